@@ -1,0 +1,1 @@
+"""Request and result types, validation, and the timeline of a plan. No numba."""

@@ -1,0 +1,166 @@
+"""Working time to timestamps, and back."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from functools import cache
+from typing import get_args
+from zoneinfo import ZoneInfo, available_timezones
+
+from migsched.model.faults import suggestion
+from migsched.model.request import Calendar, TimeUnit, Weekday
+from migsched.model.ticks import MICRO
+
+SECONDS_PER_UNIT = {"seconds": 1, "minutes": 60, "hours": 3600}
+YEARS = 30  # how far a calendar reaches
+_DAY = timedelta(days=1)
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND = timedelta(microseconds=1)
+
+
+class CalendarError(ValueError):
+    """`field` is the calendar's own field that is at fault, if one is."""
+
+    def __init__(self, detail: str, field: str = "") -> None:
+        super().__init__(detail)
+        self.field = field
+
+
+class WorkCalendar:
+    """Periods of work, in microseconds since 1970, laid out as far as they are asked for."""
+
+    def __init__(self, calendar: Calendar, unit: TimeUnit) -> None:
+        self.zone = _zone(calendar)
+        self._unit = SECONDS_PER_UNIT[unit] * MICRO
+        # Six decimals of an hour miss 20 minutes by a millisecond, which must not show or cross a shift's end.
+        self._resolution = 1 if unit == "seconds" else MICRO
+        self._start = self._instant(calendar.start, "start")
+        self._upcoming = _advancing(self._shifts(calendar))
+        self._opens: list[int] = []
+        self._closes: list[int] = []
+        self._worked = [0]  # before each period, and after the last
+        if not self._extend():
+            raise CalendarError("the calendar has no working time: it needs a shift on a day that is open", "shifts")
+
+    def working_time(self, moment: datetime) -> float:
+        """The working time between the start and a moment, rounded up to six decimals."""
+        instant = self._instant(moment)
+        while self._closes[-1] < instant:
+            if not self._extend():
+                raise CalendarError(f"{moment.isoformat()} is more than {YEARS} years after the calendar's start")
+        period = bisect_left(self._closes, instant)
+        worked = self._worked[period] + max(0, instant - self._opens[period])
+        return -(-worked * MICRO // self._unit) / MICRO
+
+    def span(self, start: float, end: float) -> tuple[str | None, str | None]:
+        """Timestamps for a piece of work; None beyond the calendar's reach.
+
+        At a break, work ends before it and starts after it. Work of no length stays with what ends there.
+        """
+        first, last = self._microseconds(start), self._microseconds(end)
+        end_at = self._stamp(last, ends=True)
+        return (self._stamp(first, ends=False) if first < last else end_at), end_at
+
+    def periods(self, until: float) -> Iterator[tuple[float, float, str, str]]:
+        """Each stretch of work without a break, up to a working time: start, end, and their timestamps."""
+        last = self._microseconds(until)
+        self._reach(last)
+        for opens, before, after in zip(self._opens, self._worked, self._worked[1:], strict=False):
+            after = min(after, last)
+            if after > before:
+                yield before / self._unit, after / self._unit, self._text(opens), self._text(opens + after - before)
+
+    def _microseconds(self, working_time: float) -> int:
+        return round(working_time * self._unit / self._resolution) * self._resolution
+
+    def _reach(self, worked: int) -> None:
+        while self._worked[-1] <= worked and self._extend():
+            pass
+
+    def _stamp(self, worked: int, ends: bool) -> str | None:
+        self._reach(worked)
+        period = max(0, (bisect_left if ends else bisect_right)(self._worked, worked) - 1)
+        return self._text(self._opens[period] + worked - self._worked[period]) if period < len(self._opens) else None
+
+    def _text(self, instant: int) -> str:
+        return (_EPOCH + instant * _MICROSECOND).astimezone(self.zone).isoformat()
+
+    def _extend(self) -> bool:
+        period = next(self._upcoming, None)
+        if period is None:
+            return False
+        opens, closes = period
+        if self._closes and opens <= self._closes[-1]:
+            self._worked[-1] += closes - self._closes[-1]
+            self._closes[-1] = closes
+        else:
+            self._opens.append(opens)
+            self._closes.append(closes)
+            self._worked.append(self._worked[-1] + closes - opens)
+        return True
+
+    def _instant(self, moment: datetime, field: str = "") -> int:
+        if moment.tzinfo is None:
+            offsets = {moment.replace(tzinfo=self.zone, fold=fold).utcoffset() for fold in (0, 1)}
+            if len(offsets) > 1:
+                detail = f"{moment.isoformat()} is skipped or repeated when the clocks change in {self.zone}"
+                raise CalendarError(f"{detail}; add its UTC offset", field)
+            moment = moment.replace(tzinfo=self.zone)
+        return (moment - _EPOCH) // _MICROSECOND
+
+    def _shifts(self, calendar: Calendar) -> Iterator[tuple[int, int]]:
+        """Every shift from the start on, in order of opening."""
+        week = _weekly_hours(calendar)
+        closed = set(calendar.closed or [])
+        first_day = (_EPOCH + self._start * _MICROSECOND).astimezone(self.zone).date() - _DAY
+        for day in (first_day + offset * _DAY for offset in range(366 * YEARS)):
+            for since, until in [] if day in closed else week[day.weekday()]:
+                opens, closes = max(self._on_the_clock(day, since), self._start), self._on_the_clock(day, until)
+                if opens < closes:
+                    yield opens, closes
+
+    def _on_the_clock(self, day: date, since_midnight: timedelta) -> int:
+        """When the clock first shows this time or, where it jumps over it, when it jumps."""
+        local = datetime.combine(day, time(), self.zone) + since_midnight
+        while local.astimezone(UTC).astimezone(self.zone).replace(fold=0) != local:
+            local += timedelta(minutes=1)
+        return (local - _EPOCH) // _MICROSECOND
+
+
+def _advancing(shifts: Iterator[tuple[int, int]]) -> Iterator[tuple[int, int]]:
+    """Drops the shifts that lie wholly inside an earlier one."""
+    latest = None
+    for opens, closes in shifts:
+        if latest is None or closes > latest:
+            latest = closes
+            yield opens, closes
+
+
+def _weekly_hours(calendar: Calendar) -> list[list[tuple[timedelta, timedelta]]]:
+    if calendar.shifts is None:
+        return [[(timedelta(), _DAY)]] * 7
+    week: list[list[tuple[timedelta, timedelta]]] = [[] for _ in range(7)]
+    for shift in calendar.shifts:
+        opens, closes = _since_midnight(shift.opens), _since_midnight(shift.to)
+        for day in set(shift.days):
+            week[get_args(Weekday).index(day)].append((opens, closes if closes > opens else closes + _DAY))
+    return [sorted(hours) for hours in week]
+
+
+def _since_midnight(clock: str) -> timedelta:
+    hours, minutes = clock.split(":")[:2]
+    return timedelta(hours=int(hours), minutes=int(minutes))
+
+
+@cache
+def _zone_names() -> set[str]:
+    return available_timezones() - {"localtime", "Factory"}
+
+
+def _zone(calendar: Calendar) -> tzinfo:
+    if calendar.timezone is None:
+        return timezone(calendar.start.utcoffset() or timedelta())
+    if calendar.timezone not in _zone_names():
+        hint = suggestion(calendar.timezone, _zone_names()) or "; use a name such as Europe/Oslo"
+        raise CalendarError(f"there is no time zone {calendar.timezone}{hint}", "timezone")
+    return ZoneInfo(calendar.timezone)

@@ -1,0 +1,86 @@
+"""What is wrong with a request, and where."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+MAX_FAULTS = 50
+Place = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Fault:
+    pointer: str
+    detail: str
+
+
+class InvalidRequest(ValueError):
+    """A request that cannot be solved. `faults` name each place and cause."""
+
+    def __init__(self, faults: list[Fault]) -> None:
+        self.faults = faults[:MAX_FAULTS]
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(f"{fault.pointer}: {fault.detail}" if fault.pointer else fault.detail for fault in self.faults)
+
+
+class UnreadableRequest(InvalidRequest):
+    """Bytes that are not the kind of document they should be."""
+
+
+class OversizedRequest(InvalidRequest):
+    """More bytes than the limit allows."""
+
+
+@dataclass
+class Findings:
+    """Collects faults and warnings, so that one answer can list them all."""
+
+    faults: list[Fault] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def fault(self, place: Place, detail: str) -> None:
+        self.faults.append(Fault(pointer(place), detail))
+        if len(self.faults) >= MAX_FAULTS:
+            self.raise_faults()
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings and len(self.warnings) < MAX_FAULTS:
+            self.warnings.append(warning)
+
+    def raise_faults(self) -> None:
+        if self.faults:
+            raise InvalidRequest(self.faults)
+
+    def index(self, ids: Iterable[str], place: Place, what: str, key: Place = ()) -> dict[str, int]:
+        """Each id's position, with a fault for every repeated one."""
+        positions: dict[str, int] = {}
+        for position, name in enumerate(ids):
+            if positions.setdefault(name, position) != position:
+                self.fault((*place, position, *key), f"{what} {name} is listed twice")
+        return positions
+
+
+def pointer(place: Place) -> str:
+    """The place as an RFC 6901 JSON pointer."""
+    return "".join("/" + shorten(str(step), 200).replace("~", "~0").replace("/", "~1") for step in place)
+
+
+def shorten(text: str, length: int = 60) -> str:
+    return text if len(text) <= length else text[: length - 3] + "..."
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    by_lower_case = {other.lower(): other for other in known}
+    nearest = get_close_matches(shorten(name).lower(), by_lower_case, n=1)
+    return f"; did you mean {by_lower_case[nearest[0]]}?" if nearest else ""
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    names = list(names)
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def counted(count: int, one: str, many: str | None = None) -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"

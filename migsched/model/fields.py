@@ -1,0 +1,132 @@
+"""The small types that requests are made of: ids, times, moments and matrices."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Discriminator, PlainSerializer, PlainValidator, WithJsonSchema
+from pydantic_core import PydanticCustomError
+
+from migsched.model.faults import Place, shorten
+
+MAX_TIME = 10**12
+MAX_ID_LENGTH = 200
+# pydantic puts a union's tag into the place of an error; these are taken out again.
+SINGLE, LIST, OBJECT = SHAPE_TAGS = ("<single>", "<list>", "<object>")
+
+
+def refusal(detail: str, within: Place = ()) -> PydanticCustomError:
+    return PydanticCustomError("refusal", "{detail}", {"detail": detail, "within": within})
+
+
+def kind_of(value: Any) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "true or false"
+    names = {str: "text", list: "a list", dict: "an object", type(None): "null", int: "a number", float: "a fraction"}
+    return names.get(type(value), type(value).__name__)
+
+
+def by_shape(expected: str) -> Discriminator:
+    def shape(value: Any) -> str:
+        return OBJECT if isinstance(value, dict) else LIST if isinstance(value, list | tuple | np.ndarray) else SINGLE
+
+    return Discriminator(shape, custom_error_type="shape", custom_error_message=f"must be {expected}")
+
+
+def _read_id(value: Any) -> str:
+    if isinstance(value, int | np.integer) and not isinstance(value, bool):
+        value = str(value)
+    if not isinstance(value, str):
+        raise refusal(f"must be text or a whole number, not {kind_of(value)}")
+    if not value.strip():
+        raise refusal("must not be empty")
+    if len(value) > MAX_ID_LENGTH:
+        raise refusal(f"must have at most {MAX_ID_LENGTH} characters")
+    return value
+
+
+def _read_time(value: Any) -> float:
+    if type(value) not in (int, float):
+        if not isinstance(value, np.integer | np.floating | Decimal):
+            raise refusal(f"must be a number, not {kind_of(value)}")
+        value = float(value)
+    if 0 <= value <= MAX_TIME:
+        return value  # type: ignore[no-any-return]
+    raise refusal(why_no_time(value))
+
+
+def why_no_time(value: float) -> str:
+    if value != value:
+        return "must be a number, not NaN or null"
+    return "must not be negative" if value < 0 else f"must be at most {MAX_TIME:,}"
+
+
+def read_timestamp(value: Any) -> datetime:
+    try:
+        moment = value if isinstance(value, datetime) else datetime.fromisoformat(value.strip().upper())
+    except (ValueError, AttributeError):
+        shown = f'"{shorten(value)}"' if isinstance(value, str) else kind_of(value)
+        raise refusal(f"must be a timestamp such as 2027-01-04T06:00, not {shown}") from None
+    if not 1900 < moment.year < 9000:
+        raise refusal("must be a timestamp between the years 1900 and 9000")
+    return moment
+
+
+def _read_moment(value: Any) -> float | datetime:
+    return read_timestamp(value) if isinstance(value, str | datetime) else _read_time(value)
+
+
+def _read_matrix(rows: Any) -> NDArray[Any]:
+    """A rectangle of numbers, with NaN for null. Which cells must be times depends on the jobs: see setups.py."""
+    if isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.dtype.kind in "iuf":
+        return rows
+    if not isinstance(rows, list | tuple) or not rows:
+        raise refusal("must be a list of rows, one for each family")
+    for index, row in enumerate(rows):
+        if not isinstance(row, list | tuple):
+            raise refusal(f"row {index + 1} must be a list of times, not {kind_of(row)}", (index,))
+        if len(row) != len(rows):
+            raise refusal(f"must be square: it has {len(rows)} rows, but row {index + 1} has {len(row)} times", (index,))
+    matrix = np.empty((len(rows), len(rows)))
+    for index, row in enumerate(rows):
+        matrix[index] = _read_row(row, index)
+    return matrix
+
+
+def _read_row(row: list[Any], index: int) -> Any:
+    kinds = set(map(type, row))  # numpy alone would take true and "3" for numbers
+    try:
+        if kinds == {int}:
+            return np.fromiter(row, np.int64, len(row))
+        if kinds <= {int, float, type(None)}:
+            return np.array(row, np.float64)
+    except OverflowError:
+        pass
+    for column, cell in enumerate(row):
+        if isinstance(cell, bool) or not isinstance(cell, int | float | Decimal | np.integer | np.floating | None):
+            detail = f"row {index + 1}, column {column + 1} must be a number, not {kind_of(cell)}"
+            raise refusal(detail, (index, column))
+    return [np.nan if cell is None else float(max(min(cell, 1e300), -1)) for cell in row]
+
+
+def _matrix_rows(matrix: NDArray[Any]) -> list[list[float | None]]:
+    return [[cell if cell == cell else None for cell in row] for row in matrix.tolist()]
+
+
+_ID_SCHEMA = {"anyOf": [{"type": "string", "minLength": 1, "maxLength": MAX_ID_LENGTH}, {"type": "integer"}]}
+_TIME_SCHEMA = {"type": "number", "minimum": 0, "maximum": MAX_TIME}
+_TIMESTAMP_SCHEMA = {"type": "string", "examples": ["2027-01-04T06:00"]}
+_MATRIX_SCHEMA = {"type": "array", "items": {"type": "array", "items": {"type": ["number", "null"]}}}
+
+Id = Annotated[str, PlainValidator(_read_id), WithJsonSchema(_ID_SCHEMA)]
+Key = Annotated[str, PlainValidator(_read_id), WithJsonSchema({"type": "string"})]
+Time = Annotated[float, PlainValidator(_read_time), WithJsonSchema(_TIME_SCHEMA)]
+Timestamp = Annotated[
+    datetime, PlainValidator(read_timestamp), PlainSerializer(datetime.isoformat), WithJsonSchema(_TIMESTAMP_SCHEMA)
+]
+Moment = Annotated[
+    float | datetime, PlainValidator(_read_moment), WithJsonSchema({"anyOf": [_TIME_SCHEMA, _TIMESTAMP_SCHEMA]})
+]
+Matrix = Annotated[Any, PlainValidator(_read_matrix), PlainSerializer(_matrix_rows), WithJsonSchema(_MATRIX_SCHEMA)]

@@ -1,0 +1,78 @@
+"""A caller's plan, job ids by factory, to sequences."""
+
+from migsched.model.faults import Findings, Place, listing, suggestion
+from migsched.model.request import Plan
+from migsched.model.shop import Sequences, Shop
+
+
+def complete_plan(shop: Shop, plan: Plan, findings: Findings) -> Sequences:
+    """A plan to evaluate: everything that is wrong with it is a fault."""
+    jobs = {name: job for job, name in enumerate(shop.jobs)}
+    sequences: Sequences = [[] for _ in shop.factories]
+    entries = _entries(shop, plan, ("plan",), findings)
+    for factory, name, place in entries:
+        if name not in jobs:
+            findings.fault(place, f"there is no job {name}{suggestion(name, jobs)}")
+            continue
+        if not shop.eligible[jobs[name], factory]:
+            findings.fault(place, f"job {name} may not be made in {shop.factories[factory]}")
+        sequences[factory].append(jobs[name])
+    for name, sequence, frozen in zip(shop.factories, sequences, shop.frozen, strict=True):
+        if sequence[: len(frozen)] != frozen:
+            first = listing(shop.jobs[job] for job in frozen)
+            findings.fault(("plan", name), f"factory {name} must start with its frozen jobs, in order: {first}")
+    planned = {name for names in plan.values() for name in names}
+    if missing := [name for name in shop.jobs if name not in planned]:
+        findings.fault(("plan",), f"the plan lacks {'job' if len(missing) == 1 else 'jobs'} {listing(missing, 50)}")
+    findings.raise_faults()
+    return sequences
+
+
+def starting_plan(shop: Shop, plan: Plan, findings: Findings) -> Sequences:
+    """A plan to start from. It may be older than the problem, so what no longer fits gives way with a warning."""
+    jobs = {name: job for job, name in enumerate(shop.jobs)}
+    frozen = {job for sequence in shop.frozen for job in sequence}
+    sequences = [list(sequence) for sequence in shop.frozen]
+    gone, barred, overruled = [], [], []
+    positions = [0] * len(shop.factories)
+    for factory, name, _ in _entries(shop, plan, ("options", "initial_plan"), findings):
+        if name not in jobs:
+            gone.append(name)
+            continue
+        job = jobs[name]
+        if job in frozen:
+            if shop.frozen[factory][positions[factory] : positions[factory] + 1] != [job]:
+                overruled.append(name)
+        elif shop.eligible[job, factory]:
+            sequences[factory].append(job)
+        else:
+            barred.append(name)
+        positions[factory] += 1
+    findings.raise_faults()
+    for names, what in (
+        (gone, "are no longer in the problem were dropped"),
+        (barred, "may not be made in their factory were moved"),
+        (overruled, "are frozen in another place were put there"),
+    ):
+        if names:
+            findings.warn(f"jobs of initial_plan that {what}: {listing(names)}")
+    return sequences
+
+
+def _entries(shop: Shop, plan: Plan, root: Place, findings: Findings) -> list[tuple[int, str, Place]]:
+    """Factory, job id and place of each job's first mention in a known factory."""
+    entries = []
+    planned_in: dict[str, str] = {}
+    for factory, names in plan.items():
+        if factory not in shop.factories:
+            findings.fault((*root, factory), f"there is no factory {factory}{suggestion(factory, shop.factories)}")
+            continue
+        index = shop.factories.index(factory)
+        for position, name in enumerate(names):
+            place = (*root, factory, position)
+            if name in planned_in:
+                findings.fault(place, f"job {name} is planned twice: in {planned_in[name]} and in {factory}")
+            else:
+                planned_in[name] = factory
+                entries.append((index, name, place))
+    return entries

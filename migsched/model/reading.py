@@ -1,0 +1,99 @@
+"""The way in: a JSON value to a checked task, or to every fault in it."""
+
+import secrets
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from migsched.model.building import build_shop
+from migsched.model.faults import Findings
+from migsched.model.limits import NO_LIMITS, Limits
+from migsched.model.plans import complete_plan, starting_plan
+from migsched.model.request import Algorithm, EvaluateRequest, Options, SolveRequest
+from migsched.model.shop import Sequences, Shop
+from migsched.model.wording import reworded
+
+SECONDS_PER_JOB = 0.1
+MAX_MILP_JOBS = 20
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+@dataclass(frozen=True)
+class Task:
+    """A request with every check passed and every default filled in."""
+
+    name: str | None
+    shop: Shop
+    algorithm: Algorithm
+    time_limit: float
+    max_iterations: int | None
+    target_gap: float
+    seed: int
+    threads: int
+    destruction_count: int
+    initial: Sequences | None  # may lack jobs
+    warnings: list[str]
+
+
+def read_task(document: Any, limits: Limits = NO_LIMITS) -> Task:
+    request = _validated(SolveRequest, document, limits)
+    options, findings = request.options or Options(), Findings()
+    shop = build_shop(request.problem, limits, findings)
+    if options.algorithm == "milp":
+        _check_milp(shop, options, findings)
+    initial = None if options.initial_plan is None else starting_plan(shop, options.initial_plan, findings)
+    findings.raise_faults()
+    if options.threads > limits.max_threads:
+        findings.warn(f"threads was lowered to this server's limit of {limits.max_threads} (MIGSCHED_MAX_THREADS)")
+    return Task(
+        name=request.name,
+        shop=shop,
+        algorithm=options.algorithm,
+        time_limit=_time_limit(options, len(shop.jobs), limits),
+        max_iterations=options.max_iterations,
+        target_gap=options.target_gap,
+        seed=secrets.randbelow(2**31) if options.seed is None else options.seed,
+        threads=min(options.threads, limits.max_threads),
+        destruction_count=options.destruction_count,
+        initial=initial,
+        warnings=findings.warnings,
+    )
+
+
+def read_evaluation(document: Any, limits: Limits = NO_LIMITS) -> tuple[Shop, Sequences, list[str]]:
+    request, findings = _validated(EvaluateRequest, document, limits), Findings()
+    shop = build_shop(request.problem, limits, findings)
+    return shop, complete_plan(shop, request.plan, findings), findings.warnings
+
+
+def _validated(model: type[Model], document: Any, limits: Limits) -> Model:
+    problem = document.get("problem") if isinstance(document, dict) else None
+    for name in ("jobs", "machines", "factories"):
+        # Counted before pydantic builds an object for each.
+        if isinstance(problem, dict) and isinstance(items := problem.get(name), list):
+            limits.check(f"max_{name}", len(items), f"there are {len(items):,} {name}", ("problem", name))
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        raise reworded(error, model, document) from None
+
+
+def _time_limit(options: Options, jobs: int, limits: Limits) -> float:
+    if (seconds := options.time_limit_seconds) is not None:
+        place = ("options", "time_limit_seconds")
+        limits.check("max_time_limit_seconds", seconds, f"{seconds:,g} seconds were asked for", place)
+        return seconds
+    if options.max_iterations is not None:
+        return limits.max_time_limit_seconds
+    return min(round(SECONDS_PER_JOB * jobs, 6), limits.max_time_limit_seconds)
+
+
+def _check_milp(shop: Shop, options: Options, findings: Findings) -> None:
+    free = len(shop.jobs) - sum(map(len, shop.frozen))
+    if free > MAX_MILP_JOBS:
+        detail = f"milp takes at most {MAX_MILP_JOBS} jobs that are not frozen, but there are {free:,}; use auto"
+        findings.fault(("options", "algorithm"), detail)
+    if options.destruction_count != Options().destruction_count:
+        findings.fault(("options", "destruction_count"), "milp has no destruction step; leave destruction_count out")

@@ -1,0 +1,198 @@
+"""The request, as callers write it. Checks that span several fields are in building.py."""
+
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Tag
+
+from migsched.model.fields import LIST, OBJECT, SINGLE, Id, Key, Matrix, Moment, Time, Timestamp, by_shape, refusal
+
+TimeUnit = Literal["seconds", "minutes", "hours"]
+Algorithm = Literal["auto", "mig", "milp"]
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+Ids = Annotated[list[Id], Field(fail_fast=True)]
+Times = Annotated[list[Time], Field(fail_fast=True)]
+Plan = dict[Key, Ids]
+
+
+def _whole(value: Any) -> Any:
+    """Many JSON writers print 2 as 2.0."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _read_day(value: Any) -> date:
+    try:
+        return value if type(value) is date else date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise refusal("must be a date such as 2027-01-06") from None
+
+
+Count = Annotated[int, Field(strict=True, ge=1, lt=2**63), BeforeValidator(_whole)]
+Seed = Annotated[int, Field(strict=True, ge=0, lt=2**63), BeforeValidator(_whole)]
+Clock = Annotated[str, Field(strict=True, pattern=r"^(([01]?[0-9]|2[0-3]):[0-5][0-9]|24:00)(:00)?$")]
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, serialize_by_alias=True)
+
+
+class Job(Part):
+    """A production order."""
+
+    id: Id
+    """Unique among the jobs. A whole number is taken as its text, as for every id."""
+    processing: Annotated[
+        Annotated[Times, Tag(LIST)] | Annotated[dict[Key, Time], Tag(OBJECT)],
+        by_shape("a list of times, or an object of times by machine"),
+    ]
+    """One time per machine: a list in machine order, or an object by machine id."""
+    assembly: Time
+    """Time on the assembly machine, which has no setups."""
+    family: (
+        Annotated[
+            Annotated[Id, Tag(SINGLE)] | Annotated[dict[Key, Id], Tag(OBJECT)],
+            by_shape("text, or an object of families by machine"),
+        ]
+        | None
+    ) = None
+    """The job's key in setup tables: text, or an object by machine id. Default: the job's id."""
+    factories: Ids | None = None
+    """The factories that may make the job. Default: all."""
+    release: Moment | None = None
+    """No processing before this time or timestamp. The setup may be done earlier."""
+    metadata: dict[str, Any] | None = None
+    """Any small JSON object. Returned untouched with the job."""
+
+
+class Rule(Part):
+    """The setup time between two families."""
+
+    source: Id | None = Field(alias="from")
+    """The previous job's family, `*` for any other family, or null for a machine's first job."""
+    to: Id
+    """The next job's family, or `*` for any."""
+    time: Time
+    """The setup time."""
+
+
+class SetupTable(Part):
+    """Setup times for some machines: a matrix (`times`), or `rules` and a `default`."""
+
+    machines: Annotated[list[Id], Field(min_length=1, fail_fast=True)] | None = None
+    """The machines that the table serves. Default: all."""
+    families: Ids | None = None
+    """The matrix's rows and columns. Default: the job ids in order."""
+    times: Matrix | None = None
+    """`times[from][to]`. The diagonal applies between two jobs of one family, and may be null for a family of one."""
+    initial: Times | None = None
+    """The setup of a machine's first job, for each family of the matrix. Default: 0."""
+    rules: Annotated[list[Rule], Field(fail_fast=True)] | None = None
+    """The first match wins. Within a family, and for a first job, the time is 0 unless a rule names that case."""
+    default: Time | None = None
+    """The time between two different families that no rule matches."""
+
+
+class MachineState(Part):
+    """A machine at the start of the plan."""
+
+    available_at: Moment | None = None
+    """Neither setup nor processing before this time or timestamp."""
+    family: Id | None = None
+    """What the machine is set up for. Its row of the setup table replaces `initial`."""
+
+
+class Factory(Part):
+    """A site with one of each machine, and an assembly machine."""
+
+    id: Id
+    """Unique among the factories."""
+    available_at: Moment | None = None
+    """Nothing happens in the factory before this time or timestamp."""
+    machines: dict[Key, MachineState] | None = None
+    """The state of its machines, by machine id."""
+    assembly_available_at: Moment | None = None
+    """No assembly before this time or timestamp."""
+    frozen: Ids | None = None
+    """Jobs that run first here, in this order."""
+
+
+class Shift(Part):
+    """Working hours that repeat every week."""
+
+    days: Annotated[list[Weekday], Field(fail_fast=True)]
+    """The days on which the shift starts."""
+    opens: Clock = Field(alias="from")
+    """Local time, such as 06:00."""
+    to: Clock
+    """Local time. At or before `from`, it is on the next day."""
+
+
+class Calendar(Part):
+    """Maps working time to timestamps, for all factories."""
+
+    start: Timestamp
+    """Time 0. Without an offset it is local time, as is every other timestamp."""
+    timezone: Annotated[str, Field(strict=True, max_length=64)] | None = None
+    """An IANA name such as Europe/Oslo. Default: the offset of `start`, or UTC."""
+    shifts: Annotated[list[Shift], Field(max_length=50, fail_fast=True)] | None = None
+    """When work goes on. Default: round the clock."""
+    closed: Annotated[list[Annotated[date, BeforeValidator(_read_day)]], Field(fail_fast=True)] | None = None
+    """Days on which no shift starts."""
+
+
+class Problem(Part):
+    """The factories, their machines, the jobs and the setup times."""
+
+    factories: Annotated[
+        Annotated[Count, Tag(SINGLE)] | Annotated[list[Factory], Field(min_length=1), Tag(LIST)],
+        by_shape("a count, or a list of factories"),
+    ]
+    """A count (ids F1, F2, ...) or a list of factories. A factory may stay empty."""
+    machines: Annotated[list[Id], Field(min_length=1, fail_fast=True)] | None = None
+    """The production machines that every factory has. Default: the first job's names for them, or M1, M2, ..."""
+    time_unit: TimeUnit = "minutes"
+    """The unit of every time."""
+    jobs: Annotated[list[Job], Field(min_length=1)]
+    """What is to be made."""
+    setups: Annotated[list[SetupTable], Field(fail_fast=True)] | None = None
+    """A machine in no table has no setups; one in two tables is an error."""
+    calendar: Calendar | None = None
+    """Gives every start and end a timestamp. Numbers stay working time since its start."""
+
+
+class Options(Part):
+    """How to search, and when to stop."""
+
+    algorithm: Algorithm = "auto"
+    """`auto` is the best; `mig` is the published algorithm; `milp` is an exact model for small shops."""
+    time_limit_seconds: Annotated[float, Field(strict=True, gt=0, allow_inf_nan=False)] | None = None
+    """Wall time from the worker's start, preparation included. Default: 0.1 per job."""
+    max_iterations: Count | None = None
+    """Stops on work done, and repeats exactly with the same `seed` and `threads`. Alone, it lifts the time limit."""
+    target_gap: Annotated[float, Field(strict=True, ge=0, le=1)] = 0
+    """Stop once `gap` is at or below this."""
+    seed: Seed | None = None
+    """Default: random, and echoed in the schedule."""
+    threads: Count = 1
+    """Searches run side by side. The server caps it."""
+    destruction_count: Count = 4
+    """How many jobs a destruction takes out of the plan."""
+    initial_plan: Plan | None = None
+    """Job ids by factory, to start from. Missing jobs are inserted. The result is never worse than a complete one."""
+
+
+class SolveRequest(Part):
+    """One request to schedule some jobs."""
+
+    name: Annotated[str, Field(strict=True, max_length=200)] | None = None
+    """A label for people."""
+    problem: Problem
+    options: Options | None = None
+
+
+class EvaluateRequest(Part):
+    """A problem and a complete plan for it."""
+
+    problem: Problem
+    plan: Plan
+    """Job ids by factory, in order."""

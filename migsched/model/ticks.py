@@ -1,0 +1,61 @@
+"""Times as whole numbers of ticks, so that 0.1 + 0.2 gives 0.3."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+MICRO = 10**6
+Ints = NDArray[np.int64]
+_EXACT_BELOW = 10**9  # above this, a float's sixth decimal is noise
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A tick is the largest step that divides all of a problem's times."""
+
+    tick_millionths: int
+    rounded: bool = False
+
+    @classmethod
+    def fitting(cls, arrays: Sequence[NDArray[Any]]) -> "Scale":
+        tick, rounded = 0, False
+        for array in arrays:
+            if not _is_whole(array):
+                millionths = _millionths(array)
+                tick = math.gcd(tick, int(np.gcd.reduce(millionths, axis=None)))
+                # Noise from the caller's own float arithmetic, as in 0.30000000000000004, earns no warning.
+                rounded = rounded or not np.allclose(millionths / MICRO, array, rtol=1e-14, atol=0)
+            elif tick == 0 or MICRO % tick:
+                tick = math.gcd(tick, MICRO * int(np.gcd.reduce(array.astype(np.int64), axis=None)))
+        return cls(tick or MICRO, rounded)
+
+    def ticks(self, array: NDArray[Any]) -> Ints:
+        if self.tick_millionths == MICRO and not self.rounded:
+            return (array if array.dtype.kind != "f" else array + 0.5).astype(np.int64)
+        return _millionths(array) // self.tick_millionths
+
+
+def time_of(ticks: int, tick_millionths: int) -> float:
+    """Whole times come back as integers."""
+    whole, rest = divmod(ticks * tick_millionths, MICRO)
+    return ticks * tick_millionths / MICRO if rest else whole
+
+
+def _is_whole(array: NDArray[Any]) -> bool:
+    return array.dtype.kind != "f" or bool((np.floor(array) == array).all())
+
+
+def _millionths(array: NDArray[Any]) -> Ints:
+    if _is_whole(array):
+        return array.astype(np.int64) * MICRO
+    array = array.astype(np.float64, copy=False)
+    whole = np.floor(array)
+    millionths: Ints = whole.astype(np.int64) * MICRO + np.rint((array - whole) * MICRO).astype(np.int64)
+    for index in np.flatnonzero((array > _EXACT_BELOW) & (array != whole)):
+        millionths.flat[index] = round(Decimal(repr(float(array.flat[index]))) * MICRO)
+    return millionths

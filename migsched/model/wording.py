@@ -1,0 +1,89 @@
+"""pydantic's errors, in a planner's words."""
+
+from collections.abc import Iterator
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from migsched.model.faults import MAX_FAULTS, Fault, InvalidRequest, Place, listing, pointer, shorten, suggestion
+from migsched.model.fields import SHAPE_TAGS, kind_of
+
+_EXPECTED = {
+    "model_type": "an object",
+    "dict_type": "an object",
+    "list_type": "a list",
+    "string_type": "text",
+    "int_type": "a whole number",
+    "float_type": "a number",
+}
+_OWNERS = {"jobs": "job", "factories": "factory"}
+
+
+def reworded(error: ValidationError, model: type[BaseModel], document: Any) -> InvalidRequest:
+    errors = error.errors(include_url=False)[:MAX_FAULTS]
+    # A misspelt field is also a missing one; the misspelling is the cause, so it comes first.
+    errors.sort(key=lambda details: details["type"] != "extra_forbidden")
+    return InvalidRequest([_fault(details, model, document) for details in errors])
+
+
+def _fault(error: ErrorDetails, model: type[BaseModel], document: Any) -> Fault:
+    place = tuple(step for step in error["loc"] if step not in (*SHAPE_TAGS, "[key]"))
+    owner, inner = _owner(place, document)
+    if error["type"] == "extra_forbidden":
+        name, known = str(place[-1]), _fields_at(model, place[:-1])
+        detail = f"{shorten(name)} is not a known field" + (suggestion(name, known) or f"; use {listing(known)}")
+    else:
+        detail = f"{_subject(inner)} {_cause(error)}"
+    return Fault(pointer(place + error.get("ctx", {}).get("within", ())), owner + detail)
+
+
+def _cause(error: ErrorDetails) -> str:
+    kind = error["type"]
+    if kind in _EXPECTED:
+        return f"must be {_EXPECTED[kind]}, not {kind_of(error['input'])}"
+    if kind == "missing":
+        return "is missing"
+    if kind == "too_short":
+        return "must not be empty"
+    if kind == "string_pattern_mismatch":
+        return "must be a time of day such as 06:00"
+    return "must " + error["msg"].split(" should ", 1)[1] if " should " in error["msg"][:20] else error["msg"]
+
+
+def _owner(place: Place, document: Any) -> tuple[str, Place]:
+    """Splits a place into the job or factory that it lies in, by name, and the rest."""
+    if len(place) < 4 or place[0] != "problem" or not isinstance(place[2], int):
+        return "", place
+    if place[1] not in _OWNERS:
+        return (f"setup table {place[2] + 1}: ", place[3:]) if place[1] == "setups" else ("", place)
+    try:
+        name = document["problem"][place[1]][place[2]]["id"]
+    except (KeyError, TypeError):
+        name = None
+    label = shorten(str(name)) if type(name) in (str, int) and name != "" else f"number {place[2] + 1}"
+    return f"{_OWNERS[str(place[1])]} {label}: ", place[3:]
+
+
+def _subject(place: Place) -> str:
+    if not place:
+        return "the request"
+    last = place[-1]
+    if isinstance(last, int):
+        return f"item {last + 1} of {_subject(place[:-1])}"
+    return shorten(f"processing on {last}" if place[-2:-1] == ("processing",) else last)
+
+
+def _fields_at(model: type[BaseModel], place: Place) -> list[str]:
+    fields = {field.alias or name: field for name, field in model.model_fields.items()}
+    for depth, step in enumerate(place):
+        if step in fields:
+            return _fields_at(next(_models_in(fields[str(step)].annotation), model), place[depth + 1 :])
+    return list(fields)
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)

@@ -1,0 +1,29 @@
+"""`solve`: a request in, a solution out."""
+
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from migsched.model.reading import read_task
+from migsched.model.request import SolveRequest
+from migsched.model.solution import Solution
+from migsched.solver.compiling import compile_kernels
+from migsched.solver.solving import Progress, solve_task
+
+__all__ = ["Progress", "compile_kernels", "solve", "solve_task"]
+
+
+def solve(
+    request: Mapping[str, Any] | SolveRequest,
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    wants_stop: Callable[[], bool] | None = None,
+) -> Solution:
+    """Solves a request as `POST /v1/solves` takes it. Raises InvalidRequest, with every fault, if it is not valid.
+
+    Both callbacks run on the calling thread, and should be quick. Compilation does not count against the time limit.
+    """
+    compile_kernels()
+    started = time.monotonic()
+    task = read_task(request if isinstance(request, SolveRequest) else dict(request))
+    return solve_task(task, started=started, on_progress=on_progress, wants_stop=wants_stop)

@@ -1,0 +1,81 @@
+"""The exact method for small shops: the best order of each set of jobs, then the best partition into sets."""
+
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from migsched.model.shop import Sequences, Shop
+from migsched.model.ticks import Ints
+from migsched.solver.kernels.subsets import BITS_PER_JOB, Enumeration, SmallFactory, add_factory, enumerate_orders
+from migsched.solver.run import Run
+
+MAX_EXACT_JOBS = 14
+_WORK_PER_STEP = 2_000_000
+
+
+def exact_steps(run: Run) -> Iterator[None]:
+    """Yields every few milliseconds. At its end the run has an optimal plan and the proof."""
+    shop, limit = run.shop, run.best.makespan
+    if len(shop.jobs) > MAX_EXACT_JOBS:
+        return
+    setups = [dense_setups(shop, factory) for factory in range(len(shop.factories))]
+    searches: dict[bytes, Enumeration] = {}
+    layers = []
+    makespans = np.full(2 ** len(shop.jobs), limit)
+    makespans[0] = 0
+    for factory in range(len(shop.factories)):
+        alike = shop.starting_state(factory)
+        if alike not in searches:
+            searches[alike] = yield from _best_orders(shop, factory, setups, limit)
+        before, makespans, share = makespans, np.full_like(makespans, limit), np.zeros_like(makespans)
+        add_factory(before, searches[alike].best_end, limit, makespans, share)
+        layers.append((share, searches[alike].best_order))
+        yield
+    if makespans[-1] < limit:
+        run.offer(_sequences(layers))
+    run.prove(int(makespans[-1]))
+
+
+def dense_setups(shop: Shop, factory: int) -> Ints:
+    """[from job, to job, machine], with the factory's start as the last row."""
+    by_machine = [
+        np.vstack([table.between[np.ix_(table.family, table.family)], table.first[factory, table.family]])
+        for table in shop.setups
+    ]
+    return np.ascontiguousarray(np.stack(by_machine, axis=2), np.int64)
+
+
+def _best_orders(shop: Shop, factory: int, setups: list[Ints], limit: int) -> Generator[None, None, Enumeration]:
+    jobs, machines = shop.processing.shape
+    entering = np.min(setups, axis=0)
+    entering[np.arange(jobs), np.arange(jobs)] = entering.max()
+    least_work = shop.processing + entering.min(axis=0)
+    latest = limit - 1 - int(shop.assembly.min())  # for any machine's last part
+    elsewhere = np.maximum(latest - np.delete(shop.machine_ready, factory, axis=0), 0).astype(object).sum(axis=0)
+    room = np.array([min(latest + time, 2**62) for time in elsewhere], np.int64)
+    eligible = np.ascontiguousarray(shop.eligible[:, factory])
+    small = SmallFactory(setups[factory], shop.processing, shop.assembly, shop.release, eligible, least_work, room, limit)
+
+    tried, chosen, built = np.zeros((3, jobs + 1), np.int64)
+    done, work_left = np.zeros((2, jobs + 1, machines), np.int64)
+    tried[0], built[0] = -1, shop.assembly_ready[factory]
+    done[0], work_left[0] = shop.machine_ready[factory], least_work.sum(axis=0)
+    best_end, best_order = np.full(2**jobs, limit), np.zeros(2**jobs, np.int64)
+    best_end[0] = 0
+    search = Enumeration(tried, chosen, done, built, work_left, np.zeros(1, np.int64), best_end, best_order)
+    while not enumerate_orders(small, search, _WORK_PER_STEP):
+        yield
+    return search
+
+
+def _sequences(layers: list[tuple[Ints, Ints]]) -> Sequences:
+    left = len(layers[0][0]) - 1
+    sequences: Sequences = []
+    for share, best_order in reversed(layers):
+        order, sequence = int(best_order[share[left]]), []
+        while order:
+            order, job = divmod(order, 2**BITS_PER_JOB)
+            sequence.append(job - 1)
+        sequences.append(sequence[::-1])
+        left ^= int(share[left])
+    return sequences[::-1]

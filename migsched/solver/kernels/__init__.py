@@ -1,0 +1,1 @@
+"""Everything that numba compiles. Kernels allocate nothing, release the GIL and return within milliseconds."""

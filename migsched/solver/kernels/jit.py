@@ -1,0 +1,52 @@
+"""How kernels are compiled, and where they are cached."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# _nrt=False: no reference counting, so a kernel that allocates does not compile.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _cache_directory() -> Path:
+    """Named by all the kernels' sources: numba's own key misses a change in a callee's file."""
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    name = hashlib.sha256(sources + numba.__version__.encode()).hexdigest()[:16]
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
+    directory = Path(os.environ.get("NUMBA_CACHE_DIR") or home, "migsched", name)
+    try:
+        directory.mkdir(mode=0o700, parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=directory).close()
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="migsched-kernels-"))
+    return directory
+
+
+CACHE_DIRECTORY = _cache_directory()
+
+
+def kernel(function: Function) -> Function:
+    """Called from Python."""
+    # numba reads this setting as it wraps a function; the host program's own functions keep theirs.
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_DIRECTORY)
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = theirs
+
+
+def routine(function: Function) -> Function:
+    """Called from kernels only, and long enough to be worth a call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """Called from kernels only, in their inner loops."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))

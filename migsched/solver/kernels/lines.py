@@ -1,0 +1,152 @@
+"""A plan as a linked line of nodes per factory, with each node's head and tail on every machine.
+
+Each lane is reckoned as if its machine alone fed the assembly; a factory ends when its latest lane does. A head joined
+to a tail gives a lane's end at once, which makes insertions and splices cost O(machines).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from migsched.model.shop import Sequences, Shop
+from migsched.solver.kernels.jit import inline, kernel, routine
+from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup
+from migsched.solver.kernels.vectors import LANES, Floats, Vector, lane_rows, largest, load, maximum, splat, store
+
+
+class Lines(NamedTuple):
+    after: Nodes
+    before: Nodes
+    factory: Nodes
+    position: Nodes  # the start node has 0
+    entry: Floats  # [node, lane]: the setup before the node
+    done: Floats  # head: when the node's part is made
+    built: Floats  # head: when the node is assembled
+    worked: Floats  # head: setups and processing up to the node's end, without waiting
+    tail: Floats  # from the start of the node's processing to the factory's end
+    late: Floats  # tail: the end that the releases from the node on force
+    assembly_left: Floats  # by node, its own included
+    end: Floats  # by factory; 0 if it is empty
+
+
+def new_lines(shop: Shop, plant: Plant, sequences: Sequences) -> Lines:
+    """The sequences may lack jobs."""
+    nodes = plant.jobs + 2 * plant.factories
+    after, before, factory, position = np.zeros((4, nodes), np.int32)
+    entry, done, built, worked, tail, late = (lane_rows(nodes, plant.width) for _ in range(6))
+    starts = slice(plant.jobs, plant.jobs + plant.factories)
+    done[starts, : plant.machines] = shop.machine_ready
+    built[starts] = shop.assembly_ready[:, None]
+    assembly_left, end = np.zeros(nodes, np.float32), np.zeros(plant.factories, np.float32)
+    lines = Lines(after, before, factory, position, entry, done, built, worked, tail, late, assembly_left, end)
+    set_sequences(plant, lines, sequences)
+    return lines
+
+
+def set_sequences(plant: Plant, lines: Lines, sequences: Sequences) -> None:
+    for factory, sequence in enumerate(sequences):
+        line = [plant.jobs + factory, *sequence, plant.jobs + plant.factories + factory]
+        lines.after[line[:-1]] = line[1:]
+    restore(plant, lines, lines.after)
+
+
+def sequences_of(plant: Plant, after: Nodes) -> Sequences:
+    following, jobs = after.tolist(), plant.jobs
+    sequences: Sequences = [[] for _ in range(plant.factories)]
+    for factory, sequence in enumerate(sequences):
+        node = following[jobs + factory]
+        while node < jobs:
+            sequence.append(node)
+            node = following[node]
+    return sequences
+
+
+@kernel
+def restore(plant: Plant, lines: Lines, after: Nodes) -> None:
+    """Takes on the plan that these successors describe."""
+    for factory in range(plant.factories):
+        node = plant.jobs + factory
+        while node < plant.jobs + plant.factories:
+            link(plant, lines, node, node_at(after, node))
+            node = node_at(after, node)
+        lines.factory[plant.jobs + factory] = factory
+        refresh(plant, lines, plant.jobs + factory, node)
+
+
+@inline
+def end_node(plant: Plant, factory: int) -> int:
+    return plant.jobs + plant.factories + factory
+
+
+@inline
+def makespan(lines: Lines) -> float:
+    latest = lines.end[0]
+    for end in lines.end:
+        latest = max(latest, end)
+    return latest  # type: ignore[no-any-return]
+
+
+@inline
+def link(plant: Plant, lines: Lines, before: int, after: int) -> None:
+    lines.after[before] = after
+    lines.before[after] = before
+    for lane in range(0, plant.width, LANES):
+        store(lines.entry, after, lane, setup(plant, before, after, lane))
+
+
+@inline
+def advance(plant: Plant, ready: Vector, built: Vector, job: int, lane: int) -> tuple[Vector, Vector]:
+    """The head after one more job, on machines that are set up for it at `ready`."""
+    done = maximum(ready, splat(plant.release[job])) + load(plant.processing, job, lane)
+    return done, maximum(built, done) + splat(plant.assembly[job])
+
+
+@inline
+def join(lines: Lines, ready: Vector, built: Vector, node: int, lane: int) -> Vector:
+    """The lanes' ends when a head, set up for the node at `ready`, goes on with the node's tail."""
+    through_parts = maximum(ready + load(lines.tail, node, lane), load(lines.late, node, lane))
+    return maximum(through_parts, built + splat(lines.assembly_left[node]))
+
+
+@routine
+def refresh(plant: Plant, lines: Lines, before: int, after: int) -> None:
+    """Brings a factory up to date after its links between these two nodes changed."""
+    refresh_heads(plant, lines, before)
+    _refresh_tails(plant, lines, after)
+
+
+@inline
+def refresh_heads(plant: Plant, lines: Lines, before: int) -> None:
+    factory, ends = lines.factory[before], splat(0)
+    for lane in range(0, plant.width, LANES):
+        done, built = load(lines.done, before, lane), load(lines.built, before, lane)
+        worked, position, job = load(lines.worked, before, lane), lines.position[before] + 1, lines.after[before]
+        while job < plant.jobs:
+            entry = load(lines.entry, job, lane)
+            done, built = advance(plant, done + entry, built, job, lane)
+            worked = worked + (entry + load(plant.processing, job, lane))
+            store(lines.done, job, lane, done)
+            store(lines.built, job, lane, built)
+            store(lines.worked, job, lane, worked)
+            lines.factory[job], lines.position[job] = factory, position
+            position, job = position + 1, lines.after[job]
+        lines.factory[job], lines.position[job] = factory, position
+        if position > 1:
+            ends = maximum(ends, built)
+    lines.end[factory] = largest(ends)
+
+
+@inline
+def _refresh_tails(plant: Plant, lines: Lines, after: int) -> None:
+    for lane in range(0, plant.width, LANES):
+        onward = load(lines.entry, after, lane) + load(lines.tail, after, lane)
+        late, assembly_left, job = load(lines.late, after, lane), lines.assembly_left[after], lines.before[after]
+        while job < plant.jobs:
+            assembly_left += plant.assembly[job]
+            tail = load(plant.processing, job, lane) + maximum(onward, splat(assembly_left))
+            late = maximum(late, splat(plant.release[job]) + tail)
+            store(lines.tail, job, lane, tail)
+            store(lines.late, job, lane, late)
+            lines.assembly_left[job] = assembly_left
+            onward, job = load(lines.entry, job, lane) + tail, lines.before[job]
+        lines.assembly_left[job] = assembly_left

@@ -1,0 +1,93 @@
+"""A shop laid out for the kernels.
+
+Nodes are the jobs, then a start node for each factory, then an end node for each. A row of lanes has a number
+for each machine, padded with idle machines to whole vectors. Times are float32: exact up to 2^24 ticks, and good to
+seven digits beyond. That only steers the search; every plan that it offers is measured again in integers.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from migsched.model.shop import Shop
+from migsched.solver.kernels.jit import inline
+from migsched.solver.kernels.vectors import LANES, Floats, Vector, gather, lane_rows, load
+
+Nodes = NDArray[Any]  # of int32
+
+
+class Plant(NamedTuple):
+    jobs: int
+    factories: int
+    machines: int
+    width: int  # lanes in a row
+    side: int  # of the setup table: families, then start nodes, then the end
+    mixed: bool  # whether machines differ in how they group jobs into families
+    setups: Floats  # [from * side + to, lane]
+    family: Nodes  # by node; unless mixed
+    row_offset: NDArray[np.int64]  # [node, lane], into the flat setups; if mixed
+    column_offset: NDArray[np.int64]
+    processing: Floats  # [node, lane]
+    assembly: Floats  # by node
+    release: Floats  # by node
+    eligible: NDArray[np.bool_]  # [job, factory]
+
+
+def lay_out(shop: Shop) -> Plant:
+    jobs, factories, machines = len(shop.jobs), len(shop.factories), len(shop.machines)
+    nodes, width = jobs + 2 * factories, -(-machines // LANES) * LANES
+    families = max(len(table.between) for table in shop.setups)
+    side = families + factories + 1
+    family = np.full((nodes, width), side - 1, np.int64)
+    family[jobs : jobs + factories] = families + np.arange(factories)[:, None]
+    family[:jobs] = 0
+    for machine, table in enumerate(shop.setups):
+        family[:jobs, machine] = table.family
+    finest = max(range(machines), key=lambda machine: len(shop.setups[machine].between))
+    mixed = any(
+        len(table.between) > 1 and not np.array_equal(table.family, shop.setups[finest].family) for table in shop.setups
+    )
+
+    setups = lane_rows(side * side, width)
+    cube = setups.reshape(side, side, width)
+    for machine, table in enumerate(shop.setups):
+        size = len(table.between) if mixed else families  # a table of one family is spread over all
+        cube[families : side - 1, :size, machine] = table.first
+    for start in range(0, families, 16):  # a few rows at a time stay in the cache
+        for machine, table in enumerate(shop.setups):
+            size = len(table.between) if mixed else families
+            rows = np.broadcast_to(table.between, (size, size))[start : start + 16]
+            cube[start : start + len(rows), :size, machine] = rows
+
+    processing = lane_rows(nodes, width)
+    processing[:jobs, :machines] = shop.processing
+    return Plant(
+        jobs=jobs,
+        factories=factories,
+        machines=machines,
+        width=width,
+        side=side,
+        mixed=mixed,
+        setups=setups,
+        family=family[:, finest].astype(np.int32),
+        row_offset=family * side * width,
+        column_offset=family * width + np.arange(width),
+        processing=processing,
+        assembly=np.pad(shop.assembly, (0, 2 * factories)).astype(np.float32),
+        release=np.pad(shop.release, (0, 2 * factories)).astype(np.float32),
+        eligible=np.ascontiguousarray(shop.eligible),
+    )
+
+
+@inline
+def setup(plant: Plant, before: int, after: int, lane: int) -> Vector:
+    if plant.mixed:
+        return gather(plant.row_offset, before, lane, plant.column_offset, after, plant.setups)
+    return load(plant.setups, plant.family[before] * plant.side + plant.family[after], lane)
+
+
+@inline
+def node_at(nodes: Nodes, index: int) -> int:
+    """Widened, so that each routine is compiled for one integer type only."""
+    return np.int64(nodes[index])  # type: ignore[return-value]

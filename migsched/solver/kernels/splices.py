@@ -1,0 +1,103 @@
+"""A splice rewrites part of a factory's line from pieces of the plan. Evaluating one is apart from applying it."""
+
+from typing import NamedTuple
+
+from migsched.solver.kernels.jit import inline
+from migsched.solver.kernels.lines import Lines, advance, join, link
+from migsched.solver.kernels.plant import Plant, node_at, setup
+from migsched.solver.kernels.vectors import Vector, load, maximum, splat, where_above
+
+NONE = -1
+
+
+class Splice(NamedTuple):
+    """The line up to `head`, then up to two segments, then the line from `tail` on. NONE leaves a segment out."""
+
+    head: int
+    first: int
+    last: int
+    second_first: int
+    second_last: int
+    tail: int
+
+
+@inline
+def no_splice() -> Splice:
+    return Splice(NONE, NONE, NONE, NONE, NONE, NONE)
+
+
+@inline
+def lane_ends(plant: Plant, lines: Lines, splice: Splice, lane: int, exact: bool) -> Vector:
+    """The lanes' ends after the splice: exact in O(segments' length), or else a lower bound in O(1)."""
+    if splice.first == NONE and splice.head >= plant.jobs and splice.tail >= plant.jobs:
+        return splat(0)
+    node = splice.head
+    done, built = load(lines.done, node, lane), load(lines.built, node, lane)
+    for first, last in ((splice.first, splice.last), (splice.second_first, splice.second_last)):
+        if first == NONE:
+            break
+        ready = done + setup(plant, node, first, lane)
+        if exact or first == last:
+            done, built = _replay(plant, lines, ready, built, first, last, lane)
+        else:
+            done, built = _leap(plant, lines, ready, built, first, last, lane)
+        node = last
+    return join(lines, done + setup(plant, node, splice.tail, lane), built, splice.tail, lane)
+
+
+@inline
+def _replay(plant: Plant, lines: Lines, ready: Vector, built: Vector, job: int, last: int, lane: int) -> Vector:
+    done, built = advance(plant, ready, built, job, lane)
+    while job != last:
+        job = node_at(lines.after, job)
+        done, built = advance(plant, done + load(lines.entry, job, lane), built, job, lane)
+    return done, built
+
+
+@inline
+def _leap(plant: Plant, lines: Lines, ready: Vector, built: Vector, first: int, last: int, lane: int) -> Vector:
+    """A lower bound on the head after a segment, from the heads that it has in its present place."""
+    done, built = advance(plant, ready, built, first, lane)
+    done = done + (load(lines.worked, last, lane) - load(lines.worked, first, lane))
+    assembly = splat(lines.assembly_left[lines.after[first]] - lines.assembly_left[lines.after[last]])
+    # Where the assembly now waits for a part inside the segment, its lag behind the machine travels with the segment.
+    built_now = load(lines.built, last, lane)
+    lag = built_now - load(lines.done, last, lane)
+    lag = where_above(built_now, load(lines.built, first, lane) + assembly, lag, splat(plant.assembly[last]))
+    return done, maximum(built + assembly, done + lag)
+
+
+@inline
+def segment_jobs(lines: Lines, splice: Splice) -> int:
+    jobs = 0
+    for first, last in ((splice.first, splice.last), (splice.second_first, splice.second_last)):
+        if first != NONE:
+            jobs += lines.position[last] - lines.position[first] + 1
+    return jobs
+
+
+@inline
+def is_allowed(plant: Plant, lines: Lines, splice: Splice) -> bool:
+    """Only the first segment ever comes from another factory."""
+    job, factory = splice.first, lines.factory[splice.head]
+    if job == NONE or lines.factory[job] == factory:
+        return True
+    while plant.eligible[job, factory]:
+        if job == splice.last:
+            return True
+        job = node_at(lines.after, job)
+    return False
+
+
+@inline
+def new_arcs(splice: Splice) -> tuple[tuple[int, int], tuple[int, int], tuple[int, int]]:
+    """The links that the splice makes. One that ends in NONE is not made."""
+    last = splice.head if splice.first == NONE else splice.last if splice.second_first == NONE else splice.second_last
+    return (splice.head, splice.first), (splice.last, splice.second_first), (last, splice.tail)
+
+
+@inline
+def relink(plant: Plant, lines: Lines, splice: Splice) -> None:
+    for before, after in new_arcs(splice):
+        if after != NONE:
+            link(plant, lines, before, after)

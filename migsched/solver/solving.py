@@ -1,0 +1,130 @@
+"""Wires a task to an algorithm, and its best plan to a checked solution."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from migsched.model.answers import Improvement, Search
+from migsched.model.bounds import quick_bound
+from migsched.model.reading import Task
+from migsched.model.shop import Sequences
+from migsched.model.solution import Solution
+from migsched.model.ticks import time_of
+from migsched.model.timeline import build_timeline
+from migsched.solver.auto import solve_auto
+from migsched.solver.construction import dispatched, inserted, missing_from
+from migsched.solver.frozen import open_part
+from migsched.solver.kernels.lines import sequences_of
+from migsched.solver.kernels.plant import Plant, lay_out
+from migsched.solver.mig import solve_mig
+from migsched.solver.milp import solve_milp
+from migsched.solver.run import Run
+
+_ALGORITHMS = {"auto": solve_auto, "mig": solve_mig, "milp": solve_milp}
+_SECONDS_TO_DELIVER_A_JOB = 1.5e-5  # the timeline, and storing it; kept back from the search
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A moment of a running search. `solution()` builds its best schedule, on any thread and at any later time."""
+
+    fraction: float
+    seconds: float
+    makespan: float
+    lower_bound: float
+    solution: Callable[[], Solution]
+
+
+def solve_task(
+    task: Task,
+    *,
+    started: float | None = None,
+    earlier: Solution | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    wants_stop: Callable[[], bool] | None = None,
+) -> Solution:
+    """The budget runs from `started`, a `time.monotonic()`. `earlier` is where an interrupted search had got to."""
+    started = time.monotonic() if started is None else started
+    part = open_part(task.shop)
+
+    def snapshot() -> Progress:
+        best, bound, search = run.best, run.bound, _search(run)
+
+        def solution() -> Solution:
+            sequences = part.whole(best.sequences)
+            timeline = build_timeline(task.shop, sequences)
+            _verify(task, sequences, timeline.makespan, best.makespan, bound)
+            return Solution(timeline, bound, search, task.warnings)
+
+        tick = task.shop.tick_millionths
+        return Progress(run.progress, run.seconds, time_of(best.makespan, tick), time_of(bound, tick), solution)
+
+    def report() -> None:
+        if on_progress:
+            on_progress(snapshot())
+
+    run = Run(task, part.shop, part.floor, started, wants_stop or (lambda: False), report)
+    run.time_limit -= min(_SECONDS_TO_DELIVER_A_JOB * len(task.shop.jobs), task.time_limit / 2)
+    given = task.initial if earlier is None else _resume(run, earlier)
+    if part.shop.jobs:
+        _search_open_part(run, None if given is None else part.part(given))
+    else:
+        run.offer([[] for _ in task.shop.factories])
+    run.is_over()
+    if run.best.makespan <= run.bound:
+        run.stopped_by = "optimal"
+    return snapshot().solution()
+
+
+def _search_open_part(run: Run, given: Sequences | None) -> None:
+    plant = lay_out(run.shop)
+    run.prove(quick_bound(run.shop))
+    if given is not None:
+        given = _completed(run, plant, given)
+    run.offer(dispatched(run.shop, plant, np.arange(plant.jobs)))
+    _ALGORITHMS[run.task.algorithm](run, plant, given)
+
+
+def _completed(run: Run, plant: Plant, given: Sequences) -> Sequences:
+    missing = missing_from(given, plant.jobs)
+    longest_first = missing[np.argsort(-run.shop.processing[missing].max(axis=1), kind="stable")]
+    sequences = sequences_of(plant, inserted(run, plant, given, longest_first).after)
+    run.offer(sequences, given=True)
+    return sequences
+
+
+def _resume(run: Run, earlier: Solution) -> Sequences:
+    shop = run.task.shop
+    run.prove(earlier.bound_ticks)
+    if earlier.search:
+        run.iterations = earlier.search["iterations"]
+        for point in earlier.search["history"]:
+            run.remember(point["seconds"], round(point["makespan"] / time_of(1, shop.tick_millionths)))
+    number = {name: job for job, name in enumerate(shop.jobs)}
+    return [[number[name] for name in names] for names in earlier.plan.values()]
+
+
+def _search(run: Run) -> Search:
+    tick = run.shop.tick_millionths
+    return Search(
+        algorithm=run.task.algorithm,
+        seed=run.task.seed,
+        threads=run.task.threads,
+        iterations=run.iterations,
+        seconds=round(run.seconds, 4),
+        stopped_by=run.stopped_by,
+        history=[Improvement(seconds=round(at, 4), makespan=time_of(ticks, tick)) for at, ticks in run.history],
+    )
+
+
+def _verify(task: Task, sequences: Sequences, makespan: int, claimed: int, bound: int) -> None:
+    """Plants act on the schedule, so a fault in the solver must end loudly here."""
+    shop = task.shop
+    if sorted(job for sequence in sequences for job in sequence) != list(range(len(shop.jobs))):
+        raise RuntimeError("the solver's plan does not have every job exactly once")
+    if not all(shop.eligible[sequence, factory].all() for factory, sequence in enumerate(sequences)):
+        raise RuntimeError("the solver's plan has a job in a factory that may not make it")
+    if makespan != claimed or bound > makespan:
+        raise RuntimeError(f"the plan ends at {makespan} ticks, but the solver says {claimed}, with a bound of {bound}")
