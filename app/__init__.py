@@ -1,0 +1,1 @@
+"""The service: HTTP API, store, planner's page and commands."""

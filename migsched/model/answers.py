@@ -1,14 +1,15 @@
 """The shapes of schedules and Gantt data. Plain dictionaries: a large chart has 200,000 bars."""
 
-from typing import Any, Literal, NotRequired
+from typing import Annotated, Any, Literal, NotRequired
 
-from pydantic import with_config
+from pydantic import WithJsonSchema, with_config
 from typing_extensions import TypedDict
 
 from migsched.model.request import Algorithm, TimeUnit
 
 StoppedBy = Literal["time_limit", "max_iterations", "target_gap", "optimal", "request"]
 BarKind = Literal["setup", "processing", "assembly"]
+Number = Annotated[int | float, WithJsonSchema({"type": "number"})]  # whole times stay integers in the store
 documented = with_config(use_attribute_docstrings=True)
 
 
@@ -48,7 +49,7 @@ class Improvement(TypedDict):
     """A shorter makespan, and when it was found."""
 
     seconds: float
-    makespan: float
+    makespan: Number
 
 
 @documented

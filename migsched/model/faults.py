@@ -46,7 +46,7 @@ class Findings:
             self.raise_faults()
 
     def warn(self, warning: str) -> None:
-        if warning not in self.warnings and len(self.warnings) < MAX_FAULTS:
+        if warning not in self.warnings and len(self.warnings) < 2 * MAX_FAULTS:
             self.warnings.append(warning)
 
     def raise_faults(self) -> None:

@@ -39,7 +39,7 @@ class Task:
 
 def read_task(document: Any, limits: Limits = NO_LIMITS) -> Task:
     request = _validated(SolveRequest, document, limits)
-    options, findings = request.options or Options(), Findings()
+    options, findings = request.options or Options(), Findings(warnings=list(request.notes or []))
     shop = build_shop(request.problem, limits, findings)
     if options.algorithm == "milp":
         _check_milp(shop, options, findings)

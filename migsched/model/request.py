@@ -186,6 +186,8 @@ class SolveRequest(Part):
 
     name: Annotated[str, Field(strict=True, max_length=200)] | None = None
     """A label for people."""
+    notes: Annotated[list[Annotated[str, Field(strict=True, max_length=2000)]], Field(max_length=50)] | None = None
+    """Remarks that come back among the solve's warnings. An import says here how it read the sheets."""
     problem: Problem
     options: Options | None = None
 

@@ -11,16 +11,19 @@ from migsched.solver.kernels.mig_moves import construct, destroy
 from migsched.solver.kernels.plant import Plant
 from migsched.solver.kernels.proposals import MOVE_KINDS, Guide
 from migsched.solver.kernels.vectors import lane_rows
+from migsched.solver.relaxation import Weights
 
-WORK_PER_ITERATION = 50_000  # a unit is one proposal; about half a millisecond in all
+WORK_PER_ITERATION = 15_000  # a unit is one proposal; about half a millisecond in all
 _MEMORY = 0.98
 
 
 class Annealer:
-    def __init__(self, shop: Shop, plant: Plant, guide: Guide, start: Sequences, random: Random) -> None:
+    def __init__(self, shop: Shop, plant: Plant, guide: Guide, start: Sequences, random: Random, weights: Weights) -> None:
         self._plant, self._guide = plant, guide
         self.lines = new_lines(shop, plant, start)
-        self._walk = Walk(random, lane_rows(1, plant.width), self.lines.after.copy(), self.lines.end.max(keepdims=True))
+        self._first_weights = P["lam"] * weights[:-1] / weights[:-1].sum()
+        best = self.lines.after.copy(), self.lines.end.max(keepdims=True)
+        self._walk = Walk(random, lane_rows(1, plant.width), lane_rows(2, plant.width), self._first_weights.copy(), *best)
         self._rewards = np.zeros(len(MOVE_KINDS))  # per unit of work, fading
         self.smooth_makespan = np.inf
 
@@ -37,6 +40,7 @@ class Annealer:
     def restart_from(self, sequences: Sequences, destruction_count: int) -> None:
         """With MIG's destruction and construction as a kick, so that threads and rounds part ways."""
         set_sequences(self._plant, self.lines, sequences)
+        self._walk.weights[:] = self._first_weights
         removed = np.zeros(min(destruction_count, self._plant.jobs, 1 + 500_000 // self._plant.jobs), np.int32)
         destroy(self._plant, self.lines, self._walk.random, removed)
         construct(self._plant, self.lines, removed)
@@ -44,11 +48,13 @@ class Annealer:
     def follow(self, leader: "Annealer") -> None:
         for own, theirs in zip(self.lines, leader.lines, strict=True):
             own[...] = theirs
+        self._walk.weights[:] = leader._walk.weights
 
     def iterate(self, climate: Climate, iterations: int = 1) -> None:
         """Each kind of move gets work in proportion to the change in energy that it has lately brought about."""
         earned = self._rewards.sum()
         shares = (self._rewards / earned if earned else 0) + np.full(len(MOVE_KINDS), P["floor"])
+        shares[6] = shares[6] * P["rf"] + P["rfa"]
         work = shares * (iterations * WORK_PER_ITERATION / shares.sum())
         rewards = work.copy()
         self.smooth_makespan = anneal(self._plant, self._guide, self.lines, self._walk, climate, rewards)

@@ -13,7 +13,7 @@ from migsched.solver.kernels.annealing import Climate
 from migsched.solver.kernels.chance import random_state
 from migsched.solver.kernels.plant import Plant
 from migsched.solver.kernels.proposals import Guide
-from migsched.solver.relaxation import Relaxation
+from migsched.solver.relaxation import Relaxation, Weights
 from migsched.solver.run import Run
 
 _WARM_PROGRESS = 0.7  # where a round begins that is to keep most of its plan
@@ -31,13 +31,13 @@ def solve_auto(run: Run, plant: Plant, given: Sequences | None) -> None:
     run.offer(dispatched(run.shop, plant, tour))
     is_warm = given is not None and run.best.makespan == before.makespan
     with ThreadPoolExecutor(max(1, run.task.threads - 1)) as pool:
-        team = _Team(run, plant, guide, pool)
+        team = _Team(run, plant, guide, relaxation.weights, pool)
         exact = exact_steps(run)
         for first, iterations in _rounds(plant.jobs, is_warm):
             if run.is_over():
                 break
             team.anneal(cooling, first, iterations, exact)
-    _polish(run, plant, guide)
+    _polish(run, plant, guide, relaxation.weights)
 
 
 def _rounds(jobs: int, is_warm: bool) -> Iterator[tuple[float, int]]:
@@ -55,10 +55,10 @@ def _rounds(jobs: int, is_warm: bool) -> Iterator[tuple[float, int]]:
 class _Team:
     """Annealers in lockstep, so that a run repeats exactly whatever the threads' timing."""
 
-    def __init__(self, run: Run, plant: Plant, guide: Guide, pool: ThreadPoolExecutor) -> None:
+    def __init__(self, run: Run, plant: Plant, guide: Guide, weights: Weights, pool: ThreadPoolExecutor) -> None:
         self._run, self._pool = run, pool
         self._annealers = [
-            Annealer(run.shop, plant, guide, run.best.sequences, random_state(run.task.seed, thread))
+            Annealer(run.shop, plant, guide, run.best.sequences, random_state(run.task.seed, thread), weights)
             for thread in range(run.task.threads)
         ]
         self._offered = math.inf
@@ -79,7 +79,7 @@ class _Team:
             annealer.restart_from(run.best.sequences, run.task.destruction_count)
         progress, steps = 0.0, 0
         while progress < 1 and not run.is_over():
-            self._step(cooling.at(first + (1 - first) * progress))
+            self._step(cooling.at(first + (1 - first) * progress, self._stride / max(1, left if is_last else iterations)))
             steps += 1
             if steps % self._offer_every == 0:
                 self._offer_best()
@@ -116,11 +116,11 @@ class _Team:
             ranked[-1].follow(ranked[0])
 
 
-def _polish(run: Run, plant: Plant, guide: Guide) -> None:
+def _polish(run: Run, plant: Plant, guide: Guide, weights: Weights) -> None:
     """Saves the setup time that the makespan does not care about."""
     if run.keeps_given_plan or not run.best.setup_time:
         return
-    annealer = Annealer(run.shop, plant, guide, run.best.sequences, random_state(run.task.seed, 0))
+    annealer = Annealer(run.shop, plant, guide, run.best.sequences, random_state(run.task.seed, 0), weights)
     ceiling = max(annealer.best_makespan, float(run.floor))
-    annealer.iterate(Climate(0.0, 1.0, 0.0, ceiling), min(_POLISH_ITERATIONS, 1 + plant.jobs // 10))
+    annealer.iterate(Climate(0.0, 1.0, 0.0, 0.0, 0.0, ceiling), min(_POLISH_ITERATIONS, 1 + plant.jobs // 10))
     run.offer(annealer.current())

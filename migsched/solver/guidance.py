@@ -12,7 +12,7 @@ from migsched.solver.kernels.vectors import Floats
 from migsched.solver.relaxation import Relaxation
 from migsched.solver.run import Run
 
-P = dict(t0a=0.45, t0b=5.0, t1a=0.12, t1b=0.6, w0=0.12, w0p=1.0, w1=0.6, slack=0.5, floor=0.03, rmax=60000, wexp=1.0, share=0.05, first=0.1, grow=8, sync=8)
+P = dict(lam=1.0, rate=30.0, refit=0.0, rf=1.0, rfa=0.0, t0a=0.55, t0b=3.0, t1a=0.19, t1b=0.8, w0=0.12, w0p=1.0, w1=0.6, slack=0.7, floor=0.02, rmax=1e6, wexp=1.3, share=0.05, first=0.2, grow=8, sync=8)
 
 
 @dataclass(frozen=True)
@@ -23,13 +23,13 @@ class Cooling:
     softness: tuple[float, float]
     slack: float
 
-    def at(self, progress: float) -> Climate:
+    def at(self, progress: float, step: float) -> Climate:
         temperature = self.temperature[0] ** (1 - progress) * self.temperature[1] ** progress
         q = progress ** P["wexp"]
         softness = self.softness[0] ** (1 - q) * self.softness[1] ** q
         # The last few percent are a quench, which settles the plan and its longest lane.
         quench = 30 ** -max(0.0, (progress - 0.96) / 0.04)
-        return Climate(temperature * quench, softness * quench**0.5, self.slack, 0.0)
+        return Climate(temperature * quench, softness * quench**0.5, self.slack, self.slack * P["refit"], min(0.5, P["rate"] * step), 0.0)
 
 
 def guidance(run: Run, plant: Plant, relaxation: Relaxation) -> tuple[Guide, Nodes, Cooling]:

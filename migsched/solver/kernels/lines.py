@@ -87,6 +87,12 @@ def makespan(lines: Lines) -> float:
 
 
 @inline
+def ends_now(plant: Plant, lines: Lines, factory: int, lane: int) -> Vector:
+    last = node_at(lines.before, end_node(plant, factory))
+    return load(lines.built, last, lane) if last < plant.jobs else splat(0)
+
+
+@inline
 def link(plant: Plant, lines: Lines, before: int, after: int) -> None:
     lines.after[before] = after
     lines.before[after] = before

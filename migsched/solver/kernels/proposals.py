@@ -6,6 +6,8 @@ up once the new arcs cost more than `allowance`; the others are drawn blindly, a
 
 from typing import NamedTuple
 
+from numba.cpython.unsafe.numbers import trailing_zeros
+
 from migsched.solver.kernels.chance import Random, below, coin
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.lines import Lines, end_node
@@ -13,9 +15,10 @@ from migsched.solver.kernels.plant import Nodes, Plant, node_at
 from migsched.solver.kernels.splices import NONE, Splice, no_splice
 from migsched.solver.kernels.vectors import Floats
 
-GUIDED_SHIFT, GUIDED_TRADE, SHIFT, TRADE, TAILS, RUNS = MOVE_KINDS = range(6)
+GUIDED_SHIFT, GUIDED_TRADE, SHIFT, TRADE, TAILS, RUNS, REFIT = MOVE_KINDS = range(7)  # REFIT: see refitting.py
 CANDIDATES = 12
-_LONGEST_GUIDED_TRADE = 4
+_LONGEST_GUIDED_SEGMENT = 3  # of those that change factory
+_MAX_POSITION = 2**31
 
 Move = tuple[Splice, Splice]
 
@@ -55,7 +58,7 @@ def propose(plant: Plant, guide: Guide, lines: Lines, random: Random, kind: int,
 
 
 @inline
-def _no_move() -> Move:
+def no_move() -> Move:
     return no_splice(), no_splice()
 
 
@@ -69,7 +72,7 @@ def _shift(lines: Lines, node: int, first: int, last: int) -> Move:
         return Splice(node, first, last, following, before, after), no_splice()
     if lines.position[node] > lines.position[last]:
         return Splice(before, after, node, first, last, following), no_splice()
-    return _no_move()
+    return no_move()
 
 
 @inline
@@ -112,30 +115,33 @@ def _guided_shift(guide: Guide, lines: Lines, random: Random, node: int, allowan
     following, rank = node_at(lines.after, node), below(random, CANDIDATES)
     first = _successor(guide, node, rank)
     loose = node_at(lines.before, first)
-    allowance += _cost(guide, node, following) - guide.successor_cost[node, rank]
+    allowance += arc_cost(guide, node, following) - guide.successor_cost[node, rank]
     if allowance < 0 or first == following:
-        return _no_move()
-    allowance += _cost(guide, loose, first)
+        return no_move()
+    allowance += arc_cost(guide, loose, first)
+
+    # The second new arc ends a segment that starts at `first`, or starts one that ends at the node.
+    here, there = _place(lines, node), _place(lines, first)
+    if lines.factory[node] != lines.factory[first]:
+        reach = look_back = _LONGEST_GUIDED_SEGMENT
+    elif here < there:
+        reach, look_back = _MAX_POSITION, _MAX_POSITION
+    else:
+        reach, look_back = here - there, 0
+    usable = 0  # as bits, without branches: they would be mispredicted
     for rank in range(CANDIDATES):
-        left = allowance - guide.successor_cost[loose, rank]
-        if left < 0:
-            break
+        place = _place(lines, _successor(guide, loose, rank))
+        fits = (there < place) & (place <= there + reach) | (here - look_back < place) & (place <= here)
+        usable |= (fits & (guide.successor_cost[loose, rank] <= allowance)) << rank
+    while usable:
+        rank, usable = trailing_zeros(usable), usable & (usable - 1)
         onward = _successor(guide, loose, rank)
         last = node_at(lines.before, onward)
-        if lines.factory[onward] == lines.factory[first] and lines.position[onward] > lines.position[first]:
-            target, start, finish = node, first, last
-        elif lines.factory[onward] == lines.factory[node] and lines.position[onward] <= lines.position[node]:
-            target, start, finish = loose, onward, node
-        else:
-            continue
-        if lines.factory[target] != lines.factory[start]:
-            if lines.position[finish] - lines.position[start] > 2:
-                continue
-        elif lines.position[start] - 1 <= lines.position[target] <= lines.position[finish]:
-            continue
-        if _cost(guide, last, following) <= left + _cost(guide, last, onward):
-            return _shift(lines, target, start, finish)
-    return _no_move()
+        if guide.successor_cost[loose, rank] + arc_cost(guide, last, following) <= allowance + arc_cost(guide, last, onward):
+            if there < _place(lines, onward) <= there + reach:
+                return _shift(lines, node, first, last)
+            return _shift(lines, loose, onward, node)
+    return no_move()
 
 
 @inline
@@ -144,25 +150,31 @@ def _guided_trade(plant: Plant, guide: Guide, lines: Lines, random: Random, node
     own, rank = node_at(lines.after, node), below(random, CANDIDATES)
     first = _successor(guide, node, rank)
     if own >= plant.jobs or lines.factory[first] == lines.factory[node]:
-        return _no_move()
+        return no_move()
     loose = node_at(lines.before, first)
-    allowance += _cost(guide, node, own) + _cost(guide, loose, first)
-    allowance -= guide.successor_cost[node, rank] + _cost(guide, loose, own)
+    allowance += arc_cost(guide, node, own) + arc_cost(guide, loose, first)
+    allowance -= guide.successor_cost[node, rank] + arc_cost(guide, loose, own)
     own_last, last = own, first
-    for _ in range(_LONGEST_GUIDED_TRADE if allowance >= 0 else 0):
+    for _ in range(_LONGEST_GUIDED_SEGMENT if allowance >= 0 else 0):
         own_after, after = node_at(lines.after, own_last), node_at(lines.after, last)
-        crossed = _cost(guide, last, own_after) + _cost(guide, own_last, after)
-        if crossed <= allowance + _cost(guide, own_last, own_after) + _cost(guide, last, after):
+        crossed = arc_cost(guide, last, own_after) + arc_cost(guide, own_last, after)
+        if crossed <= allowance + arc_cost(guide, own_last, own_after) + arc_cost(guide, last, after):
             return _trade(lines, own, own_last, first, last)
         if own_after >= plant.jobs or after >= plant.jobs:
             break
         own_last, last = own_after, after
-    return _no_move()
+    return no_move()
 
 
 @inline
-def _cost(guide: Guide, before: int, after: int) -> float:
+def arc_cost(guide: Guide, before: int, after: int) -> float:
     return guide.cost[guide.kind[before], guide.kind[after]]  # type: ignore[no-any-return]
+
+
+@inline
+def _place(lines: Lines, node: int) -> int:
+    """Factory and position as one number, with a wide gap between factories."""
+    return node_at(lines.factory, node) * 2 * _MAX_POSITION + node_at(lines.position, node)
 
 
 @inline

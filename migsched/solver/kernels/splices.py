@@ -78,15 +78,13 @@ def segment_jobs(lines: Lines, splice: Splice) -> int:
 
 @inline
 def is_allowed(plant: Plant, lines: Lines, splice: Splice) -> bool:
-    """Only the first segment ever comes from another factory."""
-    job, factory = splice.first, lines.factory[splice.head]
-    if job == NONE or lines.factory[job] == factory:
-        return True
-    while plant.eligible[job, factory]:
-        if job == splice.last:
-            return True
-        job = node_at(lines.after, job)
-    return False
+    factory = lines.factory[splice.head]
+    for job, last in ((splice.first, splice.last), (splice.second_first, splice.second_last)):
+        while job != NONE and lines.factory[job] != factory:
+            if not plant.eligible[job, factory]:
+                return False
+            job = NONE if job == last else node_at(lines.after, job)
+    return True
 
 
 @inline

@@ -30,7 +30,8 @@ register_model(_VectorType)(lambda manager, front_type: models.PrimitiveModel(ma
 
 def lane_rows(rows: int, width: int) -> Floats:
     """Zeros, aligned so that no vector straddles two cache lines."""
-    memory = np.zeros(rows * width + 16, np.float32)
+    memory = np.empty(rows * width + 16, np.float32)  # unlike zeros, empty asks for huge pages
+    memory[:] = 0
     start = -memory.ctypes.data % 64 // 4
     return memory[start : start + rows * width].reshape(rows, width)
 

@@ -1,0 +1,32 @@
+"""`python -P -m app.api DESCRIPTOR`: the API on a socket that `migsched serve` has opened."""
+
+import gc
+import socket
+import sys
+
+import uvicorn
+
+from app.api.application import create_app
+from app.lifetime import follow_supervisor
+from app.logs import start_logging
+from app.settings import load_settings
+
+
+class _Server(uvicorn.Server):
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self.config.app.state.service.waiting.release_all()  # type: ignore[union-attr]
+        await super().shutdown(sockets)
+
+
+def main() -> None:
+    follow_supervisor()
+    settings = load_settings()
+    start_logging("api", settings)
+    app = create_app(settings)
+    gc.freeze()
+    config = uvicorn.Config(app, log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=2)
+    _Server(config).run([socket.socket(fileno=int(sys.argv[1]))])
+
+
+if __name__ == "__main__":
+    main()

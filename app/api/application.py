@@ -1,0 +1,31 @@
+"""Puts the API together."""
+
+from functools import cache, partial
+
+from fastapi import Depends, FastAPI
+from fastapi.routing import APIRoute
+
+from app.api.guard import guard
+from app.api.problems import answer_errors, documented
+from app.api.routes import batches, health, results, solves, tools
+from app.api.routes.pages import add_pages
+from app.api.service import lifespan
+from app.api.spec import build_spec
+from app.settings import Settings
+
+
+def create_app(settings: Settings) -> FastAPI:
+    app = FastAPI(lifespan=lifespan, docs_url=None, redoc_url=None, generate_unique_id_function=_operation_id)
+    app.state.settings = settings
+    for topic in (solves, results, batches, tools):
+        app.include_router(topic.router, dependencies=[Depends(guard)], responses=documented(401, 403, 422))
+    app.include_router(health.router)
+    add_pages(app)
+    answer_errors(app)
+    app.openapi = cache(partial(build_spec, app))  # type: ignore[method-assign]
+    return app
+
+
+def _operation_id(route: APIRoute) -> str:
+    """Generated clients name their methods after these, so a route function's name is part of the contract."""
+    return route.name

@@ -1,0 +1,15 @@
+"""The examples in the spec."""
+
+_PROBLEM = {
+    "factories": 2,
+    "machines": ["paint", "press"],
+    "jobs": [
+        {"id": "J1", "processing": [6, 6], "assembly": 5, "family": "red"},
+        {"id": "J2", "processing": {"paint": 8, "press": 3.5}, "assembly": 6, "family": "white"},
+        {"id": "J3", "processing": [4, 7], "assembly": 2, "family": "red"},
+    ],
+    "setups": [{"machines": ["paint"], "families": ["red", "white"], "initial": [3, 2], "times": [[0, 9], [4, 0]]}],
+}
+
+EXAMPLE_REQUEST = {"name": "week 2", "problem": _PROBLEM, "options": {"time_limit_seconds": 5, "seed": 1}}
+EXAMPLE_EVALUATION = {"problem": _PROBLEM, "plan": {"F1": ["J1", "J3"], "F2": ["J2"]}}

@@ -1,0 +1,59 @@
+"""Who may call the routes that touch data."""
+
+import hashlib
+import hmac
+import ipaddress
+from urllib.parse import urlsplit
+
+from fastapi import HTTPException, Request
+
+from app.api.service import service_of
+from migsched.model.faults import Fault, InvalidRequest, pointer, shorten, suggestion
+
+
+async def guard(request: Request) -> None:
+    service = service_of(request)
+    if service.keys:
+        _check_key(request, service.keys)
+    else:
+        _check_site(request, service.allowed_hosts)
+    _check_query(request)
+
+
+def _check_key(request: Request, keys: list[bytes]) -> None:
+    scheme, _, given = request.headers.get("authorization", "").partition(" ")
+    # Digests have one length, and every key is compared, so the time taken tells nothing.
+    digest = hashlib.sha256(given.strip().encode("latin-1")).digest()
+    matches = sum(hmac.compare_digest(digest, hashlib.sha256(key).digest()) for key in keys)
+    if scheme.lower() != "bearer" or not matches:
+        raise HTTPException(401, "send a valid API key as Authorization: Bearer KEY", {"WWW-Authenticate": "Bearer"})
+
+
+def _check_site(request: Request, allowed_hosts: list[str]) -> None:
+    """Without keys, the browser of whoever runs the server would carry any site's requests to it."""
+    host, origin = request.headers.get("host", "").lower(), request.headers.get("origin")
+    if not _is_ours(host, allowed_hosts):
+        raise HTTPException(403, "without API keys, a domain name must be listed in MIGSCHED_ALLOWED_HOSTS")
+    if request.method not in ("GET", "HEAD"):
+        site = request.headers.get("sec-fetch-site")
+        is_foreign = site not in ("same-origin", "none") if site else origin and origin.lower().partition("://")[2] != host
+        if is_foreign:
+            raise HTTPException(403, "a page on another origin may not change anything here")
+
+
+def _is_ours(host: str, allowed_hosts: list[str]) -> bool:
+    """A stranger can point a domain name at this machine (DNS rebinding), but not an address or a local name."""
+    try:
+        name = urlsplit(f"//{host}").hostname or ""
+        return "." not in name or name.endswith(".localhost") or name in allowed_hosts or bool(ipaddress.ip_address(name))
+    except ValueError:
+        return False
+
+
+def _check_query(request: Request) -> None:
+    """A misspelt parameter is an error, as a misspelt field is. `_` is what browsers' libraries add against caches."""
+    known = [parameter.alias for parameter in request.scope["route"].dependant.query_params]
+    for name in request.query_params:
+        if name not in known and name != "_":
+            detail = f"{shorten(name)} is not a parameter of this route{suggestion(name, known)}"
+            raise InvalidRequest([Fault(pointer(("query", name)), detail)])

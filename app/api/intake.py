@@ -1,0 +1,102 @@
+"""The work behind the routes that is too heavy for the event loop: bytes in, bytes out. See offload.py."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic_core import to_json
+
+from app.api.schemas import Evaluation, Validation
+from app.store.records import Submission, unpack_solution
+from migsched.formats.exports import EXPORTS
+from migsched.formats.importing import import_request
+from migsched.formats.upload import Upload
+from migsched.model.bounds import quick_bound
+from migsched.model.decoding import json_text, parse_json, unreadable
+from migsched.model.faults import MAX_FAULTS, Fault, InvalidRequest, shorten, suggestion
+from migsched.model.limits import Limits
+from migsched.model.reading import read_evaluation, read_task
+from migsched.model.solution import Solution
+from migsched.model.timeline import build_timeline
+
+Intake = tuple[list[Submission], str]  # and the body's fingerprint
+
+
+def read_solve(body: bytes, limits: Limits) -> Intake:
+    text = json_text(body, limits)
+    return [Submission.of(read_task(parse_json(text), limits), text)], hashlib.sha256(text).hexdigest()
+
+
+def read_batch(body: bytes, limits: Limits) -> Intake:
+    text = json_text(body, limits)
+    items = _batch_items(text, limits)
+    submissions: list[Submission] = []
+    faults: list[Fault] = []
+    for index, item in enumerate(items):
+        try:
+            submissions.append(Submission.of(read_task(item, limits), to_json(item, inf_nan_mode="null")))
+        except InvalidRequest as error:
+            faults += [Fault(f"/{index}{fault.pointer}", f"item {index + 1}: {fault.detail}") for fault in error.faults]
+            if len(faults) >= MAX_FAULTS:
+                break
+    if faults or not items:
+        raise InvalidRequest(faults or [Fault("", "a batch needs at least one request")])
+    return submissions, hashlib.sha256(text).hexdigest()
+
+
+def validate(body: bytes, limits: Limits) -> Validation:
+    task = read_task(parse_json(json_text(body, limits)), limits)
+    return Validation(
+        valid=True,
+        jobs=len(task.shop.jobs),
+        machines=len(task.shop.machines),
+        factories=len(task.shop.factories),
+        time_limit_seconds=task.time_limit,
+        warnings=task.warnings,
+    )
+
+
+def evaluate(body: bytes, limits: Limits) -> bytes:
+    shop, sequences, warnings = read_evaluation(parse_json(json_text(body, limits)), limits)
+    solution = Solution(build_timeline(shop, sequences), quick_bound(shop), None, warnings)
+    return to_json(Evaluation(schedule=solution.schedule(), gantt=solution.gantt(), warnings=warnings))
+
+
+def import_sheets(upload: Upload, limits: Limits) -> bytes:
+    return to_json(import_request(upload, limits))
+
+
+def render(result: bytes, export: str, factory: str | None) -> bytes:
+    solution = unpack_solution(result)
+    if factory is not None and factory not in solution.plan:
+        detail = f"there is no factory {shorten(factory)}{suggestion(factory, solution.plan)}"
+        raise InvalidRequest([Fault("/query/factory", detail)])
+    return EXPORTS[export].write(solution, factory)
+
+
+def _batch_items(text: bytes, limits: Limits) -> list[Any]:
+    if not text or text.lstrip().startswith(b"["):
+        items: list[Any] = parse_json(text)
+        limits.check("max_batch_size", len(items), f"the batch has {len(items):,} requests")
+        return items
+    items = []
+    for number, piece in enumerate(_json_values(text.decode()), start=1):
+        limits.check("max_batch_size", number, f"the batch has {number:,} requests or more")
+        try:
+            items.append(parse_json(piece.encode()))
+        except InvalidRequest as error:
+            raise unreadable(f"item {number}: {error}") from None
+    return items
+
+
+def _json_values(text: str) -> Iterator[str]:
+    """Splits by value, not by line: `curl -d` strips the line ends, and people indent."""
+    decoder, not_space, end = json.JSONDecoder(parse_int=len, parse_float=len), re.compile(r"[^\s\ufeff]"), 0
+    while start := not_space.search(text, end):
+        try:
+            end = decoder.raw_decode(text, start.start())[1]
+        except (ValueError, RecursionError):
+            end = len(text)  # reading it for real names the fault
+        yield text[start.start() : end]

@@ -1,0 +1,88 @@
+"""Errors as RFC 9457 problem details."""
+
+import logging
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic_core import to_json
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+from starlette.routing import compile_path
+
+from app.api.schemas import ProblemDetails
+from app.store.errors import StoreUnavailable, why_unavailable
+from app.store.records import NewerFormat
+from migsched.model.faults import Fault, InvalidRequest, OversizedRequest, UnreadableRequest, pointer
+
+log = logging.getLogger("migsched")
+
+MEDIA_TYPE = "application/problem+json"
+RETRY_SOON = {"Retry-After": "2"}
+_MEANINGS = {
+    400: "The body is not the kind of document that it should be.",
+    401: "The API key is missing or wrong.",
+    403: "A server without keys was called from another site's page.",
+    404: "There is no such thing, or it has expired.",
+    409: "There is no schedule yet.",
+    413: "The body is over the limit.",
+    415: "The body's Content-Encoding is not gzip.",
+    422: "The request is not valid, or over a limit; `errors` names each place and cause.",
+    429: "The queue is full. Try again after `Retry-After` seconds.",
+    503: "The store is away or full. Try again after `Retry-After` seconds.",
+}
+BODY_PROBLEMS = (400, 413, 415)
+
+
+def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/ProblemDetails"}}}
+    return {status: {"description": _MEANINGS[status], "content": content} for status in statuses}
+
+
+def problem(status: int, detail: str, faults: list[Fault] | None = None, headers: Any = None) -> Response:
+    title = HTTPStatus(status).phrase
+    body = ProblemDetails(type="about:blank", title=title, status=status, detail=detail, errors=faults or [])
+    return Response(to_json(body), status, headers, MEDIA_TYPE)
+
+
+def answer_errors(app: FastAPI) -> None:
+    @app.exception_handler(InvalidRequest)
+    async def invalid(request: Request, error: InvalidRequest) -> Response:
+        status = {UnreadableRequest: 400, OversizedRequest: 413}.get(type(error), 422)  # type: ignore[call-overload]
+        more = f" (and {len(error.faults) - 1} more)" if len(error.faults) > 1 else ""
+        return problem(status, error.faults[0].detail + more, error.faults)
+
+    @app.exception_handler(RequestValidationError)
+    async def invalid_parameter(request: Request, error: RequestValidationError) -> Response:
+        faults = [Fault(pointer(fault["loc"][:2]), f"{fault['loc'][1]}: {fault['msg']}") for fault in error.errors()]
+        return await invalid(request, InvalidRequest(faults))
+
+    @app.exception_handler(HTTPException)
+    async def refused(request: Request, error: HTTPException) -> Response:
+        headers = error.headers
+        if error.status_code == 405 and (allowed := _methods_at(app, request.url.path)):
+            headers = {"Allow": allowed}  # the router names only the first route's method
+        return problem(error.status_code, error.detail, headers=headers)
+
+    @app.exception_handler(StoreUnavailable)
+    async def unavailable(request: Request, error: Exception) -> Response:
+        log.warning(why_unavailable(error), extra={"cause": str(error)[:300]})
+        return problem(503, f"{why_unavailable(error)}; try again shortly", headers=RETRY_SOON)
+
+    @app.exception_handler(NewerFormat)
+    async def newer(request: Request, error: NewerFormat) -> Response:
+        return problem(503, str(error), headers=RETRY_SOON)
+
+    @app.exception_handler(ClientDisconnect)
+    async def gone(request: Request, error: ClientDisconnect) -> Response:
+        return problem(400, "the connection closed before the body was complete")
+
+    @app.exception_handler(Exception)
+    async def unexpected(request: Request, error: Exception) -> Response:
+        return problem(500, "something went wrong in the service; its log has the details")
+
+
+def _methods_at(app: FastAPI, path: str) -> str:
+    routes = app.openapi()["paths"].items()
+    return ", ".join(method.upper() for route, methods in routes if compile_path(route)[0].match(path) for method in methods)

@@ -1,0 +1,59 @@
+"""Parameters and steps that several routes share."""
+
+import logging
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
+
+from fastapi import Header, HTTPException, Path, Query, Request
+
+from app.api.intake import Intake
+from app.api.service import service_of
+from migsched.model.faults import Fault, InvalidRequest
+from migsched.model.limits import Limits
+
+log = logging.getLogger("migsched")
+Stored = TypeVar("Stored")
+
+POLL_AGAIN = {"Retry-After": "1"}
+
+Id = Annotated[str, Path(description="As the submission returned it.")]
+Wait = Annotated[float, Query(ge=0, le=300, description="Seconds to wait for it to be done.")]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        description="Makes a retry safe: the same key and body give the same solve or batch, another body is refused.",
+    ),
+]
+
+
+def json_body(schema: str, example: Any) -> dict[str, Any]:
+    """For the spec: bodies are read as bytes, so FastAPI does not know their type."""
+    content = {"schema": {"$ref": f"#/components/schemas/{schema}"}, "example": example}
+    return {"requestBody": {"required": True, "content": {"application/json": content}}}
+
+
+def found(stored: Stored | None, what: str = "solve") -> Stored:
+    if stored is None:
+        raise HTTPException(404, f"there is no {what} with this id; it may have expired or been deleted")
+    return stored
+
+
+async def accept(
+    request: Request, read: Callable[[bytes, Limits], Intake], key: str | None, as_batch: bool
+) -> tuple[str, dict[str, str]]:
+    """Checks, stores and queues a submission. Returns its id and the answer's headers."""
+    service = service_of(request)
+    submissions, fingerprint = await service.process_body(request, read)
+    outcome, accepted = await service.store.submit(submissions, as_batch, key, fingerprint)
+    if outcome == "conflict":
+        raise InvalidRequest([Fault("/header/Idempotency-Key", "this Idempotency-Key was used with another body")])
+    if outcome == "full":
+        limit = f"{service.settings.max_queue_length:,} solves (MIGSCHED_MAX_QUEUE_LENGTH)"
+        raise HTTPException(429, f"the queue would pass its limit of {limit}", {"Retry-After": "10"})
+    kind = "batch" if as_batch else "solve"
+    log.info("%s %s", kind, outcome, extra={f"{kind}_id": accepted})
+    headers = {"Location": f"/v1/{'batches' if as_batch else 'solves'}/{accepted}"}
+    return accepted, headers | ({"Idempotent-Replayed": "true"} if outcome == "replayed" else {})

@@ -1,0 +1,67 @@
+"""A solve's best schedule, in each of its forms."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, HTTPException, Query, Request, Response
+
+from app.api.intake import render
+from app.api.offload import is_small
+from app.api.problems import documented
+from app.api.routes.common import POLL_AGAIN, Id, found
+from app.api.service import service_of
+from app.store.records import is_done
+from migsched.formats.exports import EXPORTS
+from migsched.model.answers import Gantt, Schedule
+
+router = APIRouter(prefix="/v1/solves/{id}", tags=["results"], responses=documented(404, 409, 503))
+
+OneFactory = Annotated[str | None, Query(description="Only the factory with this id.")]
+
+
+def file_answer(media_type: str) -> dict[str, Any]:
+    content = {media_type.partition(";")[0]: {"schema": {"type": "string", "format": "binary"}}}
+    return {"response_class": Response, "responses": {200: {"content": content}}}
+
+
+@router.get("/schedule", response_model=Schedule)
+async def get_schedule(request: Request, id: Id) -> Response:
+    """The best schedule so far."""
+    return await _export(request, id, "schedule.json")
+
+
+@router.get("/schedule.csv", **file_answer(EXPORTS["schedule.csv"].media_type))
+async def get_schedule_csv(request: Request, id: Id) -> Response:
+    """A row for each job, by factory and in order."""
+    return await _export(request, id, "schedule.csv")
+
+
+@router.get("/schedule.xlsx", **file_answer(EXPORTS["schedule.xlsx"].media_type))
+async def get_schedule_xlsx(request: Request, id: Id) -> Response:
+    """A summary, and a dispatch list for each factory."""
+    return await _export(request, id, "schedule.xlsx")
+
+
+@router.get("/gantt", response_model=Gantt)
+async def get_gantt(request: Request, id: Id, factory: OneFactory = None) -> Response:
+    """Gantt data of the best schedule so far."""
+    return await _export(request, id, "gantt.json", factory)
+
+
+@router.get("/gantt.svg", **file_answer(EXPORTS["gantt.svg"].media_type))
+async def get_gantt_svg(request: Request, id: Id, factory: OneFactory = None) -> Response:
+    """The Gantt chart as a picture."""
+    return await _export(request, id, "gantt.svg", factory)
+
+
+async def _export(request: Request, solve_id: str, export: str, factory: str | None = None) -> Response:
+    service = service_of(request)
+    record = found(await service.store.solve(solve_id))
+    if "makespan" not in record:
+        if is_done(record):
+            raise HTTPException(409, f"the solve ended as {record['status']} before it had a schedule")
+        raise HTTPException(409, f"the solve is {record['status']}, and has no schedule yet", POLL_AGAIN)
+    result = found(await service.store.packed("result", solve_id))
+    body = await service.offload.run(is_small(result), render, result, export, factory)
+    is_download = export.endswith((".csv", ".xlsx"))
+    headers = {"Content-Disposition": f'attachment; filename="{export}"'} if is_download else None
+    return Response(body, media_type=EXPORTS[export].media_type, headers=headers)

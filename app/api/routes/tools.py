@@ -1,0 +1,86 @@
+"""Routes that answer at once and store nothing."""
+
+import asyncio
+from collections.abc import AsyncGenerator
+
+from fastapi import APIRouter, Request, Response
+from python_multipart.exceptions import FormParserError
+from starlette.formparsers import MultiPartException, MultiPartParser
+
+from app.api import intake
+from app.api.examples import EXAMPLE_EVALUATION, EXAMPLE_REQUEST
+from app.api.problems import BODY_PROBLEMS, documented
+from app.api.routes.common import json_body
+from app.api.routes.results import file_answer
+from app.api.schemas import Evaluation, Validation, json_response
+from app.api.service import service_of
+from migsched.formats.exports import EXPORTS
+from migsched.formats.template import template_workbook
+from migsched.formats.upload import SETTINGS, File, Upload
+from migsched.model.decoding import unreadable, unzipped
+
+router = APIRouter(prefix="/v1", tags=["tools"], responses=documented(*BODY_PROBLEMS, 503))
+
+_FILE = {"type": "string", "format": "binary"}
+_IMPORT_FORM = {
+    "type": "object",
+    "properties": {
+        "workbook": {**_FILE, "description": "An xlsx workbook with the jobs and any setup tables."},
+        "jobs": {**_FILE, "description": "A CSV file with a row for each job."},
+        "setups": {"type": "array", "items": _FILE, "description": "CSV tables; send `setups.paint` for one machine."},
+        "files": {"type": "array", "items": _FILE, "description": "Any of the above, told apart by content and name."},
+        **{name: {"type": "string", "description": meaning} for name, meaning in SETTINGS.items()},
+    },
+}
+
+
+@router.post("/validate", response_model=Validation, openapi_extra=json_body("SolveRequest", EXAMPLE_REQUEST))
+async def validate_request(request: Request) -> Response:
+    """The sizes and warnings of a request, or the errors that a submission would get."""
+    return json_response(await service_of(request).process_body(request, intake.validate))
+
+
+@router.post("/evaluate", response_model=Evaluation, openapi_extra=json_body("EvaluateRequest", EXAMPLE_EVALUATION))
+async def evaluate_plan(request: Request) -> Response:
+    """The schedule and Gantt data of a given plan, or everything that is wrong with it."""
+    return json_response(await service_of(request).process_body(request, intake.evaluate))
+
+
+@router.post(
+    "/import",
+    responses={200: {"content": {"application/json": {"schema": {"$ref": "#/components/schemas/SolveRequest"}}}}},
+    openapi_extra={"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _IMPORT_FORM}}}},
+)
+async def import_spreadsheets(request: Request) -> Response:
+    """Turns spreadsheets into a request for `/v1/solves`. Its `notes` say how they were read."""
+    service = service_of(request)
+    body = await asyncio.to_thread(unzipped, await service.read_body(request), service.limits)
+    upload = await _read_form(request, body)
+    return json_response(await service.offload.run(False, intake.import_sheets, upload, service.limits))
+
+
+@router.get("/import/template.xlsx", **file_answer(EXPORTS["schedule.xlsx"].media_type))
+async def get_template() -> Response:
+    """A workbook to fill in."""
+    headers = {"Content-Disposition": 'attachment; filename="template.xlsx"'}
+    return Response(await asyncio.to_thread(template_workbook), 200, headers, EXPORTS["schedule.xlsx"].media_type)
+
+
+async def _read_form(request: Request, body: bytes) -> Upload:
+    async def chunks() -> AsyncGenerator[bytes, None]:
+        for start in range(0, len(body), 2**16):
+            await asyncio.sleep(0)
+            yield body[start : start + 2**16]
+
+    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
+        raise unreadable("send the files as a multipart form, as curl -F jobs=@jobs.csv does")
+    try:
+        form = await MultiPartParser(request.headers, chunks(), max_part_size=len(body)).parse()
+    except (MultiPartException, FormParserError) as error:
+        raise unreadable("the multipart form is damaged or cut off") from error
+    parts = [
+        File(field, field, value.encode()) if isinstance(value, str) else File(field, value.filename or field, await value.read())
+        for field, value in form.multi_items()
+    ]
+    await form.close()
+    return Upload.of(parts)

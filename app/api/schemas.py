@@ -1,0 +1,159 @@
+"""The answers that belong to the service rather than the library."""
+
+import json
+from collections import Counter
+from datetime import UTC, datetime
+from typing import Annotated, Any, get_args
+
+from fastapi import Response
+from pydantic import WithJsonSchema
+from pydantic_core import to_json
+from typing_extensions import TypedDict
+
+from app.store.records import Record, Status, is_done
+from migsched.model.answers import Gantt, Schedule, documented
+from migsched.model.faults import Fault
+
+DateTime = Annotated[str, WithJsonSchema({"type": "string", "format": "date-time"})]
+
+
+class Links(TypedDict):
+    """Paths on this server."""
+
+    self: str
+    schedule: str
+    gantt: str
+    request: str
+
+
+@documented
+class SolveStatus(TypedDict):
+    """Where a solve stands."""
+
+    id: str
+    name: str | None
+    status: Status
+    done: bool
+    """Whether the status is final."""
+    progress: float
+    """The share of the budget that is used, from 0 to 1."""
+    attempts: int
+    """How often a worker has started it."""
+    created_at: DateTime
+    started_at: DateTime | None
+    finished_at: DateTime | None
+    expires_at: DateTime | None
+    """When a finished solve is removed."""
+    makespan: float | None
+    """Of the best schedule so far."""
+    lower_bound: float | None
+    gap: float | None
+    """(makespan - lower_bound) / makespan."""
+    warnings: list[str]
+    error: str | None
+    """Why it failed."""
+    links: Links
+
+
+@documented
+class SolvePage(TypedDict):
+    """Solves, newest first."""
+
+    items: list[SolveStatus]
+    next_cursor: str | None
+    """Pass it as `cursor` for the next page; null on the last."""
+
+
+@documented
+class BatchStatus(TypedDict):
+    """Where a batch stands."""
+
+    id: str
+    done: bool
+    counts: dict[Status, int]
+    solves: list[SolveStatus]
+    """In the order of submission, without those that were deleted or have expired."""
+
+
+class Evaluation(TypedDict):
+    """The times of a given plan."""
+
+    schedule: Schedule
+    gantt: Gantt
+    warnings: list[str]
+
+
+@documented
+class Validation(TypedDict):
+    """The sizes of a request that would be accepted."""
+
+    valid: bool
+    jobs: int
+    machines: int
+    factories: int
+    time_limit_seconds: float
+    """What the solve would get."""
+    warnings: list[str]
+
+
+class Health(TypedDict):
+    """An answer for probes."""
+
+    status: str
+
+
+@documented
+class ProblemDetails(TypedDict):
+    """An error, as in RFC 9457."""
+
+    type: str
+    title: str
+    status: int
+    detail: str
+    errors: list[Fault]
+    """At most 50, each with a JSON pointer into the request and the cause."""
+
+
+def json_response(body: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
+    """Skips FastAPI's second validation of what we built ourselves."""
+    return Response(body if isinstance(body, bytes) else to_json(body), status, headers, "application/json")
+
+
+def solve_status(record: Record) -> SolveStatus:
+    def moment(name: str) -> Any:
+        if name not in record:
+            return None
+        return datetime.fromtimestamp(int(record[name]) / 1000, UTC).isoformat(timespec="milliseconds")[:-6] + "Z"
+
+    def parsed(name: str, default: Any = None) -> Any:
+        return json.loads(record[name]) if name in record else default
+
+    path = f"/v1/solves/{record['id']}"
+    return SolveStatus(
+        id=record["id"],
+        name=record.get("name"),
+        status=record["status"],  # type: ignore[typeddict-item]
+        done=is_done(record),
+        progress=parsed("progress", 0),
+        attempts=int(record["attempts"]),
+        created_at=moment("created_at"),
+        started_at=moment("started_at"),
+        finished_at=moment("finished_at"),
+        expires_at=moment("expires_at"),
+        makespan=parsed("makespan"),
+        lower_bound=parsed("lower_bound"),
+        gap=parsed("gap"),
+        warnings=parsed("warnings"),
+        error=record.get("error"),
+        links=Links(self=path, schedule=f"{path}/schedule", gantt=f"{path}/gantt", request=f"{path}/request"),
+    )
+
+
+def batch_status(batch_id: str, records: list[Record]) -> BatchStatus:
+    counts = Counter(record["status"] for record in records)
+    return BatchStatus(
+        id=batch_id,
+        done=all(map(is_done, records)),
+        counts={status: counts[status] for status in get_args(Status)},
+        solves=[solve_status(record) for record in records],
+    )

@@ -1,0 +1,57 @@
+"""`?wait=`: one subscription wakes all the callers of this process."""
+
+import asyncio
+from collections import defaultdict
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+
+from app.store.errors import StoreUnavailable
+from app.store.front import FrontStore
+from app.store.records import Record
+
+_RECHECK_SECONDS = 2  # in case an announcement was missed
+
+
+class Waiting:
+    def __init__(self, store: FrontStore) -> None:
+        self._store = store
+        self._waiters: defaultdict[str, set[asyncio.Event]] = defaultdict(set)
+        self._is_closing = False
+
+    async def listen(self) -> None:
+        while True:
+            with suppress(StoreUnavailable):
+                async for ended in self._store.endings():
+                    for waiter in self._waiters.get(ended, ()):
+                        waiter.set()
+            await asyncio.sleep(0.5)
+
+    def release_all(self) -> None:
+        """At shutdown, callers get the status as it stands."""
+        self._is_closing = True
+        for waiters in self._waiters.values():
+            for waiter in waiters:
+                waiter.set()
+
+    async def until_done(
+        self, name: str, seconds: float, read: Callable[[str], Awaitable[Record | None]], is_done: Callable[[Record], bool]
+    ) -> Record | None:
+        """The record, once it is done or gone or the time is up. An outage meanwhile is waited out."""
+        if not seconds:
+            return await read(name)
+        clock, waiter = asyncio.get_running_loop().time, asyncio.Event()
+        deadline = clock() + seconds
+        self._waiters[name].add(waiter)
+        try:
+            record = await read(name)
+            while record and not is_done(record) and clock() < deadline and not self._is_closing:
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(waiter.wait(), min(deadline - clock(), _RECHECK_SECONDS))
+                waiter.clear()
+                with suppress(StoreUnavailable):
+                    record = await read(name)
+            return record
+        finally:
+            self._waiters[name].discard(waiter)
+            if not self._waiters[name]:
+                del self._waiters[name]

@@ -1,0 +1,117 @@
+"""The `migsched` command."""
+
+import json
+import os
+import sys
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from app.cli.local_solve import solve_files
+from app.cli.supervisor import Supervisor, child_environment, python_module
+from app.settings import SetupError, load_settings
+from migsched.formats.upload import SETTINGS
+from migsched.model import generating
+from migsched.model.faults import InvalidRequest
+from migsched.model.request import Algorithm
+
+commands = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+RedisUrl = Annotated[str | None, typer.Option(help="An external Redis, such as redis://host:6379/0.")]
+
+
+def _sheet_option(name: str) -> Any:
+    return typer.Option(help=SETTINGS[name], rich_help_panel="Spreadsheets")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(version("migsched"))
+        raise typer.Exit
+
+
+@commands.callback()
+def _main(_: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False) -> None:
+    """Schedules production and assembly across factories."""
+
+
+@commands.command()
+def serve(
+    host: Annotated[str | None, typer.Option(help="The address to listen on.", show_default="127.0.0.1")] = None,
+    port: Annotated[int | None, typer.Option(help="0 takes any free port.", show_default="8000")] = None,
+    workers: Annotated[int | None, typer.Option(help="0 for none.", show_default="one per core")] = None,
+    data_dir: Annotated[Path | None, typer.Option(help="For the embedded store.", show_default="migsched-data")] = None,
+    redis_url: RedisUrl = None,
+    allow_no_auth: Annotated[
+        bool, typer.Option("--allow-no-auth", help="Listen beyond loopback without API keys.")
+    ] = False,
+) -> None:
+    """Run the API, the workers and, without a Redis URL, the embedded store. Each flag is also MIGSCHED_<FLAG>."""
+    flags = {"host": host, "port": port, "workers": workers, "data_dir": data_dir, "redis_url": redis_url}
+    Supervisor(load_settings(**flags, allow_no_auth=allow_no_auth or None)).run()
+
+
+@commands.command()
+def worker(redis_url: RedisUrl = None) -> None:
+    """Run one more worker, on any host."""
+    settings = load_settings(redis_url=redis_url)
+    environment = child_environment(settings) | {"MIGSCHED_REDIS_URL": settings.store_url}
+    os.execve(sys.executable, python_module("worker"), environment)
+
+
+@commands.command()
+def solve(
+    context: typer.Context,
+    files: Annotated[list[Path], typer.Argument(help="A JSON request (- reads it from input), a workbook, or CSV files.")],
+    algorithm: Annotated[Algorithm | None, typer.Option(show_default="auto")] = None,
+    time_limit: Annotated[float | None, typer.Option(help="In seconds.", show_default="0.1 per job")] = None,
+    seed: Annotated[int | None, typer.Option(show_default="random")] = None,
+    threads: Annotated[int | None, typer.Option(show_default="1")] = None,
+    max_iterations: Annotated[int | None, typer.Option(help="With --seed, a run that repeats exactly.")] = None,
+    output: Annotated[Path | None, typer.Option(help="A .json, .csv, .xlsx or .svg file.")] = None,
+    factories: Annotated[str | None, _sheet_option("factories")] = None,
+    machines: Annotated[str | None, _sheet_option("machines")] = None,
+    time_unit: Annotated[str | None, _sheet_option("time_unit")] = None,
+    start: Annotated[str | None, _sheet_option("start")] = None,
+    timezone: Annotated[str | None, _sheet_option("timezone")] = None,
+    shifts: Annotated[str | None, _sheet_option("shifts")] = None,
+    closed: Annotated[str | None, _sheet_option("closed")] = None,
+    encoding: Annotated[str | None, _sheet_option("encoding")] = None,
+    decimal: Annotated[str | None, _sheet_option("decimal")] = None,
+    date_order: Annotated[str | None, _sheet_option("date_order")] = None,
+) -> None:
+    """Solve with no server. Ctrl-C ends the search and keeps its best schedule."""
+    options = {
+        "algorithm": algorithm,
+        "time_limit_seconds": time_limit,
+        "seed": seed,
+        "threads": threads,
+        "max_iterations": max_iterations,
+    }
+    sheet_settings = {name: value for name, value in context.params.items() if name in SETTINGS and value is not None}
+    solve_files(files, sheet_settings, {name: value for name, value in options.items() if value is not None}, output)
+
+
+@commands.command()
+def generate(
+    jobs: Annotated[int, typer.Option(min=1)],
+    machines: Annotated[int, typer.Option(min=1)],
+    factories: Annotated[int, typer.Option(min=1)],
+    seed: Annotated[int, typer.Option(min=0, max=2**32 - 1)] = 1,
+    suite: Annotated[generating.Suite, typer.Option(help="Assembly times of 1 to 20 (light) or 1 to 100.")] = "heavy",
+) -> None:
+    """Print a benchmark request."""
+    request = generating.generate(jobs, machines, factories, seed, suite)
+    print(json.dumps(request, default=np.ndarray.tolist, separators=(",", ":")))
+
+
+def cli() -> None:
+    try:
+        commands()
+    except (SetupError, InvalidRequest) as error:
+        for line in str(error).splitlines():
+            print(f"error: {line}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,140 @@
+"""`migsched serve`: starts the store, the API and the workers, restarts what dies, and stops them in order."""
+
+import ipaddress
+import logging
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from pydantic import SecretStr
+
+from app.lifetime import PARENT_VARIABLE, signal_when_parent_dies
+from app.logs import start_logging
+from app.settings import Settings, SetupError
+
+log = logging.getLogger("migsched")
+
+_STOP_SECONDS = 5  # then a child is killed
+_STEADY_SECONDS = 10  # a child that dies sooner is restarted with a growing delay
+_MAX_DELAY_SECONDS = 4
+
+
+def python_module(name: str, *arguments: str) -> list[str]:
+    """-P keeps a folder named `app` or `worker` in the user's directory from shadowing ours."""
+    return [sys.executable, "-P", "-m", name, *arguments]
+
+
+def child_environment(settings: Settings) -> dict[str, str]:
+    # The solver has its own threads; numpy's would only compete with them.
+    return {"OPENBLAS_NUM_THREADS": "1", **os.environ, **settings.environment()}
+
+
+@dataclass
+class _Child:
+    role: str
+    launch: Callable[[], "subprocess.Popen[bytes]"]
+    process: "subprocess.Popen[bytes] | None" = None
+    started: float = 0.0
+    delay: float = 0.0
+    due: float = 0.0
+
+    def keep_running(self) -> None:
+        now = time.monotonic()
+        if self.process and self.process.poll() is not None:
+            log.warning("%s died, and will be restarted", self.role, extra={"exit_code": self.process.returncode})
+            is_steady = now - self.started > _STEADY_SECONDS
+            self.delay = 0 if is_steady else min(2 * self.delay + 0.1, _MAX_DELAY_SECONDS)
+            self.process, self.due = None, now + self.delay
+        if self.process is None and now >= self.due:
+            self.process, self.started = self.launch(), now
+            log.debug("%s started", self.role, extra={"child_pid": self.process.pid})
+
+
+class Supervisor:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._stores: list[_Child] = []
+        self._users: list[_Child] = []  # of the store
+        self._is_stopping = False
+
+    def run(self) -> None:
+        if sys.platform == "win32":
+            raise SetupError("the service needs Linux or macOS; on Windows use WSL or Docker")
+        start_logging("serve", self._settings)
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(number) != signal.SIG_IGN or number != signal.SIGHUP:  # nohup's choice stands
+                signal.signal(number, lambda *_: setattr(self, "_is_stopping", True))
+        listener = _listen(self._settings)
+        try:
+            if self._settings.redis_url is None:
+                self._start_store()
+            self._add(self._users, "api", python_module("app.api", str(listener.fileno())), listener.fileno())
+            for _ in range(self._settings.workers):
+                self._add(self._users, "worker", python_module("worker"))
+            host, port = listener.getsockname()[:2]
+            url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+            log.info("serving at %s", url, extra={"url": url, "workers": self._settings.workers})
+            while not self._is_stopping:
+                for child in self._stores + self._users:
+                    child.keep_running()
+                time.sleep(0.05)
+        finally:
+            listener.close()
+            _stop(self._users)  # first, so that workers can still hand their solves back
+            _stop(self._stores)
+
+    def _start_store(self) -> None:
+        from app.store.embedded import EmbeddedStore  # needs fcntl
+
+        self._embedded = store = EmbeddedStore(self._settings.data_dir)
+        self._settings = self._settings.model_copy(update={"redis_url": SecretStr(store.url)})
+        child = self._add(self._stores, "store", store.command(), store.store_lock.fileno())
+        while not (store.answers() or self._is_stopping):
+            if child.process and child.process.poll() is not None:
+                raise SetupError(f"the embedded store did not start; {store.log} says why")
+            time.sleep(0.02)
+
+    def _add(self, group: list[_Child], role: str, command: list[str], *descriptors: int) -> _Child:
+        launch = partial(
+            subprocess.Popen,
+            command,
+            env=child_environment(self._settings) | {PARENT_VARIABLE: str(os.getpid())},
+            stdin=subprocess.DEVNULL,
+            pass_fds=descriptors,
+            process_group=0,  # Ctrl-C reaches this process only, which then stops the others in order
+            preexec_fn=partial(signal_when_parent_dies, os.getpid(), signal.SIGTERM),
+        )
+        group.append(_Child(role, launch))
+        group[-1].keep_running()
+        return group[-1]
+
+
+def _listen(settings: Settings) -> socket.socket:
+    """Opened here, so that callers wait rather than fail while the API restarts."""
+    try:
+        family, *_, address = socket.getaddrinfo(settings.host, settings.port, type=socket.SOCK_STREAM)[0]
+        if not (ipaddress.ip_address(address[0]).is_loopback or settings.keys or settings.allow_no_auth):
+            advice = "set MIGSCHED_API_KEYS, or pass --allow-no-auth if the network is trusted"
+            raise SetupError(f"anyone who can reach {settings.host} could read and change solves; {advice}")
+        return socket.create_server(address, family=family, backlog=2048)
+    except OSError as error:
+        raise SetupError(f"cannot listen on {settings.host}:{settings.port}: {error.strerror}") from None
+
+
+def _stop(children: list[_Child]) -> None:
+    processes = [child.process for child in children if child.process]
+    for process in processes:
+        process.terminate()
+    deadline = time.monotonic() + _STOP_SECONDS
+    for process in processes:
+        try:
+            process.wait(max(0, deadline - time.monotonic()))
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()

@@ -1,0 +1,49 @@
+"""Logs as one JSON object a line, on standard error."""
+
+import json
+import logging
+from datetime import UTC, datetime
+from urllib.parse import parse_qs, unquote, urlsplit
+
+from app.settings import Settings
+
+_STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "color_message"}
+
+
+class JsonLines(logging.Formatter):
+    """Fields passed as `extra` become keys. Secrets are masked last, whoever put them in."""
+
+    def __init__(self, role: str, secrets: list[str]) -> None:
+        super().__init__()
+        self._role, self._secrets = role, sorted(filter(None, secrets), key=len, reverse=True)
+
+    def format(self, record: logging.LogRecord) -> str:
+        entry = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname.lower(),
+            "role": self._role,
+            "pid": record.process,
+            "message": self._masked(record.getMessage()),
+        }
+        for name in sorted(vars(record).keys() - _STANDARD_FIELDS):
+            value = getattr(record, name)
+            entry[name] = self._masked(value) if isinstance(value, str) else value
+        if record.exc_info:
+            entry["traceback"] = self._masked(self.formatException(record.exc_info))
+        return json.dumps(entry, default=str)
+
+    def _masked(self, text: str) -> str:
+        for secret in self._secrets:
+            text = text.replace(secret, "***")
+        return text
+
+
+def start_logging(role: str, settings: Settings) -> None:
+    url = urlsplit(settings.store_url if settings.redis_url else "")
+    passwords = [url.password or "", unquote(url.password or ""), *parse_qs(url.query).get("password", [])]
+    handler = logging.StreamHandler()
+    handler.setFormatter(JsonLines(role, [*settings.keys, *passwords]))
+    logging.basicConfig(level=settings.log_level.upper(), handlers=[handler], force=True)
+    logging.captureWarnings(True)
+    for chatty in ("rq", "uvicorn"):
+        logging.getLogger(chatty).setLevel(logging.WARNING)

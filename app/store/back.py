@@ -1,0 +1,95 @@
+"""The store as a worker uses it."""
+
+import json
+import secrets
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from redis import Redis
+from redis.backoff import NoBackoff
+from redis.exceptions import ConnectionError as RedisConnectionError
+from redis.retry import Retry
+
+from app.store.records import Record, check_format, pack_solution, record_from, unpack_request, unpack_solution
+from app.store.scripts import PREFIX, key, script
+from migsched.model.solution import Solution
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One worker's go at a solve. Its token fences every write: once superseded, it can change nothing."""
+
+    solve_id: str
+    token: str
+    record: Record
+
+
+@dataclass(frozen=True)
+class Report:
+    fields: Record
+    result: bytes = b""
+    status: Literal["succeeded", "failed", ""] = ""
+
+    @classmethod
+    def progress(cls, fraction: float, seconds: float, best: Solution | None = None) -> "Report":
+        fields = {"progress": repr(round(fraction, 4)), "spent": repr(seconds)}
+        if best is None:
+            return cls(fields)
+        figures = {"makespan": best.makespan, "lower_bound": best.lower_bound, "gap": best.gap}
+        return cls(fields | {name: json.dumps(figure) for name, figure in figures.items()}, pack_solution(best))
+
+    @classmethod
+    def success(cls, seconds: float, solution: Solution) -> "Report":
+        report = cls.progress(1, seconds, solution)
+        return cls(report.fields, report.result, "succeeded")
+
+    @classmethod
+    def failure(cls, reason: str) -> "Report":
+        return cls({"error": reason}, status="failed")
+
+
+class BackStore:
+    """Safe to use after a fork: the client then opens connections of its own."""
+
+    def __init__(self, url: str) -> None:
+        retry = Retry(NoBackoff(), 1, (RedisConnectionError,))
+        self.connection: Any = Redis.from_url(url, retry=retry, socket_timeout=15, socket_connect_timeout=2)
+        names = "claim", "report", "release", "beat", "sweep"
+        self._scripts = {name: self.connection.register_script(script(name)) for name in names}
+
+    def claim(self, solve_id: str) -> Attempt | None:
+        """None if the solve was stopped, deleted or claimed meanwhile."""
+        token = secrets.token_hex(8)
+        record = record_from(self._scripts["claim"](args=[solve_id, token]))
+        return Attempt(solve_id, token, record) if record else None
+
+    def inputs(self, attempt: Attempt) -> tuple[bytes | None, Solution | None]:
+        """The request, unless the solve was deleted, and the best schedule of earlier attempts."""
+        pipeline = self.connection.pipeline()
+        for kind in ("request", "result"):
+            pipeline.hmget(key(kind, attempt.solve_id), "format", "zlib")
+        (request_format, request), (result_format, result) = pipeline.execute()
+        check_format(request_format)
+        check_format(result_format)
+        return unpack_request(request) if request else None, unpack_solution(result) if result else None
+
+    def should_stop(self, attempt: Attempt) -> bool:
+        token, stop = self.connection.hmget(key("solve", attempt.solve_id), "token", "stop")
+        return token != attempt.token.encode() or stop is not None
+
+    def report(self, attempt: Attempt, report: Report) -> bool:
+        """Returns whether the attempt still had the solve."""
+        arguments = [attempt.solve_id, attempt.token, json.dumps(report.fields), report.result, report.status]
+        return bool(self._scripts["report"](args=arguments))
+
+    def release(self, attempt: Attempt, death: str | None) -> bool:
+        """Puts an unfinished solve first in the queue. A death counts toward giving up; a hand-back does not."""
+        return bool(self._scripts["release"](args=[attempt.solve_id, attempt.token, death or ""]))
+
+    def beat(self, worker: str, attempt: Attempt | None) -> list[str]:
+        """Shows that the worker lives, renews its lease, and sweeps. Returns the solves that lost their worker."""
+        self._scripts["beat"](args=[worker, *((attempt.solve_id, attempt.token) if attempt else ("", ""))])
+        return [solve_id.decode() for solve_id in self._scripts["sweep"]()]
+
+    def leave(self, worker: str) -> None:
+        self.connection.zrem(f"{PREFIX}workers", worker)

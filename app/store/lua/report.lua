@@ -1,0 +1,7 @@
+-- ARGV: id, token, JSON fields, a compressed result or '', the final status or ''. Returns 0 to a superseded attempt.
+local id = ARGV[1]
+if field(id, 'token') ~= ARGV[2] then return 0 end
+if ARGV[4] ~= '' then redis.call('HSET', result_key(id), 'format', FORMAT, 'zlib', ARGV[4]) end
+set_fields(id, cjson.decode(ARGV[3]))
+if ARGV[5] ~= '' then finish(id, ARGV[5]) end
+return 1

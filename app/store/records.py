@@ -1,0 +1,73 @@
+"""What the store holds, and how it is written."""
+
+import json
+import secrets
+import time
+import zlib
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import TypeAdapter
+
+from app.store.scripts import FORMAT
+from migsched.model.reading import Task
+from migsched.model.solution import Solution
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+Record = dict[str, str]  # a solve's hash
+ID_PATTERN = "^[0-9a-f]{30}$"
+
+_SOLUTION = TypeAdapter(Solution)
+
+
+class NewerFormat(Exception):
+    """A record that a later release wrote."""
+
+
+@dataclass(frozen=True)
+class Submission:
+    """A checked request, ready to be stored."""
+
+    fields: Record
+    request: bytes  # compressed
+
+    @classmethod
+    def of(cls, task: Task, text: bytes) -> "Submission":
+        # What was settled on acceptance, so that every attempt on any host runs the same search.
+        settled = {"seed": str(task.seed), "time_limit": repr(task.time_limit), "threads": str(task.threads)}
+        name = {} if task.name is None else {"name": task.name}
+        return cls({**settled, **name, "warnings": json.dumps(task.warnings)}, zlib.compress(text, 1))
+
+
+def new_ids(count: int) -> list[str]:
+    """Ids sort by time, which orders the lists, and cannot be guessed."""
+    now = time.time_ns() // 1000
+    return [f"{now + offset:014x}{secrets.token_hex(8)}" for offset in range(count)]
+
+
+def record_from(reply: dict[bytes, bytes] | list[bytes]) -> Record:
+    pairs = reply.items() if isinstance(reply, dict) else zip(reply[::2], reply[1::2], strict=True)
+    record = {name.decode(): value.decode() for name, value in pairs}
+    check_format(record.get("format"))
+    return record
+
+
+def check_format(version: str | bytes | None) -> None:
+    if version and int(version) > FORMAT:
+        raise NewerFormat(f"the record has format {int(version)}, but this release reads up to {FORMAT}; upgrade it")
+
+
+def is_done(record: Record) -> bool:
+    return record["status"] not in ("queued", "running")
+
+
+def unpack_request(packed: bytes) -> bytes:
+    return zlib.decompress(packed)
+
+
+def pack_solution(solution: Solution) -> bytes:
+    return zlib.compress(_SOLUTION.dump_json(solution, by_alias=True), 1)
+
+
+def unpack_solution(packed: bytes) -> Solution:
+    return _SOLUTION.validate_json(zlib.decompress(packed))

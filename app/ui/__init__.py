@@ -1,0 +1,1 @@
+"""The planner's page: static files, with no build step."""

@@ -1,0 +1,22 @@
+import { notify } from "./api.js";
+import { showSolve } from "./detail.js";
+import { byId } from "./dom.js";
+import { showSolves } from "./list.js";
+import "./submit.js";
+
+let view = new AbortController();
+
+function route() {
+  view.abort();
+  view = new AbortController();
+  notify(null);
+  const id = location.hash.match(/^#\/solves\/(\w+)$/)?.[1];
+  byId("home").hidden = Boolean(id);
+  byId("detail").hidden = !id;
+  document.title = "migsched";
+  if (id) showSolve(id, view.signal);
+  else showSolves(view.signal);
+}
+
+addEventListener("hashchange", route);
+route();

@@ -1,0 +1,89 @@
+// The time axis. Its coordinate is working time, with a narrow gap put in for each break of the calendar.
+import { UNIT_SYMBOLS, number } from "./dom.js";
+
+const [MINUTE, HOUR, DAY] = [60e3, 3600e3, 86400e3];
+const UNIT_MILLISECONDS = { seconds: 1000, minutes: MINUTE, hours: HOUR };
+const CLOCK_STEPS = [MINUTE, 5 * MINUTE, 15 * MINUTE, 30 * MINUTE, HOUR, 2 * HOUR, 4 * HOUR, 6 * HOUR, 12 * HOUR, DAY];
+const dayFormat = new Intl.DateTimeFormat("en-GB", { weekday: "short", day: "numeric", month: "short", timeZone: "UTC" });
+
+// A timestamp's own digits are the plant's clock, wherever the browser is.
+export const stampText = (stamp) => `${dayFormat.format(new Date(`${stamp.slice(0, 10)}T00:00Z`))} ${stamp.slice(11, 16)}`;
+
+// The index of the first item for which a test, false and then true along the list, holds.
+export function firstWhere(items, test) {
+  let [low, high] = [0, items.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (test(items[middle])) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+export class Timescale {
+  constructor(gantt) {
+    const given = gantt.working_periods ?? [];
+    this.unit = gantt.time_unit;
+    this.zone = given.length ? new Intl.DateTimeFormat("sv", {
+      timeZone: gantt.timezone.replace(/^UTC(?=[+-])/, ""), dateStyle: "short", timeStyle: "medium",
+    }) : null;
+    const widestBreak = gantt.makespan * Math.min(0.025, 0.25 / given.length);
+    let shift = 0;
+    this.periods = (given.length ? given : [{ start: 0, end: gantt.makespan }]).map((period, index) => {
+      const opens = Date.parse(period.start_at);
+      if (index) shift += Math.min((opens - Date.parse(given[index - 1].end_at)) / UNIT_MILLISECONDS[this.unit], widestBreak);
+      return { start: period.start, end: period.end, shift, opens };
+    });
+    this.periods.at(-1).end = gantt.makespan;
+    this.length = gantt.makespan + shift || 1;
+  }
+
+  // The stretches of the axis that a piece of work covers: more than one if it pauses.
+  pieces(start, end) {
+    const pieces = [];
+    for (let index = firstWhere(this.periods, (period) => period.end > start); this.periods[index]?.start < end; index++) {
+      const period = this.periods[index];
+      pieces.push([Math.max(start, period.start) + period.shift, Math.min(end, period.end) + period.shift]);
+    }
+    return pieces;
+  }
+
+  breaks() {
+    return this.periods.slice(1).map((period, index) => [period.start + this.periods[index].shift, period.start + period.shift]);
+  }
+
+  // Ticks at least `spacing` apart, and with a calendar the start of each day's work.
+  marks(from, to, spacing) {
+    return this.zone ? this.#clockMarks(from, to, spacing) : this.#numberMarks(from, to, spacing);
+  }
+
+  #numberMarks(from, to, spacing) {
+    const power = 10 ** Math.floor(Math.log10(spacing));
+    const step = power * [1, 2, 5, 10].find((factor) => power * factor >= spacing);
+    const ticks = [];
+    for (let index = Math.ceil(from / step); index * step <= to; index++) ticks.push({ at: index * step, label: number(index * step) });
+    return { ticks, days: [], unit: UNIT_SYMBOLS[this.unit] };
+  }
+
+  #clockMarks(from, to, spacing) {
+    const perUnit = UNIT_MILLISECONDS[this.unit];
+    const step = CLOCK_STEPS.find((size) => size >= spacing * perUnit) ?? DAY;
+    const [ticks, days] = [[], []];
+    for (const period of this.periods) {
+      const origin = period.start + period.shift;
+      let at = Math.max(from, origin);
+      while (at < Math.min(to, period.end + period.shift)) {
+        const instant = Math.round((period.opens + (at - origin) * perUnit) / 1000) * 1000;
+        const local = Date.parse(`${this.zone.format(instant).replace(" ", "T")}Z`);
+        const day = dayFormat.format(local);
+        if (days.at(-1)?.label !== day) days.push({ at, label: day });
+        const isRound = local % step === 0 || at === origin;
+        if (step < DAY && isRound && !(at - ticks.at(-1)?.at < 0.7 * spacing)) {
+          ticks.push({ at, label: new Date(local).toISOString().slice(11, 16) });
+        }
+        at += Math.max(step - (local % step), spacing * perUnit > 7 * DAY ? spacing * perUnit : 0) / perUnit;
+      }
+    }
+    return { ticks, days, unit: "" };
+  }
+}

@@ -1,0 +1,95 @@
+"""Dates as people type them: 2027-01-04, 4.1.2027 06:00, 1/4/27 6:00 AM, 4 Jan 2027, Monday, January 4th, 2027."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime, time
+
+from migsched.formats.durations import UnreadableCell, shown
+from migsched.formats.sheet import Cell
+
+ORDERS = ("dmy", "mdy")
+
+# Starts of the names in English, German, French, Spanish, Italian, Dutch and the Scandinavian languages.
+_MONTHS = (
+    "jan|jän|ene|gen", "feb|fév|fev", "mar|mär|mrz|mrt|maa", "apr|avr|abr", "may|mai|maj|mei|mag", "jun|juin|giu",
+    "jul|juil|lug", "aug|aoû|aou|ago", "sep|set", "oct|okt|ott", "nov", "dec|dez|des|déc|dic",
+)  # fmt: skip
+_CLOCK = re.compile(
+    r"(?:[ t,]+|^)(?:at |kl\.? ?)?(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap])?|\s*([ap]))(?:\.?m\.?)?"
+    r"\s*(z|utc|gmt|[-+]\d\d:?\d\d)?$"
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_NUMERIC = re.compile(r"(\d{1,4})\s*([-./ 年])\s*(\d{1,2})\s*[-./ 月]\s*(\d{1,4})[.日]?")
+
+
+@dataclass(frozen=True)
+class DateReader:
+    order: str | None  # of day and month, if it is known
+
+    @classmethod
+    def for_cells(cls, cells: Iterable[Cell], declared: str | None) -> "DateReader":
+        """A date such as 01/02/2027 is settled by the others, such as 13/02/2027."""
+        cells = list(cells)
+        fitting = [order for order in ORDERS if all(cls(order)._can_read(cell) for cell in cells if is_date(cell))]
+        return cls(declared or (fitting[0] if len(fitting) == 1 else None))
+
+    def read(self, cell: Cell) -> datetime:
+        if isinstance(cell, date):
+            return cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+        text = str(int(cell)) if isinstance(cell, float) and cell.is_integer() else " ".join(str(cell).split())
+        with suppress(ValueError):
+            return datetime.fromisoformat(text.upper())
+        text = _WEEKDAY.sub("", text.lower())
+        clock = _CLOCK.search(text)
+        try:
+            day = self._day(text[: clock.start()] if clock else text, cell)
+            return datetime.combine(day, _time_of_day(clock) if clock else time())
+        except UnreadableCell:
+            raise
+        except (ValueError, OverflowError):
+            raise UnreadableCell(f"must be a date such as 2027-01-04 06:00, but is {shown(cell)}") from None
+
+    def _can_read(self, cell: Cell) -> bool:
+        with suppress(UnreadableCell):
+            return bool(self.read(cell))
+        return False
+
+    def _day(self, text: str, cell: Cell) -> date:
+        if numeric := _NUMERIC.fullmatch(text):
+            first, second, third = int(numeric[1]), int(numeric[3]), int(numeric[4])
+            if len(numeric[1]) == 4:
+                return date(first, second, third)
+            order = self.order or ("dmy" if numeric[2] == "." or first > 12 or first == second else None)
+            if order is None and second <= 12:
+                raise UnreadableCell(f"is {shown(cell)}, which may be day or month first; set date_order to dmy or mdy")
+            return date(_year(third), *((second, first) if order == "dmy" else (first, second)))
+        words = re.findall(r"[^\W\d_]{3,}", text)
+        (month,) = (number for number, names in enumerate(_MONTHS, 1) if any(re.match(names, word) for word in words))
+        one, other = re.findall(r"\d+", text)
+        day, year = (other, one) if len(one) == 4 else (one, other)
+        return date(_year(int(year)), month, int(day))
+
+
+def is_date(cell: Cell) -> bool:
+    """Whether the cell is meant as one, as against a working time."""
+    if isinstance(cell, date):
+        return cell.year > 1900
+    text = str(cell).removesuffix(".0")
+    if re.fullmatch(r"20\d\d(0[1-9]|1[0-2])[0-3]\d(T\d+Z?)?", text):
+        return True
+    has_month = any(re.search(rf"(?<![^\W\d])({names})", text.lower()) for names in _MONTHS)
+    return isinstance(cell, str) and bool(_NUMERIC.match(text) or _WEEKDAY.match(text.lower()) or has_month)
+
+
+def _year(year: int) -> int:
+    return year + 2000 if year < 100 else year
+
+
+def _time_of_day(clock: re.Match[str]) -> time:
+    hour, half = int(clock[1]), clock[4] or clock[5]
+    if half:
+        hour = hour % 12 + (12 if half == "p" else 0)
+    offset = re.sub("z|utc|gmt", "Z", clock[6] or "")
+    return time.fromisoformat(f"{hour:02}:{clock[2] or '00'}:{clock[3] or '00'}{offset}")

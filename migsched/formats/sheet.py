@@ -1,0 +1,64 @@
+"""A grid of cells from any source, which knows how to name its places."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+
+from xlsxwriter.utility import xl_col_to_name
+
+from migsched.model.faults import Findings
+
+Cell = str | float | datetime | date | time | timedelta | bool  # "" is empty
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int  # as the spreadsheet program shows it
+    cells: list[Cell]
+
+    def texts(self) -> list[str]:
+        return [text_of(cell) for cell in self.cells]
+
+    def filled(self) -> list[int]:
+        return [column for column, cell in enumerate(self.cells) if cell != ""]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    field: str
+    file: str
+    name: str | None  # None for a CSV file
+    rows: list[Row]  # all of one width; empty ones are left out
+    delimiter: str = ""
+
+    @property
+    def title(self) -> str:
+        return self.file if self.name is None else f"{self.file}, sheet {self.name}"
+
+    def fault(self, findings: Findings, detail: str, row: Row | None = None, column: int | None = None) -> None:
+        letter = "" if column is None else xl_col_to_name(column)
+        where = self.title + (f", row {row.number}" if row else "") + (f", column {letter}" if letter else "")
+        cell = f"{letter}{row.number if row else ''}"
+        findings.fault(tuple(step for step in (self.file, self.name, cell) if step), f"{where}: {detail}")
+
+
+def tidy(text: str) -> str:
+    """Without the spaces and invisible marks that copying leaves around a value."""
+    return unicodedata.normalize("NFC", text).strip().strip("\ufeff\u200b\u200e\u200f").strip()
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() else repr(cell)
+    return str(cell)
+
+
+def loose(name: str) -> str:
+    """What stays of a family's or factory's name when spaces and letter case do not count."""
+    return " ".join(name.casefold().split())
+
+
+def heading(name: str) -> str:
+    """As `loose`, for a header: underscores, hyphens and a closing colon do not count either."""
+    return loose(re.sub(r"[_-]", " ", name)).rstrip(":#. ")

@@ -1,0 +1,110 @@
+"""The Gantt chart as one SVG picture. The axis is working time; with a calendar, dashed lines mark the breaks."""
+
+import math
+import re
+from collections.abc import Iterator
+from datetime import datetime
+from html import escape
+
+from migsched.model.answers import Gantt, GanttFactory, Lane
+
+_COLOURS = (
+    "#8fb8de", "#f4b678", "#9fd3a0", "#ee9c9c", "#c3aee0", "#e8d77a",
+    "#86d0cb", "#e7a9cf", "#c8ab94", "#b7c97a", "#a9b1f0", "#b9c4cc",
+)  # fmt: skip
+_LEFT, _PLOT, _RIGHT, _TOP = 130, 1400, 60, 62
+_LANE, _FACTORY_HEADING, _CHARACTER = 24, 30, 6.4
+_STYLE = (
+    "text{font:11px sans-serif;fill:#1c2530}.title{font-weight:bold;font-size:13px}.middle{text-anchor:middle}"
+    ".end{text-anchor:end}.grid{stroke:#dde2e8}.break{stroke:#566270;stroke-dasharray:3 3}"
+    "rect{stroke:#fff;stroke-width:.4}.setup{fill:#3d4652}"
+)
+
+
+def gantt_svg(gantt: Gantt) -> bytes:
+    chart = _Chart(gantt)
+    size = f'width="{_LEFT + _PLOT + _RIGHT}" height="{chart.bottom + 40}"'
+    box = f'viewBox="0 0 {_LEFT + _PLOT + _RIGHT} {chart.bottom + 40}"'
+    head = f'<svg xmlns="http://www.w3.org/2000/svg" {size} {box} role="img"><style>{_STYLE}</style>'
+    return "\n".join([head, '<rect width="100%" height="100%" fill="#fff"/>', *chart.parts(), "</svg>"]).encode()
+
+
+class _Chart:
+    def __init__(self, gantt: Gantt) -> None:
+        self._gantt = gantt
+        self._per_time = _PLOT / (gantt["makespan"] or 1)
+        self._colours: dict[str, str] = {}
+        self.bottom = _TOP + sum(_FACTORY_HEADING + _LANE * len(factory["lanes"]) for factory in gantt["factories"])
+
+    def parts(self) -> Iterator[str]:
+        yield _text(8, 18, f"Makespan {self._gantt['makespan']} {self._gantt['time_unit']}", "title")
+        yield from self._axis()
+        top = _TOP
+        for factory in self._gantt["factories"]:
+            yield from self._factory(factory, top)
+            top += _FACTORY_HEADING + _LANE * len(factory["lanes"])
+        yield from self._legend()
+
+    def _x(self, time: float) -> float:
+        return _LEFT + time * self._per_time
+
+    def _axis(self) -> Iterator[str]:
+        rough = (self._gantt["makespan"] or 1) / 12
+        power = 10 ** math.floor(math.log10(rough))
+        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
+        for index in range(int(self._gantt["makespan"] / step) + 1):
+            yield self._line(index * step, _TOP, "grid")
+            yield _text(self._x(index * step), _TOP - 5, f"{index * step:.12g}", "middle")
+        free_from = 0.0
+        for period in self._gantt.get("working_periods", []):
+            if (x := self._x(period["start"])) >= free_from:
+                yield self._line(period["start"], _TOP - 34, "break")
+                yield _text(x + 4, _TOP - 24, f"{datetime.fromisoformat(period['start_at'] or ''):%a %d %b %Y %H:%M}")
+                free_from = x + 24 * _CHARACTER
+
+    def _line(self, time: float, top: float, style: str) -> str:
+        return f'<path class="{style}" d="M{self._x(time):.1f} {top}V{self.bottom}"/>'
+
+    def _factory(self, factory: GanttFactory, top: int) -> Iterator[str]:
+        yield _text(8, top + 22, f"{factory['id']}: ends at {factory['makespan']}", "title")
+        for index, lane in enumerate(factory["lanes"]):
+            y = top + _FACTORY_HEADING + index * _LANE
+            yield _text(_LEFT - 8, y + 15, lane["resource"][:18], "end")
+            yield _text(_LEFT + _PLOT + _RIGHT - 12, y + 15, f"{lane['utilization']:.0%}", "end")
+            yield from self._bars(lane, y)
+
+    def _bars(self, lane: Lane, y: int) -> Iterator[str]:
+        for bar in lane["bars"]:
+            x, width = self._x(bar["start"]), (bar["end"] - bar["start"]) * self._per_time
+            when = f"{bar.get('start_at') or bar['start']} to {bar.get('end_at') or bar['end']}"
+            title = f"<title>{_escaped(bar['job'])}: {bar['kind']}, {when}</title>"
+            if bar["kind"] == "setup":
+                yield f'<rect class="setup" x="{x:.2f}" y="{y + 7}" width="{width:.2f}" height="8">{title}</rect>'
+                continue
+            fill = self._colour(bar["job"], lane["resource"])
+            yield f'<rect fill="{fill}" x="{x:.2f}" y="{y + 1}" width="{width:.2f}" height="20">{title}</rect>'
+            if width > _CHARACTER * len(bar["job"]) + 2:
+                yield _text(x + width / 2, y + 15, bar["job"], "middle")
+
+    def _colour(self, job: str, machine: str) -> str:
+        family = self._gantt["families"].get(job)
+        if isinstance(family, dict):
+            family = family.get(machine) or next(iter(family.values()))
+        return self._colours.setdefault(family or job, _COLOURS[len(self._colours) % len(_COLOURS)])
+
+    def _legend(self) -> Iterator[str]:
+        x, y = float(_LEFT), self.bottom + 14
+        is_telling = self._gantt["families"] and len(self._colours) <= len(_COLOURS)
+        for name, colour in [("setup", "#3d4652"), *(self._colours.items() if is_telling else ())]:
+            yield f'<rect fill="{colour}" x="{x:.1f}" y="{y}" width="12" height="12"/>'
+            yield _text(x + 16, y + 10, name[:14])
+            x += 32 + _CHARACTER * len(name[:14])
+
+
+def _text(x: float, y: float, text: str, style: str = "") -> str:
+    return f'<text class="{style}" x="{x:.1f}" y="{y}">{_escaped(text)}</text>'
+
+
+def _escaped(text: str) -> str:
+    """XML cannot hold most control characters at all."""
+    return escape(re.sub(r"[\x00-\x1f\ufffe\uffff]", "\ufffd", text))

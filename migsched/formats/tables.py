@@ -1,0 +1,99 @@
+"""A schedule as CSV, and as a workbook of dispatch lists."""
+
+import csv
+import io
+import json
+from datetime import datetime
+from typing import Any
+
+from migsched.formats.workbook import Workbook
+from migsched.model.answers import Gantt, Schedule, ScheduledJob, Span
+from migsched.model.solution import Solution
+
+_MAX_METADATA_COLUMNS = 50
+
+
+def schedule_csv(solution: Solution) -> bytes:
+    """With a byte-order mark, without which Excel misreads UTF-8."""
+    schedule = solution.schedule()
+    families = {job.id: job.family for factory in solution.timeline.factories for job in factory.jobs}
+    times = ["start", "end", *(("start_at", "end_at") if "end_at" in schedule else ())]
+    keys = _metadata_keys(schedule)
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(["factory", "position", "job", "family", *times, *(f"metadata.{key}" for key in keys)])
+    for job in schedule["jobs"]:
+        row = [job["factory"], job["position"], job["id"], _family_text(families[job["id"]]), *map(job.get, times)]
+        writer.writerow(map(_defused, row + _metadata(job, keys)))
+    return text.getvalue().encode("utf-8-sig")
+
+
+def schedule_xlsx(solution: Solution) -> bytes:
+    schedule, gantt, workbook = solution.schedule(), solution.gantt(), Workbook()
+    workbook.add_table("Summary", _summary(schedule, gantt))
+    for index, factory in enumerate(schedule["factories"]):
+        workbook.add_table(factory["id"], _dispatch_list(schedule, gantt, index))
+    return workbook.saved()
+
+
+def _family_text(family: str | dict[str, str] | None) -> str:
+    return " / ".join(dict.fromkeys(family.values())) if isinstance(family, dict) else family or ""
+
+
+def _summary(schedule: Schedule, gantt: Gantt) -> list[list[Any]]:
+    unit, end_at = schedule["time_unit"], schedule.get("end_at")
+    quality = "optimal" if schedule["optimal"] else f"at most {schedule['gap']:.2%} from the optimum"
+    lanes = [lane["resource"] for lane in gantt["factories"][0]["lanes"]]
+    return [
+        ["Schedule", "final" if schedule["final"] else "best so far"],
+        [f"Makespan ({unit})", schedule["makespan"]],
+        *([[f"Ends ({gantt['timezone']})", datetime.fromisoformat(end_at)]] if end_at else []),
+        [f"Lower bound ({unit})", schedule["lower_bound"]],
+        ["Quality", quality],
+        [f"Setup time ({unit})", schedule["setup_time"]],
+        ["Jobs", len(schedule["jobs"])],
+        [],
+        ["Factory", "Jobs", f"Makespan ({unit})", f"Setup time ({unit})", *(f"{lane} busy (%)" for lane in lanes)],
+        *(
+            [factory["id"], len(factory["sequence"]), factory["makespan"], factory["setup_time"]]
+            + [round(100 * lane["utilization"], 1) for lane in chart["lanes"]]
+            for factory, chart in zip(schedule["factories"], gantt["factories"], strict=True)
+        ),
+    ]
+
+
+def _dispatch_list(schedule: Schedule, gantt: Gantt, index: int) -> list[list[Any]]:
+    """A row for each job in order: on each machine, its setup time, start and end."""
+    factory, keys = gantt["factories"][index], _metadata_keys(schedule)
+    header = ["Position", "Job", "Family"]
+    jobs = [job for job in schedule["jobs"] if job["factory"] == factory["id"]]
+    rows = {job["id"]: [job["position"], job["id"], _family_text(gantt["families"].get(job["id"]))] for job in jobs}
+    for lane in factory["lanes"]:
+        setups = {bar["job"]: round(bar["end"] - bar["start"], 6) for bar in lane["bars"] if bar["kind"] == "setup"}
+        setup_header = [f"{lane['resource']} setup ({gantt['time_unit']})"] if setups else []
+        header += [*setup_header, f"{lane['resource']} start", f"{lane['resource']} end"]
+        for bar in (bar for bar in lane["bars"] if bar["kind"] != "setup"):
+            rows[bar["job"]] += [*([setups.get(bar["job"], 0)] if setups else []), *_moments(bar)]
+    return [header + keys, *(rows[job["id"]] + _metadata(job, keys) for job in jobs)]
+
+
+def _moments(span: Span) -> list[Any]:
+    stamps = span.get("start_at"), span.get("end_at")
+    return [datetime.fromisoformat(at) if at else time for at, time in zip(stamps, (span["start"], span["end"]), strict=True)]
+
+
+def _metadata_keys(schedule: Schedule) -> list[str]:
+    return list(dict.fromkeys(key for job in schedule["jobs"] for key in job["metadata"]))[:_MAX_METADATA_COLUMNS]
+
+
+def _metadata(job: ScheduledJob, keys: list[str]) -> list[Any]:
+    def cell(value: Any) -> Any:
+        fits = value is None or isinstance(value, str) or (type(value) in (int, float) and abs(value) < 10**15)
+        return value if fits else json.dumps(value, ensure_ascii=False)
+
+    return [cell(job["metadata"].get(key)) for key in keys]
+
+
+def _defused(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula; the apostrophe keeps it text."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value

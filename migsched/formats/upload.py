@@ -1,0 +1,50 @@
+"""What a caller hands to an import: files, and settings that the files do not hold."""
+
+from dataclasses import dataclass
+
+from migsched.model.faults import Fault, InvalidRequest, pointer, shorten, suggestion
+
+SETTINGS = {
+    "name": "A label for the solve.",
+    "factories": "How many factories there are, or their names with commas between.",
+    "machines": "The columns that are machines, with commas between. Default: the columns of times.",
+    "time_unit": "seconds, minutes (default) or hours.",
+    "start": "When the plan starts, such as 2027-01-04 06:00.",
+    "timezone": "Such as Europe/Oslo. Default: UTC.",
+    "shifts": "Such as: mon-fri 06:00-22:00; sat 06:00-14:00. Default: round the clock.",
+    "closed": "Dates on which no shift starts, with commas between.",
+    "encoding": "The code page of CSV files that are not Unicode, such as cp1250.",
+    "decimal": "point or comma, where numbers such as 1,250 leave it open.",
+    "date_order": "dmy or mdy, where dates such as 01/02/2027 leave it open.",
+}
+FILE_FIELDS = ("workbook", "jobs", "setups", "files")
+
+
+@dataclass(frozen=True)
+class File:
+    field: str  # one of FILE_FIELDS, or setups.MACHINE
+    name: str
+    content: bytes
+
+
+@dataclass(frozen=True)
+class Upload:
+    files: list[File]
+    settings: dict[str, str]
+
+    @classmethod
+    def of(cls, parts: list[File]) -> "Upload":
+        """From the parts of a form. A browser sends an empty part for each input that was left alone."""
+        files: list[File] = []
+        settings: dict[str, str] = {}
+        for part in parts:
+            if part.field in SETTINGS and part.field not in settings:
+                if text := part.content.decode("utf-8-sig", "replace").strip():
+                    settings[part.field] = text
+            elif part.field in FILE_FIELDS or part.field.startswith("setups."):
+                files += [part] if part.content or part.name != part.field else []
+            else:
+                hint = suggestion(part.field, [*FILE_FIELDS, *SETTINGS])
+                cause = "is given twice" if part.field in settings else f"is not a field of an import{hint}"
+                raise InvalidRequest([Fault(pointer((part.field,)), f"{shorten(part.field)} {cause}")])
+        return cls(files, settings)

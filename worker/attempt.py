@@ -1,0 +1,110 @@
+"""One attempt at a solve, in the worker's child process."""
+
+import logging
+import signal
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import TypeVar
+
+from app.store.back import Attempt, BackStore, Report
+from app.store.errors import StoreUnavailable
+from migsched.model.decoding import parse_json
+from migsched.model.reading import read_task
+from migsched.solver import Progress, solve_task
+
+log = logging.getLogger("migsched")
+Result = TypeVar("Result")
+
+_POLL_SECONDS = 0.1  # for the stop flag
+_REPORT_SECONDS = 0.4
+_REPORTING_SHARE = 0.03  # of the time, at most: a large schedule is stored less often
+_HUNG_AFTER_SECONDS = 120  # past the time limit
+
+
+def run_attempt(store: BackStore, attempt: Attempt) -> None:
+    fields = {"solve_id": attempt.solve_id, "attempt": int(attempt.record["attempts"])}
+    log.info("solve started", extra=fields)
+    try:
+        report = _solve(store, attempt)
+    except Exception as error:
+        log.exception("solve failed", extra=fields)
+        report = Report.failure(f"the solver failed: {type(error).__name__}: {error}"[:500])
+    signal.alarm(0)  # a result may wait for the store as long as it must
+    if report and _patiently(lambda: store.report(attempt, report)) and report.status == "succeeded":
+        figures = {name: float(report.fields[name]) for name in ("makespan", "gap", "spent")}
+        log.info("solve succeeded", extra=fields | figures)
+
+
+def _solve(store: BackStore, attempt: Attempt) -> Report | None:
+    record = attempt.record
+    started = time.monotonic() - float(record.get("spent", 0))
+    request, earlier = _patiently(lambda: store.inputs(attempt))
+    if request is None:
+        return None
+    time_limit = float(record["time_limit"])
+    signal.alarm(min(int(time_limit) + _HUNG_AFTER_SECONDS, 2**31 - 1))  # kills this process, even inside a kernel
+    task = read_task(parse_json(request))
+    task = replace(task, seed=int(record["seed"]), threads=int(record["threads"]), time_limit=time_limit)
+    del request
+
+    reporter = _Reporter(store, attempt)
+    signal.signal(signal.SIGTERM, lambda *_: setattr(reporter, "is_handing_back", True))
+    reporter.start()
+    try:
+        solution = solve_task(
+            task, started=started, earlier=earlier, on_progress=reporter.note, wants_stop=reporter.wants_stop
+        )
+    finally:
+        reporter.finished.set()
+    seconds = time.monotonic() - started
+    if solution.search and solution.search["stopped_by"] == "request" and not reporter.is_stopped:
+        solution.search["stopped_by"] = None  # only interrupted: another worker goes on from here
+        return Report.progress(min(seconds / time_limit, 1), seconds, solution)
+    return Report.success(seconds, solution)
+
+
+class _Reporter(threading.Thread):
+    """Talks to the store beside the search, so that a slow or absent store costs the search nothing."""
+
+    def __init__(self, store: BackStore, attempt: Attempt) -> None:
+        super().__init__(daemon=True)
+        self._store, self._attempt = store, attempt
+        self._latest: Progress | None = None
+        self._stored: tuple[float, float] | None = None
+        self.is_stopped = "stop" in attempt.record
+        self.is_handing_back = False
+        self.finished = threading.Event()
+
+    def note(self, progress: Progress) -> None:
+        self._latest = progress
+
+    def wants_stop(self) -> bool:
+        return self.is_stopped or self.is_handing_back
+
+    def run(self) -> None:
+        due = 0.0
+        while not self.finished.wait(_POLL_SECONDS):
+            with suppress(StoreUnavailable):
+                self.is_stopped = self._store.should_stop(self._attempt)
+                if self._latest and time.monotonic() >= due and not self.wants_stop():
+                    due, busy_since = time.monotonic() + _REPORT_SECONDS, time.thread_time()
+                    self._report(self._latest)
+                    due += (time.thread_time() - busy_since) / _REPORTING_SHARE
+
+    def _report(self, progress: Progress) -> None:
+        figures = progress.makespan, progress.lower_bound
+        best = progress.solution() if figures != self._stored else None
+        report = Report.progress(progress.fraction, progress.seconds, best)
+        if not self.finished.is_set():
+            self._store.report(self._attempt, report)
+            self._stored = figures
+
+
+def _patiently(call: Callable[[], Result]) -> Result:
+    while True:
+        with suppress(StoreUnavailable):
+            return call()
+        time.sleep(0.25)

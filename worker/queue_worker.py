@@ -1,0 +1,138 @@
+"""RQ's worker loop, with our own claim, lease and hand-back in place of its job bookkeeping.
+
+RQ's registries would rerun a dead worker's job after minutes, and could run one twice at once. Here RQ's job is only
+a ticket: the claim tears it up, and from then on the store's lease says who has the solve.
+"""
+
+import logging
+import os
+import select
+import signal
+import time
+from contextlib import suppress
+from types import FrameType
+from typing import Any
+
+from rq import Worker
+from rq.exceptions import DequeueTimeout, StopRequested
+from rq.job import Job
+from rq.serializers import JSONSerializer
+from rq.utils import now
+from rq.worker_registration import clean_worker_registry
+
+from app.lifetime import signal_when_parent_dies
+from app.store.back import Attempt, BackStore
+from app.store.errors import StoreUnavailable
+from app.store.scripts import QUEUE_NAME
+from worker.attempt import run_attempt
+
+log = logging.getLogger("migsched")
+
+_BEAT_SECONDS = 1
+_HAND_BACK_SECONDS = 1.2  # for the child to save its best schedule; all is over within 2 s
+
+
+class SolveWorker(Worker):
+    def __init__(self, store: BackStore) -> None:
+        self._store = store
+        self._attempt: Attempt | None = None
+        self._next_beat = 0.0
+        self.stop_asked_at: float | None = None
+        super().__init__([QUEUE_NAME], connection=store.connection, serializer=JSONSerializer, worker_ttl=1)
+
+    def execute_job(self, job: Job, queue: Any) -> None:
+        self._attempt = self._store.claim(job.id)
+        if self._attempt is None:
+            return
+        attempt, code = self._attempt, self._run_child(self._attempt)
+        self._attempt = None
+        if self.stop_asked_at is not None:
+            if self._store.release(attempt, death=None):
+                log.info("solve handed back", extra={"solve_id": attempt.solve_id})
+            return
+        cause = f"was ended by {signal.Signals(-code).name}" if code < 0 else f"exited with code {code}"
+        if self._store.release(attempt, death=f"the solver's process {cause}"):
+            log.warning("the solver's process %s", cause, extra={"solve_id": attempt.solve_id})
+
+    def heartbeat(self, timeout: int | None = None, pipeline: Any = None) -> None:
+        """RQ calls this several times a job, and each call is a write to disk."""
+        if time.monotonic() >= self._next_beat:
+            self._next_beat = time.monotonic() + _BEAT_SECONDS / 2
+            for solve_id in self._store.beat(self.name, self._attempt):
+                log.warning("solve lost its worker", extra={"solve_id": solve_id})
+            with self.connection.pipeline() as batch:
+                super().heartbeat(pipeline=batch)
+                batch.execute()
+
+    def dequeue_job_and_maintain_ttl(self, timeout: int | None, max_idle_time: int | None = None) -> Any:
+        """RQ's own version backs off for up to a minute in an outage, and would not notice a stop."""
+        while self.stop_asked_at is None:
+            try:
+                self.heartbeat()
+                taken = self.queue_class.dequeue_any(self.queues, timeout, self.connection, serializer=self.serializer)
+            except DequeueTimeout:
+                continue
+            except StoreUnavailable as error:
+                log.warning("waiting for the store", extra={"cause": str(error)})
+                time.sleep(_BEAT_SECONDS)
+                continue
+            if taken and self.stop_asked_at is None:  # a ticket left here is put back by the next sweeps
+                return taken
+        raise StopRequested
+
+    def request_stop(self, signum: int, frame: FrameType | None) -> None:
+        self.stop_asked_at = self.stop_asked_at or time.monotonic()
+        if self._horse_pid:
+            os.kill(self._horse_pid, signal.SIGTERM)
+
+    def subscribe(self) -> None:
+        """RQ's remote commands need a thread, which a forking process must not have."""
+
+    def clean_registries(self) -> None:
+        clean_worker_registry(self.queues[0])
+        self.last_cleaned_at = now()
+
+    def teardown(self) -> None:
+        with suppress(StoreUnavailable):
+            self._store.leave(self.name)
+            super().teardown()
+
+    def _run_child(self, attempt: Attempt) -> int:
+        """Returns its exit code."""
+        parent, (ended, alive) = os.getpid(), os.pipe()
+        child = os.fork()
+        if child == 0:
+            try:
+                signal.signal(signal.SIGINT, signal.SIG_IGN)
+                signal.signal(signal.SIGTERM, signal.SIG_DFL)
+                signal_when_parent_dies(parent, signal.SIGKILL)
+                run_attempt(self._store, attempt)
+                os._exit(0)
+            finally:
+                os._exit(1)
+        os.close(alive)
+        self._horse_pid = child
+        while not select.select([ended], [], [], 0.1)[0]:
+            if self.stop_asked_at is None:
+                with suppress(StoreUnavailable):
+                    self.heartbeat()
+            elif time.monotonic() > self.stop_asked_at + _HAND_BACK_SECONDS:
+                os.kill(child, signal.SIGKILL)
+        os.close(ended)
+        self._horse_pid = 0
+        return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+
+
+def work_until_stopped(store: BackStore) -> None:
+    """RQ's loop ends at most errors from Redis, so it is started again."""
+    worker = None
+    while worker is None or worker.stop_asked_at is None:
+        try:
+            worker = SolveWorker(store)
+            worker.work(logging_level="WARNING")
+        except StoreUnavailable as error:
+            log.warning("waiting for the store", extra={"cause": str(error)})
+        if worker is None or worker.stop_asked_at is None:
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, signal.SIG_DFL)
+            time.sleep(_BEAT_SECONDS)
