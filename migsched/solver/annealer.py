@@ -3,29 +3,32 @@
 import numpy as np
 
 from migsched.model.shop import Sequences, Shop
-from migsched.solver.guidance import P
 from migsched.solver.kernels.annealing import Climate, Walk, anneal
 from migsched.solver.kernels.chance import Random
 from migsched.solver.kernels.lines import new_lines, sequences_of, set_sequences
 from migsched.solver.kernels.mig_moves import construct, destroy
 from migsched.solver.kernels.plant import Plant
-from migsched.solver.kernels.proposals import MOVE_KINDS, Guide
+from migsched.solver.kernels.proposals import MOVE_KINDS, REFIT, Guide
 from migsched.solver.kernels.vectors import lane_rows
 from migsched.solver.relaxation import Weights
 
-WORK_PER_ITERATION = 15_000  # a unit is one proposal; about half a millisecond in all
-_MEMORY = 0.98
+_WORK_PER_ITERATION = 15_000  # a unit is about one proposal; a millisecond in all
+_MEMORY = 0.98  # of the rewards, per iteration
+_LEAST_SHARE = 0.02
+_REFIT_SHARE = 1.2  # refits are rarely accepted, but nothing else moves jobs between full factories
 
 
 class Annealer:
     def __init__(self, shop: Shop, plant: Plant, guide: Guide, start: Sequences, random: Random, weights: Weights) -> None:
         self._plant, self._guide = plant, guide
         self.lines = new_lines(shop, plant, start)
-        self._first_weights = P["lam"] * weights[:-1] / weights[:-1].sum()
+        self._first_weights = weights[:-1] / weights[:-1].sum()
         best = self.lines.after.copy(), self.lines.end.max(keepdims=True)
         self._walk = Walk(random, lane_rows(1, plant.width), lane_rows(2, plant.width), self._first_weights.copy(), *best)
         self._rewards = np.zeros(len(MOVE_KINDS))  # per unit of work, fading
-        self.smooth_makespan = np.inf
+        self._least_shares = np.full(len(MOVE_KINDS), _LEAST_SHARE)
+        self._least_shares[REFIT] += _REFIT_SHARE * (plant.factories > 1)
+        self.standing = 0.0  # the smooth makespan, averaged over the last steps; for comparing threads
 
     @property
     def best_makespan(self) -> float:
@@ -49,13 +52,13 @@ class Annealer:
         for own, theirs in zip(self.lines, leader.lines, strict=True):
             own[...] = theirs
         self._walk.weights[:] = leader._walk.weights
+        self.standing = leader.standing
 
     def iterate(self, climate: Climate, iterations: int = 1) -> None:
         """Each kind of move gets work in proportion to the change in energy that it has lately brought about."""
         earned = self._rewards.sum()
-        shares = (self._rewards / earned if earned else 0) + np.full(len(MOVE_KINDS), P["floor"])
-        shares[6] = shares[6] * P["rf"] + P["rfa"]
-        work = shares * (iterations * WORK_PER_ITERATION / shares.sum())
+        shares = (self._rewards / earned if earned else 0) + self._least_shares
+        work = shares * (iterations * _WORK_PER_ITERATION / shares.sum())
         rewards = work.copy()
-        self.smooth_makespan = anneal(self._plant, self._guide, self.lines, self._walk, climate, rewards)
+        self.standing += 0.2 * (anneal(self._plant, self._guide, self.lines, self._walk, climate, rewards) - self.standing)
         self._rewards = _MEMORY * self._rewards + rewards / work

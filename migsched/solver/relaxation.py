@@ -62,13 +62,14 @@ class Relaxation:
     def tighten(self, share: float) -> None:
         """Raises the run's bound, within a share of its budget."""
         run, weights, best, step = self._run, self.weights, -np.inf, 1.0
-        deadline = run.seconds + share * (run.time_limit - run.seconds)
+        # Under max_iterations, work decides, so that runs repeat; the clock only saves half the time for the search.
+        deadline = run.seconds + (0.5 if run.task.max_iterations else share) * (run.time_limit - run.seconds)
         cells = share * _CELLS_PER_ITERATION * (run.task.max_iterations or math.inf)
 
         def may_go_on(spent: int) -> bool:
             nonlocal cells
             cells -= spent
-            return not run.is_over() and (cells > 0 if run.task.max_iterations else run.seconds < deadline)
+            return not run.is_over() and cells > 0 and run.seconds < deadline
 
         for _ in range(_ROUNDS):
             self._set_costs(weights)

@@ -24,7 +24,6 @@ class Climate(NamedTuple):
     temperature: float
     softness: float
     slack: float  # how far a guided move's arcs may exceed its threshold
-    refit: float
     learning_rate: float  # of the machines' weights
     ceiling: float  # if above 0, the goal is less setup time, with no factory ending after this
 
@@ -52,7 +51,8 @@ def anneal(
             left -= 1
             threshold = climate.temperature * exponential(walk.random)
             if kind == REFIT:
-                move = propose_refit(plant, guide, lines, walk.random, walk.base, walk.slopes, climate.softness, threshold + climate.refit)
+                allowance = threshold + 2 * climate.slack  # one for each factory
+                move = propose_refit(plant, guide, lines, walk.random, walk.base, walk.slopes, climate.softness, allowance)
             else:
                 move = propose(plant, guide, lines, walk.random, kind, threshold + climate.slack)
             if move[0].head == NONE:
@@ -132,7 +132,7 @@ def _line_lengths(plant: Plant, lines: Lines, move: Move) -> int:
 
 @routine
 def _set_base(plant: Plant, lines: Lines, walk: Walk, softness: float) -> float:
-    """Newton's method on sum(max(0, end - base)) = factories x softness. Returns the smooth makespan."""
+    """Newton's method on sum(max(0, end - base)) = factories x softness, for the level. Returns the smooth makespan."""
     used = _factories_used(plant, lines)
     level, squares, previous = makespan(lines) - used * softness, 0.0, -1
     for _ in range(20):

@@ -51,14 +51,16 @@ def lay_out(shop: Shop) -> Plant:
 
     setups = lane_rows(side * side, width)
     cube = setups.reshape(side, side, width)
+    # Unless mixed, all lanes are read at one place, so a table of a single family is spread over all.
+    sizes = [len(table.between) if mixed or len(table.between) > 1 else families for table in shop.setups]
+    squares = [np.broadcast_to(table.between, (size, size)) for table, size in zip(shop.setups, sizes, strict=True)]
     for machine, table in enumerate(shop.setups):
-        size = len(table.between) if mixed else families  # a table of one family is spread over all
-        cube[families : side - 1, :size, machine] = table.first
-    for start in range(0, families, 16):  # a few rows at a time stay in the cache
-        for machine, table in enumerate(shop.setups):
-            size = len(table.between) if mixed else families
-            rows = np.broadcast_to(table.between, (size, size))[start : start + 16]
-            cube[start : start + len(rows), :size, machine] = rows
+        cube[families : side - 1, : sizes[machine], machine] = table.first
+    step = 1 + 100_000 // (side * width)  # so many rows stay in the cache while each machine fills its lane
+    for start in range(0, families, step):
+        for machine, square in enumerate(squares):
+            rows = square[start : start + step]
+            cube[start : start + len(rows), : len(square), machine] = rows
 
     processing = lane_rows(nodes, width)
     processing[:jobs, :machines] = shop.processing

@@ -1,0 +1,1 @@
+"""Speed, quality and memory, measured. docs/benchmarks.md has the commands and the figures."""

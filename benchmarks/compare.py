@@ -1,0 +1,44 @@
+"""`auto`, `mig` and CP-SAT on the same shops for the same time, with the paper's paired t-test."""
+
+import argparse
+from statistics import mean
+
+from scipy.stats import ttest_rel
+
+from benchmarks.cpsat import solve_with_cpsat
+from benchmarks.running import Trial, print_table, run_trials
+from benchmarks.shops import running_plant
+from migsched.model.generating import generate
+
+GRID = [(jobs, *size) for jobs in (20, 50, 100) for size in ((2, 2), (4, 3), (6, 5), (8, 4))] + [(200, 4, 5)]
+PLANTS = [(200, 4, 3), (200, 2, 5), (200, 6, 4)]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--plant", action="store_true", help="200 jobs with releases and eligibility")
+    make, sizes = (running_plant, PLANTS) if parser.parse_args().plant else (generate, GRID)
+    results = run_trials([Trial(make, (*size, 1), {"algorithm": way}) for size in sizes for way in ("auto", "mig")])
+    makespans = {
+        "auto": [result.makespan for result in results[::2]],
+        "mig": [result.makespan for result in results[1::2]],
+        "CP-SAT": [solve_with_cpsat(make(*size, 1), 0.1 * size[0]) for size in sizes],
+    }
+    rows = [
+        [" x ".join(map(str, size)), results[2 * index].lower_bound, *(column[index] for column in makespans.values())]
+        for index, size in enumerate(sizes)
+    ]
+    print_table("Makespans at 0.1 s per job", ["Jobs x machines x factories", "Bound", *makespans], rows)
+
+    best = [min(row) for row in zip(*makespans.values(), strict=True)]
+    deviations = {way: [100 * (own / least - 1) for own, least in zip(column, best, strict=True)] for way, column in makespans.items()}
+    tests = {way: ttest_rel(deviations[way], deviations["auto"]) for way in ("mig", "CP-SAT")}
+    rows = [
+        [way, f"{mean(deviations[way]) - mean(deviations['auto']):+.2f}", f"{test.statistic:.2f}", f"{test.pvalue:.2g}"]
+        for way, test in tests.items()
+    ]
+    print_table("Paired t-test on the deviation from the best", ["Against auto", "Mean, points", "t", "p"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,76 @@
+"""The baseline: OR-Tools CP-SAT on a successor model, with its routing constraint and a first plan as a hint."""
+
+import itertools
+import os
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from benchmarks.running import Request
+from migsched.model.reading import read_task
+from migsched.model.shop import Sequences, Shop
+from migsched.model.timeline import build_timeline
+from migsched.solver.exact import dense_setups
+
+
+def solve_with_cpsat(request: Request, seconds: float) -> int:
+    """It gets every core, and building the model is free. Factories must start alike; eligibility may differ."""
+    shop = read_task(request).shop
+    hint = _dispatched(shop)
+    model = _model(shop, hint)
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = os.cpu_count()
+    solver.parameters.cp_model_probing_level = 0  # on these models, probing alone outlasts the budget
+    solver.parameters.symmetry_level = 0
+    solver.parameters.max_presolve_iterations = 1
+    found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    return round(solver.objective_value) if found else build_timeline(shop, hint).makespan
+
+
+def _dispatched(shop: Shop) -> Sequences:
+    """By release, each job to the end of the eligible factory that then ends first."""
+    plan: Sequences = [[] for _ in shop.factories]
+    for job in sorted(range(len(shop.jobs)), key=lambda job: shop.release[job]):
+        ends = build_timeline(shop, [[*sequence, job] for sequence in plan]).factories
+        plan[min(shop.eligible[job].nonzero()[0], key=lambda factory: ends[factory].makespan)].append(job)
+    return plan
+
+
+def _model(shop: Shop, hint: Sequences) -> Any:
+    model, timeline, setups = cp_model.CpModel(), build_timeline(shop, hint), dense_setups(shop, 0).tolist()
+    jobs, machines, depot = range(len(shop.jobs)), range(len(shop.machines)), len(shop.jobs)
+    processing, assembly = shop.processing.tolist(), shop.assembly.tolist()
+    hinted = {job: times for line, factory in zip(hint, timeline.factories, strict=True) for job, times in zip(line, factory.jobs, strict=True)}
+    hinted_arcs = {pair for line in hint for pair in itertools.pairwise([depot, *line, depot])}
+
+    def variable(lowest: int, value: int, highest: int = timeline.makespan) -> Any:
+        created = model.new_int_var(int(lowest), highest, "")
+        model.add_hint(created, value)
+        return created
+
+    done = [[variable(shop.release[j] + processing[j][k], hinted[j].ends[k]) for k in machines] for j in jobs]
+    built = [variable(0, hinted[job].assembly_end) for job in jobs]
+    arcs = {pair: variable(0, pair in hinted_arcs, 1) for pair in itertools.permutations(range(depot + 1), 2)}
+    makespan = variable(0, timeline.makespan)
+    model.add_multiple_circuit([((i + 1) % (depot + 1), (j + 1) % (depot + 1), arc) for (i, j), arc in arcs.items()])
+    model.add(sum(arcs[depot, job] for job in jobs) <= len(shop.factories))
+    model.add_max_equality(makespan, built)
+    for job, k in itertools.product(jobs, machines):
+        model.add(built[job] >= done[job][k] + assembly[job])
+        model.add(done[job][k] >= setups[depot][job][k] + processing[job][k]).only_enforce_if(arcs[depot, job])
+    for i, j in itertools.permutations(jobs, 2):
+        model.add(built[j] >= built[i] + assembly[j]).only_enforce_if(arcs[i, j])
+        for k in machines:
+            model.add(done[j][k] >= done[i][k] + setups[i][j][k] + processing[j][k]).only_enforce_if(arcs[i, j])
+    if not shop.eligible.all():
+        homes = {job: factory for factory, line in enumerate(hint) for job in line}
+        factory = [variable(0, homes[job], len(shop.factories) - 1) for job in jobs]
+        for job in jobs:
+            model.add_allowed_assignments([factory[job]], [[int(one)] for one in shop.eligible[job].nonzero()[0]])
+        for i, j in itertools.permutations(jobs, 2):
+            model.add(factory[i] == factory[j]).only_enforce_if(arcs[i, j])
+            if i < j:
+                model.add(factory[i] != factory[j]).only_enforce_if(arcs[depot, i], arcs[depot, j])
+    model.minimize(makespan)
+    return model

@@ -1,0 +1,57 @@
+"""Reads public instances with known optima as requests. The files are not part of this project."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.running import Request, Trial
+
+Cases = list[tuple[Trial, float]]
+
+
+def public_groups(folder: Path) -> dict[str, Cases]:
+    drinks, atsp, identical = folder / "drinks_line", folder / "atsp", folder / "identical_machines"
+    return {
+        "drinks line": [
+            (Trial(drinks_line, (drinks / "changeover_matrix.csv", row["products"].split())), float(row["total_changeover"]))
+            for row in _optima(drinks)
+        ],
+        "TSPLIB": [(Trial(tsplib, (atsp / f"{row['instance']}.atsp",)), float(row["tour_length"])) for row in _optima(atsp)],
+        "identical machines": [
+            (Trial(identical_machines, (identical / row["instance"],)), float(row["makespan"])) for row in _optima(identical)
+        ],
+    }
+
+
+def drinks_line(matrix: Path, products: list[str]) -> Request:
+    with matrix.open() as file:
+        header, *rows = csv.reader(file)
+    return _one_machine(products, {"families": header[1:], "times": [[int(cell) for cell in row[1:]] for row in rows]})
+
+
+def tsplib(path: Path) -> Request:
+    """City 0 is both the machine's first state and a last job, which a huge setup keeps from coming earlier."""
+    cells = np.array(path.read_text().split("EDGE_WEIGHT_SECTION")[1].replace("EOF", "").split(), np.int64)
+    times = cells.reshape(round(len(cells) ** 0.5), -1)
+    initial = times[0].tolist()
+    times[0] = initial[0] = 10**6
+    return _one_machine([str(city) for city in range(len(times))], {"initial": initial, "times": times})
+
+
+def identical_machines(path: Path) -> Request:
+    machines, _, *times = map(int, path.read_text().split())
+    jobs = [{"id": number, "processing": [time], "assembly": 0} for number, time in enumerate(times)]
+    return {"problem": {"factories": machines, "jobs": jobs}}
+
+
+def _one_machine(names: list[str], table: Request) -> Request:
+    jobs = [{"id": name, "processing": [0], "assembly": 0} for name in names]
+    return {"problem": {"factories": 1, "jobs": jobs, "setups": [table]}}
+
+
+def _optima(folder: Path) -> list[dict[str, str]]:
+    if not folder.is_dir():
+        return []
+    with (folder / "optima.csv").open() as file:
+        return list(csv.DictReader(file))

@@ -1,0 +1,65 @@
+"""Runs solves side by side, one to a core, and prints tables."""
+
+import multiprocessing
+import os
+import platform
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from migsched import solve
+from migsched.solver import compile_kernels
+
+Request = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The request is made in the process that solves it."""
+
+    make: Callable[..., Request]
+    arguments: tuple[Any, ...]
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Result:
+    makespan: float
+    lower_bound: float
+    optimal: bool
+    seconds: float
+    history: list[tuple[float, float]]
+    plan: dict[str, list[str]]
+
+
+def run_trial(trial: Trial) -> Result:
+    solution = solve({**trial.make(*trial.arguments), "options": {"seed": 1, **trial.options}})
+    assert solution.search
+    history = [(point["seconds"], point["makespan"]) for point in solution.search["history"]]
+    seconds = solution.search["seconds"]
+    return Result(solution.makespan, solution.lower_bound, solution.optimal, seconds, history, solution.plan)
+
+
+def run_trials(trials: Sequence[Trial], processes: int | None = None) -> list[Result]:
+    compile_kernels()
+    with multiprocessing.Pool(processes, initializer=compile_kernels) as pool:
+        return pool.map(run_trial, trials, chunksize=1)
+
+
+def percent_above(values: Iterable[float], baselines: Iterable[float]) -> str:
+    """Of the means."""
+    return f"{100 * (sum(values) / sum(baselines) - 1):+.2f}%"
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    print(f"\n{title} ({_hardware()})\n")
+    for row in [header, ["---"] * len(header), *rows]:
+        print("|", " | ".join(f"{cell:,.1f}" if isinstance(cell, float) else str(cell) for cell in row), "|", flush=True)
+
+
+def _hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return f"{model[1] if model else platform.processor()}, {os.cpu_count()} cores, Python {platform.python_version()}"

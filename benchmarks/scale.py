@@ -1,0 +1,37 @@
+"""Large shops at a limit of 10 s, each in a process of its own: time, quality and peak memory."""
+
+import multiprocessing
+import resource
+import sys
+import time
+
+from benchmarks.running import Trial, print_table
+from benchmarks.shops import with_families
+from migsched import solve
+from migsched.model.generating import generate
+from migsched.solver import compile_kernels
+
+SHOPS = {f"{jobs:,} x 8 x 6, full matrices": Trial(generate, (jobs, 8, 6)) for jobs in (500, 1000, 2000, 5000)}
+SHOPS["10,000 x 8 x 20, 50 families"] = Trial(with_families, (10_000, 8, 20, 1, 50))
+
+
+def measure(name: str) -> list[object]:
+    compile_kernels()
+    request = {**SHOPS[name].make(*SHOPS[name].arguments), "options": {"time_limit_seconds": 10, "seed": 1}}
+    started = time.monotonic()
+    solution = solve(request)
+    seconds = time.monotonic() - started
+    assert solution.search
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (2**20 if sys.platform == "darwin" else 2**10)
+    excess = f"{100 * (solution.makespan / solution.lower_bound - 1):.2f}%"
+    return [name, f"{solution.search['history'][0]['seconds']:.2f}", f"{seconds:.2f}", excess, peak]
+
+
+def main() -> None:
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        rows = pool.map(measure, SHOPS, chunksize=1)
+    print_table("Scale", ["Jobs x machines x factories", "First plan, s", "Wall, s", "Over bound", "Peak, MB"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,76 @@
+"""Annealers in lockstep, one to a thread, so that a run repeats exactly whatever the threads' timing."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+
+from migsched.solver.annealer import Annealer
+from migsched.solver.cooling import HOT, MELTING, Cooling
+from migsched.solver.exact import exact_steps
+from migsched.solver.kernels.annealing import Climate
+from migsched.solver.run import Run
+
+_ITERATIONS_PER_STEP = 4  # of several threads; waking them costs too much to do it for each
+_SELECTIONS_PER_ROUND = 20
+
+
+class Team:
+    def __init__(self, run: Run, annealers: list[Annealer], cooling: Cooling, pool: ThreadPoolExecutor) -> None:
+        self._run, self._annealers, self._cooling, self._pool = run, annealers, cooling, pool
+        self._exact = exact_steps(run)
+        self._offered = math.inf
+        self._stride = 1 if len(annealers) == 1 else _ITERATIONS_PER_STEP
+        self._seconds_per_iteration: float | None = None  # known after the first round
+
+    def anneal(self, first: float, iterations: int, following: int) -> None:
+        """One round. Where the following one would not fit, this one is fitted to the end of the budget."""
+        run, jobs = self._run, len(self._run.shop.jobs)
+        started, begun, left = run.seconds, run.iterations, self._iterations_left()
+        is_last = left < iterations + 0.6 * following
+        length = max(1, left if is_last else iterations)
+        if first == HOT and length >= 2 * jobs:
+            first = MELTING
+        for annealer in self._annealers:
+            annealer.restart_from(run.best.sequences, run.task.destruction_count)
+        progress, steps, selections = 0.0, 0, 0
+        while progress < 1 and not run.is_over():
+            self._step(self._cooling.at(first + (1 - first) * progress, self._stride / length))
+            steps += 1
+            if steps % (1 + jobs // 100) == 0:  # measuring a plan exactly takes time in proportion to its size
+                self._offer_best()
+            if progress * _SELECTIONS_PER_ROUND >= selections + 1:
+                selections += 1
+                self._follow_leader()
+            if self._seconds_per_iteration:  # the exact method prunes with the first round's result
+                next(self._exact, None)
+            progress = (run.iterations - begun) / length
+            if not run.task.max_iterations:
+                by_clock = (run.seconds - started) / max(run.time_limit - started, 1e-9)
+                progress = by_clock if is_last else max(progress, by_clock)
+        self._offer_best()
+        self._seconds_per_iteration = (run.seconds - started) / max(1, run.iterations - begun)
+
+    def _iterations_left(self) -> int:
+        run = self._run
+        if run.task.max_iterations:
+            return run.task.max_iterations - run.iterations
+        return int((run.time_limit - run.seconds) / (self._seconds_per_iteration or 1e-3))
+
+    def _step(self, climate: Climate) -> None:
+        stride = min(self._stride, self._iterations_left()) if self._run.task.max_iterations else self._stride
+        others = [self._pool.submit(annealer.iterate, climate, stride) for annealer in self._annealers[1:]]
+        self._annealers[0].iterate(climate, stride)
+        for other in others:
+            other.result()
+        self._run.iterations += stride
+
+    def _offer_best(self) -> None:
+        best = min(self._annealers, key=lambda annealer: annealer.best_makespan)
+        if best.best_makespan < self._offered:
+            self._offered = best.best_makespan
+            self._run.offer(best.best())
+
+    def _follow_leader(self) -> None:
+        """The half of the threads that is behind goes on from the leaders' plans."""
+        ranked = sorted(self._annealers, key=lambda annealer: annealer.standing)
+        for rank in range(len(ranked) // 2):
+            ranked[-1 - rank].follow(ranked[rank])

@@ -1,0 +1,180 @@
+"""Each fast kernel against a plain recomputation."""
+
+import importlib
+import pkgutil
+import subprocess
+import sys
+
+import numba
+import numpy as np
+import pytest
+from scipy.optimize import linear_sum_assignment
+
+from migsched.solver import kernels
+from migsched.solver.annealer import Annealer
+from migsched.solver.cooling import cooling_for
+from migsched.solver.guidance import guide_from
+from migsched.solver.kernels import insertion, mig_moves, proposals, refitting, splices
+from migsched.solver.kernels.chance import random_state
+from migsched.solver.kernels.lines import new_lines, refresh, sequences_of
+from migsched.solver.kernels.transport import augment
+from migsched.solver.kernels.vectors import lane_rows, largest
+from migsched.solver.relaxation import Relaxation
+from tests.shops import plain_end, random_request
+from tests.solver.test_optima import started_run
+
+SEEDS = range(15)
+
+
+class Bench:
+    def __init__(self, seed):
+        request = random_request(seed, jobs=16, machines=[2, 8, 11][seed % 3])
+        for factory in request["problem"]["factories"]:
+            factory.pop("frozen", None)
+        request["problem"]["jobs"][0]["assembly"] = 1  # so that a tick is 1
+        self.problem = request["problem"]
+        self.run, self.plant = started_run(request)
+        self.lines = new_lines(self.run.shop, self.plant, self.run.best.sequences)
+        self.random = random_state(seed, 0)
+
+    def plain_ends(self, sequences):
+        named = [[self.run.shop.jobs[job] for job in sequence] for sequence in sequences]
+        return [plain_end(self.problem, *pair) for pair in zip(self.problem["factories"], named, strict=True)]
+
+    def assert_consistent(self, lines):
+        sequences = sequences_of(self.plant, lines.after)
+        assert sorted(job for sequence in sequences for job in sequence) == list(range(self.plant.jobs))
+        assert all(self.run.shop.eligible[sequence, factory].all() for factory, sequence in enumerate(sequences))
+        assert lines.end.tolist() == self.plain_ends(sequences)
+
+
+@numba.njit
+def predicted_insertions(plant, lines, job, nodes):
+    insertion.remove(plant, lines, job)
+    return [insertion.end_with(plant, lines, job, node) for node in nodes]
+
+
+@numba.njit
+def predict_and_apply(plant, guide, lines, random, kind, base, slopes):
+    """Factory, screened end and exact end, for each splice of one move."""
+    if kind == proposals.REFIT:
+        move = refitting.propose_refit(plant, guide, lines, random, base, slopes, 1.0, 1e30)
+    else:
+        move = proposals.propose(plant, guide, lines, random, kind, 1e9)
+    made = [splice for splice in move if splice.head != splices.NONE]
+    predictions = np.zeros((len(made), 3))
+    for index, splice in enumerate(made):
+        predictions[index, 0] = lines.factory[splice.head]
+        for column in (1, 2):
+            for lane in range(0, plant.width, 8):
+                end = largest(splices.lane_ends(plant, lines, splice, lane, column == 2))
+                predictions[index, column] = max(predictions[index, column], end)
+    for splice in made:
+        splices.relink(plant, lines, splice)
+    for splice in made:
+        refresh(plant, lines, splice.head, splice.tail)
+    return predictions
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_insertion_predicts_every_position(seed):
+    bench, job = Bench(seed), seed
+    rest = [[other for other in sequence if other != job] for sequence in bench.run.best.sequences]
+    places = [(factory, at) for factory, sequence in enumerate(rest) for at in range(len(sequence) + 1)]
+    nodes = [rest[factory][at - 1] if at else bench.plant.jobs + factory for factory, at in places]
+    plain = [bench.plain_ends([[*line[:at], job, *line[at:]] for line in rest])[factory] for factory, at in places]
+    assert predicted_insertions(bench.plant, bench.lines, job, np.array(nodes)) == plain
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_every_move_is_predicted_exactly_and_never_screened_out(seed):
+    bench = Bench(seed)
+    guide = guide_from(bench.plant, Relaxation(bench.run, bench.plant), seed)
+    scratch = lane_rows(1, bench.plant.width), lane_rows(2, bench.plant.width)
+    checked = 0
+    for step in range(350):
+        predictions = predict_and_apply(bench.plant, guide, bench.lines, bench.random, step % len(proposals.MOVE_KINDS), *scratch)
+        sequences = sequences_of(bench.plant, bench.lines.after)
+        assert sum(map(len, sequences)) == bench.plant.jobs
+        plain = bench.plain_ends(sequences)
+        assert bench.lines.end.tolist() == plain
+        for factory, screened, exact in predictions:
+            assert screened <= exact == plain[int(factory)]
+            checked += 1
+    assert checked > 100
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_annealing_keeps_true_books(seed):
+    bench = Bench(seed)
+    relaxation = Relaxation(bench.run, bench.plant)
+    guide = guide_from(bench.plant, relaxation, seed)
+    cooling = cooling_for(bench.run.shop, relaxation.weights, guide.cost, 0)
+    annealer = Annealer(bench.run.shop, bench.plant, guide, bench.run.best.sequences, bench.random, relaxation.weights)
+    for progress in (0, 0.5, 1):
+        annealer.iterate(cooling.at(progress, 0.1))
+        bench.assert_consistent(annealer.lines)
+        assert annealer.best_makespan == max(bench.plain_ends(annealer.best()))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_mig_moves_keep_true_books(seed):
+    bench, removed = Bench(seed), np.zeros(1 + seed, np.int32)
+    state = bench.plant, bench.lines, bench.random
+    mig_moves.destroy(*state, removed)
+    assert len(set(removed)) == len(removed)
+    mig_moves.construct(bench.plant, bench.lines, removed)
+    bench.assert_consistent(bench.lines)
+    for basic in mig_moves.BASIC_MOVES:
+        for hybrid in mig_moves.HYBRID_MOVES:
+            mig_moves.perturb(*state, basic)
+            bench.assert_consistent(bench.lines)
+            before = bench.lines.end.max()
+            mig_moves.apply_hybrid(*state, hybrid, 50)
+            bench.assert_consistent(bench.lines)
+            assert bench.lines.end.max() <= before
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_transport_matches_scipy_from_cold_and_warm_prices(seed):
+    bench = Bench(seed)
+    relaxation = Relaxation(bench.run, bench.plant)
+    transport, supply, demand = relaxation._transport, relaxation._supply, relaxation._demand
+    for weights in np.random.default_rng(seed).dirichlet(np.ones(bench.plant.machines + 1), 3):
+        relaxation._set_costs(weights)
+        while not augment(transport, 1):
+            assert (transport.cost >= transport.row_price[:, None] + transport.column_price).all()
+        expanded = np.repeat(np.repeat(transport.cost, supply, axis=0), demand, axis=1).astype(np.int64)
+        optimum = expanded[linear_sum_assignment(expanded)].sum()
+        assert supply @ transport.row_price + demand @ transport.column_price == optimum
+        assert transport.cost[transport.owner, np.repeat(np.arange(len(demand)), demand)].sum() == optimum
+
+
+def test_joining_heads_and_tails_is_vector_code_that_allocates_nothing():
+    bench = Bench(0)
+    change = numba.njit(_nrt=False)(insertion.end_with.py_func)  # cached code cannot be inspected
+    change(bench.plant, bench.lines, 0, bench.plant.jobs)
+    code = change.inspect_llvm(change.signatures[0])
+    assert "fadd <8 x float>" in code
+    assert "NRT_MemInfo_alloc" not in code
+
+
+def kernels_compiled():
+    modules = [importlib.import_module(f"{kernels.__name__}.{module.name}") for module in pkgutil.iter_modules(kernels.__path__)]
+    functions = [value for module in modules for value in vars(module).values() if hasattr(value, "targetoptions")]
+    return {function.__name__: len(function.signatures) for function in functions if function.targetoptions.get("nogil")}
+
+
+def test_warming_up_compiles_every_kernel_and_nothing_compiles_later():
+    script = """
+from migsched.solver import compile_kernels, solve
+from tests.shops import random_request
+from tests.solver.test_kernels import kernels_compiled
+compile_kernels()
+assert set(kernels_compiled().values()) == {1}, kernels_compiled()
+for seed in range(60):
+    options = {"algorithm": ["auto", "mig", "auto"][seed % 3], "max_iterations": 20, "threads": 1 + seed % 2}
+    solve({**random_request(seed, jobs=[1, 2, 5, 9, 20][seed % 5]), "options": options})
+assert set(kernels_compiled().values()) == {1}, kernels_compiled()
+"""
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -1,0 +1,123 @@
+"""What `solve` promises its callers."""
+
+import time
+
+import pytest
+
+from migsched import InvalidRequest, solve
+from migsched.model.generating import generate
+from migsched.model.reading import read_task
+from migsched.solver import solve_task, solving
+from migsched.solver.frozen import open_part
+from migsched.solver.kernels.plant import lay_out
+from migsched.solver.mig import neh2
+from migsched.solver.run import Best, Run
+from tests.shops import example, job, request_for
+
+ALGORITHMS = ["auto", "mig", "milp"]
+
+
+def with_options(request, **options):
+    return {**request, "options": {"seed": 1, **options}}
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_the_papers_example_reaches_31(algorithm):
+    assert solve(with_options(example("paper.json"), algorithm=algorithm, max_iterations=200)).makespan == 31
+
+
+def test_neh2_follows_the_stated_rule():
+    # Alone, the jobs end at 15, 16, 18, 19 and 14, so J5 and J1 open the factories, and J2, J3 and J4 are inserted.
+    task = read_task(example("paper.json"))
+    shop = open_part(task.shop).shop
+    first, second = neh2(Run(task, shop, 0, time.monotonic() + 60, lambda: False, lambda: None), lay_out(shop))
+    assert (4 in first, 0 in second, sorted(first + second)) == (True, True, [0, 1, 2, 3, 4])
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize(("algorithm", "iterations"), [("auto", 120), ("mig", 3)])
+def test_a_seed_and_max_iterations_repeat_exactly(algorithm, iterations, threads):
+    request = with_options(generate(40, 3, 3), algorithm=algorithm, max_iterations=iterations, threads=threads)
+    first, second = solve(request), solve(request)
+    assert (first.plan, first.lower_bound) == (second.plan, second.lower_bound)
+    assert (first.search["iterations"], first.search["stopped_by"]) == (iterations, "max_iterations")
+    assert solve({**request, "options": {**request["options"], "seed": 2}}).plan != first.plan
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_a_schedule_comes_back_however_short_the_time(algorithm):
+    solution = solve(with_options(generate(20, 4, 3), algorithm=algorithm, time_limit_seconds=1e-9))
+    assert (len(solution.schedule()["jobs"]), solution.search["stopped_by"]) == (20, "time_limit")
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_a_stop_keeps_the_best_so_far(algorithm):
+    seen = []
+    request = with_options(generate(18, 4, 2), algorithm=algorithm, time_limit_seconds=600)
+    solution = solve(request, on_progress=seen.append, wants_stop=lambda: len(seen) > 3)
+    assert solution.search["stopped_by"] == "request"
+    assert solution.makespan <= seen[-1].makespan == seen[-1].solution().makespan
+    assert not seen[-1].solution().schedule()["final"]
+
+
+def test_target_gap_ends_the_search():
+    solution = solve(with_options(generate(60, 4, 3), target_gap=0.08, time_limit_seconds=600))
+    assert solution.search["stopped_by"] == "target_gap"
+    assert 0 < solution.gap <= 0.08
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_a_plan_that_cannot_be_beaten_comes_back_unchanged(algorithm):
+    # A alone takes 100. The rest has time to spare, in an order with more setup than it needs.
+    jobs = [job("A", [100], 0, family="x"), *(job(name, [1], 0, family=family) for name, family in zip("BCDE", "xyxy", strict=True))]
+    plan = {"F1": ["E", "B", "C", "D"], "F2": ["A"]}
+    request = request_for(*jobs, factories=2, setups=[{"default": 5}])
+    assert solve(with_options(request, algorithm=algorithm, initial_plan=plan)).plan == plan
+
+
+def test_setup_time_breaks_the_tie():
+    jobs = [job("A", [100], 0, family="x"), *(job(f"J{n}", [1], 0, family="xyz"[n % 3]) for n in range(9))]
+    assert solve(with_options(request_for(*jobs, factories=2, setups=[{"default": 5}]))).schedule()["setup_time"] == 10
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "mig"])
+def test_a_warm_start_is_never_worse_and_takes_new_jobs(algorithm):
+    request = generate(40, 3, 3)
+    good = solve(with_options(request, max_iterations=300))
+    again = solve(with_options(request, algorithm=algorithm, max_iterations=1, initial_plan=good.plan))
+    assert again.makespan < good.makespan or again.plan == good.plan
+    outdated = {**good.plan, "F1": ["gone", *good.plan["F1"][2:]]}
+    mended = solve(with_options(request, algorithm=algorithm, max_iterations=1, initial_plan=outdated))
+    assert len(mended.schedule()["jobs"]) == 40
+    assert mended.warnings == ["jobs of initial_plan that are no longer in the problem were dropped: gone"]
+
+
+def test_a_resumed_search_keeps_its_past():
+    request = generate(40, 3, 3)
+    earlier = solve(with_options(request, max_iterations=100))
+    resumed = solve_task(read_task(with_options(request, max_iterations=130)), earlier=earlier)
+    assert resumed.makespan <= earlier.makespan
+    assert resumed.search["iterations"] == 130
+    assert resumed.search["history"][: len(earlier.search["history"])] == earlier.search["history"]
+
+
+def test_a_never_does_not_heat_the_search():
+    request = generate(40, 2, 2, suite="light")
+    plain = solve(with_options(request, max_iterations=400))
+    for table in request["problem"]["setups"]:
+        table["times"] = [[99999 if time > 15 else time for time in row] for row in table["times"].tolist()]
+    assert solve(with_options(request, max_iterations=400)).makespan < 1.02 * plain.makespan
+
+
+def test_milp_refuses_a_large_shop():
+    with pytest.raises(InvalidRequest, match=r"at most 20 jobs.*use auto"):
+        solve(with_options(generate(21, 2, 2), algorithm="milp"))
+
+
+def test_a_solver_that_miscounts_fails_loudly(monkeypatch):
+    def miscounting(run, plant, given):
+        run.best = Best(run.best.sequences, run.best.makespan - 1, 0)
+
+    monkeypatch.setitem(solving._ALGORITHMS, "auto", miscounting)
+    with pytest.raises(RuntimeError, match="but the solver says"):
+        solve_task(read_task(example("paper.json")))
