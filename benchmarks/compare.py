@@ -31,7 +31,10 @@ def main() -> None:
     print_table("Makespans at 0.1 s per job", ["Jobs x machines x factories", "Bound", *makespans], rows)
 
     best = [min(row) for row in zip(*makespans.values(), strict=True)]
-    deviations = {way: [100 * (own / least - 1) for own, least in zip(column, best, strict=True)] for way, column in makespans.items()}
+    deviations = {
+        way: [100 * (own / least - 1) for own, least in zip(column, best, strict=True)]
+        for way, column in makespans.items()
+    }
     tests = {way: ttest_rel(deviations[way], deviations["auto"]) for way in ("mig", "CP-SAT")}
     rows = [
         [way, f"{mean(deviations[way]) - mean(deviations['auto']):+.2f}", f"{test.statistic:.2f}", f"{test.pvalue:.2g}"]

@@ -41,7 +41,11 @@ def _model(shop: Shop, hint: Sequences) -> Any:
     model, timeline, setups = cp_model.CpModel(), build_timeline(shop, hint), dense_setups(shop, 0).tolist()
     jobs, machines, depot = range(len(shop.jobs)), range(len(shop.machines)), len(shop.jobs)
     processing, assembly = shop.processing.tolist(), shop.assembly.tolist()
-    hinted = {job: times for line, factory in zip(hint, timeline.factories, strict=True) for job, times in zip(line, factory.jobs, strict=True)}
+    hinted = {
+        job: times
+        for line, factory in zip(hint, timeline.factories, strict=True)
+        for job, times in zip(line, factory.jobs, strict=True)
+    }
     hinted_arcs = {pair for line in hint for pair in itertools.pairwise([depot, *line, depot])}
 
     def variable(lowest: int, value: int, highest: int = timeline.makespan) -> Any:

@@ -14,12 +14,18 @@ def public_groups(folder: Path) -> dict[str, Cases]:
     drinks, atsp, identical = folder / "drinks_line", folder / "atsp", folder / "identical_machines"
     return {
         "drinks line": [
-            (Trial(drinks_line, (drinks / "changeover_matrix.csv", row["products"].split())), float(row["total_changeover"]))
+            (
+                Trial(drinks_line, (drinks / "changeover_matrix.csv", row["products"].split())),
+                float(row["total_changeover"]),
+            )
             for row in _optima(drinks)
         ],
-        "TSPLIB": [(Trial(tsplib, (atsp / f"{row['instance']}.atsp",)), float(row["tour_length"])) for row in _optima(atsp)],
+        "TSPLIB": [
+            (Trial(tsplib, (atsp / f"{row['instance']}.atsp",)), float(row["tour_length"])) for row in _optima(atsp)
+        ],
         "identical machines": [
-            (Trial(identical_machines, (identical / row["instance"],)), float(row["makespan"])) for row in _optima(identical)
+            (Trial(identical_machines, (identical / row["instance"],)), float(row["makespan"]))
+            for row in _optima(identical)
         ],
     }
 

@@ -56,7 +56,9 @@ def percent_above(values: Iterable[float], baselines: Iterable[float]) -> str:
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     print(f"\n{title} ({_hardware()})\n")
     for row in [header, ["---"] * len(header), *rows]:
-        print("|", " | ".join(f"{cell:,.1f}" if isinstance(cell, float) else str(cell) for cell in row), "|", flush=True)
+        print(
+            "|", " | ".join(f"{cell:,.1f}" if isinstance(cell, float) else str(cell) for cell in row), "|", flush=True
+        )
 
 
 def _hardware() -> str:

@@ -19,7 +19,9 @@ def with_families(jobs: int, machines: int, factories: int, seed: int, families:
                 {"id": number, "processing": row[1:], "assembly": row[0], "family": names[random.integers(families)]}
                 for number, row in enumerate(times)
             ],
-            "setups": [{"machines": [f"M{k + 1}"], "families": names, "times": table} for k, table in enumerate(tables)],
+            "setups": [
+                {"machines": [f"M{k + 1}"], "families": names, "times": table} for k, table in enumerate(tables)
+            ],
         }
     }
 

@@ -10,7 +10,11 @@ from benchmarks.public_data import Cases, public_groups
 from benchmarks.running import Trial, print_table, run_trials
 
 SIZES = ((30, 2, 2), (50, 8, 4), (80, 4, 3), (120, 6, 5))
-GENERATED = {"families": shops.with_families, "assembly bottleneck": shops.assembly_bound, "x 1,000": shops.thousandfold}
+GENERATED = {
+    "families": shops.with_families,
+    "assembly bottleneck": shops.assembly_bound,
+    "x 1,000": shops.thousandfold,
+}
 
 
 def main() -> None:

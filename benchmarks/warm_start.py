@@ -32,7 +32,9 @@ def main() -> None:
         for size, *figures in zip(SIZES, cold, short, warm, strict=True)
     ]
     rows.append(["sum", sum(cold), sum(short), sum(warm), percent_above(warm, cold)])
-    print_table("Makespans", ["Machines x factories", "Cold, 10 s", "Cold, 1 s", "Warm, 1 s", "Warm over cold 10 s"], rows)
+    print_table(
+        "Makespans", ["Machines x factories", "Cold, 10 s", "Cold, 1 s", "Warm, 1 s", "Warm over cold 10 s"], rows
+    )
 
 
 if __name__ == "__main__":

@@ -87,7 +87,9 @@ def plain_operations(problem, factory, sequence):
             family, setup = family[machine] if isinstance(family, dict) else family, 0
             if table := tables.get(machine):
                 index = table["families"].index
-                setup = (table["times"][index(set_up_for[machine])] if machine in set_up_for else table["initial"])[index(family)]
+                setup = (table["times"][index(set_up_for[machine])] if machine in set_up_for else table["initial"])[
+                    index(family)
+                ]
             start = max(free[machine] + setup, one.get("release", 0))
             free[machine], set_up_for[machine] = start + processing, family
             yield name, machine, setup, start, start + processing
@@ -110,7 +112,9 @@ def plain_optimum(problem):
     def best_end(factory, names):
         if (factory["id"], names) not in best:
             orders = itertools.permutations(names)
-            best[factory["id"], names] = min(plain_end(problem, factory, [*factory.get("frozen", []), *order]) for order in orders)
+            best[factory["id"], names] = min(
+                plain_end(problem, factory, [*factory.get("frozen", []), *order]) for order in orders
+            )
         return best[factory["id"], names]
 
     return min(
@@ -134,10 +138,15 @@ def assert_valid(problem, schedule, gantt):
         for name, resource, setup, start, end in plain_operations(problem, factory, sequence):
             expected[resource] += [(name, "setup", start - setup, start)] if setup else []
             expected[resource].append((name, "assembly" if resource == "assembly" else "processing", start, end))
-        lanes = {lane["resource"]: [(b["job"], b["kind"], b["start"], b["end"]) for b in lane["bars"]] for lane in chart["lanes"]}
+        lanes = {
+            lane["resource"]: [(b["job"], b["kind"], b["start"], b["end"]) for b in lane["bars"]]
+            for lane in chart["lanes"]
+        }
         assert lanes == expected
         assert all(one[3] <= other[2] for bars in lanes.values() for one, other in itertools.pairwise(bars))
         assembled_from = {name: start for name, _, start, _ in lanes["assembly"]}
         assert all(end <= assembled_from[name] for machine in problem["machines"] for name, _, _, end in lanes[machine])
         assert planned["makespan"] == plain_end(problem, factory, sequence)
-    assert schedule["lower_bound"] <= schedule["makespan"] == max(factory["makespan"] for factory in schedule["factories"])
+    assert (
+        schedule["lower_bound"] <= schedule["makespan"] == max(factory["makespan"] for factory in schedule["factories"])
+    )

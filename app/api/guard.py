@@ -36,7 +36,9 @@ def _check_site(request: Request, allowed_hosts: list[str]) -> None:
         raise HTTPException(403, "without API keys, a domain name must be listed in MIGSCHED_ALLOWED_HOSTS")
     if request.method not in ("GET", "HEAD"):
         site = request.headers.get("sec-fetch-site")
-        is_foreign = site not in ("same-origin", "none") if site else origin and origin.lower().partition("://")[2] != host
+        is_foreign = (
+            site not in ("same-origin", "none") if site else origin and origin.lower().partition("://")[2] != host
+        )
         if is_foreign:
             raise HTTPException(403, "a page on another origin may not change anything here")
 
@@ -45,7 +47,9 @@ def _is_ours(host: str, allowed_hosts: list[str]) -> bool:
     """A stranger can point a domain name at this machine (DNS rebinding), but not an address or a local name."""
     try:
         name = urlsplit(f"//{host}").hostname or ""
-        return "." not in name or name.endswith(".localhost") or name in allowed_hosts or bool(ipaddress.ip_address(name))
+        return (
+            "." not in name or name.endswith(".localhost") or name in allowed_hosts or bool(ipaddress.ip_address(name))
+        )
     except ValueError:
         return False
 

@@ -85,4 +85,6 @@ def answer_errors(app: FastAPI) -> None:
 
 def _methods_at(app: FastAPI, path: str) -> str:
     routes = app.openapi()["paths"].items()
-    return ", ".join(method.upper() for route, methods in routes if compile_path(route)[0].match(path) for method in methods)
+    return ", ".join(
+        method.upper() for route, methods in routes if compile_path(route)[0].match(path) for method in methods
+    )

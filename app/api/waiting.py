@@ -34,7 +34,11 @@ class Waiting:
                 waiter.set()
 
     async def until_done(
-        self, name: str, seconds: float, read: Callable[[str], Awaitable[Record | None]], is_done: Callable[[Record], bool]
+        self,
+        name: str,
+        seconds: float,
+        read: Callable[[str], Awaitable[Record | None]],
+        is_done: Callable[[Record], bool],
     ) -> Record | None:
         """The record, once it is done or gone or the time is up. An outage meanwhile is waited out."""
         if not seconds:

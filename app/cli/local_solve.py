@@ -22,7 +22,9 @@ from migsched.model.solution import Solution
 _console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 
-def solve_files(paths: list[Path], sheet_settings: dict[str, str], options: dict[str, Any], output: Path | None) -> None:
+def solve_files(
+    paths: list[Path], sheet_settings: dict[str, str], options: dict[str, Any], output: Path | None
+) -> None:
     export = _export_for(output)
     files = [File("files", path.name, _read(path)) for path in paths]
     started = time.monotonic()
@@ -74,7 +76,9 @@ def _request(files: list[File], sheet_settings: dict[str, str]) -> Any:
     if len(files) > 1:
         raise SetupError("give one JSON request, or the spreadsheets of one problem")
     if sheet_settings:
-        raise SetupError(f"--{next(iter(sheet_settings)).replace('_', '-')} is for spreadsheets; a JSON request says it itself")
+        raise SetupError(
+            f"--{next(iter(sheet_settings)).replace('_', '-')} is for spreadsheets; a JSON request says it itself"
+        )
     return parse_json(json_text(files[0].content, NO_LIMITS))
 
 

@@ -34,7 +34,9 @@ def _show_version(wanted: bool) -> None:
 
 
 @commands.callback()
-def _main(_: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False) -> None:
+def _main(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
     """Schedules production and assembly across factories."""
 
 
@@ -65,7 +67,9 @@ def worker(redis_url: RedisUrl = None) -> None:
 @commands.command()
 def solve(
     context: typer.Context,
-    files: Annotated[list[Path], typer.Argument(help="A JSON request (- reads it from input), a workbook, or CSV files.")],
+    files: Annotated[
+        list[Path], typer.Argument(help="A JSON request (- reads it from input), a workbook, or CSV files.")
+    ],
     algorithm: Annotated[Algorithm | None, typer.Option(show_default="auto")] = None,
     time_limit: Annotated[float | None, typer.Option(help="In seconds.", show_default="0.1 per job")] = None,
     seed: Annotated[int | None, typer.Option(show_default="random")] = None,

@@ -7,4 +7,8 @@ StoreUnavailable = RedisError
 
 
 def why_unavailable(error: Exception) -> str:
-    return "the store is full" if isinstance(error, OutOfMemoryError) or "OOM" in str(error) else "the store is not reachable"
+    return (
+        "the store is full"
+        if isinstance(error, OutOfMemoryError) or "OOM" in str(error)
+        else "the store is not reachable"
+    )

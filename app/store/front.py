@@ -46,7 +46,9 @@ class FrontStore:
     ) -> tuple[Outcome, str]:
         """All are stored and queued, or none. Returns the id of the solve or batch."""
         batch, *ids = new_ids(len(submissions) + 1)
-        shared = {"retention": str(round(self._settings.retention_seconds * 1000))} | ({"batch": batch} if as_batch else {})
+        shared = {"retention": str(round(self._settings.retention_seconds * 1000))} | (
+            {"batch": batch} if as_batch else {}
+        )
         order: dict[str, Any] = {
             "solves": [{"id": solve, **shared, **item.fields} for solve, item in zip(ids, submissions, strict=True)],
             "max_queue_length": self._settings.max_queue_length,

@@ -21,7 +21,9 @@ MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
-    mark: re.compile(rf"[-+]?(\d*|[1-9]\d{{0,2}}([{other} '\u2019\xa0\u202f]\d{{3}})+)([{mark}]\d*)?([eE][-+]?\d{{1,3}})?")
+    mark: re.compile(
+        rf"[-+]?(\d*|[1-9]\d{{0,2}}([{other} '\u2019\xa0\u202f]\d{{3}})+)([{mark}]\d*)?([eE][-+]?\d{{1,3}})?"
+    )
     for mark, other in ((".", ","), (",", "."))
 }
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?")

@@ -125,8 +125,12 @@ def _tables_of(
         rules = read_rules(sheet, columns, context)
         known = {heading(machine): machine for machine in machines}
         for name in (name for name in rules if name is not None and known.get(name) not in served):
-            cause = "has a table of its own, or is not this table's" if name in known else "is not among the jobs' columns"
-            sheet.fault(context.findings, f"machine {name} {cause}{'' if name in known else suggestion(name, machines)}")
+            cause = (
+                "has a table of its own, or is not this table's" if name in known else "is not among the jobs' columns"
+            )
+            sheet.fault(
+                context.findings, f"machine {name} {cause}{'' if name in known else suggestion(name, machines)}"
+            )
         # In a sheet the most exact row wins, wherever it stands, since people sort their rows.
         chosen = {machine: rules.get(heading(machine), []) + rules.get(None, []) for machine in served}
         return {

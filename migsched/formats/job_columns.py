@@ -37,7 +37,9 @@ class JobColumns:
 
 def header_of_jobs(sheet: Sheet) -> int | None:
     """The first row with an id column and another; a title may stand above it."""
-    found = [index for index, row in enumerate(sheet.rows[:30]) if len(row.filled()) > 1 and _id_column(row) is not None]
+    found = [
+        index for index, row in enumerate(sheet.rows[:30]) if len(row.filled()) > 1 and _id_column(row) is not None
+    ]
     with_assembly = [index for index in found if has_assembly(sheet.rows[index])]
     return next(iter(with_assembly or found), None)
 
@@ -91,7 +93,9 @@ def _headings(row: Row) -> list[str]:
 
 def _id_column(row: Row) -> int | None:
     names = _headings(row)
-    return next((column for form in _ID_HEADINGS for column, name in enumerate(names) if re.fullmatch(form, name)), None)
+    return next(
+        (column for form in _ID_HEADINGS for column, name in enumerate(names) if re.fullmatch(form, name)), None
+    )
 
 
 def _check_unnamed(sheet: Sheet, rows: list[Row], column: int, context: Context) -> None:
@@ -108,7 +112,9 @@ def _machine_columns(sheet: Sheet, columns: JobColumns, others: list[int], conte
     headings = _headings(columns.header)
     if "machines" in context.settings:
         available = {headings[column]: column for column in others}
-        named = [heading(split_unit(name.strip())[0]) for name in context.settings["machines"].split(",") if name.strip()]
+        named = [
+            heading(split_unit(name.strip())[0]) for name in context.settings["machines"].split(",") if name.strip()
+        ]
         for name in (name for name in named if name not in available):
             sheet.fault(context.findings, f"there is no column {name} for a machine{suggestion(name, available)}")
         machines = [available[name] for name in named if name in available]

@@ -49,18 +49,23 @@ class _JobReader:
         self._sheet, self._columns, self._context = sheet, columns, context
         timed = [columns.roles["assembly"], *columns.machines.values()]
         self._times = context.time_reader(row.cells[column] for row in rows for column in timed)
-        self._dates = DateReader.for_cells((self._cell(row, "release") for row in rows), context.settings.get("date_order"))
+        self._dates = DateReader.for_cells(
+            (self._cell(row, "release") for row in rows), context.settings.get("date_order")
+        )
 
     def job(self, row: Row) -> dict[str, Any]:
         columns, name = self._columns, text_of(self._cell(row, "id"))
         job: dict[str, Any] = {
             "id": name,
-            "processing": [self._time(row, at, f"job {name}'s time on {machine}") for machine, at in columns.machines.items()],
+            "processing": [
+                self._time(row, at, f"job {name}'s time on {machine}") for machine, at in columns.machines.items()
+            ],
             "assembly": self._time(row, columns.roles["assembly"], f"job {name}'s assembly time"),
             "family": self._family(row),
             "release": self._release(row, name),
             "factories": self._factories(row),
-            "metadata": {key: _plain(row.cells[at]) for key, at in columns.metadata.items() if row.cells[at] != ""} or None,
+            "metadata": {key: _plain(row.cells[at]) for key, at in columns.metadata.items() if row.cells[at] != ""}
+            or None,
         }
         return {key: value for key, value in job.items() if value is not None}
 
@@ -94,7 +99,9 @@ class _JobReader:
             is_bare = re.fullmatch(r"\d{5}([.,]\d+)?", text_of(cell)) and not self._columns.units[column]
             if is_bare and int(release) in _EXCEL_SERIALS:
                 unit = self._context.unit
-                raise UnreadableCell(f"may be a date that lost its format; format it, or name the column release ({unit})")
+                raise UnreadableCell(
+                    f"may be a date that lost its format; format it, or name the column release ({unit})"
+                )
         except UnreadableCell as error:
             self._sheet.fault(self._context.findings, f"{role} {error}", row, column)
             return None

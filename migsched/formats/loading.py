@@ -102,7 +102,9 @@ def _from_code_page(file: File, content: bytes, declared: str | None, findings: 
     try:
         text = content.decode(encoding)
     except (LookupError, ValueError) as error:
-        raise _Unreadable(f"the file cannot be read as {shorten(encoding)}; save it as UTF-8, or set encoding") from error
+        raise _Unreadable(
+            f"the file cannot be read as {shorten(encoding)}; save it as UTF-8, or set encoding"
+        ) from error
     if not declared:
         word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
         sample = f', which gives "{word[0]}"' if word else ""

@@ -26,7 +26,9 @@ class RuleColumns:
 def rule_columns(sheet: Sheet) -> RuleColumns | None:
     for index, row in enumerate(sheet.rows[:30]):
         names = [heading(text) for text in row.texts()]
-        source, target = ([at for at, name in enumerate(names) if re.match(rf"{word}\b", name)] for word in ("from", "to"))
+        source, target = (
+            [at for at, name in enumerate(names) if re.match(rf"{word}\b", name)] for word in ("from", "to")
+        )
         if source and target:
             return RuleColumns(index, source[0], target[0])
     return None
@@ -68,7 +70,10 @@ def read_rules(sheet: Sheet, columns: RuleColumns, context: Context) -> dict[str
             sheet.fault(findings, "to is empty; write a family, or * for any", row, columns.target)
             continue
         is_first = not texts[columns.source] or _is_initial(texts[columns.source], context)
-        source, target = None if is_first else context.families(texts[columns.source]), context.families(texts[columns.target])
+        source, target = (
+            None if is_first else context.families(texts[columns.source]),
+            context.families(texts[columns.target]),
+        )
         is_unused = source == target != "*" and _is_placeholder(row.cells[timed[0]])
         time = 0 if is_unused else context.time(reader, sheet, row, timed[0], "the setup time", unit)
         owner = None if machine is None or loose(texts[machine]) in ("", "*", "all") else heading(texts[machine])
@@ -108,7 +113,10 @@ def read_square(sheet: Sheet, header_index: int, needed: set[str], context: Cont
     if has_gaps and (unused := [family for family in families if family not in needed]):
         context.findings.warn(f"{sheet.title} has gaps, so families that no job has were left out: {listing(unused)}")
         families = [family for family in families if family in needed]
-    table: Table = {"families": families, "times": [[time(source, target) for target in families] for source in families]}
+    table: Table = {
+        "families": families,
+        "times": [[time(source, target) for target in families] for source in families],
+    }
     if initial:
         table["initial"] = [
             0

@@ -92,7 +92,9 @@ def _sheet_values(sheet: Sheet, findings: Findings) -> dict[str, str]:
         if heading(label) in names and value:
             values[names[heading(label)]] = value
         elif value and heading(label) != "setting":
-            sheet.fault(findings, f"{shorten(label)} is not a setting{suggestion(label, SETTINGS)}", row, row.filled()[0])
+            sheet.fault(
+                findings, f"{shorten(label)} is not a setting{suggestion(label, SETTINGS)}", row, row.filled()[0]
+            )
     return values
 
 

@@ -79,7 +79,10 @@ def _dispatch_list(schedule: Schedule, gantt: Gantt, index: int) -> list[list[An
 
 def _moments(span: Span) -> list[Any]:
     stamps = span.get("start_at"), span.get("end_at")
-    return [datetime.fromisoformat(at) if at else time for at, time in zip(stamps, (span["start"], span["end"]), strict=True)]
+    return [
+        datetime.fromisoformat(at) if at else time
+        for at, time in zip(stamps, (span["start"], span["end"]), strict=True)
+    ]
 
 
 def _metadata_keys(schedule: Schedule) -> list[str]:

@@ -124,7 +124,9 @@ def _processing(job: Job, place: Place, machines: list[str], findings: Findings)
     if isinstance(job.processing, dict):
         _check_machine_names(job.processing, place, machines, f"job {job.id}", findings)
         if missing := [machine for machine in machines if machine not in job.processing]:
-            findings.fault(place, f"job {job.id} has no processing time for {listing(missing)}; write 0 if it takes none")
+            findings.fault(
+                place, f"job {job.id} has no processing time for {listing(missing)}; write 0 if it takes none"
+            )
         return [job.processing.get(machine, 0) for machine in machines]
     if len(job.processing) != len(machines):
         there_are = "there is 1 machine" if len(machines) == 1 else f"there are {len(machines)} machines"
@@ -162,7 +164,9 @@ def _eligibility(jobs: list[Job], factories: dict[str, int], findings: Findings)
     return eligible
 
 
-def _frozen(factories: list[Factory], jobs: dict[str, int], eligible: NDArray[np.bool_], findings: Findings) -> Sequences:
+def _frozen(
+    factories: list[Factory], jobs: dict[str, int], eligible: NDArray[np.bool_], findings: Findings
+) -> Sequences:
     frozen_in: dict[str, str] = {}
     for index, factory in enumerate(factories):
         for position, name in enumerate(factory.frozen or []):

@@ -88,7 +88,9 @@ def _read_matrix(rows: Any) -> NDArray[Any]:
         if not isinstance(row, list | tuple):
             raise refusal(f"row {index + 1} must be a list of times, not {kind_of(row)}", (index,))
         if len(row) != len(rows):
-            raise refusal(f"must be square: it has {len(rows)} rows, but row {index + 1} has {len(row)} times", (index,))
+            raise refusal(
+                f"must be square: it has {len(rows)} rows, but row {index + 1} has {len(row)} times", (index,)
+            )
     matrix = np.empty((len(rows), len(rows)))
     for index, row in enumerate(rows):
         matrix[index] = _read_row(row, index)

@@ -130,7 +130,9 @@ def _check_job_families(families: list[str], users: list[_Usage], jobs: list[Job
             known.add(family)  # one fault for each family is enough
             index = usage.keys.index(family)
             job = jobs[index]
-            subject = f"job {job.id} has no family, and its id" if family == job.id else f"job {job.id}: family {family}"
+            subject = (
+                f"job {job.id} has no family, and its id" if family == job.id else f"job {job.id}: family {family}"
+            )
             detail = f"{subject} is not in the setup table of machine {usage.machine}{suggestion(family, families)}"
             findings.fault(("problem", "jobs", index, "family"), detail)
 
@@ -182,7 +184,9 @@ def _from_matrix(
     return times, np.array(table.initial or [0] * len(position))[columns]
 
 
-def _from_rules(table: SetupTable, place: Place, usage: _Usage, findings: Findings) -> tuple[NDArray[Any], NDArray[Any]]:
+def _from_rules(
+    table: SetupTable, place: Place, usage: _Usage, findings: Findings
+) -> tuple[NDArray[Any], NDArray[Any]]:
     sources, size = usage.sources, len(usage.counts)
     rows: dict[str, int | slice] = {family: index for index, family in enumerate(sources)}
     columns = {family: rows[family] for family in usage.counts}

@@ -3,7 +3,17 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from migsched.model.answers import Bar, Gantt, GanttFactory, Lane, Schedule, ScheduledFactory, ScheduledJob, Search, Span
+from migsched.model.answers import (
+    Bar,
+    Gantt,
+    GanttFactory,
+    Lane,
+    Schedule,
+    ScheduledFactory,
+    ScheduledJob,
+    Search,
+    Span,
+)
 from migsched.model.calendar import WorkCalendar
 from migsched.model.timeline import FactoryTimes, JobTimes, Timeline
 

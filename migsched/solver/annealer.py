@@ -19,16 +19,20 @@ _REFIT_SHARE = 1.2  # refits are rarely accepted, but nothing else moves jobs be
 
 
 class Annealer:
-    def __init__(self, shop: Shop, plant: Plant, guide: Guide, start: Sequences, random: Random, weights: Weights) -> None:
+    def __init__(
+        self, shop: Shop, plant: Plant, guide: Guide, start: Sequences, random: Random, weights: Weights
+    ) -> None:
         self._plant, self._guide = plant, guide
         self.lines = new_lines(shop, plant, start)
         self._first_weights = weights[:-1] / weights[:-1].sum()
         best = self.lines.after.copy(), self.lines.end.max(keepdims=True)
-        self._walk = Walk(random, lane_rows(1, plant.width), lane_rows(2, plant.width), self._first_weights.copy(), *best)
+        self._walk = Walk(
+            random, lane_rows(1, plant.width), lane_rows(2, plant.width), self._first_weights.copy(), *best
+        )
         self._rewards = np.zeros(len(MOVE_KINDS))  # per unit of work, fading
         self._least_shares = np.full(len(MOVE_KINDS), _LEAST_SHARE)
         self._least_shares[REFIT] += _REFIT_SHARE * (plant.factories > 1)
-        self.standing = 0.0  # the smooth makespan, averaged over the last steps; for comparing threads
+        self.smooth_makespan = np.inf
 
     @property
     def best_makespan(self) -> float:
@@ -52,7 +56,6 @@ class Annealer:
         for own, theirs in zip(self.lines, leader.lines, strict=True):
             own[...] = theirs
         self._walk.weights[:] = leader._walk.weights
-        self.standing = leader.standing
 
     def iterate(self, climate: Climate, iterations: int = 1) -> None:
         """Each kind of move gets work in proportion to the change in energy that it has lately brought about."""
@@ -60,5 +63,5 @@ class Annealer:
         shares = (self._rewards / earned if earned else 0) + self._least_shares
         work = shares * (iterations * _WORK_PER_ITERATION / shares.sum())
         rewards = work.copy()
-        self.standing += 0.2 * (anneal(self._plant, self._guide, self.lines, self._walk, climate, rewards) - self.standing)
+        self.smooth_makespan = anneal(self._plant, self._guide, self.lines, self._walk, climate, rewards)
         self._rewards = _MEMORY * self._rewards + rewards / work

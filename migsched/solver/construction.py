@@ -36,7 +36,9 @@ def missing_from(sequences: Sequences, jobs: int) -> Nodes:
 
 def cut_tour(shop: Shop, plant: Plant, tour: Nodes, weights: np.ndarray) -> Sequences:
     """Cuts one tour of all jobs where the weighted loads are even. Jobs that land where they may not be made move."""
-    times = np.column_stack([shop.processing[tour] + shop.setups_along(0, tour.tolist()), shop.assembly[tour]]) @ weights
+    times = (
+        np.column_stack([shop.processing[tour] + shop.setups_along(0, tour.tolist()), shop.assembly[tour]]) @ weights
+    )
     ready = np.column_stack([shop.machine_ready, shop.assembly_ready]) @ weights
     level = ((times.sum() + np.cumsum(np.sort(ready))) / np.arange(1, len(ready) + 1)).min()
     cuts = np.searchsorted(np.cumsum(times) - times / 2, np.cumsum(np.maximum(level - ready, 0))[:-1])

@@ -54,7 +54,9 @@ def _best_orders(shop: Shop, factory: int, setups: list[Ints], limit: int) -> Ge
     elsewhere = np.maximum(latest - np.delete(shop.machine_ready, factory, axis=0), 0).astype(object).sum(axis=0)
     room = np.array([min(latest + time, 2**62) for time in elsewhere], np.int64)
     eligible = np.ascontiguousarray(shop.eligible[:, factory])
-    small = SmallFactory(setups[factory], shop.processing, shop.assembly, shop.release, eligible, least_work, room, limit)
+    small = SmallFactory(
+        setups[factory], shop.processing, shop.assembly, shop.release, eligible, least_work, room, limit
+    )
 
     tried, chosen, built = np.zeros((3, jobs + 1), np.int64)
     done, work_left = np.zeros((2, jobs + 1, machines), np.int64)

@@ -62,7 +62,11 @@ def search_model(run: Run) -> None:
     else:
         prove(highs.getInfo().mip_dual_bound)
     # Finished, yet not proven: the times have more digits than HiGHS's tolerances can tell apart.
-    reasons = {statuses.kOptimal: "target_gap", statuses.kTimeLimit: "time_limit", statuses.kSolutionLimit: "max_iterations"}
+    reasons = {
+        statuses.kOptimal: "target_gap",
+        statuses.kTimeLimit: "time_limit",
+        statuses.kSolutionLimit: "max_iterations",
+    }
     if not run.is_over():
         if status not in reasons:
             raise RuntimeError(f"HiGHS ended with {highs.modelStatusToString(status)}")

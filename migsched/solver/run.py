@@ -41,7 +41,13 @@ class Run:
     """One search over a shop with no frozen jobs. Times are in ticks; no makespan counts as less than `floor`."""
 
     def __init__(
-        self, task: Task, shop: Shop, floor: int, started: float, wants_stop: Callable[[], bool], report: Callable[[], None]
+        self,
+        task: Task,
+        shop: Shop,
+        floor: int,
+        started: float,
+        wants_stop: Callable[[], bool],
+        report: Callable[[], None],
     ) -> None:
         self.task, self.shop, self.floor = task, shop, floor
         self.time_limit = task.time_limit

@@ -9,7 +9,7 @@ from migsched.solver.exact import exact_steps
 from migsched.solver.kernels.annealing import Climate
 from migsched.solver.run import Run
 
-_ITERATIONS_PER_STEP = 4  # of several threads; waking them costs too much to do it for each
+_MAX_STRIDE = 24  # iterations between two meetings of several threads; waking one can take a millisecond
 _SELECTIONS_PER_ROUND = 20
 
 
@@ -18,7 +18,6 @@ class Team:
         self._run, self._annealers, self._cooling, self._pool = run, annealers, cooling, pool
         self._exact = exact_steps(run)
         self._offered = math.inf
-        self._stride = 1 if len(annealers) == 1 else _ITERATIONS_PER_STEP
         self._seconds_per_iteration: float | None = None  # known after the first round
 
     def anneal(self, first: float, iterations: int, following: int) -> None:
@@ -27,15 +26,17 @@ class Team:
         started, begun, left = run.seconds, run.iterations, self._iterations_left()
         is_last = left < iterations + 0.6 * following
         length = max(1, left if is_last else iterations)
-        if first == HOT and length >= 2 * jobs:
+        if first == HOT and length >= jobs**2 / 5:  # a shorter round does better to keep what its start has
             first = MELTING
+        stride = min(_MAX_STRIDE, 1 + length // 60) if len(self._annealers) > 1 else 1
         for annealer in self._annealers:
             annealer.restart_from(run.best.sequences, run.task.destruction_count)
-        progress, steps, selections = 0.0, 0, 0
+        progress, offered_at, selections = 0.0, begun, 0
         while progress < 1 and not run.is_over():
-            self._step(self._cooling.at(first + (1 - first) * progress, self._stride / length))
-            steps += 1
-            if steps % (1 + jobs // 100) == 0:  # measuring a plan exactly takes time in proportion to its size
+            reached = min(1, progress + stride / length)  # by the step's end, so that even a short round is quenched
+            self._step(self._cooling.at(first + (1 - first) * reached, stride / length), stride)
+            if run.iterations - offered_at > jobs // 100:  # measuring a plan takes time in proportion to its size
+                offered_at = run.iterations
                 self._offer_best()
             if progress * _SELECTIONS_PER_ROUND >= selections + 1:
                 selections += 1
@@ -55,8 +56,9 @@ class Team:
             return run.task.max_iterations - run.iterations
         return int((run.time_limit - run.seconds) / (self._seconds_per_iteration or 1e-3))
 
-    def _step(self, climate: Climate) -> None:
-        stride = min(self._stride, self._iterations_left()) if self._run.task.max_iterations else self._stride
+    def _step(self, climate: Climate, stride: int) -> None:
+        if self._run.task.max_iterations:
+            stride = min(stride, self._iterations_left())
         others = [self._pool.submit(annealer.iterate, climate, stride) for annealer in self._annealers[1:]]
         self._annealers[0].iterate(climate, stride)
         for other in others:
@@ -71,6 +73,6 @@ class Team:
 
     def _follow_leader(self) -> None:
         """The half of the threads that is behind goes on from the leaders' plans."""
-        ranked = sorted(self._annealers, key=lambda annealer: annealer.standing)
+        ranked = sorted(self._annealers, key=lambda annealer: annealer.smooth_makespan)
         for rank in range(len(ranked) // 2):
             ranked[-1 - rank].follow(ranked[rank])

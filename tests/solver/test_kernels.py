@@ -93,7 +93,9 @@ def test_every_move_is_predicted_exactly_and_never_screened_out(seed):
     scratch = lane_rows(1, bench.plant.width), lane_rows(2, bench.plant.width)
     checked = 0
     for step in range(350):
-        predictions = predict_and_apply(bench.plant, guide, bench.lines, bench.random, step % len(proposals.MOVE_KINDS), *scratch)
+        predictions = predict_and_apply(
+            bench.plant, guide, bench.lines, bench.random, step % len(proposals.MOVE_KINDS), *scratch
+        )
         sequences = sequences_of(bench.plant, bench.lines.after)
         assert sum(map(len, sequences)) == bench.plant.jobs
         plain = bench.plain_ends(sequences)
@@ -160,9 +162,14 @@ def test_joining_heads_and_tails_is_vector_code_that_allocates_nothing():
 
 
 def kernels_compiled():
-    modules = [importlib.import_module(f"{kernels.__name__}.{module.name}") for module in pkgutil.iter_modules(kernels.__path__)]
+    modules = [
+        importlib.import_module(f"{kernels.__name__}.{module.name}")
+        for module in pkgutil.iter_modules(kernels.__path__)
+    ]
     functions = [value for module in modules for value in vars(module).values() if hasattr(value, "targetoptions")]
-    return {function.__name__: len(function.signatures) for function in functions if function.targetoptions.get("nogil")}
+    return {
+        function.__name__: len(function.signatures) for function in functions if function.targetoptions.get("nogil")
+    }
 
 
 def test_warming_up_compiles_every_kernel_and_nothing_compiles_later():

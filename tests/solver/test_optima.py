@@ -73,5 +73,7 @@ def test_milp_claims_no_more_than_it_can_tell_apart(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_larger_shops_break_no_constraint(seed, algorithm):
     request = random_request(seed, jobs=40, machines=[1, 8, 17][seed % 3])
-    solution = solved(request, algorithm=algorithm, max_iterations=40 if algorithm == "auto" else 1, threads=1 + seed % 2)
+    solution = solved(
+        request, algorithm=algorithm, max_iterations=40 if algorithm == "auto" else 1, threads=1 + seed % 2
+    )
     assert solution.search["history"][-1]["makespan"] == solution.makespan

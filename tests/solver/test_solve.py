@@ -69,7 +69,10 @@ def test_target_gap_ends_the_search():
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_a_plan_that_cannot_be_beaten_comes_back_unchanged(algorithm):
     # A alone takes 100. The rest has time to spare, in an order with more setup than it needs.
-    jobs = [job("A", [100], 0, family="x"), *(job(name, [1], 0, family=family) for name, family in zip("BCDE", "xyxy", strict=True))]
+    jobs = [
+        job("A", [100], 0, family="x"),
+        *(job(name, [1], 0, family=family) for name, family in zip("BCDE", "xyxy", strict=True)),
+    ]
     plan = {"F1": ["E", "B", "C", "D"], "F2": ["A"]}
     request = request_for(*jobs, factories=2, setups=[{"default": 5}])
     assert solve(with_options(request, algorithm=algorithm, initial_plan=plan)).plan == plan

@@ -35,7 +35,10 @@ async def check_ready(request: Request) -> Health:
 
 
 @router.get(
-    "/metrics", dependencies=[Depends(guard)], response_class=PlainTextResponse, responses=documented(401, 403, 422, 503)
+    "/metrics",
+    dependencies=[Depends(guard)],
+    response_class=PlainTextResponse,
+    responses=documented(401, 403, 422, 503),
 )
 async def get_metrics(request: Request) -> Response:
     """For Prometheus. The figures come from the store, so every API process gives the same."""

@@ -30,7 +30,10 @@ async def get_solve(request: Request, id: Id, wait: Wait = 0) -> Response:
     status_code=202,
     response_model=SolveStatus,
     response_description="Stored and queued. `Location` is where to poll.",
-    responses={200: {"model": SolveStatus, "description": "Done within `wait`."}, **documented(*BODY_PROBLEMS, 404, 429)},
+    responses={
+        200: {"model": SolveStatus, "description": "Done within `wait`."},
+        **documented(*BODY_PROBLEMS, 404, 429),
+    },
     openapi_extra=json_body("SolveRequest", EXAMPLE_REQUEST),
 )
 async def submit_solve(request: Request, wait: Wait = 0, idempotency_key: IdempotencyKey = None) -> Response:

@@ -79,7 +79,9 @@ async def _read_form(request: Request, body: bytes) -> Upload:
     except (MultiPartException, FormParserError) as error:
         raise unreadable("the multipart form is damaged or cut off") from error
     parts = [
-        File(field, field, value.encode()) if isinstance(value, str) else File(field, value.filename or field, await value.read())
+        File(field, field, value.encode())
+        if isinstance(value, str)
+        else File(field, value.filename or field, await value.read())
         for field, value in form.multi_items()
     ]
     await form.close()

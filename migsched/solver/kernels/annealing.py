@@ -40,9 +40,7 @@ class Walk(NamedTuple):
 
 
 @kernel
-def anneal(
-    plant: Plant, guide: Guide, lines: Lines, walk: Walk, climate: Climate, work: NDArray[np.float64]
-) -> float:
+def anneal(plant: Plant, guide: Guide, lines: Lines, walk: Walk, climate: Climate, work: NDArray[np.float64]) -> float:
     """Spends work[kind] on each kind of move, and replaces it with that kind's reward. Returns the smooth makespan."""
     for kind in range(len(work)):
         _set_base(plant, lines, walk, climate.softness)
@@ -52,7 +50,9 @@ def anneal(
             threshold = climate.temperature * exponential(walk.random)
             if kind == REFIT:
                 allowance = threshold + 2 * climate.slack  # one for each factory
-                move = propose_refit(plant, guide, lines, walk.random, walk.base, walk.slopes, climate.softness, allowance)
+                move = propose_refit(
+                    plant, guide, lines, walk.random, walk.base, walk.slopes, climate.softness, allowance
+                )
             else:
                 move = propose(plant, guide, lines, walk.random, kind, threshold + climate.slack)
             if move[0].head == NONE:

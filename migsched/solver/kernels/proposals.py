@@ -137,7 +137,9 @@ def _guided_shift(guide: Guide, lines: Lines, random: Random, node: int, allowan
         rank, usable = trailing_zeros(usable), usable & (usable - 1)
         onward = _successor(guide, loose, rank)
         last = node_at(lines.before, onward)
-        if guide.successor_cost[loose, rank] + arc_cost(guide, last, following) <= allowance + arc_cost(guide, last, onward):
+        if guide.successor_cost[loose, rank] + arc_cost(guide, last, following) <= allowance + arc_cost(
+            guide, last, onward
+        ):
             if there < _place(lines, onward) <= there + reach:
                 return _shift(lines, node, first, last)
             return _shift(lines, loose, onward, node)

@@ -16,7 +16,14 @@ from migsched.solver.kernels.vectors import LANES, Floats, load, maximum, splat,
 
 @inline
 def propose_refit(
-    plant: Plant, guide: Guide, lines: Lines, random: Random, base: Floats, slopes: Floats, softness: float, allowance: float
+    plant: Plant,
+    guide: Guide,
+    lines: Lines,
+    random: Random,
+    base: Floats,
+    slopes: Floats,
+    softness: float,
+    allowance: float,
 ) -> Move:
     """`slopes` is scratch space, a row for each of the two factories."""
     job, other = below(random, plant.jobs), below(random, plant.jobs)
@@ -53,7 +60,9 @@ def _replacement(plant: Plant, lines: Lines, leaving: int, arriving: int, slopes
             replaced = setup(plant, before, after, lane) if node == before else load(lines.entry, following, lane)
             through = setup(plant, node, arriving, lane) + setup(plant, arriving, following, lane)
             added = added + (through - replaced) * load(slopes, row, lane)
-        if total(added) < least and (following < plant.jobs or node == before):  # the last place is for short assemblies
+        if total(added) < least and (
+            following < plant.jobs or node == before
+        ):  # the last place is for short assemblies
             best, least = node, total(added)
         node = following
     if best == before:

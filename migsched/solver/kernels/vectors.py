@@ -107,7 +107,9 @@ def _gather(typing: Any, offsets: Any, row: Any, lane: Any, others: Any, other_r
             builder.load(_address(context, builder, *second, wide), align=8),
         )
         data = context.make_array(table)(context, builder, arguments[5]).data
-        addresses = builder.add(_broadcast(builder, builder.ptrtoint(data, _INT64)), builder.shl(cells, wide([2] * LANES)))
+        addresses = builder.add(
+            _broadcast(builder, builder.ptrtoint(data, _INT64)), builder.shl(cells, wide([2] * LANES))
+        )
         pointers = builder.inttoptr(addresses, ir.VectorType(data.type, LANES))
         every_lane = ir.Constant(ir.VectorType(ir.IntType(1), LANES), [1] * LANES)
         shape = ir.FunctionType(_FLOATS, [pointers.type, _INT32, every_lane.type, _FLOATS])
