@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: serve test lint browser bench openapi
+
+# For example: make serve ARGS="--port 9000"
+serve: .venv/service.installed
+	@exec $(BIN)/migsched serve $(ARGS)
+
+test: lint browser
+	$(BIN)/python -c "from migsched.solver import compile_kernels; compile_kernels()"
+	$(BIN)/pytest -q -n 3 $(ARGS)
+
+lint: .venv/dev.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# The system's Chromium; failing that Debian's, or Playwright's own.
+browser: .venv/dev.installed
+	@command -v chromium || command -v chromium-browser || command -v google-chrome || \
+	if [ "$$(id -u)" = 0 ] && [ -f /etc/debian_version ]; then apt-get update -qq && apt-get install -y -qq chromium; \
+	else $(BIN)/playwright install chromium; fi
+
+bench: .venv/bench.installed
+	$(BIN)/python -m benchmarks.grid --quick
+
+openapi: .venv/service.installed
+	$(BIN)/python -c "import json; from app.api.application import create_app; from app.settings import Settings; \
+	print(json.dumps(create_app(Settings()).openapi(), indent=2))" > openapi/openapi.json
+
+$(BIN)/python:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'migsched needs Python 3.11 or later; set PYTHON')"
+	$(PYTHON) -m venv .venv
+
+.venv/%.installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install -q -c constraints.txt -e ".$(if $(filter service,$*),,[$*])"
+	@touch $@

@@ -1,0 +1,139 @@
+"""Real servers on loopback, for the benchmarks and the tests. Each ends only the processes that it started."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+import httpx
+import psutil
+import redis
+
+Value = TypeVar("Value")
+COMMAND = str(Path(sys.executable).with_name("migsched"))
+
+
+def eventually(check: Callable[[], Value | None], seconds: float = 60) -> Value:
+    """The first true value of a check. The limit only keeps a fault from hanging the run."""
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with suppress(httpx.TransportError, redis.RedisError, psutil.Error):
+            if value := check():
+                return value
+        time.sleep(0.02)
+    raise TimeoutError(f"still not true after {seconds} s")
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return int(probe.getsockname()[1])
+
+
+def is_alive(process: Any) -> bool:
+    with suppress(psutil.NoSuchProcess):
+        return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
+    return False
+
+
+def environment(**settings: object) -> dict[str, str]:
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("MIGSCHED_")}
+    return inherited | {f"MIGSCHED_{name.upper()}": str(value) for name, value in settings.items()}
+
+
+class Server:
+    """`migsched serve`, run from a folder of its own."""
+
+    def __init__(self, folder: Path, workers: int = 1, **settings: object) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self.folder, self._workers, self._log = folder, workers, folder / "serve.log"
+        self._environment = environment(port=0, workers=workers, **settings)
+        self.start()
+
+    def start(self) -> None:
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen([COMMAND, "serve"], cwd=self.folder, env=self._environment, stderr=log)
+        self.url: str = eventually(self._logged_url)
+        self.http = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
+
+    def ready(self) -> "Server":
+        eventually(lambda: sum(entry["message"] == "worker ready" for entry in self.log()) >= self._workers, 300)
+        eventually(lambda: self.http.get("/readyz" if self._workers else "/healthz").status_code == 200)
+        return self
+
+    def log(self) -> list[dict[str, Any]]:
+        lines = self._log.read_text().splitlines(keepends=True)
+        return [json.loads(line) for line in lines if line.startswith("{") and line.endswith("\n")]
+
+    def children(self, role: str) -> list[Any]:
+        """The role is api, worker or store."""
+        mark, found = {"api": "-m app.api", "worker": "-m worker", "store": "valkey-server"}[role], []
+        for child in psutil.Process(self.process.pid).children():
+            with suppress(psutil.Error):
+                found += [child] if mark in " ".join(child.cmdline()) else []
+        return found
+
+    def family(self) -> list[Any]:
+        return list(psutil.Process(self.process.pid).children(recursive=True))
+
+    def stop(self, number: signal.Signals = signal.SIGTERM) -> None:
+        self.http.close()
+        self.process.send_signal(number)
+        self.process.wait(30)
+
+    def __enter__(self) -> "Server":
+        try:
+            return self.ready()
+        except BaseException:
+            self.stop()
+            raise
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def _logged_url(self) -> str | None:
+        if self.process.poll() is not None:
+            raise RuntimeError(self._log.read_text())
+        return next((entry["url"] for entry in self.log() if "url" in entry), None)
+
+
+class ExternalRedis:
+    """A Redis that `serve` does not look after, set up as docs/operating.md asks."""
+
+    def __init__(self, binary: str, folder: Path, password: str = "test-password") -> None:
+        port = free_port()
+        folder.mkdir(parents=True, exist_ok=True)
+        options = {"bind": "127.0.0.1", "port": port, "dir": folder, "requirepass": password, "save": ""}
+        options |= {"appendonly": "yes", "appendfsync": "always"}
+        self._command = [binary, *(part for name, value in options.items() for part in (f"--{name}", str(value)))]
+        self.url = f"redis://:{password}@127.0.0.1:{port}/0"
+        self.client: Any = redis.Redis.from_url(self.url)
+        self.start()
+
+    def start(self) -> None:
+        self.process = subprocess.Popen(self._command, stdout=subprocess.DEVNULL)
+        eventually(self.client.ping)
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.wait()
+
+    def data_keys(self) -> list[str]:
+        """All but those that say which workers are alive, and the queue's name."""
+        keys = (key.decode() for key in self.client.scan_iter(count=1000))
+        return sorted(key for key in keys if not key.startswith(("rq:worker", "rq:queues", "migsched:workers")))
+
+
+@contextmanager
+def external_redis(binary: str, folder: Path) -> Iterator[ExternalRedis]:
+    store = ExternalRedis(binary, folder)
+    try:
+        yield store
+    finally:
+        store.kill()

@@ -1,0 +1,56 @@
+"""CSV, xlsx and SVG."""
+
+import csv
+import io
+from datetime import datetime
+from xml.etree import ElementTree
+
+import openpyxl
+import pytest
+
+from migsched import solve
+from migsched.formats.exports import EXPORTS
+from tests.shops import job, request_for
+
+AWKWARD = ["=1+1", "<b>", "@x", "-1", "007", 'a,"b"\n', "http://example.com", "bell\x07", "<r>x</r>"]
+
+
+@pytest.fixture(scope="module")
+def solution():
+    """Each job takes 5 to set up, 10 to make and 5 to assemble, in the order given."""
+    jobs = [job(name, [10], 5, family=name, metadata={"=key": name, "count": 2}) for name in AWKWARD]
+    factories = [{"id": "a/b:[c]", "frozen": AWKWARD}, {"id": "summary"}, {"id": "A_B__C_"}]
+    calendar = {"start": "2027-01-04T06:00", "timezone": "Europe/Oslo"}
+    setups = [{"rules": [{"from": None, "to": "*", "time": 5}], "default": 5}]
+    return solve(request_for(*jobs, factories=factories, machines=["<saw>"], setups=setups, calendar=calendar))
+
+
+def test_csv(solution):
+    rows = list(csv.DictReader(io.StringIO(EXPORTS["schedule.csv"].write(solution, None).decode("utf-8-sig"), newline="")))
+    assert [row["job"] for row in rows] == ["'=1+1", "<b>", "'@x", "'-1", *AWKWARD[4:]]
+    assert [rows[1][name] for name in ("position", "start", "end", "end_at")] == ["2", "20", "35", "2027-01-04T06:35:00+01:00"]
+    assert rows[0]["metadata.=key"] == "'=1+1"
+
+
+def test_xlsx(solution):
+    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, None)))
+    assert book.sheetnames == ["Summary", "a_b__c_", "summary (2)", "A_B__C_ (2)"]
+    assert book["Summary"]["B2"].value == 140
+    header, first, *_ = rows = list(book["a_b__c_"].values)
+    assert header[:6] == ("Position", "Job", "Family", "<saw> setup (minutes)", "<saw> start", "<saw> end")
+    assert first[:6] == (1, "=1+1", "=1+1", 5, datetime(2027, 1, 4, 6, 5), datetime(2027, 1, 4, 6, 15))
+    assert [row[1].strip() for row in rows[1:6] + rows[-1:]] == AWKWARD[:5] + AWKWARD[-1:]
+    assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f" or cell.hyperlink]
+
+
+def test_svg(solution):
+    picture = ElementTree.fromstring(EXPORTS["gantt.svg"].write(solution, None))
+    assert {element.tag.partition("}")[2] for element in picture.iter()} == {"svg", "style", "rect", "text", "title", "path"}
+    titles = [element.text for element in picture.iter() if element.tag.endswith("title")]
+    assert len(titles) == 3 * len(AWKWARD)
+    assert "<b>: processing, 2027-01-04T06:20:00+01:00 to 2027-01-04T06:30:00+01:00" in titles
+
+
+@pytest.mark.parametrize("name", EXPORTS)
+def test_a_schedule_of_no_length(name):
+    assert EXPORTS[name].write(solve(request_for(job("A", [0], 0), factories=2, calendar={"start": "2027-01-04"})), None)

@@ -1,0 +1,90 @@
+"""Working time to timestamps. 2027-01-04 is a Monday; Oslo's clocks change on 28 March and 31 October."""
+
+import random
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from migsched import solve
+from migsched.model.calendar import WorkCalendar
+from migsched.model.request import Calendar
+from tests.shops import job, request_for
+
+DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+
+
+def calendar(start, *shifts, days=DAYS, closed=(), unit="hours"):
+    hours = [{"days": days, "from": opens, "to": closes} for opens, closes in shifts] or None
+    return WorkCalendar(Calendar(start=start, timezone="Europe/Oslo", shifts=hours, closed=list(closed)), unit)
+
+
+@pytest.mark.parametrize(
+    ("work", "span", "expected"),
+    [
+        (calendar("2027-01-04T06:00", ("06:00", "14:00")), (0, 8), ("01-04T06:00:00+01:00", "01-04T14:00:00+01:00")),
+        (calendar("2027-01-04T06:00", ("06:00", "14:00")), (8, 9), ("01-05T06:00:00+01:00", "01-05T07:00:00+01:00")),
+        (calendar("2027-01-04T06:00", ("06:00", "14:00")), (8, 8), ("01-04T14:00:00+01:00", "01-04T14:00:00+01:00")),
+        (calendar("2027-01-04T15:00", ("06:00", "14:00")), (0, 0), ("01-05T06:00:00+01:00", "01-05T06:00:00+01:00")),
+        (calendar("2027-01-05T02:00", ("22:00", "06:00")), (0, 5), ("01-05T02:00:00+01:00", "01-05T23:00:00+01:00")),
+        (
+            calendar("2027-01-04T00:00", ("06:00", "14:00"), ("12:00", "20:00"), ("07:00", "08:00")),
+            (13, 15),
+            ("01-04T19:00:00+01:00", "01-05T07:00:00+01:00"),
+        ),
+        (
+            calendar("2027-01-07T06:00", ("06:00", "14:00"), days=DAYS[:5], closed=["2027-01-08"]),
+            (7, 9),
+            ("01-07T13:00:00+01:00", "01-11T07:00:00+01:00"),
+        ),
+        (calendar("2027-03-27T22:00", ("22:00", "06:00")), (0, 7), ("03-27T22:00:00+01:00", "03-28T06:00:00+02:00")),
+        (calendar("2027-10-30T22:00", ("22:00", "06:00")), (5, 9), ("10-31T02:00:00+01:00", "10-31T06:00:00+01:00")),
+        (calendar("2027-03-28T00:00", ("02:30", "04:00")), (0, 1), ("03-28T03:00:00+02:00", "03-28T04:00:00+02:00")),
+        (calendar("2027-03-27T12:00"), (0, 24), ("03-27T12:00:00+01:00", "03-28T13:00:00+02:00")),
+        (calendar("2027-01-04T06:00", ("06:00", "07:00")), (0.333333, 1.000002), ("01-04T06:20:00+01:00", "01-04T07:00:00+01:00")),
+    ],
+    ids=[
+        "ends with the shift", "starts with the next", "no length", "start off shift", "night shift", "overlap",
+        "closed day and weekend", "spring", "autumn", "a skipped opening", "round the clock", "thirds of an hour",
+    ],
+)  # fmt: skip
+def test_spans(work, span, expected):
+    assert work.span(*span) == tuple(f"2027-{stamp}" for stamp in expected)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_against_a_walk_by_quarter_hours(seed):
+    draw = random.Random(seed)
+    hours = [(draw.randrange(4, 24), draw.choice([0, 1, *range(4, 24)])) for _ in range(draw.randint(1, 3))]
+    days, start = draw.sample(DAYS, 4), datetime(2027, *draw.choice([(3, 25), (10, 28)]), draw.randrange(24), tzinfo=UTC)
+    work = calendar(start, *((f"{opens}:00", f"{closes}:00") for opens, closes in hours), days=days)
+
+    def is_working(moment):
+        local = moment.astimezone(ZoneInfo("Europe/Oslo"))
+        return any(
+            DAYS[local.weekday() - back] in days and opens <= local.hour + 24 * back < closes + 24 * (closes <= opens)
+            for opens, closes in hours
+            for back in (0, 1)
+        )
+
+    worked, quarter = 0, timedelta(minutes=15)
+    for moment in (start + step * quarter for step in range(4 * 24 * 8)):
+        assert work.working_time(moment) == worked
+        if is_working(moment):
+            assert [datetime.fromisoformat(stamp) for stamp in work.span(worked, worked + 0.25)] == [moment, moment + quarter]
+            worked += 0.25
+    assert worked > 0
+
+
+def test_a_release_off_shift_waits_for_the_next_one():
+    shifts = [{"days": DAYS, "from": "06:00", "to": "14:00"}]
+    request = request_for(job("A", [60], 30, release="2027-01-04T20:00"), calendar={"start": "2027-01-04T06:00-05:00", "shifts": shifts})
+    solution = solve(request)
+    (planned,) = solution.schedule()["jobs"]
+    assert (planned["start"], planned["start_at"]) == (480, "2027-01-05T06:00:00-05:00")
+    assert planned["end_at"] == solution.schedule()["end_at"] == "2027-01-05T07:30:00-05:00"
+    assert [(period["start"], period["end"]) for period in solution.gantt()["working_periods"]] == [(0, 480), (480, 570)]
+
+
+def test_work_beyond_the_calendars_reach_has_no_stamp():
+    assert calendar("2027-01-04T06:00").span(0, 10**12) == ("2027-01-04T06:00:00+01:00", None)

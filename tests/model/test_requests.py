@@ -1,0 +1,165 @@
+"""Reading requests: what they mean, and what is wrong with them."""
+
+from decimal import Decimal
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from migsched import InvalidRequest, Solution, solve
+from migsched.model.reading import read_evaluation, read_task
+from migsched.model.timeline import build_timeline
+from tests.shops import job, request_for
+
+A, B = job("A", family="red"), job("B", family="white")
+COLOURS = {"families": ["red", "white"], "times": [[0, 1], [2, 0]]}
+CALENDAR = {"start": "2027-01-04T06:00"}
+
+
+def evaluated(request, *sequence):
+    shop, sequences, warnings = read_evaluation({"problem": request["problem"], "plan": {"F1": list(sequence)}})
+    return Solution(build_timeline(shop, sequences), 0, None, warnings)
+
+
+def setups_of(request, *sequence):
+    timeline = evaluated(request, *sequence).timeline
+    return [timeline.time(one.setups[0]) for one in timeline.factories[0].jobs]
+
+
+@pytest.mark.parametrize(
+    ("request_", "pointer", "words"),
+    [
+        (request_for(A, job("B", [1, 2])), "jobs/1/processing", "job B has 2 processing times, but there is 1 machine"),
+        (request_for(job(7), job("7")), "jobs/1/id", "job 7 is listed twice"),
+        (request_for(job("A", [-1])), "jobs/0/processing/0", "must not be negative"),
+        (request_for(job("A", [True])), "jobs/0/processing/0", "not true or false"),
+        (request_for(job("A", assembly="3")), "jobs/0/assembly", "job A: assembly must be a number, not text"),
+        (request_for(job("A", [10**400])), "jobs/0/processing/0", "must be at most"),
+        (request_for(job(1.5)), "jobs/0/id", "text or a whole number"),
+        (request_for({"id": "A", "procesing": [1], "assembly": 1}), "jobs/0/procesing", "did you mean processing?"),
+        (request_for({**A, "processing": {"piant": 1}}, machines=["paint"]), "jobs/0/processing/piant", "mean paint?"),
+        (request_for({**A, "family": {"saw": "x"}}), "jobs/0/family/saw", "no machine saw"),
+        (request_for(job("A", metadata={"x": float("nan")})), "jobs/0/metadata", "NaN"),
+        (request_for(), "jobs", "must not be empty"),
+        (request_for(A, factories=True), "factories", "whole number"),
+        (request_for(A, factories=[{"id": "x"}, {"id": "x"}]), "factories/1/id", "listed twice"),
+        (request_for(A, time_unit="days"), "time_unit", "'seconds', 'minutes' or 'hours'"),
+        (request_for(A, B, setups=[{**COLOURS, "times": [[0, 1], [2]]}]), "setups/0/times/1", "row 2 has 1 times"),
+        (request_for(A, B, setups=[{**COLOURS, "times": [[0]]}]), "setups/0/times", "1 x 1 cells for 2 families"),
+        (request_for(A, B, setups=[{**COLOURS, "times": [[0, True], [2, 0]]}]), "setups/0/times/0/1", "true or false"),
+        (request_for(A, B, setups=[{**COLOURS, "times": [[0, None], [2, 0]]}]), "setups/0/times/0/1", "red to white"),
+        (request_for(A, B, setups=[{**COLOURS, "times": [[0, 10**30], [2, 0]]}]), "setups/0/times/0/1", "at most"),
+        (request_for(A, {**A, "id": "C"}, setups=[{"families": ["red"], "times": [[-1]]}]), "setups/0/times/0/0", "2 jobs"),
+        (request_for(A, B, setups=[{**COLOURS, "initial": [1]}]), "setups/0/initial", "1 time for 2 families"),
+        (request_for(A, job("C", family="rde"), setups=[COLOURS]), "jobs/1/family", "did you mean red?"),
+        (request_for(A, setups=[COLOURS, COLOURS]), "setups/1", "in setup tables 1 and 2"),
+        (request_for(A, setups=[{**COLOURS, "machines": ["M2"]}]), "setups/0/machines/0", "no machine M2"),
+        (request_for(A, setups=[{**COLOURS, "default": 1}]), "setups/0", "not both"),
+        (request_for(A, setups=[{"default": 1, "initial": [1]}]), "setups/0/initial", "belongs to a matrix"),
+        (request_for(A, B, setups=[{"rules": [{"from": "red", "to": "*", "time": 1}]}]), "setups/0/rules", "white to red"),
+        (request_for(A, setups=[{"rules": [{"form": "a", "to": "b", "time": 1}]}]), "setups/0/rules/0/form", "mean from?"),
+        (request_for(A, factories=[{"id": "x", "frozen": ["A", "A"]}]), "factories/0/frozen/1", "frozen twice"),
+        (request_for(A, factories=[{"id": "x", "frozen": ["Z"]}]), "factories/0/frozen/0", "no job Z"),
+        (
+            request_for({**A, "factories": ["y"]}, factories=[{"id": "x", "frozen": ["A"]}, {"id": "y"}]),
+            "factories/0/frozen/0",
+            "not among its factories",
+        ),
+        (request_for({**A, "factories": []}), "jobs/0/factories", "has no factory"),
+        (
+            request_for(A, factories=[{"id": "x", "machines": {"M1": {"family": "blue"}}}], setups=[COLOURS]),
+            "factories/0/machines/M1/family",
+            "set up for blue",
+        ),
+        (request_for({**A, "release": "2027-01-05"}), "jobs/0/release", "no calendar"),
+        (request_for({**A, "release": "2090-01-05"}, calendar=CALENDAR), "jobs/0/release", "more than 30 years"),
+        (request_for(A, calendar={**CALENDAR, "shifts": []}), "calendar/shifts", "no working time"),
+        (request_for(A, calendar={**CALENDAR, "timezone": "Europe/Olso"}), "calendar/timezone", "mean Europe/Oslo?"),
+        (request_for(A, calendar={"start": "2027-10-31T02:30", "timezone": "Europe/Oslo"}), "calendar/start", "UTC offset"),
+    ],
+)
+def test_a_fault_names_its_place_and_cause(request_, pointer, words):
+    with pytest.raises(InvalidRequest) as raised:
+        read_task(request_)
+    assert raised.value.faults[0].pointer == f"/problem/{pointer}"
+    assert words in raised.value.faults[0].detail
+
+
+def test_at_most_fifty_faults():
+    with pytest.raises(InvalidRequest) as raised:
+        read_task(request_for(*(job(number, [-1]) for number in range(80))))
+    assert len(raised.value.faults) == 50
+
+
+def test_sums_that_would_overflow_are_refused():
+    with pytest.raises(InvalidRequest, match="too large to add up exactly"):
+        read_task(request_for(*(job(number, [10**12], 0.000001) for number in range(5))))
+
+
+@pytest.mark.parametrize(
+    ("request_", "makespan"),
+    [
+        (request_for(job("A", [2], 3)), 5),
+        (request_for(job("A", [2], 3), job("B", [4], 0), factories=7.0), 5),
+        (request_for(job("A", [0, 0], 0), job("B", [0, 0], 0)), 0),
+        (request_for(job("A", [0], 0), setups=[{"initial": [4], "times": [[None]]}]), 4),
+        (request_for(job("A", [0.1], 0.2)), 0.3),
+        (request_for(job("A", [0.1 + 0.2], 1.9999999)), 2.3),
+        (request_for(job("A", [10**12], 10**12 - 1)), 2 * 10**12 - 1),
+        (request_for(job("A", [10**11 + 0.1], 0.2)), 100_000_000_000.3),
+        (request_for(job("A"), factories=[{"id": "late", "available_at": 900}, {"id": "now"}]), 2),
+    ],
+)
+def test_ordinary_edges(request_, makespan):
+    solution = solve(request_)
+    assert (repr(solution.makespan), solution.optimal) == (repr(makespan), True)
+
+
+@settings(derandomize=True, deadline=None, database=None)
+@given(st.lists(st.decimals(0, 10**7, places=6), min_size=1, max_size=8))
+def test_decimals_add_up_exactly(times):
+    request = request_for(*(job(number, [float(time)], 0) for number, time in enumerate(times)))
+    solution = evaluated(request, *range(len(times)))
+    assert (Decimal(repr(solution.makespan)), solution.warnings) == (sum(times), [])
+
+
+def test_rules():
+    jobs = [job(name, family=family) for name, family in zip("ABCDEF", ["red", "red", "blue", "blue", "white", "red"], strict=True)]
+    rules = [("red", "*", 9), ("red", "blue", 1), ("blue", "blue", 2), ("*", "red", 5), (None, "white", 3)]
+    request = request_for(*jobs, setups=[{"rules": [dict(zip(("from", "to", "time"), rule, strict=True)) for rule in rules], "default": 7}])
+    # No rule names red first or red after red; the first match wins; blue after blue is named; the default; * to red.
+    assert setups_of(request, *"ABCDEF") == [0, 0, 9, 2, 7, 5]
+    assert setups_of(request, *"EABCDF")[0] == 3
+
+
+def test_a_state_replaces_initial_and_may_be_a_family_without_jobs():
+    factory = {"id": "F1", "machines": {"M1": {"family": "white"}}}
+    assert setups_of(request_for(A, factories=[factory], setups=[{**COLOURS, "initial": [8, 8]}]), "A") == [2]
+
+
+def test_a_setup_stands_just_before_a_released_job():
+    request = request_for({**A, "release": 10}, setups=[{**COLOURS, "initial": [3, 3]}])
+    bars = evaluated(request, "A").gantt()["factories"][0]["lanes"][0]["bars"]
+    assert [(bar["kind"], bar["start"], bar["end"]) for bar in bars] == [("setup", 7, 10), ("processing", 10, 11)]
+
+
+def test_evaluate_lists_everything_that_is_wrong_with_a_plan():
+    factories = [{"id": "x", "frozen": ["B"]}, {"id": "y"}]
+    problem = request_for({**A, "factories": ["y"]}, B, job("C"), factories=factories)["problem"]
+    with pytest.raises(InvalidRequest) as raised:
+        read_evaluation({"problem": problem, "plan": {"x": ["A", "B", "Z"], "y": ["B"], "z": []}})
+    assert {fault.pointer: fault.detail for fault in raised.value.faults} == {
+        "/plan/x/0": "job A may not be made in x",
+        "/plan/x/2": "there is no job Z",
+        "/plan/y/0": "job B is planned twice: in x and in y",
+        "/plan/z": "there is no factory z",
+        "/plan/x": "factory x must start with its frozen jobs, in order: B",
+        "/plan": "the plan lacks job C",
+    }
+
+
+def test_an_old_plan_gives_way_to_the_problem():
+    factories = [{"id": "x", "frozen": ["B"]}, {"id": "y"}]
+    request = request_for({**A, "factories": ["y"]}, B, factories=factories, options={"initial_plan": {"x": ["A"], "y": ["B"]}})
+    solution = solve(request)
+    assert (solution.plan, len(solution.warnings)) == ({"x": ["B"], "y": ["A"]}, 2)

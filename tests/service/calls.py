@@ -1,0 +1,49 @@
+"""What the service's tests do again and again."""
+
+import re
+
+from benchmarks.servers import eventually
+from migsched.model.generating import generate
+from tests.shops import assert_valid
+
+
+def long_request(seconds=600):
+    """Too large to be proven optimal, so it runs until it is stopped or its time is up."""
+    request = generate(40, 8, 3)
+    problem = request["problem"]
+    problem["factories"], problem["machines"] = [{"id": name} for name in "ABC"], [f"M{n}" for n in range(1, 9)]
+    for table in problem["setups"]:
+        table["families"], table["times"] = [job["id"] for job in problem["jobs"]], table["times"].tolist()
+    return {**request, "options": {"time_limit_seconds": seconds}}
+
+
+def submit(http, request, **parameters):
+    return http.post("/v1/solves", json=request, params=parameters).raise_for_status().json()["links"]["self"]
+
+
+def status_when(http, link, test):
+    return eventually(lambda: (answer := http.get(link)).is_success and test(answer.json()) and answer.json())
+
+
+def with_schedule(http, link):
+    return status_when(http, link, lambda status: status["makespan"] is not None and status["status"] == "running")
+
+
+def finished(http, link):
+    return status_when(http, link, lambda status: status["done"])
+
+
+def checked_schedule(http, link, request):
+    schedule = http.get(f"{link}/schedule").json()
+    assert_valid(request["problem"], schedule, http.get(f"{link}/gantt").json())
+    return schedule
+
+
+def metric(http, name):
+    return float(re.search(rf"^migsched_{re.escape(name)} (\S+)$", http.get("/metrics").text, re.MULTILINE)[1])
+
+
+def refusal(answer, status):
+    assert (answer.status_code, answer.headers["content-type"]) == (status, "application/problem+json"), answer.text
+    assert answer.json()["status"] == status
+    return answer.json()

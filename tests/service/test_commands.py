@@ -1,0 +1,81 @@
+"""`migsched solve` and `generate`, and the commands that the docs show."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from app.settings import Settings
+from benchmarks.grid import checked_instance, reference_cells
+from benchmarks.servers import COMMAND
+from tests.shops import EXAMPLES
+
+ROOT = EXAMPLES.parent
+
+
+def migsched(*arguments, **options):
+    return subprocess.run([COMMAND, *map(str, arguments)], capture_output=True, text=True, **options)
+
+
+def test_generate_pipes_into_solve():
+    request = migsched("generate", "--jobs", 10, "--machines", 2, "--factories", 2, "--seed", 1, "--suite", "light").stdout
+    ran = migsched("solve", "-", "--seed", 5, "--time-limit", 60, input=request)
+    assert (json.loads(ran.stdout)["makespan"], json.loads(ran.stdout)["search"]["seed"]) == (309, 5)
+    assert "309 minutes, optimal" in ran.stderr
+
+
+def test_the_generator_makes_the_reference_instances():
+    for cell in reference_cells("heavy")[:80:7]:
+        request = checked_instance(cell["jobs"], cell["machines"], cell["factories"], "heavy", cell["sum_of_times"])
+        assert len(request["problem"]["jobs"]) == cell["jobs"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["missing.json"], "cannot read missing.json"),
+        ([EXAMPLES / "paper.json", "--output", "plan.pdf"], "must end in"),
+        ([EXAMPLES / "paper.json", "--output", "nowhere/plan.csv"], "cannot write"),
+        ([EXAMPLES / "paper.json", "--factories", "3"], "is for spreadsheets"),
+        ([EXAMPLES / "paper.json", "--time-limit", "0"], "/options/time_limit_seconds"),
+    ],
+)
+def test_solve_names_what_is_wrong(tmp_path, arguments, words):
+    ran = migsched("solve", *arguments, cwd=tmp_path)
+    assert (ran.returncode, ran.stdout, words in ran.stderr) == (2, "", True), ran.stderr
+
+
+@pytest.mark.parametrize(
+    ("page", "expected"),
+    [
+        ("README.md", ['"makespan":31', '"lanes"']),
+        ("docs/api.md", ['"succeeded":3', '"makespan":39']),
+        ("docs/running-plant.md", ["RUSH-1", '"status":"succeeded"']),
+        ("docs/spreadsheets.md", ["taken as machines: paint, press, weld", "factory,position,job"]),
+        ("docs/library.md", ["31 True"]),
+    ],
+)
+def test_the_commands_of_a_page_work(server, tmp_path, page, expected):
+    """Blocks marked `sh` are run; those marked `console` start servers or take long."""
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    script = "".join(code if kind == "sh" else f"python - <<'END'\n{code}END\n" for kind, code in blocks)
+    script = script.replace("localhost:8000", server.url.removeprefix("http://"))
+    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    ran = subprocess.run(["bash", "-euc", script], cwd=tmp_path, env=os.environ | path, capture_output=True, text=True)
+    assert ran.returncode == 0, ran.stderr
+    assert '"about:blank"' not in ran.stdout
+    assert [words for words in expected if words not in ran.stdout] == []
+
+
+def test_the_docs_name_every_setting_and_link_to_what_exists():
+    operating = (ROOT / "docs" / "operating.md").read_text()
+    assert [name for name in Settings.model_fields if f"MIGSCHED_{name.upper()}" not in operating] == []
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), (page.name, target)
