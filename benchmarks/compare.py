@@ -1,25 +1,28 @@
 """`auto`, `mig` and CP-SAT on the same shops for the same time, with the paper's paired t-test."""
 
 import argparse
+from collections.abc import Callable
 from statistics import mean
 
 from scipy.stats import ttest_rel
 
 from benchmarks.cpsat import solve_with_cpsat
-from benchmarks.running import Trial, print_table, run_trials
+from benchmarks.running import Request, Trial, print_table, run_trials
 from benchmarks.shops import running_plant
 from migsched.model.generating import generate
 
-GRID = [(jobs, *size) for jobs in (20, 50, 100) for size in ((2, 2), (4, 3), (6, 5), (8, 4))] + [(200, 4, 5)]
-PLANTS = [(200, 4, 3), (200, 2, 5), (200, 6, 4)]
+GRID: list[tuple[int, ...]] = [(jobs, *size) for jobs in (20, 50, 100) for size in ((2, 2), (4, 3), (6, 5), (8, 4))] + [(200, 4, 5)]
+PLANTS: list[tuple[int, ...]] = [(200, 4, 3), (200, 2, 5), (200, 6, 4)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plant", action="store_true", help="200 jobs with releases and eligibility")
-    make, sizes = (running_plant, PLANTS) if parser.parse_args().plant else (generate, GRID)
+    is_plant = parser.parse_args().plant
+    make: Callable[..., Request] = running_plant if is_plant else generate
+    sizes = PLANTS if is_plant else GRID
     results = run_trials([Trial(make, (*size, 1), {"algorithm": way}) for size in sizes for way in ("auto", "mig")])
-    makespans = {
+    makespans: dict[str, list[float]] = {
         "auto": [result.makespan for result in results[::2]],
         "mig": [result.makespan for result in results[1::2]],
         "CP-SAT": [solve_with_cpsat(make(*size, 1), 0.1 * size[0]) for size in sizes],

@@ -49,7 +49,7 @@ def running_plant(jobs: int, machines: int, factories: int, seed: int) -> Reques
     request, random = generate(jobs, machines, factories, seed), np.random.default_rng(seed)
     for job in request["problem"]["jobs"]:
         if random.random() < 1 / 2:
-            job["release"] = int(random.integers(0.8 * 55 * jobs / factories))
+            job["release"] = int(random.integers(44 * jobs // factories))
         if random.random() < 1 / 3:
             job["factories"] = [f"F{number + 1}" for number in random.choice(factories, 2, replace=False)]
     return request

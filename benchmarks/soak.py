@@ -95,7 +95,7 @@ def main() -> None:
             seconds = time.monotonic() - started
             counted = [line for line in one.http.get("/metrics").text.splitlines() if "_total" in line and line[0] != "#"]
             time.sleep(RETENTION_SECONDS + 3)
-            rows = [
+            rows: list[list[object]] = [
                 ["Solves", f"{dict(soak.outcomes)} in {seconds:.0f} s"],
                 ["The store's own counts", "; ".join(counted)],
                 ["Kills", dict(soak.kills)],

@@ -7,7 +7,7 @@ from statistics import mean
 
 from benchmarks import shops
 from benchmarks.public_data import Cases, public_groups
-from benchmarks.running import Trial, print_table, run_trials
+from benchmarks.running import Result, Trial, print_table, run_trials
 
 SIZES = ((30, 2, 2), (50, 8, 4), (80, 4, 3), (120, 6, 5))
 GENERATED = {
@@ -15,6 +15,10 @@ GENERATED = {
     "assembly bottleneck": shops.assembly_bound,
     "x 1,000": shops.thousandfold,
 }
+
+
+def _mean_excess(results: list[Result], baselines: list[float]) -> str:
+    return f"{mean(result.makespan / baseline - 1 for result, baseline in zip(results, baselines, strict=True)):+.3%}"
 
 
 def main() -> None:
@@ -32,10 +36,7 @@ def main() -> None:
         results = run_trials(trials)[::-1]
         auto, mig = results[::2], results[1::2]
         baselines = [optimum or result.lower_bound for (_, optimum), result in zip(cases, auto, strict=True)]
-        excess = [
-            f"{100 * mean(result.makespan / baseline - 1 for result, baseline in zip(way, baselines, strict=True)):+.3f}%"
-            for way in (auto, mig)
-        ]
+        excess = [_mean_excess(way, baselines) for way in (auto, mig)]
         rows.append([name, len(cases), "optimum" if cases[0][1] else "bound", *excess, sum(r.optimal for r in auto)])
     print_table("Mean excess at the default budget", ["Group", "Shops", "Over", "auto", "mig", "auto proves"], rows)
 

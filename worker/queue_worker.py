@@ -88,14 +88,15 @@ class SolveWorker(Worker):
     def subscribe(self) -> None:
         """RQ's remote commands need a thread, which a forking process must not have."""
 
-    def clean_registries(self) -> None:
+    def run_maintenance_tasks(self) -> None:
+        """Of RQ's registries, only that of the workers is in use."""
         clean_worker_registry(self.queues[0])
-        self.last_cleaned_at = now()
+        self.last_cleaned_at = now()  # type: ignore[assignment]
 
     def teardown(self) -> None:
         with suppress(StoreUnavailable):
             self._store.leave(self.name)
-            super().teardown()
+            super().teardown()  # type: ignore[no-untyped-call]
 
     def _run_child(self, attempt: Attempt) -> int:
         """Returns its exit code."""

@@ -49,7 +49,7 @@ def problem(status: int, detail: str, faults: list[Fault] | None = None, headers
 def answer_errors(app: FastAPI) -> None:
     @app.exception_handler(InvalidRequest)
     async def invalid(request: Request, error: InvalidRequest) -> Response:
-        status = {UnreadableRequest: 400, OversizedRequest: 413}.get(type(error), 422)  # type: ignore[call-overload]
+        status = {UnreadableRequest: 400, OversizedRequest: 413}.get(type(error), 422)
         more = f" (and {len(error.faults) - 1} more)" if len(error.faults) > 1 else ""
         return problem(status, error.faults[0].detail + more, error.faults)
 

@@ -53,7 +53,9 @@ def _label(sheet: Sheet) -> str:
 
 def _sort(sheets: list[Sheet], findings: Findings) -> tuple[Sheet, list[Sheet], list[Sheet]]:
     """By the form's field, else by name and content."""
-    jobs, setups, settings, unread = [], [], [], []
+    jobs: list[Sheet] = []
+    setups: list[Sheet] = []
+    settings, unread = [], []
     for sheet in sheets:
         header, is_csv = header_of_jobs(sheet), sheet.name is None
         if is_csv and sheet.field != "files" and sheet.field != "workbook":

@@ -81,7 +81,7 @@ def _decoded(file: File, content: bytes, declared: str | None, findings: Finding
     except UnicodeError as error:
         if encoding != "utf-8":
             raise _Unreadable(f"the file starts as {encoding}, but is damaged or cut off") from error
-        text = _from_code_page(file, content, declared, findings)
+        text = "\0" if b"\0" in content else _from_code_page(file, content, declared, findings)
     if "\0" in text:
         raise _Unreadable("this is neither an xlsx workbook nor a CSV file")
     return text.rstrip("\x1a\r\n")

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from datetime import datetime
 from html import escape
+from itertools import chain, cycle
 
 from migsched.model.answers import Gantt, GanttFactory, Lane
 
@@ -12,6 +13,9 @@ _COLOURS = (
     "#8fb8de", "#f4b678", "#9fd3a0", "#ee9c9c", "#c3aee0", "#e8d77a",
     "#86d0cb", "#e7a9cf", "#c8ab94", "#b7c97a", "#a9b1f0", "#b9c4cc",
 )  # fmt: skip
+# A family named red had better not be drawn in green.
+_NAMED = dict(zip(("blue", "orange", "green", "red", "purple", "yellow"), _COLOURS, strict=False))
+_NAMED |= {"pink": _COLOURS[7], "brown": _COLOURS[8], "grey": "#cdd3d9", "gray": "#cdd3d9", "white": "#f3f0e2", "black": "#929aa5"}
 _LEFT, _PLOT, _RIGHT, _TOP = 130, 1400, 60, 62
 _LANE, _FACTORY_HEADING, _CHARACTER = 24, 30, 6.4
 _STYLE = (
@@ -34,6 +38,9 @@ class _Chart:
         self._gantt = gantt
         self._per_time = _PLOT / (gantt["makespan"] or 1)
         self._colours: dict[str, str] = {}
+        names = (family.values() if isinstance(family, dict) else [family] for family in gantt["families"].values())
+        taken = {_NAMED.get(name.lower()) for name in chain.from_iterable(names)}
+        self._free_colours = cycle(colour for colour in _COLOURS if colour not in taken)
         self.bottom = _TOP + sum(_FACTORY_HEADING + _LANE * len(factory["lanes"]) for factory in gantt["factories"])
 
     def parts(self) -> Iterator[str]:
@@ -90,7 +97,10 @@ class _Chart:
         family = self._gantt["families"].get(job)
         if isinstance(family, dict):
             family = family.get(machine) or next(iter(family.values()))
-        return self._colours.setdefault(family or job, _COLOURS[len(self._colours) % len(_COLOURS)])
+        name = family or job
+        if name not in self._colours:
+            self._colours[name] = _NAMED.get(name.lower()) or next(self._free_colours)
+        return self._colours[name]
 
     def _legend(self) -> Iterator[str]:
         x, y = float(_LEFT), self.bottom + 14

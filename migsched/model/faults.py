@@ -13,6 +13,10 @@ class Fault:
     pointer: str
     detail: str
 
+    def __str__(self) -> str:
+        names_its_place = not self.pointer or self.detail.startswith(self.pointer.split("/")[1])
+        return self.detail if names_its_place else f"{self.pointer}: {self.detail}"
+
 
 class InvalidRequest(ValueError):
     """A request that cannot be solved. `faults` name each place and cause."""
@@ -22,7 +26,7 @@ class InvalidRequest(ValueError):
         super().__init__(self.faults)
 
     def __str__(self) -> str:
-        return "\n".join(f"{fault.pointer}: {fault.detail}" if fault.pointer else fault.detail for fault in self.faults)
+        return "\n".join(map(str, self.faults))
 
 
 class UnreadableRequest(InvalidRequest):

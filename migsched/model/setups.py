@@ -72,7 +72,7 @@ def _assign_tables(tables: list[SetupTable], machines: list[str], findings: Find
     table_of: dict[str, int] = {}
     for index, table in enumerate(tables):
         for position, machine in enumerate(table.machines or machines):
-            place = ("problem", "setups", index, *(("machines", position) if table.machines else ()))
+            place: Place = ("problem", "setups", index, *(("machines", position) if table.machines else ()))
             if machine not in machines:
                 findings.fault(place, f"there is no machine {machine}{suggestion(machine, machines)}")
             elif table_of.setdefault(machine, index) != index:

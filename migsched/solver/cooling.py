@@ -45,11 +45,12 @@ def cooling_for(shop: Shop, weights: Weights, reduced_costs: Floats, bound: int)
     times = np.column_stack([shop.processing, shop.assembly]) @ weights
     job_scale = min(float(times.mean()), 3 * float(np.median(times)) or np.inf)
     setup_scale = _setup_scale(reduced_costs, bound)
-    unit, per_job = max(job_scale, setup_scale, 1.0), job_scale / len(times)
+    jobs = len(times)
+    unit, per_job = max(job_scale, setup_scale, 1.0), job_scale / jobs
     hot, cold = 0.3 * setup_scale + 1.4 * per_job, 0.17 * setup_scale + 0.65 * per_job
     return Cooling(
         temperature=(max(hot, 1e-3 * unit), max(cold, 1e-4 * unit)),
-        softness=(unit * max(0.5 * len(times), 0.8), unit * 0.8),
+        softness=(unit * max(min(jobs**2 / 400, jobs / 2), 1), unit * min(max(jobs / 160, 0.3), 0.8)),
         slack=0.7 * setup_scale,
     )
 

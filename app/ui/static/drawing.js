@@ -3,7 +3,7 @@ import { svg } from "./dom.js";
 import { firstWhere } from "./timescale.js";
 
 export const MARGIN = { left: 96, right: 56 };
-const CHARACTER = 6.5;
+const [CHARACTER, SMALL_CHARACTER] = [6.5, 5.5];
 const box = (x, y, width, height) => `M${x.toFixed(1)} ${y}h${width.toFixed(1)}v${height}h${-width.toFixed(1)}z`;
 const text = (x, y, content, style = "") => svg("text", { x: x.toFixed(1), y, class: style }, content);
 
@@ -44,6 +44,14 @@ export function drawAxis(element, view, marks) {
   ]);
 }
 
+// In full size if that fits, else small, else small and upright.
+function label(name, x, y, width, height) {
+  if (width > CHARACTER * name.length + 4) return [text(x, y + 4, name, "middle")];
+  if (width > SMALL_CHARACTER * name.length + 1) return [text(x, y + 3, name, "middle small")];
+  if (width < 10 || height - 4 < SMALL_CHARACTER * name.length) return [];
+  return [svg("text", { class: "middle small", y: 3, transform: `translate(${x.toFixed(1)} ${y}) rotate(-90)` }, name)];
+}
+
 // Pieces are {job, kind, from, to, colour}, in order along their lane.
 export function drawBars(lanes, view, isShown = () => true) {
   const paths = new Map();
@@ -59,9 +67,7 @@ export function drawBars(lanes, view, isShown = () => true) {
       const inset = isSetup ? Math.round(height / 3) : 2;
       const colour = isSetup ? "" : piece.colour;
       paths.set(colour, (paths.get(colour) ?? "") + box(x, row * height + inset, width, height - 2 * inset));
-      if (!isSetup && width > CHARACTER * piece.job.length + 2) {
-        labels.push(text(x + width / 2, (row + 0.5) * height + 4, piece.job, "middle"));
-      }
+      if (!isSetup) labels.push(...label(piece.job, x + width / 2, (row + 0.5) * height, width, height));
     }
   });
   const shapes = [...paths].map(([colour, d]) => svg("path", colour ? { d, class: "work", fill: colour } : { d, class: "setup" }));
