@@ -12,12 +12,16 @@ PUBLISHED = {2: 2.686, 3: 2.445, 4: 1.634, 5: 1.853, 6: 1.676, 7: 1.690, 8: 1.78
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="10 cells of 20 and 50 jobs, not all 120")
-    cells = reference_cells("light")
+    parser.add_argument("--quick", action="store_true", help="20 cells of 20 and 50 jobs, at a tenth of the budget")
+    cells, seconds_per_job = reference_cells("light"), 0.1
     if parser.parse_args().quick:
-        cells = [cell for cell in cells if cell["jobs"] in (20, 50)][::4]
+        cells, seconds_per_job = [cell for cell in cells if cell["jobs"] in (20, 50)][::2], 0.01
     trials = [
-        Trial(generate, (*(cell[size] for size in SIZES), 2, "light"), {"algorithm": "mig", "destruction_count": count})
+        Trial(
+            generate,
+            (*(cell[size] for size in SIZES), 2, "light"),
+            {"algorithm": "mig", "destruction_count": count, "time_limit_seconds": seconds_per_job * cell["jobs"]},
+        )
         for cell in cells
         for count in PUBLISHED
     ]

@@ -7,24 +7,21 @@ import numpy as np
 
 from benchmarks.running import Request, Trial
 
-Cases = list[tuple[Trial, float]]
 
-
-def public_groups(folder: Path) -> dict[str, Cases]:
+def public_groups(folder: Path) -> dict[str, list[Trial]]:
     drinks, atsp, identical = folder / "drinks_line", folder / "atsp", folder / "identical_machines"
+    matrix = drinks / "changeover_matrix.csv"
     return {
         "drinks line": [
-            (
-                Trial(drinks_line, (drinks / "changeover_matrix.csv", row["products"].split())),
-                float(row["total_changeover"]),
-            )
+            Trial(drinks_line, (matrix, row["products"].split()), optimum=float(row["total_changeover"]))
             for row in _optima(drinks)
         ],
         "TSPLIB": [
-            (Trial(tsplib, (atsp / f"{row['instance']}.atsp",)), float(row["tour_length"])) for row in _optima(atsp)
+            Trial(tsplib, (atsp / f"{row['instance']}.atsp",), optimum=float(row["tour_length"]))
+            for row in _optima(atsp)
         ],
         "identical machines": [
-            (Trial(identical_machines, (identical / row["instance"],)), float(row["makespan"]))
+            Trial(identical_machines, (identical / row["instance"],), optimum=float(row["makespan"]))
             for row in _optima(identical)
         ],
     }

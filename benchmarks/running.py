@@ -22,6 +22,7 @@ class Trial:
     make: Callable[..., Request]
     arguments: tuple[Any, ...]
     options: dict[str, Any] = field(default_factory=dict)
+    optimum: float | None = None  # if it is known, the search need not go on once it is there
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,8 @@ class Result:
 
 
 def run_trial(trial: Trial) -> Result:
-    solution = solve({**trial.make(*trial.arguments), "options": {"seed": 1, **trial.options}})
+    request, seen = {**trial.make(*trial.arguments), "options": {"seed": 1, **trial.options}}, {-1.0}
+    solution = solve(request, on_progress=lambda now: seen.add(now.makespan), wants_stop=lambda: trial.optimum in seen)
     assert solution.search
     history = [(point["seconds"], point["makespan"]) for point in solution.search["history"]]
     seconds = solution.search["seconds"]

@@ -60,7 +60,10 @@ def latency(server: Server) -> Rows:
 
 def polls(server: Server) -> Rows:
     status = timed_post(server, "/v1/solves?wait=10", TINY)[1]
-    for name, path in (("/healthz a second, the baseline", "/healthz"), ("Status polls a second", status["links"]["self"])):
+    for name, path in (
+        ("/healthz a second, the baseline", "/healthz"),
+        ("Status polls a second", status["links"]["self"]),
+    ):
         yield name, _wrk_figure(_wrk(server.url + path, connections=32), r"Requests/sec:\s+(\d+)")
     dense, load = body(500, 8, 6, time_limit_seconds=0.01), _wrk(server.url + status["links"]["self"], connections=4)
     seconds = []
@@ -111,7 +114,10 @@ def batches(folder: Path) -> Rows:
     for workers in (1, 2):
         with Server(folder / str(workers), workers=workers) as server:
             seconds.append(timed_post(server, "/v1/batches?wait=120", lines)[0])
-    yield "A batch of fixed work, one worker and two", f"{seconds[0]:.1f} s, {seconds[1]:.1f} s: {seconds[0] / seconds[1]:.2f} times"
+    yield (
+        "A batch of fixed work, one worker and two",
+        f"{seconds[0]:.1f} s, {seconds[1]:.1f} s: {seconds[0] / seconds[1]:.2f} times",
+    )
 
 
 def _memory(process: Any) -> int:
@@ -122,7 +128,9 @@ def _memory(process: Any) -> int:
 
 
 def _wrk(url: str, connections: int) -> "subprocess.Popen[str]":
-    return subprocess.Popen(["wrk", "-t1", f"-c{connections}", "-d5s", "--latency", url], stdout=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        ["wrk", "-t1", f"-c{connections}", "-d5s", "--latency", url], stdout=subprocess.PIPE, text=True
+    )
 
 
 def _wrk_figure(load: "subprocess.Popen[str]", pattern: str) -> str:

@@ -49,7 +49,10 @@ class Soak:
     def kill_at_random(self) -> None:
         draw = random.Random(1)
         while not self.is_over.wait(draw.uniform(2, 6)):
-            server, victim = draw.choice(self._servers), draw.choice(["child", "child", "worker", "worker", "api", "redis"])
+            server, victim = (
+                draw.choice(self._servers),
+                draw.choice(["child", "child", "worker", "worker", "api", "redis"]),
+            )
             with suppress(psutil.Error, IndexError):
                 if victim == "redis":
                     self._store.kill()
@@ -61,7 +64,12 @@ class Soak:
                 self.kills[victim] += 1
 
     def memory(self) -> int:
-        return sum(child.memory_info().rss for one in self._servers for role in ("api", "worker") for child in one.children(role))
+        return sum(
+            child.memory_info().rss
+            for one in self._servers
+            for role in ("api", "worker")
+            for child in one.children(role)
+        )
 
     def _collect(self, link: str, request: Any) -> None:
         status = eventually(lambda: (status := self.call("GET", link, params={"wait": 5}))["done"] and status)
@@ -93,7 +101,9 @@ def main() -> None:
                 soak.is_over.set()
                 killer.join()
             seconds = time.monotonic() - started
-            counted = [line for line in one.http.get("/metrics").text.splitlines() if "_total" in line and line[0] != "#"]
+            counted = [
+                line for line in one.http.get("/metrics").text.splitlines() if "_total" in line and line[0] != "#"
+            ]
             time.sleep(RETENTION_SECONDS + 3)
             rows: list[list[object]] = [
                 ["Solves", f"{dict(soak.outcomes)} in {seconds:.0f} s"],

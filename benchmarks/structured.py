@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import mean
 
 from benchmarks import shops
-from benchmarks.public_data import Cases, public_groups
+from benchmarks.public_data import public_groups
 from benchmarks.running import Result, Trial, print_table, run_trials
 
 SIZES = ((30, 2, 2), (50, 8, 4), (80, 4, 3), (120, 6, 5))
@@ -26,19 +26,19 @@ def main() -> None:
     parser.add_argument("--data", type=Path, help="a folder with drinks_line/, atsp/ and identical_machines/")
     parser.add_argument("--seed", type=int, default=1)
     given = parser.parse_args()
-    groups: dict[str, Cases] = {
-        name: [(Trial(make, (*size, given.seed)), 0) for size in SIZES] for name, make in GENERATED.items()
-    }
+    groups = {name: [Trial(make, (*size, given.seed)) for size in SIZES] for name, make in GENERATED.items()}
     groups |= public_groups(given.data) if given.data else {}
+    everything = [trial for trials in groups.values() for trial in trials]
+    results = run_trials(
+        [replace(trial, options={"algorithm": way}) for trial in everything for way in ("auto", "mig")]
+    )
     rows = []
-    for name, cases in ((name, cases) for name, cases in groups.items() if cases):
-        trials = [replace(trial, options={"algorithm": way}) for trial, _ in cases[::-1] for way in ("mig", "auto")]
-        results = run_trials(trials)[::-1]
-        auto, mig = results[::2], results[1::2]
-        baselines = [optimum or result.lower_bound for (_, optimum), result in zip(cases, auto, strict=True)]
-        excess = [_mean_excess(way, baselines) for way in (auto, mig)]
-        rows.append([name, len(cases), "optimum" if cases[0][1] else "bound", *excess, sum(r.optimal for r in auto)])
-    print_table("Mean excess at the default budget", ["Group", "Shops", "Over", "auto", "mig", "auto proves"], rows)
+    for name, trials in ((name, trials) for name, trials in groups.items() if trials):
+        own, results = results[: 2 * len(trials)], results[2 * len(trials) :]
+        baselines = [trial.optimum or result.lower_bound for trial, result in zip(trials, own[::2], strict=True)]
+        excess = [_mean_excess(way, baselines) for way in (own[::2], own[1::2])]
+        rows.append([name, len(trials), "optimum" if trials[0].optimum else "bound", *excess])
+    print_table("Mean excess at the default budget", ["Group", "Shops", "Over", "auto", "mig"], rows)
 
 
 if __name__ == "__main__":

@@ -33,17 +33,17 @@ def run_attempt(store: BackStore, attempt: Attempt) -> None:
         log.exception("solve failed", extra=fields)
         report = Report.failure(f"the solver failed: {type(error).__name__}: {error}"[:500])
     signal.alarm(0)  # a result may wait for the store as long as it must
-    if report and _patiently(lambda: store.report(attempt, report)) and report.status == "succeeded":
+    if _patiently(lambda: store.report(attempt, report)) and report.status == "succeeded":
         figures = {name: float(report.fields[name]) for name in ("makespan", "gap", "spent")}
         log.info("solve succeeded", extra=fields | figures)
 
 
-def _solve(store: BackStore, attempt: Attempt) -> Report | None:
+def _solve(store: BackStore, attempt: Attempt) -> Report:
     record = attempt.record
     started = time.monotonic() - float(record.get("spent", 0))
     request, earlier = _patiently(lambda: store.inputs(attempt))
-    if request is None:
-        return None
+    if request is None:  # if the solve was deleted, this report goes nowhere
+        return Report.failure("the request is no longer in the store")
     time_limit = float(record["time_limit"])
     signal.alarm(min(int(time_limit) + _HUNG_AFTER_SECONDS, 2**31 - 1))  # kills this process, even inside a kernel
     task = read_task(parse_json(request))

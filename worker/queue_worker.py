@@ -46,8 +46,8 @@ class SolveWorker(Worker):
             return
         attempt, code = self._attempt, self._run_child(self._attempt)
         self._attempt = None
-        if self.stop_asked_at is not None:
-            if self._store.release(attempt, death=None):
+        if code == 0 or self.stop_asked_at is not None:
+            if self._store.release(attempt, death=None):  # a solve that has ended is no longer this attempt's
                 log.info("solve handed back", extra={"solve_id": attempt.solve_id})
             return
         cause = f"was ended by {signal.Signals(-code).name}" if code < 0 else f"exited with code {code}"

@@ -70,8 +70,7 @@ def _export_for(output: Path | None) -> Export:
 
 
 def _request(files: list[File], sheet_settings: dict[str, str]) -> Any:
-    is_json = [".json" in file.name.lower() or b"{" in unzipped(file.content, NO_LIMITS)[:8] for file in files]
-    if not any(is_json):
+    if not any(map(_is_json, files)):
         return import_request(Upload(files, sheet_settings), NO_LIMITS)
     if len(files) > 1:
         raise SetupError("give one JSON request, or the spreadsheets of one problem")
@@ -80,6 +79,11 @@ def _request(files: list[File], sheet_settings: dict[str, str]) -> Any:
             f"--{next(iter(sheet_settings)).replace('_', '-')} is for spreadsheets; a JSON request says it itself"
         )
     return parse_json(json_text(files[0].content, NO_LIMITS))
+
+
+def _is_json(file: File) -> bool:
+    start = unzipped(file.content, NO_LIMITS).lstrip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe")  # past any byte-order mark
+    return ".json" in file.name.lower() or start.startswith(b"{")
 
 
 def _solve(task: Task, reading_seconds: float) -> Solution:

@@ -79,7 +79,13 @@ class BackStore:
 
     def report(self, attempt: Attempt, report: Report) -> bool:
         """Returns whether the attempt still had the solve."""
-        arguments: list[str | bytes] = [attempt.solve_id, attempt.token, json.dumps(report.fields), report.result, report.status]
+        arguments: list[str | bytes] = [
+            attempt.solve_id,
+            attempt.token,
+            json.dumps(report.fields),
+            report.result,
+            report.status,
+        ]
         return bool(self._scripts["report"](args=arguments))
 
     def release(self, attempt: Attempt, death: str | None) -> bool:

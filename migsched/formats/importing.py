@@ -5,14 +5,16 @@ from pathlib import PurePath
 from typing import Any
 
 from migsched.formats.context import Context
+from migsched.formats.csv_reading import csv_sheet
 from migsched.formats.durations import split_unit
 from migsched.formats.job_columns import has_assembly, header_of_jobs
 from migsched.formats.jobs_sheet import read_jobs
-from migsched.formats.loading import load_sheets
 from migsched.formats.setup_sheets import Table, read_rules, read_square, rule_columns, square_header
-from migsched.formats.sheet import Row, Sheet, heading
+from migsched.formats.sheet import Row, Sheet, UnreadableFile, heading
 from migsched.formats.sheet_settings import calendar_of, factories_of, new_context
-from migsched.formats.upload import Upload
+from migsched.formats.upload import File, Upload
+from migsched.formats.workbook_reading import is_workbook, workbook_sheets
+from migsched.model.decoding import unzipped
 from migsched.model.faults import MAX_FAULTS, Findings, InvalidRequest, listing, shorten, suggestion
 from migsched.model.limits import Limits
 from migsched.model.reading import read_task
@@ -23,7 +25,7 @@ _SETUP_WORDS = r"(?:set ?ups?|change ?overs?)(?: (?:times?|table|matrix))?"
 def import_request(upload: Upload, limits: Limits) -> dict[str, Any]:
     findings = Findings()
     encoding = upload.settings.get("encoding")
-    sheets = [sheet for file in upload.files for sheet in load_sheets(file, encoding, limits, findings)]
+    sheets = [sheet for file in upload.files for sheet in _load(file, encoding, limits, findings)]
     findings.raise_faults()
     job_sheet, setup_sheets, settings_sheets = _sort(sheets, findings)
     context = new_context(upload.settings, settings_sheets, findings)
@@ -45,6 +47,17 @@ def import_request(upload: Upload, limits: Limits) -> dict[str, Any]:
     }
     _check(request, job_sheet, rows, limits)
     return request
+
+
+def _load(file: File, encoding: str | None, limits: Limits, findings: Findings) -> list[Sheet]:
+    content = unzipped(file.content, limits)
+    try:
+        if is_workbook(content):
+            return workbook_sheets(file, content, limits, findings)
+        return [csv_sheet(file, content, encoding, limits, findings)]
+    except UnreadableFile as error:
+        findings.fault((file.name,), f"{file.name}: {error}")
+        return []
 
 
 def _label(sheet: Sheet) -> str:

@@ -60,6 +60,8 @@ def read_rules(sheet: Sheet, columns: RuleColumns, context: Context) -> dict[str
         findings.warn(f"{sheet.title}: these columns were not read: {listing(unread)}")
     rows = [row for row in sheet.rows[columns.header + 1 :] if row.cells != header.cells]
     reader, unit = context.time_reader(row.cells[timed[0]] for row in rows), split_unit(header.texts()[timed[0]])[1]
+    if not rows:
+        sheet.fault(findings, "there are no setup times under the header", header)
     rules: dict[str | None, list[Table]] = {}
     seen: dict[tuple[str | None, str | None, str], tuple[int, float]] = {}
     for row in rows:
@@ -89,6 +91,9 @@ def read_square(sheet: Sheet, header_index: int, needed: set[str], context: Cont
     edge, header = _label_column(sheet), sheet.rows[header_index]
     columns = _labels(sheet, [(header, at) for at in header.filled() if at > edge], context)
     rows, initial = _family_rows(sheet, header_index, columns, context)
+    if aliases := _better_labels(sheet, columns, rows, needed, context):
+        columns = {aliases[family]: place for family, place in columns.items()}
+        rows = {aliases[family]: row for family, row in rows.items()}
     families = [family for family in columns if family in rows]
     for family, (_, at) in columns.items():
         if family in needed and family not in rows:
@@ -117,10 +122,14 @@ def read_square(sheet: Sheet, header_index: int, needed: set[str], context: Cont
         "families": families,
         "times": [[time(source, target) for target in families] for source in families],
     }
+    longest = max((other for at, row in enumerate(table["times"]) for other in row[:at] + row[at + 1 :]), default=0)
+    if dear := [family for at, family in enumerate(families) if table["times"][at][at] > longest > 0]:
+        cause = "their setup after themselves is longer than any changeover; write 0 if it is a placeholder"
+        context.findings.warn(f"{sheet.title}: for {listing(dear)}, {cause}")
     if initial:
         table["initial"] = [
             0
-            if initial.cells[columns[family][1]] in ("", "-")
+            if initial.cells[columns[family][1]] == "-"
             else context.time(reader, sheet, initial, columns[family][1], f"the initial setup of {family}", unit)
             for family in families
         ]
@@ -144,8 +153,24 @@ def _family_rows(
         else:
             skipped.append(f"row {row.number} ({label or 'no label'})")
     if skipped:
-        context.findings.warn(f"{sheet.title}: not read, since no column has their label: {listing(skipped)}")
+        context.findings.warn(f"{sheet.title}: not read as times, since no column has their label: {listing(skipped)}")
     return {family: row for family, (row, _) in _labels(sheet, labelled, context).items()}, initial
+
+
+def _better_labels(
+    sheet: Sheet, columns: dict[str, tuple[Row, int]], rows: dict[str, Row], needed: set[str], context: Context
+) -> dict[str, str] | None:
+    """The jobs may name their families as another header row does, by product code for instance."""
+    if needed & columns.keys() or not rows:
+        return None
+    wanted, body_start = set(map(loose, needed)), min(row.number for row in rows.values())
+    for row in (row for row in sheet.rows if row.number < body_start):
+        labels = {family: text_of(row.cells[at]) for family, (_, at) in columns.items()}
+        distinct = set(map(loose, labels.values())) - {""}
+        if len(distinct) == len(labels) and wanted <= distinct:
+            context.findings.warn(f"{sheet.title}: the families are named as in row {row.number}")
+            return {family: context.families(label) for family, label in labels.items()}
+    return None
 
 
 def _labels(sheet: Sheet, cells: list[tuple[Row, int]], context: Context) -> dict[str, tuple[Row, int]]:

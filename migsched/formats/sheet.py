@@ -2,14 +2,20 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
 
 from migsched.model.faults import Findings
 
 Cell = str | float | datetime | date | time | timedelta | bool  # "" is empty
+
+
+class UnreadableFile(Exception):
+    """Its text says why, after the file's name."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +49,21 @@ class Sheet:
         findings.fault(tuple(step for step in (self.file, self.name, cell) if step), f"{where}: {detail}")
 
 
-def tidy(text: str) -> str:
+def rows_from(records: Iterable[tuple[int, list[Any]]]) -> list[Row]:
+    rows = [Row(number, [_cell(value) for value in values]) for number, values in records]
+    rows = [row for row in rows if any(cell != "" for cell in row.cells)]
+    width = max((row.filled()[-1] + 1 for row in rows), default=0)
+    return [Row(row.number, row.cells[:width] + [""] * (width - len(row.cells))) for row in rows]
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, str):
+        text = _tidy(value)
+        return text[2:-1] if text.startswith('="') and text.endswith('"') else text  # ="007" keeps Excel's hands off
+    return float(value) if type(value) is int else value  # type: ignore[no-any-return]
+
+
+def _tidy(text: str) -> str:
     """Without the spaces and invisible marks that copying leaves around a value."""
     return unicodedata.normalize("NFC", text).strip().strip("\ufeff\u200b\u200e\u200f").strip()
 
@@ -56,7 +76,7 @@ def text_of(cell: Cell) -> str:
 
 def loose(name: str) -> str:
     """What stays of a family's or factory's name when spaces and letter case do not count."""
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def heading(name: str) -> str:

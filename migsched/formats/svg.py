@@ -15,7 +15,14 @@ _COLOURS = (
 )  # fmt: skip
 # A family named red had better not be drawn in green.
 _NAMED = dict(zip(("blue", "orange", "green", "red", "purple", "yellow"), _COLOURS, strict=False))
-_NAMED |= {"pink": _COLOURS[7], "brown": _COLOURS[8], "grey": "#cdd3d9", "gray": "#cdd3d9", "white": "#f3f0e2", "black": "#929aa5"}
+_NAMED |= {
+    "pink": _COLOURS[7],
+    "brown": _COLOURS[8],
+    "grey": "#cdd3d9",
+    "gray": "#cdd3d9",
+    "white": "#f3f0e2",
+    "black": "#929aa5",
+}
 _LEFT, _PLOT, _RIGHT, _TOP = 130, 1400, 60, 62
 _LANE, _FACTORY_HEADING, _CHARACTER = 24, 30, 6.4
 _STYLE = (

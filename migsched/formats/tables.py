@@ -6,7 +6,7 @@ import json
 from datetime import datetime
 from typing import Any
 
-from migsched.formats.workbook import Workbook
+from migsched.formats.workbook_writing import Workbook
 from migsched.model.answers import Gantt, Schedule, ScheduledJob, Span
 from migsched.model.solution import Solution
 

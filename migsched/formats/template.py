@@ -3,7 +3,7 @@
 from typing import Any
 
 from migsched.formats.upload import SETTINGS
-from migsched.formats.workbook import Workbook
+from migsched.formats.workbook_writing import Workbook
 
 _JOBS: list[list[Any]] = [
     ["id", "family", "paint", "press", "assembly", "release", "factories", "note"],

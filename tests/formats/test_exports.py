@@ -26,9 +26,16 @@ def solution():
 
 
 def test_csv(solution):
-    rows = list(csv.DictReader(io.StringIO(EXPORTS["schedule.csv"].write(solution, None).decode("utf-8-sig"), newline="")))
+    rows = list(
+        csv.DictReader(io.StringIO(EXPORTS["schedule.csv"].write(solution, None).decode("utf-8-sig"), newline=""))
+    )
     assert [row["job"] for row in rows] == ["'=1+1", "<b>", "'@x", "'-1", *AWKWARD[4:]]
-    assert [rows[1][name] for name in ("position", "start", "end", "end_at")] == ["2", "20", "35", "2027-01-04T06:35:00+01:00"]
+    assert [rows[1][name] for name in ("position", "start", "end", "end_at")] == [
+        "2",
+        "20",
+        "35",
+        "2027-01-04T06:35:00+01:00",
+    ]
     assert rows[0]["metadata.=key"] == "'=1+1"
 
 
@@ -45,7 +52,14 @@ def test_xlsx(solution):
 
 def test_svg(solution):
     picture = ElementTree.fromstring(EXPORTS["gantt.svg"].write(solution, None))
-    assert {element.tag.partition("}")[2] for element in picture.iter()} == {"svg", "style", "rect", "text", "title", "path"}
+    assert {element.tag.partition("}")[2] for element in picture.iter()} == {
+        "svg",
+        "style",
+        "rect",
+        "text",
+        "title",
+        "path",
+    }
     titles = [element.text for element in picture.iter() if element.tag.endswith("title")]
     assert len(titles) == 3 * len(AWKWARD)
     assert "<b>: processing, 2027-01-04T06:20:00+01:00 to 2027-01-04T06:30:00+01:00" in titles
@@ -53,4 +67,6 @@ def test_svg(solution):
 
 @pytest.mark.parametrize("name", EXPORTS)
 def test_a_schedule_of_no_length(name):
-    assert EXPORTS[name].write(solve(request_for(job("A", [0], 0), factories=2, calendar={"start": "2027-01-04"})), None)
+    assert EXPORTS[name].write(
+        solve(request_for(job("A", [0], 0), factories=2, calendar={"start": "2027-01-04"})), None
+    )

@@ -19,7 +19,9 @@ SQUARE = ",red,white\nred,0,9\nwhite,4,0\n"
 
 def imported(jobs=JOBS, setups=None, **settings):
     texts = {"jobs": jobs, **({"setups": setups} if isinstance(setups, str) else setups or {})}
-    files = [File(field, f"{field}.csv", text.encode() if isinstance(text, str) else text) for field, text in texts.items()]
+    files = [
+        File(field, f"{field}.csv", text.encode() if isinstance(text, str) else text) for field, text in texts.items()
+    ]
     return import_request(Upload(files, {"factories": "2", **settings}), Limits())
 
 
@@ -95,8 +97,25 @@ def test_rules_by_machine_with_the_most_exact_row_first():
     paint, press = imported(jobs, rules)["problem"]["setups"]
     assert [tuple(rule.values()) for rule in paint["rules"]] == [("red", "white", 9), (None, "*", 2), ("*", "*", 5)]
     assert (press["machines"], len(press["rules"])) == (["press"], 2)
-    own, others = imported(jobs, {"setups": rules.replace("Paint", "press"), "setups.paint": SQUARE + "initial,3,\n"})["problem"]["setups"]
+    own, others = imported(jobs, {"setups": rules.replace("Paint", "press"), "setups.paint": SQUARE + "initial,3,-\n"})[
+        "problem"
+    ]["setups"]
     assert (own["machines"], own["initial"], others["machines"]) == (["paint"], [3, 0], ["press"])
+
+
+def test_families_may_be_named_as_in_a_second_header_row():
+    square = "product,red,white\ncode,409,46\nred,0,9\nwhite,4,0\n"
+    (table,) = imported(JOBS.replace("red", "46").replace("white", "409"), square)["problem"]["setups"]
+    assert (table["families"], table["times"]) == (["409", "46"], [[0, 9], [4, 0]])
+
+
+def test_what_may_be_misread_is_noted():
+    assert "for red, their setup after themselves" in imported(setups=SQUARE.replace("red,0", "red,9999"))["notes"][1]
+    assert 'read as cp1252, which gives "Grün"' in imported(JOBS.encode("cp1252"))["notes"][0]
+    russian = imported(JOBS.replace("Grün", "Шкаф").encode("cp1251"), encoding="cp1251")
+    assert russian["problem"]["jobs"][0]["metadata"] == {"note": "Шкаф"}
+    content = workbook(Jobs=[["id", "saw", "assembly", "release"], ["A", 1, 1, "#N/A"], ["B", 1, 1, "=1+1"]])
+    assert from_workbook(content, factories="1")["notes"][0].endswith("read as empty: D2, D3")
 
 
 def test_a_number_column_is_never_scheduled_unnoticed():
@@ -115,20 +134,29 @@ def test_a_number_column_is_never_scheduled_unnoticed():
 )  # fmt: skip
 def test_dates(written):
     problem = imported(f'id,saw,assembly,release\nA,1,1,"{written}"\n')["problem"]
-    assert (problem["jobs"][0]["release"], problem["calendar"]) == ("2027-01-13T14:30:00", {"start": "2027-01-13T00:00:00"})
+    assert (problem["jobs"][0]["release"], problem["calendar"]) == (
+        "2027-01-13T14:30:00",
+        {"start": "2027-01-13T00:00:00"},
+    )
 
 
 def test_other_cells_or_a_setting_settle_what_is_ambiguous():
     first = imported("id;saw;assembly;release\nA;1.250;2,5;02/01/2027\nB;1;1;13/01/2027\n")["problem"]["jobs"][0]
     assert (first["processing"], first["release"]) == ([1250], "2027-01-02T00:00:00")
-    first = imported("id;saw;assembly;release\nA;1.250;2;02/01/2027\n", decimal="point", date_order="mdy")["problem"]["jobs"][0]
+    first = imported("id;saw;assembly;release\nA;1.250;2;02/01/2027\n", decimal="point", date_order="mdy")["problem"][
+        "jobs"
+    ][0]
     assert (first["processing"], first["release"]) == ([1.25], "2027-02-01T00:00:00")
 
 
 @pytest.mark.parametrize(
     ("jobs", "setups", "words"),
     [
-        (JOBS.replace("1.5", "1.250"), None, 'jobs.csv, row 2, column C: job 007\'s time on paint is "1.250", which may be'),
+        (
+            JOBS.replace("1.5", "1.250"),
+            None,
+            'jobs.csv, row 2, column C: job 007\'s time on paint is "1.250", which may be',
+        ),
         (JOBS.replace("1.5", ""), None, "row 2, column C: job 007's time on paint is empty"),
         (JOBS.replace("1.5", "soon"), None, "row 2, column C: job 007's time on paint must be a time"),
         (JOBS.replace("1.5", "-2"), None, "must not be negative"),
@@ -137,12 +165,19 @@ def test_other_cells_or_a_setting_settle_what_is_ambiguous():
         (JOBS.replace("Grün", '"Grün'), None, "quotation mark that is never closed"),
         (JOBS.replace("assembly", "fitting"), None, "no column named assembly"),
         (JOBS.replace("note", "Paint"), None, "two columns for Paint"),
-        ("id,saw,assembly,release\nA,1,1,01/02/2027\n", None, "row 2, column D: job A's release is \"01/02/2027\", which may"),
+        (
+            "id,saw,assembly,release\nA,1,1,01/02/2027\n",
+            None,
+            'row 2, column D: job A\'s release is "01/02/2027", which may',
+        ),
         ("id,saw,assembly,release\nA,1,1,46400\n", None, "may be a date that lost its format"),
         ("id,saw,assembly,factories\nA,1,1,west\n", None, "jobs.csv, row 2: job A: there is no factory west"),
         (JOBS, SQUARE.replace("9", "-1"), 'setups.csv, row 2, column C: the setup from red to white is "-1"'),
         (JOBS, SQUARE.replace("white", "blue"), "jobs.csv, row 3: job B: family white is not in the setup table"),
         (JOBS, "from,to,time\nred,white,1\nRed,white,2\n", "row 3, column C: row 2 gives another time"),
+        (JOBS, "from,to,time\n", "no setup times under the header"),
+        (JOBS, SQUARE + "initial,3,\n", "row 4, column C: the initial setup of white is empty"),
+        (JOBS.replace("007", "Café").encode() + b"C,red,1,1,\xe9", None, "UTF-8, but line 4 has a byte that is not"),
         (JOBS, {"setups.piant": SQUARE}, "did you mean paint?"),
         (b"PK\x03\x04 cut off", None, "damaged"),
         (b"\x89PNG\0\0\0\r" + bytes(range(256)), None, "neither an xlsx workbook nor a CSV file"),
@@ -165,9 +200,21 @@ def test_a_workbooks_own_types():
         Setups_paint=[[None, 12020, "12021"], [12020, None, 5], [12021.0, 6, None]],
         Remarks=[["Call the supplier"]],
     )
-    request = from_workbook(content, factories="north, south", start="4.1.2027 6:00", shifts="Mon-Wed, fri 6:00-14:00", closed="2027-01-05,2027-01-06")
+    request = from_workbook(
+        content,
+        factories="north, south",
+        start="4.1.2027 6:00",
+        shifts="Mon-Wed, fri 6:00-14:00",
+        closed="2027-01-05,2027-01-06",
+    )
     assert request["problem"]["jobs"] == [
-        {"id": "4101", "processing": [90], "assembly": 1500, "family": {"Paint": "12020"}, "release": "2027-01-04T08:00:00"},
+        {
+            "id": "4101",
+            "processing": [90],
+            "assembly": 1500,
+            "family": {"Paint": "12020"},
+            "release": "2027-01-04T08:00:00",
+        },
         {"id": "007", "processing": [0.3], "assembly": 1, "family": {"Paint": "12021"}},
     ]
     assert request["problem"]["setups"][0]["times"] == [[0, 5], [6, 0]]

@@ -41,7 +41,11 @@ def calendar(start, *shifts, days=DAYS, closed=(), unit="hours"):
         (calendar("2027-10-30T22:00", ("22:00", "06:00")), (5, 9), ("10-31T02:00:00+01:00", "10-31T06:00:00+01:00")),
         (calendar("2027-03-28T00:00", ("02:30", "04:00")), (0, 1), ("03-28T03:00:00+02:00", "03-28T04:00:00+02:00")),
         (calendar("2027-03-27T12:00"), (0, 24), ("03-27T12:00:00+01:00", "03-28T13:00:00+02:00")),
-        (calendar("2027-01-04T06:00", ("06:00", "07:00")), (0.333333, 1.000002), ("01-04T06:20:00+01:00", "01-04T07:00:00+01:00")),
+        (
+            calendar("2027-01-04T06:00", ("06:00", "07:00")),
+            (0.333333, 1.000002),
+            ("01-04T06:20:00+01:00", "01-04T07:00:00+01:00"),
+        ),
     ],
     ids=[
         "ends with the shift", "starts with the next", "no length", "start off shift", "night shift", "overlap",
@@ -56,7 +60,10 @@ def test_spans(work, span, expected):
 def test_against_a_walk_by_quarter_hours(seed):
     draw = random.Random(seed)
     hours = [(draw.randrange(4, 24), draw.choice([0, 1, *range(4, 24)])) for _ in range(draw.randint(1, 3))]
-    days, start = draw.sample(DAYS, 4), datetime(2027, *draw.choice([(3, 25), (10, 28)]), draw.randrange(24), tzinfo=UTC)
+    days, start = (
+        draw.sample(DAYS, 4),
+        datetime(2027, *draw.choice([(3, 25), (10, 28)]), draw.randrange(24), tzinfo=UTC),
+    )
     work = calendar(start, *((f"{opens}:00", f"{closes}:00") for opens, closes in hours), days=days)
 
     def is_working(moment):
@@ -71,19 +78,27 @@ def test_against_a_walk_by_quarter_hours(seed):
     for moment in (start + step * quarter for step in range(4 * 24 * 8)):
         assert work.working_time(moment) == worked
         if is_working(moment):
-            assert [datetime.fromisoformat(stamp) for stamp in work.span(worked, worked + 0.25)] == [moment, moment + quarter]
+            assert [datetime.fromisoformat(stamp) for stamp in work.span(worked, worked + 0.25)] == [
+                moment,
+                moment + quarter,
+            ]
             worked += 0.25
     assert worked > 0
 
 
 def test_a_release_off_shift_waits_for_the_next_one():
     shifts = [{"days": DAYS, "from": "06:00", "to": "14:00"}]
-    request = request_for(job("A", [60], 30, release="2027-01-04T20:00"), calendar={"start": "2027-01-04T06:00-05:00", "shifts": shifts})
+    request = request_for(
+        job("A", [60], 30, release="2027-01-04T20:00"), calendar={"start": "2027-01-04T06:00-05:00", "shifts": shifts}
+    )
     solution = solve(request)
     (planned,) = solution.schedule()["jobs"]
     assert (planned["start"], planned["start_at"]) == (480, "2027-01-05T06:00:00-05:00")
     assert planned["end_at"] == solution.schedule()["end_at"] == "2027-01-05T07:30:00-05:00"
-    assert [(period["start"], period["end"]) for period in solution.gantt()["working_periods"]] == [(0, 480), (480, 570)]
+    assert [(period["start"], period["end"]) for period in solution.gantt()["working_periods"]] == [
+        (0, 480),
+        (480, 570),
+    ]
 
 
 def test_work_beyond_the_calendars_reach_has_no_stamp():

@@ -49,15 +49,27 @@ def setups_of(request, *sequence):
         (request_for(A, B, setups=[{**COLOURS, "times": [[0, True], [2, 0]]}]), "setups/0/times/0/1", "true or false"),
         (request_for(A, B, setups=[{**COLOURS, "times": [[0, None], [2, 0]]}]), "setups/0/times/0/1", "red to white"),
         (request_for(A, B, setups=[{**COLOURS, "times": [[0, 10**30], [2, 0]]}]), "setups/0/times/0/1", "at most"),
-        (request_for(A, {**A, "id": "C"}, setups=[{"families": ["red"], "times": [[-1]]}]), "setups/0/times/0/0", "2 jobs"),
+        (
+            request_for(A, {**A, "id": "C"}, setups=[{"families": ["red"], "times": [[-1]]}]),
+            "setups/0/times/0/0",
+            "2 jobs",
+        ),
         (request_for(A, B, setups=[{**COLOURS, "initial": [1]}]), "setups/0/initial", "1 time for 2 families"),
         (request_for(A, job("C", family="rde"), setups=[COLOURS]), "jobs/1/family", "did you mean red?"),
         (request_for(A, setups=[COLOURS, COLOURS]), "setups/1", "in setup tables 1 and 2"),
         (request_for(A, setups=[{**COLOURS, "machines": ["M2"]}]), "setups/0/machines/0", "no machine M2"),
         (request_for(A, setups=[{**COLOURS, "default": 1}]), "setups/0", "not both"),
         (request_for(A, setups=[{"default": 1, "initial": [1]}]), "setups/0/initial", "belongs to a matrix"),
-        (request_for(A, B, setups=[{"rules": [{"from": "red", "to": "*", "time": 1}]}]), "setups/0/rules", "white to red"),
-        (request_for(A, setups=[{"rules": [{"form": "a", "to": "b", "time": 1}]}]), "setups/0/rules/0/form", "mean from?"),
+        (
+            request_for(A, B, setups=[{"rules": [{"from": "red", "to": "*", "time": 1}]}]),
+            "setups/0/rules",
+            "white to red",
+        ),
+        (
+            request_for(A, setups=[{"rules": [{"form": "a", "to": "b", "time": 1}]}]),
+            "setups/0/rules/0/form",
+            "mean from?",
+        ),
         (request_for(A, factories=[{"id": "x", "frozen": ["A", "A"]}]), "factories/0/frozen/1", "frozen twice"),
         (request_for(A, factories=[{"id": "x", "frozen": ["Z"]}]), "factories/0/frozen/0", "no job Z"),
         (
@@ -75,7 +87,11 @@ def setups_of(request, *sequence):
         (request_for({**A, "release": "2090-01-05"}, calendar=CALENDAR), "jobs/0/release", "more than 30 years"),
         (request_for(A, calendar={**CALENDAR, "shifts": []}), "calendar/shifts", "no working time"),
         (request_for(A, calendar={**CALENDAR, "timezone": "Europe/Olso"}), "calendar/timezone", "mean Europe/Oslo?"),
-        (request_for(A, calendar={"start": "2027-10-31T02:30", "timezone": "Europe/Oslo"}), "calendar/start", "UTC offset"),
+        (
+            request_for(A, calendar={"start": "2027-10-31T02:30", "timezone": "Europe/Oslo"}),
+            "calendar/start",
+            "UTC offset",
+        ),
     ],
 )
 def test_a_fault_names_its_place_and_cause(request_, pointer, words):
@@ -124,9 +140,15 @@ def test_decimals_add_up_exactly(times):
 
 
 def test_rules():
-    jobs = [job(name, family=family) for name, family in zip("ABCDEF", ["red", "red", "blue", "blue", "white", "red"], strict=True)]
+    jobs = [
+        job(name, family=family)
+        for name, family in zip("ABCDEF", ["red", "red", "blue", "blue", "white", "red"], strict=True)
+    ]
     rules = [("red", "*", 9), ("red", "blue", 1), ("blue", "blue", 2), ("*", "red", 5), (None, "white", 3)]
-    request = request_for(*jobs, setups=[{"rules": [dict(zip(("from", "to", "time"), rule, strict=True)) for rule in rules], "default": 7}])
+    request = request_for(
+        *jobs,
+        setups=[{"rules": [dict(zip(("from", "to", "time"), rule, strict=True)) for rule in rules], "default": 7}],
+    )
     # No rule names red first or red after red; the first match wins; blue after blue is named; the default; * to red.
     assert setups_of(request, *"ABCDEF") == [0, 0, 9, 2, 7, 5]
     assert setups_of(request, *"EABCDF")[0] == 3
@@ -160,6 +182,8 @@ def test_evaluate_lists_everything_that_is_wrong_with_a_plan():
 
 def test_an_old_plan_gives_way_to_the_problem():
     factories = [{"id": "x", "frozen": ["B"]}, {"id": "y"}]
-    request = request_for({**A, "factories": ["y"]}, B, factories=factories, options={"initial_plan": {"x": ["A"], "y": ["B"]}})
+    request = request_for(
+        {**A, "factories": ["y"]}, B, factories=factories, options={"initial_plan": {"x": ["A"], "y": ["B"]}}
+    )
     solution = solve(request)
     assert (solution.plan, len(solution.warnings)) == ({"x": ["B"], "y": ["A"]}, 2)

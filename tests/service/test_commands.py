@@ -23,7 +23,9 @@ def migsched(*arguments, **options):
 
 
 def test_generate_pipes_into_solve():
-    request = migsched("generate", "--jobs", 10, "--machines", 2, "--factories", 2, "--seed", 1, "--suite", "light").stdout
+    request = migsched(
+        "generate", "--jobs", 10, "--machines", 2, "--factories", 2, "--seed", 1, "--suite", "light"
+    ).stdout
     ran = migsched("solve", "-", "--seed", 5, "--time-limit", 60, input=request)
     assert (json.loads(ran.stdout)["makespan"], json.loads(ran.stdout)["search"]["seed"]) == (309, 5)
     assert "309 minutes, optimal" in ran.stderr

@@ -27,7 +27,15 @@ def solving_child(server):
 
 @pytest.mark.parametrize(
     ("victims", "attempts"),
-    [("child", 2), ("worker", 2), ("worker child", 2), ("api", 1), ("store", 1), ("serve", 2), ("serve api store worker child", 2)],
+    [
+        ("child", 2),
+        ("worker", 2),
+        ("worker child", 2),
+        ("api", 1),
+        ("store", 1),
+        ("serve", 2),
+        ("serve api store worker child", 2),
+    ],
 )
 def test_sigkill(tmp_path, victims, attempts):
     with Server(tmp_path) as server:
@@ -120,7 +128,9 @@ def test_a_dead_helper_is_replaced(tmp_path):
     with Server(tmp_path, workers=0) as server:
         content = b" " * 10_000 + b'{"problem": {}}'
         refusal(server.http.post("/v1/validate", content=content), 422)
-        next(child for child in server.children("api")[0].children() if "spawn_main" in " ".join(child.cmdline())).kill()
+        next(
+            child for child in server.children("api")[0].children() if "spawn_main" in " ".join(child.cmdline())
+        ).kill()
         refusal(server.http.post("/v1/validate", content=content), 422)
 
 
@@ -128,7 +138,9 @@ def test_ctrl_c_leaves_no_process_and_loses_no_solve(tmp_path):
     with Server(tmp_path / ("a long path, with spaces " * 5)) as server:
         link = submit(server.http, long_request())
         with_schedule(server.http, link)
-        second = subprocess.run([COMMAND, "serve", "--port", "0"], cwd=server.folder, env=environment(), capture_output=True)
+        second = subprocess.run(
+            [COMMAND, "serve", "--port", "0"], cwd=server.folder, env=environment(), capture_output=True
+        )
         assert (second.returncode, b"another migsched serve" in second.stderr) == (2, True)
         family = server.family()
         server.stop(signal.SIGINT)

@@ -18,7 +18,12 @@ from tests.shops import example, job, request_for
 def test_every_route_that_touches_data_needs_a_key(tmp_path):
     with Server(tmp_path, workers=0, api_keys="first-key, second-key") as server:
         paths = server.http.get("/openapi.json").json()["paths"]
-        routes = [(method, path) for path, methods in paths.items() for method in methods if path not in ("/healthz", "/readyz")]
+        routes = [
+            (method, path)
+            for path, methods in paths.items()
+            for method in methods
+            if path not in ("/healthz", "/readyz")
+        ]
         assert len(routes) > 15
         for method, path in routes:
             for header in (None, b"Bearer first", b"Basic first-key", b"Bearer", b"Bearer \xe9"):
@@ -65,7 +70,9 @@ def test_our_own_page_is_let_in(server):
     ],
 )
 def test_a_bad_start_is_refused_in_a_line(tmp_path, arguments, words):
-    ran = subprocess.run([COMMAND, *arguments], cwd=tmp_path, env=environment(), capture_output=True, text=True, timeout=60)
+    ran = subprocess.run(
+        [COMMAND, *arguments], cwd=tmp_path, env=environment(), capture_output=True, text=True, timeout=60
+    )
     assert (ran.returncode, words in ran.stderr, ran.stderr.count("\n"), "secret" in ran.stderr) == (2, True, 1, False)
 
 

@@ -31,9 +31,13 @@ def test_a_batch(http, content):
 
 def test_a_batch_is_all_or_nothing(http):
     before = metric(http, "solves_accepted_total")
-    fault = refusal(http.post("/v1/batches", content=LINES.replace('"factories": 3', '"factories": 0')), 422)["errors"][0]
+    fault = refusal(http.post("/v1/batches", content=LINES.replace('"factories": 3', '"factories": 0')), 422)["errors"][
+        0
+    ]
     assert (fault["pointer"], fault["detail"][:7]) == ("/1/problem/factories", "item 2:")
-    assert refusal(http.post("/v1/batches", content=LINES[:-20]), 400)["detail"].startswith("item 3: the JSON is cut off")
+    assert refusal(http.post("/v1/batches", content=LINES[:-20]), 400)["detail"].startswith(
+        "item 3: the JSON is cut off"
+    )
     refusal(http.post("/v1/batches", content="[]"), 422)
     assert metric(http, "solves_accepted_total") == before
 
@@ -63,7 +67,10 @@ def test_the_queue_without_workers(tmp_path):
         refusal(http.delete(links[2]), 404)
         first = http.get("/v1/solves?limit=2").json()
         second = http.get("/v1/solves", params={"limit": 2, "cursor": first["next_cursor"]}).json()
-        assert ([one["name"] for one in first["items"] + second["items"]], second["next_cursor"]) == (["3", "1", "0"], None)
+        assert ([one["name"] for one in first["items"] + second["items"]], second["next_cursor"]) == (
+            ["3", "1", "0"],
+            None,
+        )
         assert [one["name"] for one in http.get("/v1/solves?status=queued").json()["items"]] == ["3", "0"]
         assert metric(http, "queue_depth") == 2
 

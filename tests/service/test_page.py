@@ -27,7 +27,10 @@ def page(browser):
     context = browser.new_context(viewport={"width": 1400, "height": 900}, timezone_id="America/Los_Angeles")
     page, errors, hosts = context.new_page(), [], set()
     page.on("pageerror", lambda error: errors.append(error))
-    page.on("console", lambda message: message.type == "error" and "status of 4" not in message.text and errors.append(message))
+    page.on(
+        "console",
+        lambda message: message.type == "error" and "status of 4" not in message.text and errors.append(message),
+    )
     page.on("request", lambda request: hosts.update(re.findall(r"^https?://([^:/]+)", request.url)))
     yield page
     context.close()
@@ -54,7 +57,11 @@ def test_from_the_template_to_dispatch_lists(page, server, tmp_path):
     page.get_by_role("button", name="Solve").click()
     expect(page.locator("#status")).to_have_text("succeeded")
     expect(page.locator("#figures")).to_contain_text("Mon 4 Jan")
-    assert openpyxl.load_workbook(downloaded(page, "Dispatch lists", tmp_path)).sheetnames == ["Summary", "north", "south"]
+    assert openpyxl.load_workbook(downloaded(page, "Dispatch lists", tmp_path)).sheetnames == [
+        "Summary",
+        "north",
+        "south",
+    ]
     assert "A-004" in downloaded(page, "SVG", tmp_path).read_text()
     page.get_by_role("link", name="All solves").click()
     expect(page.locator("#solves tbody tr").first).to_contain_text("week 1")
@@ -102,7 +109,9 @@ def test_hover_search_keys_and_zoom(page, server):
 
 def test_users_text_stays_text(page, server, tmp_path):
     markup = "<img src=x onerror=alert(1)>"
-    request = request_for(job(markup, family="__proto__", metadata={"n": 10**20 + 1}), factories=[{"id": markup}], machines=[markup])
+    request = request_for(
+        job(markup, family="__proto__", metadata={"n": 10**20 + 1}), factories=[{"id": markup}], machines=[markup]
+    )
     (tmp_path / "odd.json").write_text(json.dumps({"name": markup, **request}), encoding="utf-16")
     page.goto(server.url)
     page.set_input_files("#files", tmp_path / "odd.json")

@@ -24,7 +24,9 @@ def test_the_papers_example(http):
     assert schedule.json()["final"] and schedule.json()["optimal"]
     assert http.get(status["links"]["request"]).json() == json.loads(PAPER)
     gantt = http.get(status["links"]["gantt"], params={"factory": "F2"}).json()
-    assert [[lane["resource"] for lane in factory["lanes"]] for factory in gantt["factories"]] == [["PM1", "PM2", "assembly"]]
+    assert [[lane["resource"] for lane in factory["lanes"]] for factory in gantt["factories"]] == [
+        ["PM1", "PM2", "assembly"]
+    ]
     assert "no factory F3" in refusal(http.get(status["links"]["gantt"], params={"factory": "F3"}), 422)["detail"]
 
 

@@ -29,7 +29,8 @@ def test_schemathesis_finds_no_answer_outside_the_spec(tmp_path):
     with Server(tmp_path, max_time_limit_seconds=3) as server:
         solve_id = submit(server.http, example("plant.json"), wait=60).rpartition("/")[2]
         # A real id takes the read routes past 404; without waits the run stays quick.
-        settings = f'[parameters]\n"query.wait" = 0\n[[operations]]\ninclude-method = "GET"\nparameters = {{ "path.id" = "{solve_id}" }}\n'
+        settings = '[parameters]\n"query.wait" = 0\n[[operations]]\ninclude-method = "GET"\n'
+        settings += f'parameters = {{ "path.id" = "{solve_id}" }}\n'
         (tmp_path / "schemathesis.toml").write_text(settings)
         checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
         options = ["--url", server.url, "--checks", checks, "--seed", "1", "--max-examples", "15"]

@@ -14,7 +14,9 @@ from tests.service.calls import finished, refusal
 def restore(client, keys):
     for key, (kind, value) in keys.items():
         if kind == "hash":
-            client.hset(key, mapping={name: base64.b64decode(text) if name == "zlib" else text for name, text in value.items()})
+            client.hset(
+                key, mapping={name: base64.b64decode(text) if name == "zlib" else text for name, text in value.items()}
+            )
         elif kind == "zset":
             client.zadd(key, value)
         else:

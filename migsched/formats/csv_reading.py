@@ -1,0 +1,101 @@
+"""A CSV file to a sheet, in whichever encoding and with whichever delimiter it was saved."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from typing import Any
+
+from charset_normalizer import from_bytes
+
+from migsched.formats.sheet import Sheet, UnreadableFile, rows_from
+from migsched.formats.upload import File
+from migsched.model.faults import Findings, shorten
+from migsched.model.limits import Limits
+
+_DELIMITERS = "\t;,|"
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949", "cp950"]
+
+
+def csv_sheet(file: File, content: bytes, encoding: str | None, limits: Limits, findings: Findings) -> Sheet:
+    return _split(file, _decoded(file, content, encoding, findings), limits)
+
+
+def _decoded(file: File, content: bytes, declared: str | None, findings: Findings) -> str:
+    encoding = _unicode_encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeError as error:
+        if encoding != "utf-8":
+            raise UnreadableFile(f"the file starts as {encoding}, but is damaged or cut off") from error
+        text = "\0" if b"\0" in content else _from_code_page(file, content, declared, findings)
+    if "\0" in text:
+        raise UnreadableFile("this is neither an xlsx workbook nor a CSV file")
+    return text.rstrip("\x1a\r\n")
+
+
+def _unicode_encoding(content: bytes) -> str:
+    marks = (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")
+    for mark, encoding in (*marks, (codecs.BOM_UTF8, "utf-8-sig")):
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:200:2].count(0), content[1:200:2].count(0)
+    return "utf-8" if max(even, odd) <= len(content[:200]) // 8 else "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _from_code_page(file: File, content: bytes, declared: str | None, findings: Findings) -> str:
+    """A code page can only be guessed, so the guess is shown with a word that it decides."""
+    as_utf8 = content.decode(errors="replace")
+    if not declared and len(re.findall(r"[A-Za-z][^\x00-\x7f\ufffd]", as_utf8)) > as_utf8.count("\ufffd"):
+        line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
+        raise UnreadableFile(f"the file is UTF-8, but line {line} has a byte that is not; type that line again")
+    encoding = declared or _likely_code_page(content)
+    try:
+        text = content.decode(encoding)
+    except (LookupError, ValueError) as error:
+        raise UnreadableFile(
+            f"the file cannot be read as {shorten(encoding)}; save it as UTF-8, or set encoding"
+        ) from error
+    if not declared:
+        word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+        sample = f', which gives "{word[0]}"' if word else ""
+        findings.warn(f"{file.name} is not Unicode and was read as {encoding}{sample}; set encoding if that is wrong")
+    return text
+
+
+def _likely_code_page(content: bytes) -> str:
+    """Western text has its accents one or two at a time, and statistics on a few words would often miss it."""
+    words = b" ".join(word for word in re.split(rb"[\s,;]+", content[:1_000_000]) if not word.isascii())
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[a-z][\xb3\xb9\xbf\x9f]", words):
+        return "cp1252"
+    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def _split(file: File, text: str, limits: Limits) -> Sheet:
+    declared = re.match(r'"?sep=(.)"?[^\r\n]*', text)  # Excel's own hint
+    text = text[declared.end() :] if declared else text
+    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda candidate: _fit(text[:65_536], candidate))
+    limits.check("max_sheet_cells", text.count(delimiter), f"{file.name} has too many cells", (file.name,))
+    reader = _reader(text, delimiter)
+    try:
+        records = [(number, cells) for number, cells in enumerate(reader, start=1) if cells]
+    except csv.Error as error:
+        raise UnreadableFile(f"line {reader.line_num} has a quotation mark that is never closed") from error
+    for number, cells in records[-1:]:
+        if text.count('"') % 2 and "\n" in cells[-1]:
+            raise UnreadableFile(f"row {number} has a quotation mark that is never closed")
+    cells_spanned = len(records) * max((len(cells) for _, cells in records), default=0)
+    limits.check("max_sheet_cells", cells_spanned, f"{file.name} spans {cells_spanned:,} cells", (file.name,))
+    return Sheet(file.field, file.name, None, rows_from(records), delimiter)
+
+
+def _reader(text: str, delimiter: str) -> Any:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+
+
+def _fit(sample: str, delimiter: str) -> int:
+    """How many rows have the commonest width. csv.Sniffer is misled by titles and by decimal commas."""
+    widths = Counter(len(cells) for cells in _reader(sample, delimiter) if len(cells) > 1)
+    return max(widths.values(), default=0)
