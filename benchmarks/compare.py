@@ -11,10 +11,8 @@ from benchmarks.running import Request, Trial, print_table, run_trials
 from benchmarks.shops import running_plant
 from migsched.model.generating import generate
 
-GRID: list[tuple[int, ...]] = [(jobs, *size) for jobs in (20, 50, 100) for size in ((2, 2), (4, 3), (6, 5), (8, 4))] + [
-    (200, 4, 5)
-]
-PLANTS: list[tuple[int, ...]] = [(200, 4, 3), (200, 2, 5), (200, 6, 4)]
+GRID = [*((jobs, *size) for jobs in (20, 50, 100) for size in ((2, 2), (4, 3), (6, 5), (8, 4))), (200, 4, 5)]
+PLANTS = [(200, 4, 3), (200, 2, 5), (200, 6, 4)]
 
 
 def main() -> None:

@@ -113,6 +113,7 @@ def batches(folder: Path) -> Rows:
     lines, seconds = b"\n".join([body(50, 4, 3, max_iterations=500, seed=1)] * 24), []
     for workers in (1, 2):
         with Server(folder / str(workers), workers=workers) as server:
+            time.sleep(2)
             seconds.append(timed_post(server, "/v1/batches?wait=120", lines)[0])
     yield (
         "A batch of fixed work, one worker and two",

@@ -6,6 +6,7 @@ from fastapi import Depends, FastAPI
 from fastapi.routing import APIRoute
 
 from app.api.guard import guard
+from app.api.poll_lane import PollLane
 from app.api.problems import answer_errors, documented
 from app.api.routes import batches, health, results, solves, tools
 from app.api.routes.pages import add_pages
@@ -21,6 +22,7 @@ def create_app(settings: Settings) -> FastAPI:
         app.include_router(topic.router, dependencies=[Depends(guard)], responses=documented(401, 403, 422))
     app.include_router(health.router)
     add_pages(app)
+    app.add_middleware(PollLane)
     answer_errors(app)
     app.openapi = cache(partial(build_spec, app))  # type: ignore[method-assign]
     return app

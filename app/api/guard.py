@@ -12,12 +12,16 @@ from migsched.model.faults import Fault, InvalidRequest, pointer, shorten, sugge
 
 
 async def guard(request: Request) -> None:
+    check_access(request)
+    _check_query(request)
+
+
+def check_access(request: Request) -> None:
     service = service_of(request)
     if service.keys:
         _check_key(request, service.keys)
     else:
         _check_site(request, service.allowed_hosts)
-    _check_query(request)
 
 
 def _check_key(request: Request, keys: list[bytes]) -> None:

@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from pydantic import SecretStr
 
@@ -38,8 +39,8 @@ def child_environment(settings: Settings) -> dict[str, str]:
 @dataclass
 class _Child:
     role: str
-    launch: Callable[[], "subprocess.Popen[bytes]"]
-    process: "subprocess.Popen[bytes] | None" = None
+    launch: Callable[[], subprocess.Popen[Any]]
+    process: subprocess.Popen[Any] | None = None
     started: float = 0.0
     delay: float = 0.0
     due: float = 0.0

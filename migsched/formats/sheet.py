@@ -60,7 +60,7 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, str):
         text = _tidy(value)
         return text[2:-1] if text.startswith('="') and text.endswith('"') else text  # ="007" keeps Excel's hands off
-    return float(value) if type(value) is int else value  # type: ignore[no-any-return]
+    return float(value) if type(value) is int else value
 
 
 def _tidy(text: str) -> str:

@@ -32,6 +32,9 @@ def test_every_route_that_touches_data_needs_a_key(tmp_path):
         for key in ("first-key", "second-key"):
             headers = {"Authorization": f"Bearer {key}", "Host": "plan.example.com"}
             assert server.http.post("/v1/solves", json=example("paper.json"), headers=headers).status_code == 202
+        link = server.http.get("/v1/solves", headers=headers).json()["items"][0]["links"]["self"]
+        assert server.http.get(link, headers=headers).is_success
+        refusal(server.http.get(link), 401)
     assert "-key" not in (tmp_path / "serve.log").read_text()
 
 

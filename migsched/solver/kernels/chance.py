@@ -15,7 +15,7 @@ _EXPONENTIAL = -np.log((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
 
 def random_state(seed: int, stream: int) -> Random:
     # Only the first word is used. The rest keeps two threads' states off one cache line.
-    return np.random.SeedSequence([seed, stream]).generate_state(16, np.uint64)
+    return np.random.SeedSequence([seed, stream]).generate_state(16, np.uint64).astype(np.uint64)
 
 
 @inline
