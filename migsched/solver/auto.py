@@ -27,7 +27,7 @@ def solve_auto(run: Run, plant: Plant, given: Sequences | None) -> None:
     if run.stopped_by in ("time_limit", "request"):
         return
     guide = guide_from(plant, relaxation, run.task.seed)
-    tour = first_tour(guide, relaxation)
+    tour = first_tour(run.shop, guide, relaxation)
     run.offer(cut_tour(run.shop, plant, tour, relaxation.weights))
     run.offer(dispatched(run.shop, plant, tour))
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from migsched.model.shop import Shop
 from migsched.solver.kernels.plant import Nodes, Plant
 from migsched.solver.kernels.proposals import CANDIDATES, Guide
 from migsched.solver.kernels.tours import cheapest_columns, follow_assignment
@@ -20,11 +21,12 @@ def guide_from(plant: Plant, relaxation: Relaxation, seed: int) -> Guide:
     return Guide(kind, cost, successors, cost[sources[:, None], kind[successors]])
 
 
-def first_tour(guide: Guide, relaxation: Relaxation) -> Nodes:
+def first_tour(shop: Shop, guide: Guide, relaxation: Relaxation) -> Nodes:
     """All jobs, along the assignment's cycles, with the jobs of a kind together."""
     kinds = np.zeros(len(relaxation.counts), np.int32)
     follow_assignment(guide.cost, relaxation.assigned, np.zeros(len(kinds), np.bool_), kinds)
-    return np.argsort(np.argsort(kinds)[relaxation.kind], kind="stable")
+    # A kind can hold several families of a machine that the relaxation left out.
+    return np.lexsort([*(setups.family for setups in shop.setups), np.argsort(kinds)[relaxation.kind]])
 
 
 def _candidate_jobs(relaxation: Relaxation, nearest: Nodes, random: np.random.Generator) -> Nodes:
