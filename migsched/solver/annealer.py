@@ -38,6 +38,10 @@ class Annealer:
     def best_makespan(self) -> float:
         return float(self._walk.best_makespan[0])
 
+    @property
+    def weights(self) -> Weights:
+        return self._walk.weights
+
     def best(self) -> Sequences:
         return sequences_of(self._plant, self._walk.best_after)
 
@@ -55,7 +59,6 @@ class Annealer:
     def follow(self, leader: "Annealer") -> None:
         for own, theirs in zip(self.lines, leader.lines, strict=True):
             own[...] = theirs
-        self._walk.weights[:] = leader._walk.weights
 
     def iterate(self, climate: Climate, iterations: int = 1) -> None:
         """Each kind of move gets work in proportion to the change in energy that it has lately brought about."""

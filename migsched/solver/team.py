@@ -3,6 +3,8 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
+
 from migsched.solver.annealer import Annealer
 from migsched.solver.cooling import HOT, MELTING, Cooling
 from migsched.solver.exact import exact_steps
@@ -28,7 +30,7 @@ class Team:
         length = max(1, left if is_last else iterations)
         if first == HOT and length >= jobs**2 / 5:  # a shorter round does better to keep what its start has
             first = MELTING
-        stride = min(_MAX_STRIDE, 1 + length // 60) if len(self._annealers) > 1 else 1
+        stride = min(_MAX_STRIDE, 3 + length // 50) if len(self._annealers) > 1 else 1
         for annealer in self._annealers:
             annealer.restart_from(run.best.sequences, run.task.destruction_count)
         progress, offered_at, selections = 0.0, begun, 0
@@ -38,7 +40,8 @@ class Team:
             if run.iterations - offered_at > jobs // 100:  # measuring a plan takes time in proportion to its size
                 offered_at = run.iterations
                 self._offer_best()
-            if progress * _SELECTIONS_PER_ROUND >= selections + 1:
+            # Melted plans part for good, and the best of several independent ones beats an early favourite.
+            if first != MELTING and progress * _SELECTIONS_PER_ROUND >= selections + 1:
                 selections += 1
                 self._follow_leader()
             if self._seconds_per_iteration:  # the exact method prunes with the first round's result
@@ -63,6 +66,10 @@ class Team:
         self._annealers[0].iterate(climate, stride)
         for other in others:
             other.result()
+        if others:  # smooth makespans compare only under the same weights
+            weights = np.mean([annealer.weights for annealer in self._annealers], axis=0)
+            for annealer in self._annealers:
+                annealer.weights[:] = weights
         self._run.iterations += stride
 
     def _offer_best(self) -> None:

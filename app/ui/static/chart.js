@@ -20,8 +20,10 @@ export class Chart {
     byId("zoom-fit").onclick = () => this.#move(0, 1);
     byId("pan").oninput = (event) => this.#move(event.target.value * (1 - this.#window.size));
     byId("search").oninput = () => this.#search();
+    addEventListener("resize", () => this.#move(this.#window.start));
     new ResizeObserver(() => this.#move(this.#window.start)).observe(byId("axis"));
-    addEventListener("beforeprint", () => this.#draw(PRINT_WIDTH));
+    addEventListener("beforeprint", () => this.#draw(true));
+    addEventListener("scroll", () => this.#drawFactories(), { passive: true });
     addEventListener("afterprint", () => this.#draw());
   }
 
@@ -83,21 +85,32 @@ export class Chart {
     if (families.length > MAX_LEGEND) byId("legend").append(html("li", {}, `and ${families.length - MAX_LEGEND} more families`));
   }
 
-  #draw(width = byId("axis").clientWidth) {
+  #draw(forPrint = false) {
+    const width = forPrint ? PRINT_WIDTH : byId("axis").clientWidth;
     if (!this.#factories.length || !width) return;
     const { start, size } = this.#window;
     const lanes = this.#factories.length * this.#factories[0].lanes.length;
     const laneHeight = lanes <= 8 ? 40 : lanes <= 20 ? 28 : 19;
     this.view = new View(start * this.scale.length, (start + size) * this.scale.length, width, laneHeight);
-    const marks = this.scale.marks(this.view.from, this.view.to, 60 / this.view.pixelsPerUnit);
-    drawAxis(byId("axis"), this.view, marks);
-    for (const factory of this.#factories) {
-      drawAxis(factory.axis, this.view, marks);
-      drawFactory(factory.plot, factory.lanes, this.view, marks, this.scale);
-    }
+    this.marks = this.scale.marks(this.view.from, this.view.to, 60 / this.view.pixelsPerUnit);
+    drawAxis(byId("axis"), this.view, this.marks);
     byId("pan").disabled = size === 1;
     byId("pan").value = size === 1 ? 0 : start / (1 - size);
-    this.#light();
+    this.#drawFactories(forPrint);
+  }
+
+  // A factory that has its height already is drawn again only when it is on screen.
+  #drawFactories(all = false) {
+    const isOnScreen = ({ top, bottom }) => bottom > 0 && top < innerHeight;
+    const due = this.#factories.filter(({ view, section }) => (
+      view !== this.view && (all || !view || isOnScreen(section.getBoundingClientRect()))
+    ));
+    for (const factory of due) {
+      factory.view = this.view;
+      drawAxis(factory.axis, this.view, this.marks);
+      drawFactory(factory.plot, factory.lanes, this.view, this.marks, this.scale);
+    }
+    if (due.length) this.#light();
   }
 
   #move(start, size = this.#window.size) {
