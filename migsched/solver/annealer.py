@@ -60,6 +60,11 @@ class Annealer:
         for own, theirs in zip(self.lines, leader.lines, strict=True):
             own[...] = theirs
 
+    def pass_through(self, climates: list[Climate]) -> None:
+        """An iteration in each. One long one would do less, since the kinds of move feed each other."""
+        for climate in climates:
+            self.iterate(climate)
+
     def iterate(self, climate: Climate, iterations: int = 1) -> None:
         """Each kind of move gets work in proportion to the change in energy that it has lately brought about."""
         earned = self._rewards.sum()

@@ -35,8 +35,9 @@ class Team:
             annealer.restart_from(run.best.sequences, run.task.destruction_count)
         progress, offered_at, selections = 0.0, begun, 0
         while progress < 1 and not run.is_over():
-            reached = min(1, progress + stride / length)  # by the step's end, so that even a short round is quenched
-            self._step(self._cooling.at(first + (1 - first) * reached, stride / length), stride)
+            # Each climate is that of its iteration's end, so that even a short round is quenched.
+            reached = (min(1, progress + count / length) for count in range(1, stride + 1))
+            self._step([self._cooling.at(first + (1 - first) * share, 1 / length) for share in reached])
             if run.iterations - offered_at > jobs // 100:  # measuring a plan takes time in proportion to its size
                 offered_at = run.iterations
                 self._offer_best()
@@ -59,18 +60,18 @@ class Team:
             return run.task.max_iterations - run.iterations
         return int((run.time_limit - run.seconds) / (self._seconds_per_iteration or 1e-3))
 
-    def _step(self, climate: Climate, stride: int) -> None:
+    def _step(self, climates: list[Climate]) -> None:
         if self._run.task.max_iterations:
-            stride = min(stride, self._iterations_left())
-        others = [self._pool.submit(annealer.iterate, climate, stride) for annealer in self._annealers[1:]]
-        self._annealers[0].iterate(climate, stride)
+            climates = climates[: self._iterations_left()]
+        others = [self._pool.submit(annealer.pass_through, climates) for annealer in self._annealers[1:]]
+        self._annealers[0].pass_through(climates)
         for other in others:
             other.result()
         if others:  # smooth makespans compare only under the same weights
             weights = np.mean([annealer.weights for annealer in self._annealers], axis=0)
             for annealer in self._annealers:
                 annealer.weights[:] = weights
-        self._run.iterations += stride
+        self._run.iterations += len(climates)
 
     def _offer_best(self) -> None:
         best = min(self._annealers, key=lambda annealer: annealer.best_makespan)
