@@ -7,10 +7,10 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from benchmarks.running import Request
-from migsched.model.reading import read_task
-from migsched.model.shop import Sequences, Shop
-from migsched.model.timeline import build_timeline
-from migsched.solver.exact import dense_setups
+from migsched.schedule.timeline import build_timeline
+from migsched.shop.shop import Sequences, Shop
+from migsched.shop.task import read_task
+from migsched.solver.proofs.exact import dense_setups
 
 
 def solve_with_cpsat(request: Request, seconds: float) -> int:

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from migsched.model.faults import InvalidRequest
-from migsched.model.solution import Solution
+from migsched.schedule.solution import Solution
 
 if TYPE_CHECKING:
     from migsched.solver import solve

@@ -12,7 +12,7 @@ from typing import TypeVar
 from app.store.back import Attempt, BackStore, Report
 from app.store.errors import StoreUnavailable
 from migsched.model.decoding import parse_json
-from migsched.model.reading import read_task
+from migsched.shop.task import read_task
 from migsched.solver import Progress, solve_task
 
 log = logging.getLogger("migsched")

@@ -10,16 +10,16 @@ from pydantic_core import to_json
 
 from app.api.schemas import Evaluation, Validation
 from app.store.records import Submission, unpack_solution
-from migsched.formats.exports import EXPORTS
-from migsched.formats.importing import import_request
-from migsched.formats.upload import Upload
-from migsched.model.bounds import quick_bound
+from migsched.exports.catalogue import EXPORTS
 from migsched.model.decoding import json_text, parse_json, unreadable
 from migsched.model.faults import MAX_FAULTS, Fault, InvalidRequest, shorten, suggestion
 from migsched.model.limits import Limits
-from migsched.model.reading import read_evaluation, read_task
-from migsched.model.solution import Solution
-from migsched.model.timeline import build_timeline
+from migsched.schedule.solution import Solution
+from migsched.schedule.timeline import build_timeline
+from migsched.sheets.importing import import_request
+from migsched.sheets.upload import Upload
+from migsched.shop.bounds import quick_bound
+from migsched.shop.task import read_evaluation, read_task
 
 Intake = tuple[list[Submission], str]  # and the body's fingerprint
 

@@ -11,13 +11,13 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from app.settings import SetupError
-from migsched.formats.exports import EXPORTS, Export
-from migsched.formats.importing import import_request
-from migsched.formats.upload import File, Upload
+from migsched.exports.catalogue import EXPORTS, Export
 from migsched.model.decoding import json_text, parse_json, unzipped
 from migsched.model.limits import NO_LIMITS, Limits
-from migsched.model.reading import Task, read_task
-from migsched.model.solution import Solution
+from migsched.schedule.solution import Solution
+from migsched.sheets.importing import import_request
+from migsched.sheets.upload import File, Upload
+from migsched.shop.task import Task, read_task
 
 _console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 

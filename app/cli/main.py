@@ -13,10 +13,10 @@ import typer
 from app.cli.local_solve import solve_files
 from app.cli.supervisor import Supervisor, child_environment, python_module
 from app.settings import SetupError, load_settings
-from migsched.formats.upload import SETTINGS
 from migsched.model import generating
 from migsched.model.faults import InvalidRequest
 from migsched.model.request import Algorithm
+from migsched.sheets.upload import SETTINGS
 
 commands = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 

@@ -12,7 +12,7 @@ from redis.retry import Retry
 
 from app.store.records import Record, check_format, pack_solution, record_from, unpack_request, unpack_solution
 from app.store.scripts import PREFIX, key, script
-from migsched.model.solution import Solution
+from migsched.schedule.solution import Solution
 
 
 @dataclass(frozen=True)

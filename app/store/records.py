@@ -10,8 +10,8 @@ from typing import Literal
 from pydantic import TypeAdapter
 
 from app.store.scripts import FORMAT
-from migsched.model.reading import Task
-from migsched.model.solution import Solution
+from migsched.schedule.solution import Solution
+from migsched.shop.task import Task
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Record = dict[str, str]  # a solve's hash

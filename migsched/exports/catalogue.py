@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from pydantic_core import to_json
 
-from migsched.formats.svg import gantt_svg
-from migsched.formats.tables import schedule_csv, schedule_xlsx
-from migsched.model.solution import Solution
+from migsched.exports.svg import gantt_svg
+from migsched.exports.tables import schedule_csv, schedule_xlsx
+from migsched.schedule.solution import Solution
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ import json
 from datetime import datetime
 from typing import Any
 
-from migsched.formats.workbook_writing import Workbook
+from migsched.exports.workbook_writing import Workbook
 from migsched.model.answers import Gantt, Schedule, ScheduledJob, Span
-from migsched.model.solution import Solution
+from migsched.schedule.solution import Solution
 
 _MAX_METADATA_COLUMNS = 50
 

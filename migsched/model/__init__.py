@@ -1,1 +1,1 @@
-"""Request and result types, validation, and the timeline of a plan. No numba."""
+"""The contract: request and answer types, faults, limits and decoding."""

@@ -1,4 +1,4 @@
-"""The request, as callers write it. Checks that span several fields are in building.py."""
+"""The request, as callers write it. Checks that span several fields are in shop/building.py."""
 
 from datetime import date
 from typing import Annotated, Any, Literal

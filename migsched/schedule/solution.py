@@ -14,8 +14,8 @@ from migsched.model.answers import (
     Search,
     Span,
 )
-from migsched.model.calendar import WorkCalendar
-from migsched.model.timeline import FactoryTimes, JobTimes, Timeline
+from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline
+from migsched.shop.calendar import WorkCalendar
 
 ASSEMBLY = "assembly"
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from migsched.model.request import Calendar, TimeUnit
-from migsched.model.shop import Sequences, Shop
-from migsched.model.ticks import time_of
+from migsched.shop.shop import Sequences, Shop
+from migsched.shop.ticks import time_of
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,1 +1,1 @@
-"""Spreadsheets in; CSV, xlsx and SVG out."""
+"""Spreadsheets in: cells, then what the columns mean, then a request."""

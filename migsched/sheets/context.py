@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from migsched.formats.durations import TimeReader, UnreadableCell
-from migsched.formats.sheet import Cell, Row, Sheet, loose
 from migsched.model.faults import Findings
 from migsched.model.request import TimeUnit
+from migsched.sheets.durations import TimeReader, UnreadableCell
+from migsched.sheets.sheet import Cell, Row, Sheet, loose
 
 
 class Spellings:

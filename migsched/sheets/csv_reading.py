@@ -9,10 +9,10 @@ from typing import Any
 
 from charset_normalizer import from_bytes
 
-from migsched.formats.sheet import Sheet, UnreadableFile, rows_from
-from migsched.formats.upload import File
 from migsched.model.faults import Findings, shorten
 from migsched.model.limits import Limits
+from migsched.sheets.sheet import Sheet, UnreadableFile, rows_from
+from migsched.sheets.upload import File
 
 _DELIMITERS = "\t;,|"
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949", "cp950"]

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
-from migsched.formats.durations import UnreadableCell, shown
-from migsched.formats.sheet import Cell
+from migsched.sheets.durations import UnreadableCell, shown
+from migsched.sheets.sheet import Cell
 
 ORDERS = ("dmy", "mdy")
 

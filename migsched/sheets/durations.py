@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
-from migsched.formats.sheet import Cell, text_of
-from migsched.model.calendar import SECONDS_PER_UNIT
 from migsched.model.faults import shorten
 from migsched.model.fields import MAX_TIME, why_no_time
 from migsched.model.request import TimeUnit
+from migsched.sheets.sheet import Cell, text_of
+from migsched.shop.calendar import SECONDS_PER_UNIT
 
 UNITS: dict[str, TimeUnit] = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "seconds"),

@@ -4,20 +4,20 @@ import re
 from pathlib import PurePath
 from typing import Any
 
-from migsched.formats.context import Context
-from migsched.formats.csv_reading import csv_sheet
-from migsched.formats.durations import split_unit
-from migsched.formats.job_columns import has_assembly, header_of_jobs
-from migsched.formats.jobs_sheet import read_jobs
-from migsched.formats.setup_sheets import Table, read_rules, read_square, rule_columns, square_header
-from migsched.formats.sheet import Row, Sheet, UnreadableFile, heading
-from migsched.formats.sheet_settings import calendar_of, factories_of, new_context
-from migsched.formats.upload import File, Upload
-from migsched.formats.workbook_reading import is_workbook, workbook_sheets
 from migsched.model.decoding import unzipped
 from migsched.model.faults import MAX_FAULTS, Findings, InvalidRequest, listing, shorten, suggestion
 from migsched.model.limits import Limits
-from migsched.model.reading import read_task
+from migsched.sheets.context import Context
+from migsched.sheets.csv_reading import csv_sheet
+from migsched.sheets.durations import split_unit
+from migsched.sheets.job_columns import has_assembly, header_of_jobs
+from migsched.sheets.jobs_sheet import read_jobs
+from migsched.sheets.setup_sheets import Table, read_rules, read_square, rule_columns, square_header
+from migsched.sheets.sheet import Row, Sheet, UnreadableFile, heading
+from migsched.sheets.sheet_settings import calendar_of, factories_of, new_context
+from migsched.sheets.upload import File, Upload
+from migsched.sheets.workbook_reading import is_workbook, workbook_sheets
+from migsched.shop.task import read_task
 
 _SETUP_WORDS = r"(?:set ?ups?|change ?overs?)(?: (?:times?|table|matrix))?"
 

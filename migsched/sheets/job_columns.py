@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass, field
 
-from migsched.formats.context import Context
-from migsched.formats.durations import TimeReader, split_unit
-from migsched.formats.sheet import Row, Sheet, heading
 from migsched.model.faults import listing, suggestion
 from migsched.model.request import TimeUnit
+from migsched.sheets.context import Context
+from migsched.sheets.durations import TimeReader, split_unit
+from migsched.sheets.sheet import Row, Sheet, heading
 
 _ID_SUFFIX = r"( ?(id|no|nr|number))?"
 _ID_HEADINGS = ("id", f"job{_ID_SUFFIX}", f"(work |production )?order{_ID_SUFFIX}")  # the first that is there counts

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from migsched.formats.context import Context
-from migsched.formats.durations import TimeReader, shown, split_unit
-from migsched.formats.sheet import Cell, Row, Sheet, heading, loose, text_of
 from migsched.model.faults import listing
+from migsched.sheets.context import Context
+from migsched.sheets.durations import TimeReader, shown, split_unit
+from migsched.sheets.sheet import Cell, Row, Sheet, heading, loose, text_of
 
 Table = dict[str, Any]
 

@@ -4,14 +4,14 @@ import re
 from datetime import datetime, time
 from typing import Any, get_args
 
-from migsched.formats.context import Context
-from migsched.formats.dates import ORDERS, DateReader
-from migsched.formats.durations import MARKS, UNITS, UnreadableCell
-from migsched.formats.jobs_sheet import split_names
-from migsched.formats.sheet import Sheet, heading, text_of
-from migsched.formats.upload import SETTINGS
 from migsched.model.faults import Findings, listing, shorten, suggestion
 from migsched.model.request import Weekday
+from migsched.sheets.context import Context
+from migsched.sheets.dates import ORDERS, DateReader
+from migsched.sheets.durations import MARKS, UNITS, UnreadableCell
+from migsched.sheets.jobs_sheet import split_names
+from migsched.sheets.sheet import Sheet, heading, text_of
+from migsched.sheets.upload import SETTINGS
 
 _DAYS: tuple[str, ...] = get_args(Weekday)
 _CHOICES = {"time_unit": ("seconds", "minutes", "hours"), "decimal": ("point", "comma"), "date_order": ORDERS}

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from migsched.formats.upload import SETTINGS
-from migsched.formats.workbook_writing import Workbook
+from migsched.exports.workbook_writing import Workbook
+from migsched.sheets.upload import SETTINGS
 
 _JOBS: list[list[Any]] = [
     ["id", "family", "paint", "press", "assembly", "release", "factories", "note"],

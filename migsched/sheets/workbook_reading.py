@@ -8,10 +8,10 @@ import zlib
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 from xlsxwriter.utility import xl_cell_to_rowcol
 
-from migsched.formats.sheet import Sheet, UnreadableFile, rows_from
-from migsched.formats.upload import File
 from migsched.model.faults import Findings, listing
 from migsched.model.limits import Limits
+from migsched.sheets.sheet import Sheet, UnreadableFile, rows_from
+from migsched.sheets.upload import File
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

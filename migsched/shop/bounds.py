@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.model.shop import Shop
-from migsched.model.ticks import Ints
+from migsched.shop.shop import Shop
+from migsched.shop.ticks import Ints
 
 _MAX_GROUPS = 32  # sets of eligible factories that get a bound of their own
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.model.calendar import CalendarError, WorkCalendar
 from migsched.model.faults import Findings, Place, counted, listing, suggestion
 from migsched.model.limits import Limits
 from migsched.model.request import Factory, Job, Problem
-from migsched.model.setups import read_setups
-from migsched.model.shop import MachineSetups, Sequences, Shop
-from migsched.model.ticks import Scale
+from migsched.shop.calendar import CalendarError, WorkCalendar
+from migsched.shop.setups import read_setups
+from migsched.shop.shop import MachineSetups, Sequences, Shop
+from migsched.shop.ticks import Scale
 
 _MAX_HORIZON_TICKS = 2**61  # leaves room for sums in 64 bits
 

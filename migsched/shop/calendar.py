@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from migsched.model.faults import suggestion
 from migsched.model.request import Calendar, TimeUnit, Weekday
-from migsched.model.ticks import MICRO
+from migsched.shop.ticks import MICRO
 
 SECONDS_PER_UNIT = {"seconds": 1, "minutes": 60, "hours": 3600}
 YEARS = 30  # how far a calendar reaches

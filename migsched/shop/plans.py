@@ -2,7 +2,7 @@
 
 from migsched.model.faults import Findings, Place, listing, suggestion
 from migsched.model.request import Plan
-from migsched.model.shop import Sequences, Shop
+from migsched.shop.shop import Sequences, Shop
 
 
 def complete_plan(shop: Shop, plan: Plan, findings: Findings) -> Sequences:

@@ -11,7 +11,7 @@ from migsched.model.faults import MAX_FAULTS, Findings, Place, counted, listing,
 from migsched.model.fields import MAX_TIME, why_no_time
 from migsched.model.limits import Limits
 from migsched.model.request import Factory, Job, Problem, SetupTable
-from migsched.model.shop import MachineSetups
+from migsched.shop.shop import MachineSetups
 
 ANY_FAMILY = "*"
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from migsched.model.request import Calendar, TimeUnit
-from migsched.model.ticks import Ints
+from migsched.shop.ticks import Ints
 
 Sequences = list[list[int]]  # for each factory, its jobs in order
 

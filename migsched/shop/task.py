@@ -6,13 +6,13 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from migsched.model.building import build_shop
 from migsched.model.faults import Findings
 from migsched.model.limits import NO_LIMITS, Limits
-from migsched.model.plans import complete_plan, starting_plan
 from migsched.model.request import Algorithm, EvaluateRequest, Options, SolveRequest
-from migsched.model.shop import Sequences, Shop
 from migsched.model.wording import reworded
+from migsched.shop.building import build_shop
+from migsched.shop.plans import complete_plan, starting_plan
+from migsched.shop.shop import Sequences, Shop
 
 SECONDS_PER_JOB = 0.1
 MAX_MILP_JOBS = 20

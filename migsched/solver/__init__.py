@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from migsched.model.reading import read_task
 from migsched.model.request import SolveRequest
-from migsched.model.solution import Solution
+from migsched.schedule.solution import Solution
+from migsched.shop.task import read_task
 from migsched.solver.compiling import compile_kernels
 from migsched.solver.solving import Progress, solve_task
 

@@ -6,14 +6,14 @@ from contextlib import contextmanager
 from functools import cache
 
 from migsched.model.generating import generate
-from migsched.model.reading import read_task
+from migsched.shop.task import read_task
 from migsched.solver.kernels.jit import CACHE_DIRECTORY
 from migsched.solver.solving import solve_task
 
 
 @cache
 def compile_kernels() -> None:
-    """Two small solves reach them all; tests/solver/test_kernels.py holds that."""
+    """Two small solves reach them all; tests/solver/kernels holds that."""
     with _one_process_at_a_time():
         for algorithm, iterations in (("auto", 50), ("mig", 1)):
             options = {"algorithm": algorithm, "max_iterations": iterations, "seed": 1}

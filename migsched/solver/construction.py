@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from migsched.model.shop import Sequences, Shop
+from migsched.shop.shop import Sequences, Shop
 from migsched.solver.kernels.insertion import append_all, insert_all
 from migsched.solver.kernels.lines import Lines, new_lines, sequences_of
 from migsched.solver.kernels.plant import Nodes, Plant

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from migsched.model.shop import MachineSetups, Sequences, Shop
-from migsched.model.timeline import build_timeline
+from migsched.schedule.timeline import build_timeline
+from migsched.shop.shop import MachineSetups, Sequences, Shop
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from migsched.model.shop import Sequences
+from migsched.shop.shop import Sequences
 from migsched.solver.construction import LANE_STEPS_PER_CALL, inserted
 from migsched.solver.kernels.chance import random_state
 from migsched.solver.kernels.lines import new_lines, restore, sequences_of
 from migsched.solver.kernels.mig_moves import BASIC_MOVES, HYBRID_MOVES, apply_hybrid, construct, destroy, perturb
 from migsched.solver.kernels.plant import Nodes, Plant
-from migsched.solver.relaxation import Relaxation
+from migsched.solver.proofs.relaxation import Relaxation
 from migsched.solver.run import Run
 
 _BOUND_SHARE = 0.02

@@ -7,12 +7,12 @@ from typing import Any
 import highspy
 import numpy as np
 
-from migsched.model.shop import Sequences, Shop
+from migsched.shop.shop import Sequences, Shop
 from migsched.solver.construction import inserted
-from migsched.solver.exact import dense_setups
 from migsched.solver.kernels.lines import sequences_of
 from migsched.solver.kernels.plant import Plant
-from migsched.solver.relaxation import Relaxation
+from migsched.solver.proofs.exact import dense_setups
+from migsched.solver.proofs.relaxation import Relaxation
 from migsched.solver.run import Run
 
 _HORIZON = 1000.0  # times are scaled so that the best known makespan is at most this

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from migsched.model.answers import StoppedBy
-from migsched.model.reading import Task
-from migsched.model.shop import Sequences, Shop
+from migsched.shop.shop import Sequences, Shop
+from migsched.shop.task import Task
 
 _MAX_HISTORY = 200
 _REPORT_EVERY_SECONDS = 0.05

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from migsched.model.answers import Improvement, Search
-from migsched.model.bounds import quick_bound
-from migsched.model.reading import Task
-from migsched.model.shop import Sequences
-from migsched.model.solution import Solution
-from migsched.model.ticks import time_of
-from migsched.model.timeline import build_timeline
-from migsched.solver.auto import solve_auto
+from migsched.schedule.solution import Solution
+from migsched.schedule.timeline import build_timeline
+from migsched.shop.bounds import quick_bound
+from migsched.shop.shop import Sequences
+from migsched.shop.task import Task
+from migsched.shop.ticks import time_of
+from migsched.solver.auto.search import solve_auto
 from migsched.solver.construction import dispatched, inserted, missing_from
 from migsched.solver.frozen import open_part
 from migsched.solver.kernels.lines import sequences_of

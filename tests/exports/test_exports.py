@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from migsched import solve
-from migsched.formats.exports import EXPORTS
+from migsched.exports.catalogue import EXPORTS
 from tests.shops import job, request_for
 
 AWKWARD = ["=1+1", "<b>", "@x", "-1", "007", 'a,"b"\n', "http://example.com", "bell\x07", "<r>x</r>"]

@@ -1,29 +1,14 @@
 """Reading requests: what they mean, and what is wrong with them."""
 
-from decimal import Decimal
-
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from migsched import InvalidRequest, Solution, solve
-from migsched.model.reading import read_evaluation, read_task
-from migsched.model.timeline import build_timeline
+from migsched import InvalidRequest, solve
+from migsched.shop.task import read_task
 from tests.shops import job, request_for
 
 A, B = job("A", family="red"), job("B", family="white")
 COLOURS = {"families": ["red", "white"], "times": [[0, 1], [2, 0]]}
 CALENDAR = {"start": "2027-01-04T06:00"}
-
-
-def evaluated(request, *sequence):
-    shop, sequences, warnings = read_evaluation({"problem": request["problem"], "plan": {"F1": list(sequence)}})
-    return Solution(build_timeline(shop, sequences), 0, None, warnings)
-
-
-def setups_of(request, *sequence):
-    timeline = evaluated(request, *sequence).timeline
-    return [timeline.time(one.setups[0]) for one in timeline.factories[0].jobs]
 
 
 @pytest.mark.parametrize(
@@ -129,61 +114,3 @@ def test_sums_that_would_overflow_are_refused():
 def test_ordinary_edges(request_, makespan):
     solution = solve(request_)
     assert (repr(solution.makespan), solution.optimal) == (repr(makespan), True)
-
-
-@settings(derandomize=True, deadline=None, database=None)
-@given(st.lists(st.decimals(0, 10**7, places=6), min_size=1, max_size=8))
-def test_decimals_add_up_exactly(times):
-    request = request_for(*(job(number, [float(time)], 0) for number, time in enumerate(times)))
-    solution = evaluated(request, *range(len(times)))
-    assert (Decimal(repr(solution.makespan)), solution.warnings) == (sum(times), [])
-
-
-def test_rules():
-    jobs = [
-        job(name, family=family)
-        for name, family in zip("ABCDEF", ["red", "red", "blue", "blue", "white", "red"], strict=True)
-    ]
-    rules = [("red", "*", 9), ("red", "blue", 1), ("blue", "blue", 2), ("*", "red", 5), (None, "white", 3)]
-    request = request_for(
-        *jobs,
-        setups=[{"rules": [dict(zip(("from", "to", "time"), rule, strict=True)) for rule in rules], "default": 7}],
-    )
-    # No rule names red first or red after red; the first match wins; blue after blue is named; the default; * to red.
-    assert setups_of(request, *"ABCDEF") == [0, 0, 9, 2, 7, 5]
-    assert setups_of(request, *"EABCDF")[0] == 3
-
-
-def test_a_state_replaces_initial_and_may_be_a_family_without_jobs():
-    factory = {"id": "F1", "machines": {"M1": {"family": "white"}}}
-    assert setups_of(request_for(A, factories=[factory], setups=[{**COLOURS, "initial": [8, 8]}]), "A") == [2]
-
-
-def test_a_setup_stands_just_before_a_released_job():
-    request = request_for({**A, "release": 10}, setups=[{**COLOURS, "initial": [3, 3]}])
-    bars = evaluated(request, "A").gantt()["factories"][0]["lanes"][0]["bars"]
-    assert [(bar["kind"], bar["start"], bar["end"]) for bar in bars] == [("setup", 7, 10), ("processing", 10, 11)]
-
-
-def test_evaluate_lists_everything_that_is_wrong_with_a_plan():
-    factories = [{"id": "x", "frozen": ["B"]}, {"id": "y"}]
-    problem = request_for({**A, "factories": ["y"]}, B, job("C"), factories=factories)["problem"]
-    with pytest.raises(InvalidRequest) as raised:
-        read_evaluation({"problem": problem, "plan": {"x": ["A", "B", "Z"], "y": ["B"], "z": []}})
-    assert {fault.pointer: fault.detail for fault in raised.value.faults} == {
-        "/plan/x/0": "job A may not be made in x",
-        "/plan/x/2": "there is no job Z",
-        "/plan/y/0": "job B is planned twice: in x and in y",
-        "/plan/z": "there is no factory z",
-        "/plan/x": "factory x must start with its frozen jobs, in order: B",
-        "/plan": "the plan lacks job C",
-    }
-
-
-def test_an_old_plan_gives_way_to_the_problem():
-    factories = [{"id": "x", "frozen": ["B"]}, {"id": "y"}]
-    request = request_for(
-        {**A, "factories": ["y"]}, B, factories=factories, options={"initial_plan": {"x": ["A"], "y": ["B"]}}
-    )
-    solution = solve(request)
-    assert (solution.plan, len(solution.warnings)) == ({"x": ["B"], "y": ["A"]}, 2)

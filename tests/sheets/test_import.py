@@ -7,10 +7,10 @@ import openpyxl
 import pytest
 
 from migsched import InvalidRequest, solve
-from migsched.formats.importing import import_request
-from migsched.formats.template import template_workbook
-from migsched.formats.upload import File, Upload
 from migsched.model.limits import Limits
+from migsched.sheets.importing import import_request
+from migsched.sheets.template import template_workbook
+from migsched.sheets.upload import File, Upload
 from tests.service.calls import refusal
 
 JOBS = "id,family,paint,assembly,note\n007,red,1.5,90,Grün\nB,white,2,0,\n"

@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from migsched import solve
-from migsched.model.calendar import WorkCalendar
 from migsched.model.request import Calendar
+from migsched.shop.calendar import WorkCalendar
 from tests.shops import job, request_for
 
 DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]

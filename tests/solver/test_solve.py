@@ -6,7 +6,7 @@ import pytest
 
 from migsched import InvalidRequest, solve
 from migsched.model.generating import generate
-from migsched.model.reading import read_task
+from migsched.shop.task import read_task
 from migsched.solver import solve_task, solving
 from migsched.solver.frozen import open_part
 from migsched.solver.kernels.plant import lay_out

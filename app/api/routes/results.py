@@ -10,7 +10,7 @@ from app.api.problems import documented
 from app.api.routes.common import POLL_AGAIN, Id, found
 from app.api.service import service_of
 from app.store.records import is_done
-from migsched.formats.exports import EXPORTS
+from migsched.exports.catalogue import EXPORTS
 from migsched.model.answers import Gantt, Schedule
 
 router = APIRouter(prefix="/v1/solves/{id}", tags=["results"], responses=documented(404, 409, 503))

@@ -14,10 +14,10 @@ from app.api.routes.common import json_body
 from app.api.routes.results import file_answer
 from app.api.schemas import Evaluation, Validation, json_response
 from app.api.service import service_of
-from migsched.formats.exports import EXPORTS
-from migsched.formats.template import template_workbook
-from migsched.formats.upload import SETTINGS, File, Upload
+from migsched.exports.catalogue import EXPORTS
 from migsched.model.decoding import unreadable, unzipped
+from migsched.sheets.template import template_workbook
+from migsched.sheets.upload import SETTINGS, File, Upload
 
 router = APIRouter(prefix="/v1", tags=["tools"], responses=documented(*BODY_PROBLEMS, 503))
 

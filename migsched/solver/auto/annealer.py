@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from migsched.model.shop import Sequences, Shop
+from migsched.shop.shop import Sequences, Shop
 from migsched.solver.kernels.annealing import Climate, Walk, anneal
 from migsched.solver.kernels.chance import Random
 from migsched.solver.kernels.lines import new_lines, sequences_of, set_sequences
@@ -10,7 +10,7 @@ from migsched.solver.kernels.mig_moves import construct, destroy
 from migsched.solver.kernels.plant import Plant
 from migsched.solver.kernels.proposals import MOVE_KINDS, REFIT, Guide
 from migsched.solver.kernels.vectors import lane_rows
-from migsched.solver.relaxation import Weights
+from migsched.solver.proofs.relaxation import Weights
 
 _WORK_PER_ITERATION = 15_000  # a unit is about one proposal; a millisecond in all
 _MEMORY = 0.98  # of the rewards, per iteration

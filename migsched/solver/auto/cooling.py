@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from migsched.model.shop import Shop
+from migsched.shop.shop import Shop
 from migsched.solver.kernels.annealing import Climate
 from migsched.solver.kernels.proposals import CANDIDATES
 from migsched.solver.kernels.vectors import Floats
-from migsched.solver.relaxation import Weights
+from migsched.solver.proofs.relaxation import Weights
 
 # A round runs from one of these to 1.
 MELTING = -0.25  # hot enough to break up clusters and family runs; it forgets its start, so long rounds only

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from migsched.model.shop import Shop
+from migsched.shop.shop import Shop
 from migsched.solver.kernels.plant import Nodes, Plant
 from migsched.solver.kernels.proposals import CANDIDATES, Guide
 from migsched.solver.kernels.tours import cheapest_columns, follow_assignment
-from migsched.solver.relaxation import Relaxation
+from migsched.solver.proofs.relaxation import Relaxation
 
 _CANDIDATES_PER_KIND = 3
 

@@ -4,17 +4,17 @@ import itertools
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
-from migsched.model.shop import Sequences
-from migsched.solver.annealer import Annealer
+from migsched.shop.shop import Sequences
+from migsched.solver.auto.annealer import Annealer
+from migsched.solver.auto.cooling import HOT, WARM, cooling_for
+from migsched.solver.auto.guidance import first_tour, guide_from
+from migsched.solver.auto.team import Team
 from migsched.solver.construction import cut_tour, dispatched
-from migsched.solver.cooling import HOT, WARM, cooling_for
-from migsched.solver.guidance import first_tour, guide_from
 from migsched.solver.kernels.annealing import Climate
 from migsched.solver.kernels.chance import random_state
 from migsched.solver.kernels.plant import Plant
-from migsched.solver.relaxation import Relaxation
+from migsched.solver.proofs.relaxation import Relaxation
 from migsched.solver.run import Run
-from migsched.solver.team import Team
 
 _BOUND_SHARE = 0.05
 _ROUND_GROWTH = 8

@@ -5,10 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from migsched.solver.annealer import Annealer
-from migsched.solver.cooling import HOT, MELTING, Cooling
-from migsched.solver.exact import exact_steps
+from migsched.solver.auto.annealer import Annealer
+from migsched.solver.auto.cooling import HOT, MELTING, Cooling
 from migsched.solver.kernels.annealing import Climate
+from migsched.solver.proofs.exact import exact_steps
 from migsched.solver.run import Run
 
 _MAX_STRIDE = 24  # iterations between two meetings of several threads; waking one can take a millisecond

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from migsched.model.shop import Sequences, Shop
+from migsched.shop.shop import Sequences, Shop
 from migsched.solver.kernels.jit import inline, kernel, routine
 from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup
 from migsched.solver.kernels.vectors import LANES, Floats, Vector, lane_rows, largest, load, maximum, splat, store

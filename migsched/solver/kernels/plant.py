@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.model.shop import Shop
+from migsched.shop.shop import Shop
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.vectors import LANES, Floats, Vector, gather, lane_rows, load
 

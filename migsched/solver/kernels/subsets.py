@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.model.ticks import Ints
+from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import inline, kernel
 
 BITS_PER_JOB = 4  # an order is packed into one integer, as job + 1, the last job lowest

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.model.ticks import Ints
+from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import inline, kernel
 from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup
 from migsched.solver.kernels.vectors import LANES, Floats, load, splat, total

@@ -4,8 +4,8 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from migsched.model.shop import Sequences, Shop
-from migsched.model.ticks import Ints
+from migsched.shop.shop import Sequences, Shop
+from migsched.shop.ticks import Ints
 from migsched.solver.kernels.subsets import BITS_PER_JOB, Enumeration, SmallFactory, add_factory, enumerate_orders
 from migsched.solver.run import Run
 

@@ -11,8 +11,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.model.shop import Shop
-from migsched.model.ticks import Ints
+from migsched.shop.shop import Shop
+from migsched.shop.ticks import Ints
 from migsched.solver.kernels.plant import Nodes, Plant
 from migsched.solver.kernels.transport import Transport, augment, reprice, weigh_setups
 from migsched.solver.kernels.vectors import LANES, Floats, lane_rows

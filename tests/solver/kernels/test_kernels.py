@@ -11,17 +11,17 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 from migsched.solver import kernels
-from migsched.solver.annealer import Annealer
-from migsched.solver.cooling import cooling_for
-from migsched.solver.guidance import guide_from
+from migsched.solver.auto.annealer import Annealer
+from migsched.solver.auto.cooling import cooling_for
+from migsched.solver.auto.guidance import guide_from
 from migsched.solver.kernels import insertion, mig_moves, proposals, refitting, splices
 from migsched.solver.kernels.chance import random_state
 from migsched.solver.kernels.lines import new_lines, refresh, sequences_of
 from migsched.solver.kernels.transport import augment
 from migsched.solver.kernels.vectors import lane_rows, largest
-from migsched.solver.relaxation import Relaxation
+from migsched.solver.proofs.relaxation import Relaxation
 from tests.shops import plain_end, random_request
-from tests.solver.test_optima import started_run
+from tests.solver.proofs.test_optima import started_run
 
 SEEDS = range(15)
 
@@ -176,7 +176,7 @@ def test_warming_up_compiles_every_kernel_and_nothing_compiles_later():
     script = """
 from migsched.solver import compile_kernels, solve
 from tests.shops import random_request
-from tests.solver.test_kernels import kernels_compiled
+from tests.solver.kernels.test_kernels import kernels_compiled
 compile_kernels()
 assert set(kernels_compiled().values()) == {1}, kernels_compiled()
 for seed in range(60):

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from migsched import solve
-from migsched.model.bounds import quick_bound
-from migsched.model.reading import read_task
-from migsched.model.ticks import time_of
+from migsched.shop.bounds import quick_bound
+from migsched.shop.task import read_task
+from migsched.shop.ticks import time_of
 from migsched.solver.construction import dispatched
-from migsched.solver.exact import exact_steps
 from migsched.solver.frozen import open_part
 from migsched.solver.kernels.plant import lay_out
 from migsched.solver.milp import search_model
-from migsched.solver.relaxation import Relaxation
+from migsched.solver.proofs.exact import exact_steps
+from migsched.solver.proofs.relaxation import Relaxation
 from migsched.solver.run import Run
 from tests.shops import assert_valid, plain_optimum, random_request
 

@@ -1,0 +1,1 @@
+"""A solution as CSV, xlsx and SVG."""

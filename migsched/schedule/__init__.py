@@ -1,0 +1,1 @@
+"""Sequences to times, and the answers made from them."""

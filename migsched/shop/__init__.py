@@ -1,0 +1,1 @@
+"""A checked problem, in positions and ticks, and the task of solving it."""
