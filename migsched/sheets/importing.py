@@ -17,6 +17,7 @@ from migsched.sheets.sheet import Row, Sheet, UnreadableFile, heading
 from migsched.sheets.sheet_settings import calendar_of, factories_of, new_context
 from migsched.sheets.upload import File, Upload
 from migsched.sheets.workbook_reading import is_workbook, workbook_sheets
+from migsched.shop.setups import family_on
 from migsched.shop.task import read_task
 
 _SETUP_WORDS = r"(?:set ?ups?|change ?overs?)(?: (?:times?|table|matrix))?"
@@ -158,16 +159,11 @@ def _tables_of(
         layouts = "a square with the same families along the top and down the side, nor rows of from, to and time"
         sheet.fault(context.findings, f"this is neither {layouts}")
         return {}
-    needed = {_family_on(job, machine) for job in jobs for machine in served}
+    needed = {family_on(machine, job.get("family"), job["id"]) for job in jobs for machine in served}
     table = read_square(sheet, header, needed, context)
     if served and not table["families"]:
         sheet.fault(context.findings, f"the table has none of the jobs' families: {listing(sorted(needed))}")
     return dict.fromkeys(served, table)
-
-
-def _family_on(job: dict[str, Any], machine: str) -> str:
-    family = job.get("family")
-    return (family.get(machine) if isinstance(family, dict) else family) or job["id"]  # type: ignore[no-any-return]
 
 
 def _machine_of(sheet: Sheet, machines: list[str], context: Context) -> str | None:

@@ -62,8 +62,13 @@ def read_setups(
     return result
 
 
+def family_on(machine: str, family: str | dict[str, str] | None, job_id: str) -> str:
+    """A job's key in that machine's setup table."""
+    return (family.get(machine) if isinstance(family, dict) else family) or job_id
+
+
 def _usage(machine: str, jobs: list[Job], factories: list[Factory]) -> _Usage:
-    keys = [(job.family.get(machine) if isinstance(job.family, dict) else job.family) or job.id for job in jobs]
+    keys = [family_on(machine, job.family, job.id) for job in jobs]
     states = [state.family if (state := (factory.machines or {}).get(machine)) else None for factory in factories]
     return _Usage(machine, keys, Counter(keys), states)
 
