@@ -12,6 +12,7 @@ from migsched.solver.kernels.chance import random_state
 from migsched.solver.kernels.lines import new_lines, restore, sequences_of
 from migsched.solver.kernels.mig_moves import BASIC_MOVES, HYBRID_MOVES, apply_hybrid, construct, destroy, perturb
 from migsched.solver.kernels.plant import Nodes, Plant
+from migsched.solver.lockstep import step_together
 from migsched.solver.proofs.relaxation import Relaxation
 from migsched.solver.run import Run
 
@@ -28,10 +29,7 @@ def solve_mig(run: Run, plant: Plant, given: Sequences | None) -> None:
     offered = math.inf
     with ThreadPoolExecutor(len(searches)) as pool:
         while not run.is_over():
-            others = [pool.submit(next, other) for other in steps[1:]]
-            next(steps[0])
-            for other in others:
-                other.result()
+            step_together(pool, next, steps)
             run.iterations = searches[0].iterations
             best = min(searches, key=lambda search: search.best_makespan)
             if best.best_makespan < offered:

@@ -1,4 +1,4 @@
-"""Annealers in lockstep, one to a thread, so that a run repeats exactly whatever the threads' timing."""
+"""Annealers in lockstep, one to a thread, through a round."""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -8,6 +8,7 @@ import numpy as np
 from migsched.solver.auto.annealer import Annealer
 from migsched.solver.auto.cooling import HOT, MELTING, Cooling
 from migsched.solver.kernels.annealing import Climate
+from migsched.solver.lockstep import step_together
 from migsched.solver.proofs.exact import exact_steps
 from migsched.solver.run import Run
 
@@ -63,11 +64,8 @@ class Team:
     def _step(self, climates: list[Climate]) -> None:
         if self._run.task.max_iterations:
             climates = climates[: self._iterations_left()]
-        others = [self._pool.submit(annealer.pass_through, climates) for annealer in self._annealers[1:]]
-        self._annealers[0].pass_through(climates)
-        for other in others:
-            other.result()
-        if others:  # smooth makespans compare only under the same weights
+        step_together(self._pool, lambda annealer: annealer.pass_through(climates), self._annealers)
+        if len(self._annealers) > 1:  # smooth makespans compare only under the same weights
             weights = np.mean([annealer.weights for annealer in self._annealers], axis=0)
             for annealer in self._annealers:
                 annealer.weights[:] = weights
