@@ -7,28 +7,15 @@ from datetime import datetime
 from html import escape
 from itertools import chain, cycle
 
+from migsched.exports.palette import COLOURS, NAMED, SETUP
 from migsched.model.answers import Gantt, GanttFactory, Lane
 
-_COLOURS = (
-    "#8fb8de", "#f4b678", "#9fd3a0", "#ee9c9c", "#c3aee0", "#e8d77a",
-    "#86d0cb", "#e7a9cf", "#c8ab94", "#b7c97a", "#a9b1f0", "#b9c4cc",
-)  # fmt: skip
-# A family named red had better not be drawn in green.
-_NAMED = dict(zip(("blue", "orange", "green", "red", "purple", "yellow"), _COLOURS, strict=False))
-_NAMED |= {
-    "pink": _COLOURS[7],
-    "brown": _COLOURS[8],
-    "grey": "#cdd3d9",
-    "gray": "#cdd3d9",
-    "white": "#f3f0e2",
-    "black": "#929aa5",
-}
 _LEFT, _PLOT, _RIGHT, _TOP = 130, 1400, 60, 62
 _LANE, _FACTORY_HEADING, _CHARACTER = 24, 30, 6.4
 _STYLE = (
     "text{font:11px sans-serif;fill:#1c2530}.title{font-weight:bold;font-size:13px}.middle{text-anchor:middle}"
     ".end{text-anchor:end}.grid{stroke:#dde2e8}.break{stroke:#566270;stroke-dasharray:3 3}"
-    "rect{stroke:#fff;stroke-width:.4}.setup{fill:#3d4652}"
+    f"rect{{stroke:#fff;stroke-width:.4}}.setup{{fill:{SETUP}}}"
 )
 
 
@@ -46,8 +33,8 @@ class _Chart:
         self._per_time = _PLOT / (gantt["makespan"] or 1)
         self._colours: dict[str, str] = {}
         names = (family.values() if isinstance(family, dict) else [family] for family in gantt["families"].values())
-        taken = {_NAMED.get(name.lower()) for name in chain.from_iterable(names)}
-        self._free_colours = cycle(colour for colour in _COLOURS if colour not in taken)
+        taken = {NAMED.get(name.lower()) for name in chain.from_iterable(names)}
+        self._free_colours = cycle(colour for colour in COLOURS if colour not in taken)
         self.bottom = _TOP + sum(_FACTORY_HEADING + _LANE * len(factory["lanes"]) for factory in gantt["factories"])
 
     def parts(self) -> Iterator[str]:
@@ -106,13 +93,13 @@ class _Chart:
             family = family.get(machine) or next(iter(family.values()))
         name = family or job
         if name not in self._colours:
-            self._colours[name] = _NAMED.get(name.lower()) or next(self._free_colours)
+            self._colours[name] = NAMED.get(name.lower()) or next(self._free_colours)
         return self._colours[name]
 
     def _legend(self) -> Iterator[str]:
         x, y = float(_LEFT), self.bottom + 14
-        is_telling = self._gantt["families"] and len(self._colours) <= len(_COLOURS)
-        for name, colour in [("setup", "#3d4652"), *(self._colours.items() if is_telling else ())]:
+        is_telling = self._gantt["families"] and len(self._colours) <= len(COLOURS)
+        for name, colour in [("setup", SETUP), *(self._colours.items() if is_telling else ())]:
             yield f'<rect fill="{colour}" x="{x:.1f}" y="{y}" width="12" height="12"/>'
             yield _text(x + 16, y + 10, name[:14])
             x += 32 + _CHARACTER * len(name[:14])

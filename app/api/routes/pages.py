@@ -1,5 +1,6 @@
 """The planner's page and the API reference, with every file served from here."""
 
+import json
 from importlib.resources import files
 
 from fastapi import FastAPI, Response
@@ -7,11 +8,18 @@ from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
+from migsched.exports.palette import COLOURS, NAMED, SETUP
+
 _STATIC = files("app.ui") / "static"
 _PAGE_HEADERS = {"Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'", "Cache-Control": "no-cache"}
 
 
 def add_pages(app: FastAPI) -> None:
+    @app.get("/static/palette.js", include_in_schema=False)
+    async def palette() -> Response:
+        module = f"export default {json.dumps({'colours': COLOURS, 'named': NAMED, 'setup': SETUP})};"
+        return Response(module, media_type="text/javascript")
+
     # In a clone, the examples are links into examples/.
     app.mount("/static", StaticFiles(directory=str(_STATIC), follow_symlink=True))
     app.mount("/swagger", StaticFiles(packages=[("fastapi_swagger", "resources")]))

@@ -1,5 +1,5 @@
 // The Gantt chart's state and controls: zoom, pan, hover, search and keys.
-import { Colours } from "./colours.js";
+import { Colours, SETUP } from "./colours.js";
 import { UNIT_SYMBOLS, byId, html, number, svg } from "./dom.js";
 import { View, drawAxis, drawBars, drawFactory } from "./drawing.js";
 import { Timescale, firstWhere, stampText } from "./timescale.js";
@@ -76,7 +76,7 @@ export class Chart {
 
   #showLegend() {
     const families = [...this.colours.byFamily];
-    const entries = [...families.slice(0, MAX_LEGEND), ["setup", "#3d4652"], ...(this.scale.breaks().length ? [["off shift", "#e4e8ed"]] : [])];
+    const entries = [...families.slice(0, MAX_LEGEND), ["setup", SETUP], ...(this.scale.breaks().length ? [["off shift", "#e4e8ed"]] : [])];
     byId("legend").replaceChildren(...entries.map(([name, colour]) => {
       const swatch = html("i");
       swatch.style.background = colour;

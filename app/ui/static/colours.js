@@ -1,12 +1,9 @@
-// Light enough for dark labels, on screen and on paper.
-const PALETTE = [
-  "#8fb8de", "#f4b678", "#9fd3a0", "#ee9c9c", "#c3aee0", "#e8d77a", "#86d0cb", "#e7a9cf", "#c8ab94", "#b7c97a", "#a9b1f0", "#b9c4cc",
-];
-// A family named red had better not be drawn in green.
-const NAMED = new Map(Object.entries({
-  blue: PALETTE[0], orange: PALETTE[1], green: PALETTE[2], red: PALETTE[3], purple: PALETTE[4], yellow: PALETTE[5],
-  pink: PALETTE[7], brown: PALETTE[8], grey: "#cdd3d9", gray: "#cdd3d9", white: "#fbfaf3", black: "#929aa5",
-}));
+// Gives each family its colour. The server makes palette.js from the colours of its SVG export.
+import palette from "./palette.js";
+
+const PALETTE = palette.colours;
+const NAMED = new Map(Object.entries(palette.named));
+export const SETUP = palette.setup;
 
 export class Colours {
   constructor(gantt, jobs) {

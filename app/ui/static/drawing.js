@@ -1,4 +1,5 @@
 // Draws what is in view. All bars of one colour are one path, which keeps 9,000 of them smooth.
+import { SETUP } from "./colours.js";
 import { svg } from "./dom.js";
 import { firstWhere } from "./timescale.js";
 
@@ -70,7 +71,7 @@ export function drawBars(lanes, view, isShown = () => true) {
       if (!isSetup) labels.push(...label(piece.job, x + width / 2, (row + 0.5) * height, width, height));
     }
   });
-  const shapes = [...paths].map(([colour, d]) => svg("path", colour ? { d, class: "work", fill: colour } : { d, class: "setup" }));
+  const shapes = [...paths].map(([colour, d]) => svg("path", colour ? { d, class: "work", fill: colour } : { d, class: "setup", fill: SETUP }));
   return [...shapes, ...labels];
 }
 
