@@ -1,7 +1,7 @@
 """The planner's page and the API reference, with every file served from here."""
 
 import json
-from importlib.resources import files
+from pathlib import Path
 
 from fastapi import FastAPI, Response
 from fastapi.openapi.docs import get_swagger_ui_html
@@ -10,7 +10,7 @@ from fastapi.staticfiles import StaticFiles
 
 from migsched.exports.palette import COLOURS, NAMED, SETUP
 
-_STATIC = files("app.ui") / "static"
+_STATIC = Path(__file__).parents[2] / "ui" / "static"
 _PAGE_HEADERS = {"Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'", "Cache-Control": "no-cache"}
 
 
@@ -20,13 +20,14 @@ def add_pages(app: FastAPI) -> None:
         module = f"export default {json.dumps({'colours': COLOURS, 'named': NAMED, 'setup': SETUP})};"
         return Response(module, media_type="text/javascript")
 
-    # In a clone, the examples are links into examples/.
-    app.mount("/static", StaticFiles(directory=str(_STATIC), follow_symlink=True))
+    if not (_STATIC / "examples").is_dir():  # a wheel has examples/ there, and a clone at its root
+        app.mount("/static/examples", StaticFiles(directory=_STATIC.parents[2] / "examples"))
+    app.mount("/static", StaticFiles(directory=_STATIC))
     app.mount("/swagger", StaticFiles(packages=[("fastapi_swagger", "resources")]))
 
     @app.get("/", include_in_schema=False)
     async def planner_page() -> Response:
-        return FileResponse(str(_STATIC / "index.html"), headers=_PAGE_HEADERS)
+        return FileResponse(_STATIC / "index.html", headers=_PAGE_HEADERS)
 
     @app.get("/docs", include_in_schema=False)
     async def reference() -> Response:
