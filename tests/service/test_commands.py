@@ -63,16 +63,20 @@ def test_solve_names_what_is_wrong(tmp_path, arguments, words):
     ],
 )
 def test_the_commands_of_a_page_work(server, tmp_path, page, expected):
-    """Blocks marked `sh` are run; those marked `console` start servers or take long."""
-    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    """Blocks marked `sh` are run, and must leave the clone clean; those marked `console` start servers or take long."""
+    clone = tmp_path / "clone"
+    shutil.copytree(EXAMPLES, clone / "examples")
     blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     script = "".join(code if kind == "sh" else f"python - <<'END'\n{code}END\n" for kind, code in blocks)
     script = script.replace("localhost:8000", server.url.removeprefix("http://"))
-    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    ran = subprocess.run(["bash", "-euc", script], cwd=tmp_path, env=os.environ | path, capture_output=True, text=True)
+    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}", "TMPDIR": str(tmp_path)}
+    ran = subprocess.run(["bash", "-euc", script], cwd=clone, env=os.environ | path, capture_output=True, text=True)
     assert ran.returncode == 0, ran.stderr
     assert '"about:blank"' not in ran.stdout
     assert [words for words in expected if words not in ran.stdout] == []
+    assert sorted(path.name for path in clone.rglob("*")) == sorted(
+        ["examples", *(path.name for path in EXAMPLES.rglob("*"))]
+    )
 
 
 def test_the_docs_name_every_setting_and_link_to_what_exists():
