@@ -1,5 +1,6 @@
 """What is wrong with a request, and where."""
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -63,7 +64,20 @@ class Findings:
         for position, name in enumerate(ids):
             if positions.setdefault(name, position) != position:
                 self.fault((*place, position, *key), f"{what} {name} is listed twice")
+        self.warn_of_lookalikes(positions, what)
         return positions
+
+    def warn_of_lookalikes(self, names: Iterable[str], what: str) -> None:
+        """Ids are exact, so "CABINET" would miss the rule for "cabinet" without a word."""
+        first: dict[str, str] = {}
+        pairs = []
+        for name in dict.fromkeys(names):
+            if (other := first.setdefault(loose(name).replace(" ", ""), name)) != name:
+                pairs.append(f'"{other}" and "{name}"')
+        if pairs:
+            self.warn(
+                f"these {what} names differ only in letter case or spaces, and count as different: {listing(pairs)}"
+            )
 
 
 def pointer(place: Place) -> str:
@@ -73,6 +87,11 @@ def pointer(place: Place) -> str:
 
 def shorten(text: str, length: int = 60) -> str:
     return text if len(text) <= length else text[: length - 3] + "..."
+
+
+def loose(name: str) -> str:
+    """What stays of a name when stray spaces and letter case do not count."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

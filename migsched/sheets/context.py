@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from migsched.model.faults import Findings
+from migsched.model.faults import Findings, loose
 from migsched.model.request import TimeUnit
 from migsched.sheets.durations import TimeReader, UnreadableCell
-from migsched.sheets.sheet import Cell, Row, Sheet, loose
+from migsched.sheets.sheet import Cell, Row, Sheet
 
 
 class Spellings:

@@ -4,11 +4,12 @@ import re
 from datetime import date, datetime
 from typing import Any
 
+from migsched.model.faults import loose
 from migsched.sheets.context import Context
 from migsched.sheets.dates import DateReader, is_date
 from migsched.sheets.durations import UnreadableCell
 from migsched.sheets.job_columns import JobColumns, job_columns
-from migsched.sheets.sheet import Cell, Row, Sheet, loose, text_of
+from migsched.sheets.sheet import Cell, Row, Sheet, text_of
 
 _NOTHING = ("", "-", "\u2013", "\u2014")
 _EXCEL_SERIALS = range(40_000, 60_000)  # the years 2009 to 2064

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from migsched.model.faults import listing
+from migsched.model.faults import listing, loose
 from migsched.sheets.context import Context
 from migsched.sheets.durations import TimeReader, shown, split_unit
-from migsched.sheets.sheet import Cell, Row, Sheet, heading, loose, text_of
+from migsched.sheets.sheet import Cell, Row, Sheet, heading, text_of
 
 Table = dict[str, Any]
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
 
-from migsched.model.faults import Findings
+from migsched.model.faults import Findings, loose
 
 Cell = str | float | datetime | date | time | timedelta | bool  # "" is empty
 
@@ -72,11 +72,6 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else repr(cell)
     return str(cell)
-
-
-def loose(name: str) -> str:
-    """What stays of a family's or factory's name when spaces and letter case do not count."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def heading(name: str) -> str:

@@ -102,7 +102,8 @@ def _check_table(table: SetupTable, place: Place, users: list[_Usage], jobs: lis
         for name in ("families", "initial"):
             if getattr(table, name) is not None:
                 findings.fault((*place, name), f"{name} belongs to a matrix of times, not to rules")
-        used = {family for usage in users for family in usage.sources}
+        used = dict.fromkeys(family for usage in users for family in usage.sources)
+        findings.warn_of_lookalikes([*families, *used], "family")
         if unused := [family for family in families if family not in used]:
             findings.warn(f"setup rules name families that no job has: {listing(unused)}")
     else:

@@ -1,5 +1,7 @@
 """What setup tables mean."""
 
+import pytest
+
 from tests.evaluating import evaluated
 from tests.shops import job, request_for
 
@@ -30,3 +32,18 @@ def test_rules():
 def test_a_state_replaces_initial_and_may_be_a_family_without_jobs():
     factory = {"id": "F1", "machines": {"M1": {"family": "white"}}}
     assert setups_of(request_for(A, factories=[factory], setups=[{**COLOURS, "initial": [8, 8]}]), "A") == [2]
+
+
+@pytest.mark.parametrize("spelling", ["RED", "red ", " Red", "r ed", "red\u00a0"])
+def test_a_family_that_only_looks_like_a_rules_gets_a_warning(spelling):
+    table = {"rules": [{"from": "*", "to": "red", "time": 60}], "default": 40}
+    request = request_for(A, job("B", family=spelling), setups=[table])
+    assert setups_of(request, "A", "B") == [0, 40]  # ids stay exact
+    [warning] = evaluated(request, "A", "B").warnings
+    assert warning.endswith(f'differ only in letter case or spaces, and count as different: "red" and "{spelling}"')
+
+
+def test_other_lookalikes_get_a_warning_too():
+    table = {"families": ["red", "Red"], "times": [[0, 1], [1, 0]]}
+    request = request_for(A, {**A, "id": "a"}, factories=[{"id": "F1"}, {"id": "f1"}], setups=[table])
+    assert [warning.split()[1] for warning in evaluated(request, "A", "a").warnings] == ["factory", "job", "family"]
