@@ -22,7 +22,7 @@ def add_pages(app: FastAPI) -> None:
 
     if not (_STATIC / "examples").is_dir():  # a wheel has examples/ there, and a clone at its root
         app.mount("/static/examples", StaticFiles(directory=_STATIC.parents[2] / "examples"))
-    app.mount("/static", StaticFiles(directory=_STATIC))
+    app.mount("/static", StaticFiles(directory=_STATIC, follow_symlink=True))  # some installers link each file
     app.mount("/swagger", StaticFiles(packages=[("fastapi_swagger", "resources")]))
 
     @app.get("/", include_in_schema=False)
