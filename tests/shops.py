@@ -3,9 +3,11 @@
 import itertools
 import json
 import random
+from fractions import Fraction
 from pathlib import Path
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
+GOALS = ["makespan", "setup_time", "tardiness", "late_jobs", "flow_time", "changes"]
 
 
 def example(name):
@@ -50,6 +52,28 @@ def random_request(seed, jobs=None, machines=None, running=True, scale=1):
     if running and draw.random() < 0.7:
         _set_running(draw, time, job_list, factories, setups)
     return request_for(*job_list, factories=factories, machines=machine_names, setups=setups)
+
+
+def with_goals(request, seed, scale=1):
+    """Adds due dates, weights, an earlier plan and an objective, each to some requests."""
+    draw, problem, options = random.Random(-seed), request["problem"], {}
+    jobs, dated, weighted = problem["jobs"], draw.choice([0, 0.5, 1, 1]), draw.random() < 0.7
+    for one in jobs:
+        if draw.random() < dated:
+            one["due"] = draw.randint(-5 * scale, 15 * len(jobs) * scale)
+        if weighted:
+            one["weight"] = draw.choice([0, 0.25, 1, 2, 7, 10 * scale])
+    if draw.random() < 0.4:
+        options["initial_plan"] = {factory["id"]: [] for factory in problem["factories"]}
+        for name in draw.sample(["gone", *(one["id"] for one in jobs)], draw.randint(len(jobs) - 1, len(jobs) + 1)):
+            draw.choice(list(options["initial_plan"].values())).append(name)
+    goals = GOALS[: 5 + ("initial_plan" in options)]
+    if draw.random() < 0.8:
+        options["objective"] = [
+            draw.choice([draw.choice(goals), {goal: draw.choice([0.5, 1, 3, 40]) for goal in draw.sample(goals, 2)}])
+            for _ in range(draw.randint(1, 4))
+        ]
+    return {"problem": problem, "options": options}
 
 
 def _set_running(draw, time, jobs, factories, setups):
@@ -102,28 +126,66 @@ def plain_end(problem, factory, sequence):
     return max((end for *_, end in plain_operations(problem, factory, sequence)), default=0)
 
 
-def plain_optimum(problem):
+def plain_line(request, factory, sequence):
+    """The goals of one factory."""
+    problem, goals = request["problem"], dict.fromkeys(GOALS, 0)
+    jobs = {one["id"]: one for one in problem["jobs"]}
+    for name, resource, setup, _, end in plain_operations(problem, factory, sequence):
+        goals["setup_time"] += setup
+        if resource == "assembly":
+            weight, late_by = Fraction(str(jobs[name].get("weight", 1))), max(0, end - jobs[name].get("due", end))
+            goals["makespan"] = end
+            goals["tardiness"] += weight * late_by
+            goals["late_jobs"] += weight * (late_by > 0)
+            goals["flow_time"] += weight * (end - jobs[name].get("release", 0))
+    earlier = request["options"].get("initial_plan", {})
+    shared = {name for names in earlier.values() for name in names if name in jobs}
+    then, now = ([None, *filter(shared.__contains__, line)] for line in (earlier.get(factory["id"], []), sequence))
+    goals["changes"] = len(set(itertools.pairwise(now)) - set(itertools.pairwise(then)))
+    return goals
+
+
+def _together(lines):
+    return {goal: (max if goal == "makespan" else sum)(line[goal] for line in lines) for goal in GOALS}
+
+
+def plain_goals(request, plan):
+    return _together([plain_line(request, one, plan[one["id"]]) for one in request["problem"]["factories"]])
+
+
+def plain_levels(request):
+    problem, options = request["problem"], request["options"]
+    weight = sum(Fraction(str(one.get("weight", 1))) for one in problem["jobs"])
+    last = {"flow_time": 1, "setup_time": weight / len(problem["factories"])}
+    default = ["tardiness"] * any("due" in one for one in problem["jobs"])
+    default += ["makespan", "changes" if "initial_plan" in options else last]
+    return [{level: 1} if isinstance(level, str) else level for level in options.get("objective", default)]
+
+
+def plain_values(levels, goals):
+    return [sum(Fraction(str(weight)) * goals[goal] for goal, weight in level.items()) for level in levels]
+
+
+def every_plans_goals(request):
     """By trying every factory and order."""
-    frozen = {name for factory in problem["factories"] for name in factory.get("frozen", [])}
-    free = [one for one in problem["jobs"] if one["id"] not in frozen]
-    ids = [factory["id"] for factory in problem["factories"]]
-    best = {}
+    factories = request["problem"]["factories"]
+    frozen = {name for factory in factories for name in factory.get("frozen", [])}
+    free = [one for one in request["problem"]["jobs"] if one["id"] not in frozen]
+    ids, known = [factory["id"] for factory in factories], {}
 
-    def best_end(factory, names):
-        if (factory["id"], names) not in best:
-            orders = itertools.permutations(names)
-            best[factory["id"], names] = min(
-                plain_end(problem, factory, [*factory.get("frozen", []), *order]) for order in orders
-            )
-        return best[factory["id"], names]
+    def lines(factory, homes):
+        names = tuple(one["id"] for one, home in zip(free, homes, strict=True) if home == factory["id"])
+        if (factory["id"], names) not in known:
+            orders = ([*factory.get("frozen", []), *order] for order in itertools.permutations(names))
+            known[factory["id"], names] = [plain_line(request, factory, order) for order in orders]
+        return known[factory["id"], names]
 
-    return min(
-        max(
-            best_end(factory, tuple(one["id"] for one, home in zip(free, homes, strict=True) if home == factory["id"]))
-            for factory in problem["factories"]
-        )
-        for homes in itertools.product(*(one.get("factories", ids) for one in free))
-    )
+    for homes in itertools.product(*(one.get("factories", ids) for one in free)):
+        yield from map(_together, itertools.product(*(lines(factory, homes) for factory in factories)))
+
+
+def plain_optimum(problem):
+    return min(goals["makespan"] for goals in every_plans_goals({"problem": problem, "options": {}}))
 
 
 def assert_valid(problem, schedule, gantt):

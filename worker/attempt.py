@@ -34,7 +34,7 @@ def run_attempt(store: BackStore, attempt: Attempt) -> None:
         report = Report.failure(f"the solver failed: {type(error).__name__}: {error}"[:500])
     signal.alarm(0)  # a result may wait for the store as long as it must
     if _patiently(lambda: store.report(attempt, report)) and report.status == "succeeded":
-        figures = {name: float(report.fields[name]) for name in ("makespan", "gap", "spent")}
+        figures = {name: float(report.fields[name]) for name in ("makespan", "value", "gap", "spent")}
         log.info("solve succeeded", extra=fields | figures)
 
 
@@ -73,7 +73,7 @@ class _Reporter(threading.Thread):
         super().__init__(daemon=True)
         self._store, self._attempt = store, attempt
         self._latest: Progress | None = None
-        self._stored: tuple[float, float] | None = None
+        self._stored: int | None = None
         self.is_stopped = "stop" in attempt.record
         self.is_handing_back = False
         self.finished = threading.Event()
@@ -95,12 +95,11 @@ class _Reporter(threading.Thread):
                     due += (time.thread_time() - busy_since) / _REPORTING_SHARE
 
     def _report(self, progress: Progress) -> None:
-        figures = progress.makespan, progress.lower_bound
-        best = progress.solution() if figures != self._stored else None
+        best = progress.solution() if progress.revision != self._stored else None
         report = Report.progress(progress.fraction, progress.seconds, best)
         if not self.finished.is_set():
             self._store.report(self._attempt, report)
-            self._stored = figures
+            self._stored = progress.revision
 
 
 def _patiently(call: Callable[[], Result]) -> Result:

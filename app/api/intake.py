@@ -9,16 +9,14 @@ from typing import Any
 from pydantic_core import to_json
 
 from app.api.schemas import Evaluation, Validation
-from app.store.records import Submission, unpack_solution
+from app.store.records import StoredResult, Submission, unpack_solution
 from migsched.exports.catalogue import EXPORTS
 from migsched.model.decoding import json_text, parse_json, unreadable
 from migsched.model.faults import MAX_FAULTS, Fault, InvalidRequest, shorten, suggestion
 from migsched.model.limits import Limits
 from migsched.schedule.solution import Solution
-from migsched.schedule.timeline import build_timeline
 from migsched.sheets.importing import import_request
 from migsched.sheets.upload import Upload
-from migsched.shop.bounds import quick_bound
 from migsched.shop.task import read_evaluation, read_task
 
 Intake = tuple[list[Submission], str]  # and the body's fingerprint
@@ -59,16 +57,15 @@ def validate(body: bytes, limits: Limits) -> Validation:
 
 
 def evaluate(body: bytes, limits: Limits) -> bytes:
-    shop, sequences, warnings = read_evaluation(parse_json(json_text(body, limits)), limits)
-    solution = Solution(build_timeline(shop, sequences), quick_bound(shop), None, warnings)
-    return to_json(Evaluation(schedule=solution.schedule(), gantt=solution.gantt(), warnings=warnings))
+    solution = Solution.evaluated(*read_evaluation(parse_json(json_text(body, limits)), limits))
+    return to_json(Evaluation(schedule=solution.schedule(), gantt=solution.gantt(), warnings=solution.warnings))
 
 
 def import_sheets(upload: Upload, limits: Limits) -> bytes:
     return to_json(import_request(upload, limits))
 
 
-def render(result: bytes, export: str, factory: str | None) -> bytes:
+def render(result: StoredResult, export: str, factory: str | None) -> bytes:
     solution = unpack_solution(result)
     if factory is not None and factory not in solution.plan:
         detail = f"there is no factory {shorten(factory)}{suggestion(factory, solution.plan)}"

@@ -47,8 +47,11 @@ class SolveStatus(TypedDict):
     makespan: float | None
     """Of the best schedule so far."""
     lower_bound: float | None
+    """On the makespan."""
+    value: float | None
+    """Of the objective's first level."""
     gap: float | None
-    """(makespan - lower_bound) / makespan."""
+    """The share of `value` that a better schedule could save at most."""
     warnings: list[str]
     error: str | None
     """Why it failed."""
@@ -142,6 +145,7 @@ def solve_status(record: Record) -> SolveStatus:
         expires_at=moment("expires_at"),
         makespan=parsed("makespan"),
         lower_bound=parsed("lower_bound"),
+        value=parsed("value", parsed("makespan")),  # format 1 knew no other first level
         gap=parsed("gap"),
         warnings=parsed("warnings"),
         error=record.get("error"),

@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 from app.api.schemas import ProblemDetails
 from migsched.model.request import EvaluateRequest, SolveRequest
 
-_DESCRIPTION = """Chooses each job's factory and order so that the last one ends as early as possible.
+_DESCRIPTION = """Chooses each job's factory and order so that orders are on time and the last one ends early.
 
 Submit a request to `/v1/solves`, poll its status (or pass `wait`), then fetch the schedule and the Gantt data.
 Times are numbers from 0 up, exact to six decimals. Errors are RFC 9457 problem details."""

@@ -10,7 +10,16 @@ from redis.backoff import NoBackoff
 from redis.exceptions import ConnectionError as RedisConnectionError
 from redis.retry import Retry
 
-from app.store.records import Record, check_format, pack_solution, record_from, unpack_request, unpack_solution
+from app.store.records import (
+    Record,
+    StoredResult,
+    check_format,
+    needs_request,
+    pack_solution,
+    record_from,
+    unpack_request,
+    unpack_solution,
+)
 from app.store.scripts import PREFIX, key, script
 from migsched.schedule.solution import Solution
 
@@ -35,7 +44,7 @@ class Report:
         fields = {"progress": repr(round(fraction, 4)), "spent": repr(seconds)}
         if best is None:
             return cls(fields)
-        figures = {"makespan": best.makespan, "lower_bound": best.lower_bound, "gap": best.gap}
+        figures = {"makespan": best.makespan, "lower_bound": best.lower_bound, "gap": best.gap, "value": best.value}
         return cls(fields | {name: json.dumps(figure) for name, figure in figures.items()}, pack_solution(best))
 
     @classmethod
@@ -71,7 +80,10 @@ class BackStore:
         (request_format, request), (result_format, result) = pipeline.execute()
         check_format(request_format)
         check_format(result_format)
-        return unpack_request(request) if request else None, unpack_solution(result) if result else None
+        if not request:
+            return None, None
+        stored = StoredResult(result, request if needs_request(result_format) else None)
+        return unpack_request(request), unpack_solution(stored) if result else None
 
     def should_stop(self, attempt: Attempt) -> bool:
         token, stop = self.connection.hmget(key("solve", attempt.solve_id), "token", "stop")

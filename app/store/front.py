@@ -13,7 +13,16 @@ from redis.backoff import NoBackoff
 from redis.exceptions import ConnectionError as RedisConnectionError
 
 from app.settings import Settings
-from app.store.records import Record, Status, Submission, check_format, new_ids, record_from
+from app.store.records import (
+    Record,
+    Status,
+    StoredResult,
+    Submission,
+    check_format,
+    needs_request,
+    new_ids,
+    record_from,
+)
 from app.store.scripts import CHANNEL, key, script
 
 Outcome = Literal["accepted", "replayed", "conflict", "full"]
@@ -65,10 +74,15 @@ class FrontStore:
     async def solve(self, solve_id: str) -> Record | None:
         return record_from(await self._redis.hgetall(key("solve", solve_id))) or None
 
-    async def packed(self, kind: Literal["request", "result"], solve_id: str) -> bytes | None:
-        version, packed = await self._redis.hmget(key(kind, solve_id), "format", "zlib")
-        check_format(version)
-        return packed  # type: ignore[no-any-return]
+    async def request(self, solve_id: str) -> bytes | None:
+        return (await self._packed("request", solve_id))[1]
+
+    async def result(self, solve_id: str) -> StoredResult | None:
+        version, packed = await self._packed("result", solve_id)
+        if not needs_request(version):
+            return StoredResult(packed, None) if packed else None
+        request = await self.request(solve_id)
+        return StoredResult(packed, request) if packed and request else None
 
     async def stop(self, solve_id: str) -> Record | None:
         return record_from(await self._run("stop", solve_id)) or None
@@ -116,6 +130,11 @@ class FrontStore:
         if info.get("maxmemory") and info.get("maxmemory_policy") != "noeviction":
             risks.append("maxmemory-policy is not noeviction, so a full Redis drops solves")
         return risks
+
+    async def _packed(self, kind: str, solve_id: str) -> tuple[bytes | None, bytes | None]:
+        version, packed = await self._redis.hmget(key(kind, solve_id), "format", "zlib")
+        check_format(version)
+        return version, packed
 
     async def _run(self, name: str, *arguments: str | bytes | int) -> Any:
         return await self._scripts[name](args=arguments)

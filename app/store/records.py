@@ -9,6 +9,7 @@ from typing import Literal
 
 from pydantic import TypeAdapter
 
+from app.store.migrations import from_format_1
 from app.store.scripts import FORMAT
 from migsched.schedule.solution import Solution
 from migsched.shop.task import Task
@@ -37,6 +38,12 @@ class Submission:
         settled = {"seed": str(task.seed), "time_limit": repr(task.time_limit), "threads": str(task.threads)}
         name = {} if task.name is None else {"name": task.name}
         return cls({**settled, **name, "warnings": json.dumps(task.warnings)}, zlib.compress(text, 1))
+
+
+@dataclass(frozen=True)
+class StoredResult:
+    packed: bytes
+    request: bytes | None  # packed too; only where the result's format needs it
 
 
 def new_ids(count: int) -> list[str]:
@@ -69,5 +76,12 @@ def pack_solution(solution: Solution) -> bytes:
     return zlib.compress(_SOLUTION.dump_json(solution, by_alias=True), 1)
 
 
-def unpack_solution(packed: bytes) -> Solution:
-    return _SOLUTION.validate_json(zlib.decompress(packed))
+def needs_request(result_format: bytes | None) -> bool:
+    return result_format == b"1"
+
+
+def unpack_solution(stored: StoredResult) -> Solution:
+    text = zlib.decompress(stored.packed)
+    if stored.request is None:
+        return _SOLUTION.validate_json(text)
+    return _SOLUTION.validate_python(from_format_1(json.loads(text), unpack_request(stored.request)))

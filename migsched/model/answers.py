@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, NotRequired
 from pydantic import WithJsonSchema, with_config
 from typing_extensions import TypedDict
 
+from migsched.model.levels import Goal
 from migsched.model.request import Algorithm, TimeUnit
 
 StoppedBy = Literal["time_limit", "max_iterations", "target_gap", "optimal", "request"]
@@ -32,6 +33,16 @@ class ScheduledJob(Span):
     position: int
     """In its factory, from 1."""
     metadata: dict[str, Any]
+    due: NotRequired[float]
+    """Only for a job with a due date, as are the next three."""
+    due_at: NotRequired[str | None]
+    """`due`, stamped as an end is. Null without a calendar, and for a negative `due`."""
+    tardiness: NotRequired[float]
+    """max(0, end - due), unweighted."""
+    tardiness_if_next: NotRequired[float]
+    """What that would be if the job came right after the frozen ones, in its best factory. A frozen job's own."""
+    changed: NotRequired[bool]
+    """Whether the job counts in `changes`; only with an `initial_plan`."""
 
 
 @documented
@@ -45,11 +56,25 @@ class ScheduledFactory(TypedDict):
     sequence: list[str]
 
 
+@documented
+class ScheduledLevel(TypedDict):
+    """One level of the objective."""
+
+    weights: dict[Goal, float]
+    value: float
+    """The weighted sum of those goals."""
+    lower_bound: float
+    """No schedule that is as good on the earlier levels has less."""
+
+
+@documented
 class Improvement(TypedDict):
-    """A shorter makespan, and when it was found."""
+    """A better value of the first level, and when it was found."""
 
     seconds: float
     makespan: Number
+    """Of the best schedule with that value."""
+    value: Number
 
 
 @documented
@@ -62,7 +87,7 @@ class Search(TypedDict):
     iterations: int
     seconds: float
     stopped_by: StoppedBy | None
-    """Null while the search goes on."""
+    """What ended the work on the first level, or `request` for any level. Null while the search goes on."""
     history: list[Improvement]
     """Thinned to at most 200 points; the first and the last are always there."""
 
@@ -81,11 +106,21 @@ class Schedule(TypedDict):
     lower_bound: float
     """No schedule ends before this."""
     gap: float
-    """(makespan - lower_bound) / makespan."""
+    """(value - lower_bound) / value, of the objective's first level."""
     optimal: bool
-    """True only with a proof."""
+    """True only with a proof for the first level."""
     setup_time: float
     """Over all machines of all factories."""
+    flow_time: float
+    """The sum of weight x (end - release)."""
+    tardiness: NotRequired[float]
+    """The sum of weight x max(0, end - due); only with due dates."""
+    late_jobs: NotRequired[float]
+    """The sum of the weights of the jobs that end after their due date; only with due dates."""
+    changes: NotRequired[int]
+    """The jobs of `initial_plan` that are in another factory, or follow another of its jobs; only with such a plan."""
+    objective: list[ScheduledLevel]
+    """The most important level first."""
     factories: list[ScheduledFactory]
     jobs: list[ScheduledJob]
     search: Search | None

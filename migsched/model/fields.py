@@ -1,6 +1,7 @@
-"""The small types that requests are made of: ids, times, moments and matrices."""
+"""The small types that requests are made of: ids, times, weights, moments and matrices."""
 
-from datetime import datetime
+from contextlib import suppress
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Annotated, Any
 
@@ -47,14 +48,15 @@ def _read_id(value: Any) -> str:
     return value
 
 
-def _read_time(value: Any) -> float:
+def read_amount(value: Any, least: float = 0) -> float:
+    """A time or a weight."""
     if type(value) not in (int, float):
         if not isinstance(value, np.integer | np.floating | Decimal):
             raise refusal(f"must be a number, not {kind_of(value)}")
         value = float(value)
-    if 0 <= value <= MAX_TIME:
+    if least <= value <= MAX_TIME:
         return value  # type: ignore[no-any-return]
-    raise refusal(why_no_time(value))
+    raise refusal(f"must be at least {least:,}" if value < least < 0 else why_no_time(value))
 
 
 def why_no_time(value: float) -> str:
@@ -75,7 +77,18 @@ def read_timestamp(value: Any) -> datetime:
 
 
 def _read_moment(value: Any) -> float | datetime:
-    return read_timestamp(value) if isinstance(value, str | datetime) else _read_time(value)
+    return read_timestamp(value) if isinstance(value, str | datetime) else read_amount(value)
+
+
+def _read_due(value: Any) -> float | date:
+    """A date without a time of day stays a date, since it means that day's end."""
+    if not isinstance(value, str | date):
+        return read_amount(value, -MAX_TIME)
+    text = value.strip() if isinstance(value, str) else value.isoformat()
+    moment = read_timestamp(value if isinstance(value, datetime) else text)
+    with suppress(ValueError):
+        return date.fromisoformat(text)
+    return moment
 
 
 def _read_matrix(rows: Any) -> NDArray[Any]:
@@ -124,11 +137,17 @@ _MATRIX_SCHEMA = {"type": "array", "items": {"type": "array", "items": {"type": 
 
 Id = Annotated[str, PlainValidator(_read_id), WithJsonSchema(_ID_SCHEMA)]
 Key = Annotated[str, PlainValidator(_read_id), WithJsonSchema({"type": "string"})]
-Time = Annotated[float, PlainValidator(_read_time), WithJsonSchema(_TIME_SCHEMA)]
+Time = Annotated[float, PlainValidator(read_amount), WithJsonSchema(_TIME_SCHEMA)]
+Weight = Time  # the same range and precision
 Timestamp = Annotated[
     datetime, PlainValidator(read_timestamp), PlainSerializer(datetime.isoformat), WithJsonSchema(_TIMESTAMP_SCHEMA)
 ]
 Moment = Annotated[
     float | datetime, PlainValidator(_read_moment), WithJsonSchema({"anyOf": [_TIME_SCHEMA, _TIMESTAMP_SCHEMA]})
+]
+Due = Annotated[
+    float | datetime | date,
+    PlainValidator(_read_due),
+    WithJsonSchema({"anyOf": [_TIME_SCHEMA | {"minimum": -MAX_TIME}, _TIMESTAMP_SCHEMA]}),
 ]
 Matrix = Annotated[Any, PlainValidator(_read_matrix), PlainSerializer(_matrix_rows), WithJsonSchema(_MATRIX_SCHEMA)]

@@ -5,10 +5,26 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Tag
 
-from migsched.model.fields import LIST, OBJECT, SINGLE, Id, Key, Matrix, Moment, Time, Timestamp, by_shape, refusal
+from migsched.model.fields import (
+    LIST,
+    OBJECT,
+    SINGLE,
+    Due,
+    Id,
+    Key,
+    Matrix,
+    Moment,
+    Time,
+    Timestamp,
+    Weight,
+    by_shape,
+    refusal,
+)
+from migsched.model.levels import MAX_LEVELS, WrittenLevel
 
 TimeUnit = Literal["seconds", "minutes", "hours"]
 Algorithm = Literal["auto", "mig", "milp"]
+Timing = Literal["earliest", "just_in_time"]
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 Ids = Annotated[list[Id], Field(fail_fast=True)]
 Times = Annotated[list[Time], Field(fail_fast=True)]
@@ -60,6 +76,10 @@ class Job(Part):
     """The factories that may make the job. Default: all."""
     release: Moment | None = None
     """No processing before this time or timestamp. The setup may be done earlier."""
+    due: Due | None = None
+    """The time or timestamp by which the assembly should end. A date alone is the end of that day. May be past."""
+    weight: Weight | None = None
+    """How much the job counts in `tardiness`, `late_jobs` and `flow_time`. Default: 1."""
     metadata: dict[str, Any] | None = None
     """Any small JSON object. Returned untouched with the job."""
 
@@ -161,16 +181,22 @@ class Problem(Part):
 
 
 class Options(Part):
-    """How to search, and when to stop."""
+    """What to search for, how, and when to stop."""
 
+    objective: Annotated[list[WrittenLevel], Field(min_length=1, max_length=MAX_LEVELS)] | None = None
+    """Levels, the most important first: each a goal, or weights by goal. A later level only breaks ties.
+    Default: `tardiness` if a job has a due date, then `makespan`, then flow time and setup time together, or
+    `changes` if there is an `initial_plan`."""
+    timing: Timing | None = None
+    """`earliest` (default), or `just_in_time`: parts are made as late as they can be without delaying an assembly."""
     algorithm: Algorithm = "auto"
     """`auto` is the best; `mig` is the published algorithm; `milp` is an exact model for small shops."""
     time_limit_seconds: Annotated[float, Field(strict=True, gt=0, allow_inf_nan=False)] | None = None
-    """Wall time from the worker's start, preparation included. Default: 0.1 per job."""
+    """Wall time from the worker's start, preparation included. Default: 0.1 per job, and at least 1."""
     max_iterations: Count | None = None
     """Stops on work done, and repeats exactly with the same `seed` and `threads`. Alone, it lifts the time limit."""
     target_gap: Annotated[float, Field(strict=True, ge=0, le=1)] = 0
-    """Stop once `gap` is at or below this."""
+    """The first level is good enough once `gap` is at or below this."""
     seed: Seed | None = None
     """Default: random, and echoed in the schedule."""
     threads: Count = 1
@@ -198,3 +224,5 @@ class EvaluateRequest(Part):
     problem: Problem
     plan: Plan
     """Job ids by factory, in order."""
+    options: Options | None = None
+    """As for a solve. `objective`, `timing` and `initial_plan` shape the answer."""

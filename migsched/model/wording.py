@@ -46,6 +46,8 @@ def _cause(error: ErrorDetails) -> str:
         return "is missing"
     if kind == "too_short":
         return "must not be empty"
+    if kind == "too_long":
+        return f"must have at most {error['ctx']['max_length']} items, not {error['ctx']['actual_length']}"
     if kind == "string_pattern_mismatch":
         return "must be a time of day such as 06:00"
     return "must " + error["msg"].split(" should ", 1)[1] if " should " in error["msg"][:20] else error["msg"]
@@ -70,7 +72,7 @@ def _subject(place: Place) -> str:
         return "the request"
     last = place[-1]
     if isinstance(last, int):
-        return f"item {last + 1} of {_subject(place[:-1])}"
+        return f"{'level' if place[-2:-1] == ('objective',) else 'item'} {last + 1} of {_subject(place[:-1])}"
     return shorten(f"processing on {last}" if place[-2:-1] == ("processing",) else last)
 
 

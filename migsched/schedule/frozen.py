@@ -2,8 +2,13 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from migsched.schedule.goals import goals_of
 from migsched.schedule.timeline import build_timeline
-from migsched.shop.shop import MachineSetups, Sequences, Shop
+from migsched.shop.objective import Goals
+from migsched.shop.shop import FIRST, NOWHERE, MachineSetups, Places, Sequences, Shop
+from migsched.shop.ticks import Ints
 
 
 @dataclass(frozen=True)
@@ -11,7 +16,7 @@ class OpenPart:
     """What is left to decide."""
 
     shop: Shop  # of the jobs that are not frozen
-    floor: int  # when the last frozen job ends
+    fixed: Goals  # of the frozen jobs
     _originals: list[int]
     _frozen: Sequences
 
@@ -43,10 +48,36 @@ def open_part(shop: Shop) -> OpenPart:
         processing=shop.processing[free],
         assembly=shop.assembly[free],
         release=shop.release[free],
+        due=shop.due[free],
+        weight=shop.weight[free],
         eligible=shop.eligible[free],
         setups=setups,
         machine_ready=machine_ready,
         assembly_ready=assembly_ready,
         frozen=[[] for _ in shop.factories],
+        places=shop.places and _open_places(shop.places, shop.frozen, free),
     )
-    return OpenPart(rest, timeline.makespan, free, shop.frozen)
+    return OpenPart(rest, goals_of(timeline), free, shop.frozen)
+
+
+def ends_if_next(shop: Shop) -> Ints:
+    """In a shop without frozen jobs: each job's end as the first of its best factory."""
+    ends = np.full(len(shop.jobs), np.iinfo(np.int64).max)
+    for factory in {shop.starting_state(factory): factory for factory in range(len(shop.factories))}.values():
+        setups = np.column_stack([table.first[factory, table.family] for table in shop.setups])
+        done = np.maximum(shop.machine_ready[factory] + setups, shop.release[:, None]) + shop.processing
+        built = np.maximum(done.max(axis=1), shop.assembly_ready[factory]) + shop.assembly
+        np.minimum(ends, built, out=ends, where=shop.eligible[:, factory])
+    return ends
+
+
+def _open_places(places: Places, frozen: Sequences, free: list[int]) -> Places:
+    """To be first among a factory's open jobs is to follow the last of its frozen ones that the plan knows."""
+    last = [[FIRST, *(job for job in line if places.factory[job] != NOWHERE)][-1] for line in frozen]
+    number = {original: job for job, original in enumerate(free)}
+    factories = places.factory[free]
+    previous = [
+        FIRST if factory != NOWHERE and before == last[factory] else number.get(before, NOWHERE)
+        for factory, before in zip(factories.tolist(), places.previous[free].tolist(), strict=True)
+    ]
+    return Places(factories, np.array(previous, np.int64))

@@ -1,4 +1,4 @@
-"""A timeline with its bound, and the answers made from it."""
+"""A timeline with its objective and bounds, and the answers made from it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,18 +11,27 @@ from migsched.model.answers import (
     Schedule,
     ScheduledFactory,
     ScheduledJob,
+    ScheduledLevel,
     Search,
     Span,
 )
-from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline
+from migsched.model.levels import Goal
+from migsched.schedule.frozen import ends_if_next, open_part
+from migsched.schedule.goals import goals_of
+from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline, build_timeline
+from migsched.shop.bounds import quick_bounds
 from migsched.shop.calendar import WorkCalendar
+from migsched.shop.objective import Goals, Level, goal_units
+from migsched.shop.shop import NO_DUE, Sequences
+from migsched.shop.task import Task
+from migsched.shop.ticks import number_of
 
 ASSEMBLY = "assembly"
 
 
-def gap_between(makespan: float, lower_bound: float) -> float:
+def gap_between(cost: int, bound: int) -> float:
     """Never rounded down to 0, which would claim a proof."""
-    return max(round((makespan - lower_bound) / makespan, 6), 1e-6) if makespan > lower_bound else 0
+    return max(round((cost - bound) / cost, 6), 1e-6) if cost > bound else 0
 
 
 @dataclass(frozen=True)
@@ -30,9 +39,32 @@ class Solution:
     """What `solve` returns. `schedule()` and `gantt()` are the service's answers, as dictionaries."""
 
     timeline: Timeline
-    bound_ticks: int
+    bound_ticks: int  # on the makespan
     search: Search | None
     warnings: list[str]
+    levels: list[Level]
+    level_bounds: list[int]
+    ends_if_next: dict[str, int]  # for the open jobs that have a due date
+
+    @classmethod
+    def of(
+        cls, task: Task, sequences: Sequences, bound_ticks: int, level_bounds: list[int], search: Search | None
+    ) -> "Solution":
+        timeline, if_next = build_timeline(task.shop, sequences, task.timing), {}
+        if task.shop.has_due_dates:
+            shop = open_part(task.shop).shop
+            ends = zip(shop.jobs, ends_if_next(shop).tolist(), shop.due.tolist(), strict=True)
+            if_next = {name: end for name, end, due in ends if due != NO_DUE}
+        return cls(timeline, bound_ticks, search, task.warnings, task.objective, level_bounds, if_next)
+
+    @classmethod
+    def evaluated(cls, task: Task, sequences: Sequences) -> "Solution":
+        bounds = quick_bounds(task.shop)
+        return cls.of(task, sequences, bounds.makespan, [level.cost(bounds) for level in task.objective], None)
+
+    @cached_property
+    def goals(self) -> Goals:
+        return goals_of(self.timeline)
 
     @property
     def makespan(self) -> float:
@@ -43,12 +75,28 @@ class Solution:
         return self.timeline.time(self.bound_ticks)
 
     @property
+    def objective(self) -> list[ScheduledLevel]:
+        return [
+            ScheduledLevel(
+                weights={goal: number_of(weight) for goal, weight in level.weights.items()},
+                value=level.value(level.cost(self.goals)),
+                lower_bound=level.value(bound),
+            )
+            for level, bound in zip(self.levels, self.level_bounds, strict=True)
+        ]
+
+    @property
+    def value(self) -> float:
+        """Of the first level, as `gap` and `optimal` are."""
+        return self.objective[0]["value"]
+
+    @property
     def gap(self) -> float:
-        return gap_between(self.timeline.makespan, self.bound_ticks)
+        return gap_between(self.levels[0].cost(self.goals), self.level_bounds[0])
 
     @property
     def optimal(self) -> bool:
-        return self.timeline.makespan == self.bound_ticks
+        return self.gap == 0
 
     @property
     def plan(self) -> dict[str, list[str]]:
@@ -65,7 +113,9 @@ class Solution:
             lower_bound=self.lower_bound,
             gap=self.gap,
             optimal=self.optimal,
-            setup_time=time(sum(setups)),
+            setup_time=self._amount("setup_time"),
+            flow_time=self._amount("flow_time"),
+            objective=self.objective,
             factories=[
                 ScheduledFactory(id=factory.id, makespan=time(factory.makespan), setup_time=time(setup), sequence=jobs)
                 for factory, setup, jobs in zip(factories, setups, self.plan.values(), strict=True)
@@ -75,6 +125,10 @@ class Solution:
         )
         if self._calendar:
             schedule["end_at"] = self._calendar.span(0, self.makespan)[1]
+        if any("due" in job for job in schedule["jobs"]):
+            schedule["tardiness"], schedule["late_jobs"] = self._amount("tardiness"), self._amount("late_jobs")
+        if "changed" in schedule["jobs"][0]:
+            schedule["changes"] = self.goals.changes
         return schedule
 
     def gantt(self, factory: str | None = None) -> Gantt:
@@ -102,6 +156,10 @@ class Solution:
         calendar = self.timeline.calendar
         return WorkCalendar(calendar, self.timeline.time_unit) if calendar else None
 
+    def _amount(self, goal: Goal) -> float:
+        units = goal_units(self.timeline.tick_millionths, self.timeline.weight_millionths)
+        return number_of(getattr(self.goals, goal) * units[goal])
+
     def _span(self, start: int, end: int) -> Span:
         span = Span(start=self.timeline.time(start), end=self.timeline.time(end))
         if self._calendar:
@@ -110,7 +168,16 @@ class Solution:
 
     def _job(self, job: JobTimes, factory: FactoryTimes, index: int) -> ScheduledJob:
         span = self._span(min(job.starts), job.assembly_end)
-        return {"id": job.id, "factory": factory.id, "position": index + 1, **span, "metadata": job.metadata}
+        row = ScheduledJob(id=job.id, factory=factory.id, position=index + 1, **span, metadata=job.metadata)  # type: ignore[typeddict-item]
+        if job.due is not None:
+            time = self.timeline.time
+            row["due"] = time(job.due)
+            row["due_at"] = self._calendar.span(0, row["due"])[1] if self._calendar and job.due >= 0 else None
+            row["tardiness"] = time(job.tardiness)
+            row["tardiness_if_next"] = time(max(0, self.ends_if_next.get(job.id, job.assembly_end) - job.due))
+        if job.changed is not None:
+            row["changed"] = job.changed
+        return row
 
     def _lanes(self, factory: FactoryTimes) -> list[Lane]:
         def utilization(work: int) -> float:

@@ -1,21 +1,77 @@
-"""Lower bounds that take a few array operations: from single jobs, from loads and from packing."""
+"""Lower bounds on every goal that take a few array operations: from single jobs, from loads and from packing."""
+
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.shop.shop import Shop
+from migsched.shop.lateness_bounds import Relaxed, late_weight_bound, tardiness_bound
+from migsched.shop.objective import Goals
+from migsched.shop.shop import NOWHERE, MachineSetups, Shop
 from migsched.shop.ticks import Ints
 
 _MAX_GROUPS = 32  # sets of eligible factories that get a bound of their own
 
 
-def quick_bound(shop: Shop) -> int:
-    """In ticks. Frozen jobs count as free ones, which can only lower the bound."""
-    least_setup, first_setup = _least_setups(shop), shop.least_first_setups()
+def quick_bounds(shop: Shop) -> Goals:
+    """Frozen jobs count as free ones, which can only lower a bound."""
+    entries = [_Entries.of(setups) for setups in shop.setups]
+    least_setup = np.column_stack(
+        [entry.after_job[table.family] for entry, table in zip(entries, shop.setups, strict=True)]
+    )
+    any_setup = np.minimum(least_setup, shop.least_first_setups())
     # [job, machine]: no processing starts before this.
-    starts = np.maximum(shop.machine_ready.min(axis=0) + np.minimum(least_setup, first_setup), shop.release[:, None])
+    starts = np.maximum(shop.machine_ready.min(axis=0) + any_setup, shop.release[:, None])
     assembly_ready = np.where(shop.eligible, shop.assembly_ready, np.iinfo(np.int64).max).min(axis=1)
     parts_done = np.maximum((starts + shop.processing).max(axis=1), assembly_ready)
+    relaxed = Relaxed.of(shop, any_setup, parts_done)
+    return Goals(
+        makespan=_makespan_bound(shop, least_setup, starts, parts_done),
+        setup_time=sum(entry.least_total(len(shop.factories)) for entry in entries),
+        tardiness=tardiness_bound(relaxed, shop.due),
+        late_jobs=late_weight_bound(relaxed, shop.due),
+        flow_time=tardiness_bound(relaxed, shop.release),
+        changes=_forced_changes(shop),
+    )
+
+
+@dataclass(frozen=True)
+class _Entries:
+    """The shortest setups that lead into each family of a machine."""
+
+    jobs: Ints
+    changeover: Ints  # from another family
+    within: Ints
+    first: Ints
+
+    @classmethod
+    def of(cls, setups: MachineSetups) -> "_Entries":
+        between = setups.between.copy()
+        np.fill_diagonal(between, between.max())
+        parts = between.min(axis=0), setups.between.diagonal(), setups.first.min(axis=0)
+        return cls(np.bincount(setups.family, minlength=len(between)), *(part.astype(np.int64) for part in parts))
+
+    @property
+    def after_job(self) -> Ints:
+        return np.where(self.jobs > 1, np.minimum(self.changeover, self.within), self.changeover)
+
+    def least_total(self, factories: int) -> int:
+        """Each family is entered at least once: by a changeover or, for one family a factory, from the start."""
+        used = self.jobs > 0
+        savings = np.sort(np.maximum(self.changeover - self.first, 0)[used])[-factories:]
+        further = (self.jobs - 1) * np.minimum(self.after_job, self.first)
+        return int((self.changeover + further)[used].sum() - savings.sum())
+
+
+def _forced_changes(shop: Shop) -> int:
+    if shop.places is None:
+        return 0
+    known = np.flatnonzero(shop.places.factory != NOWHERE)
+    may_stay = shop.eligible[known, shop.places.factory[known]] & (shop.places.previous[known] != NOWHERE)
+    return int(np.count_nonzero(~may_stay))
+
+
+def _makespan_bound(shop: Shop, least_setup: Ints, starts: Ints, parts_done: Ints) -> int:
     bound = int((parts_done + shop.assembly).max())
     for factories in _groups(shop.eligible):
         jobs = ~shop.eligible[:, ~factories].any(axis=1)  # those that can go nowhere else
@@ -27,17 +83,6 @@ def quick_bound(shop: Shop) -> int:
             heads = np.maximum(starts[jobs, machine], shop.machine_ready[factories, machine].min()) - setup
             bound = max(bound, _resource_bound(heads, shop.processing[jobs, machine] + setup, assembly, count))
     return bound
-
-
-def _least_setups(shop: Shop) -> Ints:
-    """[job, machine]: the shortest setup before the job when it follows another."""
-    after_job = []
-    for setups in shop.setups:
-        between = setups.between.copy()
-        alone = np.flatnonzero(np.bincount(setups.family, minlength=len(between)) < 2)
-        between[alone, alone] = between.max()
-        after_job.append(between.min(axis=0)[setups.family])
-    return np.array(after_job, np.int64).T
 
 
 def _groups(eligible: NDArray[np.bool_]) -> list[NDArray[np.bool_]]:

@@ -1,7 +1,7 @@
 """Checks a problem's fields against each other, and builds its shop."""
 
 import json
-from datetime import datetime
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from migsched.model.limits import Limits
 from migsched.model.request import Factory, Job, Problem
 from migsched.shop.calendar import CalendarError, WorkCalendar
 from migsched.shop.setups import read_setups
-from migsched.shop.shop import MachineSetups, Sequences, Shop
+from migsched.shop.shop import NO_DUE, MachineSetups, Sequences, Shop
 from migsched.shop.ticks import Scale
 
 _MAX_HORIZON_TICKS = 2**61  # leaves room for sums in 64 bits
@@ -29,6 +29,7 @@ def build_shop(problem: Problem, limits: Limits, findings: Findings) -> Shop:
     moments = _Moments(problem, findings)
     rows = [_processing(job, ("problem", "jobs", index), machines, findings) for index, job in enumerate(jobs)]
     release = [moments.read(job.release, ("problem", "jobs", index, "release")) for index, job in enumerate(jobs)]
+    due = [moments.read(job.due, ("problem", "jobs", index, "due")) for index, job in enumerate(jobs)]
     ready = [_ready(factory, index, machines, moments, findings) for index, factory in enumerate(factories)]
     eligible = _eligibility(jobs, factory_index, findings)
     frozen = _frozen(factories, job_index, eligible, findings)
@@ -38,13 +39,16 @@ def build_shop(problem: Problem, limits: Limits, findings: Findings) -> Shop:
     findings.raise_faults()
     setups = read_setups(problem, machines, factories, limits, findings)
 
-    times = [np.array(values, np.float64) for values in (rows, [job.assembly for job in jobs], release, ready)]
+    times = [np.array(values, np.float64) for values in (rows, [job.assembly for job in jobs], release, due, ready)]
     distinct = {id(table): table for table in setups}
     scale = Scale.fitting([*times, *(part for table in distinct.values() for part in (table.first, table.between))])
-    if scale.rounded:
-        findings.warn("some times have more than six decimals, and were rounded")
+    weights = np.array([1 if job.weight is None else job.weight for job in jobs], np.float64)
+    weight_scale = Scale.fitting([weights])
+    for what, fitted in (("times", scale), ("weights", weight_scale)):
+        if fitted.rounded:
+            findings.warn(f"some {what} have more than six decimals, and were rounded")
     in_ticks = {key: _in_ticks(table, scale) for key, table in distinct.items()}
-    processing_ticks, assembly_ticks, release_ticks, ready_ticks = map(scale.ticks, times)
+    processing_ticks, assembly_ticks, release_ticks, due_ticks, ready_ticks = map(scale.ticks, times)
     shop = Shop(
         jobs=list(job_index),
         machines=machines,
@@ -52,12 +56,15 @@ def build_shop(problem: Problem, limits: Limits, findings: Findings) -> Shop:
         processing=processing_ticks,
         assembly=assembly_ticks,
         release=release_ticks,
+        due=np.where([job.due is None for job in jobs], NO_DUE, due_ticks),
+        weight=weight_scale.ticks(weights),
         eligible=eligible,
         setups=[in_ticks[id(table)] for table in setups],
         machine_ready=ready_ticks[:, :-1].copy(),
         assembly_ready=ready_ticks[:, -1].copy(),
         frozen=frozen,
         tick_millionths=scale.tick_millionths,
+        weight_millionths=weight_scale.tick_millionths,
         time_unit=problem.time_unit,
         calendar=problem.calendar,
         families=[job.family for job in jobs],
@@ -78,8 +85,8 @@ class _Moments:
             findings.fault(("problem", "calendar", error.field), str(error))
             findings.raise_faults()
 
-    def read(self, moment: float | datetime | None, place: Place) -> float:
-        if not isinstance(moment, datetime):
+    def read(self, moment: float | date | None, place: Place) -> float:
+        if not isinstance(moment, date):
             return moment or 0
         try:
             if self._calendar is None:
@@ -205,8 +212,6 @@ def _in_ticks(setups: MachineSetups, scale: Scale) -> MachineSetups:
 
 
 def _check_horizon(shop: Shop, findings: Findings) -> None:
-    longest_setups = sum(max(int(table.between.max()), int(table.first.max())) for table in shop.setups)
-    work = shop.processing.sum(dtype=np.float64) + shop.assembly.sum(dtype=np.float64) + len(shop.jobs) * longest_setups
-    if work + max(shop.release.max(), shop.machine_ready.max(), shop.assembly_ready.max()) > _MAX_HORIZON_TICKS:
+    if shop.horizon() > _MAX_HORIZON_TICKS:
         findings.fault(("problem",), "the times are too large to add up exactly; use fewer decimals or smaller times")
     findings.raise_faults()

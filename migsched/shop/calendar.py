@@ -42,9 +42,9 @@ class WorkCalendar:
         if not self._extend():
             raise CalendarError("the calendar has no working time: it needs a shift on a day that is open", "shifts")
 
-    def working_time(self, moment: datetime) -> float:
-        """The working time between the start and a moment, rounded up to six decimals."""
-        instant = self._instant(moment)
+    def working_time(self, moment: date) -> float:
+        """The working time between the start and a timestamp, or the end of a day, rounded up to six decimals."""
+        instant = self._instant(moment) if isinstance(moment, datetime) else self._on_the_clock(moment, _DAY)
         while self._closes[-1] < instant:
             if not self._extend():
                 raise CalendarError(f"{moment.isoformat()} is more than {YEARS} years after the calendar's start")

@@ -1,8 +1,10 @@
 """A caller's plan, job ids by factory, to sequences."""
 
+import numpy as np
+
 from migsched.model.faults import Findings, Place, listing, suggestion
 from migsched.model.request import Plan
-from migsched.shop.shop import Sequences, Shop
+from migsched.shop.shop import FIRST, NOWHERE, Places, Sequences, Shop
 
 
 def complete_plan(shop: Shop, plan: Plan, findings: Findings) -> Sequences:
@@ -57,6 +59,16 @@ def starting_plan(shop: Shop, plan: Plan, findings: Findings) -> Sequences:
         if names:
             findings.warn(f"jobs of initial_plan that {what}: {listing(names)}")
     return sequences
+
+
+def places_in(shop: Shop, plan: Plan) -> Places:
+    """For a plan that has passed `starting_plan`, as it was written."""
+    jobs = {name: job for job, name in enumerate(shop.jobs)}
+    places = Places(*np.full((2, len(jobs)), NOWHERE))
+    for factory, name in enumerate(shop.factories):
+        known = [jobs[job] for job in plan.get(name, []) if job in jobs]
+        places.factory[known], places.previous[known] = factory, [FIRST, *known][:-1]
+    return places
 
 
 def _entries(shop: Shop, plan: Plan, root: Place, findings: Findings) -> list[tuple[int, str, Place]]:

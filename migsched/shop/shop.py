@@ -10,6 +10,8 @@ from migsched.model.request import Calendar, TimeUnit
 from migsched.shop.ticks import Ints
 
 Sequences = list[list[int]]  # for each factory, its jobs in order
+NO_DUE = 2**62  # past every end
+NOWHERE, FIRST = -2, -1  # see Places
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,24 @@ class MachineSetups:
 
 
 @dataclass(frozen=True)
+class Places:
+    """Where an initial plan has each job. Jobs that it lacks are NOWHERE, and do not count as anyone's `previous`."""
+
+    factory: Ints
+    previous: Ints  # a job; FIRST; or NOWHERE if the job can no longer follow it
+
+    def changed(self, factory: int, sequence: list[int]) -> NDArray[np.bool_]:
+        """By position."""
+        jobs = np.array(sequence, np.int64)
+        changed: NDArray[np.bool_] = self.factory[jobs] != NOWHERE
+        known = jobs[changed]
+        changed[changed.copy()] = (self.factory[known] != factory) | (
+            self.previous[known] != np.append(FIRST, known)[:-1]
+        )
+        return changed
+
+
+@dataclass(frozen=True)
 class Shop:
     jobs: list[str]
     machines: list[str]
@@ -29,16 +49,30 @@ class Shop:
     processing: Ints  # [job, machine]
     assembly: Ints  # by job
     release: Ints  # by job
+    due: Ints  # by job, or NO_DUE
+    weight: Ints  # by job, in steps of weight_millionths
     eligible: NDArray[np.bool_]  # [job, factory]
     setups: list[MachineSetups]  # by machine
     machine_ready: Ints  # [factory, machine]
     assembly_ready: Ints  # by factory
     frozen: Sequences
     tick_millionths: int
+    weight_millionths: int
     time_unit: TimeUnit
     calendar: Calendar | None
     families: list[str | dict[str, str] | None]  # by job, as given
     metadata: list[dict[str, Any]]  # by job
+    places: Places | None = None
+
+    @property
+    def has_due_dates(self) -> bool:
+        return bool((self.due != NO_DUE).any())
+
+    def horizon(self) -> int:
+        """No plan ends after about this, nor has more setup time."""
+        setups = sum(max(int(table.between.max()), int(table.first.max())) for table in self.setups)
+        work = self.processing.sum(dtype=np.float64) + self.assembly.sum(dtype=np.float64) + len(self.jobs) * setups
+        return int(work + max(self.release.max(), self.machine_ready.max(), self.assembly_ready.max()))
 
     def setups_along(self, factory: int, sequence: list[int]) -> Ints:
         """[position, machine]: the setup before each job of a factory's sequence."""

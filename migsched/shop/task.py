@@ -1,20 +1,22 @@
 """The way in: a JSON value to a checked task, or to every fault in it."""
 
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from migsched.model.faults import Findings
 from migsched.model.limits import NO_LIMITS, Limits
-from migsched.model.request import Algorithm, EvaluateRequest, Options, SolveRequest
+from migsched.model.request import Algorithm, EvaluateRequest, Options, SolveRequest, Timing
 from migsched.model.wording import reworded
 from migsched.shop.building import build_shop
-from migsched.shop.plans import complete_plan, starting_plan
+from migsched.shop.objective import Level, read_objective, tie_breaks
+from migsched.shop.plans import complete_plan, places_in, starting_plan
 from migsched.shop.shop import Sequences, Shop
 
 SECONDS_PER_JOB = 0.1
+LEAST_DEFAULT_SECONDS = 1.0  # on a busy machine, a shorter limit can pass before the search begins
 MAX_MILP_JOBS = 20
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -26,6 +28,9 @@ class Task:
 
     name: str | None
     shop: Shop
+    objective: list[Level]
+    tie_breaks: list[Level]  # searched after the objective, and not reported
+    timing: Timing
     algorithm: Algorithm
     time_limit: float
     max_iterations: int | None
@@ -38,18 +43,33 @@ class Task:
 
 
 def read_task(document: Any, limits: Limits = NO_LIMITS) -> Task:
-    request = _validated(SolveRequest, document, limits)
+    return _task(_validated(SolveRequest, document, limits), limits)
+
+
+def read_evaluation(document: Any, limits: Limits = NO_LIMITS) -> tuple[Task, Sequences]:
+    request = _validated(EvaluateRequest, document, limits)
+    task = _task(SolveRequest(problem=request.problem, options=request.options), limits)
+    return task, complete_plan(task.shop, request.plan, Findings())
+
+
+def _task(request: SolveRequest, limits: Limits) -> Task:
     options, findings = request.options or Options(), Findings(warnings=list(request.notes or []))
-    shop = build_shop(request.problem, limits, findings)
+    shop, initial = build_shop(request.problem, limits, findings), None
     if options.algorithm == "milp":
         _check_milp(shop, options, findings)
-    initial = None if options.initial_plan is None else starting_plan(shop, options.initial_plan, findings)
+    if options.initial_plan is not None:
+        initial = starting_plan(shop, options.initial_plan, findings)
+        shop = replace(shop, places=places_in(shop, options.initial_plan))
+    objective = read_objective(shop, options, findings)
     findings.raise_faults()
     if options.threads > limits.max_threads:
         findings.warn(f"threads was lowered to this server's limit of {limits.max_threads} (MIGSCHED_MAX_THREADS)")
     return Task(
         name=request.name,
         shop=shop,
+        objective=objective,
+        tie_breaks=tie_breaks(shop, objective) if options.algorithm == "auto" else [],
+        timing=options.timing or "earliest",
         algorithm=options.algorithm,
         time_limit=_time_limit(options, len(shop.jobs), limits),
         max_iterations=options.max_iterations,
@@ -60,12 +80,6 @@ def read_task(document: Any, limits: Limits = NO_LIMITS) -> Task:
         initial=initial,
         warnings=findings.warnings,
     )
-
-
-def read_evaluation(document: Any, limits: Limits = NO_LIMITS) -> tuple[Shop, Sequences, list[str]]:
-    request, findings = _validated(EvaluateRequest, document, limits), Findings()
-    shop = build_shop(request.problem, limits, findings)
-    return shop, complete_plan(shop, request.plan, findings), findings.warnings
 
 
 def _validated(model: type[Model], document: Any, limits: Limits) -> Model:
@@ -87,7 +101,7 @@ def _time_limit(options: Options, jobs: int, limits: Limits) -> float:
         return seconds
     if options.max_iterations is not None:
         return limits.max_time_limit_seconds
-    return min(round(SECONDS_PER_JOB * jobs, 6), limits.max_time_limit_seconds)
+    return min(max(round(SECONDS_PER_JOB * jobs, 6), LEAST_DEFAULT_SECONDS), limits.max_time_limit_seconds)
 
 
 def _check_milp(shop: Shop, options: Options, findings: Findings) -> None:

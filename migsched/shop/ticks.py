@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,7 @@ class Scale:
 
     def ticks(self, array: NDArray[Any]) -> Ints:
         if self.tick_millionths == MICRO and not self.rounded:
-            return (array if array.dtype.kind != "f" else array + 0.5).astype(np.int64)
+            return (array if array.dtype.kind != "f" else np.rint(array)).astype(np.int64)
         return _millionths(array) // self.tick_millionths
 
 
@@ -44,6 +45,16 @@ def time_of(ticks: int, tick_millionths: int) -> float:
     """Whole times come back as integers."""
     whole, rest = divmod(ticks * tick_millionths, MICRO)
     return ticks * tick_millionths / MICRO if rest else whole
+
+
+def number_of(amount: Fraction) -> float:
+    return amount.numerator if amount.denominator == 1 else float(amount)
+
+
+def exact_dot(weights: Ints, amounts: NDArray[Any]) -> int:
+    """For numbers from 0 up. Weights times ticks can pass 64 bits."""
+    fits = int(weights.max(initial=0)) * int(amounts.max(initial=0)) * len(weights) < 2**63
+    return int(weights @ amounts if fits else weights.astype(object) @ amounts.astype(object))
 
 
 def _is_whole(array: NDArray[Any]) -> bool:
@@ -56,6 +67,6 @@ def _millionths(array: NDArray[Any]) -> Ints:
     array = array.astype(np.float64, copy=False)
     whole = np.floor(array)
     millionths: Ints = whole.astype(np.int64) * MICRO + np.rint((array - whole) * MICRO).astype(np.int64)
-    for index in np.flatnonzero((array > _EXACT_BELOW) & (array != whole)):
+    for index in np.flatnonzero((np.abs(array) > _EXACT_BELOW) & (array != whole)):
         millionths.flat[index] = round(Decimal(repr(float(array.flat[index]))) * MICRO)
     return millionths

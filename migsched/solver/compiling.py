@@ -17,7 +17,7 @@ def compile_kernels() -> None:
     with _one_process_at_a_time():
         for algorithm, iterations in (("auto", 50), ("mig", 1)):
             options = {"algorithm": algorithm, "max_iterations": iterations, "seed": 1}
-            solve_task(read_task({**generate(8, 2, 2), "options": options}))
+            solve_task(read_task({**generate(9, 2, 2), "options": options}))
 
 
 @contextmanager

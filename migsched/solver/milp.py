@@ -28,7 +28,7 @@ def solve_milp(run: Run, plant: Plant, given: Sequences | None) -> None:
 
 def search_model(run: Run) -> None:
     """Looks only for plans shorter than the run's best, so an infeasible model proves that one optimal."""
-    model = _Model(run.shop, run.best.makespan - 1)
+    model = _Model(run.shop, run.best.goals.makespan - 1)
     if not model.build(run):
         return
     highs = model.highs
@@ -42,7 +42,7 @@ def search_model(run: Run) -> None:
 
     def prove(bound: float) -> None:
         if math.isfinite(bound):
-            run.prove(min(math.ceil((bound - _TOLERANCE * model.horizon) / unit), run.best.makespan))
+            run.prove_makespan(min(math.ceil((bound - _TOLERANCE * model.horizon) / unit), run.best.goals.makespan))
 
     def check_in(event: Any) -> None:
         run.iterations = max(0, event.data_out.mip_node_count)
@@ -58,7 +58,7 @@ def search_model(run: Run) -> None:
     if highs.getSolution().value_valid:
         model.offer(run, highs.getSolution().col_value)
     if status == statuses.kInfeasible:
-        run.prove(run.best.makespan)
+        run.prove_makespan(run.best.goals.makespan)
     else:
         prove(highs.getInfo().mip_dual_bound)
     # Finished, yet not proven: the times have more digits than HiGHS's tolerances can tell apart.

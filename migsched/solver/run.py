@@ -1,14 +1,20 @@
-"""What all algorithms share: the best plan, the bound, the clock and the reasons to stop."""
+"""What all algorithms share: the best plan, the bounds, the clock and the reasons to stop."""
 
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
-from migsched.model.answers import StoppedBy
-from migsched.shop.shop import Sequences, Shop
+from migsched.model.answers import Improvement, StoppedBy
+from migsched.schedule.frozen import OpenPart
+from migsched.shop.bounds import quick_bounds
+from migsched.shop.objective import Goals
+from migsched.shop.shop import Sequences
 from migsched.shop.task import Task
+from migsched.shop.ticks import time_of
+from migsched.solver.measuring import measure
 
 _MAX_HISTORY = 200
 _REPORT_EVERY_SECONDS = 0.05
@@ -17,46 +23,27 @@ _REPORT_EVERY_SECONDS = 0.05
 @dataclass(frozen=True)
 class Best:
     sequences: Sequences
-    makespan: int
-    setup_time: int
-
-
-def measure(shop: Shop, sequences: Sequences) -> Best:
-    """In integers, and in closed form, so that it is a check on the timeline's loop too."""
-    makespan = setup_time = 0
-    for factory, sequence in enumerate(sequences):
-        if not sequence:
-            continue
-        setups, processing = shop.setups_along(factory, sequence), shop.processing[sequence]
-        worked = np.cumsum(setups + processing, axis=0)
-        held_back = np.maximum.accumulate(shop.release[sequence, None] + processing - worked, axis=0)
-        parts_done = (worked + np.maximum(held_back, shop.machine_ready[factory])).max(axis=1)
-        assembly_left = np.cumsum(shop.assembly[sequence[::-1]])[::-1]
-        end = (np.maximum(parts_done, shop.assembly_ready[factory]) + assembly_left).max()
-        makespan, setup_time = max(makespan, int(end)), setup_time + int(setups.sum())
-    return Best(sequences, makespan, setup_time)
+    goals: Goals
+    costs: tuple[int, ...]  # by level
 
 
 class Run:
-    """One search over a shop with no frozen jobs. Times are in ticks; no makespan counts as less than `floor`."""
+    """One search over the open jobs of a shop. Its goals, costs and bounds count the frozen jobs too."""
 
     def __init__(
-        self,
-        task: Task,
-        shop: Shop,
-        floor: int,
-        started: float,
-        wants_stop: Callable[[], bool],
-        report: Callable[[], None],
+        self, task: Task, part: OpenPart, started: float, wants_stop: Callable[[], bool], report: Callable[[], None]
     ) -> None:
-        self.task, self.shop, self.floor = task, shop, floor
+        self.task, self.shop, self.fixed = task, part.shop, part.fixed
+        self.levels = [*task.objective, *task.tie_breaks]
+        self.level = 0  # the one that is being searched
         self.time_limit = task.time_limit
-        self.best = Best([], 2**63, 0)
-        self.bound = floor
+        self.best = Best([], Goals(), ())
         self.iterations = 0
-        self.history: list[tuple[float, int]] = []
+        self.revision = 0  # grows with each better plan or bound
+        self.history: list[Improvement] = []
+        self.bounds = part.fixed  # on each goal, whatever the others are
+        self.level_bounds = [level.cost(part.fixed) for level in self.levels]
         self.stopped_by: StoppedBy | None = None
-        self.keeps_given_plan = False
         self._started, self._wants_stop, self._report = started, wants_stop, report
         self._next_report = 0.0
 
@@ -69,41 +56,70 @@ class Run:
         by_work = self.iterations / self.task.max_iterations if self.task.max_iterations else 0
         return min(1, max(by_work, self.seconds / self.task.time_limit))
 
-    def offer(self, sequences: Sequences, given: bool = False) -> None:
-        """Less setup time breaks a tie, except against the caller's plan, which only a shorter one replaces."""
-        measured = measure(self.shop, sequences)
-        offered = Best(sequences, max(measured.makespan, self.floor), measured.setup_time)
-        if offered.makespan < self.best.makespan:
-            self.best, self.keeps_given_plan = offered, given
-            self.remember(self.seconds, offered.makespan)
-        elif offered.makespan == self.best.makespan and not self.keeps_given_plan:
-            self.best = min(self.best, offered, key=lambda best: best.setup_time)
+    def offer(self, sequences: Sequences) -> None:
+        goals = measure(self.shop, sequences).joined(self.fixed)
+        costs = tuple(level.cost(goals) for level in self.levels)
+        if not self.best.costs or costs < self.best.costs:
+            self.best = Best(sequences, goals, costs)
+            self.revision += 1
+            self._remember(time_of(goals.makespan, self.shop.tick_millionths), self.levels[0].value(costs[0]))
 
-    def remember(self, seconds: float, makespan: int) -> None:
-        if self.history and makespan >= self.history[-1][1]:
-            return
-        if len(self.history) >= _MAX_HISTORY:
-            # Drops the point nearest to the one before it on a logarithmic time axis.
-            times = np.log1p([1000 * point[0] for point in self.history])
-            del self.history[1 + int(np.diff(times).argmin())]
-        self.history.append((seconds, makespan))
+    def prove_quickly(self) -> None:
+        self._prove(quick_bounds(self.shop).joined(self.fixed))
 
-    def prove(self, bound: int) -> None:
-        self.bound = max(self.bound, bound)
+    def prove_makespan(self, bound: int) -> None:
+        self._prove(Goals(makespan=bound))
+
+    def prove_best(self) -> None:
+        self.level_bounds = list(self.best.costs)
+        self.revision += 1
+
+    def is_reached(self, level: int) -> bool:
+        """Whether the best plan is proven on this level or, on the first, within the target gap."""
+        if not self.best.costs:
+            return False
+        cost = self.best.costs[level]
+        return cost - self.level_bounds[level] <= (Fraction(str(self.task.target_gap)) * cost if level == 0 else 0)
 
     def is_over(self) -> bool:
+        """For the level that is being searched."""
+        return self.is_reached(self.level) or self.is_spent()
+
+    def is_spent(self) -> bool:
         """Algorithms ask this every few milliseconds, which is also when progress is reported."""
         self.stopped_by = self.stopped_by or self._reason_to_stop()
-        if self.history and not self.stopped_by and self.seconds >= self._next_report:
+        if self.best.costs and not self.stopped_by and self.seconds >= self._next_report:
             self._report()
             self._next_report = self.seconds + _REPORT_EVERY_SECONDS
         return self.stopped_by is not None
 
+    def finish(self) -> None:
+        """A stop that cut later levels short must show, or a solve that was only interrupted would pass for done."""
+        searched = range(len(self.levels) if self.task.algorithm == "auto" else 1)
+        if self.stopped_by == "request" and not all(map(self.is_reached, searched)):
+            return
+        if self.is_reached(0):
+            self.stopped_by = "optimal" if self.best.costs[0] <= self.level_bounds[0] else "target_gap"
+        else:
+            self.is_spent()
+
+    def _prove(self, bounds: Goals) -> None:
+        known_bounds, self.bounds = self.bounds, Goals(*map(max, self.bounds, bounds))
+        self.revision += self.bounds != known_bounds
+        pairs = zip(self.levels, self.level_bounds, strict=True)
+        self.level_bounds = [max(level.cost(self.bounds), known) for level, known in pairs]
+
+    def _remember(self, makespan: float, value: float) -> None:
+        seconds = round(self.seconds, 4)
+        if self.history and value >= self.history[-1]["value"]:
+            seconds = self.history.pop()["seconds"]
+        elif len(self.history) >= _MAX_HISTORY:
+            # Drops the point nearest to the one before it on a logarithmic time axis.
+            times = np.log1p([1000 * point["seconds"] for point in self.history])
+            del self.history[1 + int(np.diff(times).argmin())]
+        self.history.append(Improvement(seconds=seconds, makespan=makespan, value=value))
+
     def _reason_to_stop(self) -> StoppedBy | None:
-        if self.best.makespan <= self.bound:
-            return "optimal"
-        if self.history and self.best.makespan - self.bound <= self.task.target_gap * self.best.makespan:
-            return "target_gap"
         if self.task.max_iterations and self.iterations >= self.task.max_iterations:
             return "max_iterations"
         if self._wants_stop():

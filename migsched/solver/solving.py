@@ -6,16 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from migsched.model.answers import Improvement, Search
+from migsched.model.answers import Search
+from migsched.schedule.frozen import open_part
 from migsched.schedule.solution import Solution
-from migsched.schedule.timeline import build_timeline
-from migsched.shop.bounds import quick_bound
+from migsched.shop.objective import Goals
 from migsched.shop.shop import Sequences
 from migsched.shop.task import Task
 from migsched.shop.ticks import time_of
 from migsched.solver.auto.search import solve_auto
 from migsched.solver.construction import dispatched, inserted, missing_from
-from migsched.solver.frozen import open_part
 from migsched.solver.kernels.lines import sequences_of
 from migsched.solver.kernels.plant import Plant, lay_out
 from migsched.solver.mig import solve_mig
@@ -35,6 +34,8 @@ class Progress:
     makespan: float
     lower_bound: float
     solution: Callable[[], Solution]
+    value: float = 0  # of the objective's first level
+    revision: int = 0  # grows whenever the best schedule or a bound does
 
 
 def solve_task(
@@ -50,37 +51,37 @@ def solve_task(
     part = open_part(task.shop)
 
     def snapshot() -> Progress:
-        best, bound, search = run.best, run.bound, _search(run)
+        best, bound, search = run.best, run.bounds.makespan, _search(run)
+        level_bounds = run.level_bounds[: len(task.objective)]
 
         def solution() -> Solution:
             sequences = part.whole(best.sequences)
-            timeline = build_timeline(task.shop, sequences)
-            _verify(task, sequences, timeline.makespan, best.makespan, bound)
-            return Solution(timeline, bound, search, task.warnings)
+            made = Solution.of(task, sequences, bound, level_bounds, search)
+            _verify(task, sequences, made, best.goals)
+            return made
 
-        tick = task.shop.tick_millionths
-        return Progress(run.progress, run.seconds, time_of(best.makespan, tick), time_of(bound, tick), solution)
+        makespan, lower_bound = (time_of(ticks, task.shop.tick_millionths) for ticks in (best.goals.makespan, bound))
+        value = task.objective[0].value(best.costs[0])
+        return Progress(run.progress, run.seconds, makespan, lower_bound, solution, value, run.revision)
 
     def report() -> None:
         if on_progress:
             on_progress(snapshot())
 
-    run = Run(task, part.shop, part.floor, started, wants_stop or (lambda: False), report)
+    run = Run(task, part, started, wants_stop or (lambda: False), report)
     run.time_limit -= min(_SECONDS_TO_DELIVER_A_JOB * len(task.shop.jobs), task.time_limit / 2)
     given = task.initial if earlier is None else _resume(run, earlier)
     if part.shop.jobs:
         _search_open_part(run, None if given is None else part.part(given))
     else:
         run.offer([[] for _ in task.shop.factories])
-    run.is_over()
-    if run.best.makespan <= run.bound:
-        run.stopped_by = "optimal"
+    run.finish()
     return snapshot().solution()
 
 
 def _search_open_part(run: Run, given: Sequences | None) -> None:
     plant = lay_out(run.shop)
-    run.prove(quick_bound(run.shop))
+    run.prove_quickly()
     if given is not None:
         given = _completed(run, plant, given)
     run.offer(dispatched(run.shop, plant, np.arange(plant.jobs)))
@@ -91,23 +92,20 @@ def _completed(run: Run, plant: Plant, given: Sequences) -> Sequences:
     missing = missing_from(given, plant.jobs)
     longest_first = missing[np.argsort(-run.shop.processing[missing].max(axis=1), kind="stable")]
     sequences = sequences_of(plant, inserted(run, plant, given, longest_first).after)
-    run.offer(sequences, given=True)
+    run.offer(sequences)
     return sequences
 
 
 def _resume(run: Run, earlier: Solution) -> Sequences:
     shop = run.task.shop
-    run.prove(earlier.bound_ticks)
+    run.prove_makespan(earlier.bound_ticks)
     if earlier.search:
-        run.iterations = earlier.search["iterations"]
-        for point in earlier.search["history"]:
-            run.remember(point["seconds"], round(point["makespan"] / time_of(1, shop.tick_millionths)))
+        run.iterations, run.history = earlier.search["iterations"], list(earlier.search["history"])
     number = {name: job for job, name in enumerate(shop.jobs)}
     return [[number[name] for name in names] for names in earlier.plan.values()]
 
 
 def _search(run: Run) -> Search:
-    tick = run.shop.tick_millionths
     return Search(
         algorithm=run.task.algorithm,
         seed=run.task.seed,
@@ -115,16 +113,20 @@ def _search(run: Run) -> Search:
         iterations=run.iterations,
         seconds=round(run.seconds, 4),
         stopped_by=run.stopped_by,
-        history=[Improvement(seconds=round(at, 4), makespan=time_of(ticks, tick)) for at, ticks in run.history],
+        history=list(run.history),
     )
 
 
-def _verify(task: Task, sequences: Sequences, makespan: int, claimed: int, bound: int) -> None:
+def _verify(task: Task, sequences: Sequences, solution: Solution, claimed: Goals) -> None:
     """Plants act on the schedule, so a fault in the solver must end loudly here."""
     shop = task.shop
     if sorted(job for sequence in sequences for job in sequence) != list(range(len(shop.jobs))):
         raise RuntimeError("the solver's plan does not have every job exactly once")
     if not all(shop.eligible[sequence, factory].all() for factory, sequence in enumerate(sequences)):
         raise RuntimeError("the solver's plan has a job in a factory that may not make it")
-    if makespan != claimed or bound > makespan:
-        raise RuntimeError(f"the plan ends at {makespan} ticks, but the solver says {claimed}, with a bound of {bound}")
+    if solution.goals != claimed:
+        raise RuntimeError(f"the plan has {solution.goals}, but the solver says {claimed}")
+    reached = [claimed.makespan, *(level.cost(claimed) for level in task.objective)]
+    bounds = [solution.bound_ticks, *solution.level_bounds]
+    if any(bound > cost for bound, cost in zip(bounds, reached, strict=True)):
+        raise RuntimeError(f"the plan reaches {reached}, but the solver's bounds are {bounds}")

@@ -20,7 +20,7 @@ def test_the_papers_example(http):
     assert status["created_at"] <= status["started_at"] <= status["finished_at"] < status["expires_at"]
     schedule = http.get(status["links"]["schedule"])
     assert '"makespan":31,"lower_bound":31' in schedule.text
-    assert schedule.text.endswith('"makespan":31}]}}')
+    assert schedule.text.endswith('"makespan":31,"value":31}]}}')
     assert schedule.json()["final"] and schedule.json()["optimal"]
     assert http.get(status["links"]["request"]).json() == json.loads(PAPER)
     gantt = http.get(status["links"]["gantt"], params={"factory": "F2"}).json()
@@ -92,7 +92,7 @@ def test_bad_parameters_and_paths(http):
 
 def test_validate_gives_sizes_and_warnings(http):
     answer = http.post("/v1/validate", json=request_for(job("A", [1 / 3, 2]), factories=3)).json()
-    assert (answer["jobs"], answer["machines"], answer["factories"], answer["time_limit_seconds"]) == (1, 2, 3, 0.1)
+    assert (answer["jobs"], answer["machines"], answer["factories"], answer["time_limit_seconds"]) == (1, 2, 3, 1)
     assert "rounded" in answer["warnings"][0]
 
 

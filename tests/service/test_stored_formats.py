@@ -46,3 +46,20 @@ def test_a_stored_sample_opens_whole(tmp_path, redis, version):
         link = sample["unfinished"][0]
         redis.client.hset(f"migsched:solve:{link.rpartition('/')[2]}", "format", FORMAT + 1)
         assert "upgrade" in refusal(server.http.get(link), 503)["detail"]
+
+
+def test_a_result_of_format_1_gains_the_fields_of_today(tmp_path, redis):
+    sample = json.loads((Path(__file__).parent / "format-1.json").read_text())
+    restore(redis.client, sample["keys"])
+    link = next(iter(sample["answers"]))
+    with Server(tmp_path, workers=0, redis_url=redis.url) as server:
+        schedule = server.http.get(f"{link}/schedule").json()
+        assert server.http.get(link).json()["value"] == schedule["search"]["history"][-1]["value"] == 65
+        assert schedule["flow_time"] == 3 + (65 - 60)  # B from 0, and A from its release
+        assert schedule["objective"] == [
+            {"weights": {"makespan": 1}, "value": 65, "lower_bound": 65},
+            {"weights": {"setup_time": 1}, "value": 0, "lower_bound": 0},
+        ]
+        assert all(
+            server.http.get(f"{link}/{name}").is_success for name in ("schedule.csv", "schedule.xlsx", "gantt.svg")
+        )

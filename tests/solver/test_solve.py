@@ -1,17 +1,18 @@
 """What `solve` promises its callers."""
 
 import time
+from dataclasses import replace
 
 import pytest
 
 from migsched import InvalidRequest, solve
 from migsched.model.generating import generate
+from migsched.schedule.frozen import open_part
 from migsched.shop.task import read_task
 from migsched.solver import solve_task, solving
-from migsched.solver.frozen import open_part
 from migsched.solver.kernels.plant import lay_out
 from migsched.solver.mig import neh2
-from migsched.solver.run import Best, Run
+from migsched.solver.run import Run
 from tests.shops import example, job, request_for
 
 ALGORITHMS = ["auto", "mig", "milp"]
@@ -29,8 +30,8 @@ def test_the_papers_example_reaches_31(algorithm):
 def test_neh2_follows_the_stated_rule():
     # Alone, the jobs end at 15, 16, 18, 19 and 14, so J5 and J1 open the factories, and J2, J3 and J4 are inserted.
     task = read_task(example("paper.json"))
-    shop = open_part(task.shop).shop
-    first, second = neh2(Run(task, shop, 0, time.monotonic() + 60, lambda: False, lambda: None), lay_out(shop))
+    part = open_part(task.shop)
+    first, second = neh2(Run(task, part, time.monotonic() + 60, lambda: False, lambda: None), lay_out(part.shop))
     assert (4 in first, 0 in second, sorted(first + second)) == (True, True, [0, 1, 2, 3, 4])
 
 
@@ -117,9 +118,10 @@ def test_milp_refuses_a_large_shop():
         solve(with_options(generate(21, 2, 2), algorithm="milp"))
 
 
-def test_a_solver_that_miscounts_fails_loudly(monkeypatch):
+@pytest.mark.parametrize("goal", ["makespan", "flow_time"])
+def test_a_solver_that_miscounts_fails_loudly(monkeypatch, goal):
     def miscounting(run, plant, given):
-        run.best = Best(run.best.sequences, run.best.makespan - 1, 0)
+        run.best = replace(run.best, goals=run.best.goals._replace(**{goal: getattr(run.best.goals, goal) - 1}))
 
     monkeypatch.setitem(solving._ALGORITHMS, "auto", miscounting)
     with pytest.raises(RuntimeError, match="but the solver says"):

@@ -60,8 +60,8 @@ async def _export(request: Request, solve_id: str, export: str, factory: str | N
         if is_done(record):
             raise HTTPException(409, f"the solve ended as {record['status']} before it had a schedule")
         raise HTTPException(409, f"the solve is {record['status']}, and has no schedule yet", POLL_AGAIN)
-    result = found(await service.store.packed("result", solve_id))
-    body = await service.offload.run(is_small(result), render, result, export, factory)
+    result = found(await service.store.result(solve_id))
+    body = await service.offload.run(is_small(result.packed) and not result.request, render, result, export, factory)
     is_download = export.endswith((".csv", ".xlsx"))
     headers = {"Content-Disposition": f'attachment; filename="{export}"'} if is_download else None
     return Response(body, media_type=EXPORTS[export].media_type, headers=headers)

@@ -66,7 +66,7 @@ async def list_solves(
 )
 async def get_request(request: Request, id: Id) -> Response:
     """What was submitted, ready to edit and submit again."""
-    packed = found(await service_of(request).store.packed("request", id))
+    packed = found(await service_of(request).store.request(id))
     return json_response(await asyncio.to_thread(unpack_request, packed))
 
 

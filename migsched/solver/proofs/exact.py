@@ -1,4 +1,4 @@
-"""The exact method for small shops: the best order of each set of jobs, then the best partition into sets."""
+"""The least makespan of a small shop: the best order of each set of jobs, then the best partition into sets."""
 
 from collections.abc import Generator, Iterator
 
@@ -15,7 +15,7 @@ _WORK_PER_STEP = 2_000_000
 
 def exact_steps(run: Run) -> Iterator[None]:
     """Yields every few milliseconds. At its end the run has an optimal plan and the proof."""
-    shop, limit = run.shop, run.best.makespan
+    shop, limit = run.shop, run.best.goals.makespan
     if len(shop.jobs) > MAX_EXACT_JOBS:
         return
     setups = [dense_setups(shop, factory) for factory in range(len(shop.factories))]
@@ -33,7 +33,7 @@ def exact_steps(run: Run) -> Iterator[None]:
         yield
     if makespans[-1] < limit:
         run.offer(_sequences(layers))
-    run.prove(int(makespans[-1]))
+    run.prove_makespan(int(makespans[-1]))
 
 
 def dense_setups(shop: Shop, factory: int) -> Ints:
@@ -43,6 +43,14 @@ def dense_setups(shop: Shop, factory: int) -> Ints:
         for table in shop.setups
     ]
     return np.ascontiguousarray(np.stack(by_machine, axis=2), np.int64)
+
+
+def unpacked(order: int) -> list[int]:
+    sequence = []
+    while order:
+        order, job = divmod(order, 2**BITS_PER_JOB)
+        sequence.append(job - 1)
+    return sequence[::-1]
 
 
 def _best_orders(shop: Shop, factory: int, setups: list[Ints], limit: int) -> Generator[None, None, Enumeration]:
@@ -74,10 +82,6 @@ def _sequences(layers: list[tuple[Ints, Ints]]) -> Sequences:
     left = len(layers[0][0]) - 1
     sequences: Sequences = []
     for share, best_order in reversed(layers):
-        order, sequence = int(best_order[share[left]]), []
-        while order:
-            order, job = divmod(order, 2**BITS_PER_JOB)
-            sequence.append(job - 1)
-        sequences.append(sequence[::-1])
+        sequences.append(unpacked(int(best_order[share[left]])))
         left ^= int(share[left])
     return sequences[::-1]

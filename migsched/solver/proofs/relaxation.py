@@ -53,7 +53,7 @@ class Relaxation:
         self._ready = np.column_stack([shop.machine_ready, np.zeros(len(shop.factories))])
 
         # An arc longer than a known schedule is as good as forbidden, and may be cut to that length.
-        self._per_tick = 2.0 ** math.floor(math.log2(_MAX_COST / max(run.best.makespan, 1)))
+        self._per_tick = 2.0 ** math.floor(math.log2(_MAX_COST / max(run.best.goals.makespan, 1)))
         self._transport = self._new_transport()
         self.weights: Weights = self._first_weights()
         self._prices = self._transport.row_price.copy(), self._transport.column_price.copy()
@@ -76,7 +76,9 @@ class Relaxation:
             while not (solved := augment(self._transport, _CELLS_PER_CALL)) and may_go_on(_CELLS_PER_CALL):
                 pass
             bound = self._bound(weights)
-            run.prove(math.ceil(bound * (1 - (self._plant.width // LANES + 8) * 2.0**-23)))  # float32's rounding
+            run.prove_makespan(
+                math.ceil(bound * (1 - (self._plant.width // LANES + 8) * 2.0**-23))
+            )  # float32's rounding
             if bound > best:
                 best, self.weights = bound, weights
                 self._keep_solution()

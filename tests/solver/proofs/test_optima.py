@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from migsched import solve
-from migsched.shop.bounds import quick_bound
+from migsched.schedule.frozen import open_part
+from migsched.shop.bounds import quick_bounds
 from migsched.shop.task import read_task
 from migsched.shop.ticks import time_of
 from migsched.solver.construction import dispatched
-from migsched.solver.frozen import open_part
 from migsched.solver.kernels.plant import lay_out
 from migsched.solver.milp import search_model
 from migsched.solver.proofs.exact import exact_steps
@@ -27,11 +27,11 @@ def solved(request, **options):
 
 def started_run(request):
     """A run with a poor first plan and no bound, so that the method under test does all the work."""
-    task = read_task({**request, "options": {"time_limit_seconds": 60}})
+    task = read_task({**request, "options": {"time_limit_seconds": 60, **request["options"]}})
     part = open_part(task.shop)
     if not part.shop.jobs:
         pytest.skip("every job is frozen")
-    run, plant = Run(task, part.shop, part.floor, time.monotonic(), lambda: False, lambda: None), lay_out(part.shop)
+    run, plant = Run(task, part, time.monotonic(), lambda: False, lambda: None), lay_out(part.shop)
     run.offer(dispatched(part.shop, plant, np.arange(plant.jobs)))
     return run, plant
 
@@ -45,7 +45,7 @@ def test_auto_proves_the_optimum_and_no_bound_exceeds_it(seed):
     by_mig = solved(request, algorithm="mig", max_iterations=5)
     assert by_mig.lower_bound <= optimum <= by_mig.makespan
     shop = read_task(request).shop
-    assert time_of(quick_bound(shop), shop.tick_millionths) <= optimum
+    assert time_of(quick_bounds(shop).makespan, shop.tick_millionths) <= optimum
 
 
 @pytest.mark.parametrize("seed", range(1000, 1100))
@@ -56,10 +56,12 @@ def test_each_proof_alone_agrees_with_enumeration(seed):
         run, _ = started_run(request)
         if not run.is_over():
             method(run)
-        assert [time_of(ticks, run.shop.tick_millionths) for ticks in (run.best.makespan, run.bound)] == [optimum] * 2
+        assert [
+            time_of(ticks, run.shop.tick_millionths) for ticks in (run.best.goals.makespan, run.bounds.makespan)
+        ] == [optimum] * 2
     run, plant = started_run(request)
     Relaxation(run, plant).tighten(1)
-    assert time_of(run.bound, run.shop.tick_millionths) <= optimum
+    assert time_of(run.bounds.makespan, run.shop.tick_millionths) <= optimum
 
 
 @pytest.mark.parametrize("seed", range(20))

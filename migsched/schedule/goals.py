@@ -1,0 +1,16 @@
+"""The one plain function that turns times into goals."""
+
+from migsched.schedule.timeline import Timeline
+from migsched.shop.objective import Goals
+
+
+def goals_of(timeline: Timeline) -> Goals:
+    jobs = timeline.jobs
+    return Goals(
+        makespan=timeline.makespan,
+        setup_time=sum(sum(job.setups) for job in jobs),
+        tardiness=sum(job.weight * job.tardiness for job in jobs),
+        late_jobs=sum(job.weight for job in jobs if job.tardiness),
+        flow_time=sum(job.weight * (job.assembly_end - job.release) for job in jobs),
+        changes=sum(bool(job.changed) for job in jobs),
+    )

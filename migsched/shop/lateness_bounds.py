@@ -1,0 +1,87 @@
+"""Lower bounds on the goals that add up over jobs. Flow time is tardiness against the releases.
+
+Each job ends no sooner than it would alone. The jobs that are due first also share each machine, which does best
+with the shortest and heaviest first. Sums over single jobs are exact; the others allow for their rounding.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from migsched.shop.shop import NO_DUE, Shop
+from migsched.shop.ticks import Ints, exact_dot
+
+_BUSIEST = 4  # machines that get a bound of their own
+_CUTS = 12  # sets of the jobs that are due first
+_ROUNDING = 1e-10
+
+Reals = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class _Resource:
+    """A machine, or the assembly machine, of all factories."""
+
+    opens: float
+    work: Reals  # by job
+    tail: Reals  # by job: what must follow
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    weight: Ints
+    alone: Ints  # by job: its earliest end
+    factories: int
+    resources: list[_Resource]
+
+    @classmethod
+    def of(cls, shop: Shop, least_setups: Ints, parts_done: Ints) -> "Relaxed":
+        work, assembly = (shop.processing + least_setups).astype(np.float64), shop.assembly.astype(np.float64)
+        busiest = np.argsort(-work.sum(axis=0), kind="stable")[:_BUSIEST]
+        resources = [_Resource(float(shop.machine_ready[:, k].min()), work[:, k], assembly) for k in busiest]
+        resources.append(_Resource(float(parts_done.min()), assembly, np.zeros_like(assembly)))
+        return cls(shop.weight, parts_done + shop.assembly, len(shop.factories), resources)
+
+
+def tardiness_bound(relaxed: Relaxed, due: Ints) -> int:
+    """Eastman, Even and Isaacs's bound on the weighted ends, for the first jobs; the others count alone."""
+    alone, queueing = np.maximum(relaxed.alone - due, 0), 0.0
+    for jobs in _due_first(relaxed, due):
+        weight, copies = relaxed.weight[jobs].astype(np.float64), relaxed.factories
+        counted = due[jobs].astype(np.float64) + alone[jobs]
+        for resource in relaxed.resources:
+            work = resource.work[jobs]
+            order = np.argsort(work / weight)
+            ends = weight[order] @ np.cumsum(work[order]) / copies
+            ends += weight @ (resource.opens + work * (copies - 1) / (2 * copies) + resource.tail[jobs])
+            noise = _ROUNDING * (ends + weight @ (np.abs(due[jobs]) + alone[jobs].astype(np.float64)))
+            queueing = max(queueing, ends - weight @ counted - noise)
+    return exact_dot(relaxed.weight, alone) + math.ceil(queueing)
+
+
+def late_weight_bound(relaxed: Relaxed, due: Ints) -> int:
+    """The work that does not fit before a due date is late; at best, that of the least weight for its length."""
+    hopeless, crowded_out = relaxed.alone > due, 0.0
+    for jobs in _due_first(relaxed, np.where(hopeless, NO_DUE, due)):
+        weight, last = relaxed.weight[jobs].astype(np.float64), float(due[jobs].max())
+        for resource in relaxed.resources:
+            work = resource.work[jobs]
+            order = np.argsort(-work / weight)[: np.count_nonzero(work)]
+            room = relaxed.factories * (last * (1 + _ROUNDING) - resource.opens - resource.tail[jobs].min())
+            excess = work.sum() * (1 - _ROUNDING) - room
+            dropped = np.interp(excess, np.append(0, np.cumsum(work[order])), np.append(0, np.cumsum(weight[order])))
+            crowded_out = max(crowded_out, float(dropped) * (1 - _ROUNDING))
+    return exact_dot(relaxed.weight, hopeless) + math.ceil(crowded_out)
+
+
+def _due_first(relaxed: Relaxed, due: Ints) -> Iterator[Ints]:
+    """Growing sets of the jobs that count. Some stop short of the widest gaps, behind which a stray job may lie."""
+    jobs = np.flatnonzero((due != NO_DUE) & (relaxed.weight > 0))
+    jobs = jobs[np.argsort(due[jobs], kind="stable")]
+    even = np.linspace(0, len(jobs), _CUTS + 1).astype(np.int64)
+    for count in np.union1d(even, 1 + np.argsort(-np.diff(due[jobs]))[:2]):
+        if count > relaxed.factories:
+            yield jobs[:count]
