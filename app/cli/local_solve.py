@@ -12,6 +12,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from app.settings import SetupError
 from migsched.exports.catalogue import EXPORTS, Export
+from migsched.exports.phrases import lateness, quality
 from migsched.model.decoding import json_text, parse_json, unzipped
 from migsched.model.limits import NO_LIMITS, Limits
 from migsched.schedule.solution import Solution
@@ -35,8 +36,10 @@ def solve_files(
     for warning in task.warnings:
         _console.print(f"note: {warning}")
     solution = _solve(task, reading_seconds=time.monotonic() - started)
-    proof = "optimal" if solution.optimal else f"at most {solution.gap:.2%} from the optimum"
-    _console.print(f"makespan {solution.makespan} {task.shop.time_unit}, {proof}")
+    schedule = solution.schedule()
+    _console.print(f"makespan {solution.makespan} {task.shop.time_unit}, {quality(schedule)}")
+    if late := lateness(schedule):
+        _console.print(late)
     written = export.write(solution, None)
     if output is None:
         sys.stdout.buffer.write(written + b"\n")
@@ -99,6 +102,8 @@ def _solve(task: Task, reading_seconds: float) -> Solution:
 
         def show(progress: solver.Progress) -> None:
             figures = f"makespan {progress.makespan}, bound {progress.lower_bound}"
+            if not task.objective[0].is_makespan:
+                figures = f"first level {progress.value:,.12g}, makespan {progress.makespan}"
             bar.update(row, completed=progress.fraction, description=figures)
 
         started = time.monotonic() - reading_seconds

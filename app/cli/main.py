@@ -15,7 +15,7 @@ from app.cli.supervisor import Supervisor, child_environment, python_module
 from app.settings import SetupError, load_settings
 from migsched.model import generating
 from migsched.model.faults import InvalidRequest
-from migsched.model.request import Algorithm
+from migsched.model.request import Algorithm, Timing
 from migsched.sheets.upload import SETTINGS
 
 commands = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -25,6 +25,15 @@ RedisUrl = Annotated[str | None, typer.Option(help="An external Redis, such as r
 
 def _sheet_option(name: str) -> Any:
     return typer.Option(help=SETTINGS[name], rich_help_panel="Spreadsheets")
+
+
+def _levels(text: str) -> Any:
+    if not text.lstrip().startswith(("[", "{")):
+        return [goal.strip() for goal in text.split(",")]
+    try:
+        return json.loads(text)
+    except ValueError as error:
+        raise SetupError(f"--objective is not valid JSON: {error}") from None
 
 
 def _show_version(wanted: bool) -> None:
@@ -70,8 +79,15 @@ def solve(
     files: Annotated[
         list[Path], typer.Argument(help="A JSON request (- reads it from input), a workbook, or CSV files.")
     ],
+    objective: Annotated[
+        str | None,
+        typer.Option(help="Goals with commas between, such as late_jobs,makespan, or the request's JSON list."),
+    ] = None,
+    timing: Annotated[Timing | None, typer.Option(show_default="earliest")] = None,
     algorithm: Annotated[Algorithm | None, typer.Option(show_default="auto")] = None,
-    time_limit: Annotated[float | None, typer.Option(help="In seconds.", show_default="0.1 per job")] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(help="In seconds.", show_default="0.1 per job, at least 1")
+    ] = None,
     seed: Annotated[int | None, typer.Option(show_default="random")] = None,
     threads: Annotated[int | None, typer.Option(show_default="1")] = None,
     max_iterations: Annotated[int | None, typer.Option(help="With --seed, a run that repeats exactly.")] = None,
@@ -89,6 +105,8 @@ def solve(
 ) -> None:
     """Solve with no server. Ctrl-C ends the search and keeps its best schedule."""
     options = {
+        "objective": None if objective is None else _levels(objective),
+        "timing": timing,
         "algorithm": algorithm,
         "time_limit_seconds": time_limit,
         "seed": seed,

@@ -23,5 +23,7 @@ EXPORTS = {
     "schedule.csv": Export("text/csv; charset=utf-8", lambda solution, _: schedule_csv(solution)),
     "schedule.xlsx": Export(_XLSX, lambda solution, _: schedule_xlsx(solution)),
     "gantt.json": Export("application/json", lambda solution, factory: to_json(solution.gantt(factory))),
-    "gantt.svg": Export("image/svg+xml", lambda solution, factory: gantt_svg(solution.gantt(factory))),
+    "gantt.svg": Export(
+        "image/svg+xml", lambda solution, factory: gantt_svg(solution.gantt(factory), solution.schedule())
+    ),
 }

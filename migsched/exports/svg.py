@@ -7,20 +7,21 @@ from datetime import datetime
 from html import escape
 from itertools import chain, cycle
 
-from migsched.exports.palette import COLOURS, NAMED, SETUP
-from migsched.model.answers import Gantt, GanttFactory, Lane
+from migsched.exports.palette import COLOURS, LATE, NAMED, SETUP
+from migsched.exports.phrases import lateness
+from migsched.model.answers import Gantt, GanttFactory, Lane, Schedule
 
 _LEFT, _PLOT, _RIGHT, _TOP = 130, 1400, 60, 62
 _LANE, _FACTORY_HEADING, _CHARACTER = 24, 30, 6.4
 _STYLE = (
     "text{font:11px sans-serif;fill:#1c2530}.title{font-weight:bold;font-size:13px}.middle{text-anchor:middle}"
     ".end{text-anchor:end}.grid{stroke:#dde2e8}.break{stroke:#566270;stroke-dasharray:3 3}"
-    f"rect{{stroke:#fff;stroke-width:.4}}.setup{{fill:{SETUP}}}"
+    f"rect{{stroke:#fff;stroke-width:.4}}.setup{{fill:{SETUP}}}.late{{fill:{LATE}}}"
 )
 
 
-def gantt_svg(gantt: Gantt) -> bytes:
-    chart = _Chart(gantt)
+def gantt_svg(gantt: Gantt, schedule: Schedule) -> bytes:
+    chart = _Chart(gantt, schedule)
     size = f'width="{_LEFT + _PLOT + _RIGHT}" height="{chart.bottom + 40}"'
     box = f'viewBox="0 0 {_LEFT + _PLOT + _RIGHT} {chart.bottom + 40}"'
     head = f'<svg xmlns="http://www.w3.org/2000/svg" {size} {box} role="img"><style>{_STYLE}</style>'
@@ -28,8 +29,9 @@ def gantt_svg(gantt: Gantt) -> bytes:
 
 
 class _Chart:
-    def __init__(self, gantt: Gantt) -> None:
-        self._gantt = gantt
+    def __init__(self, gantt: Gantt, schedule: Schedule) -> None:
+        self._gantt, self._lateness = gantt, lateness(schedule)
+        self._late_by = {job["id"]: job["tardiness"] for job in schedule["jobs"] if job.get("tardiness")}
         self._per_time = _PLOT / (gantt["makespan"] or 1)
         self._colours: dict[str, str] = {}
         names = (family.values() if isinstance(family, dict) else [family] for family in gantt["families"].values())
@@ -38,7 +40,8 @@ class _Chart:
         self.bottom = _TOP + sum(_FACTORY_HEADING + _LANE * len(factory["lanes"]) for factory in gantt["factories"])
 
     def parts(self) -> Iterator[str]:
-        yield _text(8, 18, f"Makespan {self._gantt['makespan']} {self._gantt['time_unit']}", "title")
+        makespan = f"Makespan {self._gantt['makespan']} {self._gantt['time_unit']}"
+        yield _text(8, 18, "; ".join(filter(None, (makespan, self._lateness))), "title")
         yield from self._axis()
         top = _TOP
         for factory in self._gantt["factories"]:
@@ -78,12 +81,16 @@ class _Chart:
         for bar in lane["bars"]:
             x, width = self._x(bar["start"]), (bar["end"] - bar["start"]) * self._per_time
             when = f"{bar.get('start_at') or bar['start']} to {bar.get('end_at') or bar['end']}"
+            late_by = self._late_by.get(bar["job"]) if bar["kind"] == "assembly" else None
+            when += f", late by {late_by}" if late_by else ""
             title = f"<title>{_escaped(bar['job'])}: {bar['kind']}, {when}</title>"
             if bar["kind"] == "setup":
                 yield f'<rect class="setup" x="{x:.2f}" y="{y + 7}" width="{width:.2f}" height="8">{title}</rect>'
                 continue
             fill = self._colour(bar["job"], lane["resource"])
             yield f'<rect fill="{fill}" x="{x:.2f}" y="{y + 1}" width="{width:.2f}" height="20">{title}</rect>'
+            if late_by:
+                yield f'<rect class="late" x="{x:.2f}" y="{y + 18}" width="{max(width, 2):.2f}" height="5"/>'
             if width > _CHARACTER * len(bar["job"]) + 2:
                 yield _text(x + width / 2, y + 15, bar["job"], "middle")
 
@@ -99,7 +106,11 @@ class _Chart:
     def _legend(self) -> Iterator[str]:
         x, y = float(_LEFT), self.bottom + 14
         is_telling = self._gantt["families"] and len(self._colours) <= len(COLOURS)
-        for name, colour in [("setup", SETUP), *(self._colours.items() if is_telling else ())]:
+        for name, colour in [
+            ("setup", SETUP),
+            *([("late", LATE)] if self._late_by else []),
+            *(self._colours.items() if is_telling else ()),
+        ]:
             yield f'<rect fill="{colour}" x="{x:.1f}" y="{y}" width="12" height="12"/>'
             yield _text(x + 16, y + 10, name[:14])
             x += 32 + _CHARACTER * len(name[:14])

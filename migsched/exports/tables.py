@@ -6,6 +6,7 @@ import json
 from datetime import datetime
 from typing import Any
 
+from migsched.exports.phrases import lateness, level_name, quality
 from migsched.exports.workbook_writing import Workbook
 from migsched.model.answers import Gantt, Schedule, ScheduledJob, Span
 from migsched.schedule.solution import Solution
@@ -19,12 +20,14 @@ def schedule_csv(solution: Solution) -> bytes:
     families = {job.id: job.family for factory in solution.timeline.factories for job in factory.jobs}
     times = ["start", "end", *(("start_at", "end_at") if "end_at" in schedule else ())]
     keys = _metadata_keys(schedule)
+    dates = ["due", *(["due_at"] if "end_at" in schedule else []), "tardiness", "tardiness_if_next"]
+    last = [*(dates if "tardiness" in schedule else []), *(["changed"] if "changes" in schedule else [])]
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(["factory", "position", "job", "family", *times, *(f"metadata.{key}" for key in keys)])
+    writer.writerow(["factory", "position", "job", "family", *times, *(f"metadata.{key}" for key in keys), *last])
     for job in schedule["jobs"]:
         row = [job["factory"], job["position"], job["id"], _family_text(families[job["id"]]), *map(job.get, times)]
-        writer.writerow(map(_defused, row + _metadata(job, keys)))
+        writer.writerow(map(_defused, [*row, *_metadata(job, keys), *map(job.get, last)]))
     return text.getvalue().encode("utf-8-sig")
 
 
@@ -42,14 +45,13 @@ def _family_text(family: str | dict[str, str] | None) -> str:
 
 def _summary(schedule: Schedule, gantt: Gantt) -> list[list[Any]]:
     unit, end_at = schedule["time_unit"], schedule.get("end_at")
-    quality = "optimal" if schedule["optimal"] else f"at most {schedule['gap']:.2%} from the optimum"
     lanes = [lane["resource"] for lane in gantt["factories"][0]["lanes"]]
     return [
         ["Schedule", "final" if schedule["final"] else "best so far"],
         [f"Makespan ({unit})", schedule["makespan"]],
         *([[f"Ends ({gantt['timezone']})", datetime.fromisoformat(end_at)]] if end_at else []),
         [f"Lower bound ({unit})", schedule["lower_bound"]],
-        ["Quality", quality],
+        ["Quality", quality(schedule)],
         [f"Setup time ({unit})", schedule["setup_time"]],
         ["Jobs", len(schedule["jobs"])],
         [],
@@ -59,6 +61,10 @@ def _summary(schedule: Schedule, gantt: Gantt) -> list[list[Any]]:
             + [round(100 * lane["utilization"], 1) for lane in chart["lanes"]]
             for factory, chart in zip(schedule["factories"], gantt["factories"], strict=True)
         ),
+        [],
+        ["Goal", "Value", "Lower bound"],
+        *([level_name(level), level["value"], level["lower_bound"]] for level in schedule["objective"]),
+        *([["Due dates", late]] if (late := lateness(schedule)) else []),
     ]
 
 
@@ -74,15 +80,20 @@ def _dispatch_list(schedule: Schedule, gantt: Gantt, index: int) -> list[list[An
         header += [*setup_header, f"{lane['resource']} start", f"{lane['resource']} end"]
         for bar in (bar for bar in lane["bars"] if bar["kind"] != "setup"):
             rows[bar["job"]] += [*([setups.get(bar["job"], 0)] if setups else []), *_moments(bar)]
-    return [header + keys, *(rows[job["id"]] + _metadata(job, keys) for job in jobs)]
+    dates = ["Due", f"Late by ({gantt['time_unit']})"] if "tardiness" in schedule else []
+    return [header + keys + dates, *(rows[job["id"]] + _metadata(job, keys) + _due(job) for job in jobs)]
+
+
+def _due(job: ScheduledJob) -> list[Any]:
+    return [_moment(job["due_at"], job["due"]), job["tardiness"] or None] if "due" in job else []
 
 
 def _moments(span: Span) -> list[Any]:
-    stamps = span.get("start_at"), span.get("end_at")
-    return [
-        datetime.fromisoformat(at) if at else time
-        for at, time in zip(stamps, (span["start"], span["end"]), strict=True)
-    ]
+    return [_moment(span.get("start_at"), span["start"]), _moment(span.get("end_at"), span["end"])]
+
+
+def _moment(stamp: str | None, time: float) -> datetime | float:
+    return datetime.fromisoformat(stamp) if stamp else time
 
 
 def _metadata_keys(schedule: Schedule) -> list[str]:

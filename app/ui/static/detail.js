@@ -6,6 +6,10 @@ import { stampText } from "./timescale.js";
 
 const chart = new Chart();
 
+const levelName = ({ weights }) =>
+  Object.entries(weights).map(([goal, weight]) => (weight === 1 ? goal : `${number(weight)} \u00d7 ${goal}`)).join(" + ").replaceAll("_", " ");
+const isMakespan = (level) => levelName(level) === "makespan";
+
 function showStatus(status) {
   const name = status.name || "Unnamed";
   document.title = `${name} \u2013 migsched`;
@@ -22,10 +26,16 @@ function showStatus(status) {
 
 function showFigures(schedule) {
   const time = (value) => `${number(value)} ${UNIT_SYMBOLS[schedule.time_unit]}`;
+  const late = schedule.jobs.filter((job) => job.tardiness > 0);
+  const worst = late.reduce((most, job) => Math.max(most, job.tardiness), 0);
+  const first = schedule.objective[0];
   const figures = [
+    ...("tardiness" in schedule ? [["Late orders", late.length ? `${number(late.length)}, by up to ${time(worst)}` : "none"]] : []),
     ["Makespan", time(schedule.makespan)],
     ...(schedule.end_at ? [["Last job done", stampText(schedule.end_at)]] : []),
-    ["No plan can beat", time(schedule.lower_bound)],
+    ...(isMakespan(first)
+      ? [["No plan can beat", time(schedule.lower_bound)]]
+      : [[`First goal: ${levelName(first)}`, number(first.value)], ["No plan can beat", number(first.lower_bound)]]),
     ["Gap to that bound", schedule.optimal ? "none: optimal" : percent(schedule.gap)],
     ["Setup time", time(schedule.setup_time)],
     ["Jobs", number(schedule.jobs.length)],
@@ -33,16 +43,17 @@ function showFigures(schedule) {
   byId("figures").replaceChildren(...figures.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))));
 }
 
-function showConvergence({ search, lower_bound: bound, makespan }) {
+function showConvergence({ search, objective: [first] }) {
+  const { value: best, lower_bound: bound } = first;
   // The first plans are far off, and would flatten the rest of the line.
-  const top = Math.min(search.history[0].makespan, makespan + Math.max(4 * (makespan - bound), 0.05 * makespan));
+  const top = Math.min(search.history[0].value, best + Math.max(4 * (best - bound), 0.05 * best));
   const x = (seconds) => 2 + (250 * seconds) / (search.seconds || 1);
   const y = (value) => 52 - (46 * (Math.min(value, top) - bound)) / (top - bound || 1);
-  const steps = search.history.map((point) => `H${x(point.seconds)}V${y(point.makespan)}`).join("");
+  const steps = search.history.map((point) => `H${x(point.seconds)}V${y(point.value)}`).join("");
   byId("convergence").replaceChildren(
     svg("path", { class: "bound", d: `M2 ${y(bound)}H252` }),
     svg("path", { class: "makespan", d: `M2 ${y(top)}${steps}H252` }),
-    svg("text", { x: 257, y: Math.min(y(makespan) + 3, 45) }, "makespan"),
+    svg("text", { x: 257, y: Math.min(y(best) + 3, 45) }, isMakespan(first) ? "makespan" : "first goal"),
     svg("text", { x: 257, y: 56 }, "bound"),
     svg("text", { x: 2, y: 63 }, `${search.seconds.toFixed(search.seconds < 1 ? 2 : 1)} s of search`),
   );
@@ -64,7 +75,7 @@ export function showSolve(id, signal) {
 
   poll(signal, 400, async () => {
     const status = await get(path, signal);
-    const version = `${status.makespan} ${status.lower_bound} ${status.done}`;
+    const version = `${status.makespan} ${status.value} ${status.gap} ${status.done}`;
     if (status.makespan !== null && version !== drawn) {
       const [schedule, gantt] = await Promise.all([get(`${path}/schedule`, signal), get(`${path}/gantt`, signal)]);
       showFigures(schedule);
