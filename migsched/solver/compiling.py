@@ -13,11 +13,14 @@ from migsched.solver.solving import solve_task
 
 @cache
 def compile_kernels() -> None:
-    """Two small solves reach them all; tests/solver/kernels holds that."""
+    """Three small solves reach them all; tests/solver/kernels holds that."""
     with _one_process_at_a_time():
-        for algorithm, iterations in (("auto", 50), ("mig", 1)):
-            options = {"algorithm": algorithm, "max_iterations": iterations, "seed": 1}
-            solve_task(read_task({**generate(9, 2, 2), "options": options}))
+        for options in (
+            {"max_iterations": 50},
+            {"objective": ["flow_time"]},
+            {"algorithm": "mig", "max_iterations": 1},
+        ):
+            solve_task(read_task({**generate(9, 2, 2), "options": {"max_iterations": 4, "seed": 1, **options}}))
 
 
 @contextmanager

@@ -56,13 +56,15 @@ class Run:
         by_work = self.iterations / self.task.max_iterations if self.task.max_iterations else 0
         return min(1, max(by_work, self.seconds / self.task.time_limit))
 
-    def offer(self, sequences: Sequences) -> None:
+    def offer(self, sequences: Sequences) -> tuple[int, ...]:
+        """Keeps the plan if it is the best so far. Returns its costs."""
         goals = measure(self.shop, sequences).joined(self.fixed)
         costs = tuple(level.cost(goals) for level in self.levels)
         if not self.best.costs or costs < self.best.costs:
             self.best = Best(sequences, goals, costs)
             self.revision += 1
             self._remember(time_of(goals.makespan, self.shop.tick_millionths), self.levels[0].value(costs[0]))
+        return costs
 
     def prove_quickly(self) -> None:
         self._prove(quick_bounds(self.shop).joined(self.fixed))

@@ -1,15 +1,24 @@
-"""One thread's annealing, and its Meta-Lamarckian choice among the kinds of move."""
+"""One thread's search, and its Meta-Lamarckian choice among the kinds of move."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from migsched.shop.shop import Sequences, Shop
-from migsched.solver.kernels.annealing import Climate, Walk, anneal
+from migsched.solver.auto.pricing import Pricing
+from migsched.solver.kernels.annealing import anneal
 from migsched.solver.kernels.chance import Random
+from migsched.solver.kernels.kicking import kick, new_scratch
+from migsched.solver.kernels.ledger import PRICES, new_ledger, open_books
 from migsched.solver.kernels.lines import new_lines, sequences_of, set_sequences
 from migsched.solver.kernels.mig_moves import construct, destroy
 from migsched.solver.kernels.plant import Plant
-from migsched.solver.kernels.proposals import MOVE_KINDS, REFIT, Guide
-from migsched.solver.kernels.vectors import lane_rows
+from migsched.solver.kernels.proposals import REFIT, Guide
+from migsched.solver.kernels.smoothing import Climate, Smoothing
+from migsched.solver.kernels.terms import SETUP_TIME, Terms
+from migsched.solver.kernels.timed_proposals import HOMEWARD, MOVE_KINDS, NEAR, Clock
+from migsched.solver.kernels.vectors import Doubles, lane_rows
+from migsched.solver.kernels.walk import Walk, rank_plan
 from migsched.solver.proofs.relaxation import Weights
 
 _WORK_PER_ITERATION = 15_000  # a unit is about one proposal; a millisecond in all
@@ -18,46 +27,76 @@ _LEAST_SHARE = 0.02
 _REFIT_SHARE = 1.2  # refits are rarely accepted, but nothing else moves jobs between full factories
 
 
+@dataclass(frozen=True)
+class Ground:
+    """What the threads of one level share."""
+
+    shop: Shop
+    plant: Plant
+    terms: Terms
+    guide: Guide
+    weights: Weights  # of the machines and the assembly, to begin with
+
+
 class Annealer:
-    def __init__(
-        self, shop: Shop, plant: Plant, guide: Guide, start: Sequences, random: Random, weights: Weights
-    ) -> None:
-        self._plant, self._guide = plant, guide
-        self.lines = new_lines(shop, plant, start)
-        self._first_weights = weights[:-1] / weights[:-1].sum()
-        best = self.lines.after.copy(), self.lines.end.max(keepdims=True)
+    def __init__(self, ground: Ground, pricing: Pricing, start: Sequences, random: Random) -> None:
+        plant = ground.plant
+        self._plant, self._terms, self._guide = plant, ground.terms, ground.guide
+        self._lines, self._ledger = new_lines(ground.shop, plant, start), new_ledger(ground.shop, plant)
+        self._ledger.tariff[:] = pricing.tariff
+        self._first_weights = ground.weights[:-1] / ground.weights[:-1].sum()
         self._walk = Walk(
-            random, lane_rows(1, plant.width), lane_rows(2, plant.width), self._first_weights.copy(), *best
+            random=random,
+            smoothing=Smoothing(lane_rows(1, plant.width), self._first_weights.copy()),
+            slopes=lane_rows(2, plant.width),
+            clock=Clock(*np.zeros((2, plant.jobs + plant.factories), np.int32)),
+            replays=pricing.replays,
+            levels=pricing.levels,
+            best_after=self._lines.after.copy(),
+            best_costs=np.full(len(pricing.levels), np.inf if pricing.replays else self._lines.end.max(), np.float64),
         )
+        self._scratch = new_scratch(self._lines, ground.guide)
         self._rewards = np.zeros(len(MOVE_KINDS))  # per unit of work, fading
-        self._least_shares = np.full(len(MOVE_KINDS), _LEAST_SHARE)
-        self._least_shares[REFIT] += _REFIT_SHARE * (plant.factories > 1)
-        self.smooth_makespan = np.inf
+        self._least_shares = _least_shares(plant, pricing)
+        self._smooth_makespan = 0.0
+        self._iterations = 0
 
     @property
-    def best_makespan(self) -> float:
-        return float(self._walk.best_makespan[0])
+    def best_costs(self) -> list[float]:
+        return self._walk.best_costs.tolist()  # type: ignore[no-any-return]
 
     @property
     def weights(self) -> Weights:
-        return self._walk.weights
+        return self._walk.smoothing.weights
+
+    def energy(self) -> float:
+        """Of the present plan, to compare it with another thread's."""
+        if not self._walk.replays:
+            return self._smooth_makespan
+        ends = slice(self._plant.jobs + self._plant.factories, len(self._lines.after))
+        prices = self._ledger.tariff[PRICES]
+        sums = self._ledger.sums[ends].sum(axis=0) @ prices + self._ledger.setups[ends].sum() * prices[SETUP_TIME]
+        return float(sums + self._smooth_makespan * self._walk.levels[-1, 0])
 
     def best(self) -> Sequences:
         return sequences_of(self._plant, self._walk.best_after)
 
-    def current(self) -> Sequences:
-        return sequences_of(self._plant, self.lines.after)
-
     def restart_from(self, sequences: Sequences, destruction_count: int) -> None:
-        """With MIG's destruction and construction as a kick, so that threads and rounds part ways."""
-        set_sequences(self._plant, self.lines, sequences)
-        self._walk.weights[:] = self._first_weights
-        removed = np.zeros(min(destruction_count, self._plant.jobs, 1 + 500_000 // self._plant.jobs), np.int32)
-        destroy(self._plant, self.lines, self._walk.random, removed)
-        construct(self._plant, self.lines, removed)
+        """For the makespan alone, with MIG's destruction and construction, so that threads and rounds part ways."""
+        plant, walk = self._plant, self._walk
+        set_sequences(plant, self._lines, sequences)
+        self.weights[:] = self._first_weights
+        if walk.replays:
+            open_books(plant, self._terms, self._lines, self._ledger)
+            rank_plan(plant, self._lines, self._ledger, walk)
+            self._iterations = 0
+        else:
+            removed = np.zeros(min(destruction_count, plant.jobs, 1 + 500_000 // plant.jobs), np.int32)
+            destroy(plant, self._lines, walk.random, removed)
+            construct(plant, self._lines, removed)
 
     def follow(self, leader: "Annealer") -> None:
-        for own, theirs in zip(self.lines, leader.lines, strict=True):
+        for own, theirs in zip((*self._lines, *self._ledger), (*leader._lines, *leader._ledger), strict=True):
             own[...] = theirs
 
     def pass_through(self, climates: list[Climate]) -> None:
@@ -65,11 +104,37 @@ class Annealer:
         for climate in climates:
             self.iterate(climate)
 
-    def iterate(self, climate: Climate, iterations: int = 1) -> None:
+    def iterate(self, climate: Climate) -> None:
         """Each kind of move gets work in proportion to the change in energy that it has lately brought about."""
+        state = self._plant, self._terms, self._guide, self._lines, self._ledger, self._walk
+        if self._walk.replays:
+            self._set_clock()
+        if climate.kicks:
+            kick(*state, climate, self._scratch, 2.0 * _WORK_PER_ITERATION)
+            return
         earned = self._rewards.sum()
         shares = (self._rewards / earned if earned else 0) + self._least_shares
-        work = shares * (iterations * _WORK_PER_ITERATION / shares.sum())
+        if self._walk.replays:  # there are more kinds then, and the weak ones would get half of the work
+            shares **= 2
+        work = shares * ((1 + self._walk.replays) * _WORK_PER_ITERATION / shares.sum())
         rewards = work.copy()
-        self.smooth_makespan = anneal(self._plant, self._guide, self.lines, self._walk, climate, rewards)
-        self._rewards = _MEMORY * self._rewards + rewards / work
+        self._smooth_makespan = anneal(*state, climate, rewards)
+        self._rewards = _MEMORY * self._rewards + rewards / np.maximum(work, 1)
+
+    def _set_clock(self) -> None:
+        """Less often in a large shop, where it takes longer and a millisecond changes less."""
+        order, rank = self._walk.clock
+        if self._iterations % (1 + len(order) // 200) == 0:
+            order[:] = np.argsort(self._ledger.end[: len(order)], kind="stable")
+            rank[order] = np.arange(len(order))
+        self._iterations += 1
+
+
+def _least_shares(plant: Plant, pricing: Pricing) -> Doubles:
+    """A kind with none is never tried."""
+    shares = np.full(len(MOVE_KINDS), _LEAST_SHARE)
+    shares[REFIT] += _REFIT_SHARE * (plant.factories > 1)
+    shares[REFIT] *= pricing.own.makespan > 0
+    shares[NEAR:] *= pricing.replays
+    shares[HOMEWARD] *= pricing.own.changes > 0
+    return shares

@@ -3,15 +3,18 @@
 The factors were tuned on seeds 2 and up of the benchmark's generators.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from migsched.shop.shop import Shop
-from migsched.solver.kernels.annealing import Climate
-from migsched.solver.kernels.proposals import CANDIDATES
+from migsched.solver.auto.pricing import Pricing
+from migsched.solver.kernels.proposals import CANDIDATES, Guide
+from migsched.solver.kernels.smoothing import Climate
 from migsched.solver.kernels.vectors import Floats
 from migsched.solver.proofs.relaxation import Weights
+from migsched.solver.run import Run
 
 # A round runs from one of these to 1.
 MELTING = -0.25  # hot enough to break up clusters and family runs; it forgets its start, so long rounds only
@@ -22,6 +25,28 @@ _MELTING_HEAT = 3.5
 _QUENCH_FROM, _QUENCH_DEPTH = 0.96, 30  # settles the plan, and its latest lane
 _WEIGHT_UPDATES_PER_ROUND = 60
 
+# For the goals that sum over jobs.
+_JOB_HEAT, _SETUP_HEAT = 1.0, 0.1  # of what a job's time costs the job, and of what a setup costs its line
+_HEAT_RANGE = 25
+_COLD_ROUND, _HOT_ROUND = 0.03, 3.0  # iterations for each job
+_KICK_HEAT, _KICK_SLACK = 0.25, 2.5
+_MOST_KICKING, _KICKING_SIZE = 0.9, 55  # kicks pay in small shops: their share falls with jobs x factories
+
+
+@dataclass(frozen=True)
+class Scales:
+    """A shop's typical times, in ticks, as a guide weighs its machines."""
+
+    job: float
+    setup: float  # of any arc
+    good_setup: float  # what it costs to take a good arc instead of the best
+
+    @classmethod
+    def of(cls, shop: Shop, weights: Weights, guide: Guide, bound: int) -> "Scales":
+        times = np.column_stack([shop.processing, shop.assembly]) @ weights
+        job = min(float(times.mean()), 3 * float(np.median(times)) or np.inf)
+        return cls(job, *_setup_scales(guide.cost, bound))
+
 
 @dataclass(frozen=True)
 class Cooling:
@@ -29,41 +54,75 @@ class Cooling:
 
     temperature: tuple[float, float]
     softness: tuple[float, float]
-    slack: float
+    steady: Climate  # what does not fall
+    kicks: Climate  # as they begin
+    kicking_share: float  # of a round, at its end
 
-    def at(self, progress: float, step: float) -> Climate:
-        """`step` is the share of the round that this climate will last."""
+    def at(self, first: float, share: float, step: float) -> Climate:
+        """After this share of a round that began at `first`. `step` is the share that the climate will last."""
+        if share > 1 - self.kicking_share:
+            return self.kicks._replace(temperature=self.kicks.temperature * (1 - share) / self.kicking_share)
+        progress = first + (1 - first) * (share / (1 - self.kicking_share))
         cooled = max(progress, HOT)
         temperature, softness = (hot ** (1 - cooled) * cold**cooled for hot, cold in (self.temperature, self.softness))
         temperature *= _MELTING_HEAT ** (min(progress, HOT) / MELTING)
         quench = _QUENCH_DEPTH ** -max(0.0, (progress - _QUENCH_FROM) / (1 - _QUENCH_FROM))
         learning_rate = min(0.5, _WEIGHT_UPDATES_PER_ROUND * step)
-        return Climate(temperature * quench, softness * quench**0.5, self.slack, learning_rate, ceiling=0.0)
+        return Climate(temperature * quench, softness * quench**0.5, learning_rate, *self.steady[3:])
 
 
-def cooling_for(shop: Shop, weights: Weights, reduced_costs: Floats, bound: int) -> Cooling:
-    times = np.column_stack([shop.processing, shop.assembly]) @ weights
-    job_scale = min(float(times.mean()), 3 * float(np.median(times)) or np.inf)
-    setup_scale = _setup_scale(reduced_costs, bound)
-    jobs = len(times)
-    unit, per_job = max(job_scale, setup_scale, 1.0), job_scale / jobs
-    hot, cold = 0.3 * setup_scale + 1.4 * per_job, 0.17 * setup_scale + 0.65 * per_job
+def cooling_for(run: Run, pricing: Pricing, scales: Scales) -> Cooling:
+    """Each goal brings the heat that it would need alone, at its price."""
+    shop, own, jobs = run.shop, pricing.own, len(run.shop.jobs)
+    used, unit = min(len(shop.factories), jobs), max(scales.job, scales.good_setup, 1.0)
+    makespan_price = own.makespan / used if pricing.replays else 1.0  # the smooth energy counts each factory's end
+    hot = makespan_price * max(0.3 * scales.good_setup + 1.4 * scales.job / jobs, 1e-3 * unit)
+    cold = makespan_price * max(0.17 * scales.good_setup + 0.65 * scales.job / jobs, 1e-4 * unit)
+
+    weight = _typical_weight(shop)
+    rate = own.tardiness + own.flow_time + own.late_jobs / (3 * unit)  # for a tick of a job's end, by weight
+    waiting = (rate - own.flow_time) * max(0.7 * run.best.goals.late_jobs / used, weight)
+    waiting += own.flow_time * 0.5 * weight * jobs / used
+    slope = waiting + own.setup_time * len(shop.machines)  # for a tick of setup
+    heat = _JOB_HEAT * rate * weight * unit + _SETUP_HEAT * slope * scales.setup + 0.5 * own.changes
+
+    steady = Climate(
+        0.0, 1.0, 0.0, 0.7 * scales.good_setup, makespan_price, makespan_price + slope or 1.0, pricing.ceiling
+    )
+    step = max(scales.good_setup, 0.2 * scales.setup)
+    may_kick = scales.setup > 0 and not own.makespan
     return Cooling(
-        temperature=(max(hot, 1e-3 * unit), max(cold, 1e-4 * unit)),
+        temperature=(hot + heat, cold + heat / _HEAT_RANGE),
         softness=(unit * max(min(jobs**2 / 400, jobs / 2), 1), unit * min(max(jobs / 160, 0.3), 0.8)),
-        slack=0.7 * setup_scale,
+        steady=steady,
+        kicks=steady._replace(temperature=_KICK_HEAT * slope * step, slack=_KICK_SLACK * step, kicks=True),
+        kicking_share=min(_MOST_KICKING, _KICKING_SIZE / (jobs * used)) if may_kick else 0.0,
     )
 
 
-def _setup_scale(cost: Floats, bound: int) -> float:
-    """What it typically costs to take a good arc instead of the best. An arc past the bound is a planner's "never"."""
+def starting_point(pricing: Pricing, first: float, iterations: int, jobs: int) -> float:
+    """A round may only get as hot as it has the time to cool from. A shorter one does better to keep what it has."""
+    if pricing.own.makespan:
+        return MELTING if first == HOT and iterations >= jobs**2 / 5 else first
+    return max(first, min(1 - math.log(iterations / jobs / _COLD_ROUND, _HOT_ROUND / _COLD_ROUND), 0.9))
+
+
+def _typical_weight(shop: Shop) -> float:
+    """One very heavy order must not heat all the others."""
+    weights = shop.weight[shop.weight > 0]
+    return min(float(weights.mean()), 3 * float(np.median(weights))) if len(weights) else 1.0
+
+
+def _setup_scales(cost: Floats, bound: int) -> tuple[float, float]:
+    """Over the best arc: any arc, and a good one. An arc past the bound is a planner's "never"."""
     kinds = len(cost) - 1
-    steps = []
+    typical, good = [], []
     for kind in range(0, kinds, 1 + kinds // 200):
         row = np.delete(cost[kind, :kinds], kind).astype(np.float64)
         row = np.sort(row[row <= (bound or np.inf)])
         if len(row):
             extra = row - row[0]
             ties = np.count_nonzero(extra <= 0.05 * extra.mean())  # where many arcs tie with the best, look past them
-            steps.append(extra[: max(CANDIDATES, ties + 1)].mean())
-    return float(np.mean(steps)) if steps else 0.0
+            good.append(extra[: max(CANDIDATES, ties + 1)].mean())
+            typical.append(row[len(row) // 2] - min(row[0], cost[kind, kind]))
+    return (float(np.mean(typical)), float(np.mean(good))) if good else (0.0, 0.0)

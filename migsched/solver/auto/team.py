@@ -1,13 +1,15 @@
-"""Annealers in lockstep, one to a thread, through a round."""
+"""Annealers in lockstep, one to a thread, through the rounds of one level."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor
 
 import numpy as np
 
-from migsched.solver.auto.annealer import Annealer
-from migsched.solver.auto.cooling import HOT, MELTING, Cooling
-from migsched.solver.kernels.annealing import Climate
+from migsched.solver.auto.annealer import Annealer, Ground
+from migsched.solver.auto.cooling import MELTING, Cooling, Scales, cooling_for, starting_point
+from migsched.solver.auto.pricing import pricing_for
+from migsched.solver.kernels.chance import random_state
+from migsched.solver.kernels.smoothing import Climate
 from migsched.solver.lockstep import step_together
 from migsched.solver.proofs.exact import exact_steps
 from migsched.solver.run import Run
@@ -17,28 +19,33 @@ _SELECTIONS_PER_ROUND = 20
 
 
 class Team:
-    def __init__(self, run: Run, annealers: list[Annealer], cooling: Cooling, pool: ThreadPoolExecutor) -> None:
-        self._run, self._annealers, self._cooling, self._pool = run, annealers, cooling, pool
-        self._exact = exact_steps(run)
-        self._offered = math.inf
+    """It serves the run's present level, for as long as the earlier levels keep their costs."""
+
+    def __init__(self, run: Run, ground: Ground, scales: Scales, pool: Executor) -> None:
+        self._run, self._scales, self._pool = run, scales, pool
+        self._pricing = pricing_for(run, max(scales.job, 1))
+        streams = range(run.iterations * run.task.threads, (run.iterations + 1) * run.task.threads)
+        self._annealers = [
+            Annealer(ground, self._pricing, run.best.sequences, random_state(run.task.seed, stream))
+            for stream in streams
+        ]
+        self._exact = exact_steps(run) if run.levels[run.level].is_makespan else iter(())
+        self._offered = [math.inf]
         self._seconds_per_iteration: float | None = None  # known after the first round
 
-    def anneal(self, first: float, iterations: int, following: int) -> None:
-        """One round. Where the following one would not fit, this one is fitted to the end of the budget."""
+    def anneal(self, first: float, iterations: int, following: int, portion: float) -> None:
+        """One round. Where the following one would not fit into this portion of what is left, this one fills it."""
         run, jobs = self._run, len(self._run.shop.jobs)
-        started, begun, left = run.seconds, run.iterations, self._iterations_left()
+        started, begun, left = run.seconds, run.iterations, int(portion * self._iterations_left())
         is_last = left < iterations + 0.6 * following
         length = max(1, left if is_last else iterations)
-        if first == HOT and length >= jobs**2 / 5:  # a shorter round does better to keep what its start has
-            first = MELTING
+        first = starting_point(self._pricing, first, length, jobs)
         stride = min(_MAX_STRIDE, 3 + length // 50) if len(self._annealers) > 1 else 1
-        for annealer in self._annealers:
-            annealer.restart_from(run.best.sequences, run.task.destruction_count)
-        progress, offered_at, selections = 0.0, begun, 0
+        cooling, progress, offered_at, selections = self._restart(), 0.0, begun, 0
         while progress < 1 and not run.is_over():
             # Each climate is that of its iteration's end, so that even a short round is quenched.
             reached = (min(1, progress + count / length) for count in range(1, stride + 1))
-            self._step([self._cooling.at(first + (1 - first) * share, 1 / length) for share in reached])
+            self._step([cooling.at(first, share, 1 / length) for share in reached])
             if run.iterations - offered_at > jobs // 100:  # measuring a plan takes time in proportion to its size
                 offered_at = run.iterations
                 self._offer_best()
@@ -50,10 +57,21 @@ class Team:
                 next(self._exact, None)
             progress = (run.iterations - begun) / length
             if not run.task.max_iterations:
-                by_clock = (run.seconds - started) / max(run.time_limit - started, 1e-9)
+                by_clock = (run.seconds - started) / max(portion * (run.time_limit - started), 1e-9)
                 progress = by_clock if is_last else max(progress, by_clock)
         self._offer_best()
         self._seconds_per_iteration = (run.seconds - started) / max(1, run.iterations - begun)
+
+    def quench(self, iterations: int) -> None:
+        """Outside the budget, on one thread."""
+        cooling = self._restart()
+        self._annealers[0].pass_through([cooling.at(1.0, 0.0, 0.0)] * iterations)
+        self._offer_best()
+
+    def _restart(self) -> Cooling:
+        for annealer in self._annealers:
+            annealer.restart_from(self._run.best.sequences, self._run.task.destruction_count)
+        return cooling_for(self._run, self._pricing, self._scales)
 
     def _iterations_left(self) -> int:
         run = self._run
@@ -72,13 +90,13 @@ class Team:
         self._run.iterations += len(climates)
 
     def _offer_best(self) -> None:
-        best = min(self._annealers, key=lambda annealer: annealer.best_makespan)
-        if best.best_makespan < self._offered:
-            self._offered = best.best_makespan
+        best = min(self._annealers, key=lambda annealer: annealer.best_costs)
+        if best.best_costs < self._offered:
+            self._offered = best.best_costs
             self._run.offer(best.best())
 
     def _follow_leader(self) -> None:
         """The half of the threads that is behind goes on from the leaders' plans."""
-        ranked = sorted(self._annealers, key=lambda annealer: annealer.smooth_makespan)
+        ranked = sorted(self._annealers, key=Annealer.energy)
         for rank in range(len(ranked) // 2):
             ranked[-1 - rank].follow(ranked[rank])

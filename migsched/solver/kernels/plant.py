@@ -5,16 +5,18 @@ for each machine, padded with idle machines to whole vectors. Times are float32:
 seven digits beyond. That only steers the search; every plan that it offers is measured again in integers.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.shop.shop import Shop
+from migsched.shop.shop import MachineSetups, Shop
 from migsched.solver.kernels.jit import inline
-from migsched.solver.kernels.vectors import LANES, Floats, Vector, gather, lane_rows, load
+from migsched.solver.kernels.vectors import LANES, Floats, Vector, gather, item, lane_rows, load
 
 Nodes = NDArray[Any]  # of int32
+node_at: Callable[[Nodes, int], int] = item
 
 
 class Plant(NamedTuple):
@@ -49,19 +51,6 @@ def lay_out(shop: Shop) -> Plant:
         len(table.between) > 1 and not np.array_equal(table.family, shop.setups[finest].family) for table in shop.setups
     )
 
-    setups = lane_rows(side * side, width)
-    cube = setups.reshape(side, side, width)
-    # Unless mixed, all lanes are read at one place, so a table of a single family is spread over all.
-    sizes = [len(table.between) if mixed or len(table.between) > 1 else families for table in shop.setups]
-    squares = [np.broadcast_to(table.between, (size, size)) for table, size in zip(shop.setups, sizes, strict=True)]
-    for machine, table in enumerate(shop.setups):
-        cube[families : side - 1, : sizes[machine], machine] = table.first
-    step = 1 + 100_000 // (side * width)  # so many rows stay in the cache while each machine fills its lane
-    for start in range(0, families, step):
-        for machine, square in enumerate(squares):
-            rows = square[start : start + step]
-            cube[start : start + len(rows), : len(square), machine] = rows
-
     processing = lane_rows(nodes, width)
     processing[:jobs, :machines] = shop.processing
     return Plant(
@@ -71,7 +60,7 @@ def lay_out(shop: Shop) -> Plant:
         width=width,
         side=side,
         mixed=mixed,
-        setups=setups,
+        setups=setup_rows(shop.setups, side, width, mixed),
         family=family[:, finest].astype(np.int32),
         row_offset=family * side * width,
         column_offset=family * width + np.arange(width),
@@ -82,14 +71,29 @@ def lay_out(shop: Shop) -> Plant:
     )
 
 
+def setup_rows(tables: list[MachineSetups], side: int, width: int, mixed: bool) -> Floats:
+    setups, families = lane_rows(side * side, width), max(len(table.between) for table in tables)
+    cube = setups.reshape(side, side, width)
+    # Unless mixed, all lanes are read at one place, so a table of a single family is spread over all.
+    sizes = [len(table.between) if mixed or len(table.between) > 1 else families for table in tables]
+    squares = [np.broadcast_to(table.between, (size, size)) for table, size in zip(tables, sizes, strict=True)]
+    for machine, table in enumerate(tables):
+        cube[families : side - 1, : sizes[machine], machine] = table.first
+    step = 1 + 100_000 // (side * width)  # so many rows stay in the cache while each machine fills its lane
+    for start in range(0, families, step):
+        for machine, square in enumerate(squares):
+            rows = square[start : start + step]
+            cube[start : start + len(rows), : len(square), machine] = rows
+    return setups
+
+
 @inline
 def setup(plant: Plant, before: int, after: int, lane: int) -> Vector:
-    if plant.mixed:
-        return gather(plant.row_offset, before, lane, plant.column_offset, after, plant.setups)
-    return load(plant.setups, plant.family[before] * plant.side + plant.family[after], lane)
+    return looked_up(plant, plant.setups, before, after, lane)
 
 
 @inline
-def node_at(nodes: Nodes, index: int) -> int:
-    """Widened, so that each routine is compiled for one integer type only."""
-    return np.int64(nodes[index])  # type: ignore[return-value]
+def looked_up(plant: Plant, table: Floats, before: int, after: int, lane: int) -> Vector:
+    if plant.mixed:
+        return gather(plant.row_offset, before, lane, plant.column_offset, after, table)
+    return load(table, item(plant.family, before) * plant.side + item(plant.family, after), lane)

@@ -8,9 +8,10 @@ import numpy as np
 from migsched.solver.kernels.chance import Random, below
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.lines import Lines, end_node, ends_now
+from migsched.solver.kernels.moves import no_move, replacement
 from migsched.solver.kernels.plant import Plant, node_at, setup
-from migsched.solver.kernels.proposals import Guide, Move, arc_cost, no_move
-from migsched.solver.kernels.splices import NONE, Splice
+from migsched.solver.kernels.proposals import Guide, arc_cost
+from migsched.solver.kernels.splices import Move, Splice
 from migsched.solver.kernels.vectors import LANES, Floats, load, maximum, splat, store, total
 
 
@@ -40,7 +41,7 @@ def propose_refit(
             store(slopes, row, lane, new + splat(0.01 * softness))
     if total(squares) / (2 * softness) + _gap_cost(guide, lines, job) + _gap_cost(guide, lines, other) > allowance:
         return no_move()
-    return _replacement(plant, lines, job, other, slopes, 0), _replacement(plant, lines, other, job, slopes, 1)
+    return _refit(plant, lines, job, other, slopes, 0), _refit(plant, lines, other, job, slopes, 1)
 
 
 @inline
@@ -50,7 +51,7 @@ def _gap_cost(guide: Guide, lines: Lines, job: int) -> float:
 
 
 @inline
-def _replacement(plant: Plant, lines: Lines, leaving: int, arriving: int, slopes: Floats, row: int) -> Splice:
+def _refit(plant: Plant, lines: Lines, leaving: int, arriving: int, slopes: Floats, row: int) -> Splice:
     """The arriving job goes where it adds the least setup, weighted by the factory's slopes."""
     before, after = node_at(lines.before, leaving), node_at(lines.after, leaving)
     node, best, least = plant.jobs + node_at(lines.factory, leaving), before, np.inf
@@ -65,8 +66,4 @@ def _replacement(plant: Plant, lines: Lines, leaving: int, arriving: int, slopes
         ):  # the last place is for short assemblies
             best, least = node, total(added)
         node = following
-    if best == before:
-        return Splice(before, arriving, arriving, NONE, NONE, after)
-    if lines.position[best] < lines.position[leaving]:
-        return Splice(best, arriving, arriving, node_at(lines.after, best), before, after)
-    return Splice(before, after, best, arriving, arriving, node_at(lines.after, best))
+    return replacement(lines, leaving, arriving, best)

@@ -8,22 +8,43 @@ from migsched.solver.kernels.plant import Plant, node_at, setup
 from migsched.solver.kernels.vectors import Vector, load, maximum, splat, where_above
 
 NONE = -1
+EMPTY = NONE, NONE
 
 
 class Splice(NamedTuple):
-    """The line up to `head`, then up to two segments, then the line from `tail` on. NONE leaves a segment out."""
+    """The line up to `head`, then up to three segments, then the line from `tail` on. NONE leaves a segment out."""
 
     head: int
     first: int
     last: int
     second_first: int
     second_last: int
+    third_first: int
+    third_last: int
     tail: int
+
+
+Move = tuple[Splice, Splice]  # of one factory and, if it spans two, of the other
+Segment = tuple[int, int]
+
+
+@inline
+def splice_of(head: int, first: Segment, second: Segment, tail: int) -> Splice:
+    return Splice(head, first[0], first[1], second[0], second[1], NONE, NONE, tail)
+
+
+@inline
+def segments(splice: Splice) -> tuple[Segment, Segment, Segment]:
+    return (
+        (splice.first, splice.last),
+        (splice.second_first, splice.second_last),
+        (splice.third_first, splice.third_last),
+    )
 
 
 @inline
 def no_splice() -> Splice:
-    return Splice(NONE, NONE, NONE, NONE, NONE, NONE)
+    return splice_of(NONE, EMPTY, EMPTY, NONE)
 
 
 @inline
@@ -33,7 +54,7 @@ def lane_ends(plant: Plant, lines: Lines, splice: Splice, lane: int, exact: bool
         return splat(0)
     node = splice.head
     done, built = load(lines.done, node, lane), load(lines.built, node, lane)
-    for first, last in ((splice.first, splice.last), (splice.second_first, splice.second_last)):
+    for first, last in segments(splice):
         if first == NONE:
             break
         ready = done + setup(plant, node, first, lane)
@@ -70,7 +91,7 @@ def _leap(plant: Plant, lines: Lines, ready: Vector, built: Vector, first: int, 
 @inline
 def segment_jobs(lines: Lines, splice: Splice) -> int:
     jobs = 0
-    for first, last in ((splice.first, splice.last), (splice.second_first, splice.second_last)):
+    for first, last in segments(splice):
         if first != NONE:
             jobs += lines.position[last] - lines.position[first] + 1
     return jobs
@@ -79,7 +100,7 @@ def segment_jobs(lines: Lines, splice: Splice) -> int:
 @inline
 def is_allowed(plant: Plant, lines: Lines, splice: Splice) -> bool:
     factory = lines.factory[splice.head]
-    for job, last in ((splice.first, splice.last), (splice.second_first, splice.second_last)):
+    for job, last in segments(splice):
         while job != NONE and lines.factory[job] != factory:
             if not plant.eligible[job, factory]:
                 return False
@@ -88,14 +109,10 @@ def is_allowed(plant: Plant, lines: Lines, splice: Splice) -> bool:
 
 
 @inline
-def new_arcs(splice: Splice) -> tuple[tuple[int, int], tuple[int, int], tuple[int, int]]:
-    """The links that the splice makes. One that ends in NONE is not made."""
-    last = splice.head if splice.first == NONE else splice.last if splice.second_first == NONE else splice.second_last
-    return (splice.head, splice.first), (splice.last, splice.second_first), (last, splice.tail)
-
-
-@inline
 def relink(plant: Plant, lines: Lines, splice: Splice) -> None:
-    for before, after in new_arcs(splice):
-        if after != NONE:
-            link(plant, lines, before, after)
+    node = splice.head
+    for first, last in segments(splice):
+        if first != NONE:
+            link(plant, lines, node, first)
+            node = last
+    link(plant, lines, node, splice.tail)

@@ -1,4 +1,4 @@
-"""Eight machines at once, as an LLVM vector of float32. LLVM splits it where the CPU's registers are narrower."""
+"""Eight machines at once, as an LLVM vector of float32 or float64. LLVM splits it where registers are narrower."""
 
 import operator
 from collections.abc import Callable
@@ -14,33 +14,38 @@ from numpy.typing import NDArray
 LANES = 8
 Vector = Any  # exists in compiled code only
 Floats = NDArray[np.float32]
+Doubles = NDArray[np.float64]
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
-_FLOATS = ir.VectorType(ir.FloatType(), LANES)
+_FLOATS, _DOUBLES = ir.VectorType(ir.FloatType(), LANES), ir.VectorType(ir.DoubleType(), LANES)
 
 
 class _VectorType(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__(name="Vector")
+    def __init__(self, element: Any) -> None:
+        super().__init__(name=f"Vector({element})")
+        self.element = element
 
 
-_VECTOR = _VectorType()
-register_model(_VectorType)(lambda manager, front_type: models.PrimitiveModel(manager, front_type, _FLOATS))
+_NARROW, _WIDE = _VectorType(types.float32), _VectorType(types.float64)
+register_model(_VectorType)(
+    lambda manager, front: models.PrimitiveModel(manager, front, _FLOATS if front == _NARROW else _DOUBLES)
+)
 
 
-def lane_rows(rows: int, width: int) -> Floats:
+def lane_rows(rows: int, width: int, kind: Any = np.float32) -> NDArray[Any]:
     """Zeros, aligned so that no vector straddles two cache lines."""
-    memory = np.empty(rows * width + 16, np.float32)  # unlike zeros, empty asks for huge pages
+    memory = np.empty(rows * width + 16, kind)  # unlike zeros, empty asks for huge pages
     memory[:] = 0
-    start = -memory.ctypes.data % 64 // 4
+    start = -memory.ctypes.data % 64 // memory.itemsize
     return memory[start : start + rows * width].reshape(rows, width)
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any, vector: Any = _FLOATS) -> Any:
-    """Of array[row, lane], the first three arguments."""
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """Of the vector at array[row, lane], the first three arguments."""
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     row, lane = (context.cast(builder, arguments[index], signature.args[index], types.intp) for index in (1, 2))
     offset = builder.add(builder.mul(row, builder.extract_value(array.shape, 1)), lane)
+    vector = ir.VectorType(context.get_data_type(signature.args[0].dtype), LANES)
     return builder.bitcast(builder.gep(array.data, [offset]), vector.as_pointer())
 
 
@@ -62,7 +67,21 @@ def _fold(builder: Any, vector: Any, combine: Callable[[Any, Any, Any], Any]) ->
 
 
 def _load(typing: Any, array: Any, row: Any, lane: Any) -> Any:
-    return _VECTOR(array, row, lane), lambda *call: call[1].load(_address(*call), align=4)
+    return _VectorType(array.dtype)(array, row, lane), lambda *call: call[1].load(_address(*call), align=4)
+
+
+def _item(typing: Any, array: Any, index: Any) -> Any:
+    """array.flat[index] for an index from 0 up, which saves numba's test for a negative one.
+
+    Integers are widened, so that each routine is compiled for one integer type only.
+    """
+    result = types.int64 if isinstance(array.dtype, types.Integer) else array.dtype
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        return context.cast(builder, builder.load(builder.gep(data, [arguments[1]])), array.dtype, result)
+
+    return result(array, types.int64), generate
 
 
 def _store(typing: Any, array: Any, row: Any, lane: Any, vector: Any) -> Any:
@@ -74,26 +93,42 @@ def _store(typing: Any, array: Any, row: Any, lane: Any, vector: Any) -> Any:
 
 
 def _splat(typing: Any, number: Any) -> Any:
-    return _VECTOR(types.float32), lambda _, builder, __, arguments: _broadcast(builder, arguments[0])
+    return _NARROW(types.float32), lambda _, builder, __, arguments: _broadcast(builder, arguments[0])
+
+
+def _wide(typing: Any, value: Any) -> Any:
+    """A vector of float64, from one of float32 or from a number."""
+    if value == _NARROW:
+        return _WIDE(value), lambda _, builder, __, arguments: builder.fpext(arguments[0], _DOUBLES)
+    return _WIDE(types.float64), lambda _, builder, __, arguments: _broadcast(builder, arguments[0])
 
 
 def _maximum(typing: Any, left: Any, right: Any) -> Any:
-    return _VECTOR(left, right), lambda _, builder, __, arguments: _larger(builder, *arguments)
+    return left(left, right), lambda _, builder, __, arguments: _larger(builder, *arguments)
+
+
+def _lanes_equal(typing: Any, left: Any, right: Any) -> Any:
+    """As bits."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.zext(builder.bitcast(builder.fcmp_ordered("==", *arguments), ir.IntType(LANES)), _INT64)
+
+    return types.int64(left, right), generate
 
 
 def _where_above(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", *arguments[:2]), *arguments[2:])
 
-    return _VECTOR(left, right, then, otherwise), generate
+    return then(left, right, then, otherwise), generate
 
 
 def _largest(typing: Any, vector: Any) -> Any:
-    return types.float32(vector), lambda _, builder, __, arguments: _fold(builder, arguments[0], _larger)
+    return vector.element(vector), lambda _, builder, __, arguments: _fold(builder, arguments[0], _larger)
 
 
 def _total(typing: Any, vector: Any) -> Any:
-    return types.float32(vector), lambda _, builder, __, arguments: _fold(builder, arguments[0], ir.IRBuilder.fadd)
+    return vector.element(vector), lambda _, builder, __, arguments: _fold(builder, arguments[0], ir.IRBuilder.fadd)
 
 
 def _gather(typing: Any, offsets: Any, row: Any, lane: Any, others: Any, other_row: Any, table: Any) -> Any:
@@ -103,8 +138,8 @@ def _gather(typing: Any, offsets: Any, row: Any, lane: Any, others: Any, other_r
         wide = ir.VectorType(_INT64, LANES)
         second = types.none(others, other_row, lane), [arguments[3], arguments[4], arguments[2]]
         cells = builder.add(
-            builder.load(_address(context, builder, signature, arguments, wide), align=8),
-            builder.load(_address(context, builder, *second, wide), align=8),
+            builder.load(_address(context, builder, signature, arguments), align=8),
+            builder.load(_address(context, builder, *second), align=8),
         )
         data = context.make_array(table)(context, builder, arguments[5]).data
         addresses = builder.add(
@@ -116,11 +151,11 @@ def _gather(typing: Any, offsets: Any, row: Any, lane: Any, others: Any, other_r
         function = cgutils.get_or_insert_function(builder.module, shape, "llvm.masked.gather.v8f32.v8p0")
         return builder.call(function, [pointers, _INT32(4), every_lane, ir.Constant(_FLOATS, ir.Undefined)])
 
-    return _VECTOR(offsets, row, lane, others, other_row, table), generate
+    return _NARROW(offsets, row, lane, others, other_row, table), generate
 
 
 def _define(operation: Any, instruction: Callable[..., Any]) -> None:
-    type_callable(operation)(lambda _: lambda left, right: _VECTOR if left == right == _VECTOR else None)
+    type_callable(operation)(lambda _: lambda left, right: left if left == right and left in (_NARROW, _WIDE) else None)
     lower_builtin(operation, _VectorType, _VectorType)(lambda _, builder, __, values: instruction(builder, *values))
 
 
@@ -128,9 +163,12 @@ _define(operator.add, ir.IRBuilder.fadd)
 _define(operator.sub, ir.IRBuilder.fsub)
 _define(operator.mul, ir.IRBuilder.fmul)
 
-load: Callable[[Floats, int, int], Vector] = intrinsic(_load)
-store: Callable[[Floats, int, int, Vector], None] = intrinsic(_store)
+load: Callable[[NDArray[Any], int, int], Vector] = intrinsic(_load)
+item: Callable[[NDArray[Any], int], Any] = intrinsic(_item)
+store: Callable[[NDArray[Any], int, int, Vector], None] = intrinsic(_store)
 splat: Callable[[Any], Vector] = intrinsic(_splat)
+wide: Callable[[Any], Vector] = intrinsic(_wide)
+lanes_equal: Callable[[Vector, Vector], int] = intrinsic(_lanes_equal)
 maximum: Callable[[Vector, Vector], Vector] = intrinsic(_maximum)
 where_above: Callable[[Vector, Vector, Vector, Vector], Vector] = intrinsic(_where_above)
 largest: Callable[[Vector], float] = intrinsic(_largest)

@@ -95,12 +95,20 @@ class Relaxation:
     def reduced_costs(self) -> Floats:
         """[kind, kind] in ticks, the last being the start and the end."""
         # A little weight on every machine breaks the ties among arcs that the bottleneck does not care about.
-        cost = self._weighted(0.98 * self.weights + 0.02 / len(self.weights))
+        cost = self.weighted_setups(0.98 * self.weights + 0.02 / len(self.weights))
         cost -= (self._prices[0] / self._per_tick).astype(np.float32)[:, None]
         cost -= (self._prices[1][: len(cost)] / self._per_tick).astype(np.float32)
-        alone = np.flatnonzero(self.counts == 1)
-        cost[alone, alone] = 1e30
         return cost
+
+    def weighted_setups(self, weights: Weights) -> Floats:
+        """Laid out as the reduced costs are."""
+        lanes = lane_rows(1, self._plant.width)
+        lanes[0, : self._plant.machines] = weights[:-1] * self._counted
+        weighted = np.zeros((len(self._supply), len(self._supply)), np.float32)
+        weigh_setups(self._plant, self._examples, lanes, weighted)
+        weighted[-1, :-1] = self._opening @ weights
+        weighted[:-1, -1] = self._closing * weights[:-1].sum()
+        return weighted
 
     def _least_by_kind(self, values: Ints) -> Ints:
         least = np.full(len(self.counts), values.max())
@@ -122,17 +130,8 @@ class Relaxation:
         search = distance, settled, reached_from, row_slot, row_column
         return Transport(cost, spare, slots, filled, owner, row_price, column_price, *search)
 
-    def _weighted(self, weights: Weights) -> Floats:
-        lanes = lane_rows(1, self._plant.width)
-        lanes[0, : self._plant.machines] = weights[:-1] * self._counted
-        weighted = np.zeros((len(self._supply), len(self._supply)), np.float32)
-        weigh_setups(self._plant, self._examples, lanes, weighted)
-        weighted[-1, :-1] = self._opening @ weights
-        weighted[:-1, -1] = self._closing * weights[:-1].sum()
-        return weighted
-
     def _set_costs(self, weights: Weights) -> None:
-        weighted, cost = self._weighted(weights), self._transport.cost
+        weighted, cost = self.weighted_setups(weights), self._transport.cost
         np.minimum(np.multiply(weighted, self._per_tick, out=weighted), _MAX_COST, out=weighted)
         cost[:, : len(weighted)] = weighted
         cost[:, len(weighted) :] = cost[:, self._repeated]

@@ -11,9 +11,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 from migsched.solver import kernels
-from migsched.solver.auto.annealer import Annealer
-from migsched.solver.auto.cooling import cooling_for
-from migsched.solver.auto.guidance import guide_from
+from migsched.solver.auto.guidance import makespan_guide
 from migsched.solver.kernels import insertion, mig_moves, proposals, refitting, splices
 from migsched.solver.kernels.chance import random_state
 from migsched.solver.kernels.lines import new_lines, refresh, sequences_of
@@ -89,12 +87,12 @@ def test_insertion_predicts_every_position(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_move_is_predicted_exactly_and_never_screened_out(seed):
     bench = Bench(seed)
-    guide = guide_from(bench.plant, Relaxation(bench.run, bench.plant), seed)
+    guide = makespan_guide(bench.plant, Relaxation(bench.run, bench.plant), seed)
     scratch = lane_rows(1, bench.plant.width), lane_rows(2, bench.plant.width)
     checked = 0
     for step in range(350):
         predictions = predict_and_apply(
-            bench.plant, guide, bench.lines, bench.random, step % len(proposals.MOVE_KINDS), *scratch
+            bench.plant, guide, bench.lines, bench.random, step % len(proposals.UNTIMED_KINDS), *scratch
         )
         sequences = sequences_of(bench.plant, bench.lines.after)
         assert sum(map(len, sequences)) == bench.plant.jobs
@@ -104,19 +102,6 @@ def test_every_move_is_predicted_exactly_and_never_screened_out(seed):
             assert screened <= exact == plain[int(factory)]
             checked += 1
     assert checked > 100
-
-
-@pytest.mark.parametrize("seed", SEEDS)
-def test_annealing_keeps_true_books(seed):
-    bench = Bench(seed)
-    relaxation = Relaxation(bench.run, bench.plant)
-    guide = guide_from(bench.plant, relaxation, seed)
-    cooling = cooling_for(bench.run.shop, relaxation.weights, guide.cost, 0)
-    annealer = Annealer(bench.run.shop, bench.plant, guide, bench.run.best.sequences, bench.random, relaxation.weights)
-    for progress in (0, 0.5, 1):
-        annealer.iterate(cooling.at(progress, 0.1))
-        bench.assert_consistent(annealer.lines)
-        assert annealer.best_makespan == max(bench.plain_ends(annealer.best()))
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -1,0 +1,105 @@
+"""How the levels of an objective share the budget.
+
+The first level that is not proven leads. After each of its rounds, every later level has a short one, so that the plan
+is sensible whenever the search is stopped. Those rounds get long once the lead has stalled. The search ends early when
+the first level is proven and all the others are proven or have stalled.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from migsched.solver.auto.cooling import HOT, WARM
+from migsched.solver.auto.team import Team
+from migsched.solver.run import Run
+
+_ROUND_GROWTH = 8
+_SHORT_TURN, _LONG_TURN = 0.04, 0.5  # of the lead's round, for each later level
+_PATIENCE = 4  # a level has stalled after so many times the work that brought its last gain
+_LEAST_GAIN = 0.001  # on a later level
+_MOST_QUENCH_ITERATIONS = 40
+
+Round = tuple[float, int]  # where it begins, and its length
+
+
+@dataclass
+class _Effort:
+    """The work on one level since the levels before it last changed."""
+
+    under: tuple[int, ...]  # their costs
+    team: Team
+    rounds: Iterator[tuple[Round, Round]]
+    cost: int  # after the last gain
+    useful: int  # iterations up to then
+    spent: int = 0
+
+    @property
+    def has_stalled(self) -> bool:
+        return self.spent >= _PATIENCE * self.useful
+
+
+class Turns:
+    def __init__(self, run: Run, new_team: Callable[[], Team], is_warm: bool) -> None:
+        self._run, self._new_team, self._is_warm = run, new_team, is_warm
+        self._efforts: dict[int, _Effort] = {}
+
+    def take(self) -> None:
+        run = self._run
+        while (levels := self._open_levels()) and not run.is_spent():
+            if levels[0] > 0 and all(map(self._has_stalled, levels)):
+                break
+            lead, later = levels[0], range(levels[0] + 1, len(run.levels))
+            is_stuck = self._has_stalled(lead) and not all(map(self._has_stalled, levels))
+            turn, begun = _LONG_TURN if is_stuck else _SHORT_TURN, run.iterations
+            (first, iterations), (_, following) = next(self._effort_on(lead).rounds)
+            self._round(lead, first, iterations, following, 1 / (1 + turn * len(later)))
+            length = 1 + int(turn * (run.iterations - begun))
+            for level in later:
+                if not (run.is_reached(lead) or run.is_reached(level) or self._has_stalled(level) or run.is_spent()):
+                    self._round(level, HOT, length, 0, 1 / (len(run.levels) - level))
+        if run.stopped_by == "request":
+            self._quench_unsearched()
+
+    def _round(self, level: int, first: float, iterations: int, following: int, portion: float) -> None:
+        run, effort, begun = self._run, self._effort_on(level), self._run.iterations
+        effort.team.anneal(first, iterations, following, portion)
+        effort.spent += run.iterations - begun
+        if run.best.costs[level] < effort.cost * (1 - (max(_LEAST_GAIN, run.task.target_gap) if level else 0)):
+            effort.cost, effort.useful = run.best.costs[level], max(effort.useful, effort.spent)
+
+    def _quench_unsearched(self) -> None:
+        """A stop can come between a gain on one level and the turns of the later ones."""
+        for level in self._open_levels()[1:]:
+            if not self._is_current(level):
+                self._effort_on(level).team.quench(min(len(self._run.shop.jobs) // 2, _MOST_QUENCH_ITERATIONS))
+
+    def _effort_on(self, level: int) -> _Effort:
+        run, jobs = self._run, len(self._run.shop.jobs)
+        run.level = level
+        if not self._is_current(level):
+            team, rounds = self._new_team(), itertools.pairwise(_rounds(jobs, self._is_warm))
+            self._efforts[level] = _Effort(run.best.costs[:level], team, rounds, run.best.costs[level], useful=2 * jobs)
+        return self._efforts[level]
+
+    def _open_levels(self) -> list[int]:
+        return [level for level in range(len(self._run.levels)) if not self._run.is_reached(level)]
+
+    def _is_current(self, level: int) -> bool:
+        return level in self._efforts and self._efforts[level].under == self._run.best.costs[:level]
+
+    def _has_stalled(self, level: int) -> bool:
+        return self._is_current(level) and self._efforts[level].has_stalled
+
+
+def _rounds(jobs: int, is_warm: bool) -> Iterator[Round]:
+    """Short ones come first, since a caller may stop a run at any time.
+
+    They grow only up to a length past which a fresh round does more than a longer one.
+    """
+    iterations = 1 + jobs // 5
+    if is_warm:
+        yield WARM, iterations
+        yield WARM, 20 * iterations
+    while True:
+        yield HOT, iterations
+        iterations = min(iterations * _ROUND_GROWTH, 1 + jobs**2 // 3)

@@ -1,0 +1,132 @@
+"""Every move at one node that adds little setup, for a descent to try in turn."""
+
+from migsched.solver.kernels.jit import inline
+from migsched.solver.kernels.ledger import PRICES, Ledger
+from migsched.solver.kernels.lines import Lines, end_node
+from migsched.solver.kernels.moves import last_job, shift, trade
+from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup
+from migsched.solver.kernels.proposals import Guide, arc_cost, successor
+from migsched.solver.kernels.splices import NONE, Move
+from migsched.solver.kernels.terms import SETUP_TIME
+from migsched.solver.kernels.vectors import LANES, load, total, wide
+
+_LONGEST_SEGMENT = 3  # of those that change factory
+
+
+def most_listed(candidates: int) -> int:
+    return candidates * max(candidates + 1, _LONGEST_SEGMENT * (_LONGEST_SEGMENT + 1) + 1)
+
+
+@inline
+def list_moves(plant: Plant, guide: Guide, lines: Lines, ledger: Ledger, listed: Nodes, node: int, slack: float) -> int:
+    """Fills `listed`, and returns how many there are. Each gives the node one of its candidates as its successor."""
+    count, following = 0, node_at(lines.after, node)
+    for rank in range(guide.successors.shape[1]):
+        first = successor(guide, node, rank)
+        gain = slack + arc_cost(guide, node, following) - guide.successor_cost[node, rank]
+        if gain < 0:
+            break
+        if (first == following) | (first == node) or (rank and first == successor(guide, node, rank - 1)):
+            continue
+        gain += arc_cost(guide, node_at(lines.before, first), first)
+        if node_at(lines.factory, first) == node_at(lines.factory, node):
+            count = _list_within(plant, guide, lines, ledger, listed, count, node, first, gain)
+        else:
+            count = _list_across(plant, guide, lines, listed, count, node, first, gain)
+    return count
+
+
+@inline
+def listed_move(lines: Lines, listed: Nodes, index: int) -> Move:
+    node, first = node_at(listed, 4 * index), node_at(listed, 4 * index + 1)
+    last, own_last = node_at(listed, 4 * index + 2), node_at(listed, 4 * index + 3)
+    if own_last == NONE:
+        return shift(lines, node, first, last)
+    return trade(lines, node_at(lines.after, node), own_last, first, last)
+
+
+@inline
+def _note(listed: Nodes, count: int, node: int, first: int, last: int, own_last: int) -> int:
+    listed[count, 0], listed[count, 1], listed[count, 2], listed[count, 3] = node, first, last, own_last
+    return count + 1
+
+
+@inline
+def _list_within(
+    plant: Plant,
+    guide: Guide,
+    lines: Lines,
+    ledger: Ledger,
+    listed: Nodes,
+    count: int,
+    node: int,
+    first: int,
+    gain: float,
+) -> int:
+    """The line is cut after three nodes, and the two pieces between the cuts change places."""
+    loose, following, factory = node_at(lines.before, first), node_at(lines.after, node), node_at(lines.factory, node)
+    here, there = node_at(lines.position, node), node_at(lines.position, loose)
+    for rank in range(-1, guide.successors.shape[1]):
+        onward = end_node(plant, factory) if rank < 0 else successor(guide, loose, rank)
+        left = gain - arc_cost(guide, loose, onward)
+        if left < 0 and rank >= 0:
+            break
+        last = node_at(lines.before, onward)
+        third = node_at(lines.position, last)
+        in_turn = (here < there) + (there < third) + (third < here) == 2
+        is_cheap = arc_cost(guide, last, following) <= left + arc_cost(guide, last, onward)
+        if in_turn & is_cheap & (node_at(lines.factory, onward) == factory):
+            cuts = (loose, last, node) if there < third else (last, node, loose)
+            cuts = (node, loose, last) if here < min(there, third) else cuts
+            if _first_order(plant, lines, ledger, *cuts) <= 0:
+                count = _note(listed, count, cuts[0], node_at(lines.after, cuts[1]), cuts[2], NONE)
+    return count
+
+
+@inline
+def _first_order(plant: Plant, lines: Lines, ledger: Ledger, head: int, middle: int, last: int) -> float:
+    """What such an exchange costs at the machines' slopes: a guess at a tenth of the price of a replay."""
+    early, late, tail = node_at(lines.after, head), node_at(lines.after, middle), node_at(lines.after, last)
+    cost = wide(0)
+    for lane in range(0, plant.width, LANES):
+        # How much later each piece would start, and the tail.
+        late_by = wide(setup(plant, head, late, lane) - load(lines.entry, late, lane))
+        early_by = late_by + wide(setup(plant, last, early, lane) - load(lines.entry, early, lane))
+        tail_by = early_by + wide(setup(plant, middle, tail, lane) - load(lines.entry, tail, lane))
+        late_by = late_by + load(ledger.done, head, lane) - load(ledger.done, middle, lane)
+        early_by = early_by + load(ledger.done, last, lane) - load(ledger.done, middle, lane)
+        slopes = (
+            load(ledger.done_slope, head, lane),
+            load(ledger.done_slope, middle, lane),
+            load(ledger.done_slope, last, lane),
+        )
+        cost = cost + early_by * (slopes[0] - slopes[1]) + late_by * (slopes[1] - slopes[2])
+        cost = cost + tail_by * (slopes[2] + wide(ledger.tariff[PRICES, SETUP_TIME]))
+    return total(cost)
+
+
+@inline
+def _list_across(
+    plant: Plant, guide: Guide, lines: Lines, listed: Nodes, count: int, node: int, first: int, gain: float
+) -> int:
+    """Short segments are shifted or traded, or the lines trade their tails."""
+    loose, own, last = node_at(lines.before, first), node_at(lines.after, node), first
+    for _ in range(_LONGEST_SEGMENT):
+        after, own_last = node_at(lines.after, last), own
+        left = gain + arc_cost(guide, last, after)
+        if arc_cost(guide, loose, after) + arc_cost(guide, last, own) <= left:
+            count = _note(listed, count, node, first, last, NONE)
+        for _ in range(_LONGEST_SEGMENT):
+            if own_last >= plant.jobs:
+                break
+            own_after = node_at(lines.after, own_last)
+            added = arc_cost(guide, loose, own) + arc_cost(guide, last, own_after) + arc_cost(guide, own_last, after)
+            if added <= left + arc_cost(guide, own_last, own_after):
+                count = _note(listed, count, node, first, last, own_last)
+            own_last = own_after
+        if after >= plant.jobs:
+            break
+        last = after
+    if own < plant.jobs and arc_cost(guide, loose, own) <= gain:
+        count = _note(listed, count, node, first, last_job(plant, lines, first), last_job(plant, lines, own))
+    return count

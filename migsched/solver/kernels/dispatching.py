@@ -1,0 +1,64 @@
+"""First plans for due dates and flow time: apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from migsched.solver.kernels.jit import inline, kernel
+from migsched.solver.kernels.lines import Lines, end_node, link, refresh_heads
+from migsched.solver.kernels.plant import Nodes, Plant, node_at
+from migsched.solver.kernels.proposals import Guide
+from migsched.solver.kernels.vectors import Doubles, item
+
+_WORTH, _LATEST_START, _RELEASE = range(3)
+
+
+class Rule(NamedTuple):
+    """What a tick of each takes from the logarithm of a job's priority."""
+
+    slack: float
+    setup: float
+    wait: float
+
+
+class Queue(NamedTuple):
+    jobs: Nodes  # the first `length` are still to be placed
+    terms: Doubles  # [as jobs, 3]: the logarithm of weight over time, the latest start, the release
+    length: Nodes  # [1]
+    free_at: Doubles  # by factory; infinite once it may make none of them
+
+
+@kernel
+def dispatch(plant: Plant, guide: Guide, lines: Lines, queue: Queue, rule: Rule, work: int) -> bool:
+    """The factory that is free first takes the job of the highest priority there. Returns whether all are placed."""
+    while queue.length[0] and work > 0:
+        factory = 0
+        for other in range(plant.factories):
+            factory = other if queue.free_at[other] < queue.free_at[factory] else factory
+        last = node_at(lines.before, end_node(plant, factory))
+        index, work = _most_urgent(plant, guide, queue, rule, factory, last), work - queue.length[0]
+        if index < 0:
+            queue.free_at[factory] = np.inf
+            continue
+        job, queue.length[0] = node_at(queue.jobs, index), queue.length[0] - 1
+        queue.jobs[index] = queue.jobs[queue.length[0]]
+        for term in range(3):
+            queue.terms[index, term] = queue.terms[queue.length[0], term]
+        link(plant, lines, last, job)
+        link(plant, lines, job, end_node(plant, factory))
+        refresh_heads(plant, lines, last)
+        queue.free_at[factory] = lines.end[factory] - plant.assembly[job]
+    return queue.length[0] == 0  # type: ignore[no-any-return]
+
+
+@inline
+def _most_urgent(plant: Plant, guide: Guide, queue: Queue, rule: Rule, factory: int, last: int) -> int:
+    now, setups, best, highest = queue.free_at[factory], guide.cost[guide.kind[last]], -1, -np.inf
+    for index in range(queue.length[0]):
+        job, terms = node_at(queue.jobs, index), 3 * index
+        priority = item(queue.terms, terms + _WORTH) - rule.setup * item(setups, item(guide.kind, job))
+        priority -= rule.slack * max(item(queue.terms, terms + _LATEST_START) - now, 0.0)
+        priority -= rule.wait * max(item(queue.terms, terms + _RELEASE) - now, 0.0)
+        if priority > highest and plant.eligible[job, factory]:
+            best, highest = index, priority
+    return best

@@ -1,0 +1,173 @@
+"""Prices a move for any objective, by replaying its lines from the first change.
+
+Tardiness and flow time are convex in the ends that enter the unchanged rest of a line, so the ledger's slopes bound
+what that rest will cost. The replay goes on only while the move can still pass. For late jobs and changes the rest is
+guessed to stay as it is, but a move is only ever accepted at its exact price.
+"""
+
+import numpy as np
+
+from migsched.solver.kernels.jit import inline
+from migsched.solver.kernels.ledger import PRICES, Head, Ledger, copy_far_lanes, extended, head_at, keep
+from migsched.solver.kernels.lines import Lines, end_node
+from migsched.solver.kernels.plant import Plant, node_at
+from migsched.solver.kernels.smoothing import Climate, squares_gained
+from migsched.solver.kernels.splices import NONE, Move, Splice, segments
+from migsched.solver.kernels.terms import SETUP_TIME, Terms
+from migsched.solver.kernels.vectors import (
+    LANES,
+    Floats,
+    Vector,
+    item,
+    lanes_equal,
+    largest,
+    load,
+    maximum,
+    store,
+    total,
+    where_above,
+    wide,
+)
+
+_FIRST_STRIDE = 4
+_SHORTEST_LEAP = 3
+_ALL_LANES = 2**LANES - 1
+
+
+@inline
+def price_by_replay(
+    plant: Plant,
+    terms: Terms,
+    lines: Lines,
+    ledger: Ledger,
+    base: Floats,
+    climate: Climate,
+    move: Move,
+    threshold: float,
+) -> tuple[float, int]:
+    """The change in energy, which is exact unless it is above the threshold; and how many jobs were replayed."""
+    trial, replayed, may_leap = plant.jobs + 2 * plant.factories, 0, True
+    while True:
+        own, other, node, other_node, row = 0.0, 0.0, end_node(plant, 0), end_node(plant, 0), trial
+        has_leapt = False
+        for index in range(1 + (move[1].head != NONE)):
+            splice, row = move[index], trial + index
+            head, jobs, leapt, shifted = _through_splice(plant, terms, lines, ledger, splice, row, may_leap)
+            keep(ledger, row, head)
+            own, other = _estimate(plant, lines, ledger, base, climate, head, row, splice.tail, shifted), own
+            node, other_node, replayed, has_leapt = splice.tail, node, replayed + jobs, has_leapt | leapt
+        if own + other > threshold or not has_leapt:
+            break
+        may_leap = False
+    stride = _FIRST_STRIDE  # the two lines take turns; `own`, `node` and `row` are of the one whose turn it is
+    while own + other <= threshold and min(node, other_node) < plant.jobs:
+        if node < plant.jobs:
+            head, factory = head_at(ledger, row), node_at(lines.factory, node)
+            if _is_as_before(plant, ledger, head, row, node):
+                node = end_node(plant, factory)
+            else:
+                for _ in range(stride):
+                    before, node = node, node_at(lines.after, node)
+                    if node >= plant.jobs:
+                        break
+                    head, replayed = extended(plant, terms, ledger, head, row, factory, before, node), replayed + 1
+                keep(ledger, row, head)
+                own = _estimate(plant, lines, ledger, base, climate, head, row, node, wide(0))
+                stride += stride // 2
+        own, other, node, other_node, row = other, own, other_node, node, 2 * trial + 1 - row
+    return own + other, replayed
+
+
+@inline
+def _through_splice(
+    plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, splice: Splice, row: int, may_leap: bool
+) -> tuple[Head, int, bool, Vector]:
+    """Up to and with the tail's first job, after which all setups are the old ones."""
+    head, factory, before, jobs = head_at(ledger, splice.head), node_at(lines.factory, splice.head), splice.head, 0
+    copy_far_lanes(plant, ledger, before, row)
+    tail, has_leapt, shifted = splice.tail if splice.tail < plant.jobs else NONE, False, wide(0)
+    for job, last in segments(splice) + ((tail, tail),):  # noqa: RUF005 (numba cannot unpack here)
+        while job != NONE:
+            head, jobs = extended(plant, terms, ledger, head, row, factory, before, job), jobs + 1
+            if may_leap and item(lines.position, last) - item(lines.position, job) >= _SHORTEST_LEAP:
+                head, cost = _leap(plant, ledger, head, row, job, last)
+                job, has_leapt, shifted = last, True, shifted + cost
+            before, job = job, NONE if job == last else node_at(lines.after, job)
+    return head, jobs, has_leapt, shifted
+
+
+@inline
+def _leap(plant: Plant, ledger: Ledger, head: Head, row: int, first: int, last: int) -> tuple[Head, Vector]:
+    """The head after a segment that is shifted as its first job is, and what the slopes say that shift costs it."""
+    done, built, cost = _leap_lanes(ledger, head.done, head.built, first, last, 0)
+    for lane in range(LANES, plant.width, LANES):
+        far = _leap_lanes(ledger, load(ledger.done, row, lane), load(ledger.built, row, lane), first, last, lane)
+        store(ledger.done, row, lane, far[0])
+        store(ledger.built, row, lane, far[1])
+        cost = cost + far[2]
+    sums = head.sums + (load(ledger.sums, last, 0) - load(ledger.sums, first, 0))
+    setups = head.setups + (load(ledger.setups, last, 0) - load(ledger.setups, first, 0))
+    return Head(done, built, sums, setups, item(ledger.known, last), head.end), cost
+
+
+@inline
+def _leap_lanes(
+    ledger: Ledger, done: Vector, built: Vector, first: int, last: int, lane: int
+) -> tuple[Vector, Vector, Vector]:
+    done_by, built_by = done - load(ledger.done, first, lane), built - load(ledger.built, first, lane)
+    # Where the assembly waits for a part inside the segment, it ends as much later as the machine does.
+    unbroken = load(ledger.built, first, lane) + wide(
+        item(ledger.assembly_left, first) - item(ledger.assembly_left, last)
+    )
+    last_built_by = where_above(load(ledger.built, last, lane), unbroken, done_by, built_by)
+    cost = done_by * (load(ledger.done_slope, first, lane) - load(ledger.done_slope, last, lane))
+    cost = (
+        cost + built_by * load(ledger.built_slope, first, lane) - last_built_by * load(ledger.built_slope, last, lane)
+    )
+    return load(ledger.done, last, lane) + done_by, load(ledger.built, last, lane) + last_built_by, cost
+
+
+@inline
+def _estimate(
+    plant: Plant,
+    lines: Lines,
+    ledger: Ledger,
+    base: Floats,
+    climate: Climate,
+    head: Head,
+    row: int,
+    node: int,
+    change: Vector,
+) -> float:
+    """A line's change in energy, if this head takes the place of the node's. Exact at an end node."""
+    change = change + (head.sums - load(ledger.sums, node, 0)) * load(ledger.tariff, PRICES, 0)
+    setups = (head.setups - load(ledger.setups, node, 0)) * wide(ledger.tariff[PRICES, SETUP_TIME])
+    squares, latest, done, built = wide(0), wide(0), head.done, head.built
+    for lane in range(0, plant.width, LANES):
+        if lane:
+            done, built = load(ledger.done, row, lane), load(ledger.built, row, lane)
+        change = change + (done - load(ledger.done, node, lane)) * load(ledger.done_slope, node, lane)
+        change = change + (built - load(ledger.built, node, lane)) * load(ledger.built_slope, node, lane)
+        if climate.makespan_price or climate.ceiling < np.inf:
+            ends = maximum(done + load(ledger.onward, node, lane), built + wide(item(ledger.assembly_left, node)))
+            # A factory without jobs ends at 0, however late it is available.
+            ends = maximum(ends, load(ledger.forced, node, lane)) if node < plant.jobs or head.end else wide(0)
+            closing = end_node(plant, lines.factory[node])
+            old = load(ledger.built, closing, lane) if item(ledger.end, closing) else wide(0)
+            squares, latest = (
+                squares + squares_gained(ends, old, wide(load(base, 0, lane)), wide(0)),
+                maximum(latest, ends),
+            )
+    if climate.ceiling < np.inf and largest(latest) > climate.ceiling:
+        return np.inf
+    return total(change + setups + squares * wide(climate.makespan_price / (2 * climate.softness)))
+
+
+@inline
+def _is_as_before(plant: Plant, ledger: Ledger, head: Head, row: int, node: int) -> bool:
+    """Then the rest of the line is too, and the estimate was exact."""
+    equal = _ALL_LANES * (head.known == item(ledger.known, node))
+    for lane in range(0, plant.width, LANES):
+        equal &= lanes_equal(load(ledger.done, row, lane), load(ledger.done, node, lane))
+        equal &= lanes_equal(load(ledger.built, row, lane), load(ledger.built, node, lane))
+    return equal == _ALL_LANES  # type: ignore[no-any-return]

@@ -1,0 +1,80 @@
+"""A smooth stand-in for the makespan, which itself is flat under most moves.
+
+The energy is the sum, over factories and machines, of max(0, end - base)^2 / (2 softness), an augmented Lagrangian:
+a machine's base is a common level less softness x its weight. The level is set so that the slopes sum to one per
+factory, and the weights follow the slopes. So bottleneck machines count most even while the softness is large.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from migsched.solver.kernels.jit import inline, routine
+from migsched.solver.kernels.lines import Lines, end_node, makespan
+from migsched.solver.kernels.plant import Plant, node_at
+from migsched.solver.kernels.vectors import Doubles, Floats, Vector, maximum
+
+
+class Climate(NamedTuple):
+    temperature: float
+    softness: float
+    learning_rate: float  # of the machines' weights
+    slack: float  # how far a guided move's arcs may exceed its threshold
+    makespan_price: float  # of the smooth makespan's energy
+    setup_price: float  # about what a tick of a new arc costs, for the guided moves
+    ceiling: float  # no factory may end after this
+    kicks: bool = False  # whether to kick and descend, instead of annealing
+
+
+class Smoothing(NamedTuple):
+    base: Floats  # [1, lane]
+    weights: Doubles  # by machine
+
+
+@inline
+def squares_gained(ends: Vector, old_ends: Vector, base: Vector, zero: Vector) -> Vector:
+    new, old = maximum(ends - base, zero), maximum(old_ends - base, zero)
+    return (new - old) * (new + old)
+
+
+@routine
+def set_base(plant: Plant, lines: Lines, smooth: Smoothing, softness: float) -> float:
+    """Newton's method on sum(max(0, end - base)) = factories x softness, for the level. Returns the smooth makespan."""
+    used = _factories_used(plant, lines)
+    level, squares, previous = makespan(lines) - used * softness, 0.0, -1
+    for _ in range(20):
+        above, excess, squares = 0, 0.0, 0.0
+        for factory in range(plant.factories):
+            last = node_at(lines.before, end_node(plant, factory))
+            for machine in range(plant.machines if last < plant.jobs else 0):
+                over = lines.built[last, machine] + softness * smooth.weights[machine] - level
+                if over > 0:
+                    above, excess, squares = above + 1, excess + over, squares + over * over
+        if above == previous or above == 0:
+            break
+        level, previous = level + (excess - used * softness) / above, above
+    for lane in range(plant.width):
+        smooth.base[0, lane] = level - softness * smooth.weights[lane] if lane < plant.machines else np.inf
+    for weight in smooth.weights:
+        squares -= used * (softness * weight) ** 2
+    return level + squares / (2 * softness * used)
+
+
+@inline
+def learn_weights(plant: Plant, lines: Lines, smooth: Smoothing, climate: Climate) -> None:
+    per_slope = climate.softness * _factories_used(plant, lines)
+    for machine in range(plant.machines):
+        slope = 0.0
+        for factory in range(plant.factories):
+            last = node_at(lines.before, end_node(plant, factory))
+            if last < plant.jobs:
+                slope += max(lines.built[last, machine] - smooth.base[0, machine], 0.0) / per_slope
+        smooth.weights[machine] += climate.learning_rate * (min(slope, 1.0) - smooth.weights[machine])
+
+
+@inline
+def _factories_used(plant: Plant, lines: Lines) -> int:
+    used = 0
+    for factory in range(plant.factories):
+        used += lines.position[end_node(plant, factory)] > 1
+    return used

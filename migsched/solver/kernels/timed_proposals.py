@@ -1,0 +1,147 @@
+"""Moves between jobs that end at about the same time. Where each job's own end counts, few others pay."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from migsched.solver.kernels.chance import Random, below, coin
+from migsched.solver.kernels.jit import inline
+from migsched.solver.kernels.ledger import Ledger
+from migsched.solver.kernels.lines import Lines
+from migsched.solver.kernels.moves import further, no_move, replacement, shift, short_segment, swap, tails
+from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup
+from migsched.solver.kernels.proposals import UNTIMED_KINDS, Guide, arc_cost, run_end, run_start
+from migsched.solver.kernels.splices import Move, Splice
+from migsched.solver.kernels.terms import Terms
+from migsched.solver.kernels.vectors import LANES, item, load, splat, total, wide
+
+_SHIFT, _SWAP, _BLOCKS, _RUNS, _TAILS, _ALIKE = range(6)
+_SHAPES = _ALIKE + 1
+# A kind is a shape and a way to its target: any near node, or the one with the cheapest arcs among a few.
+NEAR, CHEAP, HOMEWARD = (len(UNTIMED_KINDS) + way * _SHAPES for way in range(3))
+MOVE_KINDS = range(HOMEWARD + 1)
+_ENTRANTS = 6  # of a tournament
+_LONGEST_BLOCK = 12
+
+
+class Clock(NamedTuple):
+    """The jobs and start nodes by their ends, as of the last iteration."""
+
+    order: Nodes  # by rank
+    rank: Nodes  # by node
+
+
+@inline
+def propose_timed(
+    plant: Plant, terms: Terms, guide: Guide, lines: Lines, ledger: Ledger, clock: Clock, random: Random, kind: int
+) -> Move:
+    job, reach = below(random, plant.jobs), plant.factories << below(random, 5)
+    if kind == HOMEWARD:
+        return _homeward(plant, terms, lines, random, job)
+    shape = (kind - NEAR) % _SHAPES
+    if shape == _ALIKE:
+        return _alike(plant, lines, ledger, clock, random, job, 2 * reach, (1 + (kind >= CHEAP)) * _ENTRANTS)
+    first = run_start(plant, guide, lines, job) if shape == _RUNS and below(random, 4) else job
+    last = _segment_end(plant, guide, lines, random, shape, job)
+    anchor = first if coin(random) else last
+    node = near(clock, random, anchor, reach)
+    if kind >= CHEAP:
+        least = _added_cost(guide, lines, shape, node, first, last)
+        for _ in range(_ENTRANTS - 1):
+            entrant = near(clock, random, anchor, reach)
+            cost = _added_cost(guide, lines, shape, entrant, first, last)
+            node, least = (entrant, cost) if cost < least else (node, least)
+    if shape == _TAILS:
+        return tails(plant, lines, node, first)
+    node = run_end(plant, guide, lines, node) if shape == _RUNS else node
+    own = node_at(lines.after, node)
+    if shape == _SHIFT or own >= plant.jobs or (shape != _SWAP and coin(random)):
+        return shift(lines, node, first, last)
+    if shape == _BLOCKS:  # about as long, so that little else shifts
+        length = node_at(lines.position, last) - node_at(lines.position, first)
+        own_last = further(plant, lines, own, length + below(random, 3) - 1)
+    else:
+        own_last = _segment_end(plant, guide, lines, random, shape, own)
+    return swap(lines, own, own_last, first, last)
+
+
+@inline
+def near(clock: Clock, random: Random, node: int, reach: int) -> int:
+    """A node at most so many ranks away."""
+    nodes = len(clock.order)
+    reach = min(reach + 1, nodes - 1)
+    rank = abs(node_at(clock.rank, node) + below(random, 2 * reach + 1) - reach)
+    return node_at(clock.order, min(rank, 2 * nodes - 1 - rank))
+
+
+@inline
+def _segment_end(plant: Plant, guide: Guide, lines: Lines, random: Random, shape: int, job: int) -> int:
+    if shape == _BLOCKS:
+        return further(plant, lines, job, 1 + below(random, _LONGEST_BLOCK))
+    if shape == _RUNS:
+        return run_end(plant, guide, lines, job) if below(random, 4) else job
+    return short_segment(plant, lines, random, job)
+
+
+@inline
+def _added_cost(guide: Guide, lines: Lines, shape: int, node: int, first: int, last: int) -> float:
+    following, cost = node_at(lines.after, node), arc_cost(guide, node, first)
+    if shape != _SWAP and shape != _RUNS:
+        closing = node_at(lines.before, first) if shape == _TAILS else last
+        cost += arc_cost(guide, closing, following) - arc_cost(guide, node, following)
+    return np.inf if (following == first) | (node == last) else cost
+
+
+@inline
+def _alike(
+    plant: Plant, lines: Lines, ledger: Ledger, clock: Clock, random: Random, job: int, reach: int, entrants: int
+) -> Move:
+    """Two jobs with like times trade factories, which disturbs neither line's rest, and each finds a good place."""
+    other, least = job, np.inf
+    for _ in range(entrants):
+        entrant, squares = near(clock, random, job, reach), splat(0)
+        for lane in range(0, plant.width, LANES):
+            gained = load(plant.processing, entrant, lane) - load(plant.processing, job, lane)
+            squares = squares + gained * gained
+        distance = total(squares) + (item(plant.assembly, entrant) - item(plant.assembly, job)) ** 2 / 2
+        fits = (entrant < plant.jobs) & (node_at(lines.factory, entrant) != node_at(lines.factory, job))
+        other, least = (entrant, distance) if fits & (distance < least) else (other, least)
+    if other == job:
+        return no_move()
+    span = below(random, 5)
+    return _nearby(plant, lines, ledger, job, other, span), _nearby(plant, lines, ledger, other, job, span)
+
+
+@inline
+def _nearby(plant: Plant, lines: Lines, ledger: Ledger, leaving: int, arriving: int, span: int) -> Splice:
+    """Within the span, the arriving job goes where its setups cost least at the line's slopes."""
+    node = best = node_at(lines.before, leaving)
+    for _ in range(span):
+        node = node_at(lines.before, node) if node < plant.jobs else node
+    least = np.inf
+    for _ in range(2 * span + 1):
+        following, added = node_at(lines.after, node), wide(0)
+        following = node_at(lines.after, leaving) if following == leaving else following
+        for lane in range(0, plant.width, LANES):
+            through = setup(plant, node, arriving, lane) + setup(plant, arriving, following, lane)
+            slope = load(ledger.done_slope, following, lane) + wide(1)
+            added = added + wide(through - setup(plant, node, following, lane)) * slope
+        best, least = (node, total(added)) if total(added) < least else (best, least)
+        if following >= plant.jobs:
+            break
+        node = following
+    return replacement(lines, leaving, arriving, best)
+
+
+@inline
+def _homeward(plant: Plant, terms: Terms, lines: Lines, random: Random, job: int) -> Move:
+    """A job, with those that already follow it as in the initial plan, goes back behind its predecessor there."""
+    node, last = node_at(terms.previous, job), job
+    if node < 0:
+        return no_move()
+    while node_at(lines.after, last) < plant.jobs and node_at(terms.previous, node_at(lines.after, last)) == last:
+        last = node_at(lines.after, last)
+    own = node_at(lines.after, node)
+    if own >= plant.jobs or coin(random):
+        return shift(lines, node, job, last)
+    return swap(lines, own, short_segment(plant, lines, random, own), job, last)
