@@ -6,19 +6,19 @@ import numpy as np
 
 from migsched.shop.shop import Sequences, Shop
 from migsched.solver.auto.pricing import Pricing
-from migsched.solver.kernels.annealing import anneal
 from migsched.solver.kernels.chance import Random
-from migsched.solver.kernels.kicking import kick, new_scratch
-from migsched.solver.kernels.ledger import PRICES, new_ledger, open_books
 from migsched.solver.kernels.lines import new_lines, sequences_of, set_sequences
 from migsched.solver.kernels.mig_moves import construct, destroy
 from migsched.solver.kernels.plant import Plant
-from migsched.solver.kernels.proposals import REFIT, Guide
-from migsched.solver.kernels.smoothing import Climate, Smoothing
-from migsched.solver.kernels.terms import SETUP_TIME, Terms
-from migsched.solver.kernels.timed_proposals import HOMEWARD, MOVE_KINDS, NEAR, Clock
+from migsched.solver.kernels.search.annealing import anneal
+from migsched.solver.kernels.search.kicking import kick, new_scratch
+from migsched.solver.kernels.search.ledger import PRICES, new_ledger, open_books
+from migsched.solver.kernels.search.proposals import REFIT, Guide
+from migsched.solver.kernels.search.smoothing import Climate, Smoothing
+from migsched.solver.kernels.search.terms import SETUP_TIME, Terms
+from migsched.solver.kernels.search.timed_proposals import HOMEWARD, MOVE_KINDS, NEAR, Clock
+from migsched.solver.kernels.search.walk import Walk, rank_plan
 from migsched.solver.kernels.vectors import Doubles, lane_rows
-from migsched.solver.kernels.walk import Walk, rank_plan
 from migsched.solver.proofs.relaxation import Weights
 
 _WORK_PER_ITERATION = 15_000  # a unit is about one proposal; a millisecond in all

@@ -10,8 +10,8 @@ import numpy as np
 
 from migsched.shop.shop import Shop
 from migsched.solver.auto.pricing import Pricing
-from migsched.solver.kernels.proposals import CANDIDATES, Guide
-from migsched.solver.kernels.smoothing import Climate
+from migsched.solver.kernels.search.proposals import CANDIDATES, Guide
+from migsched.solver.kernels.search.smoothing import Climate
 from migsched.solver.kernels.vectors import Floats
 from migsched.solver.proofs.relaxation import Weights
 from migsched.solver.run import Run

@@ -4,7 +4,7 @@ import numpy as np
 
 from migsched.shop.shop import Shop
 from migsched.solver.kernels.plant import Nodes, Plant
-from migsched.solver.kernels.proposals import CANDIDATES, Guide
+from migsched.solver.kernels.search.proposals import CANDIDATES, Guide
 from migsched.solver.kernels.tours import cheapest_columns, follow_assignment
 from migsched.solver.kernels.vectors import Floats
 from migsched.solver.proofs.relaxation import Relaxation, Weights

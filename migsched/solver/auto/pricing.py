@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from migsched.shop.objective import Goals
-from migsched.solver.kernels.ledger import CAPS, PRICES
-from migsched.solver.kernels.terms import FLOW_TIME, LATE_JOBS, MAKESPAN, NEAR_MISSES, TARDINESS
+from migsched.solver.kernels.search.ledger import CAPS, PRICES
+from migsched.solver.kernels.search.terms import FLOW_TIME, LATE_JOBS, MAKESPAN, NEAR_MISSES, TARDINESS
 from migsched.solver.kernels.vectors import LANES, Doubles, lane_rows
 from migsched.solver.run import Run
 

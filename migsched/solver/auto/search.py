@@ -16,7 +16,7 @@ from migsched.solver.auto.team import Team
 from migsched.solver.auto.turns import Turns
 from migsched.solver.construction import cut_tour, dispatched
 from migsched.solver.kernels.plant import Plant
-from migsched.solver.kernels.terms import terms_of
+from migsched.solver.kernels.search.terms import terms_of
 from migsched.solver.proofs.enumeration import MAX_ENUMERATED_JOBS, enumeration_steps
 from migsched.solver.proofs.exact import exact_steps
 from migsched.solver.proofs.relaxation import Relaxation

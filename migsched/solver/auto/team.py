@@ -9,7 +9,7 @@ from migsched.solver.auto.annealer import Annealer, Ground
 from migsched.solver.auto.cooling import MELTING, Cooling, Scales, cooling_for, starting_point
 from migsched.solver.auto.pricing import pricing_for
 from migsched.solver.kernels.chance import random_state
-from migsched.solver.kernels.smoothing import Climate
+from migsched.solver.kernels.search.smoothing import Climate
 from migsched.solver.lockstep import step_together
 from migsched.solver.proofs.exact import exact_steps
 from migsched.solver.run import Run

@@ -7,7 +7,7 @@ import numpy as np
 from migsched.solver.kernels.jit import inline, kernel
 from migsched.solver.kernels.lines import Lines, end_node, link, refresh_heads
 from migsched.solver.kernels.plant import Nodes, Plant, node_at
-from migsched.solver.kernels.proposals import Guide
+from migsched.solver.kernels.search.proposals import Guide
 from migsched.solver.kernels.vectors import Doubles, item
 
 _WORTH, _LATEST_START, _RELEASE = range(3)

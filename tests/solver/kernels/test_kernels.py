@@ -12,9 +12,10 @@ from scipy.optimize import linear_sum_assignment
 
 from migsched.solver import kernels
 from migsched.solver.auto.guidance import makespan_guide
-from migsched.solver.kernels import insertion, mig_moves, proposals, refitting, splices
+from migsched.solver.kernels import insertion, mig_moves
 from migsched.solver.kernels.chance import random_state
 from migsched.solver.kernels.lines import new_lines, refresh, sequences_of
+from migsched.solver.kernels.search import proposals, refitting, splices
 from migsched.solver.kernels.transport import augment
 from migsched.solver.kernels.vectors import lane_rows, largest
 from migsched.solver.proofs.relaxation import Relaxation
@@ -148,8 +149,8 @@ def test_joining_heads_and_tails_is_vector_code_that_allocates_nothing():
 
 def kernels_compiled():
     modules = [
-        importlib.import_module(f"{kernels.__name__}.{module.name}")
-        for module in pkgutil.iter_modules(kernels.__path__)
+        importlib.import_module(module.name)
+        for module in pkgutil.walk_packages(kernels.__path__, f"{kernels.__name__}.")
     ]
     functions = [value for module in modules for value in vars(module).values() if hasattr(value, "targetoptions")]
     return {

@@ -4,18 +4,18 @@ counts, and by replaying them where anything else does.
 
 from migsched.solver.kernels.chance import exponential
 from migsched.solver.kernels.jit import inline, kernel
-from migsched.solver.kernels.ledger import Ledger
 from migsched.solver.kernels.lines import Lines, ends_now
 from migsched.solver.kernels.plant import Plant
-from migsched.solver.kernels.proposals import REFIT, Guide, propose
-from migsched.solver.kernels.refitting import propose_refit
-from migsched.solver.kernels.replaying import price_by_replay
-from migsched.solver.kernels.smoothing import Climate, learn_weights, set_base, squares_gained
-from migsched.solver.kernels.splices import NONE, Move, lane_ends, segment_jobs
-from migsched.solver.kernels.terms import Terms
-from migsched.solver.kernels.timed_proposals import CHEAP, NEAR, propose_timed
+from migsched.solver.kernels.search.ledger import Ledger
+from migsched.solver.kernels.search.proposals import REFIT, Guide, propose
+from migsched.solver.kernels.search.refitting import propose_refit
+from migsched.solver.kernels.search.replaying import price_by_replay
+from migsched.solver.kernels.search.smoothing import Climate, learn_weights, set_base, squares_gained
+from migsched.solver.kernels.search.splices import NONE, Move, lane_ends, segment_jobs
+from migsched.solver.kernels.search.terms import Terms
+from migsched.solver.kernels.search.timed_proposals import CHEAP, NEAR, propose_timed
+from migsched.solver.kernels.search.walk import Walk, line_lengths, make, may_make
 from migsched.solver.kernels.vectors import LANES, Doubles, Floats, load, splat, total
-from migsched.solver.kernels.walk import Walk, line_lengths, make, may_make
 
 _CROSSING_WORTH = 20  # of a move between factories; within a line, neighbours swap back and forth all the time
 

@@ -1,13 +1,13 @@
 """Every move at one node that adds little setup, for a descent to try in turn."""
 
 from migsched.solver.kernels.jit import inline
-from migsched.solver.kernels.ledger import PRICES, Ledger
 from migsched.solver.kernels.lines import Lines, end_node
-from migsched.solver.kernels.moves import last_job, shift, trade
 from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup
-from migsched.solver.kernels.proposals import Guide, arc_cost, successor
-from migsched.solver.kernels.splices import NONE, Move
-from migsched.solver.kernels.terms import SETUP_TIME
+from migsched.solver.kernels.search.ledger import PRICES, Ledger
+from migsched.solver.kernels.search.moves import last_job, shift, trade
+from migsched.solver.kernels.search.proposals import Guide, arc_cost, successor
+from migsched.solver.kernels.search.splices import NONE, Move
+from migsched.solver.kernels.search.terms import SETUP_TIME
 from migsched.solver.kernels.vectors import LANES, load, total, wide
 
 _LONGEST_SEGMENT = 3  # of those that change factory

@@ -9,20 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from migsched.solver.kernels.chance import below, exponential
-from migsched.solver.kernels.descent import list_moves, listed_move, most_listed
 from migsched.solver.kernels.jit import inline, kernel
-from migsched.solver.kernels.ledger import Ledger, update_books
 from migsched.solver.kernels.lines import Lines, link
-from migsched.solver.kernels.moves import further, no_move, swap
 from migsched.solver.kernels.plant import Nodes, Plant, node_at
-from migsched.solver.kernels.proposals import Guide
-from migsched.solver.kernels.replaying import price_by_replay
-from migsched.solver.kernels.smoothing import Climate
-from migsched.solver.kernels.splices import NONE, Move
-from migsched.solver.kernels.terms import Terms
-from migsched.solver.kernels.timed_proposals import near
+from migsched.solver.kernels.search.descent import list_moves, listed_move, most_listed
+from migsched.solver.kernels.search.ledger import Ledger, update_books
+from migsched.solver.kernels.search.moves import further, no_move, swap
+from migsched.solver.kernels.search.proposals import Guide
+from migsched.solver.kernels.search.replaying import price_by_replay
+from migsched.solver.kernels.search.smoothing import Climate
+from migsched.solver.kernels.search.splices import NONE, Move
+from migsched.solver.kernels.search.terms import Terms
+from migsched.solver.kernels.search.timed_proposals import near
+from migsched.solver.kernels.search.walk import Walk, line_lengths, make, may_make
 from migsched.solver.kernels.vectors import LANES
-from migsched.solver.kernels.walk import Walk, line_lengths, make, may_make
 
 _LONGEST_KICKED = 3
 _REACH = 30  # of a kick, in jobs of a line

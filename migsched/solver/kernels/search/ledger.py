@@ -14,7 +14,15 @@ from migsched.shop.shop import Shop
 from migsched.solver.kernels.jit import inline, kernel, routine
 from migsched.solver.kernels.lines import Lines
 from migsched.solver.kernels.plant import Nodes, Plant, node_at
-from migsched.solver.kernels.terms import CHANGES, FLOW_TIME, TARDINESS, Terms, exact_setup, has_changed, is_known
+from migsched.solver.kernels.search.terms import (
+    CHANGES,
+    FLOW_TIME,
+    TARDINESS,
+    Terms,
+    exact_setup,
+    has_changed,
+    is_known,
+)
 from migsched.solver.kernels.vectors import (
     LANES,
     Doubles,

@@ -4,7 +4,7 @@ from migsched.solver.kernels.chance import Random, below
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.lines import Lines, end_node
 from migsched.solver.kernels.plant import Plant, node_at
-from migsched.solver.kernels.splices import EMPTY, Move, Splice, no_splice, splice_of
+from migsched.solver.kernels.search.splices import EMPTY, Move, Splice, no_splice, splice_of
 
 
 @inline

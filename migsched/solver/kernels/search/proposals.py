@@ -11,9 +11,9 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from migsched.solver.kernels.chance import Random, below, coin
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.lines import Lines
-from migsched.solver.kernels.moves import last_job, no_move, shift, short_segment, tails, trade
 from migsched.solver.kernels.plant import Nodes, Plant, node_at
-from migsched.solver.kernels.splices import Move
+from migsched.solver.kernels.search.moves import last_job, no_move, shift, short_segment, tails, trade
+from migsched.solver.kernels.search.splices import Move
 from migsched.solver.kernels.vectors import Floats, item
 
 GUIDED_SHIFT, GUIDED_TRADE, SHIFT, TRADE, TAILS, RUNS, REFIT = UNTIMED_KINDS = range(7)  # REFIT: see refitting.py

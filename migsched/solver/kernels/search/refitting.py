@@ -8,10 +8,10 @@ import numpy as np
 from migsched.solver.kernels.chance import Random, below
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.lines import Lines, end_node, ends_now
-from migsched.solver.kernels.moves import no_move, replacement
 from migsched.solver.kernels.plant import Plant, node_at, setup
-from migsched.solver.kernels.proposals import Guide, arc_cost
-from migsched.solver.kernels.splices import Move, Splice
+from migsched.solver.kernels.search.moves import no_move, replacement
+from migsched.solver.kernels.search.proposals import Guide, arc_cost
+from migsched.solver.kernels.search.splices import Move, Splice
 from migsched.solver.kernels.vectors import LANES, Floats, load, maximum, splat, store, total
 
 

@@ -8,12 +8,12 @@ guessed to stay as it is, but a move is only ever accepted at its exact price.
 import numpy as np
 
 from migsched.solver.kernels.jit import inline
-from migsched.solver.kernels.ledger import PRICES, Head, Ledger, copy_far_lanes, extended, head_at, keep
 from migsched.solver.kernels.lines import Lines, end_node
 from migsched.solver.kernels.plant import Plant, node_at
-from migsched.solver.kernels.smoothing import Climate, squares_gained
-from migsched.solver.kernels.splices import NONE, Move, Splice, segments
-from migsched.solver.kernels.terms import SETUP_TIME, Terms
+from migsched.solver.kernels.search.ledger import PRICES, Head, Ledger, copy_far_lanes, extended, head_at, keep
+from migsched.solver.kernels.search.smoothing import Climate, squares_gained
+from migsched.solver.kernels.search.splices import NONE, Move, Splice, segments
+from migsched.solver.kernels.search.terms import SETUP_TIME, Terms
 from migsched.solver.kernels.vectors import (
     LANES,
     Floats,

@@ -6,13 +6,13 @@ import numpy as np
 
 from migsched.solver.kernels.chance import Random, below, coin
 from migsched.solver.kernels.jit import inline
-from migsched.solver.kernels.ledger import Ledger
 from migsched.solver.kernels.lines import Lines
-from migsched.solver.kernels.moves import further, no_move, replacement, shift, short_segment, swap, tails
 from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup
-from migsched.solver.kernels.proposals import UNTIMED_KINDS, Guide, arc_cost, run_end, run_start
-from migsched.solver.kernels.splices import Move, Splice
-from migsched.solver.kernels.terms import Terms
+from migsched.solver.kernels.search.ledger import Ledger
+from migsched.solver.kernels.search.moves import further, no_move, replacement, shift, short_segment, swap, tails
+from migsched.solver.kernels.search.proposals import UNTIMED_KINDS, Guide, arc_cost, run_end, run_start
+from migsched.solver.kernels.search.splices import Move, Splice
+from migsched.solver.kernels.search.terms import Terms
 from migsched.solver.kernels.vectors import LANES, item, load, splat, total, wide
 
 _SHIFT, _SWAP, _BLOCKS, _RUNS, _TAILS, _ALIKE = range(6)

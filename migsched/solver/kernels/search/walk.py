@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 from migsched.solver.kernels.chance import Random
 from migsched.solver.kernels.jit import inline, kernel
-from migsched.solver.kernels.ledger import Ledger, update_books
 from migsched.solver.kernels.lines import Lines, end_node, makespan, refresh
 from migsched.solver.kernels.plant import Nodes, Plant
-from migsched.solver.kernels.smoothing import Smoothing
-from migsched.solver.kernels.splices import NONE, Move, is_allowed, relink
-from migsched.solver.kernels.terms import MAKESPAN, SETUP_TIME, Terms
-from migsched.solver.kernels.timed_proposals import Clock
+from migsched.solver.kernels.search.ledger import Ledger, update_books
+from migsched.solver.kernels.search.smoothing import Smoothing
+from migsched.solver.kernels.search.splices import NONE, Move, is_allowed, relink
+from migsched.solver.kernels.search.terms import MAKESPAN, SETUP_TIME, Terms
+from migsched.solver.kernels.search.timed_proposals import Clock
 from migsched.solver.kernels.vectors import Doubles, Floats, load, total, wide
 
 

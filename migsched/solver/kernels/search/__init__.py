@@ -1,0 +1,1 @@
+"""The kernels of `auto`: moves, their prices, and the loops that make them."""
