@@ -8,8 +8,8 @@ from migsched.shop.shop import Sequences
 from migsched.solver.auto.annealer import Ground
 from migsched.solver.auto.cooling import Scales
 from migsched.solver.construction import LANE_STEPS_PER_CALL, missing_from
-from migsched.solver.kernels.dispatching import Queue, Rule, dispatch
 from migsched.solver.kernels.lines import new_lines, sequences_of
+from migsched.solver.kernels.search.dispatching import Queue, Rule, dispatch
 from migsched.solver.run import Run
 
 _MOST_TRIALS = 20
