@@ -1,0 +1,78 @@
+"""The search, where a shop is too large to be solved exactly."""
+
+import pytest
+
+from migsched import solve
+from migsched.shop.task import read_task
+from migsched.solver import solve_task
+from migsched.solver.auto import search
+from tests.shops import job, plain_goals, plain_levels, plain_values, random_request, request_for, with_goals
+from tests.solver.proofs.test_goals import assert_reports_its_plan
+
+
+def bounded(request, **options):
+    return {**request, "options": {**request["options"], "seed": 1, "time_limit_seconds": 600, **options}}
+
+
+def values_of(request, solution):
+    return plain_values(plain_levels(request), plain_goals(request, solution.plan))
+
+
+def test_the_search_finds_what_the_exact_method_proves(monkeypatch):
+    requests = [bounded(with_goals(random_request(seed, jobs=7), seed), max_iterations=200) for seed in range(60)]
+    optima = [values_of(request, solve(request)) for request in requests]
+    monkeypatch.setattr(search, "MAX_ENUMERATED_JOBS", 0)
+    missed = []
+    for seed, (request, optimum) in enumerate(zip(requests, optima, strict=True)):
+        solution = solve(request)
+        assert_reports_its_plan(request, solution)
+        assert solution.objective[0]["lower_bound"] <= float(optimum[0])
+        missed += [seed] * (values_of(request, solution) != optimum)
+    assert len(missed) <= 3, missed
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_objective_gets_a_true_report(seed):
+    scale = 10**9 if seed % 4 == 0 else 1
+    request = with_goals(random_request(seed, jobs=[12, 30][seed % 2], scale=scale), seed, scale)
+    request = bounded(request, max_iterations=60, threads=1 + seed % 3 // 2)
+    solution = solve(request)
+    assert_reports_its_plan(request, solution)
+    assert solve(request).plan == solution.plan
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_resumed_search_loses_nothing_on_any_level(seed):
+    request = with_goals(random_request(seed, jobs=30), seed)
+    earlier = solve(bounded(request, max_iterations=50))
+    resumed = solve_task(read_task(bounded(request, max_iterations=earlier.search["iterations"] + 3)), earlier=earlier)
+    assert_reports_its_plan(request, resumed)
+    assert values_of(request, resumed) <= values_of(request, earlier)
+
+
+def test_the_largest_times_and_weights_claim_no_false_proof():
+    big = 10**12
+    jobs = [job(n, [big - n], n, weight=big - 7 * n, due=big * (n % 3 - 1), family=f"c{n % 3}") for n in range(12)]
+    objective = ["late_jobs", {"tardiness": big, "makespan": 1e-6}, "setup_time", {"flow_time": big, "makespan": 1e-6}]
+    request = request_for(*jobs, factories=2, setups=[{"default": big}], options={"objective": objective})
+    solution = solve(bounded(request, max_iterations=200))
+    assert all(level["lower_bound"] <= level["value"] for level in solution.objective)
+    assert solution.objective[1]["lower_bound"] < solution.objective[1]["value"]
+
+
+def test_fewest_late_jobs_is_not_least_tardiness():
+    # One machine; all are due at 100. Ten short jobs fit if the long one, which weighs as three, is given up.
+    jobs = [job("LONG", [100], 0, due=100, weight=3), *(job(n, [10], 0, due=100 + n) for n in range(10))]
+    schedule = solve(bounded(request_for(*jobs), objective=["late_jobs", "tardiness"], max_iterations=100)).schedule()
+    assert (schedule["late_jobs"], schedule["tardiness"], schedule["jobs"][-1]["id"]) == (3, 300, "LONG")
+
+
+def test_a_price_on_changes_keeps_most_of_the_plan():
+    request = random_request(3, jobs=60, machines=3, running=False)
+    plan = solve(bounded(request, objective=["flow_time"], max_iterations=5)).plan
+    free, held = (
+        solve(bounded(request, initial_plan=plan, objective=[level], max_iterations=300)).schedule()
+        for level in ("flow_time", {"flow_time": 1, "changes": 10**6})
+    )
+    assert held["changes"] == 0 < free["changes"]
+    assert free["flow_time"] < held["flow_time"]

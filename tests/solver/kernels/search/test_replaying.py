@@ -1,0 +1,119 @@
+"""The price of a move for any objective, and the books behind it, against the plain reading."""
+
+import numba
+import numpy as np
+import pytest
+
+from migsched.solver.auto.annealer import Annealer, Ground
+from migsched.solver.auto.cooling import Scales, cooling_for
+from migsched.solver.auto.guidance import busy_weights, goal_guide
+from migsched.solver.auto.pricing import pricing_for
+from migsched.solver.kernels.chance import random_state
+from migsched.solver.kernels.lines import sequences_of
+from migsched.solver.kernels.search.ledger import PRICES
+from migsched.solver.kernels.search.proposals import REFIT, propose
+from migsched.solver.kernels.search.replaying import price_by_replay
+from migsched.solver.kernels.search.smoothing import Climate
+from migsched.solver.kernels.search.splices import NONE
+from migsched.solver.kernels.search.terms import terms_of
+from migsched.solver.kernels.search.timed_proposals import HOMEWARD, MOVE_KINDS, NEAR, propose_timed
+from migsched.solver.kernels.search.walk import make, may_make
+from migsched.solver.proofs.relaxation import Relaxation
+from tests.shops import GOALS, plain_goals, random_request, with_goals
+from tests.solver.proofs.test_optima import started_run
+
+SUMS = GOALS[1:]
+
+
+class Bench:
+    """A shop whose ticks and weights are the plain reading's, at the last level of its objective."""
+
+    def __init__(self, seed):
+        scale = 10**7 if seed % 5 == 4 else 1  # past what float32 holds
+        request = with_goals(random_request(seed, jobs=24, machines=[1, 3, 8, 11][seed % 4], scale=scale), seed, scale)
+        problem = request["problem"]
+        for factory in problem["factories"]:
+            factory.pop("frozen", None)
+        for number, job in enumerate(problem["jobs"]):
+            job["weight"] = number % 4
+        problem["jobs"][0]["assembly"] = 1
+        self.request, (self.run, self.plant) = request, started_run(request)
+        self.run.level = len(self.run.levels) - 1
+        shop = self.run.shop
+        weights = busy_weights(shop)
+        guide = goal_guide(self.plant, Relaxation(self.run, self.plant), weights, seed)
+        ground = Ground(shop, self.plant, terms_of(shop, self.plant), guide, weights)
+        self.scales = Scales.of(shop, weights, guide, 0)
+        self.pricing = pricing_for(self.run, max(self.scales.job, 1))
+        self.annealer = Annealer(ground, self.pricing, self.run.best.sequences, random_state(seed, 0))
+
+    def plain(self, sequences):
+        shop = self.run.shop
+        assert sorted(job for line in sequences for job in line) == list(range(self.plant.jobs))
+        assert all(shop.eligible[line, factory].all() for factory, line in enumerate(sequences))
+        named = ([shop.jobs[job] for job in line] for line in sequences)
+        return plain_goals(self.request, dict(zip(shop.factories, named, strict=True)))
+
+    def present(self):
+        return self.plain(sequences_of(self.plant, self.annealer._lines.after))
+
+    def booked(self):
+        ledger, jobs, factories = self.annealer._ledger, self.plant.jobs, self.plant.factories
+        ends = slice(jobs + factories, jobs + 2 * factories)
+        sums = ledger.sums[ends].sum(axis=0)[2 : len(GOALS)]
+        return dict(zip(GOALS, [ledger.end[ends].max(), ledger.setups[ends].sum(), *sums], strict=True))
+
+
+@numba.njit
+def price_and_make(plant, terms, guide, lines, ledger, walk, climate, kind, thresholds):
+    """One move's price under each threshold; then it is made. Empty if there was none."""
+    if kind >= NEAR:
+        move = propose_timed(plant, terms, guide, lines, ledger, walk.clock, walk.random, kind)
+    else:
+        move = propose(plant, guide, lines, walk.random, kind, 1e30)
+    if move[0].head == NONE or not may_make(plant, lines, move):
+        return thresholds[:0]
+    prices = np.zeros(len(thresholds))
+    for index in range(len(prices)):
+        base = walk.smoothing.base
+        prices[index] = price_by_replay(plant, terms, lines, ledger, base, climate, move, thresholds[index])[0]
+    make(plant, terms, lines, ledger, walk, move)
+    return prices
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_move_passes_only_at_its_exact_price(seed):
+    bench, draw = Bench(seed), np.random.default_rng(seed)
+    annealer, climate = bench.annealer, Climate(0.0, 1.0, 0.0, 0.0, 0.0, 1.0, np.inf)
+    prices = dict(zip(SUMS, draw.integers(0, 4, len(SUMS)).tolist(), strict=True))
+    annealer._ledger.tariff[PRICES] = 0
+    annealer._ledger.tariff[PRICES, 1 : len(GOALS)] = list(prices.values())
+    annealer.restart_from(bench.run.best.sequences, 0)
+    state = annealer._plant, annealer._terms, annealer._guide, annealer._lines, annealer._ledger, annealer._walk
+    before, checked = bench.present(), 0
+    for kind in [kind for kind in MOVE_KINDS if kind != REFIT and (kind != HOMEWARD or bench.run.shop.places)] * 8:
+        annealer._set_clock()
+        thresholds = np.array([1e300, *(draw.normal(size=6) * bench.scales.job * 20)])
+        predicted = price_and_make(*state, climate, kind, thresholds)
+        if len(predicted):
+            after = bench.present()
+            change = sum(price * (after[goal] - before[goal]) for goal, price in prices.items())
+            assert predicted[0] == change
+            assert set(predicted[predicted <= thresholds]) == {change}
+            assert bench.booked() == after
+            before, checked = after, checked + 1
+    assert checked > 40
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_annealing_and_kicks_keep_true_books(seed):
+    bench = Bench(seed)
+    annealer, cooling = bench.annealer, cooling_for(bench.run, bench.pricing, bench.scales)
+    annealer.restart_from(bench.run.best.sequences, 0)
+    for climate in (cooling.at(0, 0, 0.1), cooling.kicks, cooling.at(1, 0, 0.1)):
+        annealer.iterate(climate)
+        assert bench.booked() == bench.present()
+        best = bench.plain(annealer.best())
+        costs = [level.cost(best.values()) for level in bench.run.levels]
+        assert annealer.best_costs == pytest.approx(costs, rel=1e-14)
+        assert tuple(costs) <= bench.run.best.costs
