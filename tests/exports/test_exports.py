@@ -70,3 +70,17 @@ def test_a_schedule_of_no_length(name):
     assert EXPORTS[name].write(
         solve(request_for(job("A", [0], 0), factories=2, calendar={"start": "2027-01-04"})), None
     )
+
+
+def test_late_orders_show_in_every_export():
+    # A ends at 06:15 as it is due; B ends at 06:25, 5 minutes late; C has no date.
+    jobs = [job("A", [10], 5, due=15), job("B", [10], 5, due="2027-01-04T06:20", weight=2), job("C", [10], 5)]
+    factories = [{"id": "north", "frozen": ["A", "B", "C"]}]
+    late = solve(request_for(*jobs, factories=factories, calendar={"start": "2027-01-04T06:00"}))
+    rows = csv.DictReader(io.StringIO(EXPORTS["schedule.csv"].write(late, None).decode("utf-8-sig")))
+    assert [(row["due"], row["tardiness"]) for row in rows] == [("15", "0"), ("20", "5"), ("", "")]
+    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(late, None)))
+    assert list(book["north"].values)[2][-2:] == (datetime(2027, 1, 4, 6, 20), 5)
+    assert ("tardiness", 10, 10) in [row[:3] for row in book["Summary"].values]
+    picture = EXPORTS["gantt.svg"].write(late, None).decode()
+    assert ("1 of 2 due dates missed, by up to 5 minutes" in picture, picture.count('class="late"')) == (True, 1)

@@ -114,3 +114,43 @@ def test_sums_that_would_overflow_are_refused():
 def test_ordinary_edges(request_, makespan):
     solution = solve(request_)
     assert (repr(solution.makespan), solution.optimal) == (repr(makespan), True)
+
+
+@pytest.mark.parametrize(
+    ("fields", "options", "pointer", "words"),
+    [
+        ({}, {"objective": ["tardyness"]}, "/options/objective/0", "did you mean tardiness?"),
+        ({}, {"objective": ["makespan", {"cost": 1}]}, "/options/objective/1", "cost"),
+        ({}, {"objective": [{"tardiness": -1}]}, "/options/objective/0", "negative"),
+        ({}, {"objective": ["makespan", {}]}, "/options/objective/1", "empty"),
+        ({}, {"objective": []}, "/options/objective", "empty"),
+        ({}, {"objective": ["makespan"] * 5}, "/options/objective", "4"),
+        ({}, {"objective": "makespan"}, "/options/objective", "list"),
+        ({}, {"objective": ["makespan", "changes"]}, "/options/objective/1", "no initial_plan"),
+        ({}, {"objective": ["flow_time"], "algorithm": "mig"}, "/options/objective", "use auto"),
+        ({}, {"timing": "jit"}, "/options/timing", "just_in_time"),
+        ({"weight": -1}, {}, "/problem/jobs/0/weight", "job A: weight must not be negative"),
+        ({"weight": "high"}, {}, "/problem/jobs/0/weight", "must be a number"),
+        ({"due": "2027-01-05"}, {}, "/problem/jobs/0/due", "no calendar"),
+        ({"due": True}, {}, "/problem/jobs/0/due", "job A: due"),
+    ],
+)
+def test_a_fault_in_the_goals_is_named(fields, options, pointer, words):
+    with pytest.raises(InvalidRequest) as raised:
+        read_task(request_for(job("A", **fields), options=options))
+    assert raised.value.faults[0].pointer.startswith(pointer)
+    assert words in raised.value.faults[0].detail
+
+
+@pytest.mark.parametrize(
+    ("due", "minutes"), [("2027-01-04", 18 * 60), ("2027-01-04T07:30", 90), ("2026-12-24", 0), (-30, -30), (0.5, 0.5)]
+)
+def test_a_due_date_is_read_as_a_planner_means_it(due, minutes):
+    planned = solve(request_for(job("A", [2000], 0, due=due), calendar=CALENDAR)).schedule()["jobs"][0]
+    assert (planned["due"], planned["tardiness"]) == (minutes, 2000 - minutes)
+
+
+@pytest.mark.parametrize("algorithm", ["mig", "milp"])
+def test_the_papers_algorithms_take_due_dates_and_warn(algorithm):
+    solution = solve(request_for(job("A", due=1, weight=3), options={"algorithm": algorithm, "max_iterations": 1}))
+    assert (solution.schedule()["tardiness"], "use auto" in solution.warnings[0]) == (3, True)

@@ -31,6 +31,15 @@ def test_generate_pipes_into_solve():
     assert "309 minutes, optimal" in ran.stderr
 
 
+@pytest.mark.parametrize("objective", ["late_jobs, makespan", '["late_jobs", {"makespan": 1}]'])
+def test_solve_takes_an_objective(objective):
+    ran = migsched(
+        "solve", EXAMPLES / "plant.json", "--objective", objective, "--timing", "just_in_time", "--time-limit", 1
+    )
+    assert [level["weights"] for level in json.loads(ran.stdout)["objective"]] == [{"late_jobs": 1}, {"makespan": 1}]
+    assert "of 60 due dates missed" in ran.stderr
+
+
 def test_the_generator_makes_the_reference_instances():
     for cell in reference_cells("heavy")[:80:7]:
         request = checked_instance(cell["jobs"], cell["machines"], cell["factories"], "heavy", cell["sum_of_times"])

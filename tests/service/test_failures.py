@@ -60,6 +60,20 @@ def test_sigkill(tmp_path, victims, attempts):
         assert metric(server.http, 'solves_finished_total{status="succeeded"}') == 2
 
 
+def test_a_resumed_solve_keeps_its_goals(tmp_path):
+    with Server(tmp_path) as server:
+        request = long_request(seconds=4)
+        for number, job in enumerate(request["problem"]["jobs"]):
+            job["due"], job["weight"] = 10 * number, 1 + number % 3
+        link = submit(server.http, request)
+        before = with_schedule(server.http, link)
+        solving_child(server).kill()
+        status, schedule = finished(server.http, link), checked_schedule(server.http, link, request)
+        assert (status["status"], status["attempts"]) == ("succeeded", 2)
+        assert status["value"] == schedule["tardiness"] <= before["value"]
+        assert before["value"] in [point["value"] for point in schedule["search"]["history"]]
+
+
 def test_three_deaths_fail_a_solve_and_its_best_schedule_stays(tmp_path):
     with Server(tmp_path) as server:
         request = long_request()

@@ -139,3 +139,9 @@ def test_it_asks_for_a_key(page, tmp_path):
 def test_the_reference_renders(page, server):
     page.goto(f"{server.url}/docs")
     expect(page.get_by_text("Submit Solve")).to_be_visible()
+
+
+def test_late_orders_are_counted(page, server):
+    open_solve(page, server, request_for(job("A", [10], 5, due=15), job("B", [10], 5, due=20)), wait=60)
+    expect(page.locator("#figures")).to_contain_text("1, by up to 5")
+    expect(page.locator("#figures")).to_contain_text("First goal: tardiness")

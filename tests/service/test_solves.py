@@ -7,7 +7,7 @@ import re
 import pytest
 
 from tests.service.calls import checked_schedule, finished, long_request, metric, refusal, submit, with_schedule
-from tests.shops import EXAMPLES, example, job, random_request, request_for
+from tests.shops import EXAMPLES, example, job, plain_goals, random_request, request_for, with_goals
 
 PAPER = (EXAMPLES / "paper.json").read_text()
 
@@ -41,6 +41,23 @@ def test_evaluate_gives_the_papers_39_and_28(http):
 def test_every_field_survives_the_store(http, seed):
     request = {**random_request(seed), "options": {"algorithm": ["auto", "mig", "milp"][seed % 3]}}
     checked_schedule(http, submit(http, request, wait=60), request)
+
+
+def test_goals_agree_in_a_batch_its_statuses_and_evaluate(http):
+    requests = [with_goals(random_request(seed, jobs=[5, 14][seed % 2]), seed) for seed in range(10)]
+    sent = [{**request, "options": {**request["options"], "max_iterations": 20}} for request in requests]
+    statuses = http.post("/v1/batches?wait=120", json=sent).json()["solves"]
+    for request, status in zip(requests, statuses, strict=True):
+        schedule = checked_schedule(http, status["links"]["self"], request)
+        plan = {factory["id"]: factory["sequence"] for factory in schedule["factories"]}
+        goals = plain_goals(request, plan)
+        assert {goal: schedule.get(goal, 0) for goal in goals} == goals
+        assert (status["value"], status["gap"]) == (schedule["objective"][0]["value"], schedule["gap"])
+        evaluated = http.post("/v1/evaluate", json={**request, "plan": plan}).json()["schedule"]
+        assert evaluated["jobs"] == schedule["jobs"]
+        assert [level["value"] for level in evaluated["objective"]] == [
+            level["value"] for level in schedule["objective"]
+        ]
 
 
 @pytest.mark.parametrize(
