@@ -7,6 +7,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from benchmarks.running import Request
+from migsched.schedule.goals import goals_of
 from migsched.schedule.timeline import build_timeline
 from migsched.shop.shop import Sequences, Shop
 from migsched.shop.task import read_task
@@ -14,7 +15,10 @@ from migsched.solver.proofs.exact import dense_setups
 
 
 def solve_with_cpsat(request: Request, seconds: float) -> int:
-    """It gets every core, and building the model is free. Factories must start alike; eligibility may differ."""
+    """The tardiness if every job has a due date, else the makespan, in ticks.
+
+    It gets every core, and building the model is free. Factories must start alike; eligibility may differ.
+    """
     shop = read_task(request).shop
     hint = _dispatched(shop)
     model = _model(shop, hint)
@@ -25,13 +29,14 @@ def solve_with_cpsat(request: Request, seconds: float) -> int:
     solver.parameters.symmetry_level = 0
     solver.parameters.max_presolve_iterations = 1
     found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return round(solver.objective_value) if found else build_timeline(shop, hint).makespan
+    hinted = goals_of(build_timeline(shop, hint))
+    return round(solver.objective_value) if found else hinted.tardiness if shop.has_due_dates else hinted.makespan
 
 
 def _dispatched(shop: Shop) -> Sequences:
-    """By release, each job to the end of the eligible factory that then ends first."""
+    """By release and then due date, each job to the end of the eligible factory that then ends first."""
     plan: Sequences = [[] for _ in shop.factories]
-    for job in sorted(range(len(shop.jobs)), key=lambda job: shop.release[job]):
+    for job in sorted(range(len(shop.jobs)), key=lambda job: (shop.release[job], shop.due[job])):
         ends = build_timeline(shop, [[*sequence, job] for sequence in plan]).factories
         plan[min(shop.eligible[job].nonzero()[0], key=lambda factory: ends[factory].makespan)].append(job)
     return plan
@@ -47,8 +52,9 @@ def _model(shop: Shop, hint: Sequences) -> Any:
         for job, times in zip(line, factory.jobs, strict=True)
     }
     hinted_arcs = {pair for line in hint for pair in itertools.pairwise([depot, *line, depot])}
+    horizon = timeline.makespan * (1 + shop.has_due_dates)  # the least tardy plan need not be short
 
-    def variable(lowest: int, value: int, highest: int = timeline.makespan) -> Any:
+    def variable(lowest: int, value: int, highest: int = horizon) -> Any:
         created = model.new_int_var(int(lowest), highest, "")
         model.add_hint(created, value)
         return created
@@ -76,5 +82,11 @@ def _model(shop: Shop, hint: Sequences) -> Any:
             model.add(factory[i] == factory[j]).only_enforce_if(arcs[i, j])
             if i < j:
                 model.add(factory[i] != factory[j]).only_enforce_if(arcs[depot, i], arcs[depot, j])
-    model.minimize(makespan)
+    if shop.has_due_dates:
+        late_by = [variable(0, hinted[job].tardiness) for job in jobs]
+        for job in jobs:
+            model.add(late_by[job] >= built[job] - int(shop.due[job]))
+        model.minimize(cp_model.LinearExpr.weighted_sum(late_by, shop.weight.tolist()))
+    else:
+        model.minimize(makespan)
     return model

@@ -1,6 +1,8 @@
 """Reads public instances with known optima as requests. The files are not part of this project."""
 
 import csv
+import gzip
+import json
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +27,21 @@ def public_groups(folder: Path) -> dict[str, list[Trial]]:
             for row in _optima(identical)
         ],
     }
+
+
+def request_set(folder: Path) -> list[tuple[Trial, float]]:
+    """Gzipped requests, each with the first level's value from values.csv."""
+    with (folder / "values.csv").open() as file:
+        rows = [(row["name"], float(row["value"]), row["proven"] == "yes") for row in csv.DictReader(file)]
+    return [
+        (Trial(_unzipped, (folder / f"{name}.json.gz",), optimum=value if is_proven else None), value)
+        for name, value, is_proven in rows
+    ]
+
+
+def _unzipped(path: Path) -> Request:
+    request: Request = json.loads(gzip.decompress(path.read_bytes()))
+    return request
 
 
 def drinks_line(matrix: Path, products: list[str]) -> Request:

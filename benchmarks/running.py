@@ -22,11 +22,12 @@ class Trial:
     make: Callable[..., Request]
     arguments: tuple[Any, ...]
     options: dict[str, Any] = field(default_factory=dict)
-    optimum: float | None = None  # if it is known, the search need not go on once it is there
+    optimum: float | None = None  # of the first level. If it is known, the search need not go on once it is there
 
 
 @dataclass(frozen=True)
 class Result:
+    value: float  # of the first level
     makespan: float
     lower_bound: float
     optimal: bool
@@ -36,12 +37,13 @@ class Result:
 
 
 def run_trial(trial: Trial) -> Result:
-    request, seen = {**trial.make(*trial.arguments), "options": {"seed": 1, **trial.options}}, {-1.0}
-    solution = solve(request, on_progress=lambda now: seen.add(now.makespan), wants_stop=lambda: trial.optimum in seen)
+    request, seen = trial.make(*trial.arguments), {-1.0}
+    request["options"] = {**request.get("options", {}), "seed": 1, **trial.options}
+    solution = solve(request, on_progress=lambda now: seen.add(now.value), wants_stop=lambda: trial.optimum in seen)
     assert solution.search
     history = [(point["seconds"], point["makespan"]) for point in solution.search["history"]]
-    seconds = solution.search["seconds"]
-    return Result(solution.makespan, solution.lower_bound, solution.optimal, seconds, history, solution.plan)
+    figures = solution.value, solution.makespan, solution.lower_bound, solution.optimal, solution.search["seconds"]
+    return Result(*figures, history, solution.plan)
 
 
 def run_trials(trials: Sequence[Trial], processes: int | None = None) -> list[Result]:

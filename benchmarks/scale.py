@@ -5,14 +5,21 @@ import resource
 import sys
 import time
 
-from benchmarks.running import Trial, print_table
-from benchmarks.shops import with_families
+import numpy as np
+
+from benchmarks.running import Request, Trial, print_table
+from benchmarks.shops import with_due_dates, with_families
 from migsched import solve
 from migsched.model.generating import generate
-from migsched.solver import compile_kernels
+from migsched.shop.task import read_task
+from migsched.solver import compile_kernels, measuring
+from migsched.solver.construction import dispatched
+from migsched.solver.kernels.plant import lay_out
 
 SHOPS = {f"{jobs:,} x 8 x 6, full matrices": Trial(generate, (jobs, 8, 6)) for jobs in (500, 1000, 2000, 5000)}
 SHOPS["10,000 x 8 x 20, 50 families"] = Trial(with_families, (10_000, 8, 20, 1, 50))
+DATED = Trial(with_due_dates, (10_000, 8, 20, 1, 50))
+SHOPS["The same, with due dates"] = DATED
 
 
 def measure(name: str) -> list[object]:
@@ -24,7 +31,16 @@ def measure(name: str) -> list[object]:
     assert solution.search
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (2**20 if sys.platform == "darwin" else 2**10)
     excess = f"{100 * (solution.makespan / solution.lower_bound - 1):.2f}%"
+    if SHOPS[name] is DATED:
+        excess = f"tardiness {solution.value:,}; {_by_rules(request)}"
     return [name, f"{solution.search['history'][0]['seconds']:.2f}", f"{seconds:.2f}", excess, peak]
+
+
+def _by_rules(request: Request) -> str:
+    """A single iteration adds next to nothing to its first plan, which is by ATCS with untuned scales."""
+    shop = read_task(request).shop
+    by_date = measuring.measure(shop, dispatched(shop, lay_out(shop), np.argsort(shop.due))).tardiness
+    return f"earliest due date {by_date:,}; ATCS {solve({**request, 'options': {'max_iterations': 1}}).value:,}"
 
 
 def main() -> None:

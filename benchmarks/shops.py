@@ -53,3 +53,37 @@ def running_plant(jobs: int, machines: int, factories: int, seed: int) -> Reques
         if random.random() < 1 / 3:
             job["factories"] = [f"F{number + 1}" for number in random.choice(factories, 2, replace=False)]
     return request
+
+
+def with_due_dates(jobs: int, machines: int, factories: int, seed: int, families: int) -> Request:
+    request, random = with_families(jobs, machines, factories, seed, families), np.random.default_rng([seed, 1])
+    for job in request["problem"]["jobs"]:
+        job["due"], job["weight"] = 100 + int(random.integers(60 * jobs // factories)), int(random.integers(1, 6))
+    return request
+
+
+def order_book(kind: str, jobs: int, machines: int, factories: int, seed: int) -> Request:
+    """With a `matrix` of short setups, or in 8 `families`. order_books.csv depends on the order of the draws."""
+    random = np.random.RandomState([seed, jobs, machines, factories])
+    processing, assembly = random.randint(1, 101, (jobs, machines)), random.randint(1, 101, jobs)
+    weight, due = random.randint(1, 6, jobs), random.randint(100, 100 + 60 * jobs // factories, jobs)
+    rows = [
+        {
+            "id": job,
+            "processing": processing[job].tolist(),
+            "assembly": time,
+            "due": int(due[job]),
+            "weight": int(weight[job]),
+        }
+        for job, time in enumerate(assembly.tolist())
+    ]
+    if kind == "matrix":
+        cube = random.randint(1, 21, (machines, jobs + 1, jobs))
+        tables = [{"initial": times[0].tolist(), "times": times[1:]} for times in cube]
+    else:
+        cube, names = random.randint(20, 101, (machines, 8, 8)) * (1 - np.eye(8, dtype=np.int64)), list("abcdefgh")
+        tables = [{"families": names, "times": times} for times in cube]
+        for row, family in zip(rows, random.randint(0, 8, jobs), strict=True):
+            row["family"] = names[family]
+    setups = [{"machines": [f"M{k + 1}"], **table} for k, table in enumerate(tables)]
+    return {"problem": {"factories": factories, "jobs": rows, "setups": setups}}

@@ -1,0 +1,57 @@
+"""Tardiness and flow time at the default budget: generated order books, and public sets with known values."""
+
+import argparse
+import csv
+from pathlib import Path
+from statistics import mean
+
+from benchmarks.cpsat import solve_with_cpsat
+from benchmarks.public_data import request_set
+from benchmarks.running import Trial, print_table, run_trials
+from benchmarks.shops import order_book
+
+
+def order_books(seeds: int, with_cpsat: bool) -> None:
+    with (Path(__file__).parent / "order_books.csv").open() as file:
+        books = list(csv.DictReader(file))
+    rows, excesses = [], []
+    for book in books:
+        kind, reference = book["kind"], int(book["tardiness"])
+        jobs, machines, factories, seed = (int(book[name]) for name in ("jobs", "machines", "factories", "seed"))
+        shop = kind, jobs, machines, factories, seed
+        values = [
+            result.value for result in run_trials([Trial(order_book, shop, {"seed": 1 + n}) for n in range(seeds)])
+        ]
+        excesses.append(mean(values) / reference - 1)
+        cpsat = f"{solve_with_cpsat(order_book(*shop), 0.1 * jobs):,}" if with_cpsat else ""
+        name, spread = f"{kind}, {jobs} x {machines} x {factories}", f"{min(values):,} to {max(values):,}"
+        rows.append([name, f"{reference:,}", f"{mean(values):,.0f}", spread, f"{excesses[-1]:+.1%}", cpsat])
+    header = ["Jobs x machines x factories", "Prototype", "auto", "By seed", "Over the prototype", "CP-SAT"]
+    print_table("Weighted tardiness", header, [*rows, ["mean", "", "", "", f"{mean(excesses):+.1%}", ""]])
+
+
+def public_sets(folders: list[Path]) -> None:
+    rows = []
+    for folder in folders:
+        trials, known = zip(*request_set(folder), strict=True)
+        values = [result.value for result in run_trials(trials)]
+        excesses = [(value - best) / max(best, 1) for value, best in zip(values, known, strict=True)]
+        reached = sum(excess <= 0 for excess in excesses)
+        rows.append([folder.name, f"{mean(excesses):+.3%}", f"{max(excesses):+.3%}", f"{reached} of {len(known)}"])
+    print_table("Over the known values", ["Set", "Mean", "Worst", "Reached"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sets", type=Path, nargs="*", help="folders of requests, instead of the order books")
+    parser.add_argument("--seeds", type=int, default=4, help="runs of each order book")
+    parser.add_argument("--cpsat", action="store_true", help="also give each order book to CP-SAT")
+    given = parser.parse_args()
+    if given.sets:
+        public_sets(given.sets)
+    else:
+        order_books(given.seeds, given.cpsat)
+
+
+if __name__ == "__main__":
+    main()
