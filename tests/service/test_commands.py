@@ -66,6 +66,7 @@ def test_solve_names_what_is_wrong(tmp_path, arguments, words):
     [
         ("README.md", ['"makespan":31', '"lanes"']),
         ("docs/api.md", ['"succeeded":3', '"makespan":39']),
+        ("docs/goals.md", ['"value":150']),
         ("docs/running-plant.md", ["RUSH-1", '"status":"succeeded"']),
         ("docs/spreadsheets.md", ["taken as machines: paint, press, weld", "factory,position,job"]),
         ("docs/library.md", ["31 True"]),
