@@ -26,7 +26,7 @@ _QUENCH_FROM, _QUENCH_DEPTH = 0.96, 30  # settles the plan, and its latest lane
 _WEIGHT_UPDATES_PER_ROUND = 60
 
 # For the goals that sum over jobs.
-_JOB_HEAT, _SETUP_HEAT = 1.0, 0.1  # of what a job's time costs the job, and of what a setup costs its line
+_JOB_HEAT, _SETUP_HEAT = 1.0, 0.35  # of what a job's time costs the job, and of what a setup costs its line
 _HEAT_RANGE = 25
 _COLD_ROUND, _HOT_ROUND = 0.03, 3.0  # iterations for each job
 _KICK_HEAT, _KICK_SLACK = 0.25, 2.5
