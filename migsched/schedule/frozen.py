@@ -7,7 +7,7 @@ import numpy as np
 from migsched.schedule.goals import goals_of
 from migsched.schedule.timeline import build_timeline
 from migsched.shop.objective import Goals
-from migsched.shop.shop import FIRST, NOWHERE, MachineSetups, Places, Sequences, Shop
+from migsched.shop.shop import FIRST, NOWHERE, Places, Sequences, Shop
 from migsched.shop.ticks import Ints
 
 
@@ -34,29 +34,15 @@ def open_part(shop: Shop) -> OpenPart:
     free = [job for job in range(len(shop.jobs)) if job not in frozen]
     timeline = build_timeline(shop, shop.frozen)
     machine_ready, assembly_ready = shop.machine_ready.copy(), shop.assembly_ready.copy()
-    setups = [MachineSetups(table.family[free], table.between, table.first.astype("int64")) for table in shop.setups]
+    rest = shop.with_only(free)
+    setups = [replace(table, first=table.first.astype("int64")) for table in rest.setups]
     for factory, times in enumerate(timeline.factories):
         if times.jobs:
             machine_ready[factory], assembly_ready[factory] = times.jobs[-1].ends, times.makespan
             for table, original in zip(setups, shop.setups, strict=True):
                 table.first[factory] = original.between[original.family[shop.frozen[factory][-1]]]
-    rest = replace(
-        shop,
-        jobs=[shop.jobs[job] for job in free],
-        families=[shop.families[job] for job in free],
-        metadata=[shop.metadata[job] for job in free],
-        processing=shop.processing[free],
-        assembly=shop.assembly[free],
-        release=shop.release[free],
-        due=shop.due[free],
-        weight=shop.weight[free],
-        eligible=shop.eligible[free],
-        setups=setups,
-        machine_ready=machine_ready,
-        assembly_ready=assembly_ready,
-        frozen=[[] for _ in shop.factories],
-        places=shop.places and _open_places(shop.places, shop.frozen, free),
-    )
+    places = shop.places and _open_places(shop.places, shop.frozen, free)
+    rest = replace(rest, setups=setups, machine_ready=machine_ready, assembly_ready=assembly_ready, places=places)
     return OpenPart(rest, goals_of(timeline), free, shop.frozen)
 
 

@@ -1,6 +1,6 @@
 """A checked problem, with ids turned into positions and times into ticks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -67,6 +67,24 @@ class Shop:
     @property
     def has_due_dates(self) -> bool:
         return bool((self.due != NO_DUE).any())
+
+    def with_only(self, jobs: list[int]) -> "Shop":
+        """None of them is frozen, or has a place in an initial plan."""
+        return replace(
+            self,
+            jobs=[self.jobs[job] for job in jobs],
+            families=[self.families[job] for job in jobs],
+            metadata=[self.metadata[job] for job in jobs],
+            processing=self.processing[jobs],
+            assembly=self.assembly[jobs],
+            release=self.release[jobs],
+            due=self.due[jobs],
+            weight=self.weight[jobs],
+            eligible=self.eligible[jobs],
+            setups=[replace(table, family=table.family[jobs]) for table in self.setups],
+            frozen=[[] for _ in self.factories],
+            places=None,
+        )
 
     def horizon(self) -> int:
         """No plan ends after about this, nor has more setup time."""

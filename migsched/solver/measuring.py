@@ -4,11 +4,12 @@ import numpy as np
 
 from migsched.shop.objective import Goals
 from migsched.shop.shop import Sequences, Shop
-from migsched.shop.ticks import exact_dot
+from migsched.shop.ticks import Ints, exact_dot
 
 
-def measure(shop: Shop, sequences: Sequences) -> Goals:
-    ends, setup_time, changes = np.zeros(len(shop.jobs), np.int64), 0, 0
+def ends_of(shop: Shop, sequences: Sequences) -> tuple[Ints, int]:
+    """By job; and the setup time."""
+    ends, setup_time = np.zeros(len(shop.jobs), np.int64), 0
     for factory, sequence in enumerate(sequences):
         if not sequence:
             continue
@@ -20,7 +21,12 @@ def measure(shop: Shop, sequences: Sequences) -> Goals:
         idle = np.maximum.accumulate(parts_done + assembly - assembled)
         ends[jobs] = assembled + np.maximum(idle, shop.assembly_ready[factory])
         setup_time += int(setups.sum())
-        changes += int(shop.places.changed(factory, sequence).sum()) if shop.places else 0
+    return ends, setup_time
+
+
+def measure(shop: Shop, sequences: Sequences) -> Goals:
+    ends, setup_time = ends_of(shop, sequences)
+    changes = sum(int(shop.places.changed(*line).sum()) for line in enumerate(sequences)) if shop.places else 0
     return Goals(
         makespan=int(ends.max(initial=0)),
         setup_time=setup_time,

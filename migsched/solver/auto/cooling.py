@@ -41,6 +41,10 @@ class Scales:
     setup: float  # of any arc
     good_setup: float  # what it costs to take a good arc instead of the best
 
+    @property
+    def has_long_setups(self) -> bool:
+        return self.setup > 0.2 * self.job
+
     @classmethod
     def of(cls, shop: Shop, weights: Weights, guide: Guide, bound: int) -> "Scales":
         times = np.column_stack([shop.processing, shop.assembly]) @ weights

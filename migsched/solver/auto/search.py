@@ -56,7 +56,7 @@ def solve_auto(run: Run, plant: Plant, given: Sequences | None) -> None:
         if not (prices.makespan or prices.changes or run.stopped_by):
             leads = all(map(run.is_reached, range(run.level)))
             offer_dispatched(run, ground, scales, _DISPATCH_SHARE if leads else _SIDE_DISPATCH_SHARE)
-        return Team(run, ground, scales, pool)
+        return Team(run, ground, scales, pool, solve_auto)
 
     with ThreadPoolExecutor(run.task.threads) as pool:
         Turns(run, new_team, is_warm=given is not None).take()

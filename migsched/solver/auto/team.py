@@ -5,8 +5,10 @@ from concurrent.futures import Executor
 
 import numpy as np
 
+from migsched.shop.shop import Sequences
 from migsched.solver.auto.annealer import Annealer, Ground
-from migsched.solver.auto.cooling import MELTING, Cooling, Scales, cooling_for, starting_point
+from migsched.solver.auto.bundling import Solver, plan_by_bundles
+from migsched.solver.auto.cooling import HOT, MELTING, Cooling, Scales, cooling_for, starting_point
 from migsched.solver.auto.pricing import pricing_for
 from migsched.solver.kernels.chance import random_state
 from migsched.solver.kernels.search.smoothing import Climate
@@ -16,12 +18,14 @@ from migsched.solver.run import Run
 
 _MAX_STRIDE = 24  # iterations between two meetings of several threads; waking one can take a millisecond
 _SELECTIONS_PER_ROUND = 20
+_BUNDLED_SHARE, _AFTER_BUNDLES = 0.5, 0.7
 
 
 class Team:
     """It serves the run's present level, for as long as the earlier levels keep their costs."""
 
-    def __init__(self, run: Run, ground: Ground, scales: Scales, pool: Executor) -> None:
+    def __init__(self, run: Run, ground: Ground, scales: Scales, pool: Executor, solver: Solver) -> None:
+        self._kind, self._solver = ground.guide.kind, solver
         self._run, self._scales, self._pool = run, scales, pool
         self._pricing = pricing_for(run, max(scales.job, 1))
         streams = range(run.iterations * run.task.threads, (run.iterations + 1) * run.task.threads)
@@ -36,12 +40,16 @@ class Team:
     def anneal(self, first: float, iterations: int, following: int, portion: float) -> None:
         """One round. Where the following one would not fit into this portion of what is left, this one fills it."""
         run, jobs = self._run, len(self._run.shop.jobs)
-        started, begun, left = run.seconds, run.iterations, int(portion * self._iterations_left())
+        left = int(portion * self._iterations_left())
         is_last = left < iterations + 0.6 * following
-        length = max(1, left if is_last else iterations)
-        first = starting_point(self._pricing, first, length, jobs)
+        length, deadline = (
+            max(1, left if is_last else iterations),
+            run.seconds + portion * (run.time_limit - run.seconds),
+        )
+        first, start, length = self._opening(first, length)
+        started, begun = run.seconds, run.iterations
         stride = min(_MAX_STRIDE, 3 + length // 50) if len(self._annealers) > 1 else 1
-        cooling, progress, offered_at, selections = self._restart(), 0.0, begun, 0
+        cooling, progress, offered_at, selections = self._restart(start), 0.0, begun, 0
         while progress < 1 and not run.is_over():
             # Each climate is that of its iteration's end, so that even a short round is quenched.
             reached = (min(1, progress + count / length) for count in range(1, stride + 1))
@@ -57,20 +65,30 @@ class Team:
                 next(self._exact, None)
             progress = (run.iterations - begun) / length
             if not run.task.max_iterations:
-                by_clock = (run.seconds - started) / max(portion * (run.time_limit - started), 1e-9)
+                by_clock = (run.seconds - started) / max(deadline - started, 1e-9)
                 progress = by_clock if is_last else max(progress, by_clock)
         self._offer_best()
         self._seconds_per_iteration = (run.seconds - started) / max(1, run.iterations - begun)
 
     def quench(self, iterations: int) -> None:
         """Outside the budget, on one thread."""
-        cooling = self._restart()
+        cooling = self._restart(self._run.best.sequences)
         self._annealers[0].pass_through([cooling.at(1.0, 0.0, 0.0)] * iterations)
         self._offer_best()
 
-    def _restart(self) -> Cooling:
+    def _opening(self, first: float, length: int) -> tuple[float, Sequences, int]:
+        """Where the cooling begins, from which plan, and for how long. Bundles take the hot part where they can."""
+        run, own, begun = self._run, self._pricing.own, self._run.iterations
+        start, may_bundle = run.best.sequences, first == HOT and run.level == 0 and not (own.makespan or own.changes)
+        if may_bundle and self._scales.has_long_setups:
+            bundled = plan_by_bundles(run, self._kind, 1 + int(_BUNDLED_SHARE * length), self._solver)
+            first, start = (_AFTER_BUNDLES, bundled) if bundled else (first, start)
+        length = max(1, length - (run.iterations - begun))
+        return starting_point(self._pricing, first, length, len(run.shop.jobs)), start, length
+
+    def _restart(self, start: Sequences) -> Cooling:
         for annealer in self._annealers:
-            annealer.restart_from(self._run.best.sequences, self._run.task.destruction_count)
+            annealer.restart_from(start, self._run.task.destruction_count)
         return cooling_for(self._run, self._pricing, self._scales)
 
     def _iterations_left(self) -> int:

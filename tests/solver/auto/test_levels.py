@@ -5,7 +5,8 @@ import pytest
 from migsched import solve
 from migsched.shop.task import read_task
 from migsched.solver import solve_task
-from migsched.solver.auto import search
+from migsched.solver.auto import search, team
+from migsched.solver.auto.bundling import plan_by_bundles
 from tests.shops import job, plain_goals, plain_levels, plain_values, random_request, request_for, with_goals
 from tests.solver.proofs.test_goals import assert_reports_its_plan
 
@@ -76,3 +77,27 @@ def test_a_price_on_changes_keeps_most_of_the_plan():
     )
     assert held["changes"] == 0 < free["changes"]
     assert free["flow_time"] < held["flow_time"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_bundles_keep_every_job_and_restriction(monkeypatch, seed):
+    jobs = [job(f"J{n}", [10 + n % 7], 3, family="abc"[n % 3], due=6 * n, weight=n % 4) for n in range(150)]
+    for one in jobs[seed::11]:
+        one["factories"] = ["F1"]
+    for one in jobs[seed::13]:
+        one["release"] = one.pop("due")
+    setups = [
+        {
+            "machines": ["M1"],
+            "families": list("abc"),
+            "initial": [0] * 3,
+            "times": [[0, 90, 90], [90, 0, 90], [90, 90, 0]],
+        }
+    ]
+    request = request_for(*jobs, factories=[{"id": "F1"}, {"id": "F2"}], machines=["M1"], setups=setups)
+    plans = []
+    monkeypatch.setattr(team, "plan_by_bundles", lambda *given: plans.append(plan_by_bundles(*given)) or plans[-1])
+    solution = solve(bounded(request, max_iterations=100))
+    assert_reports_its_plan(request, solution)
+    assert solution.search["iterations"] == 100
+    assert any(plan and sorted(plan[0] + plan[1]) == list(range(150)) for plan in plans)

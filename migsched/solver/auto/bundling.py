@@ -1,0 +1,73 @@
+"""A smaller shop, in which jobs of one kind that end at about the same time are one job.
+
+Where families run in long batches, which batch runs where and when decides most of the cost. Single jobs must move
+by the dozen to change that, so it freezes early and by chance. In the smaller shop it takes a few moves.
+"""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from migsched.schedule.frozen import open_part
+from migsched.shop.shop import NO_DUE, Sequences, Shop
+from migsched.shop.ticks import Ints
+from migsched.solver.construction import dispatched
+from migsched.solver.kernels.plant import Nodes, Plant, lay_out
+from migsched.solver.measuring import ends_of
+from migsched.solver.run import Run
+
+_BUNDLES_PER_BATCH = 3.0
+_LEAST_SIZE, _LEAST_BUNDLES = 1.6, 20
+_MOST_SECONDS = 0.8  # of those left, where the iterations turn out slower than thought
+
+Solver = Callable[[Run, Plant, None], None]
+
+
+def plan_by_bundles(run: Run, kind: Nodes, iterations: int, solver: Solver) -> Sequences | None:
+    """For the run's first level. None unless the best plan has long batches."""
+    shop, lines = run.shop, [line for line in run.best.sequences if line]
+    batches = sum(1 + np.count_nonzero(np.diff(kind[line])) for line in lines)
+    size = min(len(shop.jobs) / batches / _BUNDLES_PER_BATCH, len(shop.jobs) / _LEAST_BUNDLES)
+    if size < _LEAST_SIZE:
+        return None
+    ends = ends_of(shop, run.best.sequences)[0]
+    bundles = _bundles(shop, kind[: len(shop.jobs)], ends, size)
+    small, seconds = _bundled(shop, bundles), _MOST_SECONDS * (run.time_limit - run.seconds)
+    task = replace(run.task, shop=small, objective=run.levels[:1], tie_breaks=[], target_gap=0, initial=None)
+    task = replace(task, time_limit=seconds, max_iterations=iterations, seed=(task.seed + run.iterations) % 2**32)
+    inner, plant = Run(task, open_part(small), time.monotonic(), run.is_spent, lambda: None), lay_out(small)
+    inner.offer(dispatched(small, plant, np.arange(plant.jobs)))
+    solver(inner, plant, None)
+    run.iterations += inner.iterations
+    return [[job for bundle in line for job in bundles[bundle].tolist()] for line in inner.best.sequences]
+
+
+def _bundles(shop: Shop, kind: Nodes, ends: Ints, size: float) -> list[Ints]:
+    traits = np.column_stack([kind, shop.due == NO_DUE, np.packbits(shop.eligible, axis=1)])
+    group = np.unique(traits, axis=0, return_inverse=True)[1].ravel()
+    groups = np.split(np.lexsort([ends, group]), np.cumsum(np.bincount(group))[:-1])
+    return [bundle for jobs in groups for bundle in np.array_split(jobs, max(1, round(len(jobs) / size)))]
+
+
+def _bundled(shop: Shop, bundles: list[Ints]) -> Shop:
+    jobs, sizes = np.concatenate(bundles), np.array([len(bundle) for bundle in bundles])
+    starts = np.cumsum(sizes) - sizes
+
+    def summed(column: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(column[jobs], starts)
+
+    firsts, processing, assembly = shop.with_only(jobs[starts].tolist()), summed(shop.processing), summed(shop.assembly)
+    weight = shop.weight + 1e-9
+    # A bundle is assembled after all its parts are made, so it ends this much later than its mean job would.
+    lag = (processing.max(axis=1) / 2 + assembly) * (1 - 1 / sizes)
+    due = np.where(firsts.due == NO_DUE, NO_DUE, summed(weight * shop.due) / summed(weight) + lag)
+    return replace(
+        firsts,
+        processing=processing,
+        assembly=assembly,
+        release=summed(shop.release // 1.0).astype(np.int64) // sizes,
+        due=np.minimum(due, NO_DUE).astype(np.int64),
+        weight=np.minimum(summed(weight), 2**62).astype(np.int64),
+    )
