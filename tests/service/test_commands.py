@@ -64,7 +64,7 @@ def test_solve_names_what_is_wrong(tmp_path, arguments, words):
 @pytest.mark.parametrize(
     ("page", "expected"),
     [
-        ("README.md", ['"makespan":31', '"lanes"']),
+        ("README.md", ['"value":115', "tardiness_if_next", '"lanes"']),
         ("docs/api.md", ['"succeeded":3', '"makespan":39']),
         ("docs/goals.md", ['"value":150']),
         ("docs/running-plant.md", ["RUSH-1", '"status":"succeeded"']),
