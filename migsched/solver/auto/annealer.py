@@ -16,7 +16,7 @@ from migsched.solver.kernels.search.ledger import PRICES, new_ledger, open_books
 from migsched.solver.kernels.search.proposals import REFIT, Guide
 from migsched.solver.kernels.search.smoothing import Climate, Smoothing
 from migsched.solver.kernels.search.terms import SETUP_TIME, Terms
-from migsched.solver.kernels.search.timed_proposals import HOMEWARD, MOVE_KINDS, NEAR, Clock
+from migsched.solver.kernels.search.timed_proposals import DUE, HOMEWARD, MOVE_KINDS, NEAR, Clock
 from migsched.solver.kernels.search.walk import Walk, rank_plan
 from migsched.solver.kernels.vectors import Doubles, lane_rows
 from migsched.solver.proofs.relaxation import Weights
@@ -49,7 +49,7 @@ class Annealer:
             random=random,
             smoothing=Smoothing(lane_rows(1, plant.width), self._first_weights.copy()),
             slopes=lane_rows(2, plant.width),
-            clock=Clock(*np.zeros((2, plant.jobs + plant.factories), np.int32)),
+            clock=Clock(*np.zeros((3, plant.jobs + plant.factories), np.int32)),
             replays=pricing.replays,
             levels=pricing.levels,
             best_after=self._lines.after.copy(),
@@ -123,10 +123,11 @@ class Annealer:
 
     def _set_clock(self) -> None:
         """Less often in a large shop, where it takes longer and a millisecond changes less."""
-        order, rank = self._walk.clock
+        order, rank, due_rank = self._walk.clock
         if self._iterations % (1 + len(order) // 200) == 0:
             order[:] = np.argsort(self._ledger.end[: len(order)], kind="stable")
             rank[order] = np.arange(len(order))
+            due_rank[: self._plant.jobs] = np.searchsorted(self._ledger.end[order[1:]], self._terms.due)
         self._iterations += 1
 
 
@@ -136,5 +137,6 @@ def _least_shares(plant: Plant, pricing: Pricing) -> Doubles:
     shares[REFIT] += _REFIT_SHARE * (plant.factories > 1)
     shares[REFIT] *= pricing.own.makespan > 0
     shares[NEAR:] *= pricing.replays
+    shares[DUE:HOMEWARD] *= pricing.own.tardiness + pricing.own.late_jobs > 0
     shares[HOMEWARD] *= pricing.own.changes > 0
     return shares

@@ -84,7 +84,7 @@ def cooling_for(run: Run, pricing: Pricing, scales: Scales) -> Cooling:
     cold = makespan_price * max(0.17 * scales.good_setup + 0.65 * scales.job / jobs, 1e-4 * unit)
 
     weight = _typical_weight(shop)
-    rate = own.tardiness + own.flow_time + own.late_jobs / (3 * unit)  # for a tick of a job's end, by weight
+    rate = own.tardiness + own.flow_time + own.late_jobs / (6 * unit)  # for a tick of a job's end, by weight
     waiting = (rate - own.flow_time) * max(0.7 * run.best.goals.late_jobs / used, weight)
     waiting += own.flow_time * 0.5 * weight * jobs / used
     slope = waiting + own.setup_time * len(shop.machines)  # for a tick of setup

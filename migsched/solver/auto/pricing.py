@@ -11,7 +11,7 @@ from migsched.solver.kernels.search.terms import FLOW_TIME, LATE_JOBS, MAKESPAN,
 from migsched.solver.kernels.vectors import LANES, Doubles, lane_rows
 from migsched.solver.run import Run
 
-_NEAR_MISS_SHARE = 0.5  # of the price of a late job, which it pays bit by bit
+_NEAR_MISS_SHARE = 0.75  # of the price of a late job, which it pays bit by bit
 _NEAR_MISS_JOBS = 2.0  # over how many jobs' time
 
 

@@ -1,5 +1,7 @@
 """The search, where a shop is too large to be solved exactly."""
 
+import random
+
 import pytest
 
 from migsched import solve
@@ -66,6 +68,22 @@ def test_fewest_late_jobs_is_not_least_tardiness():
     jobs = [job("LONG", [100], 0, due=100, weight=3), *(job(n, [10], 0, due=100 + n) for n in range(10))]
     schedule = solve(bounded(request_for(*jobs), objective=["late_jobs", "tardiness"], max_iterations=100)).schedule()
     assert (schedule["late_jobs"], schedule["tardiness"], schedule["jobs"][-1]["id"]) == (3, 300, "LONG")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_late_jobs_on_one_machine_come_near_the_knapsacks_optimum(seed):
+    draw = random.Random(seed)
+    jobs = [
+        job(n, [draw.randint(1, 100)], 0, due=draw.randint(600, 1800), weight=draw.randint(1, 10)) for n in range(60)
+    ]
+    on_time = {0: 0}  # the most weight, by the time that it takes: Lawler and Moore
+    for one in sorted(jobs, key=lambda one: one["due"]):
+        for taken, weight in list(on_time.items()):
+            if (end := taken + one["processing"][0]) <= one["due"]:
+                on_time[end] = max(on_time.get(end, 0), weight + one["weight"])
+    least = sum(one["weight"] for one in jobs) - max(on_time.values())
+    solution = solve(bounded(request_for(*jobs), objective=["late_jobs"], max_iterations=600))
+    assert solution.objective[0]["lower_bound"] <= least <= solution.value <= 1.04 * least
 
 
 def test_a_price_on_changes_keeps_most_of_the_plan():

@@ -17,8 +17,10 @@ from migsched.solver.kernels.vectors import LANES, item, load, splat, total, wid
 
 _SHIFT, _SWAP, _BLOCKS, _RUNS, _TAILS, _ALIKE = range(6)
 _SHAPES = _ALIKE + 1
-# A kind is a shape and a way to its target: any near node, or the one with the cheapest arcs among a few.
-NEAR, CHEAP, HOMEWARD = (len(UNTIMED_KINDS) + way * _SHAPES for way in range(3))
+# A kind is a shape and a way to its target: any near node, or the one with the cheapest arcs among a few. For shifts
+# and swaps it may also be a node that ends near the job's due date.
+NEAR, CHEAP, DUE = (len(UNTIMED_KINDS) + way * _SHAPES for way in range(3))
+HOMEWARD = DUE + _SWAP + 1
 MOVE_KINDS = range(HOMEWARD + 1)
 _ENTRANTS = 6  # of a tournament
 _LONGEST_BLOCK = 12
@@ -29,6 +31,7 @@ class Clock(NamedTuple):
 
     order: Nodes  # by rank
     rank: Nodes  # by node
+    due_rank: Nodes  # by job: that of a node that ends as it is due
 
 
 @inline
@@ -43,9 +46,9 @@ def propose_timed(
         return _alike(plant, lines, ledger, clock, random, job, 2 * reach, (1 + (kind >= CHEAP)) * _ENTRANTS)
     first = run_start(plant, guide, lines, job) if shape == _RUNS and below(random, 4) else job
     last = _segment_end(plant, guide, lines, random, shape, job)
-    anchor = first if coin(random) else last
+    anchor = node_at(clock.order, node_at(clock.due_rank, job)) if kind >= DUE else first if coin(random) else last
     node = near(clock, random, anchor, reach)
-    if kind >= CHEAP:
+    if CHEAP <= kind < DUE:
         least = _added_cost(guide, lines, shape, node, first, last)
         for _ in range(_ENTRANTS - 1):
             entrant = near(clock, random, anchor, reach)
