@@ -83,6 +83,10 @@ class Run:
         cost = self.best.costs[level]
         return cost - self.level_bounds[level] <= (Fraction(str(self.task.target_gap)) * cost if level == 0 else 0)
 
+    def is_good_enough(self) -> bool:
+        """Within the target gap, but not proven."""
+        return self.is_reached(0) and self.best.costs[0] > self.level_bounds[0]
+
     def is_over(self) -> bool:
         """For the level that is being searched."""
         return self.is_reached(self.level) or self.is_spent()
@@ -101,7 +105,7 @@ class Run:
         if self.stopped_by == "request" and not all(map(self.is_reached, searched)):
             return
         if self.is_reached(0):
-            self.stopped_by = "optimal" if self.best.costs[0] <= self.level_bounds[0] else "target_gap"
+            self.stopped_by = "target_gap" if self.is_good_enough() else "optimal"
         else:
             self.is_spent()
 

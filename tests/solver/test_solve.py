@@ -65,6 +65,7 @@ def test_target_gap_ends_the_search():
     solution = solve(with_options(generate(60, 4, 3), target_gap=0.08, time_limit_seconds=600))
     assert solution.search["stopped_by"] == "target_gap"
     assert 0 < solution.gap <= 0.08
+    assert solution.search["iterations"] < 60  # the later levels get no rounds of their own
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

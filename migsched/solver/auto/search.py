@@ -54,7 +54,7 @@ def solve_auto(run: Run, plant: Plant, given: Sequences | None) -> None:
         prices = run.levels[run.level].prices
         ground, scales = ground_for(prices.makespan > 0)
         if not (prices.makespan or prices.changes or run.stopped_by):
-            leads = all(map(run.is_reached, range(run.level)))
+            leads = all(map(run.is_reached, range(run.level))) and not run.is_good_enough()
             offer_dispatched(run, ground, scales, _DISPATCH_SHARE if leads else _SIDE_DISPATCH_SHARE)
         return Team(run, ground, scales, pool, solve_auto)
 

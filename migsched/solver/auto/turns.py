@@ -1,14 +1,15 @@
 """How the levels of an objective share the budget.
 
 The first level that is not proven leads. After each of its rounds, every later level has a short one, so that the plan
-is sensible whenever the search is stopped. Those rounds get long once the lead has stalled. The search ends early when
-the first level is proven and all the others are proven or have stalled.
+is sensible whenever the search is stopped. Those rounds get long once the lead has stalled. The search ends early at
+the target gap, or when the first level is proven and all the others are proven or have stalled.
 """
 
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from migsched.shop.objective import Goals
 from migsched.solver.auto.cooling import HOT, WARM
 from migsched.solver.auto.team import Team
 from migsched.solver.run import Run
@@ -46,18 +47,19 @@ class Turns:
     def take(self) -> None:
         run = self._run
         while (levels := self._open_levels()) and not run.is_spent():
-            if levels[0] > 0 and all(map(self._has_stalled, levels)):
+            if levels[0] > 0 and (run.is_good_enough() or all(map(self._has_stalled, levels))):
                 break
             lead, later = levels[0], range(levels[0] + 1, len(run.levels))
             is_stuck = self._has_stalled(lead) and not all(map(self._has_stalled, levels))
-            turn, begun = _LONG_TURN if is_stuck else _SHORT_TURN, run.iterations
+            is_count = run.levels[lead].prices._replace(late_jobs=0, changes=0) == Goals()  # it leaves many ties
+            turn, begun = _LONG_TURN if is_stuck or is_count else _SHORT_TURN, run.iterations
             (first, iterations), (_, following) = next(self._effort_on(lead).rounds)
             self._round(lead, first, iterations, following, 1 / (1 + turn * len(later)))
             length = 1 + int(turn * (run.iterations - begun))
             for level in later:
                 if not (run.is_reached(lead) or run.is_reached(level) or self._has_stalled(level) or run.is_spent()):
                     self._round(level, HOT, length, 0, 1 / (len(run.levels) - level))
-        if run.stopped_by == "request":
+        if run.stopped_by == "request" or run.is_good_enough():
             self._quench_unsearched()
 
     def _round(self, level: int, first: float, iterations: int, following: int, portion: float) -> None:
@@ -68,9 +70,9 @@ class Turns:
             effort.cost, effort.useful = run.best.costs[level], max(effort.useful, effort.spent)
 
     def _quench_unsearched(self) -> None:
-        """A stop can come between a gain on one level and the turns of the later ones."""
-        for level in self._open_levels()[1:]:
-            if not self._is_current(level):
+        """A stop or the target gap can come between a gain on one level and the turns of the later ones."""
+        for level in range(1, len(self._run.levels)):
+            if not (self._run.is_reached(level) or self._is_current(level)):
                 self._effort_on(level).team.quench(min(len(self._run.shop.jobs) // 2, _MOST_QUENCH_ITERATIONS))
 
     def _effort_on(self, level: int) -> _Effort:
