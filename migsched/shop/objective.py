@@ -45,11 +45,7 @@ class Level:
 
     @classmethod
     def of(cls, weights: Mapping[Goal, float | Fraction], shop: Shop) -> "Level":
-        # A float stands for the simple fraction nearest to it, so that an echoed third means a third again.
-        exact = {
-            goal: weight if isinstance(weight, Fraction) else Fraction(str(weight)).limit_denominator(MICRO)
-            for goal, weight in weights.items()
-        }
+        exact = {goal: _simplest(weight) for goal, weight in weights.items()}
         units = goal_units(shop.tick_millionths, shop.weight_millionths)
         prices = [exact.get(goal, 0) * units[goal] for goal in GOALS]
         numerator = math.gcd(*(price.numerator for price in prices)) or 1
@@ -67,6 +63,14 @@ class Level:
         return number_of(cost * self.step)
 
 
+def _simplest(weight: float | Fraction) -> Fraction:
+    """So that an echoed third means a third again."""
+    if isinstance(weight, Fraction):
+        return weight
+    simple = Fraction(str(weight)).limit_denominator(MICRO)
+    return simple if float(simple) == weight else Fraction(str(weight))
+
+
 def read_objective(shop: Shop, options: Options, findings: Findings) -> list[Level]:
     if options.algorithm != "auto" and (shop.has_due_dates or shop.weight.min() < shop.weight.max()):
         findings.warn(
@@ -82,15 +86,16 @@ def read_objective(shop: Shop, options: Options, findings: Findings) -> list[Lev
         for goal in ("tardiness", "late_jobs"):
             if level.weights.get(goal) and not shop.has_due_dates:
                 findings.warn(f"the objective has {goal}, but no job has a due date")
-    if options.algorithm != "auto" and levels != _default(shop, options)[: len(levels)]:
+    if options.algorithm != "auto" and not levels[0].is_makespan:
         detail = f"{options.algorithm} searches for the makespan alone; use auto for this objective"
         findings.fault(("options", "objective"), detail)
     return levels
 
 
 def tie_breaks(shop: Shop, objective: list[Level]) -> list[Level]:
-    """What decides where the objective is indifferent, so that no order waits or moves for no reason."""
-    levels = [*([Level.of({"changes": 1}, shop)] if shop.places else []), _flow_and_setups(shop)]
+    """What decides where the objective is indifferent, so that no order is late, moves or waits for no reason."""
+    goals: dict[Goal, bool] = {"tardiness": shop.has_due_dates, "changes": shop.places is not None}
+    levels = [*(Level.of({goal: 1}, shop) for goal, applies in goals.items() if applies), _flow_and_setups(shop)]
     return [level for level in levels if level not in objective]
 
 

@@ -154,3 +154,14 @@ def test_a_due_date_is_read_as_a_planner_means_it(due, minutes):
 def test_the_papers_algorithms_take_due_dates_and_warn(algorithm):
     solution = solve(request_for(job("A", due=1, weight=3), options={"algorithm": algorithm, "max_iterations": 1}))
     assert (solution.schedule()["tardiness"], "use auto" in solution.warnings[0]) == (3, True)
+
+
+def test_the_papers_algorithms_take_any_objective_that_the_makespan_leads():
+    options = {"algorithm": "mig", "objective": [{"makespan": 2}, "setup_time"], "initial_plan": {"F1": ["A"]}}
+    assert solve(request_for(job("A"), options=options)).value == 4
+
+
+@pytest.mark.parametrize("weight", [1 / 3, 0.1234567, 1.4e-6])
+def test_a_levels_weight_comes_back_as_it_was_given(weight):
+    [level] = solve(request_for(job("A", [1], 0), options={"objective": [{"makespan": weight}]})).objective
+    assert (level["weights"], level["value"]) == ({"makespan": weight}, weight)

@@ -78,3 +78,9 @@ def test_a_stop_as_the_makespan_is_proven_still_leaves_a_fair_plan():
     schedule = solve(request, wants_stop=lambda: True).schedule()
     assert (schedule["makespan"], schedule["search"]["stopped_by"]) == (20_090, "request")
     assert sorted(one["end"] for one in schedule["jobs"])[-2] < 3200  # the work alone is 2,000 a site
+
+
+@pytest.mark.parametrize("others", [1, 20])
+def test_no_order_is_late_where_the_objective_is_indifferent(others):
+    jobs = [*(job(f"N{n}", [10], 0) for n in range(others)), job("URGENT", [20], 0, due=20)]
+    assert jobs_of(request_for(*jobs), objective=["makespan"])["URGENT"]["tardiness"] == 0
