@@ -1,5 +1,6 @@
 """The small types that requests are made of: ids, times, weights, moments and matrices."""
 
+import re
 from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
@@ -16,6 +17,8 @@ MAX_TIME = 10**12
 MAX_ID_LENGTH = 200
 # pydantic puts a union's tag into the place of an error; these are taken out again.
 SINGLE, LIST, OBJECT = SHAPE_TAGS = ("<single>", "<list>", "<object>")
+_DATE_AND_PLUS = re.compile(r"^([\d-]+)\+")  # Python would take the offset in 2027-01-04+01:00 for a time of day
+_NO_PLAIN_DAY = re.compile(r"\d{4}-?W\d\d|\d{4}-?\d\d-?\d\d[+-]\d\d(:?\d\d)?", re.IGNORECASE)
 
 
 def refusal(detail: str, within: Place = ()) -> PydanticCustomError:
@@ -67,7 +70,11 @@ def why_no_time(value: float) -> str:
 
 def read_timestamp(value: Any) -> datetime:
     try:
-        moment = value if isinstance(value, datetime) else datetime.fromisoformat(value.strip().upper())
+        moment = (
+            value
+            if isinstance(value, datetime)
+            else datetime.fromisoformat(_DATE_AND_PLUS.sub(r"\1T00:00+", value.strip().upper()))
+        )
     except (ValueError, AttributeError):
         shown = f'"{shorten(value)}"' if isinstance(value, str) else kind_of(value)
         raise refusal(f"must be a timestamp such as 2027-01-04T06:00, not {shown}") from None
@@ -85,6 +92,10 @@ def _read_due(value: Any) -> float | date:
     if not isinstance(value, str | date):
         return read_amount(value, -MAX_TIME)
     text = value.strip() if isinstance(value, str) else value.isoformat()
+    if _NO_PLAIN_DAY.fullmatch(text):
+        raise refusal(f'must be a date such as 2027-01-04, or have a time of day too, not "{text}"')
+    if text.startswith("9999-12-31"):
+        return date.max
     moment = read_timestamp(value if isinstance(value, datetime) else text)
     with suppress(ValueError):
         return date.fromisoformat(text)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from migsched.model.faults import Findings, Place, counted, listing, suggestion
 from migsched.model.limits import Limits
 from migsched.model.request import Factory, Job, Problem
-from migsched.shop.calendar import CalendarError, WorkCalendar
+from migsched.shop.calendar import YEARS, CalendarError, WorkCalendar
 from migsched.shop.setups import read_setups
 from migsched.shop.shop import NO_DUE, MachineSetups, Sequences, Shop
 from migsched.shop.ticks import Scale
@@ -29,7 +29,8 @@ def build_shop(problem: Problem, limits: Limits, findings: Findings) -> Shop:
     moments = _Moments(problem, findings)
     rows = [_processing(job, ("problem", "jobs", index), machines, findings) for index, job in enumerate(jobs)]
     release = [moments.read(job.release, ("problem", "jobs", index, "release")) for index, job in enumerate(jobs)]
-    due = [moments.read(job.due, ("problem", "jobs", index, "due")) for index, job in enumerate(jobs)]
+    dates = [None if _is_never(job.due, problem, findings) else job.due for job in jobs]
+    due = [moments.read(moment, ("problem", "jobs", index, "due")) for index, moment in enumerate(dates)]
     ready = [_ready(factory, index, machines, moments, findings) for index, factory in enumerate(factories)]
     eligible = _eligibility(jobs, factory_index, findings)
     frozen = _frozen(factories, job_index, eligible, findings)
@@ -56,7 +57,7 @@ def build_shop(problem: Problem, limits: Limits, findings: Findings) -> Shop:
         processing=processing_ticks,
         assembly=assembly_ticks,
         release=release_ticks,
-        due=np.where([job.due is None for job in jobs], NO_DUE, due_ticks),
+        due=np.where([moment is None for moment in dates], NO_DUE, due_ticks),
         weight=weight_scale.ticks(weights),
         eligible=eligible,
         setups=[in_ticks[id(table)] for table in setups],
@@ -95,6 +96,14 @@ class _Moments:
         except CalendarError as error:
             self._findings.fault(place, str(error))
             return 0
+
+
+def _is_never(due: float | date | None, problem: Problem, findings: Findings) -> bool:
+    """ERP systems write 2099-12-31 or 9999-12-31 where there is no date."""
+    if isinstance(due, date) and problem.calendar and due.year > problem.calendar.start.year + YEARS:
+        findings.warn(f"due dates more than {YEARS} years ahead were taken as none")
+        return True
+    return False
 
 
 def _machines(problem: Problem, limits: Limits, findings: Findings) -> list[str]:

@@ -132,6 +132,8 @@ def test_ordinary_edges(request_, makespan):
         ({"weight": -1}, {}, "/problem/jobs/0/weight", "job A: weight must not be negative"),
         ({"weight": "high"}, {}, "/problem/jobs/0/weight", "must be a number"),
         ({"due": "2027-01-05"}, {}, "/problem/jobs/0/due", "no calendar"),
+        ({"due": "2027-01-04+01:00"}, {}, "/problem/jobs/0/due", "must be a date such as"),
+        ({"due": "2027-W01"}, {}, "/problem/jobs/0/due", "must be a date such as"),
         ({"due": True}, {}, "/problem/jobs/0/due", "job A: due"),
     ],
 )
@@ -165,3 +167,14 @@ def test_the_papers_algorithms_take_any_objective_that_the_makespan_leads():
 def test_a_levels_weight_comes_back_as_it_was_given(weight):
     [level] = solve(request_for(job("A", [1], 0), options={"objective": [{"makespan": weight}]})).objective
     assert (level["weights"], level["value"]) == ({"makespan": weight}, weight)
+
+
+@pytest.mark.parametrize("due", ["2099-12-31", "9999-12-31", "9999-12-31T23:59:59Z"])
+def test_an_erps_date_for_never_is_no_due_date(due):
+    solution = solve(request_for(job("A", due=due), calendar=CALENDAR))
+    assert ("due" in solution.schedule()["jobs"][0], "taken as none" in solution.warnings[0]) == (False, True)
+
+
+def test_a_release_date_with_an_offset_is_that_midnight():
+    solution = solve(request_for(job("A", release="2027-01-05+01:00"), calendar=CALENDAR))
+    assert solution.schedule()["jobs"][0]["start_at"] == "2027-01-04T23:00:00+00:00"
