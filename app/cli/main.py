@@ -31,9 +31,10 @@ def _levels(text: str) -> Any:
     if not text.lstrip().startswith(("[", "{")):
         return [goal.strip() for goal in text.split(",")]
     try:
-        return json.loads(text)
+        levels = json.loads(text)
     except ValueError as error:
         raise SetupError(f"--objective is not valid JSON: {error}") from None
+    return [levels] if isinstance(levels, dict) else levels
 
 
 def _show_version(wanted: bool) -> None:

@@ -80,12 +80,20 @@ def _dispatch_list(schedule: Schedule, gantt: Gantt, index: int) -> list[list[An
         header += [*setup_header, f"{lane['resource']} start", f"{lane['resource']} end"]
         for bar in (bar for bar in lane["bars"] if bar["kind"] != "setup"):
             rows[bar["job"]] += [*([setups.get(bar["job"], 0)] if setups else []), *_moments(bar)]
-    dates = ["Due", f"Late by ({gantt['time_unit']})"] if "tardiness" in schedule else []
+    dates = (
+        ["Due", *(f"{late} ({gantt['time_unit']})" for late in ("Late by", "Late if made next"))]
+        if "tardiness" in schedule
+        else []
+    )
     return [header + keys + dates, *(rows[job["id"]] + _metadata(job, keys) + _due(job) for job in jobs)]
 
 
 def _due(job: ScheduledJob) -> list[Any]:
-    return [_moment(job["due_at"], job["due"]), job["tardiness"] or None] if "due" in job else []
+    return (
+        [_moment(job["due_at"], job["due"]), job["tardiness"] or None, job["tardiness_if_next"] or None]
+        if "due" in job
+        else []
+    )
 
 
 def _moments(span: Span) -> list[Any]:

@@ -80,7 +80,7 @@ def test_late_orders_show_in_every_export():
     rows = csv.DictReader(io.StringIO(EXPORTS["schedule.csv"].write(late, None).decode("utf-8-sig")))
     assert [(row["due"], row["tardiness"]) for row in rows] == [("15", "0"), ("20", "5"), ("", "")]
     book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(late, None)))
-    assert list(book["north"].values)[2][-2:] == (datetime(2027, 1, 4, 6, 20), 5)
+    assert list(book["north"].values)[2][-3:] == (datetime(2027, 1, 4, 6, 20), 5, 5)
     assert ("tardiness", 10, 10) in [row[:3] for row in book["Summary"].values]
     picture = EXPORTS["gantt.svg"].write(late, None).decode()
     assert ("1 of 2 due dates missed, by up to 5 minutes" in picture, picture.count('class="late"')) == (True, 1)
