@@ -20,6 +20,7 @@ from migsched.solver.run import Run
 MELTING = -0.25  # hot enough to break up clusters and family runs; it forgets its start, so long rounds only
 HOT = 0.0
 WARM = 0.7  # keeps most of its plan
+COLD = 1.0  # only descends
 
 _MELTING_HEAT = 3.5
 _QUENCH_FROM, _QUENCH_DEPTH = 0.96, 30  # settles the plan, and its latest lane
@@ -64,7 +65,7 @@ class Cooling:
 
     def at(self, first: float, share: float, step: float) -> Climate:
         """After this share of a round that began at `first`. `step` is the share that the climate will last."""
-        if share > 1 - self.kicking_share:
+        if share > 1 - self.kicking_share and first < COLD:
             return self.kicks._replace(temperature=self.kicks.temperature * (1 - share) / self.kicking_share)
         progress = first + (1 - first) * (share / (1 - self.kicking_share))
         cooled = max(progress, HOT)
@@ -72,7 +73,12 @@ class Cooling:
         temperature *= _MELTING_HEAT ** (min(progress, HOT) / MELTING)
         quench = _QUENCH_DEPTH ** -max(0.0, (progress - _QUENCH_FROM) / (1 - _QUENCH_FROM))
         learning_rate = min(0.5, _WEIGHT_UPDATES_PER_ROUND * step)
-        return Climate(temperature * quench, softness * quench**0.5, learning_rate, *self.steady[3:])
+        return self.steady._replace(
+            temperature=temperature * quench,
+            softness=softness * quench**0.5,
+            learning_rate=learning_rate,
+            leaps=progress < _QUENCH_FROM,
+        )
 
 
 def cooling_for(run: Run, pricing: Pricing, scales: Scales) -> Cooling:

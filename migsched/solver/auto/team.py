@@ -8,7 +8,7 @@ import numpy as np
 from migsched.shop.shop import Sequences
 from migsched.solver.auto.annealer import Annealer, Ground
 from migsched.solver.auto.bundling import Solver, plan_by_bundles
-from migsched.solver.auto.cooling import HOT, MELTING, Cooling, Scales, cooling_for, starting_point
+from migsched.solver.auto.cooling import COLD, HOT, MELTING, Cooling, Scales, cooling_for, starting_point
 from migsched.solver.auto.pricing import pricing_for
 from migsched.solver.kernels.chance import random_state
 from migsched.solver.kernels.search.smoothing import Climate
@@ -73,7 +73,7 @@ class Team:
     def quench(self, iterations: int) -> None:
         """Outside the budget, on one thread."""
         cooling = self._restart(self._run.best.sequences)
-        self._annealers[0].pass_through([cooling.at(1.0, 0.0, 0.0)] * iterations)
+        self._annealers[0].pass_through([cooling.at(COLD, 0.0, 0.0)] * iterations)
         self._offer_best()
 
     def _opening(self, first: float, length: int) -> tuple[float, Sequences, int]:

@@ -10,12 +10,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from migsched.shop.objective import Goals
-from migsched.solver.auto.cooling import HOT, WARM
+from migsched.solver.auto.cooling import COLD, HOT, WARM
 from migsched.solver.auto.team import Team
 from migsched.solver.run import Run
 
 _ROUND_GROWTH = 8
 _SHORT_TURN, _LONG_TURN = 0.04, 0.5  # of the lead's round, for each later level
+_SETTLING_SHARE = 0.2  # of a round on a later level
 _PATIENCE = 4  # a level has stalled after so many times the work that brought its last gain
 _LEAST_GAIN = 0.001  # on a later level
 _MOST_QUENCH_ITERATIONS = 40
@@ -64,7 +65,13 @@ class Turns:
 
     def _round(self, level: int, first: float, iterations: int, following: int, portion: float) -> None:
         run, effort, begun = self._run, self._effort_on(level), self._run.iterations
-        effort.team.anneal(first, iterations, following, portion)
+        settling = _SETTLING_SHARE * portion if level else 0.0
+        effort.team.anneal(first, iterations, following, portion - settling)
+        if (
+            settling and not run.is_over()
+        ):  # a short round can end above a plan that it passed, which is then still rough
+            length = 1 + int(_SETTLING_SHARE * (run.iterations - begun))
+            effort.team.anneal(COLD, length, 0, settling / (1 - portion + settling))
         effort.spent += run.iterations - begun
         if run.best.costs[level] < effort.cost * (1 - (max(_LEAST_GAIN, run.task.target_gap) if level else 0)):
             effort.cost, effort.useful = run.best.costs[level], max(effort.useful, effort.spent)

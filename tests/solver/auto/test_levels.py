@@ -86,6 +86,19 @@ def test_late_jobs_on_one_machine_come_near_the_knapsacks_optimum(seed):
     assert solution.objective[0]["lower_bound"] <= least <= solution.value <= 1.04 * least
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_no_single_job_has_a_better_place_on_any_level(seed):
+    request = with_goals(random_request(seed, jobs=14, machines=2), seed)
+    solution, levels = solve(bounded(request, max_iterations=600)), plain_levels(request)
+    frozen = {factory["id"]: factory.get("frozen", []) for factory in request["problem"]["factories"]}
+    for one in (one for one in request["problem"]["jobs"] if not any(one["id"] in names for names in frozen.values())):
+        rest = {factory: [name for name in line if name != one["id"]] for factory, line in solution.plan.items()}
+        for factory in one.get("factories", rest):
+            for at in range(len(frozen[factory]), len(rest[factory]) + 1):
+                moved = {**rest, factory: [*rest[factory][:at], one["id"], *rest[factory][at:]]}
+                assert plain_values(levels, plain_goals(request, moved)) >= values_of(request, solution)
+
+
 def test_a_price_on_changes_keeps_most_of_the_plan():
     request = random_request(3, jobs=60, machines=3, running=False)
     plan = solve(bounded(request, objective=["flow_time"], max_iterations=5)).plan

@@ -46,7 +46,7 @@ def price_by_replay(
     threshold: float,
 ) -> tuple[float, int]:
     """The change in energy, which is exact unless it is above the threshold; and how many jobs were replayed."""
-    trial, replayed, may_leap = plant.jobs + 2 * plant.factories, 0, True
+    trial, replayed, may_leap = plant.jobs + 2 * plant.factories, 0, climate.leaps
     while True:
         own, other, node, other_node, row = 0.0, 0.0, end_node(plant, 0), end_node(plant, 0), trial
         has_leapt = False

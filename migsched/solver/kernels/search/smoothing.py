@@ -23,6 +23,7 @@ class Climate(NamedTuple):
     makespan_price: float  # of the smooth makespan's energy
     setup_price: float  # about what a tick of a new arc costs, for the guided moves
     ceiling: float  # no factory may end after this
+    leaps: bool = True  # whether long segments are screened by a guess, which now and then turns a good move away
     kicks: bool = False  # whether to kick and descend, instead of annealing
 
 
