@@ -34,7 +34,7 @@ def solve_auto(run: Run, plant: Plant, given: Sequences | None) -> None:
     if plant.jobs <= MAX_ENUMERATED_JOBS:
         _solve_exactly(run)
         return
-    run.level = next((level for level in range(len(run.levels)) if not run.is_reached(level)), 0)
+    run.level = _lead(run)
     relaxation, terms = Relaxation(run, plant), terms_of(shop, plant)
     relaxation.tighten(_BOUND_SHARE if run.levels[run.level].prices.makespan else _SIDE_BOUND_SHARE)
 
@@ -51,15 +51,20 @@ def solve_auto(run: Run, plant: Plant, given: Sequences | None) -> None:
         return Ground(shop, plant, terms, guide, weights), Scales.of(shop, weights, guide, run.bounds.makespan)
 
     def new_team() -> Team:
-        prices = run.levels[run.level].prices
-        ground, scales = ground_for(prices.makespan > 0)
+        # Only a level that leads is worth a guide of its own, which takes seconds in a large shop.
+        prices, lead = run.levels[run.level].prices, _lead(run)
+        ground, scales = ground_for(run.levels[lead].prices.makespan > 0)
         if not (prices.makespan or prices.changes or run.stopped_by):
-            leads = all(map(run.is_reached, range(run.level))) and not run.is_good_enough()
-            offer_dispatched(run, ground, scales, _DISPATCH_SHARE if leads else _SIDE_DISPATCH_SHARE)
+            offer_dispatched(run, ground, scales, _DISPATCH_SHARE if run.level == lead else _SIDE_DISPATCH_SHARE)
         return Team(run, ground, scales, pool, solve_auto)
 
     with ThreadPoolExecutor(run.task.threads) as pool:
         Turns(run, new_team, is_warm=given is not None).take()
+
+
+def _lead(run: Run) -> int:
+    unproven = (level for level, cost in enumerate(run.best.costs) if cost > run.level_bounds[level])
+    return next(unproven, 0)
 
 
 def _solve_exactly(run: Run) -> None:
