@@ -27,8 +27,8 @@ _QUENCH_FROM, _QUENCH_DEPTH = 0.96, 30  # settles the plan, and its latest lane
 _WEIGHT_UPDATES_PER_ROUND = 60
 
 # For the goals that sum over jobs.
-_JOB_HEAT, _SETUP_HEAT = 1.0, 0.35  # of what a job's time costs the job, and of what a setup costs its line
-_HEAT_RANGE = 25
+_JOB_HEAT, _SETUP_HEAT = 0.8, 0.35  # of what a job's time costs the job, and of what a setup costs its line
+_JOB_RANGE, _SETUP_RANGE = 80, 25  # by how much each falls
 _COLD_ROUND, _HOT_ROUND = 0.03, 3.0  # iterations for each job
 _KICK_HEAT, _KICK_SLACK = 0.25, 2.5
 _MOST_KICKING, _KICKING_SIZE = 0.9, 55  # kicks pay in small shops: their share falls with jobs x factories
@@ -94,7 +94,7 @@ def cooling_for(run: Run, pricing: Pricing, scales: Scales) -> Cooling:
     waiting = (rate - own.flow_time) * max(0.7 * run.best.goals.late_jobs / used, weight)
     waiting += own.flow_time * 0.5 * weight * jobs / used
     slope = waiting + own.setup_time * len(shop.machines)  # for a tick of setup
-    heat = _JOB_HEAT * rate * weight * unit + _SETUP_HEAT * slope * scales.setup + 0.5 * own.changes
+    job_heat, setup_heat = _JOB_HEAT * rate * weight * unit + 0.5 * own.changes, _SETUP_HEAT * slope * scales.setup
 
     steady = Climate(
         0.0, 1.0, 0.0, 0.7 * scales.good_setup, makespan_price, makespan_price + slope or 1.0, pricing.ceiling
@@ -102,7 +102,7 @@ def cooling_for(run: Run, pricing: Pricing, scales: Scales) -> Cooling:
     step = max(scales.good_setup, 0.2 * scales.setup)
     may_kick = scales.setup > 0 and not own.makespan
     return Cooling(
-        temperature=(hot + heat, cold + heat / _HEAT_RANGE),
+        temperature=(hot + job_heat + setup_heat, cold + job_heat / _JOB_RANGE + setup_heat / _SETUP_RANGE),
         softness=(unit * max(min(jobs**2 / 400, jobs / 2), 1), unit * min(max(jobs / 160, 0.3), 0.8)),
         steady=steady,
         kicks=steady._replace(temperature=_KICK_HEAT * slope * step, slack=_KICK_SLACK * step, kicks=True),
