@@ -25,8 +25,8 @@ class Team:
     """It serves the run's present level, for as long as the earlier levels keep their costs."""
 
     def __init__(self, run: Run, ground: Ground, scales: Scales, pool: Executor, solver: Solver) -> None:
-        self._kind, self._solver = ground.guide.kind, solver
         self._run, self._scales, self._pool = run, scales, pool
+        self._kind, self._solver = ground.guide.kind, solver  # for bundles
         self._pricing = pricing_for(run, max(scales.job, 1))
         streams = range(run.iterations * run.task.threads, (run.iterations + 1) * run.task.threads)
         self._annealers = [
@@ -42,11 +42,8 @@ class Team:
         run, jobs = self._run, len(self._run.shop.jobs)
         left = int(portion * self._iterations_left())
         is_last = left < iterations + 0.6 * following
-        length, deadline = (
-            max(1, left if is_last else iterations),
-            run.seconds + portion * (run.time_limit - run.seconds),
-        )
-        first, start, length = self._opening(first, length)
+        deadline = run.seconds + portion * (run.time_limit - run.seconds)
+        first, start, length = self._opening(first, max(1, left if is_last else iterations))
         started, begun = run.seconds, run.iterations
         stride = min(_MAX_STRIDE, 3 + length // 50) if len(self._annealers) > 1 else 1
         cooling, progress, offered_at, selections = self._restart(start), 0.0, begun, 0
