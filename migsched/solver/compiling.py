@@ -1,8 +1,6 @@
 """Compiles every kernel, or loads it from the cache, before any time limit runs."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 
 from migsched.model.generating import generate
@@ -10,25 +8,30 @@ from migsched.shop.task import read_task
 from migsched.solver.kernels.jit import CACHE_DIRECTORY
 from migsched.solver.solving import solve_task
 
+# Small solves that share few kernels, and reach them all, as tests/solver/kernels holds.
+_PARTS = (
+    {"max_iterations": 50},
+    {"max_iterations": 1, "objective": ["flow_time"]},
+    {"max_iterations": 1, "algorithm": "mig"},
+)
+
 
 @cache
 def compile_kernels() -> None:
-    """Three small solves reach them all; tests/solver/kernels holds that."""
-    with _one_process_at_a_time():
-        for options in (
-            {"max_iterations": 50},
-            {"objective": ["flow_time"]},
-            {"algorithm": "mig", "max_iterations": 1},
-        ):
-            solve_task(read_task({**generate(9, 2, 2), "options": {"max_iterations": 4, "seed": 1, **options}}))
+    """Workers start together. Each compiles the parts that no other has taken, and then loads the rest."""
+    left = list(range(len(_PARTS)))
+    for waits in (False, True):
+        left = [part for part in left if not _compile(part, waits)]
 
 
-@contextmanager
-def _one_process_at_a_time() -> Iterator[None]:
-    """Workers start together: one compiles, and the others then load its work."""
-    with (CACHE_DIRECTORY / "lock").open("w") as lock:
+def _compile(part: int, waits: bool) -> bool:
+    with (CACHE_DIRECTORY / f"lock-{part}").open("w") as lock:
         if sys.platform != "win32":
             import fcntl
 
-            fcntl.flock(lock, fcntl.LOCK_EX)
-        yield
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | (0 if waits else fcntl.LOCK_NB))
+            except BlockingIOError:
+                return False
+        solve_task(read_task({**generate(9, 2, 2), "options": {"seed": 1, **_PARTS[part]}}))
+    return True
