@@ -20,6 +20,7 @@ _SETTLING_SHARE = 0.2  # of a round on a later level
 _PATIENCE = 4  # a level has stalled after so many times the work that brought its last gain
 _LEAST_GAIN = 0.001  # on a later level
 _MOST_QUENCH_ITERATIONS = 40
+_MOST_SECONDS_AFTER_A_STOP = 0.2  # no further level is begun after this
 
 Round = tuple[float, int]  # where it begins, and its length
 
@@ -78,9 +79,10 @@ class Turns:
 
     def _quench_unsearched(self) -> None:
         """A stop or the target gap can come between a gain on one level and the turns of the later ones."""
-        for level in range(1, len(self._run.levels)):
-            if not (self._run.is_reached(level) or self._is_current(level)):
-                self._effort_on(level).team.quench(min(len(self._run.shop.jobs) // 2, _MOST_QUENCH_ITERATIONS))
+        run, deadline = self._run, self._run.seconds + _MOST_SECONDS_AFTER_A_STOP
+        for level in range(1, len(run.levels)):
+            if not (run.is_reached(level) or self._is_current(level) or (run.stopped_by and run.seconds > deadline)):
+                self._effort_on(level).team.quench(min(len(run.shop.jobs) // 2, _MOST_QUENCH_ITERATIONS))
 
     def _effort_on(self, level: int) -> _Effort:
         run, jobs = self._run, len(self._run.shop.jobs)
