@@ -56,6 +56,13 @@ class Run:
         by_work = self.iterations / self.task.max_iterations if self.task.max_iterations else 0
         return min(1, max(by_work, self.seconds / self.task.time_limit))
 
+    def deadline(self, share: float) -> float:
+        """For a step that may take this share of what is left.
+
+        Under max_iterations, work decides, so that runs repeat; the clock only saves half the time for the search.
+        """
+        return self.seconds + (0.5 if self.task.max_iterations else share) * (self.time_limit - self.seconds)
+
     def offer(self, sequences: Sequences) -> tuple[int, ...]:
         """Keeps the plan if it is the best so far. Returns its costs."""
         goals = measure(self.shop, sequences).joined(self.fixed)

@@ -19,7 +19,7 @@ _STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))
 
 def offer_dispatched(run: Run, ground: Ground, scales: Scales, share: float) -> None:
     """For the run's present level, within a share of what is left of the budget."""
-    deadline = run.seconds + (0.5 if run.task.max_iterations else share) * (run.time_limit - run.seconds)
+    deadline = run.deadline(share)
     cells = share * _CELLS_PER_ITERATION * ((run.task.max_iterations or math.inf) - run.iterations)
     trials = 1 + int(min(_MOST_TRIALS, cells / (ground.plant.jobs**2 / 2 + 200_000)))
     for kept in _lines_to_keep(run):

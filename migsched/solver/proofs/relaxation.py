@@ -62,8 +62,7 @@ class Relaxation:
     def tighten(self, share: float) -> None:
         """Raises the run's bound, within a share of its budget."""
         run, weights, best, step = self._run, self.weights, -np.inf, 1.0
-        # Under max_iterations, work decides, so that runs repeat; the clock only saves half the time for the search.
-        deadline = run.seconds + (0.5 if run.task.max_iterations else share) * (run.time_limit - run.seconds)
+        deadline = run.deadline(share)
         cells = share * _CELLS_PER_ITERATION * (run.task.max_iterations or math.inf)
 
         def may_go_on(spent: int) -> bool:
