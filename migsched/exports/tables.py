@@ -71,29 +71,23 @@ def _summary(schedule: Schedule, gantt: Gantt) -> list[list[Any]]:
 def _dispatch_list(schedule: Schedule, gantt: Gantt, index: int) -> list[list[Any]]:
     """A row for each job in order: on each machine, its setup time, start and end."""
     factory, keys = gantt["factories"][index], _metadata_keys(schedule)
-    header = ["Position", "Job", "Family"]
+    header, unit = ["Position", "Job", "Family"], gantt["time_unit"]
     jobs = [job for job in schedule["jobs"] if job["factory"] == factory["id"]]
     rows = {job["id"]: [job["position"], job["id"], _family_text(gantt["families"].get(job["id"]))] for job in jobs}
     for lane in factory["lanes"]:
         setups = {bar["job"]: round(bar["end"] - bar["start"], 6) for bar in lane["bars"] if bar["kind"] == "setup"}
-        setup_header = [f"{lane['resource']} setup ({gantt['time_unit']})"] if setups else []
+        setup_header = [f"{lane['resource']} setup ({unit})"] if setups else []
         header += [*setup_header, f"{lane['resource']} start", f"{lane['resource']} end"]
         for bar in (bar for bar in lane["bars"] if bar["kind"] != "setup"):
             rows[bar["job"]] += [*([setups.get(bar["job"], 0)] if setups else []), *_moments(bar)]
-    dates = (
-        ["Due", *(f"{late} ({gantt['time_unit']})" for late in ("Late by", "Late if made next"))]
-        if "tardiness" in schedule
-        else []
-    )
+    dates = ["Due", f"Late by ({unit})", f"Late if made next ({unit})"] if "tardiness" in schedule else []
     return [header + keys + dates, *(rows[job["id"]] + _metadata(job, keys) + _due(job) for job in jobs)]
 
 
 def _due(job: ScheduledJob) -> list[Any]:
-    return (
-        [_moment(job["due_at"], job["due"]), job["tardiness"] or None, job["tardiness_if_next"] or None]
-        if "due" in job
-        else []
-    )
+    if "due" not in job:
+        return []
+    return [_moment(job["due_at"], job["due"]), job["tardiness"] or None, job["tardiness_if_next"] or None]
 
 
 def _moments(span: Span) -> list[Any]:

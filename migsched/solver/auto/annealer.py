@@ -15,7 +15,7 @@ from migsched.solver.kernels.search.kicking import kick, new_scratch
 from migsched.solver.kernels.search.ledger import PRICES, new_ledger, open_books
 from migsched.solver.kernels.search.proposals import REFIT, Guide
 from migsched.solver.kernels.search.smoothing import Climate, Smoothing
-from migsched.solver.kernels.search.terms import SETUP_TIME, Terms
+from migsched.solver.kernels.search.terms import MAKESPAN, SETUP_TIME, Terms
 from migsched.solver.kernels.search.timed_proposals import DUE, HOMEWARD, MOVE_KINDS, NEAR, Clock
 from migsched.solver.kernels.search.walk import Walk, rank_plan
 from migsched.solver.kernels.vectors import Doubles, lane_rows
@@ -76,7 +76,7 @@ class Annealer:
         ends = slice(self._plant.jobs + self._plant.factories, len(self._lines.after))
         prices = self._ledger.tariff[PRICES]
         sums = self._ledger.sums[ends].sum(axis=0) @ prices + self._ledger.setups[ends].sum() * prices[SETUP_TIME]
-        return float(sums + self._smooth_makespan * self._walk.levels[-1, 0])
+        return float(sums + self._smooth_makespan * self._walk.levels[-1, MAKESPAN])
 
     def best(self) -> Sequences:
         return sequences_of(self._plant, self._walk.best_after)
@@ -96,7 +96,7 @@ class Annealer:
             construct(plant, self._lines, removed)
 
     def follow(self, leader: "Annealer") -> None:
-        for own, theirs in zip((*self._lines, *self._ledger), (*leader._lines, *leader._ledger), strict=True):
+        for own, theirs in zip(self._present(), leader._present(), strict=True):
             own[...] = theirs
 
     def pass_through(self, climates: list[Climate]) -> None:
@@ -120,6 +120,9 @@ class Annealer:
         rewards = work.copy()
         self._smooth_makespan = anneal(*state, climate, rewards)
         self._rewards = _MEMORY * self._rewards + rewards / np.maximum(work, 1)
+
+    def _present(self) -> list[np.ndarray]:
+        return [*self._lines, *self._ledger]
 
     def _set_clock(self) -> None:
         """Less often in a large shop, where it takes longer and a millisecond changes less."""

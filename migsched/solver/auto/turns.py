@@ -68,9 +68,8 @@ class Turns:
         run, effort, begun = self._run, self._effort_on(level), self._run.iterations
         settling = _SETTLING_SHARE * portion if level else 0.0
         effort.team.anneal(first, iterations, following, portion - settling)
-        if (
-            settling and not run.is_over()
-        ):  # a short round can end above a plan that it passed, which is then still rough
+        # A short round can end above a plan that it passed, which is then still rough.
+        if settling and not run.is_over():
             length = 1 + int(_SETTLING_SHARE * (run.iterations - begun))
             effort.team.anneal(COLD, length, 0, settling / (1 - portion + settling))
         effort.spent += run.iterations - begun
