@@ -36,7 +36,7 @@ def solve_with_cpsat(request: Request, seconds: float) -> int:
 def _dispatched(shop: Shop) -> Sequences:
     """By release and then due date, each job to the end of the eligible factory that then ends first."""
     plan: Sequences = [[] for _ in shop.factories]
-    for job in sorted(range(len(shop.jobs)), key=lambda job: (shop.release[job], shop.due[job])):
+    for job in sorted(range(len(shop.jobs)), key=lambda job: (shop.least.release[job], shop.least.due[job])):
         ends = build_timeline(shop, [[*sequence, job] for sequence in plan]).factories
         plan[min(shop.eligible[job].nonzero()[0], key=lambda factory: ends[factory].makespan)].append(job)
     return plan
@@ -45,7 +45,7 @@ def _dispatched(shop: Shop) -> Sequences:
 def _model(shop: Shop, hint: Sequences) -> Any:
     model, timeline, setups = cp_model.CpModel(), build_timeline(shop, hint), dense_setups(shop, 0).tolist()
     jobs, machines, depot = range(len(shop.jobs)), range(len(shop.machines)), len(shop.jobs)
-    processing, assembly = shop.processing.tolist(), shop.assembly.tolist()
+    processing, assembly = shop.least.processing.tolist(), shop.least.assembly.tolist()
     hinted = {
         job: times
         for line, factory in zip(hint, timeline.factories, strict=True)
@@ -59,7 +59,9 @@ def _model(shop: Shop, hint: Sequences) -> Any:
         model.add_hint(created, value)
         return created
 
-    done = [[variable(shop.release[j] + processing[j][k], hinted[j].ends[k]) for k in machines] for j in jobs]
+    done = [
+        [variable(shop.least.release[j] + processing[j][k], hinted[j].ends[k] or 0) for k in machines] for j in jobs
+    ]
     built = [variable(0, hinted[job].assembly_end) for job in jobs]
     arcs = {pair: variable(0, pair in hinted_arcs, 1) for pair in itertools.permutations(range(depot + 1), 2)}
     makespan = variable(0, timeline.makespan)
@@ -85,7 +87,7 @@ def _model(shop: Shop, hint: Sequences) -> Any:
     if shop.has_due_dates:
         late_by = [variable(0, hinted[job].tardiness) for job in jobs]
         for job in jobs:
-            model.add(late_by[job] >= built[job] - int(shop.due[job]))
+            model.add(late_by[job] >= built[job] - int(shop.least.due[job]))
         model.minimize(cp_model.LinearExpr.weighted_sum(late_by, shop.weight.tolist()))
     else:
         model.minimize(makespan)

@@ -1,12 +1,11 @@
-"""Small requests, and a plain reading of them that shares no code with the product."""
+"""Small requests, by hand and at random."""
 
-import itertools
 import json
 import random
-from fractions import Fraction
 from pathlib import Path
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
+DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 GOALS = ["makespan", "setup_time", "tardiness", "late_jobs", "flow_time", "changes"]
 
 
@@ -76,6 +75,101 @@ def with_goals(request, seed, scale=1):
     return {"problem": problem, "options": options}
 
 
+def with_sites(request, seed, scale=1):
+    """Adds each way in which sites differ, to some requests."""
+    draw, problem = random.Random(f"sites {seed}"), request["problem"]
+    for add in (_skips, _times_at, _speeds, _own_tables, _nevers, _downtime, _calendars):
+        if draw.random() < 0.45 and (scale == 1 or add is not _calendars):
+            add(draw, problem, scale)
+    return request
+
+
+def _skips(draw, problem, _):
+    share = draw.choice([0.1, 0.4, 0.8])
+    for one in problem["jobs"]:
+        one["processing"] = [None if draw.random() < share else time for time in one["processing"]]
+
+
+def _times_at(draw, problem, scale):
+    for one in problem["jobs"]:
+        for name in one.get("factories", [factory["id"] for factory in problem["factories"]]):
+            times = [draw.choice([None, 0, *draw.sample(range(30 * scale), 4)]) for _ in problem["machines"]]
+            fields = {
+                "processing": draw.choice([times, {draw.choice(problem["machines"]): times[0]}]),
+                "assembly": draw.randint(0, 20 * scale),
+                "release": draw.randint(0, 60 * scale),
+                "due": draw.randint(-5 * scale, 90 * scale),
+            }
+            if draw.random() < 0.5:
+                one.setdefault("at", {})[name] = dict(draw.sample(list(fields.items()), draw.randint(1, 3)))
+
+
+def _state(draw, problem, factory):
+    return factory.setdefault("machines", {}).setdefault(draw.choice(problem["machines"]), {})
+
+
+def _speeds(draw, problem, _):
+    for factory in problem["factories"]:
+        for owner in draw.sample([factory, _state(draw, problem, factory)], draw.randint(0, 2)):
+            owner["speed"] = draw.choice([0.5, 1, 2, 4])
+
+
+def _own_tables(draw, problem, scale):
+    for table in list(problem["setups"]):
+        names = [factory["id"] for factory in problem["factories"] if draw.random() < 0.5]
+        if names and draw.random() < 0.7:
+            initial, *times = (
+                [draw.randint(0, 30 * scale) for _ in row] for row in [table["initial"], *table["times"]]
+            )
+            problem["setups"].append({**table, "factories": names, "initial": initial, "times": times})
+
+
+def _nevers(draw, problem, _):
+    """In a large shop only one way round, so that there is a schedule."""
+    share, is_small = draw.choice([0.1, 0.3]), len(problem["jobs"]) < 9
+    for table in problem["setups"][: 1 + is_small]:
+        for source, row in enumerate([*table["times"], table["initial"]]):
+            for target in range(len(row)):
+                if draw.random() < share and (is_small or (target < source < len(row) and target)):
+                    row[target] = "never"
+
+
+def _downtime(draw, problem, scale):
+    def pauses():
+        starts = [draw.randint(0, 12 * len(problem["jobs"])) for _ in range(draw.randint(0, 4))]
+        return [{"from": start * scale, "to": (start + draw.choice([1, 5, 40])) * scale} for start in starts]
+
+    for factory in problem["factories"]:
+        for owner, field in (
+            (factory, "down"),
+            (factory, "assembly_down"),
+            *[(_state(draw, problem, factory), "down") for _ in "ab"],
+        ):
+            if draw.random() < 0.5:
+                owner[field] = pauses()
+
+
+def _calendars(draw, problem, _):
+    """In the weeks in which America's clocks change, and then Europe's."""
+
+    def hours():
+        opens, length = draw.choice([5, 6, 14, 22]), draw.choice([6, 8, 14])
+        breaks = [{"from": f"{(opens + 1) % 24:02}:00", "to": f"{(opens + 2) % 24:02}:00"}] * draw.randint(0, 1)
+        return {"from": f"{opens:02}:00", "to": f"{(opens + length) % 24:02}:00", "breaks": breaks}
+
+    def calendar():
+        return {
+            "timezone": draw.choice(["Europe/Oslo", "America/Detroit"]),
+            "shifts": [{"days": draw.sample(DAYS, draw.randint(5, 7)), **hours()} for _ in range(2)],
+            "closed": [f"2027-03-{draw.choice([13, 15, 17])}"],
+            "exceptions": [{"date": f"2027-03-{draw.choice([12, 14, 16])}", "shifts": [hours()]}],
+        }
+
+    problem |= {"time_unit": "hours", "calendar": {"start": "2027-03-12T09:00+01:00", **calendar()}}
+    for factory in draw.sample(problem["factories"], draw.randint(1, len(problem["factories"]))):
+        factory["calendar"] = dict(draw.sample(list(calendar().items()), draw.randint(0, 4)))
+
+
 def _set_running(draw, time, jobs, factories, setups):
     ids = [factory["id"] for factory in factories]
     for factory in factories:
@@ -94,121 +188,3 @@ def _set_running(draw, time, jobs, factories, setups):
         if draw.random() < 0.2:
             home = factories[ids.index(draw.choice(one.get("factories", ids)))]
             home.setdefault("frozen", []).append(one["id"])
-
-
-def plain_operations(problem, factory, sequence):
-    """Yields job, machine or "assembly", setup, start and end."""
-    jobs = {one["id"]: one for one in problem["jobs"]}
-    tables = {table["machines"][0]: table for table in problem["setups"]}
-    opens, states = factory.get("available_at", 0), factory.get("machines", {})
-    free = {machine: max(opens, states.get(machine, {}).get("available_at", 0)) for machine in problem["machines"]}
-    set_up_for = {machine: state["family"] for machine, state in states.items()}
-    assembled = max(opens, factory.get("assembly_available_at", 0))
-    for name in sequence:
-        one = jobs[name]
-        for machine, processing in zip(problem["machines"], one["processing"], strict=True):
-            family = one.get("family", name)
-            family, setup = family[machine] if isinstance(family, dict) else family, 0
-            if table := tables.get(machine):
-                index = table["families"].index
-                setup = (table["times"][index(set_up_for[machine])] if machine in set_up_for else table["initial"])[
-                    index(family)
-                ]
-            start = max(free[machine] + setup, one.get("release", 0))
-            free[machine], set_up_for[machine] = start + processing, family
-            yield name, machine, setup, start, start + processing
-        start = max(assembled, *free.values())
-        assembled = start + one["assembly"]
-        yield name, "assembly", 0, start, assembled
-
-
-def plain_end(problem, factory, sequence):
-    return max((end for *_, end in plain_operations(problem, factory, sequence)), default=0)
-
-
-def plain_line(request, factory, sequence):
-    """The goals of one factory."""
-    problem, goals = request["problem"], dict.fromkeys(GOALS, 0)
-    jobs = {one["id"]: one for one in problem["jobs"]}
-    for name, resource, setup, _, end in plain_operations(problem, factory, sequence):
-        goals["setup_time"] += setup
-        if resource == "assembly":
-            weight, late_by = Fraction(str(jobs[name].get("weight", 1))), max(0, end - jobs[name].get("due", end))
-            goals["makespan"] = end
-            goals["tardiness"] += weight * late_by
-            goals["late_jobs"] += weight * (late_by > 0)
-            goals["flow_time"] += weight * (end - jobs[name].get("release", 0))
-    earlier = request["options"].get("initial_plan", {})
-    shared = {name for names in earlier.values() for name in names if name in jobs}
-    then, now = ([None, *filter(shared.__contains__, line)] for line in (earlier.get(factory["id"], []), sequence))
-    goals["changes"] = len(set(itertools.pairwise(now)) - set(itertools.pairwise(then)))
-    return goals
-
-
-def _together(lines):
-    return {goal: (max if goal == "makespan" else sum)(line[goal] for line in lines) for goal in GOALS}
-
-
-def plain_goals(request, plan):
-    return _together([plain_line(request, one, plan[one["id"]]) for one in request["problem"]["factories"]])
-
-
-def plain_levels(request):
-    problem, options = request["problem"], request["options"]
-    weight = sum(Fraction(str(one.get("weight", 1))) for one in problem["jobs"])
-    last = {"flow_time": 1, "setup_time": weight / len(problem["factories"])}
-    default = ["tardiness"] * any("due" in one for one in problem["jobs"])
-    default += ["makespan", "changes" if "initial_plan" in options else last]
-    return [{level: 1} if isinstance(level, str) else level for level in options.get("objective", default)]
-
-
-def plain_values(levels, goals):
-    return [sum(Fraction(str(weight)) * goals[goal] for goal, weight in level.items()) for level in levels]
-
-
-def every_plans_goals(request):
-    """By trying every factory and order."""
-    factories = request["problem"]["factories"]
-    frozen = {name for factory in factories for name in factory.get("frozen", [])}
-    free = [one for one in request["problem"]["jobs"] if one["id"] not in frozen]
-    ids, known = [factory["id"] for factory in factories], {}
-
-    def lines(factory, homes):
-        names = tuple(one["id"] for one, home in zip(free, homes, strict=True) if home == factory["id"])
-        if (factory["id"], names) not in known:
-            orders = ([*factory.get("frozen", []), *order] for order in itertools.permutations(names))
-            known[factory["id"], names] = [plain_line(request, factory, order) for order in orders]
-        return known[factory["id"], names]
-
-    for homes in itertools.product(*(one.get("factories", ids) for one in free)):
-        yield from map(_together, itertools.product(*(lines(factory, homes) for factory in factories)))
-
-
-def plain_optimum(problem):
-    return min(goals["makespan"] for goals in every_plans_goals({"problem": problem, "options": {}}))
-
-
-def assert_valid(problem, schedule, gantt):
-    """Every job once, where it may be, after the frozen ones; every operation once, at its plain time."""
-    jobs = {one["id"]: one for one in problem["jobs"]}
-    assert sorted(name for factory in schedule["factories"] for name in factory["sequence"]) == sorted(jobs)
-    for factory, planned, chart in zip(problem["factories"], schedule["factories"], gantt["factories"], strict=True):
-        sequence, frozen = planned["sequence"], factory.get("frozen", [])
-        assert sequence[: len(frozen)] == frozen
-        assert all(factory["id"] in jobs[name].get("factories", [factory["id"]]) for name in sequence)
-        expected = {resource: [] for resource in [*problem["machines"], "assembly"]}
-        for name, resource, setup, start, end in plain_operations(problem, factory, sequence):
-            expected[resource] += [(name, "setup", start - setup, start)] if setup else []
-            expected[resource].append((name, "assembly" if resource == "assembly" else "processing", start, end))
-        lanes = {
-            lane["resource"]: [(b["job"], b["kind"], b["start"], b["end"]) for b in lane["bars"]]
-            for lane in chart["lanes"]
-        }
-        assert lanes == expected
-        assert all(one[3] <= other[2] for bars in lanes.values() for one, other in itertools.pairwise(bars))
-        assembled_from = {name: start for name, _, start, _ in lanes["assembly"]}
-        assert all(end <= assembled_from[name] for machine in problem["machines"] for name, _, _, end in lanes[machine])
-        assert planned["makespan"] == plain_end(problem, factory, sequence)
-    assert (
-        schedule["lower_bound"] <= schedule["makespan"] == max(factory["makespan"] for factory in schedule["factories"])
-    )

@@ -12,6 +12,7 @@ from typing import TypeVar
 from app.store.back import Attempt, BackStore, Report
 from app.store.errors import StoreUnavailable
 from migsched.model.decoding import parse_json
+from migsched.model.faults import NoSchedule
 from migsched.shop.task import read_task
 from migsched.solver import Progress, solve_task
 
@@ -57,6 +58,10 @@ def _solve(store: BackStore, attempt: Attempt) -> Report:
         solution = solve_task(
             task, started=started, earlier=earlier, on_progress=reporter.note, wants_stop=reporter.wants_stop
         )
+    except NoSchedule as error:
+        if reporter.is_handing_back and not reporter.is_stopped:
+            return Report.progress(0, time.monotonic() - started)
+        return Report.failure(str(error))
     finally:
         reporter.finished.set()
     seconds = time.monotonic() - started

@@ -82,7 +82,7 @@ class BackStore:
         check_format(result_format)
         if not request:
             return None, None
-        stored = StoredResult(result, request if needs_request(result_format) else None)
+        stored = StoredResult(int(result_format or 0), result, request if needs_request(result_format) else None)
         return unpack_request(request), unpack_solution(stored) if result else None
 
     def should_stop(self, attempt: Attempt) -> bool:

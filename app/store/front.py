@@ -80,9 +80,9 @@ class FrontStore:
     async def result(self, solve_id: str) -> StoredResult | None:
         version, packed = await self._packed("result", solve_id)
         if not needs_request(version):
-            return StoredResult(packed, None) if packed else None
+            return StoredResult(int(version or 0), packed, None) if packed else None
         request = await self.request(solve_id)
-        return StoredResult(packed, request) if packed and request else None
+        return StoredResult(int(version or 0), packed, request) if packed and request else None
 
     async def stop(self, solve_id: str) -> Record | None:
         return record_from(await self._run("stop", solve_id)) or None

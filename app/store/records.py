@@ -9,7 +9,7 @@ from typing import Literal
 
 from pydantic import TypeAdapter
 
-from app.store.migrations import from_format_1
+from app.store.migrations import from_format_1, from_format_2
 from app.store.scripts import FORMAT
 from migsched.schedule.solution import Solution
 from migsched.shop.task import Task
@@ -42,6 +42,7 @@ class Submission:
 
 @dataclass(frozen=True)
 class StoredResult:
+    format: int
     packed: bytes
     request: bytes | None  # packed too; only where the result's format needs it
 
@@ -82,6 +83,9 @@ def needs_request(result_format: bytes | None) -> bool:
 
 def unpack_solution(stored: StoredResult) -> Solution:
     text = zlib.decompress(stored.packed)
-    if stored.request is None:
+    if stored.format == FORMAT:
         return _SOLUTION.validate_json(text)
-    return _SOLUTION.validate_python(from_format_1(json.loads(text), unpack_request(stored.request)))
+    result = json.loads(text)
+    if stored.request is not None:
+        result = from_format_1(result, unpack_request(stored.request))
+    return _SOLUTION.validate_python(from_format_2(result))

@@ -4,7 +4,7 @@ import json
 from functools import cache
 from pathlib import Path
 
-FORMAT = 2  # of every stored record
+FORMAT = 3  # of every stored record
 PREFIX = "migsched:"
 CHANNEL = f"{PREFIX}done"  # carries the ids of solves and batches that end
 QUEUE_NAME = "migsched"

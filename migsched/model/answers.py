@@ -26,7 +26,7 @@ class Span(TypedDict):
 
 @documented
 class ScheduledJob(Span):
-    """A job, from its first processing to the end of its assembly."""
+    """A job, from its first processing to the end of its assembly. Its stamps are in its factory's time zone."""
 
     id: str
     factory: str
@@ -40,7 +40,8 @@ class ScheduledJob(Span):
     tardiness: NotRequired[float]
     """max(0, end - due), unweighted."""
     tardiness_if_next: NotRequired[float]
-    """What that would be if the job came right after the frozen ones, in its best factory. A frozen job's own."""
+    """What that would be if the job came right after the frozen ones, in its best factory.
+    Its own if it is frozen, or if forbidden changeovers keep it from being next."""
     changed: NotRequired[bool]
     """Whether the job counts in `changes`; only with an `initial_plan`."""
 
@@ -128,7 +129,7 @@ class Schedule(TypedDict):
 
 
 class Bar(Span):
-    """One operation. A setup of 0 has no bar."""
+    """One operation. It spans its pauses. A setup of 0 and a skipped machine have no bar."""
 
     job: str
     kind: BarKind
@@ -143,6 +144,8 @@ class Lane(TypedDict):
     utilization: float
     """Processing or assembly time over the factory's makespan."""
     bars: list[Bar]
+    down: list[Span]
+    """Its pauses that begin before the schedule's makespan: in order, and none touches the next."""
 
 
 @documented
@@ -152,6 +155,8 @@ class GanttFactory(TypedDict):
     id: str
     makespan: float
     lanes: list[Lane]
+    timezone: NotRequired[str]
+    """That of its stamps; only with a calendar."""
 
 
 @documented
@@ -167,4 +172,5 @@ class Gantt(TypedDict):
     timezone: NotRequired[str]
     """Only with a calendar."""
     working_periods: NotRequired[list[Span]]
-    """Only with a calendar: each stretch of work without a break, up to the makespan."""
+    """Only with a calendar: each stretch of work without a break, up to the makespan.
+    Where factories have calendars, time runs round the clock, and their shifts show in the lanes' `down`."""

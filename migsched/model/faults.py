@@ -1,7 +1,7 @@
 """What is wrong with a request, and where."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
@@ -32,6 +32,10 @@ class InvalidRequest(ValueError):
 
 class UnreadableRequest(InvalidRequest):
     """Bytes that are not the kind of document they should be."""
+
+
+class NoSchedule(InvalidRequest):
+    """A valid request for which no schedule without a forbidden changeover was found."""
 
 
 class OversizedRequest(InvalidRequest):
@@ -66,6 +70,11 @@ class Findings:
                 self.fault((*place, position, *key), f"{what} {name} is listed twice")
         self.warn_of_lookalikes(positions, what)
         return positions
+
+    def check_known(self, name: str, known: Collection[str], place: Place, what: str, owner: str = "") -> bool:
+        if name not in known:
+            self.fault(place, f"{owner}there is no {what} {name}{suggestion(name, known)}")
+        return name in known
 
     def warn_of_lookalikes(self, names: Iterable[str], what: str) -> None:
         """Ids are exact, so "CABINET" would miss the rule for "cabinet" without a word."""

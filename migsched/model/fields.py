@@ -1,5 +1,6 @@
 """The small types that requests are made of: ids, times, weights, moments and matrices."""
 
+import math
 import re
 from contextlib import suppress
 from datetime import date, datetime
@@ -15,6 +16,8 @@ from migsched.model.faults import Place, shorten
 
 MAX_TIME = 10**12
 MAX_ID_LENGTH = 200
+NEVER = "never"  # a forbidden changeover; infinite once it is read
+_LEAST_SPEED = 1e-6
 # pydantic puts a union's tag into the place of an error; these are taken out again.
 SINGLE, LIST, OBJECT = SHAPE_TAGS = ("<single>", "<list>", "<object>")
 _DATE_AND_PLUS = re.compile(r"^([\d-]+)\+")  # Python would take the offset in 2027-01-04+01:00 for a time of day
@@ -60,6 +63,24 @@ def read_amount(value: Any, least: float = 0) -> float:
     if least <= value <= MAX_TIME:
         return value  # type: ignore[no-any-return]
     raise refusal(f"must be at least {least:,}" if value < least < 0 else why_no_time(value))
+
+
+def _read_setup_time(value: Any) -> float:
+    if isinstance(value, str) and value != NEVER:
+        raise refusal(f'must be a number or "{NEVER}", not text')
+    return math.inf if isinstance(value, str) else read_amount(value)
+
+
+def _written_setup_time(time: float) -> float | str | None:
+    return NEVER if time == math.inf else time if time == time else None
+
+
+def _read_speed(value: Any) -> float:
+    speed = read_amount(value, -math.inf)
+    if speed < _LEAST_SPEED:
+        least = "above 0" if speed <= 0 else f"at least {_LEAST_SPEED:f}"
+        raise refusal(f"must be {least}; to keep work away, use `down` or the jobs' `factories`")
+    return speed
 
 
 def why_no_time(value: float) -> str:
@@ -127,29 +148,43 @@ def _read_row(row: list[Any], index: int) -> Any:
         if kinds == {int}:
             return np.fromiter(row, np.int64, len(row))
         if kinds <= {int, float, type(None)}:
-            return np.array(row, np.float64)
+            return np.minimum(np.array(row, np.float64), 1e300)
     except OverflowError:
         pass
-    for column, cell in enumerate(row):
-        if isinstance(cell, bool) or not isinstance(cell, int | float | Decimal | np.integer | np.floating | None):
-            detail = f"row {index + 1}, column {column + 1} must be a number, not {kind_of(cell)}"
-            raise refusal(detail, (index, column))
-    return [np.nan if cell is None else float(max(min(cell, 1e300), -1)) for cell in row]
+    return [_read_cell(cell, index, column) for column, cell in enumerate(row)]
 
 
-def _matrix_rows(matrix: NDArray[Any]) -> list[list[float | None]]:
-    return [[cell if cell == cell else None for cell in row] for row in matrix.tolist()]
+def _read_cell(cell: Any, row: int, column: int) -> float:
+    if cell is None or (isinstance(cell, str) and cell == NEVER):
+        return math.nan if cell is None else math.inf
+    if isinstance(cell, bool) or not isinstance(cell, int | float | Decimal | np.integer | np.floating):
+        detail = f'row {row + 1}, column {column + 1} must be a number or "{NEVER}", not {kind_of(cell)}'
+        raise refusal(detail, (row, column))
+    return float(max(min(cell, 1e300), -1))
+
+
+def _matrix_rows(matrix: NDArray[Any]) -> list[list[float | str | None]]:
+    return [list(map(_written_setup_time, row)) for row in matrix.tolist()]
 
 
 _ID_SCHEMA = {"anyOf": [{"type": "string", "minLength": 1, "maxLength": MAX_ID_LENGTH}, {"type": "integer"}]}
 _TIME_SCHEMA = {"type": "number", "minimum": 0, "maximum": MAX_TIME}
 _TIMESTAMP_SCHEMA = {"type": "string", "examples": ["2027-01-04T06:00"]}
-_MATRIX_SCHEMA = {"type": "array", "items": {"type": "array", "items": {"type": ["number", "null"]}}}
+_NEVER_SCHEMA = {"type": "string", "const": NEVER}
+_CELL_SCHEMA = {"anyOf": [{"type": ["number", "null"]}, _NEVER_SCHEMA]}
+_MATRIX_SCHEMA = {"type": "array", "items": {"type": "array", "items": _CELL_SCHEMA}}
 
 Id = Annotated[str, PlainValidator(_read_id), WithJsonSchema(_ID_SCHEMA)]
 Key = Annotated[str, PlainValidator(_read_id), WithJsonSchema({"type": "string"})]
 Time = Annotated[float, PlainValidator(read_amount), WithJsonSchema(_TIME_SCHEMA)]
 Weight = Time  # the same range and precision
+Speed = Annotated[float, PlainValidator(_read_speed), WithJsonSchema(_TIME_SCHEMA | {"minimum": _LEAST_SPEED})]
+SetupTime = Annotated[
+    float,
+    PlainValidator(_read_setup_time),
+    PlainSerializer(_written_setup_time),
+    WithJsonSchema({"anyOf": [_TIME_SCHEMA, _NEVER_SCHEMA]}),
+]
 Timestamp = Annotated[
     datetime, PlainValidator(read_timestamp), PlainSerializer(datetime.isoformat), WithJsonSchema(_TIMESTAMP_SCHEMA)
 ]

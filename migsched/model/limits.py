@@ -18,6 +18,8 @@ class Limits(BaseModel):
     max_machines: int = Field(default=64, gt=0)
     max_factories: int = Field(default=200, gt=0)
     max_table_cells: int = Field(default=40_000_000, gt=0)
+    max_factory_times: int = Field(default=20_000_000, gt=0)
+    max_pauses: int = Field(default=2_000_000, gt=0)
     max_sheet_cells: int = Field(default=5_000_000, gt=0)
     max_batch_size: int = Field(default=5_000, gt=0)
     max_time_limit_seconds: float = Field(default=86_400, gt=0)

@@ -14,6 +14,8 @@ from migsched.model.fields import (
     Key,
     Matrix,
     Moment,
+    SetupTime,
+    Speed,
     Time,
     Timestamp,
     Weight,
@@ -27,7 +29,6 @@ Algorithm = Literal["auto", "mig", "milp"]
 Timing = Literal["earliest", "just_in_time"]
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 Ids = Annotated[list[Id], Field(fail_fast=True)]
-Times = Annotated[list[Time], Field(fail_fast=True)]
 Plan = dict[Key, Ids]
 
 
@@ -45,6 +46,7 @@ def _read_day(value: Any) -> date:
 
 Count = Annotated[int, Field(strict=True, ge=1, lt=2**63), BeforeValidator(_whole)]
 Seed = Annotated[int, Field(strict=True, ge=0, lt=2**63), BeforeValidator(_whole)]
+Day = Annotated[date, BeforeValidator(_read_day)]
 Clock = Annotated[str, Field(strict=True, pattern=r"^(([01]?[0-9]|2[0-3]):[0-5][0-9]|24:00)(:00)?$")]
 
 
@@ -52,16 +54,29 @@ class Part(BaseModel):
     model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, serialize_by_alias=True)
 
 
+Processing = Annotated[
+    Annotated[list[Time | None], Field(fail_fast=True), Tag(LIST)] | Annotated[dict[Key, Time | None], Tag(OBJECT)],
+    by_shape("a list of times, or an object of times by machine"),
+]
+
+
+class JobAtFactory(Part):
+    """What differs for a job in one factory. No `speed` divides these times."""
+
+    processing: Processing | None = None
+    """As the job's own. An object may name only some machines."""
+    assembly: Time | None = None
+    release: Moment | None = None
+    due: Due | None = None
+
+
 class Job(Part):
     """A production order."""
 
     id: Id
     """Unique among the jobs. A whole number is taken as its text, as for every id."""
-    processing: Annotated[
-        Annotated[Times, Tag(LIST)] | Annotated[dict[Key, Time], Tag(OBJECT)],
-        by_shape("a list of times, or an object of times by machine"),
-    ]
-    """One time per machine: a list in machine order, or an object by machine id."""
+    processing: Processing
+    """One time per machine: a list in machine order, or an object by machine id. Null skips the machine."""
     assembly: Time
     """Time on the assembly machine, which has no setups."""
     family: (
@@ -75,11 +90,13 @@ class Job(Part):
     factories: Ids | None = None
     """The factories that may make the job. Default: all."""
     release: Moment | None = None
-    """No processing before this time or timestamp. The setup may be done earlier."""
+    """No processing or assembly before this time or timestamp. The setup may be done earlier."""
     due: Due | None = None
     """The time or timestamp by which the assembly should end. A date alone is the end of that day. May be past."""
     weight: Weight | None = None
     """How much the job counts in `tardiness`, `late_jobs` and `flow_time`. Default: 1."""
+    at: dict[Key, JobAtFactory] | None = None
+    """By factory id: times, a release or a due date that hold there in place of the job's own."""
     metadata: dict[str, Any] | None = None
     """Any small JSON object. Returned untouched with the job."""
 
@@ -91,8 +108,8 @@ class Rule(Part):
     """The previous job's family, `*` for any other family, or null for a machine's first job."""
     to: Id
     """The next job's family, or `*` for any."""
-    time: Time
-    """The setup time."""
+    time: SetupTime
+    """The setup time, or `never` to forbid the changeover."""
 
 
 class SetupTable(Part):
@@ -100,25 +117,94 @@ class SetupTable(Part):
 
     machines: Annotated[list[Id], Field(min_length=1, fail_fast=True)] | None = None
     """The machines that the table serves. Default: all."""
+    factories: Annotated[list[Id], Field(min_length=1, fail_fast=True)] | None = None
+    """The factories that the table serves. For them it replaces a table without this field."""
     families: Ids | None = None
     """The matrix's rows and columns. Default: the job ids in order."""
     times: Matrix | None = None
-    """`times[from][to]`. The diagonal applies between two jobs of one family, and may be null for a family of one."""
-    initial: Times | None = None
+    """`times[from][to]`, or `never`. The diagonal applies within a family, and may be null for a family of one."""
+    initial: Annotated[list[SetupTime], Field(fail_fast=True)] | None = None
     """The setup of a machine's first job, for each family of the matrix. Default: 0."""
     rules: Annotated[list[Rule], Field(fail_fast=True)] | None = None
     """The first match wins. Within a family, and for a first job, the time is 0 unless a rule names that case."""
-    default: Time | None = None
-    """The time between two different families that no rule matches."""
+    default: SetupTime | None = None
+    """The time between two different families that no rule matches, or `never`."""
+
+
+class Break(Part):
+    """A pause inside a shift. It belongs to the shift, also past midnight."""
+
+    begins: Clock = Field(alias="from")
+    """Local time, such as 11:30."""
+    to: Clock
+
+
+class Hours(Part):
+    """A shift's working hours."""
+
+    opens: Clock = Field(alias="from")
+    """Local time, such as 06:00."""
+    to: Clock
+    """Local time. At or before `from`, it is on the next day."""
+    breaks: Annotated[list[Break], Field(max_length=24, fail_fast=True)] | None = None
+
+
+class Shift(Hours):
+    """Working hours that repeat every week."""
+
+    days: Annotated[list[Weekday], Field(fail_fast=True)]
+    """The days on which the shift starts."""
+
+
+class CalendarException(Part):
+    """A day that is not like the others."""
+
+    date: Day
+    shifts: Annotated[list[Hours], Field(max_length=50, fail_fast=True)]
+    """These start on that date instead of the usual ones."""
+
+
+class FactoryCalendar(Part):
+    """When a factory works. What it leaves out comes from the problem's calendar."""
+
+    timezone: Annotated[str, Field(strict=True, max_length=64)] | None = None
+    """An IANA name such as Europe/Oslo. The problem's default: the offset of `start`, or UTC."""
+    shifts: Annotated[list[Shift], Field(max_length=50, fail_fast=True)] | None = None
+    """When work goes on. The problem's default: round the clock."""
+    closed: Annotated[list[Day], Field(fail_fast=True)] | None = None
+    """Days on which no shift starts."""
+    exceptions: Annotated[list[CalendarException], Field(fail_fast=True)] | None = None
+    """Days with other shifts, such as a half day or an extra Saturday."""
+
+
+class Calendar(FactoryCalendar):
+    """Maps times to timestamps."""
+
+    start: Timestamp
+    """Time 0. Without an offset it is local time, as is every other timestamp."""
+
+
+class Downtime(Part):
+    """Work pauses here, setups too, and then goes on."""
+
+    begins: Moment = Field(alias="from")
+    to: Moment
+
+
+Down = Annotated[list[Downtime], Field(fail_fast=True)]
 
 
 class MachineState(Part):
-    """A machine at the start of the plan."""
+    """A machine of one factory."""
 
     available_at: Moment | None = None
     """Neither setup nor processing before this time or timestamp."""
     family: Id | None = None
     """What the machine is set up for. Its row of the setup table replaces `initial`."""
+    speed: Speed | None = None
+    """Replaces the factory's for this machine."""
+    down: Down | None = None
+    """When the machine stands still, beside the factory's `down`."""
 
 
 class Factory(Part):
@@ -134,30 +220,14 @@ class Factory(Part):
     """No assembly before this time or timestamp."""
     frozen: Ids | None = None
     """Jobs that run first here, in this order."""
-
-
-class Shift(Part):
-    """Working hours that repeat every week."""
-
-    days: Annotated[list[Weekday], Field(fail_fast=True)]
-    """The days on which the shift starts."""
-    opens: Clock = Field(alias="from")
-    """Local time, such as 06:00."""
-    to: Clock
-    """Local time. At or before `from`, it is on the next day."""
-
-
-class Calendar(Part):
-    """Maps working time to timestamps, for all factories."""
-
-    start: Timestamp
-    """Time 0. Without an offset it is local time, as is every other timestamp."""
-    timezone: Annotated[str, Field(strict=True, max_length=64)] | None = None
-    """An IANA name such as Europe/Oslo. Default: the offset of `start`, or UTC."""
-    shifts: Annotated[list[Shift], Field(max_length=50, fail_fast=True)] | None = None
-    """When work goes on. Default: round the clock."""
-    closed: Annotated[list[Annotated[date, BeforeValidator(_read_day)]], Field(fail_fast=True)] | None = None
-    """Days on which no shift starts."""
+    speed: Speed | None = None
+    """Divides the jobs' own processing and assembly times here, and no setup. Default: 1."""
+    down: Down | None = None
+    """When the whole factory stands still. In any order, and overlapping or not."""
+    assembly_down: Down | None = None
+    """When the assembly machine stands still."""
+    calendar: FactoryCalendar | None = None
+    """As soon as one factory has this, all times are elapsed time, and time outside the shifts is `down`."""
 
 
 class Problem(Part):
@@ -175,9 +245,9 @@ class Problem(Part):
     jobs: Annotated[list[Job], Field(min_length=1)]
     """What is to be made."""
     setups: Annotated[list[SetupTable], Field(fail_fast=True)] | None = None
-    """A machine in no table has no setups; one in two tables is an error."""
+    """A machine in no table has no setups; one in two tables of a factory is an error."""
     calendar: Calendar | None = None
-    """Gives every start and end a timestamp. Numbers stay working time since its start."""
+    """Gives every start and end a timestamp. Numbers are working time, unless a factory has a calendar too."""
 
 
 class Options(Part):

@@ -8,7 +8,7 @@ from migsched.schedule.goals import goals_of
 from migsched.schedule.timeline import build_timeline
 from migsched.shop.objective import Goals
 from migsched.shop.shop import FIRST, NOWHERE, Places, Sequences, Shop
-from migsched.shop.ticks import Ints
+from migsched.shop.work import NO_DUE
 
 
 @dataclass(frozen=True)
@@ -37,24 +37,30 @@ def open_part(shop: Shop) -> OpenPart:
     rest = shop.with_only(free)
     setups = [replace(table, first=table.first.astype("int64")) for table in rest.setups]
     for factory, times in enumerate(timeline.factories):
-        if times.jobs:
-            machine_ready[factory], assembly_ready[factory] = times.jobs[-1].ends, times.makespan
-            for table, original in zip(setups, shop.setups, strict=True):
-                table.first[factory] = original.between[original.family[shop.frozen[factory][-1]]]
+        for job, done in zip(shop.frozen[factory], times.jobs, strict=True):
+            assembly_ready[factory] = done.assembly_end
+            for machine, end in enumerate(done.ends):
+                if end is not None:
+                    original, machine_ready[factory, machine] = shop.setups[machine], end
+                    setups[machine].first[factory] = original.at(factory)[original.family[job]]
     places = shop.places and _open_places(shop.places, shop.frozen, free)
     rest = replace(rest, setups=setups, machine_ready=machine_ready, assembly_ready=assembly_ready, places=places)
     return OpenPart(rest, goals_of(timeline), free, shop.frozen)
 
 
-def ends_if_next(shop: Shop) -> Ints:
-    """In a shop without frozen jobs: each job's end as the first of its best factory."""
-    ends = np.full(len(shop.jobs), np.iinfo(np.int64).max)
-    for factory in {shop.starting_state(factory): factory for factory in range(len(shop.factories))}.values():
-        setups = np.column_stack([table.first[factory, table.family] for table in shop.setups])
-        done = np.maximum(shop.machine_ready[factory] + setups, shop.release[:, None]) + shop.processing
-        built = np.maximum(done.max(axis=1), shop.assembly_ready[factory]) + shop.assembly
-        np.minimum(ends, built, out=ends, where=shop.eligible[:, factory])
-    return ends
+def tardiness_if_next(shop: Shop) -> dict[str, int]:
+    """For the open jobs that have a due date: as the next job of the best factory that can take it next."""
+    if not shop.has_due_dates or not (shop := open_part(shop).shop).jobs:
+        return {}
+    least = np.full(len(shop.jobs), NO_DUE)
+    for factory in shop.unlike_factories():
+        times = shop.work.at(factory)
+        setups = shop.first_setups(factory) * times.uses
+        is_barred = (setups >= (shop.never or NO_DUE)).any(axis=1) | ~shop.eligible[:, factory]
+        late_by = np.maximum(shop.ends_alone(factory, setups * ~is_barred[:, None]) - times.due, 0)
+        np.minimum(least, late_by, out=least, where=~is_barred)
+    known = (least != NO_DUE) & (shop.least.due != NO_DUE)
+    return {shop.jobs[job]: int(least[job]) for job in np.flatnonzero(known)}
 
 
 def _open_places(places: Places, frozen: Sequences, free: list[int]) -> Places:

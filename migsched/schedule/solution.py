@@ -4,29 +4,24 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from migsched.model.answers import (
-    Bar,
     Gantt,
-    GanttFactory,
-    Lane,
     Schedule,
     ScheduledFactory,
     ScheduledJob,
     ScheduledLevel,
     Search,
-    Span,
 )
 from migsched.model.levels import Goal
-from migsched.schedule.frozen import ends_if_next, open_part
+from migsched.schedule.frozen import tardiness_if_next
+from migsched.schedule.gantt import gantt_of
 from migsched.schedule.goals import goals_of
+from migsched.schedule.spans import Spans
 from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline, build_timeline
 from migsched.shop.bounds import quick_bounds
-from migsched.shop.calendar import WorkCalendar
 from migsched.shop.objective import Goals, Level, goal_units
-from migsched.shop.shop import NO_DUE, Sequences
+from migsched.shop.shop import Sequences
 from migsched.shop.task import Task
 from migsched.shop.ticks import number_of
-
-ASSEMBLY = "assembly"
 
 
 def gap_between(cost: int, bound: int) -> float:
@@ -44,17 +39,13 @@ class Solution:
     warnings: list[str]
     levels: list[Level]
     level_bounds: list[int]
-    ends_if_next: dict[str, int]  # for the open jobs that have a due date
+    tardiness_if_next: dict[str, int]  # for the jobs that have a due date, and can be next
 
     @classmethod
     def of(
         cls, task: Task, sequences: Sequences, bound_ticks: int, level_bounds: list[int], search: Search | None
     ) -> "Solution":
-        timeline, if_next = build_timeline(task.shop, sequences, task.timing), {}
-        if task.shop.has_due_dates:
-            shop = open_part(task.shop).shop
-            ends = zip(shop.jobs, ends_if_next(shop).tolist(), shop.due.tolist(), strict=True)
-            if_next = {name: end for name, end, due in ends if due != NO_DUE}
+        timeline, if_next = build_timeline(task.shop, sequences, task.timing), tardiness_if_next(task.shop)
         return cls(timeline, bound_ticks, search, task.warnings, task.objective, level_bounds, if_next)
 
     @classmethod
@@ -123,8 +114,8 @@ class Solution:
             jobs=[self._job(job, factory, index) for factory in factories for index, job in enumerate(factory.jobs)],
             search=self.search,
         )
-        if self._calendar:
-            schedule["end_at"] = self._calendar.span(0, self.makespan)[1]
+        if self.timeline.calendar:
+            schedule["end_at"] = self._spans.stamp(self.timeline.makespan)
         if any("due" in job for job in schedule["jobs"]):
             schedule["tardiness"], schedule["late_jobs"] = self._amount("tardiness"), self._amount("late_jobs")
         if "changed" in schedule["jobs"][0]:
@@ -133,73 +124,25 @@ class Solution:
 
     def gantt(self, factory: str | None = None) -> Gantt:
         """For every factory, or for the one with this id."""
-        chosen = [times for times in self.timeline.factories if factory in (None, times.id)]
-        gantt = Gantt(
-            time_unit=self.timeline.time_unit,
-            makespan=self.makespan,
-            factories=[
-                GanttFactory(id=times.id, makespan=self.timeline.time(times.makespan), lanes=self._lanes(times))
-                for times in chosen
-            ],
-            families={job.id: job.family for times in chosen for job in times.jobs if job.family},
-        )
-        if self._calendar:
-            gantt["timezone"] = str(self._calendar.zone)
-            gantt["working_periods"] = [
-                Span(start=_tidy(start), end=_tidy(end), start_at=start_at, end_at=end_at)
-                for start, end, start_at, end_at in self._calendar.periods(self.makespan)
-            ]
-        return gantt
+        return gantt_of(self.timeline, self._spans, factory)
 
     @cached_property
-    def _calendar(self) -> WorkCalendar | None:
-        calendar = self.timeline.calendar
-        return WorkCalendar(calendar, self.timeline.time_unit) if calendar else None
+    def _spans(self) -> Spans:
+        return Spans(self.timeline)
 
     def _amount(self, goal: Goal) -> float:
         units = goal_units(self.timeline.tick_millionths, self.timeline.weight_millionths)
         return number_of(getattr(self.goals, goal) * units[goal])
 
-    def _span(self, start: int, end: int) -> Span:
-        span = Span(start=self.timeline.time(start), end=self.timeline.time(end))
-        if self._calendar:
-            span["start_at"], span["end_at"] = self._calendar.span(span["start"], span["end"])
-        return span
-
     def _job(self, job: JobTimes, factory: FactoryTimes, index: int) -> ScheduledJob:
-        span = self._span(min(job.starts), job.assembly_end)
+        span = self._spans.span(job.start, job.assembly_end, factory.timezone)
         row = ScheduledJob(id=job.id, factory=factory.id, position=index + 1, **span, metadata=job.metadata)  # type: ignore[typeddict-item]
         if job.due is not None:
             time = self.timeline.time
             row["due"] = time(job.due)
-            row["due_at"] = self._calendar.span(0, row["due"])[1] if self._calendar and job.due >= 0 else None
+            row["due_at"] = self._spans.stamp(job.due, factory.timezone) if job.due >= 0 else None
             row["tardiness"] = time(job.tardiness)
-            row["tardiness_if_next"] = time(max(0, self.ends_if_next.get(job.id, job.assembly_end) - job.due))
+            row["tardiness_if_next"] = time(self.tardiness_if_next.get(job.id, job.tardiness))
         if job.changed is not None:
             row["changed"] = job.changed
         return row
-
-    def _lanes(self, factory: FactoryTimes) -> list[Lane]:
-        def utilization(work: int) -> float:
-            return round(work / factory.makespan, 6) if factory.makespan else 0
-
-        lanes = []
-        for index, machine in enumerate(self.timeline.machines):
-            bars: list[Bar] = []
-            for job in factory.jobs:
-                start, setup = job.starts[index], job.setups[index]
-                if setup:
-                    bars.append({"job": job.id, "kind": "setup", **self._span(start - setup, start)})
-                bars.append({"job": job.id, "kind": "processing", **self._span(start, job.ends[index])})
-            work = sum(job.ends[index] - job.starts[index] for job in factory.jobs)
-            lanes.append(Lane(resource=machine, stage="production", utilization=utilization(work), bars=bars))
-        bars = [
-            {"job": job.id, "kind": "assembly", **self._span(job.assembly_start, job.assembly_end)}
-            for job in factory.jobs
-        ]
-        work = sum(job.assembly_end - job.assembly_start for job in factory.jobs)
-        return [*lanes, Lane(resource=ASSEMBLY, stage="assembly", utilization=utilization(work), bars=bars)]
-
-
-def _tidy(time: float) -> float:
-    return int(time) if time.is_integer() else round(time, 6)

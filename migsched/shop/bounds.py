@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from migsched.shop.capacity_bound import capacity_bound
 from migsched.shop.lateness_bounds import Relaxed, late_weight_bound, tardiness_bound
 from migsched.shop.objective import Goals
 from migsched.shop.shop import NOWHERE, MachineSetups, Shop
@@ -15,22 +16,30 @@ _MAX_GROUPS = 32  # sets of eligible factories that get a bound of their own
 
 def quick_bounds(shop: Shop) -> Goals:
     """Frozen jobs count as free ones, which can only lower a bound."""
-    entries = [_Entries.of(setups) for setups in shop.setups]
+    least, may_use = shop.least, shop.work.most.uses
+    entries = [_Entries.of(setups, least.uses[:, k], may_use[:, k]) for k, setups in enumerate(shop.setups)]
     least_setup = np.column_stack(
         [entry.after_job[table.family] for entry, table in zip(entries, shop.setups, strict=True)]
     )
+    least_setup *= least.uses
     any_setup = np.minimum(least_setup, shop.least_first_setups())
     # [job, machine]: no processing starts before this.
-    starts = np.maximum(shop.machine_ready.min(axis=0) + any_setup, shop.release[:, None])
+    starts = np.maximum(least.uses * (shop.machine_ready.min(axis=0) + any_setup), least.release[:, None])
     assembly_ready = np.where(shop.eligible, shop.assembly_ready, np.iinfo(np.int64).max).min(axis=1)
-    parts_done = np.maximum((starts + shop.processing).max(axis=1), assembly_ready)
-    relaxed = Relaxed.of(shop, any_setup, parts_done)
+    parts_done = np.maximum((starts + least.processing).max(axis=1), assembly_ready)
+    alone = np.full(len(shop.jobs), np.iinfo(np.int64).max)
+    for factory in shop.unlike_factories():
+        np.minimum(alone, shop.ends_alone(factory, any_setup), out=alone, where=shop.eligible[:, factory])
+    makespan = max(int(alone.max()), _load_bound(shop, least_setup, starts, parts_done))
+    if shop.work.varies or shop.has_pauses:
+        makespan = capacity_bound(shop, least_setup, any_setup, makespan)
+    relaxed = Relaxed.of(shop, any_setup, parts_done, alone)
     return Goals(
-        makespan=_makespan_bound(shop, least_setup, starts, parts_done),
+        makespan=makespan,
         setup_time=sum(entry.least_total(len(shop.factories)) for entry in entries),
-        tardiness=tardiness_bound(relaxed, shop.due),
-        late_jobs=late_weight_bound(relaxed, shop.due),
-        flow_time=tardiness_bound(relaxed, shop.release),
+        tardiness=tardiness_bound(relaxed, shop.work.most.due),
+        late_jobs=late_weight_bound(relaxed, shop.work.most.due),
+        flow_time=tardiness_bound(relaxed, shop.work.most.release),
         changes=_forced_changes(shop),
     )
 
@@ -39,21 +48,23 @@ def quick_bounds(shop: Shop) -> Goals:
 class _Entries:
     """The shortest setups that lead into each family of a machine."""
 
-    jobs: Ints
+    jobs: Ints  # that use the machine wherever they are made
+    is_shared: NDArray[np.bool_]  # by several jobs that may use it
     changeover: Ints  # from another family
     within: Ints
     first: Ints
 
     @classmethod
-    def of(cls, setups: MachineSetups) -> "_Entries":
+    def of(cls, setups: MachineSetups, uses: NDArray[np.bool_], may_use: NDArray[np.bool_]) -> "_Entries":
         between = setups.between.copy()
         np.fill_diagonal(between, between.max())
         parts = between.min(axis=0), setups.between.diagonal(), setups.first.min(axis=0)
-        return cls(np.bincount(setups.family, minlength=len(between)), *(part.astype(np.int64) for part in parts))
+        jobs, users = (np.bincount(setups.family[which], minlength=len(between)) for which in (uses, may_use))
+        return cls(jobs, users > 1, *(part.astype(np.int64) for part in parts))
 
     @property
     def after_job(self) -> Ints:
-        return np.where(self.jobs > 1, np.minimum(self.changeover, self.within), self.changeover)
+        return np.where(self.is_shared, np.minimum(self.changeover, self.within), self.changeover)
 
     def least_total(self, factories: int) -> int:
         """Each family is entered at least once: by a changeover or, for one family a factory, from the start."""
@@ -71,17 +82,19 @@ def _forced_changes(shop: Shop) -> int:
     return int(np.count_nonzero(~may_stay))
 
 
-def _makespan_bound(shop: Shop, least_setup: Ints, starts: Ints, parts_done: Ints) -> int:
-    bound = int((parts_done + shop.assembly).max())
+def _load_bound(shop: Shop, least_setup: Ints, starts: Ints, parts_done: Ints) -> int:
+    bound, least = 0, shop.least
     for factories in _groups(shop.eligible):
         jobs = ~shop.eligible[:, ~factories].any(axis=1)  # those that can go nowhere else
-        count, assembly = int(factories.sum()), shop.assembly[jobs]
+        count, assembly = int(factories.sum()), least.assembly[jobs]
         bound = max(bound, _resource_bound(parts_done[jobs], assembly, np.zeros_like(assembly), count))
         for machine in range(len(shop.machines)):
             # The setup counts as work; a first job that has a shorter one just starts earlier.
-            setup = least_setup[jobs, machine]
-            heads = np.maximum(starts[jobs, machine], shop.machine_ready[factories, machine].min()) - setup
-            bound = max(bound, _resource_bound(heads, shop.processing[jobs, machine] + setup, assembly, count))
+            users = jobs & least.uses[:, machine]
+            setup = least_setup[users, machine]
+            heads = np.maximum(starts[users, machine], shop.machine_ready[factories, machine].min()) - setup
+            work = least.processing[users, machine] + setup
+            bound = max(bound, _resource_bound(heads, work, least.assembly[users], count))
     return bound
 
 

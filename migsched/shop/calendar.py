@@ -4,26 +4,18 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache
-from typing import get_args
 from zoneinfo import ZoneInfo, available_timezones
 
-from migsched.model.faults import suggestion
-from migsched.model.request import Calendar, TimeUnit, Weekday
+from migsched.model.faults import Place, suggestion
+from migsched.model.request import Calendar, TimeUnit
+from migsched.shop.shifts import DAY, CalendarError, Roster
 from migsched.shop.ticks import MICRO
 
 SECONDS_PER_UNIT = {"seconds": 1, "minutes": 60, "hours": 3600}
 YEARS = 30  # how far a calendar reaches
-_DAY = timedelta(days=1)
+_DAYS = 366 * YEARS
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
-
-
-class CalendarError(ValueError):
-    """`field` is the calendar's own field that is at fault, if one is."""
-
-    def __init__(self, detail: str, field: str = "") -> None:
-        super().__init__(detail)
-        self.field = field
 
 
 class WorkCalendar:
@@ -34,22 +26,27 @@ class WorkCalendar:
         self._unit = SECONDS_PER_UNIT[unit] * MICRO
         # Six decimals of an hour miss 20 minutes by a millisecond, which must not show or cross a shift's end.
         self._resolution = 1 if unit == "seconds" else MICRO
-        self._start = self._instant(calendar.start, "start")
-        self._upcoming = _advancing(self._shifts(calendar))
+        self._start = self._instant(calendar.start, ("start",))
+        self.start = self._local(self._start)
+        self._first_day = self.start.date() - DAY
+        self._end = self._on_the_clock(self._first_day, _DAYS * DAY)
+        self._upcoming = _advancing(self._stretches(Roster(calendar)))
         self._opens: list[int] = []
         self._closes: list[int] = []
         self._worked = [0]  # before each period, and after the last
         if not self._extend():
-            raise CalendarError("the calendar has no working time: it needs a shift on a day that is open", "shifts")
+            detail = "the calendar has no working time: it needs a shift on a day that is open"
+            raise CalendarError(detail, ("shifts",))
 
     def working_time(self, moment: date) -> float:
         """The working time between the start and a timestamp, or the end of a day, rounded up to six decimals."""
-        instant = self._instant(moment) if isinstance(moment, datetime) else self._on_the_clock(moment, _DAY)
-        while self._closes[-1] < instant:
-            if not self._extend():
-                raise CalendarError(f"{moment.isoformat()} is more than {YEARS} years after the calendar's start")
+        instant = self._instant(moment) if isinstance(moment, datetime) else self._on_the_clock(moment, DAY)
+        if instant > self._end:
+            raise CalendarError(f"{moment.isoformat()} is more than {YEARS} years after the calendar's start")
+        while self._closes[-1] < instant and self._extend():
+            pass
         period = bisect_left(self._closes, instant)
-        worked = self._worked[period] + max(0, instant - self._opens[period])
+        worked = self._worked[period] + (max(0, instant - self._opens[period]) if period < len(self._opens) else 0)
         return -(-worked * MICRO // self._unit) / MICRO
 
     def span(self, start: float, end: float) -> tuple[str | None, str | None]:
@@ -70,6 +67,17 @@ class WorkCalendar:
             if after > before:
                 yield before / self._unit, after / self._unit, self._text(opens), self._text(opens + after - before)
 
+    def off_shift(self, until: int) -> list[tuple[int, int]]:
+        """The pauses that begin before an elapsed time, in millionths of the unit. No shift is rounded shorter."""
+        while self._closes[-1] <= self._start + until * self._unit // MICRO and self._extend():
+            pass
+        closes, opens = [self._start, *self._closes], [*self._opens, self._end]
+        pauses = [
+            (-((self._start - begins) * MICRO // self._unit), (ends - self._start) * MICRO // self._unit)
+            for begins, ends in zip(closes, opens, strict=True)
+        ]
+        return [(begins, ends) for begins, ends in pauses if begins < min(ends, until)]
+
     def _microseconds(self, working_time: float) -> int:
         return round(working_time * self._unit / self._resolution) * self._resolution
 
@@ -83,7 +91,10 @@ class WorkCalendar:
         return self._text(self._opens[period] + worked - self._worked[period]) if period < len(self._opens) else None
 
     def _text(self, instant: int) -> str:
-        return (_EPOCH + instant * _MICROSECOND).astimezone(self.zone).isoformat()
+        return self._local(instant).isoformat()
+
+    def _local(self, instant: int) -> datetime:
+        return (_EPOCH + instant * _MICROSECOND).astimezone(self.zone)
 
     def _extend(self) -> bool:
         period = next(self._upcoming, None)
@@ -99,22 +110,22 @@ class WorkCalendar:
             self._worked.append(self._worked[-1] + closes - opens)
         return True
 
-    def _instant(self, moment: datetime, field: str = "") -> int:
+    def _instant(self, moment: datetime, within: Place = ()) -> int:
         if moment.tzinfo is None:
             offsets = {moment.replace(tzinfo=self.zone, fold=fold).utcoffset() for fold in (0, 1)}
             if len(offsets) > 1:
                 detail = f"{moment.isoformat()} is skipped or repeated when the clocks change in {self.zone}"
-                raise CalendarError(f"{detail}; add its UTC offset", field)
+                raise CalendarError(f"{detail}; add its UTC offset", within)
             moment = moment.replace(tzinfo=self.zone)
         return (moment - _EPOCH) // _MICROSECOND
 
-    def _shifts(self, calendar: Calendar) -> Iterator[tuple[int, int]]:
-        """Every shift from the start on, in order of opening."""
-        week = _weekly_hours(calendar)
-        closed = set(calendar.closed or [])
-        first_day = (_EPOCH + self._start * _MICROSECOND).astimezone(self.zone).date() - _DAY
-        for day in (first_day + offset * _DAY for offset in range(366 * YEARS)):
-            for since, until in [] if day in closed else week[day.weekday()]:
+    def _stretches(self, roster: Roster) -> Iterator[tuple[int, int]]:
+        """From the start on, in order of opening."""
+        overnight: list[tuple[timedelta, timedelta]] = []
+        for day in (self._first_day + offset * DAY for offset in range(_DAYS)):
+            stretches = sorted([*overnight, *roster.on(day)])
+            overnight = [(since - DAY, until - DAY) for since, until in stretches if since >= DAY]
+            for since, until in stretches[: len(stretches) - len(overnight)]:
                 opens, closes = max(self._on_the_clock(day, since), self._start), self._on_the_clock(day, until)
                 if opens < closes:
                     yield opens, closes
@@ -136,22 +147,6 @@ def _advancing(shifts: Iterator[tuple[int, int]]) -> Iterator[tuple[int, int]]:
             yield opens, closes
 
 
-def _weekly_hours(calendar: Calendar) -> list[list[tuple[timedelta, timedelta]]]:
-    if calendar.shifts is None:
-        return [[(timedelta(), _DAY)]] * 7
-    week: list[list[tuple[timedelta, timedelta]]] = [[] for _ in range(7)]
-    for shift in calendar.shifts:
-        opens, closes = _since_midnight(shift.opens), _since_midnight(shift.to)
-        for day in set(shift.days):
-            week[get_args(Weekday).index(day)].append((opens, closes if closes > opens else closes + _DAY))
-    return [sorted(hours) for hours in week]
-
-
-def _since_midnight(clock: str) -> timedelta:
-    hours, minutes = clock.split(":")[:2]
-    return timedelta(hours=int(hours), minutes=int(minutes))
-
-
 @cache
 def _zone_names() -> set[str]:
     return available_timezones() - {"localtime", "Factory"}
@@ -162,5 +157,5 @@ def _zone(calendar: Calendar) -> tzinfo:
         return timezone(calendar.start.utcoffset() or timedelta())
     if calendar.timezone not in _zone_names():
         hint = suggestion(calendar.timezone, _zone_names()) or "; use a name such as Europe/Oslo"
-        raise CalendarError(f"there is no time zone {calendar.timezone}{hint}", "timezone")
+        raise CalendarError(f"there is no time zone {calendar.timezone}{hint}", ("timezone",))
     return ZoneInfo(calendar.timezone)

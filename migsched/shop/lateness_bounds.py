@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.shop.shop import NO_DUE, Shop
+from migsched.shop.shop import Shop
 from migsched.shop.ticks import Ints, exact_dot
+from migsched.shop.work import NO_DUE
 
 _BUSIEST = 4  # machines that get a bound of their own
 _CUTS = 12  # sets of the jobs that are due first
@@ -38,12 +39,17 @@ class Relaxed:
     resources: list[_Resource]
 
     @classmethod
-    def of(cls, shop: Shop, least_setups: Ints, parts_done: Ints) -> "Relaxed":
-        work, assembly = (shop.processing + least_setups).astype(np.float64), shop.assembly.astype(np.float64)
+    def of(cls, shop: Shop, least_setups: Ints, parts_done: Ints, alone: Ints) -> "Relaxed":
+        work, assembly = (
+            (shop.least.processing + least_setups).astype(np.float64),
+            shop.least.assembly.astype(np.float64),
+        )
         busiest = np.argsort(-work.sum(axis=0), kind="stable")[:_BUSIEST]
-        resources = [_Resource(float(shop.machine_ready[:, k].min()), work[:, k], assembly) for k in busiest]
+        # A job that skips a machine does not wait for it.
+        opens = shop.machine_ready.min(axis=0) * shop.least.uses.all(axis=0)
+        resources = [_Resource(float(opens[k]), work[:, k], assembly) for k in busiest]
         resources.append(_Resource(float(parts_done.min()), assembly, np.zeros_like(assembly)))
-        return cls(shop.weight, parts_done + shop.assembly, len(shop.factories), resources)
+        return cls(shop.weight, alone, len(shop.factories), resources)
 
 
 def tardiness_bound(relaxed: Relaxed, due: Ints) -> int:

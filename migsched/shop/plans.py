@@ -1,9 +1,13 @@
 """A caller's plan, job ids by factory, to sequences."""
 
+from collections.abc import Iterator
+from itertools import islice
+
 import numpy as np
 
-from migsched.model.faults import Findings, Place, listing, suggestion
+from migsched.model.faults import Findings, Place, listing
 from migsched.model.request import Plan
+from migsched.shop.setups import family_on
 from migsched.shop.shop import FIRST, NOWHERE, Places, Sequences, Shop
 
 
@@ -13,8 +17,7 @@ def complete_plan(shop: Shop, plan: Plan, findings: Findings) -> Sequences:
     sequences: Sequences = [[] for _ in shop.factories]
     entries = _entries(shop, plan, ("plan",), findings)
     for factory, name, place in entries:
-        if name not in jobs:
-            findings.fault(place, f"there is no job {name}{suggestion(name, jobs)}")
+        if not findings.check_known(name, jobs, place, "job"):
             continue
         if not shop.eligible[jobs[name], factory]:
             findings.fault(place, f"job {name} may not be made in {shop.factories[factory]}")
@@ -26,6 +29,9 @@ def complete_plan(shop: Shop, plan: Plan, findings: Findings) -> Sequences:
     planned = {name for names in plan.values() for name in names}
     if missing := [name for name in shop.jobs if name not in planned]:
         findings.fault(("plan",), f"the plan lacks {'job' if len(missing) == 1 else 'jobs'} {listing(missing, 50)}")
+    findings.raise_faults()
+    for factory, position, changeover in forbidden_changeovers(shop, sequences):
+        findings.fault(("plan", shop.factories[factory], position), f"the plan needs {changeover}")
     findings.raise_faults()
     return sequences
 
@@ -58,7 +64,26 @@ def starting_plan(shop: Shop, plan: Plan, findings: Findings) -> Sequences:
     ):
         if names:
             findings.warn(f"jobs of initial_plan that {what}: {listing(names)}")
+    for *_, changeover in islice(forbidden_changeovers(shop, sequences), 1):
+        findings.warn(f"initial_plan cannot stay as it is, since it needs {changeover}")
     return sequences
+
+
+def forbidden_changeovers(shop: Shop, sequences: Sequences) -> Iterator[tuple[int, int, str]]:
+    """The factory and position of each, and what it is in words."""
+    for factory, sequence in enumerate(sequences if shop.never else []):
+        uses = shop.work.at(factory, sequence).uses
+        for position, machine in np.argwhere(shop.setups_along(factory, sequence) >= shop.never).tolist():
+            name = shop.machines[machine]
+            jobs = [sequence[at] for at in np.flatnonzero(uses[: position + 1, machine])[-2:]]
+            state = shop.setups[machine].states[factory] or "its starting state"
+            named = (f"{family_on(name, shop.families[job], shop.jobs[job])} (job {shop.jobs[job]})" for job in jobs)
+            *_, source, target = state, *named
+            yield (
+                factory,
+                position,
+                f"the forbidden changeover from {source} to {target} on {name} in {shop.factories[factory]}",
+            )
 
 
 def places_in(shop: Shop, plan: Plan) -> Places:
@@ -76,8 +101,7 @@ def _entries(shop: Shop, plan: Plan, root: Place, findings: Findings) -> list[tu
     entries = []
     planned_in: dict[str, str] = {}
     for factory, names in plan.items():
-        if factory not in shop.factories:
-            findings.fault((*root, factory), f"there is no factory {factory}{suggestion(factory, shop.factories)}")
+        if not findings.check_known(factory, shop.factories, (*root, factory), "factory"):
             continue
         index = shop.factories.index(factory)
         for position, name in enumerate(names):

@@ -1,62 +1,47 @@
-"""Setup tables, as matrices or rules, to one matrix per machine over the families in use."""
+"""Which table serves each machine in each factory, and its matrices over the families in use."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.model.faults import MAX_FAULTS, Findings, Place, counted, listing, suggestion
-from migsched.model.fields import MAX_TIME, why_no_time
+from migsched.model.faults import Findings, Place, counted
 from migsched.model.limits import Limits
 from migsched.model.request import Factory, Job, Problem, SetupTable
+from migsched.shop.setup_tables import Usage, check_states, check_table, table_times
 from migsched.shop.shop import MachineSetups
 
-ANY_FAMILY = "*"
-
-
-@dataclass(frozen=True)
-class _Usage:
-    """What one machine asks of its table."""
-
-    machine: str
-    keys: list[str]  # each job's family on this machine
-    counts: Counter[str]  # jobs per family, in order of first appearance
-    states: list[str | None]  # per factory, the family that the machine is set up for
-
-    @property
-    def sources(self) -> list[str]:
-        """The families that a setup can start from: the jobs' own, then other states."""
-        return list(dict.fromkeys([*self.counts, *filter(None, self.states)]))
+Users = Callable[[int], NDArray[np.bool_]]  # for a machine, [job, factory]: whether the job may use it there
 
 
 def read_setups(
-    problem: Problem, machines: list[str], factories: list[Factory], limits: Limits, findings: Findings
+    problem: Problem, machines: list[str], factories: list[Factory], users: Users, limits: Limits, findings: Findings
 ) -> list[MachineSetups]:
-    """Times are still in the caller's unit."""
+    """Times are still in the caller's unit, and infinite for a forbidden changeover."""
     tables = problem.setups or []
-    table_of = _assign_tables(tables, machines, findings)
-    usages = [_usage(machine, problem.jobs, factories) for machine in machines]
-    families = max((len(usage.counts) for usage in usages if usage.machine in table_of), default=1)
-    cells = families**2 * len(machines)
-    what = f"{families:,} families on {counted(len(machines), 'machine')} make {cells:,} setup times"
-    limits.check("max_table_cells", cells, what, ("problem", "setups"))
+    table_of = _assign_tables(tables, machines, [factory.id for factory in factories], findings)
+    usages = [
+        _usages(machine, table_of[machine], users(index), problem.jobs, factories)
+        for index, machine in enumerate(machines)
+    ]
+    _check_cells(usages, len(set(zip(*table_of.values(), strict=True))), limits)
+    every = [usage for of_machine in usages for usage in of_machine]
     for index, table in enumerate(tables):
-        users = [usage for usage in usages if table_of.get(usage.machine) == index]
-        _check_table(table, ("problem", "setups", index), users, problem.jobs, findings)
+        of_table = [usage for usage in every if usage.table == index]
+        check_table(table, ("problem", "setups", index), of_table, problem.jobs, findings)
     findings.raise_faults()
-    for usage in usages:
-        _check_states(usage, tables[table_of[usage.machine]] if usage.machine in table_of else None, problem, findings)
+    for usage in every:
+        check_states(usage, problem, findings)
     findings.raise_faults()
 
     built: dict[tuple[Any, ...], MachineSetups] = {}
     result = []
-    for usage in usages:
-        number = table_of.get(usage.machine)
-        alike = (number, tuple(usage.keys), tuple(usage.states))
+    for of_machine in usages:
+        alike = tuple((one.table, *one.keys, *one.counts.items(), *one.states.items()) for one in of_machine)
         if alike not in built:
-            built[alike] = _machine_setups(usage, number, problem, findings)
+            built[alike] = _machine_setups(of_machine, len(factories), problem, findings)
         result.append(built[alike])
     findings.raise_faults()
     return result
@@ -67,152 +52,75 @@ def family_on(machine: str, family: str | dict[str, str] | None, job_id: str) ->
     return (family.get(machine) if isinstance(family, dict) else family) or job_id
 
 
-def _usage(machine: str, jobs: list[Job], factories: list[Factory]) -> _Usage:
-    keys = [family_on(machine, job.family, job.id) for job in jobs]
-    states = [state.family if (state := (factory.machines or {}).get(machine)) else None for factory in factories]
-    return _Usage(machine, keys, Counter(keys), states)
-
-
-def _assign_tables(tables: list[SetupTable], machines: list[str], findings: Findings) -> dict[str, int]:
-    table_of: dict[str, int] = {}
+def _assign_tables(
+    tables: list[SetupTable], machines: list[str], factories: list[str], findings: Findings
+) -> dict[str, list[int | None]]:
+    """By machine and factory."""
+    table_of: dict[tuple[str, str | None], int] = {}
     for index, table in enumerate(tables):
+        for position, factory in enumerate(table.factories or []):
+            findings.check_known(factory, factories, ("problem", "setups", index, "factories", position), "factory")
         for position, machine in enumerate(table.machines or machines):
             place: Place = ("problem", "setups", index, *(("machines", position) if table.machines else ()))
-            if machine not in machines:
-                findings.fault(place, f"there is no machine {machine}{suggestion(machine, machines)}")
-            elif table_of.setdefault(machine, index) != index:
-                findings.fault(place, f"machine {machine} is in setup tables {table_of[machine] + 1} and {index + 1}")
+            if not findings.check_known(machine, machines, place, "machine"):
+                continue
+            for name in table.factories or [None]:  # type: ignore[list-item]
+                if (other := table_of.setdefault((machine, name), index)) != index:
+                    where = f" of {name}" if name else ""
+                    findings.fault(place, f"machine {machine}{where} is in setup tables {other + 1} and {index + 1}")
     findings.raise_faults()
-    return table_of
+    return {
+        machine: [table_of.get((machine, factory), table_of.get((machine, None))) for factory in factories]
+        for machine in machines
+    }
 
 
-def _named_families(table: SetupTable, jobs: list[Job]) -> list[str]:
-    if table.times is not None:
-        return table.families if table.families is not None else [job.id for job in jobs]
-    named = dict.fromkeys(name for rule in table.rules or [] for name in (rule.source, rule.to))
-    return [name for name in named if name is not None and name != ANY_FAMILY]
+def _usages(
+    machine: str, table_of: list[int | None], users: NDArray[np.bool_], jobs: list[Job], factories: list[Factory]
+) -> list[Usage]:
+    keys = [family_on(machine, job.family, job.id) for job in jobs]
+    states = [state.family if (state := (factory.machines or {}).get(machine)) else None for factory in factories]
+    usages = []
+    for table in dict.fromkeys(table_of):
+        served = [factory for factory, number in enumerate(table_of) if number == table]
+        using = np.flatnonzero(users[:, served].any(axis=1)).tolist()
+        counts = Counter(keys[job] for job in using)
+        usages.append(Usage(machine, table, keys, using, counts, {factory: states[factory] for factory in served}))
+    return usages
 
 
-def _check_table(table: SetupTable, place: Place, users: list[_Usage], jobs: list[Job], findings: Findings) -> None:
-    has_rules = table.rules is not None or table.default is not None
-    families = _named_families(table, jobs)
-    if has_rules == (table.times is not None):
-        findings.fault(place, "a setup table needs either times, or rules or a default, but not both kinds")
-    elif has_rules:
-        for name in ("families", "initial"):
-            if getattr(table, name) is not None:
-                findings.fault((*place, name), f"{name} belongs to a matrix of times, not to rules")
-        used = dict.fromkeys(family for usage in users for family in usage.sources)
-        findings.warn_of_lookalikes([*families, *used], "family")
-        if unused := [family for family in families if family not in used]:
-            findings.warn(f"setup rules name families that no job has: {listing(unused)}")
-    else:
-        _check_matrix(table, place, families, findings)
-        _check_job_families(families, users, jobs, findings)
+def _families(usages: list[Usage]) -> dict[str, int]:
+    """A machine's, numbered. Those that no table is asked for need no row."""
+    keys = usages[0].keys
+    jobs = sorted({job for usage in usages if usage.table is not None for job in usage.jobs})
+    return {family: number for number, family in enumerate(dict.fromkeys(keys[job] for job in jobs))}
 
 
-def _check_matrix(table: SetupTable, place: Place, families: list[str], findings: Findings) -> None:
-    times: NDArray[Any] = np.asarray(table.times)
-    expected = counted(len(families), "job") if table.families is None else counted(len(families), "family", "families")
-    findings.index(families, (*place, "families"), "family")
-    if table.initial is not None and len(table.initial) != len(families):
-        findings.fault((*place, "initial"), f"initial has {counted(len(table.initial), 'time')} for {expected}")
-    if times.shape != (len(families), len(families)):
-        findings.fault((*place, "times"), f"times has {times.shape[0]} x {times.shape[1]} cells for {expected}")
-        return
-    valid = (times >= 0) & (times <= (MAX_TIME if times.itemsize == 8 else np.float64(MAX_TIME)))
-    np.fill_diagonal(valid, True)
-    if not valid.all():
-        for cell in np.flatnonzero(~valid)[:MAX_FAULTS].tolist():
-            row, column = divmod(cell, len(families))
-            detail = f"the setup from {families[row]} to {families[column]} {why_no_time(times[row, column])}"
-            findings.fault((*place, "times", row, column), detail)
+def _check_cells(usages: list[list[Usage]], groups: int, limits: Limits) -> None:
+    families = max(len(_families(of_machine)) for of_machine in usages)
+    cells = families**2 * len(usages) * groups
+    what = f"{families:,} families on {counted(len(usages), 'machine')}"
+    what += f" in {groups} factories with tables of their own" * (groups > 1)
+    limits.check("max_table_cells", cells, f"{what} make {cells:,} setup times", ("problem", "setups"))
 
 
-def _check_job_families(families: list[str], users: list[_Usage], jobs: list[Job], findings: Findings) -> None:
-    known = set(families)
-    for usage in users:
-        for family in [family for family in usage.counts if family not in known]:
-            known.add(family)  # one fault for each family is enough
-            index = usage.keys.index(family)
-            job = jobs[index]
-            subject = (
-                f"job {job.id} has no family, and its id" if family == job.id else f"job {job.id}: family {family}"
-            )
-            detail = f"{subject} is not in the setup table of machine {usage.machine}{suggestion(family, families)}"
-            findings.fault(("problem", "jobs", index, "family"), detail)
-
-
-def _check_states(usage: _Usage, table: SetupTable | None, problem: Problem, findings: Findings) -> None:
-    if not any(usage.states):
-        return
-    if table is None:
-        findings.warn(f"machine {usage.machine} has no setups, so what it is set up for has no effect")
-    known = {*usage.counts}
-    for other in [table] if table else problem.setups or []:
-        known.update(_named_families(other, problem.jobs))
-    for index, state in enumerate(usage.states):
-        if state is not None and state not in known:
-            detail = f"machine {usage.machine} is set up for {state}, a family of no job or setup table of that machine"
-            place = ("problem", "factories", index, "machines", usage.machine, "family")
-            findings.fault(place, detail + suggestion(state, known))
-
-
-def _machine_setups(usage: _Usage, number: int | None, problem: Problem, findings: Findings) -> MachineSetups:
-    if number is None or problem.setups is None:
-        return MachineSetups(np.zeros(len(usage.keys), np.int64), np.zeros((1, 1)), np.zeros((len(usage.states), 1)))
-    table, place = problem.setups[number], ("problem", "setups", number)
-    if table.times is None:
-        times, initial = _from_rules(table, place, usage, findings)
-    else:
-        times, initial = _from_matrix(table, place, usage, problem.jobs, findings)
-    position = {family: index for index, family in enumerate(usage.sources)}
-    first = np.array([initial if state is None else times[position[state]] for state in usage.states])
-    return MachineSetups(np.array([position[key] for key in usage.keys]), times[: len(usage.counts)], first)
-
-
-def _from_matrix(
-    table: SetupTable, place: Place, usage: _Usage, jobs: list[Job], findings: Findings
-) -> tuple[NDArray[Any], NDArray[Any]]:
-    position = {family: index for index, family in enumerate(_named_families(table, jobs))}
-    columns = [position[family] for family in usage.counts]
-    times = np.asarray(table.times)[[position[family] for family in usage.sources]]
-    if columns != list(range(len(position))):
-        times = times[:, columns]
-    for index, (family, count) in enumerate(usage.counts.items()):
-        own = float(times[index, index])
-        is_time = 0 <= own <= MAX_TIME
-        if count > 1 and not is_time:
-            detail = f"the setup from {family} to {family} {why_no_time(own)}, since {count} jobs have that family"
-            findings.fault((*place, "times", columns[index], columns[index]), detail)
-        elif count == 1 and not (is_time and family in usage.states):
-            times[index, index] = 0
-    return times, np.array(table.initial or [0] * len(position))[columns]
-
-
-def _from_rules(
-    table: SetupTable, place: Place, usage: _Usage, findings: Findings
-) -> tuple[NDArray[Any], NDArray[Any]]:
-    sources, size = usage.sources, len(usage.counts)
-    rows: dict[str, int | slice] = {family: index for index, family in enumerate(sources)}
-    columns = {family: rows[family] for family in usage.counts}
-    rows[ANY_FAMILY] = columns[ANY_FAMILY] = slice(None)
-    times = np.full((len(sources), size), np.nan if table.default is None else table.default, np.float64)
-    initial, within = np.zeros(size), np.zeros(size)
-    first_matches: dict[tuple[str | None, str], float] = {}
-    for rule in table.rules or []:
-        first_matches.setdefault((rule.source, rule.to), rule.time)
-    for (source, target), time in reversed(first_matches.items()):  # so that earlier rules overwrite later ones
-        if target not in columns:
-            continue
-        if source is None:
-            initial[columns[target]] = time
-        elif source == target != ANY_FAMILY:
-            within[columns[target]] = time
-        elif source in rows:
-            times[rows[source], columns[target]] = time
-    np.fill_diagonal(times[:size], within)
-    for cell in np.flatnonzero(np.isnan(times))[:MAX_FAULTS].tolist():
-        pair = f"from {sources[cell // size]} to {sources[cell % size]} on machine {usage.machine}"
-        findings.fault((*place, "rules"), f"no rule gives the setup {pair}, and the table has no default")
-    return times, initial
+def _machine_setups(usages: list[Usage], factories: int, problem: Problem, findings: Findings) -> MachineSetups:
+    number = _families(usages)
+    size = max(len(number), 1)
+    tables: list[NDArray[Any]] = []
+    table_of, first = np.zeros(factories, np.int64), np.zeros((factories, size))
+    for usage in usages:
+        between, starts = table_times(usage, problem, findings)
+        own = [number[family] for family in usage.counts] if usage.table is not None else []
+        if own and own != list(range(size)):
+            # No job of the other families comes here, so they must not look cheap.
+            whole = np.full((size, size), between.max(), between.dtype)
+            whole[np.ix_(own, own)] = between
+            wide = np.full((len(starts), size), starts.max())
+            wide[:, own] = starts
+            between, starts = whole, wide
+        first[list(usage.states)], table_of[list(usage.states)] = starts, len(tables)
+        tables.append(np.broadcast_to(between, (size, size)))
+    states = {factory: state for usage in usages for factory, state in usage.states.items()}
+    family = np.array([number.get(key, 0) for key in usages[0].keys])
+    return MachineSetups(family, tables, table_of, first, [states[factory] for factory in range(factories)])

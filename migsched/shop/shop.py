@@ -1,26 +1,46 @@
 """A checked problem, with ids turned into positions and times into ticks."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from migsched.model.request import Calendar, TimeUnit
+from migsched.shop.pauses import FactoryPauses
 from migsched.shop.ticks import Ints
+from migsched.shop.work import NO_DUE, Times, Work
 
 Sequences = list[list[int]]  # for each factory, its jobs in order
-NO_DUE = 2**62  # past every end
 NOWHERE, FIRST = -2, -1  # see Places
 
 
 @dataclass(frozen=True)
 class MachineSetups:
-    """One machine's setup times, over the families that jobs have. Machines of one table share `between`."""
+    """One machine's setup times, over the families that jobs have. Machines of one table share its matrix."""
 
     family: Ints  # by job
-    between: NDArray[Any]  # [from family, to family], in the narrowest type that holds them
+    tables: list[NDArray[Any]]  # each [from family, to family], in the narrowest type that holds it
+    table: Ints  # by factory
     first: NDArray[Any]  # [factory, to family]: from the state in which the machine starts
+    states: list[str | None]  # by factory: that state, as it was given
+
+    @cached_property
+    def between(self) -> NDArray[Any]:
+        """The least over the factories."""
+        return reduce(np.minimum, self.tables)
+
+    @property
+    def longest(self) -> int:
+        return max(int(times.max()) for times in (*self.tables, self.first))
+
+    def at(self, factory: int) -> NDArray[Any]:
+        return self.tables[self.table[factory]]  # type: ignore[no-any-return]
+
+    def changed(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> "MachineSetups":
+        return replace(self, tables=[change(table) for table in self.tables], first=change(self.first))
 
 
 @dataclass(frozen=True)
@@ -46,27 +66,48 @@ class Shop:
     jobs: list[str]
     machines: list[str]
     factories: list[str]
-    processing: Ints  # [job, machine]
-    assembly: Ints  # by job
-    release: Ints  # by job
-    due: Ints  # by job, or NO_DUE
+    work: Work
     weight: Ints  # by job, in steps of weight_millionths
     eligible: NDArray[np.bool_]  # [job, factory]
     setups: list[MachineSetups]  # by machine
     machine_ready: Ints  # [factory, machine]
     assembly_ready: Ints  # by factory
+    pauses: list[FactoryPauses]  # by factory
     frozen: Sequences
     tick_millionths: int
     weight_millionths: int
     time_unit: TimeUnit
     calendar: Calendar | None
+    timezones: list[str | None]  # by factory, where they have calendars of their own
     families: list[str | dict[str, str] | None]  # by job, as given
     metadata: list[dict[str, Any]]  # by job
+    never: int = 0  # the time of a forbidden changeover, if there are any: more than all the work and setups
     places: Places | None = None
 
     @property
+    def least(self) -> Times:
+        return self.work.least
+
+    @property
     def has_due_dates(self) -> bool:
-        return bool((self.due != NO_DUE).any())
+        return bool((self.least.due != NO_DUE).any())
+
+    @property
+    def has_skips(self) -> bool:
+        return not self.least.uses.all()
+
+    @property
+    def has_pauses(self) -> bool:
+        return any(self.pauses)
+
+    @property
+    def has_setups_by_factory(self) -> bool:
+        return any(len(setups.tables) > 1 for setups in self.setups)
+
+    @property
+    def is_uniform(self) -> bool:
+        """As in the paper: a job takes the same times anywhere and at any time, and uses every machine."""
+        return not (self.work.varies or self.has_setups_by_factory or self.has_pauses or self.has_skips)
 
     def with_only(self, jobs: list[int]) -> "Shop":
         """None of them is frozen, or has a place in an initial plan."""
@@ -75,10 +116,7 @@ class Shop:
             jobs=[self.jobs[job] for job in jobs],
             families=[self.families[job] for job in jobs],
             metadata=[self.metadata[job] for job in jobs],
-            processing=self.processing[jobs],
-            assembly=self.assembly[jobs],
-            release=self.release[jobs],
-            due=self.due[jobs],
+            work=Work(self.work.variants, self.work.variant[jobs]),
             weight=self.weight[jobs],
             eligible=self.eligible[jobs],
             setups=[replace(table, family=table.family[jobs]) for table in self.setups],
@@ -87,21 +125,42 @@ class Shop:
         )
 
     def horizon(self) -> int:
-        """No plan ends after about this, nor has more setup time."""
-        setups = sum(max(int(table.between.max()), int(table.first.max())) for table in self.setups)
-        work = self.processing.sum(dtype=np.float64) + self.assembly.sum(dtype=np.float64) + len(self.jobs) * setups
-        return int(work + max(self.release.max(), self.machine_ready.max(), self.assembly_ready.max()))
+        """Without its pauses, no plan ends after about this, nor has more setup time."""
+        most, setups = self.work.most, sum(table.longest for table in self.setups)
+        work = most.processing.sum(dtype=np.float64) + most.assembly.sum(dtype=np.float64) + len(self.jobs) * setups
+        return int(work + max(most.release.max(), self.machine_ready.max(), self.assembly_ready.max()))
+
+    def load(self) -> tuple[int, int]:
+        """When everything is there; and the work that is then a factory's share, roughly."""
+        least = self.least
+        work = int(least.processing.max(axis=1).sum() + least.assembly.sum())
+        return int(max(least.release.max(), np.median(self.machine_ready))), work // len(self.factories)
 
     def setups_along(self, factory: int, sequence: list[int]) -> Ints:
         """[position, machine]: the setup before each job of a factory's sequence."""
-        along = np.zeros((len(sequence), len(self.machines)), np.int64)
-        if sequence:
-            jobs = np.array(sequence)
-            for machine, setups in enumerate(self.setups):
-                family = setups.family[jobs]
-                along[0, machine] = setups.first[factory, family[0]]
-                along[1:, machine] = setups.between[family[:-1], family[1:]]
+        along, jobs = np.zeros((len(sequence), len(self.machines)), np.int64), np.array(sequence, np.int64)
+        uses = self.work.variants.uses[self.work.variants_in(factory)[jobs]]
+        for machine, setups in enumerate(self.setups):
+            if len(positions := np.flatnonzero(uses[:, machine])):
+                family = setups.family[jobs[positions]]
+                along[positions[0], machine] = setups.first[factory, family[0]]
+                along[positions[1:], machine] = setups.at(factory)[family[:-1], family[1:]]
         return along
+
+    def first_setups(self, factory: int) -> Ints:
+        """[job, machine]: the setup that the job has if it is the first there, and uses the machine."""
+        return np.array([setups.first[factory, setups.family] for setups in self.setups], np.int64).T
+
+    def ends_alone(self, factory: int, setups: Ints) -> Ints:
+        """By job: its end after these setups, if the factory makes nothing else."""
+        times, (*machines, assembly) = self.work.at(factory), self.pauses[factory].lanes
+        parts_done = np.maximum(times.release, self.assembly_ready[factory])
+        for machine, pauses in enumerate(machines):
+            jobs = times.uses[:, machine] & self.eligible[:, factory]
+            ready = pauses.finishes(self.machine_ready[factory, machine], setups[jobs, machine])
+            done = pauses.finishes(np.maximum(ready, times.release[jobs]), times.processing[jobs, machine])
+            parts_done[jobs] = np.maximum(parts_done[jobs], done)
+        return assembly.finishes(parts_done, times.assembly)  # type: ignore[no-any-return]
 
     def least_first_setups(self) -> Ints:
         """[job, machine]: the shortest setup that the job has as the first of a factory."""
@@ -109,5 +168,15 @@ class Shop:
 
     def starting_state(self, factory: int) -> bytes:
         """Equal for factories that can stand in for each other."""
-        parts = self.machine_ready[factory], self.assembly_ready[factory], self.eligible[:, factory]
-        return b"".join(part.tobytes() for part in (*parts, *(setups.first[factory] for setups in self.setups)))
+        ready = (
+            self.machine_ready[factory],
+            self.assembly_ready[factory],
+            np.int64(self.pauses.index(self.pauses[factory])),
+        )
+        jobs = self.eligible[:, factory], self.work.variants_in(factory)
+        setups = (part[factory] for setups in self.setups for part in (setups.first, setups.table))
+        return b"".join(part.tobytes() for part in (*ready, *jobs, *setups))
+
+    def unlike_factories(self) -> list[int]:
+        """One of each kind."""
+        return list({self.starting_state(factory): factory for factory in range(len(self.factories))}.values())

@@ -55,6 +55,8 @@ def read_evaluation(document: Any, limits: Limits = NO_LIMITS) -> tuple[Task, Se
 def _task(request: SolveRequest, limits: Limits) -> Task:
     options, findings = request.options or Options(), Findings(warnings=list(request.notes or []))
     shop, initial = build_shop(request.problem, limits, findings), None
+    if options.algorithm != "auto":
+        _check_papers_shop(shop, options.algorithm, findings)
     if options.algorithm == "milp":
         _check_milp(shop, options, findings)
     if options.initial_plan is not None:
@@ -102,6 +104,19 @@ def _time_limit(options: Options, jobs: int, limits: Limits) -> float:
     if options.max_iterations is not None:
         return limits.max_time_limit_seconds
     return min(max(round(SECONDS_PER_JOB * jobs, 6), LEAST_DEFAULT_SECONDS), limits.max_time_limit_seconds)
+
+
+def _check_papers_shop(shop: Shop, algorithm: Algorithm, findings: Findings) -> None:
+    beyond = {
+        "times by factory": shop.work.varies,
+        "setup tables by factory": shop.has_setups_by_factory,
+        "forbidden changeovers": shop.never,
+        "downtime or calendars by factory": shop.has_pauses,
+    }
+    if used := [what for what, is_used in beyond.items() if is_used]:
+        findings.fault(("options", "algorithm"), f"{algorithm} cannot plan with {', or with '.join(used)}; use auto")
+    elif shop.has_skips:
+        findings.warn(f"{algorithm} searches as if no job skipped a machine; auto finds better plans for such a shop")
 
 
 def _check_milp(shop: Shop, options: Options, findings: Findings) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from migsched.shop.objective import Goals
+from migsched.shop.pauses import Pauses
 from migsched.shop.shop import Sequences, Shop
 from migsched.shop.ticks import Ints, exact_dot
 
@@ -13,25 +14,38 @@ def ends_of(shop: Shop, sequences: Sequences) -> tuple[Ints, int]:
     for factory, sequence in enumerate(sequences):
         if not sequence:
             continue
-        jobs = np.array(sequence)
-        setups, processing, assembly = shop.setups_along(factory, sequence), shop.processing[jobs], shop.assembly[jobs]
-        worked, assembled = np.cumsum(setups + processing, axis=0), np.cumsum(assembly)
-        held_back = np.maximum.accumulate(shop.release[jobs, None] + processing - worked, axis=0)
-        parts_done = (worked + np.maximum(held_back, shop.machine_ready[factory])).max(axis=1)
-        idle = np.maximum.accumulate(parts_done + assembly - assembled)
-        ends[jobs] = assembled + np.maximum(idle, shop.assembly_ready[factory])
+        setups, times = shop.setups_along(factory, sequence), shop.work.at(factory, sequence)
+        *machines, assembly = shop.pauses[factory].lanes
+        parts_done = times.release.copy()
+        for machine, pauses in enumerate(machines):
+            jobs, ready = times.uses[:, machine], shop.machine_ready[factory, machine]
+            done = _queued(pauses, ready, times.release[jobs], setups[jobs, machine], times.processing[jobs, machine])
+            parts_done[jobs] = np.maximum(parts_done[jobs], done)
+        ends[sequence] = _queued(assembly, shop.assembly_ready[factory], parts_done, 0, times.assembly)
         setup_time += int(setups.sum())
     return ends, setup_time
+
+
+def _queued(pauses: Pauses, ready: int, arrivals: Ints, setups: Ints | int, work: Ints) -> Ints:
+    """The ends of jobs in turn on one machine, which may be set up for a job before it arrives."""
+    arrivals = np.maximum(arrivals, ready)
+    worked = np.cumsum(setups + work)
+    held_back = np.maximum.accumulate(np.maximum(pauses.worked(arrivals) + work - worked, pauses.worked(ready)))
+    return pauses.ends(np.maximum.accumulate(arrivals), worked + held_back)  # type: ignore[no-any-return]
 
 
 def measure(shop: Shop, sequences: Sequences) -> Goals:
     ends, setup_time = ends_of(shop, sequences)
     changes = sum(int(shop.places.changed(*line).sum()) for line in enumerate(sequences)) if shop.places else 0
+    variant = np.zeros(len(shop.jobs), np.int64)
+    for factory, sequence in enumerate(sequences):
+        variant[sequence] = shop.work.variants_in(factory)[sequence]
+    due, release = shop.work.variants.due[variant], shop.work.variants.release[variant]
     return Goals(
         makespan=int(ends.max(initial=0)),
         setup_time=setup_time,
-        tardiness=exact_dot(shop.weight, np.maximum(ends - shop.due, 0)),
-        late_jobs=exact_dot(shop.weight, ends > shop.due),
-        flow_time=exact_dot(shop.weight, ends - shop.release),
+        tardiness=exact_dot(shop.weight, np.maximum(ends - due, 0)),
+        late_jobs=exact_dot(shop.weight, ends > due),
+        flow_time=exact_dot(shop.weight, ends - release),
         changes=changes,
     )

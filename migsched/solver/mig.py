@@ -11,7 +11,7 @@ from migsched.solver.construction import LANE_STEPS_PER_CALL, inserted
 from migsched.solver.kernels.chance import random_state
 from migsched.solver.kernels.lines import new_lines, restore, sequences_of
 from migsched.solver.kernels.mig_moves import BASIC_MOVES, HYBRID_MOVES, apply_hybrid, construct, destroy, perturb
-from migsched.solver.kernels.plant import Nodes, Plant
+from migsched.solver.kernels.plant import Nodes
 from migsched.solver.lockstep import step_together
 from migsched.solver.proofs.relaxation import Relaxation
 from migsched.solver.run import Run
@@ -19,12 +19,12 @@ from migsched.solver.run import Run
 _BOUND_SHARE = 0.02
 
 
-def solve_mig(run: Run, plant: Plant, given: Sequences | None) -> None:
-    start = given or neh2(run, plant)
+def solve_mig(run: Run, given: Sequences | None) -> None:
+    start = given or neh2(run)
     run.offer(start)
     if not run.is_over():
-        Relaxation(run, plant).tighten(_BOUND_SHARE)
-    searches = [_Search(run, plant, start, thread) for thread in range(run.task.threads)]
+        Relaxation(run).tighten(_BOUND_SHARE)
+    searches = [_Search(run, start, thread) for thread in range(run.task.threads)]
     steps = [search.steps() for search in searches]
     offered = math.inf
     with ThreadPoolExecutor(len(searches)) as pool:
@@ -34,30 +34,30 @@ def solve_mig(run: Run, plant: Plant, given: Sequences | None) -> None:
             best = min(searches, key=lambda search: search.best_makespan)
             if best.best_makespan < offered:
                 offered = best.best_makespan
-                run.offer(sequences_of(plant, best.best))
+                run.offer(sequences_of(run.plant, best.best))
 
 
-def neh2(run: Run, plant: Plant) -> Sequences:
+def neh2(run: Run) -> Sequences:
     """Jobs in order of their end when made alone: one to each factory, then each to its best place."""
-    shop = run.shop
+    shop, plant, times = run.shop, run.plant, run.shop.least
     first_setups = shop.least_first_setups()
-    alone = (np.maximum(first_setups, shop.release[:, None]) + shop.processing).max(axis=1) + shop.assembly
+    alone = (np.maximum(first_setups, times.release[:, None]) + times.processing).max(axis=1) + times.assembly
     order = np.argsort(alone, kind="stable")
     # Seeding every factory is only sensible where they are alike, as the paper's are.
     alike = shop.eligible.all() and not (shop.machine_ready.any() or shop.assembly_ready.any())
     seeds = order[: plant.factories if alike else 0].tolist()
     start = [seeds[factory : factory + 1] for factory in range(plant.factories)]
-    return sequences_of(plant, inserted(run, plant, start, order[len(seeds) :]).after)
+    return inserted(run, start, order[len(seeds) :])
 
 
 class _Search:
     """One thread's search. Its steps are generators that yield every few milliseconds."""
 
-    def __init__(self, run: Run, plant: Plant, start: Sequences, thread: int) -> None:
-        self._plant, self._lines = plant, new_lines(run.shop, plant, start)
+    def __init__(self, run: Run, start: Sequences, thread: int) -> None:
+        self._plant, self._lines = run.plant, new_lines(run.shop, run.plant, start)
         self._random = random_state(run.task.seed, thread)
         self._draws = np.random.default_rng([run.task.seed, thread])
-        self._removed = np.zeros(min(run.task.destruction_count, plant.jobs), np.int32)
+        self._removed = np.zeros(min(run.task.destruction_count, run.plant.jobs), np.int32)
         self._rewards = [0.0 for _ in HYBRID_MOVES]
         self.best, self.best_makespan = self._snapshot()
         self.iterations = 0

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -9,8 +10,6 @@ import numpy as np
 
 from migsched.shop.shop import Sequences, Shop
 from migsched.solver.construction import inserted
-from migsched.solver.kernels.lines import sequences_of
-from migsched.solver.kernels.plant import Plant
 from migsched.solver.proofs.exact import dense_setups
 from migsched.solver.proofs.relaxation import Relaxation
 from migsched.solver.run import Run
@@ -19,11 +18,24 @@ _HORIZON = 1000.0  # times are scaled so that the best known makespan is at most
 _TOLERANCE = 2e-5  # of the horizon: what HiGHS's own tolerances can add up to along a sequence
 
 
-def solve_milp(run: Run, plant: Plant, given: Sequences | None) -> None:
-    run.offer(sequences_of(plant, inserted(run, plant, [[] for _ in run.shop.factories], np.arange(plant.jobs)).after))
-    Relaxation(run, plant).tighten(0.02)
+def solve_milp(run: Run, given: Sequences | None) -> None:
+    run.offer(inserted(run, [[] for _ in run.shop.factories], np.arange(len(run.shop.jobs))))
+    Relaxation(run).tighten(0.02)
     if not run.is_over():
-        search_model(run)
+        (_search_outline if run.shop.has_skips else search_model)(run)
+
+
+def _search_outline(run: Run) -> None:
+    """The model skips no machine, so what it proves does not hold for this shop."""
+    times = run.shop.work.variants
+    outline = replace(run.shop, work=replace(run.shop.work, variants=times._replace(uses=np.ones_like(times.uses))))
+    aside = run.aside(outline, run.time_limit - run.seconds)
+    aside.offer(run.best.sequences)
+    search_model(aside)
+    run.offer(aside.best.sequences)
+    run.iterations = aside.iterations
+    if not run.is_over():
+        run.stopped_by = aside.stopped_by or "target_gap"
 
 
 def search_model(run: Run) -> None:
@@ -82,8 +94,8 @@ class _Model:
         self.highs.silent()
         self._jobs, self._machines = range(len(shop.jobs)), range(len(shop.machines))
         self._groups = self._alike_factories()
-        self._processing = shop.processing * self.per_tick
-        self._assembly = shop.assembly * self.per_tick
+        self._processing = shop.least.processing * self.per_tick
+        self._assembly = shop.least.assembly * self.per_tick
         self._setups = self._scaled(dense_setups(shop, 0))
         self._first_setups = [self._scaled(dense_setups(shop, group[0])[-1]) for group in self._groups]
         self._follows = {pair: self.highs.addBinary() for pair in itertools.permutations(self._jobs, 2)}
@@ -124,7 +136,7 @@ class _Model:
         """(7); (8) without its big M; (9) for every pair; (10); and the release."""
         add, done, built = self.highs.addConstr, self._done, self._built
         for machine in self._machines:
-            add(done[job][machine] >= self._shop.release[job] * self.per_tick + self._processing[job, machine])
+            add(done[job][machine] >= self._shop.least.release[job] * self.per_tick + self._processing[job, machine])
             add(built[job] - done[job][machine] >= self._assembly[job])
         add(self._makespan - built[job] >= 0)
         for other in self._jobs:

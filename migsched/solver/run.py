@@ -1,19 +1,26 @@
 """What all algorithms share: the best plan, the bounds, the clock and the reasons to stop."""
 
+import math
+import statistics
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from migsched.model.answers import Improvement, StoppedBy
-from migsched.schedule.frozen import OpenPart
+from migsched.schedule.frozen import OpenPart, open_part
 from migsched.shop.bounds import quick_bounds
 from migsched.shop.objective import Goals
-from migsched.shop.shop import Sequences
+from migsched.shop.plans import forbidden_changeovers
+from migsched.shop.shop import Sequences, Shop
 from migsched.shop.task import Task
 from migsched.shop.ticks import time_of
+from migsched.solver.kernels.plant import Plant, lay_out
+from migsched.solver.kernels.search.terms import Terms, terms_of
 from migsched.solver.measuring import measure
 
 _MAX_HISTORY = 200
@@ -46,6 +53,36 @@ class Run:
         self.stopped_by: StoppedBy | None = None
         self._started, self._wants_stop, self._report = started, wants_stop, report
         self._next_report = 0.0
+        self._reach = 0
+        self._terms: Terms | None = None
+
+    @cached_property
+    def plant(self) -> Plant:
+        return lay_out(self.shop)
+
+    @property
+    def terms(self) -> Terms:
+        """They have the pauses until well past the best plan's end or, before there is one, a guess at it."""
+        if self._terms is None or self.outgrew_terms():
+            ready, work = self.shop.load()
+            guess = statistics.median_low(pauses.common.finish(ready, work) for pauses in self.shop.pauses)
+            self._reach = 2 * (self.best.goals.makespan if self.best.costs else guess) + 1
+            self._terms = terms_of(self.shop, self.plant, self._reach)
+        return self._terms
+
+    def outgrew_terms(self) -> bool:
+        return self.shop.has_pauses and 1.5 * self.best.goals.makespan > self._reach
+
+    def aside(self, shop: Shop, seconds: float, **changes: Any) -> "Run":
+        """A search of a stand-in for the shop, which is stopped with this one."""
+        task = replace(self.task, shop=shop, tie_breaks=[], target_gap=0, initial=None, time_limit=seconds, **changes)
+        return Run(
+            task,
+            open_part(shop),
+            time.monotonic(),
+            lambda: self.is_spent() and self.stopped_by == "request",
+            lambda: None,
+        )
 
     @property
     def seconds(self) -> float:
@@ -63,8 +100,10 @@ class Run:
         """
         return self.seconds + (0.5 if self.task.max_iterations else share) * (self.time_limit - self.seconds)
 
-    def offer(self, sequences: Sequences) -> tuple[int, ...]:
-        """Keeps the plan if it is the best so far. Returns its costs."""
+    def offer(self, sequences: Sequences) -> tuple[float, ...]:
+        """Keeps the plan if it is the best so far. Returns its costs, which a forbidden changeover makes infinite."""
+        if any(forbidden_changeovers(self.shop, sequences)):
+            return (math.inf,)
         goals = measure(self.shop, sequences).joined(self.fixed)
         costs = tuple(level.cost(goals) for level in self.levels)
         if not self.best.costs or costs < self.best.costs:
@@ -81,6 +120,8 @@ class Run:
 
     def prove_best(self) -> None:
         self.level_bounds = list(self.best.costs)
+        if self.levels[0].is_makespan:
+            self.prove_makespan(self.best.goals.makespan)
         self.revision += 1
 
     def is_reached(self, level: int) -> bool:

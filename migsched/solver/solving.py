@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from migsched.model.answers import Search
-from migsched.schedule.frozen import open_part
+from migsched.schedule.frozen import OpenPart, open_part
 from migsched.schedule.solution import Solution
 from migsched.shop.objective import Goals
+from migsched.shop.plans import forbidden_changeovers
 from migsched.shop.shop import Sequences
 from migsched.shop.task import Task
 from migsched.shop.ticks import time_of
+from migsched.solver.allowing import allowed_plan
 from migsched.solver.auto.search import solve_auto
 from migsched.solver.construction import dispatched, inserted, missing_from
-from migsched.solver.kernels.lines import sequences_of
-from migsched.solver.kernels.plant import Plant, lay_out
 from migsched.solver.mig import solve_mig
 from migsched.solver.milp import solve_milp
 from migsched.solver.run import Run
@@ -69,29 +69,34 @@ def solve_task(
             on_progress(snapshot())
 
     run = Run(task, part, started, wants_stop or (lambda: False), report)
-    run.time_limit -= min(_SECONDS_TO_DELIVER_A_JOB * len(task.shop.jobs), task.time_limit / 2)
+    delivery = _SECONDS_TO_DELIVER_A_JOB * len(task.shop.jobs) * (1 + 2 * task.shop.has_pauses)
+    run.time_limit -= min(delivery, task.time_limit / 2)
     given = task.initial if earlier is None else _resume(run, earlier)
     if part.shop.jobs:
-        _search_open_part(run, None if given is None else part.part(given))
+        _search_open_part(run, part, None if given is None else part.part(given))
     else:
         run.offer([[] for _ in task.shop.factories])
     run.finish()
     return snapshot().solution()
 
 
-def _search_open_part(run: Run, given: Sequences | None) -> None:
-    plant = lay_out(run.shop)
+def _search_open_part(run: Run, part: OpenPart, given: Sequences | None) -> None:
+    every_job = np.arange(len(run.shop.jobs))
     run.prove_quickly()
     if given is not None:
-        given = _completed(run, plant, given)
-    run.offer(dispatched(run.shop, plant, np.arange(plant.jobs)))
-    _ALGORITHMS[run.task.algorithm](run, plant, given)
+        given = _completed(run, given)
+    run.offer(dispatched(run, every_job))
+    if not run.best.costs:
+        run.offer(allowed_plan(run, part, given))
+    if run.outgrew_terms():
+        run.offer(dispatched(run, every_job))
+    _ALGORITHMS[run.task.algorithm](run, given)
 
 
-def _completed(run: Run, plant: Plant, given: Sequences) -> Sequences:
-    missing = missing_from(given, plant.jobs)
-    longest_first = missing[np.argsort(-run.shop.processing[missing].max(axis=1), kind="stable")]
-    sequences = sequences_of(plant, inserted(run, plant, given, longest_first).after)
+def _completed(run: Run, given: Sequences) -> Sequences:
+    missing = missing_from(given, len(run.shop.jobs))
+    longest_first = missing[np.argsort(-run.shop.least.processing[missing].max(axis=1), kind="stable")]
+    sequences = inserted(run, given, longest_first)
     run.offer(sequences)
     return sequences
 
@@ -124,6 +129,8 @@ def _verify(task: Task, sequences: Sequences, solution: Solution, claimed: Goals
         raise RuntimeError("the solver's plan does not have every job exactly once")
     if not all(shop.eligible[sequence, factory].all() for factory, sequence in enumerate(sequences)):
         raise RuntimeError("the solver's plan has a job in a factory that may not make it")
+    for *_, changeover in forbidden_changeovers(shop, sequences):
+        raise RuntimeError(f"the solver's plan has {changeover}")
     if solution.goals != claimed:
         raise RuntimeError(f"the plan has {solution.goals}, but the solver says {claimed}")
     reached = [claimed.makespan, *(level.cost(claimed) for level in task.objective)]

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from migsched import solve
 from tests.evaluating import evaluated
-from tests.shops import job, plain_end, plain_operations, random_request, request_for, with_goals
+from tests.plain import plain_end, plain_operations
+from tests.shops import job, random_request, request_for, with_goals
 
 A = job("A", family="red")
 COLOURS = {"families": ["red", "white"], "times": [[0, 1], [2, 0]]}

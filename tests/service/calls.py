@@ -4,7 +4,7 @@ import re
 
 from benchmarks.servers import eventually
 from migsched.model.generating import generate
-from tests.shops import assert_valid
+from tests.plain import assert_valid
 
 
 def long_request(seconds=600):

@@ -6,8 +6,9 @@ import re
 
 import pytest
 
+from tests.plain import plain_goals
 from tests.service.calls import checked_schedule, finished, long_request, metric, refusal, submit, with_schedule
-from tests.shops import EXAMPLES, example, job, plain_goals, random_request, request_for, with_goals
+from tests.shops import EXAMPLES, example, job, random_request, request_for, with_goals
 
 PAPER = (EXAMPLES / "paper.json").read_text()
 

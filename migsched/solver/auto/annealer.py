@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from migsched.shop.shop import Sequences, Shop
+from migsched.shop.shop import Sequences
 from migsched.solver.auto.pricing import Pricing
 from migsched.solver.kernels.chance import Random
 from migsched.solver.kernels.lines import new_lines, sequences_of, set_sequences
@@ -15,11 +15,12 @@ from migsched.solver.kernels.search.kicking import kick, new_scratch
 from migsched.solver.kernels.search.ledger import PRICES, new_ledger, open_books
 from migsched.solver.kernels.search.proposals import REFIT, Guide
 from migsched.solver.kernels.search.smoothing import Climate, Smoothing
-from migsched.solver.kernels.search.terms import MAKESPAN, SETUP_TIME, Terms
+from migsched.solver.kernels.search.terms import MAKESPAN, SETUP_TIME
 from migsched.solver.kernels.search.timed_proposals import DUE, HOMEWARD, MOVE_KINDS, NEAR, Clock
 from migsched.solver.kernels.search.walk import Walk, rank_plan
 from migsched.solver.kernels.vectors import Doubles, lane_rows
 from migsched.solver.proofs.relaxation import Weights
+from migsched.solver.run import Run
 
 _WORK_PER_ITERATION = 15_000  # a unit is about one proposal; a millisecond in all
 _MEMORY = 0.98  # of the rewards, per iteration
@@ -31,23 +32,25 @@ _REFIT_SHARE = 1.2  # refits are rarely accepted, but nothing else moves jobs be
 class Ground:
     """What the threads of one level share."""
 
-    shop: Shop
-    plant: Plant
-    terms: Terms
+    run: Run
     guide: Guide
     weights: Weights  # of the machines and the assembly, to begin with
 
 
 class Annealer:
     def __init__(self, ground: Ground, pricing: Pricing, start: Sequences, random: Random) -> None:
-        plant = ground.plant
-        self._plant, self._terms, self._guide = plant, ground.terms, ground.guide
-        self._lines, self._ledger = new_lines(ground.shop, plant, start), new_ledger(ground.shop, plant)
+        shop, plant = ground.run.shop, ground.run.plant
+        self._plant, self._terms, self._guide = plant, ground.run.terms, ground.guide
+        self._lines, self._ledger = new_lines(shop, plant, start), new_ledger(shop, plant)
+        self._run = ground.run
         self._ledger.tariff[:] = pricing.tariff
         self._first_weights = ground.weights[:-1] / ground.weights[:-1].sum()
+        base = lane_rows(plant.factories, plant.width)
+        base[:, plant.machines :] = np.inf
+        self._lagged_at = -1
         self._walk = Walk(
             random=random,
-            smoothing=Smoothing(lane_rows(1, plant.width), self._first_weights.copy()),
+            smoothing=Smoothing(base, np.tile(self._first_weights, (plant.factories, 1)), np.zeros(plant.factories)),
             slopes=lane_rows(2, plant.width),
             clock=Clock(*np.zeros((3, plant.jobs + plant.factories), np.int32)),
             replays=pricing.replays,
@@ -94,6 +97,8 @@ class Annealer:
             removed = np.zeros(min(destruction_count, plant.jobs, 1 + 500_000 // plant.jobs), np.int32)
             destroy(plant, self._lines, walk.random, removed)
             construct(plant, self._lines, removed)
+            if 0 < self._terms.never <= self._lines.end.max():
+                set_sequences(plant, self._lines, sequences)
 
     def follow(self, leader: "Annealer") -> None:
         for own, theirs in zip(self._present(), leader._present(), strict=True):
@@ -109,6 +114,8 @@ class Annealer:
         state = self._plant, self._terms, self._guide, self._lines, self._ledger, self._walk
         if self._walk.replays:
             self._set_clock()
+        if self._terms.pauses and climate.makespan_price:
+            self._set_lags()
         if climate.kicks:
             kick(*state, climate, self._scratch, 2.0 * _WORK_PER_ITERATION)
             return
@@ -130,8 +137,15 @@ class Annealer:
         if self._iterations % (1 + len(order) // 200) == 0:
             order[:] = np.argsort(self._ledger.end[: len(order)], kind="stable")
             rank[order] = np.arange(len(order))
-            due_rank[: self._plant.jobs] = np.searchsorted(self._ledger.end[order[1:]], self._terms.due)
+            due_rank[: self._plant.jobs] = np.searchsorted(self._ledger.end[order[1:]], self._run.shop.least.due)
         self._iterations += 1
+
+    def _set_lags(self) -> None:
+        """A plan is shorter than the best one if each factory has done its work a tick before that ends."""
+        goal = max(self._run.best.goals.makespan - 1, 0)
+        if goal != self._lagged_at:
+            self._lagged_at = goal
+            self._walk.smoothing.lag[:] = [goal - pauses.lanes[-1].worked(goal) for pauses in self._run.shop.pauses]
 
 
 def _least_shares(plant: Plant, pricing: Pricing) -> Doubles:

@@ -4,17 +4,16 @@ Where families run in long batches, which batch runs where and when decides most
 by the dozen to change that, so it freezes early and by chance. In the smaller shop it takes a few moves.
 """
 
-import time
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from migsched.schedule.frozen import open_part
-from migsched.shop.shop import NO_DUE, Sequences, Shop
+from migsched.shop.shop import Sequences, Shop
 from migsched.shop.ticks import Ints
+from migsched.shop.work import NO_DUE, Times, Work
 from migsched.solver.construction import dispatched
-from migsched.solver.kernels.plant import Nodes, Plant, lay_out
+from migsched.solver.kernels.plant import Nodes
 from migsched.solver.measuring import ends_of
 from migsched.solver.run import Run
 
@@ -22,7 +21,7 @@ _BUNDLES_PER_BATCH = 3.0
 _LEAST_SIZE, _LEAST_BUNDLES = 1.6, 20
 _MOST_SECONDS = 0.8  # of those left, where the iterations turn out slower than thought
 
-Solver = Callable[[Run, Plant, None], None]
+Solver = Callable[[Run, None], None]
 
 
 def plan_by_bundles(run: Run, kind: Nodes, iterations: int, solver: Solver) -> Sequences | None:
@@ -30,22 +29,21 @@ def plan_by_bundles(run: Run, kind: Nodes, iterations: int, solver: Solver) -> S
     shop, lines = run.shop, [line for line in run.best.sequences if line]
     batches = sum(1 + np.count_nonzero(np.diff(kind[line])) for line in lines)
     size = min(len(shop.jobs) / batches / _BUNDLES_PER_BATCH, len(shop.jobs) / _LEAST_BUNDLES)
-    if size < _LEAST_SIZE:
+    if size < _LEAST_SIZE or shop.never:  # bundles would hide changeovers
         return None
     ends = ends_of(shop, run.best.sequences)[0]
     bundles = _bundles(shop, kind[: len(shop.jobs)], ends, size)
     small, seconds = _bundled(shop, bundles), _MOST_SECONDS * (run.time_limit - run.seconds)
-    task = replace(run.task, shop=small, objective=run.levels[:1], tie_breaks=[], target_gap=0, initial=None)
-    task = replace(task, time_limit=seconds, max_iterations=iterations, seed=(task.seed + run.iterations) % 2**32)
-    inner, plant = Run(task, open_part(small), time.monotonic(), run.is_spent, lambda: None), lay_out(small)
-    inner.offer(dispatched(small, plant, np.arange(plant.jobs)))
-    solver(inner, plant, None)
+    seed = (run.task.seed + run.iterations) % 2**32
+    inner = run.aside(small, seconds, objective=run.levels[:1], max_iterations=iterations, seed=seed)
+    inner.offer(dispatched(inner, np.arange(len(bundles))))
+    solver(inner, None)
     run.iterations += inner.iterations
     return [[job for bundle in line for job in bundles[bundle].tolist()] for line in inner.best.sequences]
 
 
 def _bundles(shop: Shop, kind: Nodes, ends: Ints, size: float) -> list[Ints]:
-    traits = np.column_stack([kind, shop.due == NO_DUE, np.packbits(shop.eligible, axis=1)])
+    traits = np.column_stack([kind, shop.least.due == NO_DUE, np.packbits(shop.eligible, axis=1)])
     group = np.unique(traits, axis=0, return_inverse=True)[1].ravel()
     groups = np.split(np.lexsort([ends, group]), np.cumsum(np.bincount(group))[:-1])
     return [bundle for jobs in groups for bundle in np.array_split(jobs, max(1, round(len(jobs) / size)))]
@@ -58,16 +56,18 @@ def _bundled(shop: Shop, bundles: list[Ints]) -> Shop:
     def summed(column: np.ndarray) -> np.ndarray:
         return np.add.reduceat(column[jobs], starts)
 
-    firsts, processing, assembly = shop.with_only(jobs[starts].tolist()), summed(shop.processing), summed(shop.assembly)
-    weight = shop.weight + 1e-9
-    # A bundle is assembled after all its parts are made, so it ends this much later than its mean job would.
-    lag = (processing.max(axis=1) / 2 + assembly) * (1 - 1 / sizes)
-    due = np.where(firsts.due == NO_DUE, NO_DUE, summed(weight * shop.due) / summed(weight) + lag)
-    return replace(
-        firsts,
-        processing=processing,
-        assembly=assembly,
-        release=summed(shop.release // 1.0).astype(np.int64) // sizes,
-        due=np.minimum(due, NO_DUE).astype(np.int64),
-        weight=np.minimum(summed(weight), 2**62).astype(np.int64),
-    )
+    def bundled_in(factory: int) -> Times:
+        times = shop.work.at(factory)
+        processing, assembly = summed(times.processing), summed(times.assembly)
+        # A bundle is assembled after all its parts are made, so it ends this much later than its mean job would.
+        lag = (processing.max(axis=1) / 2 + assembly) * (1 - 1 / sizes)
+        due = np.where(summed(times.due == NO_DUE), NO_DUE, summed(weight * times.due) / summed(weight) + lag)
+        release = summed(times.release // 1.0).astype(np.int64) // sizes
+        return Times(summed(times.uses) > 0, processing, assembly, release, np.minimum(due, NO_DUE).astype(np.int64))
+
+    weight, columns = shop.weight + 1e-9, shop.work.variant.shape[1]
+    _, examples, alike = np.unique(shop.work.variant, axis=1, return_index=True, return_inverse=True)
+    variants = Times(*map(np.concatenate, zip(*map(bundled_in, examples), strict=True)))
+    variant = (np.arange(len(bundles))[:, None] + len(bundles) * alike.reshape(1, columns)).astype(np.int32)
+    firsts = shop.with_only(jobs[starts].tolist())
+    return replace(firsts, work=Work(variants, variant), weight=np.minimum(summed(weight), 2**62).astype(np.int64))

@@ -48,7 +48,7 @@ class Scales:
 
     @classmethod
     def of(cls, shop: Shop, weights: Weights, guide: Guide, bound: int) -> "Scales":
-        times = np.column_stack([shop.processing, shop.assembly]) @ weights
+        times = np.column_stack([shop.least.processing, shop.least.assembly]) @ weights
         job = min(float(times.mean()), 3 * float(np.median(times)) or np.inf)
         return cls(job, *_setup_scales(guide.cost, bound))
 

@@ -10,6 +10,7 @@ from migsched.solver.auto.cooling import Scales
 from migsched.solver.construction import LANE_STEPS_PER_CALL, missing_from
 from migsched.solver.kernels.lines import new_lines, sequences_of
 from migsched.solver.kernels.search.dispatching import Queue, Rule, dispatch
+from migsched.solver.kernels.search.ledger import new_ledger, open_books
 from migsched.solver.run import Run
 
 _MOST_TRIALS = 20
@@ -21,7 +22,7 @@ def offer_dispatched(run: Run, ground: Ground, scales: Scales, share: float) -> 
     """For the run's present level, within a share of what is left of the budget."""
     deadline = run.deadline(share)
     cells = share * _CELLS_PER_ITERATION * ((run.task.max_iterations or math.inf) - run.iterations)
-    trials = 1 + int(min(_MOST_TRIALS, cells / (ground.plant.jobs**2 / 2 + 200_000)))
+    trials = 1 + int(min(_MOST_TRIALS, cells / (run.plant.jobs**2 / 2 + 200_000)))
     for kept in _lines_to_keep(run):
         tried = {(0.0, 0.0): _trial(run, ground, scales, kept, 0, 0)}
         if tried[0, 0][: run.level] > run.best.costs[: run.level]:
@@ -42,25 +43,27 @@ def _lines_to_keep(run: Run) -> list[Sequences]:
     nothing: Sequences = [[] for _ in run.best.sequences]
     if not any(level.prices.makespan for level in run.levels[: run.level]):
         return [nothing]
-    loads = np.array([run.shop.processing[line].sum(axis=0).max() for line in run.best.sequences])
+    loads = np.array([run.shop.least.processing[line].sum(axis=0).max() for line in run.best.sequences])
     is_long = loads > (loads.mean() + loads.max()) / 2
     return [nothing, [line if long else [] for line, long in zip(run.best.sequences, is_long, strict=True)]]
 
 
 def _trial(run: Run, ground: Ground, scales: Scales, kept: Sequences, slack: float, setup: float) -> tuple[float, ...]:
     """Returns its costs. `slack` and `setup` are the logarithms of factors on the rule."""
-    shop, plant = ground.shop, ground.plant
+    shop, plant = run.shop, run.plant
     jobs, job_time = missing_from(kept, plant.jobs), max(scales.job, 1)
-    times = (np.column_stack([shop.processing, shop.assembly]) @ ground.weights)[jobs] + 0.1 * job_time
+    times = (np.column_stack([shop.least.processing, shop.least.assembly]) @ ground.weights)[jobs] + 0.1 * job_time
     watches_dates = any(level.prices.tardiness or level.prices.late_jobs for level in run.levels[: run.level + 1])
-    latest_start = (np.minimum(shop.due[jobs], 2 * run.best.goals.makespan) - times) * watches_dates
-    terms = np.column_stack([np.log((shop.weight[jobs] + 1e-9) / times), latest_start, shop.release[jobs]])
-    lines = new_lines(shop, plant, kept)
-    free_at = np.maximum(shop.machine_ready.max(axis=1), lines.end).astype(np.float64)
+    latest_start = (np.minimum(shop.least.due[jobs], 2 * run.best.goals.makespan) - times) * watches_dates
+    terms = np.column_stack([np.log((shop.weight[jobs] + 1e-9) / times), latest_start, shop.least.release[jobs]])
+    lines, ledger = new_lines(shop, plant, kept), new_ledger(shop, plant)
+    open_books(plant, run.terms, lines, ledger)
+    ready = zip(shop.pauses, shop.machine_ready.max(axis=1).tolist(), strict=True)
+    free_at = np.maximum([pauses.common.finish(time, 1) - 1.0 for pauses, time in ready], lines.end)
     queue = Queue(jobs.astype(np.int32), terms, np.array([len(jobs)], np.int32), free_at)
     horizon = job_time * math.sqrt(plant.jobs / plant.factories)
     rule = Rule(math.exp(slack) / horizon, math.exp(setup) * 4 / max(scales.setup, 1), 3 / job_time)
-    while not dispatch(plant, ground.guide, lines, queue, rule, LANE_STEPS_PER_CALL):
+    while not dispatch(plant, run.terms, ground.guide, lines, ledger, queue, rule, LANE_STEPS_PER_CALL):
         if run.is_over():
             return (math.inf,)
     return run.offer(sequences_of(plant, lines.after))

@@ -18,7 +18,7 @@ def makespan_guide(plant: Plant, relaxation: Relaxation, seed: int) -> Guide:
 
 def busy_weights(shop: Shop) -> Weights:
     """Of the machines and the assembly, for goals other than the makespan: all count, and the busier ones more."""
-    loads = np.append(shop.processing.sum(axis=0), shop.assembly.sum()) + 1.0
+    loads = np.append(shop.least.processing.sum(axis=0), shop.least.assembly.sum()) + 1.0
     weights: Weights = (loads / loads.max()) ** 4 + 0.05 * loads / loads.max()
     return weights / weights.sum()  # type: ignore[no-any-return]
 

@@ -20,7 +20,7 @@ class Pricing:
     """Earlier levels are kept by a ceiling on the makespan, and by prices that no gain on this level can pay."""
 
     own: Goals  # this level's prices
-    replays: bool  # or else only the makespan counts
+    replays: bool  # or else only the makespan counts, and the shop is uniform
     levels: Doubles  # [level, goal], up to this one
     tariff: Doubles
     ceiling: float
@@ -43,8 +43,9 @@ def pricing_for(run: Run, job_time: float) -> Pricing:
         tariff[PRICES] += factor * levels[level]
     tariff[PRICES, MAKESPAN] = 0
     ceiling = float(run.best.goals.makespan) if any(prices.makespan for prices in earlier) else np.inf
-    return Pricing(own, bool(earlier) or not run.levels[run.level].is_makespan, levels, tariff, ceiling)
+    joins = run.shop.is_uniform and run.levels[run.level].is_makespan and not earlier
+    return Pricing(own, not joins, levels, tariff, ceiling)
 
 
 def _any_shorter_plan_keeps(run: Run, prices: Goals) -> bool:
-    return prices._replace(tardiness=0, late_jobs=0) == Goals() and run.shop.due.min() >= run.best.goals.makespan
+    return prices._replace(tardiness=0, late_jobs=0) == Goals() and run.shop.least.due.min() >= run.best.goals.makespan

@@ -15,8 +15,6 @@ from migsched.solver.auto.guidance import busy_weights, first_tour, goal_guide, 
 from migsched.solver.auto.team import Team
 from migsched.solver.auto.turns import Turns
 from migsched.solver.construction import cut_tour, dispatched
-from migsched.solver.kernels.plant import Plant
-from migsched.solver.kernels.search.terms import terms_of
 from migsched.solver.proofs.enumeration import MAX_ENUMERATED_JOBS, enumeration_steps
 from migsched.solver.proofs.exact import exact_steps
 from migsched.solver.proofs.relaxation import Relaxation
@@ -27,15 +25,15 @@ _DISPATCH_SHARE, _SIDE_DISPATCH_SHARE = 0.2, 0.02
 _GRANTED_SECONDS = 1.0
 
 
-def solve_auto(run: Run, plant: Plant, given: Sequences | None) -> None:
-    shop = run.shop
+def solve_auto(run: Run, given: Sequences | None) -> None:
+    shop, plant = run.shop, run.plant
     if shop.has_due_dates:
-        run.offer(dispatched(shop, plant, np.argsort(shop.due, kind="stable")))
+        run.offer(dispatched(run, np.argsort(shop.least.due, kind="stable")))
     if plant.jobs <= MAX_ENUMERATED_JOBS:
         _solve_exactly(run)
         return
     run.level = _lead(run)
-    relaxation, terms = Relaxation(run, plant), terms_of(shop, plant)
+    relaxation = Relaxation(run)
     relaxation.tighten(_BOUND_SHARE if run.levels[run.level].prices.makespan else _SIDE_BOUND_SHARE)
 
     @cache
@@ -44,11 +42,11 @@ def solve_auto(run: Run, plant: Plant, given: Sequences | None) -> None:
         if has_makespan:
             guide = makespan_guide(plant, relaxation, run.task.seed)
             tour = first_tour(shop, guide, relaxation)
-            run.offer(cut_tour(shop, plant, tour, weights))
-            run.offer(dispatched(shop, plant, tour))
+            run.offer(cut_tour(run, tour, weights))
+            run.offer(dispatched(run, tour))
         else:
             guide = goal_guide(plant, relaxation, weights, run.task.seed)
-        return Ground(shop, plant, terms, guide, weights), Scales.of(shop, weights, guide, run.bounds.makespan)
+        return Ground(run, guide, weights), Scales.of(shop, weights, guide, run.bounds.makespan)
 
     def new_team() -> Team:
         # Only a level that leads is worth a guide of its own, which takes seconds in a large shop.

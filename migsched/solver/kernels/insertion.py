@@ -3,7 +3,7 @@
 import numpy as np
 
 from migsched.solver.kernels.jit import inline, kernel, routine
-from migsched.solver.kernels.lines import Lines, advance, end_node, join, link, refresh, refresh_heads
+from migsched.solver.kernels.lines import Lines, advance, end_node, join, link, refresh
 from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup
 from migsched.solver.kernels.vectors import LANES, largest, load, maximum, splat
 
@@ -63,21 +63,3 @@ def insert_at_best(plant: Plant, lines: Lines, job: int) -> None:
 def insert_all(plant: Plant, lines: Lines, jobs: Nodes) -> None:
     for index in range(len(jobs)):
         insert_at_best(plant, lines, node_at(jobs, index))
-
-
-@kernel
-def append_all(plant: Plant, lines: Lines, jobs: Nodes) -> None:
-    """Puts each job last in the factory where it ends earliest: O(factories x machines) for a job."""
-    for index in range(len(jobs)):
-        job, best, earliest = node_at(jobs, index), NOWHERE, np.inf
-        for factory in range(plant.factories):
-            last = node_at(lines.before, end_node(plant, factory))
-            end = end_with(plant, lines, job, last)
-            if end < earliest and plant.eligible[job, factory]:
-                best, earliest = last, end
-        closing = node_at(lines.after, best)
-        link(plant, lines, best, job)
-        link(plant, lines, job, closing)
-        refresh_heads(plant, lines, best)
-    for factory in range(plant.factories):
-        refresh(plant, lines, plant.jobs + factory, end_node(plant, factory))

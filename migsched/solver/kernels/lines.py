@@ -117,12 +117,12 @@ def join(lines: Lines, ready: Vector, built: Vector, node: int, lane: int) -> Ve
 @routine
 def refresh(plant: Plant, lines: Lines, before: int, after: int) -> None:
     """Brings a factory up to date after its links between these two nodes changed."""
-    refresh_heads(plant, lines, before)
+    _refresh_heads(plant, lines, before)
     _refresh_tails(plant, lines, after)
 
 
 @inline
-def refresh_heads(plant: Plant, lines: Lines, before: int) -> None:
+def _refresh_heads(plant: Plant, lines: Lines, before: int) -> None:
     factory, ends = lines.factory[before], splat(0)
     for lane in range(0, plant.width, LANES):
         done, built = load(lines.done, before, lane), load(lines.built, before, lane)

@@ -3,6 +3,8 @@
 Nodes are the jobs, then a start node for each factory, then an end node for each. A row of lanes has a number
 for each machine, padded with idle machines to whole vectors. Times are float32: exact up to 2^24 ticks, and good to
 seven digits beyond. That only steers the search; every plan that it offers is measured again in integers.
+
+Where the shop is not uniform, this is only its outline: each job's least times, and no machine skipped.
 """
 
 from collections.abc import Callable
@@ -24,9 +26,10 @@ class Plant(NamedTuple):
     factories: int
     machines: int
     width: int  # lanes in a row
-    side: int  # of the setup table: families, then start nodes, then the end
+    side: int  # columns of a setup table: the families, then the end. Its rows are the families, then the start nodes
     mixed: bool  # whether machines differ in how they group jobs into families
-    setups: Floats  # [from * side + to, lane]
+    setups: Floats  # [table + from * side + to, lane]. Table 0 is the least over the factories
+    table: Nodes  # by factory
     family: Nodes  # by node; unless mixed
     row_offset: NDArray[np.int64]  # [node, lane], into the flat setups; if mixed
     column_offset: NDArray[np.int64]
@@ -40,8 +43,8 @@ def lay_out(shop: Shop) -> Plant:
     jobs, factories, machines = len(shop.jobs), len(shop.factories), len(shop.machines)
     nodes, width = jobs + 2 * factories, -(-machines // LANES) * LANES
     families = max(len(table.between) for table in shop.setups)
-    side = families + factories + 1
-    family = np.full((nodes, width), side - 1, np.int64)
+    side = families + 1
+    family = np.full((nodes, width), families, np.int64)
     family[jobs : jobs + factories] = families + np.arange(factories)[:, None]
     family[:jobs] = 0
     for machine, table in enumerate(shop.setups):
@@ -51,8 +54,9 @@ def lay_out(shop: Shop) -> Plant:
         len(table.between) > 1 and not np.array_equal(table.family, shop.setups[finest].family) for table in shop.setups
     )
 
+    setups, tables = setup_rows(shop.setups, width, mixed)
     processing = lane_rows(nodes, width)
-    processing[:jobs, :machines] = shop.processing
+    processing[:jobs, :machines] = shop.least.processing
     return Plant(
         jobs=jobs,
         factories=factories,
@@ -60,40 +64,55 @@ def lay_out(shop: Shop) -> Plant:
         width=width,
         side=side,
         mixed=mixed,
-        setups=setup_rows(shop.setups, side, width, mixed),
+        setups=setups,
+        table=tables,
         family=family[:, finest].astype(np.int32),
         row_offset=family * side * width,
         column_offset=family * width + np.arange(width),
         processing=processing,
-        assembly=np.pad(shop.assembly, (0, 2 * factories)).astype(np.float32),
-        release=np.pad(shop.release, (0, 2 * factories)).astype(np.float32),
+        assembly=np.pad(shop.least.assembly, (0, 2 * factories)).astype(np.float32),
+        release=np.pad(shop.least.release, (0, 2 * factories)).astype(np.float32),
         eligible=np.ascontiguousarray(shop.eligible),
     )
 
 
-def setup_rows(tables: list[MachineSetups], side: int, width: int, mixed: bool) -> Floats:
-    setups, families = lane_rows(side * side, width), max(len(table.between) for table in tables)
-    cube = setups.reshape(side, side, width)
+def setup_rows(machines: list[MachineSetups], width: int, mixed: bool) -> tuple[Floats, Nodes]:
+    """The tables, and where each factory's begins."""
+    factories, families = len(machines[0].first), max(len(setups.between) for setups in machines)
+    by_factory = np.array([setups.table for setups in machines]).T
+    _, examples, table = np.unique(by_factory, axis=0, return_index=True, return_inverse=True)
+    own = [[setups.at(factory) for setups in machines] for factory in examples] if len(examples) > 1 else []
+    size = (families + factories) * (families + 1)
+    rows = lane_rows((1 + len(own)) * size, width)
+    cubes = rows.reshape(1 + len(own), families + factories, families + 1, width)
     # Unless mixed, all lanes are read at one place, so a table of a single family is spread over all.
-    sizes = [len(table.between) if mixed or len(table.between) > 1 else families for table in tables]
-    squares = [np.broadcast_to(table.between, (size, size)) for table, size in zip(tables, sizes, strict=True)]
-    for machine, table in enumerate(tables):
-        cube[families : side - 1, : sizes[machine], machine] = table.first
-    step = 1 + 100_000 // (side * width)  # so many rows stay in the cache while each machine fills its lane
-    for start in range(0, families, step):
-        for machine, square in enumerate(squares):
-            rows = square[start : start + step]
-            cube[start : start + len(rows), : len(square), machine] = rows
-    return setups
+    sizes = [len(setups.between) if mixed or len(setups.between) > 1 else families for setups in machines]
+    for machine, setups in enumerate(machines):
+        cubes[:, families:, : sizes[machine], machine] = setups.first
+    step = 1 + 100_000 // (families * width)  # so many rows stay in the cache while each machine fills its lane
+    for cube, matrices in zip(cubes, [[setups.between for setups in machines], *own], strict=True):
+        squares = [np.broadcast_to(matrix, (size, size)) for matrix, size in zip(matrices, sizes, strict=True)]
+        for start in range(0, families, step):
+            for machine, square in enumerate(squares):
+                part = square[start : start + step]
+                cube[start : start + len(part), : len(square), machine] = part
+    return rows, ((table.ravel() + bool(own)) * size).astype(np.int32)
 
 
 @inline
 def setup(plant: Plant, before: int, after: int, lane: int) -> Vector:
-    return looked_up(plant, plant.setups, before, after, lane)
+    return looked_up(plant, plant.setups, 0, before, after, lane)
 
 
 @inline
-def looked_up(plant: Plant, table: Floats, before: int, after: int, lane: int) -> Vector:
+def setup_in(plant: Plant, factory: int, before: int, after: int, lane: int) -> Vector:
+    return looked_up(plant, plant.setups, item(plant.table, factory), before, after, lane)
+
+
+@inline
+def looked_up(plant: Plant, rows: Floats, table: int, before: int, after: int, lane: int) -> Vector:
     if plant.mixed:
-        return gather(plant.row_offset, before, lane, plant.column_offset, after, table)
-    return load(table, item(plant.family, before) * plant.side + item(plant.family, after), lane)
+        return gather(
+            rows, table * plant.width, load(plant.row_offset, before, lane), load(plant.column_offset, after, lane)
+        )
+    return load(rows, table + item(plant.family, before) * plant.side + item(plant.family, after), lane)

@@ -13,21 +13,24 @@ BITS_PER_JOB = 4  # an order is packed into one integer, as job + 1, the last jo
 
 class SmallFactory(NamedTuple):
     setups: Ints  # [from, to, machine]; the last row is the factory's start
+    uses: NDArray[np.bool_]  # [job, machine]
     processing: Ints
     assembly: Ints
     release: Ints
     eligible: NDArray[np.bool_]
+    pauses: Ints  # [lane, pause, 2]; the last lane is the assembly
     least_work: Ints  # [job, machine]: processing and the shortest setup
     room: Ints  # by machine: the most that its end here and all the work left to do can add up to
     limit: int  # only ends before this are of interest
 
 
 class Enumeration(NamedTuple):
-    """A depth-first search that can pause. The first five are by depth."""
+    """A depth-first search that can pause. The first six are by depth."""
 
     tried: Ints  # the job at this depth, or the last one tried
     chosen: Ints  # the set of jobs before this depth
     done: Ints  # [depth, machine]
+    last: Ints  # [depth, machine]: its last job, or the start
     built: Ints
     work_left: Ints  # [depth, machine]
     depth: Ints  # [1]
@@ -45,7 +48,7 @@ def enumerate_orders(factory: SmallFactory, search: Enumeration, work: int) -> b
         if job == jobs:
             depth -= 1
         elif factory.eligible[job] and not search.chosen[depth] >> job & 1:
-            work -= 4 + len(factory.room)
+            work -= 4 + len(factory.room) + factory.pauses.size // 4
             if _extend(factory, search, depth, job):
                 depth += 1
                 search.tried[depth] = -1
@@ -56,19 +59,32 @@ def enumerate_orders(factory: SmallFactory, search: Enumeration, work: int) -> b
 
 @inline
 def _extend(factory: SmallFactory, search: Enumeration, depth: int, job: int) -> bool:
-    previous = search.tried[depth - 1] if depth else len(factory.assembly)
-    built = search.built[depth]
+    built = max(search.built[depth], factory.release[job])
     for machine in range(len(factory.room)):
-        ready = search.done[depth, machine] + factory.setups[previous, job, machine]
-        done = max(ready, factory.release[job]) + factory.processing[job, machine]
+        done, last = search.done[depth, machine], search.last[depth, machine]
         work_left = search.work_left[depth, machine] - factory.least_work[job, machine]
-        if done + work_left > factory.room[machine]:
-            return False
-        search.done[depth + 1, machine], search.work_left[depth + 1, machine] = done, work_left
-        built = max(built, done)
-    search.built[depth + 1] = built + factory.assembly[job]
+        if factory.uses[job, machine]:
+            ready = _finish(factory.pauses, machine, done, factory.setups[last, job, machine])
+            done = _finish(factory.pauses, machine, max(ready, factory.release[job]), factory.processing[job, machine])
+            if done + work_left > factory.room[machine]:
+                return False
+            built, last = max(built, done), job
+        search.done[depth + 1, machine], search.last[depth + 1, machine] = done, last
+        search.work_left[depth + 1, machine] = work_left
+    search.built[depth + 1] = _finish(factory.pauses, len(factory.room), built, factory.assembly[job])
     search.chosen[depth + 1] = search.chosen[depth] | 1 << job
     return search.built[depth + 1] < factory.limit  # type: ignore[no-any-return]
+
+
+@inline
+def _finish(pauses: Ints, lane: int, time: int, work: int) -> int:
+    for index in range(pauses.shape[1]):
+        start, end = pauses[lane, index, 0], pauses[lane, index, 1]
+        if time + work <= start:
+            break
+        if time < end:
+            time, work = end, work - max(start - time, 0)
+    return time + work
 
 
 @inline

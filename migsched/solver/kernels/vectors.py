@@ -1,4 +1,4 @@
-"""Eight machines at once, as an LLVM vector of float32 or float64. LLVM splits it where registers are narrower."""
+"""Eight machines at once, as an LLVM vector of floats or offsets. LLVM splits it where registers are narrower."""
 
 import operator
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from numpy.typing import NDArray
 
 LANES = 8
+ALL_LANES = 2**LANES - 1  # as bits
 Vector = Any  # exists in compiled code only
 Floats = NDArray[np.float32]
 Doubles = NDArray[np.float64]
@@ -28,7 +29,9 @@ class _VectorType(types.Type):  # type: ignore[misc]
 
 _NARROW, _WIDE = _VectorType(types.float32), _VectorType(types.float64)
 register_model(_VectorType)(
-    lambda manager, front: models.PrimitiveModel(manager, front, _FLOATS if front == _NARROW else _DOUBLES)
+    lambda manager, front: models.PrimitiveModel(
+        manager, front, ir.VectorType(manager[front.element].get_value_type(), LANES)
+    )
 )
 
 
@@ -103,6 +106,18 @@ def _wide(typing: Any, value: Any) -> Any:
     return _WIDE(types.float64), lambda _, builder, __, arguments: _broadcast(builder, arguments[0])
 
 
+def _narrow(typing: Any, vector: Any) -> Any:
+    return _NARROW(_WIDE), lambda _, builder, __, arguments: builder.fptrunc(arguments[0], _FLOATS)
+
+
+def _floor(typing: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        shape = ir.FunctionType(_DOUBLES, [_DOUBLES])
+        return builder.call(cgutils.get_or_insert_function(builder.module, shape, "llvm.floor.v8f64"), arguments)
+
+    return _WIDE(_WIDE), generate
+
+
 def _maximum(typing: Any, left: Any, right: Any) -> Any:
     return left(left, right), lambda _, builder, __, arguments: _larger(builder, *arguments)
 
@@ -111,7 +126,8 @@ def _lanes_equal(typing: Any, left: Any, right: Any) -> Any:
     """As bits."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.zext(builder.bitcast(builder.fcmp_ordered("==", *arguments), ir.IntType(LANES)), _INT64)
+        compare = builder.icmp_signed if left.element == types.int64 else builder.fcmp_ordered
+        return builder.zext(builder.bitcast(compare("==", *arguments), ir.IntType(LANES)), _INT64)
 
     return types.int64(left, right), generate
 
@@ -131,27 +147,20 @@ def _total(typing: Any, vector: Any) -> Any:
     return vector.element(vector), lambda _, builder, __, arguments: _fold(builder, arguments[0], ir.IRBuilder.fadd)
 
 
-def _gather(typing: Any, offsets: Any, row: Any, lane: Any, others: Any, other_row: Any, table: Any) -> Any:
-    """table.flat[offsets[row, lane:] + others[other_row, lane:]], for offsets of 64 bits."""
+def _gather(typing: Any, table: Any, start: Any, offsets: Any, others: Any) -> Any:
+    """table.flat[start + offsets + others], for a table of float32 and vectors of int64."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        wide = ir.VectorType(_INT64, LANES)
-        second = types.none(others, other_row, lane), [arguments[3], arguments[4], arguments[2]]
-        cells = builder.add(
-            builder.load(_address(context, builder, signature, arguments), align=8),
-            builder.load(_address(context, builder, *second), align=8),
-        )
-        data = context.make_array(table)(context, builder, arguments[5]).data
-        addresses = builder.add(
-            _broadcast(builder, builder.ptrtoint(data, _INT64)), builder.shl(cells, wide([2] * LANES))
-        )
+        data = builder.gep(context.make_array(table)(context, builder, arguments[0]).data, [arguments[1]])
+        in_bytes = builder.shl(builder.add(*arguments[2:]), ir.VectorType(_INT64, LANES)([2] * LANES))
+        addresses = builder.add(_broadcast(builder, builder.ptrtoint(data, _INT64)), in_bytes)
         pointers = builder.inttoptr(addresses, ir.VectorType(data.type, LANES))
         every_lane = ir.Constant(ir.VectorType(ir.IntType(1), LANES), [1] * LANES)
         shape = ir.FunctionType(_FLOATS, [pointers.type, _INT32, every_lane.type, _FLOATS])
         function = cgutils.get_or_insert_function(builder.module, shape, "llvm.masked.gather.v8f32.v8p0")
         return builder.call(function, [pointers, _INT32(4), every_lane, ir.Constant(_FLOATS, ir.Undefined)])
 
-    return _NARROW(offsets, row, lane, others, other_row, table), generate
+    return _NARROW(table, types.int64, offsets, others), generate
 
 
 def _define(operation: Any, instruction: Callable[..., Any]) -> None:
@@ -168,9 +177,11 @@ item: Callable[[NDArray[Any], int], Any] = intrinsic(_item)
 store: Callable[[NDArray[Any], int, int, Vector], None] = intrinsic(_store)
 splat: Callable[[Any], Vector] = intrinsic(_splat)
 wide: Callable[[Any], Vector] = intrinsic(_wide)
+narrow: Callable[[Vector], Vector] = intrinsic(_narrow)
+floor: Callable[[Vector], Vector] = intrinsic(_floor)
 lanes_equal: Callable[[Vector, Vector], int] = intrinsic(_lanes_equal)
 maximum: Callable[[Vector, Vector], Vector] = intrinsic(_maximum)
 where_above: Callable[[Vector, Vector, Vector, Vector], Vector] = intrinsic(_where_above)
 largest: Callable[[Vector], float] = intrinsic(_largest)
 total: Callable[[Vector], float] = intrinsic(_total)
-gather: Callable[..., Vector] = intrinsic(_gather)
+gather: Callable[[Floats, int, Vector, Vector], Vector] = intrinsic(_gather)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from migsched.shop.shop import FIRST, NOWHERE
 from migsched.shop.ticks import Ints
+from migsched.shop.work import NO_DUE, Times
 from migsched.solver.kernels.subsets import BITS_PER_JOB
 from migsched.solver.proofs.exact import dense_setups, unpacked
 from migsched.solver.run import Run
@@ -69,22 +70,30 @@ class _Enumeration:
     def ways_in(self, factory: int) -> Generator[None, None, _Ways]:
         """Lengthens all orders together, a job at a time."""
         shop, jobs, table = self._shop, np.arange(len(self._shop.jobs)), dense_setups(self._shop, factory)
-        found = [self.nothing(factories=1)]
+        own, found = shop.work.at(factory), [self.nothing(factories=1)]
         ways, done = found[0]._replace(end=shop.assembly_ready[factory, None]), shop.machine_ready[factory, None]
-        last, last_known = np.array([len(jobs)]), np.array([FIRST])
+        last, last_known = np.full((1, len(shop.machines)), len(jobs)), np.array([FIRST])  # `last` is by machine
+        *machines, assembly = shop.pauses[factory].lanes
         for _ in jobs:
             row, job = np.nonzero(shop.eligible[:, factory] & (ways.chosen[:, None] >> jobs & 1 == 0))
-            setups, ways, last_known = table[last[row], job], ways.rows(row), last_known[row]
-            done = np.maximum(done[row] + setups, shop.release[job, None]) + shop.processing[job]
-            end, changed = np.maximum(ways.end, done.max(axis=1)) + shop.assembly[job], np.zeros_like(job)
+            setups = table[last[row], job[:, None], np.arange(len(machines))] * own.uses[job]
+            is_allowed = (setups < (shop.never or NO_DUE)).all(axis=1)
+            row, job, setups = row[is_allowed], job[is_allowed], setups[is_allowed]
+            times, ways, done, last_known = own.rows(job), ways.rows(row), done[row], last_known[row]
+            last, parts_done = np.where(times.uses, job[:, None], last[row]), np.maximum(ways.end, times.release)
+            for k, pauses in enumerate(machines):
+                ready = np.maximum(pauses.finishes(done[:, k], setups[:, k]), times.release)
+                made = pauses.finishes(ready, times.processing[:, k]) * times.uses[:, k]
+                done[:, k], parts_done = np.maximum(done[:, k], made), np.maximum(parts_done, made)
+            end, changed = assembly.finishes(parts_done, times.assembly), np.zeros_like(job)
             if places := shop.places:
                 is_known = places.factory[job] != NOWHERE
                 changed += is_known & ((places.factory[job] != factory) | (places.previous[job] != last_known))
                 last_known = np.where(is_known, job, last_known)
-            sums = ways.sums + self._costs(job, end, setups.sum(axis=1), changed)
+            sums = ways.sums + self._costs(job, times, end, setups.sum(axis=1), changed)
             ways = _Ways(ways.chosen | 1 << job, end, sums, ways.orders << BITS_PER_JOB | job[:, None] + 1)
             kept = self._may_win(ways)
-            ways, done, last, last_known = ways.rows(kept), done[kept], job[kept], last_known[kept]
+            ways, done, last, last_known = ways.rows(kept), done[kept], last[kept], last_known[kept]
             found.append(self._unbeaten(ways))
             yield
         return _Ways(*map(np.concatenate, zip(*found, strict=True)))
@@ -98,10 +107,9 @@ class _Enumeration:
         ways = _Ways(earlier.chosen | own.chosen, ends, earlier.sums + own.sums, orders)
         return self._unbeaten(ways.rows(self._may_win(ways)))
 
-    def _costs(self, job: Ints, end: Ints, setup: Ints, changed: Ints) -> Any:
-        shop = self._shop
-        weight, late = shop.weight[job].astype(self._kind), np.maximum(end - shop.due[job], 0).astype(self._kind)
-        waited = (end - shop.release[job]).astype(self._kind)
+    def _costs(self, job: Ints, times: Times, end: Ints, setup: Ints, changed: Ints) -> Any:
+        weight, late = self._shop.weight[job].astype(self._kind), np.maximum(end - times.due, 0).astype(self._kind)
+        waited = (end - times.release).astype(self._kind)
         goals = setup, weight * late, weight * np.minimum(late, 1), weight * waited, changed
         return np.column_stack(goals).astype(self._kind) @ self._prices[1:]
 
@@ -123,5 +131,7 @@ class _Enumeration:
     @staticmethod
     def _largest_goal(run: Run) -> int:
         shop = run.shop
-        overdue = -int(shop.due.min(initial=0))
-        return (shop.horizon() + overdue + run.fixed.makespan + len(shop.jobs)) * (sum(shop.weight.tolist()) + 1)
+        overdue = -int(shop.least.due.min(initial=0))
+        return (
+            shop.horizon() + max(pauses.last for pauses in shop.pauses) + overdue + run.fixed.makespan + len(shop.jobs)
+        ) * (sum(shop.weight.tolist()) + 1)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from migsched.shop.shop import Shop
 from migsched.shop.ticks import Ints
-from migsched.solver.kernels.plant import Nodes, Plant
+from migsched.solver.kernels.plant import Nodes
 from migsched.solver.kernels.transport import Transport, augment, reprice, weigh_setups
 from migsched.solver.kernels.vectors import LANES, Floats, lane_rows
 from migsched.solver.run import Run
@@ -32,25 +32,29 @@ class Relaxation:
     end, then the further jobs of each kind: only those may follow their own kind, so each kind pays a changeover.
     """
 
-    def __init__(self, run: Run, plant: Plant) -> None:
-        self._run, self._plant = run, plant
-        shop = self._shop = run.shop
+    def __init__(self, run: Run) -> None:
+        self._run, self._plant, self._shop = run, run.plant, run.shop
+        shop, least = run.shop, run.shop.least
         self.kind, self._counted = _kinds(shop)
         _, examples, self.counts = np.unique(self.kind, return_index=True, return_counts=True)
         self._examples: Nodes = examples.astype(np.int32)
         self._repeated = np.flatnonzero(self.counts > 1)
         self._used = min(len(shop.factories), len(shop.jobs))
+        self._in_use = np.arange(1, self._used + 1)
         self._supply = np.append(self.counts, self._used)
         self._demand = np.concatenate([np.ones_like(self.counts), [self._used], self.counts[self._repeated] - 1])
         self._column_kind = np.concatenate([np.arange(len(self._supply)), self._repeated])
 
         first = shop.least_first_setups()
-        starts = np.maximum(shop.machine_ready.min(axis=0) + first, shop.release[:, None])
-        delay = np.maximum((starts + shop.processing).max(axis=1), shop.assembly_ready.min())
+        starts = np.maximum((shop.machine_ready.min(axis=0) + first) * least.uses, least.release[:, None])
+        delay = np.maximum((starts + least.processing).max(axis=1), shop.assembly_ready.min())
         self._opening = np.column_stack([first[examples] * self._counted, self._least_by_kind(delay)])  # [kind, lane]
-        self._closing = self._least_by_kind(shop.assembly)
-        self._work = np.append(shop.processing.sum(axis=0), shop.assembly.sum()).astype(np.float64)
-        self._ready = np.column_stack([shop.machine_ready, np.zeros(len(shop.factories))])
+        self._closing = self._least_by_kind(least.assembly)
+        self._work = np.append(least.processing.sum(axis=0), least.assembly.sum()).astype(np.float64)
+        self._ready = np.column_stack([shop.machine_ready * least.uses.all(axis=0), np.zeros(len(shop.factories))])
+        # The assignment also sets a machine up for a job that skips it, which adds two setups at the most.
+        longest = np.array([setups.longest for setups in shop.setups], np.float64)
+        self._needless = np.append(2 * (~least.uses).sum(axis=0) * longest * self._counted, 0)
 
         # An arc longer than a known schedule is as good as forbidden, and may be cut to that length.
         self._per_tick = 2.0 ** math.floor(math.log2(_MAX_COST / max(run.best.goals.makespan, 1)))
@@ -74,10 +78,10 @@ class Relaxation:
             self._set_costs(weights)
             while not (solved := augment(self._transport, _CELLS_PER_CALL)) and may_go_on(_CELLS_PER_CALL):
                 pass
-            bound = self._bound(weights)
+            bound, kept = self._bounds(weights).min(), 1 - (self._plant.width // LANES + 8) * 2.0**-23  # by float32
             run.prove_makespan(
-                math.ceil(bound * (1 - (self._plant.width // LANES + 8) * 2.0**-23))
-            )  # float32's rounding
+                math.ceil((self._bounds(weights) * kept - self._needless @ weights / self._in_use).min())
+            )
             if bound > best:
                 best, self.weights = bound, weights
                 self._keep_solution()
@@ -138,14 +142,14 @@ class Relaxation:
         self._transport.spare[:] = self._supply
         reprice(self._transport)
 
-    def _bound(self, weights: Weights) -> float:
+    def _bounds(self, weights: Weights) -> Weights:
         """The prices are valid for any number of factories in use, so the least over those numbers is a bound."""
         rows, columns = self._transport.row_price, self._transport.column_price
         per_factory = int(rows[-1] + columns[len(self.counts)])
         jobs_part = int(self._supply @ rows + self._demand @ columns) - self._used * per_factory
-        used = np.arange(1, self._used + 1)
+        used = self._in_use
         ready = np.cumsum(np.sort(self._ready @ weights))[: self._used]
-        return float(((self._work @ weights + ready + (jobs_part + used * per_factory) / self._per_tick) / used).min())
+        return (self._work @ weights + ready + (jobs_part + used * per_factory) / self._per_tick) / used  # type: ignore[no-any-return]
 
     def _keep_solution(self) -> None:
         transport, kinds = self._transport, len(self.counts)
@@ -172,7 +176,7 @@ def _kinds(shop: Shop) -> tuple[Ints, NDArray[np.bool_]]:
     """Each job's kind, and the machines on which jobs of one kind have the same setups."""
     kind, counted = np.zeros(len(shop.jobs), np.int64), np.zeros(len(shop.machines), np.bool_)
     most = max(_MAX_KINDS, *(len(table.between) for table in shop.setups))
-    for machine in np.argsort(-shop.processing.sum(axis=0), kind="stable"):
+    for machine in np.argsort(-shop.least.processing.sum(axis=0), kind="stable"):
         table = shop.setups[machine]
         distinct, finer = np.unique(kind * len(table.between) + table.family, return_inverse=True)
         if len(distinct) <= most:

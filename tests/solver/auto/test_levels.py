@@ -9,7 +9,8 @@ from migsched.shop.task import read_task
 from migsched.solver import solve_task
 from migsched.solver.auto import search, team
 from migsched.solver.auto.bundling import plan_by_bundles
-from tests.shops import job, plain_goals, plain_levels, plain_values, random_request, request_for, with_goals
+from tests.plain import plain_goals, plain_levels, plain_values
+from tests.shops import job, random_request, request_for, with_goals
 from tests.solver.proofs.test_goals import assert_reports_its_plan
 
 

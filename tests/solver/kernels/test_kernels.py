@@ -19,7 +19,8 @@ from migsched.solver.kernels.search import proposals, refitting, splices
 from migsched.solver.kernels.transport import augment
 from migsched.solver.kernels.vectors import lane_rows, largest
 from migsched.solver.proofs.relaxation import Relaxation
-from tests.shops import plain_end, random_request
+from tests.plain import plain_end
+from tests.shops import random_request
 from tests.solver.proofs.test_optima import started_run
 
 SEEDS = range(15)
@@ -32,7 +33,8 @@ class Bench:
             factory.pop("frozen", None)
         request["problem"]["jobs"][0]["assembly"] = 1  # so that a tick is 1
         self.problem = request["problem"]
-        self.run, self.plant = started_run(request)
+        self.run = started_run(request)
+        self.plant = self.run.plant
         self.lines = new_lines(self.run.shop, self.plant, self.run.best.sequences)
         self.random = random_state(seed, 0)
 
@@ -54,10 +56,10 @@ def predicted_insertions(plant, lines, job, nodes):
 
 
 @numba.njit
-def predict_and_apply(plant, guide, lines, random, kind, base, slopes):
+def predict_and_apply(plant, terms, guide, lines, random, kind, base, slopes):
     """Factory, screened end and exact end, for each splice of one move."""
     if kind == proposals.REFIT:
-        move = refitting.propose_refit(plant, guide, lines, random, base, slopes, 1.0, 1e30)
+        move = refitting.propose_refit(plant, terms, guide, lines, random, base, slopes, 1.0, 1e30)
     else:
         move = proposals.propose(plant, guide, lines, random, kind, 1e9)
     made = [splice for splice in move if splice.head != splices.NONE]
@@ -88,12 +90,18 @@ def test_insertion_predicts_every_position(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_move_is_predicted_exactly_and_never_screened_out(seed):
     bench = Bench(seed)
-    guide = makespan_guide(bench.plant, Relaxation(bench.run, bench.plant), seed)
-    scratch = lane_rows(1, bench.plant.width), lane_rows(2, bench.plant.width)
+    guide = makespan_guide(bench.plant, Relaxation(bench.run), seed)
+    scratch = lane_rows(bench.plant.factories, bench.plant.width), lane_rows(2, bench.plant.width)
     checked = 0
     for step in range(350):
         predictions = predict_and_apply(
-            bench.plant, guide, bench.lines, bench.random, step % len(proposals.UNTIMED_KINDS), *scratch
+            bench.plant,
+            bench.run.terms,
+            guide,
+            bench.lines,
+            bench.random,
+            step % len(proposals.UNTIMED_KINDS),
+            *scratch,
         )
         sequences = sequences_of(bench.plant, bench.lines.after)
         assert sum(map(len, sequences)) == bench.plant.jobs
@@ -126,7 +134,7 @@ def test_mig_moves_keep_true_books(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_transport_matches_scipy_from_cold_and_warm_prices(seed):
     bench = Bench(seed)
-    relaxation = Relaxation(bench.run, bench.plant)
+    relaxation = Relaxation(bench.run)
     transport, supply, demand = relaxation._transport, relaxation._supply, relaxation._demand
     for weights in np.random.default_rng(seed).dirichlet(np.ones(bench.plant.machines + 1), 3):
         relaxation._set_costs(weights)
@@ -160,14 +168,18 @@ def kernels_compiled():
 
 def test_warming_up_compiles_every_kernel_and_nothing_compiles_later():
     script = """
+import contextlib
+from migsched import InvalidRequest
 from migsched.solver import compile_kernels, solve
-from tests.shops import random_request
+from tests.shops import random_request, with_sites
 from tests.solver.kernels.test_kernels import kernels_compiled
 compile_kernels()
 assert set(kernels_compiled().values()) == {1}, kernels_compiled()
 for seed in range(60):
     options = {"algorithm": ["auto", "mig", "auto"][seed % 3], "max_iterations": 20, "threads": 1 + seed % 2}
-    solve({**random_request(seed, jobs=[1, 2, 5, 9, 20][seed % 5]), "options": options})
+    request = random_request(seed, jobs=[1, 2, 5, 9, 20][seed % 5])
+    with contextlib.suppress(InvalidRequest):
+        solve({**(with_sites(request, seed) if seed % 3 == 2 else request), "options": options})
 assert set(kernels_compiled().values()) == {1}, kernels_compiled()
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

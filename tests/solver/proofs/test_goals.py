@@ -4,22 +4,12 @@ from fractions import Fraction
 
 import pytest
 
-from migsched import solve
+from migsched import InvalidRequest, solve
 from migsched.shop.bounds import quick_bounds
 from migsched.shop.objective import goal_units
 from migsched.shop.task import read_task
-from tests.shops import (
-    GOALS,
-    assert_valid,
-    every_plans_goals,
-    job,
-    plain_goals,
-    plain_levels,
-    plain_values,
-    random_request,
-    request_for,
-    with_goals,
-)
+from tests.plain import assert_valid, every_plans_goals, plain_goals, plain_levels, plain_values
+from tests.shops import GOALS, job, random_request, request_for, with_goals, with_sites
 
 
 def as_shown(amounts):
@@ -38,12 +28,17 @@ def assert_reports_its_plan(request, solution):
     assert (last["value"], last["makespan"]) == (solution.value, solution.makespan)
 
 
-@pytest.mark.parametrize("seed", range(240))
+@pytest.mark.parametrize("seed", range(640))
 def test_small_shops_are_proven_on_every_level(seed):
     scale = 10**9 if seed % 8 == 0 else 1
-    sizes = {"jobs": 8, "machines": 1} if seed in (2, 16) else {}
+    sizes = {"jobs": 8, "machines": 1} if seed in (2, 16, 242, 256) else {}
     request = with_goals(random_request(seed, scale=scale, **sizes), seed, scale)
+    request = with_sites(request, seed, scale) if seed >= 240 else request
     plans, levels = list(every_plans_goals(request)), plain_levels(request)
+    if not plans:
+        with pytest.raises(InvalidRequest, match=r"(there is no schedule without a|frozen jobs need the) forbidden"):
+            solve(request)
+        return
     # The limit has passed before the search begins, as it can on a busy machine.
     solution = solve({**request, "options": {**request["options"], "time_limit_seconds": 1e-9}})
     assert_reports_its_plan(request, solution)

@@ -5,18 +5,19 @@ import time
 import numpy as np
 import pytest
 
-from migsched import solve
+from migsched import InvalidRequest, solve
 from migsched.schedule.frozen import open_part
 from migsched.shop.bounds import quick_bounds
 from migsched.shop.task import read_task
 from migsched.shop.ticks import time_of
+from migsched.solver.allowing import allowed_plan
 from migsched.solver.construction import dispatched
-from migsched.solver.kernels.plant import lay_out
 from migsched.solver.milp import search_model
 from migsched.solver.proofs.exact import exact_steps
 from migsched.solver.proofs.relaxation import Relaxation
 from migsched.solver.run import Run
-from tests.shops import assert_valid, plain_optimum, random_request
+from tests.plain import assert_valid, every_plans_goals, plain_optimum
+from tests.shops import random_request, with_goals, with_sites
 
 
 def solved(request, **options):
@@ -31,9 +32,11 @@ def started_run(request):
     part = open_part(task.shop)
     if not part.shop.jobs:
         pytest.skip("every job is frozen")
-    run, plant = Run(task, part, time.monotonic(), lambda: False, lambda: None), lay_out(part.shop)
-    run.offer(dispatched(part.shop, plant, np.arange(plant.jobs)))
-    return run, plant
+    run = Run(task, part, time.monotonic(), lambda: False, lambda: None)
+    run.offer(dispatched(run, np.arange(len(part.shop.jobs))))
+    if not run.best.costs:
+        run.offer(allowed_plan(run, part, None))
+    return run
 
 
 @pytest.mark.parametrize("seed", range(200))
@@ -53,15 +56,58 @@ def test_each_proof_alone_agrees_with_enumeration(seed):
     request = random_request(seed, jobs=2 + seed % 4)
     optimum = plain_optimum(request["problem"])
     for method in (lambda run: list(exact_steps(run)), search_model):
-        run, _ = started_run(request)
+        run = started_run(request)
         if not run.is_over():
             method(run)
         assert [
             time_of(ticks, run.shop.tick_millionths) for ticks in (run.best.goals.makespan, run.bounds.makespan)
         ] == [optimum] * 2
-    run, plant = started_run(request)
-    Relaxation(run, plant).tighten(1)
+    run = started_run(request)
+    Relaxation(run).tighten(1)
     assert time_of(run.bounds.makespan, run.shop.tick_millionths) <= optimum
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_each_proof_holds_where_sites_differ(seed):
+    request = with_sites(random_request(seed, jobs=3 + seed % 3, machines=1 + seed % 2), seed)
+    if not (plans := list(every_plans_goals(request))):
+        pytest.skip("there is no schedule")
+    optimum, run = (
+        min(goals["makespan"] for goals in plans),
+        started_run({**request, "options": {"objective": ["makespan"]}}),
+    )
+    Relaxation(run).tighten(1)
+    assert time_of(run.bounds.makespan, run.shop.tick_millionths) <= optimum
+    list(exact_steps(run))
+    assert {time_of(ticks, run.shop.tick_millionths) for ticks in (run.best.goals.makespan, run.bounds.makespan)} == {
+        optimum
+    }
+
+
+@pytest.mark.parametrize("algorithm", ["mig", "milp"])
+@pytest.mark.parametrize("seed", range(20))
+def test_the_papers_algorithms_report_the_true_shop_where_jobs_skip_machines(seed, algorithm):
+    request = random_request(seed, jobs=4, machines=3)
+    for number, one in enumerate(request["problem"]["jobs"]):
+        one["processing"][(seed + number) % 3] = None
+    solution = solved(request, algorithm=algorithm, max_iterations=50)
+    assert solution.lower_bound <= plain_optimum(request["problem"]) <= solution.makespan
+    assert any("skipped" in warning and "auto" in warning for warning in solution.warnings)
+    assert solution.schedule()["final"]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_larger_shops_break_no_constraint_where_sites_differ(seed):
+    request = random_request(seed, jobs=40, machines=[1, 4, 11][seed % 3])
+    for factory in request["problem"]["factories"] if seed % 2 else []:
+        factory.pop("frozen", None)
+    request = with_goals(with_sites(request, seed), seed)
+    try:
+        solution = solved(request, **request["options"], max_iterations=40, threads=1 + seed % 2)
+    except InvalidRequest as error:
+        assert "the frozen jobs need" in str(error)
+        return
+    assert solution.search["history"][-1]["makespan"] == solution.makespan
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -5,7 +5,7 @@ counts, and by replaying them where anything else does.
 from migsched.solver.kernels.chance import exponential
 from migsched.solver.kernels.jit import inline, kernel
 from migsched.solver.kernels.lines import Lines, ends_now
-from migsched.solver.kernels.plant import Plant
+from migsched.solver.kernels.plant import Plant, node_at
 from migsched.solver.kernels.search.ledger import Ledger
 from migsched.solver.kernels.search.proposals import REFIT, Guide, propose
 from migsched.solver.kernels.search.refitting import propose_refit
@@ -39,7 +39,9 @@ def anneal(
                 left -= 3 if kind >= CHEAP else 1
             elif kind == REFIT:
                 allowance += climate.slack  # one for each factory
-                move = propose_refit(plant, guide, lines, walk.random, base, walk.slopes, climate.softness, allowance)
+                move = propose_refit(
+                    plant, terms, guide, lines, walk.random, base, walk.slopes, climate.softness, allowance
+                )
             else:
                 move = propose(plant, guide, lines, walk.random, kind, allowance)
             if move[0].head == NONE:
@@ -75,10 +77,11 @@ def _price_by_joins(
         for splice in move:
             if splice.head == NONE:
                 break
+            factory = node_at(lines.factory, splice.head)
             for lane in range(0, plant.width, LANES):
-                old = ends_now(plant, lines, lines.factory[splice.head], lane)
+                old = ends_now(plant, lines, factory, lane)
                 ends = lane_ends(plant, lines, splice, lane, exact)
-                squares = squares + squares_gained(ends, old, load(base, 0, lane), splat(0))
+                squares = squares + squares_gained(ends, old, load(base, factory, lane), splat(0))
         change = total(squares) / (2 * climate.softness)
         if exact:
             return change, segment_jobs(lines, move[0]) + segment_jobs(lines, move[1])

@@ -2,7 +2,7 @@
 
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.lines import Lines, end_node
-from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup
+from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup_in
 from migsched.solver.kernels.search.ledger import PRICES, Ledger
 from migsched.solver.kernels.search.moves import last_job, shift, trade
 from migsched.solver.kernels.search.proposals import Guide, arc_cost, successor
@@ -87,12 +87,16 @@ def _list_within(
 def _first_order(plant: Plant, lines: Lines, ledger: Ledger, head: int, middle: int, last: int) -> float:
     """What such an exchange costs at the machines' slopes: a guess at a tenth of the price of a replay."""
     early, late, tail = node_at(lines.after, head), node_at(lines.after, middle), node_at(lines.after, last)
-    cost = wide(0)
+    cost, factory = wide(0), node_at(lines.factory, head)
     for lane in range(0, plant.width, LANES):
         # How much later each piece would start, and the tail.
-        late_by = wide(setup(plant, head, late, lane) - load(lines.entry, late, lane))
-        early_by = late_by + wide(setup(plant, last, early, lane) - load(lines.entry, early, lane))
-        tail_by = early_by + wide(setup(plant, middle, tail, lane) - load(lines.entry, tail, lane))
+        late_by = wide(setup_in(plant, factory, head, late, lane) - setup_in(plant, factory, middle, late, lane))
+        early_by = late_by + wide(
+            setup_in(plant, factory, last, early, lane) - setup_in(plant, factory, head, early, lane)
+        )
+        tail_by = early_by + wide(
+            setup_in(plant, factory, middle, tail, lane) - setup_in(plant, factory, last, tail, lane)
+        )
         late_by = late_by + load(ledger.done, head, lane) - load(ledger.done, middle, lane)
         early_by = early_by + load(ledger.done, last, lane) - load(ledger.done, middle, lane)
         slopes = (

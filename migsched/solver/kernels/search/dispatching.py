@@ -1,13 +1,15 @@
-"""First plans for due dates and flow time: apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo)."""
+"""First plans: in a given order, or by apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo)."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from migsched.solver.kernels.jit import inline, kernel
-from migsched.solver.kernels.lines import Lines, end_node, link, refresh_heads
+from migsched.solver.kernels.jit import inline, kernel, routine
+from migsched.solver.kernels.lines import Lines, end_node, link
 from migsched.solver.kernels.plant import Nodes, Plant, node_at
+from migsched.solver.kernels.search.ledger import Ledger, book_heads
 from migsched.solver.kernels.search.proposals import Guide
+from migsched.solver.kernels.search.terms import ASSEMBLY_TIME, Terms, fact, variant_of
 from migsched.solver.kernels.vectors import Doubles, item
 
 _WORTH, _LATEST_START, _RELEASE = range(3)
@@ -29,7 +31,33 @@ class Queue(NamedTuple):
 
 
 @kernel
-def dispatch(plant: Plant, guide: Guide, lines: Lines, queue: Queue, rule: Rule, work: int) -> bool:
+def append_all(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, jobs: Nodes) -> None:
+    """Puts each job last in the factory where it ends earliest: O(factories x machines) for a job."""
+    for factory in range(plant.factories):
+        book_heads(plant, terms, lines, ledger, plant.jobs + factory)
+    for index in range(len(jobs)):
+        job, best, earliest = node_at(jobs, index), node_at(lines.factory, plant.jobs), np.inf
+        for factory in range(plant.factories):
+            if plant.eligible[job, factory]:
+                end = _append(plant, terms, lines, ledger, job, factory)
+                link(plant, lines, node_at(lines.before, job), end_node(plant, factory))
+                best, earliest = (factory, end) if end < earliest else (best, earliest)
+        _append(plant, terms, lines, ledger, job, best)
+
+
+@routine
+def _append(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, job: int, factory: int) -> float:
+    last = node_at(lines.before, end_node(plant, factory))
+    link(plant, lines, last, job)
+    link(plant, lines, job, end_node(plant, factory))
+    book_heads(plant, terms, lines, ledger, last)
+    return ledger.end[job]  # type: ignore[no-any-return]
+
+
+@kernel
+def dispatch(
+    plant: Plant, terms: Terms, guide: Guide, lines: Lines, ledger: Ledger, queue: Queue, rule: Rule, work: int
+) -> bool:
     """The factory that is free first takes the job of the highest priority there. Returns whether all are placed."""
     while queue.length[0] and work > 0:
         factory = 0
@@ -44,10 +72,8 @@ def dispatch(plant: Plant, guide: Guide, lines: Lines, queue: Queue, rule: Rule,
         queue.jobs[index] = queue.jobs[queue.length[0]]
         for term in range(3):
             queue.terms[index, term] = queue.terms[queue.length[0], term]
-        link(plant, lines, last, job)
-        link(plant, lines, job, end_node(plant, factory))
-        refresh_heads(plant, lines, last)
-        queue.free_at[factory] = lines.end[factory] - plant.assembly[job]
+        assembly = fact(terms, variant_of(plant, terms, job, factory), ASSEMBLY_TIME)
+        queue.free_at[factory] = _append(plant, terms, lines, ledger, job, factory) - assembly
     return queue.length[0] == 0  # type: ignore[no-any-return]
 
 

@@ -2,7 +2,7 @@
 
 A backward pass adds what the rest of the line makes of that state: its slopes, the cost of a tick's delay on each
 machine and in the assembly, and the longest way to the line's end. As in lines.py, each lane is reckoned as if its
-machine alone fed the assembly.
+machine alone fed the assembly, and in its own working time.
 """
 
 from typing import NamedTuple
@@ -11,17 +11,26 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from migsched.shop.shop import Shop
+from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import inline, kernel, routine
-from migsched.solver.kernels.lines import Lines
+from migsched.solver.kernels.lines import Lines, end_node
 from migsched.solver.kernels.plant import Nodes, Plant, node_at
+from migsched.solver.kernels.search.advancing import advance, if_used
+from migsched.solver.kernels.search.pausing import elapsed_time, marked
 from migsched.solver.kernels.search.terms import (
+    ASSEMBLY_TIME,
     CHANGES,
+    DUE_DATE,
     FLOW_TIME,
     TARDINESS,
+    WEIGHT,
     Terms,
-    exact_setup,
+    fact,
     has_changed,
     is_known,
+    setup_after,
+    setup_between,
+    variant_of,
 )
 from migsched.solver.kernels.vectors import (
     LANES,
@@ -49,7 +58,9 @@ class Ledger(NamedTuple):
     sums: Doubles  # [row, goal], but for the makespan and the setup time
     setups: Doubles  # [row, 8]: they add up to the setup time
     known: Nodes  # by row: the last job that the initial plan has, or the start node
-    end: Doubles  # by row
+    end: Doubles  # by row, in elapsed time
+    set_for: Ints  # [row, lane]: the row offset of the machine's last job; kept only where jobs skip machines
+    next_for: Ints  # [node, lane]: the column offset of its next one
     done_slope: Doubles  # [node, lane]
     built_slope: Doubles
     onward: Doubles  # [node, lane]: from the node's `done` to the line's end
@@ -58,7 +69,7 @@ class Ledger(NamedTuple):
 
 
 class Head(NamedTuple):
-    """A row of the ledger in registers. Lanes past the first eight stay in the ledger."""
+    """A row of the ledger in registers. Lanes past the first eight, and `set_for`, stay in the ledger."""
 
     done: Vector
     built: Vector
@@ -72,12 +83,31 @@ def new_ledger(shop: Shop, plant: Plant) -> Ledger:
     rows = plant.jobs + 2 * plant.factories + TRIALS
     done, built, *backward = (lane_rows(rows, plant.width, np.float64) for _ in range(6))
     tariff, sums, setups = (lane_rows(count, LANES, np.float64) for count in (2, rows, rows))
-    starts = slice(plant.jobs, plant.jobs + plant.factories)
-    done[starts, : plant.machines] = shop.machine_ready
-    built[starts] = shop.assembly_ready[:, None]
+    for factory, pauses in enumerate(shop.pauses):
+        ready = [*shop.machine_ready[factory].tolist(), int(shop.assembly_ready[factory])]
+        *done[plant.jobs + factory, : plant.machines], built[plant.jobs + factory] = map(marked, pauses.lanes, ready)
     known, end, assembly_left = np.arange(rows, dtype=np.int32), np.zeros(rows), np.zeros(rows)
+    set_for, next_for = (lane_rows(rows * shop.has_skips, plant.width, np.int64) for _ in range(2))
+    if shop.has_skips:
+        set_for[:-TRIALS], next_for[:] = plant.row_offset, plant.column_offset[-1]
     done_slope, built_slope, onward, forced = backward
-    return Ledger(tariff, done, built, sums, setups, known, end, done_slope, built_slope, onward, forced, assembly_left)
+    onward[:] = -np.inf
+    return Ledger(
+        tariff,
+        done,
+        built,
+        sums,
+        setups,
+        known,
+        end,
+        set_for,
+        next_for,
+        done_slope,
+        built_slope,
+        onward,
+        forced,
+        assembly_left,
+    )
 
 
 @inline
@@ -96,38 +126,55 @@ def keep(ledger: Ledger, row: int, head: Head) -> None:
 
 
 @inline
-def copy_far_lanes(plant: Plant, ledger: Ledger, source: int, target: int) -> None:
+def copy_rest(plant: Plant, terms: Terms, ledger: Ledger, source: int, target: int) -> None:
+    """What a head leaves in its row."""
     for lane in range(LANES, plant.width, LANES):
         store(ledger.done, target, lane, load(ledger.done, source, lane))
         store(ledger.built, target, lane, load(ledger.built, source, lane))
+    copy_states(plant, terms, ledger, source, target)
+
+
+@inline
+def copy_states(plant: Plant, terms: Terms, ledger: Ledger, source: int, target: int) -> None:
+    for lane in range(0, plant.width * terms.skips, LANES):
+        store(ledger.set_for, target, lane, load(ledger.set_for, source, lane))
 
 
 @inline
 def extended(
     plant: Plant, terms: Terms, ledger: Ledger, head: Head, row: int, factory: int, before: int, job: int
 ) -> Head:
-    """The head after one more job. Its far lanes are in `row`, before and after."""
-    setups = exact_setup(plant, terms, before, job, 0)
-    done, built = _advance(terms, head.done + setups, head.built, job, 0)
+    """The head after one more job. The rest of it is in `row`, before and after."""
+    variant = variant_of(plant, terms, job, factory)
+    setups = _set_up(plant, terms, ledger, row, factory, before, job, variant, 0)
+    done, built, _, _ = advance(terms, factory, variant, 0, head.done, setups, head.built)
     latest = built
     for lane in range(LANES, plant.width, LANES):
-        setup = exact_setup(plant, terms, before, job, lane)
-        far = _advance(terms, load(ledger.done, row, lane) + setup, load(ledger.built, row, lane), job, lane)
+        setup = _set_up(plant, terms, ledger, row, factory, before, job, variant, lane)
+        far = advance(terms, factory, variant, lane, load(ledger.done, row, lane), setup, load(ledger.built, row, lane))
         store(ledger.done, row, lane, far[0])
         store(ledger.built, row, lane, far[1])
         setups, latest = setups + setup, maximum(latest, far[1])
-    end, known, caps = largest(latest), head.known, load(ledger.tariff, CAPS, 0)
-    counted = maximum(wide(end) - load(terms.origin, job, 0), wide(0))
-    sums = head.sums + wide(item(terms.weight, job)) * where_above(counted, caps, caps, counted)
+    end = elapsed_time(terms.stops, factory, largest(latest)) if terms.pauses else largest(latest)
+    known, caps = head.known, load(ledger.tariff, CAPS, 0)
+    counted = maximum(wide(end) - load(terms.facts, variant, 0), wide(0))
+    sums = head.sums + wide(fact(terms, variant, WEIGHT)) * where_above(counted, caps, caps, counted)
     if is_known(terms, job):
         sums, known = sums + wide(has_changed(terms, job, factory, known)) * load(terms.unit, CHANGES, 0), job
     return Head(done, built, sums, head.setups + setups, known, end)
 
 
 @inline
-def _advance(terms: Terms, ready: Vector, built: Vector, job: int, lane: int) -> tuple[Vector, Vector]:
-    done = maximum(ready, wide(item(terms.release, job))) + load(terms.processing, job, lane)
-    return done, maximum(built, done) + wide(item(terms.assembly, job))
+def _set_up(
+    plant: Plant, terms: Terms, ledger: Ledger, row: int, factory: int, before: int, job: int, variant: int, lane: int
+) -> Vector:
+    if not terms.skips:
+        return setup_after(plant, terms, factory, before, job, lane)
+    state, processing = load(ledger.set_for, row, lane), load(terms.processing, variant, lane)
+    store(ledger.set_for, row, lane, if_used(processing, load(plant.row_offset, job, lane), state))
+    return if_used(
+        processing, setup_between(plant, terms, factory, state, load(plant.column_offset, job, lane)), wide(0)
+    )
 
 
 @kernel
@@ -138,56 +185,79 @@ def open_books(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger) -> None
 
 @routine
 def update_books(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, node: int) -> None:
-    """After the links of a line changed from this node on. Of `lines`, it keeps up the places and the ends."""
+    """After the links of a line changed from this node on."""
+    book_heads(plant, terms, lines, ledger, node)
+    last = node_at(lines.before, end_node(plant, lines.factory[node]))
+    for machine in range(plant.machines if last < plant.jobs else 0):
+        lines.built[last, machine] = ledger.built[last, machine]
+    for lane in range(0, plant.width if last < plant.jobs else 0, LANES):
+        _pass_back(plant, terms, lines, ledger, last, lane)
+
+
+@routine
+def book_heads(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, node: int) -> None:
+    """Of `lines`, it keeps up the places and the ends."""
     factory, position, head = node_at(lines.factory, node), lines.position[node] + 1, head_at(ledger, node)
-    job = node_at(lines.after, node)
-    while job < plant.jobs:
-        copy_far_lanes(plant, ledger, node, job)
-        head = extended(plant, terms, ledger, head, job, factory, node, job)
+    while node < end_node(plant, 0):
+        job = node_at(lines.after, node)
+        copy_rest(plant, terms, ledger, node, job)
+        if job < plant.jobs:
+            head = extended(plant, terms, ledger, head, job, factory, node, job)
         keep(ledger, job, head)
         lines.factory[job], lines.position[job] = factory, position
-        node, job, position = job, node_at(lines.after, job), position + 1
-    copy_far_lanes(plant, ledger, node, job)
-    keep(ledger, job, head)
-    lines.factory[job], lines.position[job], lines.end[factory] = factory, position, head.end
-    for machine in range(plant.machines if node < plant.jobs else 0):
-        lines.built[node, machine] = ledger.built[node, machine]
-    for lane in range(0, plant.width if node < plant.jobs else 0, LANES):
-        _pass_back(plant, terms, lines, ledger, node, lane)
+        node, position = job, position + 1
+    lines.end[factory] = head.end
 
 
 @inline
 def _pass_back(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, job: int, lane: int) -> None:
-    """Each job's rate of cost goes to the lane that it waits for, and back along whatever that lane waited for."""
-    zero, prices = wide(0), ledger.tariff[PRICES]
-    done_slope, built_slope, onward, forced, assembly_left = zero, zero, zero, zero, 0.0
+    """Each job's rate of cost goes to the lane that it waits for, and back along whatever that lane waited for.
+
+    A lane's own pauses are taken to stay between the jobs where they now are.
+    """
+    zero, prices, factory = wide(0), ledger.tariff[PRICES], node_at(lines.factory, job)
+    done_slope, built_slope, onward, forced, assembly_left = zero, zero, wide(-np.inf), zero, 0.0
+    next_for = load(plant.column_offset, end_node(plant, factory), lane)
     while job < plant.jobs:
         store(ledger.done_slope, job, lane, done_slope)
         store(ledger.built_slope, job, lane, built_slope)
         store(ledger.onward, job, lane, onward)
         store(ledger.forced, job, lane, forced)
         ledger.assembly_left[job] = assembly_left
-        before, done = node_at(lines.before, job), load(ledger.done, job, lane)
-        processing, release = load(terms.processing, job, lane), wide(item(terms.release, job))
-        setup = exact_setup(plant, terms, before, job, lane)
-        ready = load(ledger.done, before, lane) + setup
+        before, variant = node_at(lines.before, job), variant_of(plant, terms, job, factory)
+        processing, free = load(terms.processing, variant, lane), load(ledger.done, before, lane)
+        if terms.skips:
+            store(ledger.next_for, job, lane, next_for)
+            column = load(plant.column_offset, job, lane)
+            setup = setup_between(plant, terms, factory, load(ledger.set_for, before, lane), column)
+            next_for = if_used(processing, column, next_for)
+        else:
+            setup = setup_after(plant, terms, factory, before, job, lane)
+        done, _, release, part = advance(terms, factory, variant, lane, free, setup, zero)
 
-        rate = prices[FLOW_TIME] + prices[TARDINESS] * (item(ledger.end, job) > item(terms.due, job))
-        arriving = built_slope + wide(rate * item(terms.weight, job)) * load(terms.unit, _last_lane(ledger, job), lane)
-        built_slope = where_above(load(ledger.built, before, lane), done, arriving, zero)
-        done_slope = where_above(release, ready, zero, done_slope + (arriving - built_slope))
+        rate = prices[FLOW_TIME] + prices[TARDINESS] * (item(ledger.end, job) > fact(terms, variant, DUE_DATE))
+        waits_for = load(terms.unit, _last_lane(ledger, job), lane)
+        arriving = built_slope + wide(rate * fact(terms, variant, WEIGHT)) * waits_for
+        built_slope = where_above(load(ledger.built, before, lane), part, arriving, zero)
+        passed_on = where_above(release, free + setup, zero, done_slope + (arriving - built_slope))
+        done_slope = if_used(processing, passed_on, done_slope)
 
-        assembly_left += item(terms.assembly, job)
-        from_start = processing + maximum(onward, wide(assembly_left))
-        onward, forced = setup + from_start, maximum(forced, release + from_start)
+        assembly_left += fact(terms, variant, ASSEMBLY_TIME)
+        through_part = part + wide(assembly_left)
+        from_start = processing + maximum(onward, through_part - done)
+        forced = maximum(forced, if_used(processing, release + from_start, through_part))
+        onward = if_used(processing, setup + from_start, onward)
         job = before
     store(ledger.done_slope, job, lane, done_slope)
 
 
 @inline
 def _last_lane(ledger: Ledger, job: int) -> int:
+    latest = load(ledger.built, job, 0)
+    for lane in range(LANES, ledger.built.shape[1], LANES):
+        latest = maximum(latest, load(ledger.built, job, lane))
     for lane in range(0, ledger.built.shape[1], LANES):
-        bits = lanes_equal(load(ledger.built, job, lane), wide(item(ledger.end, job)))
+        bits = lanes_equal(load(ledger.built, job, lane), wide(largest(latest)))
         if bits:
             return lane + trailing_zeros(bits)  # type: ignore[no-any-return]
     return 0

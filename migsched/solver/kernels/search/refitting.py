@@ -8,16 +8,18 @@ import numpy as np
 from migsched.solver.kernels.chance import Random, below
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.lines import Lines, end_node, ends_now
-from migsched.solver.kernels.plant import Plant, node_at, setup
+from migsched.solver.kernels.plant import Plant, node_at, setup_in
 from migsched.solver.kernels.search.moves import no_move, replacement
 from migsched.solver.kernels.search.proposals import Guide, arc_cost
 from migsched.solver.kernels.search.splices import Move, Splice
-from migsched.solver.kernels.vectors import LANES, Floats, load, maximum, splat, store, total
+from migsched.solver.kernels.search.terms import Terms, time_in
+from migsched.solver.kernels.vectors import LANES, Floats, item, load, maximum, splat, store, total
 
 
 @inline
 def propose_refit(
     plant: Plant,
+    terms: Terms,
     guide: Guide,
     lines: Lines,
     random: Random,
@@ -32,9 +34,10 @@ def propose_refit(
         return no_move()
     squares = splat(0)
     for lane in range(0, plant.width, LANES):
-        gained = load(plant.processing, other, lane) - load(plant.processing, job, lane)
-        for row, factory, shift in ((0, lines.factory[job], gained), (1, lines.factory[other], splat(0) - gained)):
-            over = ends_now(plant, lines, factory, lane) - load(base, 0, lane)
+        for row, leaving, arriving in ((0, job, other), (1, other, job)):
+            factory = node_at(lines.factory, leaving)
+            shift = time_in(plant, terms, factory, arriving, lane) - time_in(plant, terms, factory, leaving, lane)
+            over = ends_now(plant, lines, factory, lane) - load(base, factory, lane)
             new, old = maximum(over + shift, splat(0)), maximum(over, splat(0))
             squares = squares + (new - old) * (new + old)
             # A little slope everywhere, so that a factory with time to spare still looks for short setups.
@@ -54,12 +57,18 @@ def _gap_cost(guide: Guide, lines: Lines, job: int) -> float:
 def _refit(plant: Plant, lines: Lines, leaving: int, arriving: int, slopes: Floats, row: int) -> Splice:
     """The arriving job goes where it adds the least setup, weighted by the factory's slopes."""
     before, after = node_at(lines.before, leaving), node_at(lines.after, leaving)
-    node, best, least = plant.jobs + node_at(lines.factory, leaving), before, np.inf
-    while node != end_node(plant, lines.factory[leaving]):
+    factory = node_at(lines.factory, leaving)
+    node, best, least = plant.jobs + factory, before, np.inf
+    while node != end_node(plant, factory):
         following, added = after if node == before else node_at(lines.after, node), splat(0)
         for lane in range(0, plant.width, LANES):
-            replaced = setup(plant, before, after, lane) if node == before else load(lines.entry, following, lane)
-            through = setup(plant, node, arriving, lane) + setup(plant, arriving, following, lane)
+            is_entry = node != before and not item(plant.table, factory)
+            replaced = (
+                load(lines.entry, following, lane) if is_entry else setup_in(plant, factory, node, following, lane)
+            )
+            through = setup_in(plant, factory, node, arriving, lane) + setup_in(
+                plant, factory, arriving, following, lane
+            )
             added = added + (through - replaced) * load(slopes, row, lane)
         if total(added) < least and (
             following < plant.jobs or node == before

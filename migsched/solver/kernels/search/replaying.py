@@ -2,7 +2,7 @@
 
 Tardiness and flow time are convex in the ends that enter the unchanged rest of a line, so the ledger's slopes bound
 what that rest will cost. The replay goes on only while the move can still pass. For late jobs and changes the rest is
-guessed to stay as it is, but a move is only ever accepted at its exact price.
+guessed to stay as it is, and pauses make every slope a guess, but a move is only ever accepted at its exact price.
 """
 
 import numpy as np
@@ -10,11 +10,13 @@ import numpy as np
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.lines import Lines, end_node
 from migsched.solver.kernels.plant import Plant, node_at
-from migsched.solver.kernels.search.ledger import PRICES, Head, Ledger, copy_far_lanes, extended, head_at, keep
+from migsched.solver.kernels.search.ledger import PRICES, Head, Ledger, copy_rest, copy_states, extended, head_at, keep
+from migsched.solver.kernels.search.pausing import elapsed_time
 from migsched.solver.kernels.search.smoothing import Climate, squares_gained
 from migsched.solver.kernels.search.splices import NONE, Move, Splice, segments
-from migsched.solver.kernels.search.terms import SETUP_TIME, Terms
+from migsched.solver.kernels.search.terms import SETUP_TIME, Terms, setup_between
 from migsched.solver.kernels.vectors import (
+    ALL_LANES,
     LANES,
     Floats,
     Vector,
@@ -31,7 +33,6 @@ from migsched.solver.kernels.vectors import (
 
 _FIRST_STRIDE = 4
 _SHORTEST_LEAP = 3
-_ALL_LANES = 2**LANES - 1
 
 
 @inline
@@ -54,16 +55,17 @@ def price_by_replay(
             splice, row = move[index], trial + index
             head, jobs, leapt, shifted = _through_splice(plant, terms, lines, ledger, splice, row, may_leap)
             keep(ledger, row, head)
-            own, other = _estimate(plant, lines, ledger, base, climate, head, row, splice.tail, shifted), own
+            own, other = _estimate(plant, terms, lines, ledger, base, climate, head, row, splice.tail, shifted), own
             node, other_node, replayed, has_leapt = splice.tail, node, replayed + jobs, has_leapt | leapt
         if own + other > threshold or not has_leapt:
             break
         may_leap = False
+    threshold += climate.margin
     stride = _FIRST_STRIDE  # the two lines take turns; `own`, `node` and `row` are of the one whose turn it is
     while own + other <= threshold and min(node, other_node) < plant.jobs:
         if node < plant.jobs:
             head, factory = head_at(ledger, row), node_at(lines.factory, node)
-            if _is_as_before(plant, ledger, head, row, node):
+            if _is_as_before(plant, terms, ledger, head, row, node):
                 node = end_node(plant, factory)
             else:
                 for _ in range(stride):
@@ -72,7 +74,7 @@ def price_by_replay(
                         break
                     head, replayed = extended(plant, terms, ledger, head, row, factory, before, node), replayed + 1
                 keep(ledger, row, head)
-                own = _estimate(plant, lines, ledger, base, climate, head, row, node, wide(0))
+                own = _estimate(plant, terms, lines, ledger, base, climate, head, row, node, wide(0))
                 stride += stride // 2
         own, other, node, other_node, row = other, own, other_node, node, 2 * trial + 1 - row
     return own + other, replayed
@@ -82,14 +84,17 @@ def price_by_replay(
 def _through_splice(
     plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, splice: Splice, row: int, may_leap: bool
 ) -> tuple[Head, int, bool, Vector]:
-    """Up to and with the tail's first job, after which all setups are the old ones."""
+    """Up to and with the tail's first job, after which only a machine that it skips can have another setup."""
     head, factory, before, jobs = head_at(ledger, splice.head), node_at(lines.factory, splice.head), splice.head, 0
-    copy_far_lanes(plant, ledger, before, row)
+    copy_rest(plant, terms, ledger, before, row)
     tail, has_leapt, shifted = splice.tail if splice.tail < plant.jobs else NONE, False, wide(0)
     for job, last in segments(splice) + ((tail, tail),):  # noqa: RUF005 (numba cannot unpack here)
         while job != NONE:
             head, jobs = extended(plant, terms, ledger, head, row, factory, before, job), jobs + 1
-            if may_leap and item(lines.position, last) - item(lines.position, job) >= _SHORTEST_LEAP:
+            is_long = may_leap and item(lines.position, last) - item(lines.position, job) >= _SHORTEST_LEAP
+            is_alike = not terms.differs or node_at(lines.factory, job) == factory
+            if is_long and is_alike and _is_set_up_as_before(plant, terms, ledger, row, job):
+                copy_states(plant, terms, ledger, last, row)
                 head, cost = _leap(plant, ledger, head, row, job, last)
                 job, has_leapt, shifted = last, True, shifted + cost
             before, job = job, NONE if job == last else node_at(lines.after, job)
@@ -130,6 +135,7 @@ def _leap_lanes(
 @inline
 def _estimate(
     plant: Plant,
+    terms: Terms,
     lines: Lines,
     ledger: Ledger,
     base: Floats,
@@ -137,37 +143,62 @@ def _estimate(
     head: Head,
     row: int,
     node: int,
-    change: Vector,
+    rest: Vector,
 ) -> float:
     """A line's change in energy, if this head takes the place of the node's. Exact at an end node."""
-    change = change + (head.sums - load(ledger.sums, node, 0)) * load(ledger.tariff, PRICES, 0)
-    setups = (head.setups - load(ledger.setups, node, 0)) * wide(ledger.tariff[PRICES, SETUP_TIME])
+    factory, setups = node_at(lines.factory, node), head.setups - load(ledger.setups, node, 0)
     squares, latest, done, built = wide(0), wide(0), head.done, head.built
     for lane in range(0, plant.width, LANES):
         if lane:
             done, built = load(ledger.done, row, lane), load(ledger.built, row, lane)
-        change = change + (done - load(ledger.done, node, lane)) * load(ledger.done_slope, node, lane)
-        change = change + (built - load(ledger.built, node, lane)) * load(ledger.built_slope, node, lane)
+        if terms.skips:
+            longer = _next_setup_grows(plant, terms, ledger, factory, row, node, lane)
+            done, setups = done + longer, setups + longer
+        rest = rest + (done - load(ledger.done, node, lane)) * load(ledger.done_slope, node, lane)
+        rest = rest + (built - load(ledger.built, node, lane)) * load(ledger.built_slope, node, lane)
         if climate.makespan_price or climate.ceiling < np.inf:
             ends = maximum(done + load(ledger.onward, node, lane), built + wide(item(ledger.assembly_left, node)))
             # A factory without jobs ends at 0, however late it is available.
             ends = maximum(ends, load(ledger.forced, node, lane)) if node < plant.jobs or head.end else wide(0)
-            closing = end_node(plant, lines.factory[node])
+            closing = end_node(plant, factory)
             old = load(ledger.built, closing, lane) if item(ledger.end, closing) else wide(0)
-            squares, latest = (
-                squares + squares_gained(ends, old, wide(load(base, 0, lane)), wide(0)),
-                maximum(latest, ends),
-            )
-    if climate.ceiling < np.inf and largest(latest) > climate.ceiling:
+            squares = squares + squares_gained(ends, old, wide(load(base, factory, lane)), wide(0))
+            latest = maximum(latest, ends)
+    if terms.never and total(setups) >= terms.never / 2:
         return np.inf
-    return total(change + setups + squares * wide(climate.makespan_price / (2 * climate.softness)))
+    if climate.ceiling < np.inf and elapsed_time(terms.stops, factory, largest(latest)) > climate.ceiling:
+        return np.inf
+    if terms.pauses:
+        rest = rest * wide(climate.gain_pace if total(rest) < 0 else climate.loss_pace)
+    change = (head.sums - load(ledger.sums, node, 0)) * load(ledger.tariff, PRICES, 0)
+    change = change + setups * wide(ledger.tariff[PRICES, SETUP_TIME])
+    return total(rest + change + squares * wide(climate.makespan_price / (2 * climate.softness)))
 
 
 @inline
-def _is_as_before(plant: Plant, ledger: Ledger, head: Head, row: int, node: int) -> bool:
+def _next_setup_grows(
+    plant: Plant, terms: Terms, ledger: Ledger, factory: int, row: int, node: int, lane: int
+) -> Vector:
+    new, old = load(ledger.set_for, row, lane), load(ledger.set_for, node, lane)
+    if lanes_equal(new, old) == ALL_LANES:
+        return wide(0)
+    following = load(ledger.next_for, node, lane)
+    return setup_between(plant, terms, factory, new, following) - setup_between(plant, terms, factory, old, following)
+
+
+@inline
+def _is_set_up_as_before(plant: Plant, terms: Terms, ledger: Ledger, row: int, node: int) -> bool:
+    equal = ALL_LANES
+    for lane in range(0, plant.width * terms.skips, LANES):
+        equal &= lanes_equal(load(ledger.set_for, row, lane), load(ledger.set_for, node, lane))
+    return equal == ALL_LANES
+
+
+@inline
+def _is_as_before(plant: Plant, terms: Terms, ledger: Ledger, head: Head, row: int, node: int) -> bool:
     """Then the rest of the line is too, and the estimate was exact."""
-    equal = _ALL_LANES * (head.known == item(ledger.known, node))
+    equal = ALL_LANES * (head.known == item(ledger.known, node))
     for lane in range(0, plant.width, LANES):
         equal &= lanes_equal(load(ledger.done, row, lane), load(ledger.done, node, lane))
         equal &= lanes_equal(load(ledger.built, row, lane), load(ledger.built, node, lane))
-    return equal == _ALL_LANES  # type: ignore[no-any-return]
+    return _is_set_up_as_before(plant, terms, ledger, row, node) if equal == ALL_LANES else False

@@ -3,6 +3,8 @@
 The energy is the sum, over factories and machines, of max(0, end - base)^2 / (2 softness), an augmented Lagrangian:
 a machine's base is a common level less softness x its weight. The level is set so that the slopes sum to one per
 factory, and the weights follow the slopes. So bottleneck machines count most even while the softness is large.
+
+Ends are in the assembly's working time. Each factory's lag, the pauses before the best makespan, makes them compare.
 """
 
 from typing import NamedTuple
@@ -10,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from migsched.solver.kernels.jit import inline, routine
-from migsched.solver.kernels.lines import Lines, end_node, makespan
+from migsched.solver.kernels.lines import Lines, end_node
 from migsched.solver.kernels.plant import Plant, node_at
 from migsched.solver.kernels.vectors import Doubles, Floats, Vector, maximum
 
@@ -25,11 +27,16 @@ class Climate(NamedTuple):
     ceiling: float  # no factory may end after this
     leaps: bool = True  # whether long segments are screened by a guess, which now and then turns a good move away
     kicks: bool = False  # whether to kick and descend, instead of annealing
+    gain_pace: float = 1.0
+    loss_pace: float = 1.0
+    margin: float = 0.0
+    locality: float = 0.0
 
 
 class Smoothing(NamedTuple):
-    base: Floats  # [1, lane]
-    weights: Doubles  # by machine
+    base: Floats  # [factory, lane]
+    weights: Doubles  # [factory, machine]
+    lag: Doubles  # by factory
 
 
 @inline
@@ -42,35 +49,48 @@ def squares_gained(ends: Vector, old_ends: Vector, base: Vector, zero: Vector) -
 def set_base(plant: Plant, lines: Lines, smooth: Smoothing, softness: float) -> float:
     """Newton's method on sum(max(0, end - base)) = factories x softness, for the level. Returns the smooth makespan."""
     used = _factories_used(plant, lines)
-    level, squares, previous = makespan(lines) - used * softness, 0.0, -1
+    level, squares, previous = -np.inf, 0.0, -1
+    for factory in range(plant.factories):
+        last = node_at(lines.before, end_node(plant, factory))
+        for machine in range(plant.machines if last < plant.jobs else 0):
+            level = max(level, lines.built[last, machine] + smooth.lag[factory] - used * softness)
     for _ in range(20):
         above, excess, squares = 0, 0.0, 0.0
         for factory in range(plant.factories):
             last = node_at(lines.before, end_node(plant, factory))
             for machine in range(plant.machines if last < plant.jobs else 0):
-                over = lines.built[last, machine] + softness * smooth.weights[machine] - level
+                lead = softness * smooth.weights[factory, machine]
+                over = lines.built[last, machine] + smooth.lag[factory] + lead - level
+                squares -= lead * lead
                 if over > 0:
                     above, excess, squares = above + 1, excess + over, squares + over * over
         if above == previous or above == 0:
             break
         level, previous = level + (excess - used * softness) / above, above
-    for lane in range(plant.width):
-        smooth.base[0, lane] = level - softness * smooth.weights[lane] if lane < plant.machines else np.inf
-    for weight in smooth.weights:
-        squares -= used * (softness * weight) ** 2
+    for factory in range(plant.factories):
+        for machine in range(plant.machines):
+            smooth.base[factory, machine] = level - smooth.lag[factory] - softness * smooth.weights[factory, machine]
     return level + squares / (2 * softness * used)
 
 
 @inline
 def learn_weights(plant: Plant, lines: Lines, smooth: Smoothing, climate: Climate) -> None:
-    per_slope = climate.softness * _factories_used(plant, lines)
+    """Each machine's follows its mean slope and, by the climate's `locality`, its slope in that factory."""
+    used = _factories_used(plant, lines)
     for machine in range(plant.machines):
-        slope = 0.0
+        mean = 0.0
         for factory in range(plant.factories):
-            last = node_at(lines.before, end_node(plant, factory))
-            if last < plant.jobs:
-                slope += max(lines.built[last, machine] - smooth.base[0, machine], 0.0) / per_slope
-        smooth.weights[machine] += climate.learning_rate * (min(slope, 1.0) - smooth.weights[machine])
+            mean += _over(plant, lines, smooth, factory, machine) / used
+        for factory in range(plant.factories):
+            over = mean + climate.locality * (_over(plant, lines, smooth, factory, machine) - mean)
+            slope = min(over / climate.softness, 1.0 + climate.locality)
+            smooth.weights[factory, machine] += climate.learning_rate * (slope - smooth.weights[factory, machine])
+
+
+@inline
+def _over(plant: Plant, lines: Lines, smooth: Smoothing, factory: int, machine: int) -> float:
+    last = node_at(lines.before, end_node(plant, factory))
+    return max(lines.built[last, machine] - smooth.base[factory, machine], 0.0) if last < plant.jobs else 0.0
 
 
 @inline

@@ -7,7 +7,7 @@ import numpy as np
 from migsched.solver.kernels.chance import Random, below, coin
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.lines import Lines
-from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup
+from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup_in
 from migsched.solver.kernels.search.ledger import Ledger
 from migsched.solver.kernels.search.moves import further, no_move, replacement, shift, short_segment, swap, tails
 from migsched.solver.kernels.search.proposals import UNTIMED_KINDS, Guide, arc_cost, run_end, run_start
@@ -121,14 +121,16 @@ def _nearby(plant: Plant, lines: Lines, ledger: Ledger, leaving: int, arriving: 
     node = best = node_at(lines.before, leaving)
     for _ in range(span):
         node = node_at(lines.before, node) if node < plant.jobs else node
-    least = np.inf
+    least, factory = np.inf, node_at(lines.factory, leaving)
     for _ in range(2 * span + 1):
         following, added = node_at(lines.after, node), wide(0)
         following = node_at(lines.after, leaving) if following == leaving else following
         for lane in range(0, plant.width, LANES):
-            through = setup(plant, node, arriving, lane) + setup(plant, arriving, following, lane)
+            through = setup_in(plant, factory, node, arriving, lane) + setup_in(
+                plant, factory, arriving, following, lane
+            )
             slope = load(ledger.done_slope, following, lane) + wide(1)
-            added = added + wide(through - setup(plant, node, following, lane)) * slope
+            added = added + wide(through - setup_in(plant, factory, node, following, lane)) * slope
         best, least = (node, total(added)) if total(added) < least else (best, least)
         if following >= plant.jobs:
             break

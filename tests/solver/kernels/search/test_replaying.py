@@ -1,9 +1,12 @@
 """The price of a move for any objective, and the books behind it, against the plain reading."""
 
+from fractions import Fraction
+
 import numba
 import numpy as np
 import pytest
 
+from migsched.shop.objective import goal_units
 from migsched.solver.auto.annealer import Annealer, Ground
 from migsched.solver.auto.cooling import Scales, cooling_for
 from migsched.solver.auto.guidance import busy_weights, goal_guide
@@ -19,30 +22,35 @@ from migsched.solver.kernels.search.terms import terms_of
 from migsched.solver.kernels.search.timed_proposals import HOMEWARD, MOVE_KINDS, NEAR, propose_timed
 from migsched.solver.kernels.search.walk import make, may_make
 from migsched.solver.proofs.relaxation import Relaxation
-from tests.shops import GOALS, plain_goals, random_request, with_goals
+from tests.plain import plain_goals
+from tests.shops import GOALS, random_request, with_goals, with_sites
 from tests.solver.proofs.test_optima import started_run
 
 SUMS = GOALS[1:]
 
 
 class Bench:
-    """A shop whose ticks and weights are the plain reading's, at the last level of its objective."""
+    """A shop at the last level of its objective. From seed 20 on, its sites differ."""
 
     def __init__(self, seed):
         scale = 10**7 if seed % 5 == 4 else 1  # past what float32 holds
         request = with_goals(random_request(seed, jobs=24, machines=[1, 3, 8, 11][seed % 4], scale=scale), seed, scale)
-        problem = request["problem"]
+        problem = (with_sites(request, seed, scale) if seed >= 20 else request)["problem"]
         for factory in problem["factories"]:
             factory.pop("frozen", None)
         for number, job in enumerate(problem["jobs"]):
             job["weight"] = number % 4
-        problem["jobs"][0]["assembly"] = 1
-        self.request, (self.run, self.plant) = request, started_run(request)
+            for times in [job, *job.get("at", {}).values()] if seed >= 20 else []:
+                if times.get("assembly") == 0:  # see pausing.py
+                    times["assembly"] = 4
+        self.request, self.run = request, started_run(request)
+        self.plant = self.run.plant
         self.run.level = len(self.run.levels) - 1
         shop = self.run.shop
         weights = busy_weights(shop)
-        guide = goal_guide(self.plant, Relaxation(self.run, self.plant), weights, seed)
-        ground = Ground(shop, self.plant, terms_of(shop, self.plant), guide, weights)
+        guide = goal_guide(self.plant, Relaxation(self.run), weights, seed)
+        self.run._reach, self.run._terms = 10**18, terms_of(shop, self.plant, 50 * self.run.best.goals.makespan)
+        ground = Ground(self.run, guide, weights)
         self.scales = Scales.of(shop, weights, guide, 0)
         self.pricing = pricing_for(self.run, max(self.scales.job, 1))
         self.annealer = Annealer(ground, self.pricing, self.run.best.sequences, random_state(seed, 0))
@@ -52,7 +60,9 @@ class Bench:
         assert sorted(job for line in sequences for job in line) == list(range(self.plant.jobs))
         assert all(shop.eligible[line, factory].all() for factory, line in enumerate(sequences))
         named = ([shop.jobs[job] for job in line] for line in sequences)
-        return plain_goals(self.request, dict(zip(shop.factories, named, strict=True)))
+        goals = plain_goals(self.request, dict(zip(shop.factories, named, strict=True)))
+        units = goal_units(shop.tick_millionths, shop.weight_millionths)
+        return {goal: Fraction(amount) / units[goal] for goal, amount in goals.items()}
 
     def present(self):
         return self.plain(sequences_of(self.plant, self.annealer._lines.after))
@@ -77,11 +87,13 @@ def price_and_make(plant, terms, guide, lines, ledger, walk, climate, kind, thre
     for index in range(len(prices)):
         base = walk.smoothing.base
         prices[index] = price_by_replay(plant, terms, lines, ledger, base, climate, move, thresholds[index])[0]
+    if prices[0] == np.inf:  # a forbidden changeover
+        return thresholds[:0]
     make(plant, terms, lines, ledger, walk, move)
     return prices
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(70))
 def test_a_move_passes_only_at_its_exact_price(seed):
     bench, draw = Bench(seed), np.random.default_rng(seed)
     annealer, climate = bench.annealer, Climate(0.0, 1.0, 0.0, 0.0, 0.0, 1.0, np.inf)
@@ -102,10 +114,10 @@ def test_a_move_passes_only_at_its_exact_price(seed):
             assert set(predicted[predicted <= thresholds]) == {change}
             assert bench.booked() == after
             before, checked = after, checked + 1
-    assert checked > 40
+    assert checked > 30
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(70))
 def test_annealing_and_kicks_keep_true_books(seed):
     bench = Bench(seed)
     annealer, cooling = bench.annealer, cooling_for(bench.run, bench.pricing, bench.scales)

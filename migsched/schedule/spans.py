@@ -1,0 +1,29 @@
+"""A timeline's ticks as the caller's times and timestamps."""
+
+from migsched.model.answers import Span
+from migsched.schedule.timeline import Timeline
+from migsched.shop.calendar import WorkCalendar
+
+
+class Spans:
+    """A `zone` is that of a factory's own calendar."""
+
+    def __init__(self, timeline: Timeline) -> None:
+        self._timeline = timeline
+        self._calendars: dict[str | None, WorkCalendar] = {}
+
+    def calendar(self, zone: str | None = None) -> WorkCalendar | None:
+        calendar = self._timeline.calendar
+        if calendar and zone not in self._calendars:
+            local = calendar.model_copy(update={"timezone": zone or calendar.timezone})
+            self._calendars[zone] = WorkCalendar(local, self._timeline.time_unit)
+        return self._calendars.get(zone)
+
+    def span(self, start: int, end: int, zone: str | None = None) -> Span:
+        span = Span(start=self._timeline.time(start), end=self._timeline.time(end))
+        if calendar := self.calendar(zone):
+            span["start_at"], span["end_at"] = calendar.span(span["start"], span["end"])
+        return span
+
+    def stamp(self, end: int, zone: str | None = None) -> str | None:
+        return self.span(end, end, zone).get("end_at")

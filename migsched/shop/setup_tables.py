@@ -1,0 +1,165 @@
+"""One setup table, a matrix or rules: its checks, and its times for the families that a machine asks for."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from migsched.model.faults import MAX_FAULTS, Findings, Place, counted, listing, suggestion
+from migsched.model.fields import MAX_TIME, why_no_time
+from migsched.model.request import Job, Problem, SetupTable
+
+ANY_FAMILY = "*"
+
+
+@dataclass(frozen=True)
+class Usage:
+    """What one machine asks of a table, in the factories where it has that table."""
+
+    machine: str
+    table: int | None
+    keys: list[str]  # each job's family on this machine
+    jobs: list[int]  # those that may use it there
+    counts: Counter[str]  # of them, per family, in order of first appearance
+    states: dict[int, str | None]  # by factory: the family that the machine is set up for
+
+    @property
+    def sources(self) -> list[str]:
+        """The families that a setup can start from: the jobs' own, then other states."""
+        return list(dict.fromkeys([*self.counts, *filter(None, self.states.values())]))
+
+
+def _named_families(table: SetupTable, jobs: list[Job]) -> list[str]:
+    if table.times is not None:
+        return table.families if table.families is not None else [job.id for job in jobs]
+    named = dict.fromkeys(name for rule in table.rules or [] for name in (rule.source, rule.to))
+    return [name for name in named if name is not None and name != ANY_FAMILY]
+
+
+def check_table(table: SetupTable, place: Place, users: list[Usage], jobs: list[Job], findings: Findings) -> None:
+    has_rules = table.rules is not None or table.default is not None
+    families = _named_families(table, jobs)
+    if has_rules == (table.times is not None):
+        findings.fault(place, "a setup table needs either times, or rules or a default, but not both kinds")
+    elif has_rules:
+        for name in ("families", "initial"):
+            if getattr(table, name) is not None:
+                findings.fault((*place, name), f"{name} belongs to a matrix of times, not to rules")
+        used = dict.fromkeys(family for usage in users for family in (*usage.keys, *usage.sources))
+        findings.warn_of_lookalikes([*families, *used], "family")
+        if unused := [family for family in families if family not in used]:
+            findings.warn(f"setup rules name families that no job has: {listing(unused)}")
+    else:
+        _check_matrix(table, place, families, findings)
+        _check_job_families(families, users, jobs, findings)
+
+
+def _check_matrix(table: SetupTable, place: Place, families: list[str], findings: Findings) -> None:
+    times: NDArray[Any] = np.asarray(table.times)
+    expected = counted(len(families), "job") if table.families is None else counted(len(families), "family", "families")
+    findings.index(families, (*place, "families"), "family")
+    if table.initial is not None and len(table.initial) != len(families):
+        findings.fault((*place, "initial"), f"initial has {counted(len(table.initial), 'time')} for {expected}")
+    if times.shape != (len(families), len(families)):
+        findings.fault((*place, "times"), f"times has {times.shape[0]} x {times.shape[1]} cells for {expected}")
+        return
+    valid = (times >= 0) & (times <= (MAX_TIME if times.itemsize == 8 else np.float64(MAX_TIME)))
+    valid |= times == np.inf
+    np.fill_diagonal(valid, True)
+    if not valid.all():
+        for cell in np.flatnonzero(~valid)[:MAX_FAULTS].tolist():
+            row, column = divmod(cell, len(families))
+            detail = f"the setup from {families[row]} to {families[column]} {why_no_time(times[row, column])}"
+            findings.fault((*place, "times", row, column), detail)
+
+
+def _check_job_families(families: list[str], users: list[Usage], jobs: list[Job], findings: Findings) -> None:
+    known = set(families)
+    for usage in users:
+        for family in [family for family in usage.counts if family not in known]:
+            known.add(family)  # one fault for each family is enough
+            index = next(job for job in usage.jobs if usage.keys[job] == family)
+            job = jobs[index]
+            subject = (
+                f"job {job.id} has no family, and its id" if family == job.id else f"job {job.id}: family {family}"
+            )
+            detail = f"{subject} is not in the setup table of machine {usage.machine}{suggestion(family, families)}"
+            findings.fault(("problem", "jobs", index, "family"), detail)
+
+
+def check_states(usage: Usage, problem: Problem, findings: Findings) -> None:
+    if not any(usage.states.values()):
+        return
+    tables = problem.setups or []
+    if usage.table is None:
+        findings.warn(f"machine {usage.machine} has no setups, so what it is set up for has no effect")
+    is_matrix = usage.table is not None and tables[usage.table].times is not None
+    known = set() if is_matrix else set(usage.keys)
+    for table in tables if usage.table is None else [tables[usage.table]]:
+        known.update(_named_families(table, problem.jobs))
+    for index, state in usage.states.items():
+        if state is not None and state not in known:
+            detail = f"machine {usage.machine} is set up for {state}, a family of no job or setup table of that machine"
+            place = ("problem", "factories", index, "machines", usage.machine, "family")
+            findings.fault(place, detail + suggestion(state, known))
+
+
+def table_times(usage: Usage, problem: Problem, findings: Findings) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Between the usage's families, and from each of its factories' states. Infinite where it is forbidden."""
+    if usage.table is None or problem.setups is None or not usage.counts:
+        return np.zeros((1, 1)), np.zeros((len(usage.states), 1))
+    table, place = problem.setups[usage.table], ("problem", "setups", usage.table)
+    if table.times is None:
+        times, initial = _from_rules(table, place, usage, findings)
+    else:
+        times, initial = _from_matrix(table, place, usage, problem.jobs, findings)
+    position = {family: index for index, family in enumerate(usage.sources)}
+    first = np.array([initial if state is None else times[position[state]] for state in usage.states.values()])
+    return times[: len(usage.counts)], first
+
+
+def _from_matrix(
+    table: SetupTable, place: Place, usage: Usage, jobs: list[Job], findings: Findings
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    position = {family: index for index, family in enumerate(_named_families(table, jobs))}
+    columns = [position[family] for family in usage.counts]
+    times = np.asarray(table.times)[[position[family] for family in usage.sources]]
+    if columns != list(range(len(position))):
+        times = times[:, columns]
+    for index, (family, count) in enumerate(usage.counts.items()):
+        own = float(times[index, index])
+        is_time = 0 <= own <= MAX_TIME or own == np.inf
+        if count > 1 and not is_time:
+            detail = f"the setup from {family} to {family} {why_no_time(own)}, since {count} jobs have that family"
+            findings.fault((*place, "times", columns[index], columns[index]), detail)
+        elif count == 1 and not (is_time and family in usage.states.values()):
+            times[index, index] = 0
+    return times, np.array(table.initial or [0] * len(position))[columns]
+
+
+def _from_rules(table: SetupTable, place: Place, usage: Usage, findings: Findings) -> tuple[NDArray[Any], NDArray[Any]]:
+    sources, size = usage.sources, len(usage.counts)
+    rows: dict[str, int | slice] = {family: index for index, family in enumerate(sources)}
+    columns = {family: rows[family] for family in usage.counts}
+    rows[ANY_FAMILY] = columns[ANY_FAMILY] = slice(None)
+    times = np.full((len(sources), size), np.nan if table.default is None else table.default, np.float64)
+    initial, within = np.zeros(size), np.zeros(size)
+    first_matches: dict[tuple[str | None, str], float] = {}
+    for rule in table.rules or []:
+        first_matches.setdefault((rule.source, rule.to), rule.time)
+    for (source, target), time in reversed(first_matches.items()):  # so that earlier rules overwrite later ones
+        if target not in columns:
+            continue
+        if source is None:
+            initial[columns[target]] = time
+        elif source == target != ANY_FAMILY:
+            within[columns[target]] = time
+        elif source in rows:
+            times[rows[source], columns[target]] = time
+    np.fill_diagonal(times[:size], within)
+    for cell in np.flatnonzero(np.isnan(times))[:MAX_FAULTS].tolist():
+        pair = f"from {sources[cell // size]} to {sources[cell % size]} on machine {usage.machine}"
+        findings.fault((*place, "rules"), f"no rule gives the setup {pair}, and the table has no default")
+    return times, initial

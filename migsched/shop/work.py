@@ -1,0 +1,60 @@
+"""What each job takes in each factory. Times are in ticks."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from migsched.shop.ticks import Ints
+
+NO_DUE = 2**62  # past every end
+
+
+class Times(NamedTuple):
+    uses: NDArray[np.bool_]  # [row, machine]: false where the machine is skipped
+    processing: Ints  # [row, machine]: 0 there
+    assembly: Ints
+    release: Ints
+    due: Ints  # or NO_DUE
+
+    def rows(self, which: Any) -> "Times":
+        return Times(*(column[which] for column in self))
+
+
+@dataclass(frozen=True)
+class Work:
+    """A job has one variant for each speed, and one for each factory of its `at`."""
+
+    variants: Times
+    variant: NDArray[np.int32]  # [job, factory]; a single column if the factories are alike
+
+    @property
+    def varies(self) -> bool:
+        return int(self.variant.shape[1]) > 1
+
+    def variants_in(self, factory: int) -> NDArray[np.int32]:
+        """By job. Where a job may not be made, it has the variant of a factory where it may."""
+        return self.variant[:, factory * self.varies]
+
+    def at(self, factory: int, jobs: Any = slice(None)) -> Times:
+        return self.variants.rows(self.variants_in(factory)[jobs])
+
+    @cached_property
+    def least(self) -> Times:
+        """By job, over its factories: it `uses` the machines that it skips nowhere."""
+        return self._over_factories(np.minimum)
+
+    @cached_property
+    def most(self) -> Times:
+        return self._over_factories(np.maximum) if self.varies else self.least
+
+    def _over_factories(self, extreme: np.ufunc) -> Times:
+        if not self.varies or not len(self.variant):
+            return self.at(0)
+        ordered = np.sort(self.variant, axis=1)
+        is_new = np.diff(ordered, axis=1, prepend=-1) > 0
+        counts = is_new.sum(axis=1)
+        distinct = self.variants.rows(ordered[is_new])
+        return Times(*(extreme.reduceat(column, np.cumsum(counts) - counts) for column in distinct))

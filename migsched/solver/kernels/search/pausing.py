@@ -1,0 +1,138 @@
+"""Pauses for the kernels, which reckon each lane in its own working time, where work simply adds up.
+
+Factory time leaves out the pauses that all lanes share: those of a calendar are many, and are found by bisection. A
+lane's time also leaves out its own, which are few, and are passed for all lanes at once. Half a tick marks a moment
+that has waited for a pause to end, so that work of no length can tell the pause's two ends apart. A job with no
+assembly time can still be put at the wrong end, where a machine that it spends no time on becomes free in the pause.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from migsched.shop.pauses import FactoryPauses, Pauses
+from migsched.shop.ticks import Ints
+from migsched.solver.kernels.jit import inline
+from migsched.solver.kernels.vectors import (
+    ALL_LANES,
+    Doubles,
+    Vector,
+    floor,
+    item,
+    lane_rows,
+    lanes_equal,
+    load,
+    maximum,
+    where_above,
+    wide,
+)
+
+_START, _END, _WORKED, _LOST = range(4)  # of a pause in a list
+COMMON, ASSEMBLY, MACHINES_OWN, ASSEMBLY_OWN = range(4)  # a factory's two lists, and its two runs of `own`
+_MARK = 0.5
+
+
+class Stops(NamedTuple):
+    extents: Ints  # [factory, 4, 2]: its first row, and the one past its last
+    lists: Doubles  # [pause, 4], in elapsed time
+    own: Doubles  # [3 * pause, lane]: its start in factory time, its length, and its start in the lane's time
+
+
+def stops_of(factories: list[FactoryPauses], width: int, reach: int) -> Stops:
+    """The pauses that begin before `reach`."""
+    lists: list[Ints] = []
+    own: list[Doubles] = []
+    extents: dict[int, list[tuple[int, int]]] = {}
+    listed = run = 0
+    for pauses in {id(pauses): pauses for pauses in factories}.values():
+        extents[id(pauses)] = []
+        for lane in (pauses.common, pauses.lanes[-1]):
+            lists.append(lane.rows(reach).T)
+            extents[id(pauses)].append((listed, listed := listed + len(lists[-1])))
+        *machines, assembly = (_in_factory_time(pauses.common, Pauses(down), reach) for down in pauses.own)
+        for lanes in (machines, [assembly] * width):
+            own.append(_side_by_side(lanes, width))
+            extents[id(pauses)].append((run, run := run + len(own[-1])))
+    rows = lane_rows(run, width, np.float64)
+    np.concatenate(own, out=rows)
+    listing = np.ascontiguousarray(np.concatenate(lists), np.float64)
+    return Stops(np.array([extents[id(pauses)] for pauses in factories]), listing, rows)
+
+
+def marked(pauses: Pauses, time: int) -> float:
+    """In the lane's time."""
+    worked = int(pauses.worked(time))
+    return worked + _MARK * (pauses.finish(0, worked) < time)
+
+
+def _in_factory_time(common: Pauses, own: Pauses, reach: int) -> Ints:
+    spans = common.worked(np.minimum(np.array(own.before(reach), np.int64).reshape(-1, 2), reach))
+    starts, ends, worked, _ = Pauses(map(tuple, spans.tolist())).rows(reach)[:, 1:]
+    return np.array([starts, ends - starts, worked]).T
+
+
+def _side_by_side(lanes: list[Ints], width: int) -> Doubles:
+    rows = np.empty((max(map(len, lanes)), 3, width))
+    rows[:, ::2], rows[:, 1] = np.inf, 0
+    for lane, pauses in enumerate(lanes):
+        rows[: len(pauses), :, lane] = pauses
+    return rows.reshape(-1, width)
+
+
+@inline
+def _extent(stops: Stops, factory: int, which: int) -> tuple[int, int]:
+    return item(stops.extents, 8 * factory + 2 * which), item(stops.extents, 8 * factory + 2 * which + 1)
+
+
+@inline
+def _last_before(stops: Stops, factory: int, which: int, column: int, time: float) -> int:
+    """Where that pause's row begins. Each list opens with one before time 0."""
+    row, past = _extent(stops, factory, which)
+    count = past - row
+    while count > 1:
+        half = count >> 1
+        row, count = row + half * (item(stops.lists, 4 * (row + half) + column) < time), count - half
+    return 4 * row
+
+
+@inline
+def factory_time(stops: Stops, factory: int, time: float) -> float:
+    row = _last_before(stops, factory, COMMON, _START, time)
+    return max(time, item(stops.lists, row + _END) + _MARK) - item(stops.lists, row + _LOST)  # type: ignore[no-any-return]
+
+
+@inline
+def elapsed_time(stops: Stops, factory: int, built: float) -> float:
+    """From the assembly's time."""
+    return np.floor(built) + item(stops.lists, _last_before(stops, factory, ASSEMBLY, _WORKED, built) + _LOST)  # type: ignore[no-any-return]
+
+
+@inline
+def lane_time(stops: Stops, factory: int, which: int, lane: int, time: Vector) -> Vector:
+    """From factory time."""
+    (row, past), lost = _extent(stops, factory, which), wide(0)
+    while row < past:
+        since, length = maximum(time - load(stops.own, row, lane), wide(0)), load(stops.own, row + 1, lane)
+        if lanes_equal(since, wide(0)) == ALL_LANES:
+            break
+        since = maximum(since - wide(_MARK), wide(0))
+        lost, row = lost + where_above(since, length, length, since), row + 3
+    return time - lost
+
+
+@inline
+def from_machine_time(stops: Stops, factory: int, lane: int, done: Vector) -> Vector:
+    """To factory time."""
+    (row, past), time = _extent(stops, factory, MACHINES_OWN), floor(done)
+    while row < past:
+        lost = where_above(done, load(stops.own, row + 2, lane), load(stops.own, row + 1, lane), wide(0))
+        if lanes_equal(lost, wide(0)) == ALL_LANES:
+            break
+        time, row = time + lost, row + 3
+    return time
+
+
+@inline
+def unmarked(end: Vector, waited_until: Vector) -> Vector:
+    """Any work takes a moment past its pause."""
+    return where_above(end, waited_until, floor(end), end)
