@@ -1,22 +1,27 @@
-"""The Gantt chart as one SVG picture. The axis is working time; with a calendar, dashed lines mark the breaks."""
+"""The Gantt chart as one SVG picture. With a calendar, dashed lines mark where work resumes or a day begins."""
 
 import math
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from html import escape
 from itertools import chain, cycle
+from operator import itemgetter
+from zoneinfo import ZoneInfo
 
-from migsched.exports.palette import COLOURS, LATE, NAMED, SETUP
+from migsched.exports.palette import COLOURS, DOWN, LATE, NAMED, SETUP
 from migsched.exports.phrases import lateness
-from migsched.model.answers import Gantt, GanttFactory, Lane, Schedule
+from migsched.model.answers import Gantt, GanttFactory, Lane, Schedule, Span
+from migsched.shop.calendar import SECONDS_PER_UNIT
+from migsched.shop.shifts import DAY
 
 _LEFT, _PLOT, _RIGHT, _TOP = 130, 1400, 60, 62
 _LANE, _FACTORY_HEADING, _CHARACTER = 24, 30, 6.4
 _STYLE = (
     "text{font:11px sans-serif;fill:#1c2530}.title{font-weight:bold;font-size:13px}.middle{text-anchor:middle}"
     ".end{text-anchor:end}.grid{stroke:#dde2e8}.break{stroke:#566270;stroke-dasharray:3 3}"
-    f"rect{{stroke:#fff;stroke-width:.4}}.setup{{fill:{SETUP}}}.late{{fill:{LATE}}}"
+    f"rect{{stroke:#fff;stroke-width:.4}}.setup{{fill:{SETUP}}}.late{{fill:{LATE}}}.down{{fill:{DOWN};stroke:none}}"
 )
 
 
@@ -60,29 +65,37 @@ class _Chart:
             yield self._line(index * step, _TOP, "grid")
             yield _text(self._x(index * step), _TOP - 5, f"{index * step:.12g}", "middle")
         free_from = 0.0
-        for period in self._gantt.get("working_periods", []):
-            if (x := self._x(period["start"])) >= free_from:
-                yield self._line(period["start"], _TOP - 34, "break")
-                yield _text(x + 4, _TOP - 24, f"{datetime.fromisoformat(period['start_at'] or ''):%a %d %b %Y %H:%M}")
+        for time, moment in _resumptions(self._gantt):
+            if (x := self._x(time)) >= free_from:
+                yield self._line(time, _TOP - 34, "break")
+                yield _text(x + 4, _TOP - 24, f"{moment:%a %d %b %Y %H:%M}")
                 free_from = x + 24 * _CHARACTER
 
     def _line(self, time: float, top: float, style: str) -> str:
         return f'<path class="{style}" d="M{self._x(time):.1f} {top}V{self.bottom}"/>'
 
     def _factory(self, factory: GanttFactory, top: int) -> Iterator[str]:
-        yield _text(8, top + 22, f"{factory['id']}: ends at {factory['makespan']}", "title")
+        zone = f" ({factory['timezone']})" if factory.get("timezone") != self._gantt.get("timezone") else ""
+        yield _text(8, top + 22, f"{factory['id']}{zone}: ends at {factory['makespan']}", "title")
         for index, lane in enumerate(factory["lanes"]):
             y = top + _FACTORY_HEADING + index * _LANE
             yield _text(_LEFT - 8, y + 15, lane["resource"][:18], "end")
             yield _text(_LEFT + _PLOT + _RIGHT - 12, y + 15, f"{lane['utilization']:.0%}", "end")
             yield from self._bars(lane, y)
+            yield from self._pauses(lane, y)
+
+    def _pauses(self, lane: Lane, y: int) -> Iterator[str]:
+        """Over the bars that span them."""
+        for pause in lane["down"]:
+            x, right = self._x(pause["start"]), self._x(min(pause["end"], self._gantt["makespan"]))
+            size = f'width="{right - x:.2f}" height="{_LANE}"'
+            yield f'<rect class="down" x="{x:.2f}" y="{y}" {size}><title>down, {_when(pause)}</title></rect>'
 
     def _bars(self, lane: Lane, y: int) -> Iterator[str]:
         for bar in lane["bars"]:
             x, width = self._x(bar["start"]), (bar["end"] - bar["start"]) * self._per_time
-            when = f"{bar.get('start_at') or bar['start']} to {bar.get('end_at') or bar['end']}"
             late_by = self._late_by.get(bar["job"]) if bar["kind"] == "assembly" else None
-            when += f", late by {late_by}" if late_by else ""
+            when = _when(bar) + (f", late by {late_by}" if late_by else "")
             title = f"<title>{_escaped(bar['job'])}: {bar['kind']}, {when}</title>"
             if bar["kind"] == "setup":
                 yield f'<rect class="setup" x="{x:.2f}" y="{y + 7}" width="{width:.2f}" height="8">{title}</rect>'
@@ -91,8 +104,9 @@ class _Chart:
             yield f'<rect fill="{fill}" x="{x:.2f}" y="{y + 1}" width="{width:.2f}" height="20">{title}</rect>'
             if late_by:
                 yield f'<rect class="late" x="{x:.2f}" y="{y + 18}" width="{max(width, 2):.2f}" height="5"/>'
-            if width > _CHARACTER * len(bar["job"]) + 2:
-                yield _text(x + width / 2, y + 15, bar["job"], "middle")
+            left, right = map(self._x, _longest_stretch(bar, lane["down"]))
+            if right - left > _CHARACTER * len(bar["job"]) + 2:
+                yield _text((left + right) / 2, y + 15, bar["job"], "middle")
 
     def _colour(self, job: str, machine: str) -> str:
         family = self._gantt["families"].get(job)
@@ -105,15 +119,39 @@ class _Chart:
 
     def _legend(self) -> Iterator[str]:
         x, y = float(_LEFT), self.bottom + 14
+        lanes = (lane for factory in self._gantt["factories"] for lane in factory["lanes"])
         is_telling = self._gantt["families"] and len(self._colours) <= len(COLOURS)
         for name, colour in [
             ("setup", SETUP),
             *([("late", LATE)] if self._late_by else []),
+            *([("down", DOWN)] if any(lane["down"] for lane in lanes) else []),
             *(self._colours.items() if is_telling else ()),
         ]:
             yield f'<rect fill="{colour}" x="{x:.1f}" y="{y}" width="12" height="12"/>'
             yield _text(x + 16, y + 10, name[:14])
             x += 32 + _CHARACTER * len(name[:14])
+
+
+def _resumptions(gantt: Gantt) -> Iterator[tuple[float, datetime]]:
+    """The start of each working period and, if that goes round the clock, of each day in it."""
+    unit = timedelta(seconds=SECONDS_PER_UNIT[gantt["time_unit"]])
+    for period in gantt.get("working_periods", []):
+        opens, closes = (datetime.fromisoformat(stamp or "") for stamp in (period["start_at"], period["end_at"]))
+        yield period["start"], opens
+        zone = opens.tzinfo if gantt["timezone"].startswith("UTC") else ZoneInfo(gantt["timezone"])
+        midnight = datetime(opens.year, opens.month, opens.day, tzinfo=zone)
+        while closes - opens > DAY and (midnight := midnight + DAY) < closes:
+            yield period["start"] + (midnight.astimezone(UTC) - opens) / unit, midnight
+
+
+def _longest_stretch(bar: Span, down: list[Span]) -> tuple[float, float]:
+    first, last = (bisect_left(down, edge, key=itemgetter("start")) for edge in (bar["start"], bar["end"]))
+    edges = [bar["start"], *(edge for pause in down[first:last] for edge in (pause["start"], pause["end"])), bar["end"]]
+    return max(zip(edges[::2], edges[1::2], strict=True), key=lambda stretch: stretch[1] - stretch[0])
+
+
+def _when(span: Span) -> str:
+    return f"{span.get('start_at') or span['start']} to {span.get('end_at') or span['end']}"
 
 
 def _text(x: float, y: float, text: str, style: str = "") -> str:

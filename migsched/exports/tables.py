@@ -10,6 +10,7 @@ from migsched.exports.phrases import lateness, level_name, quality
 from migsched.exports.workbook_writing import Workbook
 from migsched.model.answers import Gantt, Schedule, ScheduledJob, Span
 from migsched.schedule.solution import Solution
+from migsched.schedule.timeline import Timeline
 
 _MAX_METADATA_COLUMNS = 50
 
@@ -35,7 +36,7 @@ def schedule_xlsx(solution: Solution) -> bytes:
     schedule, gantt, workbook = solution.schedule(), solution.gantt(), Workbook()
     workbook.add_table("Summary", _summary(schedule, gantt))
     for index, factory in enumerate(schedule["factories"]):
-        workbook.add_table(factory["id"], _dispatch_list(schedule, gantt, index))
+        workbook.add_table(factory["id"], _dispatch_list(schedule, gantt, solution.timeline, index))
     return workbook.saved()
 
 
@@ -46,6 +47,8 @@ def _family_text(family: str | dict[str, str] | None) -> str:
 def _summary(schedule: Schedule, gantt: Gantt) -> list[list[Any]]:
     unit, end_at = schedule["time_unit"], schedule.get("end_at")
     lanes = [lane["resource"] for lane in gantt["factories"][0]["lanes"]]
+    has_zones = any(chart.get("timezone") != gantt.get("timezone") for chart in gantt["factories"])
+    columns = [*(f"{lane} busy (%)" for lane in lanes), *["Time zone"] * has_zones]
     return [
         ["Schedule", "final" if schedule["final"] else "best so far"],
         [f"Makespan ({unit})", schedule["makespan"]],
@@ -55,10 +58,11 @@ def _summary(schedule: Schedule, gantt: Gantt) -> list[list[Any]]:
         [f"Setup time ({unit})", schedule["setup_time"]],
         ["Jobs", len(schedule["jobs"])],
         [],
-        ["Factory", "Jobs", f"Makespan ({unit})", f"Setup time ({unit})", *(f"{lane} busy (%)" for lane in lanes)],
+        ["Factory", "Jobs", f"Makespan ({unit})", f"Setup time ({unit})", *columns],
         *(
             [factory["id"], len(factory["sequence"]), factory["makespan"], factory["setup_time"]]
             + [round(100 * lane["utilization"], 1) for lane in chart["lanes"]]
+            + [chart.get("timezone")] * has_zones
             for factory, chart in zip(schedule["factories"], gantt["factories"], strict=True)
         ),
         [],
@@ -68,18 +72,19 @@ def _summary(schedule: Schedule, gantt: Gantt) -> list[list[Any]]:
     ]
 
 
-def _dispatch_list(schedule: Schedule, gantt: Gantt, index: int) -> list[list[Any]]:
-    """A row for each job in order: on each machine, its setup time, start and end."""
+def _dispatch_list(schedule: Schedule, gantt: Gantt, timeline: Timeline, index: int) -> list[list[Any]]:
+    """A row for each job in order: on each machine, its setup time, start and end, on the factory's own clock."""
     factory, keys = gantt["factories"][index], _metadata_keys(schedule)
     header, unit = ["Position", "Job", "Family"], gantt["time_unit"]
     jobs = [job for job in schedule["jobs"] if job["factory"] == factory["id"]]
     rows = {job["id"]: [job["position"], job["id"], _family_text(gantt["families"].get(job["id"]))] for job in jobs}
-    for lane in factory["lanes"]:
-        setups = {bar["job"]: round(bar["end"] - bar["start"], 6) for bar in lane["bars"] if bar["kind"] == "setup"}
-        setup_header = [f"{lane['resource']} setup ({unit})"] if setups else []
-        header += [*setup_header, f"{lane['resource']} start", f"{lane['resource']} end"]
-        for bar in (bar for bar in lane["bars"] if bar["kind"] != "setup"):
-            rows[bar["job"]] += [*([setups.get(bar["job"], 0)] if setups else []), *_moments(bar)]
+    for machine, lane in enumerate(factory["lanes"]):
+        has_setups = any(bar["kind"] == "setup" for bar in lane["bars"])
+        header += [f"{lane['resource']} {part}" for part in (f"setup ({unit})", "start", "end")[not has_setups :]]
+        bars = {bar["job"]: bar for bar in lane["bars"] if bar["kind"] != "setup"}
+        for job in timeline.factories[index].jobs:
+            setup = [timeline.time(job.setups[machine])] if has_setups else []
+            rows[job.id] += [*setup, *_moments(bars[job.id])] if job.id in bars else [None] * (2 + has_setups)
     dates = ["Due", f"Late by ({unit})", f"Late if made next ({unit})"] if "tardiness" in schedule else []
     return [header + keys + dates, *(rows[job["id"]] + _metadata(job, keys) + _due(job) for job in jobs)]
 

@@ -84,3 +84,31 @@ def test_late_orders_show_in_every_export():
     assert ("tardiness", 10, 10) in [row[:3] for row in book["Summary"].values]
     picture = EXPORTS["gantt.svg"].write(late, None).decode()
     assert ("1 of 2 due dates missed, by up to 5 minutes" in picture, picture.count('class="late"')) == (True, 1)
+
+
+def test_skips_pauses_and_zones():
+    # In Tokyo the setup of 5 spans the pause, and the kit skips the saw.
+    factory = {
+        "id": "tokyo",
+        "frozen": ["A", "kit"],
+        "calendar": {"timezone": "Asia/Tokyo"},
+        "down": [{"from": 2, "to": 1500}],
+    }
+    setups = [{"rules": [{"from": None, "to": "*", "time": 5}]}]
+    jobs = job("A", [10], 5), job("kit", [None], 5)
+    solution = solve(
+        request_for(*jobs, factories=[factory], machines=["saw"], setups=setups, calendar={"start": "2027-01-04T00:00"})
+    )
+    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, None)))
+    at = [datetime(2027, 1, 5, 10, minute) for minute in (3, 13, 18, 23)]
+    assert [row[3:] for row in book["tokyo"].values][1:] == [
+        (5, at[0], at[1], at[1], at[2]),
+        (None, None, None, *at[2:]),
+    ]
+    assert any(row[0] == "tokyo" and row[-1] == "Asia/Tokyo" for row in book["Summary"].values)
+    assert (
+        "2027-01-05T10:18:00+09:00,2027-01-05T10:23:00+09:00" in EXPORTS["schedule.csv"].write(solution, None).decode()
+    )
+    picture = ElementTree.fromstring(EXPORTS["gantt.svg"].write(solution, None))
+    assert len(picture.findall("*[@class='down']")) == 2
+    assert {"Tue 05 Jan 2027 00:00", "tokyo (Asia/Tokyo): ends at 1523", "down"} <= set(picture.itertext())

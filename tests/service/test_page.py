@@ -145,3 +145,22 @@ def test_late_orders_are_counted(page, server):
     open_solve(page, server, request_for(job("A", [10], 5, due=15), job("B", [10], 5, due=20)), wait=60)
     expect(page.locator("#figures")).to_contain_text("1, by up to 5")
     expect(page.locator("#figures")).to_contain_text("First goal: tardiness")
+
+
+def test_a_bar_gives_way_to_a_pause(page, server):
+    factory = {
+        "id": "F1",
+        "calendar": {"timezone": "Asia/Tokyo"},
+        "machines": {"M1": {"down": [{"from": 30, "to": 70}]}},
+    }
+    open_solve(
+        page,
+        server,
+        request_for(job("A", [60], 0), factories=[factory], calendar={"start": "2027-01-04T00:00"}),
+        wait=60,
+    )
+    expect(page.locator("#legend")).to_contain_text("down")
+    expect(page.locator(".factory h2")).to_contain_text("10:40 (Asia/Tokyo)")
+    expect(page.locator(".bars text")).to_have_text(["A", "A"])
+    page.locator(".lanes").hover(position={"x": 125, "y": 14})
+    expect(page.locator("#pointed")).to_contain_text("processing 60 min")

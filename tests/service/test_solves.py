@@ -154,3 +154,10 @@ def test_the_reference_needs_no_other_host(http):
     page = http.get("/docs").text
     assert not re.search(r"https?://", page)
     assert all(http.get(f"/{path}").is_success for path in re.findall(r'(?:src|href)="([^"]+)"', page))
+
+
+def test_a_solve_without_an_allowed_order_fails_and_names_the_families(server):
+    request = request_for(job("A", family="nuts"), job("B", family="plain"), setups=[{"default": "never"}])
+    status = finished(server.http, submit(server.http, request))
+    assert (status["status"], status["attempts"]) == ("failed", 1)
+    assert all(words in status["error"] for words in ("there is no schedule", "nuts", "plain"))

@@ -63,3 +63,12 @@ def test_a_result_of_format_1_gains_the_fields_of_today(tmp_path, redis):
         assert all(
             server.http.get(f"{link}/{name}").is_success for name in ("schedule.csv", "schedule.xlsx", "gantt.svg")
         )
+
+
+def test_a_result_of_format_2_gains_the_fields_of_today(tmp_path, redis):
+    sample = json.loads((Path(__file__).parent / "format-2.json").read_text())
+    restore(redis.client, sample["keys"])
+    link = next(iter(sample["answers"]))
+    with Server(tmp_path, workers=0, redis_url=redis.url) as server:
+        north = server.http.get(f"{link}/gantt").json()["factories"][0]
+        assert (north["timezone"], [lane["down"] for lane in north["lanes"]]) == ("Europe/Oslo", [[], [], []])

@@ -8,7 +8,7 @@ from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
-from migsched.exports.palette import COLOURS, NAMED, SETUP
+from migsched.exports.palette import COLOURS, DOWN, NAMED, SETUP
 
 _STATIC = Path(__file__).parents[2] / "ui" / "static"
 _PAGE_HEADERS = {"Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'", "Cache-Control": "no-cache"}
@@ -17,7 +17,7 @@ _PAGE_HEADERS = {"Content-Security-Policy": "default-src 'self'; frame-ancestors
 def add_pages(app: FastAPI) -> None:
     @app.get("/static/palette.js", include_in_schema=False)
     async def palette() -> Response:
-        module = f"export default {json.dumps({'colours': COLOURS, 'named': NAMED, 'setup': SETUP})};"
+        module = f"export default {json.dumps({'colours': COLOURS, 'named': NAMED, 'setup': SETUP, 'down': DOWN})};"
         return Response(module, media_type="text/javascript")
 
     if not (_STATIC / "examples").is_dir():  # a wheel has examples/ there, and a clone at its root

@@ -1,8 +1,8 @@
 // The Gantt chart's state and controls: zoom, pan, hover, search and keys.
-import { Colours, SETUP } from "./colours.js";
+import { Colours, DOWN, SETUP } from "./colours.js";
 import { UNIT_SYMBOLS, byId, html, number, svg } from "./dom.js";
 import { View, drawAxis, drawBars, drawFactory } from "./drawing.js";
-import { Timescale, firstWhere, stampText } from "./timescale.js";
+import { Timescale, firstWhere, stampText, worked } from "./timescale.js";
 
 const MAX_ZOOM = 5000;
 const MAX_LEGEND = 24;
@@ -30,6 +30,7 @@ export class Chart {
   // A better schedule of the same solve keeps the zoom, the search and the focus.
   show(gantt, schedule, isNewSolve) {
     this.scale = new Timescale(gantt);
+    this.timezone = gantt.timezone;
     this.unit = UNIT_SYMBOLS[gantt.time_unit];
     this.jobs = new Map(schedule.jobs.map((job) => [job.id, job]));
     this.colours = new Colours(gantt, [...this.jobs.keys()]);
@@ -62,21 +63,26 @@ export class Chart {
   }
 
   #fillFactory(factory, given) {
+    const onAxis = (spans) => spans.flatMap(({ start, end }) => this.scale.pieces(start, end));
     factory.lanes = given.lanes.map((lane) => ({
       ...lane,
-      pieces: lane.bars.flatMap((bar) => this.scale.pieces(bar.start, bar.end).map(([from, to]) => (
-        { job: bar.job, kind: bar.kind, bar, from, to, colour: this.colours.of(bar.job, lane.resource) }
+      pauses: onAxis(lane.down),
+      pieces: lane.bars.flatMap((bar) => onAxis(worked(bar, lane.down)).map(([from, to]) => (
+        { job: bar.job, kind: bar.kind, bar, down: lane.down, from, to, colour: this.colours.of(bar.job, lane.resource) }
       ))),
     }));
     const assembly = given.lanes.at(-1).bars;
     factory.sequence = assembly.map((bar) => bar.job);
     const count = `${number(assembly.length)} ${assembly.length === 1 ? "job" : "jobs"}`;
-    factory.facts.textContent = assembly.length ? `${count}, done ${this.#moment(assembly.at(-1), "end")}` : "no jobs";
+    const zone = given.timezone === this.timezone ? "" : ` (${given.timezone})`;
+    factory.facts.textContent = assembly.length ? `${count}, done ${this.#moment(assembly.at(-1), "end")}${zone}` : "no jobs";
   }
 
   #showLegend() {
     const families = [...this.colours.byFamily];
-    const entries = [...families.slice(0, MAX_LEGEND), ["setup", SETUP], ...(this.scale.breaks().length ? [["off shift", "#e4e8ed"]] : [])];
+    const entries = [...families.slice(0, MAX_LEGEND), ["setup", SETUP]];
+    if (this.scale.breaks().length) entries.push(["off shift", "#e4e8ed"]);
+    if (this.#factories.some(({ lanes }) => lanes.some(({ pauses }) => pauses.length))) entries.push(["down", DOWN]);
     byId("legend").replaceChildren(...entries.map(([name, colour]) => {
       const swatch = html("i");
       swatch.style.background = colour;
@@ -158,13 +164,13 @@ export class Chart {
     byId("pointed").textContent = one ? this.#describe(one) : isSearching ? `${found.length} jobs found` : "";
   }
 
-  #describe({ job: id, bar }) {
+  #describe({ job: id, bar, down }) {
     const job = this.jobs.get(id);
     const span = (work) => `${this.#moment(work, "start")} to ${this.#moment(work, "end")}`;
     return [
       [id, ...this.colours.familiesOf(id)].join(", "),
       `no. ${job.position} in ${job.factory}`,
-      bar ? `${bar.kind} ${number(bar.end - bar.start)} ${this.unit}, ${span(bar)}` : span(job),
+      bar ? `${bar.kind} ${number(worked(bar, down).reduce((sum, { start, end }) => sum + end - start, 0))} ${this.unit}, ${span(bar)}` : span(job),
       ...Object.entries(job.metadata).map(([name, value]) => `${name}: ${typeof value === "string" ? value : JSON.stringify(value)}`),
     ].join(" \u00b7 ");
   }

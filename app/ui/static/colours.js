@@ -4,6 +4,7 @@ import palette from "./palette.js";
 const PALETTE = palette.colours;
 const NAMED = new Map(Object.entries(palette.named));
 export const SETUP = palette.setup;
+export const DOWN = palette.down;
 
 export class Colours {
   constructor(gantt, jobs) {

@@ -1,5 +1,5 @@
 // Draws what is in view. All bars of one colour are one path, which keeps 9,000 of them smooth.
-import { SETUP } from "./colours.js";
+import { DOWN, SETUP } from "./colours.js";
 import { svg } from "./dom.js";
 import { firstWhere } from "./timescale.js";
 
@@ -80,6 +80,8 @@ export function drawFactory(element, lanes, view, marks, scale) {
   const height = lanes.length * lane;
   const lines = (list) => list.filter(({ at }) => at >= view.from && at <= view.to).map(({ at }) => `M${view.x(at)} 0V${height}`).join("");
   const offShift = scale.breaks().map(([from, to]) => box(view.x(from), 0, view.x(to) - view.x(from), height));
+  const down = lanes.flatMap(({ pauses }, row) => pauses.filter(([from, to]) => to > view.from && from < view.to)
+    .map(([from, to]) => box(view.x(from), row * lane, view.x(to) - view.x(from), lane)));
   const sides = lanes.flatMap(({ resource, utilization }, row) => [
     svg("text", { x: MARGIN.left - 8, y: (row + 0.5) * lane + 4, class: "end" },
       resource.length > 14 ? `${resource.slice(0, 13)}\u2026` : resource, svg("title", {}, resource)),
@@ -89,6 +91,7 @@ export function drawFactory(element, lanes, view, marks, scale) {
   fill(element, view, height, [
     svg("path", { class: "assembly-lane", d: box(MARGIN.left, height - lane, view.right - MARGIN.left, lane) }),
     svg("path", { class: "off-shift", d: offShift.join("") }),
+    svg("path", { class: "down", fill: DOWN, d: down.join("") }),
     svg("path", { class: "grid", d: lines(marks.ticks) }),
     svg("path", { class: "day-line", d: lines(marks.days.filter((day) => day.at > view.from)) }),
     svg("g", { class: "bars" }, ...drawBars(lanes, view)),

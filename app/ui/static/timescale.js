@@ -20,6 +20,16 @@ export function firstWhere(items, test) {
   return low;
 }
 
+// The parts of a bar between its lane's pauses.
+export function worked({ start, end }, down) {
+  const parts = [];
+  for (let index = firstWhere(down, (pause) => pause.end > start); down[index]?.start < end; index++) {
+    parts.push({ start, end: down[index].start });
+    start = down[index].end;
+  }
+  return [...parts, { start, end }];
+}
+
 export class Timescale {
   constructor(gantt) {
     const given = gantt.working_periods ?? [];
