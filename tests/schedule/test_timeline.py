@@ -1,5 +1,6 @@
 """Sequences to times."""
 
+from contextlib import suppress
 from decimal import Decimal
 
 import pytest
@@ -8,8 +9,8 @@ from hypothesis import strategies as st
 
 from migsched import solve
 from tests.evaluating import evaluated
-from tests.plain import plain_end, plain_operations
-from tests.shops import job, random_request, request_for, with_goals
+from tests.plain import Forbidden, every_plans_goals, plain_end, plain_job, plain_latest, plain_operations, plain_pauses
+from tests.shops import job, random_request, request_for, with_goals, with_sites
 
 A = job("A", family="red")
 COLOURS = {"families": ["red", "white"], "times": [[0, 1], [2, 0]]}
@@ -36,41 +37,50 @@ def test_just_in_time_makes_no_part_days_early():
     assert [(one["start"], one["end"]) for one in jobs] == [(0, 250), (240, 490), (480, 730)]
 
 
-@pytest.mark.parametrize("seed", range(40))
+def small_request(seed):
+    """From seed 40 on, its sites differ."""
+    request = with_goals(random_request(seed), seed)
+    request = with_sites(request, seed) if seed >= 40 else request
+    if not any(every_plans_goals(request)):
+        pytest.skip("there is no schedule")
+    return request
+
+
+@pytest.mark.parametrize("seed", range(120))
 def test_just_in_time_moves_no_assembly_and_leaves_no_slack(seed):
-    request = random_request(seed)
-    solution = solve({**request, "options": {"timing": "just_in_time"}})
-    for factory, chart in zip(request["problem"]["factories"], solution.gantt()["factories"], strict=True):
-        earliest = {
-            (name, resource): times
-            for name, resource, *times in plain_operations(request["problem"], factory, solution.plan[factory["id"]])
-        }
+    problem = small_request(seed)["problem"]
+    solution = solve({"problem": problem, "options": {"timing": "just_in_time"}})
+    jobs = {one["id"]: one for one in problem["jobs"]}
+    for factory, chart in zip(problem["factories"], solution.gantt()["factories"], strict=True):
+        operations = plain_operations(problem, factory, solution.plan[factory["id"]])
+        earliest = {(name, resource): times for name, resource, *times in operations}
         *machines, assembly = chart["lanes"]
         assembled_from = {bar["job"]: bar["start"] for bar in assembly["bars"]}
         assert all(start == earliest[name, "assembly"][1] for name, start in assembled_from.items())
         for lane in machines:
-            following = float("inf")
+            following, pauses = float("inf"), plain_pauses(problem, factory, lane["resource"])
             for bar in reversed(lane["bars"]):
-                setup, start, end = earliest[bar["job"], lane["resource"]]
+                setup, *span = earliest[bar["job"], lane["resource"]]
+                time = plain_job(problem, factory, jobs[bar["job"]])["processing"][lane["resource"]]
                 if bar["kind"] == "setup":
-                    assert (bar["start"], bar["end"]) == (following - setup, following)
-                else:
-                    is_frozen = bar["job"] in factory.get("frozen", [])
-                    assert bar["end"] == (end if is_frozen else min(following, assembled_from[bar["job"]]))
-                    assert bar["end"] - bar["start"] == end - start
+                    span = plain_latest(pauses, following, setup)
+                elif bar["job"] not in factory.get("frozen", []):
+                    span = plain_latest(pauses, min(following, assembled_from[bar["job"]]), time)
+                assert [bar["start"], bar["end"]] == list(span)
                 following = bar["start"]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(120))
 def test_tardiness_if_next_is_that_of_the_best_factory(seed):
-    request = with_goals(random_request(seed), seed)
+    request = small_request(seed)
     problem, planned = request["problem"], {one["id"]: one for one in solve(request).schedule()["jobs"]}
     frozen = {name for factory in problem["factories"] for name in factory.get("frozen", [])}
     for one in problem["jobs"]:
-        ends = [
-            plain_end(problem, factory, [*factory.get("frozen", []), one["id"]])
-            for factory in problem["factories"]
-            if factory["id"] in one.get("factories", [factory["id"]])
-        ]
-        end = planned[one["id"]]["end"] if one["id"] in frozen else min(ends)
-        assert planned[one["id"]].get("tardiness_if_next") == (max(0, end - one["due"]) if "due" in one else None)
+        late_by = []
+        for factory in problem["factories"]:
+            if one["id"] not in frozen and factory["id"] in one.get("factories", [factory["id"]]):
+                with suppress(Forbidden):
+                    end = plain_end(problem, factory, [*factory.get("frozen", []), one["id"]])
+                    late_by.append(max(0, end - plain_job(problem, factory, one).get("due", end)))
+        own = planned[one["id"]].get("tardiness")
+        assert planned[one["id"]].get("tardiness_if_next") == (own if own is None else min(late_by, default=own))
