@@ -11,9 +11,9 @@ from benchmarks.running import Trial, print_table, run_trials
 from benchmarks.shops import order_book
 
 
-def order_books(seeds: int, with_cpsat: bool) -> None:
+def order_books(kinds: list[str], seeds: int, with_cpsat: bool) -> None:
     with (Path(__file__).parent / "order_books.csv").open() as file:
-        books = list(csv.DictReader(file))
+        books = [book for book in csv.DictReader(file) if book["kind"] in kinds]
     rows, excesses = [], []
     for book in books:
         kind, reference = book["kind"], int(book["tardiness"])
@@ -23,7 +23,7 @@ def order_books(seeds: int, with_cpsat: bool) -> None:
             result.value for result in run_trials([Trial(order_book, shop, {"seed": 1 + n}) for n in range(seeds)])
         ]
         excesses.append(mean(values) / reference - 1)
-        cpsat = f"{solve_with_cpsat(order_book(*shop), 0.1 * jobs):,}" if with_cpsat else ""
+        cpsat = f"{solve_with_cpsat(order_book(*shop), 0.1 * jobs):,}" if with_cpsat and kind != "plant" else ""
         name, spread = f"{kind}, {jobs} x {machines} x {factories}", f"{min(values):,} to {max(values):,}"
         rows.append([name, f"{reference:,}", f"{mean(values):,.0f}", spread, f"{excesses[-1]:+.1%}", cpsat])
     header = ["Jobs x machines x factories", "Prototype", "auto", "By seed", "Over the prototype", "CP-SAT"]
@@ -44,13 +44,14 @@ def public_sets(folders: list[Path]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", type=Path, nargs="*", help="folders of requests, instead of the order books")
+    parser.add_argument("--kinds", nargs="+", default=["matrix", "families"], help="of order books; or plant")
     parser.add_argument("--seeds", type=int, default=4, help="runs of each order book")
     parser.add_argument("--cpsat", action="store_true", help="also give each order book to CP-SAT")
     given = parser.parse_args()
     if given.sets:
         public_sets(given.sets)
     else:
-        order_books(given.seeds, given.cpsat)
+        order_books(given.kinds, given.seeds, given.cpsat)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import time
 import numpy as np
 
 from benchmarks.running import Request, Trial, print_table
-from benchmarks.shops import with_due_dates, with_families
+from benchmarks.shops import with_due_dates, with_families, with_own_calendars
 from migsched import solve
 from migsched.model.generating import generate
 from migsched.schedule.frozen import open_part
@@ -21,6 +21,7 @@ SHOPS = {f"{jobs:,} x 8 x 6, full matrices": Trial(generate, (jobs, 8, 6)) for j
 SHOPS["10,000 x 8 x 20, 50 families"] = Trial(with_families, (10_000, 8, 20, 1, 50))
 DATED = Trial(with_due_dates, (10_000, 8, 20, 1, 50))
 SHOPS["The same, with due dates"] = DATED
+SHOPS["The same, each site with its own speed and calendar"] = Trial(with_own_calendars, (10_000, 8, 20, 1, 50))
 
 
 def measure(name: str) -> list[object]:

@@ -63,7 +63,10 @@ def with_due_dates(jobs: int, machines: int, factories: int, seed: int, families
 
 
 def order_book(kind: str, jobs: int, machines: int, factories: int, seed: int) -> Request:
-    """With a `matrix` of short setups, or in 8 `families`. order_books.csv depends on the order of the draws."""
+    """With a `matrix` of short setups, in 8 `families`, or as a `plant`: families, skipped machines and unlike sites.
+
+    order_books.csv depends on the order of the draws.
+    """
     random = np.random.RandomState([seed, jobs, machines, factories])
     processing, assembly = random.randint(1, 101, (jobs, machines)), random.randint(1, 101, jobs)
     weight, due = random.randint(1, 6, jobs), random.randint(100, 100 + 60 * jobs // factories, jobs)
@@ -85,5 +88,65 @@ def order_book(kind: str, jobs: int, machines: int, factories: int, seed: int) -
         tables = [{"families": names, "times": times} for times in cube]
         for row, family in zip(rows, random.randint(0, 8, jobs), strict=True):
             row["family"] = names[family]
+    if kind == "plant":
+        _make_unlike(rows, factories, random)
     setups = [{"machines": [f"M{k + 1}"], **table} for k, table in enumerate(tables)]
     return {"problem": {"factories": factories, "jobs": rows, "setups": setups}}
+
+
+def _make_unlike(jobs: list[Request], factories: int, random: np.random.RandomState) -> None:
+    """A quarter of the operations are skipped, and each other factory takes 70 to 130% of the first one's times."""
+    machines = len(jobs[0]["processing"])
+    skips, leads = random.rand(len(jobs), machines) < 0.25, random.randint(200, 1500, len(jobs))
+    tenths = random.randint(7, 14, (factories, len(jobs), machines + 1))
+    for number, job in enumerate(jobs):
+        skips[number, number % machines] = False
+        own = np.append(job["processing"], job["assembly"])
+        job["release"], job["at"] = max(0, job["due"] - int(leads[number])), {}
+        for factory in range(factories):
+            *times, assembly = (-(-own * tenths[factory, number] // 10) if factory else own).tolist()
+            fields = job["at"].setdefault(f"F{factory + 1}", {}) if factory else job
+            fields["processing"] = [None if skip else time for skip, time in zip(skips[number], times, strict=True)]
+            fields["assembly"] = assembly
+
+
+def with_one_field(field: str, jobs: int, machines: int, factories: int, seed: int) -> Request:
+    """A shop of the grid, with the least use of a field that takes it off the fastest kernels."""
+    request = generate(jobs, machines, factories, seed)
+    problem = request["problem"]
+    if field == "one skipped machine":
+        problem["jobs"][0]["processing"][0] = None
+    elif field == "a minute's downtime":
+        problem["factories"] = [{"id": f"F{number + 1}"} for number in range(factories)]
+        problem["factories"][0]["machines"] = {"M1": {"down": [{"from": 500, "to": 501}]}}
+    elif field == "far due dates":
+        for job in problem["jobs"]:
+            job["due"] = 1000 * jobs
+    return request
+
+
+def with_own_calendars(jobs: int, machines: int, factories: int, seed: int, families: int) -> Request:
+    """Each site has its own speed, time zone and shifts, with a break in each."""
+    request, random = with_families(jobs, machines, factories, seed, families), np.random.default_rng([seed, 2])
+    zones, days = ("Europe/Oslo", "America/Detroit", "Asia/Tokyo"), ["mon", "tue", "wed", "thu", "fri", "sat"]
+    request["problem"]["calendar"] = {"start": "2027-01-04T06:00", "timezone": zones[0]}
+    request["problem"]["factories"] = [
+        {
+            "id": f"site {number}",
+            "speed": round(random.uniform(0.7, 1.5), 2),
+            "calendar": {
+                "timezone": zones[number % len(zones)],
+                "shifts": [
+                    {
+                        "days": days[: random.integers(4, 7)],
+                        "from": f"{opens}:00",
+                        "to": f"{opens + 8}:00",
+                        "breaks": [{"from": f"{opens + 4}:00", "to": f"{opens + 4}:30"}],
+                    }
+                    for opens in (6, 14)[: random.integers(1, 3)]
+                ],
+            },
+        }
+        for number in range(factories)
+    ]
+    return request
