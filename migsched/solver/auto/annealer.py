@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from migsched.shop.objective import Goals
 from migsched.shop.shop import Sequences
 from migsched.solver.auto.pricing import Pricing
 from migsched.solver.kernels.chance import Random
@@ -11,11 +12,12 @@ from migsched.solver.kernels.lines import new_lines, sequences_of, set_sequences
 from migsched.solver.kernels.mig_moves import construct, destroy
 from migsched.solver.kernels.plant import Plant
 from migsched.solver.kernels.search.annealing import anneal
+from migsched.solver.kernels.search.guide import Guide
 from migsched.solver.kernels.search.kicking import kick, new_scratch
 from migsched.solver.kernels.search.ledger import PRICES, new_ledger, open_books
-from migsched.solver.kernels.search.proposals import REFIT, Guide
+from migsched.solver.kernels.search.proposals import REFIT
 from migsched.solver.kernels.search.smoothing import Climate, Smoothing
-from migsched.solver.kernels.search.terms import MAKESPAN, SETUP_TIME
+from migsched.solver.kernels.search.terms import MAKESPAN, SETUP_TIME, Terms
 from migsched.solver.kernels.search.timed_proposals import DUE, HOMEWARD, MOVE_KINDS, NEAR, Clock
 from migsched.solver.kernels.search.walk import Walk, rank_plan
 from migsched.solver.kernels.vectors import Doubles, lane_rows
@@ -26,6 +28,7 @@ _WORK_PER_ITERATION = 15_000  # a unit is about one proposal; a millisecond in a
 _MEMORY = 0.98  # of the rewards, per iteration
 _LEAST_SHARE = 0.02
 _REFIT_SHARE = 1.2  # refits are rarely accepted, but nothing else moves jobs between full factories
+_LOCAL_REFIT_SHARE = 0.5  # where factories differ, the guided moves do that too
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,8 @@ class Annealer:
         )
         self._scratch = new_scratch(self._lines, ground.guide)
         self._rewards = np.zeros(len(MOVE_KINDS))  # per unit of work, fading
-        self._least_shares = _least_shares(plant, pricing)
+        self._least_shares = _least_shares(plant, self._terms, pricing)
+        self._sums_over_jobs = pricing.own._replace(makespan=0) != Goals()
         self._smooth_makespan = 0.0
         self._iterations = 0
 
@@ -121,7 +125,7 @@ class Annealer:
             return
         earned = self._rewards.sum()
         shares = (self._rewards / earned if earned else 0) + self._least_shares
-        if self._walk.replays:  # there are more kinds then, and the weak ones would get half of the work
+        if self._sums_over_jobs:  # few kinds pay then, and the others would get half of the work
             shares **= 2
         work = shares * ((1 + self._walk.replays) * _WORK_PER_ITERATION / shares.sum())
         rewards = work.copy()
@@ -148,10 +152,10 @@ class Annealer:
             self._walk.smoothing.lag[:] = [goal - pauses.lanes[-1].worked(goal) for pauses in self._run.shop.pauses]
 
 
-def _least_shares(plant: Plant, pricing: Pricing) -> Doubles:
+def _least_shares(plant: Plant, terms: Terms, pricing: Pricing) -> Doubles:
     """A kind with none is never tried."""
     shares = np.full(len(MOVE_KINDS), _LEAST_SHARE)
-    shares[REFIT] += _REFIT_SHARE * (plant.factories > 1)
+    shares[REFIT] += (_LOCAL_REFIT_SHARE if terms.differs else _REFIT_SHARE) * (plant.factories > 1)
     shares[REFIT] *= pricing.own.makespan > 0
     shares[NEAR:] *= pricing.replays
     shares[DUE:HOMEWARD] *= pricing.own.tardiness + pricing.own.late_jobs > 0

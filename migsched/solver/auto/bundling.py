@@ -66,8 +66,8 @@ def _bundled(shop: Shop, bundles: list[Ints]) -> Shop:
         return Times(summed(times.uses) > 0, processing, assembly, release, np.minimum(due, NO_DUE).astype(np.int64))
 
     weight, columns = shop.weight + 1e-9, shop.work.variant.shape[1]
-    _, examples, alike = np.unique(shop.work.variant, axis=1, return_index=True, return_inverse=True)
+    examples, alike = shop.grouped(lambda factory: shop.work.variants_in(factory).tobytes())
     variants = Times(*map(np.concatenate, zip(*map(bundled_in, examples), strict=True)))
-    variant = (np.arange(len(bundles))[:, None] + len(bundles) * alike.reshape(1, columns)).astype(np.int32)
+    variant = (np.arange(len(bundles))[:, None] + len(bundles) * alike[:columns]).astype(np.int32)
     firsts = shop.with_only(jobs[starts].tolist())
     return replace(firsts, work=Work(variants, variant), weight=np.minimum(summed(weight), 2**62).astype(np.int64))

@@ -1,19 +1,23 @@
 """What the annealer takes from the relaxation: candidate arcs and a first tour."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from migsched.shop.shop import Shop
-from migsched.solver.kernels.plant import Nodes, Plant
-from migsched.solver.kernels.search.proposals import CANDIDATES, Guide
+from migsched.solver.kernels.plant import Nodes
+from migsched.solver.kernels.search.guide import CANDIDATES, Guide
 from migsched.solver.kernels.tours import cheapest_columns, follow_assignment
 from migsched.solver.kernels.vectors import Floats
 from migsched.solver.proofs.relaxation import Relaxation, Weights
+from migsched.solver.run import Run
 
 _KINDS_AT_LEAST = 4  # among a job's candidates
+_MOST_CELLS = 10_000_000  # of all views; past this, the factories share one
 
 
-def makespan_guide(plant: Plant, relaxation: Relaxation, seed: int) -> Guide:
-    return _guide(plant, relaxation, relaxation.reduced_costs(), CANDIDATES, seed)
+def makespan_guide(run: Run, relaxation: Relaxation) -> Guide:
+    return _guide(run, relaxation, relaxation.reduced_costs, relaxation.weights, CANDIDATES)
 
 
 def busy_weights(shop: Shop) -> Weights:
@@ -23,28 +27,56 @@ def busy_weights(shop: Shop) -> Weights:
     return weights / weights.sum()  # type: ignore[no-any-return]
 
 
-def goal_guide(plant: Plant, relaxation: Relaxation, weights: Weights, seed: int) -> Guide:
+def goal_guide(run: Run, relaxation: Relaxation, weights: Weights) -> Guide:
     """The plain weighted setup times."""
-    cost = relaxation.weighted_setups(np.append(weights[:-1] / weights[:-1].sum(), 0))
-    cost[:, -1] = 0
-    return _guide(plant, relaxation, cost, 2 * CANDIDATES, seed)
+
+    def costs_in(factory: int | None) -> Floats:
+        cost = relaxation.weighted_setups(np.append(weights[:-1] / weights[:-1].sum(), 0), factory)
+        cost[:, -1] = 0
+        return cost
+
+    return _guide(run, relaxation, costs_in, weights, 2 * CANDIDATES)
 
 
-def _guide(plant: Plant, relaxation: Relaxation, cost: Floats, candidates: int, seed: int) -> Guide:
-    kinds, alone = len(relaxation.counts), np.flatnonzero(relaxation.counts == 1)
-    cost[alone, alone] = 1e30
-    nearest = np.zeros((kinds + 1, min(candidates, kinds)), np.int32)
-    cheapest_columns(cost, nearest)
+def _guide(
+    run: Run, relaxation: Relaxation, costs_in: Callable[[int | None], Floats], weights: Weights, candidates: int
+) -> Guide:
+    plant, kinds, alone = run.plant, len(relaxation.counts), np.flatnonzero(relaxation.counts == 1)
+    examples, views = run.shop.grouped(
+        lambda factory: plant.table[factory].tobytes() + run.shop.work.variants_in(factory).tobytes()
+    )
+    if len(examples) == 1 or len(examples) * (kinds**2 + 8 * candidates * plant.jobs) > _MOST_CELLS:
+        cost, views = costs_in(None)[None], 0 * views
+    else:
+        cost = np.array([costs_in(factory) for factory in examples])
+        for view, lost in enumerate(_time_lost(run.shop, examples, weights)):
+            cost[view, :, :-1] += np.bincount(relaxation.kind, lost) / relaxation.counts
+    cost[:, alone, alone] = 1e30
     kind = np.append(relaxation.kind, [kinds] * 2 * plant.factories).astype(np.int32)
-    sources = kind[: plant.jobs + plant.factories]
-    successors = _candidate_jobs(relaxation, nearest[sources], candidates, np.random.default_rng(seed))
-    return Guide(kind, cost, successors, cost[sources[:, None], kind[successors]])
+    sources, random = kind[: plant.jobs + plant.factories], np.random.default_rng(run.task.seed)
+    successors = np.zeros((len(cost), len(sources), candidates), np.int32)
+    for view, costs in enumerate(cost):
+        nearest = np.zeros((kinds + 1, min(candidates, kinds)), np.int32)
+        cheapest_columns(costs, nearest)
+        successors[view] = _candidate_jobs(relaxation, nearest[sources], candidates, random)
+    successor_cost = np.ascontiguousarray(cost[np.arange(len(cost))[:, None, None], sources[:, None], kind[successors]])
+    return Guide(kind, cost, successors, successor_cost, views.astype(np.int32))
+
+
+def _time_lost(shop: Shop, factories: list[int], weights: Weights) -> Weights:
+    """[factory, job]: over the job's best factory. A factory that is slow at everything loses nothing by that."""
+    variants = shop.work.variants
+    by_variant = np.column_stack([variants.processing, variants.assembly]) @ weights
+    times = np.array([by_variant[shop.work.variants_in(factory)] for factory in factories])
+    speeds = 1 / (times.mean(axis=1, keepdims=True) + 1)
+    times *= speeds / speeds.mean()
+    return times - times.min(axis=0)  # type: ignore[no-any-return]
 
 
 def first_tour(shop: Shop, guide: Guide, relaxation: Relaxation) -> Nodes:
     """All jobs, along the assignment's cycles, with the jobs of a kind together."""
     kinds = np.zeros(len(relaxation.counts), np.int32)
-    follow_assignment(guide.cost, relaxation.assigned, np.zeros(len(kinds), np.bool_), kinds)
+    follow_assignment(guide.cost[0], relaxation.assigned, np.zeros(len(kinds), np.bool_), kinds)
     # A kind can hold several families of a machine that the relaxation left out.
     return np.lexsort([*(setups.family for setups in shop.setups), np.argsort(kinds)[relaxation.kind]])
 

@@ -40,12 +40,12 @@ def solve_auto(run: Run, given: Sequences | None) -> None:
     def ground_for(has_makespan: bool) -> tuple[Ground, Scales]:
         weights = relaxation.weights if has_makespan else busy_weights(shop)
         if has_makespan:
-            guide = makespan_guide(plant, relaxation, run.task.seed)
+            guide = makespan_guide(run, relaxation)
             tour = first_tour(shop, guide, relaxation)
             run.offer(cut_tour(run, tour, weights))
             run.offer(dispatched(run, tour))
         else:
-            guide = goal_guide(plant, relaxation, weights, run.task.seed)
+            guide = goal_guide(run, relaxation, weights)
         return Ground(run, guide, weights), Scales.of(shop, weights, guide, run.bounds.makespan)
 
     def new_team() -> Team:

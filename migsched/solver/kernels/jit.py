@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -42,11 +44,37 @@ def kernel(function: Function) -> Function:
         numba.config.CACHE_DIR = theirs
 
 
+class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
+    """numba would optimise and emit each function by itself too, which makes a first start a fifth longer."""
+
+    _final_module: Any
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        whole, self._final_module = self._final_module, self._final_module.clone()
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+        super()._finalize_final_module()
+        self._final_module = whole
+
+
+class _ForKernels(Compiler):  # type: ignore[misc]
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.state.library = _LinkedOnly(self.state.targetctx.codegen(), "part of a kernel")
+
+
 def routine(function: Function) -> Function:
     """Called from kernels only, and long enough to be worth a call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, pipeline_class=_ForKernels, **_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """Called from kernels only, in their inner loops."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(
+        Function,
+        numba.njit(no_cpython_wrapper=True, pipeline_class=_ForKernels, forceinline=True, **_OPTIONS)(function),
+    )

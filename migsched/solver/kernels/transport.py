@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import inline, kernel
-from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup
+from migsched.solver.kernels.plant import Nodes, Plant, looked_up, node_at
 from migsched.solver.kernels.vectors import LANES, Floats, load, splat, total
 
 _FAR = 2**60
@@ -33,13 +33,13 @@ class Transport(NamedTuple):
 
 
 @kernel
-def weigh_setups(plant: Plant, examples: Nodes, weights: Floats, weighted: Floats) -> None:
+def weigh_setups(plant: Plant, table: int, examples: Nodes, weights: Floats, weighted: Floats) -> None:
     """weighted[i, j] = the weighted setup from examples[i] to examples[j]."""
     for row in range(len(examples)):
         for column in range(len(examples)):
             time = splat(0)
             for lane in range(0, plant.width, LANES):
-                between = setup(plant, node_at(examples, row), node_at(examples, column), lane)
+                between = looked_up(plant, plant.setups, table, node_at(examples, row), node_at(examples, column), lane)
                 time = time + between * load(weights, 0, lane)
             weighted[row, column] = total(time)
 

@@ -95,21 +95,26 @@ class Relaxation:
             weights = weights * np.exp(np.clip(0.5 * step * surplus / spread, -2, 2)) + 1e-9
             weights /= weights.sum()
 
-    def reduced_costs(self) -> Floats:
+    def reduced_costs(self, factory: int | None) -> Floats:
         """[kind, kind] in ticks, the last being the start and the end."""
         # A little weight on every machine breaks the ties among arcs that the bottleneck does not care about.
-        cost = self.weighted_setups(0.98 * self.weights + 0.02 / len(self.weights))
+        cost = self.weighted_setups(0.98 * self.weights + 0.02 / len(self.weights), factory)
         cost -= (self._prices[0] / self._per_tick).astype(np.float32)[:, None]
         cost -= (self._prices[1][: len(cost)] / self._per_tick).astype(np.float32)
         return cost
 
-    def weighted_setups(self, weights: Weights) -> Floats:
-        """Laid out as the reduced costs are."""
+    def weighted_setups(self, weights: Weights, factory: int | None = None) -> Floats:
+        """Laid out as the reduced costs are: in one factory, or the least over all."""
         lanes = lane_rows(1, self._plant.width)
         lanes[0, : self._plant.machines] = weights[:-1] * self._counted
         weighted = np.zeros((len(self._supply), len(self._supply)), np.float32)
-        weigh_setups(self._plant, self._examples, lanes, weighted)
+        weigh_setups(
+            self._plant, 0 if factory is None else int(self._plant.table[factory]), self._examples, lanes, weighted
+        )
         weighted[-1, :-1] = self._opening @ weights
+        if factory is not None:
+            later = self._shop.first_setups(factory)[self._examples] * self._counted - self._opening[:, :-1]
+            weighted[-1, :-1] += later @ weights[:-1]
         weighted[:-1, -1] = self._closing * weights[:-1].sum()
         return weighted
 

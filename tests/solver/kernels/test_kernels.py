@@ -90,7 +90,7 @@ def test_insertion_predicts_every_position(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_move_is_predicted_exactly_and_never_screened_out(seed):
     bench = Bench(seed)
-    guide = makespan_guide(bench.plant, Relaxation(bench.run), seed)
+    guide = makespan_guide(bench.run, Relaxation(bench.run))
     scratch = lane_rows(bench.plant.factories, bench.plant.width), lane_rows(2, bench.plant.width)
     checked = 0
     for step in range(350):

@@ -1,17 +1,18 @@
 """One more job on eight lanes, which it may skip and which may pause."""
 
-from migsched.solver.kernels.jit import inline, routine
+from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.search.pausing import (
     ASSEMBLY_OWN,
     MACHINES_OWN,
     Stops,
+    elapsed_time,
     factory_time,
     from_machine_time,
     lane_time,
     unmarked,
 )
 from migsched.solver.kernels.search.terms import ASSEMBLY_TIME, RELEASE, Terms, fact
-from migsched.solver.kernels.vectors import Vector, floor, load, maximum, where_above, wide
+from migsched.solver.kernels.vectors import Vector, floor, largest, load, maximum, where_above, wide
 
 Advanced = tuple[Vector, Vector, Vector, Vector]  # done and built; the release, and when the assembly has the part
 
@@ -30,11 +31,18 @@ def advance(
     if terms.pauses:
         return _with_pauses(terms.stops, factory, lane, processing, release, assembly, free, setup, built)
     done = maximum(free + setup, wide(release)) + processing
+    if not terms.skips:
+        return done, maximum(built, done) + wide(assembly), wide(release), done
     part = if_used(processing, done, wide(release))
     return if_used(processing, done, free), maximum(built, part) + wide(assembly), wide(release), part
 
 
-@routine
+@inline
+def end_of(terms: Terms, factory: int, built: Vector) -> float:
+    return elapsed_time(terms.stops, factory, largest(built)) if terms.pauses else largest(built)
+
+
+@inline
 def _with_pauses(
     stops: Stops,
     factory: int,

@@ -6,13 +6,14 @@ from migsched.solver.kernels.chance import exponential
 from migsched.solver.kernels.jit import inline, kernel
 from migsched.solver.kernels.lines import Lines, ends_now
 from migsched.solver.kernels.plant import Plant, node_at
+from migsched.solver.kernels.search.guide import Guide, with_one_view
 from migsched.solver.kernels.search.ledger import Ledger
-from migsched.solver.kernels.search.proposals import REFIT, Guide, propose
+from migsched.solver.kernels.search.proposals import REFIT, propose
 from migsched.solver.kernels.search.refitting import propose_refit
 from migsched.solver.kernels.search.replaying import price_by_replay
 from migsched.solver.kernels.search.smoothing import Climate, learn_weights, set_base, squares_gained
 from migsched.solver.kernels.search.splices import NONE, Move, lane_ends, segment_jobs
-from migsched.solver.kernels.search.terms import Terms
+from migsched.solver.kernels.search.terms import Terms, as_uniform, is_uniform
 from migsched.solver.kernels.search.timed_proposals import CHEAP, NEAR, propose_timed
 from migsched.solver.kernels.search.walk import Walk, line_lengths, make, may_make
 from migsched.solver.kernels.vectors import LANES, Doubles, Floats, load, splat, total
@@ -25,7 +26,22 @@ def anneal(
     plant: Plant, terms: Terms, guide: Guide, lines: Lines, ledger: Ledger, walk: Walk, climate: Climate, work: Doubles
 ) -> float:
     """Spends work[kind] on each kind of move, and replaces it with that kind's reward. Returns the smooth makespan."""
-    base, blocks = walk.smoothing.base, plant.width / LANES
+    if is_uniform(terms):
+        _spend(plant, as_uniform(terms), with_one_view(guide), lines, ledger, walk, climate, work)
+    else:
+        _spend(plant, terms, guide, lines, ledger, walk, climate, work)
+    if not climate.makespan_price:
+        return 0.0
+    smooth_makespan = set_base(plant, lines, walk.smoothing, climate.softness)
+    learn_weights(plant, lines, walk.smoothing, climate)
+    return smooth_makespan
+
+
+@inline
+def _spend(
+    plant: Plant, terms: Terms, guide: Guide, lines: Lines, ledger: Ledger, walk: Walk, climate: Climate, work: Doubles
+) -> None:
+    base, blocks, replays = walk.smoothing.base, plant.width / LANES, walk.replays or not is_uniform(terms)
     for kind in range(len(work)):
         left, reward = work[kind], 0.0
         if left > 0 and climate.makespan_price:
@@ -47,23 +63,18 @@ def anneal(
             if move[0].head == NONE:
                 continue
             left -= (2 + (kind == REFIT) * line_lengths(plant, lines, move) / 5) * blocks
-            if walk.replays:
+            if replays:
                 change, jobs = price_by_replay(plant, terms, lines, ledger, base, climate, move, threshold)
                 left -= jobs * blocks / 4
             else:
                 change, jobs = _price_by_joins(plant, lines, base, climate, move, threshold)
                 left -= jobs * blocks / 12
             if change <= threshold and may_make(plant, lines, move):
-                left -= (4 + line_lengths(plant, lines, move) / (3 if walk.replays else 10)) * blocks
+                left -= (4 + line_lengths(plant, lines, move) / (3 if replays else 10)) * blocks
                 make(plant, terms, lines, ledger, walk, move)
-                worth = _CROSSING_WORTH if walk.replays and move[1].head != NONE else 1
+                worth = _CROSSING_WORTH if replays and move[1].head != NONE else 1
                 reward += worth * min(abs(change), 4 * climate.temperature)
         work[kind] = reward
-    if not climate.makespan_price:
-        return 0.0
-    smooth_makespan = set_base(plant, lines, walk.smoothing, climate.softness)
-    learn_weights(plant, lines, walk.smoothing, climate)
-    return smooth_makespan
 
 
 @inline

@@ -3,9 +3,9 @@
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.lines import Lines, end_node
 from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup_in
+from migsched.solver.kernels.search.guide import Guide, arc_cost, guide_at, successor, successor_cost
 from migsched.solver.kernels.search.ledger import PRICES, Ledger
 from migsched.solver.kernels.search.moves import last_job, shift, trade
-from migsched.solver.kernels.search.proposals import Guide, arc_cost, successor
 from migsched.solver.kernels.search.splices import NONE, Move
 from migsched.solver.kernels.search.terms import SETUP_TIME
 from migsched.solver.kernels.vectors import LANES, load, total, wide
@@ -20,15 +20,15 @@ def most_listed(candidates: int) -> int:
 @inline
 def list_moves(plant: Plant, guide: Guide, lines: Lines, ledger: Ledger, listed: Nodes, node: int, slack: float) -> int:
     """Fills `listed`, and returns how many there are. Each gives the node one of its candidates as its successor."""
-    count, following = 0, node_at(lines.after, node)
-    for rank in range(guide.successors.shape[1]):
+    count, following, guide = 0, node_at(lines.after, node), guide_at(guide, lines, node)
+    for rank in range(guide.successors.shape[2]):
         first = successor(guide, node, rank)
-        gain = slack + arc_cost(guide, node, following) - guide.successor_cost[node, rank]
+        gain = slack + arc_cost(guide, node, following) - successor_cost(guide, node, rank)
         if gain < 0:
             break
         if (first == following) | (first == node) or (rank and first == successor(guide, node, rank - 1)):
             continue
-        gain += arc_cost(guide, node_at(lines.before, first), first)
+        gain += arc_cost(guide_at(guide, lines, first), node_at(lines.before, first), first)
         if node_at(lines.factory, first) == node_at(lines.factory, node):
             count = _list_within(plant, guide, lines, ledger, listed, count, node, first, gain)
         else:
@@ -66,7 +66,7 @@ def _list_within(
     """The line is cut after three nodes, and the two pieces between the cuts change places."""
     loose, following, factory = node_at(lines.before, first), node_at(lines.after, node), node_at(lines.factory, node)
     here, there = node_at(lines.position, node), node_at(lines.position, loose)
-    for rank in range(-1, guide.successors.shape[1]):
+    for rank in range(-1, guide.successors.shape[2]):
         onward = end_node(plant, factory) if rank < 0 else successor(guide, loose, rank)
         left = gain - arc_cost(guide, loose, onward)
         if left < 0 and rank >= 0:
@@ -115,22 +115,23 @@ def _list_across(
 ) -> int:
     """Short segments are shifted or traded, or the lines trade their tails."""
     loose, own, last = node_at(lines.before, first), node_at(lines.after, node), first
+    theirs = guide_at(guide, lines, first)
     for _ in range(_LONGEST_SEGMENT):
         after, own_last = node_at(lines.after, last), own
-        left = gain + arc_cost(guide, last, after)
-        if arc_cost(guide, loose, after) + arc_cost(guide, last, own) <= left:
+        left = gain + arc_cost(theirs, last, after)
+        if arc_cost(theirs, loose, after) + arc_cost(guide, last, own) <= left:
             count = _note(listed, count, node, first, last, NONE)
         for _ in range(_LONGEST_SEGMENT):
             if own_last >= plant.jobs:
                 break
             own_after = node_at(lines.after, own_last)
-            added = arc_cost(guide, loose, own) + arc_cost(guide, last, own_after) + arc_cost(guide, own_last, after)
+            added = arc_cost(theirs, loose, own) + arc_cost(guide, last, own_after) + arc_cost(theirs, own_last, after)
             if added <= left + arc_cost(guide, own_last, own_after):
                 count = _note(listed, count, node, first, last, own_last)
             own_last = own_after
         if after >= plant.jobs:
             break
         last = after
-    if own < plant.jobs and arc_cost(guide, loose, own) <= gain:
+    if own < plant.jobs and arc_cost(theirs, loose, own) <= gain:
         count = _note(listed, count, node, first, last_job(plant, lines, first), last_job(plant, lines, own))
     return count

@@ -7,8 +7,8 @@ import numpy as np
 from migsched.solver.kernels.jit import inline, kernel, routine
 from migsched.solver.kernels.lines import Lines, end_node, link
 from migsched.solver.kernels.plant import Nodes, Plant, node_at
+from migsched.solver.kernels.search.guide import Guide
 from migsched.solver.kernels.search.ledger import Ledger, book_heads
-from migsched.solver.kernels.search.proposals import Guide
 from migsched.solver.kernels.search.terms import ASSEMBLY_TIME, Terms, fact, variant_of
 from migsched.solver.kernels.vectors import Doubles, item
 
@@ -79,7 +79,7 @@ def dispatch(
 
 @inline
 def _most_urgent(plant: Plant, guide: Guide, queue: Queue, rule: Rule, factory: int, last: int) -> int:
-    now, setups, best, highest = queue.free_at[factory], guide.cost[guide.kind[last]], -1, -np.inf
+    now, setups, best, highest = queue.free_at[factory], guide.cost[guide.views[factory], guide.kind[last]], -1, -np.inf
     for index in range(queue.length[0]):
         job, terms = node_at(queue.jobs, index), 3 * index
         priority = item(queue.terms, terms + _WORTH) - rule.setup * item(setups, item(guide.kind, job))

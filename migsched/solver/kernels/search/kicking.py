@@ -13,13 +13,13 @@ from migsched.solver.kernels.jit import inline, kernel
 from migsched.solver.kernels.lines import Lines, link
 from migsched.solver.kernels.plant import Nodes, Plant, node_at
 from migsched.solver.kernels.search.descent import list_moves, listed_move, most_listed
+from migsched.solver.kernels.search.guide import Guide
 from migsched.solver.kernels.search.ledger import Ledger, update_books
 from migsched.solver.kernels.search.moves import further, no_move, swap
-from migsched.solver.kernels.search.proposals import Guide
 from migsched.solver.kernels.search.replaying import price_by_replay
 from migsched.solver.kernels.search.smoothing import Climate
 from migsched.solver.kernels.search.splices import NONE, Move
-from migsched.solver.kernels.search.terms import Terms
+from migsched.solver.kernels.search.terms import Terms, as_uniform, is_uniform
 from migsched.solver.kernels.search.timed_proposals import near
 from migsched.solver.kernels.search.walk import Walk, line_lengths, make, may_make
 from migsched.solver.kernels.vectors import LANES
@@ -39,7 +39,7 @@ class Scratch(NamedTuple):
 
 def new_scratch(lines: Lines, guide: Guide) -> Scratch:
     waiting, is_waiting, saved_after = np.zeros((3, len(lines.after)), np.int32)
-    return Scratch(waiting, is_waiting, saved_after, np.zeros((most_listed(guide.successors.shape[1]), 4), np.int32))
+    return Scratch(waiting, is_waiting, saved_after, np.zeros((most_listed(guide.successors.shape[2]), 4), np.int32))
 
 
 @kernel
@@ -63,7 +63,7 @@ def kick(
         while True:
             step, jobs = np.inf, 0
             if move[0].head != NONE:
-                step, jobs = price_by_replay(plant, terms, lines, ledger, walk.smoothing.base, climate, move, threshold)
+                step, jobs = _price(plant, terms, lines, ledger, walk, climate, move, threshold)
             work -= (2 + jobs / 4) * blocks
             if step <= threshold and may_make(plant, lines, move):
                 work -= (4 + line_lengths(plant, lines, move) / 3) * blocks
@@ -81,6 +81,15 @@ def kick(
             move, threshold = listed_move(lines, scratch.listed, tried - 1), -_LEAST_GAIN
         if change > climate.temperature * exponential(walk.random):
             _go_back(plant, terms, lines, ledger, scratch.saved_after)
+
+
+@inline
+def _price(
+    plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, walk: Walk, climate: Climate, move: Move, threshold: float
+) -> tuple[float, int]:
+    if is_uniform(terms):
+        return price_by_replay(plant, as_uniform(terms), lines, ledger, walk.smoothing.base, climate, move, threshold)
+    return price_by_replay(plant, terms, lines, ledger, walk.smoothing.base, climate, move, threshold)
 
 
 @inline

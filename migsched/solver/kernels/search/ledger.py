@@ -15,8 +15,8 @@ from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import inline, kernel, routine
 from migsched.solver.kernels.lines import Lines, end_node
 from migsched.solver.kernels.plant import Nodes, Plant, node_at
-from migsched.solver.kernels.search.advancing import advance, if_used
-from migsched.solver.kernels.search.pausing import elapsed_time, marked
+from migsched.solver.kernels.search.advancing import advance, end_of, if_used
+from migsched.solver.kernels.search.pausing import marked
 from migsched.solver.kernels.search.terms import (
     ASSEMBLY_TIME,
     CHANGES,
@@ -25,9 +25,11 @@ from migsched.solver.kernels.search.terms import (
     TARDINESS,
     WEIGHT,
     Terms,
+    as_uniform,
     fact,
     has_changed,
     is_known,
+    is_uniform,
     setup_after,
     setup_between,
     variant_of,
@@ -155,7 +157,7 @@ def extended(
         store(ledger.done, row, lane, far[0])
         store(ledger.built, row, lane, far[1])
         setups, latest = setups + setup, maximum(latest, far[1])
-    end = elapsed_time(terms.stops, factory, largest(latest)) if terms.pauses else largest(latest)
+    end = end_of(terms, factory, latest)
     known, caps = head.known, load(ledger.tariff, CAPS, 0)
     counted = maximum(wide(end) - load(terms.facts, variant, 0), wide(0))
     sums = head.sums + wide(fact(terms, variant, WEIGHT)) * where_above(counted, caps, caps, counted)
@@ -191,12 +193,23 @@ def update_books(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, node:
     for machine in range(plant.machines if last < plant.jobs else 0):
         lines.built[last, machine] = ledger.built[last, machine]
     for lane in range(0, plant.width if last < plant.jobs else 0, LANES):
-        _pass_back(plant, terms, lines, ledger, last, lane)
+        if is_uniform(terms):
+            _pass_back(plant, as_uniform(terms), lines, ledger, last, lane)
+        else:
+            _pass_back(plant, terms, lines, ledger, last, lane)
 
 
 @routine
 def book_heads(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, node: int) -> None:
     """Of `lines`, it keeps up the places and the ends."""
+    if is_uniform(terms):
+        _pass_forward(plant, as_uniform(terms), lines, ledger, node)
+    else:
+        _pass_forward(plant, terms, lines, ledger, node)
+
+
+@inline
+def _pass_forward(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, node: int) -> None:
     factory, position, head = node_at(lines.factory, node), lines.position[node] + 1, head_at(ledger, node)
     while node < end_node(plant, 0):
         job = node_at(lines.after, node)

@@ -4,36 +4,25 @@ The two guided kinds follow the candidate lists and give up once the new arcs co
 are drawn blindly, and balance loads and assembly.
 """
 
-from typing import NamedTuple
-
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from migsched.solver.kernels.chance import Random, below, coin
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.lines import Lines
-from migsched.solver.kernels.plant import Nodes, Plant, node_at
+from migsched.solver.kernels.plant import Plant, node_at
+from migsched.solver.kernels.search.guide import CANDIDATES, Guide, arc_cost, guide_at, successor, successor_cost
 from migsched.solver.kernels.search.moves import last_job, no_move, shift, short_segment, tails, trade
 from migsched.solver.kernels.search.splices import Move
-from migsched.solver.kernels.vectors import Floats, item
 
 GUIDED_SHIFT, GUIDED_TRADE, SHIFT, TRADE, TAILS, RUNS, REFIT = UNTIMED_KINDS = range(7)  # REFIT: see refitting.py
-CANDIDATES = 12
 _LONGEST_GUIDED_SEGMENT = 3  # of those that change factory
 _MAX_POSITION = 2**31
-
-
-class Guide(NamedTuple):
-    """Which arcs are promising. Jobs of one kind have the same setups; the last kind is the start and the end."""
-
-    kind: Nodes  # by node
-    cost: Floats  # [kind, kind]: the weighted setup's reduced cost
-    successors: Nodes  # [job or start node, rank], best first
-    successor_cost: Floats
 
 
 @inline
 def propose(plant: Plant, guide: Guide, lines: Lines, random: Random, kind: int, allowance: float) -> Move:
     node = below(random, plant.jobs + plant.factories)
+    guide = guide_at(guide, lines, node)
     if kind == GUIDED_SHIFT:
         return _guided_shift(guide, lines, random, node, allowance)
     if kind == GUIDED_TRADE:
@@ -77,10 +66,11 @@ def _guided_shift(guide: Guide, lines: Lines, random: Random, node: int, allowan
     following, rank = node_at(lines.after, node), below(random, CANDIDATES)
     first = successor(guide, node, rank)
     loose = node_at(lines.before, first)
-    allowance += arc_cost(guide, node, following) - guide.successor_cost[node, rank]
+    allowance += arc_cost(guide, node, following) - successor_cost(guide, node, rank)
     if allowance < 0 or first == following:
         return no_move()
-    allowance += arc_cost(guide, loose, first)
+    theirs = guide_at(guide, lines, first)
+    allowance += arc_cost(theirs, loose, first)
 
     # The second new arc ends a segment that starts at `first`, or starts one that ends at the node.
     here, there = place(lines, node), place(lines, first)
@@ -92,16 +82,15 @@ def _guided_shift(guide: Guide, lines: Lines, random: Random, node: int, allowan
         reach, look_back = here - there, 0
     usable = 0  # as bits, without branches: they would be mispredicted
     for rank in range(CANDIDATES):
-        at = place(lines, successor(guide, loose, rank))
+        at = place(lines, successor(theirs, loose, rank))
         fits = (there < at) & (at <= there + reach) | (here - look_back < at) & (at <= here)
-        usable |= (fits & (guide.successor_cost[loose, rank] <= allowance)) << rank
+        usable |= (fits & (successor_cost(theirs, loose, rank) <= allowance)) << rank
     while usable:
         rank, usable = trailing_zeros(usable), usable & (usable - 1)
-        onward = successor(guide, loose, rank)
+        onward = successor(theirs, loose, rank)
         last = node_at(lines.before, onward)
-        if guide.successor_cost[loose, rank] + arc_cost(guide, last, following) <= allowance + arc_cost(
-            guide, last, onward
-        ):
+        closing = arc_cost(guide, last, following) - arc_cost(theirs, last, onward)
+        if successor_cost(theirs, loose, rank) + closing <= allowance:
             if there < place(lines, onward) <= there + reach:
                 return shift(lines, node, first, last)
             return shift(lines, loose, onward, node)
@@ -115,14 +104,14 @@ def _guided_trade(plant: Plant, guide: Guide, lines: Lines, random: Random, node
     first = successor(guide, node, rank)
     if own >= plant.jobs or lines.factory[first] == lines.factory[node]:
         return no_move()
-    loose = node_at(lines.before, first)
-    allowance += arc_cost(guide, node, own) + arc_cost(guide, loose, first)
-    allowance -= guide.successor_cost[node, rank] + arc_cost(guide, loose, own)
+    loose, theirs = node_at(lines.before, first), guide_at(guide, lines, first)
+    allowance += arc_cost(guide, node, own) + arc_cost(theirs, loose, first)
+    allowance -= successor_cost(guide, node, rank) + arc_cost(theirs, loose, own)
     own_last, last = own, first
     for _ in range(_LONGEST_GUIDED_SEGMENT if allowance >= 0 else 0):
         own_after, after = node_at(lines.after, own_last), node_at(lines.after, last)
-        crossed = arc_cost(guide, last, own_after) + arc_cost(guide, own_last, after)
-        if crossed <= allowance + arc_cost(guide, own_last, own_after) + arc_cost(guide, last, after):
+        crossed = arc_cost(guide, last, own_after) + arc_cost(theirs, own_last, after)
+        if crossed <= allowance + arc_cost(guide, own_last, own_after) + arc_cost(theirs, last, after):
             return trade(lines, own, own_last, first, last)
         if own_after >= plant.jobs or after >= plant.jobs:
             break
@@ -131,19 +120,9 @@ def _guided_trade(plant: Plant, guide: Guide, lines: Lines, random: Random, node
 
 
 @inline
-def arc_cost(guide: Guide, before: int, after: int) -> float:
-    return item(guide.cost, item(guide.kind, before) * len(guide.cost) + item(guide.kind, after))  # type: ignore[no-any-return]
-
-
-@inline
 def place(lines: Lines, node: int) -> int:
     """Factory and position as one number, with a wide gap between factories."""
     return node_at(lines.factory, node) * 2 * _MAX_POSITION + node_at(lines.position, node)
-
-
-@inline
-def successor(guide: Guide, node: int, rank: int) -> int:
-    return node_at(guide.successors, node * guide.successors.shape[1] + rank)
 
 
 @inline

@@ -1,6 +1,7 @@
 """Two jobs trade factories, and each takes the best place in its new one: Vidal's SWAP*, for loads on many machines.
 
 Once loads are tight, few pairs are alike enough to trade, and hardly any of those fit in each other's place.
+Where factories differ, a job may also go to its best place in another one alone.
 """
 
 import numpy as np
@@ -9,9 +10,9 @@ from migsched.solver.kernels.chance import Random, below
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.lines import Lines, end_node, ends_now
 from migsched.solver.kernels.plant import Plant, node_at, setup_in
-from migsched.solver.kernels.search.moves import no_move, replacement
-from migsched.solver.kernels.search.proposals import Guide, arc_cost
-from migsched.solver.kernels.search.splices import Move, Splice
+from migsched.solver.kernels.search.guide import Guide, arc_cost, guide_at
+from migsched.solver.kernels.search.moves import no_move, replacement, shift
+from migsched.solver.kernels.search.splices import NONE, Move
 from migsched.solver.kernels.search.terms import Terms, time_in
 from migsched.solver.kernels.vectors import LANES, Floats, item, load, maximum, splat, store, total
 
@@ -29,38 +30,45 @@ def propose_refit(
     allowance: float,
 ) -> Move:
     """`slopes` is scratch space, a row for each of the two factories."""
-    job, other = below(random, plant.jobs), below(random, plant.jobs)
+    job, other = below(random, plant.jobs), below(random, plant.jobs + plant.jobs // 4 * terms.differs)
+    other = other if other < plant.jobs else plant.jobs + below(random, plant.factories)  # a start node stays
     if lines.factory[job] == lines.factory[other]:
         return no_move()
     squares = splat(0)
     for lane in range(0, plant.width, LANES):
         for row, leaving, arriving in ((0, job, other), (1, other, job)):
             factory = node_at(lines.factory, leaving)
-            shift = time_in(plant, terms, factory, arriving, lane) - time_in(plant, terms, factory, leaving, lane)
+            gained = time_in(plant, terms, factory, arriving, lane) - time_in(plant, terms, factory, leaving, lane)
             over = ends_now(plant, lines, factory, lane) - load(base, factory, lane)
-            new, old = maximum(over + shift, splat(0)), maximum(over, splat(0))
+            new, old = maximum(over + gained, splat(0)), maximum(over, splat(0))
             squares = squares + (new - old) * (new + old)
             # A little slope everywhere, so that a factory with time to spare still looks for short setups.
             store(slopes, row, lane, new + splat(0.01 * softness))
-    if total(squares) / (2 * softness) + _gap_cost(guide, lines, job) + _gap_cost(guide, lines, other) > allowance:
+    gaps = _gap_cost(guide, lines, job) + (_gap_cost(guide, lines, other) if other < plant.jobs else 0)
+    if total(squares) / (2 * softness) + gaps > allowance:
         return no_move()
-    return _refit(plant, lines, job, other, slopes, 0), _refit(plant, lines, other, job, slopes, 1)
+    node = _best_place(plant, lines, other, job, slopes, 1)
+    if other >= plant.jobs:
+        return shift(lines, node, job, job)
+    return replacement(lines, job, other, _best_place(plant, lines, job, other, slopes, 0)), replacement(
+        lines, other, job, node
+    )
 
 
 @inline
 def _gap_cost(guide: Guide, lines: Lines, job: int) -> float:
-    before, after = node_at(lines.before, job), node_at(lines.after, job)
+    before, after, guide = node_at(lines.before, job), node_at(lines.after, job), guide_at(guide, lines, job)
     return arc_cost(guide, before, after) - arc_cost(guide, before, job) - arc_cost(guide, job, after)
 
 
 @inline
-def _refit(plant: Plant, lines: Lines, leaving: int, arriving: int, slopes: Floats, row: int) -> Splice:
-    """The arriving job goes where it adds the least setup, weighted by the factory's slopes."""
-    before, after = node_at(lines.before, leaving), node_at(lines.after, leaving)
+def _best_place(plant: Plant, lines: Lines, leaving: int, arriving: int, slopes: Floats, row: int) -> int:
+    """The node after which the arriving job adds the least setup, weighted by the factory's slopes."""
     factory = node_at(lines.factory, leaving)
-    node, best, least = plant.jobs + factory, before, np.inf
+    before = node_at(lines.before, leaving) if leaving < plant.jobs else NONE
+    node, best, least = plant.jobs + factory, leaving if before == NONE else before, np.inf
     while node != end_node(plant, factory):
-        following, added = after if node == before else node_at(lines.after, node), splat(0)
+        following, added = node_at(lines.after, leaving if node == before else node), splat(0)
         for lane in range(0, plant.width, LANES):
             is_entry = node != before and not item(plant.table, factory)
             replaced = (
@@ -70,9 +78,9 @@ def _refit(plant: Plant, lines: Lines, leaving: int, arriving: int, slopes: Floa
                 plant, factory, arriving, following, lane
             )
             added = added + (through - replaced) * load(slopes, row, lane)
-        if total(added) < least and (
-            following < plant.jobs or node == before
-        ):  # the last place is for short assemblies
-            best, least = node, total(added)
+        if total(added) < least:
+            # The last place is for short assemblies.
+            may_follow = following < plant.jobs or node == before or plant.assembly[arriving] <= plant.assembly[node]
+            best, least = (node, total(added)) if may_follow else (best, least)
         node = following
-    return replacement(lines, leaving, arriving, best)
+    return best

@@ -10,8 +10,8 @@ import numpy as np
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.lines import Lines, end_node
 from migsched.solver.kernels.plant import Plant, node_at
+from migsched.solver.kernels.search.advancing import end_of
 from migsched.solver.kernels.search.ledger import PRICES, Head, Ledger, copy_rest, copy_states, extended, head_at, keep
-from migsched.solver.kernels.search.pausing import elapsed_time
 from migsched.solver.kernels.search.smoothing import Climate, squares_gained
 from migsched.solver.kernels.search.splices import NONE, Move, Splice, segments
 from migsched.solver.kernels.search.terms import SETUP_TIME, Terms, setup_between
@@ -22,7 +22,6 @@ from migsched.solver.kernels.vectors import (
     Vector,
     item,
     lanes_equal,
-    largest,
     load,
     maximum,
     store,
@@ -60,7 +59,6 @@ def price_by_replay(
         if own + other > threshold or not has_leapt:
             break
         may_leap = False
-    threshold += climate.margin
     stride = _FIRST_STRIDE  # the two lines take turns; `own`, `node` and `row` are of the one whose turn it is
     while own + other <= threshold and min(node, other_node) < plant.jobs:
         if node < plant.jobs:
@@ -166,10 +164,10 @@ def _estimate(
             latest = maximum(latest, ends)
     if terms.never and total(setups) >= terms.never / 2:
         return np.inf
-    if climate.ceiling < np.inf and elapsed_time(terms.stops, factory, largest(latest)) > climate.ceiling:
+    if climate.ceiling < np.inf and end_of(terms, factory, latest) > climate.ceiling:
         return np.inf
-    if terms.pauses:
-        rest = rest * wide(climate.gain_pace if total(rest) < 0 else climate.loss_pace)
+    if terms.pauses and total(rest) < 0:  # a gain may take jobs back over a night
+        rest = rest * wide(climate.pace)
     change = (head.sums - load(ledger.sums, node, 0)) * load(ledger.tariff, PRICES, 0)
     change = change + setups * wide(ledger.tariff[PRICES, SETUP_TIME])
     return total(rest + change + squares * wide(climate.makespan_price / (2 * climate.softness)))
@@ -191,7 +189,7 @@ def _is_set_up_as_before(plant: Plant, terms: Terms, ledger: Ledger, row: int, n
     equal = ALL_LANES
     for lane in range(0, plant.width * terms.skips, LANES):
         equal &= lanes_equal(load(ledger.set_for, row, lane), load(ledger.set_for, node, lane))
-    return equal == ALL_LANES
+    return equal == ALL_LANES  # type: ignore[no-any-return]
 
 
 @inline

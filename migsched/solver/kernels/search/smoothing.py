@@ -3,6 +3,7 @@
 The energy is the sum, over factories and machines, of max(0, end - base)^2 / (2 softness), an augmented Lagrangian:
 a machine's base is a common level less softness x its weight. The level is set so that the slopes sum to one per
 factory, and the weights follow the slopes. So bottleneck machines count most even while the softness is large.
+Where factories differ, so does the worth of their time, and each has its own weights.
 
 Ends are in the assembly's working time. Each factory's lag, the pauses before the best makespan, makes them compare.
 """
@@ -16,6 +17,8 @@ from migsched.solver.kernels.lines import Lines, end_node
 from migsched.solver.kernels.plant import Plant, node_at
 from migsched.solver.kernels.vectors import Doubles, Floats, Vector, maximum
 
+_MOST_LOCAL_WEIGHT = 4.0
+
 
 class Climate(NamedTuple):
     temperature: float
@@ -27,10 +30,8 @@ class Climate(NamedTuple):
     ceiling: float  # no factory may end after this
     leaps: bool = True  # whether long segments are screened by a guess, which now and then turns a good move away
     kicks: bool = False  # whether to kick and descend, instead of annealing
-    gain_pace: float = 1.0
-    loss_pace: float = 1.0
-    margin: float = 0.0
-    locality: float = 0.0
+    pace: float = 1.0  # elapsed time for a tick of working time
+    is_local: bool = False  # whether each factory learns weights of its own
 
 
 class Smoothing(NamedTuple):
@@ -75,15 +76,16 @@ def set_base(plant: Plant, lines: Lines, smooth: Smoothing, softness: float) -> 
 
 @inline
 def learn_weights(plant: Plant, lines: Lines, smooth: Smoothing, climate: Climate) -> None:
-    """Each machine's follows its mean slope and, by the climate's `locality`, its slope in that factory."""
     used = _factories_used(plant, lines)
     for machine in range(plant.machines):
         mean = 0.0
         for factory in range(plant.factories):
             mean += _over(plant, lines, smooth, factory, machine) / used
         for factory in range(plant.factories):
-            over = mean + climate.locality * (_over(plant, lines, smooth, factory, machine) - mean)
-            slope = min(over / climate.softness, 1.0 + climate.locality)
+            over, most = (
+                (_over(plant, lines, smooth, factory, machine), _MOST_LOCAL_WEIGHT) if climate.is_local else (mean, 1.0)
+            )
+            slope = min(over / climate.softness, most)
             smooth.weights[factory, machine] += climate.learning_rate * (slope - smooth.weights[factory, machine])
 
 

@@ -77,8 +77,19 @@ def _residue(ticks: Ints) -> Floats:
 
 
 @inline
+def is_uniform(terms: Terms) -> bool:
+    return not (terms.skips | terms.pauses | terms.differs)
+
+
+@inline
+def as_uniform(terms: Terms) -> Terms:
+    """The same, with constants: the compiler then drops all that such a shop does not need."""
+    return Terms(False, False, False, *terms[3:])
+
+
+@inline
 def variant_of(plant: Plant, terms: Terms, job: int, factory: int) -> int:
-    return item(terms.variant, job * plant.factories + factory) if len(terms.variant) else job
+    return item(terms.variant, job * plant.factories + factory) if terms.differs and len(terms.variant) else job
 
 
 @inline
@@ -89,7 +100,7 @@ def fact(terms: Terms, variant: int, which: int) -> float:
 @inline
 def time_in(plant: Plant, terms: Terms, factory: int, job: int, lane: int) -> Vector:
     """Its processing there, roughly."""
-    if len(terms.variant):
+    if terms.differs and len(terms.variant) and job < plant.jobs:
         return narrow(load(terms.processing, variant_of(plant, terms, job, factory), lane))
     return load(plant.processing, job, lane)
 
@@ -97,7 +108,7 @@ def time_in(plant: Plant, terms: Terms, factory: int, job: int, lane: int) -> Ve
 @inline
 def setup_after(plant: Plant, terms: Terms, factory: int, before: int, after: int, lane: int) -> Vector:
     """Where no job skips a machine."""
-    table = item(plant.table, factory)
+    table = item(plant.table, factory) if terms.differs else 0
     time = wide(looked_up(plant, plant.setups, table, before, after, lane))
     return time + wide(looked_up(plant, terms.residues, table, before, after, lane)) if len(terms.residues) else time
 

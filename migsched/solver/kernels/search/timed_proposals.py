@@ -8,12 +8,13 @@ from migsched.solver.kernels.chance import Random, below, coin
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.lines import Lines
 from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup_in
+from migsched.solver.kernels.search.guide import Guide, arc_cost, guide_at
 from migsched.solver.kernels.search.ledger import Ledger
 from migsched.solver.kernels.search.moves import further, no_move, replacement, shift, short_segment, swap, tails
-from migsched.solver.kernels.search.proposals import UNTIMED_KINDS, Guide, arc_cost, run_end, run_start
+from migsched.solver.kernels.search.proposals import UNTIMED_KINDS, run_end, run_start
 from migsched.solver.kernels.search.splices import Move, Splice
-from migsched.solver.kernels.search.terms import Terms
-from migsched.solver.kernels.vectors import LANES, item, load, splat, total, wide
+from migsched.solver.kernels.search.terms import Terms, time_in
+from migsched.solver.kernels.vectors import LANES, item, load, maximum, splat, total, wide
 
 _SHIFT, _SWAP, _BLOCKS, _RUNS, _TAILS, _ALIKE = range(6)
 _SHAPES = _ALIKE + 1
@@ -43,7 +44,7 @@ def propose_timed(
         return _homeward(plant, terms, lines, random, job)
     shape = (kind - NEAR) % _SHAPES
     if shape == _ALIKE:
-        return _alike(plant, lines, ledger, clock, random, job, 2 * reach, (1 + (kind >= CHEAP)) * _ENTRANTS)
+        return _alike(plant, terms, lines, ledger, clock, random, job, 2 * reach, (1 + (kind >= CHEAP)) * _ENTRANTS)
     first = run_start(plant, guide, lines, job) if shape == _RUNS and below(random, 4) else job
     last = _segment_end(plant, guide, lines, random, shape, job)
     anchor = node_at(clock.order, node_at(clock.due_rank, job)) if kind >= DUE else first if coin(random) else last
@@ -88,6 +89,7 @@ def _segment_end(plant: Plant, guide: Guide, lines: Lines, random: Random, shape
 
 @inline
 def _added_cost(guide: Guide, lines: Lines, shape: int, node: int, first: int, last: int) -> float:
+    guide = guide_at(guide, lines, node)
     following, cost = node_at(lines.after, node), arc_cost(guide, node, first)
     if shape != _SWAP and shape != _RUNS:
         closing = node_at(lines.before, first) if shape == _TAILS else last
@@ -97,17 +99,28 @@ def _added_cost(guide: Guide, lines: Lines, shape: int, node: int, first: int, l
 
 @inline
 def _alike(
-    plant: Plant, lines: Lines, ledger: Ledger, clock: Clock, random: Random, job: int, reach: int, entrants: int
+    plant: Plant,
+    terms: Terms,
+    lines: Lines,
+    ledger: Ledger,
+    clock: Clock,
+    random: Random,
+    job: int,
+    reach: int,
+    entrants: int,
 ) -> Move:
     """Two jobs with like times trade factories, which disturbs neither line's rest, and each finds a good place."""
     other, least = job, np.inf
     for _ in range(entrants):
         entrant, squares = near(clock, random, job, reach), splat(0)
+        here, there = node_at(lines.factory, job), node_at(lines.factory, entrant)
         for lane in range(0, plant.width, LANES):
-            gained = load(plant.processing, entrant, lane) - load(plant.processing, job, lane)
-            squares = squares + gained * gained
+            gained = time_in(plant, terms, here, entrant, lane) - time_in(plant, terms, here, job, lane)
+            lost = time_in(plant, terms, there, job, lane) - time_in(plant, terms, there, entrant, lane)
+            gained, lost = maximum(gained, splat(0)), maximum(lost, splat(0))
+            squares = squares + gained * gained + lost * lost
         distance = total(squares) + (item(plant.assembly, entrant) - item(plant.assembly, job)) ** 2 / 2
-        fits = (entrant < plant.jobs) & (node_at(lines.factory, entrant) != node_at(lines.factory, job))
+        fits = (entrant < plant.jobs) & (here != there)
         other, least = (entrant, distance) if fits & (distance < least) else (other, least)
     if other == job:
         return no_move()

@@ -48,7 +48,7 @@ class Bench:
         self.run.level = len(self.run.levels) - 1
         shop = self.run.shop
         weights = busy_weights(shop)
-        guide = goal_guide(self.plant, Relaxation(self.run), weights, seed)
+        guide = goal_guide(self.run, Relaxation(self.run), weights)
         self.run._reach, self.run._terms = 10**18, terms_of(shop, self.plant, 50 * self.run.best.goals.makespan)
         ground = Ground(self.run, guide, weights)
         self.scales = Scales.of(shop, weights, guide, 0)

@@ -1,0 +1,55 @@
+"""Which arcs are promising, as each factory sees them."""
+
+from typing import NamedTuple
+
+from migsched.solver.kernels.jit import inline
+from migsched.solver.kernels.lines import Lines
+from migsched.solver.kernels.plant import Nodes, node_at
+from migsched.solver.kernels.vectors import Floats, item
+
+CANDIDATES = 12
+
+
+class Guide(NamedTuple):
+    """Jobs of one kind have the same setups; the last kind is the start and the end."""
+
+    kind: Nodes  # by node
+    cost: Floats  # [view, kind, kind]: the weighted setup's reduced cost, and the time that the job loses there
+    successors: Nodes  # [view, job or start node, rank], best first
+    successor_cost: Floats
+    views: Nodes  # by factory
+    has_views: bool = True
+    chosen: int = 0  # the view that is read
+
+
+@inline
+def with_one_view(guide: Guide) -> Guide:
+    return Guide(guide.kind, guide.cost, guide.successors, guide.successor_cost, guide.views, False, 0)
+
+
+@inline
+def guide_at(guide: Guide, lines: Lines, node: int) -> Guide:
+    """For arcs in that node's factory."""
+    view = node_at(guide.views, node_at(lines.factory, node)) if guide.has_views else 0
+    return Guide(guide.kind, guide.cost, guide.successors, guide.successor_cost, guide.views, guide.has_views, view)
+
+
+@inline
+def arc_cost(guide: Guide, before: int, after: int) -> float:
+    kinds = guide.cost.shape[1]
+    return item(guide.cost, (guide.chosen * kinds + item(guide.kind, before)) * kinds + item(guide.kind, after))  # type: ignore[no-any-return]
+
+
+@inline
+def successor(guide: Guide, node: int, rank: int) -> int:
+    return node_at(guide.successors, _cell(guide, node, rank))
+
+
+@inline
+def successor_cost(guide: Guide, node: int, rank: int) -> float:
+    return item(guide.successor_cost, _cell(guide, node, rank))  # type: ignore[no-any-return]
+
+
+@inline
+def _cell(guide: Guide, node: int, rank: int) -> int:
+    return (guide.chosen * guide.successors.shape[1] + node) * guide.successors.shape[2] + rank  # type: ignore[no-any-return]
