@@ -141,10 +141,10 @@ class Shop:
         along, jobs = np.zeros((len(sequence), len(self.machines)), np.int64), np.array(sequence, np.int64)
         uses = self.work.variants.uses[self.work.variants_in(factory)[jobs]]
         for machine, setups in enumerate(self.setups):
-            if len(positions := np.flatnonzero(uses[:, machine])):
-                family = setups.family[jobs[positions]]
-                along[positions[0], machine] = setups.first[factory, family[0]]
-                along[positions[1:], machine] = setups.at(factory)[family[:-1], family[1:]]
+            positions = slice(None) if uses[:, machine].all() else uses[:, machine]
+            if len(family := setups.family[jobs[positions]]):
+                times = setups.first[factory, family[:1]], setups.at(factory)[family[:-1], family[1:]]
+                along[positions, machine] = np.concatenate(times)
         return along
 
     def first_setups(self, factory: int) -> Ints:
@@ -177,6 +177,13 @@ class Shop:
         setups = (part[factory] for setups in self.setups for part in (setups.first, setups.table))
         return b"".join(part.tobytes() for part in (*ready, *jobs, *setups))
 
+    def grouped(self, trait: Callable[[int], bytes]) -> tuple[list[int], Ints]:
+        """The first factory with each value of a trait, and for each factory the number of its value."""
+        first: dict[bytes, int] = {}
+        examples, group = np.unique(
+            [first.setdefault(trait(factory), factory) for factory in range(len(self.factories))], return_inverse=True
+        )
+        return examples.tolist(), group
+
     def unlike_factories(self) -> list[int]:
-        """One of each kind."""
-        return list({self.starting_state(factory): factory for factory in range(len(self.factories))}.values())
+        return self.grouped(self.starting_state)[0]

@@ -14,22 +14,22 @@ def ends_of(shop: Shop, sequences: Sequences) -> tuple[Ints, int]:
     for factory, sequence in enumerate(sequences):
         if not sequence:
             continue
-        setups, times = shop.setups_along(factory, sequence), shop.work.at(factory, sequence)
+        setups, times = shop.setups_along(factory, sequence), shop.work.at(factory, np.array(sequence))
         *machines, assembly = shop.pauses[factory].lanes
-        parts_done = times.release.copy()
-        for machine, pauses in enumerate(machines):
-            jobs, ready = times.uses[:, machine], shop.machine_ready[factory, machine]
-            done = _queued(pauses, ready, times.release[jobs], setups[jobs, machine], times.processing[jobs, machine])
-            parts_done[jobs] = np.maximum(parts_done[jobs], done)
+        parts_done, arrivals = times.release, times.release[:, None] * times.uses
+        for pauses in set(machines):
+            alike = [machine for machine, own in enumerate(machines) if own is pauses]
+            columns = (part[..., alike] for part in (shop.machine_ready[factory], arrivals, setups, times.processing))
+            parts_done = np.maximum(parts_done, (_queued(pauses, *columns) * times.uses[:, alike]).max(axis=1))
         ends[sequence] = _queued(assembly, shop.assembly_ready[factory], parts_done, 0, times.assembly)
         setup_time += int(setups.sum())
     return ends, setup_time
 
 
-def _queued(pauses: Pauses, ready: int, arrivals: Ints, setups: Ints | int, work: Ints) -> Ints:
-    """The ends of jobs in turn on one machine, which may be set up for a job before it arrives."""
+def _queued(pauses: Pauses, ready: Ints, arrivals: Ints, setups: Ints | int, work: Ints) -> Ints:
+    """The ends of jobs in turn on machines that pause alike, and may be set up for a job before it arrives."""
     arrivals = np.maximum(arrivals, ready)
-    worked = np.cumsum(setups + work)
+    worked = np.cumsum(setups + work, axis=0)
     held_back = np.maximum.accumulate(np.maximum(pauses.worked(arrivals) + work - worked, pauses.worked(ready)))
     return pauses.ends(np.maximum.accumulate(arrivals), worked + held_back)  # type: ignore[no-any-return]
 
