@@ -164,7 +164,12 @@ def _read_cell(cell: Any, row: int, column: int) -> float:
 
 
 def _matrix_rows(matrix: NDArray[Any]) -> list[list[float | str | None]]:
-    return [list(map(_written_setup_time, row)) for row in matrix.tolist()]
+    is_whole = np.abs(matrix) <= MAX_TIME
+    is_whole &= np.floor(matrix) == matrix
+    rows: list[list[float | str | None]] = np.where(is_whole, matrix, 0).astype(np.int64).tolist()
+    for (row, column), time in zip(np.argwhere(~is_whole).tolist(), matrix[~is_whole].tolist(), strict=True):
+        rows[row][column] = _written_setup_time(time)
+    return rows
 
 
 _ID_SCHEMA = {"anyOf": [{"type": "string", "minLength": 1, "maxLength": MAX_ID_LENGTH}, {"type": "integer"}]}
@@ -174,26 +179,34 @@ _NEVER_SCHEMA = {"type": "string", "const": NEVER}
 _CELL_SCHEMA = {"anyOf": [{"type": ["number", "null"]}, _NEVER_SCHEMA]}
 _MATRIX_SCHEMA = {"type": "array", "items": {"type": "array", "items": _CELL_SCHEMA}}
 
-Id = Annotated[str, PlainValidator(_read_id), WithJsonSchema(_ID_SCHEMA)]
-Key = Annotated[str, PlainValidator(_read_id), WithJsonSchema({"type": "string"})]
-Time = Annotated[float, PlainValidator(read_amount), WithJsonSchema(_TIME_SCHEMA)]
+AS_READ = PlainSerializer(lambda value: value)  # a whole number stays one
+
+Id = Annotated[str, PlainValidator(_read_id), AS_READ, WithJsonSchema(_ID_SCHEMA)]
+Key = Annotated[str, PlainValidator(_read_id), AS_READ, WithJsonSchema({"type": "string"})]
+Time = Annotated[float, PlainValidator(read_amount), AS_READ, WithJsonSchema(_TIME_SCHEMA)]
 Weight = Time  # the same range and precision
-Speed = Annotated[float, PlainValidator(_read_speed), WithJsonSchema(_TIME_SCHEMA | {"minimum": _LEAST_SPEED})]
+Speed = Annotated[float, PlainValidator(_read_speed), AS_READ, WithJsonSchema(_TIME_SCHEMA | {"minimum": _LEAST_SPEED})]
 SetupTime = Annotated[
     float,
     PlainValidator(_read_setup_time),
-    PlainSerializer(_written_setup_time),
+    PlainSerializer(_written_setup_time, return_type=Any),
     WithJsonSchema({"anyOf": [_TIME_SCHEMA, _NEVER_SCHEMA]}),
 ]
 Timestamp = Annotated[
     datetime, PlainValidator(read_timestamp), PlainSerializer(datetime.isoformat), WithJsonSchema(_TIMESTAMP_SCHEMA)
 ]
 Moment = Annotated[
-    float | datetime, PlainValidator(_read_moment), WithJsonSchema({"anyOf": [_TIME_SCHEMA, _TIMESTAMP_SCHEMA]})
+    float | datetime,
+    PlainValidator(_read_moment),
+    AS_READ,
+    WithJsonSchema({"anyOf": [_TIME_SCHEMA, _TIMESTAMP_SCHEMA]}),
 ]
 Due = Annotated[
     float | datetime | date,
     PlainValidator(_read_due),
+    AS_READ,
     WithJsonSchema({"anyOf": [_TIME_SCHEMA | {"minimum": -MAX_TIME}, _TIMESTAMP_SCHEMA]}),
 ]
-Matrix = Annotated[Any, PlainValidator(_read_matrix), PlainSerializer(_matrix_rows), WithJsonSchema(_MATRIX_SCHEMA)]
+Matrix = Annotated[
+    Any, PlainValidator(_read_matrix), PlainSerializer(_matrix_rows, return_type=Any), WithJsonSchema(_MATRIX_SCHEMA)
+]

@@ -6,7 +6,7 @@ from pydantic import PlainValidator, WithJsonSchema
 from pydantic_core import PydanticCustomError
 
 from migsched.model.faults import Place, listing, shorten, suggestion
-from migsched.model.fields import MAX_TIME, kind_of, read_amount, refusal
+from migsched.model.fields import AS_READ, MAX_TIME, kind_of, read_amount, refusal
 
 Goal = Literal["makespan", "setup_time", "tardiness", "late_jobs", "flow_time", "changes"]
 GOALS: tuple[Goal, ...] = get_args(Goal)
@@ -51,5 +51,6 @@ _WEIGHTS_SCHEMA = {
 WrittenLevel = Annotated[
     Goal | dict[Goal, float],
     PlainValidator(_read_level),
+    AS_READ,
     WithJsonSchema({"anyOf": [{"type": "string", "enum": list(GOALS)}, _WEIGHTS_SCHEMA]}),
 ]
