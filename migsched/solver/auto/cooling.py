@@ -108,7 +108,7 @@ def cooling_for(run: Run, pricing: Pricing, scales: Scales) -> Cooling:
     prices = makespan_price, makespan_price + slope or 1.0
     steady = Climate(0.0, 1.0, 0.0, 0.7 * scales.good_setup, *prices, pricing.ceiling, pace=pace, is_local=is_local)
     step = max(scales.good_setup, 0.2 * scales.setup)
-    may_kick = scales.setup > 0 and not own.makespan
+    may_kick = scales.setup > 0 and not (own.makespan or shop.work.varies)  # there, annealing on does more
     return Cooling(
         temperature=(hot + job_heat + setup_heat, cold + job_heat / _JOB_RANGE + setup_heat / _SETUP_RANGE),
         softness=softness,
