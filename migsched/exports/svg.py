@@ -20,7 +20,7 @@ _LEFT, _PLOT, _RIGHT, _TOP = 130, 1400, 60, 62
 _LANE, _FACTORY_HEADING, _CHARACTER = 24, 30, 6.4
 _STYLE = (
     "text{font:11px sans-serif;fill:#1c2530}.title{font-weight:bold;font-size:13px}.middle{text-anchor:middle}"
-    ".end{text-anchor:end}.grid{stroke:#dde2e8}.break{stroke:#566270;stroke-dasharray:3 3}"
+    ".end{text-anchor:end}.grid{stroke:#dde2e8}.break{stroke:#566270;stroke-dasharray:3 3}.now{stroke:#1c2530}"
     f"rect{{stroke:#fff;stroke-width:.4}}.setup{{fill:{SETUP}}}.late{{fill:{LATE}}}.down{{fill:{DOWN};stroke:none}}"
 )
 
@@ -37,7 +37,8 @@ class _Chart:
     def __init__(self, gantt: Gantt, schedule: Schedule) -> None:
         self._gantt, self._lateness = gantt, lateness(schedule)
         self._late_by = {job["id"]: job["tardiness"] for job in schedule["jobs"] if job.get("tardiness")}
-        self._per_time = _PLOT / (gantt["makespan"] or 1)
+        self._start = gantt.get("start", 0)
+        self._per_time = _PLOT / (gantt["makespan"] - self._start or 1)
         self._colours: dict[str, str] = {}
         names = (family.values() if isinstance(family, dict) else [family] for family in gantt["families"].values())
         taken = {NAMED.get(name.lower()) for name in chain.from_iterable(names)}
@@ -52,16 +53,19 @@ class _Chart:
         for factory in self._gantt["factories"]:
             yield from self._factory(factory, top)
             top += _FACTORY_HEADING + _LANE * len(factory["lanes"])
+        if "now" in self._gantt and self._gantt["now"] <= self._gantt["makespan"]:
+            yield self._line(self._gantt["now"], _TOP, "now")
+            yield _text(self._x(self._gantt["now"]) + 4, _TOP + 10, "now")
         yield from self._legend()
 
     def _x(self, time: float) -> float:
-        return _LEFT + time * self._per_time
+        return _LEFT + max(time - self._start, 0) * self._per_time
 
     def _axis(self) -> Iterator[str]:
-        rough = (self._gantt["makespan"] or 1) / 12
+        rough = _PLOT / self._per_time / 12
         power = 10 ** math.floor(math.log10(rough))
         step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
-        for index in range(int(self._gantt["makespan"] / step) + 1):
+        for index in range(math.ceil(self._start / step), int(self._gantt["makespan"] / step) + 1):
             yield self._line(index * step, _TOP, "grid")
             yield _text(self._x(index * step), _TOP - 5, f"{index * step:.12g}", "middle")
         free_from = 0.0

@@ -142,10 +142,10 @@ class Lane(TypedDict):
     resource: str
     stage: Literal["production", "assembly"]
     utilization: float
-    """Processing or assembly time over the factory's makespan."""
+    """Processing or assembly time over the time from the chart's `start`, or 0, to the factory's makespan."""
     bars: list[Bar]
     down: list[Span]
-    """Its pauses that begin before the schedule's makespan: in order, and none touches the next."""
+    """Its pauses from the chart's `start`, or 0, to the schedule's makespan: in order, and none touches the next."""
 
 
 @documented
@@ -169,6 +169,10 @@ class Gantt(TypedDict):
     factories: list[GanttFactory]
     families: dict[str, str | dict[str, str]]
     """By job id, for the jobs that have one."""
+    now: NotRequired[float]
+    """Only if the problem has it, as is `start`."""
+    start: NotRequired[float]
+    """Where the chart begins: at `now`, or with the first bar before that."""
     timezone: NotRequired[str]
     """Only with a calendar."""
     working_periods: NotRequired[list[Span]]

@@ -46,6 +46,8 @@ def _read_day(value: Any) -> date:
 
 Count = Annotated[int, Field(strict=True, ge=1, lt=2**63), BeforeValidator(_whole)]
 Seed = Annotated[int, Field(strict=True, ge=0, lt=2**63), BeforeValidator(_whole)]
+Name = Annotated[str, Field(strict=True, max_length=200)]
+Flag = Annotated[bool, Field(strict=True)]
 Day = Annotated[date, BeforeValidator(_read_day)]
 Clock = Annotated[str, Field(strict=True, pattern=r"^(([01]?[0-9]|2[0-3]):[0-5][0-9]|24:00)(:00)?$")]
 
@@ -68,6 +70,27 @@ class JobAtFactory(Part):
     assembly: Time | None = None
     release: Moment | None = None
     due: Due | None = None
+
+
+class Worked(Part):
+    """When a setup or an operation really took place."""
+
+    begins: Moment = Field(alias="from")
+    to: Moment | None = None
+    """Left out, it takes its planned time: at least until `now`, or at most until what came next began."""
+
+
+class Actual(Part):
+    """All of a frozen job's work that began by `now`. The rest does not begin before `now`."""
+
+    setup: dict[Key, Worked] | None = None
+    """By machine id. Where only the processing is given, there was no setup."""
+    processing: dict[Key, Worked] | None = None
+    """By machine id."""
+    assembly: Worked | None = None
+    flexible: Flag = False
+    """The job is frozen only because the floor has reached it. Its other parts follow `timing` as an open job's do,
+    and a re-plan frees it if none of it has begun."""
 
 
 class Job(Part):
@@ -97,6 +120,8 @@ class Job(Part):
     """How much the job counts in `tardiness`, `late_jobs` and `flow_time`. Default: 1."""
     at: dict[Key, JobAtFactory] | None = None
     """By factory id: times, a release or a due date that hold there in place of the job's own."""
+    actual: Actual | None = None
+    """For a frozen job: when its setups and operations really began. These times hold, whatever else is said."""
     metadata: dict[str, Any] | None = None
     """Any small JSON object. Returned untouched with the job."""
 
@@ -248,6 +273,8 @@ class Problem(Part):
     """A machine in no table has no setups; one in two tables of a factory is an error."""
     calendar: Calendar | None = None
     """Gives every start and end a timestamp. Numbers are working time, unless a factory has a calendar too."""
+    now: Moment | None = None
+    """No job that is not frozen has any setup, processing or assembly before this time or timestamp."""
 
 
 class Options(Part):
@@ -275,12 +302,16 @@ class Options(Part):
     """How many jobs a destruction takes out of the plan."""
     initial_plan: Plan | None = None
     """Job ids by factory, to start from. Missing jobs are inserted. The result is never worse than a complete one."""
+    keep_plan: Flag = False
+    """Nothing is searched: `initial_plan` comes back, with the missing jobs inserted."""
+    base_objective: Annotated[list[WrittenLevel], Field(max_length=MAX_LEVELS)] | None = None
+    """A re-plan notes here the goals from which it made `objective`, for the next re-plan. Empty: the default ones."""
 
 
 class SolveRequest(Part):
     """One request to schedule some jobs."""
 
-    name: Annotated[str, Field(strict=True, max_length=200)] | None = None
+    name: Name | None = None
     """A label for people."""
     notes: Annotated[list[Annotated[str, Field(strict=True, max_length=2000)]], Field(max_length=50)] | None = None
     """Remarks that come back among the solve's warnings. An import says here how it read the sheets."""

@@ -16,6 +16,7 @@ _EXPECTED = {
     "string_type": "text",
     "int_type": "a whole number",
     "float_type": "a number",
+    "bool_type": "true or false",
 }
 _OWNERS = {"jobs": "job", "factories": "factory"}
 
@@ -55,16 +56,18 @@ def _cause(error: ErrorDetails) -> str:
 
 def _owner(place: Place, document: Any) -> tuple[str, Place]:
     """Splits a place into the job or factory that it lies in, by name, and the rest."""
-    if len(place) < 4 or place[0] != "problem" or not isinstance(place[2], int):
+    if place[:1] == ("problem",):
+        return _owner(place[1:], document["problem"]) if len(place) > 1 else ("", place)
+    if len(place) < 3 or not isinstance(place[1], int):
         return "", place
-    if place[1] not in _OWNERS:
-        return (f"setup table {place[2] + 1}: ", place[3:]) if place[1] == "setups" else ("", place)
+    if place[0] not in _OWNERS:
+        return (f"setup table {place[1] + 1}: ", place[2:]) if place[0] == "setups" else ("", place)
     try:
-        name = document["problem"][place[1]][place[2]]["id"]
+        name = document[place[0]][place[1]]["id"]
     except (KeyError, TypeError):
         name = None
-    label = shorten(str(name)) if type(name) in (str, int) and name != "" else f"number {place[2] + 1}"
-    return f"{_OWNERS[str(place[1])]} {label}: ", place[3:]
+    label = shorten(str(name)) if type(name) in (str, int) and name != "" else f"number {place[1] + 1}"
+    return f"{_OWNERS[str(place[0])]} {label}: ", place[2:]
 
 
 def _subject(place: Place) -> str:

@@ -43,6 +43,7 @@ def open_part(shop: Shop) -> OpenPart:
                 if end is not None:
                     original, machine_ready[factory, machine] = shop.setups[machine], end
                     setups[machine].first[factory] = original.at(factory)[original.family[job]]
+    machine_ready, assembly_ready = (np.maximum(ready, shop.now or 0) for ready in (machine_ready, assembly_ready))
     places = shop.places and _open_places(shop.places, shop.frozen, free)
     rest = replace(rest, setups=setups, machine_ready=machine_ready, assembly_ready=assembly_ready, places=places)
     return OpenPart(rest, goals_of(timeline), free, shop.frozen)

@@ -12,7 +12,7 @@ from migsched.model.answers import (
     Search,
 )
 from migsched.model.levels import Goal
-from migsched.schedule.frozen import tardiness_if_next
+from migsched.schedule.frozen import open_part, tardiness_if_next
 from migsched.schedule.gantt import gantt_of
 from migsched.schedule.goals import goals_of
 from migsched.schedule.spans import Spans
@@ -50,7 +50,8 @@ class Solution:
 
     @classmethod
     def evaluated(cls, task: Task, sequences: Sequences) -> "Solution":
-        bounds = quick_bounds(task.shop)
+        part = open_part(task.shop)
+        bounds = quick_bounds(part.shop).joined(part.fixed) if part.shop.jobs else part.fixed
         return cls.of(task, sequences, bounds.makespan, [level.cost(bounds) for level in task.objective], None)
 
     @cached_property

@@ -3,11 +3,15 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from migsched.model.answers import BarKind
 from migsched.model.request import Calendar, TimeUnit, Timing
 from migsched.shop.pauses import Pause, Pauses
+from migsched.shop.progress import Begun, Progress
 from migsched.shop.shop import Sequences, Shop
 from migsched.shop.ticks import time_of
 from migsched.shop.work import NO_DUE
+
+_NO_PROGRESS = Progress(is_flexible=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,7 +19,7 @@ class JobTimes:
     id: str
     family: str | dict[str, str] | None
     metadata: dict[str, Any]
-    setups: list[int]  # by machine; each is done just before the processing
+    setups: list[int]  # by machine
     starts: list[int | None]  # None where it skips the machine
     ends: list[int | None]
     assembly_start: int
@@ -24,6 +28,7 @@ class JobTimes:
     due: int | None
     weight: int
     changed: bool | None  # None without an initial plan
+    begun_setups: dict[int, Pause] = field(default_factory=dict)  # every other is done just before the processing
 
     @property
     def start(self) -> int:
@@ -33,18 +38,33 @@ class JobTimes:
     def tardiness(self) -> int:
         return 0 if self.due is None else max(0, self.assembly_end - self.due)
 
+    def bars(self, lane: int, pauses: Pauses) -> list[tuple[BarKind, int, int]]:
+        """The lanes are the machines, and then the assembly machine."""
+        if lane == len(self.starts):
+            return [("assembly", self.assembly_start, self.assembly_end)]
+        start, end, setup = self.starts[lane], self.ends[lane], self.begun_setups.get(lane)
+        if start is None or end is None:
+            return []
+        if self.setups[lane] and not setup:
+            begins = pauses.begin(start, self.setups[lane])
+            setup = begins, pauses.finish(begins, self.setups[lane])
+        return [("setup", *setup), ("processing", start, end)] if setup else [("processing", start, end)]
+
 
 @dataclass(frozen=True)
 class FactoryTimes:
     id: str
     jobs: list[JobTimes]
-    down: list[Pause] = field(default_factory=list)  # of the whole factory, up to the makespan
+    down: list[Pause] = field(default_factory=list)  # of the whole factory, between the start and the makespan
     lanes_down: list[list[Pause]] = field(default_factory=list)  # beside those, by machine and then the assembly
     timezone: str | None = None  # of its own calendar
 
     @property
     def makespan(self) -> int:
         return self.jobs[-1].assembly_end if self.jobs else 0
+
+    def pauses(self, lane: int) -> Pauses:
+        return Pauses([*self.down, *(self.lanes_down[lane] if self.lanes_down else [])])
 
 
 @dataclass(frozen=True)
@@ -57,6 +77,8 @@ class Timeline:
     calendar: Calendar | None
     machines: list[str]
     factories: list[FactoryTimes]
+    now: int | None = None
+    start: int = 0  # with `now`, that or the start of the first bar before it
 
     @property
     def makespan(self) -> int:
@@ -72,17 +94,18 @@ class Timeline:
 
 def build_timeline(shop: Shop, sequences: Sequences, timing: Timing = "earliest") -> Timeline:
     lines = [_job_times(shop, factory, sequence) for factory, sequence in enumerate(sequences)]
-    makespan = max((jobs[-1].assembly_end for jobs in lines if jobs), default=0)
+    makespan, start = max((jobs[-1].assembly_end for jobs in lines if jobs), default=0), _start(shop, lines)
     factories = []
     for factory, (jobs, pauses) in enumerate(zip(lines, shop.pauses, strict=True)):
         if timing == "just_in_time":
-            frozen = len(shop.frozen[factory])
-            processing = shop.work.at(factory, sequences[factory][frozen:]).processing.tolist()
-            _postpone_parts(jobs[frozen:], processing, pauses.lanes)
-        down = pauses.common.before(makespan), [Pauses(own).before(makespan) for own in pauses.own]
-        factories.append(FactoryTimes(shop.factories[factory], jobs, *down, shop.timezones[factory]))
+            _postpone_parts(shop, factory, sequences[factory], jobs)
+        common, *own = (
+            [pause for pause in lane.before(makespan) if pause[1] > start]
+            for lane in (pauses.common, *map(Pauses, pauses.own))
+        )
+        factories.append(FactoryTimes(shop.factories[factory], jobs, common, own, shop.timezones[factory]))
     scales = shop.tick_millionths, shop.weight_millionths
-    return Timeline(shop.time_unit, *scales, shop.calendar, shop.machines, factories)
+    return Timeline(shop.time_unit, *scales, shop.calendar, shop.machines, factories, shop.now, start)
 
 
 def _job_times(shop: Shop, factory: int, sequence: list[int]) -> list[JobTimes]:
@@ -90,28 +113,62 @@ def _job_times(shop: Shop, factory: int, sequence: list[int]) -> list[JobTimes]:
     *machines, assembly = shop.pauses[factory].lanes
     changes = shop.places.changed(factory, sequence).tolist() if shop.places else [None] * len(sequence)
     columns = (column.tolist() for column in (shop.setups_along(factory, sequence), *shop.work.at(factory, sequence)))
+    may_be_past = set(shop.frozen[factory]).difference(shop.progress)
     jobs = []
     for job, changed, setups, uses, processing, time, release, due in zip(sequence, changes, *columns, strict=True):
+        progress, now = shop.progress.get(job, _NO_PROGRESS), 0 if job in may_be_past else shop.now or 0
         starts: list[int | None] = [None] * len(machines)
-        ends, parts_done = starts.copy(), release
+        ends, ready, parts_done, begun_setups = starts.copy(), max(release, now), 0, {}
         for k, pauses in enumerate(machines):
-            if uses[k]:
-                free[k] = ends[k] = pauses.finish(max(pauses.finish(free[k], setups[k]), release), processing[k])
-                starts[k], parts_done = pauses.begin(free[k], processing[k]), max(parts_done, free[k])
-        assembly_end = assembly.finish(max(assembly_end, parts_done), time)
+            if not uses[k]:
+                continue
+            if k in progress.setups:
+                start, free[k] = begun_setups[k] = _work(pauses, 0, setups[k], progress.setups[k])
+                setups[k] = int(pauses.worked(free[k]) - pauses.worked(start))
+            elif k in progress.operations:
+                setups[k] = 0
+            else:
+                free[k] = pauses.finish(max(free[k], now), setups[k])
+            starts[k], free[k] = _work(pauses, max(free[k], ready), processing[k], progress.operations.get(k))
+            ends[k], parts_done = free[k], max(parts_done, free[k])
+        ready = max(assembly_end, parts_done, ready)
+        assembly_start, assembly_end = _work(assembly, ready, time, progress.operations.get(len(machines)))
         labels = shop.jobs[job], shop.families[job], shop.metadata[job]
-        times = setups, starts, ends, assembly.begin(assembly_end, time), assembly_end
+        times = setups, starts, ends, assembly_start, assembly_end
         terms = release, None if due == NO_DUE else due, int(shop.weight[job]), changed
-        jobs.append(JobTimes(*(labels + times + terms)))
+        jobs.append(JobTimes(*(labels + times + terms), begun_setups))
     return jobs
 
 
-def _postpone_parts(jobs: list[JobTimes], processing: list[list[int]], lanes: list[Pauses]) -> None:
+def _work(pauses: Pauses, ready: int, time: int, begun: Begun | None) -> tuple[int, int]:
+    """Its start and end."""
+    if begun:
+        return begun.start, begun.end(pauses.finish(begun.start, time))
+    end = pauses.finish(ready, time)
+    return pauses.begin(end, time), end
+
+
+def _start(shop: Shop, lines: list[list[JobTimes]]) -> int:
+    starts = (
+        start
+        for jobs, frozen, pauses in zip(lines, shop.frozen, shop.pauses, strict=True)
+        for job in jobs[: len(frozen)]
+        for lane, down in enumerate(pauses.lanes)
+        for _, start, _ in job.bars(lane, down)
+    )
+    return min(shop.now, min(starts, default=shop.now)) if shop.now else 0
+
+
+def _postpone_parts(shop: Shop, factory: int, sequence: list[int], jobs: list[JobTimes]) -> None:
     """From the last job back, each part ends when its assembly or the machine's next setup begins."""
-    for machine, pauses in enumerate(lanes[:-1]):
+    processing, frozen = shop.work.at(factory, sequence).processing.tolist(), set(shop.frozen[factory])
+    for machine, pauses in enumerate(shop.pauses[factory].lanes[:-1]):
         following = NO_DUE
-        for job, times in zip(reversed(jobs), reversed(processing), strict=True):
-            if job.starts[machine] is not None:
+        for index, job, times in reversed(list(zip(sequence, jobs, processing, strict=True))):
+            if job.starts[machine] is None:
+                continue
+            progress = shop.progress.get(index, _NO_PROGRESS)
+            if index not in frozen or (progress.is_flexible and machine not in progress.operations):
                 start = pauses.begin(min(job.assembly_start, following), times[machine])
                 job.starts[machine], job.ends[machine] = start, pauses.finish(start, times[machine])
-                following = pauses.begin(start, job.setups[machine])
+            following = job.bars(machine, pauses)[0][1]

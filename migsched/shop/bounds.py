@@ -15,7 +15,7 @@ _MAX_GROUPS = 32  # sets of eligible factories that get a bound of their own
 
 
 def quick_bounds(shop: Shop) -> Goals:
-    """Frozen jobs count as free ones, which can only lower a bound."""
+    """Frozen jobs count as free ones, which can only lower a bound, unless they have actual times."""
     least, may_use = shop.least, shop.work.most.uses
     entries = [_Entries.of(setups, least.uses[:, k], may_use[:, k]) for k, setups in enumerate(shop.setups)]
     least_setup = np.column_stack(

@@ -8,15 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from migsched.model.faults import Findings, Place, suggestion
-from migsched.model.limits import Limits
+from migsched.model.limits import NO_LIMITS, Limits
 from migsched.model.request import Factory, Job, Problem
 from migsched.shop.downtime import Standstills, pauses_in_ticks, read_standstills
 from migsched.shop.job_times import JobReader
 from migsched.shop.moments import Moments
 from migsched.shop.plans import forbidden_changeovers
+from migsched.shop.progress import ProgressReader
 from migsched.shop.setups import read_setups
 from migsched.shop.shop import MachineSetups, Sequences, Shop
-from migsched.shop.ticks import Scale, time_of
+from migsched.shop.ticks import Scale, millionths_of, time_of
 
 _MAX_HORIZON_TICKS = 2**61  # leaves room for sums in 64 bits
 
@@ -24,12 +25,13 @@ _MAX_HORIZON_TICKS = 2**61  # leaves room for sums in 64 bits
 def build_shop(problem: Problem, limits: Limits, findings: Findings) -> Shop:
     jobs = problem.jobs
     machines = _machines(problem, limits, findings)
-    factories = _factories(problem, limits)
+    factories = listed_factories(problem, limits)
     factory_index = findings.index((factory.id for factory in factories), ("problem", "factories"), "factory", ("id",))
     job_index = findings.index((job.id for job in jobs), ("problem", "jobs"), "job", ("id",))
     findings.raise_faults()
 
     moments = Moments(problem, factories, findings)
+    now = None if problem.now is None else millionths_of(moments.read(problem.now, ("problem", "now")))
     ready = np.array([_ready(factory, index, machines, moments, findings) for index, factory in enumerate(factories)])
     standstills = read_standstills(factories, machines, problem.time_unit, moments, findings)
     eligible = _eligibility(jobs, factory_index, findings)
@@ -39,12 +41,14 @@ def build_shop(problem: Problem, limits: Limits, findings: Findings) -> Shop:
             _check_metadata(job, ("problem", "jobs", index, "metadata"), limits, findings)
     table = JobReader(machines, factories, moments, findings).read(jobs, eligible, limits)
     findings.raise_faults()
-    uses = table.uses
+    uses, variant = table.uses, np.broadcast_to(table.variant, eligible.shape)
+    progress = ProgressReader(jobs, machines, now, moments, findings).read(frozen, lambda j, f: uses[variant[j, f]])
     setups = read_setups(problem, machines, factories, lambda k: uses[table.variant, k] & eligible, limits, findings)
 
     matrices = {id(matrix): matrix for one in setups for matrix in (*one.tables, one.first)}.values()
     pause_times = (times for factory in standstills for times in factory.times if times.size)
-    scale = Scale.fitting([table.times, ready, *pause_times, *map(_allowed, matrices)])
+    past = np.array([time_of(now or 0, 1), *(time for job in progress.values() for time in job.times)], np.float64)
+    scale = Scale.fitting([table.times, ready, past, *pause_times, *map(_allowed, matrices)])
     weights = np.array([1 if job.weight is None else job.weight for job in jobs], np.float64)
     weight_scale = Scale.fitting([weights])
     for what, fitted in (("times", scale), ("weights", weight_scale)):
@@ -62,6 +66,8 @@ def build_shop(problem: Problem, limits: Limits, findings: Findings) -> Shop:
         assembly_ready=scale.ticks(ready[:, -1]),
         pauses=pauses_in_ticks(standstills, scale),
         frozen=frozen,
+        now=now and now // scale.tick_millionths,
+        progress={job: done.in_ticks(scale.tick_millionths) for job, done in progress.items()},
         tick_millionths=scale.tick_millionths,
         weight_millionths=weight_scale.tick_millionths,
         time_unit=problem.time_unit,
@@ -94,7 +100,7 @@ def _machines(problem: Problem, limits: Limits, findings: Findings) -> list[str]
     return [str(name) for name in first.processing] if is_named else numbered
 
 
-def _factories(problem: Problem, limits: Limits) -> list[Factory]:
+def listed_factories(problem: Problem, limits: Limits = NO_LIMITS) -> list[Factory]:
     count = problem.factories if isinstance(problem.factories, int) else len(problem.factories)
     limits.check("max_factories", count, f"there are {count:,} factories", ("problem", "factories"))
     if isinstance(problem.factories, int):

@@ -58,14 +58,15 @@ class WorkCalendar:
         end_at = self._stamp(last, ends=True)
         return (self._stamp(first, ends=False) if first < last else end_at), end_at
 
-    def periods(self, until: float) -> Iterator[tuple[float, float, str, str]]:
-        """Each stretch of work without a break, up to a working time: start, end, and their timestamps."""
-        last = self._microseconds(until)
+    def periods(self, since: float, until: float) -> Iterator[tuple[float, float, str, str]]:
+        """Each stretch of work without a break, between two working times: start, end, and their timestamps."""
+        first, last = self._microseconds(since), self._microseconds(until)
         self._reach(last)
         for opens, before, after in zip(self._opens, self._worked, self._worked[1:], strict=False):
-            after = min(after, last)
-            if after > before:
-                yield before / self._unit, after / self._unit, self._text(opens), self._text(opens + after - before)
+            start, end = max(before, first), min(after, last)
+            if end > start:
+                stamps = self._text(opens + start - before), self._text(opens + end - before)
+                yield start / self._unit, end / self._unit, *stamps
 
     def off_shift(self, until: int) -> list[tuple[int, int]]:
         """The pauses that begin before an elapsed time, in millionths of the unit. No shift is rounded shorter."""

@@ -49,7 +49,8 @@ def starting_plan(shop: Shop, plan: Plan, findings: Findings) -> Sequences:
             continue
         job = jobs[name]
         if job in frozen:
-            if shop.frozen[factory][positions[factory] : positions[factory] + 1] != [job]:
+            is_there = shop.frozen[factory][positions[factory] : positions[factory] + 1] == [job]
+            if not is_there and not (job in shop.progress and shop.progress[job].is_flexible):
                 overruled.append(name)
         elif shop.eligible[job, factory]:
             sequences[factory].append(job)

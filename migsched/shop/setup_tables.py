@@ -38,7 +38,8 @@ def _named_families(table: SetupTable, jobs: list[Job]) -> list[str]:
     return [name for name in named if name is not None and name != ANY_FAMILY]
 
 
-def check_table(table: SetupTable, place: Place, users: list[Usage], jobs: list[Job], findings: Findings) -> None:
+def check_table(table: SetupTable, place: Place, users: list[Usage], problem: Problem, findings: Findings) -> None:
+    jobs = problem.jobs
     has_rules = table.rules is not None or table.default is not None
     families = _named_families(table, jobs)
     if has_rules == (table.times is not None):
@@ -49,7 +50,7 @@ def check_table(table: SetupTable, place: Place, users: list[Usage], jobs: list[
                 findings.fault((*place, name), f"{name} belongs to a matrix of times, not to rules")
         used = dict.fromkeys(family for usage in users for family in (*usage.keys, *usage.sources))
         findings.warn_of_lookalikes([*families, *used], "family")
-        if unused := [family for family in families if family not in used]:
+        if problem.now is None and (unused := [family for family in families if family not in used]):
             findings.warn(f"setup rules name families that no job has: {listing(unused)}")
     else:
         _check_matrix(table, place, families, findings)
@@ -90,12 +91,13 @@ def _check_job_families(families: list[str], users: list[Usage], jobs: list[Job]
 
 
 def check_states(usage: Usage, problem: Problem, findings: Findings) -> None:
-    if not any(usage.states.values()):
-        return
+    """With `now`, a family's jobs may all be done and gone, so only a matrix needs to know it."""
     tables = problem.setups or []
+    is_matrix = usage.table is not None and tables[usage.table].times is not None
+    if not any(usage.states.values()) or (problem.now is not None and not is_matrix):
+        return
     if usage.table is None:
         findings.warn(f"machine {usage.machine} has no setups, so what it is set up for has no effect")
-    is_matrix = usage.table is not None and tables[usage.table].times is not None
     known = set() if is_matrix else set(usage.keys)
     for table in tables if usage.table is None else [tables[usage.table]]:
         known.update(_named_families(table, problem.jobs))

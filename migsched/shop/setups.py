@@ -30,7 +30,7 @@ def read_setups(
     every = [usage for of_machine in usages for usage in of_machine]
     for index, table in enumerate(tables):
         of_table = [usage for usage in every if usage.table == index]
-        check_table(table, ("problem", "setups", index), of_table, problem.jobs, findings)
+        check_table(table, ("problem", "setups", index), of_table, problem, findings)
     findings.raise_faults()
     for usage in every:
         check_states(usage, problem, findings)

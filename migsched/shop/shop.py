@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from migsched.model.request import Calendar, TimeUnit
 from migsched.shop.pauses import FactoryPauses
+from migsched.shop.progress import Progress
 from migsched.shop.ticks import Ints
 from migsched.shop.work import NO_DUE, Times, Work
 
@@ -74,6 +75,8 @@ class Shop:
     assembly_ready: Ints  # by factory
     pauses: list[FactoryPauses]  # by factory
     frozen: Sequences
+    now: int | None
+    progress: dict[int, Progress]  # for some frozen jobs
     tick_millionths: int
     weight_millionths: int
     time_unit: TimeUnit
@@ -121,6 +124,7 @@ class Shop:
             eligible=self.eligible[jobs],
             setups=[replace(table, family=table.family[jobs]) for table in self.setups],
             frozen=[[] for _ in self.factories],
+            progress={},
             places=None,
         )
 
@@ -128,13 +132,13 @@ class Shop:
         """Without its pauses, no plan ends after about this, nor has more setup time."""
         most, setups = self.work.most, sum(table.longest for table in self.setups)
         work = most.processing.sum(dtype=np.float64) + most.assembly.sum(dtype=np.float64) + len(self.jobs) * setups
-        return int(work + max(most.release.max(), self.machine_ready.max(), self.assembly_ready.max()))
+        return int(work + max(most.release.max(), self.machine_ready.max(), self.assembly_ready.max(), self.now or 0))
 
     def load(self) -> tuple[int, int]:
         """When everything is there; and the work that is then a factory's share, roughly."""
         least = self.least
         work = int(least.processing.max(axis=1).sum() + least.assembly.sum())
-        return int(max(least.release.max(), np.median(self.machine_ready))), work // len(self.factories)
+        return int(max(least.release.max(), np.median(self.machine_ready), self.now or 0)), work // len(self.factories)
 
     def setups_along(self, factory: int, sequence: list[int]) -> Ints:
         """[position, machine]: the setup before each job of a factory's sequence."""

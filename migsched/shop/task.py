@@ -39,20 +39,21 @@ class Task:
     threads: int
     destruction_count: int
     initial: Sequences | None  # may lack jobs
+    keeps_plan: bool
     warnings: list[str]
 
 
 def read_task(document: Any, limits: Limits = NO_LIMITS) -> Task:
-    return _task(_validated(SolveRequest, document, limits), limits)
+    return task_of(validated(SolveRequest, document, limits), limits)
 
 
 def read_evaluation(document: Any, limits: Limits = NO_LIMITS) -> tuple[Task, Sequences]:
-    request = _validated(EvaluateRequest, document, limits)
-    task = _task(SolveRequest(problem=request.problem, options=request.options), limits)
+    request = validated(EvaluateRequest, document, limits)
+    task = task_of(SolveRequest(problem=request.problem, options=request.options), limits)
     return task, complete_plan(task.shop, request.plan, Findings())
 
 
-def _task(request: SolveRequest, limits: Limits) -> Task:
+def task_of(request: SolveRequest, limits: Limits) -> Task:
     options, findings = request.options or Options(), Findings(warnings=list(request.notes or []))
     shop, initial = build_shop(request.problem, limits, findings), None
     if options.algorithm != "auto":
@@ -62,6 +63,8 @@ def _task(request: SolveRequest, limits: Limits) -> Task:
     if options.initial_plan is not None:
         initial = starting_plan(shop, options.initial_plan, findings)
         shop = replace(shop, places=places_in(shop, options.initial_plan))
+    elif options.keep_plan:
+        findings.fault(("options", "keep_plan"), "keep_plan needs an initial_plan to keep")
     objective = read_objective(shop, options, findings)
     findings.raise_faults()
     if options.threads > limits.max_threads:
@@ -80,16 +83,18 @@ def _task(request: SolveRequest, limits: Limits) -> Task:
         threads=min(options.threads, limits.max_threads),
         destruction_count=options.destruction_count,
         initial=initial,
+        keeps_plan=options.keep_plan,
         warnings=findings.warnings,
     )
 
 
-def _validated(model: type[Model], document: Any, limits: Limits) -> Model:
-    problem = document.get("problem") if isinstance(document, dict) else None
+def validated(model: type[Model], document: Any, limits: Limits) -> Model:
+    problem = document.get("problem", document) if isinstance(document, dict) else None
     for name in ("jobs", "machines", "factories"):
         # Counted before pydantic builds an object for each.
         if isinstance(problem, dict) and isinstance(items := problem.get(name), list):
-            limits.check(f"max_{name}", len(items), f"there are {len(items):,} {name}", ("problem", name))
+            place = (name,) if problem is document else ("problem", name)
+            limits.check(f"max_{name}", len(items), f"there are {len(items):,} {name}", place)
     try:
         return model.model_validate(document)
     except ValidationError as error:

@@ -47,6 +47,10 @@ def time_of(ticks: int, tick_millionths: int) -> float:
     return ticks * tick_millionths / MICRO if rest else whole
 
 
+def millionths_of(time: float) -> int:
+    return round(Decimal(repr(time)) * MICRO)
+
+
 def number_of(amount: Fraction) -> float:
     return amount.numerator if amount.denominator == 1 else float(amount)
 
@@ -68,5 +72,5 @@ def _millionths(array: NDArray[Any]) -> Ints:
     whole = np.floor(array)
     millionths: Ints = whole.astype(np.int64) * MICRO + np.rint((array - whole) * MICRO).astype(np.int64)
     for index in np.flatnonzero((np.abs(array) > _EXACT_BELOW) & (array != whole)):
-        millionths.flat[index] = round(Decimal(repr(float(array.flat[index]))) * MICRO)
+        millionths.flat[index] = millionths_of(float(array.flat[index]))
     return millionths

@@ -85,6 +85,9 @@ def _search_open_part(run: Run, part: OpenPart, given: Sequences | None) -> None
     run.prove_quickly()
     if given is not None:
         given = _completed(run, given)
+    if run.task.keeps_plan and run.best.costs:
+        run.stopped_by = "max_iterations"
+        return
     run.offer(dispatched(run, every_job))
     if not run.best.costs:
         run.offer(allowed_plan(run, part, given))

@@ -1,4 +1,4 @@
-// The time axis. Its coordinate is working time, with a narrow gap put in for each break of the calendar.
+// The time axis. Its coordinate is working time since the chart's start, with a narrow gap for each break of the calendar.
 import { UNIT_SYMBOLS, number } from "./dom.js";
 
 const [MINUTE, HOUR, DAY] = [60e3, 3600e3, 86400e3];
@@ -37,9 +37,10 @@ export class Timescale {
     this.zone = given.length ? new Intl.DateTimeFormat("sv", {
       timeZone: gantt.timezone.replace(/^UTC(?=[+-])/, ""), dateStyle: "short", timeStyle: "medium",
     }) : null;
-    const widestBreak = gantt.makespan * Math.min(0.025, 0.25 / given.length);
-    let shift = 0;
-    this.periods = (given.length ? given : [{ start: 0, end: gantt.makespan }]).map((period, index) => {
+    this.start = gantt.start ?? 0;
+    const widestBreak = (gantt.makespan - this.start) * Math.min(0.025, 0.25 / given.length);
+    let shift = -this.start;
+    this.periods = (given.length ? given : [{ start: this.start, end: gantt.makespan }]).map((period, index) => {
       const opens = Date.parse(period.start_at);
       if (index) shift += Math.min((opens - Date.parse(given[index - 1].end_at)) / UNIT_MILLISECONDS[this.unit], widestBreak);
       return { start: period.start, end: period.end, shift, opens };
@@ -71,7 +72,9 @@ export class Timescale {
     const power = 10 ** Math.floor(Math.log10(spacing));
     const step = power * [1, 2, 5, 10].find((factor) => power * factor >= spacing);
     const ticks = [];
-    for (let index = Math.ceil(from / step); index * step <= to; index++) ticks.push({ at: index * step, label: number(index * step) });
+    for (let index = Math.ceil((this.start + from) / step); index * step <= this.start + to; index++) {
+      ticks.push({ at: index * step - this.start, label: number(index * step) });
+    }
     return { ticks, days: [], unit: UNIT_SYMBOLS[this.unit] };
   }
 
