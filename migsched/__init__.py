@@ -3,12 +3,13 @@
 from typing import TYPE_CHECKING, Any
 
 from migsched.model.faults import InvalidRequest, NoSchedule
+from migsched.replanning import replan
 from migsched.schedule.solution import Solution
 
 if TYPE_CHECKING:
     from migsched.solver import solve
 
-__all__ = ["InvalidRequest", "NoSchedule", "Solution", "solve"]
+__all__ = ["InvalidRequest", "NoSchedule", "Solution", "replan", "solve"]
 
 
 def __getattr__(name: str) -> Any:

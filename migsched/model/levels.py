@@ -11,7 +11,7 @@ from migsched.model.fields import AS_READ, MAX_TIME, kind_of, read_amount, refus
 Goal = Literal["makespan", "setup_time", "tardiness", "late_jobs", "flow_time", "changes"]
 GOALS: tuple[Goal, ...] = get_args(Goal)
 MAX_LEVELS = 4
-_LEAST_WEIGHT = 1e-6
+LEAST_WEIGHT = 1e-6
 
 
 def _read_level(value: Any) -> Any:
@@ -37,8 +37,8 @@ def _read_weight(value: Any, goal: str) -> float:
         weight = read_amount(value)
     except PydanticCustomError as error:
         raise refusal(f"has a weight for {goal} that {error.message()}", (goal,)) from None
-    if 0 < weight < _LEAST_WEIGHT:
-        raise refusal(f"has a weight for {goal} that must be 0, or at least {_LEAST_WEIGHT:f}", (goal,))
+    if 0 < weight < LEAST_WEIGHT:
+        raise refusal(f"has a weight for {goal} that must be 0, or at least {LEAST_WEIGHT:f}", (goal,))
     return weight
 
 

@@ -1,0 +1,35 @@
+"""The body of a re-plan: what has changed since the plan was made."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from migsched.model.fields import Moment, Time
+from migsched.model.request import Factory, Ids, Job, Name, Options, Part, Processing, SetupTable
+
+
+class JobNews(Job):
+    """A new job; or, for an id that exists, the fields that replace that job's."""
+
+    processing: Processing | None = None  # type: ignore[assignment]
+    """As for a solve. A new job needs this, and `assembly`."""
+    assembly: Time | None = None  # type: ignore[assignment]
+
+
+class ReplanRequest(Part):
+    """The present time, and the news."""
+
+    now: Moment
+    """A time or timestamp. The floor is taken to have followed the old schedule until then."""
+    jobs: list[JobNews] | None = None
+    remove: Ids | None = None
+    """Jobs that are cancelled."""
+    factories: list[Factory] | None = None
+    """Each with its `id` and the fields that change. `machines` is merged by name, and then by field."""
+    setups: Annotated[list[SetupTable], Field(fail_fast=True)] | None = None
+    """Replaces all setup tables. A matrix needs its `families` here."""
+    name: Name | None = None
+    """Default: the old one."""
+    options: Options | None = None
+    """Replace the old ones one by one. By default the old schedule is the `initial_plan`, and the objective is the
+    old goals with a price on `changes`."""

@@ -1,0 +1,26 @@
+"""`replan`: a request, its solution and the news in; the next request out."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from migsched.model.limits import NO_LIMITS, Limits
+from migsched.model.news import ReplanRequest
+from migsched.model.request import SolveRequest
+from migsched.replanning.renewal import renewed
+from migsched.schedule.solution import Solution
+from migsched.shop.task import validated
+
+
+def replan(
+    request: Mapping[str, Any] | SolveRequest,
+    solution: Solution,
+    news: Mapping[str, Any] | ReplanRequest,
+    limits: Limits = NO_LIMITS,
+) -> dict[str, Any]:
+    """The request that `POST /v1/solves/{id}/replan` stores for this body, ready for `solve`.
+
+    Raises InvalidRequest, with places in `news`, if it is not valid or contradicts what has already happened.
+    """
+    old = validated(SolveRequest, request if isinstance(request, SolveRequest) else dict(request), NO_LIMITS)
+    told = validated(ReplanRequest, news if isinstance(news, ReplanRequest) else dict(news), limits)
+    return renewed(old, solution.timeline, told, limits).model_dump(mode="json", exclude_unset=True)

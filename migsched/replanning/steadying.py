@@ -1,0 +1,68 @@
+"""The old goals with a price on changes, so that a job moves only when that is worth the upset.
+
+Goals that only broke ties could never pay for a change, so the levels are summed into one, in which each later level
+must gain more to pay for it. Lateness stays a level of its own while the old plan has none that could be avoided:
+whatever it then asks for is due to the new orders.
+"""
+
+import numpy as np
+
+from migsched.model.fields import MAX_TIME
+from migsched.model.levels import LEAST_WEIGHT, Goal
+from migsched.schedule.frozen import tardiness_if_next
+from migsched.schedule.timeline import Timeline
+from migsched.shop.objective import Level
+from migsched.shop.shop import Shop
+from migsched.shop.ticks import MICRO
+
+Weights = dict[Goal, float]
+
+_PRICE = 0.15  # of a typical job's time
+_LEVEL_FACTOR = 4
+_LATENESS = {"tardiness", "late_jobs"}
+
+
+def priced_objective(shop: Shop, goals: list[Level], old_plan: Timeline) -> list[Weights]:
+    """`old_plan` has the old sequences, timed in this shop."""
+    levels = [{goal: float(weight) for goal, weight in level.weights.items() if weight} for level in goals]
+    if any("changes" in level and len(level) > 1 for level in levels):
+        return levels  # the caller has named a price
+    levels = [level for level in levels if shop.has_due_dates or not level.keys() <= _LATENESS] or levels
+    if_next = tardiness_if_next(shop)
+    is_on_time = all(job.tardiness <= if_next.get(job.id, job.tardiness) for job in old_plan.jobs)
+    apart = 0
+    while apart < len(levels) - 1 and (
+        "changes" in levels[apart] or (is_on_time and levels[apart].keys() <= _LATENESS)
+    ):
+        apart += 1
+    summed = [level for level in levels[apart:] if "changes" not in level]
+    return [*levels[:apart], _summed(summed, _prices(shop)) if summed else {"changes": 1}]
+
+
+def _prices(shop: Shop) -> Weights:
+    """What a change is worth in each goal."""
+    times = np.column_stack([shop.least.processing, shop.least.assembly]).mean(axis=0)
+    price = _PRICE * (float(times.max()) or 1) * shop.tick_millionths / MICRO
+    weight = (float(np.median(shop.weight)) or 1) * shop.weight_millionths / MICRO
+    line = max(len(shop.jobs) / len(shop.factories), 1)
+    return {
+        "makespan": price,
+        "setup_time": price,
+        "tardiness": price * weight,
+        "late_jobs": _PRICE * weight,
+        "flow_time": price * weight * line,
+    }
+
+
+def _summed(levels: list[Weights], prices: Weights) -> Weights:
+    """The first level keeps its weights."""
+    worth = [max(weight * prices[goal] for goal, weight in level.items()) for level in levels]
+    total = dict(levels[0])
+    for rank, level in enumerate(levels[1:], start=1):
+        for goal, weight in level.items():
+            total[goal] = total.get(goal, 0) + _tidy(weight * worth[0] / worth[rank] / _LEVEL_FACTOR**rank)
+    return total | {"changes": _tidy(worth[0])}
+
+
+def _tidy(weight: float) -> float:
+    return min(max(float(f"{weight:.2g}"), LEAST_WEIGHT), MAX_TIME)
