@@ -13,3 +13,8 @@ _PROBLEM = {
 
 EXAMPLE_REQUEST = {"name": "week 2", "problem": _PROBLEM, "options": {"time_limit_seconds": 5, "seed": 1}}
 EXAMPLE_EVALUATION = {"problem": _PROBLEM, "plan": {"F1": ["J1", "J3"], "F2": ["J2"]}}
+EXAMPLE_REPLAN = {
+    "now": 8,
+    "jobs": [{"id": "J4", "processing": [3, 3], "assembly": 2, "family": "white", "due": 25}],
+    "factories": [{"id": "F1", "machines": {"press": {"down": [{"from": 8, "to": 20}]}}}],
+}

@@ -9,11 +9,12 @@ from typing import Any
 from pydantic_core import to_json
 
 from app.api.schemas import Evaluation, Validation
-from app.store.records import StoredResult, Submission, unpack_solution
+from app.store.records import StoredResult, Submission, unpack_request, unpack_solution
 from migsched.exports.catalogue import EXPORTS
 from migsched.model.decoding import json_text, parse_json, unreadable
 from migsched.model.faults import MAX_FAULTS, Fault, InvalidRequest, shorten, suggestion
 from migsched.model.limits import Limits
+from migsched.replanning import replan
 from migsched.schedule.solution import Solution
 from migsched.sheets.importing import import_request
 from migsched.sheets.upload import Upload
@@ -25,6 +26,18 @@ Intake = tuple[list[Submission], str]  # and the body's fingerprint
 def read_solve(body: bytes, limits: Limits) -> Intake:
     text = json_text(body, limits)
     return [Submission.of(read_task(parse_json(text), limits), text)], hashlib.sha256(text).hexdigest()
+
+
+def read_replan(parent: str, request: bytes, result: StoredResult, body: bytes, limits: Limits) -> Intake:
+    """`request` is the parent's, packed."""
+    text = json_text(body, limits)
+    document = replan(parse_json(unpack_request(request)), unpack_solution(result), parse_json(text), limits)
+    submission = Submission.of(read_task(document, limits), to_json(document), parent=parent)
+    return [submission], replan_fingerprint(parent, body, limits)
+
+
+def replan_fingerprint(parent: str, body: bytes, limits: Limits) -> str:
+    return hashlib.sha256(parent.encode() + json_text(body, limits)).hexdigest()
 
 
 def read_batch(body: bytes, limits: Limits) -> Intake:

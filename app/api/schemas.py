@@ -55,6 +55,8 @@ class SolveStatus(TypedDict):
     warnings: list[str]
     error: str | None
     """Why it failed."""
+    parent: str | None
+    """The id of the solve that this one re-plans. That may have expired since."""
     links: Links
 
 
@@ -149,6 +151,7 @@ def solve_status(record: Record) -> SolveStatus:
         gap=parsed("gap"),
         warnings=parsed("warnings"),
         error=record.get("error"),
+        parent=record.get("parent"),
         links=Links(self=path, schedule=f"{path}/schedule", gantt=f"{path}/gantt", request=f"{path}/request"),
     )
 

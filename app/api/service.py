@@ -41,9 +41,12 @@ class Service:
             chunks.append(chunk)
         return b"".join(chunks)
 
-    async def process_body(self, request: Request, function: Callable[[bytes, Limits], Result]) -> Result:
+    async def process_body(
+        self, request: Request, function: Callable[[bytes, Limits], Result], *beside: bytes
+    ) -> Result:
+        """`beside` is what else the function works on."""
         body = await self.read_body(request)
-        return await self.offload.run(is_small(body), function, body, self.limits)
+        return await self.offload.run(all(map(is_small, (body, *beside))), function, body, self.limits)
 
     async def keep_house(self) -> None:
         """Workers sweep too; this covers the time when there are none."""

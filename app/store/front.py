@@ -65,11 +65,15 @@ class FrontStore:
         if as_batch:
             order["batch"] = batch
         if idempotency_key is not None:
-            order["idempotency"] = hashlib.sha256(idempotency_key.encode()).hexdigest()
+            order["idempotency"] = _digest(idempotency_key)
             order["fingerprint"] = f"{'batch' if as_batch else 'solve'}:{fingerprint}"
         text = json.dumps(order, ensure_ascii=False)
         outcome, accepted = await self._run("submit", text, *(item.request for item in submissions))
         return outcome.decode(), accepted.decode()
+
+    async def solve_accepted_with(self, idempotency_key: str, fingerprint: str) -> str | None:
+        record = record_from(await self._redis.hgetall(key("idempotency", _digest(idempotency_key))))
+        return record["id"] if record.get("fingerprint") == f"solve:{fingerprint}" else None
 
     async def solve(self, solve_id: str) -> Record | None:
         return record_from(await self._redis.hgetall(key("solve", solve_id))) or None
@@ -138,3 +142,7 @@ class FrontStore:
 
     async def _run(self, name: str, *arguments: str | bytes | int) -> Any:
         return await self._scripts[name](args=arguments)
+
+
+def _digest(idempotency_key: str) -> str:
+    return hashlib.sha256(idempotency_key.encode()).hexdigest()

@@ -33,11 +33,11 @@ class Submission:
     request: bytes  # compressed
 
     @classmethod
-    def of(cls, task: Task, text: bytes) -> "Submission":
+    def of(cls, task: Task, text: bytes, **fields: str) -> "Submission":
         # What was settled on acceptance, so that every attempt on any host runs the same search.
         settled = {"seed": str(task.seed), "time_limit": repr(task.time_limit), "threads": str(task.threads)}
         name = {} if task.name is None else {"name": task.name}
-        return cls({**settled, **name, "warnings": json.dumps(task.warnings)}, zlib.compress(text, 1))
+        return cls({**settled, **name, **fields, "warnings": json.dumps(task.warnings)}, zlib.compress(text, 1))
 
 
 @dataclass(frozen=True)

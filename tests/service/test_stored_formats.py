@@ -42,6 +42,9 @@ def test_a_stored_sample_opens_whole(tmp_path, redis, version):
         assert [finished(server.http, link)["status"] for link in sample["unfinished"]] == ["succeeded"] * 2
         replay = server.http.post("/v1/solves", **sample["replay"])
         assert replay.headers["location"] in sample["answers"]
+        stored = next(iter(sample["answers"]))
+        replanned = server.http.post(f"{stored}/replan?wait=60", json={"now": 1}).json()
+        assert (replanned["status"], replanned["makespan"]) == ("succeeded", sample["answers"][stored]["makespan"])
 
         link = sample["unfinished"][0]
         redis.client.hset(f"migsched:solve:{link.rpartition('/')[2]}", "format", FORMAT + 1)

@@ -8,6 +8,8 @@ from fastapi import Header, HTTPException, Path, Query, Request
 
 from app.api.intake import Intake
 from app.api.service import service_of
+from app.store.front import Outcome
+from app.store.records import StoredResult, is_done
 from migsched.model.faults import Fault, InvalidRequest
 from migsched.model.limits import Limits
 
@@ -41,19 +43,33 @@ def found(stored: Stored | None, what: str = "solve") -> Stored:
     return stored
 
 
+async def best_result(request: Request, solve_id: str) -> StoredResult:
+    store = service_of(request).store
+    record = found(await store.solve(solve_id))
+    if "makespan" not in record:
+        if is_done(record):
+            raise HTTPException(409, f"the solve ended as {record['status']} before it had a schedule")
+        raise HTTPException(409, f"the solve is {record['status']}, and has no schedule yet", POLL_AGAIN)
+    return found(await store.result(solve_id))
+
+
 async def accept(
-    request: Request, read: Callable[[bytes, Limits], Intake], key: str | None, as_batch: bool
+    request: Request, read: Callable[[bytes, Limits], Intake], key: str | None, *beside: bytes, as_batch: bool
 ) -> tuple[str, dict[str, str]]:
     """Checks, stores and queues a submission. Returns its id and the answer's headers."""
     service = service_of(request)
-    submissions, fingerprint = await service.process_body(request, read)
+    submissions, fingerprint = await service.process_body(request, read, *beside)
     outcome, accepted = await service.store.submit(submissions, as_batch, key, fingerprint)
     if outcome == "conflict":
         raise InvalidRequest([Fault("/header/Idempotency-Key", "this Idempotency-Key was used with another body")])
     if outcome == "full":
         limit = f"{service.settings.max_queue_length:,} solves (MIGSCHED_MAX_QUEUE_LENGTH)"
         raise HTTPException(429, f"the queue would pass its limit of {limit}", {"Retry-After": "10"})
+    return accepted, acceptance_headers(accepted, outcome, as_batch)
+
+
+def acceptance_headers(accepted: str, outcome: Outcome, as_batch: bool) -> dict[str, str]:
     kind = "batch" if as_batch else "solve"
     log.info("%s %s", kind, outcome, extra={f"{kind}_id": accepted})
     headers = {"Location": f"/v1/{'batches' if as_batch else 'solves'}/{accepted}"}
-    return accepted, headers | ({"Idempotent-Replayed": "true"} if outcome == "replayed" else {})
+    return headers | ({"Idempotent-Replayed": "true"} if outcome == "replayed" else {})

@@ -2,14 +2,13 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, HTTPException, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 
 from app.api.intake import render
 from app.api.offload import is_small
 from app.api.problems import documented
-from app.api.routes.common import POLL_AGAIN, Id, found
+from app.api.routes.common import Id, best_result
 from app.api.service import service_of
-from app.store.records import is_done
 from migsched.exports.catalogue import EXPORTS
 from migsched.model.answers import Gantt, Schedule
 
@@ -54,13 +53,7 @@ async def get_gantt_svg(request: Request, id: Id, factory: OneFactory = None) ->
 
 
 async def _export(request: Request, solve_id: str, export: str, factory: str | None = None) -> Response:
-    service = service_of(request)
-    record = found(await service.store.solve(solve_id))
-    if "makespan" not in record:
-        if is_done(record):
-            raise HTTPException(409, f"the solve ended as {record['status']} before it had a schedule")
-        raise HTTPException(409, f"the solve is {record['status']}, and has no schedule yet", POLL_AGAIN)
-    result = found(await service.store.result(solve_id))
+    service, result = service_of(request), await best_result(request, solve_id)
     body = await service.offload.run(is_small(result.packed) and not result.request, render, result, export, factory)
     is_download = export.endswith((".csv", ".xlsx"))
     headers = {"Content-Disposition": f'attachment; filename="{export}"'} if is_download else None

@@ -1,15 +1,26 @@
-"""A solve's life: submit, poll, list, stop, delete."""
+"""A solve's life: submit, poll, list, re-plan, stop, delete."""
 
 import asyncio
 import logging
-from typing import Annotated
+from functools import partial
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 
-from app.api.examples import EXAMPLE_REQUEST
-from app.api.intake import read_solve
+from app.api.examples import EXAMPLE_REPLAN, EXAMPLE_REQUEST
+from app.api.intake import read_replan, read_solve, replan_fingerprint
 from app.api.problems import BODY_PROBLEMS, documented
-from app.api.routes.common import POLL_AGAIN, Id, IdempotencyKey, Wait, accept, found, json_body
+from app.api.routes.common import (
+    POLL_AGAIN,
+    Id,
+    IdempotencyKey,
+    Wait,
+    accept,
+    acceptance_headers,
+    best_result,
+    found,
+    json_body,
+)
 from app.api.schemas import SolvePage, SolveStatus, json_response, solve_status
 from app.api.service import service_of
 from app.store.records import ID_PATTERN, Record, Status, is_done, unpack_request
@@ -25,24 +36,37 @@ async def get_solve(request: Request, id: Id, wait: Wait = 0) -> Response:
     return json_response(solve_status(record), headers=None if is_done(record) else POLL_AGAIN)
 
 
-@router.post(
-    "",
-    status_code=202,
-    response_model=SolveStatus,
-    response_description="Stored and queued. `Location` is where to poll.",
-    responses={
-        200: {"model": SolveStatus, "description": "Done within `wait`."},
-        **documented(*BODY_PROBLEMS, 404, 429),
-    },
-    openapi_extra=json_body("SolveRequest", EXAMPLE_REQUEST),
-)
+def _submission(*problems: int) -> dict[str, Any]:
+    return {
+        "status_code": 202,
+        "response_model": SolveStatus,
+        "response_description": "Stored and queued. `Location` is where to poll.",
+        "responses": {
+            200: {"model": SolveStatus, "description": "Done within `wait`."},
+            **documented(*BODY_PROBLEMS, 404, 429, *problems),
+        },
+    }
+
+
+@router.post("", **_submission(), openapi_extra=json_body("SolveRequest", EXAMPLE_REQUEST))
 async def submit_solve(request: Request, wait: Wait = 0, idempotency_key: IdempotencyKey = None) -> Response:
     """Checks a request, stores it and queues it. The JSON may be UTF-8 or UTF-16, and gzipped."""
-    solve_id, headers = await accept(request, read_solve, idempotency_key, as_batch=False)
-    record = await _record_after(request, solve_id, wait)
-    if wait and is_done(record):
-        return json_response(solve_status(record), 200, headers)
-    return json_response(solve_status(record), 202, headers | POLL_AGAIN)
+    return await _accepted(request, wait, *await accept(request, read_solve, idempotency_key, as_batch=False))
+
+
+@router.post("/{id}/replan", **_submission(409), openapi_extra=json_body("ReplanRequest", EXAMPLE_REPLAN))
+async def replan_solve(request: Request, id: Id, wait: Wait = 0, idempotency_key: IdempotencyKey = None) -> Response:
+    """Makes a new solve from this one's schedule and the news. What began before `now` stays as it was."""
+    service = service_of(request)
+    packed = await service.store.request(id)
+    if packed is None and idempotency_key:  # a retry may come after the parent has gone
+        fingerprint = await service.process_body(request, partial(replan_fingerprint, id))
+        earlier = found(await service.store.solve_accepted_with(idempotency_key, fingerprint))
+        return await _accepted(request, wait, earlier, acceptance_headers(earlier, "replayed", as_batch=False))
+    parent = found(packed), await best_result(request, id)
+    read = partial(read_replan, id, *parent)
+    accepted = await accept(request, read, idempotency_key, parent[0], parent[1].packed, as_batch=False)
+    return await _accepted(request, wait, *accepted)
 
 
 @router.get("", response_model=SolvePage)
@@ -83,6 +107,13 @@ async def delete_solve(request: Request, id: Id) -> None:
     """Stops the solve and removes its data."""
     found(await service_of(request).store.delete(id) or None)
     log.info("solve deleted", extra={"solve_id": id})
+
+
+async def _accepted(request: Request, wait: float, solve_id: str, headers: dict[str, str]) -> Response:
+    record = await _record_after(request, solve_id, wait)
+    if wait and is_done(record):
+        return json_response(solve_status(record), 200, headers)
+    return json_response(solve_status(record), 202, headers | POLL_AGAIN)
 
 
 async def _record_after(request: Request, solve_id: str, wait: float) -> Record:
