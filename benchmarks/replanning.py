@@ -1,0 +1,111 @@
+"""Re-plans with a price on changes, beside free ones and beside only inserting the new orders."""
+
+import argparse
+import itertools
+import multiprocessing
+import random
+import time
+from statistics import mean
+from typing import Any
+
+from benchmarks.floor import mornings
+from benchmarks.running import Request, print_table
+from benchmarks.shops import order_book, with_families
+from migsched import Solution, replan, solve
+from migsched.solver import compile_kernels
+
+POLICIES: dict[str, Request] = {
+    "The default": {},
+    "From nothing": {"objective": None, "initial_plan": None},
+    "Only inserting": {"keep_plan": True},
+}
+
+
+def moves(old: Solution, new: Solution) -> tuple[int, int]:
+    """The jobs that are in another site; and `changes`."""
+    sites = [{job: site for site, jobs in one.plan.items() for job in jobs} for one in (old, new)]
+    shared = sites[0].keys() & sites[1].keys()
+    before, after = (
+        {
+            (site, *pair)
+            for site, jobs in one.plan.items()
+            for pair in itertools.pairwise(["", *(j for j in jobs if j in shared)])
+        }
+        for one in (old, new)
+    )
+    return sum(sites[0][job] != sites[1][job] for job in shared), len(after - before)
+
+
+def month(policy: str, seed: int) -> list[float]:
+    plans = [day.solution for day in mornings(seed, 30, {"seed": seed, "time_limit_seconds": 1}, POLICIES[policy])]
+    # A job's last plan is the one that it was made by.
+    made = {job.id: job.weight * job.tardiness * plan.timeline.time(1) for plan in plans for job in plan.timeline.jobs}
+    moved, changes = zip(*itertools.starmap(moves, itertools.pairwise(plans)), strict=True)
+    return [sum(made.values()), sum(map(bool, made.values())), mean(moved), mean(changes)]
+
+
+def one_new_order(has_dates: bool, seed: int) -> list[float]:
+    """The sites that change, with the default and freely; and the default's makespan over the free one's."""
+    request = order_book("families", 60, 3, 3, seed)
+    for job in request["problem"]["jobs"]:
+        job["due"] = job["due"] + 400 if has_dates else None
+    request["options"] = {"seed": seed, "time_limit_seconds": 2}
+    old = solve(request)
+    news = {"now": 30, "jobs": [{"id": "new", "processing": [70, 70, 70], "assembly": 70, "family": "a"}]}
+    steady, free = (solve(replan(request, old, news | {"options": POLICIES[name]})) for name in list(POLICIES)[:2])
+    return [moves(old, steady)[0], moves(old, free)[0], steady.makespan / free.makespan - 1]
+
+
+def five_hundred(kind: str) -> list[Any]:
+    """Five new orders, and a machine that is down for ten jobs' time."""
+    request = order_book(kind, 500, 6, 5, 1) if kind != "no due dates" else with_families(500, 6, 5, 1)
+    request["options"] = {"seed": 1, "time_limit_seconds": 20}
+    old = solve(request)
+    copied = random.Random(1).sample(request["problem"]["jobs"], 5)
+    news: Request = {
+        "now": 200,
+        "jobs": [job | {"id": f"new {job['id']}"} for job in copied],
+        "factories": [{"id": "F1", "machines": {"M1": {"down": [{"from": 200, "to": 700}]}}}],
+    }
+    started = time.monotonic()
+    renewed = replan(request, old, news)
+    seconds = time.monotonic() - started
+    limits = {"keep_plan": True}, {"time_limit_seconds": 1}, {"time_limit_seconds": 20}
+    inserted, quick, long = (solve(renewed | {"options": renewed["options"] | limit}) for limit in limits)
+    values = [f"{one.value:,.0f} ({one.goals.changes})" for one in (inserted, quick, long)]
+    return [kind, f"{seconds:.2f}", *values, f"{(inserted.value - quick.value) / (inserted.value - long.value):.0%}"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--parts", nargs="+", default=["month", "order", "large"])
+    parts = parser.parse_args().parts
+    compile_kernels()
+    with multiprocessing.Pool(initializer=compile_kernels) as pool:
+        if "month" in parts:
+            runs = {name: pool.starmap(month, [(name, seed) for seed in range(1, 5)], 1) for name in POLICIES}
+            header = ["Policy", "Weighted tardiness", "Late orders", "Other site, a day", "Changes, a day"]
+            print_table("A month", header, [[name, *map(_mean, zip(*own, strict=True))] for name, own in runs.items()])
+        if "order" in parts:
+            rows = []
+            for has_dates in (False, True):
+                steady, free, excess = zip(
+                    *pool.starmap(one_new_order, [(has_dates, n) for n in range(10)], 1), strict=True
+                )
+                counts = _mean(steady), max(steady), _mean(free)
+                rows.append(["yes" if has_dates else "no", *counts, f"{mean(excess):+.1%}", f"{max(excess):+.1%}"])
+            header = ["Due dates", "Other site", "Most", "Other site, free", "Makespan over free", "Most"]
+            print_table("One new order among 60", header, rows)
+        if "large" in parts:
+            header = ["Shop", "replan(), s", "Inserted", "After 1 s", "After 20 s", "Share of the gain in 1 s"]
+            print_table(
+                "500 jobs: value (changes)", header, pool.map(five_hundred, ["no due dates", "families", "plant"], 1)
+            )
+
+
+def _mean(values: Any) -> float:
+    return float(mean(values))
+
+
+if __name__ == "__main__":
+    main()
