@@ -49,7 +49,7 @@ def one_new_order(has_dates: bool, seed: int) -> list[float]:
     request = order_book("families", 60, 3, 3, seed)
     for job in request["problem"]["jobs"]:
         job["due"] = job["due"] + 400 if has_dates else None
-    request["options"] = {"seed": seed, "time_limit_seconds": 2}
+    request["options"] = {"seed": seed}
     old = solve(request)
     news = {"now": 30, "jobs": [{"id": "new", "processing": [70, 70, 70], "assembly": 70, "family": "a"}]}
     steady, free = (solve(replan(request, old, news | {"options": POLICIES[name]})) for name in list(POLICIES)[:2])

@@ -303,7 +303,7 @@ class Options(Part):
     initial_plan: Plan | None = None
     """Job ids by factory, to start from. Missing jobs are inserted. The result is never worse than a complete one."""
     keep_plan: Flag = False
-    """Nothing is searched: `initial_plan` comes back, with the missing jobs inserted."""
+    """`initial_plan` keeps its factories and order. Only the places of the jobs that it lacks are searched."""
     base_objective: Annotated[list[WrittenLevel], Field(max_length=MAX_LEVELS)] | None = None
     """A re-plan notes here the goals from which it made `objective`, for the next re-plan. Empty: the default ones."""
 

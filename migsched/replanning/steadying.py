@@ -17,8 +17,9 @@ from migsched.shop.ticks import MICRO
 
 Weights = dict[Goal, float]
 
-_PRICE = 0.15  # of a typical job's time
-_LEVEL_FACTOR = 4
+_PRICE = 0.12  # of a typical job's time
+_LATENESS_SHARE = 0.3  # of the mean tardiness: any new search can find a tenth less than the last, by moving everything
+_LEVEL_FACTOR = 10
 _LATENESS = {"tardiness", "late_jobs"}
 
 
@@ -29,26 +30,28 @@ def priced_objective(shop: Shop, goals: list[Level], old_plan: Timeline) -> list
         return levels  # the caller has named a price
     levels = [level for level in levels if shop.has_due_dates or not level.keys() <= _LATENESS] or levels
     if_next = tardiness_if_next(shop)
-    is_on_time = all(job.tardiness <= if_next.get(job.id, job.tardiness) for job in old_plan.jobs)
+    late_by = [job.weight * max(job.tardiness - if_next.get(job.id, job.tardiness), 0) for job in old_plan.jobs]
+    is_on_time = not any(late_by)
     apart = 0
     while apart < len(levels) - 1 and (
         "changes" in levels[apart] or (is_on_time and levels[apart].keys() <= _LATENESS)
     ):
         apart += 1
     summed = [level for level in levels[apart:] if "changes" not in level]
-    return [*levels[:apart], _summed(summed, _prices(shop)) if summed else {"changes": 1}]
+    return [*levels[:apart], _summed(summed, _prices(shop, sum(late_by))) if summed else {"changes": 1}]
 
 
-def _prices(shop: Shop) -> Weights:
+def _prices(shop: Shop, avoidable_tardiness: int) -> Weights:
     """What a change is worth in each goal."""
     times = np.column_stack([shop.least.processing, shop.least.assembly]).mean(axis=0)
     price = _PRICE * (float(times.max()) or 1) * shop.tick_millionths / MICRO
     weight = (float(np.median(shop.weight)) or 1) * shop.weight_millionths / MICRO
+    late_by = avoidable_tardiness * shop.tick_millionths * shop.weight_millionths / MICRO**2 / len(shop.jobs)
     line = max(len(shop.jobs) / len(shop.factories), 1)
     return {
         "makespan": price,
         "setup_time": price,
-        "tardiness": price * weight,
+        "tardiness": price * weight + _LATENESS_SHARE * late_by,
         "late_jobs": _PRICE * weight,
         "flow_time": price * weight * line,
     }

@@ -16,7 +16,8 @@ from migsched.shop.task import Task
 from migsched.shop.ticks import time_of
 from migsched.solver.allowing import allowed_plan
 from migsched.solver.auto.search import solve_auto
-from migsched.solver.construction import dispatched, inserted, missing_from
+from migsched.solver.completing import completed
+from migsched.solver.construction import dispatched
 from migsched.solver.mig import solve_mig
 from migsched.solver.milp import solve_milp
 from migsched.solver.run import Run
@@ -84,9 +85,9 @@ def _search_open_part(run: Run, part: OpenPart, given: Sequences | None) -> None
     every_job = np.arange(len(run.shop.jobs))
     run.prove_quickly()
     if given is not None:
-        given = _completed(run, given)
+        given = completed(run, given)
     if run.task.keeps_plan and run.best.costs:
-        run.stopped_by = "max_iterations"
+        run.stopped_by = run.stopped_by or "max_iterations"
         return
     run.offer(dispatched(run, every_job))
     if not run.best.costs:
@@ -94,14 +95,6 @@ def _search_open_part(run: Run, part: OpenPart, given: Sequences | None) -> None
     if run.outgrew_terms():
         run.offer(dispatched(run, every_job))
     _ALGORITHMS[run.task.algorithm](run, given)
-
-
-def _completed(run: Run, given: Sequences) -> Sequences:
-    missing = missing_from(given, len(run.shop.jobs))
-    longest_first = missing[np.argsort(-run.shop.least.processing[missing].max(axis=1), kind="stable")]
-    sequences = inserted(run, given, longest_first)
-    run.offer(sequences)
-    return sequences
 
 
 def _resume(run: Run, earlier: Solution) -> Sequences:

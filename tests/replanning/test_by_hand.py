@@ -8,6 +8,7 @@ from migsched import replan, solve
 from tests.replanning.checks import assert_past_kept, bars_of, replanned
 from tests.shops import example, job, request_for
 
+PRICE = 12  # where jobs take 100
 WEEK = {
     "start": "2027-01-04T08:00",
     "timezone": "Europe/Oslo",
@@ -157,9 +158,6 @@ def test_the_price_comes_from_the_shops_times_and_is_made_anew_from_the_old_goal
     assert twice(60)[0] == [first | {"changes": 60 * PRICE}]
 
 
-PRICE = 15
-
-
 def test_the_callers_goals_and_price_carry_over():
     old = planned(
         *(job(name, [100], 1) for name in "ABCD"), options={"objective": ["setup_time"], "timing": "just_in_time"}
@@ -205,3 +203,9 @@ def test_an_urgent_order_is_on_time_if_it_can_be(seed):
     earliest = solve(replan(request, old, {"now": 500, "jobs": [rush]})).schedule()["jobs"]
     due = next(one["tardiness_if_next"] for one in earliest if one["id"] == "RUSH")
     assert replanned(request, old, 500, jobs=[rush | {"due": due}])[1].schedule()["tardiness"] == 0
+
+
+def test_only_inserting_finds_the_place_that_keeps_everyone_on_time():
+    old = planned(*(job(name, [10], 1, due=due) for name, due in zip("ABCD", (11, 21, 41, 51), strict=True)))
+    _, new = replanned(*old, 1, jobs=[job("NEW", [10], 1, due=31)], options={"keep_plan": True})
+    assert new.plan == {"F1": ["A", "B", "NEW", "C", "D"]}
