@@ -23,7 +23,7 @@ def completed(run: Run, given: Sequences) -> Sequences:
 
 
 def _fit_in(run: Run, share: float) -> None:
-    """The best places for the new jobs while no other moves. A search that mends a bad place rarely finds its way back."""
+    """The best places for new jobs while no other moves. A search that mends a bad place rarely finds its way back."""
     objective = [Level.of({"changes": 1}, run.shop), *run.task.objective]
     iterations = run.task.max_iterations and 1 + int(share * (run.task.max_iterations - 1))
     aside = run.aside(run.shop, run.deadline(share) - run.seconds, objective=objective, max_iterations=iterations)
