@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from migsched.model.fields import Moment, Time
-from migsched.model.request import Factory, Ids, Job, Name, Options, Part, Processing, SetupTable
+from migsched.model.request import Factory, FactoryCalendar, Ids, Job, Name, Options, Part, Processing, SetupTable
 
 
 class JobNews(Job):
@@ -25,7 +25,9 @@ class ReplanRequest(Part):
     remove: Ids | None = None
     """Jobs that are cancelled."""
     factories: list[Factory] | None = None
-    """Each with its `id` and the fields that change. `machines` is merged by name, and then by field."""
+    """Each with its `id` and what changes. `machines` is merged by name; a machine and `calendar` by field."""
+    calendar: FactoryCalendar | None = None
+    """The fields that replace those of the problem's calendar. The working time up to `now` must stay as it was."""
     setups: Annotated[list[SetupTable], Field(fail_fast=True)] | None = None
     """Replaces all setup tables. A matrix needs its `families` here."""
     name: Name | None = None

@@ -78,6 +78,8 @@ class Worked(Part):
     begins: Moment = Field(alias="from")
     to: Moment | None = None
     """Left out, it takes its planned time: at least until `now`, or at most until what came next began."""
+    remaining: Time | None = None
+    """For work that is still running: what is left of it at `now`, in place of its planned time."""
 
 
 class Actual(Part):

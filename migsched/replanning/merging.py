@@ -4,7 +4,8 @@ from collections.abc import Collection
 from typing import Any, TypeVar, cast
 
 from migsched.model.news import ReplanRequest
-from migsched.model.request import Actual, Downtime, Factory, Job, MachineState, Part, Problem, SetupTable
+from migsched.model.request import Downtime, Factory, Job, MachineState, Part, Problem, SetupTable
+from migsched.replanning.actuals import actual_of
 from migsched.replanning.past import Past
 from migsched.shop.ticks import time_of
 
@@ -24,8 +25,12 @@ def merged_problem(problem: Problem, past: Past, news: ReplanRequest, freed: Col
     gone = {*past.finished, *(news.remove or [])}
     old, told = {job.id: job for job in problem.jobs}, {job.id: job for job in news.jobs or []}
     told_factories = {factory.id: factory for factory in news.factories or []}
-    factories: list[Factory] = []
-    actuals: dict[str, Actual] = {}
+    jobs = {
+        name: updated(old.get(name) or Job(id=name, processing=[], assembly=0), told.get(name), actual=None)
+        for name in old | told
+        if name not in gone
+    }
+    factories = []
     for index, factory in enumerate(past.factories):
         change = told_factories.get(factory.id)
         firm = [job for job in factory.frozen or [] if not ((actual := old[job].actual) and actual.flexible)]
@@ -33,16 +38,18 @@ def merged_problem(problem: Problem, past: Past, news: ReplanRequest, freed: Col
             firm = change.frozen or []
         reached = [job.id for job in past.lines[index].reached if job.id not in freed]
         frozen = [job for job in (*reached, *(job for job in firm if job not in reached)) if job not in gone]
-        actuals |= {job: past.actual(job, is_flexible=job not in firm) for job in frozen}
         factories.append(_factory(factory, change, frozen, past, index))
-    jobs = [
-        updated(old.get(name) or Job(id=name, processing=[], assembly=0), told.get(name), actual=actuals.get(name))
-        for name in old | told
-        if name not in gone
-    ]
-    setups = news.setups if news.setups is not None else problem.setups and _with_families(problem.setups, list(old))
+        for name in frozen:
+            actual = actual_of(old.get(name, jobs[name]), jobs[name], index, factories[-1], past, name not in firm)
+            jobs[name] = updated(jobs[name], actual=actual)
     return updated(
-        problem, factories=factories, machines=past.timeline.machines, jobs=jobs, setups=setups, now=news.now
+        problem,
+        factories=factories,
+        machines=past.timeline.machines,
+        jobs=list(jobs.values()),
+        setups=_with_families(problem.setups or [], list(old)) or None if news.setups is None else news.setups,
+        calendar=problem.calendar and updated(problem.calendar, news.calendar),
+        now=news.now,
     )
 
 
@@ -67,6 +74,8 @@ def _factory(factory: Factory, change: Factory | None, frozen: list[str], past: 
         state, new = states.get(name, MachineState()), told.get(name)
         machines[name] = updated(updated(state, family=families.get(name, state.family)), new, down=down(state, new))
     pauses = {field: down(factory, change, field) for field in ("down", "assembly_down")}
+    if factory.calendar and change and change.calendar:
+        change = updated(change, calendar=updated(factory.calendar, change.calendar))
     return updated(factory, change, machines=machines or None, frozen=frozen or None, **pauses)
 
 

@@ -1,14 +1,17 @@
 """News that cannot be: it names what does not exist, or changes what has already happened."""
 
+from datetime import datetime
 from typing import Any
 
 from migsched.model.faults import Findings, Place, suggestion
 from migsched.model.news import ReplanRequest
 from migsched.model.request import Downtime, Factory, Job, Problem
+from migsched.replanning.actuals import written_time
 from migsched.replanning.merging import updated
 from migsched.replanning.past import Past, PastBar
+from migsched.schedule.spans import Spans
 from migsched.schedule.timeline import Timeline
-from migsched.shop.pauses import Pauses
+from migsched.shop.moments import Moments
 from migsched.shop.setups import family_on
 
 
@@ -39,6 +42,23 @@ def check_news(problem: Problem, past: Past, news: ReplanRequest, findings: Find
     findings.raise_faults()
 
 
+def check_calendar(new: Problem, past: Past) -> None:
+    """Numbers are working time, so another past would move all of them."""
+    findings, calendar = Findings(), Spans(past.timeline).calendar()
+    if calendar is None:
+        findings.fault(("calendar",), "the problem has no calendar to change")
+    else:
+        moments = Moments(new, past.factories, findings)
+        for time in {past.now, *(bar.start for bars in past.begun.values() for bar in bars)}:
+            stamp = datetime.fromisoformat(past.shown(time))
+            if moments.read(stamp, ("now",)) != calendar.working_time(stamp):
+                findings.fault(
+                    ("calendar",), "the calendar would change the past; keep its days up to now as they were"
+                )
+                break
+    findings.raise_faults()
+
+
 def check_begun_jobs(old: Problem, new: Problem, timeline: Timeline, past: Past, news: ReplanRequest) -> None:
     """What the news says of a job must fit its work so far, as that stands in the new timeline."""
     findings, tick = Findings(), timeline.tick_millionths
@@ -53,7 +73,11 @@ def check_begun_jobs(old: Problem, new: Problem, timeline: Timeline, past: Past,
             if was["family"] != will["family"]:
                 findings.fault(("jobs", position, "family"), f"{began}, so its family there cannot change")
             elif bar.kind != "setup" and was["time"] != will["time"] and end * tick <= past.now:
-                cause = "has ended, so its time cannot change" if bar.end <= past.now else "has run longer than that"
+                cause = (
+                    "has ended; for an overrun, re-plan from before that"
+                    if bar.end < past.now
+                    else "has run longer than that"
+                )
                 findings.fault(("jobs", position, bar.kind), f"{began} and {cause}")
             elif bar.kind != "setup" and was["release"] != will["release"] and job.release * tick > bar.start:
                 findings.fault(("jobs", position, "release"), f"{began}, so its release cannot be later")
@@ -62,19 +86,12 @@ def check_begun_jobs(old: Problem, new: Problem, timeline: Timeline, past: Past,
 
 def _terms(job: Job, factory: str, bar: PastBar, machines: list[str]) -> dict[str, Any]:
     """What a bar depends on, as it is written."""
-    owners = [owner for owner in (job, (job.at or {}).get(factory)) if owner]
-    release = [owner.release for owner in owners]
-    if bar.kind == "assembly":
-        return {
-            "family": None,
-            "release": release,
-            "time": [one.assembly for one in owners if one.assembly is not None][-1],
-        }
-    times: dict[str, float | None] = {}
-    for given in (owner.processing or {} for owner in owners):
-        times |= given if isinstance(given, dict) else zip(machines, given, strict=True)
-    machine = machines[bar.lane]
-    return {"family": family_on(machine, job.family, job.id), "release": release, "time": times[machine]}
+    at = (job.at or {}).get(factory)
+    return {
+        "family": None if bar.kind == "assembly" else family_on(machines[bar.lane], job.family, job.id),
+        "release": (job.release, at and at.release),
+        "time": written_time(job, factory, bar, machines)[0],
+    }
 
 
 def _what_is_done(job: str, past: Past) -> str | None:
@@ -94,6 +111,9 @@ def _check_job(job: Job, jobs: dict[str, Job], past: Past, place: Place, finding
             unknown = f"there is no job {job.id} to change, and a new one needs {field}{suggestion(job.id, jobs)}"
             findings.fault((*place, field), f"job {job.id}: {field} must not be null" if old else unknown)
             return
+    site = past.sites.get(job.id) if job.id in past.begun else None
+    if site and new.factories is not None and site not in new.factories:
+        findings.fault((*place, "factories"), f"job {job.id} cannot leave {site}: {_what_is_done(job.id, past)}")
     if job.id in past.finished and dict(new) != dict(old or new):
         findings.fault(place, f"job {job.id} cannot be changed: {_what_is_done(job.id, past)}")
 
@@ -125,11 +145,9 @@ def _check_factory(change: Factory, index: int, past: Past, place: Place, findin
 def _first_disturbed(pause: Downtime, bars: list[PastBar], factory: int, past: Past, place: Place) -> PastBar | None:
     """Work that is still running can take a pause that began before now; it just ends later."""
     since, until = past.read(pause.begins, (*place, "from"), factory), past.read(pause.to, (*place, "to"), factory)
-    times, tick = past.timeline.factories[factory], past.timeline.tick_millionths
     for bar in bars:
         first, last = max(since, bar.start), min(until, bar.end)
-        if first < last and (bar.end <= past.now or since <= bar.start):
-            known = Pauses((start * tick, end * tick) for start, end in times.pauses(bar.lane).before(bar.end // tick))
-            if known.worked(last) > known.worked(first):
-                return bar
+        is_fixed = bar.end < past.now or since <= bar.start or bar.job in past.finished
+        if first < last and is_fixed and past.work_between(factory, bar.lane, first, last):
+            return bar
     return None

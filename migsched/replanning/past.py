@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from migsched.model.answers import BarKind
 from migsched.model.faults import Findings, Place
-from migsched.model.request import Actual, Problem, Worked
+from migsched.model.request import Problem
 from migsched.schedule.spans import Spans
 from migsched.schedule.timeline import JobTimes, Timeline
 from migsched.shop.building import listed_factories
 from migsched.shop.moments import Moments
+from migsched.shop.pauses import Pauses
 from migsched.shop.setups import family_on
 from migsched.shop.ticks import millionths_of, time_of
 
@@ -44,6 +45,7 @@ class Past:
             findings.fault(("now",), f"now is before that of the plan that is re-planned, {self.shown(earlier)}")
         findings.raise_faults()
         self.lines = [self._line(factory) for factory in range(len(self.factories))]
+        self.sites = {job.id: factory.id for factory in timeline.factories for job in factory.jobs}
         self.finished = {job.id: job for line in self.lines for job in line.finished}
 
     @cached_property
@@ -66,15 +68,10 @@ class Past:
         machine = "" if bar.kind == "assembly" else f" on {self.timeline.machines[bar.lane]}"
         return f"job {bar.job}'s {bar.kind}{machine}"
 
-    def actual(self, job: str, is_flexible: bool) -> Actual:
-        bars: dict[str, dict[str, Worked] | Worked] = {}
-        for _, kind, lane, start, end in self.begun.get(job, []):
-            ended = {"to": time_of(end, 1)} if end <= self.now else {}
-            worked = Worked.model_validate({"from": time_of(start, 1), **ended})
-            bars[kind] = (
-                worked if kind == "assembly" else {**dict(bars.get(kind, {})), self.timeline.machines[lane]: worked}
-            )
-        return Actual.model_validate(bars | {"flexible": is_flexible})
+    def work_between(self, factory: int, lane: int, since: int, until: int) -> int:
+        tick, pauses = self.timeline.tick_millionths, self.timeline.factories[factory].pauses(lane)
+        known = Pauses((start * tick, end * tick) for start, end in pauses.before(until // tick + 1))
+        return int(known.worked(until) - known.worked(since))
 
     def families(self, factory: int) -> dict[str, str]:
         """By machine: how the finished jobs left it set up."""

@@ -33,7 +33,7 @@ def open_part(shop: Shop) -> OpenPart:
     frozen = {job for sequence in shop.frozen for job in sequence}
     free = [job for job in range(len(shop.jobs)) if job not in frozen]
     timeline = build_timeline(shop, shop.frozen)
-    machine_ready, assembly_ready = shop.machine_ready.copy(), shop.assembly_ready.copy()
+    machine_ready, assembly_ready = np.zeros_like(shop.machine_ready), np.zeros_like(shop.assembly_ready)
     rest = shop.with_only(free)
     setups = [replace(table, first=table.first.astype("int64")) for table in rest.setups]
     for factory, times in enumerate(timeline.factories):
@@ -43,7 +43,8 @@ def open_part(shop: Shop) -> OpenPart:
                 if end is not None:
                     original, machine_ready[factory, machine] = shop.setups[machine], end
                     setups[machine].first[factory] = original.at(factory)[original.family[job]]
-    machine_ready, assembly_ready = (np.maximum(ready, shop.now or 0) for ready in (machine_ready, assembly_ready))
+    machine_ready = np.maximum(machine_ready, shop.machine_ready).clip(shop.now or 0)
+    assembly_ready = np.maximum(assembly_ready, shop.assembly_ready).clip(shop.now or 0)
     places = shop.places and _open_places(shop.places, shop.frozen, free)
     rest = replace(rest, setups=setups, machine_ready=machine_ready, assembly_ready=assembly_ready, places=places)
     return OpenPart(rest, goals_of(timeline), free, shop.frozen)

@@ -109,7 +109,8 @@ def build_timeline(shop: Shop, sequences: Sequences, timing: Timing = "earliest"
 
 
 def _job_times(shop: Shop, factory: int, sequence: list[int]) -> list[JobTimes]:
-    free, assembly_end = shop.machine_ready[factory].tolist(), int(shop.assembly_ready[factory])
+    available = [*shop.machine_ready[factory].tolist(), int(shop.assembly_ready[factory])]
+    free, assembly_end = [0] * len(shop.machines), 0
     *machines, assembly = shop.pauses[factory].lanes
     changes = shop.places.changed(factory, sequence).tolist() if shop.places else [None] * len(sequence)
     columns = (column.tolist() for column in (shop.setups_along(factory, sequence), *shop.work.at(factory, sequence)))
@@ -128,10 +129,11 @@ def _job_times(shop: Shop, factory: int, sequence: list[int]) -> list[JobTimes]:
             elif k in progress.operations:
                 setups[k] = 0
             else:
-                free[k] = pauses.finish(max(free[k], now), setups[k])
-            starts[k], free[k] = _work(pauses, max(free[k], ready), processing[k], progress.operations.get(k))
+                free[k] = pauses.finish(max(free[k], available[k], now), setups[k])
+            begun = progress.operations.get(k)
+            starts[k], free[k] = _work(pauses, max(free[k], available[k], ready), processing[k], begun)
             ends[k], parts_done = free[k], max(parts_done, free[k])
-        ready = max(assembly_end, parts_done, ready)
+        ready = max(assembly_end, available[-1], parts_done, ready)
         assembly_start, assembly_end = _work(assembly, ready, time, progress.operations.get(len(machines)))
         labels = shop.jobs[job], shop.families[job], shop.metadata[job]
         times = setups, starts, ends, assembly_start, assembly_end
@@ -143,7 +145,7 @@ def _job_times(shop: Shop, factory: int, sequence: list[int]) -> list[JobTimes]:
 def _work(pauses: Pauses, ready: int, time: int, begun: Begun | None) -> tuple[int, int]:
     """Its start and end."""
     if begun:
-        return begun.start, begun.end(pauses.finish(begun.start, time))
+        return begun.start, begun.end(pauses, time)
     end = pauses.finish(ready, time)
     return pauses.begin(end, time), end
 

@@ -47,7 +47,8 @@ def build_shop(problem: Problem, limits: Limits, findings: Findings) -> Shop:
 
     matrices = {id(matrix): matrix for one in setups for matrix in (*one.tables, one.first)}.values()
     pause_times = (times for factory in standstills for times in factory.times if times.size)
-    past = np.array([time_of(now or 0, 1), *(time for job in progress.values() for time in job.times)], np.float64)
+    begun = (bar for job in progress.values() for bar in job.bars)
+    past = np.array([time_of(time or 0, 1) for bar in ([now], *begun) for time in bar], np.float64)
     scale = Scale.fitting([table.times, ready, past, *pause_times, *map(_allowed, matrices)])
     weights = np.array([1 if job.weight is None else job.weight for job in jobs], np.float64)
     weight_scale = Scale.fitting([weights])

@@ -43,7 +43,7 @@ class JobReader:
     def __init__(self, machines: list[str], factories: list[Factory], moments: Moments, findings: Findings) -> None:
         self._machines, self._moments, self._findings = machines, moments, findings
         self._factories = {factory.id: index for index, factory in enumerate(factories)}
-        self._speeds = np.array([_speeds(factory, machines) for factory in factories], np.float64)
+        self._speeds = np.array([speeds_in(factory, machines) for factory in factories], np.float64)
 
     def read(self, jobs: list[Job], eligible: NDArray[np.bool_], limits: Limits) -> JobTable:
         own = [self._own(job, ("problem", "jobs", index)) for index, job in enumerate(jobs)]
@@ -127,7 +127,7 @@ class JobReader:
             self._findings.check_known(name, self._machines, (*place, name), "machine", f"job {job.id}: ")
 
 
-def _speeds(factory: Factory, machines: list[str]) -> list[float]:
+def speeds_in(factory: Factory, machines: list[str]) -> list[float]:
     """By machine, and then the assembly machine's."""
     own = {name: state.speed for name, state in (factory.machines or {}).items()}
     return [own.get(machine) or factory.speed or 1 for machine in machines] + [factory.speed or 1]

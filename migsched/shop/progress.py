@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from migsched.model.faults import Findings, Place
 from migsched.model.request import Job, Worked
 from migsched.shop.moments import Moments
-from migsched.shop.ticks import millionths_of, time_of
+from migsched.shop.pauses import Pauses
+from migsched.shop.ticks import millionths_of
 
 
 class Begun(NamedTuple):
@@ -20,12 +21,14 @@ class Begun(NamedTuple):
     start: int
     least_end: int
     most_end: int | None = None
+    remaining: int | None = None  # after least_end
 
-    def end(self, done: int) -> int:
+    def end(self, pauses: Pauses, planned: int) -> int:
+        done = pauses.finish(*((self.start, planned) if self.remaining is None else (self.least_end, self.remaining)))
         return max(self.least_end, done if self.most_end is None else min(done, self.most_end))
 
     def in_ticks(self, tick: int) -> "Begun":
-        return Begun(self.start // tick, self.least_end // tick, self.most_end and self.most_end // tick)
+        return Begun(self.start // tick, self.least_end // tick, *(time and time // tick for time in self[2:]))
 
 
 @dataclass(frozen=True)
@@ -37,8 +40,8 @@ class Progress:
     operations: dict[int, Begun] = field(default_factory=dict)
 
     @property
-    def times(self) -> list[float]:
-        return [time_of(time or 0, 1) for bar in (*self.setups.values(), *self.operations.values()) for time in bar]
+    def bars(self) -> list[Begun]:
+        return [*self.setups.values(), *self.operations.values()]
 
     def in_ticks(self, tick: int) -> "Progress":
         bars = ({lane: bar.in_ticks(tick) for lane, bar in own.items()} for own in (self.setups, self.operations))
@@ -56,6 +59,7 @@ class _Step:
     place: Place
     start: int | None = None
     end: int | None = None
+    remaining: int | None = None
     next_start: int | None = None
 
 
@@ -78,7 +82,7 @@ class ProgressReader:
             for step in steps:
                 if step.start is not None:
                     bars = progress[step.job].setups if step.is_setup else progress[step.job].operations
-                    bars[step.lane] = self._begun(step.start, step.end, step.next_start)
+                    bars[step.lane] = self._begun(step.start, step)
         self._findings.raise_faults()
         return progress
 
@@ -112,6 +116,9 @@ class ProgressReader:
         if worked:
             step.start = read(worked.begins, "from")
             step.end = None if worked.to is None else read(worked.to, "to")
+            step.remaining = None if worked.remaining is None else millionths_of(worked.remaining)
+            if worked.remaining and step.end is not None:
+                self._findings.fault(step.place, f"{step.name} has ended, so nothing of it can remain")
             if step.end is not None and step.end < step.start:
                 self._findings.fault(step.place, f"{step.name} ends before it begins")
         return step
@@ -121,14 +128,16 @@ class ProgressReader:
             return
         if earlier.start is None:
             self._findings.fault(later.place, f"{later.name} has begun, so {earlier.name} needs an actual time too")
-        elif later.start < (earlier.end or earlier.start):
+        elif earlier.remaining or later.start < (earlier.end or earlier.start):
             self._findings.fault(later.place, f"{later.name} begins before {earlier.name} is done, which comes first")
         earlier.next_start = later.start if earlier.next_start is None else min(earlier.next_start, later.start)
 
-    def _begun(self, start: int, end: int | None, next_start: int | None) -> Begun:
-        if end is not None:
-            return Begun(start, end, end)
-        return Begun(start, self._now or 0) if next_start is None else Begun(start, start, next_start)
+    def _begun(self, start: int, step: _Step) -> Begun:
+        if step.end is not None:
+            return Begun(start, step.end, step.end)
+        if step.next_start is not None:
+            return Begun(start, start, step.next_start)
+        return Begun(start, self._now or 0, remaining=step.remaining)
 
 
 def _precedences(steps: list[_Step], assembly: int) -> Iterator[tuple[_Step, _Step]]:

@@ -132,6 +132,7 @@ class Shop:
         """Without its pauses, no plan ends after about this, nor has more setup time."""
         most, setups = self.work.most, sum(table.longest for table in self.setups)
         work = most.processing.sum(dtype=np.float64) + most.assembly.sum(dtype=np.float64) + len(self.jobs) * setups
+        work += sum(bar.remaining or 0 for job in self.progress.values() for bar in job.bars)
         return int(work + max(most.release.max(), self.machine_ready.max(), self.assembly_ready.max(), self.now or 0))
 
     def load(self) -> tuple[int, int]:

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from migsched import replan, solve
+from migsched import InvalidRequest, replan, solve
 from tests.replanning.checks import assert_past_kept, bars_of, replanned
 from tests.shops import example, job, request_for
 
@@ -79,6 +79,7 @@ def test_a_job_whose_setup_has_begun_is_started_and_waits_there_for_its_material
     )
     _, new = replanned(*old, 15, jobs=[{"id": "B", "release": 100}])
     assert [place[1:] for place in bars_of(new).values()] == [(10, 30), (100, 110), (110, 115)]
+    assert new.warnings == ["these jobs have begun, so their factories wait for their release: B"]
 
 
 @pytest.mark.parametrize(
@@ -100,10 +101,56 @@ def test_an_unbegun_job_keeps_its_place_before_a_begun_one_unless_the_news_hits_
     assert_past_kept(old[1], new, 10)
 
 
-def test_a_new_speed_leaves_what_is_done_and_ends_nothing_in_the_past():
-    old = planned(job("A", [10, 60], 40))
-    _, new = replanned(*old, 50, factories=[{"id": "F1", "speed": 2}])
-    assert [place[1:] for place in bars_of(new).values()] == [(0, 10), (0, 50), (50, 70)]
+@pytest.mark.parametrize(("speed", "end", "assembled"), [(2, 55, 75), (0.5, 70, 150)])
+def test_a_new_speed_holds_for_what_is_left(speed, end, assembled):
+    request, new = replanned(*planned(job("A", [10, 60], 40)), 50, factories=[{"id": "F1", "speed": speed}])
+    assert [place[1:] for place in bars_of(new).values()] == [(0, 10), (0, end), (end, assembled)]
+    assert bars_of(replanned(request, new, 52)[1]) == bars_of(new)
+
+
+def test_new_shifts_hold_for_what_is_left_and_keep_the_sites_clock():
+    def shifts(until):
+        return [{"days": ["mon", "tue"], "from": "08:00", "to": until}]
+
+    site = {"id": "F1", "calendar": {"timezone": "Europe/Helsinki", "shifts": shifts("17:00")}}
+    old = planned(job("A", [14 * 60], 0), factories=[site], calendar=WEEK)  # 8 hours on Monday, from 09:00 there
+    _, new = replanned(*old, "2027-01-05T08:00", factories=[{"id": "F1", "calendar": {"shifts": shifts("22:00")}}])
+    assert ends(new) == {"A": "2027-01-05T14:00"}
+
+
+def test_a_holiday_can_be_added_but_not_in_the_past():
+    old = planned(job("A", [20 * 60], 0), calendar=WEEK)
+    assert ends(replanned(*old, "2027-01-05T09:00", calendar={"closed": ["2027-01-06"]})[1]) == {
+        "A": "2027-01-07T12:00"
+    }
+    with pytest.raises(InvalidRequest, match="would change the past"):
+        replanned(*old, "2027-01-05T09:00", calendar={"closed": ["2027-01-04"]})
+
+
+def test_a_machine_that_is_not_available_finishes_its_work_and_begins_no_other():
+    old = planned(job("A", [60], 20), job("B", [60], 20), plan={"F1": ["A", "B"]})
+    assert ends(replanned(*old, 30, factories=[{"id": "F1", "machines": {"M1": {"available_at": 500}}}])[1]) == {
+        "A": 80,
+        "B": 580,
+    }
+    assert ends(replanned(*old, 70, factories=[{"id": "F1", "assembly_available_at": 500}])[1]) == {"A": 80, "B": 520}
+
+
+@pytest.mark.parametrize(
+    ("fields", "news", "order"),
+    [
+        ({"due": 130}, {}, "ADUBC"),
+        ({"due": 400}, {}, "ABCDU"),
+        ({}, {"factories": [{"id": "F1", "frozen": ["U"]}]}, "ADUBC"),
+    ],
+)
+def test_a_part_that_was_made_early_does_not_keep_an_urgent_order_behind_unbegun_jobs(fields, news, order):
+    old = planned(*(job(name, [100, None], 10) for name in "ABC"), job("D", [None, 20], 10), plan={"F1": list("ABCD")})
+    assert replanned(*old, 10, jobs=[job("U", [10, None], 10, **fields)], **news)[1].plan == {"F1": list(order)}
+
+
+def test_an_overrun_may_be_told_as_the_work_was_to_end():
+    assert ends(replanned(*planned(job("A", [60], 20)), 60, jobs=[{"id": "A", "processing": [90]}])[1]) == {"A": 110}
 
 
 def test_work_that_is_running_may_take_longer():

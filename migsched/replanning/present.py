@@ -1,0 +1,94 @@
+"""The problem as it stands now, and which jobs must stay frozen in it.
+
+With skipped machines a job can begin before others that are ahead of it. Those keep their places, which only freezing
+them can do, unless the news bars them there, holds them up, or has an order that they would make late.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+
+import numpy as np
+
+from migsched.model.faults import Fault, Findings, InvalidRequest
+from migsched.model.limits import Limits
+from migsched.model.news import ReplanRequest
+from migsched.model.request import Plan, Problem
+from migsched.replanning.merging import merged_problem
+from migsched.replanning.past import Past
+from migsched.schedule.frozen import tardiness_if_next
+from migsched.schedule.timeline import build_timeline
+from migsched.shop.building import build_shop
+from migsched.shop.plans import forbidden_changeovers, starting_plan
+from migsched.shop.shop import Shop
+
+
+def present(old: Problem, past: Past, news: ReplanRequest, limits: Limits) -> tuple[Problem, Shop]:
+    def built(freed: set[str]) -> tuple[Problem, Shop]:
+        problem = merged_problem(old, past, news, freed)
+        with _places_in(news, problem):
+            count = len(problem.jobs)
+            limits.check("max_jobs", count, f"there would be {count:,} jobs", ("problem", "jobs"))
+            return problem, build_shop(problem, limits, Findings())
+
+    passed = [{job.id for job in line.reached if job.id not in past.begun} for line in past.lines]
+    every, told = set[str]().union(*passed), {job.id for job in news.jobs or []}
+    freed: set[str] = set()
+    try:
+        problem, shop = built(freed)
+    except InvalidRequest:
+        problem, shop = built(freed := every & told)
+    with suppress(InvalidRequest):  # such a job may be all that avoids a forbidden changeover
+        late_by = {job: ticks for job, ticks in tardiness_if_next(shop).items() if ticks and job in told}
+        hurried = _sites_to_hurry(built(every)[1], late_by, passed) if late_by and every else set()
+        hurried |= {shop.factories.index(factory.id) for factory in news.factories or [] if factory.frozen}
+        if more := (every & _held_up(shop, past)).union(*(passed[factory] for factory in hurried)):
+            looser, its_shop = built(freed | more)
+            if not any(
+                forbidden_changeovers(its_shop, starting_plan(its_shop, old_sequences(past, its_shop), Findings()))
+            ):
+                return looser, its_shop
+    return problem, shop
+
+
+def old_sequences(past: Past, shop: Shop) -> Plan:
+    left = set(shop.jobs)
+    return {factory.id: [job.id for job in factory.jobs if job.id in left] for factory in past.timeline.factories}
+
+
+def _held_up(shop: Shop, past: Past) -> set[str]:
+    """The frozen jobs that would end after the last begun one of their factory was to."""
+    tick = past.timeline.tick_millionths
+    limits = {job.id: line.reached[-1].assembly_end * tick for line in past.lines for job in line.reached}
+    frozen = build_timeline(shop, shop.frozen).jobs
+    return {job.id for job in frozen if job.assembly_end * shop.tick_millionths > limits.get(job.id, math.inf)}
+
+
+def _sites_to_hurry(loosest: Shop, late_by: dict[str, int], passed: list[set[str]]) -> set[int]:
+    """For each order that is late even as the next one: the factory where freeing jobs helps it most, if any does."""
+    best = {job: (ticks, -1) for job, ticks in late_by.items()}
+    for factory in (factory for factory, jobs in enumerate(passed) if jobs):
+        only_there = replace(loosest, eligible=loosest.eligible & (np.arange(len(passed)) == factory))
+        there = tardiness_if_next(only_there)
+        best = {job: min(known, (there.get(job, known[0]), factory)) for job, known in best.items()}
+    return {factory for _, factory in best.values()} - {-1}
+
+
+@contextmanager
+def _places_in(news: ReplanRequest, problem: Problem) -> Iterator[None]:
+    """The caller has not seen the new problem, so its faults must point into the news."""
+
+    def moved(fault: Fault) -> Fault:
+        place = fault.pointer.removeprefix("/problem").replace("/actual/setup", "/processing").replace("/actual", "")
+        if match := re.match(r"/(jobs|factories)/(\d+)", place):
+            told = [part.id for part in getattr(news, match[1]) or []]
+            name = getattr(problem, match[1])[int(match[2])].id
+            place = f"/{match[1]}/{told.index(name)}{place[match.end() :]}" if name in told else ""
+        return Fault("" if place.startswith("/setups") and not news.setups else place, fault.detail)
+
+    try:
+        yield
+    except InvalidRequest as error:
+        raise type(error)(list(map(moved, error.faults))) from None
