@@ -11,12 +11,13 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from app.settings import SetupError
-from migsched.exports.catalogue import EXPORTS, Export
+from migsched.exports.catalogue import EXPORTS, Export, Occasion
 from migsched.exports.phrases import lateness, quality
 from migsched.model.decoding import json_text, parse_json, unzipped
 from migsched.model.limits import NO_LIMITS, Limits
 from migsched.schedule.solution import Solution
 from migsched.sheets.importing import import_request
+from migsched.sheets.sheet import DOUBT
 from migsched.sheets.upload import File, Upload
 from migsched.shop.task import Task, read_task
 
@@ -34,13 +35,13 @@ def solve_files(
         request["options"] = (request.get("options") or {}) | options
     task = read_task(request, NO_LIMITS.model_copy(update={"max_time_limit_seconds": Limits().max_time_limit_seconds}))
     for warning in task.warnings:
-        _console.print(f"note: {warning}")
+        _console.print(warning if warning.startswith(DOUBT) else f"note: {warning}")
     solution = _solve(task, reading_seconds=time.monotonic() - started)
     schedule = solution.schedule()
     _console.print(f"makespan {solution.makespan} {task.shop.time_unit}, {quality(schedule)}")
     if late := lateness(schedule):
         _console.print(late)
-    written = export.write(solution, None)
+    written = export.write(solution, Occasion(name=task.name))
     if output is None:
         sys.stdout.buffer.write(written + b"\n")
     else:
@@ -59,7 +60,8 @@ def _export_for(output: Path | None) -> Export:
     if output is None:
         return EXPORTS["schedule.json"]
     suffix = output.suffix.lower()
-    export = EXPORTS.get(f"schedule{suffix}") or EXPORTS.get(f"gantt{suffix}")
+    stems = ["operations"] * output.stem.lower().endswith("operations") + ["schedule", "gantt"]
+    export = next((EXPORTS[stem + suffix] for stem in stems if stem + suffix in EXPORTS), None)
     if export is None:
         raise SetupError(f"--output must end in .json, .csv, .xlsx or .svg, which {output.name} does not")
     try:

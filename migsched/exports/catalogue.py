@@ -1,19 +1,30 @@
 """Every form in which a solution can be written, by file name."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
 
 from pydantic_core import to_json
 
 from migsched.exports.svg import gantt_svg
-from migsched.exports.tables import schedule_csv, schedule_xlsx
+from migsched.exports.tables import operations_csv, schedule_csv
+from migsched.exports.workbook import schedule_xlsx
 from migsched.schedule.solution import Solution
+
+
+@dataclass(frozen=True)
+class Occasion:
+    """What an export needs beside the solution."""
+
+    factory: str | None = None  # the Gantt forms can be for one
+    name: str | None = None
+    made: date = field(default_factory=date.today)
 
 
 @dataclass(frozen=True)
 class Export:
     media_type: str
-    write: Callable[[Solution, str | None], bytes]  # the Gantt forms can be for one factory
+    write: Callable[[Solution, Occasion], bytes]
 
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -21,9 +32,10 @@ _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 EXPORTS = {
     "schedule.json": Export("application/json", lambda solution, _: to_json(solution.schedule())),
     "schedule.csv": Export("text/csv; charset=utf-8", lambda solution, _: schedule_csv(solution)),
-    "schedule.xlsx": Export(_XLSX, lambda solution, _: schedule_xlsx(solution)),
-    "gantt.json": Export("application/json", lambda solution, factory: to_json(solution.gantt(factory))),
+    "schedule.xlsx": Export(_XLSX, lambda solution, on: schedule_xlsx(solution, on.name, on.made)),
+    "operations.csv": Export("text/csv; charset=utf-8", lambda solution, _: operations_csv(solution)),
+    "gantt.json": Export("application/json", lambda solution, on: to_json(solution.gantt(on.factory))),
     "gantt.svg": Export(
-        "image/svg+xml", lambda solution, factory: gantt_svg(solution.gantt(factory), solution.schedule())
+        "image/svg+xml", lambda solution, on: gantt_svg(solution.gantt(on.factory), solution.schedule())
     ),
 }

@@ -1,118 +1,71 @@
-"""A schedule as CSV, and as a workbook of dispatch lists."""
+"""A schedule as CSV: a row for each job, or for each operation."""
 
 import csv
 import io
-import json
-from datetime import datetime
+from collections.abc import Iterable
 from typing import Any
 
-from migsched.exports.phrases import lateness, level_name, quality
-from migsched.exports.workbook_writing import Workbook
-from migsched.model.answers import Gantt, Schedule, ScheduledJob, Span
+from migsched.exports.cells import family_text, metadata_cells, metadata_keys
 from migsched.schedule.solution import Solution
-from migsched.schedule.timeline import Timeline
-
-_MAX_METADATA_COLUMNS = 50
+from migsched.schedule.spans import Spans
+from migsched.shop.setups import family_on
 
 
 def schedule_csv(solution: Solution) -> bytes:
-    """With a byte-order mark, without which Excel misreads UTF-8."""
     schedule = solution.schedule()
-    families = {job.id: job.family for factory in solution.timeline.factories for job in factory.jobs}
+    families = {job.id: job.family for job in solution.timeline.jobs}
     times = ["start", "end", *(("start_at", "end_at") if "end_at" in schedule else ())]
-    keys = _metadata_keys(schedule)
+    keys = metadata_keys(schedule)
     dates = ["due", *(["due_at"] if "end_at" in schedule else []), "tardiness", "tardiness_if_next"]
     last = [*(dates if "tardiness" in schedule else []), *(["changed"] if "changes" in schedule else [])]
+    rows = (
+        [
+            job["factory"],
+            job["position"],
+            job["id"],
+            family_text(families[job["id"]]),
+            *map(job.get, times),
+            *metadata_cells(job, keys),
+            *map(job.get, last),
+        ]
+        for job in schedule["jobs"]
+    )
+    return _csv(["factory", "position", "job", "family", *times, *(f"metadata.{key}" for key in keys), *last], rows)
+
+
+def operations_csv(solution: Solution) -> bytes:
+    """The times are those worked, without the pauses that an operation spans."""
+    timeline, spans, schedule = solution.timeline, Spans(solution.timeline), solution.schedule()
+    edges = ["start", "end", *(("start_at", "end_at") if timeline.calendar else ())]
+    keys, jobs = metadata_keys(schedule), {job["id"]: job for job in schedule["jobs"]}
+    rows = []
+    for factory in timeline.factories:
+        lanes = [(name, factory.pauses(lane)) for lane, name in enumerate([*timeline.machines, "assembly"])]
+        for job in factory.jobs:
+            for lane, (name, pauses) in enumerate(lanes):
+                if not (bars := job.bars(lane, pauses)):
+                    continue
+                (kind, start, end), setup = (
+                    bars[-1],
+                    spans.span(*bars[0][1:], factory.timezone) if len(bars) > 1 else {},
+                )
+                family = family_on(name, job.family, "") if kind == "processing" else ""
+                worked = (
+                    timeline.time(job.setups[lane] if setup else 0),
+                    timeline.time(int(pauses.worked(end) - pauses.worked(start))),
+                )
+                place = job.id, factory.id, jobs[job.id]["position"], name, kind, family
+                moments = *map(spans.span(start, end, factory.timezone).get, edges), *map(setup.get, edges)
+                rows.append([*place, *worked, timeline.time_unit, *moments, *metadata_cells(jobs[job.id], keys)])
+    header = ["job", "factory", "position", "machine", "kind", "family", "setup_time", "processing_time", "time_unit"]
+    return _csv([*header, *edges, *(f"setup_{edge}" for edge in edges), *(f"metadata.{key}" for key in keys)], rows)
+
+
+def _csv(header: list[str], rows: Iterable[list[Any]]) -> bytes:
+    """With a byte-order mark, without which Excel misreads UTF-8."""
     text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(["factory", "position", "job", "family", *times, *(f"metadata.{key}" for key in keys), *last])
-    for job in schedule["jobs"]:
-        row = [job["factory"], job["position"], job["id"], _family_text(families[job["id"]]), *map(job.get, times)]
-        writer.writerow(map(_defused, [*row, *_metadata(job, keys), *map(job.get, last)]))
+    csv.writer(text).writerows([header, *(map(_defused, row) for row in rows)])
     return text.getvalue().encode("utf-8-sig")
-
-
-def schedule_xlsx(solution: Solution) -> bytes:
-    schedule, gantt, workbook = solution.schedule(), solution.gantt(), Workbook()
-    workbook.add_table("Summary", _summary(schedule, gantt))
-    for index, factory in enumerate(schedule["factories"]):
-        workbook.add_table(factory["id"], _dispatch_list(schedule, gantt, solution.timeline, index))
-    return workbook.saved()
-
-
-def _family_text(family: str | dict[str, str] | None) -> str:
-    return " / ".join(dict.fromkeys(family.values())) if isinstance(family, dict) else family or ""
-
-
-def _summary(schedule: Schedule, gantt: Gantt) -> list[list[Any]]:
-    unit, end_at = schedule["time_unit"], schedule.get("end_at")
-    lanes = [lane["resource"] for lane in gantt["factories"][0]["lanes"]]
-    has_zones = any(chart.get("timezone") != gantt.get("timezone") for chart in gantt["factories"])
-    columns = [*(f"{lane} busy (%)" for lane in lanes), *["Time zone"] * has_zones]
-    return [
-        ["Schedule", "final" if schedule["final"] else "best so far"],
-        [f"Makespan ({unit})", schedule["makespan"]],
-        *([[f"Ends ({gantt['timezone']})", datetime.fromisoformat(end_at)]] if end_at else []),
-        [f"Lower bound ({unit})", schedule["lower_bound"]],
-        ["Quality", quality(schedule)],
-        [f"Setup time ({unit})", schedule["setup_time"]],
-        ["Jobs", len(schedule["jobs"])],
-        [],
-        ["Factory", "Jobs", f"Makespan ({unit})", f"Setup time ({unit})", *columns],
-        *(
-            [factory["id"], len(factory["sequence"]), factory["makespan"], factory["setup_time"]]
-            + [round(100 * lane["utilization"], 1) for lane in chart["lanes"]]
-            + [chart.get("timezone")] * has_zones
-            for factory, chart in zip(schedule["factories"], gantt["factories"], strict=True)
-        ),
-        [],
-        ["Goal", "Value", "Lower bound"],
-        *([level_name(level), level["value"], level["lower_bound"]] for level in schedule["objective"]),
-        *([["Due dates", late]] if (late := lateness(schedule)) else []),
-    ]
-
-
-def _dispatch_list(schedule: Schedule, gantt: Gantt, timeline: Timeline, index: int) -> list[list[Any]]:
-    """A row for each job in order: on each machine, its setup time, start and end, on the factory's own clock."""
-    factory, keys = gantt["factories"][index], _metadata_keys(schedule)
-    header, unit = ["Position", "Job", "Family"], gantt["time_unit"]
-    jobs = [job for job in schedule["jobs"] if job["factory"] == factory["id"]]
-    rows = {job["id"]: [job["position"], job["id"], _family_text(gantt["families"].get(job["id"]))] for job in jobs}
-    for machine, lane in enumerate(factory["lanes"]):
-        has_setups = any(bar["kind"] == "setup" for bar in lane["bars"])
-        header += [f"{lane['resource']} {part}" for part in (f"setup ({unit})", "start", "end")[not has_setups :]]
-        bars = {bar["job"]: bar for bar in lane["bars"] if bar["kind"] != "setup"}
-        for job in timeline.factories[index].jobs:
-            setup = [timeline.time(job.setups[machine])] if has_setups else []
-            rows[job.id] += [*setup, *_moments(bars[job.id])] if job.id in bars else [None] * (2 + has_setups)
-    dates = ["Due", f"Late by ({unit})", f"Late if made next ({unit})"] if "tardiness" in schedule else []
-    return [header + keys + dates, *(rows[job["id"]] + _metadata(job, keys) + _due(job) for job in jobs)]
-
-
-def _due(job: ScheduledJob) -> list[Any]:
-    if "due" not in job:
-        return []
-    return [_moment(job["due_at"], job["due"]), job["tardiness"] or None, job["tardiness_if_next"] or None]
-
-
-def _moments(span: Span) -> list[Any]:
-    return [_moment(span.get("start_at"), span["start"]), _moment(span.get("end_at"), span["end"])]
-
-
-def _moment(stamp: str | None, time: float) -> datetime | float:
-    return datetime.fromisoformat(stamp) if stamp else time
-
-
-def _metadata_keys(schedule: Schedule) -> list[str]:
-    return list(dict.fromkeys(key for job in schedule["jobs"] for key in job["metadata"]))[:_MAX_METADATA_COLUMNS]
-
-
-def _metadata(job: ScheduledJob, keys: list[str]) -> list[Any]:
-    def cell(value: Any) -> Any:
-        fits = value is None or isinstance(value, str) or (type(value) in (int, float) and abs(value) < 10**15)
-        return value if fits else json.dumps(value, ensure_ascii=False)
-
-    return [cell(job["metadata"].get(key)) for key in keys]
 
 
 def _defused(value: Any) -> Any:

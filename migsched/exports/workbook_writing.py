@@ -4,51 +4,115 @@ import io
 import re
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import xlsxwriter
 
-_MAX_SHEET_NAME = 31
+from migsched.model.faults import shorten
+
+Style = Literal["cell", "header", "date", "text", "changeover", "late"]
+
+_MAX_SHEET_NAME, _A4 = 31, 9
+_DATE_WIDTH, _WIDEST = 20, 60
+# Bold and shaded, so that they show in black and white too. All is aligned alike, so a value is under its header.
+_STYLES: dict[str, dict[str, Any]] = {
+    "cell": {
+        "font_size": 10,
+        "border": 1,
+        "border_color": "#808890",
+        "align": "left",
+        "valign": "top",
+        "text_wrap": True,
+    },
+    "header": {"bold": True, "bg_color": "#E8ECF1"},
+    "date": {"num_format": "ddd yyyy-mm-dd hh:mm"},
+    "text": {"num_format": "@"},
+    "changeover": {"bold": True, "bg_color": "#FFE08A"},
+    "late": {"bold": True, "font_color": "#A01010", "bg_color": "#F8D0D0"},
+}
+
+
+class Marked(NamedTuple):
+    value: Any
+    style: Style
 
 
 class Workbook:
-    def __init__(self) -> None:
-        self._file = io.BytesIO()
+    def __init__(self, title: str = "") -> None:
+        """The title heads every page."""
+        self._file, self._title = io.BytesIO(), title
         self._book = xlsxwriter.Workbook(self._file, {"in_memory": True})
-        self._header = self._book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8ECF1"})
-        self._date = self._book.add_format({"num_format": "ddd yyyy-mm-dd hh:mm"})
-        self._text = self._book.add_format({"num_format": "@"})
+        self._formats: dict[tuple[Style, ...], Any] = {}
         self._names = {"history"}  # Excel keeps this one for itself
 
-    def add_table(self, name: str, rows: Sequence[Sequence[Any]], text_columns: Sequence[int] = ()) -> None:
-        """The first row is a header, and so is any after an empty one. What is typed in `text_columns` stays text."""
-        sheet = self._book.add_worksheet(self._sheet_name(name))
+    def add_table(
+        self, name: str, rows: Sequence[Sequence[Any]], text_columns: Sequence[int] = (), fixed_columns: int = 0
+    ) -> None:
+        """The first row is a header, and so is any after an empty one. What is typed in `text_columns` stays text.
+
+        It is never shrunk to fit a page: the `fixed_columns` come again on the next.
+        """
         widths: dict[int, int] = {}
         for number, row in enumerate(rows):
-            style = self._header if number == 0 or not rows[number - 1] else None
             for column, value in enumerate(row):
-                self._write(sheet, number, column, value, style)
-                widths[column] = max(widths.get(column, 8), len(str(value)) + 3)
-        for column, width in widths.items():
-            sheet.set_column(column, column, min(width, 110), self._text if column in text_columns else None)
-        sheet.freeze_panes(1, 0)
-        sheet.repeat_rows(0)
-        sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
-        sheet.set_header("&L&A&RPage &P of &N")
+                words = str(value).split() if number == 0 and fixed_columns else [str(value)]
+                size = _DATE_WIDTH if isinstance(value, datetime) else max(map(len, words), default=0) + 3
+                widths[column] = min(max(widths.get(column, 8), size), _WIDEST)
+        sheet = self._add(name, rows, list(widths.values()), text_columns)
+        if fixed_columns:
+            sheet.repeat_columns(0, fixed_columns - 1)
+            sheet.freeze_panes(1, fixed_columns)
+
+    def add_list(self, name: str, rows: Sequence[Sequence[Any]], widths: Sequence[int]) -> None:
+        """For the floor: these widths must fill at most one page, and what is longer wraps."""
+        self._add(name, rows, widths, ()).fit_to_pages(1, 0)
 
     def saved(self) -> bytes:
         self._book.close()
         return self._file.getvalue()
 
-    def _write(self, sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
+    def _add(self, name: str, rows: Sequence[Sequence[Any]], widths: Sequence[int], text_columns: Sequence[int]) -> Any:
+        sheet = self._book.add_worksheet(self._sheet_name(name))
+        for column, width in enumerate(widths):
+            sheet.set_column(
+                column, column, width, self._book.add_format(_STYLES["text"]) if column in text_columns else None
+            )
+        length = 0
+        for number, row in enumerate(rows):
+            is_header = number == 0 or not rows[number - 1]
+            length = len(row) if is_header or not row else length
+            for column, value in enumerate([*row, *[None] * (length - len(row))]):
+                styles: tuple[Style, ...] = ("header",) if is_header else ("text",) if column in text_columns else ()
+                self._write(sheet, number, column, value, styles)
+        sheet.freeze_panes(1, 0)
+        sheet.repeat_rows(0)
+        sheet.set_landscape()
+        sheet.set_paper(_A4)
+        sheet.set_margins(0.4, 0.4, 0.8, 0.5)
+        sheet.set_header(f"&L&B{_printable(name, 35)}&C{_printable(self._title, 80)}&RPage &P of &N")
+        return sheet
+
+    def _write(self, sheet: Any, row: int, column: int, value: Any, styles: tuple[Style, ...]) -> None:
+        if isinstance(value, Marked):
+            value, styles = value.value, (*styles, value.style)
         if isinstance(value, datetime):
-            sheet.write_datetime(row, column, value.replace(tzinfo=None), self._date)  # the plant's own clock
+            sheet.write_datetime(
+                row, column, value.replace(tzinfo=None), self._format(*styles, "date")
+            )  # the plant's own clock
         elif isinstance(value, str):
             # XlsxWriter passes text between <r> and </r> on as markup.
-            sheet.write_string(row, column, value + " " if value.startswith("<r>") else value, style)
-        elif value is not None:
-            sheet.write_number(row, column, value, style)
+            sheet.write_string(row, column, value + " " if value.startswith("<r>") else value, self._format(*styles))
+        elif value is None:
+            sheet.write_blank(row, column, None, self._format(*styles))
+        else:
+            sheet.write_number(row, column, value, self._format(*styles))
+
+    def _format(self, *styles: Style) -> Any:
+        if styles not in self._formats:
+            self._formats[styles] = self._book.add_format(
+                {key: value for style in ("cell", *styles) for key, value in _STYLES[style].items()}
+            )
+        return self._formats[styles]
 
     def _sheet_name(self, wanted: str) -> str:
         base = re.sub(r"[\[\]:*?/\\'\x00-\x1f\ufffe\uffff\U00010000-\U0010ffff]", "_", wanted)[:_MAX_SHEET_NAME]
@@ -58,3 +122,8 @@ class Workbook:
             name = f"{base[: _MAX_SHEET_NAME - 7]} ({copy})"
         self._names.add(name.lower())
         return name
+
+
+def _printable(text: str, length: int) -> str:
+    """In a page's header, & begins a code, and 255 characters are all that there is room for."""
+    return re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", shorten(text, length)).replace("&", "&&")

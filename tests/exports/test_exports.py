@@ -2,14 +2,17 @@
 
 import csv
 import io
-from datetime import datetime
+from datetime import date, datetime
 from xml.etree import ElementTree
 
 import openpyxl
 import pytest
 
 from migsched import solve
-from migsched.exports.catalogue import EXPORTS
+from migsched.exports.catalogue import EXPORTS, Occasion
+from migsched.model.limits import Limits
+from migsched.sheets.importing import import_request
+from migsched.sheets.upload import File, Upload
 from tests.shops import job, request_for
 
 AWKWARD = ["=1+1", "<b>", "@x", "-1", "007", 'a,"b"\n', "http://example.com", "bell\x07", "<r>x</r>"]
@@ -27,7 +30,7 @@ def solution():
 
 def test_csv(solution):
     rows = list(
-        csv.DictReader(io.StringIO(EXPORTS["schedule.csv"].write(solution, None).decode("utf-8-sig"), newline=""))
+        csv.DictReader(io.StringIO(EXPORTS["schedule.csv"].write(solution, Occasion()).decode("utf-8-sig"), newline=""))
     )
     assert [row["job"] for row in rows] == ["'=1+1", "<b>", "'@x", "'-1", *AWKWARD[4:]]
     assert [rows[1][name] for name in ("position", "start", "end", "end_at")] == [
@@ -40,8 +43,8 @@ def test_csv(solution):
 
 
 def test_xlsx(solution):
-    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, None)))
-    assert book.sheetnames == ["Summary", "a_b__c_", "summary (2)", "A_B__C_ (2)"]
+    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, Occasion())))
+    assert book.sheetnames[:4] == ["Summary", "a_b__c_", "summary (2)", "A_B__C_ (2)"]
     assert book["Summary"]["B2"].value == 140
     header, first, *_ = rows = list(book["a_b__c_"].values)
     assert header[:6] == ("Position", "Job", "Family", "<saw> setup (minutes)", "<saw> start", "<saw> end")
@@ -51,7 +54,7 @@ def test_xlsx(solution):
 
 
 def test_svg(solution):
-    picture = ElementTree.fromstring(EXPORTS["gantt.svg"].write(solution, None))
+    picture = ElementTree.fromstring(EXPORTS["gantt.svg"].write(solution, Occasion()))
     assert {element.tag.partition("}")[2] for element in picture.iter()} == {
         "svg",
         "style",
@@ -68,7 +71,7 @@ def test_svg(solution):
 @pytest.mark.parametrize("name", EXPORTS)
 def test_a_schedule_of_no_length(name):
     assert EXPORTS[name].write(
-        solve(request_for(job("A", [0], 0), factories=2, calendar={"start": "2027-01-04"})), None
+        solve(request_for(job("A", [0], 0), factories=2, calendar={"start": "2027-01-04"})), Occasion()
     )
 
 
@@ -77,12 +80,12 @@ def test_late_orders_show_in_every_export():
     jobs = [job("A", [10], 5, due=15), job("B", [10], 5, due="2027-01-04T06:20", weight=2), job("C", [10], 5)]
     factories = [{"id": "north", "frozen": ["A", "B", "C"]}]
     late = solve(request_for(*jobs, factories=factories, calendar={"start": "2027-01-04T06:00"}))
-    rows = csv.DictReader(io.StringIO(EXPORTS["schedule.csv"].write(late, None).decode("utf-8-sig")))
+    rows = csv.DictReader(io.StringIO(EXPORTS["schedule.csv"].write(late, Occasion()).decode("utf-8-sig")))
     assert [(row["due"], row["tardiness"]) for row in rows] == [("15", "0"), ("20", "5"), ("", "")]
-    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(late, None)))
+    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(late, Occasion())))
     assert list(book["north"].values)[2][-3:] == (datetime(2027, 1, 4, 6, 20), 5, 5)
     assert ("tardiness", 10, 10) in [row[:3] for row in book["Summary"].values]
-    picture = EXPORTS["gantt.svg"].write(late, None).decode()
+    picture = EXPORTS["gantt.svg"].write(late, Occasion()).decode()
     assert ("1 of 2 due dates missed, by up to 5 minutes" in picture, picture.count('class="late"')) == (True, 1)
 
 
@@ -99,7 +102,7 @@ def test_skips_pauses_and_zones():
     solution = solve(
         request_for(*jobs, factories=[factory], machines=["saw"], setups=setups, calendar={"start": "2027-01-04T00:00"})
     )
-    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, None)))
+    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, Occasion())))
     at = [datetime(2027, 1, 5, 10, minute) for minute in (3, 13, 18, 23)]
     assert [row[3:] for row in book["tokyo"].values][1:] == [
         (5, at[0], at[1], at[1], at[2]),
@@ -107,8 +110,54 @@ def test_skips_pauses_and_zones():
     ]
     assert any(row[0] == "tokyo" and row[-1] == "Asia/Tokyo" for row in book["Summary"].values)
     assert (
-        "2027-01-05T10:18:00+09:00,2027-01-05T10:23:00+09:00" in EXPORTS["schedule.csv"].write(solution, None).decode()
+        "2027-01-05T10:18:00+09:00,2027-01-05T10:23:00+09:00"
+        in EXPORTS["schedule.csv"].write(solution, Occasion()).decode()
     )
-    picture = ElementTree.fromstring(EXPORTS["gantt.svg"].write(solution, None))
+    picture = ElementTree.fromstring(EXPORTS["gantt.svg"].write(solution, Occasion()))
     assert len(picture.findall("*[@class='down']")) == 2
     assert {"Tue 05 Jan 2027 00:00", "tokyo (Asia/Tokyo): ends at 1523", "down"} <= set(picture.itertext())
+
+
+@pytest.fixture(scope="module")
+def week():
+    """B follows a changeover from 06:10 to 06:40, is painted over a pause, and ends 25 late. The kit skips paint."""
+    jobs = [job("A", [10], 5, family="red"), job("B", [10], 5, family="white", due=35), job("kit", [None], 5)]
+    factories = [{"id": "north", "frozen": ["A", "B", "kit"], "down": [{"from": 45, "to": 50}]}]
+    calendar = {"start": "2027-01-04T06:00"}
+    return solve(
+        request_for(*jobs, factories=factories, machines=["paint"], setups=[{"default": 30}], calendar=calendar)
+    )
+
+
+def test_the_lists_for_the_floor(week):
+    occasion = Occasion(name="R&D week", made=date(2027, 1, 1))
+    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(week, occasion)))
+    assert book.sheetnames == ["Summary", "north", "Orders", "north paint", "north assembly"]
+    assert [row[0] for row in book["Orders"].values] == ["Job", "B", "A", "kit"]
+    paint = book["north paint"]
+    start, end, due = (datetime(2027, 1, 4, 6, minute) for minute in (40, 55, 35))
+    assert list(paint.values)[2:] == [
+        (2, "B", "white", "red \u2192 white\n30 min, from 06:10", start, end, due, "25 min")
+    ]
+    assert [cell.font.b for cell in paint[3]] == [False, True, False, True, False, False, False, True]
+    for sheet in book:
+        assert sheet.oddHeader.center.text == "R&&D week, made 2027-01-01"
+        assert sheet.print_title_rows == "$1:$1"
+    # A character of the default font is 5.25 points wide, and Letter leaves 734 between the margins.
+    for sheet in book.worksheets[2:]:
+        width = sum((one.max - one.min + 1) * one.width for one in sheet.column_dimensions.values())
+        assert sheet["A2"].font.sz * min(1, 734 / (5.25 * width)) >= 9.5
+
+
+def test_operations_can_be_read_back(week):
+    content = EXPORTS["operations.csv"].write(week, Occasion())
+    rows = list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
+    assert [(row["job"], row["machine"]) for row in rows][2:] == [
+        ("B", "paint"),
+        ("B", "assembly"),
+        ("kit", "assembly"),
+    ]
+    times = [rows[2][name] for name in ("setup_time", "processing_time", "setup_start", "start", "end_at")]
+    assert times == ["30", "10", "10", "40", "2027-01-04T06:55:00+00:00"]
+    problem = import_request(Upload([File("jobs", "operations.csv", content)], {}), Limits())["problem"]
+    assert [(one["processing"], one["assembly"]) for one in problem["jobs"]] == [([10], 5), ([10], 5), ([None], 5)]

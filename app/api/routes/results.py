@@ -1,5 +1,6 @@
 """A solve's best schedule, in each of its forms."""
 
+from datetime import date
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
@@ -9,7 +10,7 @@ from app.api.offload import is_small
 from app.api.problems import documented
 from app.api.routes.common import Id, best_result
 from app.api.service import service_of
-from migsched.exports.catalogue import EXPORTS
+from migsched.exports.catalogue import EXPORTS, Occasion
 from migsched.model.answers import Gantt, Schedule
 
 router = APIRouter(prefix="/v1/solves/{id}", tags=["results"], responses=documented(404, 409, 503))
@@ -36,8 +37,14 @@ async def get_schedule_csv(request: Request, id: Id) -> Response:
 
 @router.get("/schedule.xlsx", **file_answer(EXPORTS["schedule.xlsx"].media_type))
 async def get_schedule_xlsx(request: Request, id: Id) -> Response:
-    """A summary, and a dispatch list for each factory."""
+    """A summary, each factory's jobs, the orders, and a list to print for each machine."""
     return await _export(request, id, "schedule.xlsx")
+
+
+@router.get("/operations.csv", **file_answer(EXPORTS["operations.csv"].media_type))
+async def get_operations_csv(request: Request, id: Id) -> Response:
+    """A row for each operation, with its setup."""
+    return await _export(request, id, "operations.csv")
 
 
 @router.get("/gantt", response_model=Gantt)
@@ -53,8 +60,9 @@ async def get_gantt_svg(request: Request, id: Id, factory: OneFactory = None) ->
 
 
 async def _export(request: Request, solve_id: str, export: str, factory: str | None = None) -> Response:
-    service, result = service_of(request), await best_result(request, solve_id)
-    body = await service.offload.run(is_small(result.packed) and not result.request, render, result, export, factory)
+    service, (record, result) = service_of(request), await best_result(request, solve_id)
+    occasion = Occasion(factory, record.get("name"), date.fromtimestamp(int(record["created_at"]) / 1000))
+    body = await service.offload.run(is_small(result.packed) and not result.request, render, result, export, occasion)
     is_download = export.endswith((".csv", ".xlsx"))
     headers = {"Content-Disposition": f'attachment; filename="{export}"'} if is_download else None
     return Response(body, media_type=EXPORTS[export].media_type, headers=headers)

@@ -1,0 +1,48 @@
+"""What the tables of a schedule have in common."""
+
+import json
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from migsched.model.answers import Bar, Lane, Schedule, ScheduledJob, Span
+
+_MAX_METADATA_COLUMNS = 50
+
+
+class Operation(NamedTuple):
+    setup: Bar | None
+    work: Bar
+
+
+def operations_in(lane: Lane) -> list[Operation]:
+    before = [None, *lane["bars"]]
+    pairs = zip(before, lane["bars"], strict=False)
+    return [
+        Operation(last if last and last["kind"] == "setup" else None, bar)
+        for last, bar in pairs
+        if bar["kind"] != "setup"
+    ]
+
+
+def family_text(family: str | dict[str, str] | None) -> str:
+    return " / ".join(dict.fromkeys(family.values())) if isinstance(family, dict) else family or ""
+
+
+def moments(span: Span) -> list[Any]:
+    return [moment(span.get("start_at"), span["start"]), moment(span.get("end_at"), span["end"])]
+
+
+def moment(stamp: str | None, time: float) -> datetime | float:
+    return datetime.fromisoformat(stamp) if stamp else time
+
+
+def metadata_keys(schedule: Schedule) -> list[str]:
+    return list(dict.fromkeys(key for job in schedule["jobs"] for key in job["metadata"]))[:_MAX_METADATA_COLUMNS]
+
+
+def metadata_cells(job: ScheduledJob, keys: list[str]) -> list[Any]:
+    def cell(value: Any) -> Any:
+        fits = value is None or isinstance(value, str) or (type(value) in (int, float) and abs(value) < 10**15)
+        return value if fits else json.dumps(value, ensure_ascii=False)
+
+    return [cell(job["metadata"].get(key)) for key in keys]

@@ -1,0 +1,68 @@
+"""Lists to print, of the orders and for each machine. Their widths fill a page of A4 or Letter."""
+
+from typing import Any
+
+from migsched.exports.cells import family_text, moment, moments, operations_in
+from migsched.exports.phrases import duration
+from migsched.exports.workbook_writing import Marked, Workbook
+from migsched.model.answers import Gantt, Schedule, ScheduledJob
+from migsched.schedule.timeline import Timeline
+from migsched.shop.setups import family_on
+
+_DUE = {"Due": 19, "Late by": 13}
+_ORDERS = {"Job": 20, "Factory": 14, "No.": 6, "Family": 16, "Start": 19, "End": 19}
+_MACHINE = {"No.": 5, "Job": 16, "Family": 12, "Changeover": 23, "Start": 19, "End": 19}
+
+
+def add_orders(workbook: Workbook, schedule: Schedule, gantt: Gantt) -> None:
+    """The latest first, and then by their ends."""
+    columns = _ORDERS | (_DUE if "tardiness" in schedule else {})
+    rows = [
+        [
+            _name(job),
+            job["factory"],
+            job["position"],
+            family_text(gantt["families"].get(job["id"])),
+            *moments(job),
+            *_due(job, schedule),
+        ]
+        for job in sorted(schedule["jobs"], key=lambda job: (-job.get("tardiness", 0), job["end"]))
+    ]
+    workbook.add_list("Orders", [list(columns), *rows], list(columns.values()))
+
+
+def add_machine_lists(workbook: Workbook, schedule: Schedule, gantt: Gantt, timeline: Timeline) -> None:
+    columns = _MACHINE | (_DUE if "tardiness" in schedule else {})
+    jobs, times = {job["id"]: job for job in schedule["jobs"]}, {job.id: job for job in timeline.jobs}
+    for factory in gantt["factories"]:
+        for index, lane in enumerate(factory["lanes"]):
+            rows: list[list[Any]] = []
+            before = ""
+            for setup, work in operations_in(lane):
+                job, families = jobs[work["job"]], gantt["families"].get(work["job"])
+                family = (
+                    family_on(lane["resource"], families, "")
+                    if lane["stage"] == "production"
+                    else family_text(families)
+                )
+                changeover = None
+                if setup:
+                    length = duration(timeline.time(times[job["id"]].setups[index]), gantt["time_unit"])
+                    since = (setup.get("start_at") or "")[11:16] or setup["start"]
+                    change = f"{before} \u2192 {family}\n" if before and family not in ("", before) else ""
+                    changeover = Marked(f"{change}{length}, from {since}", "changeover")
+                rows.append([job["position"], _name(job), family, changeover, *moments(work), *_due(job, schedule)])
+                before = family
+            if rows:
+                workbook.add_list(f"{factory['id']} {lane['resource']}", [list(columns), *rows], list(columns.values()))
+
+
+def _name(job: ScheduledJob) -> Any:
+    return Marked(job["id"], "late") if job.get("tardiness") else job["id"]
+
+
+def _due(job: ScheduledJob, schedule: Schedule) -> list[Any]:
+    if "due" not in job:
+        return []
+    late_by = Marked(duration(job["tardiness"], schedule["time_unit"]), "late") if job["tardiness"] else None
+    return [moment(job["due_at"], job["due"]), late_by]

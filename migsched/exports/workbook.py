@@ -1,0 +1,75 @@
+"""A schedule as a workbook: a summary, each factory's jobs, and the lists for the floor."""
+
+from datetime import date, datetime
+from typing import Any
+
+from migsched.exports.cells import family_text, metadata_cells, metadata_keys, moment, moments
+from migsched.exports.floor_lists import add_machine_lists, add_orders
+from migsched.exports.phrases import lateness, level_name, quality
+from migsched.exports.workbook_writing import Workbook
+from migsched.model.answers import Gantt, Schedule, ScheduledJob
+from migsched.model.faults import shorten
+from migsched.schedule.solution import Solution
+from migsched.schedule.timeline import Timeline
+
+
+def schedule_xlsx(solution: Solution, name: str | None, made: date) -> bytes:
+    schedule, gantt = solution.schedule(), solution.gantt()
+    workbook = Workbook(f"{shorten(name or 'Schedule')}, made {made}")
+    workbook.add_table("Summary", [*_summary(schedule, gantt), [], ["Plan", "Made"], [name, made.isoformat()]])
+    for index, factory in enumerate(schedule["factories"]):
+        workbook.add_table(factory["id"], _dispatch_list(schedule, gantt, solution.timeline, index), fixed_columns=2)
+    add_orders(workbook, schedule, gantt)
+    add_machine_lists(workbook, schedule, gantt, solution.timeline)
+    return workbook.saved()
+
+
+def _summary(schedule: Schedule, gantt: Gantt) -> list[list[Any]]:
+    unit, end_at = schedule["time_unit"], schedule.get("end_at")
+    lanes = [lane["resource"] for lane in gantt["factories"][0]["lanes"]]
+    has_zones = any(chart.get("timezone") != gantt.get("timezone") for chart in gantt["factories"])
+    columns = [*(f"{lane} busy (%)" for lane in lanes), *["Time zone"] * has_zones]
+    return [
+        ["Schedule", "final" if schedule["final"] else "best so far"],
+        [f"Makespan ({unit})", schedule["makespan"]],
+        *([[f"Ends ({gantt['timezone']})", datetime.fromisoformat(end_at)]] if end_at else []),
+        [f"Lower bound ({unit})", schedule["lower_bound"]],
+        ["Quality", quality(schedule)],
+        [f"Setup time ({unit})", schedule["setup_time"]],
+        ["Jobs", len(schedule["jobs"])],
+        [],
+        ["Factory", "Jobs", f"Makespan ({unit})", f"Setup time ({unit})", *columns],
+        *(
+            [factory["id"], len(factory["sequence"]), factory["makespan"], factory["setup_time"]]
+            + [round(100 * lane["utilization"], 1) for lane in chart["lanes"]]
+            + [chart.get("timezone")] * has_zones
+            for factory, chart in zip(schedule["factories"], gantt["factories"], strict=True)
+        ),
+        [],
+        ["Goal", "Value", "Lower bound"],
+        *([level_name(level), level["value"], level["lower_bound"]] for level in schedule["objective"]),
+        *([["Due dates", late]] if (late := lateness(schedule)) else []),
+    ]
+
+
+def _dispatch_list(schedule: Schedule, gantt: Gantt, timeline: Timeline, index: int) -> list[list[Any]]:
+    """A row for each job in order: on each machine, its setup time, start and end, on the factory's own clock."""
+    factory, keys = gantt["factories"][index], metadata_keys(schedule)
+    header, unit = ["Position", "Job", "Family"], gantt["time_unit"]
+    jobs = [job for job in schedule["jobs"] if job["factory"] == factory["id"]]
+    rows = {job["id"]: [job["position"], job["id"], family_text(gantt["families"].get(job["id"]))] for job in jobs}
+    for machine, lane in enumerate(factory["lanes"]):
+        has_setups = any(bar["kind"] == "setup" for bar in lane["bars"])
+        header += [f"{lane['resource']} {part}" for part in (f"setup ({unit})", "start", "end")[not has_setups :]]
+        bars = {bar["job"]: bar for bar in lane["bars"] if bar["kind"] != "setup"}
+        for job in timeline.factories[index].jobs:
+            setup = [timeline.time(job.setups[machine])] if has_setups else []
+            rows[job.id] += [*setup, *moments(bars[job.id])] if job.id in bars else [None] * (2 + has_setups)
+    dates = ["Due", f"Late by ({unit})", f"Late if made next ({unit})"] if "tardiness" in schedule else []
+    return [header + keys + dates, *(rows[job["id"]] + metadata_cells(job, keys) + _due(job) for job in jobs)]
+
+
+def _due(job: ScheduledJob) -> list[Any]:
+    if "due" not in job:
+        return []
+    return [moment(job["due_at"], job["due"]), job["tardiness"] or None, job["tardiness_if_next"] or None]
