@@ -10,13 +10,13 @@ from pydantic_core import to_json
 
 from app.api.schemas import Evaluation, Validation
 from app.store.records import StoredResult, Submission, unpack_request, unpack_solution
-from migsched.exports.catalogue import EXPORTS
+from migsched.exports.catalogue import EXPORTS, Occasion
 from migsched.model.decoding import json_text, parse_json, unreadable
 from migsched.model.faults import MAX_FAULTS, Fault, InvalidRequest, shorten, suggestion
 from migsched.model.limits import Limits
 from migsched.replanning import replan
 from migsched.schedule.solution import Solution
-from migsched.sheets.importing import import_request
+from migsched.sheets.importing import import_request, preview
 from migsched.sheets.upload import Upload
 from migsched.shop.task import read_evaluation, read_task
 
@@ -78,12 +78,16 @@ def import_sheets(upload: Upload, limits: Limits) -> bytes:
     return to_json(import_request(upload, limits))
 
 
-def render(result: StoredResult, export: str, factory: str | None) -> bytes:
-    solution = unpack_solution(result)
+def preview_sheets(upload: Upload, limits: Limits) -> bytes:
+    return to_json(preview(upload, limits))
+
+
+def render(result: StoredResult, export: str, occasion: Occasion) -> bytes:
+    solution, factory = unpack_solution(result), occasion.factory
     if factory is not None and factory not in solution.plan:
         detail = f"there is no factory {shorten(factory)}{suggestion(factory, solution.plan)}"
         raise InvalidRequest([Fault("/query/factory", detail)])
-    return EXPORTS[export].write(solution, factory)
+    return EXPORTS[export].write(solution, occasion)
 
 
 def _batch_items(text: bytes, limits: Limits) -> list[Any]:

@@ -1,12 +1,20 @@
 """What the readers of one import share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from decimal import Decimal
+
+from xlsxwriter.utility import xl_col_to_name
 
 from migsched.model.faults import Findings, loose
 from migsched.model.request import TimeUnit
-from migsched.sheets.durations import TimeReader, UnreadableCell
-from migsched.sheets.sheet import Cell, Row, Sheet
+from migsched.sheets.durations import MARKS, AmbiguousCell, TimeReader, UnreadableCell
+from migsched.sheets.labels import Unit
+from migsched.sheets.reading import ColumnReading, Question, SheetKind, SheetReading
+from migsched.sheets.sheet import Cell, Row, Sheet, doubt
+
+SHOWN_ROWS = 10  # in a preview
 
 
 class Spellings:
@@ -18,24 +26,90 @@ class Spellings:
     def __call__(self, name: str) -> str:
         return self._first.setdefault(loose(name), name)
 
+    def __contains__(self, name: str) -> bool:
+        return loose(name) in self._first
+
     def names(self) -> list[str]:
         return list(self._first.values())
 
 
 @dataclass
 class Context:
-    findings: Findings
-    settings: dict[str, str]
-    unit: TimeUnit
+    findings: Findings = field(default_factory=Findings)
+    settings: dict[str, str] = field(default_factory=dict)
+    unit: TimeUnit = "minutes"
     families: Spellings = field(default_factory=Spellings)
     factories: Spellings = field(default_factory=Spellings)
+    questions: list[Question] = field(default_factory=list)
+    readings: dict[int, SheetReading] = field(default_factory=dict)  # by the sheet's identity
+    units: dict[str, str] = field(default_factory=dict)  # by a sheet's title: what its times are in
+
+    def reading(self, sheet: Sheet, kind: SheetKind | None = None) -> SheetReading:
+        new = SheetReading(
+            file=sheet.file, sheet=sheet.name, kind="unread", columns=[], rows_left_out=[], first_rows=[]
+        )
+        reading = self.readings.setdefault(id(sheet), new)
+        reading["kind"] = kind or reading["kind"]
+        return reading
+
+    def report_columns(self, sheet: Sheet, header: Row, roles: dict[int, str]) -> None:
+        """For a sheet whose columns are known by their names alone."""
+        self.reading(sheet)["columns"] = [
+            ColumnReading(
+                column=xl_col_to_name(at),
+                header=header.texts()[at],
+                role=role,
+                reason="its name is not known" if role == "ignore" else "its name says so",
+                unit=None,
+                unit_reason=None,
+                per_piece=False,
+            )
+            for at, role in roles.items()
+        ]
+
+    def doubt(self, sheet: Sheet, note: str) -> None:
+        doubt(self.findings, f"{sheet.title}: {note}")
+
+    def ask(
+        self,
+        sheet: Sheet,
+        setting: str,
+        detail: str,
+        row: Row | None = None,
+        column: int | None = None,
+        header: str | None = None,
+    ) -> None:
+        """A fault that a setting mends. The reading goes on with a guess, so that all questions come at once."""
+        asked = Findings()
+        sheet.fault(asked, detail, row, column)
+        (fault,) = asked.faults
+        self.questions.append(Question(pointer=fault.pointer, detail=fault.detail, setting=setting, header=header))
+        sheet.fault(self.findings, detail, row, column)
 
     def time_reader(self, cells: Iterable[Cell]) -> TimeReader:
-        return TimeReader.for_cells(cells, self.unit, self.settings.get("decimal"))
+        mark = MARKS[self.settings["decimal"]] if "decimal" in self.settings else TimeReader.mark_of(cells)
+        return TimeReader(
+            self.unit, mark, Decimal(self.settings["day_length"]) if "day_length" in self.settings else None
+        )
 
-    def time(self, reader: TimeReader, sheet: Sheet, row: Row, column: int, role: str, unit: TimeUnit | None) -> float:
+    @contextmanager
+    def at_cell(self, sheet: Sheet, row: Row, column: int, role: str, header: str | None = None) -> Iterator[None]:
+        try:
+            yield
+        except UnreadableCell as error:
+            self.refuse(error, sheet, row, column, role, header)
+
+    def refuse(
+        self, error: UnreadableCell, sheet: Sheet, row: Row, column: int, role: str, header: str | None = None
+    ) -> None:
+        if not isinstance(error, AmbiguousCell):
+            sheet.fault(self.findings, f"{role} {error}", row, column)
+        elif not any((asked["setting"], asked["header"]) == (error.setting, header) for asked in self.questions):
+            self.ask(sheet, error.setting, f"{role} {error}", row, column, header)
+
+    def time(self, reader: TimeReader, sheet: Sheet, row: Row, column: int, role: str, unit: Unit | None) -> float:
         try:
             return reader.read(row.cells[column], unit)
         except UnreadableCell as error:
-            sheet.fault(self.findings, f"{role} {error}", row, column)
+            self.refuse(error, sheet, row, column, role)
             return 0

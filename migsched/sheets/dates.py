@@ -6,16 +6,18 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
-from migsched.sheets.durations import UnreadableCell, shown
+from migsched.sheets.durations import AmbiguousCell, UnreadableCell, shown
 from migsched.sheets.sheet import Cell
 
 ORDERS = ("dmy", "mdy")
+EXCEL_SERIALS = range(40_000, 60_000)  # the years 2009 to 2064
 
 # Starts of the names in English, German, French, Spanish, Italian, Dutch and the Scandinavian languages.
 _MONTHS = (
     "jan|jän|ene|gen", "feb|fév|fev", "mar|mär|mrz|mrt|maa", "apr|avr|abr", "may|mai|maj|mei|mag", "jun|juin|giu",
     "jul|juil|lug", "aug|aoû|aou|ago", "sep|set", "oct|okt|ott", "nov", "dec|dez|des|déc|dic",
 )  # fmt: skip
+_MONTH = re.compile(rf"(?<![^\W\d])({'|'.join(_MONTHS)})")
 _CLOCK = re.compile(
     r"(?:[ t,]+|^)(?:at |kl\.? ?)?(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap])?|\s*([ap]))(?:\.?m\.?)?"
     r"\s*(z|utc|gmt|[-+]\d\d:?\d\d)?$"
@@ -31,8 +33,8 @@ class DateReader:
     @classmethod
     def for_cells(cls, cells: Iterable[Cell], declared: str | None) -> "DateReader":
         """A date such as 01/02/2027 is settled by the others, such as 13/02/2027."""
-        cells = list(cells)
-        fitting = [order for order in ORDERS if all(cls(order)._can_read(cell) for cell in cells if is_date(cell))]
+        dates = [cell for cell in set(cells) if is_date(cell) and any(cls(order)._can_read(cell) for order in ORDERS)]
+        fitting = [order for order in ORDERS if all(map(cls(order)._can_read, dates))]
         return cls(declared or (fitting[0] if len(fitting) == 1 else None))
 
     def read(self, cell: Cell) -> datetime:
@@ -63,7 +65,8 @@ class DateReader:
                 return date(first, second, third)
             order = self.order or ("dmy" if numeric[2] == "." or first > 12 or first == second else None)
             if order is None and second <= 12:
-                raise UnreadableCell(f"is {shown(cell)}, which may be day or month first; set date_order to dmy or mdy")
+                detail = f"is {shown(cell)}, which may be day or month first; set date_order to dmy or mdy"
+                raise AmbiguousCell(detail, "date_order")
             return date(_year(third), *((second, first) if order == "dmy" else (first, second)))
         words = re.findall(r"[^\W\d_]{3,}", text)
         (month,) = (number for number, names in enumerate(_MONTHS, 1) if any(re.match(names, word) for word in words))
@@ -79,8 +82,9 @@ def is_date(cell: Cell) -> bool:
     text = str(cell).removesuffix(".0")
     if re.fullmatch(r"20\d\d(0[1-9]|1[0-2])[0-3]\d(T\d+Z?)?", text):
         return True
-    has_month = any(re.search(rf"(?<![^\W\d])({names})", text.lower()) for names in _MONTHS)
-    return isinstance(cell, str) and bool(_NUMERIC.match(text) or _WEEKDAY.match(text.lower()) or has_month)
+    return isinstance(cell, str) and bool(
+        _NUMERIC.match(text) or _WEEKDAY.match(text.lower()) or _MONTH.search(text.lower())
+    )
 
 
 def _year(year: int) -> int:

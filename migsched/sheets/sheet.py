@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from pathlib import PurePath
 from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
@@ -12,6 +13,13 @@ from xlsxwriter.utility import xl_col_to_name
 from migsched.model.faults import Findings, loose
 
 Cell = str | float | datetime | date | time | timedelta | bool  # "" is empty
+DOUBT = "check: "
+
+
+class NoResult(str):
+    """A formula's cell that reads as empty."""
+
+    cause = "is a formula that failed or has no saved result; open the file in a spreadsheet program, and save it"
 
 
 class UnreadableFile(Exception):
@@ -22,12 +30,13 @@ class UnreadableFile(Exception):
 class Row:
     number: int  # as the spreadsheet program shows it
     cells: list[Cell]
+    spanned: frozenset[int] = frozenset()  # columns that are merged with the one on their left
 
     def texts(self) -> list[str]:
         return [text_of(cell) for cell in self.cells]
 
     def filled(self) -> list[int]:
-        return [column for column, cell in enumerate(self.cells) if cell != ""]
+        return [column for column, cell in enumerate(self.cells) if cell != "" and column not in self.spanned]
 
 
 @dataclass(frozen=True)
@@ -37,10 +46,16 @@ class Sheet:
     name: str | None  # None for a CSV file
     rows: list[Row]  # all of one width; empty ones are left out
     delimiter: str = ""
+    hidden_rows: frozenset[int] = frozenset()  # by number
+    hidden_columns: frozenset[int] = frozenset()
 
     @property
     def title(self) -> str:
         return self.file if self.name is None else f"{self.file}, sheet {self.name}"
+
+    @property
+    def stem(self) -> str:
+        return self.name or PurePath(self.file).stem
 
     def fault(self, findings: Findings, detail: str, row: Row | None = None, column: int | None = None) -> None:
         letter = "" if column is None else xl_col_to_name(column)
@@ -49,15 +64,30 @@ class Sheet:
         findings.fault(tuple(step for step in (self.file, self.name, cell) if step), f"{where}: {detail}")
 
 
-def rows_from(records: Iterable[tuple[int, list[Any]]]) -> list[Row]:
-    rows = [Row(number, [_cell(value) for value in values]) for number, values in records]
-    rows = [row for row in rows if any(cell != "" for cell in row.cells)]
-    width = max((row.filled()[-1] + 1 for row in rows), default=0)
-    return [Row(row.number, row.cells[:width] + [""] * (width - len(row.cells))) for row in rows]
+def doubt(findings: Findings, note: str) -> None:
+    """A note on a reading that may be wrong, as against one that only says what was done."""
+    findings.warn(DOUBT + note)
+
+
+def rows_from(records: Iterable[tuple[int, list[Any]]], spanned: dict[int, set[int]] | None = None) -> list[Row]:
+    rows = [(number, [_cell(value) for value in values]) for number, values in records]
+    rows = [(number, cells) for number, cells in rows if cells.count("") < len(cells) and not _is_ruler(cells)]
+    width = max(
+        (len(cells) - next(at for at, cell in enumerate(reversed(cells)) if cell != "") for _, cells in rows), default=0
+    )
+    return [
+        Row(number, cells[:width] + [""] * (width - len(cells)), frozenset((spanned or {}).get(number, ())))
+        for number, cells in rows
+    ]
+
+
+def _is_ruler(cells: list[Cell]) -> bool:
+    """The lines of a list that was printed as text."""
+    return all(isinstance(cell, str) and (not cell or (len(cell) > 3 and not cell.strip("-=+_"))) for cell in cells)
 
 
 def _cell(value: Any) -> Cell:
-    if isinstance(value, str):
+    if type(value) is str:
         text = _tidy(value)
         return text[2:-1] if text.startswith('="') and text.endswith('"') else text  # ="007" keeps Excel's hands off
     return float(value) if type(value) is int else value
@@ -71,6 +101,8 @@ def _tidy(text: str) -> str:
 def text_of(cell: Cell) -> str:
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else repr(cell)
+    if isinstance(cell, timedelta) and timedelta() <= cell < timedelta(days=1):
+        return (datetime.min + cell).time().isoformat()
     return str(cell)
 
 

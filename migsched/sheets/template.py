@@ -6,10 +6,10 @@ from migsched.exports.workbook_writing import Workbook
 from migsched.sheets.upload import SETTINGS
 
 _JOBS: list[list[Any]] = [
-    ["id", "family", "paint", "press", "assembly", "release", "factories", "note"],
-    ["A-001", "red", 30, 20, 15, None, None, "An example: replace these rows"],
-    ["A-002", "white", 25, 35, 20],
-    ["A-003", "red", 40, 15, 10, "2027-01-04 08:00"],
+    ["id", "family", "paint", "press", "assembly", "release", "factories", "note", "due", "weight"],
+    ["A-001", "red", 30, 20, 15, None, None, "An example: replace these rows", "2027-01-04 09:00", 3],
+    ["A-002", "white", 25, 35, 20, None, None, None, "2027-01-04"],
+    ["A-003", "red", 40, "-", 10, "2027-01-04 08:00", None, "Skips the press", "2027-01-05"],
     ["A-004", "black", 20, 25, 25, None, "north"],
     ["A-005", "white", 35, 30, 15],
 ]
@@ -18,13 +18,24 @@ _PAINT: list[list[Any]] = [
     ["initial", 10, 10, 10],
     ["white", 0, 15, 15],
     ["red", 35, 0, 15],
-    ["black", 45, 30, 0],
+    ["black", "never", 30, 0],
 ]
 _PRESS: list[list[Any]] = [["from", "to", "time"], ["initial", "*", 5], ["*", "*", 10]]
+_SITES: list[list[Any]] = [
+    ["factory", "machine", "speed", "set up for", "available from", "shifts", "timezone", "closed"],
+    ["north"],
+    ["north", "paint", None, "white"],
+    ["south", None, 1.25, None, "2027-01-04 07:00"],
+]
+_DOWNTIME: list[list[Any]] = [
+    ["factory", "machine", "from", "to"],
+    ["north", "press", "2027-01-04 07:00", "2027-01-04 07:30"],
+]
 _VALUES = {
     "name": "week 1",
-    "factories": "north, south",
+    "factories": None,
     "machines": None,
+    "columns": None,
     "time_unit": "minutes",
     "start": "2027-01-04 06:00",
     "timezone": "Europe/Oslo",
@@ -34,11 +45,16 @@ _VALUES = {
 _HELP = [
     "How to fill this in",
     "Jobs: a row for each job. Rename paint and press to your machines, and add a column for each further one.",
-    "Jobs: family, release and factories may stay empty. Other text columns come back with the schedule.",
+    "Jobs: a dash skips a machine. family, release, factories, due and weight may stay empty.",
+    "Jobs: a date alone is due at the end of that day, and a greater weight counts more.",
+    "Jobs: other columns come back with the schedule.",
     "Setups: a sheet for each machine, named Setups and the machine; a sheet named just Setups serves all others.",
     "Setups: either a square (a row is the family before, a column the family after), or rows of from, to and time.",
     "Setups: * is any other family, and initial is a machine's first job. Delete the sheets if there are no setups.",
-    "Settings: clear start, timezone and shifts to plan in plain working time.",
+    "Setups: never forbids a changeover.",
+    "Sites: a row for a factory, or for a machine of it. A speed of 1.25 is a quarter faster.",
+    "Downtime: a row for each pause of a machine, of the assembly, or with no machine of the whole factory.",
+    "Settings: to plan in plain working time, clear start, timezone and shifts, and every date.",
 ]
 
 
@@ -49,5 +65,7 @@ def template_workbook() -> bytes:
     workbook.add_table("Setups press", _PRESS)
     settings = [[name, value, SETTINGS[name]] for name, value in _VALUES.items()]
     workbook.add_table("Settings", [["setting", "value", "meaning"], *settings])
+    workbook.add_table("Sites", _SITES)
+    workbook.add_table("Downtime", _DOWNTIME)
     workbook.add_table("Help", [[line] for line in _HELP])
     return workbook.saved()

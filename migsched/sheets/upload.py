@@ -1,5 +1,6 @@
 """What a caller hands to an import: files, and settings that the files do not hold."""
 
+import re
 from dataclasses import dataclass
 
 from migsched.model.faults import Fault, InvalidRequest, pointer, shorten, suggestion
@@ -8,6 +9,10 @@ SETTINGS = {
     "name": "A label for the solve.",
     "factories": "How many factories there are, or their names with commas between.",
     "machines": "The columns that are machines, with commas between. Default: the columns of times.",
+    "columns": "What headers hold, such as: Auftrag=id; Montage=assembly; Lack=machine (h); Werk=ignore.",
+    "rows": "Which rows are jobs, where that is asked, such as: 7=ignore; 9=job.",
+    "assembly": "With a row for each operation, the work centers that are the assembly; or none.",
+    "day_length": "The hours of work in a day, for times in days.",
     "time_unit": "seconds, minutes (default) or hours.",
     "start": "When the plan starts, such as 2027-01-04 06:00.",
     "timezone": "Such as Europe/Oslo. Default: UTC.",
@@ -17,7 +22,7 @@ SETTINGS = {
     "decimal": "point or comma, where numbers such as 1,250 leave it open.",
     "date_order": "dmy or mdy, where dates such as 01/02/2027 leave it open.",
 }
-FILE_FIELDS = ("workbook", "jobs", "setups", "files")
+FILE_FIELDS = ("workbook", "jobs", "setups", "sites", "downtime", "files")
 
 
 @dataclass(frozen=True)
@@ -48,3 +53,7 @@ class Upload:
                 cause = "is given twice" if part.field in settings else f"is not a field of an import{hint}"
                 raise InvalidRequest([Fault(pointer((part.field,)), f"{shorten(part.field)} {cause}")])
         return cls(files, settings)
+
+
+def split_names(text: str) -> list[str]:
+    return [name.strip() for name in re.split(r"[,;|\r\n]", text) if name.strip()]

@@ -7,37 +7,9 @@ import openpyxl
 import pytest
 
 from migsched import InvalidRequest, solve
-from migsched.model.limits import Limits
-from migsched.sheets.importing import import_request
 from migsched.sheets.template import template_workbook
-from migsched.sheets.upload import File, Upload
 from tests.service.calls import refusal
-
-JOBS = "id,family,paint,assembly,note\n007,red,1.5,90,Grün\nB,white,2,0,\n"
-SQUARE = ",red,white\nred,0,9\nwhite,4,0\n"
-
-
-def imported(jobs=JOBS, setups=None, **settings):
-    texts = {"jobs": jobs, **({"setups": setups} if isinstance(setups, str) else setups or {})}
-    files = [
-        File(field, f"{field}.csv", text.encode() if isinstance(text, str) else text) for field, text in texts.items()
-    ]
-    return import_request(Upload(files, {"factories": "2", **settings}), Limits())
-
-
-def workbook(**sheets):
-    book, saved = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name.replace("_", " "))
-        for row in rows:
-            sheet.append(row)
-    book.save(saved)
-    return saved.getvalue()
-
-
-def from_workbook(content, **settings):
-    return import_request(Upload([File("workbook", "plan.xlsx", content)], settings), Limits())
+from tests.sheets.uploads import JOBS, SQUARE, from_workbook, imported, workbook
 
 
 def test_a_clean_pair_of_files():
@@ -118,11 +90,9 @@ def test_what_may_be_misread_is_noted():
     assert from_workbook(content, factories="1")["notes"][0].endswith("read as empty: D2, D3")
 
 
-def test_a_number_column_is_never_scheduled_unnoticed():
-    jobs = "id,qty,pallets,saw,assembly\nA,5,2,1,1\n"
-    assert "taken as machines: pallets, saw; kept as metadata: qty" in imported(jobs)["notes"][0]
-    (only,) = imported(jobs, machines="Saw")["problem"]["jobs"]
-    assert (only["processing"], only["metadata"]) == ([1], {"qty": "5", "pallets": "2"})
+def test_the_machines_can_be_named():
+    (only,) = imported("id,qty,zorg,saw,assembly\nA,5,2,1,1\n", machines="Saw")["problem"]["jobs"]
+    assert (only["processing"], only["metadata"]) == ([1], {"qty": "5", "zorg": "2"})
 
 
 @pytest.mark.parametrize(
@@ -164,7 +134,7 @@ def test_other_cells_or_a_setting_settle_what_is_ambiguous():
         (JOBS.replace("B,", "007,"), None, "row 3, column A: job 007 is in row 2 too"),
         (JOBS.replace("Grün", '"Grün'), None, "quotation mark that is never closed"),
         (JOBS.replace("assembly", "fitting"), None, "no column named assembly"),
-        (JOBS.replace("note", "Paint"), None, "two columns for Paint"),
+        ("id,paint,Paint,assembly\nA,1,2,3", None, "two columns for Paint"),
         (
             "id,saw,assembly,release\nA,1,1,01/02/2027\n",
             None,
@@ -233,7 +203,8 @@ def test_one_cell_far_out_is_refused_before_it_is_loaded():
 
 def test_the_template_solves_as_it_is():
     solution = solve(from_workbook(template_workbook()))
-    assert (solution.optimal, "A-004" in solution.plan["north"]) == (True, True)
+    assert (solution.optimal, "A-004" in solution.plan["north"], solution.schedule()["tardiness"]) == (True, True, 0)
+    assert any(lane["down"] for lane in solution.gantt("north")["factories"][0]["lanes"])
 
 
 def test_over_http(http):
@@ -244,3 +215,12 @@ def test_over_http(http):
     assert "did you mean jobs?" in refusal(http.post("/v1/import", files={"job": JOBS}), 422)["detail"]
     assert "set factories" in refusal(http.post("/v1/import", files=files), 422)["detail"]
     refusal(http.post("/v1/import", content=JOBS), 400)
+    seen = http.post("/v1/import/preview", files=files, data={"columns": "note=ignore"}).json()
+    assert (seen["importable"], [question["setting"] for question in seen["questions"]]) == (False, ["factories"])
+    assert [column["role"] for column in seen["sheets"][0]["columns"]] == [
+        "id",
+        "family",
+        "machine",
+        "assembly",
+        "ignore",
+    ]

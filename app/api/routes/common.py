@@ -9,7 +9,7 @@ from fastapi import Header, HTTPException, Path, Query, Request
 from app.api.intake import Intake
 from app.api.service import service_of
 from app.store.front import Outcome
-from app.store.records import StoredResult, is_done
+from app.store.records import Record, StoredResult, is_done
 from migsched.model.faults import Fault, InvalidRequest
 from migsched.model.limits import Limits
 
@@ -43,14 +43,14 @@ def found(stored: Stored | None, what: str = "solve") -> Stored:
     return stored
 
 
-async def best_result(request: Request, solve_id: str) -> StoredResult:
+async def best_result(request: Request, solve_id: str) -> tuple[Record, StoredResult]:
     store = service_of(request).store
     record = found(await store.solve(solve_id))
     if "makespan" not in record:
         if is_done(record):
             raise HTTPException(409, f"the solve ended as {record['status']} before it had a schedule")
         raise HTTPException(409, f"the solve is {record['status']}, and has no schedule yet", POLL_AGAIN)
-    return found(await store.result(solve_id))
+    return record, found(await store.result(solve_id))
 
 
 async def accept(

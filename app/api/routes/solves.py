@@ -63,9 +63,9 @@ async def replan_solve(request: Request, id: Id, wait: Wait = 0, idempotency_key
         fingerprint = await service.process_body(request, partial(replan_fingerprint, id))
         earlier = found(await service.store.solve_accepted_with(idempotency_key, fingerprint))
         return await _accepted(request, wait, earlier, acceptance_headers(earlier, "replayed", as_batch=False))
-    parent = found(packed), await best_result(request, id)
-    read = partial(read_replan, id, *parent)
-    accepted = await accept(request, read, idempotency_key, parent[0], parent[1].packed, as_batch=False)
+    packed, (_, result) = found(packed), await best_result(request, id)
+    read = partial(read_replan, id, packed, result)
+    accepted = await accept(request, read, idempotency_key, packed, result.packed, as_batch=False)
     return await _accepted(request, wait, *accepted)
 
 

@@ -1,7 +1,7 @@
 """Routes that answer at once and store nothing."""
 
 import asyncio
-from collections.abc import AsyncGenerator
+from collections.abc import AsyncGenerator, Callable
 
 from fastapi import APIRouter, Request, Response
 from python_multipart.exceptions import FormParserError
@@ -16,6 +16,8 @@ from app.api.schemas import Evaluation, Validation, json_response
 from app.api.service import service_of
 from migsched.exports.catalogue import EXPORTS
 from migsched.model.decoding import unreadable, unzipped
+from migsched.model.limits import Limits
+from migsched.sheets.reading import Preview
 from migsched.sheets.template import template_workbook
 from migsched.sheets.upload import SETTINGS, File, Upload
 
@@ -28,10 +30,13 @@ _IMPORT_FORM = {
         "workbook": {**_FILE, "description": "An xlsx workbook with the jobs and any setup tables."},
         "jobs": {**_FILE, "description": "A CSV file with a row for each job."},
         "setups": {"type": "array", "items": _FILE, "description": "CSV tables; send `setups.paint` for one machine."},
+        "sites": {**_FILE, "description": "A CSV file with a row for each factory, or machine of one."},
+        "downtime": {**_FILE, "description": "A CSV file with a row for each pause."},
         "files": {"type": "array", "items": _FILE, "description": "Any of the above, told apart by content and name."},
         **{name: {"type": "string", "description": meaning} for name, meaning in SETTINGS.items()},
     },
 }
+_IMPORT_BODY = {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _IMPORT_FORM}}}}
 
 
 @router.post("/validate", response_model=Validation, openapi_extra=json_body("SolveRequest", EXAMPLE_REQUEST))
@@ -49,14 +54,17 @@ async def evaluate_plan(request: Request) -> Response:
 @router.post(
     "/import",
     responses={200: {"content": {"application/json": {"schema": {"$ref": "#/components/schemas/SolveRequest"}}}}},
-    openapi_extra={"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _IMPORT_FORM}}}},
+    openapi_extra=_IMPORT_BODY,
 )
 async def import_spreadsheets(request: Request) -> Response:
     """Turns spreadsheets into a request for `/v1/solves`. Its `notes` say how they were read."""
-    service = service_of(request)
-    body = await asyncio.to_thread(unzipped, await service.read_body(request), service.limits)
-    upload = await _read_form(request, body)
-    return json_response(await service.offload.run(False, intake.import_sheets, upload, service.limits))
+    return await _from_form(request, intake.import_sheets)
+
+
+@router.post("/import/preview", response_model=Preview, openapi_extra=_IMPORT_BODY)
+async def preview_import(request: Request) -> Response:
+    """How an import would read the same form, and what it would ask. It answers also where that is refused."""
+    return await _from_form(request, intake.preview_sheets)
 
 
 @router.get("/import/template.xlsx", **file_answer(EXPORTS["schedule.xlsx"].media_type))
@@ -64,6 +72,13 @@ async def get_template() -> Response:
     """A workbook to fill in."""
     headers = {"Content-Disposition": 'attachment; filename="template.xlsx"'}
     return Response(await asyncio.to_thread(template_workbook), 200, headers, EXPORTS["schedule.xlsx"].media_type)
+
+
+async def _from_form(request: Request, read: Callable[[Upload, Limits], bytes]) -> Response:
+    service = service_of(request)
+    body = await asyncio.to_thread(unzipped, await service.read_body(request), service.limits)
+    upload = await _read_form(request, body)
+    return json_response(await service.offload.run(False, read, upload, service.limits))
 
 
 async def _read_form(request: Request, body: bytes) -> Upload:

@@ -11,11 +11,25 @@ from charset_normalizer import from_bytes
 
 from migsched.model.faults import Findings, shorten
 from migsched.model.limits import Limits
-from migsched.sheets.sheet import Sheet, UnreadableFile, rows_from
+from migsched.sheets import words
+from migsched.sheets.sheet import Sheet, UnreadableFile, doubt, rows_from
 from migsched.sheets.upload import File
 
 _DELIMITERS = "\t;,|"
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949", "cp950"]
+_CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1257",
+    "cp932",
+    "euc_jp",
+    "gb18030",
+    "cp949",
+    "cp950",
+]
+_KNOWN = words.ORDER | words.ASSEMBLY | words.WORK | words.QUANTITY | words.SETUP | words.FAMILY | words.TIME
 
 
 def csv_sheet(file: File, content: bytes, encoding: str | None, limits: Limits, findings: Findings) -> Sheet:
@@ -32,6 +46,8 @@ def _decoded(file: File, content: bytes, declared: str | None, findings: Finding
         text = "\0" if b"\0" in content else _from_code_page(file, content, declared, findings)
     if "\0" in text:
         raise UnreadableFile("this is neither an xlsx workbook nor a CSV file")
+    if re.match(r"\s*(<(html|table|\?xml|!doctype|meta|head|style)|mime-version:)", text[:200].lower()):
+        raise UnreadableFile("this is an HTML or XML page under a spreadsheet's name; open it, and save it as xlsx")
     return text.rstrip("\x1a\r\n")
 
 
@@ -60,16 +76,24 @@ def _from_code_page(file: File, content: bytes, declared: str | None, findings: 
     if not declared:
         word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
         sample = f', which gives "{word[0]}"' if word else ""
-        findings.warn(f"{file.name} is not Unicode and was read as {encoding}{sample}; set encoding if that is wrong")
+        doubt(findings, f"{file.name} is not Unicode and was read as {encoding}{sample}; set encoding if that is wrong")
     return text
 
 
 def _likely_code_page(content: bytes) -> str:
-    """Western text has its accents one or two at a time, and statistics on a few words would often miss it."""
-    words = b" ".join(word for word in re.split(rb"[\s,;]+", content[:1_000_000]) if not word.isascii())
-    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[a-z][\xb3\xb9\xbf\x9f]", words):
+    """Statistics on a few words often miss, so a page that makes a known header wins, and then one for Western text."""
+    start = content[:2000]
+    known = {
+        page: sum(map(_KNOWN.found_in, re.findall(r"[^\x00-\u2e7f]+", start.decode(page, "replace"))))
+        for page in _CODE_PAGES
+    }
+    if max(known.values()):
+        return max(known, key=known.__getitem__)
+    accented = b" ".join(word for word in re.split(rb"[\s,;]+", content[:1_000_000]) if not word.isascii())
+    # Western text has its accents one or two at a time.
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[a-z][\xb3\xb9\xbf\x9f]", accented):
         return "cp1252"
-    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    best = from_bytes(accented, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
 
 

@@ -1,0 +1,1 @@
+"""Files to sheets of cells, with what their formats say about them."""

@@ -1,0 +1,99 @@
+"""OpenDocument spreadsheets. A few bytes can repeat a cell a billion times, so they are counted as they are read."""
+
+import re
+import zipfile
+from datetime import datetime, timedelta
+from typing import Any
+from xml.etree.ElementTree import Element, iterparse
+
+from migsched.sheets.files.grid import Grid, Span
+from migsched.sheets.labels import unit_of
+from migsched.sheets.sheet import NoResult
+
+_TABLE, _OFFICE, _TEXT, _STYLE = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
+)
+_CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+
+
+def ods_grids(archive: zipfile.ZipFile, span: Span) -> list[Grid]:
+    grids, grid, hidden_styles = [], Grid(""), set()
+    row = column = width = 0
+    for _, element in iterparse(archive.open("content.xml")):
+        if element.tag == f"{_TABLE}table-row":
+            count, cells = _count(element, "rows-repeated"), _cells(element, row, grid, span)
+            if cells:
+                width = max(width, len(cells))
+                span.check(row + count, width)
+                grid.values += [[] for _ in range(row - len(grid.values))] + [cells.copy() for _ in range(count)]
+                grid.hidden_rows.update(range(row, row + count * _is_hidden(element)))
+            row += count
+            element.clear()
+        elif element.tag == f"{_TABLE}table-column":
+            count = _count(element, "columns-repeated")
+            grid.hidden_columns.update(range(column, min(column + count * _is_hidden(element), 2**14)))
+            column += count
+        elif element.tag == f"{_STYLE}style" and any(part.get(f"{_TABLE}display") == "false" for part in element):
+            hidden_styles.add(element.get(f"{_STYLE}name"))
+        elif element.tag == f"{_TABLE}table":
+            span.add(len(grid.values), width)
+            grid.name, grid.is_visible = (
+                element.get(f"{_TABLE}name"),
+                element.get(f"{_TABLE}style-name") not in hidden_styles,
+            )
+            grids.append(grid)
+            grid, row, column, width = Grid(""), 0, 0, 0
+    return grids
+
+
+def _count(element: Element, what: str) -> int:
+    return max(int(element.get(f"{_TABLE}number-{what}", 1)), 1)
+
+
+def _is_hidden(element: Element) -> bool:
+    return element.get(f"{_TABLE}visibility", "visible") != "visible"
+
+
+def _cells(element: Element, row: int, grid: Grid, span: Span) -> list[Any]:
+    cells: list[Any] = []
+    column = 0
+    for cell in element:
+        count, value = _count(cell, "columns-repeated"), _value(cell)
+        if value != "" or isinstance(value, NoResult):
+            span.check(row + 1, column + count)
+            cells += [""] * (column - len(cells)) + [value] * count
+            if (size := (_count(cell, "rows-spanned"), _count(cell, "columns-spanned"))) != (1, 1):
+                grid.merges.append((row, column, row + size[0] - 1, column + size[1] - 1))
+        column += count
+    return cells
+
+
+def _value(cell: Element) -> Any:
+    kind, text = cell.get(f"{_OFFICE}value-type"), "\n".join(map(_text, cell.findall(f"{_TEXT}p")))
+    if cell.get(_CALC_TYPE) == "error" or (kind is None and cell.get(f"{_TABLE}formula") and not len(cell)):
+        return NoResult()
+    if kind in ("float", "percentage", "currency"):
+        number = float(cell.get(f"{_OFFICE}value", 0))
+        if (unit := text.lstrip("0123456789., \xa0")) and unit_of(unit):
+            return f"{number:.9f} {unit}"
+        return text if re.fullmatch(r"0\d+", text) else number
+    if kind == "time":
+        written = cell.get(f"{_OFFICE}time-value", "")
+        parts = {letter: float(amount) for amount, letter in re.findall(r"([\d.]+)([DHMS])", written)}
+        seconds = sum(parts.get(letter, 0) * size for letter, size in zip("DHMS", (86_400, 3600, 60, 1), strict=True))
+        return timedelta(seconds=round(-seconds if written.startswith("-") else seconds, 3))
+    if kind == "date":
+        moment = datetime.fromisoformat(written := cell.get(f"{_OFFICE}date-value", ""))
+        return moment if "T" in written else moment.date()
+    return (
+        cell.get(f"{_OFFICE}boolean-value") == "true" if kind == "boolean" else cell.get(f"{_OFFICE}string-value", text)
+    )
+
+
+def _text(element: Element) -> str:
+    own = {
+        f"{_TEXT}s": " " * min(int(element.get(f"{_TEXT}c", 1)), 100),
+        f"{_TEXT}tab": "\t",
+        f"{_TEXT}line-break": "\n",
+    }
+    return own.get(element.tag, element.text or "") + "".join(_text(child) + (child.tail or "") for child in element)

@@ -1,0 +1,87 @@
+"""What a column's values say about it, whatever its name."""
+
+import math
+import re
+from statistics import median
+
+from migsched.sheets.dates import EXCEL_SERIALS, is_date
+from migsched.sheets.durations import rough_size
+from migsched.sheets.jobs.table import Column
+from migsched.sheets.labels import unit_of
+from migsched.sheets.sheet import NoResult, text_of
+
+_SAMPLE = 200
+
+
+def holds_times(column: Column) -> bool:
+    """Half is enough: a slip in a machine's column must give an error, not turn the column into metadata."""
+    return bool(column.numbers) and 2 * len(column.numbers) >= len(column.values)
+
+
+def nearly_holds_times(column: Column) -> bool:
+    """Such as "30-40" or "ca. 30"."""
+    texts = [text_of(cell) for cell in column.values[:_SAMPLE] if not is_date(cell)]
+    has_formulas = not column.values and any(isinstance(cell, NoResult) for cell in column.cells)
+    return (
+        bool(column.numbers)
+        or has_formulas
+        or any(re.match(r"([<>~]|ca\b|approx|about)?\.? ?\d{1,3}(?!\d)", text) for text in texts)
+    )
+
+
+def units_in(column: Column) -> list[str]:
+    """The cells that name one. M and S may as well be metres or sizes."""
+    names = {cell for cell in column.values[:_SAMPLE] if isinstance(cell, str)}
+    return [name for name in names if name.lower() not in ("m", "s", "d") and unit_of(name)]
+
+
+def has_units_in_cells(column: Column) -> bool:
+    cells = (cell for cell in column.values[:_SAMPLE] if not isinstance(cell, float) and rough_size(cell) is not None)
+    return any(re.search(r"[^\W\de]", text_of(cell)) for cell in cells)
+
+
+def typical_size(*columns: Column) -> float:
+    """0 if there is nothing to go by."""
+    return median([size for column in columns for size in column.numbers if size > 0] or [0])
+
+
+def proportion(column: Column, typical: float) -> float:
+    """How many times larger its numbers are than a typical time."""
+    return typical_size(column) / typical if typical else 1
+
+
+def why_codes(column: Column, typical: float) -> str | None:
+    """Why its numbers are names or dates rather than amounts, if they are."""
+    texts = [text_of(cell) for cell in column.values[:_SAMPLE]]
+    if not texts or not all(text.isdecimal() for text in texts):
+        return None
+    widths, is_large = {len(text) for text in texts}, proportion(column, typical) > 50 or not typical
+    if all(map(is_date, texts)) or (is_large and all(len(text) == 5 and int(text) in EXCEL_SERIALS for text in texts)):
+        return "its numbers are dates"
+    if len(widths) == 1 and min(widths) > 2 and any(text.startswith("0") for text in texts):
+        return "its numbers are codes with leading zeros"
+    if len(widths) == 1 and min(widths) > 4 and is_large:
+        return f"its numbers are codes of {min(widths)} digits"
+    return None
+
+
+def is_counter(column: Column) -> bool:
+    sizes = column.sizes
+    return len(sizes) > 2 and sizes[0] in (0, 1) and sizes == [(sizes[0] or 0) + step for step in range(len(sizes))]
+
+
+def summed_by(column: Column, others: list[Column]) -> list[Column]:
+    """The run of other columns whose sum it is in every row, if there is one. One row could be chance."""
+    rows = range(min(len(column.sizes), _SAMPLE))
+    if len(set(column.sizes[:_SAMPLE])) < 2 and len({tuple(other.sizes[row] for other in others) for row in rows}) < 2:
+        return []
+    for first in range(len(others)):
+        sums = [0.0] * len(rows)
+        for last in range(first, len(others)):
+            sums = [total + (size or 0) for total, size in zip(sums, others[last].sizes, strict=False)]
+            pairs = zip(sums, column.sizes, strict=False)
+            if last > first and all(
+                math.isclose(total, size, rel_tol=1e-3) for total, size in pairs if size is not None
+            ):
+                return others[first : last + 1]
+    return []

@@ -1,0 +1,134 @@
+"""Each time column's unit, and whether it holds for a piece or for the order."""
+
+import re
+
+from migsched.model.faults import listing
+from migsched.sheets import words
+from migsched.sheets.context import Context
+from migsched.sheets.durations import CLOCK
+from migsched.sheets.jobs import evidence
+from migsched.sheets.jobs.table import Column, Table
+from migsched.sheets.jobs.told import TIMED
+from migsched.sheets.labels import Label, label_of, stated_in, unit_of
+from migsched.sheets.matching import folded
+
+
+def settle_units(table: Table, remarks: list[str], context: Context) -> None:
+    """The nearest word holds: the caller's, the header's, the one above, the row's, the title's, the setting's."""
+    timed = table.with_role(*TIMED)
+    titles = [stated_in(text) for text in (*remarks, table.sheet.name or "")]
+    stated = list(dict.fromkeys(title.unit for title in titles if title.unit))
+    for column in timed:
+        sources = {
+            "columns says so": column.told and column.told.label.unit,
+            "its header says so": column.label.unit,
+            "the header above says so": label_of(column.upper).unit or stated_in(column.upper).unit,
+        }
+        column.unit_reason, column.unit = next(((why, unit) for why, unit in sources.items() if unit), (None, None))
+        if column.unit is None and (units := unit_column(table, column)):
+            column.unit_reason = f"each row's {units.header} says"
+        elif column.unit is None and stated:
+            column.unit_reason, column.unit = "the title says so", stated[0]
+            if len(stated) > 1:
+                detail = f"the titles name {' and '.join(stated)}; which is {column.header} in? Set columns to"
+                _ask(table, column, f"{detail} {column.header}={column.role} ({stated[0]}), say", context)
+        if column.unit == "minutes" and any(
+            isinstance(cell, str) and (clock := CLOCK.fullmatch(cell)) and not clock[3] for cell in column.values
+        ):
+            hint = f"else set columns to {column.header}={column.role} (h)"
+            context.doubt(table.sheet, f"{column.header} is in minutes, so 1:30 there is a minute and a half; {hint}")
+    silent = [column for column in timed if not column.unit_reason]
+    for column in silent:
+        column.unit_reason = "time_unit says so" if "time_unit" in context.settings else "nothing names another"
+    plain = [column.header for column in silent if not evidence.has_units_in_cells(column)]
+    if plain and any(column.unit not in (None, context.unit) for column in timed):
+        context.doubt(
+            table.sheet, f"other columns name their unit, but these were read as {context.unit}: {listing(plain)}"
+        )
+    for word in (word for text in remarks if plain for word in re.findall(r"(?<!\d )\b[a-z]{5,}\b", folded(text))):
+        if (
+            unit_of(word) == "hours" != context.unit
+            and "time_unit" not in context.settings
+            and len(silent) == len(timed)
+        ):
+            detail = f'a title has the word "{word}"; are the times in hours? Set time_unit to hours or minutes'
+            context.ask(table.sheet, "time_unit", detail)
+            break
+    _note(table, timed, context)
+    _settle_pieces(table, next((title for title in titles if title.pieces), Label("")), context)
+
+
+def unit_column(table: Table, column: Column) -> Column | None:
+    """One serves all times. Of several, each follows its own."""
+    units = table.with_role("unit")
+    return units[0] if len(units) == 1 else next((one for one in units if one.index == column.index + 1), None)
+
+
+def _note(table: Table, timed: list[Column], context: Context) -> None:
+    groups: dict[str, list[str]] = {}
+    for column in timed:
+        by_row = column.unit is None and unit_column(table, column)
+        groups.setdefault(f"each row's {by_row.header}" if by_row else column.unit or context.unit, []).append(
+            column.header
+        )
+    parts = [unit + f" ({listing(headers)})" * (len(groups) > 1) for unit, headers in groups.items()]
+    context.units[table.sheet.title] = " and ".join(parts) or context.unit
+
+
+def _settle_pieces(table: Table, title: Label, context: Context) -> None:
+    work = table.with_role("machine", "assembly", "time")
+    quantities = table.with_role("quantity") or [
+        column
+        for column in table.with_role("metadata")
+        if words.QUANTITY.found_in(column.name)
+        and not words.NOT_TO_MAKE.found_in(column.name)
+        and column.numbers
+        and not column.told
+    ]
+    said = [_pieces(column, title) for column in work]
+    for column, pieces in zip(work, said, strict=True):
+        column.pieces = pieces or 0
+        is_run_time = column.role == "time" and words.RUN.found_in(column.name) and quantities
+        if pieces is None and (any(said) or is_run_time) and any(column.numbers):
+            choice = " or ".join(f"{column.header}={column.role} per {what}" for what in ("piece", "order"))
+            _ask(
+                table,
+                column,
+                f"is {column.header} for one piece or for the whole order? Set columns to {choice}",
+                context,
+            )
+    first = next((column for column in work if column.pieces), None)
+    if first is None:
+        if quantities and None in said:
+            hint = f"if they are for one piece, set columns to {work[0].header}={work[0].role} per piece, and so on"
+            context.doubt(
+                table.sheet, f"the times were taken for the whole order, whatever its {quantities[0].header}; {hint}"
+            )
+    elif not quantities:
+        _ask(
+            table,
+            first,
+            f"{first.header} is a time per piece, but no column has the quantity; set columns to HEADER=quantity",
+            context,
+        )
+    else:
+        if any(other.sizes != quantities[0].sizes for other in quantities):
+            names = listing(column.header for column in quantities)
+            _ask(
+                table,
+                quantities[0],
+                f"which of {names} is the quantity to make? Set columns to {quantities[0].header}=quantity, say",
+                context,
+            )
+        quantities[0].take("quantity", quantities[0].reason if quantities[0].told else "its name says so")
+        per_piece = listing(column.header for column in work if column.pieces)
+        context.findings.warn(f"{table.sheet.title}: multiplied by {quantities[0].header}: {per_piece}")
+
+
+def _pieces(column: Column, title: Label) -> int | None:
+    labels = *([column.told.label] if column.told else []), column.label, label_of(column.upper), title
+    return next((label.pieces for label in labels if label.pieces is not None), None)
+
+
+def _ask(table: Table, column: Column, detail: str, context: Context) -> None:
+    context.ask(table.sheet, "columns", detail, table.header, column.index, column.header)

@@ -1,0 +1,118 @@
+"""A column of releases or due dates: dates, or working time."""
+
+import re
+from datetime import date, datetime, time, timedelta
+
+from migsched.model.faults import listing
+from migsched.sheets.context import Context
+from migsched.sheets.dates import EXCEL_SERIALS, DateReader, is_date
+from migsched.sheets.durations import CLOCK, AmbiguousCell, TimeReader, UnreadableCell, is_nothing, shown
+from migsched.sheets.jobs.table import Column, Table
+from migsched.sheets.sheet import Cell, Row, text_of
+
+Moment = float | date
+_DAY_AND_MONTH = re.compile(r"(0?[1-9]|[12]\d|3[01])[./](0[1-9]|1[0-2])\.?")
+_EXCEL_DAY_ZERO = datetime(1899, 12, 30)
+
+
+def read_moments(
+    table: Table, column: Column, times: TimeReader, start: datetime | None, context: Context
+) -> dict[int, Moment]:
+    """By row number. A due date that nobody asked for must not keep a sheet from being read."""
+    rows = [row for row in table.rows if row.cells[column.index] != "" and not is_nothing(row.cells[column.index])]
+    reader = _Reader(column, times, start, context)
+    known: dict[Cell, Moment] = {}
+    failed: list[tuple[Row, UnreadableCell]] = []
+    for row in rows:
+        try:
+            if (cell := row.cells[column.index]) not in known:
+                known[cell] = reader.read(cell)
+        except UnreadableCell as error:
+            failed.append((row, error))
+    moments = {row.number: known[row.cells[column.index]] for row in rows if row.cells[column.index] in known}
+    if column.role == "due" and not column.told:
+        return _unasked_due_dates(table, column, moments, failed, start, context)
+    ids = table.with_role("id")[0].index
+    for row, why in failed:
+        context.refuse(
+            why, table.sheet, row, column.index, f"job {text_of(row.cells[ids])}'s {column.role}", column.header
+        )
+    return moments
+
+
+def _unasked_due_dates(
+    table: Table,
+    column: Column,
+    moments: dict[int, Moment],
+    failed: list[tuple[Row, UnreadableCell]],
+    start: datetime | None,
+    context: Context,
+) -> dict[int, Moment]:
+    first = f"row {failed[0][0].number} {failed[0][1]}" if failed else ""
+    if not moments or any(isinstance(error, AmbiguousCell) for _, error in failed):
+        column.take("metadata", f"it cannot be read as dates: {first}")
+    elif start is None and any(isinstance(moment, date) for moment in moments.values()):
+        column.take("metadata", "there is no start to count its dates from; set start")
+    if column.role == "metadata":
+        context.doubt(table.sheet, f"{column.header} is not planned for, since {column.reason}")
+        return {}
+    turn_off = f"to turn that off, set columns to {column.header}=metadata"
+    context.findings.warn(f"{table.sheet.title}: {column.header} is planned for as the due date; {turn_off}")
+    if failed:
+        context.doubt(
+            table.sheet, f"these rows have no due date: {listing(str(row.number) for row, _ in failed)}; {first}"
+        )
+    return moments
+
+
+class _Reader:
+    def __init__(self, column: Column, times: TimeReader, start: datetime | None, context: Context) -> None:
+        self._column, self._times, self._start = column, times, start
+        self._dates = DateReader.for_cells(column.values, context.settings.get("date_order"))
+        self._is_date = bool(column.told and column.told.is_date)
+        self._lacks_years = all(
+            _DAY_AND_MONTH.fullmatch(text_of(cell)) for cell in set(column.values) if not is_date(cell)
+        )
+
+    def read(self, cell: Cell) -> Moment:
+        column = self._column
+        moment = self._dates.read(cell) if is_date(cell) else None if column.stated_unit else self._partial_date(cell)
+        if moment is None and column.role == "due" and not (column.told or column.stated_unit):
+            raise UnreadableCell(f"is {shown(cell)}; if that is working time, set columns to {column.header}=due")
+        if moment is None:
+            return self._times.read(cell, column.stated_unit)
+        if column.role == "due" and moment.year <= 1900:
+            raise UnreadableCell(f"is {shown(cell)}, which stands for no date")
+        if column.role == "due" and moment.year >= 9000:
+            return date.max
+        # ERP systems write a date as its midnight, and an order is due at the day's end.
+        return moment.date() if column.role == "due" and moment.time() == time() and not moment.tzinfo else moment
+
+    def _partial_date(self, cell: Cell) -> datetime | None:
+        """A date that lost its format, its year or its day looks like a working time."""
+        text, start = text_of(cell), self._start
+        if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in EXCEL_SERIALS:
+            what, seconds = "a date that lost its format", round(float(text.replace(",", ".")) * 86_400)
+            moment = _EXCEL_DAY_ZERO + timedelta(seconds=seconds)
+            if self._column.role == "due":
+                return moment
+        elif start and self._lacks_years and (found := _DAY_AND_MONTH.fullmatch(text)):
+            year = start.year + round((start.month - int(found[2])) / 12)
+            what, moment = (
+                "a day and month",
+                self._dates.read(f"{found[1]}{text[len(found[1])]}{found[2]}{text[len(found[1])]}{year}"),
+            )
+        elif (
+            start
+            and (CLOCK.fullmatch(text) or isinstance(cell, time))
+            and (since := self._times.seconds(cell, "hours")) < 86_400
+        ):
+            what, moment = "a time of day", datetime.combine(start, time()) + timedelta(seconds=float(since))
+        else:
+            return None
+        if self._is_date:
+            return moment
+        named = f"{self._column.header}={self._column.role}"
+        unit = "h" if ":" in text else self._times.unit
+        choice = f"set columns to {named} (date), or to {named} ({unit}) for working time"
+        raise AmbiguousCell(f"is {shown(cell)}, which may be {what}; {choice}", "columns")

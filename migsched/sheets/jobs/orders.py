@@ -1,0 +1,155 @@
+"""Rows to orders and their operations, whether a row is an order or one operation of it."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from migsched.model.faults import listing, loose
+from migsched.sheets import words
+from migsched.sheets.context import Context, Spellings
+from migsched.sheets.durations import rough_size
+from migsched.sheets.jobs.machines import ASSEMBLY
+from migsched.sheets.jobs.table import Column, Table
+from migsched.sheets.jobs.told import Told
+from migsched.sheets.sheet import Row, text_of
+from migsched.sheets.upload import split_names
+
+
+class Operation(NamedTuple):
+    machine: str
+    row: Row
+    time: Column
+    setup: Column | None
+
+
+@dataclass
+class Order:
+    id: str
+    rows: list[Row] = field(default_factory=list)
+    operations: list[Operation] = field(default_factory=list)
+
+
+def orders_by_row(table: Table, context: Context) -> tuple[list[str], list[Order]]:
+    """The machines, and the orders."""
+    ids, setups = table.with_role("id")[0].index, {column.machine: column for column in table.with_role("setup")}
+    timed = [(column.machine or ASSEMBLY, column) for column in table.with_role("machine")]
+    timed += [(ASSEMBLY, column) for column in table.with_role("assembly")]
+    orders, seen = [], dict[str, int]()
+    for row in table.rows:
+        name = text_of(row.cells[ids])
+        if not name:
+            table.sheet.fault(
+                context.findings, f"the job has no id; if the row is none, set rows to {row.number}=ignore", row, ids
+            )
+        elif seen.setdefault(name, row.number) != row.number:
+            hint = "; if each row is an operation, set columns to say which are the work_center and the time"
+            table.sheet.fault(context.findings, f"job {name} is in row {seen[name]} too{hint}", row, ids)
+        orders.append(
+            Order(name, [row], [Operation(machine, row, column, setups.get(machine)) for machine, column in timed])
+        )
+    return [machine for machine, _ in timed if machine], orders
+
+
+def orders_by_operation(table: Table, told: dict[str, Told], context: Context) -> tuple[list[str], list[Order]]:
+    """Takes the work centers that it names out of `told`. A row without an id belongs to the order above it."""
+    ids, center, time = table.with_role("id")[0].index, table.with_role("work_center")[0], table.the("time")
+    if time is None:
+        context.ask(
+            table.sheet, "columns", "which column has each operation's time? Set columns to HEADER=time", table.header
+        )
+        return [], []
+    spelt, rows_at = Spellings(), dict[str, list[Row]]()
+    for row in table.rows:
+        rows_at.setdefault(spelt(text_of(row.cells[center.index])), []).append(row)
+    for row in rows_at.pop("", []):
+        table.sheet.fault(
+            context.findings,
+            f"{center.header} is empty; if the row is no operation, set rows to {row.number}=ignore",
+            row,
+            center.index,
+        )
+    kinds = {spelt(name): told.pop(name).role for name in list(told) if name in spelt}
+    if "machines" in context.settings:
+        kinds |= {spelt(name): "machine" for name in split_names(context.settings["machines"])}
+    assemblies = _assemblies(
+        table, rows_at, {name for name, role in kinds.items() if role == "assembly"}, set(kinds), context
+    )
+    skipped = {name for name, role in kinds.items() if role in ("ignore", "metadata")}
+    orders: dict[str, Order] = {}
+    name = ""
+    for row in table.rows:
+        name, machine = text_of(row.cells[ids]) or name, spelt(text_of(row.cells[center.index]))
+        if not name:
+            table.sheet.fault(context.findings, "the job has no id", row, ids)
+        order = orders.setdefault(name, Order(name))
+        order.rows.append(row)
+        if machine and machine not in skipped:
+            order.operations.append(
+                Operation(ASSEMBLY if machine in assemblies else machine, row, time, table.the("setup"))
+            )
+    if column := table.the("assembly"):
+        for order in orders.values():
+            row = max(order.rows, key=lambda row: rough_size(row.cells[column.index]) or 0)
+            order.operations.append(Operation(ASSEMBLY, row, column, None))
+    _ask_about_later_work(table, list(orders.values()), set(kinds), context)
+    note = "each row is an operation, and an order's operations are planned side by side, before its assembly"
+    context.doubt(table.sheet, note + f" ({listing(sorted(assemblies))})" * bool(assemblies))
+    return [name for name in rows_at if name not in assemblies | skipped], list(orders.values())
+
+
+def _assemblies(
+    table: Table, rows_at: dict[str, list[Row]], told: set[str], settled: set[str], context: Context
+) -> set[str]:
+    """The work centers that are the assembly: by the caller's word, their names, or the texts of all their rows."""
+    setting = {loose(name) for name in split_names(context.settings.get("assembly", ""))}
+    told |= {name for name in rows_at if loose(name) in setting}
+    if told or setting == {"none"} or table.the("assembly"):
+        return told
+    texts = table.with_role("work_center", "operation") + [
+        column
+        for column in table.with_role("metadata")
+        if words.DESCRIPTION.match(column.name) or words.WORK_ORDER.match(column.name)
+    ]
+    texts.sort(key=lambda column: column.role != "work_center")
+    for column in texts:
+        found = {
+            name
+            for name, rows in rows_at.items()
+            if name not in settled and all(words.ASSEMBLY.found_in(text_of(row.cells[column.index])) for row in rows)
+        }
+        kinds = {
+            words.FINAL.cut_from(text_of(rows_at[name][0].cells[column.index])).strip("0123456789 ") for name in found
+        }
+        if len(kinds) == 1 and len(found) < len(rows_at):
+            return found
+    center, example = table.with_role("work_center")[0], next(reversed(rows_at), "NAME")
+    detail = f"each row is an operation, but which {center.header} is the assembly: {listing(rows_at)}?"
+    choice = f"Set columns to {example}=assembly, say, or set assembly to none"
+    context.ask(table.sheet, "columns", f"{detail} {choice}", table.header, center.index, center.header)
+    return set()
+
+
+def _ask_about_later_work(table: Table, orders: list[Order], settled: set[str], context: Context) -> None:
+    """Packing, say, would be planned before the assembly."""
+    numbers = next(
+        (column for column in table.with_role("operation") if len(column.numbers) == len(column.cells)), None
+    )
+    later: dict[str, Row] = {}
+    for order in orders if numbers else []:
+        steps = [(rough_size(one.row.cells[numbers.index if numbers else 0]) or 0, one) for one in order.operations]
+        last = max((step for step, one in steps if one.machine == ASSEMBLY and one.time.role == "time"), default=None)
+        later |= {
+            one.machine: one.row
+            for step, one in steps
+            if last is not None and step > last and one.machine not in settled
+        }
+    for machine, row in later.items():
+        choice = (
+            f"set columns to {machine}=assembly to add its time to that, or to {machine}=ignore or {machine}=machine"
+        )
+        context.ask(
+            table.sheet,
+            "columns",
+            f"{machine} comes after the assembly, which must be last; {choice}",
+            row,
+            header=machine,
+        )

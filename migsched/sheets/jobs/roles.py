@@ -1,0 +1,230 @@
+"""Gives every column a role, with a reason: first what the caller says, then what its name and values say."""
+
+from migsched.model.faults import listing, shorten, suggestion
+from migsched.sheets import words
+from migsched.sheets.context import Context
+from migsched.sheets.jobs import evidence
+from migsched.sheets.jobs.machines import find_machines
+from migsched.sheets.jobs.table import ID_WORDS, Column, Table, is_assembly, names_one, subject_of
+from migsched.sheets.jobs.told import Role, Told
+from migsched.sheets.labels import label_of, unit_of
+from migsched.sheets.matching import Words
+from migsched.sheets.sheet import heading, text_of
+from migsched.sheets.upload import split_names
+
+_NAMED: dict[Role, Words] = {"family": words.FAMILY, "release": words.RELEASE, "factories": words.FACTORIES}
+_SINGLE: tuple[Role, ...] = "id", "assembly", "release", "due", "weight", "factories", "work_center", "time"
+_OPERATIONS_ID_WORDS = words.PRODUCTION_ORDER, words.JOB, words.ORDER, words.WORK_ORDER, words.ID
+_BY_NAME = "its name says so"
+_HEAVIEST = 100  # a greater "weight" is more likely in kilograms
+
+
+def apply_told(table: Table, told: dict[str, Told], context: Context) -> dict[str, Told]:
+    """Returns those that name no column, by header, name or letter."""
+    left = {}
+    for name, meaning in told.items():
+        ways = (
+            lambda one: one.header,
+            lambda one: f"{one.upper} {one.header}",
+            lambda one: one.name,
+            lambda one: one.letter,
+        )
+        found = ([one for one in table.columns if heading(way(one)) == heading(name)] for way in ways)
+        columns = next(filter(None, found), [])
+        for column in columns:
+            column.told, column.machine = meaning, meaning.label.name or None
+            column.take(meaning.role, "columns says so")
+        if not columns:
+            left[name] = meaning
+    return left
+
+
+def assign_roles(table: Table, context: Context) -> None:
+    _find_operations(table)
+    _find_id(table, context)
+    for column in table.with_role(None):
+        if not column.header:
+            _check_unnamed(table, column, context)
+        elif role := next((role for role, names in _NAMED.items() if names.match(column.name)), None):
+            if not any(other.told for other in table.with_role(role)):
+                column.take(role, _BY_NAME)
+        elif units := evidence.units_in(column):
+            _weigh_units(table, column, units, context)
+    _find_assembly(table, context)
+    _find_site(table, context)
+    _find_due(table, context)
+    _find_weight(table, context)
+    find_machines(table, context)
+    for column in table.with_role(None):
+        column.take("metadata", "it holds no machine's times")
+    _check_repeats(table, context)
+
+
+def _weigh_units(table: Table, column: Column, units: list[str], context: Context) -> None:
+    """Under another header, "Day" is a shift and "STD" a standard type."""
+    if words.UNIT.found_in(column.header):
+        column.take("unit", "it holds units of time")
+    elif len(units) == len(set(column.values)) and not all(
+        name.lower() == "std" or unit_of(name) == "days" for name in units
+    ):
+        choice = f"Set columns to {column.header}=unit or {column.header}=metadata"
+        detail = f"does {column.header} hold each row's unit of time? {choice}"
+        if {unit_of(name) for name in units} != {context.unit}:
+            context.ask(table.sheet, "columns", detail, table.header, column.index, column.header)
+
+
+def _find_operations(table: Table) -> None:
+    """A row is an operation if one column says where, and another that is named for no machine says how long."""
+    named = [column for column in table.with_role(None) if not words.TIME.found_in(column.name)]
+    centers = [column for column in named if names_one(words.RESOURCE, _first_part(column.name))]
+    steps = [column for column in named if words.OPERATION.found_in(column.name) and column not in centers]
+    steps = [column for column in steps if not words.QUANTITY.found_in(column.name)]
+    kinds = words.OPERATION | words.RESOURCE
+    times = [
+        column
+        for column in table.with_role(None)
+        if evidence.holds_times(column)
+        and (words.TIME.found_in(column.name) or words.PIECE_TIME.found_in(column.name) or column.label.unit)
+        and (not kinds.cut_from(subject_of(column.name)) or label_of(column.name).unit)
+    ]
+    center = table.the("work_center") or next(
+        iter(centers or [one for one in steps if not evidence.holds_times(one)]), None
+    )
+    if center is None or not (times or table.the("time") or center.told):
+        return
+    is_wide = any(is_assembly(column.name) or column.role == "assembly" for column in table.columns)
+    if (
+        is_wide
+        and not (center.told or table.the("time"))
+        and (len(set(center.values)) < 2 or _has_machines(table, times))
+    ):
+        return
+    center.take("work_center", center.reason or "it names where each row's operation is done")
+    for column in times * (not table.the("time")):
+        column.take("time", "it holds each operation's time")
+    for column in (column for column in steps if column.role is None):
+        column.take("operation", "it describes each row's operation")
+
+
+def _has_machines(table: Table, times: list[Column]) -> bool:
+    others = (column for column in table.columns if column not in times and evidence.holds_times(column))
+    return any(words.WORK.found_in(column.name) or column.role == "machine" for column in others)
+
+
+def _first_part(name: str) -> str:
+    """ERPNext writes "Workstation (Operations)"."""
+    return name.partition("(")[0]
+
+
+def _find_id(table: Table, context: Context) -> None:
+    preferred = _OPERATIONS_ID_WORDS if table.the("work_center") else ID_WORDS
+    found = (column for things in preferred for column in table.with_role(None) if names_one(things, column.name))
+    if table.the("id"):
+        return
+    if column := next(found, None):
+        column.take("id", _BY_NAME)
+        return
+    guess = next((column for column in table.with_role(None) if column.header), table.columns[0])
+    detail = f"no column is named id, job or order; if {guess.header} holds the ids, set columns to {guess.header}=id"
+    context.ask(table.sheet, "columns", detail, table.header, header=guess.header)
+    guess.take("id", "a guess")
+
+
+def _find_assembly(table: Table, context: Context) -> None:
+    named = [column for column in table.with_role(None) if is_assembly(column.name)]
+    if table.the("assembly") or context.settings.get("assembly", "").lower() == "none":
+        return
+    works = [column for column in table.with_role(None) if words.WORK.found_in(column.name)]
+    for column in named:
+        if why := evidence.why_codes(column, evidence.typical_size(*works)):
+            column.take("metadata", why)
+    named = [column for column in named if column.role is None]
+    named = [column for column in named if evidence.holds_times(column)] or named * (not table.the("work_center"))
+    exact = [column for column in named if heading(column.name) in ("assembly", "assembly time")]
+    for column in exact or named:
+        column.take("assembly", _BY_NAME)
+    if not named and not table.the("work_center"):
+        timed = [column.header for column in table.with_role(None) if evidence.holds_times(column)] or ["HEADER"]
+        detail = f"there is no column named assembly that holds times; set columns to {timed[-1]}=assembly, say"
+        context.ask(table.sheet, "columns", f"{detail}, or set assembly to none", table.header, header=timed[-1])
+
+
+def _find_site(table: Table, context: Context) -> None:
+    """An ERP's "Plant" need not be one of the factories that are planned."""
+    column = next((column for column in table.with_role(None) if words.SITE.match(column.name)), None)
+    if column is None or table.the("factories") or not column.values:
+        return
+    names = {name for cell in set(column.values) for name in split_names(text_of(cell)) if not words.ANY.match(name)}
+    if not context.factories.names() or any(name in context.factories for name in names):
+        column.take("factories", "it names the factories")
+        context.doubt(
+            table.sheet,
+            f"each job is kept to its {column.header}; to free them, set columns to {column.header}=metadata",
+        )
+    else:
+        column.take("metadata", "it names none of the factories")
+        context.doubt(table.sheet, f"{column.header} names none of the factories, so any factory may make any job")
+
+
+def _find_due(table: Table, context: Context) -> None:
+    found = [column for column in table.with_role(None) if words.DUE.match(column.name) and column.values]
+    found.sort(key=lambda column: "due" not in heading(column.name))
+    for column in found:
+        column.take(*(("metadata", "another column has the due dates") if table.the("due") else ("due", _BY_NAME)))
+
+
+def _find_weight(table: Table, context: Context) -> None:
+    for column in table.with_role(None):
+        if words.PRIORITY.match(column.name):
+            column.take("metadata", "it does not say whether 1 is high or low")
+            hint = f"if a larger number counts more, set columns to {column.header}=weight"
+            context.findings.warn(f"{table.sheet.title}: {column.header} is not planned for; {hint}")
+        elif words.WEIGHT.match(column.header) and column.numbers and not table.the("weight"):
+            sizes = column.numbers
+            if len(sizes) == len(column.values) and 0 <= min(sizes) <= max(sizes) <= _HEAVIEST:
+                column.take("weight", _BY_NAME)
+                note = f"says how much each job counts; if it is a mass, set columns to {column.header}=metadata"
+            else:
+                note = f"looks like a mass; if it says how much each job counts, set columns to {column.header}=weight"
+            context.doubt(table.sheet, f"{column.header} {note}")
+
+
+def _check_unnamed(table: Table, column: Column, context: Context) -> None:
+    filled = [row for row in table.rows if row.cells[column.index] != ""]
+    column.take("ignore", "it has no header")
+    numbers = [text_of(cell) for cell in column.cells]
+    if column.index == 0 and numbers in ([str(first + count) for count in range(len(numbers))] for first in (0, 1)):
+        context.findings.warn(f"{table.sheet.title}: the first column only numbers the rows, and was not read")
+    elif column.values:
+        hint = "; a decimal comma needs quotation marks in a file with commas between cells" * (
+            table.sheet.delimiter == ","
+        )
+        detail = (
+            f"this cell is in a column without a header{hint}; to leave it out, set columns to {column.letter}=ignore"
+        )
+        context.ask(table.sheet, "columns", detail, filled[0], column.index)
+
+
+def _check_repeats(table: Table, context: Context) -> None:
+    seen: dict[tuple[Role | None, str], Column] = {}
+    for column in table.with_role(*_SINGLE, "machine", "setup", "family"):
+        first = seen.setdefault((column.role, heading(column.machine or "")), column)
+        if first is not column:
+            name = column.header if column.header != first.header else column.letter
+            what = (
+                column.name
+                if heading(column.name) == heading(first.name)
+                else f"{column.role}, {first.header} and {column.header}"
+            )
+            detail = f"there are two columns for {what}; leave one out, such as by setting columns to {name}=ignore"
+            context.ask(table.sheet, "columns", detail, table.header, column.index, column.header)
+            column.take("metadata", "a guess")
+
+
+def check_told_names(table: Table, names: list[str], context: Context) -> None:
+    headers = [column.header for column in table.columns if column.header]
+    for name in names:
+        hint = suggestion(name, headers) or f"; it has {listing(headers, 20)}"
+        context.findings.fault(
+            ("columns",), f"columns names {shorten(name)}, which {table.sheet.title} does not have{hint}"
+        )

@@ -1,0 +1,159 @@
+"""Which rows under the header are no jobs: totals, remarks, and the header again."""
+
+import re
+from collections import Counter
+from itertools import accumulate
+from typing import Literal
+
+from migsched.model.faults import counted, listing, shorten
+from migsched.sheets import words
+from migsched.sheets.context import Context
+from migsched.sheets.durations import rough_size
+from migsched.sheets.jobs.table import Table
+from migsched.sheets.jobs.told import TIMED
+from migsched.sheets.reading import RowLeftOut
+from migsched.sheets.sheet import Row, text_of
+
+Kind = Literal["title", "header", "total", "remark", "ignored"]
+Sums = tuple[int, ...]  # by column, in thousandths
+_MOST_LISTED = 100
+
+
+class RowKinds:
+    def __init__(self, table: Table, told: dict[int, bool], context: Context) -> None:
+        self._table, self._told, self._context = table, told, context
+        self.remarks = [_whole_text(row) for row in table.titles]
+        self._totals: set[int] = set()  # by number
+        for row in table.titles:
+            self._record(row, "title", "it stands above the header")
+        table.rows = [row for row in table.rows if not self._is_ignored(row)]
+
+    def likely_jobs(self) -> list[Row]:
+        """The evidence for the columns' roles, which are needed to sort out the rows."""
+        rows = [row for row in self._table.rows if len(row.filled()) > 1]
+        rows = [row for row in rows if not _names_a_total(_text(row))] or rows
+        whole = [row for row in rows if row.cells[self._table.header.filled()[0]] != ""]
+        return whole if len(whole) > 1 and 5 * (len(rows) - len(whole)) < len(rows) + 5 else rows
+
+    def sort_out(self) -> None:
+        """Only a row that does not look like the others is tried as a sum, since small numbers add up by chance."""
+        table, timed = self._table, [column.index for column in self._table.with_role(*TIMED)]
+        names = [text_of(row.cells[table.with_role("id")[0].index]) for row in table.rows]
+        values = [tuple(round(1000 * (rough_size(row.cells[at]) or 0)) for at in timed) for row in table.rows]
+        is_odd = self._odd_rows(names)
+        usual = (own for own, odd in zip(values, is_odd, strict=True) if not odd)
+        sums: list[Sums] = list(accumulate(usual, _plus, initial=(0,) * len(timed)))  # of the first so many
+        counts, every = {total: count for count, total in enumerate(sums)}, len(sums) - 1
+        kept, before, is_under_total = [], 0, False
+        for row, name, own, odd in zip(table.rows, names, values, is_odd, strict=True):
+            before += not odd
+            ends = [counts.get(_plus(sums[before], own, sign), before) for sign in (-1, 1)] if odd and any(own) else []
+            run = every if ends and own == sums[-1] else max((abs(end - before) for end in ends), default=0)
+            if not (odd and self._is_no_job(row, name, any(own), run, run == every and len(timed) > 1, is_under_total)):
+                kept.append((row, name, own, odd))
+            is_under_total |= before == every > 0 and row.number in self._totals
+        table.rows = [row for row, *_ in kept]
+        for (row, name, own, odd), others in ((kept[0], kept[1:]), (kept[-1], kept[:-1])) if len(kept) > 2 else ():
+            self._check_end(row, name, own, odd, [values for _, _, values, _ in others])
+        if hidden := [str(row.number) for row in table.rows if row.number in table.sheet.hidden_rows]:
+            note = f"rows that are hidden or filtered out were read too: {listing(hidden)}"
+            self._context.doubt(table.sheet, f"{note}; else delete them, or set rows to {hidden[0]}=ignore")
+
+    def _is_ignored(self, row: Row) -> bool:
+        if row.number in self._told:
+            return not self._told[row.number] and self._leave_out(row, "ignored", "rows says so")
+        return row.cells == self._table.header.cells and self._record(row, "header", "it repeats the header")
+
+    def _odd_rows(self, names: list[str]) -> list[bool]:
+        rows, center = self._table.rows, self._table.the("work_center")
+        shapes = Counter(_shape(name) for name in names if name and not words.TOTAL.found_in(name))
+        usual = max(shapes, key=shapes.__getitem__, default=None)
+        return [
+            row.number not in self._told
+            and (
+                _names_a_total(_text(row))
+                or _names_a_total(name)
+                or (row.cells[center.index] == "" if center else _shape(name) != usual)
+            )
+            for row, name in zip(rows, names, strict=True)
+        ]
+
+    def _is_no_job(self, row: Row, name: str, has_times: bool, run: int, is_whole: bool, is_under_total: bool) -> bool:
+        """`run` is the number of rows, just before or after it, whose sum it is."""
+        label, is_word = name or _text(row), not re.search(r"\d", name)
+        has_total_word = words.TOTAL.found_in(name) or words.TOTAL.found_in(_text(row))
+        if words.TOTAL.match(label):
+            return self._leave_out(row, "total", "its label says so")
+        if run and (not name or has_total_word or self._table.the("work_center")):
+            reason = f"it is the sum of {counted(run, 'row')}"
+            return self._leave_out(row, "total", reason, is_doubt=run == 1 and not has_total_word)
+        if run > 1 and is_whole and is_word:
+            return self._leave_out(row, "total", "it is the sum of all other rows", is_doubt=True)
+        if not words.SUMMARY_WORDS.cut_from(label) and (words.SUMMARY | words.TOTAL).found_in(label):
+            return self._leave_out(row, "total", "its label says so", is_doubt=True)
+        if not has_times and (len(row.filled()) == 1 or is_under_total) and (" " in label or is_word):
+            self.remarks.append(_whole_text(row))
+            return self._leave_out(row, "remark", "it has no times", is_doubt=True)
+        if is_under_total and is_word:
+            return self._leave_out(row, "remark", "it stands under the total", is_doubt=True)
+        if name and (run > 1 or words.TOTAL.found_in(name)):
+            self._ask(row, f"it is the sum of {run} rows" if run > 1 else "it is named like one")
+        return False
+
+    def _check_end(self, row: Row, name: str, own: Sums, is_odd: bool, others: list[Sums]) -> None:
+        """A total in an unknown language may look like a job, or be out of date."""
+        total = tuple(map(sum, zip(*others, strict=True)))
+        if (
+            row.number in self._told
+            or len(set(own)) < 2
+            or any(f"row {row.number}:" in one["detail"] for one in self._context.questions)
+        ):
+            return
+        if own == total and (len(others) > 2 or re.fullmatch(r"\D{2,}", name)):
+            self._ask(row, "it is the sum of all other rows")
+        elif (
+            is_odd
+            and len(others) > 2
+            and all(0.8 * one <= size <= 1.25 * one for size, one in zip(own, total, strict=True))
+        ):
+            self._ask(row, "it is nearly the sum of all other rows")
+
+    def _ask(self, row: Row, why: str) -> None:
+        choice = f"set rows to {row.number}=ignore or {row.number}=job"
+        self._context.ask(self._table.sheet, "rows", f'is "{_text(row)}" a total? {why.capitalize()}; {choice}', row)
+
+    def _leave_out(self, row: Row, kind: Kind, reason: str, is_doubt: bool = False) -> bool:
+        sheet, note = self._table.sheet, f'row {row.number} ("{_text(row)}") was not read as a job, since {reason}'
+        if is_doubt:
+            self._context.doubt(sheet, f"{note}; else set rows to {row.number}=job")
+        elif len(self._context.reading(sheet)["rows_left_out"]) < 10:
+            self._context.findings.warn(f"{sheet.title}, {note}")
+        return self._record(row, kind, reason)
+
+    def _record(self, row: Row, kind: Kind, reason: str) -> bool:
+        left_out = self._context.reading(self._table.sheet)["rows_left_out"]
+        self._totals.update([row.number] * (kind == "total"))
+        left_out.append(RowLeftOut(row=row.number, kind=kind, text=_text(row), reason=reason))
+        del left_out[_MOST_LISTED:]
+        return True
+
+
+def _text(row: Row) -> str:
+    return shorten(text_of(next(cell for cell in row.cells if cell != "")), 40)
+
+
+def _whole_text(row: Row) -> str:
+    return " ".join(text_of(row.cells[at]) for at in row.filled())
+
+
+def _shape(name: str) -> tuple[bool, bool, bool]:
+    return bool(name), bool(re.search(r"\d", name)), bool(re.search(r"[ (]", name))
+
+
+def _names_a_total(label: str) -> bool:
+    """An order may be called SUM-12."""
+    return not re.fullmatch(r"\S*\d", label) and words.TOTAL.found_in(label)
+
+
+def _plus(one: Sums, other: Sums, sign: int = 1) -> Sums:
+    return tuple(own + sign * theirs for own, theirs in zip(one, other, strict=True))

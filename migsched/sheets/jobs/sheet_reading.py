@@ -1,0 +1,70 @@
+"""A sheet of jobs, step by step: its header, its rows' kinds, its columns' roles and units, and then the jobs."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from migsched.model.faults import InvalidRequest
+from migsched.sheets.context import SHOWN_ROWS, Context
+from migsched.sheets.jobs.building import JobBuilder, Json
+from migsched.sheets.jobs.measures import settle_units
+from migsched.sheets.jobs.orders import orders_by_operation, orders_by_row
+from migsched.sheets.jobs.roles import apply_told, assign_roles, check_told_names
+from migsched.sheets.jobs.row_kinds import RowKinds
+from migsched.sheets.jobs.table import Table, table_of
+from migsched.sheets.jobs.told import TIMED, told_columns, told_rows
+from migsched.sheets.reading import ColumnReading
+from migsched.sheets.sheet import Row, Sheet, heading
+
+
+@dataclass(frozen=True)
+class Jobs:
+    machines: list[str]
+    jobs: list[Json]
+    rows: list[Row]  # by job: its first
+    setups: dict[str, dict[str, float]]  # by machine and job, where the sheet has columns for them
+
+
+def read_jobs(sheet: Sheet, start: datetime | None, context: Context) -> Jobs:
+    findings = context.findings
+    told = told_columns(context.settings.get("columns", ""), findings)
+    table = table_of(sheet, {heading(name) for name in told})
+    if table is None:
+        sheet.fault(findings, "no row is a header with a column named id, job or order")
+        raise InvalidRequest(findings.faults)
+    told = apply_told(table, told, context)
+    kinds = RowKinds(table, told_rows(context.settings.get("rows", ""), findings), context)
+    try:
+        table.fill(kinds.likely_jobs())
+        assign_roles(table, context)
+        kinds.sort_out()
+        table.fill(table.rows)
+        settle_units(table, kinds.remarks, context)
+        machines, orders = (
+            orders_by_operation(table, told, context) if table.the("work_center") else orders_by_row(table, context)
+        )
+        check_told_names(table, list(told), context)
+        builder = JobBuilder(table, machines, start, context)
+        builder.note()
+        shown = context.reading(sheet)["first_rows"]
+        shown += map(builder.job, orders[:SHOWN_ROWS])
+        jobs = [*shown, *map(builder.job, orders[SHOWN_ROWS:])]
+    finally:
+        _report(table, context)
+    if not table.rows:
+        sheet.fault(findings, "there are no jobs under the header", table.header)
+    return Jobs(machines, jobs, [order.rows[0] for order in orders], builder.setups)
+
+
+def _report(table: Table, context: Context) -> None:
+    context.reading(table.sheet, "operations" if table.the("work_center") else "jobs")["columns"] = [
+        ColumnReading(
+            column=column.letter,
+            header=column.header,
+            role=column.role or "metadata",
+            reason=column.reason,
+            unit=column.unit or (context.unit if column.role in TIMED and not table.the("unit") else None),
+            unit_reason=column.unit_reason,
+            per_piece=column.pieces > 0,
+        )
+        for column in sorted(table.columns, key=lambda column: column.index)
+    ]

@@ -1,0 +1,162 @@
+"""Finds the header of a jobs sheet, which may have two rows, and the columns under it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from xlsxwriter.utility import xl_col_to_name
+
+from migsched.sheets import words
+from migsched.sheets.durations import is_nothing, rough_size
+from migsched.sheets.jobs.told import Role, Told
+from migsched.sheets.labels import Label, Unit, label_of, measure_of
+from migsched.sheets.matching import Words, folded
+from migsched.sheets.sheet import Cell, Row, Sheet, heading
+
+ID_WORDS = words.ID, words.JOB, words.PRODUCTION_ORDER | words.WORK_ORDER | words.ORDER  # by preference
+_FILLERS = words.TIME | words.PIECE_TIME | words.LINK
+_SEARCHED_ROWS = 30
+
+
+@dataclass(eq=False)
+class Column:
+    index: int
+    header: str
+    upper: str  # the header above it, which several columns may share
+    cells: list[Cell] = field(default_factory=list)  # of the rows that may be jobs
+    values: list[Cell] = field(default_factory=list)  # those that are neither empty nor a dash
+    sizes: list[float | None] = field(default_factory=list)  # by cell, where it is a time or a number
+    numbers: list[float] = field(default_factory=list)  # those sizes
+    told: Told | None = None
+    role: Role | None = None
+    reason: str = ""
+    machine: str | None = None  # whose time, setup or family it holds
+    unit: Unit | None = None
+    unit_reason: str | None = None
+    pieces: int = 0  # for which its time holds; 0 for the whole order
+
+    @property
+    def label(self) -> Label:
+        return label_of(self.header)
+
+    @property
+    def name(self) -> str:
+        return self.label.name
+
+    @property
+    def letter(self) -> str:
+        return str(xl_col_to_name(self.index))
+
+    @property
+    def stated_unit(self) -> Unit | None:
+        return (self.told and self.told.label.unit) or self.label.unit or label_of(self.upper).unit
+
+    def fill(self, cells: list[Cell]) -> None:
+        unit, distinct = self.stated_unit, set(cells)
+        empty = {cell for cell in distinct if cell == "" or is_nothing(cell)}
+        size = {cell: rough_size(cell, unit) for cell in distinct}
+        self.cells, self.values = cells, [cell for cell in cells if cell not in empty]
+        self.sizes = [size[cell] for cell in cells]
+        self.numbers = [number for number in self.sizes if number is not None]
+
+    def take(self, role: Role, reason: str) -> None:
+        self.role, self.reason = role, reason
+
+
+@dataclass
+class Table:
+    sheet: Sheet
+    header: Row
+    titles: list[Row]  # above the header
+    columns: list[Column]
+    rows: list[Row]
+
+    def fill(self, rows: list[Row]) -> None:
+        for column in self.columns:
+            column.fill([row.cells[column.index] for row in rows])
+
+    def with_role(self, *roles: Role | None) -> list[Column]:
+        return [column for column in self.columns if column.role in roles]
+
+    def the(self, role: Role) -> Column | None:
+        return next((column for column in self.with_role(role) if role != "family" or not column.machine), None)
+
+
+def subject_of(name: str) -> str:
+    """Folded, and without words such as "time", also at the end of a compound."""
+    return " ".join(word.removesuffix("zeit").removesuffix("time") or word for word in _FILLERS.cut_from(name).split())
+
+
+def names_one(things: Words, name: str) -> bool:
+    """As "Order", "Order No.", "Auftragsnummer" or "N° de commande" do."""
+    bare = (words.NUMBER | words.LINK).cut_from(name)
+    run_together = (folded(name).removesuffix(ending) for ending in ("id", "no", "nr", "number", "nummer"))
+    return any(map(things.match, (name, bare, words.NUMBER.cut_from(name), *run_together)))
+
+
+def is_assembly(name: str) -> bool:
+    return words.ASSEMBLY.match(words.FINAL.cut_from(subject_of(name)))
+
+
+def header_score(row: Row, told: Collection[str] = ()) -> int:
+    """2 for a row that names an id and times, 1 for either."""
+    names = [label_of(row.texts()[column]).name for column in row.filled()[:200]]
+    has_id = any(names_one(things, name) for things in ID_WORDS for name in names)
+    has_times = any(is_assembly(name) or names_one(words.RESOURCE | words.OPERATION, name) for name in names)
+    return 0 if len(names) < 2 else min(has_id + has_times + 2 * any(heading(text) in told for text in row.texts()), 2)
+
+
+def table_of(sheet: Sheet, told: Collection[str]) -> Table | None:
+    """`told` are headings that the caller has named. Where no word is known, the widest row of names is the header."""
+    top = sheet.rows[:_SEARCHED_ROWS]
+    ranks = [(header_score(row, told), _is_names(row) * len(row.filled())) for row in top]
+    if not top or max(ranks) == (0, 0):
+        return None
+    at = ranks.index(max(ranks))
+    header, below = sheet.rows[at], sheet.rows[at + 1 : at + 2]
+    if below and _continues(header, below[0]):
+        at, upper, lower = at + 1, header, below[0]
+    else:
+        upper, lower = top[at - 1] if at and _is_upper(top[at - 1], header) else None, header
+    above = _spread(upper, lower) if upper else [""] * len(header.cells)
+    columns = [Column(index, *_joined(*texts)) for index, texts in enumerate(zip(above, lower.texts(), strict=True))]
+    titles = [row for row in sheet.rows[:at] if row is not header and row is not upper]
+    return Table(sheet, lower, titles, columns, sheet.rows[at + 1 :])
+
+
+def _is_names(row: Row) -> bool:
+    return len(row.filled()) > 1 and all(isinstance(cell, str) and rough_size(cell) is None for cell in row.cells)
+
+
+def _continues(header: Row, below: Row) -> bool:
+    """The second row of a header has no numbers, and nothing of its own under the first column."""
+    first = header.filled()[0]
+    is_text = all(isinstance(cell, str) and rough_size(cell) is None for cell in below.cells)
+    is_beside = below.cells[first] in ("", header.cells[first]) and below.cells != header.cells
+    return (
+        is_text and is_beside and (len(below.filled()) > 1 or measure_of(below.texts()[below.filled()[0]]) is not None)
+    )
+
+
+def _is_upper(row: Row, header: Row) -> bool:
+    """As against a title, which begins at the left edge."""
+    is_title = row.filled()[0] <= header.filled()[0] and (len(row.filled()) == 1 or not row.spanned)
+    return row.number == header.number - 1 and not is_title and all(isinstance(cell, str) for cell in row.cells)
+
+
+def _spread(upper: Row, lower: Row) -> list[str]:
+    """Without merged cells, as in a CSV file, an upper header reaches to the next."""
+    texts = upper.texts()
+    for column in range(1, len(texts) * (not upper.spanned)):
+        if not texts[column] and lower.cells[column] != "" and lower.cells[column - 1] != "":
+            texts[column] = texts[column - 1]
+    return texts
+
+
+def _joined(upper: str, lower: str) -> tuple[str, str]:
+    """A column's header, and the one above it."""
+    if not upper or not lower or upper == lower:
+        return upper or lower, ""
+    if measure_of(lower) and lower not in ("M", "S", "D"):
+        return f"{upper} ({lower.strip('()[]')})", ""
+    is_kind = not words.SETUP.cut_from(subject_of(label_of(lower).name))  # "paint" over "setup" and "run"
+    return (f"{label_of(upper).name} {lower}", upper) if is_kind else (lower, upper)

@@ -1,0 +1,77 @@
+"""How an import read its sheets, and what it has to ask: the answer of a preview."""
+
+from typing import Any, Literal
+
+from typing_extensions import TypedDict
+
+from migsched.model.answers import documented
+from migsched.model.faults import Fault
+from migsched.sheets.labels import Unit
+
+SheetKind = Literal["jobs", "operations", "setups", "sites", "downtime", "settings", "unread"]
+
+
+@documented
+class ColumnReading(TypedDict):
+    """What a column was taken for, and why."""
+
+    column: str
+    """Its letter."""
+    header: str
+    role: str
+    """In a sheet of jobs or operations, as the `columns` setting names it."""
+    reason: str
+    unit: Unit | None
+    """Null unless it holds times of one unit."""
+    unit_reason: str | None
+    per_piece: bool
+
+
+@documented
+class RowLeftOut(TypedDict):
+    """A row that holds no job."""
+
+    row: int
+    kind: Literal["title", "header", "total", "remark", "ignored"]
+    text: str
+    reason: str
+
+
+@documented
+class SheetReading(TypedDict):
+    """A sheet or a CSV file."""
+
+    file: str
+    sheet: str | None
+    kind: SheetKind
+    """`operations` is a sheet of jobs with a row for each operation."""
+    columns: list[ColumnReading]
+    rows_left_out: list[RowLeftOut]
+    """The first 100."""
+    first_rows: list[dict[str, Any]]
+    """As they stand in the request: jobs, setup rules, sites or pauses. Where a question is open, a guess."""
+
+
+@documented
+class Question(TypedDict):
+    """Two readings are plausible, and would give different plans."""
+
+    pointer: str
+    detail: str
+    setting: str
+    """The one that answers it."""
+    header: str | None
+    """Of the column that it is about."""
+
+
+@documented
+class Preview(TypedDict):
+    """How an import would read these files."""
+
+    importable: bool
+    sheets: list[SheetReading]
+    questions: list[Question]
+    errors: list[Fault]
+    """What else makes the import refuse them."""
+    notes: list[str]
+    """Doubts begin with `check:`."""

@@ -1,0 +1,44 @@
+"""What the cells of both kinds of table may hold."""
+
+import re
+from typing import Any
+
+from migsched.model.fields import NEVER
+from migsched.sheets import words
+from migsched.sheets.context import Context
+from migsched.sheets.durations import TimeReader, is_nothing
+from migsched.sheets.labels import Unit, label_of, stated_in
+from migsched.sheets.sheet import Cell, Row, Sheet, text_of
+
+Table = dict[str, Any]
+
+_PLACEHOLDERS = {"", "x", "-1", "-1.0", "100000000", "1e+08", "1.00e+08"}
+
+
+def is_initial(label: str, context: Context) -> bool:
+    """Unless a job's family has that very name."""
+    return words.INITIAL.match(label) and label not in context.families
+
+
+def is_placeholder(cell: Cell) -> bool:
+    text = text_of(cell)
+    return text.lower() in _PLACEHOLDERS or is_nothing(cell) or re.sub(r"[^\w-]", "", text) == "100000000"
+
+
+def setup_time(
+    reader: TimeReader, sheet: Sheet, row: Row, column: int, role: str, unit: Unit | None, context: Context
+) -> float | str:
+    cell = row.cells[column]
+    is_never = isinstance(cell, str) and not cell[:1].isdigit() and (cell == "\u221e" or words.NEVER.match(cell))
+    return NEVER if is_never else context.time(reader, sheet, row, column, role, unit)
+
+
+def table_unit(sheet: Sheet, header: str, remarks: list[Row], context: Context) -> Unit | None:
+    """From the header of its times, a title or remark, or its name."""
+    texts = [header, *(text for row in remarks for text in row.texts() if text), sheet.stem]
+    units = (label_of(text).unit if text in (header, sheet.stem) else None for text in texts)
+    unit = next(filter(None, (own or stated_in(text).unit for own, text in zip(units, texts, strict=True))), None)
+    if unit is None and any(context.unit not in others for others in context.units.values()):
+        context.doubt(sheet, f"it names no unit as other sheets do, and was read as {context.unit}")
+    context.units[sheet.title] = unit or context.unit
+    return unit

@@ -1,0 +1,91 @@
+"""A setup table with a row for each pair of families."""
+
+from dataclasses import dataclass
+
+from migsched.model.faults import listing
+from migsched.sheets import words
+from migsched.sheets.context import Context
+from migsched.sheets.labels import label_of, unit_of
+from migsched.sheets.setups.cells import Table, is_initial, is_placeholder, setup_time, table_unit
+from migsched.sheets.sheet import Row, Sheet, heading
+
+
+@dataclass(frozen=True)
+class RuleColumns:
+    header: int  # among the sheet's rows
+    source: int
+    target: int
+
+
+def rule_columns(sheet: Sheet) -> RuleColumns | None:
+    for index, row in enumerate(sheet.rows[:30]):
+        texts = row.texts()
+        source, target = ([at for at in row.filled() if side.begin(texts[at])] for side in (words.FROM, words.TO))
+        # The Spanish and Italian "a" may be a family, and "from / to" the corner of a square.
+        target = [
+            at for at in target if not words.ROMANCE_TO.begin(texts[at]) or any(map(words.ROMANCE_FROM.begin, texts))
+        ]
+        if source and target and not words.TO.found_in(texts[source[0]]):
+            return RuleColumns(index, source[0], target[0])
+    return None
+
+
+def read_rules(sheet: Sheet, columns: RuleColumns, context: Context) -> dict[str | None, list[Table]]:
+    """The rules for each machine that the sheet names, and under None those for all."""
+    header, findings = sheet.rows[columns.header], context.findings
+    roles = _roles(header, columns)
+    context.report_columns(sheet, header, roles)
+    timed, machine, units = ([at for at, own in roles.items() if own == role] for role in ("time", "machine", "unit"))
+    if len(timed) != 1:
+        sheet.fault(findings, "beside from and to there must be one column named time", header)
+        return {}
+    if unread := [header.texts()[at] for at, role in roles.items() if role == "ignore"]:
+        context.doubt(sheet, f"these columns were not read: {listing(unread)}")
+    rows = [row for row in sheet.rows[columns.header + 1 :] if row.cells != header.cells]
+    reader = context.time_reader(row.cells[timed[0]] for row in rows)
+    unit = None if units else table_unit(sheet, header.texts()[timed[0]], sheet.rows[: columns.header], context)
+    if not rows:
+        sheet.fault(findings, "there are no setup times under the header", header)
+    rules: dict[str | None, list[Table]] = {}
+    seen: dict[tuple[str | None, str | None, str], tuple[int, float | str]] = {}
+    for row in rows:
+        texts = row.texts()
+        if stray := [at for at in row.filled() if header.cells[at] == ""]:
+            sheet.fault(findings, "this cell is in a column without a header", row, stray[0])
+        if not texts[columns.target]:
+            sheet.fault(findings, "to is empty; write a family, or * for any", row, columns.target)
+            continue
+        if not texts[columns.source]:
+            context.doubt(sheet, "an empty from was read as a machine's first job; write * for any family")
+        is_first = not texts[columns.source] or is_initial(texts[columns.source], context)
+        source, target = (
+            None if is_first else context.families(texts[columns.source]),
+            context.families(texts[columns.target]),
+        )
+        if units:
+            context.units[sheet.title] = f"each row's {header.texts()[units[0]]}"
+            if not (unit := unit_of(texts[units[0]])):
+                sheet.fault(findings, "this is no unit of time, such as min or h", row, units[0])
+        is_unused = source == target != "*" and is_placeholder(row.cells[timed[0]])
+        time = 0 if is_unused else setup_time(reader, sheet, row, timed[0], "the setup time", unit, context)
+        owner = texts[machine[0]] if machine else ""
+        named = None if owner in ("", "*") or words.ANY.match(owner) else heading(owner)
+        earlier_row, earlier_time = seen.setdefault((named, source, target), (row.number, time))
+        if earlier_time != time:
+            sheet.fault(findings, f"row {earlier_row} gives another time for the same pair", row, timed[0])
+        rules.setdefault(named, []).append({"from": source, "to": target, "time": time})
+    return rules
+
+
+def _roles(header: Row, columns: RuleColumns) -> dict[int, str]:
+    roles = {columns.source: "from", columns.target: "to"}
+    for at in header.filled():
+        label = label_of(header.texts()[at])
+        if words.RESOURCE.match(words.NUMBER.cut_from(label.name)):
+            roles.setdefault(at, "machine")
+        elif words.UNIT.end(label.name) and not label.unit:
+            roles.setdefault(at, "unit")
+        elif label.unit or (words.TIME | words.SETUP).end(label.name):
+            roles.setdefault(at, "time")
+    rest = "ignore" if "time" in roles.values() else "time"
+    return {at: roles.get(at, rest) for at in header.filled()}

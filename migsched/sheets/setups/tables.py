@@ -1,0 +1,162 @@
+"""Which machines and factories each setup sheet serves, and the tables that they get."""
+
+import re
+from typing import Any
+
+from migsched.model.faults import listing, suggestion
+from migsched.sheets import words
+from migsched.sheets.context import SHOWN_ROWS, Context
+from migsched.sheets.jobs.sheet_reading import Jobs
+from migsched.sheets.labels import label_of
+from migsched.sheets.matching import folded
+from migsched.sheets.setups.cells import Table
+from migsched.sheets.setups.rules import read_rules, rule_columns
+from migsched.sheets.setups.square import read_square, square_of
+from migsched.sheets.sheet import Sheet, heading, text_of
+from migsched.shop.setups import family_on
+
+
+def setup_tables(sheets: list[Sheet], read: Jobs, context: Context) -> list[Table]:
+    """A table for all machines serves those that have none of their own."""
+    machines, jobs = read.machines, read.jobs
+    for job in jobs if sheets else []:
+        if not isinstance(job.get("family"), str):
+            context.families(job["id"])  # such a job is found in a table by its id, however the table spells it
+    owners = [
+        (_machine_of(sheet, machines, context), _named_in(sheet.stem, context.factories.names())) for sheet in sheets
+    ]
+    by_site: dict[tuple[str, str | None], Table] = {}
+    for machine, times in read.setups.items():
+        by_site[machine, None] = _own_setups(machine, times, read)
+    sources: dict[tuple[str, str | None, bool], Sheet] = {}
+    for sheet, (owner, site) in sorted(zip(sheets, owners, strict=True), key=lambda pair: pair[1][0] is None):
+        served = (
+            [owner]
+            if owner
+            else [machine for machine in machines if (machine, site) not in owners and machine not in read.setups]
+        )
+        if owner in read.setups:
+            detail = f"{owner} has a column of setups too; to use this table, set columns to leave that one out"
+            context.ask(sheet, "columns", detail)
+            continue
+        own = _tables_of(sheet, served, read, context)
+        for machine in own:
+            if (other := sources.setdefault((machine, site, owner is None), sheet)) is not sheet:
+                hint = f"name each for its machine, such as setups.{machine}"
+                sheet.fault(context.findings, f"{other.title} has setups for {machine} too; {hint}")
+                break
+        by_site |= {(machine, site): table for machine, table in own.items()}
+        context.reading(sheet)["first_rows"] = _first_rows(own)
+        where = f" in {site}" if site else ""
+        where = f" in {site}" if site else ""
+        context.findings.warn(f"{sheet.title}: taken as the setups of {listing(own, 20) or 'no machine'}{where}")
+    merged: list[Table] = []
+    for (machine, site), table in sorted(by_site.items(), key=lambda item: machines.index(item[0][0])):
+        table = ({"factories": [site]} if site else {}) | table
+        if twin := next((other for other in merged if other == {"machines": other["machines"], **table}), None):
+            twin["machines"].append(machine)
+        else:
+            merged.append({"machines": [machine], **table})
+    return merged
+
+
+def _own_setups(machine: str, times: dict[str, float], read: Jobs) -> Table:
+    """Each job has its setup whatever ran before. Jobs with one time share a family, to keep the table small."""
+    users = [job for job in read.jobs if job["processing"][read.machines.index(machine)] is not None]
+    labels = [family_on(machine, job.get("family"), "") for job in users]
+    pairs = dict.fromkeys((label, times.get(job["id"], 0)) for label, job in zip(labels, users, strict=True))
+    keeps_families = all(labels) and len(pairs) == len(set(labels))
+    setups = {}
+    for label, job in zip(labels, users, strict=True):
+        name = label if keeps_families else f"setup {times.get(job['id'], 0):g}"
+        setups[name] = times.get(job["id"], 0)
+        if not keeps_families:
+            family = job.get("family") or {}
+            job["family"] = (family if isinstance(family, dict) else dict.fromkeys(read.machines, family)) | {
+                machine: name
+            }
+    return {
+        "rules": [
+            {"from": source, "to": name, "time": time} for name, time in setups.items() for source in (None, name, "*")
+        ]
+    }
+
+
+def _tables_of(sheet: Sheet, served: list[str], read: Jobs, context: Context) -> dict[str, Table]:
+    if columns := rule_columns(sheet):
+        rules = read_rules(sheet, columns, context)
+        known = {heading(machine): machine for machine in read.machines}
+        for name in (name for name in rules if name is not None and known.get(name) not in served):
+            cause = (
+                "has a table of its own, or is not this table's" if name in known else "is not among the jobs' columns"
+            )
+            sheet.fault(
+                context.findings, f"machine {name} {cause}{'' if name in known else suggestion(name, read.machines)}"
+            )
+        # In a sheet the most exact row wins, wherever it stands, since people sort their rows.
+        chosen = {machine: rules.get(heading(machine), []) + rules.get(None, []) for machine in served}
+        return {
+            machine: {"rules": sorted(own, key=lambda rule: (rule["from"] == "*") + (rule["to"] == "*"))}
+            for machine, own in chosen.items()
+            if own
+        }
+    square = square_of(sheet)
+    if square is None:
+        layouts = "a square with the same families along the top and down the side, nor rows of from, to and time"
+        sheet.fault(context.findings, f"this is neither {layouts}")
+        return {}
+    needed = {
+        family_on(machine, job.get("family"), job["id"])
+        for job in read.jobs
+        for machine, time in zip(read.machines, job["processing"], strict=True)
+        if machine in served and time is not None
+    }
+    table = read_square(sheet, square, needed, context)
+    if needed and not table["families"]:
+        sheet.fault(context.findings, f"the table has none of the jobs' families: {listing(sorted(needed))}")
+    return dict.fromkeys(served if table["families"] else [], table)
+
+
+def _first_rows(tables: dict[str, Table]) -> list[dict[str, Any]]:
+    rows = []
+    for machine, table in tables.items():
+        cells = (
+            {"from": source, "to": target, "time": time}
+            for source, row in zip(table.get("families", [])[:SHOWN_ROWS], table.get("times", []), strict=False)
+            for target, time in zip(table["families"][:SHOWN_ROWS], row, strict=False)
+        )
+        rows += [{"machine": machine, **rule} for rule in table.get("rules", cells)]
+    return rows[:SHOWN_ROWS]
+
+
+def _machine_of(sheet: Sheet, machines: list[str], context: Context) -> str | None:
+    """From the field `setups.paint`, a name such as "Setups paint" or paint.csv, the table's corner, or its title."""
+    known = {heading(machine.replace(".", " ")): machine for machine in machines}
+    if field := heading(sheet.field.partition(".")[2].replace(".", " ")):
+        if field not in known:
+            sheet.fault(context.findings, f"there is no machine {field}{suggestion(field, machines)}")
+        return known.get(field)
+    square, rules = square_of(sheet), rule_columns(sheet)
+    top = sheet.rows[rules.header].number if rules else square.header.number if square else 0
+    titles = [
+        text_of(row.cells[row.filled()[0]]) for row in sheet.rows[:30] if row.number < top and len(row.filled()) == 1
+    ]
+    is_for_all = sheet.field == "setups" and sheet.name is None
+    texts = [sheet.stem] * (not is_for_all) + ([square.corner] if square and not rules else []) + titles
+    owner = next(filter(None, (_named_in(text, machines) for text in texts)), None)
+    if not owner and not is_for_all and words.WORK.found_in(sheet.stem):
+        context.doubt(sheet, "its name is that of no single machine of the jobs, so it serves all")
+    return owner
+
+
+def _named_in(text: str, names: list[str]) -> str | None:
+    """The one name that is all of the text but for words such as "setups", or else the one that is in it."""
+    bare = (words.SETUP | words.TIME | words.LINK).cut_from(re.sub(r"\(\d+\)", "", label_of(text).name))
+    within = [
+        name
+        for name in names
+        if len(folded(name)) > 1 and not name.isdecimal() and f" {folded(name)} " in f" {folded(text)} "
+    ]
+    within = [name for name in within if not any(name != other and folded(name) in folded(other) for other in within)]
+    exact = [name for name in names if folded(name) in (bare, words.SETUP.cut_from(text))]
+    return next(iter(exact or within * (len(within) == 1)), None)

@@ -1,0 +1,204 @@
+"""The words that sheets use, in English, German, French, Spanish, Italian, Chinese and Japanese. `*` is any letters."""
+
+from migsched.sheets.matching import Words
+
+# Ids, by preference.
+ID = Words("id")
+JOB = Words("job, lavoro, trabajo, ジョブ")
+ORDER = Words(
+    "order, auftrag, auftrags, commande, ordre, orden, pedido, ordine, commessa, 订单, 訂單, 注文, 受注, 製造,"
+    "オーダー, オーダ"
+)
+PRODUCTION_ORDER = Words(
+    "production order, prod order, manufacturing order, mfg order, shop order, process order, mo, fertigungsauftrag,"
+    "fertigungsauftrags, produktionsauftrag, fa, of, ordre de fabrication, orden de fabricacion, orden de produccion,"
+    "ordine di produzione, odp, 生产订单, 工单, 制造订单, 製造指図, 指図, 製造オーダー, 製番"
+)
+WORK_ORDER = Words("work order, workorder, wo, arbeitsauftrag, ordre de travail, orden de trabajo, ordine di lavoro")
+NUMBER = Words("id, no, nr, n, num, number, nummer, numero, code, ref, 号, 编号, 番号")
+
+# The other roles of a job's columns.
+ASSEMBLY = Words(
+    "assembly, assy, asm, assemble, assembling, montage, endmontage, zusammenbau, assemblage, montaje, ensamblaje,"
+    "ensamble, ensamblado, montaggio, assemblaggio, 装配, 组装, 总装, 組裝, 組立, 組立て, 組み立て, 組付"
+)
+FINAL = Words("final, finale, end, 最終, 最终")
+FAMILY = Words(
+    "family, setup family, product family, setup group, familie, rustfamilie, rustgruppe, produktfamilie, famille,"
+    "famille de produits, familia, famiglia, 产品族, 产品系列, 系列, 品種, ファミリー, 製品群"
+)
+RELEASE = Words(
+    "release, release date, release time, release at, earliest start, earliest start date, not before, freigabe,"
+    "freigabedatum, freigabetermin, fruhester start, lancement, date de lancement, debut au plus tot, liberacion,"
+    "fecha de liberacion, rilascio, data di rilascio, data rilascio, 下达日期, 最早开始, 着手可能日, 投入日"
+)
+DUE = Words(
+    "due, due date, duedate, due at, due by, due on, date due, due time, deadline, delivery, delivery date,"
+    "required date, need date, promised date, ship date, basic finish date, expected delivery date, termin,"
+    "liefertermin, lieferdatum, endtermin, eckendtermin, fallig, fallig am, falligkeit, falligkeitsdatum, echeance,"
+    "date d echeance, date limite, date de livraison, delai, entrega, fecha de entrega, fecha entrega, fecha limite,"
+    "vencimiento, scadenza, consegna, data di consegna, data consegna, data di scadenza, 交期, 交货期, 交货日期,"
+    "截止日期, 納期, 期限"
+)
+WEIGHT = Words("weight, importance, gewichtung, ponderation, poids de priorite, importancia, importanza, 权重, 重み")
+PRIORITY = Words("priority, prio, prioritat, priorite, prioridad, priorita, 优先级, 優先度")
+FACTORIES = Words("factory, factories, eligible factory, eligible factories, allowed factory, allowed factories")
+SITE = Words(
+    "site, sites, plant, plants, werk, werke, standort, fabrik, usine, usines, planta, fabrica, stabilimento, 工厂,"
+    "工場, 拠点"
+)
+QUANTITY = Words(
+    "qty, quantity, pieces, pcs, units, lot size, batch size, *menge, stuckzahl, stuck, anzahl, losgrosse, quantite,"
+    "qte, cantidad, cant, piezas, unidades, quantita, qta, pezzi, 数量, 个数, 件数, 個数, 台数"
+)
+NOT_TO_MAKE = Words("scrap, scrapped, confirmed, delivered, produced, done, base, stock, ausschuss*, basis*, min, max")
+
+# A row for each operation.
+RESOURCE = Words(
+    "machine, machines, resource, work center, work centre, workcenter, workcentre, work ctr, workstation,"
+    "work station, machine center, setup matrix, arbeitsplatz, arbpl, maschine, ressource, poste, poste de charge,"
+    "poste de travail, centre de charge, maquina, recurso, centro de trabajo, puesto de trabajo, macchina, risorsa,"
+    "centro di lavoro, 工作中心, 设备, 机器, 作業区, 設備, 機械"
+)
+OPERATION = Words(
+    "operation, operations, op, activity, step, process, task, vorgang, vorgangs, arbeitsgang, ag, etape, operacion,"
+    "operazione, fase, 工序, 工程, 作業"
+)
+DESCRIPTION = Words(
+    "description, text, short text, name, *text, bezeichnung, libelle, descripcion, descrizione, 名称, 名"
+)
+
+# Times.
+TIME = Words(
+    "time, times, duration, run, runtime, processing, expected, planned, standard, std, zeit, zeiten, dauer, laufzeit,"
+    "bearbeitung, bearbeitungszeit, vorgabezeit, sollzeit, temps, duree, prevue, operatoire, tiempo, tiempos,"
+    "duracion, proceso, tempo, tempi, durata, lavorazione, 加工时间, 时间, 工时, 加工時間, 所要時間, 時間, 工数"
+)
+RUN = Words("run, runtime")
+SETUP = Words(
+    "setup, setups, set up, set ups, changeover, changeovers, change over, change overs, rusten, rust*, umrust*,"
+    "ruest*, reglage, reglages, changement, preparation, preparacion, cambio, cambios, attrezzaggio, 换型, 换模, 准备,"
+    "段取り, 段取"
+)
+VAGUE_SETUP = Words("preparation, preparacion, rust, 准备")  # may as well be a machine
+LINK = Words("de, d, du, di, del, of, for, on, fur, pour, para, の")
+PER = Words("per, pro, je, par, por, al, a, 每")
+PIECE = Words(
+    "pc, pcs, piece, pieces, unit, units, part, parts, item, ea, each, stuck, stk, st, teil, pce, unite, u, pieza, ud,"
+    "unidad, pz, pezzo, unita, 件, 个, 個, 台"
+)
+PIECE_TIME = Words(
+    "each, unit time, piece time, cycle time, stuckzeit, taktzeit, zykluszeit, te, unitaire, temps de cycle, unitario,"
+    "tiempo de ciclo, tempo ciclo, 单件, 個当たり, 個あたり, サイクルタイム"
+)
+WHOLE_ORDER = Words("order, job, lot, batch, auftrag, los, commande, of, orden, lote, ordine, lotto")
+UNIT = Words("unit, units, uom, un, me, ze, um, *einheit, unite, unidad, unita, 单位, 単位")
+IN = Words("in, en, 单位, 単位")
+UNITS = {
+    "seconds": Words(
+        "s, sec, secs, second, seconds, sek, sekunde, sekunden, seconde, secondes, seg, segundos, secondi, 秒"
+    ),
+    "minutes": Words(
+        "m, min, mins, mn, minute, minutes, minuten, minuto, minutos, minuti, mm ss, m ss, 分, 分钟, 分鐘, 分間"
+    ),
+    "hours": Words(
+        "h, hr, hrs, hour, hours, hur, std, stunde, stunden, heure, heures, hora, horas, ora, ore, h mm, hh mm, 小时,"
+        "小時, 時間"
+    ),
+    "days": Words("d, day, days, tag, tage, tagen, jour, jours, dia, dias, giorno, giorni, gg, 天, 日"),
+}
+OTHER_UNIT = Words(
+    "kg, g, t, lb, lbs, mm, cm, m2, m3, l, ml, inch, ft, eur, usd, gbp, chf, jpy, cny, rmb, pcs, pc, stk, stuck, ea,"
+    "kw, kwh, bar, c, rpm, 件, 个, 個, 元, 円"
+)
+
+# What a column of numbers is named for: a machine or its work, or something else.
+PLACE = Words(  # alone, its numbers say which; with another word, it is a machine
+    "m, pm, mc, machine, line, station, cell, op, stage, step, center, centre, shop, area, group, tool, dept,"
+    "department, maschine, linie, anlage, ligne, linea, maquina, macchina"
+)
+WORK = Words(
+    "paint*, press, presses, pressing, weld*, saw, saws, sawing, cut, cutter, cutting, drill*, mill, milling, lathe,"
+    "turn, turning, grind*, bend*, punch*, stamp, stamping, laser*, cnc, machining, mold*, mould*, casting, forg*,"
+    "coat, coating, powder, plating, polish*, sand, sanding, oven, furnace, kiln, dry, dryer, drying, cure, curing,"
+    "heat*, wash*, clean*, print, printer, printing, sew, sewing, glue, gluing, mix, mixer, mixing, fill, filler,"
+    "filling, pack, packing, packaging, test, testing, inspection, qa, qc, solder*, smt, wiring, winding, extru*,"
+    "injection, forming, router, robot, deburr*, finishing, upholstery, lack, lackier*, presse, pressen, schweiss*,"
+    "sage, sagen, fras*, dreh*, bohr*, stanz*, bieg*, kanten, schleif*, zuschnitt, ofen, peinture, soudure, soudage,"
+    "decoupe, usinage, pliage, percage, tournage, fraisage, pintura, prensa, prensado, soldadura, corte, torno,"
+    "mecanizado, plegado, vernici*, pressa, stampaggio, saldatura, taglio, tornitura, fresatura, piegatura, 喷漆,"
+    "喷涂, 涂装, 冲压, 焊接, 切割, 注塑, 折弯, 机加, 塗装, プレス, 溶接, 切断, 切削, 成形, 研磨, 曲げ"
+)
+NOT_A_KIND = Words(
+    "cost, price, qty, quantity, no, number, cout, prix, coste, costo, precio, prezzo, code, codigo, codice"
+)  # before a machine
+OTHER_NUMBER = Words(
+    "amount, count, days, weeks, lines, items, parts, lots, batches, orders, net, gross, freight, fee, charges,"
+    "commission, currency, ytd, forecast, target, quota, threshold, tolerance, density, pressure, voltage, power,"
+    "distance, layers, holes, sheets, copies, rolls, grade, urgency, severity, flag, abc, moq, oee, kpi, headcount,"
+    "employee, buyer, owner, user, rep, dock, route, zone, division, ledger, tariff, op no, step no, price, cost,"
+    "costs, value, revenue, sales, margin, profit, discount, tax, vat, rate, budget, penalty, weight, mass, length,"
+    "width, height, depth, thickness, diameter, size, gauge, volume, pallet, pallets, box, boxes, carton, cartons,"
+    "week, wk, cw, month, year, quarter, period, day, date, start, end, age, due, deadline, sku, article, item, part,"
+    "material, product, model, variant, type, class, category, customer, client, vendor, supplier, account, project,"
+    "contract, invoice, po, so, wbs, bom, revision, rev, version, batch, lot, serial, ean, gtin, upc, barcode, zip,"
+    "postcode, phone, code, id, no, nr, number, ref, reference, key, pos, position, seq, sequence, row, index, rank,"
+    "level, status, state, shift, stock, inventory, on hand, demand, backlog, balance, scrap, yield, efficiency,"
+    "progress, percent, complete, score, rating, factor, temperature, temp, speed, capacity, operator, operators,"
+    "workers, crew, people, planner, controller, warehouse, location, bin, store, company, region, colour, color, ral,"
+    "cavities, lead, leadtime, wait, queue, transport, slack, delay, late, old, actual, remaining, *nummer, *preis,"
+    "*kosten, *wert, *gewicht, umsatz, lange, breite, hohe, dicke, starke, kw, woche, monat, jahr, *datum, artikel,"
+    "kunde, charge, *bestand, *zahl, paletten, farbe, lager*, kostenstelle, durchlaufzeit, liegezeit, alt, ist, prix,"
+    "cout, montant, valeur, poids, longueur, largeur, hauteur, epaisseur, semaine, annee, numero, palettes, precio,"
+    "coste, costo, importe, valor, peso, largo, ancho, alto, semana, ano, fecha, articulo, cliente, codigo, lote,"
+    "prezzo, importo, valore, lunghezza, larghezza, altezza, settimana, anno, data, articolo, codice, lotto, 价格,"
+    "单价, 金额, 成本, 重量, 长度, 宽度, 高度, 厚度, 物料, 客户, 编号, 编码, 序号, 批次, 日期, 単価, 価格, 金額, 原価,"
+    "長さ, 幅, 高さ, 品番, 品目, 顧客, 番号, コード, ロット"
+)
+
+# Rows.
+TOTAL = Words(
+    "total, totals, subtotal, subtotals, sub total, grand total, sum, overall, *summe, summen, gesamt*, insgesamt,"
+    "*ergebnis, totaux, sous total, total general, somme, suma, totales, totale, totali, subtotale, somma, 合计, 总计,"
+    "小计, 汇总, 合計, 総計, 小計, 集計, 總計, 計"
+)
+SUMMARY = Words(
+    "average, avg, mean, median, min, max, minimum, maximum, count, capacity, load, utilization, utilisation,"
+    "available, durchschnitt, mittelwert, kapazitat, auslastung, moyenne, capacite, promedio, capacidad, media,"
+    "capacita, 平均, 产能, 能力"
+)
+
+SUMMARY_WORDS = TOTAL | SUMMARY | TIME | UNITS["hours"] | UNITS["minutes"] | LINK
+
+# Cells.
+NOTHING = Words("n a, na, none, skip, skipped, entfallt, k a, s o, neant, no aplica, n d, 无, なし, 無し")
+ANY = Words("all, any, alle, tous, toutes, todos, todas, tutti, tutte, 全部, すべて")
+OR = Words("or, and, oder, und, ou, et, o, y")
+NEVER = Words(
+    "never, forbidden, not allowed, inf, nie, verboten, gesperrt, jamais, interdit, nunca, prohibido, mai, vietato,"
+    "禁止, 不可"
+)
+INITIAL = Words(
+    "initial, initial setup, initial setups, initial state, start, first, first job, idle, empty, none, anfang,"
+    "inicial, iniziale, 初始, 初期"
+)
+FROM = Words("from, previous, von, vorganger, de, depuis, desde, da, dal, 从, 前, 切替前, 変更前")
+TO = Words("to, next, until, nach, auf, bis, nachfolger, vers, a, hasta, hacia, al, 到, 至, 后, 後, 切替後, 変更後")
+ROMANCE_FROM, ROMANCE_TO = Words("de, desde, da, dal"), Words("a, al")
+
+# Sheets, and the columns of those for sites.
+SETTINGS_SHEET = Words("settings, einstellungen")
+DOWNTIME = Words(
+    "downtime, downtimes, down, maintenance, stillstand, stillstande, wartung, arrets, paradas, fermi, 停机, 停止"
+)
+START = Words("start, begin, beginn, debut, inicio, inizio, 开始, 開始")
+END = Words("end, ende, fin, fine, 结束, 終了")
+SITE_FIELDS = {
+    "speed": Words("speed, geschwindigkeit, leistungsgrad, vitesse, velocidad, velocita, 速度"),
+    "shifts": Words("shifts, shift, schichten, equipes, horaires, turnos, turni, 班次, シフト"),
+    "timezone": Words("timezone, time zone, zeitzone, fuseau horaire, zona horaria, fuso orario, 时区"),
+    "closed": Words("closed, holidays, geschlossen, feiertage, ferme, cerrado, chiuso, 休日"),
+    "available_at": Words("available, available at, available from, busy until, verfugbar ab, disponible, disponibile"),
+    "family": Words("family, set up for, setup for, state, gerustet fur, familie, famille, familia, famiglia"),
+    "frozen": Words("frozen, frozen jobs, fixiert"),
+}
