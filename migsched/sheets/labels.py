@@ -11,14 +11,15 @@ from migsched.sheets.matching import folded
 Unit = Literal["seconds", "minutes", "hours", "days"]
 
 _UNIT = "|".join(unit.pattern for unit in words.UNITS.values())
+_GAP = "(?: |(?<![a-z])|(?![a-z]))"  # "end" is not "en d", and "alu" not "al u"
 _MEASURE = re.compile(
-    rf"(?:{words.IN.pattern} ?)?(?P<unit>{_UNIT})?"
-    rf"(?: ?{words.PER.pattern} ?(?:(?P<pieces>\d*) ?(?P<piece>{words.PIECE.pattern})"
+    rf"(?:{words.IN.pattern}{_GAP})?(?P<unit>{_UNIT})?"
+    rf"(?:{_GAP}{words.PER.pattern}{_GAP}(?:(?P<pieces>\d*) ?(?P<piece>{words.PIECE.pattern})"
     rf"|(?P<order>{words.WHOLE_ORDER.pattern})))?"
 )
 _BRACKETS = re.compile(r"\s*[(\[\uff08\u3010]([^()\[\]\uff08\uff09]*)[)\]\uff09\u3011]")
 _BEFORE_UNIT = words.IN | words.TIME | words.UNIT
-_STATED_UNIT = re.compile(rf"(?<![a-z]){_BEFORE_UNIT.pattern}(?: |(?<![a-z]))({_UNIT})(?![a-z]| \d)")
+_STATED_UNIT = re.compile(rf"(?<![a-z]){_BEFORE_UNIT.pattern}{_GAP}({_UNIT})(?![a-z]| \d)")
 
 
 @dataclass(frozen=True)

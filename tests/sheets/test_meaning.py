@@ -358,3 +358,9 @@ def test_families_may_be_named_like_the_words_for_to():
 def test_a_job_may_be_named_like_a_total_or_be_a_sum_by_chance():
     assert list(times_of(imported("id,saw,assembly\nSUM-1,1,2\nSUM-2,1,1\nSUM-3,2,3"))) == ["SUM-1", "SUM-2", "SUM-3"]
     assert list(times_of(imported("family,id,saw,assembly\nOverall,1,1,2\nCoat,2,4,1"))) == ["1", "2"]
+
+
+@pytest.mark.parametrize("header", ["weld end", "press alu", "saw mast", "paint ins"])
+def test_a_word_is_not_cut_into_a_unit(header):
+    problem = imported(f"id,{header},assembly\nA,30,2\nB,20,1", columns=f"{header}=machine")["problem"]
+    assert (problem["machines"], problem["jobs"][0]["processing"]) == ([header], [30])
