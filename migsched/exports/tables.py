@@ -45,10 +45,8 @@ def operations_csv(solution: Solution) -> bytes:
             for lane, (name, pauses) in enumerate(lanes):
                 if not (bars := job.bars(lane, pauses)):
                     continue
-                (kind, start, end), setup = (
-                    bars[-1],
-                    spans.span(*bars[0][1:], factory.timezone) if len(bars) > 1 else {},
-                )
+                kind, start, end = bars[-1]
+                setup = dict(spans.span(*bars[0][1:], factory.timezone)) if len(bars) > 1 else {}
                 family = family_on(name, job.family, "") if kind == "processing" else ""
                 worked = (
                     timeline.time(job.setups[lane] if setup else 0),

@@ -25,6 +25,7 @@ _GROUPED = {
     )
     for mark, other in ((".", ","), (",", "."))
 }
+_DASHES = re.compile("[-\u2010-\u2015\u2212\u30fc\uff0d]+")
 CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?")
 _WITH_UNIT = re.compile(r"(\d[\d.,]*)\s*([^\W\d]+)\.?\s*")
 
@@ -47,9 +48,9 @@ def shown(cell: Cell) -> str:
 
 def is_nothing(cell: Cell) -> bool:
     """A dash, or a word such as n/a."""
-    return isinstance(cell, str) and (
-        bool(re.fullmatch("[-\u2010-\u2015\u2212\u30fc\uff0d]+", cell)) or words.NOTHING.match(cell)
-    )
+    if not isinstance(cell, str) or cell[-1:].isdigit():
+        return False
+    return bool(_DASHES.fullmatch(cell)) or words.NOTHING.match(cell)
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,8 @@ class TimeReader:
         return self.day_hours * 3600
 
     def _text_seconds(self, text: str, unit: Unit | None) -> Decimal:
+        if text.isdecimal():
+            return Decimal(text) * self._per(unit, text)
         if clock := CLOCK.fullmatch(text):
             if clock[3] is None and (unit or self.unit) == "seconds":
                 raise UnreadableCell(f"is {shown(text)}, which may be hours or minutes; write it as h:mm:ss")
@@ -137,11 +140,13 @@ class TimeReader:
         raise UnreadableCell(f"must be {expected}, but is {shown(text)}" if text else "is empty")
 
 
+_ROUGH = TimeReader("minutes", ".", Decimal(8)), TimeReader("minutes", ",", Decimal(8))
+
+
 @lru_cache(maxsize=65_536, typed=True)
 def rough_size(cell: Cell, unit: Unit | None = None) -> float | None:
     """In minutes, for a cell that is meant as a time or a number, right or wrong. Good enough for evidence."""
     try:
-        reader = TimeReader("minutes", "," if re.fullmatch(r"[^.]*,[^.,]*", str(cell)) else ".", Decimal(8))
-        return float(reader.seconds(cell, unit)) / 60
+        return float(_ROUGH["," in str(cell) and "." not in str(cell)].seconds(cell, unit)) / 60
     except UnreadableCell:
         return None

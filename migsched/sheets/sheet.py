@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from pathlib import PurePath
 from typing import Any
 
@@ -70,7 +71,8 @@ def doubt(findings: Findings, note: str) -> None:
 
 
 def rows_from(records: Iterable[tuple[int, list[Any]]], spanned: dict[int, set[int]] | None = None) -> list[Row]:
-    rows = [(number, [_cell(value) for value in values]) for number, values in records]
+    tidy = lru_cache(maxsize=None, typed=True)(_cell)
+    rows = [(number, [tidy(value) for value in values]) for number, values in records]
     rows = [(number, cells) for number, cells in rows if cells.count("") < len(cells) and not _is_ruler(cells)]
     width = max(
         (len(cells) - next(at for at, cell in enumerate(reversed(cells)) if cell != "") for _, cells in rows), default=0

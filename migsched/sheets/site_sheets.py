@@ -95,7 +95,7 @@ class SiteSheet:
                         "closed": lambda days: closed_days(days, context),
                         "frozen": split_names,
                     }
-                    fields[name] = readers.get(name, context.families if name == "family" else str)(text)  # type: ignore[operator]
+                    fields[name] = readers.get(name, context.families if name == "family" else str)(text)
         return fields
 
     def _moment(self, row: Row, at: int, is_end: bool, context: Context) -> float | str:

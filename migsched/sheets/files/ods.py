@@ -38,7 +38,7 @@ def ods_grids(archive: zipfile.ZipFile, span: Span) -> list[Grid]:
         elif element.tag == f"{_TABLE}table":
             span.add(len(grid.values), width)
             grid.name, grid.is_visible = (
-                element.get(f"{_TABLE}name"),
+                element.get(f"{_TABLE}name", ""),
                 element.get(f"{_TABLE}style-name") not in hidden_styles,
             )
             grids.append(grid)

@@ -52,13 +52,19 @@ def _paths(archive: zipfile.ZipFile, is_binary: bool) -> dict[str, str]:
     return {name: stored[posixpath.normpath(targets[link]).lower().lstrip("/")] for link, name in sheets}
 
 
+def _place(name: str) -> tuple[int, int]:
+    row, column = xl_cell_to_rowcol(name)
+    return row, column
+
+
 def _attributes(tag: str) -> dict[str, str]:
     return {name: value for name, _, value in re.findall(r"""(\w+)\s*=\s*(["'])(.*?)\2""", tag)}
 
 
 def _scan_markup(text: str, grid: Grid) -> tuple[int, int]:
     """Returns its rows and columns. A row or a cell need not say where it is."""
-    row = column = rows = columns = 0
+    row = column = columns = 0
+    rows: set[str | int] = {0}
     numbers: dict[str, int] = {}
     place = r"""(?:[^>]*?\br\s*=\s*["']([A-Za-z]*)(\d+))?"""
     for tag, letters, number, rest in re.findall(rf"{_TAG}(row|c)(?=[\s>/]){place}([^>]*)>", text):
@@ -66,19 +72,21 @@ def _scan_markup(text: str, grid: Grid) -> tuple[int, int]:
             row, column = int(number or row + 1), 0
             continue
         if letters and letters not in numbers:
-            numbers[letters] = xl_cell_to_rowcol(f"{letters.upper()}1")[1] + 1
+            numbers[letters] = _place(f"{letters.upper()}1")[1] + 1
         column = numbers.get(letters, column + 1)
-        if not rest.endswith("/"):
-            rows, columns = max(rows, int(number or row)), max(columns, column)
-    for tag, inside in re.findall(rf"""{_TAG}(row|col)(\s[^>]*\bhidden=["'](?:1|true)[^>]*)>""", text):
+        if rest[-1:] != "/":
+            rows.add(number or row)
+            columns = column if column > columns else columns
+    hidden = rf"""{_TAG}(row|col)(\s[^>]*\bhidden=["'](?:1|true)[^>]*)>"""
+    for tag, inside in re.findall(hidden, text) if "hidden" in text else ():
         found = _attributes(inside)
         if tag == "col":
             grid.hidden_columns.update(range(int(found["min"]) - 1, min(int(found["max"]), columns)))
         elif "r" in found:
             grid.hidden_rows.add(int(found["r"]) - 1)
-    for first, last in re.findall(rf"""{_TAG}mergeCell\s+ref=["']([A-Z]+\d+):([A-Z]+\d+)""", text):
-        grid.merges.append((*xl_cell_to_rowcol(first), *xl_cell_to_rowcol(last)))
-    return rows, columns
+    for first, last in re.findall(r"""mergeCell\s+ref=["']([A-Z]+\d+):([A-Z]+\d+)""", text):
+        grid.merges.append((*_place(first), *_place(last)))
+    return max(map(int, rows)), columns
 
 
 def _telling_formats(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -93,13 +101,13 @@ def _telling_formats(archive: zipfile.ZipFile) -> dict[str, str]:
 
 def _apply_formats(text: str, formats: dict[str, str], is_stale: bool, grid: Grid) -> None:
     """Libraries that cannot calculate save a formula with no result, or all with 0 and a request to recalculate."""
-    if not formats and not re.search(rf'{_TAG}f[\s>/]| t="e"', text):
+    if not formats and "f>" not in text and ' t="e"' not in text:
         return
     formulas = {}
     for place, tag, inside in re.findall(rf'{_TAG}c r="(\w+)"([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>', text, re.DOTALL):
         value, style = re.search(r"v>([^<]+)<", inside), re.search(r' s="(\d+)"', tag)
         if ' t="e"' in tag:
-            grid.put(*xl_cell_to_rowcol(place), NoResult())
+            grid.put(*_place(place), NoResult())
         elif ' t="' in tag and ' t="n"' not in tag:
             continue
         if re.match(rf"{_TAG}f[\s>/]", inside):
@@ -107,11 +115,11 @@ def _apply_formats(text: str, formats: dict[str, str], is_stale: bool, grid: Gri
         if value and style and style[1] in formats and ' t="e"' not in tag:
             formatted = as_formatted(float(value[1]), formats[style[1]])
             if formatted is not None:
-                grid.put(*xl_cell_to_rowcol(place), formatted)
+                grid.put(*_place(place), formatted)
     is_stale &= set(formulas.values()) == {"0"}
     for place, result in formulas.items():
         if result is None or is_stale:
-            grid.put(*xl_cell_to_rowcol(place), NoResult())
+            grid.put(*_place(place), NoResult())
 
 
 def _scan_records(part: bytes, grid: Grid) -> tuple[int, int]:

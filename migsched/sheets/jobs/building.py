@@ -71,7 +71,10 @@ class JobBuilder:
         return read_moments(self._table, column, self._times, start, self._context) if column else {}
 
     def _row_with(self, order: Order, column: Column) -> Row:
-        return next((row for row in order.rows if row.cells[column.index] != ""), order.rows[0])
+        for row in order.rows:
+            if row.cells[column.index] != "":
+                return row
+        return order.rows[0]
 
     def _cell(self, order: Order, role: Role) -> Cell:
         column = self._the.get(role)

@@ -39,7 +39,9 @@ class RowKinds:
         """Only a row that does not look like the others is tried as a sum, since small numbers add up by chance."""
         table, timed = self._table, [column.index for column in self._table.with_role(*TIMED)]
         names = [text_of(row.cells[table.with_role("id")[0].index]) for row in table.rows]
-        values = [tuple(round(1000 * (rough_size(row.cells[at]) or 0)) for at in timed) for row in table.rows]
+        cells = {row.cells[at] for row in table.rows for at in timed}
+        sizes = {cell: round(1000 * (rough_size(cell) or 0)) for cell in cells}
+        values = [tuple([sizes[row.cells[at]] for at in timed]) for row in table.rows]
         is_odd = self._odd_rows(names)
         usual = (own for own, odd in zip(values, is_odd, strict=True) if not odd)
         sums: list[Sums] = list(accumulate(usual, _plus, initial=(0,) * len(timed)))  # of the first so many
@@ -66,16 +68,17 @@ class RowKinds:
 
     def _odd_rows(self, names: list[str]) -> list[bool]:
         rows, center = self._table.rows, self._table.the("work_center")
-        shapes = Counter(_shape(name) for name in names if name and not words.TOTAL.found_in(name))
-        usual = max(shapes, key=shapes.__getitem__, default=None)
+        shapes = [None if _names_a_total(name) else _shape(name) for name in names]
+        counts = Counter(shape for shape, name in zip(shapes, names, strict=True) if shape and name)
+        usual = max(counts, key=counts.__getitem__, default=None)
         return [
             row.number not in self._told
             and (
-                _names_a_total(_text(row))
-                or _names_a_total(name)
-                or (row.cells[center.index] == "" if center else _shape(name) != usual)
+                shape is None
+                or _names_a_total(_text(row))
+                or (row.cells[center.index] == "" if center else shape != usual)
             )
-            for row, name in zip(rows, names, strict=True)
+            for row, shape in zip(rows, shapes, strict=True)
         ]
 
     def _is_no_job(self, row: Row, name: str, has_times: bool, run: int, is_whole: bool, is_under_total: bool) -> bool:
@@ -152,8 +155,8 @@ def _shape(name: str) -> tuple[bool, bool, bool]:
 
 def _names_a_total(label: str) -> bool:
     """An order may be called SUM-12."""
-    return not re.fullmatch(r"\S*\d", label) and words.TOTAL.found_in(label)
+    return not (label[-1:].isdigit() and " " not in label) and words.TOTAL.found_in(label)
 
 
 def _plus(one: Sums, other: Sums, sign: int = 1) -> Sums:
-    return tuple(own + sign * theirs for own, theirs in zip(one, other, strict=True))
+    return tuple([own + sign * theirs for own, theirs in zip(one, other, strict=True)])

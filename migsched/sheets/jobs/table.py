@@ -51,6 +51,8 @@ class Column:
         return (self.told and self.told.label.unit) or self.label.unit or label_of(self.upper).unit
 
     def fill(self, cells: list[Cell]) -> None:
+        if cells == self.cells:
+            return
         unit, distinct = self.stated_unit, set(cells)
         empty = {cell for cell in distinct if cell == "" or is_nothing(cell)}
         size = {cell: rough_size(cell, unit) for cell in distinct}
@@ -113,6 +115,7 @@ def table_of(sheet: Sheet, told: Collection[str]) -> Table | None:
         return None
     at = ranks.index(max(ranks))
     header, below = sheet.rows[at], sheet.rows[at + 1 : at + 2]
+    upper: Row | None
     if below and _continues(header, below[0]):
         at, upper, lower = at + 1, header, below[0]
     else:

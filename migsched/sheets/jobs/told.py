@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from typing import Literal, cast, get_args
+from typing import Literal, get_args
 
 from migsched.model.faults import Findings, listing, shorten, suggestion
 from migsched.sheets.labels import Label, label_of
@@ -34,7 +34,7 @@ def told_columns(text: str, findings: Findings) -> dict[str, Told]:
         )
         role = _ALIASES.get(word := word.lower().rstrip("_"), word)
         if role in ROLES:
-            told[header] = Told(cast(Role, role), Label(machine.strip(), label.unit, label.pieces), is_date)
+            told[header] = Told(role, Label(machine.strip(), label.unit, label.pieces), is_date)
         else:
             hint = suggestion(role, ROLES) or f"; use {listing(ROLES, len(ROLES))}"
             findings.fault(
