@@ -9,9 +9,9 @@ from migsched.model.answers import Gantt, Schedule, ScheduledJob
 from migsched.schedule.timeline import Timeline
 from migsched.shop.setups import family_on
 
-_DUE = {"Due": 19, "Late by": 13}
-_ORDERS = {"Job": 20, "Factory": 14, "No.": 6, "Family": 16, "Start": 19, "End": 19}
-_MACHINE = {"No.": 5, "Job": 16, "Family": 12, "Changeover": 23, "Start": 19, "End": 19}
+_DUE = {"Due": 21, "Late by": 12}
+_ORDERS = {"Job": 18, "Factory": 14, "No.": 6, "Family": 20, "Start": 21, "End": 21}
+_MACHINE = {"No.": 5, "Job": 16, "Family": 17, "Changeover": 22, "Start": 21, "End": 21}
 
 
 def add_orders(workbook: Workbook, schedule: Schedule, gantt: Gantt) -> None:

@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
@@ -13,17 +14,12 @@ from migsched.model.faults import shorten
 Style = Literal["cell", "header", "date", "text", "changeover", "late"]
 
 _MAX_SHEET_NAME, _A4 = 31, 9
-_DATE_WIDTH, _WIDEST = 20, 60
+_DATE_WIDTH, _WIDEST, _PAGE_WIDTH = 21, 32, 120
+_FONT = {"font_name": "Arial", "font_size": 10}  # every system has it or one of its widths
+_LINE_HEIGHT, _MARGIN, _HIGHEST = 13, 4, 409  # points
 # Bold and shaded, so that they show in black and white too. All is aligned alike, so a value is under its header.
 _STYLES: dict[str, dict[str, Any]] = {
-    "cell": {
-        "font_size": 10,
-        "border": 1,
-        "border_color": "#808890",
-        "align": "left",
-        "valign": "top",
-        "text_wrap": True,
-    },
+    "cell": {"border": 1, "border_color": "#808890", "align": "left", "valign": "top", "text_wrap": True},
     "header": {"bold": True, "bg_color": "#E8ECF1"},
     "date": {"num_format": "ddd yyyy-mm-dd hh:mm"},
     "text": {"num_format": "@"},
@@ -41,7 +37,7 @@ class Workbook:
     def __init__(self, title: str = "") -> None:
         """The title heads every page."""
         self._file, self._title = io.BytesIO(), title
-        self._book = xlsxwriter.Workbook(self._file, {"in_memory": True})
+        self._book = xlsxwriter.Workbook(self._file, {"in_memory": True, "default_format_properties": _FONT})
         self._formats: dict[tuple[Style, ...], Any] = {}
         self._names = {"history"}  # Excel keeps this one for itself
 
@@ -53,11 +49,12 @@ class Workbook:
         It is never shrunk to fit a page: the `fixed_columns` come again on the next.
         """
         widths: dict[int, int] = {}
-        for number, row in enumerate(rows):
+        widest = max(_WIDEST, _PAGE_WIDTH // max(map(len, rows)))
+        for row, is_header in _with_headers(rows):
             for column, value in enumerate(row):
-                words = str(value).split() if number == 0 and fixed_columns else [str(value)]
+                words = str(value).split() if is_header and len(row) > 4 else [str(value)]
                 size = _DATE_WIDTH if isinstance(value, datetime) else max(map(len, words), default=0) + 3
-                widths[column] = min(max(widths.get(column, 8), size), _WIDEST)
+                widths[column] = min(max(widths.get(column, 8), size), widest)
         sheet = self._add(name, rows, list(widths.values()), text_columns)
         if fixed_columns:
             sheet.repeat_columns(0, fixed_columns - 1)
@@ -78,8 +75,9 @@ class Workbook:
                 column, column, width, self._book.add_format(_STYLES["text"]) if column in text_columns else None
             )
         length = 0
-        for number, row in enumerate(rows):
-            is_header = number == 0 or not rows[number - 1]
+        for number, (row, is_header) in enumerate(_with_headers(rows)):
+            lines = max(map(_lines, row, widths), default=1)  # LibreOffice does not fit a row to its text
+            sheet.set_row(number, min(lines * _LINE_HEIGHT + _MARGIN, _HIGHEST))
             length = len(row) if is_header or not row else length
             for column, value in enumerate([*row, *[None] * (length - len(row))]):
                 styles: tuple[Style, ...] = ("header",) if is_header else ("text",) if column in text_columns else ()
@@ -122,6 +120,19 @@ class Workbook:
             name = f"{base[: _MAX_SHEET_NAME - 7]} ({copy})"
         self._names.add(name.lower())
         return name
+
+
+def _with_headers(rows: Sequence[Sequence[Any]]) -> Iterator[tuple[Sequence[Any], bool]]:
+    return ((row, number == 0 or not rows[number - 1]) for number, row in enumerate(rows))
+
+
+def _lines(value: Any, width: int) -> int:
+    text = value.value if isinstance(value, Marked) else value
+    if not isinstance(text, str) or (2 * len(text) < width and "\n" not in text):
+        return 1
+    # Capitals, and Chinese and Japanese characters, are wider than the digits that a width counts.
+    widened = re.sub("[\u2e80-\uffef]|[A-Z]{2}", lambda found: f"{found[0]}x", text)
+    return sum(len(textwrap.wrap(line, width - 1)) or 1 for line in widened.split("\n"))
 
 
 def _printable(text: str, length: int) -> str:
