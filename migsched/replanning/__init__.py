@@ -21,6 +21,6 @@ def replan(
 
     Raises InvalidRequest, with places in `news`, if it is not valid or contradicts what has already happened.
     """
-    old = validated(SolveRequest, request if isinstance(request, SolveRequest) else dict(request), NO_LIMITS)
-    told = validated(ReplanRequest, news if isinstance(news, ReplanRequest) else dict(news), limits)
+    old = validated(SolveRequest, dict(request) if isinstance(request, Mapping) else request, NO_LIMITS)
+    told = validated(ReplanRequest, dict(news) if isinstance(news, Mapping) else news, limits)
     return renewed(old, solution.timeline, told, limits).model_dump(mode="json", exclude_unset=True)

@@ -57,11 +57,8 @@ def test_from_the_template_to_dispatch_lists(page, server, tmp_path):
     page.get_by_role("button", name="Solve").click()
     expect(page.locator("#status")).to_have_text("succeeded")
     expect(page.locator("#figures")).to_contain_text("Mon 4 Jan")
-    assert openpyxl.load_workbook(downloaded(page, "Dispatch lists", tmp_path)).sheetnames == [
-        "Summary",
-        "north",
-        "south",
-    ]
+    sheets = openpyxl.load_workbook(downloaded(page, "Dispatch lists", tmp_path)).sheetnames
+    assert sheets[:5] == ["Summary", "north", "south", "Orders", "north paint"]
     assert "A-004" in downloaded(page, "SVG", tmp_path).read_text()
     page.get_by_role("link", name="All solves").click()
     expect(page.locator("#solves tbody tr").first).to_contain_text("week 1")

@@ -62,3 +62,9 @@ def test_a_solve_without_a_schedule_cannot_be_replanned(tmp_path):
         server.http.post(f"{link}/stop")
         assert finished(server.http, link)["status"] == "cancelled"
         assert "ended as cancelled" in refusal(server.http.post(f"{link}/replan", json={"now": 1}), 409)["detail"]
+
+
+def test_news_must_be_an_object(http):
+    link = submit(http, example("paper.json"), wait=60)
+    for body in (b"[null, null]", b"null", b"5", b'"now"'):
+        assert "object" in refusal(http.post(f"{link}/replan", content=body), 422)["detail"]
