@@ -1,7 +1,7 @@
 """One setup table, a matrix or rules: its checks, and its times for the families that a machine asks for."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ class Usage:
     jobs: list[int]  # those that may use it there
     counts: Counter[str]  # of them, per family, in order of first appearance
     states: dict[int, str | None]  # by factory: the family that the machine is set up for
+    shared: str = ""  # the family that stands in `keys` for all that the rules cannot tell apart
 
     @property
     def sources(self) -> list[str]:
@@ -36,6 +37,24 @@ def _named_families(table: SetupTable, jobs: list[Job]) -> list[str]:
         return table.families if table.families is not None else [job.id for job in jobs]
     named = dict.fromkeys(name for rule in table.rules or [] for name in (rule.source, rule.to))
     return [name for name in named if name is not None and name != ANY_FAMILY]
+
+
+def sharing_a_row(usages: list[Usage], tables: list[SetupTable]) -> list[Usage]:
+    """One machine's, with one family for all that have a single job, and that no rule or state names."""
+    used = [tables[usage.table] for usage in usages if usage.table is not None]
+    if not all(map(_covers_any_pair, used)):
+        return usages
+    named = {name for table in used for name in _named_families(table, [])}
+    named |= {state for usage in usages for state in usage.states.values() if state}
+    alike = {family: None for family, count in Counter(usages[0].keys).items() if count == 1 and family not in named}
+    shared = next(iter(alike), "")
+    keys = [shared if family in alike else family for family in usages[0].keys]
+    return [replace(one, keys=keys, counts=Counter(keys[job] for job in one.jobs), shared=shared) for one in usages]
+
+
+def _covers_any_pair(table: SetupTable) -> bool:
+    has_wildcard = any(rule.source == rule.to == ANY_FAMILY for rule in table.rules or [])
+    return table.times is None and (table.default is not None or has_wildcard)
 
 
 def check_table(table: SetupTable, place: Place, users: list[Usage], problem: Problem, findings: Findings) -> None:
@@ -160,6 +179,8 @@ def _from_rules(table: SetupTable, place: Place, usage: Usage, findings: Finding
             within[columns[target]] = time
         elif source in rows:
             times[rows[source], columns[target]] = time
+    if usage.counts[usage.shared] > 1:
+        within[rows[usage.shared]] = times[rows[usage.shared], rows[usage.shared]]
     np.fill_diagonal(times[:size], within)
     for cell in np.flatnonzero(np.isnan(times))[:MAX_FAULTS].tolist():
         pair = f"from {sources[cell // size]} to {sources[cell % size]} on machine {usage.machine}"

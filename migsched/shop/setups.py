@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from migsched.model.faults import Findings, Place, counted
 from migsched.model.limits import Limits
 from migsched.model.request import Factory, Job, Problem, SetupTable
-from migsched.shop.setup_tables import Usage, check_states, check_table, table_times
+from migsched.shop.setup_tables import Usage, check_states, check_table, sharing_a_row, table_times
 from migsched.shop.shop import MachineSetups
 
 Users = Callable[[int], NDArray[np.bool_]]  # for a machine, [job, factory]: whether the job may use it there
@@ -26,7 +26,8 @@ def read_setups(
         _usages(machine, table_of[machine], users(index), problem.jobs, factories)
         for index, machine in enumerate(machines)
     ]
-    _check_cells(usages, len(set(zip(*table_of.values(), strict=True))), limits)
+    compact = [sharing_a_row(of_machine, tables) for of_machine in usages]
+    _check_cells(compact, len(set(zip(*table_of.values(), strict=True))), limits)
     every = [usage for of_machine in usages for usage in of_machine]
     for index, table in enumerate(tables):
         of_table = [usage for usage in every if usage.table == index]
@@ -38,8 +39,8 @@ def read_setups(
 
     built: dict[tuple[Any, ...], MachineSetups] = {}
     result = []
-    for of_machine in usages:
-        alike = tuple((one.table, *one.keys, *one.counts.items(), *one.states.items()) for one in of_machine)
+    for of_machine in compact:
+        alike = tuple((one.table, one.shared, *one.keys, *one.jobs, *one.states.items()) for one in of_machine)
         if alike not in built:
             built[alike] = _machine_setups(of_machine, len(factories), problem, findings)
         result.append(built[alike])

@@ -1,7 +1,12 @@
 """What setup tables mean."""
 
+import random
+
 import pytest
 
+from migsched import solve
+from migsched.model.limits import Limits
+from migsched.shop.task import read_task
 from tests.evaluating import evaluated
 from tests.shops import job, request_for
 
@@ -47,3 +52,27 @@ def test_other_lookalikes_get_a_warning_too():
     table = {"families": ["red", "Red"], "times": [[0, 1], [1, 0]]}
     request = request_for(A, {**A, "id": "a"}, factories=[{"id": "F1"}, {"id": "f1"}], setups=[table])
     assert [warning.split()[1] for warning in evaluated(request, "A", "a").warnings] == ["factory", "job", "family"]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_families_that_share_a_row_keep_their_times(seed):
+    draw, names = random.Random(seed), [*"abcdef", "*", "*"]
+    families = [draw.choice("abcdef") for _ in range(7)]
+    rules = [{"from": draw.choice([*names, None]), "to": draw.choice(names), "time": time} for time in (1, 2, 3)]
+    state = draw.choice([None, *families])
+    jobs = [job(str(number), family=family) for number, family in enumerate(families)]
+    factories = [{"id": "F1", "machines": {"M1": {"family": state}}}]
+    request = request_for(*jobs, factories=factories, setups=[{"rules": rules, "default": 9}])
+
+    def plain(source, target):
+        sources, targets = ([source], [target]) if source == target else ([source, source and "*"], [target, "*"])
+        matches = (rule["time"] for rule in rules if rule["from"] in sources and rule["to"] in targets)
+        return next(matches, 0 if source in (None, target) else 9)
+
+    assert setups_of(request, *"0123456") == list(map(plain, [state, *families], families))
+
+
+def test_jobs_without_families_need_one_row_for_a_default():
+    request = request_for(*(job(str(number)) for number in range(7000)), setups=[{"default": 5}])
+    assert read_task(request, Limits()).shop.setups[0].between.shape == (1, 1)
+    assert solve({**request, "options": {"time_limit_seconds": 0.1}}).makespan == 7000 + 6999 * 5 + 1
