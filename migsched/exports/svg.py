@@ -8,13 +8,13 @@ from datetime import UTC, datetime, timedelta
 from html import escape
 from itertools import chain, cycle
 from operator import itemgetter
-from zoneinfo import ZoneInfo
 
 from migsched.exports.palette import COLOURS, DOWN, LATE, NAMED, SETUP
 from migsched.exports.phrases import lateness
 from migsched.model.answers import Gantt, GanttFactory, Lane, Schedule, Span
 from migsched.shop.calendar import SECONDS_PER_UNIT
 from migsched.shop.shifts import DAY
+from migsched.shop.zones import zone_named
 
 _LEFT, _PLOT, _RIGHT, _TOP = 130, 1400, 60, 62
 _LANE, _FACTORY_HEADING, _CHARACTER = 24, 30, 6.4
@@ -142,7 +142,7 @@ def _resumptions(gantt: Gantt) -> Iterator[tuple[float, datetime]]:
     for period in gantt.get("working_periods", []):
         opens, closes = (datetime.fromisoformat(stamp or "") for stamp in (period["start_at"], period["end_at"]))
         yield period["start"], opens
-        zone = opens.tzinfo if gantt["timezone"].startswith("UTC") else ZoneInfo(gantt["timezone"])
+        zone = opens.tzinfo if gantt["timezone"].startswith("UTC") else zone_named(gantt["timezone"])
         midnight = datetime(opens.year, opens.month, opens.day, tzinfo=zone)
         while closes - opens > DAY and (midnight := midnight + DAY) < closes:
             yield period["start"] + (midnight.astimezone(UTC) - opens) / unit, midnight

@@ -3,13 +3,12 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
-from functools import cache
-from zoneinfo import ZoneInfo, available_timezones
 
 from migsched.model.faults import Place, suggestion
 from migsched.model.request import Calendar, TimeUnit
 from migsched.shop.shifts import DAY, CalendarError, Roster
 from migsched.shop.ticks import MICRO
+from migsched.shop.zones import zone_named, zone_names
 
 SECONDS_PER_UNIT = {"seconds": 1, "minutes": 60, "hours": 3600}
 YEARS = 30  # how far a calendar reaches
@@ -148,15 +147,10 @@ def _advancing(shifts: Iterator[tuple[int, int]]) -> Iterator[tuple[int, int]]:
             yield opens, closes
 
 
-@cache
-def _zone_names() -> set[str]:
-    return available_timezones() - {"localtime", "Factory"}
-
-
 def _zone(calendar: Calendar) -> tzinfo:
     if calendar.timezone is None:
         return timezone(calendar.start.utcoffset() or timedelta())
-    if calendar.timezone not in _zone_names():
-        hint = suggestion(calendar.timezone, _zone_names()) or "; use a name such as Europe/Oslo"
+    if calendar.timezone not in zone_names():
+        hint = suggestion(calendar.timezone, zone_names()) or "; use a name such as Europe/Oslo"
         raise CalendarError(f"there is no time zone {calendar.timezone}{hint}", ("timezone",))
-    return ZoneInfo(calendar.timezone)
+    return zone_named(calendar.timezone)
