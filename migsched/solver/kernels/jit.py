@@ -2,12 +2,16 @@
 
 import hashlib
 import os
+import pickle
 import tempfile
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import IndexDataCacheFile
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -34,14 +38,34 @@ def _cache_directory() -> Path:
 CACHE_DIRECTORY = _cache_directory()
 
 
+class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
+    """A file that is empty or damaged is compiled again, and one that cannot be written is done without."""
+
+    def load(self, key: Any) -> Any:
+        with suppress(Exception):
+            return pickle.loads(zlib.decompress(super().load(key)))  # zlib has a checksum
+        return None
+
+    def save(self, key: Any, data: Any) -> None:
+        with suppress(OSError):
+            super().save(key, zlib.compress(self._dump(data), 1))
+
+    def _load_index(self) -> Any:
+        with suppress(Exception):
+            return super()._load_index()
+        return {}
+
+
 def kernel(function: Function) -> Function:
     """Called from Python."""
     # numba reads this setting as it wraps a function; the host program's own functions keep theirs.
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_DIRECTORY)
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = theirs
+    compiled._cache._cache_file.__class__ = _CheckedFiles
+    return cast(Function, compiled)
 
 
 class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]

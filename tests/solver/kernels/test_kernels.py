@@ -1,6 +1,7 @@
 """Each fast kernel against a plain recomputation."""
 
 import importlib
+import os
 import pkgutil
 import subprocess
 import sys
@@ -183,3 +184,22 @@ for seed in range(60):
 assert set(kernels_compiled().values()) == {1}, kernels_compiled()
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+@pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
+def test_a_damaged_cache_is_rebuilt(tmp_path, files):
+    (tmp_path / "one.py").write_text(
+        "from migsched.solver.kernels.jit import kernel\n"
+        "@kernel\ndef twice(number): return 2 * number\n"
+        "print(twice(21), len(twice.stats.cache_hits))"
+    )
+
+    def run():
+        return subprocess.check_output([sys.executable, tmp_path / "one.py"], env=os.environ | cache, text=True).split()
+
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    assert run() == ["42", "0"]
+    (path,) = tmp_path.rglob(files)
+    whole = path.read_bytes()
+    path.write_bytes(b"" if files == "*.nbi" else whole[:200] + bytes(50) + whole[250:])
+    assert (run(), run()) == (["42", "0"], ["42", "1"])
