@@ -17,6 +17,7 @@ from migsched.solver.proofs.relaxation import Relaxation
 from migsched.solver.run import Run
 
 _BOUND_SHARE = 0.02
+_LEAST_DESTROYED_AT_ONCE = 16  # each part has its own critical factory; the paper's counts are one part
 
 
 def solve_mig(run: Run, given: Sequences | None) -> None:
@@ -77,8 +78,12 @@ class _Search:
             yield
 
     def _destroy_and_construct(self) -> Iterator[None]:
-        destroy(self._plant, self._lines, self._random, self._removed)
         step = 1 + LANE_STEPS_PER_CALL // (3 * self._plant.jobs * self._plant.width)
+        at_once = max(step, _LEAST_DESTROYED_AT_ONCE)
+        for first in range(0, len(self._removed), at_once):
+            if first:
+                yield
+            destroy(self._plant, self._lines, self._random, self._removed[first : first + at_once])
         for end in range(len(self._removed), 0, -step):
             construct(self._plant, self._lines, self._removed[max(0, end - step) : end])
             if end > step:

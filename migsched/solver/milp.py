@@ -2,8 +2,12 @@
 
 import itertools
 import math
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from queue import Empty, SimpleQueue
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -56,15 +60,14 @@ def search_model(run: Run) -> None:
         if math.isfinite(bound):
             run.prove_makespan(min(math.ceil((bound - _TOLERANCE * model.horizon) / unit), run.best.goals.makespan))
 
-    def check_in(event: Any) -> None:
-        run.iterations = max(0, event.data_out.mip_node_count)
-        prove(event.data_out.mip_dual_bound)
-        event.interrupt(run.is_over())
-
-    highs.cbMipImprovingSolution.subscribe(lambda event: model.offer(run, event.data_out.mip_solution))
-    highs.cbMipInterrupt.subscribe(check_in)
-    highspy.Highs.resetGlobalScheduler(True)  # or the thread count of an earlier solve would stay
-    highs.run()
+    for event in _events(highs, run.is_over):
+        if isinstance(event, _Standing):
+            run.iterations = max(0, event.nodes)
+            prove(event.bound)
+        else:
+            model.offer(run, event)
+    if run.is_over():
+        return
     status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
     run.iterations = max(run.iterations, highs.getInfo().mip_node_count)
     if highs.getSolution().value_valid:
@@ -83,6 +86,40 @@ def search_model(run: Run) -> None:
         if status not in reasons:
             raise RuntimeError(f"HiGHS ended with {highs.modelStatusToString(status)}")
         run.stopped_by = reasons[status]  # type: ignore[assignment]
+
+
+class _Standing(NamedTuple):
+    nodes: int
+    bound: float
+
+
+def _events(highs: Any, is_over: Callable[[], bool]) -> Iterator[_Standing | list[float]]:
+    """Runs HiGHS, and yields each better solution. It can go seconds without asking whether to stop, so it has a
+    thread of its own, which is then left to end by itself."""
+    events: SimpleQueue[_Standing | list[float] | None] = SimpleQueue()
+    is_left = threading.Event()
+
+    def check_in(event: Any) -> None:
+        events.put(_Standing(event.data_out.mip_node_count, event.data_out.mip_dual_bound))
+        event.interrupt(is_left.is_set())
+
+    def search() -> None:
+        try:
+            highs.run()
+        finally:
+            events.put(None)
+
+    highs.cbMipImprovingSolution.subscribe(lambda event: events.put(list(event.data_out.mip_solution)))
+    highs.cbMipInterrupt.subscribe(check_in)
+    threading.Thread(target=search).start()
+    try:
+        while not is_over():
+            with suppress(Empty):
+                if (event := events.get(timeout=0.02)) is None:
+                    return
+                yield event
+    finally:
+        is_left.set()
 
 
 class _Model:
