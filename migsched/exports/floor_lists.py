@@ -9,7 +9,7 @@ from migsched.model.answers import Gantt, Schedule, ScheduledJob
 from migsched.schedule.timeline import Timeline
 from migsched.shop.setups import family_on
 
-_DUE = {"Due": 21, "Late by": 12}
+_DUE = {"Due": 21, "Late by (work time)": 12}
 _ORDERS = {"Job": 18, "Factory": 14, "No.": 6, "Family": 20, "Start": 21, "End": 21}
 _MACHINE = {"No.": 5, "Job": 16, "Family": 17, "Changeover": 22, "Start": 21, "End": 21}
 

@@ -13,7 +13,7 @@ from migsched.model.faults import shorten
 
 Style = Literal["cell", "header", "date", "text", "changeover", "late"]
 
-_MAX_SHEET_NAME, _A4 = 31, 9
+_MAX_SHEET_NAME, _HEADER_LINE, _A4 = 31, 110, 9
 _DATE_WIDTH, _WIDEST, _PAGE_WIDTH = 21, 32, 120
 _FONT = {"font_name": "Arial", "font_size": 10}  # every system has it or one of its widths
 _LINE_HEIGHT, _MARGIN, _HIGHEST = 13, 4, 409  # points
@@ -87,7 +87,7 @@ class Workbook:
         sheet.set_landscape()
         sheet.set_paper(_A4)
         sheet.set_margins(0.4, 0.4, 0.8, 0.5)
-        sheet.set_header(f"&L&B{_printable(name, 35)}&C{_printable(self._title, 80)}&RPage &P of &N")
+        sheet.set_header(f"&L&B{_printable(name)}&B\n{_printable(self._title)}&RPage &P of &N")
         return sheet
 
     def _write(self, sheet: Any, row: int, column: int, value: Any, styles: tuple[Style, ...]) -> None:
@@ -135,6 +135,7 @@ def _lines(value: Any, width: int) -> int:
     return sum(len(textwrap.wrap(line, width - 1)) or 1 for line in widened.split("\n"))
 
 
-def _printable(text: str, length: int) -> str:
+def _printable(text: str) -> str:
     """In a page's header, & begins a code, and 255 characters are all that there is room for."""
+    length = max(_HEADER_LINE - text.count("&"), _HEADER_LINE // 2)
     return re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", shorten(text, length)).replace("&", "&&")

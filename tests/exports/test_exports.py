@@ -140,7 +140,7 @@ def test_the_lists_for_the_floor(week):
         (2, "B", "white", "red \u2192 white\n30 min, from 06:10", start, end, due, "25 min")
     ]
     assert [cell.font.b for cell in paint[3]] == [False, True, False, True, False, False, False, True]
-    assert [paint.row_dimensions[row].height for row in (1, 3)] == pytest.approx([17, 30], abs=0.5)
+    assert [paint.row_dimensions[row].height for row in (2, 3)] == pytest.approx([17, 30], abs=0.5)
     for sheet in book:
         assert sheet.oddHeader.center.text == "R&&D week, made 2027-01-01"
         assert sheet.print_title_rows == "$1:$1"
