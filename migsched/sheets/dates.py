@@ -11,6 +11,7 @@ from migsched.sheets.sheet import Cell
 
 ORDERS = ("dmy", "mdy")
 EXCEL_SERIALS = range(40_000, 60_000)  # the years 2009 to 2064
+DAY_AND_MONTH = re.compile(r"(0?[1-9]|[12]\d|3[01])[./](0[1-9]|1[0-2])\.?")
 
 # Starts of the names in English, German, French, Spanish, Italian, Dutch and the Scandinavian languages.
 _MONTHS = (
@@ -43,7 +44,7 @@ class DateReader:
         text = str(int(cell)) if isinstance(cell, float) and cell.is_integer() else " ".join(str(cell).split())
         with suppress(ValueError):
             return datetime.fromisoformat(text.upper())
-        text = _WEEKDAY.sub("", text.lower())
+        text = re.sub(r" ?[(\uff08]\D{1,3}[)\uff09]", "", _WEEKDAY.sub("", text.lower()))
         clock = _CLOCK.search(text)
         try:
             day = self._day(text[: clock.start()] if clock else text, cell)
@@ -61,8 +62,8 @@ class DateReader:
     def _day(self, text: str, cell: Cell) -> date:
         if numeric := _NUMERIC.fullmatch(text):
             first, second, third = int(numeric[1]), int(numeric[3]), int(numeric[4])
-            if len(numeric[1]) == 4:
-                return date(first, second, third)
+            if len(numeric[1]) == 4 or (len(numeric[4]) < 4 and (self.order == "ymd" or numeric[2] == "年")):
+                return date(_year(first) if len(numeric[1]) < 4 else first, second, third)
             order = self.order or ("dmy" if numeric[2] == "." or first > 12 or first == second else None)
             if order is None and second <= 12:
                 detail = f"is {shown(cell)}, which may be day or month first; set date_order to dmy or mdy"
@@ -83,7 +84,7 @@ def is_date(cell: Cell) -> bool:
     if re.fullmatch(r"20\d\d(0[1-9]|1[0-2])[0-3]\d(T\d+Z?)?", text):
         return True
     return isinstance(cell, str) and bool(
-        _NUMERIC.match(text) or _WEEKDAY.match(text.lower()) or _MONTH.search(text.lower())
+        _NUMERIC.match(text) or _WEEKDAY.match(text.lower()) or (_MONTH.search(text.lower()) and re.search(r"\d", text))
     )
 
 

@@ -47,8 +47,8 @@ def shown(cell: Cell) -> str:
 
 
 def is_nothing(cell: Cell) -> bool:
-    """A dash, or a word such as n/a."""
-    if not isinstance(cell, str) or cell[-1:].isdigit():
+    """A dash, or a word such as n/a. #N/A is a lookup that failed."""
+    if not isinstance(cell, str) or cell[-1:].isdigit() or cell.startswith("#"):
         return False
     return bool(_DASHES.fullmatch(cell)) or words.NOTHING.match(cell)
 
@@ -85,7 +85,10 @@ class TimeReader:
             return Decimal(f"{cell:.15g}")
         text = unicodedata.normalize("NFKC", text_of(cell))
         counted = _WITH_UNIT.fullmatch(text)
-        return self._number(counted[1] if counted and words.PIECE.match(counted[2]) else text, "a number")
+        number = self._number(counted[1] if counted and words.PIECE.match(counted[2]) else text, "a number")
+        if abs(number) > 10**15:
+            raise UnreadableCell(f"is too large: {shown(cell)}")
+        return number
 
     def seconds(self, cell: Cell, unit: Unit | None) -> Decimal:
         if isinstance(cell, float):

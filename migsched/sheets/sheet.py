@@ -23,6 +23,10 @@ class NoResult(str):
     cause = "is a formula that failed or has no saved result; open the file in a spreadsheet program, and save it"
 
 
+class NoTime(float):
+    """A number that is shown as money, a length or a percentage."""
+
+
 class UnreadableFile(Exception):
     """Its text says why, after the file's name."""
 

@@ -1,22 +1,23 @@
 """The sheets for sites and for downtime, to the request's factories."""
 
 import re
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from migsched.model.faults import listing, suggestion
 from migsched.sheets import words
 from migsched.sheets.context import SHOWN_ROWS, Context
-from migsched.sheets.dates import DateReader, is_date
-from migsched.sheets.durations import is_nothing
+from migsched.sheets.dates import DAY_AND_MONTH, DateReader, is_date
+from migsched.sheets.durations import CLOCK, UnreadableCell, is_nothing, shown
 from migsched.sheets.labels import label_of
 from migsched.sheets.matching import Words
-from migsched.sheets.sheet import Row, Sheet, heading, text_of
+from migsched.sheets.sheet import Cell, Row, Sheet, heading, text_of
 from migsched.sheets.sheet_settings import closed_days, shifts_of
 from migsched.sheets.upload import split_names
 
 Json = dict[str, Any]
-_PLACES = {"factory": words.SITE | words.FACTORIES, "machine": words.RESOURCE}
+_LEAST_PERCENTAGE = 10
+_PLACES = {"factory": words.SITE | words.FACTORIES, "machine": words.EQUIPMENT}
 _FIELDS = {"sites": words.SITE_FIELDS, "downtime": {"from": words.FROM | words.START, "to": words.TO | words.END}}
 
 
@@ -47,16 +48,17 @@ class SiteSheet:
 
     def read(self, factories: dict[str, Json], machines: list[str], context: Context) -> None:
         """Into the factories, by id."""
+        self._find_machines(machines)
         roles = {at: name for name, at in self._columns.items()}
         context.report_columns(self.sheet, self._header, {at: roles.get(at, "ignore") for at in self._header.filled()})
         if unread := [self._header.texts()[at] for at in self._header.filled() if at not in roles]:
-            context.findings.warn(f"{self.sheet.title}: these columns were not read: {listing(unread)}")
+            context.doubt(self.sheet, f"these columns were not read: {listing(unread)}")
         context.findings.warn(f"{self.sheet.title}: taken as the {self.kind}")
         moments = [
             row.cells[at]
             for row in self._rows
             for name, at in self._columns.items()
-            if name in ("from", "to", "available_at")
+            if name in ("from", "to", "available_at", "date")
         ]
         self._dates = DateReader.for_cells(moments, context.settings.get("date_order"))
         for row in self._rows:
@@ -74,6 +76,13 @@ class SiteSheet:
                     len(shown) < SHOWN_ROWS
                 )
 
+    def _find_machines(self, machines: list[str]) -> None:
+        """Under any header: without this column, a machine's pause would stop its whole factory."""
+        known = set(map(heading, machines))
+        for at in set(self._header.filled()) - set(self._columns.values()):
+            if any(heading(text_of(row.cells[at])) in known for row in self._rows):
+                self._columns.setdefault("machine", at)
+
     def _text(self, row: Row, name: str) -> str:
         cell = row.cells[self._columns[name]] if name in self._columns else ""
         return "" if is_nothing(cell) else text_of(cell)
@@ -84,10 +93,12 @@ class SiteSheet:
             at, text = self._columns[name], self._text(row, name)
             with context.at_cell(self.sheet, row, at, self._header.texts()[at]):
                 if name in ("from", "to", "available_at"):
-                    fields[name] = self._moment(row, at, name == "to", context)
+                    fields[name] = self._moment(row, name, fields.get("from"), context)
                 elif name == "speed":
                     speed = context.time_reader([]).amount(text.removesuffix("%").strip())
                     is_percent = "%" in text or ("%" in self._header.texts()[at] and speed > 5)
+                    if speed >= _LEAST_PERCENTAGE and not is_percent:
+                        raise UnreadableCell(f"is {text}, and 1 is the usual speed; for a percentage, write {text}%")
                     fields[name] = float(speed / 100 if is_percent else speed)
                 else:
                     readers = {
@@ -98,12 +109,26 @@ class SiteSheet:
                     fields[name] = readers.get(name, context.families if name == "family" else str)(text)
         return fields
 
-    def _moment(self, row: Row, at: int, is_end: bool, context: Context) -> float | str:
-        cell = row.cells[at]
-        if not is_date(cell):
-            return context.time_reader([cell]).read(cell, label_of(self._header.texts()[at]).unit)
-        moment = self._dates.read(cell)
-        if is_end and moment.time() == time() and not isinstance(cell, datetime) and not re.search(r":|T\d", str(cell)):
+    def _moment(self, row: Row, name: str, since: float | str | None, context: Context) -> float | str:
+        """Its date and its time of day may have a column each."""
+        cells = [row.cells[self._columns[key]] for key in (name, f"{name} time", "date") if key in self._columns]
+        day, own = next(filter(is_date, cells), None), cells[0]
+        unit = label_of(self._header.texts()[self._columns[name]]).unit
+        if day is None:
+            if not unit and (_is_clock(own) or DAY_AND_MONTH.fullmatch(text_of(own))):
+                raise UnreadableCell(f"is {shown(own)}; write the whole date, or for working time a unit such as 2.5 h")
+            return context.time_reader([own]).read(own, unit)
+        moment, clock = self._dates.read(day), next((cell for cell in cells[:2] if cell not in (day, "")), None)
+        if clock is not None and not is_date(clock):
+            if not _is_clock(clock):
+                raise UnreadableCell(f"must have a time of day such as 08:00, but has {shown(clock)}")
+            moment += timedelta(seconds=min(float(context.time_reader([]).seconds(clock, "hours")), 86_400))
+            is_overnight = day is not own and isinstance(since, str) and moment.isoformat() <= since
+            return (moment + timedelta(days=is_overnight)).isoformat()
+        # A workbook gives midnight as a date alone, which shows beside a start that has a time of day.
+        is_midnight = type(day) is date and isinstance(since, str) and "T00:00" not in since and since < day.isoformat()
+        has_time = isinstance(day, datetime) or re.search(r":|T\d", str(day)) or moment.time() != time()
+        if name == "to" and not (has_time or is_midnight) and moment.date() < date.max:
             context.findings.warn(f"{self.sheet.title}: a pause that ends on a date alone lasts all of that day")
             moment += timedelta(days=1)
         return moment.isoformat()
@@ -149,6 +174,19 @@ class SiteSheet:
                 self.sheet.fault(context.findings, "an earlier row says otherwise", row, self._columns[name])
 
 
+def _is_clock(cell: Cell) -> bool:
+    return isinstance(cell, time | timedelta) or bool(CLOCK.fullmatch(text_of(cell)))
+
+
 def _columns(header: Row, fields: dict[str, Words]) -> dict[str, int]:
-    names = {at: label_of(header.texts()[at]).name for at in reversed(header.filled())}
-    return {field: at for at, name in names.items() for field, known in fields.items() if known.match(name)}
+    """Of "start date" and "start time", the first is `from` and the second `from time`."""
+    columns: dict[str, int] = {}
+    for at in header.filled():
+        name = label_of(header.texts()[at]).name
+        bare = (words.DATE | words.TIME_OF_DAY | words.LINK).cut_from(re.sub("(?i)(datum|zeit)$", "", name))
+        for field, known in fields.items():
+            if known.match(name) or (field in ("from", "to") and known.match(bare)):
+                columns.setdefault(f"{field} time" if field in columns and field in ("from", "to") else field, at)
+        if words.DATE.match(name) and "from" in fields:
+            columns.setdefault("date", at)
+    return columns

@@ -51,7 +51,8 @@ QUANTITY = Words(
     "qty, quantity, pieces, pcs, units, lot size, batch size, *menge, stuckzahl, stuck, anzahl, losgrosse, quantite,"
     "qte, cantidad, cant, piezas, unidades, quantita, qta, pezzi, 数量, 个数, 件数, 個数, 台数"
 )
-NOT_TO_MAKE = Words("scrap, scrapped, confirmed, delivered, produced, done, base, stock, ausschuss*, basis*, min, max")
+BASE = Words("base, basis*")
+NOT_TO_MAKE = Words("scrap, scrapped, confirmed, delivered, produced, done, stock, ausschuss*, min, max") | BASE
 
 # A row for each operation.
 RESOURCE = Words(
@@ -64,6 +65,7 @@ OPERATION = Words(
     "operation, operations, op, activity, step, process, task, vorgang, vorgangs, arbeitsgang, ag, etape, operacion,"
     "operazione, fase, 工序, 工程, 作業"
 )
+SEQUENCE = Words("seq, sequence, pos, position, folge, reihenfolge, secuencia, sequenza, 顺序, 順序")
 DESCRIPTION = Words(
     "description, text, short text, name, *text, bezeichnung, libelle, descripcion, descrizione, 名称, 名"
 )
@@ -76,11 +78,12 @@ TIME = Words(
 )
 RUN = Words("run, runtime")
 SETUP = Words(
-    "setup, setups, set up, set ups, changeover, changeovers, change over, change overs, rusten, rust*, umrust*,"
-    "ruest*, reglage, reglages, changement, preparation, preparacion, cambio, cambios, attrezzaggio, 换型, 换模, 准备,"
+    "setup, setups, set up, set ups, changeover, changeovers, change over, change overs, rusten, rust, umrust*,"
+    "rustzeit*, rustdauer, rustmatri*, rusttabelle*, ruest*, tr, s u,"
+    "reglage, reglages, changement, preparation, preparacion, cambio, cambios, attrezzaggio, 换型, 换模, 准备,"
     "段取り, 段取"
 )
-VAGUE_SETUP = Words("preparation, preparacion, rust, 准备")  # may as well be a machine
+VAGUE_SETUP = Words("preparation, preparacion, rust, tr, s u, 准备")  # may as well be a machine
 LINK = Words("de, d, du, di, del, of, for, on, fur, pour, para, の")
 PER = Words("per, pro, je, par, por, al, a, 每")
 PIECE = Words(
@@ -88,8 +91,8 @@ PIECE = Words(
     "unidad, pz, pezzo, unita, 件, 个, 個, 台"
 )
 PIECE_TIME = Words(
-    "each, unit time, piece time, cycle time, stuckzeit, taktzeit, zykluszeit, te, unitaire, temps de cycle, unitario,"
-    "tiempo de ciclo, tempo ciclo, 单件, 個当たり, 個あたり, サイクルタイム"
+    "each, unit time*, piece time*, cycle time*, stuckzeit*, taktzeit*, zykluszeit*, te, unitaire*, temps de cycle,"
+    "unitario*, tiempo de ciclo, tempo ciclo, 单件, 個当たり, 個あたり, サイクルタイム"
 )
 WHOLE_ORDER = Words("order, job, lot, batch, auftrag, los, commande, of, orden, lote, ordine, lotto")
 UNIT = Words("unit, units, uom, un, me, ze, um, *einheit, unite, unidad, unita, 单位, 単位")
@@ -107,10 +110,14 @@ UNITS = {
     ),
     "days": Words("d, day, days, tag, tage, tagen, jour, jours, dia, dias, giorno, giorni, gg, 天, 日"),
 }
+PLAIN_UNIT = Words("hours, hrs, stunden, heures, horas, minutes, minuten, minutos, minuti, seconds, secs, sekunden")
+UNIT_OR_WORD = Words("std, ore, hour, hr")  # also "standard", and a rock
+FIGURES = Words("figures, values, numbers, angaben, werte, valeurs, valores, valori")
 OTHER_UNIT = Words(
-    "kg, g, t, lb, lbs, mm, cm, m2, m3, l, ml, inch, ft, eur, usd, gbp, chf, jpy, cny, rmb, pcs, pc, stk, stuck, ea,"
-    "kw, kwh, bar, c, rpm, 件, 个, 個, 元, 円"
+    "kg, g, t, lb, lbs, mm, cm, l, ml, inch, ft, eur, usd, gbp, chf, jpy, cny, rmb, pcs, stk, stuck, ea, kw, kwh, c,"
+    "rpm, litres, liters, 件, 个, 個, 元, 円"
 )
+BRACKETED_UNIT = OTHER_UNIT | Words("m2, m3, bar, pc, pieces, parts, units")  # outside brackets, these may be names
 
 # What a column of numbers is named for: a machine or its work, or something else.
 PLACE = Words(  # alone, its numbers say which; with another word, it is a machine
@@ -132,43 +139,53 @@ WORK = Words(
 NOT_A_KIND = Words(
     "cost, price, qty, quantity, no, number, cout, prix, coste, costo, precio, prezzo, code, codigo, codice"
 )  # before a machine
+NOT_PLANNED_TIME = NOT_A_KIND | QUANTITY | Words("actual, ist, costs, *kosten, weight, scrap")  # above machines
 OTHER_NUMBER = Words(
     "amount, count, days, weeks, lines, items, parts, lots, batches, orders, net, gross, freight, fee, charges,"
     "commission, currency, ytd, forecast, target, quota, threshold, tolerance, density, pressure, voltage, power,"
     "distance, layers, holes, sheets, copies, rolls, grade, urgency, severity, flag, abc, moq, oee, kpi, headcount,"
     "employee, buyer, owner, user, rep, dock, route, zone, division, ledger, tariff, op no, step no, price, cost,"
     "costs, value, revenue, sales, margin, profit, discount, tax, vat, rate, budget, penalty, weight, mass, length,"
-    "width, height, depth, thickness, diameter, size, gauge, volume, pallet, pallets, box, boxes, carton, cartons,"
-    "week, wk, cw, month, year, quarter, period, day, date, start, end, age, due, deadline, sku, article, item, part,"
-    "material, product, model, variant, type, class, category, customer, client, vendor, supplier, account, project,"
-    "contract, invoice, po, so, wbs, bom, revision, rev, version, batch, lot, serial, ean, gtin, upc, barcode, zip,"
+    "width, height, depth, thickness, diameter, size, gauge, volume, pallet, pallets, boxes, carton, cartons,"
+    "week, wk, cw, month, year, quarter, period, day, date, age, due, deadline, sku, article, item,"
+    "product, model, variant, type, class, category, customer, client, vendor, supplier, account, project,"
+    "contract, invoice, po, so, wbs, bom, revision, rev, version, lot, serial, ean, gtin, upc, barcode, zip,"
     "postcode, phone, code, id, no, nr, number, ref, reference, key, pos, position, seq, sequence, row, index, rank,"
     "level, status, state, shift, stock, inventory, on hand, demand, backlog, balance, scrap, yield, efficiency,"
     "progress, percent, complete, score, rating, factor, temperature, temp, speed, capacity, operator, operators,"
     "workers, crew, people, planner, controller, warehouse, location, bin, store, company, region, colour, color, ral,"
-    "cavities, lead, leadtime, wait, queue, transport, slack, delay, late, old, actual, remaining, *nummer, *preis,"
+    "cavities, lead, leadtime, wait, queue, transport, slack, delay, late, buffer, actual, remaining, *nummer, *preis,"
     "*kosten, *wert, *gewicht, umsatz, lange, breite, hohe, dicke, starke, kw, woche, monat, jahr, *datum, artikel,"
-    "kunde, charge, *bestand, *zahl, paletten, farbe, lager*, kostenstelle, durchlaufzeit, liegezeit, alt, ist, prix,"
+    "kunde, charge, *bestand, *zahl, paletten, farbe, lager*, kostenstelle, durchlaufzeit, liegezeit, ist, prix,"
     "cout, montant, valeur, poids, longueur, largeur, hauteur, epaisseur, semaine, annee, numero, palettes, precio,"
-    "coste, costo, importe, valor, peso, largo, ancho, alto, semana, ano, fecha, articulo, cliente, codigo, lote,"
-    "prezzo, importo, valore, lunghezza, larghezza, altezza, settimana, anno, data, articolo, codice, lotto, 价格,"
+    "coste, costo, importe, valor, peso, largo, ancho, semana, ano, fecha, articulo, cliente, codigo, lote,"
+    "prezzo, importo, valore, lunghezza, larghezza, altezza, settimana, anno, articolo, codice, lotto, 价格,"
     "单价, 金额, 成本, 重量, 长度, 宽度, 高度, 厚度, 物料, 客户, 编号, 编码, 序号, 批次, 日期, 単価, 価格, 金額, 原価,"
+    "cumulative, cumul, kumuliert, aufwand, puffer, ordered, colis, watts, tonnage, *moment, q ta, labor, labour,"
     "長さ, 幅, 高さ, 品番, 品目, 顧客, 番号, コード, ロット"
 )
+OTHER_IF_ALONE = Words("box, start, end, part, material, batch, old, alt, alto, data, max, min, avg, average")
+NO_SERIES = Words("week, wk, cw, kw, woche, semaine, semana, settimana, month, monat, day, tag, period, level, shift")
 
 # Rows.
-TOTAL = Words(
+SURE_TOTAL = Words(
     "total, totals, subtotal, subtotals, sub total, grand total, sum, overall, *summe, summen, gesamt*, insgesamt,"
     "*ergebnis, totaux, sous total, total general, somme, suma, totales, totale, totali, subtotale, somma, 合计, 总计,"
-    "小计, 汇总, 合計, 総計, 小計, 集計, 總計, 計"
+    "小计, 汇总, 合計, 総計, 小計, 集計, 總計"
 )
+TOTAL = SURE_TOTAL | Words("計")  # which also ends the name of any gauge
 SUMMARY = Words(
     "average, avg, mean, median, min, max, minimum, maximum, count, capacity, load, utilization, utilisation,"
     "available, durchschnitt, mittelwert, kapazitat, auslastung, moyenne, capacite, promedio, capacidad, media,"
-    "capacita, 平均, 产能, 能力"
+    "capacita, cap, ø, 平均, 产能, 能力"
 )
 
-SUMMARY_WORDS = TOTAL | SUMMARY | TIME | UNITS["hours"] | UNITS["minutes"] | LINK
+SUMMARY_WORDS = TOTAL | SUMMARY | TIME | UNITS["hours"] | UNITS["minutes"] | UNITS["days"] | LINK | PER | IN
+NOT_OPEN = Words(
+    "cancelled, canceled, closed, completed, finished, deleted, storniert, erledigt, abgeschlossen, annule, termine,"
+    "cancelado, anulado, cerrado, annullato, chiuso, 取消, 已取消, 完了, 已完成"
+)
+STATUS = Words("status, state, statut, etat, estado, stato, 状态, 状態")
 
 # Cells.
 NOTHING = Words("n a, na, none, skip, skipped, entfallt, k a, s o, neant, no aplica, n d, 无, なし, 無し")
@@ -184,6 +201,8 @@ INITIAL = Words(
 )
 FROM = Words("from, previous, von, vorganger, de, depuis, desde, da, dal, 从, 前, 切替前, 変更前")
 TO = Words("to, next, until, nach, auf, bis, nachfolger, vers, a, hasta, hacia, al, 到, 至, 后, 後, 切替後, 変更後")
+BEFORE, AFTER = FROM | Words("old, before, alt, ancien, anterior"), TO | Words("new, after, neu, nouveau, nuevo")
+COLUMNS = Words("column, columns, spalte, spalten, colonnes, columnas, colonne, 列")
 ROMANCE_FROM, ROMANCE_TO = Words("de, desde, da, dal"), Words("a, al")
 
 # Sheets, and the columns of those for sites.
@@ -193,12 +212,15 @@ DOWNTIME = Words(
 )
 START = Words("start, begin, beginn, debut, inicio, inizio, 开始, 開始")
 END = Words("end, ende, fin, fine, 结束, 終了")
+DATE = Words("date, day, datum, tag, jour, fecha, dia, data, giorno, 日期, 日付, 日")
+TIME_OF_DAY = Words("time, zeit, uhrzeit, heure, hora, ora, 时间, 時刻, 時間")
+EQUIPMENT = RESOURCE | Words("equipment, asset, line, anlage, linie, equipement, ligne, equipo, linea, impianto")
 SITE_FIELDS = {
-    "speed": Words("speed, geschwindigkeit, leistungsgrad, vitesse, velocidad, velocita, 速度"),
+    "speed": Words("speed, efficiency, geschwindigkeit, leistungsgrad, vitesse, velocidad, velocita, 速度"),
     "shifts": Words("shifts, shift, schichten, equipes, horaires, turnos, turni, 班次, シフト"),
     "timezone": Words("timezone, time zone, zeitzone, fuseau horaire, zona horaria, fuso orario, 时区"),
     "closed": Words("closed, holidays, geschlossen, feiertage, ferme, cerrado, chiuso, 休日"),
-    "available_at": Words("available, available at, available from, busy until, verfugbar ab, disponible, disponibile"),
+    "available_at": Words("available at, available from, busy until, verfugbar ab, disponible le, disponibile dal"),
     "family": Words("family, set up for, setup for, state, gerustet fur, familie, famille, familia, famiglia"),
     "frozen": Words("frozen, frozen jobs, fixiert"),
 }

@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
-from migsched.sheets.files.grid import Grid, Span
-from migsched.sheets.labels import unit_of
-from migsched.sheets.sheet import NoResult
+from migsched.sheets.files.grid import Grid, Span, with_unit
+from migsched.sheets.labels import measure_of
+from migsched.sheets.sheet import NoResult, NoTime
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
@@ -74,9 +74,9 @@ def _value(cell: Element) -> Any:
         return NoResult()
     if kind in ("float", "percentage", "currency"):
         number = float(cell.get(f"{_OFFICE}value", 0))
-        if (unit := text.lstrip("0123456789., \xa0")) and unit_of(unit):
-            return f"{number:.9f} {unit}"
-        return text if re.fullmatch(r"0\d+", text) else number
+        if (unit := text.lstrip("0123456789., \xa0")) and measure_of(unit):
+            return with_unit(number, unit)
+        return text if re.fullmatch(r"0\d+", text) else number if kind == "float" else NoTime(number)
     if kind == "time":
         written = cell.get(f"{_OFFICE}time-value", "")
         parts = {letter: float(amount) for amount, letter in re.findall(r"([\d.]+)([DHMS])", written)}

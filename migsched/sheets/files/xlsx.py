@@ -6,6 +6,7 @@ import re
 import struct
 import zipfile
 from collections.abc import Iterator
+from functools import lru_cache
 from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
@@ -15,7 +16,9 @@ from migsched.sheets.files.grid import Grid, Span, as_formatted
 from migsched.sheets.sheet import NoResult
 
 _TAG = r"<(?:\w+:)?"
-_BUILT_IN_TIMES = dict.fromkeys(("18", "19", "20", "21", "45", "46", "47"), "h:mm:ss")
+_VALUE, _FORMULA = re.compile(r"v>([^<]+)<"), re.compile(rf"{_TAG}f[\s>/]")
+_BUILT_IN = dict.fromkeys(("18", "19", "20", "21", "45", "46", "47"), "h:mm:ss")
+_BUILT_IN |= dict.fromkeys(("5", "6", "7", "8", "42", "44"), "$0") | dict.fromkeys(("9", "10"), "0%")
 _ROW, _LAST_CELL, _COLUMNS, _MERGE, _SHEET = 0, 11, 60, 176, 156  # the kinds of record in an .xlsb file
 
 
@@ -53,8 +56,13 @@ def _paths(archive: zipfile.ZipFile, is_binary: bool) -> dict[str, str]:
 
 
 def _place(name: str) -> tuple[int, int]:
-    row, column = xl_cell_to_rowcol(name)
-    return row, column
+    letters = name.rstrip("0123456789")
+    return int(name[len(letters) :]) - 1, _column(letters)
+
+
+@lru_cache(maxsize=1024)
+def _column(letters: str) -> int:
+    return int(xl_cell_to_rowcol(f"{letters}1")[1])
 
 
 def _attributes(tag: str) -> dict[str, str]:
@@ -95,7 +103,7 @@ def _telling_formats(archive: zipfile.ZipFile) -> dict[str, str]:
         return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     own = {one.get("numFmtId", ""): one.get("formatCode", "") for one in styles.iterfind("{*}numFmts/*")}
-    codes = ((_BUILT_IN_TIMES | own).get(style.get("numFmtId", ""), "") for style in styles.iterfind("{*}cellXfs/*"))
+    codes = ((_BUILT_IN | own).get(style.get("numFmtId", ""), "") for style in styles.iterfind("{*}cellXfs/*"))
     return {str(style): code for style, code in enumerate(codes) if as_formatted(1.0, code) is not None}
 
 
@@ -105,17 +113,15 @@ def _apply_formats(text: str, formats: dict[str, str], is_stale: bool, grid: Gri
         return
     formulas = {}
     for place, tag, inside in re.findall(rf'{_TAG}c r="(\w+)"([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>', text, re.DOTALL):
-        value, style = re.search(r"v>([^<]+)<", inside), re.search(r' s="(\d+)"', tag)
         if ' t="e"' in tag:
             grid.put(*_place(place), NoResult())
         elif ' t="' in tag and ' t="n"' not in tag:
             continue
-        if re.match(rf"{_TAG}f[\s>/]", inside):
+        value, code = _VALUE.search(inside), formats.get(tag.partition(' s="')[2].partition('"')[0])
+        if _FORMULA.match(inside):
             formulas[place] = value[1] if value else None
-        if value and style and style[1] in formats and ' t="e"' not in tag:
-            formatted = as_formatted(float(value[1]), formats[style[1]])
-            if formatted is not None:
-                grid.put(*_place(place), formatted)
+        if value and code and ' t="e"' not in tag and (formatted := as_formatted(float(value[1]), code)) is not None:
+            grid.put(*_place(place), formatted)
     is_stale &= set(formulas.values()) == {"0"}
     for place, result in formulas.items():
         if result is None or is_stale:

@@ -53,13 +53,14 @@ class JobBuilder:
                     owner[key] = _sum(
                         owner.get(key, 0), self._time(row, setup, f"job {order.id}'s {setup.header}", order)
                     )
+        last_rows = order.rows + [one.row for one in order.operations if one.machine == ASSEMBLY]
         job = {
             "id": order.id,
             "processing": [times.get(machine) for machine in self._machines],
             "assembly": times.get(ASSEMBLY, 0),
             "family": self._family(order),
             "release": _written([self._releases[row.number] for row in order.rows if row.number in self._releases][:1]),
-            "due": _written([self._dues[row.number] for row in order.rows if row.number in self._dues][-1:]),
+            "due": _written([self._dues[row.number] for row in last_rows if row.number in self._dues][-1:]),
             "weight": self._weight(order),
             "factories": self._sites.get(self._cell(order, "factories")),
             "metadata": self._metadata_of(order) or None,

@@ -19,13 +19,13 @@ def holds_times(column: Column) -> bool:
 
 
 def nearly_holds_times(column: Column) -> bool:
-    """Such as "30-40" or "ca. 30"."""
+    """Such as "30-40", "ca. 30" or "#REF!"."""
     texts = [text_of(cell) for cell in column.values[:_SAMPLE] if not is_date(cell)]
     has_formulas = not column.values and any(isinstance(cell, NoResult) for cell in column.cells)
     return (
         bool(column.numbers)
         or has_formulas
-        or any(re.match(r"([<>~]|ca\b|approx|about)?\.? ?\d{1,3}(?!\d)", text) for text in texts)
+        or any(re.match(r"#[A-Z]|([<>~]|ca\b|approx|about)?\.? ?\d{1,3}(?!\d)", text) for text in texts)
     )
 
 
@@ -71,8 +71,8 @@ def is_counter(column: Column) -> bool:
 
 
 def summed_by(column: Column, others: list[Column]) -> list[Column]:
-    """The run of other columns whose sum it is in every row, if there is one. One row could be chance."""
-    rows = range(min(len(column.sizes), _SAMPLE))
+    """The run of other columns whose sum it is in every row, if there is one. A row or two could be chance."""
+    rows, tolerance = range(min(len(column.sizes), _SAMPLE)), 0.02 if column.stated_unit else 1e-3
     if len(set(column.sizes[:_SAMPLE])) < 2 and len({tuple(other.sizes[row] for other in others) for row in rows}) < 2:
         return []
     for first in range(len(others)):
@@ -80,8 +80,7 @@ def summed_by(column: Column, others: list[Column]) -> list[Column]:
         for last in range(first, len(others)):
             sums = [total + (size or 0) for total, size in zip(sums, others[last].sizes, strict=False)]
             pairs = zip(sums, column.sizes, strict=False)
-            if last > first and all(
-                math.isclose(total, size, rel_tol=1e-3) for total, size in pairs if size is not None
-            ):
+            is_sum = all(math.isclose(total, size, rel_tol=tolerance) for total, size in pairs if size is not None)
+            if last > first and is_sum and (len(rows) > 2 or column.index > others[last].index):
                 return others[first : last + 1]
     return []

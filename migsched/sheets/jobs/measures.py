@@ -1,16 +1,13 @@
 """Each time column's unit, and whether it holds for a piece or for the order."""
 
-import re
-
-from migsched.model.faults import listing
+from migsched.model.faults import listing, shorten
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.durations import CLOCK
 from migsched.sheets.jobs import evidence
-from migsched.sheets.jobs.table import Column, Table
+from migsched.sheets.jobs.table import Column, Table, subject_of, unit_subject
 from migsched.sheets.jobs.told import TIMED
-from migsched.sheets.labels import Label, label_of, stated_in, unit_of
-from migsched.sheets.matching import folded
+from migsched.sheets.labels import Label, label_of, stated_in
 
 
 def settle_units(table: Table, remarks: list[str], context: Context) -> None:
@@ -35,7 +32,7 @@ def settle_units(table: Table, remarks: list[str], context: Context) -> None:
         if column.unit == "minutes" and any(
             isinstance(cell, str) and (clock := CLOCK.fullmatch(cell)) and not clock[3] for cell in column.values
         ):
-            hint = f"else set columns to {column.header}={column.role} (h)"
+            hint = "for an hour and a half, write 1:30:00"
             context.doubt(table.sheet, f"{column.header} is in minutes, so 1:30 there is a minute and a half; {hint}")
     silent = [column for column in timed if not column.unit_reason]
     for column in silent:
@@ -45,23 +42,30 @@ def settle_units(table: Table, remarks: list[str], context: Context) -> None:
         context.doubt(
             table.sheet, f"other columns name their unit, but these were read as {context.unit}: {listing(plain)}"
         )
-    for word in (word for text in remarks if plain for word in re.findall(r"(?<!\d )\b[a-z]{5,}\b", folded(text))):
-        if (
-            unit_of(word) == "hours" != context.unit
-            and "time_unit" not in context.settings
-            and len(silent) == len(timed)
-        ):
-            detail = f'a title has the word "{word}"; are the times in hours? Set time_unit to hours or minutes'
-            context.ask(table.sheet, "time_unit", detail)
-            break
+    hints = {title.name: title.hinted_unit for title in titles if len(silent) == len(timed)}
+    hints |= {column.header: column.label.hinted_unit for column in silent}
+    if all(column.header.endswith(" H") for column in timed):  # one alone is a name
+        hints |= {column.header: "hours" for column in silent}
+    doubtful = [(text, unit) for text, unit in hints.items() if unit not in (None, context.unit)]
+    for text, unit in doubtful[:1] if plain and "time_unit" not in context.settings else []:
+        detail = f'does "{shorten(text)}" mean that the times are in {unit}? Set time_unit to {unit} or {context.unit}'
+        context.ask(table.sheet, "time_unit", detail)
     _note(table, timed, context)
     _settle_pieces(table, next((title for title in titles if title.pieces), Label("")), context)
 
 
 def unit_column(table: Table, column: Column) -> Column | None:
-    """One serves all times. Of several, each follows its own."""
-    units = table.with_role("unit")
-    return units[0] if len(units) == 1 else next((one for one in units if one.index == column.index + 1), None)
+    """One that is named for it, as "Setup unit" is. Else one serves all times, and of several each follows its own."""
+    units = [(one, unit_subject(one)) for one in table.with_role("unit")]
+    own = [one for one, subject in units if subject and _is_unit_of(subject, column)]
+    units = [(one, subject) for one, subject in units if not any(_is_unit_of(subject, it) for it in table.columns)]
+    general = [one for one, _ in units if len(units) == 1 or one.index == column.index + 1]
+    return next(iter(own or general), None)
+
+
+def _is_unit_of(subject: str, column: Column) -> bool:
+    is_named = column.role == "setup" if words.SETUP.match(subject) else subject == subject_of(column.name)
+    return bool(subject) and column.role in TIMED and is_named
 
 
 def _note(table: Table, timed: list[Column], context: Context) -> None:
@@ -120,13 +124,28 @@ def _settle_pieces(table: Table, title: Label, context: Context) -> None:
                 f"which of {names} is the quantity to make? Set columns to {quantities[0].header}=quantity, say",
                 context,
             )
+        _check_base(table, first, context)
         quantities[0].take("quantity", quantities[0].reason if quantities[0].told else "its name says so")
         per_piece = listing(column.header for column in work if column.pieces)
         context.findings.warn(f"{table.sheet.title}: multiplied by {quantities[0].header}: {per_piece}")
 
 
+def _check_base(table: Table, timed: Column, context: Context) -> None:
+    for column in table.with_role("metadata"):
+        is_base = words.BASE.found_in(column.name) and words.QUANTITY.found_in(column.name)
+        if is_base and set(column.numbers) - {timed.pieces} and not (column.told or timed.told):
+            choice = f"{timed.header}={timed.role} per {column.numbers[0]:g} pieces, or to {column.header}=metadata"
+            _ask(table, timed, f"is {timed.header} for the {column.header}? Set columns to {choice}", context)
+
+
 def _pieces(column: Column, title: Label) -> int | None:
-    labels = *([column.told.label] if column.told else []), column.label, label_of(column.upper), title
+    labels = (
+        *([column.told.label] if column.told else []),
+        column.label,
+        label_of(column.upper),
+        stated_in(column.upper),
+        title,
+    )
     return next((label.pieces for label in labels if label.pieces is not None), None)
 
 

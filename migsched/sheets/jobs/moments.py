@@ -1,17 +1,17 @@
 """A column of releases or due dates: dates, or working time."""
 
 import re
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 
 from migsched.model.faults import listing
 from migsched.sheets.context import Context
-from migsched.sheets.dates import EXCEL_SERIALS, DateReader, is_date
+from migsched.sheets.dates import DAY_AND_MONTH, EXCEL_SERIALS, DateReader, is_date
 from migsched.sheets.durations import CLOCK, AmbiguousCell, TimeReader, UnreadableCell, is_nothing, shown
 from migsched.sheets.jobs.table import Column, Table
 from migsched.sheets.sheet import Cell, Row, text_of
+from migsched.shop.zones import zone_named, zone_names
 
 Moment = float | date
-_DAY_AND_MONTH = re.compile(r"(0?[1-9]|[12]\d|3[01])[./](0[1-9]|1[0-2])\.?")
 _EXCEL_DAY_ZERO = datetime(1899, 12, 30)
 
 
@@ -68,25 +68,33 @@ def _unasked_due_dates(
 class _Reader:
     def __init__(self, column: Column, times: TimeReader, start: datetime | None, context: Context) -> None:
         self._column, self._times, self._start = column, times, start
-        self._dates = DateReader.for_cells(column.values, context.settings.get("date_order"))
+        order = "ymd" if re.search("[\u3040-\u9fff]", column.header) else None  # as in Chinese and Japanese
+        self._dates = DateReader.for_cells(column.values, context.settings.get("date_order", order))
+        zone = context.settings.get("timezone", "")
+        self._zone = zone_named(zone) if zone in zone_names() else UTC
         self._is_date = bool(column.told and column.told.is_date)
         self._lacks_years = all(
-            _DAY_AND_MONTH.fullmatch(text_of(cell)) for cell in set(column.values) if not is_date(cell)
+            DAY_AND_MONTH.fullmatch(text_of(cell)) for cell in set(column.values) if not is_date(cell)
         )
 
     def read(self, cell: Cell) -> Moment:
         column = self._column
         moment = self._dates.read(cell) if is_date(cell) else None if column.stated_unit else self._partial_date(cell)
-        if moment is None and column.role == "due" and not (column.told or column.stated_unit):
+        is_working_time = column.told or (column.stated_unit and re.search("(?i)due|deadline", column.name))
+        if moment is None and column.role == "due" and not is_working_time:
             raise UnreadableCell(f"is {shown(cell)}; if that is working time, set columns to {column.header}=due")
         if moment is None:
             return self._times.read(cell, column.stated_unit)
-        if column.role == "due" and moment.year <= 1900:
-            raise UnreadableCell(f"is {shown(cell)}, which stands for no date")
-        if column.role == "due" and moment.year >= 9000:
+        if column.role != "due":
+            return moment
+        if moment.year <= (self._start.year - 3 if self._start and not column.told else 1900):
+            raise UnreadableCell(f"is {shown(cell)}, which as a date is in {moment.year}")
+        if moment.year >= 9000:
             return date.max
+        if len({moment.replace(tzinfo=moment.tzinfo or self._zone, fold=fold).utcoffset() for fold in (0, 1)}) > 1:
+            raise UnreadableCell(f"is {shown(cell)}, when the clocks change; add its UTC offset")
         # ERP systems write a date as its midnight, and an order is due at the day's end.
-        return moment.date() if column.role == "due" and moment.time() == time() and not moment.tzinfo else moment
+        return moment.date() if moment.time() == time() and not moment.tzinfo else moment
 
     def _partial_date(self, cell: Cell) -> datetime | None:
         """A date that lost its format, its year or its day looks like a working time."""
@@ -96,7 +104,7 @@ class _Reader:
             moment = _EXCEL_DAY_ZERO + timedelta(seconds=seconds)
             if self._column.role == "due":
                 return moment
-        elif start and self._lacks_years and (found := _DAY_AND_MONTH.fullmatch(text)):
+        elif start and self._lacks_years and (found := DAY_AND_MONTH.fullmatch(text)):
             year = start.year + round((start.month - int(found[2])) / 12)
             what, moment = (
                 "a day and month",

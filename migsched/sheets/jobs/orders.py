@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from migsched.model.faults import listing, loose
+from migsched.model.faults import listing, loose, suggestion
 from migsched.sheets import words
 from migsched.sheets.context import Context, Spellings
 from migsched.sheets.durations import rough_size
@@ -101,9 +101,10 @@ def _assemblies(
 ) -> set[str]:
     """The work centers that are the assembly: by the caller's word, their names, or the texts of all their rows."""
     setting = {loose(name) for name in split_names(context.settings.get("assembly", ""))}
-    told |= {name for name in rows_at if loose(name) in setting}
-    if told or setting == {"none"} or table.the("assembly"):
-        return told
+    for name in setting - {"none", *map(loose, rows_at)}:
+        context.findings.fault(("assembly",), f"assembly names {name}, which no row has{suggestion(name, rows_at)}")
+    if setting or table.the("assembly"):
+        return told | {name for name in rows_at if loose(name) in setting}
     texts = table.with_role("work_center", "operation") + [
         column
         for column in table.with_role("metadata")
@@ -120,7 +121,9 @@ def _assemblies(
             words.FINAL.cut_from(text_of(rows_at[name][0].cells[column.index])).strip("0123456789 ") for name in found
         }
         if len(kinds) == 1 and len(found) < len(rows_at):
-            return found
+            return found | told
+    if told:
+        return told
     center, example = table.with_role("work_center")[0], next(reversed(rows_at), "NAME")
     detail = f"each row is an operation, but which {center.header} is the assembly: {listing(rows_at)}?"
     choice = f"Set columns to {example}=assembly, say, or set assembly to none"
@@ -130,9 +133,8 @@ def _assemblies(
 
 def _ask_about_later_work(table: Table, orders: list[Order], settled: set[str], context: Context) -> None:
     """Packing, say, would be planned before the assembly."""
-    numbers = next(
-        (column for column in table.with_role("operation") if len(column.numbers) == len(column.cells)), None
-    )
+    steps_in = [one for one in table.columns if one.role == "operation" or words.SEQUENCE.found_in(one.name)]
+    numbers = next((column for column in steps_in if len(column.numbers) == len(column.cells)), None)
     later: dict[str, Row] = {}
     for order in orders if numbers else []:
         steps = [(rough_size(one.row.cells[numbers.index if numbers else 0]) or 0, one) for one in order.operations]

@@ -1,13 +1,17 @@
 """Gives every column a role, with a reason: first what the caller says, then what its name and values say."""
 
+import re
+
 from migsched.model.faults import listing, shorten, suggestion
 from migsched.sheets import words
 from migsched.sheets.context import Context
+from migsched.sheets.dates import is_date
 from migsched.sheets.jobs import evidence
+from migsched.sheets.jobs.layout import find_operations
 from migsched.sheets.jobs.machines import find_machines
-from migsched.sheets.jobs.table import ID_WORDS, Column, Table, is_assembly, names_one, subject_of
+from migsched.sheets.jobs.table import ID_WORDS, Column, Table, is_assembly, names_one, unit_subject
 from migsched.sheets.jobs.told import Role, Told
-from migsched.sheets.labels import label_of, unit_of
+from migsched.sheets.labels import unit_of
 from migsched.sheets.matching import Words
 from migsched.sheets.sheet import heading, text_of
 from migsched.sheets.upload import split_names
@@ -22,12 +26,14 @@ _HEAVIEST = 100  # a greater "weight" is more likely in kilograms
 def apply_told(table: Table, told: dict[str, Told], context: Context) -> dict[str, Told]:
     """Returns those that name no column, by header, name or letter."""
     left = {}
+    centers = [column.index for column in table.columns if names_one(words.RESOURCE, column.name)]
+    named_there = {heading(text_of(row.cells[at])) for at in centers for row in table.rows} if told else set()
     for name, meaning in told.items():
         ways = (
             lambda one: one.header,
             lambda one: f"{one.upper} {one.header}",
             lambda one: one.name,
-            lambda one: one.letter,
+            lambda one: one.letter * (heading(one.letter) not in named_there),
         )
         found = ([one for one in table.columns if heading(way(one)) == heading(name)] for way in ways)
         columns = next(filter(None, found), [])
@@ -40,13 +46,16 @@ def apply_told(table: Table, told: dict[str, Told], context: Context) -> dict[st
 
 
 def assign_roles(table: Table, context: Context) -> None:
-    _find_operations(table)
+    find_operations(table)
+    if (time := table.the("time")) and not table.the("work_center"):
+        detail = f"{time.header} is each operation's time, but where? Set columns to HEADER=work_center"
+        context.ask(table.sheet, "columns", detail, table.header, time.index, time.header)
     _find_id(table, context)
     for column in table.with_role(None):
         if not column.header:
             _check_unnamed(table, column, context)
         elif role := next((role for role, names in _NAMED.items() if names.match(column.name)), None):
-            if not any(other.told for other in table.with_role(role)):
+            if not any(other.told for other in table.with_role(role)) and (role != "release" or _is_release(column)):
                 column.take(role, _BY_NAME)
         elif units := evidence.units_in(column):
             _weigh_units(table, column, units, context)
@@ -60,9 +69,16 @@ def assign_roles(table: Table, context: Context) -> None:
     _check_repeats(table, context)
 
 
+def _is_release(column: Column) -> bool:
+    """Under "Freigabe" may also stand who has released the order, or whether."""
+    return "release" in heading(column.name) or bool(column.numbers) or any(map(is_date, column.values))
+
+
 def _weigh_units(table: Table, column: Column, units: list[str], context: Context) -> None:
     """Under another header, "Day" is a shift and "STD" a standard type."""
-    if words.UNIT.found_in(column.header):
+    if words.UNIT.found_in(column.header) and words.OTHER_NUMBER.found_in(unit_subject(column)):
+        column.take("metadata", "it holds the units of something else")
+    elif words.UNIT.found_in(column.header):
         column.take("unit", "it holds units of time")
     elif len(units) == len(set(column.values)) and not all(
         name.lower() == "std" or unit_of(name) == "days" for name in units
@@ -71,49 +87,6 @@ def _weigh_units(table: Table, column: Column, units: list[str], context: Contex
         detail = f"does {column.header} hold each row's unit of time? {choice}"
         if {unit_of(name) for name in units} != {context.unit}:
             context.ask(table.sheet, "columns", detail, table.header, column.index, column.header)
-
-
-def _find_operations(table: Table) -> None:
-    """A row is an operation if one column says where, and another that is named for no machine says how long."""
-    named = [column for column in table.with_role(None) if not words.TIME.found_in(column.name)]
-    centers = [column for column in named if names_one(words.RESOURCE, _first_part(column.name))]
-    steps = [column for column in named if words.OPERATION.found_in(column.name) and column not in centers]
-    steps = [column for column in steps if not words.QUANTITY.found_in(column.name)]
-    kinds = words.OPERATION | words.RESOURCE
-    times = [
-        column
-        for column in table.with_role(None)
-        if evidence.holds_times(column)
-        and (words.TIME.found_in(column.name) or words.PIECE_TIME.found_in(column.name) or column.label.unit)
-        and (not kinds.cut_from(subject_of(column.name)) or label_of(column.name).unit)
-    ]
-    center = table.the("work_center") or next(
-        iter(centers or [one for one in steps if not evidence.holds_times(one)]), None
-    )
-    if center is None or not (times or table.the("time") or center.told):
-        return
-    is_wide = any(is_assembly(column.name) or column.role == "assembly" for column in table.columns)
-    if (
-        is_wide
-        and not (center.told or table.the("time"))
-        and (len(set(center.values)) < 2 or _has_machines(table, times))
-    ):
-        return
-    center.take("work_center", center.reason or "it names where each row's operation is done")
-    for column in times * (not table.the("time")):
-        column.take("time", "it holds each operation's time")
-    for column in (column for column in steps if column.role is None):
-        column.take("operation", "it describes each row's operation")
-
-
-def _has_machines(table: Table, times: list[Column]) -> bool:
-    others = (column for column in table.columns if column not in times and evidence.holds_times(column))
-    return any(words.WORK.found_in(column.name) or column.role == "machine" for column in others)
-
-
-def _first_part(name: str) -> str:
-    """ERPNext writes "Workstation (Operations)"."""
-    return name.partition("(")[0]
 
 
 def _find_id(table: Table, context: Context) -> None:
@@ -155,15 +128,20 @@ def _find_site(table: Table, context: Context) -> None:
     if column is None or table.the("factories") or not column.values:
         return
     names = {name for cell in set(column.values) for name in split_names(text_of(cell)) if not words.ANY.match(name)}
-    if not context.factories.names() or any(name in context.factories for name in names):
+    if not context.factories.names() or all(_names_a_factory(name, context) for name in names):
         column.take("factories", "it names the factories")
         context.doubt(
             table.sheet,
             f"each job is kept to its {column.header}; to free them, set columns to {column.header}=metadata",
         )
     else:
-        column.take("metadata", "it names none of the factories")
-        context.doubt(table.sheet, f"{column.header} names none of the factories, so any factory may make any job")
+        column.take("metadata", "it names places that are no factories")
+        others = listing(sorted(name for name in names if not _names_a_factory(name, context)))
+        context.doubt(table.sheet, f"{column.header} names no factory in {others}, so any factory may make any job")
+
+
+def _names_a_factory(name: str, context: Context) -> bool:
+    return name in context.factories or any(part in context.factories for part in re.split(r"\W+", name))
 
 
 def _find_due(table: Table, context: Context) -> None:
@@ -180,8 +158,8 @@ def _find_weight(table: Table, context: Context) -> None:
             hint = f"if a larger number counts more, set columns to {column.header}=weight"
             context.findings.warn(f"{table.sheet.title}: {column.header} is not planned for; {hint}")
         elif words.WEIGHT.match(column.header) and column.numbers and not table.the("weight"):
-            sizes = column.numbers
-            if len(sizes) == len(column.values) and 0 <= min(sizes) <= max(sizes) <= _HEAVIEST:
+            is_round = all(re.fullmatch(r"\d+([.,](0|5|00|25|50|75))?|0[.,]\d", text_of(one)) for one in column.values)
+            if is_round and max(column.numbers) <= _HEAVIEST:
                 column.take("weight", _BY_NAME)
                 note = f"says how much each job counts; if it is a mass, set columns to {column.header}=metadata"
             else:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import Literal
 
 from migsched.model.faults import counted, listing, shorten
@@ -16,6 +16,7 @@ from migsched.sheets.sheet import Row, text_of
 
 Kind = Literal["title", "header", "total", "remark", "ignored"]
 Sums = tuple[int, ...]  # by column, in thousandths
+_SUMMING = words.SUMMARY | words.TOTAL | words.PLAIN_UNIT
 _MOST_LISTED = 100
 
 
@@ -57,9 +58,19 @@ class RowKinds:
         table.rows = [row for row, *_ in kept]
         for (row, name, own, odd), others in ((kept[0], kept[1:]), (kept[-1], kept[:-1])) if len(kept) > 2 else ():
             self._check_end(row, name, own, odd, [values for _, _, values, _ in others])
+        self._check_subtotals([(row, name, own) for row, name, own, _ in kept] * (len(timed) > 1))
+        self._doubt_the_closed()
         if hidden := [str(row.number) for row in table.rows if row.number in table.sheet.hidden_rows]:
             note = f"rows that are hidden or filtered out were read too: {listing(hidden)}"
             self._context.doubt(table.sheet, f"{note}; else delete them, or set rows to {hidden[0]}=ignore")
+
+    def _doubt_the_closed(self) -> None:
+        table = self._table
+        for column in (column for column in table.with_role("metadata") if words.STATUS.found_in(column.name)):
+            ended = {cell for cell in set(column.values) if words.NOT_OPEN.match(text_of(cell))}
+            if rows := [str(row.number) for row in table.rows if row.cells[column.index] in ended]:
+                note = f"rows are planned whatever their {column.header}, also {listing(rows)}"
+                self._context.doubt(table.sheet, f"{note}; else delete them, or set rows to {rows[0]}=ignore")
 
     def _is_ignored(self, row: Row) -> bool:
         if row.number in self._told:
@@ -75,6 +86,7 @@ class RowKinds:
             row.number not in self._told
             and (
                 shape is None
+                or len(row.filled()) == 1
                 or _names_a_total(_text(row))
                 or (row.cells[center.index] == "" if center else shape != usual)
             )
@@ -92,25 +104,22 @@ class RowKinds:
             return self._leave_out(row, "total", reason, is_doubt=run == 1 and not has_total_word)
         if run > 1 and is_whole and is_word:
             return self._leave_out(row, "total", "it is the sum of all other rows", is_doubt=True)
-        if not words.SUMMARY_WORDS.cut_from(label) and (words.SUMMARY | words.TOTAL).found_in(label):
+        if not words.SUMMARY_WORDS.cut_from(label) and _SUMMING.found_in(label):
             return self._leave_out(row, "total", "its label says so", is_doubt=True)
-        if not has_times and (len(row.filled()) == 1 or is_under_total) and (" " in label or is_word):
+        is_across = len(row.filled()) == 1 and len(row.spanned) > 1
+        if is_across or (not has_times and (len(row.filled()) == 1 or is_under_total) and (" " in label or is_word)):
             self.remarks.append(_whole_text(row))
             return self._leave_out(row, "remark", "it has no times", is_doubt=True)
         if is_under_total and is_word:
             return self._leave_out(row, "remark", "it stands under the total", is_doubt=True)
-        if name and (run > 1 or words.TOTAL.found_in(name)):
+        if name and (run > 1 or words.SURE_TOTAL.found_in(name)):
             self._ask(row, f"it is the sum of {run} rows" if run > 1 else "it is named like one")
         return False
 
     def _check_end(self, row: Row, name: str, own: Sums, is_odd: bool, others: list[Sums]) -> None:
         """A total in an unknown language may look like a job, or be out of date."""
         total = tuple(map(sum, zip(*others, strict=True)))
-        if (
-            row.number in self._told
-            or len(set(own)) < 2
-            or any(f"row {row.number}:" in one["detail"] for one in self._context.questions)
-        ):
+        if row.number in self._told or len(set(own)) < 2:
             return
         if own == total and (len(others) > 2 or re.fullmatch(r"\D{2,}", name)):
             self._ask(row, "it is the sum of all other rows")
@@ -121,8 +130,21 @@ class RowKinds:
         ):
             self._ask(row, "it is nearly the sum of all other rows")
 
+    def _check_subtotals(self, kept: list[tuple[Row, str, Sums]]) -> None:
+        """Such as "KW1" under A1 and A2."""
+        run: list[Sums] = []
+        for _, group in groupby(kept, lambda one: re.split(r"\d", one[1])[0]):
+            rows = list(group)
+            row, _, own = rows[0]
+            is_sum = len(run) > 1 and own == tuple(map(sum, zip(*run, strict=True))) and any(own)
+            if is_sum and row.number not in self._told:
+                self._ask(row, f"it is the sum of {len(run)} rows")
+            run = [own for _, _, own in rows]
+
     def _ask(self, row: Row, why: str) -> None:
         choice = f"set rows to {row.number}=ignore or {row.number}=job"
+        if any(choice in one["detail"] for one in self._context.questions):
+            return
         self._context.ask(self._table.sheet, "rows", f'is "{_text(row)}" a total? {why.capitalize()}; {choice}', row)
 
     def _leave_out(self, row: Row, kind: Kind, reason: str, is_doubt: bool = False) -> bool:

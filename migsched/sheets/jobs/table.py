@@ -1,5 +1,6 @@
 """Finds the header of a jobs sheet, which may have two rows, and the columns under it."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
@@ -8,12 +9,13 @@ from xlsxwriter.utility import xl_col_to_name
 from migsched.sheets import words
 from migsched.sheets.durations import is_nothing, rough_size
 from migsched.sheets.jobs.told import Role, Told
-from migsched.sheets.labels import Label, Unit, label_of, measure_of
+from migsched.sheets.labels import Label, Unit, label_of, measure_of, stated_in
 from migsched.sheets.matching import Words, folded
 from migsched.sheets.sheet import Cell, Row, Sheet, heading
 
 ID_WORDS = words.ID, words.JOB, words.PRODUCTION_ORDER | words.WORK_ORDER | words.ORDER  # by preference
 _FILLERS = words.TIME | words.PIECE_TIME | words.LINK
+_TELLING = words.TIME | words.PIECE_TIME | words.SETUP | words.WORK | words.NOT_PLANNED_TIME
 _SEARCHED_ROWS = 30
 
 
@@ -88,6 +90,11 @@ def subject_of(name: str) -> str:
     return " ".join(word.removesuffix("zeit").removesuffix("time") or word for word in _FILLERS.cut_from(name).split())
 
 
+def unit_subject(column: Column) -> str:
+    """What a column of units is for: "setup" in "Setup time unit"."""
+    return re.sub(r"\b(measure|code)\b|[\d ]+$", "", words.UNIT.cut_from(subject_of(column.header))).strip()
+
+
 def names_one(things: Words, name: str) -> bool:
     """As "Order", "Order No.", "Auftragsnummer" or "N° de commande" do."""
     bare = (words.NUMBER | words.LINK).cut_from(name)
@@ -96,7 +103,7 @@ def names_one(things: Words, name: str) -> bool:
 
 
 def is_assembly(name: str) -> bool:
-    return words.ASSEMBLY.match(words.FINAL.cut_from(subject_of(name)))
+    return words.ASSEMBLY.match((words.FINAL | words.UNIT_OR_WORD).cut_from(subject_of(name.removesuffix(" H"))))
 
 
 def header_score(row: Row, told: Collection[str] = ()) -> int:
@@ -141,8 +148,11 @@ def _continues(header: Row, below: Row) -> bool:
 
 
 def _is_upper(row: Row, header: Row) -> bool:
-    """As against a title, which begins at the left edge."""
-    is_title = row.filled()[0] <= header.filled()[0] and (len(row.filled()) == 1 or not row.spanned)
+    """As against a title, which begins at the left edge, or stands alone and says nothing of the numbers."""
+    text, is_alone = row.texts()[row.filled()[0]], len(row.filled()) == 1
+    is_telling = stated_in(text).unit or label_of(text).unit or _TELLING.found_in(text)
+    is_title = row.filled()[0] <= header.filled()[0] and (is_alone or not row.spanned)
+    is_title |= is_alone and not (row.spanned or is_telling)
     return row.number == header.number - 1 and not is_title and all(isinstance(cell, str) for cell in row.cells)
 
 

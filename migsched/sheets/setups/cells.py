@@ -38,7 +38,10 @@ def table_unit(sheet: Sheet, header: str, remarks: list[Row], context: Context) 
     texts = [header, *(text for row in remarks for text in row.texts() if text), sheet.stem]
     units = (label_of(text).unit if text in (header, sheet.stem) else None for text in texts)
     unit = next(filter(None, (own or stated_in(text).unit for own, text in zip(units, texts, strict=True))), None)
-    if unit is None and any(context.unit not in others for others in context.units.values()):
+    hinted = next(filter(None, (stated_in(text).hinted_unit for text in texts)), context.unit)
+    if unit is None and hinted != context.unit:
+        context.doubt(sheet, f'it was read as {context.unit}; if it is in {hinted}, give it the title "in {hinted}"')
+    elif unit is None and any(context.unit not in others for others in context.units.values()):
         context.doubt(sheet, f"it names no unit as other sheets do, and was read as {context.unit}")
     context.units[sheet.title] = unit or context.unit
     return unit

@@ -81,7 +81,7 @@ def _roles(header: Row, columns: RuleColumns) -> dict[int, str]:
     roles = {columns.source: "from", columns.target: "to"}
     for at in header.filled():
         label = label_of(header.texts()[at])
-        if words.RESOURCE.match(words.NUMBER.cut_from(label.name)):
+        if words.EQUIPMENT.match(words.NUMBER.cut_from(label.name)):
             roles.setdefault(at, "machine")
         elif words.UNIT.end(label.name) and not label.unit:
             roles.setdefault(at, "unit")

@@ -8,6 +8,7 @@ from migsched.model.fields import NEVER
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.durations import is_nothing, rough_size, shown
+from migsched.sheets.matching import folded
 from migsched.sheets.setups.cells import Table, is_placeholder, setup_time, table_unit
 from migsched.sheets.sheet import Row, Sheet, text_of
 
@@ -115,9 +116,14 @@ def _is_turned(sheet: Sheet, square: Square, context: Context) -> bool:
         text for row in sheet.rows if row.number > square.header.number for text in row.texts()[: square.edge][:1]
     ]
     above = [text for row in sheet.rows if row.number < square.header.number for text in row.texts()[square.edge + 1 :]]
-    corner = re.sub(r"\W", " ", square.corner)
-    is_turned = words.TO.begin(corner) and words.FROM.found_in(corner)
-    is_turned |= any(len(text) > 1 and words.TO.begin(text) for text in beside) or any(map(words.FROM.match, above))
+    titles = " ".join(text for row in sheet.rows if row.number < square.header.number for text in row.texts())
+    if "\u2192" in square.corner and "\u2193" in square.corner:  # the first arrow is the first word's
+        is_turned = (square.corner.index("\u2192") < square.corner.index("\u2193")) == words.BEFORE.begin(square.corner)
+    else:
+        is_turned = words.AFTER.begin(square.corner) and words.BEFORE.found_in(square.corner)
+    is_turned |= any(len(text) > 1 and words.AFTER.begin(text) for text in beside) or any(map(words.FROM.match, above))
+    is_turned |= words.AFTER.begin(square.corner) and any(map(words.BEFORE.begin, above))
+    is_turned |= bool(re.search(rf"{words.COLUMNS.pattern} (?:are |is )?{words.BEFORE.pattern}\b", folded(titles)))
     if is_turned:
         context.findings.warn(
             f"{sheet.title}: as its labels say, a row is the family after, and a column the one before"

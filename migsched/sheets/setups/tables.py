@@ -3,17 +3,21 @@
 import re
 from typing import Any
 
-from migsched.model.faults import listing, suggestion
+from migsched.model.faults import listing, shorten, suggestion
 from migsched.sheets import words
 from migsched.sheets.context import SHOWN_ROWS, Context
 from migsched.sheets.jobs.sheet_reading import Jobs
 from migsched.sheets.labels import label_of
-from migsched.sheets.matching import folded
+from migsched.sheets.matching import Words, folded
 from migsched.sheets.setups.cells import Table
 from migsched.sheets.setups.rules import read_rules, rule_columns
 from migsched.sheets.setups.square import read_square, square_of
-from migsched.sheets.sheet import Sheet, heading, text_of
+from migsched.sheets.sheet import Sheet, doubt, heading, text_of
 from migsched.shop.setups import family_on
+
+_ALL_MACHINES = rf"{words.ANY.pattern} (\w+ )?(machine|maschine|maquina|macchin)"
+_OF_ANY_TABLE = words.SETUP | words.TIME | words.LINK | words.ANY | Words("matrix, table, sheet, tabelle, files")
+_MOST_OWN_SETUPS = 1500  # kinds on a machine; its table grows with their square
 
 
 def setup_tables(sheets: list[Sheet], read: Jobs, context: Context) -> list[Table]:
@@ -27,7 +31,10 @@ def setup_tables(sheets: list[Sheet], read: Jobs, context: Context) -> list[Tabl
     ]
     by_site: dict[tuple[str, str | None], Table] = {}
     for machine, times in read.setups.items():
-        by_site[machine, None] = _own_setups(machine, times, read)
+        if len(set(times.values())) <= _MOST_OWN_SETUPS:
+            by_site[machine, None] = _own_setups(machine, times, read)
+        else:
+            _add_to_times(machine, times, read, context)
     sources: dict[tuple[str, str | None, bool], Sheet] = {}
     for sheet, (owner, site) in sorted(zip(sheets, owners, strict=True), key=lambda pair: pair[1][0] is None):
         served = (
@@ -48,7 +55,6 @@ def setup_tables(sheets: list[Sheet], read: Jobs, context: Context) -> list[Tabl
         by_site |= {(machine, site): table for machine, table in own.items()}
         context.reading(sheet)["first_rows"] = _first_rows(own)
         where = f" in {site}" if site else ""
-        where = f" in {site}" if site else ""
         context.findings.warn(f"{sheet.title}: taken as the setups of {listing(own, 20) or 'no machine'}{where}")
     merged: list[Table] = []
     for (machine, site), table in sorted(by_site.items(), key=lambda item: machines.index(item[0][0])):
@@ -68,18 +74,28 @@ def _own_setups(machine: str, times: dict[str, float], read: Jobs) -> Table:
     keeps_families = all(labels) and len(pairs) == len(set(labels))
     setups = {}
     for label, job in zip(labels, users, strict=True):
-        name = label if keeps_families else f"setup {times.get(job['id'], 0):g}"
+        own = f"setup {times.get(job['id'], 0)}"
+        told_apart = f"{shorten(label)} ({own})" if label and len(pairs) <= _MOST_OWN_SETUPS else own
+        name = label if keeps_families else told_apart
         setups[name] = times.get(job["id"], 0)
         if not keeps_families:
             family = job.get("family") or {}
-            job["family"] = (family if isinstance(family, dict) else dict.fromkeys(read.machines, family)) | {
-                machine: name
-            }
+            by_machine = family if isinstance(family, dict) else dict.fromkeys(read.machines, family)
+            job["family"] = by_machine | {machine: name}
     return {
         "rules": [
             {"from": source, "to": name, "time": time} for name, time in setups.items() for source in (None, name, "*")
         ]
     }
+
+
+def _add_to_times(machine: str, times: dict[str, float], read: Jobs, context: Context) -> None:
+    at = read.machines.index(machine)
+    for job in (job for job in read.jobs if job["id"] in times):
+        job["processing"][at] = round(job["processing"][at] + times[job["id"]], 9)
+    doubt(
+        context.findings, f"{machine} has over {_MOST_OWN_SETUPS:,} different setups, so they were added to its times"
+    )
 
 
 def _tables_of(sheet: Sheet, served: list[str], read: Jobs, context: Context) -> dict[str, Table]:
@@ -143,8 +159,10 @@ def _machine_of(sheet: Sheet, machines: list[str], context: Context) -> str | No
     ]
     is_for_all = sheet.field == "setups" and sheet.name is None
     texts = [sheet.stem] * (not is_for_all) + ([square.corner] if square and not rules else []) + titles
+    texts = [text for text in texts if not re.search(_ALL_MACHINES, folded(text))]
     owner = next(filter(None, (_named_in(text, machines) for text in texts)), None)
-    if not owner and not is_for_all and words.WORK.found_in(sheet.stem):
+    rest = _OF_ANY_TABLE.cut_from(label_of(sheet.stem).name).strip("0123456789 ")
+    if not (owner or is_for_all or _named_in(sheet.stem, context.factories.names())) and rest:
         context.doubt(sheet, "its name is that of no single machine of the jobs, so it serves all")
     return owner
 
