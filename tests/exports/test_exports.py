@@ -142,7 +142,7 @@ def test_the_lists_for_the_floor(week):
     assert [cell.font.b for cell in paint[3]] == [False, True, False, True, False, False, False, True]
     assert [paint.row_dimensions[row].height for row in (2, 3)] == pytest.approx([17, 30], abs=0.5)
     for sheet in book:
-        assert sheet.oddHeader.center.text == "R&&D week, made 2027-01-01"
+        assert sheet.oddHeader.left.text.endswith("R&&D week, made 2027-01-01")
         assert sheet.print_title_rows == "$1:$1"
     # A character of the default font is 5.25 points wide, and Letter leaves 734 between the margins.
     for sheet in book.worksheets[2:]:

@@ -111,6 +111,7 @@ def test_questions(jobs, words):
         ("id,saw,assembly,lead time,lead time unit\nA,1,5,24,h", "", [1, 5]),
         ("id,process,Frame,Seat,assembly,duration\nA,std,1,2,5,8\nB,rush,2,2,5,9", "", [1, 2, 5]),
         ("id,saw,assembly,Aufwand (h)\nA,30,5,0.58\nB,20,4,0.4", "", [30, 5]),
+        ("id,saw,assembly\n,-,[-]\nA,1,5", "", [1, 5]),
         ("id,saw,assembly,Freigabe\nA,1,5,Meier", "", [1, 5]),
     ],
 )

@@ -167,7 +167,7 @@ def _spread(upper: Row, lower: Row) -> list[str]:
 
 def _joined(upper: str, lower: str) -> tuple[str, str]:
     """A column's header, and the one above it."""
-    if not upper or not lower or upper == lower:
+    if not upper or not lower or upper == lower or is_nothing(lower.strip("()[]")):
         return upper or lower, ""
     if measure_of(lower) and lower not in ("M", "S", "D"):
         return f"{upper} ({lower.strip('()[]')})", ""
