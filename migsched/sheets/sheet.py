@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import PurePath
 from typing import Any
 
@@ -41,6 +41,10 @@ class Row:
         return [text_of(cell) for cell in self.cells]
 
     def filled(self) -> list[int]:
+        return self._filled
+
+    @cached_property
+    def _filled(self) -> list[int]:
         return [column for column, cell in enumerate(self.cells) if cell != "" and column not in self.spanned]
 
 

@@ -152,9 +152,8 @@ class JobBuilder:
         """As text, so that a workbook and its CSV give the same. Only what all of an order's rows share."""
         metadata = {}
         for key, column in self._metadata.items():
-            cells = {row.cells[column.index] for row in order.rows} - {""}
-            if len(cells) == 1:
-                cell = cells.pop()
+            cells = [cell for row in order.rows if (cell := row.cells[column.index]) != ""]
+            if cells and cells.count(cell := cells[0]) == len(cells):
                 metadata[key] = cell.isoformat() if isinstance(cell, date) else text_of(cell)
         return metadata
 

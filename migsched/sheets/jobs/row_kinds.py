@@ -133,7 +133,7 @@ class RowKinds:
     def _check_subtotals(self, kept: list[tuple[Row, str, Sums]]) -> None:
         """Such as "KW1" under A1 and A2."""
         run: list[Sums] = []
-        for _, group in groupby(kept, lambda one: re.split(r"\d", one[1])[0]):
+        for _, group in groupby(kept, lambda one: one[1].rstrip("0123456789")):
             rows = list(group)
             row, _, own = rows[0]
             is_sum = len(run) > 1 and own == tuple(map(sum, zip(*run, strict=True))) and any(own)
@@ -164,7 +164,7 @@ class RowKinds:
 
 
 def _text(row: Row) -> str:
-    return shorten(text_of(next(cell for cell in row.cells if cell != "")), 40)
+    return shorten(text_of(row.cells[row.filled()[0]]), 40)
 
 
 def _whole_text(row: Row) -> str:
@@ -172,7 +172,7 @@ def _whole_text(row: Row) -> str:
 
 
 def _shape(name: str) -> tuple[bool, bool, bool]:
-    return bool(name), bool(re.search(r"\d", name)), bool(re.search(r"[ (]", name))
+    return bool(name), name[-1:].isdigit() or any(map(str.isdigit, name)), " " in name or "(" in name
 
 
 def _names_a_total(label: str) -> bool:

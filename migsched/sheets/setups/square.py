@@ -32,11 +32,12 @@ class Square:
 
 def square_of(sheet: Sheet) -> Square | None:
     """Of the rows at the top, the one whose labels come again down a side: there may be several headers."""
-    left = min((row.filled()[0] for row in sheet.rows if len(row.filled()) > 1), default=0)
     width = len(sheet.rows[0].cells) if sheet.rows else 0
+    rows = sheet.rows[: width + 1000]  # a long list is no square
+    left = min((row.filled()[0] for row in rows if len(row.filled()) > 1), default=0)
     best, most = None, 0
     for edge in (edge for edge in dict.fromkeys((left, left + 1, width - 1)) if 0 <= edge < width):
-        side = [loose(text_of(row.cells[edge])) for row in sheet.rows]
+        side = [loose(text_of(row.cells[edge])) for row in rows]
         for index, row in enumerate(sheet.rows[:30] if edge == left else sheet.rows[:3]):
             square, below = Square(row, edge), set(side[index + 1 :]) - {""}
             labels = {loose(text_of(row.cells[at])) for at in square.columns}
