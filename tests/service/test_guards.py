@@ -99,7 +99,7 @@ def test_each_limit_is_named(tmp_path):
         "jobs": request_for(*six, job("G")),
         "machines": request_for(job("A", [1, 1, 1])),
         "factories": request_for(job("A"), factories=10**15),
-        "table_cells": request_for(*six, setups=[{"default": 1}]),
+        "table_cells": request_for(*six, setups=[{"times": [[1] * 6] * 6}]),
         "time_limit_seconds": {**one, "options": {"time_limit_seconds": 10}},
         "nesting": request_for(job("A", metadata={"a": [[1]]})),
         "metadata_bytes": request_for(job("A", metadata={"a": "x" * 30})),
