@@ -5,7 +5,18 @@ from typing import Annotated
 from pydantic import Field
 
 from migsched.model.fields import Moment, Time
-from migsched.model.request import Factory, FactoryCalendar, Ids, Job, Name, Options, Part, Processing, SetupTable
+from migsched.model.request import (
+    Factory,
+    FactoryCalendar,
+    Ids,
+    Job,
+    Name,
+    Options,
+    Part,
+    Priority,
+    Processing,
+    SetupTable,
+)
 
 
 class JobNews(Job):
@@ -32,6 +43,8 @@ class ReplanRequest(Part):
     """Replaces all setup tables. A matrix needs its `families` here."""
     name: Name | None = None
     """Default: the old one."""
+    priority: Priority | None = None
+    """As for a solve. Default: `normal`, whatever the old one was."""
     options: Options | None = None
     """Replace the old ones one by one. By default the old schedule is the `initial_plan`, and the objective is the
     old goals with a price on `changes`."""

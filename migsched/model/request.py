@@ -26,6 +26,7 @@ from migsched.model.levels import MAX_LEVELS, WrittenLevel
 
 TimeUnit = Literal["seconds", "minutes", "hours"]
 Algorithm = Literal["auto", "mig", "milp"]
+Priority = Literal["normal", "high"]
 Timing = Literal["earliest", "just_in_time"]
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 Ids = Annotated[list[Id], Field(fail_fast=True)]
@@ -317,6 +318,8 @@ class SolveRequest(Part):
     """A label for people."""
     notes: Annotated[list[Annotated[str, Field(strict=True, max_length=2000)]], Field(max_length=50)] | None = None
     """Remarks that come back among the solve's warnings. An import says here how it read the sheets."""
+    priority: Priority | None = None
+    """In the queue, `high` starts before all that are `normal`, the default."""
     problem: Problem
     options: Options | None = None
 

@@ -39,7 +39,7 @@ def renewed(request: SolveRequest, timeline: Timeline, news: ReplanRequest, limi
             options = updated(options, objective=goals)
     notes = _notes(earlier, options, old_plan, past, news) or None
     name = news.name if "name" in news.model_fields_set else request.name
-    return updated(request, name=name, notes=notes, problem=problem, options=options)
+    return updated(request, name=name, notes=notes, priority=news.priority, problem=problem, options=options)
 
 
 def _options(earlier: Options, news: ReplanRequest, plan: Plan) -> Options:

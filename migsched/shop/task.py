@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from migsched.model.faults import Findings
 from migsched.model.limits import NO_LIMITS, Limits
-from migsched.model.request import Algorithm, EvaluateRequest, Options, SolveRequest, Timing
+from migsched.model.request import Algorithm, EvaluateRequest, Options, Priority, SolveRequest, Timing
 from migsched.model.wording import reworded
 from migsched.shop.building import build_shop
 from migsched.shop.objective import Level, read_objective, tie_breaks
@@ -27,6 +27,7 @@ class Task:
     """A request with every check passed and every default filled in."""
 
     name: str | None
+    priority: Priority
     shop: Shop
     objective: list[Level]
     tie_breaks: list[Level]  # searched after the objective, and not reported
@@ -71,6 +72,7 @@ def task_of(request: SolveRequest, limits: Limits) -> Task:
         findings.warn(f"threads was lowered to this server's limit of {limits.max_threads} (MIGSCHED_MAX_THREADS)")
     return Task(
         name=request.name,
+        priority=request.priority or "normal",
         shop=shop,
         objective=objective,
         tie_breaks=tie_breaks(shop, objective) if options.algorithm == "auto" else [],
