@@ -1,4 +1,4 @@
-"""Ties a process to its parent, so that a kill leaves no orphan behind."""
+"""When a process ends: with its parent, so that a kill leaves no orphan behind, and when memory runs out."""
 
 import ctypes
 import os
@@ -6,6 +6,8 @@ import signal
 import sys
 import threading
 import time
+from contextlib import suppress
+from pathlib import Path
 
 PARENT_VARIABLE = "MIGSCHED_SUPERVISOR_PID"
 _PR_SET_PDEATHSIG = 1
@@ -24,6 +26,12 @@ def signal_when_parent_dies(parent: int, number: signal.Signals) -> None:
 def follow_supervisor() -> None:
     if supervisor := os.environ.get(PARENT_VARIABLE):
         signal_when_parent_dies(int(supervisor), signal.SIGTERM)
+
+
+def offer_to_oom_killer() -> None:
+    """When memory runs out, Linux should end the process with one request's work, and not the store or the API."""
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
 
 
 def _watch(parent: int, number: signal.Signals) -> None:

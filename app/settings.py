@@ -30,6 +30,7 @@ class Settings(BaseSettings, Limits):
     allowed_hosts: str = ""  # comma-separated domain names that callers may use when there are no keys
     retention_seconds: float = Field(default=7 * 86_400, ge=0.001, le=10**10)  # of finished solves
     max_queue_length: int = Field(default=10_000, gt=0)
+    max_store_bytes: int | None = Field(default=None, gt=0)  # for the embedded store, a quarter of the memory
     api_helpers: int = Field(default=2, gt=0)  # processes that read large requests and draw large schedules
     log_level: str = Field(default="info", pattern="(?i)^(debug|info|warning|error)$")
 

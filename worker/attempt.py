@@ -30,6 +30,9 @@ def run_attempt(store: BackStore, attempt: Attempt) -> None:
     log.info("solve started", extra=fields)
     try:
         report = _solve(store, attempt)
+    except MemoryError:
+        log.error("solve ran out of memory", extra=fields)
+        report = Report.failure("the worker ran out of memory; give it more, or make the problem smaller")
     except Exception as error:
         log.exception("solve failed", extra=fields)
         report = Report.failure(f"the solver failed: {type(error).__name__}: {error}"[:500])

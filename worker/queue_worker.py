@@ -1,7 +1,8 @@
 """RQ's worker loop, with our own claim, lease and hand-back in place of its job bookkeeping.
 
 RQ's registries would rerun a dead worker's job after minutes, and could run one twice at once. Here RQ's job is only
-a ticket: the claim tears it up, and from then on the store's lease says who has the solve.
+a ticket that wakes the workers: the store's index says which solve is next, and its lease who has it. RQ's records of
+the worker serve `rq info` alone, so it works on where a full Redis refuses them.
 """
 
 import logging
@@ -14,15 +15,14 @@ from types import FrameType
 from typing import Any
 
 from rq import Worker
-from rq.exceptions import DequeueTimeout, StopRequested
-from rq.job import Job
+from rq.exceptions import StopRequested
 from rq.serializers import JSONSerializer
 from rq.utils import now
 from rq.worker_registration import clean_worker_registry
 
-from app.lifetime import signal_when_parent_dies
+from app.lifetime import offer_to_oom_killer, signal_when_parent_dies
 from app.store.back import Attempt, BackStore
-from app.store.errors import StoreUnavailable
+from app.store.errors import StoreUnavailable, why_unavailable
 from app.store.scripts import QUEUE_NAME
 from worker.attempt import run_attempt
 
@@ -40,45 +40,47 @@ class SolveWorker(Worker):
         self.stop_asked_at: float | None = None
         super().__init__([QUEUE_NAME], connection=store.connection, serializer=JSONSerializer, worker_ttl=1)
 
-    def execute_job(self, job: Job, queue: Any) -> None:
-        self._attempt = self._store.claim(job.id)
-        if self._attempt is None:
-            return
-        attempt, code = self._attempt, self._run_child(self._attempt)
+    def execute_job(self, attempt: Any, queue: Any) -> None:
+        self._attempt = attempt
+        code = self._run_child(attempt) if self.stop_asked_at is None else 0
         self._attempt = None
-        if code == 0 or self.stop_asked_at is not None:
-            if self._store.release(attempt, death=None):  # a solve that has ended is no longer this attempt's
-                log.info("solve handed back", extra={"solve_id": attempt.solve_id})
-            return
-        cause = f"was ended by {signal.Signals(-code).name}" if code < 0 else f"exited with code {code}"
-        if self._store.release(attempt, death=f"the solver's process {cause}"):
-            log.warning("the solver's process %s", cause, extra={"solve_id": attempt.solve_id})
+        death = None if code == 0 or self.stop_asked_at is not None else f"the solver's process {_ending(code)}"
+        with suppress(StoreUnavailable):  # then the lease runs out
+            if self._store.release(attempt, death):  # a solve that has ended is no longer this attempt's
+                level = logging.WARNING if death else logging.INFO
+                log.log(level, death or "solve handed back", extra={"solve_id": attempt.solve_id})
 
     def heartbeat(self, timeout: int | None = None, pipeline: Any = None) -> None:
         """RQ calls this several times a job, and each call is a write to disk."""
         if time.monotonic() >= self._next_beat:
             self._next_beat = time.monotonic() + _BEAT_SECONDS / 2
-            for solve_id in self._store.beat(self.name, self._attempt):
-                log.warning("solve lost its worker", extra={"solve_id": solve_id})
-            with self.connection.pipeline() as batch:
+            with suppress(StoreUnavailable), self.connection.pipeline() as batch:
+                for solve_id in self._store.beat(self.name, self._attempt):
+                    log.warning("solve lost its worker", extra={"solve_id": solve_id})
                 super().heartbeat(pipeline=batch)
                 batch.execute()
 
     def dequeue_job_and_maintain_ttl(self, timeout: int | None, max_idle_time: int | None = None) -> Any:
         """RQ's own version backs off for up to a minute in an outage, and would not notice a stop."""
+        trouble = None
         while self.stop_asked_at is None:
+            self.heartbeat()
             try:
-                self.heartbeat()
-                taken = self.queue_class.dequeue_any(self.queues, timeout, self.connection, serializer=self.serializer)
-            except DequeueTimeout:
-                continue
+                if attempt := self._store.claim(_BEAT_SECONDS):
+                    return attempt, self.queues[0]
+                trouble = None
             except StoreUnavailable as error:
-                log.warning("waiting for the store", extra={"cause": str(error)})
+                if trouble != (trouble := why_unavailable(error)):
+                    log.warning("waiting: %s", trouble, extra={"cause": str(error)[:300]})
                 time.sleep(_BEAT_SECONDS)
-                continue
-            if taken and self.stop_asked_at is None:  # a ticket left here is put back by the next sweeps
-                return taken
         raise StopRequested
+
+    def bootstrap(self, *arguments: Any) -> None:
+        with suppress(StoreUnavailable):
+            super().bootstrap(*arguments)
+
+    def check_for_suspension(self, burst: bool) -> None:
+        """The claim does."""
 
     def request_stop(self, signum: int, frame: FrameType | None) -> None:
         self.stop_asked_at = self.stop_asked_at or time.monotonic()
@@ -90,7 +92,8 @@ class SolveWorker(Worker):
 
     def run_maintenance_tasks(self) -> None:
         """Of RQ's registries, only that of the workers is in use."""
-        clean_worker_registry(self.queues[0])
+        with suppress(StoreUnavailable):
+            clean_worker_registry(self.queues[0])
         self.last_cleaned_at = now()  # type: ignore[assignment]
 
     def teardown(self) -> None:
@@ -107,6 +110,7 @@ class SolveWorker(Worker):
                 signal.signal(signal.SIGINT, signal.SIG_IGN)
                 signal.signal(signal.SIGTERM, signal.SIG_DFL)
                 signal_when_parent_dies(parent, signal.SIGKILL)
+                offer_to_oom_killer()
                 run_attempt(self._store, attempt)
                 os._exit(0)
             finally:
@@ -115,13 +119,18 @@ class SolveWorker(Worker):
         self._horse_pid = child
         while not select.select([ended], [], [], 0.1)[0]:
             if self.stop_asked_at is None:
-                with suppress(StoreUnavailable):
-                    self.heartbeat()
+                self.heartbeat()
             elif time.monotonic() > self.stop_asked_at + _HAND_BACK_SECONDS:
                 os.kill(child, signal.SIGKILL)
         os.close(ended)
         self._horse_pid = 0
         return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+
+
+def _ending(code: int) -> str:
+    if code > 0:
+        return f"exited with code {code}"
+    return f"was ended by {signal.Signals(-code).name}" + ", as when memory runs out" * (-code == signal.SIGKILL)
 
 
 def work_until_stopped(store: BackStore) -> None:

@@ -24,10 +24,19 @@ def check_access(request: Request) -> None:
         _check_site(request, service.allowed_hosts)
 
 
-def _check_key(request: Request, keys: list[bytes]) -> None:
+def caller(request: Request) -> dict[str, str]:
+    """For the log. The start of a key's SHA-256 tells keys apart, and does not reveal them."""
+    return {"key_id": _credentials(request)[1].hex()[:8]} if service_of(request).keys else {}
+
+
+def _credentials(request: Request) -> tuple[str, bytes]:
     scheme, _, given = request.headers.get("authorization", "").partition(" ")
+    return scheme, hashlib.sha256(given.strip().encode("latin-1")).digest()
+
+
+def _check_key(request: Request, keys: list[bytes]) -> None:
     # Digests have one length, and every key is compared, so the time taken tells nothing.
-    digest = hashlib.sha256(given.strip().encode("latin-1")).digest()
+    scheme, digest = _credentials(request)
     matches = sum(hmac.compare_digest(digest, hashlib.sha256(key).digest()) for key in keys)
     if scheme.lower() != "bearer" or not matches:
         raise HTTPException(401, "send a valid API key as Authorization: Bearer KEY", {"WWW-Authenticate": "Bearer"})

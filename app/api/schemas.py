@@ -13,6 +13,7 @@ from typing_extensions import TypedDict
 from app.store.records import Record, Status, is_done
 from migsched.model.answers import Gantt, Schedule, documented
 from migsched.model.faults import Fault
+from migsched.model.request import Priority
 
 DateTime = Annotated[str, WithJsonSchema({"type": "string", "format": "date-time"})]
 
@@ -35,6 +36,9 @@ class SolveStatus(TypedDict):
     status: Status
     done: bool
     """Whether the status is final."""
+    priority: Priority
+    queue_position: int | None
+    """From 1, while it is queued."""
     progress: float
     """The share of the budget that is used, from 0 to 1."""
     attempts: int
@@ -139,6 +143,8 @@ def solve_status(record: Record) -> SolveStatus:
         name=record.get("name"),
         status=record["status"],  # type: ignore[typeddict-item]
         done=is_done(record),
+        priority=record.get("priority", "normal"),  # type: ignore[typeddict-item]
+        queue_position=parsed("queue_position"),
         progress=parsed("progress", 0),
         attempts=int(record["attempts"]),
         created_at=moment("created_at"),

@@ -50,10 +50,13 @@ class Service:
 
     async def keep_house(self) -> None:
         """Workers sweep too; this covers the time when there are none."""
-        with suppress(StoreUnavailable):
-            for risk in await self.store.risks():
-                log.warning(risk)
+        known: list[str] = []
         while True:
+            with suppress(StoreUnavailable):  # the store may start after us, or be replaced
+                risks = await self.store.risks()
+                for risk in set(risks) - set(known):
+                    log.warning(risk)
+                known = risks
             with suppress(StoreUnavailable):
                 for solve_id in await self.store.sweep():
                     log.warning("solve lost its worker", extra={"solve_id": solve_id})

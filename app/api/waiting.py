@@ -10,6 +10,7 @@ from app.store.front import FrontStore
 from app.store.records import Record
 
 _RECHECK_SECONDS = 2  # in case an announcement was missed
+_DEAF_RECHECK_SECONDS = 0.2  # without a subscription, as for a user that has no channels
 
 
 class Waiting:
@@ -17,13 +18,16 @@ class Waiting:
         self._store = store
         self._waiters: defaultdict[str, set[asyncio.Event]] = defaultdict(set)
         self._is_closing = False
+        self._recheck = _DEAF_RECHECK_SECONDS
 
     async def listen(self) -> None:
         while True:
             with suppress(StoreUnavailable):
                 async for ended in self._store.endings():
-                    for waiter in self._waiters.get(ended, ()):
+                    self._recheck = _RECHECK_SECONDS
+                    for waiter in self._waiters.get(ended or "", ()):
                         waiter.set()
+            self._recheck = _DEAF_RECHECK_SECONDS
             await asyncio.sleep(0.5)
 
     def release_all(self) -> None:
@@ -50,7 +54,7 @@ class Waiting:
             record = await read(name)
             while record and not is_done(record) and clock() < deadline and not self._is_closing:
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(waiter.wait(), min(deadline - clock(), _RECHECK_SECONDS))
+                    await asyncio.wait_for(waiter.wait(), min(deadline - clock(), self._recheck))
                 waiter.clear()
                 with suppress(StoreUnavailable):
                     record = await read(name)

@@ -2,14 +2,18 @@
 
 import json
 import secrets
+import time
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from redis import Redis
 from redis.backoff import NoBackoff
 from redis.exceptions import ConnectionError as RedisConnectionError
+from redis.exceptions import ResponseError
 from redis.retry import Retry
 
+from app.store.errors import is_replica
 from app.store.records import (
     Record,
     StoredResult,
@@ -20,7 +24,7 @@ from app.store.records import (
     unpack_request,
     unpack_solution,
 )
-from app.store.scripts import PREFIX, key, script
+from app.store.scripts import PREFIX, QUEUE, key, script
 from migsched.schedule.solution import Solution
 
 
@@ -65,16 +69,25 @@ class BackStore:
         self.connection: Any = Redis.from_url(url, retry=retry, socket_timeout=15, socket_connect_timeout=2)
         names = "claim", "report", "release", "beat", "sweep"
         self._scripts = {name: self.connection.register_script(script(name)) for name in names}
+        self._token = secrets.token_hex(8)  # kept until it has a solve, since a claim's answer may be lost
 
-    def claim(self, solve_id: str) -> Attempt | None:
-        """None if the solve was stopped, deleted or claimed meanwhile."""
-        token = secrets.token_hex(8)
-        record = record_from(self._scripts["claim"](args=[solve_id, token]))
-        return Attempt(solve_id, token, record) if record else None
+    def claim(self, seconds: float) -> Attempt | None:
+        """The first solve of the queue. If there is none, waits until one may have come, or the time is up."""
+        reply = self._run("claim", self._token)
+        if isinstance(reply, list):
+            token, self._token = self._token, secrets.token_hex(8)
+            record = record_from(reply)
+            return Attempt(record["id"], token, record)
+        if reply == b"empty":
+            with suppress(ResponseError):  # a full Redis refuses even this move of a ticket onto itself
+                self.connection.blmove(QUEUE, QUEUE, seconds, "LEFT", "LEFT")
+                return None
+        time.sleep(seconds)
+        return None
 
     def inputs(self, attempt: Attempt) -> tuple[bytes | None, Solution | None]:
         """The request, unless the solve was deleted, and the best schedule of earlier attempts."""
-        pipeline = self.connection.pipeline()
+        pipeline = self.connection.pipeline(transaction=False)
         for kind in ("request", "result"):
             pipeline.hmget(key(kind, attempt.solve_id), "format", "zlib")
         (request_format, request), (result_format, result) = pipeline.execute()
@@ -91,23 +104,25 @@ class BackStore:
 
     def report(self, attempt: Attempt, report: Report) -> bool:
         """Returns whether the attempt still had the solve."""
-        arguments: list[str | bytes] = [
-            attempt.solve_id,
-            attempt.token,
-            json.dumps(report.fields),
-            report.result,
-            report.status,
-        ]
-        return bool(self._scripts["report"](args=arguments))
+        fields = json.dumps(report.fields)
+        return bool(self._run("report", attempt.solve_id, attempt.token, fields, report.result, report.status))
 
     def release(self, attempt: Attempt, death: str | None) -> bool:
-        """Puts an unfinished solve first in the queue. A death counts toward giving up; a hand-back does not."""
-        return bool(self._scripts["release"](args=[attempt.solve_id, attempt.token, death or ""]))
+        """Puts an unfinished solve back in its place. A death counts toward giving up; a hand-back does not."""
+        return bool(self._run("release", attempt.solve_id, attempt.token, death or ""))
 
     def beat(self, worker: str, attempt: Attempt | None) -> list[str]:
         """Shows that the worker lives, renews its lease, and sweeps. Returns the solves that lost their worker."""
-        self._scripts["beat"](args=[worker, *((attempt.solve_id, attempt.token) if attempt else ("", ""))])
-        return [solve_id.decode() for solve_id in self._scripts["sweep"]()]
+        self._run("beat", worker, *((attempt.solve_id, attempt.token) if attempt else ("", "")))
+        return [solve_id.decode() for solve_id in self._run("sweep")]
 
     def leave(self, worker: str) -> None:
         self.connection.zrem(f"{PREFIX}workers", worker)
+
+    def _run(self, name: str, *arguments: str | bytes) -> Any:
+        try:
+            return self._scripts[name](args=arguments)
+        except ResponseError as error:
+            if is_replica(error):  # every caller tries again
+                self.connection.connection_pool.disconnect(inuse_connections=False)
+            raise

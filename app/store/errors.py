@@ -1,14 +1,38 @@
-"""So that nothing outside the store needs to import redis."""
+"""What can go wrong with the store, so that nothing outside it needs to import redis."""
 
-from redis.exceptions import OutOfMemoryError, RedisError
+from redis.exceptions import (
+    AuthenticationError,
+    NoPermissionError,
+    OutOfMemoryError,
+    ReadOnlyError,
+    RedisError,
+    ResponseError,
+)
 
 # Away, still loading, full, read-only or unable to write to its disk: callers wait and try again in each case.
 StoreUnavailable = RedisError
 
+# Redis 6 wraps what happens in a script in words of its own, so the text counts as well as the class.
+_CAUSES: list[tuple[type[RedisError] | tuple[()], str, str]] = [
+    (ReadOnlyError, "READONLY", "the store is a read-only replica"),
+    (OutOfMemoryError, "OOM", "the store is full"),
+    (NoPermissionError, "NOPERM", "the store's user lacks a right that the service needs"),
+    (AuthenticationError, "WRONGPASS", "the store refuses the user or password"),
+    ((), "MISCONF", "the store cannot write to its disk, which may be full"),
+]
+
+
+class NoRoom(RedisError):
+    """New work is refused, while there is still room to finish what was accepted."""
+
 
 def why_unavailable(error: Exception) -> str:
-    return (
-        "the store is full"
-        if isinstance(error, OutOfMemoryError) or "OOM" in str(error)
-        else "the store is not reachable"
-    )
+    if isinstance(error, NoRoom):
+        return str(error)
+    causes = (cause for kind, word, cause in _CAUSES if isinstance(error, kind) or word in str(error))
+    return next(causes, "the store is not reachable")
+
+
+def is_replica(error: ResponseError) -> bool:
+    """After a failover the address leads to the new primary, but open connections stay with the old one."""
+    return why_unavailable(error) == _CAUSES[0][2]

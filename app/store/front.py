@@ -3,6 +3,7 @@
 import asyncio
 import hashlib
 import json
+import unicodedata
 from collections.abc import AsyncIterator
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -11,9 +12,12 @@ from redis.asyncio import BlockingConnectionPool, Redis
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 from redis.exceptions import ConnectionError as RedisConnectionError
+from redis.exceptions import NoPermissionError, ResponseError
 
 from app.settings import Settings
+from app.store.errors import NoRoom, is_replica
 from app.store.records import (
+    Kind,
     Record,
     Status,
     StoredResult,
@@ -23,9 +27,11 @@ from app.store.records import (
     new_ids,
     record_from,
 )
-from app.store.scripts import CHANNEL, key, script
+from app.store.scripts import CHANNEL, SOCKET_NAME, key, script
 
 Outcome = Literal["accepted", "replayed", "conflict", "full"]
+
+_PART = 250  # solves in one call, so that polls get their turn
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,7 @@ class Gauges:
     queued: int
     running: int
     workers: int
+    is_suspended: bool
     counters: dict[str, float]
 
 
@@ -44,7 +51,7 @@ class FrontStore:
         pool = BlockingConnectionPool.from_url(settings.store_url, max_connections=64, retry=retry, **timeouts)
         self._redis: Any = Redis.from_pool(pool)
         self._settings = settings
-        names = "submit", "stop", "delete", "page", "gauges", "sweep"
+        names = "submit", "stop", "delete", "read", "page", "gauges", "sweep"
         self._scripts = {name: self._redis.register_script(script(name)) for name in names}
 
     async def close(self) -> None:
@@ -54,13 +61,16 @@ class FrontStore:
         self, submissions: list[Submission], as_batch: bool, idempotency_key: str | None, fingerprint: str
     ) -> tuple[Outcome, str]:
         """All are stored and queued, or none. Returns the id of the solve or batch."""
-        batch, *ids = new_ids(len(submissions) + 1)
+        seconds, microseconds = await self._redis.time()
+        batch, *ids = new_ids(len(submissions) + 1, seconds * 10**6 + microseconds)
         shared = {"retention": str(round(self._settings.retention_seconds * 1000))} | (
             {"batch": batch} if as_batch else {}
         )
         order: dict[str, Any] = {
             "solves": [{"id": solve, **shared, **item.fields} for solve, item in zip(ids, submissions, strict=True)],
             "max_queue_length": self._settings.max_queue_length,
+            "bytes": sum(item.size for item in submissions),
+            "cap": self._settings.max_store_bytes or 0,
         }
         if as_batch:
             order["batch"] = batch
@@ -68,15 +78,17 @@ class FrontStore:
             order["idempotency"] = _digest(idempotency_key)
             order["fingerprint"] = f"{'batch' if as_batch else 'solve'}:{fingerprint}"
         text = json.dumps(order, ensure_ascii=False)
-        outcome, accepted = await self._run("submit", text, *(item.request for item in submissions))
-        return outcome.decode(), accepted.decode()
+        outcome, *details = await self._run("submit", text, *(item.request for item in submissions))
+        if outcome == b"no room":
+            raise self._no_room(*details)
+        return outcome.decode(), details[0].decode()
 
     async def solve_accepted_with(self, idempotency_key: str, fingerprint: str) -> str | None:
         record = record_from(await self._redis.hgetall(key("idempotency", _digest(idempotency_key))))
         return record["id"] if record.get("fingerprint") == f"solve:{fingerprint}" else None
 
     async def solve(self, solve_id: str) -> Record | None:
-        return record_from(await self._redis.hgetall(key("solve", solve_id))) or None
+        return next(iter(await self._solves([solve_id])), None)
 
     async def request(self, solve_id: str) -> bytes | None:
         return (await self._packed("request", solve_id))[1]
@@ -88,52 +100,71 @@ class FrontStore:
         request = await self.request(solve_id)
         return StoredResult(int(version or 0), packed, request) if packed and request else None
 
-    async def stop(self, solve_id: str) -> Record | None:
-        return record_from(await self._run("stop", solve_id)) or None
+    async def stop(self, kind: Kind, name: str) -> bool:
+        return bool(await self._run("stop", kind, name))
 
-    async def delete(self, solve_id: str) -> bool:
-        return bool(await self._run("delete", solve_id))
+    async def delete(self, kind: Kind, name: str) -> bool:
+        return bool(await self._run("delete", kind, name))
 
-    async def page(self, status: Status | None, cursor: str | None, limit: int) -> tuple[list[Record], str | None]:
-        next_cursor, replies = await self._run("page", status or "all", cursor or "", limit)
-        return [record_from(reply) for reply in replies if reply], next_cursor.decode() or None
+    async def page(
+        self, status: Status | None, text: str, cursor: str | None, limit: int
+    ) -> tuple[list[Record], str | None]:
+        """The solves whose name has the text, in any case, and the cursor of the next page."""
+        ids: list[str] = []
+        text, step = _folded(text), 4 * _PART if text else limit + 1
+        while len(ids) <= limit and (named := await self._run("page", status or "all", cursor or "", step)):
+            ids += [solve_id.decode() for solve_id, name in named if text in _folded(name.decode())]
+            cursor = named[-1][0].decode()
+        records = [record for record in await self._solves(ids[:limit]) if status in (None, record["status"])]
+        return records, ids[limit - 1] if len(ids) > limit else None
 
     async def batch(self, batch_id: str) -> Record | None:
         return record_from(await self._redis.hgetall(key("batch", batch_id))) or None
 
     async def solves_of(self, batch: Record) -> list[Record]:
         """In the order of submission, without those that were deleted or have expired."""
-        ids, records = batch["solves"].split(), []
-        for start in range(0, len(ids), 250):  # in parts, so that polls get their turn
-            pipeline = self._redis.pipeline(transaction=False)
-            for solve_id in ids[start : start + 250]:
-                pipeline.hgetall(key("solve", solve_id))
-            records += [record_from(reply) for reply in await pipeline.execute() if reply]
-        return records
+        return await self._solves(batch["solves"].split())
 
     async def gauges(self) -> Gauges:
-        queued, running, workers, counters = await self._run("gauges")
-        return Gauges(queued, running, workers, {name: float(value) for name, value in record_from(counters).items()})
+        queued, running, workers, suspended, counters = await self._run("gauges")
+        counts = {name: float(value) for name, value in record_from(counters).items()}
+        return Gauges(queued, running, workers, bool(suspended), counts)
 
     async def sweep(self) -> list[str]:
         return [solve_id.decode() for solve_id in await self._run("sweep")]
 
-    async def endings(self) -> AsyncIterator[str]:
-        """The ids of solves and batches as they end. Some are missed in an outage."""
-        async with self._redis.pubsub(ignore_subscribe_messages=True) as subscription:
+    async def endings(self) -> AsyncIterator[str | None]:
+        """None once subscribed, then the ids of solves and batches as they end. Some are missed in an outage."""
+        async with self._redis.pubsub() as subscription:
             await subscription.subscribe(CHANNEL)
             while True:
                 if message := await subscription.get_message(timeout=1):
-                    yield message["data"].decode()
+                    yield message["data"].decode() if message["type"] == "message" else None
                 await asyncio.sleep(0)
 
     async def risks(self) -> list[str]:
         """The ways in which this Redis could lose an accepted solve."""
-        info = await self._redis.info()
+        try:
+            info = await self._redis.info()
+        except NoPermissionError:
+            return ["this Redis user may not run INFO, so nothing tells how full or how durable the store is"]
         risks = [] if info.get("aof_enabled") else ["appendonly is off, so a restart of Redis loses solves"]
         if info.get("maxmemory") and info.get("maxmemory_policy") != "noeviction":
             risks.append("maxmemory-policy is not noeviction, so a full Redis drops solves")
         return risks
+
+    def _no_room(self, needed: int, left: int, is_capped: bool) -> NoRoom:
+        if is_capped:
+            cause = "the store is full (MIGSCHED_MAX_STORE_BYTES)"
+        elif self._settings.store_url.endswith(SOCKET_NAME):  # its maxmemory follows the free space
+            cause = "the store's disk is full"
+        else:
+            cause = "the store is full (Redis's maxmemory)"
+        return NoRoom(f"{cause}: this needs {needed:,} bytes, and {left:,} are left until solves expire or are deleted")
+
+    async def _solves(self, ids: list[str]) -> list[Record]:
+        parts = [await self._run("read", *ids[start : start + _PART]) for start in range(0, len(ids), _PART)]
+        return [record_from(reply) for part in parts for reply in part if reply]
 
     async def _packed(self, kind: str, solve_id: str) -> tuple[bytes | None, bytes | None]:
         version, packed = await self._redis.hmget(key(kind, solve_id), "format", "zlib")
@@ -141,7 +172,17 @@ class FrontStore:
         return version, packed
 
     async def _run(self, name: str, *arguments: str | bytes | int) -> Any:
+        try:
+            return await self._scripts[name](args=arguments)
+        except ResponseError as error:
+            if not is_replica(error):
+                raise
+        await self._redis.connection_pool.disconnect()
         return await self._scripts[name](args=arguments)
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold()
 
 
 def _digest(idempotency_key: str) -> str:

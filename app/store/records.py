@@ -2,22 +2,25 @@
 
 import json
 import secrets
-import time
 import zlib
 from dataclasses import dataclass
 from typing import Literal
 
 from pydantic import TypeAdapter
+from pydantic_core import to_json
 
 from app.store.migrations import from_format_1, from_format_2
 from app.store.scripts import FORMAT
 from migsched.schedule.solution import Solution
+from migsched.shop.shop import Shop
 from migsched.shop.task import Task
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+Kind = Literal["solve", "batch"]
 Record = dict[str, str]  # a solve's hash
 ID_PATTERN = "^[0-9a-f]{30}$"
 
+_RECORD_BYTES = 3000
 _SOLUTION = TypeAdapter(Solution)
 
 
@@ -37,7 +40,19 @@ class Submission:
         # What was settled on acceptance, so that every attempt on any host runs the same search.
         settled = {"seed": str(task.seed), "time_limit": repr(task.time_limit), "threads": str(task.threads)}
         name = {} if task.name is None else {"name": task.name}
+        fields |= {"priority": task.priority, "room": str(_result_bytes(task.shop))}
         return cls({**settled, **name, **fields, "warnings": json.dumps(task.warnings)}, zlib.compress(text, 1))
+
+    @property
+    def size(self) -> int:
+        """In the store, once it has ended."""
+        return len(self.request) + len(self.fields["warnings"]) + int(self.fields["room"]) + _RECORD_BYTES
+
+
+def _result_bytes(shop: Shop) -> int:
+    """An estimate from above."""
+    labels = len(to_json([shop.jobs, shop.families, shop.metadata]))
+    return _RECORD_BYTES + len(shop.jobs) * (24 + 10 * len(shop.machines)) + labels
 
 
 @dataclass(frozen=True)
@@ -47,10 +62,9 @@ class StoredResult:
     request: bytes | None  # packed too; only where the result's format needs it
 
 
-def new_ids(count: int) -> list[str]:
-    """Ids sort by time, which orders the lists, and cannot be guessed."""
-    now = time.time_ns() // 1000
-    return [f"{now + offset:014x}{secrets.token_hex(8)}" for offset in range(count)]
+def new_ids(count: int, microseconds: int) -> list[str]:
+    """Ids sort by the store's time, which orders the queue and the lists, and cannot be guessed."""
+    return [f"{microseconds + offset:014x}{secrets.token_hex(8)}" for offset in range(count)]
 
 
 def record_from(reply: dict[bytes, bytes] | list[bytes]) -> Record:

@@ -1,6 +1,7 @@
 """The store's constants, and its Lua scripts with those constants filled in."""
 
 import json
+import re
 from functools import cache
 from pathlib import Path
 
@@ -8,6 +9,8 @@ FORMAT = 3  # of every stored record
 PREFIX = "migsched:"
 CHANNEL = f"{PREFIX}done"  # carries the ids of solves and batches that end
 QUEUE_NAME = "migsched"
+QUEUE = f"rq:queue:{QUEUE_NAME}"
+SOCKET_NAME = "store.sock"  # of the embedded store
 LEASE_SECONDS = 6  # of silence, after which a worker counts as dead
 MAX_ATTEMPTS = 3
 BUCKETS = (0.01, 0.1, 0.5, 1, 5, 15, 60, 300, 1800, 7200)  # seconds, of the wait and solve histograms
@@ -20,20 +23,31 @@ _CONSTANTS = {
     "MAX_ATTEMPTS": MAX_ATTEMPTS,
     "QUEUE_NAME": QUEUE_NAME,
     # RQ's own keys, written here so that a record and its place in the queue change together.
-    "QUEUE": f"rq:queue:{QUEUE_NAME}",
-    "TAKEN": f"rq:queue:{QUEUE_NAME}:intermediate",
+    "QUEUE": QUEUE,
+    "TAKEN": f"{QUEUE}:intermediate",  # where workers of 17e750a move a ticket
+    "SUSPENDED": "rq:suspended",
     "RQ_JOB": "rq:job:",
     "RQ_QUEUES": "rq:queues",
     "TICKET": json.dumps(["worker.attempt.run_attempt", None, [], {}]),
 }
 
 
+_FOLDER = Path(__file__).parent / "lua"
+
+
+@cache
+def commands() -> list[str]:
+    """Those without which a script would stop."""
+    text = "".join(path.read_text() for path in _FOLDER.glob("*.lua"))
+    return sorted({*re.findall(r"redis\.call\('(\w+)'", text)})
+
+
 @cache
 def script(name: str) -> str:
-    folder = Path(__file__).parent / "lua"
     constants = [f"local {constant} = {json.dumps(value)}" for constant, value in _CONSTANTS.items()]
-    buckets = f"local BUCKETS = {{{', '.join(map(str, BUCKETS))}}}"
-    return "\n".join([*constants, buckets, (folder / "common.lua").read_text(), (folder / f"{name}.lua").read_text()])
+    lists = {"BUCKETS": BUCKETS, "COMMANDS": commands()}
+    constants += [f"local {constant} = {{{json.dumps(items)[1:-1]}}}" for constant, items in lists.items()]
+    return "\n".join([*constants, (_FOLDER / "common.lua").read_text(), (_FOLDER / f"{name}.lua").read_text()])
 
 
 def key(kind: str, name: str) -> str:

@@ -104,15 +104,13 @@ def test_handing_back_is_no_death(tmp_path, redis):
         assert not server.http.get(f"{link}/schedule").json()["final"]
 
 
-def test_a_superseded_attempt_writes_nothing_and_a_dropped_ticket_comes_back(tmp_path, redis):
+def test_a_superseded_attempt_writes_nothing(tmp_path, redis):
     with Server(tmp_path, workers=0, redis_url=redis.url) as server:
         link, store = submit(server.http, example("paper.json")), BackStore(redis.url)
-        solve_id = redis.client.lmove("rq:queue:migsched", "rq:queue:migsched:intermediate").decode()
-        assert eventually(lambda: redis.client.lrange("rq:queue:migsched", 0, -1)) == [solve_id.encode()]
-        old = store.claim(solve_id)
-        assert store.claim(solve_id) is None
+        old = store.claim(0.01)
+        assert store.claim(0.01) is None
         status_when(server.http, link, lambda status: status["status"] == "queued")  # its lease ran out
-        new = store.claim(solve_id)
+        new = store.claim(0.01)
         assert not store.report(old, Report.failure("too late")) and not store.release(old, "too late")
         assert store.should_stop(old) and not store.should_stop(new)
         assert (server.http.get(link).json()["status"], server.http.get(link).json()["error"]) == ("running", None)

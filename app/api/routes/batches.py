@@ -5,7 +5,7 @@ from fastapi import APIRouter, Request, Response
 from app.api.examples import EXAMPLE_REQUEST
 from app.api.intake import read_batch
 from app.api.problems import BODY_PROBLEMS, documented
-from app.api.routes.common import POLL_AGAIN, Id, IdempotencyKey, Wait, accept, found, json_body
+from app.api.routes.common import POLL_AGAIN, Id, IdempotencyKey, Wait, accept, delete, found, json_body, stop
 from app.api.schemas import BatchStatus, batch_status, json_response
 from app.api.service import service_of
 
@@ -34,6 +34,19 @@ async def get_batch(request: Request, id: Id, wait: Wait = 0) -> Response:
     """The status of each solve of a batch."""
     status = await _status_after(request, id, wait)
     return json_response(status, headers=None if status["done"] else POLL_AGAIN)
+
+
+@router.post("/{id}/stop", response_model=BatchStatus)
+async def stop_batch(request: Request, id: Id, wait: Wait = 0) -> Response:
+    """Stops each of its solves, all in one step."""
+    await stop(request, "batch", id)
+    return json_response(await _status_after(request, id, wait))
+
+
+@router.delete("/{id}", status_code=204)
+async def delete_batch(request: Request, id: Id) -> None:
+    """Stops the batch's solves, and removes their data and the batch."""
+    await delete(request, "batch", id)
 
 
 async def _status_after(request: Request, batch_id: str, wait: float) -> BatchStatus:

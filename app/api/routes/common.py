@@ -6,10 +6,11 @@ from typing import Annotated, Any, TypeVar
 
 from fastapi import Header, HTTPException, Path, Query, Request
 
+from app.api.guard import caller
 from app.api.intake import Intake
 from app.api.service import service_of
 from app.store.front import Outcome
-from app.store.records import Record, StoredResult, is_done
+from app.store.records import Kind, Record, StoredResult, is_done
 from migsched.model.faults import Fault, InvalidRequest
 from migsched.model.limits import Limits
 
@@ -73,3 +74,13 @@ def acceptance_headers(accepted: str, outcome: Outcome, as_batch: bool) -> dict[
     log.info("%s %s", kind, outcome, extra={f"{kind}_id": accepted})
     headers = {"Location": f"/v1/{'batches' if as_batch else 'solves'}/{accepted}"}
     return headers | ({"Idempotent-Replayed": "true"} if outcome == "replayed" else {})
+
+
+async def stop(request: Request, kind: Kind, name: str) -> None:
+    found(await service_of(request).store.stop(kind, name) or None, kind)
+    log.info("stop requested", extra={f"{kind}_id": name, **caller(request)})
+
+
+async def delete(request: Request, kind: Kind, name: str) -> None:
+    found(await service_of(request).store.delete(kind, name) or None, kind)
+    log.info("%s deleted", kind, extra={f"{kind}_id": name, **caller(request)})

@@ -28,8 +28,11 @@ async def check_alive() -> Health:
 
 @router.get("/readyz", responses=documented(503))
 async def check_ready(request: Request) -> Health:
-    """The store is reachable, and a worker with its solver compiled is present."""
-    if not (await service_of(request).store.gauges()).workers:
+    """The store is reachable, and a worker with its solver compiled is present and not suspended."""
+    gauges = await service_of(request).store.gauges()
+    if gauges.is_suspended:
+        raise HTTPException(503, "the workers are suspended until `rq resume`", RETRY_SOON)
+    if not gauges.workers:
         raise HTTPException(503, "no worker is ready yet", RETRY_SOON)
     return Health(status="ready")
 

@@ -1,7 +1,6 @@
 """A solve's life: submit, poll, list, re-plan, stop, delete."""
 
 import asyncio
-import logging
 from functools import partial
 from typing import Annotated, Any
 
@@ -18,14 +17,15 @@ from app.api.routes.common import (
     accept,
     acceptance_headers,
     best_result,
+    delete,
     found,
     json_body,
+    stop,
 )
 from app.api.schemas import SolvePage, SolveStatus, json_response, solve_status
 from app.api.service import service_of
 from app.store.records import ID_PATTERN, Record, Status, is_done, unpack_request
 
-log = logging.getLogger("migsched")
 router = APIRouter(prefix="/v1/solves", tags=["solves"], responses=documented(503))
 
 
@@ -73,11 +73,12 @@ async def replan_solve(request: Request, id: Id, wait: Wait = 0, idempotency_key
 async def list_solves(
     request: Request,
     status: Annotated[Status | None, Query(description="Only solves with this status.")] = None,
+    name: Annotated[str, Query(max_length=200, description="Only solves whose name has this text, in any case.")] = "",
     limit: Annotated[int, Query(ge=1, le=500, description="The page's size.")] = 50,
     cursor: Annotated[str | None, Query(pattern=ID_PATTERN, description="The last page's `next_cursor`.")] = None,
 ) -> Response:
     """The solves that are stored, newest first."""
-    records, next_cursor = await service_of(request).store.page(status, cursor, limit)
+    records, next_cursor = await service_of(request).store.page(status, name, cursor, limit)
     return json_response(SolvePage(items=[solve_status(record) for record in records], next_cursor=next_cursor))
 
 
@@ -97,16 +98,14 @@ async def get_request(request: Request, id: Id) -> Response:
 @router.post("/{id}/stop", response_model=SolveStatus, responses=documented(404))
 async def stop_solve(request: Request, id: Id, wait: Wait = 0) -> Response:
     """A queued solve is `cancelled`. A running one ends within a second as `succeeded`, with its best schedule."""
-    record = found(await service_of(request).store.stop(id))
-    log.info("stop requested", extra={"solve_id": id})
-    return json_response(solve_status(await _record_after(request, id, wait) if wait else record))
+    await stop(request, "solve", id)
+    return json_response(solve_status(await _record_after(request, id, wait)))
 
 
 @router.delete("/{id}", status_code=204, responses=documented(404))
 async def delete_solve(request: Request, id: Id) -> None:
     """Stops the solve and removes its data."""
-    found(await service_of(request).store.delete(id) or None)
-    log.info("solve deleted", extra={"solve_id": id})
+    await delete(request, "solve", id)
 
 
 async def _accepted(request: Request, wait: float, solve_id: str, headers: dict[str, str]) -> Response:

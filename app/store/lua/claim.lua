@@ -1,13 +1,29 @@
--- ARGV: id, token. Returns the record if this attempt now owns the solve.
-local id, token = ARGV[1], ARGV[2]
-if field(id, 'status') == 'queued' then
-  set_status(id, 'running')
-  redis.call('HSET', solve_key(id), 'token', token)
-  redis.call('HINCRBY', solve_key(id), 'attempts', 1)
-  if redis.call('HSETNX', solve_key(id), 'started_at', whole(now)) == 1 then
-    observe(id, 'wait', now - field(id, 'created_at'))
-  end
-  redis.call('ZADD', LEASES, whole(now + LEASE_MS), id)
+-- ARGV: a new token. Returns the record of the solve that it now owns, or 'empty' or 'suspended'.
+start_writing()
+local token = ARGV[1]
+for _, id in ipairs(redis.call('ZRANGE', LEASES, 0, -1)) do  -- the answer to this same call may have been lost
+  if field(id, 'token') == token then return redis.call('HGETALL', solve_key(id)) end
 end
+if redis.call('EXISTS', SUSPENDED) == 1 then return 'suspended' end
+
+local function first_queued(index)
+  local id = redis.call('ZRANGE', index, 0, 0)[1]
+  if not id or field(id, 'status') == 'queued' then return id end
+  redis.call('ZREM', index, id)
+  return first_queued(index)
+end
+
+local id = first_queued(HIGH) or first_queued(index_key('queued'))
+if not id then
+  redis.call('DEL', QUEUE)  -- a stray ticket would keep the workers awake
+  return 'empty'
+end
+set_status(id, 'running')
+redis.call('HSET', solve_key(id), 'token', token)
+redis.call('HINCRBY', solve_key(id), 'attempts', 1)
+if redis.call('HSETNX', solve_key(id), 'started_at', whole(now)) == 1 then
+  observe(id, 'wait', now - field(id, 'created_at'))
+end
+redis.call('ZADD', LEASES, whole(now + LEASE_MS), id)
 drop_ticket(id)
-return field(id, 'token') == token and redis.call('HGETALL', solve_key(id)) or {}
+return redis.call('HGETALL', solve_key(id))

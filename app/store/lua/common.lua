@@ -1,10 +1,10 @@
 -- Put before every script, after the constants of scripts.py. docs/storage.md describes the keys.
--- A full Redis refuses a script only at its first write, so a script that must be refused starts with one that grows.
 
 local clock = redis.call('TIME')
 local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
 
 local LEASES, EXPIRY, WORKERS, METRICS = PREFIX .. 'leases', PREFIX .. 'expiry', PREFIX .. 'workers', PREFIX .. 'metrics'
+local HIGH, RESERVED = PREFIX .. 'index:high', PREFIX .. 'reserved'
 local STATUSES = {'queued', 'running', 'succeeded', 'failed', 'cancelled'}
 
 local function solve_key(id) return PREFIX .. 'solve:' .. id end
@@ -15,12 +15,49 @@ local function index_key(status) return PREFIX .. 'index:' .. status end
 local function field(id, name) return redis.call('HGET', solve_key(id), name) end
 local function whole(number) return string.format('%.0f', number) end
 
+-- Redis undoes nothing, so whatever could stop a script must do so before its first write.
+local function check_rights()
+  if not redis.acl_check_cmd then return end  -- before Redis 7
+  for _, command in ipairs(COMMANDS) do
+    for _, key in ipairs({RESERVED, QUEUE}) do
+      for count = 3, 1, -1 do  -- some servers insist on the number of arguments
+        local is_known, is_allowed = pcall(redis.acl_check_cmd, command, unpack({key, key, key}, 1, count))
+        if is_known and not is_allowed then error('NOPERM this user may not run ' .. command .. ' on ' .. key) end
+        if is_known then break end
+      end
+    end
+  end
+end
+
+-- A full Redis refuses a script only if its first write takes memory. So work that was accepted always ends.
+local function start_writing()
+  check_rights()
+  redis.call('DEL', PREFIX .. 'nothing')
+end
+
 local function set_status(id, status)
   local old = field(id, 'status')
   redis.call('HSET', solve_key(id), 'status', status)
   if old then redis.call('ZREM', index_key(old), id) end
   redis.call('ZADD', index_key(status), 0, id)
+  if status == 'queued' and field(id, 'priority') == 'high' then
+    redis.call('ZADD', HIGH, 0, id)
+  else
+    redis.call('ZREM', HIGH, id)
+  end
 end
+
+-- The solves that a stop or a delete is for, or nil if there is no such solve or batch.
+local function members(kind, id)
+  if kind == 'solve' then return field(id, 'status') and {id} or nil end
+  local solves, ids = redis.call('HGET', batch_key(id), 'solves'), {}
+  if not solves then return nil end
+  for solve in string.gmatch(solves, '%S+') do ids[#ids + 1] = solve end
+  return ids
+end
+
+-- A user without channels may not publish. Those who wait then ask more often.
+local function announce(id) redis.pcall('PUBLISH', CHANNEL, id) end
 
 local function count(id, name, amount)
   redis.call('HINCRBYFLOAT', METRICS, name, amount or 1)
@@ -37,10 +74,10 @@ local function observe(id, name, milliseconds)
   count(id, name .. ':sum', milliseconds / 1000)
 end
 
--- The RQ job is only a ticket with the solve's id.
-local function enqueue(id, push)
+-- The RQ job is only a ticket, which wakes the workers.
+local function enqueue(id)
   redis.call('HSET', RQ_JOB .. id, 'data', TICKET, 'origin', QUEUE_NAME, 'status', 'queued', 'timeout', -1)
-  redis.call(push, QUEUE, id)
+  redis.call('RPUSH', QUEUE, id)
   redis.call('SADD', RQ_QUEUES, QUEUE)
 end
 
@@ -59,11 +96,12 @@ end
 local function leave_work(id)
   redis.call('ZREM', LEASES, id)
   redis.call('HDEL', solve_key(id), 'token')
-  redis.call('PUBLISH', CHANNEL, id)
+  if redis.call('DECRBY', RESERVED, field(id, 'room') or 0) <= 0 then redis.call('DEL', RESERVED) end
+  announce(id)
   local batch = field(id, 'batch')
   if batch and redis.call('HINCRBY', batch_key(batch), 'unfinished', -1) == 0 then
     expire_at(batch_key(batch), now + field(id, 'retention'))
-    redis.call('PUBLISH', CHANNEL, batch)
+    announce(batch)
   end
 end
 
@@ -90,12 +128,13 @@ local function release(id, death)
   set_status(id, 'queued')
   redis.call('HDEL', solve_key(id), 'token')
   redis.call('ZREM', LEASES, id)
-  enqueue(id, 'LPUSH')
+  enqueue(id)
 end
 
-local function unindex(id)
-  redis.call('ZREM', index_key('all'), id)
-  redis.call('ZREM', EXPIRY, id)
+-- The embedded store counts these UNLINKs, to know when its files hold what has gone.
+local function remove(id)
+  redis.call('UNLINK', solve_key(id), request_key(id), result_key(id))
+  for _, key in ipairs({index_key('all'), HIGH, EXPIRY}) do redis.call('ZREM', key, id) end
   for _, status in ipairs(STATUSES) do redis.call('ZREM', index_key(status), id) end
 end
 

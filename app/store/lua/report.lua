@@ -1,4 +1,5 @@
 -- ARGV: id, token, JSON fields, a compressed result or '', the final status or ''. Returns 0 to a superseded attempt.
+start_writing()
 local id = ARGV[1]
 if field(id, 'token') ~= ARGV[2] then return 0 end
 if ARGV[4] ~= '' then redis.call('HSET', result_key(id), 'format', FORMAT, 'zlib', ARGV[4]) end

@@ -1,4 +1,5 @@
--- ARGV: a JSON order, then each solve's compressed request. Returns an outcome and the solve's or batch's id.
+-- ARGV: a JSON order, then each solve's compressed request. Returns an outcome and the solve's or batch's id;
+-- or 'no room' with the bytes needed, the bytes left, and whether our own cap is the limit.
 local order = cjson.decode(ARGV[1])
 local id = order.batch or order.solves[1].id
 local key = order.batch and batch_key(id) or solve_key(id)
@@ -11,6 +12,17 @@ if idempotency then
 end
 if redis.call('ZCARD', index_key('queued')) + #order.solves > order.max_queue_length then return {'full', ''} end
 
+local memory = redis.pcall('INFO', 'memory')  -- without the right to ask, only Redis's own refusal is left
+if type(memory) == 'string' then
+  local used, limit = tonumber(memory:match('used_memory:(%d+)')), tonumber(memory:match('maxmemory:(%d+)')) or 0
+  local is_capped = order.cap > 0 and (limit == 0 or order.cap <= limit)
+  if is_capped then limit = order.cap end
+  local spare = math.min(limit / 10, 32 * 2 ^ 20)  -- for the connections, and results above their estimate
+  local left = limit - spare - used - (redis.call('GET', RESERVED) or 0)
+  if limit > 0 and order.bytes > left then return {'no room', order.bytes, math.max(left, 0), is_capped and 1 or 0} end
+end
+
+check_rights()
 local ids = {}
 for index, solve in ipairs(order.solves) do
   redis.call('HSET', request_key(solve.id), 'format', FORMAT, 'zlib', ARGV[index + 1])
@@ -18,7 +30,8 @@ for index, solve in ipairs(order.solves) do
   set_fields(solve.id, solve)
   set_status(solve.id, 'queued')
   redis.call('ZADD', index_key('all'), 0, solve.id)
-  enqueue(solve.id, 'RPUSH')
+  enqueue(solve.id)
+  redis.call('INCRBY', RESERVED, solve.room)
   ids[index] = solve.id
 end
 count(ids[1], 'accepted', #ids)

@@ -1,7 +1,8 @@
 -- Run every second by every API process and worker. Returns the solves that lost their worker.
+start_writing()
 local lost = {}
 if redis.call('EXISTS', LEASES) == 1 then
-  -- After a gap in the sweeps the store itself was away or full, so workers get time to come back with their results.
+  -- After a gap in the sweeps the store itself was away, so workers get time to come back with their results.
   if not redis.call('SET', PREFIX .. 'swept', 1, 'PX', LEASE_MS / 2, 'GET') then
     for _, id in ipairs(redis.call('ZRANGE', LEASES, 0, -1)) do
       redis.call('ZADD', LEASES, 'GT', whole(now + LEASE_MS), id)
@@ -14,19 +15,8 @@ if redis.call('EXISTS', LEASES) == 1 then
   end
 end
 
--- A ticket whose worker died between taking and claiming it. Putting back one that is about to be claimed does no harm.
-for _, id in ipairs(redis.call('LRANGE', TAKEN, 0, -1)) do
-  local seen = redis.call('HGET', RQ_JOB .. id, 'seen_taken_at')
-  if field(id, 'status') ~= 'queued' then
-    drop_ticket(id)
-  elseif not seen then
-    redis.call('HSET', RQ_JOB .. id, 'seen_taken_at', whole(now))
-  elseif now - seen > LEASE_MS / 3 then
-    drop_ticket(id)
-    enqueue(id, 'LPUSH')
-  end
-end
-
-for _, id in ipairs(redis.call('ZRANGEBYSCORE', EXPIRY, '-inf', whole(now), 'LIMIT', 0, 2000)) do unindex(id) end
+-- Workers of an earlier release end solves without giving their room back.
+if redis.call('EXISTS', index_key('queued'), index_key('running')) == 0 then redis.call('DEL', RESERVED) end
+for _, id in ipairs(redis.call('ZRANGEBYSCORE', EXPIRY, '-inf', whole(now), 'LIMIT', 0, 2000)) do remove(id) end
 redis.call('ZREMRANGEBYSCORE', WORKERS, '-inf', whole(now))
 return lost
