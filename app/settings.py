@@ -1,11 +1,12 @@
 """Every setting and its default. Each is the environment variable MIGSCHED_<NAME>; the request limits are inherited."""
 
-import os
+import re
 from pathlib import Path
 
 from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from app.machine import cores
 from migsched.model.limits import Limits
 
 
@@ -13,16 +14,14 @@ class SetupError(Exception):
     """Something that whoever starts the service must put right. Shown without a traceback."""
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class Settings(BaseSettings, Limits):
     model_config = SettingsConfigDict(env_prefix="MIGSCHED_", env_ignore_empty=True)
 
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
-    workers: int = Field(default_factory=_cores, ge=0)
+    root_path: str = ""  # the prefix under which a proxy serves us
+    keep_alive_seconds: int = Field(default=620, gt=0)  # above a load balancer's, which must be the one to hang up
+    workers: int = Field(default_factory=cores, ge=0)
     data_dir: Path = Path("migsched-data")
     redis_url: SecretStr | None = None  # without one, `serve` starts the embedded store
     api_keys: SecretStr = SecretStr("")  # comma-separated
@@ -31,8 +30,22 @@ class Settings(BaseSettings, Limits):
     retention_seconds: float = Field(default=7 * 86_400, ge=0.001, le=10**10)  # of finished solves
     max_queue_length: int = Field(default=10_000, gt=0)
     max_store_bytes: int | None = Field(default=None, gt=0)  # for the embedded store, a quarter of the memory
+    max_bytes_in_flight: int = Field(default=2**28, gt=0)  # of the bodies that one API process holds
     api_helpers: int = Field(default=2, gt=0)  # processes that read large requests and draw large schedules
     log_level: str = Field(default="info", pattern="(?i)^(debug|info|warning|error)$")
+
+    @field_validator("port", mode="before")
+    @classmethod
+    def _is_ours(cls, port: object) -> object:
+        """Kubernetes sets MIGSCHED_PORT=tcp://... in every pod beside a Service named migsched."""
+        return cls.model_fields["port"].default if str(port).startswith(("tcp://", "udp://", "sctp://")) else port
+
+    @field_validator("root_path")
+    @classmethod
+    def _is_path(cls, path: str) -> str:
+        if not re.fullmatch(r"/?([\w~-][\w.~-]*(/|$))*", path, re.ASCII):
+            raise ValueError("must be a path such as /planning, of letters, digits and . _ ~ -")
+        return f"/{path.strip('/')}".rstrip("/")
 
     @field_validator("redis_url")
     @classmethod
@@ -40,6 +53,11 @@ class Settings(BaseSettings, Limits):
         if url and not url.get_secret_value().startswith(("redis://", "rediss://", "unix://")):
             raise ValueError("must start with redis://, rediss:// or unix://")
         return url
+
+    @property
+    def local_host(self) -> str:
+        """By which this machine reaches the API."""
+        return {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
 
     @property
     def keys(self) -> list[str]:

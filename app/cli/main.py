@@ -13,6 +13,7 @@ import typer
 from app.cli.local_solve import solve_files
 from app.cli.supervisor import Supervisor, child_environment, python_module
 from app.settings import SetupError, load_settings
+from app.store.address import check_url
 from migsched.model import generating
 from migsched.model.faults import InvalidRequest
 from migsched.model.request import Algorithm, Timing
@@ -20,6 +21,7 @@ from migsched.sheets.upload import SETTINGS
 
 commands = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
+DataDir = Annotated[Path | None, typer.Option(help="For the embedded store.", show_default="migsched-data")]
 RedisUrl = Annotated[str | None, typer.Option(help="An external Redis, such as redis://host:6379/0.")]
 
 
@@ -55,7 +57,7 @@ def serve(
     host: Annotated[str | None, typer.Option(help="The address to listen on.", show_default="127.0.0.1")] = None,
     port: Annotated[int | None, typer.Option(help="0 takes any free port.", show_default="8000")] = None,
     workers: Annotated[int | None, typer.Option(help="0 for none.", show_default="one per core")] = None,
-    data_dir: Annotated[Path | None, typer.Option(help="For the embedded store.", show_default="migsched-data")] = None,
+    data_dir: DataDir = None,
     redis_url: RedisUrl = None,
     allow_no_auth: Annotated[
         bool, typer.Option("--allow-no-auth", help="Listen beyond loopback without API keys.")
@@ -70,8 +72,17 @@ def serve(
 def worker(redis_url: RedisUrl = None) -> None:
     """Run one more worker, on any host."""
     settings = load_settings(redis_url=redis_url)
+    check_url(settings.store_url)
     environment = child_environment(settings) | {"MIGSCHED_REDIS_URL": settings.store_url}
     os.execve(sys.executable, python_module("worker"), environment)
+
+
+@commands.command()
+def repair(data_dir: DataDir = None) -> None:
+    """Make a damaged embedded store start again. It keeps a copy, and drops all writes from the damage on."""
+    from app.store.embedded import EmbeddedStore  # needs fcntl
+
+    print(EmbeddedStore(load_settings(data_dir=data_dir).data_dir).repair())
 
 
 @commands.command()
@@ -142,3 +153,5 @@ def cli() -> None:
         for line in str(error).splitlines():
             print(f"error: {line}", file=sys.stderr)
         sys.exit(2)
+    except MemoryError:
+        sys.exit("error: this machine ran out of memory; the problem is too large for it")

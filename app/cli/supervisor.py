@@ -17,7 +17,9 @@ from pydantic import SecretStr
 
 from app.lifetime import PARENT_VARIABLE, signal_when_parent_dies
 from app.logs import start_logging
+from app.machine import memory
 from app.settings import Settings, SetupError
+from app.store.address import check_url
 
 log = logging.getLogger("migsched")
 
@@ -67,53 +69,66 @@ class Supervisor:
     def run(self) -> None:
         if sys.platform == "win32":
             raise SetupError("the service needs Linux or macOS; on Windows use WSL or Docker")
+        if self._settings.redis_url:
+            check_url(self._settings.store_url)
         start_logging("serve", self._settings)
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             if signal.getsignal(number) != signal.SIG_IGN or number != signal.SIGHUP:  # nohup's choice stands
                 signal.signal(number, lambda *_: setattr(self, "_is_stopping", True))
         listener = _listen(self._settings)
         try:
-            if self._settings.redis_url is None:
-                self._start_store()
-            self._add(self._users, "api", python_module("app.api", str(listener.fileno())), listener.fileno())
+            tend = None if self._settings.redis_url else self._start_store()
+            api = partial(python_module, "app.api", str(listener.fileno()))
+            self._add(self._users, "api", api, listener.fileno())
             for _ in range(self._settings.workers):
-                self._add(self._users, "worker", python_module("worker"))
+                self._add(self._users, "worker", partial(python_module, "worker"))
             host, port = listener.getsockname()[:2]
-            url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-            log.info("serving at %s", url, extra={"url": url, "workers": self._settings.workers})
+            page = f"{_url(self._settings.local_host, port)}{self._settings.root_path}/"
+            log.info("serving at %s", page, extra={"url": _url(host, port), "workers": self._settings.workers})
             while not self._is_stopping:
-                for child in self._stores + self._users:
-                    child.keep_running()
-                time.sleep(0.05)
+                for _ in range(4):
+                    for child in self._stores + self._users:
+                        child.keep_running()
+                    time.sleep(0.05)
+                if tend:
+                    tend()
         finally:
             listener.close()
             _stop(self._users)  # first, so that workers can still hand their solves back
             _stop(self._stores)
 
-    def _start_store(self) -> None:
+    def _start_store(self) -> Callable[[], None]:
+        """Returns what must be called every so often."""
         from app.store.embedded import EmbeddedStore  # needs fcntl
 
         self._embedded = store = EmbeddedStore(self._settings.data_dir)
-        self._settings = self._settings.model_copy(update={"redis_url": SecretStr(store.url)})
-        child = self._add(self._stores, "store", store.command(), store.store_lock.fileno())
+        store.prepare()
+        cap = self._settings.max_store_bytes or memory() // 4
+        self._settings = self._settings.model_copy(update={"redis_url": SecretStr(store.url), "max_store_bytes": cap})
+        child = self._add(self._stores, "store", store.command, store.store_lock.fileno())
         while not (store.answers() or self._is_stopping):
             if child.process and child.process.poll() is not None:
-                raise SetupError(f"the embedded store did not start; {store.log} says why")
+                raise SetupError(store.why_it_died())
             time.sleep(0.02)
+        store.tend()
+        return store.tend
 
-    def _add(self, group: list[_Child], role: str, command: list[str], *descriptors: int) -> _Child:
+    def _add(self, group: list[_Child], role: str, command: Callable[[], list[str]], *descriptors: int) -> _Child:
         launch = partial(
             subprocess.Popen,
-            command,
             env=child_environment(self._settings) | {PARENT_VARIABLE: str(os.getpid())},
             stdin=subprocess.DEVNULL,
             pass_fds=descriptors,
             process_group=0,  # Ctrl-C reaches this process only, which then stops the others in order
             preexec_fn=partial(signal_when_parent_dies, os.getpid(), signal.SIGTERM),
         )
-        group.append(_Child(role, launch))
+        group.append(_Child(role, lambda: launch(command())))
         group[-1].keep_running()
         return group[-1]
+
+
+def _url(host: str, port: int) -> str:
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
 def _listen(settings: Settings) -> socket.socket:

@@ -16,6 +16,9 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from app.settings import SetupError
+from app.store.damage import StoreFiles
+from app.store.scripts import SOCKET_NAME
+from app.store.upkeep import Upkeep, is_disk_full
 
 _MAX_SOCKET_PATH = 100  # systems allow 104 or 108 bytes
 _ORPHAN_SECONDS = 30
@@ -27,7 +30,8 @@ class EmbeddedStore:
     def __init__(self, data_dir: Path) -> None:
         self._binary = _binary()
         self._directory = data_dir.expanduser().resolve() / "store"
-        self.log = self._directory / "store.log"
+        self._data_dir, self._log = data_dir, self._directory / "store.log"
+        self._files = StoreFiles(self._directory)
         try:
             _make_private(self._directory)
             self._socket = _socket_path(self._directory)
@@ -38,22 +42,38 @@ class EmbeddedStore:
         if not _try_lock(self._serve_lock):
             raise SetupError(f"another migsched serve is using {data_dir}; stop it, or pass another --data-dir")
         self._wait_for_orphan()
+        self.tend = Upkeep(self._directory, self._client()).tend
 
     @property
     def url(self) -> str:
         return f"unix://{quote(str(self._socket))}"
 
+    def prepare(self) -> None:
+        self._files.check()
+        self._files.cut_zeros()
+
+    def repair(self) -> str:
+        return self._files.repair(self._binary)
+
+    def why_it_died(self) -> str:
+        lines = self._log.read_text(errors="replace").splitlines() if self._log.exists() else []
+        last = lines[-1].partition(" # ")[2].partition(":")[0] if lines else "nothing"
+        return f'the embedded store did not start, and {self._log} says "{last}"; {self._files.advice(self._data_dir)}'
+
     def command(self) -> list[str]:
+        is_full = is_disk_full(self._directory)  # then it must outlive a failed write, until it is tended
         options = {
             "dir": self._directory,
             "port": 0,
             "unixsocket": self._socket,
             "unixsocketperm": 700,
             "appendonly": "yes",
-            "appendfsync": "always",  # 202 means on disk
+            "appendfsync": "everysec" if is_full else "always",  # 202 means on disk
+            "maxmemory": int(is_full),
+            "auto-aof-rewrite-percentage": 0,
             "save": "",
             "maxmemory-policy": "noeviction",
-            "logfile": self.log,
+            "logfile": self._log,
             "loglevel": "warning",
         }
         return [str(self._binary), *(part for name, value in options.items() for part in (f"--{name}", str(value)))]
@@ -102,9 +122,9 @@ def _make_private(directory: Path) -> None:
 
 
 def _socket_path(directory: Path) -> Path:
-    if len(bytes(directory / "store.sock")) > _MAX_SOCKET_PATH:
+    if len(bytes(directory / SOCKET_NAME)) > _MAX_SOCKET_PATH:
         name = f"migsched-{os.getuid()}-{hashlib.sha256(bytes(directory)).hexdigest()[:12]}"
         temporary = tempfile.gettempdir()
         directory = Path(temporary if len(temporary) < 55 else "/tmp", name)
         _make_private(directory)
-    return directory / "store.sock"
+    return directory / SOCKET_NAME

@@ -27,8 +27,6 @@ class NoRoom(RedisError):
 
 
 def why_unavailable(error: Exception) -> str:
-    if isinstance(error, NoRoom):
-        return str(error)
     causes = (cause for kind, word, cause in _CAUSES if isinstance(error, kind) or word in str(error))
     return next(causes, "the store is not reachable")
 

@@ -3,6 +3,7 @@
 import json
 import secrets
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -20,7 +21,7 @@ Kind = Literal["solve", "batch"]
 Record = dict[str, str]  # a solve's hash
 ID_PATTERN = "^[0-9a-f]{30}$"
 
-_RECORD_BYTES = 3000
+_RECORD_BYTES, _PART_BYTES = 3000, 2**15
 _SOLUTION = TypeAdapter(Solution)
 
 
@@ -85,6 +86,13 @@ def is_done(record: Record) -> bool:
 
 def unpack_request(packed: bytes) -> bytes:
     return zlib.decompress(packed)
+
+
+def request_parts(packed: bytes) -> Iterator[bytes]:
+    """So that a slow reader holds no more than the packed bytes."""
+    stream = zlib.decompressobj()
+    for start in range(0, len(packed), _PART_BYTES):
+        yield stream.decompress(packed[start : start + _PART_BYTES])
 
 
 def pack_solution(solution: Solution) -> bytes:
