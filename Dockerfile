@@ -13,6 +13,6 @@ ENV MIGSCHED_HOST=0.0.0.0 MIGSCHED_DATA_DIR=/data NUMBA_CACHE_DIR=/cache
 VOLUME ["/data", "/cache"]
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=20s \
-    CMD ["python", "-c", "import os, urllib.request as r; r.urlopen(f\"http://127.0.0.1:{os.environ.get('MIGSCHED_PORT', 8000)}/healthz\")"]
+    CMD ["python", "-P", "-m", "app.probe"]
 ENTRYPOINT ["migsched"]
 CMD ["serve"]

@@ -1,8 +1,10 @@
-"""Logs as one JSON object a line, on standard error."""
+"""Logs on standard error: one JSON object a line, or on a terminal short lines for people."""
 
 import json
 import logging
+import sys
 from datetime import UTC, datetime
+from typing import Any
 from urllib.parse import parse_qs, unquote, urlsplit
 
 from app.settings import Settings
@@ -18,6 +20,9 @@ class JsonLines(logging.Formatter):
         self._role, self._secrets = role, sorted(filter(None, secrets), key=len, reverse=True)
 
     def format(self, record: logging.LogRecord) -> str:
+        return json.dumps(self._entry(record), default=str)
+
+    def _entry(self, record: logging.LogRecord) -> dict[str, Any]:
         entry = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
             "level": record.levelname.lower(),
@@ -30,7 +35,7 @@ class JsonLines(logging.Formatter):
             entry[name] = self._masked(value) if isinstance(value, str) else value
         if record.exc_info:
             entry["traceback"] = self._masked(self.formatException(record.exc_info))
-        return json.dumps(entry, default=str)
+        return entry
 
     def _masked(self, text: str) -> str:
         for secret in self._secrets:
@@ -38,11 +43,20 @@ class JsonLines(logging.Formatter):
         return text
 
 
+class ReadableLines(JsonLines):
+    def format(self, record: logging.LogRecord) -> str:
+        entry = self._entry(record)
+        level, message, traceback = entry.pop("level"), entry.pop("message"), entry.pop("traceback", None)
+        fields = [f"{name}={value}" for name, value in entry.items() if name not in ("time", "role", "pid", "url")]
+        line = f"{self.formatTime(record, '%H:%M:%S')} {f'{level}: ' * (level != 'info')}{message}  {' '.join(fields)}"
+        return "\n".join(filter(None, [line.rstrip(), traceback]))
+
+
 def start_logging(role: str, settings: Settings) -> None:
     url = urlsplit(settings.store_url if settings.redis_url else "")
     passwords = [url.password or "", unquote(url.password or ""), *parse_qs(url.query).get("password", [])]
     handler = logging.StreamHandler()
-    handler.setFormatter(JsonLines(role, [*settings.keys, *passwords]))
+    handler.setFormatter((ReadableLines if sys.stderr.isatty() else JsonLines)(role, [*settings.keys, *passwords]))
     logging.basicConfig(level=settings.log_level.upper(), handlers=[handler], force=True)
     logging.captureWarnings(True)
     for chatty in ("rq", "uvicorn"):
