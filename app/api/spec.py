@@ -1,5 +1,6 @@
 """The OpenAPI document."""
 
+import json
 from importlib.metadata import version
 from typing import Any
 
@@ -16,6 +17,16 @@ _DESCRIPTION = """Chooses each job's factory and order so that orders are on tim
 Submit a request to `/v1/solves`, poll its status (or pass `wait`), then fetch the schedule and the Gantt data.
 Times are numbers from 0 up, exact to six decimals. Errors are RFC 9457 problem details."""
 
+_HEADERS = {
+    "Location": ("string", "Where to poll."),
+    "Idempotent-Replayed": ("string", "`true` if an earlier call with this Idempotency-Key was accepted."),
+    "Retry-After": ("integer", "Seconds until it is worth asking again. Absent once there is nothing to wait for."),
+    "Content-Disposition": ("string", "A name for the file."),
+    "WWW-Authenticate": ("string", "`Bearer`."),
+}
+_POLLS = "get_solve", "get_batch"
+_DOWNLOADS = "_csv", "_xlsx", "_template"
+
 
 def build_spec(app: FastAPI) -> dict[str, Any]:
     spec = get_openapi(title="migsched", version=version("migsched"), description=_DESCRIPTION, routes=app.routes)
@@ -30,9 +41,35 @@ def build_spec(app: FastAPI) -> dict[str, Any]:
     spec["components"]["schemas"] = dict(sorted(schemas.items()))
     scheme = {"type": "http", "scheme": "bearer", "description": "One of MIGSCHED_API_KEYS, where the server has any."}
     spec["components"]["securitySchemes"] = {"apiKey": scheme}
+    for schema in definitions["$defs"].values():
+        _tell_defaults(schema)
     for operations in spec["paths"].values():
         for operation in operations.values():
             operation["responses"] = dict(sorted(operation["responses"].items()))
+            _declare_headers(operation)
             if "401" in operation["responses"]:
                 operation["security"] = [{"apiKey": []}, {}]
     return spec
+
+
+def _tell_defaults(schema: dict[str, Any]) -> None:
+    """In words: some generators make a field with a `default` required, and others send it along unasked."""
+    for field in schema.get("properties", {}).values():
+        if (default := field.pop("default", None)) is not None:
+            field["description"] = f"{field.get('description', '')} Default: `{json.dumps(default)}`.".lstrip()
+
+
+def _declare_headers(operation: dict[str, Any]) -> None:
+    for status, response in operation["responses"].items():
+        is_accepted = "202" in operation["responses"] and status in ("200", "202")
+        is_poll = status == "200" and operation["operationId"] in _POLLS
+        sent = {
+            "Location": is_accepted,
+            "Idempotent-Replayed": is_accepted,
+            "Retry-After": is_poll or status in ("202", "409", "429", "503"),
+            "Content-Disposition": status == "200" and operation["operationId"].endswith(_DOWNLOADS),
+            "WWW-Authenticate": status == "401",
+        }
+        for name, (kind, meaning) in _HEADERS.items():
+            if sent[name]:
+                response.setdefault("headers", {})[name] = {"description": meaning, "schema": {"type": kind}}
