@@ -24,7 +24,14 @@ def main() -> None:
     start_logging("api", settings)
     app = create_app(settings)
     gc.freeze()
-    config = uvicorn.Config(app, log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=2)
+    config = uvicorn.Config(
+        app,
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        timeout_keep_alive=settings.keep_alive_seconds,
+        timeout_graceful_shutdown=2,
+    )
     _Server(config).run([socket.socket(fileno=int(sys.argv[1]))])
 
 

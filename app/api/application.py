@@ -4,7 +4,9 @@ from functools import cache, partial
 
 from fastapi import Depends, FastAPI
 from fastapi.routing import APIRoute
+from starlette.middleware.gzip import GZipMiddleware
 
+from app.api.entrance import Entrance
 from app.api.guard import guard
 from app.api.poll_lane import PollLane
 from app.api.problems import answer_errors, documented
@@ -13,16 +15,22 @@ from app.api.routes.pages import add_pages
 from app.api.service import lifespan
 from app.api.spec import build_spec
 from app.settings import Settings
+from migsched.exports.catalogue import EXPORTS
+
+_LEAST_ZIPPED_BYTES = 8192
+_PACKED = (EXPORTS["schedule.xlsx"].media_type,)
 
 
 def create_app(settings: Settings) -> FastAPI:
     app = FastAPI(lifespan=lifespan, docs_url=None, redoc_url=None, generate_unique_id_function=_operation_id)
-    app.state.settings = settings
+    app.state.settings, app.root_path = settings, settings.root_path
     for topic in (solves, results, batches, tools):
         app.include_router(topic.router, dependencies=[Depends(guard)], responses=documented(401, 403, 422))
     app.include_router(health.router)
     add_pages(app)
+    app.add_middleware(GZipMiddleware, minimum_size=_LEAST_ZIPPED_BYTES, compresslevel=3, exclude_content_types=_PACKED)
     app.add_middleware(PollLane)
+    app.add_middleware(Entrance, root=settings.root_path)
     answer_errors(app)
     app.openapi = cache(partial(build_spec, app))  # type: ignore[method-assign]
     return app

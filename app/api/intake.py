@@ -1,23 +1,26 @@
 """The work behind the routes that is too heavy for the event loop: bytes in, bytes out. See offload.py."""
 
+import asyncio
 import hashlib
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import AsyncGenerator, Callable, Iterator
 from typing import Any
 
 from pydantic_core import to_json
+from python_multipart.exceptions import FormParserError
+from starlette.datastructures import Headers
+from starlette.formparsers import MultiPartException, MultiPartParser
 
 from app.api.schemas import Evaluation, Validation
 from app.store.records import StoredResult, Submission, unpack_request, unpack_solution
 from migsched.exports.catalogue import EXPORTS, Occasion
-from migsched.model.decoding import json_text, parse_json, unreadable
+from migsched.model.decoding import json_text, parse_json, unreadable, unzipped
 from migsched.model.faults import MAX_FAULTS, Fault, InvalidRequest, shorten, suggestion
 from migsched.model.limits import Limits
 from migsched.replanning import replan
 from migsched.schedule.solution import Solution
-from migsched.sheets.importing import import_request, preview
-from migsched.sheets.upload import Upload
+from migsched.sheets.upload import File, Upload
 from migsched.shop.task import read_evaluation, read_task
 
 Intake = tuple[list[Submission], str]  # and the body's fingerprint
@@ -74,12 +77,10 @@ def evaluate(body: bytes, limits: Limits) -> bytes:
     return to_json(Evaluation(schedule=solution.schedule(), gantt=solution.gantt(), warnings=solution.warnings))
 
 
-def import_sheets(upload: Upload, limits: Limits) -> bytes:
-    return to_json(import_request(upload, limits))
-
-
-def preview_sheets(upload: Upload, limits: Limits) -> bytes:
-    return to_json(preview(upload, limits))
+def read_form(read: Callable[[Upload, Limits], Any], content_type: str, body: bytes, limits: Limits) -> bytes:
+    if not content_type.lower().startswith("multipart/form-data"):
+        raise unreadable("send the files as a multipart form, as curl -F jobs=@jobs.csv does")
+    return to_json(read(asyncio.run(_upload(content_type, unzipped(body, limits))), limits))
 
 
 def render(result: StoredResult, export: str, occasion: Occasion) -> bytes:
@@ -88,6 +89,26 @@ def render(result: StoredResult, export: str, occasion: Occasion) -> bytes:
         detail = f"there is no factory {shorten(factory)}{suggestion(factory, solution.plan)}"
         raise InvalidRequest([Fault("/query/factory", detail)])
     return EXPORTS[export].write(solution, occasion)
+
+
+async def _upload(content_type: str, body: bytes) -> Upload:
+    async def whole() -> AsyncGenerator[bytes, None]:
+        yield body
+
+    parser = MultiPartParser(Headers({"content-type": content_type}), whole(), max_part_size=len(body))
+    parser.spool_max_size = len(body)  # never to a disk, which may be full
+    try:
+        form = await parser.parse()
+    except (MultiPartException, FormParserError) as error:
+        raise unreadable("the multipart form is damaged or cut off") from error
+    parts = [
+        File(field, field, value.encode())
+        if isinstance(value, str)
+        else File(field, value.filename or field, await value.read())
+        for field, value in form.multi_items()
+    ]
+    await form.close()
+    return Upload.of(parts)
 
 
 def _batch_items(text: bytes, limits: Limits) -> list[Any]:

@@ -1,62 +1,83 @@
-"""Keeps parsing and drawing off the event loop, which answers the polls."""
+"""Keeps parsing and drawing off the event loop, which answers the polls, and large work out of the way of the rest."""
 
 import asyncio
-import multiprocessing
-import os
-import signal
+import gzip
+import io
+import zlib
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext, suppress
 from typing import Any, TypeVar
 
-from fastapi import HTTPException
-
+from app.api.helper import Helper, HelperDied
 from app.api.intake import validate
-from app.api.problems import RETRY_SOON
-from app.lifetime import signal_when_parent_dies
 from migsched.model.decoding import GZIP_MAGIC
 
 Result = TypeVar("Result")
 
-_SMALL_BYTES = 8192
+# Work is weighed in bytes of JSON. For small work a thread is enough.
+SMALL_BYTES, ORDINARY_BYTES = 8192, 2**20
+PACKED = 8  # what a byte of a stored record, or of a workbook, weighs
 
 
-def is_small(data: bytes) -> bool:
-    return len(data) <= _SMALL_BYTES and not data.startswith(GZIP_MAGIC)
+def weight_of(body: bytes) -> int:
+    if body.startswith(GZIP_MAGIC):
+        with suppress(OSError, EOFError, zlib.error), gzip.GzipFile(fileobj=io.BytesIO(body[:ORDINARY_BYTES])) as plain:
+            return max(len(body), len(plain.read(ORDINARY_BYTES + 1)))
+    return len(body)
 
 
 class Offload:
-    """Small work goes to a thread, where it never waits behind a large request; the rest to helper processes."""
+    """Helper processes, of which one is always left for ordinary work."""
 
-    def __init__(self, helpers: int) -> None:
-        self._helpers = helpers
-        self._pool = self._new_pool()
+    def __init__(self, for_large_work: int) -> None:
+        self._large_work = asyncio.Semaphore(for_large_work)
+        self._threads = ThreadPoolExecutor(for_large_work + 1)
+        self._idle: asyncio.Queue[Helper] = asyncio.Queue()
+        self._helpers: set[Helper] = set()
+        self._is_closed = False
+        for _ in range(for_large_work + 1):
+            self._add_helper()
 
-    async def run(self, small: bool, function: Callable[..., Result], *arguments: Any) -> Result:
-        if small:
-            return await asyncio.to_thread(function, *arguments)
-        for _ in range(2):  # the pool may have broken before this request came
-            pool = self._pool
-            try:
-                return await asyncio.wrap_future(pool.submit(function, *arguments))
-            except BrokenProcessPool:
-                if pool is self._pool:
-                    self._pool = self._new_pool()
-        raise HTTPException(503, "a helper process died, perhaps for lack of memory; try again shortly", RETRY_SOON)
+    async def run(self, weight: int, function: Callable[..., Result], *arguments: Any) -> Result:
+        """When it is cancelled, work that waits is dropped, and large work is broken off."""
+        is_large = weight > ORDINARY_BYTES
+        async with self._large_work if is_large else nullcontext():
+            for _ in range(2):  # a helper may have been dying when this work came
+                while not (helper := await self._idle.get()).is_fit:
+                    self._take_back(helper)
+                call = self._call(helper, function, *arguments)
+                try:
+                    with suppress(HelperDied):
+                        return await asyncio.shield(call)  # type: ignore[no-any-return]
+                finally:
+                    if is_large and not call.done():
+                        helper.kill()
+        raise MemoryError
 
     def close(self) -> None:
-        for helper in multiprocessing.active_children():
+        self._is_closed = True
+        for helper in self._helpers:
             helper.kill()
-        self._pool.shutdown(cancel_futures=True)
+        self._threads.shutdown()
 
-    def _new_pool(self) -> ProcessPoolExecutor:
-        context = multiprocessing.get_context("spawn")
-        pool = ProcessPoolExecutor(self._helpers, context, initializer=_start_helper, initargs=(os.getpid(),))
-        for _ in range(self._helpers):
-            pool.submit(callable, validate)  # starts them, and has them import the model, before a request waits
-        return pool
+    def _add_helper(self) -> None:
+        self._helpers.add(helper := Helper())
+        self._call(helper, callable, validate)  # has it import the model before a request waits
 
+    def _call(self, helper: Helper, function: Callable[..., Any], *arguments: Any) -> asyncio.Future[Any]:
+        def ended(call: asyncio.Future[Any]) -> None:
+            call.exception()  # which nobody may be left to fetch
+            self._take_back(helper)
 
-def _start_helper(parent: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal_when_parent_dies(parent, signal.SIGKILL)
+        call = asyncio.wrap_future(self._threads.submit(helper.call, function, *arguments))
+        call.add_done_callback(ended)
+        return call
+
+    def _take_back(self, helper: Helper) -> None:
+        if helper.is_fit:
+            self._idle.put_nowait(helper)
+        elif not self._is_closed:
+            self._helpers.remove(helper)
+            asyncio.get_running_loop().run_in_executor(None, helper.close)
+            self._add_helper()

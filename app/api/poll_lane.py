@@ -20,7 +20,8 @@ class PollLane:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         answer = self._app
-        if scope.get("method") == "GET" and not scope["query_string"] and (poll := _POLL.fullmatch(scope["path"])):
+        is_plain = scope.get("method") == "GET" and not scope["query_string"]
+        if is_plain and (poll := _POLL.fullmatch(scope["path"], len(scope["root_path"]))):
             request = Request(scope)
             with suppress(Exception):
                 check_access(request)

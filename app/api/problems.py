@@ -1,6 +1,7 @@
 """Errors as RFC 9457 problem details."""
 
 import logging
+import zlib
 from http import HTTPStatus
 from typing import Any
 
@@ -12,7 +13,7 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import compile_path
 
 from app.api.schemas import ProblemDetails
-from app.store.errors import StoreUnavailable, why_unavailable
+from app.store.errors import NoRoom, StoreUnavailable, why_unavailable
 from app.store.records import NewerFormat
 from migsched.model.faults import Fault, InvalidRequest, OversizedRequest, UnreadableRequest, pointer
 
@@ -30,7 +31,7 @@ _MEANINGS = {
     415: "The body's Content-Encoding is not gzip.",
     422: "The request is not valid, or over a limit; `errors` names each place and cause.",
     429: "The queue is full. Try again after `Retry-After` seconds.",
-    503: "The store is away or full. Try again after `Retry-After` seconds.",
+    503: "The store is away or full, or the server has no room for this now. Try again after `Retry-After` seconds.",
 }
 BODY_PROBLEMS = (400, 413, 415)
 
@@ -61,14 +62,30 @@ def answer_errors(app: FastAPI) -> None:
     @app.exception_handler(HTTPException)
     async def refused(request: Request, error: HTTPException) -> Response:
         headers = error.headers
-        if error.status_code == 405 and (allowed := _methods_at(app, request.url.path)):
+        if error.status_code == 405 and (
+            allowed := _methods_at(app, request.scope["path"].removeprefix(app.root_path))
+        ):
             headers = {"Allow": allowed}  # the router names only the first route's method
         return problem(error.status_code, error.detail, headers=headers)
 
     @app.exception_handler(StoreUnavailable)
     async def unavailable(request: Request, error: Exception) -> Response:
+        if isinstance(error, NoRoom):
+            log.warning(str(error))
+            return problem(503, str(error), headers={"Retry-After": "30"})
         log.warning(why_unavailable(error), extra={"cause": str(error)[:300]})
         return problem(503, f"{why_unavailable(error)}; try again shortly", headers=RETRY_SOON)
+
+    @app.exception_handler(MemoryError)
+    async def exhausted(request: Request, error: MemoryError) -> Response:
+        log.error("a request ran out of memory", extra={"path": request.scope["route"].path})
+        detail = "the server ran out of memory for this request; make it smaller, or try again when less is going on"
+        return problem(503, detail, headers={"Retry-After": "30"})
+
+    @app.exception_handler(zlib.error)
+    async def damaged(request: Request, error: zlib.error) -> Response:
+        log.error("a stored record is damaged", extra={"solve_id": request.path_params.get("id")})
+        return problem(500, "this solve's data is damaged in the store; delete it, and submit it again")
 
     @app.exception_handler(NewerFormat)
     async def newer(request: Request, error: NewerFormat) -> Response:

@@ -19,7 +19,7 @@ DateTime = Annotated[str, WithJsonSchema({"type": "string", "format": "date-time
 
 
 class Links(TypedDict):
-    """Paths on this server."""
+    """Paths on this server, with any prefix under which it is served."""
 
     self: str
     schedule: str
@@ -128,7 +128,7 @@ def json_response(body: Any, status: int = 200, headers: dict[str, str] | None =
     return Response(body if isinstance(body, bytes) else to_json(body), status, headers, "application/json")
 
 
-def solve_status(record: Record) -> SolveStatus:
+def solve_status(record: Record, root: str) -> SolveStatus:
     def moment(name: str) -> Any:
         if name not in record:
             return None
@@ -137,7 +137,7 @@ def solve_status(record: Record) -> SolveStatus:
     def parsed(name: str, default: Any = None) -> Any:
         return json.loads(record[name]) if name in record else default
 
-    path = f"/v1/solves/{record['id']}"
+    path = f"{root}/v1/solves/{record['id']}"
     return SolveStatus(
         id=record["id"],
         name=record.get("name"),
@@ -162,11 +162,11 @@ def solve_status(record: Record) -> SolveStatus:
     )
 
 
-def batch_status(batch_id: str, records: list[Record]) -> BatchStatus:
+def batch_status(batch_id: str, records: list[Record], root: str) -> BatchStatus:
     counts = Counter(record["status"] for record in records)
     return BatchStatus(
         id=batch_id,
         done=all(map(is_done, records)),
         counts={status: counts[status] for status in get_args(Status)},
-        solves=[solve_status(record) for record in records],
+        solves=[solve_status(record, root) for record in records],
     )

@@ -4,11 +4,13 @@ import asyncio
 import logging
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from fastapi import FastAPI, HTTPException, Request
+from fastapi import FastAPI, Request
+from starlette.requests import ClientDisconnect
 
-from app.api.offload import Offload, is_small
+from app.api.bodies import Bodies
+from app.api.offload import SMALL_BYTES, Offload, weight_of
 from app.api.waiting import Waiting
 from app.settings import Settings, split_list
 from app.store.errors import StoreUnavailable
@@ -27,26 +29,29 @@ class Service:
         self.store = FrontStore(settings)
         self.waiting = Waiting(self.store)
         self.offload = Offload(settings.api_helpers)
-
-    async def read_body(self, request: Request) -> bytes:
-        """Whatever its content type, and refused as soon as it is known to be too large."""
-        if request.headers.get("content-encoding", "").lower() not in ("", "identity", "gzip", "x-gzip"):
-            raise HTTPException(415, "the only Content-Encoding that is read is gzip")
-        declared = int(request.headers.get("content-length", 0))
-        self.limits.check("max_body_bytes", declared, f"the body has {declared:,} bytes")
-        chunks, size = [], 0
-        async for chunk in request.stream():
-            size += len(chunk)
-            self.limits.check("max_body_bytes", size, f"the body has {size:,} bytes or more")
-            chunks.append(chunk)
-        return b"".join(chunks)
+        self._bodies = Bodies(settings)
 
     async def process_body(
-        self, request: Request, function: Callable[[bytes, Limits], Result], *beside: bytes
+        self, request: Request, function: Callable[[bytes, Limits], Result], beside: int = 0, density: int = 1
     ) -> Result:
-        """`beside` is what else the function works on."""
-        body = await self.read_body(request)
-        return await self.offload.run(all(map(is_small, (body, *beside))), function, body, self.limits)
+        """`beside` is the weight of what else the function works on, and `density` that of each byte of the body."""
+        async with self._bodies.held(request) as body:
+            return await self.work(request, density * weight_of(body) + beside, function, body, self.limits)
+
+    async def work(self, request: Request, weight: int, function: Callable[..., Result], *arguments: Any) -> Result:
+        """Given up as soon as the caller has gone."""
+        if weight <= SMALL_BYTES:
+            return await asyncio.to_thread(function, *arguments)
+        working = asyncio.create_task(self.offload.run(weight, function, *arguments))
+        watching = asyncio.create_task(_hang_up(request))
+        try:
+            await asyncio.wait([working, watching], return_when=asyncio.FIRST_COMPLETED)
+            if not working.done():
+                raise ClientDisconnect
+            return working.result()
+        finally:
+            working.cancel()
+            watching.cancel()
 
     async def keep_house(self) -> None:
         """Workers sweep too; this covers the time when there are none."""
@@ -61,6 +66,11 @@ class Service:
                 for solve_id in await self.store.sweep():
                     log.warning("solve lost its worker", extra={"solve_id": solve_id})
             await asyncio.sleep(1)
+
+
+async def _hang_up(request: Request) -> None:
+    while (await request.receive())["type"] != "http.disconnect":
+        pass
 
 
 def service_of(request: Request) -> Service:

@@ -141,7 +141,7 @@ def test_a_dead_helper_is_replaced(tmp_path):
         content = b" " * 10_000 + b'{"problem": {}}'
         refusal(server.http.post("/v1/validate", content=content), 422)
         next(
-            child for child in server.children("api")[0].children() if "spawn_main" in " ".join(child.cmdline())
+            child for child in server.children("api")[0].children() if "app.api.helper" in " ".join(child.cmdline())
         ).kill()
         refusal(server.http.post("/v1/validate", content=content), 422)
 

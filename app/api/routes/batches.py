@@ -5,7 +5,7 @@ from fastapi import APIRouter, Request, Response
 from app.api.examples import EXAMPLE_REQUEST
 from app.api.intake import read_batch
 from app.api.problems import BODY_PROBLEMS, documented
-from app.api.routes.common import POLL_AGAIN, Id, IdempotencyKey, Wait, accept, delete, found, json_body, stop
+from app.api.routes.common import POLL_AGAIN, Id, IdempotencyKey, Wait, accept, delete, found, json_body, root_of, stop
 from app.api.schemas import BatchStatus, batch_status, json_response
 from app.api.service import service_of
 
@@ -52,4 +52,4 @@ async def delete_batch(request: Request, id: Id) -> None:
 async def _status_after(request: Request, batch_id: str, wait: float) -> BatchStatus:
     service = service_of(request)
     batch = await service.waiting.until_done(batch_id, wait, service.store.batch, lambda now: now["unfinished"] == "0")
-    return batch_status(batch_id, await service.store.solves_of(found(batch, "batch")))
+    return batch_status(batch_id, await service.store.solves_of(found(batch, "batch")), root_of(request))

@@ -38,6 +38,10 @@ def json_body(schema: str, example: Any) -> dict[str, Any]:
     return {"requestBody": {"required": True, "content": {"application/json": content}}}
 
 
+def root_of(request: Request) -> str:
+    return service_of(request).settings.root_path
+
+
 def found(stored: Stored | None, what: str = "solve") -> Stored:
     if stored is None:
         raise HTTPException(404, f"there is no {what} with this id; it may have expired or been deleted")
@@ -55,24 +59,24 @@ async def best_result(request: Request, solve_id: str) -> tuple[Record, StoredRe
 
 
 async def accept(
-    request: Request, read: Callable[[bytes, Limits], Intake], key: str | None, *beside: bytes, as_batch: bool
+    request: Request, read: Callable[[bytes, Limits], Intake], key: str | None, beside: int = 0, *, as_batch: bool
 ) -> tuple[str, dict[str, str]]:
     """Checks, stores and queues a submission. Returns its id and the answer's headers."""
     service = service_of(request)
-    submissions, fingerprint = await service.process_body(request, read, *beside)
+    submissions, fingerprint = await service.process_body(request, read, beside)
     outcome, accepted = await service.store.submit(submissions, as_batch, key, fingerprint)
     if outcome == "conflict":
         raise InvalidRequest([Fault("/header/Idempotency-Key", "this Idempotency-Key was used with another body")])
     if outcome == "full":
         limit = f"{service.settings.max_queue_length:,} solves (MIGSCHED_MAX_QUEUE_LENGTH)"
         raise HTTPException(429, f"the queue would pass its limit of {limit}", {"Retry-After": "10"})
-    return accepted, acceptance_headers(accepted, outcome, as_batch)
+    return accepted, acceptance_headers(request, accepted, outcome, as_batch)
 
 
-def acceptance_headers(accepted: str, outcome: Outcome, as_batch: bool) -> dict[str, str]:
+def acceptance_headers(request: Request, accepted: str, outcome: Outcome, as_batch: bool) -> dict[str, str]:
     kind = "batch" if as_batch else "solve"
     log.info("%s %s", kind, outcome, extra={f"{kind}_id": accepted})
-    headers = {"Location": f"/v1/{'batches' if as_batch else 'solves'}/{accepted}"}
+    headers = {"Location": f"{root_of(request)}/v1/{'batches' if as_batch else 'solves'}/{accepted}"}
     return headers | ({"Idempotent-Replayed": "true"} if outcome == "replayed" else {})
 
 

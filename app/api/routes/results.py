@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 
 from app.api.intake import render
-from app.api.offload import is_small
+from app.api.offload import PACKED
 from app.api.problems import documented
 from app.api.routes.common import Id, best_result
 from app.api.service import service_of
@@ -15,11 +15,16 @@ from migsched.model.answers import Gantt, Schedule
 
 router = APIRouter(prefix="/v1/solves/{id}", tags=["results"], responses=documented(404, 409, 503))
 
+_WORKBOOK = 5  # times the work of the other forms
+
 OneFactory = Annotated[str | None, Query(description="Only the factory with this id.")]
 
 
 def file_answer(media_type: str) -> dict[str, Any]:
-    content = {media_type.partition(";")[0]: {"schema": {"type": "string", "format": "binary"}}}
+    """Generated clients read text as a string, and fetch no bytes of a type that they do not know."""
+    kind, binary = media_type.partition(";")[0], {"schema": {"type": "string", "format": "binary"}}
+    is_text = kind.startswith("text/")
+    content = {kind: {"schema": {"type": "string"}}} if is_text else {kind: binary, "application/octet-stream": binary}
     return {"response_class": Response, "responses": {200: {"content": content}}}
 
 
@@ -62,7 +67,8 @@ async def get_gantt_svg(request: Request, id: Id, factory: OneFactory = None) ->
 async def _export(request: Request, solve_id: str, export: str, factory: str | None = None) -> Response:
     service, (record, result) = service_of(request), await best_result(request, solve_id)
     occasion = Occasion(factory, record.get("name"), date.fromtimestamp(int(record["created_at"]) / 1000))
-    body = await service.offload.run(is_small(result.packed) and not result.request, render, result, export, occasion)
+    weight = PACKED * (len(result.packed) + len(result.request or b"")) * (_WORKBOOK if export.endswith("xlsx") else 1)
+    body = await service.work(request, weight, render, result, export, occasion)
     is_download = export.endswith((".csv", ".xlsx"))
     headers = {"Content-Disposition": f'attachment; filename="{export}"'} if is_download else None
     return Response(body, media_type=EXPORTS[export].media_type, headers=headers)

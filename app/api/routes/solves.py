@@ -1,13 +1,14 @@
 """A solve's life: submit, poll, list, re-plan, stop, delete."""
 
-import asyncio
 from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
+from fastapi.responses import StreamingResponse
 
 from app.api.examples import EXAMPLE_REPLAN, EXAMPLE_REQUEST
 from app.api.intake import read_replan, read_solve, replan_fingerprint
+from app.api.offload import PACKED, SMALL_BYTES
 from app.api.problems import BODY_PROBLEMS, documented
 from app.api.routes.common import (
     POLL_AGAIN,
@@ -20,11 +21,12 @@ from app.api.routes.common import (
     delete,
     found,
     json_body,
+    root_of,
     stop,
 )
 from app.api.schemas import SolvePage, SolveStatus, json_response, solve_status
 from app.api.service import service_of
-from app.store.records import ID_PATTERN, Record, Status, is_done, unpack_request
+from app.store.records import ID_PATTERN, Record, Status, is_done, request_parts, unpack_request
 
 router = APIRouter(prefix="/v1/solves", tags=["solves"], responses=documented(503))
 
@@ -33,7 +35,7 @@ router = APIRouter(prefix="/v1/solves", tags=["solves"], responses=documented(50
 async def get_solve(request: Request, id: Id, wait: Wait = 0) -> Response:
     """The status: small and cheap. It has `Retry-After` while the solve is not done."""
     record = await _record_after(request, id, wait)
-    return json_response(solve_status(record), headers=None if is_done(record) else POLL_AGAIN)
+    return json_response(solve_status(record, root_of(request)), headers=None if is_done(record) else POLL_AGAIN)
 
 
 def _submission(*problems: int) -> dict[str, Any]:
@@ -62,10 +64,10 @@ async def replan_solve(request: Request, id: Id, wait: Wait = 0, idempotency_key
     if packed is None and idempotency_key:  # a retry may come after the parent has gone
         fingerprint = await service.process_body(request, partial(replan_fingerprint, id))
         earlier = found(await service.store.solve_accepted_with(idempotency_key, fingerprint))
-        return await _accepted(request, wait, earlier, acceptance_headers(earlier, "replayed", as_batch=False))
+        return await _accepted(request, wait, earlier, acceptance_headers(request, earlier, "replayed", as_batch=False))
     packed, (_, result) = found(packed), await best_result(request, id)
     read = partial(read_replan, id, packed, result)
-    accepted = await accept(request, read, idempotency_key, packed, result.packed, as_batch=False)
+    accepted = await accept(request, read, idempotency_key, PACKED * (len(packed) + len(result.packed)), as_batch=False)
     return await _accepted(request, wait, *accepted)
 
 
@@ -79,7 +81,9 @@ async def list_solves(
 ) -> Response:
     """The solves that are stored, newest first."""
     records, next_cursor = await service_of(request).store.page(status, name, cursor, limit)
-    return json_response(SolvePage(items=[solve_status(record) for record in records], next_cursor=next_cursor))
+    return json_response(
+        SolvePage(items=[solve_status(record, root_of(request)) for record in records], next_cursor=next_cursor)
+    )
 
 
 @router.get(
@@ -92,14 +96,16 @@ async def list_solves(
 async def get_request(request: Request, id: Id) -> Response:
     """What was submitted, ready to edit and submit again."""
     packed = found(await service_of(request).store.request(id))
-    return json_response(await asyncio.to_thread(unpack_request, packed))
+    if len(packed) <= SMALL_BYTES:
+        return json_response(unpack_request(packed))
+    return StreamingResponse(request_parts(packed), media_type="application/json")
 
 
 @router.post("/{id}/stop", response_model=SolveStatus, responses=documented(404))
 async def stop_solve(request: Request, id: Id, wait: Wait = 0) -> Response:
     """A queued solve is `cancelled`. A running one ends within a second as `succeeded`, with its best schedule."""
     await stop(request, "solve", id)
-    return json_response(solve_status(await _record_after(request, id, wait)))
+    return json_response(solve_status(await _record_after(request, id, wait), root_of(request)))
 
 
 @router.delete("/{id}", status_code=204, responses=documented(404))
@@ -111,8 +117,8 @@ async def delete_solve(request: Request, id: Id) -> None:
 async def _accepted(request: Request, wait: float, solve_id: str, headers: dict[str, str]) -> Response:
     record = await _record_after(request, solve_id, wait)
     if wait and is_done(record):
-        return json_response(solve_status(record), 200, headers)
-    return json_response(solve_status(record), 202, headers | POLL_AGAIN)
+        return json_response(solve_status(record, root_of(request)), 200, headers)
+    return json_response(solve_status(record, root_of(request)), 202, headers | POLL_AGAIN)
 
 
 async def _record_after(request: Request, solve_id: str, wait: float) -> Record:

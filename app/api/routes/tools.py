@@ -1,25 +1,26 @@
 """Routes that answer at once and store nothing."""
 
 import asyncio
-from collections.abc import AsyncGenerator, Callable
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 from fastapi import APIRouter, Request, Response
-from python_multipart.exceptions import FormParserError
-from starlette.formparsers import MultiPartException, MultiPartParser
 
 from app.api import intake
 from app.api.examples import EXAMPLE_EVALUATION, EXAMPLE_REQUEST
+from app.api.offload import PACKED, SMALL_BYTES
 from app.api.problems import BODY_PROBLEMS, documented
 from app.api.routes.common import json_body
 from app.api.routes.results import file_answer
 from app.api.schemas import Evaluation, Validation, json_response
 from app.api.service import service_of
 from migsched.exports.catalogue import EXPORTS
-from migsched.model.decoding import unreadable, unzipped
 from migsched.model.limits import Limits
+from migsched.sheets.importing import import_request, preview
 from migsched.sheets.reading import Preview
 from migsched.sheets.template import template_workbook
-from migsched.sheets.upload import SETTINGS, File, Upload
+from migsched.sheets.upload import SETTINGS, Upload
 
 router = APIRouter(prefix="/v1", tags=["tools"], responses=documented(*BODY_PROBLEMS, 503))
 
@@ -58,13 +59,13 @@ async def evaluate_plan(request: Request) -> Response:
 )
 async def import_spreadsheets(request: Request) -> Response:
     """Turns spreadsheets into a request for `/v1/solves`. Its `notes` say how they were read."""
-    return await _from_form(request, intake.import_sheets)
+    return await _from_form(request, import_request)
 
 
 @router.post("/import/preview", response_model=Preview, openapi_extra=_IMPORT_BODY)
 async def preview_import(request: Request) -> Response:
     """How an import would read the same form, and what it would ask. It answers also where that is refused."""
-    return await _from_form(request, intake.preview_sheets)
+    return await _from_form(request, preview)
 
 
 @router.get("/import/template.xlsx", **file_answer(EXPORTS["schedule.xlsx"].media_type))
@@ -74,30 +75,6 @@ async def get_template() -> Response:
     return Response(await asyncio.to_thread(template_workbook), 200, headers, EXPORTS["schedule.xlsx"].media_type)
 
 
-async def _from_form(request: Request, read: Callable[[Upload, Limits], bytes]) -> Response:
-    service = service_of(request)
-    body = await asyncio.to_thread(unzipped, await service.read_body(request), service.limits)
-    upload = await _read_form(request, body)
-    return json_response(await service.offload.run(False, read, upload, service.limits))
-
-
-async def _read_form(request: Request, body: bytes) -> Upload:
-    async def chunks() -> AsyncGenerator[bytes, None]:
-        for start in range(0, len(body), 2**16):
-            await asyncio.sleep(0)
-            yield body[start : start + 2**16]
-
-    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        raise unreadable("send the files as a multipart form, as curl -F jobs=@jobs.csv does")
-    try:
-        form = await MultiPartParser(request.headers, chunks(), max_part_size=len(body)).parse()
-    except (MultiPartException, FormParserError) as error:
-        raise unreadable("the multipart form is damaged or cut off") from error
-    parts = [
-        File(field, field, value.encode())
-        if isinstance(value, str)
-        else File(field, value.filename or field, await value.read())
-        for field, value in form.multi_items()
-    ]
-    await form.close()
-    return Upload.of(parts)
+async def _from_form(request: Request, read: Callable[[Upload, Limits], Any]) -> Response:
+    read_form = partial(intake.read_form, read, request.headers.get("content-type", ""))
+    return json_response(await service_of(request).process_body(request, read_form, SMALL_BYTES, PACKED))

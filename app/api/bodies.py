@@ -1,0 +1,56 @@
+"""Reads the requests' bodies, and caps the bytes of all that are in memory at once."""
+
+import asyncio
+import io
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from fastapi import HTTPException, Request
+
+from app.api.offload import ORDINARY_BYTES
+from app.settings import Settings
+
+_STALLED_SECONDS = 60
+
+
+class Bodies:
+    """Bytes count as they arrive, so that nobody holds room just by announcing a length."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._limits, self._cap, self._held = settings.limits, settings.max_bytes_in_flight, 0
+        self._ordinary_cap = max(self._cap, settings.max_body_bytes) + 64 * ORDINARY_BYTES
+
+    @asynccontextmanager
+    async def held(self, request: Request) -> AsyncIterator[bytes]:
+        """Whatever its content type, and refused as soon as it is known to be too large."""
+        if request.headers.get("content-encoding", "").lower() not in ("", "identity", "gzip", "x-gzip"):
+            raise HTTPException(415, "the only Content-Encoding that is read is gzip")
+        declared = int(request.headers.get("content-length", 0))
+        self._limits.check("max_body_bytes", declared, f"the body has {declared:,} bytes")
+        self._check_room(declared, others=self._held)
+        body, size, chunks = io.BytesIO(), 0, request.stream()
+        try:
+            while chunk := await _next_chunk(chunks, size):
+                size, self._held = size + len(chunk), self._held + len(chunk)
+                self._limits.check("max_body_bytes", size, f"the body has {size:,} bytes or more")
+                self._check_room(max(size, declared), others=self._held - size)
+                body.write(chunk)
+            yield body.getvalue()
+        finally:
+            self._held -= size
+            body.close()
+
+    def _check_room(self, size: int, others: int) -> None:
+        """A large body alone always has room, and an ordinary one beside it."""
+        is_large = size > ORDINARY_BYTES
+        if (others > ORDINARY_BYTES and others + size > self._cap) if is_large else others > self._ordinary_cap:
+            detail = "too many large requests are being read (MIGSCHED_MAX_BYTES_IN_FLIGHT); try again shortly"
+            raise HTTPException(503, detail, {"Retry-After": "5"})
+
+
+async def _next_chunk(chunks: AsyncIterator[bytes], size: int) -> bytes:
+    try:
+        async with asyncio.timeout(_STALLED_SECONDS if size > ORDINARY_BYTES else None):
+            return await anext(chunks, b"")
+    except TimeoutError:
+        raise HTTPException(400, f"no more of the body came for {_STALLED_SECONDS} s") from None

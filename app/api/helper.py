@@ -1,0 +1,95 @@
+"""A process that works for the API, one call at a time. `python -P -m app.api.helper PARENT` is its own side."""
+
+import gc
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from app.lifetime import offer_to_oom_killer, signal_when_parent_dies
+
+_MOST_KEPT_BYTES = 100 * 2**20  # Python seldom gives memory back, so a helper that grew by more is replaced
+
+
+class HelperDied(Exception):
+    pass
+
+
+class Helper:
+    def __init__(self) -> None:
+        command = [sys.executable, "-P", "-m", __name__, str(os.getpid())]
+        self._process: Any = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self._is_spent = False
+
+    @property
+    def is_fit(self) -> bool:
+        return not self._is_spent and self._process.poll() is None
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Blocks. Large bytes go through the pipes without being copied."""
+        try:
+            pickle.dump((function, arguments), self._process.stdin)
+            self._process.stdin.flush()
+            result, error, has_grown = pickle.load(self._process.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError, MemoryError) as cause:
+            self.kill()
+            raise HelperDied from cause
+        self._is_spent |= has_grown
+        if error:
+            raise error
+        return result
+
+    def kill(self) -> None:
+        self._is_spent = True
+        self._process.kill()
+
+    def close(self) -> None:
+        self.kill()
+        with suppress(OSError), self._process:
+            pass
+
+
+def _resident_bytes() -> int:
+    with suppress(OSError):
+        return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    return 0
+
+
+def _answer() -> tuple[Any, Exception | None]:
+    try:
+        function, arguments = pickle.load(sys.stdin.buffer)
+    except (EOFError, pickle.UnpicklingError):
+        sys.exit()
+    try:
+        return function(*arguments), None
+    except Exception as error:
+        if not isinstance(error, MemoryError):
+            error.add_note(traceback.format_exc())
+        return None, error.with_traceback(None)
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal_when_parent_dies(int(sys.argv[1]), signal.SIGKILL)
+    offer_to_oom_killer()
+    answers, sys.stdout = sys.stdout.buffer, sys.stderr  # a library's print must not reach the pipe
+    at_first = 0
+    while True:
+        result, error = _answer()
+        if not at_first:
+            gc.freeze()
+            at_first = _resident_bytes()
+        has_grown = isinstance(error, MemoryError) or _resident_bytes() > at_first + _MOST_KEPT_BYTES
+        pickle.dump((result, error, has_grown), answers)
+        answers.flush()
+        del result, error
+
+
+if __name__ == "__main__":
+    main()
