@@ -7,7 +7,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -48,17 +48,18 @@ def environment(**settings: object) -> dict[str, str]:
 
 
 class Server:
-    """`migsched serve`, run from a folder of its own."""
+    """`migsched serve`, run from a folder of its own, and `through` a command that ends by becoming it."""
 
-    def __init__(self, folder: Path, workers: int = 1, **settings: object) -> None:
+    def __init__(self, folder: Path, workers: int = 1, through: Sequence[str] = (), **settings: object) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self.folder, self._workers, self._log = folder, workers, folder / "serve.log"
-        self._environment = environment(port=0, workers=workers, **settings)
+        self._command = [*through, COMMAND, "serve"]
+        self._environment = environment(**{"port": 0, "workers": workers} | settings)
         self.start()
 
     def start(self) -> None:
         with self._log.open("w") as log:
-            self.process = subprocess.Popen([COMMAND, "serve"], cwd=self.folder, env=self._environment, stderr=log)
+            self.process = subprocess.Popen(self._command, cwd=self.folder, env=self._environment, stderr=log)
         self.url: str = eventually(self._logged_url)
         self.http = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
 
@@ -78,6 +79,12 @@ class Server:
             with suppress(psutil.Error):
                 found += [child] if mark in " ".join(child.cmdline()) else []
         return found
+
+    def helpers(self) -> list[Any]:
+        return [child for child in self.children("api")[0].children() if is_alive(child)]
+
+    def has_logged(self, words: str) -> bool:
+        return any(words in entry["message"] for entry in self.log())
 
     def family(self) -> list[Any]:
         return list(psutil.Process(self.process.pid).children(recursive=True))
@@ -107,7 +114,7 @@ class ExternalRedis:
     """A Redis that `serve` does not look after, set up as docs/operating.md asks."""
 
     def __init__(self, binary: str, folder: Path, password: str = "test-password") -> None:
-        port = free_port()
+        self.port = port = free_port()
         folder.mkdir(parents=True, exist_ok=True)
         options = {"bind": "127.0.0.1", "port": port, "dir": folder, "requirepass": password, "save": ""}
         options |= {"appendonly": "yes", "appendfsync": "always"}

@@ -41,6 +41,7 @@ class Soak:
         pending: list[tuple[str, Any]] = []
         for number in numbers:
             request = {**generate(20, 2, 2, number), "options": {"time_limit_seconds": 0.25}}
+            request["priority"] = "normal" if number % 4 else "high"
             content, key = json.dumps(request, default=np.ndarray.tolist), {"Idempotency-Key": str(number)}
             pending.append((self.call("POST", "/v1/solves", content=content, headers=key)["links"]["self"], request))
             while len(pending) >= IN_FLIGHT or (pending and number == numbers[-1]):

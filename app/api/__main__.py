@@ -1,8 +1,10 @@
 """`python -P -m app.api DESCRIPTOR`: the API on a socket that `migsched serve` has opened."""
 
 import gc
+import resource
 import socket
 import sys
+from contextlib import suppress
 
 import uvicorn
 
@@ -22,6 +24,8 @@ def main() -> None:
     follow_supervisor()
     settings = load_settings()
     start_logging("api", settings)
+    with suppress(ValueError):  # idle connections stay long, and many systems start with 1,024 files
+        resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
     app = create_app(settings)
     gc.freeze()
     config = uvicorn.Config(

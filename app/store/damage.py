@@ -11,6 +11,7 @@ from app.settings import SetupError
 
 log = logging.getLogger("migsched")
 
+_LOGS = "appendonly.aof.*.incr.aof"
 _BLOCK = 2**16
 _EMPTY_STORE_BYTES = 1000
 
@@ -31,7 +32,7 @@ class StoreFiles:
 
     def cut_zeros(self) -> None:
         """A file system may grow a file before it has the data. Those writes were never confirmed to anyone."""
-        for path in self._folder.glob("appendonly.aof.*.incr.aof"):
+        for path in self._folder.glob(_LOGS):
             if zeros := _trailing_zeros(path):
                 copy = self._copy(path)
                 os.truncate(path, path.stat().st_size - zeros)
@@ -44,26 +45,25 @@ class StoreFiles:
     def repair(self, binary: Path) -> str:
         """Returns what was done. The server's program is also the repair tool, when it is called by that name."""
         self.check()
-        if not self._manifest.exists():
+        logs = sorted(self._folder.glob(_LOGS), key=lambda path: int(path.name.split(".")[2]))
+        if not logs:
             raise SetupError(f"there is no store in {self._folder.parent}")
 
-        def passes(*flags: str) -> bool:
-            command = ["valkey-check-aof", *flags, str(self._manifest)]
+        def passes(path: Path, *flags: str) -> bool:  # given the manifest, it takes Valkey 9's snapshot for damage
+            command = ["valkey-check-aof", *flags, str(path)]
             return not subprocess.run(command, executable=binary, input=b"y\n", capture_output=True).returncode
 
-        if passes():
-            return "the store's files are whole"
-        copy, before = self._copy(self._folder), self._size()
-        if not (passes("--fix") and passes()):
+        if all(map(passes, logs)):
+            return f"the log of writes is whole; if the store does not start, {self._last_resort}"
+        copy, before = self._copy(self._folder), logs[-1].stat().st_size
+        if not (all(map(passes, logs[:-1])) and passes(logs[-1], "--fix")):
             raise SetupError(f"the damage is beyond repair; {self._last_resort}")
-        return f"dropped the last {before - self._size():,} of {before:,} bytes; the files as they were are in {copy}"
+        dropped = before - logs[-1].stat().st_size
+        return f"dropped the last {dropped:,} of the log's {before:,} bytes; the files as they were are in {copy}"
 
     @property
     def _last_resort(self) -> str:
         return f"restore a back-up, or move {self._folder} away to start with no solves"
-
-    def _size(self) -> int:
-        return sum(path.stat().st_size for path in self._folder.iterdir())
 
     def _copy(self, path: Path) -> Path:
         copy = self._folder.parent / f"damaged-{time.strftime('%Y%m%d-%H%M%S')}-{path.name}"

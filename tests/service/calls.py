@@ -1,10 +1,12 @@
 """What the service's tests do again and again."""
 
+import os
 import re
 
 from benchmarks.servers import eventually
 from migsched.model.generating import generate
 from tests.plain import assert_valid
+from tests.shops import job, request_for
 
 
 def long_request(seconds=600):
@@ -47,3 +49,19 @@ def refusal(answer, status):
     assert (answer.status_code, answer.headers["content-type"]) == (status, "application/problem+json"), answer.text
     assert answer.json()["status"] == status
     return answer.json()
+
+
+def bulky(size, **fields):
+    """Solved at once, and about this large in the store."""
+    jobs = [job(f"J{number}", metadata={"filler": os.urandom(2000).hex()}) for number in range(max(1, size // 4500))]
+    return {**request_for(*jobs), **fields}
+
+
+def submit_until_refused(http, request):
+    """The links of those that were accepted, and the refusal."""
+    links = []
+    while (answer := http.post("/v1/solves", json=request)).is_success:
+        links.append(answer.headers["location"])
+        assert len(links) < 2000
+    assert "retry-after" in answer.headers
+    return links, refusal(answer, 503)["detail"]

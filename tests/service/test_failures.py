@@ -140,9 +140,8 @@ def test_a_dead_helper_is_replaced(tmp_path):
     with Server(tmp_path, workers=0) as server:
         content = b" " * 10_000 + b'{"problem": {}}'
         refusal(server.http.post("/v1/validate", content=content), 422)
-        next(
-            child for child in server.children("api")[0].children() if "app.api.helper" in " ".join(child.cmdline())
-        ).kill()
+        for helper in server.helpers():
+            helper.kill()
         refusal(server.http.post("/v1/validate", content=content), 422)
 
 

@@ -68,6 +68,8 @@ def test_our_own_page_is_let_in(server):
     [
         (["serve", "--host", "0.0.0.0"], "MIGSCHED_API_KEYS"),
         (["serve", "--redis-url", "user:secret@host"], "must start with redis://"),
+        (["serve", "--redis-url", "redis://:secret/x@127.0.0.1:1"], "%2F"),
+        (["worker", "--redis-url", "redis://:secret/x@127.0.0.1:1"], "%2F"),
         (["serve", "--workers", "-1"], "MIGSCHED_WORKERS"),
         (["worker"], "--redis-url"),
     ],

@@ -22,6 +22,8 @@ def test_the_spec_is_fit_for_a_client_generator():
     assert len({operation["operationId"] for operation in operations}) == len(operations)
     assert all(operation["description"] for operation in operations)
     references = {part.partition('"')[0] for part in json.dumps(spec).split("#/components/schemas/")[1:]}
+    assert '"default": null' not in json.dumps(spec["components"])  # openapi-typescript would require the field
+    assert not [one for one in operations if "text/csv" in (text := str(one)) and "binary" in text]
     assert references == set(spec["components"]["schemas"])
 
 
@@ -33,6 +35,7 @@ def test_schemathesis_finds_no_answer_outside_the_spec(tmp_path):
         settings += f'parameters = {{ "path.id" = "{solve_id}" }}\n'
         (tmp_path / "schemathesis.toml").write_text(settings)
         checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+        checks += ",response_headers_conformance"
         options = ["--url", server.url, "--checks", checks, "--seed", "1", "--max-examples", "15"]
         options += ["--phases", "examples,coverage,fuzzing", "--suppress-health-check", "all"]
         command = [str(Path(sys.executable).with_name("schemathesis")), "run", str(SPEC), *options]
