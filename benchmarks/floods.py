@@ -1,16 +1,14 @@
 """What a greedy caller costs the others: an ordinary request's time, alone and during each flood."""
 
 import json
+import subprocess
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import httpx
 import psutil
 
 from benchmarks.running import print_table
@@ -26,43 +24,37 @@ def plain_orders(count: int, **problem: Any) -> bytes:
     return json.dumps({"problem": {"factories": 4, "jobs": jobs, **problem}, "options": options}).encode()
 
 
-def during(server: Server, callers: int, call: Callable[[], httpx.Response]) -> list[object]:
+def during(server: Server, callers: int, path: str, *options: str) -> list[object]:
     """The slowest ordinary request, until 2 s after the flood; the memory; and what the flood got."""
-
-    def outcome() -> str:
-        with suppress(httpx.TimeoutException):
-            return str(call().status_code)
-        return "hung up"
-
+    command = ["curl", "-s", "--noproxy", "*", "-o", "/dev/null", "-w", "%{http_code}", *options, server.url + path]
+    calls = [subprocess.Popen(command, cwd=server.folder, stdout=subprocess.PIPE, text=True) for _ in range(callers)]
     api, slowest, peak, end = server.children("api")[0], 0.0, 0, time.monotonic() + 2
-    with ThreadPoolExecutor(callers or 1) as pool:
-        calls = [pool.submit(outcome) for _ in range(callers)]
-        while time.monotonic() < end:
-            slowest = max(slowest, timed_post(server, "/v1/validate", ORDINARY)[0])
-            peak, end = (
-                max(peak, api.memory_info().rss),
-                end if all(one.done() for one in calls) else time.monotonic() + 2,
-            )
-            time.sleep(0.05)
+    while time.monotonic() < end:
+        slowest = max(slowest, timed_post(server, "/v1/validate", ORDINARY)[0])
+        peak = max(peak, api.memory_info().rss)
+        if any(call.poll() is None for call in calls):
+            end = time.monotonic() + 2
+        time.sleep(0.05)
     helpers = 0
     for helper in server.helpers():
         with suppress(psutil.Error):
             helpers += helper.memory_info().rss
-    answers = ", ".join(f"{count} x {name}" for name, count in Counter(one.result() for one in calls).items())
+    statuses = Counter(call.communicate()[0].replace("000", "no answer") for call in calls)
+    answers = ", ".join(f"{count} x {name}" for name, count in statuses.items())
     return [f"{slowest:.2f}", peak >> 20, helpers >> 20, answers]
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name, Server(Path(name)) as server:
-        large, alike = body(2000, 8, 6), plain_orders(6324, setups=[{"default": 5}])
+        large = Path(name, "large").write_bytes(body(2000, 8, 6))
+        Path(name, "alike").write_bytes(plain_orders(6324, setups=[{"default": 5}]))
         link = timed_post(server, "/v1/solves?wait=120", plain_orders(20_000))[1]["links"]["self"]
-        floods: dict[str, tuple[int, Callable[[], httpx.Response]]] = {
-            "None": (0, lambda: server.http.get("/healthz")),
-            f"8 uploads of {len(large) >> 20} MB": (8, lambda: server.http.post("/v1/validate", content=large)),
-            "6 workbooks of 20,000 jobs, abandoned": (6, lambda: server.http.get(f"{link}/schedule.xlsx", timeout=0.5)),
-            "6,324 jobs with one `default` setup": (1, lambda: server.http.post("/v1/validate", content=alike)),
-        }
-        rows = [[flood, *during(server, *callers)] for flood, callers in floods.items()]
+        rows = [
+            ["None", *during(server, 0, "")],
+            [f"8 uploads of {large >> 20} MB", *during(server, 8, "/v1/validate", "--data-binary", "@large")],
+            ["6 workbooks of 20,000 jobs, abandoned", *during(server, 6, f"{link}/schedule.xlsx", "--max-time", "0.5")],
+            ["6,324 jobs with one `default` setup", *during(server, 1, "/v1/validate", "--data-binary", "@alike")],
+        ]
     header = ["Flood", "Slowest ordinary request, s", "API at most, MB", "Helpers afterwards, MB", "The flood got"]
     print_table("Floods", header, rows)
 

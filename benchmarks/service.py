@@ -107,7 +107,7 @@ def recovery(server: Server) -> Rows:
 
 def batches(folder: Path) -> Rows:
     with Server(folder / "none", workers=0) as server:
-        time.sleep(2)  # its helpers are still importing
+        time.sleep(5)  # its helpers are still importing
         lines = b"\n".join([json.dumps(json.loads(TINY)).encode()] * 1000)
         yield "Batch of 1,000 small requests accepted", f"{timed_post(server, '/v1/batches', lines)[0]:.2f} s"
     lines, seconds = b"\n".join([body(50, 4, 3, max_iterations=500, seed=1)] * 24), []

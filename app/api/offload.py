@@ -6,7 +6,7 @@ import io
 import zlib
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from app.api.helper import Helper, HelperDied
@@ -28,32 +28,44 @@ def weight_of(body: bytes) -> int:
 
 
 class Offload:
-    """Helper processes, of which one is always left for ordinary work."""
+    """Large work has its helpers. Ordinary work has one more, and borrows those while they are idle."""
 
     def __init__(self, for_large_work: int) -> None:
-        self._large_work = asyncio.Semaphore(for_large_work)
-        self._threads = ThreadPoolExecutor(for_large_work + 1)
-        self._idle: asyncio.Queue[Helper] = asyncio.Queue()
-        self._helpers: set[Helper] = set()
-        self._is_closed = False
-        for _ in range(for_large_work + 1):
-            self._add_helper()
+        self._large, self._ordinary = _Pool(for_large_work), _Pool(1)
 
     async def run(self, weight: int, function: Callable[..., Result], *arguments: Any) -> Result:
         """When it is cancelled, work that waits is dropped, and large work is broken off."""
         is_large = weight > ORDINARY_BYTES
-        async with self._large_work if is_large else nullcontext():
-            for _ in range(2):  # a helper may have been dying when this work came
-                while not (helper := await self._idle.get()).is_fit:
-                    self._take_back(helper)
-                call = self._call(helper, function, *arguments)
-                try:
-                    with suppress(HelperDied):
-                        return await asyncio.shield(call)  # type: ignore[no-any-return]
-                finally:
-                    if is_large and not call.done():
-                        helper.kill()
+        for _ in range(2):  # a helper may have been dying when this work came
+            can_borrow = self._ordinary.idle.empty() and not self._large.idle.empty()
+            pool = self._large if is_large or can_borrow else self._ordinary
+            with suppress(HelperDied):
+                return await pool.run(is_large, function, *arguments)
         raise MemoryError
+
+    def close(self) -> None:
+        self._large.close()
+        self._ordinary.close()
+
+
+class _Pool:
+    def __init__(self, size: int) -> None:
+        self.idle: asyncio.Queue[Helper] = asyncio.Queue()
+        self._threads = ThreadPoolExecutor(size)
+        self._helpers: set[Helper] = set()
+        self._is_closed = False
+        for _ in range(size):
+            self._add_helper()
+
+    async def run(self, is_worth_a_kill: bool, function: Callable[..., Result], *arguments: Any) -> Result:
+        while not (helper := await self.idle.get()).is_fit:
+            self._take_back(helper)
+        call = self._call(helper, function, *arguments)
+        try:
+            return await asyncio.shield(call)  # type: ignore[no-any-return]
+        finally:
+            if is_worth_a_kill and not call.done():
+                helper.kill()
 
     def close(self) -> None:
         self._is_closed = True
@@ -76,7 +88,7 @@ class Offload:
 
     def _take_back(self, helper: Helper) -> None:
         if helper.is_fit:
-            self._idle.put_nowait(helper)
+            self.idle.put_nowait(helper)
         elif not self._is_closed:
             self._helpers.remove(helper)
             asyncio.get_running_loop().run_in_executor(None, helper.close)

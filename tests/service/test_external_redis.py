@@ -85,7 +85,8 @@ class OneAddress(socketserver.ThreadingTCPServer):
 def test_a_failover_behind_one_address(tmp_path, redis):
     with external_redis(redis.process.args[0], tmp_path / "new") as new, OneAddress(("127.0.0.1", 0), None) as address:
         for store in (redis, new):
-            store.client.config_set("masterauth", "test-password", "repl-diskless-sync-delay", 0)
+            store.client.config_set("masterauth", "test-password")
+            store.client.config_set("repl-diskless-sync-delay", 0)
         new.client.replicaof("127.0.0.1", redis.port)
         address.target = redis.port
         threading.Thread(target=address.serve_forever, daemon=True).start()
@@ -106,7 +107,8 @@ def test_the_risks_of_a_redis_that_starts_after_us_are_told(tmp_path, redis):
     with Server(tmp_path, workers=0, redis_url=redis.url) as server:
         refusal(server.http.get("/readyz"), 503)
         redis.start()
-        redis.client.config_set("appendonly", "no", "maxmemory", "1gb", "maxmemory-policy", "allkeys-lru")
+        for setting in {"appendonly": "no", "maxmemory": "1gb", "maxmemory-policy": "allkeys-lru"}.items():
+            redis.client.config_set(*setting)
         assert eventually(lambda: server.has_logged("appendonly is off") and server.has_logged("not noeviction"))
 
 
