@@ -67,11 +67,11 @@ class _Entries:
         return np.where(self.is_shared, np.minimum(self.changeover, self.within), self.changeover)
 
     def least_total(self, factories: int) -> int:
-        """Each family is entered at least once: by a changeover or, for one family a factory, from the start."""
-        used = self.jobs > 0
-        savings = np.sort(np.maximum(self.changeover - self.first, 0)[used])[-factories:]
-        further = (self.jobs - 1) * np.minimum(self.after_job, self.first)
-        return int((self.changeover + further)[used].sum() - savings.sum())
+        """Each family is entered once by a changeover. One job a factory may have a first setup in place of its own."""
+        counts = np.concatenate([np.minimum(self.jobs, 1), np.maximum(self.jobs - 1, 0)])
+        setups = np.concatenate([self.changeover, self.after_job])
+        savings = np.repeat(np.maximum(setups - np.tile(self.first, 2), 0), np.minimum(counts, factories))
+        return int((counts * setups).sum() - np.sort(savings)[-factories:].sum())
 
 
 def _forced_changes(shop: Shop) -> int:

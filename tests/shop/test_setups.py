@@ -76,3 +76,9 @@ def test_jobs_without_families_need_one_row_for_a_default():
     request = request_for(*(job(str(number)) for number in range(7000)), setups=[{"default": 5}])
     assert read_task(request, Limits()).shop.setups[0].between.shape == (1, 1)
     assert solve({**request, "options": {"time_limit_seconds": 0.1}}).makespan == 7000 + 6999 * 5 + 1
+
+
+def test_a_shared_row_keeps_the_bound_on_setup_time():
+    request = request_for(*(job(str(number)) for number in range(30)), factories=2, setups=[{"default": 20}])
+    (level,) = solve({**request, "options": {"objective": ["setup_time"], "max_iterations": 50}}).objective
+    assert level["lower_bound"] == level["value"] == 28 * 20
