@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import shutil
 import subprocess
 import time
@@ -11,75 +12,71 @@ from app.settings import SetupError
 
 log = logging.getLogger("migsched")
 
-_LOGS = "appendonly.aof.*.incr.aof"
-_BLOCK = 2**16
+_BLOCK = 2**20
 _EMPTY_STORE_BYTES = 1000
+_END_OF_A_WRITE = b"*1\r\n$4\r\nEXEC\r\n"
 
 
 class StoreFiles:
     """A snapshot, the logs of the writes since, and a manifest that lists them."""
 
-    def __init__(self, directory: Path) -> None:
-        self._folder = directory / "appendonlydir"
-        self._manifest = self._folder / "appendonly.aof.manifest"
+    def __init__(self, directory: Path, binary: Path, data_dir: Path) -> None:
+        self._folder, self._binary, self._data_dir = directory / "appendonlydir", binary, data_dir
+        self.last_resort = f"restore a back-up, or move {self._folder} away to start with no solves"
 
-    def check(self) -> None:
-        """For what the server would take for an empty store, and then overwrite."""
-        sizes = {path: path.stat().st_size for path in self._folder.glob("appendonly.aof.*")}
-        has_lost_list = not sizes.get(self._manifest) and sum(sizes.values()) > _EMPTY_STORE_BYTES
-        if has_lost_list or any(".base." in path.name and not size for path, size in sizes.items()):
-            raise SetupError(f"a file of {self._folder} is missing or empty; {self._last_resort}")
+    def mend(self, at_any_cost: bool = False) -> str | None:
+        """Cuts off a write that a crash left unfinished, and so was confirmed to nobody. Returns what was done.
 
-    def cut_zeros(self) -> None:
-        """A file system may grow a file before it has the data. Those writes were never confirmed to anyone."""
-        for path in self._folder.glob(_LOGS):
-            if zeros := _trailing_zeros(path):
-                copy = self._copy(path)
-                os.truncate(path, path.stat().st_size - zeros)
-                log.warning(f"cut {zeros:,} zero bytes, as a power cut leaves, from {path}; it was copied to {copy}")
+        The server would also cut the log at damage that only looks like that, or start empty without its manifest.
+        """
+        for path in self._checked_logs():
+            size, whole = path.stat().st_size, self._whole_bytes(path)
+            if whole == size:
+                continue
+            if path != self._checked_logs()[-1]:
+                raise SetupError(f"{path} is damaged beyond repair; {self.last_resort}")
+            if _has_whole_write(path, whole) and not at_any_cost:
+                repair = f"run `migsched repair --data-dir {self._data_dir}`, which drops all writes from there on"
+                raise SetupError(f"{path} is damaged after byte {whole:,} of {size:,}; restore a back-up, or {repair}")
+            copy, cause = self._copy(path), "damage" if at_any_cost else "zeros or half a write, as a power cut leaves"
+            os.truncate(path, whole)
+            return f"cut the last {size - whole:,} bytes from {path}, for {cause}; it was copied to {copy}"
+        return None
 
-    def advice(self, data_dir: Path) -> str:
-        repair = f"`migsched repair --data-dir {data_dir}` keeps a copy, and drops all writes from the damage on"
-        return f"if its files are damaged, restore a back-up, or run {repair}"
+    def _checked_logs(self) -> list[Path]:
+        """In order."""
+        sizes = {path.name: path.stat().st_size for path in self._folder.glob("appendonly.aof.*")}
+        manifest = self._folder / "appendonly.aof.manifest"
+        listed = re.findall(r"file (\S+) seq \d+ type [bi]", manifest.read_text("latin-1")) if manifest.exists() else []
+        logs = sorted((name for name in sizes if name.endswith(".incr.aof")), key=lambda name: int(name.split(".")[2]))
+        is_lost = any(name not in sizes or (".base." in name and not sizes[name]) for name in listed)
+        is_unlisted = any(sizes[name] and name not in listed for name in logs[-1:]) or ".base." not in "".join(listed)
+        if is_lost or (is_unlisted and sum(sizes.values()) > _EMPTY_STORE_BYTES):
+            raise SetupError(f"a file of {self._folder} is missing, empty or not in its manifest; {self.last_resort}")
+        return [self._folder / name for name in logs if name in listed]
 
-    def repair(self, binary: Path) -> str:
-        """Returns what was done. The server's program is also the repair tool, when it is called by that name."""
-        self.check()
-        logs = sorted(self._folder.glob(_LOGS), key=lambda path: int(path.name.split(".")[2]))
-        if not logs:
-            raise SetupError(f"there is no store in {self._folder.parent}")
-
-        def passes(path: Path, *flags: str) -> bool:  # given the manifest, it takes Valkey 9's snapshot for damage
-            command = ["valkey-check-aof", *flags, str(path)]
-            return not subprocess.run(command, executable=binary, input=b"y\n", capture_output=True).returncode
-
-        if all(map(passes, logs)):
-            return f"the log of writes is whole; if the store does not start, {self._last_resort}"
-        copy, before = self._copy(self._folder), logs[-1].stat().st_size
-        if not (all(map(passes, logs[:-1])) and passes(logs[-1], "--fix")):
-            raise SetupError(f"the damage is beyond repair; {self._last_resort}")
-        dropped = before - logs[-1].stat().st_size
-        return f"dropped the last {dropped:,} of the log's {before:,} bytes; the files as they were are in {copy}"
-
-    @property
-    def _last_resort(self) -> str:
-        return f"restore a back-up, or move {self._folder} away to start with no solves"
+    def _whole_bytes(self, path: Path) -> int:
+        """The server's program is also the checker, when it is called by that name."""
+        ran = subprocess.run(["valkey-check-aof", path], executable=self._binary, capture_output=True)
+        if not ran.returncode:
+            return path.stat().st_size
+        if found := re.search(rb"ok_up_to=(\d+)", ran.stdout):
+            return int(found[1])
+        raise SetupError(f"{path} is damaged beyond repair; {self.last_resort}")
 
     def _copy(self, path: Path) -> Path:
         copy = self._folder.parent / f"damaged-{time.strftime('%Y%m%d-%H%M%S')}-{path.name}"
         try:
-            (shutil.copytree if path.is_dir() else shutil.copyfile)(path, copy)
+            return shutil.copyfile(path, copy)
         except OSError as error:
-            raise SetupError(f"{path} is damaged, and no copy can be kept before mending it: {error}") from None
-        return copy
+            copy.unlink(missing_ok=True)
+            raise SetupError(f"{path} is damaged, and no copy of it can be kept: {error.strerror}") from None
 
 
-def _trailing_zeros(path: Path) -> int:
-    end = size = path.stat().st_size
+def _has_whole_write(path: Path, start: int) -> bool:
     with path.open("rb") as file:
-        while end:
-            start = file.seek(max(0, end - _BLOCK))
-            end = start + len(file.read(end - start).rstrip(b"\0"))
-            if end > start:
-                break
-    return size - end
+        for at in range(start, path.stat().st_size, _BLOCK):
+            file.seek(at)
+            if _END_OF_A_WRITE in file.read(_BLOCK + len(_END_OF_A_WRITE)).upper():
+                return True
+    return False

@@ -2,6 +2,7 @@
 
 import fcntl
 import hashlib
+import logging
 import os
 import stat
 import tempfile
@@ -20,6 +21,8 @@ from app.store.damage import StoreFiles
 from app.store.scripts import SOCKET_NAME
 from app.store.upkeep import Upkeep, is_disk_full
 
+log = logging.getLogger("migsched")
+
 _MAX_SOCKET_PATH = 100  # systems allow 104 or 108 bytes
 _ORPHAN_SECONDS = 30
 
@@ -30,8 +33,8 @@ class EmbeddedStore:
     def __init__(self, data_dir: Path) -> None:
         self._binary = _binary()
         self._directory = data_dir.expanduser().resolve() / "store"
-        self._data_dir, self._log = data_dir, self._directory / "store.log"
-        self._files = StoreFiles(self._directory)
+        self._log = self._directory / "store.log"
+        self._files = StoreFiles(self._directory, self._binary, data_dir)
         try:
             _make_private(self._directory)
             self._socket = _socket_path(self._directory)
@@ -49,16 +52,17 @@ class EmbeddedStore:
         return f"unix://{quote(str(self._socket))}"
 
     def prepare(self) -> None:
-        self._files.check()
-        self._files.cut_zeros()
+        if mended := self._files.mend():
+            log.warning(mended)
 
     def repair(self) -> str:
-        return self._files.repair(self._binary)
+        whole = f"the log of writes is whole; if the store does not start, {self._files.last_resort}"
+        return self._files.mend(at_any_cost=True) or whole
 
     def why_it_died(self) -> str:
-        lines = self._log.read_text(errors="replace").splitlines() if self._log.exists() else []
-        last = lines[-1].partition(" # ")[2].partition(":")[0] if lines else "nothing"
-        return f'the embedded store did not start, and {self._log} says "{last}"; {self._files.advice(self._data_dir)}'
+        if is_disk_full(self._directory):
+            return f"the embedded store did not start: the disk of {self._directory} is full"
+        return f"the embedded store did not start; {self._log} says why. If it is damaged, {self._files.last_resort}"
 
     def command(self) -> list[str]:
         is_full = is_disk_full(self._directory)  # then it must outlive a failed write, until it is tended

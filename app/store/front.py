@@ -157,7 +157,7 @@ class FrontStore:
         if is_capped:
             cause = "the store is full (MIGSCHED_MAX_STORE_BYTES)"
         elif self._settings.store_url.endswith(SOCKET_NAME):  # its maxmemory follows the free space
-            cause = "the store's disk is full"
+            cause = "the store's disk is too full"
         else:
             cause = "the store is full (Redis's maxmemory)"
         return NoRoom(f"{cause}: this needs {needed:,} bytes, and {left:,} are left until solves expire or are deleted")

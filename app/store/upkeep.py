@@ -39,7 +39,7 @@ class Upkeep:
                 self._stop_logging()
             elif not info["aof_enabled"] and free + _SPARE_BYTES * self._spare.exists() > needed:
                 self._spare.unlink(missing_ok=True)
-                self._client.config_set("appendonly", "yes", "appendfsync", "always")
+                self._client.config_set("appendonly", "yes")
             elif info["aof_enabled"] and not is_rewriting:
                 if self._is_catching_up and info["aof_last_bgrewrite_status"] == "ok":
                     self._is_catching_up = False
@@ -72,4 +72,5 @@ class Upkeep:
         was_short, self._is_short = self._is_short, room < _MARGIN_BYTES * self._is_short or self._is_catching_up
         if self._is_short and not was_short:
             log.warning(f"the disk of {self._directory} is nearly full, so new solves are refused")
-        self._client.config_set("maxmemory", 1 if self._is_short else info["used_memory"] + room // 3)
+        open_for_work = "maxmemory", info["used_memory"] + room // 3, "appendfsync", "always"
+        self._client.config_set(*(("maxmemory", 1) if self._is_short else open_for_work))

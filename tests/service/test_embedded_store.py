@@ -71,13 +71,13 @@ def test_a_full_disk(tmp_path, small_disk):
         running = submit(server.http, long_request())
         with_schedule(server.http, running)
         links, why = submit_until_refused(server.http, bulky(500_000))
-        assert "disk is full" in why and not server.has_logged("store died")
+        assert "disk is too full" in why and not server.has_logged("store died")
 
         fill(disk)
         eventually(lambda: server.has_logged(f"the disk of {tmp_path}/disk/store is full"))
         eventually(lambda: server.http.post(f"{running}/stop").is_success)
         assert {finished(server.http, link)["status"] for link in (running, *links)} == {"succeeded"}
-        assert "disk is full" in submit_until_refused(server.http, PAPER)[1]
+        assert "disk is too full" in submit_until_refused(server.http, PAPER)[1]
         assert all(server.http.delete(link).status_code == 204 for link in links)
         eventually(lambda: shutil.disk_usage(disk).free > 5 * 2**20 and server.has_logged("on disk again"))
 
@@ -111,25 +111,26 @@ def test_zeros_at_the_end_are_cut(stopped, torn):
     server, log = stopped
     log.write_bytes(damaged := log.read_bytes() + torn + bytes(200_000))
     assert names_after_a_start(server) == ["second", "first"]
-    assert server.has_logged("cut 200,000 zero bytes")
+    assert server.has_logged(f"cut the last {200_000 + len(torn):,} bytes")
     assert [copy.read_bytes() for copy in log.parents[1].glob("damaged-*")] == [damaged]
 
 
-def test_other_damage_stops_the_start_until_it_is_repaired(stopped):
+@pytest.mark.parametrize("garbage", [b"garbage", b"*1\r\n$999999\r\n"], ids=["no command", "a length past the end"])
+def test_other_damage_stops_the_start_until_it_is_repaired(stopped, garbage):
     server, log = stopped
     assert "whole" in migsched(server, "repair").stdout
     head, mark, tail = log.read_bytes().partition(b"second\r\n")
-    log.write_bytes(damaged := head + mark + b"garbage" + tail)
+    log.write_bytes(damaged := head + mark + garbage + tail)
     refused = migsched(server, "serve", "--port", "0")
     assert (refused.returncode, "migsched repair" in refused.stderr, log.read_bytes()) == (2, True, damaged)
-    assert "dropped the last" in migsched(server, "repair").stdout
+    assert "cut the last" in migsched(server, "repair").stdout
     assert names_after_a_start(server) == ["first"]
 
 
-@pytest.mark.parametrize("lost", ["*.manifest", "*.base.*"])
-def test_lost_files_are_not_taken_for_an_empty_store(stopped, lost):
+@pytest.mark.parametrize(("lost", "lines"), [("*.manifest", None), ("*.manifest", 1), ("*.base.*", 0)])
+def test_lost_files_are_not_taken_for_an_empty_store(stopped, lost, lines):
     server, log = stopped
     (path,) = log.parent.glob(lost)
-    path.unlink() if "manifest" in lost else path.write_bytes(b"")
+    path.unlink() if lines is None else path.write_bytes(b"".join(path.read_bytes().splitlines(True)[:lines]))
     refused = migsched(server, "serve", "--port", "0")
     assert (refused.returncode, "restore a back-up" in refused.stderr) == (2, True)

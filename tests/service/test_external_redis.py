@@ -51,7 +51,7 @@ def test_a_full_redis_finishes_all_that_it_accepted(tmp_path, redis, squeeze):
 def test_the_rights_in_the_docs_are_enough_also_without_channels(tmp_path, redis):
     rights = re.search(r"ACL SETUSER \S+ on >\S+(.*?)```", (EXAMPLES.parent / "docs/operating.md").read_text(), re.S)
     rights = [right for right in rights[1].replace("\\", "").split() if not right.startswith("&")]
-    with Server(tmp_path, redis_url=user_with(redis, "resetchannels", *rights), retention_seconds=2) as server:
+    with Server(tmp_path, redis_url=user_with(redis, *rights), retention_seconds=2) as server:
         batch = server.http.post("/v1/batches?wait=60", json=[PAPER, {**PAPER, "priority": "high"}]).json()
         assert batch["counts"]["succeeded"] == 2 and "1 workers" in rq(redis, "info")
         assert server.http.delete(submit(server.http, example("plant.json"))).status_code == 204
@@ -63,7 +63,11 @@ def test_a_missing_right_stops_a_script_before_it_writes(tmp_path, redis):
     with Server(tmp_path, workers=0, redis_url=user_with(redis, "~*", "+@all")) as server:
         link = submit(server.http, PAPER)
         before = {key: redis.client.dump(key) for key in redis.data_keys()}
-        for right in (*(f"-{command}" for command in commands()), "resetkeys ~migsched:*"):
+        for right in (
+            *(f"-{command}" for command in commands()),
+            "resetkeys ~migsched:* ~rq:queue*",
+            "resetkeys ~rq:*",
+        ):
             user_with(redis, "allkeys", "+@all", *right.split())
             for method, path in (("POST", "/v1/solves"), ("POST", f"{link}/stop"), ("DELETE", link)):
                 refusal(server.http.request(method, path, json=PAPER), 503)

@@ -16,17 +16,19 @@ local function field(id, name) return redis.call('HGET', solve_key(id), name) en
 local function whole(number) return string.format('%.0f', number) end
 
 -- Redis undoes nothing, so whatever could stop a script must do so before its first write.
+local function check_right(command, key)
+  for count = 3, 1, -1 do  -- some servers insist on the number of arguments
+    local is_known, is_allowed = pcall(redis.acl_check_cmd, command, unpack({key, key, key}, 1, count))
+    if is_known and not is_allowed then error('NOPERM this user may not run ' .. command .. ' on ' .. key) end
+    if is_known then return end
+  end
+end
+
 local function check_rights()
   if not redis.acl_check_cmd then return end  -- before Redis 7
-  for _, command in ipairs(COMMANDS) do
-    for _, key in ipairs({RESERVED, QUEUE}) do
-      for count = 3, 1, -1 do  -- some servers insist on the number of arguments
-        local is_known, is_allowed = pcall(redis.acl_check_cmd, command, unpack({key, key, key}, 1, count))
-        if is_known and not is_allowed then error('NOPERM this user may not run ' .. command .. ' on ' .. key) end
-        if is_known then break end
-      end
-    end
-  end
+  for _, command in ipairs(COMMANDS) do check_right(command, RESERVED) end
+  -- INCRBY needs the right both to read and to write.
+  for _, key in ipairs({PREFIX .. '?', QUEUE, TAKEN, RQ_JOB .. '?', RQ_QUEUES}) do check_right('INCRBY', key) end
 end
 
 -- A full Redis refuses a script only if its first write takes memory. So work that was accepted always ends.
