@@ -9,7 +9,7 @@ serve: .venv/service.installed
 
 test: lint browser
 	$(BIN)/python -c "from migsched.solver import compile_kernels; compile_kernels()"
-	$(BIN)/pytest -q -n 3 $(ARGS)
+	$(BIN)/pytest -q -n 3 --dist worksteal $(ARGS)
 
 lint: .venv/dev.installed
 	$(BIN)/ruff check .

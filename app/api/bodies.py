@@ -18,7 +18,7 @@ class Bodies:
 
     def __init__(self, settings: Settings) -> None:
         self._limits, self._cap, self._held = settings.limits, settings.max_bytes_in_flight, 0
-        self._ordinary_cap = max(self._cap, settings.max_body_bytes) + 64 * ORDINARY_BYTES
+        self._ordinary_cap = max(self._cap, settings.max_body_bytes) + 256 * ORDINARY_BYTES
 
     @asynccontextmanager
     async def held(self, request: Request) -> AsyncIterator[bytes]:
@@ -30,7 +30,7 @@ class Bodies:
         self._check_room(declared, others=self._held)
         body, size, chunks = io.BytesIO(), 0, request.stream()
         try:
-            while chunk := await _next_chunk(chunks, size):
+            while chunk := await _next_chunk(chunks):
                 size, self._held = size + len(chunk), self._held + len(chunk)
                 self._limits.check("max_body_bytes", size, f"the body has {size:,} bytes or more")
                 self._check_room(max(size, declared), others=self._held - size)
@@ -44,13 +44,13 @@ class Bodies:
         """A large body alone always has room, and an ordinary one beside it."""
         is_large = size > ORDINARY_BYTES
         if (others > ORDINARY_BYTES and others + size > self._cap) if is_large else others > self._ordinary_cap:
-            detail = "too many large requests are being read (MIGSCHED_MAX_BYTES_IN_FLIGHT); try again shortly"
+            detail = "too many requests are being read (MIGSCHED_MAX_BYTES_IN_FLIGHT); try again shortly"
             raise HTTPException(503, detail, {"Retry-After": "5"})
 
 
-async def _next_chunk(chunks: AsyncIterator[bytes], size: int) -> bytes:
+async def _next_chunk(chunks: AsyncIterator[bytes]) -> bytes:
     try:
-        async with asyncio.timeout(_STALLED_SECONDS if size > ORDINARY_BYTES else None):
+        async with asyncio.timeout(_STALLED_SECONDS):
             return await anext(chunks, b"")
     except TimeoutError:
         raise HTTPException(400, f"no more of the body came for {_STALLED_SECONDS} s") from None

@@ -16,7 +16,7 @@ from migsched.model.decoding import GZIP_MAGIC
 Result = TypeVar("Result")
 
 # Work is weighed in bytes of JSON. For small work a thread is enough.
-SMALL_BYTES, ORDINARY_BYTES = 8192, 2**20
+SMALL_BYTES, ORDINARY_BYTES = 8192, 2**18
 PACKED = 8  # what a byte of a stored record, or of a workbook, weighs
 
 
@@ -37,10 +37,10 @@ class Offload:
         """When it is cancelled, work that waits is dropped, and large work is broken off."""
         is_large = weight > ORDINARY_BYTES
         for _ in range(2):  # a helper may have been dying when this work came
-            can_borrow = self._ordinary.idle.empty() and not self._large.idle.empty()
+            can_borrow = self._large.idle and not self._ordinary.idle
             pool = self._large if is_large or can_borrow else self._ordinary
             with suppress(HelperDied):
-                return await pool.run(is_large, function, *arguments)
+                return await pool.run(weight, function, *arguments)
         raise MemoryError
 
     def close(self) -> None:
@@ -50,21 +50,22 @@ class Offload:
 
 class _Pool:
     def __init__(self, size: int) -> None:
-        self.idle: asyncio.Queue[Helper] = asyncio.Queue()
+        self.idle: list[Helper] = []
+        self._waiting: dict[asyncio.Event, int] = {}  # with the weight of their work
         self._threads = ThreadPoolExecutor(size)
         self._helpers: set[Helper] = set()
         self._is_closed = False
         for _ in range(size):
             self._add_helper()
 
-    async def run(self, is_worth_a_kill: bool, function: Callable[..., Result], *arguments: Any) -> Result:
-        while not (helper := await self.idle.get()).is_fit:
+    async def run(self, weight: int, function: Callable[..., Result], *arguments: Any) -> Result:
+        while not (helper := await self._next_idle(weight)).is_fit:
             self._take_back(helper)
         call = self._call(helper, function, *arguments)
         try:
             return await asyncio.shield(call)  # type: ignore[no-any-return]
         finally:
-            if is_worth_a_kill and not call.done():
+            if weight > ORDINARY_BYTES and not call.done():
                 helper.kill()
 
     def close(self) -> None:
@@ -73,9 +74,32 @@ class _Pool:
             helper.kill()
         self._threads.shutdown()
 
+    async def _next_idle(self, weight: int) -> Helper:
+        """The lightest work goes first."""
+        turn = asyncio.Event()
+        self._waiting[turn] = weight
+        try:
+            self._wake()
+            await turn.wait()
+            while not self.idle:
+                turn.clear()
+                await turn.wait()
+            return self.idle.pop(0)
+        finally:
+            del self._waiting[turn]
+            self._wake()
+
+    def _wake(self) -> None:
+        if self.idle and self._waiting:
+            min(self._waiting, key=self._waiting.__getitem__).set()
+
     def _add_helper(self) -> None:
-        self._helpers.add(helper := Helper())
-        self._call(helper, callable, validate)  # has it import the model before a request waits
+        try:
+            self._helpers.add(helper := Helper())
+        except OSError:  # no memory or no files for now
+            asyncio.get_running_loop().call_later(1, self._add_helper)
+        else:
+            self._call(helper, callable, validate)  # has it import the model before a request waits
 
     def _call(self, helper: Helper, function: Callable[..., Any], *arguments: Any) -> asyncio.Future[Any]:
         def ended(call: asyncio.Future[Any]) -> None:
@@ -88,7 +112,8 @@ class _Pool:
 
     def _take_back(self, helper: Helper) -> None:
         if helper.is_fit:
-            self.idle.put_nowait(helper)
+            self.idle.append(helper)
+            self._wake()
         elif not self._is_closed:
             self._helpers.remove(helper)
             asyncio.get_running_loop().run_in_executor(None, helper.close)

@@ -102,6 +102,5 @@ def answer_errors(app: FastAPI) -> None:
 
 def _methods_at(app: FastAPI, path: str) -> str:
     routes = app.openapi()["paths"].items()
-    return ", ".join(
-        method.upper() for route, methods in routes if compile_path(route)[0].match(path) for method in methods
-    )
+    found = [method.upper() for route, methods in routes if compile_path(route)[0].match(path) for method in methods]
+    return ", ".join(found + ["HEAD"] * ("GET" in found))

@@ -3,6 +3,7 @@
 import gzip
 import json
 import socket
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 
 import psutil
@@ -83,6 +84,20 @@ def test_running_out_of_memory_is_said(tmp_path):
             starve(helper)
         assert "ran out of memory" in refusal(server.http.post("/v1/validate", content=heavy(10_000)), 503)["detail"]
         assert server.http.post("/v1/validate", content=ORDINARY).is_success
+
+
+def test_a_helper_that_cannot_be_started_now_is_started_later(tmp_path):
+    with Server(tmp_path, workers=0) as server, ThreadPoolExecutor() as pool:
+        server.http.post("/v1/validate", content=ORDINARY).raise_for_status()
+        api, helpers = server.children("api")[0], server.helpers()
+        _, most = api.rlimit(psutil.RLIMIT_NOFILE)
+        api.rlimit(psutil.RLIMIT_NOFILE, (3, most))
+        for helper in helpers:
+            helper.kill()
+        waiting = pool.submit(server.http.post, "/v1/validate", content=ORDINARY)
+        eventually(lambda: not all(helper.is_running() for helper in helpers))
+        api.rlimit(psutil.RLIMIT_NOFILE, (most, most))
+        assert waiting.result().is_success
 
 
 def test_helpers_give_memory_back(tmp_path):
