@@ -47,7 +47,9 @@ def sharing_a_row(usages: list[Usage], tables: list[SetupTable]) -> list[Usage]:
     named = {name for table in used for name in _named_families(table, [])}
     named |= {state for usage in usages for state in usage.states.values() if state}
     alike = {family: None for family, count in Counter(usages[0].keys).items() if count == 1 and family not in named}
-    shared = next(iter(alike), "")
+    if len(alike) < 2:
+        return usages
+    shared = next(iter(alike))
     keys = [shared if family in alike else family for family in usages[0].keys]
     return [replace(one, keys=keys, counts=Counter(keys[job] for job in one.jobs), shared=shared) for one in usages]
 
@@ -179,7 +181,7 @@ def _from_rules(table: SetupTable, place: Place, usage: Usage, findings: Finding
             within[columns[target]] = time
         elif source in rows:
             times[rows[source], columns[target]] = time
-    if usage.counts[usage.shared] > 1:
+    if usage.shared in usage.counts:
         within[rows[usage.shared]] = times[rows[usage.shared], rows[usage.shared]]
     np.fill_diagonal(times[:size], within)
     for cell in np.flatnonzero(np.isnan(times))[:MAX_FAULTS].tolist():
