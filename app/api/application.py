@@ -28,7 +28,7 @@ def create_app(settings: Settings) -> FastAPI:
         app.include_router(topic.router, dependencies=[Depends(guard)], responses=documented(401, 403, 422))
     app.include_router(health.router)
     add_pages(app)
-    app.add_middleware(GZipMiddleware, minimum_size=_LEAST_ZIPPED_BYTES, compresslevel=3, exclude_content_types=_PACKED)
+    app.add_middleware(GZipMiddleware, minimum_size=_LEAST_ZIPPED_BYTES, compresslevel=1, exclude_content_types=_PACKED)
     app.add_middleware(PollLane)
     app.add_middleware(Entrance, root=settings.root_path)
     answer_errors(app)

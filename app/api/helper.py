@@ -84,6 +84,7 @@ def main() -> None:
         result, error = _answer()
         if not at_first:
             gc.freeze()
+            gc.set_threshold(100_000)  # a call makes many objects, and few cycles
             at_first = _resident_bytes()
         has_grown = isinstance(error, MemoryError) or _resident_bytes() > at_first + _MOST_KEPT_BYTES
         pickle.dump((result, error, has_grown), answers)

@@ -30,6 +30,7 @@ class WorkCalendar:
         self._first_day = self.start.date() - DAY
         self._end = self._on_the_clock(self._first_day, _DAYS * DAY)
         self._upcoming = _advancing(self._stretches(Roster(calendar)))
+        self._texts: dict[int, str] = {}
         self._opens: list[int] = []
         self._closes: list[int] = []
         self._worked = [0]  # before each period, and after the last
@@ -86,12 +87,15 @@ class WorkCalendar:
             pass
 
     def _stamp(self, worked: int, ends: bool) -> str | None:
-        self._reach(worked)
+        if worked >= self._worked[-1]:
+            self._reach(worked)
         period = max(0, (bisect_left if ends else bisect_right)(self._worked, worked) - 1)
         return self._text(self._opens[period] + worked - self._worked[period]) if period < len(self._opens) else None
 
     def _text(self, instant: int) -> str:
-        return self._local(instant).isoformat()
+        if instant not in self._texts:  # most work starts when other work ends
+            self._texts[instant] = self._local(instant).isoformat()
+        return self._texts[instant]
 
     def _local(self, instant: int) -> datetime:
         return (_EPOCH + instant * _MICROSECOND).astimezone(self.zone)
