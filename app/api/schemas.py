@@ -13,7 +13,7 @@ from typing_extensions import TypedDict
 from app.store.records import Record, Status, is_done
 from migsched.model.answers import Gantt, Schedule, documented
 from migsched.model.faults import Fault
-from migsched.model.request import Priority
+from migsched.model.request import Priority, TimeUnit
 
 DateTime = Annotated[str, WithJsonSchema({"type": "string", "format": "date-time"})]
 
@@ -48,6 +48,8 @@ class SolveStatus(TypedDict):
     finished_at: DateTime | None
     expires_at: DateTime | None
     """When a finished solve is removed."""
+    time_unit: TimeUnit | None
+    """Null for a solve that a release without this field accepted."""
     makespan: float | None
     """Of the best schedule so far."""
     lower_bound: float | None
@@ -151,6 +153,7 @@ def solve_status(record: Record, root: str) -> SolveStatus:
         started_at=moment("started_at"),
         finished_at=moment("finished_at"),
         expires_at=moment("expires_at"),
+        time_unit=record.get("time_unit"),  # type: ignore[typeddict-item]
         makespan=parsed("makespan"),
         lower_bound=parsed("lower_bound"),
         value=parsed("value", parsed("makespan")),  # format 1 knew no other first level

@@ -12,9 +12,10 @@ from pydantic_core import to_json
 
 from app.store.migrations import from_format_1, from_format_2
 from app.store.scripts import FORMAT
+from migsched.model.decoding import parse_json
 from migsched.schedule.solution import Solution
 from migsched.shop.shop import Shop
-from migsched.shop.task import Task
+from migsched.shop.task import Task, read_task
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Kind = Literal["solve", "batch"]
@@ -41,7 +42,7 @@ class Submission:
         # What was settled on acceptance, so that every attempt on any host runs the same search.
         settled = {"seed": str(task.seed), "time_limit": repr(task.time_limit), "threads": str(task.threads)}
         name = {} if task.name is None else {"name": task.name}
-        fields |= {"priority": task.priority, "room": str(_result_bytes(task.shop))}
+        fields |= {"priority": task.priority, "time_unit": task.shop.time_unit, "room": str(_result_bytes(task.shop))}
         return cls({**settled, **name, **fields, "warnings": json.dumps(task.warnings)}, zlib.compress(text, 1))
 
     @property
@@ -100,14 +101,14 @@ def pack_solution(solution: Solution) -> bytes:
 
 
 def needs_request(result_format: bytes | None) -> bool:
-    return result_format == b"1"
+    return result_format in (b"1", b"2")
 
 
 def unpack_solution(stored: StoredResult) -> Solution:
     text = zlib.decompress(stored.packed)
-    if stored.format == FORMAT:
+    if stored.request is None:
         return _SOLUTION.validate_json(text)
-    result = json.loads(text)
-    if stored.request is not None:
-        result = from_format_1(result, unpack_request(stored.request))
-    return _SOLUTION.validate_python(from_format_2(result))
+    result, shop = json.loads(text), read_task(parse_json(unpack_request(stored.request))).shop
+    if stored.format == 1:
+        result = from_format_1(result, shop)
+    return _SOLUTION.validate_python(from_format_2(result, shop))

@@ -42,6 +42,8 @@ class ScheduledJob(Span):
     tardiness_if_next: NotRequired[float]
     """What that would be if the job came right after the frozen ones, in its best factory.
     Its own if it is frozen, or if forbidden changeovers keep it from being next."""
+    frozen: NotRequired[bool]
+    """Only for a job that is."""
     changed: NotRequired[bool]
     """Whether the job counts in `changes`; only with an `initial_plan`."""
 
@@ -146,6 +148,8 @@ class Lane(TypedDict):
     bars: list[Bar]
     down: list[Span]
     """Its pauses from the chart's `start`, or 0, to the schedule's makespan: in order, and none touches the next."""
+    available_at: NotRequired[float]
+    """Only if it, or its factory, is not available from the chart's beginning."""
 
 
 @documented

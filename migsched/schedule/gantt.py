@@ -52,6 +52,9 @@ def _factory(timeline: Timeline, factory: FactoryTimes, spans: Spans) -> GanttFa
                 down=[pause_span(pause).copy() for pause in pauses.before(timeline.makespan)],
             )
         )
+    for lane, available in zip(lanes, factory.available, strict=False):
+        if available > timeline.start:
+            lane["available_at"] = timeline.time(available)
     chart = GanttFactory(id=factory.id, makespan=timeline.time(factory.makespan), lanes=lanes)
     if calendar := spans.calendar(factory.timezone):
         chart["timezone"] = str(calendar.zone)

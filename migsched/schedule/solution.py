@@ -144,6 +144,8 @@ class Solution:
             row["due_at"] = self._spans.stamp(job.due, factory.timezone) if job.due >= 0 else None
             row["tardiness"] = time(job.tardiness)
             row["tardiness_if_next"] = time(self.tardiness_if_next.get(job.id, job.tardiness))
+        if index < factory.frozen:
+            row["frozen"] = True
         if job.changed is not None:
             row["changed"] = job.changed
         return row

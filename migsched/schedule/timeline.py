@@ -58,6 +58,8 @@ class FactoryTimes:
     down: list[Pause] = field(default_factory=list)  # of the whole factory, between the start and the makespan
     lanes_down: list[list[Pause]] = field(default_factory=list)  # beside those, by machine and then the assembly
     timezone: str | None = None  # of its own calendar
+    frozen: int = 0  # how many of its first jobs are
+    available: list[int] = field(default_factory=list)  # from when, by machine and then the assembly
 
     @property
     def makespan(self) -> int:
@@ -103,13 +105,18 @@ def build_timeline(shop: Shop, sequences: Sequences, timing: Timing = "earliest"
             [pause for pause in lane.before(makespan) if pause[1] > start]
             for lane in (pauses.common, *map(Pauses, pauses.own))
         )
-        factories.append(FactoryTimes(shop.factories[factory], jobs, common, own, shop.timezones[factory]))
+        state = shop.timezones[factory], len(shop.frozen[factory]), available_in(shop, factory)
+        factories.append(FactoryTimes(shop.factories[factory], jobs, common, own, *state))
     scales = shop.tick_millionths, shop.weight_millionths
     return Timeline(shop.time_unit, *scales, shop.calendar, shop.machines, factories, shop.now, start)
 
 
+def available_in(shop: Shop, factory: int) -> list[int]:
+    return [*shop.machine_ready[factory].tolist(), int(shop.assembly_ready[factory])]
+
+
 def _job_times(shop: Shop, factory: int, sequence: list[int]) -> list[JobTimes]:
-    available = [*shop.machine_ready[factory].tolist(), int(shop.assembly_ready[factory])]
+    available = available_in(shop, factory)
     free, assembly_end = [0] * len(shop.machines), 0
     *machines, assembly = shop.pauses[factory].lanes
     changes = shop.places.changed(factory, sequence).tolist() if shop.places else [None] * len(sequence)

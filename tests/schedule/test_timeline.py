@@ -84,3 +84,10 @@ def test_tardiness_if_next_is_that_of_the_best_factory(seed):
                     late_by.append(max(0, end - plain_job(problem, factory, one).get("due", end)))
         own = planned[one["id"]].get("tardiness")
         assert planned[one["id"]].get("tardiness_if_next") == (own if own is None else min(late_by, default=own))
+
+
+def test_the_answers_show_the_state_of_the_floor():
+    factory = {"id": "F1", "frozen": ["A"], "available_at": 2, "assembly_available_at": 7.5}
+    solution = evaluated(request_for(job("A"), job("B"), factories=[factory]), "A", "B")
+    assert [one.get("frozen") for one in solution.schedule()["jobs"]] == [True, None]
+    assert [lane["available_at"] for lane in solution.gantt()["factories"][0]["lanes"]] == [2, 7.5]

@@ -58,6 +58,7 @@ def test_a_result_of_format_1_gains_the_fields_of_today(tmp_path, redis):
     with Server(tmp_path, workers=0, redis_url=redis.url) as server:
         schedule = server.http.get(f"{link}/schedule").json()
         assert server.http.get(link).json()["value"] == schedule["search"]["history"][-1]["value"] == 65
+        assert server.http.get(link).json()["time_unit"] is None
         assert schedule["flow_time"] == 3 + (65 - 60)  # B from 0, and A from its release
         assert schedule["objective"] == [
             {"weights": {"makespan": 1}, "value": 65, "lower_bound": 65},
