@@ -7,14 +7,18 @@ from decimal import Decimal
 
 from xlsxwriter.utility import xl_col_to_name
 
-from migsched.model.faults import Findings, loose
+from migsched.model.faults import Findings, loose, shorten
 from migsched.model.request import TimeUnit
 from migsched.sheets.durations import MARKS, AmbiguousCell, TimeReader, UnreadableCell
 from migsched.sheets.labels import Unit
 from migsched.sheets.reading import ColumnReading, Question, SheetKind, SheetReading
-from migsched.sheets.sheet import Cell, Row, Sheet, doubt
+from migsched.sheets.sheet import Cell, Row, Sheet, doubt, text_of
 
 SHOWN_ROWS = 10  # in a preview
+
+
+def shown_cells(rows: list[Row], column: int) -> list[str]:
+    return [shorten(text_of(row.cells[column]), 100) for row in rows[:SHOWN_ROWS]]
 
 
 class Spellings:
@@ -46,7 +50,14 @@ class Context:
 
     def reading(self, sheet: Sheet, kind: SheetKind | None = None) -> SheetReading:
         new = SheetReading(
-            file=sheet.file, sheet=sheet.name, kind="unread", columns=[], rows_left_out=[], first_rows=[]
+            file=sheet.file,
+            sheet=sheet.name,
+            kind="unread",
+            columns=[],
+            rows_left_out=[],
+            machines=[],
+            work_centers={},
+            first_rows=[],
         )
         reading = self.readings.setdefault(id(sheet), new)
         reading["kind"] = kind or reading["kind"]
@@ -54,6 +65,7 @@ class Context:
 
     def report_columns(self, sheet: Sheet, header: Row, roles: dict[int, str]) -> None:
         """For a sheet whose columns are known by their names alone."""
+        below = [row for row in sheet.rows if row.number > header.number]
         self.reading(sheet)["columns"] = [
             ColumnReading(
                 column=xl_col_to_name(at),
@@ -63,6 +75,8 @@ class Context:
                 unit=None,
                 unit_reason=None,
                 per_piece=False,
+                machine=None,
+                cells=shown_cells(below, at),
             )
             for at, role in roles.items()
         ]

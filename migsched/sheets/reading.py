@@ -25,6 +25,10 @@ class ColumnReading(TypedDict):
     """Null unless it holds times of one unit."""
     unit_reason: str | None
     per_piece: bool
+    machine: str | None
+    """Whose times, setups or families it holds."""
+    cells: list[str]
+    """Its first ten, as they stand in the file."""
 
 
 @documented
@@ -48,6 +52,10 @@ class SheetReading(TypedDict):
     columns: list[ColumnReading]
     rows_left_out: list[RowLeftOut]
     """The first 100."""
+    machines: list[str]
+    """For jobs and operations: those that a job's `processing` is in the order of."""
+    work_centers: dict[str, Literal["machine", "assembly", "ignore"]]
+    """For operations: the first 100."""
     first_rows: list[dict[str, Any]]
     """As they stand in the request: jobs, setup rules, sites or pauses. Where a question is open, a guess."""
 

@@ -74,6 +74,10 @@ def orders_by_operation(table: Table, told: dict[str, Told], context: Context) -
         table, rows_at, {name for name, role in kinds.items() if role == "assembly"}, set(kinds), context
     )
     skipped = {name for name, role in kinds.items() if role in ("ignore", "metadata")}
+    context.reading(table.sheet)["work_centers"] = {
+        name: "assembly" if name in assemblies else "ignore" if name in skipped else "machine"
+        for name in list(rows_at)[:100]
+    }
     orders: dict[str, Order] = {}
     name = ""
     for row in table.rows:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from migsched.model.faults import InvalidRequest
-from migsched.sheets.context import SHOWN_ROWS, Context
+from migsched.sheets.context import SHOWN_ROWS, Context, shown_cells
 from migsched.sheets.jobs.building import JobBuilder, Json
 from migsched.sheets.jobs.measures import settle_units
 from migsched.sheets.jobs.orders import orders_by_operation, orders_by_row
@@ -45,6 +45,7 @@ def read_jobs(sheet: Sheet, start: datetime | None, context: Context) -> Jobs:
         check_told_names(table, list(told), context)
         builder = JobBuilder(table, machines, start, context)
         builder.note()
+        context.reading(sheet)["machines"] = machines
         shown = context.reading(sheet)["first_rows"]
         shown += map(builder.job, orders[:SHOWN_ROWS])
         jobs = [*shown, *map(builder.job, orders[SHOWN_ROWS:])]
@@ -65,6 +66,8 @@ def _report(table: Table, context: Context) -> None:
             unit=column.unit or (context.unit if column.role in TIMED and not table.the("unit") else None),
             unit_reason=column.unit_reason,
             per_piece=column.pieces > 0,
+            machine=column.machine or None,
+            cells=shown_cells(table.rows, column.index),
         )
         for column in sorted(table.columns, key=lambda column: column.index)
     ]
