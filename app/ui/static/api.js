@@ -41,7 +41,18 @@ export async function call(path, options = {}) {
   }
 }
 
-export const get = async (path, signal) => (await call(path, { signal })).json();
+// Numbers keep their digits: a long order number would not survive as a float.
+export function parsed(text) {
+  const exact = (_, value, context) => (typeof value === "number" && Math.abs(value) >= 2 ** 53 && context ? JSON.rawJSON(context.source) : value);
+  return /[:,[]\s*-?\d{16}/.test(text) ? JSON.parse(text, exact) : JSON.parse(text);
+}
+
+export const get = async (path, signal) => parsed(await (await call(path, { signal })).text());
+export const post = async (path, body) => parsed(await (await call(path, { method: "POST", body })).text());
+
+export function openSolve(id, against) {
+  location.hash = `#/solves/${id}${against === undefined ? "" : `?against=${against}`}`;
+}
 
 // A plain link could not carry the API key.
 export async function download(path, name) {

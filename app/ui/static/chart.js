@@ -1,102 +1,94 @@
-// The Gantt chart's state and controls: zoom, pan, hover, search and keys.
-import { Colours, DOWN, SETUP } from "./colours.js";
-import { UNIT_SYMBOLS, byId, html, number, svg } from "./dom.js";
-import { View, drawAxis, drawBars, drawFactory } from "./drawing.js";
-import { Timescale, firstWhere, stampText, worked } from "./timescale.js";
+// The Gantt chart: what is in view, and which orders are lit. gestures.js has its controls.
+import { Colours } from "./colours.js";
+import { byId, html, svg } from "./dom.js";
+import { View, drawAxis, drawBars, drawFactory, drawLine } from "./drawing.js";
+import { Gestures } from "./gestures.js";
+import { showLegend } from "./legend.js";
+import { Timescale, worked } from "./timescale.js";
+import { counted, valueText } from "./wording.js";
 
 const MAX_ZOOM = 5000;
-const MAX_LEGEND = 24;
 const PRINT_WIDTH = 1050;
 
 export class Chart {
-  #factories = [];
+  factories = [];
+  #board;
+  #gestures;
   #window = { start: 0, size: 1 }; // as shares of the axis
   #pointed = null;
   #frame = null;
+  #width = 0;
 
-  constructor() {
-    byId("zoom-in").onclick = () => this.#zoom(0.5);
-    byId("zoom-out").onclick = () => this.#zoom(2);
-    byId("zoom-fit").onclick = () => this.#move(0, 1);
+  constructor(board) {
+    this.#board = board;
+    this.#gestures = new Gestures(this, board);
+    board.on("open", () => ([this.factories, this.#window, this.#pointed] = [[], { start: 0, size: 1 }, null]));
+    board.on("plan", () => this.#show());
+    board.on("found", () => this.#light());
+    board.on("chosen", (source) => this.#follow(source));
     byId("pan").oninput = (event) => this.#move(event.target.value * (1 - this.#window.size));
-    byId("search").oninput = () => this.#search();
-    addEventListener("resize", () => this.#move(this.#window.start));
-    new ResizeObserver(() => this.#move(this.#window.start)).observe(byId("axis"));
+    new ResizeObserver(() => (this.#width = byId("axis").clientWidth) !== this.view?.width && this.#move(this.#window.start)).observe(byId("axis"));
     addEventListener("beforeprint", () => this.#draw(true));
-    addEventListener("scroll", () => this.#drawFactories(), { passive: true });
+    for (const name of ["scroll", "resize"]) addEventListener(name, () => this.#drawFactories(), { passive: true });
     addEventListener("afterprint", () => this.#draw());
   }
 
-  // A better schedule of the same solve keeps the zoom, the search and the focus.
-  show(gantt, schedule, isNewSolve) {
-    this.scale = new Timescale(gantt);
-    this.timezone = gantt.timezone;
-    this.unit = UNIT_SYMBOLS[gantt.time_unit];
-    this.jobs = new Map(schedule.jobs.map((job) => [job.id, job]));
-    this.colours = new Colours(gantt, [...this.jobs.keys()]);
-    if (isNewSolve) {
-      this.#window = { start: 0, size: 1 };
-      this.#pointed = null;
-      byId("search").value = "";
-      this.#factories = gantt.factories.map((factory) => this.#newFactory(factory.id));
-      byId("factories").replaceChildren(...this.#factories.map((factory) => factory.section));
+  // Another plan of the same solve keeps the zoom and the focus.
+  #show() {
+    const { plan } = this.#board;
+    this.scale = new Timescale(plan.gantt);
+    this.#pointed = null;
+    const colours = new Colours(plan);
+    if (!this.factories.length) {
+      this.factories = plan.gantt.factories.map(({ id }) => this.#newFactory(id));
+      byId("factories").replaceChildren(...this.factories.map(({ section }) => section));
     }
-    gantt.factories.forEach((given, index) => this.#fillFactory(this.#factories[index], given));
-    this.#showLegend();
+    plan.gantt.factories.forEach((given, index) => this.#fillFactory(this.factories[index], given, colours));
+    showLegend(this.#board, colours, this.scale, this.factories.flatMap(({ lanes }) => lanes));
+    byId("chart").hidden = false;
     this.#draw();
   }
 
   #newFactory(id) {
-    const label = `Gantt chart of ${id}. The arrow keys step through its jobs.`;
+    const label = `Gantt chart of ${id}. The arrow keys choose an order, and with Shift they move it.`;
     const factory = {
+      id,
       facts: html("span", { class: "quiet" }),
       axis: svg("svg", { class: "print-axis", "aria-hidden": true }),
       plot: svg("svg", { class: "lanes", tabindex: 0, role: "application", "aria-label": label }),
     };
     factory.section = html("section", { class: "factory" }, html("h2", {}, id, factory.facts), factory.axis, factory.plot);
-    factory.plot.onpointermove = (event) => this.#pointerMoved(factory, event);
-    factory.plot.onpointerdown = (event) => factory.plot.setPointerCapture(event.pointerId);
-    factory.plot.onpointerleave = factory.plot.onblur = () => this.#point(null);
-    factory.plot.onkeydown = (event) => this.#keyPressed(factory, event);
-    factory.plot.addEventListener("wheel", (event) => this.#wheelTurned(factory, event), { passive: false });
+    this.#gestures.watch(factory);
     return factory;
   }
 
-  #fillFactory(factory, given) {
+  #fillFactory(factory, given, colours) {
+    const { plan, difference } = this.#board;
     const onAxis = (spans) => spans.flatMap(({ start, end }) => this.scale.pieces(start, end));
+    const jobs = plan.sequences.get(given.id).map((id) => plan.jobs.get(id));
+    const marks = new Map(jobs.map(({ id, frozen, tardiness }) => [id, { isFrozen: frozen, isLate: tardiness > 0, isMoved: difference?.moved.has(id) }]));
     factory.lanes = given.lanes.map((lane) => ({
-      ...lane,
+      resource: lane.resource,
+      busy: plan.timeOn(lane, ({ kind }) => kind !== "setup") / (plan.gantt.makespan - this.scale.start || 1),
+      opens: this.scale.at(lane.available_at ?? this.scale.start),
       pauses: onAxis(lane.down),
       pieces: lane.bars.flatMap((bar) => onAxis(worked(bar, lane.down)).map(([from, to]) => (
-        { job: bar.job, kind: bar.kind, bar, down: lane.down, from, to, colour: this.colours.of(bar.job, lane.resource) }
+        { job: bar.job, kind: bar.kind, bar, down: lane.down, from, to, colour: colours.of(bar.job, lane.resource), marks: marks.get(bar.job) }
       ))),
     }));
-    const assembly = given.lanes.at(-1).bars;
-    factory.sequence = assembly.map((bar) => bar.job);
-    const count = `${number(assembly.length)} ${assembly.length === 1 ? "job" : "jobs"}`;
-    const zone = given.timezone === this.timezone ? "" : ` (${given.timezone})`;
-    factory.facts.textContent = assembly.length ? `${count}, done ${this.#moment(assembly.at(-1), "end")}${zone}` : "no jobs";
-  }
-
-  #showLegend() {
-    const families = [...this.colours.byFamily];
-    const entries = [...families.slice(0, MAX_LEGEND), ["setup", SETUP]];
-    if (this.scale.breaks().length) entries.push(["off shift", "#e4e8ed"]);
-    if (this.#factories.some(({ lanes }) => lanes.some(({ pauses }) => pauses.length))) entries.push(["down", DOWN]);
-    byId("legend").replaceChildren(...entries.map(([name, colour]) => {
-      const swatch = html("i");
-      swatch.style.background = colour;
-      return html("li", {}, swatch, name);
-    }));
-    if (families.length > MAX_LEGEND) byId("legend").append(html("li", {}, `and ${families.length - MAX_LEGEND} more families`));
+    factory.dues = jobs.map(({ due, tardiness }) => ({ at: this.scale.at(due), isLate: tardiness > 0 }));
+    const late = jobs.filter(({ tardiness }) => tardiness).length;
+    const zone = given.timezone === plan.gantt.timezone ? "" : ` (${given.timezone})`;
+    const done = jobs.length && `done ${plan.moment(jobs.at(-1), "end")}${zone}`;
+    factory.facts.textContent = [counted(jobs.length, "order"), late && `${late} late`, done].filter(Boolean).join(", ");
   }
 
   #draw(forPrint = false) {
-    const width = forPrint ? PRINT_WIDTH : byId("axis").clientWidth;
-    if (!this.#factories.length || !width) return;
+    const width = forPrint ? PRINT_WIDTH : (this.#width ||= byId("axis").clientWidth);
+    if (!this.factories.length || !width) return;
     const { start, size } = this.#window;
-    const lanes = this.#factories.length * this.#factories[0].lanes.length;
-    const laneHeight = lanes <= 8 ? 40 : lanes <= 20 ? 28 : 19;
+    const lanes = this.factories.length * this.factories[0].lanes.length;
+    const laneHeight = lanes <= 8 ? 40 : lanes <= 20 ? 26 : 19;
     this.view = new View(start * this.scale.length, (start + size) * this.scale.length, width, laneHeight);
     this.marks = this.scale.marks(this.view.from, this.view.to, 60 / this.view.pixelsPerUnit);
     drawAxis(byId("axis"), this.view, this.marks);
@@ -105,16 +97,14 @@ export class Chart {
     this.#drawFactories(forPrint);
   }
 
-  // A factory that has its height already is drawn again only when it is on screen.
+  // A factory that has its height already is drawn again only when it is on screen, or nearly.
   #drawFactories(all = false) {
-    const isOnScreen = ({ top, bottom }) => bottom > 0 && top < innerHeight;
-    const due = this.#factories.filter(({ view, section }) => (
-      view !== this.view && (all || !view || isOnScreen(section.getBoundingClientRect()))
-    ));
+    const isNear = ({ top, bottom }) => bottom > -innerHeight / 2 && top < 1.5 * innerHeight;
+    const due = this.factories.filter(({ view, section }) => view !== this.view && (all || !view || isNear(section.getBoundingClientRect())));
     for (const factory of due) {
       factory.view = this.view;
       drawAxis(factory.axis, this.view, this.marks);
-      drawFactory(factory.plot, factory.lanes, this.view, this.marks, this.scale);
+      drawFactory(factory, this.view, this.marks, this.scale, this.scale.at(this.#board.plan.gantt.now));
     }
     if (due.length) this.#light();
   }
@@ -125,99 +115,63 @@ export class Chart {
     this.#frame = requestAnimationFrame(() => this.#draw());
   }
 
-  #zoom(factor, around = this.#window.start + this.#window.size / 2) {
-    const size = Math.min(Math.max(this.#window.size * factor, 1 / MAX_ZOOM), 1);
-    this.#move(around - ((around - this.#window.start) * size) / this.#window.size, size);
+  pan(pixels) {
+    this.#move(this.#window.start + pixels / this.view.pixelsPerUnit / this.scale.length);
   }
 
-  #found() {
-    const wanted = byId("search").value.trim().toLowerCase();
-    const names = (job) => [job, ...this.colours.familiesOf(job)].map((name) => name.toLowerCase());
-    const jobs = wanted ? [...this.jobs.keys()] : [];
-    const exact = jobs.filter((job) => names(job).includes(wanted));
-    return exact.length ? exact : jobs.filter((job) => names(job).some((name) => name.includes(wanted)));
+  // Around a place on the axis: else the chosen order's, or the middle.
+  zoom(factor, at = this.scale.at(this.#board.plan.jobs.get(this.#board.chosen)?.end)) {
+    const { start, size } = this.#window;
+    const around = at >= this.view.from && at <= this.view.to ? at / this.scale.length : start + size / 2;
+    const next = Math.min(Math.max(size * factor, 1 / MAX_ZOOM), 1);
+    this.#move(around - ((around - start) * next) / size, next);
   }
 
-  #search() {
-    const found = this.#found();
-    this.#pointed = null;
-    if (found.length === 1) this.#bringIntoView(found[0]);
-    this.#light();
-  }
-
-  #point(pointed) {
-    if (pointed?.job === this.#pointed?.job && pointed?.bar === this.#pointed?.bar) return;
-    this.#pointed = pointed;
+  point(piece) {
+    if (piece?.bar === this.#pointed?.bar) return;
+    this.#pointed = piece;
     this.#light();
   }
 
   #light() {
-    const found = this.#found();
-    const isSearching = byId("search").value.trim() !== "";
-    const lit = new Set(this.#pointed ? [...found, this.#pointed.job] : found);
-    for (const { plot, lanes, sequence } of this.#factories) {
-      const hasAny = sequence.some((job) => lit.has(job));
-      plot.classList.toggle("dimmed", isSearching || hasAny);
-      plot.querySelector(".lit").replaceChildren(...(hasAny ? drawBars(lanes, this.view, (job) => lit.has(job)) : []));
+    const { plan, found, chosen } = this.#board;
+    const singled = [chosen, this.#pointed?.job].filter((id) => plan.jobs.has(id)).map((id) => plan.jobs.get(id));
+    const lit = new Set([...(found ?? []), ...singled.map(({ id }) => id)]);
+    for (const { id, plot, lanes, view } of this.factories.filter((factory) => factory.view)) {
+      const hasAny = plan.sequences.get(id).some((job) => lit.has(job));
+      const dues = singled.filter((job) => job.factory === id).flatMap(({ due }) => drawLine(this.scale.at(due), lanes, view, "own-due"));
+      plot.classList.toggle("dimmed", Boolean(found));
+      plot.classList.toggle("paled", hasAny);
+      plot.querySelector(".lit").replaceChildren(...(hasAny ? drawBars(lanes, view, (job) => lit.has(job)) : []), ...dues);
     }
-    const one = this.#pointed ?? (found.length === 1 ? { job: found[0] } : null);
-    byId("pointed").textContent = one ? this.#describe(one) : isSearching ? `${found.length} jobs found` : "";
+    const one = this.#pointed ?? (chosen === null ? null : { job: chosen });
+    byId("pointed").textContent = one ? this.#describe(one) : found ? `${counted(found.size, "order")} found` : "";
   }
 
   #describe({ job: id, bar, down }) {
-    const job = this.jobs.get(id);
-    const span = (work) => `${this.#moment(work, "start")} to ${this.#moment(work, "end")}`;
+    const { plan } = this.#board;
+    const job = plan.jobs.get(id);
+    const span = (work) => `${plan.moment(work, "start")} to ${plan.moment(work, "end")}`;
     return [
-      [id, ...this.colours.familiesOf(id)].join(", "),
+      [id, ...plan.familiesOf(id)].join(", "),
       `no. ${job.position} in ${job.factory}`,
-      bar ? `${bar.kind} ${number(worked(bar, down).reduce((sum, { start, end }) => sum + end - start, 0))} ${this.unit}, ${span(bar)}` : span(job),
-      ...Object.entries(job.metadata).map(([name, value]) => `${name}: ${typeof value === "string" ? value : JSON.stringify(value)}`),
+      bar ? `${bar.kind} ${plan.duration(plan.timeOn({ bars: [bar], down }, Boolean))}, ${span(bar)}` : span(job),
+      ...("due" in job ? [`due ${plan.moment(job, "due")}${job.tardiness ? `, ${plan.lateness(job)} late` : ""}`] : []),
+      ...Object.entries(job.metadata).map(([name, value]) => `${name}: ${valueText(value)}`),
     ].join(" \u00b7 ");
   }
 
-  #moment(work, edge) {
-    return work[`${edge}_at`] ? stampText(work[`${edge}_at`]) : `${number(work[edge])} ${this.unit}`;
-  }
-
-  #bringIntoView(id) {
-    const job = this.jobs.get(id);
-    const [from] = this.scale.pieces(job.start, job.end)[0] ?? [this.view.from];
-    if (from < this.view.from || from > this.view.to - 0.1 * (this.view.to - this.view.from)) {
-      this.#move(from / this.scale.length - this.#window.size / 3);
+  // The page scrolls only for a click or a move: while someone types or steps through the table, that must stay in view.
+  #follow(source) {
+    const job = this.#board.plan.jobs.get(this.#board.chosen);
+    this.#pointed = null;
+    if (job && source !== "pointer") {
+      const [from, to] = [this.scale.at(job.start), this.scale.at(job.end)];
+      const { plot } = this.factories.find(({ id }) => id === job.factory);
+      if (to < this.view.from || from > this.view.to) this.#move(to / this.scale.length - this.#window.size / 2);
+      if (source !== "search" && source !== "keys") plot.scrollIntoView({ block: "nearest" });
+      if (document.activeElement.matches(".lanes")) plot.focus({ preventScroll: true });
     }
-    this.#factories.find((factory) => factory.sequence.includes(id))?.plot.scrollIntoView({ block: "nearest" });
-  }
-
-  #pointerMoved(factory, event) {
-    if (event.buttons) return this.#move(this.#window.start - event.movementX / this.view.pixelsPerUnit / this.scale.length);
-    const frame = factory.plot.getBoundingClientRect();
-    const at = this.view.at(event.clientX - frame.left);
-    const pieces = factory.lanes[Math.floor((event.clientY - frame.top) / this.view.laneHeight)]?.pieces ?? [];
-    const piece = pieces[firstWhere(pieces, ({ to }) => to > at)];
-    this.#point(piece?.from <= at && at >= this.view.from && at <= this.view.to ? piece : null);
-  }
-
-  #wheelTurned(factory, event) {
-    const sideways = event.shiftKey ? event.deltaY || event.deltaX : Math.abs(event.deltaX) > Math.abs(event.deltaY) && event.deltaX;
-    if (event.ctrlKey || event.metaKey) {
-      const at = this.view.at(event.clientX - factory.plot.getBoundingClientRect().left);
-      this.#zoom(1.003 ** event.deltaY, at / this.scale.length);
-    } else if (sideways) this.#move(this.#window.start + sideways / this.view.pixelsPerUnit / this.scale.length);
-    else return;
-    event.preventDefault();
-  }
-
-  #keyPressed({ sequence }, event) {
-    const now = sequence.indexOf(this.#pointed?.job);
-    const index = { ArrowRight: now + 1, ArrowLeft: Math.max(now - 1, 0), Home: 0, End: sequence.length - 1 }[event.key];
-    const factor = { "+": 0.5, "=": 0.5, "-": 2, 0: MAX_ZOOM }[event.key];
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
-    if (sequence[index] !== undefined) {
-      this.#point({ job: sequence[index] });
-      this.#bringIntoView(sequence[index]);
-    } else if (factor) this.#zoom(factor);
-    else if (event.key === "Escape") this.#point(null);
-    else return;
-    event.preventDefault();
+    this.#light();
   }
 }

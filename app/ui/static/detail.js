@@ -1,87 +1,90 @@
-// One solve: its progress, figures, downloads and chart.
-import { call, download, get, notify, poll } from "./api.js";
+// One solve: follows it, and decides which plan the board shows, and against which.
+import { call, download, get, notify, openSolve, poll } from "./api.js";
+import { Board } from "./board.js";
 import { Chart } from "./chart.js";
-import { UNIT_SYMBOLS, byId, html, number, percent, showList, showText, svg } from "./dom.js";
-import { stampText } from "./timescale.js";
+import { showComparison } from "./comparison.js";
+import { Difference } from "./difference.js";
+import { byId, html, offer } from "./dom.js";
+import { Editor } from "./editor.js";
+import { nameOf, submitted } from "./list.js";
+import { askForNews } from "./news.js";
+import { Orders } from "./orders.js";
+import { Plan } from "./plan.js";
+import { showFigures, showStatus } from "./summary.js";
 
-const chart = new Chart();
+const board = new Board();
+const editor = new Editor(board, show);
+new Orders(board);
+new Chart(board);
+let solve = null; // {id, status, plan, other, request()}
 
-const levelName = ({ weights }) =>
-  Object.entries(weights).map(([goal, weight]) => (weight === 1 ? goal : `${number(weight)} \u00d7 ${goal}`)).join(" + ").replaceAll("_", " ");
-const isMakespan = (level) => levelName(level) === "makespan";
-
-function showStatus(status) {
-  const name = status.name || "Unnamed";
-  document.title = `${name} \u2013 migsched`;
-  byId("name").textContent = name;
-  if (byId("status").textContent !== status.status) byId("status").textContent = status.status;
-  byId("status").className = `status ${status.status}`;
-  byId("progress").value = status.progress;
-  byId("progress").hidden = byId("stop").hidden = status.done;
-  byId("stop").textContent = status.status === "queued" ? "Cancel" : "Stop and keep the best";
-  byId("downloads").hidden = status.makespan === null;
-  showText(byId("failure"), status.error);
-  showList(byId("warnings"), status.warnings);
+function compared() {
+  const { plan, other } = solve;
+  const edited = editor.moves.at(-1)?.plan;
+  if (edited) return [edited, new Difference(plan, edited, editor.moves.map(({ id }) => id)), ["Your changes, against the stored plan"]];
+  if (!other) return [plan, null, null];
+  if (other.error) return [plan, null, [`The plan to compare with cannot be shown: ${other.error.message}.`]];
+  const link = html("a", { href: `#/solves/${other.status.id}` }, nameOf(other.status));
+  const difference = new Difference(other.plan, plan);
+  if (!difference.common.length && !difference.finished.size) return [plan, null, ["This plan has no order in common with ", link]];
+  return [plan, difference, [other.status.id === solve.status.parent ? "Against the plan before it: " : "Against ", link, `, ${submitted(other.status)}`]];
 }
 
-function showFigures(schedule) {
-  const time = (value) => `${number(value)} ${UNIT_SYMBOLS[schedule.time_unit]}`;
-  const late = schedule.jobs.filter((job) => job.tardiness > 0);
-  const worst = late.reduce((most, job) => Math.max(most, job.tardiness), 0);
-  const first = schedule.objective[0];
-  const figures = [
-    ...("tardiness" in schedule ? [["Late orders", late.length ? `${number(late.length)}, by up to ${time(worst)}` : "none"]] : []),
-    ["Makespan", time(schedule.makespan)],
-    ...(schedule.end_at ? [["Last job done", stampText(schedule.end_at)]] : []),
-    ...(isMakespan(first)
-      ? [["No plan can beat", time(schedule.lower_bound)]]
-      : [[`First goal: ${levelName(first)}`, number(first.value)], ["No plan can beat", number(first.lower_bound)]]),
-    ["Gap to that bound", schedule.optimal ? "none: optimal" : percent(schedule.gap)],
-    ["Setup time", time(schedule.setup_time)],
-    ["Jobs", number(schedule.jobs.length)],
-  ];
-  byId("figures").replaceChildren(...figures.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))));
+function show() {
+  const [plan, difference, title] = compared();
+  showFigures(plan);
+  board.show(plan, difference);
+  // Above the chart, it would push the order that is being moved out from under the pointer.
+  byId(editor.moves.length ? "editor" : "orders").before(byId("comparison"));
+  showComparison(title, difference, (id) => board.choose(id, "table"));
 }
 
-function showConvergence({ search, objective: [first] }) {
-  const { value: best, lower_bound: bound } = first;
-  // The first plans are far off, and would flatten the rest of the line.
-  const top = Math.min(search.history[0].value, best + Math.max(4 * (best - bound), 0.05 * best));
-  const x = (seconds) => 2 + (250 * seconds) / (search.seconds || 1);
-  const y = (value) => 52 - (46 * (Math.min(value, top) - bound)) / (top - bound || 1);
-  const steps = search.history.map((point) => `H${x(point.seconds)}V${y(point.value)}`).join("");
-  byId("convergence").replaceChildren(
-    svg("path", { class: "bound", d: `M2 ${y(bound)}H252` }),
-    svg("path", { class: "makespan", d: `M2 ${y(top)}${steps}H252` }),
-    svg("text", { x: 257, y: Math.min(y(best) + 3, 45) }, isMakespan(first) ? "makespan" : "first goal"),
-    svg("text", { x: 257, y: 56 }, "bound"),
-    svg("text", { x: 2, y: 63 }, `${search.seconds.toFixed(search.seconds < 1 ? 2 : 1)} s of search`),
-  );
+async function offerOthers(id, against, signal) {
+  const { items } = await get("solves?limit=100", signal);
+  const others = items.filter((one) => one.id !== id && one.makespan !== null).map((one) => [one.id, `${nameOf(one)}, ${submitted(one)}`]);
+  offer(byId("against"), [["", against ? "Compare with nothing" : "Compare with\u2026"], ...others], against);
 }
 
-export function showSolve(id, signal) {
-  const path = `solves/${id}`;
-  let drawn = null;
-  for (const part of ["name", "status", "figures", "convergence"]) byId(part).replaceChildren();
-  for (const part of ["chart", "downloads", "stop", "progress", "failure", "warnings"]) byId(part).hidden = true;
-  byId("name").focus();
+function wireButtons(id, path) {
   byId("stop").onclick = () => call(`${path}/stop`, { method: "POST" }).catch(notify);
+  byId("factories").onpointerdown = () => solve.request().catch(() => {}); // it is there by the drop
   byId("print").onclick = () => print();
+  byId("against").onchange = ({ target }) => openSolve(id, target.value);
+  byId("replan").onclick = () => solve.request().then((request) => askForNews(id, solve.plan, request, board.chosen)).catch(notify);
   for (const button of byId("downloads").querySelectorAll("[data-file]")) {
     const file = button.dataset.file;
     const name = () => `${byId("name").textContent} ${file.includes(".") ? file : `${file}.json`}`;
     button.onclick = () => download(`${path}/${file}`, name()).catch(notify);
   }
+}
 
+// `against` is another solve's id, empty for none, or undefined for a re-plan's parent.
+export function showSolve(id, against, signal) {
+  const path = `solves/${id}`;
+  let [drawn, request] = [null, null];
+  const forgetRequest = (error) => {
+    request = null;
+    throw error;
+  };
+  const own = (solve = { id, request: () => (request ??= get(`${path}/request`).catch(forgetRequest)) });
+  board.open();
+  for (const part of ["name", "status", "figures", "convergence"]) byId(part).replaceChildren();
+  for (const part of ["lateness", "comparison", "orders", "chart", "downloads", "stop", "progress", "failure", "doubtful", "notes"]) byId(part).hidden = true;
+  byId("replan-dialog").close();
+  byId("name").focus();
+  wireButtons(id, path);
+
+  const otherPlan = (other) => Promise.all([get(`solves/${other}`, signal), Plan.of(other, signal)]).then(([status, plan]) => ({ status, plan }), (error) => ({ error }));
   poll(signal, 400, async () => {
-    const status = await get(path, signal);
+    const status = (own.status = await get(path, signal));
     const version = `${status.makespan} ${status.value} ${status.gap} ${status.done}`;
     if (status.makespan !== null && version !== drawn) {
-      const [schedule, gantt] = await Promise.all([get(`${path}/schedule`, signal), get(`${path}/gantt`, signal)]);
-      showFigures(schedule);
-      showConvergence(schedule);
-      byId("chart").hidden = false;
-      chart.show(gantt, schedule, drawn === null);
+      const other = against ?? status.parent;
+      [own.plan, own.other] = await Promise.all([Plan.of(id, signal), own.other ?? (other && otherPlan(other))]);
+      if (signal.aborted) return true;
+      if (status.done) editor.take(own);
+      show();
+      if (drawn === null) offerOthers(id, other, signal).catch(() => {});
       drawn = version;
     }
     showStatus(status);

@@ -23,7 +23,15 @@ export function showText(element, text) {
   element.hidden = !text;
 }
 
-const numbers = new Intl.NumberFormat("en-GB", { maximumFractionDigits: 6 });
-export const number = (value) => (value === null ? "\u2013" : numbers.format(value));
-export const percent = (share) => (share === null ? "\u2013" : `${(100 * share).toFixed(share && share < 0.001 ? 3 : 1)}%`);
-export const UNIT_SYMBOLS = { seconds: "s", minutes: "min", hours: "h" };
+export function button(label, onclick, attributes = {}) {
+  return Object.assign(html("button", { type: "button", ...attributes }, label), { onclick });
+}
+
+// Choices are [value, label]. The value stays if it is still among them.
+export function offer(select, choices, value = select.value) {
+  select.replaceChildren(...choices.map(([own, label]) => html("option", { value: own }, label)));
+  select.selectedIndex = Math.max(choices.findIndex(([own]) => own === value), 0);
+  return select;
+}
+
+export const showFaults = (list, error) => showList(list, error ? (error.details ?? [error.message]) : []);

@@ -1,29 +1,42 @@
-import { get, notify, poll } from "./api.js";
-import { byId, html, number, percent } from "./dom.js";
+// The list of solves.
+import { call, get, notify, poll } from "./api.js";
+import { button, byId, html, showText } from "./dom.js";
+import { UNIT_SECONDS, duration, number, percent } from "./wording.js";
 
-const row = (solve) =>
-  html("tr", {},
-    html("td", {}, html("a", { href: `#/solves/${solve.id}` }, solve.name || "Unnamed")),
-    html("td", {}, html("span", { class: `status ${solve.status}` }, solve.status)),
-    html("td", { class: "number" }, number(solve.makespan)),
-    html("td", { class: "number" }, percent(solve.gap)),
-    html("td", {}, new Date(solve.created_at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" })),
+export const nameOf = (solve) => solve.name || "Unnamed";
+export const submitted = (solve) => new Date(solve.created_at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+export const statusText = (solve) => (solve.queue_position ? `queued, no. ${number(solve.queue_position)}` : solve.status);
+
+const length = ({ makespan, time_unit: unit }) => (makespan !== null && unit ? duration(makespan * UNIT_SECONDS[unit], false) : number(makespan));
+
+function row(solve, refresh) {
+  const remove = () => confirm(`Delete ${nameOf(solve)} for good?`) && call(`solves/${solve.id}`, { method: "DELETE" }).then(refresh).catch(notify);
+  return html("tr", {},
+    html("td", {},
+      html("a", { href: `#/solves/${solve.id}`, id: `open-${solve.id}` }, nameOf(solve)),
+      html("span", { class: "quiet" }, solve.parent ? " re-plan" : "")),
+    html("td", {}, html("span", { class: `status ${solve.status}` }, statusText(solve))),
+    html("td", { class: "number" }, length(solve)),
+    html("td", { class: "number wide-only" }, percent(solve.gap)),
+    html("td", { class: "wide-only" }, submitted(solve)),
+    html("td", { class: "number" }, button("Delete", remove, { class: "link", id: `delete-${solve.id}`, "aria-label": `Delete ${nameOf(solve)}` })),
   );
+}
 
 export function showSolves(signal) {
   let cursor = null;
   let shown = null;
+  const query = () => String(new URLSearchParams({ limit: 15, name: byId("find-solve").value.trim(), ...(cursor && { cursor }) }));
 
   async function refresh() {
-    const asked = cursor;
-    const page = await get(`solves?limit=15${cursor ? `&cursor=${cursor}` : ""}`, signal);
-    if (asked !== cursor || JSON.stringify(page) === shown) return;
-    shown = JSON.stringify(page);
-    const body = byId("solves").tBodies[0];
-    const focused = body.contains(document.activeElement) && document.activeElement.hash;
-    body.replaceChildren(...page.items.map(row));
-    [...body.querySelectorAll("a")].find((link) => link.hash === focused)?.focus();
-    byId("no-solves").hidden = page.items.length > 0;
+    const asked = query();
+    const page = await get(`solves?${asked}`, signal);
+    if (asked !== query() || asked + JSON.stringify(page) === shown) return;
+    shown = asked + JSON.stringify(page);
+    const focused = document.activeElement.id;
+    byId("solves").tBodies[0].replaceChildren(...page.items.map((solve) => row(solve, refresh)));
+    byId(focused)?.focus();
+    showText(byId("no-solves"), page.items.length ? "" : byId("find-solve").value ? "None has that in its name." : "None yet.");
     byId("newer").hidden = !cursor;
     byId("older").hidden = !page.next_cursor;
     byId("older").onclick = () => turnTo(page.next_cursor);
@@ -34,6 +47,6 @@ export function showSolves(signal) {
     refresh().catch(notify);
   }
 
-  byId("newer").onclick = () => turnTo(null);
+  byId("newer").onclick = byId("find-solve").oninput = () => turnTo(null);
   poll(signal, 2000, refresh);
 }

@@ -10,11 +10,11 @@ function route() {
   view.abort();
   view = new AbortController();
   notify(null);
-  const id = location.hash.match(/^#\/solves\/(\w+)$/)?.[1];
+  const [, id, against] = location.hash.match(/^#\/solves\/(\w+)(?:\?against=(\w*))?$/) ?? [];
   byId("home").hidden = Boolean(id);
   byId("detail").hidden = !id;
   document.title = "migsched";
-  if (id) showSolve(id, view.signal);
+  if (id) showSolve(id, against, view.signal);
   else showSolves(view.signal);
 }
 

@@ -1,103 +1,129 @@
-// The form: a file or an example becomes a request, is shown as it was read, and is submitted.
-import { call, download, notify } from "./api.js";
-import { byId, showList } from "./dom.js";
-import { example } from "./examples.js";
+// The form: files or an example are shown as they were read, and are submitted with the planner's goals.
+import { download, notify, openSolve, parsed, post } from "./api.js";
+import { byId, offer, showFaults, showList } from "./dom.js";
+import { Mapping } from "./mapping.js";
+import { Preview } from "./preview.js";
+import { Sources, chip, textOf } from "./sources.js";
+import { counted, doubtsIn, isDoubt } from "./wording.js";
 
-const PROMPT = byId("chosen").textContent;
-const chosenFiles = () => [...byId("files").files];
-const isJson = (file) => /\.json(\.gz)?$/i.test(file.name);
-let previews = 0;
+// The first leaves a JSON request's own objective alone.
+const GOALS = [
+  [[], "Orders on time, then an early finish"],
+  [["late_jobs", "tardiness", "makespan"], "As few late orders as possible"],
+  [["tardiness", "setup_time", "makespan"], "Orders on time, then few changeovers"],
+  [["makespan"], "Finish everything as early as possible"],
+  [["flow_time"], "Get each order through quickly"],
+];
+const settings = byId("sheet-settings");
+const mapping = new Mapping();
+const sources = new Sources(mapping);
+const preview = new Preview(mapping, settings, refresh);
+let refreshes = 0;
 
-// File.text() would take every file for UTF-8.
-async function textOf(file) {
-  const stream = /\.gz$/i.test(file.name) ? file.stream().pipeThrough(new DecompressionStream("gzip")) : file.stream();
-  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
-  const encoding = bytes[0] === 0xff || bytes[1] === 0 ? "utf-16le" : bytes[0] === 0xfe || bytes[0] === 0 ? "utf-16be" : "utf-8";
-  return new TextDecoder(encoding).decode(bytes);
-}
-
-// The request as JSON text, or as the file itself so that the server judges its very bytes.
-async function chosenRequest() {
-  const files = chosenFiles();
-  if (byId("example").value) return example(byId("example").value);
-  if (!files.length) throw new Error("Choose a file or an example first.");
-  if (files.some(isJson)) {
-    if (files.length > 1) throw new Error("Choose one JSON request, or the spreadsheets of one problem.");
-    return files[0];
-  }
-  const form = new FormData(byId("new-solve"));
-  for (const file of files) form.append("files", file);
-  return (await call("import", { method: "POST", body: form })).text();
-}
-
-async function withTimeLimit(request) {
+function chosenOptions() {
   const typed = byId("time-limit").value.trim();
-  if (!typed) return request;
   const seconds = Number(typed.replace(",", "."));
-  if (!(seconds > 0 && Number.isFinite(seconds))) throw new Error("The time limit must be a number of seconds above 0.");
-  await call("validate", { method: "POST", body: request }); // its errors say more than JSON.parse's
-  // Numbers keep their digits: a long order number would not survive as a float.
-  const exact = (_, value, context) => (Math.abs(value) > 2 ** 53 && typeof value === "number" ? JSON.rawJSON(context.source) : value);
-  const parsed = JSON.parse(typeof request === "string" ? request : await textOf(request), exact);
-  return JSON.stringify({ ...parsed, options: { ...parsed.options, time_limit_seconds: seconds } });
+  if (typed && !(seconds > 0 && Number.isFinite(seconds))) throw new Error("The time limit must be a number of seconds above 0.");
+  return {
+    ...(typed && { time_limit_seconds: seconds }),
+    ...(byId("goals").value && { objective: byId("goals").value.split(",") }),
+    ...(byId("just-in-time").checked && { timing: "just_in_time" }),
+  };
 }
 
-function report(reading, error) {
-  showList(byId("reading"), reading);
-  showList(byId("faults"), error ? (error.details ?? [error.message]) : []);
+async function withOptions(request, options) {
+  if (!Object.keys(options).length) return request;
+  await post("validate", request); // its errors say more than JSON.parse's
+  const own = parsed(typeof request === "string" ? request : await textOf(request));
+  const hasDates = own.problem.jobs.some((job) => (job.due ?? null) !== null || job.at);
+  if (options.objective && !hasDates) options.objective = options.objective.filter((goal) => goal !== "tardiness" && goal !== "late_jobs");
+  return JSON.stringify({ ...own, options: { ...own.options, ...options } });
 }
 
-async function preview() {
-  const files = chosenFiles();
-  const mine = ++previews;
-  byId("chosen").textContent = files.map((file) => file.name).join(", ") || PROMPT;
-  byId("sheet-settings").hidden = !files.length || files.some(isJson);
-  if (!files.length && !byId("example").value) return report([]);
-  try {
-    const sizes = await (await call("validate", { method: "POST", body: await chosenRequest() })).json();
-    const summary = `Jobs: ${sizes.jobs}. Machines: ${sizes.machines}. Factories: ${sizes.factories}.`;
-    if (mine === previews) report([summary, ...sizes.warnings]);
-  } catch (error) {
-    if (mine === previews) report([], error);
+function showChips(list, chips) {
+  list.replaceChildren(...chips);
+  list.hidden = !chips.length;
+}
+
+// A setting that is folded away must still be seen, since it overrules the files.
+function showChoices() {
+  const set = [...settings.querySelectorAll("details [name]")].filter((field) => field.value.trim());
+  const after = (change) => () => (change(), refresh());
+  showChips(byId("chosen"), sources.files.map((file) => chip(file.name, after(() => sources.remove(file)))));
+  showChips(byId("overruling"), set.map((field) => chip(`${field.labels[0].firstChild.data}${field.value}`, after(() => (field.value = "")))));
+  settings.hidden = !sources.areSheets;
+}
+
+async function reading() {
+  if (sources.areSheets) return sources.reading();
+  const sizes = await post("validate", await sources.request());
+  const summary = `${counted(sizes.jobs, "order")}, ${counted(sizes.machines, "machine")}, ${counted(sizes.factories, "site")}.`;
+  return { notes: [summary, ...sizes.warnings] };
+}
+
+function report({ sheets = [], questions = [], errors = [], notes = [] }, error) {
+  preview.show({ sheets, questions, notes });
+  showList(byId("doubts"), doubtsIn(notes));
+  showList(byId("reading"), notes.filter((note) => !isDoubt(note)));
+  showFaults(byId("faults"), error ?? { details: errors.map(({ detail }) => detail) });
+  byId("preview").hidden = false;
+}
+
+async function refresh() {
+  const mine = ++refreshes;
+  if (!sources.areSheets) {
+    for (const field of settings.elements) field.value = "";
+    mapping.close();
   }
+  showChoices();
+  byId("goals").options[0].text = sources.files.length && !sources.areSheets ? "As the request says" : GOALS[0][1];
+  if (!sources.files.length && !byId("example").value) return void (byId("preview").hidden = true);
+  const outcome = await reading().then((read) => [read], (error) => [{}, error]);
+  if (mine === refreshes) report(...outcome);
 }
 
-function useFiles() {
+async function addFiles(files) {
   byId("example").value = "";
-  preview();
+  await sources.add(files).then(refresh, (error) => report({}, error));
 }
 
 byId("new-solve").onsubmit = async (event) => {
   event.preventDefault();
   byId("solve").disabled = true;
   try {
-    const response = await call("solves", { method: "POST", body: await withTimeLimit(await chosenRequest()) });
-    location.hash = `#/solves/${(await response.json()).id}`;
+    openSolve((await post("solves", await withOptions(await sources.request(), chosenOptions()))).id);
+    byId("new-solve").reset(); // nothing is left to overrule the next files
+    sources.files = [];
+    refresh();
   } catch (error) {
-    previews += 1;
-    report([], error);
+    await refresh();
+    if (byId("preview").hidden || byId("faults").hidden) showFaults(byId("faults"), error);
+    byId("preview").hidden = false;
+    byId("preview").scrollIntoView({ block: "start" });
   } finally {
     byId("solve").disabled = false;
   }
 };
-byId("files").onclick = (event) => {
-  event.target.value = ""; // so that choosing a mended file again counts as a change
+byId("files").onchange = async ({ target }) => {
+  await addFiles([...target.files]);
+  target.value = ""; // so that choosing a mended file again counts as a change
 };
-byId("files").onchange = byId("files").oncancel = useFiles;
 byId("example").onchange = () => {
-  byId("files").value = "";
-  preview();
+  sources.files = [];
+  refresh();
+};
+byId("forget").onclick = () => {
+  mapping.forget();
+  refresh();
 };
 // Not at once: leaving a field for the Solve button must not move that button away.
-byId("sheet-settings").onchange = () => setTimeout(preview, 250);
+settings.onchange = () => setTimeout(refresh, 250);
 byId("template").onclick = () => download("import/template.xlsx", "template.xlsx").catch(notify);
+offer(byId("goals"), GOALS.map(([goals, words]) => [goals.join(), words]));
 
 // A file dropped beside the box would otherwise replace the page.
 byId("home").ondragover = byId("home").ondragleave = byId("home").ondrop = (event) => {
   event.preventDefault();
   byId("drop").classList.toggle("over", event.type === "dragover");
-  if (event.type === "drop" && event.dataTransfer.files.length) {
-    byId("files").files = event.dataTransfer.files;
-    useFiles();
-  }
+  if (event.type === "drop" && event.dataTransfer.files.length) addFiles([...event.dataTransfer.files]);
 };

@@ -1,13 +1,8 @@
 // The time axis. Its coordinate is working time since the chart's start, with a narrow gap for each break of the calendar.
-import { UNIT_SYMBOLS, number } from "./dom.js";
+import { UNIT_SECONDS, UNIT_SYMBOLS, dayText, number } from "./wording.js";
 
 const [MINUTE, HOUR, DAY] = [60e3, 3600e3, 86400e3];
-const UNIT_MILLISECONDS = { seconds: 1000, minutes: MINUTE, hours: HOUR };
 const CLOCK_STEPS = [MINUTE, 5 * MINUTE, 15 * MINUTE, 30 * MINUTE, HOUR, 2 * HOUR, 4 * HOUR, 6 * HOUR, 12 * HOUR, DAY];
-const dayFormat = new Intl.DateTimeFormat("en-GB", { weekday: "short", day: "numeric", month: "short", timeZone: "UTC" });
-
-// A timestamp's own digits are the plant's clock, wherever the browser is.
-export const stampText = (stamp) => `${dayFormat.format(new Date(`${stamp.slice(0, 10)}T00:00Z`))} ${stamp.slice(11, 16)}`;
 
 // The index of the first item for which a test, false and then true along the list, holds.
 export function firstWhere(items, test) {
@@ -34,6 +29,7 @@ export class Timescale {
   constructor(gantt) {
     const given = gantt.working_periods ?? [];
     this.unit = gantt.time_unit;
+    this.perUnit = 1000 * UNIT_SECONDS[this.unit];
     this.zone = given.length ? new Intl.DateTimeFormat("sv", {
       timeZone: gantt.timezone.replace(/^UTC(?=[+-])/, ""), dateStyle: "short", timeStyle: "medium",
     }) : null;
@@ -42,7 +38,7 @@ export class Timescale {
     let shift = -this.start;
     this.periods = (given.length ? given : [{ start: this.start, end: gantt.makespan }]).map((period, index) => {
       const opens = Date.parse(period.start_at);
-      if (index) shift += Math.min((opens - Date.parse(given[index - 1].end_at)) / UNIT_MILLISECONDS[this.unit], widestBreak);
+      if (index) shift += Math.min((opens - Date.parse(given[index - 1].end_at)) / this.perUnit, widestBreak);
       return { start: period.start, end: period.end, shift, opens };
     });
     this.periods.at(-1).end = gantt.makespan;
@@ -57,6 +53,23 @@ export class Timescale {
       pieces.push([Math.max(start, period.start) + period.shift, Math.min(end, period.end) + period.shift]);
     }
     return pieces;
+  }
+
+  // Where a moment is on the axis: before a break that it touches.
+  at(time) {
+    const period = this.periods[firstWhere(this.periods, ({ end }) => end >= time)] ?? this.periods.at(-1);
+    return time + period.shift;
+  }
+
+  // In milliseconds since 1970: after a break that it touches.
+  instant(time) {
+    const period = this.periods[firstWhere(this.periods, ({ end }) => end > time)] ?? this.periods.at(-1);
+    return period.opens + (time - period.start) * this.perUnit;
+  }
+
+  // The plant's clock at an instant, as if that were UTC.
+  local(instant) {
+    return Date.parse(`${this.zone.format(instant).replace(" ", "T")}Z`);
   }
 
   breaks() {
@@ -79,7 +92,7 @@ export class Timescale {
   }
 
   #clockMarks(from, to, spacing) {
-    const perUnit = UNIT_MILLISECONDS[this.unit];
+    const { perUnit } = this;
     const step = CLOCK_STEPS.find((size) => size >= spacing * perUnit) ?? DAY;
     const [ticks, days] = [[], []];
     for (const period of this.periods) {
@@ -87,8 +100,8 @@ export class Timescale {
       let at = Math.max(from, origin);
       while (at < Math.min(to, period.end + period.shift)) {
         const instant = Math.round((period.opens + (at - origin) * perUnit) / 1000) * 1000;
-        const local = Date.parse(`${this.zone.format(instant).replace(" ", "T")}Z`);
-        const day = dayFormat.format(local);
+        const local = this.local(instant);
+        const day = dayText(local);
         if (days.at(-1)?.label !== day) days.push({ at, label: day });
         const isRound = local % step === 0 || at === origin;
         if (step < DAY && isRound && !(at - ticks.at(-1)?.at < 0.7 * spacing)) {

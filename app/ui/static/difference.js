@@ -1,0 +1,83 @@
+// What is different between two plans of the same orders.
+import { firstWhere } from "./timescale.js";
+import { duration, number } from "./wording.js";
+
+// In seconds; by the clock where both have one.
+function later(before, was, after, is) {
+  return was.end_at && is.end_at ? (Date.parse(is.end_at) - Date.parse(was.end_at)) / 1000 : after.seconds(is.end) - before.seconds(was.end);
+}
+
+export const shiftText = (seconds) => `${duration(Math.abs(seconds))} ${seconds > 0 ? "later" : "earlier"}`;
+
+// The fewest that must have moved: all but the longest run that is in its old order.
+function outOfOrder(ids, oldPosition) {
+  const [tails, previous] = [[], new Map()];
+  for (const id of ids) {
+    const length = firstWhere(tails, (tail) => oldPosition(tail) > oldPosition(id));
+    previous.set(id, tails[length - 1]);
+    tails[length] = id;
+  }
+  const moved = new Set(ids);
+  for (let id = tails.at(-1); id !== undefined; id = previous.get(id)) moved.delete(id);
+  return [...moved];
+}
+
+export class Difference {
+  // `touched` are the orders that were moved by hand: of two that swap, nothing else says which.
+  constructor(before, after, touched = null) {
+    Object.assign(this, { before, after });
+    const was = (id) => before.jobs.get(id);
+    const ids = [...after.jobs.keys()];
+    const gone = [...before.jobs.values()].filter(({ id }) => !after.jobs.has(id));
+    const stayed = (sequence, site) => sequence.filter((id) => was(id)?.factory === site);
+    this.common = ids.filter(was);
+    this.added = ids.filter((id) => !was(id));
+    this.finished = new Set(gone.filter(({ end }) => end <= after.gantt.now).map(({ id }) => id));
+    this.removed = gone.map(({ id }) => id).filter((id) => !this.finished.has(id));
+    this.elsewhere = this.common.filter((id) => was(id).factory !== after.jobs.get(id).factory);
+    const reordered = [...after.sequences].flatMap(([site, sequence]) => outOfOrder(stayed(sequence, site), (id) => was(id).position));
+    const byHand = touched?.filter((id) => was(id).position !== after.jobs.get(id).position && !this.elsewhere.includes(id));
+    this.reordered = reordered.length && byHand?.length ? [...new Set(byHand)] : reordered;
+    this.moved = new Set([...this.elsewhere, ...this.reordered, ...this.added]);
+    this.shifts = new Map(this.common.map((id) => [id, later(before, was(id), after, after.jobs.get(id))]).filter(([, seconds]) => seconds));
+    this.nowLate = this.common.filter((id) => !was(id).tardiness && after.jobs.get(id).tardiness);
+    this.nowOnTime = this.common.filter((id) => was(id).tardiness && !after.jobs.get(id).tardiness);
+  }
+
+  about(id) {
+    const was = this.before.jobs.get(id);
+    if (!was) return "new";
+    const place = this.moved.has(id) && `was no. ${was.position} in ${was.factory}`;
+    return [place, this.shifts.has(id) && `ends ${shiftText(this.shifts.get(id))}`].filter(Boolean).join(", ");
+  }
+
+  // Rows of {name, before, after, change, isWorse}. Orders that have been finished since count on neither side.
+  goals() {
+    const plans = [this.before, this.after];
+    const [was, is] = plans.map((plan) => this.#figures(plan));
+    const row = (name, key, text) => {
+      const change = is[key] - was[key];
+      const words = Math.abs(change) < 1e-6 ? "" : `${change > 0 ? "+" : "\u2212"}${text(Math.abs(change))}`;
+      return { name, before: text(was[key]), after: text(is[key]), change: words, isWorse: change > 0 };
+    };
+    const time = (seconds) => duration(seconds, !this.after.isWorkingTime);
+    const [ended, ends] = plans.map(({ schedule }) => ({ end: schedule.makespan, end_at: schedule.end_at }));
+    const shift = later(this.before, ended, this.after, ends);
+    return [
+      ...(plans.some((plan) => plan.hasDates) ? [row("Late orders", "late", number), row("Lateness in all", "lateness", time)] : []),
+      { name: "Last order done", before: this.before.moment(ended, "end"), after: this.after.moment(ends, "end"), change: shift ? shiftText(shift) : "", isWorse: shift > 0 },
+      row("Changeover time", "setups", (seconds) => duration(seconds, false)),
+    ];
+  }
+
+  #figures(plan) {
+    const late = plan.schedule.jobs.filter(({ id, tardiness }) => tardiness && !this.finished.has(id));
+    const lanes = this.finished.size ? plan.gantt.factories.flatMap((factory) => factory.lanes) : [];
+    const done = lanes.reduce((sum, lane) => sum + plan.timeOn(lane, ({ job, kind }) => kind === "setup" && this.finished.has(job)), 0);
+    return {
+      late: late.length,
+      lateness: plan.seconds(late.reduce((sum, { tardiness }) => sum + tardiness, 0)),
+      setups: plan.seconds(plan.schedule.setup_time - done),
+    };
+  }
+}

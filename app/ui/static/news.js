@@ -1,0 +1,160 @@
+// The "Re-plan" dialog: the present time and the news become one call.
+import { openSolve, post } from "./api.js";
+import { button, byId, html, offer, showFaults } from "./dom.js";
+import { Timescale } from "./timescale.js";
+import { UNIT_SYMBOLS, valueText } from "./wording.js";
+
+const STEADINESS = { keep: { keep_plan: true }, free: { initial_plan: null } };
+const [WHOLE_SITE, ASSEMBLY] = ["*", "+"];
+
+const text = (attributes = {}) => html("input", { required: "", ...attributes });
+const labelled = (label, input) => html("label", { class: input.type === "datetime-local" ? "wide" : "" }, label, input);
+
+function amount(input) {
+  const value = Number(input.value.trim().replace(",", "."));
+  if (!input.value.trim() || !Number.isFinite(value) || /^[1-9]\d{0,2},\d{3}$/.test(input.value.trim())) {
+    throw new Error(`${input.labels[0].firstChild.data} must be a plain number, such as 1250 or 12.5, but is "${input.value}".`);
+  }
+  return value;
+}
+
+// Each kind of news gives its fields, and a function that adds what they say to the body.
+class Kinds {
+  constructor(plan, request) {
+    Object.assign(this, { plan, request });
+    this.unit = UNIT_SYMBOLS[plan.gantt.time_unit];
+    this.machines = plan.gantt.factories[0].lanes.slice(0, -1).map(({ resource }) => resource);
+  }
+
+  // A field, and a function that reads it.
+  moment(label, isRequired = true) {
+    const hasClock = Boolean(this.plan.gantt.timezone);
+    const input = html("input", hasClock ? { type: "datetime-local" } : { inputmode: "decimal" });
+    input.required = isRequired;
+    return { input, field: labelled(hasClock ? label : `${label}, ${this.unit}`, input), read: () => (!input.value ? undefined : hasClock ? input.value : amount(input)) };
+  }
+
+  #known(input) {
+    if (!this.plan.jobs.has(input.value.trim())) throw new Error(`There is no order ${input.value} in this plan.`);
+    return input.value.trim();
+  }
+
+  newOrder() {
+    const id = text();
+    const times = [...this.machines, "assembly"].map(() => text({ inputmode: "decimal" }));
+    const byMachine = [...this.plan.families.values()].filter((family) => typeof family === "object");
+    const owners = byMachine.length ? [...new Set(byMachine.flatMap(Object.keys))] : this.plan.families.size ? [null] : [];
+    const families = owners.map((owner) => html("input", { list: this.#familyList(owner) }));
+    const [release, due, weight] = [this.moment("Material arrives", false), this.moment("Due", false), html("input", { inputmode: "decimal", placeholder: 1 })];
+    for (const input of times.slice(0, -1)) input.placeholder = "- skips it";
+    const fields = [
+      labelled("Order", id),
+      ...times.map((input, at) => labelled(`${this.machines[at] ?? "assembly"}, ${this.unit}`, input)),
+      ...families.map((input, at) => labelled(owners[at] === null ? "Family" : `Family on ${owners[at]}`, input)),
+      release.field, due.field, labelled("Importance", weight),
+    ];
+    return [fields, (body) => {
+      const name = id.value.trim();
+      if (this.plan.jobs.has(name)) throw new Error(`There is an order ${name} already.`);
+      const named = owners.map((owner, at) => [owner, families[at].value.trim()]).filter(([, family]) => family);
+      body.jobs.push({
+        id: name,
+        processing: times.slice(0, -1).map((input) => (/^\s*[-\u2013]\s*$/.test(input.value) ? null : amount(input))),
+        assembly: amount(times.at(-1)),
+        family: !named.length ? undefined : byMachine.length ? Object.fromEntries(named) : named[0][1],
+        release: release.read(),
+        due: due.read(),
+        weight: weight.value ? amount(weight) : undefined,
+      });
+    }];
+  }
+
+  #familyList(machine) {
+    const names = [...this.plan.families.values()].map((family) => (typeof family === "string" ? family : family[machine]));
+    return list(`families-${this.machines.indexOf(machine)}`, new Set(names.filter((name) => typeof name === "string")));
+  }
+
+  cancelled(chosen) {
+    const id = text({ list: list("order-ids", this.plan.jobs.keys()), value: chosen ?? "" });
+    return [[labelled("Order", id)], (body) => body.remove.push(this.#known(id))];
+  }
+
+  lateMaterial(chosen) {
+    const [id, arrives] = [text({ list: list("order-ids", this.plan.jobs.keys()), value: chosen ?? "" }), this.moment("Material arrives")];
+    return [[labelled("Order", id), arrives.field], (body) => {
+      const { at } = this.request.problem.jobs.find((job) => valueText(job.id) === this.#known(id));
+      // A site's own release would overrule the new one.
+      const others = at && Object.fromEntries(Object.entries(at).map(([site, { release, ...rest }]) => [site, rest]));
+      body.jobs.push({ id: this.#known(id), release: arrives.read(), at: others ?? undefined });
+    }];
+  }
+
+  down(_, now) {
+    const site = offer(html("select"), [...this.plan.sequences.keys()].map((name) => [name, name]));
+    const machine = offer(html("select"), [...this.machines.map((name, at) => [String(at), name]), [ASSEMBLY, "assembly"], [WHOLE_SITE, "the whole site"]]);
+    const [from, to] = [this.moment("From"), this.moment("Until")];
+    from.input.value = now.value;
+    return [[labelled("Site", site), labelled("Machine", machine), from.field, to.field], (body) => {
+      const { factories } = this.request.problem;
+      const old = (Array.isArray(factories) && factories.find(({ id }) => valueText(id) === site.value)) || {};
+      if (!body.factories.some(({ id }) => id === site.value)) body.factories.push({ id: site.value, machines: Object.create(null) });
+      const news = body.factories.find(({ id }) => id === site.value);
+      const name = this.machines[machine.value];
+      const [owner, was] = name === undefined ? [news, old] : [(news.machines[name] ??= {}), old.machines?.[name]];
+      const key = machine.value === ASSEMBLY ? "assembly_down" : "down";
+      // A list replaces the old one, whose planned pauses must stay.
+      owner[key] = [...(owner[key] ?? was?.[key] ?? []), { from: from.read(), to: to.read() }];
+    }];
+  }
+}
+
+function list(id, values) {
+  if (!byId(id)) byId("news-lists").append(html("datalist", { id }, ...[...values].map((value) => html("option", { value }))));
+  return id;
+}
+
+// The plant's clock if the plan is running by it, and else the plan's beginning.
+function presentOf({ gantt, schedule }) {
+  const begins = gantt.now ?? 0;
+  if (!gantt.timezone) return begins;
+  const scale = new Timescale(gantt);
+  const isRunning = Date.now() > scale.instant(begins) && Date.now() < Date.parse(schedule.end_at);
+  return new Date(scale.local(isRunning ? Date.now() : scale.instant(begins))).toISOString().slice(0, 16);
+}
+
+export function askForNews(id, plan, request, chosen) {
+  const kinds = new Kinds(plan, request);
+  const now = kinds.moment(plan.gantt.timezone ? `Now, in ${plan.gantt.timezone}` : "Now");
+  const items = new Map(); // by their fieldset
+  const add = (title, kind) => {
+    const [fields, write] = kinds[kind](chosen, now.input);
+    const remove = button("Remove", () => (items.delete(item), item.remove()), { class: "link" });
+    const item = html("fieldset", {}, html("legend", {}, title, remove), html("div", { class: "fields" }, ...fields));
+    items.set(item, write);
+    byId("news-items").append(item);
+    item.querySelector("input, select").focus();
+  };
+  const titles = { newOrder: "New order", cancelled: "Cancelled order", lateMaterial: "Late material", down: "Machine down" };
+  byId("news").reset();
+  now.input.value = presentOf(plan);
+  byId("now").replaceChildren(now.field);
+  for (const part of ["news-items", "news-lists"]) byId(part).replaceChildren();
+  byId("add-news").replaceChildren(...Object.entries(titles).map(([kind, title]) => button(`+ ${title}`, () => add(title, kind))));
+  showFaults(byId("news-faults"), null);
+  byId("close-news").onclick = () => byId("replan-dialog").close();
+  byId("news").onsubmit = async (event) => {
+    event.preventDefault();
+    byId("send-news").disabled = true;
+    try {
+      const body = { now: now.read(), jobs: [], remove: [], factories: [], options: STEADINESS[byId("steadiness").value] };
+      for (const write of items.values()) write(body);
+      openSolve((await post(`solves/${id}/replan`, JSON.stringify(body))).id);
+      byId("replan-dialog").close();
+    } catch (error) {
+      showFaults(byId("news-faults"), error);
+    } finally {
+      byId("send-news").disabled = false;
+    }
+  };
+  byId("replan-dialog").showModal();
+}

@@ -1,0 +1,81 @@
+// A schedule with its Gantt data, and the questions that the board asks of both.
+import { get } from "./api.js";
+import { worked } from "./timescale.js";
+import { UNIT_SECONDS, UNIT_SYMBOLS, duration, number, stampText, valueText } from "./wording.js";
+
+export class Plan {
+  #texts = null;
+
+  constructor({ schedule, gantt }) {
+    Object.assign(this, { schedule, gantt });
+    this.jobs = new Map(schedule.jobs.map((job) => [job.id, job]));
+    this.sequences = new Map(schedule.factories.map(({ id, sequence }) => [id, sequence]));
+    this.families = new Map(Object.entries(gantt.families));
+    this.hasDates = "tardiness" in schedule;
+    this.isWorkingTime = gantt.working_periods?.length > 1;
+  }
+
+  static async of(id, signal) {
+    const [schedule, gantt] = await Promise.all([get(`solves/${id}/schedule`, signal), get(`solves/${id}/gantt`, signal)]);
+    return new Plan({ schedule, gantt });
+  }
+
+  seconds(time) {
+    return time * UNIT_SECONDS[this.schedule.time_unit];
+  }
+
+  duration(time) {
+    return duration(this.seconds(time), !this.isWorkingTime);
+  }
+
+  // A work's start, end or due date.
+  moment(work, edge) {
+    return work[`${edge}_at`] ? stampText(work[`${edge}_at`], edge !== "start") : `${number(work[edge])} ${UNIT_SYMBOLS[this.schedule.time_unit]}`;
+  }
+
+  // Lateness counts working time. Where nights and weekends make it a day or more, the clock's is told too.
+  lateness(job) {
+    const byClock = (Date.parse(job.end_at) - Date.parse(job.due_at)) / 1000;
+    return this.duration(job.tardiness) + (this.isWorkingTime && byClock >= 86400 ? ` (${duration(byClock)} by the clock)` : "");
+  }
+
+  // Its stamps are in its own time zone.
+  siteText(site) {
+    const { timezone } = this.gantt.factories.find(({ id }) => id === site);
+    return timezone === this.gantt.timezone ? site : `${site} (${timezone})`;
+  }
+
+  familiesOf(id) {
+    const family = this.families.get(id) ?? {};
+    return typeof family === "string" ? [family] : [...new Set(Object.values(family))];
+  }
+
+  // By id, family or metadata. An id that matches whole hides all else.
+  find(text) {
+    const wanted = text.trim().toLowerCase();
+    if (!wanted) return null;
+    this.#texts ??= this.schedule.jobs.map(({ id, metadata }) => (
+      [id, [id, ...this.familiesOf(id), ...Object.values(metadata).map(valueText)].map((one) => one.toLowerCase())]
+    ));
+    const named = this.#texts.filter(([, [id]]) => id === wanted);
+    return new Set((named.length ? named : this.#texts.filter(([, texts]) => texts.some((one) => one.includes(wanted)))).map(([id]) => id));
+  }
+
+  // The time worked on a lane's bars that pass a test.
+  timeOn({ bars, down }, test) {
+    let total = 0;
+    for (const bar of bars) if (test(bar)) for (const { start, end } of worked(bar, down)) total += end - start;
+    return total;
+  }
+
+  // The sequences with one order in another place: `index` counts the other orders there.
+  with(id, site, index) {
+    const others = (sequence) => sequence.filter((job) => job !== id);
+    return Object.fromEntries([...this.sequences].map(([name, jobs]) => [name, name === site ? others(jobs).toSpliced(index, 0, id) : others(jobs)]));
+  }
+
+  // The first place at a site that is open.
+  firstOpen(site) {
+    return this.sequences.get(site).filter((id) => this.jobs.get(id).frozen).length;
+  }
+}

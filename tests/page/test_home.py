@@ -1,0 +1,136 @@
+"""Bringing data in, and the list of solves."""
+
+import openpyxl
+from playwright.sync_api import expect
+
+from benchmarks.servers import Server
+from tests.page.steps import downloaded, press, stored
+from tests.service.calls import submit
+from tests.shops import EXAMPLES, example
+
+GERMAN = "Auftrag;Lack;Presse;Montage;Zorg\nA1;1,5;20;10;4\nA2;2;30;15;9"
+
+
+def bring(page, text):
+    page.set_input_files("#files", {"name": "jobs.csv", "mimeType": "text/csv", "buffer": text.encode()})
+    expect(page.locator("#sheets")).to_be_visible()
+
+
+def solved(page, server):
+    press(page, "Solve")
+    expect(page.locator("#chart")).to_be_visible()
+    expect(page.locator("#status")).to_have_text("succeeded")
+    request = stored(page, server, "request")
+    page.get_by_role("link", name="All solves").click()
+    return request
+
+
+def test_from_the_template_to_dispatch_lists(page, server, tmp_path):
+    page.goto(server.url)
+    page.set_input_files("#files", downloaded(page, "template", tmp_path))
+    expect(page.locator("#reading")).to_contain_text("taken as machines: paint, press")
+    page.get_by_label("Time limit, seconds").fill("2,5")
+    page.get_by_role("button", name="Solve", exact=True).click()
+    expect(page.locator("#status")).to_have_text("succeeded")
+    expect(page.locator("#figures")).to_contain_text("Mon 4 Jan")
+    sheets = openpyxl.load_workbook(downloaded(page, "Dispatch lists", tmp_path)).sheetnames
+    assert sheets[:5] == ["Summary", "north", "south", "Orders", "north paint"]
+    assert "A-004" in downloaded(page, "SVG", tmp_path).read_text()
+    page.get_by_role("link", name="All solves").click()
+    expect(page.locator("#solves tbody tr").first).to_contain_text("week 1")
+
+
+def test_errors_appear_beside_the_input(page, server, tmp_path):
+    (tmp_path / "jobs.csv").write_text("job;saw;assembly\nA;1;2\nB;3;soon\n")
+    page.goto(server.url)
+    page.set_input_files("#files", tmp_path / "jobs.csv")
+    expect(page.locator("#faults")).to_contain_text("jobs.csv, row 3, column C: job B's assembly time must be a time")
+    for name in (
+        "jobs.csv",
+        "setups-paint.csv",
+    ):  # the first takes the place of its namesake, and the second adds to it
+        page.set_input_files("#files", EXAMPLES / name)
+        expect(page.locator("#chosen")).to_contain_text(name)
+    expect(page.locator("#reading")).to_contain_text("taken as the setups of paint")
+    expect(page.locator("#faults")).to_be_hidden()
+
+
+def test_it_asks_for_a_key(page, tmp_path):
+    with Server(tmp_path, api_keys="open-sesame") as server:
+        page.goto(server.url)
+        for key in ("wrong", "open-sesame"):
+            expect(page.locator("#key-refused")).to_be_visible(visible=key != "wrong")
+            page.locator("#key").fill(key)
+            page.keyboard.press("Enter")
+        page.get_by_label("Or an example").select_option("paper")
+        page.get_by_role("button", name="Solve", exact=True).click()
+        expect(page.locator("#figures")).to_contain_text("31 min")
+        assert "J5" in downloaded(page, "CSV", tmp_path).read_text()
+
+
+def test_the_reference_renders(page, server):
+    page.goto(f"{server.url}/docs")
+    expect(page.get_by_text("Submit Solve")).to_be_visible()
+
+
+def test_a_question_is_answered_in_a_menu_and_the_mapping_is_remembered(page, server):
+    page.goto(server.url)
+    bring(page, GERMAN)
+    page.get_by_label("Factories", exact=True).fill("1")
+    press(page, "Solve")
+    expect(page.locator("#questions")).to_contain_text("is Zorg a machine?")
+    page.locator("#questions select").select_option(label="Just a note")
+    expect(page.locator("#questions")).to_be_hidden()
+    page.get_by_label("Unit of Lack").select_option("hours")
+    expect(page.locator("#sheets")).to_contain_text("90 min")
+    page.get_by_label("What matters most").select_option(label="Get each order through quickly")
+    request = solved(page, server)
+    assert (request["problem"]["jobs"][0]["processing"], request["options"]) == ([90, 20], {"objective": ["flow_time"]})
+
+    page.reload()
+    bring(page, GERMAN.replace("1,5", "0,25"))
+    expect(page.locator("#remembered")).to_be_visible()
+    expect(page.locator("#sheets")).to_contain_text("15 min")
+    press(page, "Forget them")
+    expect(page.locator("#questions")).to_be_visible()
+
+
+def test_rows_work_centers_and_formats_are_answered_too(page, server):
+    page.goto(server.url)
+    bring(page, 'Order,Work center,Time\nA,X,"1,250"\nA,Y,2')
+    page.get_by_label("Factories", exact=True).fill("1")
+    page.locator("#questions").get_by_label("Role of Y").select_option("assembly")
+    expect(page.locator("#questions li")).to_have_count(1)
+    press(page, "comma")
+    expect(page.locator("#questions")).to_be_hidden()
+    assert solved(page, server)["problem"]["jobs"] == [{"id": "A", "processing": [1.25], "assembly": 2}]
+    bring(page, "id,saw,assembly\nA1,3,2\nA2,4,1\nRush,7,3\nA4,1,1")
+    press(page, "It is an order")
+    expect(page.locator("#overruling")).to_contain_text("4=job")
+    expect(page.locator("#questions")).not_to_contain_text("Rush")
+
+
+def test_a_setting_is_always_in_sight_and_ends_with_its_solve(page, server):
+    page.goto(server.url)
+    bring(page, "id,saw,assembly\nA,100,70")
+    page.get_by_label("Factories", exact=True).fill("1")
+    page.get_by_text("Unit, shifts and formats").click()
+    page.locator("[name=time_unit]").select_option("hours")
+    page.get_by_text("Unit, shifts and formats").click()
+    expect(page.locator("#overruling")).to_contain_text("Times are in hours")
+    assert solved(page, server)["problem"]["time_unit"] == "hours"
+    bring(page, "id,saw,assembly\nA,100,70")
+    page.get_by_label("Factories", exact=True).fill("1")
+    assert solved(page, server)["problem"]["time_unit"] == "minutes"
+
+
+def test_the_list_has_units_search_and_delete(page, server):
+    link = submit(server.http, {**example("paper.json"), "name": "A needle"}, wait=60)
+    submit(server.http, example("paper.json"), wait=60)
+    page.goto(server.url)
+    page.get_by_label("Find a solve").fill("NEEDLE")
+    expect(page.locator("#solves tbody td:nth-child(3)")).to_have_text(["31 min"])
+    page.once("dialog", lambda dialog: dialog.accept())
+    press(page, "Delete A needle")
+    expect(page.locator("#no-solves")).to_be_visible()
+    assert server.http.get(link).status_code == 404
