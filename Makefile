@@ -7,7 +7,9 @@ BIN := .venv/bin
 serve: .venv/service.installed
 	@exec $(BIN)/migsched serve $(ARGS)
 
+# The tests start hundreds of processes, which need bytecode even where Python is told to write none.
 test: lint browser
+	$(BIN)/python -m compileall -q migsched app worker
 	$(BIN)/python -c "from migsched.solver import compile_kernels; compile_kernels()"
 	$(BIN)/pytest -q -n 3 --dist worksteal $(ARGS)
 

@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import httpx
 import psutil
@@ -50,11 +50,13 @@ def environment(**settings: object) -> dict[str, str]:
 class Server:
     """`migsched serve`, run from a folder of its own, and `through` a command that ends by becoming it."""
 
+    usual: ClassVar[dict[str, object]] = {"port": 0}
+
     def __init__(self, folder: Path, workers: int = 1, through: Sequence[str] = (), **settings: object) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self.folder, self._workers, self._log = folder, workers, folder / "serve.log"
         self._command = [*through, COMMAND, "serve"]
-        self._environment = environment(**{"port": 0, "workers": workers} | settings)
+        self._environment = environment(**self.usual | {"workers": workers} | settings)
         self.start()
 
     def start(self) -> None:

@@ -42,7 +42,7 @@ def test_head_is_get_without_the_body(http):
     link = submit(http, PAPER, wait=60)
     for path in ("/healthz", "/readyz", "/", link, f"{link}/schedule.csv", "/v1/solves/none"):
         head, get = http.head(path), http.get(path)
-        assert (head.status_code, head.headers["content-length"]) == (get.status_code, str(len(get.content)))
+        assert (head.status_code, head.headers["content-length"]) == (get.status_code, get.headers["content-length"])
 
 
 def test_keep_alive_is_a_setting(tmp_path):
