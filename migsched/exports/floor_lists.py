@@ -65,4 +65,5 @@ def _due(job: ScheduledJob, schedule: Schedule) -> list[Any]:
     if "due" not in job:
         return []
     late_by = Marked(duration(job["tardiness"], schedule["time_unit"]), "late") if job["tardiness"] else None
-    return [moment(job["due_at"], job["due"]), late_by]
+    was_overdue = job["due"] == 0 and job.get("given_due_at")  # then `due_at` is only the plan's start
+    return [moment(was_overdue or job["due_at"], job["due"]), late_by]

@@ -34,9 +34,11 @@ class ScheduledJob(Span):
     """In its factory, from 1."""
     metadata: dict[str, Any]
     due: NotRequired[float]
-    """Only for a job with a due date, as are the next three."""
+    """Only for a job with a due date, as are the next four."""
     due_at: NotRequired[str | None]
     """`due`, stamped as an end is. Null without a calendar, and for a negative `due`."""
+    given_due_at: NotRequired[str]
+    """Only where the date that was given is another moment than `due_at`: outside working time, or before the start."""
     tardiness: NotRequired[float]
     """max(0, end - due), unweighted."""
     tardiness_if_next: NotRequired[float]

@@ -142,6 +142,8 @@ class Solution:
             time = self.timeline.time
             row["due"] = time(job.due)
             row["due_at"] = self._spans.stamp(job.due, factory.timezone) if job.due >= 0 else None
+            if job.due_stamp and (given := self._spans.local(job.due_stamp, factory.timezone)) != row["due_at"]:
+                row["given_due_at"] = given
             row["tardiness"] = time(job.tardiness)
             row["tardiness_if_next"] = time(self.tardiness_if_next.get(job.id, job.tardiness))
         if index < factory.frozen:

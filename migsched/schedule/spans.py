@@ -1,5 +1,7 @@
 """A timeline's ticks as the caller's times and timestamps."""
 
+from datetime import datetime
+
 from migsched.model.answers import Span
 from migsched.schedule.timeline import Timeline
 from migsched.shop.calendar import WorkCalendar
@@ -27,3 +29,7 @@ class Spans:
 
     def stamp(self, end: int, zone: str | None = None) -> str | None:
         return self.span(end, end, zone).get("end_at")
+
+    def local(self, stamp: str, zone: str | None) -> str:
+        calendar = self.calendar(zone)
+        return calendar.stamp_of(datetime.fromisoformat(stamp)) if zone and calendar else stamp

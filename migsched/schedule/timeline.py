@@ -29,6 +29,7 @@ class JobTimes:
     weight: int
     changed: bool | None  # None without an initial plan
     begun_setups: dict[int, Pause] = field(default_factory=dict)  # every other is done just before the processing
+    due_stamp: str | None = None  # where the due date was given as a date or a timestamp
 
     @property
     def start(self) -> int:
@@ -145,7 +146,8 @@ def _job_times(shop: Shop, factory: int, sequence: list[int]) -> list[JobTimes]:
         labels = shop.jobs[job], shop.families[job], shop.metadata[job]
         times = setups, starts, ends, assembly_start, assembly_end
         terms = release, None if due == NO_DUE else due, int(shop.weight[job]), changed
-        jobs.append(JobTimes(*(labels + times + terms), begun_setups))
+        stamp = shop.due_stamps.get((labels[0], shop.factories[factory]), shop.due_stamps.get((labels[0], None)))
+        jobs.append(JobTimes(*(labels + times + terms), begun_setups, stamp))
     return jobs
 
 

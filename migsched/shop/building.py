@@ -76,6 +76,7 @@ def build_shop(problem: Problem, limits: Limits, findings: Findings) -> Shop:
         timezones=[calendar.timezone for calendar in moments.factory_calendars] or [None] * len(factories),
         families=[job.family for job in jobs],
         metadata=[job.metadata or {} for job in jobs],
+        due_stamps=moments.due_stamps(jobs, factory_index),
     )
     # A power of two is exact in the kernels' floats too.
     never = 2 << shop.horizon().bit_length() if any(_allowed(matrix) is not matrix for matrix in matrices) else 0

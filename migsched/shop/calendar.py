@@ -40,7 +40,7 @@ class WorkCalendar:
 
     def working_time(self, moment: date) -> float:
         """The working time between the start and a timestamp, or the end of a day, rounded up to six decimals."""
-        instant = self._instant(moment) if isinstance(moment, datetime) else self._on_the_clock(moment, DAY)
+        instant = self._when(moment)
         if instant > self._end:
             raise CalendarError(f"{moment.isoformat()} is more than {YEARS} years after the calendar's start")
         while self._closes[-1] < instant and self._extend():
@@ -48,6 +48,10 @@ class WorkCalendar:
         period = bisect_left(self._closes, instant)
         worked = self._worked[period] + (max(0, instant - self._opens[period]) if period < len(self._opens) else 0)
         return -(-worked * MICRO // self._unit) / MICRO
+
+    def stamp_of(self, moment: date) -> str:
+        """A timestamp, or the end of a day, on this clock, whether or not anyone works then."""
+        return self._text(self._when(moment))
 
     def span(self, start: float, end: float) -> tuple[str | None, str | None]:
         """Timestamps for a piece of work; None beyond the calendar's reach.
@@ -78,6 +82,9 @@ class WorkCalendar:
             for begins, ends in zip(closes, opens, strict=True)
         ]
         return [(begins, ends) for begins, ends in pauses if begins < min(ends, until)]
+
+    def _when(self, moment: date) -> int:
+        return self._instant(moment) if isinstance(moment, datetime) else self._on_the_clock(moment, DAY)
 
     def _microseconds(self, working_time: float) -> int:
         return round(working_time * self._unit / self._resolution) * self._resolution

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
+from functools import cache
 
 from migsched.model.faults import Findings, Place
-from migsched.model.request import Calendar, Factory, FactoryCalendar, Problem
+from migsched.model.request import Calendar, Factory, FactoryCalendar, Job, Problem
 from migsched.shop.calendar import YEARS, WorkCalendar
 from migsched.shop.shifts import CalendarError, Roster
 
@@ -38,9 +39,7 @@ class Moments:
         with self._faults_at(place):
             if self.calendar is None:
                 raise CalendarError(f"{place[-1]} is a timestamp, but the problem has no calendar to place it in")
-            is_local = factory is not None and self.factory_calendars
-            zone = self.factory_calendars[factory or 0].timezone if is_local else self.calendar.timezone
-            return self._clocks[zone].working_time(moment)
+            return self._clock_of(factory).working_time(moment)
         return 0
 
     def read_due(self, due: float | date | None, place: Place, factory: int | None = None) -> float:
@@ -49,6 +48,23 @@ class Moments:
             self._findings.warn(f"due dates more than {YEARS} years ahead were taken as none")
             return math.nan
         return math.nan if due is None else self.read(due, place, factory)
+
+    def due_stamps(self, jobs: list[Job], factories: dict[str, int]) -> dict[tuple[str, str | None], str | None]:
+        """For dates that have been read. Working time forgets where in a night, or before the start, they lay."""
+
+        @cache
+        def stamp(due: float | date, site: str | None) -> str | None:
+            with suppress(OverflowError):  # the end of 9999-12-31
+                return self._clock_of(factories.get(site or "")).stamp_of(due) if isinstance(due, date) else None
+            return None
+
+        dues: list[tuple[str, str | None, float | date | None]] = [(job.id, None, job.due) for job in jobs]
+        dues += [(job.id, site, own.due) for job in jobs if job.at for site, own in job.at.items()]
+        return {(name, site): stamp(due, site) for name, site, due in dues if due is not None} if self.calendar else {}
+
+    def _clock_of(self, factory: int | None) -> WorkCalendar:
+        own = self.factory_calendars[factory] if factory is not None and self.factory_calendars else self.calendar
+        return self._clocks[own.timezone if own else None]
 
     def _read_factory_calendars(self, shared: Calendar, factories: list[Factory]) -> None:
         Roster(shared)

@@ -84,6 +84,7 @@ class Shop:
     timezones: list[str | None]  # by factory, where they have calendars of their own
     families: list[str | dict[str, str] | None]  # by job, as given
     metadata: list[dict[str, Any]]  # by job
+    due_stamps: dict[tuple[str, str | None], str | None]  # by job id, and factory id where it has its own there
     never: int = 0  # the time of a forbidden changeover, if there are any: more than all the work and setups
     places: Places | None = None
 

@@ -91,3 +91,20 @@ def test_the_answers_show_the_state_of_the_floor():
     solution = evaluated(request_for(job("A"), job("B"), factories=[factory]), "A", "B")
     assert [one.get("frozen") for one in solution.schedule()["jobs"]] == [True, None]
     assert [lane["available_at"] for lane in solution.gantt()["factories"][0]["lanes"]] == [2, 7.5]
+
+
+@pytest.mark.parametrize(
+    ("due", "given"),
+    [
+        ("2026-12-21", "2026-12-22T00:00:00+01:00"),
+        ("2027-01-09T12:00", "2027-01-09T12:00:00+01:00"),
+        ("2027-01-04T12:00", None),
+        ("9999-12-31", None),
+        (30, None),
+    ],
+)
+def test_a_due_date_outside_working_time_comes_back_as_it_was_given(due, given):
+    shifts = [{"days": ["mon", "fri"], "from": "06:00", "to": "14:00"}]
+    calendar = {"start": "2027-01-04T06:00", "timezone": "Europe/Oslo", "shifts": shifts}
+    (row,) = evaluated(request_for(job("A", due=due), calendar=calendar), "A").schedule()["jobs"]
+    assert row.get("given_due_at") == given
