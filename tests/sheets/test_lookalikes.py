@@ -105,6 +105,9 @@ def test_questions(jobs, words):
     ("jobs", "columns", "times"),
     [
         ("Job,Op,Machine,Minutes\nA,1,saw,1\nA,2,assembly,5\nA,3,pack,9", "pack=assembly", [1, 14]),
+        ("Job,Op,Machine,Minutes\nA,1,saw,1\nA,2,Fit; a=b,5", '"Fit; a=b"=assembly', [1, 5]),
+        ("id,saw,saw,C,assembly\nA,1,2,3,5", "$C=ignore, C=machine", [1, 3, 5]),
+        ('id,"12"" saw",assembly\nA,1,5', '12" saw=machine (h)', [60, 5]),
         ("Job,Op,Machine,Minutes\nA,1,B,1\nA,2,C,5", "C=assembly", [1, 5]),
         ("工单号,工作中心,标准工时(分钟)\nA,喷漆,1\nA,装配,5", "", [1, 5]),
         ("Order,Machine,Duration,Setup time,Setup unit\nA,saw,120,0,H\nA,assembly,5,0.5,H", "", [120, 35]),

@@ -329,6 +329,7 @@ def test_a_preview_gives_reasons_also_for_a_sheet_that_is_refused():
         ({"columns": "pain=machine"}, "does not have; did you mean paint?"),
         ({"columns": "paint=machin"}, "did you mean machine?"),
         ({"columns": "paint"}, "takes pairs such as"),
+        ({"columns": "paint=machine (s); $C=machine (h)"}, "two things of paint"),
         ({"rows": "x=job"}, "a row's number"),
         ({"day_length": "30"}, "hours of work in a day"),
     ],

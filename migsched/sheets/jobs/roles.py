@@ -30,6 +30,7 @@ def apply_told(table: Table, told: dict[str, Told], context: Context) -> dict[st
     named_there = {heading(text_of(row.cells[at])) for at in centers for row in table.rows} if told else set()
     for name, meaning in told.items():
         ways = (
+            lambda one: f"${one.letter}",
             lambda one: one.header,
             lambda one: f"{one.upper} {one.header}",
             lambda one: one.name,
@@ -38,6 +39,9 @@ def apply_told(table: Table, told: dict[str, Told], context: Context) -> dict[st
         found = ([one for one in table.columns if heading(way(one)) == heading(name)] for way in ways)
         columns = next(filter(None, found), [])
         for column in columns:
+            if column.told and column.told != meaning:
+                detail = f"columns says two things of {column.header or column.letter}; take one of them back"
+                context.findings.fault(("columns",), detail)
             column.told, column.machine = meaning, meaning.label.name or None
             column.take(meaning.role, "columns says so")
         if not columns:

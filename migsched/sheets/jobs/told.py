@@ -57,13 +57,23 @@ def told_rows(text: str, findings: Findings) -> dict[int, bool]:
 
 
 def _pairs(text: str, setting: str, example: str, findings: Findings) -> list[tuple[str, str]]:
-    """With semicolons or line ends between, or else commas."""
+    """With semicolons or line ends between, or else commas. A name in quotation marks may hold any of these."""
+    quoted: list[str] = []
+
+    def hidden(found: re.Match[str]) -> str:
+        quoted.append(found[1].replace('""', '"'))
+        return f"\0{len(quoted) - 1}\0"
+
+    def restored(part: str) -> str:
+        return re.sub("\0(\\d+)\0", lambda found: quoted[int(found[1])], part).strip()
+
+    text = re.sub(r'(?<![^\s;,])"((?:[^"]|"")+)"(?![^\s;,=])', hidden, text.replace("\0", ""))
     parts = re.split(r"[;\n]", text) if re.search(r"[;\n]", text) else re.findall(r"[^=]+(?:=[^,]*,?|$)", text)
     pairs = []
     for part in filter(str.strip, parts):
-        name, _, meaning = part.rstrip(", ").rpartition("=")
-        if name.strip() and meaning.strip():
-            pairs.append((name.strip(), meaning.strip()))
+        name, _, meaning = map(restored, part.rstrip(", ").rpartition("="))
+        if name and meaning:
+            pairs.append((name, meaning))
         else:
-            findings.fault((setting,), f'{setting} takes pairs such as {example}, not "{shorten(part.strip())}"')
+            findings.fault((setting,), f'{setting} takes pairs such as {example}, not "{shorten(restored(part))}"')
     return pairs
