@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from tests.page.steps import column, open_solve, press, quick_plant, stored, two_sites
 from tests.service.calls import submit
+from tests.shops import job, request_for
 
 
 def drag(page, name, site, x):
@@ -34,10 +35,40 @@ def test_drag_see_undo_and_keep(page, server):
         expect(page.locator("#effect")).to_contain_text("Of the others, 1 order ends later")
         expect(page.locator("#lateness")).to_have_text("Every order is on time")
     expect(page.get_by_role("button", name="CSV")).to_be_disabled()
-    press(page, "Keep this plan")
+    page.get_by_role("link", name="All solves").click()
+    page.keyboard.press("Control+z")
+    page.go_back()
+    page.get_by_role("button", name="Keep this plan").dblclick()
     expect(page.locator("#name")).to_contain_text("(edited)")
     assert plan_of(page, server) == ["AB", "CD"]
     expect(page.locator("#comparison")).to_contain_text("To another site (1): C")
+    assert len(server.http.get("/v1/solves?name=Plan (edited)").json()["items"]) == 1
+
+
+def test_make_next_goes_to_the_site_that_saves_the_order(page, server):
+    request = two_sites()
+    request["problem"]["jobs"][2]["due"] = 120
+    open_solve(page, server, request, wait=60)
+    page.get_by_role("cell", name="could be on time").click()
+    press(page, "Make next")
+    expect(page.locator("#effect")).to_contain_text("C is now no. 1 in south")
+
+
+def test_news_is_on_one_clock_and_an_overdue_order_keeps_its_date(page, server):
+    factories = [{"id": "west", "calendar": {"timezone": "America/New_York"}}]
+    calendar = {"start": "2027-01-04T06:00", "timezone": "Europe/Oslo"}
+    request = request_for(job("A", [600], 0, due="2026-12-21T12:00"), factories=factories, calendar=calendar)
+    open_solve(page, server, request, wait=60)
+    expect(page.locator("#lateness")).to_contain_text("by 10 h (14 d 4 h by the clock)")
+    expect(page.locator("#order-table")).to_contain_text("Mon 21 Dec 06:00")
+    press(page, "Re-plan")
+    press(page, "+ Machine down")
+    page.get_by_label("Until").fill("2027-01-04T11:00")
+    page.get_by_label("Now, in Europe/Oslo").fill("2027-01-04T10:00")
+    press(page, "Make the new plan")
+    expect(page.locator("#comparison")).to_contain_text("1 h later")
+    (pause,) = stored(page, server, "gantt")["factories"][0]["lanes"][0]["down"]
+    assert (pause["start"], pause["end"]) == (240, 300)
 
 
 def test_a_move_that_is_not_allowed_says_why(page, server):

@@ -91,6 +91,10 @@ def test_a_question_is_answered_in_a_menu_and_the_mapping_is_remembered(page, se
     bring(page, GERMAN.replace("1,5", "0,25"))
     expect(page.locator("#remembered")).to_be_visible()
     expect(page.locator("#sheets")).to_contain_text("15 min")
+    bring(page, f"Zeiten in Minuten\n{GERMAN}")
+    expect(page.locator("#sheets")).to_contain_text("1.5 min")
+    bring(page, GERMAN)
+    expect(page.locator("#overruling")).to_contain_text("earlier corrections")
     press(page, "Forget them")
     expect(page.locator("#questions")).to_be_visible()
 

@@ -24,7 +24,7 @@ export function showComparison(title, difference, choose) {
   if (!difference) return byId("comparison").replaceChildren(heading);
   const line = (label, ids, style = "", link = choose) => (ids.length ? [html("p", {}, html("span", { class: style }, `${label} (${number(ids.length)}): `), ...named(ids, link))] : []);
   const cells = (tag, texts, style = "") => texts.map((text) => html(tag, { class: `number ${style}` }, text));
-  const { elsewhere, reordered, finished } = difference;
+  const { elsewhere, reordered, leftOut, isParent } = difference;
   byId("comparison").replaceChildren(
     heading,
     html("table", {},
@@ -38,11 +38,11 @@ export function showComparison(title, difference, choose) {
       ...line("To another site", elsewhere),
       ...line("To another place in line", reordered),
       ...(elsewhere.length + reordered.length ? [] : [html("p", {}, "No order has moved.")]),
-      ...line("New", difference.added),
-      ...line("No longer planned", difference.removed, "", null),
+      ...line(isParent ? "New" : "Only in this plan", difference.added),
+      ...line(isParent ? "No longer planned" : "Only in the other", difference.removed, "", null),
       html("p", { class: "quiet" }, [
         shifted([...difference.shifts.values()]),
-        finished.size && `${counted(finished.size, "order")} finished since, and left out of both columns`,
+        leftOut.size && `${counted(leftOut.size, "order")} ${isParent ? "finished since" : "in only one plan"}, and left out of both columns`,
       ].filter(Boolean).join("; "))),
   );
 }

@@ -21,13 +21,14 @@ let solve = null; // {id, status, plan, other, request()}
 function compared() {
   const { plan, other } = solve;
   const edited = editor.moves.at(-1)?.plan;
-  if (edited) return [edited, new Difference(plan, edited, editor.moves.map(({ id }) => id)), ["Your changes, against the stored plan"]];
+  if (edited) return [edited, new Difference(plan, edited, { touched: editor.moves.map(({ id }) => id) }), ["Your changes, against the stored plan"]];
   if (!other) return [plan, null, null];
   if (other.error) return [plan, null, [`The plan to compare with cannot be shown: ${other.error.message}.`]];
   const link = html("a", { href: `#/solves/${other.status.id}` }, nameOf(other.status));
-  const difference = new Difference(other.plan, plan);
-  if (!difference.common.length && !difference.finished.size) return [plan, null, ["This plan has no order in common with ", link]];
-  return [plan, difference, [other.status.id === solve.status.parent ? "Against the plan before it: " : "Against ", link, `, ${submitted(other.status)}`]];
+  const isParent = other.status.id === solve.status.parent;
+  const difference = new Difference(other.plan, plan, { isParent });
+  if (!difference.common.length && !isParent) return [plan, null, ["This plan has no order in common with ", link]];
+  return [plan, difference, [isParent ? "Against the plan before it: " : "Against ", link, `, ${submitted(other.status)}`]];
 }
 
 function show() {

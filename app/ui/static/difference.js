@@ -24,16 +24,18 @@ function outOfOrder(ids, oldPosition) {
 
 export class Difference {
   // `touched` are the orders that were moved by hand: of two that swap, nothing else says which.
-  constructor(before, after, touched = null) {
-    Object.assign(this, { before, after });
+  // Only against its parent does a plan tell a finished order from a cancelled one. Else those in both count.
+  constructor(before, after, { touched, isParent } = {}) {
+    Object.assign(this, { before, after, isParent });
     const was = (id) => before.jobs.get(id);
     const ids = [...after.jobs.keys()];
     const gone = [...before.jobs.values()].filter(({ id }) => !after.jobs.has(id));
     const stayed = (sequence, site) => sequence.filter((id) => was(id)?.factory === site);
     this.common = ids.filter(was);
     this.added = ids.filter((id) => !was(id));
-    this.finished = new Set(gone.filter(({ end }) => end <= after.gantt.now).map(({ id }) => id));
-    this.removed = gone.map(({ id }) => id).filter((id) => !this.finished.has(id));
+    const isFinished = ({ end }) => isParent && end <= after.gantt.now;
+    this.removed = gone.filter((job) => !isFinished(job)).map(({ id }) => id);
+    this.leftOut = new Set(isParent ? gone.filter(isFinished).map(({ id }) => id) : [...this.removed, ...this.added]);
     this.elsewhere = this.common.filter((id) => was(id).factory !== after.jobs.get(id).factory);
     const reordered = [...after.sequences].flatMap(([site, sequence]) => outOfOrder(stayed(sequence, site), (id) => was(id).position));
     const byHand = touched?.filter((id) => was(id).position !== after.jobs.get(id).position && !this.elsewhere.includes(id));
@@ -46,12 +48,12 @@ export class Difference {
 
   about(id) {
     const was = this.before.jobs.get(id);
-    if (!was) return "new";
+    if (!was) return this.isParent ? "new" : "not in the other plan";
     const place = this.moved.has(id) && `was no. ${was.position} in ${was.factory}`;
     return [place, this.shifts.has(id) && `ends ${shiftText(this.shifts.get(id))}`].filter(Boolean).join(", ");
   }
 
-  // Rows of {name, before, after, change, isWorse}. Orders that have been finished since count on neither side.
+  // Rows of {name, before, after, change, isWorse}. Some orders count on neither side.
   goals() {
     const plans = [this.before, this.after];
     const [was, is] = plans.map((plan) => this.#figures(plan));
@@ -71,9 +73,9 @@ export class Difference {
   }
 
   #figures(plan) {
-    const late = plan.schedule.jobs.filter(({ id, tardiness }) => tardiness && !this.finished.has(id));
-    const lanes = this.finished.size ? plan.gantt.factories.flatMap((factory) => factory.lanes) : [];
-    const done = lanes.reduce((sum, lane) => sum + plan.timeOn(lane, ({ job, kind }) => kind === "setup" && this.finished.has(job)), 0);
+    const late = plan.schedule.jobs.filter(({ id, tardiness }) => tardiness && !this.leftOut.has(id));
+    const lanes = this.leftOut.size ? plan.gantt.factories.flatMap((factory) => factory.lanes) : [];
+    const done = lanes.reduce((sum, lane) => sum + plan.timeOn(lane, ({ job, kind }) => kind === "setup" && this.leftOut.has(job)), 0);
     return {
       late: late.length,
       lateness: plan.seconds(late.reduce((sum, { tardiness }) => sum + tardiness, 0)),

@@ -12,17 +12,17 @@ export class Editor {
   #board;
   #changed;
   #solve = null; // {id, status, plan, request()}
-  #drafts = new Map(); // by solve, its moves: {id, sequences, plan, wasHeld}
+  #drafts = new Map(); // by solve: {held, moves}, and each move is {id, sequences, plan, wasHeld}
   #queue = Promise.resolve();
 
   constructor(board, changed) {
     [this.#board, this.#changed] = [board, changed];
     board.on("open", () => this.take(null));
     for (const name of ["plan", "chosen", "held"]) board.on(name, () => this.#showControls());
-    board.on("move", (place) => this.#inTurn(() => this.#move(place)));
+    board.on("move", ({ id = board.chosen, ...place }) => this.#inTurn(() => this.#move(id, place)));
     byId("earlier").onclick = () => board.tell("move", { step: -1 });
     byId("later").onclick = () => board.tell("move", { step: 1 });
-    byId("next").onclick = () => board.tell("move", { step: -Infinity });
+    byId("next").onclick = () => board.tell("move", { step: -Infinity, isToBeNext: true });
     byId("to-site").onchange = ({ target }) => board.tell("move", { site: target.value });
     byId("hold").onchange = ({ target }) => this.#hold(board.chosen, target.checked);
     byId("undo").onclick = () => this.#inTurn(() => this.#undo(1));
@@ -31,20 +31,20 @@ export class Editor {
     byId("improve").onclick = () => this.#inTurn(() => this.#submit("improved", {}, board.held));
     addEventListener("keydown", (event) => {
       const isUndo = (event.ctrlKey || event.metaKey) && event.key === "z" && !event.target.matches("input[type=search], dialog *");
-      if (isUndo && this.moves.length) byId("undo").click();
+      if (isUndo && this.moves.length && !byId("detail").hidden) byId("undo").click();
     });
-    addEventListener("beforeunload", (event) => [...this.#drafts.values()].some((moves) => moves.length) && event.preventDefault());
+    addEventListener("beforeunload", (event) => [...this.#drafts.values()].some(({ moves }) => moves.length) && event.preventDefault());
   }
 
   get moves() {
-    return this.#drafts.get(this.#solve?.id) ?? [];
+    return this.#drafts.get(this.#solve?.id)?.moves ?? [];
   }
 
   // A solve that has ended. Its moves are still there when the planner comes back to it.
   take(solve) {
     this.#solve = solve;
-    if (solve && !this.#drafts.has(solve.id)) this.#drafts.set(solve.id, []);
-    for (const { id } of this.moves) this.#board.held.add(id);
+    if (solve && !this.#drafts.has(solve.id)) this.#drafts.set(solve.id, { held: new Set(), moves: [] });
+    if (solve) this.#board.held = this.#drafts.get(solve.id).held;
     this.#say([]);
     this.#showControls();
   }
@@ -62,23 +62,23 @@ export class Editor {
   }
 
   // To an `index` at a `site`; to a site, at about the same time; or by a `step` along its own.
-  #target({ id = this.#board.chosen, site, index, step }) {
+  #target(id, { site, index, step }) {
     const { plan } = this.#board;
     const job = plan.jobs.get(id);
     const own = job.position - 1;
-    if (step === -Infinity) return { id, site: job.factory, index: plan.firstOpen(job.factory) };
-    if (step) return { id, site: job.factory, index: Math.min(Math.max(own + step, 0), plan.sequences.get(job.factory).length - 1) };
+    if (step === -Infinity) return { site: job.factory, index: plan.firstOpen(job.factory) };
+    if (step) return { site: job.factory, index: Math.min(Math.max(own + step, 0), plan.sequences.get(job.factory).length - 1) };
     const before = plan.sequences.get(site).filter((other) => plan.jobs.get(other).end < job.end).length;
-    return { id, site, index: index ?? Math.max(before, plan.firstOpen(site)) };
+    return { site, index: index ?? Math.max(before, plan.firstOpen(site)) };
   }
 
-  async #move(place) {
+  async #move(id, place) {
     if (!this.#solve) throw new Error("The search is still going on. Stop it, or wait for its end, to move orders.");
-    const { id, site, index } = this.#target(place);
-    const [solve, before] = [this.#solve, this.#board.plan];
+    const [solve, before, chosen] = [this.#solve, this.#board.plan, this.#board.chosen];
     const job = before.jobs.get(id);
-    if (job.factory === site && job.position === index + 1) return;
     if (job.frozen) throw new Error(`${id} cannot be moved: it is frozen, or has begun.`);
+    const { site, index } = (place.isToBeNext && (await this.#bestNext(job))) || this.#target(id, place);
+    if (job.factory === site && job.position === index + 1) return;
     if (index < before.firstOpen(site)) throw new Error(`${id} cannot go before ${before.sequences.get(site)[index]}, which is frozen or has begun.`);
     const sequences = before.with(id, site, index);
     const plan = await this.#timed(sequences).catch((error) => {
@@ -90,7 +90,18 @@ export class Editor {
     this.#board.held.add(id);
     this.#changed();
     this.#say(effectOf(id, new Difference(before, plan)));
-    this.#board.choose(id, "editor");
+    if (this.#board.chosen === id || (place.index !== undefined && this.#board.chosen === chosen)) this.#board.choose(id, "editor");
+  }
+
+  // For a late order, the site that "If made next" speaks of. Its own is tried first.
+  async #bestNext({ id, factory, tardiness, tardiness_if_next: least }) {
+    const { plan } = this.#board;
+    for (const site of tardiness > least ? new Set([factory, ...plan.sequences.keys()]) : []) {
+      const index = plan.firstOpen(site);
+      const tried = await this.#timed(plan.with(id, site, index)).catch(() => null);
+      if (tried?.jobs.get(id).tardiness <= least) return { site, index };
+    }
+    return null;
   }
 
   async #timed(plan) {
@@ -124,8 +135,11 @@ export class Editor {
     const { algorithm, keep_plan, target_gap, ...options } = request.options ?? {};
     const name = `${(status.name ?? "Plan").replace(/ \((edited|improved)\)$/, "").slice(0, 180).toWellFormed()} (${how})`;
     const initial_plan = Object.fromEntries(plan.sequences);
-    const made = await post("solves", JSON.stringify({ ...request, name, problem: { ...request.problem, jobs }, options: { ...options, initial_plan, ...extra } }));
+    const holding = `held at their site, here and in re-plans: ${[...held].slice(0, 8).join(", ")}${held.size > 8 ? " and more" : ""}`;
+    const notes = held.size ? [...(request.notes ?? []).slice(0, 49), `check: ${holding}`] : request.notes;
+    const made = await post("solves", JSON.stringify({ ...request, name, notes, problem: { ...request.problem, jobs }, options: { ...options, initial_plan, ...extra } }));
     this.#drafts.delete(id);
+    this.#solve = null; // or a second click would store it again
     openSolve(made.id, id);
   }
 

@@ -8,8 +8,10 @@ export class Mapping {
   isRemembered = false;
 
   // Takes the reading of a sheet without any mapping. Returns whether there is one for it.
+  // A file that names other units is another sheet: an old correction must not overrule those.
   recall(sheet) {
-    const key = sheet?.columns.length ? `migsched-columns ${JSON.stringify(sheet.columns.map(({ header }) => header))}` : null;
+    const traits = sheet?.columns.map(({ header, unit, unit_reason: why }) => [header, /header|title/.test(why) ? unit : null]);
+    const key = traits?.length ? `migsched-columns ${JSON.stringify(traits)}` : null;
     if (key !== this.#key) {
       this.#key = key;
       this.#meanings = new Map(key && stored(() => JSON.parse(localStorage.getItem(key))));
@@ -40,17 +42,17 @@ export class Mapping {
 
   // A work center that this file does not have is left out, or the import would refuse its name.
   setting(sheet) {
-    const known = new Set([...sheet.columns.map((column) => nameOf(column, sheet)), ...Object.keys(sheet.work_centers)]);
-    const said = [...this.#meanings].filter(([name, { isCenter }]) => known.has(name) || (isCenter && sheet.kind !== "operations"));
-    return said.map(([name, { role, unit, per }]) => `${name}=${role}${per ? ` per ${per}` : ""}${unit ? ` (${unit})` : ""};`).join("");
+    const applies = ([name, { isCenter }]) => !isCenter || sheet.kind !== "operations" || Object.hasOwn(sheet.work_centers, name);
+    return [...this.#meanings].filter(applies).map(([name, { role, unit, per, isCenter }]) => {
+      const [, word, machine] = role.match(/^(\w+) ?(.*)$/s);
+      return `${isCenter ? quoted(name) : name}=${word}${machine && ` ${quoted(machine)}`}${per ? ` per ${per}` : ""}${unit ? ` (${unit})` : ""};`;
+    }).join("");
   }
 }
 
-// Its header, unless that would not tell it apart.
-export function nameOf({ header, column }, sheet) {
-  const twins = sheet.columns.filter((other) => other.header.toLowerCase() === header.toLowerCase());
-  return header && twins.length === 1 && !/[;\n]/.test(header) ? header : column;
-}
+const quoted = (name) => `"${name.replaceAll('"', '""')}"`;
+
+export const nameOf = ({ column }) => `$${column}`;
 
 // A browser may refuse storage; then nothing is remembered.
 function stored(access) {

@@ -22,6 +22,7 @@ function amount(input) {
 class Kinds {
   constructor(plan, request) {
     Object.assign(this, { plan, request });
+    this.scale = new Timescale(plan.gantt);
     this.unit = UNIT_SYMBOLS[plan.gantt.time_unit];
     this.machines = plan.gantt.factories[0].lanes.slice(0, -1).map(({ resource }) => resource);
   }
@@ -31,7 +32,7 @@ class Kinds {
     const hasClock = Boolean(this.plan.gantt.timezone);
     const input = html("input", hasClock ? { type: "datetime-local" } : { inputmode: "decimal" });
     input.required = isRequired;
-    return { input, field: labelled(hasClock ? label : `${label}, ${this.unit}`, input), read: () => (!input.value ? undefined : hasClock ? input.value : amount(input)) };
+    return { input, field: labelled(hasClock ? label : `${label}, ${this.unit}`, input), read: () => (!input.value ? undefined : hasClock ? this.scale.stamp(input.value) : amount(input)) };
   }
 
   #known(input) {
@@ -43,7 +44,7 @@ class Kinds {
     const id = text();
     const times = [...this.machines, "assembly"].map(() => text({ inputmode: "decimal" }));
     const byMachine = [...this.plan.families.values()].filter((family) => typeof family === "object");
-    const owners = byMachine.length ? [...new Set(byMachine.flatMap(Object.keys))] : this.plan.families.size ? [null] : [];
+    const owners = byMachine.length ? [...new Set(byMachine.flatMap(Object.keys))] : this.plan.families.size || this.request.problem.setups?.length ? [null] : [];
     const families = owners.map((owner) => html("input", { list: this.#familyList(owner) }));
     const [release, due, weight] = [this.moment("Material arrives", false), this.moment("Due", false), html("input", { inputmode: "decimal", placeholder: 1 })];
     for (const input of times.slice(0, -1)) input.placeholder = "- skips it";
@@ -71,6 +72,7 @@ class Kinds {
 
   #familyList(machine) {
     const names = [...this.plan.families.values()].map((family) => (typeof family === "string" ? family : family[machine]));
+    if (!names.length) names.push(...this.plan.jobs.keys()); // each is a family of its own
     return list(`families-${this.machines.indexOf(machine)}`, new Set(names.filter((name) => typeof name === "string")));
   }
 
@@ -89,11 +91,10 @@ class Kinds {
     }];
   }
 
-  down(_, now) {
+  down() {
     const site = offer(html("select"), [...this.plan.sequences.keys()].map((name) => [name, name]));
     const machine = offer(html("select"), [...this.machines.map((name, at) => [String(at), name]), [ASSEMBLY, "assembly"], [WHOLE_SITE, "the whole site"]]);
-    const [from, to] = [this.moment("From"), this.moment("Until")];
-    from.input.value = now.value;
+    const [from, to] = [this.moment("From, if not now", false), this.moment("Until")];
     return [[labelled("Site", site), labelled("Machine", machine), from.field, to.field], (body) => {
       const { factories } = this.request.problem;
       const old = (Array.isArray(factories) && factories.find(({ id }) => valueText(id) === site.value)) || {};
@@ -103,7 +104,7 @@ class Kinds {
       const [owner, was] = name === undefined ? [news, old] : [(news.machines[name] ??= {}), old.machines?.[name]];
       const key = machine.value === ASSEMBLY ? "assembly_down" : "down";
       // A list replaces the old one, whose planned pauses must stay.
-      owner[key] = [...(owner[key] ?? was?.[key] ?? []), { from: from.read(), to: to.read() }];
+      owner[key] = [...(owner[key] ?? was?.[key] ?? []), { from: from.read() ?? body.now, to: to.read() }];
     }];
   }
 }
@@ -125,9 +126,10 @@ function presentOf({ gantt, schedule }) {
 export function askForNews(id, plan, request, chosen) {
   const kinds = new Kinds(plan, request);
   const now = kinds.moment(plan.gantt.timezone ? `Now, in ${plan.gantt.timezone}` : "Now");
+  const isOfManyZones = plan.gantt.factories.some(({ timezone }) => timezone !== plan.gantt.timezone);
   const items = new Map(); // by their fieldset
   const add = (title, kind) => {
-    const [fields, write] = kinds[kind](chosen, now.input);
+    const [fields, write] = kinds[kind](chosen);
     const remove = button("Remove", () => (items.delete(item), item.remove()), { class: "link" });
     const item = html("fieldset", {}, html("legend", {}, title, remove), html("div", { class: "fields" }, ...fields));
     items.set(item, write);
@@ -137,11 +139,12 @@ export function askForNews(id, plan, request, chosen) {
   const titles = { newOrder: "New order", cancelled: "Cancelled order", lateMaterial: "Late material", down: "Machine down" };
   byId("news").reset();
   now.input.value = presentOf(plan);
-  byId("now").replaceChildren(now.field);
+  byId("now").replaceChildren(now.field, isOfManyZones ? html("p", { class: "wide" }, "All times here are on this clock, for every site.") : "");
   for (const part of ["news-items", "news-lists"]) byId(part).replaceChildren();
   byId("add-news").replaceChildren(...Object.entries(titles).map(([kind, title]) => button(`+ ${title}`, () => add(title, kind))));
   showFaults(byId("news-faults"), null);
   byId("close-news").onclick = () => byId("replan-dialog").close();
+  byId("replan-dialog").oncancel = (event) => items.size && event.preventDefault(); // a stray Escape must not lose the news
   byId("news").onsubmit = async (event) => {
     event.preventDefault();
     byId("send-news").disabled = true;

@@ -3,6 +3,9 @@ import { get } from "./api.js";
 import { worked } from "./timescale.js";
 import { UNIT_SECONDS, UNIT_SYMBOLS, duration, number, stampText, valueText } from "./wording.js";
 
+// In seconds; 0 without a calendar.
+export const lateByClock = (job) => (Date.parse(job.end_at) - Date.parse(job.given_due_at ?? job.due_at)) / 1000 || 0;
+
 export class Plan {
   #texts = null;
 
@@ -30,13 +33,14 @@ export class Plan {
 
   // A work's start, end or due date.
   moment(work, edge) {
-    return work[`${edge}_at`] ? stampText(work[`${edge}_at`], edge !== "start") : `${number(work[edge])} ${UNIT_SYMBOLS[this.schedule.time_unit]}`;
+    const stamp = work[`given_${edge}_at`] ?? work[`${edge}_at`];
+    return stamp ? stampText(stamp, edge !== "start") : `${number(work[edge])} ${UNIT_SYMBOLS[this.schedule.time_unit]}`;
   }
 
-  // Lateness counts working time. Where nights and weekends make it a day or more, the clock's is told too.
-  lateness(job) {
-    const byClock = (Date.parse(job.end_at) - Date.parse(job.due_at)) / 1000;
-    return this.duration(job.tardiness) + (this.isWorkingTime && byClock >= 86400 ? ` (${duration(byClock)} by the clock)` : "");
+  // Lateness counts working time since the start. Where the clock makes it more, and a day or more, that is told too.
+  lateness(job, byClock = lateByClock(job)) {
+    const isMore = byClock >= 86400 && byClock > this.seconds(job.tardiness) + 1;
+    return this.duration(job.tardiness) + (isMore ? ` (${duration(byClock)} by the clock)` : "");
   }
 
   // Its stamps are in its own time zone.

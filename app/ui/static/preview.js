@@ -52,7 +52,7 @@ export class Preview {
       field.value = value;
       this.changed();
     };
-    if (setting === "columns" && header in (sheet?.work_centers ?? {})) return [this.#centerMenu(header, sheet, "answer")];
+    if (setting === "columns" && Object.hasOwn(sheet?.work_centers ?? {}, header)) return [this.#centerMenu(header, sheet, "answer")];
     if (setting === "columns" && column?.role === "work_center") return Object.keys(sheet.work_centers).map((name) => this.#centerMenu(name, sheet, "answer"));
     if (setting === "columns" && column) return this.#menus(column, sheet, "answer");
     if (setting === "rows") {
@@ -100,14 +100,14 @@ export class Preview {
   }
 
   #menus(column, sheet, place) {
-    const name = nameOf(column, sheet);
+    const name = nameOf(column);
     const own = /^(setup|family)$/.test(column.role) && column.machine ? `${column.role} ${column.machine}` : column.role;
     const said = this.mapping.get(name) ?? {};
     const role = said.role ?? own;
     const isOpen = this.asked.has(column.header) && column.reason.startsWith("a guess");
     const ofMachines = sheet.kind === "jobs" ? sheet.machines.flatMap((one) => [[`setup ${one}`, `Setup of ${one}`], [`family ${one}`, `Family on ${one}`]]) : [];
     const menu = (part, label, choices, value) => this.#menu(`${place}-${part}-${column.column}`, `${label} of ${column.header || column.column}`, choices, value, said[part], (chosen) => (
-      this.mapping.set(name, part === "role" ? chosen && { role: chosen } : { ...said, role, [part]: chosen })
+      this.mapping.set(name, part === "role" ? chosen && { ...(isTimed(chosen) && isTimed(role) && said), role: chosen } : { ...said, role, [part]: chosen })
     ));
     const first = said.role ? [["", "As the file says"]] : isOpen ? [["", "Choose\u2026"]] : [];
     // The reading stands first, unless it was corrected or is in question.

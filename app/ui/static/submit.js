@@ -50,7 +50,10 @@ function showChoices() {
   const set = [...settings.querySelectorAll("details [name]")].filter((field) => field.value.trim());
   const after = (change) => () => (change(), refresh());
   showChips(byId("chosen"), sources.files.map((file) => chip(file.name, after(() => sources.remove(file)))));
-  showChips(byId("overruling"), set.map((field) => chip(`${field.labels[0].firstChild.data}${field.value}`, after(() => (field.value = "")))));
+  showChips(byId("overruling"), [
+    ...set.map((field) => chip(`${field.labels[0].firstChild.data}${field.value}`, after(() => (field.value = "")))),
+    ...(mapping.isRemembered ? [chip("Your earlier corrections of columns", after(() => mapping.forget()))] : []),
+  ]);
   settings.hidden = !sources.areSheets;
 }
 
@@ -67,6 +70,7 @@ function report({ sheets = [], questions = [], errors = [], notes = [] }, error)
   showList(byId("reading"), notes.filter((note) => !isDoubt(note)));
   showFaults(byId("faults"), error ?? { details: errors.map(({ detail }) => detail) });
   byId("preview").hidden = false;
+  showChoices();
 }
 
 async function refresh() {
@@ -84,6 +88,7 @@ async function refresh() {
 
 async function addFiles(files) {
   byId("example").value = "";
+  mapping.close(); // for a new file, the corrections so far are earlier ones
   await sources.add(files).then(refresh, (error) => report({}, error));
 }
 
@@ -118,6 +123,11 @@ byId("forget").onclick = () => {
 };
 // Not at once: leaving a field for the Solve button must not move that button away.
 settings.onchange = () => setTimeout(refresh, 250);
+settings.onkeydown = (event) => {
+  if (event.key !== "Enter" || !event.target.matches("input")) return;
+  event.preventDefault(); // it would solve a reading that nobody has seen
+  refresh();
+};
 byId("template").onclick = () => download("import/template.xlsx", "template.xlsx").catch(notify);
 offer(byId("goals"), GOALS.map(([goals, words]) => [goals.join(), words]));
 

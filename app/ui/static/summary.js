@@ -1,6 +1,7 @@
 // A solve's status, and a plan's headline and figures.
 import { byId, html, showList, showText, svg } from "./dom.js";
 import { nameOf, statusText } from "./list.js";
+import { lateByClock } from "./plan.js";
 import { counted, doubtsIn, duration, isDoubt, levelName, number, percent, stampText } from "./wording.js";
 
 export function showStatus(status) {
@@ -33,7 +34,7 @@ function showLateness(plan) {
   const total = plan.duration(late.reduce((sum, job) => sum + job.tardiness, 0));
   const remarks = [late.length > 1 && `${total} in all`, plan.isWorkingTime && "in working time"].filter(Boolean);
   line.replaceChildren(
-    `${number(late.length)} of ${counted(dated.length, "order")}${of} ${late.length > 1 ? "are late, by up to" : "is late, by"} ${plan.lateness(worst)} `,
+    `${number(late.length)} of ${counted(dated.length, "order")}${of} ${late.length > 1 ? "are late, by up to" : "is late, by"} ${plan.lateness(worst, late.reduce((most, job) => Math.max(most, lateByClock(job)), 0))} `,
     html("span", {}, remarks.join(", ")),
   );
 }
@@ -47,7 +48,7 @@ export function showFigures(plan) {
   const { schedule, gantt } = plan;
   const figures = [
     ...(schedule.end_at ? [["Last order done", stampText(schedule.end_at)]] : []),
-    [plan.isWorkingTime ? "Length, in working time" : "Length", plan.duration(schedule.makespan - (gantt.now ?? 0))],
+    [`${gantt.now ? "Left from now" : "Length"}${plan.isWorkingTime ? ", in working time" : ""}`, plan.duration(schedule.makespan - (gantt.now ?? 0))],
     ["Changeover time", duration(plan.seconds(schedule.setup_time), false)],
     ["Orders", number(plan.jobs.size)],
     ...(schedule.search ? [proof(schedule)] : []),

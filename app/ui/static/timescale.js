@@ -72,6 +72,14 @@ export class Timescale {
     return Date.parse(`${this.zone.format(instant).replace(" ", "T")}Z`);
   }
 
+  // A time on the plant's clock, with its offset: without one, a site in another zone would read it as its own.
+  stamp(text) {
+    const wanted = Date.parse(`${text}Z`);
+    const guess = 2 * wanted - this.local(wanted);
+    const minutes = Math.round((this.local(guess) - guess) / MINUTE);
+    return `${text}${minutes < 0 ? "-" : "+"}${new Date(Math.abs(minutes) * MINUTE).toISOString().slice(11, 16)}`;
+  }
+
   breaks() {
     return this.periods.slice(1).map((period, index) => [period.start + this.periods[index].shift, period.start + period.shift]);
   }
