@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from redis import Redis
 
 from benchmarks.servers import COMMAND, Server, environment, eventually
 from tests.service.calls import bulky, finished, long_request, submit, submit_until_refused, with_schedule
@@ -39,6 +40,13 @@ def test_what_expires_leaves_the_disk(tmp_path):
     with Server(tmp_path, retention_seconds=1) as server:
         submit(server.http, {**PAPER, "name": "Customer Secret"})
         assert eventually(lambda: len(files := stored_bytes(server)) < 10**6 and b"Customer Secret" not in files)
+
+
+def test_a_store_that_started_on_a_full_disk_syncs_again_once_it_takes_work(server):
+    path = next(one.laddr for one in server.children("store")[0].net_connections("unix") if one.laddr)
+    with Redis(unix_socket_path=path) as store:
+        store.config_set("appendfsync", "everysec")
+        assert eventually(lambda: store.config_get("appendfsync") == {"appendfsync": "always"})
 
 
 @pytest.fixture
