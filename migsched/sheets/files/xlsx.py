@@ -30,13 +30,13 @@ def excel_grids(content: bytes, archive: zipfile.ZipFile, span: Span) -> list[Gr
         span.add(*(_scan_records(part, grids[name]) if is_binary else _scan_markup(part.decode(), grids[name])))
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     formats = {} if is_binary else _telling_formats(archive)
+    is_stale = not is_binary and b"fullCalcOnLoad" in archive.read("xl/workbook.xml")
     for about in workbook.sheets_metadata:
         grid = grids[about.name]
         grid.is_visible = about.visible == SheetVisibleEnum.Visible
         if grid.is_visible:
             grid.values = workbook.get_sheet_by_name(about.name).to_python(skip_empty_area=False)  # type: ignore[assignment,unused-ignore]
             if not is_binary:
-                is_stale = b"fullCalcOnLoad" in archive.read("xl/workbook.xml")
                 _apply_formats(parts[about.name].decode(), formats, is_stale, grid)
     return list(grids.values())
 

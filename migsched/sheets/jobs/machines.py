@@ -103,7 +103,7 @@ def _is_settled_by_name(table: Table, column: Column, context: Context) -> bool:
 
 def _ask_about_rate(table: Table, column: Column, context: Context) -> None:
     detail = f"{column.header} is a rate, which is not read; give the time per piece, or set columns to"
-    context.ask(table.sheet, "columns", f"{detail} {column.header}=metadata", table.header, column.index, column.header)
+    table.ask_about(column, f"{detail} {column.header}=metadata", context)
     column.take("metadata", "a guess: it is a rate")
 
 
@@ -146,14 +146,7 @@ def _doubt_the_left_out(table: Table, context: Context) -> None:
 
 def _ask(table: Table, column: Column, why: str, context: Context) -> None:
     choice = f"set columns to {column.header}=machine or {column.header}=metadata"
-    context.ask(
-        table.sheet,
-        "columns",
-        f"is {column.header} a machine? {why.capitalize()}; {choice}",
-        table.header,
-        column.index,
-        column.header,
-    )
+    table.ask_about(column, f"is {column.header} a machine? {why.capitalize()}; {choice}", context)
     column.take("metadata", f"a guess: {why}")
 
 
@@ -185,5 +178,5 @@ def _attach(table: Table, column: Column, context: Context) -> None:
     elif is_setup or column.machine:
         example = f"{column.header}={'setup' if is_setup else 'family'} {machines[0].machine if machines else 'paint'}"
         detail = f"which machine is {column.header} for? Set columns to {example}, say, or to {column.header}=metadata"
-        context.ask(table.sheet, "columns", detail, table.header, column.index, column.header)
+        table.ask_about(column, detail, context)
         column.take("metadata", "a guess")

@@ -28,7 +28,7 @@ def settle_units(table: Table, remarks: list[str], context: Context) -> None:
             column.unit_reason, column.unit = "the title says so", stated[0]
             if len(stated) > 1:
                 detail = f"the titles name {' and '.join(stated)}; which is {column.header} in? Set columns to"
-                _ask(table, column, f"{detail} {column.header}={column.role} ({stated[0]}), say", context)
+                table.ask_about(column, f"{detail} {column.header}={column.role} ({stated[0]}), say", context)
         if column.unit == "minutes" and any(
             isinstance(cell, str) and (clock := CLOCK.fullmatch(cell)) and not clock[3] for cell in column.values
         ):
@@ -95,8 +95,7 @@ def _settle_pieces(table: Table, title: Label, context: Context) -> None:
         is_run_time = column.role == "time" and words.RUN.found_in(column.name) and quantities
         if pieces is None and (any(said) or is_run_time) and any(column.numbers):
             choice = " or ".join(f"{column.header}={column.role} per {what}" for what in ("piece", "order"))
-            _ask(
-                table,
+            table.ask_about(
                 column,
                 f"is {column.header} for one piece or for the whole order? Set columns to {choice}",
                 context,
@@ -109,8 +108,7 @@ def _settle_pieces(table: Table, title: Label, context: Context) -> None:
                 table.sheet, f"the times were taken for the whole order, whatever its {quantities[0].header}; {hint}"
             )
     elif not quantities:
-        _ask(
-            table,
+        table.ask_about(
             first,
             f"{first.header} is a time per piece, but no column has the quantity; set columns to HEADER=quantity",
             context,
@@ -118,8 +116,7 @@ def _settle_pieces(table: Table, title: Label, context: Context) -> None:
     else:
         if any(other.sizes != quantities[0].sizes for other in quantities):
             names = listing(column.header for column in quantities)
-            _ask(
-                table,
+            table.ask_about(
                 quantities[0],
                 f"which of {names} is the quantity to make? Set columns to {quantities[0].header}=quantity, say",
                 context,
@@ -135,7 +132,7 @@ def _check_base(table: Table, timed: Column, context: Context) -> None:
         is_base = words.BASE.found_in(column.name) and words.QUANTITY.found_in(column.name)
         if is_base and set(column.numbers) - {timed.pieces} and not (column.told or timed.told):
             choice = f"{timed.header}={timed.role} per {column.numbers[0]:g} pieces, or to {column.header}=metadata"
-            _ask(table, timed, f"is {timed.header} for the {column.header}? Set columns to {choice}", context)
+            table.ask_about(timed, f"is {timed.header} for the {column.header}? Set columns to {choice}", context)
 
 
 def _pieces(column: Column, title: Label) -> int | None:
@@ -147,7 +144,3 @@ def _pieces(column: Column, title: Label) -> int | None:
         title,
     )
     return next((label.pieces for label in labels if label.pieces is not None), None)
-
-
-def _ask(table: Table, column: Column, detail: str, context: Context) -> None:
-    context.ask(table.sheet, "columns", detail, table.header, column.index, column.header)

@@ -131,7 +131,7 @@ def _assemblies(
     center, example = table.with_role("work_center")[0], next(reversed(rows_at), "NAME")
     detail = f"each row is an operation, but which {center.header} is the assembly: {listing(rows_at)}?"
     choice = f"Set columns to {example}=assembly, say, or set assembly to none"
-    context.ask(table.sheet, "columns", f"{detail} {choice}", table.header, center.index, center.header)
+    table.ask_about(center, f"{detail} {choice}", context)
     return set()
 
 

@@ -53,7 +53,7 @@ def assign_roles(table: Table, context: Context) -> None:
     find_operations(table)
     if (time := table.the("time")) and not table.the("work_center"):
         detail = f"{time.header} is each operation's time, but where? Set columns to HEADER=work_center"
-        context.ask(table.sheet, "columns", detail, table.header, time.index, time.header)
+        table.ask_about(time, detail, context)
     _find_id(table, context)
     for column in table.with_role(None):
         if not column.header:
@@ -90,7 +90,7 @@ def _weigh_units(table: Table, column: Column, units: list[str], context: Contex
         choice = f"Set columns to {column.header}=unit or {column.header}=metadata"
         detail = f"does {column.header} hold each row's unit of time? {choice}"
         if {unit_of(name) for name in units} != {context.unit}:
-            context.ask(table.sheet, "columns", detail, table.header, column.index, column.header)
+            table.ask_about(column, detail, context)
 
 
 def _find_id(table: Table, context: Context) -> None:
@@ -199,7 +199,7 @@ def _check_repeats(table: Table, context: Context) -> None:
                 else f"{column.role}, {first.header} and {column.header}"
             )
             detail = f"there are two columns for {what}; leave one out, such as by setting columns to {name}=ignore"
-            context.ask(table.sheet, "columns", detail, table.header, column.index, column.header)
+            table.ask_about(column, detail, context)
             column.take("metadata", "a guess")
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from xlsxwriter.utility import xl_col_to_name
 
 from migsched.sheets import words
+from migsched.sheets.context import Context
 from migsched.sheets.durations import is_nothing, rough_size
 from migsched.sheets.jobs.told import Role, Told
 from migsched.sheets.labels import Label, Unit, label_of, measure_of, stated_in
@@ -77,6 +78,10 @@ class Table:
     def fill(self, rows: list[Row]) -> None:
         for column in self.columns:
             column.fill([row.cells[column.index] for row in rows])
+
+    def ask_about(self, column: Column, detail: str, context: Context) -> None:
+        """A question that the `columns` setting answers."""
+        context.ask(self.sheet, "columns", detail, self.header, column.index, column.header)
 
     def with_role(self, *roles: Role | None) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
