@@ -14,11 +14,16 @@ from typing import Any
 
 from app.lifetime import offer_to_oom_killer, signal_when_parent_dies
 
+_RECEIVED = b"+"
 _MOST_KEPT_BYTES = 100 * 2**20  # Python seldom gives memory back, so a helper that grew by more is replaced
 
 
 class HelperDied(Exception):
     pass
+
+
+class HelperWasDead(HelperDied):
+    """Before the call reached it, which then is not to blame."""
 
 
 class Helper:
@@ -34,8 +39,12 @@ class Helper:
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         """Blocks. Large bytes go through the pipes without being copied."""
         try:
-            pickle.dump((function, arguments), self._process.stdin)
-            self._process.stdin.flush()
+            with suppress(BrokenPipeError):  # reading tells when it died
+                pickle.dump((function, arguments), self._process.stdin)
+                self._process.stdin.flush()
+            if not self._process.stdout.read(len(_RECEIVED)):
+                self.kill()
+                raise HelperWasDead
             result, error, has_grown = pickle.load(self._process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError, MemoryError) as cause:
             self.kill()
@@ -80,7 +89,9 @@ def main() -> None:
     offer_to_oom_killer()
     answers, sys.stdout = sys.stdout.buffer, sys.stderr  # a library's print must not reach the pipe
     at_first = 0
-    while True:
+    while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
+        answers.write(_RECEIVED)
+        answers.flush()
         result, error = _answer()
         if not at_first:
             gc.freeze()

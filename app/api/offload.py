@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from app.api.helper import Helper, HelperDied
+from app.api.helper import Helper, HelperDied, HelperWasDead
 from app.api.intake import validate
 from migsched.model.decoding import GZIP_MAGIC
 
@@ -36,7 +36,7 @@ class Offload:
     async def run(self, weight: int, function: Callable[..., Result], *arguments: Any) -> Result:
         """When it is cancelled, work that waits is dropped, and large work is broken off."""
         is_large = weight > ORDINARY_BYTES
-        for _ in range(2):  # a helper may have been dying when this work came
+        for _ in range(2):  # other work may have taken the memory
             can_borrow = self._large.idle and not self._ordinary.idle
             pool = self._large if is_large or can_borrow else self._ordinary
             with suppress(HelperDied):
@@ -59,14 +59,15 @@ class _Pool:
             self._add_helper()
 
     async def run(self, weight: int, function: Callable[..., Result], *arguments: Any) -> Result:
-        while not (helper := await self._next_idle(weight)).is_fit:
-            self._take_back(helper)
-        call = self._call(helper, function, *arguments)
-        try:
-            return await asyncio.shield(call)  # type: ignore[no-any-return]
-        finally:
-            if weight > ORDINARY_BYTES and not call.done():
-                helper.kill()
+        while True:
+            helper = await self._next_idle(weight)
+            call = self._call(helper, function, *arguments)
+            try:
+                with suppress(HelperWasDead):
+                    return await asyncio.shield(call)  # type: ignore[no-any-return]
+            finally:
+                if weight > ORDINARY_BYTES and not call.done():
+                    helper.kill()
 
     def close(self) -> None:
         self._is_closed = True
