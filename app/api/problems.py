@@ -21,6 +21,7 @@ log = logging.getLogger("migsched")
 
 MEDIA_TYPE = "application/problem+json"
 RETRY_SOON = {"Retry-After": "2"}
+_RETRY_LATER = {"Retry-After": "30"}
 _MEANINGS = {
     400: "The body is not the kind of document that it should be.",
     401: "The API key is missing or wrong.",
@@ -70,17 +71,19 @@ def answer_errors(app: FastAPI) -> None:
 
     @app.exception_handler(StoreUnavailable)
     async def unavailable(request: Request, error: Exception) -> Response:
-        if isinstance(error, NoRoom):
-            log.warning(str(error))
-            return problem(503, str(error), headers={"Retry-After": "30"})
         log.warning(why_unavailable(error), extra={"cause": str(error)[:300]})
         return problem(503, f"{why_unavailable(error)}; try again shortly", headers=RETRY_SOON)
+
+    @app.exception_handler(NoRoom)
+    async def full(request: Request, error: NoRoom) -> Response:
+        log.warning(str(error))
+        return problem(503, str(error), headers=_RETRY_LATER)
 
     @app.exception_handler(MemoryError)
     async def exhausted(request: Request, error: MemoryError) -> Response:
         log.error("a request ran out of memory", extra={"path": request.scope["route"].path})
         detail = "the server ran out of memory for this request; make it smaller, or try again when less is going on"
-        return problem(503, detail, headers={"Retry-After": "30"})
+        return problem(503, detail, headers=_RETRY_LATER)
 
     @app.exception_handler(zlib.error)
     async def damaged(request: Request, error: zlib.error) -> Response:

@@ -1,6 +1,5 @@
 """The embedded store's files after a power cut, or worse."""
 
-import logging
 import os
 import re
 import shutil
@@ -9,8 +8,6 @@ import time
 from pathlib import Path
 
 from app.settings import SetupError
-
-log = logging.getLogger("migsched")
 
 _BLOCK = 2**20
 _EMPTY_STORE_BYTES = 1000
@@ -29,11 +26,12 @@ class StoreFiles:
 
         The server would also cut the log at damage that only looks like that, or start empty without its manifest.
         """
-        for path in self._checked_logs():
+        logs = self._checked_logs()
+        for path in logs:
             size, whole = path.stat().st_size, self._whole_bytes(path)
             if whole == size:
                 continue
-            if path != self._checked_logs()[-1]:
+            if whole is None or path != logs[-1]:
                 raise SetupError(f"{path} is damaged beyond repair; {self.last_resort}")
             if _has_whole_write(path, whole) and not at_any_cost:
                 repair = f"run `migsched repair --data-dir {self._data_dir}`, which drops all writes from there on"
@@ -55,14 +53,13 @@ class StoreFiles:
             raise SetupError(f"a file of {self._folder} is missing, empty or not in its manifest; {self.last_resort}")
         return [self._folder / name for name in logs if name in listed]
 
-    def _whole_bytes(self, path: Path) -> int:
-        """The server's program is also the checker, when it is called by that name."""
+    def _whole_bytes(self, path: Path) -> int | None:
+        """None if the checker cannot tell. The server's program is that checker, when it is called by its name."""
         ran = subprocess.run(["valkey-check-aof", path], executable=self._binary, capture_output=True)
         if not ran.returncode:
             return path.stat().st_size
-        if found := re.search(rb"ok_up_to=(\d+)", ran.stdout):
-            return int(found[1])
-        raise SetupError(f"{path} is damaged beyond repair; {self.last_resort}")
+        found = re.search(rb"ok_up_to=(\d+)", ran.stdout)
+        return int(found[1]) if found else None
 
     def _copy(self, path: Path) -> Path:
         copy = self._folder.parent / f"damaged-{time.strftime('%Y%m%d-%H%M%S')}-{path.name}"

@@ -12,9 +12,10 @@ from redis.exceptions import (
 # Away, still loading, full, read-only or unable to write to its disk: callers wait and try again in each case.
 StoreUnavailable = RedisError
 
+_REPLICA = "the store is a read-only replica"
 # Redis 6 wraps what happens in a script in words of its own, so the text counts as well as the class.
 _CAUSES: list[tuple[type[RedisError] | tuple[()], str, str]] = [
-    (ReadOnlyError, "READONLY", "the store is a read-only replica"),
+    (ReadOnlyError, "READONLY", _REPLICA),
     (OutOfMemoryError, "OOM", "the store is full"),
     (NoPermissionError, "NOPERM", "the store's user lacks a right that the service needs"),
     (AuthenticationError, "WRONGPASS", "the store refuses the user or password"),
@@ -33,4 +34,4 @@ def why_unavailable(error: Exception) -> str:
 
 def is_replica(error: ResponseError) -> bool:
     """After a failover the address leads to the new primary, but open connections stay with the old one."""
-    return why_unavailable(error) == _CAUSES[0][2]
+    return why_unavailable(error) == _REPLICA

@@ -114,6 +114,8 @@ class FrontStore:
         text, step = _folded(text), 4 * _PART if text else limit + 1
         while len(ids) <= limit and (named := await self._run("page", status or "all", cursor or "", step)):
             ids += [solve_id.decode() for solve_id, name in named if text in _folded(name.decode())]
+            if len(named) < step:
+                break
             cursor = named[-1][0].decode()
         records = [record for record in await self._solves(ids[:limit]) if status in (None, record["status"])]
         return records, ids[limit - 1] if len(ids) > limit else None

@@ -7,7 +7,7 @@ function later(before, was, after, is) {
   return was.end_at && is.end_at ? (Date.parse(is.end_at) - Date.parse(was.end_at)) / 1000 : after.seconds(is.end) - before.seconds(was.end);
 }
 
-export const shiftText = (seconds) => `${duration(Math.abs(seconds))} ${seconds > 0 ? "later" : "earlier"}`;
+const shiftText = (seconds) => `${duration(Math.abs(seconds))} ${seconds > 0 ? "later" : "earlier"}`;
 
 // The fewest that must have moved: all but the longest run that is in its old order.
 function outOfOrder(ids, oldPosition) {
