@@ -26,6 +26,14 @@ def with_families(jobs: int, machines: int, factories: int, seed: int, families:
     }
 
 
+def with_families_by_machine(jobs: int, machines: int, factories: int, seed: int) -> Request:
+    """Each machine sorts the jobs into five families of its own."""
+    request, random = with_families(jobs, machines, factories, seed, 5), np.random.default_rng([seed, 3])
+    for job in request["problem"]["jobs"]:
+        job["family"] = {f"M{k + 1}": f"family {random.integers(5)}" for k in range(machines)}
+    return request
+
+
 def assembly_bound(jobs: int, machines: int, factories: int, seed: int) -> Request:
     request = generate(jobs, machines, factories, seed)
     for job in request["problem"]["jobs"]:

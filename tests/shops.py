@@ -21,12 +21,12 @@ def request_for(*jobs, factories=1, options=None, **problem):
     return {"problem": {"factories": factories, "jobs": list(jobs), **problem}, "options": options or {}}
 
 
-def random_request(seed, jobs=None, machines=None, running=True, scale=1):
+def random_request(seed, jobs=None, machines=None, running=True, scale=1, factories=None):
     """Mixes every field: zero times, idle factories, families by machine, setups that break the triangle inequality."""
     draw = random.Random(seed)
     names = [f"J{number}" for number in range(jobs or draw.randint(1, 6))]
     machine_names = [f"M{number}" for number in range(machines or draw.choice([1, 2, 3, 9]))]
-    factories = [{"id": f"F{number}"} for number in range(draw.randint(1, 3))]
+    factories = [{"id": f"F{number}"} for number in range(factories or draw.randint(1, 3))]
     zeros = draw.choice([0, 0.3, 0.8])
 
     def time(most=20):

@@ -33,5 +33,5 @@ def _compile(part: int, waits: bool) -> bool:
                 fcntl.flock(lock, fcntl.LOCK_EX | (0 if waits else fcntl.LOCK_NB))
             except BlockingIOError:
                 return False
-        solve_task(read_task({**generate(9, 2, 2), "options": {"seed": 1, **_PARTS[part]}}))
+        solve_task(read_task({**generate(9, 2, 3), "options": {"seed": 1, **_PARTS[part]}}))
     return True

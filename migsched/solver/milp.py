@@ -14,7 +14,7 @@ import numpy as np
 
 from migsched.shop.shop import Sequences, Shop
 from migsched.solver.construction import inserted
-from migsched.solver.proofs.exact import dense_setups
+from migsched.solver.proofs.exact.layout import dense_setups
 from migsched.solver.proofs.relaxation import Relaxation
 from migsched.solver.run import Run
 

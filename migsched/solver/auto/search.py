@@ -16,7 +16,7 @@ from migsched.solver.auto.team import Team
 from migsched.solver.auto.turns import Turns
 from migsched.solver.construction import cut_tour, dispatched
 from migsched.solver.proofs.enumeration import MAX_ENUMERATED_JOBS, enumeration_steps
-from migsched.solver.proofs.exact import exact_steps
+from migsched.solver.proofs.exact.proving import Prover, exact_steps
 from migsched.solver.proofs.relaxation import Relaxation
 from migsched.solver.run import Run
 
@@ -57,7 +57,7 @@ def solve_auto(run: Run, given: Sequences | None) -> None:
         return Team(run, ground, scales, pool, solve_auto)
 
     with ThreadPoolExecutor(run.task.threads) as pool:
-        Turns(run, new_team, is_warm=given is not None).take()
+        Turns(run, new_team, Prover(run, relaxation.weights), is_warm=given is not None).take()
 
 
 def _lead(run: Run) -> int:
@@ -68,6 +68,6 @@ def _lead(run: Run) -> int:
 def _solve_exactly(run: Run) -> None:
     """The first second of its own work is granted whatever the clock says, so that no load costs it the optimum."""
     granted = time.thread_time() + _GRANTED_SECONDS
-    for _ in itertools.chain(exact_steps(run), enumeration_steps(run)):
+    for _ in itertools.chain(exact_steps(run, busy_weights(run.shop)), enumeration_steps(run)):
         if run.is_spent() and (run.stopped_by == "request" or time.thread_time() > granted):
             return

@@ -13,7 +13,6 @@ from migsched.solver.auto.pricing import pricing_for
 from migsched.solver.kernels.chance import random_state
 from migsched.solver.kernels.search.smoothing import Climate
 from migsched.solver.lockstep import step_together
-from migsched.solver.proofs.exact import exact_steps
 from migsched.solver.run import Run
 
 _MAX_STRIDE = 24  # iterations between two meetings of several threads; waking one can take a millisecond
@@ -33,7 +32,6 @@ class Team:
             Annealer(ground, self._pricing, run.best.sequences, random_state(run.task.seed, stream))
             for stream in streams
         ]
-        self._exact = exact_steps(run) if run.levels[run.level].is_makespan else iter(())
         self._offered = [math.inf]
         self._seconds_per_iteration: float | None = None  # known after the first round
 
@@ -58,8 +56,6 @@ class Team:
             if first != MELTING and progress * _SELECTIONS_PER_ROUND >= selections + 1:
                 selections += 1
                 self._follow_leader()
-            if self._seconds_per_iteration:  # the exact method prunes with the first round's result
-                next(self._exact, None)
             progress = (run.iterations - begun) / length
             if not run.task.max_iterations:
                 by_clock = (run.seconds - started) / max(deadline - started, 1e-9)

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from migsched.shop.objective import Goals
 from migsched.solver.auto.cooling import COLD, HOT, WARM
 from migsched.solver.auto.team import Team
+from migsched.solver.proofs.exact.proving import Prover
 from migsched.solver.run import Run
 
 _ROUND_GROWTH = 8
@@ -42,8 +43,8 @@ class _Effort:
 
 
 class Turns:
-    def __init__(self, run: Run, new_team: Callable[[], Team], is_warm: bool) -> None:
-        self._run, self._new_team, self._is_warm = run, new_team, is_warm
+    def __init__(self, run: Run, new_team: Callable[[], Team], prover: Prover, is_warm: bool) -> None:
+        self._run, self._new_team, self._prover, self._is_warm = run, new_team, prover, is_warm
         self._efforts: dict[int, _Effort] = {}
 
     def take(self) -> None:
@@ -73,6 +74,8 @@ class Turns:
             length = 1 + int(_SETTLING_SHARE * (run.iterations - begun))
             effort.team.anneal(COLD, length, 0, settling / (1 - portion + settling))
         effort.spent += run.iterations - begun
+        if run.levels[level].is_makespan:
+            self._prover.take_turn(run.iterations - begun, 1 if self._open_levels()[:1] == [level] else _SHORT_TURN)
         if run.best.costs[level] < effort.cost * (1 - (max(_LEAST_GAIN, run.task.target_gap) if level else 0)):
             effort.cost, effort.useful = run.best.costs[level], max(effort.useful, effort.spent)
 

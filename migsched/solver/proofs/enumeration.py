@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from migsched.shop.shop import FIRST, NOWHERE
 from migsched.shop.ticks import Ints
 from migsched.shop.work import NO_DUE, Times
-from migsched.solver.kernels.subsets import BITS_PER_JOB
-from migsched.solver.proofs.exact import dense_setups, unpacked
+from migsched.solver.proofs.exact.layout import dense_setups
 from migsched.solver.run import Run
 
 MAX_ENUMERATED_JOBS = 8
+_BITS_PER_JOB = 4  # an order is packed into one integer, as job + 1, the last job lowest
 
 
 class _Ways(NamedTuple):
@@ -49,8 +49,16 @@ def enumeration_steps(run: Run) -> Iterator[None]:
             yield
     for orders in ways.orders[ways.chosen == 2 ** len(shop.jobs) - 1].tolist():
         lines = dict(zip(used, orders, strict=True))
-        run.offer([unpacked(lines.get(factory, 0)) for factory in range(len(shop.factories))])
+        run.offer([_unpacked(lines.get(factory, 0)) for factory in range(len(shop.factories))])
     run.prove_best()
+
+
+def _unpacked(order: int) -> list[int]:
+    sequence = []
+    while order:
+        order, job = divmod(order, 2**_BITS_PER_JOB)
+        sequence.append(job - 1)
+    return sequence[::-1]
 
 
 class _Enumeration:
@@ -91,7 +99,7 @@ class _Enumeration:
                 changed += is_known & ((places.factory[job] != factory) | (places.previous[job] != last_known))
                 last_known = np.where(is_known, job, last_known)
             sums = ways.sums + self._costs(job, times, end, setups.sum(axis=1), changed)
-            ways = _Ways(ways.chosen | 1 << job, end, sums, ways.orders << BITS_PER_JOB | job[:, None] + 1)
+            ways = _Ways(ways.chosen | 1 << job, end, sums, ways.orders << _BITS_PER_JOB | job[:, None] + 1)
             kept = self._may_win(ways)
             ways, done, last, last_known = ways.rows(kept), done[kept], last[kept], last_known[kept]
             found.append(self._unbeaten(ways))

@@ -11,9 +11,10 @@ from migsched.shop.bounds import quick_bounds
 from migsched.shop.task import read_task
 from migsched.shop.ticks import time_of
 from migsched.solver.allowing import allowed_plan
+from migsched.solver.auto.guidance import busy_weights
 from migsched.solver.construction import dispatched
 from migsched.solver.milp import search_model
-from migsched.solver.proofs.exact import exact_steps
+from migsched.solver.proofs.exact.proving import exact_steps
 from migsched.solver.proofs.relaxation import Relaxation
 from migsched.solver.run import Run
 from tests.plain import assert_valid, every_plans_goals, plain_optimum
@@ -39,6 +40,11 @@ def started_run(request):
     return run
 
 
+def solve_exactly(run):
+    for _ in exact_steps(run, busy_weights(run.shop)):
+        pass
+
+
 @pytest.mark.parametrize("seed", range(200))
 def test_auto_proves_the_optimum_and_no_bound_exceeds_it(seed):
     request = random_request(seed, scale=10**9 if seed % 10 == 0 else 1)
@@ -55,7 +61,7 @@ def test_auto_proves_the_optimum_and_no_bound_exceeds_it(seed):
 def test_each_proof_alone_agrees_with_enumeration(seed):
     request = random_request(seed, jobs=2 + seed % 4)
     optimum = plain_optimum(request["problem"])
-    for method in (lambda run: list(exact_steps(run)), search_model):
+    for method in (solve_exactly, search_model):
         run = started_run(request)
         if not run.is_over():
             method(run)
@@ -78,7 +84,7 @@ def test_each_proof_holds_where_sites_differ(seed):
     )
     Relaxation(run).tighten(1)
     assert time_of(run.bounds.makespan, run.shop.tick_millionths) <= optimum
-    list(exact_steps(run))
+    solve_exactly(run)
     assert {time_of(ticks, run.shop.tick_millionths) for ticks in (run.best.goals.makespan, run.bounds.makespan)} == {
         optimum
     }

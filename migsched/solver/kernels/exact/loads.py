@@ -1,0 +1,96 @@
+"""Eight loads that prune the exact search.
+
+Each is a sum over a line's arcs, in whole numbers that float32 holds exactly, and passes its room in no line that ends
+by the cap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from migsched.shop.ticks import Ints
+from migsched.solver.kernels.jit import inline, routine
+from migsched.solver.kernels.vectors import Floats, Vector, any_above, load, lowest_bit, maximum, minimum, splat, store
+
+FOUND, NONE, UNFINISHED = 0, 1, 2
+FULL = 2.0**17  # a load that fits nowhere
+
+
+class SmallShop(NamedTuple):
+    """A level is one factory. Those that are alike are one site, and follow each other."""
+
+    jobs: int  # also the node at which a line starts and ends
+    cap: int
+    site: Ints  # by level
+    setups: Ints  # [site, from, to, machine]
+    uses: NDArray[np.bool_]  # [site, job, machine]
+    work: Ints  # [site, job, lane]; the last lane is the assembly
+    release: Ints  # [site, job]
+    eligible: NDArray[np.bool_]
+    ready: Ints  # [site, lane]
+    pauses: Ints  # [site, lane, pause, 2]
+    arcs: Floats  # [(table * nodes + from) * nodes + to, load]: each site's, then the least from each site on
+    room: Floats  # [site, load]
+
+
+class Tally(NamedTuple):
+    """What `least_loads` found last."""
+
+    entering: Floats  # by job: its cheapest arc in. The end node has the cheapest last arc
+    adds: Floats  # by job
+    work: Ints  # [1]: what the search may still do before it pauses
+
+
+@routine
+def least_loads(shop: SmallShop, tally: Tally, table: int, origin: int, jobs: int) -> Vector:
+    """A line from `origin` through some of the jobs has at least what they add, and the result for its two ends.
+
+    A job adds its cheapest arc in, and the least by which an arc out passes the next job's cheapest arc in.
+    """
+    arcs, entering, nodes = shop.arcs, tally.entering, shop.jobs + 1
+    first, opening, closing, targets, count = table * nodes * nodes, splat(FULL), splat(FULL), jobs, 0
+    while targets:
+        job, targets, sources = lowest_bit(targets), targets & targets - 1, jobs
+        least = direct = load(arcs, first + origin * nodes + job, 0)
+        while sources:
+            least = minimum(least, load(arcs, first + lowest_bit(sources) * nodes + job, 0))
+            sources &= sources - 1
+        store(entering, job, 0, least)
+        opening, count = minimum(opening, direct - least), count + 1
+        closing = minimum(closing, load(arcs, first + job * nodes + shop.jobs, 0))
+    store(entering, shop.jobs, 0, closing)
+    sources = jobs
+    while sources:
+        job, sources, targets = lowest_bit(sources), sources & sources - 1, jobs
+        least = load(arcs, first + job * nodes + shop.jobs, 0) - closing
+        while targets:
+            after, targets = lowest_bit(targets), targets & targets - 1
+            least = minimum(least, load(arcs, first + job * nodes + after, 0) - load(entering, after, 0))
+        store(tally.adds, job, 0, load(entering, job, 0) + least)
+    tally.work[0] -= 30 + 2 * count * count
+    return opening + closing
+
+
+@inline
+def added(tally: Tally, jobs: int) -> Vector:
+    total = splat(0)
+    while jobs:
+        total, jobs = total + load(tally.adds, lowest_bit(jobs), 0), jobs & jobs - 1
+    return total
+
+
+@routine
+def shared_room(shop: SmallShop, tally: Tally, first: int, but: int, jobs: int) -> Vector:
+    """For what these jobs add, in the levels from the first on, but one. Any of them may stay empty."""
+    ends, room = least_loads(shop, tally, len(shop.room) + shop.site[first], shop.jobs, jobs), splat(-1)
+    for level in range(first, len(shop.site)):
+        if level != but:
+            room = maximum(room, splat(0)) + maximum(load(shop.room, shop.site[level], 0) - ends, splat(0))
+    return room
+
+
+@inline
+def may_share(shop: SmallShop, tally: Tally, first: int, but: int, jobs: int) -> bool:
+    room = shared_room(shop, tally, first, but, jobs)
+    return jobs == 0 or not any_above(added(tally, jobs), room)

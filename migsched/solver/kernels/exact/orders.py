@@ -1,0 +1,107 @@
+"""An order of one set of jobs that ends by the cap. The loads prune; only 64-bit ticks accept."""
+
+from typing import NamedTuple
+
+from migsched.shop.ticks import Ints
+from migsched.solver.kernels.exact.loads import FOUND, NONE, UNFINISHED, SmallShop, Tally, added, least_loads
+from migsched.solver.kernels.jit import inline, kernel, routine
+from migsched.solver.kernels.vectors import Floats, any_above, load, lowest_bit, store
+
+UNBEGUN = -1
+
+
+class Ordering(NamedTuple):
+    """A depth-first search, by depth."""
+
+    depth: Ints  # [1], or UNBEGUN
+    line: Ints
+    unordered: Ints  # the jobs
+    untried: Ints  # those of them that may still come next
+    done: Ints  # [depth, lane]
+    last: Ints  # [depth, machine]: its last job, or the start
+    room: Floats
+
+
+@kernel
+def seek_orders(
+    shop: SmallShop, tally: Tally, ordering: Ordering, sets: Ints, sites: Ints, outcomes: Ints, enough: int
+) -> bool:
+    """For the sets that are UNFINISHED, in turn, until enough have one. Returns false if it only pauses."""
+    for place in range(len(sets)):
+        if outcomes[place] == UNFINISHED:
+            outcomes[place] = seek_order(shop, tally, ordering, sites[place], sets[place], ordering.line)
+        enough -= outcomes[place] == FOUND
+        if outcomes[place] == UNFINISHED or not enough:
+            break
+    return not enough or outcomes[-1] != UNFINISHED
+
+
+@routine
+def seek_order(shop: SmallShop, tally: Tally, ordering: Ordering, site: int, jobs: int, line: Ints) -> int:
+    depth, nodes = ordering.depth[0], shop.jobs + 1
+    if depth == UNBEGUN:
+        depth, ordering.unordered[0] = 0, jobs
+        store(ordering.room, 0, 0, load(shop.room, site, 0))
+        for lane in range(shop.ready.shape[1]):
+            ordering.done[0, lane] = shop.ready[site, lane]
+        ordering.untried[0] = _followers(shop, tally, ordering, site, shop.jobs, 0)
+    while depth >= 0 and ordering.unordered[depth]:
+        if tally.work[0] <= 0:
+            ordering.depth[0] = depth
+            return UNFINISHED
+        if not ordering.untried[depth]:
+            depth -= 1
+            continue
+        job = line[depth] = lowest_bit(ordering.untried[depth])
+        ordering.untried[depth] ^= 1 << job
+        ordering.unordered[depth + 1] = ordering.unordered[depth] ^ 1 << job
+        if _extend(shop, tally, ordering, site, depth, job):
+            arc = load(shop.arcs, (site * nodes + (line[depth - 1] if depth else shop.jobs)) * nodes + job, 0)
+            store(ordering.room, depth + 1, 0, load(ordering.room, depth, 0) - arc)
+            depth += 1
+            ordering.untried[depth] = _followers(shop, tally, ordering, site, job, depth)
+    ordering.depth[0] = UNBEGUN
+    return NONE if depth < 0 else FOUND
+
+
+@routine
+def _followers(shop: SmallShop, tally: Tally, ordering: Ordering, site: int, origin: int, depth: int) -> int:
+    """The jobs that leave room for the others if they come next."""
+    jobs = followers = ordering.unordered[depth]
+    least_loads(shop, tally, site, origin, jobs)
+    spare = load(ordering.room, depth, 0) - added(tally, jobs) - load(tally.entering, shop.jobs, 0)
+    while jobs:
+        job, jobs = lowest_bit(jobs), jobs & jobs - 1
+        arc = load(shop.arcs, (site * (shop.jobs + 1) + origin) * (shop.jobs + 1) + job, 0)
+        followers ^= any_above(arc - load(tally.entering, job, 0), spare) << job
+    return followers  # type: ignore[no-any-return]
+
+
+@inline
+def _extend(shop: SmallShop, tally: Tally, ordering: Ordering, site: int, depth: int, job: int) -> bool:
+    machines, pauses, release = ordering.last.shape[1], shop.pauses[site], shop.release[site, job]
+    built = max(ordering.done[depth, machines], release)
+    for machine in range(machines):
+        done, last = ordering.done[depth, machine], ordering.last[depth, machine]
+        if shop.uses[site, job, machine]:
+            ready = _finish(pauses, machine, done, shop.setups[site, last, job, machine])
+            done = _finish(pauses, machine, max(ready, release), shop.work[site, job, machine])
+            built, last = max(built, done), job
+        ordering.done[depth + 1, machine], ordering.last[depth + 1, machine] = done, last
+    built = ordering.done[depth + 1, machines] = _finish(pauses, machines, built, shop.work[site, job, machines])
+    later = ordering.unordered[depth + 1]
+    while later and built <= shop.cap:
+        built, later = built + shop.work[site, lowest_bit(later), machines], later & later - 1
+    tally.work[0] -= 30 + 6 * machines + pauses.size
+    return shop.eligible[site, job] and built <= shop.cap  # type: ignore[no-any-return]
+
+
+@inline
+def _finish(pauses: Ints, lane: int, time: int, work: int) -> int:
+    for index in range(pauses.shape[1]):
+        start, end = pauses[lane, index, 0], pauses[lane, index, 1]
+        if time + work <= start:
+            break
+        if time < end:
+            time, work = end, work - max(start - time, 0)
+    return time + work

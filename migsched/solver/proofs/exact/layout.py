@@ -1,0 +1,100 @@
+"""A small shop laid out for the exact search, with the loads that prune it."""
+
+import math
+
+import numpy as np
+
+from migsched.shop.shop import Shop
+from migsched.shop.ticks import Ints
+from migsched.shop.work import NO_DUE
+from migsched.solver.kernels.exact.loads import FULL, SmallShop
+from migsched.solver.kernels.vectors import LANES, Doubles, lane_rows
+
+_ROUNDING = 1e-12
+
+
+def dense_setups(shop: Shop, factory: int) -> Ints:
+    """[from job, to job, machine], with the factory's start as the last row."""
+    by_machine = [
+        np.vstack([table.at(factory)[np.ix_(table.family, table.family)], table.first[factory, table.family]])
+        for table in shop.setups
+    ]
+    return np.ascontiguousarray(np.stack(by_machine, axis=2), np.int64)
+
+
+def small_shop(shop: Shop, examples: list[int], site: Ints, weights: Doubles, cap: int) -> SmallShop:
+    """`examples` has a factory of each site, and `weights` are the best known for the machines and the assembly."""
+    setups = np.array([dense_setups(shop, factory) for factory in examples])
+    setups[setups >= (shop.never or NO_DUE)] = cap + 1
+    times = [shop.work.at(factory) for factory in examples]
+    ready = np.column_stack([shop.machine_ready, shop.assembly_ready])[examples]
+    arcs, rooms = zip(*(_lanes(shop, *own, cap) for own in zip(examples, setups, ready, strict=True)), strict=True)
+
+    mix = _mix(shop, weights) * 2.0 ** math.floor(math.log2((FULL - 2) / max(cap, 1)))
+    loads = np.minimum(np.floor(np.array(arcs) @ mix * (1 - _ROUNDING)), FULL)
+    nodes = np.arange(len(shop.jobs) + 1)
+    loads[:, nodes, nodes] = FULL
+    loads.transpose(0, 2, 1, 3)[:, :-1][~shop.eligible[:, examples].T] = FULL
+    tables = np.concatenate([loads, np.minimum.accumulate(loads[::-1])[::-1]])
+    return SmallShop(
+        jobs=len(shop.jobs),
+        cap=cap,
+        site=site,
+        setups=setups,
+        uses=np.array([own.uses for own in times]),
+        work=np.array([np.column_stack([own.processing, own.assembly]) for own in times]),
+        release=np.array([own.release for own in times]),
+        eligible=np.ascontiguousarray(shop.eligible[:, examples].T),
+        ready=np.ascontiguousarray(ready),
+        pauses=_pauses(shop, examples, cap),
+        arcs=_in_rows(tables),
+        room=_in_rows(np.ceil(np.array(rooms) @ mix * (1 + _ROUNDING))),
+    )
+
+
+def _lanes(shop: Shop, factory: int, setups: Ints, ready: Ints, cap: int) -> tuple[Doubles, Doubles]:
+    """In each lane's working time: what an arc takes at least, [from, to, lane], and what there is up to the cap."""
+    times, lanes, jobs = shop.work.at(factory), shop.pauses[factory].lanes, np.arange(len(shop.jobs))
+    # After a job that skips a machine, that may be set up for any other job, or not yet.
+    others = (
+        np.append(times.uses, np.ones_like(times.uses[:1]), axis=0)[:, None]
+        & (np.c_[0 : len(jobs) + 1] != jobs)[..., None]
+    )
+    between = np.where(times.uses[:, None], setups[:-1], np.where(others, setups, NO_DUE).min(axis=0))
+    arcs = np.zeros((len(jobs) + 1, len(jobs) + 1, len(lanes)), np.int64)
+    arcs[:-1, :-1, :-1], arcs[:-1, :-1, -1] = (between + times.processing) * times.uses, times.assembly
+
+    before = np.array([pauses.worked(np.array(time)) for pauses, time in zip(lanes, ready, strict=True)])
+    until = np.array([pauses.worked(np.array(cap)) for pauses in lanes])
+    room = np.maximum(until - before, 0)
+    last_start = np.array([max(lanes[-1].begin(cap, time), 0) for time in times.assembly.tolist()])
+    for lane, pauses in enumerate(lanes[:-1]):
+        waited = np.maximum(setups[-1, :, lane], pauses.worked(times.release) - before[lane])
+        arcs[-1, :-1, lane] = (waited + times.processing[:, lane]) * times.uses[:, lane]
+        # A machine that is ready late may not be needed at all.
+        arcs[:-1, -1, lane] = np.minimum(until[lane] - pauses.worked(last_start), room[lane])
+    arcs[-1, :-1, -1] = lanes[-1].worked(shop.ends_alone(factory, setups[-1])) - before[-1]
+    return arcs.astype(np.float64), room.astype(np.float64)
+
+
+def _mix(shop: Shop, weights: Doubles) -> Doubles:
+    """[lane, load]: the weighted mean, the machines' mean, and the busiest lanes alone."""
+    busiest = np.argsort(-np.append(shop.least.processing.sum(axis=0), shop.least.assembly.sum()), kind="stable")
+    machines = np.append(np.ones(len(shop.machines)), 0)
+    mix = np.column_stack([weights, machines, np.eye(len(weights))[:, np.resize(busiest, LANES - 2)]])
+    return mix / mix.sum(axis=0)  # type: ignore[no-any-return]
+
+
+def _in_rows(loads: Doubles) -> np.ndarray:
+    rows = lane_rows(loads.size // LANES, LANES)
+    rows[:] = loads.reshape(rows.shape)
+    return rows
+
+
+def _pauses(shop: Shop, factories: list[int], cap: int) -> Ints:
+    sites = [[pauses.before(cap + 1) for pauses in shop.pauses[factory].lanes] for factory in factories]
+    padded = np.full((len(sites), len(sites[0]), max(len(lane) for site in sites for lane in site), 2), NO_DUE)
+    for site, lanes in enumerate(sites):
+        for lane, pauses in enumerate(lanes):
+            padded[site, lane, : len(pauses)] = np.reshape(pauses, (-1, 2))
+    return padded

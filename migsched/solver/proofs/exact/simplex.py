@@ -1,0 +1,34 @@
+"""A small linear programme whose columns come bit by bit. Only its prices are used, and any prices are safe."""
+
+import numpy as np
+
+from migsched.solver.kernels.vectors import Doubles
+
+TOLERANCE = 1e-7
+_MOST_PIVOTS = 300  # in one call
+
+
+class Simplex:
+    """The cheapest amounts of columns that add up to the demand. It begins with one that supplies each row alone."""
+
+    def __init__(self, demand: Doubles, costs_alone: Doubles) -> None:
+        self._columns, self._costs = np.eye(len(demand)), costs_alone
+        self._inverse, self._basic_costs = np.eye(len(demand)), costs_alone.copy()
+        self._amounts = demand + 1e-5 * np.random.default_rng(0).random(len(demand))  # against ties, and so cycles
+
+    def prices_with(self, columns: Doubles, costs: Doubles) -> Doubles:
+        """By row, once these columns, [column, row], are there too."""
+        self._columns, self._costs = np.vstack([self._columns, columns]), np.append(self._costs, costs)
+        for _ in range(_MOST_PIVOTS):
+            reduced = self._costs - self._columns @ (self._basic_costs @ self._inverse)
+            entering = reduced.argmin()
+            change = self._inverse @ self._columns[entering]
+            if reduced[entering] > -TOLERANCE or change.max() < TOLERANCE:
+                break
+            row = np.where(change >= TOLERANCE, self._amounts / np.maximum(change, TOLERANCE), np.inf).argmin()
+            factors = change / change[row]
+            factors[row] -= 1 / change[row]
+            self._inverse -= np.outer(factors, self._inverse[row])
+            self._amounts -= factors * self._amounts[row]
+            self._basic_costs[row] = self._costs[entering]
+        return self._basic_costs @ self._inverse
