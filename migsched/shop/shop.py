@@ -129,6 +129,21 @@ class Shop:
             places=None,
         )
 
+    def in_only(self, factories: list[int]) -> "Shop":
+        """For a shop without frozen jobs or places, whose jobs can all be made there."""
+        return replace(
+            self,
+            factories=[self.factories[factory] for factory in factories],
+            work=Work(self.work.variants, self.work.variant[:, factories]) if self.work.varies else self.work,
+            eligible=self.eligible[:, factories],
+            setups=[replace(own, table=own.table[factories], first=own.first[factories]) for own in self.setups],
+            machine_ready=self.machine_ready[factories],
+            assembly_ready=self.assembly_ready[factories],
+            pauses=[self.pauses[factory] for factory in factories],
+            timezones=[self.timezones[factory] for factory in factories],
+            frozen=[[] for _ in factories],
+        )
+
     def horizon(self) -> int:
         """Without its pauses, no plan ends after about this, nor has more setup time."""
         most, setups = self.work.most, sum(table.longest for table in self.setups)

@@ -88,6 +88,9 @@ class Annealer:
     def best(self) -> Sequences:
         return sequences_of(self._plant, self._walk.best_after)
 
+    def present(self) -> Sequences:
+        return sequences_of(self._plant, self._lines.after)
+
     def restart_from(self, sequences: Sequences, destruction_count: int) -> None:
         """For the makespan alone, with MIG's destruction and construction, so that threads and rounds part ways."""
         plant, walk = self._plant, self._walk

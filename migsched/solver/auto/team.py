@@ -10,12 +10,14 @@ from migsched.solver.auto.annealer import Annealer, Ground
 from migsched.solver.auto.bundling import Solver, plan_by_bundles
 from migsched.solver.auto.cooling import COLD, HOT, MELTING, Cooling, Scales, cooling_for, starting_point
 from migsched.solver.auto.pricing import pricing_for
+from migsched.solver.auto.regrouping import Regrouper, suits_regrouping
 from migsched.solver.kernels.chance import random_state
 from migsched.solver.kernels.search.smoothing import Climate
 from migsched.solver.lockstep import step_together
 from migsched.solver.run import Run
 
 _MAX_STRIDE = 24  # iterations between two meetings of several threads; waking one can take a millisecond
+_REGROUPING_STRIDE = 8
 _SELECTIONS_PER_ROUND = 20
 _BUNDLED_SHARE, _AFTER_BUNDLES = 0.5, 0.7
 
@@ -32,6 +34,10 @@ class Team:
             Annealer(ground, self._pricing, run.best.sequences, random_state(run.task.seed, stream))
             for stream in streams
         ]
+        self._weights = ground.weights
+        self.regroups = (
+            run.levels[run.level].is_makespan and len(self._pricing.levels) == 1 and suits_regrouping(run.shop)
+        )
         self._offered = [math.inf]
         self._seconds_per_iteration: float | None = None  # known after the first round
 
@@ -62,6 +68,20 @@ class Team:
                 progress = by_clock if is_last else max(progress, by_clock)
         self._offer_best()
         self._seconds_per_iteration = (run.seconds - started) / max(1, run.iterations - begun)
+
+    def regroup(self, iterations: int, seconds: float) -> None:
+        """From the plan with which each thread ended its round. Rounds end far apart, and any of them may do best."""
+        run, deadline, begun = self._run, self._run.seconds + seconds, self._run.iterations
+        regroupers = [Regrouper(run, self._weights, annealer.present()) for annealer in self._annealers]
+        stride = 1 if len(regroupers) == 1 else _REGROUPING_STRIDE
+        while not (run.is_over() or all(regrouper.is_done for regrouper in regroupers)):
+            if run.iterations - begun >= iterations if run.task.max_iterations else run.seconds >= deadline:
+                break
+            step_together(self._pool, lambda regrouper: regrouper.go_on(stride), regroupers)
+            run.iterations = min(run.iterations + stride, run.task.max_iterations or 2**62)
+            best = min(regroupers, key=lambda regrouper: regrouper.makespan)
+            if max(best.makespan, run.fixed.makespan) < run.best.goals.makespan:
+                run.offer(list(best.plan))
 
     def quench(self, iterations: int) -> None:
         """Outside the budget, on one thread."""

@@ -18,6 +18,7 @@ from migsched.solver.run import Run
 _ROUND_GROWTH = 8
 _SHORT_TURN, _LONG_TURN = 0.04, 0.5  # of the lead's round, for each later level
 _SETTLING_SHARE = 0.2  # of a round on a later level
+_REGROUPING_SHARE = 0.45
 _PATIENCE = 4  # a level has stalled after so many times the work that brought its last gain
 _LEAST_GAIN = 0.001  # on a later level
 _MOST_QUENCH_ITERATIONS = 40
@@ -66,13 +67,15 @@ class Turns:
             self._quench_unsearched()
 
     def _round(self, level: int, first: float, iterations: int, following: int, portion: float) -> None:
-        run, effort, begun = self._run, self._effort_on(level), self._run.iterations
-        settling = _SETTLING_SHARE * portion if level else 0.0
-        effort.team.anneal(first, iterations, following, portion - settling)
-        # A short round can end above a plan that it passed, which is then still rough.
-        if settling and not run.is_over():
+        run, effort, begun, started = self._run, self._effort_on(level), self._run.iterations, self._run.seconds
+        closing = portion * (_REGROUPING_SHARE if effort.team.regroups else _SETTLING_SHARE if level else 0.0)
+        effort.team.anneal(first, iterations, following, portion - closing)
+        if effort.team.regroups:
+            ratio = closing / (portion - closing)
+            effort.team.regroup(int(ratio * (run.iterations - begun)), ratio * (run.seconds - started))
+        elif closing and not run.is_over():  # a short round can end above a plan that it passed, which is still rough
             length = 1 + int(_SETTLING_SHARE * (run.iterations - begun))
-            effort.team.anneal(COLD, length, 0, settling / (1 - portion + settling))
+            effort.team.anneal(COLD, length, 0, closing / (1 - portion + closing))
         effort.spent += run.iterations - begun
         if run.levels[level].is_makespan:
             self._prover.take_turn(run.iterations - begun, 1 if self._open_levels()[:1] == [level] else _SHORT_TURN)
