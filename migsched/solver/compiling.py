@@ -11,7 +11,7 @@ from migsched.solver.solving import solve_task
 # Small solves that share few kernels, and reach them all, as tests/solver/kernels holds.
 _PARTS = (
     {"max_iterations": 50},
-    {"max_iterations": 1, "objective": ["flow_time"]},
+    {"max_iterations": 80, "objective": ["flow_time"]},
     {"max_iterations": 1, "algorithm": "mig"},
 )
 

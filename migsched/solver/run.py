@@ -51,6 +51,7 @@ class Run:
         self.bounds = part.fixed  # on each goal, whatever the others are
         self.level_bounds = [level.cost(part.fixed) for level in self.levels]
         self.stopped_by: StoppedBy | None = None
+        self.is_aside = False
         self._started, self._wants_stop, self._report = started, wants_stop, report
         self._next_report = 0.0
         self._reach = 0
@@ -76,13 +77,15 @@ class Run:
     def aside(self, shop: Shop, seconds: float, **changes: Any) -> "Run":
         """A search of a stand-in for the shop, which is stopped with this one."""
         task = replace(self.task, shop=shop, tie_breaks=[], target_gap=0, initial=None, time_limit=seconds, **changes)
-        return Run(
+        aside = Run(
             task,
             open_part(shop),
             time.monotonic(),
             lambda: self.is_spent() and self.stopped_by == "request",
             lambda: None,
         )
+        aside.is_aside = True
+        return aside
 
     @property
     def seconds(self) -> float:
@@ -112,11 +115,18 @@ class Run:
             self._remember(time_of(goals.makespan, self.shop.tick_millionths), self.levels[0].value(costs[0]))
         return costs
 
+    def prove(self, bounds: Goals) -> None:
+        """On the open jobs."""
+        known_bounds, self.bounds = self.bounds, Goals(*map(max, self.bounds, bounds.joined(self.fixed)))
+        self.revision += self.bounds != known_bounds
+        pairs = zip(self.levels, self.level_bounds, strict=True)
+        self.level_bounds = [max(level.cost(self.bounds), known) for level, known in pairs]
+
     def prove_quickly(self) -> None:
-        self._prove(quick_bounds(self.shop).joined(self.fixed))
+        self.prove(quick_bounds(self.shop))
 
     def prove_makespan(self, bound: int) -> None:
-        self._prove(Goals(makespan=bound))
+        self.prove(Goals(makespan=bound))
 
     def prove_best(self) -> None:
         self.level_bounds = list(self.best.costs)
@@ -156,12 +166,6 @@ class Run:
             self.stopped_by = "target_gap" if self.is_good_enough() else "optimal"
         else:
             self.is_spent()
-
-    def _prove(self, bounds: Goals) -> None:
-        known_bounds, self.bounds = self.bounds, Goals(*map(max, self.bounds, bounds))
-        self.revision += self.bounds != known_bounds
-        pairs = zip(self.levels, self.level_bounds, strict=True)
-        self.level_bounds = [max(level.cost(self.bounds), known) for level, known in pairs]
 
     def _remember(self, makespan: float, value: float) -> None:
         seconds = round(self.seconds, 4)

@@ -13,12 +13,14 @@ from migsched.shop.objective import Goals
 from migsched.solver.auto.cooling import COLD, HOT, WARM
 from migsched.solver.auto.team import Team
 from migsched.solver.proofs.exact.proving import Prover
+from migsched.solver.proofs.lateness import bound_lateness
 from migsched.solver.run import Run
 
 _ROUND_GROWTH = 8
 _SHORT_TURN, _LONG_TURN = 0.04, 0.5  # of the lead's round, for each later level
 _SETTLING_SHARE = 0.2  # of a round on a later level
 _REGROUPING_SHARE = 0.45
+_BOUND_AFTER, _BOUND_SHARE = 0.02, 0.08  # of the budget
 _PATIENCE = 4  # a level has stalled after so many times the work that brought its last gain
 _LEAST_GAIN = 0.001  # on a later level
 _MOST_QUENCH_ITERATIONS = 40
@@ -47,6 +49,7 @@ class Turns:
     def __init__(self, run: Run, new_team: Callable[[], Team], prover: Prover, is_warm: bool) -> None:
         self._run, self._new_team, self._prover, self._is_warm = run, new_team, prover, is_warm
         self._efforts: dict[int, _Effort] = {}
+        self._has_bounded = False
 
     def take(self) -> None:
         run = self._run
@@ -77,10 +80,19 @@ class Turns:
             length = 1 + int(_SETTLING_SHARE * (run.iterations - begun))
             effort.team.anneal(COLD, length, 0, closing / (1 - portion + closing))
         effort.spent += run.iterations - begun
-        if run.levels[level].is_makespan:
-            self._prover.take_turn(run.iterations - begun, 1 if self._open_levels()[:1] == [level] else _SHORT_TURN)
+        self._prove(level, run.iterations - begun)
         if run.best.costs[level] < effort.cost * (1 - (max(_LEAST_GAIN, run.task.target_gap) if level else 0)):
             effort.cost, effort.useful = run.best.costs[level], max(effort.useful, effort.spent)
+
+    def _prove(self, level: int, iterations: int) -> None:
+        """After a round of that length. Both proofs begin from the best plan, so the search goes first."""
+        run = self._run
+        if run.levels[level].is_makespan:
+            self._prover.take_turn(iterations, 1 if self._open_levels()[:1] == [level] else _SHORT_TURN)
+        elif level == 0 and not (self._has_bounded or run.is_aside or run.is_over()):
+            self._has_bounded = run.progress > _BOUND_AFTER or run.iterations > 10 * len(run.shop.jobs)
+            if self._has_bounded:
+                bound_lateness(run, _BOUND_SHARE)
 
     def _quench_unsearched(self) -> None:
         """A stop or the target gap can come between a gain on one level and the turns of the later ones."""

@@ -1,0 +1,98 @@
+"""The cheapest line of a relaxed factory: one machine, in whole steps of time, that may make a job any number of times.
+
+Each job earns its price and pays for its lateness. Neither table falls with time, since a line could always wait.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from migsched.shop.ticks import Ints
+from migsched.solver.kernels.jit import inline, kernel
+from migsched.solver.kernels.vectors import LANES, Doubles, Vector, item, largest, load, maximum, minimum, store, wide
+
+SHORTEST = LANES  # of a job, in steps, so that so many times can be filled at once
+
+
+class Line(NamedTuple):
+    steps: int  # whole vectors. No job begins later
+    cap: float  # on the lateness that a job pays for
+    clock: Doubles  # [1, step]: in ticks
+    job: Ints  # this and the next six are for the jobs that the factory can make, by kind
+    length: Ints
+    earliest: Ints  # its first step
+    tail: Ints  # from its last step to the end of its assembly
+    alone: Doubles  # its least end, in ticks
+    due: Doubles
+    weight: Doubles
+    kind_starts: Ints  # by kind, and the end
+    next_kind: Ints  # [kind, rank]: the nearest. The last stands for any other, and is the row after the kinds
+    setup: Ints  # [kind, rank]
+
+
+class Tables(NamedTuple):
+    """[kind, step]: the least cost of the rest of a line. Past the line's steps it is 0."""
+
+    before: Doubles  # set up for the kind
+    after: Doubles  # just after a job of it
+
+
+@kernel
+def fill_tables(line: Line, tables: Tables, prices: Doubles) -> None:
+    kinds = len(line.next_kind)
+    for step in range(line.steps - LANES, -1, -LANES):
+        anything = wide(0.0)
+        for kind in range(kinds):
+            least = wide(0.0)
+            for index in range(item(line.kind_starts, kind), item(line.kind_starts, kind + 1)):
+                least = minimum(least, _with_job(line, tables, prices, kind, index, step))
+            store(tables.before, kind, step, least)
+            anything = minimum(anything, least)
+        store(tables.before, kinds, step, anything)
+        for kind in range(kinds):
+            least = wide(0.0)
+            for arc in range(kind * line.setup.shape[1], (kind + 1) * line.setup.shape[1]):
+                begins = min(step + item(line.setup, arc), line.steps)
+                least = minimum(least, load(tables.before, item(line.next_kind, arc), begins))
+            store(tables.after, kind, step, least)
+
+
+@kernel
+def count_jobs(line: Line, tables: Tables, prices: Doubles, kind: int, step: int, counts: Doubles) -> None:
+    """Adds those of the cheapest line that is set up for a kind at a step."""
+    while step < line.steps and tables.before[kind, step] < 0:
+        if kind == len(line.next_kind):
+            kind = 0
+            while tables.before[kind, step] > tables.before[-1, step]:
+                kind += 1
+        best, least = 0, np.inf
+        for index in range(line.kind_starts[kind], line.kind_starts[kind + 1]):
+            cost = _least(_with_job(line, tables, prices, kind, index, step))
+            best, least = (index, cost) if cost < least else (best, least)
+        counts[line.job[best]] += 1
+        step, rank, least = max(step, line.earliest[best]) + line.length[best], 0, np.inf
+        for other in range(line.setup.shape[1]):
+            cost = tables.before[line.next_kind[kind, other], min(step + line.setup[kind, other], line.steps)]
+            rank, least = (other, cost) if cost < least else (rank, least)
+        kind, step = line.next_kind[kind, rank], step + line.setup[kind, rank]
+
+
+@inline
+def _with_job(line: Line, tables: Tables, prices: Doubles, kind: int, index: int, step: int) -> Vector:
+    cost, earliest = _begun_at(line, tables, kind, index, step), item(line.earliest, index)
+    if step < earliest:
+        cost = maximum(cost, wide(_least(_begun_at(line, tables, kind, index, earliest))))
+    return cost - wide(item(prices, item(line.job, index)))
+
+
+@inline
+def _begun_at(line: Line, tables: Tables, kind: int, index: int, step: int) -> Vector:
+    done = step + item(line.length, index)
+    end = maximum(load(line.clock, 0, done + item(line.tail, index)), wide(item(line.alone, index)))
+    late = minimum(maximum(end - wide(item(line.due, index)), wide(0.0)), wide(line.cap))
+    return late * wide(item(line.weight, index)) + load(tables.after, kind, min(done, line.steps))
+
+
+@inline
+def _least(costs: Vector) -> float:
+    return -largest(wide(0.0) - costs)
