@@ -3,12 +3,18 @@
 import argparse
 import csv
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 
 from benchmarks.cpsat import solve_with_cpsat
 from benchmarks.public_data import request_set
-from benchmarks.running import Trial, print_table, run_trials
+from benchmarks.running import Result, Trial, print_table, run_trials
 from benchmarks.shops import order_book
+
+
+def _gap(results: list[Result]) -> str:
+    """As reported: the median, and the range."""
+    gaps = [1 - result.value_bound / result.value if result.value else 0 for result in results]
+    return f"{median(gaps):.0%} ({min(gaps):.0%} to {max(gaps):.0%})"
 
 
 def order_books(kinds: list[str], seeds: int, with_cpsat: bool) -> None:
@@ -19,26 +25,35 @@ def order_books(kinds: list[str], seeds: int, with_cpsat: bool) -> None:
         kind, reference = book["kind"], int(book["tardiness"])
         jobs, machines, factories, seed = (int(book[name]) for name in ("jobs", "machines", "factories", "seed"))
         shop = kind, jobs, machines, factories, seed
-        values = [
-            result.value for result in run_trials([Trial(order_book, shop, {"seed": 1 + n}) for n in range(seeds)])
-        ]
+        results = run_trials([Trial(order_book, shop, {"seed": 1 + n}) for n in range(seeds)])
+        values = [result.value for result in results]
         excesses.append(mean(values) / reference - 1)
         cpsat = f"{solve_with_cpsat(order_book(*shop), 0.1 * jobs):,}" if with_cpsat and kind != "plant" else ""
         name, spread = f"{kind}, {jobs} x {machines} x {factories}", f"{min(values):,} to {max(values):,}"
-        rows.append([name, f"{reference:,}", f"{mean(values):,.0f}", spread, f"{excesses[-1]:+.1%}", cpsat])
-    header = ["Jobs x machines x factories", "Prototype", "auto", "By seed", "Over the prototype", "CP-SAT"]
-    print_table("Weighted tardiness", header, [*rows, ["mean", "", "", "", f"{mean(excesses):+.1%}", ""]])
+        rows.append(
+            [name, f"{reference:,}", f"{mean(values):,.0f}", spread, f"{excesses[-1]:+.1%}", cpsat, _gap(results)]
+        )
+    header = ["Jobs x machines x factories", "Prototype", "auto", "By seed", "Over the prototype", "CP-SAT", "Gap"]
+    print_table("Weighted tardiness", header, [*rows, ["mean", "", "", "", f"{mean(excesses):+.1%}", "", ""]])
 
 
 def public_sets(folders: list[Path]) -> None:
     rows = []
     for folder in folders:
         trials, known = zip(*request_set(folder), strict=True)
-        values = [result.value for result in run_trials(trials)]
-        excesses = [(value - best) / max(best, 1) for value, best in zip(values, known, strict=True)]
+        results = run_trials(trials)
+        excesses = [(result.value - best) / max(best, 1) for result, best in zip(results, known, strict=True)]
         reached = sum(excess <= 0 for excess in excesses)
-        rows.append([folder.name, f"{mean(excesses):+.3%}", f"{max(excesses):+.3%}", f"{reached} of {len(known)}"])
-    print_table("Over the known values", ["Set", "Mean", "Worst", "Reached"], rows)
+        rows.append(
+            [
+                folder.name,
+                f"{mean(excesses):+.3%}",
+                f"{max(excesses):+.3%}",
+                f"{reached} of {len(known)}",
+                _gap(results),
+            ]
+        )
+    print_table("Over the known values", ["Set", "Mean", "Worst", "Reached", "Gap"], rows)
 
 
 def main() -> None:

@@ -1,23 +1,22 @@
-"""How often a small shop of the grid is proven optimal at the default budget, and how far the others are from it."""
+"""What the bounds prove at the default budget: in small shops of the grid, with long changeovers, and for due dates."""
 
 import argparse
 from dataclasses import replace
 from statistics import mean
 
-from benchmarks.running import Trial, print_table, run_trials
+from benchmarks.running import Request, Trial, print_table, run_trials
+from benchmarks.shops import order_book, with_families, with_families_by_machine
 from migsched.model.generating import generate
 
 SIZES = [(machines, factories) for machines in (2, 4, 6, 8) for factories in range(2, 7)]
 LONGER = 10
+LARGER = [(60, 2, 2), (60, 4, 3), (60, 6, 5), (200, 2, 3), (200, 4, 4), (200, 8, 5)]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--jobs", type=int, nargs="+", default=[20, 25, 30])
-    parser.add_argument("--seed", type=int, default=1)
-    given, rows = parser.parse_args(), []
-    for jobs in given.jobs:
-        trials = [Trial(generate, (jobs, *size, given.seed, suite)) for suite in ("light", "heavy") for size in SIZES]
+def small_shops(seed: int) -> None:
+    rows = []
+    for jobs in (20, 25, 30):
+        trials = [Trial(generate, (jobs, *size, seed, suite)) for suite in ("light", "heavy") for size in SIZES]
         results = run_trials(trials)
         unproven = [number for number, result in enumerate(results) if not result.optimal]
         longer = [replace(trials[number], options={"time_limit_seconds": LONGER * 0.1 * jobs}) for number in unproven]
@@ -30,6 +29,36 @@ def main() -> None:
         rows.append([jobs, proven[0], f"{gap:+.2%}", f"{excess:+.3%}", proven[1]])
     header = ["Jobs", "Proven", "Over the bound", f"Over a run {LONGER} times as long", "Proven by that"]
     print_table("Both suites at the default budget", header, rows)
+
+
+def overloaded_book(jobs: int, machines: int, factories: int, seed: int) -> Request:
+    request = order_book("matrix", jobs, machines, factories, seed)
+    for job in request["problem"]["jobs"]:
+        job["due"] = int(0.7 * job["due"])
+    return request
+
+
+def larger_shops(seed: int) -> None:
+    kinds = {
+        "Makespan, 12 families": (with_families, "makespan"),
+        "Makespan, 5 families that differ by machine": (with_families_by_machine, "makespan"),
+        "Flow time, `heavy`": (generate, "flow_time"),
+        "Tardiness, `matrix` due 30% sooner": (overloaded_book, "tardiness"),
+    }
+    rows = []
+    for name, (make, goal) in kinds.items():
+        results = run_trials([Trial(make, (*size, seed), {"objective": [goal]}) for size in LARGER])
+        gaps = [1 - result.value_bound / result.value for result in results]
+        rows.append([name, *(f"{gap:.1%}" for gap in (*gaps, mean(gaps)))])
+    print_table("The reported gap", ["Shop", *(" x ".join(map(str, size)) for size in LARGER), "Mean"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=1)
+    seed = parser.parse_args().seed
+    small_shops(seed)
+    larger_shops(seed)
 
 
 if __name__ == "__main__":

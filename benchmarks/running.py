@@ -28,6 +28,7 @@ class Trial:
 @dataclass(frozen=True)
 class Result:
     value: float  # of the first level
+    value_bound: float
     makespan: float
     lower_bound: float
     optimal: bool
@@ -42,8 +43,8 @@ def run_trial(trial: Trial) -> Result:
     solution = solve(request, on_progress=lambda now: seen.add(now.value), wants_stop=lambda: trial.optimum in seen)
     assert solution.search
     history = [(point["seconds"], point["makespan"]) for point in solution.search["history"]]
-    figures = solution.value, solution.makespan, solution.lower_bound, solution.optimal, solution.search["seconds"]
-    return Result(*figures, history, solution.plan)
+    figures = solution.value, solution.objective[0]["lower_bound"], solution.makespan, solution.lower_bound
+    return Result(*figures, solution.optimal, solution.search["seconds"], history, solution.plan)
 
 
 def run_trials(trials: Sequence[Trial], processes: int | None = None) -> list[Result]:

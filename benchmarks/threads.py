@@ -1,25 +1,39 @@
-"""Two threads against one, at equal wall time."""
+"""Whether two threads reach one thread's result in 60% of the default budget."""
 
-from benchmarks.running import Trial, percent_above, print_table, run_trials
+import argparse
+from dataclasses import replace
+from statistics import mean
+
+from benchmarks.running import Trial, print_table, run_trials
+from benchmarks.shops import order_book
 from migsched.model.generating import generate
 
-SIZES = [(machines, factories) for machines in (2, 4, 6, 8) for factories in (3, 5)]
+SHARE = 0.6
+
+
+def groups(jobs: int) -> dict[str, list[Trial]]:
+    grid = [Trial(generate, (jobs, machines, factories)) for machines in (2, 4, 6, 8) for factories in (3, 5)]
+    books = [Trial(order_book, (kind, jobs, 4, 4, seed)) for kind in ("matrix", "families") for seed in range(1, 5)]
+    return {"Makespan, `heavy`": grid, "Tardiness, order books": books}
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--jobs", type=int, nargs="+", default=[50, 200])
     rows = []
-    for jobs in (50, 200, 500):
-        trials = [
-            Trial(generate, (jobs, *size), {"threads": threads, "time_limit_seconds": 2})
-            for size in SIZES
-            for threads in (1, 2)
-        ]
-        makespans = [result.makespan for result in run_trials(trials, processes=1)]
-        one, two = makespans[::2], makespans[1::2]
-        wins = sum(new < old for new, old in zip(two, one, strict=True))
-        losses = sum(new > old for new, old in zip(two, one, strict=True))
-        rows.append([jobs, sum(one) / len(one), sum(two) / len(two), percent_above(two, one), f"{wins} / {losses}"])
-    print_table("Mean makespan at 2 s", ["Jobs", "One thread", "Two", "Change", "Better / worse"], rows)
+    for jobs in parser.parse_args().jobs:
+        for name, trials in groups(jobs).items():
+            values = []
+            for threads, share in ((1, 1), (1, SHARE), (2, SHARE)):
+                options = {"threads": threads, "time_limit_seconds": 0.1 * jobs * share}
+                results = run_trials([replace(trial, options=options) for trial in trials], 2 // threads)
+                values.append([result.value for result in results])
+            one, two = ([own / whole - 1 for own, whole in zip(way, values[0], strict=True)] for way in values[1:])
+            rows.append(
+                [name, jobs, f"{mean(one):+.2%}", f"{mean(two):+.2%}", f"{sum(x <= 0 for x in two)} of {len(two)}"]
+            )
+    header = ["Shops", "Jobs", "One thread", "Two", "Two do as well"]
+    print_table(f"In {SHARE:.0%} of the time, over one thread in all of it", header, rows)
 
 
 if __name__ == "__main__":
