@@ -53,6 +53,7 @@ class Run:
         self.stopped_by: StoppedBy | None = None
         self.is_aside = False
         self._started, self._wants_stop, self._report = started, wants_stop, report
+        self._target_gap = Fraction(str(task.target_gap)).as_integer_ratio()
         self._next_report = 0.0
         self._reach = 0
         self._terms: Terms | None = None
@@ -138,8 +139,8 @@ class Run:
         """Whether the best plan is proven on this level or, on the first, within the target gap."""
         if not self.best.costs:
             return False
-        cost = self.best.costs[level]
-        return cost - self.level_bounds[level] <= (Fraction(str(self.task.target_gap)) * cost if level == 0 else 0)
+        cost, (allowed, per) = self.best.costs[level], self._target_gap if level == 0 else (0, 1)
+        return (cost - self.level_bounds[level]) * per <= allowed * cost
 
     def is_good_enough(self) -> bool:
         """Within the target gap, but not proven."""
