@@ -1,38 +1,46 @@
 """Whether two threads reach one thread's result in 60% of the default budget."""
 
-import argparse
 from dataclasses import replace
-from statistics import mean
+from statistics import mean, stdev
 
 from benchmarks.running import Trial, print_table, run_trials
 from benchmarks.shops import order_book
 from migsched.model.generating import generate
 
 SHARE = 0.6
+SHOPS = {50: 24, 200: 8}  # of each group, by jobs: tardiness varies by several percent from run to run
 
 
-def groups(jobs: int) -> dict[str, list[Trial]]:
-    grid = [Trial(generate, (jobs, machines, factories)) for machines in (2, 4, 6, 8) for factories in (3, 5)]
-    books = [Trial(order_book, (kind, jobs, 4, 4, seed)) for kind in ("matrix", "families") for seed in range(1, 5)]
-    return {"Makespan, `heavy`": grid, "Tardiness, order books": books}
+def groups(jobs: int, shops: int) -> dict[str, list[Trial]]:
+    return {
+        "Makespan, `heavy`": [
+            Trial(generate, (jobs, 2 + n % 4 * 2, 3 + n // 4 % 2 * 2, 1 + n // 8)) for n in range(shops)
+        ],
+        "Tardiness, order books": [
+            Trial(order_book, (("matrix", "families")[n % 2], jobs, 4, 4, 1 + n // 2)) for n in range(shops)
+        ],
+    }
+
+
+def values(trials: list[Trial], threads: int, seconds: float, seed: int) -> list[float]:
+    options = {"threads": threads, "time_limit_seconds": seconds, "seed": seed}
+    return [result.value for result in run_trials([replace(trial, options=options) for trial in trials], 2 // threads)]
+
+
+def excess(shorter: list[float], whole: list[float]) -> str:
+    """With its standard error."""
+    ratios = [own / other - 1 for own, other in zip(shorter, whole, strict=True)]
+    return f"{100 * mean(ratios):+.2f} ± {stdev(ratios) / len(ratios) ** 0.5:.2%}"
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--jobs", type=int, nargs="+", default=[50, 200])
     rows = []
-    for jobs in parser.parse_args().jobs:
-        for name, trials in groups(jobs).items():
-            values = []
-            for threads, share in ((1, 1), (1, SHARE), (2, SHARE)):
-                options = {"threads": threads, "time_limit_seconds": 0.1 * jobs * share}
-                results = run_trials([replace(trial, options=options) for trial in trials], 2 // threads)
-                values.append([result.value for result in results])
-            one, two = ([own / whole - 1 for own, whole in zip(way, values[0], strict=True)] for way in values[1:])
-            rows.append(
-                [name, jobs, f"{mean(one):+.2%}", f"{mean(two):+.2%}", f"{sum(x <= 0 for x in two)} of {len(two)}"]
-            )
-    header = ["Shops", "Jobs", "One thread", "Two", "Two do as well"]
+    for jobs, shops in SHOPS.items():
+        for name, trials in groups(jobs, shops).items():
+            whole = values(trials, 1, 0.1 * jobs, seed=1)
+            shorter = (values(trials, threads, SHARE * 0.1 * jobs, seed=2) for threads in (1, 2))
+            rows.append([name, jobs, shops, *(excess(own, whole) for own in shorter)])
+    header = ["Goal", "Jobs", "Shops", "One thread", "Two"]
     print_table(f"In {SHARE:.0%} of the time, over one thread in all of it", header, rows)
 
 
