@@ -97,6 +97,11 @@ class Run:
         by_work = self.iterations / self.task.max_iterations if self.task.max_iterations else 0
         return min(1, max(by_work, self.seconds / self.task.time_limit))
 
+    @property
+    def share_spent(self) -> float:
+        """Under max_iterations, by work alone, so that runs repeat."""
+        return self.iterations / self.task.max_iterations if self.task.max_iterations else self.progress
+
     def deadline(self, share: float) -> float:
         """For a step that may take this share of what is left.
 

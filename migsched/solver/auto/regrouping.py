@@ -18,7 +18,7 @@ from migsched.solver.proofs.relaxation import Weights
 from migsched.solver.run import Run
 
 _LONGEST_LINES = 17  # on average; longer ones gain nothing
-_MOST_JOBS = {2: 21, 3: 24, 4: 27, 5: 30, 6: 33}  # by the factories of a group
+_GROUP_JOBS = {2: 21, 3: 24, 4: 27, 5: 30, 6: 33}  # by the factories of a group
 _LATE_FACTORIES, _PARTNERS = 5, 60
 _MOST_STEPS = 100  # for a group
 
@@ -59,7 +59,7 @@ class Regrouper:
     def _groups(self) -> Iterator[list[int]]:
         """The latest factory with the earliest ones. Pairs of the next latest make room for it too."""
         order = np.argsort(self._ends, kind="stable").tolist()
-        for size, most in islice(_MOST_JOBS.items(), len(order) - 2):
+        for size, most in islice(_GROUP_JOBS.items(), len(order) - 2):
             for rank, late in enumerate(order[::-1][: _LATE_FACTORIES if size == 2 else 1], start=1):
                 for others in islice(combinations(order[:-rank], size - 1), _PARTNERS if self.plan[late] else 0):
                     if size == 2 or sum(len(self.plan[factory]) for factory in (late, *others)) <= most:
@@ -67,7 +67,7 @@ class Regrouper:
 
     def _best_lines(self, group: list[int]) -> Generator[None, None, Sequences]:
         """Where the lines have too many jobs, their beginnings stay."""
-        jobs, most = [job for factory in group for job in self.plan[factory]], _MOST_JOBS[len(group)]
+        jobs, most = [job for factory in group for job in self.plan[factory]], _GROUP_JOBS[len(group)]
         numbers = iter(range(len(jobs)))
         lines = [list(islice(numbers, len(self.plan[factory]))) for factory in group]
         shop = self._run.shop.with_only(jobs).in_only(group)

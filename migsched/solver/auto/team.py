@@ -17,7 +17,7 @@ from migsched.solver.lockstep import step_together
 from migsched.solver.run import Run
 
 _MAX_STRIDE = 24  # iterations between two meetings of several threads; waking one can take a millisecond
-_REGROUPING_STRIDE = 8
+_REGROUPING_STRIDE = 5
 _SELECTIONS_PER_ROUND = 20
 _BUNDLED_SHARE, _AFTER_BUNDLES = 0.5, 0.7
 

@@ -90,7 +90,7 @@ class Turns:
         if run.levels[level].is_makespan:
             self._prover.take_turn(iterations, 1 if self._open_levels()[:1] == [level] else _SHORT_TURN)
         elif level == 0 and not (self._has_bounded or run.is_aside or run.is_over()):
-            self._has_bounded = run.progress > _BOUND_AFTER or run.iterations > 10 * len(run.shop.jobs)
+            self._has_bounded = run.share_spent > _BOUND_AFTER or run.iterations > 10 * len(run.shop.jobs)
             if self._has_bounded:
                 bound_lateness(run, _BOUND_SHARE)
 

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from migsched.shop.objective import Goals
+from migsched.shop.ticks import Ints
 from migsched.solver.kernels.vectors import LANES, Doubles
 from migsched.solver.measuring import ends_of
 from migsched.solver.proofs.one_machine import NEAREST, Lateness, OneMachine, kinds_in
@@ -22,50 +23,67 @@ _GOALS = {
 _STEPS_PER_JOB = (120, 60, 30)  # at most, on average: the finest that there is time for
 _LEAST_TRIALS, _GOOD_TRIALS, _MOST_TRIALS = 25, 120, 1500
 _WORK_PER_ITERATION = 1_500_000  # vectors; about a millisecond
-_MOST_WORK, _MOST_CELLS, _MOST_SETUPS, _MOST_SITES = 100_000_000, 4_000_000, 10_000_000, 40
+_MOST_WORK, _MOST_CELLS, _MOST_SETUPS = 100_000_000, 4_000_000, 10_000_000  # of a trial; of the tables; among kinds
+_MOST_JOBS, _MOST_SITES = 3000, 40
+_PATIENCE = 0.6  # of the trials, for the first gain
 _MOST_TICKS = 2**44  # below which float64 is off by less than a tick
 _ROUNDING = 1e-9
 _FIRST_MOVE, _LAST_MOVE, _MOMENTUM = 0.25, 0.001, 0.7  # moves are in typical prices
 
 
 def bound_lateness(run: Run, share: float) -> None:
-    """Raises the bound on the largest such goal of the first level, within a share of the budget."""
-    shop, amounts = run.shop, (run.best.goals._asdict(), run.bounds._asdict())
-    open_costs = {name: getattr(run.levels[0].prices, name) * (amounts[0][name] - amounts[1][name]) for name in _GOALS}
-    name, deadline = max(open_costs, key=open_costs.__getitem__), run.deadline(share)
-    examples, site = shop.grouped(shop.starting_state)
-    if not open_costs[name] or run.best.goals.makespan > _MOST_TICKS or len(examples) > _MOST_SITES:
+    """Raises the bound on the first level's goal that lacks most, within a share of the budget."""
+    shop, deadline = run.shop, run.deadline(share)
+    lacks = Goals(
+        *(
+            price * (own - bound)
+            for price, own, bound in zip(run.levels[0].prices, run.best.goals, run.bounds, strict=True)
+        )
+    )
+    name = max(_GOALS, key=lambda name: getattr(lacks, name))
+    if not getattr(lacks, name) or run.best.goals.makespan > _MOST_TICKS or len(shop.jobs) > _MOST_JOBS:
         return
-    copies = {
-        factory: count
-        for factory, count in zip(examples, np.bincount(site), strict=True)
-        if shop.eligible[:, factory].any()
-    }
+    examples, site = shop.grouped(shop.starting_state)
+    factories = [factory for factory in examples if shop.eligible[:, factory].any()]
+    if len(factories) > _MOST_SITES:
+        return
     weights = _lane_weights(run)
     work = np.column_stack([shop.least.processing, shop.least.assembly]) @ weights
-    per_tick, trials = _resolution(run, list(copies), float(work.mean()), share)
-    if trials < _LEAST_TRIALS:
-        return
-    machines = [
-        OneMachine(shop, factory, weights, _GOALS[name], per_tick, run.best.goals.makespan) for factory in copies
-    ]
-    most = np.min([machine.most_prices for machine in machines], axis=0)
-    prices, typical = _first_prices(run, _GOALS[name], work)
-    direction, spread, progress, started, trial = np.zeros(len(prices)), 0.0, 0.0, run.seconds, 0
-    while progress < 1 and not run.is_over():
-        prices, trial = prices.clip(0, most), trial + 1
-        costs, counts = zip(*(machine.cheapest_line(prices) for machine in machines), strict=True)
-        lines, missing = np.dot([*copies.values()], costs), 1 - np.dot([*copies.values()], counts)
-        run.prove(Goals(**{name: math.ceil(prices.sum() * (1 - _ROUNDING) + lines * (1 + _ROUNDING))}))
-        progress = max(trial / trials, (run.seconds - started) / max(deadline - started, 1e-9))
-        if progress > 0.6 and getattr(run.bounds, name) == amounts[1][name]:
+    per_tick, trials = _resolution(run, factories, float(work.mean()), share)
+    machines = []
+    for factory in factories:
+        if trials < _LEAST_TRIALS or run.is_over():
             return
-        direction, spread = (
-            _MOMENTUM * direction + (1 - _MOMENTUM) * missing,
-            0.98 * spread + 0.02 * np.mean(missing**2),
-        )
-        move = typical * _FIRST_MOVE * (_LAST_MOVE / _FIRST_MOVE) ** progress
-        prices = prices + move * direction / math.sqrt(spread / (1 - 0.98**trial) + 1e-9)
+        machines.append(OneMachine(shop, factory, weights, _GOALS[name], per_tick, run.best.goals.makespan))
+
+    known, started = getattr(run.bounds, name), run.seconds
+    ascent = _Ascent(machines, np.bincount(site)[site[factories]], *_first_prices(run, _GOALS[name], work))
+    for trial in range(1, trials + 1):
+        by_clock = (run.seconds - started) / max(deadline - started, 1e-9)
+        progress = max(trial / trials, 0 if run.task.max_iterations else by_clock)
+        if by_clock > 1 or run.is_over() or (progress > _PATIENCE and getattr(run.bounds, name) == known):
+            return
+        run.prove(Goals(**{name: ascent.try_prices(progress)}))
+
+
+class _Ascent:
+    """Subgradient steps with momentum, which shrink on a schedule."""
+
+    def __init__(self, machines: list[OneMachine], copies: Ints, prices: Doubles, typical: float) -> None:
+        self._machines, self._copies, self._prices, self._typical = machines, copies, prices, typical
+        self._most = np.min([machine.most_prices for machine in machines], axis=0)
+        self._direction, self._spread, self._trials = np.zeros(len(prices)), 0.0, 0
+
+    def try_prices(self, progress: float) -> int:
+        """Returns their bound, and moves them."""
+        prices, self._trials = self._prices.clip(0, self._most), self._trials + 1
+        costs, counts = zip(*(machine.cheapest_line(prices) for machine in self._machines), strict=True)
+        missing = 1 - self._copies @ np.array(counts)
+        self._direction += (1 - _MOMENTUM) * (missing - self._direction)
+        self._spread += (np.mean(missing**2) - self._spread) / min(self._trials, 50)
+        move = self._typical * _FIRST_MOVE * (_LAST_MOVE / _FIRST_MOVE) ** progress
+        self._prices = prices + move * self._direction / math.sqrt(self._spread + 1e-9)
+        return math.ceil(float(prices.sum() * (1 - _ROUNDING) + self._copies @ costs * (1 + _ROUNDING)))
 
 
 def _lane_weights(run: Run) -> Doubles:

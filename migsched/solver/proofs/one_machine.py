@@ -28,7 +28,8 @@ def kinds_in(shop: Shop, factory: int) -> tuple[Ints, Ints]:
     """The jobs that it may make, and their kinds: those of one kind have the same setups."""
     jobs = np.flatnonzero(shop.eligible[:, factory])
     traits = np.column_stack([*(setups.family for setups in shop.setups), shop.work.at(factory).uses])
-    return jobs, np.unique(traits[jobs], axis=0, return_inverse=True)[1].ravel()
+    rows = traits[jobs].astype(np.int32, order="C").view(f"V{4 * traits.shape[1]}")  # far quicker than by axis
+    return jobs, np.unique(rows.ravel(), return_inverse=True)[1]
 
 
 class OneMachine:
@@ -58,9 +59,21 @@ class OneMachine:
         clock, due, weight = 1.0 * pauses.ends(0 * worked, worked), getattr(times, goal.since), shop.weight[jobs]
         earliest = steps(pauses.worked(times.release) * (times.uses @ weights[:-1]) + assembled_from)
         kept = np.flatnonzero(is_kept)[np.argsort(kind[is_kept], kind="stable")]
-        by_job = (column[kept] for column in (jobs, length, earliest, tail, 1.0 * alone, 1.0 * due, 1.0 * weight))
-        kind_starts = np.searchsorted(kind[kept], np.arange(len(first) + 1))
-        self._line = Line(last, goal.cap, clock[None], *by_job, kind_starts, next_kind, setup)  # type: ignore[arg-type,call-arg]
+        self._line = Line(
+            steps=last,
+            cap=goal.cap,
+            clock=clock[None],
+            job=jobs[kept],
+            length=length[kept],
+            earliest=earliest[kept],
+            tail=tail[kept],
+            alone=alone[kept].astype(np.float64),
+            due=due[kept].astype(np.float64),
+            weight=weight[kept].astype(np.float64),
+            kind_starts=np.searchsorted(kind[kept], np.arange(len(first) + 1)),
+            next_kind=next_kind,
+            setup=setup,
+        )
         self._tables = Tables(*(lane_rows(len(first) + 1, (last + LANES) | LANES, np.float64) for _ in range(2)))
         self._first = steps(first + assembled_from.min())
 

@@ -24,7 +24,7 @@ def regrouped(run):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_it_keeps_every_constraint_and_never_lengthens_a_plan(seed, monkeypatch):
-    monkeypatch.setattr(regrouping, "_MOST_JOBS", {2: 7, 3: 9})  # so that lines are cut too
+    monkeypatch.setattr(regrouping, "_GROUP_JOBS", {2: 7, 3: 9})  # so that lines are cut too
     request = random_request(seed, jobs=14, factories=3 + seed % 4)
     for factory in request["problem"]["factories"]:
         factory.pop("frozen", None)

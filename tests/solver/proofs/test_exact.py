@@ -8,7 +8,7 @@ from migsched import InvalidRequest, solve
 from migsched.model.generating import generate
 from migsched.solver.milp import search_model
 from migsched.solver.proofs.enumeration import enumeration_steps
-from migsched.solver.proofs.exact import listing, proving, question
+from migsched.solver.proofs.exact import layout, listing, question
 from migsched.solver.proofs.exact.simplex import Simplex
 from tests.shops import random_request, with_sites
 from tests.solver.proofs.test_optima import solve_exactly, started_run
@@ -58,15 +58,19 @@ def test_auto_proves_shops_of_twenty_and_thirty_jobs(size):
 def test_a_hopeless_proof_gets_next_to_no_time(monkeypatch):
     steps, list_sets = [], listing.list_sets
     monkeypatch.setattr(listing, "list_sets", lambda *arguments: steps.append(list_sets(*arguments)))
-    solution = solve({**generate(40, 8, 3), "options": {"max_iterations": 500, "time_limit_seconds": 100}})
+    solution = solve({**generate(40, 8, 2), "options": {"max_iterations": 500, "time_limit_seconds": 100}})
     assert not solution.optimal
     assert 0 < len(steps) <= 20
 
 
-@pytest.mark.parametrize(("module", "limit"), [(listing, "_MOST_SETS"), (proving, "_MOST_SETUPS")])
+@pytest.mark.parametrize(
+    ("module", "limit"), [(listing, "_MOST_SETS"), (layout, "_MOST_CELLS"), (layout, "_MOST_PAUSES")]
+)
 def test_it_steps_aside_without_a_claim_when_it_would_need_too_much_memory(module, limit, monkeypatch):
     monkeypatch.setattr(module, limit, 10)
-    run = started_run(generate(12, 3, 3) | {"options": {}})
+    request, down = generate(12, 3, 3) | {"options": {}}, [{"from": 9 * n, "to": 9 * n + 1} for n in range(20)]
+    request["problem"]["factories"] = [{"id": "A", "down": down}, {"id": "B"}, {"id": "C"}]
+    run = started_run(request)
     solve_exactly(run)
     assert run.bounds.makespan == 0
 

@@ -1,5 +1,6 @@
 """The Lagrangian bound against plain enumeration, and its kernel against a plain recursion."""
 
+import time
 from functools import cache
 
 import numpy as np
@@ -36,7 +37,7 @@ def test_no_bound_exceeds_the_optimum(seed, monkeypatch):
 
 def test_a_short_job_may_bridge_a_long_changeover():
     families = {"families": ["a", "rinse", "b"], "times": [[0, 0, 900], [0, 0, 0], [900, 0, 0]]}
-    jobs = [job(name, [time], 0, family=name) for name, time in (("a", 100), ("rinse", 1), ("b", 100))]
+    jobs = [job(name, [work], 0, family=name) for name, work in (("a", 100), ("rinse", 1), ("b", 100))]
     request = request_for(*jobs, setups=[families])
     assert 300 <= bound_on(request, "flow_time") <= 100 + 101 + 201
 
@@ -93,3 +94,11 @@ def test_the_tables_hold_the_cheapest_lines(seed):
     assert tables.before[:, :steps] == pytest.approx(np.array(expected))
     count_jobs(line, tables, prices, kinds, 0, counts)
     assert counts.tolist() == np.bincount(cheapest(kinds, 0)[1], minlength=jobs).tolist()
+
+
+def test_the_bound_repeats_under_max_iterations_however_the_clock_runs():
+    request = with_goals(random_request(3, jobs=30, machines=1, running=False, factories=2), 3)
+    request["options"] = {"seed": 1, "max_iterations": 400, "time_limit_seconds": 40, "objective": ["flow_time"]}
+    delays = [1.0]
+    delayed = solve(request, wants_stop=lambda: bool(delays and time.sleep(delays.pop())))
+    assert delayed.objective == solve(request).objective

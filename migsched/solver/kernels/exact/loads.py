@@ -14,22 +14,24 @@ from migsched.solver.kernels.jit import inline, routine
 from migsched.solver.kernels.vectors import Floats, Vector, any_above, load, lowest_bit, maximum, minimum, splat, store
 
 FOUND, NONE, UNFINISHED = 0, 1, 2
+MOST_JOBS = 40  # the bits of a set
 FULL = 2.0**17  # a load that fits nowhere
 
 
 class SmallShop(NamedTuple):
-    """A level is one factory. Those that are alike are one site, and follow each other."""
+    """A slot is one factory. Those that are alike are one site, and follow each other."""
 
     jobs: int  # also the node at which a line starts and ends
     cap: int
-    site: Ints  # by level
+    site: Ints  # by slot
     setups: Ints  # [site, from, to, machine]
     uses: NDArray[np.bool_]  # [site, job, machine]
     work: Ints  # [site, job, lane]; the last lane is the assembly
     release: Ints  # [site, job]
     eligible: NDArray[np.bool_]
     ready: Ints  # [site, lane]
-    pauses: Ints  # [site, lane, pause, 2]
+    pauses: Ints  # [pause, 2], lane after lane
+    pauses_of: Ints  # [site, lane, 2]: the first, and the one after the last
     arcs: Floats  # [(table * nodes + from) * nodes + to, load]: each site's, then the least from each site on
     room: Floats  # [site, load]
 
@@ -82,11 +84,11 @@ def added(tally: Tally, jobs: int) -> Vector:
 
 @routine
 def shared_room(shop: SmallShop, tally: Tally, first: int, but: int, jobs: int) -> Vector:
-    """For what these jobs add, in the levels from the first on, but one. Any of them may stay empty."""
+    """For what these jobs add, in the slots from the first on, but one. Any of them may stay empty."""
     ends, room = least_loads(shop, tally, len(shop.room) + shop.site[first], shop.jobs, jobs), splat(-1)
-    for level in range(first, len(shop.site)):
-        if level != but:
-            room = maximum(room, splat(0)) + maximum(load(shop.room, shop.site[level], 0) - ends, splat(0))
+    for slot in range(first, len(shop.site)):
+        if slot != but:
+            room = maximum(room, splat(0)) + maximum(load(shop.room, shop.site[slot], 0) - ends, splat(0))
     return room
 
 

@@ -79,29 +79,30 @@ def _followers(shop: SmallShop, tally: Tally, ordering: Ordering, site: int, ori
 
 @inline
 def _extend(shop: SmallShop, tally: Tally, ordering: Ordering, site: int, depth: int, job: int) -> bool:
-    machines, pauses, release = ordering.last.shape[1], shop.pauses[site], shop.release[site, job]
+    machines, release = ordering.last.shape[1], shop.release[site, job]
     built = max(ordering.done[depth, machines], release)
     for machine in range(machines):
         done, last = ordering.done[depth, machine], ordering.last[depth, machine]
         if shop.uses[site, job, machine]:
-            ready = _finish(pauses, machine, done, shop.setups[site, last, job, machine])
-            done = _finish(pauses, machine, max(ready, release), shop.work[site, job, machine])
+            ready = _finish(shop, site, machine, done, shop.setups[site, last, job, machine])
+            done = _finish(shop, site, machine, max(ready, release), shop.work[site, job, machine])
             built, last = max(built, done), job
         ordering.done[depth + 1, machine], ordering.last[depth + 1, machine] = done, last
-    built = ordering.done[depth + 1, machines] = _finish(pauses, machines, built, shop.work[site, job, machines])
+    built = ordering.done[depth + 1, machines] = _finish(shop, site, machines, built, shop.work[site, job, machines])
     later = ordering.unordered[depth + 1]
     while later and built <= shop.cap:
         built, later = built + shop.work[site, lowest_bit(later), machines], later & later - 1
-    tally.work[0] -= 30 + 6 * machines + pauses.size
+    tally.work[0] -= 30 + machines * (30 if len(shop.pauses) else 6)
     return shop.eligible[site, job] and built <= shop.cap  # type: ignore[no-any-return]
 
 
 @inline
-def _finish(pauses: Ints, lane: int, time: int, work: int) -> int:
-    for index in range(pauses.shape[1]):
-        start, end = pauses[lane, index, 0], pauses[lane, index, 1]
-        if time + work <= start:
-            break
-        if time < end:
-            time, work = end, work - max(start - time, 0)
+def _finish(shop: SmallShop, site: int, lane: int, time: int, work: int) -> int:
+    first, past = shop.pauses_of[site, lane, 0], shop.pauses_of[site, lane, 1]
+    high = past
+    while first < high:  # to the first pause that ends after the time
+        middle = (first + high) // 2
+        first, high = (first, middle) if time < shop.pauses[middle, 1] else (middle + 1, high)
+    while first < past and time + work > shop.pauses[first, 0]:
+        time, work, first = shop.pauses[first, 1], work - max(shop.pauses[first, 0] - time, 0), first + 1
     return time + work

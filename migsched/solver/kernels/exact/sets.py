@@ -18,14 +18,14 @@ class Listing(NamedTuple):
 
 
 @kernel
-def list_sets(shop: SmallShop, tally: Tally, listing: Listing, level: int, lowest: int) -> None:
+def list_sets(shop: SmallShop, tally: Tally, listing: Listing, slot: int, lowest: int) -> None:
     """Goes on down to the lowest set. Where the highest jobs of a set settle it, all that begin so are skipped."""
-    site, everything, adds, spare = shop.site[level], (1 << shop.jobs) - 1, listing.adds, listing.spare
+    site, everything, adds, spare = shop.site[slot], (1 << shop.jobs) - 1, listing.adds, listing.spare
     inside = load(shop.room, site, 0) - least_loads(shop, tally, site, shop.jobs, everything)
     for job in range(shop.jobs):
         store(adds, 2 * job, 0, load(tally.adds, job, 0))
     store(spare, 2 * shop.jobs, 0, inside)
-    store(spare, 2 * shop.jobs + 1, 0, shared_room(shop, tally, 0, level, everything))
+    store(spare, 2 * shop.jobs + 1, 0, shared_room(shop, tally, 0, slot, everything))
     for job in range(shop.jobs):
         store(adds, 2 * job + 1, 0, load(tally.adds, job, 0))
 
@@ -39,7 +39,7 @@ def list_sets(shop: SmallShop, tally: Tally, listing: Listing, level: int, lowes
             store(spare, 2 * job + side, 0, after)
             store(spare, 2 * job + 1 - side, 0, load(spare, 2 * job + 3 - side, 0))
             fits = not any_above(splat(0), after)
-        if fits and _may_fit(shop, tally, site, chosen) and may_share(shop, tally, 0, level, everything ^ chosen):
+        if fits and _may_fit(shop, tally, site, chosen) and may_share(shop, tally, 0, slot, everything ^ chosen):
             listing.sets[listing.at[COUNT]] = chosen
             listing.at[COUNT] += 1
         settled = chosen >> job << job

@@ -9,7 +9,7 @@ from collections.abc import Generator
 import numpy as np
 
 from migsched.shop.ticks import Ints
-from migsched.solver.kernels.exact.covers import LEVEL, Cover, seek_cover
+from migsched.solver.kernels.exact.covers import SLOT, Cover, seek_cover
 from migsched.solver.kernels.exact.loads import FOUND, NONE
 from migsched.solver.proofs.exact.question import Candidates, Question
 
@@ -18,15 +18,15 @@ def refuted(question: Question, candidates: Candidates, prices: Ints, failed: In
     """Returns false as soon as the cap falls."""
     question.begin_step()
     cover, cap, steps = _shelved(question, candidates, prices, failed), question.shop.cap, 0
-    shelf = question.jobs - 1 if len(question.copies) == 1 else 0  # of the first level
+    shelf = question.jobs - 1 if len(question.copies) == 1 else 0  # of the first slot
     first, end = cover.shelves[shelf : shelf + 2]
     while question.shop.cap == cap:
         outcome = seek_cover(question.shop, question.tally, cover, question.ordering)
         if outcome == NONE:
             return True
         if outcome == FOUND:
-            sizes = -np.diff([jobs.bit_count() for jobs in cover.left[: cover.at[LEVEL] + 1].tolist()], append=0)
-            question.answer([cover.lines[level, :size] for level, size in enumerate(sizes)])
+            sizes = -np.diff([jobs.bit_count() for jobs in cover.left[: cover.at[SLOT] + 1].tolist()], append=0)
+            question.answer([cover.lines[slot, :size] for slot, size in enumerate(sizes)])
         steps += 1
         share = (cover.tried[0] + _share_ordered(question)) / max(end - first, 1)
         yield 0 if outcome == FOUND else steps * (1 / share - 1)
@@ -36,7 +36,7 @@ def refuted(question: Question, candidates: Candidates, prices: Ints, failed: In
 
 
 def _shelved(question: Question, candidates: Candidates, prices: Ints, failed: Ints) -> Cover:
-    jobs, levels, last = question.jobs, len(question.site), len(question.copies) - 1
+    jobs, slots, last = question.jobs, len(question.site), len(question.copies) - 1
     worth, most = candidates.worth(prices), np.zeros(last + 1, np.int64)
     np.maximum.at(most, candidates.site, worth)
     slack, waste = int(most @ question.copies - prices.sum()), most[candidates.site] - worth
@@ -51,10 +51,10 @@ def _shelved(question: Question, candidates: Candidates, prices: Ints, failed: I
         waste=waste[kept],
         shelves=np.searchsorted(shelf[kept], np.arange(last + jobs + 1)),
         failed=failed,
-        left=np.full(levels, 2**jobs - 1),
-        slack=np.full(levels, slack),
-        tried=np.zeros(levels, np.int64),
-        lines=np.zeros((levels, jobs), np.int64),
+        left=np.full(slots, 2**jobs - 1),
+        slack=np.full(slots, slack),
+        tried=np.zeros(slots, np.int64),
+        lines=np.zeros((slots, jobs), np.int64),
     )
 
 

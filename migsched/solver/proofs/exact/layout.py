@@ -1,16 +1,20 @@
 """A small shop laid out for the exact search, with the loads that prune it."""
 
 import math
+from itertools import accumulate, pairwise
 
 import numpy as np
 
+from migsched.shop.pauses import Pauses
 from migsched.shop.shop import Shop
 from migsched.shop.ticks import Ints
 from migsched.shop.work import NO_DUE
-from migsched.solver.kernels.exact.loads import FULL, SmallShop
+from migsched.solver.kernels.exact.loads import FULL, MOST_JOBS, SmallShop
 from migsched.solver.kernels.vectors import LANES, Doubles, lane_rows
 
 _ROUNDING = 1e-12
+_MOST_CELLS, _MOST_PAUSES = 1_500_000, 30_000
+_CELLS_PER_LANE = 400  # what the calls for a lane of a site take, whatever its size
 
 
 def dense_setups(shop: Shop, factory: int) -> Ints:
@@ -20,6 +24,17 @@ def dense_setups(shop: Shop, factory: int) -> Ints:
         for table in shop.setups
     ]
     return np.ascontiguousarray(np.stack(by_machine, axis=2), np.int64)
+
+
+def is_small(shop: Shop, cap: int) -> bool:
+    """Whether it can be laid out in a tenth of a second, as it is for each cap."""
+    if len(shop.jobs) > MOST_JOBS:
+        return False
+    sites = shop.unlike_factories()
+    if len(sites) * (len(shop.machines) + LANES) * (len(shop.jobs) ** 2 + _CELLS_PER_LANE) > _MOST_CELLS:
+        return False
+    pauses = accumulate(len(lane.before(cap + 1)) for lane in _distinct_lanes(shop, sites))
+    return all(count <= _MOST_PAUSES for count in pauses)
 
 
 def small_shop(shop: Shop, examples: list[int], site: Ints, weights: Doubles, cap: int) -> SmallShop:
@@ -36,6 +51,7 @@ def small_shop(shop: Shop, examples: list[int], site: Ints, weights: Doubles, ca
     loads[:, nodes, nodes] = FULL
     loads.transpose(0, 2, 1, 3)[:, :-1][~shop.eligible[:, examples].T] = FULL
     tables = np.concatenate([loads, np.minimum.accumulate(loads[::-1])[::-1]])
+    pauses, pauses_of = _pauses(shop, examples, cap)
     return SmallShop(
         jobs=len(shop.jobs),
         cap=cap,
@@ -46,7 +62,8 @@ def small_shop(shop: Shop, examples: list[int], site: Ints, weights: Doubles, ca
         release=np.array([own.release for own in times]),
         eligible=np.ascontiguousarray(shop.eligible[:, examples].T),
         ready=np.ascontiguousarray(ready),
-        pauses=_pauses(shop, examples, cap),
+        pauses=pauses,
+        pauses_of=pauses_of,
         arcs=_in_rows(tables),
         room=_in_rows(np.ceil(np.array(rooms) @ mix * (1 + _ROUNDING))),
     )
@@ -54,14 +71,12 @@ def small_shop(shop: Shop, examples: list[int], site: Ints, weights: Doubles, ca
 
 def _lanes(shop: Shop, factory: int, setups: Ints, ready: Ints, cap: int) -> tuple[Doubles, Doubles]:
     """In each lane's working time: what an arc takes at least, [from, to, lane], and what there is up to the cap."""
-    times, lanes, jobs = shop.work.at(factory), shop.pauses[factory].lanes, np.arange(len(shop.jobs))
+    times, lanes, jobs = shop.work.at(factory), shop.pauses[factory].lanes, len(shop.jobs)
+    nodes = jobs + 1
     # After a job that skips a machine, that may be set up for any other job, or not yet.
-    others = (
-        np.append(times.uses, np.ones_like(times.uses[:1]), axis=0)[:, None]
-        & (np.c_[0 : len(jobs) + 1] != jobs)[..., None]
-    )
+    others = np.vstack([times.uses, [True] * len(shop.machines)])[:, None] & ~np.eye(nodes, jobs, dtype=bool)[..., None]
     between = np.where(times.uses[:, None], setups[:-1], np.where(others, setups, NO_DUE).min(axis=0))
-    arcs = np.zeros((len(jobs) + 1, len(jobs) + 1, len(lanes)), np.int64)
+    arcs = np.zeros((nodes, nodes, len(lanes)), np.int64)
     arcs[:-1, :-1, :-1], arcs[:-1, :-1, -1] = (between + times.processing) * times.uses, times.assembly
 
     before = np.array([pauses.worked(np.array(time)) for pauses, time in zip(lanes, ready, strict=True)])
@@ -91,10 +106,14 @@ def _in_rows(loads: Doubles) -> np.ndarray:
     return rows
 
 
-def _pauses(shop: Shop, factories: list[int], cap: int) -> Ints:
-    sites = [[pauses.before(cap + 1) for pauses in shop.pauses[factory].lanes] for factory in factories]
-    padded = np.full((len(sites), len(sites[0]), max(len(lane) for site in sites for lane in site), 2), NO_DUE)
-    for site, lanes in enumerate(sites):
-        for lane, pauses in enumerate(lanes):
-            padded[site, lane, : len(pauses)] = np.reshape(pauses, (-1, 2))
-    return padded
+def _pauses(shop: Shop, factories: list[int], cap: int) -> tuple[Ints, Ints]:
+    lanes = _distinct_lanes(shop, factories)
+    own = [np.array(lane.before(cap + 1), np.int64).reshape(-1, 2) for lane in lanes]
+    spans = dict(zip(lanes, pairwise(np.cumsum([0, *map(len, own)])), strict=True))
+    return np.concatenate(own), np.array(
+        [[spans[lane] for lane in shop.pauses[factory].lanes] for factory in factories]
+    )
+
+
+def _distinct_lanes(shop: Shop, factories: list[int]) -> list[Pauses]:
+    return list(dict.fromkeys(lane for factory in factories for lane in shop.pauses[factory].lanes))

@@ -14,22 +14,22 @@ _OPTIMISM = 2.5  # of the guess: the sets of the longest jobs come first, and ar
 
 def listed(question: Question) -> Generator[float, None, Candidates | None]:
     """None if there are too many."""
-    jobs, levels = question.jobs, len(question.site)
+    jobs, slots = question.jobs, len(question.site)
     sets = np.empty(min(len(question.copies) * 2**jobs + 1, _MOST_SETS), np.int64)
     listing = Listing(np.zeros(2, np.int64), sets, *(lane_rows(2 * jobs + 2, LANES) for _ in range(2)))
-    # The last level takes the rest, and needs a list only for the prices.
-    firsts = np.unique(question.site[: levels - (not question.is_priced)], return_index=True)[1].tolist()
+    # The last slot takes the rest, and needs a list only for the prices.
+    firsts = np.unique(question.site[: slots - (not question.is_priced)], return_index=True)[1].tolist()
     lowest = 2 ** (jobs - 1) if question.copies.tolist() == [2] else 0
     counts, steps = [0], 0
-    for site, level in enumerate(firsts):
+    for site, slot in enumerate(firsts):
         listing.at[NEXT] = 2**jobs - 1
         while listing.at[NEXT] >= lowest:
             question.begin_step()
-            list_sets(question.shop, question.tally, listing, level, lowest)
+            list_sets(question.shop, question.tally, listing, slot, lowest)
             if listing.at[COUNT] == len(sets):
                 return None
             if question.tally.work[0] <= 0:
-                share = (site + _share_above(int(listing.at[NEXT]), jobs - bool(lowest), 1 / levels)) / len(firsts)
+                share = (site + _share_above(int(listing.at[NEXT]), jobs - bool(lowest), 1 / slots)) / len(firsts)
                 steps += 1
                 yield _OPTIMISM * steps * (1 / max(share, 1e-9) - 1)
         counts.append(int(listing.at[COUNT]))

@@ -7,13 +7,12 @@ import numpy as np
 
 from migsched.solver.kernels.vectors import Doubles
 from migsched.solver.proofs.exact.covering import refuted
+from migsched.solver.proofs.exact.layout import is_small
 from migsched.solver.proofs.exact.listing import listed
 from migsched.solver.proofs.exact.pricing import priced
 from migsched.solver.proofs.exact.question import Question
 from migsched.solver.run import Run
 
-_MOST_JOBS = 40  # the bits of a set
-_MOST_SETUPS = 4_000_000  # of all sites, between any two jobs
 _MOST_FAILURES = 2**20
 _STEPS_PER_ITERATION = 2
 _TRIAL_STEPS, _TRIAL_SHARE = 5, 0.02  # for steps that do not look like ending in time
@@ -30,16 +29,20 @@ class Prover:
         """After so many of the search. The proof must fit into this share of what is left."""
         run = self._run
         for _ in range(_STEPS_PER_ITERATION * iterations):
-            whole = run.task.max_iterations or run.time_limit * self._taken / (self._seconds or 1)
-            left = whole - run.iterations if run.task.max_iterations else whole * (1 - run.progress)
-            self._trials += self._guess > share * left
-            if self._trials > _TRIAL_STEPS + _TRIAL_SHARE * share * whole and self._guess > share * left:
-                return
-            if run.is_over():
+            whole, left = self._budget()
+            is_trial = self._guess > share * left
+            if (is_trial and self._trials >= _TRIAL_STEPS + _TRIAL_SHARE * share * whole) or run.is_over():
                 return
             started = run.seconds
             self._guess = next(self._steps, math.inf)
-            self._taken, self._seconds = self._taken + 1, self._seconds + run.seconds - started
+            self._taken, self._trials = self._taken + 1, self._trials + is_trial
+            self._seconds += run.seconds - started
+
+    def _budget(self) -> tuple[float, float]:
+        """In steps: the run's, and what is left of it. Where the clock may not be read, a step is an iteration."""
+        run = self._run
+        whole = run.task.max_iterations or run.time_limit * self._taken / (self._seconds or 1)
+        return whole, whole * (1 - run.share_spent)
 
 
 def exact_steps(run: Run, weights: Doubles) -> Iterator[float]:
@@ -47,10 +50,7 @@ def exact_steps(run: Run, weights: Doubles) -> Iterator[float]:
 
     `weights` are the best known for the machines and the assembly.
     """
-    shop = run.shop
-    if len(shop.jobs) > _MOST_JOBS or run.best.goals.makespan <= run.bounds.makespan:
-        return
-    if len(shop.jobs) ** 2 * (len(shop.machines) + 8) * len(shop.unlike_factories()) > _MOST_SETUPS:
+    if run.best.goals.makespan <= run.bounds.makespan or not is_small(run.shop, run.best.goals.makespan):
         return
     question = Question(run, weights)
     if (candidates := (yield from listed(question))) is None:

@@ -49,7 +49,7 @@ class Question:
         self._examples, site = shop.grouped(shop.starting_state)
         sites = [np.flatnonzero(site == number)[: self.jobs] for number in range(len(self._examples))]
         self._factory, self.copies = np.concatenate(sites), np.array([len(factories) for factories in sites])
-        self.site = site[self._factory]  # by level
+        self.site = site[self._factory]  # by slot
         self.is_priced = len(self.site) > 2 and len(sites) <= _MOST_PRICED_SITES
         self.shortest = run.best.goals.makespan  # of any plan; the run may prefer a longer one
         self.shop = self._laid_out()
@@ -67,10 +67,10 @@ class Question:
             self.shop, self.ordering.depth[0] = self._laid_out(), UNBEGUN
 
     def answer(self, lines: list[Ints]) -> None:
-        """With a plan that ends by the cap, by level."""
+        """With a plan that ends by the cap, by slot."""
         sequences: Sequences = [[] for _ in self._shop.factories]
-        for level, line in enumerate(lines):
-            sequences[self._factory[level]] = self._job[line].tolist()
+        for slot, line in enumerate(lines):
+            sequences[self._factory[slot]] = self._job[line].tolist()
         self._run.offer(sequences)
         self.shortest = measure(self._run.shop, sequences).makespan
 
