@@ -18,6 +18,19 @@ def test_live_progress_and_stop(page, server):
     expect(page.locator("#status")).to_have_text("succeeded")
 
 
+def test_a_chart_of_another_plan_than_the_schedule_is_fetched_again(page, server):
+    def of_an_earlier_plan(route):
+        gantt = route.fetch().json()
+        first, second, *_ = gantt["factories"]
+        first["lanes"], second["lanes"] = second["lanes"], first["lanes"]
+        route.fulfill(json=gantt)
+
+    page.route("**/gantt", of_an_earlier_plan, times=1)
+    open_solve(page, server, quick_plant(), wait=60)
+    page.locator(".lanes").first.hover(position={"x": 125, "y": 14})
+    expect(page.locator("#pointed")).to_contain_text("4101")
+
+
 def test_hover_search_keys_and_zoom(page, server):
     open_solve(page, server, quick_plant(), wait=60)
     expect(page.locator("#axis")).to_contain_text("Tue 5 Jan")

@@ -20,7 +20,10 @@ export class Plan {
 
   static async of(id, signal) {
     const [schedule, gantt] = await Promise.all([get(`solves/${id}/schedule`, signal), get(`solves/${id}/gantt`, signal)]);
-    return new Plan({ schedule, gantt });
+    // A running search may find a better plan between the two answers.
+    const charted = gantt.factories.map(({ lanes }) => lanes.at(-1).bars.map(({ job }) => job));
+    const agree = JSON.stringify(charted) === JSON.stringify(schedule.factories.map(({ sequence }) => sequence));
+    return agree ? new Plan({ schedule, gantt }) : Plan.of(id, signal);
   }
 
   seconds(time) {
