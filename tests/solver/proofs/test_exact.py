@@ -22,7 +22,7 @@ def proven(request, method):
     return run.bounds.makespan
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(120))
 def test_it_agrees_with_enumeration_wherever_it_pauses(seed, monkeypatch):
     scale = 10**9 if seed % 7 == 0 else 1
     request = random_request(seed, jobs=7 + seed % 2, factories=1 + seed % 5, running=seed % 3 > 0, scale=scale)

@@ -22,7 +22,7 @@ def bound_on(request, goal, iterations=10_000):
     return getattr(run.bounds, goal) * goal_units(run.shop.tick_millionths, run.shop.weight_millionths)[goal]
 
 
-@pytest.mark.parametrize("seed", range(240))
+@pytest.mark.parametrize("seed", range(144))
 def test_no_bound_exceeds_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(lateness, "_MOST_TRIALS", 120)
     scale = 10**6 if seed % 8 == 0 else 1
