@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Two of these share the work.
+COMPILE := $(BIN)/python -c "from migsched.solver import compile_kernels; compile_kernels()"
 
 .PHONY: serve test lint browser bench openapi
 
@@ -10,7 +12,7 @@ serve: .venv/service.installed
 # The tests start hundreds of processes, which need bytecode even where Python is told to write none.
 test: lint browser
 	$(BIN)/python -m compileall -q migsched app worker
-	$(BIN)/python -c "from migsched.solver import compile_kernels; compile_kernels()"
+	$(COMPILE) & $(COMPILE) && wait $$!
 	$(BIN)/pytest -q -n 3 --dist worksteal $(ARGS)
 
 lint: .venv/dev.installed
