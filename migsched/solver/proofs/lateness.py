@@ -25,6 +25,7 @@ _LEAST_TRIALS, _GOOD_TRIALS, _MOST_TRIALS = 25, 120, 1500
 _WORK_PER_ITERATION = 1_500_000  # vectors; about a millisecond
 _MOST_WORK, _MOST_CELLS, _MOST_SETUPS = 100_000_000, 4_000_000, 10_000_000  # of a trial; of the tables; among kinds
 _MOST_JOBS, _MOST_SITES = 3000, 40
+_LEAD_OF_THE_MEAN = 0.03  # of the flow time: a mean of machines is that far ahead of the slowest, and sees no less
 _PATIENCE = 0.6  # of the trials, for the first gain
 _MOST_TICKS = 2**44  # below which float64 is off by less than a tick
 _ROUNDING = 1e-9
@@ -47,7 +48,9 @@ def bound_lateness(run: Run, share: float) -> None:
     factories = [factory for factory in examples if shop.eligible[:, factory].any()]
     if len(factories) > _MOST_SITES:
         return
-    weights = _lane_weights(run)
+    weights, best = _lane_weights(run), run.best.goals
+    if name != "flow_time" and weights.max() < 1 and best.tardiness < _LEAD_OF_THE_MEAN * best.flow_time:
+        return
     work = np.column_stack([shop.least.processing, shop.least.assembly]) @ weights
     per_tick, trials = _resolution(run, factories, float(work.mean()), share)
     machines = []

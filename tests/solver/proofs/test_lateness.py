@@ -102,3 +102,11 @@ def test_the_bound_repeats_under_max_iterations_however_the_clock_runs():
     delays = [1.0]
     delayed = solve(request, wants_stop=lambda: bool(delays and time.sleep(delays.pop())))
     assert delayed.objective == solve(request).objective
+
+
+def test_it_takes_no_time_where_the_mean_of_the_machines_would_be_on_time(monkeypatch):
+    monkeypatch.setattr(lateness, "OneMachine", lambda *_: pytest.fail("it began"))
+    jobs = [job(number, [90, 10] if number % 2 else [10, 90], 0, due=1000) for number in range(20)]
+    run = started_run(request_for(*jobs, job("last", [5, 5], 0, due=1000), options={"objective": ["tardiness"]}))
+    bound_lateness(run, 1)
+    assert run.bounds.tardiness == 0 < run.best.goals.tardiness
