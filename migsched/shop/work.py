@@ -22,6 +22,10 @@ class Times(NamedTuple):
     def rows(self, which: Any) -> "Times":
         return Times(*(column[which] for column in self))
 
+    def weighted(self, weights: NDArray[np.float64]) -> NDArray[np.float64]:
+        """By row: its times, at these weights of the machines and then the assembly."""
+        return np.column_stack([self.processing, self.assembly]) @ weights
+
 
 @dataclass(frozen=True)
 class Work:

@@ -51,7 +51,7 @@ class Scales:
 
     @classmethod
     def of(cls, shop: Shop, weights: Weights, guide: Guide, bound: int) -> "Scales":
-        times = np.column_stack([shop.least.processing, shop.least.assembly]) @ weights
+        times = shop.least.weighted(weights)
         job = min(float(times.mean()), 3 * float(np.median(times)) or np.inf)
         return cls(job, *np.mean([_setup_scales(cost, bound) for cost in guide.cost[:8]], axis=0).tolist())
 

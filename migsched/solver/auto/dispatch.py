@@ -52,7 +52,7 @@ def _trial(run: Run, ground: Ground, scales: Scales, kept: Sequences, slack: flo
     """Returns its costs. `slack` and `setup` are the logarithms of factors on the rule."""
     shop, plant = run.shop, run.plant
     jobs, job_time = missing_from(kept, plant.jobs), max(scales.job, 1)
-    times = (np.column_stack([shop.least.processing, shop.least.assembly]) @ ground.weights)[jobs] + 0.1 * job_time
+    times = shop.least.weighted(ground.weights)[jobs] + 0.1 * job_time
     watches_dates = any(level.prices.tardiness or level.prices.late_jobs for level in run.levels[: run.level + 1])
     latest_start = (np.minimum(shop.least.due[jobs], 2 * run.best.goals.makespan) - times) * watches_dates
     terms = np.column_stack([np.log((shop.weight[jobs] + 1e-9) / times), latest_start, shop.least.release[jobs]])

@@ -65,8 +65,7 @@ def _guide(
 
 def _time_lost(shop: Shop, factories: list[int], weights: Weights) -> Weights:
     """[factory, job]: over the job's best factory. A factory that is slow at everything loses nothing by that."""
-    variants = shop.work.variants
-    by_variant = np.column_stack([variants.processing, variants.assembly]) @ weights
+    by_variant = shop.work.variants.weighted(weights)
     times = np.array([by_variant[shop.work.variants_in(factory)] for factory in factories])
     speeds = 1 / (times.mean(axis=1, keepdims=True) + 1)
     times *= speeds / speeds.mean()

@@ -51,7 +51,7 @@ def bound_lateness(run: Run, share: float) -> None:
     weights, best = _lane_weights(run), run.best.goals
     if name != "flow_time" and weights.max() < 1 and best.tardiness < _LEAD_OF_THE_MEAN * best.flow_time:
         return
-    work = np.column_stack([shop.least.processing, shop.least.assembly]) @ weights
+    work = shop.least.weighted(weights)
     per_tick, trials = _resolution(run, factories, float(work.mean()), share)
     machines = []
     for factory in factories:

@@ -44,7 +44,7 @@ class OneMachine:
         between, first, entering = _mean_setups(shop, factory, weights[:-1], jobs, kind)
         times, alone = shop.work.at(factory, jobs), shop.ends_alone(factory, entering)[jobs]
         assembled_from = weights[-1] * (pauses.worked(alone) - times.assembly)
-        work = np.column_stack([times.processing, times.assembly]) @ weights
+        work = times.weighted(weights)
         length, tail = steps(work), steps((1 - weights[-1]) * times.assembly)
         is_kept = length >= SHORTEST
         _bridge(between, first, np.unique(kind[~is_kept]))

@@ -44,7 +44,7 @@ class Question:
     def __init__(self, run: Run, weights: Doubles) -> None:
         self._run, self._weights, shop = run, weights, run.shop
         # The longest jobs are the highest bits, which are decided first.
-        self._job = np.argsort(np.column_stack([shop.least.processing, shop.least.assembly]) @ weights, kind="stable")
+        self._job = np.argsort(shop.least.weighted(weights), kind="stable")
         self._shop, self.jobs = shop.with_only(self._job.tolist()), len(shop.jobs)
         self._examples, site = shop.grouped(shop.starting_state)
         sites = [np.flatnonzero(site == number)[: self.jobs] for number in range(len(self._examples))]
