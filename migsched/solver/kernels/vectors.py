@@ -137,11 +137,6 @@ def _any_above(typing: Any, left: Any, right: Any) -> Any:
     return types.boolean(left, right), generate
 
 
-def _lowest_bit(typing: Any, bits: Any) -> Any:
-    """Its position; there must be one."""
-    return types.int64(types.int64), lambda _, builder, __, arguments: builder.cttz(arguments[0], cgutils.true_bit)
-
-
 def _lanes_equal(typing: Any, left: Any, right: Any) -> Any:
     """As bits."""
 
@@ -203,7 +198,6 @@ lanes_equal: Callable[[Vector, Vector], int] = intrinsic(_lanes_equal)
 maximum: Callable[[Vector, Vector], Vector] = intrinsic(_maximum)
 minimum: Callable[[Vector, Vector], Vector] = intrinsic(_minimum)
 any_above: Callable[[Vector, Vector], bool] = intrinsic(_any_above)
-lowest_bit: Callable[[int], int] = intrinsic(_lowest_bit)
 where_above: Callable[[Vector, Vector, Vector, Vector], Vector] = intrinsic(_where_above)
 largest: Callable[[Vector], float] = intrinsic(_largest)
 total: Callable[[Vector], float] = intrinsic(_total)

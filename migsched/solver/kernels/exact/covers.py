@@ -2,11 +2,13 @@
 
 from typing import NamedTuple
 
+from numba.cpython.unsafe.numbers import trailing_zeros
+
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.exact.loads import FOUND, MOST_JOBS, NONE, UNFINISHED, SmallShop, Tally, may_share
 from migsched.solver.kernels.exact.orders import Ordering, seek_order
 from migsched.solver.kernels.jit import inline, kernel
-from migsched.solver.kernels.vectors import item, lowest_bit
+from migsched.solver.kernels.vectors import item
 
 SLOT, ORDERED = 0, 1
 
@@ -83,7 +85,7 @@ def _leaves_a_chance(shop: SmallShop, tally: Tally, cover: Cover, slot: int, job
 def _highest(jobs: int) -> int:
     while jobs & jobs - 1:
         jobs &= jobs - 1
-    return lowest_bit(jobs)
+    return trailing_zeros(jobs)  # type: ignore[no-any-return]
 
 
 @inline

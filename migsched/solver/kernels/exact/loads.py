@@ -7,11 +7,12 @@ by the cap.
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import inline, routine
-from migsched.solver.kernels.vectors import Floats, Vector, any_above, load, lowest_bit, maximum, minimum, splat, store
+from migsched.solver.kernels.vectors import Floats, Vector, any_above, load, maximum, minimum, splat, store
 
 FOUND, NONE, UNFINISHED = 0, 1, 2
 MOST_JOBS = 40  # the bits of a set
@@ -53,10 +54,10 @@ def least_loads(shop: SmallShop, tally: Tally, table: int, origin: int, jobs: in
     arcs, entering, nodes = shop.arcs, tally.entering, shop.jobs + 1
     first, opening, closing, targets, count = table * nodes * nodes, splat(FULL), splat(FULL), jobs, 0
     while targets:
-        job, targets, sources = lowest_bit(targets), targets & targets - 1, jobs
+        job, targets, sources = trailing_zeros(targets), targets & targets - 1, jobs
         least = direct = load(arcs, first + origin * nodes + job, 0)
         while sources:
-            least = minimum(least, load(arcs, first + lowest_bit(sources) * nodes + job, 0))
+            least = minimum(least, load(arcs, first + trailing_zeros(sources) * nodes + job, 0))
             sources &= sources - 1
         store(entering, job, 0, least)
         opening, count = minimum(opening, direct - least), count + 1
@@ -64,10 +65,10 @@ def least_loads(shop: SmallShop, tally: Tally, table: int, origin: int, jobs: in
     store(entering, shop.jobs, 0, closing)
     sources = jobs
     while sources:
-        job, sources, targets = lowest_bit(sources), sources & sources - 1, jobs
+        job, sources, targets = trailing_zeros(sources), sources & sources - 1, jobs
         least = load(arcs, first + job * nodes + shop.jobs, 0) - closing
         while targets:
-            after, targets = lowest_bit(targets), targets & targets - 1
+            after, targets = trailing_zeros(targets), targets & targets - 1
             least = minimum(least, load(arcs, first + job * nodes + after, 0) - load(entering, after, 0))
         store(tally.adds, job, 0, load(entering, job, 0) + least)
     tally.work[0] -= 30 + 2 * count * count
@@ -78,7 +79,7 @@ def least_loads(shop: SmallShop, tally: Tally, table: int, origin: int, jobs: in
 def added(tally: Tally, jobs: int) -> Vector:
     total = splat(0)
     while jobs:
-        total, jobs = total + load(tally.adds, lowest_bit(jobs), 0), jobs & jobs - 1
+        total, jobs = total + load(tally.adds, trailing_zeros(jobs), 0), jobs & jobs - 1
     return total
 
 

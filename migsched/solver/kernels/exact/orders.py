@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
+from numba.cpython.unsafe.numbers import trailing_zeros
+
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.exact.loads import FOUND, NONE, UNFINISHED, SmallShop, Tally, added, least_loads
 from migsched.solver.kernels.jit import inline, kernel, routine
-from migsched.solver.kernels.vectors import Floats, any_above, load, lowest_bit, store
+from migsched.solver.kernels.vectors import Floats, any_above, load, store
 
 UNBEGUN = -1
 
@@ -52,7 +54,7 @@ def seek_order(shop: SmallShop, tally: Tally, ordering: Ordering, site: int, job
         if not ordering.untried[depth]:
             depth -= 1
             continue
-        job = line[depth] = lowest_bit(ordering.untried[depth])
+        job = line[depth] = trailing_zeros(ordering.untried[depth])
         ordering.untried[depth] ^= 1 << job
         ordering.unordered[depth + 1] = ordering.unordered[depth] ^ 1 << job
         if _extend(shop, tally, ordering, site, depth, job):
@@ -71,7 +73,7 @@ def _followers(shop: SmallShop, tally: Tally, ordering: Ordering, site: int, ori
     least_loads(shop, tally, site, origin, jobs)
     spare = load(ordering.room, depth, 0) - added(tally, jobs) - load(tally.entering, shop.jobs, 0)
     while jobs:
-        job, jobs = lowest_bit(jobs), jobs & jobs - 1
+        job, jobs = trailing_zeros(jobs), jobs & jobs - 1
         arc = load(shop.arcs, (site * (shop.jobs + 1) + origin) * (shop.jobs + 1) + job, 0)
         followers ^= any_above(arc - load(tally.entering, job, 0), spare) << job
     return followers  # type: ignore[no-any-return]
@@ -91,7 +93,7 @@ def _extend(shop: SmallShop, tally: Tally, ordering: Ordering, site: int, depth:
     built = ordering.done[depth + 1, machines] = _finish(shop, site, machines, built, shop.work[site, job, machines])
     later = ordering.unordered[depth + 1]
     while later and built <= shop.cap:
-        built, later = built + shop.work[site, lowest_bit(later), machines], later & later - 1
+        built, later = built + shop.work[site, trailing_zeros(later), machines], later & later - 1
     tally.work[0] -= 30 + machines * (30 if len(shop.pauses) else 6)
     return shop.eligible[site, job] and built <= shop.cap  # type: ignore[no-any-return]
 

@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
+from numba.cpython.unsafe.numbers import trailing_zeros
+
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.exact.loads import SmallShop, Tally, added, least_loads, may_share, shared_room
 from migsched.solver.kernels.jit import inline, kernel
-from migsched.solver.kernels.vectors import Floats, any_above, load, lowest_bit, splat, store
+from migsched.solver.kernels.vectors import Floats, any_above, load, splat, store
 
 NEXT, COUNT = 0, 1
 
@@ -43,7 +45,7 @@ def list_sets(shop: SmallShop, tally: Tally, listing: Listing, slot: int, lowest
             listing.sets[listing.at[COUNT]] = chosen
             listing.at[COUNT] += 1
         settled = chosen >> job << job
-        chosen, job = settled - 1, lowest_bit(settled | 1 << shop.jobs) + 1
+        chosen, job = settled - 1, trailing_zeros(settled | 1 << shop.jobs) + 1
         tally.work[0] -= 20
     listing.at[NEXT] = chosen
 
