@@ -13,7 +13,7 @@ from benchmarks.shops import order_book
 
 def _gap(results: list[Result]) -> str:
     """As reported: the median, and the range."""
-    gaps = [1 - result.value_bound / result.value if result.value else 0 for result in results]
+    gaps = [result.gap for result in results]
     return f"{median(gaps):.0%} ({min(gaps):.0%} to {max(gaps):.0%})"
 
 

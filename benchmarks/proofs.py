@@ -48,7 +48,7 @@ def larger_shops(seed: int) -> None:
     rows = []
     for name, (make, goal) in kinds.items():
         results = run_trials([Trial(make, (*size, seed), {"objective": [goal]}) for size in LARGER])
-        gaps = [1 - result.value_bound / result.value for result in results]
+        gaps = [result.gap for result in results]
         rows.append([name, *(f"{gap:.1%}" for gap in (*gaps, mean(gaps)))])
     print_table("The reported gap", ["Shop", *(" x ".join(map(str, size)) for size in LARGER), "Mean"], rows)
 

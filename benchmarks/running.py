@@ -28,7 +28,7 @@ class Trial:
 @dataclass(frozen=True)
 class Result:
     value: float  # of the first level
-    value_bound: float
+    gap: float
     makespan: float
     lower_bound: float
     optimal: bool
@@ -43,7 +43,7 @@ def run_trial(trial: Trial) -> Result:
     solution = solve(request, on_progress=lambda now: seen.add(now.value), wants_stop=lambda: trial.optimum in seen)
     assert solution.search
     history = [(point["seconds"], point["makespan"]) for point in solution.search["history"]]
-    figures = solution.value, solution.objective[0]["lower_bound"], solution.makespan, solution.lower_bound
+    figures = solution.value, solution.gap, solution.makespan, solution.lower_bound
     return Result(*figures, solution.optimal, solution.search["seconds"], history, solution.plan)
 
 
