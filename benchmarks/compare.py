@@ -2,12 +2,13 @@
 
 import argparse
 from collections.abc import Callable
+from itertools import compress
 from statistics import mean
 
 from scipy.stats import ttest_rel
 
 from benchmarks.cpsat import solve_with_cpsat
-from benchmarks.running import Request, Trial, print_table, run_trials
+from benchmarks.running import Request, Trial, percent_above, print_table, run_trials
 from benchmarks.shops import running_plant
 from migsched.model.generating import generate
 
@@ -32,6 +33,13 @@ def main() -> None:
         for index, size in enumerate(sizes)
     ]
     print_table("Makespans at 0.1 s per job", ["Jobs x machines x factories", "Bound", *makespans], rows)
+
+    bounds, rows = [result.lower_bound for result in results[::2]], []
+    for jobs in sorted({size[0] for size in sizes}):
+        own = [size[0] == jobs for size in sizes]
+        excess = (percent_above(compress(column, own), compress(bounds, own)) for column in makespans.values())
+        rows.append([jobs, sum(own), *excess])
+    print_table("Over the bound", ["Jobs", "Shops", *makespans], rows)
 
     best = [min(row) for row in zip(*makespans.values(), strict=True)]
     deviations = {
