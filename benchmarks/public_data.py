@@ -1,4 +1,13 @@
-"""Reads public instances with known optima as requests. The files are not part of this project."""
+"""Reads public instances with known values as requests. The files are not part of this project.
+
+`goals FOLDER...` takes folders of gzipped requests, NAME.json.gz, each with a values.csv of name, value and proven.
+
+`structured --data FOLDER` takes these subfolders, each with an optima.csv of the columns in brackets:
+
+    drinks_line/          changeover_matrix.csv                  (total_changeover, products)
+    atsp/                 TSPLIB's INSTANCE.atsp                 (instance, tour_length)
+    identical_machines/   files of machines, jobs and times      (instance, makespan)
+"""
 
 import csv
 import gzip
