@@ -20,9 +20,8 @@ class Simplex:
         """By row, once these columns, [column, row], are there too."""
         self._columns, self._costs = np.vstack([self._columns, columns]), np.append(self._costs, costs)
         for _ in range(_MOST_PIVOTS):
-            reduced = self._costs - np.einsum(
-                "cr,r", self._columns, self._basic_costs @ self._inverse
-            )  # @ would start threads
+            prices = self._basic_costs @ self._inverse
+            reduced = self._costs - np.einsum("cr,r", self._columns, prices)  # @ would start threads
             entering = reduced.argmin()
             change = self._inverse @ self._columns[entering]
             if reduced[entering] > -TOLERANCE or change.max() < TOLERANCE:
