@@ -1,9 +1,12 @@
 """The exact method on shops large enough for its lists, prices and covers, against methods that share none of them."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from benchmarks.shops import with_families, with_families_by_machine
 from migsched import InvalidRequest, solve
 from migsched.model.generating import generate
 from migsched.solver.milp import search_model
@@ -47,6 +50,21 @@ def test_the_prices_change_no_optimum(seed, monkeypatch):
     optimum = proven(request, solve_exactly)
     monkeypatch.setattr(question, "_MOST_PRICED_SITES", 0)
     assert proven(request, solve_exactly) == optimum
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_counting_changeovers_changes_no_optimum(seed, monkeypatch):
+    make = with_families_by_machine if seed % 4 == 3 else partial(with_families, families=2 + seed % 5)
+    request = make(8 + seed % 4, 1 + seed % 3, 1 + seed // 6, seed) | {"options": {}}
+    optimum = proven(request, solve_exactly)
+    monkeypatch.setattr(layout, "_family_sets", lambda shop, _: np.zeros(len(shop.jobs), np.int64))
+    assert proven(request, solve_exactly) == optimum
+
+
+@pytest.mark.parametrize("families", [5, 12])
+def test_auto_proves_twenty_jobs_with_long_changeovers(families):
+    options = {"max_iterations": 1000, "time_limit_seconds": 100, "seed": 1}
+    assert solve({**with_families(20, 4, 2, 1, families), "options": options}).optimal
 
 
 @pytest.mark.parametrize("size", [(20, 8, 2), (25, 4, 4), (30, 4, 7)])

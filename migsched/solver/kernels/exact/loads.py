@@ -30,6 +30,7 @@ class SmallShop(NamedTuple):
     work: Ints  # [site, job, lane]; the last lane is the assembly
     release: Ints  # [site, job]
     eligible: NDArray[np.bool_]
+    family: Ints  # by job: the set of its family, or 0 for all jobs
     ready: Ints  # [site, lane]
     pauses: Ints  # [pause, 2], lane after lane
     pauses_of: Ints  # [site, lane, 2]: the first, and the one after the last
@@ -38,10 +39,11 @@ class SmallShop(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """What `least_loads` found last."""
+    """What `least_loads` and `changeovers` found last."""
 
     entering: Floats  # by job: its cheapest arc in. The end node has the cheapest last arc
     adds: Floats  # by job
+    changeover: Floats  # by job: into its family
     work: Ints  # [1]: what the search may still do before it pauses
 
 
@@ -75,6 +77,37 @@ def least_loads(shop: SmallShop, tally: Tally, table: int, origin: int, jobs: in
     return opening + closing
 
 
+@routine
+def changeovers(shop: SmallShop, tally: Tally, table: int, jobs: int) -> Vector:
+    """Beyond `least_loads`, each family is entered from another, unless it begins a line.
+
+    Returns their sum. The end node gets the largest, which is the most that a line saves.
+    """
+    nodes, total, largest, left = shop.jobs + 1, splat(0), splat(0), jobs if shop.family[0] else 0
+    while left:
+        family = shop.family[trailing_zeros(left)] & jobs
+        least, sources, left = splat(FULL), jobs ^ family, left ^ family
+        while sources:
+            job, sources, targets = trailing_zeros(sources), sources & sources - 1, family
+            leaving = load(tally.adds, job, 0) - load(tally.entering, job, 0)
+            while targets:
+                after, targets = trailing_zeros(targets), targets & targets - 1
+                arc = load(shop.arcs, (table * nodes + job) * nodes + after, 0)
+                least = minimum(least, arc - leaving - load(tally.entering, after, 0))
+                tally.work[0] -= 2
+        while family:
+            store(tally.changeover, trailing_zeros(family), 0, least)
+            family &= family - 1
+        total, largest = total + least, maximum(largest, least)
+    store(tally.changeover, shop.jobs, 0, largest)
+    return total
+
+
+@inline
+def saved(shop: SmallShop, tally: Tally, lines: int) -> Vector:
+    return load(tally.changeover, shop.jobs, 0) * splat(lines)
+
+
 @inline
 def added(tally: Tally, jobs: int) -> Vector:
     total = splat(0)
@@ -96,4 +129,14 @@ def shared_room(shop: SmallShop, tally: Tally, first: int, but: int, jobs: int) 
 @inline
 def may_share(shop: SmallShop, tally: Tally, first: int, but: int, jobs: int) -> bool:
     room = shared_room(shop, tally, first, but, jobs)
-    return jobs == 0 or not any_above(added(tally, jobs), room)
+    table, lines = len(shop.room) + shop.site[first], len(shop.site) - first - (but >= first)
+    return jobs == 0 or has_room(shop, tally, table, jobs, lines, room)
+
+
+@inline
+def has_room(shop: SmallShop, tally: Tally, table: int, jobs: int, lines: int, room: Vector) -> bool:
+    """After `least_loads` of these jobs."""
+    spare = room - added(tally, jobs)
+    if any_above(splat(0), spare):
+        return False
+    return not any_above(changeovers(shop, tally, table, jobs), spare + saved(shop, tally, lines))

@@ -5,7 +5,16 @@ from typing import NamedTuple
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from migsched.shop.ticks import Ints
-from migsched.solver.kernels.exact.loads import FOUND, NONE, UNFINISHED, SmallShop, Tally, added, least_loads
+from migsched.solver.kernels.exact.loads import (
+    FOUND,
+    NONE,
+    UNFINISHED,
+    SmallShop,
+    Tally,
+    added,
+    changeovers,
+    least_loads,
+)
 from migsched.solver.kernels.jit import inline, kernel, routine
 from migsched.solver.kernels.vectors import Floats, any_above, load, store
 
@@ -72,10 +81,11 @@ def _followers(shop: SmallShop, tally: Tally, ordering: Ordering, site: int, ori
     jobs = followers = ordering.unordered[depth]
     least_loads(shop, tally, site, origin, jobs)
     spare = load(ordering.room, depth, 0) - added(tally, jobs) - load(tally.entering, shop.jobs, 0)
+    spare = spare - changeovers(shop, tally, site, jobs)
     while jobs:
         job, jobs = trailing_zeros(jobs), jobs & jobs - 1
         arc = load(shop.arcs, (site * (shop.jobs + 1) + origin) * (shop.jobs + 1) + job, 0)
-        followers ^= any_above(arc - load(tally.entering, job, 0), spare) << job
+        followers ^= any_above(arc - load(tally.entering, job, 0) - load(tally.changeover, job, 0), spare) << job
     return followers  # type: ignore[no-any-return]
 
 

@@ -5,9 +5,18 @@ from typing import NamedTuple
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from migsched.shop.ticks import Ints
-from migsched.solver.kernels.exact.loads import SmallShop, Tally, added, least_loads, may_share, shared_room
+from migsched.solver.kernels.exact.loads import (
+    SmallShop,
+    Tally,
+    changeovers,
+    has_room,
+    least_loads,
+    may_share,
+    saved,
+    shared_room,
+)
 from migsched.solver.kernels.jit import inline, kernel
-from migsched.solver.kernels.vectors import Floats, any_above, load, splat, store
+from migsched.solver.kernels.vectors import Floats, Vector, any_above, load, splat, store
 
 NEXT, COUNT = 0, 1
 
@@ -15,8 +24,8 @@ NEXT, COUNT = 0, 1
 class Listing(NamedTuple):
     at: Ints  # the NEXT set to try, as it counts down; and the COUNT of those listed
     sets: Ints
-    adds: Floats  # [2 * job + is_left_out]
-    spare: Floats  # likewise: the room after the jobs above it
+    adds: Floats  # [4 * job + 2 * is_first_of_family + is_left_out]
+    spare: Floats  # [2 * job + is_left_out]: the room after the jobs above it
 
 
 @kernel
@@ -24,12 +33,9 @@ def list_sets(shop: SmallShop, tally: Tally, listing: Listing, slot: int, lowest
     """Goes on down to the lowest set. Where the highest jobs of a set settle it, all that begin so are skipped."""
     site, everything, adds, spare = shop.site[slot], (1 << shop.jobs) - 1, listing.adds, listing.spare
     inside = load(shop.room, site, 0) - least_loads(shop, tally, site, shop.jobs, everything)
-    for job in range(shop.jobs):
-        store(adds, 2 * job, 0, load(tally.adds, job, 0))
-    store(spare, 2 * shop.jobs, 0, inside)
-    store(spare, 2 * shop.jobs + 1, 0, shared_room(shop, tally, 0, slot, everything))
-    for job in range(shop.jobs):
-        store(adds, 2 * job + 1, 0, load(tally.adds, job, 0))
+    _begin_side(shop, tally, listing, 0, site, 1, inside)
+    outside = shared_room(shop, tally, 0, slot, everything)
+    _begin_side(shop, tally, listing, 1, len(shop.room), len(shop.site) - 1, outside)
 
     chosen, job = listing.at[NEXT], shop.jobs
     while chosen >= lowest and tally.work[0] > 0 and listing.at[COUNT] < len(listing.sets):
@@ -37,7 +43,8 @@ def list_sets(shop: SmallShop, tally: Tally, listing: Listing, slot: int, lowest
         while fits and job > 0:
             job -= 1
             side = 1 - (chosen >> job & 1)
-            after = load(spare, 2 * job + 2 + side, 0) - load(adds, 2 * job + side, 0)
+            is_first = not ((chosen ^ -side) & shop.family[job]) >> job + 1
+            after = load(spare, 2 * job + 2 + side, 0) - load(adds, 4 * job + 2 * is_first + side, 0)
             store(spare, 2 * job + side, 0, after)
             store(spare, 2 * job + 1 - side, 0, load(spare, 2 * job + 3 - side, 0))
             fits = not any_above(splat(0), after)
@@ -51,6 +58,18 @@ def list_sets(shop: SmallShop, tally: Tally, listing: Listing, slot: int, lowest
 
 
 @inline
+def _begin_side(
+    shop: SmallShop, tally: Tally, listing: Listing, side: int, table: int, lines: int, room: Vector
+) -> None:
+    """After `least_loads` of all jobs."""
+    changeovers(shop, tally, table, (1 << shop.jobs) - 1)
+    store(listing.spare, 2 * shop.jobs + side, 0, room + saved(shop, tally, lines))
+    for job in range(shop.jobs):
+        store(listing.adds, 4 * job + side, 0, load(tally.adds, job, 0))
+        store(listing.adds, 4 * job + 2 + side, 0, load(tally.adds, job, 0) + load(tally.changeover, job, 0))
+
+
+@inline
 def _may_fit(shop: SmallShop, tally: Tally, site: int, jobs: int) -> bool:
     ends = least_loads(shop, tally, site, shop.jobs, jobs)
-    return jobs == 0 or not any_above(ends + added(tally, jobs), load(shop.room, site, 0))
+    return jobs == 0 or has_room(shop, tally, site, jobs, 1, load(shop.room, site, 0) - ends)

@@ -61,6 +61,7 @@ def small_shop(shop: Shop, examples: list[int], site: Ints, weights: Doubles, ca
         work=np.array([np.column_stack([own.processing, own.assembly]) for own in times]),
         release=np.array([own.release for own in times]),
         eligible=np.ascontiguousarray(shop.eligible[:, examples].T),
+        family=_family_sets(shop, weights),
         ready=np.ascontiguousarray(ready),
         pauses=pauses,
         pauses_of=pauses_of,
@@ -90,6 +91,14 @@ def _lanes(shop: Shop, factory: int, setups: Ints, ready: Ints, cap: int) -> tup
         arcs[:-1, -1, lane] = np.minimum(until[lane] - pauses.worked(last_start), room[lane])
     arcs[-1, :-1, -1] = lanes[-1].worked(shop.ends_alone(factory, setups[-1])) - before[-1]
     return arcs.astype(np.float64), room.astype(np.float64)
+
+
+def _family_sets(shop: Shop, weights: Doubles) -> Ints:
+    """On the machine whose setups weigh most. Families of one job each would only cost time."""
+    typical = [table.between[np.ix_(table.family, table.family)].mean() for table in shop.setups]
+    family = shop.setups[np.argmax(weights[:-1] * typical)].family
+    sets: Ints = (family == family[:, None]) @ (1 << np.arange(len(family)))
+    return sets * (1 < len(set(sets)) < len(sets))
 
 
 def _mix(shop: Shop, weights: Doubles) -> Doubles:

@@ -16,7 +16,7 @@ def listed(question: Question) -> Generator[float, None, Candidates | None]:
     """None if there are too many."""
     jobs, slots = question.jobs, len(question.site)
     sets = np.empty(min(len(question.copies) * 2**jobs + 1, _MOST_SETS), np.int64)
-    listing = Listing(np.zeros(2, np.int64), sets, *(lane_rows(2 * jobs + 2, LANES) for _ in range(2)))
+    listing = Listing(np.zeros(2, np.int64), sets, *(lane_rows(4 * jobs, LANES) for _ in range(2)))
     # The last slot takes the rest, and needs a list only for the prices.
     firsts = np.unique(question.site[: slots - (not question.is_priced)], return_index=True)[1].tolist()
     lowest = 2 ** (jobs - 1) if question.copies.tolist() == [2] else 0

@@ -55,7 +55,8 @@ class Question:
         self.shop = self._laid_out()
 
         nodes, machines = self.jobs + 1, len(shop.machines)
-        self.tally = Tally(lane_rows(nodes, LANES), lane_rows(nodes, LANES), np.zeros(1, np.int64))
+        entering, adds, changeover = (lane_rows(nodes, LANES) for _ in range(3))
+        self.tally = Tally(entering, adds, changeover, np.zeros(1, np.int64))
         done, last = np.zeros((nodes, machines + 1), np.int64), np.full((nodes, machines), self.jobs)
         line, unordered, untried = np.zeros((3, nodes), np.int64)
         self.ordering = Ordering(np.full(1, UNBEGUN), line, unordered, untried, done, last, lane_rows(nodes, LANES))
