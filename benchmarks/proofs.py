@@ -1,21 +1,26 @@
 """What the bounds prove at the default budget: in small shops of the grid, with long changeovers, and for due dates."""
 
 import argparse
+from collections.abc import Callable
 from dataclasses import replace
 from statistics import mean
 
-from benchmarks.running import Request, Trial, print_table, run_trials
+from benchmarks.running import Request, Result, Trial, print_table, run_trials
 from benchmarks.shops import order_book, with_families, with_families_by_machine
 from migsched.model.generating import generate
 
 SIZES = [(machines, factories) for machines in (2, 4, 6, 8) for factories in range(2, 7)]
-LONGER = 10
+SMALL, LONGER = (20, 25, 30), 10
+FAMILIES: dict[str, Callable[..., Request]] = {
+    "12 families": with_families,
+    "5 families that differ by machine": with_families_by_machine,
+}
 LARGER = [(60, 2, 2), (60, 4, 3), (60, 6, 5), (200, 2, 3), (200, 4, 4), (200, 8, 5)]
 
 
 def small_shops(seed: int) -> None:
     rows = []
-    for jobs in (20, 25, 30):
+    for jobs in SMALL:
         trials = [Trial(generate, (jobs, *size, seed, suite)) for suite in ("light", "heavy") for size in SIZES]
         results = run_trials(trials)
         unproven = [number for number, result in enumerate(results) if not result.optimal]
@@ -25,10 +30,21 @@ def small_shops(seed: int) -> None:
             best[number] = result if result.makespan <= best[number].makespan else best[number]
         gap = mean(result.makespan / result.lower_bound - 1 for result in results)
         excess = mean(result.makespan / known.makespan - 1 for result, known in zip(results, best, strict=True))
-        proven = [f"{sum(result.optimal for result in runs)} of {len(runs)}" for runs in (results, best)]
-        rows.append([jobs, proven[0], f"{gap:+.2%}", f"{excess:+.3%}", proven[1]])
+        rows.append([jobs, _proven(results), f"{gap:+.2%}", f"{excess:+.3%}", _proven(best)])
     header = ["Jobs", "Proven", "Over the bound", f"Over a run {LONGER} times as long", "Proven by that"]
     print_table("Both suites at the default budget", header, rows)
+
+
+def small_shops_with_families(seed: int) -> None:
+    rows = []
+    for name, make in FAMILIES.items():
+        by_jobs = (run_trials([Trial(make, (jobs, *size, seed)) for size in SIZES]) for jobs in SMALL)
+        rows.append([name, *(_proven(results) for results in by_jobs)])
+    print_table("Proven optimal", ["Jobs", *map(str, SMALL)], rows)
+
+
+def _proven(results: list[Result]) -> str:
+    return f"{sum(result.optimal for result in results)} of {len(results)}"
 
 
 def overloaded_book(jobs: int, machines: int, factories: int, seed: int) -> Request:
@@ -40,8 +56,7 @@ def overloaded_book(jobs: int, machines: int, factories: int, seed: int) -> Requ
 
 def larger_shops(seed: int) -> None:
     kinds = {
-        "Makespan, 12 families": (with_families, "makespan"),
-        "Makespan, 5 families that differ by machine": (with_families_by_machine, "makespan"),
+        **{f"Makespan, {name}": (make, "makespan") for name, make in FAMILIES.items()},
         "Flow time, `heavy`": (generate, "flow_time"),
         "Tardiness, `matrix` due 30% sooner": (overloaded_book, "tardiness"),
     }
@@ -58,6 +73,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     seed = parser.parse_args().seed
     small_shops(seed)
+    small_shops_with_families(seed)
     larger_shops(seed)
 
 
