@@ -43,7 +43,7 @@ class Tally(NamedTuple):
 
     entering: Floats  # by job: its cheapest arc in. The end node has the cheapest last arc
     adds: Floats  # by job
-    changeover: Floats  # by job: into its family
+    changeover: Floats  # by job: into its family. It stays 0 where there are none
     work: Ints  # [1]: what the search may still do before it pauses
 
 
@@ -81,7 +81,8 @@ def least_loads(shop: SmallShop, tally: Tally, table: int, origin: int, jobs: in
 def changeovers(shop: SmallShop, tally: Tally, table: int, jobs: int) -> Vector:
     """Beyond `least_loads`, each family is entered from another, unless it begins a line.
 
-    Returns their sum. The end node gets the largest, which is the most that a line saves.
+    Returns their sum. The end node gets the largest, which is the most that a line saves. A family that is
+    alone costs FULL, and its line saves all of that.
     """
     nodes, total, largest, left = shop.jobs + 1, splat(0), splat(0), jobs if shop.family[0] else 0
     while left:

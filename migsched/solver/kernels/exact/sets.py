@@ -43,7 +43,8 @@ def list_sets(shop: SmallShop, tally: Tally, listing: Listing, slot: int, lowest
         while fits and job > 0:
             job -= 1
             side = 1 - (chosen >> job & 1)
-            is_first = not ((chosen ^ -side) & shop.family[job]) >> job + 1
+            kin_on_its_side = (chosen ^ -side) & shop.family[job]
+            is_first = (kin_on_its_side >> (job + 1)) == 0
             after = load(spare, 2 * job + 2 + side, 0) - load(adds, 4 * job + 2 * is_first + side, 0)
             store(spare, 2 * job + side, 0, after)
             store(spare, 2 * job + 1 - side, 0, load(spare, 2 * job + 3 - side, 0))
