@@ -19,7 +19,7 @@ def main() -> None:
     settings = load_settings()
     start_logging("worker", settings)
     log, started = logging.getLogger("migsched"), time.monotonic()
-    log.info("loading the solver; the first time, compiling it takes up to a minute")
+    log.info("loading the solver; the first time, compiling it takes a minute or two")
     compile_kernels()
     gc.freeze()  # or each child's collector would copy all the parent's pages
     log.info("worker ready", extra={"seconds": round(time.monotonic() - started, 1)})

@@ -94,7 +94,7 @@ def _is_json(file: File) -> bool:
 def _solve(task: Task, reading_seconds: float) -> Solution:
     from migsched import solver  # numba takes a second to import, which bad input should not wait for
 
-    with _console.status("Loading the solver; the first time, compiling it takes up to a minute"):
+    with _console.status("Loading the solver; the first time, compiling it takes a minute or two"):
         solver.compile_kernels()
     interrupted = threading.Event()
     signal.signal(signal.SIGINT, lambda *_: interrupted.set())  # Ctrl-C keeps the best schedule so far
