@@ -1,6 +1,6 @@
 """Reads public instances with known values as requests. The files are not part of this project.
 
-`goals FOLDER...` takes folders of gzipped requests, NAME.json.gz, each with a values.csv of name, value and proven.
+`goals FOLDER...` takes folders of gzipped requests, NAME.json.gz, each with a values.csv of name and value.
 
 `structured --data FOLDER` takes these subfolders, each with an optima.csv of the columns in brackets:
 
@@ -39,13 +39,12 @@ def public_groups(folder: Path) -> dict[str, list[Trial]]:
 
 
 def request_set(folder: Path) -> list[tuple[Trial, float]]:
-    """Gzipped requests, each with the first level's value from values.csv."""
+    """Each with the first level's known value. The search does not stop there, which would cut its bound short."""
     with (folder / "values.csv").open() as file:
-        rows = [(row["name"], float(row["value"]), row["proven"] == "yes") for row in csv.DictReader(file)]
-    return [
-        (Trial(_unzipped, (folder / f"{name}.json.gz",), optimum=value if is_proven else None), value)
-        for name, value, is_proven in rows
-    ]
+        return [
+            (Trial(_unzipped, (folder / f"{row['name']}.json.gz",)), float(row["value"]))
+            for row in csv.DictReader(file)
+        ]
 
 
 def _unzipped(path: Path) -> Request:
