@@ -19,6 +19,7 @@ POLICIES: dict[str, Request] = {
     "From nothing": {"objective": None, "initial_plan": None},
     "Only inserting": {"keep_plan": True},
 }
+MONTH_SEEDS = range(1, 13)  # one other plan on one morning changes the whole month
 
 
 def moves(old: Solution, new: Solution) -> tuple[int, int]:
@@ -83,7 +84,7 @@ def main() -> None:
     compile_kernels()
     with multiprocessing.Pool(initializer=compile_kernels) as pool:
         if "month" in parts:
-            runs = {name: pool.starmap(month, [(name, seed) for seed in range(1, 5)], 1) for name in POLICIES}
+            runs = {name: pool.starmap(month, [(name, seed) for seed in MONTH_SEEDS], 1) for name in POLICIES}
             header = ["Policy", "Weighted tardiness", "Late orders", "Other site, a day", "Changes, a day"]
             print_table("A month", header, [[name, *map(_mean, zip(*own, strict=True))] for name, own in runs.items()])
         if "order" in parts:
