@@ -114,5 +114,7 @@ def test_large_answers_are_gzipped_for_those_who_accept_it(http):
         zipped, plain = (http.get(path, headers={"Accept-Encoding": name}) for name in ("gzip", "identity"))
         assert (zipped.headers["content-encoding"], plain.headers.get("content-encoding")) == ("gzip", None)
         assert zipped.content == plain.content
+    for accepted, sent in {"gzip;q=0": None, "br, gzip ; Q=0.000, *": None, "gzip;q=0.01, br;q=0": "gzip"}.items():
+        assert http.get(path, headers={"Accept-Encoding": accepted}).headers.get("content-encoding") == sent
     assert http.get(f"{link}/request").json() == request
     assert "content-encoding" not in http.get(f"{link}/schedule.xlsx").headers
