@@ -5,7 +5,7 @@ import json
 from contextlib import suppress
 from datetime import datetime, timedelta
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from zoneinfo import ZoneInfo
 
 from tests.shops import DAYS, GOALS
@@ -13,6 +13,12 @@ from tests.shops import DAYS, GOALS
 
 class Forbidden(Exception):
     """A sequence needs a changeover that is `never` made."""
+
+
+@lru_cache(4096, typed=True)
+def _exact(number):
+    """Whole numbers stay integers, with which enumeration is much quicker."""
+    return int(number) if number == int(number) else Fraction(str(number))
 
 
 def plain_job(problem, factory, one):
@@ -56,21 +62,22 @@ def _idle_hours(text):
     start, zone = datetime.fromisoformat(calendar["start"]), ZoneInfo(calendar["timezone"])
     exceptions = {exception["date"]: exception["shifts"] for exception in calendar.get("exceptions", [])}
 
-    def is_working(local, days_back):
-        day, hour = local.date() - timedelta(days_back), local.hour + 24 * days_back
-        usual = [shift for shift in calendar["shifts"] if DAYS[day.weekday()] in shift["days"]]
+    @cache
+    def working_hours(day):
+        """Counted from the day's midnight, so a night shift's go past 24."""
+        usual, hours = [shift for shift in calendar["shifts"] if DAYS[day.weekday()] in shift["days"]], set()
         for shift in exceptions.get(str(day), [] if str(day) in calendar.get("closed", []) else usual):
             opens = int(shift["from"][:2])
             length = (int(shift["to"][:2]) - opens) % 24
             breaks = [int(pause["from"][:2]) for pause in shift.get("breaks", [])]  # of an hour each
-            if opens <= hour < opens + length and local.hour not in breaks:
-                return True
-        return False
+            hours |= {hour for hour in range(opens, opens + length) if hour % 24 not in breaks}
+        return hours
+
+    def is_working(day, hour):
+        return hour in working_hours(day) or hour + 24 in working_hours(day - timedelta(1))
 
     moments = ((start + timedelta(hours=hour)).astimezone(zone) for hour in range(24 * 365))
-    return [
-        (hour, hour + 1) for hour, local in enumerate(moments) if not (is_working(local, 0) or is_working(local, 1))
-    ]
+    return [(hour, hour + 1) for hour, local in enumerate(moments) if not is_working(local.date(), local.hour)]
 
 
 def plain_work(pauses, ready, time):
@@ -140,8 +147,8 @@ def plain_line(request, factory, sequence):
     for name, resource, setup, _, end in plain_operations(problem, factory, sequence):
         goals["setup_time"] += setup
         if resource == "assembly":
-            one, end = plain_job(problem, factory, jobs[name]), Fraction(end)
-            weight, late_by = Fraction(str(one.get("weight", 1))), max(0, end - one.get("due", end))
+            one, end = plain_job(problem, factory, jobs[name]), _exact(end)
+            weight, late_by = _exact(one.get("weight", 1)), max(0, end - one.get("due", end))
             goals["makespan"] = end
             goals["tardiness"] += weight * late_by
             goals["late_jobs"] += weight * (late_by > 0)
@@ -173,7 +180,7 @@ def plain_levels(request):
 
 
 def plain_values(levels, goals):
-    return [sum(Fraction(str(weight)) * goals[goal] for goal, weight in level.items()) for level in levels]
+    return [sum(_exact(weight) * goals[goal] for goal, weight in level.items()) for level in levels]
 
 
 def every_plans_goals(request):
