@@ -3,17 +3,20 @@ BIN := .venv/bin
 # Two of these share the work.
 COMPILE := $(BIN)/python -c "from migsched.solver import compile_kernels; compile_kernels()"
 
-.PHONY: serve test lint browser bench openapi
+.PHONY: serve test compiled lint browser bench openapi
 
 # For example: make serve ARGS="--port 9000"
 serve: .venv/service.installed
 	@exec $(BIN)/migsched serve $(ARGS)
 
+test: .venv/dev.installed
+	@$(MAKE) --no-print-directory -j3 lint browser compiled
+	$(BIN)/pytest -q -n 3 --dist worksteal $(ARGS)
+
 # The tests start hundreds of processes, which need bytecode even where Python is told to write none.
-test: lint browser
+compiled: .venv/dev.installed
 	$(BIN)/python -m compileall -q migsched app worker
 	$(COMPILE) & $(COMPILE) && wait $$!
-	$(BIN)/pytest -q -n 3 --dist worksteal $(ARGS)
 
 lint: .venv/dev.installed
 	$(BIN)/ruff check .
