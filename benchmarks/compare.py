@@ -7,7 +7,7 @@ from statistics import mean
 
 from scipy.stats import ttest_rel
 
-from benchmarks.cpsat import solve_with_cpsat
+from benchmarks.cpsat import solve_with_cpsat, value_of_hint
 from benchmarks.running import Request, Trial, percent_above, print_table, run_trials
 from benchmarks.shops import running_plant
 from migsched.model.generating import generate
@@ -27,6 +27,7 @@ def main() -> None:
         "auto": [result.makespan for result in results[::2]],
         "mig": [result.makespan for result in results[1::2]],
         "CP-SAT": [solve_with_cpsat(make(*size, 1), 0.1 * size[0]) for size in sizes],
+        "Its hint": [value_of_hint(make(*size, 1)) for size in sizes],
     }
     rows = [
         [" x ".join(map(str, size)), results[2 * index].lower_bound, *(column[index] for column in makespans.values())]

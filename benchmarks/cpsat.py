@@ -29,8 +29,14 @@ def solve_with_cpsat(request: Request, seconds: float) -> int:
     solver.parameters.symmetry_level = 0
     solver.parameters.max_presolve_iterations = 1
     found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    hinted = goals_of(build_timeline(shop, hint))
-    return round(solver.objective_value) if found else hinted.tardiness if shop.has_due_dates else hinted.makespan
+    return round(solver.objective_value) if found else value_of_hint(request)
+
+
+def value_of_hint(request: Request) -> int:
+    """What CP-SAT starts from."""
+    shop = read_task(request).shop
+    goals = goals_of(build_timeline(shop, _dispatched(shop)))
+    return goals.tardiness if shop.has_due_dates else goals.makespan
 
 
 def _dispatched(shop: Shop) -> Sequences:

@@ -5,7 +5,7 @@ import csv
 from pathlib import Path
 from statistics import mean, median
 
-from benchmarks.cpsat import solve_with_cpsat
+from benchmarks.cpsat import solve_with_cpsat, value_of_hint
 from benchmarks.public_data import request_set
 from benchmarks.running import Result, Trial, print_table, run_trials
 from benchmarks.shops import order_book
@@ -28,7 +28,10 @@ def order_books(kinds: list[str], seeds: int, with_cpsat: bool) -> None:
         results = run_trials([Trial(order_book, shop, {"seed": 1 + n}) for n in range(seeds)])
         values = [result.value for result in results]
         excesses.append(mean(values) / reference - 1)
-        cpsat = f"{solve_with_cpsat(order_book(*shop), 0.1 * jobs):,}" if with_cpsat and kind != "plant" else ""
+        cpsat = ""
+        if with_cpsat and kind != "plant":
+            request = order_book(*shop)
+            cpsat = f"{solve_with_cpsat(request, 0.1 * jobs):,} from {value_of_hint(request):,}"
         name, spread = f"{kind}, {jobs} x {machines} x {factories}", f"{min(values):,} to {max(values):,}"
         rows.append(
             [name, f"{reference:,}", f"{mean(values):,.0f}", spread, f"{excesses[-1]:+.1%}", cpsat, _gap(results)]
