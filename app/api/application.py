@@ -4,7 +4,6 @@ from functools import cache, partial
 
 from fastapi import Depends, FastAPI
 from fastapi.routing import APIRoute
-from starlette.middleware.gzip import GZipMiddleware
 
 from app.api.entrance import Entrance
 from app.api.guard import guard
@@ -14,6 +13,7 @@ from app.api.routes import batches, health, results, solves, tools
 from app.api.routes.pages import add_pages
 from app.api.service import lifespan
 from app.api.spec import build_spec
+from app.api.zipping import Zipping
 from app.settings import Settings
 from migsched.exports.catalogue import EXPORTS
 
@@ -28,7 +28,7 @@ def create_app(settings: Settings) -> FastAPI:
         app.include_router(topic.router, dependencies=[Depends(guard)], responses=documented(401, 403, 422))
     app.include_router(health.router)
     add_pages(app)
-    app.add_middleware(GZipMiddleware, minimum_size=_LEAST_ZIPPED_BYTES, compresslevel=1, exclude_content_types=_PACKED)
+    app.add_middleware(Zipping, minimum_size=_LEAST_ZIPPED_BYTES, compresslevel=1, exclude_content_types=_PACKED)
     app.add_middleware(PollLane)
     app.add_middleware(Entrance, root=settings.root_path)
     answer_errors(app)

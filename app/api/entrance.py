@@ -1,11 +1,9 @@
-"""What proxies and probes expect of any server: a path prefix, HEAD wherever there is GET, and no unwanted gzip."""
+"""What proxies and probes expect of any server: a path prefix, and HEAD wherever there is GET."""
 
 import re
 
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
-
-_REFUSED_GZIP = re.compile(rb"gzip\s*;\s*q=0(\.0*)?\s*(,|$)", re.IGNORECASE)
 
 
 class Entrance:
@@ -23,8 +21,6 @@ class Entrance:
 
         if scope.get("method") == "HEAD":
             scope = {**scope, "method": "GET"}  # the server keeps its own scope, and so leaves the body out
-        if _REFUSED_GZIP.search(dict(scope.get("headers", ())).get(b"accept-encoding", b"")):
-            MutableHeaders(scope=scope)["accept-encoding"] = "identity"  # Starlette would only see the word gzip
         if self._root and "path" in scope and not f"{scope['path']}/".startswith(f"{self._root}/"):
             scope = {**scope, "path": self._root + scope["path"]}
         await self._app(scope, receive, send_without_host if self._root else send)
