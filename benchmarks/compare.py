@@ -7,7 +7,7 @@ from statistics import mean
 
 from scipy.stats import ttest_rel
 
-from benchmarks.cpsat import solve_with_cpsat, value_of_hint
+from benchmarks.cpsat import solve_with_cpsat
 from benchmarks.running import Request, Trial, percent_above, print_table, run_trials
 from benchmarks.shops import running_plant
 from migsched.model.generating import generate
@@ -23,11 +23,12 @@ def main() -> None:
     make: Callable[..., Request] = running_plant if is_plant else generate
     sizes = PLANTS if is_plant else GRID
     results = run_trials([Trial(make, (*size, 1), {"algorithm": way}) for size in sizes for way in ("auto", "mig")])
+    cpsat = [solve_with_cpsat(make(*size, 1), 0.1 * size[0]) for size in sizes]
     makespans: dict[str, list[float]] = {
         "auto": [result.makespan for result in results[::2]],
         "mig": [result.makespan for result in results[1::2]],
-        "CP-SAT": [solve_with_cpsat(make(*size, 1), 0.1 * size[0]) for size in sizes],
-        "Its hint": [value_of_hint(make(*size, 1)) for size in sizes],
+        "CP-SAT": [value for value, _ in cpsat],
+        "Its hint": [hinted for _, hinted in cpsat],
     }
     rows = [
         [" x ".join(map(str, size)), results[2 * index].lower_bound, *(column[index] for column in makespans.values())]

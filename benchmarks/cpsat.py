@@ -14,8 +14,8 @@ from migsched.shop.task import read_task
 from migsched.solver.proofs.exact.layout import dense_setups
 
 
-def solve_with_cpsat(request: Request, seconds: float) -> int:
-    """The tardiness if every job has a due date, else the makespan, in ticks.
+def solve_with_cpsat(request: Request, seconds: float) -> tuple[int, int]:
+    """Its value and its hint's: the tardiness if every job has a due date, else the makespan, in ticks.
 
     It gets every core, and building the model is free. Factories must start alike; eligibility may differ.
     """
@@ -29,14 +29,9 @@ def solve_with_cpsat(request: Request, seconds: float) -> int:
     solver.parameters.symmetry_level = 0
     solver.parameters.max_presolve_iterations = 1
     found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return round(solver.objective_value) if found else value_of_hint(request)
-
-
-def value_of_hint(request: Request) -> int:
-    """What CP-SAT starts from."""
-    shop = read_task(request).shop
-    goals = goals_of(build_timeline(shop, _dispatched(shop)))
-    return goals.tardiness if shop.has_due_dates else goals.makespan
+    goals = goals_of(build_timeline(shop, hint))
+    hinted = goals.tardiness if shop.has_due_dates else goals.makespan
+    return round(solver.objective_value) if found else hinted, hinted
 
 
 def _dispatched(shop: Shop) -> Sequences:

@@ -5,7 +5,7 @@ import csv
 from pathlib import Path
 from statistics import mean, median
 
-from benchmarks.cpsat import solve_with_cpsat, value_of_hint
+from benchmarks.cpsat import solve_with_cpsat
 from benchmarks.public_data import request_set
 from benchmarks.running import Result, Trial, print_table, run_trials
 from benchmarks.shops import order_book
@@ -30,8 +30,8 @@ def order_books(kinds: list[str], seeds: int, with_cpsat: bool) -> None:
         excesses.append(mean(values) / reference - 1)
         cpsat = ""
         if with_cpsat and kind != "plant":
-            request = order_book(*shop)
-            cpsat = f"{solve_with_cpsat(request, 0.1 * jobs):,} from {value_of_hint(request):,}"
+            value, hinted = solve_with_cpsat(order_book(*shop), 0.1 * jobs)
+            cpsat = f"{value:,} from {hinted:,}"
         name, spread = f"{kind}, {jobs} x {machines} x {factories}", f"{min(values):,} to {max(values):,}"
         rows.append(
             [name, f"{reference:,}", f"{mean(values):,.0f}", spread, f"{excesses[-1]:+.1%}", cpsat, _gap(results)]
