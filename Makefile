@@ -9,9 +9,10 @@ COMPILE := $(BIN)/python -c "from migsched.solver import compile_kernels; compil
 serve: .venv/service.installed
 	@exec $(BIN)/migsched serve $(ARGS)
 
+# `make test SEEDS=all` runs the seeded tests with every seed, and not only their first few.
 test: .venv/dev.installed
 	@$(MAKE) --no-print-directory -j3 lint browser compiled
-	$(BIN)/pytest -q -n 3 --dist worksteal $(ARGS)
+	SEEDS=$(SEEDS) $(BIN)/pytest -q -n 3 --dist worksteal $(ARGS)
 
 # The tests start hundreds of processes, which need bytecode even where Python is told to write none.
 compiled: .venv/dev.installed
