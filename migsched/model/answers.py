@@ -25,34 +25,58 @@ class Span(TypedDict):
 
 
 @documented
+class ScheduledOperation(Span):
+    """An operation's work. It spans its pauses."""
+
+    id: str
+    machine: str
+    unit: str
+    setup: NotRequired[Span]
+    """Only if it has one."""
+    metadata: NotRequired[dict[str, Any]]
+    """Only if it has any."""
+
+
+@documented
+class Turn(TypedDict):
+    """An operation's turn in a plan."""
+
+    job: str
+    operation: str
+    unit: str
+
+
+@documented
 class ScheduledJob(Span):
-    """A job, from its first processing to the end of its assembly. Its stamps are in its factory's time zone."""
+    """A job, from its first processing to its last operation's end and wait, stamped in its factory's time zone."""
 
     id: str
     factory: str
     position: int
     """In its factory, from 1."""
     metadata: dict[str, Any]
+    operations: NotRequired[list[ScheduledOperation]]
+    """Only with `per_machine`. Each comes after those that it must follow."""
     due: NotRequired[float]
     """Only for a job with a due date, as are the next four."""
     due_at: NotRequired[str | None]
-    """`due`, stamped as an end is. Null without a calendar, and for a negative `due`."""
+    """`due`, stamped as an end is. Null without a calendar, and for a `due` that was given as a negative number."""
     given_due_at: NotRequired[str]
-    """Only where the date that was given is another moment than `due_at`: outside working time, or before the start."""
+    """The date as it was given; only where that is outside working time, or before the start."""
     tardiness: NotRequired[float]
     """max(0, end - due), unweighted."""
     tardiness_if_next: NotRequired[float]
     """What that would be if the job came right after the frozen ones, in its best factory.
     Its own if it is frozen, or if forbidden changeovers keep it from being next."""
     frozen: NotRequired[bool]
-    """Only for a job that is."""
+    """Only for a job that is, in whole or in part."""
     changed: NotRequired[bool]
     """Whether the job counts in `changes`; only with an `initial_plan`."""
 
 
 @documented
 class ScheduledFactory(TypedDict):
-    """A factory's jobs, in the order in which all its machines take them."""
+    """A factory's jobs, in the order of their ends. With `per_factory`, all its machines take them in that order."""
 
     id: str
     makespan: float
@@ -123,27 +147,36 @@ class Schedule(TypedDict):
     late_jobs: NotRequired[float]
     """The sum of the weights of the jobs that end after their due date; only with due dates."""
     changes: NotRequired[int]
-    """The jobs of `initial_plan` that are in another factory, or follow another of its jobs; only with such a plan."""
+    """The jobs of `initial_plan` that are in another factory, or follow another of its jobs; only with such a plan.
+    With `per_machine`, its operations that are on another unit, or follow another of its operations."""
     objective: list[ScheduledLevel]
     """The most important level first."""
     factories: list[ScheduledFactory]
     jobs: list[ScheduledJob]
+    plan: NotRequired[dict[str, list[Turn]]]
+    """Only with `per_machine`: by factory, as `initial_plan` and `/v1/evaluate` take it."""
     search: Search | None
     """Null for a plan that was only evaluated."""
 
 
+@documented
 class Bar(Span):
     """One operation. It spans its pauses. A setup of 0 and a skipped machine have no bar."""
 
     job: str
+    operation: str
     kind: BarKind
+    family: NotRequired[str]
+    """Only where the operation has one of its own."""
 
 
 @documented
 class Lane(TypedDict):
-    """A machine's bars, in order."""
+    """A unit's bars, in order."""
 
     resource: str
+    """The unit's id, which for a lone unit is the machine's name."""
+    machine: str
     stage: Literal["production", "assembly"]
     utilization: float
     """Processing or assembly time over the time from the chart's `start`, or 0, to the factory's makespan."""
@@ -156,7 +189,7 @@ class Lane(TypedDict):
 
 @documented
 class GanttFactory(TypedDict):
-    """One lane per machine, then the assembly lane."""
+    """One lane for each unit, by machine. The assembly's come last, if any job has an assembly."""
 
     id: str
     makespan: float
@@ -183,4 +216,4 @@ class Gantt(TypedDict):
     """Only with a calendar."""
     working_periods: NotRequired[list[Span]]
     """Only with a calendar: each stretch of work without a break, up to the makespan.
-    Where factories have calendars, time runs round the clock, and their shifts show in the lanes' `down`."""
+    Where numbers are time by the clock, that is one stretch, and the shifts show in the lanes' `down`."""

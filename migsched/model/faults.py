@@ -50,7 +50,8 @@ class Findings:
     warnings: list[str] = field(default_factory=list)
 
     def fault(self, place: Place, detail: str) -> None:
-        self.faults.append(Fault(pointer(place), detail))
+        if (fault := Fault(pointer(place), detail)) not in self.faults:  # a machine's fault is each of its units'
+            self.faults.append(fault)
         if len(self.faults) >= MAX_FAULTS:
             self.raise_faults()
 

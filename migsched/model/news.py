@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from migsched.model.fields import Moment, Time
+from migsched.model.fields import Moment
 from migsched.model.request import (
     Factory,
     FactoryCalendar,
@@ -14,17 +14,12 @@ from migsched.model.request import (
     Options,
     Part,
     Priority,
-    Processing,
     SetupTable,
 )
 
 
 class JobNews(Job):
     """A new job; or, for an id that exists, the fields that replace that job's."""
-
-    processing: Processing | None = None  # type: ignore[assignment]
-    """As for a solve. A new job needs this, and `assembly`."""
-    assembly: Time | None = None  # type: ignore[assignment]
 
 
 class ReplanRequest(Part):
@@ -36,7 +31,8 @@ class ReplanRequest(Part):
     remove: Ids | None = None
     """Jobs that are cancelled."""
     factories: list[Factory] | None = None
-    """Each with its `id` and what changes. `machines` is merged by name; a machine and `calendar` by field."""
+    """Each with its `id` and what changes. `machines` is merged by name, and a list of `units` by id;
+    a machine, a unit and a `calendar` by field."""
     calendar: FactoryCalendar | None = None
     """The fields that replace those of the problem's calendar. The working time up to `now` must stay as it was."""
     setups: Annotated[list[SetupTable], Field(fail_fast=True)] | None = None

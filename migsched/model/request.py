@@ -1,10 +1,22 @@
 """The request, as callers write it. Checks that span several fields are in shop/building.py."""
 
-from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Tag
+from pydantic import Field, Tag
 
+# The types that are imported under their own names are public here too.
+from migsched.model.calendars import Break as Break
+from migsched.model.calendars import Calendar as Calendar
+from migsched.model.calendars import CalendarException as CalendarException
+from migsched.model.calendars import Clock as Clock
+from migsched.model.calendars import Day as Day
+from migsched.model.calendars import Days as Days
+from migsched.model.calendars import Down as Down
+from migsched.model.calendars import Downtime as Downtime
+from migsched.model.calendars import FactoryCalendar as FactoryCalendar
+from migsched.model.calendars import Hours as Hours
+from migsched.model.calendars import Shift as Shift
+from migsched.model.calendars import Weekday as Weekday
 from migsched.model.fields import (
     LIST,
     OBJECT,
@@ -17,44 +29,29 @@ from migsched.model.fields import (
     SetupTime,
     Speed,
     Time,
-    Timestamp,
     Weight,
     by_shape,
-    refusal,
 )
 from migsched.model.levels import MAX_LEVELS, WrittenLevel
+from migsched.model.parts import Count as Count
+from migsched.model.parts import CountFromZero, Family
+from migsched.model.parts import Flag as Flag
+from migsched.model.parts import Ids as Ids
+from migsched.model.parts import Name as Name
+from migsched.model.parts import Part as Part
+from migsched.model.routes import MachineTimes as MachineTimes
+from migsched.model.routes import Operation as Operation
+from migsched.model.routes import Operations, PlanEntries
+from migsched.model.routes import Plan as Plan
+from migsched.model.routes import PlannedOperation as PlannedOperation
+from migsched.model.routes import Product as Product
 
 TimeUnit = Literal["seconds", "minutes", "hours"]
 Algorithm = Literal["auto", "mig", "milp"]
 Priority = Literal["normal", "high"]
 Timing = Literal["earliest", "just_in_time"]
-Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
-Ids = Annotated[list[Id], Field(fail_fast=True)]
-Plan = dict[Key, Ids]
-
-
-def _whole(value: Any) -> Any:
-    """Many JSON writers print 2 as 2.0."""
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-def _read_day(value: Any) -> date:
-    try:
-        return value if type(value) is date else date.fromisoformat(value)
-    except (TypeError, ValueError):
-        raise refusal("must be a date such as 2027-01-06") from None
-
-
-Count = Annotated[int, Field(strict=True, ge=1, lt=2**63), BeforeValidator(_whole)]
-Seed = Annotated[int, Field(strict=True, ge=0, lt=2**63), BeforeValidator(_whole)]
-Name = Annotated[str, Field(strict=True, max_length=200)]
-Flag = Annotated[bool, Field(strict=True)]
-Day = Annotated[date, BeforeValidator(_read_day)]
-Clock = Annotated[str, Field(strict=True, pattern=r"^(([01]?[0-9]|2[0-3]):[0-5][0-9]|24:00)(:00)?$")]
-
-
-class Part(BaseModel):
-    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, serialize_by_alias=True)
+Sequencing = Literal["per_factory", "per_machine"]
+Seed = CountFromZero
 
 
 Processing = Annotated[
@@ -67,7 +64,7 @@ class JobAtFactory(Part):
     """What differs for a job in one factory. No `speed` divides these times."""
 
     processing: Processing | None = None
-    """As the job's own. An object may name only some machines."""
+    """As the job's own, or an object by operation id. An object may name only some; null skips one."""
     assembly: Time | None = None
     release: Moment | None = None
     due: Due | None = None
@@ -87,9 +84,9 @@ class Actual(Part):
     """All of a frozen job's work that began by `now`. The rest does not begin before `now`."""
 
     setup: dict[Key, Worked] | None = None
-    """By machine id. Where only the processing is given, there was no setup."""
+    """By operation id, or by machine for a job with `processing`. Work that is not here had no setup."""
     processing: dict[Key, Worked] | None = None
-    """By machine id."""
+    """By operation id."""
     assembly: Worked | None = None
     flexible: Flag = False
     """The job is frozen only because the floor has reached it. Its other parts follow `timing` as an open job's do,
@@ -101,24 +98,25 @@ class Job(Part):
 
     id: Id
     """Unique among the jobs. A whole number is taken as its text, as for every id."""
-    processing: Processing
-    """One time per machine: a list in machine order, or an object by machine id. Null skips the machine."""
-    assembly: Time
-    """Time on the assembly machine, which has no setups."""
-    family: (
-        Annotated[
-            Annotated[Id, Tag(SINGLE)] | Annotated[dict[Key, Id], Tag(OBJECT)],
-            by_shape("text, or an object of families by machine"),
-        ]
-        | None
-    ) = None
+    operations: Operations | None = None
+    """The job's route. It needs this, or `processing` and `assembly`, or a `product` that has operations."""
+    product: Id | None = None
+    """One of the problem's `products`, which gives the job the fields that it leaves out."""
+    quantity: Time | None = None
+    """How many pieces its operations' `per_piece` times are for. Default: 1."""
+    processing: Processing | None = None
+    """Operations side by side, one time per machine: a list in machine order, or an object by machine id.
+    Null skips the machine."""
+    assembly: Time | None = None
+    """Time on the assembly machine, which has no setups, after all operations. Optional with `operations`."""
+    family: Family | None = None
     """The job's key in setup tables: text, or an object by machine id. Default: the job's id."""
     factories: Ids | None = None
     """The factories that may make the job. Default: all."""
     release: Moment | None = None
     """No processing or assembly before this time or timestamp. The setup may be done earlier."""
     due: Due | None = None
-    """The time or timestamp by which the assembly should end. A date alone is the end of that day. May be past."""
+    """The time or timestamp by which the job should end. A date alone is the end of that day. May be past."""
     weight: Weight | None = None
     """How much the job counts in `tardiness`, `late_jobs` and `flow_time`. Default: 1."""
     at: dict[Key, JobAtFactory] | None = None
@@ -159,84 +157,46 @@ class SetupTable(Part):
     """The time between two different families that no rule matches, or `never`."""
 
 
-class Break(Part):
-    """A pause inside a shift. It belongs to the shift, also past midnight."""
-
-    begins: Clock = Field(alias="from")
-    """Local time, such as 11:30."""
-    to: Clock
-
-
-class Hours(Part):
-    """A shift's working hours."""
-
-    opens: Clock = Field(alias="from")
-    """Local time, such as 06:00."""
-    to: Clock
-    """Local time. At or before `from`, it is on the next day."""
-    breaks: Annotated[list[Break], Field(max_length=24, fail_fast=True)] | None = None
-
-
-class Shift(Hours):
-    """Working hours that repeat every week."""
-
-    days: Annotated[list[Weekday], Field(fail_fast=True)]
-    """The days on which the shift starts."""
-
-
-class CalendarException(Part):
-    """A day that is not like the others."""
-
-    date: Day
-    shifts: Annotated[list[Hours], Field(max_length=50, fail_fast=True)]
-    """These start on that date instead of the usual ones."""
-
-
-class FactoryCalendar(Part):
-    """When a factory works. What it leaves out comes from the problem's calendar."""
-
-    timezone: Annotated[str, Field(strict=True, max_length=64)] | None = None
-    """An IANA name such as Europe/Oslo. The problem's default: the offset of `start`, or UTC."""
-    shifts: Annotated[list[Shift], Field(max_length=50, fail_fast=True)] | None = None
-    """When work goes on. The problem's default: round the clock."""
-    closed: Annotated[list[Day], Field(fail_fast=True)] | None = None
-    """Days on which no shift starts."""
-    exceptions: Annotated[list[CalendarException], Field(fail_fast=True)] | None = None
-    """Days with other shifts, such as a half day or an extra Saturday."""
-
-
-class Calendar(FactoryCalendar):
-    """Maps times to timestamps."""
-
-    start: Timestamp
-    """Time 0. Without an offset it is local time, as is every other timestamp."""
-
-
-class Downtime(Part):
-    """Work pauses here, setups too, and then goes on."""
-
-    begins: Moment = Field(alias="from")
-    to: Moment
-
-
-Down = Annotated[list[Downtime], Field(fail_fast=True)]
-
-
-class MachineState(Part):
-    """A machine of one factory."""
+class UnitState(Part):
+    """What a machine says for all its units, and a unit for itself."""
 
     available_at: Moment | None = None
     """Neither setup nor processing before this time or timestamp."""
     family: Id | None = None
-    """What the machine is set up for. Its row of the setup table replaces `initial`."""
+    """What it is set up for. Its row of the setup table replaces `initial`."""
+    family_since: Moment | None = None
+    """When it was left set up for `family`: frozen work that had ended by then does not change that.
+    Default: before all the frozen work."""
     speed: Speed | None = None
-    """Replaces the factory's for this machine."""
+    """Replaces the factory's."""
     down: Down | None = None
-    """When the machine stands still, beside the factory's `down`."""
+    """When it stands still, beside the factory's `down`."""
+    calendar: FactoryCalendar | None = None
+    """In place of the factory's. What it leaves out comes from the problem's, and the time zone from the factory's."""
+
+
+class Unit(UnitState):
+    """One of several machines of a kind. It takes what it leaves out from the machine."""
+
+    id: Id | None = None
+    """Unique in the factory. Default: the machine's name, with the unit's number if there are several."""
+
+
+Units = Annotated[
+    Annotated[CountFromZero, Tag(SINGLE)] | Annotated[list[Unit], Field(fail_fast=True), Tag(LIST)],
+    by_shape("a count, or a list of units"),
+]
+
+
+class MachineState(UnitState):
+    """A machine of one factory."""
+
+    units: Units | None = None
+    """How many of it the factory has, or a list of them. Default: 1. With 0, the factory lacks the machine."""
 
 
 class Factory(Part):
-    """A site with one of each machine, and an assembly machine."""
+    """A site with its machines, and an assembly machine."""
 
     id: Id
     """Unique among the factories."""
@@ -246,8 +206,10 @@ class Factory(Part):
     """The state of its machines, by machine id."""
     assembly_available_at: Moment | None = None
     """No assembly before this time or timestamp."""
-    frozen: Ids | None = None
-    """Jobs that run first here, in this order."""
+    assembly_units: Units | None = None
+    """As a machine's `units`, for the assembly machine."""
+    frozen: PlanEntries | None = None
+    """Jobs, or single operations, that run first here, in this order."""
     speed: Speed | None = None
     """Divides the jobs' own processing and assembly times here, and no setup. Default: 1."""
     down: Down | None = None
@@ -267,15 +229,20 @@ class Problem(Part):
     ]
     """A count (ids F1, F2, ...) or a list of factories. A factory may stay empty."""
     machines: Annotated[list[Id], Field(min_length=1, fail_fast=True)] | None = None
-    """The production machines that every factory has. Default: the first job's names for them, or M1, M2, ..."""
+    """The production machines. Default: the first job's names for them, or M1, M2, ...; and all that routes name."""
     time_unit: TimeUnit = "minutes"
     """The unit of every time."""
     jobs: Annotated[list[Job], Field(min_length=1)]
     """What is to be made."""
+    products: dict[Key, Product] | None = None
+    """By name: the routes that jobs share."""
+    sequencing: Sequencing | None = None
+    """`per_factory`: all machines of a site take its jobs in one order. `per_machine`: each unit has its own order.
+    Default: `per_factory`, unless the request has operations or several units of a machine."""
     setups: Annotated[list[SetupTable], Field(fail_fast=True)] | None = None
     """A machine in no table has no setups; one in two tables of a factory is an error."""
     calendar: Calendar | None = None
-    """Gives every start and end a timestamp. Numbers are working time, unless a factory has a calendar too."""
+    """Gives every start and end a timestamp. Numbers are working time, or time by the clock: see its `elapsed`."""
     now: Moment | None = None
     """No job that is not frozen has any setup, processing or assembly before this time or timestamp."""
 
@@ -288,7 +255,7 @@ class Options(Part):
     Default: `tardiness` if a job has a due date, then `makespan`, then flow time and setup time together, or
     `changes` if there is an `initial_plan`."""
     timing: Timing | None = None
-    """`earliest` (default), or `just_in_time`: parts are made as late as they can be without delaying an assembly."""
+    """`earliest` (default), or `just_in_time`: work is done as late as it can be without delaying a job's end."""
     algorithm: Algorithm = "auto"
     """`auto` is the best; `mig` is the published algorithm; `milp` is an exact model for small shops."""
     time_limit_seconds: Annotated[float, Field(strict=True, gt=0, allow_inf_nan=False)] | None = None
@@ -304,7 +271,8 @@ class Options(Part):
     destruction_count: Count = 4
     """How many jobs a destruction takes out of the plan."""
     initial_plan: Plan | None = None
-    """Job ids by factory, to start from. Missing jobs are inserted. The result is never worse than a complete one."""
+    """Jobs or operations by factory, to start from. What it lacks is inserted.
+    The result is never worse than a complete one."""
     keep_plan: Flag = False
     """`initial_plan` keeps its factories and order. Only the places of the jobs that it lacks are searched."""
     base_objective: Annotated[list[WrittenLevel], Field(max_length=MAX_LEVELS)] | None = None
@@ -329,6 +297,6 @@ class EvaluateRequest(Part):
 
     problem: Problem
     plan: Plan
-    """Job ids by factory, in order."""
+    """By factory, in order: job ids, or single operations."""
     options: Options | None = None
     """As for a solve. `objective`, `timing` and `initial_plan` shape the answer."""

@@ -1,6 +1,8 @@
 """pydantic's errors, in a planner's words."""
 
 from collections.abc import Iterator
+from functools import reduce
+from operator import getitem
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -58,16 +60,29 @@ def _owner(place: Place, document: Any) -> tuple[str, Place]:
     """Splits a place into the job or factory that it lies in, by name, and the rest."""
     if place[:1] == ("problem",):
         return _owner(place[1:], document["problem"]) if len(place) > 1 else ("", place)
+    if place[:1] == ("products",) and len(place) > 2:
+        return _within_route(f"product {shorten(str(place[1]))}", place, document)
     if len(place) < 3 or not isinstance(place[1], int):
         return "", place
     if place[0] not in _OWNERS:
         return (f"setup table {place[1] + 1}: ", place[2:]) if place[0] == "setups" else ("", place)
+    return _within_route(f"{_OWNERS[str(place[0])]} {_label(document, place[:2])}", place, document)
+
+
+def _within_route(owner: str, place: Place, document: Any) -> tuple[str, Place]:
+    """Names the operation too, if the place lies in one of the owner's."""
+    if place[2] == "operations" and len(place) > 4:
+        return f"{owner}, operation {_label(document, place[:4])}: ", place[4:]
+    return f"{owner}: ", place[2:]
+
+
+def _label(document: Any, place: Place) -> str:
+    """The id of the list's item at that place, or else its number."""
     try:
-        name = document[place[0]][place[1]]["id"]
+        name = reduce(getitem, place, document)["id"]
     except (KeyError, TypeError):
         name = None
-    label = shorten(str(name)) if type(name) in (str, int) and name != "" else f"number {place[1] + 1}"
-    return f"{_OWNERS[str(place[0])]} {label}: ", place[2:]
+    return shorten(str(name)) if type(name) in (str, int) and name != "" else f"number {int(place[-1]) + 1}"
 
 
 def _subject(place: Place) -> str:
@@ -76,7 +91,7 @@ def _subject(place: Place) -> str:
     last = place[-1]
     if isinstance(last, int):
         return f"{'level' if place[-2:-1] == ('objective',) else 'item'} {last + 1} of {_subject(place[:-1])}"
-    return shorten(f"processing on {last}" if place[-2:-1] == ("processing",) else last)
+    return shorten(f"processing on {last}" if place[-2:-1] in (("processing",), ("one_of",)) else last)
 
 
 def _fields_at(model: type[BaseModel], place: Place) -> list[str]:
