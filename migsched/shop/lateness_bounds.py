@@ -11,11 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.shop.shop import Shop
+from migsched.shop.shop import NO_DUE
 from migsched.shop.ticks import Ints, exact_dot
-from migsched.shop.work import NO_DUE
 
-_BUSIEST = 4  # machines that get a bound of their own
+BUSIEST = 4  # machines that get a bound of their own
 _CUTS = 12  # sets of the jobs that are due first
 _ROUNDING = 1e-10
 
@@ -23,46 +22,35 @@ Reals = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class _Resource:
-    """A machine, or the assembly machine, of all factories."""
+class Resource:
+    """The units of a machine in all factories."""
 
+    copies: int
     opens: float
     work: Reals  # by job
     tail: Reals  # by job: what must follow
+    is_whole: bool = True  # whether each job does its work there in one piece, and not on several units at once
 
 
 @dataclass(frozen=True)
 class Relaxed:
     weight: Ints
     alone: Ints  # by job: its earliest end
-    factories: int
-    resources: list[_Resource]
-
-    @classmethod
-    def of(cls, shop: Shop, least_setups: Ints, parts_done: Ints, alone: Ints) -> "Relaxed":
-        work, assembly = (
-            (shop.least.processing + least_setups).astype(np.float64),
-            shop.least.assembly.astype(np.float64),
-        )
-        busiest = np.argsort(-work.sum(axis=0), kind="stable")[:_BUSIEST]
-        # A job that skips a machine does not wait for it.
-        opens = shop.machine_ready.min(axis=0) * shop.least.uses.all(axis=0)
-        resources = [_Resource(float(opens[k]), work[:, k], assembly) for k in busiest]
-        resources.append(_Resource(float(parts_done.min()), assembly, np.zeros_like(assembly)))
-        return cls(shop.weight, alone, len(shop.factories), resources)
+    resources: list[Resource]
 
 
 def tardiness_bound(relaxed: Relaxed, due: Ints) -> int:
     """Eastman, Even and Isaacs's bound on the weighted ends, for the first jobs; the others count alone."""
     alone, queueing = np.maximum(relaxed.alone - due, 0), 0.0
     for jobs in _due_first(relaxed, due):
-        weight, copies = relaxed.weight[jobs].astype(np.float64), relaxed.factories
+        weight = relaxed.weight[jobs].astype(np.float64)
         counted = due[jobs].astype(np.float64) + alone[jobs]
         for resource in relaxed.resources:
-            work = resource.work[jobs]
+            work, copies = resource.work[jobs], resource.copies
             order = np.argsort(work / weight)
             ends = weight[order] @ np.cumsum(work[order]) / copies
-            ends += weight @ (resource.opens + work * (copies - 1) / (2 * copies) + resource.tail[jobs])
+            own_share = resource.is_whole * (copies - 1) / (2 * copies)
+            ends += weight @ (resource.opens + work * own_share + resource.tail[jobs])
             noise = _ROUNDING * (ends + weight @ (np.abs(due[jobs]) + alone[jobs].astype(np.float64)))
             queueing = max(queueing, ends - weight @ counted - noise)
     return exact_dot(relaxed.weight, alone) + math.ceil(queueing)
@@ -76,7 +64,7 @@ def late_weight_bound(relaxed: Relaxed, due: Ints) -> int:
         for resource in relaxed.resources:
             work = resource.work[jobs]
             order = np.argsort(-work / weight)[: np.count_nonzero(work)]
-            room = relaxed.factories * (last * (1 + _ROUNDING) - resource.opens - resource.tail[jobs].min())
+            room = resource.copies * (last * (1 + _ROUNDING) - resource.opens - resource.tail[jobs].min())
             excess = work.sum() * (1 - _ROUNDING) - room
             dropped = np.interp(excess, np.append(0, np.cumsum(work[order])), np.append(0, np.cumsum(weight[order])))
             crowded_out = max(crowded_out, float(dropped) * (1 - _ROUNDING))
@@ -89,5 +77,5 @@ def _due_first(relaxed: Relaxed, due: Ints) -> Iterator[Ints]:
     jobs = jobs[np.argsort(due[jobs], kind="stable")]
     even = np.linspace(0, len(jobs), _CUTS + 1).astype(np.int64)
     for count in np.union1d(even, 1 + np.argsort(-np.diff(due[jobs]))[:2]):
-        if count > relaxed.factories:
+        if count > min((resource.copies for resource in relaxed.resources), default=count):
             yield jobs[:count]

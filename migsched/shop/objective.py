@@ -23,6 +23,12 @@ class Goals(NamedTuple):
     flow_time: int = 0
     changes: int = 0
 
+    @classmethod
+    def of_job(cls, end: int, release: int, due: int | None, weight: int) -> "Goals":
+        """Those that a job's end decides."""
+        late_by = 0 if due is None else max(end - due, 0)
+        return cls(end, 0, weight * late_by, weight * (late_by > 0), weight * (end - release))
+
     def joined(self, other: "Goals") -> "Goals":
         """Of two parts of a plan together."""
         sums = Goals(*(own + theirs for own, theirs in zip(self, other, strict=True)))
@@ -103,7 +109,7 @@ def _default(shop: Shop, options: Options) -> list[Level]:
     is_auto = options.algorithm == "auto"
     goals: list[Goal] = ["tardiness", "makespan"] if shop.has_due_dates and is_auto else ["makespan"]
     levels = [Level.of({goal: 1}, shop) for goal in goals]
-    if shop.places:
+    if shop.places is not None:
         return [*levels, Level.of({"changes": 1}, shop)]
     return [*levels, _flow_and_setups(shop) if is_auto else Level.of({"setup_time": 1}, shop)]
 

@@ -1,59 +1,79 @@
-"""What the floor reports of its frozen jobs, checked against the order in which the machines take them."""
+"""What the floor reports of its frozen jobs, checked against their routes and their order on each unit."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from migsched.model.faults import Findings, Place
-from migsched.model.request import Job, Worked
-from migsched.shop.moments import Moments
-from migsched.shop.pauses import Pauses
+from migsched.model.request import Factory, Job, Worked
+from migsched.model.routes import ASSEMBLY
+from migsched.shop.clock.moments import Moments
+from migsched.shop.floor import Floor
+from migsched.shop.shop import Begun, Operation, Progress, Shop, Step
 from migsched.shop.ticks import millionths_of
 
 
-class Begun(NamedTuple):
-    """A setup or an operation that has begun. It ends when its work is done, but within these limits."""
+class Report(NamedTuple):
+    """In millionths."""
 
     start: int
-    least_end: int
-    most_end: int | None = None
-    remaining: int | None = None  # after least_end
-
-    def end(self, pauses: Pauses, planned: int) -> int:
-        done = pauses.finish(*((self.start, planned) if self.remaining is None else (self.least_end, self.remaining)))
-        return max(self.least_end, done if self.most_end is None else min(done, self.most_end))
-
-    def in_ticks(self, tick: int) -> "Begun":
-        return Begun(self.start // tick, self.least_end // tick, *(time and time // tick for time in self[2:]))
+    end: int | None
+    remaining: int | None
 
 
-@dataclass(frozen=True)
-class Progress:
-    """Of one frozen job, by lane: the machines, and then the assembly machine. Times are read as millionths."""
+Reports = dict[int, dict[tuple[str, ...], Report]]  # by job, and by the place in its `actual`
 
-    is_flexible: bool
-    setups: dict[int, Begun] = field(default_factory=dict)
-    operations: dict[int, Begun] = field(default_factory=dict)
 
-    @property
-    def bars(self) -> list[Begun]:
-        return [*self.setups.values(), *self.operations.values()]
+def read_reports(jobs: list[Job], factories: list[Factory], moments: Moments) -> Reports:
+    """They are read before the shop is built, since a tick must divide their times too."""
+    frozen_in = {
+        entry if isinstance(entry, str) else entry.job: index
+        for index, factory in enumerate(factories)
+        for entry in factory.frozen or []
+    }
 
-    def in_ticks(self, tick: int) -> "Progress":
-        bars = ({lane: bar.in_ticks(tick) for lane, bar in own.items()} for own in (self.setups, self.operations))
-        return Progress(self.is_flexible, *bars)
+    def report(worked: Worked, place: Place, factory: int | None) -> Report:
+        def read(moment: float | datetime, field: str) -> int:
+            return millionths_of(moments.read(moment, (*place, field), factory))
+
+        end = None if worked.to is None else read(worked.to, "to")
+        return Report(
+            read(worked.begins, "from"), end, None if worked.remaining is None else millionths_of(worked.remaining)
+        )
+
+    return {
+        index: {
+            within: report(worked, _place(index, *within), frozen_in.get(job.id)) for within, worked in _worked(job)
+        }
+        for index, job in enumerate(jobs)
+        if job.actual
+    }
+
+
+def progress_of(shop: Shop, jobs: list[Job], reports: Reports, findings: Findings) -> dict[int, Progress]:
+    """By job."""
+    frozen = {entry.job if isinstance(entry, Step) else entry for entries in shop.frozen for entry in entries}
+    for index in sorted(reports.keys() - frozen if shop.now is not None else reports):
+        lack = "problem.now is missing" if shop.now is None else "no factory has it in its frozen list"
+        findings.fault(_place(index), f"job {jobs[index].id} has actual times, but {lack}")
+    findings.raise_faults()
+    progress = {index: Progress(bool(job.actual.flexible), {}, {}) for index, job in enumerate(jobs) if job.actual}
+    for factory in range(len(shop.factories) if progress else 0):
+        for bar in _FrozenBars(shop, factory, reports, findings).checked():
+            if bar.start is not None:
+                begun = progress[bar.job].setups if bar.is_setup else progress[bar.job].operations
+                begun[bar.operation] = _begun(bar.start, bar, shop.now or 0)
+    findings.raise_faults()
+    return progress
 
 
 @dataclass
-class _Step:
+class _Bar:
     """A setup or an operation, begun or not."""
 
     job: int
-    lane: int
+    operation: int
     is_setup: bool
     name: str
     place: Place
@@ -63,67 +83,85 @@ class _Step:
     next_start: int | None = None
 
 
-class ProgressReader:
-    def __init__(self, jobs: list[Job], machines: list[str], now: int | None, moments: Moments, findings: Findings):
-        self._jobs, self._machines, self._now, self._moments, self._findings = jobs, machines, now, moments, findings
+class _FrozenBars:
+    """The frozen work of one factory."""
 
-    def read(self, frozen: list[list[int]], uses: Callable[[int, int], NDArray[np.bool_]]) -> dict[int, Progress]:
-        """By job. `uses` tells for a job and a factory which machines it does not skip there."""
-        progress = {index: Progress(job.actual.flexible) for index, job in enumerate(self._jobs) if job.actual}
-        for index in sorted(set(progress).difference(*frozen) if self._now is not None else progress):
-            lack = "problem.now is missing" if self._now is None else "no factory has it in its frozen list"
-            self._findings.fault(_place(index), f"job {self._jobs[index].id} has actual times, but {lack}")
+    def __init__(self, shop: Shop, factory: int, reports: Reports, findings: Findings) -> None:
+        self._shop, self._floor, self._findings = shop, Floor(shop, factory), findings
+        self._steps = list(shop.steps(factory, shop.frozen[factory]))
+        self._unread = {step.job: dict(reports.get(step.job, {})) for step, _ in self._steps}
+
+    def checked(self) -> list[_Bar]:
+        bars: list[_Bar] = []
+        in_order: list[tuple[_Bar, _Bar]] = []
+        last_on: dict[int | None, _Bar] = {}
+        work: dict[tuple[int, int], _Bar] = {}
+        for step, route in self._steps:
+            operation = route.operations[step.operation]
+            own = list(self._bars(step, operation))
+            unit = self._unit(step, operation, own[0])
+            for bar in own:
+                if unit is not None and unit in last_on:
+                    in_order.append((last_on[unit], bar))
+                last_on[unit] = bar
+            in_order += [(work[step.job, earlier], own[-1]) for earlier in operation.after]
+            work[step.job, step.operation] = own[-1]
+            bars += own
+        for job, unread in self._unread.items():
+            for within in unread:
+                self._refuse(job, within)
         self._findings.raise_faults()
-        for factory, line in enumerate(frozen if progress else []):
-            steps = [step for job in line for step in self._steps(job, factory, uses(job, factory))]
-            self._findings.raise_faults()
-            for earlier, later in _precedences(steps, len(self._machines)):
-                self._check_order(earlier, later)
-            for step in steps:
-                if step.start is not None:
-                    bars = progress[step.job].setups if step.is_setup else progress[step.job].operations
-                    bars[step.lane] = self._begun(step.start, step)
-        self._findings.raise_faults()
-        return progress
+        for earlier, later in in_order:
+            self._check_order(earlier, later)
+        return bars
 
-    def _steps(self, index: int, factory: int, uses: NDArray[np.bool_]) -> Iterator[_Step]:
-        job = self._jobs[index]
-        given = {kind: getattr(job.actual, kind, None) or {} for kind in ("setup", "processing")}
-        for kind, bars in given.items():
-            for name in bars:
-                place = _place(index, kind, name)
-                is_known = self._findings.check_known(name, self._machines, place, "machine", f"job {job.id}: ")
-                if is_known and not uses[self._machines.index(name)]:
-                    self._findings.fault(place, f"job {job.id} has begun on {name}, which it skips")
-        for lane in np.flatnonzero(uses).tolist():
-            name = self._machines[lane]
-            for kind, bars in given.items():
-                if kind == "processing" or name in bars:
-                    step = _Step(
-                        index, lane, kind == "setup", f"job {job.id}'s {kind} on {name}", _place(index, kind, name)
-                    )
-                    yield self._timed(step, bars.get(name), factory)
-        step = _Step(index, len(uses), False, f"job {job.id}'s assembly", _place(index, "assembly"))
-        yield self._timed(step, job.actual.assembly if job.actual else None, factory)
+    def _bars(self, step: Step, operation: Operation) -> Iterator[_Bar]:
+        job, machines, unread = self._shop.jobs[step.job], self._shop.machines, self._unread[step.job]
+        bars: dict[tuple[str, ...], str]
+        if operation.id == ASSEMBLY and operation.modes[0].machine == len(machines):
+            bars = {("setup", ASSEMBLY): "setup of its assembly"} if operation.modes[0].setup else {}
+            bars[(ASSEMBLY,)] = ASSEMBLY
+        else:
+            where = f"on {operation.id}" if operation.id in machines else f"of operation {operation.id}"
+            bars = {(kind, operation.id): f"{kind} {where}" for kind in ("setup", "processing")}
+        for within, what in bars.items():
+            bar = _Bar(step.job, step.operation, within[0] == "setup", f"job {job}'s {what}", _place(step.job, *within))
+            if within in unread:
+                yield self._timed(bar, unread.pop(within))
+            elif not bar.is_setup:
+                yield bar
 
-    def _timed(self, step: _Step, worked: Worked | None, factory: int) -> _Step:
-        def read(moment: float | datetime, name: str) -> int:
-            time = millionths_of(self._moments.read(moment, (*step.place, name), factory))
-            if time > (self._now or 0):
-                self._findings.fault((*step.place, name), f"{step.name} has an actual time after now")
-            return time
+    def _unit(self, step: Step, operation: Operation, first: _Bar) -> int | None:
+        units = [unit for unit, _ in self._floor.choices(operation) if step.unit in (None, unit)]
+        if len(units) > 1 and first.start is not None:
+            self._findings.fault(first.place, f"{first.name} has begun, so its entry in frozen must name its unit")
+        return units[0] if len(units) == 1 else None
 
-        if worked:
-            step.start = read(worked.begins, "from")
-            step.end = None if worked.to is None else read(worked.to, "to")
-            step.remaining = None if worked.remaining is None else millionths_of(worked.remaining)
-            if worked.remaining and step.end is not None:
-                self._findings.fault(step.place, f"{step.name} has ended, so nothing of it can remain")
-            if step.end is not None and step.end < step.start:
-                self._findings.fault(step.place, f"{step.name} ends before it begins")
-        return step
+    def _timed(self, bar: _Bar, report: Report) -> _Bar:
+        tick, fault = self._shop.tick_millionths, self._findings.fault
+        bar.start, bar.end, bar.remaining = (time and time // tick for time in report)
+        for field, time in (("from", bar.start), ("to", bar.end)):
+            if time and time > (self._shop.now or 0):
+                fault((*bar.place, field), f"{bar.name} has an actual time after now")
+        if report.remaining and report.end is not None:
+            fault(bar.place, f"{bar.name} has ended, so nothing of it can remain")
+        if report.end is not None and report.end < report.start:
+            fault(bar.place, f"{bar.name} ends before it begins")
+        return bar
 
-    def _check_order(self, earlier: _Step, later: _Step) -> None:
+    def _refuse(self, job: int, within: tuple[str, ...]) -> None:
+        """A report that no frozen operation has taken."""
+        shop, name, place = self._shop, within[-1], _place(job, *within)
+        route = shop.route(job, self._floor.factory).operations
+        known, owner = {operation.id: operation for operation in route}, f"job {shop.jobs[job]}"
+        what = "machine" if known.keys() - {ASSEMBLY} <= set(shop.machines) else "operation"
+        if name == ASSEMBLY and len(within) > 1 and name in known:
+            self._findings.fault(place, f"{owner}: its assembly has no setup, and its times go in actual.assembly")
+        elif self._findings.check_known(name, known, place, what, f"{owner}: "):
+            cause = "which is not in its factory's frozen list" if known[name].modes else "which it skips"
+            self._findings.fault(place, f"{owner} has begun on {name}, {cause}")
+
+    def _check_order(self, earlier: _Bar, later: _Bar) -> None:
         if later.start is None:
             return
         if earlier.start is None:
@@ -132,22 +170,21 @@ class ProgressReader:
             self._findings.fault(later.place, f"{later.name} begins before {earlier.name} is done, which comes first")
         earlier.next_start = later.start if earlier.next_start is None else min(earlier.next_start, later.start)
 
-    def _begun(self, start: int, step: _Step) -> Begun:
-        if step.end is not None:
-            return Begun(start, step.end, step.end)
-        if step.next_start is not None:
-            return Begun(start, start, step.next_start)
-        return Begun(start, self._now or 0, remaining=step.remaining)
+
+def _worked(job: Job) -> Iterator[tuple[tuple[str, ...], Worked]]:
+    for kind in ("setup", "processing"):
+        for name, worked in (getattr(job.actual, kind) or {}).items():
+            yield (kind, name), worked
+    if job.actual and job.actual.assembly:
+        yield (ASSEMBLY,), job.actual.assembly
 
 
-def _precedences(steps: list[_Step], assembly: int) -> Iterator[tuple[_Step, _Step]]:
-    """Each step and the next in its lane; and each part and its assembly."""
-    last: dict[int, _Step] = {}
-    for step in steps:
-        for lane, earlier in last.items():
-            if lane == step.lane or (step.lane == assembly and earlier.job == step.job):
-                yield earlier, step
-        last[step.lane] = step
+def _begun(start: int, bar: _Bar, now: int) -> Begun:
+    if bar.end is not None:
+        return Begun(start, bar.end, bar.end)
+    if bar.next_start is not None:
+        return Begun(start, start, bar.next_start)
+    return Begun(start, now, remaining=bar.remaining)
 
 
 def _place(job: int, *within: str) -> Place:

@@ -1,6 +1,7 @@
 """One setup table, a matrix or rules: its checks, and its times for the families that a machine asks for."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,10 +21,12 @@ class Usage:
 
     machine: str
     table: int | None
-    keys: list[str]  # each job's family on this machine
-    jobs: list[int]  # those that may use it there
+    keys: list[str]  # the family of each of the machine's users
+    users: list[int]  # those that may use it there
     counts: Counter[str]  # of them, per family, in order of first appearance
-    states: dict[int, str | None]  # by factory: the family that the machine is set up for
+    states: dict[int, str | None]  # by slot: the family that the unit is set up for
+    origin: Callable[[int], tuple[str, Place]]  # a user's job id, and where its family is or would be given
+    state_places: list[Place]  # by slot
     shared: str = ""  # the family that stands in `keys` for all that the rules cannot tell apart
 
     @property
@@ -51,7 +54,7 @@ def sharing_a_row(usages: list[Usage], tables: list[SetupTable]) -> list[Usage]:
         return usages
     shared = next(iter(alike))
     keys = [shared if family in alike else family for family in usages[0].keys]
-    return [replace(one, keys=keys, counts=Counter(keys[job] for job in one.jobs), shared=shared) for one in usages]
+    return [replace(one, keys=keys, counts=Counter(keys[user] for user in one.users), shared=shared) for one in usages]
 
 
 def _covers_any_pair(table: SetupTable) -> bool:
@@ -75,7 +78,7 @@ def check_table(table: SetupTable, place: Place, users: list[Usage], problem: Pr
             findings.warn(f"setup rules name families that no job has: {listing(unused)}")
     else:
         _check_matrix(table, place, families, findings)
-        _check_job_families(families, users, jobs, findings)
+        _check_job_families(families, users, findings)
 
 
 def _check_matrix(table: SetupTable, place: Place, families: list[str], findings: Findings) -> None:
@@ -97,18 +100,15 @@ def _check_matrix(table: SetupTable, place: Place, families: list[str], findings
             findings.fault((*place, "times", row, column), detail)
 
 
-def _check_job_families(families: list[str], users: list[Usage], jobs: list[Job], findings: Findings) -> None:
+def _check_job_families(families: list[str], users: list[Usage], findings: Findings) -> None:
     known = set(families)
     for usage in users:
         for family in [family for family in usage.counts if family not in known]:
             known.add(family)  # one fault for each family is enough
-            index = next(job for job in usage.jobs if usage.keys[job] == family)
-            job = jobs[index]
-            subject = (
-                f"job {job.id} has no family, and its id" if family == job.id else f"job {job.id}: family {family}"
-            )
+            job, place = usage.origin(next(user for user in usage.users if usage.keys[user] == family))
+            subject = f"job {job} has no family, and its id" if family == job else f"job {job}: family {family}"
             detail = f"{subject} is not in the setup table of machine {usage.machine}{suggestion(family, families)}"
-            findings.fault(("problem", "jobs", index, "family"), detail)
+            findings.fault(place, detail)
 
 
 def check_states(usage: Usage, problem: Problem, findings: Findings) -> None:
@@ -122,15 +122,14 @@ def check_states(usage: Usage, problem: Problem, findings: Findings) -> None:
     known = set() if is_matrix else set(usage.keys)
     for table in tables if usage.table is None else [tables[usage.table]]:
         known.update(_named_families(table, problem.jobs))
-    for index, state in usage.states.items():
+    for slot, state in usage.states.items():
         if state is not None and state not in known:
             detail = f"machine {usage.machine} is set up for {state}, a family of no job or setup table of that machine"
-            place = ("problem", "factories", index, "machines", usage.machine, "family")
-            findings.fault(place, detail + suggestion(state, known))
+            findings.fault(usage.state_places[slot], detail + suggestion(state, known))
 
 
 def table_times(usage: Usage, problem: Problem, findings: Findings) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Between the usage's families, and from each of its factories' states. Infinite where it is forbidden."""
+    """Between the usage's families, and from each of its units' states. Infinite where it is forbidden."""
     if usage.table is None or problem.setups is None or not usage.counts:
         return np.zeros((1, 1)), np.zeros((len(usage.states), 1))
     table, place = problem.setups[usage.table], ("problem", "setups", usage.table)

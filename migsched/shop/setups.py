@@ -1,31 +1,45 @@
 """Which table serves each machine in each factory, and its matrices over the families in use."""
 
 from collections import Counter
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from migsched.model.faults import Findings, Place, counted
 from migsched.model.limits import Limits
-from migsched.model.request import Factory, Job, Problem, SetupTable
+from migsched.model.request import Problem, SetupTable
 from migsched.shop.setup_tables import Usage, check_states, check_table, sharing_a_row, table_times
 from migsched.shop.shop import MachineSetups
+from migsched.shop.units import StatedUnit
 
-Users = Callable[[int], NDArray[np.bool_]]  # for a machine, [job, factory]: whether the job may use it there
+
+class Users(NamedTuple):
+    """The jobs, or the operations, that may come to one machine."""
+
+    families: list[str]
+    may_use: NDArray[np.bool_]  # [user, factory]
+    origin: Callable[[int], tuple[str, Place]]  # a user's job id, and where its family is or would be given
 
 
 def read_setups(
-    problem: Problem, machines: list[str], factories: list[Factory], users: Users, limits: Limits, findings: Findings
+    problem: Problem,
+    machines: list[str],
+    factories: list[str],
+    units: list[list[StatedUnit]],
+    users: Callable[[int], Users],
+    limits: Limits,
+    findings: Findings,
 ) -> list[MachineSetups]:
-    """Times are still in the caller's unit, and infinite for a forbidden changeover."""
+    """By machine. Times are still in the caller's unit, and infinite for a forbidden changeover."""
     tables = problem.setups or []
-    table_of = _assign_tables(tables, machines, [factory.id for factory in factories], findings)
-    usages = [
-        _usages(machine, table_of[machine], users(index), problem.jobs, factories)
-        for index, machine in enumerate(machines)
-    ]
+    table_of = _assign_tables(tables, machines, factories, findings)
+    slots: list[list[tuple[int, StatedUnit]]] = [[] for _ in range(len(machines) + 1)]
+    for factory, its_units in enumerate(units):
+        for unit in its_units:
+            slots[unit.machine].append((factory, unit))
+    usages = [_usages(name, table_of[name], users(machine), slots[machine]) for machine, name in enumerate(machines)]
     compact = [sharing_a_row(of_machine, tables) for of_machine in usages]
     _check_cells(compact, len(set(zip(*table_of.values(), strict=True))), limits)
     every = [usage for of_machine in usages for usage in of_machine]
@@ -40,9 +54,9 @@ def read_setups(
     built: dict[tuple[Any, ...], MachineSetups] = {}
     result = []
     for of_machine in compact:
-        alike = tuple((one.table, one.shared, *one.keys, *one.jobs, *one.states.items()) for one in of_machine)
+        alike = tuple((one.table, one.shared, *one.keys, *one.users, *one.states.items()) for one in of_machine)
         if alike not in built:
-            built[alike] = _machine_setups(of_machine, len(factories), problem, findings)
+            built[alike] = _machine_setups(of_machine, problem, findings)
         result.append(built[alike])
     findings.raise_faults()
     return result
@@ -77,24 +91,25 @@ def _assign_tables(
 
 
 def _usages(
-    machine: str, table_of: list[int | None], users: NDArray[np.bool_], jobs: list[Job], factories: list[Factory]
+    machine: str, table_of: list[int | None], users: Users, slots: Sequence[tuple[int, StatedUnit]]
 ) -> list[Usage]:
-    keys = [family_on(machine, job.family, job.id) for job in jobs]
-    states = [state.family if (state := (factory.machines or {}).get(machine)) else None for factory in factories]
-    usages = []
+    keys, places, usages = users.families, [unit.place("family") for _, unit in slots], []
     for table in dict.fromkeys(table_of):
         served = [factory for factory, number in enumerate(table_of) if number == table]
-        using = np.flatnonzero(users[:, served].any(axis=1)).tolist()
-        counts = Counter(keys[job] for job in using)
-        usages.append(Usage(machine, table, keys, using, counts, {factory: states[factory] for factory in served}))
+        using = np.flatnonzero(users.may_use[:, served].any(axis=1)).tolist()
+        counts = Counter(keys[user] for user in using)
+        states = {
+            slot: unit.value("family") for slot, (factory, unit) in enumerate(slots) if table_of[factory] == table
+        }
+        usages.append(Usage(machine, table, keys, using, counts, states, users.origin, places))
     return usages
 
 
 def _families(usages: list[Usage]) -> dict[str, int]:
     """A machine's, numbered. Those that no table is asked for need no row."""
     keys = usages[0].keys
-    jobs = sorted({job for usage in usages if usage.table is not None for job in usage.jobs})
-    return {family: number for number, family in enumerate(dict.fromkeys(keys[job] for job in jobs))}
+    users = sorted({user for usage in usages if usage.table is not None for user in usage.users})
+    return {family: number for number, family in enumerate(dict.fromkeys(keys[user] for user in users))}
 
 
 def _check_cells(usages: list[list[Usage]], groups: int, limits: Limits) -> None:
@@ -105,11 +120,12 @@ def _check_cells(usages: list[list[Usage]], groups: int, limits: Limits) -> None
     limits.check("max_table_cells", cells, f"{what} make {cells:,} setup times", ("problem", "setups"))
 
 
-def _machine_setups(usages: list[Usage], factories: int, problem: Problem, findings: Findings) -> MachineSetups:
+def _machine_setups(usages: list[Usage], problem: Problem, findings: Findings) -> MachineSetups:
     number = _families(usages)
     size = max(len(number), 1)
     tables: list[NDArray[Any]] = []
-    table_of, first = np.zeros(factories, np.int64), np.zeros((factories, size))
+    slots = sum(len(usage.states) for usage in usages)
+    table_of, first = np.zeros(slots, np.int64), np.zeros((slots, size))
     for usage in usages:
         between, starts = table_times(usage, problem, findings)
         own = [number[family] for family in usage.counts] if usage.table is not None else []
@@ -122,6 +138,5 @@ def _machine_setups(usages: list[Usage], factories: int, problem: Problem, findi
             between, starts = whole, wide
         first[list(usage.states)], table_of[list(usage.states)] = starts, len(tables)
         tables.append(np.broadcast_to(between, (size, size)))
-    states = {factory: state for usage in usages for factory, state in usage.states.items()}
-    family = np.array([number.get(key, 0) for key in usages[0].keys])
-    return MachineSetups(family, tables, table_of, first, [states[factory] for factory in range(factories)])
+    family = np.array([number.get(key, 0) for key in usages[0].keys], np.int64)
+    return MachineSetups(family, tables, table_of, first)

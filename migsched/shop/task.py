@@ -1,19 +1,25 @@
 """The way in: a JSON value to a checked task, or to every fault in it."""
 
 import secrets
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from migsched.model.faults import Findings
+from migsched.model.faults import Findings, InvalidRequest
 from migsched.model.limits import NO_LIMITS, Limits
-from migsched.model.request import Algorithm, EvaluateRequest, Options, Priority, SolveRequest, Timing
+from migsched.model.request import Algorithm, EvaluateRequest, Options, Plan, Priority, SolveRequest, Timing
 from migsched.model.wording import reworded
-from migsched.shop.building import build_shop
+from migsched.shop.building import AnyShop, build_shop
+from migsched.shop.features import LINE_FEATURES, in_words
+from migsched.shop.lines.shop import LineShop
 from migsched.shop.objective import Level, read_objective, tie_breaks
-from migsched.shop.plans import complete_plan, places_in, starting_plan
-from migsched.shop.shop import Sequences, Shop
+from migsched.shop.outlook import tardiness_if_next
+from migsched.shop.plans import complete_plan, starting_plan
+from migsched.shop.shop import Entries
 
 SECONDS_PER_JOB = 0.1
 LEAST_DEFAULT_SECONDS = 1.0  # on a busy machine, a shorter limit can pass before the search begins
@@ -28,7 +34,8 @@ class Task:
 
     name: str | None
     priority: Priority
-    shop: Shop
+    shop: AnyShop
+    line_shop: LineShop | None  # for a shop of the paper's shape with `per_machine`: the same with `per_factory`
     objective: list[Level]
     tie_breaks: list[Level]  # searched after the objective, and not reported
     timing: Timing
@@ -39,31 +46,35 @@ class Task:
     seed: int
     threads: int
     destruction_count: int
-    initial: Sequences | None  # may lack jobs
+    initial: Sequence[Entries] | None  # may lack jobs or operations
     keeps_plan: bool
     warnings: list[str]
+
+    @cached_property
+    def tardiness_if_next(self) -> dict[str, int]:
+        return tardiness_if_next(self.shop)
 
 
 def read_task(document: Any, limits: Limits = NO_LIMITS) -> Task:
     return task_of(validated(SolveRequest, document, limits), limits)
 
 
-def read_evaluation(document: Any, limits: Limits = NO_LIMITS) -> tuple[Task, Sequences]:
+def read_evaluation(document: Any, limits: Limits = NO_LIMITS) -> tuple[Task, Sequence[Entries]]:
     request = validated(EvaluateRequest, document, limits)
-    task = task_of(SolveRequest(problem=request.problem, options=request.options), limits)
+    task = task_of(SolveRequest(problem=request.problem, options=request.options), limits, request.plan)
     return task, complete_plan(task.shop, request.plan, Findings())
 
 
-def task_of(request: SolveRequest, limits: Limits) -> Task:
+def task_of(request: SolveRequest, limits: Limits, plan: Plan | None = None) -> Task:
+    """`plan` is the one to evaluate."""
     options, findings = request.options or Options(), Findings(warnings=list(request.notes or []))
-    shop, initial = build_shop(request.problem, limits, findings), None
+    shop, initial = build_shop(request.problem, limits, findings, filter(None, (options.initial_plan, plan))), None
     if options.algorithm != "auto":
         _check_papers_shop(shop, options.algorithm, findings)
     if options.algorithm == "milp":
         _check_milp(shop, options, findings)
     if options.initial_plan is not None:
-        initial = starting_plan(shop, options.initial_plan, findings)
-        shop = replace(shop, places=places_in(shop, options.initial_plan))
+        initial, shop = starting_plan(shop, options.initial_plan, findings)
     elif options.keep_plan:
         findings.fault(("options", "keep_plan"), "keep_plan needs an initial_plan to keep")
     objective = read_objective(shop, options, findings)
@@ -74,6 +85,7 @@ def task_of(request: SolveRequest, limits: Limits) -> Task:
         name=request.name,
         priority=request.priority or "normal",
         shop=shop,
+        line_shop=None if plan else _as_lines(shop, request, limits),
         objective=objective,
         tie_breaks=tie_breaks(shop, objective) if options.algorithm == "auto" else [],
         timing=options.timing or "earliest",
@@ -113,12 +125,28 @@ def _time_limit(options: Options, jobs: int, limits: Limits) -> float:
     return min(max(round(SECONDS_PER_JOB * jobs, 6), LEAST_DEFAULT_SECONDS), limits.max_time_limit_seconds)
 
 
-def _check_papers_shop(shop: Shop, algorithm: Algorithm, findings: Findings) -> None:
+def _as_lines(shop: AnyShop, request: SolveRequest, limits: Limits) -> LineShop | None:
+    """The search for lines is the quicker one, so it makes a first plan wherever it can."""
+    if isinstance(shop, LineShop) or shop.places is not None or shop.features - LINE_FEATURES:
+        return None
+    with suppress(InvalidRequest):
+        lines = build_shop(request.problem.model_copy(update={"sequencing": "per_factory"}), limits, Findings())
+        return lines if isinstance(lines, LineShop) else None
+    return None
+
+
+def _check_papers_shop(shop: AnyShop, algorithm: Algorithm, findings: Findings) -> None:
+    if not isinstance(shop, LineShop):
+        what = ", or with ".join(in_words(shop.features - LINE_FEATURES)) or "sequencing per_machine"
+        findings.fault(("options", "algorithm"), f"{algorithm} cannot plan with {what}; use auto")
+        findings.raise_faults()
+        return
     beyond = {
         "times by factory": shop.work.varies,
         "setup tables by factory": shop.has_setups_by_factory,
         "forbidden changeovers": shop.never,
         "downtime or calendars by factory": shop.has_pauses,
+        "factories that lack a machine": any(len(units) <= len(shop.machines) for units in shop.stated_units),
     }
     if used := [what for what, is_used in beyond.items() if is_used]:
         findings.fault(("options", "algorithm"), f"{algorithm} cannot plan with {', or with '.join(used)}; use auto")
@@ -126,7 +154,7 @@ def _check_papers_shop(shop: Shop, algorithm: Algorithm, findings: Findings) -> 
         findings.warn(f"{algorithm} searches as if no job skipped a machine; auto finds better plans for such a shop")
 
 
-def _check_milp(shop: Shop, options: Options, findings: Findings) -> None:
+def _check_milp(shop: AnyShop, options: Options, findings: Findings) -> None:
     free = len(shop.jobs) - sum(map(len, shop.frozen))
     if free > MAX_MILP_JOBS:
         detail = f"milp takes at most {MAX_MILP_JOBS} jobs that are not frozen, but there are {free:,}; use auto"

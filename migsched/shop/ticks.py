@@ -41,6 +41,16 @@ class Scale:
         return _millionths(array) // self.tick_millionths
 
 
+def at_speed(times: NDArray[np.float64], speeds: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Rounded down to six decimals, so that three thirds of a shift never spill into the next day."""
+    if (speeds == 1).all():
+        return times
+    millionths = times / speeds * MICRO
+    nearest = np.rint(millionths)
+    millionths = np.where(np.abs(millionths - nearest) <= 1e-15 * nearest, nearest, np.floor(millionths))
+    return np.where(speeds == 1, times, millionths / MICRO)
+
+
 def time_of(ticks: int, tick_millionths: int) -> float:
     """Whole times come back as integers."""
     whole, rest = divmod(ticks * tick_millionths, MICRO)

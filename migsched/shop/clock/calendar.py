@@ -6,9 +6,9 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
 from migsched.model.faults import Place, suggestion
 from migsched.model.request import Calendar, TimeUnit
-from migsched.shop.shifts import DAY, CalendarError, Roster
+from migsched.shop.clock.shifts import DAY, CalendarError, Roster
+from migsched.shop.clock.zones import zone_named, zone_names
 from migsched.shop.ticks import MICRO
-from migsched.shop.zones import zone_named, zone_names
 
 SECONDS_PER_UNIT = {"seconds": 1, "minutes": 60, "hours": 3600}
 YEARS = 30  # how far a calendar reaches
@@ -48,6 +48,10 @@ class WorkCalendar:
         period = bisect_left(self._closes, instant)
         worked = self._worked[period] + (max(0, instant - self._opens[period]) if period < len(self._opens) else 0)
         return -(-worked * MICRO // self._unit) / MICRO
+
+    def time_before_start(self, moment: date) -> float:
+        """By the clock, rounded down to six decimals; 0 for a moment from the start on."""
+        return max(self._start - self._when(moment), 0) * MICRO // self._unit / MICRO
 
     def stamp_of(self, moment: date) -> str:
         """A timestamp, or the end of a day, on this clock, whether or not anyone works then."""

@@ -1,59 +1,72 @@
-"""A request's downtime and factory calendars, to each factory's pauses."""
+"""A request's downtime and calendars, to each factory's pauses."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from migsched.model.faults import Findings, Place, listing
 from migsched.model.request import Calendar, Downtime, Factory, TimeUnit
-from migsched.shop.calendar import SECONDS_PER_UNIT, YEARS, WorkCalendar
-from migsched.shop.moments import Moments
-from migsched.shop.pauses import FactoryPauses, OffShift, Pause, Pauses
-from migsched.shop.shifts import Roster
+from migsched.shop.clock.calendar import SECONDS_PER_UNIT, YEARS, WorkCalendar
+from migsched.shop.clock.moments import Moments
+from migsched.shop.clock.pauses import FactoryPauses, OffShift, Pause, Pauses
+from migsched.shop.clock.shifts import Roster
 from migsched.shop.ticks import MICRO, Scale
+from migsched.shop.units import StatedUnit
 
 Spans = NDArray[np.float64]  # [pause, 2]
 
 
+class Standstill(NamedTuple):
+    """In the caller's unit."""
+
+    down: Spans
+    calendar: Calendar | None
+
+
 @dataclass(frozen=True)
 class Standstills:
-    """Of one factory, in the caller's unit."""
+    """Of one factory. Its calendar is common to all units, unless some have their own."""
 
-    common: Spans
-    own: list[Spans]  # by machine, and then the assembly machine's
-    calendar: Calendar | None
+    common: Standstill
+    own: list[Standstill]  # by unit
     unit: TimeUnit
 
     @property
     def times(self) -> list[NDArray[np.float64]]:
         """What a tick must divide. Shifts open and close on whole minutes."""
-        seconds = [60, self.calendar.start.second + self.calendar.start.microsecond / 1e6] if self.calendar else []
-        return [self.common, *self.own, np.array([round(time / SECONDS_PER_UNIT[self.unit], 6) for time in seconds])]
+        start = next((one.calendar.start for one in (self.common, *self.own) if one.calendar), None)
+        seconds = [60, start.second + start.microsecond / 1e6] if start else []
+        spans = (one.down for one in (self.common, *self.own))
+        return [*spans, np.array([round(time / SECONDS_PER_UNIT[self.unit], 6) for time in seconds])]
 
     def count(self, ready: float, work: float) -> int:
         """About how many pauses its lanes have in all, until it has done this work."""
-        common = len(self.common)
-        if self.calendar:
-            roster, unit = Roster(self.calendar), timedelta(seconds=SECONDS_PER_UNIT[self.unit])
-            week = [stretch for day in roster.week for stretch in day] if self.calendar.shifts else []
-            worked = min(sum((until - since) / unit for since, until in week), timedelta(weeks=1) / unit)
-            weeks = min(1 + ready / (timedelta(weeks=1) / unit) + work / (worked or 1), 52 * YEARS)
-            common += int(len(week) * weeks) + sum(1 + len(day) for day in roster.dated.values())
-        return len(self.own) * (common + max(map(len, self.own)))
+        common, *own = (len(one.down) + self._off_shifts(one.calendar, ready, work) for one in (self.common, *self.own))
+        return len(own) * (common + max(own))
+
+    def _off_shifts(self, calendar: Calendar | None, ready: float, work: float) -> int:
+        if calendar is None:
+            return 0
+        roster, unit = Roster(calendar), timedelta(seconds=SECONDS_PER_UNIT[self.unit])
+        week = [stretch for day in roster.week for stretch in day] if calendar.shifts else []
+        worked = min(sum((until - since) / unit for since, until in week), timedelta(weeks=1) / unit)
+        weeks = min(1 + ready / (timedelta(weeks=1) / unit) + work / (worked or 1), 52 * YEARS)
+        return int(len(week) * weeks) + sum(1 + len(day) for day in roster.dated.values())
 
 
 def read_standstills(
-    factories: list[Factory], machines: list[str], unit: TimeUnit, moments: Moments, findings: Findings
+    factories: list[Factory], units: list[list[StatedUnit]], time_unit: TimeUnit, moments: Moments, findings: Findings
 ) -> list[Standstills]:
-    empty: list[str] = []
+    empty: dict[str, None] = {}
 
-    def spans(down: list[Downtime] | None, index: int, *field: str) -> Spans:
+    def spans(down: list[Downtime] | None, index: int, field: Place) -> Spans:
         rows = []
         for position, pause in enumerate(down or []):
-            place: Place = ("problem", "factories", index, *field, position)
+            place = (*field, position)
             faults = len(findings.faults)
             rows.append(
                 [moments.read(pause.begins, (*place, "from"), index), moments.read(pause.to, (*place, "to"), index)]
@@ -62,16 +75,21 @@ def read_standstills(
                 detail = f"factory {factories[index].id}: a pause ends at {_shown(pause.to)}, before it begins"
                 findings.fault(place, f"{detail} at {_shown(pause.begins)}")
             elif pause.begins == pause.to:
-                empty.append(f"{_shown(pause.to)} in {factories[index].id}")
+                empty[f"{_shown(pause.to)} in {factories[index].id}"] = None
         return np.array(rows, np.float64).reshape(-1, 2)
 
+    def of_unit(unit: StatedUnit, index: int, usual: Calendar | None) -> Standstill:
+        own = unit.value("calendar")
+        calendar = usual if own is None else moments.unit_calendar(own, unit.place("calendar"), index)
+        return Standstill(spans(unit.value("down"), index, unit.place("down")), calendar)
+
     standstills = []
-    for index, factory in enumerate(factories):
-        down = {name: state.down for name, state in (factory.machines or {}).items()}
-        own = [spans(down.get(name), index, "machines", name, "down") for name in machines]
-        own.append(spans(factory.assembly_down, index, "assembly_down"))
+    for index, (factory, its_units) in enumerate(zip(factories, units, strict=True)):
         calendar = moments.factory_calendars[index] if moments.factory_calendars else None
-        standstills.append(Standstills(spans(factory.down, index, "down"), own, calendar, unit))
+        is_common = all(unit.value("calendar") is None for unit in its_units)
+        own = [of_unit(unit, index, None if is_common else calendar) for unit in its_units]
+        down = spans(factory.down, index, ("problem", "factories", index, "down"))
+        standstills.append(Standstills(Standstill(down, calendar if is_common else None), own, time_unit))
     if empty:
         findings.warn(f"pauses that end as they begin have no effect (a date alone is midnight): {listing(empty)}")
     return standstills
@@ -80,29 +98,34 @@ def read_standstills(
 def pauses_in_ticks(standstills: list[Standstills], scale: Scale) -> list[FactoryPauses]:
     """Factories that stand still alike share one object."""
 
-    def ticks(spans: Spans) -> list[Pause]:
-        return [(start, end) for start, end in scale.ticks(spans).tolist() if start < end]
-
     off_shifts: dict[str, OffShift | None] = {}
-    shared: dict[str, FactoryPauses] = {}
+    distinct: dict[tuple[str, bytes], Pauses] = {}
+    shared: dict[tuple[Pauses, ...], FactoryPauses] = {}
+
+    def pauses_of(standstill: Standstill, unit: TimeUnit) -> Pauses:
+        name, tick = repr(standstill.calendar), scale.tick_millionths
+        if (key := (name, standstill.down.tobytes())) not in distinct:
+            down = [(start, end) for start, end in scale.ticks(standstill.down).tolist() if start < end]
+            off_shift = off_shifts.setdefault(name, _off_shift(standstill.calendar, unit, tick))
+            distinct[key] = Pauses(down, off_shift, YEARS * 367 * 86_400 * MICRO // SECONDS_PER_UNIT[unit] // tick)
+        return distinct[key]
+
     pauses = []
     for factory in standstills:
-        name, common, own = repr(factory.calendar), ticks(factory.common), [ticks(spans) for spans in factory.own]
-        off_shift = off_shifts.setdefault(name, _off_shift(factory, scale.tick_millionths))
-        calendar_end = YEARS * 367 * 86_400 * MICRO // SECONDS_PER_UNIT[factory.unit] // scale.tick_millionths
-        last = max([calendar_end if off_shift else 0, *(end for down in (common, *own) for _, end in down)])
-        pauses.append(shared.setdefault(f"{name}{common}{own}", FactoryPauses(Pauses(common, off_shift), own, last)))
+        common, *own = alike = tuple(pauses_of(one, factory.unit) for one in (factory.common, *factory.own))
+        if alike not in shared:
+            shared[alike] = FactoryPauses(common, own)
+        pauses.append(shared[alike])
     return pauses
 
 
-def _off_shift(factory: Standstills, tick: int) -> OffShift | None:
-    calendar = factory.calendar
+def _off_shift(calendar: Calendar | None, unit: TimeUnit, tick: int) -> OffShift | None:
     if calendar is None or (calendar.shifts is None and not calendar.closed and not calendar.exceptions):
         return None
 
     @cache
     def before(time: int) -> list[Pause]:
-        pauses = WorkCalendar(calendar, factory.unit).off_shift(time * tick)
+        pauses = WorkCalendar(calendar, unit).off_shift(time * tick)
         return [(-(-start // tick), end // tick) for start, end in pauses]
 
     return before

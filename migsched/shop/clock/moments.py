@@ -8,30 +8,49 @@ from functools import cache
 
 from migsched.model.faults import Findings, Place
 from migsched.model.request import Calendar, Factory, FactoryCalendar, Job, Problem
-from migsched.shop.calendar import YEARS, WorkCalendar
-from migsched.shop.shifts import CalendarError, Roster
+from migsched.shop.clock.calendar import YEARS, WorkCalendar
+from migsched.shop.clock.shifts import CalendarError, Roster, closed_days
 
 _CALENDAR = "problem", "calendar"
 
 
+def is_by_the_clock(problem: Problem) -> bool:
+    """Whether its numbers are elapsed time, and not working time."""
+    return bool(problem.calendar and (problem.calendar.elapsed or _why_by_the_clock(problem)))
+
+
 class Moments:
-    """Numbers are working time on `calendar`. Where factories have calendars, that one goes round the clock."""
+    """Numbers are working time on `calendar`. Where they are time by the clock, that one goes round the clock."""
 
     def __init__(self, problem: Problem, factories: list[Factory], findings: Findings) -> None:
-        self._findings, self._unit = findings, problem.time_unit
-        self.calendar = problem.calendar
+        self._findings, self._unit, self._factories = findings, problem.time_unit, factories
+        self.calendar = self._shared = problem.calendar
         self.factory_calendars: list[Calendar] = []  # whole, for all factories or for none
         self._clocks: dict[str | None, WorkCalendar] = {}  # by time zone
-        with_own = [index for index, factory in enumerate(factories) if factory.calendar is not None]
+        self._checked: set[str] = set()
         with self._faults_at(_CALENDAR):
-            if problem.calendar and with_own:
+            if problem.calendar and is_by_the_clock(problem):
+                if problem.calendar.elapsed is False:
+                    detail = f"elapsed cannot be false with {_why_by_the_clock(problem)}; numbers are then by the clock"
+                    raise CalendarError(detail, ("elapsed",))
                 self._read_factory_calendars(problem.calendar, factories)
             elif problem.calendar:
                 self._clock(problem.calendar)
-            elif with_own:
-                detail = f"factory {factories[with_own[0]].id} has a calendar, which needs the problem's for its start"
-                findings.fault(("problem", "factories", with_own[0], "calendar"), detail)
+        for index, factory in enumerate([] if problem.calendar else factories):
+            if factory.calendar is not None:
+                detail = f"factory {factory.id} has a calendar, which needs the problem's for its start"
+                findings.fault(("problem", "factories", index, "calendar"), detail)
+                break
         findings.raise_faults()
+
+    def unit_calendar(self, own: FactoryCalendar, place: Place, factory: int) -> Calendar | None:
+        """A machine's or a unit's calendar, made whole. None if it is at fault."""
+        with self._faults_at(place, self._factories[factory]):
+            if self._shared is None:
+                raise CalendarError("a machine has a calendar, which needs the problem's for its start")
+            zone = own.timezone or self.factory_calendars[factory].timezone
+            return self._whole(own.model_copy(update={"timezone": zone}), self._shared)
+        return None
 
     def read(self, moment: float | date | None, place: Place, factory: int | None = None) -> float:
         if not isinstance(moment, date):
@@ -47,7 +66,11 @@ class Moments:
         if isinstance(due, date) and self.calendar and due.year > self.calendar.start.year + YEARS:
             self._findings.warn(f"due dates more than {YEARS} years ahead were taken as none")
             return math.nan
-        return math.nan if due is None else self.read(due, place, factory)
+        time = math.nan if due is None else self.read(due, place, factory)
+        if time == 0 and isinstance(due, date) and self.factory_calendars:
+            with suppress(CalendarError):  # reading it has said so
+                return -self._clock_of(factory).time_before_start(due)
+        return time
 
     def due_stamps(self, jobs: list[Job], factories: dict[str, int]) -> dict[tuple[str, str | None], str | None]:
         """For dates that have been read. Working time forgets where in a night, or before the start, they lay."""
@@ -73,11 +96,19 @@ class Moments:
         for index, factory in enumerate(factories):
             own = factory.calendar
             with self._faults_at(("problem", "factories", index, "calendar") if own else _CALENDAR, factory):
-                Roster(own or shared)
-                whole = _inherited(own or FactoryCalendar(), shared).model_copy(update={"start": start})
-                WorkCalendar(whole, self._unit)
+                whole = self._whole(own or FactoryCalendar(), shared)
                 self._clock(Calendar(start=start, timezone=whole.timezone))
                 self.factory_calendars.append(whole)
+
+    def _whole(self, own: FactoryCalendar, shared: Calendar) -> Calendar:
+        """With what it leaves out, and checked."""
+        assert self.calendar
+        Roster(own)
+        whole = _inherited(own, shared).model_copy(update={"start": self.calendar.start})
+        if (name := repr(whole)) not in self._checked:
+            WorkCalendar(whole, self._unit)
+            self._checked.add(name)
+        return whole
 
     def _clock(self, calendar: Calendar) -> WorkCalendar:
         return self._clocks.setdefault(calendar.timezone, WorkCalendar(calendar, self._unit))
@@ -91,10 +122,22 @@ class Moments:
 
 
 def _inherited(own: FactoryCalendar, shared: Calendar) -> Calendar:
-    """On a date that both name, the factory's word holds."""
-    dates = {*(own.closed or []), *(exception.date for exception in own.exceptions or [])}
+    """On a date that both name, the factory's or the machine's word holds."""
+    dates = {*closed_days(own), *(exception.date for exception in own.exceptions or [])}
     kept = {
-        "closed": [day for day in shared.closed or [] if day not in dates],
+        "closed": [day for day in closed_days(shared) if day not in dates],
         "exceptions": [exception for exception in shared.exceptions or [] if exception.date not in dates],
     }
     return shared.model_copy(update=kept | {name: value for name, value in own if value is not None})
+
+
+def _why_by_the_clock(problem: Problem) -> str | None:
+    if problem.products or any(job.operations for job in problem.jobs):
+        return "products" if problem.products else "operations"
+    for factory in problem.factories if isinstance(problem.factories, list) else []:
+        machines = list((factory.machines or {}).values())
+        lists = factory.assembly_units, *(machine.units for machine in machines)
+        states = [*machines, *(unit for units in lists if isinstance(units, list) for unit in units)]
+        if factory.calendar is not None or any(state.calendar is not None for state in states):
+            return f"a calendar in factory {factory.id}"
+    return None

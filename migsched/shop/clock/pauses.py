@@ -39,18 +39,28 @@ class _Table(NamedTuple):
 
 
 class Pauses:
-    """Of one machine. A calendar is laid out only as far as it is asked for, from any thread."""
+    """Of one unit. A calendar is laid out only as far as it is asked for, from any thread."""
 
-    def __init__(self, down: Iterable[Pause] = (), off_shift: OffShift | None = None) -> None:
+    def __init__(self, down: Iterable[Pause] = (), off_shift: OffShift | None = None, calendar_end: int = 0) -> None:
         self._down, self._off_shift = list(down), off_shift
+        self.calendar_end = calendar_end if off_shift else math.inf  # no shift is known after this
         self._table = _Table.of(self._down, 0 if off_shift else math.inf)
         self._is_empty = not (off_shift or self._down)
 
     def __bool__(self) -> bool:
         return not self._is_empty
 
-    def beside(self, down: list[Pause]) -> "Pauses":
-        return Pauses([*self._down, *down], self._off_shift) if down else self
+    @property
+    def last(self) -> int:
+        """No pause ends later."""
+        return max([int(self.calendar_end) if self._off_shift else 0, *(end for _, end in self._down)])
+
+    def beside(self, other: "Pauses") -> "Pauses":
+        """At most one of the two has a calendar."""
+        if not other:
+            return self
+        dated = other if other._off_shift else self
+        return Pauses([*self._down, *other._down], dated._off_shift, dated.last)
 
     def before(self, time: int) -> list[Pause]:
         """Those that begin before it, whole and in order."""
@@ -85,6 +95,26 @@ class Pauses:
             end, work = table.starts[index], work - max(end - table.ends[index], 0)
         return end - work
 
+    def first_stretch(self, ready: int, work: int) -> int:
+        """The earliest start, from `ready` on, of work that no pause may interrupt."""
+        if self._is_empty:
+            return ready
+        table, start = self._past(ready + work), ready
+        for index in range(bisect_right(table.ends, ready), len(table.ends)):
+            if start + work <= table.starts[index]:
+                break
+            start = table.ends[index]
+        return start if self._past(start + work) is table else self.first_stretch(start, work)
+
+    def last_stretch(self, end: int, work: int) -> int:
+        """The latest start of work that no pause may interrupt, and that must be done by `end`."""
+        table = self._past(end)
+        for index in range(bisect_left(table.starts, end) - 1, 0, -1):
+            if end - work >= table.ends[index]:
+                break
+            end = table.starts[index]
+        return end - work
+
     def worked(self, times: Any) -> Any:
         """The working time before each of an array of times."""
         if self._is_empty:
@@ -115,12 +145,13 @@ class Pauses:
 
 
 class FactoryPauses:
-    """A factory's lanes are its machines, and then its assembly machine."""
+    """A factory's lanes are its units, in the order of their machines, and then the assembly machine's."""
 
-    def __init__(self, common: Pauses, own: list[list[Pause]], last: int = 0) -> None:
+    def __init__(self, common: Pauses, own: list[Pauses]) -> None:
         self.common, self.own = common, own
-        self.last = last  # no pause ends later
-        self.lanes = [common.beside(down) for down in own]
+        lanes = {id(pauses): common.beside(pauses) for pauses in own}
+        self.lanes = [lanes[id(pauses)] for pauses in own]
+        self.last = max(lane.last for lane in lanes.values())  # no pause ends later
 
     def __bool__(self) -> bool:
         return any(self.lanes)

@@ -5,9 +5,10 @@ from datetime import date, timedelta
 from typing import get_args
 
 from migsched.model.faults import Place
-from migsched.model.request import Break, FactoryCalendar, Hours, Weekday
+from migsched.model.request import Break, Days, FactoryCalendar, Hours, Weekday
 
 DAY = timedelta(days=1)
+_MAX_CLOSED_DAYS = 10_000
 Stretch = tuple[timedelta, timedelta]  # of work without a break, since the midnight before its shift starts
 
 
@@ -26,7 +27,7 @@ class Roster:
             stretches = _stretches(shift, ("shifts", index))
             for weekday in set(shift.days):
                 self.week[get_args(Weekday).index(weekday)] += stretches
-        self.dated: dict[date, list[Stretch]] = {day: [] for day in calendar.closed or []}
+        self.dated: dict[date, list[Stretch]] = {day: [] for day in closed_days(calendar)}
         excepted = set()
         for index, exception in enumerate(calendar.exceptions or []):
             day, place = exception.date, ("exceptions", index)
@@ -41,6 +42,22 @@ class Roster:
     def on(self, day: date) -> Sequence[Stretch]:
         """Of the shifts that start on that day."""
         return self.dated.get(day, self.week[day.weekday()])
+
+
+def closed_days(calendar: FactoryCalendar) -> list[date]:
+    days: list[date] = []
+    for index, closed in enumerate(calendar.closed or []):
+        if not isinstance(closed, Days):
+            days.append(closed)
+            continue
+        count = (closed.to - closed.first).days + 1
+        if count < 1:
+            detail = f"the closed days end on {closed.to}, before they begin on {closed.first}"
+            raise CalendarError(detail, ("closed", index))
+        if len(days) + count > _MAX_CLOSED_DAYS:
+            raise CalendarError(f"runs of closed days may have {_MAX_CLOSED_DAYS:,} days in all", ("closed", index))
+        days += (closed.first + offset * DAY for offset in range(count))
+    return days
 
 
 def _stretches(shift: Hours, place: Place) -> list[Stretch]:

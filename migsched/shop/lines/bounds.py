@@ -5,16 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.shop.capacity_bound import capacity_bound
-from migsched.shop.lateness_bounds import Relaxed, late_weight_bound, tardiness_bound
+from migsched.shop.lateness_bounds import BUSIEST, Relaxed, Resource, late_weight_bound, tardiness_bound
+from migsched.shop.lines.capacity_bound import capacity_bound
+from migsched.shop.lines.shop import NOWHERE, LineShop
+from migsched.shop.load_bound import resource_bound
 from migsched.shop.objective import Goals
-from migsched.shop.shop import NOWHERE, MachineSetups, Shop
+from migsched.shop.shop import MachineSetups
 from migsched.shop.ticks import Ints
 
 _MAX_GROUPS = 32  # sets of eligible factories that get a bound of their own
 
 
-def quick_bounds(shop: Shop) -> Goals:
+def quick_bounds(shop: LineShop) -> Goals:
     """Frozen jobs count as free ones, which can only lower a bound, unless they have actual times."""
     least, may_use = shop.least, shop.work.most.uses
     entries = [_Entries.of(setups, least.uses[:, k], may_use[:, k]) for k, setups in enumerate(shop.setups)]
@@ -33,7 +35,7 @@ def quick_bounds(shop: Shop) -> Goals:
     makespan = max(int(alone.max()), _load_bound(shop, least_setup, starts, parts_done))
     if shop.work.varies or shop.has_pauses:
         makespan = capacity_bound(shop, least_setup, any_setup, makespan)
-    relaxed = Relaxed.of(shop, any_setup, parts_done, alone)
+    relaxed = _relaxed(shop, any_setup, parts_done, alone)
     return Goals(
         makespan=makespan,
         setup_time=sum(entry.least_total(len(shop.factories)) for entry in entries),
@@ -74,7 +76,7 @@ class _Entries:
         return int((counts * setups).sum() - np.sort(savings)[-factories:].sum())
 
 
-def _forced_changes(shop: Shop) -> int:
+def _forced_changes(shop: LineShop) -> int:
     if shop.places is None:
         return 0
     known = np.flatnonzero(shop.places.factory != NOWHERE)
@@ -82,19 +84,19 @@ def _forced_changes(shop: Shop) -> int:
     return int(np.count_nonzero(~may_stay))
 
 
-def _load_bound(shop: Shop, least_setup: Ints, starts: Ints, parts_done: Ints) -> int:
+def _load_bound(shop: LineShop, least_setup: Ints, starts: Ints, parts_done: Ints) -> int:
     bound, least = 0, shop.least
     for factories in _groups(shop.eligible):
         jobs = ~shop.eligible[:, ~factories].any(axis=1)  # those that can go nowhere else
         count, assembly = int(factories.sum()), least.assembly[jobs]
-        bound = max(bound, _resource_bound(parts_done[jobs], assembly, np.zeros_like(assembly), count))
+        bound = max(bound, resource_bound(parts_done[jobs], assembly, np.zeros_like(assembly), count))
         for machine in range(len(shop.machines)):
             # The setup counts as work; a first job that has a shorter one just starts earlier.
             users = jobs & least.uses[:, machine]
             setup = least_setup[users, machine]
             heads = np.maximum(starts[users, machine], shop.machine_ready[factories, machine].min()) - setup
             work = least.processing[users, machine] + setup
-            bound = max(bound, _resource_bound(heads, work, least.assembly[users], count))
+            bound = max(bound, resource_bound(heads, work, least.assembly[users], count))
     return bound
 
 
@@ -104,23 +106,11 @@ def _groups(eligible: NDArray[np.bool_]) -> list[NDArray[np.bool_]]:
     return [np.ones(eligible.shape[1], np.bool_), *groups[np.argsort(-sizes, kind="stable")[:_MAX_GROUPS]]]
 
 
-def _resource_bound(heads: Ints, work: Ints, tails: Ints, copies: int) -> int:
-    """For `copies` parallel resources, on which a job starts at its head or later, and is followed by its tail."""
-    copies = min(copies, len(work))
-    if not copies:
-        return 0
-    total = int(work.sum())
-    # However many copies are used, each has a first and a last job of its own.
-    ends = zip(np.sort(heads)[:copies].tolist(), np.sort(tails)[:copies].tolist(), strict=True)
-    idle, by_copies_used = 0, []
-    for used, (head, tail) in enumerate(ends, start=1):
-        idle += head + tail
-        by_copies_used.append(-(-(total + idle) // used))
-    # The jobs with the latest heads share the time after the earliest of those heads.
-    latest_first = np.argsort(-heads, kind="stable")
-    late = heads[latest_first] - (-np.cumsum(work[latest_first]) // copies) + np.minimum.accumulate(tails[latest_first])
-    # Among the longest k * copies + 1 jobs, some copy has k + 1.
-    longest = np.concatenate([[0], np.cumsum(np.sort(work)[::-1])])
-    k = np.arange((len(work) - 1) // copies + 1)
-    packed = int((longest[k * copies + 1] - longest[k * copies - k]).max() + heads.min() + tails.min())
-    return max(min(by_copies_used), int(late.max()), packed)
+def _relaxed(shop: LineShop, least_setups: Ints, parts_done: Ints, alone: Ints) -> Relaxed:
+    work, assembly = (shop.least.processing + least_setups).astype(np.float64), shop.least.assembly.astype(np.float64)
+    busiest, copies = np.argsort(-work.sum(axis=0), kind="stable")[:BUSIEST], len(shop.factories)
+    # A job that skips a machine does not wait for it.
+    opens = shop.machine_ready.min(axis=0) * shop.least.uses.all(axis=0)
+    resources = [Resource(copies, float(opens[k]), work[:, k], assembly) for k in busiest]
+    resources.append(Resource(copies, float(parts_done.min()), assembly, np.zeros_like(assembly)))
+    return Relaxed(shop.weight, alone, resources)

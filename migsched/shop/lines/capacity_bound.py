@@ -6,7 +6,7 @@ least in its cheapest factory, and no plan ends before the machine's working tim
 
 import numpy as np
 
-from migsched.shop.shop import Shop
+from migsched.shop.lines.shop import LineShop
 from migsched.shop.ticks import Ints
 
 _BUSIEST = 4  # lanes that get a bound
@@ -14,7 +14,7 @@ _TRIALS = 64  # ends that are tried at once
 _ROUNDING = 1e-10
 
 
-def capacity_bound(shop: Shop, least_setup: Ints, any_setup: Ints, known: int) -> int:
+def capacity_bound(shop: LineShop, least_setup: Ints, any_setup: Ints, known: int) -> int:
     """The setups are by job and machine: the least after another job, and also as the first."""
     loads = np.append((shop.least.processing + least_setup).sum(axis=0), shop.least.assembly.sum())
     setups, savings = (np.pad(times, ((0, 0), (0, 1))) for times in (least_setup, least_setup - any_setup))
@@ -24,7 +24,7 @@ def capacity_bound(shop: Shop, least_setup: Ints, any_setup: Ints, known: int) -
 
 
 class _Lane:
-    def __init__(self, shop: Shop, lane: int, setups: Ints, saving: int) -> None:
+    def __init__(self, shop: LineShop, lane: int, setups: Ints, saving: int) -> None:
         variants, is_assembly = shop.work.variants, lane == len(shop.machines)
         times = variants.assembly if is_assembly else variants.processing[:, lane]
         work = (times[shop.work.variant] + setups[:, None]).astype(np.float64) * shop.eligible

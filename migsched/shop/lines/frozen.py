@@ -4,18 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from migsched.schedule.goals import goals_of
-from migsched.schedule.timeline import build_timeline
+from migsched.shop.frozen import FrozenWork
+from migsched.shop.lines.shop import FIRST, NOWHERE, LineShop, Places, Sequences
 from migsched.shop.objective import Goals
-from migsched.shop.shop import FIRST, NOWHERE, Places, Sequences, Shop
-from migsched.shop.work import NO_DUE
+from migsched.shop.shop import NO_DUE
 
 
 @dataclass(frozen=True)
 class OpenPart:
     """What is left to decide."""
 
-    shop: Shop  # of the jobs that are not frozen
+    shop: LineShop  # of the jobs that are not frozen
     fixed: Goals  # of the frozen jobs
     _originals: list[int]
     _frozen: Sequences
@@ -29,30 +28,25 @@ class OpenPart:
         return [[number[job] for job in sequence if job in number] for sequence in sequences]
 
 
-def open_part(shop: Shop) -> OpenPart:
-    frozen = {job for sequence in shop.frozen for job in sequence}
-    free = [job for job in range(len(shop.jobs)) if job not in frozen]
-    timeline = build_timeline(shop, shop.frozen)
-    machine_ready, assembly_ready = np.zeros_like(shop.machine_ready), np.zeros_like(shop.assembly_ready)
-    rest = shop.with_only(free)
+def open_part(shop: LineShop) -> OpenPart:
+    frozen = FrozenWork(shop)
+    free, rest = frozen.open_jobs, shop.with_only(frozen.open_jobs)
     setups = [replace(table, first=table.first.astype("int64")) for table in rest.setups]
-    for factory, times in enumerate(timeline.factories):
-        for job, done in zip(shop.frozen[factory], times.jobs, strict=True):
-            assembly_ready[factory] = done.assembly_end
-            for machine, end in enumerate(done.ends):
-                if end is not None:
-                    original, machine_ready[factory, machine] = shop.setups[machine], end
-                    setups[machine].first[factory] = original.at(factory)[original.family[job]]
-    machine_ready = np.maximum(machine_ready, shop.machine_ready).clip(shop.now or 0)
-    assembly_ready = np.maximum(assembly_ready, shop.assembly_ready).clip(shop.now or 0)
+    ready = np.column_stack([shop.machine_ready, shop.assembly_ready]).clip(shop.now or 0)
+    for factory, floor in enumerate(frozen.floors):
+        for number, unit in enumerate(floor.units if floor.placed else []):
+            ready[factory, unit.machine] = floor.open_from(number)
+            if unit.machine < len(setups) and floor.family[number] is not None:
+                setups[unit.machine].first[factory] = setups[unit.machine].at(factory)[floor.family[number]]
+    machine_ready, assembly_ready = ready[:, :-1].copy(), ready[:, -1].copy()
     places = shop.places and _open_places(shop.places, shop.frozen, free)
     rest = replace(rest, setups=setups, machine_ready=machine_ready, assembly_ready=assembly_ready, places=places)
-    return OpenPart(rest, goals_of(timeline), free, shop.frozen)
+    return OpenPart(rest, frozen.goals, free, shop.frozen)
 
 
-def tardiness_if_next(shop: Shop) -> dict[str, int]:
-    """For the open jobs that have a due date: as the next job of the best factory that can take it next."""
-    if not shop.has_due_dates or not (shop := open_part(shop).shop).jobs:
+def tardiness_if_next(shop: LineShop) -> dict[str, int]:
+    """For all open jobs at once, since a large shop has too many to time one by one in each factory."""
+    if not (shop := open_part(shop).shop).jobs:
         return {}
     least = np.full(len(shop.jobs), NO_DUE)
     for factory in shop.unlike_factories():

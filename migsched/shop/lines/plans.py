@@ -1,17 +1,16 @@
 """A caller's plan, job ids by factory, to sequences."""
 
-from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
 
-from migsched.model.faults import Findings, Place, listing
-from migsched.model.request import Plan
-from migsched.shop.setups import family_on
-from migsched.shop.shop import FIRST, NOWHERE, Places, Sequences, Shop
+from migsched.model.faults import Findings, Place, listing, suggestion
+from migsched.model.request import Factory, Plan
+from migsched.shop.floor import forbidden_changeovers
+from migsched.shop.lines.shop import FIRST, NOWHERE, LineShop, Places, Sequences
 
 
-def complete_plan(shop: Shop, plan: Plan, findings: Findings) -> Sequences:
+def complete_plan(shop: LineShop, plan: Plan, findings: Findings) -> Sequences:
     """A plan to evaluate: everything that is wrong with it is a fault."""
     jobs = {name: job for job, name in enumerate(shop.jobs)}
     sequences: Sequences = [[] for _ in shop.factories]
@@ -30,13 +29,14 @@ def complete_plan(shop: Shop, plan: Plan, findings: Findings) -> Sequences:
     if missing := [name for name in shop.jobs if name not in planned]:
         findings.fault(("plan",), f"the plan lacks {'job' if len(missing) == 1 else 'jobs'} {listing(missing, 50)}")
     findings.raise_faults()
-    for factory, position, changeover in forbidden_changeovers(shop, sequences):
+    for factory, step, changeover in forbidden_changeovers(shop, sequences):
+        position = sequences[factory].index(step.job)
         findings.fault(("plan", shop.factories[factory], position), f"the plan needs {changeover}")
     findings.raise_faults()
     return sequences
 
 
-def starting_plan(shop: Shop, plan: Plan, findings: Findings) -> Sequences:
+def starting_plan(shop: LineShop, plan: Plan, findings: Findings) -> Sequences:
     """A plan to start from. It may be older than the problem, so what no longer fits gives way with a warning."""
     jobs = {name: job for job, name in enumerate(shop.jobs)}
     frozen = {job for sequence in shop.frozen for job in sequence}
@@ -70,34 +70,17 @@ def starting_plan(shop: Shop, plan: Plan, findings: Findings) -> Sequences:
     return sequences
 
 
-def forbidden_changeovers(shop: Shop, sequences: Sequences) -> Iterator[tuple[int, int, str]]:
-    """The factory and position of each, and what it is in words."""
-    for factory, sequence in enumerate(sequences if shop.never else []):
-        uses = shop.work.at(factory, sequence).uses
-        for position, machine in np.argwhere(shop.setups_along(factory, sequence) >= shop.never).tolist():
-            name = shop.machines[machine]
-            jobs = [sequence[at] for at in np.flatnonzero(uses[: position + 1, machine])[-2:]]
-            state = shop.setups[machine].states[factory] or "its starting state"
-            named = (f"{family_on(name, shop.families[job], shop.jobs[job])} (job {shop.jobs[job]})" for job in jobs)
-            *_, source, target = state, *named
-            yield (
-                factory,
-                position,
-                f"the forbidden changeover from {source} to {target} on {name} in {shop.factories[factory]}",
-            )
-
-
-def places_in(shop: Shop, plan: Plan) -> Places:
+def places_in(shop: LineShop, plan: Plan) -> Places:
     """For a plan that has passed `starting_plan`, as it was written."""
     jobs = {name: job for job, name in enumerate(shop.jobs)}
     places = Places(*np.full((2, len(jobs)), NOWHERE))
     for factory, name in enumerate(shop.factories):
-        known = [jobs[job] for job in plan.get(name, []) if job in jobs]
+        known = [jobs[job] for job in plan.get(name, []) if isinstance(job, str) and job in jobs]
         places.factory[known], places.previous[known] = factory, [FIRST, *known][:-1]
     return places
 
 
-def _entries(shop: Shop, plan: Plan, root: Place, findings: Findings) -> list[tuple[int, str, Place]]:
+def _entries(shop: LineShop, plan: Plan, root: Place, findings: Findings) -> list[tuple[int, str, Place]]:
     """Factory, job id and place of each job's first mention in a known factory."""
     entries = []
     planned_in: dict[str, str] = {}
@@ -106,6 +89,7 @@ def _entries(shop: Shop, plan: Plan, root: Place, findings: Findings) -> list[tu
             continue
         index = shop.factories.index(factory)
         for position, name in enumerate(names):
+            assert isinstance(name, str)  # single operations make a shop sequence per machine
             place = (*root, factory, position)
             if name in planned_in:
                 findings.fault(place, f"job {name} is planned twice: in {planned_in[name]} and in {factory}")
@@ -113,3 +97,24 @@ def _entries(shop: Shop, plan: Plan, root: Place, findings: Findings) -> list[tu
                 planned_in[name] = factory
                 entries.append((index, name, place))
     return entries
+
+
+def frozen_plan(shop: LineShop, factories: list[Factory], findings: Findings) -> Sequences:
+    jobs = {name: job for job, name in enumerate(shop.jobs)}
+    sequences: Sequences = [[] for _ in factories]
+    frozen_in: dict[str, str] = {}
+    for index, factory in enumerate(factories):
+        for position, name in enumerate(map(str, factory.frozen or [])):
+            place = ("problem", "factories", index, "frozen", position)
+            if name not in jobs:
+                findings.fault(place, f"factory {factory.id}: there is no job {name} to freeze{suggestion(name, jobs)}")
+            elif name in frozen_in:
+                findings.fault(place, f"job {name} is frozen twice: in {frozen_in[name]} and in {factory.id}")
+            elif not shop.eligible[jobs[name], index]:
+                cause = "is not among its factories, or lacks a machine for it"
+                findings.fault(place, f"job {name} is frozen in {factory.id}, which {cause}")
+            else:
+                sequences[index].append(jobs[name])
+            frozen_in[name] = factory.id
+    findings.raise_faults()
+    return sequences

@@ -1,47 +1,22 @@
-"""A checked problem, with ids turned into positions and times into ticks."""
+"""A shop of the paper's shape, as tables by job and machine."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.model.request import Calendar, TimeUnit
-from migsched.shop.pauses import FactoryPauses
-from migsched.shop.progress import Progress
+from migsched.model.request import Sequencing
+from migsched.model.routes import ASSEMBLY
+from migsched.shop.clock.pauses import FactoryPauses
+from migsched.shop.lines.work import Times, Work
+from migsched.shop.shop import NO_DUE, Mode, Operation, Route, Shop, Step, Unit
 from migsched.shop.ticks import Ints
-from migsched.shop.work import NO_DUE, Times, Work
 
 Sequences = list[list[int]]  # for each factory, its jobs in order
 NOWHERE, FIRST = -2, -1  # see Places
-
-
-@dataclass(frozen=True)
-class MachineSetups:
-    """One machine's setup times, over the families that jobs have. Machines of one table share its matrix."""
-
-    family: Ints  # by job
-    tables: list[NDArray[Any]]  # each [from family, to family], in the narrowest type that holds it
-    table: Ints  # by factory
-    first: NDArray[Any]  # [factory, to family]: from the state in which the machine starts
-    states: list[str | None]  # by factory: that state, as it was given
-
-    @cached_property
-    def between(self) -> NDArray[Any]:
-        """The least over the factories."""
-        return reduce(np.minimum, self.tables)
-
-    @property
-    def longest(self) -> int:
-        return max(int(times.max()) for times in (*self.tables, self.first))
-
-    def at(self, factory: int) -> NDArray[Any]:
-        return self.tables[self.table[factory]]  # type: ignore[no-any-return]
-
-    def changed(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> "MachineSetups":
-        return replace(self, tables=[change(table) for table in self.tables], first=change(self.first))
 
 
 @dataclass(frozen=True)
@@ -63,30 +38,51 @@ class Places:
 
 
 @dataclass(frozen=True)
-class Shop:
-    jobs: list[str]
-    machines: list[str]
-    factories: list[str]
+class LineShop(Shop):
+    """Each job has operations side by side and an assembly; each factory has at most one unit of a machine, and all its
+    units take its jobs in one order. So a machine's slots are the factories, and a plan is a sequence for each.
+    """
+
+    sequencing: ClassVar[Sequencing] = "per_factory"
+
     work: Work
-    weight: Ints  # by job, in steps of weight_millionths
-    eligible: NDArray[np.bool_]  # [job, factory]
-    setups: list[MachineSetups]  # by machine
     machine_ready: Ints  # [factory, machine]
     assembly_ready: Ints  # by factory
     pauses: list[FactoryPauses]  # by factory
+    stated_units: list[list[Unit]]  # by factory, as the request has them; the arrays above have their present state
     frozen: Sequences
-    now: int | None
-    progress: dict[int, Progress]  # for some frozen jobs
-    tick_millionths: int
-    weight_millionths: int
-    time_unit: TimeUnit
-    calendar: Calendar | None
-    timezones: list[str | None]  # by factory, where they have calendars of their own
-    families: list[str | dict[str, str] | None]  # by job, as given
-    metadata: list[dict[str, Any]]  # by job
-    due_stamps: dict[tuple[str, str | None], str | None]  # by job id, and factory id where it has its own there
-    never: int = 0  # the time of a forbidden changeover, if there are any: more than all the work and setups
-    places: Places | None = None
+    places: Places | None
+
+    def units_in(self, factory: int) -> list[Unit]:
+        ready = [*self.machine_ready[factory].tolist(), int(self.assembly_ready[factory])]
+        lanes = self.pauses[factory].lanes
+        return [
+            unit._replace(ready=ready[unit.machine], pauses=lanes[unit.machine], slot=factory)
+            for unit in self.stated_units[factory]
+        ]
+
+    def route(self, job: int, factory: int) -> Route:
+        uses, processing, assembly, release, due = (column.tolist() for column in self.work.at(factory, job))
+        operations = [
+            Operation(name, (Mode(machine, (time,), 0, setups.family.item(job)),) if is_used else ())
+            for machine, (name, time, is_used, setups) in enumerate(
+                zip(self.machines, processing, uses, self.setups, strict=True)
+            )
+        ]
+        parts = [machine for machine, is_used in enumerate(uses) if is_used]
+        return Route([*operations, Operation(ASSEMBLY, (Mode(len(uses), (assembly,), 0, 0),), parts)], release, due)
+
+    def changes_in(self, factory: int, steps: Sequence[Step]) -> Counter[int]:
+        assert self.places
+        sequence = list(dict.fromkeys(step.job for step in steps))
+        return Counter(dict(zip(sequence, map(int, self.places.changed(factory, sequence)), strict=True)))
+
+    @property
+    def operation_count(self) -> int:
+        return int(self.work.most.uses.sum()) + len(self.jobs)
+
+    def typical_time(self) -> float:
+        return float(np.column_stack([self.least.processing, self.least.assembly]).mean(axis=0).max())
 
     @property
     def least(self) -> Times:
@@ -113,7 +109,7 @@ class Shop:
         """As in the paper: a job takes the same times anywhere and at any time, and uses every machine."""
         return not (self.work.varies or self.has_setups_by_factory or self.has_pauses or self.has_skips)
 
-    def with_only(self, jobs: list[int]) -> "Shop":
+    def with_only(self, jobs: list[int]) -> "LineShop":
         """None of them is frozen, or has a place in an initial plan."""
         return replace(
             self,
@@ -129,7 +125,7 @@ class Shop:
             places=None,
         )
 
-    def in_only(self, factories: list[int]) -> "Shop":
+    def in_only(self, factories: list[int]) -> "LineShop":
         """For a shop without frozen jobs or places, whose jobs can all be made there."""
         return replace(
             self,
@@ -140,19 +136,18 @@ class Shop:
             machine_ready=self.machine_ready[factories],
             assembly_ready=self.assembly_ready[factories],
             pauses=[self.pauses[factory] for factory in factories],
+            stated_units=[self.stated_units[factory] for factory in factories],
             timezones=[self.timezones[factory] for factory in factories],
             frozen=[[] for _ in factories],
         )
 
     def horizon(self) -> int:
-        """Without its pauses, no plan ends after about this, nor has more setup time."""
         most, setups = self.work.most, sum(table.longest for table in self.setups)
         work = most.processing.sum(dtype=np.float64) + most.assembly.sum(dtype=np.float64) + len(self.jobs) * setups
-        work += sum(bar.remaining or 0 for job in self.progress.values() for bar in job.bars)
+        work += self.work_left_of_begun()
         return int(work + max(most.release.max(), self.machine_ready.max(), self.assembly_ready.max(), self.now or 0))
 
     def load(self) -> tuple[int, int]:
-        """When everything is there; and the work that is then a factory's share, roughly."""
         least = self.least
         work = int(least.processing.max(axis=1).sum() + least.assembly.sum())
         return int(max(least.release.max(), np.median(self.machine_ready), self.now or 0)), work // len(self.factories)
@@ -167,6 +162,10 @@ class Shop:
                 times = setups.first[factory, family[:1]], setups.at(factory)[family[:-1], family[1:]]
                 along[positions, machine] = np.concatenate(times)
         return along
+
+    def allows(self, sequences: Sequences) -> bool:
+        """Whether they need no forbidden changeover."""
+        return not (self.never and any((self.setups_along(*line) >= self.never).any() for line in enumerate(sequences)))
 
     def first_setups(self, factory: int) -> Ints:
         """[job, machine]: the setup that the job has if it is the first there, and uses the machine."""

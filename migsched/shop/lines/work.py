@@ -9,8 +9,6 @@ from numpy.typing import NDArray
 
 from migsched.shop.ticks import Ints
 
-NO_DUE = 2**62  # past every end
-
 
 class Times(NamedTuple):
     uses: NDArray[np.bool_]  # [row, machine]: false where the machine is skipped

@@ -1,0 +1,1 @@
+"""Time: calendars, time zones, timestamps, and when machines stand still."""

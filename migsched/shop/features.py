@@ -1,0 +1,73 @@
+"""Which fields of a problem each search and bound takes account of.
+
+A method is used only if the problem has no field beyond its list. A new field is in no list, so until someone has
+checked a method against it and adds it there, that method steps aside, and cannot call a plan optimal by mistake.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from migsched.model.request import Factory, Job, Part, Plan, PlannedOperation, Problem
+from migsched.shop.units import unit_count
+
+SEVERAL_UNITS, PLANNED_OPERATIONS = "several units of a machine", "single operations in a plan"
+
+
+def _fields(**by_part: str) -> frozenset[str]:
+    return frozenset(f"{part}.{field}" for part, fields in by_part.items() for field in fields.split())
+
+
+_UNIT_STATE = "available_at family family_since speed down calendar"
+
+# What a LineShop holds; and so what all that take one support: the line search, its bounds and its exact methods.
+LINE_FEATURES = _fields(
+    Problem="factories machines time_unit jobs products sequencing setups calendar now",
+    Job="id product quantity processing assembly family factories release due weight at actual metadata",
+    JobAtFactory="processing assembly release due",
+    Factory="id available_at machines assembly_available_at assembly_units frozen speed down assembly_down calendar",
+    MachineState=f"{_UNIT_STATE} units",
+    Unit=f"{_UNIT_STATE} id",
+)
+ROUTE_BOUND_FEATURES = (
+    LINE_FEATURES
+    | {SEVERAL_UNITS, PLANNED_OPERATIONS}
+    | _fields(
+        Job="operations",
+        Operation="id machine time per_piece one_of after setup family wait pausable release metadata",
+    )
+)
+
+
+def features_of(problem: Problem, jobs: list[Job], factories: list[Factory], plans: Iterable[Plan]) -> frozenset[str]:
+    """The fields that have a value, as `Type.field`. `jobs` have their products' fields."""
+    given = {(type(part), name) for part in _parts(problem, jobs, factories) for name in _given(part)}
+    features = {f"{'Job' if issubclass(kind, Job) else kind.__name__}.{name}" for kind, name in given}
+    if any(unit_count(units) > 1 for factory in factories for units in _unit_lists(factory)):
+        features.add(SEVERAL_UNITS)
+    lists = [*(factory.frozen or [] for factory in factories), *(part for plan in plans for part in plan.values())]
+    if any(isinstance(entry, PlannedOperation) for entries in lists for entry in entries):
+        features.add(PLANNED_OPERATIONS)
+    return frozenset(features)
+
+
+def in_words(features: Iterable[str]) -> list[str]:
+    """An operation's fields go without saying."""
+    return sorted({feature.rpartition(".")[2] for feature in features if not feature.startswith("Operation.")})
+
+
+def _given(part: Part) -> list[str]:
+    return [name for name in part.model_fields_set if getattr(part, name) is not None]
+
+
+def _parts(problem: Problem, jobs: list[Job], factories: list[Factory]) -> Iterator[Part]:
+    yield from (problem, *jobs, *factories)
+    yield from (own for job in jobs if job.at for own in job.at.values())
+    for operations in {id(job.operations): job.operations for job in jobs}.values():
+        yield from operations or []
+    for factory in factories:
+        yield from (factory.machines or {}).values()
+        yield from (unit for units in _unit_lists(factory) if isinstance(units, list) for unit in units)
+
+
+def _unit_lists(factory: Factory) -> list[Any]:
+    return [factory.assembly_units, *(state.units for state in (factory.machines or {}).values())]

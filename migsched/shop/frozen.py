@@ -1,0 +1,65 @@
+"""The state in which the frozen work leaves each factory, and what is then left to plan."""
+
+from functools import cached_property
+
+import numpy as np
+
+from migsched.shop.floor import Floor
+from migsched.shop.objective import Goals
+from migsched.shop.shop import Shop
+
+
+class FrozenWork:
+    def __init__(self, shop: Shop) -> None:
+        self.shop = shop
+        self.floors = [Floor.after(shop, factory, entries) for factory, entries in enumerate(shop.frozen)]
+        self.homes = {job: floor.factory for floor in self.floors for job in floor.turns}
+        whole = {
+            job
+            for floor in self.floors
+            for job, turns in floor.turns.items()
+            if len(turns) == sum(1 for _ in shop.steps(floor.factory, [job]))
+        }
+        self.open_jobs = [
+            job for job in range(len(shop.jobs)) if job not in whole
+        ]  # with an operation that is not frozen
+        self._whole = whole
+
+    def factories_for(self, job: int) -> list[int]:
+        """A job stays where any of it is frozen."""
+        return [self.homes[job]] if job in self.homes else np.flatnonzero(self.shop.eligible[job]).tolist()
+
+    def unlike_factories_for(self, job: int) -> list[int]:
+        """One of each set of its factories in which the job would be timed alike."""
+        unlike = {}
+        for factory in self.factories_for(job):
+            route = self.shop.route(job, factory)
+            is_fussy = any(operation.barred for operation in route.operations)
+            unlike[self._kinds[factory], id(route), factory * is_fussy] = factory
+        return list(unlike.values())
+
+    @cached_property
+    def _kinds(self) -> list[int]:
+        """By factory: equal for those whose units are alike, and are left in the same state."""
+        numbers: dict[tuple[object, ...], int] = {}
+        states = (tuple(self._state(floor, unit) for unit in range(len(floor.units))) for floor in self.floors)
+        return [numbers.setdefault(state, len(numbers)) for state in states]
+
+    def _state(self, floor: Floor, number: int) -> tuple[object, ...]:
+        unit = floor.units[number]
+        table = [setups.table[unit.slot] for setups in self.shop.setups[unit.machine : unit.machine + 1]]
+        return unit.machine, unit.speed, unit.pauses, floor.open_from(number), unit.family, floor.family[number], *table
+
+    @property
+    def goals(self) -> Goals:
+        """Of the jobs that are wholly frozen, with the setups and changes of all frozen operations."""
+        shop, goals = self.shop, Goals()
+        for floor in self.floors:
+            setup_time = sum(placed.times.setup for placed in floor.placed)
+            steps = [placed.step for placed in floor.placed]
+            changes = 0 if shop.places is None else shop.changes_in(floor.factory, steps).total()
+            goals = goals.joined(Goals(setup_time=setup_time, changes=changes))
+            for job in self._whole.intersection(floor.turns):
+                _, release, due = shop.route(job, floor.factory)
+                goals = goals.joined(Goals.of_job(floor.end_of(job), release, due, int(shop.weight[job])))
+        return goals

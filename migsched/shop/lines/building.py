@@ -1,0 +1,75 @@
+"""Builds the shop of a problem that is sequenced per factory."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from migsched.model.faults import Findings, listing
+from migsched.model.limits import Limits
+from migsched.model.routes import ASSEMBLY
+from migsched.shop.clock.downtime import pauses_in_ticks
+from migsched.shop.groundwork import Groundwork, family_place
+from migsched.shop.lines.job_times import JobReader, JobTable
+from migsched.shop.lines.plans import frozen_plan
+from migsched.shop.lines.shop import LineShop
+from migsched.shop.setups import Users, family_on
+from migsched.shop.shop import MachineSetups
+from migsched.shop.ticks import Scale
+
+
+def build_line_shop(
+    groundwork: Groundwork, limits: Limits, findings: Findings
+) -> tuple[LineShop, list[MachineSetups], Scale]:
+    """Also its setups in the caller's unit, and the scale that turns them into ticks."""
+    jobs, machines = groundwork.jobs, groundwork.machines
+    count = len(jobs) * (len(machines) + 1)
+    what = f"{len(jobs):,} jobs on {len(machines):,} machines have {count:,} operations"
+    limits.check("max_operations", count, what, ("problem", "jobs"))
+    table = JobReader(groundwork, findings).read(jobs, groundwork.eligible, limits)
+    findings.raise_faults()
+    uses, eligible = table.uses, _with_their_machines(groundwork, table, findings)
+
+    def users(machine: int) -> Users:
+        return Users(
+            families=[family_on(machines[machine], job.family, job.id) for job in jobs],
+            may_use=uses[table.variant, machine] & eligible,
+            origin=lambda job: (jobs[job].id, family_place(groundwork.problem, job)),
+        )
+
+    setups = groundwork.setups(users, limits, findings)
+    scale = groundwork.scale([table.times], setups, findings)
+    ready, pauses = scale.ticks(np.array(groundwork.unit_times)[..., 0]), pauses_in_ticks(groundwork.standstills, scale)
+    shop = LineShop(
+        **groundwork.shop_fields(scale, setups, findings),
+        eligible=eligible,
+        work=table.in_ticks(scale),
+        machine_ready=ready[:, :-1].copy(),
+        assembly_ready=ready[:, -1].copy(),
+        pauses=pauses,
+        stated_units=groundwork.units_in_ticks(scale, pauses, lambda _: 0),  # a job's variants have the speeds
+    )
+    return replace(shop, frozen=frozen_plan(shop, groundwork.factories, findings)), setups, scale
+
+
+def _with_their_machines(groundwork: Groundwork, table: JobTable, findings: Findings) -> NDArray[np.bool_]:
+    """[job, factory]: whether the job may be made there, and the factory has all the machines that it uses."""
+    eligible, names = groundwork.eligible.copy(), [*groundwork.machines, ASSEMBLY]
+    lacks = np.array([[unit.id is None for unit in units] for units in groundwork.units])
+    if not lacks.any():
+        return eligible
+    uses = np.pad(table.uses, ((0, 0), (0, 1)), constant_values=True)
+    variant = np.broadcast_to(table.variant, eligible.shape)
+    for factory, lacking in enumerate(lacks):
+        eligible[:, factory] &= ~uses[variant[:, factory]][:, lacking].any(axis=1)
+    for job in np.flatnonzero(~eligible.any(axis=1)).tolist():
+        causes = (
+            f"{name} has no {names[int((uses[variant[job, factory]] & lacks[factory]).argmax())]}"
+            for name, factory in groundwork.factory_index.items()
+            if groundwork.eligible[job, factory]
+        )
+        findings.fault(
+            ("problem", "jobs", job), f"no factory can make job {groundwork.jobs[job].id}: {listing(causes)}"
+        )
+    findings.raise_faults()
+    return eligible

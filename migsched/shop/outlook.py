@@ -1,0 +1,38 @@
+"""What can be said of a shop before any search: bounds on its goals, and how late each job must be."""
+
+from migsched.shop.building import AnyShop
+from migsched.shop.frozen import FrozenWork
+from migsched.shop.lines import frozen as lines
+from migsched.shop.lines.bounds import quick_bounds
+from migsched.shop.lines.shop import LineShop
+from migsched.shop.objective import Goals
+from migsched.shop.routes.bounds import route_bounds
+from migsched.shop.shop import NO_DUE
+
+
+def bounds_of(shop: AnyShop) -> Goals:
+    """With the frozen work."""
+    if isinstance(shop, LineShop):
+        part = lines.open_part(shop)
+        return quick_bounds(part.shop).joined(part.fixed) if part.shop.jobs else part.fixed
+    frozen = FrozenWork(shop)
+    return route_bounds(shop, frozen).joined(frozen.goals)
+
+
+def tardiness_if_next(shop: AnyShop) -> dict[str, int]:
+    """For the open jobs that have a due date: as the next job of the best factory that can take it next."""
+    if not shop.has_due_dates:
+        return {}
+    if isinstance(shop, LineShop):
+        return lines.tardiness_if_next(shop)
+    frozen, least = FrozenWork(shop), dict[str, int]()
+    for job in frozen.open_jobs:
+        if all(route.due == NO_DUE for route in shop.variants(job)):
+            continue
+        for factory in frozen.unlike_factories_for(job):
+            if (end := frozen.floors[factory].end_if_next(job)) is not None:
+                name, late_by = shop.jobs[job], max(end - shop.route(job, factory).due, 0)
+                least[name] = min(late_by, least.get(name, late_by))
+                if not late_by:
+                    break
+    return least

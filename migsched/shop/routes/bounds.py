@@ -1,0 +1,154 @@
+"""Lower bounds on every goal of a shop with routes: from each job's longest path, and from each machine's load.
+
+They support the fields of ROUTE_BOUND_FEATURES, and are those of the frozen work alone for a problem with any other.
+"""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from migsched.shop.features import ROUTE_BOUND_FEATURES
+from migsched.shop.floor import Floor
+from migsched.shop.frozen import FrozenWork
+from migsched.shop.lateness_bounds import BUSIEST, Relaxed, Resource, late_weight_bound, tardiness_bound
+from migsched.shop.load_bound import resource_bound
+from migsched.shop.objective import Goals
+from migsched.shop.routes.shop import RoutedShop
+from migsched.shop.shop import Route
+
+_MAX_GROUPS = 16  # sets of machines that can stand in for each other, and get a bound of their own
+_FAR = 2**62
+
+
+class _Relaxed(NamedTuple):
+    """An open operation, at its best in any factory."""
+
+    job: int  # among the open jobs
+    machines: frozenset[int]
+    head: int  # its work begins no sooner
+    setup: int  # its own
+    work: int
+    tail: int  # its job ends no sooner than this after it
+
+
+def route_bounds(shop: RoutedShop, frozen: FrozenWork) -> Goals:
+    """On the open jobs, and on the setups and changes of the open operations."""
+    if not (frozen.open_jobs and shop.features <= ROUTE_BOUND_FEATURES):
+        return Goals()
+    alone, operations = [], list[_Relaxed]()
+    for number, job in enumerate(frozen.open_jobs):
+        floors = [frozen.floors[factory] for factory in frozen.unlike_factories_for(job)]
+        ends, relaxed = zip(*(_on_its_own(number, job, floor) for floor in floors), strict=True)
+        alone.append(min(ends))
+        operations += relaxed[0].values() if len(relaxed) == 1 else _at_their_best(relaxed)
+    makespan, resources = max(alone), []
+    for machines, own in _by_machines(operations):
+        load = _Load(frozen.floors, machines, own)
+        makespan = max(makespan, load.least_end())
+        resources.append(load.resource(len(alone)))
+    resources.sort(key=lambda resource: -resource.work.sum() / resource.copies)
+    relaxation = Relaxed(shop.weight[frozen.open_jobs], np.array(alone), resources[:BUSIEST])
+    variants = [shop.variants(job) for job in frozen.open_jobs]
+    due = np.array([max(route.due for route in routes) for routes in variants])
+    release = np.array([max(route.release for route in routes) for routes in variants])
+    return Goals(
+        makespan=makespan,
+        setup_time=sum(operation.setup for operation in operations),
+        tardiness=tardiness_bound(relaxation, due),
+        late_jobs=late_weight_bound(relaxation, due),
+        flow_time=tardiness_bound(relaxation, release),
+    )
+
+
+def _on_its_own(number: int, job: int, floor: Floor) -> tuple[int, dict[int, _Relaxed]]:
+    """The job's end if each open operation had its units to itself; and those operations, by position."""
+    route, placed = floor.shop.route(job, floor.factory), floor.turns.get(job, {})
+    done = {position: floor.done_at(turn) for position, turn in placed.items()}
+    found = {}
+    for position, operation in enumerate(route.operations):
+        if not operation.modes or position in placed:
+            continue
+        ready = max(route.release, operation.release, *(done[earlier] for earlier in operation.after))
+        head = end = setup = work = _FAR
+        for unit, mode in floor.choices(operation):
+            pauses, time = floor.units[unit].pauses, mode.times[floor.units[unit].speed]
+            start = max(ready, pauses.finish(floor.open_from(unit), mode.setup))
+            start = start if operation.is_pausable else pauses.first_stretch(start, time)
+            head, end = min(head, start), min(end, pauses.finish(start, time))
+            setup, work = min(setup, mode.setup), min(work, time)
+        done[position] = end + operation.wait
+        found[position] = frozenset(mode.machine for mode in operation.modes), head, setup, work
+    tails = _tails(route, {position: work for position, (*_, work) in found.items()})
+    return max(done.values()), {position: _Relaxed(number, *own, tails[position]) for position, own in found.items()}
+
+
+def _tails(route: Route, work: dict[int, int]) -> dict[int, int]:
+    following, tails = defaultdict[int, int](int), {}
+    for position in reversed(work):
+        operation = route.operations[position]
+        tails[position] = operation.wait + following[position]
+        for earlier in operation.after:
+            following[earlier] = max(following[earlier], work[position] + tails[position])
+    return tails
+
+
+def _at_their_best(by_factory: tuple[dict[int, _Relaxed], ...]) -> Iterator[_Relaxed]:
+    """Those that no factory skips."""
+    for position in by_factory[0]:
+        if all(position in operations for operations in by_factory):
+            jobs, machines, *times = zip(*(operations[position] for operations in by_factory), strict=True)
+            yield _Relaxed(jobs[0], frozenset().union(*machines), *map(min, times))
+
+
+def _by_machines(operations: list[_Relaxed]) -> Iterator[tuple[frozenset[int], list[_Relaxed]]]:
+    """Sets of machines, with the operations that can go to no other."""
+    alike = defaultdict(list)
+    for operation in operations:
+        alike[operation.machines].append(operation)
+    shared = Counter({machines: len(own) for machines, own in alike.items() if len(machines) > 1})
+    groups = [machines for machines in alike if len(machines) == 1]
+    groups += [machines for machines, _ in shared.most_common(_MAX_GROUPS)]
+    for group in dict.fromkeys([*groups, frozenset().union(*shared)] if shared else groups):
+        within = [group] if len(group) == 1 else [machines for machines in alike if machines <= group]
+        yield group, [operation for machines in within for operation in alike[machines]]
+
+
+class _Load:
+    """The units of some machines in all factories, and the operations that need one of them."""
+
+    def __init__(self, floors: list[Floor], machines: frozenset[int], operations: list[_Relaxed]) -> None:
+        self._units = [
+            (unit.pauses, floor.open_from(number))
+            for floor in floors
+            for number, unit in enumerate(floor.units)
+            if unit.machine in machines
+        ]
+        self._jobs, heads, setups, work, self._tails = np.array([(one.job, *one[2:]) for one in operations]).T
+        # An operation's own setup counts as work, and may be done before the part is there.
+        self._heads, self._work = np.maximum(heads - setups, min(free for _, free in self._units)), work + setups
+
+    def least_end(self) -> int:
+        bound = resource_bound(self._heads, self._work, self._tails, len(self._units))
+        tail, total = int(self._tails.min()), sum(self._work.tolist())
+
+        def has_room(end: int) -> bool:
+            spans = ((pauses, free, end - tail) for pauses, free in self._units if free < end - tail)
+            return bool(sum(pauses.worked(until) - pauses.worked(since) for pauses, since, until in spans) >= total)
+
+        enough = bound
+        while not has_room(enough):
+            enough += enough // 2 + 1
+        return bound + bisect_left(range(bound, enough), True, key=has_room)
+
+    def resource(self, jobs: int) -> Resource:
+        work, tail = np.zeros(jobs), np.full(jobs, np.inf)
+        np.add.at(work, self._jobs, self._work)
+        np.minimum.at(tail, self._jobs, self._tails)
+        is_used = np.isfinite(tail)
+        # A job that does not come here does not wait for these units.
+        opens = float(self._heads.min()) * is_used.all()
+        is_whole = len(self._jobs) == np.count_nonzero(is_used)
+        return Resource(len(self._units), opens, work, np.where(is_used, tail, 0), is_whole)

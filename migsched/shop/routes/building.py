@@ -1,0 +1,137 @@
+"""Builds the shop of a problem that is sequenced per machine."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from migsched.model.faults import Findings, listing
+from migsched.model.limits import Limits
+from migsched.shop.clock.downtime import pauses_in_ticks
+from migsched.shop.clock.pauses import Pauses
+from migsched.shop.groundwork import Groundwork
+from migsched.shop.routes.job_routes import JobRoutes
+from migsched.shop.routes.plans import frozen_plan
+from migsched.shop.routes.routings import Written
+from migsched.shop.routes.shop import RoutedShop
+from migsched.shop.shop import MachineSetups, Operation, Route, Unit
+from migsched.shop.ticks import Scale, time_of
+
+
+def build_routed_shop(
+    groundwork: Groundwork, features: frozenset[str], limits: Limits, findings: Findings
+) -> tuple[RoutedShop, list[MachineSetups], Scale]:
+    """Also its setups in the caller's unit, and the scale that turns them into ticks."""
+    job_routes = JobRoutes(groundwork, limits, findings)
+    setups = groundwork.setups(job_routes.users, limits, findings)
+    scale = groundwork.scale(job_routes.times, setups, findings)
+    units = groundwork.units_in_ticks(scale, pauses_in_ticks(groundwork.standstills, scale), job_routes.speed_number)
+    routes, routes_at = job_routes.in_ticks(scale, setups)
+    options = (option for routing in job_routes.routings for operation in routing for option in operation.options)
+    if all(option.machine < len(groundwork.machines) for option in options):
+        units = [[unit for unit in own if unit.machine < len(groundwork.machines)] for own in units]
+        if groundwork.now is None and any(factory.assembly_units for factory in groundwork.factories):
+            findings.warn("assembly_units has no effect, since no job has an assembly")
+    shop = RoutedShop(
+        **groundwork.shop_fields(scale, setups, findings),
+        eligible=groundwork.eligible,
+        units=units,
+        routes=routes,
+        routes_at=routes_at,
+        features=features,
+    )
+    shop = _Fitting(shop, job_routes.routings, findings).fitted()
+    return replace(shop, frozen=frozen_plan(shop, groundwork.factories, findings)), setups, scale
+
+
+class _Fitting:
+    """Finds the units that are no use to an operation, and so the factories that cannot make a job."""
+
+    def __init__(self, shop: RoutedShop, routings: list[list[Written]], findings: Findings) -> None:
+        self._shop, self._routings, self._findings = shop, routings, findings
+        self._too_long: dict[Pauses, list[tuple[int, int]]] = {}  # a time from which, and work that, no stretch holds
+        self._sites_with = cache(self._sites_with_any_of)
+
+    def fitted(self) -> RoutedShop:
+        shop, eligible = self._shop, self._shop.eligible.copy()
+        routes = [self._barred(route) for route in shop.routes]
+        routes_at = {job: {site: self._barred(one) for site, one in at.items()} for job, at in shop.routes_at.items()}
+        shop = self._shop = replace(shop, routes=routes, routes_at=routes_at)
+        for job, route in enumerate(routes):
+            can_make = self._sites_for(route)
+            for factory, there in routes_at.get(job, {}).items():
+                can_make[factory] = self._sites_for(there)[factory]
+            eligible[job] &= can_make
+            if not eligible[job].any():
+                self._refuse(job)
+        self._findings.raise_faults()
+        return replace(shop, eligible=eligible)
+
+    def _barred(self, route: Route) -> Route:
+        if all(operation.is_pausable for operation in route.operations):
+            return route
+        operations = [
+            one if one.is_pausable else one._replace(barred=frozenset(self._too_short_for(one, route.release)))
+            for one in route.operations
+        ]
+        return route._replace(operations=operations)
+
+    def _too_short_for(self, operation: Operation, release: int) -> Iterator[tuple[int, int]]:
+        modes = {mode.machine: mode for mode in operation.modes}
+        for factory, units in enumerate(self._shop.units):
+            for number, unit in enumerate(units):
+                mode = modes.get(unit.machine)
+                if mode and not self._holds(unit, max(release, operation.release, unit.ready), mode.times[unit.speed]):
+                    yield factory, number
+
+    def _holds(self, unit: Unit, ready: int, work: int) -> bool:
+        """A search that fails goes through the whole calendar, so its lesson is kept."""
+        too_long = self._too_long.setdefault(unit.pauses, [])
+        if any(ready >= since and work >= least for since, least in too_long):
+            return False
+        if unit.pauses.first_stretch(ready, work) < unit.pauses.calendar_end:
+            return True
+        too_long.append((ready, work))
+        return False
+
+    def _sites_for(self, route: Route) -> NDArray[np.bool_]:
+        can_make = np.ones(len(self._shop.factories), np.bool_)
+        for operation in route.operations:
+            if operation.modes:
+                can_make &= self._sites_that_can_do(operation)
+        return can_make
+
+    def _sites_that_can_do(self, operation: Operation) -> NDArray[np.bool_]:
+        return self._sites_with(frozenset(mode.machine for mode in operation.modes), operation.barred)
+
+    def _sites_with_any_of(self, machines: frozenset[int], barred: frozenset[tuple[int, int]]) -> NDArray[np.bool_]:
+        return np.array(
+            [
+                any(unit.machine in machines and (factory, number) not in barred for number, unit in enumerate(units))
+                for factory, units in enumerate(self._shop.units)
+            ]
+        )
+
+    def _refuse(self, job: int) -> None:
+        shop, causes, places = self._shop, [], []
+        for factory in np.flatnonzero(shop.eligible[job]).tolist():
+            operations = shop.route(job, factory).operations
+            position, operation = next(
+                (at, one)
+                for at, one in enumerate(operations)
+                if one.modes and not self._sites_that_can_do(one)[factory]
+            )
+            name, place = shop.factories[factory], self._routings[job][position].place
+            machines = " or ".join(shop.machine_name(mode.machine) for mode in operation.modes)
+            if any(site == factory for site, _ in operation.barred):
+                time = time_of(min(min(mode.times) for mode in operation.modes), shop.tick_millionths)
+                stretch = f"never works for {time:,.12g} {shop.time_unit} at a stretch"
+                causes.append(f"operation {operation.id} may not pause, and {machines} in {name} {stretch}")
+                places.append((*place, "pausable"))
+            else:
+                causes.append(f"{name} has no {machines} for operation {operation.id}")
+                places.append(place)
+        place = places[0] if len(set(places)) == 1 else ("problem", "jobs", job)
+        self._findings.fault(place, f"no factory can make job {shop.jobs[job]}: {listing(causes)}")

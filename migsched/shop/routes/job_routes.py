@@ -1,0 +1,206 @@
+"""Each job's routing, with its quantity, its `at` and the units' speeds, to its routes in ticks."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from migsched.model.faults import Findings, Place, suggestion
+from migsched.model.fields import MAX_TIME
+from migsched.model.limits import Limits
+from migsched.model.request import Job, JobAtFactory
+from migsched.model.routes import ASSEMBLY
+from migsched.shop.groundwork import Groundwork, family_place
+from migsched.shop.jobs import processing_by_machine
+from migsched.shop.routes.routings import RoutingReader, Written
+from migsched.shop.setups import Users, family_on
+from migsched.shop.shop import NO_DUE, MachineSetups, Mode, Operation, Route
+from migsched.shop.ticks import Scale, at_speed
+from migsched.shop.units import StatedUnit
+
+TimesAt = dict[tuple[int, int], float | None]  # by an operation's position and a machine; None skips it there
+
+
+class _Variant(NamedTuple):
+    """A job as it is in one factory of its `at`, or in all others. Times are in the caller's unit."""
+
+    job: int
+    factory: int | None
+    times_at: TimesAt
+    release: float
+    due: float  # NaN for none
+
+
+class JobRoutes:
+    """Its arrays have a row for each variant, operation and machine, in that order."""
+
+    def __init__(self, groundwork: Groundwork, limits: Limits, findings: Findings) -> None:
+        self._groundwork, self._findings = groundwork, findings
+        jobs = groundwork.jobs
+        sizes = (len(job.operations or job.processing or []) + (job.assembly is not None) for job in jobs)
+        count = sum(size * (1 + len(job.at or {})) for size, job in zip(sizes, jobs, strict=True))
+        limits.check("max_operations", count, f"the jobs have {count:,} operations", ("problem", "jobs"))
+        reader = RoutingReader(groundwork, limits, findings)
+        self.routings = [reader.read(index) for index in range(len(jobs))]
+        findings.raise_faults()
+        self._variants = [variant for index, job in enumerate(jobs) for variant in self._variants_of(index, job)]
+        findings.raise_faults()
+        self._speeds: list[dict[float, int]] = [{} for _ in range(len(groundwork.machines) + 1)]
+        for unit in (unit for units in groundwork.units for unit in units if unit.id):
+            self._speeds[unit.machine].setdefault(unit.speed, len(self._speeds[unit.machine]))
+        self._users: list[dict[tuple[int, int], int]] = [{} for _ in self._speeds]  # by machine, job and position
+        self._times, self._own_setups = self._timed(limits)
+        every = [(one.fields.wait or 0, one.release) for routing in self.routings for one in routing]
+        self._waits_and_releases = np.array(every, np.float64)
+        self._dates = np.array([(variant.release, variant.due) for variant in self._variants], np.float64)
+
+    @property
+    def times(self) -> list[NDArray[np.float64]]:
+        """All that a tick must divide."""
+        return [self._times, self._own_setups, self._waits_and_releases, np.nan_to_num(self._dates)]
+
+    def speed_number(self, unit: StatedUnit) -> int:
+        return self._speeds[unit.machine][unit.speed]
+
+    def users(self, machine: int) -> Users:
+        groundwork, name, keys = self._groundwork, self._groundwork.machines[machine], list(self._users[machine])
+        has_it = [any(unit.id and unit.machine == machine for unit in units) for units in groundwork.units]
+
+        def family(job: int, position: int) -> str:
+            return self.routings[job][position].fields.family or family_on(
+                name, groundwork.jobs[job].family, groundwork.jobs[job].id
+            )
+
+        def origin(user: int) -> tuple[str, Place]:
+            job, position = keys[user]
+            own = self.routings[job][position]
+            return groundwork.jobs[job].id, (*own.place, "family") if own.fields.family else family_place(
+                groundwork.problem, job
+            )
+
+        may_use = groundwork.eligible[[job for job, _ in keys]] & np.array(has_it)
+        return Users([family(*key) for key in keys], may_use, origin)
+
+    def in_ticks(self, scale: Scale, setups: list[MachineSetups]) -> tuple[list[Route], dict[int, dict[int, Route]]]:
+        """By job; and by job and factory, where its `at` gives it another."""
+        rows = zip(scale.ticks(self._times).tolist(), scale.ticks(self._own_setups).tolist(), strict=True)
+        extras = iter(scale.ticks(self._waits_and_releases).tolist())
+        extras_by_job = [[next(extras) for _ in routing] for routing in self.routings]
+        families = [*(table.family.tolist() for table in setups), [0] * len(self._users[-1])]
+        routes, routes_at = [], dict[int, dict[int, Route]]()
+        for variant, (release, due) in zip(
+            self._variants, scale.ticks(np.nan_to_num(self._dates)).tolist(), strict=True
+        ):
+            operations: list[Operation] = []
+            for position, written in enumerate(self.routings[variant.job]):
+                modes = tuple(
+                    Mode(machine, *next(rows), families[machine][self._users[machine][variant.job, position]])
+                    for machine, *_ in self._modes(variant, position, written)
+                )
+                wait, own_release = extras_by_job[variant.job][position]
+                fields, after = written.fields, _without_the_skipped(written.after, operations)
+                labels = fields.family, fields.metadata or None
+                operations.append(
+                    Operation(written.id, modes, after, wait, own_release, fields.pausable is not False, *labels)
+                )
+            route = Route(operations, release, NO_DUE if math.isnan(variant.due) else due)
+            if variant.factory is None:
+                routes.append(route)
+            else:
+                routes_at.setdefault(variant.job, {})[variant.factory] = route
+        return routes, routes_at
+
+    def _modes(self, variant: _Variant, position: int, written: Written) -> Iterator[tuple[int, float, bool, float]]:
+        """Each machine that can do the operation, its time, whether a speed divides that, and its own setup."""
+        quantity = self._groundwork.jobs[variant.job].quantity
+        for machine, time, per_piece, setup in written.options:
+            if (position, machine) in variant.times_at:
+                if (time := variant.times_at[position, machine]) is not None:
+                    yield machine, time, False, setup
+            elif time is not None:
+                yield machine, time + per_piece * (1 if quantity is None else quantity), True, setup
+
+    def _timed(self, limits: Limits) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """[row, speed]: the time of the work. And by row, the operation's own setup."""
+        widest = max(1, *map(len, self._speeds))
+        cells = widest * sum(len(one.options) for variant in self._variants for one in self.routings[variant.job])
+        what = f"the operations' machines and the units' speeds make {cells:,} times"
+        limits.check("max_factory_times", cells, what, ("problem", "jobs"))
+        rows = []
+        for variant in self._variants:
+            for position, written in enumerate(self.routings[variant.job]):
+                for mode in self._modes(variant, position, written):
+                    users = self._users[mode[0]]
+                    users.setdefault((variant.job, position), len(users))
+                    rows.append((*mode, variant.job, position))
+        machine, time, is_divided, setup, job, place = np.array(rows, np.float64).T
+        speeds = np.array([([*own] + [*own, 1][:1] * widest)[:widest] for own in self._speeds], np.float64)
+        times = at_speed(np.tile(time[:, None], widest), np.where(is_divided[:, None], speeds[machine.astype(int)], 1))
+        for row in np.flatnonzero((times > MAX_TIME).any(axis=1))[:1]:
+            written, name = self.routings[int(job[row])][int(place[row])], self._groundwork.jobs[int(job[row])].id
+            detail = (
+                f"job {name}, operation {written.id}: with its quantity and the speeds, it takes more than {MAX_TIME:,}"
+            )
+            self._findings.fault(written.place, detail)
+        self._findings.raise_faults()
+        return times, setup
+
+    def _variants_of(self, index: int, job: Job) -> Iterator[_Variant]:
+        moments, place = self._groundwork.moments, ("problem", "jobs", index)
+        release, due = moments.read(job.release, (*place, "release")), moments.read_due(job.due, (*place, "due"))
+        yield _Variant(index, None, {}, release, due)
+        for name, at in (job.at or {}).items():
+            factory, there = self._groundwork.factory_index[name], (*place, "at", name)
+            variant = _Variant(
+                index,
+                factory,
+                self._times_at(job, at, self.routings[index], there),
+                release if at.release is None else moments.read(at.release, (*there, "release"), factory),
+                due if at.due is None else moments.read_due(at.due, (*there, "due"), factory),
+            )
+            if not any(any(self._modes(variant, *operation)) for operation in enumerate(self.routings[index])):
+                self._findings.fault(there, f"job {job.id} skips all its operations at {name}")
+            yield variant
+
+    def _times_at(self, job: Job, at: JobAtFactory, routing: list[Written], place: Place) -> TimesAt:
+        machines, within = self._groundwork.machines, (*place, "processing")
+        times: TimesAt = {}
+        if job.operations is None:
+            given = processing_by_machine(
+                job, at.processing, self._groundwork.processing_machines, within, self._findings
+            )
+            times = {(machine, machine): time for machine, time in given.items()}
+        elif isinstance(at.processing, list):
+            self._findings.fault(within, f"job {job.id} has operations, so its times at a factory go by operation id")
+        else:
+            for name, time in (at.processing or {}).items():
+                times |= dict.fromkeys(self._named(job, name, routing, (*within, name)), time)
+        if at.assembly is not None and job.assembly is None:
+            self._findings.fault((*place, ASSEMBLY), f"job {job.id} has no assembly of its own that this could replace")
+        elif at.assembly is not None:
+            times[len(routing) - 1, len(machines)] = at.assembly
+        return times
+
+    def _named(self, job: Job, name: str, routing: list[Written], place: Place) -> list[tuple[int, int]]:
+        """The positions and machines that a name stands for: an operation's id, or a machine that the job uses once."""
+        names = [*self._groundwork.machines, ASSEMBLY]
+        every = [(position, option.machine) for position, one in enumerate(routing) for option in one.options]
+        if by_id := [(position, machine) for position, machine in every if routing[position].id == name]:
+            return by_id
+        by_machine = [(position, machine) for position, machine in every if names[machine] == name]
+        if len(by_machine) > 1:
+            self._findings.fault(place, f"job {job.id} has several operations on {name}; name one by its id")
+        elif not by_machine:
+            self._findings.fault(
+                place, f"job {job.id} has no operation {name}{suggestion(name, (one.id for one in routing))}"
+            )
+        return by_machine
+
+
+def _without_the_skipped(after: Any, earlier: list[Operation]) -> Any:
+    """What follows a skipped operation follows those before it."""
+    if all(earlier[position].modes for position in after):
+        return after
+    return sorted({one for at in after for one in ((at,) if earlier[at].modes else earlier[at].after)})

@@ -1,0 +1,102 @@
+"""A shop whose jobs have routes, and whose factories may have several units of a machine."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+from migsched.model.request import Sequencing
+from migsched.shop.shop import NO_DUE, Route, Shop, Step, Unit
+
+Steps = list[list[Step]]  # for each factory, its operations in their turns
+OperationKey = tuple[int, int]  # a job, and a position in its route
+
+
+class OldPlace(NamedTuple):
+    """Where the initial plan has an operation. Operations that it lacks do not count as anyone's `previous`."""
+
+    factory: int
+    unit: int | None  # None if that unit can no longer do it
+    previous: OperationKey | None
+
+
+@dataclass(frozen=True)
+class RoutedShop(Shop):
+    sequencing: ClassVar[Sequencing] = "per_machine"
+
+    units: list[list[Unit]]  # by factory
+    routes: list[Route]  # by job
+    routes_at: dict[int, dict[int, Route]]  # by job and factory, where its `at` gives it another
+    features: frozenset[str]
+    frozen: Steps
+    places: dict[OperationKey, OldPlace] | None
+
+    def units_in(self, factory: int) -> list[Unit]:
+        return self.units[factory]
+
+    def route(self, job: int, factory: int) -> Route:
+        return self.routes_at[job].get(factory, self.routes[job]) if job in self.routes_at else self.routes[job]
+
+    def variants(self, job: int) -> list[Route]:
+        return [self.routes[job], *self.routes_at.get(job, {}).values()]
+
+    def changes_in(self, factory: int, steps: Sequence[Step]) -> Counter[int]:
+        assert self.places is not None
+        changes: Counter[int] = Counter()
+        last: dict[int | None, OperationKey] = {}
+        for job, operation, unit in steps:
+            if old := self.places.get((job, operation)):
+                changes[job] += old != (factory, unit, last.get(unit))
+                last[unit] = job, operation
+        return changes
+
+    @cached_property
+    def has_due_dates(self) -> bool:
+        return any(route.due != NO_DUE for job in range(len(self.jobs)) for route in self.variants(job))
+
+    @property
+    def has_pauses(self) -> bool:
+        return any(unit.pauses for units in self.units for unit in units)
+
+    @cached_property
+    def operation_count(self) -> int:
+        return sum(len(route.operations) for route in self.routes)
+
+    def typical_time(self) -> float:
+        return max((sum(times) / len(times) for times in self._times_by_machine.values()), default=0)
+
+    def horizon(self) -> int:
+        longest, work = [*(table.longest for table in self.setups), 0], self.work_left_of_begun()
+        for job in range(len(self.jobs)):
+            work += max(
+                sum(
+                    operation.wait
+                    + max(mode.setup + longest[mode.machine] + max(mode.times) for mode in operation.modes)
+                    for operation in route.operations
+                    if operation.modes
+                )
+                for route in self.variants(job)
+            )
+        return work + max(self._last_release, *(unit.ready for units in self.units for unit in units), self.now or 0)
+
+    def load(self) -> tuple[int, int]:
+        copies = Counter(unit.machine for units in self.units for unit in units)
+        shares = (sum(times) // (copies[machine] or 1) for machine, times in self._times_by_machine.items())
+        longest_waits = max(sum(operation.wait for operation in route.operations) for route in self.routes)
+        return max(self._last_release, self.now or 0) + longest_waits, max(shares, default=0)
+
+    @cached_property
+    def _last_release(self) -> int:
+        routes = (route for job in range(len(self.jobs)) for route in self.variants(job))
+        return max(max(route.release, *(operation.release for operation in route.operations)) for route in routes)
+
+    @cached_property
+    def _times_by_machine(self) -> dict[int, list[int]]:
+        """Each operation counts on the first machine that can do it, at the best speed."""
+        times = defaultdict(list)
+        for route in self.routes:
+            for operation in route.operations:
+                for mode in operation.modes[:1]:
+                    times[mode.machine].append(min(mode.times))
+        return times

@@ -1,0 +1,200 @@
+"""A checked problem: jobs as routes of operations, and factories as units. Ids are positions, and times are ticks."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from migsched.model.request import Calendar, Sequencing, TimeUnit
+from migsched.model.routes import ASSEMBLY
+from migsched.shop.clock.pauses import Pauses
+from migsched.shop.ticks import Ints
+
+NO_DUE = 2**62  # past every end
+
+
+@dataclass(frozen=True)
+class MachineSetups:
+    """One machine's setup times, over the families that its operations have. Machines of one table share its matrix.
+
+    A slot is a place where the machine can stand: one for each of its units, and one in a factory that has none.
+    """
+
+    family: Ints  # by user of the machine: a job with `per_factory`, and otherwise an operation
+    tables: list[NDArray[Any]]  # each [from family, to family], in the narrowest type that holds it
+    table: Ints  # by slot
+    first: NDArray[Any]  # [slot, to family]: from the state in which the unit starts
+
+    @cached_property
+    def between(self) -> NDArray[Any]:
+        """The least over the slots."""
+        return reduce(np.minimum, self.tables)
+
+    @property
+    def longest(self) -> int:
+        return max(int(times.max()) for times in (*self.tables, self.first))
+
+    def at(self, slot: int) -> NDArray[Any]:
+        return self.tables[self.table[slot]]  # type: ignore[no-any-return]
+
+    def changed(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> "MachineSetups":
+        return replace(self, tables=[change(table) for table in self.tables], first=change(self.first))
+
+
+class Unit(NamedTuple):
+    """One physical machine of a factory."""
+
+    id: str
+    machine: int  # the assembly machine comes after the shop's machines
+    ready: int
+    pauses: Pauses
+    slot: int  # in its machine's setups
+    speed: int  # which of a mode's times holds on it
+    family: str | None  # what it is set up for, as that was given
+    family_since: int | None
+
+
+class Mode(NamedTuple):
+    """One way to do an operation: on any unit of this machine."""
+
+    machine: int
+    times: Sequence[int]  # by the units' speed
+    setup: int  # its own, on top of the changeover
+    family: int  # in the machine's setups
+
+
+class Operation(NamedTuple):
+    id: str
+    modes: Sequence[Mode]  # none where the job skips the operation
+    after: Sequence[int] = ()  # earlier positions in the route, of which none is skipped
+    wait: int = 0
+    release: int = 0
+    is_pausable: bool = True
+    family: str | None = None  # its own, as that was given
+    metadata: dict[str, Any] | None = None
+    barred: frozenset[tuple[int, int]] = frozenset()  # factories and units whose stretches of work are too short for it
+
+
+class Route(NamedTuple):
+    """A job as it is in one factory. Its operations have the same positions in all of them."""
+
+    operations: Sequence[Operation]
+    release: int
+    due: int  # or NO_DUE
+
+
+class Step(NamedTuple):
+    """An operation's turn in a factory's plan."""
+
+    job: int
+    operation: int
+    unit: int | None = None  # None for the one that ends it soonest
+
+
+Entries = Sequence[int | Step]  # one factory's plan, in which a job stands for all its operations in their order
+
+
+class Begun(NamedTuple):
+    """A setup or an operation that has begun. It ends when its work is done, but within these limits."""
+
+    start: int
+    least_end: int
+    most_end: int | None = None
+    remaining: int | None = None  # after least_end
+
+    def end(self, pauses: Pauses, planned: int) -> int:
+        done = pauses.finish(*((self.start, planned) if self.remaining is None else (self.least_end, self.remaining)))
+        return max(self.least_end, done if self.most_end is None else min(done, self.most_end))
+
+
+class Progress(NamedTuple):
+    """What has begun of one frozen job, by position in its route."""
+
+    is_flexible: bool
+    setups: dict[int, Begun]
+    operations: dict[int, Begun]
+
+
+@dataclass(frozen=True)
+class Shop(ABC):
+    """What timing a plan needs. Each way of sequencing has a subclass, which holds the routes as its search wants."""
+
+    sequencing: ClassVar[Sequencing]
+
+    jobs: list[str]
+    machines: list[str]
+    factories: list[str]
+    weight: Ints  # by job, in steps of weight_millionths
+    eligible: NDArray[np.bool_]  # [job, factory]
+    setups: list[MachineSetups]  # by machine
+    frozen: Sequence[Entries]  # by factory
+    now: int | None
+    progress: dict[int, Progress]  # for some frozen jobs
+    tick_millionths: int
+    weight_millionths: int
+    time_unit: TimeUnit
+    calendar: Calendar | None
+    timezones: list[str | None]  # by factory, where numbers are time by the clock
+    families: list[str | dict[str, str] | None]  # by job, as given
+    metadata: list[dict[str, Any]]  # by job
+    due_stamps: dict[tuple[str, str | None], str | None]  # by job id, and factory id where it has its own there
+    never: int  # the time of a forbidden changeover, or 0 if there are none: more than all the work and setups
+    places: Any  # where the initial plan has things, or None without one
+
+    @abstractmethod
+    def units_in(self, factory: int) -> Sequence[Unit]:
+        """In the order of their machines."""
+
+    @abstractmethod
+    def route(self, job: int, factory: int) -> Route: ...
+
+    @abstractmethod
+    def changes_in(self, factory: int, steps: Sequence[Step]) -> Counter[int]:
+        """By job: what these steps, which all have their units, add to the goal `changes`."""
+
+    @property
+    @abstractmethod
+    def has_due_dates(self) -> bool: ...
+
+    @property
+    @abstractmethod
+    def has_pauses(self) -> bool: ...
+
+    @property
+    @abstractmethod
+    def operation_count(self) -> int: ...
+
+    @abstractmethod
+    def typical_time(self) -> float:
+        """The mean time of an operation on the machine where that is longest."""
+
+    @abstractmethod
+    def horizon(self) -> int:
+        """Without its pauses, no plan ends after about this, nor has more setup time."""
+
+    @abstractmethod
+    def load(self) -> tuple[int, int]:
+        """When everything is there; and the work that is then a factory's share, roughly."""
+
+    def machine_name(self, machine: int) -> str:
+        return self.machines[machine] if machine < len(self.machines) else ASSEMBLY
+
+    def steps(self, factory: int, entries: Entries) -> Iterator[tuple[Step, Route]]:
+        """Each operation that the entries stand for, with its job's route."""
+        for entry in entries:
+            if isinstance(entry, Step):
+                yield entry, self.route(entry.job, factory)
+                continue
+            route = self.route(entry, factory)
+            for position, operation in enumerate(route.operations):
+                if operation.modes:
+                    yield Step(entry, position), route
+
+    def work_left_of_begun(self) -> int:
+        bars = (bar for job in self.progress.values() for bar in (*job.setups.values(), *job.operations.values()))
+        return sum(bar.remaining or 0 for bar in bars)
