@@ -85,8 +85,8 @@ def read_form(read: Callable[[Upload, Limits], Any], content_type: str, body: by
 
 def render(result: StoredResult, export: str, occasion: Occasion) -> bytes:
     solution, factory = unpack_solution(result), occasion.factory
-    if factory is not None and factory not in solution.plan:
-        detail = f"there is no factory {shorten(factory)}{suggestion(factory, solution.plan)}"
+    if factory is not None and factory not in (known := [times.id for times in solution.timeline.factories]):
+        detail = f"there is no factory {shorten(factory)}{suggestion(factory, known)}"
         raise InvalidRequest([Fault("/query/factory", detail)])
     return EXPORTS[export].write(solution, occasion)
 

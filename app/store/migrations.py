@@ -1,16 +1,19 @@
 """Results of earlier formats, brought up to date as they are read. Nothing is rewritten in the store."""
 
+from collections.abc import Iterator
 from fractions import Fraction
+from itertools import count
 from typing import Any
 
-from migsched.schedule.timeline import available_in
-from migsched.shop.bounds import quick_bounds
+from migsched.model.routes import ASSEMBLY
+from migsched.shop.floor import OperationTimes
+from migsched.shop.lines.bounds import quick_bounds
+from migsched.shop.lines.shop import LineShop
 from migsched.shop.objective import Level
-from migsched.shop.shop import Shop
 from migsched.shop.ticks import MICRO
 
 
-def from_format_1(result: dict[str, Any], shop: Shop) -> dict[str, Any]:
+def from_format_1(result: dict[str, Any], shop: LineShop) -> dict[str, Any]:
     """Its objective was the makespan, then the setup time. Only its request has the releases, which flow time needs."""
     timeline = result["timeline"]
     releases = dict(zip(shop.jobs, shop.least.release.tolist(), strict=True))
@@ -27,12 +30,50 @@ def from_format_1(result: dict[str, Any], shop: Shop) -> dict[str, Any]:
     }
 
 
-def from_format_2(result: dict[str, Any], shop: Shop) -> dict[str, Any]:
+def from_format_2(result: dict[str, Any], shop: LineShop) -> dict[str, Any]:
     """A job had one due date, so its end if made next was enough. The floor's state was in the request alone."""
     scale = Fraction(shop.tick_millionths, result["timeline"]["tick_millionths"])
     for index, factory in enumerate(result["timeline"]["factories"]):
-        available = [int(ticks * scale) for ticks in available_in(shop, index)]
+        available = [int(unit.ready * scale) for unit in shop.units_in(index)]
         factory |= {"frozen": len(shop.frozen[index]), "available": available}
     ends = result.pop("ends_if_next")
     jobs = (job for factory in result["timeline"]["factories"] for job in factory["jobs"] if job["id"] in ends)
     return result | {"tardiness_if_next": {job["id"]: max(0, ends[job["id"]] - job["due"]) for job in jobs}}
+
+
+def from_format_3(result: dict[str, Any]) -> dict[str, Any]:
+    """A job was a row of machines and an assembly, and each factory had one unit of each."""
+    machines = result["timeline"]["machines"]
+    for factory in result["timeline"]["factories"]:
+        common, own = factory.get("down", []), factory.pop("lanes_down", None) or [[]] * (len(machines) + 1)
+        factory["down"] = [common, *([*common, *down] for down in own if down)]
+        numbers, available = count(1), factory.pop("available", None) or [0] * (len(machines) + 1)
+        factory["units"] = [
+            {
+                "id": name,
+                "machine": name,
+                "is_assembly": lane == len(machines),
+                "available": available[lane],
+                "down": next(numbers) if own[lane] else 0,
+            }
+            for lane, name in enumerate([*machines, ASSEMBLY])
+        ]
+        turns, frozen = count(), factory.pop("frozen", 0)
+        for position, job in enumerate(factory["jobs"]):
+            changed, operations = job.pop("changed"), _operations(job, machines, turns)
+            job |= {"operations": operations, "end": operations[-1].end, "is_frozen": position < frozen}
+            job["changes"] = None if changed is None else int(changed)
+    return result
+
+
+def _operations(job: dict[str, Any], machines: list[str], turns: Iterator[int]) -> list[OperationTimes]:
+    begun = job.pop("begun_setups", {})
+    parts = [
+        OperationTimes(name, lane, next(turns), start, end, setup, begun_setup=begun.get(str(lane)))
+        for lane, (name, start, end, setup) in enumerate(
+            zip(machines, job.pop("starts"), job.pop("ends"), job.pop("setups"), strict=True)
+        )
+        if start is not None
+    ]
+    span, after = (job.pop("assembly_start"), job.pop("assembly_end")), [part.turn for part in parts]
+    return [*parts, OperationTimes(ASSEMBLY, len(machines), next(turns), *span, 0, after)]

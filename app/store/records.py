@@ -10,11 +10,12 @@ from typing import Literal
 from pydantic import TypeAdapter
 from pydantic_core import to_json
 
-from app.store.migrations import from_format_1, from_format_2
+from app.store.migrations import from_format_1, from_format_2, from_format_3
 from app.store.scripts import FORMAT
 from migsched.model.decoding import parse_json
 from migsched.schedule.solution import Solution
-from migsched.shop.shop import Shop
+from migsched.shop.building import AnyShop
+from migsched.shop.lines.shop import LineShop
 from migsched.shop.task import Task, read_task
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
@@ -23,6 +24,7 @@ Record = dict[str, str]  # a solve's hash
 ID_PATTERN = "^[0-9a-f]{30}$"
 
 _RECORD_BYTES, _PART_BYTES = 3000, 2**15
+_JOB_BYTES, _OPERATION_BYTES = 24, 20  # compressed
 _SOLUTION = TypeAdapter(Solution)
 
 
@@ -51,10 +53,12 @@ class Submission:
         return len(self.request) + len(self.fields["warnings"]) + int(self.fields["room"]) + _RECORD_BYTES
 
 
-def _result_bytes(shop: Shop) -> int:
+def _result_bytes(shop: AnyShop) -> int:
     """An estimate from above."""
-    labels = len(to_json([shop.jobs, shop.families, shop.metadata]))
-    return _RECORD_BYTES + len(shop.jobs) * (24 + 10 * len(shop.machines)) + labels
+    routes = [] if isinstance(shop, LineShop) else shop.routes
+    own = [(one.id, one.family, one.metadata) for route in routes for one in route.operations]
+    labels = len(to_json([shop.jobs, shop.families, shop.metadata, own]))
+    return _RECORD_BYTES + _JOB_BYTES * len(shop.jobs) + _OPERATION_BYTES * shop.operation_count + labels
 
 
 @dataclass(frozen=True)
@@ -106,9 +110,11 @@ def needs_request(result_format: bytes | None) -> bool:
 
 def unpack_solution(stored: StoredResult) -> Solution:
     text = zlib.decompress(stored.packed)
-    if stored.request is None:
+    if stored.format == FORMAT:
         return _SOLUTION.validate_json(text)
-    result, shop = json.loads(text), read_task(parse_json(unpack_request(stored.request))).shop
-    if stored.format == 1:
-        result = from_format_1(result, shop)
-    return _SOLUTION.validate_python(from_format_2(result, shop))
+    result = json.loads(text)
+    if stored.request is not None:
+        shop = read_task(parse_json(unpack_request(stored.request))).shop
+        assert isinstance(shop, LineShop)  # those formats knew no other
+        result = from_format_2(from_format_1(result, shop) if stored.format == 1 else result, shop)
+    return _SOLUTION.validate_python(from_format_3(result))

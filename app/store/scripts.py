@@ -5,7 +5,7 @@ import re
 from functools import cache
 from pathlib import Path
 
-FORMAT = 3  # of every stored record
+FORMAT = 4  # of every stored record
 PREFIX = "migsched:"
 CHANNEL = f"{PREFIX}done"  # carries the ids of solves and batches that end
 QUEUE_NAME = "migsched"

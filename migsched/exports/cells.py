@@ -1,10 +1,11 @@
 """What the tables of a schedule have in common."""
 
 import json
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from migsched.model.answers import Bar, Lane, Schedule, ScheduledJob, Span
+from migsched.model.answers import Bar, Lane, Schedule, Span
 
 _MAX_METADATA_COLUMNS = 50
 
@@ -37,12 +38,16 @@ def moment(stamp: str | None, time: float) -> datetime | float:
 
 
 def metadata_keys(schedule: Schedule) -> list[str]:
-    return list(dict.fromkeys(key for job in schedule["jobs"] for key in job["metadata"]))[:_MAX_METADATA_COLUMNS]
+    return keys_among(job["metadata"] for job in schedule["jobs"])
 
 
-def metadata_cells(job: ScheduledJob, keys: list[str]) -> list[Any]:
+def keys_among(metadata: Iterable[dict[str, Any]]) -> list[str]:
+    return list(dict.fromkeys(key for one in metadata for key in one))[:_MAX_METADATA_COLUMNS]
+
+
+def metadata_cells(metadata: dict[str, Any], keys: list[str]) -> list[Any]:
     def cell(value: Any) -> Any:
         fits = value is None or isinstance(value, str) or (type(value) in (int, float) and abs(value) < 10**15)
         return value if fits else json.dumps(value, ensure_ascii=False)
 
-    return [cell(job["metadata"].get(key)) for key in keys]
+    return [cell(metadata.get(key)) for key in keys]

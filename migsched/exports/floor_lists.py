@@ -7,11 +7,11 @@ from migsched.exports.phrases import duration
 from migsched.exports.workbook_writing import Marked, Workbook
 from migsched.model.answers import Gantt, Schedule, ScheduledJob
 from migsched.schedule.timeline import Timeline
-from migsched.shop.setups import family_on
 
 _DUE = {"Due": 21, "Late by (work time)": 12}
 _ORDERS = {"Job": 18, "Factory": 14, "No.": 6, "Family": 20, "Start": 21, "End": 21}
 _MACHINE = {"No.": 5, "Job": 16, "Family": 17, "Changeover": 22, "Start": 21, "End": 21}
+_UNIT = {"No.": 5, "Job": 14, "Operation": 11, "Family": 12, "Changeover": 18, "Start": 21, "End": 21}
 
 
 def add_orders(workbook: Workbook, schedule: Schedule, gantt: Gantt) -> None:
@@ -32,29 +32,27 @@ def add_orders(workbook: Workbook, schedule: Schedule, gantt: Gantt) -> None:
 
 
 def add_machine_lists(workbook: Workbook, schedule: Schedule, gantt: Gantt, timeline: Timeline) -> None:
-    columns = _MACHINE | (_DUE if "tardiness" in schedule else {})
-    jobs, times = {job["id"]: job for job in schedule["jobs"]}, {job.id: job for job in timeline.jobs}
-    for factory in gantt["factories"]:
-        for index, lane in enumerate(factory["lanes"]):
+    has_routes = timeline.sequencing == "per_machine"
+    columns = (_UNIT if has_routes else _MACHINE) | (_DUE if "tardiness" in schedule else {})
+    jobs = {job["id"]: job for job in schedule["jobs"]}
+    for chart, factory in zip(gantt["factories"], timeline.factories, strict=True):
+        for lane, unit, turns in zip(chart["lanes"], factory.units, factory.lanes(), strict=True):
             rows: list[list[Any]] = []
             before = ""
-            for setup, work in operations_in(lane):
-                job, families = jobs[work["job"]], gantt["families"].get(work["job"])
-                family = (
-                    family_on(lane["resource"], families, "")
-                    if lane["stage"] == "production"
-                    else family_text(families)
-                )
-                changeover = None
+            for (setup, work), (times, operation) in zip(operations_in(lane), turns, strict=True):
+                job, changeover = jobs[times.id], None
+                family = family_text(times.family) if unit.is_assembly else unit.family_of(times, operation, "")
                 if setup:
-                    length = duration(timeline.time(times[job["id"]].setups[index]), gantt["time_unit"])
+                    length = duration(timeline.time(operation.setup), gantt["time_unit"])
                     since = (setup.get("start_at") or "")[11:16] or setup["start"]
                     change = f"{before} \u2192 {family}\n" if before and family not in ("", before) else ""
                     changeover = Marked(f"{change}{length}, from {since}", "changeover")
-                rows.append([job["position"], _name(job), family, changeover, *moments(work), *_due(job, schedule)])
+                # Where all machines share one order, a job has the same number on each list.
+                what = [len(rows) + 1, _name(job), operation.id] if has_routes else [job["position"], _name(job)]
+                rows.append([*what, family, changeover, *moments(work), *_due(job, schedule)])
                 before = family
             if rows:
-                workbook.add_list(f"{factory['id']} {lane['resource']}", [list(columns), *rows], list(columns.values()))
+                workbook.add_list(f"{factory.id} {unit.id}", [list(columns), *rows], list(columns.values()))
 
 
 def _name(job: ScheduledJob) -> Any:

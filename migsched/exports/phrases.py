@@ -2,7 +2,7 @@
 
 from migsched.model.answers import Schedule, ScheduledLevel
 from migsched.model.request import TimeUnit
-from migsched.shop.calendar import SECONDS_PER_UNIT
+from migsched.shop.clock.calendar import SECONDS_PER_UNIT
 
 
 def level_name(level: ScheduledLevel) -> str:

@@ -11,10 +11,10 @@ from operator import itemgetter
 
 from migsched.exports.palette import COLOURS, DOWN, LATE, NAMED, SETUP
 from migsched.exports.phrases import lateness
-from migsched.model.answers import Gantt, GanttFactory, Lane, Schedule, Span
-from migsched.shop.calendar import SECONDS_PER_UNIT
-from migsched.shop.shifts import DAY
-from migsched.shop.zones import zone_named
+from migsched.model.answers import Bar, Gantt, GanttFactory, Lane, Schedule, Span
+from migsched.shop.clock.calendar import SECONDS_PER_UNIT
+from migsched.shop.clock.shifts import DAY
+from migsched.shop.clock.zones import zone_named
 
 _LEFT, _PLOT, _RIGHT, _TOP = 130, 1400, 60, 62
 _LANE, _FACTORY_HEADING, _CHARACTER = 24, 30, 6.4
@@ -37,11 +37,16 @@ class _Chart:
     def __init__(self, gantt: Gantt, schedule: Schedule) -> None:
         self._gantt, self._lateness = gantt, lateness(schedule)
         self._late_by = {job["id"]: job["tardiness"] for job in schedule["jobs"] if job.get("tardiness")}
+        lanes = [lane for factory in gantt["factories"] for lane in factory["lanes"]]
+        work = [bar for lane in lanes for bar in lane["bars"] if bar["kind"] != "setup"]
+        self._last_bars = {bar["job"]: bar for bar in sorted(work, key=itemgetter("end"))}
+        self._has_routes, own_families = "plan" in schedule, {bar["family"] for bar in work if "family" in bar}
+        self._has_families = bool(gantt["families"] or own_families)
         self._start = gantt.get("start", 0)
         self._per_time = _PLOT / (gantt["makespan"] - self._start or 1)
         self._colours: dict[str, str] = {}
         names = (family.values() if isinstance(family, dict) else [family] for family in gantt["families"].values())
-        taken = {NAMED.get(name.lower()) for name in chain.from_iterable(names)}
+        taken = {NAMED.get(name.lower()) for name in chain(*names, own_families)}
         self._free_colours = cycle(colour for colour in COLOURS if colour not in taken)
         self.bottom = _TOP + sum(_FACTORY_HEADING + _LANE * len(factory["lanes"]) for factory in gantt["factories"])
 
@@ -98,13 +103,14 @@ class _Chart:
     def _bars(self, lane: Lane, y: int) -> Iterator[str]:
         for bar in lane["bars"]:
             x, width = self._x(bar["start"]), (bar["end"] - bar["start"]) * self._per_time
-            late_by = self._late_by.get(bar["job"]) if bar["kind"] == "assembly" else None
+            late_by = self._late_by.get(bar["job"]) if bar is self._last_bars[bar["job"]] else None
             when = _when(bar) + (f", late by {late_by}" if late_by else "")
-            title = f"<title>{_escaped(bar['job'])}: {bar['kind']}, {when}</title>"
+            name = f"{bar['job']}, operation {bar['operation']}" if self._has_routes else bar["job"]
+            title = f"<title>{_escaped(name)}: {bar['kind']}, {when}</title>"
             if bar["kind"] == "setup":
                 yield f'<rect class="setup" x="{x:.2f}" y="{y + 7}" width="{width:.2f}" height="8">{title}</rect>'
                 continue
-            fill = self._colour(bar["job"], lane["resource"])
+            fill = self._colour(bar, lane["machine"])
             yield f'<rect fill="{fill}" x="{x:.2f}" y="{y + 1}" width="{width:.2f}" height="20">{title}</rect>'
             if late_by:
                 yield f'<rect class="late" x="{x:.2f}" y="{y + 18}" width="{max(width, 2):.2f}" height="5"/>'
@@ -112,11 +118,11 @@ class _Chart:
             if right - left > _CHARACTER * len(bar["job"]) + 2:
                 yield _text((left + right) / 2, y + 15, bar["job"], "middle")
 
-    def _colour(self, job: str, machine: str) -> str:
-        family = self._gantt["families"].get(job)
+    def _colour(self, bar: Bar, machine: str) -> str:
+        family = bar.get("family") or self._gantt["families"].get(bar["job"])
         if isinstance(family, dict):
-            family = family.get(machine) or next(iter(family.values()))
-        name = family or job
+            family = family.get(machine) or next(iter(family.values()), None)
+        name = family or bar["job"]
         if name not in self._colours:
             self._colours[name] = NAMED.get(name.lower()) or next(self._free_colours)
         return self._colours[name]
@@ -124,7 +130,7 @@ class _Chart:
     def _legend(self) -> Iterator[str]:
         x, y = float(_LEFT), self.bottom + 14
         lanes = (lane for factory in self._gantt["factories"] for lane in factory["lanes"])
-        is_telling = self._gantt["families"] and len(self._colours) <= len(COLOURS)
+        is_telling = self._has_families and len(self._colours) <= len(COLOURS)
         for name, colour in [
             ("setup", SETUP),
             *([("late", LATE)] if self._late_by else []),

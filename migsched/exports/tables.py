@@ -5,10 +5,9 @@ import io
 from collections.abc import Iterable
 from typing import Any
 
-from migsched.exports.cells import family_text, metadata_cells, metadata_keys
+from migsched.exports.cells import family_text, keys_among, metadata_cells, metadata_keys
 from migsched.schedule.solution import Solution
 from migsched.schedule.spans import Spans
-from migsched.shop.setups import family_on
 
 
 def schedule_csv(solution: Solution) -> bytes:
@@ -25,7 +24,7 @@ def schedule_csv(solution: Solution) -> bytes:
             job["id"],
             family_text(families[job["id"]]),
             *map(job.get, times),
-            *metadata_cells(job, keys),
+            *metadata_cells(job["metadata"], keys),
             *map(job.get, last),
         ]
         for job in schedule["jobs"]
@@ -38,25 +37,35 @@ def operations_csv(solution: Solution) -> bytes:
     timeline, spans, schedule = solution.timeline, Spans(solution.timeline), solution.schedule()
     edges = ["start", "end", *(("start_at", "end_at") if timeline.calendar else ())]
     keys, jobs = metadata_keys(schedule), {job["id"]: job for job in schedule["jobs"]}
-    rows = []
+    own_keys = keys_among(operation.metadata or {} for job in timeline.jobs for operation in job.operations)
+    # Programs read these columns by position, so a request that earlier releases took gets no new ones.
+    has_routes, rows = timeline.sequencing == "per_machine", []
     for factory in timeline.factories:
-        lanes = [(name, factory.pauses(lane)) for lane, name in enumerate([*timeline.machines, "assembly"])]
+        every_pauses = factory.pauses()
         for job in factory.jobs:
-            for lane, (name, pauses) in enumerate(lanes):
-                if not (bars := job.bars(lane, pauses)):
-                    continue
-                kind, start, end = bars[-1]
-                setup = dict(spans.span(*bars[0][1:], factory.timezone)) if len(bars) > 1 else {}
-                family = family_on(name, job.family, "") if kind == "processing" else ""
-                worked = (
-                    timeline.time(job.setups[lane] if setup else 0),
-                    timeline.time(int(pauses.worked(end) - pauses.worked(start))),
+            for operation in job.operations:
+                unit, pauses = factory.units[operation.unit], every_pauses[operation.unit]
+                setup_span = operation.setup_span(pauses)
+                setup = dict(spans.span(*setup_span, factory.timezone)) if setup_span else {}
+                work = spans.span(operation.start, operation.end, factory.timezone)
+                rows.append(
+                    [
+                        *(job.id, factory.id, jobs[job.id]["position"], unit.machine, unit.work_kind),
+                        "" if unit.is_assembly else unit.family_of(job, operation, ""),
+                        timeline.time(operation.setup),
+                        timeline.time(int(pauses.worked(operation.end) - pauses.worked(operation.start))),
+                        timeline.time_unit,
+                        *map(work.get, edges),
+                        *map(setup.get, edges),
+                        *(operation.id, unit.id, timeline.time(operation.wait)) * has_routes,
+                        *metadata_cells(job.metadata, keys),
+                        *metadata_cells(operation.metadata or {}, own_keys),
+                    ]
                 )
-                place = job.id, factory.id, jobs[job.id]["position"], name, kind, family
-                moments = *map(spans.span(start, end, factory.timezone).get, edges), *map(setup.get, edges)
-                rows.append([*place, *worked, timeline.time_unit, *moments, *metadata_cells(jobs[job.id], keys)])
     header = ["job", "factory", "position", "machine", "kind", "family", "setup_time", "processing_time", "time_unit"]
-    return _csv([*header, *edges, *(f"setup_{edge}" for edge in edges), *(f"metadata.{key}" for key in keys)], rows)
+    header += [*edges, *(f"setup_{edge}" for edge in edges), *("operation", "unit", "wait") * has_routes]
+    header += [*(f"metadata.{key}" for key in keys), *(f"operation.metadata.{key}" for key in own_keys)]
+    return _csv(header, rows)
 
 
 def _csv(header: list[str], rows: Iterable[list[Any]]) -> bytes:

@@ -1,13 +1,14 @@
 """A schedule as a workbook: a summary, each factory's jobs, and the lists for the floor."""
 
+from collections import Counter
 from datetime import date, datetime
 from typing import Any
 
-from migsched.exports.cells import family_text, metadata_cells, metadata_keys, moment, moments
+from migsched.exports.cells import family_text, metadata_cells, metadata_keys, moment, moments, operations_in
 from migsched.exports.floor_lists import add_machine_lists, add_orders
 from migsched.exports.phrases import lateness, level_name, quality
 from migsched.exports.workbook_writing import Workbook
-from migsched.model.answers import Gantt, Schedule, ScheduledJob
+from migsched.model.answers import Gantt, Lane, Schedule, ScheduledJob
 from migsched.model.faults import shorten
 from migsched.schedule.solution import Solution
 from migsched.schedule.timeline import Timeline
@@ -26,9 +27,10 @@ def schedule_xlsx(solution: Solution, name: str | None, made: date) -> bytes:
 
 def _summary(schedule: Schedule, gantt: Gantt) -> list[list[Any]]:
     unit, end_at = schedule["time_unit"], schedule.get("end_at")
-    lanes = [lane["resource"] for lane in gantt["factories"][0]["lanes"]]
+    busy = [{_key(lane): round(100 * lane["utilization"], 1) for lane in one["lanes"]} for one in gantt["factories"]]
+    lanes = list(dict.fromkeys(lane for shares in busy for lane in shares))
     has_zones = any(chart.get("timezone") != gantt.get("timezone") for chart in gantt["factories"])
-    columns = [*(f"{lane} busy (%)" for lane in lanes), *["Time zone"] * has_zones]
+    columns = [*(f"{lane} busy (%)" for lane, _ in lanes), *["Time zone"] * has_zones]
     return [
         ["Schedule", "final" if schedule["final"] else "best so far"],
         [f"Makespan ({unit})", schedule["makespan"]],
@@ -41,9 +43,9 @@ def _summary(schedule: Schedule, gantt: Gantt) -> list[list[Any]]:
         ["Factory", "Jobs", f"Makespan ({unit})", f"Setup time ({unit})", *columns],
         *(
             [factory["id"], len(factory["sequence"]), factory["makespan"], factory["setup_time"]]
-            + [round(100 * lane["utilization"], 1) for lane in chart["lanes"]]
+            + [shares.get(lane) for lane in lanes]
             + [chart.get("timezone")] * has_zones
-            for factory, chart in zip(schedule["factories"], gantt["factories"], strict=True)
+            for factory, chart, shares in zip(schedule["factories"], gantt["factories"], busy, strict=True)
         ),
         [],
         ["Goal", "Value", "Lower bound"],
@@ -52,21 +54,38 @@ def _summary(schedule: Schedule, gantt: Gantt) -> list[list[Any]]:
     ]
 
 
+def _key(lane: Lane) -> tuple[str, str]:
+    """A production machine may be called assembly too."""
+    return lane["resource"], lane["stage"]
+
+
 def _dispatch_list(schedule: Schedule, gantt: Gantt, timeline: Timeline, index: int) -> list[list[Any]]:
-    """A row for each job in order: on each machine, its setup time, start and end, on the factory's own clock."""
+    """A row for each job in order: on each unit, its setup time, start and end, on the factory's own clock.
+
+    A job that comes back to a unit has a further row for that visit.
+    """
     factory, keys = gantt["factories"][index], metadata_keys(schedule)
     header, unit = ["Position", "Job", "Family"], gantt["time_unit"]
     jobs = [job for job in schedule["jobs"] if job["factory"] == factory["id"]]
-    rows = {job["id"]: [job["position"], job["id"], family_text(gantt["families"].get(job["id"]))] for job in jobs}
-    for machine, lane in enumerate(factory["lanes"]):
-        has_setups = any(bar["kind"] == "setup" for bar in lane["bars"])
+    visits: dict[str, list[dict[int, Any]]] = {job["id"]: [] for job in jobs}  # cells by column, for each of its rows
+    for lane, turns in zip(factory["lanes"], timeline.factories[index].lanes(), strict=True):
+        has_setups, column, seen = any(bar["kind"] == "setup" for bar in lane["bars"]), len(header), Counter[str]()
         header += [f"{lane['resource']} {part}" for part in (f"setup ({unit})", "start", "end")[not has_setups :]]
-        bars = {bar["job"]: bar for bar in lane["bars"] if bar["kind"] != "setup"}
-        for job in timeline.factories[index].jobs:
-            setup = [timeline.time(job.setups[machine])] if has_setups else []
-            rows[job.id] += [*setup, *moments(bars[job.id])] if job.id in bars else [None] * (2 + has_setups)
+        for (_, work), (job, operation) in zip(operations_in(lane), turns, strict=True):
+            if seen[job.id] == len(visits[job.id]):
+                visits[job.id].append({})
+            cells = [timeline.time(operation.setup)] * has_setups + moments(work)
+            visits[job.id][seen[job.id]].update(enumerate(cells, start=column))
+            seen[job.id] += 1
     dates = ["Due", f"Late by ({unit})", f"Late if made next ({unit})"] if "tardiness" in schedule else []
-    return [header + keys + dates, *(rows[job["id"]] + metadata_cells(job, keys) + _due(job) for job in jobs)]
+    rows = [
+        [job["position"], job["id"], family_text(gantt["families"].get(job["id"]))]
+        + [cells.get(column) for column in range(3, len(header))]
+        + (metadata_cells(job["metadata"], keys) + _due(job)) * (visit == 0)
+        for job in jobs
+        for visit, cells in enumerate(visits[job["id"]])
+    ]
+    return [header + keys + dates, *rows]
 
 
 def _due(job: ScheduledJob) -> list[Any]:

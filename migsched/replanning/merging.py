@@ -1,23 +1,17 @@
 """The old problem, less what is finished, with the news and the present state of the floor."""
 
 from collections.abc import Collection
-from typing import Any, TypeVar, cast
 
 from migsched.model.news import ReplanRequest
-from migsched.model.request import Downtime, Factory, Job, MachineState, Part, Problem, SetupTable
-from migsched.replanning.actuals import actual_of
+from migsched.model.request import Job, PlannedOperation, Problem, SetupTable
+from migsched.replanning.actuals import Actuals
+from migsched.replanning.factories import FactoryMerger
 from migsched.replanning.past import Past
-from migsched.shop.ticks import time_of
+from migsched.replanning.updating import updated
+from migsched.shop.clock.moments import is_by_the_clock
+from migsched.shop.jobs import with_product
 
-Changed = TypeVar("Changed", bound=Part)
-
-
-def updated(part: Changed, news: Part | None = None, **fields: Any) -> Changed:
-    """With the fields that the news gives, and then these. A field that is None is left out."""
-    merged = {
-        name: value for one in (part, news) if one for name, value in one if name in one.model_fields_set
-    } | fields
-    return cast(Changed, part.model_construct(**{name: value for name, value in merged.items() if value is not None}))
+Entry = str | PlannedOperation
 
 
 def merged_problem(problem: Problem, past: Past, news: ReplanRequest, freed: Collection[str]) -> Problem:
@@ -25,58 +19,66 @@ def merged_problem(problem: Problem, past: Past, news: ReplanRequest, freed: Col
     gone = {*past.finished, *(news.remove or [])}
     old, told = {job.id: job for job in problem.jobs}, {job.id: job for job in news.jobs or []}
     told_factories = {factory.id: factory for factory in news.factories or []}
-    jobs = {
-        name: updated(old.get(name) or Job(id=name, processing=[], assembly=0), told.get(name), actual=None)
-        for name in old | told
-        if name not in gone
-    }
+    jobs = {name: merged_job(old.get(name), told.get(name), actual=None) for name in old | told if name not in gone}
     factories = []
     for index, factory in enumerate(past.factories):
         change = told_factories.get(factory.id)
-        firm = [job for job in factory.frozen or [] if not ((actual := old[job].actual) and actual.flexible)]
+        firm = [
+            entry for entry in factory.frozen or [] if not ((actual := old[job_of(entry)].actual) and actual.flexible)
+        ]
         if change and "frozen" in change.model_fields_set:
             firm = change.frozen or []
-        reached = [job.id for job in past.lines[index].reached if job.id not in freed]
-        frozen = [job for job in (*reached, *(job for job in firm if job not in reached)) if job not in gone]
-        factories.append(_factory(factory, change, frozen, past, index))
-        for name in frozen:
-            actual = actual_of(old.get(name, jobs[name]), jobs[name], index, factories[-1], past, name not in firm)
-            jobs[name] = updated(jobs[name], actual=actual)
-    return updated(
+        held = [entry for entry in past.lines[index].held if job_of(entry) not in freed]
+        frozen = [entry for entry in (*held, *_beyond(firm, held, past, index)) if job_of(entry) not in gone]
+        merged = FactoryMerger(index, past).merged(change)
+        actuals, firm_jobs = Actuals(merged, index, past), set(map(job_of, firm))
+        for name in dict.fromkeys(map(job_of, frozen)):
+            was, job = (whole_job(problem, one) for one in (old.get(name, jobs[name]), jobs[name]))
+            jobs[name] = updated(jobs[name], actual=actuals.of(was, job, name not in firm_jobs))
+        factories.append(updated(merged, frozen=frozen or None))
+    new = updated(
         problem,
         factories=factories,
-        machines=past.timeline.machines,
+        machines=past.timeline.machines or None,
         jobs=list(jobs.values()),
         setups=_with_families(problem.setups or [], list(old)) or None if news.setups is None else news.setups,
         calendar=problem.calendar and updated(problem.calendar, news.calendar),
         now=news.now,
     )
+    # What the old problem's last routes or calendars implied must not end with them.
+    if past.timeline.sequencing == "per_machine":
+        new = updated(new, sequencing="per_machine")
+    if new.calendar and is_by_the_clock(problem) and not is_by_the_clock(new):
+        new = updated(new, calendar=updated(new.calendar, elapsed=True))
+    return new
 
 
-def _factory(factory: Factory, change: Factory | None, frozen: list[str], past: Past, index: int) -> Factory:
-    line = past.lines[index]
-    since = min((bar.start for bar in line.bars if bar.job in past.begun), default=past.now)
+def merged_job(old: Job | None, news: Job | None, **fields: None) -> Job:
+    first = old or news
+    assert first
+    return updated(Job(id=first.id) if old is None else old, news, **fields)
 
-    def down(old: Part, new: Part | None, field: str = "down") -> list[Downtime] | None:
-        """A new list replaces the old one from now on. Pauses that are behind all the work drop out."""
-        pauses, given = getattr(old, field) or [], getattr(new, field, None) or []
-        if new and field in new.model_fields_set:
-            begun = [pause for pause in pauses if pause not in given and read(pause.begins) < past.now]
-            pauses = [*given, *(updated(pause, to=time_of(min(read(pause.to), past.now), 1)) for pause in begun)]
-        return [pause for pause in pauses if pause in given or read(pause.to) > since] or None
 
-    def read(moment: Any) -> int:
-        return past.read(moment, factory=index)
+def whole_job(problem: Problem, job: Job) -> Job:
+    return with_product(job, (problem.products or {}).get(job.product or ""))
 
-    states, told, families = factory.machines or {}, (change and change.machines) or {}, past.families(index)
-    machines = {}
-    for name in states | families | told:
-        state, new = states.get(name, MachineState()), told.get(name)
-        machines[name] = updated(updated(state, family=families.get(name, state.family)), new, down=down(state, new))
-    pauses = {field: down(factory, change, field) for field in ("down", "assembly_down")}
-    if factory.calendar and change and change.calendar:
-        change = updated(change, calendar=updated(factory.calendar, change.calendar))
-    return updated(factory, change, machines=machines or None, frozen=frozen or None, **pauses)
+
+def job_of(entry: Entry) -> str:
+    return entry if isinstance(entry, str) else entry.job
+
+
+def _beyond(firm: list[Entry], held: list[Entry], past: Past, factory: int) -> list[Entry]:
+    """What the caller has frozen, less what the floor holds already."""
+    operations = {(entry.job, entry.operation) for entry in held if not isinstance(entry, str)}
+    whole, in_part = {entry for entry in held if isinstance(entry, str)}, {job for job, _ in operations}
+    routes = {job.id: job.operations for job in past.timeline.factories[factory].jobs}
+    entries: list[Entry] = []
+    for entry in firm:
+        if isinstance(entry, str) and entry in in_part:
+            entries += [PlannedOperation(job=entry, operation=operation.id) for operation in routes[entry]]
+        elif job_of(entry) not in whole:
+            entries.append(entry)
+    return [entry for entry in entries if isinstance(entry, str) or (entry.job, entry.operation) not in operations]
 
 
 def _with_families(tables: list[SetupTable], jobs: list[str]) -> list[SetupTable]:

@@ -5,14 +5,18 @@ from typing import Any
 
 from migsched.model.faults import Findings, Place, suggestion
 from migsched.model.news import ReplanRequest
-from migsched.model.request import Downtime, Factory, Job, Problem
+from migsched.model.request import Downtime, Factory, Job, Problem, UnitState
+from migsched.model.routes import ASSEMBLY
 from migsched.replanning.actuals import written_time
-from migsched.replanning.merging import updated
+from migsched.replanning.factories import Units, told_units
+from migsched.replanning.merging import job_of, merged_job, whole_job
 from migsched.replanning.past import Past, PastBar
+from migsched.replanning.updating import updated
 from migsched.schedule.spans import Spans
 from migsched.schedule.timeline import Timeline
-from migsched.shop.moments import Moments
+from migsched.shop.clock.moments import Moments, is_by_the_clock
 from migsched.shop.setups import family_on
+from migsched.shop.units import unit_ids
 
 
 def check_news(problem: Problem, past: Past, news: ReplanRequest, findings: Findings) -> None:
@@ -24,13 +28,13 @@ def check_news(problem: Problem, past: Past, news: ReplanRequest, findings: Find
     for position, job in enumerate(news.jobs or []):
         if job.id in removed:
             findings.fault(("jobs", position), f"job {job.id} is in both jobs and remove")
-        _check_job(job, jobs, past, ("jobs", position), findings)
+        _check_job(job, problem, jobs, past, ("jobs", position), findings)
     known = [factory.id for factory in past.factories]
     findings.index((factory.id for factory in news.factories or []), ("factories",), "factory", ("id",))
     for position, factory in enumerate(news.factories or []):
         if findings.check_known(factory.id, known, ("factories", position, "id"), "factory"):
-            _check_factory(factory, known.index(factory.id), past, ("factories", position), findings)
-        for at, name in enumerate(factory.frozen or []):
+            _check_factory(problem, factory, known.index(factory.id), past, ("factories", position), findings)
+        for at, name in enumerate(map(job_of, factory.frozen or [])):
             if name in removed:
                 findings.fault(("factories", position, "frozen", at), f"job {name} is both frozen and removed")
             findings.check_known(name, jobs.keys() | told, ("factories", position, "frozen", at), "job")
@@ -39,6 +43,16 @@ def check_news(problem: Problem, past: Past, news: ReplanRequest, findings: Find
             findings.fault(("setups", position), f"setup table {position + 1} needs families, since jobs come and go")
     if not (jobs.keys() | told).difference(past.finished, removed):
         findings.fault(("now",), "nothing is left to plan: by now every job has ended or is removed, and none is new")
+    findings.raise_faults()
+
+
+def check_clock(old: Problem, new: Problem) -> None:
+    """Routes and the calendars of machines make numbers time by the clock, which the old plan's were not."""
+    calendar, findings = old.calendar, Findings()
+    has_pauses = calendar and (calendar.shifts is not None or calendar.closed or calendar.exceptions)
+    if has_pauses and is_by_the_clock(new) and not is_by_the_clock(old):
+        detail = "a re-plan cannot bring operations or a machine's calendar into a plan in working time"
+        findings.fault((), f"{detail}, since that changes what every time means; solve anew, with calendar.elapsed")
     findings.raise_faults()
 
 
@@ -63,12 +77,14 @@ def check_begun_jobs(old: Problem, new: Problem, timeline: Timeline, past: Past,
     """What the news says of a job must fit its work so far, as that stands in the new timeline."""
     findings, tick = Findings(), timeline.tick_millionths
     before, after = ({job.id: job for job in problem.jobs} for problem in (old, new))
-    times = {job.id: (factory.id, job) for factory in timeline.factories for job in factory.jobs}
+    times = {job.id: job for job in timeline.jobs}
     for position, name in enumerate(job.id for job in news.jobs or []):
         for bar in past.begun.get(name, []):
-            factory, job = times[name]
-            was, will = (_terms(jobs[name], factory, bar, timeline.machines) for jobs in (before, after))
-            end = job.assembly_end if bar.kind == "assembly" else job.ends[bar.lane] or 0
+            job, versions = times[name], (whole_job(old, before[name]), whole_job(new, after[name]))
+            was, will = (_terms(one, bar, past) for one in versions)
+            end = next(
+                one.end for one in job.operations[:: -1 if bar.kind == "assembly" else 1] if one.id == bar.operation
+            )
             began = f"{past.named(bar)} began at {past.shown(bar.start, is_start=True)}"
             if was["family"] != will["family"]:
                 findings.fault(("jobs", position, "family"), f"{began}, so its family there cannot change")
@@ -78,37 +94,44 @@ def check_begun_jobs(old: Problem, new: Problem, timeline: Timeline, past: Past,
                     if bar.end < past.now
                     else "has run longer than that"
                 )
-                findings.fault(("jobs", position, bar.kind), f"{began} and {cause}")
+                within = () if after[name].processing is None else (bar.kind,)
+                findings.fault(("jobs", position, *within), f"{began} and {cause}")
             elif bar.kind != "setup" and was["release"] != will["release"] and job.release * tick > bar.start:
                 findings.fault(("jobs", position, "release"), f"{began}, so its release cannot be later")
     findings.raise_faults()
 
 
-def _terms(job: Job, factory: str, bar: PastBar, machines: list[str]) -> dict[str, Any]:
+def _terms(job: Job, bar: PastBar, past: Past) -> dict[str, Any]:
     """What a bar depends on, as it is written."""
+    factory, unit = past.sites[job.id], past.unit_of(bar)
     at = (job.at or {}).get(factory)
+    families = {one.id or str(position): one.family for position, one in enumerate(job.operations or [], start=1)}
     return {
-        "family": None if bar.kind == "assembly" else family_on(machines[bar.lane], job.family, job.id),
+        "family": None
+        if unit.is_assembly
+        else families.get(bar.operation) or family_on(unit.machine, job.family, job.id),
         "release": (job.release, at and at.release),
-        "time": written_time(job, factory, bar, machines)[0],
+        "time": written_time(job, factory, bar, past)[0],
     }
 
 
 def _what_is_done(job: str, past: Past) -> str | None:
     if job in past.finished:
-        return f"it ended at {past.shown(past.finished[job].assembly_end * past.timeline.tick_millionths)}"
+        return f"it ended at {past.shown(past.finished[job].end * past.timeline.tick_millionths)}"
     first = min((bar.start for bar in past.begun.get(job, [])), default=None)
     return None if first is None else f"it began at {past.shown(first, is_start=True)}"
 
 
-def _check_job(job: Job, jobs: dict[str, Job], past: Past, place: Place, findings: Findings) -> None:
+def _check_job(job: Job, problem: Problem, jobs: dict[str, Job], past: Past, place: Place, findings: Findings) -> None:
     old = jobs.get(job.id)
-    new = updated(old, job) if old else job
+    new = merged_job(old, job)
     if "actual" in job.model_fields_set and job.actual != (old and old.actual):
         findings.fault((*place, "actual"), f"job {job.id}: a re-plan takes the actual times from the old schedule")
-    for field in ("processing", "assembly"):
-        if getattr(new, field, None) is None:
-            unknown = f"there is no job {job.id} to change, and a new one needs {field}{suggestion(job.id, jobs)}"
+    whole = whole_job(problem, new)
+    for field in () if whole.operations or (whole.product and whole.processing is None) else ("processing", "assembly"):
+        if getattr(whole, field) is None:
+            needs = f"{field}, operations or a product" if field == "processing" else field
+            unknown = f"there is no job {job.id} to change, and a new one needs {needs}{suggestion(job.id, jobs)}"
             findings.fault((*place, field), f"job {job.id}: {field} must not be null" if old else unknown)
             return
     site = past.sites.get(job.id) if job.id in past.begun else None
@@ -118,28 +141,46 @@ def _check_job(job: Job, jobs: dict[str, Job], past: Past, place: Place, finding
         findings.fault(place, f"job {job.id} cannot be changed: {_what_is_done(job.id, past)}")
 
 
-def _check_factory(change: Factory, index: int, past: Past, place: Place, findings: Findings) -> None:
-    machines, line = past.timeline.machines, past.lines[index]
-    calendars = [factory.calendar for factory in past.factories]
-    others = any(calendars[:index] + calendars[index + 1 :])
-    if not others and (updated(past.factories[index], change).calendar is None) != (calendars[index] is None):
+def _check_factory(problem: Problem, change: Factory, index: int, past: Past, place: Place, findings: Findings) -> None:
+    factory, units, bars = past.factories[index], past.timeline.factories[index].units, past.lines[index].bars
+    others = [other for other in past.factories if other is not factory]
+    decides_the_clock = not is_by_the_clock(updated(problem, factories=[*others, updated(factory, calendar=None)]))
+    if decides_the_clock and (updated(factory, change).calendar is None) != (factory.calendar is None):
         detail = "a re-plan cannot bring in the first factory calendar or take away the last"
         findings.fault((*place, "calendar"), f"{detail}, since that changes what every time means")
-    lists = [((*place, "down"), change.down, None), ((*place, "assembly_down"), change.assembly_down, len(machines))]
-    for name, state in (change.machines or {}).items():
-        if findings.check_known(name, machines, (*place, "machines", name), "machine", f"factory {change.id}: "):
-            lane = machines.index(name)
-            lists.append(((*place, "machines", name, "down"), state.down, lane))
-            busy = [bar for bar in line.bars if bar.lane == lane and bar.job in past.begun]
-            if state.family and busy:
-                detail = f"{past.named(busy[-1])} has begun, which decides what that machine is set up for"
-                findings.fault((*place, "machines", name, "family"), detail)
-    for where, down, only in lists:
+
+    def check_down(down: list[Downtime] | None, its_bars: list[PastBar], where: Place) -> None:
         for position, pause in enumerate(down or []):
-            bars = [bar for bar in line.bars if only in (None, bar.lane)]
-            if bar := _first_disturbed(pause, bars, index, past, (*where, position)):
+            if bar := _first_disturbed(pause, its_bars, index, past, (*where, position)):
                 detail = f"the pause would undo {past.named(bar)}, which is taken to have run as planned"
                 findings.fault((*where, position), f"{detail}; let it begin at now, or re-plan from when it began")
+
+    def check_state(state: UnitState, its_bars: list[PastBar], where: Place) -> None:
+        busy = [bar for bar in its_bars if bar.job in past.begun]
+        if state.family and busy and (state.family_since is None or max(bar.end for bar in busy) > past.now):
+            detail = f"{past.named(busy[-1])} has begun, which decides what that machine is set up for"
+            findings.fault((*where, "family"), detail)
+        check_down(state.down, its_bars, (*where, "down"))
+
+    def check_units(machine: str, old: Units, news: Units, its_bars: list[PastBar], where: Place) -> None:
+        known = unit_ids(machine, old)
+        for position, (name, unit) in enumerate(told_units(machine, old, news).items()):
+            if findings.check_known(name, known, (*where, position, "id"), "unit", f"factory {change.id}: "):
+                check_state(unit, [bar for bar in its_bars if units[bar.unit].id == name], (*where, position))
+        lost = known[news:] if isinstance(news, int) else []
+        for bar in [bar for bar in its_bars if bar.job in past.begun and units[bar.unit].id in lost][:1]:
+            findings.fault(where, f"{past.named(bar)} has begun, so that unit must stay for now; give it a down")
+
+    check_down(change.down, bars, (*place, "down"))
+    on_assembly = [bar for bar in bars if units[bar.unit].is_assembly]
+    check_down(change.assembly_down, on_assembly, (*place, "assembly_down"))
+    check_units(ASSEMBLY, factory.assembly_units, change.assembly_units, on_assembly, (*place, "assembly_units"))
+    for name, state in (change.machines or {}).items():
+        where, old = (*place, "machines", name), (factory.machines or {}).get(name)
+        if findings.check_known(name, past.timeline.machines, where, "machine", f"factory {change.id}: "):
+            own = [bar for bar in bars if units[bar.unit].machine == name and not units[bar.unit].is_assembly]
+            check_state(state, own, where)
+            check_units(name, old.units if old else None, state.units, own, (*where, "units"))
 
 
 def _first_disturbed(pause: Downtime, bars: list[PastBar], factory: int, past: Past, place: Place) -> PastBar | None:
@@ -148,6 +189,6 @@ def _first_disturbed(pause: Downtime, bars: list[PastBar], factory: int, past: P
     for bar in bars:
         first, last = max(since, bar.start), min(until, bar.end)
         is_fixed = bar.end < past.now or since <= bar.start or bar.job in past.finished
-        if first < last and is_fixed and past.work_between(factory, bar.lane, first, last):
+        if first < last and is_fixed and past.work_between(factory, bar.unit, first, last):
             return bar
     return None

@@ -7,31 +7,37 @@ from typing import NamedTuple
 
 from migsched.model.answers import BarKind
 from migsched.model.faults import Findings, Place
-from migsched.model.request import Problem
+from migsched.model.request import PlannedOperation, Problem
 from migsched.schedule.spans import Spans
-from migsched.schedule.timeline import JobTimes, Timeline
-from migsched.shop.building import listed_factories
-from migsched.shop.moments import Moments
-from migsched.shop.pauses import Pauses
-from migsched.shop.setups import family_on
+from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline, UnitTimes
+from migsched.shop.clock.moments import Moments
+from migsched.shop.clock.pauses import Pauses
+from migsched.shop.groundwork import listed_factories
 from migsched.shop.ticks import millionths_of, time_of
 
 
 class PastBar(NamedTuple):
     job: str
+    operation: str
     kind: BarKind
-    lane: int
+    unit: int
     start: int
     end: int
 
 
+class LeftSetUp(NamedTuple):
+    family: str
+    since: int
+    is_after_others: bool  # whether the unit did work for a job that is not finished before that
+
+
 @dataclass(frozen=True)
 class PastLine:
-    """One factory's sequence, in three parts."""
+    """One factory's plan at that time."""
 
     finished: list[JobTimes]
-    reached: list[JobTimes]  # up to the last that has begun; with skipped machines, not all before it have
-    waiting: list[JobTimes]
+    reached: list[JobTimes]  # those of `held`; not all of them have begun
+    held: list[str | PlannedOperation]  # the work that has begun, and what must keep its place for that to stand
     bars: list[PastBar]  # that began before now
 
 
@@ -46,6 +52,7 @@ class Past:
         findings.raise_faults()
         self.lines = [self._line(factory) for factory in range(len(self.factories))]
         self.sites = {job.id: factory.id for factory in timeline.factories for job in factory.jobs}
+        self._site_numbers = {job.id: at for at, factory in enumerate(timeline.factories) for job in factory.jobs}
         self.finished = {job.id: job for line in self.lines for job in line.finished}
 
     @cached_property
@@ -65,36 +72,71 @@ class Past:
         return (calendar and calendar.span(number, number + is_start)[not is_start]) or str(number)
 
     def named(self, bar: PastBar) -> str:
-        machine = "" if bar.kind == "assembly" else f" on {self.timeline.machines[bar.lane]}"
-        return f"job {bar.job}'s {bar.kind}{machine}"
+        what = "" if bar.kind == "assembly" else f" on {self.unit_of(bar).id}"
+        which = (
+            ""
+            if bar.kind == "assembly" or bar.operation in self.timeline.machines
+            else f" of operation {bar.operation}"
+        )
+        return f"job {bar.job}'s {bar.kind}{which}{what}"
 
-    def work_between(self, factory: int, lane: int, since: int, until: int) -> int:
-        tick, pauses = self.timeline.tick_millionths, self.timeline.factories[factory].pauses(lane)
-        known = Pauses((start * tick, end * tick) for start, end in pauses.before(until // tick + 1))
+    def unit_of(self, bar: PastBar) -> UnitTimes:
+        return self.timeline.factories[self._site_numbers[bar.job]].units[bar.unit]
+
+    def work_between(self, factory: int, unit: int, since: int, until: int) -> int:
+        tick, times = self.timeline.tick_millionths, self.timeline.factories[factory]
+        known = Pauses((start * tick, end * tick) for start, end in times.down[times.units[unit].down])
         return int(known.worked(until) - known.worked(since))
 
-    def families(self, factory: int) -> dict[str, str]:
-        """By machine: how the finished jobs left it set up."""
-        return {
-            machine: family_on(machine, job.family, job.id)
-            for job in self.lines[factory].finished
-            for machine, start in zip(self.timeline.machines, job.starts, strict=True)
-            if start is not None
-        }
+    def families(self, factory: int) -> dict[str, LeftSetUp]:
+        """By unit id: how the finished jobs left it."""
+        times, left = self.timeline.factories[factory], {}
+        for unit, lane in zip(times.units, times.lanes(), strict=True):
+            is_after_others = False
+            for job, operation in [] if unit.is_assembly else lane:
+                if job.id in self.finished:
+                    end = operation.end * self.timeline.tick_millionths
+                    left[unit.id] = LeftSetUp(unit.family_of(job, operation, job.id), end, is_after_others)
+                else:
+                    is_after_others = True
+        return left
 
     def _line(self, factory: int) -> PastLine:
         times, tick = self.timeline.factories[factory], self.timeline.tick_millionths
         bars = []
-        for lane in range(len(self.timeline.machines) + 1):
-            pauses = times.pauses(lane)
-            for job in times.jobs:
+        for number, (unit, pauses, lane) in enumerate(zip(times.units, times.pauses(), times.lanes(), strict=True)):
+            for job, operation in lane:
                 own = [
-                    PastBar(job.id, kind, lane, start * tick, end * tick) for kind, start, end in job.bars(lane, pauses)
+                    PastBar(job.id, operation.id, kind, number, start * tick, end * tick)
+                    for kind, start, end in unit.bars(operation, pauses)
                 ]
-                if own and own[0].start >= self.now:
+                if own[0].start >= self.now:
                     break
                 bars += [bar for bar in own if bar.start < self.now]
-        begun = {bar.job for bar in bars}
-        finished = sum(job.assembly_end * tick <= self.now for job in times.jobs)
-        reached = max([finished, *(position + 1 for position, job in enumerate(times.jobs) if job.id in begun)])
-        return PastLine(times.jobs[:finished], times.jobs[finished:reached], times.jobs[reached:], bars)
+        finished = [job for job in times.jobs if job.end * tick <= self.now]
+        held = _HELD[self.timeline.sequencing](times, bars, {job.id for job in finished})
+        reached = {entry if isinstance(entry, str) else entry.job for entry in held}
+        return PastLine(finished, [job for job in times.jobs if job.id in reached], held, bars)
+
+
+def _held_jobs(times: FactoryTimes, bars: list[PastBar], finished: set[str]) -> list[str | PlannedOperation]:
+    """All up to the last that has begun. With skipped machines, not all before it have."""
+    begun, names = {bar.job for bar in bars}, [job.id for job in times.jobs]
+    count = max((position + 1 for position, name in enumerate(names) if name in begun), default=0)
+    return [name for name in names[:count] if name not in finished]
+
+
+def _held_operations(times: FactoryTimes, bars: list[PastBar], finished: set[str]) -> list[str | PlannedOperation]:
+    """Those that have begun. A unit can be set up before the part is there, so also all that such a part waits for."""
+    begun, held = {(bar.job, bar.operation) for bar in bars}, list[str | PlannedOperation]()
+    needed_turns, needed_units = set[int](), set[int]()
+    for job, operation in reversed(times.turns()):
+        if (job.id, operation.id) in begun or operation.turn in needed_turns or operation.unit in needed_units:
+            needed_turns.update(operation.after)
+            needed_units.add(operation.unit)
+            if job.id not in finished:
+                held.append(PlannedOperation(job=job.id, operation=operation.id, unit=times.units[operation.unit].id))
+    return held[::-1]
+
+
+_HELD = {"per_factory": _held_jobs, "per_machine": _held_operations}

@@ -6,7 +6,7 @@ them can do, unless the news bars them there, holds them up, or has an order tha
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
@@ -15,19 +15,22 @@ import numpy as np
 from migsched.model.faults import Fault, Findings, InvalidRequest
 from migsched.model.limits import Limits
 from migsched.model.news import ReplanRequest
-from migsched.model.request import Plan, Problem
+from migsched.model.request import Plan, PlannedOperation, Problem
 from migsched.replanning.merging import merged_problem
+from migsched.replanning.objections import check_clock
 from migsched.replanning.past import Past
-from migsched.schedule.frozen import tardiness_if_next
 from migsched.schedule.timeline import build_timeline
-from migsched.shop.building import build_shop
-from migsched.shop.plans import forbidden_changeovers, starting_plan
-from migsched.shop.shop import Shop
+from migsched.shop.building import AnyShop, build_shop
+from migsched.shop.floor import forbidden_changeovers
+from migsched.shop.outlook import tardiness_if_next
+from migsched.shop.plans import starting_plan
+from migsched.shop.shop import Operation
 
 
-def present(old: Problem, past: Past, news: ReplanRequest, limits: Limits) -> tuple[Problem, Shop]:
-    def built(freed: set[str]) -> tuple[Problem, Shop]:
+def present(old: Problem, past: Past, news: ReplanRequest, limits: Limits) -> tuple[Problem, AnyShop]:
+    def built(freed: set[str]) -> tuple[Problem, AnyShop]:
         problem = merged_problem(old, past, news, freed)
+        check_clock(old, problem)
         with _places_in(news, problem):
             count = len(problem.jobs)
             limits.check("max_jobs", count, f"there would be {count:,} jobs", ("problem", "jobs"))
@@ -46,27 +49,48 @@ def present(old: Problem, past: Past, news: ReplanRequest, limits: Limits) -> tu
         hurried |= {shop.factories.index(factory.id) for factory in news.factories or [] if factory.frozen}
         if more := (every & _held_up(shop, past)).union(*(passed[factory] for factory in hurried)):
             looser, its_shop = built(freed | more)
-            if not any(
-                forbidden_changeovers(its_shop, starting_plan(its_shop, old_sequences(past, its_shop), Findings()))
-            ):
+            old_order, _ = starting_plan(its_shop, old_plan_in(its_shop, past), Findings())
+            if not any(forbidden_changeovers(its_shop, old_order)):
                 return looser, its_shop
     return problem, shop
 
 
-def old_sequences(past: Past, shop: Shop) -> Plan:
-    left = set(shop.jobs)
-    return {factory.id: [job.id for job in factory.jobs if job.id in left] for factory in past.timeline.factories}
+def old_plan_in(shop: AnyShop, past: Past) -> Plan:
+    """What is left of it. Where the news has changed a route, the operations that no longer fit are left out."""
+    jobs = {name: job for job, name in enumerate(shop.jobs)}
+    if shop.sequencing == "per_factory":
+        return {factory.id: [job.id for job in factory.jobs if job.id in jobs] for factory in past.timeline.factories}
+    plan: Plan = {factory.id: [] for factory in past.timeline.factories}
+    for index, factory in enumerate(past.timeline.factories):
+        overtaken: dict[str, set[int]] = {}  # by job: the positions that its operations so far must follow
+        for job, operation in (turn for turn in factory.turns() if turn[0].id in jobs):
+            route, passed = shop.route(jobs[job.id], index).operations, overtaken.setdefault(job.id, set())
+            position = next((at for at, one in enumerate(route) if one.id == operation.id and one.modes), None)
+            if position is not None and position not in passed:
+                _add_predecessors(route, position, passed)
+                plan[factory.id].append(
+                    PlannedOperation(job=job.id, operation=operation.id, unit=factory.units[operation.unit].id)
+                )
+    return plan
 
 
-def _held_up(shop: Shop, past: Past) -> set[str]:
+def _add_predecessors(route: Sequence[Operation], position: int, found: set[int]) -> None:
+    waiting = list(route[position].after)
+    while waiting:
+        if (earlier := waiting.pop()) not in found:
+            found.add(earlier)
+            waiting += route[earlier].after
+
+
+def _held_up(shop: AnyShop, past: Past) -> set[str]:
     """The frozen jobs that would end after the last begun one of their factory was to."""
     tick = past.timeline.tick_millionths
-    limits = {job.id: line.reached[-1].assembly_end * tick for line in past.lines for job in line.reached}
+    limits = {job.id: line.reached[-1].end * tick for line in past.lines for job in line.reached}
     frozen = build_timeline(shop, shop.frozen).jobs
-    return {job.id for job in frozen if job.assembly_end * shop.tick_millionths > limits.get(job.id, math.inf)}
+    return {job.id for job in frozen if job.end * shop.tick_millionths > limits.get(job.id, math.inf)}
 
 
-def _sites_to_hurry(loosest: Shop, late_by: dict[str, int], passed: list[set[str]]) -> set[int]:
+def _sites_to_hurry(loosest: AnyShop, late_by: dict[str, int], passed: list[set[str]]) -> set[int]:
     """For each order that is late even as the next one: the factory where freeing jobs helps it most, if any does."""
     best = {job: (ticks, -1) for job, ticks in late_by.items()}
     for factory in (factory for factory, jobs in enumerate(passed) if jobs):

@@ -5,11 +5,11 @@ from migsched.model.levels import WrittenLevel
 from migsched.model.limits import Limits
 from migsched.model.news import ReplanRequest
 from migsched.model.request import Options, Plan, SolveRequest
-from migsched.replanning.merging import updated
 from migsched.replanning.objections import check_begun_jobs, check_calendar, check_news
 from migsched.replanning.past import Past
-from migsched.replanning.present import old_sequences, present
+from migsched.replanning.present import old_plan_in, present
 from migsched.replanning.steadying import priced_objective
+from migsched.replanning.updating import updated
 from migsched.schedule.timeline import Timeline, build_timeline
 from migsched.shop.objective import read_objective
 from migsched.shop.plans import starting_plan
@@ -24,8 +24,8 @@ def renewed(request: SolveRequest, timeline: Timeline, news: ReplanRequest, limi
     problem, shop = present(old, past, news, limits)
     if news.calendar:
         check_calendar(problem, past)
-    plan = old_sequences(past, shop)
-    old_plan = build_timeline(shop, starting_plan(shop, plan, Findings()))
+    plan = old_plan_in(shop, past)
+    old_plan = build_timeline(shop, starting_plan(shop, plan, Findings())[0])
     check_begun_jobs(old, problem, old_plan, past, news)
 
     earlier = request.options or Options()

@@ -9,10 +9,10 @@ import numpy as np
 
 from migsched.model.fields import MAX_TIME
 from migsched.model.levels import LEAST_WEIGHT, Goal
-from migsched.schedule.frozen import tardiness_if_next
 from migsched.schedule.timeline import Timeline
+from migsched.shop.building import AnyShop
 from migsched.shop.objective import Level
-from migsched.shop.shop import Shop
+from migsched.shop.outlook import tardiness_if_next
 from migsched.shop.ticks import MICRO
 
 Weights = dict[Goal, float]
@@ -23,7 +23,7 @@ _LEVEL_FACTOR = 10
 _LATENESS = {"tardiness", "late_jobs"}
 
 
-def priced_objective(shop: Shop, goals: list[Level], old_plan: Timeline) -> list[Weights]:
+def priced_objective(shop: AnyShop, goals: list[Level], old_plan: Timeline) -> list[Weights]:
     """`old_plan` has the old sequences, timed in this shop."""
     levels = [{goal: float(weight) for goal, weight in level.weights.items() if weight} for level in goals]
     if any("changes" in level and len(level) > 1 for level in levels):
@@ -41,10 +41,9 @@ def priced_objective(shop: Shop, goals: list[Level], old_plan: Timeline) -> list
     return [*levels[:apart], _summed(summed, _prices(shop, sum(late_by))) if summed else {"changes": 1}]
 
 
-def _prices(shop: Shop, avoidable_tardiness: int) -> Weights:
+def _prices(shop: AnyShop, avoidable_tardiness: int) -> Weights:
     """What a change is worth in each goal."""
-    times = np.column_stack([shop.least.processing, shop.least.assembly]).mean(axis=0)
-    price = _PRICE * (float(times.max()) or 1) * shop.tick_millionths / MICRO
+    price = _PRICE * (shop.typical_time() or 1) * shop.tick_millionths / MICRO
     weight = (float(np.median(shop.weight)) or 1) * shop.weight_millionths / MICRO
     late_by = avoidable_tardiness * shop.tick_millionths * shop.weight_millionths / MICRO**2 / len(shop.jobs)
     line = max(len(shop.jobs) / len(shop.factories), 1)

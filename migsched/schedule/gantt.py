@@ -6,8 +6,6 @@ from migsched.model.answers import Bar, Gantt, GanttFactory, Lane, Span
 from migsched.schedule.spans import Spans
 from migsched.schedule.timeline import FactoryTimes, Timeline
 
-ASSEMBLY = "assembly"
-
 
 def gantt_of(timeline: Timeline, spans: Spans, factory: str | None) -> Gantt:
     chosen = [times for times in timeline.factories if factory in (None, times.id)]
@@ -32,29 +30,28 @@ def _factory(timeline: Timeline, factory: FactoryTimes, spans: Spans) -> GanttFa
     # Lanes share most of their pauses.
     pause_span = cache(lambda pause: spans.span(pause[0], pause[1], factory.timezone))
     lanes, length = [], factory.makespan - timeline.start
-    for index, resource in enumerate([*timeline.machines, ASSEMBLY]):
-        pauses = factory.pauses(index)
+    for unit, pauses, turns in zip(factory.units, factory.pauses(), factory.lanes(), strict=True):
         bars: list[Bar] = []
-        starts, ends = [0], [0]
-        for job in factory.jobs:
-            for kind, start, end in job.bars(index, pauses):
-                bars.append({"job": job.id, "kind": kind, **spans.span(start, end, factory.timezone)})
-                if kind != "setup":
-                    starts.append(start)
-                    ends.append(end)
+        for job, operation in turns:
+            for kind, start, end in unit.bars(operation, pauses):
+                span = spans.span(start, end, factory.timezone)
+                bars.append({"job": job.id, "operation": operation.id, "kind": kind, **span})  # type: ignore[typeddict-item]
+                if operation.family:
+                    bars[-1]["family"] = operation.family
+        starts, ends = [0, *(one.start for _, one in turns)], [0, *(one.end for _, one in turns)]
         work = int(sum(pauses.worked(ends)) - sum(pauses.worked(starts)))
         lanes.append(
             Lane(
-                resource=resource,
-                stage="assembly" if index == len(timeline.machines) else "production",
+                resource=unit.id,
+                machine=unit.machine,
+                stage="assembly" if unit.is_assembly else "production",
                 utilization=round(work / length, 6) if length > 0 else 0,
                 bars=bars,
                 down=[pause_span(pause).copy() for pause in pauses.before(timeline.makespan)],
             )
         )
-    for lane, available in zip(lanes, factory.available, strict=False):
-        if available > timeline.start:
-            lane["available_at"] = timeline.time(available)
+        if unit.available > timeline.start:
+            lanes[-1]["available_at"] = timeline.time(unit.available)
     chart = GanttFactory(id=factory.id, makespan=timeline.time(factory.makespan), lanes=lanes)
     if calendar := spans.calendar(factory.timezone):
         chart["timezone"] = str(calendar.zone)

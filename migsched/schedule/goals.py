@@ -8,9 +8,9 @@ def goals_of(timeline: Timeline) -> Goals:
     jobs = timeline.jobs
     return Goals(
         makespan=timeline.makespan,
-        setup_time=sum(sum(job.setups) for job in jobs),
+        setup_time=sum(job.setup_time for job in jobs),
         tardiness=sum(job.weight * job.tardiness for job in jobs),
         late_jobs=sum(job.weight for job in jobs if job.tardiness),
-        flow_time=sum(job.weight * (job.assembly_end - job.release) for job in jobs),
-        changes=sum(bool(job.changed) for job in jobs),
+        flow_time=sum(job.weight * (job.end - job.release) for job in jobs),
+        changes=sum(job.changes or 0 for job in jobs),
     )

@@ -1,7 +1,9 @@
 """A timeline with its objective and bounds, and the answers made from it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from migsched.model.answers import (
     Gantt,
@@ -9,17 +11,19 @@ from migsched.model.answers import (
     ScheduledFactory,
     ScheduledJob,
     ScheduledLevel,
+    ScheduledOperation,
     Search,
 )
 from migsched.model.levels import Goal
-from migsched.schedule.frozen import open_part, tardiness_if_next
 from migsched.schedule.gantt import gantt_of
 from migsched.schedule.goals import goals_of
 from migsched.schedule.spans import Spans
 from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline, build_timeline
-from migsched.shop.bounds import quick_bounds
+from migsched.shop.clock.pauses import Pauses
+from migsched.shop.floor import OperationTimes
 from migsched.shop.objective import Goals, Level, goal_units
-from migsched.shop.shop import Sequences
+from migsched.shop.outlook import bounds_of
+from migsched.shop.shop import Entries
 from migsched.shop.task import Task
 from migsched.shop.ticks import number_of
 
@@ -43,16 +47,15 @@ class Solution:
 
     @classmethod
     def of(
-        cls, task: Task, sequences: Sequences, bound_ticks: int, level_bounds: list[int], search: Search | None
+        cls, task: Task, plan: Sequence[Entries], bound_ticks: int, level_bounds: list[int], search: Search | None
     ) -> "Solution":
-        timeline, if_next = build_timeline(task.shop, sequences, task.timing), tardiness_if_next(task.shop)
+        timeline, if_next = build_timeline(task.shop, plan, task.timing), task.tardiness_if_next
         return cls(timeline, bound_ticks, search, task.warnings, task.objective, level_bounds, if_next)
 
     @classmethod
-    def evaluated(cls, task: Task, sequences: Sequences) -> "Solution":
-        part = open_part(task.shop)
-        bounds = quick_bounds(part.shop).joined(part.fixed) if part.shop.jobs else part.fixed
-        return cls.of(task, sequences, bounds.makespan, [level.cost(bounds) for level in task.objective], None)
+    def evaluated(cls, task: Task, plan: Sequence[Entries]) -> "Solution":
+        bounds = bounds_of(task.shop)
+        return cls.of(task, plan, bounds.makespan, [level.cost(bounds) for level in task.objective], None)
 
     @cached_property
     def goals(self) -> Goals:
@@ -91,13 +94,14 @@ class Solution:
         return self.gap == 0
 
     @property
-    def plan(self) -> dict[str, list[str]]:
-        """Job ids by factory, as `initial_plan` takes them."""
-        return {factory.id: [job.id for job in factory.jobs] for factory in self.timeline.factories}
+    def plan(self) -> dict[str, list[Any]]:
+        """By factory, as `initial_plan` takes it: job ids or, with `per_machine`, each operation and its unit."""
+        if self.timeline.sequencing == "per_factory":
+            return {factory.id: [job.id for job in factory.jobs] for factory in self.timeline.factories}
+        return {factory.id: factory.plan() for factory in self.timeline.factories}
 
     def schedule(self) -> Schedule:
         time, factories = self.timeline.time, self.timeline.factories
-        setups = [sum(sum(job.setups) for job in factory.jobs) for factory in factories]
         schedule = Schedule(
             final=self.search is None or self.search["stopped_by"] is not None,
             time_unit=self.timeline.time_unit,
@@ -109,10 +113,15 @@ class Solution:
             flow_time=self._amount("flow_time"),
             objective=self.objective,
             factories=[
-                ScheduledFactory(id=factory.id, makespan=time(factory.makespan), setup_time=time(setup), sequence=jobs)
-                for factory, setup, jobs in zip(factories, setups, self.plan.values(), strict=True)
+                ScheduledFactory(
+                    id=factory.id,
+                    makespan=time(factory.makespan),
+                    setup_time=time(sum(job.setup_time for job in factory.jobs)),
+                    sequence=[job.id for job in factory.jobs],
+                )
+                for factory in factories
             ],
-            jobs=[self._job(job, factory, index) for factory in factories for index, job in enumerate(factory.jobs)],
+            jobs=[row for factory in factories for row in self._jobs(factory)],
             search=self.search,
         )
         if self.timeline.calendar:
@@ -121,6 +130,8 @@ class Solution:
             schedule["tardiness"], schedule["late_jobs"] = self._amount("tardiness"), self._amount("late_jobs")
         if "changed" in schedule["jobs"][0]:
             schedule["changes"] = self.goals.changes
+        if self.timeline.sequencing == "per_machine":
+            schedule["plan"] = self.plan
         return schedule
 
     def gantt(self, factory: str | None = None) -> Gantt:
@@ -135,19 +146,36 @@ class Solution:
         units = goal_units(self.timeline.tick_millionths, self.timeline.weight_millionths)
         return number_of(getattr(self.goals, goal) * units[goal])
 
+    def _jobs(self, factory: FactoryTimes) -> list[ScheduledJob]:
+        rows, pauses = [self._job(job, factory, index) for index, job in enumerate(factory.jobs)], factory.pauses()
+        if self.timeline.sequencing == "per_machine":
+            for row, job in zip(rows, factory.jobs, strict=True):
+                row["operations"] = [self._operation(one, factory, pauses[one.unit]) for one in job.operations]
+        return rows
+
+    def _operation(self, operation: OperationTimes, factory: FactoryTimes, pauses: Pauses) -> ScheduledOperation:
+        unit, span = factory.units[operation.unit], self._spans.span(operation.start, operation.end, factory.timezone)
+        row = ScheduledOperation(id=operation.id, machine=unit.machine, unit=unit.id, **span)  # type: ignore[typeddict-item]
+        if setup := operation.setup_span(pauses):
+            row["setup"] = self._spans.span(*setup, factory.timezone)
+        if operation.metadata:
+            row["metadata"] = operation.metadata
+        return row
+
     def _job(self, job: JobTimes, factory: FactoryTimes, index: int) -> ScheduledJob:
-        span = self._spans.span(job.start, job.assembly_end, factory.timezone)
+        span = self._spans.span(job.start, job.end, factory.timezone)
         row = ScheduledJob(id=job.id, factory=factory.id, position=index + 1, **span, metadata=job.metadata)  # type: ignore[typeddict-item]
         if job.due is not None:
             time = self.timeline.time
             row["due"] = time(job.due)
-            row["due_at"] = self._spans.stamp(job.due, factory.timezone) if job.due >= 0 else None
-            if job.due_stamp and (given := self._spans.local(job.due_stamp, factory.timezone)) != row["due_at"]:
+            given = job.due_stamp and self._spans.local(job.due_stamp, factory.timezone)
+            row["due_at"] = self._spans.stamp(job.due, factory.timezone) if job.due >= 0 else given
+            if given and (given != row["due_at"] or job.due < 0):
                 row["given_due_at"] = given
             row["tardiness"] = time(job.tardiness)
             row["tardiness_if_next"] = time(self.tardiness_if_next.get(job.id, job.tardiness))
-        if index < factory.frozen:
+        if job.is_frozen:
             row["frozen"] = True
-        if job.changed is not None:
-            row["changed"] = job.changed
+        if job.changes is not None:
+            row["changed"] = job.changes > 0
         return row

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from migsched.model.answers import Span
 from migsched.schedule.timeline import Timeline
-from migsched.shop.calendar import WorkCalendar
+from migsched.shop.clock.calendar import WorkCalendar
 
 
 class Spans:

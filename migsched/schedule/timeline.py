@@ -1,17 +1,17 @@
-"""The one plain function that turns sequences into times, and what it returns. Times are in ticks."""
+"""A plan's operations on their units, with their times in ticks. Everything that a caller gets is made from this."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from migsched.model.answers import BarKind
-from migsched.model.request import Calendar, TimeUnit, Timing
-from migsched.shop.pauses import Pause, Pauses
-from migsched.shop.progress import Begun, Progress
-from migsched.shop.shop import Sequences, Shop
+from migsched.model.answers import BarKind, Turn
+from migsched.model.request import Calendar, Sequencing, TimeUnit, Timing
+from migsched.schedule.just_in_time import postpone
+from migsched.shop.clock.pauses import Pause, Pauses
+from migsched.shop.floor import Floor, OperationTimes
+from migsched.shop.setups import family_on
+from migsched.shop.shop import NO_DUE, Entries, Shop
 from migsched.shop.ticks import time_of
-from migsched.shop.work import NO_DUE
-
-_NO_PROGRESS = Progress(is_flexible=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,61 +19,85 @@ class JobTimes:
     id: str
     family: str | dict[str, str] | None
     metadata: dict[str, Any]
-    setups: list[int]  # by machine
-    starts: list[int | None]  # None where it skips the machine
-    ends: list[int | None]
-    assembly_start: int
-    assembly_end: int
+    operations: list[OperationTimes]  # in the order of its route
+    end: int  # of its operations and their waits
     release: int
     due: int | None
     weight: int
-    changed: bool | None  # None without an initial plan
-    begun_setups: dict[int, Pause] = field(default_factory=dict)  # every other is done just before the processing
+    changes: int | None  # None without an initial plan
     due_stamp: str | None = None  # where the due date was given as a date or a timestamp
+    is_frozen: bool = False  # in whole or in part
 
     @property
     def start(self) -> int:
-        return min((start for start in self.starts if start is not None), default=self.assembly_start)
+        return min(operation.start for operation in self.operations)
 
     @property
     def tardiness(self) -> int:
-        return 0 if self.due is None else max(0, self.assembly_end - self.due)
+        return 0 if self.due is None else max(0, self.end - self.due)
 
-    def bars(self, lane: int, pauses: Pauses) -> list[tuple[BarKind, int, int]]:
-        """The lanes are the machines, and then the assembly machine."""
-        if lane == len(self.starts):
-            return [("assembly", self.assembly_start, self.assembly_end)]
-        start, end, setup = self.starts[lane], self.ends[lane], self.begun_setups.get(lane)
-        if start is None or end is None:
-            return []
-        if self.setups[lane] and not setup:
-            begins = pauses.begin(start, self.setups[lane])
-            setup = begins, pauses.finish(begins, self.setups[lane])
-        return [("setup", *setup), ("processing", start, end)] if setup else [("processing", start, end)]
+    @property
+    def setup_time(self) -> int:
+        return sum(operation.setup for operation in self.operations)
+
+
+@dataclass(frozen=True, slots=True)
+class UnitTimes:
+    id: str
+    machine: str
+    is_assembly: bool
+    available: int
+    down: int  # which of its factory's lists of pauses it has
+
+    @property
+    def work_kind(self) -> BarKind:
+        return "assembly" if self.is_assembly else "processing"
+
+    def bars(self, operation: OperationTimes, pauses: Pauses) -> list[tuple[BarKind, int, int]]:
+        """An operation's setup, if it has one, and its work."""
+        work, setup = (self.work_kind, operation.start, operation.end), operation.setup_span(pauses)
+        return [("setup", *setup), work] if setup else [work]
+
+    def family_of(self, job: JobTimes, operation: OperationTimes, default: str) -> str:
+        """The operation's key in this unit's setup table."""
+        return operation.family or family_on(self.machine, job.family, default)
 
 
 @dataclass(frozen=True)
 class FactoryTimes:
     id: str
-    jobs: list[JobTimes]
-    down: list[Pause] = field(default_factory=list)  # of the whole factory, between the start and the makespan
-    lanes_down: list[list[Pause]] = field(default_factory=list)  # beside those, by machine and then the assembly
+    units: list[UnitTimes]
+    jobs: list[JobTimes]  # by their ends
+    down: list[list[Pause]] = field(default_factory=list)  # between the start and the makespan; units may share one
     timezone: str | None = None  # of its own calendar
-    frozen: int = 0  # how many of its first jobs are
-    available: list[int] = field(default_factory=list)  # from when, by machine and then the assembly
 
     @property
     def makespan(self) -> int:
-        return self.jobs[-1].assembly_end if self.jobs else 0
+        return self.jobs[-1].end if self.jobs else 0
 
-    def pauses(self, lane: int) -> Pauses:
-        return Pauses([*self.down, *(self.lanes_down[lane] if self.lanes_down else [])])
+    def pauses(self) -> list[Pauses]:
+        """By unit."""
+        distinct = [Pauses(down) for down in self.down]
+        return [distinct[unit.down] for unit in self.units]
+
+    def turns(self) -> list[tuple[JobTimes, OperationTimes]]:
+        """In the order of the plan."""
+        every = [(job, operation) for job in self.jobs for operation in job.operations]
+        return sorted(every, key=lambda pair: pair[1].turn)
+
+    def plan(self) -> list[Turn]:
+        return [Turn(job=job.id, operation=one.id, unit=self.units[one.unit].id) for job, one in self.turns()]
+
+    def lanes(self) -> list[list[tuple[JobTimes, OperationTimes]]]:
+        """By unit, what it does in order."""
+        lanes: list[list[tuple[JobTimes, OperationTimes]]] = [[] for _ in self.units]
+        for pair in self.turns():
+            lanes[pair[1].unit].append(pair)
+        return lanes
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """All that schedules, Gantt data and exports are made from."""
-
     time_unit: TimeUnit
     tick_millionths: int
     weight_millionths: int
@@ -82,6 +106,7 @@ class Timeline:
     factories: list[FactoryTimes]
     now: int | None = None
     start: int = 0  # with `now`, that or the start of the first bar before it
+    sequencing: Sequencing = "per_factory"
 
     @property
     def makespan(self) -> int:
@@ -95,91 +120,63 @@ class Timeline:
         return time_of(ticks, self.tick_millionths)
 
 
-def build_timeline(shop: Shop, sequences: Sequences, timing: Timing = "earliest") -> Timeline:
-    lines = [_job_times(shop, factory, sequence) for factory, sequence in enumerate(sequences)]
-    makespan, start = max((jobs[-1].assembly_end for jobs in lines if jobs), default=0), _start(shop, lines)
-    factories = []
-    for factory, (jobs, pauses) in enumerate(zip(lines, shop.pauses, strict=True)):
-        if timing == "just_in_time":
-            _postpone_parts(shop, factory, sequences[factory], jobs)
-        common, *own = (
-            [pause for pause in lane.before(makespan) if pause[1] > start]
-            for lane in (pauses.common, *map(Pauses, pauses.own))
-        )
-        state = shop.timezones[factory], len(shop.frozen[factory]), available_in(shop, factory)
-        factories.append(FactoryTimes(shop.factories[factory], jobs, common, own, *state))
+def build_timeline(shop: Shop, plan: Sequence[Entries], timing: Timing = "earliest") -> Timeline:
+    floors = [Floor.after(shop, factory, entries) for factory, entries in enumerate(plan)]
+    start = _start(shop, floors)
+    if timing == "just_in_time":
+        for floor in floors:
+            postpone(floor)
+    jobs = [_job_times(floor) for floor in floors]
+    makespan = max((own[-1].end for own in jobs if own), default=0)
+    factories = [_factory_times(floor, own, start, makespan) for floor, own in zip(floors, jobs, strict=True)]
     scales = shop.tick_millionths, shop.weight_millionths
-    return Timeline(shop.time_unit, *scales, shop.calendar, shop.machines, factories, shop.now, start)
+    return Timeline(shop.time_unit, *scales, shop.calendar, shop.machines, factories, shop.now, start, shop.sequencing)
 
 
-def available_in(shop: Shop, factory: int) -> list[int]:
-    return [*shop.machine_ready[factory].tolist(), int(shop.assembly_ready[factory])]
+def _job_times(floor: Floor) -> list[JobTimes]:
+    shop, site, jobs = floor.shop, floor.shop.factories[floor.factory], []
+    changes = None if shop.places is None else shop.changes_in(floor.factory, [one.step for one in floor.placed])
+    for job, turns in floor.turns.items():
+        placed = [floor.placed[turn] for _, turn in sorted(turns.items())]
+        name, (_, release, due) = shop.jobs[job], placed[0].route
+        times = JobTimes(
+            id=name,
+            family=shop.families[job],
+            metadata=shop.metadata[job],
+            operations=[one.times for one in placed],
+            end=floor.end_of(job),
+            release=release,
+            due=None if due == NO_DUE else due,
+            weight=int(shop.weight[job]),
+            changes=None if changes is None else changes[job],
+            due_stamp=shop.due_stamps.get((name, site), shop.due_stamps.get((name, None))),
+            is_frozen=floor.is_frozen(min(turns.values())),
+        )
+        jobs.append(times)
+    return sorted(jobs, key=lambda job: job.end)
 
 
-def _job_times(shop: Shop, factory: int, sequence: list[int]) -> list[JobTimes]:
-    available = available_in(shop, factory)
-    free, assembly_end = [0] * len(shop.machines), 0
-    *machines, assembly = shop.pauses[factory].lanes
-    changes = shop.places.changed(factory, sequence).tolist() if shop.places else [None] * len(sequence)
-    columns = (column.tolist() for column in (shop.setups_along(factory, sequence), *shop.work.at(factory, sequence)))
-    may_be_past = set(shop.frozen[factory]).difference(shop.progress)
-    jobs = []
-    for job, changed, setups, uses, processing, time, release, due in zip(sequence, changes, *columns, strict=True):
-        progress, now = shop.progress.get(job, _NO_PROGRESS), 0 if job in may_be_past else shop.now or 0
-        starts: list[int | None] = [None] * len(machines)
-        ends, ready, parts_done, begun_setups = starts.copy(), max(release, now), 0, {}
-        for k, pauses in enumerate(machines):
-            if not uses[k]:
-                continue
-            if k in progress.setups:
-                start, free[k] = begun_setups[k] = _work(pauses, 0, setups[k], progress.setups[k])
-                setups[k] = int(pauses.worked(free[k]) - pauses.worked(start))
-            elif k in progress.operations:
-                setups[k] = 0
-            else:
-                free[k] = pauses.finish(max(free[k], available[k], now), setups[k])
-            begun = progress.operations.get(k)
-            starts[k], free[k] = _work(pauses, max(free[k], available[k], ready), processing[k], begun)
-            ends[k], parts_done = free[k], max(parts_done, free[k])
-        ready = max(assembly_end, available[-1], parts_done, ready)
-        assembly_start, assembly_end = _work(assembly, ready, time, progress.operations.get(len(machines)))
-        labels = shop.jobs[job], shop.families[job], shop.metadata[job]
-        times = setups, starts, ends, assembly_start, assembly_end
-        terms = release, None if due == NO_DUE else due, int(shop.weight[job]), changed
-        stamp = shop.due_stamps.get((labels[0], shop.factories[factory]), shop.due_stamps.get((labels[0], None)))
-        jobs.append(JobTimes(*(labels + times + terms), begun_setups, stamp))
-    return jobs
+def _factory_times(floor: Floor, jobs: list[JobTimes], start: int, makespan: int) -> FactoryTimes:
+    shop, distinct = floor.shop, list(dict.fromkeys(unit.pauses for unit in floor.units))
+    down = [[pause for pause in pauses.before(makespan) if pause[1] > start] for pauses in distinct]
+    units = [
+        UnitTimes(
+            unit.id,
+            shop.machine_name(unit.machine),
+            unit.machine == len(shop.machines),
+            unit.ready,
+            distinct.index(unit.pauses),
+        )
+        for unit in floor.units
+    ]
+    return FactoryTimes(shop.factories[floor.factory], units, jobs, down, shop.timezones[floor.factory])
 
 
-def _work(pauses: Pauses, ready: int, time: int, begun: Begun | None) -> tuple[int, int]:
-    """Its start and end."""
-    if begun:
-        return begun.start, begun.end(pauses, time)
-    end = pauses.finish(ready, time)
-    return pauses.begin(end, time), end
-
-
-def _start(shop: Shop, lines: list[list[JobTimes]]) -> int:
+def _start(shop: Shop, floors: list[Floor]) -> int:
     starts = (
-        start
-        for jobs, frozen, pauses in zip(lines, shop.frozen, shop.pauses, strict=True)
-        for job in jobs[: len(frozen)]
-        for lane, down in enumerate(pauses.lanes)
-        for _, start, _ in job.bars(lane, down)
+        (placed.times.setup_span(floor.units[placed.times.unit].pauses) or (placed.times.start,))[0]
+        for floor in floors
+        for turn, placed in enumerate(floor.placed)
+        if floor.is_frozen(turn)
     )
     return min(shop.now, min(starts, default=shop.now)) if shop.now else 0
-
-
-def _postpone_parts(shop: Shop, factory: int, sequence: list[int], jobs: list[JobTimes]) -> None:
-    """From the last job back, each part ends when its assembly or the machine's next setup begins."""
-    processing, frozen = shop.work.at(factory, sequence).processing.tolist(), set(shop.frozen[factory])
-    for machine, pauses in enumerate(shop.pauses[factory].lanes[:-1]):
-        following = NO_DUE
-        for index, job, times in reversed(list(zip(sequence, jobs, processing, strict=True))):
-            if job.starts[machine] is None:
-                continue
-            progress = shop.progress.get(index, _NO_PROGRESS)
-            if index not in frozen or (progress.is_flexible and machine not in progress.operations):
-                start = pauses.begin(min(job.assembly_start, following), times[machine])
-                job.starts[machine], job.ends[machine] = start, pauses.finish(start, times[machine])
-            following = job.bars(machine, pauses)[0][1]

@@ -14,7 +14,7 @@ from migsched.model.request import TimeUnit
 from migsched.sheets import words
 from migsched.sheets.labels import Unit, unit_of
 from migsched.sheets.sheet import Cell, NoResult, text_of
-from migsched.shop.calendar import SECONDS_PER_UNIT
+from migsched.shop.clock.calendar import SECONDS_PER_UNIT
 
 MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 

@@ -9,7 +9,7 @@ from migsched.sheets.dates import DAY_AND_MONTH, EXCEL_SERIALS, DateReader, is_d
 from migsched.sheets.durations import CLOCK, AmbiguousCell, TimeReader, UnreadableCell, is_nothing, shown
 from migsched.sheets.jobs.table import Column, Table
 from migsched.sheets.sheet import Cell, Row, text_of
-from migsched.shop.zones import zone_named, zone_names
+from migsched.shop.clock.zones import zone_named, zone_names
 
 Moment = float | date
 _EXCEL_DAY_ZERO = datetime(1899, 12, 30)
