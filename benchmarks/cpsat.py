@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 from benchmarks.running import Request
 from migsched.schedule.goals import goals_of
 from migsched.schedule.timeline import build_timeline
-from migsched.shop.shop import Sequences, Shop
+from migsched.shop.lines.shop import LineShop, Sequences
 from migsched.shop.task import read_task
 from migsched.solver.proofs.exact.layout import dense_setups
 
@@ -20,6 +20,7 @@ def solve_with_cpsat(request: Request, seconds: float) -> tuple[int, int]:
     It gets every core, and building the model is free. Factories must start alike; eligibility may differ.
     """
     shop = read_task(request).shop
+    assert isinstance(shop, LineShop)
     hint = _dispatched(shop)
     model = _model(shop, hint)
     solver = cp_model.CpSolver()
@@ -34,7 +35,7 @@ def solve_with_cpsat(request: Request, seconds: float) -> tuple[int, int]:
     return round(solver.objective_value) if found else hinted, hinted
 
 
-def _dispatched(shop: Shop) -> Sequences:
+def _dispatched(shop: LineShop) -> Sequences:
     """By release and then due date, each job to the end of the eligible factory that then ends first."""
     plan: Sequences = [[] for _ in shop.factories]
     for job in sorted(range(len(shop.jobs)), key=lambda job: (shop.least.release[job], shop.least.due[job])):
@@ -43,7 +44,7 @@ def _dispatched(shop: Shop) -> Sequences:
     return plan
 
 
-def _model(shop: Shop, hint: Sequences) -> Any:
+def _model(shop: LineShop, hint: Sequences) -> Any:
     model, timeline, setups = cp_model.CpModel(), build_timeline(shop, hint), dense_setups(shop, 0).tolist()
     jobs, machines, depot = range(len(shop.jobs)), range(len(shop.machines)), len(shop.jobs)
     processing, assembly = shop.least.processing.tolist(), shop.least.assembly.tolist()
@@ -61,9 +62,10 @@ def _model(shop: Shop, hint: Sequences) -> Any:
         return created
 
     done = [
-        [variable(shop.least.release[j] + processing[j][k], hinted[j].ends[k] or 0) for k in machines] for j in jobs
+        [variable(shop.least.release[j] + processing[j][k], hinted[j].operations[k].end) for k in machines]
+        for j in jobs
     ]
-    built = [variable(0, hinted[job].assembly_end) for job in jobs]
+    built = [variable(0, hinted[job].end) for job in jobs]
     arcs = {pair: variable(0, pair in hinted_arcs, 1) for pair in itertools.permutations(range(depot + 1), 2)}
     makespan = variable(0, timeline.makespan)
     model.add_multiple_circuit([((i + 1) % (depot + 1), (j + 1) % (depot + 1), arc) for (i, j), arc in arcs.items()])

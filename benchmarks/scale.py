@@ -11,11 +11,12 @@ from benchmarks.running import Request, Trial, print_table
 from benchmarks.shops import with_due_dates, with_families, with_own_calendars
 from migsched import solve
 from migsched.model.generating import generate
-from migsched.schedule.frozen import open_part
+from migsched.shop.lines.frozen import open_part
+from migsched.shop.lines.shop import LineShop
 from migsched.shop.task import read_task
 from migsched.solver import compile_kernels
 from migsched.solver.construction import dispatched
-from migsched.solver.run import Run
+from migsched.solver.line_run import LineRun
 
 SHOPS = {f"{jobs:,} x 8 x 6, full matrices": Trial(generate, (jobs, 8, 6)) for jobs in (500, 1000, 2000, 5000)}
 SHOPS["10,000 x 8 x 20, 50 families"] = Trial(with_families, (10_000, 8, 20, 1, 50))
@@ -41,7 +42,8 @@ def measure(name: str) -> list[object]:
 def _by_rules(request: Request) -> str:
     """A single iteration adds next to nothing to its first plan, which is by ATCS with untuned scales."""
     task = read_task(request)
-    run = Run(task, open_part(task.shop), time.monotonic(), lambda: False, lambda: None)
+    assert isinstance(task.shop, LineShop)
+    run = LineRun(task, open_part(task.shop), time.monotonic(), lambda: False, lambda: None)
     by_date = run.offer(dispatched(run, np.argsort(task.shop.least.due)))[0]
     return f"earliest due date {by_date:,}; ATCS {solve({**request, 'options': {'max_iterations': 1}}).value:,}"
 

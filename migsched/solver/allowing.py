@@ -7,22 +7,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from migsched.model.faults import Fault, NoSchedule, listing
-from migsched.schedule.frozen import OpenPart
+from migsched.shop.clock.pauses import FactoryPauses, Pauses
+from migsched.shop.floor import forbidden_changeovers
+from migsched.shop.lines.shop import LineShop, Sequences
+from migsched.shop.lines.work import Times, Work
 from migsched.shop.objective import Level
-from migsched.shop.pauses import FactoryPauses, Pauses
-from migsched.shop.plans import forbidden_changeovers
-from migsched.shop.shop import Sequences, Shop
+from migsched.shop.shop import NO_DUE
 from migsched.shop.ticks import Ints
-from migsched.shop.work import NO_DUE, Times, Work
 from migsched.solver.auto.search import solve_auto
 from migsched.solver.construction import dispatched, inserted
-from migsched.solver.run import Run
+from migsched.solver.line_run import LineRun
+from migsched.solver.run import no_schedule
 
 _LEAST_ITERATIONS = 2_000  # whatever max_iterations says: a short search should not fail a plan that is easy to find
 
 
-def allowed_plan(run: Run, part: OpenPart, given: Sequences | None) -> Sequences:
+def allowed_plan(run: LineRun, given: Sequences | None) -> Sequences:
     shop = _stand_in(run.shop)
     iterations = run.task.max_iterations and max(run.task.max_iterations, _LEAST_ITERATIONS)
     objective = [Level.of({"setup_time": 1}, shop)]
@@ -37,13 +37,12 @@ def allowed_plan(run: Run, part: OpenPart, given: Sequences | None) -> Sequences
     if aside.best.costs[0] and not aside.level_bounds[0]:
         solve_auto(aside, None)
     if not aside.best.costs[0]:
-        return aside.best.sequences
-    left = listing((text for *_, text in forbidden_changeovers(run.task.shop, part.whole(aside.best.sequences))), 3)
-    verdict = "there is no schedule" if aside.level_bounds[0] else "the search ended before it found a schedule"
-    raise NoSchedule([Fault("", f"{verdict} without a forbidden changeover; the nearest one needs {left}")])
+        return aside.best.plan
+    changeovers = forbidden_changeovers(run.task.shop, run.whole(aside.best.plan))
+    raise no_schedule([text for *_, text in changeovers], is_proven=aside.level_bounds[0] > 0)
 
 
-def _stand_in(shop: Shop) -> Shop:
+def _stand_in(shop: LineShop) -> LineShop:
     uses = shop.work.variants.uses
     nothing = np.zeros(len(uses), np.int64)
     times = Times(uses, uses.astype(np.int64), nothing, nothing, nothing + NO_DUE)
@@ -53,13 +52,13 @@ def _stand_in(shop: Shop) -> Shop:
         setups=[setups.changed(lambda matrix: (matrix >= shop.never).astype(np.int8)) for setups in shop.setups],
         machine_ready=0 * shop.machine_ready,
         assembly_ready=0 * shop.assembly_ready,
-        pauses=[FactoryPauses(Pauses(), [[]] * (len(shop.machines) + 1))] * len(shop.factories),
+        pauses=[FactoryPauses(Pauses(), [Pauses()] * (len(shop.machines) + 1))] * len(shop.factories),
         never=0,
         places=None,
     )
 
 
-def _least_hemmed_in_first(shop: Shop) -> Ints:
+def _least_hemmed_in_first(shop: LineShop) -> Ints:
     """Light to dark, say. Jobs of one family stay together."""
     barred = [(setups.between.sum(axis=1) - setups.between.sum(axis=0))[setups.family] for setups in shop.setups]
     return np.lexsort([*(setups.family for setups in shop.setups), np.sum(barred, axis=0)])

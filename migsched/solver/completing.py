@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from migsched.shop.lines.shop import Sequences
 from migsched.shop.objective import Level
-from migsched.shop.shop import Sequences
 from migsched.solver.auto.search import solve_auto
 from migsched.solver.construction import inserted, missing_from
-from migsched.solver.run import Run
+from migsched.solver.line_run import LineRun
 
 _FITTING_SHARE = 0.2  # of the budget
 
 
-def completed(run: Run, given: Sequences) -> Sequences:
+def completed(run: LineRun, given: Sequences) -> Sequences:
     missing = missing_from(given, len(run.shop.jobs))
     longest_first = missing[np.argsort(-run.shop.least.processing[missing].max(axis=1), kind="stable")]
     sequences = inserted(run, given, longest_first)
@@ -22,13 +22,13 @@ def completed(run: Run, given: Sequences) -> Sequences:
     return sequences
 
 
-def _fit_in(run: Run, share: float) -> None:
+def _fit_in(run: LineRun, share: float) -> None:
     """The best places for new jobs while no other moves. A search that mends a bad place rarely finds its way back."""
     objective = [Level.of({"changes": 1}, run.shop), *run.task.objective]
     iterations = run.task.max_iterations and 1 + int(share * (run.task.max_iterations - 1))
     aside = run.aside(run.shop, run.deadline(share) - run.seconds, objective=objective, max_iterations=iterations)
-    aside.offer(run.best.sequences)
+    aside.offer(run.best.plan)
     aside.prove_quickly()
-    solve_auto(aside, run.best.sequences)
+    solve_auto(aside, run.best.plan)
     run.iterations += aside.iterations
-    run.offer(aside.best.sequences)
+    run.offer(aside.best.plan)

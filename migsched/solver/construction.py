@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from migsched.shop.shop import Sequences
+from migsched.shop.lines.shop import Sequences
 from migsched.solver.kernels.insertion import insert_all
 from migsched.solver.kernels.lines import new_lines, sequences_of
 from migsched.solver.kernels.plant import Nodes
 from migsched.solver.kernels.search.dispatching import append_all
 from migsched.solver.kernels.search.ledger import new_ledger
-from migsched.solver.run import Run
+from migsched.solver.line_run import LineRun
 
 LANE_STEPS_PER_CALL = 4_000_000  # a few milliseconds
 
 
-def dispatched(run: Run, order: Nodes, start: Sequences | None = None) -> Sequences:
+def dispatched(run: LineRun, order: Nodes, start: Sequences | None = None) -> Sequences:
     """Each job goes last in the factory where it ends earliest; released jobs first, otherwise in this order."""
     shop, plant = run.shop, run.plant
     lines = new_lines(shop, plant, start or [[] for _ in shop.factories])
@@ -22,7 +22,7 @@ def dispatched(run: Run, order: Nodes, start: Sequences | None = None) -> Sequen
     return sequences_of(plant, lines.after)
 
 
-def inserted(run: Run, start: Sequences, order: Nodes) -> Sequences:
+def inserted(run: LineRun, start: Sequences, order: Nodes) -> Sequences:
     """Each job goes to its best place in the shop's outline, as long as there is time."""
     plant = run.plant
     lines, order = new_lines(run.shop, plant, start), order.astype(np.int32)
@@ -38,7 +38,7 @@ def missing_from(sequences: Sequences, jobs: int) -> Nodes:
     return np.setdiff1d(np.arange(jobs), [job for sequence in sequences for job in sequence])
 
 
-def cut_tour(run: Run, tour: Nodes, weights: np.ndarray) -> Sequences:
+def cut_tour(run: LineRun, tour: Nodes, weights: np.ndarray) -> Sequences:
     """Cuts one tour of all jobs where the weighted loads are even. Jobs that land where they may not be made move."""
     shop, least = run.shop, run.shop.least.rows(tour)
     times = np.column_stack([least.processing + shop.setups_along(0, tour.tolist()), least.assembly]) @ weights

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from migsched.shop.clock.pauses import Pauses
+from migsched.shop.lines.shop import LineShop, Sequences
 from migsched.shop.objective import Goals
-from migsched.shop.pauses import Pauses
-from migsched.shop.shop import Sequences, Shop
 from migsched.shop.ticks import Ints, exact_dot
 
 
-def ends_of(shop: Shop, sequences: Sequences) -> tuple[Ints, int]:
+def ends_of(shop: LineShop, sequences: Sequences) -> tuple[Ints, int]:
     """By job; and the setup time."""
     ends, setup_time = np.zeros(len(shop.jobs), np.int64), 0
     for factory, sequence in enumerate(sequences):
@@ -34,7 +34,7 @@ def _queued(pauses: Pauses, ready: Ints, arrivals: Ints, setups: Ints | int, wor
     return pauses.ends(np.maximum.accumulate(arrivals), worked + held_back)  # type: ignore[no-any-return]
 
 
-def measure(shop: Shop, sequences: Sequences) -> Goals:
+def measure(shop: LineShop, sequences: Sequences) -> Goals:
     ends, setup_time = ends_of(shop, sequences)
     changes = sum(int(shop.places.changed(*line).sum()) for line in enumerate(sequences)) if shop.places else 0
     variant = np.zeros(len(shop.jobs), np.int64)

@@ -6,21 +6,21 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from migsched.shop.shop import Sequences
+from migsched.shop.lines.shop import Sequences
 from migsched.solver.construction import LANE_STEPS_PER_CALL, inserted
 from migsched.solver.kernels.chance import random_state
 from migsched.solver.kernels.lines import new_lines, restore, sequences_of
 from migsched.solver.kernels.mig_moves import BASIC_MOVES, HYBRID_MOVES, apply_hybrid, construct, destroy, perturb
 from migsched.solver.kernels.plant import Nodes
+from migsched.solver.line_run import LineRun
 from migsched.solver.lockstep import step_together
 from migsched.solver.proofs.relaxation import Relaxation
-from migsched.solver.run import Run
 
 _BOUND_SHARE = 0.02
 _LEAST_DESTROYED_AT_ONCE = 16  # each part has its own critical factory; the paper's counts are one part
 
 
-def solve_mig(run: Run, given: Sequences | None) -> None:
+def solve_mig(run: LineRun, given: Sequences | None) -> None:
     start = given or neh2(run)
     run.offer(start)
     if not run.is_over():
@@ -38,7 +38,7 @@ def solve_mig(run: Run, given: Sequences | None) -> None:
                 run.offer(sequences_of(run.plant, best.best))
 
 
-def neh2(run: Run) -> Sequences:
+def neh2(run: LineRun) -> Sequences:
     """Jobs in order of their end when made alone: one to each factory, then each to its best place."""
     shop, plant, times = run.shop, run.plant, run.shop.least
     first_setups = shop.least_first_setups()
@@ -54,7 +54,7 @@ def neh2(run: Run) -> Sequences:
 class _Search:
     """One thread's search. Its steps are generators that yield every few milliseconds."""
 
-    def __init__(self, run: Run, start: Sequences, thread: int) -> None:
+    def __init__(self, run: LineRun, start: Sequences, thread: int) -> None:
         self._plant, self._lines = run.plant, new_lines(run.shop, run.plant, start)
         self._random = random_state(run.task.seed, thread)
         self._draws = np.random.default_rng([run.task.seed, thread])

@@ -12,37 +12,37 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from migsched.shop.shop import Sequences, Shop
+from migsched.shop.lines.shop import LineShop, Sequences
 from migsched.solver.construction import inserted
+from migsched.solver.line_run import LineRun
 from migsched.solver.proofs.exact.layout import dense_setups
 from migsched.solver.proofs.relaxation import Relaxation
-from migsched.solver.run import Run
 
 _HORIZON = 1000.0  # times are scaled so that the best known makespan is at most this
 _TOLERANCE = 2e-5  # of the horizon: what HiGHS's own tolerances can add up to along a sequence
 
 
-def solve_milp(run: Run, given: Sequences | None) -> None:
+def solve_milp(run: LineRun, given: Sequences | None) -> None:
     run.offer(inserted(run, [[] for _ in run.shop.factories], np.arange(len(run.shop.jobs))))
     Relaxation(run).tighten(0.02)
     if not run.is_over():
         (_search_outline if run.shop.has_skips else search_model)(run)
 
 
-def _search_outline(run: Run) -> None:
+def _search_outline(run: LineRun) -> None:
     """The model skips no machine, so what it proves does not hold for this shop."""
     times = run.shop.work.variants
     outline = replace(run.shop, work=replace(run.shop.work, variants=times._replace(uses=np.ones_like(times.uses))))
     aside = run.aside(outline, run.time_limit - run.seconds)
-    aside.offer(run.best.sequences)
+    aside.offer(run.best.plan)
     search_model(aside)
-    run.offer(aside.best.sequences)
+    run.offer(aside.best.plan)
     run.iterations = aside.iterations
     if not run.is_over():
         run.stopped_by = aside.stopped_by or "target_gap"
 
 
-def search_model(run: Run) -> None:
+def search_model(run: LineRun) -> None:
     """Looks only for plans shorter than the run's best, so an infeasible model proves that one optimal."""
     model = _Model(run.shop, run.best.goals.makespan - 1)
     if not model.build(run):
@@ -123,7 +123,7 @@ def _events(highs: Any, is_over: Callable[[], bool]) -> Iterator[_Standing | lis
 
 
 class _Model:
-    def __init__(self, shop: Shop, latest: int) -> None:
+    def __init__(self, shop: LineShop, latest: int) -> None:
         self._shop, self._latest = shop, latest
         self.per_tick = min(1.0, _HORIZON / max(latest, 1))
         self.horizon = latest * self.per_tick
@@ -141,7 +141,7 @@ class _Model:
         self._built = [self._time() for _ in self._jobs]
         self._makespan = self.highs.addVariable(ub=self.horizon, obj=1)  # (1)
 
-    def build(self, run: Run) -> bool:
+    def build(self, run: LineRun) -> bool:
         """Returns whether the budget lasted."""
         parts = self._one_predecessor, self._after_predecessor, self._after_start, self._no_cycles, self._eligibility
         for job, part in itertools.product(self._jobs, parts):
@@ -151,7 +151,7 @@ class _Model:
         self._factories_and_loads()
         return True
 
-    def offer(self, run: Run, values: Any) -> None:
+    def offer(self, run: LineRun, values: Any) -> None:
         after = {job: other for (job, other), arc in self._follows.items() if values[arc.index] > 0.5}
         sequences: Sequences = [[] for _ in self._shop.factories]
         for group, opens in zip(self._groups, self._opens, strict=True):

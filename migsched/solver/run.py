@@ -1,92 +1,65 @@
 """What all algorithms share: the best plan, the bounds, the clock and the reasons to stop."""
 
-import math
-import statistics
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
-from typing import Any
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from migsched.model.answers import Improvement, StoppedBy
-from migsched.schedule.frozen import OpenPart, open_part
-from migsched.shop.bounds import quick_bounds
+from migsched.model.faults import Fault, NoSchedule, listing
 from migsched.shop.objective import Goals
-from migsched.shop.plans import forbidden_changeovers
-from migsched.shop.shop import Sequences, Shop
+from migsched.shop.shop import Entries
 from migsched.shop.task import Task
 from migsched.shop.ticks import time_of
-from migsched.solver.kernels.plant import Plant, lay_out
-from migsched.solver.kernels.search.terms import Terms, terms_of
-from migsched.solver.measuring import measure
 
 _MAX_HISTORY = 200
 _REPORT_EVERY_SECONDS = 0.05
 
 
+Plan = TypeVar("Plan")  # of the open work, in the form that an engine likes
+
+
 @dataclass(frozen=True)
-class Best:
-    sequences: Sequences
+class Best(Generic[Plan]):
+    plan: Plan
     goals: Goals
-    costs: tuple[int, ...]  # by level
+    costs: tuple[int, ...]  # by level; none until there is a plan
 
 
-class Run:
-    """One search over the open jobs of a shop. Its goals, costs and bounds count the frozen jobs too."""
+class Run(ABC, Generic[Plan]):
+    """One search over the open work of a shop. Its goals, costs and bounds count the frozen work too."""
 
     def __init__(
-        self, task: Task, part: OpenPart, started: float, wants_stop: Callable[[], bool], report: Callable[[], None]
+        self,
+        task: Task,
+        fixed: Goals,
+        no_plan: Plan,
+        started: float,
+        wants_stop: Callable[[], bool],
+        report: Callable[[], None],
     ) -> None:
-        self.task, self.shop, self.fixed = task, part.shop, part.fixed
+        self.task, self.fixed = task, fixed
         self.levels = [*task.objective, *task.tie_breaks]
         self.level = 0  # the one that is being searched
         self.time_limit = task.time_limit
-        self.best = Best([], Goals(), ())
+        self.best = Best(no_plan, Goals(), ())
         self.iterations = 0
         self.revision = 0  # grows with each better plan or bound
         self.history: list[Improvement] = []
-        self.bounds = part.fixed  # on each goal, whatever the others are
-        self.level_bounds = [level.cost(part.fixed) for level in self.levels]
+        self.bounds = fixed  # on each goal, whatever the others are
+        self.level_bounds = [level.cost(fixed) for level in self.levels]
         self.stopped_by: StoppedBy | None = None
-        self.is_aside = False
         self._started, self._wants_stop, self._report = started, wants_stop, report
         self._target_gap = Fraction(str(task.target_gap)).as_integer_ratio()
         self._next_report = 0.0
-        self._reach = 0
-        self._terms: Terms | None = None
 
-    @cached_property
-    def plant(self) -> Plant:
-        return lay_out(self.shop)
-
-    @property
-    def terms(self) -> Terms:
-        """They have the pauses until well past the best plan's end or, before there is one, a guess at it."""
-        if self._terms is None or self.outgrew_terms():
-            ready, work = self.shop.load()
-            guess = statistics.median_low(pauses.common.finish(ready, work) for pauses in self.shop.pauses)
-            self._reach = 2 * (self.best.goals.makespan if self.best.costs else guess) + 1
-            self._terms = terms_of(self.shop, self.plant, self._reach)
-        return self._terms
-
-    def outgrew_terms(self) -> bool:
-        return self.shop.has_pauses and 1.5 * self.best.goals.makespan > self._reach
-
-    def aside(self, shop: Shop, seconds: float, **changes: Any) -> "Run":
-        """A search of a stand-in for the shop, which is stopped with this one."""
-        task = replace(self.task, shop=shop, tie_breaks=[], target_gap=0, initial=None, time_limit=seconds, **changes)
-        aside = Run(
-            task,
-            open_part(shop),
-            time.monotonic(),
-            lambda: self.is_spent() and self.stopped_by == "request",
-            lambda: None,
-        )
-        aside.is_aside = True
-        return aside
+    @abstractmethod
+    def whole(self, plan: Plan) -> Sequence[Entries]:
+        """With the frozen work, as the timeline takes it."""
 
     @property
     def seconds(self) -> float:
@@ -109,16 +82,14 @@ class Run:
         """
         return self.seconds + (0.5 if self.task.max_iterations else share) * (self.time_limit - self.seconds)
 
-    def offer(self, sequences: Sequences) -> tuple[float, ...]:
-        """Keeps the plan if it is the best so far. Returns its costs, which a forbidden changeover makes infinite."""
-        if any(forbidden_changeovers(self.shop, sequences)):
-            return (math.inf,)
-        goals = measure(self.shop, sequences).joined(self.fixed)
+    def keep_if_best(self, plan: Plan, open_goals: Goals) -> tuple[int, ...]:
+        """Returns its costs."""
+        goals = open_goals.joined(self.fixed)
         costs = tuple(level.cost(goals) for level in self.levels)
         if not self.best.costs or costs < self.best.costs:
-            self.best = Best(sequences, goals, costs)
+            self.best = Best(plan, goals, costs)
             self.revision += 1
-            self._remember(time_of(goals.makespan, self.shop.tick_millionths), self.levels[0].value(costs[0]))
+            self._remember(time_of(goals.makespan, self.task.shop.tick_millionths), self.levels[0].value(costs[0]))
         return costs
 
     def prove(self, bounds: Goals) -> None:
@@ -127,9 +98,6 @@ class Run:
         self.revision += self.bounds != known_bounds
         pairs = zip(self.levels, self.level_bounds, strict=True)
         self.level_bounds = [max(level.cost(self.bounds), known) for level, known in pairs]
-
-    def prove_quickly(self) -> None:
-        self.prove(quick_bounds(self.shop))
 
     def prove_makespan(self, bound: int) -> None:
         self.prove(Goals(makespan=bound))
@@ -189,3 +157,10 @@ class Run:
         if self._wants_stop():
             return "request"
         return "time_limit" if self.seconds >= self.time_limit else None
+
+
+def no_schedule(changeovers: list[str], is_proven: bool) -> NoSchedule:
+    """`changeovers` are the forbidden ones of the plan that has the fewest."""
+    verdict = "there is no schedule" if is_proven else "the search ended before it found a schedule"
+    nearest = f"the nearest one needs {listing(changeovers, 3)}"
+    return NoSchedule([Fault("", f"{verdict} without a forbidden changeover; {nearest}")])

@@ -1,29 +1,32 @@
-"""Wires a task to an algorithm, and its best plan to a checked solution."""
+"""Wires a task to the engine for its shop, and its best plan to a checked solution."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any, cast
 
-import numpy as np
+from pydantic import TypeAdapter
 
 from migsched.model.answers import Search
-from migsched.schedule.frozen import OpenPart, open_part
+from migsched.model.faults import Findings
+from migsched.model.request import Plan
 from migsched.schedule.solution import Solution
+from migsched.shop.floor import forbidden_changeovers
+from migsched.shop.lines.frozen import open_part
+from migsched.shop.lines.shop import LineShop, Sequences
 from migsched.shop.objective import Goals
-from migsched.shop.plans import forbidden_changeovers
-from migsched.shop.shop import Sequences
+from migsched.shop.plans import starting_plan
+from migsched.shop.routes.shop import Steps
+from migsched.shop.shop import Entries, Step
 from migsched.shop.task import Task
 from migsched.shop.ticks import time_of
-from migsched.solver.allowing import allowed_plan
-from migsched.solver.auto.search import solve_auto
-from migsched.solver.completing import completed
-from migsched.solver.construction import dispatched
-from migsched.solver.mig import solve_mig
-from migsched.solver.milp import solve_milp
+from migsched.solver.line_run import LineRun
+from migsched.solver.line_search import search_lines
+from migsched.solver.routes.route_run import RouteRun
+from migsched.solver.routes.search import search_routes
 from migsched.solver.run import Run
 
-_ALGORITHMS = {"auto": solve_auto, "mig": solve_mig, "milp": solve_milp}
-_SECONDS_TO_DELIVER_A_JOB = 1.5e-5  # the timeline, and storing it; kept back from the search
+_SECONDS_TO_DELIVER_AN_OPERATION = 1e-5  # the timeline, and storing it; kept back from the search
 
 
 @dataclass(frozen=True)
@@ -49,16 +52,16 @@ def solve_task(
 ) -> Solution:
     """The budget runs from `started`, a `time.monotonic()`. `earlier` is where an interrupted search had got to."""
     started = time.monotonic() if started is None else started
-    part = open_part(task.shop)
+    run: Run[Any]
 
     def snapshot() -> Progress:
         best, bound, search = run.best, run.bounds.makespan, _search(run)
         level_bounds = run.level_bounds[: len(task.objective)]
 
         def solution() -> Solution:
-            sequences = part.whole(best.sequences)
-            made = Solution.of(task, sequences, bound, level_bounds, search)
-            _verify(task, sequences, made, best.goals)
+            plan = run.whole(best.plan)
+            made = Solution.of(task, plan, bound, level_bounds, search)
+            _verify(task, plan, made, best.goals)
             return made
 
         makespan, lower_bound = (time_of(ticks, task.shop.tick_millionths) for ticks in (best.goals.makespan, bound))
@@ -69,44 +72,31 @@ def solve_task(
         if on_progress:
             on_progress(snapshot())
 
-    run = Run(task, part, started, wants_stop or (lambda: False), report)
-    delivery = _SECONDS_TO_DELIVER_A_JOB * len(task.shop.jobs) * (1 + 2 * task.shop.has_pauses)
+    hooks = started, wants_stop or (lambda: False), report
+    shop = task.shop
+    run = LineRun(task, open_part(shop), *hooks) if isinstance(shop, LineShop) else RouteRun(task, shop, *hooks)
+    delivery = _SECONDS_TO_DELIVER_AN_OPERATION * shop.operation_count * (1 + shop.has_pauses)
     run.time_limit -= min(delivery, task.time_limit / 2)
-    given = task.initial if earlier is None else _resume(run, earlier)
-    if part.shop.jobs:
-        _search_open_part(run, part, None if given is None else part.part(given))
+    start = task.initial if earlier is None else _resume(run, earlier)
+    if isinstance(run, LineRun):
+        search_lines(run, cast(Sequences | None, start))
     else:
-        run.offer([[] for _ in task.shop.factories])
+        search_routes(run, cast(Steps | None, start))
     run.finish()
     return snapshot().solution()
 
 
-def _search_open_part(run: Run, part: OpenPart, given: Sequences | None) -> None:
-    every_job = np.arange(len(run.shop.jobs))
-    run.prove_quickly()
-    if given is not None:
-        given = completed(run, given)
-    if run.task.keeps_plan and run.best.costs:
-        run.stopped_by = run.stopped_by or "max_iterations"
-        return
-    run.offer(dispatched(run, every_job))
-    if not run.best.costs:
-        run.offer(allowed_plan(run, part, given))
-    if run.outgrew_terms():
-        run.offer(dispatched(run, every_job))
-    _ALGORITHMS[run.task.algorithm](run, given)
-
-
-def _resume(run: Run, earlier: Solution) -> Sequences:
+def _resume(run: Run[Any], earlier: Solution) -> Sequence[Entries]:
     shop = run.task.shop
-    run.prove_makespan(earlier.bound_ticks)
+    # An earlier release may have read the request with another tick, or to another effect.
+    if earlier.timeline.tick_millionths == shop.tick_millionths:
+        run.prove_makespan(earlier.bound_ticks)
     if earlier.search:
         run.iterations, run.history = earlier.search["iterations"], list(earlier.search["history"])
-    number = {name: job for job, name in enumerate(shop.jobs)}
-    return [[number[name] for name in names] for names in earlier.plan.values()]
+    return starting_plan(shop, TypeAdapter(Plan).validate_python(earlier.plan), Findings())[0]
 
 
-def _search(run: Run) -> Search:
+def _search(run: Run[Any]) -> Search:
     return Search(
         algorithm=run.task.algorithm,
         seed=run.task.seed,
@@ -118,14 +108,22 @@ def _search(run: Run) -> Search:
     )
 
 
-def _verify(task: Task, sequences: Sequences, solution: Solution, claimed: Goals) -> None:
+def _verify(task: Task, plan: Sequence[Entries], solution: Solution, claimed: Goals) -> None:
     """Plants act on the schedule, so a fault in the solver must end loudly here."""
-    shop = task.shop
-    if sorted(job for sequence in sequences for job in sequence) != list(range(len(shop.jobs))):
+    shop, made = task.shop, []
+    for factory, (entries, times) in enumerate(zip(plan, solution.timeline.factories, strict=True)):
+        jobs = list(dict.fromkeys(entry.job if isinstance(entry, Step) else entry for entry in entries))
+        if not shop.eligible[jobs, factory].all():
+            raise RuntimeError("the solver's plan has a job in a factory that may not make it")
+        # A job's id stands for all its operations. The timeline has each that is listed once, whatever the plan says.
+        listed = [entry for entry in entries if isinstance(entry, Step)]
+        needed = sum(1 for _ in shop.steps(factory, jobs)) if listed else len(jobs)
+        if len(entries) != needed or (listed and sum(len(job.operations) for job in times.jobs) != needed):
+            raise RuntimeError("the solver's plan does not have every operation exactly once")
+        made += jobs
+    if sorted(made) != list(range(len(shop.jobs))):
         raise RuntimeError("the solver's plan does not have every job exactly once")
-    if not all(shop.eligible[sequence, factory].all() for factory, sequence in enumerate(sequences)):
-        raise RuntimeError("the solver's plan has a job in a factory that may not make it")
-    for *_, changeover in forbidden_changeovers(shop, sequences):
+    for *_, changeover in forbidden_changeovers(shop, plan):
         raise RuntimeError(f"the solver's plan has {changeover}")
     if solution.goals != claimed:
         raise RuntimeError(f"the plan has {solution.goals}, but the solver says {claimed}")

@@ -8,25 +8,41 @@ the target gap, or when the first level is proven and all the others are proven 
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any, Protocol
 
 from migsched.shop.objective import Goals
-from migsched.solver.auto.cooling import COLD, HOT, WARM
-from migsched.solver.auto.team import Team
-from migsched.solver.proofs.exact.proving import Prover
-from migsched.solver.proofs.lateness import bound_lateness
 from migsched.solver.run import Run
 
+# A round cools from one of these to 1.
+HOT = 0.0
+WARM = 0.7  # keeps most of its plan
+COLD = 1.0  # only descends
+
 _ROUND_GROWTH = 8
-_SHORT_TURN, _LONG_TURN = 0.04, 0.5  # of the lead's round, for each later level
+SHORT_TURN, _LONG_TURN = 0.04, 0.5  # of the lead's round, for each later level
 _SETTLING_SHARE = 0.2  # of a round on a later level
 _REGROUPING_SHARE = 0.45
-_BOUND_AFTER, _BOUND_SHARE = 0.02, 0.08  # of the budget
 _PATIENCE = 4  # a level has stalled after so many times the work that brought its last gain
 _LEAST_GAIN = 0.001  # on a later level
 _MOST_QUENCH_ITERATIONS = 40
 _MOST_SECONDS_AFTER_A_STOP = 0.2  # no further level is begun after this
 
 Round = tuple[float, int]  # where it begins, and its length
+
+
+class Team(Protocol):
+    """An engine's searchers. They serve the run's present level, for as long as the earlier levels keep their costs."""
+
+    regroups: bool  # whether a round should end with `regroup`
+
+    def anneal(self, first: float, iterations: int, following: int, portion: float) -> None:
+        """One round. Where the following one would not fit into this portion of what is left, this one fills it."""
+
+    def regroup(self, iterations: int, seconds: float) -> None:
+        """Improves on the round's last plans in another way than by annealing."""
+
+    def quench(self, iterations: int) -> None:
+        """Descends from the best plan, outside the budget."""
 
 
 @dataclass
@@ -46,10 +62,20 @@ class _Effort:
 
 
 class Turns:
-    def __init__(self, run: Run, new_team: Callable[[], Team], prover: Prover, is_warm: bool) -> None:
-        self._run, self._new_team, self._prover, self._is_warm = run, new_team, prover, is_warm
+    def __init__(
+        self,
+        run: Run[Any],
+        new_team: Callable[[], Team],
+        prove: Callable[[int, int, bool], None],
+        size: int,
+        is_warm: bool,
+    ) -> None:
+        """`prove` is called after each round with its level, its length, and whether that level leads.
+
+        `size` is about how many things the search has to place, and sets the lengths of the rounds.
+        """
+        self._run, self._new_team, self._prove, self._size, self._is_warm = run, new_team, prove, size, is_warm
         self._efforts: dict[int, _Effort] = {}
-        self._has_bounded = False
 
     def take(self) -> None:
         run = self._run
@@ -59,7 +85,7 @@ class Turns:
             lead, later = levels[0], range(levels[0] + 1, len(run.levels))
             is_stuck = self._has_stalled(lead) and not all(map(self._has_stalled, levels))
             is_count = run.levels[lead].prices._replace(late_jobs=0, changes=0) == Goals()  # it leaves many ties
-            turn, begun = _LONG_TURN if is_stuck or is_count else _SHORT_TURN, run.iterations
+            turn, begun = _LONG_TURN if is_stuck or is_count else SHORT_TURN, run.iterations
             (first, iterations), (_, following) = next(self._effort_on(lead).rounds)
             self._round(lead, first, iterations, following, 1 / (1 + turn * len(later)))
             length = 1 + int(turn * (run.iterations - begun))
@@ -80,33 +106,23 @@ class Turns:
             length = 1 + int(_SETTLING_SHARE * (run.iterations - begun))
             effort.team.anneal(COLD, length, 0, closing / (1 - portion + closing))
         effort.spent += run.iterations - begun
-        self._prove(level, run.iterations - begun)
+        self._prove(level, run.iterations - begun, self._open_levels()[:1] == [level])
         if run.best.costs[level] < effort.cost * (1 - (max(_LEAST_GAIN, run.task.target_gap) if level else 0)):
             effort.cost, effort.useful = run.best.costs[level], max(effort.useful, effort.spent)
-
-    def _prove(self, level: int, iterations: int) -> None:
-        """After a round of that length. Both proofs begin from the best plan, so the search goes first."""
-        run = self._run
-        if run.levels[level].is_makespan:
-            self._prover.take_turn(iterations, 1 if self._open_levels()[:1] == [level] else _SHORT_TURN)
-        elif level == 0 and not (self._has_bounded or run.is_aside or run.is_over()):
-            self._has_bounded = run.share_spent > _BOUND_AFTER or run.iterations > 10 * len(run.shop.jobs)
-            if self._has_bounded:
-                bound_lateness(run, _BOUND_SHARE)
 
     def _quench_unsearched(self) -> None:
         """A stop or the target gap can come between a gain on one level and the turns of the later ones."""
         run, deadline = self._run, self._run.seconds + _MOST_SECONDS_AFTER_A_STOP
         for level in range(1, len(run.levels)):
             if not (run.is_reached(level) or self._is_current(level) or (run.stopped_by and run.seconds > deadline)):
-                self._effort_on(level).team.quench(min(len(run.shop.jobs) // 2, _MOST_QUENCH_ITERATIONS))
+                self._effort_on(level).team.quench(min(self._size // 2, _MOST_QUENCH_ITERATIONS))
 
     def _effort_on(self, level: int) -> _Effort:
-        run, jobs = self._run, len(self._run.shop.jobs)
+        run, size = self._run, self._size
         run.level = level
         if not self._is_current(level):
-            team, rounds = self._new_team(), itertools.pairwise(_rounds(jobs, self._is_warm))
-            self._efforts[level] = _Effort(run.best.costs[:level], team, rounds, run.best.costs[level], useful=2 * jobs)
+            team, rounds = self._new_team(), itertools.pairwise(_rounds(size, self._is_warm))
+            self._efforts[level] = _Effort(run.best.costs[:level], team, rounds, run.best.costs[level], useful=2 * size)
         return self._efforts[level]
 
     def _open_levels(self) -> list[int]:
@@ -119,15 +135,15 @@ class Turns:
         return self._is_current(level) and self._efforts[level].has_stalled
 
 
-def _rounds(jobs: int, is_warm: bool) -> Iterator[Round]:
+def _rounds(size: int, is_warm: bool) -> Iterator[Round]:
     """Short ones come first, since a caller may stop a run at any time.
 
     They grow only up to a length past which a fresh round does more than a longer one.
     """
-    iterations = 1 + jobs // 5
+    iterations = 1 + size // 5
     if is_warm:
         yield WARM, iterations
         yield WARM, 20 * iterations
     while True:
         yield HOT, iterations
-        iterations = min(iterations * _ROUND_GROWTH, 1 + jobs**2 // 3)
+        iterations = min(iterations * _ROUND_GROWTH, 1 + size**2 // 3)

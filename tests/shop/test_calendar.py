@@ -8,7 +8,7 @@ import pytest
 
 from migsched import solve
 from migsched.model.request import Calendar
-from migsched.shop.calendar import WorkCalendar
+from migsched.shop.clock.calendar import WorkCalendar
 from tests.shops import job, request_for
 
 DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]

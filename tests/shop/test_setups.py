@@ -16,7 +16,7 @@ COLOURS = {"families": ["red", "white"], "times": [[0, 1], [2, 0]]}
 
 def setups_of(request, *sequence):
     timeline = evaluated(request, *sequence).timeline
-    return [timeline.time(one.setups[0]) for one in timeline.factories[0].jobs]
+    return [timeline.time(one.operations[0].setup) for one in timeline.factories[0].jobs]
 
 
 def test_rules():

@@ -6,7 +6,7 @@ from importlib import resources
 
 import pytest
 
-from migsched.shop.zones import zone_named
+from migsched.shop.clock.zones import zone_named
 
 
 @pytest.mark.parametrize(("version", "hours"), [("2001a", 1), ("", 1), ("2999a", 9)])

@@ -7,11 +7,11 @@ import pytest
 
 from migsched import InvalidRequest, solve
 from migsched.model.generating import generate
-from migsched.schedule.frozen import open_part
+from migsched.shop.lines.frozen import open_part
 from migsched.shop.task import read_task
-from migsched.solver import solve_task, solving
+from migsched.solver import line_search, solve_task
+from migsched.solver.line_run import LineRun
 from migsched.solver.mig import neh2
-from migsched.solver.run import Run
 from tests.shops import example, job, request_for
 
 ALGORITHMS = ["auto", "mig", "milp"]
@@ -30,7 +30,7 @@ def test_neh2_follows_the_stated_rule():
     # Alone, the jobs end at 15, 16, 18, 19 and 14, so J5 and J1 open the factories, and J2, J3 and J4 are inserted.
     task = read_task(example("paper.json"))
     part = open_part(task.shop)
-    first, second = neh2(Run(task, part, time.monotonic() + 60, lambda: False, lambda: None))
+    first, second = neh2(LineRun(task, part, time.monotonic() + 60, lambda: False, lambda: None))
     assert (4 in first, 0 in second, sorted(first + second)) == (True, True, [0, 1, 2, 3, 4])
 
 
@@ -123,6 +123,6 @@ def test_a_solver_that_miscounts_fails_loudly(monkeypatch, goal):
     def miscounting(run, given):
         run.best = replace(run.best, goals=run.best.goals._replace(**{goal: getattr(run.best.goals, goal) - 1}))
 
-    monkeypatch.setitem(solving._ALGORITHMS, "auto", miscounting)
+    monkeypatch.setitem(line_search._ALGORITHMS, "auto", miscounting)
     with pytest.raises(RuntimeError, match="but the solver says"):
         solve_task(read_task(example("paper.json")))

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from migsched.shop.lines.shop import Sequences
 from migsched.shop.objective import Goals
-from migsched.shop.shop import Sequences
 from migsched.solver.auto.pricing import Pricing
 from migsched.solver.kernels.chance import Random
 from migsched.solver.kernels.lines import new_lines, sequences_of, set_sequences
@@ -21,8 +21,8 @@ from migsched.solver.kernels.search.terms import MAKESPAN, SETUP_TIME, Terms
 from migsched.solver.kernels.search.timed_proposals import DUE, HOMEWARD, MOVE_KINDS, NEAR, Clock
 from migsched.solver.kernels.search.walk import Walk, rank_plan
 from migsched.solver.kernels.vectors import Doubles, lane_rows
+from migsched.solver.line_run import LineRun
 from migsched.solver.proofs.relaxation import Weights
-from migsched.solver.run import Run
 
 _WORK_PER_ITERATION = 15_000  # a unit is about one proposal; a millisecond in all
 _MEMORY = 0.98  # of the rewards, per iteration
@@ -35,7 +35,7 @@ _LOCAL_REFIT_SHARE = 0.5  # where factories differ, the guided moves do that too
 class Ground:
     """What the threads of one level share."""
 
-    run: Run
+    run: LineRun
     guide: Guide
     weights: Weights  # of the machines and the assembly, to begin with
 

@@ -9,29 +9,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from migsched.shop.shop import Sequences, Shop
+from migsched.shop.lines.shop import LineShop, Sequences
+from migsched.shop.lines.work import Times, Work
+from migsched.shop.shop import NO_DUE
 from migsched.shop.ticks import Ints
-from migsched.shop.work import NO_DUE, Times, Work
 from migsched.solver.construction import dispatched
 from migsched.solver.kernels.plant import Nodes
+from migsched.solver.line_run import LineRun
 from migsched.solver.measuring import ends_of
-from migsched.solver.run import Run
 
 _BUNDLES_PER_BATCH = 3.0
 _LEAST_SIZE, _LEAST_BUNDLES = 1.6, 20
 _MOST_SECONDS = 0.8  # of those left, where the iterations turn out slower than thought
 
-Solver = Callable[[Run, None], None]
+Solver = Callable[[LineRun, None], None]
 
 
-def plan_by_bundles(run: Run, kind: Nodes, iterations: int, solver: Solver) -> Sequences | None:
+def plan_by_bundles(run: LineRun, kind: Nodes, iterations: int, solver: Solver) -> Sequences | None:
     """For the run's first level. None unless the best plan has long batches."""
-    shop, lines = run.shop, [line for line in run.best.sequences if line]
+    shop, lines = run.shop, [line for line in run.best.plan if line]
     batches = sum(1 + np.count_nonzero(np.diff(kind[line])) for line in lines)
     size = min(len(shop.jobs) / batches / _BUNDLES_PER_BATCH, len(shop.jobs) / _LEAST_BUNDLES)
     if size < _LEAST_SIZE or shop.never:  # bundles would hide changeovers
         return None
-    ends = ends_of(shop, run.best.sequences)[0]
+    ends = ends_of(shop, run.best.plan)[0]
     bundles = _bundles(shop, kind[: len(shop.jobs)], ends, size)
     small, seconds = _bundled(shop, bundles), _MOST_SECONDS * (run.time_limit - run.seconds)
     seed = (run.task.seed + run.iterations) % 2**32
@@ -39,17 +40,17 @@ def plan_by_bundles(run: Run, kind: Nodes, iterations: int, solver: Solver) -> S
     inner.offer(dispatched(inner, np.arange(len(bundles))))
     solver(inner, None)
     run.iterations += inner.iterations
-    return [[job for bundle in line for job in bundles[bundle].tolist()] for line in inner.best.sequences]
+    return [[job for bundle in line for job in bundles[bundle].tolist()] for line in inner.best.plan]
 
 
-def _bundles(shop: Shop, kind: Nodes, ends: Ints, size: float) -> list[Ints]:
+def _bundles(shop: LineShop, kind: Nodes, ends: Ints, size: float) -> list[Ints]:
     traits = np.column_stack([kind, shop.least.due == NO_DUE, np.packbits(shop.eligible, axis=1)])
     group = np.unique(traits, axis=0, return_inverse=True)[1].ravel()
     groups = np.split(np.lexsort([ends, group]), np.cumsum(np.bincount(group))[:-1])
     return [bundle for jobs in groups for bundle in np.array_split(jobs, max(1, round(len(jobs) / size)))]
 
 
-def _bundled(shop: Shop, bundles: list[Ints]) -> Shop:
+def _bundled(shop: LineShop, bundles: list[Ints]) -> LineShop:
     jobs, sizes = np.concatenate(bundles), np.array([len(bundle) for bundle in bundles])
     starts = np.cumsum(sizes) - sizes
 

@@ -8,19 +8,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from migsched.shop.shop import Shop
+from migsched.shop.lines.shop import LineShop
 from migsched.solver.auto.pricing import Pricing
 from migsched.solver.kernels.search.guide import CANDIDATES, Guide
 from migsched.solver.kernels.search.smoothing import Climate
 from migsched.solver.kernels.vectors import Floats
+from migsched.solver.line_run import LineRun
 from migsched.solver.proofs.relaxation import Weights
-from migsched.solver.run import Run
+from migsched.solver.turns import COLD, HOT
 
-# A round runs from one of these to 1.
-MELTING = -0.25  # hot enough to break up clusters and family runs; it forgets its start, so long rounds only
-HOT = 0.0
-WARM = 0.7  # keeps most of its plan
-COLD = 1.0  # only descends
+# A round that is hotter than HOT breaks up clusters and family runs. It forgets its start, so long rounds only.
+MELTING = -0.25
 
 _MELTING_HEAT = 3.5
 _QUENCH_FROM, _QUENCH_DEPTH = 0.96, 30  # settles the plan, and its latest lane
@@ -50,7 +48,7 @@ class Scales:
         return self.setup > 0.2 * self.job
 
     @classmethod
-    def of(cls, shop: Shop, weights: Weights, guide: Guide, bound: int) -> "Scales":
+    def of(cls, shop: LineShop, weights: Weights, guide: Guide, bound: int) -> "Scales":
         times = shop.least.weighted(weights)
         job = min(float(times.mean()), 3 * float(np.median(times)) or np.inf)
         return cls(job, *np.mean([_setup_scales(cost, bound) for cost in guide.cost[:8]], axis=0).tolist())
@@ -85,7 +83,7 @@ class Cooling:
         )
 
 
-def cooling_for(run: Run, pricing: Pricing, scales: Scales) -> Cooling:
+def cooling_for(run: LineRun, pricing: Pricing, scales: Scales) -> Cooling:
     """Each goal brings the heat that it would need alone, at its price."""
     shop, own, jobs = run.shop, pricing.own, len(run.shop.jobs)
     used, unit = min(len(shop.factories), jobs), max(scales.job, scales.good_setup, 1.0)
@@ -126,12 +124,12 @@ def starting_point(pricing: Pricing, first: float, iterations: int, jobs: int) -
     return max(first, min(1 - math.log(iterations / jobs / _COLD_ROUND, _HOT_ROUND / _COLD_ROUND), 0.9))
 
 
-def _pace(run: Run) -> float:
+def _pace(run: LineRun) -> float:
     end = run.best.goals.makespan
     return min((end + 1) / (float(np.mean([pauses.common.worked(end) for pauses in run.shop.pauses])) + 1), _MOST_PACE)
 
 
-def _typical_weight(shop: Shop) -> float:
+def _typical_weight(shop: LineShop) -> float:
     """One very heavy order must not heat all the others."""
     weights = shop.weight[shop.weight > 0]
     return min(float(weights.mean()), 3 * float(np.median(weights))) if len(weights) else 1.0

@@ -4,21 +4,21 @@ import math
 
 import numpy as np
 
-from migsched.shop.shop import Sequences
+from migsched.shop.lines.shop import Sequences
 from migsched.solver.auto.annealer import Ground
 from migsched.solver.auto.cooling import Scales
 from migsched.solver.construction import LANE_STEPS_PER_CALL, missing_from
 from migsched.solver.kernels.lines import new_lines, sequences_of
 from migsched.solver.kernels.search.dispatching import Queue, Rule, dispatch
 from migsched.solver.kernels.search.ledger import new_ledger, open_books
-from migsched.solver.run import Run
+from migsched.solver.line_run import LineRun
 
 _MOST_TRIALS = 20
 _CELLS_PER_ITERATION = 600_000  # what an iteration of the search is worth, where the clock may not be read
 _STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))
 
 
-def offer_dispatched(run: Run, ground: Ground, scales: Scales, share: float) -> None:
+def offer_dispatched(run: LineRun, ground: Ground, scales: Scales, share: float) -> None:
     """For the run's present level, within a share of what is left of the budget."""
     deadline = run.deadline(share)
     cells = share * _CELLS_PER_ITERATION * ((run.task.max_iterations or math.inf) - run.iterations)
@@ -38,17 +38,19 @@ def offer_dispatched(run: Run, ground: Ground, scales: Scales, share: float) -> 
         return
 
 
-def _lines_to_keep(run: Run) -> list[Sequences]:
+def _lines_to_keep(run: LineRun) -> list[Sequences]:
     """None; or, where the makespan must not grow, those that decide it."""
-    nothing: Sequences = [[] for _ in run.best.sequences]
+    nothing: Sequences = [[] for _ in run.best.plan]
     if not any(level.prices.makespan for level in run.levels[: run.level]):
         return [nothing]
-    loads = np.array([run.shop.least.processing[line].sum(axis=0).max() for line in run.best.sequences])
+    loads = np.array([run.shop.least.processing[line].sum(axis=0).max() for line in run.best.plan])
     is_long = loads > (loads.mean() + loads.max()) / 2
-    return [nothing, [line if long else [] for line, long in zip(run.best.sequences, is_long, strict=True)]]
+    return [nothing, [line if long else [] for line, long in zip(run.best.plan, is_long, strict=True)]]
 
 
-def _trial(run: Run, ground: Ground, scales: Scales, kept: Sequences, slack: float, setup: float) -> tuple[float, ...]:
+def _trial(
+    run: LineRun, ground: Ground, scales: Scales, kept: Sequences, slack: float, setup: float
+) -> tuple[float, ...]:
     """Returns its costs. `slack` and `setup` are the logarithms of factors on the rule."""
     shop, plant = run.shop, run.plant
     jobs, job_time = missing_from(kept, plant.jobs), max(scales.job, 1)

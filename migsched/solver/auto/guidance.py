@@ -4,30 +4,30 @@ from collections.abc import Callable
 
 import numpy as np
 
-from migsched.shop.shop import Shop
+from migsched.shop.lines.shop import LineShop
 from migsched.solver.kernels.plant import Nodes
 from migsched.solver.kernels.search.guide import CANDIDATES, Guide
 from migsched.solver.kernels.tours import cheapest_columns, follow_assignment
 from migsched.solver.kernels.vectors import Floats
+from migsched.solver.line_run import LineRun
 from migsched.solver.proofs.relaxation import Relaxation, Weights
-from migsched.solver.run import Run
 
 _KINDS_AT_LEAST = 4  # among a job's candidates
 _MOST_CELLS = 10_000_000  # of all views; past this, the factories share one
 
 
-def makespan_guide(run: Run, relaxation: Relaxation) -> Guide:
+def makespan_guide(run: LineRun, relaxation: Relaxation) -> Guide:
     return _guide(run, relaxation, relaxation.reduced_costs, relaxation.weights, CANDIDATES)
 
 
-def busy_weights(shop: Shop) -> Weights:
+def busy_weights(shop: LineShop) -> Weights:
     """Of the machines and the assembly, for goals other than the makespan: all count, and the busier ones more."""
     loads = np.append(shop.least.processing.sum(axis=0), shop.least.assembly.sum()) + 1.0
     weights: Weights = (loads / loads.max()) ** 4 + 0.05 * loads / loads.max()
     return weights / weights.sum()  # type: ignore[no-any-return]
 
 
-def goal_guide(run: Run, relaxation: Relaxation, weights: Weights) -> Guide:
+def goal_guide(run: LineRun, relaxation: Relaxation, weights: Weights) -> Guide:
     """The plain weighted setup times."""
 
     def costs_in(factory: int | None) -> Floats:
@@ -39,7 +39,7 @@ def goal_guide(run: Run, relaxation: Relaxation, weights: Weights) -> Guide:
 
 
 def _guide(
-    run: Run, relaxation: Relaxation, costs_in: Callable[[int | None], Floats], weights: Weights, candidates: int
+    run: LineRun, relaxation: Relaxation, costs_in: Callable[[int | None], Floats], weights: Weights, candidates: int
 ) -> Guide:
     plant, kinds, alone = run.plant, len(relaxation.counts), np.flatnonzero(relaxation.counts == 1)
     examples, views = run.shop.grouped(
@@ -63,7 +63,7 @@ def _guide(
     return Guide(kind, cost, successors, successor_cost, views.astype(np.int32))
 
 
-def _time_lost(shop: Shop, factories: list[int], weights: Weights) -> Weights:
+def _time_lost(shop: LineShop, factories: list[int], weights: Weights) -> Weights:
     """[factory, job]: over the job's best factory. A factory that is slow at everything loses nothing by that."""
     by_variant = shop.work.variants.weighted(weights)
     times = np.array([by_variant[shop.work.variants_in(factory)] for factory in factories])
@@ -72,7 +72,7 @@ def _time_lost(shop: Shop, factories: list[int], weights: Weights) -> Weights:
     return times - times.min(axis=0)  # type: ignore[no-any-return]
 
 
-def first_tour(shop: Shop, guide: Guide, relaxation: Relaxation) -> Nodes:
+def first_tour(shop: LineShop, guide: Guide, relaxation: Relaxation) -> Nodes:
     """All jobs, along the assignment's cycles, with the jobs of a kind together."""
     kinds = np.zeros(len(relaxation.counts), np.int32)
     follow_assignment(guide.cost[0], relaxation.assigned, np.zeros(len(kinds), np.bool_), kinds)

@@ -9,7 +9,7 @@ from migsched.shop.objective import Goals
 from migsched.solver.kernels.search.ledger import CAPS, PRICES
 from migsched.solver.kernels.search.terms import FLOW_TIME, LATE_JOBS, MAKESPAN, NEAR_MISSES, TARDINESS
 from migsched.solver.kernels.vectors import LANES, Doubles, lane_rows
-from migsched.solver.run import Run
+from migsched.solver.line_run import LineRun
 
 _NEAR_MISS_SHARE = 0.75  # of the price of a late job, which it pays bit by bit
 _NEAR_MISS_JOBS = 2.0  # over how many jobs' time
@@ -26,7 +26,7 @@ class Pricing:
     ceiling: float
 
 
-def pricing_for(run: Run, job_time: float) -> Pricing:
+def pricing_for(run: LineRun, job_time: float) -> Pricing:
     """For the level that is being searched, from the best plan."""
     own, earlier = run.levels[run.level].prices, [level.prices for level in run.levels[: run.level]]
     if run.levels[run.level].is_makespan and all(_any_shorter_plan_keeps(run, prices) for prices in earlier):
@@ -47,5 +47,5 @@ def pricing_for(run: Run, job_time: float) -> Pricing:
     return Pricing(own, not joins, levels, tariff, ceiling)
 
 
-def _any_shorter_plan_keeps(run: Run, prices: Goals) -> bool:
+def _any_shorter_plan_keeps(run: LineRun, prices: Goals) -> bool:
     return prices._replace(tardiness=0, late_jobs=0) == Goals() and run.shop.least.due.min() >= run.best.goals.makespan

@@ -9,13 +9,12 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from migsched.schedule.frozen import open_part
-from migsched.shop.plans import forbidden_changeovers
-from migsched.shop.shop import Sequences, Shop
+from migsched.shop.lines.frozen import open_part
+from migsched.shop.lines.shop import LineShop, Sequences
+from migsched.solver.line_run import LineRun
 from migsched.solver.measuring import ends_of
 from migsched.solver.proofs.exact.proving import exact_steps
 from migsched.solver.proofs.relaxation import Weights
-from migsched.solver.run import Run
 
 _LONGEST_LINES = 17  # on average; longer ones gain nothing
 _GROUP_JOBS = {2: 21, 3: 24, 4: 27, 5: 30, 6: 33}  # by the factories of a group
@@ -23,14 +22,14 @@ _LATE_FACTORIES, _PARTNERS = 5, 60
 _MOST_STEPS = 100  # for a group
 
 
-def suits_regrouping(shop: Shop) -> bool:
+def suits_regrouping(shop: LineShop) -> bool:
     return len(shop.factories) > 2 and len(shop.jobs) <= _LONGEST_LINES * len(shop.factories)
 
 
 class Regrouper:
     """It changes only its own plan, so that each thread can have one."""
 
-    def __init__(self, run: Run, weights: Weights, plan: Sequences) -> None:
+    def __init__(self, run: LineRun, weights: Weights, plan: Sequences) -> None:
         self._run, self._weights, self.plan = run, weights, plan
         self._ends = np.array(_line_ends(run.shop, plan))
         self._steps = self._all_steps()
@@ -44,7 +43,7 @@ class Regrouper:
         self.is_done = len(list(islice(self._steps, steps))) < steps
 
     def _all_steps(self) -> Iterator[None]:
-        if any(forbidden_changeovers(self._run.shop, self.plan)):
+        if not self._run.shop.allows(self.plan):
             return
         tried = set()
         while group := next((group for group in self._groups() if self._state(group) not in tried), None):
@@ -80,11 +79,11 @@ class Regrouper:
             yield
             if steps > 3 and steps + guess / 2 > _MOST_STEPS:
                 break
-        lines = part.whole(aside.best.sequences)
+        lines = part.whole(aside.best.plan)
         self._ends[group] = _line_ends(shop, lines)
         return [[jobs[number] for number in line] for line in lines]
 
 
-def _line_ends(shop: Shop, lines: Sequences) -> list[int]:
+def _line_ends(shop: LineShop, lines: Sequences) -> list[int]:
     ends = ends_of(shop, lines)[0]
     return [int(ends[line].max(initial=0)) for line in lines]

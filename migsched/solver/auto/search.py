@@ -7,25 +7,27 @@ from functools import cache
 
 import numpy as np
 
-from migsched.shop.shop import Sequences
+from migsched.shop.lines.shop import Sequences
 from migsched.solver.auto.annealer import Ground
 from migsched.solver.auto.cooling import Scales
 from migsched.solver.auto.dispatch import offer_dispatched
 from migsched.solver.auto.guidance import busy_weights, first_tour, goal_guide, makespan_guide
 from migsched.solver.auto.team import Team
-from migsched.solver.auto.turns import Turns
 from migsched.solver.construction import cut_tour, dispatched
+from migsched.solver.line_run import LineRun
 from migsched.solver.proofs.enumeration import MAX_ENUMERATED_JOBS, enumeration_steps
 from migsched.solver.proofs.exact.proving import Prover, exact_steps
+from migsched.solver.proofs.lateness import bound_lateness
 from migsched.solver.proofs.relaxation import Relaxation
-from migsched.solver.run import Run
+from migsched.solver.turns import SHORT_TURN, Turns
 
 _BOUND_SHARE, _SIDE_BOUND_SHARE = 0.05, 0.01  # where the makespan leads, and where it does not
 _DISPATCH_SHARE, _SIDE_DISPATCH_SHARE = 0.2, 0.02
+_LATENESS_BOUND_AFTER, _LATENESS_BOUND_SHARE = 0.02, 0.08  # of the budget
 _GRANTED_SECONDS = 1.0
 
 
-def solve_auto(run: Run, given: Sequences | None) -> None:
+def solve_auto(run: LineRun, given: Sequences | None) -> None:
     shop, plant = run.shop, run.plant
     if shop.has_due_dates:
         run.offer(dispatched(run, np.argsort(shop.least.due, kind="stable")))
@@ -57,15 +59,32 @@ def solve_auto(run: Run, given: Sequences | None) -> None:
         return Team(run, ground, scales, pool, solve_auto)
 
     with ThreadPoolExecutor(run.task.threads) as pool:
-        Turns(run, new_team, Prover(run, relaxation.weights), is_warm=given is not None).take()
+        proofs = _Proofs(run, Prover(run, relaxation.weights))
+        Turns(run, new_team, proofs.take_turn, len(shop.jobs), is_warm=given is not None).take()
 
 
-def _lead(run: Run) -> int:
+class _Proofs:
+    """Both begin from the best plan, so a round of the search goes first."""
+
+    def __init__(self, run: LineRun, prover: Prover) -> None:
+        self._run, self._prover, self._has_bounded = run, prover, False
+
+    def take_turn(self, level: int, iterations: int, is_lead: bool) -> None:
+        run = self._run
+        if run.levels[level].is_makespan:
+            self._prover.take_turn(iterations, 1 if is_lead else SHORT_TURN)
+        elif level == 0 and not (self._has_bounded or run.is_aside or run.is_over()):
+            self._has_bounded = run.share_spent > _LATENESS_BOUND_AFTER or run.iterations > 10 * len(run.shop.jobs)
+            if self._has_bounded:
+                bound_lateness(run, _LATENESS_BOUND_SHARE)
+
+
+def _lead(run: LineRun) -> int:
     unproven = (level for level, cost in enumerate(run.best.costs) if cost > run.level_bounds[level])
     return next(unproven, 0)
 
 
-def _solve_exactly(run: Run) -> None:
+def _solve_exactly(run: LineRun) -> None:
     """The first second of its own work is granted whatever the clock says, so that no load costs it the optimum."""
     granted = time.thread_time() + _GRANTED_SECONDS
     for _ in itertools.chain(exact_steps(run, busy_weights(run.shop)), enumeration_steps(run)):

@@ -5,16 +5,17 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from migsched.shop.shop import Sequences
+from migsched.shop.lines.shop import Sequences
 from migsched.solver.auto.annealer import Annealer, Ground
 from migsched.solver.auto.bundling import Solver, plan_by_bundles
-from migsched.solver.auto.cooling import COLD, HOT, MELTING, Cooling, Scales, cooling_for, starting_point
+from migsched.solver.auto.cooling import MELTING, Cooling, Scales, cooling_for, starting_point
 from migsched.solver.auto.pricing import pricing_for
 from migsched.solver.auto.regrouping import Regrouper, suits_regrouping
 from migsched.solver.kernels.chance import random_state
 from migsched.solver.kernels.search.smoothing import Climate
+from migsched.solver.line_run import LineRun
 from migsched.solver.lockstep import step_together
-from migsched.solver.run import Run
+from migsched.solver.turns import COLD, HOT
 
 _MAX_STRIDE = 24  # iterations between two meetings of several threads; waking one can take a millisecond
 _REGROUPING_STRIDE = 5
@@ -25,14 +26,13 @@ _BUNDLED_SHARE, _AFTER_BUNDLES = 0.5, 0.7
 class Team:
     """It serves the run's present level, for as long as the earlier levels keep their costs."""
 
-    def __init__(self, run: Run, ground: Ground, scales: Scales, pool: Executor, solver: Solver) -> None:
+    def __init__(self, run: LineRun, ground: Ground, scales: Scales, pool: Executor, solver: Solver) -> None:
         self._run, self._scales, self._pool = run, scales, pool
         self._kind, self._solver = ground.guide.kind, solver  # for bundles
         self._pricing = pricing_for(run, max(scales.job, 1))
         streams = range(run.iterations * run.task.threads, (run.iterations + 1) * run.task.threads)
         self._annealers = [
-            Annealer(ground, self._pricing, run.best.sequences, random_state(run.task.seed, stream))
-            for stream in streams
+            Annealer(ground, self._pricing, run.best.plan, random_state(run.task.seed, stream)) for stream in streams
         ]
         self._weights = ground.weights
         self.regroups = (
@@ -85,14 +85,14 @@ class Team:
 
     def quench(self, iterations: int) -> None:
         """Outside the budget, on one thread."""
-        cooling = self._restart(self._run.best.sequences)
+        cooling = self._restart(self._run.best.plan)
         self._annealers[0].pass_through([cooling.at(COLD, 0.0, 0.0)] * iterations)
         self._offer_best()
 
     def _opening(self, first: float, length: int) -> tuple[float, Sequences, int]:
         """Where the cooling begins, from which plan, and for how long. Bundles take the hot part where they can."""
         run, own, begun = self._run, self._pricing.own, self._run.iterations
-        start, may_bundle = run.best.sequences, first == HOT and run.level == 0 and not (own.makespan or own.changes)
+        start, may_bundle = run.best.plan, first == HOT and run.level == 0 and not (own.makespan or own.changes)
         if may_bundle and self._scales.has_long_setups:
             bundled = plan_by_bundles(run, self._kind, 1 + int(_BUNDLED_SHARE * length), self._solver)
             first, start = (_AFTER_BUNDLES, bundled) if bundled else (first, start)

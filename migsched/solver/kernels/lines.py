@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from migsched.shop.shop import Sequences, Shop
+from migsched.shop.lines.shop import LineShop, Sequences
 from migsched.solver.kernels.jit import inline, kernel, routine
 from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup
 from migsched.solver.kernels.vectors import LANES, Floats, Vector, lane_rows, largest, load, maximum, splat, store
@@ -29,7 +29,7 @@ class Lines(NamedTuple):
     end: Floats  # by factory; 0 if it is empty
 
 
-def new_lines(shop: Shop, plant: Plant, sequences: Sequences) -> Lines:
+def new_lines(shop: LineShop, plant: Plant, sequences: Sequences) -> Lines:
     """The sequences may lack jobs."""
     nodes = plant.jobs + 2 * plant.factories
     after, before, factory, position = np.zeros((4, nodes), np.int32)

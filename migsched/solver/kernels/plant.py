@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.shop.shop import MachineSetups, Shop
+from migsched.shop.lines.shop import LineShop
+from migsched.shop.shop import MachineSetups
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.vectors import LANES, Floats, Vector, gather, item, lane_rows, load
 
@@ -39,7 +40,7 @@ class Plant(NamedTuple):
     eligible: NDArray[np.bool_]  # [job, factory]
 
 
-def lay_out(shop: Shop) -> Plant:
+def lay_out(shop: LineShop) -> Plant:
     jobs, factories, machines = len(shop.jobs), len(shop.factories), len(shop.machines)
     nodes, width = jobs + 2 * factories, -(-machines // LANES) * LANES
     families = max(len(table.between) for table in shop.setups)

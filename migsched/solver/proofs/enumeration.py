@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.shop.shop import FIRST, NOWHERE
+from migsched.shop.lines.shop import FIRST, NOWHERE
+from migsched.shop.lines.work import Times
+from migsched.shop.shop import NO_DUE
 from migsched.shop.ticks import Ints
-from migsched.shop.work import NO_DUE, Times
+from migsched.solver.line_run import LineRun
 from migsched.solver.proofs.exact.layout import dense_setups
-from migsched.solver.run import Run
 
 MAX_ENUMERATED_JOBS = 8
 _BITS_PER_JOB = 4  # an order is packed into one integer, as job + 1, the last job lowest
@@ -32,7 +33,7 @@ class _Ways(NamedTuple):
         return _Ways(*(column[which] for column in self))
 
 
-def enumeration_steps(run: Run) -> Iterator[None]:
+def enumeration_steps(run: LineRun) -> Iterator[None]:
     """Yields every few milliseconds. At its end the run has the best plan on every level, and the proof."""
     shop, search = run.shop, _Enumeration(run)
     ways, used = search.nothing(factories=0), []
@@ -62,7 +63,7 @@ def _unpacked(order: int) -> list[int]:
 
 
 class _Enumeration:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: LineRun) -> None:
         self._shop, self._floor = run.shop, run.fixed.makespan
         prices = [level.prices for level in run.levels]
         # Weights times ticks can pass 64 bits. Python's own integers are slower, and exact at any size.
@@ -137,7 +138,7 @@ class _Enumeration:
         return ways.rows(order[keys < np.append(len(end), np.minimum.accumulate(keys)[:-1])[: len(keys)]])
 
     @staticmethod
-    def _largest_goal(run: Run) -> int:
+    def _largest_goal(run: LineRun) -> int:
         shop = run.shop
         overdue = -int(shop.least.due.min(initial=0))
         return (

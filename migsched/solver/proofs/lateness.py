@@ -11,9 +11,9 @@ import numpy as np
 from migsched.shop.objective import Goals
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.vectors import LANES, Doubles
+from migsched.solver.line_run import LineRun
 from migsched.solver.measuring import ends_of
 from migsched.solver.proofs.one_machine import NEAREST, Lateness, OneMachine, kinds_in
-from migsched.solver.run import Run
 
 _GOALS = {
     "tardiness": Lateness("due", np.inf),
@@ -32,7 +32,7 @@ _ROUNDING = 1e-9
 _FIRST_MOVE, _LAST_MOVE, _MOMENTUM = 0.25, 0.001, 0.7  # moves are in typical prices
 
 
-def bound_lateness(run: Run, share: float) -> None:
+def bound_lateness(run: LineRun, share: float) -> None:
     """Raises the bound on the first level's goal that lacks most, within a share of the budget."""
     shop, deadline = run.shop, run.deadline(share)
     lacks = Goals(
@@ -89,17 +89,17 @@ class _Ascent:
         return math.ceil(float(prices.sum() * (1 - _ROUNDING) + self._copies @ costs * (1 + _ROUNDING)))
 
 
-def _lane_weights(run: Run) -> Doubles:
+def _lane_weights(run: LineRun) -> Doubles:
     """By the best plan's loads. A lane that stands alone keeps its whole ticks, and loses nothing by rounding."""
     shop = run.shop
-    setups = sum(shop.setups_along(*line).sum(axis=0) for line in enumerate(run.best.sequences))
+    setups = sum(shop.setups_along(*line).sum(axis=0) for line in enumerate(run.best.plan))
     loads = np.append(shop.least.processing.sum(axis=0) + setups, shop.least.assembly.sum()) + 1.0
     weights = (loads / loads.max()) ** 10
     weights[weights < 0.05] = 0
     return weights / weights.sum()  # type: ignore[no-any-return]
 
 
-def _resolution(run: Run, factories: list[int], job_time: float, share: float) -> tuple[float, int]:
+def _resolution(run: LineRun, factories: list[int], job_time: float, share: float) -> tuple[float, int]:
     """Steps for a tick, and the trials that there is then time for."""
     shop, end = run.shop, np.array(run.best.goals.makespan)
     kinds = np.array([1 + kinds_in(shop, factory)[1].max() for factory in factories])
@@ -119,10 +119,10 @@ def _resolution(run: Run, factories: list[int], job_time: float, share: float) -
     return per_tick, trials
 
 
-def _first_prices(run: Run, goal: Lateness, work: Doubles) -> tuple[Doubles, float]:
+def _first_prices(run: LineRun, goal: Lateness, work: Doubles) -> tuple[Doubles, float]:
     """Most of what each job costs in the best plan, itself and the late jobs behind it; and a typical price."""
     shop = run.shop
-    ends = ends_of(shop, run.best.sequences)[0]
+    ends = ends_of(shop, run.best.plan)[0]
     late_by = np.clip(1.0 * ends - getattr(shop.least, goal.since), 0, goal.cap)
     latest_first, behind = np.argsort(-ends, kind="stable"), np.zeros(len(ends))
     behind[latest_first[1:]] = np.cumsum((1.0 * shop.weight * (late_by > 0))[latest_first[:-1]]) / len(shop.factories)

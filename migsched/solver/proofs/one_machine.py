@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.shop.shop import Shop
+from migsched.shop.lines.shop import LineShop
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.paths import SHORTEST, Line, Tables, count_jobs, fill_tables
 from migsched.solver.kernels.vectors import LANES, Doubles, lane_rows
@@ -24,7 +24,7 @@ class Lateness:
     cap: float
 
 
-def kinds_in(shop: Shop, factory: int) -> tuple[Ints, Ints]:
+def kinds_in(shop: LineShop, factory: int) -> tuple[Ints, Ints]:
     """The jobs that it may make, and their kinds: those of one kind have the same setups."""
     jobs = np.flatnonzero(shop.eligible[:, factory])
     traits = np.column_stack([*(setups.family for setups in shop.setups), shop.work.at(factory).uses])
@@ -33,7 +33,9 @@ def kinds_in(shop: Shop, factory: int) -> tuple[Ints, Ints]:
 
 
 class OneMachine:
-    def __init__(self, shop: Shop, factory: int, weights: Doubles, goal: Lateness, per_tick: float, until: int) -> None:
+    def __init__(
+        self, shop: LineShop, factory: int, weights: Doubles, goal: Lateness, per_tick: float, until: int
+    ) -> None:
         """`per_tick` is a power of two. A job that begins after `until` counts as if it began then."""
         (jobs, kind), pauses = kinds_in(shop, factory), shop.pauses[factory].common
         last = (1 + int(pauses.worked(np.array(until)) * per_tick) // LANES) * LANES
@@ -90,7 +92,9 @@ class OneMachine:
         return float(costs[kind]), counts
 
 
-def _mean_setups(shop: Shop, factory: int, weights: Doubles, jobs: Ints, kind: Ints) -> tuple[Doubles, Doubles, Ints]:
+def _mean_setups(
+    shop: LineShop, factory: int, weights: Doubles, jobs: Ints, kind: Ints
+) -> tuple[Doubles, Doubles, Ints]:
     """Between kinds; until a first job of each kind is set up; and the least for each job and machine."""
     _, examples, counts = np.unique(kind, return_index=True, return_counts=True)
     times, is_single = shop.work.at(factory, jobs[examples]), np.diag(counts == 1)

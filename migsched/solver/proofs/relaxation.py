@@ -11,12 +11,12 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.shop.shop import Shop
+from migsched.shop.lines.shop import LineShop
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.plant import Nodes
 from migsched.solver.kernels.transport import Transport, augment, reprice, weigh_setups
 from migsched.solver.kernels.vectors import LANES, Floats, lane_rows
-from migsched.solver.run import Run
+from migsched.solver.line_run import LineRun
 
 Weights = NDArray[np.float64]
 
@@ -32,7 +32,7 @@ class Relaxation:
     end, then the further jobs of each kind: only those may follow their own kind, so each kind pays a changeover.
     """
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: LineRun) -> None:
         self._run, self._plant, self._shop = run, run.plant, run.shop
         shop, least = run.shop, run.shop.least
         self.kind, self._counted = _kinds(shop)
@@ -177,7 +177,7 @@ class Relaxation:
         return loads
 
 
-def _kinds(shop: Shop) -> tuple[Ints, NDArray[np.bool_]]:
+def _kinds(shop: LineShop) -> tuple[Ints, NDArray[np.bool_]]:
     """Each job's kind, and the machines on which jobs of one kind have the same setups."""
     kind, counted = np.zeros(len(shop.jobs), np.int64), np.zeros(len(shop.machines), np.bool_)
     most = max(_MAX_KINDS, *(len(table.between) for table in shop.setups))

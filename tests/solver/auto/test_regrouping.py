@@ -6,7 +6,6 @@ import pytest
 
 from migsched import solve
 from migsched.model.generating import generate
-from migsched.shop.plans import forbidden_changeovers
 from migsched.solver.auto import regrouping
 from migsched.solver.auto.guidance import busy_weights
 from migsched.solver.auto.regrouping import Regrouper
@@ -17,7 +16,7 @@ from tests.solver.proofs.test_optima import started_run
 
 
 def regrouped(run):
-    regrouper = Regrouper(run, busy_weights(run.shop), list(run.best.sequences))
+    regrouper = Regrouper(run, busy_weights(run.shop), list(run.best.plan))
     regrouper.go_on(150)
     return regrouper
 
@@ -32,7 +31,7 @@ def test_it_keeps_every_constraint_and_never_lengthens_a_plan(seed, monkeypatch)
     regrouper = regrouped(run)
     assert sorted(job for line in regrouper.plan for job in line) == list(range(14))
     assert all(run.shop.eligible[line, factory].all() for factory, line in enumerate(regrouper.plan))
-    assert not any(forbidden_changeovers(run.shop, regrouper.plan))
+    assert run.shop.allows(regrouper.plan)
     assert regrouper.makespan == measure(run.shop, regrouper.plan).makespan <= run.best.goals.makespan
 
 

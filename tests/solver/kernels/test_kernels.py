@@ -36,7 +36,7 @@ class Bench:
         self.problem = request["problem"]
         self.run = started_run(request)
         self.plant = self.run.plant
-        self.lines = new_lines(self.run.shop, self.plant, self.run.best.sequences)
+        self.lines = new_lines(self.run.shop, self.plant, self.run.best.plan)
         self.random = random_state(seed, 0)
 
     def plain_ends(self, sequences):
@@ -81,7 +81,7 @@ def predict_and_apply(plant, terms, guide, lines, random, kind, base, slopes):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_insertion_predicts_every_position(seed):
     bench, job = Bench(seed), seed
-    rest = [[other for other in sequence if other != job] for sequence in bench.run.best.sequences]
+    rest = [[other for other in sequence if other != job] for sequence in bench.run.best.plan]
     places = [(factory, at) for factory, sequence in enumerate(rest) for at in range(len(sequence) + 1)]
     nodes = [rest[factory][at - 1] if at else bench.plant.jobs + factory for factory, at in places]
     plain = [bench.plain_ends([[*line[:at], job, *line[at:]] for line in rest])[factory] for factory, at in places]

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from migsched import InvalidRequest, solve
-from migsched.shop.bounds import quick_bounds
+from migsched.shop.lines.bounds import quick_bounds
 from migsched.shop.objective import goal_units
 from migsched.shop.task import read_task
 from tests.plain import assert_valid, every_plans_goals, plain_goals, plain_levels, plain_values

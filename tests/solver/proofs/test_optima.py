@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 
 from migsched import InvalidRequest, solve
-from migsched.schedule.frozen import open_part
-from migsched.shop.bounds import quick_bounds
+from migsched.shop.lines.bounds import quick_bounds
+from migsched.shop.lines.frozen import open_part
 from migsched.shop.task import read_task
 from migsched.shop.ticks import time_of
 from migsched.solver.allowing import allowed_plan
 from migsched.solver.auto.guidance import busy_weights
 from migsched.solver.construction import dispatched
+from migsched.solver.line_run import LineRun
 from migsched.solver.milp import search_model
 from migsched.solver.proofs.exact.proving import exact_steps
 from migsched.solver.proofs.relaxation import Relaxation
-from migsched.solver.run import Run
 from tests.plain import assert_valid, every_plans_goals, plain_optimum
 from tests.shops import random_request, with_goals, with_sites
 
@@ -33,7 +33,7 @@ def started_run(request):
     part = open_part(task.shop)
     if not part.shop.jobs:
         pytest.skip("every job is frozen")
-    run = Run(task, part, time.monotonic(), lambda: False, lambda: None)
+    run = LineRun(task, part, time.monotonic(), lambda: False, lambda: None)
     run.offer(dispatched(run, np.arange(len(part.shop.jobs))))
     if not run.best.costs:
         run.offer(allowed_plan(run, part, None))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from migsched.shop.shop import Shop
+from migsched.shop.lines.shop import LineShop
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import inline, kernel, routine
 from migsched.solver.kernels.lines import Lines, end_node
@@ -81,7 +81,7 @@ class Head(NamedTuple):
     end: float
 
 
-def new_ledger(shop: Shop, plant: Plant) -> Ledger:
+def new_ledger(shop: LineShop, plant: Plant) -> Ledger:
     rows = plant.jobs + 2 * plant.factories + TRIALS
     done, built, *backward = (lane_rows(rows, plant.width, np.float64) for _ in range(6))
     tariff, sums, setups = (lane_rows(count, LANES, np.float64) for count in (2, rows, rows))

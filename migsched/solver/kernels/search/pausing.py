@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from migsched.shop.pauses import FactoryPauses, Pauses
+from migsched.shop.clock.pauses import FactoryPauses, Pauses
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.vectors import (
@@ -49,7 +49,7 @@ def stops_of(factories: list[FactoryPauses], width: int, reach: int) -> Stops:
         for lane in (pauses.common, pauses.lanes[-1]):
             lists.append(lane.rows(reach).T)
             extents[id(pauses)].append((listed, listed := listed + len(lists[-1])))
-        *machines, assembly = (_in_factory_time(pauses.common, Pauses(down), reach) for down in pauses.own)
+        *machines, assembly = (_in_factory_time(pauses.common, own, reach) for own in pauses.own)
         for lanes in (machines, [assembly] * width):
             own.append(_side_by_side(lanes, width))
             extents[id(pauses)].append((run, run := run + len(own[-1])))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from migsched.model.levels import GOALS
-from migsched.shop.shop import FIRST, NOWHERE, Shop
+from migsched.shop.lines.shop import FIRST, NOWHERE, LineShop
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.plant import Nodes, Plant, looked_up, setup_rows
@@ -37,7 +37,7 @@ class Terms(NamedTuple):
     unit: Doubles  # [lane, lane]: the identity
 
 
-def terms_of(shop: Shop, plant: Plant, reach: int) -> Terms:
+def terms_of(shop: LineShop, plant: Plant, reach: int) -> Terms:
     """With the pauses that begin before `reach`."""
     varies = shop.work.varies
     times, variant = shop.work.variants if varies else shop.least, shop.work.variant[: plant.jobs * varies]

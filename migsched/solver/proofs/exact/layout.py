@@ -5,10 +5,10 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from migsched.shop.pauses import Pauses
-from migsched.shop.shop import Shop
+from migsched.shop.clock.pauses import Pauses
+from migsched.shop.lines.shop import LineShop
+from migsched.shop.shop import NO_DUE
 from migsched.shop.ticks import Ints
-from migsched.shop.work import NO_DUE
 from migsched.solver.kernels.exact.loads import FULL, MOST_JOBS, SmallShop
 from migsched.solver.kernels.vectors import LANES, Doubles, lane_rows
 
@@ -17,7 +17,7 @@ _MOST_CELLS, _MOST_PAUSES = 1_500_000, 30_000
 _CELLS_PER_LANE = 400  # what the calls for a lane of a site take, whatever its size
 
 
-def dense_setups(shop: Shop, factory: int) -> Ints:
+def dense_setups(shop: LineShop, factory: int) -> Ints:
     """[from job, to job, machine], with the factory's start as the last row."""
     by_machine = [
         np.vstack([table.at(factory)[np.ix_(table.family, table.family)], table.first[factory, table.family]])
@@ -26,7 +26,7 @@ def dense_setups(shop: Shop, factory: int) -> Ints:
     return np.ascontiguousarray(np.stack(by_machine, axis=2), np.int64)
 
 
-def is_small(shop: Shop, cap: int) -> bool:
+def is_small(shop: LineShop, cap: int) -> bool:
     """Whether it can be laid out in a tenth of a second, as it is for each cap."""
     if len(shop.jobs) > MOST_JOBS:
         return False
@@ -37,7 +37,7 @@ def is_small(shop: Shop, cap: int) -> bool:
     return all(count <= _MOST_PAUSES for count in pauses)
 
 
-def small_shop(shop: Shop, examples: list[int], site: Ints, weights: Doubles, cap: int) -> SmallShop:
+def small_shop(shop: LineShop, examples: list[int], site: Ints, weights: Doubles, cap: int) -> SmallShop:
     """`examples` has a factory of each site, and `weights` are the best known for the machines and the assembly."""
     setups = np.array([dense_setups(shop, factory) for factory in examples])
     setups[setups >= (shop.never or NO_DUE)] = cap + 1
@@ -70,7 +70,7 @@ def small_shop(shop: Shop, examples: list[int], site: Ints, weights: Doubles, ca
     )
 
 
-def _lanes(shop: Shop, factory: int, setups: Ints, ready: Ints, cap: int) -> tuple[Doubles, Doubles]:
+def _lanes(shop: LineShop, factory: int, setups: Ints, ready: Ints, cap: int) -> tuple[Doubles, Doubles]:
     """In each lane's working time: what an arc takes at least, [from, to, lane], and what there is up to the cap."""
     times, lanes, jobs = shop.work.at(factory), shop.pauses[factory].lanes, len(shop.jobs)
     nodes = jobs + 1
@@ -93,7 +93,7 @@ def _lanes(shop: Shop, factory: int, setups: Ints, ready: Ints, cap: int) -> tup
     return arcs.astype(np.float64), room.astype(np.float64)
 
 
-def _family_sets(shop: Shop, weights: Doubles) -> Ints:
+def _family_sets(shop: LineShop, weights: Doubles) -> Ints:
     """On the machine whose setups weigh most. Families of one job each would only cost time."""
     typical = [table.between[np.ix_(table.family, table.family)].mean() for table in shop.setups]
     family = shop.setups[np.argmax(weights[:-1] * typical)].family
@@ -101,7 +101,7 @@ def _family_sets(shop: Shop, weights: Doubles) -> Ints:
     return sets * (1 < len(set(sets)) < len(sets))
 
 
-def _mix(shop: Shop, weights: Doubles) -> Doubles:
+def _mix(shop: LineShop, weights: Doubles) -> Doubles:
     """[lane, load]: the weighted mean, the machines' mean, and the busiest lanes alone."""
     busiest = np.argsort(-np.append(shop.least.processing.sum(axis=0), shop.least.assembly.sum()), kind="stable")
     machines = np.append(np.ones(len(shop.machines)), 0)
@@ -115,7 +115,7 @@ def _in_rows(loads: Doubles) -> np.ndarray:
     return rows
 
 
-def _pauses(shop: Shop, factories: list[int], cap: int) -> tuple[Ints, Ints]:
+def _pauses(shop: LineShop, factories: list[int], cap: int) -> tuple[Ints, Ints]:
     lanes = _distinct_lanes(shop, factories)
     own = [np.array(lane.before(cap + 1), np.int64).reshape(-1, 2) for lane in lanes]
     spans = dict(zip(lanes, pairwise(np.cumsum([0, *map(len, own)])), strict=True))
@@ -124,5 +124,5 @@ def _pauses(shop: Shop, factories: list[int], cap: int) -> tuple[Ints, Ints]:
     )
 
 
-def _distinct_lanes(shop: Shop, factories: list[int]) -> list[Pauses]:
+def _distinct_lanes(shop: LineShop, factories: list[int]) -> list[Pauses]:
     return list(dict.fromkeys(lane for factory in factories for lane in shop.pauses[factory].lanes))

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from migsched.solver.kernels.vectors import Doubles
+from migsched.solver.line_run import LineRun
 from migsched.solver.proofs.exact.covering import refuted
 from migsched.solver.proofs.exact.layout import is_small
 from migsched.solver.proofs.exact.listing import listed
 from migsched.solver.proofs.exact.pricing import priced
 from migsched.solver.proofs.exact.question import Question
-from migsched.solver.run import Run
 
 _MOST_FAILURES = 2**20
 _STEPS_PER_ITERATION = 2
@@ -21,7 +21,7 @@ _TRIAL_STEPS, _TRIAL_SHARE = 5, 0.02  # for steps that do not look like ending i
 class Prover:
     """Takes turns with a search whose plans lower its cap, for as long as the proof looks like ending in time."""
 
-    def __init__(self, run: Run, weights: Doubles) -> None:
+    def __init__(self, run: LineRun, weights: Doubles) -> None:
         self._run, self._steps = run, exact_steps(run, weights)
         self._guess, self._taken, self._trials, self._seconds = 0.0, 0, 0, 0.0
 
@@ -45,7 +45,7 @@ class Prover:
         return whole, whole * (1 - run.share_spent)
 
 
-def exact_steps(run: Run, weights: Doubles) -> Iterator[float]:
+def exact_steps(run: LineRun, weights: Doubles) -> Iterator[float]:
     """Yields every few milliseconds, with a guess at the steps to come. Unless it is too large, it proves the optimum.
 
     `weights` are the best known for the machines and the assembly.

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from migsched.shop.shop import Sequences
+from migsched.shop.lines.shop import Sequences
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.exact.loads import SmallShop, Tally
 from migsched.solver.kernels.exact.orders import UNBEGUN, Ordering
 from migsched.solver.kernels.vectors import LANES, Doubles, lane_rows
+from migsched.solver.line_run import LineRun
 from migsched.solver.measuring import measure
 from migsched.solver.proofs.exact.layout import small_shop
-from migsched.solver.run import Run
 
 _WORK_PER_STEP = 2_000_000  # about two milliseconds
 _MOST_PRICED_SITES = 40
@@ -41,7 +41,7 @@ class Candidates:
 
 
 class Question:
-    def __init__(self, run: Run, weights: Doubles) -> None:
+    def __init__(self, run: LineRun, weights: Doubles) -> None:
         self._run, self._weights, shop = run, weights, run.shop
         # The longest jobs are the highest bits, which are decided first.
         self._job = np.argsort(shop.least.weighted(weights), kind="stable")

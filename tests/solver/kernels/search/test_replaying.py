@@ -53,7 +53,7 @@ class Bench:
         ground = Ground(self.run, guide, weights)
         self.scales = Scales.of(shop, weights, guide, 0)
         self.pricing = pricing_for(self.run, max(self.scales.job, 1))
-        self.annealer = Annealer(ground, self.pricing, self.run.best.sequences, random_state(seed, 0))
+        self.annealer = Annealer(ground, self.pricing, self.run.best.plan, random_state(seed, 0))
 
     def plain(self, sequences):
         shop = self.run.shop
@@ -100,7 +100,7 @@ def test_a_move_passes_only_at_its_exact_price(seed):
     prices = dict(zip(SUMS, draw.integers(0, 4, len(SUMS)).tolist(), strict=True))
     annealer._ledger.tariff[PRICES] = 0
     annealer._ledger.tariff[PRICES, 1 : len(GOALS)] = list(prices.values())
-    annealer.restart_from(bench.run.best.sequences, 0)
+    annealer.restart_from(bench.run.best.plan, 0)
     state = annealer._plant, annealer._terms, annealer._guide, annealer._lines, annealer._ledger, annealer._walk
     before, checked = bench.present(), 0
     for kind in [kind for kind in MOVE_KINDS if kind != REFIT and (kind != HOMEWARD or bench.run.shop.places)] * 8:
@@ -121,7 +121,7 @@ def test_a_move_passes_only_at_its_exact_price(seed):
 def test_annealing_and_kicks_keep_true_books(seed):
     bench = Bench(seed)
     annealer, cooling = bench.annealer, cooling_for(bench.run, bench.pricing, bench.scales)
-    annealer.restart_from(bench.run.best.sequences, 0)
+    annealer.restart_from(bench.run.best.plan, 0)
     for climate in (cooling.at(0, 0, 0.1), cooling.kicks, cooling.at(1, 0, 0.1)):
         annealer.iterate(climate)
         assert bench.booked() == bench.present()

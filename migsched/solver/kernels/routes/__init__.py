@@ -1,0 +1,1 @@
+"""The compiled part of the search for routes: plain scalar code on whole ticks."""

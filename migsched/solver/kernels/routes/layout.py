@@ -1,0 +1,146 @@
+"""The open work of a shop as flat records, and the timing of one operation on one unit.
+
+Operations are numbered job by job, each after those that it must follow. A choice is one way to do an operation: a
+unit, with the time that it takes there. Where a job skips an operation, its one choice is a unit that no other has.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from migsched.shop.ticks import Ints
+from migsched.solver.kernels.jit import inline
+
+Records = NDArray[Any]
+Numbers = NDArray[np.int64]  # of operations, jobs, choices and the like
+Reals = NDArray[np.float64]
+
+# The places of the goals in a row of amounts or prices. The last counts forbidden changeovers.
+MAKESPAN, SETUP_TIME, TARDINESS, LATE_JOBS, FLOW_TIME, CHANGES, FORBIDDEN = range(7)
+GOAL_COUNT = 7
+NONE = -1
+NEW = -2  # in place of an operation's old unit, if the initial plan lacks it
+FAR = 2**63 - 1
+
+
+def record(**fields: type) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+OPERATION = record(
+    job=np.int64,
+    first_earlier=np.int64,  # its run of Layout.earlier
+    end_earlier=np.int64,
+    first_later=np.int64,  # its run of Layout.later
+    end_later=np.int64,
+    old_unit=np.int64,  # in the initial plan; NEW; or NONE if it cannot be there again
+    old_previous=np.int64,  # the node that it followed there, or NONE if it cannot do so again
+    is_pausable=np.bool_,
+)
+CHOICE = record(
+    time=np.int64,
+    setup=np.int64,  # its own
+    release=np.int64,
+    wait=np.int64,
+    unit=np.int64,  # counted from its factory's first, so that like factories share their choices
+    family=np.int64,
+)
+JOB = record(
+    weight=np.float64,
+    least_end=np.int64,  # when its frozen operations have ended and waited
+    first=np.int64,  # its operations
+    end=np.int64,
+)
+SITE = record(
+    due=np.int64,
+    release=np.int64,
+    offset=np.int64,  # an operation's number plus this is its place in Layout.first_choice
+    is_open=np.bool_,  # whether the job may be made there
+)
+UNIT = record(
+    ready=np.int64,
+    first_row=np.int64,  # in Layout.changeovers: from the state in which it starts
+    table=np.int64,  # its row for family 0
+    families=np.int64,
+    first_bucket=np.int64,  # in Layout.buckets, or NONE if it never pauses
+    last_bucket=np.int64,  # counted from that
+    bucket_bits=np.int64,  # a time's bucket is the time without so many of its last bits
+)
+
+
+class Layout(NamedTuple):
+    operations: Records
+    earlier: Numbers
+    later: Numbers
+    choices: Records
+    first_choice: Numbers  # an operation's choices end where the next one's begin
+    jobs: Records
+    sites: Records  # [job, factory]
+    units: Records
+    first_unit: Numbers  # by factory, and then the first of the units for skipped operations
+    changeovers: Ints  # rows of times by the next family; NONE where it is forbidden
+    pauses: Ints  # [pause, 2]: starts and ends. Each unit's run ends with one at FAR
+    buckets: Numbers  # the first pause that ends after the bucket begins
+    has_old_plan: bool  # whether `changes` are counted
+
+
+class Arrangement(NamedTuple):
+    """A plan for the open work."""
+
+    order: Numbers  # the operations, each after those that it follows in its job and on its unit
+    choice: Numbers  # by operation
+    factory: Numbers  # by job
+
+
+@inline
+def choices_of(layout: Layout, operation: int, job: int, factory: int) -> tuple[int, int]:
+    """The first, and the one past the last."""
+    place = layout.sites[job, factory].offset + operation
+    return layout.first_choice[place], layout.first_choice[place + 1]
+
+
+@inline
+def finish(layout: Layout, unit: Any, ready: int, work: int, is_pausable: bool) -> int:
+    """The earliest end of work that may begin at `ready`."""
+    if unit.first_bucket == NONE:
+        return ready + work
+    pause = layout.buckets[unit.first_bucket + min(ready >> unit.bucket_bits, unit.last_bucket)]
+    while layout.pauses[pause, 1] <= ready:
+        pause += 1
+    while ready + work > layout.pauses[pause, 0]:
+        if is_pausable:
+            work -= max(layout.pauses[pause, 0] - ready, 0)
+        ready = layout.pauses[pause, 1]
+        pause += 1
+    return ready + work
+
+
+@inline
+def row_after(unit: Any, family: int) -> int:
+    """The changeovers from that family."""
+    return unit.table + family * unit.families
+
+
+@inline
+def job_cost(prices: Reals, weight: float, site: Any, end: int) -> float:
+    """What the job's end adds to the goals that sum over jobs, at these prices."""
+    cost = prices[FLOW_TIME] * (end - site.release)
+    if end > site.due:
+        cost += prices[TARDINESS] * (end - site.due) + prices[LATE_JOBS]
+    return weight * cost
+
+
+@inline
+def job_slope(prices: Reals, weight: float, site: Any, end: int) -> float:
+    """What a tick more on the job's end would cost."""
+    return weight * (prices[FLOW_TIME] + prices[TARDINESS] * (end > site.due))
+
+
+@inline
+def add_job(goals: Reals, weight: float, site: Any, end: int) -> None:
+    """Adds a job that ends then to the goals that sum over jobs. A negative weight takes it out again."""
+    goals[FLOW_TIME] += weight * (end - site.release)
+    if end > site.due:
+        goals[TARDINESS] += weight * (end - site.due)
+        goals[LATE_JOBS] += weight

@@ -1,0 +1,71 @@
+"""A run over a shop of the paper's shape, which `auto`, `mig` and `milp` share."""
+
+import math
+import statistics
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from migsched.shop.lines.bounds import quick_bounds
+from migsched.shop.lines.frozen import OpenPart, open_part
+from migsched.shop.lines.shop import LineShop, Sequences
+from migsched.shop.task import Task
+from migsched.solver.kernels.plant import Plant, lay_out
+from migsched.solver.kernels.search.terms import Terms, terms_of
+from migsched.solver.measuring import measure
+from migsched.solver.run import Run
+
+
+class LineRun(Run[Sequences]):
+    def __init__(
+        self, task: Task, part: OpenPart, started: float, wants_stop: Callable[[], bool], report: Callable[[], None]
+    ) -> None:
+        super().__init__(task, part.fixed, [], started, wants_stop, report)
+        self.part, self.shop = part, part.shop
+        self.is_aside = False
+        self._reach = 0
+        self._terms: Terms | None = None
+
+    def whole(self, plan: Sequences) -> Sequences:
+        return self.part.whole(plan)
+
+    @cached_property
+    def plant(self) -> Plant:
+        return lay_out(self.shop)
+
+    @property
+    def terms(self) -> Terms:
+        """They have the pauses until well past the best plan's end or, before there is one, a guess at it."""
+        if self._terms is None or self.outgrew_terms():
+            ready, work = self.shop.load()
+            guess = statistics.median_low(pauses.common.finish(ready, work) for pauses in self.shop.pauses)
+            self._reach = 2 * (self.best.goals.makespan if self.best.costs else guess) + 1
+            self._terms = terms_of(self.shop, self.plant, self._reach)
+        return self._terms
+
+    def outgrew_terms(self) -> bool:
+        return self.shop.has_pauses and 1.5 * self.best.goals.makespan > self._reach
+
+    def aside(self, shop: LineShop, seconds: float, **changes: Any) -> "LineRun":
+        """A search of a stand-in for the shop, which is stopped with this one."""
+        task = replace(self.task, shop=shop, tie_breaks=[], target_gap=0, initial=None, time_limit=seconds, **changes)
+        aside = LineRun(
+            task,
+            open_part(shop),
+            time.monotonic(),
+            lambda: self.is_spent() and self.stopped_by == "request",
+            lambda: None,
+        )
+        aside.is_aside = True
+        return aside
+
+    def offer(self, sequences: Sequences) -> tuple[float, ...]:
+        """Keeps the plan if it is the best so far. Returns its costs, which a forbidden changeover makes infinite."""
+        return (
+            self.keep_if_best(sequences, measure(self.shop, sequences)) if self.shop.allows(sequences) else (math.inf,)
+        )
+
+    def prove_quickly(self) -> None:
+        self.prove(quick_bounds(self.shop))

@@ -1,0 +1,1 @@
+"""The search for shops in which each unit has its own order."""

@@ -1,0 +1,112 @@
+"""The engine for routes: first plans, bounds, and then rounds of annealing, level by level."""
+
+import time
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from migsched.model.faults import NoSchedule
+from migsched.shop.floor import Floor, forbidden_changeovers
+from migsched.shop.lines.frozen import open_part
+from migsched.shop.lines.shop import LineShop
+from migsched.shop.routes.bounds import route_bounds
+from migsched.shop.routes.shop import Steps
+from migsched.shop.shop import NO_DUE
+from migsched.solver.kernels.routes.layout import Layout, Numbers
+from migsched.solver.line_run import LineRun
+from migsched.solver.line_search import search_lines
+from migsched.solver.routes.route_run import RouteRun
+from migsched.solver.routes.steering import knob
+from migsched.solver.routes.team import RouteTeam
+from migsched.solver.run import no_schedule
+from migsched.solver.turns import HOT, Turns
+
+_LINE_SHARE = knob("LS", 0.3)  # of the budget, for the search of lines where that can make the first plan
+_FITTING_SHARE = 0.2  # of the budget, for the places of new jobs where changes have a price
+_FITTING_ITERATIONS = 10  # for each new operation
+_LEAST_ITERATIONS_TO_ALLOW = 500  # whatever max_iterations says: a short search should not fail an easy plan
+
+
+def search_routes(run: RouteRun, start: Steps | None) -> None:
+    """`start` has the frozen operations and a unit for each step, and may lack others."""
+    orders = _first_orders(run.layout)
+    if start is not None or not run.work.keys:
+        run.offer(run.appended(orders[0], start))
+    if not run.work.keys:
+        return
+    keeps_plan = run.task.keeps_plan and bool(run.best.costs)
+    for order in [] if keeps_plan else orders:
+        run.offer(run.appended(order))
+    run.is_spent()  # reports the first plan, which need not wait for the bounds
+    run.prove(route_bounds(run.shop, run.frozen))
+    with ThreadPoolExecutor(run.task.threads) as pool:
+        if not run.best.costs:
+            _find_allowed_plan(run, pool)
+        is_priced = any(level.prices.changes and len(level.weights) > 1 for level in run.task.objective)
+        if keeps_plan or is_priced:
+            _fit_in(run, pool, start, orders[0], 1 if keeps_plan else _FITTING_SHARE)
+        if keeps_plan:
+            run.stopped_by = run.stopped_by or "max_iterations"
+            return
+        has_lines = start is None and run.task.line_shop is not None and _begin_with_lines(run, run.task.line_shop)
+        size = max(len(run.work.jobs), len(run.work.keys) // 2, 8)
+        turns = Turns(
+            run, lambda: RouteTeam(run, pool, False, not has_lines), lambda *_: None, size, is_warm=start is not None
+        )
+        turns.take()
+
+
+def _first_orders(layout: Layout) -> list[Numbers]:
+    """Of the jobs: by their due dates, by when they must start, and by their releases with the longest first."""
+    sites = layout.sites[np.arange(len(layout.jobs)), layout.sites["is_open"].argmax(axis=1)]
+    job = layout.operations["job"]
+    times = layout.choices["time"][layout.first_choice[sites["offset"][job] + np.arange(len(job))]]
+    work = np.bincount(job, times, len(layout.jobs))
+    orders = [np.lexsort((-work, sites["release"]))]
+    if (sites["due"] != NO_DUE).any():
+        by_date = np.argsort(np.maximum(sites["due"], sites["release"] + work), kind="stable")
+        orders = [by_date, np.argsort(np.maximum(sites["due"] - work, sites["release"]), kind="stable"), *orders]
+    return orders
+
+
+def _find_allowed_plan(run: RouteRun, pool: Executor) -> None:
+    """Forbidden changeovers come before all levels, so any round drives them out."""
+    task, iterations, begun = run.task, 4, run.iterations
+    if task.max_iterations:
+        run.task = replace(task, max_iterations=begun + max(task.max_iterations, _LEAST_ITERATIONS_TO_ALLOW))
+        run.stopped_by = None if run.stopped_by == "max_iterations" else run.stopped_by
+    team = RouteTeam(run, pool, False, True)
+    while not (run.best.costs or run.is_spent()):
+        team.anneal(HOT, iterations, 0, 1)
+        iterations += iterations // 2
+    if not run.best.costs:
+        raise no_schedule(
+            [text for *_, text in forbidden_changeovers(run.shop, run.whole(run.nearest))], is_proven=False
+        )
+    if task.max_iterations:
+        run.task, run.iterations, run.stopped_by = task, begun, run.stopped_by if run.stopped_by == "request" else None
+
+
+def _fit_in(run: RouteRun, pool: Executor, start: Steps | None, order: Numbers, share: float) -> None:
+    """The best places for new work while no other moves. A search that mends a bad place rarely finds its way back."""
+    new = int((run.layout.operations["old_unit"] < 0).sum())
+    if new and start is not None:
+        team = RouteTeam(run, pool, True, False)
+        team.anneal_from(run.appended(order, start), HOT, _FITTING_ITERATIONS * new, 0, share)
+
+
+def _begin_with_lines(run: RouteRun, shop: LineShop) -> bool:
+    """One order for all machines of a factory is a plan here too, and the search for those is far quicker."""
+    iterations = run.task.max_iterations and 1 + int(_LINE_SHARE * (run.task.max_iterations - run.iterations - 1))
+    seconds = run.deadline(_LINE_SHARE) - run.seconds
+    task = replace(run.task, shop=shop, time_limit=seconds, max_iterations=iterations, target_gap=0, tie_breaks=[])
+    lines = LineRun(task, open_part(shop), time.monotonic(), lambda: run.is_spent() or run.is_reached(0), lambda: None)
+    with suppress(NoSchedule):
+        search_lines(lines, None)
+        plan = lines.whole(lines.best.plan)
+        steps = [[one.step for one in Floor.after(run.shop, factory, jobs).placed] for factory, jobs in enumerate(plan)]
+        run.offer(run.appended(np.arange(len(run.work.jobs), dtype=np.int64), steps))
+    run.iterations += lines.iterations
+    return bool(lines.best.costs)

@@ -1,0 +1,97 @@
+"""One thread's three searches: of job orders, of operations, and of the longest path."""
+
+from typing import Protocol
+
+import numpy as np
+
+from migsched.solver.kernels.chance import Random
+from migsched.solver.kernels.routes.aims import Aims
+from migsched.solver.kernels.routes.annealing import Repertoire, anneal_operations
+from migsched.solver.kernels.routes.graph import load, new_graph, new_snapshot
+from migsched.solver.kernels.routes.job_orders import anneal_job_orders, new_job_orders, time_job_orders
+from migsched.solver.kernels.routes.layout import Arrangement, Reals
+from migsched.solver.kernels.routes.tabu import new_tabu, search_tabu
+from migsched.solver.kernels.routes.trials import new_trial
+from migsched.solver.routes.route_run import RouteRun
+from migsched.solver.routes.steering import JOB_ORDER_COOLING, OPERATION_COOLING
+
+# The operations that an iteration times: about a millisecond's worth in each search.
+_JOB_ORDER_WORK, _OPERATION_WORK, _TABU_WORK = 50_000, 15_000, 25_000
+_MOST_WORK_FOR_EACH_OPERATION = 1_000  # a tiny shop needs no millisecond
+
+
+class Search(Protocol):
+    best_goals: Reals
+
+    def step(self, progress: float) -> None:
+        """One iteration, at this point of the cooling."""
+
+    def best(self) -> Arrangement: ...
+
+
+class JobOrderSearch:
+    """It begins with each factory's jobs in the order in which they end in the given plan."""
+
+    def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random) -> None:
+        self._run, self._layout, self._aims, self._random = run, run.layout, aims, random
+        self._orders = orders = new_job_orders(run.layout)
+        by_end = np.argsort(run.job_ends(start), kind="stable")
+        for factory in range(len(orders.length)):
+            jobs = by_end[start.factory[by_end] == factory]
+            orders.order[factory, : len(jobs)], orders.length[factory] = jobs, len(jobs)
+        time_job_orders(run.layout, aims, orders)
+        self.best_goals, self._work = orders.best_goals, _work(run, _JOB_ORDER_WORK)
+
+    def step(self, progress: float) -> None:
+        anneal_job_orders(
+            self._layout, self._aims, self._orders, self._random, JOB_ORDER_COOLING.at(progress), self._work
+        )
+
+    def best(self) -> Arrangement:
+        orders = self._orders
+        jobs = np.concatenate(
+            [order[:length] for order, length in zip(orders.best_order, orders.best_length, strict=True)]
+        )
+        factories = np.zeros_like(jobs)
+        factories[jobs] = np.repeat(np.arange(len(orders.best_length)), orders.best_length)
+        return self._run.appended(jobs, factories=factories)
+
+
+class _GraphSearch:
+    def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random) -> None:
+        self._layout, self._aims, self._random = run.layout, aims, random
+        self._graph, self._best = new_graph(run.layout), new_snapshot(run.layout)
+        load(run.layout, self._graph, start)
+        self._best.key[start.order], self._best.goals[:] = np.arange(len(start.order)), self._graph.goals
+        self._best.choice[:], self._best.factory[:] = start.choice, start.factory
+        self.best_goals = self._best.goals
+
+    def best(self) -> Arrangement:
+        return self._best.arrangement()
+
+
+class OperationSearch(_GraphSearch):
+    def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random, repertoire: Repertoire) -> None:
+        super().__init__(run, aims, start, random)
+        self._repertoire, self._trial, self._work = repertoire, new_trial(run.layout), _work(run, _OPERATION_WORK)
+
+    def step(self, progress: float) -> None:
+        state = self._graph, self._trial, self._best, self._random
+        anneal_operations(
+            self._layout, self._aims, self._repertoire, *state, OPERATION_COOLING.at(progress), self._work
+        )
+
+
+class PathSearch(_GraphSearch):
+    def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random) -> None:
+        super().__init__(run, aims, start, random)
+        self._tabu, self._work = new_tabu(run.layout), _work(run, _TABU_WORK)
+
+    def step(self, progress: float) -> None:
+        search_tabu(self._layout, self._aims, self._graph, self._tabu, self._best, self._random, self._work)
+
+
+def _work(run: RouteRun, usual: int) -> int:
+    """Each iteration goes once through the whole plan, which must stay a small part of it."""
+    count = len(run.layout.operations)
+    return max(min(usual, _MOST_WORK_FOR_EACH_OPERATION * count), 3 * count)
