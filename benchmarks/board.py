@@ -26,7 +26,7 @@ PAINTED = """async (selector) => {
 
 def large_plant() -> dict[str, Any]:
     """The example's calendar, sites and setups, with its orders again and again over 20 weeks."""
-    problem = json.loads((Path(__file__).parents[1] / "examples" / "plant.json").read_text())["problem"]
+    problem = json.loads((Path(__file__).parents[1] / "examples" / "components.json").read_text())["problem"]
     kinds = problem["jobs"]
     problem["jobs"] = [
         {**kinds[number % len(kinds)], "id": str(4101 + number), "due": 600 + 41 * number} for number in range(ORDERS)

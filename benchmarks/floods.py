@@ -15,7 +15,7 @@ from benchmarks.running import print_table
 from benchmarks.servers import Server
 from benchmarks.service import body, timed_post
 
-ORDINARY = (Path(__file__).parents[1] / "examples" / "plant.json").read_bytes()
+ORDINARY = (Path(__file__).parents[1] / "examples" / "components.json").read_bytes()
 
 
 def plain_orders(count: int, **problem: Any) -> bytes:

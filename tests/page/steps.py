@@ -19,7 +19,7 @@ def open_solve(page, server, request, **parameters):
 
 
 def quick_plant():
-    return {**example("plant.json"), "options": {"seed": 1, "max_iterations": 100}}
+    return {**example("components.json"), "options": {"seed": 1, "max_iterations": 100}}
 
 
 def two_sites():

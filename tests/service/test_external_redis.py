@@ -54,7 +54,7 @@ def test_the_rights_in_the_docs_are_enough_also_without_channels(tmp_path, redis
     with Server(tmp_path, redis_url=user_with(redis, *rights), retention_seconds=2) as server:
         batch = server.http.post("/v1/batches?wait=60", json=[PAPER, {**PAPER, "priority": "high"}]).json()
         assert batch["counts"]["succeeded"] == 2 and "1 workers" in rq(redis, "info")
-        assert server.http.delete(submit(server.http, example("plant.json"))).status_code == 204
+        assert server.http.delete(submit(server.http, example("components.json"))).status_code == 204
         assert eventually(lambda: redis.data_keys() == [], 30)
     assert {entry["reason"] for entry in redis.client.acl_log(100)} <= {"channel"}
 

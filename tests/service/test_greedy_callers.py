@@ -14,7 +14,7 @@ from migsched.model.generating import generate
 from tests.service.calls import bulky, finished, refusal, submit
 from tests.shops import example, job, request_for
 
-ORDINARY = json.dumps(example("plant.json")).encode() + b" " * 10_000
+ORDINARY = json.dumps(example("components.json")).encode() + b" " * 10_000
 MB = 2**20
 
 
