@@ -16,7 +16,7 @@ class Forbidden(Exception):
 
 
 @lru_cache(4096, typed=True)
-def _exact(number):
+def exact(number):
     """Whole numbers stay integers, with which enumeration is much quicker."""
     return int(number) if number == int(number) else Fraction(str(number))
 
@@ -40,12 +40,12 @@ def plain_pauses(problem, factory, resource):
     down = [*factory.get("down", []), *(factory.get("assembly_down", []) if resource == "assembly" else own)]
     pauses = [(pause["from"], pause["to"]) for pause in down]
     if any("calendar" in one for one in problem["factories"]):
-        return _joined(tuple(pauses), json.dumps(problem["calendar"] | factory.get("calendar", {})))
-    return _joined(tuple(pauses), None)
+        return joined_pauses(tuple(pauses), json.dumps(problem["calendar"] | factory.get("calendar", {})))
+    return joined_pauses(tuple(pauses), None)
 
 
 @cache
-def _joined(pauses, calendar):
+def joined_pauses(pauses, calendar):
     joined = []
     for start, end in sorted([*pauses, *(_idle_hours(calendar) if calendar else [])]):
         if joined and start <= joined[-1][1]:
@@ -98,7 +98,7 @@ def plain_latest(pauses, end, time):
     return tuple(-moment for moment in reversed(plain_work(mirrored, -end, time)))
 
 
-def _setup(problem, factory, machine, previous, family):
+def plain_setup(problem, factory, machine, previous, family):
     tables = [table for table in problem["setups"] if table["machines"] == [machine]]
     own = [table for table in tables if factory["id"] in table.get("factories", [])]
     for table in own or [table for table in tables if "factories" not in table]:
@@ -126,7 +126,7 @@ def plain_operations(problem, factory, sequence):
                 continue
             family = one.get("family", name)
             family = family[machine] if isinstance(family, dict) else family
-            setup = _setup(problem, factory, machine, set_up_for.get(machine), family)
+            setup = plain_setup(problem, factory, machine, set_up_for.get(machine), family)
             is_set_up = plain_work(pauses[machine], free[machine], setup)[1]
             start, end = plain_work(pauses[machine], max(is_set_up, one["release"]), processing)
             free[machine], set_up_for[machine] = end, family
@@ -147,8 +147,8 @@ def plain_line(request, factory, sequence):
     for name, resource, setup, _, end in plain_operations(problem, factory, sequence):
         goals["setup_time"] += setup
         if resource == "assembly":
-            one, end = plain_job(problem, factory, jobs[name]), _exact(end)
-            weight, late_by = _exact(one.get("weight", 1)), max(0, end - one.get("due", end))
+            one, end = plain_job(problem, factory, jobs[name]), exact(end)
+            weight, late_by = exact(one.get("weight", 1)), max(0, end - one.get("due", end))
             goals["makespan"] = end
             goals["tardiness"] += weight * late_by
             goals["late_jobs"] += weight * (late_by > 0)
@@ -160,12 +160,12 @@ def plain_line(request, factory, sequence):
     return goals
 
 
-def _together(lines):
+def together(lines):
     return {goal: (max if goal == "makespan" else sum)(line[goal] for line in lines) for goal in GOALS}
 
 
 def plain_goals(request, plan):
-    return _together([plain_line(request, one, plan[one["id"]]) for one in request["problem"]["factories"]])
+    return together([plain_line(request, one, plan[one["id"]]) for one in request["problem"]["factories"]])
 
 
 def plain_levels(request):
@@ -180,7 +180,7 @@ def plain_levels(request):
 
 
 def plain_values(levels, goals):
-    return [sum(_exact(weight) * goals[goal] for goal, weight in level.items()) for level in levels]
+    return [sum(exact(weight) * goals[goal] for goal, weight in level.items()) for level in levels]
 
 
 def every_plans_goals(request):
@@ -201,7 +201,7 @@ def every_plans_goals(request):
         return known[factory["id"], names]
 
     for homes in itertools.product(*(one.get("factories", ids) for one in free)):
-        yield from map(_together, itertools.product(*(lines(factory, homes) for factory in factories)))
+        yield from map(together, itertools.product(*(lines(factory, homes) for factory in factories)))
 
 
 def plain_optimum(problem):

@@ -78,19 +78,19 @@ def with_goals(request, seed, scale=1):
 def with_sites(request, seed, scale=1):
     """Adds each way in which sites differ, to some requests."""
     draw, problem = random.Random(f"sites {seed}"), request["problem"]
-    for add in (_skips, _times_at, _speeds, _own_tables, _nevers, _downtime, _calendars):
-        if draw.random() < 0.45 and (scale == 1 or add is not _calendars):
+    for add in (add_skips, add_times_at, add_speeds, add_own_tables, add_nevers, add_downtime, add_calendars):
+        if draw.random() < 0.45 and (scale == 1 or add is not add_calendars):
             add(draw, problem, scale)
     return request
 
 
-def _skips(draw, problem, _):
+def add_skips(draw, problem, _):
     share = draw.choice([0.1, 0.4, 0.8])
     for one in problem["jobs"]:
         one["processing"] = [None if draw.random() < share else time for time in one["processing"]]
 
 
-def _times_at(draw, problem, scale):
+def add_times_at(draw, problem, scale):
     for one in problem["jobs"]:
         for name in one.get("factories", [factory["id"] for factory in problem["factories"]]):
             times = [draw.choice([None, 0, *draw.sample(range(30 * scale), 4)]) for _ in problem["machines"]]
@@ -108,13 +108,13 @@ def _state(draw, problem, factory):
     return factory.setdefault("machines", {}).setdefault(draw.choice(problem["machines"]), {})
 
 
-def _speeds(draw, problem, _):
+def add_speeds(draw, problem, _):
     for factory in problem["factories"]:
         for owner in draw.sample([factory, _state(draw, problem, factory)], draw.randint(0, 2)):
             owner["speed"] = draw.choice([0.5, 1, 2, 4])
 
 
-def _own_tables(draw, problem, scale):
+def add_own_tables(draw, problem, scale):
     for table in list(problem["setups"]):
         names = [factory["id"] for factory in problem["factories"] if draw.random() < 0.5]
         if names and draw.random() < 0.7:
@@ -124,7 +124,7 @@ def _own_tables(draw, problem, scale):
             problem["setups"].append({**table, "factories": names, "initial": initial, "times": times})
 
 
-def _nevers(draw, problem, _):
+def add_nevers(draw, problem, _):
     """In a large shop only one way round, so that there is a schedule."""
     share, is_small = draw.choice([0.1, 0.3]), len(problem["jobs"]) < 9
     for table in problem["setups"][: 1 + is_small]:
@@ -134,7 +134,7 @@ def _nevers(draw, problem, _):
                     row[target] = "never"
 
 
-def _downtime(draw, problem, scale):
+def add_downtime(draw, problem, scale):
     def pauses():
         starts = [draw.randint(0, 12 * len(problem["jobs"])) for _ in range(draw.randint(0, 4))]
         return [{"from": start * scale, "to": (start + draw.choice([1, 5, 40])) * scale} for start in starts]
@@ -149,7 +149,7 @@ def _downtime(draw, problem, scale):
                 owner[field] = pauses()
 
 
-def _calendars(draw, problem, _):
+def add_calendars(draw, problem, _):
     """In the weeks in which America's clocks change, and then Europe's."""
 
     def hours():

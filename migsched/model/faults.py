@@ -35,7 +35,9 @@ class UnreadableRequest(InvalidRequest):
 
 
 class NoSchedule(InvalidRequest):
-    """A valid request for which no schedule without a forbidden changeover was found."""
+    """A valid request for which no schedule was found: a changeover is forbidden, or no shift is left for work that
+    may not pause.
+    """
 
 
 class OversizedRequest(InvalidRequest):

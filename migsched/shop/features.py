@@ -28,7 +28,8 @@ LINE_FEATURES = _fields(
     MachineState=f"{_UNIT_STATE} units",
     Unit=f"{_UNIT_STATE} id",
 )
-ROUTE_BOUND_FEATURES = (
+# What the bounds and the enumeration for routes support.
+ROUTE_PROOF_FEATURES = (
     LINE_FEATURES
     | {SEVERAL_UNITS, PLANNED_OPERATIONS}
     | _fields(

@@ -61,6 +61,7 @@ class Floor:
         self.shop, self.factory, self.units = shop, factory, shop.units_in(factory)
         self.placed: list[Placed] = []  # by turn
         self.forbidden: list[Changeover] = []  # they are timed as if they took no time
+        self.stranded: list[Placed] = []  # they may not pause, and their turns come after the last stretch for them
         self.free = [0] * len(self.units)  # when each unit's last operation ends
         self.family: list[int | None] = [None] * len(self.units)  # None while a unit is as it started
         self.turns: dict[int, dict[int, int]] = {}  # by job, and position in its route
@@ -114,6 +115,10 @@ class Floor:
         times = OperationTimes(operation.id, unit, turn, start, end, setup, after, operation.wait, *labels, begun_setup)
         placed = Placed(job, position, route, mode.times[self.units[unit].speed], times)
         self.placed.append(placed)
+        if not (operation.is_pausable or position in progress.operations):
+            pauses = self.units[unit].pauses
+            is_set_up = pauses.finish(max(self.free[unit], self.units[unit].ready, now), setup)
+            self.stranded += [] if pauses.has_stretch(max(ready, is_set_up), placed.work) else [placed]
         self.free[unit], since = end, self.units[unit].family_since
         if since is not None and end <= since and position in progress.operations:
             return  # the unit's stated family is more recent than this work
@@ -122,15 +127,19 @@ class Floor:
         self.family[unit], self._last[unit] = mode.family, placed
 
     def end_if_next(self, job: int) -> int | None:
-        """The job's end if the rest of it were placed now, or None if a changeover forbids that. Nothing changes."""
+        """The job's end if the rest of it were placed now, or None if that cannot be. Nothing changes."""
         state = self.free.copy(), self.family.copy(), self._last.copy()
-        count, forbidden, turns = len(self.placed), len(self.forbidden), self.turns.get(job, {}).copy()
+        count, faults, turns = (
+            len(self.placed),
+            (len(self.forbidden), len(self.stranded)),
+            self.turns.get(job, {}).copy(),
+        )
         for step, route in self.shop.steps(self.factory, [job]):
             if step.operation not in turns:
                 self.place(step, route)
-        end = self.end_of(job) if len(self.forbidden) == forbidden else None
+        end = self.end_of(job) if (len(self.forbidden), len(self.stranded)) == faults else None
         (self.free, self.family, self._last), self.turns[job] = state, turns
-        del self.placed[count:], self.forbidden[forbidden:]
+        del self.placed[count:], self.forbidden[faults[0] :], self.stranded[faults[1] :]
         return end
 
     def end_of(self, job: int) -> int:
@@ -186,3 +195,13 @@ def forbidden_changeovers(shop: Shop, plan: Sequence[Entries]) -> Iterator[tuple
         floor = Floor.after(shop, factory, entries)
         for changeover in floor.forbidden:
             yield factory, changeover.after.step, floor.described(changeover)
+
+
+def stranded_operations(shop: Shop, plan: Sequence[Entries]) -> Iterator[tuple[Step, str]]:
+    """The step of each, and what is the matter in words."""
+    for factory, entries in enumerate(plan if shop.has_unpausable_work else []):
+        floor = Floor.after(shop, factory, entries)
+        for placed in floor.stranded:
+            what = f"operation {placed.times.id} of job {shop.jobs[placed.job]} may not pause"
+            unit = f"{floor.units[placed.times.unit].id} in {shop.factories[factory]}"
+            yield placed.step, f"{what}, and its turn comes after the last shift of {unit} that is long enough"

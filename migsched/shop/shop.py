@@ -166,6 +166,10 @@ class Shop(ABC):
     def has_pauses(self) -> bool: ...
 
     @property
+    def has_unpausable_work(self) -> bool:
+        return False
+
+    @property
     @abstractmethod
     def operation_count(self) -> int: ...
 

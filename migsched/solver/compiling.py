@@ -5,17 +5,19 @@ from functools import cache
 from typing import Any
 
 from migsched.model.generating import generate
-from migsched.model.request import Sequencing
 from migsched.shop.task import read_task
 from migsched.solver.kernels.jit import CACHE_DIRECTORY
 from migsched.solver.solving import solve_task
 
 # Small solves that share few kernels, and reach them all, as tests/solver/kernels holds.
-_PARTS: tuple[tuple[Sequencing, dict[str, Any]], ...] = (
-    ("per_factory", {"max_iterations": 50}),
-    ("per_factory", {"max_iterations": 80, "objective": ["flow_time"]}),
-    ("per_machine", {"max_iterations": 30}),
-    ("per_factory", {"max_iterations": 1, "algorithm": "mig"}),
+_LINES = generate(9, 2, 3)["problem"]
+_ROUTES = _LINES | {"factories": [{"id": "F1", "assembly_units": 2}, {"id": "F2"}]}
+_TINY_ROUTES = {"factories": 1, "jobs": [{"id": "A", "operations": [{"machine": "saw", "time": 1}]}]}
+_PARTS: tuple[list[tuple[dict[str, Any], dict[str, Any]]], ...] = (
+    [(_LINES, {"max_iterations": 50})],
+    [(_LINES, {"max_iterations": 80, "objective": ["flow_time"]})],
+    [(_ROUTES, {"max_iterations": 30}), (_TINY_ROUTES, {})],
+    [(_LINES, {"max_iterations": 1, "algorithm": "mig"})],
 )
 
 
@@ -36,10 +38,6 @@ def _compile(part: int, waits: bool) -> bool:
                 fcntl.flock(lock, fcntl.LOCK_EX | (0 if waits else fcntl.LOCK_NB))
             except BlockingIOError:
                 return False
-        (sequencing, options), problem = _PARTS[part], generate(9, 2, 3)["problem"]
-        # With a second unit, the search for routes does not begin from that for lines.
-        factories = (
-            [{"id": "F1", "assembly_units": 2}, {"id": "F2"}] if sequencing == "per_machine" else problem["factories"]
-        )
-        solve_task(read_task({"problem": {**problem, "factories": factories}, "options": {"seed": 1, **options}}))
+        for problem, options in _PARTS[part]:
+            solve_task(read_task({"problem": problem, "options": {"seed": 1, **options}}))
     return True

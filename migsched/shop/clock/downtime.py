@@ -12,7 +12,7 @@ from migsched.model.faults import Findings, Place, listing
 from migsched.model.request import Calendar, Downtime, Factory, TimeUnit
 from migsched.shop.clock.calendar import SECONDS_PER_UNIT, YEARS, WorkCalendar
 from migsched.shop.clock.moments import Moments
-from migsched.shop.clock.pauses import FactoryPauses, OffShift, Pause, Pauses
+from migsched.shop.clock.pauses import FactoryPauses, Pause, Pauses, Shifts
 from migsched.shop.clock.shifts import Roster
 from migsched.shop.ticks import MICRO, Scale
 from migsched.shop.units import StatedUnit
@@ -98,7 +98,7 @@ def read_standstills(
 def pauses_in_ticks(standstills: list[Standstills], scale: Scale) -> list[FactoryPauses]:
     """Factories that stand still alike share one object."""
 
-    off_shifts: dict[str, OffShift | None] = {}
+    calendars: dict[str, Shifts | None] = {}
     distinct: dict[tuple[str, bytes], Pauses] = {}
     shared: dict[tuple[Pauses, ...], FactoryPauses] = {}
 
@@ -106,8 +106,7 @@ def pauses_in_ticks(standstills: list[Standstills], scale: Scale) -> list[Factor
         name, tick = repr(standstill.calendar), scale.tick_millionths
         if (key := (name, standstill.down.tobytes())) not in distinct:
             down = [(start, end) for start, end in scale.ticks(standstill.down).tolist() if start < end]
-            off_shift = off_shifts.setdefault(name, _off_shift(standstill.calendar, unit, tick))
-            distinct[key] = Pauses(down, off_shift, YEARS * 367 * 86_400 * MICRO // SECONDS_PER_UNIT[unit] // tick)
+            distinct[key] = Pauses(down, calendars.setdefault(name, _shifts(standstill.calendar, unit, tick)))
         return distinct[key]
 
     pauses = []
@@ -119,7 +118,7 @@ def pauses_in_ticks(standstills: list[Standstills], scale: Scale) -> list[Factor
     return pauses
 
 
-def _off_shift(calendar: Calendar | None, unit: TimeUnit, tick: int) -> OffShift | None:
+def _shifts(calendar: Calendar | None, unit: TimeUnit, tick: int) -> Shifts | None:
     if calendar is None or (calendar.shifts is None and not calendar.closed and not calendar.exceptions):
         return None
 
@@ -128,7 +127,12 @@ def _off_shift(calendar: Calendar | None, unit: TimeUnit, tick: int) -> OffShift
         pauses = WorkCalendar(calendar, unit).off_shift(time * tick)
         return [(-(-start // tick), end // tick) for start, end in pauses]
 
-    return before
+    def ticks(days: int) -> int:
+        return days * 86_400 * MICRO // SECONDS_PER_UNIT[unit] // tick
+
+    dated = ((day - calendar.start.date()).days + 2 for day in Roster(calendar).dated)
+    settled = max((days for days in dated if days < YEARS * 365), default=0)
+    return Shifts(before, ticks(7), ticks(settled), ticks(YEARS * 367))
 
 
 def _is_backward(pause: Downtime, start: float, end: float) -> bool:

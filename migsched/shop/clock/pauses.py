@@ -14,7 +14,16 @@ import numpy as np
 from migsched.shop.ticks import Ints
 
 Pause = tuple[int, int]
-OffShift = Callable[[int], list[Pause]]  # a calendar's pauses that begin before a time
+_WEEKS_THAT_SHOW_ALL = 3  # stretches of a calendar that only repeats
+
+
+class Shifts(NamedTuple):
+    """A calendar."""
+
+    pauses_before: Callable[[int], list[Pause]]  # those that begin before a time
+    week: int
+    settled: int  # from here on, one week is like the next
+    end: int  # no shift is known after this
 
 
 class _Table(NamedTuple):
@@ -41,11 +50,11 @@ class _Table(NamedTuple):
 class Pauses:
     """Of one unit. A calendar is laid out only as far as it is asked for, from any thread."""
 
-    def __init__(self, down: Iterable[Pause] = (), off_shift: OffShift | None = None, calendar_end: int = 0) -> None:
-        self._down, self._off_shift = list(down), off_shift
-        self.calendar_end = calendar_end if off_shift else math.inf  # no shift is known after this
-        self._table = _Table.of(self._down, 0 if off_shift else math.inf)
-        self._is_empty = not (off_shift or self._down)
+    def __init__(self, down: Iterable[Pause] = (), shifts: Shifts | None = None) -> None:
+        self._down, self._shifts = list(down), shifts
+        self._table = _Table.of(self._down, 0 if shifts else math.inf)
+        self._is_empty = not (shifts or self._down)
+        self._last_down = max((end for _, end in self._down), default=0)
 
     def __bool__(self) -> bool:
         return not self._is_empty
@@ -53,14 +62,11 @@ class Pauses:
     @property
     def last(self) -> int:
         """No pause ends later."""
-        return max([int(self.calendar_end) if self._off_shift else 0, *(end for _, end in self._down)])
+        return max(self._shifts.end if self._shifts else 0, self._last_down)
 
     def beside(self, other: "Pauses") -> "Pauses":
         """At most one of the two has a calendar."""
-        if not other:
-            return self
-        dated = other if other._off_shift else self
-        return Pauses([*self._down, *other._down], dated._off_shift, dated.last)
+        return Pauses([*self._down, *other._down], self._shifts or other._shifts) if other else self
 
     def before(self, time: int) -> list[Pause]:
         """Those that begin before it, whole and in order."""
@@ -95,16 +101,32 @@ class Pauses:
             end, work = table.starts[index], work - max(end - table.ends[index], 0)
         return end - work
 
-    def first_stretch(self, ready: int, work: int) -> int:
-        """The earliest start, from `ready` on, of work that no pause may interrupt."""
+    def first_stretch(self, ready: int, work: int, until: float = math.inf) -> int:
+        """The earliest start, from `ready` on, of work that no pause may interrupt; or any time after `until`."""
         if self._is_empty:
             return ready
         table, start = self._past(ready + work), ready
         for index in range(bisect_right(table.ends, ready), len(table.ends)):
-            if start + work <= table.starts[index]:
+            if start + work <= table.starts[index] or start > until:
                 break
             start = table.ends[index]
-        return start if self._past(start + work) is table else self.first_stretch(start, work)
+        return start if start > until or self._past(start + work) is table else self.first_stretch(start, work, until)
+
+    @property
+    def patience(self) -> tuple[int, int]:
+        """A time after which one week is like the next; and how long it then pays to look for a long stretch.
+
+        So the one long night when the clocks go back, months ahead, does not count.
+        """
+        if self._shifts is None:
+            return self._last_down, 0
+        return max(self._shifts.settled, self._last_down), _WEEKS_THAT_SHOW_ALL * self._shifts.week
+
+    def has_stretch(self, ready: int, work: int) -> bool:
+        """For work that no pause may interrupt."""
+        settled, search = self.patience
+        until = max(ready, settled) + search
+        return self.first_stretch(ready, work, until) <= until
 
     def last_stretch(self, end: int, work: int) -> int:
         """The latest start of work that no pause may interrupt, and that must be done by `end`."""
@@ -138,9 +160,9 @@ class Pauses:
 
     def _past(self, time: int) -> _Table:
         table = self._table
-        if time >= table.until and self._off_shift:
+        if time >= table.until and self._shifts:
             until = 1 << time.bit_length()
-            table = self._table = _Table.of([*self._down, *self._off_shift(until)], until)
+            table = self._table = _Table.of([*self._down, *self._shifts.pauses_before(until)], until)
         return table
 
 

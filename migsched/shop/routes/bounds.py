@@ -1,6 +1,6 @@
 """Lower bounds on every goal of a shop with routes: from each job's longest path, and from each machine's load.
 
-They support the fields of ROUTE_BOUND_FEATURES, and are those of the frozen work alone for a problem with any other.
+They support the fields of ROUTE_PROOF_FEATURES, and are those of the frozen work alone for a problem with any other.
 """
 
 from bisect import bisect_left
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from migsched.shop.features import ROUTE_BOUND_FEATURES
+from migsched.shop.features import ROUTE_PROOF_FEATURES
 from migsched.shop.floor import Floor
 from migsched.shop.frozen import FrozenWork
 from migsched.shop.lateness_bounds import BUSIEST, Relaxed, Resource, late_weight_bound, tardiness_bound
@@ -36,7 +36,7 @@ class _Relaxed(NamedTuple):
 
 def route_bounds(shop: RoutedShop, frozen: FrozenWork) -> Goals:
     """On the open jobs, and on the setups and changes of the open operations."""
-    if not (frozen.open_jobs and shop.features <= ROUTE_BOUND_FEATURES):
+    if not (frozen.open_jobs and shop.features <= ROUTE_PROOF_FEATURES):
         return Goals()
     alone, operations = [], list[_Relaxed]()
     for number, job in enumerate(frozen.open_jobs):

@@ -10,13 +10,12 @@ from numpy.typing import NDArray
 from migsched.model.faults import Findings, listing
 from migsched.model.limits import Limits
 from migsched.shop.clock.downtime import pauses_in_ticks
-from migsched.shop.clock.pauses import Pauses
 from migsched.shop.groundwork import Groundwork
 from migsched.shop.routes.job_routes import JobRoutes
 from migsched.shop.routes.plans import frozen_plan
 from migsched.shop.routes.routings import Written
 from migsched.shop.routes.shop import RoutedShop
-from migsched.shop.shop import MachineSetups, Operation, Route, Unit
+from migsched.shop.shop import MachineSetups, Operation, Route
 from migsched.shop.ticks import Scale, time_of
 
 
@@ -51,7 +50,6 @@ class _Fitting:
 
     def __init__(self, shop: RoutedShop, routings: list[list[Written]], findings: Findings) -> None:
         self._shop, self._routings, self._findings = shop, routings, findings
-        self._too_long: dict[Pauses, list[tuple[int, int]]] = {}  # a time from which, and work that, no stretch holds
         self._sites_with = cache(self._sites_with_any_of)
 
     def fitted(self) -> RoutedShop:
@@ -83,18 +81,9 @@ class _Fitting:
         for factory, units in enumerate(self._shop.units):
             for number, unit in enumerate(units):
                 mode = modes.get(unit.machine)
-                if mode and not self._holds(unit, max(release, operation.release, unit.ready), mode.times[unit.speed]):
+                ready = max(release, operation.release, unit.ready)
+                if mode and not unit.pauses.has_stretch(ready, mode.times[unit.speed]):
                     yield factory, number
-
-    def _holds(self, unit: Unit, ready: int, work: int) -> bool:
-        """A search that fails goes through the whole calendar, so its lesson is kept."""
-        too_long = self._too_long.setdefault(unit.pauses, [])
-        if any(ready >= since and work >= least for since, least in too_long):
-            return False
-        if unit.pauses.first_stretch(ready, work) < unit.pauses.calendar_end:
-            return True
-        too_long.append((ready, work))
-        return False
 
     def _sites_for(self, route: Route) -> NDArray[np.bool_]:
         can_make = np.ones(len(self._shop.factories), np.bool_)

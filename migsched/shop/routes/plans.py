@@ -6,7 +6,7 @@ from itertools import islice
 
 from migsched.model.faults import Findings, Place, listing
 from migsched.model.request import Factory, Plan, PlannedOperation
-from migsched.shop.floor import Floor, forbidden_changeovers
+from migsched.shop.floor import Floor, forbidden_changeovers, stranded_operations
 from migsched.shop.routes.shop import OldPlace, OperationKey, RoutedShop, Steps
 from migsched.shop.shop import Step
 
@@ -145,6 +145,8 @@ def complete_plan(shop: RoutedShop, plan: Plan, findings: Findings) -> Steps:
     findings.raise_faults()
     for _, step, changeover in forbidden_changeovers(shop, listed.steps):
         findings.fault(listed.places[step[:2]], f"the plan needs {changeover}")
+    for step, matter in stranded_operations(shop, listed.steps):
+        findings.fault(listed.places[step[:2]], matter)
     findings.raise_faults()
     return listed.steps
 

@@ -55,7 +55,11 @@ class RoutedShop(Shop):
     def has_due_dates(self) -> bool:
         return any(route.due != NO_DUE for job in range(len(self.jobs)) for route in self.variants(job))
 
-    @property
+    @cached_property
+    def has_unpausable_work(self) -> bool:
+        return not all(operation.is_pausable for route in self.routes for operation in route.operations)
+
+    @cached_property
     def has_pauses(self) -> bool:
         return any(unit.pauses for units in self.units for unit in units)
 

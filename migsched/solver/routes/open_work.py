@@ -213,7 +213,7 @@ class OpenWork:
         for floor, first in zip(self._frozen.floors, self._first_unit.tolist(), strict=False):
             for number, unit in enumerate(floor.units):
                 own, family = units[first + number], floor.family[number]
-                own["ready"] = floor.open_from(number)
+                own["ready"], (own["settled"], own["search"]) = floor.open_from(number), unit.pauses.patience
                 if unit.machine < len(shop.setups):
                     setups = shop.setups[unit.machine]
                     table = setups.at(unit.slot)

@@ -11,7 +11,7 @@ from migsched.shop.routes.shop import RoutedShop, Steps
 from migsched.shop.task import Task
 from migsched.shop.ticks import exact_dot
 from migsched.solver.kernels.routes.appending import complete, new_front
-from migsched.solver.kernels.routes.graph import load, new_graph
+from migsched.solver.kernels.routes.graph import Graph, load, new_graph
 from migsched.solver.kernels.routes.layout import FORBIDDEN, Arrangement, Numbers
 from migsched.solver.routes.open_work import OpenWork
 from migsched.solver.run import Run
@@ -53,6 +53,8 @@ class RouteRun(Run[Arrangement]):
         graph, count = self._graph, len(self.layout.operations)
         load(self.layout, graph, plan)
         while self.shop.has_pauses and 2 * (makespan := int(graph.jobs["end"].max(initial=0))) > self._reach:
+            if graph.goals[FORBIDDEN] and makespan >= self._reach:
+                break  # stranded work would wait for the end of any calendar
             self._reach = _REACH * makespan
             self.layout = self.work.layout(self._reach)
             load(self.layout, graph, plan)
@@ -72,6 +74,7 @@ class RouteRun(Run[Arrangement]):
         )
         return 0, *self.keep_if_best(plan, goals)
 
-    def job_ends(self, plan: Arrangement) -> Numbers:
+    def timed(self, plan: Arrangement) -> Graph:
+        """It holds until the next plan is timed or offered."""
         load(self.layout, self._graph, plan)
-        return self._graph.jobs["end"].copy()
+        return self._graph

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from migsched.model.faults import NoSchedule
-from migsched.shop.floor import Floor, forbidden_changeovers
+from migsched.model.faults import Fault, NoSchedule, listing
+from migsched.shop.floor import Floor, forbidden_changeovers, stranded_operations
 from migsched.shop.lines.frozen import open_part
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.routes.bounds import route_bounds
@@ -17,6 +17,7 @@ from migsched.shop.shop import NO_DUE
 from migsched.solver.kernels.routes.layout import Layout, Numbers
 from migsched.solver.line_run import LineRun
 from migsched.solver.line_search import search_lines
+from migsched.solver.routes.enumerating import Enumeration
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.steering import knob
 from migsched.solver.routes.team import RouteTeam
@@ -26,6 +27,7 @@ from migsched.solver.turns import HOT, Turns
 _LINE_SHARE = knob("LS", 0.3)  # of the budget, for the search of lines where that can make the first plan
 _FITTING_SHARE = 0.2  # of the budget, for the places of new jobs where changes have a price
 _FITTING_ITERATIONS = 10  # for each new operation
+_LEAST_SIZE = 8  # even a tiny shop gets rounds of some length
 _LEAST_ITERATIONS_TO_ALLOW = 500  # whatever max_iterations says: a short search should not fail an easy plan
 
 
@@ -42,20 +44,31 @@ def search_routes(run: RouteRun, start: Steps | None) -> None:
     run.is_spent()  # reports the first plan, which need not wait for the bounds
     run.prove(route_bounds(run.shop, run.frozen))
     with ThreadPoolExecutor(run.task.threads) as pool:
-        if not run.best.costs:
-            _find_allowed_plan(run, pool)
-        is_priced = any(level.prices.changes and len(level.weights) > 1 for level in run.task.objective)
-        if keeps_plan or is_priced:
-            _fit_in(run, pool, start, orders[0], 1 if keeps_plan else _FITTING_SHARE)
         if keeps_plan:
+            _fit_in(run, pool, start, orders[0], 1)
             run.stopped_by = run.stopped_by or "max_iterations"
-            return
-        has_lines = start is None and run.task.line_shop is not None and _begin_with_lines(run, run.task.line_shop)
-        size = max(len(run.work.jobs), len(run.work.keys) // 2, 8)
-        turns = Turns(
-            run, lambda: RouteTeam(run, pool, False, not has_lines), lambda *_: None, size, is_warm=start is not None
-        )
-        turns.take()
+        else:
+            _improve(run, pool, start, orders[0])
+
+
+def _improve(run: RouteRun, pool: Executor, start: Steps | None, order: Numbers) -> None:
+    enumeration = Enumeration(run)
+    enumeration.take_turn()
+    if all(map(run.is_reached, range(len(run.levels)))):
+        return
+    has_lines = start is None and run.task.line_shop is not None and _begin_with_lines(run, run.task.line_shop)
+    if not run.best.costs:
+        _find_allowed_plan(run, pool, enumeration.is_complete)
+    if any(level.prices.changes and len(level.weights) > 1 for level in run.task.objective):
+        _fit_in(run, pool, start, order, _FITTING_SHARE)
+    turns = Turns(
+        run,
+        new_team=lambda: RouteTeam(run, pool, keeps_old_plan=False, orders_jobs=not has_lines),
+        prove=lambda _level, iterations, _is_lead: enumeration.take_turn(iterations),
+        size=max(len(run.work.jobs), len(run.work.keys) // 2, _LEAST_SIZE),
+        is_warm=start is not None,
+    )
+    turns.take()
 
 
 def _first_orders(layout: Layout) -> list[Numbers]:
@@ -71,20 +84,23 @@ def _first_orders(layout: Layout) -> list[Numbers]:
     return orders
 
 
-def _find_allowed_plan(run: RouteRun, pool: Executor) -> None:
+def _find_allowed_plan(run: RouteRun, pool: Executor, is_hopeless: bool) -> None:
     """Forbidden changeovers come before all levels, so any round drives them out."""
     task, iterations, begun = run.task, 4, run.iterations
     if task.max_iterations:
         run.task = replace(task, max_iterations=begun + max(task.max_iterations, _LEAST_ITERATIONS_TO_ALLOW))
         run.stopped_by = None if run.stopped_by == "max_iterations" else run.stopped_by
-    team = RouteTeam(run, pool, False, True)
-    while not (run.best.costs or run.is_spent()):
+    team = RouteTeam(run, pool, keeps_old_plan=False, orders_jobs=True)
+    while not (run.best.costs or run.is_spent() or (is_hopeless and run.iterations > begun)):
         team.anneal(HOT, iterations, 0, 1)
         iterations += iterations // 2
     if not run.best.costs:
-        raise no_schedule(
-            [text for *_, text in forbidden_changeovers(run.shop, run.whole(run.nearest))], is_proven=False
-        )
+        nearest = run.whole(run.nearest)
+        if changeovers := [text for *_, text in forbidden_changeovers(run.shop, nearest)]:
+            raise no_schedule(changeovers, is_proven=is_hopeless)
+        verdict = "there is no schedule" if is_hopeless else "the search ended before it found a schedule"
+        causes = listing((text for _, text in stranded_operations(run.shop, nearest)), 3)
+        raise NoSchedule([Fault("", f"{verdict}; in the nearest one, {causes}")])
     if task.max_iterations:
         run.task, run.iterations, run.stopped_by = task, begun, run.stopped_by if run.stopped_by == "request" else None
 
@@ -93,7 +109,7 @@ def _fit_in(run: RouteRun, pool: Executor, start: Steps | None, order: Numbers, 
     """The best places for new work while no other moves. A search that mends a bad place rarely finds its way back."""
     new = int((run.layout.operations["old_unit"] < 0).sum())
     if new and start is not None:
-        team = RouteTeam(run, pool, True, False)
+        team = RouteTeam(run, pool, keeps_old_plan=True, orders_jobs=False)
         team.anneal_from(run.appended(order, start), HOT, _FITTING_ITERATIONS * new, 0, share)
 
 

@@ -19,7 +19,7 @@ from migsched.solver.kernels.routes.annealing import Repertoire
 from migsched.solver.kernels.routes.layout import MAKESPAN, Arrangement, Reals
 from migsched.solver.lockstep import step_together
 from migsched.solver.routes.route_run import RouteRun
-from migsched.solver.routes.searcher import JobOrderSearch, OperationSearch, PathSearch, Search
+from migsched.solver.routes.searches import JobOrderSearch, OperationSearch, PathSearch, Search
 from migsched.solver.routes.steering import aims_for, knob
 from migsched.solver.turns import COLD, HOT
 

@@ -14,6 +14,7 @@ from migsched.solver.kernels.routes.layout import (
     Numbers,
     choices_of,
     finish,
+    is_stranded,
     row_after,
 )
 
@@ -57,7 +58,9 @@ def append_operation(layout: Layout, front: Front, number: int, factory: int, fi
         changeover = layout.changeovers[front.state[first_unit + choice.unit, ROW] + choice.family]
         setup, is_forbidden = choice.setup + max(changeover, 0), changeover == NONE
         is_set_up = finish(layout, unit, free, setup, True) if setup else free
-        ends = finish(layout, unit, max(is_set_up, ready, choice.release), choice.time, operation.is_pausable)
+        start = max(is_set_up, ready, choice.release)
+        ends = finish(layout, unit, start, choice.time, operation.is_pausable)
+        is_forbidden |= not operation.is_pausable and is_stranded(unit, start, ends - choice.time)
         score = ends + setup + choice.time + (is_forbidden << 62)
         if score < best_score or (score == best_score and free > best_free):
             best, best_score, best_end, best_setup, best_free = candidate, score, ends, setup, free

@@ -25,6 +25,7 @@ from migsched.solver.kernels.routes.layout import (
     Records,
     add_job,
     finish,
+    is_stranded,
     record,
     row_after,
 )
@@ -135,6 +136,8 @@ def time_node(layout: Layout, graph: Graph, number: int) -> None:
     is_set_up = finish(layout, unit, previous.end, node.setup, True) if node.setup else previous.end
     node.cause = node.previous if is_set_up >= ready else cause
     node.end = finish(layout, unit, max(is_set_up, ready), node.time, operation.is_pausable)
+    if not operation.is_pausable:
+        node.is_forbidden |= is_stranded(unit, max(is_set_up, ready), node.end - node.time)
 
 
 @inline
@@ -148,7 +151,7 @@ def is_changed(layout: Layout, graph: Graph, number: int) -> bool:
     """Whether the operation counts in the goal `changes`."""
     operation, node = layout.operations[number], graph.nodes[number]
     if operation.old_unit != node.unit:
-        return operation.old_unit != NEW
+        return operation.old_unit != NEW and node.unit < layout.first_unit[-1]  # a skipped operation is nowhere
     previous = node.previous
     while is_new(layout, previous):
         previous = graph.nodes[previous].previous

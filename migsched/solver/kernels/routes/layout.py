@@ -16,7 +16,8 @@ Records = NDArray[Any]
 Numbers = NDArray[np.int64]  # of operations, jobs, choices and the like
 Reals = NDArray[np.float64]
 
-# The places of the goals in a row of amounts or prices. The last counts forbidden changeovers.
+# The places of the goals in a row of amounts or prices. The last counts what no plan may have: forbidden changeovers,
+# and work that may not pause and has missed the last stretch that is long enough.
 MAKESPAN, SETUP_TIME, TARDINESS, LATE_JOBS, FLOW_TIME, CHANGES, FORBIDDEN = range(7)
 GOAL_COUNT = 7
 NONE = -1
@@ -63,6 +64,8 @@ UNIT = record(
     first_row=np.int64,  # in Layout.changeovers: from the state in which it starts
     table=np.int64,  # its row for family 0
     families=np.int64,
+    settled=np.int64,  # these two are its pauses' `patience`
+    search=np.int64,
     first_bucket=np.int64,  # in Layout.buckets, or NONE if it never pauses
     last_bucket=np.int64,  # counted from that
     bucket_bits=np.int64,  # a time's bucket is the time without so many of its last bits
@@ -114,6 +117,12 @@ def finish(layout: Layout, unit: Any, ready: int, work: int, is_pausable: bool) 
         ready = layout.pauses[pause, 1]
         pause += 1
     return ready + work
+
+
+@inline
+def is_stranded(unit: Any, ready: int, start: int) -> bool:
+    """For work that may not pause: whether it has found no stretch in the time in which one would have come."""
+    return start > max(ready, unit.settled) + unit.search
 
 
 @inline

@@ -262,7 +262,7 @@ def _pass_on(layout: Layout, aims: Aims, graph: Graph, trial: Trial, limit: floa
         node, note, operation = graph.nodes[number], trial.notes[number], layout.operations[number]
         time_node(layout, graph, number)
         counts.work += 1
-        if note.is_relinked:
+        if note.is_relinked or not operation.is_pausable:
             estimate += _recount(layout, aims, graph, trial, number)
         old = trial.old_nodes[number]
         if node.end != old.end or node.wait != old.wait:

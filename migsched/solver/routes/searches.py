@@ -35,7 +35,7 @@ class JobOrderSearch:
     def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random) -> None:
         self._run, self._layout, self._aims, self._random = run, run.layout, aims, random
         self._orders = orders = new_job_orders(run.layout)
-        by_end = np.argsort(run.job_ends(start), kind="stable")
+        by_end = np.argsort(run.timed(start).jobs["end"], kind="stable")
         for factory in range(len(orders.length)):
             jobs = by_end[start.factory[by_end] == factory]
             orders.order[factory, : len(jobs)], orders.length[factory] = jobs, len(jobs)

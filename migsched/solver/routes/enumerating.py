@@ -1,0 +1,52 @@
+"""The proof for a tiny shop with routes: no plan is better than the best, on any level."""
+
+import numpy as np
+
+from migsched.shop.features import ROUTE_PROOF_FEATURES
+from migsched.solver.kernels.routes.enumeration import enumerate_plans, new_tree
+from migsched.solver.kernels.routes.graph import new_snapshot
+from migsched.solver.kernels.routes.layout import FORBIDDEN, NONE
+from migsched.solver.routes.route_run import RouteRun
+from migsched.solver.routes.steering import aims_for
+
+_MOST_OPERATIONS = 16
+_WORK = 100_000  # options for each step: about a millisecond
+_FIRST_STEPS = 30
+_EXACT_IN_FLOATS = 2**50
+
+
+class Enumeration:
+    """It takes turns with the search, whose best plan lets it leave more out. Its steps are no iterations."""
+
+    def __init__(self, run: RouteRun) -> None:
+        self._run, self._layout = run, run.layout
+        suits = len(run.work.keys) <= _MOST_OPERATIONS and run.shop.features <= ROUTE_PROOF_FEATURES
+        self._tree = new_tree(run.layout) if suits else None
+        self.is_complete = False
+
+    def take_turn(self, steps: int = _FIRST_STEPS) -> None:
+        """Its first turn is had whatever the clock says, so that no load costs a tiny shop its optimum."""
+        run, is_first = self._run, self._tree is not None and self._tree.turns[0]["option"] == NONE
+        if self._tree is None:
+            return
+        aims, best = aims_for(run, False), new_snapshot(self._layout)
+        best.goals[:] = known = self._best_goals()
+        for _ in range(steps):
+            if self._tree.depth[0] == NONE or (not is_first and run.is_spent()):
+                break
+            enumerate_plans(self._layout, aims, self._tree, best, _WORK)
+        if (best.goals != known).any():
+            run.offer(best.arrangement())
+        # Pauses that the layout lacks only make plans look better than they are, so only the best must be true.
+        is_true = bool((self._best_goals() == best.goals).all() and (aims.levels @ best.goals).max() < _EXACT_IN_FLOATS)
+        if self._tree.depth[0] == NONE:
+            self.is_complete, self._tree = is_true, None
+            if is_true and run.best.costs:
+                run.prove_best()
+
+    def _best_goals(self) -> np.ndarray:
+        """Without a best plan, goals that any plan beats if it has no forbidden changeover."""
+        run = self._run
+        return (
+            run.timed(run.best.plan).goals.copy() if run.best.costs else 0.5 * (np.arange(FORBIDDEN + 1) == FORBIDDEN)
+        )

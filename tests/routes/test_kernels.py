@@ -1,0 +1,103 @@
+"""What each search keeps up to date move by move, held against a recomputation and the plain reading."""
+
+import random
+import time
+
+import numba
+import numpy as np
+import pytest
+
+from migsched.shop.objective import goal_units
+from migsched.shop.task import read_task
+from migsched.solver.kernels.chance import random_state
+from migsched.solver.kernels.routes import moves, trials
+from migsched.solver.kernels.routes.graph import load, new_graph, new_snapshot, take_snapshot
+from migsched.solver.kernels.routes.layout import CHANGES, FORBIDDEN
+from migsched.solver.routes.route_run import RouteRun
+from migsched.solver.routes.searches import JobOrderSearch, PathSearch
+from migsched.solver.routes.steering import aims_for
+from tests.routes.plain import is_allowed, plain_goals
+from tests.routes.shops import random_routes
+from tests.shops import GOALS
+
+
+@numba.njit(_nrt=False)
+def try_move(layout, aims, graph, trial, snapshot, chance, kind, number, is_kept):
+    """Whether there was such a move. The snapshot gets the plan that is left, kept or undone."""
+    is_made = moves.propose(layout, graph, trial, chance, kind, number) and trials.passes(
+        layout, aims, graph, trial, np.inf
+    )
+    trials.close(layout, graph, trial, is_made and is_kept)
+    take_snapshot(graph, snapshot)
+    return is_made
+
+
+@numba.njit(_nrt=False)
+def survey(layout, aims, graph, trial):
+    trials.survey(layout, aims, graph, trial)
+
+
+class Bench:
+    def __init__(self, seed):
+        self.request = random_routes(seed, 10 + seed % 40)
+        task = read_task(self.request)
+        self.run = run = RouteRun(task, task.shop, time.monotonic(), lambda: False, lambda: None)
+        run.layout = run.work.layout(10**6 * 5_000 // task.shop.tick_millionths)
+        self.start = run.appended(np.arange(len(run.work.jobs)))
+        self.aims, self.chance = aims_for(run, False), random_state(seed, 0)
+
+    def recomputed(self, plan):
+        graph = new_graph(self.run.layout)
+        load(self.run.layout, graph, plan)
+        return graph
+
+    def assert_plain(self, plan, goals):
+        run, shop = self.run, self.run.shop
+        named = {
+            name: [
+                {"job": shop.jobs[job], "operation": shop.routes[job].operations[at].id, "unit": units[unit].id}
+                for job, at, unit in steps
+            ]
+            for name, units, steps in zip(shop.factories, shop.units, run.whole(plan), strict=True)
+        }
+        assert is_allowed(self.request["problem"], named) == (goals[FORBIDDEN] == 0)
+        if goals[FORBIDDEN] and "calendar" in self.request["problem"]:
+            return  # stranded work has no true time
+        whole = run.fixed.joined(type(run.fixed)(*map(int, goals[:FORBIDDEN])))
+        units = goal_units(shop.tick_millionths, shop.weight_millionths)
+        assert {goal: amount * units[goal] for goal, amount in zip(GOALS, whole, strict=True)} == plain_goals(
+            self.request, named
+        )
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_each_move_changes_the_goals_as_a_recomputation_does_and_can_be_undone(seed):
+    bench, draw, made = Bench(seed), random.Random(seed), 0
+    layout, count = bench.run.layout, len(bench.run.work.keys)
+    graph, trial, snapshot = bench.recomputed(bench.start), trials.new_trial(layout), new_snapshot(layout)
+    for number in range(400):
+        if number % 50 == 0:
+            survey(layout, bench.aims, graph, trial)
+        before, is_kept = graph.nodes.copy(), draw.random() < 0.7
+        move = draw.choice(moves.MOVE_KINDS), draw.randrange(count), is_kept
+        made += try_move(layout, bench.aims, graph, trial, snapshot, bench.chance, *move)
+        fresh = bench.recomputed(snapshot.arrangement())
+        assert graph.goals.tolist() == fresh.goals.tolist(), move
+        for field in ("end", "setup", "previous", "next", "is_changed"):
+            assert (graph.nodes[field] == fresh.nodes[field]).all(), (move, field)
+        assert is_kept or (graph.nodes == before).all()
+    assert made > 20
+    bench.assert_plain(snapshot.arrangement(), graph.goals)
+
+
+@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("new_search", [JobOrderSearch, PathSearch])
+def test_a_search_knows_the_goals_of_its_best_plan(seed, new_search):
+    bench = Bench(seed)
+    search = new_search(bench.run, bench.aims, bench.start, bench.chance)
+    for progress in (0.0, 0.5, 1.0):
+        search.step(progress)
+        goals = bench.recomputed(search.best()).goals
+        # The search of job orders is never used where changes count.
+        assert np.delete(search.best_goals, CHANGES).tolist() == np.delete(goals, CHANGES).tolist()
+    bench.assert_plain(search.best(), goals)
