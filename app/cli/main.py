@@ -109,6 +109,8 @@ def solve(
     columns: Annotated[str | None, _sheet_option("columns")] = None,
     rows: Annotated[str | None, _sheet_option("rows")] = None,
     assembly: Annotated[str | None, _sheet_option("assembly")] = None,
+    route: Annotated[str | None, _sheet_option("route")] = None,
+    units: Annotated[str | None, _sheet_option("units")] = None,
     day_length: Annotated[str | None, _sheet_option("day_length")] = None,
     time_unit: Annotated[str | None, _sheet_option("time_unit")] = None,
     start: Annotated[str | None, _sheet_option("start")] = None,

@@ -13,14 +13,16 @@ from migsched.model.limits import Limits
 from migsched.sheets.context import Context
 from migsched.sheets.files.csv_reading import csv_sheet
 from migsched.sheets.files.workbook_reading import is_workbook, workbook_sheets
-from migsched.sheets.jobs.sheet_reading import read_jobs
+from migsched.sheets.jobs.sheet_reading import Jobs, read_jobs
 from migsched.sheets.reading import Preview, SheetKind
 from migsched.sheets.setups.tables import setup_tables
 from migsched.sheets.sheet import DOUBT, Row, Sheet, UnreadableFile
 from migsched.sheets.sheet_settings import calendar_of, factory_ids, settle, start_of
 from migsched.sheets.site_sheets import SiteSheet
 from migsched.sheets.sorting import sorted_sheets
+from migsched.sheets.units import set_units
 from migsched.sheets.upload import File, Upload
+from migsched.sheets.working_time import date_working_times
 from migsched.shop.task import read_task
 
 
@@ -65,14 +67,17 @@ def _imported(upload: Upload, limits: Limits, context: Context) -> dict[str, Any
     listed = [context.factories(name) for one in sites if one.kind == "sites" for name in one.names()]
     read = read_jobs(job_sheet, start, context)
     findings.raise_faults()
+    jobs_and_operations = (one for job in read.jobs for one in (job, *job.get("operations", [])))
     problem = {
-        "factories": _factories(factory_ids(context, listed), sites, read.machines, context),
+        "factories": _factories(factory_ids(context, listed), sites, read, context),
         "machines": read.machines,
         "time_unit": context.unit,
-        "calendar": calendar_of(context, start, [job.get("release") for job in read.jobs]),
+        "calendar": calendar_of(context, start, [one.get("release") for one in jobs_and_operations]),
         "jobs": read.jobs,
         "setups": setup_tables(sheets.get("setups", []), read, context) or None,
     }
+    findings.raise_faults()
+    date_working_times(problem, context)
     findings.raise_faults()
     request = {
         "name": shorten(context.settings.get("name", PurePath(job_sheet.file).stem), 200),
@@ -107,13 +112,14 @@ def _site_sheets(sheets: dict[SheetKind, list[Sheet]], findings: Findings) -> li
 
 
 def _factories(
-    ids: int | list[str], sites: list[SiteSheet], machines: list[str], context: Context
+    ids: int | list[str], sites: list[SiteSheet], read: Jobs, context: Context
 ) -> int | list[dict[str, Any]]:
-    if isinstance(ids, int) and not sites:
+    if isinstance(ids, int) and not sites and "units" not in context.settings:
         return ids
     factories = {name: {"id": name} for name in (context.factories.names()[:ids] if isinstance(ids, int) else ids)}
     for sheet in sites:
-        sheet.read(factories, machines, context)
+        sheet.read(factories, read, context)
+    set_units(list(factories.values()), read, context)
     return list(factories.values())
 
 

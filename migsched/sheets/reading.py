@@ -53,7 +53,7 @@ class SheetReading(TypedDict):
     rows_left_out: list[RowLeftOut]
     """The first 100."""
     machines: list[str]
-    """For jobs and operations: those that a job's `processing` is in the order of."""
+    """For jobs and operations: the machines, in the order of a job's `processing` if it has that."""
     work_centers: dict[str, Literal["machine", "assembly", "ignore"]]
     """For operations: the first 100."""
     first_rows: list[dict[str, Any]]

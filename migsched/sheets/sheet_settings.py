@@ -17,6 +17,7 @@ from migsched.sheets.sheet import Sheet, heading, text_of
 from migsched.sheets.upload import SETTINGS, split_names
 
 _DAYS: tuple[str, ...] = get_args(Weekday)
+_ROUTES = "in turn", "side by side"
 _SHIFT = re.compile(r"(.*?)\s*(\d{1,2}:\d\d)\s*(?:-|\u2013|to)\s*(\d{1,2}:\d\d)")
 
 
@@ -38,6 +39,10 @@ def settle(given: dict[str, str], sheets: list[Sheet], context: Context) -> None
             settings[name] = settings[name].lower()
             if settings[name] not in accepted:
                 findings.fault((name,), f"{name} must be one of {shown}")
+    if "route" in settings:
+        settings["route"] = heading(settings["route"])
+        if settings["route"] not in _ROUTES:
+            findings.fault(("route",), f"route must be {' or '.join(_ROUTES)}")
     if "day_length" in settings:
         hours = rough_size(settings["day_length"], "hours") or 0
         settings["day_length"] = f"{hours / 60:.12g}"

@@ -9,10 +9,12 @@ from migsched.sheets import words
 from migsched.sheets.context import SHOWN_ROWS, Context
 from migsched.sheets.dates import DAY_AND_MONTH, DateReader, is_date
 from migsched.sheets.durations import CLOCK, UnreadableCell, is_nothing, shown
+from migsched.sheets.jobs.sheet_reading import Jobs
 from migsched.sheets.labels import label_of
 from migsched.sheets.matching import Words
 from migsched.sheets.sheet import Cell, Row, Sheet, heading, text_of
 from migsched.sheets.sheet_settings import closed_days, shifts_of
+from migsched.sheets.units import unit_count
 from migsched.sheets.upload import split_names
 
 Json = dict[str, Any]
@@ -46,9 +48,9 @@ class SiteSheet:
     def names(self) -> list[str]:
         return [name for row in self._rows if (name := self._text(row, "factory"))]
 
-    def read(self, factories: dict[str, Json], machines: list[str], context: Context) -> None:
+    def read(self, factories: dict[str, Json], jobs: Jobs, context: Context) -> None:
         """Into the factories, by id."""
-        self._find_machines(machines)
+        self._find_machines(jobs.machines + jobs.assemblies)
         roles = {at: name for name, at in self._columns.items()}
         context.report_columns(self.sheet, self._header, {at: roles.get(at, "ignore") for at in self._header.filled()})
         if unread := [self._header.texts()[at] for at in self._header.filled() if at not in roles]:
@@ -70,7 +72,7 @@ class SiteSheet:
                 self.sheet.fault(context.findings, "the factory is empty", row, self._columns["factory"])
             else:
                 fields = self._fields(row, context)
-                self._put(row, fields, factories[context.factories(named)], machines, context)
+                self._put(row, fields, factories[context.factories(named)], jobs, context)
                 shown = context.reading(self.sheet)["first_rows"]
                 shown += [{"factory": named, "machine": self._text(row, "machine") or None, **fields}] * (
                     len(shown) < SHOWN_ROWS
@@ -105,6 +107,7 @@ class SiteSheet:
                         "shifts": shifts_of,
                         "closed": lambda days: closed_days(days, context),
                         "frozen": split_names,
+                        "units": unit_count,
                     }
                     fields[name] = readers.get(name, context.families if name == "family" else str)(text)
         return fields
@@ -133,19 +136,20 @@ class SiteSheet:
             moment += timedelta(days=1)
         return moment.isoformat()
 
-    def _put(self, row: Row, fields: Json, factory: Json, machines: list[str], context: Context) -> None:
+    def _put(self, row: Row, fields: Json, factory: Json, jobs: Jobs, context: Context) -> None:
+        machines = jobs.machines
         named, known = self._text(row, "machine"), {heading(machine): machine for machine in machines}
         if self.kind == "downtime":
             fields = {"down": [fields]}
         if heading(named) in known:
             owner, allowed = (
                 factory.setdefault("machines", {}).setdefault(known[heading(named)], {}),
-                {"speed", "family", "available_at", "down"},
+                {"speed", "family", "available_at", "down", "units"},
             )
-        elif words.ASSEMBLY.match(named):
-            owner, allowed = factory, {"available_at", "down"}
+        elif jobs.names_the_assembly(named):
+            owner, allowed = factory, {"available_at", "down", "units"}
         elif named in ("", "*") or words.ANY.match(named):
-            owner, allowed, named = factory, fields.keys() - {"family"}, ""
+            owner, allowed, named = factory, fields.keys() - {"family", "units"}, ""
         else:
             self.sheet.fault(
                 context.findings,

@@ -12,6 +12,8 @@ SETTINGS = {
     "columns": "What headers hold, such as: Auftrag=id; Montage=assembly; Lack=machine (h); Werk=ignore.",
     "rows": "Which rows are jobs, where that is asked, such as: 7=ignore; 9=job.",
     "assembly": "With a row for each operation, the work centers that are the assembly; or none.",
+    "route": "in turn or side by side: how an order's operations, or a row's machines from left to right, are planned.",
+    "units": "How many there are of a machine at every site, such as: brake=2, weld=3. Default: 1.",
     "day_length": "The hours of work in a day, for times in days.",
     "time_unit": "seconds, minutes (default) or hours.",
     "start": "When the plan starts, such as 2027-01-04 06:00.",

@@ -41,6 +41,7 @@ DUE = Words(
     "截止日期, 納期, 期限"
 )
 WEIGHT = Words("weight, importance, gewichtung, ponderation, poids de priorite, importancia, importanza, 权重, 重み")
+MASS = Words("weight")  # the one among those words that may also mean kilograms
 PRIORITY = Words("priority, prio, prioritat, priorite, prioridad, priorita, 优先级, 優先度")
 FACTORIES = Words("factory, factories, eligible factory, eligible factories, allowed factory, allowed factories")
 SITE = Words(
@@ -65,7 +66,17 @@ OPERATION = Words(
     "operation, operations, op, activity, step, process, task, vorgang, vorgangs, arbeitsgang, ag, etape, operacion,"
     "operazione, fase, 工序, 工程, 作業"
 )
-SEQUENCE = Words("seq, sequence, pos, position, folge, reihenfolge, secuencia, sequenza, 顺序, 順序")
+SEQUENCE = Words(
+    "seq, sequence, pos, position, oper, opr, opn, opseq, oprseq, stage, phase, folge, reihenfolge, arbeitsfolge, afo,"
+    "avo, vrg, schritt, arbeitsschritt, secuencia, paso, etapa, sequenza, 顺序, 順序, 工順, 工步"
+)
+ROUTING = Words("routing, route, work, line, act, arbeitsplan, gamme, ruta, ciclo")
+LOCATION = Words("location, station, line, cell, department, dept, linie, ligne, linea")  # in place of a work center
+POSITION_OR_CODE = Words("pos, position, id, code")  # may number an order's items, or a catalogue of operations
+FINISHING = Words(  # work on what has been assembled
+    "pack*, test*, inspect*, qa, qc, ship*, dispatch, verpack*, *prufung, prufen, versand, emballage, controle, essai,"
+    "embalaje, empaque, prueba, imballaggio, collaudo, 包装, 检验, 测试, 梱包, 検査, 出荷"
+)
 DESCRIPTION = Words(
     "description, text, short text, name, *text, bezeichnung, libelle, descripcion, descrizione, 名称, 名"
 )
@@ -217,6 +228,7 @@ TIME_OF_DAY = Words("time, zeit, uhrzeit, heure, hora, ora, 时间, 時刻, 時�
 EQUIPMENT = RESOURCE | Words("equipment, asset, line, anlage, linie, equipement, ligne, equipo, linea, impianto")
 SITE_FIELDS = {
     "speed": Words("speed, efficiency, geschwindigkeit, leistungsgrad, vitesse, velocidad, velocita, 速度"),
+    "units": Words("units, number of machines, machine count, anzahl, nombre d unites, unidades, unita, 台数"),
     "shifts": Words("shifts, shift, schichten, equipes, horaires, turnos, turni, 班次, シフト"),
     "timezone": Words("timezone, time zone, zeitzone, fuseau horaire, zona horaria, fuso orario, 时区"),
     "closed": Words("closed, holidays, geschlossen, feiertage, ferme, cerrado, chiuso, 休日"),

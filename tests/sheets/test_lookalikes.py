@@ -93,7 +93,6 @@ def test_a_title_may_say_per_piece(title):
         (headed("Ore verniciatura", "press"), "are in hours?"),
         (headed("paint", "paint coats"), "is paint coats a machine?"),
         (PLAIN.replace("A3", "KW1,40,35,13\nA3"), "the sum of 2 rows"),
-        ("Job,Seq,Machine,Minutes\nA,1,saw,1\nA,2,assembly,5\nA,3,pack,9", "after the assembly"),
         ("Order,Machine,Qty,Base quantity,Time per piece\nA,saw,9,100,1\nA,assembly,9,100,1", "per 100 pieces"),
     ],
 )

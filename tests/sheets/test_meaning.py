@@ -105,15 +105,8 @@ def test_times_are_converted(jobs, times):
         (with_column("Mitta", "h", "h", "min"), "unit of time", {"columns": "Mitta=unit"}, [1800, 1200, 900]),
         (sheet("Machine hours, week 2", *ROWS), "in hours?", {"time_unit": "hours"}, [30, 20, 15]),
         (sheet(*ROWS, "Kaikki,,90,70,44"), "nearly the sum", {"rows": "5=ignore"}, [30, 20, 15]),
-        ("order,paint\nA1,3", "assembly to none", {"assembly": "none"}, [3, 0]),
+        ("order,Zorg\nA1,3", "assembly to none", {"assembly": "none"}, [3, 0]),
         ("id,saw,assembly\nA1,3,2\nA2,4,1\nRush,7,3\nA4,1,1", "Rush", {"rows": "4=job"}, [3, 2]),
-        ("Order,Work center,Time\nA1,X,3\nA1,Y,2", "which Work center", {"columns": "Y=assembly"}, [3, 2]),
-        (
-            "Order,Op,Work center,Time\nA1,10,X,3\nA1,20,Assy,2\nA1,30,Pack,4",
-            "after the assembly",
-            {"columns": "Assy=assembly;Pack=assembly"},
-            [3, 6],
-        ),
     ],
 )
 def test_thin_evidence_gets_a_question_whose_answer_settles_it(jobs, words, answer, times):

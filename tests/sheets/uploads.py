@@ -30,7 +30,13 @@ def previewed(*files, **settings):
 
 def times_of(request):
     """By job: on each machine, and then the assembly's."""
-    return {job["id"]: [*job["processing"], job["assembly"]] for job in request["problem"]["jobs"]}
+    machines, times = [*request["problem"]["machines"], "assembly"], {}
+    for job in request["problem"]["jobs"]:
+        own = times[job["id"]] = [*job.get("processing", [None] * len(machines[1:])), job.get("assembly", 0)]
+        for operation in job.get("operations", []):
+            at = machines.index(operation["machine"])
+            own[at] = (own[at] or 0) + operation["time"]
+    return times
 
 
 def workbook(change=None, **sheets):

@@ -1,10 +1,12 @@
 """Orders to the jobs of a request."""
 
 import re
+from collections import Counter
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
+from migsched.model import routes
 from migsched.model.faults import listing
 from migsched.sheets import words
 from migsched.sheets.context import Context
@@ -12,7 +14,7 @@ from migsched.sheets.durations import UnreadableCell, is_nothing
 from migsched.sheets.jobs.machines import ASSEMBLY
 from migsched.sheets.jobs.measures import unit_column
 from migsched.sheets.jobs.moments import Moment, read_moments
-from migsched.sheets.jobs.orders import Order
+from migsched.sheets.jobs.orders import Operation, Order, Stages
 from migsched.sheets.jobs.table import Column, Table
 from migsched.sheets.jobs.told import TIMED, Role
 from migsched.sheets.labels import unit_of
@@ -37,35 +39,89 @@ class JobBuilder:
         self._dues = self._moments("due", start or (dated[0] if dated else None))
         self._own_families = [column for column in table.with_role("family") if column.machine]
         self._metadata = _metadata_columns(table)
+        self._descriptions = table.with_role("operation")
         self._sites = self._site_lists()
-        self.setups: dict[str, dict[str, float]] = {}  # by machine and job: those that the sheet gives
+        self.setups: dict[str, dict[str, float]] = {}  # by machine and job: those that the sheet gives, but for routes
 
     def job(self, order: Order) -> Json:
-        times: dict[str, float] = {}
-        for machine, row, column, setup in order.operations:
-            if not is_nothing(row.cells[column.index]):
-                role = f"job {order.id}'s time on {machine}" if machine else f"job {order.id}'s assembly time"
-                time = self._time(row, column, role, order)
-                times[machine] = _sum(times[machine], time) if machine in times else time
-                if setup and row.cells[setup.index] != "" and not is_nothing(row.cells[setup.index]):
-                    # The assembly machine has no setups of its own.
-                    owner, key = (self.setups.setdefault(machine, {}), order.id) if machine else (times, ASSEMBLY)
-                    owner[key] = _sum(
-                        owner.get(key, 0), self._time(row, setup, f"job {order.id}'s {setup.header}", order)
-                    )
-        last_rows = order.rows + [one.row for one in order.operations if one.machine == ASSEMBLY]
+        stages = [own for stage in order.stages or [] if (own := list(filter(_is_done, stage)))]
+        if stages:
+            work, releases = self._route(order, stages)
+            last_rows = [one.row for stage in stages for one in stage]
+        else:
+            work, releases = self._components(order), order.rows
+            last_rows = [one.row for one in order.operations if one.machine == ASSEMBLY]
         job = {
             "id": order.id,
-            "processing": [times.get(machine) for machine in self._machines],
-            "assembly": times.get(ASSEMBLY, 0),
+            **work,
             "family": self._family(order),
-            "release": _written([self._releases[row.number] for row in order.rows if row.number in self._releases][:1]),
-            "due": _written([self._dues[row.number] for row in last_rows if row.number in self._dues][-1:]),
+            "release": _written([self._releases[row.number] for row in releases if row.number in self._releases][:1]),
+            "due": _written(
+                [self._dues[row.number] for row in order.rows + last_rows if row.number in self._dues][-1:]
+            ),
             "weight": self._weight(order),
             "factories": self._sites.get(self._cell(order, "factories")),
             "metadata": self._metadata_of(order) or None,
         }
         return {key: value for key, value in job.items() if value is not None}
+
+    def _components(self, order: Order) -> Json:
+        times: dict[str, float] = {}
+        for one in filter(_is_done, order.operations):
+            time, setup = self._time_and_setup(one, order)
+            times[one.machine] = _sum(times[one.machine], time) if one.machine in times else time
+            if setup is not None:
+                # The assembly machine has no setup table.
+                owner, key = (self.setups.setdefault(one.machine, {}), order.id) if one.machine else (times, ASSEMBLY)
+                owner[key] = _sum(owner.get(key, 0), setup)
+        return {"processing": [times.get(machine) for machine in self._machines], "assembly": times.get(ASSEMBLY, 0)}
+
+    def _route(self, order: Order, stages: Stages) -> tuple[Json, list[Row]]:
+        """The job's work, and the rows whose release holds for all of it."""
+        work: Json = {"operations": []}
+        last = stages[-1][0]
+        if len(stages) > 1 and last.time.role == "assembly" and not last.setup:
+            stages, work["assembly"] = stages[:-1], self._time_and_setup(last, order)[0]
+        dated = [row for row in order.rows if row.number in self._releases]
+        is_shared = len({self._releases[row.number] for row in dated}) == 1 and dated[0] is order.rows[0]
+        releases = dated if is_shared else [stages[0][0].row] * (len(stages[0]) == 1)
+        general, shared = text_of(self._cell(order, "family")), self._metadata_of(order)
+        families, ids, before = self._the.get("family"), iter(_operation_ids(stages)), list[str]()
+        for stage in stages:
+            names = [next(ids) for _ in stage]
+            for name, one in zip(names, stage, strict=True):
+                time, setup = self._time_and_setup(one, order)
+                family = text_of(one.row.cells[families.index]) if families and one.machine else ""
+                release = None if one.row in releases else self._releases.get(one.row.number)
+                operation = {
+                    "id": name,
+                    "machine": one.machine or routes.ASSEMBLY,
+                    "time": time,
+                    "setup": setup or None,
+                    "family": self._context.families(family) if family not in ("", general) else None,
+                    "after": None if before == [other["id"] for other in work["operations"][-1:]] else before,
+                    "release": None if release is None else _written([release]),
+                    "metadata": self._own_metadata(one, shared) or None,
+                }
+                work["operations"].append({key: value for key, value in operation.items() if value is not None})
+            before = names
+        self._doubt_a_move(order)
+        return work, releases
+
+    def _time_and_setup(self, operation: Operation, order: Order) -> tuple[float, float | None]:
+        machine, row, column, setup, *_ = operation
+        role = f"job {order.id}'s time on {machine}" if machine else f"job {order.id}'s assembly time"
+        time = self._time(row, column, role, order)
+        if setup and row.cells[setup.index] != "" and not is_nothing(row.cells[setup.index]):
+            return time, self._time(row, setup, f"job {order.id}'s {setup.header}", order)
+        return time, None
+
+    def _doubt_a_move(self, order: Order) -> None:
+        if column := self._the.get("factories"):
+            named = {frozenset(sites) for row in order.rows if (sites := self._sites.get(row.cells[column.index]))}
+            if len(named) > 1:
+                note = f"a job is made in one factory, so where its rows differ in {column.header}, the first holds"
+                self._context.doubt(self._table.sheet, note)
 
     def _moments(self, role: Role, start: datetime | None) -> dict[int, Moment]:
         column = self._the.get(role)
@@ -115,7 +171,7 @@ class JobBuilder:
     def _family(self, order: Order) -> str | dict[str, str] | None:
         spelt, general = self._context.families, text_of(self._cell(order, "family"))
         own = {column.machine: text_of(order.rows[0].cells[column.index]) for column in self._own_families}
-        if len(order.rows) > 1 and (column := self._the.get("family")):
+        if len(order.rows) > 1 and not order.stages and (column := self._the.get("family")):
             by_row = {machine: text_of(row.cells[column.index]) for machine, row, *_ in order.operations}
             own |= {machine: name for machine, name in by_row.items() if name not in ("", general)}
         if not own:
@@ -154,8 +210,15 @@ class JobBuilder:
         for key, column in self._metadata.items():
             cells = [cell for row in order.rows if (cell := row.cells[column.index]) != ""]
             if cells and cells.count(cell := cells[0]) == len(cells):
-                metadata[key] = cell.isoformat() if isinstance(cell, date) else text_of(cell)
+                metadata[key] = _as_text(cell)
         return metadata
+
+    def _own_metadata(self, operation: Operation, shared: dict[str, str]) -> dict[str, str]:
+        """What its row says beyond the job's metadata and its own number, such as its description."""
+        cells = {key: operation.row.cells[column.index] for key, column in self._metadata.items() if key not in shared}
+        texts = {column.header: operation.row.cells[column.index] for column in self._descriptions}
+        cells |= {key: cell for key, cell in texts.items() if key and text_of(cell) != operation.number}
+        return {key: _as_text(cell) for key, cell in cells.items() if cell != ""}
 
     def note(self) -> None:
         kept = f"; kept as metadata: {listing(self._metadata, 20)}" if self._metadata else ""
@@ -172,6 +235,27 @@ def _metadata_columns(table: Table) -> dict[str, Column]:
             is_taken = column.header in columns or not column.header
             columns[f"{column.header} ({column.letter})".strip() if is_taken else column.header] = column
     return columns
+
+
+def _is_done(operation: Operation) -> bool:
+    return not is_nothing(operation.row.cells[operation.time.index])
+
+
+def _operation_ids(stages: Stages) -> list[str]:
+    """The sheet's numbers, or else positions. Two operations numbered 10 are "10 (1)" and "10 (2)"."""
+    operations = [one for stage in stages for one in stage]
+    is_numbered = any(one.number for one in operations)
+    names = [one.number or ("last" if is_numbered else str(at + 1)) for at, one in enumerate(operations)]
+    counts, seen = Counter(names), Counter[str]()
+    ids = []
+    for name in names:
+        seen[name] += 1
+        ids.append(f"{name} ({seen[name]})" if counts[name] > 1 else name)
+    return ids
+
+
+def _as_text(cell: Cell) -> str:
+    return cell.isoformat() if isinstance(cell, date) else text_of(cell)
 
 
 def _sum(one: float, other: float) -> float:

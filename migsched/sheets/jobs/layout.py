@@ -2,7 +2,7 @@
 
 from migsched.sheets import words
 from migsched.sheets.jobs import evidence
-from migsched.sheets.jobs.table import ID_WORDS, Column, Table, is_assembly, names_one, subject_of
+from migsched.sheets.jobs.table import ID_WORDS, Column, Table, is_assembly, names_a_step, names_one, subject_of
 from migsched.sheets.labels import label_of
 
 _NO_TIME = words.OTHER_NUMBER | words.QUANTITY | words.TOTAL
@@ -26,7 +26,7 @@ def find_operations(table: Table) -> None:
     if centers and not (times or is_wide):
         times = [column for column in timed if not (words.WORK | words.SETUP | _NO_TIME).found_in(column.name)]
     center = table.the("work_center") or next(
-        iter(centers or [one for one in steps if not evidence.holds_times(one)]), None
+        iter(centers or [one for one in steps if not evidence.holds_times(one)] or _locations(table)), None
     )
     if center is None or not (times or table.the("time") or center.told):
         return
@@ -43,15 +43,30 @@ def find_operations(table: Table) -> None:
         column.take("operation", "it describes each row's operation")
 
 
+def _locations(table: Table) -> list[Column]:
+    """A location or a line is a work center only in a sheet that numbers several steps of an order."""
+    has_steps = any(names_a_step(column.name) and column.numbers for column in table.columns)
+    if not has_steps or _is_one_row_each(table):
+        return []
+    return [one for one in table.with_role(None) if names_one(words.LOCATION, one.name) and len(set(one.values)) > 1]
+
+
+def _ids(table: Table) -> list[Column]:
+    return [column for column in table.columns if any(names_one(things, column.name) for things in ID_WORDS)]
+
+
+def _is_one_row_each(table: Table) -> bool:
+    return all(len(set(column.values)) == len(column.cells) for column in _ids(table))
+
+
 def _has_machines(table: Table, times: list[Column]) -> bool:
     """Columns that are named so; or, where no order has two rows, any that hold numbers."""
-    ids = [column for column in table.columns if any(names_one(things, column.name) for things in ID_WORDS)]
-    others = [column for column in table.columns if column not in times + ids and evidence.holds_times(column)]
+    taken = times + _ids(table)
+    others = [column for column in table.columns if column not in taken and evidence.holds_times(column)]
     if any(words.WORK.found_in(column.name) or column.role == "machine" for column in others):
         return True
     known = _NO_TIME | words.SETUP | words.OPERATION | words.RESOURCE | words.ASSEMBLY
-    is_one_row_each = all(len(set(column.values)) == len(column.cells) for column in ids)
-    return is_one_row_each and not all(known.found_in(column.name) for column in others)
+    return _is_one_row_each(table) and not all(known.found_in(column.name) for column in others)
 
 
 def _first_part(name: str) -> str:

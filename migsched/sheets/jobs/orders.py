@@ -7,6 +7,7 @@ from migsched.model.faults import listing, loose, suggestion
 from migsched.sheets import words
 from migsched.sheets.context import Context, Spellings
 from migsched.sheets.durations import rough_size
+from migsched.sheets.jobs import evidence
 from migsched.sheets.jobs.machines import ASSEMBLY
 from migsched.sheets.jobs.table import Column, Table
 from migsched.sheets.jobs.told import Told
@@ -19,6 +20,11 @@ class Operation(NamedTuple):
     row: Row
     time: Column
     setup: Column | None
+    center: str = ""  # the row's work center, also where that is the assembly
+    number: str = ""  # as the sheet writes it
+
+
+Stages = list[list[Operation]]  # each follows the one before it, and its own operations are side by side
 
 
 @dataclass
@@ -26,10 +32,18 @@ class Order:
     id: str
     rows: list[Row] = field(default_factory=list)
     operations: list[Operation] = field(default_factory=list)
+    stages: Stages | None = None  # None in a sheet where all work is side by side, before the assembly
 
 
-def orders_by_row(table: Table, context: Context) -> tuple[list[str], list[Order]]:
-    """The machines, and the orders."""
+@dataclass
+class Orders:
+    machines: list[str]
+    orders: list[Order]
+    assemblies: list[str] = field(default_factory=list)  # the work centers that are the assembly machine
+    is_assembly_told: bool = False
+
+
+def orders_by_row(table: Table, context: Context) -> Orders:
     ids, setups = table.with_role("id")[0].index, {column.machine: column for column in table.with_role("setup")}
     timed = [(column.machine or ASSEMBLY, column) for column in table.with_role("machine")]
     timed += [(ASSEMBLY, column) for column in table.with_role("assembly")]
@@ -46,17 +60,17 @@ def orders_by_row(table: Table, context: Context) -> tuple[list[str], list[Order
         orders.append(
             Order(name, [row], [Operation(machine, row, column, setups.get(machine)) for machine, column in timed])
         )
-    return [machine for machine, _ in timed if machine], orders
+    return Orders([machine for machine, _ in timed if machine], orders)
 
 
-def orders_by_operation(table: Table, told: dict[str, Told], context: Context) -> tuple[list[str], list[Order]]:
+def orders_by_operation(table: Table, told: dict[str, Told], context: Context) -> Orders:
     """Takes the work centers that it names out of `told`. A row without an id belongs to the order above it."""
     ids, center, time = table.with_role("id")[0].index, table.with_role("work_center")[0], table.the("time")
     if time is None:
         context.ask(
             table.sheet, "columns", "which column has each operation's time? Set columns to HEADER=time", table.header
         )
-        return [], []
+        return Orders([], [])
     spelt, rows_at = Spellings(), dict[str, list[Row]]()
     for row in table.rows:
         rows_at.setdefault(spelt(text_of(row.cells[center.index])), []).append(row)
@@ -88,16 +102,36 @@ def orders_by_operation(table: Table, told: dict[str, Told], context: Context) -
         order.rows.append(row)
         if machine and machine not in skipped:
             order.operations.append(
-                Operation(ASSEMBLY if machine in assemblies else machine, row, time, table.the("setup"))
+                Operation(ASSEMBLY if machine in assemblies else machine, row, time, table.the("setup"), machine)
             )
     if column := table.the("assembly"):
         for order in orders.values():
             row = max(order.rows, key=lambda row: rough_size(row.cells[column.index]) or 0)
             order.operations.append(Operation(ASSEMBLY, row, column, None))
-    _ask_about_later_work(table, list(orders.values()), set(kinds), context)
-    note = "each row is an operation, and an order's operations are planned side by side, before its assembly"
-    context.doubt(table.sheet, note + f" ({listing(sorted(assemblies))})" * bool(assemblies))
-    return [name for name in rows_at if name not in assemblies | skipped], list(orders.values())
+    _doubt_other_times(table, context)
+    if assemblies:
+        context.findings.warn(f"{table.sheet.title}: taken as assembly work: {listing(sorted(assemblies))}")
+    return Orders(
+        [name for name in rows_at if name not in assemblies | skipped],
+        list(orders.values()),
+        [name for name in rows_at if name in assemblies - skipped],
+        "assembly" in context.settings or "assembly" in kinds.values(),
+    )
+
+
+def _doubt_other_times(table: Table, context: Context) -> None:
+    """Waiting or moving times, say, would make the plan longer than it looks."""
+    unplanned = [
+        column.header
+        for column in table.with_role("metadata")
+        if (column.stated_unit or words.TIME.found_in(column.name))
+        and not (column.told or words.NOT_PLANNED_TIME.found_in(column.name))
+        and evidence.holds_times(column)
+        and any(column.numbers)
+    ]
+    if unplanned:
+        hint = f"if that is right, set columns to {unplanned[0]}=metadata"
+        context.doubt(table.sheet, f"these look like times, but are not planned for: {listing(unplanned)}; {hint}")
 
 
 def _assemblies(
@@ -126,36 +160,4 @@ def _assemblies(
         }
         if len(kinds) == 1 and len(found) < len(rows_at):
             return found | told
-    if told:
-        return told
-    center, example = table.with_role("work_center")[0], next(reversed(rows_at), "NAME")
-    detail = f"each row is an operation, but which {center.header} is the assembly: {listing(rows_at)}?"
-    choice = f"Set columns to {example}=assembly, say, or set assembly to none"
-    table.ask_about(center, f"{detail} {choice}", context)
-    return set()
-
-
-def _ask_about_later_work(table: Table, orders: list[Order], settled: set[str], context: Context) -> None:
-    """Packing, say, would be planned before the assembly."""
-    steps_in = [one for one in table.columns if one.role == "operation" or words.SEQUENCE.found_in(one.name)]
-    numbers = next((column for column in steps_in if len(column.numbers) == len(column.cells)), None)
-    later: dict[str, Row] = {}
-    for order in orders if numbers else []:
-        steps = [(rough_size(one.row.cells[numbers.index if numbers else 0]) or 0, one) for one in order.operations]
-        last = max((step for step, one in steps if one.machine == ASSEMBLY and one.time.role == "time"), default=None)
-        later |= {
-            one.machine: one.row
-            for step, one in steps
-            if last is not None and step > last and one.machine not in settled
-        }
-    for machine, row in later.items():
-        choice = (
-            f"set columns to {machine}=assembly to add its time to that, or to {machine}=ignore or {machine}=machine"
-        )
-        context.ask(
-            table.sheet,
-            "columns",
-            f"{machine} comes after the assembly, which must be last; {choice}",
-            row,
-            header=machine,
-        )
+    return told

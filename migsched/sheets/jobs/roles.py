@@ -6,7 +6,7 @@ from migsched.model.faults import listing, shorten, suggestion
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.dates import is_date
-from migsched.sheets.jobs import evidence
+from migsched.sheets.jobs import evidence, naming
 from migsched.sheets.jobs.layout import find_operations
 from migsched.sheets.jobs.machines import find_machines
 from migsched.sheets.jobs.table import ID_WORDS, Column, Table, is_assembly, names_one, unit_subject
@@ -120,10 +120,13 @@ def _find_assembly(table: Table, context: Context) -> None:
     exact = [column for column in named if heading(column.name) in ("assembly", "assembly time")]
     for column in exact or named:
         column.take("assembly", _BY_NAME)
-    if not named and not table.the("work_center"):
-        timed = [column.header for column in table.with_role(None) if evidence.holds_times(column)] or ["HEADER"]
-        detail = f"there is no column named assembly that holds times; set columns to {timed[-1]}=assembly, say"
-        context.ask(table.sheet, "columns", f"{detail}, or set assembly to none", table.header, header=timed[-1])
+    if not named and not table.the("work_center") and "route" not in context.settings:
+        timed = [column for column in table.with_role(None) if evidence.holds_times(column)]
+        verdicts = {column.header: naming.verdict_on(column.name) for column in timed if column.header}
+        # Under a name that says nothing may stand an assembly, which the other machines work for side by side.
+        for header in [header for header, verdict in verdicts.items() if verdict == "unknown"][-1:]:
+            detail = f"there is no column named assembly that holds times; set columns to {header}=assembly, say"
+            context.ask(table.sheet, "columns", f"{detail}, or set assembly to none", table.header, header=header)
 
 
 def _find_site(table: Table, context: Context) -> None:
@@ -165,6 +168,8 @@ def _find_weight(table: Table, context: Context) -> None:
             is_round = all(re.fullmatch(r"\d+([.,](0|5|00|25|50|75))?|0[.,]\d", text_of(one)) for one in column.values)
             if is_round and max(column.numbers) <= _HEAVIEST:
                 column.take("weight", _BY_NAME)
+                if not words.MASS.match(column.header):
+                    continue
                 note = f"says how much each job counts; if it is a mass, set columns to {column.header}=metadata"
             else:
                 note = f"looks like a mass; if it says how much each job counts, set columns to {column.header}=weight"

@@ -1,19 +1,25 @@
 """A sheet of jobs, step by step: its header, its rows' kinds, its columns' roles and units, and then the jobs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 
 from migsched.model.faults import InvalidRequest
+from migsched.model.routes import ASSEMBLY
+from migsched.sheets import words
 from migsched.sheets.context import SHOWN_ROWS, Context, shown_cells
 from migsched.sheets.jobs.building import JobBuilder, Json
 from migsched.sheets.jobs.measures import settle_units
 from migsched.sheets.jobs.orders import orders_by_operation, orders_by_row
 from migsched.sheets.jobs.roles import apply_told, assign_roles, check_told_names
+from migsched.sheets.jobs.routes import settle_routes
 from migsched.sheets.jobs.row_kinds import RowKinds
 from migsched.sheets.jobs.table import Table, table_of
 from migsched.sheets.jobs.told import TIMED, told_columns, told_rows
 from migsched.sheets.reading import ColumnReading
 from migsched.sheets.sheet import Row, Sheet, heading
+from migsched.shop.setups import family_on
 
 
 @dataclass(frozen=True)
@@ -22,6 +28,24 @@ class Jobs:
     jobs: list[Json]
     rows: list[Row]  # by job: its first
     setups: dict[str, dict[str, float]]  # by machine and job, where the sheet has columns for them
+    assemblies: list[str]  # the work centers that are the assembly machine
+
+    def work(self) -> Iterator[tuple[str, str, Json]]:
+        """Each operation's machine, its key in that machine's setup table, and its fields."""
+        for job in self.jobs:
+            times = zip(self.machines, job.get("processing", []), strict=False)
+            for one in job.get("operations") or [{"machine": name} for name, time in times if time is not None]:
+                yield one["machine"], one.get("family") or family_on(one["machine"], job.get("family"), job["id"]), one
+
+    def names_the_assembly(self, name: str) -> bool:
+        """For a name that is no machine's: a word for the assembly, or its work center."""
+        is_named = words.ASSEMBLY.match(name) or heading(name) in map(heading, self.assemblies)
+        return is_named and self._has_assembly
+
+    @cached_property
+    def _has_assembly(self) -> bool:
+        is_listed = ASSEMBLY not in self.machines and any(machine == ASSEMBLY for machine, *_ in self.work())
+        return is_listed or any(ASSEMBLY in job for job in self.jobs)
 
 
 def read_jobs(sheet: Sheet, start: datetime | None, context: Context) -> Jobs:
@@ -39,9 +63,9 @@ def read_jobs(sheet: Sheet, start: datetime | None, context: Context) -> Jobs:
         kinds.sort_out()
         table.fill(table.rows)
         settle_units(table, kinds.remarks, context)
-        machines, orders = (
-            orders_by_operation(table, told, context) if table.the("work_center") else orders_by_row(table, context)
-        )
+        read = orders_by_operation(table, told, context) if table.the("work_center") else orders_by_row(table, context)
+        settle_routes(table, read, context)
+        machines, orders = read.machines, read.orders
         check_told_names(table, list(told), context)
         builder = JobBuilder(table, machines, start, context)
         builder.note()
@@ -53,7 +77,7 @@ def read_jobs(sheet: Sheet, start: datetime | None, context: Context) -> Jobs:
         _report(table, context)
     if not table.rows:
         sheet.fault(findings, "there are no jobs under the header", table.header)
-    return Jobs(machines, jobs, [order.rows[0] for order in orders], builder.setups)
+    return Jobs(machines, jobs, [order.rows[0] for order in orders], builder.setups, read.assemblies)
 
 
 def _report(table: Table, context: Context) -> None:

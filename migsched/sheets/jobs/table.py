@@ -17,6 +17,8 @@ from migsched.sheets.sheet import Cell, Row, Sheet, heading
 ID_WORDS = words.ID, words.JOB, words.PRODUCTION_ORDER | words.WORK_ORDER | words.ORDER  # by preference
 _FILLERS = words.TIME | words.PIECE_TIME | words.LINK
 _TELLING = words.TIME | words.PIECE_TIME | words.SETUP | words.WORK | words.NOT_PLANNED_TIME
+_STEP = words.OPERATION | words.SEQUENCE
+_BESIDE_STEP = words.NUMBER | words.LINK | words.ROUTING | words.ORDER | words.JOB
 _SEARCHED_ROWS = 30
 
 
@@ -105,6 +107,11 @@ def names_one(things: Words, name: str) -> bool:
     bare = (words.NUMBER | words.LINK).cut_from(name)
     run_together = (folded(name).removesuffix(ending) for ending in ("id", "no", "nr", "number", "nummer"))
     return any(map(things.match, (name, bare, words.NUMBER.cut_from(name), *run_together)))
+
+
+def names_a_step(name: str) -> bool:
+    """As "Op. no.", "Routing sequence" and "Vorgangsnummer" do, but not "Operation cost"."""
+    return names_one(_STEP, name) or (_STEP.found_in(name) and not (_STEP | _BESIDE_STEP).cut_from(name))
 
 
 def is_assembly(name: str) -> bool:

@@ -27,7 +27,7 @@ class Told:
 def told_columns(text: str, findings: Findings) -> dict[str, Told]:
     """By header, as it was written."""
     told = {}
-    for header, meaning in _pairs(text, "columns", "Montage=assembly", findings):
+    for header, meaning in pairs_in(text, "columns", "Montage=assembly", findings):
         is_date, label = meaning.lower().endswith("(date)"), label_of(re.sub(r"(?i)\(date\)$", "", meaning).strip())
         word, _, machine = (
             re.sub(r"(?i)^(work) (cent)|^(due) date", r"\1\3_\2", label.name).replace(":", " ").partition(" ")
@@ -46,7 +46,7 @@ def told_columns(text: str, findings: Findings) -> dict[str, Told]:
 def told_rows(text: str, findings: Findings) -> dict[int, bool]:
     """By number: whether the row is a job."""
     told = {}
-    for number, meaning in _pairs(text, "rows", "7=ignore", findings):
+    for number, meaning in pairs_in(text, "rows", "7=ignore", findings):
         if re.fullmatch("[0-9]{1,9}", number) and meaning.lower() in ("job", "ignore"):
             told[int(number)] = meaning.lower() == "job"
         else:
@@ -56,7 +56,7 @@ def told_rows(text: str, findings: Findings) -> dict[int, bool]:
     return told
 
 
-def _pairs(text: str, setting: str, example: str, findings: Findings) -> list[tuple[str, str]]:
+def pairs_in(text: str, setting: str, example: str, findings: Findings) -> list[tuple[str, str]]:
     """With semicolons or line ends between, or else commas. A name in quotation marks may hold any of these."""
     quoted: list[str] = []
 

@@ -56,6 +56,10 @@ def setup_tables(sheets: list[Sheet], read: Jobs, context: Context) -> list[Tabl
         context.reading(sheet)["first_rows"] = _first_rows(own)
         where = f" in {site}" if site else ""
         context.findings.warn(f"{sheet.title}: taken as the setups of {listing(own, 20) or 'no machine'}{where}")
+    with_own = {machine for machine, _, operation in read.work() if operation.get("setup")} if sheets else set()
+    if both := sorted(with_own & {machine for machine, _ in by_site}):
+        hint = "if it holds the same setups, set columns to leave it out"
+        doubt(context.findings, f"the jobs' column of setups comes on top of the table for {listing(both)}; {hint}")
     merged: list[Table] = []
     for (machine, site), table in sorted(by_site.items(), key=lambda item: machines.index(item[0][0])):
         table = ({"factories": [site]} if site else {}) | table
@@ -121,12 +125,7 @@ def _tables_of(sheet: Sheet, served: list[str], read: Jobs, context: Context) ->
         layouts = "a square with the same families along the top and down the side, nor rows of from, to and time"
         sheet.fault(context.findings, f"this is neither {layouts}")
         return {}
-    needed = {
-        family_on(machine, job.get("family"), job["id"])
-        for job in read.jobs
-        for machine, time in zip(read.machines, job["processing"], strict=True)
-        if machine in served and time is not None
-    }
+    needed = {family for machine, family, _ in read.work() if machine in served}
     table = read_square(sheet, square, needed, context)
     if needed and not table["families"]:
         sheet.fault(context.findings, f"the table has none of the jobs' families: {listing(sorted(needed))}")

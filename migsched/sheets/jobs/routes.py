@@ -1,0 +1,224 @@
+"""How each order's operations follow each other, and the notes that say how that was read."""
+
+from itertools import groupby
+
+from migsched.model import routes
+from migsched.model.faults import listing
+from migsched.sheets import words
+from migsched.sheets.context import Context
+from migsched.sheets.jobs.machines import ASSEMBLY
+from migsched.sheets.jobs.numbering import Numbering, find_numbering
+from migsched.sheets.jobs.orders import Operation, Order, Orders, Stages
+from migsched.sheets.jobs.table import Table
+from migsched.sheets.sheet import text_of
+
+_SIDE_BY_SIDE = "planned side by side, before its assembly"
+_IF_IN_TURN = "if they follow each other, set route to in turn, and otherwise to side by side"
+_IF_SIDE_BY_SIDE = "if they do not wait for each other, set route to side by side"
+
+
+def settle_routes(table: Table, read: Orders, context: Context) -> None:
+    """Gives the orders their stages, unless `processing` and `assembly` can say it all."""
+    is_by_operation = bool(table.the("work_center"))
+    numbering = find_numbering(table, read.orders, context) if is_by_operation else None
+    if numbering:
+        staged = _by_numbers(table, numbering, read.orders, context)
+    elif is_by_operation:
+        staged = _by_rows(table, read.orders, context)
+    else:
+        staged = _by_columns(table, read.orders, context)
+    if all(map(_is_components, staged)) and _suits_processing(table, read.orders, bool(numbering), context):
+        return
+    for order, stages in zip(read.orders, staged, strict=True):
+        order.stages = stages
+    if numbering and not numbering.column.told:
+        numbering.column.take("operation", "it numbers each order's operations")
+    _keep_centers_apart(table, read, context)
+
+
+def _suits_processing(table: Table, orders: list[Order], is_numbered: bool, context: Context) -> bool:
+    """That form adds up an order's rows on one machine, and makes an order without an assembly queue for one."""
+    if not table.the("work_center") or context.settings.get("route") == "side by side":
+        return True
+    if not is_numbered:
+        return any(map(_has_assembly, orders))
+    return all(
+        _has_assembly(order) and len({one.machine for one in order.operations}) == len(order.operations)
+        for order in orders
+    )
+
+
+def _by_numbers(table: Table, numbering: Numbering, orders: list[Order], context: Context) -> list[Stages]:
+    route, name = context.settings.get("route"), numbering.column.header
+    staged = [_numbered_stages(table, numbering, order, context) for order in orders]
+    if route == "side by side":
+        staged = list(map(_around_the_assembly, staged))
+        later = f", but for those that {name} puts after it" * (not all(map(_is_components, staged)))
+        _note(table, f"an order's operations are {_SIDE_BY_SIDE}{later}, since route says so", context)
+    elif route == "in turn":
+        staged = [_in_turn([one for stage in stages for one in stage]) for stages in staged]
+        _note(table, f"an order's operations are planned in turn, by rising {name} and then by row", context)
+    else:
+        equal = [order.id for order, stages in zip(orders, staged, strict=True) if any(one[1:] for one in stages)]
+        beside = f", and those with equal numbers side by side, as in {listing(equal)}" * bool(equal)
+        _note(table, f"an order's operations are planned in turn, by rising {name}{beside}", context)
+        if (
+            words.POSITION_OR_CODE.found_in(name)
+            and not numbering.column.told
+            and (equal or not numbering.rises(orders))
+        ):
+            hint = f"to go by the order of the rows, set columns to {name}=metadata and route to in turn"
+            context.doubt(table.sheet, f"{name} was taken for the order of the operations; {hint}")
+    bare = [order.id for order in orders if len(order.rows) > 1 and not numbering.of(order)]
+    if bare and route != "side by side":
+        context.doubt(table.sheet, f"these orders have no {name}, so their rows are planned in turn: {listing(bare)}")
+    return staged
+
+
+def _numbered_stages(table: Table, numbering: Numbering, order: Order, context: Context) -> Stages:
+    """An assembly without a number is last. Other work without one could belong anywhere."""
+    if not numbering.of(order):
+        return _in_turn(order.operations)
+    column, ranks = numbering.column, numbering.ranks
+    numbered, rest = [], []
+    for one in order.operations:
+        text = text_of(one.row.cells[column.index])
+        if one.time.role == "time" and one.row.number in ranks:
+            numbered.append(one._replace(number=text))
+            continue
+        rest.append(one)
+        is_last = one.time.role == "assembly" or (one.machine == ASSEMBLY and not text)
+        if not is_last and context.settings.get("route") != "side by side":
+            hint = f"write one, or to go by the order of the rows set columns to {column.header}=metadata"
+            detail = f"{column.header} is no number here, so this operation of job {order.id} has no place; {hint}"
+            table.sheet.fault(context.findings, detail, one.row, column.index)
+    numbered.sort(key=lambda one: ranks[one.row.number])
+    stages = [list(stage) for _, stage in groupby(numbered, lambda one: ranks[one.row.number])]
+    unplaced = [one for one in rest if one.machine != ASSEMBLY]
+    return _in_turn(unplaced) + stages + _in_turn([one for one in rest if one.machine == ASSEMBLY])
+
+
+def _by_rows(table: Table, orders: list[Order], context: Context) -> list[Stages]:
+    """Work after one order's assembly shows that the whole sheet lists routes."""
+    route, subject = context.settings.get("route"), "an order's operations"
+    later = list(dict.fromkeys(name for order in orders for name in _after_the_assembly(order.operations)))
+    if route == "side by side":
+        _note_side_by_side(table, subject, later, context)
+        return [_side_by_side(order.operations) for order in orders]
+    assembled = [order for order in orders if _has_assembly(order)]
+    if _standing_apart(table, assembled) and _upturned(assembled) == [
+        one.id for one in assembled if _parts(one.operations)
+    ]:
+        later = []  # the sheet is sorted by machine, and "assembly" is early in the alphabet
+    if route or later or not assembled:
+        why = "route says so" if route else f"work follows the assembly ({listing(later)})"
+        why = why if route or later else f"no work center is named as the assembly; {_IF_SIDE_BY_SIDE}"
+        _note(table, f"{subject} are planned in turn, in the order of their rows, since {why}", context)
+        _doubt_the_sorting(table, orders, context)
+        return [_in_turn(order.operations) for order in orders]
+    if _upturned(assembled) or any(len(_parts(order.operations)) > 1 for order in assembled):
+        context.doubt(table.sheet, f"{subject} have no numbers, and are {_SIDE_BY_SIDE}; {_IF_IN_TURN}")
+    if others := [order for order in orders if not _has_assembly(order) and len(order.operations) > 1]:
+        names = listing(order.id for order in others)
+        _note(table, f"orders without an assembly are planned in turn, in the order of their rows: {names}", context)
+        _doubt_the_sorting(table, others, context)
+    return [(_side_by_side if _has_assembly(order) else _in_turn)(order.operations) for order in orders]
+
+
+def _doubt_the_sorting(table: Table, orders: list[Order], context: Context) -> None:
+    """Rows that were sorted, by machine say, no longer show the route."""
+    apart, upturned = _standing_apart(table, orders), _upturned(orders)
+    if apart or upturned:
+        sign = f"of {listing(apart)} stand apart" if apart else f"of {listing(upturned)} begin with the assembly"
+        hint = "if they are not in the order of the work, add a column named operation no., or set route"
+        context.doubt(table.sheet, f"the rows {sign}; {hint} to side by side")
+
+
+def _standing_apart(table: Table, orders: list[Order]) -> list[str]:
+    places = {row.number: place for place, row in enumerate(table.rows)}
+    return [one.id for one in orders if places[one.rows[-1].number] - places[one.rows[0].number] >= len(one.rows)]
+
+
+def _upturned(orders: list[Order]) -> list[str]:
+    """Those whose first row is the assembly."""
+    return [one.id for one in orders if _parts(one.operations) and one.operations[0].machine == ASSEMBLY]
+
+
+def _by_columns(table: Table, orders: list[Order], context: Context) -> list[Stages]:
+    rows = [sorted(order.operations, key=lambda one: one.time.index) for order in orders]
+    route, subject, first = context.settings.get("route"), "a job's machines", rows[0] if rows else []
+    later, has_assembly = _after_the_assembly(first), bool(table.the("assembly"))
+    # An assembly ahead of all machines is more often a habit of layout than the first step of the work.
+    is_ahead = len(later) == len(_parts(first)) and not any(map(words.FINISHING.found_in, later))
+    is_route = not has_assembly or (bool(later) and not is_ahead)
+    if route == "side by side":
+        _note_side_by_side(table, subject, later, context)
+    elif len(first) > 1 and (route or is_route):
+        note = f"{subject} are planned in turn, from left to right ({listing((one.time.name for one in first), 20)})"
+        if route:
+            _note(table, f"{note}, since route says so", context)
+        else:
+            why = "work follows the assembly" if later else "there is no assembly"
+            context.doubt(table.sheet, f"{note}, since {why}; {_IF_SIDE_BY_SIDE}, and otherwise to in turn")
+        return list(map(_in_turn, rows))
+    elif len(_parts(first)) > 1 or later:
+        context.doubt(table.sheet, f"{subject} are {_SIDE_BY_SIDE}; {_IF_IN_TURN}")
+    return list(map(_side_by_side, rows))
+
+
+def _note_side_by_side(table: Table, subject: str, later: list[str], context: Context) -> None:
+    _note(table, f"{subject} are {_SIDE_BY_SIDE}, since route says so", context)
+    if finishing := [name for name in later if words.FINISHING.found_in(name)]:
+        hint = "to keep the sheet's order, set route to in turn"
+        context.doubt(table.sheet, f"this puts {listing(finishing)} before the assembly; {hint}")
+
+
+def _keep_centers_apart(table: Table, read: Orders, context: Context) -> None:
+    """A site has one assembly machine, so several work centers that are only named like it are machines."""
+    if len(read.assemblies) > 1 and not read.is_assembly_told:
+        for stage in (stage for order in read.orders for stage in order.stages or []):
+            stage[:] = [one._replace(machine=one.center) for one in stage]
+        centers = context.reading(table.sheet)["work_centers"]
+        centers |= {name: "machine" for name in read.assemblies if name in centers}
+        read.machines, read.assemblies = read.machines + read.assemblies, []
+    elif routes.ASSEMBLY in read.machines and any(map(_has_assembly, read.orders)):
+        detail = f"a machine is called {routes.ASSEMBLY}, and so is the assembly; rename it, or set assembly to none"
+        table.sheet.fault(context.findings, detail, table.header)
+
+
+def _note(table: Table, note: str, context: Context) -> None:
+    context.findings.warn(f"{table.sheet.title}: {note}")
+
+
+def _in_turn(operations: list[Operation]) -> Stages:
+    return [[one] for one in operations]
+
+
+def _side_by_side(operations: list[Operation]) -> Stages:
+    return [_parts(operations), *_in_turn([one for one in operations if one.machine == ASSEMBLY])]
+
+
+def _around_the_assembly(stages: Stages) -> Stages:
+    """Side by side up to the last assembly, and side by side after it."""
+    last = max((at for at, stage in enumerate(stages) if len(_parts(stage)) < len(stage)), default=len(stages))
+    before, after = ([one for stage in part for one in stage] for part in (stages[: last + 1], stages[last + 1 :]))
+    return _side_by_side(before) + [after] * bool(after)
+
+
+def _is_components(stages: Stages) -> bool:
+    """Whether all work but the assembly is side by side, before it."""
+    first, *others = stages or [[]]
+    return not any(map(_parts, others)) and len(_parts(first)) in (0, len(first))
+
+
+def _parts(operations: list[Operation]) -> list[Operation]:
+    return [one for one in operations if one.machine != ASSEMBLY]
+
+
+def _has_assembly(order: Order) -> bool:
+    return any(one.machine == ASSEMBLY for one in order.operations)
+
+
+def _after_the_assembly(operations: list[Operation]) -> list[str]:
+    first = next((at for at, one in enumerate(operations) if one.machine == ASSEMBLY), len(operations))
+    return [one.machine for one in _parts(operations[first:])]

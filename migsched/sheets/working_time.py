@@ -1,0 +1,51 @@
+"""A sheet's numbers are working time, but in a request with operations they would be time by the clock."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic import ValidationError
+
+from migsched.model.request import Calendar
+from migsched.sheets.context import Context
+from migsched.shop.clock.calendar import WorkCalendar
+from migsched.shop.clock.shifts import CalendarError
+
+Json = dict[str, Any]
+_BEGINNINGS = "release", "available_at", "assembly_available_at"
+
+
+def date_working_times(problem: Json, context: Context) -> None:
+    """Writes them as timestamps. Where a factory has its own shifts, they are by the clock in any sheet."""
+    calendar = problem["calendar"] or {}
+    factories = problem["factories"] if isinstance(problem["factories"], list) else []
+    has_routes = any("operations" in job for job in problem["jobs"])
+    if not (has_routes and calendar.keys() & {"shifts", "closed"}) or any("calendar" in one for one in factories):
+        return
+    numbers = [
+        (owner, name)
+        for owner in _owners(problem["jobs"], factories)
+        for name in (*_BEGINNINGS, "due", "from", "to")
+        if isinstance(owner.get(name), int | float)
+    ]
+    if not numbers:
+        return
+    try:
+        clock = WorkCalendar(Calendar.model_validate(calendar), context.unit)
+    except (ValidationError, CalendarError):
+        return  # the check of the whole request says what is wrong with the calendar
+    for owner, name in numbers:
+        time = owner[name]
+        # At a break, what begins does so after it, and what ends does so before it.
+        stamp = clock.span(time, time + 1)[0] if name in _BEGINNINGS else clock.span(time, time)[1]
+        if stamp is None:
+            context.findings.fault(("start",), f"a {name} of {time:g} {context.unit} is beyond the calendar's reach")
+        owner[name] = stamp
+    context.findings.warn("moments that are given as numbers were counted in working time, and written as dates")
+
+
+def _owners(jobs: list[Json], factories: list[Json]) -> Iterator[Json]:
+    for job in jobs:
+        yield from (job, *job.get("operations", []))
+    for factory in factories:
+        for owner in (factory, *factory.get("machines", {}).values()):
+            yield from (owner, *owner.get("down", []), *owner.get("assembly_down", []))

@@ -1,0 +1,197 @@
+"""How the operations of an order follow each other, and how many units can do them."""
+
+import pytest
+
+from migsched import InvalidRequest, solve
+from migsched.sheets.template import template_workbook
+from tests.sheets.uploads import from_workbook, imported, previewed
+
+NUMBERED, PLAIN = "order,operation no.,work center,duration (min)", "order,work center,duration (min)"
+ROUTING = f"{NUMBERED}\nW1,10,cut,40\nW1,20,bend,30\nW1,30,paint,20\nW1,40,assembly,10"
+COMPONENTS = f"{PLAIN}\nA,cut,40\nA,bend,30\nA,assembly,10"
+SHIFTS = {"start": "2027-01-04 06:00", "shifts": "mon-fri 06:00-14:00"}
+
+
+def sheet(header, rows):
+    return "\n".join([header, *rows.split()])
+
+
+def jobs_of(*files, **settings):
+    return imported(*files, **settings)["problem"]["jobs"]
+
+
+def steps(job):
+    return [(one["id"], one["machine"], *([one["after"]] if "after" in one else [])) for one in job["operations"]]
+
+
+def doubts(request):
+    return " ".join(note for note in request["notes"] if note.startswith("check:"))
+
+
+@pytest.mark.parametrize(
+    ("jobs", "settings", "makespan"),
+    [
+        (ROUTING, {}, 100),
+        (ROUTING, {"route": "Side-by-side"}, 50),
+        (sheet(NUMBERED, "W1,10,cut,40 W1,20,assembly,10 W1,30,packing,5"), {}, 55),
+        (sheet(NUMBERED, "A,10,cut,40 A,20,bend,30 A,30,assembly,10 A,40,pack,5"), {"route": "side by side"}, 55),
+        (sheet(PLAIN, "W1,cut,40 W1,assembly,10 W1,packing,5 W2,cut,20 W2,assembly,15 W2,packing,5"), {}, 75),
+        (sheet("order,cut (min),assembly (min),packing (min)", "W1,40,10,5 W2,20,15,5"), {}, 75),
+        (sheet(NUMBERED, "A,10,cut,40 A,10,bend,30 A,20,paint,5"), {}, 45),
+        (sheet(NUMBERED, "A,10,cut,40 A,10,bend,30 A,20,paint,5"), {"route": "in turn"}, 75),
+        (sheet(PLAIN, "A,X,40 A,Y,30"), {}, 70),
+        ("order,cut,bend\nA,40,30", {}, 70),
+        ("order,cut,bend,assembly\nA,40,30,10", {"route": "in turn"}, 80),
+        (COMPONENTS, {}, 50),
+        (COMPONENTS, {"route": "in turn"}, 80),
+        # One assembly machine serves the order that ends there and the one that goes on.
+        (sheet(NUMBERED, "A,10,cut,1 A,20,Montage,50 B,10,saw,1 B,20,Montage,50 B,30,pack,1"), {}, 101),
+        (sheet(NUMBERED, "A,10,cut,10 A,20,bend,1 B,10,cut,10 B,20,weld,1"), {"units": "Cut=2"}, 11),
+        (
+            "WorkOrderID,ProductID,OperationSequence,LocationID,PlannedResourceHrs,PlannedCost\n41,702,1,10,4,90\n"
+            "41,702,2,20,3,67.5\n41,702,3,30,1,22.5\n41,702,6,50,2,45\n42,715,1,10,2,45\n42,715,2,20,3,67.5\n"
+            "42,715,6,50,2,45",
+            {},
+            720,
+        ),
+    ],
+)
+def test_the_plan_keeps_the_order_of_the_work(jobs, settings, makespan):
+    assert solve(imported(jobs, factories="1", **settings)).makespan == makespan
+
+
+@pytest.mark.parametrize(
+    "header", ["Op", "Seq", "Step", "OprNum", "Vorgangsnummer", "AVO", "N° opération", "Fase", "工序号", "工順"]
+)
+@pytest.mark.parametrize("numbers", ["20 100 110", "0010 0020 0100", "OP9 OP10 OP20", "10 10a 10b", "1 1.5 2"])
+def test_numbers_count_and_not_the_order_of_the_rows(header, numbers):
+    first, second, third = numbers.split()
+    rows = f"A,{second},bend,3 B,{first},bend,1 A,{third},cut,2 A,{first},cut,4"
+    job = jobs_of(sheet(f"order,{header},machine,time", rows))[0]
+    assert steps(job) == [(first, "cut"), (second, "bend"), (third, "cut")]
+
+
+def test_equal_numbers_are_told_apart_and_all_are_waited_for():
+    (job,) = jobs_of(sheet(NUMBERED, "A,10,cut,1 A,10,saw,1 A,20,weld,1 A,30,paint,1 A,30,test,1 A,,assembly,1"))
+    assert steps(job) == [
+        ("10 (1)", "cut"),
+        ("10 (2)", "saw", []),
+        ("20", "weld", ["10 (1)", "10 (2)"]),
+        ("30 (1)", "paint"),
+        ("30 (2)", "test", ["20"]),
+        ("last", "assembly", ["30 (1)", "30 (2)"]),
+    ]
+
+
+def test_each_operation_has_what_its_row_says():
+    jobs = sheet(
+        "order,op,machine,description,family,qty,setup time,time (min/pc),release,due date",
+        "A,30,cut,Trim,thin,8,2,1,2027-01-06,2027-01-08 A,10,cut,Blank,thick,10,5,3,2027-01-05,2027-01-06 "
+        "A,20,bend,Fold,thick,10,,-,,",
+    )
+    request = imported(jobs, "from,thick,thin\nthick,0,7\nthin,9,0", factories="1", start="2027-01-04")
+    (job,) = request["problem"]["jobs"]
+    assert (job["release"], job["due"], job["family"]) == ("2027-01-05T00:00:00", "2027-01-08", "thin")
+    assert [[one.get(key) for key in ("time", "setup", "family", "release")] for one in job["operations"]] == [
+        [30, 5, "thick", None],
+        [8, 2, None, "2027-01-06T00:00:00"],
+    ]
+    assert job["operations"][0]["metadata"]["description"] == "Blank"
+    assert ("on top of the table for cut" in doubts(request), solve(request).schedule()["setup_time"]) == (True, 14)
+
+
+@pytest.mark.parametrize(
+    "jobs",
+    [
+        COMPONENTS,
+        "order,cut,bend,assembly\nA,40,30,10",
+        "order,assembly,cut,bend\nA,10,40,30",
+        sheet(PLAIN, "A,assembly,10 B,assembly,1 A,cut,40 B,cut,1 A,bend,30"),
+    ],
+)
+def test_components_stay_side_by_side_with_a_doubt_that_the_setting_ends(jobs):
+    request, told = imported(jobs), imported(jobs, route="side by side")
+    assert request["problem"]["jobs"][0] == {"id": "A", "processing": [40, 30], "assembly": 10}
+    assert ("set route" in doubts(request), doubts(told), told["problem"]) == (True, "", request["problem"])
+
+
+def test_an_order_without_an_assembly_is_in_turn_and_waits_for_none():
+    first, second = jobs_of(f"{COMPONENTS}\nB,bend,1\nB,cut,1")
+    assert steps(first) == [("1", "cut"), ("2", "bend", []), ("3", "assembly", ["1", "2"])]
+    assert (steps(second), "assembly" in second) == ([("1", "bend"), ("2", "cut")], False)
+
+
+def test_two_assembly_benches_are_two_machines():
+    jobs = f"{NUMBERED}\nA,10,cut,1\nA,20,Assembly 1,5\nA,30,Assembly 2,5"
+    assert imported(jobs)["problem"]["machines"] == ["cut", "Assembly 1", "Assembly 2"]
+
+
+@pytest.mark.parametrize(
+    ("jobs", "words"),
+    [
+        (sheet(PLAIN, "A,bend,1 B,bend,1 A,cut,1 B,cut,1"), "the rows of A, B stand apart"),
+        (sheet("order,pos,machine,time", "A,1,cut,1 A,1,bend,1 A,2,cut,1"), "pos was taken for the order"),
+        (sheet(NUMBERED, "A,10,cut,1 A,20,bend,1 B,,cut,1 B,,bend,1"), "have no operation no."),
+        (sheet(f"{NUMBERED},wait time", "A,10,cut,1,30 A,20,bend,1,0"), "not planned for: wait time"),
+        (sheet(f"{NUMBERED},factory", "A,10,cut,1,F1 A,20,bend,1,F2"), "a job is made in one factory"),
+    ],
+)
+def test_doubts(jobs, words):
+    assert words in doubts(imported(jobs))
+
+
+def test_plain_cases_have_no_doubt_and_a_note_says_how_they_were_read():
+    request = imported(ROUTING)
+    assert doubts(request) == doubts(from_workbook(template_workbook())) == ""
+    assert "jobs.csv: an order's operations are planned in turn, by rising operation no." in request["notes"]
+
+
+def test_other_numbers_of_an_operation_do_not_order_it():
+    (job,) = jobs_of(sheet("order,operation cost,machine,time", "A,90,cut,1 A,20,bend,1"))
+    assert steps(job) == [("1", "cut"), ("2", "bend")]
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"), [("Vaihe", "A,20,bend,1 A,10,cut,1"), ("Vaihe,op,seq", "A,20,1,2,bend,1 A,10,2,1,cut,1")]
+)
+def test_which_column_has_the_numbers_is_asked_where_it_matters(header, rows):
+    jobs = sheet(f"order,{header},machine,time", rows)
+    assert [question["setting"] for question in previewed(jobs)["questions"]] == ["columns"]
+    assert steps(jobs_of(jobs, columns="Vaihe=operation")[0]) == [("10", "cut"), ("20", "bend")]
+
+
+@pytest.mark.parametrize(
+    ("jobs", "settings", "words"),
+    [
+        (sheet(NUMBERED, "A,10,cut,1 A,,bend,1 A,30,paint,1"), {}, "row 3, column B: operation no. is no number"),
+        (sheet(NUMBERED, "A,1.9,cut,1 A,1.10,bend,1"), {}, "write whole numbers"),
+        (sheet(NUMBERED, 'A,990,cut,1 A,"1,000",bend,1'), {}, "write whole numbers"),
+        (ROUTING, {"route": "serial"}, "route must be in turn or side by side"),
+        (ROUTING, {"units": "bent=2"}, "did you mean bend"),
+        (ROUTING, {"units": "bend=1.5"}, "a whole number"),
+        (ROUTING, {"units": "hours"}, "takes pairs such as brake=2"),
+        ("order,cut,bend\nA,1,1", {"units": "assembly=2"}, "is no machine of the jobs"),
+    ],
+)
+def test_refusals(jobs, settings, words):
+    with pytest.raises(InvalidRequest, match=words):
+        imported(jobs, **settings)
+
+
+def test_numbers_stay_working_time_in_a_route():
+    jobs = sheet(f"{NUMBERED},release (h),due (h)", "A,10,cut,60,8,16 A,20,bend,60,8,16")
+    files = {"sites": "factory,available from\nF1,9 h", "downtime": "factory,machine,from,to\nF1,bend,10 h,17 h"}
+    request = imported(jobs, files, factories="1", **SHIFTS)
+    (job,), (site,) = request["problem"]["jobs"], request["problem"]["factories"]
+    moments = job["release"], job["due"], site["available_at"], solve(request).schedule()["jobs"][0]["end_at"]
+    assert [moment[8:16] for moment in moments] == ["05T06:00", "05T14:00", "05T07:00", "06T08:00"]
+
+
+def test_a_site_may_have_other_units_than_the_setting_gives_all():
+    sites = {"sites": "factory,machine,units\nnorth,bend,3\nnorth,Bench,1\nsouth,cut,0"}
+    jobs = ROUTING.replace("assembly", "Bench")
+    request = imported(jobs, sites, factories=None, assembly="Bench", units="bend=2, assembly=4")
+    assert request["problem"]["factories"] == [
+        {"id": "north", "machines": {"bend": {"units": 3}}, "assembly_units": 1},
+        {"id": "south", "machines": {"cut": {"units": 0}, "bend": {"units": 2}}, "assembly_units": 4},
+    ]
