@@ -4,7 +4,7 @@ import { byId, html, svg } from "./dom.js";
 import { View, drawAxis, drawBars, drawFactory, drawLine } from "./drawing.js";
 import { Gestures } from "./gestures.js";
 import { showLegend } from "./legend.js";
-import { Timescale, worked } from "./timescale.js";
+import { Timescale, sharedPauses, worked } from "./timescale.js";
 import { counted, valueText } from "./wording.js";
 
 const MAX_ZOOM = 5000;
@@ -36,7 +36,7 @@ export class Chart {
   // Another plan of the same solve keeps the zoom and the focus.
   #show() {
     const { plan } = this.#board;
-    this.scale = new Timescale(plan.gantt);
+    this.scale = new Timescale(plan.gantt, plan.isByUnit ? sharedPauses(plan.gantt) : []);
     this.#pointed = null;
     const colours = new Colours(plan);
     if (!this.factories.length) {
@@ -66,14 +66,20 @@ export class Chart {
     const { plan, difference } = this.#board;
     const onAxis = (spans) => spans.flatMap(({ start, end }) => this.scale.pieces(start, end));
     const jobs = plan.sequences.get(given.id).map((id) => plan.jobs.get(id));
-    const marks = new Map(jobs.map(({ id, frozen, tardiness }) => [id, { isFrozen: frozen, isLate: tardiness > 0, isMoved: difference?.moved.has(id) }]));
+    const marksOf = ({ job: id, operation, end }) => {
+      const { tardiness, operations = [] } = plan.jobs.get(id);
+      // On every step of a route, the mark would hide where the late orders end.
+      const isLate = tardiness > 0 && operations.every((other) => other.end <= end);
+      return { isFrozen: plan.isFrozen(id, operation), isLate, isMoved: difference?.moved.has(id) };
+    };
     factory.lanes = given.lanes.map((lane) => ({
       resource: lane.resource,
-      busy: plan.timeOn(lane, ({ kind }) => kind !== "setup") / (plan.gantt.makespan - this.scale.start || 1),
+      isAssembly: lane.stage === "assembly",
+      busy: plan.timeOn(lane, ({ kind }) => kind !== "setup") / (this.scale.openTime || 1),
       opens: this.scale.at(lane.available_at ?? this.scale.start),
       pauses: onAxis(lane.down),
       pieces: lane.bars.flatMap((bar) => onAxis(worked(bar, lane.down)).map(([from, to]) => (
-        { job: bar.job, kind: bar.kind, bar, down: lane.down, from, to, colour: colours.of(bar.job, lane.resource), marks: marks.get(bar.job) }
+        { job: bar.job, kind: bar.kind, bar, lane, from, to, colour: colours.of(bar, lane.machine), marks: marksOf(bar) }
       ))),
     }));
     factory.dues = jobs.map(({ due, tardiness }) => ({ at: this.scale.at(due), isLate: tardiness > 0 }));
@@ -87,7 +93,7 @@ export class Chart {
     const width = forPrint ? PRINT_WIDTH : (this.#width ||= byId("axis").clientWidth);
     if (!this.factories.length || !width) return;
     const { start, size } = this.#window;
-    const lanes = this.factories.length * this.factories[0].lanes.length;
+    const lanes = this.factories.reduce((count, factory) => count + factory.lanes.length, 0);
     const laneHeight = lanes <= 8 ? 40 : lanes <= 20 ? 26 : 19;
     this.view = new View(start * this.scale.length, (start + size) * this.scale.length, width, laneHeight);
     this.marks = this.scale.marks(this.view.from, this.view.to, 60 / this.view.pixelsPerUnit);
@@ -148,14 +154,15 @@ export class Chart {
     byId("pointed").textContent = one ? this.#describe(one) : found ? `${counted(found.size, "order")} found` : "";
   }
 
-  #describe({ job: id, bar, down }) {
+  #describe({ job: id, bar, lane }) {
     const { plan } = this.#board;
     const job = plan.jobs.get(id);
     const span = (work) => `${plan.moment(work, "start")} to ${plan.moment(work, "end")}`;
     return [
       [id, ...plan.familiesOf(id)].join(", "),
+      ...(bar && job.operations ? [`operation ${bar.operation} on ${lane.resource}${bar.family ? `, ${bar.family}` : ""}`] : []),
       `no. ${job.position} in ${job.factory}`,
-      bar ? `${bar.kind} ${plan.duration(plan.timeOn({ bars: [bar], down }, Boolean))}, ${span(bar)}` : span(job),
+      bar ? `${bar.kind} ${plan.duration(plan.timeOn({ bars: [bar], down: lane.down }, Boolean))}, ${span(bar)}` : span(job),
       ...("due" in job ? [`due ${plan.moment(job, "due")}${job.tardiness ? `, ${plan.lateness(job)} late` : ""}`] : []),
       ...Object.entries(job.metadata).map(([name, value]) => `${name}: ${valueText(value)}`),
     ].join(" \u00b7 ");

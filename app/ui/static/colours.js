@@ -10,7 +10,8 @@ export const DOWN = palette.down;
 export class Colours {
   constructor(plan) {
     this.families = plan.families;
-    const names = [...this.families.values()].flatMap((family) => (typeof family === "string" ? family : Object.values(family)));
+    const ofBars = plan.gantt.factories.flatMap(({ lanes }) => lanes.flatMap(({ bars }) => bars.flatMap(({ family }) => family ?? [])));
+    const names = [...this.families.values()].flatMap((family) => (typeof family === "string" ? family : Object.values(family))).concat(ofBars);
     const sorted = (list) => [...new Set(list)].sort(byName);
     const taken = [...new Set(names)].map((name) => NAMED.get(name.toLowerCase()));
     const free = PALETTE.filter((colour) => !taken.includes(colour));
@@ -21,8 +22,8 @@ export class Colours {
   }
 
   // Where a job's family differs by machine, the other lanes take its first.
-  of(job, machine) {
-    const family = this.families.get(job);
+  of({ job, family: own }, machine) {
+    const family = own ?? this.families.get(job);
     const name = typeof family !== "object" ? family : Object.hasOwn(family, machine) ? family[machine] : Object.values(family)[0];
     return this.byFamily.get(name) ?? this.byJob.get(job) ?? PALETTE[0];
   }

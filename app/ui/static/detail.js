@@ -81,7 +81,7 @@ export function showSolve(id, against, signal) {
     const version = `${status.makespan} ${status.value} ${status.gap} ${status.done}`;
     if (status.makespan !== null && version !== drawn) {
       const other = against ?? status.parent;
-      [own.plan, own.other] = await Promise.all([Plan.of(id, signal), own.other ?? (other && otherPlan(other))]);
+      [own.plan, own.other] = await Promise.all([Plan.of(id, signal, own.request), own.other ?? (other && otherPlan(other))]);
       if (signal.aborted) return true;
       if (status.done) editor.take(own);
       show();

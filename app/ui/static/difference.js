@@ -1,4 +1,5 @@
 // What is different between two plans of the same orders.
+import { jobOf, workKey } from "./plan.js";
 import { firstWhere } from "./timescale.js";
 import { duration, number } from "./wording.js";
 
@@ -22,6 +23,28 @@ function outOfOrder(ids, oldPosition) {
   return [...moved];
 }
 
+// The lines in which work waits: one for each site, or for each unit. By the work's key, in their order.
+function placesIn(plan, isByUnit) {
+  const lists = isByUnit ? Object.entries(plan.entries) : [...plan.sequences];
+  return new Map(lists.flatMap(([site, entries]) => entries.map((entry, turn) => (
+    [workKey(jobOf(entry), entry.operation), { job: jobOf(entry), site, unit: entry.unit, turn }]
+  ))));
+}
+
+// The orders that are at the same site, but have work on another unit or out of its old order.
+function reorderedIn(before, after) {
+  const [was, is] = [before, after].map((plan) => placesIn(plan, before.isByUnit && after.isByUnit));
+  const [lines, onOtherUnits] = [new Map(), []];
+  for (const [key, { site, unit }] of is) {
+    if (was.get(key)?.site !== site) continue;
+    const line = JSON.stringify([site, unit]);
+    if (!lines.has(line)) lines.set(line, []);
+    (was.get(key).unit === unit ? lines.get(line) : onOtherUnits).push(key);
+  }
+  const moved = [...lines.values()].flatMap((keys) => outOfOrder(keys, (key) => was.get(key).turn));
+  return [...new Set([...moved, ...onOtherUnits].map((key) => is.get(key).job))];
+}
+
 export class Difference {
   // `touched` are the orders that were moved by hand: of two that swap, nothing else says which.
   // Only against its parent does a plan tell a finished order from a cancelled one. Else those in both count.
@@ -30,15 +53,15 @@ export class Difference {
     const was = (id) => before.jobs.get(id);
     const ids = [...after.jobs.keys()];
     const gone = [...before.jobs.values()].filter(({ id }) => !after.jobs.has(id));
-    const stayed = (sequence, site) => sequence.filter((id) => was(id)?.factory === site);
     this.common = ids.filter(was);
     this.added = ids.filter((id) => !was(id));
     const isFinished = ({ end }) => isParent && end <= after.gantt.now;
     this.removed = gone.filter((job) => !isFinished(job)).map(({ id }) => id);
     this.leftOut = new Set(isParent ? gone.filter(isFinished).map(({ id }) => id) : [...this.removed, ...this.added]);
     this.elsewhere = this.common.filter((id) => was(id).factory !== after.jobs.get(id).factory);
-    const reordered = [...after.sequences].flatMap(([site, sequence]) => outOfOrder(stayed(sequence, site), (id) => was(id).position));
-    const byHand = touched?.filter((id) => was(id).position !== after.jobs.get(id).position && !this.elsewhere.includes(id));
+    const reordered = reorderedIn(before, after);
+    const hasMoved = (id) => was(id).position !== after.jobs.get(id).position || (after.isByUnit && was(id).end !== after.jobs.get(id).end);
+    const byHand = touched?.filter((id) => hasMoved(id) && !this.elsewhere.includes(id));
     this.reordered = reordered.length && byHand?.length ? [...new Set(byHand)] : reordered;
     this.moved = new Set([...this.elsewhere, ...this.reordered, ...this.added]);
     this.shifts = new Map(this.common.map((id) => [id, later(before, was(id), after, after.jobs.get(id))]).filter(([, seconds]) => seconds));

@@ -6,13 +6,13 @@ import { byId, offer, showText } from "./dom.js";
 import { Plan } from "./plan.js";
 import { valueText } from "./wording.js";
 
-const MOST_KEPT_PLANS = 10; // older steps keep only their sequences, and are timed again
+const MOST_KEPT_PLANS = 10; // older steps keep only their entries, and are timed again
 
 export class Editor {
   #board;
   #changed;
   #solve = null; // {id, status, plan, request()}
-  #drafts = new Map(); // by solve: {held, moves}, and each move is {id, sequences, plan, wasHeld}
+  #drafts = new Map(); // by solve: {held, moves}, and each move is {id, entries, plan, wasHeld}
   #queue = Promise.resolve();
 
   constructor(board, changed) {
@@ -78,19 +78,34 @@ export class Editor {
     const job = before.jobs.get(id);
     if (job.frozen) throw new Error(`${id} cannot be moved: it is frozen, or has begun.`);
     const { site, index } = (place.isToBeNext && (await this.#bestNext(job))) || this.#target(id, place);
-    if (job.factory === site && job.position === index + 1) return;
+    const canGain = place.isToBeNext && job.tardiness > job.tardiness_if_next;
+    if (job.factory === site && job.position === index + 1 && !canGain) return;
     if (index < before.firstOpen(site)) throw new Error(`${id} cannot go before ${before.sequences.get(site)[index]}, which is frozen or has begun.`);
-    const sequences = before.with(id, site, index);
-    const plan = await this.#timed(sequences).catch((error) => {
+    const isStep = place.step && site === job.factory;
+    const plan = await (isStep ? this.#stepped(job, index, Math.sign(place.step)) : this.#timed(before.with(id, site, index))).catch((error) => {
       throw error.status === 422 ? new Error(`${id} cannot go there: ${error.details.join("; ")}.`) : error;
     });
     if (solve !== this.#solve) return;
-    this.moves.push({ id, sequences, plan, wasHeld: this.#board.held.has(id) });
+    this.moves.push({ id, entries: plan.entries, plan, wasHeld: this.#board.held.has(id) });
     delete this.moves.at(-1 - MOST_KEPT_PLANS)?.plan;
     this.#board.held.add(id);
     this.#changed();
     this.#say(effectOf(id, new Difference(before, plan)));
     if (this.#board.chosen === id || (place.index !== undefined && this.#board.chosen === chosen)) this.#board.choose(id, "editor");
+  }
+
+  // Places are by the orders' ends, so where orders overtake each other, one place may not do what was asked. Then it goes further.
+  async #stepped({ id, factory, position, end }, index, direction) {
+    const { plan: before } = this.#board;
+    const limit = direction < 0 ? before.firstOpen(factory) : before.sequences.get(factory).length - 1;
+    for (let stride = 1; ; stride *= 2) {
+      const plan = await this.#timed(before.with(id, factory, index));
+      const moved = plan.jobs.get(id);
+      const [places, time] = [direction * (moved.position - position), direction * (moved.end - end)];
+      if (!before.isByUnit || (time > 0 && (places > 0 || index === limit))) return plan;
+      if (index === limit) throw new Error(`${id} would end no ${direction < 0 ? "earlier" : "later"} in ${factory}, so it stays where it is.`);
+      index += direction * Math.min(stride, Math.abs(limit - index));
+    }
   }
 
   // For a late order, the site that "If made next" speaks of. Its own is tried first.
@@ -107,13 +122,13 @@ export class Editor {
   async #timed(plan) {
     const { problem, options } = await this.#solve.request();
     const { objective, timing, initial_plan } = options ?? {};
-    return new Plan(await post("evaluate", JSON.stringify({ problem, plan, options: { objective, timing, initial_plan } })));
+    return new Plan(await post("evaluate", JSON.stringify({ problem, plan, options: { objective, timing, initial_plan } })), problem);
   }
 
   async #undo(count) {
     const { moves } = this;
     const last = moves[moves.length - count - 1];
-    if (last) last.plan ??= await this.#timed(last.sequences);
+    if (last) last.plan ??= await this.#timed(last.entries);
     for (const { id, wasHeld } of moves.splice(-count).reverse()) if (!wasHeld) this.#board.held.delete(id);
     if (count === Infinity) this.#board.held.clear();
     this.#changed();
@@ -134,7 +149,7 @@ export class Editor {
     const jobs = request.problem.jobs.map((job) => (held.has(valueText(job.id)) ? atItsSite(job) : job));
     const { algorithm, keep_plan, target_gap, ...options } = request.options ?? {};
     const name = `${(status.name ?? "Plan").replace(/ \((edited|improved)\)$/, "").slice(0, 180).toWellFormed()} (${how})`;
-    const initial_plan = Object.fromEntries(plan.sequences);
+    const initial_plan = plan.entries;
     const holding = `held at their site, here and in re-plans: ${[...held].slice(0, 8).join(", ")}${held.size > 8 ? " and more" : ""}`;
     const notes = held.size ? [...(request.notes ?? []).slice(0, 49), `check: ${holding}`] : request.notes;
     const made = await post("solves", JSON.stringify({ ...request, name, notes, problem: { ...request.problem, jobs }, options: { ...options, initial_plan, ...extra } }));

@@ -34,7 +34,8 @@ export class Gestures {
     const frame = plot.getBoundingClientRect();
     const at = view.at(clientX - frame.left);
     const row = Math.min(Math.max(Math.floor((clientY - frame.top) / view.laneHeight), 0), lanes.length - 1);
-    const piece = lanes[row].pieces[firstWhere(lanes[row].pieces, ({ to }) => to > at)];
+    const pieces = lanes[row]?.pieces ?? []; // a site may lack every machine
+    const piece = pieces[firstWhere(pieces, ({ to }) => to > at)];
     return { at, row, piece: piece?.from <= at && at >= view.from && at <= view.to ? piece : null };
   }
 
@@ -83,16 +84,19 @@ export class Gestures {
     this.#press.landing = null;
     if (!factory) return void (byId("pointed").textContent = `Let go here to leave ${id} where it is`);
     const { at, row } = this.#under(factory, event);
-    const spans = new Map();
-    for (const { job, kind, from, to } of factory.lanes[row].pieces) if (kind !== "setup") spans.set(job, [spans.get(job)?.[0] ?? from, to]);
+    const spans = new Map(); // by bar, since an order may visit a lane twice
+    for (const { job, kind, bar, from, to } of factory.lanes[row]?.pieces ?? []) if (kind !== "setup") spans.set(bar, { job, from: spans.get(bar)?.from ?? from, to });
+    const bars = [...spans.values()];
     const sequence = this.#board.plan.sequences.get(factory.id);
     const others = sequence.filter((job) => job !== id);
-    const middle = (job) => (spans.has(job) ? (spans.get(job)[0] + spans.get(job)[1]) / 2 : NaN);
-    const [least, most] = [others.findLastIndex((job) => middle(job) <= at) + 1, [...others, id].findIndex((job, index) => index === others.length || middle(job) > at)];
+    const isPassed = ({ from, to }) => (from + to) / 2 <= at;
+    const [last, next] = [bars.findLast((bar) => bar.job !== id && isPassed(bar)), bars.find((bar) => bar.job !== id && !isPassed(bar))];
+    const [least, most] = [others.indexOf(last?.job) + 1, next ? others.indexOf(next.job) : others.length];
+    const isThereAlready = bars.slice(bars.indexOf(last) + 1, next && bars.indexOf(next)).some(({ job }) => job === id);
     // Among orders that skip this machine, it goes no further than it must.
-    const index = Math.min(Math.max(sequence.indexOf(id), least), most);
+    const index = isThereAlready ? sequence.indexOf(id) : Math.min(Math.max(sequence.indexOf(id), least), most);
     this.#press.landing = { id, site: factory.id, index };
-    this.#showLanding(factory, drawLanding(spans.get(others[most])?.[0] ?? spans.get(others[least - 1])?.[1] ?? at, row, this.#chart.view));
+    this.#showLanding(factory, drawLanding(next?.from ?? last?.to ?? at, row, this.#chart.view));
     byId("pointed").textContent = `${id} to ${factory.id}, ${index < others.length ? `before ${others[index]}` : "last"}`;
   }
 

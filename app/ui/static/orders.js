@@ -74,7 +74,7 @@ export class Orders {
     return [
       ["", "All orders", () => true],
       plan.hasDates && ["late", "Late", (job) => job.tardiness],
-      plan.hasDates && ["savable", "Late, but not if made next", (job) => job.tardiness && !job.tardiness_if_next],
+      plan.hasDates && ["savable", "Late, but not if made next", (job) => job.tardiness && !job.tardiness_if_next && !job.frozen],
       difference && ["moved", "Moved or new", (job) => difference.moved.has(job.id)],
       difference && ["shifted", "With another end", (job) => difference.shifts.has(job.id)],
       ["frozen", "Frozen", (job) => job.frozen],

@@ -6,24 +6,53 @@ import { UNIT_SECONDS, UNIT_SYMBOLS, duration, number, stampText, valueText } fr
 // In seconds; 0 without a calendar.
 export const lateByClock = (job) => (Date.parse(job.end_at) - Date.parse(job.given_due_at ?? job.due_at)) / 1000 || 0;
 
+// An entry of a plan is an order's id, which stands for all its operations, or {job, operation, unit}.
+export const jobOf = (entry) => entry.job ?? entry;
+export const workKey = (job, operation) => JSON.stringify([job, operation]);
+
 export class Plan {
   #texts = null;
+  #frozen;
 
-  constructor({ schedule, gantt }) {
+  // Only the `problem` says which operations of a frozen order are frozen.
+  constructor({ schedule, gantt }, problem) {
     Object.assign(this, { schedule, gantt });
     this.jobs = new Map(schedule.jobs.map((job) => [job.id, job]));
     this.sequences = new Map(schedule.factories.map(({ id, sequence }) => [id, sequence]));
+    this.isByUnit = "plan" in schedule; // each unit has an order of work of its own
+    this.entries = schedule.plan ?? Object.fromEntries(this.sequences); // by site; they evaluate to these very times
+    const frozen = Array.isArray(problem?.factories) ? problem.factories.flatMap((site) => site.frozen ?? []) : [];
+    this.#frozen = new Set(frozen.map((entry) => workKey(valueText(jobOf(entry)), entry.operation && valueText(entry.operation))));
     this.families = new Map(Object.entries(gantt.families));
     this.hasDates = "tardiness" in schedule;
     this.isWorkingTime = gantt.working_periods?.length > 1;
   }
 
-  static async of(id, signal) {
-    const [schedule, gantt] = await Promise.all([get(`solves/${id}/schedule`, signal), get(`solves/${id}/gantt`, signal)]);
-    // A running search may find a better plan between the two answers.
-    const charted = gantt.factories.map(({ lanes }) => lanes.at(-1).bars.map(({ job }) => job));
-    const agree = JSON.stringify(charted) === JSON.stringify(schedule.factories.map(({ sequence }) => sequence));
-    return agree ? new Plan({ schedule, gantt }) : Plan.of(id, signal);
+  static async of(id, signal, request) {
+    for (let wasFinal = false; ;) {
+      const [schedule, gantt] = await Promise.all([get(`solves/${id}/schedule`, signal), get(`solves/${id}/gantt`, signal)]);
+      const needsProblem = schedule.plan && schedule.jobs.some(({ frozen }) => frozen);
+      const plan = new Plan({ schedule, gantt }, needsProblem ? (await request?.())?.problem : undefined);
+      // A running search may find a better plan between the two answers.
+      if (wasFinal || plan.#isCharted()) return plan;
+      wasFinal = schedule.final;
+    }
+  }
+
+  #isCharted() {
+    const fits = (bar, unit, site) => {
+      const job = this.jobs.get(bar.job);
+      if (job?.factory !== site) return false;
+      if (bar.kind === "setup") return true;
+      if (!job.operations) return bar.kind !== "assembly" || bar.end === job.end;
+      return job.operations.some((one) => one.id === bar.operation && one.unit === unit && one.end === bar.end);
+    };
+    return this.gantt.factories.every(({ id, lanes }) => lanes.every(({ resource, bars }) => bars.every((bar) => fits(bar, resource, id))));
+  }
+
+  isFrozen(id, operation) {
+    if (!this.jobs.get(id).frozen) return false;
+    return !this.isByUnit || this.#frozen.has(workKey(id)) || this.#frozen.has(workKey(id, operation));
   }
 
   seconds(time) {
@@ -75,14 +104,31 @@ export class Plan {
     return total;
   }
 
-  // The sequences with one order in another place: `index` counts the other orders there.
+  // The entries with one order in another place: `index` counts the other orders there.
   with(id, site, index) {
-    const others = (sequence) => sequence.filter((job) => job !== id);
-    return Object.fromEntries([...this.sequences].map(([name, jobs]) => [name, name === site ? others(jobs).toSpliced(index, 0, id) : others(jobs)]));
+    const ahead = new Set(this.sequences.get(site).filter((job) => job !== id).slice(0, index));
+    return Object.fromEntries(Object.entries(this.entries).map(([name, entries]) => {
+      const others = entries.filter((entry) => jobOf(entry) !== id);
+      return [name, name === site ? this.#behind(ahead, id, others) : others];
+    }));
   }
 
-  // The first place at a site that is open.
+  // The order follows the frozen work, the orders `ahead`, and all that those wait for. Every unit keeps its order of work.
+  // A cut at one moment would not do: the last machines would stand idle until the order had been through the first.
+  #behind(ahead, id, entries) {
+    const [head, tail, jobs, units] = [[], [], new Set(ahead), new Set()];
+    for (const entry of entries.toReversed()) {
+      const job = jobOf(entry);
+      const isAhead = jobs.has(job) || units.has(entry.unit) || this.isFrozen(job, entry.operation);
+      (isAhead ? head : tail).push(entry);
+      if (isAhead) jobs.add(job);
+      if (isAhead && entry.unit) units.add(entry.unit);
+    }
+    return [...head.reverse(), id, ...tail.reverse()];
+  }
+
+  // The first place at a site that is open. Where each unit has its own order, a begun order can be overtaken.
   firstOpen(site) {
-    return this.sequences.get(site).filter((id) => this.jobs.get(id).frozen).length;
+    return this.isByUnit ? 0 : this.sequences.get(site).filter((id) => this.jobs.get(id).frozen).length;
   }
 }

@@ -25,8 +25,23 @@ export function worked({ start, end }, down) {
   return [...parts, { start, end }];
 }
 
+// The stretches in which no unit of any site works, if numbers are time by the clock: nights, weekends and holidays.
+export function sharedPauses({ factories, working_periods: periods, start: first = 0, makespan }) {
+  if (periods?.length !== 1) return [];
+  const lanes = factories.flatMap((factory) => factory.lanes);
+  const open = lanes.flatMap(({ down }) => worked({ start: first, end: makespan }, down)).filter(({ start, end }) => start < end);
+  const pauses = [];
+  let reached = null;
+  for (const { start, end } of open.sort((one, other) => one.start - other.start)) {
+    if (reached !== null && start > reached) pauses.push({ start: reached, end: start });
+    reached = Math.max(reached ?? end, end);
+  }
+  return pauses;
+}
+
 export class Timescale {
-  constructor(gantt) {
+  // The `closed` stretches count as time in the plan, but are drawn as breaks.
+  constructor(gantt, closed = []) {
     const given = gantt.working_periods ?? [];
     this.unit = gantt.time_unit;
     this.perUnit = 1000 * UNIT_SECONDS[this.unit];
@@ -34,11 +49,14 @@ export class Timescale {
       timeZone: gantt.timezone.replace(/^UTC(?=[+-])/, ""), dateStyle: "short", timeStyle: "medium",
     }) : null;
     this.start = gantt.start ?? 0;
-    const widestBreak = (gantt.makespan - this.start) * Math.min(0.025, 0.25 / given.length);
+    this.openTime = closed.reduce((time, { start, end }) => time - (end - start), gantt.makespan - this.start);
+    const stamp = (time) => new Date(Date.parse(given[0].start_at) + (time - given[0].start) * this.perUnit).toISOString();
+    const periods = closed.length ? worked(given[0], closed).map(({ start, end }) => ({ start, end, start_at: stamp(start), end_at: stamp(end) })) : given;
+    const widestBreak = this.openTime * Math.min(0.025, 0.25 / periods.length);
     let shift = -this.start;
-    this.periods = (given.length ? given : [{ start: this.start, end: gantt.makespan }]).map((period, index) => {
-      const opens = Date.parse(period.start_at);
-      if (index) shift += Math.min((opens - Date.parse(given[index - 1].end_at)) / this.perUnit, widestBreak);
+    this.periods = (periods.length ? periods : [{ start: this.start, end: gantt.makespan }]).map((period, index) => {
+      const [opens, last] = [Date.parse(period.start_at), periods[index - 1]];
+      if (last) shift += Math.min((opens - Date.parse(last.end_at)) / this.perUnit, widestBreak) - (period.start - last.end);
       return { start: period.start, end: period.end, shift, opens };
     });
     this.periods.at(-1).end = gantt.makespan;
@@ -57,8 +75,11 @@ export class Timescale {
 
   // Where a moment is on the axis: before a break that it touches.
   at(time) {
-    const period = this.periods[firstWhere(this.periods, ({ end }) => end >= time)] ?? this.periods.at(-1);
-    return time + period.shift;
+    const index = Math.min(firstWhere(this.periods, ({ end }) => end >= time), this.periods.length - 1);
+    const [last, period] = [this.periods[index - 1], this.periods[index]];
+    if (!last || !(time < period.start)) return time + period.shift;
+    // In a closed stretch, which is drawn shortened.
+    return time + last.shift + ((period.shift - last.shift) * (time - last.end)) / (period.start - last.end);
   }
 
   // In milliseconds since 1970: after a break that it touches.
@@ -81,7 +102,7 @@ export class Timescale {
   }
 
   breaks() {
-    return this.periods.slice(1).map((period, index) => [period.start + this.periods[index].shift, period.start + period.shift]);
+    return this.periods.slice(1).map((period, index) => [this.periods[index].end + this.periods[index].shift, period.start + period.shift]);
   }
 
   // Ticks at least `spacing` apart, and with a calendar the start of each day's work.
