@@ -5,7 +5,7 @@ import { Timescale } from "./timescale.js";
 import { UNIT_SYMBOLS, valueText } from "./wording.js";
 
 const STEADINESS = { keep: { keep_plan: true }, free: { initial_plan: null } };
-const [WHOLE_SITE, ASSEMBLY] = ["*", "+"];
+const WHOLE_SITE = "*";
 
 const text = (attributes = {}) => html("input", { required: "", ...attributes });
 const labelled = (label, input) => html("label", { class: input.type === "datetime-local" ? "wide" : "" }, label, input);
@@ -24,7 +24,10 @@ class Kinds {
     Object.assign(this, { plan, request });
     this.scale = new Timescale(plan.gantt);
     this.unit = UNIT_SYMBOLS[plan.gantt.time_unit];
-    this.machines = plan.gantt.factories[0].lanes.slice(0, -1).map(({ resource }) => resource);
+    const machinesIn = (lanes) => [...new Set(lanes.filter(({ stage }) => stage === "production").map(({ machine }) => machine))];
+    const inFirstSite = machinesIn(plan.gantt.factories[0].lanes);
+    this.machines = request.problem.machines?.map(valueText) ?? machinesIn(plan.gantt.factories.flatMap(({ lanes }) => lanes));
+    this.areMachinesInOrder = Boolean(request.problem.machines) || inFirstSite.length === this.machines.length;
   }
 
   // A field, and a function that reads it.
@@ -40,17 +43,64 @@ class Kinds {
     return input.value.trim();
   }
 
-  newOrder() {
-    const id = text();
+  #requested(input) {
+    const id = this.#known(input);
+    return this.request.problem.jobs.find((job) => valueText(job.id) === id);
+  }
+
+  // What a new order's work is: fields, and a function that reads them as fields of a job.
+  #times() {
     const times = [...this.machines, "assembly"].map(() => text({ inputmode: "decimal" }));
+    for (const input of times.slice(0, -1)) input.placeholder = "- skips it";
+    return [times.map((input, at) => labelled(`${this.machines[at] ?? "assembly"}, ${this.unit}`, input)), () => {
+      const listed = times.slice(0, -1).map((input) => (/^\s*[-\u2013]\s*$/.test(input.value) ? null : amount(input)));
+      const processing = this.areMachinesInOrder ? listed : Object.fromEntries(this.machines.map((name, at) => [name, listed[at]]));
+      return { processing, assembly: amount(times.at(-1)) };
+    }];
+  }
+
+  // The same for a route, which is too long to type: it is a product's, or another order's.
+  #route(products, chosen) {
+    const choices = [...products.map((name) => [name, name]), ["", "like an order"]];
+    const product = offer(html("select"), choices, chosen === null ? products[0] : "");
+    const like = text({ list: list("order-ids", this.plan.jobs.keys()), value: chosen ?? "" });
+    const quantity = html("input", { inputmode: "decimal" });
+    const fields = [labelled("Product", product), labelled("Like order", like), labelled("Quantity", quantity)];
+    product.onchange = () => {
+      fields[1].hidden = like.disabled = quantity.required = Boolean(product.value);
+      quantity.placeholder = product.value ? "" : "the same";
+    };
+    product.onchange();
+    return [fields.slice(products.length ? 0 : 1), () => ({
+      ...(product.value ? { product: product.value } : this.#workOf(this.#requested(like))),
+      ...(quantity.value && { quantity: amount(quantity) }),
+    })];
+  }
+
+  // How and where an order is made, without its dates and its progress.
+  #workOf({ id, product, quantity, operations, processing, assembly, family, factories, at }) {
+    const undated = ({ release, due, ...rest }) => rest;
+    const isOwnFamily = !this.plan.families.has(valueText(id)) && this.request.problem.setups?.length; // the tables know it by its id
+    return {
+      product, quantity, processing, assembly, factories,
+      operations: operations?.map(undated),
+      family: isOwnFamily ? id : family,
+      at: at && Object.fromEntries(Object.entries(at).map(([site, own]) => [site, undated(own)])),
+    };
+  }
+
+  newOrder(chosen) {
+    const id = text();
+    const { jobs, products } = this.request.problem;
+    const routed = Object.keys(products ?? {}).filter((name) => products[name].operations);
+    const [workFields, readWork] = routed.length || jobs.some((job) => job.operations) ? this.#route(routed, chosen) : this.#times();
     const byMachine = [...this.plan.families.values()].filter((family) => typeof family === "object");
     const owners = byMachine.length ? [...new Set(byMachine.flatMap(Object.keys))] : this.plan.families.size || this.request.problem.setups?.length ? [null] : [];
     const families = owners.map((owner) => html("input", { list: this.#familyList(owner) }));
     const [release, due, weight] = [this.moment("Material arrives", false), this.moment("Due", false), html("input", { inputmode: "decimal", placeholder: 1 })];
-    for (const input of times.slice(0, -1)) input.placeholder = "- skips it";
     const fields = [
       labelled("Order", id),
-      ...times.map((input, at) => labelled(`${this.machines[at] ?? "assembly"}, ${this.unit}`, input)),
+      ...workFields,
       ...families.map((input, at) => labelled(owners[at] === null ? "Family" : `Family on ${owners[at]}`, input)),
       release.field, due.field, labelled("Importance", weight),
     ];
@@ -58,11 +108,12 @@ class Kinds {
       const name = id.value.trim();
       if (this.plan.jobs.has(name)) throw new Error(`There is an order ${name} already.`);
       const named = owners.map((owner, at) => [owner, families[at].value.trim()]).filter(([, family]) => family);
+      const work = readWork();
+      const kept = typeof work.family === "object" ? work.family : {};
       body.jobs.push({
         id: name,
-        processing: times.slice(0, -1).map((input) => (/^\s*[-\u2013]\s*$/.test(input.value) ? null : amount(input))),
-        assembly: amount(times.at(-1)),
-        family: !named.length ? undefined : byMachine.length ? Object.fromEntries(named) : named[0][1],
+        ...work,
+        family: !named.length ? work.family : byMachine.length ? { ...kept, ...Object.fromEntries(named) } : named[0][1],
         release: release.read(),
         due: due.read(),
         weight: weight.value ? amount(weight) : undefined,
@@ -84,27 +135,49 @@ class Kinds {
   lateMaterial(chosen) {
     const [id, arrives] = [text({ list: list("order-ids", this.plan.jobs.keys()), value: chosen ?? "" }), this.moment("Material arrives")];
     return [[labelled("Order", id), arrives.field], (body) => {
-      const { at } = this.request.problem.jobs.find((job) => valueText(job.id) === this.#known(id));
+      const { at } = this.#requested(id);
       // A site's own release would overrule the new one.
       const others = at && Object.fromEntries(Object.entries(at).map(([site, { release, ...rest }]) => [site, rest]));
       body.jobs.push({ id: this.#known(id), release: arrives.read(), at: others ?? undefined });
     }];
   }
 
+  // What can break down at a site, by a key that is the same at every site: each machine, and each of several units.
+  #breakable(site) {
+    const { lanes } = this.plan.gantt.factories.find(({ id }) => id === site);
+    return new Map(lanes.flatMap(({ stage, machine, resource }) => {
+      const units = lanes.filter((lane) => lane.stage === stage && lane.machine === machine).map((lane) => lane.resource);
+      const choice = (label, unit) => [JSON.stringify([stage, machine, unit]), { label, isAssembly: stage === "assembly", machine, units, unit }];
+      const name = resource.includes(machine) ? resource : `${resource} (${machine})`;
+      return units.length > 1 ? [choice(`${machine}, all units`), choice(name, resource)] : [choice(name)];
+    }));
+  }
+
   down() {
     const site = offer(html("select"), [...this.plan.sequences.keys()].map((name) => [name, name]));
-    const machine = offer(html("select"), [...this.machines.map((name, at) => [String(at), name]), [ASSEMBLY, "assembly"], [WHOLE_SITE, "the whole site"]]);
+    const machine = html("select");
+    site.onchange = () => offer(machine, [...[...this.#breakable(site.value)].map(([key, { label }]) => [key, label]), [WHOLE_SITE, "the whole site"]]);
+    site.onchange();
     const [from, to] = [this.moment("From, if not now", false), this.moment("Until")];
-    return [[labelled("Site", site), labelled("Machine", machine), from.field, to.field], (body) => {
+    return [[labelled("Site", site), html("label", { class: "wide" }, "Machine", machine), from.field, to.field], (body) => {
       const { factories } = this.request.problem;
       const old = (Array.isArray(factories) && factories.find(({ id }) => valueText(id) === site.value)) || {};
       if (!body.factories.some(({ id }) => id === site.value)) body.factories.push({ id: site.value, machines: Object.create(null) });
       const news = body.factories.find(({ id }) => id === site.value);
-      const name = this.machines[machine.value];
-      const [owner, was] = name === undefined ? [news, old] : [(news.machines[name] ??= {}), old.machines?.[name]];
-      const key = machine.value === ASSEMBLY ? "assembly_down" : "down";
+      const pause = { from: from.read() ?? body.now, to: to.read() };
       // A list replaces the old one, whose planned pauses must stay.
-      owner[key] = [...(owner[key] ?? was?.[key] ?? []), { from: from.read() ?? body.now, to: to.read() }];
+      const add = (owner, key, planned) => (owner[key] = [...(owner[key] ?? planned ?? []), pause]);
+      if (machine.value === WHOLE_SITE) return void add(news, "down", old.down);
+      const { isAssembly, machine: name, units, unit } = this.#breakable(site.value).get(machine.value);
+      const [owner, was] = isAssembly ? [news, old] : [(news.machines[name] ??= {}), old.machines?.[name] ?? {}];
+      const [downKey, unitsKey] = isAssembly ? ["assembly_down", "assembly_units"] : ["down", "units"];
+      if (units.length === 1 && !Array.isArray(was[unitsKey])) return void add(owner, downKey, was[downKey]);
+      // A unit's own pauses replace its machine's: it must take those along, and would not hear of a new one there.
+      const told = (owner[unitsKey] ??= []);
+      for (const id of unit ? [unit] : units) {
+        if (!told.some((one) => one.id === id)) told.push({ id });
+        add(told.find((one) => one.id === id), "down", was[unitsKey][units.indexOf(id)]?.down ?? was[downKey]);
+      }
     }];
   }
 }
