@@ -98,13 +98,13 @@ export class Editor {
   async #stepped({ id, factory, position, end }, index, direction) {
     const { plan: before } = this.#board;
     const limit = direction < 0 ? before.firstOpen(factory) : before.sequences.get(factory).length - 1;
-    for (let stride = 1; ; stride *= 2) {
+    for (let tries = 1; ; tries++) {
       const plan = await this.#timed(before.with(id, factory, index));
       const moved = plan.jobs.get(id);
       const [places, time] = [direction * (moved.position - position), direction * (moved.end - end)];
       if (!before.isByUnit || (time > 0 && (places > 0 || index === limit))) return plan;
       if (index === limit) throw new Error(`${id} would end no ${direction < 0 ? "earlier" : "later"} in ${factory}, so it stays where it is.`);
-      index += direction * Math.min(stride, Math.abs(limit - index));
+      index += direction * Math.min(Math.ceil(tries / 4) ** 2, Math.abs(limit - index));
     }
   }
 
