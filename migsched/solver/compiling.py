@@ -16,7 +16,11 @@ _TINY_ROUTES = {"factories": 1, "jobs": [{"id": "A", "operations": [{"machine": 
 _PARTS: tuple[list[tuple[dict[str, Any], dict[str, Any]]], ...] = (
     [(_LINES, {"max_iterations": 50})],
     [(_LINES, {"max_iterations": 80, "objective": ["flow_time"]})],
-    [(_ROUTES, {"max_iterations": 30}), (_TINY_ROUTES, {})],
+    [
+        (_ROUTES, {"max_iterations": 30}),
+        (_ROUTES, {"max_iterations": 30, "objective": ["flow_time"]}),
+        (_TINY_ROUTES, {}),
+    ],
     [(_LINES, {"max_iterations": 1, "algorithm": "mig"})],
 )
 

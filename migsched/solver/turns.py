@@ -8,7 +8,7 @@ the target gap, or when the first level is proven and all the others are proven 
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from migsched.shop.objective import Goals
 from migsched.solver.run import Run
@@ -33,16 +33,20 @@ Round = tuple[float, int]  # where it begins, and its length
 class Team(Protocol):
     """An engine's searchers. They serve the run's present level, for as long as the earlier levels keep their costs."""
 
-    regroups: bool  # whether a round should end with `regroup`
-
     def anneal(self, first: float, iterations: int, following: int, portion: float) -> None:
         """One round. Where the following one would not fit into this portion of what is left, this one fills it."""
 
-    def regroup(self, iterations: int, seconds: float) -> None:
-        """Improves on the round's last plans in another way than by annealing."""
-
     def quench(self, iterations: int) -> None:
         """Descends from the best plan, outside the budget."""
+
+
+@runtime_checkable
+class Regrouping(Protocol):
+    """A team that can improve on a round's last plans in another way than by annealing."""
+
+    regroups: bool  # whether a round should end so
+
+    def regroup(self, iterations: int, seconds: float) -> None: ...
 
 
 @dataclass
@@ -97,11 +101,12 @@ class Turns:
 
     def _round(self, level: int, first: float, iterations: int, following: int, portion: float) -> None:
         run, effort, begun, started = self._run, self._effort_on(level), self._run.iterations, self._run.seconds
-        closing = portion * (_REGROUPING_SHARE if effort.team.regroups else _SETTLING_SHARE if level else 0.0)
+        regrouping = effort.team if isinstance(effort.team, Regrouping) and effort.team.regroups else None
+        closing = portion * (_REGROUPING_SHARE if regrouping else _SETTLING_SHARE if level else 0.0)
         effort.team.anneal(first, iterations, following, portion - closing)
-        if effort.team.regroups:
+        if regrouping:
             ratio = closing / (portion - closing)
-            effort.team.regroup(int(ratio * (run.iterations - begun)), ratio * (run.seconds - started))
+            regrouping.regroup(int(ratio * (run.iterations - begun)), ratio * (run.seconds - started))
         elif closing and not run.is_over():  # a short round can end above a plan that it passed, which is still rough
             length = 1 + int(_SETTLING_SHARE * (run.iterations - begun))
             effort.team.anneal(COLD, length, 0, closing / (1 - portion + closing))

@@ -14,6 +14,7 @@ from migsched.solver.kernels.routes import moves, trials
 from migsched.solver.kernels.routes.graph import load, new_graph, new_snapshot, take_snapshot
 from migsched.solver.kernels.routes.layout import CHANGES, FORBIDDEN
 from migsched.solver.routes.route_run import RouteRun
+from migsched.solver.routes.rules import RuleSearch
 from migsched.solver.routes.searches import JobOrderSearch, PathSearch
 from migsched.solver.routes.steering import aims_for
 from tests.routes.plain import is_allowed, plain_goals
@@ -91,7 +92,7 @@ def test_each_move_changes_the_goals_as_a_recomputation_does_and_can_be_undone(s
 
 
 @pytest.mark.parametrize("seed", range(100))
-@pytest.mark.parametrize("new_search", [JobOrderSearch, PathSearch])
+@pytest.mark.parametrize("new_search", [JobOrderSearch, PathSearch, RuleSearch])
 def test_a_search_knows_the_goals_of_its_best_plan(seed, new_search):
     bench = Bench(seed)
     search = new_search(bench.run, bench.aims, bench.start, bench.chance)

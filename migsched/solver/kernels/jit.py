@@ -85,20 +85,20 @@ class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
         self._final_module = whole
 
 
-class _ForKernels(Compiler):  # type: ignore[misc]
+class ForKernels(Compiler):  # type: ignore[misc]
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.state.library = _LinkedOnly(self.state.targetctx.codegen(), "part of a kernel")
 
 
-def routine(function: Function) -> Function:
+def routine(function: Function, compiler: type = ForKernels) -> Function:
     """Called from kernels only, and long enough to be worth a call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, pipeline_class=_ForKernels, **_OPTIONS)(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, pipeline_class=compiler, **_OPTIONS)(function))
 
 
-def inline(function: Function) -> Function:
+def inline(function: Function, compiler: type = ForKernels) -> Function:
     """Called from kernels only, in their inner loops."""
     return cast(
         Function,
-        numba.njit(no_cpython_wrapper=True, pipeline_class=_ForKernels, forceinline=True, **_OPTIONS)(function),
+        numba.njit(no_cpython_wrapper=True, pipeline_class=compiler, forceinline=True, **_OPTIONS)(function),
     )

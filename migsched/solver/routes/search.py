@@ -19,12 +19,11 @@ from migsched.solver.line_run import LineRun
 from migsched.solver.line_search import search_lines
 from migsched.solver.routes.enumerating import Enumeration
 from migsched.solver.routes.route_run import RouteRun
-from migsched.solver.routes.steering import knob
 from migsched.solver.routes.team import RouteTeam
 from migsched.solver.run import no_schedule
 from migsched.solver.turns import HOT, Turns
 
-_LINE_SHARE = knob("LS", 0.3)  # of the budget, for the search of lines where that can make the first plan
+_LINE_SHARE = 0.3  # of the budget, for the search of lines where that can make the first plan
 _FITTING_SHARE = 0.2  # of the budget, for the places of new jobs where changes have a price
 _FITTING_ITERATIONS = 10  # for each new operation
 _LEAST_SIZE = 8  # even a tiny shop gets rounds of some length
@@ -63,7 +62,7 @@ def _improve(run: RouteRun, pool: Executor, start: Steps | None, order: Numbers)
         _fit_in(run, pool, start, order, _FITTING_SHARE)
     turns = Turns(
         run,
-        new_team=lambda: RouteTeam(run, pool, keeps_old_plan=False, orders_jobs=not has_lines),
+        new_team=lambda: RouteTeam(run, pool, keeps_old_plan=False, begins_afresh=not has_lines),
         prove=lambda _level, iterations, _is_lead: enumeration.take_turn(iterations),
         size=max(len(run.work.jobs), len(run.work.keys) // 2, _LEAST_SIZE),
         is_warm=start is not None,
@@ -90,7 +89,7 @@ def _find_allowed_plan(run: RouteRun, pool: Executor, is_hopeless: bool) -> None
     if task.max_iterations:
         run.task = replace(task, max_iterations=begun + max(task.max_iterations, _LEAST_ITERATIONS_TO_ALLOW))
         run.stopped_by = None if run.stopped_by == "max_iterations" else run.stopped_by
-    team = RouteTeam(run, pool, keeps_old_plan=False, orders_jobs=True)
+    team = RouteTeam(run, pool, keeps_old_plan=False, begins_afresh=True)
     while not (run.best.costs or run.is_spent() or (is_hopeless and run.iterations > begun)):
         team.anneal(HOT, iterations, 0, 1)
         iterations += iterations // 2
@@ -109,7 +108,7 @@ def _fit_in(run: RouteRun, pool: Executor, start: Steps | None, order: Numbers, 
     """The best places for new work while no other moves. A search that mends a bad place rarely finds its way back."""
     new = int((run.layout.operations["old_unit"] < 0).sum())
     if new and start is not None:
-        team = RouteTeam(run, pool, keeps_old_plan=True, orders_jobs=False)
+        team = RouteTeam(run, pool, keeps_old_plan=True, begins_afresh=False)
         team.anneal_from(run.appended(order, start), HOT, _FITTING_ITERATIONS * new, 0, share)
 
 

@@ -8,15 +8,16 @@ from migsched.solver.kernels.chance import Random
 from migsched.solver.kernels.routes.aims import Aims
 from migsched.solver.kernels.routes.annealing import Repertoire, anneal_operations
 from migsched.solver.kernels.routes.graph import load, new_graph, new_snapshot
-from migsched.solver.kernels.routes.job_orders import anneal_job_orders, new_job_orders, time_job_orders
+from migsched.solver.kernels.routes.job_annealing import anneal_job_orders
+from migsched.solver.kernels.routes.job_orders import new_job_orders, time_job_orders
 from migsched.solver.kernels.routes.layout import Arrangement, Reals
 from migsched.solver.kernels.routes.tabu import new_tabu, search_tabu
 from migsched.solver.kernels.routes.trials import new_trial
 from migsched.solver.routes.route_run import RouteRun
-from migsched.solver.routes.steering import JOB_ORDER_COOLING, OPERATION_COOLING
+from migsched.solver.routes.steering import OPERATION_COOLING, job_order_cooling
 
 # The operations that an iteration times: about a millisecond's worth in each search.
-_JOB_ORDER_WORK, _OPERATION_WORK, _TABU_WORK = 50_000, 15_000, 25_000
+_JOB_ORDER_WORK, _OPERATION_WORK, _TABU_WORK = 30_000, 9_000, 20_000
 _MOST_WORK_FOR_EACH_OPERATION = 1_000  # a tiny shop needs no millisecond
 
 
@@ -35,6 +36,7 @@ class JobOrderSearch:
     def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random) -> None:
         self._run, self._layout, self._aims, self._random = run, run.layout, aims, random
         self._orders = orders = new_job_orders(run.layout)
+        self._cooling = job_order_cooling(run.layout)
         by_end = np.argsort(run.timed(start).jobs["end"], kind="stable")
         for factory in range(len(orders.length)):
             jobs = by_end[start.factory[by_end] == factory]
@@ -43,9 +45,7 @@ class JobOrderSearch:
         self.best_goals, self._work = orders.best_goals, _work(run, _JOB_ORDER_WORK)
 
     def step(self, progress: float) -> None:
-        anneal_job_orders(
-            self._layout, self._aims, self._orders, self._random, JOB_ORDER_COOLING.at(progress), self._work
-        )
+        anneal_job_orders(self._layout, self._aims, self._orders, self._random, self._cooling.at(progress), self._work)
 
     def best(self) -> Arrangement:
         orders = self._orders
@@ -92,6 +92,4 @@ class PathSearch(_GraphSearch):
 
 
 def _work(run: RouteRun, usual: int) -> int:
-    """Each iteration goes once through the whole plan, which must stay a small part of it."""
-    count = len(run.layout.operations)
-    return max(min(usual, _MOST_WORK_FOR_EACH_OPERATION * count), 3 * count)
+    return min(usual, _MOST_WORK_FOR_EACH_OPERATION * len(run.layout.operations))

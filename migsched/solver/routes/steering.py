@@ -1,17 +1,18 @@
-"""The energy and the temperatures for one level of the objective, on scales taken from the shop.
+"""The energy, the temperatures and the moves for one level, on scales taken from the shop.
 
 Energy is measured in what a typical move is worth: one operation's time on the end of one job. The factors were tuned
 on other instances than those that the benchmarks report.
 """
 
 import math
-import os
 from dataclasses import dataclass
 
 import numpy as np
 
 from migsched.shop.objective import Goals
+from migsched.solver.kernels.routes import moves
 from migsched.solver.kernels.routes.aims import Aims
+from migsched.solver.kernels.routes.annealing import Repertoire
 from migsched.solver.kernels.routes.layout import (
     CHANGES,
     FLOW_TIME,
@@ -21,22 +22,28 @@ from migsched.solver.kernels.routes.layout import (
     MAKESPAN,
     SETUP_TIME,
     TARDINESS,
+    Layout,
     Reals,
 )
 from migsched.solver.routes.route_run import RouteRun
 
-
-def knob(name: str, value: float) -> float:
-    return float(os.environ.get(name, value))
-
-
 # Early jobs and idle setups cost nothing on most levels, so a little of each gives the search a slope there.
-_FLOW_SLOPE, _SETUP_SLOPE = knob("FLOW", 0.02), knob("SETUP", 0.3)  # for a tick, where a tick of tardiness costs 1
-_MAKESPAN_FLOW_SLOPE = knob("MFLOW", 0.1)  # for a tick on the mean end, where a tick of the makespan costs 1
+_FLOW_SLOPE, _SETUP_SLOPE = 0.004, 0.08  # for a tick, where a tick of tardiness costs 1
+_MAKESPAN_FLOW_SLOPE = 0.1  # for a tick on the mean end, where a tick of the makespan costs 1
 _LATENESS_SLOPE = 0.03  # for an operation's time of tardiness, where a late job costs 1
-_MAKESPAN_WORTH = knob("MW", 0.06)  # of an operation's time; it takes many such gains to shorten a whole plan
+_MAKESPAN_WORTH = 0.06  # of an operation's time; it takes many such gains to shorten a whole plan
 _EARLIER_LEVEL, _LATER_LEVEL = 10.0, 0.01  # what a typical move on them is worth
 _FORBIDDEN_CHANGEOVER = 30.0
+_MOVE_ODDS = {
+    moves.SHIFT: 8,
+    moves.SWAP: 4,
+    moves.JOIN_FAMILY: 3,
+    moves.SHIFT_RUN: 2,
+    moves.PASS_JOB: 5,
+    moves.MOVE_JOB: 1,
+    moves.TRADE_JOBS: 1,
+    moves.GO_HOME: 3,
+}
 
 
 @dataclass(frozen=True)
@@ -49,8 +56,22 @@ class Cooling:
         return self.hot * math.pow(self.cold / self.hot, progress) * (progress < 1)
 
 
-JOB_ORDER_COOLING = Cooling(knob("CH", 3), knob("CC", 0.3))
-OPERATION_COOLING = Cooling(knob("FH", 1), knob("FC", 0.05))
+OPERATION_COOLING = Cooling(0.2, 0.02)
+
+
+def job_order_cooling(layout: Layout) -> Cooling:
+    """A setup delays all the jobs behind it, so a long order stops changing at a higher temperature."""
+    jobs, factories = layout.sites.shape
+    return Cooling(min(max(0.08 * jobs / factories, 2), 10), 0.13)
+
+
+def repertoire_for(layout: Layout, keeps_old_plan: bool) -> Repertoire:
+    odds = dict(_MOVE_ODDS)
+    odds[moves.JOIN_FAMILY] *= bool(layout.units["families"].max() > 1)
+    odds[moves.GO_HOME] *= layout.has_old_plan and not keeps_old_plan
+    odds[moves.MOVE_JOB] *= 8 if keeps_old_plan else 1  # new jobs begin at the end, far from their places
+    operations = np.flatnonzero((layout.operations["old_unit"] < 0) | (not keeps_old_plan))
+    return Repertoire(np.repeat(list(odds), list(odds.values())), operations, keeps_old_plan)
 
 
 def aims_for(run: RouteRun, holds_earlier_levels: bool) -> Aims:
@@ -80,6 +101,13 @@ def aims_for(run: RouteRun, holds_earlier_levels: bool) -> Aims:
         else []
     )
     return Aims(prices, levels, np.array(caps, np.float64), float(run.fixed.makespan))
+
+
+def costs_of(aims: Aims, goals: Reals) -> list[float]:
+    """By level, after what is forbidden. The lesser list belongs to the better plan."""
+    whole = goals.copy()
+    whole[MAKESPAN] = max(goals[MAKESPAN], aims.least_makespan)
+    return list(aims.levels @ whole)
 
 
 def _is_telling(run: RouteRun, level: int) -> Reals:

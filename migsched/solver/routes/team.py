@@ -1,11 +1,11 @@
 """Searches in lockstep, one to a thread, through the rounds of one level.
 
 A round begins with the order of the jobs, which settles factories and batches, and then refines its best plan operation
-by operation. Where the makespan is all that counts, a tabu search of the longest path does the refining.
+by operation. A round that is too short for that begins with dispatch rules. Where the makespan is all that counts, a
+tabu search of the longest path does the refining.
 """
 
 import math
-import os
 from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
@@ -13,101 +13,112 @@ from functools import partial
 import numpy as np
 
 from migsched.solver.kernels.chance import Random, random_state
-from migsched.solver.kernels.routes import moves
 from migsched.solver.kernels.routes.aims import Aims
-from migsched.solver.kernels.routes.annealing import Repertoire
-from migsched.solver.kernels.routes.layout import MAKESPAN, Arrangement, Reals
+from migsched.solver.kernels.routes.layout import Arrangement
 from migsched.solver.lockstep import step_together
 from migsched.solver.routes.route_run import RouteRun
+from migsched.solver.routes.rules import RuleSearch
 from migsched.solver.routes.searches import JobOrderSearch, OperationSearch, PathSearch, Search
-from migsched.solver.routes.steering import aims_for, knob
+from migsched.solver.routes.steering import aims_for, costs_of, repertoire_for
 from migsched.solver.turns import COLD, HOT
 
-_JOB_ORDER_SHARE = knob("CS", 0.4)  # of a round
+# The share of a round for its opening search.
+_JOB_ORDER_SHARE, _RULE_SHARE, _SHARE_BEFORE_TABU = 0.6, 0.15, 0.25
 _MOST_STATES = 10_000_000  # jobs x units of a factory, for which the search of job orders keeps two states each
+_MOST_DELAY_BY_JOB_ORDER = 1.6  # times the mean end. Where routes cross, as in a job shop, it is 2 or more
 _STRIDE = 8  # iterations between two meetings of several threads; waking one can take a millisecond
-_OFFER_EVERY = 20  # iterations, since measuring a plan takes a part of one
-_MOVES = {
-    moves.SHIFT: int(knob("M0", 8)),
-    moves.SWAP: int(knob("M1", 4)),
-    moves.JOIN_FAMILY: int(knob("M2", 3)),
-    moves.SHIFT_RUN: int(knob("M3", 2)),
-    moves.MOVE_JOB: int(knob("M4", 1)),
-    moves.TRADE_JOBS: int(knob("M5", 1)),
-    moves.GO_HOME: 3,
-}
+# Measuring a plan takes time, so a better one is offered only after so many iterations, or after more in a large shop.
+_LEAST_WAIT_TO_OFFER, _WAIT_FOR_EACH_OPERATION = 20, 0.005
 
 NewSearch = Callable[[RouteRun, Aims, Arrangement, Random], Search]
 
 
 class RouteTeam:
-    regroups = False
+    """With `keeps_old_plan`, only work that the initial plan lacks may move.
 
-    def __init__(self, run: RouteRun, pool: Executor, keeps_old_plan: bool, orders_jobs: bool) -> None:
-        self._run, self._pool, self._keeps_old_plan, self._orders_jobs = run, pool, keeps_old_plan, orders_jobs
+    With `begins_afresh`, a round may open with a search that keeps little of the best plan.
+    """
+
+    def __init__(self, run: RouteRun, pool: Executor, keeps_old_plan: bool, begins_afresh: bool) -> None:
+        self._run, self._pool, self._keeps_old_plan, self._begins_afresh = run, pool, keeps_old_plan, begins_afresh
         streams = range(run.iterations * run.task.threads, (run.iterations + 1) * run.task.threads)
         self._randoms = [random_state(run.task.seed, stream) for stream in streams]
-        self._refining: NewSearch = partial(OperationSearch, repertoire=repertoire_for(run, keeps_old_plan))
-        self._seconds_per_iteration = 1e-3
+        self._annealing: NewSearch = partial(OperationSearch, repertoire=repertoire_for(run.layout, keeps_old_plan))
+        self._seconds_per_iteration, self._has_tried_rules = 1e-3, False
 
     def anneal(self, first: float, iterations: int, following: int, portion: float) -> None:
         self.anneal_from(self._run.leading_plan, first, iterations, following, portion)
 
     def anneal_from(self, plan: Arrangement, first: float, iterations: int, following: int, portion: float) -> None:
-        run, started, begun = self._run, self._run.seconds, self._run.iterations
+        run, started, begun, most = self._run, self._run.seconds, self._run.iterations, self._run.task.max_iterations
         seconds = portion * (run.time_limit - run.seconds)
-        left = (
-            portion * (run.task.max_iterations - begun)
-            if run.task.max_iterations
-            else seconds / self._seconds_per_iteration
-        )
+        left = portion * (most - begun) if most else seconds / self._seconds_per_iteration
         is_last = left < iterations + 0.6 * following
-        length = max(1, left) if is_last and run.task.max_iterations else math.inf if is_last else iterations
-        for new_search, holds, share in self._stages(first):
-            budget = share * length, math.inf if run.task.max_iterations else share * seconds
-            plan = self._search(new_search, aims_for(run, holds), plan, first, *budget)
-            if os.environ.get("TRACE"):
-                print(
-                    run.level,
-                    new_search.__class__.__name__,
-                    getattr(new_search, "__name__", ""),
-                    round(run.seconds, 2),
-                    run.iterations,
-                    run.offer(plan),
-                    run.best.costs,
-                )
+        length = iterations if not is_last else max(1, left) if most else math.inf
+        seconds = math.inf if most else seconds
+        is_short = (left if is_last else iterations) < len(plan.order)
+        opening, share = self._opening(first, is_short)
+        if share:
+            opened = self._search(opening, plan, first, share * length, share * seconds, opening is self._annealing)
+            # A long round is worth a chance to end above the best plan, though it has opened below it.
+            plan = run.leading_plan if is_short else opened
+        refining = PathSearch if self._is_for_tabu() else self._annealing
+        self._search(refining, plan, first, (1 - share) * length, (1 - share) * seconds, True)
         self._seconds_per_iteration = max(run.seconds - started, 1e-6) / max(1, run.iterations - begun)
-
-    def regroup(self, iterations: int, seconds: float) -> None:
-        raise NotImplementedError("this team does not regroup")
 
     def quench(self, iterations: int) -> None:
         run = self._run
-        search = self._refining(run, aims_for(run, True), run.leading_plan, self._randoms[0])
+        search = self._annealing(run, aims_for(run, True), run.leading_plan, self._randoms[0])
         for _ in range(iterations):
             search.step(COLD)
         run.offer(search.best())
 
-    def _stages(self, first: float) -> list[tuple[NewSearch, bool, float]]:
-        """Each with whether it holds the earlier levels, and its share of the round."""
-        run, levels = self._run, self._run.levels[: self._run.level + 1]
-        states = len(run.layout.jobs) * np.diff(run.layout.first_unit).max()
-        is_free = not (self._keeps_old_plan or any(level.prices.changes for level in levels))
-        leads = all(map(run.is_reached, range(run.level)))
-        share = _JOB_ORDER_SHARE * (self._orders_jobs and first == HOT and is_free and leads and states <= _MOST_STATES)
-        is_path = is_free and run.level == 0 and levels[0].is_makespan and bool(run.best.costs) and knob("TS", 1)
-        stages: list[tuple[NewSearch, bool, float]] = [(JobOrderSearch, False, share)] if share else []
-        return [*stages, (PathSearch if is_path else self._refining, True, 1 - share)]
+    def _is_free(self) -> bool:
+        """Whether the plan may differ from the initial one at no cost."""
+        levels = self._run.levels[: self._run.level + 1]
+        return not (self._keeps_old_plan or any(level.prices.changes for level in levels))
+
+    def _is_for_tabu(self) -> bool:
+        run = self._run
+        return self._is_free() and run.level == 0 and run.levels[0].is_makespan and bool(run.best.costs)
+
+    def _opening(self, first: float, is_short: bool) -> tuple[NewSearch, float]:
+        """The search that opens a round, and its share, which may be 0."""
+        run, prices = self._run, self._run.levels[self._run.level].prices
+        if self._begins_afresh and first == HOT and self._is_free() and all(map(run.is_reached, range(run.level))):
+            suits_rules = run.best.costs and (prices.tardiness or prices.late_jobs or prices.flow_time)
+            if not (suits_rules and is_short) and self._suits_job_orders():
+                return JobOrderSearch, _JOB_ORDER_SHARE
+            if suits_rules and not self._has_tried_rules:
+                self._has_tried_rules = True
+                return RuleSearch, _RULE_SHARE
+        # The tabu search moves no job to another factory, and its estimates know no pauses.
+        return self._annealing, _SHARE_BEFORE_TABU * self._is_for_tabu()
+
+    def _suits_job_orders(self) -> bool:
+        """Whether the best plan survives having all its units take the jobs in the order of their ends."""
+        run, plan = self._run, self._run.leading_plan
+        if len(run.layout.jobs) * np.diff(run.layout.first_unit).max() > _MOST_STATES:
+            return False
+        ends = run.timed(plan).jobs["end"].astype(float)
+        in_order = run.timed(run.appended(np.argsort(ends, kind="stable"), factories=plan.factory)).jobs["end"]
+        return bool(in_order.mean() <= _MOST_DELAY_BY_JOB_ORDER * ends.mean())
 
     def _search(
-        self, new_search: NewSearch, aims: Aims, start: Arrangement, first: float, iterations: float, seconds: float
+        self, new_search: NewSearch, start: Arrangement, first: float, iterations: float, seconds: float, holds: bool
     ) -> Arrangement:
-        """Cools from `first` until either budget is spent, and returns the best plan that it passed."""
+        """Cools from `first` until either budget is spent, and returns the best plan that it passed.
+
+        `holds` says whether the earlier levels may get no worse on the way.
+        """
         run, started, begun = self._run, self._run.seconds, self._run.iterations
         if run.is_over():
             return start
+        aims = aims_for(run, holds)
         searches = [new_search(run, aims, start, random) for random in self._randoms]
-        offered, offered_at, progress = _costs(aims, searches[0].best_goals), begun, 0.0
+        wait = max(_LEAST_WAIT_TO_OFFER, _WAIT_FOR_EACH_OPERATION * len(start.order))
+        leader, progress = searches[0], 0.0
+        offered, offered_at = costs_of(aims, leader.best_goals), begun
         while progress < 1 and not run.is_over():
             stride = 1 if len(searches) == 1 else _STRIDE
             stride = min(stride, run.task.max_iterations - run.iterations) if run.task.max_iterations else stride
@@ -115,30 +126,15 @@ class RouteTeam:
             step_together(self._pool, partial(_steps, stride, reached), searches)
             run.iterations += stride
             progress = max((run.iterations - begun) / iterations, (run.seconds - started) / max(seconds, 1e-9))
-            leader = min(searches, key=lambda search: _costs(aims, search.best_goals))
-            if run.iterations - offered_at >= _OFFER_EVERY and _costs(aims, leader.best_goals) < offered:
-                offered, offered_at = _costs(aims, leader.best_goals), run.iterations
+            leader = min(searches, key=lambda search: costs_of(aims, search.best_goals))
+            if run.iterations - offered_at >= wait and costs_of(aims, leader.best_goals) < offered:
+                offered, offered_at = costs_of(aims, leader.best_goals), run.iterations
                 run.offer(leader.best())
-        plan = min(searches, key=lambda search: _costs(aims, search.best_goals)).best()
+        plan = leader.best()
         run.offer(plan)
         return plan
-
-
-def repertoire_for(run: RouteRun, keeps_old_plan: bool) -> Repertoire:
-    layout, shares = run.layout, dict(_MOVES)
-    shares[moves.JOIN_FAMILY] *= bool(layout.units["families"].max() > 1)
-    shares[moves.GO_HOME] *= layout.has_old_plan and not keeps_old_plan
-    shares[moves.MOVE_JOB] *= 8 if keeps_old_plan else 1
-    operations = np.flatnonzero((layout.operations["old_unit"] < 0) | (not keeps_old_plan))
-    return Repertoire(np.repeat(list(shares), list(shares.values())), operations, keeps_old_plan)
 
 
 def _steps(count: int, progress: float, search: Search) -> None:
     for _ in range(count):
         search.step(progress)
-
-
-def _costs(aims: Aims, goals: Reals) -> list[float]:
-    whole = goals.copy()
-    whole[MAKESPAN] = max(goals[MAKESPAN], aims.least_makespan)
-    return list(aims.levels @ whole)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from migsched.solver.kernels.jit import inline
+from migsched.solver.kernels.routes.indexing import inline
 from migsched.solver.kernels.routes.layout import GOAL_COUNT, MAKESPAN, Reals
 
 

@@ -11,7 +11,7 @@ from migsched.solver.kernels.routes.moves import moves_only_new, propose
 from migsched.solver.kernels.routes.trials import Trial, close, passes, survey
 
 _WORK_OF_A_MOVE = 6  # in operations timed
-_WORK_BETWEEN_SURVEYS = 4  # for each operation
+_WORK_BETWEEN_SURVEYS = 14  # for each operation
 _COPIES_FOR_EACH_MOVE = 64  # a large plan is not copied after every small gain
 
 
@@ -35,11 +35,11 @@ def anneal_operations(
 ) -> None:
     """Until about `work` operations have been timed. `best` gets each plan that is better than it."""
     counts, count, moves_since_copy = trial.counts[0], len(layout.operations), 0
-    counts.work = next_survey = 0
+    work += counts.work
     while counts.work < work:
-        if counts.work >= next_survey:
+        if counts.work >= counts.next_survey:
             survey(layout, aims, graph, trial)
-            next_survey = counts.work + _WORK_BETWEEN_SURVEYS * count
+            counts.next_survey = counts.work + _WORK_BETWEEN_SURVEYS * count
         counts.work += _WORK_OF_A_MOVE
         moves_since_copy += 1
         kind = repertoire.kinds[below(random, len(repertoire.kinds))]

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from migsched.shop.ticks import Ints
-from migsched.solver.kernels.jit import inline, kernel, routine
+from migsched.solver.kernels.jit import kernel
+from migsched.solver.kernels.routes.indexing import inline, routine
 from migsched.solver.kernels.routes.layout import (
     FAR,
     NONE,

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from migsched.shop.ticks import Ints
-from migsched.solver.kernels.jit import inline, kernel
+from migsched.solver.kernels.jit import kernel
 from migsched.solver.kernels.routes.aims import Aims, copy_goals, is_better
 from migsched.solver.kernels.routes.appending import FREE, ROW, Front, append_operation, new_front
 from migsched.solver.kernels.routes.graph import Snapshot
+from migsched.solver.kernels.routes.indexing import inline
 from migsched.solver.kernels.routes.layout import (
     CHANGES,
     FORBIDDEN,

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from migsched.solver.kernels.jit import inline, kernel, routine
+from migsched.solver.kernels.jit import kernel
 from migsched.solver.kernels.routes.aims import copy_goals
+from migsched.solver.kernels.routes.indexing import inline, routine
 from migsched.solver.kernels.routes.layout import (
     CHANGES,
     FORBIDDEN,

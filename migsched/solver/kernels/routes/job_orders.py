@@ -1,7 +1,7 @@
-"""The coarse search: annealing of each factory's order of jobs, from which appending makes the plan.
+"""Each factory's order of jobs, from which appending makes the plan, and the timing of a change to it.
 
-A move changes the order of one factory or of two, and is timed from the first job that it changes. A few jobs past the
-change, all later ones are taken to shift as those did, and a move that then looks too dear is given up.
+A change is timed from the first job that it affects. A few jobs past the change, all later ones are taken to shift as
+those did, and a change that then looks too dear is given up.
 """
 
 from typing import Any, NamedTuple
@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from migsched.shop.ticks import Ints
-from migsched.solver.kernels.chance import Random, below, coin, exponential
-from migsched.solver.kernels.jit import inline, kernel, routine
-from migsched.solver.kernels.routes.aims import Aims, copy_goals, is_better
+from migsched.solver.kernels.jit import kernel
+from migsched.solver.kernels.routes.aims import Aims, copy_goals
 from migsched.solver.kernels.routes.appending import FREE, ROW, Front, append_operation, clear_units, new_front
+from migsched.solver.kernels.routes.indexing import inline, routine
 from migsched.solver.kernels.routes.layout import (
     FORBIDDEN,
     GOAL_COUNT,
@@ -31,11 +31,9 @@ from migsched.solver.kernels.routes.layout import (
 )
 
 PRESENT, TRIAL = range(2)
-_LOOKAHEAD = 4  # jobs that are timed past the change before the rest is estimated
-_DELAY_THAT_LASTS = 0.5  # idle time absorbs the rest of it
+_LOOKAHEAD = 5  # jobs that are timed past the change before the rest is estimated
+_DELAY_THAT_LASTS = 0.2  # idle time absorbs the rest of it
 _SHARE_OF_EACH_END = 0.25  # of the makespan's price, so that a factory that is not the latest gains by ending sooner
-_MOST_IN_A_BLOCK = 4
-_WORK_OF_A_MOVE = 8  # in operations timed
 
 _ENTRY = record(
     end=np.int64,
@@ -45,6 +43,7 @@ _ENTRY = record(
     cost=np.float64,
     slope_behind=np.float64,  # what a tick more costs the jobs after it
     factory=np.int64,
+    position=np.int64,
 )
 _LINE = record(
     factory=np.int64,
@@ -98,36 +97,13 @@ def time_job_orders(layout: Layout, aims: Aims, orders: JobOrders) -> None:
     for job in range(len(layout.jobs)):
         orders.entries[PRESENT, job].factory = NONE
     for factory in range(len(orders.length)):
-        _open_line(orders, 0, factory, 0)
-        orders.lines[0].past = orders.length[factory]
-        _time_line(layout, aims, orders, 0, 1, 0.0, np.inf, False)
-        _adopt_line(layout, aims, orders, 0)
-    orders.goals[MAKESPAN] = _latest_end(orders, NONE, NONE)
-    _keep_as_best(orders)
-
-
-@kernel
-def anneal_job_orders(layout: Layout, aims: Aims, orders: JobOrders, random: Random, heat: float, work: int) -> None:
-    """Until about `work` operations have been timed."""
-    while work > 0:
-        work -= _WORK_OF_A_MOVE
-        count = _propose(layout, aims, orders, random)
-        if not count:
-            continue
-        last = orders.lines[count - 1]
-        others = max(_latest_end(orders, orders.lines[0].factory, last.factory), aims.least_makespan)
-        limit = heat * exponential(random) + aims.prices[MAKESPAN] * max(orders.goals[MAKESPAN], aims.least_makespan)
-        # Each line is first timed only as far as its estimate needs, and then to its end while the move looks good.
-        for step in range(2 * count):
-            line = step % count
-            if step < count or _energy(aims, orders, count, others) <= limit:
-                work -= _time_line(layout, aims, orders, line, count, others, limit, step < count)
-        if orders.lines[0].is_exact and last.is_exact and _energy(aims, orders, count, others) <= limit:
-            for line in range(count):
-                _adopt_line(layout, aims, orders, line)
-            orders.goals[MAKESPAN] = _latest_end(orders, NONE, NONE)
-            if is_better(aims, orders.goals, orders.best_goals):
-                _keep_as_best(orders)
+        for position in range(orders.length[factory]):
+            orders.trial[0, position] = orders.order[factory, position]
+        open_line(orders, 0, factory, 0, orders.length[factory], orders.length[factory])
+        time_line(layout, aims, orders, 0, 1, 0.0, np.inf, False)
+        adopt_line(layout, aims, orders, 0)
+    orders.goals[MAKESPAN] = latest_end(orders, NONE, NONE)
+    keep_as_best(orders)
 
 
 @inline
@@ -137,7 +113,7 @@ def _end_of(orders: JobOrders, factory: int) -> int:
 
 
 @inline
-def _latest_end(orders: JobOrders, left_out: int, also_left_out: int) -> float:
+def latest_end(orders: JobOrders, left_out: int, also_left_out: int) -> float:
     latest = 0
     for factory in range(len(orders.length)):
         if factory != left_out and factory != also_left_out:
@@ -146,7 +122,7 @@ def _latest_end(orders: JobOrders, left_out: int, also_left_out: int) -> float:
 
 
 @inline
-def _energy(aims: Aims, orders: JobOrders, count: int, others: float) -> float:
+def energy_of(aims: Aims, orders: JobOrders, count: int, others: float) -> float:
     """The change in all but the makespan, plus the makespan. `others` is the last end of the other factories."""
     energy, makespan = 0.0, others
     for number in range(count):
@@ -158,7 +134,7 @@ def _energy(aims: Aims, orders: JobOrders, count: int, others: float) -> float:
 
 
 @routine
-def _time_line(
+def time_line(
     layout: Layout, aims: Aims, orders: JobOrders, number: int, count: int, others: float, limit: float, is_glance: bool
 ) -> int:
     """Goes on with a line until it is exact or too dear; a glance, until it has an estimate. Returns the work done."""
@@ -188,7 +164,7 @@ def _time_line(
             break
         if line.past + _LOOKAHEAD <= line.timed < line.length:
             _estimate(orders, number, old.slope_behind)
-            if is_glance or _energy(aims, orders, count, others) > limit:
+            if is_glance or energy_of(aims, orders, count, others) > limit:
                 return work
     line.is_exact, line.estimate, line.end = True, line.change, latest
     return work
@@ -237,7 +213,7 @@ def _estimate(orders: JobOrders, number: int, slope_behind: float) -> None:
 
 
 @routine
-def _adopt_line(layout: Layout, aims: Aims, orders: JobOrders, number: int) -> None:
+def adopt_line(layout: Layout, aims: Aims, orders: JobOrders, number: int) -> None:
     line, goals = orders.lines[number], orders.goals
     factory = line.factory
     for position in range(line.first, line.length):
@@ -260,14 +236,13 @@ def _adopt_line(layout: Layout, aims: Aims, orders: JobOrders, number: int) -> N
     slope = 0.0
     for position in range(line.length - 1, -1, -1):
         job = orders.order[factory, position]
-        orders.entries[PRESENT, job].slope_behind = slope
-        slope += job_slope(
-            aims.prices, layout.jobs[job].weight, layout.sites[job, factory], orders.entries[PRESENT, job].end
-        )
+        entry = orders.entries[PRESENT, job]
+        entry.position, entry.slope_behind = position, slope
+        slope += job_slope(aims.prices, layout.jobs[job].weight, layout.sites[job, factory], entry.end)
 
 
 @inline
-def _keep_as_best(orders: JobOrders) -> None:
+def keep_as_best(orders: JobOrders) -> None:
     copy_goals(orders.goals, orders.best_goals)
     for factory in range(len(orders.length)):
         orders.best_length[factory] = orders.length[factory]
@@ -276,86 +251,8 @@ def _keep_as_best(orders: JobOrders) -> None:
 
 
 @inline
-def _open_line(orders: JobOrders, number: int, factory: int, first: int) -> None:
-    """A copy of the factory's order from that position on, for a move to change."""
+def open_line(orders: JobOrders, number: int, factory: int, first: int, past: int, length: int) -> None:
+    """For a new order of that length, which `trial` has from `first` on. From `past` on, it has the jobs as before."""
     line = orders.lines[number]
-    line.factory, line.length, line.first, line.timed = factory, orders.length[factory], first, first
+    line.factory, line.length, line.first, line.past, line.timed = factory, length, first, past, first
     line.is_exact, line.change = False, 0.0
-    for position in range(first, line.length):
-        orders.trial[number, position] = orders.order[factory, position]
-
-
-@inline
-def _distance(random: Random, most: int) -> int:
-    """From 1 up. Each doubling of it is about as likely as the one before."""
-    doublings = 1
-    while 1 << doublings <= most:
-        doublings += 1
-    return 1 + below(random, min(2 << below(random, doublings), most))
-
-
-@inline
-def _propose(layout: Layout, aims: Aims, orders: JobOrders, random: Random) -> int:
-    """Opens the lines of a random move, and returns how many there are: 0 if the move cannot be made."""
-    job, factories = below(random, len(layout.jobs)), len(orders.length)
-    factory, position = orders.entries[PRESENT, job].factory, 0
-    while orders.order[factory, position] != job:
-        position += 1
-    if factories == 1 or coin(random):
-        return _reorder(orders, random, factory, position)
-    other = (factory + 1 + below(random, factories - 1)) % factories
-    return _send_away(layout, orders, random, factory, position, other) if layout.sites[job, other].is_open else 0
-
-
-@inline
-def _reorder(orders: JobOrders, random: Random, factory: int, position: int) -> int:
-    """Two jobs trade places, or a short block of jobs moves."""
-    length, trial = orders.length[factory], orders.trial[0]
-    distance = _distance(random, length)
-    is_forward = coin(random)
-    first, last = (position, position + distance) if is_forward else (position - distance, position)
-    if first < 0 or last >= length:
-        return 0
-    _open_line(orders, 0, factory, first)
-    orders.lines[0].past = last + 1
-    kind = below(random, 4)
-    if kind == 0:
-        trial[first], trial[last] = trial[last], trial[first]
-        return 1
-    block = min(2 + below(random, _MOST_IN_A_BLOCK - 1), distance) if kind == 1 else 1
-    turn = block if is_forward else distance + 1 - block
-    for offset in range(distance + 1):
-        source = offset + turn if offset + turn <= distance else offset + turn - distance - 1
-        trial[first + offset] = orders.order[factory, first + source]
-    return 1
-
-
-@inline
-def _send_away(layout: Layout, orders: JobOrders, random: Random, factory: int, position: int, other: int) -> int:
-    """A job goes to about the same time in another factory, or trades places with a job there."""
-    job, length = orders.order[factory, position], orders.length[other]
-    place, beyond, time = 0, length, orders.entries[PRESENT, job].latest
-    while place < beyond:
-        middle = (place + beyond) // 2
-        if orders.entries[PRESENT, orders.order[other, middle]].latest < time:
-            place = middle + 1
-        else:
-            beyond = middle
-    place = min(max(place + (_distance(random, length + 1) - 1) * (1 if coin(random) else -1), 0), length)
-    _open_line(orders, 0, factory, position)
-    _open_line(orders, 1, other, place)
-    home, away = orders.lines[0], orders.lines[1]
-    away.past = place + 1
-    if place < length and coin(random) and layout.sites[orders.order[other, place], factory].is_open:
-        orders.trial[0, position] = orders.order[other, place]
-        home.past = position + 1
-    else:
-        for later in range(position + 1, home.length):
-            orders.trial[0, later - 1] = orders.order[factory, later]
-        for later in range(place, length):
-            orders.trial[1, later + 1] = orders.order[other, later]
-        home.length -= 1
-        away.length += 1
-        home.past = position
-    orders.trial[1, place] = job
-    return 2

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from migsched.shop.ticks import Ints
-from migsched.solver.kernels.jit import inline
+from migsched.solver.kernels.routes.indexing import inline
 
 Records = NDArray[Any]
 Numbers = NDArray[np.int64]  # of operations, jobs, choices and the like
@@ -104,13 +104,20 @@ def choices_of(layout: Layout, operation: int, job: int, factory: int) -> tuple[
 
 
 @inline
+def pause_from(layout: Layout, unit: Any, time: int) -> int:
+    """For a unit that has pauses: the first that ends after this time, which must not be negative."""
+    pause = layout.buckets[unit.first_bucket + min(time >> unit.bucket_bits, unit.last_bucket)]
+    while layout.pauses[pause, 1] <= time:
+        pause += 1
+    return pause
+
+
+@inline
 def finish(layout: Layout, unit: Any, ready: int, work: int, is_pausable: bool) -> int:
     """The earliest end of work that may begin at `ready`."""
     if unit.first_bucket == NONE:
         return ready + work
-    pause = layout.buckets[unit.first_bucket + min(ready >> unit.bucket_bits, unit.last_bucket)]
-    while layout.pauses[pause, 1] <= ready:
-        pause += 1
+    pause = pause_from(layout, unit, ready)
     while ready + work > layout.pauses[pause, 0]:
         if is_pausable:
             work -= max(layout.pauses[pause, 0] - ready, 0)

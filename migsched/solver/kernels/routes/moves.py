@@ -3,13 +3,14 @@
 import numpy as np
 
 from migsched.solver.kernels.chance import Random, below, coin, exponential
-from migsched.solver.kernels.jit import inline, routine
 from migsched.solver.kernels.routes.graph import Graph, above
+from migsched.solver.kernels.routes.indexing import inline, routine
 from migsched.solver.kernels.routes.layout import NONE, Layout, choices_of
 from migsched.solver.kernels.routes.trials import Trial, last_before, want, wanted_key
 
-SHIFT, SWAP, JOIN_FAMILY, SHIFT_RUN, MOVE_JOB, TRADE_JOBS, GO_HOME = MOVE_KINDS = range(7)
+SHIFT, SWAP, JOIN_FAMILY, SHIFT_RUN, MOVE_JOB, TRADE_JOBS, GO_HOME, PASS_JOB = MOVE_KINDS = range(8)
 _FAMILY_REACH = 12  # operations that are looked through for one of the same family
+_PASSING_REACH = 2  # how much further apart two jobs may be on their other units
 _LONGEST_RUN = 8
 _LONGEST_DUE = 2**61
 
@@ -25,6 +26,8 @@ def propose(layout: Layout, graph: Graph, trial: Trial, random: Random, kind: in
     else:
         if kind == SWAP:
             _swap(layout, graph, trial, random, number)
+        elif kind == PASS_JOB:
+            _pass_job(layout, graph, trial, random, number)
         elif kind == SHIFT_RUN:
             _shift_run(layout, graph, trial, random, number)
         else:
@@ -172,6 +175,29 @@ def _swap(layout: Layout, graph: Graph, trial: Trial, random: Random, number: in
     if its_choice != NONE:
         want(trial, number, choice, above(partner.key))
         want(trial, other, its_choice, above(node.key))
+
+
+@inline
+def _pass_job(layout: Layout, graph: Graph, trial: Trial, random: Random, number: int) -> None:
+    """A job falls behind another from this operation on, or gets ahead of it up to here, on each unit where they meet.
+
+    Where many jobs take the same way, a change on one unit alone only makes the next unit wait.
+    """
+    count, job, steps = len(layout.operations), layout.jobs[layout.operations[number].job], _steps(random)
+    direction = 1 if coin(random) else -1
+    neighbour = _along(layout, graph, number, direction * steps)
+    if neighbour >= count or layout.operations[neighbour].job == layout.operations[number].job:
+        return
+    for own in range(number, job.end if direction > 0 else job.first - 1, direction):
+        other = own
+        for _ in range(steps + _PASSING_REACH):
+            other = graph.nodes[other].next if direction > 0 else graph.nodes[other].previous
+            if other >= count:
+                break
+            if layout.operations[other].job == layout.operations[neighbour].job:
+                key = graph.nodes[other].key
+                want(trial, own, graph.nodes[own].choice, key + direction * (above(key) - key) / 2)
+                break
 
 
 @inline

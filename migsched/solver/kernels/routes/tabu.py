@@ -11,9 +11,10 @@ import numpy as np
 
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.chance import Random, below
-from migsched.solver.kernels.jit import inline, kernel
+from migsched.solver.kernels.jit import kernel
 from migsched.solver.kernels.routes.aims import Aims, is_better
 from migsched.solver.kernels.routes.graph import Graph, Snapshot, choose, link_after, take_snapshot, time_all, unlink
+from migsched.solver.kernels.routes.indexing import inline
 from migsched.solver.kernels.routes.layout import FAR, MAKESPAN, NONE, Layout, Numbers, Records, choices_of, record
 
 _LEAST_TENURE, _TENURE_RANGE = 2, 1.0  # steps; the range is a share of the longest path's operations

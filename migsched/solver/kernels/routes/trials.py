@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from migsched.solver.kernels.jit import inline, routine
 from migsched.solver.kernels.routes.aims import Aims, copy_goals
 from migsched.solver.kernels.routes.graph import (
     JOB_STATE,
@@ -23,6 +22,7 @@ from migsched.solver.kernels.routes.graph import (
     time_node,
     unlink,
 )
+from migsched.solver.kernels.routes.indexing import inline, routine
 from migsched.solver.kernels.routes.layout import (
     CHANGES,
     FORBIDDEN,
@@ -40,6 +40,8 @@ from migsched.solver.kernels.routes.layout import (
     record,
 )
 
+_TRUST_IN_THE_ESTIMATE = 0.5  # the slopes age between two surveys
+
 _NOTE = record(
     wanted_key=np.float64,
     slope=np.float64,  # what a tick more on its end costs, through all that waits for it
@@ -49,7 +51,15 @@ _NOTE = record(
     is_relinked=np.bool_,
 )
 _JOB_NOTE = record(wanted_factory=np.int64, is_saved=np.bool_)
-_COUNTS = record(moved=np.int64, saved=np.int64, saved_jobs=np.int64, queued=np.int64, relinked=np.int64, work=np.int64)
+_COUNTS = record(
+    moved=np.int64,
+    saved=np.int64,
+    saved_jobs=np.int64,
+    queued=np.int64,
+    relinked=np.int64,
+    work=np.int64,  # operations timed so far
+    next_survey=np.int64,  # at that much work
+)
 
 
 class Trial(NamedTuple):
@@ -276,7 +286,7 @@ def _pass_on(layout: Layout, aims: Aims, graph: Graph, trial: Trial, limit: floa
                 estimate += _rise_through(trial, graph, touched, count) if graph.nodes[touched].key <= node.key else 0.0
         elif not counts.relinked:
             estimate += _rise_through(trial, graph, number, count)
-        if not counts.relinked and counts.queued and estimate > limit:
+        if not counts.relinked and counts.queued and _TRUST_IN_THE_ESTIMATE * estimate > limit:
             return False
     return True
 

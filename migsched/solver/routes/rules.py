@@ -1,0 +1,60 @@
+"""The search among dispatch rules. It keeps each job's factory, and gives a large shop a good plan in a moment."""
+
+import numpy as np
+
+from migsched.shop.shop import NO_DUE
+from migsched.solver.kernels.chance import Random
+from migsched.solver.kernels.routes.aims import Aims
+from migsched.solver.kernels.routes.dispatching import Rule, dispatch, find_tails, new_queues
+from migsched.solver.kernels.routes.layout import Arrangement, Reals
+from migsched.solver.routes.route_run import RouteRun
+from migsched.solver.routes.steering import costs_of
+
+# The scales of a rule, which the search multiplies and divides:
+#   the slack and the setup that each count as much as a factor of e in worth, in mean operations;
+#   how many times its remaining work a job needs until it ends;
+#   what the job's work on busy units counts in an operation's worth, beside the operation's own time.
+_FIRST_SCALES = np.array([4.5, 1.0, 1.2, 5.0])
+_STEP = 0.5  # the deviation of a scale's logarithm
+_BUSY_POWER = 4  # a unit with 80% of the busiest one's work counts less than half as much
+
+
+class RuleSearch:
+    def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random) -> None:
+        self._run, self._layout, self._aims = run, run.layout, aims
+        self._random, self._queues = np.random.default_rng(random), new_queues(run.layout)
+        layout, graph = run.layout, run.timed(start)
+        self._best, self.best_goals = start, graph.goals.copy()
+        self._scales, self._costs = _FIRST_SCALES, list[float]()
+        job, nodes = layout.operations["job"], graph.nodes[: len(layout.operations)]
+        sites = layout.sites[np.arange(len(layout.jobs)), start.factory]
+        due = np.where(sites["due"] == NO_DUE, graph.jobs["end"].max(), sites["due"])
+        self._due, self._jobs = np.maximum(due, 0), np.argsort(np.maximum(due, sites["release"]), kind="stable")
+        self._log_weight = np.log(np.maximum(layout.jobs["weight"], 1e-9))[job]
+        self._tails = np.zeros(len(job))
+        find_tails(layout, start.choice, self._tails)
+        self._mean_time = max(float(nodes["time"].mean()), 1)
+        self._time = (nodes["time"] + layout.choices["setup"][start.choice] + 1) / self._mean_time
+        load = np.bincount(nodes["unit"], self._time)
+        usage = np.bincount(job, self._time * (load / load.max())[nodes["unit"]] ** _BUSY_POWER)
+        self._usage = (usage / usage.mean())[job]
+
+    def step(self, progress: float) -> None:
+        """Tries scales near the best ones so far."""
+        scales = self._scales * np.exp(self._random.normal(0, _STEP * bool(self._costs), len(self._scales)))
+        plan = Arrangement(np.empty_like(self._best.order), np.empty_like(self._best.choice), self._best.factory)
+        dispatch(self._layout, self._rule(scales), self._queues, self._jobs, plan)
+        goals = self._run.timed(plan).goals
+        costs = costs_of(self._aims, goals)
+        if not self._costs or costs < self._costs:
+            self._scales, self._costs = scales, costs
+        if costs < costs_of(self._aims, self.best_goals):
+            self._best, self.best_goals = plan, goals.copy()
+
+    def best(self) -> Arrangement:
+        return self._best
+
+    def _rule(self, scales: Reals) -> Rule:
+        slack, setup, lead, usage = scales.tolist()
+        worth = self._log_weight - np.log(self._time + usage * self._usage)
+        return Rule(worth, lead * self._tails, self._due, 1 / (slack * self._mean_time), 1 / (setup * self._mean_time))
