@@ -18,6 +18,12 @@ def routed(name, *operations, **fields):
     return {"id": name, "operations": list(operations), **fields}
 
 
+def shop_of(*jobs, **fields):
+    """One factory, unless the fields say otherwise, with the machines that the jobs' operations name."""
+    machines = list(dict.fromkeys(one.get("machine") for job in jobs for one in job.get("operations", [])))
+    return {"problem": {"factories": 1, "machines": machines, "jobs": list(jobs), **fields}, "options": {"seed": 1}}
+
+
 def turn(job, operation, unit=None):
     return {"job": job, "operation": str(operation), **({"unit": unit} if unit else {})}
 

@@ -35,6 +35,10 @@ def finished(http, link):
     return status_when(http, link, lambda status: status["done"])
 
 
+def solving_child(server):
+    return eventually(lambda: [child for worker in server.children("worker") for child in worker.children()])[0]
+
+
 def checked_schedule(http, link, request):
     schedule = http.get(f"{link}/schedule").json()
     assert_valid(request["problem"], schedule, http.get(f"{link}/gantt").json())

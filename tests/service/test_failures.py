@@ -14,15 +14,12 @@ from tests.service.calls import (
     long_request,
     metric,
     refusal,
+    solving_child,
     status_when,
     submit,
     with_schedule,
 )
 from tests.shops import example
-
-
-def solving_child(server):
-    return eventually(lambda: [child for worker in server.children("worker") for child in worker.children()])[0]
 
 
 @pytest.mark.parametrize(

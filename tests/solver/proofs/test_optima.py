@@ -36,7 +36,7 @@ def started_run(request):
     run = LineRun(task, part, time.monotonic(), lambda: False, lambda: None)
     run.offer(dispatched(run, np.arange(len(part.shop.jobs))))
     if not run.best.costs:
-        run.offer(allowed_plan(run, part, None))
+        run.offer(allowed_plan(run, None))
     return run
 
 

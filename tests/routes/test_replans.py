@@ -1,0 +1,113 @@
+"""Re-plans of shops with routes and units."""
+
+import itertools
+import json
+import random
+
+import pytest
+
+from migsched import NoSchedule, solve
+from tests.replanning.checks import replanned
+from tests.routes.shops import random_routes, routed, shop_of, spans_of, step
+
+
+def bars_of(solution):
+    return {
+        (bar["job"], bar["operation"], bar["kind"]): (factory["id"], lane["resource"], bar["start"], bar["end"])
+        for factory in solution.gantt()["factories"]
+        for lane in factory["lanes"]
+        for bar in lane["bars"]
+    }
+
+
+def random_plan(seed):
+    request = random_routes(seed, 8 + seed % 25)
+    request["options"] |= {"timing": ["earliest", "just_in_time"][seed % 2], "seed": seed, "max_iterations": 5}
+    try:
+        return request, solve(request)
+    except NoSchedule:
+        return random_plan(seed + 1000)
+
+
+def a_time_in(draw, solution, since):
+    """Often on the very edge of a bar."""
+    edges = [time for *_, start, end in bars_of(solution).values() for time in (start, end) if time >= since]
+    return round(draw.choice([*sorted(edges)[:12], since + max(0, solution.makespan - since) / 4]), 3)
+
+
+def assert_past_kept(old, new, now):
+    before, after = bars_of(old), bars_of(new)
+    unfinished = {job["id"] for job in old.schedule()["jobs"] if job["end"] > now}
+    begun = {bar: place for bar, place in before.items() if bar[0] in unfinished and place[2] < now}
+    assert {bar: place[:3] for bar, place in after.items() if place[2] < now} == {
+        bar: place[:3] for bar, place in begun.items()
+    }
+    assert all(after[bar][3] == end if end <= now else after[bar][3] >= now for bar, (*_, end) in begun.items())
+    for one, other in itertools.pairwise(sorted(after.values())):
+        assert one[:2] != other[:2] or one[3] <= other[2]
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_with_no_news_nothing_changes(seed):
+    (request, solution), draw = random_plan(seed), random.Random(seed)
+    first, now = bars_of(solution), request["problem"].get("now", 0)
+    for _ in range(4):
+        if (now := a_time_in(draw, solution, now)) >= solution.makespan:
+            break
+        old, (request, solution) = solution, replanned(request, solution, now)
+        assert_past_kept(old, solution, now)
+        assert bars_of(solution).items() <= first.items()
+        assert solution.schedule()["changes"] == 0
+    assert bars_of(solution).keys() <= first.keys()
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_no_news_moves_the_past(seed):
+    while "never" in json.dumps(random_plan(seed)[0]["problem"]):  # a new job might then have no place
+        seed += 500
+    (request, solution), draw = random_plan(seed), random.Random(seed)
+    jobs, now = request["problem"]["jobs"], request["problem"].get("now", 0)
+    for day in range(4):
+        now = a_time_in(draw, solution, now)
+        down = [{"from": now, "to": now + draw.randint(1, 30)}]
+        machine = draw.choice(request["problem"]["machines"])
+        change = draw.choice([{"down": down}, {"machines": {machine: {"down": down}}}, {"speed": 2}])
+        news = {
+            "jobs": [{**draw.choice(jobs), "id": f"new {day}"}],
+            "factories": [{"id": draw.choice(list(solution.plan)), **change}],
+        }
+        old, (request, solution) = solution, replanned(request, solution, now, **news)
+        assert_past_kept(old, solution, now)
+        assert f"new {day}" in {job for job, *_ in bars_of(solution)}
+
+
+def test_the_rest_of_a_begun_job_leaves_a_broken_unit():
+    sites = [{"id": "F1", "machines": {"weld": {"units": [{"id": "booth"}, {"id": "robot", "speed": 2}]}}}]
+    request = shop_of(routed("A", step("saw", 30), step("weld", 40)), factories=sites)
+    first = solve(request)
+    assert spans_of(first)["A", "2"] == ("robot", 30, 50)
+    broken = {"id": "F1", "machines": {"weld": {"units": [{"id": "robot", "down": [{"from": 10, "to": 500}]}]}}}
+    _, second = replanned(request, first, 10, factories=[broken])
+    assert spans_of(second) == {("A", "1"): ("saw", 0, 30), ("A", "2"): ("booth", 30, 70)}
+
+
+def test_each_unit_keeps_the_family_of_its_last_finished_job():
+    jobs = [routed(colour, step("paint", 10), family=colour) for colour in ("red", "white")]
+    table = {"machines": ["paint"], "families": ["red", "white"], "times": [[0, 50], [50, 0]]}
+    request = shop_of(*jobs, factories=[{"id": "F1", "machines": {"paint": {"units": 2}}}], setups=[table])
+    first = solve(request)
+    _, second = replanned(request, first, 20, jobs=[job | {"id": f"more {job['id']}"} for job in jobs])
+    for colour in ("red", "white"):
+        assert spans_of(second)[f"more {colour}", "1"] == (spans_of(first)[colour, "1"][0], 20, 30)
+
+
+def test_a_job_that_is_drying_is_not_finished():
+    request = shop_of(routed("A", step("paint", 10, wait=100)))
+    _, second = replanned(request, solve(request), 50, jobs=[routed("B", step("paint", 5))])
+    assert {job["id"]: job["end"] for job in second.schedule()["jobs"]} == {"A": 110, "B": 55}
+
+
+def test_a_new_unit_takes_work_from_now_on():
+    request = shop_of(*(routed(name, step("saw", 60)) for name in "ABC"))
+    _, second = replanned(request, solve(request), 30, factories=[{"id": "F1", "machines": {"saw": {"units": 2}}}])
+    assert sorted(span[1:] for span in spans_of(second).values()) == [(0, 60), (30, 90), (60, 120)]
