@@ -59,7 +59,7 @@ def test_news_is_on_one_clock_and_an_overdue_order_keeps_its_date(page, server):
     calendar = {"start": "2027-01-04T06:00", "timezone": "Europe/Oslo"}
     request = request_for(job("A", [600], 0, due="2026-12-21T12:00"), factories=factories, calendar=calendar)
     open_solve(page, server, request, wait=60)
-    expect(page.locator("#lateness")).to_contain_text("by 10 h (14 d 4 h by the clock)")
+    expect(page.locator("#lateness")).to_contain_text("by 14 d 4 h")
     expect(page.locator("#order-table")).to_contain_text("Mon 21 Dec 06:00")
     press(page, "Re-plan")
     press(page, "+ Machine down")
@@ -69,6 +69,12 @@ def test_news_is_on_one_clock_and_an_overdue_order_keeps_its_date(page, server):
     expect(page.locator("#comparison")).to_contain_text("1 h later")
     (pause,) = stored(page, server, "gantt")["factories"][0]["lanes"][0]["down"]
     assert (pause["start"], pause["end"]) == (240, 300)
+
+
+def test_lateness_in_working_time_is_also_given_by_the_clock(page, server):
+    request = request_for(job("A", [600], 0, due="2026-12-21T12:00"), calendar={"start": "2027-01-04T06:00"})
+    open_solve(page, server, request, wait=60)
+    expect(page.locator("#lateness")).to_contain_text("by 10 h (14 d 4 h by the clock)")
 
 
 def test_a_move_that_is_not_allowed_says_why(page, server):

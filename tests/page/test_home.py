@@ -103,7 +103,7 @@ def test_rows_work_centers_and_formats_are_answered_too(page, server):
     page.goto(server.url)
     bring(page, 'Order,Work center,Time\nA,X,"1,250"\nA,Y,2')
     page.get_by_label("Factories", exact=True).fill("1")
-    page.locator("#questions").get_by_label("Role of Y").select_option("assembly")
+    page.locator("#sheets").get_by_label("Role of Y").select_option("assembly")
     expect(page.locator("#questions li")).to_have_count(1)
     press(page, "comma")
     expect(page.locator("#questions")).to_be_hidden()
@@ -112,6 +112,19 @@ def test_rows_work_centers_and_formats_are_answered_too(page, server):
     press(page, "It is an order")
     expect(page.locator("#overruling")).to_contain_text("4=job")
     expect(page.locator("#questions")).not_to_contain_text("Rush")
+
+
+def test_numbered_operations_are_shown_and_planned_as_routes(page, server):
+    page.goto(server.url)
+    bring(page, "Order,Operation no.,Work center,Time\nA,20,weld,5\nA,10,saw,3")
+    page.get_by_label("Factories", exact=True).fill("1")
+    expect(page.locator("#sheets")).to_contain_text("10: saw 3 min \u2192 20: weld 5 min")
+    page.get_by_text("Unit, shifts and formats").click()
+    page.get_by_label("Machines of a kind").fill("saw=2")
+    page.get_by_label("Operations run").select_option("in turn")
+    problem = solved(page, server)["problem"]
+    assert problem["factories"][0]["machines"] == {"saw": {"units": 2}}
+    assert [operation["machine"] for operation in problem["jobs"][0]["operations"]] == ["saw", "weld"]
 
 
 def test_a_setting_is_always_in_sight_and_ends_with_its_solve(page, server):

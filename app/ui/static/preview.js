@@ -90,8 +90,11 @@ export class Preview {
 
   #asRead({ first_rows: read, machines }) {
     const time = (value) => (typeof value === "number" && this.unit ? `${Number(value.toFixed(3))} ${this.unit}` : value ?? NONE);
-    const rows = read.slice(0, SHOWN_ROWS).map(({ id, processing = [], assembly, metadata, ...rest }) => [
-      ...(id === undefined ? [] : [["order", id], ...processing.map((one, at) => [machines[at], time(one)]), ["assembly", time(assembly)]]),
+    const step = (one, at) => `${one.id ?? at + 1}: ${one.machine} ${time(one.time)}${one.after ? ` (after ${one.after.join(" and ") || "nothing"})` : ""}`;
+    const rows = read.slice(0, SHOWN_ROWS).map(({ id, processing = [], operations, assembly, metadata, ...rest }) => [
+      ...(id === undefined ? [] : [["order", id], ...processing.map((one, at) => [machines[at], time(one)])]),
+      ...(operations ? [["route", operations.map(step).join(" \u2192 ")]] : []),
+      ...(assembly === undefined ? [] : [["assembly", time(assembly)]]),
       ...Object.entries(rest).map(([name, value]) => [`${name} `, ["time", "release", "due"].includes(name) ? time(value) : value ?? NONE]),
     ]).map((cells) => new Map(cells));
     const names = [...new Set(rows.flatMap((row) => [...row.keys()]))];
