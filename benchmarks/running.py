@@ -4,6 +4,8 @@ import multiprocessing
 import os
 import platform
 import re
+import resource
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -51,6 +53,11 @@ def run_trials(trials: Sequence[Trial], processes: int | None = None) -> list[Re
     compile_kernels()
     with multiprocessing.Pool(processes, initializer=compile_kernels) as pool:
         return pool.map(run_trial, trials, chunksize=1)
+
+
+def peak_megabytes() -> int:
+    """Of this process."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def percent_above(values: Iterable[float], baselines: Iterable[float]) -> str:

@@ -1,13 +1,11 @@
 """Large shops at a limit of 10 s, each in a process of its own: time, quality and peak memory."""
 
 import multiprocessing
-import resource
-import sys
 import time
 
 import numpy as np
 
-from benchmarks.running import Request, Trial, print_table
+from benchmarks.running import Request, Trial, peak_megabytes, print_table
 from benchmarks.shops import with_due_dates, with_families, with_own_calendars
 from migsched import solve
 from migsched.model.generating import generate
@@ -32,7 +30,7 @@ def measure(name: str) -> list[object]:
     solution = solve(request)
     seconds = time.monotonic() - started
     assert solution.search
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (2**20 if sys.platform == "darwin" else 2**10)
+    peak = peak_megabytes()
     excess = f"{100 * (solution.makespan / solution.lower_bound - 1):.2f}%"
     if SHOPS[name] is DATED:
         excess = f"tardiness {solution.value:,}; {_by_rules(request)}"

@@ -64,9 +64,20 @@ def running_plant(jobs: int, machines: int, factories: int, seed: int) -> Reques
 
 
 def with_due_dates(jobs: int, machines: int, factories: int, seed: int, families: int) -> Request:
-    request, random = with_families(jobs, machines, factories, seed, families), np.random.default_rng([seed, 1])
-    for job in request["problem"]["jobs"]:
-        job["due"], job["weight"] = 100 + int(random.integers(60 * jobs // factories)), int(random.integers(1, 6))
+    return _dated(with_families(jobs, machines, factories, seed, families), seed)
+
+
+def with_due_dates_by_machine(jobs: int, machines: int, factories: int, seed: int, sequencing: str) -> Request:
+    request = _dated(with_families_by_machine(jobs, machines, factories, seed), seed)
+    request["problem"]["sequencing"] = sequencing
+    return request
+
+
+def _dated(request: Request, seed: int) -> Request:
+    problem, random = request["problem"], np.random.default_rng([seed, 1])
+    horizon = 60 * len(problem["jobs"]) // problem["factories"]
+    for job in problem["jobs"]:
+        job["due"], job["weight"] = 100 + int(random.integers(horizon)), int(random.integers(1, 6))
     return request
 
 

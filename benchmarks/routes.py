@@ -1,0 +1,110 @@
+"""Orders with routes: generated works, each machine in its own order, a large plant, and public sets."""
+
+import argparse
+import csv
+import multiprocessing
+from pathlib import Path
+from statistics import mean
+from typing import Any
+
+from benchmarks.dispatching import Plan, best_rule
+from benchmarks.jobshop_baseline import solve_with_pyjobshop
+from benchmarks.public_data import request_set
+from benchmarks.routed_shops import works, works_in_shifts
+from benchmarks.running import Request, Trial, peak_megabytes, print_table, run_trials
+from benchmarks.shops import with_due_dates_by_machine
+from migsched import solve
+from migsched.solver import compile_kernels
+
+_CPSAT_TIMES = 1, 10  # of our time
+_MOST_JOBS_FOR_CPSAT = 200  # the model has a constraint for each pair of operations on a unit
+
+
+def _by_cpsat(request: Request, hint: Plan, seconds: float) -> list[float | None]:
+    return [solve_with_pyjobshop(request, hint, times * seconds) for times in _CPSAT_TIMES]
+
+
+def _cpsat_columns(with_cpsat: bool) -> list[str]:
+    return [f"CP-SAT, {times} x the time" for times in _CPSAT_TIMES] * with_cpsat
+
+
+def routed_books(seeds: int, with_cpsat: bool) -> None:
+    with (Path(__file__).parent / "routed_books.csv").open() as file:
+        books = [{name: int(cell) for name, cell in book.items()} for book in csv.DictReader(file)]
+    rows = []
+    for book in books:
+        shop = book["jobs"], book["factories"], book["seed"]
+        values = [one.value for one in run_trials([Trial(works, shop, {"seed": 1 + n}) for n in range(seeds)])]
+        rule, hint = best_rule(works(*shop))
+        row = [f"{book['jobs']} x {book['factories']}", f"{rule:,}", f"{book['prototype']:,}", f"{mean(values):,.0f}"]
+        row += [f"{min(values):,} to {max(values):,}", f"{mean(values) / book['prototype'] - 1:+.1%}"]
+        if with_cpsat and book["jobs"] <= _MOST_JOBS_FOR_CPSAT:
+            row += [f"{value:,}" if value else "none" for value in _by_cpsat(works(*shop), hint, 0.1 * book["jobs"])]
+        rows.append(row)
+    header = ["Jobs x sites", "ATCS", "Prototype", "auto", "By seed", "Over the prototype"]
+    print_table("Weighted tardiness of works", header + _cpsat_columns(with_cpsat), rows)
+
+
+def own_orders(shops: int) -> None:
+    ways = "per_factory", "per_machine"
+    trials = [Trial(with_due_dates_by_machine, (200, 4, 4, 11 + n, way)) for n in range(shops) for way in ways]
+    values = [result.value for result in run_trials(trials)]
+    pairs = zip(values[::2], values[1::2], strict=True)
+    rows = [[number, f"{one:,}", f"{own:,}", f"{own / one - 1:+.1%}"] for number, (one, own) in enumerate(pairs, 1)]
+    print_table("Weighted tardiness of 200 x 4 x 4, with families by machine", ["Shop", *ways, "Change"], rows)
+
+
+def _large_plant(seed: int) -> list[Any]:
+    compile_kernels()
+    request = works_in_shifts(2000, 5, seed)
+    solution = solve({**request, "options": {"time_limit_seconds": 10, "seed": 1}})
+    assert solution.search
+    peak, (rule, _) = peak_megabytes(), best_rule(works(2000, 5, seed), judged_in=request)
+    first = f"{solution.search['history'][0]['seconds']:.2f}"
+    return [seed, first, peak, f"{rule:,}", f"{solution.value:,}", f"{solution.value / rule - 1:+.1%}"]
+
+
+def large_plants() -> None:
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        rows = pool.map(_large_plant, (1, 11, 12), chunksize=1)
+    header = ["Shop", "First plan, s", "Peak, MB", "ATCS", "auto", "Over ATCS"]
+    print_table("2,000 jobs of works in 5 sites with shifts, in 10 s", header, rows)
+
+
+def public_sets(folders: list[Path], with_cpsat: bool) -> None:
+    rows = []
+    for folder in folders:
+        trials, known = zip(*request_set(folder), strict=True)
+        excesses = [result.value / best - 1 for result, best in zip(run_trials(trials), known, strict=True)]
+        row = [folder.name, f"{mean(excesses):+.2%}", ", ".join(f"{excess:+.1%}" for excess in excesses)]
+        if with_cpsat:
+            by_shop = [_from_a_short_search(trial.make(*trial.arguments)) for trial in trials]
+            for values in zip(*by_shop, strict=True):
+                found = [value / best - 1 for value, best in zip(values, known, strict=True) if value]
+                row.append(f"{mean(found):+.1%} on {len(found)} of {len(known)}" if found else "none")
+        rows.append(row)
+    print_table("Over the best known values", ["Set", "Mean", "By shop", *_cpsat_columns(with_cpsat)], rows)
+
+
+def _from_a_short_search(request: Request) -> list[float | None]:
+    """CP-SAT's hint is the plan that our search has after two iterations."""
+    hint: Any = solve({**request, "options": {**request["options"], "seed": 1, "max_iterations": 2}}).plan
+    return _by_cpsat(request, hint, request["options"]["time_limit_seconds"])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sets", type=Path, nargs="*", help="folders of requests, instead of the generated shops")
+    parser.add_argument("--seeds", type=int, default=4, help="runs of each works, and shops in their own orders")
+    parser.add_argument("--cpsat", action="store_true", help="also run CP-SAT, with our time and with ten times that")
+    given = parser.parse_args()
+    if given.sets:
+        public_sets(given.sets, given.cpsat)
+    else:
+        routed_books(given.seeds, given.cpsat)
+        own_orders(given.seeds)
+        large_plants()
+
+
+if __name__ == "__main__":
+    main()
