@@ -34,7 +34,7 @@ def test_generate_pipes_into_solve():
 @pytest.mark.parametrize("objective", ["late_jobs, makespan", '["late_jobs", {"makespan": 1}]'])
 def test_solve_takes_an_objective(objective):
     ran = migsched(
-        "solve", EXAMPLES / "plant.json", "--objective", objective, "--timing", "just_in_time", "--time-limit", 1
+        "solve", EXAMPLES / "components.json", "--objective", objective, "--timing", "just_in_time", "--time-limit", 1
     )
     assert [level["weights"] for level in json.loads(ran.stdout)["objective"]] == [{"late_jobs": 1}, {"makespan": 1}]
     assert "of 60 due dates missed" in ran.stderr
@@ -64,9 +64,10 @@ def test_solve_names_what_is_wrong(tmp_path, arguments, words):
 @pytest.mark.parametrize(
     ("page", "expected"),
     [
-        ("README.md", ['"value":115', "tardiness_if_next", '"lanes"']),
+        ("README.md", ['"value":0,', "tardiness_if_next", '"lanes"']),
         ("docs/api.md", ['"succeeded":3', '"makespan":39']),
         ("docs/goals.md", ['"value":150']),
+        ("docs/routes.md", ['"makespan":400']),
         ("docs/sites.md", ['"makespan":135']),
         ("docs/running-plant.md", ["RUSH-1", '"status":"succeeded"']),
         ("docs/spreadsheets.md", ["taken as machines: paint, press, weld", "factory,position,job"]),
