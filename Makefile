@@ -12,7 +12,7 @@ serve: .venv/service.installed
 # `make test SEEDS=all` runs the seeded tests with every seed, and not only their first few.
 test: .venv/dev.installed
 	@$(MAKE) --no-print-directory -j3 lint browser compiled
-	SEEDS=$(SEEDS) $(BIN)/pytest -q -n 3 --dist worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 SEEDS=$(SEEDS) $(BIN)/pytest -q -n 3 --dist worksteal $(ARGS)
 
 # The tests start hundreds of processes, which need bytecode even where Python is told to write none.
 compiled: .venv/dev.installed

@@ -125,11 +125,9 @@ class _Floor:
         return int(operation.fields.get("setup", 0) + changeover)
 
     def _log_of_index(self, unit: _Unit, operation: _Operation, now: int) -> float:
-        slack: int = max(operation.job["due"] - operation.tail - now, 0)
-        urgency: float = (
-            math.log(operation.job["weight"] / max(operation.fields["time"], 1)) - slack / self._slack_scale
-        )
-        return urgency - self._setup(unit, operation) / self._setup_scale
+        worth = math.log(operation.job["weight"] / max(operation.fields["time"], 1))
+        slack = max(operation.job["due"] - operation.tail - now, 0)
+        return float(worth - slack / self._slack_scale - self._setup(unit, operation) / self._setup_scale)
 
 
 def _linked(job: Request) -> list[_Operation]:

@@ -1,16 +1,13 @@
 """`python -P -m worker`, as `migsched serve` and `migsched worker` start it."""
 
-import gc
 import logging
 import signal
 import time
 
 from app.lifetime import follow_supervisor
+from app.loading import loading
 from app.logs import start_logging
 from app.settings import load_settings
-from app.store.back import BackStore
-from migsched.solver import compile_kernels
-from worker.queue_worker import work_until_stopped
 
 
 def main() -> None:
@@ -20,8 +17,12 @@ def main() -> None:
     start_logging("worker", settings)
     log, started = logging.getLogger("migsched"), time.monotonic()
     log.info("loading the solver; the first time, compiling it takes a minute or two")
-    compile_kernels()
-    gc.freeze()  # or each child's collector would copy all the parent's pages
+    with loading():
+        from app.store.back import BackStore
+        from migsched.solver import compile_kernels
+        from worker.queue_worker import work_until_stopped
+
+        compile_kernels()
     log.info("worker ready", extra={"seconds": round(time.monotonic() - started, 1)})
     work_until_stopped(BackStore(settings.store_url))
 

@@ -1,6 +1,5 @@
 """`python -P -m app.api DESCRIPTOR`: the API on a socket that `migsched serve` has opened."""
 
-import gc
 import resource
 import socket
 import sys
@@ -8,8 +7,8 @@ from contextlib import suppress
 
 import uvicorn
 
-from app.api.application import create_app
 from app.lifetime import follow_supervisor
+from app.loading import loading
 from app.logs import start_logging
 from app.settings import load_settings
 
@@ -26,8 +25,10 @@ def main() -> None:
     start_logging("api", settings)
     with suppress(ValueError):  # idle connections stay long, and many systems start with 1,024 files
         resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
-    app = create_app(settings)
-    gc.freeze()
+    with loading():
+        from app.api.application import create_app
+
+        app = create_app(settings)
     config = uvicorn.Config(
         app,
         log_config=None,

@@ -88,6 +88,7 @@ def main() -> None:
     signal_when_parent_dies(int(sys.argv[1]), signal.SIGKILL)
     offer_to_oom_killer()
     answers, sys.stdout = sys.stdout.buffer, sys.stderr  # a library's print must not reach the pipe
+    gc.set_threshold(100_000)  # a call makes many objects, and few cycles
     at_first = 0
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         answers.write(_RECEIVED)
@@ -95,7 +96,6 @@ def main() -> None:
         result, error = _answer()
         if not at_first:
             gc.freeze()
-            gc.set_threshold(100_000)  # a call makes many objects, and few cycles
             at_first = _resident_bytes()
         has_grown = isinstance(error, MemoryError) or _resident_bytes() > at_first + _MOST_KEPT_BYTES
         pickle.dump((result, error, has_grown), answers)

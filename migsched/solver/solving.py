@@ -76,6 +76,8 @@ def solve_task(
     shop = task.shop
     run = LineRun(task, open_part(shop), *hooks) if isinstance(shop, LineShop) else RouteRun(task, shop, *hooks)
     delivery = _SECONDS_TO_DELIVER_AN_OPERATION * shop.operation_count * (1 + shop.has_pauses)
+    if shop.has_due_dates and not isinstance(shop, LineShop):
+        delivery *= 2  # each job is timed once more, as if it were made next
     run.time_limit -= min(delivery, task.time_limit / 2)
     start = task.initial if earlier is None else _resume(run, earlier)
     if isinstance(run, LineRun):

@@ -3,9 +3,11 @@
 import os
 import re
 
+from benchmarks.routed_shops import works
 from benchmarks.servers import eventually
 from migsched.model.generating import generate
-from tests.plain import assert_valid
+from tests import plain
+from tests.routes import plain as plain_routes
 from tests.shops import job, request_for
 
 
@@ -17,6 +19,13 @@ def long_request(seconds=600):
     for table in problem["setups"]:
         table["families"], table["times"] = [job["id"] for job in problem["jobs"]], table["times"].tolist()
     return {**request, "options": {"time_limit_seconds": seconds}}
+
+
+def long_routed_request(seconds=600):
+    request = works(30, 2, 5) | {"options": {"time_limit_seconds": seconds}}
+    for table in request["problem"]["setups"]:
+        table["initial"] = [0] * len(table["families"])
+    return request
 
 
 def submit(http, request, **parameters):
@@ -35,13 +44,10 @@ def finished(http, link):
     return status_when(http, link, lambda status: status["done"])
 
 
-def solving_child(server):
-    return eventually(lambda: [child for worker in server.children("worker") for child in worker.children()])[0]
-
-
 def checked_schedule(http, link, request):
     schedule = http.get(f"{link}/schedule").json()
-    assert_valid(request["problem"], schedule, http.get(f"{link}/gantt").json())
+    reading = plain_routes if "plan" in schedule else plain
+    reading.assert_valid(request["problem"], schedule, http.get(f"{link}/gantt").json())
     return schedule
 
 

@@ -12,14 +12,25 @@ from tests.service.calls import (
     checked_schedule,
     finished,
     long_request,
+    long_routed_request,
     metric,
     refusal,
-    solving_child,
     status_when,
     submit,
     with_schedule,
 )
 from tests.shops import example
+
+
+def solving_child(server):
+    return eventually(lambda: [child for worker in server.children("worker") for child in worker.children()])[0]
+
+
+@pytest.fixture(scope="module")
+def battered(tmp_path_factory):
+    """One server takes blow after blow, as a real one must."""
+    with Server(tmp_path_factory.mktemp("battered")) as server:
+        yield server
 
 
 @pytest.mark.parametrize(
@@ -34,41 +45,43 @@ from tests.shops import example
         ("serve api store worker child", 2),
     ],
 )
-def test_sigkill(tmp_path, victims, attempts):
-    with Server(tmp_path) as server:
-        request = long_request(seconds=4)
-        link, waiting = submit(server.http, request), submit(server.http, example("paper.json"))
-        before, family = with_schedule(server.http, link), server.family()
-        processes = {role: server.children(role)[0] for role in ("api", "store", "worker")}
-        processes |= {"child": solving_child(server), "serve": server.process}
-        for victim in victims.split():
-            if victim == "serve" or is_alive(processes[victim]):
-                processes[victim].kill()
-        if "serve" in victims:
-            server.process.wait()
-            server.start()
-            assert eventually(lambda: not any(map(is_alive, family)))
-        status = finished(server.http, link)
-        assert (status["status"], status["attempts"]) == ("succeeded", attempts)
-        assert status["makespan"] <= before["makespan"]
-        search = checked_schedule(server.http, link, request)["search"]
-        assert before["makespan"] in [point["makespan"] for point in search["history"]]
-        assert finished(server.http, waiting)["makespan"] == 31
-        assert metric(server.http, 'solves_finished_total{status="succeeded"}') == 2
+def test_sigkill(battered, victims, attempts):
+    server, succeeded = battered.ready(), 'solves_finished_total{status="succeeded"}'
+    request, earlier = long_request(seconds=4), metric(server.http, succeeded)
+    link, waiting = submit(server.http, request), submit(server.http, example("paper.json"))
+    before, family = with_schedule(server.http, link), server.family()
+    processes = {role: server.children(role)[0] for role in ("api", "store", "worker")}
+    processes |= {"child": solving_child(server), "serve": server.process}
+    for victim in victims.split():
+        if victim == "serve" or is_alive(processes[victim]):
+            processes[victim].kill()
+    if "serve" in victims:
+        server.process.wait()
+        server.start()
+        assert eventually(lambda: not any(map(is_alive, family)))
+    status = finished(server.http, link)
+    assert (status["status"], status["attempts"]) == ("succeeded", attempts)
+    assert status["makespan"] <= before["makespan"]
+    search = checked_schedule(server.http, link, request)["search"]
+    assert before["makespan"] in [point["makespan"] for point in search["history"]]
+    assert finished(server.http, waiting)["makespan"] == 31
+    assert metric(server.http, succeeded) == earlier + 2
 
 
-def test_a_resumed_solve_keeps_its_goals(tmp_path):
-    with Server(tmp_path) as server:
-        request = long_request(seconds=4)
-        for number, job in enumerate(request["problem"]["jobs"]):
-            job["due"], job["weight"] = 10 * number, 1 + number % 3
-        link = submit(server.http, request)
-        before = with_schedule(server.http, link)
-        solving_child(server).kill()
-        status, schedule = finished(server.http, link), checked_schedule(server.http, link, request)
-        assert (status["status"], status["attempts"]) == ("succeeded", 2)
-        assert status["value"] == schedule["tardiness"] <= before["value"]
-        assert before["value"] in [point["value"] for point in schedule["search"]["history"]]
+@pytest.mark.parametrize("has_routes", [False, True])
+def test_a_resumed_solve_keeps_its_goals(battered, has_routes):
+    server, request = battered.ready(), long_request(seconds=4)
+    for number, job in enumerate(request["problem"]["jobs"]):
+        job["due"], job["weight"] = 10 * number, 1 + number % 3
+    if has_routes:
+        request = long_routed_request(seconds=4)
+    link = submit(server.http, request)
+    before = with_schedule(server.http, link)
+    solving_child(server).kill()
+    status, schedule = finished(server.http, link), checked_schedule(server.http, link, request)
+    assert (status["status"], status["attempts"]) == ("succeeded", 2)
+    assert status["value"] == schedule["tardiness"] <= before["value"]
+    assert before["value"] in [point["value"] for point in schedule["search"]["history"]]
 
 
 def test_three_deaths_fail_a_solve_and_its_best_schedule_stays(tmp_path):

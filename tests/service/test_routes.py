@@ -7,11 +7,8 @@ from xml.etree import ElementTree
 import openpyxl
 import pytest
 
-from benchmarks.routed_shops import works
-from benchmarks.servers import Server
-from tests.routes.plain import assert_valid
 from tests.routes.shops import routed, shop_of, step
-from tests.service.calls import finished, refusal, solving_child, submit, with_schedule
+from tests.service.calls import checked_schedule, finished, long_routed_request, refusal, submit, with_schedule
 from tests.shops import example
 
 
@@ -20,19 +17,6 @@ def plant(server):
     request = example("plant.json") | {"options": {"seed": 1, "max_iterations": 200}}
     link = submit(server.http, request, wait=60)
     return request, link, server.http.get(f"{link}/schedule").json()
-
-
-def long_request(seconds):
-    request = works(30, 2, 5) | {"options": {"time_limit_seconds": seconds}}
-    for table in request["problem"]["setups"]:
-        table["initial"] = [0] * len(table["families"])
-    return request
-
-
-def checked_schedule(http, link, request):
-    schedule = http.get(f"{link}/schedule").json()
-    assert_valid(request["problem"], schedule, http.get(f"{link}/gantt").json())
-    return schedule
 
 
 def test_the_plan_of_a_schedule_evaluates_to_the_same_times(http, plant):
@@ -83,21 +67,9 @@ def test_a_cycle_gets_a_422_with_its_place(http):
 
 
 def test_a_stopped_search_keeps_its_best_plan(http):
-    request = long_request(600)
+    request = long_routed_request()
     link = submit(http, request)
     before = with_schedule(http, link)
     http.post(f"{link}/stop").raise_for_status()
     assert finished(http, link)["value"] <= before["value"]
     assert checked_schedule(http, link, request)["search"]["stopped_by"] == "request"
-
-
-def test_a_killed_search_resumes_from_its_best_plan(tmp_path):
-    with Server(tmp_path) as server:
-        request = long_request(4)
-        link = submit(server.http, request)
-        before = with_schedule(server.http, link)
-        solving_child(server).kill()
-        status, schedule = finished(server.http, link), checked_schedule(server.http, link, request)
-        assert (status["status"], status["attempts"]) == ("succeeded", 2)
-        assert status["value"] == schedule["tardiness"] <= before["value"]
-        assert before["value"] in [point["value"] for point in schedule["search"]["history"]]
