@@ -10,7 +10,7 @@ import pytest
 from migsched.shop.objective import goal_units
 from migsched.shop.task import read_task
 from migsched.solver.kernels.chance import random_state
-from migsched.solver.kernels.routes import moves, trials
+from migsched.solver.kernels.routes import moves, retiming, trials
 from migsched.solver.kernels.routes.graph import load, new_graph, new_snapshot, take_snapshot
 from migsched.solver.kernels.routes.layout import CHANGES, FORBIDDEN
 from migsched.solver.routes.route_run import RouteRun
@@ -25,7 +25,7 @@ from tests.shops import GOALS
 @numba.njit(_nrt=False)
 def try_move(layout, aims, graph, trial, snapshot, chance, kind, number, is_kept):
     """Whether there was such a move. The snapshot gets the plan that is left, kept or undone."""
-    is_made = moves.propose(layout, graph, trial, chance, kind, number) and trials.passes(
+    is_made = moves.propose(layout, graph, trial, chance, kind, number) and retiming.passes(
         layout, aims, graph, trial, np.inf
     )
     trials.close(layout, graph, trial, is_made and is_kept)

@@ -25,9 +25,8 @@ class RouteRun(Run[Arrangement]):
     ) -> None:
         self.shop, self.frozen = shop, FrozenWork(shop)
         self.work = OpenWork(shop, self.frozen)
-        self.nearest = self.work.beginning([])[
-            0
-        ]  # until there is a best plan: the one with the fewest forbidden changeovers
+        # Until there is a best plan, this is the one with the fewest forbidden changeovers.
+        self.nearest, _ = self.work.beginning([])
         super().__init__(task, self.frozen.goals, self.nearest, started, wants_stop, report)
         self._reach = _REACH * sum(shop.load()) + 1
         self.layout = self.work.layout(self._reach)

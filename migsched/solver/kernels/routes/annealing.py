@@ -8,7 +8,8 @@ from migsched.solver.kernels.routes.aims import Aims, is_better, keeps_caps
 from migsched.solver.kernels.routes.graph import Graph, Snapshot, take_snapshot
 from migsched.solver.kernels.routes.layout import Layout, Numbers
 from migsched.solver.kernels.routes.moves import moves_only_new, propose
-from migsched.solver.kernels.routes.trials import Trial, close, passes, survey
+from migsched.solver.kernels.routes.retiming import passes
+from migsched.solver.kernels.routes.trials import Trial, close, survey
 
 _WORK_OF_A_MOVE = 6  # in operations timed
 _WORK_BETWEEN_SURVEYS = 14  # for each operation

@@ -1,8 +1,4 @@
-"""A move on trial: it is made in the graph, passed on only to the nodes whose times change, and undone if it fails.
-
-Each operation knows what a tick's delay costs the jobs that wait behind it. From the point where the move's new links
-have all been timed, that gives an estimate of the rest from below, and a move that is too dear is given up.
-"""
+"""The books of a move on trial: where it takes which operations, what it has touched, and how to undo it."""
 
 from typing import NamedTuple
 
@@ -13,34 +9,20 @@ from migsched.solver.kernels.routes.graph import (
     JOB_STATE,
     NODE,
     Graph,
-    choose,
-    is_changed,
-    is_new,
-    job_end,
-    link_after,
     time_all,
-    time_node,
-    unlink,
 )
 from migsched.solver.kernels.routes.indexing import inline, routine
 from migsched.solver.kernels.routes.layout import (
-    CHANGES,
-    FORBIDDEN,
     GOAL_COUNT,
     MAKESPAN,
     NONE,
-    SETUP_TIME,
     Layout,
     Numbers,
     Reals,
     Records,
-    add_job,
-    job_cost,
     job_slope,
     record,
 )
-
-_TRUST_IN_THE_ESTIMATE = 0.5  # the slopes age between two surveys
 
 _NOTE = record(
     wanted_key=np.float64,
@@ -162,20 +144,6 @@ def wanted_key(graph: Graph, trial: Trial, number: int) -> float:
     return graph.nodes[number].key if note.wanted_choice == NONE else note.wanted_key
 
 
-@routine
-def passes(layout: Layout, aims: Aims, graph: Graph, trial: Trial, limit: float) -> bool:
-    """Makes the move, and tells whether it raises the energy by at most the limit. `close` must follow."""
-    copy_goals(graph.goals, trial.old_goals)
-    if not (_relink(layout, graph, trial) and _pass_on(layout, aims, graph, trial, limit)):
-        return False
-    graph.goals[MAKESPAN] = _makespan(graph, trial)
-    before, after = max(trial.old_goals[MAKESPAN], aims.least_makespan), max(graph.goals[MAKESPAN], aims.least_makespan)
-    rise = aims.prices[MAKESPAN] * (after - before)
-    for goal in range(MAKESPAN + 1, GOAL_COUNT):
-        rise += aims.prices[goal] * (graph.goals[goal] - trial.old_goals[goal])
-    return rise <= limit
-
-
 @inline
 def close(layout: Layout, graph: Graph, trial: Trial, is_kept: bool) -> None:
     """Undoes the move unless it is kept, and leaves the trial ready for the next."""
@@ -198,7 +166,7 @@ def close(layout: Layout, graph: Graph, trial: Trial, is_kept: bool) -> None:
 
 
 @inline
-def _save(graph: Graph, trial: Trial, number: int) -> None:
+def save(graph: Graph, trial: Trial, number: int) -> None:
     note, counts = trial.notes[number], trial.counts[0]
     if not note.is_saved:
         note.is_saved, trial.saved[counts.saved] = True, number
@@ -207,7 +175,7 @@ def _save(graph: Graph, trial: Trial, number: int) -> None:
 
 
 @inline
-def _save_job(graph: Graph, trial: Trial, job: int) -> None:
+def save_job(graph: Graph, trial: Trial, job: int) -> None:
     note, counts = trial.job_notes[job], trial.counts[0]
     if not note.is_saved:
         note.is_saved, trial.saved_jobs[counts.saved_jobs] = True, job
@@ -216,137 +184,11 @@ def _save_job(graph: Graph, trial: Trial, job: int) -> None:
 
 
 @inline
-def _save_neighbours(layout: Layout, graph: Graph, trial: Trial, previous: int, following: int) -> None:
-    """Of a link that is about to change. What follows it must be timed, and counted in `changes`, again."""
-    _save(graph, trial, previous)
-    while True:
-        _save(graph, trial, following)
-        trial.notes[following].is_relinked = True
-        if not (layout.has_old_plan and is_new(layout, following)):
-            break
-        following = graph.nodes[following].next
-
-
-@inline
-def _relink(layout: Layout, graph: Graph, trial: Trial) -> bool:
-    """Puts each moved operation where its new key belongs. False if that key is taken."""
-    counts, count = trial.counts[0], len(layout.operations)
-    for number in trial.moved[: counts.moved]:
-        node, note, job = graph.nodes[number], trial.notes[number], layout.operations[number].job
-        _save(graph, trial, number)
-        _save_neighbours(layout, graph, trial, node.previous, node.next)
-        unlink(graph, number)
-        if trial.job_notes[job].wanted_factory != graph.jobs[job].factory:
-            _change_factory(layout, graph, trial, job)
-        choose(layout, graph, number, note.wanted_choice)
-        node.key, note.is_relinked = note.wanted_key, True
-        previous = last_before(layout, graph, trial, node.unit, node.key)
-        if graph.nodes[graph.nodes[previous].next].key == node.key:
-            return False
-        _save_neighbours(layout, graph, trial, previous, graph.nodes[previous].next)
-        link_after(graph, number, previous)
-    for number in trial.saved[: counts.saved]:
-        if trial.notes[number].is_relinked and number < count:
-            counts.relinked += 1
-            _enqueue(graph, trial, number)
-    return True
-
-
-@inline
-def _change_factory(layout: Layout, graph: Graph, trial: Trial, job: int) -> None:
-    """Its release and its due date may differ there."""
-    state, weight = graph.jobs[job], layout.jobs[job].weight
-    _save_job(graph, trial, job)
-    add_job(graph.goals, -weight, layout.sites[job, state.factory], state.end)
-    state.factory = trial.job_notes[job].wanted_factory
-    add_job(graph.goals, weight, layout.sites[job, state.factory], state.end)
-
-
-@inline
-def _pass_on(layout: Layout, aims: Aims, graph: Graph, trial: Trial, limit: float) -> bool:
-    """Times the queued operations, and those that they affect, in the order of their keys. False if it gives up."""
-    counts, count = trial.counts[0], len(layout.operations)
-    estimate = 0.0
-    while counts.queued:
-        number = _dequeue(graph, trial)
-        node, note, operation = graph.nodes[number], trial.notes[number], layout.operations[number]
-        time_node(layout, graph, number)
-        counts.work += 1
-        if note.is_relinked or not operation.is_pausable:
-            estimate += _recount(layout, aims, graph, trial, number)
-        old = trial.old_nodes[number]
-        if node.end != old.end or node.wait != old.wait:
-            for link in range(operation.first_later, operation.end_later + (node.next < count)):
-                _enqueue(graph, trial, layout.later[link] if link < operation.end_later else node.next)
-            if operation.first_later == operation.end_later:
-                estimate += _end_job(layout, aims, graph, trial, operation.job)
-        if note.is_relinked:
-            counts.relinked -= 1
-            for touched in trial.saved[: counts.saved * (counts.relinked == 0)]:
-                estimate += _rise_through(trial, graph, touched, count) if graph.nodes[touched].key <= node.key else 0.0
-        elif not counts.relinked:
-            estimate += _rise_through(trial, graph, number, count)
-        if not counts.relinked and counts.queued and _TRUST_IN_THE_ESTIMATE * estimate > limit:
-            return False
-    return True
-
-
-@inline
-def _recount(layout: Layout, aims: Aims, graph: Graph, trial: Trial, number: int) -> float:
-    """Brings the goals that depend on an operation's neighbour up to date, and returns their rise at their prices."""
-    node, old, goals, prices = graph.nodes[number], trial.old_nodes[number], graph.goals, aims.prices
-    node.is_changed = is_changed(layout, graph, number)
-    setup, changes = node.setup - old.setup, int(node.is_changed) - int(old.is_changed)
-    forbidden = int(node.is_forbidden) - int(old.is_forbidden)
-    goals[SETUP_TIME] += setup
-    goals[CHANGES] += changes
-    goals[FORBIDDEN] += forbidden
-    return prices[SETUP_TIME] * setup + prices[CHANGES] * changes + prices[FORBIDDEN] * forbidden
-
-
-@inline
-def _end_job(layout: Layout, aims: Aims, graph: Graph, trial: Trial, job: int) -> float:
-    """Brings the job's end up to date. Returns the rise in its cost that its old slope did not foresee."""
-    _save_job(graph, trial, job)
-    state, weight = graph.jobs[job], layout.jobs[job].weight
-    site, before, prices = layout.sites[job, state.factory], state.end, aims.prices
-    state.end = job_end(layout, graph, job)
-    add_job(graph.goals, -weight, site, before)
-    add_job(graph.goals, weight, site, state.end)
-    foreseen = job_slope(prices, weight, site, trial.old_jobs[job].end) * (state.end - before)
-    return job_cost(prices, weight, site, state.end) - job_cost(prices, weight, site, before) - foreseen
-
-
-@inline
-def _rise_through(trial: Trial, graph: Graph, number: int, count: int) -> float:
-    """What it costs that the operation has shifted by more than the one that it used to wait for."""
-    if number >= count:
-        return 0.0
-    shift, cause = graph.nodes[number].end - trial.old_nodes[number].end, trial.old_nodes[number].cause
-    if cause != NONE and trial.notes[cause].is_saved:
-        shift -= graph.nodes[cause].end - trial.old_nodes[cause].end
-    return trial.notes[number].slope * shift
-
-
-@inline
-def _makespan(graph: Graph, trial: Trial) -> float:
-    makespan, latest, has_fallen = trial.old_goals[MAKESPAN], 0, False
-    for job in trial.saved_jobs[: trial.counts[0].saved_jobs]:
-        latest = max(latest, graph.jobs[job].end)
-        has_fallen |= trial.old_jobs[job].end == makespan
-    if latest >= makespan or not has_fallen:
-        return max(latest, makespan)
-    for job in range(len(graph.jobs)):
-        latest = max(latest, graph.jobs[job].end)
-    return latest
-
-
-@inline
-def _enqueue(graph: Graph, trial: Trial, number: int) -> None:
+def enqueue(graph: Graph, trial: Trial, number: int) -> None:
     note = trial.notes[number]
     if note.is_queued:
         return
-    _save(graph, trial, number)
+    save(graph, trial, number)
     counts, key = trial.counts[0], graph.nodes[number].key
     note.is_queued, place = True, counts.queued
     counts.queued += 1
@@ -357,7 +199,7 @@ def _enqueue(graph: Graph, trial: Trial, number: int) -> None:
 
 
 @inline
-def _dequeue(graph: Graph, trial: Trial) -> int:
+def dequeue(graph: Graph, trial: Trial) -> int:
     counts, queue = trial.counts[0], trial.queue
     counts.queued -= 1
     first, last, place, child = queue[0], queue[counts.queued], 0, 1
