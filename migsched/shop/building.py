@@ -7,6 +7,7 @@ from typing import TypeVar
 from migsched.model.faults import Findings
 from migsched.model.limits import Limits
 from migsched.model.request import Plan, Problem
+from migsched.shop.clock.downtime import count_breaks
 from migsched.shop.features import LINE_FEATURES, features_of, in_words
 from migsched.shop.floor import forbidden_changeovers
 from migsched.shop.groundwork import Groundwork, allowed_times, read_groundwork, setups_in_ticks
@@ -67,5 +68,9 @@ def _check_size(shop: Shop, never: int, groundwork: Groundwork, limits: Limits, 
     findings.raise_faults()
     ready, work = (time_of(ticks, shop.tick_millionths) for ticks in shop.load())
     count = sum(factory.count(ready, work) for factory in groundwork.standstills)
+    # In working time the machines have none of the calendar's breaks, but the Gantt data lists each.
+    breaks = count_breaks(shop.calendar, shop.time_unit, 0, ready + work)
+    what = f"the calendar would have about {breaks:,} pauses before the plan's end"
+    limits.check("max_pauses", breaks, what, ("problem", "calendar"))
     what = f"the factories' machines would have about {count:,} pauses in all before the plan's end"
     limits.check("max_pauses", count, what, ("problem", "factories"))

@@ -45,17 +45,21 @@ class Standstills:
 
     def count(self, ready: float, work: float) -> int:
         """About how many pauses its lanes have in all, until it has done this work."""
-        common, *own = (len(one.down) + self._off_shifts(one.calendar, ready, work) for one in (self.common, *self.own))
+        common, *own = (
+            len(one.down) + count_breaks(one.calendar, self.unit, ready, work) for one in (self.common, *self.own)
+        )
         return len(own) * (common + max(own))
 
-    def _off_shifts(self, calendar: Calendar | None, ready: float, work: float) -> int:
-        if calendar is None:
-            return 0
-        roster, unit = Roster(calendar), timedelta(seconds=SECONDS_PER_UNIT[self.unit])
-        week = [stretch for day in roster.week for stretch in day] if calendar.shifts else []
-        worked = min(sum((until - since) / unit for since, until in week), timedelta(weeks=1) / unit)
-        weeks = min(1 + ready / (timedelta(weeks=1) / unit) + work / (worked or 1), 52 * YEARS)
-        return int(len(week) * weeks) + sum(1 + len(day) for day in roster.dated.values())
+
+def count_breaks(calendar: Calendar | None, time_unit: TimeUnit, ready: float, work: float) -> int:
+    """About how often the calendar stops work, until `ready` has passed by the clock and `work` has then been done."""
+    if calendar is None:
+        return 0
+    roster, unit = Roster(calendar), timedelta(seconds=SECONDS_PER_UNIT[time_unit])
+    week = [stretch for day in roster.week for stretch in day] if calendar.shifts else []
+    worked = min(sum((until - since) / unit for since, until in week), timedelta(weeks=1) / unit)
+    weeks = min(1 + ready / (timedelta(weeks=1) / unit) + work / (worked or 1), 52 * YEARS)
+    return int(len(week) * weeks) + sum(1 + len(day) for day in roster.dated.values())
 
 
 def read_standstills(
