@@ -7,6 +7,7 @@ from contextlib import suppress
 
 import uvicorn
 
+from app.api.protocol import IgnoringUpgrades
 from app.lifetime import follow_supervisor
 from app.loading import loading
 from app.logs import start_logging
@@ -31,6 +32,8 @@ def main() -> None:
         app = create_app(settings)
     config = uvicorn.Config(
         app,
+        http=IgnoringUpgrades,
+        ws="none",
         log_config=None,
         access_log=False,
         server_header=False,
