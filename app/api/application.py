@@ -7,6 +7,7 @@ from fastapi.routing import APIRoute
 
 from app.api.entrance import Entrance
 from app.api.guard import guard
+from app.api.lingering import Lingering
 from app.api.poll_lane import PollLane
 from app.api.problems import answer_errors, documented
 from app.api.routes import batches, health, results, solves, tools
@@ -31,6 +32,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(Zipping, minimum_size=_LEAST_ZIPPED_BYTES, compresslevel=1, exclude_content_types=_PACKED)
     app.add_middleware(PollLane)
     app.add_middleware(Entrance, root=settings.root_path)
+    app.add_middleware(Lingering)
     answer_errors(app)
     app.openapi = cache(partial(build_spec, app))  # type: ignore[method-assign]
     return app
