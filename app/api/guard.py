@@ -47,13 +47,21 @@ def _check_site(request: Request, allowed_hosts: list[str]) -> None:
     host, origin = request.headers.get("host", "").lower(), request.headers.get("origin")
     if not _is_ours(host, allowed_hosts):
         raise HTTPException(403, "without API keys, a domain name must be listed in MIGSCHED_ALLOWED_HOSTS")
-    if request.method not in ("GET", "HEAD"):
-        site = request.headers.get("sec-fetch-site")
-        is_foreign = (
-            site not in ("same-origin", "none") if site else origin and origin.lower().partition("://")[2] != host
-        )
-        if is_foreign:
-            raise HTTPException(403, "a page on another origin may not change anything here")
+    if request.method in ("GET", "HEAD"):
+        return
+    refusal = "a page on another origin may not change anything here"
+    if site := request.headers.get("sec-fetch-site"):
+        if site not in ("same-origin", "none"):
+            raise HTTPException(403, refusal)
+    elif origin and origin.lower().partition("://")[2] not in (host, _forwarded_host(request, allowed_hosts)):
+        cause = f"Origin is {shorten(origin)}, but Host is {shorten(host)}; a proxy must pass Host on with its port"
+        raise HTTPException(403, f"{refusal}: {cause}")
+
+
+def _forwarded_host(request: Request, allowed_hosts: list[str]) -> str | None:
+    """What the first proxy was called by. Another site's page cannot set this header."""
+    host = request.headers.get("x-forwarded-host", "").partition(",")[0].strip().lower()
+    return host if host and _is_ours(host, allowed_hosts) else None
 
 
 def _is_ours(host: str, allowed_hosts: list[str]) -> bool:
