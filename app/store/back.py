@@ -7,12 +7,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from redis import Redis
 from redis.backoff import NoBackoff
 from redis.exceptions import ConnectionError as RedisConnectionError
 from redis.exceptions import ResponseError
 from redis.retry import Retry
 
+from app.store.connecting import connect
 from app.store.errors import is_replica
 from app.store.records import (
     Record,
@@ -66,7 +66,7 @@ class BackStore:
 
     def __init__(self, url: str) -> None:
         retry = Retry(NoBackoff(), 1, (RedisConnectionError,))
-        self.connection: Any = Redis.from_url(url, retry=retry, socket_timeout=15, socket_connect_timeout=2)
+        self.connection: Any = connect(url, retry=retry, socket_timeout=15, socket_connect_timeout=2)
         names = "claim", "report", "release", "beat", "sweep"
         self._scripts = {name: self.connection.register_script(script(name)) for name in names}
         self._token = secrets.token_hex(8)  # kept until it has a solve, since a claim's answer may be lost
