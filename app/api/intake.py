@@ -1,7 +1,6 @@
 """The work behind the routes that is too heavy for the event loop: bytes in, bytes out. See offload.py."""
 
 import asyncio
-import hashlib
 import json
 import re
 from collections.abc import AsyncGenerator, Callable, Iterator
@@ -12,8 +11,9 @@ from python_multipart.exceptions import FormParserError
 from starlette.datastructures import Headers
 from starlette.formparsers import MultiPartException, MultiPartParser
 
+from app.api.fingerprints import fingerprints_of
 from app.api.schemas import Evaluation, Validation
-from app.store.records import StoredResult, Submission, unpack_request, unpack_solution
+from app.store.records import Fingerprints, StoredResult, Submission, unpack_request, unpack_solution
 from migsched.exports.catalogue import EXPORTS, Occasion
 from migsched.model.decoding import json_text, parse_json, unreadable, unzipped
 from migsched.model.faults import MAX_FAULTS, Fault, InvalidRequest, shorten, suggestion
@@ -23,27 +23,29 @@ from migsched.schedule.solution import Solution
 from migsched.sheets.upload import File, Upload
 from migsched.shop.task import read_evaluation, read_task
 
-Intake = tuple[list[Submission], str]  # and the body's fingerprint
+Reader = Callable[[bytes, Limits], list[Submission]]
 
 
-def read_solve(body: bytes, limits: Limits) -> Intake:
+def read_with_fingerprints(
+    read: Reader, parent: str, is_keyed: bool, body: bytes, limits: Limits
+) -> tuple[list[Submission], Fingerprints | None]:
+    """Only a body with an Idempotency-Key needs them."""
+    return read(body, limits), fingerprints_of(parent, body, limits) if is_keyed else None
+
+
+def read_solve(body: bytes, limits: Limits) -> list[Submission]:
     text = json_text(body, limits)
-    return [Submission.of(read_task(parse_json(text), limits), text)], hashlib.sha256(text).hexdigest()
+    return [Submission.of(read_task(parse_json(text), limits), text)]
 
 
-def read_replan(parent: str, request: bytes, result: StoredResult, body: bytes, limits: Limits) -> Intake:
+def read_replan(parent: str, request: bytes, result: StoredResult, body: bytes, limits: Limits) -> list[Submission]:
     """`request` is the parent's, packed."""
     text = json_text(body, limits)
     document = replan(parse_json(unpack_request(request)), unpack_solution(result), parse_json(text), limits)
-    submission = Submission.of(read_task(document, limits), to_json(document), parent=parent)
-    return [submission], replan_fingerprint(parent, body, limits)
+    return [Submission.of(read_task(document, limits), to_json(document), parent=parent)]
 
 
-def replan_fingerprint(parent: str, body: bytes, limits: Limits) -> str:
-    return hashlib.sha256(parent.encode() + json_text(body, limits)).hexdigest()
-
-
-def read_batch(body: bytes, limits: Limits) -> Intake:
+def read_batch(body: bytes, limits: Limits) -> list[Submission]:
     text = json_text(body, limits)
     items = _batch_items(text, limits)
     submissions: list[Submission] = []
@@ -57,7 +59,7 @@ def read_batch(body: bytes, limits: Limits) -> Intake:
                 break
     if faults or not items:
         raise InvalidRequest(faults or [Fault("", "a batch needs at least one request")])
-    return submissions, hashlib.sha256(text).hexdigest()
+    return submissions
 
 
 def validate(body: bytes, limits: Limits) -> Validation:

@@ -17,6 +17,7 @@ from redis.exceptions import NoPermissionError, ResponseError
 from app.settings import Settings
 from app.store.errors import NoRoom, is_replica
 from app.store.records import (
+    Fingerprints,
     Kind,
     Record,
     Status,
@@ -58,7 +59,11 @@ class FrontStore:
         await self._redis.aclose()
 
     async def submit(
-        self, submissions: list[Submission], as_batch: bool, idempotency_key: str | None, fingerprint: str
+        self,
+        submissions: list[Submission],
+        as_batch: bool,
+        idempotency_key: str | None,
+        fingerprints: Fingerprints | None,
     ) -> tuple[Outcome, str]:
         """All are stored and queued, or none. Returns the id of the solve or batch."""
         seconds, microseconds = await self._redis.time()
@@ -74,18 +79,18 @@ class FrontStore:
         }
         if as_batch:
             order["batch"] = batch
-        if idempotency_key is not None:
+        if idempotency_key is not None and fingerprints:
             order["idempotency"] = _digest(idempotency_key)
-            order["fingerprint"] = f"{'batch' if as_batch else 'solve'}:{fingerprint}"
+            order |= _fingerprint_fields("batch" if as_batch else "solve", fingerprints)
         text = json.dumps(order, ensure_ascii=False)
         outcome, *details = await self._run("submit", text, *(item.request for item in submissions))
         if outcome == b"no room":
             raise self._no_room(*details)
         return outcome.decode(), details[0].decode()
 
-    async def solve_accepted_with(self, idempotency_key: str, fingerprint: str) -> str | None:
+    async def solve_accepted_with(self, idempotency_key: str, fingerprints: Fingerprints) -> str | None:
         record = record_from(await self._redis.hgetall(key("idempotency", _digest(idempotency_key))))
-        return record["id"] if record.get("fingerprint") == f"solve:{fingerprint}" else None
+        return record["id"] if record.items() & _fingerprint_fields("solve", fingerprints).items() else None
 
     async def solve(self, solve_id: str) -> Record | None:
         return next(iter(await self._solves([solve_id])), None)
@@ -185,6 +190,10 @@ class FrontStore:
 
 def _folded(text: str) -> str:
     return unicodedata.normalize("NFKC", text).casefold()
+
+
+def _fingerprint_fields(kind: Kind, fingerprints: Fingerprints) -> Record:
+    return {"fingerprint": f"{kind}:{fingerprints.text}", "content": f"{kind}:{fingerprints.content}"}
 
 
 def _digest(idempotency_key: str) -> str:

@@ -5,7 +5,7 @@ import secrets
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import TypeAdapter
 from pydantic_core import to_json
@@ -30,6 +30,13 @@ _SOLUTION = TypeAdapter(Solution)
 
 class NewerFormat(Exception):
     """A record that a later release wrote."""
+
+
+class Fingerprints(NamedTuple):
+    """Of a body. It is the same request as another if either of them is equal."""
+
+    text: str  # the only one that format 3 and earlier have
+    content: str  # whatever the order of its keys, its spaces and its spelling of numbers
 
 
 @dataclass(frozen=True)

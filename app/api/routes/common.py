@@ -1,18 +1,17 @@
 """Parameters and steps that several routes share."""
 
 import logging
-from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any, TypeVar
 
 from fastapi import Header, HTTPException, Path, Query, Request
 
 from app.api.guard import caller
-from app.api.intake import Intake
+from app.api.intake import Reader, read_with_fingerprints
 from app.api.service import service_of
 from app.store.front import Outcome
 from app.store.records import Kind, Record, StoredResult, is_done
 from migsched.model.faults import Fault, InvalidRequest
-from migsched.model.limits import Limits
 
 log = logging.getLogger("migsched")
 Stored = TypeVar("Stored")
@@ -59,12 +58,13 @@ async def best_result(request: Request, solve_id: str) -> tuple[Record, StoredRe
 
 
 async def accept(
-    request: Request, read: Callable[[bytes, Limits], Intake], key: str | None, beside: int = 0, *, as_batch: bool
+    request: Request, read: Reader, key: str | None, beside: int = 0, parent: str = "", *, as_batch: bool
 ) -> tuple[str, dict[str, str]]:
     """Checks, stores and queues a submission. Returns its id and the answer's headers."""
     service = service_of(request)
-    submissions, fingerprint = await service.process_body(request, read, beside)
-    outcome, accepted = await service.store.submit(submissions, as_batch, key, fingerprint)
+    read_body = partial(read_with_fingerprints, read, parent, key is not None)
+    submissions, fingerprints = await service.process_body(request, read_body, beside)
+    outcome, accepted = await service.store.submit(submissions, as_batch, key, fingerprints)
     if outcome == "conflict":
         raise InvalidRequest([Fault("/header/Idempotency-Key", "this Idempotency-Key was used with another body")])
     if outcome == "full":

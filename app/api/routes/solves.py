@@ -7,8 +7,9 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
 from app.api.examples import EXAMPLE_REPLAN, EXAMPLE_REQUEST
-from app.api.intake import read_replan, read_solve, replan_fingerprint
-from app.api.offload import PACKED, SMALL_BYTES
+from app.api.fingerprints import fingerprints_of
+from app.api.intake import read_replan, read_solve
+from app.api.offload import PACKED
 from app.api.problems import BODY_PROBLEMS, documented
 from app.api.routes.common import (
     POLL_AGAIN,
@@ -29,6 +30,8 @@ from app.api.service import service_of
 from app.store.records import ID_PATTERN, Record, Status, is_done, request_parts, unpack_request
 
 router = APIRouter(prefix="/v1/solves", tags=["solves"], responses=documented(503))
+
+_LEAST_STREAMED_BYTES = 8192  # packed
 
 
 @router.get("/{id}", response_model=SolveStatus, responses=documented(404))
@@ -62,13 +65,13 @@ async def replan_solve(request: Request, id: Id, wait: Wait = 0, idempotency_key
     service = service_of(request)
     packed = await service.store.request(id)
     if packed is None and idempotency_key:  # a retry may come after the parent has gone
-        fingerprint = await service.process_body(request, partial(replan_fingerprint, id))
-        earlier = found(await service.store.solve_accepted_with(idempotency_key, fingerprint))
+        fingerprints = await service.process_body(request, partial(fingerprints_of, id))
+        earlier = found(await service.store.solve_accepted_with(idempotency_key, fingerprints))
         return await _accepted(request, wait, earlier, acceptance_headers(request, earlier, "replayed", as_batch=False))
     packed, (_, result) = found(packed), await best_result(request, id)
     read = partial(read_replan, id, packed, result)
-    accepted = await accept(request, read, idempotency_key, PACKED * (len(packed) + len(result.packed)), as_batch=False)
-    return await _accepted(request, wait, *accepted)
+    weight = PACKED * (len(packed) + len(result.packed))
+    return await _accepted(request, wait, *await accept(request, read, idempotency_key, weight, id, as_batch=False))
 
 
 @router.get("", response_model=SolvePage)
@@ -96,7 +99,7 @@ async def list_solves(
 async def get_request(request: Request, id: Id) -> Response:
     """What was submitted, ready to edit and submit again."""
     packed = found(await service_of(request).store.request(id))
-    if len(packed) <= SMALL_BYTES:
+    if len(packed) < _LEAST_STREAMED_BYTES:
         return json_response(unpack_request(packed))
     return StreamingResponse(request_parts(packed), media_type="application/json")
 

@@ -7,8 +7,9 @@ local idempotency = order.idempotency and PREFIX .. 'idempotency:' .. order.idem
 
 if redis.call('EXISTS', key) == 1 then return {'accepted', id} end  -- the client sent this call twice
 if idempotency then
-  local earlier = redis.call('HMGET', idempotency, 'fingerprint', 'id')
-  if earlier[1] then return {earlier[1] == order.fingerprint and 'replayed' or 'conflict', earlier[2]} end
+  local earlier = redis.call('HMGET', idempotency, 'id', 'fingerprint', 'content')
+  local is_same = earlier[2] == order.fingerprint or earlier[3] == order.content
+  if earlier[1] then return {is_same and 'replayed' or 'conflict', earlier[1]} end
 end
 if redis.call('ZCARD', index_key('queued')) + #order.solves > order.max_queue_length then return {'full', ''} end
 
@@ -37,7 +38,7 @@ end
 count(ids[1], 'accepted', #ids)
 if order.batch then redis.call('HSET', key, 'format', FORMAT, 'solves', table.concat(ids, ' '), 'unfinished', #ids) end
 if idempotency then
-  redis.call('HSET', idempotency, 'format', FORMAT, 'fingerprint', order.fingerprint, 'id', id)
+  redis.call('HSET', idempotency, 'format', FORMAT, 'fingerprint', order.fingerprint, 'content', order.content, 'id', id)
   redis.call('HSET', key, 'idempotency', idempotency)
 end
 return {'accepted', id}
