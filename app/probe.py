@@ -1,12 +1,17 @@
-"""`python -m app.probe`: the image's health check. It asks this machine's API directly, whatever `http_proxy` says."""
+"""`python -m app.probe`: the image's health check. It asks this machine's API directly, whatever `http_proxy` says.
 
+It runs every few seconds, so it reads its two settings itself: `app.settings` would import pydantic and numpy.
+"""
+
+import os
 import sys
 from http.client import HTTPConnection
 
-from app.settings import load_settings
+from app.listening import DEFAULT_HOST, DEFAULT_PORT, is_kubernetes_link, local_host
 
 if __name__ == "__main__":
-    settings = load_settings()
-    connection = HTTPConnection(settings.local_host, settings.port, timeout=4)
+    given = {name.upper(): value for name, value in os.environ.items() if value}
+    host, port = given.get("MIGSCHED_HOST", DEFAULT_HOST), given.get("MIGSCHED_PORT", DEFAULT_PORT)
+    connection = HTTPConnection(local_host(host), DEFAULT_PORT if is_kubernetes_link(port) else int(port), timeout=4)
     connection.request("GET", "/healthz")
     sys.exit(connection.getresponse().status != 200)

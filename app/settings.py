@@ -6,6 +6,7 @@ from pathlib import Path
 from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from app.listening import DEFAULT_HOST, DEFAULT_PORT, is_kubernetes_link
 from app.machine import cores
 from migsched.model.limits import Limits
 
@@ -17,8 +18,8 @@ class SetupError(Exception):
 class Settings(BaseSettings, Limits):
     model_config = SettingsConfigDict(env_prefix="MIGSCHED_", env_ignore_empty=True)
 
-    host: str = "127.0.0.1"
-    port: int = Field(default=8000, ge=0, le=65535)
+    host: str = DEFAULT_HOST
+    port: int = Field(default=DEFAULT_PORT, ge=0, le=65535)
     root_path: str = ""  # the prefix under which a proxy serves us
     keep_alive_seconds: int = Field(default=620, gt=0)  # above a load balancer's, which must be the one to hang up
     workers: int = Field(default_factory=cores, ge=0)
@@ -32,13 +33,14 @@ class Settings(BaseSettings, Limits):
     max_store_bytes: int | None = Field(default=None, gt=0)  # for the embedded store, a quarter of the memory
     max_bytes_in_flight: int = Field(default=2**28, gt=0)  # of the bodies that one API process holds
     api_helpers: int = Field(default=2, gt=0)  # processes that read large requests and draw large schedules
+    max_work_seconds: float = Field(default=300, gt=0, le=10**8)  # of a helper's processor time, for one call
+    max_work_bytes: int | None = Field(default=None, gt=0)  # of a helper's memory; by default half of the machine's
     log_level: str = Field(default="info", pattern="(?i)^(debug|info|warning|error)$")
 
     @field_validator("port", mode="before")
     @classmethod
     def _is_ours(cls, port: object) -> object:
-        """Kubernetes sets MIGSCHED_PORT=tcp://... in every pod beside a Service named migsched."""
-        return cls.model_fields["port"].default if str(port).startswith(("tcp://", "udp://", "sctp://")) else port
+        return DEFAULT_PORT if is_kubernetes_link(port) else port
 
     @field_validator("root_path")
     @classmethod
@@ -53,11 +55,6 @@ class Settings(BaseSettings, Limits):
         if url and not url.get_secret_value().startswith(("redis://", "rediss://", "unix://")):
             raise ValueError("must start with redis://, rediss:// or unix://")
         return url
-
-    @property
-    def local_host(self) -> str:
-        """By which this machine reaches the API."""
-        return {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
 
     @property
     def keys(self) -> list[str]:

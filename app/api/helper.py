@@ -1,8 +1,12 @@
-"""A process that works for the API, one call at a time. `python -P -m app.api.helper PARENT` is its own side."""
+"""A process that works for the API, one call at a time, within a time and a memory.
+
+`python -P -m app.api.helper PARENT BYTES` is its own side.
+"""
 
 import gc
 import os
 import pickle
+import resource
 import signal
 import subprocess
 import sys
@@ -26,9 +30,15 @@ class HelperWasDead(HelperDied):
     """Before the call reached it, which then is not to blame."""
 
 
+class OutOfTime(Exception):
+    """The call used up its processor time, which ended the helper."""
+
+
 class Helper:
-    def __init__(self) -> None:
-        command = [sys.executable, "-P", "-m", __name__, str(os.getpid())]
+    """`most_bytes` is the memory that a call may take, beyond what the helper needs when idle."""
+
+    def __init__(self, most_bytes: int) -> None:
+        command = [sys.executable, "-P", "-m", __name__, str(os.getpid()), str(most_bytes)]
         self._process: Any = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self._is_spent = False
 
@@ -36,11 +46,11 @@ class Helper:
     def is_fit(self) -> bool:
         return not self._is_spent and self._process.poll() is None
 
-    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+    def call(self, seconds: float, function: Callable[..., Any], *arguments: Any) -> Any:
         """Blocks. Large bytes go through the pipes without being copied."""
         try:
             with suppress(BrokenPipeError):  # reading tells when it died
-                pickle.dump((function, arguments), self._process.stdin)
+                pickle.dump((seconds, function, arguments), self._process.stdin)
                 self._process.stdin.flush()
             if not self._process.stdout.read(len(_RECEIVED)):
                 self.kill()
@@ -48,7 +58,7 @@ class Helper:
             result, error, has_grown = pickle.load(self._process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError, MemoryError) as cause:
             self.kill()
-            raise HelperDied from cause
+            raise (OutOfTime if self._process.wait() == -signal.SIGPROF else HelperDied) from cause
         self._is_spent |= has_grown
         if error:
             raise error
@@ -64,23 +74,29 @@ class Helper:
             pass
 
 
-def _resident_bytes() -> int:
+def _memory() -> tuple[int, int]:
+    """The bytes that are resident, and those that count under the limit on data. Only Linux tells, and limits."""
     with suppress(OSError):
-        return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
-    return 0
+        pages, size = Path("/proc/self/statm").read_text().split(), os.sysconf("SC_PAGE_SIZE")
+        return int(pages[1]) * size, int(pages[5]) * size
+    return 0, 0
 
 
 def _answer() -> tuple[Any, Exception | None]:
     try:
-        function, arguments = pickle.load(sys.stdin.buffer)
+        seconds, function, arguments = pickle.load(sys.stdin.buffer)
     except (EOFError, pickle.UnpicklingError):
         sys.exit()
+    # The signal ends this process, also inside a library's loop, where no Python code would get to run.
+    signal.setitimer(signal.ITIMER_PROF, seconds)
     try:
         return function(*arguments), None
     except Exception as error:
         if not isinstance(error, MemoryError):
             error.add_note(traceback.format_exc())
         return None, error.with_traceback(None)
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
 
 
 def main() -> None:
@@ -96,8 +112,10 @@ def main() -> None:
         result, error = _answer()
         if not at_first:
             gc.freeze()
-            at_first = _resident_bytes()
-        has_grown = isinstance(error, MemoryError) or _resident_bytes() > at_first + _MOST_KEPT_BYTES
+            at_first, data = _memory()
+            with suppress(ValueError, OSError, OverflowError):  # a lower limit is in force already
+                resource.setrlimit(resource.RLIMIT_DATA, (data + int(sys.argv[2]),) * 2)
+        has_grown = isinstance(error, MemoryError) or _memory()[0] > at_first + _MOST_KEPT_BYTES
         pickle.dump((result, error, has_grown), answers)
         answers.flush()
         del result, error

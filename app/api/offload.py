@@ -9,15 +9,18 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from app.api.helper import Helper, HelperDied, HelperWasDead
+from app.api.helper import Helper, HelperDied, HelperWasDead, OutOfTime
 from app.api.intake import validate
+from app.machine import memory
+from app.settings import Settings
 from migsched.model.decoding import GZIP_MAGIC
+from migsched.model.faults import Fault, InvalidRequest
 
 Result = TypeVar("Result")
 
-# Work is weighed in bytes of JSON. For small work a thread is enough.
-SMALL_BYTES, ORDINARY_BYTES = 8192, 2**18
+ORDINARY_BYTES = 2**18  # work is weighed in bytes of JSON
 PACKED = 8  # what a byte of a stored record, or of a workbook, weighs
+_ORDINARY_SECONDS = 2  # work that takes longer is large, however little it weighs
 
 
 def weight_of(body: bytes) -> int:
@@ -30,17 +33,27 @@ def weight_of(body: bytes) -> int:
 class Offload:
     """Large work has its helpers. Ordinary work has one more, and borrows those while they are idle."""
 
-    def __init__(self, for_large_work: int) -> None:
-        self._large, self._ordinary = _Pool(for_large_work), _Pool(1)
+    def __init__(self, settings: Settings) -> None:
+        most_bytes, self._most_seconds = settings.max_work_bytes or memory() // 2, settings.max_work_seconds
+        self._large, self._ordinary = _Pool(settings.api_helpers, most_bytes), _Pool(1, most_bytes)
 
     async def run(self, weight: int, function: Callable[..., Result], *arguments: Any) -> Result:
-        """When it is cancelled, work that waits is dropped, and large work is broken off."""
-        is_large = weight > ORDINARY_BYTES
+        """When it is cancelled, work that waits is dropped and large work is broken off. Ordinary work soon ends."""
+        with suppress(OutOfTime):
+            if weight <= ORDINARY_BYTES:
+                return await self._run(weight, min(_ORDINARY_SECONDS, self._most_seconds), function, *arguments)
+        try:
+            return await self._run(max(weight, ORDINARY_BYTES + 1), self._most_seconds, function, *arguments)
+        except OutOfTime:
+            limit = f"{self._most_seconds:,g} s (MIGSCHED_MAX_WORK_SECONDS)"
+            raise InvalidRequest([Fault("", f"reading or writing this takes more than the limit of {limit}")]) from None
+
+    async def _run(self, weight: int, seconds: float, function: Callable[..., Result], *arguments: Any) -> Result:
         for _ in range(2):  # other work may have taken the memory
             can_borrow = self._large.idle and not self._ordinary.idle
-            pool = self._large if is_large or can_borrow else self._ordinary
+            pool = self._large if weight > ORDINARY_BYTES or can_borrow else self._ordinary
             with suppress(HelperDied):
-                return await pool.run(weight, function, *arguments)
+                return await pool.run(weight, seconds, function, *arguments)
         raise MemoryError
 
     def close(self) -> None:
@@ -49,7 +62,8 @@ class Offload:
 
 
 class _Pool:
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, most_bytes: int) -> None:
+        self._most_bytes = most_bytes
         self.idle: list[Helper] = []
         self._waiting: dict[asyncio.Event, int] = {}  # with the weight of their work
         self._threads = ThreadPoolExecutor(size)
@@ -58,10 +72,10 @@ class _Pool:
         for _ in range(size):
             self._add_helper()
 
-    async def run(self, weight: int, function: Callable[..., Result], *arguments: Any) -> Result:
+    async def run(self, weight: int, seconds: float, function: Callable[..., Result], *arguments: Any) -> Result:
         while True:
             helper = await self._next_idle(weight)
-            call = self._call(helper, function, *arguments)
+            call = self._call(helper, seconds, function, *arguments)
             try:
                 with suppress(HelperWasDead):
                     return await asyncio.shield(call)  # type: ignore[no-any-return]
@@ -96,18 +110,20 @@ class _Pool:
 
     def _add_helper(self) -> None:
         try:
-            self._helpers.add(helper := Helper())
+            self._helpers.add(helper := Helper(self._most_bytes))
         except OSError:  # no memory or no files for now
             asyncio.get_running_loop().call_later(1, self._add_helper)
         else:
-            self._call(helper, callable, validate)  # has it import the model before a request waits
+            self._call(helper, _ORDINARY_SECONDS, callable, validate)  # has it import the model before a request waits
 
-    def _call(self, helper: Helper, function: Callable[..., Any], *arguments: Any) -> asyncio.Future[Any]:
+    def _call(
+        self, helper: Helper, seconds: float, function: Callable[..., Any], *arguments: Any
+    ) -> asyncio.Future[Any]:
         def ended(call: asyncio.Future[Any]) -> None:
             call.exception()  # which nobody may be left to fetch
             self._take_back(helper)
 
-        call = asyncio.wrap_future(self._threads.submit(helper.call, function, *arguments))
+        call = asyncio.wrap_future(self._threads.submit(helper.call, seconds, function, *arguments))
         call.add_done_callback(ended)
         return call
 

@@ -82,7 +82,8 @@ def answer_errors(app: FastAPI) -> None:
     @app.exception_handler(MemoryError)
     async def exhausted(request: Request, error: MemoryError) -> Response:
         log.error("a request ran out of memory", extra={"path": request.scope["route"].path})
-        detail = "the server ran out of memory for this request; make it smaller, or try again when less is going on"
+        cause = "the server ran out of memory for this request, or reached its limit (MIGSCHED_MAX_WORK_BYTES)"
+        detail = f"{cause}; make it smaller, or try again when less is going on"
         return problem(503, detail, headers=_RETRY_LATER)
 
     @app.exception_handler(zlib.error)

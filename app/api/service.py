@@ -10,7 +10,7 @@ from fastapi import FastAPI, Request
 from starlette.requests import ClientDisconnect
 
 from app.api.bodies import Bodies
-from app.api.offload import SMALL_BYTES, Offload, weight_of
+from app.api.offload import Offload, weight_of
 from app.api.waiting import Waiting
 from app.settings import Settings, split_list
 from app.store.errors import StoreUnavailable
@@ -28,7 +28,7 @@ class Service:
         self.allowed_hosts = split_list(settings.allowed_hosts.lower())
         self.store = FrontStore(settings)
         self.waiting = Waiting(self.store)
-        self.offload = Offload(settings.api_helpers)
+        self.offload = Offload(settings)
         self._bodies = Bodies(settings)
 
     async def process_body(
@@ -40,8 +40,6 @@ class Service:
 
     async def work(self, request: Request, weight: int, function: Callable[..., Result], *arguments: Any) -> Result:
         """Given up as soon as the caller has gone."""
-        if weight <= SMALL_BYTES:
-            return await asyncio.to_thread(function, *arguments)
         working = asyncio.create_task(self.offload.run(weight, function, *arguments))
         watching = asyncio.create_task(_hang_up(request))
         try:

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Request, Response
 
 from app.api import intake
 from app.api.examples import EXAMPLE_EVALUATION, EXAMPLE_REQUEST
-from app.api.offload import PACKED, SMALL_BYTES
+from app.api.offload import PACKED
 from app.api.problems import BODY_PROBLEMS, documented
 from app.api.routes.common import json_body
 from app.api.routes.results import file_answer
@@ -77,4 +77,4 @@ async def get_template() -> Response:
 
 async def _from_form(request: Request, read: Callable[[Upload, Limits], Any]) -> Response:
     read_form = partial(intake.read_form, read, request.headers.get("content-type", ""))
-    return json_response(await service_of(request).process_body(request, read_form, SMALL_BYTES, PACKED))
+    return json_response(await service_of(request).process_body(request, read_form, density=PACKED))
