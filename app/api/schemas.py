@@ -107,10 +107,13 @@ class Validation(TypedDict):
     warnings: list[str]
 
 
+@documented
 class Health(TypedDict):
     """An answer for probes."""
 
     status: str
+    version: str
+    """Of the migsched that answered."""
 
 
 @documented

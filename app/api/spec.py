@@ -1,7 +1,6 @@
 """The OpenAPI document."""
 
 import json
-from importlib.metadata import version
 from typing import Any
 
 from fastapi import FastAPI
@@ -11,6 +10,7 @@ from pydantic import TypeAdapter
 from app.api.schemas import ProblemDetails
 from migsched.model.news import ReplanRequest
 from migsched.model.request import EvaluateRequest, SolveRequest
+from migsched.model.version import VERSION
 
 _DESCRIPTION = """Chooses each job's factory and order so that orders are on time and the last one ends early.
 
@@ -29,7 +29,7 @@ _DOWNLOADS = "_csv", "_xlsx", "_template"
 
 
 def build_spec(app: FastAPI) -> dict[str, Any]:
-    spec = get_openapi(title="migsched", version=version("migsched"), description=_DESCRIPTION, routes=app.routes)
+    spec = get_openapi(title="migsched", version=VERSION, description=_DESCRIPTION, routes=app.routes)
     # The types that no route's signature mentions.
     types = [
         (kind, "validation", TypeAdapter(kind))

@@ -3,7 +3,6 @@
 import json
 import os
 import sys
-from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,6 +16,7 @@ from app.store.address import check_url
 from migsched.model import generating
 from migsched.model.faults import InvalidRequest
 from migsched.model.request import Algorithm, Timing
+from migsched.model.version import VERSION
 from migsched.sheets.upload import SETTINGS
 
 commands = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -41,7 +41,7 @@ def _levels(text: str) -> Any:
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(version("migsched"))
+        print(VERSION)
         raise typer.Exit
 
 
@@ -79,10 +79,15 @@ def worker(redis_url: RedisUrl = None) -> None:
 
 @commands.command()
 def repair(data_dir: DataDir = None) -> None:
-    """Make a damaged embedded store start again. It keeps a copy, and drops all writes from the damage on."""
+    """Make a damaged embedded store start again, and name the solves whose data is damaged.
+
+    Where the log of writes breaks off, it keeps a copy and drops all writes from there on.
+    """
     from app.store.embedded import EmbeddedStore  # needs fcntl
 
-    print(EmbeddedStore(load_settings(data_dir=data_dir).data_dir).repair())
+    report, is_whole = EmbeddedStore(load_settings(data_dir=data_dir).data_dir).repair()
+    print(*report, sep="\n")
+    raise typer.Exit(0 if is_whole else 1)
 
 
 @commands.command()

@@ -16,6 +16,7 @@ from typing import Any
 from pydantic import SecretStr
 
 from app.lifetime import PARENT_VARIABLE, signal_when_parent_dies
+from app.listening import local_host
 from app.logs import start_logging
 from app.machine import memory
 from app.settings import Settings, SetupError
@@ -83,7 +84,7 @@ class Supervisor:
             for _ in range(self._settings.workers):
                 self._add(self._users, "worker", partial(python_module, "worker"))
             host, port = listener.getsockname()[:2]
-            page = f"{_url(self._settings.local_host, port)}{self._settings.root_path}/"
+            page = f"{_url(local_host(self._settings.host), port)}{self._settings.root_path}/"
             log.info("serving at %s", page, extra={"url": _url(host, port), "workers": self._settings.workers})
             while not self._is_stopping:
                 for _ in range(4):
@@ -106,10 +107,8 @@ class Supervisor:
         cap = self._settings.max_store_bytes or memory() // 4
         self._settings = self._settings.model_copy(update={"redis_url": SecretStr(store.url), "max_store_bytes": cap})
         child = self._add(self._stores, "store", store.command, store.store_lock.fileno())
-        while not (store.answers() or self._is_stopping):
-            if child.process and child.process.poll() is not None:
-                raise SetupError(store.why_it_died())
-            time.sleep(0.02)
+        assert child.process
+        store.wait_until_up(child.process, gives_up=lambda: self._is_stopping)
         store.tend()
         return store.tend
 

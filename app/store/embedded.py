@@ -5,11 +5,13 @@ import hashlib
 import logging
 import os
 import stat
+import subprocess
 import tempfile
 import time
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 from urllib.parse import quote
 
 from redis import Redis, RedisError
@@ -17,6 +19,7 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from app.settings import SetupError
+from app.store.checking import check_solves
 from app.store.damage import StoreFiles
 from app.store.scripts import SOCKET_NAME
 from app.store.upkeep import Upkeep, is_disk_full
@@ -55,11 +58,37 @@ class EmbeddedStore:
         if mended := self._files.mend():
             log.warning(mended)
 
-    def repair(self) -> str:
-        whole = f"the log of writes is whole; if the store does not start, {self._files.last_resort}"
-        return self._files.mend(at_any_cost=True) or whole
+    def repair(self) -> tuple[list[str], bool]:
+        """What was done and found, and whether every solve that is left is whole."""
+        report = [self._files.mend(at_any_cost=True) or "nothing had to be cut from the log of writes"]
+        with self._running() as client:
+            solves = dict(check_solves(client))
+        damaged = [f"solve {name} has a damaged {' and '.join(parts)}" for name, parts in solves.items() if parts]
+        if not damaged:
+            return [
+                *report,
+                f"the store starts, and the requests and results of its {len(solves):,} solves are whole",
+            ], True
+        advice = "restore a back-up, or start the service, delete each damaged solve and submit it again"
+        return [*report, *damaged, f"the store starts; {advice}"], False
 
-    def why_it_died(self) -> str:
+    @contextmanager
+    def _running(self) -> Iterator[Redis]:
+        with subprocess.Popen(self.command(), pass_fds=[self.store_lock.fileno()]) as server:
+            try:
+                self.wait_until_up(server, gives_up=lambda: False)
+                with self._client() as client:
+                    yield client
+            finally:
+                server.terminate()
+
+    def wait_until_up(self, server: subprocess.Popen[Any], gives_up: Callable[[], bool]) -> None:
+        while not (self._answers() or gives_up()):
+            if server.poll() is not None:
+                raise SetupError(self._why_it_died())
+            time.sleep(0.02)
+
+    def _why_it_died(self) -> str:
         if is_disk_full(self._directory):
             return f"the embedded store did not start: the disk of {self._directory} is full"
         return f"the embedded store did not start; {self._log} says why. If it is damaged, {self._files.last_resort}"
@@ -82,7 +111,7 @@ class EmbeddedStore:
         }
         return [str(self._binary), *(part for name, value in options.items() for part in (f"--{name}", str(value)))]
 
-    def answers(self) -> bool:
+    def _answers(self) -> bool:
         with suppress(RedisError), self._client() as client:
             return bool(client.ping())
         return False

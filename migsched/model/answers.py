@@ -157,6 +157,8 @@ class Schedule(TypedDict):
     """Only with `per_machine`: by factory, as `initial_plan` and `/v1/evaluate` take it."""
     search: Search | None
     """Null for a plan that was only evaluated."""
+    version: str
+    """Of the migsched that made it."""
 
 
 @documented

@@ -15,6 +15,7 @@ from migsched.model.answers import (
     Search,
 )
 from migsched.model.levels import Goal
+from migsched.model.version import VERSION
 from migsched.schedule.gantt import gantt_of
 from migsched.schedule.goals import goals_of
 from migsched.schedule.spans import Spans
@@ -44,13 +45,14 @@ class Solution:
     levels: list[Level]
     level_bounds: list[int]
     tardiness_if_next: dict[str, int]  # for the jobs that have a due date, and can be next
+    version: str = "0.1.0"  # of the release that made it; that one did not store it
 
     @classmethod
     def of(
         cls, task: Task, plan: Sequence[Entries], bound_ticks: int, level_bounds: list[int], search: Search | None
     ) -> "Solution":
         timeline, if_next = build_timeline(task.shop, plan, task.timing), task.tardiness_if_next
-        return cls(timeline, bound_ticks, search, task.warnings, task.objective, level_bounds, if_next)
+        return cls(timeline, bound_ticks, search, task.warnings, task.objective, level_bounds, if_next, VERSION)
 
     @classmethod
     def evaluated(cls, task: Task, plan: Sequence[Entries]) -> "Solution":
@@ -123,6 +125,7 @@ class Solution:
             ],
             jobs=[row for factory in factories for row in self._jobs(factory)],
             search=self.search,
+            version=self.version,
         )
         if self.timeline.calendar:
             schedule["end_at"] = self._spans.stamp(self.timeline.makespan)

@@ -16,6 +16,7 @@ from app.api.schemas import Health
 from app.api.service import service_of
 from app.store.front import Gauges
 from app.store.scripts import BUCKETS
+from migsched.model.version import VERSION
 
 router = APIRouter(tags=["operation"])
 
@@ -23,7 +24,7 @@ router = APIRouter(tags=["operation"])
 @router.get("/healthz")
 async def check_alive() -> Health:
     """The API process answers."""
-    return Health(status="alive")
+    return Health(status="alive", version=VERSION)
 
 
 @router.get("/readyz", responses=documented(503))
@@ -34,7 +35,7 @@ async def check_ready(request: Request) -> Health:
         raise HTTPException(503, "the workers are suspended until `rq resume`", RETRY_SOON)
     if not gauges.workers:
         raise HTTPException(503, "no worker is ready yet", RETRY_SOON)
-    return Health(status="ready")
+    return Health(status="ready", version=VERSION)
 
 
 @router.get(
