@@ -20,21 +20,23 @@ from rq.serializers import JSONSerializer
 from rq.utils import now
 from rq.worker_registration import clean_worker_registry
 
-from app.lifetime import offer_to_oom_killer, signal_when_parent_dies
 from app.store.back import Attempt, BackStore
 from app.store.errors import StoreUnavailable, why_unavailable
 from app.store.scripts import QUEUE_NAME
 from worker.attempt import run_attempt
+from worker.compiler import Compiler
+from worker.forking import fork
 
 log = logging.getLogger("migsched")
 
 _BEAT_SECONDS = 1
+_COMPILING_SECONDS = 0.2  # between looks at the compiler
 _HAND_BACK_SECONDS = 1.2  # for the child to save its best schedule; all is over within 2 s
 
 
 class SolveWorker(Worker):
-    def __init__(self, store: BackStore) -> None:
-        self._store = store
+    def __init__(self, store: BackStore, compiler: Compiler) -> None:
+        self._store, self._compiler = store, compiler
         self._attempt: Attempt | None = None
         self._next_beat = 0.0
         self.stop_asked_at: float | None = None
@@ -55,20 +57,22 @@ class SolveWorker(Worker):
         if time.monotonic() >= self._next_beat:
             self._next_beat = time.monotonic() + _BEAT_SECONDS / 2
             with suppress(StoreUnavailable), self.connection.pipeline() as batch:
-                for solve_id in self._store.beat(self.name, self._attempt):
+                for solve_id in self._store.beat(self.name if self._compiler.is_done else None, self._attempt):
                     log.warning("solve lost its worker", extra={"solve_id": solve_id})
                 super().heartbeat(pipeline=batch)
                 batch.execute()
 
     def dequeue_job_and_maintain_ttl(self, timeout: int | None, max_idle_time: int | None = None) -> Any:
         """RQ's own version backs off for up to a minute in an outage, and would not notice a stop."""
-        trouble = None
+        trouble, wanted, compiler = None, list[str](), self._compiler
         while self.stop_asked_at is None:
+            compiler.tend(wanted, is_solving=False)
             self.heartbeat()
             try:
-                if attempt := self._store.claim(_BEAT_SECONDS):
-                    return attempt, self.queues[0]
-                trouble = None
+                claimed = self._store.claim(_COMPILING_SECONDS if compiler.lacking else _BEAT_SECONDS, compiler.lacking)
+                if isinstance(claimed, Attempt):
+                    return claimed, self.queues[0]
+                trouble, wanted = None, claimed
             except StoreUnavailable as error:
                 if trouble != (trouble := why_unavailable(error)):
                     log.warning("waiting: %s", trouble, extra={"cause": str(error)[:300]})
@@ -103,22 +107,13 @@ class SolveWorker(Worker):
 
     def _run_child(self, attempt: Attempt) -> int:
         """Returns its exit code."""
-        parent, (ended, alive) = os.getpid(), os.pipe()
-        child = os.fork()
-        if child == 0:
-            try:
-                signal.signal(signal.SIGINT, signal.SIG_IGN)
-                signal.signal(signal.SIGTERM, signal.SIG_DFL)
-                signal_when_parent_dies(parent, signal.SIGKILL)
-                offer_to_oom_killer()
-                run_attempt(self._store, attempt)
-                os._exit(0)
-            finally:
-                os._exit(1)
+        ended, alive = os.pipe()
+        child = fork(lambda: run_attempt(self._store, attempt))
         os.close(alive)
         self._horse_pid = child
         while not select.select([ended], [], [], 0.1)[0]:
             if self.stop_asked_at is None:
+                self._compiler.tend((), is_solving=True)
                 self.heartbeat()
             elif time.monotonic() > self.stop_asked_at + _HAND_BACK_SECONDS:
                 os.kill(child, signal.SIGKILL)
@@ -135,10 +130,11 @@ def _ending(code: int) -> str:
 
 def work_until_stopped(store: BackStore) -> None:
     """RQ's loop ends at most errors from Redis, so it is started again."""
-    worker = None
+    worker, compiler = None, Compiler()
+    compiler.tend((), is_solving=False)  # it need not wait for the store
     while worker is None or worker.stop_asked_at is None:
         try:
-            worker = SolveWorker(store)
+            worker = SolveWorker(store, compiler)
             worker.work(logging_level="WARNING")
         except StoreUnavailable as error:
             log.warning("waiting for the store", extra={"cause": str(error)})

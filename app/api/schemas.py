@@ -39,6 +39,8 @@ class SolveStatus(TypedDict):
     priority: Priority
     queue_position: int | None
     """From 1, while it is queued."""
+    waiting_for_compiler: bool
+    """Whether it is queued because the solver is being compiled, as at a first start. Its time limit has not begun."""
     progress: float
     """The share of the budget that is used, from 0 to 1."""
     attempts: int
@@ -150,6 +152,7 @@ def solve_status(record: Record, root: str) -> SolveStatus:
         done=is_done(record),
         priority=record.get("priority", "normal"),  # type: ignore[typeddict-item]
         queue_position=parsed("queue_position"),
+        waiting_for_compiler=parsed("waiting_for_compiler", False),
         progress=parsed("progress", 0),
         attempts=int(record["attempts"]),
         created_at=moment("created_at"),

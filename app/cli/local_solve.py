@@ -10,6 +10,7 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
+from app.loading import loading
 from app.settings import SetupError
 from migsched.exports.catalogue import EXPORTS, Export, Occasion
 from migsched.exports.phrases import lateness, quality
@@ -92,10 +93,11 @@ def _is_json(file: File) -> bool:
 
 
 def _solve(task: Task, reading_seconds: float) -> Solution:
-    from migsched import solver  # numba takes a second to import, which bad input should not wait for
+    with _console.status("Loading the solver; the first time, compiling it takes up to a minute"), loading():
+        from migsched import solver  # numba takes a second to import, which bad input should not wait for
+        from migsched.solver.compiling import compile_engines
 
-    with _console.status("Loading the solver; the first time, compiling it takes a minute or two"):
-        solver.compile_kernels()
+        compile_engines(task.engines)
     interrupted = threading.Event()
     signal.signal(signal.SIGINT, lambda *_: interrupted.set())  # Ctrl-C keeps the best schedule so far
     columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}")

@@ -3,6 +3,7 @@
 import json
 import secrets
 import time
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -71,9 +72,12 @@ class BackStore:
         self._scripts = {name: self.connection.register_script(script(name)) for name in names}
         self._token = secrets.token_hex(8)  # kept until it has a solve, since a claim's answer may be lost
 
-    def claim(self, seconds: float) -> Attempt | None:
-        """The first solve of the queue. If there is none, waits until one may have come, or the time is up."""
-        reply = self._run("claim", self._token)
+    def claim(self, seconds: float, lacking: Collection[str]) -> Attempt | list[str]:
+        """The first solve of the queue, unless it needs engines that the worker is `lacking`; then those.
+
+        If there is no solve to take, this waits until one may have come, or the time is up.
+        """
+        reply = self._run("claim", self._token, *lacking)
         if isinstance(reply, list):
             token, self._token = self._token, secrets.token_hex(8)
             record = record_from(reply)
@@ -81,9 +85,9 @@ class BackStore:
         if reply == b"empty":
             with suppress(ResponseError):  # a full Redis refuses even this move of a ticket onto itself
                 self.connection.blmove(QUEUE, QUEUE, seconds, "LEFT", "LEFT")
-                return None
+                return []
         time.sleep(seconds)
-        return None
+        return [engine for engine in lacking if engine.encode() in reply.split()]
 
     def inputs(self, attempt: Attempt) -> tuple[bytes | None, Solution | None]:
         """The request, unless the solve was deleted, and the best schedule of earlier attempts."""
@@ -111,9 +115,9 @@ class BackStore:
         """Puts an unfinished solve back in its place. A death counts toward giving up; a hand-back does not."""
         return bool(self._run("release", attempt.solve_id, attempt.token, death or ""))
 
-    def beat(self, worker: str, attempt: Attempt | None) -> list[str]:
-        """Shows that the worker lives, renews its lease, and sweeps. Returns the solves that lost their worker."""
-        self._run("beat", worker, *((attempt.solve_id, attempt.token) if attempt else ("", "")))
+    def beat(self, ready_worker: str | None, attempt: Attempt | None) -> list[str]:
+        """Shows that a worker is ready, renews its lease, and sweeps. Returns the solves that lost their worker."""
+        self._run("beat", ready_worker or "", *((attempt.solve_id, attempt.token) if attempt else ("", "")))
         return [solve_id.decode() for solve_id in self._run("sweep")]
 
     def leave(self, worker: str) -> None:

@@ -65,10 +65,8 @@ class EmbeddedStore:
             solves = dict(check_solves(client))
         damaged = [f"solve {name} has a damaged {' and '.join(parts)}" for name, parts in solves.items() if parts]
         if not damaged:
-            return [
-                *report,
-                f"the store starts, and the requests and results of its {len(solves):,} solves are whole",
-            ], True
+            verdict = f"the store starts, and the requests and results of its {len(solves):,} solves are whole"
+            return [*report, verdict], True
         advice = "restore a back-up, or start the service, delete each damaged solve and submit it again"
         return [*report, *damaged, f"the store starts; {advice}"], False
 

@@ -52,6 +52,7 @@ class Submission:
         settled = {"seed": str(task.seed), "time_limit": repr(task.time_limit), "threads": str(task.threads)}
         name = {} if task.name is None else {"name": task.name}
         fields |= {"priority": task.priority, "time_unit": task.shop.time_unit, "room": str(_result_bytes(task.shop))}
+        fields["engines"] = " ".join(task.engines)
         return cls({**settled, **name, **fields, "warnings": json.dumps(task.warnings)}, zlib.compress(text, 1))
 
     @property

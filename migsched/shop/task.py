@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -25,6 +25,7 @@ SECONDS_PER_JOB = 0.1
 LEAST_DEFAULT_SECONDS = 1.0  # on a busy machine, a shorter limit can pass before the search begins
 MAX_MILP_JOBS = 20
 
+Engine = Literal["lines", "routes"]
 Model = TypeVar("Model", bound=BaseModel)
 
 
@@ -49,6 +50,13 @@ class Task:
     initial: Sequence[Entries] | None  # may lack jobs or operations
     keeps_plan: bool
     warnings: list[str]
+
+    @property
+    def engines(self) -> list[Engine]:
+        """The searches that it may use, whose kernels must be compiled first."""
+        if isinstance(self.shop, LineShop):
+            return ["lines"]
+        return ["routes"] if self.line_shop is None else ["routes", "lines"]
 
     @cached_property
     def tardiness_if_next(self) -> dict[str, int]:

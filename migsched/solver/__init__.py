@@ -7,7 +7,7 @@ from typing import Any
 from migsched.model.request import SolveRequest
 from migsched.schedule.solution import Solution
 from migsched.shop.task import read_task
-from migsched.solver.compiling import compile_kernels
+from migsched.solver.compiling import compile_engines, compile_kernels
 from migsched.solver.solving import Progress, solve_task
 
 __all__ = ["Progress", "compile_kernels", "solve", "solve_task"]
@@ -23,7 +23,8 @@ def solve(
 
     Both callbacks run on the calling thread, and should be quick. Compilation does not count against the time limit.
     """
-    compile_kernels()
     started = time.monotonic()
     task = read_task(request if isinstance(request, SolveRequest) else dict(request))
-    return solve_task(task, started=started, on_progress=on_progress, wants_stop=wants_stop)
+    reading_seconds = time.monotonic() - started
+    compile_engines(task.engines)
+    return solve_task(task, started=time.monotonic() - reading_seconds, on_progress=on_progress, wants_stop=wants_stop)

@@ -1,47 +1,76 @@
-"""Compiles every kernel, or loads it from the cache, before any time limit runs."""
+"""Compiles an engine's kernels, or loads them from the cache, before any time limit runs.
 
-import sys
-from functools import cache
+numba compiles a kernel at its first call, so this is done by small solves. They come in parts that share few kernels,
+which several processes can compile side by side.
+"""
+
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass
 from typing import Any
 
 from migsched.model.generating import generate
-from migsched.shop.task import read_task
-from migsched.solver.kernels.jit import CACHE_DIRECTORY
+from migsched.shop.task import Engine, read_task
+from migsched.solver.kernels.cache import CACHE_DIRECTORY, locked
 from migsched.solver.solving import solve_task
 
-# Small solves that share few kernels, and reach them all, as tests/solver/kernels holds.
-_LINES = generate(9, 2, 3)["problem"]
+
+@dataclass
+class Part:
+    name: str
+    engine: Engine
+    solves: list[tuple[dict[str, Any], dict[str, Any]]]  # each a problem and its options
+    is_loaded: bool = False  # in this process
+
+    @property
+    def is_cached(self) -> bool:
+        return (CACHE_DIRECTORY / f"{self.name}.done").exists()
+
+    def taken(self) -> AbstractContextManager[bool]:
+        """Yields whether it is this process's to compile, or else another's."""
+        return locked(self.name, waits=False)
+
+    def load(self) -> None:
+        """Compiles what the cache lacks."""
+        if self.is_loaded:
+            return
+        for problem, options in self.solves:
+            solve_task(read_task({"problem": problem, "options": {"seed": 1, **options}}))
+        self.is_loaded = True
+        with suppress(OSError):
+            (CACHE_DIRECTORY / f"{self.name}.done").touch()
+
+
+_LINES, _TINY_LINES = generate(9, 2, 3)["problem"], generate(4, 2, 2)["problem"]
 _ROUTES = _LINES | {"factories": [{"id": "F1", "assembly_units": 2}, {"id": "F2"}]}
 _TINY_ROUTES = {"factories": 1, "jobs": [{"id": "A", "operations": [{"machine": "saw", "time": 1}]}]}
-_PARTS: tuple[list[tuple[dict[str, Any], dict[str, Any]]], ...] = (
-    [(_LINES, {"max_iterations": 50})],
-    [(_LINES, {"max_iterations": 80, "objective": ["flow_time"]})],
-    [
-        (_ROUTES, {"max_iterations": 30}),
-        (_ROUTES, {"max_iterations": 30, "objective": ["flow_time"]}),
-        (_TINY_ROUTES, {}),
-    ],
-    [(_LINES, {"max_iterations": 1, "algorithm": "mig"})],
+_SHORT: dict[str, Any] = {"max_iterations": 10}
+_INSERTING = {"initial_plan": {"F1": [_LINES["jobs"][0]["id"]]}, "keep_plan": True, "max_iterations": 1}
+
+# An engine's parts reach all its kernels, as tests/solver/test_compiling.py holds.
+# Routes come first, since most plants have them.
+PARTS = (
+    Part("operations", "routes", [(_ROUTES, _INSERTING), (_TINY_ROUTES, {})]),
+    Part("job-orders", "routes", [(_ROUTES, _SHORT), (_ROUTES, _SHORT | {"objective": ["flow_time"]})]),
+    Part("makespan", "lines", [(_LINES, {"max_iterations": 50})]),
+    Part("other-goals", "lines", [(_TINY_LINES, {}), (_LINES, {"max_iterations": 80, "objective": ["flow_time"]})]),
+    Part("mig", "lines", [(_LINES, {"max_iterations": 1, "algorithm": "mig"})]),
 )
 
 
-@cache
 def compile_kernels() -> None:
-    """Workers start together. Each compiles the parts that no other has taken, and then loads the rest."""
-    left = list(range(len(_PARTS)))
-    for waits in (False, True):
-        left = [part for part in left if not _compile(part, waits)]
+    """Those of every engine."""
+    compile_engines(part.engine for part in PARTS)
 
 
-def _compile(part: int, waits: bool) -> bool:
-    with (CACHE_DIRECTORY / f"lock-{part}").open("w") as lock:
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | (0 if waits else fcntl.LOCK_NB))
-            except BlockingIOError:
-                return False
-        for problem, options in _PARTS[part]:
-            solve_task(read_task({"problem": problem, "options": {"seed": 1, **options}}))
-    return True
+def compile_engines(engines: Iterable[Engine]) -> None:
+    """Processes that start together each compile the parts that no other has taken, and then load the rest."""
+    wanted = set(engines)
+    parts = [part for part in PARTS if part.engine in wanted]
+    for part in parts:
+        if not (part.is_loaded or part.is_cached):
+            with part.taken() as is_ours:
+                if is_ours:
+                    part.load()
+    for part in parts:
+        part.load()

@@ -1,4 +1,5 @@
--- ARGV: a new token. Returns the record of the solve that it now owns, or 'empty' or 'suspended'.
+-- ARGV: a new token, and the engines that the worker has yet to compile. Returns the record of the solve that it now
+-- owns; or 'empty', 'suspended', or the first solve's engines if it needs one of those.
 start_writing()
 local token = ARGV[1]
 for _, id in ipairs(redis.call('ZRANGE', LEASES, 0, -1)) do  -- the answer to this same call may have been lost
@@ -18,6 +19,14 @@ if not id then
   redis.call('DEL', QUEUE)  -- a stray ticket would keep the workers awake
   return 'empty'
 end
+local engines = field(id, 'engines') or 'lines'  -- format 3 and earlier knew no other
+for index = 2, #ARGV do
+  if engines:find(ARGV[index], 1, true) then
+    redis.call('SET', COMPILING, 1, 'PX', LEASE_MS)
+    return engines
+  end
+end
+redis.call('DEL', COMPILING)
 set_status(id, 'running')
 redis.call('HSET', solve_key(id), 'token', token)
 redis.call('HINCRBY', solve_key(id), 'attempts', 1)

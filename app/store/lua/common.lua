@@ -4,7 +4,7 @@ local clock = redis.call('TIME')
 local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
 
 local LEASES, EXPIRY, WORKERS, METRICS = PREFIX .. 'leases', PREFIX .. 'expiry', PREFIX .. 'workers', PREFIX .. 'metrics'
-local HIGH, RESERVED = PREFIX .. 'index:high', PREFIX .. 'reserved'
+local HIGH, RESERVED, COMPILING = PREFIX .. 'index:high', PREFIX .. 'reserved', PREFIX .. 'compiling'
 local STATUSES = {'queued', 'running', 'succeeded', 'failed', 'cancelled'}
 
 local function solve_key(id) return PREFIX .. 'solve:' .. id end

@@ -5,7 +5,11 @@ import { UNIT_SECONDS, duration, number, percent } from "./wording.js";
 
 export const nameOf = (solve) => solve.name || "Unnamed";
 export const submitted = (solve) => new Date(solve.created_at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
-export const statusText = (solve) => (solve.queue_position ? `queued, no. ${number(solve.queue_position)}` : solve.status);
+export function statusText(solve) {
+  if (!solve.queue_position) return solve.status;
+  const cause = solve.waiting_for_compiler ? ", while the solver is compiled for its first use" : "";
+  return `queued, no. ${number(solve.queue_position)}${cause}`;
+}
 
 const length = ({ makespan, time_unit: unit }) => (makespan !== null && unit ? duration(makespan * UNIT_SECONDS[unit], false) : number(makespan));
 

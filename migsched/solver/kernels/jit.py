@@ -1,71 +1,41 @@
-"""How kernels are compiled, and where they are cached."""
+"""How kernels are compiled."""
 
-import hashlib
-import os
-import pickle
-import tempfile
-import zlib
+import threading
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import IndexDataCacheFile
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+from migsched.solver.kernels.cache import Locator, checked
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # _nrt=False: no reference counting, so a kernel that allocates does not compile.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-
-def _cache_directory() -> Path:
-    """Named by all the kernels' sources: numba's own key misses a change in a callee's file."""
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-    name = hashlib.sha256(sources + numba.__version__.encode()).hexdigest()[:16]
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
-    directory = Path(os.environ.get("NUMBA_CACHE_DIR") or home, "migsched", name)
-    try:
-        directory.mkdir(mode=0o700, parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=directory).close()
-    except OSError:
-        return Path(tempfile.mkdtemp(prefix="migsched-kernels-"))
-    return directory
-
-
-CACHE_DIRECTORY = _cache_directory()
-
-
-class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
-    """A file that is empty or damaged is compiled again, and one that cannot be written is done without."""
-
-    def load(self, key: Any) -> Any:
-        with suppress(Exception):
-            return pickle.loads(zlib.decompress(super().load(key)))  # zlib has a checksum
-        return None
-
-    def save(self, key: Any, data: Any) -> None:
-        with suppress(OSError):
-            super().save(key, zlib.compress(self._dump(data), 1))
-
-    def _load_index(self) -> Any:
-        with suppress(Exception):
-            return super()._load_index()
-        return {}
+_ONE_THREAD = threading.RLock()  # or one could wait for a kernel's lock, and its holder for numba's
 
 
 def kernel(function: Function) -> Function:
     """Called from Python."""
     # numba reads this setting as it wraps a function; the host program's own functions keep theirs.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_DIRECTORY)
+    theirs = numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_LOCATOR_CLASSES = f"{Locator.__module__}.{Locator.__name__}"
     try:
-        compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     finally:
-        numba.config.CACHE_DIR = theirs
-    compiled._cache._cache_file.__class__ = _CheckedFiles
-    return cast(Function, compiled)
+        numba.config.CACHE_LOCATOR_CLASSES = theirs
+    load_or_compile = dispatcher.compile
+
+    def compile_once(signature: Any) -> Any:
+        with _ONE_THREAD, checked(Locator(function).folder), suppress(OSError):
+            load_or_compile(signature)
+        return load_or_compile(signature)  # it is in memory now, also if it could not be saved
+
+    dispatcher.compile = compile_once
+    return cast(Function, dispatcher)
 
 
 class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
