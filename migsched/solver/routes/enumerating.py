@@ -43,6 +43,8 @@ class Enumeration:
             self.is_complete, self._tree = is_true, None
             if is_true and run.best.costs:
                 run.prove_best()
+            elif not is_true and self._layout is not run.layout:  # the plan that it found has brought more pauses in
+                self._layout, self._tree = run.layout, new_tree(run.layout)
 
     def _best_goals(self) -> np.ndarray:
         """Without a best plan, goals that any plan beats if it has no forbidden changeover."""
