@@ -73,6 +73,9 @@ SEQUENCE = Words(
 ROUTING = Words("routing, route, work, line, act, arbeitsplan, gamme, ruta, ciclo")
 LOCATION = Words("location, station, line, cell, department, dept, linie, ligne, linea")  # in place of a work center
 POSITION_OR_CODE = Words("pos, position, id, code")  # may number an order's items, or a catalogue of operations
+OTHER_ORDER_OF_WORK = Words(  # columns that say more of a route than its numbers do
+    "alternative, alternate, predecessor*, successor*, depends on, vorganger*, nachfolger*, predecesseur*, predecesor*"
+)
 FINISHING = Words(  # work on what has been assembled
     "pack*, test*, inspect*, qa, qc, ship*, dispatch, verpack*, *prufung, prufen, versand, emballage, controle, essai,"
     "embalaje, empaque, prueba, imballaggio, collaudo, 包装, 检验, 测试, 梱包, 検査, 出荷"

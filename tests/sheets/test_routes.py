@@ -195,3 +195,21 @@ def test_a_site_may_have_other_units_than_the_setting_gives_all():
         {"id": "north", "machines": {"bend": {"units": 3}}, "assembly_units": 1},
         {"id": "south", "machines": {"cut": {"units": 0}, "bend": {"units": 2}}, "assembly_units": 4},
     ]
+
+
+@pytest.mark.parametrize("slip", ["2O", "2o", "2l", "1I"])
+def test_a_letter_for_a_digit_does_not_reorder_a_route(slip):
+    with pytest.raises(InvalidRequest, match="is no number here"):
+        imported(sheet(NUMBERED, f"A,10,saw,5 A,{slip},mill,5 A,30,paint,5"), factories="1")
+
+
+@pytest.mark.parametrize(
+    ("jobs", "words"),
+    [
+        (sheet(NUMBERED, "A,10,saw,5 A,20,mill,5 A,20,mill,5"), "an operation stands in several rows of A"),
+        (sheet(f"{NUMBERED},alternative", "A,10,saw,5,1 A,10,laser,6,2 A,20,weld,7,1"), "do not go by alternative"),
+        (sheet(f"{NUMBERED},Predecessors", "A,10,saw,5, A,20,mill,6, A,30,weld,7,10+20"), "do not go by Predecessors"),
+    ],
+)
+def test_rows_that_may_mean_another_route_are_doubted(jobs, words):
+    assert words in doubts(imported(jobs, factories="1"))

@@ -15,6 +15,7 @@ from migsched.sheets.sheet import Cell, text_of
 
 Rank = tuple[Decimal, tuple[int, ...], str]  # "10", "10-2" and "10a" follow each other as people count
 _NUMBER = re.compile(r"(\D*?)(\d{1,18}(?:[.,]\d{1,9})?)((?:[-./]\d{1,9})*) ?([a-zA-Z]?)[.)]?")
+_LIKE_DIGITS = set("oOlI")  # "2O" is a slip for 20, and not a step after 2
 _USUAL_FIRSTS = {1, 10, 100}
 
 
@@ -66,6 +67,8 @@ def _rank(cell: Cell) -> Rank | None:
     """Of "0010", "OP 10" or "10a". "Weld 2" is a description."""
     found = _NUMBER.fullmatch(text_of(cell))
     if not found or (folded(found[1]) and (words.OPERATION | words.SEQUENCE | words.NUMBER).cut_from(found[1])):
+        return None
+    if found[4] in _LIKE_DIGITS:
         return None
     # Where 1,000 as a thousand and as a decimal number give different orders, `_check_decimals` refuses it.
     number = re.sub(r"[.,](?=\d{3}$)", "", found[2]).replace(",", ".")

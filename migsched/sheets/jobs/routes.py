@@ -33,7 +33,28 @@ def settle_routes(table: Table, read: Orders, context: Context) -> None:
         order.stages = stages
     if numbering and not numbering.column.told:
         numbering.column.take("operation", "it numbers each order's operations")
+    _doubt_the_stages(table, read.orders, context)
     _keep_centers_apart(table, read, context)
+
+
+def _doubt_the_stages(table: Table, orders: list[Order], context: Context) -> None:
+    columns = [one for one in table.with_role("metadata") if not one.told]
+    if unread := [one.header for one in columns if words.OTHER_ORDER_OF_WORK.found_in(one.name)]:
+        hint = f"if that is right, set columns to {unread[0]}=metadata"
+        context.doubt(table.sheet, f"the routes do not go by {listing(unread)}, and every row is planned; {hint}")
+    repeated = [
+        order.id
+        for order in orders
+        if any(
+            len({(one.number, one.machine) for one in stage}) < len(stage) and stage[0].number
+            for stage in order.stages or []
+        )
+    ]
+    if repeated:
+        hint = "remove a row that is there twice, or give each line of an order an id of its own"
+        context.doubt(
+            table.sheet, f"an operation stands in several rows of {listing(repeated)}, and each is planned; {hint}"
+        )
 
 
 def _suits_processing(table: Table, orders: list[Order], is_numbered: bool, context: Context) -> bool:
