@@ -8,7 +8,6 @@ from migsched.exports.workbook_writing import Marked, Workbook
 from migsched.model.answers import Gantt, Schedule, ScheduledJob
 from migsched.schedule.timeline import Timeline
 
-_DUE = {"Due": 21, "Late by (work time)": 12}
 _ORDERS = {"Job": 18, "Factory": 14, "No.": 6, "Family": 20, "Start": 21, "End": 21}
 _MACHINE = {"No.": 5, "Job": 16, "Family": 17, "Changeover": 22, "Start": 21, "End": 21}
 _UNIT = {"No.": 5, "Job": 14, "Operation": 11, "Family": 12, "Changeover": 18, "Start": 21, "End": 21}
@@ -16,7 +15,7 @@ _UNIT = {"No.": 5, "Job": 14, "Operation": 11, "Family": 12, "Changeover": 18, "
 
 def add_orders(workbook: Workbook, schedule: Schedule, gantt: Gantt) -> None:
     """The latest first, and then by their ends."""
-    columns = _ORDERS | (_DUE if "tardiness" in schedule else {})
+    columns = _ORDERS | _due_columns(schedule, gantt)
     rows = [
         [
             _name(job),
@@ -33,7 +32,7 @@ def add_orders(workbook: Workbook, schedule: Schedule, gantt: Gantt) -> None:
 
 def add_machine_lists(workbook: Workbook, schedule: Schedule, gantt: Gantt, timeline: Timeline) -> None:
     has_routes = timeline.sequencing == "per_machine"
-    columns = (_UNIT if has_routes else _MACHINE) | (_DUE if "tardiness" in schedule else {})
+    columns = (_UNIT if has_routes else _MACHINE) | _due_columns(schedule, gantt)
     jobs = {job["id"]: job for job in schedule["jobs"]}
     for chart, factory in zip(gantt["factories"], timeline.factories, strict=True):
         for lane, unit, turns in zip(chart["lanes"], factory.units, factory.lanes(), strict=True):
@@ -53,6 +52,12 @@ def add_machine_lists(workbook: Workbook, schedule: Schedule, gantt: Gantt, time
                 before = family
             if rows:
                 workbook.add_list(f"{factory.id} {unit.id}", [list(columns), *rows], list(columns.values()))
+
+
+def _due_columns(schedule: Schedule, gantt: Gantt) -> dict[str, int]:
+    """Factories have time zones exactly where the plan's numbers are time by the clock."""
+    kind = "clock" if any(factory.get("timezone") for factory in gantt["factories"]) else "work"
+    return {"Due": 21, f"Late by ({kind} time)": 12} if "tardiness" in schedule else {}
 
 
 def _name(job: ScheduledJob) -> Any:

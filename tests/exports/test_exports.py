@@ -162,3 +162,14 @@ def test_operations_can_be_read_back(week):
     assert times == ["30", "10", "10", "40", "2027-01-04T06:55:00+00:00"]
     problem = import_request(Upload([File("jobs", "operations.csv", content)], {}), Limits())["problem"]
     assert [(one["processing"], one["assembly"]) for one in problem["jobs"]] == [([10], 5), ([10], 5), ([None], 5)]
+
+
+@pytest.mark.parametrize(
+    ("is_elapsed", "header", "late_by"), [(True, "clock", "16 h 20 min"), (False, "work", "20 min")]
+)
+def test_the_lists_say_which_time_lateness_is_in(is_elapsed, header, late_by):
+    shifts = [{"days": ["mon", "tue"], "from": "06:00", "to": "14:00"}]
+    calendar = {"start": "2027-01-04T06:00", "shifts": shifts, "elapsed": is_elapsed}
+    solution = solve(request_for(job("A", [490], 10, due="2027-01-04T14:00"), calendar=calendar))
+    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, Occasion())))
+    assert [row[-1] for row in book["Orders"].values] == [f"Late by ({header} time)", late_by]
