@@ -37,10 +37,8 @@ class Actuals:
         old = self._old_units[unit.id, unit.is_assembly]
         new = self._units.get((unit.id, unit.is_assembly), old)
         (old_time, _), (time, is_divided) = (written_time(one, self._factory.id, bar, past) for one in (was, job))
-        has_new_hours = (self._factory.calendar, new.value("calendar")) != (
-            self._before.calendar,
-            old.value("calendar"),
-        )
+        new_hours, old_hours = ([calendar for calendar, _ in unit.calendars] for unit in (new, old))
+        has_new_hours = (self._factory.calendar, new_hours) != (self._before.calendar, old_hours)
         if time != old_time or not (new.speed != old.speed or has_new_hours or _has_rest(was, bar)):
             return None
         left = past.work_between(self._index, bar.unit, past.now, bar.end)
@@ -61,17 +59,25 @@ def written_time(job: Job, factory: str, bar: PastBar, past: Past) -> tuple[floa
         for name in () if _is_the_assembly(bar) else (bar.operation, machine):
             if name in times:
                 return times[name], owner is job
-    for position, operation in enumerate(job.operations or [], start=1):
-        if (operation.id or str(position)) == bar.operation:
-            own = operation.one_of.get(machine) if operation.one_of else operation
-            if own is None or not isinstance(own, MachineTimes | Operation):
-                return own, True
-            return (own.time or 0) + (own.per_piece or 0) * (1 if job.quantity is None else job.quantity), True
+    if operation := written_operations(job).get(bar.operation):
+        own = operation.one_of.get(machine) if operation.one_of else operation
+        if own is None or not isinstance(own, MachineTimes | Operation):
+            return own, True
+        return (own.time or 0) + (own.per_piece or 0) * (1 if job.quantity is None else job.quantity), True
     return None, False
 
 
+def written_operations(job: Job) -> dict[str, Operation]:
+    """By id, and with the defaults of `after` filled in."""
+    operations: dict[str, Operation] = {}
+    for position, operation in enumerate(job.operations or [], start=1):
+        after = list(operations)[-1:] if operation.after is None else operation.after
+        operations[operation.id or str(position)] = operation.model_copy(update={"after": after})
+    return operations
+
+
 def _is_the_assembly(bar: PastBar) -> bool:
-    """An operation of a route may run on the assembly machine too."""
+    """Whether it is the job's `assembly`, and not an operation of its route that runs on the assembly machine."""
     return bar.kind == "assembly" and bar.operation == ASSEMBLY
 
 

@@ -2,8 +2,9 @@
 
 from typing import Any, TypeVar
 
-from migsched.model.request import Downtime, Factory, MachineState, Part, Unit, UnitState
+from migsched.model.request import Factory, MachineState, Unit, UnitState
 from migsched.model.routes import ASSEMBLY
+from migsched.replanning.downtime import Down, DowntimeMerger, told_down
 from migsched.replanning.past import Past
 from migsched.replanning.updating import updated
 from migsched.shop.ticks import time_of
@@ -16,7 +17,7 @@ Units = int | list[Unit] | None
 class FactoryMerger:
     def __init__(self, index: int, past: Past) -> None:
         self._index, self._past, self._families = index, past, past.families(index)
-        self._since = min((bar.start for bar in past.lines[index].bars if bar.job in past.begun), default=past.now)
+        self._downtime = DowntimeMerger(index, past)
 
     def merged(self, change: Factory | None) -> Factory:
         factory = self._past.factories[self._index]
@@ -26,57 +27,55 @@ class FactoryMerger:
         machines = {
             name: self._machine(name, states.get(name, MachineState()), told.get(name)) for name in states | used | told
         }
-        fields: dict[str, Any] = {field: self._down(factory, change, field) for field in ("down", "assembly_down")}
+        fields: dict[str, Any] = {
+            field: self._downtime.merged(getattr(factory, field), told_down(change, field)) or None
+            for field in ("down", "assembly_down")
+        }
         assembly = change.assembly_units if change else None
         if _is_listed(factory.assembly_units, assembly):
-            fields["assembly_units"] = self._units(ASSEMBLY, factory.assembly_units, assembly, None)
+            down = factory.assembly_down, told_down(change, "assembly_down")
+            listed = _kept_units(ASSEMBLY, factory.assembly_units, assembly)
+            news = told_units(ASSEMBLY, factory.assembly_units, assembly)
+            fields["assembly_units"] = [self._unit(unit, news.get(name), *down) for name, unit in listed.items()]
         return updated(factory, change, machines=machines or None, **_calendar(factory, change), **fields)
 
     def _machine(self, name: str, state: MachineState, news: MachineState | None) -> MachineState:
-        told = news.units if news else None
+        told, down = news.units if news else None, (state.down, told_down(news))
+        fields = {"down": self._downtime.merged(*down) or None, **_calendar(state, news)}
         if not _is_listed(state.units, told):
-            return self._state(state, news, name, state)
-        units = self._units(name, state.units, told, state)
+            return updated(self._as_left(state, name, state), news, **fields)
+        units_news = told_units(name, state.units, told)
+        units = [
+            self._unit(self._as_left(unit, unit_id, state), units_news.get(unit_id), *down)
+            for unit_id, unit in _kept_units(name, state.units, told).items()
+        ]
         if news and news.family:  # it is news of them all
             units = [updated(unit, family=None, family_since=None) for unit in units]
-        return updated(self._state(state, news, None, state), units=units)
+        return updated(state, news, **fields, units=units)
 
-    def _units(self, machine: str, old: Units, news: Units, of_machine: UnitState | None) -> list[Unit]:
-        """A count keeps the first units as they are. A list changes those that it names."""
-        listed = old if isinstance(old, list) else [Unit()] * unit_count(old)
-        units = {name: updated(unit, id=name) for name, unit in zip(unit_ids(machine, old), listed, strict=True)}
-        told = told_units(machine, old, news)
-        if isinstance(news, int):
-            fresh = (name for name in reversed(unit_ids(machine, news)) if name not in units)
-            added = [name for name, _ in zip(fresh, range(news - len(units)), strict=False)][::-1]
-            units = dict(list(units.items())[:news]) | {name: Unit(id=name) for name in added}
-        return [
-            self._state(unit, told.get(name), name if of_machine else None, of_machine or unit)
-            for name, unit in units.items()
-        ]
+    def _unit(self, unit: Unit, news: Unit | None, machines_old: Down, machines_told: Down) -> Unit:
+        down = self._downtime.of_unit(unit.down, told_down(news), machines_old, machines_told)
+        return updated(unit, news, down=down, **_calendar(unit, news))
 
-    def _state(self, state: State, news: UnitState | None, unit: str | None, of_machine: UnitState) -> State:
-        """`unit` is the one whose family this state has, if there is such a one."""
+    def _as_left(self, state: State, unit_id: str, of_machine: UnitState) -> State:
+        """With the family of the unit's last finished job, unless the stated one is more recent."""
         since = state.family_since if state.family else of_machine.family_since
-        left = self._families.get(unit or "")
-        if left and (since is None or left.since > self._read(since)):
-            state = updated(
-                state, family=left.family, family_since=time_of(left.since, 1) if left.is_after_others else None
-            )
-        return updated(state, news, down=self._down(state, news), **_calendar(state, news))
+        left = self._families.get(unit_id)
+        if not left or (since is not None and left.since <= self._past.read(since, factory=self._index)):
+            return state
+        return updated(state, family=left.family, family_since=time_of(left.since, 1) if left.is_after_others else None)
 
-    def _down(self, old: Part, new: Part | None, field: str = "down") -> list[Downtime] | None:
-        """A new list replaces the old one from now on. Pauses that are behind all the work drop out."""
-        pauses, given, now = getattr(old, field) or [], getattr(new, field, None) or [], self._past.now
-        if new and field in new.model_fields_set:
-            begun = [pause for pause in pauses if pause not in given and self._read(pause.begins) < now]
-            pauses = [*given, *(updated(pause, to=time_of(min(self._read(pause.to), now), 1)) for pause in begun)]
-        kept = [pause for pause in pauses if pause in given or self._read(pause.to) > self._since]
-        # A unit's empty list says that it does not share its machine's pauses.
-        return kept or ([] if isinstance(old, Unit) and getattr(updated(old, new), field) == [] else None)
 
-    def _read(self, moment: Any) -> int:
-        return self._past.read(moment, factory=self._index)
+def _kept_units(machine: str, old: Units, news: Units) -> dict[str, Unit]:
+    """By id, without their news. A lower count takes the last ones away, and a higher one adds the last free ids."""
+    listed = old if isinstance(old, list) else [Unit()] * unit_count(old)
+    units = {name: updated(unit, id=name) for name, unit in zip(unit_ids(machine, old), listed, strict=True)}
+    if not isinstance(news, int):
+        return units
+    if news <= len(units):
+        return dict(list(units.items())[:news])
+    free_ids = [name for name in unit_ids(machine, news) if name not in units]
+    return units | {name: Unit(id=name) for name in free_ids[len(units) - news :]}
 
 
 def told_units(machine: str, old: Units, news: Units) -> dict[str, Unit]:

@@ -7,14 +7,15 @@ from migsched.model.faults import Findings, Place, suggestion
 from migsched.model.news import ReplanRequest
 from migsched.model.request import Downtime, Factory, Job, Problem, UnitState
 from migsched.model.routes import ASSEMBLY
-from migsched.replanning.actuals import written_time
+from migsched.replanning.actuals import written_operations, written_time
 from migsched.replanning.factories import Units, told_units
 from migsched.replanning.merging import job_of, merged_job, whole_job
 from migsched.replanning.past import Past, PastBar
 from migsched.replanning.updating import updated
 from migsched.schedule.spans import Spans
-from migsched.schedule.timeline import Timeline
+from migsched.schedule.timeline import JobTimes, Timeline
 from migsched.shop.clock.moments import Moments, is_by_the_clock
+from migsched.shop.floor import OperationTimes
 from migsched.shop.setups import family_on
 from migsched.shop.units import unit_ids
 
@@ -82,13 +83,12 @@ def check_begun_jobs(old: Problem, new: Problem, timeline: Timeline, past: Past,
         for bar in past.begun.get(name, []):
             job, versions = times[name], (whole_job(old, before[name]), whole_job(new, after[name]))
             was, will = (_terms(one, bar, past) for one in versions)
-            end = next(
-                one.end for one in job.operations[:: -1 if bar.kind == "assembly" else 1] if one.id == bar.operation
-            )
+            # A machine may be called assembly too; the job's own assembly is then the last with that id.
+            own = [one for one in job.operations if one.id == bar.operation][-1 if bar.kind == "assembly" else 0]
             began = f"{past.named(bar)} began at {past.shown(bar.start, is_start=True)}"
             if was["family"] != will["family"]:
                 findings.fault(("jobs", position, "family"), f"{began}, so its family there cannot change")
-            elif bar.kind != "setup" and was["time"] != will["time"] and end * tick <= past.now:
+            elif bar.kind != "setup" and was["time"] != will["time"] and own.end * tick <= past.now:
                 cause = (
                     "has ended; for an overrun, re-plan from before that"
                     if bar.end < past.now
@@ -98,14 +98,47 @@ def check_begun_jobs(old: Problem, new: Problem, timeline: Timeline, past: Past,
                 findings.fault(("jobs", position, *within), f"{began} and {cause}")
             elif bar.kind != "setup" and was["release"] != will["release"] and job.release * tick > bar.start:
                 findings.fault(("jobs", position, "release"), f"{began}, so its release cannot be later")
+            elif bar.kind != "setup" and (delay := _new_delay(versions, job, own, bar, past, tick)):
+                findings.fault(("jobs", position, "operations"), f"{began}, so {delay}")
     findings.raise_faults()
+
+
+def _new_delay(
+    versions: tuple[Job, Job], job: JobTimes, own: OperationTimes, bar: PastBar, past: Past, tick: int
+) -> str | None:
+    """What the news has changed in the route, if an operation that has begun would have had to wait for it."""
+    was, will = map(written_operations, versions)
+    for earlier in (one for one in job.operations if one.turn in own.after and one.id in was.keys() & will.keys()):
+        if was[earlier.id].wait != will[earlier.id].wait and (earlier.end + earlier.wait) * tick > bar.start:
+            return f"the wait after operation {earlier.id} cannot be that long"
+    old_release, release = (one[own.id].release if own.id in one else None for one in (was, will))
+    is_later = (
+        release is not None and release != old_release and past.read(release, factory=past.site_of(bar)) > bar.start
+    )
+    return "its release cannot be later" if is_later else None
+
+
+def _check_begun_route(old: Job, new: Job, past: Past, place: Place, findings: Findings) -> None:
+    """An operation that has begun stays in the route, on its machine, and after nothing that has not begun."""
+    was, will, bars = written_operations(old), written_operations(new), past.begun.get(new.id, [])
+    begun = {bar.operation for bar in bars}
+    for bar in (bar for bar in bars if bar.operation in was):
+        own, machine = will.get(bar.operation), past.unit_of(bar).machine
+        if own is None or machine not in (own.one_of or [own.machine]):
+            demand = f"the route must keep operation {bar.operation} on {machine}"
+        elif added := (set(own.after or []) & will.keys()) - set(was[bar.operation].after or []) - begun:
+            demand = f"it cannot wait for operation {min(added)}; put that later in the route"
+        else:
+            continue
+        findings.fault(place, f"{past.named(bar)} began at {past.shown(bar.start, is_start=True)}, so {demand}")
+        return
 
 
 def _terms(job: Job, bar: PastBar, past: Past) -> dict[str, Any]:
     """What a bar depends on, as it is written."""
     factory, unit = past.sites[job.id], past.unit_of(bar)
     at = (job.at or {}).get(factory)
-    families = {one.id or str(position): one.family for position, one in enumerate(job.operations or [], start=1)}
+    families = {name: one.family for name, one in written_operations(job).items()}
     return {
         "family": None
         if unit.is_assembly
@@ -134,6 +167,9 @@ def _check_job(job: Job, problem: Problem, jobs: dict[str, Job], past: Past, pla
             unknown = f"there is no job {job.id} to change, and a new one needs {needs}{suggestion(job.id, jobs)}"
             findings.fault((*place, field), f"job {job.id}: {field} must not be null" if old else unknown)
             return
+    if old:
+        field = "operations" if new.operations else "product"
+        _check_begun_route(whole_job(problem, old), whole, past, (*place, field), findings)
     site = past.sites.get(job.id) if job.id in past.begun else None
     if site and new.factories is not None and site not in new.factories:
         findings.fault((*place, "factories"), f"job {job.id} cannot leave {site}: {_what_is_done(job.id, past)}")

@@ -80,8 +80,11 @@ class Past:
         )
         return f"job {bar.job}'s {bar.kind}{which}{what}"
 
+    def site_of(self, bar: PastBar) -> int:
+        return self._site_numbers[bar.job]
+
     def unit_of(self, bar: PastBar) -> UnitTimes:
-        return self.timeline.factories[self._site_numbers[bar.job]].units[bar.unit]
+        return self.timeline.factories[self.site_of(bar)].units[bar.unit]
 
     def work_between(self, factory: int, unit: int, since: int, until: int) -> int:
         tick, times = self.timeline.tick_millionths, self.timeline.factories[factory]

@@ -65,7 +65,13 @@ def old_plan_in(shop: AnyShop, past: Past) -> Plan:
         overtaken: dict[str, set[int]] = {}  # by job: the positions that its operations so far must follow
         for job, operation in (turn for turn in factory.turns() if turn[0].id in jobs):
             route, passed = shop.route(jobs[job.id], index).operations, overtaken.setdefault(job.id, set())
-            position = next((at for at, one in enumerate(route) if one.id == operation.id and one.modes), None)
+            machine = factory.units[operation.unit].machine
+            fitting = (
+                at
+                for at, one in enumerate(route)
+                if one.id == operation.id and any(shop.machine_name(mode.machine) == machine for mode in one.modes)
+            )
+            position = next(fitting, None)
             if position is not None and position not in passed:
                 _add_predecessors(route, position, passed)
                 plan[factory.id].append(

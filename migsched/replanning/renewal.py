@@ -61,6 +61,13 @@ def _notes(earlier: Options, options: Options, old_plan: Timeline, past: Past, n
     late = {job.id for job in old_plan.jobs if job.release * old_plan.tick_millionths > past.now}
     waiting = [job.id for job in news.jobs or [] if job.id in past.begun and job.id in late]
     notes = [f"these jobs have begun, so their factories wait for their release: {listing(waiting)}"] * bool(waiting)
+    begun = {(bar.job, bar.operation) for bars in past.begun.values() for bar in bars}
+    held = (entry for line in past.lines for entry in line.held if not isinstance(entry, str))
+    ahead = [
+        f"{entry.job} (operation {entry.operation})" for entry in held if (entry.job, entry.operation) not in begun
+    ]
+    if ahead and not options.keep_plan:
+        notes.append(f"these keep their units and turns, since a setup that waits for them has begun: {listing(ahead)}")
     if earlier.algorithm != "auto" and "algorithm" not in options.model_fields_set:
         notes.append(f"a re-plan uses auto, since {earlier.algorithm} cannot price changes")
     return notes

@@ -5,7 +5,7 @@ from typing import Any
 
 from migsched.model.faults import Findings, Place, listing
 from migsched.model.limits import Limits
-from migsched.model.request import Factory, MachineState, Unit, UnitState
+from migsched.model.request import Factory, FactoryCalendar, MachineState, Unit, UnitState
 from migsched.model.routes import ASSEMBLY
 
 _NOTHING_SAID = MachineState()
@@ -33,6 +33,12 @@ class StatedUnit:
             return *self.own_place, field
         *owner, name = self.machine_place
         return (*owner, f"{ASSEMBLY}_{field}") if len(owner) == 3 else (*owner, name, field)
+
+    @property
+    def calendars(self) -> list[tuple[FactoryCalendar, Place]]:
+        """Its machine's and then its own, where they are given."""
+        owners = (self.of_machine, self.machine_place), (self.own, self.own_place)
+        return [(owner.calendar, (*place, "calendar")) for owner, place in owners if owner and owner.calendar]
 
     @property
     def speed(self) -> float:
@@ -105,5 +111,6 @@ def _check_units(factory: Factory, units: list[StatedUnit], assembly: int, findi
             findings.fault(unit.place("family"), f"factory {factory.id}: the assembly machine has no setup table")
         if unit.value("family_since") is not None and not unit.value("family"):
             findings.fault(unit.place("family_since"), f"factory {factory.id}: family_since needs a family")
-    if both := [str(unit.id) for unit in units if unit.own and unit.own.down is not None and unit.of_machine.down]:
+    owning = [unit for unit in units if unit.own and unit.own.down is not None]
+    if both := [str(one.id) for one in owning if any(it not in one.value("down") for it in one.of_machine.down or [])]:
         findings.warn(f"these units of {factory.id} have their own down, in place of the machine's: {listing(both)}")

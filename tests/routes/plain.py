@@ -40,7 +40,10 @@ def plain_units(problem, factory):
             calendar = None
             if "calendar" in problem:
                 zone = (problem["calendar"] | factory.get("calendar", {}))["timezone"]
-                calendar = problem["calendar"] | {"timezone": zone} | unit.get("calendar", factory.get("calendar", {}))
+                given = [owner["calendar"] for owner in (state, own) if "calendar" in owner]
+                calendar = problem["calendar"] | {"timezone": zone}
+                for layer in given if given and "shifts" in given[0] else [factory.get("calendar", {}), *given]:
+                    calendar |= layer
             down = tuple((pause["from"], pause["to"]) for pause in [*factory.get("down", []), *unit["down"]])
             unit["pauses"] = joined_pauses(down, calendar and json.dumps(calendar))
             units[own.get("id", machine if len(listed) == 1 else f"{machine} {number}")] = unit

@@ -135,3 +135,23 @@ def test_a_field_that_the_proofs_do_not_name_switches_them_off(monkeypatch, feat
 
 def test_the_search_of_lines_claims_nothing_of_routes():
     assert not [name for name in LINE_FEATURES if name.startswith("Operation.") or name == "Job.operations"]
+
+
+WEDNESDAYS = {"shifts": [{"days": ["wed"], "from": "06:00", "to": "22:00"}]}
+NOT_THE_SIXTH = {"closed": ["2027-01-06"]}
+
+
+@pytest.mark.parametrize(
+    "site",
+    [
+        {"machines": {"saw": {"calendar": WEDNESDAYS, "units": [{"calendar": NOT_THE_SIXTH}]}}},
+        {"machines": {"saw": {"calendar": NOT_THE_SIXTH, "units": [{"calendar": WEDNESDAYS}]}}},
+        {"calendar": WEDNESDAYS, "machines": {"saw": {"calendar": NOT_THE_SIXTH}}},
+        {"calendar": WEDNESDAYS, "machines": {"saw": {"units": [{"calendar": NOT_THE_SIXTH}]}}},
+    ],
+)
+def test_closing_a_day_keeps_the_shifts_that_a_unit_had(site):
+    request = shop_of(
+        routed("A", step("saw", 60)), factories=[{"id": "F1", **site}], calendar={"start": "2027-01-04T06:00"}
+    )
+    assert solve(request).schedule()["end_at"] == "2027-01-13T07:00:00+00:00"

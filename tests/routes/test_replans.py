@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from migsched import NoSchedule, solve
+from migsched import InvalidRequest, NoSchedule, solve
 from tests.replanning.checks import replanned
 from tests.routes.shops import random_routes, routed, shop_of, spans_of, step
 
@@ -111,3 +111,76 @@ def test_a_new_unit_takes_work_from_now_on():
     request = shop_of(*(routed(name, step("saw", 60)) for name in "ABC"))
     _, second = replanned(request, solve(request), 30, factories=[{"id": "F1", "machines": {"saw": {"units": 2}}}])
     assert sorted(span[1:] for span in spans_of(second).values()) == [(0, 60), (30, 90), (60, 120)]
+
+
+def pause(begins, ends):
+    return {"from": begins, "to": ends}
+
+
+def of_machine(*down):
+    return {"down": list(down)}
+
+
+def of_first_unit(*down):
+    return {"units": [{"id": "first", "down": list(down)}]}
+
+
+@pytest.mark.parametrize("machine", ["saw", "assembly"])
+@pytest.mark.parametrize(
+    ("at_first", "news", "ends"),
+    [
+        ([pause(20, 900)], {50: of_first_unit()}, [130, 980]),
+        ([pause(20, 900)], {50: of_first_unit(pause(2000, 2010))}, [980, 980]),
+        ([pause(80, 900)], {10: of_first_unit(pause(10, 20))}, [930, 920]),
+        ([pause(80, 900)], {10: of_first_unit(pause(10, 50)), 20: of_first_unit(), 30: of_machine()}, [110, 100]),
+        ([], {10: of_first_unit(pause(10, 20)), 50: of_machine(pause(50, 500))}, [560, 550]),
+        ([], {10: of_first_unit(pause(10, 700)), 50: of_machine(pause(50, 500)), 60: of_machine()}, [790, 110]),
+    ],
+)
+def test_news_of_a_machine_and_of_its_unit_do_not_undo_each_other(machine, at_first, news, ends):
+    def site(fields):
+        if machine == "assembly":
+            return {"id": "F1"} | {f"assembly_{name}": value for name, value in fields.items()}
+        return {"id": "F1", "machines": {machine: fields}}
+
+    units = [{"id": "first"}, {"id": "second"}]
+    jobs = [routed(name, step(machine, 100)) for name in "AB"]
+    request = shop_of(*jobs, machines=["saw"], factories=[site({"units": units, "down": at_first})])
+    solution = solve(request)
+    for now, fields in news.items():
+        request, solution = replanned(request, solution, now, factories=[site(fields)])
+    assert sorted((unit, end) for unit, _, end in spans_of(solution).values()) == [
+        *zip(("first", "second"), ends, strict=True)
+    ]
+
+
+SAW, WELD = step("saw", 100) | {"id": "10", "wait": 50}, step("weld", 100) | {"id": "20"}
+
+
+@pytest.mark.parametrize(
+    ("operations", "words"),
+    [
+        ([SAW, WELD | {"release": 400}], "operation 20 on weld began at 150, so its release cannot be later"),
+        ([SAW | {"wait": 500}, WELD], "so the wait after operation 10 cannot be that long"),
+        ([WELD], "so the route must keep operation 10 on saw"),
+        ([SAW | {"machine": "weld"}, WELD], "so the route must keep operation 10 on saw"),
+        ([SAW, step("saw", 5) | {"id": "15"}, WELD], "so it cannot wait for operation 15"),
+    ],
+)
+def test_a_route_cannot_be_changed_against_its_past(operations, words):
+    request = shop_of(routed("A", SAW, WELD))
+    with pytest.raises(InvalidRequest, match=words) as refused:
+        replanned(request, solve(request), 160, jobs=[{"id": "A", "operations": operations}])
+    assert refused.value.faults[0].pointer == "/jobs/0/operations"
+
+
+def test_a_new_route_for_a_waiting_job_needs_no_warning():
+    request = shop_of(routed("A", SAW, WELD), routed("B", SAW, WELD, release=500))
+    _, second = replanned(request, solve(request), 10, jobs=[{"id": "B", "operations": [SAW | {"machine": "weld"}]}])
+    assert (spans_of(second)["B", "10"], second.warnings) == (("weld", 500, 600), [])
+
+
+def test_work_that_a_begun_setup_holds_in_place_is_named():
+    request = shop_of(routed("A", step("saw", 50), step("weld", 10, setup=120), release=100))
+    _, second = replanned(request, solve(request), 40, jobs=[routed("B", step("saw", 5))])
+    assert "a setup that waits for them has begun: A (operation 1)" in second.warnings[-1]

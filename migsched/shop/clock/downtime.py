@@ -83,14 +83,13 @@ def read_standstills(
         return np.array(rows, np.float64).reshape(-1, 2)
 
     def of_unit(unit: StatedUnit, index: int, usual: Calendar | None) -> Standstill:
-        own = unit.value("calendar")
-        calendar = usual if own is None else moments.unit_calendar(own, unit.place("calendar"), index)
+        calendar = moments.unit_calendar(unit.calendars, index) if unit.calendars else usual
         return Standstill(spans(unit.value("down"), index, unit.place("down")), calendar)
 
     standstills = []
     for index, (factory, its_units) in enumerate(zip(factories, units, strict=True)):
         calendar = moments.factory_calendars[index] if moments.factory_calendars else None
-        is_common = all(unit.value("calendar") is None for unit in its_units)
+        is_common = not any(unit.calendars for unit in its_units)
         own = [of_unit(unit, index, None if is_common else calendar) for unit in its_units]
         down = spans(factory.down, index, ("problem", "factories", index, "down"))
         standstills.append(Standstills(Standstill(down, calendar if is_common else None), own, time_unit))

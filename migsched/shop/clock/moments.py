@@ -43,14 +43,20 @@ class Moments:
                 break
         findings.raise_faults()
 
-    def unit_calendar(self, own: FactoryCalendar, place: Place, factory: int) -> Calendar | None:
-        """A machine's or a unit's calendar, made whole. None if it is at fault."""
-        with self._faults_at(place, self._factories[factory]):
-            if self._shared is None:
-                raise CalendarError("a machine has a calendar, which needs the problem's for its start")
-            zone = own.timezone or self.factory_calendars[factory].timezone
-            return self._whole(own.model_copy(update={"timezone": zone}), self._shared)
-        return None
+    def unit_calendar(self, calendars: list[tuple[FactoryCalendar, Place]], factory: int) -> Calendar | None:
+        """A machine's calendar and its unit's, or one of them, made whole. None if the first is at fault.
+
+        The second builds on the first. With shifts, the first replaces the site's; without, it builds on that.
+        """
+        whole = None
+        for own, place in calendars:
+            with self._faults_at(place, self._factories[factory]):
+                if self._shared is None:
+                    raise CalendarError("a machine has a calendar, which needs the problem's for its start")
+                sites = self.factory_calendars[factory]
+                problems = self._shared.model_copy(update={"timezone": sites.timezone})
+                whole = self._whole(own, whole or (sites if own.shifts is None else problems))
+        return whole
 
     def read(self, moment: float | date | None, place: Place, factory: int | None = None) -> float:
         if not isinstance(moment, date):

@@ -173,6 +173,7 @@ class OpenWork:
             zip(self.jobs, jobs["first"].tolist(), jobs["end"].tolist(), strict=True)
         ):
             alike: dict[tuple[int, ...], list[int]] = {}
+            # Where a unit is barred or an operation skipped, no two factories are taken to be alike.
             is_fussy = any(one.barred or not one.modes for route in self._routes(job) for one in route.operations)
             for factory in self._frozen.factories_for(job):
                 alike.setdefault((shape[factory], id(shop.route(job, factory)), factory * is_fussy), []).append(factory)
