@@ -1,14 +1,19 @@
 """Working time to timestamps. 2027-01-04 is a Monday; Oslo's clocks change on 28 March and 31 October."""
 
+import copy
+import pickle
 import random
-from datetime import UTC, datetime, timedelta
+import tracemalloc
+from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
 
-from migsched import solve
+from migsched import InvalidRequest, solve
+from migsched.model.limits import Limits
 from migsched.model.request import Calendar
 from migsched.shop.clock.calendar import WorkCalendar
+from migsched.shop.task import read_task
 from tests.shops import job, request_for
 
 DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
@@ -103,3 +108,44 @@ def test_a_release_off_shift_waits_for_the_next_one():
 
 def test_work_beyond_the_calendars_reach_has_no_stamp():
     assert calendar("2027-01-04T06:00").span(0, 10**12) == ("2027-01-04T06:00:00+01:00", None)
+
+
+def minutes(first, length):
+    return {"from": "{}:{:02}".format(*divmod(first, 60)), "to": "{}:{:02}".format(*divmod(first + length, 60))}
+
+
+EVERY_OTHER_MINUTE = [
+    {"days": DAYS, **minutes(opens, 39), "breaks": [minutes(opens + at, 1) for at in range(1, 38, 2)]}
+    for opens in range(0, 24 * 60, 40)
+]
+
+
+def test_a_far_date_in_a_calendar_of_many_breaks_takes_little_memory():
+    tracemalloc.start()
+    work = WorkCalendar(Calendar(start="2027-01-04T00:00", shifts=EVERY_OTHER_MINUTE), "minutes")
+    worked = work.working_time(datetime(2056, 1, 1))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert (worked, peak < 20 * 2**20) == (720 * (date(2056, 1, 1) - date(2027, 1, 4)).days, True)
+    assert work.span(worked, worked + 1) == ("2056-01-01T00:00:00+00:00", "2056-01-01T00:01:00+00:00")
+
+
+def test_a_shared_calendar_counts_under_the_limit_on_pauses():
+    shared = {"start": "2027-01-04T00:00", "shifts": EVERY_OTHER_MINUTE}
+    assert read_task(request_for(job("A", due="2056-01-01"), calendar=shared), Limits()).warnings == []
+    with pytest.raises(InvalidRequest, match="MIGSCHED_MAX_PAUSES") as refused:
+        read_task(request_for(job("A", release=10**7), calendar=shared), Limits())
+    assert refused.value.faults[0].pointer == "/problem/calendar"
+
+
+@pytest.mark.parametrize("site", [{}, {"calendar": {"timezone": "Asia/Tokyo"}}, {"machines": {"M1": {"units": 2}}}])
+def test_a_solution_that_has_been_read_can_be_pickled_and_copied(site):
+    shared = {
+        "start": "2027-01-04T00:00",
+        "timezone": "Europe/Oslo",
+        "shifts": [{"days": DAYS, "from": "6:00", "to": "14:00"}],
+    }
+    solution = solve(request_for(job("A", due="2027-01-05"), factories=[{"id": "F1", **site}], calendar=shared))
+    answers = solution.schedule(), solution.gantt()
+    for other in (pickle.loads(pickle.dumps(solution)), copy.deepcopy(solution)):
+        assert (other.schedule(), other.gantt()) == answers

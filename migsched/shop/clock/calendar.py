@@ -36,7 +36,7 @@ class WorkCalendar:
         self._first_work = first_work
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A copy is laid out anew, since a zone that was read from a file cannot be pickled."""
+        """A copy is laid out anew, since its days know their hours by identity."""
         return WorkCalendar, self._given
 
     def working_time(self, moment: date) -> float:

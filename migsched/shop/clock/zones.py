@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import cache
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 import tzdata
 
@@ -15,13 +16,19 @@ def zone_names() -> set[str]:
     return zoneinfo.available_timezones() - {"localtime", "Factory"}
 
 
+class _PackagedZone(zoneinfo.ZoneInfo):
+    def __reduce__(self) -> tuple[Any, ...]:
+        """By its name. A zone that was read from a file could otherwise not be pickled, nor anything that has one."""
+        return zone_named, (self.key,)
+
+
 @cache
 def zone_named(name: str) -> zoneinfo.ZoneInfo:
     packaged = resources.files(tzdata).joinpath("zoneinfo", *name.split("/"))
     if _system_version() > tzdata.IANA_VERSION or not packaged.is_file():
         return zoneinfo.ZoneInfo(name)
     with packaged.open("rb") as file:
-        return zoneinfo.ZoneInfo.from_file(file, name)
+        return _PackagedZone.from_file(file, name)
 
 
 def _system_version() -> str:
