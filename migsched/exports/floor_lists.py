@@ -55,8 +55,9 @@ def add_machine_lists(workbook: Workbook, schedule: Schedule, gantt: Gantt, time
 
 
 def _due_columns(schedule: Schedule, gantt: Gantt) -> dict[str, int]:
-    """Factories have time zones exactly where the plan's numbers are time by the clock."""
-    kind = "clock" if any(factory.get("timezone") for factory in gantt["factories"]) else "work"
+    """Where numbers are time by the clock, nights are pauses of the lanes, and there is one working period."""
+    has_pauses = any(lane.get("down") for factory in gantt["factories"] for lane in factory["lanes"])
+    kind = "clock" if has_pauses and len(gantt.get("working_periods", [])) == 1 else "work"
     return {"Due": 21, f"Late by ({kind} time)": 12} if "tardiness" in schedule else {}
 
 
