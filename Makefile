@@ -1,7 +1,5 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# Two of these share the work.
-COMPILE := $(BIN)/python -c "from migsched.solver import compile_kernels; compile_kernels()"
 
 .PHONY: serve test compiled lint browser bench openapi
 
@@ -10,14 +8,14 @@ serve: .venv/service.installed
 	@exec $(BIN)/migsched serve $(ARGS)
 
 # `make test SEEDS=all` runs the seeded tests with every seed, and not only their first few.
-test: .venv/dev.installed
-	@$(MAKE) --no-print-directory -j3 lint browser compiled
-	OPENBLAS_NUM_THREADS=1 SEEDS=$(SEEDS) $(BIN)/pytest -q -n 3 --dist worksteal $(ARGS)
+test:
+	@$(MAKE) --no-print-directory -j4 lint browser compiled
+	OPENBLAS_NUM_THREADS=1 SEEDS=$(SEEDS) $(BIN)/pytest -q -n 4 --dist worksteal $(ARGS)
 
 # The tests start hundreds of processes, which need bytecode even where Python is told to write none.
 compiled: .venv/dev.installed
 	$(BIN)/python -m compileall -q migsched app worker
-	$(COMPILE) & $(COMPILE) && wait $$!
+	$(BIN)/migsched compile & $(BIN)/migsched compile && wait $$!
 
 lint: .venv/dev.installed
 	$(BIN)/ruff check .
@@ -25,11 +23,18 @@ lint: .venv/dev.installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The system's Chromium; failing that Debian's, or Playwright's own.
+# The system's Chromium; failing that Debian's, which need not wait for pip, or Playwright's own.
+CHROMIUM := $(shell command -v chromium || command -v chromium-browser || command -v google-chrome)
+IS_DEBIAN_ROOT := $(shell [ "$$(id -u)" = 0 ] && [ -f /etc/debian_version ] && echo yes)
+ifneq ($(CHROMIUM),)
+browser:
+else ifneq ($(IS_DEBIAN_ROOT),)
+browser:
+	apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium fonts-liberation >/dev/null
+else
 browser: .venv/dev.installed
-	@command -v chromium || command -v chromium-browser || command -v google-chrome || \
-	if [ "$$(id -u)" = 0 ] && [ -f /etc/debian_version ]; then apt-get update -qq && apt-get install -y -qq chromium; \
-	else $(BIN)/playwright install chromium; fi
+	$(BIN)/playwright install chromium
+endif
 
 bench: .venv/bench.installed
 	$(BIN)/python -m benchmarks.grid --quick
@@ -39,7 +44,7 @@ openapi: .venv/service.installed
 	print(json.dumps(create_app(Settings()).openapi(), indent=2))" > openapi/openapi.json
 
 $(BIN)/python:
-	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'migsched needs Python 3.11 or later; set PYTHON')"
+	@$(PYTHON) app/prerequisites.py
 	$(PYTHON) -m venv .venv
 
 .venv/%.installed: pyproject.toml constraints.txt | $(BIN)/python
