@@ -8,9 +8,10 @@ RUN pip install --no-cache-dir -c /src/constraints.txt /src \
 
 USER migsched
 WORKDIR /data
-# The kernels are compiled for the CPU at hand, so their cache is filled at the first start and not built in.
-ENV MIGSCHED_HOST=0.0.0.0 MIGSCHED_DATA_DIR=/data NUMBA_CACHE_DIR=/cache
-VOLUME ["/data", "/cache"]
+ENV MIGSCHED_HOST=0.0.0.0 MIGSCHED_DATA_DIR=/data NUMBA_CACHE_DIR=/cache MIGSCHED_COMMON_CPU=true
+# The cache is no volume, since one from an older image would hide it. A host without AVX2 compiles its own.
+RUN migsched compile
+VOLUME ["/data"]
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=20s \
     CMD ["python", "-P", "-m", "app.probe"]

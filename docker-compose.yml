@@ -5,11 +5,11 @@ services:
     command: ["serve", "--workers", "0"]
     environment:
       MIGSCHED_REDIS_URL: redis://redis:6379/0
-      MIGSCHED_API_KEYS: ${MIGSCHED_API_KEYS:-}
-      # Safe only while the port is published on loopback. To publish it wider, remove this and set keys.
-      MIGSCHED_ALLOW_NO_AUTH: "true"
+      # Needed on loopback too: before version 28, Docker lets neighbouring hosts reach such a port.
+      MIGSCHED_API_KEYS: ${MIGSCHED_API_KEYS:?set it to a secret of your choice, for example in a file named .env}
     ports:
       - "127.0.0.1:8000:8000"
+    networks: [default, store]
     depends_on: [redis]
     init: true
     restart: unless-stopped
@@ -19,8 +19,7 @@ services:
     command: ["worker"]
     environment:
       MIGSCHED_REDIS_URL: redis://redis:6379/0
-    volumes:
-      - kernels:/cache
+    networks: [store]
     healthcheck:
       disable: true  # it serves no HTTP; the API's /readyz and /metrics count the workers
     depends_on: [redis]
@@ -29,11 +28,17 @@ services:
 
   redis:
     image: redis:7
-    command: ["redis-server", "--appendonly", "yes", "--appendfsync", "always", "--maxmemory-policy", "noeviction"]
+    command: >-
+      redis-server --appendonly yes --appendfsync always
+      --maxmemory ${REDIS_MAXMEMORY:-1gb} --maxmemory-policy noeviction
+    networks: [store]
     volumes:
       - redis:/data
     restart: unless-stopped
 
+networks:
+  store:
+    internal: true  # Redis has no password, so nothing outside may reach it
+
 volumes:
-  kernels:
   redis:

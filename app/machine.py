@@ -1,12 +1,15 @@
-"""How much of this machine we may use: a container's quota counts."""
+"""What this machine gives us: cores and memory, for which a container's quota counts, and a kind of processor."""
 
 import math
 import os
+import platform
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 _OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+_CPU_INFO = Path("/proc/cpuinfo")
+_X86_64_V3 = {"avx", "avx2", "bmi1", "bmi2", "f16c", "fma", "abm", "movbe", "xsave"}  # as Linux names them
 
 
 def cores() -> int:
@@ -31,3 +34,18 @@ def _limits(controller: str, *files: str) -> Iterator[list[int]]:
                 with suppress(OSError, ValueError):  # "max" is no limit, and neither is -1
                     numbers = [int(word) for name in files for word in (folder / name).read_text().split()]
                     yield from [numbers] * (min(numbers) > 0)
+
+
+def common_cpu_environment() -> dict[str, str]:
+    """With MIGSCHED_COMMON_CPU, the variables that have numba compile for most processors of this kind.
+
+    A cache can then be filled on one host and used on another. A processor that lacks the instructions gets none.
+    """
+    if os.environ.get("MIGSCHED_COMMON_CPU", "").lower() not in ("1", "true", "yes", "on"):
+        return {}
+    with suppress(OSError):
+        if platform.machine() == "aarch64":
+            return {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+        if set(_CPU_INFO.read_text().split()) >= _X86_64_V3:
+            return {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": ""}
+    return {}

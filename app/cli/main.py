@@ -9,8 +9,9 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from app.cli.local_solve import solve_files
 from app.cli.supervisor import Supervisor, child_environment, python_module
+from app.loading import loading
+from app.machine import common_cpu_environment
 from app.settings import SetupError, load_settings
 from app.store.address import check_url
 from migsched.model import generating
@@ -90,6 +91,15 @@ def repair(data_dir: DataDir = None) -> None:
     raise typer.Exit(0 if is_whole else 1)
 
 
+@commands.command("compile")
+def compile_solver() -> None:
+    """Compile the solver now, so that no start has to. Several of these at once share the work."""
+    with loading():
+        from migsched.solver import compile_kernels
+
+        compile_kernels()
+
+
 @commands.command()
 def solve(
     context: typer.Context,
@@ -127,6 +137,8 @@ def solve(
     date_order: Annotated[str | None, _sheet_option("date_order")] = None,
 ) -> None:
     """Solve with no server. Ctrl-C ends the search and keeps its best schedule."""
+    from app.cli.local_solve import solve_files  # which `serve` need not wait for
+
     options = {
         "objective": None if objective is None else _levels(objective),
         "timing": timing,
@@ -154,6 +166,7 @@ def generate(
 
 
 def cli() -> None:
+    os.environ.update(common_cpu_environment() | os.environ)
     try:
         commands()
     except (SetupError, InvalidRequest) as error:

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import platform
 import pty
 import re
 import socket
@@ -11,6 +12,7 @@ import sys
 import pytest
 
 from app import machine
+from app.prerequisites import obstacle
 from app.settings import SetupError, load_settings
 from app.store.address import check_url
 from benchmarks.servers import COMMAND, Server, environment
@@ -66,9 +68,40 @@ def test_a_kubernetes_service_of_our_name(monkeypatch):
     assert (load_settings().port, load_settings(port=9000).port) == (8000, 9000)
 
 
-def test_the_health_check_takes_no_proxy(server):
+def test_the_health_check_takes_no_proxy_and_no_large_library(server):
     settings = environment(host="0.0.0.0", port=server.http.base_url.port) | {"http_proxy": "http://127.0.0.1:1"}
-    assert subprocess.run([sys.executable, "-P", "-m", "app.probe"], env=settings).returncode == 0
+    ran = subprocess.run(
+        [sys.executable, "-P", "-X", "importtime", "-m", "app.probe"], env=settings, capture_output=True
+    )
+    assert (ran.returncode, re.findall(rb"numpy|pydantic", ran.stderr)) == (0, [])
+
+
+@pytest.mark.parametrize(
+    ("system", "words"),
+    [
+        (((3, 10), "Linux", "x86_64", "glibc"), "3.11 to 3.14, not 3.10"),
+        (((3, 15), "Linux", "x86_64", "glibc"), "3.11 to 3.14, not 3.15"),
+        (((3, 12), "Darwin", "x86_64", ""), "Intel"),
+        (((3, 12), "Linux", "x86_64", "musl"), "musl"),
+        (((3, 12), "Windows", "AMD64", ""), "WSL"),
+        (((3, 14), "Darwin", "arm64", ""), "nothing"),
+        (((3, 11), "Linux", "aarch64", "glibc"), "nothing"),
+    ],
+)
+def test_a_system_that_cannot_run_us_is_told_why(system, words):
+    assert words in (obstacle(*system) or "nothing")
+
+
+@pytest.mark.parametrize(
+    ("setting", "flags", "target"),
+    [("true", "avx2 bmi1 bmi2 f16c fma", "x86-64-v3"), ("true", "f16c", None), ("", "avx2 bmi1 bmi2 f16c fma", None)],
+)
+def test_the_common_cpu_is_chosen_only_where_it_runs(tmp_path, monkeypatch, setting, flags, target):
+    (tmp_path / "cpuinfo").write_text(f"flags\t\t: sse2 avx abm movbe xsave {flags}\n")
+    monkeypatch.setattr(machine, "_CPU_INFO", tmp_path / "cpuinfo")
+    monkeypatch.setattr(platform, "machine", lambda: "x86_64")
+    monkeypatch.setenv("MIGSCHED_COMMON_CPU", setting)
+    assert machine.common_cpu_environment().get("NUMBA_CPU_NAME") == target
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ _CHECKSUM = "sha256"
 
 def _target() -> str:
     """What the compiled code is for. Hosts of different kinds may share one cache."""
-    processor = numba.config.CPU_NAME, numba.config.CPU_FEATURES
+    processor = [numba.config.CPU_NAME, numba.config.CPU_FEATURES]
     if None in processor:
         with suppress(RuntimeError):  # some systems do not tell
             processor += llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
