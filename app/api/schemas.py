@@ -5,9 +5,7 @@ from collections import Counter
 from datetime import UTC, datetime
 from typing import Annotated, Any, get_args
 
-from fastapi import Response
 from pydantic import WithJsonSchema
-from pydantic_core import to_json
 from typing_extensions import TypedDict
 
 from app.store.records import Record, Status, is_done
@@ -128,11 +126,6 @@ class ProblemDetails(TypedDict):
     detail: str
     errors: list[Fault]
     """At most 50, each with a JSON pointer into the request and the cause."""
-
-
-def json_response(body: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
-    """Skips FastAPI's second validation of what we built ourselves."""
-    return Response(body if isinstance(body, bytes) else to_json(body), status, headers, "application/json")
 
 
 def solve_status(record: Record, root: str) -> SolveStatus:

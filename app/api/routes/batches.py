@@ -5,8 +5,20 @@ from fastapi import APIRouter, Request, Response
 from app.api.examples import EXAMPLE_REQUEST
 from app.api.intake import read_batch
 from app.api.problems import BODY_PROBLEMS, documented
-from app.api.routes.common import POLL_AGAIN, Id, IdempotencyKey, Wait, accept, delete, found, json_body, root_of, stop
-from app.api.schemas import BatchStatus, batch_status, json_response
+from app.api.routes.common import (
+    POLL_AGAIN,
+    Id,
+    IdempotencyKey,
+    Wait,
+    accept,
+    delete,
+    found,
+    json_body,
+    json_response,
+    root_of,
+    stop,
+)
+from app.api.schemas import BatchStatus, batch_status
 from app.api.service import service_of
 
 router = APIRouter(prefix="/v1/batches", tags=["batches"], responses=documented(404, 503))

@@ -4,7 +4,8 @@ import logging
 from functools import partial
 from typing import Annotated, Any, TypeVar
 
-from fastapi import Header, HTTPException, Path, Query, Request
+from fastapi import Header, HTTPException, Path, Query, Request, Response
+from pydantic_core import to_json
 
 from app.api.guard import caller
 from app.api.intake import Reader, read_with_fingerprints
@@ -35,6 +36,11 @@ def json_body(schema: str, example: Any) -> dict[str, Any]:
     """For the spec: bodies are read as bytes, so FastAPI does not know their type."""
     content = {"schema": {"$ref": f"#/components/schemas/{schema}"}, "example": example}
     return {"requestBody": {"required": True, "content": {"application/json": content}}}
+
+
+def json_response(body: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
+    """Skips FastAPI's second validation of what we built ourselves."""
+    return Response(body if isinstance(body, bytes) else to_json(body), status, headers, "application/json")
 
 
 def root_of(request: Request) -> str:

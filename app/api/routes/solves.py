@@ -22,10 +22,11 @@ from app.api.routes.common import (
     delete,
     found,
     json_body,
+    json_response,
     root_of,
     stop,
 )
-from app.api.schemas import SolvePage, SolveStatus, json_response, solve_status
+from app.api.schemas import SolvePage, SolveStatus, solve_status
 from app.api.service import service_of
 from app.store.records import ID_PATTERN, Record, Status, is_done, request_parts, unpack_request
 

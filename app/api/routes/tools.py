@@ -11,9 +11,9 @@ from app.api import intake
 from app.api.examples import EXAMPLE_EVALUATION, EXAMPLE_REQUEST
 from app.api.offload import PACKED
 from app.api.problems import BODY_PROBLEMS, documented
-from app.api.routes.common import json_body
+from app.api.routes.common import json_body, json_response
 from app.api.routes.results import file_answer
-from app.api.schemas import Evaluation, Validation, json_response
+from app.api.schemas import Evaluation, Validation
 from app.api.service import service_of
 from migsched.exports.catalogue import EXPORTS
 from migsched.model.limits import Limits
