@@ -52,10 +52,12 @@ class Server:
 
     usual: ClassVar[dict[str, object]] = {"port": 0}
 
-    def __init__(self, folder: Path, workers: int = 1, through: Sequence[str] = (), **settings: object) -> None:
+    def __init__(
+        self, folder: Path, workers: int = 1, through: Sequence[str] = (), program: str = COMMAND, **settings: object
+    ) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self.folder, self._workers, self._log = folder, workers, folder / "serve.log"
-        self._command = [*through, COMMAND, "serve"]
+        self._command = [*through, program, "serve"]
         self._environment = environment(**self.usual | {"workers": workers} | settings)
         self.start()
 

@@ -44,12 +44,12 @@ class _Peer:
 
 class _TcpConnection(Connection):
     def __init__(self, peer: _Peer, **options: Any) -> None:
-        super().__init__(**options)
+        super().__init__(**options)  # type: ignore[no-untyped-call]
         self._peer = peer
 
     def _connect(self) -> socket.socket:
         if not self._peer.is_inherited:
-            self._peer.note(connected := super()._connect())
+            self._peer.note(connected := super()._connect())  # type: ignore[no-untyped-call]
             return connected  # type: ignore[no-any-return]
         family, address = self._peer.noted()
         connected = socket.socket(family, socket.SOCK_STREAM)

@@ -1,5 +1,6 @@
 """The embedded store when it is full, when its disk is, and when its files are damaged."""
 
+import re
 import shutil
 import subprocess
 from contextlib import suppress
@@ -133,6 +134,18 @@ def test_other_damage_stops_the_start_until_it_is_repaired(stopped, garbage):
     assert (refused.returncode, "migsched repair" in refused.stderr, log.read_bytes()) == (2, True, damaged)
     assert "cut the last" in migsched(server, "repair").stdout
     assert names_after_a_start(server) == ["first"]
+
+
+def test_repair_names_the_solves_whose_stored_values_are_damaged(stopped):
+    server, log = stopped
+    whole = log.read_bytes()
+    first, second = dict.fromkeys(re.findall(r"migsched:solve:(\w{30})", whole.decode("latin-1")))
+    at = whole.index(b"zlib\r\n") + 50
+    head, _, tail = (whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :]).rpartition(b"$2\r\n[]\r\n")
+    log.write_bytes(head + b"$2\r\n[x\r\n" + tail)
+    ran = migsched(server, "repair")
+    assert (ran.returncode, "whole" in ran.stdout) == (1, False)
+    assert f"solve {first} has a damaged request\nsolve {second} has a damaged status\n" in ran.stdout
 
 
 @pytest.mark.parametrize(("lost", "lines"), [("*.manifest", None), ("*.manifest", 1), ("*.base.*", 0)])

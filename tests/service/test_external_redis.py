@@ -1,5 +1,6 @@
 """Redis as it is really run: full, with rights withheld, behind a failover, and under RQ's own commands."""
 
+import os
 import re
 import select
 import socket
@@ -86,7 +87,16 @@ class OneAddress(socketserver.ThreadingTCPServer):
                 (store if source is client else client).sendall(data)
 
 
-def test_a_failover_behind_one_address(tmp_path, redis):
+# A worker's child dies at a lookup, as it may on macOS.
+NO_LOOKUPS_AFTER_A_FORK = """
+import os, sys
+first = os.getpid()
+lookups = "socket.getaddrinfo", "socket.gethostbyname"
+sys.addaudithook(lambda event, _: event in lookups and os.getpid() != first and os.abort())
+"""
+
+
+def test_a_failover_behind_one_name_which_no_forked_child_looks_up(tmp_path, redis, monkeypatch):
     with external_redis(redis.process.args[0], tmp_path / "new") as new, OneAddress(("127.0.0.1", 0), None) as address:
         for store in (redis, new):
             store.client.config_set("masterauth", "test-password")
@@ -94,7 +104,9 @@ def test_a_failover_behind_one_address(tmp_path, redis):
         new.client.replicaof("127.0.0.1", redis.port)
         address.target = redis.port
         threading.Thread(target=address.serve_forever, daemon=True).start()
-        url = redis.url.replace(str(redis.port), str(address.server_address[1]))
+        url = redis.url.replace(f"127.0.0.1:{redis.port}", f"localhost:{address.server_address[1]}")
+        (tmp_path / "sitecustomize.py").write_text(NO_LOOKUPS_AFTER_A_FORK)
+        monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
         with Server(tmp_path, redis_url=url) as server:
             before = submit(server.http, PAPER, wait=60)
             eventually(lambda: new.client.hget(f"migsched:solve:{before[-30:]}", "status") == b"succeeded")
@@ -102,6 +114,7 @@ def test_a_failover_behind_one_address(tmp_path, redis):
             address.target = new.port
             redis.client.replicaof("127.0.0.1", new.port)
             assert finished(server.http, submit(server.http, PAPER))["makespan"] == 31
+            assert metric(server.http, "attempts_lost_total") == 0
             assert server.http.delete(before).status_code == 204
         address.shutdown()
 

@@ -117,10 +117,10 @@ def test_handing_back_is_no_death(tmp_path, redis):
 def test_a_superseded_attempt_writes_nothing(tmp_path, redis):
     with Server(tmp_path, workers=0, redis_url=redis.url) as server:
         link, store = submit(server.http, example("paper.json")), BackStore(redis.url)
-        old = store.claim(0.01)
-        assert store.claim(0.01) is None
+        old = store.claim(0.01, lacking=[])
+        assert store.claim(0.01, lacking=[]) == []
         status_when(server.http, link, lambda status: status["status"] == "queued")  # its lease ran out
-        new = store.claim(0.01)
+        new = store.claim(0.01, lacking=[])
         assert not store.report(old, Report.failure("too late")) and not store.release(old, "too late")
         assert store.should_stop(old) and not store.should_stop(new)
         assert (server.http.get(link).json()["status"], server.http.get(link).json()["error"]) == ("running", None)

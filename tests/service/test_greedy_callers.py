@@ -12,6 +12,7 @@ import pytest
 from benchmarks.servers import Server, eventually, is_alive
 from migsched.model.generating import generate
 from tests.service.calls import bulky, finished, refusal, submit
+from tests.shop.test_calendar import EVERY_OTHER_MINUTE
 from tests.shops import example, job, request_for
 
 ORDINARY = json.dumps(example("components.json")).encode() + b" " * 10_000
@@ -19,10 +20,10 @@ MB = 2**20
 
 
 @contextmanager
-def sending(server, body, declared=None):
+def sending(server, body, declared=None, path="/v1/validate"):
     """A call whose answer is not read. It hangs up at the end."""
     with socket.create_connection(("127.0.0.1", server.http.base_url.port)) as connection:
-        head = f"POST /v1/validate HTTP/1.1\r\nHost: localhost\r\nContent-Length: {declared or len(body)}\r\n\r\n"
+        head = f"POST {path} HTTP/1.1\r\nHost: localhost\r\nContent-Length: {declared or len(body)}\r\n\r\n"
         connection.sendall(head.encode() + body)
         yield connection
 
@@ -67,6 +68,33 @@ def test_ordinary_work_passes_large_work_which_is_dropped_with_its_caller(tmp_pa
         assert eventually(lambda: not is_alive(busy[0]))
         assert server.http.post("/v1/validate", content=ORDINARY + b" " * MB).is_success
         assert not [entry for entry in server.log() if entry["level"] == "error"]
+
+
+def with_many_breaks(**fields):
+    return request_for(job("A", **fields), calendar={"start": "2027-01-04T06:00", "shifts": EVERY_OTHER_MINUTE})
+
+
+# Its Gantt data lists a million periods, which takes many seconds.
+SMALL_BUT_SLOW = json.dumps({**with_many_breaks(release=10**6), "plan": {"F1": ["A"]}}).encode()
+
+
+def test_small_work_that_turns_out_large_ends_with_its_caller(server):
+    helpers = eventually(lambda: len(found := server.helpers()) == 3 and found)
+    with sending(server, SMALL_BUT_SLOW, path="/v1/evaluate"):
+        left = eventually(lambda: len(alive := list(filter(is_alive, helpers))) == 2 and alive)
+        busy = eventually(lambda: [one for one in left if one.status() == psutil.STATUS_RUNNING])[0]
+        busy.suspend()
+        assert server.http.post("/v1/validate", content=ORDINARY).is_success
+    assert eventually(lambda: not is_alive(busy))
+
+
+def test_any_work_ends_at_its_time_or_memory(tmp_path):
+    with Server(tmp_path, workers=0, max_work_seconds=1.5, max_work_bytes=250 * MB) as server:
+        http = server.http
+        http.post("/v1/validate", json=with_many_breaks(due="2056-01-01")).raise_for_status()
+        assert "MIGSCHED_MAX_WORK_SECONDS" in refusal(http.post("/v1/evaluate", content=SMALL_BUT_SLOW), 422)["detail"]
+        assert "MIGSCHED_MAX_WORK_BYTES" in refusal(http.post("/v1/validate", content=heavy(12_600)), 503)["detail"]
+        assert http.post("/v1/validate", content=ORDINARY).is_success
 
 
 def starve(process):

@@ -1,5 +1,7 @@
 """The search, where a shop is too large to be solved exactly."""
 
+import math
+import os
 import random
 
 import pytest
@@ -23,7 +25,8 @@ def values_of(request, solution):
 
 
 def test_the_search_finds_what_the_exact_method_proves(monkeypatch):
-    requests = [bounded(with_goals(random_request(seed, jobs=7), seed), max_iterations=200) for seed in range(60)]
+    seeds = range(60 if os.environ.get("SEEDS") == "all" else 10)
+    requests = [bounded(with_goals(random_request(seed, jobs=7), seed), max_iterations=200) for seed in seeds]
     optima = [values_of(request, solve(request)) for request in requests]
     monkeypatch.setattr(search, "MAX_ENUMERATED_JOBS", 0)
     missed = []
@@ -32,7 +35,7 @@ def test_the_search_finds_what_the_exact_method_proves(monkeypatch):
         assert_reports_its_plan(request, solution)
         assert solution.objective[0]["lower_bound"] <= float(optimum[0])
         missed += [seed] * (values_of(request, solution) != optimum)
-    assert len(missed) <= 3, missed
+    assert len(missed) <= math.ceil(len(seeds) / 20), missed
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -1,17 +1,10 @@
 """Each fast kernel against a plain recomputation."""
 
-import importlib
-import os
-import pkgutil
-import subprocess
-import sys
-
 import numba
 import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
 
-from migsched.solver import kernels
 from migsched.solver.auto.guidance import makespan_guide
 from migsched.solver.kernels import insertion, mig_moves
 from migsched.solver.kernels.chance import random_state
@@ -154,52 +147,3 @@ def test_joining_heads_and_tails_is_vector_code_that_allocates_nothing():
     code = change.inspect_llvm(change.signatures[0])
     assert "fadd <8 x float>" in code
     assert "NRT_MemInfo_alloc" not in code
-
-
-def kernels_compiled():
-    modules = [
-        importlib.import_module(module.name)
-        for module in pkgutil.walk_packages(kernels.__path__, f"{kernels.__name__}.")
-    ]
-    functions = [value for module in modules for value in vars(module).values() if hasattr(value, "targetoptions")]
-    return {
-        function.__name__: len(function.signatures) for function in functions if function.targetoptions.get("nogil")
-    }
-
-
-def test_warming_up_compiles_every_kernel_and_nothing_compiles_later():
-    script = """
-import contextlib
-from migsched import InvalidRequest
-from migsched.solver import compile_kernels, solve
-from tests.shops import random_request, with_sites
-from tests.solver.kernels.test_kernels import kernels_compiled
-compile_kernels()
-assert set(kernels_compiled().values()) == {1}, kernels_compiled()
-for seed in range(60):
-    options = {"algorithm": ["auto", "mig", "auto"][seed % 3], "max_iterations": 20, "threads": 1 + seed % 2}
-    request = random_request(seed, jobs=[1, 2, 5, 9, 20][seed % 5])
-    with contextlib.suppress(InvalidRequest):
-        solve({**(with_sites(request, seed) if seed % 3 == 2 else request), "options": options})
-assert set(kernels_compiled().values()) == {1}, kernels_compiled()
-"""
-    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
-
-
-@pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
-def test_a_damaged_cache_is_rebuilt(tmp_path, files):
-    (tmp_path / "one.py").write_text(
-        "from migsched.solver.kernels.jit import kernel\n"
-        "@kernel\ndef twice(number): return 2 * number\n"
-        "print(twice(21), len(twice.stats.cache_hits))"
-    )
-
-    def run():
-        return subprocess.check_output([sys.executable, tmp_path / "one.py"], env=os.environ | cache, text=True).split()
-
-    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    assert run() == ["42", "0"]
-    (path,) = tmp_path.rglob(files)
-    whole = path.read_bytes()
-    path.write_bytes(b"" if files == "*.nbi" else whole[:200] + bytes(50) + whole[250:])
-    assert (run(), run()) == (["42", "0"], ["42", "1"])

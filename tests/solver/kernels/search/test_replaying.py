@@ -74,23 +74,22 @@ class Bench:
         return dict(zip(GOALS, [ledger.end[ends].max(), ledger.setups[ends].sum(), *sums], strict=True))
 
 
-@numba.njit
-def price_and_make(plant, terms, guide, lines, ledger, walk, climate, kind, thresholds):
-    """One move's price under each threshold; then it is made. Empty if there was none."""
+@numba.njit(_nrt=False)
+def price_and_make(plant, terms, guide, lines, ledger, walk, climate, kind, thresholds, prices):
+    """One move's price under each threshold; then it is made. Returns whether there was one."""
     if kind >= NEAR:
         move = propose_timed(plant, terms, guide, lines, ledger, walk.clock, walk.random, kind)
     else:
         move = propose(plant, guide, lines, walk.random, kind, 1e30)
     if move[0].head == NONE or not may_make(plant, lines, move):
-        return thresholds[:0]
-    prices = np.zeros(len(thresholds))
+        return False
     for index in range(len(prices)):
         base = walk.smoothing.base
         prices[index] = price_by_replay(plant, terms, lines, ledger, base, climate, move, thresholds[index])[0]
     if prices[0] == np.inf:  # a forbidden changeover
-        return thresholds[:0]
+        return False
     make(plant, terms, lines, ledger, walk, move)
-    return prices
+    return True
 
 
 @pytest.mark.parametrize("seed", range(70))
@@ -106,8 +105,7 @@ def test_a_move_passes_only_at_its_exact_price(seed):
     for kind in [kind for kind in MOVE_KINDS if kind != REFIT and (kind != HOMEWARD or bench.run.shop.places)] * 8:
         annealer._set_clock()
         thresholds = np.array([1e300, *(draw.normal(size=6) * bench.scales.job * 20)])
-        predicted = price_and_make(*state, climate, kind, thresholds)
-        if len(predicted):
+        if price_and_make(*state, climate, kind, thresholds, predicted := np.zeros_like(thresholds)):
             after = bench.present()
             change = sum(price * (after[goal] - before[goal]) for goal, price in prices.items())
             assert predicted[0] == change
