@@ -56,8 +56,10 @@ def run_trials(trials: Sequence[Trial], processes: int | None = None) -> list[Re
 
 
 def peak_megabytes() -> int:
-    """Of this process."""
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (2**20 if sys.platform == "darwin" else 2**10)
+    """Of this process. Linux's rusage would count the peak of its parent too."""
+    if sys.platform == "darwin":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 2**20
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) // 2**10
 
 
 def percent_above(values: Iterable[float], baselines: Iterable[float]) -> str:
