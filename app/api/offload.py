@@ -77,8 +77,9 @@ class _Pool:
             helper = await self._next_idle(weight)
             call = self._call(helper, seconds, function, *arguments)
             try:
+                await asyncio.wait([call])  # which leaves it running when we are cancelled
                 with suppress(HelperWasDead):
-                    return await asyncio.shield(call)  # type: ignore[no-any-return]
+                    return call.result()  # type: ignore[no-any-return]
             finally:
                 if weight > ORDINARY_BYTES and not call.done():
                     helper.kill()
