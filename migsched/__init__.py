@@ -1,21 +1,22 @@
 """Schedules production and assembly across factories: `from migsched import solve`."""
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from migsched.model.faults import InvalidRequest, NoSchedule
-from migsched.replanning import replan
-from migsched.schedule.solution import Solution
 
 if TYPE_CHECKING:
+    from migsched.replanning import replan
+    from migsched.schedule.solution import Solution
     from migsched.solver import solve
 
 __all__ = ["InvalidRequest", "NoSchedule", "Solution", "replan", "solve"]
 
+# Loaded on first use, so that a process which needs only the model starts soon, and the API never imports numba.
+_HOMES = {"replan": "migsched.replanning", "Solution": "migsched.schedule.solution", "solve": "migsched.solver"}
+
 
 def __getattr__(name: str) -> Any:
-    # Loaded on first use, so that the API process can import the model without numba.
-    if name == "solve":
-        from migsched.solver import solve
-
-        return solve
+    if name in _HOMES:
+        return getattr(importlib.import_module(_HOMES[name]), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,9 +1,9 @@
-import os
 from collections import defaultdict
 
 import pytest
 
 from benchmarks.servers import Server, external_redis
+from tests.seeds import ALL_SEEDS
 from tests.service.calls import REDIS_PROGRAM
 
 Server.usual |= {"api_helpers": 1}  # each takes a second of every start
@@ -13,7 +13,7 @@ _LEAST_SEEDS, _SHARE_OF_SEEDS = 4, 0.15
 
 def pytest_collection_modifyitems(config, items):
     """A test with a `seed` parameter runs with its first few seeds, unless SEEDS=all asks for every one."""
-    if os.environ.get("SEEDS") == "all":
+    if ALL_SEEDS:
         return
     seeded = [(item, item.callspec.params["seed"]) for item in items if "seed" in _parameters(item)]
     seeds = defaultdict(set)

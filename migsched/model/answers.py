@@ -155,10 +155,10 @@ class Schedule(TypedDict):
     jobs: list[ScheduledJob]
     plan: NotRequired[dict[str, list[Turn]]]
     """Only with `per_machine`: by factory, as `initial_plan` and `/v1/evaluate` take it."""
-    search: Search | None
-    """Null for a plan that was only evaluated."""
     version: str
     """Of the migsched that made it."""
+    search: Search | None
+    """Null for a plan that was only evaluated."""
 
 
 @documented

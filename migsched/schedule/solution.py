@@ -124,8 +124,8 @@ class Solution:
                 for factory in factories
             ],
             jobs=[row for factory in factories for row in self._jobs(factory)],
-            search=self.search,
             version=self.version,
+            search=self.search,
         )
         if self.timeline.calendar:
             schedule["end_at"] = self._spans.stamp(self.timeline.makespan)

@@ -7,13 +7,14 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 expect.set_options(timeout=60_000)
+_NO_GRAPHICS_CARD = ["--disable-gpu", "--disable-software-rasterizer"]  # Chromium would emulate one, slowly
 
 
 @pytest.fixture(scope="session")
 def browser():
     installed = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=installed)
+        yield playwright.chromium.launch(executable_path=installed, args=_NO_GRAPHICS_CARD)
 
 
 @pytest.fixture

@@ -98,15 +98,24 @@ def test_a_full_disk(tmp_path, small_disk):
         assert eventually(lambda: server.http.post("/v1/solves?wait=60", json=PAPER).status_code == 200)
 
 
-@pytest.fixture
-def stopped(tmp_path):
-    """A server that has accepted two solves, and the log that they are in."""
-    with Server(tmp_path, workers=0) as server:
-        folder = tmp_path / "migsched-data/store/appendonlydir"
+@pytest.fixture(scope="module")
+def used_server(tmp_path_factory):
+    """It has accepted two solves, and is stopped. Its data is kept aside."""
+    with Server(tmp_path_factory.mktemp("used"), workers=0) as server:
+        folder = server.folder / "migsched-data/store/appendonlydir"
         eventually(lambda: [path.name for path in folder.glob("*.incr.aof")] == ["appendonly.aof.2.incr.aof"])
         for name in ("first", "second"):
             submit(server.http, {**PAPER, "name": name})
-    return server, folder / "appendonly.aof.2.incr.aof"
+    shutil.copytree(server.folder / "migsched-data", server.folder / "whole")
+    return server
+
+
+@pytest.fixture
+def stopped(used_server):
+    """That server with its data whole, and the log that its solves are in."""
+    shutil.rmtree(data := used_server.folder / "migsched-data")
+    shutil.copytree(used_server.folder / "whole", data)
+    return used_server, data / "store/appendonlydir/appendonly.aof.2.incr.aof"
 
 
 def names_after_a_start(server):

@@ -1,12 +1,12 @@
 """The committed OpenAPI document is current, and the server keeps to it."""
 
 import json
-import os
 import subprocess
 import sys
 from pathlib import Path
 
 from benchmarks.servers import Server
+from tests.seeds import ALL_SEEDS
 from tests.service.calls import submit
 from tests.shops import example
 
@@ -39,7 +39,7 @@ def test_schemathesis_finds_no_answer_outside_the_spec(tmp_path):
         checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
         checks += ",response_headers_conformance"
         # Trying the edge of every field takes minutes, and finds something new only when the spec has changed.
-        phases, count = ("examples,coverage,fuzzing", 15) if os.environ.get("SEEDS") == "all" else ("fuzzing", 2)
+        phases, count = ("examples,coverage,fuzzing", 15) if ALL_SEEDS else ("fuzzing", 2)
         options = ["--url", server.url, "--checks", checks, "--seed", "1", "--max-examples", str(count)]
         options += ["--phases", phases, "--suppress-health-check", "all"]
         command = [str(Path(sys.executable).with_name("schemathesis")), "run", str(SPEC), *options]

@@ -9,6 +9,7 @@ import pytest
 from migsched.model.limits import Limits
 from migsched.sheets.importing import import_request, preview
 from migsched.sheets.upload import File, Upload
+from tests.seeds import ALL_SEEDS
 from tests.sheets.uploads import times_of, workbook
 
 # id, machines, assembly, quantity, total, work center, time; the last language is one that the importer does not know.
@@ -116,7 +117,7 @@ def outcome(seed):
     return "read"
 
 
-@pytest.mark.parametrize("block", range(4))
-def test_the_clean_result_or_a_question(block):
-    outcomes = [outcome(seed) for seed in range(150 * block, 150 * block + 150)]
+@pytest.mark.parametrize("first", range(0, 600 if ALL_SEEDS else 150, 150))
+def test_the_clean_result_or_a_question(first):
+    outcomes = [outcome(seed) for seed in range(first, first + 150)]
     assert outcomes.count("read") > 0.75 * len(outcomes)

@@ -1,7 +1,6 @@
 """The search, where a shop is too large to be solved exactly."""
 
 import math
-import os
 import random
 
 import pytest
@@ -12,6 +11,7 @@ from migsched.solver import solve_task
 from migsched.solver.auto import search, team
 from migsched.solver.auto.bundling import plan_by_bundles
 from tests.plain import plain_goals, plain_levels, plain_values
+from tests.seeds import ALL_SEEDS
 from tests.shops import job, random_request, request_for, with_goals
 from tests.solver.proofs.test_goals import assert_reports_its_plan
 
@@ -25,7 +25,7 @@ def values_of(request, solution):
 
 
 def test_the_search_finds_what_the_exact_method_proves(monkeypatch):
-    seeds = range(60 if os.environ.get("SEEDS") == "all" else 10)
+    seeds = range(60 if ALL_SEEDS else 10)
     requests = [bounded(with_goals(random_request(seed, jobs=7), seed), max_iterations=200) for seed in seeds]
     optima = [values_of(request, solve(request)) for request in requests]
     monkeypatch.setattr(search, "MAX_ENUMERATED_JOBS", 0)
