@@ -6,6 +6,7 @@ from migsched.shop.shop import NO_DUE
 from migsched.solver.kernels.chance import Random
 from migsched.solver.kernels.routes.aims import Aims
 from migsched.solver.kernels.routes.dispatching import Rule, dispatch, find_tails, new_queues
+from migsched.solver.kernels.routes.graph import load, new_graph
 from migsched.solver.kernels.routes.layout import Arrangement, Reals
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.steering import costs_of
@@ -21,7 +22,8 @@ _BUSY_POWER = 4  # a unit with 80% of the busiest one's work counts less than ha
 
 class RuleSearch:
     def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random) -> None:
-        self._run, self._layout, self._aims = run, run.layout, aims
+        self._layout, self._aims = run.layout, aims
+        self._graph = new_graph(run.layout)  # its own, since other threads take their steps meanwhile
         self._random, self._queues = np.random.default_rng(random), new_queues(run.layout)
         layout, graph = run.layout, run.timed(start)
         self._best, self.best_goals = start, graph.goals.copy()
@@ -35,8 +37,8 @@ class RuleSearch:
         find_tails(layout, start.choice, self._tails)
         self._mean_time = max(float(nodes["time"].mean()), 1)
         self._time = (nodes["time"] + layout.choices["setup"][start.choice] + 1) / self._mean_time
-        load = np.bincount(nodes["unit"], self._time)
-        usage = np.bincount(job, self._time * (load / load.max())[nodes["unit"]] ** _BUSY_POWER)
+        busy = np.bincount(nodes["unit"], self._time)
+        usage = np.bincount(job, self._time * (busy / busy.max())[nodes["unit"]] ** _BUSY_POWER)
         self._usage = (usage / usage.mean())[job]
 
     def step(self, progress: float) -> None:
@@ -44,7 +46,8 @@ class RuleSearch:
         scales = self._scales * np.exp(self._random.normal(0, _STEP * bool(self._costs), len(self._scales)))
         plan = Arrangement(np.empty_like(self._best.order), np.empty_like(self._best.choice), self._best.factory)
         dispatch(self._layout, self._rule(scales), self._queues, self._jobs, plan)
-        goals = self._run.timed(plan).goals
+        load(self._layout, self._graph, plan)
+        goals = self._graph.goals
         costs = costs_of(self._aims, goals)
         if not self._costs or costs < self._costs:
             self._scales, self._costs = scales, costs
