@@ -1,10 +1,10 @@
-"""Gets a worker's kernels ready: first those that a queued solve waits for, and the rest in the background."""
+"""Gets a worker's kernels ready: first those that a queued solve waits for, and the rest while it has no solve."""
 
 import logging
 import os
+import signal
 import time
 from collections.abc import Collection
-from contextlib import suppress
 from dataclasses import dataclass
 
 from app.loading import loading
@@ -14,13 +14,20 @@ from worker.forking import fork
 
 log = logging.getLogger("migsched")
 
-_LOWEST_PRIORITY = 19
+_LONGEST_PAUSE_SECONDS = 10  # a paused child keeps its part from the other workers, so it is then ended
 
 
 @dataclass
 class _Child:
+    pid: int
     part: Part
-    gives_way: bool = False  # for good, since only root may raise a priority again
+    paused_at: float | None = None
+
+    def set_paused(self, is_paused: bool) -> None:
+        """A low priority would not do: it could never be raised again, and on a busy host that child would starve."""
+        if is_paused != (self.paused_at is not None):
+            os.kill(self.pid, signal.SIGSTOP if is_paused else signal.SIGCONT)
+            self.paused_at = time.monotonic() if is_paused else None
 
 
 class Compiler:
@@ -28,47 +35,53 @@ class Compiler:
 
     def __init__(self) -> None:
         self.lacking: set[Engine] = {part.engine for part in PARTS}  # not yet loaded
-        self.is_done = False  # nothing is left to compile
-        self._children: dict[int, _Child] = {}
+        self.is_ready = False  # the worker has loaded everything, or has taken a solve
+        self._children: list[_Child] = []
         self._tried: set[str] = set()  # where the cache cannot be written, loading compiles these again
         self._started = time.monotonic()
 
-    def tend(self, wanted: Collection[str], is_solving: bool) -> None:
-        """To be called often. `wanted` has the engines that the first solve of the queue waits for."""
-        for pid in list(self._children):
-            if os.waitpid(pid, os.WNOHANG)[0]:
-                self._tried.add(self._children.pop(pid).part.name)
-        if not self.lacking:
-            return
+    def work(self, wanted: Collection[str]) -> None:
+        """To be called often between solves. `wanted` has the engines that the queue's first solve waits for."""
+        for child in [child for child in self._children if os.waitpid(child.pid, os.WNOHANG)[0]]:
+            self._children.remove(child)
+            self._tried.add(child.part.name)
         left = [part for part in PARTS if not (part.is_cached or part.name in self._tried)]
-        if not is_solving:  # loading would hold up the solve's lease
-            self._load(self.lacking - {part.engine for part in left})
-        if not self._children:
-            self._start_one(sorted(left, key=lambda part: part.engine not in wanted))
-        elif all(child.gives_way for child in self._children.values()):
-            self._start_one([part for part in left if part.engine in wanted])
-        for pid, child in self._children.items():
-            if not child.gives_way and (is_solving or (wanted and child.part.engine not in wanted)):
-                child.gives_way = True
-                with suppress(OSError):  # it has just ended
-                    os.setpriority(os.PRIO_PROCESS, pid, _LOWEST_PRIORITY)
-        if not (left or self.is_done):
-            self.is_done = True
-            log.info("worker ready", extra={"seconds": round(time.monotonic() - self._started, 1)})
+        self._load(self.lacking - {part.engine for part in left})
+        urgent = [part for part in left if part.engine in wanted] or left
+        if not any(child.part in urgent for child in self._children):
+            self._start_one(urgent)
+        # One child runs at a time. Where others have all the urgent parts, it is one that was begun before.
+        running = min(self._children, key=lambda child: child.part not in urgent, default=None)
+        for child in self._children:
+            child.set_paused(child is not running and child.part in left)
+
+    def give_way(self) -> None:
+        """To be called often during a solve, which needs the worker's core."""
+        self.is_ready = True
+        for child in list(self._children):
+            child.set_paused(True)
+            if time.monotonic() > (child.paused_at or 0) + _LONGEST_PAUSE_SECONDS:
+                os.kill(child.pid, signal.SIGKILL)
+                os.waitpid(child.pid, 0)
+                self._children.remove(child)
 
     def _load(self, engines: set[Engine]) -> None:
-        if engines:
-            with loading():
-                for part in PARTS:
-                    if part.engine in engines:
-                        part.load()
-            self.lacking -= engines
+        if not engines:
+            return
+        with loading():
+            for part in PARTS:
+                if part.engine in engines:
+                    part.load()
+        self.lacking -= engines
+        if not self.lacking:
+            self.is_ready = True
+            log.info("worker ready", extra={"seconds": round(time.monotonic() - self._started, 1)})
 
     def _start_one(self, parts: list[Part]) -> None:
         """The first that no other process has taken. The child inherits the lock."""
         for part in parts:
             with part.taken() as is_ours:
                 if is_ours and not part.is_cached:
-                    log.info("compiling a part of the solver, as only a first start must", extra={"part": part.name})
-                    self._children[fork(loading()(part.load))] = _Child(part)
+                    log.info("compiling a part of the solver that the cache lacks", extra={"part": part.name})
+                    self._children.append(_Child(fork(loading()(part.load)), part))
                     return

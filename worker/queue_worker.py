@@ -57,7 +57,7 @@ class SolveWorker(Worker):
         if time.monotonic() >= self._next_beat:
             self._next_beat = time.monotonic() + _BEAT_SECONDS / 2
             with suppress(StoreUnavailable), self.connection.pipeline() as batch:
-                for solve_id in self._store.beat(self.name if self._compiler.is_done else None, self._attempt):
+                for solve_id in self._store.beat(self.name if self._compiler.is_ready else None, self._attempt):
                     log.warning("solve lost its worker", extra={"solve_id": solve_id})
                 super().heartbeat(pipeline=batch)
                 batch.execute()
@@ -66,7 +66,7 @@ class SolveWorker(Worker):
         """RQ's own version backs off for up to a minute in an outage, and would not notice a stop."""
         trouble, wanted, compiler = None, list[str](), self._compiler
         while self.stop_asked_at is None:
-            compiler.tend(wanted, is_solving=False)
+            compiler.work(wanted)
             self.heartbeat()
             try:
                 claimed = self._store.claim(_COMPILING_SECONDS if compiler.lacking else _BEAT_SECONDS, compiler.lacking)
@@ -107,13 +107,14 @@ class SolveWorker(Worker):
 
     def _run_child(self, attempt: Attempt) -> int:
         """Returns its exit code."""
+        self._compiler.give_way()
         ended, alive = os.pipe()
         child = fork(lambda: run_attempt(self._store, attempt))
         os.close(alive)
         self._horse_pid = child
         while not select.select([ended], [], [], 0.1)[0]:
             if self.stop_asked_at is None:
-                self._compiler.tend((), is_solving=True)
+                self._compiler.give_way()
                 self.heartbeat()
             elif time.monotonic() > self.stop_asked_at + _HAND_BACK_SECONDS:
                 os.kill(child, signal.SIGKILL)
@@ -131,7 +132,7 @@ def _ending(code: int) -> str:
 def work_until_stopped(store: BackStore) -> None:
     """RQ's loop ends at most errors from Redis, so it is started again."""
     worker, compiler = None, Compiler()
-    compiler.tend((), is_solving=False)  # it need not wait for the store
+    compiler.work(wanted=())  # it need not wait for the store
     while worker is None or worker.stop_asked_at is None:
         try:
             worker = SolveWorker(store, compiler)

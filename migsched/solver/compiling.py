@@ -5,26 +5,29 @@ which several processes can compile side by side.
 """
 
 from collections.abc import Iterable
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
 from migsched.model.generating import generate
 from migsched.shop.task import Engine, read_task
-from migsched.solver.kernels.cache import CACHE_DIRECTORY, locked
+from migsched.solver.kernels.cache import is_complete, locked, mark_complete
 from migsched.solver.solving import solve_task
 
 
-@dataclass
+@dataclass(eq=False)
 class Part:
     name: str
     engine: Engine
     solves: list[tuple[dict[str, Any], dict[str, Any]]]  # each a problem and its options
     is_loaded: bool = False  # in this process
+    _was_cached: bool = False
 
     @property
     def is_cached(self) -> bool:
-        return (CACHE_DIRECTORY / f"{self.name}.done").exists()
+        """Whether loading it would compile nothing."""
+        self._was_cached = self._was_cached or self.is_loaded or is_complete(self.name)
+        return self._was_cached
 
     def taken(self) -> AbstractContextManager[bool]:
         """Yields whether it is this process's to compile, or else another's."""
@@ -37,8 +40,7 @@ class Part:
         for problem, options in self.solves:
             solve_task(read_task({"problem": problem, "options": {"seed": 1, **options}}))
         self.is_loaded = True
-        with suppress(OSError):
-            (CACHE_DIRECTORY / f"{self.name}.done").touch()
+        mark_complete(self.name)
 
 
 _LINES, _TINY_LINES = generate(9, 2, 3)["problem"], generate(4, 2, 2)["problem"]
@@ -68,7 +70,7 @@ def compile_engines(engines: Iterable[Engine]) -> None:
     wanted = set(engines)
     parts = [part for part in PARTS if part.engine in wanted]
     for part in parts:
-        if not (part.is_loaded or part.is_cached):
+        if not part.is_cached:
             with part.taken() as is_ours:
                 if is_ours:
                     part.load()

@@ -34,7 +34,7 @@ async def check_ready(request: Request) -> Health:
     if gauges.is_suspended:
         raise HTTPException(503, "the workers are suspended until `rq resume`", RETRY_SOON)
     if not gauges.workers:
-        raise HTTPException(503, "no worker is ready yet", RETRY_SOON)
+        raise HTTPException(503, "no worker is ready yet; at a first start they compile the solver", RETRY_SOON)
     return Health(status="ready", version=VERSION)
 
 

@@ -4,6 +4,7 @@ numba reads and writes the files. This adds what it lacks: a key that covers all
 """
 
 import hashlib
+import json
 import os
 import shutil
 import sys
@@ -17,6 +18,7 @@ import llvmlite.binding
 import numba
 
 _CHECKSUM = "sha256"
+_used: set[str] = set()  # the folders of the kernels that this process has loaded or compiled
 
 
 def _target() -> str:
@@ -91,18 +93,35 @@ def locked(name: str, waits: bool = True) -> Iterator[bool]:
 def checked(folder: Path) -> Iterator[None]:
     """For loading or compiling a kernel. Files that are damaged are removed first, since loading them could crash."""
     with locked(folder.name):
-        before = ""
-        with suppress(OSError):
-            before = (folder / _CHECKSUM).read_text(errors="replace")
-        if before != _checksum(folder):
+        if not _is_whole(folder):
             shutil.rmtree(folder, ignore_errors=True)
         yield
+        _used.add(folder.name)
         with suppress(OSError):
-            if (after := _checksum(folder)) != before or not (folder / _CHECKSUM).exists():
-                (folder / _CHECKSUM).write_text(after)
+            if not _is_whole(folder):
+                (folder / _CHECKSUM).write_text(_checksum(folder))
+
+
+def mark_complete(name: str) -> None:
+    """Notes under this name the kernels that this process has used, unless such a note holds already."""
+    with suppress(OSError):
+        if not is_complete(name):
+            (CACHE_DIRECTORY / f"{name}.done").write_text(json.dumps(sorted(_used)))
+
+
+def is_complete(name: str) -> bool:
+    """Whether there is a note of that name, and all its kernels are whole."""
+    with suppress(OSError, ValueError):
+        kernels = json.loads((CACHE_DIRECTORY / f"{name}.done").read_text())
+        return all(_is_whole(CACHE_DIRECTORY / kernel) for kernel in kernels)
+    return False
+
+
+def _is_whole(folder: Path) -> bool:
+    with suppress(OSError):
+        return (folder / _CHECKSUM).read_text(errors="replace") == _checksum(folder)
+    return False
 
 
 def _checksum(folder: Path) -> str:
-    with suppress(OSError):
-        return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.nb?")))).hexdigest()
-    return "unreadable"
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.nb?")))).hexdigest()
