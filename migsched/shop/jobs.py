@@ -144,7 +144,11 @@ def _named_by_processing(jobs: list[Job], findings: Findings) -> list[str]:
                 findings.fault(("problem", "jobs", index, "processing"), f"job {job.id} has no processing times")
             numbered = [f"M{number + 1}" for number in range(len(job.processing))]
             is_named = isinstance(job.processing, dict) and set(job.processing) != set(numbered)
-            return [str(name) for name in job.processing] if is_named else numbered
+            names = [str(name) for name in job.processing] if is_named else numbered
+            if is_named and len(names) > 1 and any(isinstance(other.processing, list) for other in jobs):
+                order = f"in the order of job {job.id}'s fields ({listing(names)}), which not every program keeps"
+                findings.warn(f"lists of processing times were read {order}; give problem.machines")
+            return names
     return []
 
 

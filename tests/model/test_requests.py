@@ -178,3 +178,9 @@ def test_an_erps_date_for_never_is_no_due_date(due):
 def test_a_release_date_with_an_offset_is_that_midnight():
     solution = solve(request_for(job("A", release="2027-01-05+01:00"), calendar=CALENDAR))
     assert solution.schedule()["jobs"][0]["start_at"] == "2027-01-04T23:00:00+00:00"
+
+
+def test_times_that_hang_on_the_order_of_an_objects_fields_get_a_warning():
+    jobs = job("A", {"saw": 1, "drill": 2}), job("B", [5, 1])
+    assert "in the order of job A's fields (saw" in read_task(request_for(*jobs)).warnings[0]
+    assert read_task(request_for(*jobs, machines=["saw", "drill"])).warnings == []

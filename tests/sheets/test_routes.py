@@ -206,7 +206,7 @@ def test_a_letter_for_a_digit_does_not_reorder_a_route(slip):
 @pytest.mark.parametrize(
     ("jobs", "words"),
     [
-        (sheet(NUMBERED, "A,10,saw,5 A,20,mill,5 A,20,mill,5"), "an operation stands in several rows of A"),
+        (sheet(NUMBERED, "A,10,saw,5 A,20,mill,5 A,020,mill,5"), "an operation stands in several rows of A"),
         (sheet(f"{NUMBERED},alternative", "A,10,saw,5,1 A,10,laser,6,2 A,20,weld,7,1"), "do not go by alternative"),
         (sheet(f"{NUMBERED},Predecessors", "A,10,saw,5, A,20,mill,6, A,30,weld,7,10+20"), "do not go by Predecessors"),
     ],

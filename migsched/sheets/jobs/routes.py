@@ -42,15 +42,9 @@ def _doubt_the_stages(table: Table, orders: list[Order], context: Context) -> No
     if unread := [one.header for one in columns if words.OTHER_ORDER_OF_WORK.found_in(one.name)]:
         hint = f"if that is right, set columns to {unread[0]}=metadata"
         context.doubt(table.sheet, f"the routes do not go by {listing(unread)}, and every row is planned; {hint}")
-    repeated = [
-        order.id
-        for order in orders
-        if any(
-            len({(one.number, one.machine) for one in stage}) < len(stage) and stage[0].number
-            for stage in order.stages or []
-        )
-    ]
-    if repeated:
+    stages = ((order.id, stage) for order in orders for stage in order.stages or [] if stage and stage[0].number)
+    repeated = {name: None for name, stage in stages if len({one.machine for one in stage}) < len(stage)}
+    if repeated and "route" not in context.settings:
         hint = "remove a row that is there twice, or give each line of an order an id of its own"
         context.doubt(
             table.sheet, f"an operation stands in several rows of {listing(repeated)}, and each is planned; {hint}"
