@@ -4,12 +4,14 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from migsched.model.faults import InvalidRequest, NoSchedule
+from migsched.model.version import VERSION
 
 if TYPE_CHECKING:
     from migsched.replanning import replan
     from migsched.schedule.solution import Solution
     from migsched.solver import solve
 
+__version__ = VERSION
 __all__ = ["InvalidRequest", "NoSchedule", "Solution", "replan", "solve"]
 
 # Loaded on first use, so that a process which needs only the model starts soon, and the API never imports numba.

@@ -20,7 +20,7 @@ Result = TypeVar("Result")
 
 ORDINARY_BYTES = 2**18  # work is weighed in bytes of JSON
 PACKED = 8  # what a byte of a stored record, or of a workbook, weighs
-_ORDINARY_SECONDS = 2  # work that takes longer is large, however little it weighs
+_ORDINARY_SECONDS = 1  # work that takes longer is large, however little it weighs
 
 
 def weight_of(body: bytes) -> int:

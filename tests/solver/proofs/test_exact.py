@@ -18,7 +18,7 @@ from tests.solver.proofs.test_optima import solve_exactly, started_run
 
 
 def proven(request, method):
-    run = started_run({**request, "options": {"objective": ["makespan"]}})
+    run = started_run({**request, "options": {"objective": ["makespan"], "time_limit_seconds": 300}})
     if not run.is_over():
         method(run)
     assert run.best.goals.makespan == run.bounds.makespan
