@@ -181,6 +181,6 @@ def test_a_release_date_with_an_offset_is_that_midnight():
 
 
 def test_times_that_hang_on_the_order_of_an_objects_fields_get_a_warning():
-    jobs = job("A", {"saw": 1, "drill": 2}), job("B", [5, 1])
+    jobs = job("A") | {"processing": {"saw": 1, "drill": 2}}, job("B", [5, 1])
     assert "in the order of job A's fields (saw" in read_task(request_for(*jobs)).warnings[0]
     assert read_task(request_for(*jobs, machines=["saw", "drill"])).warnings == []
