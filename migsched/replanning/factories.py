@@ -63,6 +63,8 @@ class FactoryMerger:
         left = self._families.get(unit_id)
         if not left or (since is not None and left.since <= self._past.read(since, factory=self._index)):
             return state
+        if left.since > self._past.now:  # a setup that is given up is finished first, or the family would be unknown
+            state = updated(state, available_at=time_of(left.since, 1))
         return updated(state, family=left.family, family_since=time_of(left.since, 1) if left.is_after_others else None)
 
 

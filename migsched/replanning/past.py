@@ -1,8 +1,9 @@
 """What a schedule has done by a given time. Times are in millionths, which all plans share."""
 
+from collections.abc import Collection
+from copy import copy
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
 from typing import NamedTuple
 
 from migsched.model.answers import BarKind
@@ -50,18 +51,15 @@ class Past:
         if self.now < (earlier := (timeline.now or 0) * timeline.tick_millionths):
             findings.fault(("now",), f"now is before that of the plan that is re-planned, {self.shown(earlier)}")
         findings.raise_faults()
-        self.lines = [self._line(factory) for factory in range(len(self.factories))]
+        self._read_lines(given_up=())
         self.sites = {job.id: factory.id for factory in timeline.factories for job in factory.jobs}
         self._site_numbers = {job.id: at for at, factory in enumerate(timeline.factories) for job in factory.jobs}
-        self.finished = {job.id: job for line in self.lines for job in line.finished}
 
-    @cached_property
-    def begun(self) -> dict[str, list[PastBar]]:
-        """By job, for those that are not finished."""
-        bars: dict[str, list[PastBar]] = {}
-        for bar in (bar for line in self.lines for bar in line.bars if bar.job not in self.finished):
-            bars.setdefault(bar.job, []).append(bar)
-        return bars
+    def without(self, setups: Collection[PastBar]) -> "Past":
+        """As if these setups, whose work has not begun, had only changed what their units are set up for."""
+        past = copy(self)
+        past._read_lines(given_up=setups)
+        return past
 
     def read(self, moment: float | datetime, place: Place = (), factory: int | None = None) -> int:
         return millionths_of(self._moments.read(moment, place, factory))
@@ -92,17 +90,26 @@ class Past:
         return int(known.worked(until) - known.worked(since))
 
     def families(self, factory: int) -> dict[str, LeftSetUp]:
-        """By unit id: how the finished jobs left it."""
+        """By unit id: how the finished jobs left it, or a setup that is given up."""
         times, left = self.timeline.factories[factory], {}
+        setup_ends = {(bar.job, bar.operation): bar.end for bar in self.given_up}
         for unit, lane in zip(times.units, times.lanes(), strict=True):
             is_after_others = False
             for job, operation in [] if unit.is_assembly else lane:
-                if job.id in self.finished:
-                    end = operation.end * self.timeline.tick_millionths
+                if job.id in self.finished or (job.id, operation.id) in setup_ends:
+                    end = setup_ends.get((job.id, operation.id), operation.end * self.timeline.tick_millionths)
                     left[unit.id] = LeftSetUp(unit.family_of(job, operation, job.id), end, is_after_others)
                 else:
                     is_after_others = True
         return left
+
+    def _read_lines(self, given_up: Collection[PastBar]) -> None:
+        self.given_up = given_up
+        self.lines = [self._line(factory) for factory in range(len(self.factories))]
+        self.finished = {job.id: job for line in self.lines for job in line.finished}
+        self.begun: dict[str, list[PastBar]] = {}  # by job, for those that are not finished
+        for bar in (bar for line in self.lines for bar in line.bars if bar.job not in self.finished):
+            self.begun.setdefault(bar.job, []).append(bar)
 
     def _line(self, factory: int) -> PastLine:
         times, tick = self.timeline.factories[factory], self.timeline.tick_millionths
@@ -115,7 +122,7 @@ class Past:
                 ]
                 if own[0].start >= self.now:
                     break
-                bars += [bar for bar in own if bar.start < self.now]
+                bars += [bar for bar in own if bar.start < self.now and bar not in self.given_up]
         finished = [job for job in times.jobs if job.end * tick <= self.now]
         held = _HELD[self.timeline.sequencing](times, bars, {job.id for job in finished})
         reached = {entry if isinstance(entry, str) else entry.job for entry in held}

@@ -18,7 +18,7 @@ from migsched.model.news import ReplanRequest
 from migsched.model.request import Plan, PlannedOperation, Problem
 from migsched.replanning.merging import merged_problem
 from migsched.replanning.objections import check_clock
-from migsched.replanning.past import Past
+from migsched.replanning.past import Past, PastBar
 from migsched.schedule.timeline import build_timeline
 from migsched.shop.building import AnyShop, build_shop
 from migsched.shop.floor import forbidden_changeovers
@@ -86,6 +86,26 @@ def _add_predecessors(route: Sequence[Operation], position: int, found: set[int]
         if (earlier := waiting.pop()) not in found:
             found.add(earlier)
             waiting += route[earlier].after
+
+
+def setups_in_vain(shop: AnyShop, past: Past) -> set[PastBar]:
+    """Setups that began ahead of their parts, where the news delays the part for longer than a second setup takes.
+
+    To keep one would leave its unit idle for all that time.
+    """
+    last_bars = {(bar.job, bar.operation): bar for bars in past.begun.values() for bar in bars}
+    waiting = {key: bar for key, bar in last_bars.items() if bar.kind == "setup"}
+    if shop.sequencing == "per_factory" or not waiting:
+        return set()
+    planned, delayed = (
+        {(job.id, one.id): one.start * timeline.tick_millionths for job in timeline.jobs for one in job.operations}
+        for timeline in (past.timeline, build_timeline(shop, shop.frozen))
+    )
+    return {
+        bar
+        for key, bar in waiting.items()
+        if delayed[key] - planned[key] > past.work_between(past.site_of(bar), bar.unit, bar.start, bar.end)
+    }
 
 
 def _held_up(shop: AnyShop, past: Past) -> set[str]:

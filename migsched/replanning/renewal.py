@@ -7,7 +7,7 @@ from migsched.model.news import ReplanRequest
 from migsched.model.request import Options, Plan, SolveRequest
 from migsched.replanning.objections import check_begun_jobs, check_calendar, check_news
 from migsched.replanning.past import Past
-from migsched.replanning.present import old_plan_in, present
+from migsched.replanning.present import old_plan_in, present, setups_in_vain
 from migsched.replanning.steadying import priced_objective
 from migsched.replanning.updating import updated
 from migsched.schedule.timeline import Timeline, build_timeline
@@ -22,6 +22,9 @@ def renewed(request: SolveRequest, timeline: Timeline, news: ReplanRequest, limi
     past = Past(old, timeline, news.now, findings)
     check_news(old, past, news, findings)
     problem, shop = present(old, past, news, limits)
+    if in_vain := setups_in_vain(shop, past):
+        past = past.without(in_vain)
+        problem, shop = present(old, past, news, limits)
     if news.calendar:
         check_calendar(problem, past)
     plan = old_plan_in(shop, past)
@@ -68,6 +71,9 @@ def _notes(earlier: Options, options: Options, old_plan: Timeline, past: Past, n
     ]
     if ahead and not options.keep_plan:
         notes.append(f"these keep their units and turns, since a setup that waits for them has begun: {listing(ahead)}")
+    if past.given_up:
+        setups = listing(sorted(map(past.named, past.given_up)))
+        notes.append(f"these setups have begun, but are planned again, since their parts now come much later: {setups}")
     if earlier.algorithm != "auto" and "algorithm" not in options.model_fields_set:
         notes.append(f"a re-plan uses auto, since {earlier.algorithm} cannot price changes")
     return notes

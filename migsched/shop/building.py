@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TypeVar
 
-from migsched.model.faults import Findings
+from migsched.model.faults import Findings, listing
 from migsched.model.limits import Limits
 from migsched.model.request import Plan, Problem
 from migsched.shop.clock.downtime import count_breaks
 from migsched.shop.features import LINE_FEATURES, features_of, in_words
-from migsched.shop.floor import forbidden_changeovers
+from migsched.shop.floor import forbidden_changeovers, interrupted_operations
 from migsched.shop.groundwork import Groundwork, allowed_times, read_groundwork, setups_in_ticks
 from migsched.shop.lines.building import build_line_shop
 from migsched.shop.lines.shop import LineShop
@@ -59,6 +59,10 @@ def _completed(
         place = "problem", "factories", factory, "frozen", list(written).index(True)
         findings.fault(place, f"the frozen jobs need {changeover}")
     findings.raise_faults()
+    if interrupted := listing(interrupted_operations(shop)):
+        findings.warn(
+            f"this running work may not pause, but must now; it is planned to go on afterwards: {interrupted}"
+        )
     return shop
 
 

@@ -205,3 +205,14 @@ def stranded_operations(shop: Shop, plan: Sequence[Entries]) -> Iterator[tuple[S
             what = f"operation {placed.times.id} of job {shop.jobs[placed.job]} may not pause"
             unit = f"{floor.units[placed.times.unit].id} in {shop.factories[factory]}"
             yield placed.step, f"{what}, and its turn comes after the last shift of {unit} that is long enough"
+
+
+def interrupted_operations(shop: Shop) -> Iterator[str]:
+    """Those that may not pause, are running, and are cut by a pause all the same."""
+    for factory, entries in enumerate(shop.frozen if shop.progress and shop.has_unpausable_work else []):
+        floor = Floor.after(shop, factory, entries)
+        for job, position, route, _, times in floor.placed:
+            pauses, is_running = floor.units[times.unit].pauses, times.start < (shop.now or 0) < times.end
+            is_whole = pauses.worked(times.end) - pauses.worked(times.start) == times.end - times.start
+            if is_running and not (is_whole or route.operations[position].is_pausable):
+                yield f"operation {times.id} of job {shop.jobs[job]}"

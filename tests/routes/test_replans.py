@@ -39,6 +39,11 @@ def assert_past_kept(old, new, now):
     before, after = bars_of(old), bars_of(new)
     unfinished = {job["id"] for job in old.schedule()["jobs"] if job["end"] > now}
     begun = {bar: place for bar, place in before.items() if bar[0] in unfinished and place[2] < now}
+    if any("are planned again" in warning for warning in new.warnings):
+        waiting = {bar for bar in begun if bar[2] == "setup" and after[bar][2] >= now}
+        assert waiting
+        assert not any((*bar[:2], kind) in begun for bar in waiting for kind in ("processing", "assembly"))
+        begun = {bar: place for bar, place in begun.items() if bar not in waiting}
     assert {bar: place[:3] for bar, place in after.items() if place[2] < now} == {
         bar: place[:3] for bar, place in begun.items()
     }
@@ -184,3 +189,48 @@ def test_work_that_a_begun_setup_holds_in_place_is_named():
     request = shop_of(routed("A", step("saw", 50), step("weld", 10, setup=120), release=100))
     _, second = replanned(request, solve(request), 40, jobs=[routed("B", step("saw", 5))])
     assert "a setup that waits for them has begun: A (operation 1)" in second.warnings[-1]
+
+
+@pytest.mark.parametrize("now", [380, 399])
+def test_a_unit_that_was_set_up_for_a_part_that_now_comes_days_later_takes_other_work(now):
+    request = shop_of(routed("A", step("saw", 400), step("weld", 60, setup=30)))
+    broken = {"id": "F1", "machines": {"saw": {"down": [{"from": now, "to": 4500}]}}}
+    rush = routed("RUSH", step("weld", 40), due=500)
+    _, second = replanned(request, solve(request), now, factories=[broken], jobs=[rush])
+    bars, arrives = bars_of(second), 4500 + 400 - now
+    assert bars["RUSH", "1", "processing"][2:] == (400, 440)
+    assert bars["A", "2", "setup"][2:] == (arrives - 30, arrives)
+    assert second.warnings[-1].endswith("parts now come much later: job A's setup of operation 2 on weld")
+
+
+def test_a_setup_that_is_given_up_leaves_its_unit_in_that_family():
+    table = {"machines": ["weld"], "families": ["red", "blue"], "times": [[0, 50], [70, 0]], "initial": [30, 0]}
+    request = shop_of(routed("A", step("saw", 400), step("weld", 60), family="red"), setups=[table])
+    broken = {"id": "F1", "machines": {"saw": {"down": [{"from": 380, "to": 4500}]}}}
+    rush = routed("RUSH", step("weld", 40), family="blue", due=500)
+    _, second = replanned(request, solve(request), 380, factories=[broken], jobs=[rush])
+    assert bars_of(second)["RUSH", "1", "setup"][2:] == (400, 450)
+
+
+def test_a_short_delay_of_the_part_keeps_its_setup():
+    request = shop_of(routed("A", step("saw", 400), step("weld", 60, setup=30)))
+    broken = {"id": "F1", "machines": {"saw": {"down": [{"from": 380, "to": 410}]}}}
+    _, second = replanned(request, solve(request), 380, factories=[broken])
+    assert bars_of(second)["A", "2", "setup"][2:] == (370, 400)
+
+
+def test_running_work_that_may_not_pause_goes_on_after_a_breakdown_with_a_warning():
+    request = shop_of(routed("A", step("oven", 100, pausable=False)))
+    broken = {"id": "F1", "machines": {"oven": {"down": [{"from": 40, "to": 70}]}}}
+    _, second = replanned(request, solve(request), 40, factories=[broken])
+    assert second.makespan == 130
+    assert "planned to go on afterwards: operation 1 of job A" in second.warnings[0]
+
+
+def test_running_work_that_may_not_pause_can_overrun_its_shift():
+    calendar = {"start": "2027-01-04T06:00", "shifts": [{"days": ["mon", "tue"], "from": "06:00", "to": "14:00"}]}
+    request = shop_of(routed("A", step("oven", 400, pausable=False)), calendar=calendar)
+    longer = routed("A", step("oven", 500, pausable=False))
+    _, second = replanned(request, solve(request), "2027-01-04T12:00", jobs=[longer])
+    assert second.schedule()["end_at"].startswith("2027-01-05T06:20")
+    assert "may not pause, but must now" in second.warnings[0]

@@ -11,6 +11,7 @@ from migsched.model.faults import Findings, listing
 from migsched.model.limits import Limits
 from migsched.shop.clock.downtime import pauses_in_ticks
 from migsched.shop.groundwork import Groundwork
+from migsched.shop.progress import Reports
 from migsched.shop.routes.job_routes import JobRoutes
 from migsched.shop.routes.plans import frozen_plan
 from migsched.shop.routes.routings import Written
@@ -41,21 +42,23 @@ def build_routed_shop(
         routes_at=routes_at,
         features=features,
     )
-    shop = _Fitting(shop, job_routes.routings, findings).fitted()
+    shop = _Fitting(shop, job_routes.routings, groundwork.reports, findings).fitted()
     return replace(shop, frozen=frozen_plan(shop, groundwork.factories, findings)), setups, scale
 
 
 class _Fitting:
     """Finds the units that are no use to an operation, and so the factories that cannot make a job."""
 
-    def __init__(self, shop: RoutedShop, routings: list[list[Written]], findings: Findings) -> None:
-        self._shop, self._routings, self._findings = shop, routings, findings
+    def __init__(self, shop: RoutedShop, routings: list[list[Written]], reports: Reports, findings: Findings) -> None:
+        self._shop, self._routings, self._reports, self._findings = shop, routings, reports, findings
         self._sites_with = cache(self._sites_with_any_of)
 
     def fitted(self) -> RoutedShop:
         shop, eligible = self._shop, self._shop.eligible.copy()
-        routes = [self._barred(route) for route in shop.routes]
-        routes_at = {job: {site: self._barred(one) for site, one in at.items()} for job, at in shop.routes_at.items()}
+        routes = [self._barred(job, route) for job, route in enumerate(shop.routes)]
+        routes_at = {
+            job: {site: self._barred(job, route) for site, route in at.items()} for job, at in shop.routes_at.items()
+        }
         shop = self._shop = replace(shop, routes=routes, routes_at=routes_at)
         for job, route in enumerate(routes):
             can_make = self._sites_for(route)
@@ -67,11 +70,15 @@ class _Fitting:
         self._findings.raise_faults()
         return replace(shop, eligible=eligible)
 
-    def _barred(self, route: Route) -> Route:
+    def _barred(self, job: int, route: Route) -> Route:
+        """Work that has begun stays where it is, however long it turns out to take."""
         if all(operation.is_pausable for operation in route.operations):
             return route
+        reports = self._reports.get(job, {})
         operations = [
-            one if one.is_pausable else one._replace(barred=frozenset(self._too_short_for(one, route.release)))
+            one
+            if one.is_pausable or ("processing", one.id) in reports
+            else one._replace(barred=frozenset(self._too_short_for(one, route.release)))
             for one in route.operations
         ]
         return route._replace(operations=operations)
