@@ -213,3 +213,23 @@ def test_a_letter_for_a_digit_does_not_reorder_a_route(slip):
 )
 def test_rows_that_may_mean_another_route_are_doubted(jobs, words):
     assert words in doubts(imported(jobs, factories="1"))
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "doubt"),
+    [
+        (f"{NUMBERED},item", "A,10,cut,4,x A,20,bend,3,x A,10,mill,4,y A,20,paint,3,y", "each item of A seems to have"),
+        (f"{NUMBERED},item", "A,10,cut,4,x A,10,bend,3,x A,20,paint,4,x", ""),
+        (f"{PLAIN},Line No.", "A,paint,4,20000 A,cut,3,10000 B,cut,4,10000 B,paint,3,20000", "Line No. would put in"),
+        (f"{PLAIN},Line", "A,paint,4,2 A,cut,3,1 B,cut,4,1 B,paint,3,2", "Line would put in"),
+        (f"{PLAIN},Line", "A,cut,3,1 A,paint,4,2 B,cut,4,1 B,paint,3,2", ""),
+        (NUMBERED, "A,10,Lathe,4 B,10,Lathe,3 C,10,Lathe,4 D,10,Lahte,3", "if Lathe is meant"),
+        (NUMBERED, "A,10,Lathe-1,4 B,10,Lathe-1,3 C,10,Lathe-1,4 D,10,Lathe-2,3 E,10,M7,2", ""),
+        (f"{NUMBERED},No. of machines", "A,10,cut,4,2 A,20,bend,3,1 B,10,cut,4,2", "whatever No. of machines says"),
+        (f"{NUMBERED},machine", "A,10,cut,4,saw1 A,20,bend,3,press B,10,cut,4,saw2", "whatever machine says"),
+        (f"{NUMBERED},machine", "A,10,cut,4,saw A,20,bend,3,press B,10,cut,4,saw", ""),
+    ],
+)
+def test_what_may_change_a_route_or_a_work_center_is_not_passed_over_in_silence(header, rows, doubt):
+    found = doubts(imported(sheet(header, rows)))
+    assert doubt in found if doubt else not found

@@ -91,10 +91,14 @@ def _ask_about_unnamed(table: Table, numberings: list[Numbering], orders: list[O
         is_counted = 2 * sum(min(ranks)[0] in _USUAL_FIRSTS for ranks in by_order) > len(by_order)
         is_distinct = all(len(set(ranks)) == len(ranks) for ranks in by_order)
         is_unknown = one.column.role == "operation" or naming.verdict_on(one.column.name) == "unknown"
-        if is_unknown and is_counted and is_distinct and not one.rises(orders):
-            name = one.column.header
-            detail = f"does {name} number each order's operations? Set columns to {name}=operation or {name}=metadata"
+        if not is_distinct or one.rises(orders):
+            continue
+        name = one.column.header
+        detail = f"does {name} number each order's operations? Set columns to {name}=operation or {name}=metadata"
+        if is_unknown and is_counted:
             table.ask_about(one.column, detail, context)
+        elif words.ROUTING.found_in(name) and not words.TIME.found_in(name):  # as "Line no." may
+            context.doubt(table.sheet, f"the routes go by the rows, which {name} would put in another order; {detail}")
 
 
 def _check_decimals(table: Table, numbering: Numbering, orders: list[Order], context: Context) -> None:

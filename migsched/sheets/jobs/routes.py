@@ -9,6 +9,7 @@ from migsched.sheets.context import Context
 from migsched.sheets.jobs.machines import ASSEMBLY
 from migsched.sheets.jobs.numbering import Numbering, find_numbering
 from migsched.sheets.jobs.orders import Operation, Order, Orders, Stages
+from migsched.sheets.jobs.route_doubts import doubt_the_centers, doubt_the_stages
 from migsched.sheets.jobs.table import Table
 from migsched.sheets.sheet import text_of
 
@@ -21,6 +22,8 @@ def settle_routes(table: Table, read: Orders, context: Context) -> None:
     """Gives the orders their stages, unless `processing` and `assembly` can say it all."""
     is_by_operation = bool(table.the("work_center"))
     numbering = find_numbering(table, read.orders, context) if is_by_operation else None
+    if is_by_operation:
+        doubt_the_centers(table, read.orders, context)
     if numbering:
         staged = _by_numbers(table, numbering, read.orders, context)
     elif is_by_operation:
@@ -33,22 +36,8 @@ def settle_routes(table: Table, read: Orders, context: Context) -> None:
         order.stages = stages
     if numbering and not numbering.column.told:
         numbering.column.take("operation", "it numbers each order's operations")
-    _doubt_the_stages(table, read.orders, context)
+    doubt_the_stages(table, read.orders, context)
     _keep_centers_apart(table, read, context)
-
-
-def _doubt_the_stages(table: Table, orders: list[Order], context: Context) -> None:
-    columns = [one for one in table.with_role("metadata") if not one.told]
-    if unread := [one.header for one in columns if words.OTHER_ORDER_OF_WORK.found_in(one.name)]:
-        hint = f"if that is right, set columns to {unread[0]}=metadata"
-        context.doubt(table.sheet, f"the routes do not go by {listing(unread)}, and every row is planned; {hint}")
-    stages = ((order.id, stage) for order in orders for stage in order.stages or [] if stage and stage[0].number)
-    repeated = {name: None for name, stage in stages if len({one.machine for one in stage}) < len(stage)}
-    if repeated and "route" not in context.settings:
-        hint = "remove a row that is there twice, or give each line of an order an id of its own"
-        context.doubt(
-            table.sheet, f"an operation stands in several rows of {listing(repeated)}, and each is planned; {hint}"
-        )
 
 
 def _suits_processing(table: Table, orders: list[Order], is_numbered: bool, context: Context) -> bool:
