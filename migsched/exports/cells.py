@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
 from migsched.model.answers import Bar, Lane, Schedule, Span
@@ -35,6 +35,14 @@ def moments(span: Span) -> list[Any]:
 
 def moment(stamp: str | None, time: float) -> datetime | float:
     return datetime.fromisoformat(stamp) if stamp else time
+
+
+def deadline(stamp: str | None, time: float) -> datetime | float:
+    """An order that is due on a day is due at its end. As midnight, that would read as the day after."""
+    due = moment(stamp, time)
+    if isinstance(due, datetime) and due.time() == datetime.min.time() and due.date() > date.min:
+        return due - timedelta(seconds=1)
+    return due
 
 
 def metadata_keys(schedule: Schedule) -> list[str]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from migsched.exports.cells import family_text, moment, moments, operations_in
+from migsched.exports.cells import deadline, family_text, moments, operations_in
 from migsched.exports.phrases import duration
 from migsched.exports.workbook_writing import Marked, Workbook
 from migsched.model.answers import Gantt, Schedule, ScheduledJob
@@ -70,4 +70,4 @@ def _due(job: ScheduledJob, schedule: Schedule) -> list[Any]:
         return []
     late_by = Marked(duration(job["tardiness"], schedule["time_unit"]), "late") if job["tardiness"] else None
     was_overdue = job["due"] == 0 and job.get("given_due_at")  # then `due_at` is only the plan's start
-    return [moment(was_overdue or job["due_at"], job["due"]), late_by]
+    return [deadline(was_overdue or job["due_at"], job["due"]), late_by]

@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import date, datetime
 from typing import Any
 
-from migsched.exports.cells import family_text, metadata_cells, metadata_keys, moment, moments, operations_in
+from migsched.exports.cells import deadline, family_text, metadata_cells, metadata_keys, moments, operations_in
 from migsched.exports.floor_lists import add_machine_lists, add_orders
 from migsched.exports.phrases import lateness, level_name, quality
 from migsched.exports.workbook_writing import Workbook
@@ -91,4 +91,4 @@ def _dispatch_list(schedule: Schedule, gantt: Gantt, timeline: Timeline, index: 
 def _due(job: ScheduledJob) -> list[Any]:
     if "due" not in job:
         return []
-    return [moment(job["due_at"], job["due"]), job["tardiness"] or None, job["tardiness_if_next"] or None]
+    return [deadline(job["due_at"], job["due"]), job["tardiness"] or None, job["tardiness_if_next"] or None]

@@ -1,8 +1,13 @@
 """Small plants whose right plans were worked out on paper."""
 
+import io
+from datetime import datetime
+
+import openpyxl
 import pytest
 
 from migsched import solve
+from migsched.exports.catalogue import EXPORTS, Occasion
 from migsched.shop.features import LINE_FEATURES, ROUTE_PROOF_FEATURES
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.task import read_task
@@ -155,3 +160,16 @@ def test_closing_a_day_keeps_the_shifts_that_a_unit_had(site):
         routed("A", step("saw", 60)), factories=[{"id": "F1", **site}], calendar={"start": "2027-01-04T06:00"}
     )
     assert solve(request).schedule()["end_at"] == "2027-01-13T07:00:00+00:00"
+
+
+def test_the_workbook_shows_a_due_date_as_the_day_that_was_given():
+    solution = solve(shop_of(routed("A", step("oven", 200, pausable=False), due="2027-03-02"), calendar=MORNINGS))
+    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, Occasion())))
+    dues = {
+        cell.value
+        for sheet in book
+        for header, *cells in sheet.columns
+        if str(header.value).startswith("Due")
+        for cell in cells
+    }
+    assert dues == {datetime(2027, 3, 2, 23, 59, 59)}
