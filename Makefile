@@ -10,7 +10,7 @@ serve: .venv/service.installed
 # `make test SEEDS=all` runs the seeded tests with every seed, and not only their first few.
 test:
 	@$(MAKE) --no-print-directory -j4 lint browser compiled
-	OPENBLAS_NUM_THREADS=1 SEEDS=$(SEEDS) $(BIN)/pytest -q -n 3 --dist worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 SEEDS=$(SEEDS) $(BIN)/pytest -q -n 4 --dist worksteal $(ARGS)
 
 # The tests start hundreds of processes, which need bytecode even where Python is told to write none.
 compiled: .venv/dev.installed
