@@ -1,13 +1,16 @@
 """Reads public instances with known values as requests. The files are not part of this project.
 
-`goals FOLDER...` takes folders of gzipped requests, NAME.json.gz, each with a values.csv of name and value.
-docs/benchmarks.md measures these instances:
+`goals FOLDER...` and `routes FOLDER...` take folders of gzipped requests, NAME.json.gz, each with a values.csv of
+name and value. docs/benchmarks.md measures these instances:
 
     Cicirello             1, 6, 11, 18, and every fifth from 43 to 118
     parallel machines     wt50 on 4 machines: 1, 31, 81; on 10 machines: 6, 36, 66, 96
     customer orders       151, 181, 271 and 301 of both testbeds
     Vallada and Ruiz      I_50_10_S_1-49_1, I_50_10_S_1-124_1, I_50_20_S_1-99_1,
                           I_100_10_S_1-9_1, I_100_10_S_1-99_1, I_150_10_S_1-49_1
+    flexible job shops    mk06, mk10, mk15, dpp02a, dpp07a, dpp16a, la24 of edata, la38 of rdata, behnke46, behnke56
+    flow shops            by their numbers in PyJobShop's experiments: HFSP 5, 121, 215, 430; DPFSP 57, 124, 207, 258;
+                          SDST-PFSP 22, 161, 272, 408; TT-PFSP 1, 3, 6, 11
 
 `structured --data FOLDER` takes these subfolders, each with an optima.csv of the columns in brackets:
 

@@ -71,10 +71,10 @@ def large_plants() -> None:
     print_table("2,000 jobs of works in 5 sites with shifts, in 10 s", header, rows)
 
 
-def public_sets(folders: list[Path], with_cpsat: bool) -> None:
+def public_sets(folders: list[Path], first: int | None, with_cpsat: bool) -> None:
     rows = []
     for folder in folders:
-        trials, known = zip(*request_set(folder), strict=True)
+        trials, known = zip(*list(request_set(folder))[:first], strict=True)
         excesses = [result.value / best - 1 for result, best in zip(run_trials(trials), known, strict=True)]
         row = [folder.name, f"{mean(excesses):+.2%}", ", ".join(f"{excess:+.1%}" for excess in excesses)]
         if with_cpsat:
@@ -97,9 +97,10 @@ def main() -> None:
     parser.add_argument("sets", type=Path, nargs="*", help="folders of requests, instead of the generated shops")
     parser.add_argument("--seeds", type=int, default=4, help="runs of each works, and shops in their own orders")
     parser.add_argument("--cpsat", action="store_true", help="also run CP-SAT, with our time and with ten times that")
+    parser.add_argument("--first", type=int, help="only so many shops of each set")
     given = parser.parse_args()
     if given.sets:
-        public_sets(given.sets, given.cpsat)
+        public_sets(given.sets, given.first, given.cpsat)
     else:
         routed_books(given.seeds, given.cpsat)
         own_orders(given.seeds)
