@@ -62,9 +62,9 @@ RESOURCE = Words(
     "poste de travail, centre de charge, maquina, recurso, centro de trabajo, puesto de trabajo, macchina, risorsa,"
     "centro di lavoro, 工作中心, 设备, 机器, 作業区, 設備, 機械"
 )
-COUNT_OF = Words(  # beside a word for a machine
-    "no of, nr of, number of, num of, count, qty, quantity, capacity, anzahl, kapazitat, nombre de, numero de, 台数"
-)
+RESOURCES = RESOURCE | Words("work centers, work centres, workcenters, resources, maschinen, maquinas, macchine")
+CAPACITY = Words("capacity, kapazitat, capacite, capacidad, 台数")
+ITEM = Words("item, material, part, article, product, sku, artikel, teil, produit, articulo, articolo, 物料, 品目")
 OPERATION = Words(
     "operation, operations, op, activity, step, process, task, vorgang, vorgangs, arbeitsgang, ag, etape, operacion,"
     "operazione, fase, 工序, 工程, 作業"

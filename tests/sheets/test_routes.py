@@ -218,7 +218,21 @@ def test_rows_that_may_mean_another_route_are_doubted(jobs, words):
 @pytest.mark.parametrize(
     ("header", "rows", "doubt"),
     [
-        (f"{NUMBERED},item", "A,10,cut,4,x A,20,bend,3,x A,10,mill,4,y A,20,paint,3,y", "each item of A seems to have"),
+        (f"{NUMBERED},item", "A,10,cut,4,x A,20,bend,3,x A,10,mill,4,y A,20,paint,3,y", "each item seems to have"),
+        (
+            f"{NUMBERED},item",
+            "A,10,cut,4,x A,20,bend,3, A,30,pack,3, A,20,mill,4,y A,30,paint,3,",
+            "each item seems to",
+        ),
+        (f"{NUMBERED},part", "A,10,cut,4,x A,10,bend,3,y A,20,paint,4,z", ""),
+        (f"{NUMBERED},operator", "A,10,cut,4,Bob A,10,bend,3,Ann A,20,paint,4,Bob", ""),
+        (NUMBERED, "A,10,Weld,4 B,10,Weld,3 C,10,Wled,4", "if Weld is meant"),
+        (NUMBERED, "A,10,CNC-01,4 B,10,CNC-01,3 C,10,CNC-O1,4", "if CNC-01 is meant"),
+        (NUMBERED, "A,10,Laser,4 B,10,Laser,3 C,10,Lazer,4", "if Laser is meant"),
+        (NUMBERED, "A,10,Milling,4 B,10,Milling,3 C,10,Drilling,4 D,10,Casting,1 E,10,Filling,1", ""),
+        (f"{NUMBERED},Capacity", "A,10,cut,4,2 A,20,bend,3,1 B,10,cut,4,2", "whatever Capacity says; set units"),
+        (f"{NUMBERED},Parallel machines", "A,10,cut,4,2 A,20,bend,3,1 B,10,cut,4,2", "set units"),
+        (f"{NUMBERED},Machine Name", "A,10,cut,4,saw1 A,20,bend,3,press B,10,cut,4,saw2", "Machine Name=work_center"),
         (f"{NUMBERED},item", "A,10,cut,4,x A,10,bend,3,x A,20,paint,4,x", ""),
         (f"{PLAIN},Line No.", "A,paint,4,20000 A,cut,3,10000 B,cut,4,10000 B,paint,3,20000", "Line No. would put in"),
         (f"{PLAIN},Line", "A,paint,4,2 A,cut,3,1 B,cut,4,1 B,paint,3,2", "Line would put in"),
@@ -233,3 +247,11 @@ def test_rows_that_may_mean_another_route_are_doubted(jobs, words):
 def test_what_may_change_a_route_or_a_work_center_is_not_passed_over_in_silence(header, rows, doubt):
     found = doubts(imported(sheet(header, rows)))
     assert doubt in found if doubt else not found
+
+
+@pytest.mark.parametrize("count", ["Anzahl Maschinen", "Machine Qty"])
+def test_a_count_of_machines_is_no_quantity(count):
+    header = f"Order,Op No.,Work Center,{count},Quantity,Run time (min per piece)"
+    request = imported(sheet(header, "A,10,Saw,2,4,15 A,20,Weld,3,4,60"))
+    assert solve(request).makespan == 300
+    assert f"whatever {count} says" in doubts(request)

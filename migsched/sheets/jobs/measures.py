@@ -85,7 +85,7 @@ def _settle_pieces(table: Table, title: Label, context: Context) -> None:
         column
         for column in table.with_role("metadata")
         if words.QUANTITY.found_in(column.name)
-        and not words.NOT_TO_MAKE.found_in(column.name)
+        and not (words.NOT_TO_MAKE | words.RESOURCES).found_in(column.name)
         and column.numbers
         and not column.told
     ]

@@ -97,7 +97,7 @@ def _ask_about_unnamed(table: Table, numberings: list[Numbering], orders: list[O
         detail = f"does {name} number each order's operations? Set columns to {name}=operation or {name}=metadata"
         if is_unknown and is_counted:
             table.ask_about(one.column, detail, context)
-        elif words.ROUTING.found_in(name) and not words.TIME.found_in(name):  # as "Line no." may
+        elif words.NUMBER.match(name) or (words.ROUTING.found_in(name) and not words.TIME.found_in(name)):
             context.doubt(table.sheet, f"the routes go by the rows, which {name} would put in another order; {detail}")
 
 

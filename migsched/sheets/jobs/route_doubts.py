@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from difflib import get_close_matches
 
 from migsched.model.faults import listing
 from migsched.sheets import words
@@ -11,7 +10,8 @@ from migsched.sheets.jobs.orders import Order
 from migsched.sheets.jobs.table import Column, Table
 from migsched.sheets.sheet import text_of
 
-_ALIKE = 0.8  # two swapped letters in five
+_RARITY = 2  # a slip is in at most half as many rows as the right name
+_MOST_UNITS = 100  # larger numbers are codes
 _MOST_COMPARED = 100  # work centers, since each rare one is compared with each common one
 
 
@@ -30,26 +30,29 @@ def doubt_the_stages(table: Table, orders: list[Order], context: Context) -> Non
             table.sheet, f"an operation stands in several rows of {listing(repeated)}, and each is planned; {hint}"
         )
     forked = [order for order in orders if any(stage[1:] and stage[0].number for stage in order.stages or [])]
-    for column in columns:
+    for column in (one for one in columns if words.ITEM.found_in(one.name)):
         if mixed := [order.id for order in forked if _has_several_routes(order, column)]:
-            what = f"each {column.header} of {listing(mixed)} seems to have its own route, but they are planned as one"
-            hint = f"give each an id of its own, or if that is right, set columns to {column.header}=metadata"
+            what = f"in these orders, each {column.header} seems to have its own route: {listing(mixed)}"
+            hint = f"give each an id of its own, or to plan them as one route, set columns to {column.header}=metadata"
             context.doubt(table.sheet, f"{what}; {hint}")
             break
 
 
 def doubt_the_centers(table: Table, orders: list[Order], context: Context) -> None:
     center = table.with_role("work_center")[0]
-    if unread := [one.header for one in _unread(table) if _says_more_of_machines(one, center)]:
-        what = f"each {center.header} is planned as one machine, whatever {listing(unread)} says"
-        context.doubt(table.sheet, f"{what}; if that is right, set columns to {unread[0]}=metadata")
-    rows = Counter(one.center for order in orders for one in order.operations if one.center)
-    common = {_stem(name): name for name, count in rows.most_common(_MOST_COMPARED) if count > 2}
-    rare = [name for name, count in rows.items() if count == 1 and _stem(name) not in common]
-    for name in rare[:_MOST_COMPARED]:
-        for stem in get_close_matches(_stem(name), common, n=1, cutoff=_ALIKE):
-            what = f"{name} stands in one row only, and is planned as a machine of its own"
-            context.doubt(table.sheet, f"{what}; if {common[stem]} is meant, correct that row")
+    for column in _unread(table):
+        what, silence = f"each {center.header} is planned as one machine", f"or columns to {column.header}=metadata"
+        if _counts_machines(column, center) and "units" not in context.settings:
+            context.doubt(table.sheet, f"{what}, whatever {column.header} says; set units, such as saw=2, {silence}")
+        elif _names_machines(column, center):
+            remedy = f"set columns to {column.header}=work_center"
+            context.doubt(table.sheet, f"{what}, whatever {column.header} says; {remedy}, {silence}")
+    rows = Counter(one.center for order in orders for one in order.operations if one.center).most_common()
+    for name, count in rows[-_MOST_COMPARED:]:
+        common = (other for other, its_count in rows[:_MOST_COMPARED] if its_count >= _RARITY * count)
+        if meant := next((other for other in common if _may_be_a_slip_for(name, other)), None):
+            what = f"{name} is planned as a machine of its own"
+            context.doubt(table.sheet, f"{what}; if {meant} is meant, correct its spelling")
 
 
 def _unread(table: Table) -> list[Column]:
@@ -57,28 +60,52 @@ def _unread(table: Table) -> list[Column]:
 
 
 def _has_several_routes(order: Order, column: Column) -> bool:
-    """Whether the column parts the order's rows, as its items would, into groups that each count from the start."""
-    groups: dict[str, list[str]] = {}
-    for one in (one for stage in order.stages or [] for one in stage if one.number):
-        groups.setdefault(text_of(one.row.cells[column.index]), []).append(one.number)
+    """Whether the order has several items, whose steps share numbers. An item may be named in its first row alone."""
+    steps: dict[str, set[str]] = {}
+    item = ""
+    for one in sorted((one for stage in order.stages or [] for one in stage), key=lambda one: one.row.number):
+        item = text_of(one.row.cells[column.index]) or item
+        steps.setdefault(item, set()).add(one.number)
+    routes = [one for one in steps.values() if len(one) > 1]
+    return any(one & other for one in routes for other in steps.values() if other is not one)
+
+
+def _counts_machines(column: Column, center: Column) -> bool:
+    is_named = words.RESOURCES.found_in(column.name) and not words.NUMBER.match(words.RESOURCES.cut_from(column.name))
     return (
-        len({numbers[0] for numbers in groups.values()}) == 1
-        and any(numbers[1:] for numbers in groups.values())
-        and all(len(set(numbers)) == len(numbers) for numbers in groups.values())
+        (is_named or words.CAPACITY.match(column.name))
+        and not (column.stated_unit or words.TIME.found_in(column.name) or _varies_within(center, column))
+        and all(number == int(number) < _MOST_UNITS for number in column.numbers)
+        and max(column.numbers, default=0) > 1
     )
 
 
-def _says_more_of_machines(column: Column, center: Column) -> bool:
-    """Their number, or which of a work center's machines is meant. Another name for the same machine says nothing."""
-    if not words.RESOURCE.found_in(column.name) or (words.TIME | words.DESCRIPTION).found_in(column.name):
-        return False
-    rest = words.RESOURCE.cut_from(column.name)
-    if words.COUNT_OF.match(rest):
-        return any(number > 1 for number in column.numbers)
+def _names_machines(column: Column, center: Column) -> bool:
+    """Whether it says which of a work center's machines is meant. Another name for the same machine says nothing."""
+    rest = (words.RESOURCE | words.NUMBER | words.DESCRIPTION).cut_from(column.name)
+    return words.RESOURCE.found_in(column.name) and not rest and _varies_within(center, column)
+
+
+def _varies_within(center: Column, column: Column) -> bool:
     pairs = {(one, other) for one, other in zip(center.cells, column.cells, strict=True) if text_of(other)}
-    return not words.NUMBER.cut_from(rest) and len(pairs) > len({one for one, _ in pairs})
+    return len(pairs) > len({one for one, _ in pairs})
 
 
-def _stem(name: str) -> str:
-    """Without what tells the machines of one kind apart, as in "Lathe 2" and "Lathe B"."""
-    return " ".join(re.findall(r"[^\W\d_]{3,}", name.lower()))
+def _may_be_a_slip_for(name: str, other: str) -> bool:
+    """Whether they differ only in marks and spaces, or by one slip of the fingers in a word that is not just a tag."""
+    own, its = (re.sub(r"(?<=\W)o(?=\d)", "0", text.lower()) for text in (name, other))
+    if re.sub(r"[\W_]", "", own) == re.sub(r"[\W_]", "", its):
+        return True
+    own_words, its_words = (re.findall(r"[^\W\d_]+|\d+", text) for text in (own, its))
+    differing = [pair for pair in zip(own_words, its_words, strict=False) if pair[0] != pair[1]]
+    if len(own_words) != len(its_words) or len(differing) != 1 or not differing[0][1].isalpha():
+        return False
+    word, right = differing[0]
+    if len(word) == len(right) and sorted(word) == sorted(right):
+        return len(word) > 2
+    return len(right) > 3 and bool(_less_a_letter(word) & _less_a_letter(right)) and not words.WORK.match(word)
+
+
+def _less_a_letter(word: str) -> set[str]:
+    """And the word itself. Two words have one of these in common if a letter is missing, added or wrong."""
+    return {word, *(word[:at] + word[at + 1 :] for at in range(len(word)))}
