@@ -113,7 +113,7 @@ class Past:
 
     def _line(self, factory: int) -> PastLine:
         times, tick = self.timeline.factories[factory], self.timeline.tick_millionths
-        bars = []
+        bars, given_up = [], {(bar.job, bar.operation) for bar in self.given_up}
         for number, (unit, pauses, lane) in enumerate(zip(times.units, times.pauses(), times.lanes(), strict=True)):
             for job, operation in lane:
                 own = [
@@ -122,7 +122,7 @@ class Past:
                 ]
                 if own[0].start >= self.now:
                     break
-                bars += [bar for bar in own if bar.start < self.now and bar not in self.given_up]
+                bars += [bar for bar in own if bar.start < self.now and (bar.job, bar.operation) not in given_up]
         finished = [job for job in times.jobs if job.end * tick <= self.now]
         held = _HELD[self.timeline.sequencing](times, bars, {job.id for job in finished})
         reached = {entry if isinstance(entry, str) else entry.job for entry in held}

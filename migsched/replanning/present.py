@@ -21,7 +21,8 @@ from migsched.replanning.objections import check_clock
 from migsched.replanning.past import Past, PastBar
 from migsched.schedule.timeline import build_timeline
 from migsched.shop.building import AnyShop, build_shop
-from migsched.shop.floor import forbidden_changeovers
+from migsched.shop.floor import Floor, forbidden_changeovers
+from migsched.shop.frozen import FrozenWork
 from migsched.shop.outlook import tardiness_if_next
 from migsched.shop.plans import starting_plan
 from migsched.shop.shop import Operation
@@ -88,24 +89,38 @@ def _add_predecessors(route: Sequence[Operation], position: int, found: set[int]
             waiting += route[earlier].after
 
 
-def setups_in_vain(shop: AnyShop, past: Past) -> set[PastBar]:
-    """Setups that began ahead of their parts, where the news delays the part for longer than a second setup takes.
+def setups_in_vain(shop: AnyShop, past: Past) -> list[PastBar]:
+    """Setups that began ahead of their parts, with the ends that they have now, where it is better to free the unit.
 
-    To keep one would leave its unit idle for all that time.
+    That is where the unit would wait for longer than a second setup takes, and something could gain by it: other work
+    for its machine, or the work that brings the part, which may find a better place.
     """
     last_bars = {(bar.job, bar.operation): bar for bars in past.begun.values() for bar in bars}
-    waiting = {key: bar for key, bar in last_bars.items() if bar.kind == "setup"}
-    if shop.sequencing == "per_factory" or not waiting:
-        return set()
-    planned, delayed = (
-        {(job.id, one.id): one.start * timeline.tick_millionths for job in timeline.jobs for one in job.operations}
-        for timeline in (past.timeline, build_timeline(shop, shop.frozen))
+    if shop.sequencing == "per_factory" or all(bar.kind != "setup" for bar in last_bars.values()):
+        return []
+    frozen, in_vain = FrozenWork(shop), []
+    for floor in frozen.floors:
+        for placed in floor.placed:
+            times, job = placed.times, shop.jobs[placed.job]
+            bar, unit = last_bars.get((job, times.id)), floor.units[times.unit]
+            if not (bar and bar.kind == "setup" and (setup := times.setup_span(unit.pauses))):
+                continue
+            idle = unit.pauses.worked(times.start) - unit.pauses.worked(max(setup[1], shop.now or 0))
+            is_held = any((job, floor.placed[turn].times.id) not in last_bars for turn in times.after)
+            if idle > times.setup and (is_held or _has_open_work(frozen, floor, unit.machine)):
+                in_vain.append(bar._replace(end=setup[1] * shop.tick_millionths))
+    return in_vain
+
+
+def _has_open_work(frozen: FrozenWork, floor: Floor, machine: int) -> bool:
+    return any(
+        mode.machine == machine
+        for job in frozen.open_jobs
+        if floor.factory in frozen.factories_for(job)
+        for position, operation in enumerate(frozen.shop.route(job, floor.factory).operations)
+        if position not in floor.turns.get(job, ())
+        for mode in operation.modes
     )
-    return {
-        bar
-        for key, bar in waiting.items()
-        if delayed[key] - planned[key] > past.work_between(past.site_of(bar), bar.unit, bar.start, bar.end)
-    }
 
 
 def _held_up(shop: AnyShop, past: Past) -> set[str]:

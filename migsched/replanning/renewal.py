@@ -70,10 +70,12 @@ def _notes(earlier: Options, options: Options, old_plan: Timeline, past: Past, n
         f"{entry.job} (operation {entry.operation})" for entry in held if (entry.job, entry.operation) not in begun
     ]
     if ahead and not options.keep_plan:
-        notes.append(f"these keep their units and turns, since a setup that waits for them has begun: {listing(ahead)}")
+        notes.append(f"these keep their places, since a setup that waits for them has begun: {listing(ahead)}")
     if past.given_up:
         setups = listing(sorted(map(past.named, past.given_up)))
-        notes.append(f"these setups have begun, but are planned again, since their parts now come much later: {setups}")
+        notes.append(
+            f"these setups have begun, but are planned again, so that their units need not wait for the parts: {setups}"
+        )
     if earlier.algorithm != "auto" and "algorithm" not in options.model_fields_set:
         notes.append(f"a re-plan uses auto, since {earlier.algorithm} cannot price changes")
     return notes

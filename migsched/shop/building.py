@@ -60,9 +60,8 @@ def _completed(
         findings.fault(place, f"the frozen jobs need {changeover}")
     findings.raise_faults()
     if interrupted := listing(interrupted_operations(shop)):
-        findings.warn(
-            f"this running work may not pause, but must now; it is planned to go on afterwards: {interrupted}"
-        )
+        cause = "these have pausable false and are running, but cannot end before their unit next stops"
+        findings.warn(f"{cause}; they are planned to go on after that: {interrupted}")
     return shop
 
 

@@ -200,7 +200,7 @@ def test_a_unit_that_was_set_up_for_a_part_that_now_comes_days_later_takes_other
     bars, arrives = bars_of(second), 4500 + 400 - now
     assert bars["RUSH", "1", "processing"][2:] == (400, 440)
     assert bars["A", "2", "setup"][2:] == (arrives - 30, arrives)
-    assert second.warnings[-1].endswith("parts now come much later: job A's setup of operation 2 on weld")
+    assert second.warnings[-1].endswith("wait for the parts: job A's setup of operation 2 on weld")
 
 
 def test_a_setup_that_is_given_up_leaves_its_unit_in_that_family():
@@ -215,7 +215,7 @@ def test_a_setup_that_is_given_up_leaves_its_unit_in_that_family():
 def test_a_short_delay_of_the_part_keeps_its_setup():
     request = shop_of(routed("A", step("saw", 400), step("weld", 60, setup=30)))
     broken = {"id": "F1", "machines": {"saw": {"down": [{"from": 380, "to": 410}]}}}
-    _, second = replanned(request, solve(request), 380, factories=[broken])
+    _, second = replanned(request, solve(request), 380, factories=[broken], jobs=[routed("B", step("weld", 5))])
     assert bars_of(second)["A", "2", "setup"][2:] == (370, 400)
 
 
@@ -224,7 +224,7 @@ def test_running_work_that_may_not_pause_goes_on_after_a_breakdown_with_a_warnin
     broken = {"id": "F1", "machines": {"oven": {"down": [{"from": 40, "to": 70}]}}}
     _, second = replanned(request, solve(request), 40, factories=[broken])
     assert second.makespan == 130
-    assert "planned to go on afterwards: operation 1 of job A" in second.warnings[0]
+    assert "planned to go on after that: operation 1 of job A" in second.warnings[0]
 
 
 def test_running_work_that_may_not_pause_can_overrun_its_shift():
@@ -233,4 +233,36 @@ def test_running_work_that_may_not_pause_can_overrun_its_shift():
     longer = routed("A", step("oven", 500, pausable=False))
     _, second = replanned(request, solve(request), "2027-01-04T12:00", jobs=[longer])
     assert second.schedule()["end_at"].startswith("2027-01-05T06:20")
-    assert "may not pause, but must now" in second.warnings[0]
+    assert "cannot end before their unit next stops" in second.warnings[0]
+
+
+@pytest.mark.parametrize("repaired", [130, 240, 5000])
+def test_a_breakdown_during_a_setup_only_interrupts_it(repaired):
+    table = {"rules": [{"from": None, "to": "*", "time": 120}], "default": 120}
+    request = shop_of(routed("A", step("saw", 60)), setups=[table])
+    broken = {"id": "F1", "machines": {"saw": {"down": [{"from": 10, "to": repaired}]}}}
+    _, second = replanned(request, solve(request), 10, factories=[broken], jobs=[routed("B", step("saw", 5))])
+    assert bars_of(second)["A", "1", "setup"][2:] == (0, repaired + 110)
+
+
+def test_a_setup_that_is_given_up_is_finished_after_its_own_units_breakdown():
+    request = shop_of(routed("A", step("saw", 400), step("weld", 60, setup=30)))
+    down = {"saw": {"down": [{"from": 380, "to": 4500}]}, "weld": {"down": [{"from": 380, "to": 500}]}}
+    news = {"factories": [{"id": "F1", "machines": down}], "jobs": [routed("RUSH", step("weld", 40), due=500)]}
+    _, second = replanned(request, solve(request), 380, **news)
+    assert bars_of(second)["RUSH", "1", "processing"][2:] == (520, 560)
+
+
+def test_a_night_is_no_reason_to_set_a_unit_up_again():
+    calendar = {"start": "2027-01-04T06:00", "shifts": [{"days": ["mon", "tue"], "from": "06:00", "to": "14:00"}]}
+    request = shop_of(routed("A", step("saw", 475), step("weld", 5, setup=120, pausable=False)), calendar=calendar)
+    broken = {"id": "F1", "machines": {"saw": {"down": [{"from": 420, "to": 430}]}}}
+    _, second = replanned(request, solve(request), 420, factories=[broken], jobs=[routed("B", step("weld", 5))])
+    assert bars_of(second)["A", "2", "setup"][2:] == (355, 475)
+
+
+def test_a_unit_that_has_no_other_work_keeps_its_setup():
+    request = shop_of(routed("A", step("saw", 400), step("weld", 60, setup=30)))
+    broken = {"id": "F1", "machines": {"saw": {"down": [{"from": 380, "to": 4500}]}}}
+    _, second = replanned(request, solve(request), 380, factories=[broken])
+    assert bars_of(second)["A", "2", "setup"][2:] == (370, 400)
