@@ -69,7 +69,7 @@ def from_format_3(result: dict[str, Any]) -> dict[str, Any]:
 def _operations(job: dict[str, Any], machines: list[str], turns: Iterator[int]) -> list[OperationTimes]:
     begun = job.pop("begun_setups", {})
     parts = [
-        OperationTimes(name, lane, next(turns), start, end, setup, begun_setup=begun.get(str(lane)))
+        OperationTimes(name, lane, next(turns), start, end, setup, fixed_setup=begun.get(str(lane)))
         for lane, (name, start, end, setup) in enumerate(
             zip(machines, job.pop("starts"), job.pop("ends"), job.pop("setups"), strict=True)
         )

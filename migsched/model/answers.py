@@ -33,6 +33,12 @@ class ScheduledOperation(Span):
     unit: str
     setup: NotRequired[Span]
     """Only if it has one."""
+    after_jobs: NotRequired[list[str]]
+    """The jobs that it waits for, by its own or its job's word; only if there are any."""
+    needs: NotRequired[list[str]]
+    """The resources that it or its machine needs, from the setup's start to the work's end; only if there are any."""
+    setup_needs: NotRequired[list[str]]
+    """As `needs`, for the setup alone; only if it has one."""
     metadata: NotRequired[dict[str, Any]]
     """Only if it has any."""
 
@@ -57,6 +63,10 @@ class ScheduledJob(Span):
     metadata: dict[str, Any]
     operations: NotRequired[list[ScheduledOperation]]
     """Only with `per_machine`. Each comes after those that it must follow."""
+    after: NotRequired[list[str]]
+    """The jobs that any of its operations waits for; only if there are any."""
+    feeds: NotRequired[list[str]]
+    """The jobs that wait for it; only if there are any."""
     due: NotRequired[float]
     """Only for a job with a due date, as are the next four."""
     due_at: NotRequired[str | None]
@@ -190,12 +200,36 @@ class Lane(TypedDict):
 
 
 @documented
+class Hold(Span):
+    """An operation has one of a resource. It keeps it through its unit's pauses."""
+
+    job: str
+    operation: str
+    kind: BarKind
+    """`setup` if that is all that it is held for. Otherwise it is held from the setup's start to the work's end."""
+    unit: str
+    row: int
+    """From 0. No two holds of one row overlap."""
+
+
+@documented
+class ResourceLane(TypedDict):
+    """A crew's or a tool's holds, in the order of their starts."""
+
+    resource: str
+    count: int
+    bars: list[Hold]
+
+
+@documented
 class GanttFactory(TypedDict):
     """One lane for each unit, by machine. The assembly's come last, if any job has an assembly."""
 
     id: str
     makespan: float
     lanes: list[Lane]
+    resources: NotRequired[list[ResourceLane]]
+    """Only if it has any."""
     timezone: NotRequired[str]
     """That of its stamps; only with a calendar."""
 

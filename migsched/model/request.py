@@ -45,11 +45,12 @@ from migsched.model.routes import Operations, PlanEntries
 from migsched.model.routes import Plan as Plan
 from migsched.model.routes import PlannedOperation as PlannedOperation
 from migsched.model.routes import Product as Product
+from migsched.model.routes import Transport as Transport
 
 TimeUnit = Literal["seconds", "minutes", "hours"]
 Algorithm = Literal["auto", "mig", "milp"]
 Priority = Literal["normal", "high"]
-Timing = Literal["earliest", "just_in_time"]
+Timing = Literal["earliest", "just_in_time", "latest"]
 Sequencing = Literal["per_factory", "per_machine"]
 Seed = CountFromZero
 
@@ -113,6 +114,8 @@ class Job(Part):
     """The job's key in setup tables: text, or an object by machine id. Default: the job's id."""
     factories: Ids | None = None
     """The factories that may make the job. Default: all."""
+    after: Ids | None = None
+    """Jobs, in any factory, that must have ended and arrived before this one's processing begins."""
     release: Moment | None = None
     """No processing or assembly before this time or timestamp. The setup may be done earlier."""
     due: Due | None = None
@@ -193,6 +196,10 @@ class MachineState(UnitState):
 
     units: Units | None = None
     """How many of it the factory has, or a list of them. Default: 1. With 0, the factory lacks the machine."""
+    needs: Ids | None = None
+    """As an operation's, for all work on this machine."""
+    setup_needs: Ids | None = None
+    """As an operation's, for all setups on this machine."""
 
 
 class Factory(Part):
@@ -208,6 +215,8 @@ class Factory(Part):
     """No assembly before this time or timestamp."""
     assembly_units: Units | None = None
     """As a machine's `units`, for the assembly machine."""
+    resources: dict[Key, CountFromZero] | None = None
+    """Counts by name: setters, operators, moulds. A job can be made only where its resources are."""
     frozen: PlanEntries | None = None
     """Jobs, or single operations, that run first here, in this order."""
     speed: Speed | None = None
@@ -238,7 +247,9 @@ class Problem(Part):
     """By name: the routes that jobs share."""
     sequencing: Sequencing | None = None
     """`per_factory`: all machines of a site take its jobs in one order. `per_machine`: each unit has its own order.
-    Default: `per_factory`, unless the request has operations or several units of a machine."""
+    Default: `per_factory`, unless the request has operations, several units of a machine, `after` or resources."""
+    transport: Annotated[list[Transport], Field(fail_fast=True)] | None = None
+    """The times between factories, for jobs that feed others. Default: 0."""
     setups: Annotated[list[SetupTable], Field(fail_fast=True)] | None = None
     """A machine in no table has no setups; one in two tables of a factory is an error."""
     calendar: Calendar | None = None
@@ -255,7 +266,10 @@ class Options(Part):
     Default: `tardiness` if a job has a due date, then `makespan`, then flow time and setup time together, or
     `changes` if there is an `initial_plan`."""
     timing: Timing | None = None
-    """`earliest` (default), or `just_in_time`: work is done as late as it can be without delaying a job's end."""
+    """`earliest` (default). `just_in_time`: work is done as late as it can be without delaying a job's end.
+    `latest`: work is done as late as the due dates allow, and in their order."""
+    buffer: Time | None = None
+    """With `latest`: how long before its due date a job should end. Default: 0."""
     algorithm: Algorithm = "auto"
     """`auto` is the best; `mig` is the published algorithm; `milp` is an exact model for small shops."""
     time_limit_seconds: Annotated[float, Field(strict=True, gt=0, allow_inf_nan=False)] | None = None

@@ -40,6 +40,15 @@ class Operation(Part):
     """In place of `machine` and its times: times by machine, of which any one does it."""
     after: Ids | None = None
     """The operations of the job that must have ended. Default: the one before it in the list. `[]` begins a branch."""
+    after_jobs: Ids | None = None
+    """Jobs, in any factory, that must have ended and arrived before this operation's processing begins."""
+    transfer: Annotated[float, Field(strict=True, gt=0, le=1)] | None = None
+    """What follows may begin once this share of the work is done, and ends no sooner than the same share of its own
+    time after this ends. Default: 1."""
+    needs: Ids | None = None
+    """Resources of its factory. It holds one of each from the start of its setup to the end of its work."""
+    setup_needs: Ids | None = None
+    """Resources of which it holds one each during its setup alone."""
     setup: Time | None = None
     """Its own setup, on top of the table's changeover. It may be done before the part is there."""
     family: Id | None = None
@@ -63,6 +72,15 @@ class Product(Part):
     operations: Operations | None = None
     assembly: Time | None = None
     family: Family | None = None
+
+
+class Transport(Part):
+    """How long a job takes from the factory that has made it to one where another job waits for it."""
+
+    source: Id = Field(alias="from")
+    to: Id
+    time: Time
+    """By the clock, and for this direction alone."""
 
 
 class PlannedOperation(Part):

@@ -31,6 +31,8 @@ class FactoryMerger:
             field: self._downtime.merged(getattr(factory, field), told_down(change, field)) or None
             for field in ("down", "assembly_down")
         }
+        if change and change.resources:
+            fields["resources"] = (factory.resources or {}) | change.resources
         assembly = change.assembly_units if change else None
         if _is_listed(factory.assembly_units, assembly):
             down = factory.assembly_down, told_down(change, "assembly_down")

@@ -6,6 +6,7 @@ from migsched.model.news import ReplanRequest
 from migsched.model.request import Job, PlannedOperation, Problem, SetupTable
 from migsched.replanning.actuals import Actuals
 from migsched.replanning.factories import FactoryMerger
+from migsched.replanning.links import without_feeders
 from migsched.replanning.past import Past
 from migsched.replanning.updating import updated
 from migsched.shop.clock.moments import is_by_the_clock
@@ -40,7 +41,9 @@ def merged_problem(problem: Problem, past: Past, news: ReplanRequest, freed: Col
         problem,
         factories=factories,
         machines=past.timeline.machines or None,
-        jobs=list(jobs.values()),
+        jobs=[without_feeders(job, past.finished) for job in jobs.values()],
+        products=problem.products
+        and {name: without_feeders(one, past.finished) for name, one in problem.products.items()},
         setups=_with_families(problem.setups or [], list(old)) or None if news.setups is None else news.setups,
         calendar=problem.calendar and updated(problem.calendar, news.calendar),
         now=news.now,

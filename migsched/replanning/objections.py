@@ -9,6 +9,7 @@ from migsched.model.request import Downtime, Factory, Job, Problem, UnitState
 from migsched.model.routes import ASSEMBLY
 from migsched.replanning.actuals import written_operations, written_time
 from migsched.replanning.factories import Units, told_units
+from migsched.replanning.links import written_feeders
 from migsched.replanning.merging import job_of, merged_job, whole_job
 from migsched.replanning.past import Past, PastBar
 from migsched.replanning.updating import updated
@@ -30,6 +31,7 @@ def check_news(problem: Problem, past: Past, news: ReplanRequest, findings: Find
         if job.id in removed:
             findings.fault(("jobs", position), f"job {job.id} is in both jobs and remove")
         _check_job(job, problem, jobs, past, ("jobs", position), findings)
+    _check_removed_feeders(problem, past, news, findings)
     known = [factory.id for factory in past.factories]
     findings.index((factory.id for factory in news.factories or []), ("factories",), "factory", ("id",))
     for position, factory in enumerate(news.factories or []):
@@ -45,6 +47,16 @@ def check_news(problem: Problem, past: Past, news: ReplanRequest, findings: Find
     if not (jobs.keys() | told).difference(past.finished, removed):
         findings.fault(("now",), "nothing is left to plan: by now every job has ended or is removed, and none is new")
     findings.raise_faults()
+
+
+def _check_removed_feeders(problem: Problem, past: Past, news: ReplanRequest, findings: Findings) -> None:
+    removed = {name: position for position, name in enumerate(news.remove or [])}
+    old, told = ({job.id: job for job in jobs or []} for jobs in (problem.jobs, news.jobs))
+    for name in (name for name in (old | told if removed else ()) if name not in removed and name not in past.finished):
+        for feeder in written_feeders(whole_job(problem, merged_job(old.get(name), told.get(name)))):
+            if feeder in removed:
+                remedy = "remove that too, or send it without this link"
+                findings.fault(("remove", removed[feeder]), f"job {name} waits for job {feeder}; {remedy}")
 
 
 def check_clock(old: Problem, new: Problem) -> None:

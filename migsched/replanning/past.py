@@ -8,13 +8,18 @@ from typing import NamedTuple
 
 from migsched.model.answers import BarKind
 from migsched.model.faults import Findings, Place
+from migsched.model.news import ReplanRequest
 from migsched.model.request import PlannedOperation, Problem
+from migsched.replanning.links import written_feeders
 from migsched.schedule.spans import Spans
 from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline, UnitTimes
 from migsched.shop.clock.moments import Moments
 from migsched.shop.clock.pauses import Pauses
+from migsched.shop.floor import OperationTimes
 from migsched.shop.groundwork import listed_factories
 from migsched.shop.ticks import millionths_of, time_of
+
+Held = list[str | PlannedOperation]
 
 
 class PastBar(NamedTuple):
@@ -36,21 +41,21 @@ class LeftSetUp(NamedTuple):
 class PastLine:
     """One factory's plan at that time."""
 
-    finished: list[JobTimes]
     reached: list[JobTimes]  # those of `held`; not all of them have begun
-    held: list[str | PlannedOperation]  # the work that has begun, and what must keep its place for that to stand
+    held: Held  # the work that has begun, and what must keep its place for that to stand
     bars: list[PastBar]  # that began before now
 
 
 class Past:
-    def __init__(self, problem: Problem, timeline: Timeline, now: float | datetime, findings: Findings) -> None:
+    def __init__(self, problem: Problem, timeline: Timeline, news: ReplanRequest, findings: Findings) -> None:
         self.timeline, self._findings = timeline, findings
         self.factories = listed_factories(problem)
         self._moments = Moments(problem, self.factories, findings)
-        self.now = self.read(now, ("now",))
+        self.now = self.read(news.now, ("now",))
         if self.now < (earlier := (timeline.now or 0) * timeline.tick_millionths):
             findings.fault(("now",), f"now is before that of the plan that is re-planned, {self.shown(earlier)}")
         findings.raise_faults()
+        self.finished = self._finished(problem, news)
         self._read_lines(given_up=())
         self.sites = {job.id: factory.id for factory in timeline.factories for job in factory.jobs}
         self._site_numbers = {job.id: at for at, factory in enumerate(timeline.factories) for job in factory.jobs}
@@ -103,16 +108,32 @@ class Past:
                     is_after_others = True
         return left
 
+    def _finished(self, problem: Problem, news: ReplanRequest) -> dict[str, JobTimes]:
+        """A job that feeds another is finished only when it can have arrived anywhere."""
+        feeders = {*self.timeline.consumers(), *(name for job in news.jobs or [] for name in written_feeders(job))}
+        finished, tick = dict[str, JobTimes](), self.timeline.tick_millionths
+        for factory in self.timeline.factories:
+            ways = (millionths_of(way.time) for way in problem.transport or [] if way.source == factory.id)
+            longest = max(ways, default=0)
+            finished |= {
+                job.id: job for job in factory.jobs if job.end * tick + longest * (job.id in feeders) <= self.now
+            }
+        return finished
+
     def _read_lines(self, given_up: Collection[PastBar]) -> None:
         self.given_up = given_up
-        self.lines = [self._line(factory) for factory in range(len(self.factories))]
-        self.finished = {job.id: job for line in self.lines for job in line.finished}
+        factories, bars = self.timeline.factories, [self._bars(times) for times in self.timeline.factories]
+        held = _HELD[self.timeline.sequencing](factories, bars, self.finished)
+        self.lines = []
+        for times, own_bars, own_held in zip(factories, bars, held, strict=True):
+            reached = {entry if isinstance(entry, str) else entry.job for entry in own_held}
+            self.lines.append(PastLine([job for job in times.jobs if job.id in reached], own_held, own_bars))
         self.begun: dict[str, list[PastBar]] = {}  # by job, for those that are not finished
         for bar in (bar for line in self.lines for bar in line.bars if bar.job not in self.finished):
             self.begun.setdefault(bar.job, []).append(bar)
 
-    def _line(self, factory: int) -> PastLine:
-        times, tick = self.timeline.factories[factory], self.timeline.tick_millionths
+    def _bars(self, times: FactoryTimes) -> list[PastBar]:
+        tick = self.timeline.tick_millionths
         bars, given_up = [], {(bar.job, bar.operation) for bar in self.given_up}
         for number, (unit, pauses, lane) in enumerate(zip(times.units, times.pauses(), times.lanes(), strict=True)):
             for job, operation in lane:
@@ -123,29 +144,50 @@ class Past:
                 if own[0].start >= self.now:
                     break
                 bars += [bar for bar in own if bar.start < self.now and (bar.job, bar.operation) not in given_up]
-        finished = [job for job in times.jobs if job.end * tick <= self.now]
-        held = _HELD[self.timeline.sequencing](times, bars, {job.id for job in finished})
-        reached = {entry if isinstance(entry, str) else entry.job for entry in held}
-        return PastLine(finished, [job for job in times.jobs if job.id in reached], held, bars)
+        return bars
 
 
-def _held_jobs(times: FactoryTimes, bars: list[PastBar], finished: set[str]) -> list[str | PlannedOperation]:
+def _held_jobs(factories: list[FactoryTimes], bars: list[list[PastBar]], finished: Collection[str]) -> list[Held]:
     """All up to the last that has begun. With skipped machines, not all before it have."""
-    begun, names = {bar.job for bar in bars}, [job.id for job in times.jobs]
-    count = max((position + 1 for position, name in enumerate(names) if name in begun), default=0)
-    return [name for name in names[:count] if name not in finished]
+    held: list[Held] = []
+    for times, own in zip(factories, bars, strict=True):
+        begun, names = {bar.job for bar in own}, [job.id for job in times.jobs]
+        count = max((position + 1 for position, name in enumerate(names) if name in begun), default=0)
+        held.append([name for name in names[:count] if name not in finished])
+    return held
 
 
-def _held_operations(times: FactoryTimes, bars: list[PastBar], finished: set[str]) -> list[str | PlannedOperation]:
+def _held_operations(factories: list[FactoryTimes], bars: list[list[PastBar]], finished: Collection[str]) -> list[Held]:
     """Those that have begun. A unit can be set up before the part is there, so also all that such a part waits for."""
-    begun, held = {(bar.job, bar.operation) for bar in bars}, list[str | PlannedOperation]()
-    needed_turns, needed_units = set[int](), set[int]()
+    begun, feeders = {(bar.job, bar.operation) for own in bars for bar in own}, set[str]()
+    while True:
+        held = [_held_in(times, begun, feeders) for times in factories]
+        awaited = {name for turns in held for _, operation in turns for name in operation.after_jobs}
+        if awaited.difference(finished) <= feeders:
+            break
+        feeders |= awaited
+    return [
+        [
+            PlannedOperation(job=job.id, operation=one.id, unit=times.units[one.unit].id)
+            for job, one in turns
+            if job.id not in finished
+        ]
+        for times, turns in zip(factories, held, strict=True)
+    ]
+
+
+def _held_in(
+    times: FactoryTimes, begun: set[tuple[str, str]], feeders: set[str]
+) -> list[tuple[JobTimes, OperationTimes]]:
+    """The begun operations, all those of the feeders, and what comes before any of these."""
+    held, turns, units, resources = [], set[int](), set[int](), set[str]()
     for job, operation in reversed(times.turns()):
-        if (job.id, operation.id) in begun or operation.turn in needed_turns or operation.unit in needed_units:
-            needed_turns.update(operation.after)
-            needed_units.add(operation.unit)
-            if job.id not in finished:
-                held.append(PlannedOperation(job=job.id, operation=operation.id, unit=times.units[operation.unit].id))
+        has_begun, needs = (job.id, operation.id) in begun, {*operation.needs, *operation.setup_needs}
+        if has_begun or job.id in feeders or operation.turn in turns or operation.unit in units or needs & resources:
+            turns.update(operation.after)
+            units.add(operation.unit)
+            resources |= set() if has_begun else needs
+            held.append((job, operation))
     return held[::-1]
 
 

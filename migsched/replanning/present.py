@@ -21,7 +21,8 @@ from migsched.replanning.objections import check_clock
 from migsched.replanning.past import Past, PastBar
 from migsched.schedule.timeline import build_timeline
 from migsched.shop.building import AnyShop, build_shop
-from migsched.shop.floor import Floor, forbidden_changeovers
+from migsched.shop.floor import Floor
+from migsched.shop.floors import forbidden_changeovers
 from migsched.shop.frozen import FrozenWork
 from migsched.shop.outlook import tardiness_if_next
 from migsched.shop.plans import starting_plan
@@ -92,21 +93,25 @@ def _add_predecessors(route: Sequence[Operation], position: int, found: set[int]
 def setups_in_vain(shop: AnyShop, past: Past) -> list[PastBar]:
     """Setups that began ahead of their parts, with the ends that they have now, where it is better to free the unit.
 
-    That is where the unit would wait for longer than a second setup takes, and something could gain by it: other work
-    for its machine, or the work that brings the part, which may find a better place.
+    That is where the news makes the unit wait for longer than a second setup takes, and something could gain: other
+    work for its machine, or the work that brings the part, which may find a better place.
     """
     last_bars = {(bar.job, bar.operation): bar for bars in past.begun.values() for bar in bars}
     if shop.sequencing == "per_factory" or all(bar.kind != "setup" for bar in last_bars.values()):
         return []
-    frozen, in_vain = FrozenWork(shop), []
+    frozen, in_vain, tick = FrozenWork(shop), [], past.timeline.tick_millionths
+    planned = {(job.id, one.id): one.start * tick for job in past.timeline.jobs for one in job.operations}
     for floor in frozen.floors:
         for placed in floor.placed:
             times, job = placed.times, shop.jobs[placed.job]
             bar, unit = last_bars.get((job, times.id)), floor.units[times.unit]
             if not (bar and bar.kind == "setup" and (setup := times.setup_span(unit.pauses))):
                 continue
-            idle = unit.pauses.worked(times.start) - unit.pauses.worked(max(setup[1], shop.now or 0))
-            is_held = any((job, floor.placed[turn].times.id) not in last_bars for turn in times.after)
+            since = max(setup[1], shop.now or 0, planned[job, times.id] // shop.tick_millionths)
+            idle = unit.pauses.worked(times.start) - unit.pauses.worked(since)
+            is_held = times.after_jobs or any(
+                (job, floor.placed[turn].times.id) not in last_bars for turn in times.after
+            )
             if idle > times.setup and (is_held or _has_open_work(frozen, floor, unit.machine)):
                 in_vain.append(bar._replace(end=setup[1] * shop.tick_millionths))
     return in_vain

@@ -19,7 +19,7 @@ def renewed(request: SolveRequest, timeline: Timeline, news: ReplanRequest, limi
     old, findings = request.problem, Findings()
     if {job.id for job in old.jobs} != {job.id for job in timeline.jobs}:
         raise ValueError("the solution is not one of this request")
-    past = Past(old, timeline, news.now, findings)
+    past = Past(old, timeline, news, findings)
     check_news(old, past, news, findings)
     problem, shop = present(old, past, news, limits)
     if in_vain := setups_in_vain(shop, past):

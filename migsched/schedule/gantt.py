@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from migsched.model.answers import Bar, Gantt, GanttFactory, Lane, Span
+from migsched.model.answers import Bar, Gantt, GanttFactory, Hold, Lane, ResourceLane, Span
 from migsched.schedule.spans import Spans
 from migsched.schedule.timeline import FactoryTimes, Timeline
 
@@ -53,9 +53,29 @@ def _factory(timeline: Timeline, factory: FactoryTimes, spans: Spans) -> GanttFa
         if unit.available > timeline.start:
             lanes[-1]["available_at"] = timeline.time(unit.available)
     chart = GanttFactory(id=factory.id, makespan=timeline.time(factory.makespan), lanes=lanes)
+    if resources := _resources(factory, spans):
+        chart["resources"] = resources
     if calendar := spans.calendar(factory.timezone):
         chart["timezone"] = str(calendar.zone)
     return chart
+
+
+def _resources(factory: FactoryTimes, spans: Spans) -> list[ResourceLane]:
+    lanes = {
+        name: ResourceLane(resource=name, count=count, bars=[]) for name, count in factory.resources.items() if count
+    }
+    pauses, rows = factory.pauses(), {name: list[int]() for name in lanes}  # when each row is free
+    holds = (
+        (since, until, name, is_for_setup, job, operation)
+        for job, operation in (factory.turns() if lanes else [])
+        for name, is_for_setup, since, until in operation.holds(pauses[operation.unit])
+    )
+    for since, until, name, is_for_setup, job, operation in sorted(holds, key=lambda hold: hold[0]):
+        row = next((row for row, free in enumerate(rows[name]) if free <= since), len(rows[name]))
+        rows[name][row : row + 1], unit = [until], factory.units[operation.unit]
+        kind, span = "setup" if is_for_setup else unit.work_kind, spans.span(since, until, factory.timezone)
+        lanes[name]["bars"].append(Hold(job=job.id, operation=operation.id, kind=kind, unit=unit.id, row=row, **span))
+    return list(lanes.values())
 
 
 def _tidy(time: float) -> float:

@@ -145,6 +145,10 @@ class Solution:
     def _spans(self) -> Spans:
         return Spans(self.timeline)
 
+    @cached_property
+    def _consumers(self) -> dict[str, list[str]]:
+        return self.timeline.consumers()
+
     def _amount(self, goal: Goal) -> float:
         units = goal_units(self.timeline.tick_millionths, self.timeline.weight_millionths)
         return number_of(getattr(self.goals, goal) * units[goal])
@@ -154,6 +158,10 @@ class Solution:
         if self.timeline.sequencing == "per_machine":
             for row, job in zip(rows, factory.jobs, strict=True):
                 row["operations"] = [self._operation(one, factory, pauses[one.unit]) for one in job.operations]
+                if feeders := job.feeders:
+                    row["after"] = feeders
+                if job.id in self._consumers:
+                    row["feeds"] = self._consumers[job.id]
         return rows
 
     def _operation(self, operation: OperationTimes, factory: FactoryTimes, pauses: Pauses) -> ScheduledOperation:
@@ -161,6 +169,12 @@ class Solution:
         row = ScheduledOperation(id=operation.id, machine=unit.machine, unit=unit.id, **span)  # type: ignore[typeddict-item]
         if setup := operation.setup_span(pauses):
             row["setup"] = self._spans.span(*setup, factory.timezone)
+        if operation.after_jobs:
+            row["after_jobs"] = list(operation.after_jobs)
+        if operation.needs:
+            row["needs"] = list(operation.needs)
+        if operation.setup_needs and setup:
+            row["setup_needs"] = list(operation.setup_needs)
         if operation.metadata:
             row["metadata"] = operation.metadata
         return row

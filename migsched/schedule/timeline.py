@@ -6,9 +6,10 @@ from typing import Any
 
 from migsched.model.answers import BarKind, Turn
 from migsched.model.request import Calendar, Sequencing, TimeUnit, Timing
-from migsched.schedule.just_in_time import postpone
+from migsched.schedule.postponing import postpone
 from migsched.shop.clock.pauses import Pause, Pauses
 from migsched.shop.floor import Floor, OperationTimes
+from migsched.shop.floors import floors_after
 from migsched.shop.setups import family_on
 from migsched.shop.shop import NO_DUE, Entries, Shop
 from migsched.shop.ticks import time_of
@@ -35,6 +36,10 @@ class JobTimes:
     @property
     def tardiness(self) -> int:
         return 0 if self.due is None else max(0, self.end - self.due)
+
+    @property
+    def feeders(self) -> list[str]:
+        return list(dict.fromkeys(name for operation in self.operations for name in operation.after_jobs))
 
     @property
     def setup_time(self) -> int:
@@ -70,6 +75,7 @@ class FactoryTimes:
     jobs: list[JobTimes]  # by their ends
     down: list[list[Pause]] = field(default_factory=list)  # between the start and the makespan; units may share one
     timezone: str | None = None  # of its own calendar
+    resources: dict[str, int] = field(default_factory=dict)  # their counts
 
     @property
     def makespan(self) -> int:
@@ -116,16 +122,22 @@ class Timeline:
     def jobs(self) -> list[JobTimes]:
         return [job for factory in self.factories for job in factory.jobs]
 
+    def consumers(self) -> dict[str, list[str]]:
+        """By job, for those that feed any."""
+        consumers: dict[str, list[str]] = {}
+        for job in self.jobs:
+            for feeder in job.feeders:
+                consumers.setdefault(feeder, []).append(job.id)
+        return consumers
+
     def time(self, ticks: int) -> float:
         return time_of(ticks, self.tick_millionths)
 
 
 def build_timeline(shop: Shop, plan: Sequence[Entries], timing: Timing = "earliest") -> Timeline:
-    floors = [Floor.after(shop, factory, entries) for factory, entries in enumerate(plan)]
+    floors = floors_after(shop, plan)
+    postpone(shop, floors, timing)
     start = _start(shop, floors)
-    if timing == "just_in_time":
-        for floor in floors:
-            postpone(floor)
     jobs = [_job_times(floor) for floor in floors]
     makespan = max((own[-1].end for own in jobs if own), default=0)
     factories = [_factory_times(floor, own, start, makespan) for floor, own in zip(floors, jobs, strict=True)]
@@ -169,7 +181,8 @@ def _factory_times(floor: Floor, jobs: list[JobTimes], start: int, makespan: int
         )
         for unit in floor.units
     ]
-    return FactoryTimes(shop.factories[floor.factory], units, jobs, down, shop.timezones[floor.factory])
+    resources = shop.resources.get(floor.factory, {})
+    return FactoryTimes(shop.factories[floor.factory], units, jobs, down, shop.timezones[floor.factory], resources)
 
 
 def _start(shop: Shop, floors: list[Floor]) -> int:

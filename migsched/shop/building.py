@@ -1,20 +1,20 @@
 """Checks a problem's fields against each other, and builds its shop."""
 
-from collections.abc import Iterable
 from dataclasses import replace
-from typing import TypeVar
 
 from migsched.model.faults import Findings, listing
 from migsched.model.limits import Limits
-from migsched.model.request import Plan, Problem
+from migsched.model.request import Options, Plan, Problem
+from migsched.shop.begun_holds import begun_holds
 from migsched.shop.clock.downtime import count_breaks
 from migsched.shop.features import LINE_FEATURES, features_of, in_words
-from migsched.shop.floor import forbidden_changeovers, interrupted_operations
+from migsched.shop.floors import floors_after, forbidden_changeovers, interrupted_operations
 from migsched.shop.groundwork import Groundwork, allowed_times, read_groundwork, setups_in_ticks
 from migsched.shop.lines.building import build_line_shop
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.progress import progress_of
 from migsched.shop.routes.building import build_routed_shop
+from migsched.shop.routes.reading_links import read_transport
 from migsched.shop.routes.shop import RoutedShop
 from migsched.shop.shop import MachineSetups, Shop
 from migsched.shop.ticks import Scale, time_of
@@ -22,34 +22,57 @@ from migsched.shop.ticks import Scale, time_of
 _MAX_HORIZON_TICKS = 2**61  # leaves room for sums in 64 bits
 
 AnyShop = LineShop | RoutedShop
-Built = TypeVar("Built", bound=Shop)
 
 
-def build_shop(problem: Problem, limits: Limits, findings: Findings, plans: Iterable[Plan] = ()) -> AnyShop:
-    """`plans` are those that come with the problem, since single operations in one need `per_machine`."""
-    groundwork = read_groundwork(problem, limits, findings)
-    features = features_of(problem, groundwork.jobs, groundwork.factories, plans)
+def build_shop(
+    problem: Problem, limits: Limits, findings: Findings, options: Options | None = None, plan: Plan | None = None
+) -> AnyShop:
+    """`plan` is one to evaluate. Single operations in it, or in the options' initial plan, need `per_machine`."""
+    options = options or Options()
+    is_latest = options.timing == "latest"
+    groundwork = read_groundwork(problem, (options.buffer or 0) * is_latest, limits, findings)
+    features = features_of(problem, groundwork.jobs, groundwork.factories, filter(None, (options.initial_plan, plan)))
     beyond_lines = features - LINE_FEATURES
     if beyond_lines and problem.sequencing == "per_factory":
         detail = f"per_factory cannot plan with {', or with '.join(in_words(beyond_lines))}; use per_machine"
         findings.fault(("problem", "sequencing"), detail)
         findings.raise_faults()
+    shop: AnyShop
     if beyond_lines or problem.sequencing == "per_machine":
-        return _completed(*build_routed_shop(groundwork, features, limits, findings), groundwork, limits, findings)
-    return _completed(*build_line_shop(groundwork, limits, findings), groundwork, limits, findings)
+        shop, setups, scale = build_routed_shop(groundwork, features, limits, findings)
+    else:
+        read_transport(problem, groundwork.factory_index, findings)
+        shop, setups, scale = build_line_shop(groundwork, limits, findings)
+    if problem.transport and not shop.links and problem.now is None:
+        findings.warn("transport has no effect, since no job has after or after_jobs")
+    return _completed(shop, setups, scale, shop.last_due * is_latest, groundwork, limits, findings)
 
 
 def _completed(
-    shop: Built, setups: list[MachineSetups], scale: Scale, groundwork: Groundwork, limits: Limits, findings: Findings
-) -> Built:
-    """With what has begun, and with the forbidden changeovers, which `setups` still has as infinite times."""
+    shop: AnyShop,
+    setups: list[MachineSetups],
+    scale: Scale,
+    least_end: int,
+    groundwork: Groundwork,
+    limits: Limits,
+    findings: Findings,
+) -> AnyShop:
+    """With what has begun, and with the forbidden changeovers, which `setups` still has as infinite times.
+
+    The plan will reach `least_end`, however little work there is.
+    """
     shop = replace(shop, progress=progress_of(shop, groundwork.jobs, groundwork.reports, findings))
     has_nevers = any(allowed_times(times) is not times for one in setups for times in (*one.tables, one.first))
     # A power of two is exact in the kernels' floats too.
     never = 2 << shop.horizon().bit_length() if has_nevers else 0
-    _check_size(shop, never, groundwork, limits, findings)
+    if max(shop.horizon(), never * len(shop.jobs)) > _MAX_HORIZON_TICKS:
+        findings.fault(("problem",), "the times are too large to add up exactly; use fewer decimals or smaller times")
+    findings.raise_faults()
+    _check_pauses(shop, least_end, groundwork, limits)
     if never:
         shop = replace(shop, setups=setups_in_ticks(setups, scale, never), never=never)
+    shop = replace(shop, begun_holds=begun_holds(shop, findings))
+    _warn_of_early_starts(shop, findings)
     for factory, step, changeover in forbidden_changeovers(shop, shop.frozen):
         job, operation = shop.jobs[step.job], shop.route(step.job, factory).operations[step.operation].id
         written = (
@@ -65,11 +88,22 @@ def _completed(
     return shop
 
 
-def _check_size(shop: Shop, never: int, groundwork: Groundwork, limits: Limits, findings: Findings) -> None:
-    if max(shop.horizon(), never * len(shop.jobs)) > _MAX_HORIZON_TICKS:
-        findings.fault(("problem",), "the times are too large to add up exactly; use fewer decimals or smaller times")
-    findings.raise_faults()
-    ready, work = (time_of(ticks, shop.tick_millionths) for ticks in shop.load())
+def _warn_of_early_starts(shop: Shop, findings: Findings) -> None:
+    """A reported start holds, even if the job's feeder was not there by our times."""
+    early = [
+        f"{shop.jobs[placed.job]} before {shop.jobs[feeder]}"
+        for floor in (floors_after(shop, shop.frozen) if shop.links and shop.progress else [])
+        for placed in floor.placed
+        for feeder in placed.operation.feeders
+        if placed.times.start < floor.deliveries.arrival(feeder, floor.factory)
+    ]
+    if early:
+        findings.warn(f"jobs are reported to have begun before their feeders arrive: {listing(dict.fromkeys(early))}")
+
+
+def _check_pauses(shop: Shop, least_end: int, groundwork: Groundwork, limits: Limits) -> None:
+    is_there, share = shop.load()
+    ready, work = (time_of(ticks, shop.tick_millionths) for ticks in (max(is_there, least_end - share), share))
     count = sum(factory.count(ready, work) for factory in groundwork.standstills)
     # In working time the machines have none of the calendar's breaks, but the Gantt data lists each.
     breaks = count_breaks(shop.calendar, shop.time_unit, 0, ready + work)

@@ -21,7 +21,7 @@ _UNIT_STATE = "available_at family family_since speed down calendar"
 
 # What a LineShop holds; and so what all that take one support: the line search, its bounds and its exact methods.
 LINE_FEATURES = _fields(
-    Problem="factories machines time_unit jobs products sequencing setups calendar now",
+    Problem="factories machines time_unit jobs products sequencing setups calendar now transport",
     Job="id product quantity processing assembly family factories release due weight at actual metadata",
     JobAtFactory="processing assembly release due",
     Factory="id available_at machines assembly_available_at assembly_units frozen speed down assembly_down calendar",
@@ -33,14 +33,17 @@ ROUTE_PROOF_FEATURES = (
     LINE_FEATURES
     | {SEVERAL_UNITS, PLANNED_OPERATIONS}
     | _fields(
-        Job="operations",
-        Operation="id machine time per_piece one_of after setup family wait pausable release metadata",
+        Job="operations after",
+        Operation="id machine time per_piece one_of after setup family wait pausable release metadata"
+        " after_jobs transfer needs setup_needs",
+        Factory="resources",
+        MachineState="needs setup_needs",
     )
 )
 
 
 def features_of(problem: Problem, jobs: list[Job], factories: list[Factory], plans: Iterable[Plan]) -> frozenset[str]:
-    """The fields that have a value, as `Type.field`. `jobs` have their products' fields."""
+    """The fields that have a value that is not empty, as `Type.field`. `jobs` have their products' fields."""
     given = {(type(part), name) for part in _parts(problem, jobs, factories) for name in _given(part)}
     features = {f"{'Job' if issubclass(kind, Job) else kind.__name__}.{name}" for kind, name in given}
     if any(unit_count(units) > 1 for factory in factories for units in _unit_lists(factory)):
@@ -57,7 +60,7 @@ def in_words(features: Iterable[str]) -> list[str]:
 
 
 def _given(part: Part) -> list[str]:
-    return [name for name in part.model_fields_set if getattr(part, name) is not None]
+    return [name for name in part.model_fields_set if getattr(part, name) not in (None, [], {})]
 
 
 def _parts(problem: Problem, jobs: list[Job], factories: list[Factory]) -> Iterator[Part]:

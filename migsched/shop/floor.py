@@ -1,15 +1,18 @@
 """The one plain statement of the timing rule: when an operation runs, after those that have had their turns.
 
-A unit is set up as soon as it is free, whether or not the part is there. The work begins once the setup is done, the
-job and the operation are released, and the operations that it follows have ended and waited.
+A unit is set up as soon as it is free and has the resources for that, whether or not the part is there. The work begins
+once the setup is done, the job and the operation are released, the jobs that feed it have arrived, and the operations
+that it follows have ended and waited, or have got far enough for it to overlap them.
 """
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from migsched.shop.clock.pauses import Pause, Pauses
+from migsched.shop.links import Deliveries
+from migsched.shop.resources import NO_NEEDS, Needs, Pool
 from migsched.shop.setups import family_on
-from migsched.shop.shop import Entries, Mode, Operation, Progress, Route, Shop, Step
+from migsched.shop.shop import Mode, Operation, Progress, Route, Shop, Step, transfer_batch
 
 _NO_PROGRESS = Progress(is_flexible=False, setups={}, operations={})
 
@@ -27,14 +30,24 @@ class OperationTimes(NamedTuple):
     wait: int = 0
     family: str | None = None  # its own
     metadata: dict[str, Any] | None = None
-    begun_setup: Pause | None = None
+    fixed_setup: Pause | None = None  # if it has begun, or is done when its crew has time
+    after_jobs: Sequence[str] = ()
+    needs: Sequence[str] = ()  # with those of its unit, as are the next
+    setup_needs: Sequence[str] = ()
 
     def setup_span(self, pauses: Pauses) -> Pause | None:
-        """A setup that has not begun is done just before the work."""
-        if self.begun_setup or not self.setup:
-            return self.begun_setup
+        """Any other setup is done just before the work."""
+        if self.fixed_setup or not self.setup:
+            return self.fixed_setup
         begins = pauses.begin(self.start, self.setup)
         return begins, pauses.finish(begins, self.setup)
+
+    def holds(self, pauses: Pauses) -> list[tuple[str, bool, int, int]]:
+        """Each resource that it holds for some time, whether for the setup alone, and from when until when."""
+        setup = self.setup_span(pauses) if self.needs or self.setup_needs else None
+        holds = [(name, False, setup[0] if setup else self.start, self.end) for name in self.needs]
+        holds += [(name, True, *setup) for name in self.setup_needs if setup]
+        return [hold for hold in holds if hold[2] < hold[3]]
 
 
 class Placed(NamedTuple):
@@ -43,10 +56,28 @@ class Placed(NamedTuple):
     route: Route
     work: int  # its planned time on its unit
     times: OperationTimes
+    members: Sequence[tuple[str, int]] = ()  # of scarce resources: which one of each it has taken
 
     @property
     def step(self) -> Step:
         return Step(self.job, self.position, self.times.unit)
+
+    @property
+    def operation(self) -> Operation:
+        return self.route.operations[self.position]
+
+
+class _Trial(NamedTuple):
+    """An operation as it would be on one unit. The least is the best."""
+
+    is_forbidden: bool
+    end: int
+    unit: int
+    start: int
+    ready: int  # for the work, pauses apart
+    setup: int
+    fixed_setup: Pause | None
+    mode: Mode
 
 
 class Changeover(NamedTuple):
@@ -57,8 +88,14 @@ class Changeover(NamedTuple):
 class Floor:
     """One factory, whose operations are placed one at a time. The frozen ones must come first."""
 
-    def __init__(self, shop: Shop, factory: int) -> None:
+    def __init__(self, shop: Shop, factory: int, deliveries: Deliveries | None = None) -> None:
+        """`deliveries` are shared by the factories of one plan."""
         self.shop, self.factory, self.units = shop, factory, shop.units_in(factory)
+        self.deliveries = deliveries or Deliveries(shop.links)
+        self.pools = {
+            name: Pool(count, ((hold.until, hold[2:]) for hold in shop.begun_holds.get((factory, name), ())))
+            for name, count in shop.scarce.get(factory, {}).items()
+        }
         self.placed: list[Placed] = []  # by turn
         self.forbidden: list[Changeover] = []  # they are timed as if they took no time
         self.stranded: list[Placed] = []  # they may not pause, and their turns come after the last stretch for them
@@ -70,13 +107,6 @@ class Floor:
         self._units_of: dict[int, list[int]] = {}
         for number, unit in enumerate(self.units):
             self._units_of.setdefault(unit.machine, []).append(number)
-
-    @classmethod
-    def after(cls, shop: Shop, factory: int, entries: Entries) -> "Floor":
-        floor = cls(shop, factory)
-        for step, route in shop.steps(factory, entries):
-            floor.place(step, route)
-        return floor
 
     def is_frozen(self, turn: int) -> bool:
         return turn < self._frozen
@@ -96,49 +126,73 @@ class Floor:
         time = setups.first.item(slot, mode.family) if family is None else setups.at(slot).item(family, mode.family)
         return time  # type: ignore[no-any-return]
 
+    def scarce_needs(self, operation: Operation, unit: int) -> Needs:
+        return operation.needs.joined(self.units[unit].needs).among(self.pools) if self.pools else NO_NEEDS
+
     def place(self, step: Step, route: Route) -> None:
         job, position, chosen = step
         operation, turns = route.operations[position], self.turns.setdefault(job, {})
         progress = self.shop.progress.get(job, _NO_PROGRESS)
         # Frozen work about which nothing is reported may have been done before now.
         now = 0 if self.is_frozen(len(self.placed)) and progress is _NO_PROGRESS else self.shop.now or 0
-        after, ready = [turns[earlier] for earlier in operation.after], max(route.release, operation.release, now)
-        for turn in after:
-            ready = max(ready, self.done_at(turn))
-        is_forbidden, end, unit, start, setup, begun_setup, mode = min(
-            self._tried(unit, mode, operation, position, progress, now, ready)
+        ready = max(self.ready_for(job, route, operation), now)
+        best = min(
+            self._tried(step, operation, unit, mode, progress, now, ready)
             for unit, mode in self.choices(operation)
             if chosen is None or chosen == unit
         )
+        unit, after = self.units[best.unit], [turns[earlier] for earlier in operation.after]
         turn = turns[position] = len(self.placed)
-        labels = operation.family, operation.metadata
-        times = OperationTimes(operation.id, unit, turn, start, end, setup, after, operation.wait, *labels, begun_setup)
-        placed = Placed(job, position, route, mode.times[self.units[unit].speed], times)
+        times = OperationTimes(
+            *(operation.id, best.unit, turn, best.start, best.end, best.setup, after, operation.wait),
+            *(operation.family, operation.metadata, best.fixed_setup),
+            [self.shop.jobs[feeder] for feeder in operation.feeders] if operation.feeders else (),
+            *operation.needs.joined(unit.needs),
+        )
+        members = self._take_resources(step, times, progress) if self.pools else ()
+        placed = Placed(job, position, route, best.mode.times[unit.speed], times, members)
         self.placed.append(placed)
-        if not (operation.is_pausable or position in progress.operations):
-            pauses = self.units[unit].pauses
-            is_set_up = pauses.finish(max(self.free[unit], self.units[unit].ready, now), setup)
-            self.stranded += [] if pauses.has_stretch(max(ready, is_set_up), placed.work) else [placed]
-        self.free[unit], since = end, self.units[unit].family_since
-        if since is not None and end <= since and position in progress.operations:
+        must_fit = not (operation.is_pausable or position in progress.operations)
+        if must_fit and not unit.pauses.has_stretch(best.ready, placed.work):
+            self.stranded.append(placed)
+        self.free[best.unit] = best.end
+        if unit.family_since is not None and best.end <= unit.family_since and position in progress.operations:
             return  # the unit's stated family is more recent than this work
-        if is_forbidden:
-            self.forbidden.append(Changeover(self._last[unit], placed))
-        self.family[unit], self._last[unit] = mode.family, placed
+        if best.is_forbidden:
+            self.forbidden.append(Changeover(self._last[best.unit], placed))
+        self.family[best.unit], self._last[best.unit] = best.mode.family, placed
+
+    def ready_for(self, job: int, route: Route, operation: Operation) -> int:
+        """When its releases, its feeders, and the placed operations of its job let it begin, on any unit."""
+        ready, turns = max(route.release, operation.release), self.turns.get(job, {})
+        for earlier in operation.after:
+            if earlier in turns:
+                is_overlapped = earlier in operation.overlaps
+                ready = max(ready, (self._handed_over_at if is_overlapped else self.done_at)(turns[earlier]))
+        for feeder in operation.feeders:
+            ready = max(ready, self.deliveries.arrival(feeder, self.factory))
+        return ready
+
+    def paced_start(self, job: int, operation: Operation, unit: int, work: int) -> int:
+        """The earliest start on that unit at which it does not run out of parts from placed work that it overlaps."""
+        turns, pauses = self.turns.get(job, {}), self.units[unit].pauses
+        earlier = (turns[position] for position in operation.overlaps if position in turns)
+        starts = (paced(pauses, work, self.placed[turn].operation.transfer, self.done_at(turn)) for turn in earlier)
+        return max(starts, default=0)
 
     def end_if_next(self, job: int) -> int | None:
         """The job's end if the rest of it were placed now, or None if that cannot be. Nothing changes."""
         state = self.free.copy(), self.family.copy(), self._last.copy()
-        count, faults, turns = (
-            len(self.placed),
-            (len(self.forbidden), len(self.stranded)),
-            self.turns.get(job, {}).copy(),
-        )
+        pools = [(pool, pool.free.copy()) for pool in self.pools.values()]
+        count, faults = len(self.placed), (len(self.forbidden), len(self.stranded))
+        turns = self.turns.get(job, {}).copy()
         for step, route in self.shop.steps(self.factory, [job]):
             if step.operation not in turns:
                 self.place(step, route)
         end = self.end_of(job) if (len(self.forbidden), len(self.stranded)) == faults else None
         (self.free, self.family, self._last), self.turns[job] = state, turns
+        for pool, free in pools:
+            pool.free = free
         del self.placed[count:], self.forbidden[faults[0] :], self.stranded[faults[1] :]
         return end
 
@@ -167,52 +221,53 @@ class Floor:
         where = f"on {unit.id} in {shop.factories[self.factory]}"
         return f"the forbidden changeover from {source} to {named(changeover.after)} {where}"
 
+    def _handed_over_at(self, turn: int) -> int:
+        """When the first transfer batch of that operation is done and has waited."""
+        times, share = self.placed[turn].times, self.placed[turn].operation.transfer
+        pauses = self.units[times.unit].pauses
+        batch = transfer_batch(share, int(pauses.worked(times.end) - pauses.worked(times.start)))
+        return min(pauses.finish(times.start, batch), times.end) + times.wait
+
     def _tried(
-        self, number: int, mode: Mode, operation: Operation, position: int, progress: Progress, now: int, ready: int
-    ) -> tuple[bool, int, int, int, int, Pause | None, Mode]:
-        """Whether its changeover is forbidden, its end, the unit, its start, and its setup; so the least is best."""
+        self, step: Step, operation: Operation, number: int, mode: Mode, progress: Progress, now: int, ready: int
+    ) -> _Trial:
         unit, changeover = self.units[number], self.changeover(number, mode)
         is_forbidden = 0 < self.shop.never <= changeover
         pauses, work, setup = unit.pauses, mode.times[unit.speed], mode.setup + (0 if is_forbidden else changeover)
-        begun, begun_setup = progress.operations.get(position), None
-        if reported := progress.setups.get(position):
-            begun_setup = reported.start, reported.end(pauses, setup)
-            is_set_up, setup = begun_setup[1], int(pauses.worked(begun_setup[1]) - pauses.worked(reported.start))
+        begun, fixed_setup = progress.operations.get(step.operation), None
+        if reported := progress.setups.get(step.operation):
+            fixed_setup = reported.start, reported.end(pauses, setup)
+            is_set_up, setup = fixed_setup[1], int(pauses.worked(fixed_setup[1]) - pauses.worked(reported.start))
         elif begun:
             is_set_up = setup = 0
         else:
-            is_set_up = pauses.finish(max(self.free[number], unit.ready, now), setup)
+            needs, free = self.scarce_needs(operation, number), max(self.free[number], unit.ready, now)
+            for name in needs.held(setup, work):
+                free = max(free, self.pools[name].free_from)
+            is_set_up = pauses.finish(free, setup)
+            if setup and needs.for_setup:
+                fixed_setup = pauses.begin(is_set_up, setup), is_set_up
+        paced_start = self.paced_start(step.job, operation, number, work) if operation.overlaps else 0
         if begun:
-            return is_forbidden, begun.end(pauses, work), number, begun.start, setup, begun_setup, mode
-        ready = max(is_set_up, unit.ready, ready)
+            end = begun.end(pauses, work)
+            if begun.most_end is None and paced_start > begun.start:  # it runs, and its parts now come later
+                end = max(end, pauses.finish(paced_start, work))
+            return _Trial(is_forbidden, end, number, begun.start, begun.start, setup, fixed_setup, mode)
+        ready = max(is_set_up, unit.ready, ready, paced_start)
         end = pauses.finish(ready if operation.is_pausable else pauses.first_stretch(ready, work), work)
-        return is_forbidden, end, number, pauses.begin(end, work), setup, begun_setup, mode
+        return _Trial(is_forbidden, end, number, pauses.begin(end, work), ready, setup, fixed_setup, mode)
+
+    def _take_resources(self, step: Step, times: OperationTimes, progress: Progress) -> list[tuple[str, int]]:
+        """Takes one of each scarce resource that the operation holds, and returns which."""
+        members = []
+        for name, _, since, until in times.holds(self.units[times.unit].pauses):
+            if pool := self.pools.get(name):
+                has_begun = progress.has_begun(step.operation)
+                members.append((name, pool.keep(step[:2], until) if has_begun else pool.take(since, until)))
+        return members
 
 
-def forbidden_changeovers(shop: Shop, plan: Sequence[Entries]) -> Iterator[tuple[int, Step, str]]:
-    """The factory and step of each, and what it is in words."""
-    for factory, entries in enumerate(plan if shop.never else []):
-        floor = Floor.after(shop, factory, entries)
-        for changeover in floor.forbidden:
-            yield factory, changeover.after.step, floor.described(changeover)
-
-
-def stranded_operations(shop: Shop, plan: Sequence[Entries]) -> Iterator[tuple[Step, str]]:
-    """The step of each, and what is the matter in words."""
-    for factory, entries in enumerate(plan if shop.has_unpausable_work else []):
-        floor = Floor.after(shop, factory, entries)
-        for placed in floor.stranded:
-            what = f"operation {placed.times.id} of job {shop.jobs[placed.job]} may not pause"
-            unit = f"{floor.units[placed.times.unit].id} in {shop.factories[factory]}"
-            yield placed.step, f"{what}, and its turn comes after the last shift of {unit} that is long enough"
-
-
-def interrupted_operations(shop: Shop) -> Iterator[str]:
-    """Those that may not pause, are running, and are cut by a pause all the same."""
-    for factory, entries in enumerate(shop.frozen if shop.progress and shop.has_unpausable_work else []):
-        floor = Floor.after(shop, factory, entries)
-        for job, position, route, _, times in floor.placed:
-            pauses, is_running = floor.units[times.unit].pauses, times.start < (shop.now or 0) < times.end
-            is_whole = pauses.worked(times.end) - pauses.worked(times.start) == times.end - times.start
-            if is_running and not (is_whole or route.operations[position].is_pausable):
-                yield f"operation {times.id} of job {shop.jobs[job]}"
+def paced(pauses: Pauses, work: int, share: float, done: int) -> int:
+    """The earliest start of work whose last transfer batch may not begin before `done`."""
+    ahead = work - transfer_batch(share, work)
+    return pauses.begin(done, ahead) if ahead else done

@@ -1,10 +1,12 @@
 """The state in which the frozen work leaves each factory, and what is then left to plan."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 
 from migsched.shop.floor import Floor
+from migsched.shop.floors import floors_after
 from migsched.shop.objective import Goals
 from migsched.shop.shop import Shop
 
@@ -12,7 +14,8 @@ from migsched.shop.shop import Shop
 class FrozenWork:
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
-        self.floors = [Floor.after(shop, factory, entries) for factory, entries in enumerate(shop.frozen)]
+        self.floors = floors_after(shop, shop.frozen)
+        self.deliveries = self.floors[0].deliveries
         self.homes = {job: floor.factory for floor in self.floors for job in floor.turns}
         whole = {
             job
@@ -20,35 +23,51 @@ class FrozenWork:
             for job, turns in floor.turns.items()
             if len(turns) == sum(1 for _ in shop.steps(floor.factory, [job]))
         }
-        self.open_jobs = [
-            job for job in range(len(shop.jobs)) if job not in whole
-        ]  # with an operation that is not frozen
+        # Those with an operation that is not frozen.
+        self.open_jobs = shop.links.feeders_first(job for job in range(len(shop.jobs)) if job not in whole)
         self._whole = whole
 
     def factories_for(self, job: int) -> list[int]:
         """A job stays where any of it is frozen."""
         return [self.homes[job]] if job in self.homes else np.flatnonzero(self.shop.eligible[job]).tolist()
 
-    def unlike_factories_for(self, job: int) -> list[int]:
-        """One of each set of its factories in which the job would be timed alike."""
-        unlike = {}
+    def alike_factories_for(self, job: int) -> list[list[int]]:
+        """Its factories, in sets in each of which the job would be timed alike."""
+        alike: dict[tuple[int, ...], list[int]] = {}
         for factory in self.factories_for(job):
             route = self.shop.route(job, factory)
             is_fussy = any(operation.barred for operation in route.operations)
-            unlike[self._kinds[factory], id(route), factory * is_fussy] = factory
-        return list(unlike.values())
+            kind = self._kinds[factory], id(route), factory * is_fussy
+            alike.setdefault((*kind, *self.arrivals(job, factory)), []).append(factory)
+        return list(alike.values())
+
+    def arrivals(self, job: int, factory: int) -> list[int]:
+        """Of the job's feeders, as far as anything is known of them."""
+        return [self.deliveries.arrival(feeder, factory) for feeder in self.shop.links.feeders.get(job, ())]
+
+    def expect(self, job: int, ends: Iterable[tuple[list[int], int]]) -> None:
+        """Lets the job's consumers count on these ends, each of which it would have in a set of factories."""
+        if job in self.shop.links.consumers:
+            self.deliveries.ends[job] = {factory: end for factories, end in ends for factory in factories}
 
     @cached_property
     def _kinds(self) -> list[int]:
         """By factory: equal for those whose units are alike, and are left in the same state."""
         numbers: dict[tuple[object, ...], int] = {}
-        states = (tuple(self._state(floor, unit) for unit in range(len(floor.units))) for floor in self.floors)
+        states = (
+            (
+                *(self._state(floor, unit) for unit in range(len(floor.units))),
+                *((name, *sorted(pool.free)) for name, pool in floor.pools.items()),
+            )
+            for floor in self.floors
+        )
         return [numbers.setdefault(state, len(numbers)) for state in states]
 
     def _state(self, floor: Floor, number: int) -> tuple[object, ...]:
         unit = floor.units[number]
         table = [setups.table[unit.slot] for setups in self.shop.setups[unit.machine : unit.machine + 1]]
-        return unit.machine, unit.speed, unit.pauses, floor.open_from(number), unit.family, floor.family[number], *table
+        kind = unit.machine, unit.speed, unit.pauses, unit.needs
+        return *kind, floor.open_from(number), unit.family, floor.family[number], *table
 
     @property
     def goals(self) -> Goals:

@@ -15,6 +15,7 @@ from migsched.shop.clock.moments import Moments
 from migsched.shop.clock.pauses import FactoryPauses
 from migsched.shop.jobs import check_machines, check_metadata, eligibility, machines_of, whole_jobs
 from migsched.shop.progress import Reports, read_reports
+from migsched.shop.resources import Needs
 from migsched.shop.setups import Users, read_setups
 from migsched.shop.shop import MachineSetups, Unit
 from migsched.shop.ticks import Scale, millionths_of, time_of
@@ -27,6 +28,7 @@ class Groundwork:
 
     problem: Problem
     jobs: list[Job]  # with their products' fields
+    job_index: dict[str, int]
     machines: list[str]
     processing_machines: list[str]  # the first of the machines: those that `processing` has times for
     factories: list[Factory]
@@ -38,6 +40,7 @@ class Groundwork:
     moments: Moments
     now: int | None  # in millionths
     reports: Reports
+    buffer: float
 
     def setups(self, users: Callable[[int], Users], limits: Limits, findings: Findings) -> list[MachineSetups]:
         return read_setups(self.problem, self.machines, list(self.factory_index), self.units, users, limits, findings)
@@ -48,7 +51,8 @@ class Groundwork:
         pause_times = (times for factory in self.standstills for times in factory.times if times.size)
         reported = (time for report in self.reports.values() for one in report.values() for time in one)
         past = np.array([time_of(time or 0, 1) for time in (self.now, *reported)], np.float64)
-        scale = Scale.fitting([*times, *self.unit_times, past, *pause_times, *map(allowed_times, matrices)])
+        buffer = np.array([self.buffer], np.float64)
+        scale = Scale.fitting([*times, *self.unit_times, past, buffer, *pause_times, *map(allowed_times, matrices)])
         if scale.rounded:
             findings.warn("some times have more than six decimals, and were rounded")
         return scale
@@ -63,8 +67,9 @@ class Groundwork:
             for unit, (ready, since), lane in zip(stated, scale.ticks(times).tolist(), its_pauses.lanes, strict=True):
                 if unit.id is not None:
                     state = unit.value("family"), None if unit.value("family_since") is None else since
+                    needs = Needs.of(unit.value("needs"), unit.value("setup_needs"))
                     units.append(
-                        Unit(unit.id, unit.machine, ready, lane, slots[unit.machine], speed_number(unit), *state)
+                        Unit(unit.id, unit.machine, ready, lane, slots[unit.machine], speed_number(unit), *state, needs)
                     )
                 slots[unit.machine] += 1
             every.append(units)
@@ -96,15 +101,16 @@ class Groundwork:
             "due_stamps": self.moments.due_stamps(jobs, self.factory_index),
             "never": 0,
             "places": None,
+            "buffer": int(scale.ticks(np.array([self.buffer], np.float64))[0]),
         }
 
 
-def read_groundwork(problem: Problem, limits: Limits, findings: Findings) -> Groundwork:
+def read_groundwork(problem: Problem, buffer: float, limits: Limits, findings: Findings) -> Groundwork:
     jobs = whole_jobs(problem, findings)
     machines, processing_machines = machines_of(problem, jobs, limits, findings)
     factories = listed_factories(problem, limits)
     factory_index = findings.index((factory.id for factory in factories), ("problem", "factories"), "factory", ("id",))
-    findings.index((job.id for job in jobs), ("problem", "jobs"), "job", ("id",))
+    job_index = findings.index((job.id for job in jobs), ("problem", "jobs"), "job", ("id",))
     findings.raise_faults()
 
     moments = Moments(problem, factories, findings)
@@ -121,7 +127,7 @@ def read_groundwork(problem: Problem, limits: Limits, findings: Findings) -> Gro
     findings.raise_faults()
     reports = read_reports(jobs, factories, moments)
     sites = factories, factory_index, eligible, units, unit_times, standstills
-    return Groundwork(problem, jobs, machines, processing_machines, *sites, moments, now, reports)
+    return Groundwork(problem, jobs, job_index, machines, processing_machines, *sites, moments, now, reports, buffer)
 
 
 def listed_factories(problem: Problem, limits: Limits = NO_LIMITS) -> list[Factory]:

@@ -94,6 +94,7 @@ class _FrozenBars:
     def checked(self) -> list[_Bar]:
         bars: list[_Bar] = []
         in_order: list[tuple[_Bar, _Bar]] = []
+        overlapping: list[tuple[_Bar, _Bar]] = []
         last_on: dict[int | None, _Bar] = {}
         work: dict[tuple[int, int], _Bar] = {}
         for step, route in self._steps:
@@ -104,7 +105,8 @@ class _FrozenBars:
                 if unit is not None and unit in last_on:
                     in_order.append((last_on[unit], bar))
                 last_on[unit] = bar
-            in_order += [(work[step.job, earlier], own[-1]) for earlier in operation.after]
+            for at in operation.after:
+                (overlapping if at in operation.overlaps else in_order).append((work[step.job, at], own[-1]))
             work[step.job, step.operation] = own[-1]
             bars += own
         for job, unread in self._unread.items():
@@ -112,7 +114,9 @@ class _FrozenBars:
                 self._refuse(job, within)
         self._findings.raise_faults()
         for earlier, later in in_order:
-            self._check_order(earlier, later)
+            self._check_order(earlier, later, may_overlap=False)
+        for earlier, later in overlapping:
+            self._check_order(earlier, later, may_overlap=True)
         return bars
 
     def _bars(self, step: Step, operation: Operation) -> Iterator[_Bar]:
@@ -161,11 +165,15 @@ class _FrozenBars:
             cause = "which is not in its factory's frozen list" if known[name].modes else "which it skips"
             self._findings.fault(place, f"{owner} has begun on {name}, {cause}")
 
-    def _check_order(self, earlier: _Bar, later: _Bar) -> None:
+    def _check_order(self, earlier: _Bar, later: _Bar, may_overlap: bool) -> None:
         if later.start is None:
             return
         if earlier.start is None:
             self._findings.fault(later.place, f"{later.name} has begun, so {earlier.name} needs an actual time too")
+        elif may_overlap:
+            if later.start < earlier.start:
+                self._findings.fault(later.place, f"{later.name} begins before {earlier.name}, which comes first")
+            return
         elif earlier.remaining or later.start < (earlier.end or earlier.start):
             self._findings.fault(later.place, f"{later.name} begins before {earlier.name} is done, which comes first")
         earlier.next_start = later.start if earlier.next_start is None else min(earlier.next_start, later.start)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import Any, ClassVar, NamedTuple
 
@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from migsched.model.request import Calendar, Sequencing, TimeUnit
 from migsched.model.routes import ASSEMBLY
 from migsched.shop.clock.pauses import Pauses
+from migsched.shop.links import Links
+from migsched.shop.resources import NO_NEEDS, Needs
 from migsched.shop.ticks import Ints
 
 NO_DUE = 2**62  # past every end
@@ -57,6 +59,7 @@ class Unit(NamedTuple):
     speed: int  # which of a mode's times holds on it
     family: str | None  # what it is set up for, as that was given
     family_since: int | None
+    needs: Needs = NO_NEEDS  # of all work on it
 
 
 class Mode(NamedTuple):
@@ -77,7 +80,16 @@ class Operation(NamedTuple):
     is_pausable: bool = True
     family: str | None = None  # its own, as that was given
     metadata: dict[str, Any] | None = None
-    barred: frozenset[tuple[int, int]] = frozenset()  # factories and units whose stretches of work are too short for it
+    feeders: Sequence[int] = ()  # the jobs that must have ended and arrived
+    transfer: float = 1  # the share of its work after which those that overlap it may begin
+    overlaps: Sequence[int] = ()  # those of `after` that it may begin during
+    needs: Needs = NO_NEEDS
+    barred: frozenset[tuple[int, int]] = frozenset()  # factories and units that lack a resource or a stretch for it
+
+
+def transfer_batch(share: float, work: int) -> int:
+    """That share of the work. A tick divides it, so rounding only takes out the noise of floats."""
+    return min(work, max(1, int(share * work + 0.5)))
 
 
 class Route(NamedTuple):
@@ -119,6 +131,18 @@ class Progress(NamedTuple):
     setups: dict[int, Begun]
     operations: dict[int, Begun]
 
+    def has_begun(self, position: int) -> bool:
+        return position in self.setups or position in self.operations
+
+
+class Hold(NamedTuple):
+    """An operation has one of a resource."""
+
+    since: int
+    until: int
+    job: int
+    position: int  # in the job's route
+
 
 @dataclass(frozen=True)
 class Shop(ABC):
@@ -145,6 +169,11 @@ class Shop(ABC):
     due_stamps: dict[tuple[str, str | None], str | None]  # by job id, and factory id where it has its own there
     never: int  # the time of a forbidden changeover, or 0 if there are none: more than all the work and setups
     places: Any  # where the initial plan has things, or None without one
+    buffer: int  # with the timing `latest`: how long before its due date a job should end
+    links: Links = field(default_factory=Links, kw_only=True)
+    resources: dict[int, dict[str, int]] = field(default_factory=dict, kw_only=True)  # counts, by factory and name
+    scarce: dict[int, dict[str, int]] = field(default_factory=dict, kw_only=True)  # those that work may wait for
+    begun_holds: dict[tuple[int, str], list[Hold]] = field(default_factory=dict, kw_only=True)  # of those
 
     @abstractmethod
     def units_in(self, factory: int) -> Sequence[Unit]:
@@ -160,6 +189,11 @@ class Shop(ABC):
     @property
     @abstractmethod
     def has_due_dates(self) -> bool: ...
+
+    @property
+    @abstractmethod
+    def last_due(self) -> int:
+        """The latest due date of any job in any factory, or 0."""
 
     @property
     @abstractmethod

@@ -76,7 +76,7 @@ def read_evaluation(document: Any, limits: Limits = NO_LIMITS) -> tuple[Task, Se
 def task_of(request: SolveRequest, limits: Limits, plan: Plan | None = None) -> Task:
     """`plan` is the one to evaluate."""
     options, findings = request.options or Options(), Findings(warnings=list(request.notes or []))
-    shop, initial = build_shop(request.problem, limits, findings, filter(None, (options.initial_plan, plan))), None
+    shop, initial = build_shop(request.problem, limits, findings, options, plan), None
     if options.algorithm != "auto":
         _check_papers_shop(shop, options.algorithm, findings)
     if options.algorithm == "milp":
@@ -85,6 +85,10 @@ def task_of(request: SolveRequest, limits: Limits, plan: Plan | None = None) -> 
         initial, shop = starting_plan(shop, options.initial_plan, findings)
     elif options.keep_plan:
         findings.fault(("options", "keep_plan"), "keep_plan needs an initial_plan to keep")
+    if options.timing == "latest" and not shop.has_due_dates and request.problem.now is None:
+        findings.warn("timing latest moves no job's end, since no job has a due date")
+    elif options.buffer and options.timing != "latest":
+        findings.warn("buffer has no effect without timing latest")
     objective = read_objective(shop, options, findings)
     findings.raise_faults()
     if options.threads > limits.max_threads:
@@ -138,7 +142,8 @@ def _as_lines(shop: AnyShop, request: SolveRequest, limits: Limits) -> LineShop 
     if isinstance(shop, LineShop) or shop.places is not None or shop.features - LINE_FEATURES:
         return None
     with suppress(InvalidRequest):
-        lines = build_shop(request.problem.model_copy(update={"sequencing": "per_factory"}), limits, Findings())
+        problem = request.problem.model_copy(update={"sequencing": "per_factory"})
+        lines = build_shop(problem, limits, Findings(), request.options)
         return lines if isinstance(lines, LineShop) else None
     return None
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from migsched.shop.clock.pauses import FactoryPauses, Pauses
-from migsched.shop.floor import forbidden_changeovers
+from migsched.shop.floors import forbidden_changeovers
 from migsched.shop.lines.shop import LineShop, Sequences
 from migsched.shop.lines.work import Times, Work
 from migsched.shop.objective import Level

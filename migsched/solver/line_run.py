@@ -8,13 +8,16 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from migsched.shop.lines.bounds import quick_bounds
 from migsched.shop.lines.frozen import OpenPart, open_part
 from migsched.shop.lines.shop import LineShop, Sequences
 from migsched.shop.task import Task
+from migsched.solver.date_order import Lanes
 from migsched.solver.kernels.plant import Plant, lay_out
 from migsched.solver.kernels.search.terms import Terms, terms_of
-from migsched.solver.measuring import measure
+from migsched.solver.measuring import dates_of, measure, outcome_of
 from migsched.solver.run import Run
 
 
@@ -30,6 +33,21 @@ class LineRun(Run[Sequences]):
 
     def whole(self, plan: Sequences) -> Sequences:
         return self.part.whole(plan)
+
+    def lanes(self) -> Lanes[Sequences]:
+        shop, plan = self.shop, self.best.plan
+        order, factory = np.array([job for jobs in plan for job in jobs], np.int64), np.zeros(len(shop.jobs), np.int64)
+        factory[order], (_, due) = np.repeat(np.arange(len(plan)), list(map(len, plan))), dates_of(shop, plan)
+        return Lanes(
+            order,
+            lane=factory,
+            needed_at=due,
+            due=due,
+            is_only_feeding=np.zeros(len(due), np.bool_),
+            waits_for=lambda _: (),
+            plan_of=lambda jobs: [jobs[factory[jobs] == number].tolist() for number in range(len(plan))],
+            outcome_of=lambda sequences: outcome_of(shop, sequences) if shop.allows(sequences) else None,
+        )
 
     @cached_property
     def plant(self) -> Plant:

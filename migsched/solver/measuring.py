@@ -6,6 +6,7 @@ from migsched.shop.clock.pauses import Pauses
 from migsched.shop.lines.shop import LineShop, Sequences
 from migsched.shop.objective import Goals
 from migsched.shop.ticks import Ints, exact_dot
+from migsched.solver.date_order import Outcome
 
 
 def ends_of(shop: LineShop, sequences: Sequences) -> tuple[Ints, int]:
@@ -35,13 +36,22 @@ def _queued(pauses: Pauses, ready: Ints, arrivals: Ints, setups: Ints | int, wor
 
 
 def measure(shop: LineShop, sequences: Sequences) -> Goals:
-    ends, setup_time = ends_of(shop, sequences)
-    changes = sum(int(shop.places.changed(*line).sum()) for line in enumerate(sequences)) if shop.places else 0
+    return outcome_of(shop, sequences).goals
+
+
+def dates_of(shop: LineShop, sequences: Sequences) -> tuple[Ints, Ints]:
+    """By job: its release and its due date, in the factory that it has."""
     variant = np.zeros(len(shop.jobs), np.int64)
     for factory, sequence in enumerate(sequences):
         variant[sequence] = shop.work.variants_in(factory)[sequence]
-    due, release = shop.work.variants.due[variant], shop.work.variants.release[variant]
-    return Goals(
+    return shop.work.variants.release[variant], shop.work.variants.due[variant]
+
+
+def outcome_of(shop: LineShop, sequences: Sequences) -> Outcome:
+    ends, setup_time = ends_of(shop, sequences)
+    changes = sum(int(shop.places.changed(*line).sum()) for line in enumerate(sequences)) if shop.places else 0
+    release, due = dates_of(shop, sequences)
+    goals = Goals(
         makespan=int(ends.max(initial=0)),
         setup_time=setup_time,
         tardiness=exact_dot(shop.weight, np.maximum(ends - due, 0)),
@@ -49,3 +59,4 @@ def measure(shop: LineShop, sequences: Sequences) -> Goals:
         flow_time=exact_dot(shop.weight, ends - release),
         changes=changes,
     )
+    return Outcome(ends, goals)

@@ -1,5 +1,7 @@
 """What all algorithms share: the best plan, the bounds, the clock and the reasons to stop."""
 
+import itertools
+import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -15,9 +17,11 @@ from migsched.shop.objective import Goals
 from migsched.shop.shop import Entries
 from migsched.shop.task import Task
 from migsched.shop.ticks import time_of
+from migsched.solver.date_order import Lanes, in_date_order
 
 _MAX_HISTORY = 200
 _REPORT_EVERY_SECONDS = 0.05
+_LEAST_TRIALS, _TRIALS_FOR_EACH_ITERATION = 3, 200  # of plans in date order
 
 
 Plan = TypeVar("Plan")  # of the open work, in the form that an engine likes
@@ -61,6 +65,10 @@ class Run(ABC, Generic[Plan]):
     def whole(self, plan: Plan) -> Sequence[Entries]:
         """With the frozen work, as the timeline takes it."""
 
+    @abstractmethod
+    def lanes(self) -> Lanes[Plan]:
+        """Of the best plan."""
+
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._started
@@ -91,6 +99,21 @@ class Run(ABC, Generic[Plan]):
             self.revision += 1
             self._remember(time_of(goals.makespan, self.task.shop.tick_millionths), self.levels[0].value(costs[0]))
         return costs
+
+    def put_in_date_order(self, until: float) -> None:
+        """The result is the best plan from then on, whatever the later levels say."""
+        if not len((lanes := self.lanes()).order):
+            return
+        trials = itertools.count()
+        most = _TRIALS_FOR_EACH_ITERATION * self.task.max_iterations if self.task.max_iterations else math.inf
+
+        def may_go_on() -> bool:
+            count = next(trials)
+            return count < _LEAST_TRIALS or (count < most and self.seconds < until and not self._wants_stop())
+
+        plan, open_goals = in_date_order(lanes, self.task.shop.buffer, may_go_on)
+        goals = open_goals.joined(self.fixed)
+        self.best = Best(plan, goals, tuple(level.cost(goals) for level in self.levels))
 
     def prove(self, bounds: Goals) -> None:
         """On the open jobs."""

@@ -11,7 +11,7 @@ from migsched.model.answers import Search
 from migsched.model.faults import Findings
 from migsched.model.request import Plan
 from migsched.schedule.solution import Solution
-from migsched.shop.floor import forbidden_changeovers
+from migsched.shop.floors import forbidden_changeovers
 from migsched.shop.lines.frozen import open_part
 from migsched.shop.lines.shop import LineShop, Sequences
 from migsched.shop.objective import Goals
@@ -27,6 +27,7 @@ from migsched.solver.routes.search import search_routes
 from migsched.solver.run import Run
 
 _SECONDS_TO_DELIVER_AN_OPERATION = 1e-5  # the timeline, and storing it; kept back from the search
+_DATE_ORDER_SHARE = 0.1  # of the time, with the timing `latest`
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def solve_task(
 
     def snapshot() -> Progress:
         best, bound, search = run.best, run.bounds.makespan, _search(run)
-        level_bounds = run.level_bounds[: len(task.objective)]
+        level_bounds = _level_bounds(run)[: len(task.objective)]
 
         def solution() -> Solution:
             plan = run.whole(best.plan)
@@ -79,13 +80,27 @@ def solve_task(
     if shop.has_due_dates and not isinstance(shop, LineShop):
         delivery *= 2  # each job is timed once more, as if it were made next
     run.time_limit -= min(delivery, task.time_limit / 2)
+    until = run.time_limit
+    wants_date_order = task.timing == "latest" and shop.has_due_dates and not task.keeps_plan
+    run.time_limit *= 1 - _DATE_ORDER_SHARE * wants_date_order
     start = task.initial if earlier is None else _resume(run, earlier)
     if isinstance(run, LineRun):
         search_lines(run, cast(Sequences | None, start))
     else:
         search_routes(run, cast(Steps | None, start))
     run.finish()
+    if wants_date_order:
+        run.put_in_date_order(until)
     return snapshot().solution()
+
+
+def _level_bounds(run: Run[Any]) -> list[int]:
+    """A later level's bound counts on the costs of the earlier ones, which the timing `latest` may raise."""
+    bounds, is_raised = [], False
+    for level, bound in zip(run.levels, run.level_bounds, strict=True):
+        bounds.append(level.cost(run.bounds) if is_raised else bound)
+        is_raised |= run.task.timing == "latest" and bool(level.prices.makespan or level.prices.flow_time)
+    return bounds
 
 
 def _resume(run: Run[Any], earlier: Solution) -> Sequence[Entries]:
@@ -127,6 +142,11 @@ def _verify(task: Task, plan: Sequence[Entries], solution: Solution, claimed: Go
         raise RuntimeError("the solver's plan does not have every job exactly once")
     for *_, changeover in forbidden_changeovers(shop, plan):
         raise RuntimeError(f"the solver's plan has {changeover}")
+    if task.timing == "latest":  # it moves the ends, but makes no job late
+        later = {
+            goal: max(getattr(one, goal) for one in (solution.goals, claimed)) for goal in ("makespan", "flow_time")
+        }
+        claimed = claimed._replace(**later)
     if solution.goals != claimed:
         raise RuntimeError(f"the plan has {solution.goals}, but the solver says {claimed}")
     reached = [claimed.makespan, *(level.cost(claimed) for level in task.objective)]

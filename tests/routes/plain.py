@@ -18,6 +18,9 @@ class Done(NamedTuple):
     end: float
     wait: float
     is_allowed: bool
+    set_up_at: float  # the earliest end of its setup
+    needs: set
+    setup_needs: set
 
 
 def plain_units(problem, factory):
@@ -81,13 +84,37 @@ def plain_route(problem, factory, job):
     def after(name):
         return {one for at in operations[name]["after"] for one in ([at] if operations[at]["times"] else after(at))}
 
+    def skipped_before(name):
+        skipped = [at for at in operations[name]["after"] if not operations[at]["times"]]
+        return [*skipped, *(one for at in skipped for one in skipped_before(at))]
+
+    def links(name):
+        direct = {at for at in operations[name]["after"] if operations[at].get("transfer", 1) < 1}
+        feeders = [operations[at].get("after_jobs", []) for at in (name, *skipped_before(name))]
+        return {
+            "after": after(name),
+            "overlaps": direct - {one for at in skipped_before(name) for one in after(at)},
+            "feeders": set(job.get("after", [])).union(*feeders),
+        }
+
     release = at.get("release", job.get("release", 0))
     kept = {
-        name: one | {"after": after(name), "release": max(release, one["release"])}
+        name: one | links(name) | {"release": max(release, one["release"])}
         for name, one in operations.items()
         if one["times"]
     }
     return {**job, **at, "release": release, "operations": kept}
+
+
+def plain_transport(problem, source, target):
+    return next(
+        (way["time"] for way in problem.get("transport", []) if (way["from"], way["to"]) == (source, target)), 0
+    )
+
+
+def _needs(operation, unit):
+    needs, setup_needs = ({*operation.get(field, []), *unit.get(field, [])} for field in ("needs", "setup_needs"))
+    return needs, setup_needs - needs
 
 
 class PlainFloor:
@@ -98,29 +125,45 @@ class PlainFloor:
         self.routes = {job["id"]: plain_route(problem, factory, job) for job in problem["jobs"]}
         self.state = {name: (unit["available_at"], unit.get("family")) for name, unit in self.units.items()}
         self.done = {}
+        every = [one for job in problem["jobs"] for one in self._all_versions(job)]
+        self.pools = {
+            name: [0] * count
+            for name, count in factory.get("resources", {}).items()
+            if count < sum(self._may_need(unit, name, every) for unit in self.units.values())
+        }
 
     def copy(self):
         other = copy.copy(self)
-        other.state, other.done = dict(self.state), dict(self.done)
+        other.state, other.done, other.pools = dict(self.state), dict(self.done), copy.deepcopy(self.pools)
         return other
 
     def units_for(self, operation):
         able = {name: unit for name, unit in self.units.items() if unit["machine"] in operation["times"]}
+        there = {name for name, count in self.factory.get("resources", {}).items() if count}
+        able = {name: unit for name, unit in able.items() if set().union(*_needs(operation, unit)) <= there}
         ready = {name: max(operation["release"], unit["available_at"]) for name, unit in able.items()}
         return [
             name for name in able if self._work(operation, able[name], ready[name])[0] < ready[name] + _LONGEST_SEARCH
         ]
 
-    def next_entries(self, jobs):
+    def has_made(self, job):
+        return all((job, name) in self.done for name in self.routes[job]["operations"])
+
+    def has_feeders_of(self, job, name, floors):
+        feeders = self.routes[job]["operations"][name]["feeders"]
+        return all(any(floor.has_made(feeder) for floor in floors) for feeder in feeders)
+
+    def next_entries(self, jobs, floors):
         return [
             {"job": job, "operation": name, "unit": unit}
             for job in jobs
             for name, operation in self.routes[job]["operations"].items()
             if (job, name) not in self.done and all((job, earlier) in self.done for earlier in operation["after"])
+            if self.has_feeders_of(job, name, floors)
             for unit in self.units_for(operation)
         ]
 
-    def place(self, entry):
+    def place(self, entry, floors):
         key, route = (entry["job"], entry["operation"]), self.routes[entry["job"]]
         operation, unit = route["operations"][entry["operation"]], self.units[entry["unit"]]
         assert key not in self.done
@@ -133,14 +176,51 @@ class PlainFloor:
             setup += plain_setup(self.problem, self.factory, unit["machine"], set_up_for, family)
         except Forbidden:
             is_allowed = False
-        earlier = [self.done[entry["job"], name] for name in operation["after"]]
-        ready = max(operation["release"], now, *(one.end + one.wait for one in earlier))
-        ready = max(ready, plain_work(unit["pauses"], max(free, now), setup)[1])
+        needs, setup_needs = _needs(operation, unit)
+        held = needs | setup_needs if setup else needs if self._time(operation, unit) else set()
+        held &= self.pools.keys()
+        free = max(free, now, *(min(self.pools[name]) for name in held))
+        set_up_at = plain_work(unit["pauses"], free, setup)[1]
+        ready = max(operation["release"], set_up_at, *self._parts(entry["job"], operation, unit))
+        ready = max([ready, *(self.arrival(feeder, floors) for feeder in operation["feeders"])])
         start, end = self._work(operation, unit, ready)
         is_allowed &= start < ready + _LONGEST_SEARCH
         self.state[entry["unit"]] = end, family
-        self.done[key] = Done(entry["unit"], setup, start, end, operation["wait"], is_allowed)
+        for name in held:
+            since = (
+                plain_latest(unit["pauses"], set_up_at if held & setup_needs else start, setup)[0] if setup else start
+            )
+            self.pools[name].remove(max(time for time in self.pools[name] if time <= since))
+            self.pools[name].append(set_up_at if name in setup_needs else end)
+        self.done[key] = Done(
+            entry["unit"], setup, start, end, operation["wait"], is_allowed, set_up_at, needs, setup_needs
+        )
         return self.done[key]
+
+    def arrival(self, job, floors):
+        (source,) = (floor for floor in floors if job in floor.ends())
+        return source.ends()[job] + plain_transport(self.problem, source.factory["id"], self.factory["id"])
+
+    def _parts(self, job, operation, unit):
+        """The times before which the operations that it follows do not let it begin."""
+        for name in operation["after"]:
+            done, earlier = self.done[job, name], self.routes[job]["operations"][name]
+            if name not in operation["overlaps"]:
+                yield done.end + done.wait
+                continue
+            its_unit, share = self.units[done.unit], earlier["transfer"]
+            yield plain_work(its_unit["pauses"], done.start, share * self._time(earlier, its_unit))[1] + done.wait
+            ahead = (1 - share) * self._time(operation, unit)
+            yield plain_latest(unit["pauses"], done.end + done.wait, ahead)[0] if ahead else done.end + done.wait
+
+    def _all_versions(self, job):
+        routes = [plain_route(self.problem, factory, job) for factory in [{"id": None}, *self.problem["factories"]]]
+        return [one for route in routes for one in route["operations"].values()]
+
+    @staticmethod
+    def _may_need(unit, name, operations):
+        own = [one for one in operations if unit["machine"] in one["times"]]
+        return any(name in owner.get(field, []) for owner in (unit, *own) for field in ("needs", "setup_needs"))
 
     def ends(self):
         ends = {}
@@ -167,9 +247,12 @@ class PlainFloor:
         return goals
 
     @staticmethod
-    def _work(operation, unit, ready):
+    def _time(operation, unit):
         time, is_divided, _ = operation["times"][unit["machine"]]
-        time = time / unit["speed"] if is_divided else time
+        return time / unit["speed"] if is_divided else time
+
+    def _work(self, operation, unit, ready):
+        time = self._time(operation, unit)
         start, end = plain_work(unit["pauses"], ready, time)
         while operation.get("pausable") is False and end - start > time and start < ready + _LONGEST_SEARCH:
             start, end = plain_work(
@@ -180,9 +263,14 @@ class PlainFloor:
 
 def plain_floors(problem, plan):
     floors = [PlainFloor(problem, factory) for factory in problem["factories"]]
-    for floor in floors:
-        for entry in plan[floor.factory["id"]]:
-            floor.place(entry)
+    waiting = [(floor, list(plan[floor.factory["id"]])) for floor in floors]
+    for _ in range(sum(len(entries) for _, entries in waiting)):
+        floor, entries = next(
+            (floor, entries)
+            for floor, entries in waiting
+            if entries and floor.has_feeders_of(entries[0]["job"], entries[0]["operation"], floors)
+        )
+        floor.place(entries.pop(0), floors)
     return floors
 
 
@@ -200,36 +288,53 @@ def every_plans_goals(request):
     problem, old_plan, known = request["problem"], request["options"].get("initial_plan", {}), {}
     floors = plain_floors(problem, {factory["id"]: factory.get("frozen", []) for factory in problem["factories"]})
 
-    def plans(floor, jobs, seen):
-        lanes = tuple(tuple(key for key, done in floor.done.items() if done.unit == unit) for unit in floor.units)
-        if lanes in seen:
+    has_links = any(
+        one["feeders"] for floor in floors for route in floor.routes.values() for one in route["operations"].values()
+    )
+
+    def orders(floor):
+        lanes = [[key for key, done in floor.done.items() if done.unit == unit] for unit in floor.units]
+        lanes += [
+            [key for key, done in floor.done.items() if name in done.needs | done.setup_needs] for name in floor.pools
+        ]
+        return tuple(map(tuple, lanes))
+
+    def plans(group, jobs, seen):
+        if (state := tuple(map(orders, group))) in seen:
             return
-        seen.add(lanes)
-        if not (entries := floor.next_entries(jobs)):
-            yield floor.goals(old_plan)
-        for entry in entries:
-            if (further := floor.copy()).place(entry).is_allowed:
+        seen.add(state)
+        entries = [(at, entry) for at, floor in enumerate(group) for entry in floor.next_entries(jobs[at], group)]
+        if not entries:
+            yield together([floor.goals(old_plan) for floor in group])
+        for at, entry in entries:
+            further = [*group[:at], group[at].copy(), *group[at + 1 :]]
+            if further[at].place(entry, further).is_allowed:
                 yield from plans(further, jobs, seen)
 
-    def lines(floor, homes):
-        jobs = tuple(job["id"] for job, home in zip(problem["jobs"], homes, strict=True) if home is floor)
-        if (floor, jobs) not in known:
-            known[floor, jobs] = list({tuple(goals.values()): goals for goals in plans(floor, jobs, set())}.values())
-        return known[floor, jobs]
+    def lines(group, homes):
+        jobs = tuple(
+            tuple(job["id"] for job, home in zip(problem["jobs"], homes, strict=True) if home is floor)
+            for floor in group
+        )
+        if (group, jobs) not in known:
+            known[group, jobs] = list({tuple(goals.values()): goals for goals in plans(group, jobs, set())}.values())
+        return known[group, jobs]
 
     def sites(job):
         allowed = (floor for floor in floors if floor.factory["id"] in job.get("factories", [floor.factory["id"]]))
         able = [floor for floor in allowed if all(map(floor.units_for, floor.routes[job["id"]]["operations"].values()))]
         return [floor for floor in floors if job["id"] in floor.ends()] or able
 
+    groups = [tuple(floors)] if has_links else [(floor,) for floor in floors]
     for homes in itertools.product(*map(sites, problem["jobs"])):
-        yield from map(together, itertools.product(*(lines(floor, homes) for floor in floors)))
+        yield from map(together, itertools.product(*(lines(group, homes) for group in groups)))
 
 
 def assert_valid(problem, schedule, gantt):
     """Every operation once, where it may be, after the frozen ones, and at its plain time in both answers."""
     assert sorted(job["id"] for job in schedule["jobs"]) == sorted(job["id"] for job in problem["jobs"])
     floors = plain_floors(problem, schedule["plan"])
+    spans_by_key = {(job["id"], one["id"]): one for job in schedule["jobs"] for one in job["operations"]}
     for floor, planned, chart in zip(floors, schedule["factories"], gantt["factories"], strict=True):
         frozen, ends = floor.factory.get("frozen", []), floor.ends()
         assert schedule["plan"][planned["id"]][: len(frozen)] == frozen
@@ -239,7 +344,11 @@ def assert_valid(problem, schedule, gantt):
         for (job, name), done in floor.done.items():
             unit = floor.units[done.unit]
             if done.setup:
-                lanes[done.unit].append((job, name, "setup", *plain_latest(unit["pauses"], done.start, done.setup)))
+                ends_by = done.start
+                if done.setup_needs & floor.pools.keys():  # its crew may be needed elsewhere by then
+                    ends_by = spans_by_key[job, name]["setup"]["end"]
+                    assert done.set_up_at <= ends_by <= done.start
+                lanes[done.unit].append((job, name, "setup", *plain_latest(unit["pauses"], ends_by, done.setup)))
             kind = "assembly" if unit["machine"] == "assembly" else "processing"
             lanes[done.unit].append((job, name, kind, done.start, done.end))
         for lane in chart["lanes"]:
@@ -255,13 +364,15 @@ def assert_valid(problem, schedule, gantt):
             assert spans == {name: (done.unit, done.start, done.end) for name, done in expected.items()}
             assert (job["start"], job["end"]) == (min(done.start for done in expected.values()), ends[job["id"]])
     assert schedule["lower_bound"] <= schedule["makespan"] == max(job["end"] for job in schedule["jobs"])
+    assert_possible(problem, schedule, gantt)
 
 
 def assert_possible(problem, schedule, gantt):
-    """For any timing: no unit does two things at once, and no operation begins before it may."""
+    """For any timing: no unit or crew does two things at once, and no operation begins before it may."""
     for lane in (lane for factory in gantt["factories"] for lane in factory["lanes"]):
         assert all(one["end"] <= other["start"] for one, other in itertools.pairwise(lane["bars"]))
     floors = {factory["id"]: PlainFloor(problem, factory) for factory in problem["factories"]}
+    jobs, holds = {job["id"]: job for job in schedule["jobs"]}, {}
     for job in schedule["jobs"]:
         floor, spans = floors[job["factory"]], {one["id"]: one for one in job["operations"]}
         route = floor.routes[job["id"]]
@@ -269,8 +380,43 @@ def assert_possible(problem, schedule, gantt):
         for name, operation in route["operations"].items():
             span = spans[name]
             assert span["start"] >= operation["release"]
-            assert all(spans[at]["end"] + route["operations"][at]["wait"] <= span["start"] for at in operation["after"])
+            for at in operation["after"]:
+                earlier, done = route["operations"][at], spans[at]["end"] + route["operations"][at]["wait"]
+                if at in operation["overlaps"]:
+                    share, its_pauses = earlier["transfer"], floor.units[spans[at]["unit"]]["pauses"]
+                    handed_over = min(span["start"] - earlier["wait"], spans[at]["end"])
+                    assert handed_over >= spans[at]["start"]
+                    assert _worked(its_pauses, spans[at]["start"], handed_over) >= share * _worked(
+                        its_pauses, spans[at]["start"], spans[at]["end"]
+                    )
+                    pauses = floor.units[span["unit"]]["pauses"]
+                    assert done <= span["end"]
+                    assert _worked(pauses, max(done, span["start"]), span["end"]) >= share * _worked(
+                        pauses, span["start"], span["end"]
+                    )
+                else:
+                    assert done <= span["start"]
+            for feeder in map(jobs.get, operation["feeders"]):
+                assert feeder["end"] + plain_transport(problem, feeder["factory"], job["factory"]) <= span["start"]
+            needs, setup_needs = _needs(operation, floor.units[span["unit"]])
+            setup = span.get("setup", {"start": span["start"], "end": span["start"]})
+            for resource in needs | setup_needs:
+                until = span["end"] if resource in needs else setup["end"]
+                holds.setdefault((job["factory"], resource), []).append((setup["start"], until, job["id"], name))
             assert span["end"] + operation["wait"] <= job["end"]
             if operation.get("pausable") is False:
                 pauses = floor.units[span["unit"]]["pauses"]
                 assert not any(span["start"] < until and since < span["end"] for since, until in pauses)
+    for chart in gantt["factories"]:
+        counts = floors[chart["id"]].factory.get("resources", {})
+        assert {lane["resource"]: lane["count"] for lane in chart.get("resources", [])} == {
+            name: count for name, count in counts.items() if count
+        }
+        for lane in chart.get("resources", []):
+            own = sorted(hold for hold in holds.get((chart["id"], lane["resource"]), []) if hold[0] < hold[1])
+            assert sorted((bar["start"], bar["end"], bar["job"], bar["operation"]) for bar in lane["bars"]) == own
+            assert all(sum(since <= time < until for since, until, *_ in own) <= lane["count"] for time, *_ in own)
+
+
+def _worked(pauses, since, until):
+    return until - since - sum(max(0, min(until, end) - max(since, start)) for start, end in pauses)

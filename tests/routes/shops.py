@@ -1,10 +1,11 @@
 """Small requests with routes, by hand and at random."""
 
+import itertools
 import random
 
 from migsched import Solution
 from migsched.shop.task import read_evaluation
-from tests.routes.plain import PlainFloor, plain_route
+from tests.routes.plain import PlainFloor, is_allowed, plain_floors, plain_route
 from tests.shops import add_calendars, add_downtime, add_nevers, add_own_tables, with_goals
 
 FAMILIES = ["a", "b", "c"]
@@ -50,6 +51,7 @@ def random_routes(seed, operations=6):
             add(draw, problem, 1)
     if "calendar" in problem:
         _add_own_calendars(draw, problem)
+    _add_what_jobs_share(random.Random(f"shared {seed}"), problem)
     sites = [
         [factory for factory in problem["factories"] if can_make(problem, factory, job)] for job in problem["jobs"]
     ]
@@ -65,33 +67,38 @@ def random_routes(seed, operations=6):
             name: [entry for entry in entries if entry["job"] != left_out] for name, entries in old.items()
         }
     if draw.random() < 0.3:
-        for factory, entries in zip(problem["factories"], random_plan(draw, problem).values(), strict=True):
-            floor, factory["frozen"] = PlainFloor(problem, factory), entries[: draw.randint(0, 1 + operations // 3)]
-            if not all(floor.place(entry).is_allowed for entry in factory["frozen"]):
-                del factory["frozen"]
+        frozen = random_plan(draw, problem, most=draw.randint(0, len(problem["factories"]) * (1 + operations // 3)))
+        for factory in problem["factories"]:
+            factory["frozen"] = frozen[factory["id"]]
+        for factory in [] if is_allowed(problem, frozen) else problem["factories"]:
+            del factory["frozen"]
     return request
 
 
 def can_make(problem, factory, job):
     floor = PlainFloor(problem, factory)
-    is_allowed = factory["id"] in job.get("factories", [factory["id"]])
-    return is_allowed and all(floor.units_for(one) for one in plain_route(problem, factory, job)["operations"].values())
+    may_make = factory["id"] in job.get("factories", [factory["id"]])
+    return may_make and all(floor.units_for(one) for one in plain_route(problem, factory, job)["operations"].values())
 
 
-def random_plan(draw, problem):
-    """Any that keeps the routes and the frozen work, forbidden changeovers or not."""
+def random_plan(draw, problem, most=10**9):
+    """Any that keeps the routes and the frozen work, forbidden changeovers or not; or its first steps."""
     plan = {factory["id"]: list(factory.get("frozen", [])) for factory in problem["factories"]}
     homes = {entry["job"]: name for name, entries in plan.items() for entry in entries}
     for job in problem["jobs"]:
         sites = [factory["id"] for factory in problem["factories"] if can_make(problem, factory, job)]
         homes.setdefault(job["id"], draw.choice(sites))
-    for factory in problem["factories"]:
-        floor, jobs = PlainFloor(problem, factory), [job for job, home in homes.items() if home == factory["id"]]
-        for entry in plan[factory["id"]]:
-            floor.place(entry)
-        while entries := floor.next_entries(jobs):
-            plan[factory["id"]].append(draw.choice(entries))
-            floor.place(plan[factory["id"]][-1])
+    floors = plain_floors(problem, plan)
+    jobs = [[job for job, home in homes.items() if home == floor.factory["id"]] for floor in floors]
+    for _ in range(most):
+        entries = [
+            (floor, one) for floor, own in zip(floors, jobs, strict=True) for one in floor.next_entries(own, floors)
+        ]
+        if not entries:
+            break
+        floor, entry = draw.choice(entries)
+        plan[floor.factory["id"]].append(entry)
+        floor.place(entry, floors)
     return plan
 
 
@@ -202,3 +209,36 @@ def _add_own_calendars(draw, problem):
                     hours = draw.choice([("08:00", "12:00"), ("04:00", "23:00"), ("20:00", "06:00")])
                     days = ["mon", "tue", "wed", "fri", "sat"]
                     owner["calendar"] = {"shifts": [{"days": days, "from": hours[0], "to": hours[1]}]}
+
+
+def _add_what_jobs_share(draw, problem):
+    """Links between jobs, resources and overlap, each in a third of the shops."""
+    owners = [*problem["products"].values(), *problem["jobs"]]
+    operations = [one for owner in owners for one in owner.get("operations", [])]
+    if draw.random() < 1 / 3:
+        jobs, sites = draw.sample(problem["jobs"], len(problem["jobs"])), [one["id"] for one in problem["factories"]]
+        for number, job in enumerate(jobs[1:], start=1):
+            feeders = [one["id"] for one in draw.sample(jobs[:number], draw.randint(0, min(number, 2)))]
+            if "operations" in job and draw.random() < 0.4:
+                draw.choice(job["operations"])["after_jobs"] = feeders
+            else:
+                job["after"] = feeders
+        ways = itertools.permutations(sites, 2)
+        problem["transport"] = [{"from": one, "to": other, "time": draw.choice([0, 3, 20])} for one, other in ways]
+    if draw.random() < 1 / 3:
+        names = ["crew", "tool"][: draw.randint(1, 2)]
+        for factory in problem["factories"]:
+            factory["resources"] = {name: draw.choice([1, 1, 1, 2, 2, 3, 0]) for name in names}
+        machines = [
+            (state, [name for name in names if factory["resources"][name]])
+            for factory in problem["factories"]
+            for state in factory["machines"].values()
+        ]
+        for work, known in [*((one, names) for one in operations), *machines]:
+            for field in ("needs", "setup_needs"):
+                if known and draw.random() < 0.3:
+                    work[field] = draw.sample(known, draw.randint(1, len(known)))
+    if draw.random() < 1 / 3:
+        for one in operations:
+            if draw.random() < 0.6:
+                one["transfer"] = draw.choice([0.25, 0.5, 0.75, 1])

@@ -140,6 +140,8 @@ def _inherited(own: FactoryCalendar, shared: Calendar) -> Calendar:
 def _why_by_the_clock(problem: Problem) -> str | None:
     if problem.products or any(job.operations for job in problem.jobs):
         return "products" if problem.products else "operations"
+    if problem.transport:
+        return "transport"
     for factory in problem.factories if isinstance(problem.factories, list) else []:
         machines = list((factory.machines or {}).values())
         lists = factory.assembly_units, *(machine.units for machine in machines)

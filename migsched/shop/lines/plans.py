@@ -6,7 +6,7 @@ import numpy as np
 
 from migsched.model.faults import Findings, Place, listing, suggestion
 from migsched.model.request import Factory, Plan
-from migsched.shop.floor import forbidden_changeovers
+from migsched.shop.floors import forbidden_changeovers
 from migsched.shop.lines.shop import FIRST, NOWHERE, LineShop, Places, Sequences
 
 

@@ -97,6 +97,11 @@ class LineShop(Shop):
         return not self.least.uses.all()
 
     @property
+    def last_due(self) -> int:
+        due = self.work.variants.due
+        return int(due[due != NO_DUE].max(initial=0))
+
+    @property
     def has_pauses(self) -> bool:
         return any(self.pauses)
 

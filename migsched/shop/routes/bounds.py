@@ -1,6 +1,7 @@
 """Lower bounds on every goal of a shop with routes: from each job's longest path, and from each machine's load.
 
-They support the fields of ROUTE_PROOF_FEATURES, and are those of the frozen work alone for a problem with any other.
+They leave resources out, which only makes them lower. They support the fields of ROUTE_PROOF_FEATURES, and are those of
+the frozen work alone for a problem with any other.
 """
 
 from bisect import bisect_left
@@ -11,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from migsched.shop.features import ROUTE_PROOF_FEATURES
-from migsched.shop.floor import Floor
+from migsched.shop.floor import Floor, paced
 from migsched.shop.frozen import FrozenWork
 from migsched.shop.lateness_bounds import BUSIEST, Relaxed, Resource, late_weight_bound, tardiness_bound
 from migsched.shop.load_bound import resource_bound
 from migsched.shop.objective import Goals
 from migsched.shop.routes.shop import RoutedShop
-from migsched.shop.shop import Route
+from migsched.shop.shop import Route, transfer_batch
 
 _MAX_GROUPS = 16  # sets of machines that can stand in for each other, and get a bound of their own
 _FAR = 2**62
@@ -34,14 +35,16 @@ class _Relaxed(NamedTuple):
     tail: int  # its job ends no sooner than this after it
 
 
-def route_bounds(shop: RoutedShop, frozen: FrozenWork) -> Goals:
+def route_bounds(shop: RoutedShop) -> Goals:
     """On the open jobs, and on the setups and changes of the open operations."""
+    frozen = FrozenWork(shop)  # its own, since it comes to expect the feeders at their earliest
     if not (frozen.open_jobs and shop.features <= ROUTE_PROOF_FEATURES):
         return Goals()
     alone, operations = [], list[_Relaxed]()
     for number, job in enumerate(frozen.open_jobs):
-        floors = [frozen.floors[factory] for factory in frozen.unlike_factories_for(job)]
-        ends, relaxed = zip(*(_on_its_own(number, job, floor) for floor in floors), strict=True)
+        alike = frozen.alike_factories_for(job)
+        ends, relaxed = zip(*(_on_its_own(number, job, frozen.floors[first]) for first, *_ in alike), strict=True)
+        frozen.expect(job, zip(alike, ends, strict=True))
         alone.append(min(ends))
         operations += relaxed[0].values() if len(relaxed) == 1 else _at_their_best(relaxed)
     makespan, resources = max(alone), []
@@ -66,23 +69,27 @@ def route_bounds(shop: RoutedShop, frozen: FrozenWork) -> Goals:
 def _on_its_own(number: int, job: int, floor: Floor) -> tuple[int, dict[int, _Relaxed]]:
     """The job's end if each open operation had its units to itself; and those operations, by position."""
     route, placed = floor.shop.route(job, floor.factory), floor.turns.get(job, {})
-    done = {position: floor.done_at(turn) for position, turn in placed.items()}
-    found = {}
+    done, handed_over, found = dict[int, int](), dict[int, int](), {}
     for position, operation in enumerate(route.operations):
         if not operation.modes or position in placed:
             continue
-        ready = max(route.release, operation.release, *(done[earlier] for earlier in operation.after))
+        times = ((handed_over if at in operation.overlaps else done)[at] for at in operation.after if at in done)
+        ready = max(floor.ready_for(job, route, operation), max(times, default=0))
         head = end = setup = work = _FAR
         for unit, mode in floor.choices(operation):
             pauses, time = floor.units[unit].pauses, mode.times[floor.units[unit].speed]
             start = max(ready, pauses.finish(floor.open_from(unit), mode.setup))
+            for earlier in (at for at in operation.overlaps if at in done):
+                start = max(start, paced(pauses, time, route.operations[earlier].transfer, done[earlier]))
             start = start if operation.is_pausable else pauses.first_stretch(start, time)
             head, end = min(head, start), min(end, pauses.finish(start, time))
             setup, work = min(setup, mode.setup), min(work, time)
         done[position] = end + operation.wait
+        handed_over[position] = head + transfer_batch(operation.transfer, work) + operation.wait
         found[position] = frozenset(mode.machine for mode in operation.modes), head, setup, work
     tails = _tails(route, {position: work for position, (*_, work) in found.items()})
-    return max(done.values()), {position: _Relaxed(number, *own, tails[position]) for position, own in found.items()}
+    end = max(floor.end_of(job), max(done.values(), default=0))
+    return end, {position: _Relaxed(number, *own, tails[position]) for position, own in found.items()}
 
 
 def _tails(route: Route, work: dict[int, int]) -> dict[int, int]:
@@ -91,7 +98,8 @@ def _tails(route: Route, work: dict[int, int]) -> dict[int, int]:
         operation = route.operations[position]
         tails[position] = operation.wait + following[position]
         for earlier in operation.after:
-            following[earlier] = max(following[earlier], work[position] + tails[position])
+            share = route.operations[earlier].transfer if earlier in operation.overlaps else 1
+            following[earlier] = max(following[earlier], transfer_batch(share, work[position]) + tails[position])
     return tails
 
 

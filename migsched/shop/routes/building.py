@@ -11,9 +11,13 @@ from migsched.model.faults import Findings, listing
 from migsched.model.limits import Limits
 from migsched.shop.clock.downtime import pauses_in_ticks
 from migsched.shop.groundwork import Groundwork
+from migsched.shop.links import Links
 from migsched.shop.progress import Reports
+from migsched.shop.resources import Needs
 from migsched.shop.routes.job_routes import JobRoutes
 from migsched.shop.routes.plans import frozen_plan
+from migsched.shop.routes.reading_links import read_transport, warn_of_missing_ways_back
+from migsched.shop.routes.reading_resources import check_size_of_resources, scarce_resources
 from migsched.shop.routes.routings import Written
 from migsched.shop.routes.shop import RoutedShop
 from migsched.shop.shop import MachineSetups, Operation, Route
@@ -26,7 +30,9 @@ def build_routed_shop(
     """Also its setups in the caller's unit, and the scale that turns them into ticks."""
     job_routes = JobRoutes(groundwork, limits, findings)
     setups = groundwork.setups(job_routes.users, limits, findings)
-    scale = groundwork.scale(job_routes.times, setups, findings)
+    transport = read_transport(groundwork.problem, groundwork.factory_index, findings)
+    transport_times = np.array(list(transport.values()), np.float64)
+    scale = groundwork.scale([*job_routes.times, transport_times], setups, findings)
     units = groundwork.units_in_ticks(scale, pauses_in_ticks(groundwork.standstills, scale), job_routes.speed_number)
     routes, routes_at = job_routes.in_ticks(scale, setups)
     options = (option for routing in job_routes.routings for operation in routing for option in operation.options)
@@ -34,6 +40,7 @@ def build_routed_shop(
         units = [[unit for unit in own if unit.machine < len(groundwork.machines)] for own in units]
         if groundwork.now is None and any(factory.assembly_units for factory in groundwork.factories):
             findings.warn("assembly_units has no effect, since no job has an assembly")
+    every_route = [*routes, *(route for at in routes_at.values() for route in at.values())]
     shop = RoutedShop(
         **groundwork.shop_fields(scale, setups, findings),
         eligible=groundwork.eligible,
@@ -41,8 +48,13 @@ def build_routed_shop(
         routes=routes,
         routes_at=routes_at,
         features=features,
+        links=Links(job_routes.feeders, dict(zip(transport, scale.ticks(transport_times).tolist(), strict=True))),
+        resources={index: one.resources for index, one in enumerate(groundwork.factories) if one.resources},
+        scarce=scarce_resources(groundwork.factories, units, every_route, findings),
     )
+    check_size_of_resources(shop, limits)
     shop = _Fitting(shop, job_routes.routings, groundwork.reports, findings).fitted()
+    warn_of_missing_ways_back(shop.links, shop.eligible, shop.factories, findings)
     return replace(shop, frozen=frozen_plan(shop, groundwork.factories, findings)), setups, scale
 
 
@@ -51,7 +63,7 @@ class _Fitting:
 
     def __init__(self, shop: RoutedShop, routings: list[list[Written]], reports: Reports, findings: Findings) -> None:
         self._shop, self._routings, self._reports, self._findings = shop, routings, reports, findings
-        self._sites_with = cache(self._sites_with_any_of)
+        self._sites_with, self._unequipped = cache(self._sites_with_any_of), cache(self._units_that_lack)
 
     def fitted(self) -> RoutedShop:
         shop, eligible = self._shop, self._shop.eligible.copy()
@@ -72,16 +84,26 @@ class _Fitting:
 
     def _barred(self, job: int, route: Route) -> Route:
         """Work that has begun stays where it is, however long it turns out to take."""
-        if all(operation.is_pausable for operation in route.operations):
+        if not self._shop.resources and all(operation.is_pausable for operation in route.operations):
             return route
-        reports = self._reports.get(job, {})
-        operations = [
-            one
-            if one.is_pausable or ("processing", one.id) in reports
-            else one._replace(barred=frozenset(self._too_short_for(one, route.release)))
-            for one in route.operations
-        ]
+        operations, reports = [], self._reports.get(job, {})
+        for one in route.operations:
+            barred = self._unequipped(tuple(mode.machine for mode in one.modes), one.needs)
+            if not (one.is_pausable or ("processing", one.id) in reports):
+                barred = barred.union(self._too_short_for(one, route.release))
+            operations.append(one._replace(barred=barred) if barred else one)
         return route._replace(operations=operations)
+
+    def _units_that_lack(self, machines: tuple[int, ...], needs: Needs) -> frozenset[tuple[int, int]]:
+        return frozenset(
+            (factory, number)
+            for factory, units in enumerate(self._shop.units)
+            for number, unit in enumerate(units)
+            if unit.machine in machines and self._lacking(factory, needs.joined(unit.needs))
+        )
+
+    def _lacking(self, factory: int, needs: Needs) -> list[str]:
+        return [name for name in needs.names if not self._shop.resources.get(factory, {}).get(name)]
 
     def _too_short_for(self, operation: Operation, release: int) -> Iterator[tuple[int, int]]:
         modes = {mode.machine: mode for mode in operation.modes}
@@ -121,7 +143,14 @@ class _Fitting:
             )
             name, place = shop.factories[factory], self._routings[job][position].place
             machines = " or ".join(shop.machine_name(mode.machine) for mode in operation.modes)
-            if any(site == factory for site, _ in operation.barred):
+            barred = [shop.units[factory][number] for site, number in sorted(operation.barred) if site == factory]
+            lacking = [self._lacking(factory, operation.needs.joined(unit.needs)) for unit in barred]
+            if lacking and all(lacking):
+                missing = lacking[0][0]
+                causes.append(f"{name} has no {missing} for operation {operation.id}")
+                field = "needs" if missing in operation.needs.throughout else "setup_needs"
+                places.append((*place, field) if missing in operation.needs.names else place)
+            elif barred:
                 time = time_of(min(min(mode.times) for mode in operation.modes), shop.tick_millionths)
                 stretch = f"never works for {time:,.12g} {shop.time_unit} at a stretch"
                 causes.append(f"operation {operation.id} may not pause, and {machines} in {name} {stretch}")

@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.model.faults import Findings, Place, suggestion
+from migsched.model.faults import Findings, Place, listing, suggestion
 from migsched.model.fields import MAX_TIME
 from migsched.model.limits import Limits
 from migsched.model.request import Job, JobAtFactory
 from migsched.model.routes import ASSEMBLY
 from migsched.shop.groundwork import Groundwork, family_place
 from migsched.shop.jobs import processing_by_machine
+from migsched.shop.resources import NO_NEEDS, Needs
+from migsched.shop.routes.reading_links import read_feeders
 from migsched.shop.routes.routings import RoutingReader, Written
 from migsched.shop.setups import Users, family_on
 from migsched.shop.shop import NO_DUE, MachineSetups, Mode, Operation, Route
@@ -45,12 +47,15 @@ class JobRoutes:
         reader = RoutingReader(groundwork, limits, findings)
         self.routings = [reader.read(index) for index in range(len(jobs))]
         findings.raise_faults()
+        self.feeders = read_feeders(groundwork, self.routings, findings)
+        self._warn_of_idle_transfers()
         self._variants = [variant for index, job in enumerate(jobs) for variant in self._variants_of(index, job)]
         findings.raise_faults()
         self._speeds: list[dict[float, int]] = [{} for _ in range(len(groundwork.machines) + 1)]
         for unit in (unit for units in groundwork.units for unit in units if unit.id):
             self._speeds[unit.machine].setdefault(unit.speed, len(self._speeds[unit.machine]))
         self._users: list[dict[tuple[int, int], int]] = [{} for _ in self._speeds]  # by machine, job and position
+        self._operation_of_row: list[tuple[int, int]] = []  # its job and position
         self._times, self._own_setups = self._timed(limits)
         every = [(one.fields.wait or 0, one.release) for routing in self.routings for one in routing]
         self._waits_and_releases = np.array(every, np.float64)
@@ -59,7 +64,7 @@ class JobRoutes:
     @property
     def times(self) -> list[NDArray[np.float64]]:
         """All that a tick must divide."""
-        return [self._times, self._own_setups, self._waits_and_releases, np.nan_to_num(self._dates)]
+        return [self._times, self._own_setups, self._waits_and_releases, np.nan_to_num(self._dates), self._batches()]
 
     def speed_number(self, unit: StatedUnit) -> int:
         return self._speeds[unit.machine][unit.speed]
@@ -99,11 +104,8 @@ class JobRoutes:
                     Mode(machine, *next(rows), families[machine][self._users[machine][variant.job, position]])
                     for machine, *_ in self._modes(variant, position, written)
                 )
-                wait, own_release = extras_by_job[variant.job][position]
-                fields, after = written.fields, _without_the_skipped(written.after, operations)
-                labels = fields.family, fields.metadata or None
                 operations.append(
-                    Operation(written.id, modes, after, wait, own_release, fields.pausable is not False, *labels)
+                    self._operation(variant.job, written, modes, operations, *extras_by_job[variant.job][position])
                 )
             route = Route(operations, release, NO_DUE if math.isnan(variant.due) else due)
             if variant.factory is None:
@@ -111,6 +113,55 @@ class JobRoutes:
             else:
                 routes_at.setdefault(variant.job, {})[variant.factory] = route
         return routes, routes_at
+
+    def _operation(
+        self, job: int, written: Written, modes: tuple[Mode, ...], earlier: list[Operation], wait: int, release: int
+    ) -> Operation:
+        """What follows a skipped operation waits for all that this would have waited for, and overlaps none of it."""
+        fields, after, overlaps = (
+            written.fields,
+            written.after,
+            [at for at in written.after if earlier[at].transfer < 1],
+        )
+        names = [*(fields.after_jobs or []), *([] if after else self._groundwork.jobs[job].after or [])]
+        feeders = [self._groundwork.job_index[name] for name in names]
+        if skipped := [earlier[at] for at in after if not earlier[at].modes]:
+            passed_on = {at for one in skipped for at in one.after}
+            after = sorted(passed_on.union(at for at in after if earlier[at].modes))
+            overlaps = [at for at in overlaps if earlier[at].modes and at not in passed_on]
+            feeders += [feeder for one in skipped for feeder in one.feeders]
+        return Operation(
+            *(written.id, modes, after, wait, release, fields.pausable is not False),
+            *(fields.family, fields.metadata or None),
+            feeders=tuple(dict.fromkeys(feeders)),
+            transfer=fields.transfer or 1,
+            overlaps=tuple(overlaps),
+            needs=Needs.of(fields.needs, fields.setup_needs) if fields.needs or fields.setup_needs else NO_NEEDS,
+        )
+
+    def _batches(self) -> NDArray[np.float64]:
+        """The times of the transfer batches: the first of each operation that is overlapped, and the last of each that
+        overlaps it."""
+        if not any(operation.fields.transfer for routing in self.routings for operation in routing):
+            return np.zeros(0)
+        rows, shares = [], []
+        for row, (job, position) in enumerate(self._operation_of_row):
+            routing = self.routings[job]
+            for at in (position, *routing[position].after):
+                if share := routing[at].fields.transfer:
+                    rows.append(row)
+                    shares.append(share)
+        return np.asarray(np.round(self._times[rows] * np.array(shares)[:, None], 6))
+
+    def _warn_of_idle_transfers(self) -> None:
+        idle = [
+            f"{job.id} (operation {one.id})"
+            for job, routing in zip(self._groundwork.jobs, self.routings, strict=True)
+            for position, one in enumerate(routing)
+            if (one.fields.transfer or 1) < 1 and not any(position in later.after for later in routing)
+        ]
+        if idle:
+            self._findings.warn(f"transfer has no effect where no operation of the same job follows: {listing(idle)}")
 
     def _modes(self, variant: _Variant, position: int, written: Written) -> Iterator[tuple[int, float, bool, float]]:
         """Each machine that can do the operation, its time, whether a speed divides that, and its own setup."""
@@ -134,12 +185,14 @@ class JobRoutes:
                 for mode in self._modes(variant, position, written):
                     users = self._users[mode[0]]
                     users.setdefault((variant.job, position), len(users))
-                    rows.append((*mode, variant.job, position))
-        machine, time, is_divided, setup, job, place = np.array(rows, np.float64).T
+                    rows.append(mode)
+                    self._operation_of_row.append((variant.job, position))
+        machine, time, is_divided, setup = np.array(rows, np.float64).T
         speeds = np.array([([*own] + [*own, 1][:1] * widest)[:widest] for own in self._speeds], np.float64)
         times = at_speed(np.tile(time[:, None], widest), np.where(is_divided[:, None], speeds[machine.astype(int)], 1))
         for row in np.flatnonzero((times > MAX_TIME).any(axis=1))[:1]:
-            written, name = self.routings[int(job[row])][int(place[row])], self._groundwork.jobs[int(job[row])].id
+            job, position = self._operation_of_row[row]
+            written, name = self.routings[job][position], self._groundwork.jobs[job].id
             detail = (
                 f"job {name}, operation {written.id}: with its quantity and the speeds, it takes more than {MAX_TIME:,}"
             )
@@ -160,9 +213,23 @@ class JobRoutes:
                 release if at.release is None else moments.read(at.release, (*there, "release"), factory),
                 due if at.due is None else moments.read_due(at.due, (*there, "due"), factory),
             )
-            if not any(any(self._modes(variant, *operation)) for operation in enumerate(self.routings[index])):
-                self._findings.fault(there, f"job {job.id} skips all its operations at {name}")
+            self._check_skips(variant, name, there)
             yield variant
+
+    def _check_skips(self, variant: _Variant, factory: str, place: Place) -> None:
+        routing, job = self.routings[variant.job], self._groundwork.jobs[variant.job].id
+        needed = {position for position, one in enumerate(routing) if any(self._modes(variant, position, one))}
+        if not needed:
+            self._findings.fault(place, f"job {job} skips all its operations at {factory}")
+            return
+        for position, operation in reversed(list(enumerate(routing))):
+            if position in needed:
+                needed.update(operation.after)
+            elif operation.fields.after_jobs:
+                what = f"job {job} skips operation {operation.id} at {factory}, and no other there would wait for"
+                self._findings.fault(
+                    place, f"{what} {listing(operation.fields.after_jobs)}; put that in the job's after"
+                )
 
     def _times_at(self, job: Job, at: JobAtFactory, routing: list[Written], place: Place) -> TimesAt:
         machines, within = self._groundwork.machines, (*place, "processing")
@@ -197,10 +264,3 @@ class JobRoutes:
                 place, f"job {job.id} has no operation {name}{suggestion(name, (one.id for one in routing))}"
             )
         return by_machine
-
-
-def _without_the_skipped(after: Any, earlier: list[Operation]) -> Any:
-    """What follows a skipped operation follows those before it."""
-    if all(earlier[position].modes for position in after):
-        return after
-    return sorted({one for at in after for one in ((at,) if earlier[at].modes else earlier[at].after)})

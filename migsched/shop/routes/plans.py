@@ -1,17 +1,20 @@
 """A caller's plan, jobs and single operations by factory, to steps."""
 
-from collections.abc import Iterator
+from collections import deque
 from dataclasses import dataclass, field
 from itertools import islice
 
 from migsched.model.faults import Findings, Place, listing
 from migsched.model.request import Factory, Plan, PlannedOperation
-from migsched.shop.floor import Floor, forbidden_changeovers, stranded_operations
+from migsched.shop.floor import Floor
+from migsched.shop.floors import Deadlock, floors_after, forbidden_changeovers, in_turn, stranded_operations
+from migsched.shop.routes.feeding import with_feeders_first
 from migsched.shop.routes.shop import OldPlace, OperationKey, RoutedShop, Steps
 from migsched.shop.shop import Step
 
 _GONE, _BARRED = "are no longer in the problem were dropped", "may not be made in their factory were moved"
 _NO_UNIT, _OVERRULED = "have a unit that cannot do them got another", "are frozen in another place were put there"
+_PULLED = "were listed behind a job that they feed were moved ahead"
 
 
 @dataclass
@@ -126,7 +129,15 @@ def frozen_plan(shop: RoutedShop, factories: list[Factory], findings: Findings) 
     for key, later in reader.listed.needed_by.items():
         detail = f"{named(shop, later)} is frozen, so {named(shop, key)}, which it follows, must be frozen before it"
         findings.fault(reader.listed.places[later], detail)
+    unfrozen = _unlisted(shop, reader.listed) if shop.links else {}
+    for index, steps in enumerate(reader.listed.steps if unfrozen else []):
+        for step, route in shop.steps(index, steps):
+            for feeder in (job for job in route.operations[step.operation].feeders if job in unfrozen):
+                demand = f"all of job {shop.jobs[feeder]}, which it waits for, must be frozen too"
+                place = reader.listed.places.get(step[:2], ("problem", "factories", index, "frozen"))
+                findings.fault(place, f"{named(shop, step[:2])} is frozen, so {demand}")
     findings.raise_faults()
+    _check_feeders_first(shop, reader.listed, findings)
     return reader.listed.steps
 
 
@@ -140,9 +151,10 @@ def complete_plan(shop: RoutedShop, plan: Plan, findings: Findings) -> Steps:
             detail = f"factory {shop.factories[factory]} must start with its frozen work, in order: {first}"
             findings.fault(("plan", shop.factories[factory]), detail)
         steps[: len(pairs)] = [step if step.unit is not None else fixed for step, fixed in pairs]
-    if missing := list(_missing(shop, listed)):
+    if missing := [name for names in _unlisted(shop, listed).values() for name in names]:
         findings.fault(("plan",), f"the plan lacks {listing(missing, 50)}")
     findings.raise_faults()
+    _check_feeders_first(shop, listed, findings)
     for _, step, changeover in forbidden_changeovers(shop, listed.steps):
         findings.fault(listed.places[step[:2]], f"the plan needs {changeover}")
     for step, matter in stranded_operations(shop, listed.steps):
@@ -160,12 +172,16 @@ def starting_plan(shop: RoutedShop, plan: Plan, findings: Findings) -> tuple[Ste
     homes = {step.job: factory for factory, steps in enumerate(shop.frozen) for step in steps}
     frozen = {step[:2]: step for steps in shop.frozen for step in steps}
     units: dict[OperationKey, tuple[int, int | str | None]] = dict(listed.lost)
-    plans = []
+    kept = [
+        [*fixed, *(step for step in steps if step[:2] not in frozen and homes.get(step.job, factory) == factory)]
+        for factory, (fixed, steps) in enumerate(zip(shop.frozen, listed.steps, strict=True))
+    ]
+    kept, pulled = with_feeders_first(shop, kept)
+    if pulled:
+        listed.outdated[_PULLED] = dict.fromkeys(shop.jobs[job] for job in pulled)
+    plans = [[placed.step for placed in floor.placed] for floor in floors_after(shop, kept)]
     for factory, steps in enumerate(listed.steps):
-        kept = [step for step in steps if step[:2] not in frozen and homes.get(step.job, factory) == factory]
-        floor = Floor.after(shop, factory, [*shop.frozen[factory], *kept])
-        plans.append([placed.step for placed in floor.placed])
-        timed = {step[:2]: step.unit for step in plans[-1]}
+        timed = {step[:2]: step.unit for step in plans[factory]}
         for step in steps:
             units.setdefault(step[:2], (factory, timed.get(step[:2]) if step.unit is None else step.unit))
             if homes.get(step.job, factory) != factory or not _agree(step, frozen.get(step[:2], step)):
@@ -185,12 +201,26 @@ def _agree(step: Step, frozen: Step) -> bool:
     return step[:2] == frozen[:2] and (None in (step.unit, frozen.unit) or step.unit == frozen.unit)
 
 
-def _missing(shop: RoutedShop, listed: _Listed) -> Iterator[str]:
+def _unlisted(shop: RoutedShop, listed: _Listed) -> dict[int, list[str]]:
+    """By job, for those that are not wholly listed: what is missing, in words."""
     sites = {step.job: factory for factory, steps in enumerate(listed.steps) for step in steps}
-    for job, name in enumerate(shop.jobs):
-        if job not in sites:
-            yield f"job {name}"
-            continue
-        for step, _ in shop.steps(sites[job], [job]):
-            if step[:2] not in listed.places:
-                yield named(shop, step[:2])
+    missing = {job: [f"job {name}"] for job, name in enumerate(shop.jobs) if job not in sites}
+    for job, factory in sites.items():
+        if keys := [step[:2] for step, _ in shop.steps(factory, [job]) if step[:2] not in listed.places]:
+            missing[job] = [named(shop, key) for key in keys]
+    return dict(sorted(missing.items()))
+
+
+def _check_feeders_first(shop: RoutedShop, listed: _Listed, findings: Findings) -> None:
+    try:
+        deque(in_turn(shop, listed.steps) if shop.links else (), maxlen=0)
+    except Deadlock as deadlock:
+        waits = deadlock.waits
+        causes = [
+            f"{named(shop, wait.step[:2])} waits for job {shop.jobs[wait.feeder]}, which ends after "
+            + ("it" if behind is wait else named(shop, behind.step[:2]))
+            + f" in the list of {shop.factories[behind.factory]}"
+            for wait, behind in zip(waits, [*waits[1:], waits[0]], strict=True)
+        ]
+        findings.fault(listed.places[waits[0].step[:2]], "; and ".join(causes))
+        findings.raise_faults()

@@ -11,6 +11,7 @@ from migsched.model.request import Job, MachineTimes, Operation
 from migsched.model.routes import ASSEMBLY
 from migsched.shop.groundwork import Groundwork
 from migsched.shop.jobs import check_metadata, own_processing
+from migsched.shop.routes.reading_resources import check_needs, resource_names
 
 _PLAIN = Operation()
 
@@ -41,6 +42,7 @@ class RoutingReader:
         self._groundwork, self._limits, self._findings = groundwork, limits, findings
         self._assembly = len(groundwork.machines)
         self._machines = {ASSEMBLY: self._assembly} | {name: at for at, name in enumerate(groundwork.machines)}
+        self._resources = resource_names(groundwork.factories, findings)
         self._of_product = {
             name: self._operations(product.operations, f"product {name}", ("problem", "products", name))
             for name, product in (groundwork.problem.products or {}).items()
@@ -90,6 +92,7 @@ class RoutingReader:
                     after.append(positions[earlier])
             if operation.metadata:
                 check_metadata(operation.metadata, subject, (*place, "metadata"), self._limits, findings)
+            check_needs(operation, self._resources, subject, place, findings)
             release = self._groundwork.moments.read(operation.release, (*place, "release"))
             options = self._options(operation, subject, place)
             routing.append(Written(name, options, sorted(set(after)), place, operation, release))

@@ -55,6 +55,15 @@ class RoutedShop(Shop):
     def has_due_dates(self) -> bool:
         return any(route.due != NO_DUE for job in range(len(self.jobs)) for route in self.variants(job))
 
+    @property
+    def last_due(self) -> int:
+        dates = (route.due for job in range(len(self.jobs)) for route in self.variants(job))
+        return max((due for due in dates if due != NO_DUE), default=0)
+
+    @cached_property
+    def has_overlaps(self) -> bool:
+        return any(operation.overlaps for route in self.routes for operation in route.operations)
+
     @cached_property
     def has_unpausable_work(self) -> bool:
         return not all(operation.is_pausable for route in self.routes for operation in route.operations)
@@ -82,13 +91,17 @@ class RoutedShop(Shop):
                 )
                 for route in self.variants(job)
             )
+        work += len(self.links.feeders) * max(self.links.transport.values(), default=0)
         return work + max(self._last_release, *(unit.ready for units in self.units for unit in units), self.now or 0)
 
     def load(self) -> tuple[int, int]:
         copies = Counter(unit.machine for units in self.units for unit in units)
         shares = (sum(times) // (copies[machine] or 1) for machine, times in self._times_by_machine.items())
-        longest_waits = max(sum(operation.wait for operation in route.operations) for route in self.routes)
-        return max(self._last_release, self.now or 0) + longest_waits, max(shares, default=0)
+        waits, transport = dict[int, int](), max(self.links.transport.values(), default=0)
+        for job in self.links.feeders_first(range(len(self.jobs))):
+            waits[job] = sum(operation.wait for operation in self.routes[job].operations)
+            waits[job] += max((waits[feeder] + transport for feeder in self.links.feeders.get(job, ())), default=0)
+        return max(self._last_release, self.now or 0) + max(waits.values()), max(shares, default=0)
 
     @cached_property
     def _last_release(self) -> int:

@@ -5,7 +5,7 @@ import numpy as np
 from migsched.shop.features import ROUTE_PROOF_FEATURES
 from migsched.solver.kernels.routes.enumeration import enumerate_plans, new_tree
 from migsched.solver.kernels.routes.graph import new_snapshot
-from migsched.solver.kernels.routes.layout import FORBIDDEN, NONE
+from migsched.solver.kernels.routes.layout import FORBIDDEN, NONE, Layout
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.steering import aims_for
 
@@ -22,6 +22,7 @@ class Enumeration:
         self._run, self._layout = run, run.layout
         suits = len(run.work.keys) <= _MOST_OPERATIONS and run.shop.features <= ROUTE_PROOF_FEATURES
         self._tree = new_tree(run.layout) if suits else None
+        self._proves = suits and not _may_set_up_out_of_turn(run.layout)
         self.is_complete = False
 
     def take_turn(self, steps: int = _FIRST_STEPS) -> None:
@@ -40,8 +41,8 @@ class Enumeration:
         # Pauses that the layout lacks only make plans look better than they are, so only the best must be true.
         is_true = bool((self._best_goals() == best.goals).all() and (aims.levels @ best.goals).max() < _EXACT_IN_FLOATS)
         if self._tree.depth[0] == NONE:
-            self.is_complete, self._tree = is_true, None
-            if is_true and run.best.costs:
+            self.is_complete, self._tree = is_true and self._proves, None
+            if self.is_complete and run.best.costs:
                 run.prove_best()
             elif not is_true and self._layout is not run.layout:  # the plan that it found has brought more pauses in
                 self._layout, self._tree = run.layout, new_tree(run.layout)
@@ -52,3 +53,10 @@ class Enumeration:
         return (
             run.timed(run.best.plan).goals.copy() if run.best.costs else 0.5 * (np.arange(FORBIDDEN + 1) == FORBIDDEN)
         )
+
+
+def _may_set_up_out_of_turn(layout: Layout) -> bool:
+    """Whether a pool could serve a setup before work that its operation waits for. No plan of ours says that."""
+    operations, has_setups = layout.operations, layout.choices["setup"].any() or (layout.changeovers > 0).any()
+    waits, holds = (operations[f"first_{name}"] < operations[f"end_{name}"] for name in ("earlier", "hold"))
+    return bool(has_setups and (waits & holds).any())

@@ -1,12 +1,14 @@
 """The work that is not frozen, numbered and laid out for the kernels, and plans in those numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any
 
 import numpy as np
 
 from migsched.shop.clock.pauses import Pauses
+from migsched.shop.floors import in_turn
 from migsched.shop.frozen import FrozenWork
+from migsched.shop.resources import Needs
 from migsched.shop.routes.shop import OperationKey, RoutedShop, Steps
 from migsched.shop.shop import Step
 from migsched.shop.ticks import Ints
@@ -14,15 +16,17 @@ from migsched.solver.kernels.routes.layout import (
     CHOICE,
     FAR,
     JOB,
+    NEED,
     NEW,
     NONE,
-    OPERATION,
     SITE,
     UNIT,
     Arrangement,
     Layout,
+    Numbers,
     Records,
 )
+from migsched.solver.routes.linking import linked_operations
 
 _BUCKETS_FOR_EACH_PAUSE = 4
 
@@ -33,7 +37,11 @@ class OpenWork:
         self.keys: list[OperationKey] = [key for job in self.jobs for key in self._open_operations(job)]
         self._numbers = {key: number for number, key in enumerate(self.keys)}
         self._first_unit = np.cumsum([0, *map(len, shop.units)], dtype=np.int64)
-        self._idle_units = 0  # one for each operation that a factory skips
+        self._idle_units: list[int] = []  # one for each operation that a factory skips: that factory
+        pools = [(floor.factory, name) for floor in frozen.floors for name in floor.pools]
+        self._pools = {pool: number for number, pool in enumerate(pools)}
+        self._needs: list[tuple[int, int, bool]] = []
+        self._runs_of_needs: dict[tuple[int, Needs], tuple[int, int]] = {}
         self._plain = self._laid_out()
 
     def layout(self, reach: int) -> Layout:
@@ -63,39 +71,38 @@ class OpenWork:
                 steps[factory].append(Step(job, position, unit))
         return steps
 
-    def beginning(self, steps: Steps) -> tuple[Arrangement, int]:
-        """The open operations of these steps, which all have their units, as the first of a plan; and how many."""
-        layout, count = self._plain, 0
-        plan = Arrangement(
-            *(np.full(size, NONE, np.int64) for size in (len(self.keys), len(self.keys), len(self.jobs)))
-        )
-        units, firsts, jobs = (
-            layout.choices["unit"].tolist(),
-            layout.first_choice.tolist(),
-            layout.operations["job"].tolist(),
-        )
-        for factory, own in enumerate(steps):
-            offsets = layout.sites["offset"][:, factory].tolist()
-            for step in (step for step in own if step[:2] in self._numbers):
-                for number, unit in self._with_the_skipped(step, factory, plan):
-                    first = firsts[offsets[jobs[number]] + number]
-                    plan.choice[number] = first if unit is None else units.index(unit, first)
-                    plan.order[count], plan.factory[jobs[number]] = number, factory
-                    count += 1
-        return plan, count
+    def outline(self, steps: Steps, jobs: Numbers) -> Arrangement:
+        """A plan that begins with the open operations of these steps, which all have their units.
 
-    def _with_the_skipped(self, step: Step, factory: int, plan: Arrangement) -> Iterator[tuple[int, int | None]]:
-        """A step's number and unit, after the skipped operations that must come before it and have no turn yet."""
-        number, route = self._numbers[step[:2]], self._shop.route(step.job, factory).operations
-        found, waiting = set[int](), [number] if any(not operation.modes for operation in route) else []
+        The others follow job by job, in the order of `jobs`, and their choices and factories are NONE.
+        """
+        layout = self._plain
+        choices, factories = np.full(len(self.keys), NONE, np.int64), np.full(len(self.jobs), NONE, np.int64)
+        given: dict[int, None] = {}
+        if steps:
+            units, firsts = layout.choices["unit"].tolist(), layout.first_choice.tolist()
+            job_of, offsets = layout.operations["job"].tolist(), layout.sites["offset"].tolist()
+            for factory, step, route in in_turn(self._shop, steps):
+                if (number := self._numbers.get(step[:2])) is not None:
+                    choices[number] = units.index(step.unit, firsts[offsets[job_of[number]][factory] + number])
+                    factories[job_of[number]] = factory
+                    if layout.has_links or any(not operation.modes for operation in route.operations):
+                        given |= dict.fromkeys(self._without_turns_before(number, given))
+                    given[number] = None
+        rest = np.argsort(np.argsort(jobs)[layout.operations["job"]], kind="stable")
+        order = np.concatenate([np.fromiter(given, np.int64), rest[~np.isin(rest, list(given))]])
+        return Arrangement(order, choices, factories)
+
+    def _without_turns_before(self, number: int, given: Container[int]) -> list[int]:
+        """The operations that must come before this one, and have no turn yet since they are skipped."""
+        found, waiting = set[int](), [number]
         while waiting:
             operation = self._plain.operations[waiting.pop()]
             for earlier in self._plain.earlier[operation["first_earlier"] : operation["end_earlier"]].tolist():
-                if plan.choice[earlier] == NONE and earlier not in found:
+                if earlier not in given and earlier not in found:
                     found.add(earlier)
                     waiting.append(earlier)
-        yield from ((earlier, None) for earlier in sorted(found))
-        yield number, step.unit
+        return sorted(found)
 
     def _routes(self, job: int) -> list[Any]:
         home = self._frozen.homes.get(job)
@@ -112,41 +119,28 @@ class OpenWork:
                 yield job, position
 
     def _laid_out(self) -> Layout:
-        operations, earlier, later = self._operations()
+        operations, earlier, later = linked_operations(self.keys, self._routes)
+        old_places = np.array(list(self._old_places()), np.int64).reshape(-1, 2)
+        operations["old_unit"], operations["old_previous"] = old_places.T
         jobs = np.zeros(len(self.jobs), JOB)
         jobs["weight"] = self._shop.weight[self.jobs]
         jobs["first"] = np.searchsorted(operations["job"], np.arange(len(jobs)), "left")
         jobs["end"] = np.searchsorted(operations["job"], np.arange(len(jobs)), "right")
         homes = self._frozen.homes
         jobs["least_end"] = [self._frozen.floors[homes[job]].end_of(job) if job in homes else 0 for job in self.jobs]
-        sites, choices, first_choice = self._sites_and_choices(jobs)
+        sites, choices, first_choice = self._sites_and_choices(jobs, operations)
         units, changeovers = self._units()
         no_pauses = np.zeros((0, 2), np.int64), np.zeros(0, np.int64)
         return Layout(
             *(operations, earlier, later, choices, first_choice, jobs, sites, units, self._first_unit, changeovers),
             *no_pauses,
+            needs=np.array(self._needs, NEED),
+            pools=self._members(),
+            holders=np.repeat(np.arange(len(operations)), operations["end_hold"] - operations["first_hold"]),
+            transport=self._transport(),
+            has_links=bool((operations["job"][later] != operations["job"][np.sort(earlier)]).any()),
             has_old_plan=self._shop.places is not None,
         )
-
-    def _operations(self) -> tuple[Records, Any, Any]:
-        """Also the links to earlier ones, and to later ones. One factory's link does no harm in another."""
-        job_numbers, links, is_pausable = {job: number for number, job in enumerate(self.jobs)}, [], []
-        for number, (job, position) in enumerate(self.keys):
-            versions = [route.operations[position] for route in self._routes(job)]
-            keys = {(job, earlier) for operation in versions for earlier in operation.after}
-            links += sorted((self._numbers[key], number) for key in keys if key in self._numbers)
-            is_pausable.append(versions[0].is_pausable)
-        operations, numbers = np.zeros(len(self.keys), OPERATION), np.arange(len(self.keys))
-        sources, targets = np.array(links, np.int64).reshape(-1, 2).T
-        by_source = np.argsort(sources, kind="stable")
-        operations["job"], operations["is_pausable"] = [job_numbers[job] for job, _ in self.keys], is_pausable
-        for name, ends in (("earlier", targets), ("later", sources[by_source])):
-            operations[f"first_{name}"] = np.searchsorted(ends, numbers, "left")
-            operations[f"end_{name}"] = np.searchsorted(ends, numbers, "right")
-        operations["old_unit"], operations["old_previous"] = (
-            np.array(list(self._old_places()), np.int64).reshape(-1, 2).T
-        )
-        return operations, sources.copy(), targets[by_source]
 
     def _old_places(self) -> Iterator[tuple[int, int]]:
         """To be first among a unit's open operations is to follow the last of its frozen ones that the plan knows."""
@@ -162,7 +156,9 @@ class OpenWork:
             is_first = old.previous == last_frozen.get((old.factory, old.unit))
             yield unit, len(self.keys) + unit if is_first else self._numbers.get(old.previous or (NONE, NONE), NONE)
 
-    def _sites_and_choices(self, jobs: Records) -> tuple[Records, Records, Any]:
+    def _sites_and_choices(self, jobs: Records, operations: Records) -> tuple[Records, Records, Any]:
+        """It also gives each operation as many holds as any of its choices needs."""
+        holds = [0] * len(operations)
         shop, rows, first_choice = self._shop, list[tuple[int, ...]](), [0]
         shapes: dict[tuple[tuple[int, int], ...], int] = {}
         shape = [
@@ -173,36 +169,62 @@ class OpenWork:
             zip(self.jobs, jobs["first"].tolist(), jobs["end"].tolist(), strict=True)
         ):
             alike: dict[tuple[int, ...], list[int]] = {}
-            # Where a unit is barred or an operation skipped, no two factories are taken to be alike.
+            # Where a unit is barred, an operation skipped or a pool needed, no two factories are taken to be alike.
             is_fussy = any(one.barred or not one.modes for route in self._routes(job) for one in route.operations)
             for factory in self._frozen.factories_for(job):
-                alike.setdefault((shape[factory], id(shop.route(job, factory)), factory * is_fussy), []).append(factory)
+                kind = shape[factory], id(shop.route(job, factory)), factory * (is_fussy or bool(self._pools))
+                alike.setdefault((*kind, *self._frozen.arrivals(job, factory)), []).append(factory)
             for factories in alike.values():
                 route = shop.route(job, factories[0])
                 sites[number, factories] = route.due, route.release, len(first_choice) - 1 - first, True
-                for _, position in self.keys[first:end]:
-                    rows += self._choices(job, position, factories[0])
+                for operation in range(first, end):
+                    rows += (own := self._choices(*self.keys[operation], factories[0]))
                     first_choice.append(len(rows))
+                    if self._pools:
+                        holds[operation] = max(holds[operation], *(past - need for *_, need, past in own))
+        operations["end_hold"] = np.cumsum(holds)
+        operations["first_hold"] = operations["end_hold"] - holds
         return sites, np.array(rows, CHOICE), np.array(first_choice, np.int64)
 
     def _choices(self, job: int, position: int, factory: int) -> list[tuple[int, ...]]:
         floor, route = self._frozen.floors[factory], self._shop.route(job, factory)
-        operation, frozen = route.operations[position], self._frozen_turns(job)
+        operation = route.operations[position]
         if not operation.modes:
-            self._idle_units += 1
-            return [(0, 0, 0, 0, int(self._first_unit[-1] - self._first_unit[factory]) + self._idle_units - 1, 0)]
-        release = max(
-            route.release, operation.release, *(floor.done_at(frozen[at]) for at in operation.after if at in frozen)
-        )
-        return [
-            (mode.times[floor.units[unit].speed], mode.setup, release, operation.wait, unit, mode.family)
-            for unit, mode in floor.choices(operation)
-        ]
+            unit = int(self._first_unit[-1] - self._first_unit[factory]) + len(self._idle_units)
+            self._idle_units.append(factory)
+            return [(0, 0, 0, 0, unit, 0, 0, 0)]
+        ready, rows = floor.ready_for(job, route, operation), list[tuple[int, ...]]()
+        for unit, mode in floor.choices(operation):
+            time = mode.times[floor.units[unit].speed]
+            release = max(ready, floor.paced_start(job, operation, unit, time)) if operation.overlaps else ready
+            needs = self._run_of_needs(factory, floor.scarce_needs(operation, unit)) if floor.pools else (0, 0)
+            rows.append((time, mode.setup, release, operation.wait, unit, mode.family, *needs))
+        return rows
+
+    def _run_of_needs(self, factory: int, needs: Needs) -> tuple[int, int]:
+        if (factory, needs) not in self._runs_of_needs:
+            self._runs_of_needs[factory, needs] = len(self._needs), len(self._needs) + len(needs.names)
+            counts = self._shop.scarce[factory]
+            self._needs += [(self._pools[factory, name], counts[name], name in needs.for_setup) for name in needs.names]
+        return self._runs_of_needs[factory, needs]
+
+    def _members(self) -> Ints:
+        free = [sorted(self._frozen.floors[factory].pools[name].free) for factory, name in self._pools]
+        most = max(map(len, free), default=0)
+        return np.array([own + [FAR] * (most - len(own)) for own in free], np.int64).reshape(len(free), most)
+
+    def _transport(self) -> Ints:
+        transport = np.zeros((len(self._shop.factories),) * 2, np.int64)
+        for way, time in self._shop.links.transport.items():
+            transport[way] = time
+        return transport
 
     def _units(self) -> tuple[Records, Ints]:
         """Also their changeovers. The first row serves the units that have none."""
         shop, rows, size = self._shop, [np.zeros(1, np.int64)], 1
-        units, tables = np.zeros(self._first_unit[-1] + self._idle_units, UNIT), dict[int, int]()
+        factories = [*(factory for factory, own in enumerate(shop.units) for _ in own), *self._idle_units]
+        units, tables = np.zeros(len(factories), UNIT), dict[int, int]()
+        units["factory"], units["is_idle"][self._first_unit[-1] :] = factories, True
         units["first_bucket"], units["families"] = NONE, 1
 
         def add(times: Any) -> int:

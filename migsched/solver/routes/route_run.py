@@ -8,12 +8,15 @@ import numpy as np
 from migsched.shop.frozen import FrozenWork
 from migsched.shop.objective import Goals
 from migsched.shop.routes.shop import RoutedShop, Steps
+from migsched.shop.shop import NO_DUE
 from migsched.shop.task import Task
 from migsched.shop.ticks import exact_dot
+from migsched.solver.date_order import Lanes, Outcome
 from migsched.solver.kernels.routes.appending import complete, new_front
 from migsched.solver.kernels.routes.graph import Graph, load, new_graph
 from migsched.solver.kernels.routes.layout import FORBIDDEN, Arrangement, Numbers
 from migsched.solver.routes.open_work import OpenWork
+from migsched.solver.routes.urgency import feeders_first, inherited
 from migsched.solver.run import Run
 
 _REACH = 3  # the kernels know the pauses up to so many times the end of the latest plan that was offered
@@ -26,7 +29,7 @@ class RouteRun(Run[Arrangement]):
         self.shop, self.frozen = shop, FrozenWork(shop)
         self.work = OpenWork(shop, self.frozen)
         # Until there is a best plan, this is the one with the fewest forbidden changeovers.
-        self.nearest, _ = self.work.beginning([])
+        self.nearest = self.work.outline([], np.arange(len(self.work.jobs)))
         super().__init__(task, self.frozen.goals, self.nearest, started, wants_stop, report)
         self._reach = _REACH * sum(shop.load()) + 1
         self.layout = self.work.layout(self._reach)
@@ -40,28 +43,63 @@ class RouteRun(Run[Arrangement]):
         return self.work.steps(plan)
 
     def appended(self, jobs: Numbers, start: Steps | None = None, factories: Numbers | None = None) -> Arrangement:
-        """The plan that `start` begins, with the rest of these jobs appended in their order, in these factories."""
-        plan, given = self.work.beginning(start or [])
+        """The plan that `start` begins, with the rest of all jobs appended in this order, in these factories."""
+        plan = self.work.outline(start or [], feeders_first(self.layout, jobs))
         if factories is not None:
             plan.factory[:] = factories
-        complete(self.layout, self._front, self._front.state.copy(), plan, given, jobs)
-        return plan
+        if start is not None or not len(self.layout.holders):
+            complete(self.layout, self._front, self._front.state.copy(), plan)
+            return plan
+        # A pool that served one whole job after the other would idle the shop. So the plan is built as if no work had
+        # to wait for one, and each pool then serves the work in the order of those times.
+        choices = self.layout.choices.copy()
+        choices["end_need"] = choices["first_need"]
+        unhindered = self.layout._replace(choices=choices)
+        complete(unhindered, self._front, self._front.state.copy(), plan)
+        load(unhindered, self._graph, plan)
+        return plan._replace(order=np.argsort(self._graph.nodes["key"][: len(plan.order)]))
 
     def offer(self, plan: Arrangement) -> tuple[float, ...]:
         """Keeps the plan if it is the best so far. Returns its forbidden changeovers, and then its costs."""
-        graph, count = self._graph, len(self.layout.operations)
-        load(self.layout, graph, plan)
+        if outcome := self._outcome_of(plan):
+            return 0, *self.keep_if_best(plan, outcome.goals)
+        if (forbidden := self._graph.goals[FORBIDDEN]) < self._fewest_forbidden:
+            self._fewest_forbidden, self.nearest = forbidden, plan
+        return (forbidden,)
+
+    def lanes(self) -> Lanes[Arrangement]:
+        layout, plan, operations = self.layout, self.best.plan, self.layout.operations
+        due = layout.sites["due"][np.arange(len(plan.factory)), plan.factory]
+        needed_at = inherited(layout, due, np.zeros(len(operations))).due
+        firsts, ends = operations["first_earlier"], operations["end_earlier"]
+        return Lanes(
+            plan.order,
+            lane=self.timed(plan).nodes["unit"][: len(operations)].copy(),
+            needed_at=needed_at[operations["job"]],
+            due=due,
+            is_only_feeding=(due == NO_DUE) & (needed_at != NO_DUE),
+            waits_for=lambda number: layout.earlier[firsts[number] : ends[number]].tolist(),
+            plan_of=lambda order: plan._replace(order=order),
+            outcome_of=self._outcome_of,
+        )
+
+    def timed(self, plan: Arrangement) -> Graph:
+        """It holds until the next plan is timed or offered."""
+        load(self.layout, self._graph, plan)
+        return self._graph
+
+    def _outcome_of(self, plan: Arrangement) -> Outcome | None:
+        """None if it has anything that is forbidden."""
+        graph, count = self.timed(plan), len(self.layout.operations)
         while self.shop.has_pauses and 2 * (makespan := int(graph.jobs["end"].max(initial=0))) > self._reach:
             if graph.goals[FORBIDDEN] and makespan >= self._reach:
                 break  # stranded work would wait for the end of any calendar
             self._reach = _REACH * makespan
             self.layout = self.work.layout(self._reach)
             load(self.layout, graph, plan)
-        if forbidden := graph.goals[FORBIDDEN]:
-            if forbidden < self._fewest_forbidden:
-                self._fewest_forbidden, self.nearest = forbidden, plan
-            return (forbidden,)
-        ends, sites = graph.jobs["end"], self.layout.sites[np.arange(len(plan.factory)), plan.factory]
+        if graph.goals[FORBIDDEN]:
+            return None
+        ends, sites = graph.jobs["end"].copy(), self.layout.sites[np.arange(len(plan.factory)), plan.factory]
         weight = self.shop.weight[self.work.jobs]
         goals = Goals(
             makespan=int(ends.max(initial=0)),
@@ -71,9 +109,4 @@ class RouteRun(Run[Arrangement]):
             flow_time=exact_dot(weight, ends - sites["release"]),
             changes=int(graph.nodes["is_changed"][:count].sum()),
         )
-        return 0, *self.keep_if_best(plan, goals)
-
-    def timed(self, plan: Arrangement) -> Graph:
-        """It holds until the next plan is timed or offered."""
-        load(self.layout, self._graph, plan)
-        return self._graph
+        return Outcome(ends, goals)

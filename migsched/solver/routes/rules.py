@@ -10,12 +10,14 @@ from migsched.solver.kernels.routes.graph import load, new_graph
 from migsched.solver.kernels.routes.layout import Arrangement, Reals
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.steering import costs_of
+from migsched.solver.routes.urgency import feeders_first, inherited
 
 # The scales of a rule, which the search multiplies and divides:
 #   the slack and the setup that each count as much as a factor of e in worth, in mean operations;
 #   how many times its remaining work a job needs until it ends;
 #   what the job's work on busy units counts in an operation's worth, beside the operation's own time.
 _FIRST_SCALES = np.array([4.5, 1.0, 1.2, 5.0])
+_FEEDERS_LEAD = 1.5  # how many times its remaining work a job needs after its feeders have ended
 _STEP = 0.5  # the deviation of a scale's logarithm
 _BUSY_POWER = 4  # a unit with 80% of the busiest one's work counts less than half as much
 
@@ -30,11 +32,13 @@ class RuleSearch:
         self._scales, self._costs = _FIRST_SCALES, list[float]()
         job, nodes = layout.operations["job"], graph.nodes[: len(layout.operations)]
         sites = layout.sites[np.arange(len(layout.jobs)), start.factory]
-        due = np.where(sites["due"] == NO_DUE, graph.jobs["end"].max(), sites["due"])
-        self._due, self._jobs = np.maximum(due, 0), np.argsort(np.maximum(due, sites["release"]), kind="stable")
-        self._log_weight = np.log(np.maximum(layout.jobs["weight"], 1e-9))[job]
         self._tails = np.zeros(len(job))
         find_tails(layout, start.choice, self._tails)
+        due, weight = inherited(layout, sites["due"], _FEEDERS_LEAD * self._tails)
+        due = np.where(due == NO_DUE, graph.jobs["end"].max(), due)
+        self._due = np.maximum(due, 0)
+        self._jobs = feeders_first(layout, np.argsort(np.maximum(due, sites["release"]), kind="stable"))
+        self._log_weight = np.log(np.maximum(weight, 1e-9))[job]
         self._mean_time = max(float(nodes["time"].mean()), 1)
         self._time = (nodes["time"] + layout.choices["setup"][start.choice] + 1) / self._mean_time
         busy = np.bincount(nodes["unit"], self._time)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from migsched.model.faults import Fault, NoSchedule, listing
-from migsched.shop.floor import Floor, forbidden_changeovers, stranded_operations
+from migsched.shop.floors import floors_after, forbidden_changeovers, stranded_operations
 from migsched.shop.lines.frozen import open_part
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.routes.bounds import route_bounds
@@ -20,6 +20,7 @@ from migsched.solver.line_search import search_lines
 from migsched.solver.routes.enumerating import Enumeration
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.team import RouteTeam
+from migsched.solver.routes.urgency import inherited
 from migsched.solver.run import no_schedule
 from migsched.solver.turns import HOT, Turns
 
@@ -41,7 +42,7 @@ def search_routes(run: RouteRun, start: Steps | None) -> None:
     for order in [] if keeps_plan else orders:
         run.offer(run.appended(order))
     run.is_spent()  # reports the first plan, which need not wait for the bounds
-    run.prove(route_bounds(run.shop, run.frozen))
+    run.prove(route_bounds(run.shop))
     with ThreadPoolExecutor(run.task.threads) as pool:
         if keeps_plan:
             _fit_in(run, pool, start, orders[0], 1)
@@ -78,8 +79,9 @@ def _first_orders(layout: Layout) -> list[Numbers]:
     work = np.bincount(job, times, len(layout.jobs))
     orders = [np.lexsort((-work, sites["release"]))]
     if (sites["due"] != NO_DUE).any():
-        by_date = np.argsort(np.maximum(sites["due"], sites["release"] + work), kind="stable")
-        orders = [by_date, np.argsort(np.maximum(sites["due"] - work, sites["release"]), kind="stable"), *orders]
+        due = inherited(layout, sites["due"], work[job]).due
+        by_date = np.argsort(np.maximum(due, sites["release"] + work), kind="stable")
+        orders = [by_date, np.argsort(np.maximum(due - work, sites["release"]), kind="stable"), *orders]
     return orders
 
 
@@ -121,7 +123,7 @@ def _begin_with_lines(run: RouteRun, shop: LineShop) -> bool:
     with suppress(NoSchedule):
         search_lines(lines, None)
         plan = lines.whole(lines.best.plan)
-        steps = [[one.step for one in Floor.after(run.shop, factory, jobs).placed] for factory, jobs in enumerate(plan)]
+        steps = [[placed.step for placed in floor.placed] for floor in floors_after(run.shop, plan)]
         run.offer(run.appended(np.arange(len(run.work.jobs), dtype=np.int64), steps))
     run.iterations += lines.iterations
     return bool(lines.best.costs)

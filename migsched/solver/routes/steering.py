@@ -43,6 +43,7 @@ _MOVE_ODDS = {
     moves.MOVE_JOB: 1,
     moves.TRADE_JOBS: 1,
     moves.GO_HOME: 3,
+    moves.SHIFT_HOLD: 8,
 }
 
 
@@ -69,6 +70,7 @@ def repertoire_for(layout: Layout, keeps_old_plan: bool) -> Repertoire:
     odds = dict(_MOVE_ODDS)
     odds[moves.JOIN_FAMILY] *= bool(layout.units["families"].max() > 1)
     odds[moves.GO_HOME] *= layout.has_old_plan and not keeps_old_plan
+    odds[moves.SHIFT_HOLD] *= bool(len(layout.holders))
     odds[moves.MOVE_JOB] *= 8 if keeps_old_plan else 1  # new jobs begin at the end, far from their places
     operations = np.flatnonzero((layout.operations["old_unit"] < 0) | (not keeps_old_plan))
     return Repertoire(np.repeat(list(odds), list(odds.values())), operations, keeps_old_plan)

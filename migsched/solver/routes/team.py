@@ -80,7 +80,9 @@ class RouteTeam:
 
     def _is_for_tabu(self) -> bool:
         run = self._run
-        return self._is_free() and run.level == 0 and run.levels[0].is_makespan and bool(run.best.costs)
+        is_makespan = run.level == 0 and run.levels[0].is_makespan and bool(run.best.costs)
+        # It tells from the times that a move causes no deadlock, which pools and overlaps would hide.
+        return self._is_free() and is_makespan and not (len(run.layout.holders) or run.shop.has_overlaps)
 
     def _opening(self, first: float, is_short: bool) -> tuple[NewSearch, float]:
         """The search that opens a round, and its share, which may be 0."""
@@ -98,7 +100,7 @@ class RouteTeam:
     def _suits_job_orders(self) -> bool:
         """Whether the best plan survives having all its units take the jobs in the order of their ends."""
         run, plan = self._run, self._run.leading_plan
-        if len(run.layout.jobs) * np.diff(run.layout.first_unit).max() > _MOST_STATES:
+        if run.layout.has_links or len(run.layout.jobs) * np.diff(run.layout.first_unit).max() > _MOST_STATES:
             return False
         ends = run.timed(plan).jobs["end"].astype(float)
         in_order = run.timed(run.appended(np.argsort(ends, kind="stable"), factories=plan.factory)).jobs["end"]

@@ -6,6 +6,7 @@ import numpy as np
 
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import kernel
+from migsched.solver.kernels.routes.graph import NODE
 from migsched.solver.kernels.routes.indexing import inline, routine
 from migsched.solver.kernels.routes.layout import (
     FAR,
@@ -13,11 +14,14 @@ from migsched.solver.kernels.routes.layout import (
     Arrangement,
     Layout,
     Numbers,
+    Records,
     choices_of,
     finish,
     is_stranded,
     row_after,
 )
+from migsched.solver.kernels.routes.pools import FIRST_MEMBER, equipped_at, new_holds, take_members
+from migsched.solver.kernels.routes.supply import supplied_at
 
 FREE, ROW = range(2)  # of a unit's state: when its last operation ends, and its changeovers from that one
 
@@ -28,11 +32,14 @@ class Front(NamedTuple):
     state: Ints  # [unit, 2]
     done: Ints  # by operation: when it has ended and waited
     choice: Numbers  # by operation
+    nodes: Records  # by operation, for those that are passed on
+    pools: Ints  # a row for each
 
 
 def new_front(layout: Layout) -> Front:
     count = len(layout.operations)
-    return Front(np.zeros((len(layout.units), 2), np.int64), np.zeros(count, np.int64), np.zeros(count, np.int64))
+    state, done, choice = (np.zeros(shape, np.int64) for shape in ((len(layout.units), 2), count, count))
+    return Front(state, done, choice, np.zeros(count, NODE), new_holds(layout, 0))
 
 
 @inline
@@ -42,75 +49,86 @@ def clear_units(layout: Layout, front: Front, first: int, end: int) -> None:
         front.state[unit, ROW] = layout.units[unit].first_row
 
 
+@routine
+def clear_all(layout: Layout, front: Front) -> None:
+    clear_units(layout, front, 0, len(layout.units))
+    for pool in range(len(layout.pools)):
+        for member in range(layout.pools.shape[1]):
+            front.pools[pool, FIRST_MEMBER + member] = layout.pools[pool, member]
+
+
 @inline
-def append_operation(layout: Layout, front: Front, number: int, factory: int, first: int, end: int) -> tuple[int, int]:
+def append_operation(
+    layout: Layout, front: Front, number: int, factory: int, first: int, end: int, takes_members: bool
+) -> tuple[int, int]:
     """With the best of the choices from `first` up to `end`. Returns its setup, and 1 if that is forbidden.
 
     The best ends soonest, with its setup counted twice, since that takes time from later operations too.
     Of equals it is the unit that is free last, which leaves the others to work that is ready sooner.
     """
     operation, ready, first_unit = layout.operations[number], 0, layout.first_unit[factory]
-    for link in range(operation.first_earlier, operation.end_earlier):
+    for link in range(operation.first_earlier, operation.end_plain):
         ready = max(ready, front.done[layout.earlier[link]])
     best, best_score, best_end, best_setup, best_free, best_is_forbidden = first, FAR, 0, 0, 0, True
+    best_is_set_up = 0
     for candidate in range(first, end):
         choice = layout.choices[candidate]
         unit, free = layout.units[first_unit + choice.unit], front.state[first_unit + choice.unit, FREE]
         changeover = layout.changeovers[front.state[first_unit + choice.unit, ROW] + choice.family]
         setup, is_forbidden = choice.setup + max(changeover, 0), changeover == NONE
+        if choice.first_need < choice.end_need:
+            free = max(free, equipped_at(layout, front.pools, NONE, choice, setup))
         is_set_up = finish(layout, unit, free, setup, True) if setup else free
         start = max(is_set_up, ready, choice.release)
+        if operation.end_plain < operation.end_earlier:
+            start = max(start, supplied_at(layout, front.nodes, operation, unit, choice.time)[0])
         ends = finish(layout, unit, start, choice.time, operation.is_pausable)
         is_forbidden |= not operation.is_pausable and is_stranded(unit, start, ends - choice.time)
         score = ends + setup + choice.time + (is_forbidden << 62)
         if score < best_score or (score == best_score and free > best_free):
             best, best_score, best_end, best_setup, best_free = candidate, score, ends, setup, free
-            best_is_forbidden = is_forbidden
+            best_is_forbidden, best_is_set_up = is_forbidden, is_set_up
     choice = layout.choices[best]
+    unit = layout.units[first_unit + choice.unit]
+    if takes_members and choice.first_need < choice.end_need:
+        take_members(layout, front.pools, NONE, choice, unit, best_setup, best_is_set_up, best_end)
+    if operation.is_passed_on:
+        node = front.nodes[number]
+        node.end, node.time, node.wait, node.unit = best_end, choice.time, choice.wait, first_unit + choice.unit
     if first_unit + choice.unit < layout.first_unit[-1]:  # the unit of a skipped operation stays as it is
         front.state[first_unit + choice.unit, FREE] = best_end
-        front.state[first_unit + choice.unit, ROW] = row_after(layout.units[first_unit + choice.unit], choice.family)
+        front.state[first_unit + choice.unit, ROW] = row_after(unit, choice.family)
     front.done[number], front.choice[number] = best_end + choice.wait, best
     return best_setup, int(best_is_forbidden)
 
 
 @routine
-def _append_rest(layout: Layout, front: Front, given: Numbers, job: int, factory: int) -> tuple[int, int]:
-    """The job's operations that have no given choice. Returns the forbidden changeovers, and its end plus setups."""
-    end, setups, forbidden = 0, 0, 0
-    for number in range(layout.jobs[job].first, layout.jobs[job].end):
-        if given[number] == NONE:
-            first, past = choices_of(layout, number, job, factory)
-            setup, is_forbidden = append_operation(layout, front, number, factory, first, past)
-            setups += setup
-            forbidden += is_forbidden
-        end = max(end, front.done[number])
-    return forbidden, end + setups
+def append(layout: Layout, front: Front, number: int, factory: int, choice: int, is_for_good: bool) -> tuple[int, int]:
+    """With that choice, or with the best if it is NONE. What is only tried leaves the pools as they are."""
+    first, end = choices_of(layout, number, layout.operations[number].job, factory)
+    if choice != NONE:
+        first, end = choice, choice + 1
+    return append_operation(layout, front, number, factory, first, end, is_for_good)
 
 
 @kernel
-def complete(layout: Layout, front: Front, spare: Ints, plan: Arrangement, given: int, jobs: Numbers) -> None:
-    """Fills a plan of which the first `given` operations are known, by appending the rest of each of these jobs.
+def complete(layout: Layout, front: Front, spare: Ints, plan: Arrangement) -> None:
+    """Fills in the choices and factories that are NONE in a plan whose order is known.
 
-    Unknown choices and factories are NONE. A job without a factory goes to the one where it ends soonest.
+    A job without a factory goes to the one where it ends soonest. All its feeders must come before it.
     """
-    clear_units(layout, front, 0, len(layout.units))
-    for turn in range(given):
-        number = plan.order[turn]
-        factory, choice = plan.factory[layout.operations[number].job], plan.choice[number]
-        append_operation(layout, front, number, factory, choice, choice + 1)
-    for job in jobs:
+    clear_all(layout, front)
+    for number in plan.order:
+        job = layout.operations[number].job
         if plan.factory[job] == NONE:
-            plan.factory[job] = _best_factory(layout, front, spare, plan.choice, job)
-        _append_rest(layout, front, plan.choice, job, plan.factory[job])
-        for number in range(layout.jobs[job].first, layout.jobs[job].end):
-            if plan.choice[number] == NONE:
-                plan.choice[number], plan.order[given] = front.choice[number], number
-                given += 1
+            plan.factory[job] = _best_factory(layout, front, spare, job)
+        append(layout, front, number, plan.factory[job], plan.choice[number], True)
+        plan.choice[number] = front.choice[number]
 
 
 @inline
-def _best_factory(layout: Layout, front: Front, spare: Ints, given: Numbers, job: int) -> int:
+def _best_factory(layout: Layout, front: Front, spare: Ints, job: int) -> int:
+    """By its forbidden changeovers, and then by its end plus its setups."""
     best, best_score = NONE, (FAR, FAR)
     for factory in range(layout.sites.shape[1]):
         if not layout.sites[job, factory].is_open:
@@ -118,9 +136,12 @@ def _best_factory(layout: Layout, front: Front, spare: Ints, given: Numbers, job
         units = range(layout.first_unit[factory], layout.first_unit[factory + 1])
         for unit in units:
             spare[unit, FREE], spare[unit, ROW] = front.state[unit, FREE], front.state[unit, ROW]
-        score = _append_rest(layout, front, given, job, factory)
-        if score < best_score:
-            best, best_score = factory, score
+        end, setups, forbidden = 0, 0, 0
+        for number in range(layout.jobs[job].first, layout.jobs[job].end):
+            setup, is_forbidden = append(layout, front, number, factory, NONE, False)
+            end, setups, forbidden = max(end, front.done[number]), setups + setup, forbidden + is_forbidden
+        if (forbidden, end + setups) < best_score:
+            best, best_score = factory, (forbidden, end + setups)
         for unit in units:
             front.state[unit, FREE], front.state[unit, ROW] = spare[unit, FREE], spare[unit, ROW]
     return best

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from migsched.solver.kernels.jit import kernel
-from migsched.solver.kernels.routes.appending import FREE, ROW, Front, append_operation, clear_units, new_front
+from migsched.solver.kernels.routes.appending import FREE, ROW, Front, append, clear_all, new_front
 from migsched.solver.kernels.routes.indexing import inline, routine
 from migsched.solver.kernels.routes.layout import (
     FAR,
@@ -23,6 +23,8 @@ from migsched.solver.kernels.routes.layout import (
     pause_from,
     record,
 )
+from migsched.solver.kernels.routes.pools import equipped_at
+from migsched.solver.kernels.routes.supply import supplied_at
 
 _MOST_JOBS_ON_THE_FLOOR = 600  # in one factory; each pick looks through the work that waits
 
@@ -43,7 +45,7 @@ class Queues(NamedTuple):
 
     tickets: Records  # by choice
     queues: Records  # by unit
-    waiting: Numbers  # by operation: how many of those before it are not yet placed
+    waiting: Numbers  # by operation: how many of those before it are not yet placed, and 1 until its job is admitted
     unplaced: Numbers  # by job
     paused: Numbers  # by pause: the length of all before it in Layout.pauses
     front: Front
@@ -62,55 +64,62 @@ def find_tails(layout: Layout, choice: Numbers, tails: Reals) -> None:
     for number in range(len(tails) - 1, -1, -1):
         operation, following = layout.operations[number], 0.0
         for link in range(operation.first_later, operation.end_later):
-            following = max(following, tails[layout.later[link]])
+            if layout.operations[layout.later[link]].job == operation.job:
+                following = max(following, tails[layout.later[link]])
         tails[number] = layout.choices[choice[number]].time + layout.choices[choice[number]].wait + following
 
 
 @kernel
 def dispatch(layout: Layout, rule: Rule, floor: Queues, jobs: Numbers, plan: Arrangement) -> None:
-    """Fills the order and the choices of a plan whose factories are given. Jobs reach the floor in this order."""
-    clear_units(layout, floor.front, 0, len(layout.units))
-    placed = 0
+    """Fills the order and the choices of a plan whose factories are given.
+
+    Jobs reach the floor in this order, in which each comes after its feeders. Without any, factories take turns.
+    """
+    clear_all(layout, floor.front)
+    placed, factories = 0, layout.sites.shape[1]
     for unit in range(len(layout.units)):
         floor.queues[unit].first, floor.queues[unit].ready = NONE, FAR
-    for factory in range(layout.sites.shape[1]):
+    for number in range(len(layout.operations)):
+        floor.front.choice[number] = NONE
+        floor.waiting[number] = 1 + layout.operations[number].end_earlier - layout.operations[number].first_earlier
+    together = factories if layout.has_links else 1
+    for first in range(0, factories, together):
         admitted = on_the_floor = 0
         while True:
-            while admitted < len(jobs) and on_the_floor < _MOST_JOBS_ON_THE_FLOOR:
-                if plan.factory[jobs[admitted]] == factory:
-                    _admit(layout, rule, floor, jobs[admitted], factory)
-                    on_the_floor += floor.unplaced[jobs[admitted]] > 0
+            while admitted < len(jobs) and on_the_floor < together * _MOST_JOBS_ON_THE_FLOOR:
+                job = layout.jobs[jobs[admitted]]
+                if first <= plan.factory[jobs[admitted]] < first + together:
+                    floor.unplaced[jobs[admitted]] = job.end - job.first
+                    for number in range(job.first, job.end):
+                        _stop_waiting(layout, rule, floor, plan, number)
+                    on_the_floor += job.end > job.first
                 admitted += 1
             if not on_the_floor:
                 break
-            number = _most_pressing(layout, rule, floor, _soonest_unit(layout, floor, factory))
+            number = _most_pressing(layout, rule, floor, _soonest_unit(layout, floor, first, first + together))
             if number != NONE:
-                on_the_floor -= _place(layout, rule, floor, number, factory)
+                on_the_floor -= _place(layout, rule, floor, plan, number)
                 plan.order[placed], plan.choice[number] = number, floor.front.choice[number]
                 placed += 1
 
 
 @routine
-def _admit(layout: Layout, rule: Rule, floor: Queues, job: int, factory: int) -> None:
-    floor.unplaced[job] = layout.jobs[job].end - layout.jobs[job].first
-    for number in range(layout.jobs[job].first, layout.jobs[job].end):
-        floor.front.choice[number] = NONE
-        floor.waiting[number] = layout.operations[number].end_earlier - layout.operations[number].first_earlier
-        if not floor.waiting[number]:
-            _queue_up(layout, rule, floor, number, factory)
-
-
-@inline
-def _queue_up(layout: Layout, rule: Rule, floor: Queues, number: int, factory: int) -> None:
-    """A skipped operation has no unit of the factory, and stands in the queue of the last one."""
+def _stop_waiting(layout: Layout, rule: Rule, floor: Queues, plan: Arrangement, number: int) -> None:
+    """For one thing. After the last it queues up; a skipped operation at the factory's last unit, since it has none."""
+    floor.waiting[number] -= 1
+    if floor.waiting[number]:
+        return
     operation, ready = layout.operations[number], 0
-    for link in range(operation.first_earlier, operation.end_earlier):
+    factory = plan.factory[operation.job]
+    for link in range(operation.first_earlier, operation.end_plain):
         ready = max(ready, floor.front.done[layout.earlier[link]])
     first, end = choices_of(layout, number, operation.job, factory)
     for choice in range(first, end):
         unit = min(layout.first_unit[factory] + layout.choices[choice].unit, layout.first_unit[factory + 1] - 1)
         ticket, queue = floor.tickets[choice], floor.queues[unit]
-        ticket.operation, ticket.next, ticket.ready = number, queue.first, max(ready, layout.choices[choice].release)
+        supplied, _ = supplied_at(layout, floor.front.nodes, operation, layout.units[unit], layout.choices[choice].time)
+        ticket.operation, ticket.next = number, queue.first
+        ticket.ready = max(ready, supplied, layout.choices[choice].release)
         ticket.latest_start = _working_time(layout, floor, unit, rule.due[operation.job]) - rule.lead[number]
         queue.first, queue.ready = choice, min(queue.ready, ticket.ready)
 
@@ -125,9 +134,10 @@ def _working_time(layout: Layout, floor: Queues, unit: int, time: int) -> int:
 
 
 @inline
-def _soonest_unit(layout: Layout, floor: Queues, factory: int) -> int:
+def _soonest_unit(layout: Layout, floor: Queues, first: int, end: int) -> int:
+    """Of the factories from `first` up to `end`."""
     soonest, time = NONE, FAR
-    for unit in range(layout.first_unit[factory], layout.first_unit[factory + 1]):
+    for unit in range(layout.first_unit[first], layout.first_unit[end]):
         begins = max(floor.queues[unit].ready, floor.front.state[unit, FREE])
         if begins < time:
             soonest, time = unit, begins
@@ -147,8 +157,11 @@ def _most_pressing(layout: Layout, rule: Rule, floor: Queues, unit: int) -> int:
         if floor.front.choice[number] == NONE:
             previous, queue.ready = choice, min(queue.ready, ticket.ready)
             if ticket.ready <= now:
-                changeover = layout.changeovers[row + layout.choices[choice].family]
-                setup = FAR if changeover == NONE else changeover + layout.choices[choice].setup
+                own = layout.choices[choice]
+                changeover = layout.changeovers[row + own.family]
+                setup = FAR if changeover == NONE else changeover + own.setup
+                if own.first_need < own.end_need and changeover != NONE:  # to wait for a pool is as bad as a setup
+                    setup += max(equipped_at(layout, floor.front.pools, NONE, own, setup) - now, 0)
                 slack = max(ticket.latest_start - working_time, 0.0)
                 index = rule.worth[number] - rule.slack_price * slack - rule.setup_price * setup
                 if index >= best_index:
@@ -162,14 +175,11 @@ def _most_pressing(layout: Layout, rule: Rule, floor: Queues, unit: int) -> int:
 
 
 @routine
-def _place(layout: Layout, rule: Rule, floor: Queues, number: int, factory: int) -> bool:
+def _place(layout: Layout, rule: Rule, floor: Queues, plan: Arrangement, number: int) -> bool:
     """On the unit that suits it best, which is mostly the one that picked it. True if that completes its job."""
     operation = layout.operations[number]
-    first, end = choices_of(layout, number, operation.job, factory)
-    append_operation(layout, floor.front, number, factory, first, end)
+    append(layout, floor.front, number, plan.factory[operation.job], NONE, True)
     for link in range(operation.first_later, operation.end_later):
-        floor.waiting[layout.later[link]] -= 1
-        if not floor.waiting[layout.later[link]]:
-            _queue_up(layout, rule, floor, layout.later[link], factory)
+        _stop_waiting(layout, rule, floor, plan, layout.later[link])
     floor.unplaced[operation.job] -= 1
     return not floor.unplaced[operation.job]

@@ -1,7 +1,7 @@
 """Goes through every plan of a tiny shop, depth first, and leaves out those that cannot beat the best.
 
-Each step gives one more operation its turn. Two operations on different units can have their turns in the order of
-their numbers to the same effect as in the other, so only that order is tried.
+Each step gives one more operation its turn. Two operations that share no unit and no pool can have their turns in the
+order of their numbers to the same effect as in the other, so only that order is tried.
 """
 
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ import numpy as np
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import kernel
 from migsched.solver.kernels.routes.aims import Aims, copy_goals, is_better
-from migsched.solver.kernels.routes.appending import FREE, ROW, Front, append_operation, new_front
+from migsched.solver.kernels.routes.appending import FREE, ROW, Front, append, new_front
 from migsched.solver.kernels.routes.graph import Snapshot
 from migsched.solver.kernels.routes.indexing import inline
 from migsched.solver.kernels.routes.layout import (
@@ -29,8 +29,9 @@ from migsched.solver.kernels.routes.layout import (
     add_job,
     record,
 )
+from migsched.solver.kernels.routes.pools import copy_row
 
-_OPTION = record(operation=np.int64, factory=np.int64, choice=np.int64, unit=np.int64)
+_OPTION = record(operation=np.int64, factory=np.int64, choice=np.int64, unit=np.int64, has_needs=np.bool_)
 _TURN = record(option=np.int64, free=np.int64, row=np.int64, last_known=np.int64, job_end=np.int64, factory=np.int64)
 
 
@@ -41,6 +42,7 @@ class Tree(NamedTuple):
     depth: Numbers  # one number; NONE once every plan has been tried
     goals: Reals  # [depth, goal]: no plan that begins with the turns before that depth has less
     front: Front
+    pools: Ints  # by depth: as they were before that turn
     turn_of: Numbers  # by operation, or NONE
     factory: Numbers  # by job, or NONE
     job_end: Ints  # the least that its turns so far allow
@@ -50,16 +52,18 @@ class Tree(NamedTuple):
 def new_tree(layout: Layout) -> Tree:
     count, options = len(layout.operations), []
     tails, times = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    has_needs = layout.choices["first_need"] < layout.choices["end_need"]
     for number, operation in reversed(list(enumerate(layout.operations))):
         own = [
-            (number, factory, choice, layout.first_unit[factory] + layout.choices[choice]["unit"])
+            (number, factory, choice, layout.first_unit[factory] + layout.choices[choice]["unit"], has_needs[choice])
             for factory, site in enumerate(layout.sites[operation["job"]])
             if site["is_open"]
             for choice in range(*layout.first_choice[site["offset"] + number :][:2])
         ]
-        times[number] = min(layout.choices[choice]["time"] + layout.choices[choice]["wait"] for _, _, choice, _ in own)
+        times[number] = min(layout.choices[choice]["time"] + layout.choices[choice]["wait"] for _, _, choice, *_ in own)
         later = layout.later[operation["first_later"] : operation["end_later"]]
-        tails[number] = (times[later] + tails[later]).max(initial=0)
+        later = later[layout.operations["job"][later] == operation["job"]]
+        tails[number] = (times[later] * (operation["transfer"] == 1) + tails[later]).max(initial=0)
         options += own
     front, turns = new_front(layout), np.zeros(count + 1, _TURN)
     front.state[:, FREE], front.state[:, ROW], turns["option"] = layout.units["ready"], layout.units["first_row"], NONE
@@ -70,6 +74,7 @@ def new_tree(layout: Layout) -> Tree:
         depth=np.zeros(1, np.int64),
         goals=np.zeros((count + 1, GOAL_COUNT)),
         front=front,
+        pools=np.zeros((count + 1, *front.pools.shape), np.int64),
         turn_of=np.full(count, NONE),
         factory=np.full(len(layout.jobs), NONE),
         job_end=layout.jobs["least_end"].copy(),
@@ -108,7 +113,8 @@ def _may_be_next(layout: Layout, tree: Tree, depth: int, option: Any) -> bool:
     if tree.turn_of[option.operation] != NONE or tree.factory[operation.job] not in (NONE, option.factory):
         return False
     last = tree.options[tree.turns[max(depth - 1, 0)].option]
-    if depth and last.operation > option.operation and last.unit != option.unit:
+    may_share_a_pool = last.has_needs and option.has_needs and last.factory == option.factory
+    if depth and last.operation > option.operation and last.unit != option.unit and not may_share_a_pool:
         return False
     for link in range(operation.first_earlier, operation.end_earlier):
         if tree.turn_of[layout.earlier[link]] == NONE:
@@ -124,7 +130,9 @@ def _give_turn(layout: Layout, tree: Tree, depth: int) -> None:
     job = operation.job
     turn.free, turn.row, turn.last_known = front.state[unit, FREE], front.state[unit, ROW], tree.last_known[unit]
     turn.job_end, turn.factory = tree.job_end[job], tree.factory[job]
-    setup, forbidden = append_operation(layout, front, number, option.factory, option.choice, option.choice + 1)
+    for pool in range(len(front.pools)):
+        copy_row(front.pools, pool, tree.pools[depth])
+    setup, forbidden = append(layout, front, number, option.factory, option.choice, True)
     tree.turn_of[number], tree.factory[job] = depth, option.factory
     tree.job_end[job] = max(turn.job_end, front.done[number] + tree.tails[number])
     copy_goals(tree.goals[depth], goals)
@@ -150,6 +158,8 @@ def _take_back(layout: Layout, tree: Tree, depth: int) -> None:
         turn.row,
         turn.last_known,
     )
+    for pool in range(len(tree.front.pools)):
+        copy_row(tree.pools[depth], pool, tree.front.pools)
     tree.turn_of[option.operation], tree.job_end[job], tree.factory[job] = NONE, turn.job_end, turn.factory
 
 

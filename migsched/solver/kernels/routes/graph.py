@@ -1,13 +1,15 @@
 """A plan as a graph: each operation is a node, linked to its neighbours on its unit and to those of its route.
 
-Each unit's operations form a ring, with one more node for the state in which the unit starts. Each node has a key,
-which is about the middle of its time. Keys rise along every ring and every route, so no move can cause a deadlock.
+Each unit's operations form a ring, with one more node for the state in which the unit starts, and so do the holds on
+each pool. Each node has a key, which is about the middle of its time. Keys rise along every ring and every link, so no
+move can cause a deadlock.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import kernel
 from migsched.solver.kernels.routes.aims import copy_goals
 from migsched.solver.kernels.routes.indexing import inline, routine
@@ -30,6 +32,8 @@ from migsched.solver.kernels.routes.layout import (
     record,
     row_after,
 )
+from migsched.solver.kernels.routes.pools import NEXT, POOL, PREVIOUS, equipped_at, link_hold, new_holds, take_members
+from migsched.solver.kernels.routes.supply import supplied_at
 
 NODE = record(
     end=np.int64,
@@ -42,7 +46,7 @@ NODE = record(
     unit=np.int64,
     previous=np.int64,
     next=np.int64,
-    cause=np.int64,  # the node that it waited for, or NONE for a release
+    cause=np.int64,  # the node that it waited for, or NONE for a release or a pool
     is_forbidden=np.bool_,
     is_changed=np.bool_,
 )
@@ -52,6 +56,7 @@ JOB_STATE = record(end=np.int64, factory=np.int64)
 class Graph(NamedTuple):
     nodes: Records  # the operations, and then the start of each unit
     jobs: Records
+    holds: Ints
     order: Numbers  # the operations, as they were last timed: each after all that it follows
     waiting: Numbers  # by operation: scratch for finding that order
     goals: Reals
@@ -72,7 +77,8 @@ class Snapshot(NamedTuple):
 def new_graph(layout: Layout) -> Graph:
     count = len(layout.operations)
     nodes, jobs = np.zeros(count + len(layout.units), NODE), np.zeros(len(layout.jobs), JOB_STATE)
-    return Graph(nodes, jobs, np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(GOAL_COUNT))
+    holds = new_holds(layout, len(layout.holders))
+    return Graph(nodes, jobs, holds, np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(GOAL_COUNT))
 
 
 def new_snapshot(layout: Layout) -> Snapshot:
@@ -92,9 +98,17 @@ def load(layout: Layout, graph: Graph, plan: Arrangement) -> None:
         start.unit, start.previous, start.next = unit, count + unit, count + unit
     for job in range(len(layout.jobs)):
         graph.jobs[job].factory = plan.factory[job]
+    holds = len(layout.holders)
+    for hold in range(len(graph.holds)):
+        graph.holds[hold, PREVIOUS] = graph.holds[hold, NEXT] = hold
+        graph.holds[hold, POOL] = max(hold - holds, NONE)
     for number in plan.order:
         choose(layout, graph, number, plan.choice[number])
         link_after(graph, number, graph.nodes[count + graph.nodes[number].unit].previous)
+        choice = layout.choices[plan.choice[number]]
+        for place in range(choice.first_need, choice.end_need):
+            hold = layout.operations[number].first_hold + place - choice.first_need
+            link_hold(graph.holds, hold, graph.holds[holds + layout.needs[place].pool, PREVIOUS])
     time_all(layout, graph)
 
 
@@ -128,17 +142,33 @@ def time_node(layout: Layout, graph: Graph, number: int) -> None:
     node, operation = graph.nodes[number], layout.operations[number]
     choice, unit, previous = layout.choices[node.choice], layout.units[node.unit], graph.nodes[node.previous]
     ready, cause = choice.release, NONE
-    for link in range(operation.first_earlier, operation.end_earlier):
+    for link in range(operation.first_earlier, operation.end_plain):
         earlier = graph.nodes[layout.earlier[link]]
         if earlier.end + earlier.wait >= ready:
             ready, cause = earlier.end + earlier.wait, layout.earlier[link]
+    if operation.end_plain < operation.end_earlier:
+        supplied, supplier = supplied_at(layout, graph.nodes, operation, unit, node.time)
+        if supplied >= ready:
+            ready, cause = supplied, supplier
     changeover = layout.changeovers[previous.row + choice.family]
     node.setup, node.is_forbidden = choice.setup + max(changeover, 0), changeover == NONE
-    is_set_up = finish(layout, unit, previous.end, node.setup, True) if node.setup else previous.end
-    node.cause = node.previous if is_set_up >= ready else cause
+    free, has_needs = previous.end, choice.first_need < choice.end_need
+    if has_needs:
+        free = max(free, equipped_at(layout, graph.holds, operation.first_hold, choice, node.setup))
+    is_set_up = finish(layout, unit, free, node.setup, True) if node.setup else free
+    node.cause = cause if is_set_up < ready else node.previous if free == previous.end else NONE
     node.end = finish(layout, unit, max(is_set_up, ready), node.time, operation.is_pausable)
     if not operation.is_pausable:
         node.is_forbidden |= is_stranded(unit, max(is_set_up, ready), node.end - node.time)
+    if has_needs:
+        take_members(layout, graph.holds, operation.first_hold, choice, unit, node.setup, is_set_up, node.end)
+
+
+@inline
+def holder_beside(layout: Layout, graph: Graph, hold: int, side: int) -> int:
+    """The operation that is PREVIOUS or NEXT in the ring of a hold; or NONE, also if the hold is not in use."""
+    other = graph.holds[hold, side]
+    return layout.holders[other] if graph.holds[hold, POOL] != NONE and other < len(layout.holders) else NONE
 
 
 @inline
@@ -180,6 +210,8 @@ def time_all(layout: Layout, graph: Graph) -> None:
     for number in range(count):
         operation = layout.operations[number]
         graph.waiting[number] = operation.end_earlier - operation.first_earlier + (graph.nodes[number].previous < count)
+        for hold in range(operation.first_hold, operation.end_hold):
+            graph.waiting[number] += holder_beside(layout, graph, hold, PREVIOUS) != NONE
         if not graph.waiting[number]:
             graph.order[found] = number
             found += 1
@@ -194,10 +226,9 @@ def time_all(layout: Layout, graph: Graph) -> None:
         goals[CHANGES] += node.is_changed
         for link in range(operation.first_later, operation.end_later + (node.next < count)):
             follower = layout.later[link] if link < operation.end_later else node.next
-            graph.waiting[follower] -= 1
-            if not graph.waiting[follower]:
-                graph.order[found] = follower
-                found += 1
+            found = _stop_waiting(graph, follower, found)
+        for hold in range(operation.first_hold, operation.end_hold):
+            found = _stop_waiting(graph, holder_beside(layout, graph, hold, NEXT), found)
     for job in range(len(layout.jobs)):
         state = graph.jobs[job]
         state.end = job_end(layout, graph, job)
@@ -206,12 +237,28 @@ def time_all(layout: Layout, graph: Graph) -> None:
 
 
 @inline
+def _stop_waiting(graph: Graph, follower: int, found: int) -> int:
+    """For one of those that it follows. Returns how many operations then have their place in the order."""
+    if follower == NONE:
+        return found
+    graph.waiting[follower] -= 1
+    if graph.waiting[follower]:
+        return found
+    graph.order[found] = follower
+    return found + 1
+
+
+@inline
 def _key(layout: Layout, graph: Graph, node: Any, operation: Any) -> float:
-    """The middle of its time, or just above the keys before it where work takes no time."""
+    """The middle of its time, or just above the keys before it. A pool does best to serve work as it begins."""
     least = max(graph.nodes[node.previous].key, -1.0)
     for link in range(operation.first_earlier, operation.end_earlier):
         least = max(least, graph.nodes[layout.earlier[link]].key)
-    return max(node.end - node.time / 2, above(least))
+    key = node.end - node.time / 2
+    for hold in range(operation.first_hold, operation.end_hold):
+        key, holder = node.end - node.time - node.setup / 2, holder_beside(layout, graph, hold, PREVIOUS)
+        least = least if holder == NONE else max(least, graph.nodes[holder].key)
+    return max(key, above(least))
 
 
 @routine

@@ -45,9 +45,17 @@ class _WithUnsignedIndexes(jit.ForKernels):
         return [passes]
 
 
+def _for_any_constants(function: jit.Function) -> jit.Function:
+    """numba would compile it again for each constant that it is called with."""
+    dispatcher: Any = function
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda arguments, named: template(tuple(map(types.unliteral, arguments)), named)
+    return function
+
+
 def routine(function: jit.Function) -> jit.Function:
-    return jit.routine(function, _WithUnsignedIndexes)
+    return _for_any_constants(jit.routine(function, _WithUnsignedIndexes))
 
 
 def inline(function: jit.Function) -> jit.Function:
-    return jit.inline(function, _WithUnsignedIndexes)
+    return _for_any_constants(jit.inline(function, _WithUnsignedIndexes))

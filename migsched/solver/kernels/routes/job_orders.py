@@ -1,5 +1,7 @@
 """Each factory's order of jobs, from which appending makes the plan, and the timing of a change to it.
 
+Each factory is timed by itself and without its pools.
+
 A change is timed from the first job that it affects. A few jobs past the change, all later ones are taken to shift as
 those did, and a change that then looks too dear is given up.
 """
@@ -191,7 +193,7 @@ def _append_job(layout: Layout, aims: Aims, front: Front, job: int, factory: int
     end, setups, forbidden = layout.jobs[job].least_end, 0, 0
     for number in range(layout.jobs[job].first, layout.jobs[job].end):
         first, past = choices_of(layout, number, job, factory)
-        setup, is_forbidden = append_operation(layout, front, number, factory, first, past)
+        setup, is_forbidden = append_operation(layout, front, number, factory, first, past, False)
         end = max(end, front.done[number])
         setups += setup
         forbidden += is_forbidden

@@ -1,7 +1,8 @@
 """The open work of a shop as flat records, and the timing of one operation on one unit.
 
-Operations are numbered job by job, each after those that it must follow. A choice is one way to do an operation: a
-unit, with the time that it takes there. Where a job skips an operation, its one choice is a unit that no other has.
+Operations are numbered job by job, each after those that it must follow, in its own job or in one that feeds it. A
+choice is one way to do an operation: a unit, with the time that it takes there and the pools of crews and tools that it
+needs. Where a job skips an operation, its one choice is a unit that no other has.
 """
 
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from migsched.shop.ticks import Ints
-from migsched.solver.kernels.routes.indexing import inline
+from migsched.solver.kernels.routes.indexing import inline, routine
 
 Records = NDArray[Any]
 Numbers = NDArray[np.int64]  # of operations, jobs, choices and the like
@@ -32,12 +33,18 @@ def record(**fields: type) -> np.dtype[Any]:
 OPERATION = record(
     job=np.int64,
     first_earlier=np.int64,  # its run of Layout.earlier
+    end_plain=np.int64,  # from here on, they are of other jobs or are overlapped
     end_earlier=np.int64,
     first_later=np.int64,  # its run of Layout.later
     end_later=np.int64,
     old_unit=np.int64,  # in the initial plan; NEW; or NONE if it cannot be there again
     old_previous=np.int64,  # the node that it followed there, or NONE if it cannot do so again
+    transfer=np.float64,
+    first_hold=np.int64,  # its rows of Graph.holds: one for each pool that any one of its choices needs
+    end_hold=np.int64,
     is_pausable=np.bool_,
+    is_last=np.bool_,  # no operation of its job follows it
+    is_passed_on=np.bool_,  # one of another job follows it, or one that overlaps it
 )
 CHOICE = record(
     time=np.int64,
@@ -46,7 +53,10 @@ CHOICE = record(
     wait=np.int64,
     unit=np.int64,  # counted from its factory's first, so that like factories share their choices
     family=np.int64,
+    first_need=np.int32,  # its run of Layout.needs
+    end_need=np.int32,
 )
+NEED = record(pool=np.int64, count=np.int64, is_for_setup=np.bool_)  # `count` is the pool's
 JOB = record(
     weight=np.float64,
     least_end=np.int64,  # when its frozen operations have ended and waited
@@ -61,6 +71,7 @@ SITE = record(
 )
 UNIT = record(
     ready=np.int64,
+    factory=np.int64,
     first_row=np.int64,  # in Layout.changeovers: from the state in which it starts
     table=np.int64,  # its row for family 0
     families=np.int64,
@@ -69,6 +80,7 @@ UNIT = record(
     first_bucket=np.int64,  # in Layout.buckets, or NONE if it never pauses
     last_bucket=np.int64,  # counted from that
     bucket_bits=np.int64,  # a time's bucket is the time without so many of its last bits
+    is_idle=np.bool_,  # it stands for a skipped operation
 )
 
 
@@ -83,8 +95,13 @@ class Layout(NamedTuple):
     units: Records
     first_unit: Numbers  # by factory, and then the first of the units for skipped operations
     changeovers: Ints  # rows of times by the next family; NONE where it is forbidden
-    pauses: Ints  # [pause, 2]: starts and ends. Each unit's run ends with one at FAR
+    pauses: Ints  # [pause, 2]: starts and ends. Each unit's run lies between two at FAR
     buckets: Numbers  # the first pause that ends after the bucket begins
+    needs: Records
+    pools: Ints  # [pool, member]: when each is first free, in rising order
+    holders: Numbers  # by hold: its operation
+    transport: Ints  # [from factory, to factory]
+    has_links: bool  # whether a job waits for another
     has_old_plan: bool  # whether `changes` are counted
 
 
@@ -124,6 +141,20 @@ def finish(layout: Layout, unit: Any, ready: int, work: int, is_pausable: bool) 
         ready = layout.pauses[pause, 1]
         pause += 1
     return ready + work
+
+
+@routine
+def begin(layout: Layout, unit: Any, end: int, work: int) -> int:
+    """The latest start of work that must be done by `end`."""
+    if unit.first_bucket == NONE or end <= 0:
+        return end - work
+    pause = pause_from(layout, unit, end)
+    pause -= layout.pauses[pause, 0] >= end
+    while layout.pauses[pause, 0] != FAR and end - work < layout.pauses[pause, 1]:
+        work -= max(end - layout.pauses[pause, 1], 0)
+        end = layout.pauses[pause, 0]
+        pause -= 1
+    return end - work
 
 
 @inline

@@ -8,6 +8,7 @@ from migsched.solver.kernels.routes.aims import Aims, copy_goals
 from migsched.solver.kernels.routes.graph import (
     Graph,
     choose,
+    holder_beside,
     is_changed,
     is_new,
     job_end,
@@ -28,7 +29,9 @@ from migsched.solver.kernels.routes.layout import (
     job_cost,
     job_slope,
 )
-from migsched.solver.kernels.routes.trials import Trial, dequeue, enqueue, last_before, save, save_job
+from migsched.solver.kernels.routes.pools import FIRST_MEMBER, NEXT
+from migsched.solver.kernels.routes.reholding import relink_holds
+from migsched.solver.kernels.routes.trials import Trial, dequeue, enqueue, last_before, save, save_hold, save_job
 
 _TRUST_IN_THE_ESTIMATE = 0.5  # the slopes age between two surveys
 
@@ -77,6 +80,8 @@ def _relink(layout: Layout, graph: Graph, trial: Trial) -> bool:
             return False
         _save_neighbours(layout, graph, trial, previous, graph.nodes[previous].next)
         link_after(graph, number, previous)
+        if len(layout.holders) and not relink_holds(layout, graph, trial, number):
+            return False
     for number in trial.saved[: counts.saved]:
         if trial.notes[number].is_relinked and number < count:
             counts.relinked += 1
@@ -102,15 +107,20 @@ def _pass_on(layout: Layout, aims: Aims, graph: Graph, trial: Trial, limit: floa
     while counts.queued:
         number = dequeue(graph, trial)
         node, note, operation = graph.nodes[number], trial.notes[number], layout.operations[number]
+        for hold in range(operation.first_hold, operation.end_hold):
+            save_hold(graph, trial, hold)
         time_node(layout, graph, number)
         counts.work += 1
         if note.is_relinked or not operation.is_pausable:
             estimate += _recount(layout, aims, graph, trial, number)
         old = trial.old_nodes[number]
-        if node.end != old.end or node.wait != old.wait:
+        if operation.first_hold < operation.end_hold:
+            _pass_on_in_pools(layout, graph, trial, number)
+        is_elsewhere = operation.is_passed_on and (node.unit != old.unit or node.time != old.time)
+        if node.end != old.end or node.wait != old.wait or is_elsewhere:
             for link in range(operation.first_later, operation.end_later + (node.next < count)):
                 enqueue(graph, trial, layout.later[link] if link < operation.end_later else node.next)
-            if operation.first_later == operation.end_later:
+            if operation.is_last:
                 estimate += _end_job(layout, aims, graph, trial, operation.job)
         if note.is_relinked:
             counts.relinked -= 1
@@ -121,6 +131,17 @@ def _pass_on(layout: Layout, aims: Aims, graph: Graph, trial: Trial, limit: floa
         if not counts.relinked and counts.queued and _TRUST_IN_THE_ESTIMATE * estimate > limit:
             return False
     return True
+
+
+@routine
+def _pass_on_in_pools(layout: Layout, graph: Graph, trial: Trial, number: int) -> None:
+    """Queues the next holder of each pool that the operation leaves in another state than before."""
+    for hold in range(layout.operations[number].first_hold, layout.operations[number].end_hold):
+        holder, has_changed = holder_beside(layout, graph, hold, NEXT), False
+        for column in range(FIRST_MEMBER, graph.holds.shape[1]):
+            has_changed |= graph.holds[hold, column] != trial.old_holds[hold, column]
+        if has_changed and holder != NONE:
+            enqueue(graph, trial, holder)
 
 
 @inline

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from migsched.shop.ticks import Ints
 from migsched.solver.kernels.routes.aims import Aims, copy_goals
 from migsched.solver.kernels.routes.graph import (
     JOB_STATE,
@@ -23,6 +24,7 @@ from migsched.solver.kernels.routes.layout import (
     job_slope,
     record,
 )
+from migsched.solver.kernels.routes.pools import copy_row, new_holds
 
 _NOTE = record(
     wanted_key=np.float64,
@@ -37,6 +39,7 @@ _COUNTS = record(
     moved=np.int64,
     saved=np.int64,
     saved_jobs=np.int64,
+    saved_holds=np.int64,
     queued=np.int64,
     relinked=np.int64,
     work=np.int64,  # operations timed so far
@@ -51,8 +54,11 @@ class Trial(NamedTuple):
     moved: Numbers  # the operations that the move takes somewhere
     saved: Numbers  # the nodes that it has touched
     saved_jobs: Numbers
+    saved_holds: Numbers
+    is_hold_saved: Numbers
     old_nodes: Records  # by node, for those
     old_jobs: Records
+    old_holds: Ints
     old_goals: Reals
     queue: Numbers  # a heap, by key, of the operations that are still to be timed
     listed: Numbers  # the operations unit by unit, as they stood at the last survey
@@ -61,7 +67,7 @@ class Trial(NamedTuple):
 
 def new_trial(layout: Layout) -> Trial:
     nodes, jobs = len(layout.operations) + len(layout.units), len(layout.jobs)
-    notes = np.zeros(nodes, _NOTE)
+    notes, holds = np.zeros(nodes, _NOTE), new_holds(layout, len(layout.holders))
     notes["wanted_choice"] = NONE
     return Trial(
         counts=np.zeros(1, _COUNTS),
@@ -70,8 +76,11 @@ def new_trial(layout: Layout) -> Trial:
         moved=np.zeros(nodes, np.int64),
         saved=np.zeros(nodes, np.int64),
         saved_jobs=np.zeros(jobs, np.int64),
+        saved_holds=np.zeros(len(holds), np.int64),
+        is_hold_saved=np.zeros(len(holds), np.int64),
         old_nodes=np.zeros(nodes, NODE),
         old_jobs=np.zeros(jobs, JOB_STATE),
+        old_holds=holds,
         old_goals=np.zeros(GOAL_COUNT),
         queue=np.zeros(nodes, np.int64),
         listed=np.zeros(nodes, np.int64),
@@ -159,10 +168,14 @@ def close(layout: Layout, graph: Graph, trial: Trial, is_kept: bool) -> None:
         trial.job_notes[job].is_saved = False
         if not is_kept:
             graph.jobs[job] = trial.old_jobs[job]
+    for place in range(counts.saved_holds):
+        trial.is_hold_saved[trial.saved_holds[place]] = False
+        if not is_kept:
+            copy_row(trial.old_holds, trial.saved_holds[place], graph.holds)
     for number in trial.moved[: counts.moved]:
         job = layout.operations[number].job
         trial.notes[number].wanted_choice, trial.job_notes[job].wanted_factory = NONE, graph.jobs[job].factory
-    counts.moved = counts.saved = counts.saved_jobs = counts.queued = counts.relinked = 0
+    counts.moved = counts.saved = counts.saved_jobs = counts.saved_holds = counts.queued = counts.relinked = 0
 
 
 @inline
@@ -181,6 +194,15 @@ def save_job(graph: Graph, trial: Trial, job: int) -> None:
         note.is_saved, trial.saved_jobs[counts.saved_jobs] = True, job
         trial.old_jobs[job] = graph.jobs[job]
         counts.saved_jobs += 1
+
+
+@routine
+def save_hold(graph: Graph, trial: Trial, hold: int) -> None:
+    counts = trial.counts[0]
+    if not trial.is_hold_saved[hold]:
+        trial.is_hold_saved[hold], trial.saved_holds[counts.saved_holds] = True, hold
+        copy_row(graph.holds, hold, trial.old_holds)
+        counts.saved_holds += 1
 
 
 @inline

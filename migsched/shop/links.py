@@ -1,0 +1,54 @@
+"""Jobs that feed other jobs, and the transport between their factories."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+
+@dataclass(frozen=True)
+class Links:
+    """A job's feeders are the jobs that any of its operations waits for, and it is their consumer."""
+
+    feeders: Mapping[int, Sequence[int]] = field(default_factory=dict)  # by job, for those that have any
+    transport: Mapping[tuple[int, int], int] = field(default_factory=dict)  # by the two factories
+
+    def __bool__(self) -> bool:
+        return bool(self.feeders)
+
+    @cached_property
+    def consumers(self) -> dict[int, list[int]]:
+        """By job, for those that have any."""
+        consumers: dict[int, list[int]] = {}
+        for job, feeders in self.feeders.items():
+            for feeder in feeders:
+                consumers.setdefault(feeder, []).append(job)
+        return consumers
+
+    def feeders_first(self, jobs: Iterable[int]) -> list[int]:
+        """These jobs, each right after those of them that feed it and have not come yet. Final products keep their
+        order."""
+        wanted, done = dict.fromkeys(jobs), dict[int, None]()
+        final = [job for job in wanted if not any(other in wanted for other in self.consumers.get(job, ()))]
+        for root in final:
+            path = [(root, iter(self.feeders.get(root, ())))]
+            while path:
+                _, feeders = path[-1]
+                feeder = next((one for one in feeders if one in wanted and one not in done), None)
+                if feeder is None:
+                    done[path.pop()[0]] = None
+                else:
+                    path.append((feeder, iter(self.feeders.get(feeder, ()))))
+        return list(done)
+
+
+class Deliveries:
+    """When the jobs that feed others end, and so when they arrive at each factory."""
+
+    def __init__(self, links: Links) -> None:
+        self._transport = links.transport
+        self.ends: dict[int, dict[int, int]] = {}  # by job and factory. One that has no factory yet may have several
+
+    def arrival(self, job: int, factory: int) -> int:
+        """The earliest, or 0 if nothing is known of the job."""
+        ends = self.ends.get(job, {})
+        return min((end + self._transport.get((site, factory), 0) for site, end in ends.items()), default=0)
