@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
-from migsched.model.answers import Bar, Lane, Schedule, Span
+from migsched.model.answers import Bar, Lane, Schedule, ScheduledJob, Span
 
 _MAX_METADATA_COLUMNS = 50
 
@@ -43,6 +43,15 @@ def deadline(stamp: str | None, time: float) -> datetime | float:
     if isinstance(due, datetime) and due.time() == datetime.min.time() and due.date() > date.min:
         return due - timedelta(seconds=1)
     return due
+
+
+def has_links(schedule: Schedule) -> bool:
+    return any("after" in job for job in schedule["jobs"])
+
+
+def links(job: ScheduledJob) -> list[str]:
+    """What it waits for, and what waits for it."""
+    return [", ".join(job.get("after", [])), ", ".join(job.get("feeds", []))]
 
 
 def metadata_keys(schedule: Schedule) -> list[str]:

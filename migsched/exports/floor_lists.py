@@ -1,8 +1,8 @@
-"""Lists to print, of the orders and for each machine. Their widths fill a page of A4 or Letter."""
+"""Lists to print, of the orders and for each machine and resource. Their widths fill a page of A4 or Letter."""
 
 from typing import Any
 
-from migsched.exports.cells import deadline, family_text, moments, operations_in
+from migsched.exports.cells import deadline, family_text, has_links, links, moments, operations_in
 from migsched.exports.phrases import duration
 from migsched.exports.workbook_writing import Marked, Workbook
 from migsched.model.answers import Gantt, Schedule, ScheduledJob
@@ -11,6 +11,8 @@ from migsched.schedule.timeline import Timeline
 _ORDERS = {"Job": 18, "Factory": 14, "No.": 6, "Family": 20, "Start": 21, "End": 21}
 _MACHINE = {"No.": 5, "Job": 16, "Family": 17, "Changeover": 22, "Start": 21, "End": 21}
 _UNIT = {"No.": 5, "Job": 14, "Operation": 11, "Family": 12, "Changeover": 18, "Start": 21, "End": 21}
+_LINKS = {"Job": 24, "Factory": 14, "Waits for": 44, "Feeds": 44}
+_RESOURCE = {"No.": 5, "Job": 18, "Operation": 12, "Unit": 18, "For": 16, "Start": 21, "End": 21}
 
 
 def add_orders(workbook: Workbook, schedule: Schedule, gantt: Gantt) -> None:
@@ -30,6 +32,24 @@ def add_orders(workbook: Workbook, schedule: Schedule, gantt: Gantt) -> None:
     workbook.add_list("Orders", [list(columns), *rows], list(columns.values()))
 
 
+def add_links(workbook: Workbook, schedule: Schedule) -> None:
+    """By their ends, which puts feeders first."""
+    if has_links(schedule):
+        jobs = sorted((job for job in schedule["jobs"] if any(links(job))), key=lambda job: job["end"])
+        rows = [[_name(job), job["factory"], *links(job)] for job in jobs]
+        workbook.add_list("Links", [list(_LINKS), *rows], list(_LINKS.values()))
+
+
+def add_resource_lists(workbook: Workbook, gantt: Gantt) -> None:
+    for factory in gantt["factories"]:
+        for lane in (lane for lane in factory.get("resources", []) if lane["bars"]):
+            rows = [
+                [number, hold["job"], hold["operation"], hold["unit"], hold["kind"], *moments(hold)]
+                for number, hold in enumerate(lane["bars"], start=1)
+            ]
+            workbook.add_list(f"{factory['id']} {lane['resource']}", [list(_RESOURCE), *rows], list(_RESOURCE.values()))
+
+
 def add_machine_lists(workbook: Workbook, schedule: Schedule, gantt: Gantt, timeline: Timeline) -> None:
     has_routes = timeline.sequencing == "per_machine"
     columns = (_UNIT if has_routes else _MACHINE) | _due_columns(schedule, gantt)
@@ -44,6 +64,11 @@ def add_machine_lists(workbook: Workbook, schedule: Schedule, gantt: Gantt, time
                 if setup:
                     length = duration(timeline.time(operation.setup), gantt["time_unit"])
                     since = (setup.get("start_at") or "")[11:16] or setup["start"]
+                    if (
+                        operation.setup_needs
+                        and (day := (setup.get("start_at") or "")[:10]) != (work.get("start_at") or "")[:10]
+                    ):
+                        since = f"{day} {since}"  # a crew may come days ahead of the work
                     change = f"{before} \u2192 {family}\n" if before and family not in ("", before) else ""
                     changeover = Marked(f"{change}{length}, from {since}", "changeover")
                 # Where all machines share one order, a job has the same number on each list.

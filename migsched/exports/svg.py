@@ -3,7 +3,7 @@
 import math
 import re
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 from html import escape
 from itertools import chain, cycle
@@ -11,7 +11,7 @@ from operator import itemgetter
 
 from migsched.exports.palette import COLOURS, DOWN, LATE, NAMED, SETUP
 from migsched.exports.phrases import lateness
-from migsched.model.answers import Bar, Gantt, GanttFactory, Lane, Schedule, Span
+from migsched.model.answers import Bar, Gantt, GanttFactory, Hold, Lane, Schedule, Span
 from migsched.shop.clock.calendar import SECONDS_PER_UNIT
 from migsched.shop.clock.shifts import DAY
 from migsched.shop.clock.zones import zone_named
@@ -40,7 +40,8 @@ class _Chart:
         lanes = [lane for factory in gantt["factories"] for lane in factory["lanes"]]
         work = [bar for lane in lanes for bar in lane["bars"] if bar["kind"] != "setup"]
         self._last_bars = {bar["job"]: bar for bar in sorted(work, key=itemgetter("end"))}
-        self._has_routes, own_families = "plan" in schedule, {bar["family"] for bar in work if "family" in bar}
+        self._own_families = {(bar["job"], bar["operation"]): bar["family"] for bar in work if "family" in bar}
+        self._has_routes, own_families = "plan" in schedule, set(self._own_families.values())
         self._has_families = bool(gantt["families"] or own_families)
         self._start = gantt.get("start", 0)
         self._per_time = _PLOT / (gantt["makespan"] - self._start or 1)
@@ -48,7 +49,7 @@ class _Chart:
         names = (family.values() if isinstance(family, dict) else [family] for family in gantt["families"].values())
         taken = {NAMED.get(name.lower()) for name in chain(*names, own_families)}
         self._free_colours = cycle(colour for colour in COLOURS if colour not in taken)
-        self.bottom = _TOP + sum(_FACTORY_HEADING + _LANE * len(factory["lanes"]) for factory in gantt["factories"])
+        self.bottom = _TOP + sum(map(_height, gantt["factories"]))
 
     def parts(self) -> Iterator[str]:
         makespan = f"Makespan {self._gantt['makespan']} {self._gantt['time_unit']}"
@@ -57,7 +58,7 @@ class _Chart:
         top = _TOP
         for factory in self._gantt["factories"]:
             yield from self._factory(factory, top)
-            top += _FACTORY_HEADING + _LANE * len(factory["lanes"])
+            top += _height(factory)
         if "now" in self._gantt and self._gantt["now"] <= self._gantt["makespan"]:
             yield self._line(self._gantt["now"], _TOP, "now")
             yield _text(self._x(self._gantt["now"]) + 4, _TOP + 10, "now")
@@ -90,8 +91,12 @@ class _Chart:
             y = top + _FACTORY_HEADING + index * _LANE
             yield _text(_LEFT - 8, y + 15, lane["resource"][:18], "end")
             yield _text(_LEFT + _PLOT + _RIGHT - 12, y + 15, f"{lane['utilization']:.0%}", "end")
-            yield from self._bars(lane, y)
+            yield from self._bars(lane["bars"], lane["machine"], lane["down"], y)
             yield from self._pauses(lane, y)
+        for index, (name, holds) in enumerate(_resource_rows(factory), start=len(factory["lanes"])):
+            y = top + _FACTORY_HEADING + index * _LANE
+            yield _text(_LEFT - 8, y + 15, name[:18], "end")
+            yield from self._bars(holds, "", [], y)
 
     def _pauses(self, lane: Lane, y: int) -> Iterator[str]:
         """Over the bars that span them."""
@@ -100,8 +105,8 @@ class _Chart:
             size = f'width="{right - x:.2f}" height="{_LANE}"'
             yield f'<rect class="down" x="{x:.2f}" y="{y}" {size}><title>down, {_when(pause)}</title></rect>'
 
-    def _bars(self, lane: Lane, y: int) -> Iterator[str]:
-        for bar in lane["bars"]:
+    def _bars(self, bars: Sequence[Bar | Hold], machine: str, down: list[Span], y: int) -> Iterator[str]:
+        for bar in bars:
             x, width = self._x(bar["start"]), (bar["end"] - bar["start"]) * self._per_time
             late_by = self._late_by.get(bar["job"]) if bar is self._last_bars[bar["job"]] else None
             when = _when(bar) + (f", late by {late_by}" if late_by else "")
@@ -110,16 +115,16 @@ class _Chart:
             if bar["kind"] == "setup":
                 yield f'<rect class="setup" x="{x:.2f}" y="{y + 7}" width="{width:.2f}" height="8">{title}</rect>'
                 continue
-            fill = self._colour(bar, lane["machine"])
+            fill = self._colour(bar, machine)
             yield f'<rect fill="{fill}" x="{x:.2f}" y="{y + 1}" width="{width:.2f}" height="20">{title}</rect>'
             if late_by:
                 yield f'<rect class="late" x="{x:.2f}" y="{y + 18}" width="{max(width, 2):.2f}" height="5"/>'
-            left, right = map(self._x, _longest_stretch(bar, lane["down"]))
+            left, right = map(self._x, _longest_stretch(bar, down))
             if right - left > _CHARACTER * len(bar["job"]) + 2:
                 yield _text((left + right) / 2, y + 15, bar["job"], "middle")
 
-    def _colour(self, bar: Bar, machine: str) -> str:
-        family = bar.get("family") or self._gantt["families"].get(bar["job"])
+    def _colour(self, bar: Bar | Hold, machine: str) -> str:
+        family = self._own_families.get((bar["job"], bar["operation"])) or self._gantt["families"].get(bar["job"])
         if isinstance(family, dict):
             family = family.get(machine) or next(iter(family.values()), None)
         name = family or bar["job"]
@@ -140,6 +145,20 @@ class _Chart:
             yield f'<rect fill="{colour}" x="{x:.1f}" y="{y}" width="12" height="12"/>'
             yield _text(x + 16, y + 10, name[:14])
             x += 32 + _CHARACTER * len(name[:14])
+
+
+def _height(factory: GanttFactory) -> int:
+    return _FACTORY_HEADING + _LANE * (len(factory["lanes"]) + len(_resource_rows(factory)))
+
+
+def _resource_rows(factory: GanttFactory) -> list[tuple[str, list[Hold]]]:
+    """Those that have any hold, with their names."""
+    rows: dict[tuple[str, int], tuple[str, list[Hold]]] = {}
+    for lane in factory.get("resources", []):
+        for hold in lane["bars"]:
+            name = f"{lane['resource']} {hold['row'] + 1}" if lane["count"] > 1 else lane["resource"]
+            rows.setdefault((lane["resource"], hold["row"]), (name, []))[1].append(hold)
+    return list(rows.values())
 
 
 def _resumptions(gantt: Gantt) -> Iterator[tuple[float, datetime]]:

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable
 from typing import Any
 
-from migsched.exports.cells import family_text, keys_among, metadata_cells, metadata_keys
+from migsched.exports.cells import family_text, has_links, keys_among, links, metadata_cells, metadata_keys
 from migsched.schedule.solution import Solution
 from migsched.schedule.spans import Spans
 
@@ -17,6 +17,7 @@ def schedule_csv(solution: Solution) -> bytes:
     keys = metadata_keys(schedule)
     dates = ["due", *(["due_at"] if "end_at" in schedule else []), "tardiness", "tardiness_if_next"]
     last = [*(dates if "tardiness" in schedule else []), *(["changed"] if "changes" in schedule else [])]
+    linked = ["after", "feeds"] * has_links(schedule)
     rows = (
         [
             job["factory"],
@@ -26,10 +27,12 @@ def schedule_csv(solution: Solution) -> bytes:
             *map(job.get, times),
             *metadata_cells(job["metadata"], keys),
             *map(job.get, last),
+            *links(job)[: len(linked)],
         ]
         for job in schedule["jobs"]
     )
-    return _csv(["factory", "position", "job", "family", *times, *(f"metadata.{key}" for key in keys), *last], rows)
+    header = ["factory", "position", "job", "family", *times, *(f"metadata.{key}" for key in keys), *last, *linked]
+    return _csv(header, rows)
 
 
 def operations_csv(solution: Solution) -> bytes:
@@ -40,6 +43,8 @@ def operations_csv(solution: Solution) -> bytes:
     own_keys = keys_among(operation.metadata or {} for job in timeline.jobs for operation in job.operations)
     # Programs read these columns by position, so a request that earlier releases took gets no new ones.
     has_routes, rows = timeline.sequencing == "per_machine", []
+    every = [operation for job in timeline.jobs for operation in job.operations]
+    lists = [name for name in ("after_jobs", "needs", "setup_needs") if any(getattr(one, name) for one in every)]
     for factory in timeline.factories:
         every_pauses = factory.pauses()
         for job in factory.jobs:
@@ -58,12 +63,13 @@ def operations_csv(solution: Solution) -> bytes:
                         *map(work.get, edges),
                         *map(setup.get, edges),
                         *(operation.id, unit.id, timeline.time(operation.wait)) * has_routes,
+                        *(", ".join(getattr(operation, name)) for name in lists),
                         *metadata_cells(job.metadata, keys),
                         *metadata_cells(operation.metadata or {}, own_keys),
                     ]
                 )
     header = ["job", "factory", "position", "machine", "kind", "family", "setup_time", "processing_time", "time_unit"]
-    header += [*edges, *(f"setup_{edge}" for edge in edges), *("operation", "unit", "wait") * has_routes]
+    header += [*edges, *(f"setup_{edge}" for edge in edges), *("operation", "unit", "wait") * has_routes, *lists]
     header += [*(f"metadata.{key}" for key in keys), *(f"operation.metadata.{key}" for key in own_keys)]
     return _csv(header, rows)
 

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import Any
 
 from migsched.exports.cells import deadline, family_text, metadata_cells, metadata_keys, moments, operations_in
-from migsched.exports.floor_lists import add_machine_lists, add_orders
+from migsched.exports.floor_lists import add_links, add_machine_lists, add_orders, add_resource_lists
 from migsched.exports.phrases import lateness, level_name, quality
 from migsched.exports.workbook_writing import Workbook
 from migsched.model.answers import Gantt, Lane, Schedule, ScheduledJob
@@ -21,7 +21,9 @@ def schedule_xlsx(solution: Solution, name: str | None, made: date) -> bytes:
     for index, factory in enumerate(schedule["factories"]):
         workbook.add_table(factory["id"], _dispatch_list(schedule, gantt, solution.timeline, index), fixed_columns=2)
     add_orders(workbook, schedule, gantt)
+    add_links(workbook, schedule)
     add_machine_lists(workbook, schedule, gantt, solution.timeline)
+    add_resource_lists(workbook, gantt)
     return workbook.saved()
 
 
