@@ -259,3 +259,17 @@ def test_a_new_order_has_times_for_machines_that_the_first_site_lacks(page, serv
     press(page, "Re-plan")
     tell(page, "New order", Order="B", M1="1", M2="2", assembly="3")
     assert replanned(page, server)["jobs"][-1]["processing"] == {"M1": 1, "M2": 2}
+
+
+def test_crews_have_lanes_and_a_linked_order_moves_behind_its_feeders(page, server):
+    request = {**example("supply.json"), "options": {"seed": 1, "max_iterations": 50, "timing": "latest", "buffer": 60}}
+    open_solve(page, server, request)
+    expect(page.locator(".lanes").first).to_contain_text("setter")
+    choose(page, "P-708")
+    expect(page.locator("#pointed")).to_contain_text("waits for H-708, R-708")
+    page.locator(".lanes").last.focus()
+    schedule = moved(page, lambda: page.keyboard.press("Shift+ArrowLeft"))
+    pump = order_of(schedule, "P-708")
+    assert pump["position"] == 7
+    assert all(order_of(schedule, feeder)["end"] < pump["start"] for feeder in pump["after"])
+    assert all(job["end"] <= job["due"] - 60 for job in schedule["jobs"] if job["id"] == "P-707")

@@ -10,6 +10,16 @@ import { counted, valueText } from "./wording.js";
 const MAX_ZOOM = 5000;
 const PRINT_WIDTH = 1050;
 
+// A lane for each one of a crew or a tool that is ever in use. It rests when all the site's machines do.
+function resourceRows({ lanes, resources = [] }, gantt) {
+  const down = resources.length ? sharedPauses({ ...gantt, factories: [{ lanes }] }) : [];
+  return resources.flatMap(({ resource, count, bars }) => {
+    const rows = [];
+    for (const bar of bars) (rows[bar.row] ??= []).push(bar);
+    return rows.map((own, row) => ({ resource: count > 1 ? `${resource} ${row + 1}` : resource, isResource: true, bars: own, down }));
+  });
+}
+
 export class Chart {
   factories = [];
   #board;
@@ -72,10 +82,11 @@ export class Chart {
       const isLate = tardiness > 0 && operations.every((other) => other.end <= end);
       return { isFrozen: plan.isFrozen(id, operation), isLate, isMoved: difference?.moved.has(id) };
     };
-    factory.lanes = given.lanes.map((lane) => ({
+    factory.lanes = [...given.lanes, ...resourceRows(given, plan.gantt)].map((lane) => ({
       resource: lane.resource,
       isAssembly: lane.stage === "assembly",
-      busy: plan.timeOn(lane, ({ kind }) => kind !== "setup") / (this.scale.openTime || 1),
+      isResource: lane.isResource,
+      busy: plan.timeOn(lane, ({ kind }) => lane.isResource || kind !== "setup") / (this.scale.openTime || 1),
       opens: this.scale.at(lane.available_at ?? this.scale.start),
       pauses: onAxis(lane.down),
       pieces: lane.bars.flatMap((bar) => onAxis(worked(bar, lane.down)).map(([from, to]) => (
@@ -160,10 +171,12 @@ export class Chart {
     const span = (work) => `${plan.moment(work, "start")} to ${plan.moment(work, "end")}`;
     return [
       [id, ...plan.familiesOf(id)].join(", "),
-      ...(bar && job.operations ? [`operation ${bar.operation} on ${lane.resource}${bar.family ? `, ${bar.family}` : ""}`] : []),
+      ...(bar && job.operations ? [`operation ${bar.operation} on ${bar.unit ? `${bar.unit}, with ${lane.resource}` : lane.resource}${bar.family ? `, ${bar.family}` : ""}`] : []),
       `no. ${job.position} in ${job.factory}`,
       bar ? `${bar.kind} ${plan.duration(plan.timeOn({ bars: [bar], down: lane.down }, Boolean))}, ${span(bar)}` : span(job),
       ...("due" in job ? [`due ${plan.moment(job, "due")}${job.tardiness ? `, ${plan.lateness(job)} late` : ""}`] : []),
+      ...(job.after ? [`waits for ${job.after.join(", ")}`] : []),
+      ...(job.feeds ? [`feeds ${job.feeds.join(", ")}`] : []),
       ...Object.entries(job.metadata).map(([name, value]) => `${name}: ${valueText(value)}`),
     ].join(" \u00b7 ");
   }

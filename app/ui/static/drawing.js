@@ -93,7 +93,8 @@ export const drawLanding = (at, row, view) => svg("path", { class: "landing", d:
 export function drawFactory({ plot, lanes, dues }, view, marks, scale, now) {
   const lane = view.laneHeight;
   const height = lanes.length * lane;
-  const assemblies = lanes.filter(({ isAssembly }) => isAssembly).length; // they come last
+  const assemblies = lanes.filter(({ isAssembly }) => isAssembly).length; // they come last of the machines
+  const machinesEnd = lanes.filter(({ isResource }) => !isResource).length * lane;
   const lines = (list) => list.filter(({ at }) => at >= view.from && at <= view.to).map(({ at }) => `M${view.x(at)} 0V${height}`).join("");
   const offShift = scale.breaks().map(([from, to]) => box(view.x(from), 0, view.x(to) - view.x(from), height));
   const down = lanes.flatMap(({ pauses }, row) => pauses.filter(([from, to]) => to > view.from && from < view.to)
@@ -110,7 +111,7 @@ export function drawFactory({ plot, lanes, dues }, view, marks, scale, now) {
     text(view.width - 4, (row + 0.5) * lane + 4, `${Math.round(100 * busy)}%`, "end"),
   ]);
   fill(plot, view, height, [
-    svg("path", { class: "assembly-lane", d: box(view.left, height - assemblies * lane, view.right - view.left, assemblies * lane) }),
+    svg("path", { class: "assembly-lane", d: box(view.left, machinesEnd - assemblies * lane, view.right - view.left, assemblies * lane) }),
     svg("path", { class: "off-shift", d: offShift.join("") }),
     svg("path", { class: "down", fill: DOWN, d: down.join("") }),
     svg("path", { class: "unavailable", d: unavailable.join("") }),
@@ -118,7 +119,7 @@ export function drawFactory({ plot, lanes, dues }, view, marks, scale, now) {
     svg("path", { class: "day-line", d: lines(marks.days.filter((day) => day.at > view.from)) }),
     svg("g", { class: "bars" }, ...drawBars(lanes, view)),
     svg("g", { class: "lit" }),
-    svg("path", { class: "due", d: [...dueAt].map((x) => dueMark(x, height - (assemblies || 1) * lane)).join("") }),
+    svg("path", { class: "due", d: [...dueAt].map((x) => dueMark(x, machinesEnd - (assemblies || 1) * lane)).join("") }),
     ...drawLine(scale.length, lanes, view, "finish"),
     ...drawLine(now, lanes, view, "now"),
     svg("g", { class: "drop-place" }),

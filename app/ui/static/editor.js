@@ -121,8 +121,8 @@ export class Editor {
 
   async #timed(plan) {
     const { problem, options } = await this.#solve.request();
-    const { objective, timing, initial_plan } = options ?? {};
-    return new Plan(await post("evaluate", JSON.stringify({ problem, plan, options: { objective, timing, initial_plan } })), problem);
+    const { objective, timing, buffer, initial_plan } = options ?? {};
+    return new Plan(await post("evaluate", JSON.stringify({ problem, plan, options: { objective, timing, buffer, initial_plan } })), problem);
   }
 
   async #undo(count) {

@@ -113,15 +113,23 @@ export class Plan {
     }));
   }
 
-  // The order follows the frozen work, the orders `ahead`, and all that those wait for. Every unit keeps its order of work.
+  // The order follows the frozen work, its feeders, the orders `ahead`, and all that those wait for. Every unit keeps its order of work.
   // A cut at one moment would not do: the last machines would stand idle until the order had been through the first.
   #behind(ahead, id, entries) {
-    const [head, tail, jobs, units] = [[], [], new Set(ahead), new Set()];
+    const [head, tail, jobs, units] = [[], [], new Set(), new Set()];
+    const addWithFeeders = (names) => {
+      const added = new Set(names.filter((name) => !jobs.has(name)));
+      for (const name of added) {
+        jobs.add(name);
+        for (const feeder of this.jobs.get(name).after ?? []) if (!jobs.has(feeder)) added.add(feeder);
+      }
+    };
+    addWithFeeders([...ahead, ...(this.jobs.get(id).after ?? [])]);
     for (const entry of entries.toReversed()) {
       const job = jobOf(entry);
       const isAhead = jobs.has(job) || units.has(entry.unit) || this.isFrozen(job, entry.operation);
       (isAhead ? head : tail).push(entry);
-      if (isAhead) jobs.add(job);
+      if (isAhead) addWithFeeders([job]);
       if (isAhead && entry.unit) units.add(entry.unit);
     }
     return [...head.reverse(), id, ...tail.reverse()];
