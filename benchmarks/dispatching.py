@@ -1,6 +1,7 @@
 """A baseline for routes: the dispatch rule ATCS, apparent tardiness cost with setups, of Lee and Pinedo (1997).
 
-It reads shops like `works`: alike sites, one machine for each operation, and no pauses.
+It reads shops like `works`: alike sites, one machine for each operation, and no pauses. A site with resources has one
+setter, whom every setup needs.
 """
 
 import heapq
@@ -88,6 +89,7 @@ class _Floor:
         self._setup_scale = setup_scale * mean(self._changeovers.values())
         self._queues: dict[str, list[_Operation]] = defaultdict(list)
         self._events: list[int] = []
+        self._has_setter, self._setter_free = "resources" in site, 0
 
     def run(self) -> list[dict[str, str]]:
         plan = []
@@ -110,7 +112,10 @@ class _Floor:
         chosen = max(waiting, key=lambda operation: self._log_of_index(unit, operation, now))
         queue = self._queues[chosen.fields["machine"]]
         queue[:] = [one for one in queue if one is not chosen]
-        unit.free = max(unit.free + self._setup(unit, chosen), chosen.ready) + chosen.fields["time"]
+        is_set_up = self._set_up_at(unit, chosen)
+        if self._has_setter and self._setup(unit, chosen):
+            self._setter_free = is_set_up
+        unit.free = max(is_set_up, chosen.ready) + chosen.fields["time"]
         unit.family = chosen.fields.get("family")
         heapq.heappush(self._events, unit.free)
         for later in chosen.later:
@@ -124,10 +129,16 @@ class _Floor:
         changeover = self._changeovers.get((unit.family, operation.fields.get("family")), 0)
         return int(operation.fields.get("setup", 0) + changeover)
 
+    def _set_up_at(self, unit: _Unit, operation: _Operation) -> int:
+        setup = self._setup(unit, operation)
+        return max(unit.free, self._setter_free) + setup if setup else unit.free
+
     def _log_of_index(self, unit: _Unit, operation: _Operation, now: int) -> float:
         worth = math.log(operation.job["weight"] / max(operation.fields["time"], 1))
         slack = max(operation.job["due"] - operation.tail - now, 0)
-        return float(worth - slack / self._slack_scale - self._setup(unit, operation) / self._setup_scale)
+        setup = self._setup(unit, operation)
+        setup += max(self._setter_free - now, 0) if setup else 0  # to wait for the setter is as bad
+        return float(worth - slack / self._slack_scale - setup / self._setup_scale)
 
 
 def _linked(job: Request) -> list[_Operation]:

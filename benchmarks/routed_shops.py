@@ -1,5 +1,8 @@
 """Generated shops whose jobs have routes."""
 
+import csv
+from itertools import permutations
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,32 +38,80 @@ _PRODUCTS = 25
 _DAY, _SHIFTS = 24 * 60, 16 * 60  # minutes
 
 
+def prototypes_books(kind: str) -> list[dict[str, int]]:
+    """Of `works` or `tiers`: the jobs, factories and seed of each, and the prototype's weighted tardiness."""
+    with (Path(__file__).parent / "routed_books.csv").open() as file:
+        books = [book for book in csv.DictReader(file) if book.pop("kind") == kind]
+    return [{name: int(cell) for name, cell in book.items()} for book in books]
+
+
 def works(jobs: int, factories: int, seed: int) -> Request:
     """A metal works: one to three parts go their own ways, and are then painted, fitted and tested together.
 
     routed_books.csv depends on the order of the draws.
     """
+    return _plant(jobs, factories, np.random.RandomState([seed, jobs, factories]), has_tiers=False)
+
+
+def tiers(jobs: int, factories: int, seed: int) -> Request:
+    """As `works`, but every third job is a final assembly in F1, which the two before it feed from any site."""
     random = np.random.RandomState([seed, jobs, factories])
+    problem = _plant(jobs, factories, random, has_tiers=True)["problem"]
+    ways = [
+        {"from": site["id"], "to": "F1", "time": int(random.randint(120, 480))} for site in problem["factories"][1:]
+    ]
+    return {"problem": problem | {"machines": [*_MACHINES, "line"], "transport": ways}}
+
+
+def works_with(jobs: int, factories: int, seed: int, field: str, count: int) -> Request:
+    """Each site has a crew of so many, which all its machines have in their `needs` or `setup_needs`."""
+    request = works(jobs, factories, seed)
+    for site in request["problem"]["factories"]:
+        site["resources"] = {"crew": count}
+        for machine in site["machines"].values():
+            machine[field] = ["crew"]
+    return request
+
+
+def bill_of_materials(jobs: int, factories: int, seed: int, levels: int) -> Request:
+    """The jobs of `works` as trees, in which two feed each of the level above. Only final products have due dates."""
+    request, size = works(jobs, factories, seed), 2**levels - 1
+    rows, sites = request["problem"]["jobs"], [site["id"] for site in request["problem"]["factories"]]
+    for number, row in enumerate(rows):
+        place = number % size
+        row["after"] = [
+            str(at) for at in (number + place + 1, number + place + 2) if at < jobs and 2 * place + 2 < size
+        ]
+        del row["release"]
+        if place:
+            del row["due"]
+    request["problem"]["transport"] = [{"from": one, "to": other, "time": 240} for one, other in permutations(sites, 2)]
+    return request
+
+
+def _plant(jobs: int, factories: int, random: np.random.RandomState, has_tiers: bool) -> Request:
     products = [_product(random) for _ in range(_PRODUCTS)]
     rows: list[Request] = []
     load = dict.fromkeys(_MACHINES, 0.0)
     for job in range(jobs):
         tenths, colour = random.randint(5, 16), f"paint{random.randint(5)}"
         operations: list[Request] = [
-            one | {"time": int(one["time"] * tenths // 10)} for one in products[random.randint(_PRODUCTS)]
+            one | {"time": int(one["time"] * tenths // 10)} | ({"family": colour} if one["machine"] == "paint" else {})
+            for one in products[random.randint(_PRODUCTS)]
         ]
+        if has_tiers and job % 3 == 2:
+            join = {"id": "join", "machine": "line", "time": int(random.randint(60, 200)) // factories}
+            fields = {"after": [str(job - 2), str(job - 1)], "factories": ["F1"]}
+            rows.append({"id": str(job), **fields, "operations": [join, operations[-1] | {"after": ["join"]}]})
+            continue
+        rows.append({"id": str(job), "operations": operations[:-1] if has_tiers else operations})
         for one in operations:
-            if one["machine"] == "paint":
-                one["family"] = colour
             load[one["machine"]] += (one["time"] + one.get("setup", 0)) / _MACHINES[one["machine"]].units / factories
-        rows.append({"id": str(job), "operations": operations})
-    for row in rows:
+    for job in range(2, jobs, 3) if has_tiers else range(jobs):
         due = int(random.randint(400, int(400 + 0.92 * max(load.values()))))
-        row |= {
-            "release": max(0, due - int(random.randint(900, 3000))),
-            "due": due,
-            "weight": int(random.randint(1, 6)),
-        }
+        for row in rows[job - 2 * has_tiers : job + 1]:
+            row["release"] = max(0, due - int(random.randint(900, 3000)))
+        rows[job] |= {"due": due + 200 * has_tiers, "weight": int(random.randint(1, 6))}
     setups = [_table(random, name, machine) for name, machine in _MACHINES.items() if machine.families]
     sites = [
         {"id": f"F{number + 1}", "machines": {name: {"units": machine.units} for name, machine in _MACHINES.items()}}

@@ -1,7 +1,6 @@
 """Orders with routes: generated works, each machine in its own order, a large plant, and public sets."""
 
 import argparse
-import csv
 import multiprocessing
 from pathlib import Path
 from statistics import mean
@@ -10,7 +9,7 @@ from typing import Any
 from benchmarks.dispatching import Plan, best_rule
 from benchmarks.jobshop_baseline import solve_with_pyjobshop
 from benchmarks.public_data import request_set
-from benchmarks.routed_shops import works, works_in_shifts
+from benchmarks.routed_shops import prototypes_books, works, works_in_shifts
 from benchmarks.running import Request, Trial, peak_megabytes, print_table, run_trials
 from benchmarks.shops import with_due_dates_by_machine
 from migsched import solve
@@ -29,10 +28,8 @@ def _cpsat_columns(with_cpsat: bool) -> list[str]:
 
 
 def routed_books(seeds: int, with_cpsat: bool) -> None:
-    with (Path(__file__).parent / "routed_books.csv").open() as file:
-        books = [{name: int(cell) for name, cell in book.items()} for book in csv.DictReader(file)]
     rows = []
-    for book in books:
+    for book in prototypes_books("works"):
         shop = book["jobs"], book["factories"], book["seed"]
         values = [one.value for one in run_trials([Trial(works, shop, {"seed": 1 + n}) for n in range(seeds)])]
         rule, hint = best_rule(works(*shop))
