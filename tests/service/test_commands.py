@@ -68,6 +68,7 @@ def test_solve_names_what_is_wrong(tmp_path, arguments, words):
         ("docs/api.md", ['"succeeded":3', '"makespan":39']),
         ("docs/goals.md", ['"value":150']),
         ("docs/routes.md", ['"makespan":400']),
+        ("docs/links.md", ['"makespan":285']),
         ("docs/sites.md", ['"makespan":135']),
         ("docs/running-plant.md", ["RUSH-1", '"status":"succeeded"']),
         ("docs/spreadsheets.md", ["taken as machines: paint, press, weld", "factory,position,job"]),
