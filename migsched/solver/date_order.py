@@ -31,12 +31,18 @@ class Lanes(Generic[Plan]):
 
     order: Ints  # each item after those that it waits for
     lane: Ints  # by item
-    needed_at: Ints  # by item: its job's due date, or the earliest of those that the job feeds
+    pools: Ints  # [place, item]: the crews and tools that serve it in turn, and -1 where it has no more
+    needed_at: Ints  # by item: its job's date, or the earliest of those that the job feeds
     due: Ints  # by job
     is_only_feeding: NDArray[np.bool_]  # by job: it has no due date, but a job that it feeds has
     waits_for: Callable[[int], Iterable[int]]  # apart from the item before it in its lane
     plan_of: Callable[[Ints], Plan]  # for another order
     outcome_of: Callable[[Plan], Outcome | None]  # None if the plan is not allowed
+
+
+def dates_for_ordering(due: Ints, ends: Ints) -> Ints:
+    """A job without a due date keeps its end, so that is when it holds back whatever comes before it."""
+    return np.where(due == NO_DUE, ends, due)
 
 
 def in_date_order(lanes: Lanes[Plan], buffer: int, may_go_on: Callable[[], bool]) -> tuple[Plan, Goals]:
@@ -49,9 +55,12 @@ def in_date_order(lanes: Lanes[Plan], buffer: int, may_go_on: Callable[[], bool]
     has_changed = True
     while has_changed:
         has_changed = False
-        for first, items in _reorderings(lanes, order):
+        for reordering in _reorderings(lanes, order):
             if not may_go_on():
                 return lanes.plan_of(order), best.goals
+            if reordering is None:
+                continue
+            first, items = reordering
             trial = np.concatenate([order[:first], items, order[first + len(items) :]])
             new = lanes.outcome_of(lanes.plan_of(trial))
             if new and (new.ends <= limits).all() and _is_no_dearer(new.goals, best.goals):
@@ -63,38 +72,46 @@ def _is_no_dearer(new: Goals, old: Goals) -> bool:
     return new.setup_time <= old.setup_time and new.changes <= old.changes
 
 
-def _reorderings(lanes: Lanes[Plan], order: Ints) -> Iterator[tuple[int, Ints]]:
-    """Each a position, and other items from there on. The caller may change `order` to one before it asks for more.
+def _reorderings(lanes: Lanes[Plan], order: Ints) -> Iterator[tuple[int, Ints] | None]:
+    """Each a position and other items from there on, or None after work that has found nothing.
 
-    Ever shorter stretches are sorted whole, which is quick where that is free; and then each item passes its neighbour.
+    The caller may change `order` to one before it asks for more. Ever shorter stretches are sorted whole, which is
+    quick where that is free. Then each item that is still out of order passes as many neighbours as it can.
     """
-    stretches = [(0, len(order))]
+    queues, stretches = [lanes.lane, *lanes.pools], [(0, len(order))]
     for first, end in stretches:
         items = order[first:end]
-        by_lane = items[np.argsort(lanes.lane[items], kind="stable")]
-        if ((np.diff(lanes.needed_at[by_lane]) < 0) & (np.diff(lanes.lane[by_lane]) == 0)).any():
+        if any(len(_out_of_order(lanes, queue, items)) for queue in queues):
             yield first, items[np.argsort(lanes.needed_at[items], kind="stable")]
             if end - first > _SHORTEST_STRETCH:
                 stretches += [(first, (first + end) // 2), ((first + end) // 2, end)]
-    for item in order.copy():
-        place = None
-        while place != (place := int(np.flatnonzero(order == item)[0])):
-            if passing := _passing(lanes, order, place):
-                yield passing
+    for queue in queues:
+        for item in _out_of_order(lanes, queue, order):
+            place, has_moved = int(np.flatnonzero(order == item)[0]), True
+            while has_moved:
+                yield _passing(lanes, queue, order, place)
+                has_moved, place = order[place] != item, int(np.flatnonzero(order == item)[0])
 
 
-def _passing(lanes: Lanes[Plan], order: Ints, place: int) -> tuple[int, Ints] | None:
-    """The item there passes the one before it in its lane, if that is needed later, with all that it waits for."""
+def _out_of_order(lanes: Lanes[Plan], queue: Ints, items: Ints) -> Ints:
+    """Those that follow one in the same lane or pool that is needed later. `queue` has each item's."""
+    items = items[queue[items] >= 0]
+    items = items[np.argsort(queue[items], kind="stable")]
+    return items[1:].compress((np.diff(lanes.needed_at[items]) < 0) & (np.diff(queue[items]) == 0))
+
+
+def _passing(lanes: Lanes[Plan], queue: Ints, order: Ints, place: int) -> tuple[int, Ints] | None:
+    """The item there passes the one before it in its queue, if that is needed later, with all that it waits for."""
     item = order[place]
-    before = np.flatnonzero(lanes.lane[order[:place]] == lanes.lane[item])
-    if not len(before) or lanes.needed_at[order[first := int(before[-1])]] <= lanes.needed_at[item]:
+    before = np.flatnonzero(queue[order[:place]] == queue[item])
+    if not len(before) or lanes.needed_at[passed := order[before[-1]]] <= lanes.needed_at[item]:
         return None
-    awaited, their_lanes, ahead, behind = set(lanes.waits_for(item)), set(), [item], []
-    for other in order[first + 1 : place][::-1].tolist():
+    awaited, their_lanes, ahead, behind = set(lanes.waits_for(item)), {lanes.lane[item]}, [item], []
+    for other in order[before[-1] + 1 : place][::-1].tolist():
         if other in awaited or lanes.lane[other] in their_lanes:
             awaited.update(lanes.waits_for(other))
             their_lanes.add(lanes.lane[other])
             ahead.append(other)
         else:
             behind.append(other)
-    return None if order[first] in awaited else (first, np.array([*ahead[::-1], order[first], *behind[::-1]]))
+    return None if passed in awaited else (int(before[-1]), np.array([*ahead[::-1], passed, *behind[::-1]]))

@@ -14,10 +14,10 @@ from migsched.shop.lines.bounds import quick_bounds
 from migsched.shop.lines.frozen import OpenPart, open_part
 from migsched.shop.lines.shop import LineShop, Sequences
 from migsched.shop.task import Task
-from migsched.solver.date_order import Lanes
+from migsched.solver.date_order import Lanes, dates_for_ordering
 from migsched.solver.kernels.plant import Plant, lay_out
 from migsched.solver.kernels.search.terms import Terms, terms_of
-from migsched.solver.measuring import dates_of, measure, outcome_of
+from migsched.solver.measuring import dates_of, ends_of, measure, outcome_of
 from migsched.solver.run import Run
 
 
@@ -41,7 +41,8 @@ class LineRun(Run[Sequences]):
         return Lanes(
             order,
             lane=factory,
-            needed_at=due,
+            pools=np.zeros((0, len(order)), np.int64),
+            needed_at=dates_for_ordering(due, ends_of(shop, plan)[0]),
             due=due,
             is_only_feeding=np.zeros(len(due), np.bool_),
             waits_for=lambda _: (),

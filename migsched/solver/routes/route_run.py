@@ -11,10 +11,11 @@ from migsched.shop.routes.shop import RoutedShop, Steps
 from migsched.shop.shop import NO_DUE
 from migsched.shop.task import Task
 from migsched.shop.ticks import exact_dot
-from migsched.solver.date_order import Lanes, Outcome
+from migsched.solver.date_order import Lanes, Outcome, dates_for_ordering
 from migsched.solver.kernels.routes.appending import complete, new_front
 from migsched.solver.kernels.routes.graph import Graph, load, new_graph
-from migsched.solver.kernels.routes.layout import FORBIDDEN, Arrangement, Numbers
+from migsched.solver.kernels.routes.layout import FORBIDDEN, NONE, Arrangement, Numbers
+from migsched.solver.kernels.routes.pools import POOL
 from migsched.solver.routes.open_work import OpenWork
 from migsched.solver.routes.urgency import feeders_first, inherited
 from migsched.solver.run import Run
@@ -70,14 +71,21 @@ class RouteRun(Run[Arrangement]):
     def lanes(self) -> Lanes[Arrangement]:
         layout, plan, operations = self.layout, self.best.plan, self.layout.operations
         due = layout.sites["due"][np.arange(len(plan.factory)), plan.factory]
-        needed_at = inherited(layout, due, np.zeros(len(operations))).due
+        graph, no_leads = self.timed(plan), np.zeros(len(operations))
+        is_only_feeding = (due == NO_DUE) & (inherited(layout, due, no_leads).due != NO_DUE)
+        dates = np.where(is_only_feeding, NO_DUE, dates_for_ordering(due, graph.jobs["end"]))
+        holds = np.arange(len(layout.holders))
+        places = holds - operations["first_hold"][layout.holders]
+        pools = np.full((places.max(initial=-1) + 1, len(operations)), NONE)
+        pools[places, layout.holders] = graph.holds[holds, POOL]
         firsts, ends = operations["first_earlier"], operations["end_earlier"]
         return Lanes(
             plan.order,
-            lane=self.timed(plan).nodes["unit"][: len(operations)].copy(),
-            needed_at=needed_at[operations["job"]],
+            pools=pools,
+            lane=graph.nodes["unit"][: len(operations)].copy(),
+            needed_at=inherited(layout, dates, no_leads).due[operations["job"]],
             due=due,
-            is_only_feeding=(due == NO_DUE) & (needed_at != NO_DUE),
+            is_only_feeding=is_only_feeding,
             waits_for=lambda number: layout.earlier[firsts[number] : ends[number]].tolist(),
             plan_of=lambda order: plan._replace(order=order),
             outcome_of=self._outcome_of,
