@@ -55,7 +55,7 @@ def _check_removed_feeders(problem: Problem, past: Past, news: ReplanRequest, fi
     for name in (name for name in (old | told if removed else ()) if name not in removed and name not in past.finished):
         for feeder in written_feeders(whole_job(problem, merged_job(old.get(name), told.get(name)))):
             if feeder in removed:
-                remedy = "remove that too, or send it without this link"
+                remedy = "remove that too, or send it with a list of feeders that lacks this one, such as []"
                 findings.fault(("remove", removed[feeder]), f"job {name} waits for job {feeder}; {remedy}")
 
 

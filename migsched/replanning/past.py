@@ -17,6 +17,7 @@ from migsched.shop.clock.moments import Moments
 from migsched.shop.clock.pauses import Pauses
 from migsched.shop.floor import OperationTimes
 from migsched.shop.groundwork import listed_factories
+from migsched.shop.jobs import with_product
 from migsched.shop.ticks import millionths_of, time_of
 
 Held = list[str | PlannedOperation]
@@ -110,7 +111,8 @@ class Past:
 
     def _finished(self, problem: Problem, news: ReplanRequest) -> dict[str, JobTimes]:
         """A job that feeds another is finished only when it can have arrived anywhere."""
-        feeders = {*self.timeline.consumers(), *(name for job in news.jobs or [] for name in written_feeders(job))}
+        told = (with_product(job, (problem.products or {}).get(job.product or "")) for job in news.jobs or [])
+        feeders = {*self.timeline.consumers(), *(name for job in told for name in written_feeders(job))}
         finished, tick = dict[str, JobTimes](), self.timeline.tick_millionths
         for factory in self.timeline.factories:
             ways = (millionths_of(way.time) for way in problem.transport or [] if way.source == factory.id)

@@ -71,6 +71,11 @@ def _notes(earlier: Options, options: Options, old_plan: Timeline, past: Past, n
     ]
     if ahead and not options.keep_plan:
         notes.append(f"these keep their places, since a setup that waits for them has begun: {listing(ahead)}")
+    still_feeding, left = old_plan.consumers(), {job.id for job in old_plan.jobs}
+    removed = set(news.remove or [])
+    feeders = (name for job in past.timeline.jobs if job.id in removed for name in job.feeders)
+    if unwanted := [name for name in dict.fromkeys(feeders) if name in left and name not in still_feeding]:
+        notes.append(f"these fed only jobs that are now removed, and are still made: {listing(unwanted)}")
     if past.given_up:
         setups = listing(sorted(map(past.named, past.given_up)))
         notes.append(

@@ -61,9 +61,7 @@ def _factory(timeline: Timeline, factory: FactoryTimes, spans: Spans) -> GanttFa
 
 
 def _resources(factory: FactoryTimes, spans: Spans) -> list[ResourceLane]:
-    lanes = {
-        name: ResourceLane(resource=name, count=count, bars=[]) for name, count in factory.resources.items() if count
-    }
+    lanes = {name: ResourceLane(resource=name, count=count, bars=[]) for name, count in factory.resources.items()}
     pauses, rows = factory.pauses(), {name: list[int]() for name in lanes}  # when each row is free
     holds = (
         (since, until, name, is_for_setup, job, operation)
@@ -75,7 +73,7 @@ def _resources(factory: FactoryTimes, spans: Spans) -> list[ResourceLane]:
         rows[name][row : row + 1], unit = [until], factory.units[operation.unit]
         kind, span = "setup" if is_for_setup else unit.work_kind, spans.span(since, until, factory.timezone)
         lanes[name]["bars"].append(Hold(job=job.id, operation=operation.id, kind=kind, unit=unit.id, row=row, **span))
-    return list(lanes.values())
+    return [lane for lane in lanes.values() if lane["count"] or lane["bars"]]
 
 
 def _tidy(time: float) -> float:

@@ -20,8 +20,8 @@ def begun_holds(shop: Shop, findings: Findings) -> dict[tuple[int, str], list[Ho
     for (factory, name), own in holds.items():
         count = shop.scarce[factory][name]
         if jobs := _too_many_at_once(own, count):
-            what = f"{shop.factories[factory]} has {count} of {name}, but these jobs are reported to hold more at once"
-            findings.warn(f"{what}: {listing(shop.jobs[job] for job in jobs)}")
+            what = f"{shop.factories[factory]} has {count} of {name}, but work that has begun holds more at once"
+            findings.warn(f"{what}, in these jobs: {listing(shop.jobs[job] for job in jobs)}")
     return dict(holds)
 
 

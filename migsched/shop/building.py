@@ -8,7 +8,7 @@ from migsched.model.request import Options, Plan, Problem
 from migsched.shop.begun_holds import begun_holds
 from migsched.shop.clock.downtime import count_breaks
 from migsched.shop.features import LINE_FEATURES, features_of, in_words
-from migsched.shop.floors import floors_after, forbidden_changeovers, interrupted_operations
+from migsched.shop.floors import floors_after, forbidden_changeovers
 from migsched.shop.groundwork import Groundwork, allowed_times, read_groundwork, setups_in_ticks
 from migsched.shop.lines.building import build_line_shop
 from migsched.shop.lines.shop import LineShop
@@ -16,6 +16,7 @@ from migsched.shop.progress import progress_of
 from migsched.shop.routes.building import build_routed_shop
 from migsched.shop.routes.reading_links import read_transport
 from migsched.shop.routes.shop import RoutedShop
+from migsched.shop.running_work import warn_of_running_work
 from migsched.shop.shop import MachineSetups, Shop
 from migsched.shop.ticks import Scale, time_of
 
@@ -44,7 +45,8 @@ def build_shop(
         read_transport(problem, groundwork.factory_index, findings)
         shop, setups, scale = build_line_shop(groundwork, limits, findings)
     if problem.transport and not shop.links and problem.now is None:
-        findings.warn("transport has no effect, since no job has after or after_jobs")
+        effect = "only makes all numbers time by the clock" if problem.calendar else "has no effect"
+        findings.warn(f"transport {effect}, since no job has after or after_jobs")
     return _completed(shop, setups, scale, shop.last_due * is_latest, groundwork, limits, findings)
 
 
@@ -82,9 +84,7 @@ def _completed(
         place = "problem", "factories", factory, "frozen", list(written).index(True)
         findings.fault(place, f"the frozen jobs need {changeover}")
     findings.raise_faults()
-    if interrupted := listing(interrupted_operations(shop)):
-        cause = "these have pausable false and are running, but cannot end before their unit next stops"
-        findings.warn(f"{cause}; they are planned to go on after that: {interrupted}")
+    warn_of_running_work(shop, findings)
     return shop
 
 

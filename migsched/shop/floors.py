@@ -1,6 +1,6 @@
 """Times a whole plan. Factories are independent, except where a job waits for one that is made elsewhere."""
 
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -40,16 +40,23 @@ def in_turn(
     queues = [deque(shop.steps(factory, entries)) for factory, entries in enumerate(plan)]
     left = Counter(step.job for queue in queues for step, _ in queue)
     sites = {step.job: factory for factory, queue in enumerate(queues) for step, _ in queue}
+    by_job, passed = defaultdict[int, list[tuple[Step, Route]]](list), set[Step]()  # for pulling
+    for step, route in (queued for queue in queues for queued in queue) if on_pull else ():
+        by_job[step.job].append((step, route))
     open_factories, waits = deque(range(len(plan))), dict[int, Wait]()
     while open_factories:
         factory = open_factories.popleft()
         while queues[factory]:
             step, route = queues[factory][0]
+            if on_pull and step in passed:
+                queues[factory].popleft()
+                continue
             feeder = next((job for job in route.operations[step.operation].feeders if left[job]), None)
             if feeder is not None:
                 waits[factory] = Wait(factory, step, feeder)
                 break
             yield factory, *queues[factory].popleft()
+            passed.add(step)
             left[step.job] -= 1
             if not left[step.job]:
                 open_factories += [waits.pop(other).factory for other in list(waits) if waits[other].feeder == step.job]
@@ -59,7 +66,7 @@ def in_turn(
                 raise Deadlock(_cycle(wait, waits, sites))
             on_pull(wait)
             site = waits.pop(sites[wait.feeder]).factory
-            queues[site] = deque(sorted(queues[site], key=lambda queued: queued[0].job != wait.feeder))
+            queues[site].extendleft(reversed(by_job[wait.feeder]))
             open_factories.append(site)
 
 
@@ -96,13 +103,3 @@ def stranded_operations(shop: Shop, plan: Sequence[Entries]) -> Iterator[tuple[S
             what = f"operation {placed.times.id} of job {shop.jobs[placed.job]} may not pause"
             unit = f"{floor.units[placed.times.unit].id} in {shop.factories[floor.factory]}"
             yield placed.step, f"{what}, and its turn comes after the last shift of {unit} that is long enough"
-
-
-def interrupted_operations(shop: Shop) -> Iterator[str]:
-    """Those that may not pause, are running, and are cut by a pause all the same."""
-    for floor in floors_after(shop, shop.frozen) if shop.progress and shop.has_unpausable_work else []:
-        for placed in floor.placed:
-            times, pauses = placed.times, floor.units[placed.times.unit].pauses
-            is_whole = pauses.worked(times.end) - pauses.worked(times.start) == times.end - times.start
-            if times.start < (shop.now or 0) < times.end and not (is_whole or placed.operation.is_pausable):
-                yield f"operation {times.id} of job {shop.jobs[placed.job]}"

@@ -238,6 +238,10 @@ def _add_what_jobs_share(draw, problem):
             for field in ("needs", "setup_needs"):
                 if known and draw.random() < 0.3:
                     work[field] = draw.sample(known, draw.randint(1, len(known)))
+        # Whether a site that lacks a setter can make a job depends on its setups, which test_sharing.py holds.
+        if not all(count for factory in problem["factories"] for count in factory["resources"].values()):
+            for one in operations:
+                one.pop("setup_needs", None)
     if draw.random() < 1 / 3:
         for one in operations:
             if draw.random() < 0.6:

@@ -219,7 +219,7 @@ def test_a_setter_who_leaves_finishes_the_setup_that_has_begun():
         (0, 30),
         (30, 60),
     ]
-    assert "are reported to hold more at once" in second.warnings[0]
+    assert "holds more at once" in second.warnings[0]
 
 
 def test_the_exports_show_what_an_order_waits_for_and_what_the_crews_do():
@@ -241,3 +241,71 @@ def test_the_exports_show_what_an_order_waits_for_and_what_the_crews_do():
     assert ("P-701", "final", "H-701, R-701") in [row[:3] for row in book["Links"].values]
     assert book["motors setter"].max_row == 1 + 16
     assert "housing mould" in ElementTree.fromstring(export("gantt.svg")).itertext()
+
+
+def test_a_link_that_comes_with_a_new_jobs_product_waits_for_the_transport():
+    product = {"operations": [step("fit", 5, after_jobs=["part"])]}
+    request = shop_of(
+        routed("part", step("mould", 10)),
+        routed("other", step("fit", 5), release=900),
+        factories=APART,
+        transport=ROAD,
+        products={"P": product},
+    )
+    assert ends_of(replanned(request, solve(request), 20, jobs=[{"id": "new", "product": "P"}])[1])["new"] == 135
+
+
+def test_planning_backward_puts_a_crews_work_in_date_order():
+    jobs = routed("A", step("saw", 10, needs=["op"]), due=10_000), routed("B", step("weld", 20, needs=["op"]), due=100)
+    request = shop_of(*jobs, factories=[{"id": "F1", "resources": {"op": 1}}])
+    assert ends_of(solve(with_options(request, timing="latest"))) == {"A": 10_000, "B": 100}
+
+
+@pytest.mark.parametrize("sequencing", ["per_factory", "per_machine"])
+def test_an_undated_job_goes_first_so_that_it_holds_no_dated_one_back(sequencing):
+    jobs = (
+        {"id": "A", "processing": [10], "assembly": 1, "due": 10_000},
+        {"id": "U", "processing": [100], "assembly": 1},
+    )
+    request = shop_of(*jobs, machines=["m"], sequencing=sequencing)
+    assert ends_of(solve(with_options(request, timing="latest"))) == {"U": 101, "A": 10_000}
+
+
+def test_a_crew_that_waits_for_frozen_work_leaves_no_proof():
+    jobs = (
+        routed("A", step("oven", 1000), step("saw", 10, needs=["op"])),
+        routed("B", step("weld", 20, needs=["op"]), due=100),
+    )
+    request = shop_of(*jobs, factories=[{"id": "F1", "resources": {"op": 1}, "frozen": ["A"]}])
+    assert not solve(with_options(request)).optimal
+
+
+def test_work_without_a_setup_to_come_needs_no_setter():
+    sites = [{"id": "F1", "resources": {"setter": 1}}, {"id": "F2"}]
+    jobs = [routed(name, step("saw", 50, setup_needs=["setter"])) for name in "AB"]
+    assert solve(with_options(shop_of(*jobs, factories=sites))).makespan == 50
+    request = shop_of(routed("A", step("saw", 100, setup=10, setup_needs=["setter"])), factories=sites[:1])
+    _, second = replanned(request, solve(request), 50, factories=[{"id": "F1", "resources": {"setter": 0}}])
+    assert (second.makespan, len(second.gantt()["factories"][0]["resources"][0]["bars"])) == (110, 1)
+
+
+def test_running_work_that_a_breakdown_makes_hold_others_up_is_named():
+    broken = [{"id": "F1", "machines": {"saw": {"down": [{"from": 30, "to": 3000}]}}}]
+    request = shop_of(routed("A", step("saw", 100, transfer=0.2), step("weld", 100)))
+    warning = replanned(request, solve(request), 30, factories=broken)[1].warnings[0]
+    assert warning.endswith("wait for its parts: operation 2 of job A")
+    jobs = [
+        routed(name, step(name, 10, setup=60, setup_needs=["setter"]), due=due)
+        for name, due in [("saw", 70), ("weld", 130)]
+    ]
+    request = shop_of(*jobs, factories=[{"id": "F1", "resources": {"setter": 1}}])
+    warning = replanned(request, solve(request), 30, factories=broken)[1].warnings[0]
+    assert warning.endswith("other work waits for it: operation 1 of job saw")
+
+
+def test_a_re_plan_names_the_feeders_of_a_cancelled_order_and_a_link_that_has_dropped_out():
+    request, second = replanned(pump(), solve(pump()), 10, remove=["pump"])
+    assert second.warnings[-1].endswith("are still made: part")
+    request, second = replanned(pump(), solve(pump()), 190)
+    late = routed("more", step("fit", 5), after=["part"])
+    assert "dropped out" in fault_of(lambda: replanned(request, second, 200, jobs=[late]))[1]

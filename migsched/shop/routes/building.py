@@ -20,8 +20,10 @@ from migsched.shop.routes.reading_links import read_transport, warn_of_missing_w
 from migsched.shop.routes.reading_resources import check_size_of_resources, scarce_resources
 from migsched.shop.routes.routings import Written
 from migsched.shop.routes.shop import RoutedShop
-from migsched.shop.shop import MachineSetups, Operation, Route
+from migsched.shop.shop import MachineSetups, Operation, Route, Unit
 from migsched.shop.ticks import Scale, time_of
+
+Machines = tuple[tuple[int, bool], ...]  # those that can do an operation, and whether it may need a setup on each
 
 
 def build_routed_shop(
@@ -64,6 +66,9 @@ class _Fitting:
     def __init__(self, shop: RoutedShop, routings: list[list[Written]], reports: Reports, findings: Findings) -> None:
         self._shop, self._routings, self._reports, self._findings = shop, routings, reports, findings
         self._sites_with, self._unequipped = cache(self._sites_with_any_of), cache(self._units_that_lack)
+        self._with_changeovers = {
+            machine for machine, setups in enumerate(shop.setups) if shop.resources and setups.longest
+        }
 
     def fitted(self) -> RoutedShop:
         shop, eligible = self._shop, self._shop.eligible.copy()
@@ -88,22 +93,31 @@ class _Fitting:
             return route
         operations, reports = [], self._reports.get(job, {})
         for one in route.operations:
-            barred = self._unequipped(tuple(mode.machine for mode in one.modes), one.needs)
+            has_begun = ("setup", one.id) in reports or ("processing", one.id) in reports
+            barred = frozenset() if has_begun else self._unequipped(self._machines_of(one), one.needs)
             if not (one.is_pausable or ("processing", one.id) in reports):
                 barred = barred.union(self._too_short_for(one, route.release))
             operations.append(one._replace(barred=barred) if barred else one)
         return route._replace(operations=operations)
 
-    def _units_that_lack(self, machines: tuple[int, ...], needs: Needs) -> frozenset[tuple[int, int]]:
+    def _machines_of(self, operation: Operation) -> Machines:
+        return tuple(
+            (mode.machine, bool(mode.setup) or mode.machine in self._with_changeovers) for mode in operation.modes
+        )
+
+    def _units_that_lack(self, machines: Machines, needs: Needs) -> frozenset[tuple[int, int]]:
         return frozenset(
             (factory, number)
             for factory, units in enumerate(self._shop.units)
             for number, unit in enumerate(units)
-            if unit.machine in machines and self._lacking(factory, needs.joined(unit.needs))
+            if unit.machine in dict(machines) and self._lacking(factory, unit, needs, machines)
         )
 
-    def _lacking(self, factory: int, needs: Needs) -> list[str]:
-        return [name for name in needs.names if not self._shop.resources.get(factory, {}).get(name)]
+    def _lacking(self, factory: int, unit: Unit, needs: Needs, machines: Machines) -> list[str]:
+        needs, counts = needs.joined(unit.needs), self._shop.resources.get(factory, {})
+        return [
+            name for name in (needs.names if dict(machines)[unit.machine] else needs.throughout) if not counts.get(name)
+        ]
 
     def _too_short_for(self, operation: Operation, release: int) -> Iterator[tuple[int, int]]:
         modes = {mode.machine: mode for mode in operation.modes}
@@ -144,7 +158,7 @@ class _Fitting:
             name, place = shop.factories[factory], self._routings[job][position].place
             machines = " or ".join(shop.machine_name(mode.machine) for mode in operation.modes)
             barred = [shop.units[factory][number] for site, number in sorted(operation.barred) if site == factory]
-            lacking = [self._lacking(factory, operation.needs.joined(unit.needs)) for unit in barred]
+            lacking = [self._lacking(factory, unit, operation.needs, self._machines_of(operation)) for unit in barred]
             if lacking and all(lacking):
                 missing = lacking[0][0]
                 causes.append(f"{name} has no {missing} for operation {operation.id}")

@@ -217,7 +217,7 @@ def _check_feeders_first(shop: RoutedShop, listed: _Listed, findings: Findings) 
     except Deadlock as deadlock:
         waits = deadlock.waits
         causes = [
-            f"{named(shop, wait.step[:2])} waits for job {shop.jobs[wait.feeder]}, which ends after "
+            f"{named(shop, wait.step[:2])} waits for job {shop.jobs[wait.feeder]}, which is not complete until after "
             + ("it" if behind is wait else named(shop, behind.step[:2]))
             + f" in the list of {shop.factories[behind.factory]}"
             for wait, behind in zip(waits, [*waits[1:], waits[0]], strict=True)

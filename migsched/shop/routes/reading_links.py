@@ -7,13 +7,13 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.model.faults import Findings, Place, listing
+from migsched.model.faults import Findings, Place, listing, shorten
 from migsched.model.request import Problem
 from migsched.shop.groundwork import Groundwork
 from migsched.shop.links import Links
 from migsched.shop.routes.routings import Written
 
-Transport = dict[tuple[int, int], float]  # by the two factories, in the caller's unit
+TransportTimes = dict[tuple[int, int], float]  # by the two factories, in the caller's unit
 
 
 def read_feeders(groundwork: Groundwork, routings: list[list[Written]], findings: Findings) -> dict[int, list[int]]:
@@ -21,7 +21,10 @@ def read_feeders(groundwork: Groundwork, routings: list[list[Written]], findings
     numbers, places = groundwork.job_index, dict[int, dict[int, Place]]()
     for index, (job, routing) in enumerate(zip(groundwork.jobs, routings, strict=True)):
         for name, place in _named_feeders(index, job.after, routing):
-            if findings.check_known(name, numbers, place, "job", f"job {job.id}: "):
+            if name not in numbers and groundwork.now is not None:  # a like id is then a poor guess
+                remedy = "if it has ended and dropped out of the plan, leave the link out"
+                findings.fault(place, f"job {job.id}: there is no job {shorten(name)}; {remedy}")
+            elif findings.check_known(name, numbers, place, "job", f"job {job.id}: "):
                 places.setdefault(index, {}).setdefault(numbers[name], place)
     findings.raise_faults()
     try:
@@ -42,8 +45,8 @@ def _named_feeders(index: int, after: list[str] | None, routing: list[Written]) 
             yield name, (*operation.place, "after_jobs", position)
 
 
-def read_transport(problem: Problem, factories: dict[str, int], findings: Findings) -> Transport:
-    times: Transport = {}
+def read_transport(problem: Problem, factories: dict[str, int], findings: Findings) -> TransportTimes:
+    times: TransportTimes = {}
     for position, leg in enumerate(problem.transport or []):
         place, ends = ("problem", "transport", position), {"from": leg.source, "to": leg.to}
         known = [findings.check_known(name, factories, (*place, end), "factory") for end, name in ends.items()]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from migsched.shop.features import ROUTE_PROOF_FEATURES
+from migsched.shop.frozen import FrozenWork
 from migsched.solver.kernels.routes.enumeration import enumerate_plans, new_tree
 from migsched.solver.kernels.routes.graph import new_snapshot
 from migsched.solver.kernels.routes.layout import FORBIDDEN, NONE, Layout
@@ -22,7 +23,7 @@ class Enumeration:
         self._run, self._layout = run, run.layout
         suits = len(run.work.keys) <= _MOST_OPERATIONS and run.shop.features <= ROUTE_PROOF_FEATURES
         self._tree = new_tree(run.layout) if suits else None
-        self._proves = suits and not _may_set_up_out_of_turn(run.layout)
+        self._proves = suits and not (_may_set_up_out_of_turn(run.layout) or _has_frozen_holds(run.frozen))
         self.is_complete = False
 
     def take_turn(self, steps: int = _FIRST_STEPS) -> None:
@@ -56,7 +57,17 @@ class Enumeration:
 
 
 def _may_set_up_out_of_turn(layout: Layout) -> bool:
-    """Whether a pool could serve a setup before work that its operation waits for. No plan of ours says that."""
+    """Whether a pool could serve a setup before work that its operation waits for.
+
+    A plan lists it after that work, and a pool serves in the order of the plan, so no such schedule is tried.
+    """
     operations, has_setups = layout.operations, layout.choices["setup"].any() or (layout.changeovers > 0).any()
     waits, holds = (operations[f"first_{name}"] < operations[f"end_{name}"] for name in ("earlier", "hold"))
     return bool(has_setups and (waits & holds).any())
+
+
+def _has_frozen_holds(frozen: FrozenWork) -> bool:
+    """Whether a pool waits for frozen work that has not begun. Open work could have had it meanwhile."""
+    progress = frozen.shop.progress
+    holders = (placed for floor in frozen.floors for placed in floor.placed if placed.members)
+    return any(not (one.job in progress and progress[one.job].has_begun(one.position)) for one in holders)

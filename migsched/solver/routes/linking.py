@@ -33,6 +33,7 @@ def linked_operations(
     for number in np.flatnonzero(operations["is_last"]).tolist():
         last.setdefault(keys[number][0], []).append(number)
     links += [(number, True, source) for number, feeder in fed for source in last.get(feeder, ())]
+    # Each operation's plain links come first, and then those to other jobs and to work that it overlaps.
     targets, is_special, sources = np.array(sorted(links), np.int64).reshape(-1, 3).T
     by_source = np.argsort(sources, kind="stable")
     for name, ends in (("earlier", targets), ("later", sources[by_source])):

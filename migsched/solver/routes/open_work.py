@@ -130,6 +130,7 @@ class OpenWork:
         jobs["least_end"] = [self._frozen.floors[homes[job]].end_of(job) if job in homes else 0 for job in self.jobs]
         sites, choices, first_choice = self._sites_and_choices(jobs, operations)
         units, changeovers = self._units()
+        open_jobs = set(self.jobs)
         no_pauses = np.zeros((0, 2), np.int64), np.zeros(0, np.int64)
         return Layout(
             *(operations, earlier, later, choices, first_choice, jobs, sites, units, self._first_unit, changeovers),
@@ -138,7 +139,7 @@ class OpenWork:
             pools=self._members(),
             holders=np.repeat(np.arange(len(operations)), operations["end_hold"] - operations["first_hold"]),
             transport=self._transport(),
-            has_links=bool((operations["job"][later] != operations["job"][np.sort(earlier)]).any()),
+            has_links=any(not open_jobs.isdisjoint(self._shop.links.feeders.get(job, ())) for job in self.jobs),
             has_old_plan=self._shop.places is not None,
         )
 
