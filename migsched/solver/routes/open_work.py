@@ -140,6 +140,7 @@ class OpenWork:
             holders=np.repeat(np.arange(len(operations)), operations["end_hold"] - operations["first_hold"]),
             transport=self._transport(),
             has_links=any(not open_jobs.isdisjoint(self._shop.links.feeders.get(job, ())) for job in self.jobs),
+            has_overlaps=self._shop.has_overlaps,
             has_old_plan=self._shop.places is not None,
         )
 

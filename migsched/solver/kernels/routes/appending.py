@@ -24,6 +24,9 @@ from migsched.solver.kernels.routes.pools import FIRST_MEMBER, equipped_at, new_
 from migsched.solver.kernels.routes.supply import supplied_at
 
 FREE, ROW = range(2)  # of a unit's state: when its last operation ends, and its changeovers from that one
+# How an operation is appended: as if there were no pools, feeders or overlaps, which is quicker; with them, but
+# without taking a member of a pool; or with all that follows from it.
+PLAINLY, ON_TRIAL, FOR_GOOD = range(3)
 
 
 class Front(NamedTuple):
@@ -59,7 +62,7 @@ def clear_all(layout: Layout, front: Front) -> None:
 
 @inline
 def append_operation(
-    layout: Layout, front: Front, number: int, factory: int, first: int, end: int, takes_members: bool
+    layout: Layout, front: Front, number: int, factory: int, first: int, end: int, detail: int
 ) -> tuple[int, int]:
     """With the best of the choices from `first` up to `end`. Returns its setup, and 1 if that is forbidden.
 
@@ -76,11 +79,11 @@ def append_operation(
         unit, free = layout.units[first_unit + choice.unit], front.state[first_unit + choice.unit, FREE]
         changeover = layout.changeovers[front.state[first_unit + choice.unit, ROW] + choice.family]
         setup, is_forbidden = choice.setup + max(changeover, 0), changeover == NONE
-        if choice.first_need < choice.end_need:
+        if detail != PLAINLY and choice.first_need < choice.end_need:
             free = max(free, equipped_at(layout, front.pools, NONE, choice, setup))
         is_set_up = finish(layout, unit, free, setup, True) if setup else free
         start = max(is_set_up, ready, choice.release)
-        if operation.end_plain < operation.end_earlier:
+        if detail != PLAINLY and operation.end_plain < operation.end_earlier:
             start = max(start, supplied_at(layout, front.nodes, operation, unit, choice.time)[0])
         ends = finish(layout, unit, start, choice.time, operation.is_pausable)
         is_forbidden |= not operation.is_pausable and is_stranded(unit, start, ends - choice.time)
@@ -90,9 +93,9 @@ def append_operation(
             best_is_forbidden, best_is_set_up = is_forbidden, is_set_up
     choice = layout.choices[best]
     unit = layout.units[first_unit + choice.unit]
-    if takes_members and choice.first_need < choice.end_need:
+    if detail == FOR_GOOD and choice.first_need < choice.end_need:
         take_members(layout, front.pools, NONE, choice, unit, best_setup, best_is_set_up, best_end)
-    if operation.is_passed_on:
+    if detail != PLAINLY and operation.is_passed_on:
         node = front.nodes[number]
         node.end, node.time, node.wait, node.unit = best_end, choice.time, choice.wait, first_unit + choice.unit
     if first_unit + choice.unit < layout.first_unit[-1]:  # the unit of a skipped operation stays as it is
@@ -103,12 +106,12 @@ def append_operation(
 
 
 @routine
-def append(layout: Layout, front: Front, number: int, factory: int, choice: int, is_for_good: bool) -> tuple[int, int]:
-    """With that choice, or with the best if it is NONE. What is only tried leaves the pools as they are."""
+def append(layout: Layout, front: Front, number: int, factory: int, choice: int, detail: int) -> tuple[int, int]:
+    """With that choice, or with the best if it is NONE."""
     first, end = choices_of(layout, number, layout.operations[number].job, factory)
     if choice != NONE:
         first, end = choice, choice + 1
-    return append_operation(layout, front, number, factory, first, end, is_for_good)
+    return append_operation(layout, front, number, factory, first, end, detail)
 
 
 @kernel
@@ -122,7 +125,7 @@ def complete(layout: Layout, front: Front, spare: Ints, plan: Arrangement) -> No
         job = layout.operations[number].job
         if plan.factory[job] == NONE:
             plan.factory[job] = _best_factory(layout, front, spare, job)
-        append(layout, front, number, plan.factory[job], plan.choice[number], True)
+        append(layout, front, number, plan.factory[job], plan.choice[number], FOR_GOOD)
         plan.choice[number] = front.choice[number]
 
 
@@ -138,7 +141,7 @@ def _best_factory(layout: Layout, front: Front, spare: Ints, job: int) -> int:
             spare[unit, FREE], spare[unit, ROW] = front.state[unit, FREE], front.state[unit, ROW]
         end, setups, forbidden = 0, 0, 0
         for number in range(layout.jobs[job].first, layout.jobs[job].end):
-            setup, is_forbidden = append(layout, front, number, factory, NONE, False)
+            setup, is_forbidden = append(layout, front, number, factory, NONE, ON_TRIAL)
             end, setups, forbidden = max(end, front.done[number]), setups + setup, forbidden + is_forbidden
         if (forbidden, end + setups) < best_score:
             best, best_score = factory, (forbidden, end + setups)

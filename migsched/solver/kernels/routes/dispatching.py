@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from migsched.solver.kernels.jit import kernel
-from migsched.solver.kernels.routes.appending import FREE, ROW, Front, append, clear_all, new_front
+from migsched.solver.kernels.routes.appending import FOR_GOOD, FREE, ROW, Front, append, clear_all, new_front
 from migsched.solver.kernels.routes.indexing import inline, routine
 from migsched.solver.kernels.routes.layout import (
     FAR,
@@ -178,7 +178,7 @@ def _most_pressing(layout: Layout, rule: Rule, floor: Queues, unit: int) -> int:
 def _place(layout: Layout, rule: Rule, floor: Queues, plan: Arrangement, number: int) -> bool:
     """On the unit that suits it best, which is mostly the one that picked it. True if that completes its job."""
     operation = layout.operations[number]
-    append(layout, floor.front, number, plan.factory[operation.job], NONE, True)
+    append(layout, floor.front, number, plan.factory[operation.job], NONE, FOR_GOOD)
     for link in range(operation.first_later, operation.end_later):
         _stop_waiting(layout, rule, floor, plan, layout.later[link])
     floor.unplaced[operation.job] -= 1

@@ -11,7 +11,7 @@ import numpy as np
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import kernel
 from migsched.solver.kernels.routes.aims import Aims, copy_goals, is_better
-from migsched.solver.kernels.routes.appending import FREE, ROW, Front, append, new_front
+from migsched.solver.kernels.routes.appending import FOR_GOOD, FREE, ROW, Front, append, new_front
 from migsched.solver.kernels.routes.graph import Snapshot
 from migsched.solver.kernels.routes.indexing import inline
 from migsched.solver.kernels.routes.layout import (
@@ -132,7 +132,7 @@ def _give_turn(layout: Layout, tree: Tree, depth: int) -> None:
     turn.job_end, turn.factory = tree.job_end[job], tree.factory[job]
     for pool in range(len(front.pools)):
         copy_row(front.pools, pool, tree.pools[depth])
-    setup, forbidden = append(layout, front, number, option.factory, option.choice, True)
+    setup, forbidden = append(layout, front, number, option.factory, option.choice, FOR_GOOD)
     tree.turn_of[number], tree.factory[job] = depth, option.factory
     tree.job_end[job] = max(turn.job_end, front.done[number] + tree.tails[number])
     copy_goals(tree.goals[depth], goals)

@@ -13,7 +13,17 @@ import numpy as np
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import kernel
 from migsched.solver.kernels.routes.aims import Aims, copy_goals
-from migsched.solver.kernels.routes.appending import FREE, ROW, Front, append_operation, clear_units, new_front
+from migsched.solver.kernels.routes.appending import (
+    FREE,
+    ON_TRIAL,
+    PLAINLY,
+    ROW,
+    Front,
+    append,
+    append_operation,
+    clear_units,
+    new_front,
+)
 from migsched.solver.kernels.routes.indexing import inline, routine
 from migsched.solver.kernels.routes.layout import (
     FORBIDDEN,
@@ -191,12 +201,15 @@ def _resume(layout: Layout, orders: JobOrders, number: int) -> int:
 @inline
 def _append_job(layout: Layout, aims: Aims, front: Front, job: int, factory: int, entry: Any) -> None:
     end, setups, forbidden = layout.jobs[job].least_end, 0, 0
-    for number in range(layout.jobs[job].first, layout.jobs[job].end):
-        first, past = choices_of(layout, number, job, factory)
-        setup, is_forbidden = append_operation(layout, front, number, factory, first, past, False)
-        end = max(end, front.done[number])
-        setups += setup
-        forbidden += is_forbidden
+    if layout.has_overlaps:
+        for number in range(layout.jobs[job].first, layout.jobs[job].end):
+            setup, is_forbidden = append(layout, front, number, factory, NONE, ON_TRIAL)
+            end, setups, forbidden = max(end, front.done[number]), setups + setup, forbidden + is_forbidden
+    else:
+        for number in range(layout.jobs[job].first, layout.jobs[job].end):
+            first, past = choices_of(layout, number, job, factory)
+            setup, is_forbidden = append_operation(layout, front, number, factory, first, past, PLAINLY)
+            end, setups, forbidden = max(end, front.done[number]), setups + setup, forbidden + is_forbidden
     entry.end, entry.setup, entry.forbidden, entry.factory = end, setups, forbidden, factory
     entry.cost = job_cost(aims.prices, layout.jobs[job].weight, layout.sites[job, factory], end)
     entry.cost += aims.prices[SETUP_TIME] * setups + aims.prices[FORBIDDEN] * forbidden

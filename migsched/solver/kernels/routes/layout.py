@@ -102,6 +102,7 @@ class Layout(NamedTuple):
     holders: Numbers  # by hold: its operation
     transport: Ints  # [from factory, to factory]
     has_links: bool  # whether a job waits for another
+    has_overlaps: bool
     has_old_plan: bool  # whether `changes` are counted
 
 
