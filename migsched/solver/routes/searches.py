@@ -14,7 +14,7 @@ from migsched.solver.kernels.routes.layout import Arrangement, Reals
 from migsched.solver.kernels.routes.tabu import new_tabu, search_tabu
 from migsched.solver.kernels.routes.trials import new_trial
 from migsched.solver.routes.route_run import RouteRun
-from migsched.solver.routes.steering import OPERATION_COOLING, job_order_cooling
+from migsched.solver.routes.steering import OPERATION_COOLING, Cooling, job_order_cooling
 
 # The operations that an iteration times: about a millisecond's worth in each search.
 _JOB_ORDER_WORK, _OPERATION_WORK, _TABU_WORK = 30_000, 9_000, 20_000
@@ -71,15 +71,22 @@ class _GraphSearch:
 
 
 class OperationSearch(_GraphSearch):
-    def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random, repertoire: Repertoire) -> None:
+    def __init__(
+        self,
+        run: RouteRun,
+        aims: Aims,
+        start: Arrangement,
+        random: Random,
+        repertoire: Repertoire,
+        cooling: Cooling = OPERATION_COOLING,
+    ) -> None:
         super().__init__(run, aims, start, random)
+        self._cooling = cooling
         self._repertoire, self._trial, self._work = repertoire, new_trial(run.layout), _work(run, _OPERATION_WORK)
 
     def step(self, progress: float) -> None:
         state = self._graph, self._trial, self._best, self._random
-        anneal_operations(
-            self._layout, self._aims, self._repertoire, *state, OPERATION_COOLING.at(progress), self._work
-        )
+        anneal_operations(self._layout, self._aims, self._repertoire, *state, self._cooling.at(progress), self._work)
 
 
 class PathSearch(_GraphSearch):

@@ -58,6 +58,7 @@ class Cooling:
 
 
 OPERATION_COOLING = Cooling(0.2, 0.02)
+UNAIDED_COOLING = Cooling(1.2, 0.05)  # where the search of operations must settle the factories and batches too
 
 
 def job_order_cooling(layout: Layout) -> Cooling:

@@ -19,7 +19,7 @@ from migsched.solver.lockstep import step_together
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.rules import RuleSearch
 from migsched.solver.routes.searches import JobOrderSearch, OperationSearch, PathSearch, Search
-from migsched.solver.routes.steering import aims_for, costs_of, repertoire_for
+from migsched.solver.routes.steering import UNAIDED_COOLING, aims_for, costs_of, repertoire_for
 from migsched.solver.turns import COLD, HOT
 
 # The share of a round for its opening search.
@@ -43,7 +43,7 @@ class RouteTeam:
         self._run, self._pool, self._keeps_old_plan, self._begins_afresh = run, pool, keeps_old_plan, begins_afresh
         streams = range(run.iterations * run.task.threads, (run.iterations + 1) * run.task.threads)
         self._randoms = [random_state(run.task.seed, stream) for stream in streams]
-        self._annealing: NewSearch = partial(OperationSearch, repertoire=repertoire_for(run.layout, keeps_old_plan))
+        self._annealing = partial(OperationSearch, repertoire=repertoire_for(run.layout, keeps_old_plan))
         self._seconds_per_iteration, self._has_tried_rules = 1e-3, False
 
     def anneal(self, first: float, iterations: int, following: int, portion: float) -> None:
@@ -62,7 +62,9 @@ class RouteTeam:
             opened = self._search(opening, plan, first, share * length, share * seconds, opening is self._annealing)
             # A long round is worth a chance to end above the best plan, though it has opened below it.
             plan = run.leading_plan if is_short else opened
-        refining = PathSearch if self._is_for_tabu() else self._annealing
+        refining: NewSearch = PathSearch if self._is_for_tabu() else self._annealing
+        if refining is self._annealing and run.layout.has_links and run.level == 0 and self._is_free() and not is_short:
+            refining = partial(self._annealing, cooling=UNAIDED_COOLING)
         self._search(refining, plan, first, (1 - share) * length, (1 - share) * seconds, True)
         self._seconds_per_iteration = max(run.seconds - started, 1e-6) / max(1, run.iterations - begun)
 
