@@ -12,7 +12,8 @@ from migsched.shop.outlook import bounds_of
 from migsched.shop.task import read_task
 from migsched.solver import solve_task
 from tests.plain import exact, plain_levels, plain_values
-from tests.routes.plain import assert_possible, assert_valid, every_plans_goals, is_allowed, plain_floors, plain_goals
+from tests.routes.checks import assert_possible, assert_valid
+from tests.routes.plain import every_plans_goals, is_allowed, plain_floors, plain_goals
 from tests.routes.shops import evaluated, random_plan, random_routes
 from tests.shops import GOALS, random_request, with_goals, with_sites
 
