@@ -9,7 +9,7 @@ from benchmarks.routed_shops import works
 from benchmarks.servers import eventually
 from migsched.model.generating import generate
 from tests import plain
-from tests.routes import plain as plain_routes
+from tests.routes import checks as route_checks
 from tests.shops import job, request_for
 
 REDIS_PROGRAM = os.environ.get("TEST_REDIS_SERVER", str(get_binary_path()))  # for an external store
@@ -50,7 +50,7 @@ def finished(http, link):
 
 def checked_schedule(http, link, request):
     schedule = http.get(f"{link}/schedule").json()
-    reading = plain_routes if "plan" in schedule else plain
+    reading = route_checks if "plan" in schedule else plain
     reading.assert_valid(request["problem"], schedule, http.get(f"{link}/gantt").json())
     return schedule
 
