@@ -9,8 +9,9 @@ from migsched.replanning.updating import updated
 Owner = TypeVar("Owner", Job, Product)
 
 
-def written_feeders(job: Job) -> list[str]:
-    return [*(job.after or []), *(name for one in job.operations or [] for name in one.after_jobs or [])]
+def written_feeders(owner: Job | Product) -> list[str]:
+    own = owner.after or [] if isinstance(owner, Job) else []
+    return [*own, *(name for one in owner.operations or [] for name in one.after_jobs or [])]
 
 
 def without_feeders(owner: Owner, arrived: Collection[str]) -> Owner:

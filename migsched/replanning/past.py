@@ -9,7 +9,7 @@ from typing import NamedTuple
 from migsched.model.answers import BarKind
 from migsched.model.faults import Findings, Place
 from migsched.model.news import ReplanRequest
-from migsched.model.request import PlannedOperation, Problem
+from migsched.model.request import Job, PlannedOperation, Problem, Product
 from migsched.replanning.links import written_feeders
 from migsched.schedule.spans import Spans
 from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline, UnitTimes
@@ -17,7 +17,6 @@ from migsched.shop.clock.moments import Moments
 from migsched.shop.clock.pauses import Pauses
 from migsched.shop.floor import OperationTimes
 from migsched.shop.groundwork import listed_factories
-from migsched.shop.jobs import with_product
 from migsched.shop.ticks import millionths_of, time_of
 
 Held = list[str | PlannedOperation]
@@ -111,8 +110,8 @@ class Past:
 
     def _finished(self, problem: Problem, news: ReplanRequest) -> dict[str, JobTimes]:
         """A job that feeds another is finished only when it can have arrived anywhere."""
-        told = (with_product(job, (problem.products or {}).get(job.product or "")) for job in news.jobs or [])
-        feeders = {*self.timeline.consumers(), *(name for job in told for name in written_feeders(job))}
+        owners: list[Job | Product] = [*(news.jobs or []), *(problem.products or {}).values()]
+        feeders = {*self.timeline.consumers(), *(name for owner in owners for name in written_feeders(owner))}
         finished, tick = dict[str, JobTimes](), self.timeline.tick_millionths
         for factory in self.timeline.factories:
             ways = (millionths_of(way.time) for way in problem.transport or [] if way.source == factory.id)

@@ -252,7 +252,8 @@ def test_a_link_that_comes_with_a_new_jobs_product_waits_for_the_transport():
         transport=ROAD,
         products={"P": product},
     )
-    assert ends_of(replanned(request, solve(request), 20, jobs=[{"id": "new", "product": "P"}])[1])["new"] == 135
+    request, second = replanned(request, solve(request), 15)
+    assert ends_of(replanned(request, second, 20, jobs=[{"id": "new", "product": "P"}])[1])["new"] == 135
 
 
 def test_planning_backward_puts_a_crews_work_in_date_order():
