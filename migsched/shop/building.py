@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
-from migsched.model.faults import Findings, listing
+from migsched.model.faults import Findings
 from migsched.model.limits import Limits
 from migsched.model.request import Options, Plan, Problem
 from migsched.shop.begun_holds import begun_holds
+from migsched.shop.begun_work import warn_of_begun_work
 from migsched.shop.clock.downtime import count_breaks
 from migsched.shop.features import LINE_FEATURES, features_of, in_words
-from migsched.shop.floors import floors_after, forbidden_changeovers
+from migsched.shop.floors import forbidden_changeovers
 from migsched.shop.groundwork import Groundwork, allowed_times, read_groundwork, setups_in_ticks
 from migsched.shop.lines.building import build_line_shop
 from migsched.shop.lines.shop import LineShop
@@ -16,7 +17,6 @@ from migsched.shop.progress import progress_of
 from migsched.shop.routes.building import build_routed_shop
 from migsched.shop.routes.reading_links import read_transport
 from migsched.shop.routes.shop import RoutedShop
-from migsched.shop.running_work import warn_of_running_work
 from migsched.shop.shop import MachineSetups, Shop
 from migsched.shop.ticks import Scale, time_of
 
@@ -74,7 +74,6 @@ def _completed(
     if never:
         shop = replace(shop, setups=setups_in_ticks(setups, scale, never), never=never)
     shop = replace(shop, begun_holds=begun_holds(shop, findings))
-    _warn_of_early_starts(shop, findings)
     for factory, step, changeover in forbidden_changeovers(shop, shop.frozen):
         job, operation = shop.jobs[step.job], shop.route(step.job, factory).operations[step.operation].id
         written = (
@@ -84,21 +83,8 @@ def _completed(
         place = "problem", "factories", factory, "frozen", list(written).index(True)
         findings.fault(place, f"the frozen jobs need {changeover}")
     findings.raise_faults()
-    warn_of_running_work(shop, findings)
+    warn_of_begun_work(shop, findings)
     return shop
-
-
-def _warn_of_early_starts(shop: Shop, findings: Findings) -> None:
-    """A reported start holds, even if the job's feeder was not there by our times."""
-    early = [
-        f"{shop.jobs[placed.job]} before {shop.jobs[feeder]}"
-        for floor in (floors_after(shop, shop.frozen) if shop.links and shop.progress else [])
-        for placed in floor.placed
-        for feeder in placed.operation.feeders
-        if placed.times.start < floor.deliveries.arrival(feeder, floor.factory)
-    ]
-    if early:
-        findings.warn(f"jobs are reported to have begun before their feeders arrive: {listing(dict.fromkeys(early))}")
 
 
 def _check_pauses(shop: Shop, least_end: int, groundwork: Groundwork, limits: Limits) -> None:

@@ -310,3 +310,13 @@ def test_a_re_plan_names_the_feeders_of_a_cancelled_order_and_a_link_that_has_dr
     request, second = replanned(pump(), solve(pump()), 190)
     late = routed("more", step("fit", 5), after=["part"])
     assert "dropped out" in fault_of(lambda: replanned(request, second, 200, jobs=[late]))[1]
+
+
+def test_work_that_is_reported_to_have_begun_before_its_feeder_arrived_is_named():
+    request = pump()
+    part, final = request["problem"]["jobs"]
+    part["actual"], final["actual"] = ({"processing": {"1": span}} for span in ({"from": 0, "to": 60}, {"from": 100}))
+    request["problem"] |= {"now": 110, "factories": [APART[0] | {"frozen": ["part"]}, APART[1] | {"frozen": ["pump"]}]}
+    solution = solve(request)
+    assert solution.makespan == 145
+    assert solution.warnings == ["jobs are reported to have begun before their feeders arrive: pump before part"]

@@ -1,4 +1,4 @@
-"""Warnings about work that is running at `now`, and that holds up more than a planner would expect."""
+"""Warnings about work that has begun: too early by our times, or so that it now holds up other work."""
 
 from migsched.model.faults import Findings, listing
 from migsched.shop.floor import Floor, Placed
@@ -6,12 +6,30 @@ from migsched.shop.floors import floors_after
 from migsched.shop.shop import Shop
 
 
-def warn_of_running_work(shop: Shop, findings: Findings) -> None:
-    if not (shop.progress and shop.sequencing == "per_machine"):
-        return
+def warn_of_begun_work(shop: Shop, findings: Findings) -> None:
+    if shop.progress and shop.sequencing == "per_machine":
+        floors = floors_after(shop, shop.frozen)
+        _warn_of_early_starts(shop, floors, findings)
+        _warn_of_running_work(shop, floors, findings)
+
+
+def _warn_of_early_starts(shop: Shop, floors: list[Floor], findings: Findings) -> None:
+    """A reported start holds, even if the job's feeder was not there by our times."""
+    early = [
+        f"{shop.jobs[placed.job]} before {shop.jobs[feeder]}"
+        for floor in floors
+        for placed in floor.placed
+        for feeder in placed.operation.feeders
+        if placed.times.start < floor.deliveries.arrival(feeder, floor.factory)
+    ]
+    if early:
+        findings.warn(f"jobs are reported to have begun before their feeders arrive: {listing(dict.fromkeys(early))}")
+
+
+def _warn_of_running_work(shop: Shop, floors: list[Floor], findings: Findings) -> None:
     running = [
         (floor, placed)
-        for floor in floors_after(shop, shop.frozen)
+        for floor in floors
         for placed in floor.placed
         if placed.job in shop.progress and shop.progress[placed.job].has_begun(placed.position)
         if placed.times.end > (shop.now or 0)
