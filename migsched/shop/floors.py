@@ -18,7 +18,7 @@ class Wait(NamedTuple):
 
 
 class Deadlock(ValueError):
-    """Each of `waits` is for a job that is listed behind the next one's step, and the last behind the first's."""
+    """The factories' lists wait for each other. `waits` is the cycle: each one's feeder is held up by the next."""
 
     def __init__(self, waits: list[Wait]) -> None:
         super().__init__(waits)
