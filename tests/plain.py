@@ -157,6 +157,7 @@ def plain_line(request, factory, sequence):
     shared = {name for names in earlier.values() for name in names if name in jobs}
     then, now = ([None, *filter(shared.__contains__, line)] for line in (earlier.get(factory["id"], []), sequence))
     goals["changes"] = len(set(itertools.pairwise(now)) - set(itertools.pairwise(then)))
+    goals["site_changes"] = len(set(now) - set(then))
     return goals
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
-GOALS = ["makespan", "setup_time", "tardiness", "late_jobs", "flow_time", "changes"]
+GOALS = ["makespan", "setup_time", "tardiness", "late_jobs", "flow_time", "changes", "site_changes"]
 
 
 def example(name):
@@ -66,7 +66,7 @@ def with_goals(request, seed, scale=1):
         options["initial_plan"] = {factory["id"]: [] for factory in problem["factories"]}
         for name in draw.sample(["gone", *(one["id"] for one in jobs)], draw.randint(len(jobs) - 1, len(jobs) + 1)):
             draw.choice(list(options["initial_plan"].values())).append(name)
-    goals = GOALS[: 5 + ("initial_plan" in options)]
+    goals = GOALS[: 5 + 2 * ("initial_plan" in options)]
     if draw.random() < 0.8:
         options["objective"] = [
             draw.choice([draw.choice(goals), {goal: draw.choice([0.5, 1, 3, 40]) for goal in draw.sample(goals, 2)}])

@@ -159,6 +159,8 @@ class Schedule(TypedDict):
     changes: NotRequired[int]
     """The jobs of `initial_plan` that are in another factory, or follow another of its jobs; only with such a plan.
     With `per_machine`, its operations that are on another unit, or follow another of its operations."""
+    site_changes: NotRequired[int]
+    """The jobs of `initial_plan` that are in another factory; only with such a plan."""
     objective: list[ScheduledLevel]
     """The most important level first."""
     factories: list[ScheduledFactory]

@@ -8,8 +8,9 @@ from pydantic_core import PydanticCustomError
 from migsched.model.faults import Place, listing, shorten, suggestion
 from migsched.model.fields import AS_READ, MAX_TIME, kind_of, read_amount, refusal
 
-Goal = Literal["makespan", "setup_time", "tardiness", "late_jobs", "flow_time", "changes"]
+Goal = Literal["makespan", "setup_time", "tardiness", "late_jobs", "flow_time", "changes", "site_changes"]
 GOALS: tuple[Goal, ...] = get_args(Goal)
+CHANGE_GOALS: frozenset[Goal] = frozenset({"changes", "site_changes"})  # they count from an initial plan
 MAX_LEVELS = 4
 LEAST_WEIGHT = 1e-6
 

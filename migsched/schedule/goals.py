@@ -13,4 +13,5 @@ def goals_of(timeline: Timeline) -> Goals:
         late_jobs=sum(job.weight for job in jobs if job.tardiness),
         flow_time=sum(job.weight * (job.end - job.release) for job in jobs),
         changes=sum(job.changes or 0 for job in jobs),
+        site_changes=sum(bool(job.has_changed_site) for job in jobs),
     )

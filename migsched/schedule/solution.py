@@ -133,6 +133,8 @@ class Solution:
             schedule["tardiness"], schedule["late_jobs"] = self._amount("tardiness"), self._amount("late_jobs")
         if "changed" in schedule["jobs"][0]:
             schedule["changes"] = self.goals.changes
+        if self.timeline.jobs[0].has_changed_site is not None:
+            schedule["site_changes"] = self.goals.site_changes
         if self.timeline.sequencing == "per_machine":
             schedule["plan"] = self.plan
         return schedule

@@ -28,6 +28,7 @@ class JobTimes:
     changes: int | None  # None without an initial plan
     due_stamp: str | None = None  # where the due date was given as a date or a timestamp
     is_frozen: bool = False  # in whole or in part
+    has_changed_site: bool | None = None  # None without an initial plan, and in results of earlier releases
 
     @property
     def start(self) -> int:
@@ -162,6 +163,7 @@ def _job_times(floor: Floor) -> list[JobTimes]:
             weight=int(shop.weight[job]),
             changes=None if changes is None else changes[job],
             due_stamp=shop.due_stamps.get((name, site), shop.due_stamps.get((name, None))),
+            has_changed_site=None if changes is None else shop.is_away(job, floor.factory),
             is_frozen=floor.is_frozen(min(turns.values())),
         )
         jobs.append(times)

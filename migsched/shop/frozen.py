@@ -77,7 +77,8 @@ class FrozenWork:
             setup_time = sum(placed.times.setup for placed in floor.placed)
             steps = [placed.step for placed in floor.placed]
             changes = 0 if shop.places is None else shop.changes_in(floor.factory, steps).total()
-            goals = goals.joined(Goals(setup_time=setup_time, changes=changes))
+            away = sum(shop.is_away(job, floor.factory) for job in self._whole.intersection(floor.turns))
+            goals = goals.joined(Goals(setup_time=setup_time, changes=changes, site_changes=away))
             for job in self._whole.intersection(floor.turns):
                 _, release, due = shop.route(job, floor.factory)
                 goals = goals.joined(Goals.of_job(floor.end_of(job), release, due, int(shop.weight[job])))

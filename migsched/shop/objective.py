@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from migsched.model.faults import Findings
-from migsched.model.levels import GOALS, Goal
+from migsched.model.levels import CHANGE_GOALS, GOALS, Goal
 from migsched.model.request import Options
 from migsched.shop.shop import Shop
 from migsched.shop.ticks import MICRO, number_of
@@ -22,6 +22,12 @@ class Goals(NamedTuple):
     late_jobs: int = 0
     flow_time: int = 0
     changes: int = 0
+    site_changes: int = 0
+
+    @property
+    def has_changes(self) -> bool:
+        """For prices: whether leaving the initial plan costs anything."""
+        return bool(self.changes or self.site_changes)
 
     @classmethod
     def of_job(cls, end: int, release: int, due: int | None, weight: int) -> "Goals":
@@ -38,7 +44,8 @@ class Goals(NamedTuple):
 def goal_units(tick_millionths: int, weight_millionths: int) -> dict[Goal, Fraction]:
     """What 1 of each goal is in the caller's terms."""
     tick, weight = Fraction(tick_millionths, MICRO), Fraction(weight_millionths, MICRO)
-    return dict(zip(GOALS, (tick, tick, weight * tick, weight, weight * tick, Fraction(1)), strict=True))
+    units = tick, tick, weight * tick, weight, weight * tick, Fraction(1), Fraction(1)
+    return dict(zip(GOALS, units, strict=True))
 
 
 @dataclass(frozen=True)
@@ -86,8 +93,8 @@ def read_objective(shop: Shop, options: Options, findings: Findings) -> list[Lev
         return _default(shop, options)
     levels = [Level.of({level: 1} if isinstance(level, str) else level, shop) for level in options.objective]
     for index, level in enumerate(levels):
-        if "changes" in level.weights and shop.places is None:
-            detail = f"level {index + 1} of objective has changes, but there is no initial_plan to count them from"
+        for counted in sorted(CHANGE_GOALS & level.weights.keys()) if shop.places is None else ():
+            detail = f"level {index + 1} of objective has {counted}, but there is no initial_plan to count them from"
             findings.fault(("options", "objective", index), detail)
         for goal in ("tardiness", "late_jobs"):
             if level.weights.get(goal) and not shop.has_due_dates:

@@ -186,6 +186,10 @@ class Shop(ABC):
     def changes_in(self, factory: int, steps: Sequence[Step]) -> Counter[int]:
         """By job: what these steps, which all have their units, add to the goal `changes`."""
 
+    @abstractmethod
+    def is_away(self, job: int, factory: int) -> bool:
+        """Whether the initial plan has the job in another factory."""
+
     @property
     @abstractmethod
     def has_due_dates(self) -> bool: ...

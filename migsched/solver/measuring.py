@@ -49,7 +49,10 @@ def dates_of(shop: LineShop, sequences: Sequences) -> tuple[Ints, Ints]:
 
 def outcome_of(shop: LineShop, sequences: Sequences) -> Outcome:
     ends, setup_time = ends_of(shop, sequences)
-    changes = sum(int(shop.places.changed(*line).sum()) for line in enumerate(sequences)) if shop.places else 0
+    changes = site_changes = 0
+    if places := shop.places:
+        changes = sum(int(places.changed(*line).sum()) for line in enumerate(sequences))
+        site_changes = sum(int(places.are_away(*line).sum()) for line in enumerate(sequences))
     release, due = dates_of(shop, sequences)
     goals = Goals(
         makespan=int(ends.max(initial=0)),
@@ -58,5 +61,6 @@ def outcome_of(shop: LineShop, sequences: Sequences) -> Outcome:
         late_jobs=exact_dot(shop.weight, ends > due),
         flow_time=exact_dot(shop.weight, ends - release),
         changes=changes,
+        site_changes=site_changes,
     )
     return Outcome(ends, goals)

@@ -88,7 +88,9 @@ class Turns:
                 break
             lead, later = levels[0], range(levels[0] + 1, len(run.levels))
             is_stuck = self._has_stalled(lead) and not all(map(self._has_stalled, levels))
-            is_count = run.levels[lead].prices._replace(late_jobs=0, changes=0) == Goals()  # it leaves many ties
+            is_count = (
+                run.levels[lead].prices._replace(late_jobs=0, changes=0, site_changes=0) == Goals()
+            )  # it leaves many ties
             turn, begun = _LONG_TURN if is_stuck or is_count else SHORT_TURN, run.iterations
             (first, iterations), (_, following) = next(self._effort_on(lead).rounds)
             self._round(lead, first, iterations, following, 1 / (1 + turn * len(later)))

@@ -238,6 +238,8 @@ class PlainFloor:
             goals["late_jobs"] += weight * (late_by > 0)
             goals["flow_time"] += weight * (end - route["release"])
         known = {(entry["job"], entry["operation"]) for entries in old_plan.values() for entry in entries}
+        elsewhere = (entries for site, entries in old_plan.items() if site != self.factory["id"])
+        goals["site_changes"] = len({entry["job"] for entries in elsewhere for entry in entries} & self.ends().keys())
         for unit in self.units:
             then = [
                 (one["job"], one["operation"]) for one in old_plan.get(self.factory["id"], []) if one["unit"] == unit

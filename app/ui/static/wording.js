@@ -9,6 +9,7 @@ const GOALS = {
   late_jobs: "late orders",
   flow_time: "time in the plant",
   changes: "moves",
+  site_changes: "moves to another site",
 };
 
 export const NONE = "\u2013";

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,9 @@ class Places:
 
     factory: Ints
     previous: Ints  # a job; FIRST; or NOWHERE if the job can no longer follow it
+
+    def are_away(self, factory: int, jobs: Any) -> Any:
+        return (self.factory[jobs] != NOWHERE) & (self.factory[jobs] != factory)
 
     def changed(self, factory: int, sequence: list[int]) -> NDArray[np.bool_]:
         """By position."""
@@ -76,6 +79,9 @@ class LineShop(Shop):
         assert self.places
         sequence = list(dict.fromkeys(step.job for step in steps))
         return Counter(dict(zip(sequence, map(int, self.places.changed(factory, sequence)), strict=True)))
+
+    def is_away(self, job: int, factory: int) -> bool:
+        return bool(self.places and self.places.are_away(factory, job))
 
     @property
     def operation_count(self) -> int:

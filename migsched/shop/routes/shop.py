@@ -51,6 +51,13 @@ class RoutedShop(Shop):
                 last[unit] = job, operation
         return changes
 
+    def is_away(self, job: int, factory: int) -> bool:
+        return self._old_factories.get(job, factory) != factory
+
+    @cached_property
+    def _old_factories(self) -> dict[int, int]:
+        return {job: place.factory for (job, _), place in (self.places or {}).items()}
+
     @cached_property
     def has_due_dates(self) -> bool:
         return any(route.due != NO_DUE for job in range(len(self.jobs)) for route in self.variants(job))

@@ -162,5 +162,5 @@ def _least_shares(plant: Plant, terms: Terms, pricing: Pricing) -> Doubles:
     shares[REFIT] *= pricing.own.makespan > 0
     shares[NEAR:] *= pricing.replays
     shares[DUE:HOMEWARD] *= pricing.own.tardiness + pricing.own.late_jobs > 0
-    shares[HOMEWARD] *= pricing.own.changes > 0
+    shares[HOMEWARD] *= pricing.own.has_changes
     return shares

@@ -101,7 +101,7 @@ def cooling_for(run: LineRun, pricing: Pricing, scales: Scales) -> Cooling:
     waiting += own.flow_time * 0.5 * weight * jobs / used
     slope = waiting * pace**0.5 + own.setup_time * len(shop.machines)  # for a tick of setup
     job_heat = (_VARYING_JOB_HEAT if shop.work.varies else _JOB_HEAT) * rate * pace**0.5 * weight * unit
-    job_heat, setup_heat = job_heat + 0.5 * own.changes, _SETUP_HEAT * slope * scales.setup
+    job_heat, setup_heat = job_heat + 0.5 * (own.changes or own.site_changes), _SETUP_HEAT * slope * scales.setup
 
     prices = makespan_price, makespan_price + slope or 1.0
     steady = Climate(0.0, 1.0, 0.0, 0.7 * scales.good_setup, *prices, pricing.ceiling, pace=pace, is_local=is_local)

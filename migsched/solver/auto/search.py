@@ -54,7 +54,7 @@ def solve_auto(run: LineRun, given: Sequences | None) -> None:
         # Only a level that leads is worth a guide of its own, which takes seconds in a large shop.
         prices, lead = run.levels[run.level].prices, _lead(run)
         ground, scales = ground_for(run.levels[lead].prices.makespan > 0)
-        if not (prices.makespan or prices.changes or run.stopped_by):
+        if not (prices.makespan or prices.has_changes or run.stopped_by):
             offer_dispatched(run, ground, scales, _DISPATCH_SHARE if run.level == lead else _SIDE_DISPATCH_SHARE)
         return Team(run, ground, scales, pool, solve_auto)
 

@@ -92,7 +92,7 @@ class Team:
     def _opening(self, first: float, length: int) -> tuple[float, Sequences, int]:
         """Where the cooling begins, from which plan, and for how long. Bundles take the hot part where they can."""
         run, own, begun = self._run, self._pricing.own, self._run.iterations
-        start, may_bundle = run.best.plan, first == HOT and run.level == 0 and not (own.makespan or own.changes)
+        start, may_bundle = run.best.plan, first == HOT and run.level == 0 and not (own.makespan or own.has_changes)
         if may_bundle and self._scales.has_long_setups:
             bundled = plan_by_bundles(run, self._kind, 1 + int(_BUNDLED_SHARE * length), self._solver)
             first, start = (_AFTER_BUNDLES, bundled) if bundled else (first, start)

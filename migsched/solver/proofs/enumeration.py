@@ -94,12 +94,13 @@ class _Enumeration:
                 ready = np.maximum(pauses.finishes(done[:, k], setups[:, k]), times.release)
                 made = pauses.finishes(ready, times.processing[:, k]) * times.uses[:, k]
                 done[:, k], parts_done = np.maximum(done[:, k], made), np.maximum(parts_done, made)
-            end, changed = assembly.finishes(parts_done, times.assembly), np.zeros_like(job)
+            end, changed, away = assembly.finishes(parts_done, times.assembly), np.zeros_like(job), np.zeros_like(job)
             if places := shop.places:
                 is_known = places.factory[job] != NOWHERE
                 changed += is_known & ((places.factory[job] != factory) | (places.previous[job] != last_known))
+                away += places.are_away(factory, job)
                 last_known = np.where(is_known, job, last_known)
-            sums = ways.sums + self._costs(job, times, end, setups.sum(axis=1), changed)
+            sums = ways.sums + self._costs(job, times, end, setups.sum(axis=1), changed, away)
             ways = _Ways(ways.chosen | 1 << job, end, sums, ways.orders << _BITS_PER_JOB | job[:, None] + 1)
             kept = self._may_win(ways)
             ways, done, last, last_known = ways.rows(kept), done[kept], last[kept], last_known[kept]
@@ -116,10 +117,10 @@ class _Enumeration:
         ways = _Ways(earlier.chosen | own.chosen, ends, earlier.sums + own.sums, orders)
         return self._unbeaten(ways.rows(self._may_win(ways)))
 
-    def _costs(self, job: Ints, times: Times, end: Ints, setup: Ints, changed: Ints) -> Any:
+    def _costs(self, job: Ints, times: Times, end: Ints, setup: Ints, changed: Ints, away: Ints) -> Any:
         weight, late = self._shop.weight[job].astype(self._kind), np.maximum(end - times.due, 0).astype(self._kind)
         waited = (end - times.release).astype(self._kind)
-        goals = setup, weight * late, weight * np.minimum(late, 1), weight * waited, changed
+        goals = setup, weight * late, weight * np.minimum(late, 1), weight * waited, changed, away
         return np.column_stack(goals).astype(self._kind) @ self._prices[1:]
 
     def _may_win(self, ways: _Ways) -> NDArray[np.bool_]:

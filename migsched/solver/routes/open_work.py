@@ -178,12 +178,14 @@ class OpenWork:
                 alike.setdefault((*kind, *self._frozen.arrivals(job, factory)), []).append(factory)
             for factories in alike.values():
                 route = shop.route(job, factories[0])
-                sites[number, factories] = route.due, route.release, len(first_choice) - 1 - first, True
+                sites[number, factories] = route.due, route.release, len(first_choice) - 1 - first, True, False
                 for operation in range(first, end):
                     rows += (own := self._choices(*self.keys[operation], factories[0]))
                     first_choice.append(len(rows))
                     if self._pools:
                         holds[operation] = max(holds[operation], *(past - need for *_, need, past in own))
+            if shop.places:
+                sites["is_away"][number] = [shop.is_away(job, factory) for factory in range(len(shop.factories))]
         operations["end_hold"] = np.cumsum(holds)
         operations["first_hold"] = operations["end_hold"] - holds
         return sites, np.array(rows, CHOICE), np.array(first_choice, np.int64)

@@ -116,5 +116,6 @@ class RouteRun(Run[Arrangement]):
             late_jobs=exact_dot(weight, ends > sites["due"]),
             flow_time=exact_dot(weight, ends - sites["release"]),
             changes=int(graph.nodes["is_changed"][:count].sum()),
+            site_changes=int(sites["is_away"].sum()),
         )
         return Outcome(ends, goals)

@@ -59,7 +59,7 @@ def _improve(run: RouteRun, pool: Executor, start: Steps | None, order: Numbers)
     has_lines = start is None and run.task.line_shop is not None and _begin_with_lines(run, run.task.line_shop)
     if not run.best.costs:
         _find_allowed_plan(run, pool, enumeration.is_complete)
-    if any(level.prices.changes and len(level.weights) > 1 for level in run.task.objective):
+    if any(level.prices.has_changes and len(level.weights) > 1 for level in run.task.objective):
         _fit_in(run, pool, start, order, _FITTING_SHARE)
     turns = Turns(
         run,

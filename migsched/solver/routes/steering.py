@@ -21,6 +21,7 @@ from migsched.solver.kernels.routes.layout import (
     LATE_JOBS,
     MAKESPAN,
     SETUP_TIME,
+    SITE_CHANGES,
     TARDINESS,
     Layout,
     Reals,
@@ -122,8 +123,8 @@ def _is_telling(run: RouteRun, level: int) -> Reals:
 
 def _typical_move(level: Reals, typical: Reals) -> float:
     """`changes` beside other goals are the price of moving at all, and no measure of what a move gains."""
-    gains = np.delete(level * typical, CHANGES).sum()
-    return float(gains or level[CHANGES])
+    gains = np.delete(level * typical, [CHANGES, SITE_CHANGES]).sum()
+    return float(gains or level[CHANGES] or level[SITE_CHANGES])
 
 
 def _add_slopes(prices: Reals, time: float, weight: float, jobs: int) -> None:

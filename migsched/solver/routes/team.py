@@ -78,7 +78,7 @@ class RouteTeam:
     def _is_free(self) -> bool:
         """Whether the plan may differ from the initial one at no cost."""
         levels = self._run.levels[: self._run.level + 1]
-        return not (self._keeps_old_plan or any(level.prices.changes for level in levels))
+        return not (self._keeps_old_plan or any(level.prices.has_changes for level in levels))
 
     def _is_for_tabu(self) -> bool:
         run = self._run

@@ -5,6 +5,7 @@ choice is one way to do an operation: a unit, with the time that it takes there 
 needs. Where a job skips an operation, its one choice is a unit that no other has.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,8 +20,8 @@ Reals = NDArray[np.float64]
 
 # The places of the goals in a row of amounts or prices. The last counts what no plan may have: forbidden changeovers,
 # and work that may not pause and has missed the last stretch that is long enough.
-MAKESPAN, SETUP_TIME, TARDINESS, LATE_JOBS, FLOW_TIME, CHANGES, FORBIDDEN = range(7)
-GOAL_COUNT = 7
+MAKESPAN, SETUP_TIME, TARDINESS, LATE_JOBS, FLOW_TIME, CHANGES, SITE_CHANGES, FORBIDDEN = range(8)
+GOAL_COUNT = 8
 NONE = -1
 NEW = -2  # in place of an operation's old unit, if the initial plan lacks it
 FAR = 2**63 - 1
@@ -68,6 +69,7 @@ SITE = record(
     release=np.int64,
     offset=np.int64,  # an operation's number plus this is its place in Layout.first_choice
     is_open=np.bool_,  # whether the job may be made there
+    is_away=np.bool_,  # whether the initial plan has it in another factory
 )
 UNIT = record(
     ready=np.int64,
@@ -176,7 +178,7 @@ def job_cost(prices: Reals, weight: float, site: Any, end: int) -> float:
     cost = prices[FLOW_TIME] * (end - site.release)
     if end > site.due:
         cost += prices[TARDINESS] * (end - site.due) + prices[LATE_JOBS]
-    return weight * cost
+    return weight * cost + prices[SITE_CHANGES] * site.is_away
 
 
 @inline
@@ -189,6 +191,8 @@ def job_slope(prices: Reals, weight: float, site: Any, end: int) -> float:
 def add_job(goals: Reals, weight: float, site: Any, end: int) -> None:
     """Adds a job that ends then to the goals that sum over jobs. A negative weight takes it out again."""
     goals[FLOW_TIME] += weight * (end - site.release)
+    if site.is_away:
+        goals[SITE_CHANGES] += math.copysign(1, weight)
     if end > site.due:
         goals[TARDINESS] += weight * (end - site.due)
         goals[LATE_JOBS] += weight

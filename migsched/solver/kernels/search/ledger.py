@@ -22,6 +22,7 @@ from migsched.solver.kernels.search.terms import (
     CHANGES,
     DUE_DATE,
     FLOW_TIME,
+    SITE_CHANGES,
     TARDINESS,
     WEIGHT,
     Terms,
@@ -163,6 +164,7 @@ def extended(
     sums = head.sums + wide(fact(terms, variant, WEIGHT)) * where_above(counted, caps, caps, counted)
     if is_known(terms, job):
         sums, known = sums + wide(has_changed(terms, job, factory, known)) * load(terms.unit, CHANGES, 0), job
+        sums = sums + wide(item(terms.home, job) != factory) * load(terms.unit, SITE_CHANGES, 0)
     return Head(done, built, sums, head.setups + setups, known, end)
 
 

@@ -16,7 +16,7 @@ from migsched.solver.kernels.search.pausing import Stops, stops_of
 from migsched.solver.kernels.vectors import LANES, Doubles, Floats, Vector, gather, item, lane_rows, load, narrow, wide
 
 # The lanes of a vector of goals. NEAR_MISSES is each job's tardiness up to a cap, which gives late_jobs a slope.
-MAKESPAN, SETUP_TIME, TARDINESS, LATE_JOBS, FLOW_TIME, CHANGES, NEAR_MISSES = range(len(GOALS) + 1)
+MAKESPAN, SETUP_TIME, TARDINESS, LATE_JOBS, FLOW_TIME, CHANGES, SITE_CHANGES, NEAR_MISSES = range(len(GOALS) + 1)
 # Two lanes of a job's facts that no goal counts from, and two that also have a name of their own.
 ASSEMBLY_TIME, WEIGHT, DUE_DATE, RELEASE = MAKESPAN, SETUP_TIME, TARDINESS, FLOW_TIME
 _EXACT_IN_FLOAT32 = 2**24
