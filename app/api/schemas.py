@@ -31,6 +31,7 @@ class SolveStatus(TypedDict):
 
     id: str
     name: str | None
+    comment: str | None
     status: Status
     done: bool
     """Whether the status is final."""
@@ -58,6 +59,10 @@ class SolveStatus(TypedDict):
     """Of the objective's first level."""
     gap: float | None
     """The share of `value` that a better schedule could save at most."""
+    tardiness: float | None
+    """As in the schedule. Null without due dates, and for a solve that a release without this field has run."""
+    late_jobs: float | None
+    """As `tardiness`."""
     warnings: list[str]
     error: str | None
     """Why it failed."""
@@ -141,6 +146,7 @@ def solve_status(record: Record, root: str) -> SolveStatus:
     return SolveStatus(
         id=record["id"],
         name=record.get("name"),
+        comment=record.get("comment"),
         status=record["status"],  # type: ignore[typeddict-item]
         done=is_done(record),
         priority=record.get("priority", "normal"),  # type: ignore[typeddict-item]
@@ -157,6 +163,8 @@ def solve_status(record: Record, root: str) -> SolveStatus:
         lower_bound=parsed("lower_bound"),
         value=parsed("value", parsed("makespan")),  # format 1 knew no other first level
         gap=parsed("gap"),
+        tardiness=parsed("tardiness"),
+        late_jobs=parsed("late_jobs"),
         warnings=parsed("warnings"),
         error=record.get("error"),
         parent=record.get("parent"),

@@ -49,8 +49,8 @@ class Report:
         fields = {"progress": repr(round(fraction, 4)), "spent": repr(seconds)}
         if best is None:
             return cls(fields)
-        figures = {"makespan": best.makespan, "lower_bound": best.lower_bound, "gap": best.gap, "value": best.value}
-        return cls(fields | {name: json.dumps(figure) for name, figure in figures.items()}, pack_solution(best))
+        figures = "makespan", "lower_bound", "gap", "value", "tardiness", "late_jobs"
+        return cls(fields | {name: json.dumps(getattr(best, name)) for name in figures}, pack_solution(best))
 
     @classmethod
     def success(cls, seconds: float, solution: Solution) -> "Report":

@@ -50,10 +50,10 @@ class Submission:
     def of(cls, task: Task, text: bytes, **fields: str) -> "Submission":
         # What was settled on acceptance, so that every attempt on any host runs the same search.
         settled = {"seed": str(task.seed), "time_limit": repr(task.time_limit), "threads": str(task.threads)}
-        name = {} if task.name is None else {"name": task.name}
+        texts = {field: text for field, text in (("name", task.name), ("comment", task.comment)) if text is not None}
         fields |= {"priority": task.priority, "time_unit": task.shop.time_unit, "room": str(_result_bytes(task.shop))}
         fields["engines"] = " ".join(task.engines)
-        return cls({**settled, **name, **fields, "warnings": json.dumps(task.warnings)}, zlib.compress(text, 1))
+        return cls({**settled, **texts, **fields, "warnings": json.dumps(task.warnings)}, zlib.compress(text, 1))
 
     @property
     def size(self) -> int:

@@ -16,13 +16,15 @@ class Operation(NamedTuple):
 
 
 def operations_in(lane: Lane) -> list[Operation]:
-    before = [None, *lane["bars"]]
-    pairs = zip(before, lane["bars"], strict=False)
-    return [
-        Operation(last if last and last["kind"] == "setup" else None, bar)
-        for last, bar in pairs
-        if bar["kind"] != "setup"
-    ]
+    def is_setup_of(last: Bar | None, bar: Bar) -> bool:
+        return last is not None and (last["kind"], last["job"], last["operation"]) == (
+            "setup",
+            bar["job"],
+            bar["operation"],
+        )
+
+    pairs = zip([None, *lane["bars"]], lane["bars"], strict=False)
+    return [Operation(last if is_setup_of(last, bar) else None, bar) for last, bar in pairs if bar["kind"] != "setup"]
 
 
 def family_text(family: str | dict[str, str] | None) -> str:
@@ -37,9 +39,14 @@ def moment(stamp: str | None, time: float) -> datetime | float:
     return datetime.fromisoformat(stamp) if stamp else time
 
 
-def deadline(stamp: str | None, time: float) -> datetime | float:
-    """An order that is due on a day is due at its end. As midnight, that would read as the day after."""
-    due = moment(stamp, time)
+def due_stamp(job: ScheduledJob) -> str | None:
+    """`due_at`, but for an order that was overdue from the start: in working time, that is only the plan's start."""
+    return (job.get("due") == 0 and job.get("given_due_at")) or job.get("due_at")
+
+
+def deadline(job: ScheduledJob) -> datetime | float:
+    """As it was given. A date alone means that day's end, which as midnight would read as the day after."""
+    due = moment(job.get("given_due_at") or job["due_at"], job["due"])
     if isinstance(due, datetime) and due.time() == datetime.min.time() and due.date() > date.min:
         return due - timedelta(seconds=1)
     return due

@@ -94,5 +94,4 @@ def _due(job: ScheduledJob, schedule: Schedule) -> list[Any]:
     if "due" not in job:
         return []
     late_by = Marked(duration(job["tardiness"], schedule["time_unit"]), "late") if job["tardiness"] else None
-    was_overdue = job["due"] == 0 and job.get("given_due_at")  # then `due_at` is only the plan's start
-    return [deadline(was_overdue or job["due_at"], job["due"]), late_by]
+    return [deadline(job), late_by]

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable
 from typing import Any
 
-from migsched.exports.cells import family_text, has_links, keys_among, links, metadata_cells, metadata_keys
+from migsched.exports.cells import due_stamp, family_text, has_links, keys_among, links, metadata_cells, metadata_keys
 from migsched.schedule.solution import Solution
 from migsched.schedule.spans import Spans
 
@@ -18,6 +18,7 @@ def schedule_csv(solution: Solution) -> bytes:
     dates = ["due", *(["due_at"] if "end_at" in schedule else []), "tardiness", "tardiness_if_next"]
     last = [*(dates if "tardiness" in schedule else []), *(["changed"] if "changes" in schedule else [])]
     linked = ["after", "feeds"] * has_links(schedule)
+    given = ["given_due"] * any("given_due" in job for job in schedule["jobs"])
     rows = (
         [
             job["factory"],
@@ -26,12 +27,23 @@ def schedule_csv(solution: Solution) -> bytes:
             family_text(families[job["id"]]),
             *map(job.get, times),
             *metadata_cells(job["metadata"], keys),
-            *map(job.get, last),
+            *(due_stamp(job) if name == "due_at" else job.get(name) for name in last),
             *links(job)[: len(linked)],
+            *map(job.get, given),
         ]
         for job in schedule["jobs"]
     )
-    header = ["factory", "position", "job", "family", *times, *(f"metadata.{key}" for key in keys), *last, *linked]
+    header = [
+        "factory",
+        "position",
+        "job",
+        "family",
+        *times,
+        *(f"metadata.{key}" for key in keys),
+        *last,
+        *linked,
+        *given,
+    ]
     return _csv(header, rows)
 
 
@@ -51,8 +63,8 @@ def operations_csv(solution: Solution) -> bytes:
             for operation in job.operations:
                 unit, pauses = factory.units[operation.unit], every_pauses[operation.unit]
                 setup_span = operation.setup_span(pauses)
-                setup = dict(spans.span(*setup_span, factory.timezone)) if setup_span else {}
-                work = spans.span(operation.start, operation.end, factory.timezone)
+                setup = dict(spans.span(*setup_span, factory.timezone, operation.setup_stamps)) if setup_span else {}
+                work = spans.span(operation.start, operation.end, factory.timezone, operation.stamps)
                 rows.append(
                     [
                         *(job.id, factory.id, jobs[job.id]["position"], unit.machine, unit.work_kind),

@@ -93,4 +93,4 @@ def _dispatch_list(schedule: Schedule, gantt: Gantt, timeline: Timeline, index: 
 def _due(job: ScheduledJob) -> list[Any]:
     if "due" not in job:
         return []
-    return [deadline(job["due_at"], job["due"]), job["tardiness"] or None, job["tardiness_if_next"] or None]
+    return [deadline(job), job["tardiness"] or None, job["tardiness_if_next"] or None]

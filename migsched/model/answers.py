@@ -68,25 +68,29 @@ class ScheduledJob(Span):
     feeds: NotRequired[list[str]]
     """The jobs that wait for it; only if there are any."""
     due: NotRequired[float]
-    """Only for a job with a due date, as are the next four."""
+    """Only for a job with a due date, as are the next five."""
     due_at: NotRequired[str | None]
     """`due`, stamped as an end is. Null without a calendar, and for a `due` that was given as a negative number."""
     given_due_at: NotRequired[str]
     """The date as it was given; only where that is outside working time, or before the start."""
+    given_due: NotRequired[str]
+    """The date or timestamp as it was given, on which a date alone stays one; only where it was not a number."""
     tardiness: NotRequired[float]
     """max(0, end - due), unweighted."""
     tardiness_if_next: NotRequired[float]
-    """What that would be if the job came right after the frozen ones, in its best factory.
-    Its own if it is frozen, or if forbidden changeovers keep it from being next."""
+    """What that would be if the job came right after the begun and the frozen work, in its best factory.
+    Its own if it is wholly frozen, or if forbidden changeovers keep it from being next."""
     frozen: NotRequired[bool]
-    """Only for a job that is, in whole or in part."""
+    """Only for a job that is frozen or has begun, in whole or in part."""
     changed: NotRequired[bool]
     """Whether the job counts in `changes`; only with an `initial_plan`."""
 
 
 @documented
 class ScheduledFactory(TypedDict):
-    """A factory's jobs, in the order of their ends. With `per_factory`, all its machines take them in that order."""
+    """A factory's jobs, in the order of their ends. With `per_factory`, all its machines take the work that is
+    left in that order.
+    """
 
     id: str
     makespan: float
@@ -175,7 +179,10 @@ class Schedule(TypedDict):
 
 @documented
 class Bar(Span):
-    """One operation. It spans its pauses. A setup of 0 and a skipped machine have no bar."""
+    """One operation. It spans its pauses. A setup of 0 and a skipped machine have no bar.
+
+    A setup that has begun keeps its bar, also where other work comes next and its operation needs another.
+    """
 
     job: str
     operation: str

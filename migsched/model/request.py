@@ -47,12 +47,15 @@ from migsched.model.routes import PlannedOperation as PlannedOperation
 from migsched.model.routes import Product as Product
 from migsched.model.routes import Transport as Transport
 
+MAX_NOTES, MAX_NOTE_LENGTH = 50, 2000
+
 TimeUnit = Literal["seconds", "minutes", "hours"]
 Algorithm = Literal["auto", "mig", "milp"]
 Priority = Literal["normal", "high"]
 Timing = Literal["earliest", "just_in_time", "latest"]
 Sequencing = Literal["per_factory", "per_machine"]
 Seed = CountFromZero
+Comment = Annotated[str, Field(strict=True, max_length=MAX_NOTE_LENGTH)]
 
 
 Processing = Annotated[
@@ -77,21 +80,29 @@ class Worked(Part):
     begins: Moment = Field(alias="from")
     to: Moment | None = None
     """Left out, it takes its planned time: at least until `now`, or at most until what came next began."""
+    unit: Id | None = None
+    """Default: the only one that can do it, or else the planned one if that was free."""
     remaining: Time | None = None
     """For work that is still running: what is left of it at `now`, in place of its planned time."""
+    quantity_done: Time | None = None
+    """For work that is still running: how many of the job's `quantity` are done at `now`."""
+    assumed: Literal["all", "end"] | None = None
+    """A re-plan notes here what nobody has reported, and it has taken from the old schedule."""
 
 
 class Actual(Part):
-    """All of a frozen job's work that began by `now`. The rest does not begin before `now`."""
+    """All of a job's work that began by `now`. The rest does not begin before `now`, and stays in that factory."""
 
+    factory: Id | None = None
+    """Default: where the job is frozen or was planned, or the only one that may make it."""
     setup: dict[Key, Worked] | None = None
     """By operation id, or by machine for a job with `processing`. Work that is not here had no setup."""
     processing: dict[Key, Worked] | None = None
     """By operation id."""
     assembly: Worked | None = None
     flexible: Flag = False
-    """The job is frozen only because the floor has reached it. Its other parts follow `timing` as an open job's do,
-    and a re-plan frees it if none of it has begun."""
+    """The job is frozen for this plan alone, as by a re-plan's `hold_until`. It follows `timing` as an open job does,
+    and the next re-plan frees it."""
 
 
 class Job(Part):
@@ -125,7 +136,7 @@ class Job(Part):
     at: dict[Key, JobAtFactory] | None = None
     """By factory id: times, a release or a due date that hold there in place of the job's own."""
     actual: Actual | None = None
-    """For a frozen job: when its setups and operations really began. These times hold, whatever else is said."""
+    """When its setups and operations really began. These times hold, whatever else is said."""
     metadata: dict[str, Any] | None = None
     """Any small JSON object. Returned untouched with the job."""
 
@@ -229,6 +240,19 @@ class Factory(Part):
     """As soon as one factory has this, all times are elapsed time, and time outside the shifts is `down`."""
 
 
+class Finished(Part):
+    """The jobs that one re-plan took out of the plan."""
+
+    by: Moment
+    """Its `now`."""
+    ids: Ids | None = None
+    """Those that had ended."""
+    removed: Ids | None = None
+    """Those that were cancelled."""
+    jobs: list[Job] | None = None
+    """For a week, those that had ended in full, in case a late report says otherwise."""
+
+
 class Problem(Part):
     """The factories, their machines, the jobs and the setup times."""
 
@@ -255,7 +279,10 @@ class Problem(Part):
     calendar: Calendar | None = None
     """Gives every start and end a timestamp. Numbers are working time, or time by the clock: see its `elapsed`."""
     now: Moment | None = None
-    """No job that is not frozen has any setup, processing or assembly before this time or timestamp."""
+    """No job that is not frozen has any setup, processing or assembly before this time or timestamp, but for its
+    `actual`."""
+    finished: Annotated[list[Finished], Field(fail_fast=True)] | None = None
+    """A re-plan notes here which jobs have left the plan in the last 90 days. A link to one that has ended is met."""
 
 
 class Options(Part):
@@ -298,7 +325,9 @@ class SolveRequest(Part):
 
     name: Name | None = None
     """A label for people."""
-    notes: Annotated[list[Annotated[str, Field(strict=True, max_length=2000)]], Field(max_length=50)] | None = None
+    comment: Comment | None = None
+    """Text that the status shows."""
+    notes: Annotated[list[Comment], Field(max_length=MAX_NOTES)] | None = None
     """Remarks that come back among the solve's warnings. An import says here how it read the sheets."""
     priority: Priority | None = None
     """In the queue, `high` starts before all that are `normal`, the default."""

@@ -1,54 +1,126 @@
 """Wires the past, the news and the price of a change into the next request."""
 
-from migsched.model.faults import Findings, listing
+from migsched.model.faults import Findings, shorten
 from migsched.model.levels import WrittenLevel
 from migsched.model.limits import Limits
 from migsched.model.news import ReplanRequest
-from migsched.model.request import Options, Plan, SolveRequest
-from migsched.replanning.objections import check_begun_jobs, check_calendar, check_news
+from migsched.model.request import MAX_NOTE_LENGTH, MAX_NOTES, Actual, Options, Plan, Problem, SolveRequest
+from migsched.replanning.doubts import warn_of_news, warn_of_trapped_jobs
+from migsched.replanning.holding import held_work, job_of, old_plan_in, still_frozen
+from migsched.replanning.jobs import Jobs
+from migsched.replanning.objections import check_news
 from migsched.replanning.past import Past
-from migsched.replanning.present import old_plan_in, present, setups_in_vain
+from migsched.replanning.plant import Plant, read_plant
+from migsched.replanning.pointers import places_in
+from migsched.replanning.state import State
 from migsched.replanning.steadying import priced_objective
 from migsched.replanning.updating import updated
 from migsched.schedule.timeline import Timeline, build_timeline
+from migsched.shop.building import AnyShop, build_shop
+from migsched.shop.groundwork import listed_factories
 from migsched.shop.objective import read_objective
 from migsched.shop.plans import starting_plan
 
+_NO_NEWS = {"now", "as_planned", "hold_until", "name", "comment", "priority", "options"}
+
 
 def renewed(request: SolveRequest, timeline: Timeline, news: ReplanRequest, limits: Limits) -> SolveRequest:
-    old, findings = request.problem, Findings()
-    if {job.id for job in old.jobs} != {job.id for job in timeline.jobs}:
+    if {job.id for job in request.problem.jobs} != {job.id for job in timeline.jobs}:
         raise ValueError("the solution is not one of this request")
-    past = Past(old, timeline, news, findings)
-    check_news(old, past, news, findings)
-    problem, shop = present(old, past, news, limits)
-    if in_vain := setups_in_vain(shop, past):
-        past = past.without(in_vain)
-        problem, shop = present(old, past, news, limits)
-    if news.calendar:
-        check_calendar(problem, past)
-    plan = old_plan_in(shop, past)
-    old_plan = build_timeline(shop, starting_plan(shop, plan, Findings())[0])
-    check_begun_jobs(old, problem, old_plan, past, news)
+    findings = Findings()
+    plant = read_plant(request.problem, timeline, news, findings)
+    jobs = Jobs(plant, findings)
+    past = Past(plant, jobs, limits, findings)
+    check_news(plant, jobs, past, findings)
+    warn_of_news(plant, jobs, past, findings)
+    problem = _problem(plant, jobs, past)
+    shop = _shop(problem, news, limits)
+    plan = old_plan_in(shop, plant, past.begun, jobs.restarted)
+    if plant.news.hold_until is not None:
+        until = plant.clock.read(plant.news.hold_until, ("hold_until",))
+        findings.raise_faults()
+        if until <= past.now:
+            findings.warn("hold_until holds nothing, since it is not after now")
+        problem = _with_held(problem, held_work(shop, plan, past.old_plan, until * (until > past.now), findings))
+        shop = _shop(problem, news, limits)
+    old_order = build_timeline(shop, starting_plan(shop, plan, Findings())[0])
+    warn_of_trapped_jobs(plant, jobs, past, problem, old_order, findings)
 
     earlier = request.options or Options()
     options = _options(earlier, news, plan)
     if "objective" not in (news.options or Options()).model_fields_set:
         goals = _old_goals(earlier)
         if options.algorithm == "auto" and options.initial_plan is not None:
-            priced = priced_objective(shop, read_objective(shop, Options(objective=goals), Findings()), old_plan)
+            priced = priced_objective(shop, read_objective(shop, Options(objective=goals), Findings()), old_order)
             options = updated(options, objective=priced, base_objective=goals or [])
         else:
             options = updated(options, objective=goals)
-    notes = _notes(earlier, options, old_plan, past, news) or None
-    name = news.name if "name" in news.model_fields_set else request.name
-    return updated(request, name=name, notes=notes, priority=news.priority, problem=problem, options=options)
+    if earlier.algorithm != "auto" and "algorithm" not in options.model_fields_set:
+        findings.warn(f"a re-plan uses auto, since {earlier.algorithm} cannot price changes")
+    return updated(
+        request,
+        name=news.name if "name" in news.model_fields_set else request.name,
+        comment=news.comment,
+        notes=[shorten(note, MAX_NOTE_LENGTH) for note in findings.warnings[:MAX_NOTES]] or None,
+        priority=news.priority,
+        problem=problem,
+        options=options,
+    )
+
+
+def _problem(plant: Plant, jobs: Jobs, past: Past) -> Problem:
+    state, factories = State(plant, jobs, past), []
+    for factory in state.factories():
+        elsewhere = {name for name, bars in past.begun.items() if bars[0].unit.factory != factory.id}
+        frozen = still_frozen(factory, plant, {*jobs.restarted, *elsewhere})
+        factories.append(updated(factory, frozen=[one for one in frozen if job_of(one) not in past.gone] or None))
+    # Frozen work without an `actual` could be planned before now.
+    nothing_begun = {job_of(entry): Actual() for factory in factories for entry in factory.frozen or []}
+    left = {name: job for name, job in jobs.new.items() if name not in past.gone}
+    awaited = jobs.feeders_of(left)
+    ended = [
+        updated(jobs.new[name], actual=jobs.reports.get(name) or Actual(factory=jobs.sites[name]))
+        for name in past.finished
+    ]
+    return updated(
+        plant.new,
+        factories=factories,
+        jobs=[updated(job, actual=state.actual(name) or nothing_begun.get(name)) for name, job in left.items()],
+        products=jobs.products or None,
+        finished=jobs.memory.renewed(
+            ended, [name for name in jobs.removed if name not in past.finished], left, awaited
+        ),
+    )
+
+
+def _with_held(problem: Problem, held: Plan) -> Problem:
+    """Held work is frozen for this plan alone, behind what the caller has frozen."""
+    factories = listed_factories(problem)
+    firm = {job_of(entry) for factory in factories for entry in factory.frozen or []}
+    sites = {job_of(entry): site for site, entries in held.items() for entry in entries if job_of(entry) not in firm}
+    return updated(
+        problem,
+        factories=[updated(one, frozen=[*(one.frozen or []), *held.get(one.id, [])] or None) for one in factories],
+        jobs=[
+            updated(job, actual=updated(job.actual or Actual(), factory=sites[job.id], flexible=True))
+            if job.id in sites
+            else job
+            for job in problem.jobs
+        ],
+    )
+
+
+def _shop(problem: Problem, news: ReplanRequest, limits: Limits) -> AnyShop:
+    count = len(problem.jobs)
+    with places_in(news, problem):
+        limits.check("max_jobs", count, f"there would be {count:,} jobs", ("problem", "jobs"))
+        return build_shop(problem, limits, Findings())
 
 
 def _options(earlier: Options, news: ReplanRequest, plan: Plan) -> Options:
     """A gap is a share of a value that now counts the time that has passed, so the old target does not carry over."""
     given = news.options or Options()
-    is_news = news.jobs or news.remove or news.factories or news.calendar or news.setups is not None
+    is_news = any(value for field, value in news if field not in _NO_NEWS) or news.setups == [] or not news.as_planned
     keeps_plan = not (is_news or {"objective", "initial_plan", "algorithm"} & given.model_fields_set)
     kept = updated(earlier, objective=None, base_objective=None, algorithm=None, target_gap=None)
     return updated(updated(kept, initial_plan=plan, keep_plan=keeps_plan or None), given)
@@ -58,29 +130,3 @@ def _old_goals(options: Options) -> list[WrittenLevel] | None:
     """None for the default ones. A caller who has since taken the price out of the objective means that one."""
     is_priced = any("changes" in level for level in options.objective or [])
     return (options.base_objective or None) if is_priced and options.base_objective is not None else options.objective
-
-
-def _notes(earlier: Options, options: Options, old_plan: Timeline, past: Past, news: ReplanRequest) -> list[str]:
-    late = {job.id for job in old_plan.jobs if job.release * old_plan.tick_millionths > past.now}
-    waiting = [job.id for job in news.jobs or [] if job.id in past.begun and job.id in late]
-    notes = [f"these jobs have begun, so their factories wait for their release: {listing(waiting)}"] * bool(waiting)
-    begun = {(bar.job, bar.operation) for bars in past.begun.values() for bar in bars}
-    held = (entry for line in past.lines for entry in line.held if not isinstance(entry, str))
-    ahead = [
-        f"{entry.job} (operation {entry.operation})" for entry in held if (entry.job, entry.operation) not in begun
-    ]
-    if ahead and not options.keep_plan:
-        notes.append(f"these keep their places, since a setup that waits for them has begun: {listing(ahead)}")
-    still_feeding, left = old_plan.consumers(), {job.id for job in old_plan.jobs}
-    removed = set(news.remove or [])
-    feeders = (name for job in past.timeline.jobs if job.id in removed for name in job.feeders)
-    if unwanted := [name for name in dict.fromkeys(feeders) if name in left and name not in still_feeding]:
-        notes.append(f"these fed only jobs that are now removed, and are still made: {listing(unwanted)}")
-    if past.given_up:
-        setups = listing(sorted(map(past.named, past.given_up)))
-        notes.append(
-            f"these setups have begun, but are planned again, so that their units need not wait for the parts: {setups}"
-        )
-    if earlier.algorithm != "auto" and "algorithm" not in options.model_fields_set:
-        notes.append(f"a re-plan uses auto, since {earlier.algorithm} cannot price changes")
-    return notes

@@ -8,7 +8,7 @@ whatever it then asks for is due to the new orders.
 import numpy as np
 
 from migsched.model.fields import MAX_TIME
-from migsched.model.levels import LEAST_WEIGHT, Goal
+from migsched.model.levels import CHANGE_GOALS, LEAST_WEIGHT, Goal
 from migsched.schedule.timeline import Timeline
 from migsched.shop.building import AnyShop
 from migsched.shop.objective import Level
@@ -19,6 +19,7 @@ Weights = dict[Goal, float]
 
 _PRICE = 0.12  # of a typical job's time
 _LATENESS_SHARE = 0.3  # of the mean tardiness: any new search can find a tenth less than the last, by moving everything
+_SITE_FACTOR = 4  # what a job in another factory costs on top of that: its material and its papers must follow it
 _LEVEL_FACTOR = 10
 _LATENESS = {"tardiness", "late_jobs"}
 
@@ -26,7 +27,7 @@ _LATENESS = {"tardiness", "late_jobs"}
 def priced_objective(shop: AnyShop, goals: list[Level], old_plan: Timeline) -> list[Weights]:
     """`old_plan` has the old sequences, timed in this shop."""
     levels = [{goal: float(weight) for goal, weight in level.weights.items() if weight} for level in goals]
-    if any("changes" in level and len(level) > 1 for level in levels):
+    if any(CHANGE_GOALS & level.keys() and len(level) > 1 for level in levels):
         return levels  # the caller has named a price
     levels = [level for level in levels if shop.has_due_dates or not level.keys() <= _LATENESS] or levels
     if_next = tardiness_if_next(shop)
@@ -34,10 +35,10 @@ def priced_objective(shop: AnyShop, goals: list[Level], old_plan: Timeline) -> l
     is_on_time = not any(late_by)
     apart = 0
     while apart < len(levels) - 1 and (
-        "changes" in levels[apart] or (is_on_time and levels[apart].keys() <= _LATENESS)
+        CHANGE_GOALS & levels[apart].keys() or (is_on_time and levels[apart].keys() <= _LATENESS)
     ):
         apart += 1
-    summed = [level for level in levels[apart:] if "changes" not in level]
+    summed = [level for level in levels[apart:] if CHANGE_GOALS.isdisjoint(level)]
     return [*levels[:apart], _summed(summed, _prices(shop, sum(late_by))) if summed else {"changes": 1}]
 
 
@@ -63,7 +64,7 @@ def _summed(levels: list[Weights], prices: Weights) -> Weights:
     for rank, level in enumerate(levels[1:], start=1):
         for goal, weight in level.items():
             total[goal] = total.get(goal, 0) + _tidy(weight * worth[0] / worth[rank] / _LEVEL_FACTOR**rank)
-    return total | {"changes": _tidy(worth[0])}
+    return total | {"changes": _tidy(worth[0]), "site_changes": _tidy(_SITE_FACTOR * worth[0])}
 
 
 def _tidy(weight: float) -> float:

@@ -30,14 +30,19 @@ def _factory(timeline: Timeline, factory: FactoryTimes, spans: Spans) -> GanttFa
     # Lanes share most of their pauses.
     pause_span = cache(lambda pause: spans.span(pause[0], pause[1], factory.timezone))
     lanes, length = [], factory.makespan - timeline.start
-    for unit, pauses, turns in zip(factory.units, factory.pauses(), factory.lanes(), strict=True):
+    for number, (unit, pauses, turns) in enumerate(zip(factory.units, factory.pauses(), factory.lanes(), strict=True)):
         bars: list[Bar] = []
         for job, operation in turns:
-            for kind, start, end in unit.bars(operation, pauses):
-                span = spans.span(start, end, factory.timezone)
+            for kind, start, end, stamps in unit.bars(operation, pauses):
+                span = spans.span(start, end, factory.timezone, stamps)
                 bars.append({"job": job.id, "operation": operation.id, "kind": kind, **span})  # type: ignore[typeddict-item]
                 if operation.family:
                     bars[-1]["family"] = operation.family
+        for lost in (lost for lost in factory.lost_setups if lost.unit == number):
+            span = spans.span(lost.start, lost.end, factory.timezone, lost.stamps)
+            bars.append({"job": lost.job, "operation": lost.operation, "kind": "setup", **span})  # type: ignore[typeddict-item]
+        if timeline.now is not None:  # other work may have come between a setup and its own
+            bars.sort(key=lambda bar: (bar["start"], bar["end"]))
         starts, ends = [0, *(one.start for _, one in turns)], [0, *(one.end for _, one in turns)]
         work = int(sum(pauses.worked(ends)) - sum(pauses.worked(starts)))
         lanes.append(

@@ -8,7 +8,7 @@ def goals_of(timeline: Timeline) -> Goals:
     jobs = timeline.jobs
     return Goals(
         makespan=timeline.makespan,
-        setup_time=sum(job.setup_time for job in jobs),
+        setup_time=sum(factory.setup_time for factory in timeline.factories),
         tardiness=sum(job.weight * job.tardiness for job in jobs),
         late_jobs=sum(job.weight for job in jobs if job.tardiness),
         flow_time=sum(job.weight * (job.end - job.release) for job in jobs),

@@ -16,9 +16,9 @@ def postpone(shop: Shop, floors: list[Floor], timing: Timing) -> None:
     """From the last turn back, each operation ends when the first of all that waits for it must begin."""
     if timing == "earliest" and not shop.scarce:
         return
-    factories = [floor.factory for floor in floors for _ in floor.placed]
+    factories = [floor.factory for floor in floors for _ in floor.planned]
     if shop.links:
-        factories = [factory for factory, *_ in in_turn(shop, [[one.step for one in own.placed] for own in floors])]
+        factories = [factory for factory, *_ in in_turn(shop, [[one.step for one in own.planned] for own in floors])]
     deadlines = _Deadlines(shop, floors, timing)
     postponers = [_Postponer(floor, deadlines, moves_work=timing != "earliest") for floor in floors]
     for factory in reversed(factories):
@@ -64,13 +64,10 @@ class _Postponer:
     def step_back(self) -> None:
         self._turn -= 1
         floor, placed = self._floor, self._floor.placed[self._turn]
-        pauses, progress = floor.units[placed.times.unit].pauses, floor.shop.progress.get(placed.job)
-        # Frozen work stays, unless it is frozen only because the floor has reached its job.
-        is_loose = not floor.is_frozen(self._turn) or (progress is not None and progress.is_flexible)
-        times = placed.times
-        if self._moves_work and is_loose and not (progress and placed.position in progress.operations):
+        pauses, times = floor.units[placed.times.unit].pauses, placed.times
+        if self._moves_work and (not floor.is_frozen(self._turn) or placed.job in floor.shop.flexible):
             times = self._with_late_work(placed, pauses)
-        if times.fixed_setup and not (progress and progress.has_begun(placed.position)):
+        if times.fixed_setup and not placed.has_begun_setup:
             times = self._with_late_setup(placed, times, pauses)
         floor.placed[self._turn] = placed = placed._replace(times=times)
         self._hold_others_back(placed, pauses)

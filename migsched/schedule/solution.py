@@ -72,6 +72,15 @@ class Solution:
         return self.timeline.time(self.bound_ticks)
 
     @property
+    def tardiness(self) -> float | None:
+        """None if no job has a due date, as is the next."""
+        return self._amount("tardiness") if any(job.due is not None for job in self.timeline.jobs) else None
+
+    @property
+    def late_jobs(self) -> float | None:
+        return None if self.tardiness is None else self._amount("late_jobs")
+
+    @property
     def objective(self) -> list[ScheduledLevel]:
         return [
             ScheduledLevel(
@@ -118,7 +127,7 @@ class Solution:
                 ScheduledFactory(
                     id=factory.id,
                     makespan=time(factory.makespan),
-                    setup_time=time(sum(job.setup_time for job in factory.jobs)),
+                    setup_time=time(factory.setup_time),
                     sequence=[job.id for job in factory.jobs],
                 )
                 for factory in factories
@@ -129,8 +138,8 @@ class Solution:
         )
         if self.timeline.calendar:
             schedule["end_at"] = self._spans.stamp(self.timeline.makespan)
-        if any("due" in job for job in schedule["jobs"]):
-            schedule["tardiness"], schedule["late_jobs"] = self._amount("tardiness"), self._amount("late_jobs")
+        if self.tardiness is not None:
+            schedule["tardiness"], schedule["late_jobs"] = self.tardiness, self.late_jobs or 0
         if "changed" in schedule["jobs"][0]:
             schedule["changes"] = self.goals.changes
         if self.timeline.jobs[0].has_changed_site is not None:
@@ -167,10 +176,11 @@ class Solution:
         return rows
 
     def _operation(self, operation: OperationTimes, factory: FactoryTimes, pauses: Pauses) -> ScheduledOperation:
-        unit, span = factory.units[operation.unit], self._spans.span(operation.start, operation.end, factory.timezone)
+        unit = factory.units[operation.unit]
+        span = self._spans.span(operation.start, operation.end, factory.timezone, operation.stamps)
         row = ScheduledOperation(id=operation.id, machine=unit.machine, unit=unit.id, **span)  # type: ignore[typeddict-item]
         if setup := operation.setup_span(pauses):
-            row["setup"] = self._spans.span(*setup, factory.timezone)
+            row["setup"] = self._spans.span(*setup, factory.timezone, operation.setup_stamps)
         if operation.after_jobs:
             row["after_jobs"] = list(operation.after_jobs)
         if operation.needs:
@@ -182,7 +192,7 @@ class Solution:
         return row
 
     def _job(self, job: JobTimes, factory: FactoryTimes, index: int) -> ScheduledJob:
-        span = self._spans.span(job.start, job.end, factory.timezone)
+        span = self._spans.span(job.start, job.end, factory.timezone, job.stamps)
         row = ScheduledJob(id=job.id, factory=factory.id, position=index + 1, **span, metadata=job.metadata)  # type: ignore[typeddict-item]
         if job.due is not None:
             time = self.timeline.time
@@ -191,6 +201,8 @@ class Solution:
             row["due_at"] = self._spans.stamp(job.due, factory.timezone) if job.due >= 0 else given
             if given and (given != row["due_at"] or job.due < 0):
                 row["given_due_at"] = given
+            if job.given_due:
+                row["given_due"] = job.given_due
             row["tardiness"] = time(job.tardiness)
             row["tardiness_if_next"] = time(self.tardiness_if_next.get(job.id, job.tardiness))
         if job.is_frozen:

@@ -5,6 +5,7 @@ from datetime import datetime
 from migsched.model.answers import Span
 from migsched.schedule.timeline import Timeline
 from migsched.shop.clock.calendar import WorkCalendar
+from migsched.shop.shop import Stamps
 
 
 class Spans:
@@ -21,10 +22,18 @@ class Spans:
             self._calendars[zone] = WorkCalendar(local, self._timeline.time_unit)
         return self._calendars.get(zone)
 
-    def span(self, start: int, end: int, zone: str | None = None) -> Span:
+    def span(self, start: int, end: int, zone: str | None = None, reported: Stamps | None = None) -> Span:
+        """Numbers cannot tell the times outside the shifts or before the start apart, so reported stamps hold."""
         span = Span(start=self._timeline.time(start), end=self._timeline.time(end))
         if calendar := self.calendar(zone):
             span["start_at"], span["end_at"] = calendar.span(span["start"], span["end"])
+        if reported:
+            span["start_at"], span["end_at"] = first, last = (
+                reported[0] or span["start_at"],
+                reported[1] or span["end_at"],
+            )
+            if first and last and datetime.fromisoformat(last) < datetime.fromisoformat(first):
+                span["end_at" if reported[0] else "start_at"] = first if reported[0] else last
         return span
 
     def stamp(self, end: int, zone: str | None = None) -> str | None:

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from datetime import datetime
+from typing import Any, NamedTuple, cast
 
 from migsched.model.answers import BarKind, Turn
 from migsched.model.request import Calendar, Sequencing, TimeUnit, Timing
@@ -11,7 +12,7 @@ from migsched.shop.clock.pauses import Pause, Pauses
 from migsched.shop.floor import Floor, OperationTimes
 from migsched.shop.floors import floors_after
 from migsched.shop.setups import family_on
-from migsched.shop.shop import NO_DUE, Entries, Shop
+from migsched.shop.shop import NO_DUE, Entries, Shop, Stamps
 from migsched.shop.ticks import time_of
 
 
@@ -27,12 +28,23 @@ class JobTimes:
     weight: int
     changes: int | None  # None without an initial plan
     due_stamp: str | None = None  # where the due date was given as a date or a timestamp
-    is_frozen: bool = False  # in whole or in part
+    given_due: str | None = None  # that date or timestamp as it was given
+    is_frozen: bool = False  # or begun, in whole or in part
     has_changed_site: bool | None = None  # None without an initial plan, and in results of earlier releases
 
     @property
     def start(self) -> int:
         return min(operation.start for operation in self.operations)
+
+    @property
+    def stamps(self) -> Stamps | None:
+        """Of its start and its end, as far as they were reported."""
+        if not any(one.stamps for one in self.operations):
+            return None
+        starts = [one.stamps and one.stamps[0] for one in self.operations if one.start == self.start]
+        ends = [one.stamps and one.stamps[1] for one in self.operations if one.end == self.end]
+        first = min(filter(None, starts), key=datetime.fromisoformat, default=None)
+        return first, max(filter(None, ends), key=datetime.fromisoformat, default=None)
 
     @property
     def tardiness(self) -> int:
@@ -59,28 +71,45 @@ class UnitTimes:
     def work_kind(self) -> BarKind:
         return "assembly" if self.is_assembly else "processing"
 
-    def bars(self, operation: OperationTimes, pauses: Pauses) -> list[tuple[BarKind, int, int]]:
+    def bars(self, operation: OperationTimes, pauses: Pauses) -> list[tuple[BarKind, int, int, Stamps | None]]:
         """An operation's setup, if it has one, and its work."""
-        work, setup = (self.work_kind, operation.start, operation.end), operation.setup_span(pauses)
-        return [("setup", *setup), work] if setup else [work]
+        work, setup = (self.work_kind, operation.start, operation.end, operation.stamps), operation.setup_span(pauses)
+        return [("setup", *setup, operation.setup_stamps), work] if setup else [work]
 
     def family_of(self, job: JobTimes, operation: OperationTimes, default: str) -> str:
         """The operation's key in this unit's setup table."""
         return operation.family or family_on(self.machine, job.family, default)
 
 
+class LostSetup(NamedTuple):
+    """A setup that has begun, though its operation is not the next on that unit."""
+
+    job: str
+    operation: str
+    unit: int
+    start: int
+    end: int
+    time: int  # worked on it
+    stamps: Stamps | None
+
+
 @dataclass(frozen=True)
 class FactoryTimes:
     id: str
     units: list[UnitTimes]
-    jobs: list[JobTimes]  # by their ends
+    jobs: list[JobTimes]  # in its sequence or, with `per_machine`, by their ends
     down: list[list[Pause]] = field(default_factory=list)  # between the start and the makespan; units may share one
     timezone: str | None = None  # of its own calendar
     resources: dict[str, int] = field(default_factory=dict)  # their counts
+    lost_setups: list[LostSetup] = field(default_factory=list)
+
+    @property
+    def setup_time(self) -> int:
+        return sum(job.setup_time for job in self.jobs) + sum(setup.time for setup in self.lost_setups)
 
     @property
     def makespan(self) -> int:
-        return self.jobs[-1].end if self.jobs else 0
+        return max((job.end for job in self.jobs), default=0)
 
     def pauses(self) -> list[Pauses]:
         """By unit."""
@@ -139,19 +168,22 @@ def build_timeline(shop: Shop, plan: Sequence[Entries], timing: Timing = "earlie
     floors = floors_after(shop, plan)
     postpone(shop, floors, timing)
     start = _start(shop, floors)
-    jobs = [_job_times(floor) for floor in floors]
-    makespan = max((own[-1].end for own in jobs if own), default=0)
+    jobs = [_job_times(floor, entries) for floor, entries in zip(floors, plan, strict=True)]
+    makespan = max((job.end for own in jobs for job in own), default=0)
     factories = [_factory_times(floor, own, start, makespan) for floor, own in zip(floors, jobs, strict=True)]
     scales = shop.tick_millionths, shop.weight_millionths
     return Timeline(shop.time_unit, *scales, shop.calendar, shop.machines, factories, shop.now, start, shop.sequencing)
 
 
-def _job_times(floor: Floor) -> list[JobTimes]:
+def _job_times(floor: Floor, entries: Entries) -> list[JobTimes]:
     shop, site, jobs = floor.shop, floor.shop.factories[floor.factory], []
-    changes = None if shop.places is None else shop.changes_in(floor.factory, [one.step for one in floor.placed])
-    for job, turns in floor.turns.items():
+    changes = None if shop.places is None else shop.changes_in(floor.factory, [one.step for one in floor.planned])
+    begun, is_in_sequence = {one.job for one in shop.begun.get(floor.factory, [])}, shop.sequencing == "per_factory"
+    for job in cast(list[int], entries) if is_in_sequence else floor.turns:
+        turns = floor.turns[job]
         placed = [floor.placed[turn] for _, turn in sorted(turns.items())]
         name, (_, release, due) = shop.jobs[job], placed[0].route
+        given_due, due_stamp = shop.given_dues.get((name, site)) or shop.given_dues.get((name, None)) or (None, None)
         times = JobTimes(
             id=name,
             family=shop.families[job],
@@ -162,12 +194,13 @@ def _job_times(floor: Floor) -> list[JobTimes]:
             due=None if due == NO_DUE else due,
             weight=int(shop.weight[job]),
             changes=None if changes is None else changes[job],
-            due_stamp=shop.due_stamps.get((name, site), shop.due_stamps.get((name, None))),
+            due_stamp=due_stamp,
+            given_due=given_due,
             has_changed_site=None if changes is None else shop.is_away(job, floor.factory),
-            is_frozen=floor.is_frozen(min(turns.values())),
+            is_frozen=job in begun or floor.is_frozen(min(turns.values())),
         )
         jobs.append(times)
-    return sorted(jobs, key=lambda job: job.end)
+    return jobs if is_in_sequence else sorted(jobs, key=lambda job: job.end)
 
 
 def _factory_times(floor: Floor, jobs: list[JobTimes], start: int, makespan: int) -> FactoryTimes:
@@ -183,8 +216,15 @@ def _factory_times(floor: Floor, jobs: list[JobTimes], start: int, makespan: int
         )
         for unit in floor.units
     ]
-    resources = shop.resources.get(floor.factory, {})
-    return FactoryTimes(shop.factories[floor.factory], units, jobs, down, shop.timezones[floor.factory], resources)
+    lost = [
+        LostSetup(
+            shop.jobs[one.job], operation.id, one.unit, setup.start, setup.end, floor.setup_time(one), setup.stamps
+        )
+        for one in floor.lost_setups()
+        for operation, setup in [(shop.route(one.job, floor.factory).operations[one.position], one.bars[0])]
+    ]
+    site, zone = shop.factories[floor.factory], shop.timezones[floor.factory]
+    return FactoryTimes(site, units, jobs, down, zone, shop.resources.get(floor.factory, {}), lost)
 
 
 def _start(shop: Shop, floors: list[Floor]) -> int:
@@ -194,4 +234,5 @@ def _start(shop: Shop, floors: list[Floor]) -> int:
         for turn, placed in enumerate(floor.placed)
         if floor.is_frozen(turn)
     )
-    return min(shop.now, min(starts, default=shop.now)) if shop.now else 0
+    begun = (one.bars[0].start for own in shop.begun.values() for one in own)
+    return min([shop.now, *starts, *begun]) if shop.now else 0

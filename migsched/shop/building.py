@@ -5,15 +5,16 @@ from dataclasses import replace
 from migsched.model.faults import Findings
 from migsched.model.limits import Limits
 from migsched.model.request import Options, Plan, Problem
-from migsched.shop.begun_holds import begun_holds
-from migsched.shop.begun_work import warn_of_begun_work
 from migsched.shop.clock.downtime import count_breaks
 from migsched.shop.features import LINE_FEATURES, features_of, in_words
 from migsched.shop.floors import forbidden_changeovers
 from migsched.shop.groundwork import Groundwork, allowed_times, read_groundwork, setups_in_ticks
 from migsched.shop.lines.building import build_line_shop
 from migsched.shop.lines.shop import LineShop
-from migsched.shop.progress import progress_of
+from migsched.shop.past.bars import FactoryBars
+from migsched.shop.past.building import OneShop, read_bars, with_past
+from migsched.shop.past.doubts import warn_of_begun_work
+from migsched.shop.past.waiting_setups import with_waiting_setups
 from migsched.shop.routes.building import build_routed_shop
 from migsched.shop.routes.reading_links import read_transport
 from migsched.shop.routes.shop import RoutedShop
@@ -29,6 +30,13 @@ def build_shop(
     problem: Problem, limits: Limits, findings: Findings, options: Options | None = None, plan: Plan | None = None
 ) -> AnyShop:
     """`plan` is one to evaluate. Single operations in it, or in the options' initial plan, need `per_machine`."""
+    return shop_and_bars(problem, limits, findings, options, plan)[0]
+
+
+def shop_and_bars(
+    problem: Problem, limits: Limits, findings: Findings, options: Options | None = None, plan: Plan | None = None
+) -> tuple[AnyShop, list[FactoryBars]]:
+    """Also the jobs' `actual`, as it was understood."""
     options = options or Options()
     is_latest = options.timing == "latest"
     groundwork = read_groundwork(problem, (options.buffer or 0) * is_latest, limits, findings)
@@ -47,47 +55,44 @@ def build_shop(
     if problem.transport and not shop.links and problem.now is None:
         effect = "only makes all numbers time by the clock" if problem.calendar else "has no effect"
         findings.warn(f"transport {effect}, since no job has after or after_jobs")
-    return _completed(shop, setups, scale, shop.last_due * is_latest, groundwork, limits, findings)
+    bars = read_bars(shop, groundwork, options.initial_plan or plan or {}, findings)
+    shop = _completed(with_past(shop, groundwork, bars, findings), setups, scale, findings)  # type: ignore[type-var]
+    _check_pauses(shop, shop.last_due * is_latest, groundwork, limits)
+    _check_frozen_changeovers(shop, groundwork, findings)
+    warn_of_begun_work(shop, bars, findings)
+    return shop, bars
 
 
-def _completed(
-    shop: AnyShop,
-    setups: list[MachineSetups],
-    scale: Scale,
-    least_end: int,
-    groundwork: Groundwork,
-    limits: Limits,
-    findings: Findings,
-) -> AnyShop:
-    """With what has begun, and with the forbidden changeovers, which `setups` still has as infinite times.
-
-    The plan will reach `least_end`, however little work there is.
-    """
-    shop = replace(shop, progress=progress_of(shop, groundwork.jobs, groundwork.reports, findings))
-    has_nevers = any(allowed_times(times) is not times for one in setups for times in (*one.tables, one.first))
+def _completed(shop: OneShop, setups: list[MachineSetups], scale: Scale, findings: Findings) -> OneShop:
+    """With the forbidden changeovers, which `setups` still has as infinite times, and the setups that wait."""
     # A power of two is exact in the kernels' floats too.
-    never = 2 << shop.horizon().bit_length() if has_nevers else 0
+    never = 2 << shop.horizon().bit_length() if _has_nevers(setups) else 0
     if max(shop.horizon(), never * len(shop.jobs)) > _MAX_HORIZON_TICKS:
         findings.fault(("problem",), "the times are too large to add up exactly; use fewer decimals or smaller times")
     findings.raise_faults()
-    _check_pauses(shop, least_end, groundwork, limits)
     if never:
         shop = replace(shop, setups=setups_in_ticks(setups, scale, never), never=never)
-    shop = replace(shop, begun_holds=begun_holds(shop, findings))
+    return with_waiting_setups(shop)
+
+
+def _has_nevers(setups: list[MachineSetups]) -> bool:
+    return any(allowed_times(times) is not times for one in setups for times in (*one.tables, one.first))
+
+
+def _check_frozen_changeovers(shop: Shop, groundwork: Groundwork, findings: Findings) -> None:
     for factory, step, changeover in forbidden_changeovers(shop, shop.frozen):
         job, operation = shop.jobs[step.job], shop.route(step.job, factory).operations[step.operation].id
         written = (
             entry == job if isinstance(entry, str) else (entry.job, entry.operation) == (job, operation)
             for entry in groundwork.factories[factory].frozen or []
         )
-        place = "problem", "factories", factory, "frozen", list(written).index(True)
-        findings.fault(place, f"the frozen jobs need {changeover}")
+        position = [at for at, is_it in enumerate(written) if is_it][:1]
+        findings.fault(("problem", "factories", factory, "frozen", *position), f"the frozen jobs need {changeover}")
     findings.raise_faults()
-    warn_of_begun_work(shop, findings)
-    return shop
 
 
 def _check_pauses(shop: Shop, least_end: int, groundwork: Groundwork, limits: Limits) -> None:
+    """The plan will reach `least_end`, however little work there is."""
     is_there, share = shop.load()
     ready, work = (time_of(ticks, shop.tick_millionths) for ticks in (max(is_there, least_end - share), share))
     count = sum(factory.count(ready, work) for factory in groundwork.standstills)

@@ -21,7 +21,7 @@ _UNIT_STATE = "available_at family family_since speed down calendar"
 
 # What a LineShop holds; and so what all that take one support: the line search, its bounds and its exact methods.
 LINE_FEATURES = _fields(
-    Problem="factories machines time_unit jobs products sequencing setups calendar now transport",
+    Problem="factories machines time_unit jobs products sequencing setups calendar now transport finished",
     Job="id product quantity processing assembly family factories release due weight at actual metadata",
     JobAtFactory="processing assembly release due",
     Factory="id available_at machines assembly_available_at assembly_units frozen speed down assembly_down calendar",

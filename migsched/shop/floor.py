@@ -12,9 +12,7 @@ from migsched.shop.clock.pauses import Pause, Pauses
 from migsched.shop.links import Deliveries
 from migsched.shop.resources import NO_NEEDS, Needs, Pool
 from migsched.shop.setups import family_on
-from migsched.shop.shop import Mode, Operation, Progress, Route, Shop, Step, transfer_batch
-
-_NO_PROGRESS = Progress(is_flexible=False, setups={}, operations={})
+from migsched.shop.shop import Begun, Mode, Operation, Route, Shop, Stamps, Step, transfer_batch
 
 
 class OperationTimes(NamedTuple):
@@ -34,6 +32,8 @@ class OperationTimes(NamedTuple):
     after_jobs: Sequence[str] = ()
     needs: Sequence[str] = ()  # with those of its unit, as are the next
     setup_needs: Sequence[str] = ()
+    stamps: Stamps | None = None
+    setup_stamps: Stamps | None = None
 
     def setup_span(self, pauses: Pauses) -> Pause | None:
         """Any other setup is done just before the work."""
@@ -57,6 +57,7 @@ class Placed(NamedTuple):
     work: int  # its planned time on its unit
     times: OperationTimes
     members: Sequence[tuple[str, int]] = ()  # of scarce resources: which one of each it has taken
+    has_begun_setup: bool = False  # though its work has not begun
 
     @property
     def step(self) -> Step:
@@ -86,7 +87,9 @@ class Changeover(NamedTuple):
 
 
 class Floor:
-    """One factory, whose operations are placed one at a time. The frozen ones must come first."""
+    """One factory, whose operations are placed one at a time. It starts with those that have begun, and the frozen
+    ones must come next.
+    """
 
     def __init__(self, shop: Shop, factory: int, deliveries: Deliveries | None = None) -> None:
         """`deliveries` are shared by the factories of one plan."""
@@ -103,7 +106,10 @@ class Floor:
         self.family: list[int | None] = [None] * len(self.units)  # None while a unit is as it started
         self.turns: dict[int, dict[int, int]] = {}  # by job, and position in its route
         self._last: list[Placed | None] = [None] * len(self.units)
-        self._frozen = sum(1 for _ in shop.steps(factory, shop.frozen[factory]))
+        self._waiting: dict[int, Begun] = {}  # by unit
+        self._recall(shop.begun.get(factory, []))
+        self.begun = len(self.placed)  # how many of the turns are the past's
+        self._frozen = self.begun + sum(1 for _ in shop.steps(factory, shop.frozen[factory]))
         self._units_of: dict[int, list[int]] = {}
         for number, unit in enumerate(self.units):
             self._units_of.setdefault(unit.machine, []).append(number)
@@ -118,49 +124,48 @@ class Floor:
                 if not (operation.barred and (self.factory, unit) in operation.barred):
                     yield unit, mode
 
-    def changeover(self, unit: int, mode: Mode) -> int:
-        """From what the unit is set up for at this point."""
-        if mode.machine == len(self.shop.setups):
-            return 0
-        setups, slot, family = self.shop.setups[mode.machine], self.units[unit].slot, self.family[unit]
-        time = setups.first.item(slot, mode.family) if family is None else setups.at(slot).item(family, mode.family)
-        return time  # type: ignore[no-any-return]
-
     def scarce_needs(self, operation: Operation, unit: int) -> Needs:
         return operation.needs.joined(self.units[unit].needs).among(self.pools) if self.pools else NO_NEEDS
 
+    @property
+    def planned(self) -> list[Placed]:
+        """Those whose work has not begun."""
+        return self.placed[self.begun :]
+
+    def lost_setups(self) -> list[Begun]:
+        """Setups that have begun, and that no operation placed so far has made use of."""
+
+        def is_used(one: Begun) -> bool:
+            turn = self.turns.get(one.job, {}).get(one.position)
+            return turn is not None and self.placed[turn].has_begun_setup
+
+        begun = self.shop.begun.get(self.factory, [])
+        return [one for one in begun if not one.work and not (one.is_waiting and is_used(one))]
+
     def place(self, step: Step, route: Route) -> None:
         job, position, chosen = step
-        operation, turns = route.operations[position], self.turns.setdefault(job, {})
-        progress = self.shop.progress.get(job, _NO_PROGRESS)
+        operation = route.operations[position]
         # Frozen work about which nothing is reported may have been done before now.
-        now = 0 if self.is_frozen(len(self.placed)) and progress is _NO_PROGRESS else self.shop.now or 0
+        now = 0 if self.is_frozen(len(self.placed)) and job not in self.shop.reported else self.shop.now or 0
         ready = max(self.ready_for(job, route, operation), now)
         best = min(
-            self._tried(step, operation, unit, mode, progress, now, ready)
+            self._tried(job, operation, unit, mode, now, ready)
             for unit, mode in self.choices(operation)
             if chosen is None or chosen == unit
         )
-        unit, after = self.units[best.unit], [turns[earlier] for earlier in operation.after]
-        turn = turns[position] = len(self.placed)
-        times = OperationTimes(
-            *(operation.id, best.unit, turn, best.start, best.end, best.setup, after, operation.wait),
-            *(operation.family, operation.metadata, best.fixed_setup),
-            [self.shop.jobs[feeder] for feeder in operation.feeders] if operation.feeders else (),
-            *operation.needs.joined(unit.needs),
-        )
-        members = self._take_resources(step, times, progress) if self.pools else ()
-        placed = Placed(job, position, route, best.mode.times[unit.speed], times, members)
+        unit, waiting = self.units[best.unit], self._waiting.get(best.unit)
+        times = self._times(job, position, operation, best.unit, best.start, best.end, best.setup, best.fixed_setup)
+        is_set_up = waiting is not None and waiting[:2] == step[:2] and self.family[best.unit] is None
+        if waiting and is_set_up:
+            times = self._with_begun_setup(times, waiting)
+        members = self._take_resources(step, times, is_set_up) if self.pools else ()
+        placed = Placed(job, position, route, best.mode.times[unit.speed], times, members, is_set_up)
         self.placed.append(placed)
-        must_fit = not (operation.is_pausable or position in progress.operations)
-        if must_fit and not unit.pauses.has_stretch(best.ready, placed.work):
+        if not (operation.is_pausable or unit.pauses.has_stretch(best.ready, placed.work)):
             self.stranded.append(placed)
-        self.free[best.unit] = best.end
-        if unit.family_since is not None and best.end <= unit.family_since and position in progress.operations:
-            return  # the unit's stated family is more recent than this work
         if best.is_forbidden:
             self.forbidden.append(Changeover(self._last[best.unit], placed))
-        self.family[best.unit], self._last[best.unit] = best.mode.family, placed
+        self.free[best.unit], self.family[best.unit], self._last[best.unit] = best.end, best.mode.family, placed
 
     def ready_for(self, job: int, route: Route, operation: Operation) -> int:
         """When its releases, its feeders, and the placed operations of its job let it begin, on any unit."""
@@ -228,42 +233,80 @@ class Floor:
         batch = transfer_batch(share, int(pauses.worked(times.end) - pauses.worked(times.start)))
         return min(pauses.finish(times.start, batch), times.end) + times.wait
 
-    def _tried(
-        self, step: Step, operation: Operation, number: int, mode: Mode, progress: Progress, now: int, ready: int
-    ) -> _Trial:
-        unit, changeover = self.units[number], self.changeover(number, mode)
+    def _recall(self, begun: list[Begun]) -> None:
+        """Places the work that has begun at its own times, and leaves each unit as that and its setups have."""
+        routes = {job: self.shop.route(job, self.factory) for job in {one.job for one in begun}}
+        for turn, one in enumerate(one for one in begun if one.work):  # one may have begun before what it follows
+            self.turns.setdefault(one.job, {})[one.position] = turn
+        for one in begun:
+            unit, operation, placed = self.units[one.unit], routes[one.job].operations[one.position], None
+            mode = next(mode for mode in operation.modes if mode.machine == unit.machine)
+            if one.work:
+                times = self._times(*one[:2], operation, one.unit, one.work.start, one.work.end, 0, None)
+                times = self._with_begun_setup(times, one)._replace(stamps=one.work.stamps)
+                self.placed.append(placed := Placed(*one[:2], routes[one.job], mode.times[unit.speed], times))
+            self.free[one.unit] = end = max(self.free[one.unit], one.bars[-1].end)
+            if one.is_waiting:  # the row of the state in which the unit starts says what it is set up for
+                self._waiting[one.unit], self.family[one.unit], self._last[one.unit] = one, None, None
+            elif unit.family_since is None or end > unit.family_since:
+                self.family[one.unit], self._last[one.unit] = mode.family, placed
+
+    def _times(
+        self,
+        job: int,
+        position: int,
+        operation: Operation,
+        unit: int,
+        start: int,
+        end: int,
+        setup: int,
+        fixed_setup: Pause | None,
+    ) -> OperationTimes:
+        """Gives the operation the next turn."""
+        turns = self.turns.setdefault(job, {})
+        turns[position], after = len(self.placed), [turns[earlier] for earlier in operation.after if earlier in turns]
+        return OperationTimes(
+            *(operation.id, unit, len(self.placed), start, end, setup, after, operation.wait),
+            *(operation.family, operation.metadata, fixed_setup),
+            [self.shop.jobs[feeder] for feeder in operation.feeders] if operation.feeders else (),
+            *operation.needs.joined(self.units[unit].needs),
+        )
+
+    def _with_begun_setup(self, times: OperationTimes, begun: Begun) -> OperationTimes:
+        if begun.setup is None:
+            return times
+        return times._replace(
+            setup=self.setup_time(begun), fixed_setup=begun.setup[:2], setup_stamps=begun.setup.stamps
+        )
+
+    def setup_time(self, begun: Begun) -> int:
+        """The time worked on it."""
+        pauses = self.units[begun.unit].pauses
+        return int(pauses.worked(begun.setup.end) - pauses.worked(begun.setup.start)) if begun.setup else 0
+
+    def _tried(self, job: int, operation: Operation, number: int, mode: Mode, now: int, ready: int) -> _Trial:
+        unit = self.units[number]
+        changeover = self.shop.changeover(unit, self.family[number], mode)
         is_forbidden = 0 < self.shop.never <= changeover
         pauses, work, setup = unit.pauses, mode.times[unit.speed], mode.setup + (0 if is_forbidden else changeover)
-        begun, fixed_setup = progress.operations.get(step.operation), None
-        if reported := progress.setups.get(step.operation):
-            fixed_setup = reported.start, reported.end(pauses, setup)
-            is_set_up, setup = fixed_setup[1], int(pauses.worked(fixed_setup[1]) - pauses.worked(reported.start))
-        elif begun:
-            is_set_up = setup = 0
-        else:
-            needs, free = self.scarce_needs(operation, number), max(self.free[number], unit.ready, now)
-            for name in needs.held(setup, work):
-                free = max(free, self.pools[name].free_from)
-            is_set_up = pauses.finish(free, setup)
-            if setup and needs.for_setup:
-                fixed_setup = pauses.begin(is_set_up, setup), is_set_up
-        paced_start = self.paced_start(step.job, operation, number, work) if operation.overlaps else 0
-        if begun:
-            end = begun.end(pauses, work)
-            if begun.most_end is None and paced_start > begun.start:  # it runs, and its parts now come later
-                end = max(end, pauses.finish(paced_start, work))
-            return _Trial(is_forbidden, end, number, begun.start, begun.start, setup, fixed_setup, mode)
-        ready = max(is_set_up, unit.ready, ready, paced_start)
+        needs, free = self.scarce_needs(operation, number), max(self.free[number], unit.ready, now)
+        for name in needs.held(setup, work):
+            free = max(free, self.pools[name].free_from)
+        is_set_up = pauses.finish(free, setup)
+        fixed_setup = (pauses.begin(is_set_up, setup), is_set_up) if setup and needs.for_setup else None
+        ready = max(is_set_up, ready, self.paced_start(job, operation, number, work) if operation.overlaps else 0)
         end = pauses.finish(ready if operation.is_pausable else pauses.first_stretch(ready, work), work)
         return _Trial(is_forbidden, end, number, pauses.begin(end, work), ready, setup, fixed_setup, mode)
 
-    def _take_resources(self, step: Step, times: OperationTimes, progress: Progress) -> list[tuple[str, int]]:
-        """Takes one of each scarce resource that the operation holds, and returns which."""
+    def _take_resources(self, step: Step, times: OperationTimes, is_set_up: bool) -> list[tuple[str, int]]:
+        """Takes one of each scarce resource that the operation holds, and returns which.
+
+        A setup that has begun has taken its own already.
+        """
         members = []
-        for name, _, since, until in times.holds(self.units[times.unit].pauses):
-            if pool := self.pools.get(name):
-                has_begun = progress.has_begun(step.operation)
-                members.append((name, pool.keep(step[:2], until) if has_begun else pool.take(since, until)))
+        for name, is_for_setup, since, until in times.holds(self.units[times.unit].pauses):
+            if (pool := self.pools.get(name)) and not (is_set_up and is_for_setup):
+                members.append((name, pool.keep(step[:2], until) if is_set_up else pool.take(since, until)))
         return members
 
 

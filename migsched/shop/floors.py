@@ -82,6 +82,9 @@ def floors_after(shop: Shop, plan: Sequence[Entries]) -> list[Floor]:
     """By factory, with all these entries placed."""
     deliveries = Deliveries(shop.links)
     floors = [Floor(shop, factory, deliveries) for factory in range(len(plan))]
+    for floor in floors if shop.links else []:
+        for job in shop.links.consumers.keys() & floor.turns.keys():
+            deliveries.ends[job] = {floor.factory: floor.end_of(job)}
     for factory, step, route in in_turn(shop, plan):
         floors[factory].place(step, route)
         if step.job in shop.links.consumers:

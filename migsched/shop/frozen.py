@@ -1,4 +1,4 @@
-"""The state in which the frozen work leaves each factory, and what is then left to plan."""
+"""The state in which the begun and the frozen work leave each factory, and what is then left to plan."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -21,9 +21,9 @@ class FrozenWork:
             job
             for floor in self.floors
             for job, turns in floor.turns.items()
-            if len(turns) == sum(1 for _ in shop.steps(floor.factory, [job]))
+            if all(step.operation in turns for step, _ in shop.steps(floor.factory, [job]))
         }
-        # Those with an operation that is not frozen.
+        # Those with an operation that has neither begun nor is frozen.
         self.open_jobs = shop.links.feeders_first(job for job in range(len(shop.jobs)) if job not in whole)
         self._whole = whole
 
@@ -57,6 +57,7 @@ class FrozenWork:
         states = (
             (
                 *(self._state(floor, unit) for unit in range(len(floor.units))),
+                floor.factory if floor.lost_setups() else None,
                 *((name, *sorted(pool.free)) for name, pool in floor.pools.items()),
             )
             for floor in self.floors
@@ -71,11 +72,12 @@ class FrozenWork:
 
     @property
     def goals(self) -> Goals:
-        """Of the jobs that are wholly frozen, with the setups and changes of all frozen operations."""
+        """Of the jobs that are wholly frozen, with the setups and changes of all begun and frozen operations."""
         shop, goals = self.shop, Goals()
         for floor in self.floors:
             setup_time = sum(placed.times.setup for placed in floor.placed)
-            steps = [placed.step for placed in floor.placed]
+            setup_time += sum(map(floor.setup_time, floor.lost_setups()))
+            steps = [placed.step for placed in floor.planned]
             changes = 0 if shop.places is None else shop.changes_in(floor.factory, steps).total()
             away = sum(shop.is_away(job, floor.factory) for job in self._whole.intersection(floor.turns))
             goals = goals.joined(Goals(setup_time=setup_time, changes=changes, site_changes=away))

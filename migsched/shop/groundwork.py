@@ -14,7 +14,8 @@ from migsched.shop.clock.downtime import Standstills, read_standstills
 from migsched.shop.clock.moments import Moments
 from migsched.shop.clock.pauses import FactoryPauses
 from migsched.shop.jobs import check_machines, check_metadata, eligibility, machines_of, whole_jobs
-from migsched.shop.progress import Reports, read_reports
+from migsched.shop.links import without_met_links
+from migsched.shop.past.reports import JobReports, ReportReader, on_reported_machines, reported_factories
 from migsched.shop.resources import Needs
 from migsched.shop.setups import Users, read_setups
 from migsched.shop.shop import MachineSetups, Unit
@@ -39,7 +40,7 @@ class Groundwork:
     standstills: list[Standstills]
     moments: Moments
     now: int | None  # in millionths
-    reports: Reports
+    reports: dict[int, JobReports]  # by job, for those of which any work has begun
     buffer: float
 
     def setups(self, users: Callable[[int], Users], limits: Limits, findings: Findings) -> list[MachineSetups]:
@@ -49,7 +50,7 @@ class Groundwork:
         """One that fits the jobs' times, and all others."""
         matrices = {id(matrix): matrix for one in setups for matrix in (*one.tables, one.first)}.values()
         pause_times = (times for factory in self.standstills for times in factory.times if times.size)
-        reported = (time for report in self.reports.values() for one in report.values() for time in one)
+        reported = (time for own in self.reports.values() for one in own.entries.values() for time in one.times)
         past = np.array([time_of(time or 0, 1) for time in (self.now, *reported)], np.float64)
         buffer = np.array([self.buffer], np.float64)
         scale = Scale.fitting([*times, *self.unit_times, past, buffer, *pause_times, *map(allowed_times, matrices)])
@@ -90,7 +91,6 @@ class Groundwork:
             "setups": setups_in_ticks(setups, scale, 0),
             "frozen": [[] for _ in factories],
             "now": self.now and self.now // scale.tick_millionths,
-            "progress": {},
             "tick_millionths": scale.tick_millionths,
             "weight_millionths": weight_scale.tick_millionths,
             "time_unit": self.problem.time_unit,
@@ -98,7 +98,7 @@ class Groundwork:
             "timezones": [calendar.timezone for calendar in calendars] or [None] * len(factories),
             "families": [job.family for job in jobs],
             "metadata": [job.metadata or {} for job in jobs],
-            "due_stamps": self.moments.due_stamps(jobs, self.factory_index),
+            "given_dues": self.moments.given_dues(jobs, self.factory_index),
             "never": 0,
             "places": None,
             "buffer": int(scale.ticks(np.array([self.buffer], np.float64))[0]),
@@ -106,6 +106,7 @@ class Groundwork:
 
 
 def read_groundwork(problem: Problem, buffer: float, limits: Limits, findings: Findings) -> Groundwork:
+    problem = without_met_links(problem)
     jobs = whole_jobs(problem, findings)
     machines, processing_machines = machines_of(problem, jobs, limits, findings)
     factories = listed_factories(problem, limits)
@@ -125,7 +126,13 @@ def read_groundwork(problem: Problem, buffer: float, limits: Limits, findings: F
         if isinstance(job.family, dict):
             check_machines(job, job.family, machines, family_place(problem, index), findings)
     findings.raise_faults()
-    reports = read_reports(jobs, factories, moments)
+    homes, reports = reported_factories(jobs, factories, eligible, now is not None, findings), {}
+    for index, home in homes.items():
+        name = factories[home].id
+        jobs[index] = on_reported_machines(jobs[index], name, units[home], machines, findings)
+        reader = ReportReader(home, name, machines, units[home], standstills[home], moments, problem.now or 0)
+        reports[index] = reader.read(index, jobs[index])
+    findings.raise_faults()
     sites = factories, factory_index, eligible, units, unit_times, standstills
     return Groundwork(problem, jobs, job_index, machines, processing_machines, *sites, moments, now, reports, buffer)
 

@@ -41,7 +41,7 @@ def whole_jobs(problem: Problem, findings: Findings) -> list[Job]:
         elif not job.operations and job.assembly is None:
             findings.fault((*place, "assembly"), f"{owner}assembly is missing")
     findings.raise_faults()
-    if idle := [job.id for job in jobs if job.quantity not in (None, 1) and not _has_time_per_piece(job)]:
+    if idle := [job.id for job in jobs if job.quantity not in (None, 1) and not _counts_pieces(job)]:
         findings.warn(f"quantity changes no time of these jobs, which have no per_piece: {listing(idle)}")
     return jobs
 
@@ -132,7 +132,9 @@ def _depth(value: Any) -> int:
     return 1 + max(map(_depth, value.values() if isinstance(value, dict) else value), default=0)
 
 
-def _has_time_per_piece(job: Job) -> bool:
+def _counts_pieces(job: Job) -> bool:
+    if job.actual:  # a report may say how many are done
+        return True
     owners = (one for operation in job.operations or [] for one in (operation, *(operation.one_of or {}).values()))
     return any(getattr(owner, "per_piece", None) is not None for owner in owners)
 

@@ -3,6 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TypeVar
+
+from migsched.model.request import Job, Problem, Product
+
+Owner = TypeVar("Owner", Job, Product)
 
 
 @dataclass(frozen=True)
@@ -52,3 +57,29 @@ class Deliveries:
         """The earliest, or 0 if nothing is known of the job."""
         ends = self.ends.get(job, {})
         return min((end + self._transport.get((site, factory), 0) for site, end in ends.items()), default=0)
+
+
+def written_feeders(owner: Job | Product) -> list[str]:
+    own = owner.after or [] if isinstance(owner, Job) else []
+    return [*own, *(name for one in owner.operations or [] for name in one.after_jobs or [])]
+
+
+def without_met_links(problem: Problem) -> Problem:
+    """Nothing waits for the jobs that are `finished`, unless they are in the problem again."""
+    met = {name for one in problem.finished or [] for name in one.ids or []}.difference(job.id for job in problem.jobs)
+    if not met:
+        return problem
+    products = problem.products and {name: _without(met, one) for name, one in problem.products.items()}
+    return problem.model_copy(update={"jobs": [_without(met, job) for job in problem.jobs], "products": products})
+
+
+def _without(met: set[str], owner: Owner) -> Owner:
+    if met.isdisjoint(written_feeders(owner)):
+        return owner
+
+    def rest(names: list[str] | None) -> list[str]:
+        return [name for name in names or [] if name not in met]
+
+    operations = [one.model_copy(update={"after_jobs": rest(one.after_jobs)}) for one in owner.operations or []]
+    after: dict[str, list[str]] = {"after": rest(owner.after)} if isinstance(owner, Job) else {}
+    return owner.model_copy(update={"operations": operations or None, **after})

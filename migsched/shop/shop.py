@@ -1,17 +1,18 @@
 """A checked problem: jobs as routes of operations, and factories as units. Ids are positions, and times are ticks."""
 
 from abc import ABC, abstractmethod
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from migsched.model.request import Calendar, Sequencing, TimeUnit
 from migsched.model.routes import ASSEMBLY
+from migsched.shop.clock.moments import GivenDue
 from migsched.shop.clock.pauses import Pauses
 from migsched.shop.links import Links
 from migsched.shop.resources import NO_NEEDS, Needs
@@ -111,28 +112,30 @@ class Step(NamedTuple):
 Entries = Sequence[int | Step]  # one factory's plan, in which a job stands for all its operations in their order
 
 
-class Begun(NamedTuple):
-    """A setup or an operation that has begun. It ends when its work is done, but within these limits."""
+Stamps = tuple[str | None, str | None]  # a start and an end as they were reported, where those were timestamps
+
+
+class BegunBar(NamedTuple):
+    """A setup or an operation's work that has begun. It may end after `now`."""
 
     start: int
-    least_end: int
-    most_end: int | None = None
-    remaining: int | None = None  # after least_end
-
-    def end(self, pauses: Pauses, planned: int) -> int:
-        done = pauses.finish(*((self.start, planned) if self.remaining is None else (self.least_end, self.remaining)))
-        return max(self.least_end, done if self.most_end is None else min(done, self.most_end))
+    end: int
+    stamps: Stamps | None
 
 
-class Progress(NamedTuple):
-    """What has begun of one frozen job, by position in its route."""
+class Begun(NamedTuple):
+    """What has begun of an operation on one unit."""
 
-    is_flexible: bool
-    setups: dict[int, Begun]
-    operations: dict[int, Begun]
+    job: int
+    position: int  # in the job's route
+    unit: int
+    setup: BegunBar | None
+    work: BegunBar | None
+    is_waiting: bool = False  # only its setup has begun, and the unit is still set up for it
 
-    def has_begun(self, position: int) -> bool:
-        return position in self.setups or position in self.operations
+    @property
+    def bars(self) -> list[BegunBar]:
+        return [bar for bar in (self.setup, self.work) if bar]
 
 
 class Hold(NamedTuple):
@@ -158,7 +161,6 @@ class Shop(ABC):
     setups: list[MachineSetups]  # by machine
     frozen: Sequence[Entries]  # by factory
     now: int | None
-    progress: dict[int, Progress]  # for some frozen jobs
     tick_millionths: int
     weight_millionths: int
     time_unit: TimeUnit
@@ -166,14 +168,16 @@ class Shop(ABC):
     timezones: list[str | None]  # by factory, where numbers are time by the clock
     families: list[str | dict[str, str] | None]  # by job, as given
     metadata: list[dict[str, Any]]  # by job
-    due_stamps: dict[tuple[str, str | None], str | None]  # by job id, and factory id where it has its own there
+    given_dues: dict[tuple[str, str | None], GivenDue]  # by job id, and factory id where it has its own there
     never: int  # the time of a forbidden changeover, or 0 if there are none: more than all the work and setups
     places: Any  # where the initial plan has things, or None without one
     buffer: int  # with the timing `latest`: how long before its due date a job should end
     links: Links = field(default_factory=Links, kw_only=True)
     resources: dict[int, dict[str, int]] = field(default_factory=dict, kw_only=True)  # counts, by factory and name
     scarce: dict[int, dict[str, int]] = field(default_factory=dict, kw_only=True)  # those that work may wait for
-    begun_holds: dict[tuple[int, str], list[Hold]] = field(default_factory=dict, kw_only=True)  # of those
+    begun: dict[int, list[Begun]] = field(default_factory=dict, kw_only=True)  # by factory, in the order of its work
+    reported: frozenset[int] = field(default=frozenset(), kw_only=True)  # the jobs that have an `actual`
+    flexible: frozenset[int] = field(default=frozenset(), kw_only=True)  # those that follow `timing` though frozen
 
     @abstractmethod
     def units_in(self, factory: int) -> Sequence[Unit]:
@@ -183,12 +187,20 @@ class Shop(ABC):
     def route(self, job: int, factory: int) -> Route: ...
 
     @abstractmethod
+    def with_setups(self, setups: list[MachineSetups], families: dict[tuple[int, int, int], int]) -> Self:
+        """`families` are new ones, by job, position and machine. The tables have those operations' own setups too."""
+
+    @abstractmethod
     def changes_in(self, factory: int, steps: Sequence[Step]) -> Counter[int]:
         """By job: what these steps, which all have their units, add to the goal `changes`."""
 
     @abstractmethod
-    def is_away(self, job: int, factory: int) -> bool:
-        """Whether the initial plan has the job in another factory."""
+    def old_factory(self, job: int) -> int | None:
+        """Where the initial plan has the job."""
+
+    @abstractmethod
+    def likeness(self, job: int) -> Hashable:
+        """Equal for jobs that have the same work and dates, and so the same times in each other's places."""
 
     @property
     @abstractmethod
@@ -223,20 +235,59 @@ class Shop(ABC):
     def load(self) -> tuple[int, int]:
         """When everything is there; and the work that is then a factory's share, roughly."""
 
+    def is_away(self, job: int, factory: int) -> bool:
+        return self.old_factory(job) not in (None, factory)
+
     def machine_name(self, machine: int) -> str:
         return self.machines[machine] if machine < len(self.machines) else ASSEMBLY
 
+    def changeover(self, unit: Unit, family: int | None, mode: Mode) -> int:
+        """From that family, or from the state in which the unit starts."""
+        if mode.machine == len(self.setups):
+            return 0
+        setups = self.setups[mode.machine]
+        times, row = (setups.first, unit.slot) if family is None else (setups.at(unit.slot), family)
+        return times.item(row, mode.family)  # type: ignore[no-any-return]
+
+    @cached_property
+    def begun_work(self) -> frozenset[tuple[int, int]]:
+        """The jobs and positions of the operations whose work has begun. No plan has a say in them."""
+        return frozenset(one[:2] for begun in self.begun.values() for one in begun if one.work)
+
+    @cached_property
+    def wholly_begun(self) -> frozenset[int]:
+        """The jobs that have no other operation."""
+        homes = {one.job: factory for factory, begun in self.begun.items() for one in begun}
+        return frozenset(job for job, factory in homes.items() if not any(self.steps(factory, [job])))
+
+    @cached_property
+    def begun_holds(self) -> dict[tuple[int, str], list[Hold]]:
+        """By factory and scarce resource."""
+        holds = defaultdict(list)
+        for factory, scarce in self.scarce.items():
+            for one in self.begun.get(factory, ()):
+                operation = self.route(one.job, factory).operations[one.position]
+                needs = operation.needs.joined(self.units_in(factory)[one.unit].needs).among(scarce)
+                spans = [(name, one.bars[0].start, one.bars[-1].end) for name in needs.throughout]
+                spans += [(name, one.setup.start, one.setup.end) for name in needs.for_setup if one.setup]
+                for name, since, until in (span for span in spans if span[1] < span[2]):
+                    holds[factory, name].append(Hold(since, until, one.job, one.position))
+        return dict(holds)
+
     def steps(self, factory: int, entries: Entries) -> Iterator[tuple[Step, Route]]:
-        """Each operation that the entries stand for, with its job's route."""
+        """Each operation that the entries stand for, with its job's route; but for those whose work has begun."""
+        begun = self.begun_work
         for entry in entries:
             if isinstance(entry, Step):
-                yield entry, self.route(entry.job, factory)
+                if not (begun and entry[:2] in begun):
+                    yield entry, self.route(entry.job, factory)
                 continue
             route = self.route(entry, factory)
             for position, operation in enumerate(route.operations):
-                if operation.modes:
+                if operation.modes and not (begun and (entry, position) in begun):
                     yield Step(entry, position), route
 
-    def work_left_of_begun(self) -> int:
-        bars = (bar for job in self.progress.values() for bar in (*job.setups.values(), *job.operations.values()))
-        return sum(bar.remaining or 0 for bar in bars)
+    def end_of_begun_work(self) -> int:
+        """Or `now`, if that is later."""
+        ends = (one.bars[-1].end for begun in self.begun.values() for one in begun)
+        return max(self.now or 0, max(ends, default=0))

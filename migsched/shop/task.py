@@ -34,6 +34,7 @@ class Task:
     """A request with every check passed and every default filled in."""
 
     name: str | None
+    comment: str | None
     priority: Priority
     shop: AnyShop
     line_shop: LineShop | None  # for a shop of the paper's shape with `per_machine`: the same with `per_factory`
@@ -95,6 +96,7 @@ def task_of(request: SolveRequest, limits: Limits, plan: Plan | None = None) -> 
         findings.warn(f"threads was lowered to this server's limit of {limits.max_threads} (MIGSCHED_MAX_THREADS)")
     return Task(
         name=request.name,
+        comment=request.comment,
         priority=request.priority or "normal",
         shop=shop,
         line_shop=None if plan else _as_lines(shop, request, limits),
@@ -168,9 +170,12 @@ def _check_papers_shop(shop: AnyShop, algorithm: Algorithm, findings: Findings) 
 
 
 def _check_milp(shop: AnyShop, options: Options, findings: Findings) -> None:
-    free = len(shop.jobs) - sum(map(len, shop.frozen))
+    begun = {one.job for own in shop.begun.values() for one in own}
+    free = len(shop.jobs) - len(begun.union(*shop.frozen))
     if free > MAX_MILP_JOBS:
-        detail = f"milp takes at most {MAX_MILP_JOBS} jobs that are not frozen, but there are {free:,}; use auto"
+        detail = (
+            f"milp takes at most {MAX_MILP_JOBS} jobs that are not frozen or begun, but there are {free:,}; use auto"
+        )
         findings.fault(("options", "algorithm"), detail)
     if options.destruction_count != Options().destruction_count:
         findings.fault(("options", "destruction_count"), "milp has no destruction step; leave destruction_count out")

@@ -112,5 +112,11 @@ def _check_units(factory: Factory, units: list[StatedUnit], assembly: int, findi
         if unit.value("family_since") is not None and not unit.value("family"):
             findings.fault(unit.place("family_since"), f"factory {factory.id}: family_since needs a family")
     owning = [unit for unit in units if unit.own and unit.own.down is not None]
-    if both := [str(one.id) for one in owning if any(it not in one.value("down") for it in one.of_machine.down or [])]:
+    if both := [str(unit.id) for unit in owning if _lacks_a_pause_of_its_machine(unit)]:
         findings.warn(f"these units of {factory.id} have their own down, in place of the machine's: {listing(both)}")
+
+
+def _lacks_a_pause_of_its_machine(unit: StatedUnit) -> bool:
+    """One that only ends sooner, as after a repair, is not lacking."""
+    own = [pause.begins for pause in unit.value("down")]
+    return any(pause.begins not in own for pause in unit.of_machine.down or [])

@@ -22,6 +22,7 @@ from migsched.shop.task import Task
 from migsched.shop.ticks import time_of
 from migsched.solver.line_run import LineRun
 from migsched.solver.line_search import search_lines
+from migsched.solver.oldest_first import equals_by_age, oldest_first
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.search import search_routes
 from migsched.solver.run import Run
@@ -54,13 +55,14 @@ def solve_task(
     """The budget runs from `started`, a `time.monotonic()`. `earlier` is where an interrupted search had got to."""
     started = time.monotonic() if started is None else started
     run: Run[Any]
+    equals = equals_by_age(task.shop)
 
     def snapshot() -> Progress:
         best, bound, search = run.best, run.bounds.makespan, _search(run)
         level_bounds = _level_bounds(run)[: len(task.objective)]
 
         def solution() -> Solution:
-            plan = run.whole(best.plan)
+            plan = oldest_first(task.shop, run.whole(best.plan), equals)
             made = Solution.of(task, plan, bound, level_bounds, search)
             _verify(task, plan, made, best.goals)
             return made
@@ -127,19 +129,18 @@ def _search(run: Run[Any]) -> Search:
 
 def _verify(task: Task, plan: Sequence[Entries], solution: Solution, claimed: Goals) -> None:
     """Plants act on the schedule, so a fault in the solver must end loudly here."""
-    shop, made = task.shop, []
+    shop, numbers = task.shop, {name: job for job, name in enumerate(task.shop.jobs)}
+    if sorted(numbers[job.id] for job in solution.timeline.jobs) != list(range(len(shop.jobs))):
+        raise RuntimeError("the solver's plan does not have every job exactly once")
     for factory, (entries, times) in enumerate(zip(plan, solution.timeline.factories, strict=True)):
-        jobs = list(dict.fromkeys(entry.job if isinstance(entry, Step) else entry for entry in entries))
+        jobs = [numbers[job.id] for job in times.jobs]
         if not shop.eligible[jobs, factory].all():
             raise RuntimeError("the solver's plan has a job in a factory that may not make it")
-        # A job's id stands for all its operations. The timeline has each that is listed once, whatever the plan says.
-        listed = [entry for entry in entries if isinstance(entry, Step)]
-        needed = sum(1 for _ in shop.steps(factory, jobs)) if listed else len(jobs)
-        if len(entries) != needed or (listed and sum(len(job.operations) for job in times.jobs) != needed):
+        # A job's id stands for all its operations.
+        steps = shop.steps(factory, jobs)
+        needed: list[Any] = jobs if isinstance(shop, LineShop) else [step[:2] for step, _ in steps]
+        if sorted(entry[:2] if isinstance(entry, Step) else entry for entry in entries) != sorted(needed):
             raise RuntimeError("the solver's plan does not have every operation exactly once")
-        made += jobs
-    if sorted(made) != list(range(len(shop.jobs))):
-        raise RuntimeError("the solver's plan does not have every job exactly once")
     for *_, changeover in forbidden_changeovers(shop, plan):
         raise RuntimeError(f"the solver's plan has {changeover}")
     if task.timing == "latest":  # it moves the ends, but makes no job late

@@ -62,7 +62,7 @@ async def submit_solve(request: Request, wait: Wait = 0, idempotency_key: Idempo
 
 @router.post("/{id}/replan", **_submission(409), openapi_extra=json_body("ReplanRequest", EXAMPLE_REPLAN))
 async def replan_solve(request: Request, id: Id, wait: Wait = 0, idempotency_key: IdempotencyKey = None) -> Response:
-    """Makes a new solve from this one's schedule and the news. What began before `now` stays as it was."""
+    """Makes a new solve from this one's schedule and the news. What has begun, by report or as planned, stays."""
     service = service_of(request)
     packed = await service.store.request(id)
     if packed is None and idempotency_key:  # a retry may come after the parent has gone

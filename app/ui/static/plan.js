@@ -13,8 +13,9 @@ export const workKey = (job, operation) => JSON.stringify([job, operation]);
 export class Plan {
   #texts = null;
   #frozen;
+  #begun;
 
-  // Only the `problem` says which operations of a frozen order are frozen.
+  // An order is `frozen` if any of it is frozen or has begun. Only the `problem` says what is frozen.
   constructor({ schedule, gantt }, problem) {
     Object.assign(this, { schedule, gantt });
     this.jobs = new Map(schedule.jobs.map((job) => [job.id, job]));
@@ -23,6 +24,8 @@ export class Plan {
     this.entries = schedule.plan ?? Object.fromEntries(this.sequences); // by site; they evaluate to these very times
     const frozen = Array.isArray(problem?.factories) ? problem.factories.flatMap((site) => site.frozen ?? []) : [];
     this.#frozen = new Set(frozen.map((entry) => workKey(valueText(jobOf(entry)), entry.operation && valueText(entry.operation))));
+    const bars = gantt.factories.flatMap(({ lanes }) => lanes.flatMap((lane) => lane.bars));
+    this.#begun = new Set(bars.filter(({ kind, start }) => kind !== "setup" && start < gantt.now).map((bar) => workKey(bar.job, bar.operation)));
     this.families = new Map(Object.entries(gantt.families));
     this.hasDates = "tardiness" in schedule;
     this.isWorkingTime = gantt.working_periods?.length > 1;
@@ -31,7 +34,7 @@ export class Plan {
   static async of(id, signal, request) {
     for (let wasFinal = false; ;) {
       const [schedule, gantt] = await Promise.all([get(`solves/${id}/schedule`, signal), get(`solves/${id}/gantt`, signal)]);
-      const needsProblem = schedule.plan && schedule.jobs.some(({ frozen }) => frozen);
+      const needsProblem = schedule.jobs.some(({ frozen }) => frozen);
       const plan = new Plan({ schedule, gantt }, needsProblem ? (await request?.())?.problem : undefined);
       // A running search may find a better plan between the two answers.
       if (wasFinal || plan.#isCharted()) return plan;
@@ -52,7 +55,7 @@ export class Plan {
 
   isFrozen(id, operation) {
     if (!this.jobs.get(id).frozen) return false;
-    return !this.isByUnit || this.#frozen.has(workKey(id)) || this.#frozen.has(workKey(id, operation));
+    return this.#frozen.has(workKey(id)) || this.#frozen.has(workKey(id, operation)) || this.#begun.has(workKey(id, operation ?? "assembly"));
   }
 
   seconds(time) {
@@ -135,8 +138,8 @@ export class Plan {
     return [...head.reverse(), id, ...tail.reverse()];
   }
 
-  // The first place at a site that is open. Where each unit has its own order, a begun order can be overtaken.
+  // The first place at a site that is open. An order can be overtaken until its assembly has begun.
   firstOpen(site) {
-    return this.isByUnit ? 0 : this.sequences.get(site).filter((id) => this.jobs.get(id).frozen).length;
+    return this.isByUnit ? 0 : this.sequences.get(site).filter((id) => this.isFrozen(id)).length;
   }
 }

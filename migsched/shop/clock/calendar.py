@@ -51,6 +51,14 @@ class WorkCalendar:
         """By the clock, rounded down to six decimals; 0 for a moment from the start on."""
         return max(self._start - self._when(moment), 0) * MICRO // self._unit / MICRO
 
+    def time_until_work(self, at_most: datetime) -> timedelta:
+        """From the start to the first working time, or to that timestamp if it comes sooner."""
+        return (min(self._first_work, self._instant(at_most)) - self._start) * MICROSECOND
+
+    def time_in(self, duration: timedelta) -> float:
+        """In the calendar's unit, rounded down to six decimals."""
+        return duration // MICROSECOND * MICRO // self._unit / MICRO
+
     def stamp_of(self, moment: date) -> str:
         """A timestamp, or the end of a day, on this clock, whether or not anyone works then."""
         return self._text(self._when(moment))

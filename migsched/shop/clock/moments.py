@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import date
+from datetime import date, datetime
 from functools import cache
+from typing import NamedTuple
 
 from migsched.model.faults import Findings, Place
 from migsched.model.request import Calendar, Factory, FactoryCalendar, Job, Problem
@@ -12,6 +13,13 @@ from migsched.shop.clock.calendar import YEARS, WorkCalendar
 from migsched.shop.clock.shifts import CalendarError, Roster, closed_days
 
 _CALENDAR = "problem", "calendar"
+
+
+class GivenDue(NamedTuple):
+    """Both are None for a due date that was given as a number."""
+
+    text: str | None  # a date alone stays one
+    stamp: str | None  # a date's is its end
 
 
 def is_by_the_clock(problem: Problem) -> bool:
@@ -67,6 +75,21 @@ class Moments:
             return self._clock_of(factory).working_time(moment)
         return 0
 
+    def stamp(self, moment: float | datetime | None, factory: int | None = None) -> str | None:
+        """A timestamp on that factory's clock. None for a number, and for a timestamp that `read` finds fault with."""
+        with suppress(CalendarError):
+            return self._clock_of(factory).stamp_of(moment) if self.calendar and isinstance(moment, datetime) else None
+        return None
+
+    def timestamp(
+        self, moment: float | datetime, factory: int | None = None, is_start: bool = False
+    ) -> datetime | None:
+        """With its UTC offset. A number at a break is the break's end if work starts then, and else its beginning."""
+        stamp = self.stamp(moment, factory)
+        if self.calendar and not isinstance(moment, datetime):
+            stamp = self._clock_of(factory).span(moment, moment + is_start)[not is_start]
+        return datetime.fromisoformat(stamp) if stamp else None
+
     def read_due(self, due: float | date | None, place: Place, factory: int | None = None) -> float:
         """NaN for none. ERP systems write 2099-12-31 or 9999-12-31 where there is no date."""
         if isinstance(due, date) and self.calendar and due.year > self.calendar.start.year + YEARS:
@@ -78,18 +101,21 @@ class Moments:
                 return -self._clock_of(factory).time_before_start(due)
         return time
 
-    def due_stamps(self, jobs: list[Job], factories: dict[str, int]) -> dict[tuple[str, str | None], str | None]:
+    def given_dues(self, jobs: list[Job], factories: dict[str, int]) -> dict[tuple[str, str | None], GivenDue]:
         """For dates that have been read. Working time forgets where in a night, or before the start, they lay."""
 
         @cache
-        def stamp(due: float | date, site: str | None) -> str | None:
+        def given(due: float | date, site: str | None, _: object) -> GivenDue:
             with suppress(OverflowError):  # the end of 9999-12-31
-                return self._clock_of(factories.get(site or "")).stamp_of(due) if isinstance(due, date) else None
-            return None
+                if isinstance(due, date):
+                    return GivenDue(due.isoformat(), self._clock_of(factories.get(site or "")).stamp_of(due))
+            return GivenDue(None, None)
 
         dues: list[tuple[str, str | None, float | date | None]] = [(job.id, None, job.due) for job in jobs]
         dues += [(job.id, site, own.due) for job in jobs if job.at for site, own in job.at.items()]
-        return {(name, site): stamp(due, site) for name, site, due in dues if due is not None} if self.calendar else {}
+        known = [(name, site, due) for name, site, due in dues if due is not None and self.calendar]
+        # Timestamps with different offsets can be equal, so the cache must see the offset.
+        return {(name, site): given(due, site, getattr(due, "tzinfo", None)) for name, site, due in known}
 
     def _clock_of(self, factory: int | None) -> WorkCalendar:
         own = self.factory_calendars[factory] if factory is not None and self.factory_calendars else self.calendar

@@ -1,7 +1,5 @@
 """Builds the shop of a problem that is sequenced per factory."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,7 +9,6 @@ from migsched.model.routes import ASSEMBLY
 from migsched.shop.clock.downtime import pauses_in_ticks
 from migsched.shop.groundwork import Groundwork, family_place
 from migsched.shop.lines.job_times import JobReader, JobTable
-from migsched.shop.lines.plans import frozen_plan
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.setups import Users, family_on
 from migsched.shop.shop import MachineSetups
@@ -49,7 +46,7 @@ def build_line_shop(
         pauses=pauses,
         stated_units=groundwork.units_in_ticks(scale, pauses, lambda _: 0),  # a job's variants have the speeds
     )
-    return replace(shop, frozen=frozen_plan(shop, groundwork.factories, findings)), setups, scale
+    return shop, setups, scale
 
 
 def _with_their_machines(groundwork: Groundwork, table: JobTable, findings: Findings) -> NDArray[np.bool_]:

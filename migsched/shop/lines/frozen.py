@@ -1,13 +1,14 @@
-"""Frozen jobs only decide the state in which their factory starts, so no algorithm sees them."""
+"""Frozen jobs and begun work only decide the state in which their factory starts, so no algorithm sees them."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from migsched.shop.clock.pauses import FactoryPauses, Pauses
 from migsched.shop.frozen import FrozenWork
 from migsched.shop.lines.shop import FIRST, NOWHERE, LineShop, Places, Sequences
 from migsched.shop.objective import Goals
-from migsched.shop.shop import NO_DUE
+from migsched.shop.shop import NO_DUE, MachineSetups, Unit
 
 
 @dataclass(frozen=True)
@@ -34,14 +35,63 @@ def open_part(shop: LineShop) -> OpenPart:
     setups = [replace(table, first=table.first.astype("int64")) for table in rest.setups]
     ready = np.column_stack([shop.machine_ready, shop.assembly_ready]).clip(shop.now or 0)
     for factory, floor in enumerate(frozen.floors):
-        for number, unit in enumerate(floor.units if floor.placed else []):
+        for number, unit in enumerate(floor.units if floor.placed or factory in shop.begun else []):
             ready[factory, unit.machine] = floor.open_from(number)
             if unit.machine < len(setups) and floor.family[number] is not None:
                 setups[unit.machine].first[factory] = setups[unit.machine].at(factory)[floor.family[number]]
     machine_ready, assembly_ready = ready[:, :-1].copy(), ready[:, -1].copy()
     places = shop.places and _open_places(shop.places, shop.frozen, free)
     rest = replace(rest, setups=setups, machine_ready=machine_ready, assembly_ready=assembly_ready, places=places)
+    if begun := {number: job for number, job in enumerate(free) if job in frozen.homes}:
+        rest = _without_begun_parts(rest, begun, frozen)
     return OpenPart(rest, frozen.goals, free, shop.frozen)
+
+
+def _without_begun_parts(shop: LineShop, begun: dict[int, int], frozen: FrozenWork) -> LineShop:
+    """`begun` has, by open job, its number in the whole shop. Such a job skips the machines on which it has begun.
+
+    Its assembly must still wait for the parts that are running. Where nothing else sees to that, the job gets an
+    operation of no length on a machine of its own, which is free when the last of them ends.
+    """
+    uses, processing = shop.work.variants.uses.copy(), shop.work.variants.processing.copy()
+    awaited: list[list[tuple[int, int]]] = [[] for _ in shop.factories]  # a variant, and when its parts end
+    for job, original in begun.items():
+        floor = frozen.floors[frozen.homes[original]]
+        variant, machines = int(shop.work.variants_in(floor.factory)[job]), list(floor.turns[original])
+        uses[variant, machines], processing[variant, machines] = False, 0
+        others = (shop.machine_ready[floor.factory] + processing[variant]) * uses[variant]
+        if (end := floor.end_of(original)) > max(others.max(), shop.assembly_ready[floor.factory]):
+            awaited[floor.factory].append((variant, end))
+    count = max(map(len, awaited))
+    added = (0, 0), (0, count)
+    uses, processing, ready = np.pad(uses, added), np.pad(processing, added), np.pad(shop.machine_ready, added)
+    ready[:, len(shop.machines) :] = frozen.shop.now or 0
+    for factory, own in enumerate(awaited):
+        for machine, (variant, end) in enumerate(own, start=len(shop.machines)):
+            uses[variant, machine], ready[factory, machine] = True, end
+    work = replace(shop.work, variants=shop.work.variants._replace(uses=uses, processing=processing))
+    return replace(_with_idle_machines(shop, count), work=work, machine_ready=ready)
+
+
+def _with_idle_machines(shop: LineShop, count: int) -> LineShop:
+    """So many more in each factory, with no setups and no pauses of their own. The caller gives them their times."""
+    first, nothing = len(shop.machines), np.zeros((len(shop.factories), 1), np.int64)
+    no_setups = MachineSetups(np.zeros(len(shop.jobs), np.int64), [nothing[:1]], nothing[:, 0], nothing)
+    pauses = {one: FactoryPauses(one.common, [*one.own[:-1], *[Pauses()] * count, one.own[-1]]) for one in shop.pauses}
+    added = [Unit("", machine, 0, Pauses(), 0, 0, None, None) for machine in range(first, first + count)]
+    return replace(
+        shop,
+        machines=[*shop.machines, *[""] * count],
+        setups=[*shop.setups, *[no_setups] * count],
+        pauses=[pauses[one] for one in shop.pauses],
+        stated_units=[
+            sorted(
+                [*(one._replace(machine=one.machine + count * (one.machine == first)) for one in units), *added],
+                key=lambda unit: unit.machine,
+            )
+            for units in shop.stated_units
+        ],
+    )
 
 
 def tardiness_if_next(shop: LineShop) -> dict[str, int]:

@@ -55,6 +55,7 @@ class JobReader:
             for name in job.at or {}
         }
         self._findings.raise_faults()
+        at = {key: given for key, given in at.items() if eligible[key]}  # a job that has begun has only one factory
         variant, job_of, factory_of = self._variants(list(at), eligible)
         cells = len(job_of) * (len(self._machines) + _CELLS_BESIDE_MACHINES)
         what = f"the factories' speeds and the jobs' `at` make {len(job_of):,} variants of jobs, or {cells:,} times"

@@ -21,12 +21,17 @@ def complete_plan(shop: LineShop, plan: Plan, findings: Findings) -> Sequences:
         if not shop.eligible[jobs[name], factory]:
             findings.fault(place, f"job {name} may not be made in {shop.factories[factory]}")
         sequences[factory].append(jobs[name])
+    done = shop.wholly_begun  # where the plan has these makes no difference
     for name, sequence, frozen in zip(shop.factories, sequences, shop.frozen, strict=True):
+        rest = [job for job in sequence if job not in done]
+        for position in (position for position, job in enumerate(frozen) if job in done):
+            rest.insert(position, frozen[position])
+        sequence[:] = rest
         if sequence[: len(frozen)] != frozen:
             first = listing(shop.jobs[job] for job in frozen)
             findings.fault(("plan", name), f"factory {name} must start with its frozen jobs, in order: {first}")
     planned = {name for names in plan.values() for name in names}
-    if missing := [name for name in shop.jobs if name not in planned]:
+    if missing := [name for job, name in enumerate(shop.jobs) if name not in planned and job not in done]:
         findings.fault(("plan",), f"the plan lacks {'job' if len(missing) == 1 else 'jobs'} {listing(missing, 50)}")
     findings.raise_faults()
     for factory, step, changeover in forbidden_changeovers(shop, sequences):
@@ -50,7 +55,7 @@ def starting_plan(shop: LineShop, plan: Plan, findings: Findings) -> Sequences:
         job = jobs[name]
         if job in frozen:
             is_there = shop.frozen[factory][positions[factory] : positions[factory] + 1] == [job]
-            if not is_there and not (job in shop.progress and shop.progress[job].is_flexible):
+            if not is_there and job not in shop.reported:
                 overruled.append(name)
         elif shop.eligible[job, factory]:
             sequences[factory].append(job)
@@ -76,6 +81,7 @@ def places_in(shop: LineShop, plan: Plan) -> Places:
     places = Places(*np.full((2, len(jobs)), NOWHERE))
     for factory, name in enumerate(shop.factories):
         known = [jobs[job] for job in plan.get(name, []) if isinstance(job, str) and job in jobs]
+        known = [job for job in known if job not in shop.wholly_begun]
         places.factory[known], places.previous[known] = factory, [FIRST, *known][:-1]
     return places
 

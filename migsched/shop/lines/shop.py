@@ -1,9 +1,9 @@
 """A shop of the paper's shape, as tables by job and machine."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from migsched.model.request import Sequencing
 from migsched.model.routes import ASSEMBLY
 from migsched.shop.clock.pauses import FactoryPauses
 from migsched.shop.lines.work import Times, Work
-from migsched.shop.shop import NO_DUE, Mode, Operation, Route, Shop, Step, Unit
+from migsched.shop.shop import NO_DUE, MachineSetups, Mode, Operation, Route, Shop, Step, Unit
 from migsched.shop.ticks import Ints
 
 Sequences = list[list[int]]  # for each factory, its jobs in order
@@ -75,13 +75,23 @@ class LineShop(Shop):
         parts = [machine for machine, is_used in enumerate(uses) if is_used]
         return Route([*operations, Operation(ASSEMBLY, (Mode(len(uses), (assembly,), 0, 0),), parts)], release, due)
 
+    def with_setups(self, setups: list[MachineSetups], families: dict[tuple[int, int, int], int]) -> Self:
+        setups = [replace(one, family=one.family.copy()) for one in setups]
+        for (job, _, machine), family in families.items():
+            setups[machine].family[job] = family
+        return replace(self, setups=setups)
+
     def changes_in(self, factory: int, steps: Sequence[Step]) -> Counter[int]:
         assert self.places
         sequence = list(dict.fromkeys(step.job for step in steps))
         return Counter(dict(zip(sequence, map(int, self.places.changed(factory, sequence)), strict=True)))
 
-    def is_away(self, job: int, factory: int) -> bool:
-        return bool(self.places and self.places.are_away(factory, job))
+    def old_factory(self, job: int) -> int | None:
+        return None if self.places is None or self.places.factory[job] == NOWHERE else int(self.places.factory[job])
+
+    def likeness(self, job: int) -> Hashable:
+        times = (column.tobytes() for column in self.work.variants.rows(self.work.variant[job]))
+        return *times, *(setups.family.item(job) for setups in self.setups)
 
     @property
     def operation_count(self) -> int:
@@ -121,7 +131,7 @@ class LineShop(Shop):
         return not (self.work.varies or self.has_setups_by_factory or self.has_pauses or self.has_skips)
 
     def with_only(self, jobs: list[int]) -> "LineShop":
-        """None of them is frozen, or has a place in an initial plan."""
+        """None of them is frozen, has begun, or has a place in an initial plan."""
         return replace(
             self,
             jobs=[self.jobs[job] for job in jobs],
@@ -132,7 +142,9 @@ class LineShop(Shop):
             eligible=self.eligible[jobs],
             setups=[replace(table, family=table.family[jobs]) for table in self.setups],
             frozen=[[] for _ in self.factories],
-            progress={},
+            begun={},
+            reported=frozenset(),
+            flexible=frozenset(),
             places=None,
         )
 
@@ -155,8 +167,8 @@ class LineShop(Shop):
     def horizon(self) -> int:
         most, setups = self.work.most, sum(table.longest for table in self.setups)
         work = most.processing.sum(dtype=np.float64) + most.assembly.sum(dtype=np.float64) + len(self.jobs) * setups
-        work += self.work_left_of_begun()
-        return int(work + max(most.release.max(), self.machine_ready.max(), self.assembly_ready.max(), self.now or 0))
+        is_there = max(most.release.max(), self.machine_ready.max(), self.assembly_ready.max())
+        return int(work + max(is_there, self.end_of_begun_work()))
 
     def load(self) -> tuple[int, int]:
         least = self.least

@@ -12,10 +12,9 @@ from migsched.model.limits import Limits
 from migsched.shop.clock.downtime import pauses_in_ticks
 from migsched.shop.groundwork import Groundwork
 from migsched.shop.links import Links
-from migsched.shop.progress import Reports
+from migsched.shop.past.reports import JobReports
 from migsched.shop.resources import Needs
 from migsched.shop.routes.job_routes import JobRoutes
-from migsched.shop.routes.plans import frozen_plan
 from migsched.shop.routes.reading_links import read_transport, warn_of_missing_ways_back
 from migsched.shop.routes.reading_resources import check_size_of_resources, scarce_resources
 from migsched.shop.routes.routings import Written
@@ -57,13 +56,15 @@ def build_routed_shop(
     check_size_of_resources(shop, limits)
     shop = _Fitting(shop, job_routes.routings, groundwork.reports, findings).fitted()
     warn_of_missing_ways_back(shop.links, shop.eligible, shop.factories, findings)
-    return replace(shop, frozen=frozen_plan(shop, groundwork.factories, findings)), setups, scale
+    return shop, setups, scale
 
 
 class _Fitting:
     """Finds the units that are no use to an operation, and so the factories that cannot make a job."""
 
-    def __init__(self, shop: RoutedShop, routings: list[list[Written]], reports: Reports, findings: Findings) -> None:
+    def __init__(
+        self, shop: RoutedShop, routings: list[list[Written]], reports: dict[int, JobReports], findings: Findings
+    ) -> None:
         self._shop, self._routings, self._reports, self._findings = shop, routings, reports, findings
         self._sites_with, self._unequipped = cache(self._sites_with_any_of), cache(self._units_that_lack)
         self._with_changeovers = {
@@ -91,11 +92,11 @@ class _Fitting:
         """Work that has begun stays where it is, however long it turns out to take."""
         if not self._shop.resources and all(operation.is_pausable for operation in route.operations):
             return route
-        operations, reports = [], self._reports.get(job, {})
+        operations, reports = [], self._reports[job].entries if job in self._reports else {}
         for one in route.operations:
-            has_begun = ("setup", one.id) in reports or ("processing", one.id) in reports
+            has_begun = ("processing", one.id) in reports or (one.id,) in reports
             barred = frozenset() if has_begun else self._unequipped(self._machines_of(one), one.needs)
-            if not (one.is_pausable or ("processing", one.id) in reports):
+            if not (one.is_pausable or has_begun):
                 barred = barred.union(self._too_short_for(one, route.release))
             operations.append(one._replace(barred=barred) if barred else one)
         return route._replace(operations=operations)

@@ -59,7 +59,8 @@ class _PlanReader:
             if not shop.eligible[job, factory]:
                 self._give_way(place, f"job {name} cannot be made in {shop.factories[factory]}", _BARRED, name)
             for position in self._positions(entry, job, factory, place):
-                self._add(floor, units, (job, position), None if isinstance(entry, str) else entry.unit, place)
+                if (job, position) not in shop.begun_work:
+                    self._add(floor, units, (job, position), None if isinstance(entry, str) else entry.unit, place)
 
     def _positions(self, entry: str | PlannedOperation, job: int, factory: int, place: Place) -> list[int]:
         operations = self._shop.route(job, factory).operations
@@ -98,7 +99,7 @@ class _PlanReader:
         waiting = list(operations[key[1]].after)
         while waiting:
             earlier = job, waiting.pop()
-            if earlier not in listed.places and earlier not in listed.needed_by:
+            if not (earlier in listed.places or earlier in listed.needed_by or earlier in self._shop.begun_work):
                 listed.needed_by[earlier] = key
                 found.append(Step(*earlier))
                 waiting += operations[earlier[1]].after
@@ -179,7 +180,7 @@ def starting_plan(shop: RoutedShop, plan: Plan, findings: Findings) -> tuple[Ste
     kept, pulled = with_feeders_first(shop, kept)
     if pulled:
         listed.outdated[_PULLED] = dict.fromkeys(shop.jobs[job] for job in pulled)
-    plans = [[placed.step for placed in floor.placed] for floor in floors_after(shop, kept)]
+    plans = [[placed.step for placed in floor.planned] for floor in floors_after(shop, kept)]
     for factory, steps in enumerate(listed.steps):
         timed = {step[:2]: step.unit for step in plans[factory]}
         for step in steps:
@@ -204,6 +205,7 @@ def _agree(step: Step, frozen: Step) -> bool:
 def _unlisted(shop: RoutedShop, listed: _Listed) -> dict[int, list[str]]:
     """By job, for those that are not wholly listed: what is missing, in words."""
     sites = {step.job: factory for factory, steps in enumerate(listed.steps) for step in steps}
+    sites |= {one.job: factory for factory, begun in shop.begun.items() for one in begun}
     missing = {job: [f"job {name}"] for job, name in enumerate(shop.jobs) if job not in sites}
     for job, factory in sites.items():
         if keys := [step[:2] for step, _ in shop.steps(factory, [job]) if step[:2] not in listed.places]:

@@ -22,7 +22,7 @@ def read_feeders(groundwork: Groundwork, routings: list[list[Written]], findings
     for index, (job, routing) in enumerate(zip(groundwork.jobs, routings, strict=True)):
         for name, place in _named_feeders(index, job.after, routing):
             if name not in numbers and groundwork.now is not None:  # a like id is then a poor guess
-                remedy = "if it has ended and dropped out of the plan, leave the link out"
+                remedy = "if it is not to be made here, leave the link out"
                 findings.fault(place, f"job {job.id}: there is no job {shorten(name)}; {remedy}")
             elif findings.check_known(name, numbers, place, "job", f"job {job.id}: "):
                 places.setdefault(index, {}).setdefault(numbers[name], place)

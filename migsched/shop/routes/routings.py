@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from migsched.model.faults import Findings, Place, listing
 from migsched.model.limits import Limits
-from migsched.model.request import Job, MachineTimes, Operation
+from migsched.model.request import Job, MachineTimes, Operation, Product
 from migsched.model.routes import ASSEMBLY
 from migsched.shop.groundwork import Groundwork
 from migsched.shop.jobs import check_metadata, own_processing
@@ -52,9 +52,10 @@ class RoutingReader:
     def read(self, index: int) -> list[Written]:
         """A job's operations, of which each comes after those that it must follow."""
         job, place = self._groundwork.jobs[index], ("problem", "jobs", index)
+        products = self._groundwork.problem.products or {}
         if job.operations is None:
             routing = self._side_by_side(job, place)
-        elif self._groundwork.problem.jobs[index].operations:
+        elif job.operations is not (products.get(job.product or "") or Product()).operations:
             routing = self._operations(job.operations, f"job {job.id}", place)
         else:
             routing = self._of_product[job.product or ""]

@@ -1,13 +1,13 @@
 """A shop whose jobs have routes, and whose factories may have several units of a machine."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 from migsched.model.request import Sequencing
-from migsched.shop.shop import NO_DUE, Route, Shop, Step, Unit
+from migsched.shop.shop import NO_DUE, MachineSetups, Mode, Operation, Route, Shop, Step, Unit
 
 Steps = list[list[Step]]  # for each factory, its operations in their turns
 OperationKey = tuple[int, int]  # a job, and a position in its route
@@ -41,6 +41,28 @@ class RoutedShop(Shop):
     def variants(self, job: int) -> list[Route]:
         return [self.routes[job], *self.routes_at.get(job, {}).values()]
 
+    def with_setups(self, setups: list[MachineSetups], families: dict[tuple[int, int, int], int]) -> Self:
+        def changed(job: int, position: int, mode: Mode) -> Mode:
+            family = families.get((job, position, mode.machine))
+            return mode if family is None else mode._replace(setup=0, family=family)
+
+        return replace(self, setups=setups).with_operations(
+            {job for job, *_ in families},
+            lambda job, at, route: route[at]._replace(modes=tuple(changed(job, at, mode) for mode in route[at].modes)),
+        )
+
+    def with_operations(self, jobs: set[int], change: Callable[[int, int, list[Operation]], Operation]) -> Self:
+        """`change` gets a job, a position, and the route's operations, of which the earlier ones are changed."""
+
+        def changed(job: int, route: Route) -> Route:
+            operations = list(route.operations)
+            for position in range(len(operations) if job in jobs else 0):
+                operations[position] = change(job, position, operations)
+            return route._replace(operations=operations) if job in jobs else route
+
+        routes_at = {job: {site: changed(job, one) for site, one in at.items()} for job, at in self.routes_at.items()}
+        return replace(self, routes=[changed(*pair) for pair in enumerate(self.routes)], routes_at=routes_at)
+
     def changes_in(self, factory: int, steps: Sequence[Step]) -> Counter[int]:
         assert self.places is not None
         changes: Counter[int] = Counter()
@@ -51,8 +73,15 @@ class RoutedShop(Shop):
                 last[unit] = job, operation
         return changes
 
-    def is_away(self, job: int, factory: int) -> bool:
-        return self._old_factories.get(job, factory) != factory
+    def old_factory(self, job: int) -> int | None:
+        return self._old_factories.get(job)
+
+    def likeness(self, job: int) -> Hashable:
+        routes = [(-1, self.routes[job]), *self.routes_at.get(job, {}).items()]
+        return tuple(
+            (site, release, due, repr([one._replace(id="", family=None, metadata=None) for one in operations]))
+            for site, (operations, release, due) in routes
+        )
 
     @cached_property
     def _old_factories(self) -> dict[int, int]:
@@ -87,7 +116,7 @@ class RoutedShop(Shop):
         return max((sum(times) / len(times) for times in self._times_by_machine.values()), default=0)
 
     def horizon(self) -> int:
-        longest, work = [*(table.longest for table in self.setups), 0], self.work_left_of_begun()
+        longest, work = [*(table.longest for table in self.setups), 0], 0
         for job in range(len(self.jobs)):
             work += max(
                 sum(
@@ -99,7 +128,9 @@ class RoutedShop(Shop):
                 for route in self.variants(job)
             )
         work += len(self.links.feeders) * max(self.links.transport.values(), default=0)
-        return work + max(self._last_release, *(unit.ready for units in self.units for unit in units), self.now or 0)
+        return work + max(
+            self._last_release, *(unit.ready for units in self.units for unit in units), self.end_of_begun_work()
+        )
 
     def load(self) -> tuple[int, int]:
         copies = Counter(unit.machine for units in self.units for unit in units)

@@ -68,6 +68,4 @@ def _may_set_up_out_of_turn(layout: Layout) -> bool:
 
 def _has_frozen_holds(frozen: FrozenWork) -> bool:
     """Whether a pool waits for frozen work that has not begun. Open work could have had it meanwhile."""
-    progress = frozen.shop.progress
-    holders = (placed for floor in frozen.floors for placed in floor.placed if placed.members)
-    return any(not (one.job in progress and progress[one.job].has_begun(one.position)) for one in holders)
+    return any(placed.members and not placed.has_begun_setup for floor in frozen.floors for placed in floor.planned)

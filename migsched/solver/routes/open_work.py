@@ -62,7 +62,7 @@ class OpenWork:
 
     def steps(self, plan: Arrangement) -> Steps:
         """With the frozen ones."""
-        steps = [[placed.step for placed in floor.placed] for floor in self._frozen.floors]
+        steps = [[placed.step for placed in floor.planned] for floor in self._frozen.floors]
         factories = plan.factory[self._plain.operations["job"][plan.order]]
         units = self._plain.choices["unit"][plan.choice[plan.order]]
         for number, factory, unit in zip(plan.order.tolist(), factories.tolist(), units.tolist(), strict=True):
@@ -147,7 +147,7 @@ class OpenWork:
     def _old_places(self) -> Iterator[tuple[int, int]]:
         """To be first among a unit's open operations is to follow the last of its frozen ones that the plan knows."""
         places = self._shop.places or {}
-        frozen_steps = ((floor.factory, placed.step) for floor in self._frozen.floors for placed in floor.placed)
+        frozen_steps = ((floor.factory, placed.step) for floor in self._frozen.floors for placed in floor.planned)
         last_frozen = {(factory, step.unit): step[:2] for factory, step in frozen_steps if step[:2] in places}
         for key in self.keys:
             old = places.get(key)

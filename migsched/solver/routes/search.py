@@ -123,7 +123,7 @@ def _begin_with_lines(run: RouteRun, shop: LineShop) -> bool:
     with suppress(NoSchedule):
         search_lines(lines, None)
         plan = lines.whole(lines.best.plan)
-        steps = [[placed.step for placed in floor.placed] for floor in floors_after(run.shop, plan)]
+        steps = [[placed.step for placed in floor.planned] for floor in floors_after(run.shop, plan)]
         run.offer(run.appended(np.arange(len(run.work.jobs), dtype=np.int64), steps))
     run.iterations += lines.iterations
     return bool(lines.best.costs)

@@ -1,0 +1,161 @@
+"""The jobs and products with the news, and all that has been reported of each job."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from migsched.model.faults import Findings, Place, listing, suggestion
+from migsched.model.request import Actual, Job, Product, Worked
+from migsched.model.routes import ASSEMBLY
+from migsched.replanning.finished import Memory
+from migsched.replanning.plant import Plant
+from migsched.replanning.updating import updated
+from migsched.shop.jobs import with_product
+from migsched.shop.links import written_feeders
+from migsched.shop.past.reports import entries_of
+from migsched.shop.written_routes import THE_ASSEMBLY, Entry
+
+
+class Jobs:
+    """All that the old plan or the news has, with those that turn out to be finished or are removed."""
+
+    def __init__(self, plant: Plant, findings: Findings) -> None:
+        old, news, self._findings = plant.old, plant.news, findings
+        self.memory = Memory(old.finished, plant.clock)
+        self.old, self._old_products = {job.id: job for job in old.jobs}, old.products or {}
+        self.sites = {job.id: factory.id for factory in plant.timeline.factories for job in factory.jobs}
+        self.products = self._old_products | {
+            name: updated(self._old_products.get(name, Product()), told) for name, told in (news.products or {}).items()
+        }
+        self.positions = findings.index((job.id for job in news.jobs or []), ("jobs",), "job", ("id",))
+        self.removed = {name: position for position, name in enumerate(news.remove or [])}
+        self.restarted = {name: position for position, name in enumerate(news.restart or [])}
+        self.told: dict[str, Actual] = {}  # by job: the report in this news
+        self.new = {name: updated(job, actual=None) for name, job in self.old.items()}
+        for position, job in enumerate(news.jobs or []):
+            self._merge(job, ("jobs", position))
+        self._check_removals_and_restarts()
+        findings.raise_faults()
+        self.reports = {name: actual for name in self.new if (actual := self._reports_of(name))}
+
+    def was(self, name: str) -> Job:
+        """As it was before the news, or as it is if it is new. With its product's fields, as is the next."""
+        job = self.old.get(name)
+        return self.whole(name) if job is None else with_product(job, self._old_products.get(job.product or ""))
+
+    def whole(self, name: str) -> Job:
+        return with_product(self.new[name], self.products.get(self.new[name].product or ""))
+
+    def feeders_of(self, names: Iterable[str]) -> set[str]:
+        """The jobs that any of these, or any product, waits for."""
+        owners: list[Job | Product] = [*(self.new[name] for name in names), *self.products.values()]
+        return {feeder for owner in owners for feeder in written_feeders(owner)}
+
+    def keep_old_product(self, name: str) -> None:
+        """Gives the job its product's fields as they were, and none of the product's from now on."""
+        job = with_product(self.new[name], self._old_products.get(self.new[name].product or ""))
+        product = self.products[job.product or ""]
+        adds_a_field = any(value is not None and getattr(job, field) is None for field, value in product)
+        self.new[name] = updated(job, product=None) if adds_a_field else job
+
+    def _merge(self, news: Job, place: Place) -> None:
+        name, memory = news.id, self.memory
+        is_report = news.actual is not None and not _is_echo(news.actual, self.old.get(name))
+        is_back = name not in self.old and (is_report or name in self.restarted)
+        old = self.old.get(name) or (memory.jobs.get(name) if is_back else None)
+        if name in self.removed and not (is_report and news.model_fields_set <= {"id", "actual"}):
+            self._findings.fault(place, f"job {name} is in both jobs and remove")
+        job = updated(old or Job(id=name), news, actual=None)
+        lack = _lacking_field(with_product(job, self.products.get(job.product or "")))
+        if lack is None:
+            self.new[name] = job
+            if news.actual and is_report:
+                self.told[name] = news.actual
+        elif old:
+            self._findings.fault((*place, lack), f"job {name}: {lack} must not be null")
+        elif is_report and (name in memory.removed or (name in memory.ended and _is_all_over(news.actual))):
+            self._findings.warn(f"job {name} has left the plan, so the report on it changes nothing")
+        elif name in memory.ended:
+            remedy = "send all its fields" if is_back else "if it was not, send its actual, or name it in restart"
+            self._findings.fault(place, f"job {name} was finished by {memory.ended_by(name)}; {remedy}")
+        else:
+            needs = "processing, operations or a product" if lack == "processing" else lack
+            detail = f"there is no job {name} to change, and a new one needs {needs}{suggestion(name, self.old)}"
+            self._findings.fault((*place, lack), detail)
+
+    def _check_removals_and_restarts(self) -> None:
+        fault, memory = self._findings.fault, self.memory
+        for name, position in self.restarted.items():
+            if name in self.removed:
+                fault(("restart", position), f"job {name} is in both restart and remove")
+            elif name in memory.jobs and name not in self.new:
+                self.new[name] = updated(memory.jobs[name], actual=None)
+            elif name in memory.ended and name not in self.new:
+                fault(("restart", position), f"job {name} was finished by {memory.ended_by(name)}; send it in jobs too")
+            else:
+                self._findings.check_known(name, self.new, ("restart", position), "job")
+        for name, position in self.removed.items():
+            if name in memory.ended and name not in self.new:
+                fault(("remove", position), f"job {name} cannot be removed: it was finished by {memory.ended_by(name)}")
+            elif name not in memory.removed:
+                self._findings.check_known(name, self.new, ("remove", position), "job")
+
+    def _reports_of(self, name: str) -> Actual | None:
+        """The earlier ones and those of the news. None if there is none."""
+        earlier, told = self.old.get(name) or self.memory.jobs.get(name), self.told.get(name)
+        if not (told or name in self.old):
+            return None
+        actual = earlier.actual if earlier else None
+        known, entries = reported_entries(actual), dict(entries_of(told))
+        site = self.sites.get(name) or (actual.factory if actual else None)
+        factory = (told.factory if told else None) or site
+        if told and known and (not entries or factory != site):
+            why = f"it has begun in {factory}" if entries else "nothing of it has begun"
+            what = listing(" ".join(entry) for entry in known)
+            self._findings.warn(f"job {name}'s actual says that {why}, so its earlier reports are dropped: {what}")
+            known = {}
+        for entry, worked in entries.items():
+            if (old := known.get(entry)) and not worked.unit and old.begins == worked.begins:
+                worked = updated(worked, unit=old.unit)
+            known[entry] = updated(worked, assumed=None)
+        return actual_of(factory, known.items()) if known else None
+
+
+def reported_entries(actual: Actual | None) -> dict[Entry, Worked]:
+    """Without what a re-plan has assumed, and without progress, which was that at the plan's own `now`."""
+    if actual and actual.flexible and not actual.factory:  # the re-plans of earlier releases wrote these
+        return {}
+    return {
+        entry: updated(
+            worked, to=None if worked.assumed else worked.to, remaining=None, quantity_done=None, assumed=None
+        )
+        for entry, worked in entries_of(actual)
+        if worked.assumed != "all"
+    }
+
+
+def actual_of(factory: str | None, entries: Iterable[tuple[Entry, Worked]]) -> Actual:
+    fields: dict[str, Any] = {}
+    for entry, worked in entries:
+        if entry == THE_ASSEMBLY:
+            fields[ASSEMBLY] = worked
+        else:
+            fields.setdefault(entry[0], {})[entry[1]] = worked
+    return updated(Actual(), factory=factory, **fields)
+
+
+def _is_echo(actual: Actual, old: Job | None) -> bool:
+    """Whether the caller has only sent back what the last re-plan wrote."""
+    is_written = actual.flexible or any(worked.assumed for _, worked in entries_of(actual))
+    return is_written and old is not None and actual == old.actual
+
+
+def _is_all_over(actual: Actual | None) -> bool:
+    ends = [worked.to for _, worked in entries_of(actual)]
+    return bool(ends) and None not in ends
+
+
+def _lacking_field(job: Job) -> str | None:
+    """For a job with its product's fields. A product that is unknown is left for the shop to name."""
+    if job.operations or (job.product and job.processing is None):
+        return None
+    return next((field for field in ("processing", "assembly") if getattr(job, field) is None), None)

@@ -1,0 +1,1 @@
+"""What has happened before `now`: the jobs' `actual`, as operations on units."""

@@ -1,0 +1,271 @@
+"""One factory's reports as bars on its units: checked against each other, and timed."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import pairwise
+
+from migsched.model.faults import Findings, Place, listing
+from migsched.model.request import PlannedOperation
+from migsched.model.routes import ASSEMBLY
+from migsched.shop.floor import paced
+from migsched.shop.past.reports import JobReports, Report, place_of
+from migsched.shop.shop import BegunBar, Mode, Operation, Shop
+from migsched.shop.ticks import time_of
+from migsched.shop.written_routes import Entry, work_entry
+
+Edge = tuple[int, datetime | None]  # a start or an end: its number, and its timestamp if it was given as one
+
+
+@dataclass(eq=False)
+class Bar:
+    """A setup, or an operation's work."""
+
+    job: int
+    position: int
+    operation: Operation
+    entry: Entry
+    report: Report
+    name: str
+    start: int
+    end: int | None
+    unit: int = -1
+    next_start: int | None = None  # of what came next on its unit or in its route, if that says when it had ended
+    planned: int = 0
+    head_start: int = 0
+    is_starved: bool = False  # it runs, and waits for the parts of work that it overlaps
+
+    @property
+    def is_setup(self) -> bool:
+        return self.entry[0] == "setup"
+
+    @property
+    def is_running(self) -> bool:
+        return self.report.end is None and self.next_start is None
+
+    @property
+    def is_reported(self) -> bool:
+        return self.report.given.assumed != "all"
+
+    @property
+    def place(self) -> Place:
+        return place_of(self.job, *self.entry)
+
+    def edge(self, is_end: bool = False) -> Edge:
+        """The end of work that has none is its start."""
+        is_end &= self.report.end is not None
+        stamp = self.report.stamps and self.report.stamps[is_end]
+        return (self.end or 0) if is_end else self.start, datetime.fromisoformat(stamp) if stamp else None
+
+    def begun(self) -> BegunBar:
+        return BegunBar(self.start, self.end or 0, self.report.stamps)
+
+
+def is_before(one: Edge, other: Edge) -> bool:
+    """Timestamps outside the shifts can have the same number."""
+    if one[0] != other[0] or one[1] is None or other[1] is None:
+        return one[0] < other[0]
+    return one[1] < other[1]
+
+
+class FactoryBars:
+    """The factory's frozen list and its initial plan give the unit that a report leaves out, and the order of work
+    that begins at the same time.
+    """
+
+    def __init__(
+        self,
+        shop: Shop,
+        factory: int,
+        reports: dict[int, JobReports],
+        frozen: list[str | PlannedOperation],
+        planned: list[str | PlannedOperation],
+        findings: Findings,
+    ) -> None:
+        self._shop, self.factory, self._findings, self.units = shop, factory, findings, shop.units_in(factory)
+        names = {entry for entry in frozen if isinstance(entry, str)}
+        self._frozen = {job for job in reports if shop.jobs[job] in names}
+        self._planned: dict[tuple[str, str | None], tuple[int, str | None]] = {}
+        for turn, entry in enumerate([*frozen, *planned]):
+            key, unit = ((entry, None), None) if isinstance(entry, str) else ((entry.job, entry.operation), entry.unit)
+            self._planned.setdefault(key, (turn, unit))
+        self.bars = sorted(
+            (bar for job, own in reports.items() for bar in self._read(job, dict(own.entries))), key=self._order
+        )
+        findings.raise_faults()
+        self.work = {(bar.job, bar.position): bar for bar in self.bars if not bar.is_setup}
+        self.setups = {(bar.job, bar.position): bar for bar in self.bars if bar.is_setup}
+        self.guessed: list[Bar] = []  # nothing says which unit they are on
+        self.lanes: dict[int, list[Bar]] = defaultdict(list)
+        self._put_on_units()
+        findings.raise_faults()
+        self._check_lanes()
+        findings.raise_faults()
+        self._end_what_is_followed()
+        self._time()
+
+    def mode_of(self, bar: Bar) -> Mode:
+        return next(mode for mode in bar.operation.modes if mode.machine == self.units[bar.unit].machine)
+
+    def decides_family(self, bar: Bar) -> bool:
+        """It does not if the unit's stated family is more recent."""
+        since = self.units[bar.unit].family_since
+        return since is None or (bar.end or 0) > since
+
+    def _read(self, job: int, unread: dict[Entry, Report]) -> Iterator[Bar]:
+        shop, route = self._shop, self._shop.route(job, self.factory).operations
+        for position, operation in ((at, one) for at, one in enumerate(route) if one.modes):
+            work = work_entry(operation.id, operation.modes[0].machine == len(shop.machines))
+            where = f"on {operation.id}" if operation.id in shop.machines else f"of operation {operation.id}"
+            names: dict[Entry, str] = {("setup", operation.id): f"setup {where}", work: f"processing {where}"}
+            if len(work) == 1:
+                names = {work: ASSEMBLY}
+                names |= {("setup", ASSEMBLY): "setup of its assembly"} if operation.modes[0].setup else {}
+            for entry, what in names.items():
+                if report := unread.pop(entry, None):
+                    start, end = (time and time // shop.tick_millionths for time in (report.start, report.end))
+                    bar = Bar(
+                        job, position, operation, entry, report, f"job {shop.jobs[job]}'s {what}", start or 0, end
+                    )
+                    self._check_times(bar)
+                    yield bar
+        for entry in unread:
+            self._refuse(job, entry, {operation.id: operation for operation in route})
+
+    def _check_times(self, bar: Bar) -> None:
+        fault, given = self._findings.fault, bar.report.given
+        for field, time in (("from", bar.start), ("to", bar.end)):
+            if time and time > (self._shop.now or 0):
+                fault((*bar.place, field), f"{bar.name} has an actual time after now")
+        if given.remaining and given.to is not None:
+            fault(bar.place, f"{bar.name} has ended, so nothing of it can remain")
+        if given.quantity_done is not None and bar.is_setup:
+            fault((*bar.place, "quantity_done"), f"{bar.name} makes no pieces; give quantity_done with its processing")
+        if self._is_before(bar.edge(is_end=True), bar.edge(), bar):
+            fault(bar.place, f"{bar.name} ends before it begins")
+
+    def _is_before(self, one: Edge, other: Edge, *bars: Bar) -> bool:
+        """Earlier releases compared only the numbers of frozen jobs, and what they took must stay valid."""
+        return one[0] < other[0] if all(bar.job in self._frozen for bar in bars) else is_before(one, other)
+
+    def _refuse(self, job: int, entry: Entry, known: dict[str, Operation]) -> None:
+        """A report that no operation has taken."""
+        name, place, owner = entry[-1], place_of(job, *entry), f"job {self._shop.jobs[job]}"
+        what = "machine" if known.keys() - {ASSEMBLY} <= set(self._shop.machines) else "operation"
+        if name == ASSEMBLY and name in known:
+            where = "actual.assembly, and it has no setup" if len(entry) > 1 else "actual.processing"
+            self._findings.fault(place, f"{owner}: the times of its assembly go in {where}")
+        elif self._findings.check_known(name, known, place, what, f"{owner}: "):
+            self._findings.fault(place, f"{owner} has begun on {name}, which it skips")
+
+    def _turn_and_unit(self, bar: Bar) -> tuple[float, str | None]:
+        job = self._shop.jobs[bar.job]
+        return self._planned.get((job, bar.operation.id)) or self._planned.get((job, None)) or (math.inf, None)
+
+    def _order(self, bar: Bar) -> tuple[float, ...]:
+        stamps = (edge[1].timestamp() if edge[1] else -math.inf for edge in (bar.edge(), bar.edge(is_end=True)))
+        end = math.inf if bar.end is None else bar.end
+        return bar.start, end, *stamps, self._turn_and_unit(bar)[0], bar.job, bar.position, not bar.is_setup
+
+    def _put_on_units(self) -> None:
+        """First the bars that name their units, or have no choice. An operation's other bar joins the first."""
+        numbers, undecided = [unit.id for unit in self.units], []
+        for bar in self.bars:
+            machines = {mode.machine for mode in bar.operation.modes}
+            able = [number for number, unit in enumerate(self.units) if unit.machine in machines]
+            name = bar.report.given.unit or (self._partner(bar) or bar).report.given.unit
+            if name and not (named := [number for number in able if numbers[number] == name]):
+                if name == bar.report.given.unit:
+                    detail = f"{self._shop.factories[self.factory]} has no unit {name} for {bar.name}"
+                    self._findings.fault((*bar.place, "unit"), f"{detail}; use {listing(numbers[at] for at in able)}")
+            elif name or len(able) == 1:
+                self._put(bar, (named if name else able)[0])
+            else:
+                undecided.append((bar, able))
+        for bar, able in undecided:
+            if bar.unit < 0:
+                own, planned = [bar, *filter(None, [self._partner(bar)])], self._turn_and_unit(bar)[1]
+                unit = min(able, key=lambda number: (*self._clashes(own, number), numbers[number] != planned))
+                self.guessed += [bar] * (numbers[unit] != planned)
+                for one in own:
+                    self._put(one, unit)
+        for lane in self.lanes.values():
+            lane.sort(key=self._order)
+
+    def _partner(self, bar: Bar) -> Bar | None:
+        return (self.work if bar.is_setup else self.setups).get((bar.job, bar.position))
+
+    def _put(self, bar: Bar, unit: int) -> None:
+        bar.unit = unit
+        self.lanes[unit].append(bar)
+
+    def _clashes(self, bars: list[Bar], unit: int) -> tuple[bool, bool]:
+        """Whether these bars would contradict others on that unit, and whether they would meet running work."""
+        pairs = [sorted((bar, other), key=self._order) for bar in bars for other in self.lanes[unit]]
+        return any(self._overlap(*pair) for pair in pairs), any(earlier.end is None for earlier, _ in pairs)
+
+    def _overlap(self, earlier: Bar, later: Bar) -> bool:
+        """Work without an end had ended when the next began, unless some is left of it or it had no time at all."""
+        if earlier.end is not None:
+            return self._is_before(later.edge(), earlier.edge(is_end=True), earlier, later)
+        if any(earlier.report.remaining.values()):
+            return True
+        takes_time = not earlier.is_setup and any(time for mode in earlier.operation.modes for time in mode.times)
+        is_frozen = {earlier.job, later.job} <= self._frozen
+        return takes_time and not is_frozen and not is_before(earlier.edge(), later.edge())
+
+    def _check_lanes(self) -> None:
+        for unit, lane in self.lanes.items():
+            for earlier, later in pairwise(lane):
+                if self._overlap(earlier, later):
+                    detail = f"{later.name} begins at {self._shown(later.edge())}, before {earlier.name} is done"
+                    until = "on" if earlier.end is None else f"to {self._shown(earlier.edge(is_end=True))}"
+                    has_it = f"that has {self.units[unit].id} from {self._shown(earlier.edge())} {until}"
+                    self._findings.fault(later.place, f"{detail}: {has_it}")
+                earlier.next_start = later.start
+        for key, setup in self.setups.items():
+            if (work := self.work.get(key)) and work.unit == setup.unit and work.start < setup.start:
+                self._findings.fault(work.place, f"{work.name} begins before {setup.name} is done")
+
+    def _shown(self, edge: Edge) -> str:
+        return edge[1].isoformat() if edge[1] else f"{time_of(edge[0], self._shop.tick_millionths):.12g}"
+
+    def _end_what_is_followed(self) -> None:
+        for bar in self.work.values():
+            for position in set(bar.operation.after).difference(bar.operation.overlaps):
+                earlier = self.work.get((bar.job, position))
+                if earlier and earlier.start <= bar.start and not any(earlier.report.remaining.values()):
+                    earlier.next_start = bar.start if earlier.next_start is None else min(earlier.next_start, bar.start)
+
+    def _time(self) -> None:
+        """Gives each bar its end. A running setup's time depends on the bar before it on its unit."""
+        families: dict[int, int] = {}
+        for bar in self.bars:
+            unit, mode = self.units[bar.unit], self.mode_of(bar)
+            bar.planned = mode.times[unit.speed]
+            if bar.is_setup:
+                bar.planned = mode.setup + self._shop.changeover(unit, families.get(bar.unit), mode)
+            if bar.end is None:
+                bar.end = self._end_of(bar)
+            if self.decides_family(bar):
+                families[bar.unit] = mode.family
+
+    def _end_of(self, bar: Bar) -> int:
+        unit, tick, now = self.units[bar.unit], self._shop.tick_millionths, self._shop.now or 0
+        bar.head_start = bar.report.head_start.get(unit.id, 0) // tick
+        end = unit.pauses.finish(bar.start, max(bar.planned - bar.head_start, 0))
+        if bar.next_start is not None:
+            return min(end, bar.next_start)
+        if unit.id in bar.report.remaining:
+            left = bar.report.remaining[unit.id] // tick
+            end = unit.pauses.finish(now, left) if left else now
+        for position in () if bar.is_setup else bar.operation.overlaps:
+            if (earlier := self.work.get((bar.job, position))) and earlier.end is not None:
+                start = paced(
+                    unit.pauses, bar.planned, earlier.operation.transfer, earlier.end + earlier.operation.wait
+                )
+                if start > bar.start and (paced_end := unit.pauses.finish(start, bar.planned)) > end:
+                    end, bar.is_starved = paced_end, True
+        return max(end, now)

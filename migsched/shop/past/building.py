@@ -1,0 +1,84 @@
+"""Gives a shop its past: the operations that have begun, and what they mean for the rest of their jobs."""
+
+from dataclasses import replace
+from typing import TypeVar
+
+from migsched.model.faults import Findings
+from migsched.model.request import Plan
+from migsched.shop.groundwork import Groundwork
+from migsched.shop.lines import plans as lines
+from migsched.shop.lines.shop import LineShop
+from migsched.shop.past.bars import FactoryBars
+from migsched.shop.routes import plans as routes
+from migsched.shop.routes.shop import RoutedShop
+from migsched.shop.shop import Begun, Operation, Shop
+
+OneShop = TypeVar("OneShop", LineShop, RoutedShop)
+
+
+def read_bars(shop: Shop, groundwork: Groundwork, initial_plan: Plan, findings: Findings) -> list[FactoryBars]:
+    """For the factories in which any work has begun."""
+    reports, every = groundwork.reports, []
+    for number in sorted({own.factory for own in reports.values()}):
+        factory, there = (
+            groundwork.factories[number],
+            {job: own for job, own in reports.items() if own.factory == number},
+        )
+        every.append(FactoryBars(shop, number, there, factory.frozen or [], initial_plan.get(factory.id, []), findings))
+    return every
+
+
+def with_past(shop: OneShop, groundwork: Groundwork, every: list[FactoryBars], findings: Findings) -> OneShop:
+    """Also with its frozen work, which comes after that."""
+    actuals = {job: one.actual for job, one in enumerate(groundwork.jobs) if one.actual}
+    flexible = frozenset(job for job, actual in actuals.items() if actual.flexible)
+    begun = {bars.factory: _begun(bars) for bars in every}
+    shop = replace(shop, begun=begun, reported=frozenset(actuals), flexible=flexible)
+    if isinstance(shop, LineShop):
+        return _with_assemblies_first(replace(shop, frozen=lines.frozen_plan(shop, groundwork.factories, findings)))
+    shop = _with_no_operation_lost(shop) if begun else shop
+    return replace(shop, frozen=routes.frozen_plan(shop, groundwork.factories, findings))
+
+
+def _begun(bars: FactoryBars) -> list[Begun]:
+    begun = []
+    for bar in bars.bars:
+        key = bar.job, bar.position
+        setup, work = bars.setups.get(key), bars.work.get(key)
+        is_pair = setup is not None and work is not None and setup.unit == work.unit
+        if not bar.is_setup:
+            begun.append(Begun(*key, bar.unit, setup.begun() if setup and is_pair else None, bar.begun()))
+        elif not is_pair:
+            is_waiting = not work and bars.lanes[bar.unit][-1] is bar and bars.decides_family(bar)
+            begun.append(Begun(*key, bar.unit, bar.begun(), None, is_waiting))
+    return begun
+
+
+def _with_assemblies_first(shop: LineShop) -> LineShop:
+    """A factory's sequence is its order of assembly, so a job whose assembly has begun comes before all others."""
+    frozen, assembly = [], len(shop.machines)
+    for factory, listed in enumerate(shop.frozen):
+        assembled = dict.fromkeys(one.job for one in shop.begun.get(factory, []) if one.position == assembly)
+        frozen.append([*assembled, *(job for job in listed if job not in assembled)])
+    flexible = shop.flexible.union(*(set(new).difference(old) for new, old in zip(frozen, shop.frozen, strict=True)))
+    return replace(shop, frozen=frozen, flexible=flexible)
+
+
+def _with_no_operation_lost(shop: RoutedShop) -> RoutedShop:
+    """Where an operation began out of turn, what follows it must itself wait for all that it should have waited for."""
+    ends = {one[:2]: one.work for begun in shop.begun.values() for one in begun if one.work}
+    out_of_turn = {
+        (job, position)
+        for factory, begun in shop.begun.items()
+        for job, position, _, _, work, _ in begun
+        for operations in [shop.route(job, factory).operations]
+        for earlier in (operations[position].after if work else ())
+        if (job, earlier) not in ends or ends[job, earlier].end + operations[earlier].wait > ends[job, position].end
+    }
+
+    def changed(job: int, position: int, operations: list[Operation]) -> Operation:
+        own = operations[position]
+        passed = [at for at in own.after if (job, at) in ends]
+        return own._replace(after=sorted({*own.after, *(one for at in passed for one in operations[at].after)}))
+
+    return shop.with_operations({job for job, _ in out_of_turn}, changed)

@@ -1,0 +1,96 @@
+"""Warnings about work that has begun: it is taken as reported, but does not fit its route, or holds up other work."""
+
+from collections.abc import Iterator
+
+from migsched.model.faults import Findings, listing
+from migsched.shop.floor import Floor
+from migsched.shop.floors import floors_after
+from migsched.shop.past.bars import Bar, FactoryBars, is_before
+from migsched.shop.shop import Hold, Shop
+
+_SHORTEST_LIKELY_SHARE = 0.5  # of its planned time, for work whose end is only known from what came next
+
+_BEFORE_UNBEGUN = (
+    "work has begun before an operation that it must follow, which is still planned; if that is done, report it too"
+)
+_TOO_SOON = "work is reported to have begun sooner than its route allows, and is taken as reported"
+_BEFORE_RELEASE = "work is reported to have begun before its release"
+_BEFORE_FEEDER = "jobs are reported to have begun before their feeders arrive"
+_CUT_SHORT = "these have no end, and are taken to have ended when other work began, after less than half their time"
+_INTERRUPTED = (
+    "these have pausable false and are running, but cannot end before their unit next stops;"
+    " they are planned to go on after that"
+)
+_STARVED = "these overlap work that is now delayed, and keep their units while they wait for its parts"
+_KEEPING = "these keep a crew or a tool while their units stand still, and other work waits for it"
+_GUESSED = "these reports name no unit, and were put on one that was free"
+
+
+def warn_of_begun_work(shop: Shop, every: list[FactoryBars], findings: Findings) -> None:
+    floors = floors_after(shop, [[] for _ in shop.factories]) if every else []
+    found: dict[str, dict[str, None]] = {}
+    for bars in every:
+        floor = floors[bars.factory]
+        doubts = [(_GUESSED, f"{bar.name} on {bars.units[bar.unit].id}") for bar in bars.guessed]
+        doubts += (doubt for bar in bars.work.values() for doubt in _out_of_turn(bar, bars, floor))
+        doubts += (doubt for bar in bars.bars for doubt in _running(bar, floor))
+        for doubt, name in doubts:
+            found.setdefault(doubt, {})[name] = None
+    for doubt, names in found.items():
+        findings.warn(f"{doubt}: {listing(names)}")
+    for (factory, name), holds in shop.begun_holds.items():
+        if jobs := _too_many_at_once(holds, count := shop.scarce[factory][name]):
+            what = f"{shop.factories[factory]} has {count} of {name}, but work that has begun holds more at once"
+            findings.warn(f"{what}, in these jobs: {listing(shop.jobs[job] for job in jobs)}")
+
+
+def _out_of_turn(bar: Bar, bars: FactoryBars, floor: Floor) -> Iterator[tuple[str, str]]:
+    shop, operation, route = floor.shop, bar.operation, floor.shop.route(bar.job, floor.factory)
+    for position in operation.after:
+        earlier, name = bars.work.get((bar.job, position)), route.operations[position].id
+        if earlier is None:
+            yield _BEFORE_UNBEGUN, f"{bar.name}, before {name}"
+        elif bar.is_reported and _is_too_soon(bar, earlier):
+            yield _TOO_SOON, f"{bar.name}, which follows {name}"
+    if bar.is_reported and bar.start < max(route.release, operation.release):
+        yield _BEFORE_RELEASE, bar.name
+    for feeder in operation.feeders if bar.is_reported else ():
+        if feeder not in shop.wholly_begun or bar.start < floor.deliveries.arrival(feeder, floor.factory):
+            yield _BEFORE_FEEDER, f"{shop.jobs[bar.job]} before {shop.jobs[feeder]}"
+    if bar.report.end is None and not bar.is_running:
+        pauses = floor.units[bar.unit].pauses
+        if pauses.worked(bar.end) - pauses.worked(bar.start) + bar.head_start < _SHORTEST_LIKELY_SHARE * bar.planned:
+            yield _CUT_SHORT, bar.name
+
+
+def _is_too_soon(bar: Bar, earlier: Bar) -> bool:
+    if earlier.position in bar.operation.overlaps:
+        return is_before(bar.edge(), earlier.edge())
+    return bar.start < (earlier.end or 0) + earlier.operation.wait or is_before(bar.edge(), earlier.edge(is_end=True))
+
+
+def _running(bar: Bar, floor: Floor) -> Iterator[tuple[str, str]]:
+    now, end, pauses = floor.shop.now or 0, bar.end or 0, floor.units[bar.unit].pauses
+    if end <= now:
+        return
+    name = f"operation {bar.operation.id} of job {floor.shop.jobs[bar.job]}"
+    left = pauses.worked(end) - pauses.worked(now)
+    if not (bar.is_setup or bar.operation.is_pausable) and left < end - now:
+        yield _INTERRUPTED, name
+    if bar.is_starved:
+        yield _STARVED, name
+    needs = floor.scarce_needs(bar.operation, bar.unit)
+    if needs.names if bar.is_setup else needs.throughout:
+        worked = sorted(unit.pauses.worked(end) - unit.pauses.worked(now) for unit in floor.units)
+        if worked[len(worked) // 2] > 2 * left:
+            yield _KEEPING, name
+
+
+def _too_many_at_once(holds: list[Hold], count: int) -> list[int]:
+    """The jobs of the first holds that overlap more than `count` deep."""
+    running: list[Hold] = []
+    for hold in sorted(holds):
+        running = [*(other for other in running if other.until > hold.since), hold]
+        if len(running) > count:
+            return list(dict.fromkeys(other.job for other in running))
+    return []

@@ -1,0 +1,42 @@
+"""Of jobs that differ in nothing else, the one whose due date was given as the earliest ends first.
+
+In working time, all dates before the start have the same number, as have all in one night. So no goal can tell them
+apart, and a search would put an order that is a month overdue behind one that was due yesterday.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from datetime import datetime
+
+from migsched.shop.floors import floors_after
+from migsched.shop.shop import Entries, Shop, Step
+
+
+def equals_by_age(shop: Shop) -> list[list[int]]:
+    """Sets of open jobs that can trade places at no cost, each with its oldest first."""
+    numbers, by_stamp = {name: job for job, name in enumerate(shop.jobs)}, defaultdict(list)
+    for (name, site), given in shop.given_dues.items():
+        if given.stamp and site is None:
+            by_stamp[given.stamp].append(numbers[name])
+    by_number = defaultdict(list)
+    for stamp, (job, *_) in by_stamp.items():
+        by_number[shop.route(job, int(shop.eligible[job].argmax())).due].append(stamp)
+    frozen = (entry.job if isinstance(entry, Step) else entry for entries in shop.frozen for entry in entries)
+    bound = {*frozen, *shop.reported, *shop.links.feeders, *shop.links.consumers}
+    equals = defaultdict[Hashable, list[int]](list)
+    for stamps in (stamps for stamps in by_number.values() if len(stamps) > 1):
+        for job in (job for stamp in sorted(stamps, key=datetime.fromisoformat) for job in by_stamp[stamp]):
+            if job not in bound and shop.old_factory(job) is None:
+                equals[shop.likeness(job), int(shop.weight[job]), shop.eligible[job].tobytes()].append(job)
+    return [jobs for jobs in equals.values() if len(jobs) > 1]
+
+
+def oldest_first(shop: Shop, plan: Sequence[Entries], equals: list[list[int]]) -> Sequence[Entries]:
+    if not equals:
+        return plan
+    ends = {job: floor.end_of(job) for floor in floors_after(shop, plan) for job in floor.turns}
+    other = {old: new for jobs in equals for old, new in zip(sorted(jobs, key=ends.__getitem__), jobs, strict=True)}
+    return [
+        [one._replace(job=other.get(one.job, one.job)) if isinstance(one, Step) else other.get(one, one) for one in own]
+        for own in plan
+    ]
