@@ -1,25 +1,29 @@
-"""Re-plans with a price on changes, beside free ones and beside only inserting the new orders."""
+"""Re-plans with a price on changes, beside free ones; and on a floor that strays from its plans."""
 
 import argparse
 import itertools
 import multiprocessing
 import random
 import time
-from statistics import mean
+from collections import deque
+from statistics import mean, stdev
 from typing import Any
 
 from benchmarks.floor import mornings
+from benchmarks.routed_shops import works
 from benchmarks.running import Request, print_table
 from benchmarks.shops import order_book, with_families
+from benchmarks.true_floor import TrueFloor
 from migsched import Solution, replan, solve
 from migsched.solver import compile_kernels
 
 POLICIES: dict[str, Request] = {
     "The default": {},
     "From nothing": {"objective": None, "initial_plan": None},
-    "Only inserting": {"keep_plan": True},
 }
-MONTH_SEEDS = range(1, 13)  # one other plan on one morning changes the whole month
+MONTH_SEEDS = range(1, 25)  # one other plan on one morning changes the whole month
+FLOOR_SEEDS = range(1, 5)
+_ITERATIONS = 120  # of a morning's search, so that a month repeats. Eight times as many gain 0.1%
 
 
 def moves(old: Solution, new: Solution) -> tuple[int, int]:
@@ -38,11 +42,20 @@ def moves(old: Solution, new: Solution) -> tuple[int, int]:
 
 
 def month(policy: str, seed: int) -> list[float]:
-    plans = [day.solution for day in mornings(seed, 30, {"seed": seed, "time_limit_seconds": 1}, POLICIES[policy])]
+    plans = [
+        day.solution for day in mornings(seed, 30, {"seed": seed, "max_iterations": _ITERATIONS}, POLICIES[policy])
+    ]
     # A job's last plan is the one that it was made by.
     made = {job.id: job.weight * job.tardiness * plan.timeline.time(1) for plan in plans for job in plan.timeline.jobs}
     moved, changes = zip(*itertools.starmap(moves, itertools.pairwise(plans)), strict=True)
     return [sum(made.values()), sum(map(bool, made.values())), mean(moved), mean(changes)]
+
+
+def true_month(has_routes: bool, is_exact: bool, timing: str, seed: int) -> int:
+    """The weighted tardiness of what the floor has really done."""
+    floor = TrueFloor(seed, has_routes, {"seed": seed, "max_iterations": _ITERATIONS // 2, "timing": timing}, is_exact)
+    deque(floor.days(30), maxlen=0)
+    return floor.tardiness()
 
 
 def one_new_order(has_dates: bool, seed: int) -> list[float]:
@@ -53,25 +66,26 @@ def one_new_order(has_dates: bool, seed: int) -> list[float]:
     request["options"] = {"seed": seed}
     old = solve(request)
     news = {"now": 30, "jobs": [{"id": "new", "processing": [70, 70, 70], "assembly": 70, "family": "a"}]}
-    steady, free = (solve(replan(request, old, news | {"options": POLICIES[name]})) for name in list(POLICIES)[:2])
+    steady, free = (solve(replan(request, old, news | {"options": POLICIES[name]})) for name in POLICIES)
     return [moves(old, steady)[0], moves(old, free)[0], steady.makespan / free.makespan - 1]
 
 
 def five_hundred(kind: str) -> list[Any]:
     """Five new orders, and a machine that is down for ten jobs' time."""
-    request = order_book(kind, 500, 6, 5, 1) if kind != "no due dates" else with_families(500, 6, 5, 1)
+    makers = {"no due dates": lambda: with_families(500, 6, 5, 1), "routes": lambda: works(500, 3, 1)}
+    request = makers[kind]() if kind in makers else order_book(kind, 500, 6, 5, 1)
     request["options"] = {"seed": 1, "time_limit_seconds": 20}
     old = solve(request)
     copied = random.Random(1).sample(request["problem"]["jobs"], 5)
     news: Request = {
         "now": 200,
         "jobs": [job | {"id": f"new {job['id']}"} for job in copied],
-        "factories": [{"id": "F1", "machines": {"M1": {"down": [{"from": 200, "to": 700}]}}}],
+        "breakdowns": [{"factory": old.timeline.factories[0].id, "machine": old.timeline.machines[0], "to": 700}],
     }
     started = time.monotonic()
     renewed = replan(request, old, news)
     seconds = time.monotonic() - started
-    limits = {"keep_plan": True}, {"time_limit_seconds": 1}, {"time_limit_seconds": 20}
+    limits = {"keep_plan": True}, {"time_limit_seconds": 2 - seconds}, {"time_limit_seconds": 20}
     inserted, quick, long = (solve(renewed | {"options": renewed["options"] | limit}) for limit in limits)
     values = [f"{one.value:,.0f} ({one.goals.changes})" for one in (inserted, quick, long)]
     return [kind, f"{seconds:.2f}", *values, f"{(inserted.value - quick.value) / (inserted.value - long.value):.0%}"]
@@ -79,7 +93,7 @@ def five_hundred(kind: str) -> list[Any]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", default=["month", "order", "large"])
+    parser.add_argument("--parts", nargs="+", default=["month", "floor", "order", "large"])
     parts = parser.parse_args().parts
     compile_kernels()
     with multiprocessing.Pool(initializer=compile_kernels) as pool:
@@ -87,6 +101,18 @@ def main() -> None:
             runs = {name: pool.starmap(month, [(name, seed) for seed in MONTH_SEEDS], 1) for name in POLICIES}
             header = ["Policy", "Weighted tardiness", "Late orders", "Other site, a day", "Changes, a day"]
             print_table("A month", header, [[name, *map(_mean, zip(*own, strict=True))] for name, own in runs.items()])
+            steady, free = ([run[0] for run in own] for own in runs.values())
+            error = stdev(one - other for one, other in zip(steady, free, strict=True)) / len(free) ** 0.5
+            print(f"More tardiness: {mean(steady) / mean(free) - 1:.0%}, standard error {error / mean(free):.0%}\n")
+        if "floor" in parts:
+            table: list[list[Any]] = []
+            for has_routes, is_exact in itertools.product((False, True), repeat=2):
+                default, late = (
+                    _mean(pool.starmap(true_month, [(has_routes, is_exact, timing, n) for n in FLOOR_SEEDS], 1))
+                    for timing in ("earliest", "just_in_time")
+                )
+                table.append(["routes" if has_routes else "parts", "exact" if is_exact else "rough", default, late])
+            print_table("A month of reports: weighted tardiness", ["Orders", "Floor", "Default", "just_in_time"], table)
         if "order" in parts:
             rows = []
             for has_dates in (False, True):
@@ -98,9 +124,11 @@ def main() -> None:
             header = ["Due dates", "Other site", "Most", "Other site, free", "Makespan over free", "Most"]
             print_table("One new order among 60", header, rows)
         if "large" in parts:
-            header = ["Shop", "replan(), s", "Inserted", "After 1 s", "After 20 s", "Share of the gain in 1 s"]
+            header = ["Shop", "replan(), s", "Inserted", "Within 2 s", "After 20 s", "Share of the gain in 2 s"]
             print_table(
-                "500 jobs: value (changes)", header, pool.map(five_hundred, ["no due dates", "families", "plant"], 1)
+                "500 jobs: value (changes)",
+                header,
+                pool.map(five_hundred, ["no due dates", "families", "plant", "routes"], 1),
             )
 
 

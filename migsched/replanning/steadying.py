@@ -1,8 +1,8 @@
 """The old goals with a price on changes, so that a job moves only when that is worth the upset.
 
-Goals that only broke ties could never pay for a change, so the levels are summed into one, in which each later level
-must gain more to pay for it. Lateness stays a level of its own while the old plan has none that could be avoided:
-whatever it then asks for is due to the new orders.
+Goals that only broke ties could never pay for a change, so the levels are summed into one, in which the later ones
+must gain more to pay for it. Lateness is no exception: at any price, the last few minutes of it can move a third of a
+plant's orders to other sites.
 """
 
 import numpy as np
@@ -17,10 +17,11 @@ from migsched.shop.ticks import MICRO
 
 Weights = dict[Goal, float]
 
-_PRICE = 0.12  # of a typical job's time
-_LATENESS_SHARE = 0.3  # of the mean tardiness: any new search can find a tenth less than the last, by moving everything
-_SITE_FACTOR = 4  # what a job in another factory costs on top of that: its material and its papers must follow it
-_LEVEL_FACTOR = 10
+_PRICE = 0.05  # of a change: this share of a typical job's time
+_SITE_FACTOR = 4  # what a job in another factory costs on top of that, since its material must follow it
+_LATENESS_SHARE = 0.1  # of the mean tardiness: any new search can find a tenth less than the last, by moving everything
+_CHANGES_FOR_A_DATE = 10  # what it is worth that an order is not late at all, in a plant that keeps its dates
+_LEVEL_FACTOR = 4  # how many times as much a later level must gain. Work that ends early today is tomorrow's slack
 _LATENESS = {"tardiness", "late_jobs"}
 
 
@@ -30,22 +31,27 @@ def priced_objective(shop: AnyShop, goals: list[Level], old_plan: Timeline) -> l
     if any(CHANGE_GOALS & level.keys() and len(level) > 1 for level in levels):
         return levels  # the caller has named a price
     levels = [level for level in levels if shop.has_due_dates or not level.keys() <= _LATENESS] or levels
-    if_next = tardiness_if_next(shop)
-    late_by = [job.weight * max(job.tardiness - if_next.get(job.id, job.tardiness), 0) for job in old_plan.jobs]
-    is_on_time = not any(late_by)
     apart = 0
-    while apart < len(levels) - 1 and (
-        CHANGE_GOALS & levels[apart].keys() or (is_on_time and levels[apart].keys() <= _LATENESS)
-    ):
+    while apart < len(levels) - 1 and CHANGE_GOALS & levels[apart].keys():
         apart += 1
-    summed = [level for level in levels[apart:] if CHANGE_GOALS.isdisjoint(level)]
-    return [*levels[:apart], _summed(summed, _prices(shop, sum(late_by))) if summed else {"changes": 1}]
+    if not (summed := [level for level in levels[apart:] if CHANGE_GOALS.isdisjoint(level)]):
+        return [*levels[:apart], {"changes": 1, "site_changes": _SITE_FACTOR}]
+    if_next = tardiness_if_next(shop)
+    avoidable = sum(job.weight * max(job.tardiness - if_next.get(job.id, job.tardiness), 0) for job in old_plan.jobs)
+    total = _summed(summed, _prices(shop, avoidable))
+    if not avoidable and summed[0].keys() == {"tardiness"}:
+        total["late_jobs"] = total.get("late_jobs", 0) + _tidy(_CHANGES_FOR_A_DATE * total["changes"] / _weight(shop))
+    return [*levels[:apart], total]
+
+
+def _weight(shop: AnyShop) -> float:
+    """A typical job's."""
+    return (float(np.median(shop.weight)) or 1) * shop.weight_millionths / MICRO
 
 
 def _prices(shop: AnyShop, avoidable_tardiness: int) -> Weights:
     """What a change is worth in each goal."""
-    price = _PRICE * (shop.typical_time() or 1) * shop.tick_millionths / MICRO
-    weight = (float(np.median(shop.weight)) or 1) * shop.weight_millionths / MICRO
+    price, weight = _PRICE * (shop.typical_time() or 1) * shop.tick_millionths / MICRO, _weight(shop)
     late_by = avoidable_tardiness * shop.tick_millionths * shop.weight_millionths / MICRO**2 / len(shop.jobs)
     line = max(len(shop.jobs) / len(shop.factories), 1)
     return {
@@ -63,7 +69,7 @@ def _summed(levels: list[Weights], prices: Weights) -> Weights:
     total = dict(levels[0])
     for rank, level in enumerate(levels[1:], start=1):
         for goal, weight in level.items():
-            total[goal] = total.get(goal, 0) + _tidy(weight * worth[0] / worth[rank] / _LEVEL_FACTOR**rank)
+            total[goal] = total.get(goal, 0) + _tidy(weight * worth[0] / worth[rank] / _LEVEL_FACTOR)
     return total | {"changes": _tidy(worth[0]), "site_changes": _tidy(_SITE_FACTOR * worth[0])}
 
 

@@ -1,30 +1,10 @@
 """Small re-plans whose answers are worked out in the comments."""
 
-import random
-
 import pytest
 
-from migsched import InvalidRequest, replan, solve
-from tests.replanning.checks import assert_past_kept, bars_of, replanned
-from tests.shops import example, job, request_for
-
-PRICE = 12  # where jobs take 100
-WEEK = {
-    "start": "2027-01-04T08:00",
-    "timezone": "Europe/Oslo",
-    "shifts": [{"days": ["mon", "tue", "wed", "thu", "fri"], "from": "08:00", "to": "16:00"}],
-}
-
-
-def planned(*jobs, plan=None, options=None, **problem):
-    request = request_for(*jobs, options={"seed": 1, "max_iterations": 300, **(options or {})}, **problem)
-    if plan:
-        request["options"] |= {"initial_plan": plan, "keep_plan": True}
-    return request, solve(request)
-
-
-def ends(solution):
-    return {one["id"]: one.get("end_at", "")[:16] or one["end"] for one in solution.schedule()["jobs"]}
+from migsched import solve
+from tests.replanning.checks import WEEK, bars_of, ends, every_bar, planned, replanned
+from tests.shops import example, job
 
 
 def test_a_rush_orders_setup_begins_now_from_what_the_finished_job_left():
@@ -37,7 +17,7 @@ def test_a_rush_orders_setup_begins_now_from_what_the_finished_job_left():
         "2027-01-04T12:00",
         "2027-01-04T14:00",
     )
-    assert request["problem"]["factories"] == [{"id": "F1", "machines": {"M1": {"family": "red"}}}]
+    assert request["problem"]["factories"] == [{"id": "F1", "machines": {"M1": {"family": "red", "family_since": 60}}}]
     assert [one["id"] for one in request["problem"]["jobs"]] == ["B", "RUSH"]
 
 
@@ -70,35 +50,82 @@ def test_a_breakdown_that_is_reported_late_holds_if_the_work_was_still_running()
     assert bars_of(new)["A", "M1", "processing"] == ("F1", 0, 90)
 
 
-def test_a_job_whose_setup_has_begun_is_started_and_waits_there_for_its_material():
-    old = planned(
-        job("A", [10], 5, family="red"),
-        job("B", [10], 5, family="blue"),
-        setups=[{"default": 20}],
-        plan={"F1": ["A", "B"]},
-    )
-    _, new = replanned(*old, 15, jobs=[{"id": "B", "release": 100}])
-    assert [place[1:] for place in bars_of(new).values()] == [(10, 30), (100, 110), (110, 115)]
-    assert new.warnings == ["these jobs have begun, so their factories wait for their release: B"]
-
-
+@pytest.mark.parametrize("sequencing", ["per_factory", "per_machine"])
 @pytest.mark.parametrize(
-    ("news", "order"),
+    ("others", "expected"),
     [
-        ({"jobs": [job("D", [1, 1], 1)]}, "ABCD"),
-        ({"jobs": [{"id": "B", "release": 500}]}, "ACB"),
-        ({"remove": ["B"]}, "AC"),
-        ({"factories": [{"id": "F1", "machines": {"M1": {"down": [{"from": 50, "to": 500}]}}}]}, "ACB"),
-        ({"factories": [{"id": "F1", "machines": {"M1": {"down": [{"from": 400, "to": 500}]}}}]}, "ABC"),
+        ([], [("B", 10, 30), ("B", 100, 110)]),  # the setup holds, however long the machine waits
+        ([job("C", [10], 5, family="blue", due=0)], [("B", 10, 30), ("C", 30, 40), ("B", 100, 110)]),
+        (
+            [job("C", [10], 5, family="red", due=0)],
+            [("B", 10, 30), ("C", 30, 50), ("C", 50, 60), ("B", 80, 100), ("B", 100, 110)],
+        ),
     ],
 )
-def test_an_unbegun_job_keeps_its_place_before_a_begun_one_unless_the_news_hits_it(news, order):
-    # C skips the first machine, so it begins at 0, and B only at 50.
-    jobs = job("A", [50, None], 5), job("B", [50, None], 5), job("C", [None, 30], 5)
-    old = planned(*jobs, plan={"F1": list("ABC")})
-    _, new = replanned(*old, 10, **news)
-    assert new.plan == {"F1": list(order)}
-    assert_past_kept(old[1], new, 10)
+def test_a_machine_that_is_set_up_for_late_material_is_free_for_other_work(sequencing, others, expected):
+    jobs = job("A", [10], 5, family="red"), job("B", [10], 5, family="blue")
+    old = planned(*jobs, setups=[{"default": 20}], plan={"F1": ["A", "B"]}, sequencing=sequencing)
+    request, new = replanned(*old, 15, jobs=[{"id": "B", "release": 100}, *others])
+    assert [(bar.job, bar.start, bar.end) for bar in every_bar(new) if bar.unit == "M1"] == expected
+    assert new.schedule()["setup_time"] == (60 if len(expected) == 5 else 20)
+    assert set(every_bar(replanned(request, new, 20)[1])) == set(every_bar(new))
+
+
+def test_a_machine_with_little_to_do_freezes_nothing_by_running_ahead():
+    jobs = [job(f"J{number}", [240, 20], 30, due="2027-01-29") for number in range(12)]
+    rush = job("RUSH", [60, 10], 30, due="2027-01-04", weight=100)
+    for now, end in [("12:00", "2027-01-04T13:30"), ("11:50", "2027-01-04T13:30"), ("09:10", "2027-01-04T13:30")]:
+        old = planned(*jobs, calendar=WEEK)
+        assert ends(replanned(*old, f"2027-01-04T{now}", jobs=[rush | {"due": "2027-01-04T13:30"}])[1])["RUSH"] == end
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "mig", "milp"])
+def test_an_assembly_waits_for_its_running_part_and_others_go_first(algorithm):
+    # A's second part runs until 100, and B needs only the first machine.
+    old = planned(job("A", [10, 100], 5), options={"timing": "just_in_time"})
+    _, new = replanned(*old, 20, jobs=[job("B", [10, None], 50)], options={"algorithm": algorithm})
+    assert ends(new) == {"B": 80, "A": 105} or (algorithm != "auto" and ends(new)["A"] == 105)
+
+
+def test_the_rest_of_a_begun_job_stays_in_its_factory_until_it_is_restarted():
+    def saw_breaks(**news):
+        old = planned(
+            *(job(name, [100, 10], 5) for name in "ABCD"), factories=2, plan={"F1": list("AB"), "F2": list("CD")}
+        )
+        return replanned(*old, 50, breakdowns=[{"factory": "F1", "machine": "M1", "to": 5000}], **news)[1]
+
+    trapped = saw_breaks()
+    assert ends(trapped) == {"A": 5055, "B": 5155, "C": 105, "D": 205}
+    assert "wait behind a long pause: A, B; " in trapped.warnings[0]
+    assert "restart" in trapped.warnings[0]
+    assert sorted(ends(saw_breaks(restart=["B"])).values()) == [105, 205, 305, 5055]
+    assert (saw_breaks(restart=["A", "B"]).makespan, saw_breaks(restart=["A", "B"]).warnings) == (405, [])
+
+
+def test_a_cancelled_job_stops_now_and_leaves_its_machine_set_up():
+    jobs = job("A", [120], 30, family="red"), job("B", [120], 30, family="blue")
+    old = planned(*jobs, setups=[{"default": 20}], plan={"F1": ["A", "B"]})
+    assert ends(replanned(*old, 30, remove=["A"])[1]) == {"B": 200}
+
+
+def test_a_job_can_be_reported_on_and_cancelled_at_once():
+    # By the plan A had ended, and B had the machine.
+    old = planned(job("A", [60], 10), job("B", [60], 10), plan={"F1": ["A", "B"]})
+    report = {"id": "A", "actual": {"processing": {"M1": {"from": 0}}}}
+    request, new = replanned(*old, 80, jobs=[report], remove=["A"])
+    assert ends(new) == {"B": 150}
+    assert "changes nothing" in replanned(request, new, 90, jobs=[report])[1].warnings[0]
+
+
+@pytest.mark.parametrize("sequencing", ["per_factory", "per_machine"])
+def test_held_work_keeps_its_place_for_one_plan(sequencing):
+    jobs = [job(name, [60], 0) for name in "ABCD"]
+    old = planned(*jobs, plan={"F1": list("ABCD")}, sequencing=sequencing)
+    request, new = replanned(*old, 10, jobs=[job("RUSH", [60], 0, due=0)], hold_until=121)
+    assert list(ends(new)) == ["A", "B", "C", "RUSH", "D"]
+    assert list(ends(replanned(request, new, 11, options={"keep_plan": False})[1]))[:2] == ["A", "RUSH"]
+    _, late = replanned(*old, 10, jobs=[{"id": "B", "release": 900}], hold_until=121)
+    assert (list(ends(late)), late.warnings[0][-3:]) == (["A", "C", "D", "B"], ": B")
 
 
 @pytest.mark.parametrize(("speed", "end", "assembled"), [(2, 55, 75), (0.5, 70, 150)])
@@ -118,13 +145,24 @@ def test_new_shifts_hold_for_what_is_left_and_keep_the_sites_clock():
     assert ends(new) == {"A": "2027-01-05T14:00"}
 
 
-def test_a_holiday_can_be_added_but_not_in_the_past():
-    old = planned(job("A", [20 * 60], 0), calendar=WEEK)
-    assert ends(replanned(*old, "2027-01-05T09:00", calendar={"closed": ["2027-01-06"]})[1]) == {
-        "A": "2027-01-07T12:00"
-    }
-    with pytest.raises(InvalidRequest, match="would change the past"):
-        replanned(*old, "2027-01-05T09:00", calendar={"closed": ["2027-01-04"]})
+@pytest.mark.parametrize(
+    ("news", "end"),
+    [
+        ({80: {"time": 120, "speed": 0.5}}, 160),  # 80 are done, and 40 at half speed take 80
+        ({10: {"speed": 0.5}, 110: {"speed": 1}, 115: {"time": 120}}, 170),  # 10 + 50 + 5 are done
+        ({10: {"time": 120}, 20: {"speed": 2}, 30: {"time": 60}}, 40),  # 20 + 20 are done
+        ({50: {"time": 30}}, 50),
+    ],
+)
+@pytest.mark.parametrize("is_reported", [False, True])
+def test_work_that_is_done_stays_done(news, end, is_reported):
+    request, solution = planned(job("A", [100], 1))
+    for now, told in news.items():
+        change = {"id": "A"} | ({"processing": [told["time"]]} if "time" in told else {})
+        change |= {"actual": {"processing": {"M1": {"from": 0}}}} if is_reported else {}
+        factories = [{"id": "F1", "machines": {"M1": {"speed": told["speed"]}}}] if "speed" in told else []
+        request, solution = replanned(request, solution, now, jobs=[change], factories=factories)
+    assert bars_of(solution)["A", "M1", "processing"] == ("F1", 0, end)
 
 
 def test_a_machine_that_is_not_available_finishes_its_work_and_begins_no_other():
@@ -136,17 +174,11 @@ def test_a_machine_that_is_not_available_finishes_its_work_and_begins_no_other()
     assert ends(replanned(*old, 70, factories=[{"id": "F1", "assembly_available_at": 500}])[1]) == {"A": 80, "B": 520}
 
 
-@pytest.mark.parametrize(
-    ("fields", "news", "order"),
-    [
-        ({"due": 130}, {}, "ADUBC"),
-        ({"due": 400}, {}, "ABCDU"),
-        ({}, {"factories": [{"id": "F1", "frozen": ["U"]}]}, "ADUBC"),
-    ],
-)
-def test_a_part_that_was_made_early_does_not_keep_an_urgent_order_behind_unbegun_jobs(fields, news, order):
+@pytest.mark.parametrize(("fields", "news"), [({"due": 130}, {}), ({}, {"factories": [{"id": "F1", "frozen": ["U"]}]})])
+def test_a_part_that_was_made_early_does_not_keep_an_urgent_order_behind_unbegun_jobs(fields, news):
     old = planned(*(job(name, [100, None], 10) for name in "ABC"), job("D", [None, 20], 10), plan={"F1": list("ABCD")})
-    assert replanned(*old, 10, jobs=[job("U", [10, None], 10, **fields)], **news)[1].plan == {"F1": list(order)}
+    _, new = replanned(*old, 10, jobs=[job("U", [10, None], 10, **fields)], **news)
+    assert bars_of(new)["U", "M1", "processing"] == ("F1", 100, 110)
 
 
 def test_an_overrun_may_be_told_as_the_work_was_to_end():
@@ -158,13 +190,16 @@ def test_work_that_is_running_may_take_longer():
     assert ends(new) == {"A": 85}
 
 
-def test_the_callers_frozen_jobs_stay_frozen_and_come_after_the_started_ones():
+def test_the_callers_frozen_jobs_stay_frozen_and_come_after_the_begun_work():
+    def order(solution):
+        return "".join(bar.job for bar in every_bar(solution) if bar.unit == "M1")
+
     old = planned(*(job(name, [10], 1) for name in "ABCD"), plan={"F1": list("ABCD")})
     request, new = replanned(*old, 5, factories=[{"id": "F1", "frozen": ["D"]}])
-    assert new.plan == {"F1": list("ADBC")}
-    request, new = replanned(request, new, 6, jobs=[job("RUSH", [1], 1, due=0)])
-    assert new.plan["F1"][:3] == ["A", "D", "RUSH"]
-    assert replanned(request, new, 7, factories=[{"id": "F1", "frozen": []}])[1].plan["F1"][:2] == ["A", "RUSH"]
+    assert order(new) == "ADBC"
+    request, new = replanned(request, new, 6, jobs=[job("R", [1], 1, due=0)])
+    assert order(new) == "ADRBC"
+    assert order(replanned(request, new, 7, factories=[{"id": "F1", "frozen": []}])[1])[:2] == "AR"
 
 
 def test_a_matrix_by_job_order_outlives_its_finished_jobs():
@@ -186,73 +221,3 @@ def test_a_release_a_due_date_and_a_high_weight_pin_a_job():
     old = planned(*(job(name, [40], 10, due=50 + 40 * number) for number, name in enumerate("ABCDE")))
     _, new = replanned(*old, 10, jobs=[job("PIN", [20], 10, release=100, due=130, weight=1000)])
     assert bars_of(new)["PIN", "M1", "processing"] == ("F1", 100, 120)
-
-
-def weights(solution):
-    return [level["weights"] for level in solution.objective]
-
-
-def test_the_price_comes_from_the_shops_times_and_is_made_anew_from_the_old_goals():
-    def twice(scale):
-        jobs = [job(name, [100 * scale], scale) for name in "ABCD"]
-        request, first = replanned(*planned(*jobs, factories=2), scale)
-        _, second = replanned(request, first, 2 * scale, jobs=[job("E", [100 * scale], scale, due=900 * scale)])
-        return weights(first), weights(second)
-
-    (first,), (lateness, second) = twice(1)
-    assert (first["makespan"], first["changes"]) == (second["makespan"], second["changes"]) == (1, PRICE)
-    assert lateness == {"tardiness": 1}
-    assert twice(60)[0] == [first | {"changes": 60 * PRICE}]
-
-
-def test_the_callers_goals_and_price_carry_over():
-    old = planned(
-        *(job(name, [100], 1) for name in "ABCD"), options={"objective": ["setup_time"], "timing": "just_in_time"}
-    )
-    request, new = replanned(*old, 1, name="second", options={"seed": 7})
-    assert weights(new) == [{"setup_time": 1, "changes": PRICE}]
-    request, new = replanned(request, new, 2, options={"objective": [{"makespan": 1, "changes": 3}]})
-    request, new = replanned(request, new, 3, jobs=[job("E")])
-    assert weights(new) == [{"makespan": 1, "changes": 3}]
-    assert (request["name"], request["options"]["seed"], request["options"]["timing"]) == ("second", 7, "just_in_time")
-
-
-@pytest.mark.parametrize("algorithm", ["mig", "milp"])
-def test_the_papers_algorithms_give_way_to_auto_unless_they_are_asked_for(algorithm):
-    old = planned(*(job(name, [10], 1) for name in "ABC"), options={"algorithm": algorithm})
-    _, new = replanned(*old, 5, jobs=[job("D")])
-    assert (new.search["algorithm"], len(new.warnings)) == ("auto", 1)
-    _, new = replanned(*old, 5, jobs=[job("D")], options={"algorithm": algorithm})
-    assert new.search["algorithm"] == algorithm
-    assert_past_kept(old[1], new, 5)
-
-
-def sixty_orders(seed):
-    draw = random.Random(seed)
-    times = ([draw.randint(60, 180) for _ in "ab"] for _ in range(60))
-    jobs = [job(f"J{n}", own, draw.randint(40, 100), family=draw.choice("rgbwy")) for n, own in enumerate(times)]
-    return planned(*jobs, factories=3, setups=[{"default": 30}])
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_one_new_order_moves_few_jobs_and_costs_little(seed):
-    request, old = sixty_orders(seed)
-    news = {"jobs": [job("NEW", [120, 120], 70, family="r")]}
-    new, free = (replanned(request, old, 60, **news, options=options)[1] for options in ({}, {"objective": None}))
-    assert sum(one not in new.plan[site] for site, jobs in old.plan.items() for one in jobs) <= 4
-    assert new.makespan <= 1.04 * free.makespan
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_an_urgent_order_is_on_time_if_it_can_be(seed):
-    request, old = sixty_orders(seed)
-    rush = job("RUSH", [120, 120], 70, family="x", due=0)
-    earliest = solve(replan(request, old, {"now": 500, "jobs": [rush]})).schedule()["jobs"]
-    due = next(one["tardiness_if_next"] for one in earliest if one["id"] == "RUSH")
-    assert replanned(request, old, 500, jobs=[rush | {"due": due}])[1].schedule()["tardiness"] == 0
-
-
-def test_only_inserting_finds_the_place_that_keeps_everyone_on_time():
-    old = planned(*(job(name, [10], 1, due=due) for name, due in zip("ABCD", (11, 21, 41, 51), strict=True)))
-    _, new = replanned(*old, 1, jobs=[job("NEW", [10], 1, due=31)], options={"keep_plan": True})
-    assert new.plan == {"F1": ["A", "B", "NEW", "C", "D"]}

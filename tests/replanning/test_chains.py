@@ -3,12 +3,24 @@
 import itertools
 import json
 import random
+from contextlib import suppress
 
 import pytest
 
 from benchmarks.floor import mornings
+from benchmarks.true_floor import TrueFloor
 from migsched import InvalidRequest, solve
-from tests.replanning.checks import assert_one_thing_at_a_time, assert_past_kept, bars_of, replanned
+from tests.replanning.checks import (
+    actual_of,
+    assert_made_once,
+    assert_one_thing_at_a_time,
+    assert_past_kept,
+    assert_reports_kept,
+    bars_of,
+    every_bar,
+    replanned,
+)
+from tests.routes.shops import evaluated
 from tests.shops import random_request, with_goals, with_sites
 
 
@@ -65,26 +77,69 @@ def test_no_news_moves_the_past(seed):
         if has_nevers and now >= solution.makespan:
             break
         old, (request, solution) = solution, replanned(request, solution, now, **news)
-        assert_past_kept(old, solution, now)
+        assert_past_kept(old, solution, now, news["remove"])
         assert not set(news["remove"]) & {job for job, *_ in bars_of(solution)}
 
 
 @pytest.mark.parametrize(("timing", "own_calendars"), [("earliest", False), ("just_in_time", True)])
 def test_a_month_makes_every_order_once_and_does_not_grow(timing, own_calendars):
     days = list(mornings(1, 30, {"seed": 1, "max_iterations": 20, "timing": timing}, own_calendars=own_calendars))
-    ordered, made = {job["id"] for job in days[0].request["problem"]["jobs"]}, {}
+    ordered, made = {job["id"] for job in days[0].request["problem"]["jobs"]}, []
     for yesterday, today in itertools.pairwise(days):
-        assert_past_kept(yesterday.solution, today.solution, today.now)
+        assert_past_kept(yesterday.solution, today.solution, today.now, today.news["remove"])
         ordered = (ordered | {job["id"] for job in today.news["jobs"]}) - set(today.news["remove"])
         left = {job["id"] for job in today.request["problem"]["jobs"]}
-        done = {bar: place for bar, place in bars_of(yesterday.solution).items() if bar[0] not in left}
-        done = {bar: place for bar, place in done.items() if bar[0] not in today.news["remove"]}
-        assert not done.keys() & made.keys()
-        made |= done
-        assert today.solution.warnings == []
-    made |= bars_of(days[-1].solution)
-    assert {job for job, _, kind in made if kind == "assembly"} == ordered
+        made += [bar for bar in every_bar(yesterday.solution) if bar.job not in (*left, *today.news["remove"])]
+        assert all("behind a long pause" in warning for warning in today.solution.warnings)
+    made += every_bar(days[-1].solution)
+    assert {bar.job for bar in made if bar.kind == "assembly"} == ordered
     assert len(ordered) > 550
+    assert_made_once(made)
     assert_one_thing_at_a_time(made)
     for size in (lambda day: len(json.dumps(day.request)), lambda day: len(json.dumps(day.solution.gantt()))):
         assert max(map(size, days[-5:])) < 2 * max(map(size, days[:5]))
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_whatever_the_floor_has_done_the_plan_is_the_best_of_all_orders_of_the_rest(seed):
+    """The floor has followed another plan, and reports on some of its jobs."""
+    while "never" in json.dumps((request := random_plan(seed)[0])["problem"]) or len(request["problem"]["jobs"]) > 6:
+        seed += 121
+    draw, old = random.Random(seed), solve(request)
+    truth = solve(request | {"options": {"objective": ["setup_time"], "seed": seed, "max_iterations": 1}})
+    now = round(draw.uniform(0, 0.7) * min(old.makespan, truth.makespan), 1)
+    names = [job["id"] for job in request["problem"]["jobs"] if draw.random() < 0.7]
+    reports = {name: actual_of([bar for bar in every_bar(truth) if bar.job == name], now) for name in names}
+    extra = {"family": (model := request["problem"]["jobs"][0])["id"], **model, "id": "new"}
+    jobs = [extra, *({"id": name, "actual": actual} for name, actual in reports.items())]
+    request, new = replanned(request, old, now, jobs=jobs, options={"max_iterations": 200})
+    assert_reports_kept(new, reports)
+    assert_one_thing_at_a_time(every_bar(new))
+    assert_made_once(every_bar(new))
+    assert every_bar(evaluated(request, new.plan)) == every_bar(new)
+    for site, sequence in new.plan.items():
+        for order in draw.sample(orders := list(itertools.permutations(sequence)), min(len(orders), 12)):
+            with suppress(InvalidRequest):  # it does not begin with the frozen jobs
+                other = evaluated(request, new.plan | {site: list(order)})
+                assert other.value >= new.objective[0]["lower_bound"]
+                assert other.value >= new.value
+
+
+@pytest.mark.parametrize("has_routes", [False, True])
+def test_a_month_on_a_floor_that_strays_from_the_plan_refuses_no_report_and_moves_none(has_routes):
+    floor, reports, finished = TrueFloor(1, has_routes, {"seed": 1, "max_iterations": 10}), {}, set()
+    for day in floor.days(30):
+        told = {job["id"]: job["actual"] for job in day.news.get("jobs", []) if "actual" in job}
+        reports = {name: {**actual, "setup": {}} for name, actual in reports.items()} | told
+        bars = every_bar(day.solution)
+        assert_reports_kept(day.solution, reports)
+        assert_one_thing_at_a_time(bars)
+        assert_made_once(bars)
+        finished |= {name for name, actual in told.items() if "to" in actual.get("assembly", {})}
+        planned = {bar.job for bar in bars}
+        assert planned.isdisjoint(finished | floor.cancelled)
+        assert planned >= told.keys() - finished - floor.cancelled
+        begun = {bar[4:6] for bar in bars if bar.start < day.now and bar.kind == "processing" and bar.job in told}
+        assert begun == {(name, one) for name in planned & told.keys() for one in told[name].get("processing", {})}
+    assert len(finished) > 350
+    assert all(order.end for name, order in floor.orders.items() if name not in floor.cancelled)

@@ -16,6 +16,10 @@ REQUEST = request_for(
 )
 
 
+def report(**actual):
+    return {"jobs": [{"id": "B", "actual": actual}]}
+
+
 def in_f1(**fields):
     return {"factories": [{"id": "F1", **fields}]}
 
@@ -29,7 +33,14 @@ def in_f1(**fields):
         ({"now": 0, "remove": ["A", "B", "C"]}, "/now", "nothing is left to plan"),
         ({"remove": ["c"]}, "/remove/0", "there is no job c; did you mean C?"),
         ({"remove": ["A"]}, "/remove/0", "job A cannot be removed: it ended at 25"),
-        ({"remove": ["B"]}, "/remove/0", "job B cannot be removed: it began at 10"),
+        ({"restart": ["c"]}, "/restart/0", "there is no job c; did you mean C?"),
+        ({"restart": ["B"], "remove": ["B"]}, "/restart/0", "in both restart and remove"),
+        ({"breakdowns": [{"factory": "f1", "to": 60}]}, "/breakdowns/0/factory", "did you mean F1?"),
+        ({"breakdowns": [{"factory": "F1", "machine": "pain", "to": 60}]}, "/breakdowns/0/machine", "mean paint?"),
+        ({"repairs": [{"factory": "F1", "machine": "cut", "unit": "paint"}]}, "/repairs/0/unit", "no unit paint"),
+        ({"breakdowns": [{"factory": "F1", "to": 40}]}, "/breakdowns/0/to", "ends before it begins at 45 (now)"),
+        ({"breakdowns": [{"factory": "F1", "to": "2027-01-04T08:00"}]}, "/breakdowns/0/to", "no calendar"),
+        ({"hold_until": "2027-01-04T08:00"}, "/hold_until", "no calendar"),
         ({"remove": ["C"], "jobs": [{"id": "C"}]}, "/jobs/0", "in both jobs and remove"),
         ({"jobs": [{"id": "C"}, {"id": "C"}]}, "/jobs/1/id", "listed twice"),
         ({"jobs": [{"id": "D", "due": 5}]}, "/jobs/0/processing", "there is no job D to change"),
@@ -38,23 +49,32 @@ def in_f1(**fields):
         ({"jobs": [{"id": "C", "relase": 1}]}, "/jobs/0/relase", "did you mean release?"),
         ({"jobs": [{"id": "A", "due": 5}]}, "/jobs/0", "job A cannot be changed: it ended at 25"),
         ({"jobs": [{"id": "B", "processing": [11, 20]}]}, "/jobs/0/processing", "on cut began at 10 and has ended"),
-        ({"jobs": [{"id": "B", "processing": [10, 12]}]}, "/jobs/0/processing", "has run longer than that"),
         ({"jobs": [{"id": "B", "at": {"F1": {"processing": {"cut": 3}}}}]}, "/jobs/0/processing", "has ended"),
-        ({"jobs": [{"id": "B", "processing": [None, 20]}]}, "/jobs/0/processing/cut", "which it skips"),
+        ({"jobs": [{"id": "B", "processing": [None, 20]}]}, "/jobs/0/processing", "must keep operation cut"),
         ({"jobs": [{"id": "B", "family": "red"}]}, "/jobs/0/family", "its family there cannot change"),
         ({"jobs": [{"id": "B", "release": 60}]}, "/jobs/0/release", "its release cannot be later"),
         ({"jobs": [{"id": "B", "factories": []}]}, "/jobs/0/factories", "job B cannot leave F1: it began at 10"),
         ({"calendar": {}}, "/calendar", "no calendar to change"),
-        ({"jobs": [{"id": "B", "actual": {}}]}, "/jobs/0/actual", "from the old schedule"),
+        (report(processing={"cutt": {"from": 0}}), "/jobs/0/actual/processing/cutt", "did you mean cut?"),
+        (report(processing={"cut": {"from": 46}}), "/jobs/0/actual/processing/cut/from", "after now"),
+        (report(processing={"cut": {"from": 0, "unit": "x"}}), "/jobs/0/actual/processing/cut/unit", "use cut"),
+        (report(factory="F9", assembly={"from": 0}), "/jobs/0/actual/factory", "there is no factory F9"),
         ({"jobs": [job("D", [1], 1, family="red")]}, "/jobs/0/processing", "there are 2 machines"),
         ({"jobs": [job("D", [1, 1], 1, family="green")]}, "/jobs/0/family", "green is not in the setup table"),
-        ({"factories": [{"id": "F2"}]}, "/factories/0/id", "there is no factory F2"),
+        ({"factories": [{"id": "F2", "down": []}]}, "/factories/0/id", "there is no factory F2"),
+        ({"factories": [{"id": "f1", "speed": 2}]}, "/factories/0/id", "did you mean F1?"),
+        (
+            in_f1(machines={"cut": {"units": [{"id": "cur", "down": []}]}}),
+            "/factories/0/machines/cut/units/0/id",
+            "cut?",
+        ),
+        (in_f1(machines={"paint": {"units": 0}}), "/factories/0/machines/paint/units", "must stay for now"),
         (in_f1(machines={"weld": {}}), "/factories/0/machines/weld", "there is no machine weld"),
         (in_f1(machines={"paint": {"family": "red"}}), "/factories/0/machines/paint/family", "has begun"),
-        (in_f1(down=[{"from": 15, "to": 60}]), "/factories/0/down/0", "would undo job B's processing on cut"),
+        (in_f1(down=[{"from": 15, "to": 60}]), "/factories/0/down/0", "would undo job A's processing on paint"),
         (in_f1(down=[{"from": 70, "to": 60}]), "/factories/0/down/0", "before it begins"),
         (in_f1(frozen=["Z"]), "/factories/0/frozen/0", "there is no job Z"),
-        (in_f1(calendar={}), "/factories/0/calendar", "changes what every time means"),
+        (in_f1(calendar={}), "/factories/0/calendar", "needs the problem's for its start"),
         ({"setups": [{"times": [[0]]}]}, "/setups/0", "needs families"),
     ],
 )

@@ -30,7 +30,8 @@ def turn(job, operation, unit=None):
 
 
 def evaluated(request, plan):
-    return Solution.evaluated(*read_evaluation({**request, "plan": plan if isinstance(plan, dict) else {"F1": plan}}))
+    parts = {name: request[name] for name in ("problem", "options") if name in request}
+    return Solution.evaluated(*read_evaluation({**parts, "plan": plan if isinstance(plan, dict) else {"F1": plan}}))
 
 
 def spans_of(solution):

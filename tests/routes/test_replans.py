@@ -1,15 +1,14 @@
-"""Re-plans of shops with routes and units."""
+"""Re-plans of shops with routes and units, worked out by hand."""
 
 import itertools
-import json
-import random
 
 import pytest
 
-from migsched import InvalidRequest, NoSchedule, solve
-from migsched.shop.task import read_task
-from tests.replanning.checks import replanned
-from tests.routes.shops import random_routes, routed, shop_of, spans_of, step
+from migsched import InvalidRequest, solve
+from tests.replanning.checks import (
+    replanned,
+)
+from tests.routes.shops import routed, shop_of, spans_of, step
 
 
 def bars_of(solution):
@@ -19,98 +18,6 @@ def bars_of(solution):
         for lane in factory["lanes"]
         for bar in lane["bars"]
     }
-
-
-def random_plan(seed):
-    request = random_routes(seed, 8 + seed % 25)
-    request["options"] |= {
-        "timing": ["earliest", "just_in_time", "earliest", "latest"][seed % 4],
-        "seed": seed,
-        "max_iterations": 5,
-    }
-    try:
-        return request, solve(request)
-    except NoSchedule:
-        return random_plan(seed + 1000)
-
-
-def copy_of(job, solution):
-    """It waits only for jobs that the plan still knows."""
-    known = {one.id for one in solution.timeline.jobs}
-    return json.loads(
-        json.dumps(job),
-        object_hook=lambda part: (
-            part
-            | {
-                field: [name for name in part[field] if name in known]
-                for field in ("after_jobs", *["after"] * (part.get("id") == job["id"]))
-                if field in part
-            }
-        ),
-    )
-
-
-def has_choices_in_a_crew(request):
-    return any(count > 1 for counts in read_task(request).shop.scarce.values() for count in counts.values())
-
-
-def a_time_in(draw, solution, since):
-    """Often on the very edge of a bar."""
-    edges = [time for *_, start, end in bars_of(solution).values() for time in (start, end) if time >= since]
-    return round(draw.choice([*sorted(edges)[:12], since + max(0, solution.makespan - since) / 4]), 3)
-
-
-def assert_past_kept(old, new, now):
-    before, after = bars_of(old), bars_of(new)
-    on_their_way = {job["id"] for job in new.schedule()["jobs"] if job["end"] <= now}
-    unfinished = {job["id"] for job in old.schedule()["jobs"] if job["end"] > now} | on_their_way
-    begun = {bar: place for bar, place in before.items() if bar[0] in unfinished and place[2] < now}
-    if any("are planned again" in warning for warning in new.warnings):
-        waiting = {bar for bar in begun if bar[2] == "setup" and after[bar][2] >= now}
-        assert waiting
-        assert not any((*bar[:2], kind) in begun for bar in waiting for kind in ("processing", "assembly"))
-        begun = {bar: place for bar, place in begun.items() if bar not in waiting}
-    assert {bar: place[:3] for bar, place in after.items() if place[2] < now} == {
-        bar: place[:3] for bar, place in begun.items()
-    }
-    assert all(after[bar][3] == end if end <= now else after[bar][3] >= now for bar, (*_, end) in begun.items())
-    for one, other in itertools.pairwise(sorted(after.values())):
-        assert one[:2] != other[:2] or one[3] <= other[2]
-
-
-@pytest.mark.parametrize("seed", range(120))
-def test_with_no_news_nothing_changes(seed):
-    (request, solution), draw = random_plan(seed), random.Random(seed)
-    first, now = bars_of(solution), request["problem"].get("now", 0)
-    for _ in range(4):
-        if (now := a_time_in(draw, solution, now)) >= solution.makespan:
-            break
-        old, (request, solution) = solution, replanned(request, solution, now)
-        assert_past_kept(old, solution, now)
-        # Of several alike in a crew, work may get another one than before, and that one may be free at another time.
-        assert bars_of(solution).items() <= first.items() or has_choices_in_a_crew(request)
-        assert solution.schedule()["changes"] == 0
-    assert bars_of(solution).keys() <= first.keys()
-
-
-@pytest.mark.parametrize("seed", range(120))
-def test_no_news_moves_the_past(seed):
-    while "never" in json.dumps(random_plan(seed)[0]["problem"]):  # a new job might then have no place
-        seed += 500
-    (request, solution), draw = random_plan(seed), random.Random(seed)
-    jobs, now = request["problem"]["jobs"], request["problem"].get("now", 0)
-    for day in range(4):
-        now = a_time_in(draw, solution, now)
-        down = [{"from": now, "to": now + draw.randint(1, 30)}]
-        machine = draw.choice(request["problem"]["machines"])
-        change = draw.choice([{"down": down}, {"machines": {machine: {"down": down}}}, {"speed": 2}])
-        news = {
-            "jobs": [{**copy_of(draw.choice(jobs), solution), "id": f"new {day}"}],
-            "factories": [{"id": draw.choice(list(solution.plan)), **change}],
-        }
-        old, (request, solution) = solution, replanned(request, solution, now, **news)
-        assert_past_kept(old, solution, now)
-        assert f"new {day}" in {job for job, *_ in bars_of(solution)}
 
 
 def test_the_rest_of_a_begun_job_leaves_a_broken_unit():
@@ -212,10 +119,10 @@ def test_a_new_route_for_a_waiting_job_needs_no_warning():
     assert (spans_of(second)["B", "10"], second.warnings) == (("weld", 500, 600), [])
 
 
-def test_work_that_a_begun_setup_holds_in_place_is_named():
+def test_a_setup_that_has_begun_does_not_hold_the_work_that_brings_its_part():
     request = shop_of(routed("A", step("saw", 50), step("weld", 10, setup=120), release=100))
     _, second = replanned(request, solve(request), 40, jobs=[routed("B", step("saw", 5))])
-    assert "a setup that waits for them has begun: A (operation 1)" in second.warnings[-1]
+    assert (spans_of(second)["B", "1"], second.makespan) == (("saw", 40, 45), 160)
 
 
 @pytest.mark.parametrize("now", [380, 399])
@@ -227,10 +134,9 @@ def test_a_unit_that_was_set_up_for_a_part_that_now_comes_days_later_takes_other
     bars, arrives = bars_of(second), 4500 + 400 - now
     assert bars["RUSH", "1", "processing"][2:] == (400, 440)
     assert bars["A", "2", "setup"][2:] == (arrives - 30, arrives)
-    assert second.warnings[-1].endswith("wait for the parts: job A's setup of operation 2 on weld")
 
 
-def test_a_setup_that_is_given_up_leaves_its_unit_in_that_family():
+def test_a_setup_that_was_in_vain_leaves_its_unit_in_that_family():
     table = {"machines": ["weld"], "families": ["red", "blue"], "times": [[0, 50], [70, 0]], "initial": [30, 0]}
     request = shop_of(routed("A", step("saw", 400), step("weld", 60), family="red"), setups=[table])
     broken = {"id": "F1", "machines": {"saw": {"down": [{"from": 380, "to": 4500}]}}}
@@ -242,8 +148,8 @@ def test_a_setup_that_is_given_up_leaves_its_unit_in_that_family():
 def test_a_short_delay_of_the_part_keeps_its_setup():
     request = shop_of(routed("A", step("saw", 400), step("weld", 60, setup=30)))
     broken = {"id": "F1", "machines": {"saw": {"down": [{"from": 380, "to": 410}]}}}
-    _, second = replanned(request, solve(request), 380, factories=[broken], jobs=[routed("B", step("weld", 5))])
-    assert bars_of(second)["A", "2", "setup"][2:] == (370, 400)
+    _, second = replanned(request, solve(request), 380, factories=[broken], jobs=[routed("B", step("weld", 50))])
+    assert (bars_of(second)["A", "2", "setup"][2:], second.makespan) == ((370, 400), 540)
 
 
 def test_running_work_that_may_not_pause_goes_on_after_a_breakdown_with_a_warning():
@@ -272,7 +178,7 @@ def test_a_breakdown_during_a_setup_only_interrupts_it(repaired):
     assert bars_of(second)["A", "1", "setup"][2:] == (0, repaired + 110)
 
 
-def test_a_setup_that_is_given_up_is_finished_after_its_own_units_breakdown():
+def test_a_setup_that_is_in_vain_is_finished_after_its_own_units_breakdown():
     request = shop_of(routed("A", step("saw", 400), step("weld", 60, setup=30)))
     down = {"saw": {"down": [{"from": 380, "to": 4500}]}, "weld": {"down": [{"from": 380, "to": 500}]}}
     news = {"factories": [{"id": "F1", "machines": down}], "jobs": [routed("RUSH", step("weld", 40), due=500)]}
@@ -293,3 +199,24 @@ def test_a_unit_that_has_no_other_work_keeps_its_setup():
     broken = {"id": "F1", "machines": {"saw": {"down": [{"from": 380, "to": 4500}]}}}
     _, second = replanned(request, solve(request), 380, factories=[broken])
     assert bars_of(second)["A", "2", "setup"][2:] == (370, 400)
+
+
+@pytest.mark.parametrize(("repaired", "rush_starts"), [(400, 480), (4500, 400)])
+def test_a_mould_that_is_mounted_stays_for_a_short_delay_and_is_freed_for_a_long_one(repaired, rush_starts):
+    site = {"id": "F1", "resources": {"mould": 1}}
+    jobs = routed("A", step("saw", 400), step("press", 60, setup=30, needs=["mould"])), routed("Z", step("spare", 1))
+    request = shop_of(*jobs, factories=[site])
+    news = {
+        "breakdowns": [{"factory": "F1", "machine": "saw", "to": repaired}],
+        "jobs": [routed("RUSH", step("spare", 10, needs=["mould"]), due=0)],
+    }
+    _, second = replanned(request, solve(request), 380, **news)
+    holds = [(hold["start"], hold["end"]) for hold in second.gantt()["factories"][0]["resources"][0]["bars"]]
+    assert spans_of(second)["RUSH", "1"][1] == rush_starts
+    assert all(one[1] <= other[0] for one, other in itertools.pairwise(holds))
+
+
+def test_an_operation_on_the_assembly_machine_keeps_its_setup_too():
+    request = shop_of(routed("A", step("saw", 400), step("assembly", 60, setup=30)), machines=["saw"])
+    _, second = replanned(request, solve(request), 380, breakdowns=[{"factory": "F1", "machine": "saw", "to": 480}])
+    assert (second.schedule()["setup_time"], second.makespan) == (30, 560)

@@ -304,12 +304,12 @@ def test_running_work_that_a_breakdown_makes_hold_others_up_is_named():
     assert warning.endswith("other work waits for it: operation 1 of job saw")
 
 
-def test_a_re_plan_names_the_feeders_of_a_cancelled_order_and_a_link_that_has_dropped_out():
+def test_a_re_plan_names_the_feeders_of_a_cancelled_order_and_knows_those_that_have_ended():
     request, second = replanned(pump(), solve(pump()), 10, remove=["pump"])
     assert second.warnings[-1].endswith("are still made: part")
     request, second = replanned(pump(), solve(pump()), 190)
     late = routed("more", step("fit", 5), after=["part"])
-    assert "dropped out" in fault_of(lambda: replanned(request, second, 200, jobs=[late]))[1]
+    assert spans_of(replanned(request, second, 200, jobs=[late])[1])["more", "1"][1] == 225
 
 
 def test_work_that_is_reported_to_have_begun_before_its_feeder_arrived_is_named():

@@ -29,6 +29,15 @@ def test_a_replan_is_a_solve_that_stands_alone(http):
     assert http.post(f"{link}/replan?wait=60", json={"now": "2027-01-05T12:00"}).json()["status"] == "succeeded"
 
 
+def test_a_status_has_the_comment_and_the_lateness(http):
+    parent = submit(http, SMALL, wait=60)
+    news = {"now": 1, "comment": "<b>Rush</b> from sales", "jobs": [job("C", [10], 5, due=5, weight=2)]}
+    status = http.post(f"{parent}/replan?wait=60", json=news).json()
+    assert (status["comment"], status["tardiness"], status["late_jobs"]) == (news["comment"], 40, 2)
+    assert [http.get(parent).json()[field] for field in ("comment", "tardiness", "late_jobs")] == [None] * 3
+    assert http.post(f"{status['links']['self']}/replan", json={"now": 2}).json()["comment"] is None
+
+
 def test_a_retry_gets_the_same_replan_also_when_the_parent_is_gone(http):
     parent, other = (submit(http, SMALL, wait=60) for _ in "ab")
 

@@ -1,15 +1,20 @@
 """Working time to timestamps. 2027-01-04 is a Monday; Oslo's clocks change on 28 March and 31 October."""
 
 import copy
+import csv
+import io
 import pickle
 import random
 import tracemalloc
 from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
+import openpyxl
 import pytest
 
 from migsched import InvalidRequest, solve
+from migsched.exports.catalogue import EXPORTS, Occasion
+from migsched.exports.tables import schedule_csv
 from migsched.model.limits import Limits
 from migsched.model.request import Calendar
 from migsched.shop.clock.calendar import WorkCalendar
@@ -149,3 +154,20 @@ def test_a_solution_that_has_been_read_can_be_pickled_and_copied(site):
     answers = solution.schedule(), solution.gantt()
     for other in (pickle.loads(pickle.dumps(solution)), copy.deepcopy(solution)):
         assert (other.schedule(), other.gantt()) == answers
+
+
+@pytest.mark.parametrize("fields", [{}, {"sequencing": "per_machine"}, {"setups": [{"default": 5}]}])
+@pytest.mark.parametrize(
+    "dates", [["2026-12-30", "2026-11-01", "2026-12-01T10:00"], ["2027-01-03", "2027-01-01", "2027-01-02"]]
+)
+def test_of_equal_orders_that_are_overdue_the_oldest_goes_first_and_every_export_has_its_date(fields, dates):
+    calendar = {"start": "2027-01-04T08:00", "shifts": [{"days": ["mon", "tue"], "from": "08:00", "to": "16:00"}]}
+    solution = solve(request_for(*(job(due, [200], 20, due=due) for due in dates), calendar=calendar, **fields))
+    assert solution.schedule()["factories"][0]["sequence"] == sorted(dates)
+    assert all(one["given_due"].startswith(one["id"]) for one in solution.schedule()["jobs"])
+    rows = list(csv.DictReader(io.StringIO(schedule_csv(solution).decode("utf-8-sig"))))
+    assert all(row["given_due"].startswith(row["job"]) and row["due_at"] < "2027-01-04T08" for row in rows)
+    workbook = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, Occasion())))
+    for sheet in (workbook[name] for name in ("Orders", "F1", "F1 M1")):
+        rows = [[cell.isoformat()[:10] if isinstance(cell, datetime) else cell for cell in row] for row in sheet.values]
+        assert all(any(due in row and row.count(due[:10]) > (len(due) == 10) for row in rows) for due in dates)
