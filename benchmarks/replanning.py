@@ -101,9 +101,7 @@ def main() -> None:
             runs = {name: pool.starmap(month, [(name, seed) for seed in MONTH_SEEDS], 1) for name in POLICIES}
             header = ["Policy", "Weighted tardiness", "Late orders", "Other site, a day", "Changes, a day"]
             print_table("A month", header, [[name, *map(_mean, zip(*own, strict=True))] for name, own in runs.items()])
-            steady, free = ([run[0] for run in own] for own in runs.values())
-            error = stdev(one - other for one, other in zip(steady, free, strict=True)) / len(free) ** 0.5
-            print(f"More tardiness: {mean(steady) / mean(free) - 1:.0%}, standard error {error / mean(free):.0%}\n")
+            print(_excess(*([run[0] for run in own] for own in runs.values())))
         if "floor" in parts:
             table: list[list[Any]] = []
             for has_routes, is_exact in itertools.product((False, True), repeat=2):
@@ -130,6 +128,11 @@ def main() -> None:
                 header,
                 pool.map(five_hundred, ["no due dates", "families", "plant", "routes"], 1),
             )
+
+
+def _excess(steady: list[float], free: list[float]) -> str:
+    error = stdev(one - other for one, other in zip(steady, free, strict=True)) / len(free) ** 0.5
+    return f"More tardiness: {mean(steady) / mean(free) - 1:.0%}, with a standard error of {error / mean(free):.0%}\n"
 
 
 def _mean(values: Any) -> float:

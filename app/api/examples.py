@@ -16,5 +16,5 @@ EXAMPLE_EVALUATION = {"problem": _PROBLEM, "plan": {"F1": ["J1", "J3"], "F2": ["
 EXAMPLE_REPLAN = {
     "now": 8,
     "jobs": [{"id": "J4", "processing": [3, 3], "assembly": 2, "family": "white", "due": 25}],
-    "factories": [{"id": "F1", "machines": {"press": {"down": [{"from": 8, "to": 20}]}}}],
+    "breakdowns": [{"factory": "F1", "machine": "press", "to": 20}],
 }
