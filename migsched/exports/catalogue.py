@@ -1,4 +1,4 @@
-"""Every form in which a solution can be written, by file name."""
+"""Every form in which a solution can be written, by file name or, for one that is never a file, by its path."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -6,8 +6,9 @@ from datetime import date
 
 from pydantic_core import to_json
 
+from migsched.exports.operations import Selection
 from migsched.exports.svg import gantt_svg
-from migsched.exports.tables import operations_csv, schedule_csv
+from migsched.exports.tables import operations_csv, operations_json, schedule_csv
 from migsched.exports.workbook import schedule_xlsx
 from migsched.schedule.solution import Solution
 
@@ -16,7 +17,7 @@ from migsched.schedule.solution import Solution
 class Occasion:
     """What an export needs beside the solution."""
 
-    factory: str | None = None  # the Gantt forms can be for one
+    selection: Selection = field(default_factory=Selection)  # the Gantt forms take only its factory
     name: str | None = None
     made: date = field(default_factory=date.today)
 
@@ -33,9 +34,10 @@ EXPORTS = {
     "schedule.json": Export("application/json", lambda solution, _: to_json(solution.schedule())),
     "schedule.csv": Export("text/csv; charset=utf-8", lambda solution, _: schedule_csv(solution)),
     "schedule.xlsx": Export(_XLSX, lambda solution, on: schedule_xlsx(solution, on.name, on.made)),
-    "operations.csv": Export("text/csv; charset=utf-8", lambda solution, _: operations_csv(solution)),
-    "gantt.json": Export("application/json", lambda solution, on: to_json(solution.gantt(on.factory))),
+    "operations.csv": Export("text/csv; charset=utf-8", lambda solution, on: operations_csv(solution, on.selection)),
+    "operations": Export("application/json", lambda solution, on: operations_json(solution, on.selection)),
+    "gantt.json": Export("application/json", lambda solution, on: to_json(solution.gantt(on.selection.factory))),
     "gantt.svg": Export(
-        "image/svg+xml", lambda solution, on: gantt_svg(solution.gantt(on.factory), solution.schedule())
+        "image/svg+xml", lambda solution, on: gantt_svg(solution.gantt(on.selection.factory), solution.schedule())
     ),
 }

@@ -44,7 +44,7 @@ class _Chart:
         self._has_routes, own_families = "plan" in schedule, set(self._own_families.values())
         self._has_families = bool(gantt["families"] or own_families)
         self._start = gantt.get("start", 0)
-        self._per_time = _PLOT / (gantt["makespan"] - self._start or 1)
+        self._per_time = _PLOT / (max(gantt["makespan"] - self._start, 0) or 1)
         self._colours: dict[str, str] = {}
         names = (family.values() if isinstance(family, dict) else [family] for family in gantt["families"].values())
         taken = {NAMED.get(name.lower()) for name in chain(*names, own_families)}

@@ -5,9 +5,12 @@ import io
 from collections.abc import Iterable
 from typing import Any
 
-from migsched.exports.cells import due_stamp, family_text, has_links, keys_among, links, metadata_cells, metadata_keys
+from pydantic_core import to_json
+
+from migsched.exports.cells import due_stamp, family_text, has_links, links, metadata_cells, metadata_keys
+from migsched.exports.operations import Selection, operation_table
+from migsched.model.answers import OperationList
 from migsched.schedule.solution import Solution
-from migsched.schedule.spans import Spans
 
 
 def schedule_csv(solution: Solution) -> bytes:
@@ -47,43 +50,14 @@ def schedule_csv(solution: Solution) -> bytes:
     return _csv(header, rows)
 
 
-def operations_csv(solution: Solution) -> bytes:
-    """The times are those worked, without the pauses that an operation spans."""
-    timeline, spans, schedule = solution.timeline, Spans(solution.timeline), solution.schedule()
-    edges = ["start", "end", *(("start_at", "end_at") if timeline.calendar else ())]
-    keys, jobs = metadata_keys(schedule), {job["id"]: job for job in schedule["jobs"]}
-    own_keys = keys_among(operation.metadata or {} for job in timeline.jobs for operation in job.operations)
+def operations_csv(solution: Solution, selection: Selection) -> bytes:
     # Programs read these columns by position, so a request that earlier releases took gets no new ones.
-    has_routes, rows = timeline.sequencing == "per_machine", []
-    every = [operation for job in timeline.jobs for operation in job.operations]
-    lists = [name for name in ("after_jobs", "needs", "setup_needs") if any(getattr(one, name) for one in every)]
-    for factory in timeline.factories:
-        every_pauses = factory.pauses()
-        for job in factory.jobs:
-            for operation in job.operations:
-                unit, pauses = factory.units[operation.unit], every_pauses[operation.unit]
-                setup_span = operation.setup_span(pauses)
-                setup = dict(spans.span(*setup_span, factory.timezone, operation.setup_stamps)) if setup_span else {}
-                work = spans.span(operation.start, operation.end, factory.timezone, operation.stamps)
-                rows.append(
-                    [
-                        *(job.id, factory.id, jobs[job.id]["position"], unit.machine, unit.work_kind),
-                        "" if unit.is_assembly else unit.family_of(job, operation, ""),
-                        timeline.time(operation.setup),
-                        timeline.time(int(pauses.worked(operation.end) - pauses.worked(operation.start))),
-                        timeline.time_unit,
-                        *map(work.get, edges),
-                        *map(setup.get, edges),
-                        *(operation.id, unit.id, timeline.time(operation.wait)) * has_routes,
-                        *(", ".join(getattr(operation, name)) for name in lists),
-                        *metadata_cells(job.metadata, keys),
-                        *metadata_cells(operation.metadata or {}, own_keys),
-                    ]
-                )
-    header = ["job", "factory", "position", "machine", "kind", "family", "setup_time", "processing_time", "time_unit"]
-    header += [*edges, *(f"setup_{edge}" for edge in edges), *("operation", "unit", "wait") * has_routes, *lists]
-    header += [*(f"metadata.{key}" for key in keys), *(f"operation.metadata.{key}" for key in own_keys)]
-    return _csv(header, rows)
+    return _csv(*operation_table(solution.timeline, selection, solution.timeline.sequencing == "per_machine"))
+
+
+def operations_json(solution: Solution, selection: Selection) -> bytes:
+    header, rows = operation_table(solution.timeline, selection, has_units=True)
+    return to_json(OperationList(items=[dict(zip(header, row, strict=True)) for row in rows]))
 
 
 def _csv(header: list[str], rows: Iterable[list[Any]]) -> bytes:

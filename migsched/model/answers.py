@@ -262,3 +262,36 @@ class Gantt(TypedDict):
     working_periods: NotRequired[list[Span]]
     """Only with a calendar: each stretch of work without a break, up to the makespan.
     Where numbers are time by the clock, that is one stretch, and the shifts show in the lanes' `down`."""
+
+
+@documented
+class Placement(Span):
+    """Where and when a schedule has a job."""
+
+    factory: str
+
+
+@documented
+class ChangedJob(TypedDict):
+    """A job that is new or gone, or has another factory, start or end."""
+
+    id: str
+    before: Placement | None
+    """Null if it is new."""
+    after: Placement | None
+    """Null if it is gone."""
+
+
+@documented
+class Difference(TypedDict):
+    """What differs from another schedule."""
+
+    jobs: list[ChangedJob]
+
+
+@documented
+class OperationList(TypedDict):
+    """Operations with their setups."""
+
+    items: list[dict[str, Any]]
+    """The rows of `operations.csv`, by its column names. Each has `operation`, `unit` and `wait`."""

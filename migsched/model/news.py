@@ -56,6 +56,9 @@ class ReplanRequest(Part):
     """Where no report says otherwise, the floor is taken to have followed the old schedule until `now`.
     With `false`, only what has been reported has happened."""
     jobs: list[JobNews] | None = None
+    snapshot: Flag = False
+    """`jobs` is the whole list of open orders. Jobs that it lacks are removed, finished ones are not made again, and a
+    change that comes too late for its job is skipped."""
     remove: Ids | None = None
     """Jobs that are cancelled. Work on them stops at `now`."""
     restart: Ids | None = None

@@ -265,8 +265,8 @@ class Problem(Part):
     """The production machines. Default: the first job's names for them, or M1, M2, ...; and all that routes name."""
     time_unit: TimeUnit = "minutes"
     """The unit of every time."""
-    jobs: Annotated[list[Job], Field(min_length=1)]
-    """What is to be made."""
+    jobs: list[Job]
+    """What is to be made. Only a live plan that has nothing left, and so has `finished`, has none."""
     products: dict[Key, Product] | None = None
     """By name: the routes that jobs share."""
     sequencing: Sequencing | None = None
@@ -320,6 +320,19 @@ class Options(Part):
     """A re-plan notes here the goals from which it made `objective`, for the next re-plan. Empty: the default ones."""
 
 
+class Sync(Part):
+    """What a snapshot has done to the plan's jobs, by their ids."""
+
+    added: Ids
+    updated: Ids
+    removed: Ids
+    """The snapshot lacks them."""
+    finished: Ids
+    """They have ended since the last plan, or the snapshot lists them though they had ended before."""
+    skipped: Ids
+    """Their work has begun, so a change to it came too late. Other changes to them are taken."""
+
+
 class SolveRequest(Part):
     """One request to schedule some jobs."""
 
@@ -331,6 +344,8 @@ class SolveRequest(Part):
     """Remarks that come back among the solve's warnings. An import says here how it read the sheets."""
     priority: Priority | None = None
     """In the queue, `high` starts before all that are `normal`, the default."""
+    sync: Sync | None = None
+    """A re-plan with `snapshot` notes this for the status."""
     problem: Problem
     options: Options | None = None
 

@@ -16,11 +16,15 @@ def replan(
     solution: Solution,
     news: Mapping[str, Any] | ReplanRequest,
     limits: Limits = NO_LIMITS,
+    *,
+    is_live: bool = False,
 ) -> dict[str, Any]:
     """The request that `POST /v1/solves/{id}/replan` stores for this body, ready for `solve`.
+
+    With `is_live` it is that of a live plan: a `now` before the old one counts as that, and no job need be left.
 
     Raises InvalidRequest, with places in `news`, if it is not valid or contradicts what has already happened.
     """
     old = validated(SolveRequest, dict(request) if isinstance(request, Mapping) else request, NO_LIMITS)
     told = validated(ReplanRequest, dict(news) if isinstance(news, Mapping) else news, limits)
-    return renewed(old, solution.timeline, told, limits).model_dump(mode="json", exclude_unset=True)
+    return renewed(old, solution.timeline, told, limits, is_live).model_dump(mode="json", exclude_unset=True)

@@ -20,7 +20,7 @@ _LONG_PAUSE = timedelta(hours=8)  # a job that waits for less would gain little 
 
 
 def warn_of_news(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -> None:
-    clock, assumed = plant.clock, past.finished.keys() - jobs.told.keys()
+    clock, assumed = plant.clock, past.finished.keys() - jobs.told.keys() - jobs.unlisted
     if len(assumed) >= max(_NEARLY_ALL * len(jobs.old), _FEWEST_FINISHED):
         what = f"{len(assumed):,} of the {counted(len(jobs.old), 'job')} are taken to have ended as planned"
         findings.warn(f"by now, {clock.shown(past.now)}, {what}; if they have not, check now")

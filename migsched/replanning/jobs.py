@@ -1,6 +1,6 @@
 """The jobs and products with the news, and all that has been reported of each job."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from migsched.model.faults import Findings, Place, listing, suggestion
@@ -11,8 +11,8 @@ from migsched.replanning.plant import Plant
 from migsched.replanning.updating import updated
 from migsched.shop.jobs import with_product
 from migsched.shop.links import written_feeders
-from migsched.shop.past.reports import entries_of
-from migsched.shop.written_routes import THE_ASSEMBLY, Entry
+from migsched.shop.reports import entries_of
+from migsched.shop.written_routes import THE_ASSEMBLY, Entry, written_route
 
 
 class Jobs:
@@ -31,11 +31,23 @@ class Jobs:
         self.restarted = {name: position for position, name in enumerate(news.restart or [])}
         self.told: dict[str, Actual] = {}  # by job: the report in this news
         self.new = {name: updated(job, actual=None) for name, job in self.old.items()}
+        self.with_old_products: list[str] = []
+        self._is_snapshot, self._machines = news.snapshot, plant.timeline.machines
+        # Of a snapshot: the jobs that it lacks, those that had ended already, and those for which it came too late.
+        self.unlisted = set(self.old if news.snapshot else ())
+        self.unlisted.difference_update(self.positions, self.restarted, self.removed)
+        self.made_before: list[str] = []
+        self.skipped: dict[str, str] = {}  # with the reason
+        if news.snapshot and news.jobs is None:
+            findings.fault(("jobs",), "a snapshot needs jobs: the whole list of open orders, or [] if there is none")
         for position, job in enumerate(news.jobs or []):
             self._merge(job, ("jobs", position))
         self._check_removals_and_restarts()
         findings.raise_faults()
+        self.removed |= dict.fromkeys((name for name in self.old if name in self.unlisted), 0)
         self.reports = {name: actual for name in self.new if (actual := self._reports_of(name))}
+        for name in self.reports.keys() & self.old.keys():
+            self._keep_reported_operations(name)
 
     def was(self, name: str) -> Job:
         """As it was before the news, or as it is if it is new. With its product's fields, as is the next."""
@@ -56,11 +68,45 @@ class Jobs:
         product = self.products[job.product or ""]
         adds_a_field = any(value is not None and getattr(job, field) is None for field, value in product)
         self.new[name] = updated(job, product=None) if adds_a_field else job
+        self.with_old_products.append(name)
+
+    def skip_changes(self, name: str, why_not: Callable[[], str | None]) -> None:
+        """Takes the changes to a job field by field, but for those against which there is then a reason."""
+        wanted, self.new[name] = self.new[name], updated(self.old[name], actual=None)
+        for field, value in wanted:
+            if (before := self.new[name]) and value != getattr(before, field):
+                self.new[name] = updated(before, None, **{field: value})
+                whole = self.whole(name)
+                is_broken = _lacking_field(whole) or (whole.operations and whole.processing is not None)
+                if reason := why_not() or (is_broken and "its route cannot change, since it has begun"):
+                    self.new[name], self.skipped[name] = before, self.skipped.get(name) or reason
+
+    def _keep_reported_operations(self, name: str) -> None:
+        """A new product or a snapshot must not take an operation that has been reported out of the route."""
+        actual = self.reports[name]
+
+        def lost() -> str | None:
+            was, will = (
+                written_route(job, actual.factory or "", self._machines) for job in (self.was(name), self.whole(name))
+            )
+            gone = {entry[-1] for entry in was.keys() - will.keys()} & {entry[-1] for entry, _ in entries_of(actual)}
+            return f"job {name}'s operation {min(gone)} has begun, so the route must keep it" if gone else None
+
+        if (
+            self.products.get(self.new[name].product or "") != self._old_products.get(self.new[name].product or "")
+            and lost()
+        ):
+            self.keep_old_product(name)
+        if self._is_snapshot and lost():
+            self.skip_changes(name, lost)
 
     def _merge(self, news: Job, place: Place) -> None:
         name, memory = news.id, self.memory
         is_report = news.actual is not None and not _is_echo(news.actual, self.old.get(name))
         is_back = name not in self.old and (is_report or name in self.restarted)
+        if self._is_snapshot and name in memory.ended and not (name in self.old or is_back):
+            self.made_before.append(name)
+            return
         old = self.old.get(name) or (memory.jobs.get(name) if is_back else None)
         if name in self.removed and not (is_report and news.model_fields_set <= {"id", "actual"}):
             self._findings.fault(place, f"job {name} is in both jobs and remove")
@@ -94,9 +140,9 @@ class Jobs:
             else:
                 self._findings.check_known(name, self.new, ("restart", position), "job")
         for name, position in self.removed.items():
-            if name in memory.ended and name not in self.new:
+            if name in memory.ended and name not in self.new and not self._is_snapshot:
                 fault(("remove", position), f"job {name} cannot be removed: it was finished by {memory.ended_by(name)}")
-            elif name not in memory.removed:
+            elif name not in memory.removed and name not in memory.ended:
                 self._findings.check_known(name, self.new, ("remove", position), "job")
 
     def _reports_of(self, name: str) -> Actual | None:

@@ -31,20 +31,17 @@ class Conflict(NamedTuple):
 
 def check_news(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -> None:
     """A job that has begun keeps its product as it was, if the new one does not fit its past."""
-    kept = []
     for name in past.begun if plant.news.products else ():
         if jobs.new[name].product in (plant.news.products or {}) and conflict_of(name, plant, jobs, past):
             jobs.keep_old_product(name)
-            kept.append(name)
-    if kept:
-        findings.warn(f"these jobs have begun, and keep their products as those were: {listing(kept)}")
+    if kept := jobs.with_old_products:
+        findings.warn(f"these jobs have begun, and keep their products as those were: {listing(dict.fromkeys(kept))}")
     for name, position in jobs.positions.items():
         if name in jobs.new and (conflict := conflict_of(name, plant, jobs, past)):
             findings.fault(("jobs", position, *filter(None, [conflict.field])), conflict.detail)
     _check_removals(plant, jobs, past, findings)
     _check_factories(plant, jobs, past, findings)
     _check_pauses(plant, past, findings)
-    findings.raise_faults()
 
 
 def conflict_of(name: str, plant: Plant, jobs: Jobs, past: Past) -> Conflict | None:
@@ -134,15 +131,14 @@ def _family(job: Job, operation: WrittenOperation, bar: Bar) -> str:
 
 
 def _check_removals(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -> None:
-    for name in jobs.removed.keys() & (past.finished.keys() - jobs.told.keys()):
+    named = {name: position for name, position in jobs.removed.items() if name not in jobs.unlisted}
+    for name in () if plant.news.snapshot else named.keys() & (past.finished.keys() - jobs.told.keys()):
         ended = plant.clock.shown(past.finished[name])
         findings.fault(("remove", jobs.removed[name]), f"job {name} cannot be removed: it ended at {ended}; {_SAY_SO}")
-    for name in (name for name in (jobs.new if jobs.removed else ()) if name not in past.gone):
-        for feeder in jobs.removed.keys() & written_feeders(jobs.whole(name)) - past.finished.keys():
+    for name in (name for name in (jobs.new if named else ()) if name not in past.gone):
+        for feeder in named.keys() & written_feeders(jobs.whole(name)) - past.finished.keys():
             remedy = "remove that too, or send it with a list of feeders that lacks this one, such as []"
             findings.fault(("remove", jobs.removed[feeder]), f"job {name} waits for job {feeder}; {remedy}")
-    if not jobs.new.keys() - past.gone:
-        findings.fault(("now",), "nothing is left to plan: by now every job has ended or is removed, and none is new")
 
 
 def _check_factories(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -> None:

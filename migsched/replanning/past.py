@@ -11,7 +11,7 @@ from migsched.replanning.bars import Bar, OldPlan, UnitKey
 from migsched.replanning.jobs import Jobs
 from migsched.replanning.plant import Plant
 from migsched.replanning.reported import reported_bars
-from migsched.shop.past.reports import entries_of
+from migsched.shop.reports import entries_of
 from migsched.shop.setups import family_on
 from migsched.shop.ticks import millionths_of
 from migsched.shop.written_routes import written_route

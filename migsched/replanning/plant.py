@@ -104,3 +104,13 @@ def _with_families(problem: Problem) -> list[SetupTable] | None:
         updated(table, families=jobs) if table.times is not None and not table.families else table
         for table in problem.setups
     ]
+
+
+def no_earlier_than(old: Problem, news: ReplanRequest) -> ReplanRequest:
+    """News from several callers can overtake each other. A breakdown still begins when its own caller said."""
+    clock = Clock(old, news.now, Findings())
+    if old.now is None or clock.now >= clock.time(old.now):
+        return news
+    told = (isinstance(news.now, datetime) and clock.timestamp(news.now)) or news.now
+    breakdowns = [one if one.begins is not None else updated(one, begins=told) for one in news.breakdowns or []]
+    return news.model_copy(update={"now": old.now, "breakdowns": breakdowns or None})

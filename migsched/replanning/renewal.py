@@ -10,28 +10,35 @@ from migsched.replanning.holding import held_work, job_of, old_plan_in, still_fr
 from migsched.replanning.jobs import Jobs
 from migsched.replanning.objections import check_news
 from migsched.replanning.past import Past
-from migsched.replanning.plant import Plant, read_plant
+from migsched.replanning.plant import Plant, no_earlier_than, read_plant
 from migsched.replanning.pointers import places_in
+from migsched.replanning.snapshots import synchronised
 from migsched.replanning.state import State
 from migsched.replanning.steadying import priced_objective
 from migsched.replanning.updating import updated
 from migsched.schedule.timeline import Timeline, build_timeline
 from migsched.shop.building import AnyShop, build_shop
 from migsched.shop.groundwork import listed_factories
-from migsched.shop.objective import read_objective
 from migsched.shop.plans import starting_plan
 
 _NO_NEWS = {"now", "as_planned", "hold_until", "name", "comment", "priority", "options"}
 
 
-def renewed(request: SolveRequest, timeline: Timeline, news: ReplanRequest, limits: Limits) -> SolveRequest:
+def renewed(
+    request: SolveRequest, timeline: Timeline, news: ReplanRequest, limits: Limits, is_live: bool
+) -> SolveRequest:
     if {job.id for job in request.problem.jobs} != {job.id for job in timeline.jobs}:
         raise ValueError("the solution is not one of this request")
     findings = Findings()
+    news = no_earlier_than(request.problem, news) if is_live else news
     plant = read_plant(request.problem, timeline, news, findings)
     jobs = Jobs(plant, findings)
     past = Past(plant, jobs, limits, findings)
+    sync = synchronised(plant, jobs, past, findings) if news.snapshot else None
     check_news(plant, jobs, past, findings)
+    if not (is_live or jobs.new.keys() - past.gone):
+        findings.fault(("now",), "nothing is left to plan: by now every job has ended or is removed, and none is new")
+    findings.raise_faults()
     warn_of_news(plant, jobs, past, findings)
     problem = _problem(plant, jobs, past)
     shop = _shop(problem, news, limits)
@@ -50,8 +57,8 @@ def renewed(request: SolveRequest, timeline: Timeline, news: ReplanRequest, limi
     options = _options(earlier, news, plan)
     if "objective" not in (news.options or Options()).model_fields_set:
         goals = _old_goals(earlier)
-        if options.algorithm == "auto" and options.initial_plan is not None:
-            priced = priced_objective(shop, read_objective(shop, Options(objective=goals), Findings()), old_order)
+        if options.algorithm == "auto" and options.initial_plan is not None and problem.jobs:
+            priced = priced_objective(shop, goals, old_order)
             options = updated(options, objective=priced, base_objective=goals or [])
         else:
             options = updated(options, objective=goals)
@@ -63,6 +70,7 @@ def renewed(request: SolveRequest, timeline: Timeline, news: ReplanRequest, limi
         comment=news.comment,
         notes=[shorten(note, MAX_NOTE_LENGTH) for note in findings.warnings[:MAX_NOTES]] or None,
         priority=news.priority,
+        sync=sync,
         problem=problem,
         options=options,
     )
@@ -78,18 +86,18 @@ def _problem(plant: Plant, jobs: Jobs, past: Past) -> Problem:
     nothing_begun = {job_of(entry): Actual() for factory in factories for entry in factory.frozen or []}
     left = {name: job for name, job in jobs.new.items() if name not in past.gone}
     awaited = jobs.feeders_of(left)
-    ended = [
-        updated(jobs.new[name], actual=jobs.reports.get(name) or Actual(factory=jobs.sites[name]))
-        for name in past.finished
+    # An ERP also stops listing a feeder that the floor has finished sooner than planned.
+    ended = [name for name in jobs.new if name in past.finished or (name in jobs.unlisted and name in awaited)]
+    recalled = [
+        updated(jobs.new[name], actual=jobs.reports.get(name) or Actual(factory=jobs.sites.get(name))) for name in ended
     ]
+    finished = jobs.memory.renewed(recalled, [name for name in jobs.removed if name not in ended], left, awaited)
     return updated(
         plant.new,
         factories=factories,
         jobs=[updated(job, actual=state.actual(name) or nothing_begun.get(name)) for name, job in left.items()],
         products=jobs.products or None,
-        finished=jobs.memory.renewed(
-            ended, [name for name in jobs.removed if name not in past.finished], left, awaited
-        ),
+        finished=finished or (None if left else []),
     )
 
 

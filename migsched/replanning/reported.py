@@ -10,7 +10,7 @@ from migsched.replanning.pointers import places_in
 from migsched.replanning.updating import updated
 from migsched.shop.building import shop_and_bars
 from migsched.shop.past import bars as shop_bars
-from migsched.shop.past.reports import entries_of
+from migsched.shop.reports import entries_of
 
 
 def reported_bars(plant: Plant, jobs: Jobs, old_plan: OldPlan, limits: Limits) -> list[Bar]:

@@ -12,7 +12,7 @@ from migsched.replanning.past import LeftSetUp, Past
 from migsched.replanning.plant import Plant
 from migsched.replanning.updating import updated
 from migsched.shop.groundwork import listed_factories
-from migsched.shop.past.reports import entries_of
+from migsched.shop.reports import entries_of
 from migsched.shop.ticks import millionths_of, time_of
 from migsched.shop.written_routes import WrittenTime, written_route
 

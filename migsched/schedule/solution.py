@@ -140,9 +140,9 @@ class Solution:
             schedule["end_at"] = self._spans.stamp(self.timeline.makespan)
         if self.tardiness is not None:
             schedule["tardiness"], schedule["late_jobs"] = self.tardiness, self.late_jobs or 0
-        if "changed" in schedule["jobs"][0]:
+        if any("changed" in job for job in schedule["jobs"][:1]):
             schedule["changes"] = self.goals.changes
-        if self.timeline.jobs[0].has_changed_site is not None:
+        if any(job.has_changed_site is not None for job in self.timeline.jobs[:1]):
             schedule["site_changes"] = self.goals.site_changes
         if self.timeline.sequencing == "per_machine":
             schedule["plan"] = self.plan

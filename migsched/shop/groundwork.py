@@ -15,7 +15,7 @@ from migsched.shop.clock.moments import Moments
 from migsched.shop.clock.pauses import FactoryPauses
 from migsched.shop.jobs import check_machines, check_metadata, eligibility, machines_of, whole_jobs
 from migsched.shop.links import without_met_links
-from migsched.shop.past.reports import JobReports, ReportReader, on_reported_machines, reported_factories
+from migsched.shop.reports import JobReports, ReportReader, on_reported_machines, reported_factories
 from migsched.shop.resources import Needs
 from migsched.shop.setups import Users, read_setups
 from migsched.shop.shop import MachineSetups, Unit
@@ -106,6 +106,9 @@ class Groundwork:
 
 
 def read_groundwork(problem: Problem, buffer: float, limits: Limits, findings: Findings) -> Groundwork:
+    if not problem.jobs and problem.finished is None:
+        findings.fault(("problem", "jobs"), "jobs must not be empty")
+        findings.raise_faults()
     problem = without_met_links(problem)
     jobs = whole_jobs(problem, findings)
     machines, processing_machines = machines_of(problem, jobs, limits, findings)

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from migsched.model.faults import Findings, InvalidRequest
 from migsched.model.limits import NO_LIMITS, Limits
-from migsched.model.request import Algorithm, EvaluateRequest, Options, Plan, Priority, SolveRequest, Timing
+from migsched.model.request import Algorithm, EvaluateRequest, Options, Plan, Priority, SolveRequest, Sync, Timing
 from migsched.model.wording import reworded
 from migsched.shop.building import AnyShop, build_shop
 from migsched.shop.features import LINE_FEATURES, in_words
@@ -35,6 +35,7 @@ class Task:
 
     name: str | None
     comment: str | None
+    sync: Sync | None
     priority: Priority
     shop: AnyShop
     line_shop: LineShop | None  # for a shop of the paper's shape with `per_machine`: the same with `per_factory`
@@ -97,6 +98,7 @@ def task_of(request: SolveRequest, limits: Limits, plan: Plan | None = None) -> 
     return Task(
         name=request.name,
         comment=request.comment,
+        sync=request.sync,
         priority=request.priority or "normal",
         shop=shop,
         line_shop=None if plan else _as_lines(shop, request, limits),

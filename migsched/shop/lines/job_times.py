@@ -60,7 +60,7 @@ class JobReader:
         cells = len(job_of) * (len(self._machines) + _CELLS_BESIDE_MACHINES)
         what = f"the factories' speeds and the jobs' `at` make {len(job_of):,} variants of jobs, or {cells:,} times"
         limits.check("max_factory_times", cells * (len(job_of) > len(jobs)), what, ("problem", "factories"))
-        table = np.array(own, np.float64)[job_of]
+        table = np.array(own, np.float64).reshape(len(jobs), len(self._machines) - _ASSEMBLY)[job_of]
         table[:, :_RELEASE] = at_speed(table[:, :_RELEASE], self._speeds[factory_of])
         for (index, factory), given in at.items():
             row = variant[index, factory]

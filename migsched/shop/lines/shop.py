@@ -167,13 +167,15 @@ class LineShop(Shop):
     def horizon(self) -> int:
         most, setups = self.work.most, sum(table.longest for table in self.setups)
         work = most.processing.sum(dtype=np.float64) + most.assembly.sum(dtype=np.float64) + len(self.jobs) * setups
-        is_there = max(most.release.max(), self.machine_ready.max(), self.assembly_ready.max())
+        is_there = max(most.release.max(initial=0), self.machine_ready.max(), self.assembly_ready.max())
         return int(work + max(is_there, self.end_of_begun_work()))
 
     def load(self) -> tuple[int, int]:
         least = self.least
         work = int(least.processing.max(axis=1).sum() + least.assembly.sum())
-        return int(max(least.release.max(), np.median(self.machine_ready), self.now or 0)), work // len(self.factories)
+        return int(max(least.release.max(initial=0), np.median(self.machine_ready), self.now or 0)), work // len(
+            self.factories
+        )
 
     def setups_along(self, factory: int, sequence: list[int]) -> Ints:
         """[position, machine]: the setup before each job of a factory's sequence."""

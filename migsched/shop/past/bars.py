@@ -11,7 +11,7 @@ from migsched.model.faults import Findings, Place, listing
 from migsched.model.request import PlannedOperation
 from migsched.model.routes import ASSEMBLY
 from migsched.shop.floor import paced
-from migsched.shop.past.reports import JobReports, Report, place_of
+from migsched.shop.reports import JobReports, Report, place_of
 from migsched.shop.shop import BegunBar, Mode, Operation, Shop
 from migsched.shop.ticks import time_of
 from migsched.shop.written_routes import Entry, work_entry

@@ -12,7 +12,7 @@ from migsched.model.limits import Limits
 from migsched.shop.clock.downtime import pauses_in_ticks
 from migsched.shop.groundwork import Groundwork
 from migsched.shop.links import Links
-from migsched.shop.past.reports import JobReports
+from migsched.shop.reports import JobReports
 from migsched.shop.resources import Needs
 from migsched.shop.routes.job_routes import JobRoutes
 from migsched.shop.routes.reading_links import read_transport, warn_of_missing_ways_back
@@ -37,7 +37,7 @@ def build_routed_shop(
     units = groundwork.units_in_ticks(scale, pauses_in_ticks(groundwork.standstills, scale), job_routes.speed_number)
     routes, routes_at = job_routes.in_ticks(scale, setups)
     options = (option for routing in job_routes.routings for operation in routing for option in operation.options)
-    if all(option.machine < len(groundwork.machines) for option in options):
+    if groundwork.jobs and all(option.machine < len(groundwork.machines) for option in options):
         units = [[unit for unit in own if unit.machine < len(groundwork.machines)] for own in units]
         if groundwork.now is None and any(factory.assembly_units for factory in groundwork.factories):
             findings.warn("assembly_units has no effect, since no job has an assembly")
@@ -51,7 +51,7 @@ def build_routed_shop(
         features=features,
         links=Links(job_routes.feeders, dict(zip(transport, scale.ticks(transport_times).tolist(), strict=True))),
         resources={index: one.resources for index, one in enumerate(groundwork.factories) if one.resources},
-        scarce=scarce_resources(groundwork.factories, units, every_route, findings),
+        scarce=scarce_resources(groundwork.factories, units, every_route, findings if groundwork.now is None else None),
     )
     check_size_of_resources(shop, limits)
     shop = _Fitting(shop, job_routes.routings, groundwork.reports, findings).fitted()

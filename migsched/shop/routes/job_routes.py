@@ -59,7 +59,7 @@ class JobRoutes:
         self._times, self._own_setups = self._timed(limits)
         every = [(one.fields.wait or 0, one.release) for routing in self.routings for one in routing]
         self._waits_and_releases = np.array(every, np.float64)
-        self._dates = np.array([(variant.release, variant.due) for variant in self._variants], np.float64)
+        self._dates = np.array([(one.release, one.due) for one in self._variants], np.float64).reshape(-1, 2)
 
     @property
     def times(self) -> list[NDArray[np.float64]]:
@@ -187,7 +187,7 @@ class JobRoutes:
                     users.setdefault((variant.job, position), len(users))
                     rows.append(mode)
                     self._operation_of_row.append((variant.job, position))
-        machine, time, is_divided, setup = np.array(rows, np.float64).T
+        machine, time, is_divided, setup = np.array(rows, np.float64).reshape(-1, 4).T
         speeds = np.array([([*own] + [*own, 1][:1] * widest)[:widest] for own in self._speeds], np.float64)
         times = at_speed(np.tile(time[:, None], widest), np.where(is_divided[:, None], speeds[machine.astype(int)], 1))
         for row in np.flatnonzero((times > MAX_TIME).any(axis=1))[:1]:

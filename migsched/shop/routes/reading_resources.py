@@ -32,11 +32,12 @@ def check_needs(
 
 
 def scarce_resources(
-    factories: list[Factory], units: list[list[Unit]], routes: Iterable[Route], findings: Findings
+    factories: list[Factory], units: list[list[Unit]], routes: Iterable[Route], findings: Findings | None
 ) -> dict[int, dict[str, int]]:
     """By factory, the counts of the resources that work may have to wait for.
 
     A unit holds at most one of a resource, so none is scarce that has one for each unit that could need it.
+    A running plant passes no `findings`, since there the jobs that need a resource come and go.
     """
     if not any(factory.resources for factory in factories):
         return {}
@@ -46,7 +47,7 @@ def scarce_resources(
             needed_on[mode.machine].update(operation.needs.names)
     users = [Counter(name for unit in own for name in {*unit.needs.names, *needed_on[unit.machine]}) for own in units]
     listed = {name: None for factory in factories for name in factory.resources or {}}
-    if idle := [name for name in listed if not any(name in counts for counts in users)]:
+    if findings and (idle := [name for name in listed if not any(name in counts for counts in users)]):
         findings.warn(f"no operation or machine needs these resources, so they have no effect: {listing(idle)}")
     scarce = (
         {name: count for name, count in (factory.resources or {}).items() if 0 < count < counts[name]}

@@ -139,12 +139,12 @@ class RoutedShop(Shop):
         for job in self.links.feeders_first(range(len(self.jobs))):
             waits[job] = sum(operation.wait for operation in self.routes[job].operations)
             waits[job] += max((waits[feeder] + transport for feeder in self.links.feeders.get(job, ())), default=0)
-        return max(self._last_release, self.now or 0) + max(waits.values()), max(shares, default=0)
+        return max(self._last_release, self.now or 0) + max(waits.values(), default=0), max(shares, default=0)
 
     @cached_property
     def _last_release(self) -> int:
         routes = (route for job in range(len(self.jobs)) for route in self.variants(job))
-        return max(max(route.release, *(operation.release for operation in route.operations)) for route in routes)
+        return max((max(route.release, *(one.release for one in route.operations)) for route in routes), default=0)
 
     @cached_property
     def _times_by_machine(self) -> dict[int, list[int]]:

@@ -1,0 +1,110 @@
+"""A row for each operation, of a whole schedule or of what one terminal shows."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from migsched.exports.cells import keys_among, metadata_cells
+from migsched.model.faults import Fault, Findings, InvalidRequest, shorten
+from migsched.model.routes import ASSEMBLY
+from migsched.schedule.spans import Spans
+from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline
+from migsched.shop.clock.shifts import CalendarError
+from migsched.shop.floor import OperationTimes
+from migsched.shop.ticks import millionths_of
+
+_LISTS = "after_jobs", "needs", "setup_needs"
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Each field narrows it. An operation is in the span if any of its setup or its work is."""
+
+    factory: str | None = None
+    unit: str | None = None
+    job: str | None = None
+    since: float | datetime | None = None
+    until: float | datetime | None = None
+
+    def check(self, timeline: Timeline) -> None:
+        """An unknown job is no fault, since jobs come and go."""
+        findings, factories = Findings(), [factory.id for factory in timeline.factories]
+        if self.factory is not None:
+            findings.check_known(shorten(self.factory, 250), factories, ("query", "factory"), "factory")
+        units = {unit.id for one in timeline.factories if self.factory in (None, one.id) for unit in one.units}
+        # A plan in which no job has an assembly lacks those units.
+        if self.unit is not None and not (findings.faults or self.unit.startswith(ASSEMBLY)):
+            findings.check_known(shorten(self.unit, 250), units, ("query", "unit"), "unit")
+        findings.raise_faults()
+
+
+def operation_table(timeline: Timeline, selection: Selection, has_units: bool) -> tuple[list[str], list[list[Any]]]:
+    """The header and the rows. Those of one unit come in its order of work, and others by factory and job.
+
+    The times are those worked, without the pauses that an operation spans.
+    """
+    spans, jobs, rows = Spans(timeline), timeline.jobs, []
+    edges = ["start", "end", *(("start_at", "end_at") if timeline.calendar else ())]
+    every = [operation for job in jobs for operation in job.operations]
+    keys, own_keys = keys_among(job.metadata for job in jobs), keys_among(one.metadata for one in every if one.metadata)
+    lists = [name for name in _LISTS if any(getattr(one, name) for one in every)]
+    for factory in (factory for factory in timeline.factories if selection.factory in (None, factory.id)):
+        every_pauses, zone = factory.pauses(), factory.timezone
+        since = _ticks(timeline, spans, selection.since, zone, "from", -math.inf)
+        until = _ticks(timeline, spans, selection.until, zone, "to", math.inf)
+        for position, job, operation in _selected(factory, selection):
+            unit, pauses = factory.units[operation.unit], every_pauses[operation.unit]
+            setup_span = operation.setup_span(pauses)
+            if max(operation.end, operation.start + 0.5) <= since or (setup_span or (operation.start,))[0] >= until:
+                continue
+            setup = dict(spans.span(*setup_span, zone, operation.setup_stamps)) if setup_span else {}
+            work = spans.span(operation.start, operation.end, zone, operation.stamps)
+            rows.append(
+                [
+                    *(job.id, factory.id, position, unit.machine, unit.work_kind),
+                    "" if unit.is_assembly else unit.family_of(job, operation, ""),
+                    timeline.time(operation.setup),
+                    timeline.time(int(pauses.worked(operation.end) - pauses.worked(operation.start))),
+                    timeline.time_unit,
+                    *map(work.get, edges),
+                    *map(setup.get, edges),
+                    *(operation.id, unit.id, timeline.time(operation.wait)) * has_units,
+                    *(", ".join(getattr(operation, name)) for name in lists),
+                    *metadata_cells(job.metadata, keys),
+                    *metadata_cells(operation.metadata or {}, own_keys),
+                ]
+            )
+    header = ["job", "factory", "position", "machine", "kind", "family", "setup_time", "processing_time", "time_unit"]
+    header += [*edges, *(f"setup_{edge}" for edge in edges), *("operation", "unit", "wait") * has_units, *lists]
+    header += [*(f"metadata.{key}" for key in keys), *(f"operation.metadata.{key}" for key in own_keys)]
+    return header, rows
+
+
+def _selected(factory: FactoryTimes, selection: Selection) -> Iterator[tuple[int, JobTimes, OperationTimes]]:
+    """Each with its job's position."""
+    units = {number for number, unit in enumerate(factory.units) if selection.unit in (None, unit.id)}
+    found = (
+        (position, job, operation)
+        for position, job in enumerate(factory.jobs, start=1)
+        if selection.job in (None, job.id)
+        for operation in job.operations
+        if operation.unit in units
+    )
+    return found if selection.unit is None else iter(sorted(found, key=lambda one: one[2].turn))
+
+
+def _ticks(
+    timeline: Timeline, spans: Spans, moment: float | datetime | None, zone: str | None, name: str, default: float
+) -> float:
+    if moment is None:
+        return default
+    try:
+        if isinstance(moment, datetime):
+            if (calendar := spans.calendar(zone)) is None:
+                raise CalendarError(f"{name} is a timestamp, but the problem has no calendar to place it in")
+            moment = calendar.working_time(moment)
+    except CalendarError as error:
+        raise InvalidRequest([Fault(f"/query/{name}", str(error))]) from None
+    return millionths_of(moment) / timeline.tick_millionths
