@@ -7,6 +7,7 @@ services:
       MIGSCHED_REDIS_URL: redis://redis:6379/0
       # Needed on loopback too: before version 28, Docker lets neighbouring hosts reach such a port.
       MIGSCHED_API_KEYS: ${MIGSCHED_API_KEYS:?set it to a secret of your choice, for example in a file named .env}
+      MIGSCHED_KEYS: ${MIGSCHED_KEYS:-}
     ports:
       - "127.0.0.1:8000:8000"
     networks: [default, store]

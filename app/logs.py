@@ -56,7 +56,11 @@ def start_logging(role: str, settings: Settings) -> None:
     url = urlsplit(settings.store_url if settings.redis_url else "")
     passwords = [url.password or "", unquote(url.password or ""), *parse_qs(url.query).get("password", [])]
     handler = logging.StreamHandler()
-    handler.setFormatter((ReadableLines if sys.stderr.isatty() else JsonLines)(role, [*settings.keys, *passwords]))
+    handler.setFormatter(
+        (ReadableLines if sys.stderr.isatty() else JsonLines)(
+            role, [*(key.secret for key in settings.every_key), *passwords]
+        )
+    )
     logging.basicConfig(level=settings.log_level.upper(), handlers=[handler], force=True)
     logging.captureWarnings(True)
     for chatty in ("rq", "uvicorn"):

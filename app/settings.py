@@ -1,9 +1,11 @@
 """Every setting and its default. Each is the environment variable MIGSCHED_<NAME>; the request limits are inherited."""
 
+import hashlib
 import re
 from pathlib import Path
+from typing import NamedTuple
 
-from pydantic import Field, SecretStr, ValidationError, field_validator
+from pydantic import Field, SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from app.listening import DEFAULT_HOST, DEFAULT_PORT, is_kubernetes_link
@@ -13,6 +15,17 @@ from migsched.model.limits import Limits
 
 class SetupError(Exception):
     """Something that whoever starts the service must put right. Shown without a traceback."""
+
+
+class ApiKey(NamedTuple):
+    secret: str
+    name: str
+    may_write: bool
+
+    @property
+    def id(self) -> str:
+        """The start of its SHA-256, which tells keys apart and does not reveal them."""
+        return hashlib.sha256(self.secret.encode()).hexdigest()[:8]
 
 
 class Settings(BaseSettings, Limits):
@@ -26,9 +39,11 @@ class Settings(BaseSettings, Limits):
     data_dir: Path = Path("migsched-data")
     redis_url: SecretStr | None = None  # without one, `serve` starts the embedded store
     api_keys: SecretStr = SecretStr("")  # comma-separated
+    keys: SecretStr = SecretStr("")  # comma-separated NAME:read:KEY and NAME:write:KEY
     allow_no_auth: bool = False  # lets `serve` listen beyond loopback without keys
     allowed_hosts: str = ""  # comma-separated domain names that callers may use when there are no keys
     retention_seconds: float = Field(default=7 * 86_400, ge=0.001, le=10**10)  # of finished solves
+    history_seconds: float = Field(default=90 * 86_400, ge=0.001, le=10**10)  # of a live plan's earlier revisions
     max_queue_length: int = Field(default=10_000, gt=0)
     max_store_bytes: int | None = Field(default=None, gt=0)  # for the embedded store, a quarter of the memory
     max_bytes_in_flight: int = Field(default=2**28, gt=0)  # of the bodies that one API process holds
@@ -56,9 +71,15 @@ class Settings(BaseSettings, Limits):
             raise ValueError("must start with redis://, rediss:// or unix://")
         return url
 
+    @field_validator("keys")
+    @classmethod
+    def _are_named(cls, keys: SecretStr, known: ValidationInfo) -> SecretStr:
+        _api_keys(known.data["api_keys"], keys)
+        return keys
+
     @property
-    def keys(self) -> list[str]:
-        return split_list(self.api_keys.get_secret_value())
+    def every_key(self) -> list[ApiKey]:
+        return _api_keys(self.api_keys, self.keys)
 
     @property
     def store_url(self) -> str:
@@ -74,6 +95,20 @@ class Settings(BaseSettings, Limits):
         """For child processes: a command line would show the secrets to every user."""
         values = {name: value.get_secret_value() if isinstance(value, SecretStr) else value for name, value in self}
         return {f"MIGSCHED_{name.upper()}": str(value) for name, value in values.items() if value is not None}
+
+
+def _api_keys(unnamed: SecretStr, named: SecretStr) -> list[ApiKey]:
+    """No message has any part of an entry, since a slip may have put the secret anywhere in it."""
+    keys = {secret: ApiKey(secret, "", may_write=True) for secret in split_list(unnamed.get_secret_value())}
+    keys = {secret: key._replace(name=key.id) for secret, key in keys.items()}
+    for number, entry in enumerate(split_list(named.get_secret_value()), start=1):
+        name, right, secret = (part.strip() for part in [*entry.split(":", 2), "", ""][:3])
+        if not (name and secret and right in ("read", "write")):
+            raise ValueError(f"entry {number} must be NAME:read:KEY or NAME:write:KEY")
+        if secret in keys:
+            raise ValueError(f"entry {number} has a key that is listed already, here or in MIGSCHED_API_KEYS")
+        keys[secret] = ApiKey(secret, name, may_write=right == "write")
+    return list(keys.values())
 
 
 def split_list(text: str) -> list[str]:

@@ -15,6 +15,7 @@ from migsched.model.decoding import parse_json
 from migsched.model.faults import NoSchedule
 from migsched.shop.task import read_task
 from migsched.solver import Progress, solve_task
+from worker.turns import prepared
 
 log = logging.getLogger("migsched")
 Result = TypeVar("Result")
@@ -23,13 +24,16 @@ _POLL_SECONDS = 0.1  # for the stop flag
 _REPORT_SECONDS = 0.4
 _REPORTING_SHARE = 0.03  # of the time, at most: a large schedule is stored less often
 _HUNG_AFTER_SECONDS = 120  # past the time limit
+_PREPARING_SECONDS = 900  # for making a live plan's next request
 
 
 def run_attempt(store: BackStore, attempt: Attempt) -> None:
     fields = {"solve_id": attempt.solve_id, "attempt": int(attempt.record["attempts"])}
     log.info("solve started", extra=fields)
     try:
-        report = _solve(store, attempt)
+        signal.alarm(_PREPARING_SECONDS)
+        ready = _patiently(lambda: prepared(store, attempt))
+        report = ready if isinstance(ready, Report) else _solve(store, ready)
     except MemoryError:
         log.error("solve ran out of memory", extra=fields)
         report = Report.failure("the worker ran out of memory; give it more, or make the problem smaller")

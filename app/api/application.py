@@ -6,11 +6,11 @@ from fastapi import Depends, FastAPI
 from fastapi.routing import APIRoute
 
 from app.api.entrance import Entrance
-from app.api.guard import guard
+from app.api.guard import guard, guard_of_tools
 from app.api.lingering import Lingering
 from app.api.poll_lane import PollLane
 from app.api.problems import answer_errors, documented
-from app.api.routes import batches, health, results, solves, tools
+from app.api.routes import batches, health, plans, results, solves, tools
 from app.api.routes.pages import add_pages
 from app.api.service import lifespan
 from app.api.spec import build_spec
@@ -25,8 +25,10 @@ _PACKED = (EXPORTS["schedule.xlsx"].media_type,)
 def create_app(settings: Settings) -> FastAPI:
     app = FastAPI(lifespan=lifespan, docs_url=None, redoc_url=None, generate_unique_id_function=_operation_id)
     app.state.settings, app.root_path = settings, settings.root_path
-    for topic in (solves, results, batches, tools):
-        app.include_router(topic.router, dependencies=[Depends(guard)], responses=documented(401, 403, 422))
+    guarded = documented(401, 403, 422)
+    for router in (solves.router, results.solve_router, plans.router, results.plan_router, batches.router):
+        app.include_router(router, dependencies=[Depends(guard)], responses=guarded)
+    app.include_router(tools.router, dependencies=[Depends(guard_of_tools)], responses=guarded)
     app.include_router(health.router)
     add_pages(app)
     app.add_middleware(Zipping, minimum_size=_LEAST_ZIPPED_BYTES, compresslevel=1, exclude_content_types=_PACKED)

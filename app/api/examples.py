@@ -13,6 +13,7 @@ _PROBLEM = {
 
 EXAMPLE_REQUEST = {"name": "week 2", "problem": _PROBLEM, "options": {"time_limit_seconds": 5, "seed": 1}}
 EXAMPLE_EVALUATION = {"problem": _PROBLEM, "plan": {"F1": ["J1", "J3"], "F2": ["J2"]}}
+EXAMPLE_PUBLICATION = {"solve": "0649a1b2c3d4e5f60718293a4b5c6d", "comment": "Week 2, as agreed with sales"}
 EXAMPLE_REPLAN = {
     "now": 8,
     "jobs": [{"id": "J4", "processing": [3, 3], "assembly": 2, "family": "white", "due": 25}],

@@ -13,7 +13,7 @@ from migsched.model.limits import Limits
 
 
 def fingerprints_of(parent: str, body: bytes, limits: Limits) -> Fingerprints:
-    """`parent` is the id of the solve that the body re-plans, or empty."""
+    """`parent` stands for the solve or the live plan that the body re-plans, or is empty."""
     content = text = json_text(body, limits)
     with suppress(ValueError, RecursionError):  # what is not JSON equals nothing that was accepted
         content = json.dumps(_values(text.decode()), sort_keys=True).encode()

@@ -8,38 +8,48 @@ from urllib.parse import urlsplit
 from fastapi import HTTPException, Request
 
 from app.api.service import service_of
+from app.settings import ApiKey
 from migsched.model.faults import Fault, InvalidRequest, pointer, shorten, suggestion
 
 
 async def guard(request: Request) -> None:
+    """Any call but a GET is taken to change something, so that a new route is closed to read keys by default."""
+    key = check_access(request)
+    if key and not (key.may_write or request.method == "GET"):
+        raise HTTPException(403, "this key may only read, and this call would store, stop or delete something")
+    _check_query(request)
+
+
+async def guard_of_tools(request: Request) -> None:
+    """For routes that store nothing, whatever their method."""
     check_access(request)
     _check_query(request)
 
 
-def check_access(request: Request) -> None:
+def check_access(request: Request) -> ApiKey | None:
+    """The caller's key, where the server has any."""
     service = service_of(request)
-    if service.keys:
-        _check_key(request, service.keys)
-    else:
+    if not service.keys:
         _check_site(request, service.allowed_hosts)
+        return None
+    scheme, _, given = request.headers.get("authorization", "").partition(" ")
+    # Digests have one length, and every key is compared, so the time taken tells nothing.
+    digest = hashlib.sha256(given.strip().encode("latin-1")).digest()
+    matches = [key for known, key in service.keys if hmac.compare_digest(digest, known)]
+    if scheme.lower() != "bearer" or not matches:
+        raise HTTPException(401, "send a valid API key as Authorization: Bearer KEY", {"WWW-Authenticate": "Bearer"})
+    return matches[0]
+
+
+def caller_name(request: Request) -> str | None:
+    key = check_access(request)
+    return key.name if key else None
 
 
 def caller(request: Request) -> dict[str, str]:
-    """For the log. The start of a key's SHA-256 tells keys apart, and does not reveal them."""
-    return {"key_id": _credentials(request)[1].hex()[:8]} if service_of(request).keys else {}
-
-
-def _credentials(request: Request) -> tuple[str, bytes]:
-    scheme, _, given = request.headers.get("authorization", "").partition(" ")
-    return scheme, hashlib.sha256(given.strip().encode("latin-1")).digest()
-
-
-def _check_key(request: Request, keys: list[bytes]) -> None:
-    # Digests have one length, and every key is compared, so the time taken tells nothing.
-    scheme, digest = _credentials(request)
-    matches = sum(hmac.compare_digest(digest, hashlib.sha256(key).digest()) for key in keys)
-    if scheme.lower() != "bearer" or not matches:
-        raise HTTPException(401, "send a valid API key as Authorization: Bearer KEY", {"WWW-Authenticate": "Bearer"})
+    """For the log."""
+    key = check_access(request)
+    return {"key_id": key.id, "key_name": key.name} if key else {}
 
 
 def _check_site(request: Request, allowed_hosts: list[str]) -> None:

@@ -12,18 +12,22 @@ from starlette.datastructures import Headers
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 from app.api.fingerprints import fingerprints_of
-from app.api.schemas import Evaluation, Validation
-from app.store.records import Fingerprints, StoredResult, Submission, unpack_request, unpack_solution
+from app.api.schemas import Evaluation, PublishRequest, Validation
+from app.store.records import Fingerprints, Record, StoredResult, Submission, pack_request, unpack_solution
+from app.store.renewing import Parent, renewal
 from migsched.exports.catalogue import EXPORTS, Occasion
 from migsched.model.decoding import json_text, parse_json, unreadable, unzipped
-from migsched.model.faults import MAX_FAULTS, Fault, InvalidRequest, shorten, suggestion
+from migsched.model.faults import MAX_FAULTS, Fault, InvalidRequest
 from migsched.model.limits import Limits
-from migsched.replanning import replan
+from migsched.model.news import ReplanRequest
+from migsched.schedule.difference import difference
 from migsched.schedule.solution import Solution
 from migsched.sheets.upload import File, Upload
-from migsched.shop.task import read_evaluation, read_task
+from migsched.shop.task import read_evaluation, read_task, validated
 
 Reader = Callable[[bytes, Limits], list[Submission]]
+
+_AS_THE_PARENTS = "name", "seed", "threads", "time_limit", "time_unit", "engines", "room"  # until its turn comes
 
 
 def read_with_fingerprints(
@@ -38,11 +42,31 @@ def read_solve(body: bytes, limits: Limits) -> list[Submission]:
     return [Submission.of(read_task(parse_json(text), limits), text)]
 
 
-def read_replan(parent: str, request: bytes, result: StoredResult, body: bytes, limits: Limits) -> list[Submission]:
-    """`request` is the parent's, packed."""
-    text = json_text(body, limits)
-    document = replan(parse_json(unpack_request(request)), unpack_solution(result), parse_json(text), limits)
-    return [Submission.of(read_task(document, limits), to_json(document), parent=parent)]
+def read_replan(parent: Parent, body: bytes, limits: Limits) -> list[Submission]:
+    return [renewal(parent, json_text(body, limits), limits, is_live=False)]
+
+
+def read_turn(
+    plan: str, is_keyed: bool, current: Record, parent: Parent | None, body: bytes, limits: Limits
+) -> tuple[Submission | InvalidRequest, Fingerprints | None]:
+    """News for a live plan. It has no `parent` if other news waits, which it may build on; then only its form is known.
+
+    A refusal is returned, since a retry of news that is in the plan by now may no longer fit that plan.
+    """
+    text, fingerprints = json_text(body, limits), fingerprints_of(f"plan {plan}", body, limits) if is_keyed else None
+    try:
+        if parent:
+            return renewal(parent, text, limits, is_live=True), fingerprints
+        news = validated(ReplanRequest, parse_json(text), limits)
+    except InvalidRequest as refusal:
+        return refusal, fingerprints
+    guessed = {name: current[name] for name in _AS_THE_PARENTS if name in current}
+    waiting = Submission({"room": "0", **guessed, "warnings": "[]"}, request=b"", news=pack_request(text))
+    return waiting.with_fields(name=news.name, comment=news.comment, priority=news.priority or "normal"), fingerprints
+
+
+def read_publication(body: bytes, limits: Limits) -> PublishRequest:
+    return validated(PublishRequest, parse_json(json_text(body, limits)), limits)
 
 
 def read_batch(body: bytes, limits: Limits) -> list[Submission]:
@@ -86,11 +110,13 @@ def read_form(read: Callable[[Upload, Limits], Any], content_type: str, body: by
 
 
 def render(result: StoredResult, export: str, occasion: Occasion) -> bytes:
-    solution, factory = unpack_solution(result), occasion.factory
-    if factory is not None and factory not in (known := [times.id for times in solution.timeline.factories]):
-        detail = f"there is no factory {shorten(factory)}{suggestion(factory, known)}"
-        raise InvalidRequest([Fault("/query/factory", detail)])
+    solution = unpack_solution(result)
+    occasion.selection.check(solution.timeline)
     return EXPORTS[export].write(solution, occasion)
+
+
+def compare(before: StoredResult, after: StoredResult) -> bytes:
+    return to_json(difference(unpack_solution(before).timeline, unpack_solution(after).timeline))
 
 
 async def _upload(content_type: str, body: bytes) -> Upload:

@@ -1,29 +1,44 @@
-"""Plain status polls skip FastAPI's routing and parameter handling, which cost more than the poll itself."""
+"""Status polls, and terminals that ask for an unchanged list, skip FastAPI's routing and parameter handling, which
+cost more than the answer itself.
+"""
 
 import re
-from contextlib import suppress
 
-from fastapi import Request
+from fastapi import Request, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.api.guard import check_access
+from app.api.problems import NotModified
+from app.api.routes.results import export_response, question
 from app.api.routes.solves import get_solve
+from app.api.routes.sources import by_plan
+from app.api.service import service_of
 
-_POLL = re.compile(r"/v1/solves/([0-9a-f]+)")
+_POLL = re.compile(r"/v1/solves/([0-9a-f]+)|/v1/plans/([^/]+)/operations")
 
 
 class PollLane:
-    """Calls the same guard and the same route. If either refuses, the request takes the usual way to its error."""
+    """Calls the same guard and the same steps. If any refuses, the request takes the usual way to its error."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        answer = self._app
-        is_plain = scope.get("method") == "GET" and not scope["query_string"]
-        if is_plain and (poll := _POLL.fullmatch(scope["path"], len(scope["root_path"]))):
-            request = Request(scope)
-            with suppress(Exception):
-                check_access(request)
-                answer = await get_solve(request, poll[1])
-        await answer(scope, receive, send)
+        answer = None
+        if scope.get("method") == "GET" and (poll := _POLL.fullmatch(scope["path"], len(scope["root_path"]))):
+            try:
+                answer = await _quick_answer(Request(scope), *poll.groups())
+            except NotModified as known:
+                answer = known.response
+            except Exception:
+                answer = None
+        await (answer or self._app)(scope, receive, send)
+
+
+async def _quick_answer(request: Request, solve_id: str | None, plan: str | None) -> Response | None:
+    check_access(request)
+    if solve_id:
+        return None if request.scope["query_string"] else await get_solve(request, solve_id)
+    source = await by_plan(request, plan or "")
+    body = service_of(request).answers.get(question(request, source, "operations"))
+    return export_response("operations", body, source) if body else None

@@ -25,9 +25,10 @@ _RETRY_LATER = {"Retry-After": "30"}
 _MEANINGS = {
     400: "The body is not the kind of document that it should be.",
     401: "The API key is missing or wrong.",
-    403: "A server without keys was called from another site's page.",
+    403: "The key may only read; or a server without keys was called from another site's page.",
     404: "There is no such thing, or it has expired.",
-    409: "There is no schedule yet.",
+    409: "There is no schedule yet, or a live plan would lose its solve or some news.",
+    412: "`If-Match` does not have the plan's current `ETag`.",
     413: "The body is over the limit.",
     415: "The body's Content-Encoding is not gzip.",
     422: "The request is not valid, or over a limit; `errors` names each place and cause.",
@@ -35,6 +36,13 @@ _MEANINGS = {
     503: "The store is away or full, or the server has no room for this now. Try again after `Retry-After` seconds.",
 }
 BODY_PROBLEMS = (400, 413, 415)
+
+
+class NotModified(Exception):
+    """The caller has the answer already."""
+
+    def __init__(self, headers: dict[str, str]) -> None:
+        self.response = Response(status_code=304, headers=headers)
 
 
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
@@ -68,6 +76,10 @@ def answer_errors(app: FastAPI) -> None:
         ):
             headers = {"Allow": allowed}  # the router names only the first route's method
         return problem(error.status_code, error.detail, headers=headers)
+
+    @app.exception_handler(NotModified)
+    async def known(request: Request, error: NotModified) -> Response:
+        return error.response
 
     @app.exception_handler(StoreUnavailable)
     async def unavailable(request: Request, error: Exception) -> Response:

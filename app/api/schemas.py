@@ -2,16 +2,16 @@
 
 import json
 from collections import Counter
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Annotated, Any, get_args
 
-from pydantic import WithJsonSchema
+from pydantic import Field, WithJsonSchema
 from typing_extensions import TypedDict
 
 from app.store.records import Record, Status, is_done
 from migsched.model.answers import Gantt, Schedule, documented
 from migsched.model.faults import Fault
-from migsched.model.request import Priority, TimeUnit
+from migsched.model.request import Comment, Part, Priority, Sync, TimeUnit
 
 DateTime = Annotated[str, WithJsonSchema({"type": "string", "format": "date-time"})]
 
@@ -48,7 +48,15 @@ class SolveStatus(TypedDict):
     started_at: DateTime | None
     finished_at: DateTime | None
     expires_at: DateTime | None
-    """When a finished solve is removed."""
+    """When a finished solve is removed. Null while it is the current one of a live plan."""
+    created_by: str | None
+    """The name of the key that submitted it; null on a server without keys."""
+    plan: str | None
+    """The live plan under which it was last published."""
+    revision: int | None
+    """Of that plan."""
+    sync: Sync | None
+    """Only for a re-plan with `snapshot`."""
     time_unit: TimeUnit | None
     """Null for a solve that a release without this field accepted."""
     makespan: float | None
@@ -89,6 +97,39 @@ class BatchStatus(TypedDict):
     counts: dict[Status, int]
     solves: list[SolveStatus]
     """In the order of submission, without those that were deleted or have expired."""
+
+
+class PublishRequest(Part):
+    """The solve that the plant is to work to."""
+
+    solve: Annotated[str, Field(strict=True, max_length=200)]
+    """Its id. It must have succeeded."""
+    comment: Comment | None = None
+    """Default: the solve's."""
+
+
+@documented
+class Revision(TypedDict):
+    """A live plan, as it is or was."""
+
+    name: str
+    revision: int
+    """From 1."""
+    solve: str
+    """The id of the solve that the plant works to."""
+    published_at: DateTime
+    published_by: str | None
+    """The name of the caller's key; null on a server without keys."""
+    comment: str | None
+
+
+@documented
+class RevisionPage(TypedDict):
+    """Live plans by name, or one plan's revisions, the newest first."""
+
+    items: list[Revision]
+    next_cursor: str | None
+    """Pass it as `cursor` for the next page; null on the last."""
 
 
 class Evaluation(TypedDict):
@@ -135,9 +176,7 @@ class ProblemDetails(TypedDict):
 
 def solve_status(record: Record, root: str) -> SolveStatus:
     def moment(name: str) -> Any:
-        if name not in record:
-            return None
-        return datetime.fromtimestamp(int(record[name]) / 1000, UTC).isoformat(timespec="milliseconds")[:-6] + "Z"
+        return _stamp(record[name]) if name in record else None
 
     def parsed(name: str, default: Any = None) -> Any:
         return json.loads(record[name]) if name in record else default
@@ -158,6 +197,10 @@ def solve_status(record: Record, root: str) -> SolveStatus:
         started_at=moment("started_at"),
         finished_at=moment("finished_at"),
         expires_at=moment("expires_at"),
+        created_by=record.get("created_by"),
+        plan=record.get("plan"),
+        revision=parsed("revision"),
+        sync=parsed("sync"),
         time_unit=record.get("time_unit"),  # type: ignore[typeddict-item]
         makespan=parsed("makespan"),
         lower_bound=parsed("lower_bound"),
@@ -180,3 +223,19 @@ def batch_status(batch_id: str, records: list[Record], root: str) -> BatchStatus
         counts={status: counts[status] for status in get_args(Status)},
         solves=[solve_status(record, root) for record in records],
     )
+
+
+def revision_of(record: Record) -> Revision:
+    return Revision(
+        name=record["name"],
+        revision=int(record["revision"]),
+        solve=record["solve"],
+        published_at=_stamp(record["published_at"]),
+        published_by=record.get("published_by"),
+        comment=record.get("comment"),
+    )
+
+
+def _stamp(milliseconds: str) -> str:
+    moment = datetime.fromtimestamp(0, UTC) + timedelta(milliseconds=int(milliseconds))
+    return moment.isoformat(timespec="milliseconds")[:-6] + "Z"

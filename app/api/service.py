@@ -1,6 +1,7 @@
 """What the routes share while the API runs."""
 
 import asyncio
+import hashlib
 import logging
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
@@ -11,6 +12,7 @@ from starlette.requests import ClientDisconnect
 
 from app.api.bodies import Bodies
 from app.api.offload import Offload, weight_of
+from app.api.recent import RecentAnswers
 from app.api.waiting import Waiting
 from app.settings import Settings, split_list
 from app.store.errors import StoreUnavailable
@@ -24,11 +26,12 @@ Result = TypeVar("Result")
 class Service:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.limits = settings, settings.limits
-        self.keys = [key.encode() for key in settings.keys]
+        self.keys = [(hashlib.sha256(key.secret.encode()).digest(), key) for key in settings.every_key]
         self.allowed_hosts = split_list(settings.allowed_hosts.lower())
         self.store = FrontStore(settings)
         self.waiting = Waiting(self.store)
         self.offload = Offload(settings)
+        self.answers = RecentAnswers()
         self._bodies = Bodies(settings)
 
     async def process_body(

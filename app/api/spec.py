@@ -7,7 +7,7 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 from pydantic import TypeAdapter
 
-from app.api.schemas import ProblemDetails
+from app.api.schemas import ProblemDetails, PublishRequest
 from migsched.model.news import ReplanRequest
 from migsched.model.request import EvaluateRequest, SolveRequest
 from migsched.model.version import VERSION
@@ -21,8 +21,15 @@ _HEADERS = {
     "Location": ("string", "Where to poll."),
     "Idempotent-Replayed": ("string", "`true` if an earlier call with this Idempotency-Key was accepted."),
     "Retry-After": ("integer", "Seconds until it is worth asking again. Absent once there is nothing to wait for."),
+    "ETag": ("string", "Stands for the plan's revision."),
     "Content-Disposition": ("string", "A name for the file."),
     "WWW-Authenticate": ("string", "`Bearer`."),
+}
+_IF_NONE_MATCH = {
+    "name": "If-None-Match",
+    "in": "header",
+    "schema": {"type": "string"},
+    "description": "The last `ETag`.",
 }
 _POLLS = "get_solve", "get_batch"
 _DOWNLOADS = "_csv", "_xlsx", "_template"
@@ -33,23 +40,35 @@ def build_spec(app: FastAPI) -> dict[str, Any]:
     # The types that no route's signature mentions.
     types = [
         (kind, "validation", TypeAdapter(kind))
-        for kind in (SolveRequest, ReplanRequest, EvaluateRequest, ProblemDetails)
+        for kind in (SolveRequest, ReplanRequest, EvaluateRequest, PublishRequest, ProblemDetails)
     ]
     _, definitions = TypeAdapter.json_schemas(types, ref_template="#/components/schemas/{model}")  # type: ignore[arg-type]
     batch = {"type": "array", "minItems": 1, "items": {"$ref": "#/components/schemas/SolveRequest"}}
     schemas = spec["components"]["schemas"] | definitions["$defs"] | {"BatchRequest": batch}
     spec["components"]["schemas"] = dict(sorted(schemas.items()))
-    scheme = {"type": "http", "scheme": "bearer", "description": "One of MIGSCHED_API_KEYS, where the server has any."}
+    scheme = {
+        "type": "http",
+        "scheme": "bearer",
+        "description": "One of MIGSCHED_KEYS or MIGSCHED_API_KEYS, where the server has any.",
+    }
     spec["components"]["securitySchemes"] = {"apiKey": scheme}
     for schema in definitions["$defs"].values():
         _tell_defaults(schema)
     for operations in spec["paths"].values():
         for operation in operations.values():
+            if _has_tag(operation) and operation["operationId"].startswith("get_"):
+                operation["parameters"].append(_IF_NONE_MATCH)
+                operation["responses"]["304"] = {"description": "The plan is still at that revision."}
             operation["responses"] = dict(sorted(operation["responses"].items()))
             _declare_headers(operation)
             if "401" in operation["responses"]:
                 operation["security"] = [{"apiKey": []}, {}]
     return spec
+
+
+def _has_tag(operation: dict[str, Any]) -> bool:
+    name: str = operation["operationId"]
+    return name.startswith(("get_plan", "publish_plan")) and name != "get_plan_history"
 
 
 def _tell_defaults(schema: dict[str, Any]) -> None:
@@ -68,6 +87,7 @@ def _declare_headers(operation: dict[str, Any]) -> None:
             "Idempotent-Replayed": is_accepted,
             "Retry-After": is_poll or status in ("202", "409", "429", "503"),
             "Content-Disposition": status == "200" and operation["operationId"].endswith(_DOWNLOADS),
+            "ETag": status in ("200", "304") and _has_tag(operation),
             "WWW-Authenticate": status == "401",
         }
         for name, (kind, meaning) in _HEADERS.items():

@@ -134,8 +134,8 @@ def _listen(settings: Settings) -> socket.socket:
     """Opened here, so that callers wait rather than fail while the API restarts."""
     try:
         family, *_, address = socket.getaddrinfo(settings.host, settings.port, type=socket.SOCK_STREAM)[0]
-        if not (ipaddress.ip_address(address[0]).is_loopback or settings.keys or settings.allow_no_auth):
-            advice = "set MIGSCHED_API_KEYS, or pass --allow-no-auth if the network is trusted"
+        if not (ipaddress.ip_address(address[0]).is_loopback or settings.every_key or settings.allow_no_auth):
+            advice = "set MIGSCHED_KEYS or MIGSCHED_API_KEYS, or pass --allow-no-auth if the network is trusted"
             raise SetupError(f"anyone who can reach {settings.host} could read and change solves; {advice}")
         return socket.create_server(address, family=family, backlog=2048)
     except OSError as error:

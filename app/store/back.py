@@ -18,6 +18,7 @@ from app.store.errors import is_replica
 from app.store.records import (
     Record,
     StoredResult,
+    Submission,
     check_format,
     needs_request,
     pack_solution,
@@ -25,7 +26,8 @@ from app.store.records import (
     unpack_request,
     unpack_solution,
 )
-from app.store.scripts import PREFIX, QUEUE, key, script
+from app.store.renewing import Parent
+from app.store.scripts import FIGURES, PREFIX, QUEUE, key, script
 from migsched.schedule.solution import Solution
 
 
@@ -49,8 +51,7 @@ class Report:
         fields = {"progress": repr(round(fraction, 4)), "spent": repr(seconds)}
         if best is None:
             return cls(fields)
-        figures = "makespan", "lower_bound", "gap", "value", "tardiness", "late_jobs"
-        return cls(fields | {name: json.dumps(getattr(best, name)) for name in figures}, pack_solution(best))
+        return cls(fields | {name: json.dumps(getattr(best, name)) for name in FIGURES}, pack_solution(best))
 
     @classmethod
     def success(cls, seconds: float, solution: Solution) -> "Report":
@@ -68,7 +69,7 @@ class BackStore:
     def __init__(self, url: str) -> None:
         retry = Retry(NoBackoff(), 1, (RedisConnectionError,))
         self.connection: Any = connect(url, retry=retry, socket_timeout=15, socket_connect_timeout=2)
-        names = "claim", "report", "release", "beat", "sweep"
+        names = "claim", "report", "release", "beat", "sweep", "prepare"
         self._scripts = {name: self.connection.register_script(script(name)) for name in names}
         self._token = secrets.token_hex(8)  # kept until it has a solve, since a claim's answer may be lost
 
@@ -91,16 +92,22 @@ class BackStore:
 
     def inputs(self, attempt: Attempt) -> tuple[bytes | None, Solution | None]:
         """The request, unless the solve was deleted, and the best schedule of earlier attempts."""
-        pipeline = self.connection.pipeline(transaction=False)
-        for kind in ("request", "result"):
-            pipeline.hmget(key(kind, attempt.solve_id), "format", "zlib")
-        (request_format, request), (result_format, result) = pipeline.execute()
-        check_format(request_format)
-        check_format(result_format)
-        if not request:
-            return None, None
-        stored = StoredResult(int(result_format or 0), result, request if needs_request(result_format) else None)
-        return unpack_request(request), unpack_solution(stored) if result else None
+        request, result = self._packed(attempt.solve_id)
+        return (unpack_request(request), unpack_solution(result) if result else None) if request else (None, None)
+
+    def current_solve(self, plan: str) -> str | None:
+        solve_id = self.connection.hget(key("plan", plan), "solve")
+        return solve_id.decode() if solve_id else None
+
+    def parent_and_news(self, attempt: Attempt, parent: str) -> tuple[Parent, bytes] | None:
+        """None if either has gone."""
+        (request, result), news = self._packed(parent), self.connection.hget(key("request", attempt.solve_id), "news")
+        return (Parent(parent, request, result), unpack_request(news)) if request and result and news else None
+
+    def prepare(self, attempt: Attempt, submission: Submission) -> bool:
+        """Gives the solve another request. Returns whether the attempt still had it."""
+        fields = json.dumps(submission.fields, ensure_ascii=False)
+        return bool(self._run("prepare", attempt.solve_id, attempt.token, fields, submission.request))
 
     def should_stop(self, attempt: Attempt) -> bool:
         token, stop = self.connection.hmget(key("solve", attempt.solve_id), "token", "stop")
@@ -122,6 +129,16 @@ class BackStore:
 
     def leave(self, worker: str) -> None:
         self.connection.zrem(f"{PREFIX}workers", worker)
+
+    def _packed(self, solve_id: str) -> tuple[bytes | None, StoredResult | None]:
+        pipeline = self.connection.pipeline(transaction=False)
+        for kind in ("request", "result"):
+            pipeline.hmget(key(kind, solve_id), "format", "zlib")
+        (request_format, request), (result_format, result) = pipeline.execute()
+        check_format(request_format)
+        check_format(result_format)
+        stored = StoredResult(int(result_format or 0), result, request if needs_request(result_format) else None)
+        return request, stored if result else None
 
     def _run(self, name: str, *arguments: str | bytes) -> Any:
         try:

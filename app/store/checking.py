@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from typing import Any, get_args
 
 from app.store.records import Status
-from app.store.scripts import PREFIX, key
+from app.store.scripts import FIGURES, PREFIX, key
 
 _KINDS = "solve", "request", "result"
 _NUMBERS = "format", "created_at", "attempts", "retention", "seed", "threads", "time_limit"
-_OPTIONAL = "started_at", "finished_at", "expires_at", "progress", "spent", "makespan", "lower_bound", "value", "gap"
+_OPTIONAL = "started_at", "finished_at", "expires_at", "progress", "spent", *FIGURES
 
 
 def check_solves(client: Any) -> Iterator[tuple[str, list[str]]]:
@@ -23,7 +23,7 @@ def check_solves(client: Any) -> Iterator[tuple[str, list[str]]]:
         record, request, result = (client.hgetall(key(kind, "").encode() + raw_id) for kind in _KINDS)
         is_whole = {
             "status": _is_whole_status(record, raw_id),
-            "request": _is_whole_packing(request),
+            "request": _is_whole_packing(request, b"news" if b"zlib" not in request else b"zlib"),
             "result": _is_whole_packing(result) or not (result or b"makespan" in record),
         }
         yield raw_id.decode(errors="replace"), [part for part in is_whole if not is_whole[part]]
@@ -40,9 +40,9 @@ def _is_whole_status(record: dict[bytes, bytes], raw_id: bytes) -> bool:
         return False
 
 
-def _is_whole_packing(stored: dict[bytes, bytes]) -> bool:
+def _is_whole_packing(stored: dict[bytes, bytes], field: bytes = b"zlib") -> bool:
     try:
-        zlib.decompress(stored[b"zlib"])  # it ends with a checksum
+        zlib.decompress(stored[field])  # it ends with a checksum
         return stored[b"format"].isdigit()
     except (zlib.error, KeyError):
         return False

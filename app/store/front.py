@@ -16,6 +16,7 @@ from redis.exceptions import NoPermissionError, ResponseError
 
 from app.settings import Settings
 from app.store.errors import NoRoom, is_replica
+from app.store.plans import PlanStore
 from app.store.records import (
     Fingerprints,
     Kind,
@@ -30,7 +31,7 @@ from app.store.records import (
 )
 from app.store.scripts import CHANNEL, SOCKET_NAME, key, script
 
-Outcome = Literal["accepted", "replayed", "conflict", "full"]
+Outcome = Literal["accepted", "replayed", "conflict", "full", "no plan"]
 
 _PART = 250  # solves in one call, so that polls get their turn
 
@@ -52,8 +53,9 @@ class FrontStore:
         pool = BlockingConnectionPool.from_url(settings.store_url, max_connections=64, retry=retry, **timeouts)
         self._redis: Any = Redis.from_pool(pool)
         self._settings = settings
-        names = "submit", "stop", "delete", "read", "page", "gauges", "sweep"
+        names = "submit", "stop", "delete", "read", "page", "gauges", "sweep", "publish", "unpublish"
         self._scripts = {name: self._redis.register_script(script(name)) for name in names}
+        self.plans = PlanStore(self._redis, self._run, settings.history_seconds)
 
     async def close(self) -> None:
         await self._redis.aclose()
@@ -83,7 +85,8 @@ class FrontStore:
             order["idempotency"] = _digest(idempotency_key)
             order |= _fingerprint_fields("batch" if as_batch else "solve", fingerprints)
         text = json.dumps(order, ensure_ascii=False)
-        outcome, *details = await self._run("submit", text, *(item.request for item in submissions))
+        packed = (part for item in submissions for part in (item.request, item.news))
+        outcome, *details = await self._run("submit", text, *packed)
         if outcome == b"no room":
             raise self._no_room(*details)
         return outcome.decode(), details[0].decode()
@@ -98,6 +101,9 @@ class FrontStore:
     async def request(self, solve_id: str) -> bytes | None:
         return (await self._packed("request", solve_id))[1]
 
+    async def news(self, solve_id: str) -> bytes | None:
+        return (await self._packed("request", solve_id, "news"))[1]
+
     async def result(self, solve_id: str) -> StoredResult | None:
         version, packed = await self._packed("result", solve_id)
         if not needs_request(version):
@@ -108,8 +114,10 @@ class FrontStore:
     async def stop(self, kind: Kind, name: str) -> bool:
         return bool(await self._run("stop", kind, name))
 
-    async def delete(self, kind: Kind, name: str) -> bool:
-        return bool(await self._run("delete", kind, name))
+    async def delete(self, kind: Kind, name: str) -> bool | str:
+        """Whether it was there; or the id of the solve that must stay, since it is the current one of a plan."""
+        reply = await self._run("delete", kind, name)
+        return reply.decode() if isinstance(reply, bytes) else bool(reply)
 
     async def page(
         self, status: Status | None, text: str, cursor: str | None, limit: int
@@ -173,8 +181,8 @@ class FrontStore:
         parts = [await self._run("read", *ids[start : start + _PART]) for start in range(0, len(ids), _PART)]
         return [record_from(reply) for part in parts for reply in part if reply]
 
-    async def _packed(self, kind: str, solve_id: str) -> tuple[bytes | None, bytes | None]:
-        version, packed = await self._redis.hmget(key(kind, solve_id), "format", "zlib")
+    async def _packed(self, kind: str, solve_id: str, field: str = "zlib") -> tuple[bytes | None, bytes | None]:
+        version, packed = await self._redis.hmget(key(kind, solve_id), "format", field)
         check_format(version)
         return version, packed
 

@@ -4,7 +4,7 @@ import json
 import secrets
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from pydantic import TypeAdapter
@@ -44,7 +44,8 @@ class Submission:
     """A checked request, ready to be stored."""
 
     fields: Record
-    request: bytes  # compressed
+    request: bytes  # compressed; empty for a live plan's re-plan that waits for others
+    news: bytes = b""  # compressed
 
     @classmethod
     def of(cls, task: Task, text: bytes, **fields: str) -> "Submission":
@@ -53,12 +54,18 @@ class Submission:
         texts = {field: text for field, text in (("name", task.name), ("comment", task.comment)) if text is not None}
         fields |= {"priority": task.priority, "time_unit": task.shop.time_unit, "room": str(_result_bytes(task.shop))}
         fields["engines"] = " ".join(task.engines)
-        return cls({**settled, **texts, **fields, "warnings": json.dumps(task.warnings)}, zlib.compress(text, 1))
+        if task.sync:
+            fields["sync"] = task.sync.model_dump_json()
+        return cls({**settled, **texts, **fields, "warnings": json.dumps(task.warnings)}, pack_request(text))
+
+    def with_fields(self, **fields: str | None) -> "Submission":
+        return replace(self, fields=self.fields | {name: text for name, text in fields.items() if text is not None})
 
     @property
     def size(self) -> int:
-        """In the store, once it has ended."""
-        return len(self.request) + len(self.fields["warnings"]) + int(self.fields["room"]) + _RECORD_BYTES
+        """In the store, once it has ended. A request that is yet to be made is taken to be as large as its result."""
+        room, texts = int(self.fields["room"]), sum(map(len, self.fields.values()))
+        return (len(self.request) or room) + len(self.news) + texts + room + _RECORD_BYTES
 
 
 def _result_bytes(shop: AnyShop) -> int:
@@ -95,6 +102,10 @@ def check_format(version: str | bytes | None) -> None:
 
 def is_done(record: Record) -> bool:
     return record["status"] not in ("queued", "running")
+
+
+def pack_request(text: bytes) -> bytes:
+    return zlib.compress(text, 1)
 
 
 def unpack_request(packed: bytes) -> bytes:

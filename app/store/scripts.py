@@ -14,6 +14,7 @@ SOCKET_NAME = "store.sock"  # of the embedded store
 LEASE_SECONDS = 6  # of silence, after which a worker counts as dead
 MAX_ATTEMPTS = 3
 BUCKETS = (0.01, 0.1, 0.5, 1, 5, 15, 60, 300, 1800, 7200)  # seconds, of the wait and solve histograms
+FIGURES = "makespan", "lower_bound", "gap", "value", "tardiness", "late_jobs"  # a status has its best schedule's
 
 _CONSTANTS = {
     "FORMAT": FORMAT,
@@ -21,6 +22,7 @@ _CONSTANTS = {
     "CHANNEL": CHANNEL,
     "LEASE_MS": LEASE_SECONDS * 1000,
     "MAX_ATTEMPTS": MAX_ATTEMPTS,
+    "ANCESTORS": 8,  # that a re-plan names
     "QUEUE_NAME": QUEUE_NAME,
     # RQ's own keys, written here so that a record and its place in the queue change together.
     "QUEUE": QUEUE,
@@ -45,9 +47,9 @@ def commands() -> list[str]:
 @cache
 def script(name: str) -> str:
     constants = [f"local {constant} = {json.dumps(value)}" for constant, value in _CONSTANTS.items()]
-    lists = {"BUCKETS": BUCKETS, "COMMANDS": commands()}
+    lists = {"BUCKETS": BUCKETS, "FIGURES": FIGURES, "COMMANDS": commands()}
     constants += [f"local {constant} = {{{json.dumps(items)[1:-1]}}}" for constant, items in lists.items()]
-    return "\n".join([*constants, (_FOLDER / "common.lua").read_text(), (_FOLDER / f"{name}.lua").read_text()])
+    return "\n".join([*constants, *((_FOLDER / f"{part}.lua").read_text() for part in ("common", "revisions", name))])
 
 
 def key(kind: str, name: str) -> str:

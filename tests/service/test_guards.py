@@ -10,32 +10,17 @@ import sys
 import pytest
 
 from app.logs import JsonLines
+from app.settings import SetupError, load_settings
 from benchmarks.servers import COMMAND, Server, environment
 from tests.service.calls import refusal
 from tests.shops import example, job, request_for
 
 
-def test_every_route_that_touches_data_needs_a_key(tmp_path):
-    with Server(tmp_path, workers=0, api_keys="first-key, second-key") as server:
-        paths = server.http.get("/openapi.json").json()["paths"]
-        routes = [
-            (method, path)
-            for path, methods in paths.items()
-            for method in methods
-            if path not in ("/healthz", "/readyz")
-        ]
-        assert len(routes) > 15
-        for method, path in routes:
-            for header in (None, b"Bearer first", b"Basic first-key", b"Bearer", b"Bearer \xe9"):
-                headers = {"Authorization": header} if header else {}
-                refusal(server.http.request(method, path, headers=headers), 401)
-        for key in ("first-key", "second-key"):
-            headers = {"Authorization": f"Bearer {key}", "Host": "plan.example.com"}
-            assert server.http.post("/v1/solves", json=example("paper.json"), headers=headers).status_code == 202
-        link = server.http.get("/v1/solves", headers=headers).json()["items"][0]["links"]["self"]
-        assert server.http.get(link, headers=headers).is_success
-        refusal(server.http.get(link), 401)
-    assert "-key" not in (tmp_path / "serve.log").read_text()
+@pytest.mark.parametrize("keys", ["erp:secret", "erp:admin:secret", ":read:secret", "a:read:secret,b:write:secret"])
+def test_a_slip_in_the_keys_stops_the_start_and_shows_no_secret(keys):
+    with pytest.raises(SetupError, match=r"MIGSCHED_KEYS: .*entry") as caught:
+        load_settings(keys=keys)
+    assert "secret" not in str(caught.value)
 
 
 def test_logs_mask_secrets():

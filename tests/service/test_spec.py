@@ -32,9 +32,10 @@ def test_schemathesis_finds_no_answer_outside_the_spec(tmp_path):
     with Server(tmp_path, max_time_limit_seconds=3) as server:
         request = example("plant.json") | {"options": {"max_iterations": 20}}
         solve_id = submit(server.http, request, wait=60).rpartition("/")[2]
+        server.http.put("/v1/plans/main", json={"solve": solve_id})
         # A real id takes the read routes past 404; without waits the run stays quick.
         settings = '[parameters]\n"query.wait" = 0\n[[operations]]\ninclude-method = "GET"\n'
-        settings += f'parameters = {{ "path.id" = "{solve_id}" }}\n'
+        settings += f'parameters = {{ "path.id" = "{solve_id}", "path.name" = "main" }}\n'
         (tmp_path / "schemathesis.toml").write_text(settings)
         checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
         checks += ",response_headers_conformance"

@@ -55,7 +55,7 @@ async def stop_batch(request: Request, id: Id, wait: Wait = 0) -> Response:
     return json_response(await _status_after(request, id, wait))
 
 
-@router.delete("/{id}", status_code=204)
+@router.delete("/{id}", status_code=204, responses=documented(409))
 async def delete_batch(request: Request, id: Id) -> None:
     """Stops the batch's solves, and removes their data and the batch."""
     await delete(request, "batch", id)

@@ -7,19 +7,26 @@ from typing import Annotated, Any, TypeVar
 from fastapi import Header, HTTPException, Path, Query, Request, Response
 from pydantic_core import to_json
 
-from app.api.guard import caller
+from app.api.guard import caller, caller_name
 from app.api.intake import Reader, read_with_fingerprints
+from app.api.problems import BODY_PROBLEMS, documented
+from app.api.schemas import SolveStatus, solve_status
 from app.api.service import service_of
 from app.store.front import Outcome
-from app.store.records import Kind, Record, StoredResult, is_done
+from app.store.records import Fingerprints, Kind, Record, StoredResult, Submission, is_done
+from app.store.renewing import Parent
 from migsched.model.faults import Fault, InvalidRequest
 
 log = logging.getLogger("migsched")
 Stored = TypeVar("Stored")
 
 POLL_AGAIN = {"Retry-After": "1"}
+NO_PLAN = "there is no live plan with this name; PUT a solve under it first"
 
 Id = Annotated[str, Path(description="As the submission returned it.")]
+PlanName = Annotated[
+    str, Path(max_length=200, pattern=r"^[^\x00-\x1f\x7f]+$", description="Any text without a slash, such as `main`.")
+]
 Wait = Annotated[float, Query(ge=0, le=300, description="Seconds to wait for it to be done.")]
 IdempotencyKey = Annotated[
     str | None,
@@ -70,13 +77,65 @@ async def accept(
     service = service_of(request)
     read_body = partial(read_with_fingerprints, read, parent, key is not None)
     submissions, fingerprints = await service.process_body(request, read_body, beside)
-    outcome, accepted = await service.store.submit(submissions, as_batch, key, fingerprints)
+    return await enqueue(request, submissions, key, fingerprints, as_batch=as_batch)
+
+
+async def enqueue(
+    request: Request,
+    submissions: list[Submission],
+    key: str | None,
+    fingerprints: Fingerprints | None,
+    *,
+    as_batch: bool,
+) -> tuple[str, dict[str, str]]:
+    service, name = service_of(request), caller_name(request)
+    signed = [submission.with_fields(created_by=name) for submission in submissions]
+    outcome, accepted = await service.store.submit(signed, as_batch, key, fingerprints)
     if outcome == "conflict":
         raise InvalidRequest([Fault("/header/Idempotency-Key", "this Idempotency-Key was used with another body")])
     if outcome == "full":
         limit = f"{service.settings.max_queue_length:,} solves (MIGSCHED_MAX_QUEUE_LENGTH)"
         raise HTTPException(429, f"the queue would pass its limit of {limit}", {"Retry-After": "10"})
+    if outcome == "no plan":
+        raise HTTPException(404, NO_PLAN)
     return accepted, acceptance_headers(request, accepted, outcome, as_batch)
+
+
+async def parent_of(request: Request, solve_id: str) -> tuple[Record, Parent]:
+    """What a re-plan needs of the solve that it starts from."""
+    record, result = await best_result(request, solve_id)
+    return record, Parent(solve_id, found(await service_of(request).store.request(solve_id)), result)
+
+
+def submission(*problems: int) -> dict[str, Any]:
+    """For the spec of a route that answers with `accepted_solve`."""
+    return {
+        "status_code": 202,
+        "response_model": SolveStatus,
+        "response_description": "Stored and queued. `Location` is where to poll.",
+        "responses": {
+            200: {"model": SolveStatus, "description": "Done within `wait`."},
+            **documented(*BODY_PROBLEMS, 404, 429, *problems),
+        },
+    }
+
+
+async def accepted_solve(request: Request, wait: float, solve_id: str, headers: dict[str, str]) -> Response:
+    record = await record_after(request, solve_id, wait)
+    if wait and is_done(record):
+        return json_response(solve_status(record, root_of(request)), 200, headers)
+    return json_response(solve_status(record, root_of(request)), 202, headers | POLL_AGAIN)
+
+
+async def replayed_solve(request: Request, wait: float, solve_id: str) -> Response:
+    return await accepted_solve(
+        request, wait, solve_id, acceptance_headers(request, solve_id, "replayed", as_batch=False)
+    )
+
+
+async def record_after(request: Request, solve_id: str, wait: float) -> Record:
+    service = service_of(request)
+    return found(await service.waiting.until_done(solve_id, wait, service.store.solve, is_done))
 
 
 def acceptance_headers(request: Request, accepted: str, outcome: Outcome, as_batch: bool) -> dict[str, str]:
@@ -92,5 +151,8 @@ async def stop(request: Request, kind: Kind, name: str) -> None:
 
 
 async def delete(request: Request, kind: Kind, name: str) -> None:
-    found(await service_of(request).store.delete(kind, name) or None, kind)
+    if isinstance(outcome := found(await service_of(request).store.delete(kind, name) or None, kind), str):
+        raise HTTPException(
+            409, f"solve {outcome} is the current one of a live plan; publish another, or delete the plan"
+        )
     log.info("%s deleted", kind, extra={f"{kind}_id": name, **caller(request)})

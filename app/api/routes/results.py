@@ -1,23 +1,36 @@
-"""A solve's best schedule, in each of its forms."""
+"""A solve's results in each of their forms: under its id, and under the name of the live plan that it is."""
 
+import hashlib
+from collections.abc import Awaitable, Callable
 from datetime import date
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from fastapi.responses import StreamingResponse
 
-from app.api.intake import render
+from app.api.intake import compare, render
 from app.api.offload import PACKED
 from app.api.problems import documented
-from app.api.routes.common import Id, best_result
+from app.api.routes.common import POLL_AGAIN, best_result, found, json_response
+from app.api.routes.queries import moment_in
+from app.api.routes.sources import Source, by_id, by_plan
 from app.api.service import service_of
+from app.store.records import is_done, request_parts, unpack_request
 from migsched.exports.catalogue import EXPORTS, Occasion
-from migsched.model.answers import Gantt, Schedule
-
-router = APIRouter(prefix="/v1/solves/{id}", tags=["results"], responses=documented(404, 409, 503))
+from migsched.exports.operations import Selection
+from migsched.model.answers import Difference, Gantt, OperationList, Schedule
+from migsched.model.faults import Fault, InvalidRequest
 
 _WORKBOOK = 5  # times the work of the other forms
+_LEAST_STREAMED_BYTES = 8192  # packed
+_EVERYTHING = Selection()
 
 OneFactory = Annotated[str | None, Query(description="Only the factory with this id.")]
+OneUnit = Annotated[str | None, Query(description="Only the unit with this id, in its order of work.")]
+OneJob = Annotated[str | None, Query(description="Only the job with this id.")]
+Since = Annotated[str | None, Query(alias="from", description="Only what ends after this time or timestamp.")]
+Until = Annotated[str | None, Query(description="Only what begins, or is set up, before this time or timestamp.")]
+Against = Annotated[str | None, Query(description="The id of the solve to compare with. Default: the parent.")]
 
 
 def file_answer(media_type: str) -> dict[str, Any]:
@@ -28,47 +41,129 @@ def file_answer(media_type: str) -> dict[str, Any]:
     return {"response_class": Response, "responses": {200: {"content": content}}}
 
 
-@router.get("/schedule", response_model=Schedule)
-async def get_schedule(request: Request, id: Id) -> Response:
-    """The best schedule so far."""
-    return await _export(request, id, "schedule.json")
+def _stored_answer(schema: str) -> dict[str, Any]:
+    return {
+        "responses": {200: {"content": {"application/json": {"schema": {"$ref": f"#/components/schemas/{schema}"}}}}}
+    }
 
 
-@router.get("/schedule.csv", **file_answer(EXPORTS["schedule.csv"].media_type))
-async def get_schedule_csv(request: Request, id: Id) -> Response:
-    """A row for each job, by factory and in order."""
-    return await _export(request, id, "schedule.csv")
+def _router(prefix: str, find: Callable[..., Awaitable[Source]], owner: str, tag: str) -> APIRouter:
+    """`owner` goes into the names of the routes, which generated clients give their methods."""
+    router = APIRouter(prefix=prefix, tags=[tag], responses=documented(404, 409, 503))
+    Of = Annotated[Source, Depends(find)]
+
+    def get(path: str, name: str, **answer: Any) -> Callable[[Callable[..., Any]], Any]:
+        return router.get(path, name=f"get_{owner}{name}", **answer)
+
+    @get("/schedule", "schedule", response_model=Schedule)
+    async def schedule(request: Request, source: Of) -> Response:
+        """The best schedule so far."""
+        return await _export(request, source, "schedule.json")
+
+    @get("/schedule.csv", "schedule_csv", **file_answer(EXPORTS["schedule.csv"].media_type))
+    async def schedule_csv(request: Request, source: Of) -> Response:
+        """A row for each job, by factory and in order."""
+        return await _export(request, source, "schedule.csv")
+
+    @get("/schedule.xlsx", "schedule_xlsx", **file_answer(EXPORTS["schedule.xlsx"].media_type))
+    async def schedule_xlsx(request: Request, source: Of) -> Response:
+        """A summary, each factory's jobs, the orders, and a list to print for each machine."""
+        return await _export(request, source, "schedule.xlsx")
+
+    @get("/operations.csv", "operations_csv", **file_answer(EXPORTS["operations.csv"].media_type))
+    async def operations_csv(request: Request, source: Of) -> Response:
+        """A row for each operation, with its setup."""
+        return await _export(request, source, "operations.csv")
+
+    @get("/operations", "operations", response_model=OperationList)
+    async def operations(
+        request: Request,
+        source: Of,
+        factory: OneFactory = None,
+        unit: OneUnit = None,
+        job: OneJob = None,
+        since: Since = None,
+        to: Until = None,
+    ) -> Response:
+        """The rows of `operations.csv`, or some of them: a terminal's list, or one order's way."""
+        selection = Selection(factory, unit, job, moment_in(since, "from"), moment_in(to, "to"))
+        return await _export(request, source, "operations", selection)
+
+    @get("/gantt", "gantt", response_model=Gantt)
+    async def gantt(request: Request, source: Of, factory: OneFactory = None) -> Response:
+        """Gantt data of the best schedule so far."""
+        return await _export(request, source, "gantt.json", Selection(factory))
+
+    @get("/gantt.svg", "gantt_svg", **file_answer(EXPORTS["gantt.svg"].media_type))
+    async def gantt_svg(request: Request, source: Of, factory: OneFactory = None) -> Response:
+        """The Gantt chart as a picture."""
+        return await _export(request, source, "gantt.svg", Selection(factory))
+
+    @get("/diff", "diff", response_model=Difference)
+    async def diff(request: Request, source: Of, against: Against = None) -> Response:
+        """The jobs that are new or gone, or have another factory, start or end than in another solve."""
+        return await _difference(request, source, against)
+
+    @get("/request", "request", **_stored_answer("SolveRequest"))
+    async def stored_request(request: Request, source: Of) -> Response:
+        """What was submitted, ready to edit and submit again."""
+        store = service_of(request).store
+        if packed := await store.request(source.solve_id):
+            return _unpacked(packed, source)
+        if is_done(found(await store.solve(source.solve_id))):
+            raise HTTPException(409, "this re-plan ended before it had a request; its news says what it was told")
+        raise HTTPException(409, "this re-plan waits for its turn, and has no request yet", POLL_AGAIN)
+
+    @get("/news", "news", **_stored_answer("ReplanRequest"))
+    async def news(request: Request, source: Of) -> Response:
+        """What a re-plan was told."""
+        store = service_of(request).store
+        if packed := await store.news(source.solve_id):
+            return _unpacked(packed, source)
+        found(await store.solve(source.solve_id))
+        raise HTTPException(404, "this solve has no news: it is no re-plan, or one that an earlier release made")
+
+    return router
 
 
-@router.get("/schedule.xlsx", **file_answer(EXPORTS["schedule.xlsx"].media_type))
-async def get_schedule_xlsx(request: Request, id: Id) -> Response:
-    """A summary, each factory's jobs, the orders, and a list to print for each machine."""
-    return await _export(request, id, "schedule.xlsx")
+solve_router = _router("/v1/solves/{id}", by_id, "", "results")
+plan_router = _router("/v1/plans/{name}", by_plan, "plan_", "live plans")
 
 
-@router.get("/operations.csv", **file_answer(EXPORTS["operations.csv"].media_type))
-async def get_operations_csv(request: Request, id: Id) -> Response:
-    """A row for each operation, with its setup."""
-    return await _export(request, id, "operations.csv")
+def export_response(export: str, body: bytes, source: Source) -> Response:
+    download = {"Content-Disposition": f'attachment; filename="{export}"'} if export.endswith((".csv", ".xlsx")) else {}
+    return Response(body, media_type=EXPORTS[export].media_type, headers=source.headers | download)
 
 
-@router.get("/gantt", response_model=Gantt)
-async def get_gantt(request: Request, id: Id, factory: OneFactory = None) -> Response:
-    """Gantt data of the best schedule so far."""
-    return await _export(request, id, "gantt.json", factory)
+def question(request: Request, source: Source, export: str) -> tuple[str, str, bytes]:
+    """What decides an answer under a plan's name."""
+    return source.solve_id, export, hashlib.sha256(request.scope["query_string"]).digest()
 
 
-@router.get("/gantt.svg", **file_answer(EXPORTS["gantt.svg"].media_type))
-async def get_gantt_svg(request: Request, id: Id, factory: OneFactory = None) -> Response:
-    """The Gantt chart as a picture."""
-    return await _export(request, id, "gantt.svg", factory)
-
-
-async def _export(request: Request, solve_id: str, export: str, factory: str | None = None) -> Response:
-    service, (record, result) = service_of(request), await best_result(request, solve_id)
-    occasion = Occasion(factory, record.get("name"), date.fromtimestamp(int(record["created_at"]) / 1000))
+async def _export(request: Request, source: Source, export: str, selection: Selection = _EVERYTHING) -> Response:
+    service = service_of(request)
+    if source.is_published and (body := service.answers.get(question(request, source, export))):
+        return export_response(export, body, source)
+    record, result = await best_result(request, source.solve_id)
+    occasion = Occasion(selection, record.get("name"), date.fromtimestamp(int(record["created_at"]) / 1000))
     weight = PACKED * (len(result.packed) + len(result.request or b"")) * (_WORKBOOK if export.endswith("xlsx") else 1)
     body = await service.work(request, weight, render, result, export, occasion)
-    is_download = export.endswith((".csv", ".xlsx"))
-    headers = {"Content-Disposition": f'attachment; filename="{export}"'} if is_download else None
-    return Response(body, media_type=EXPORTS[export].media_type, headers=headers)
+    if source.is_published:
+        service.answers.keep(question(request, source, export), body)
+    return export_response(export, body, source)
+
+
+async def _difference(request: Request, source: Source, against: str | None) -> Response:
+    record, after = await best_result(request, source.solve_id)
+    if (other := against or record.get("parent")) is None:
+        raise InvalidRequest([Fault("/query/against", "this solve has no parent, so against must name another")])
+    found(await service_of(request).store.solve(other), "solve to compare with" if against else "parent")
+    _, before = await best_result(request, other)
+    weight = PACKED * (len(before.packed) + len(after.packed))
+    return json_response(await service_of(request).work(request, weight, compare, before, after), 200, source.headers)
+
+
+def _unpacked(packed: bytes, source: Source) -> Response:
+    if len(packed) < _LEAST_STREAMED_BYTES:
+        return json_response(unpack_request(packed), headers=source.headers)
+    return StreamingResponse(request_parts(packed), headers=source.headers, media_type="application/json")

@@ -8,10 +8,18 @@ end
 if redis.call('EXISTS', SUSPENDED) == 1 then return 'suspended' end
 
 local function first_queued(index)
-  local id = redis.call('ZRANGE', index, 0, 0)[1]
-  if not id or field(id, 'status') == 'queued' then return id end
-  redis.call('ZREM', index, id)
-  return first_queued(index)
+  local rank = 0
+  while true do
+    local id = redis.call('ZRANGE', index, rank, rank)[1]
+    if not id then return nil end
+    if field(id, 'status') ~= 'queued' then
+      redis.call('ZREM', index, id)
+    elseif has_turn(id) then
+      return id
+    else
+      rank = rank + 1
+    end
+  end
 end
 
 local id = first_queued(HIGH) or first_queued(index_key('queued'))

@@ -5,12 +5,16 @@ local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
 
 local LEASES, EXPIRY, WORKERS, METRICS = PREFIX .. 'leases', PREFIX .. 'expiry', PREFIX .. 'workers', PREFIX .. 'metrics'
 local HIGH, RESERVED, COMPILING = PREFIX .. 'index:high', PREFIX .. 'reserved', PREFIX .. 'compiling'
+local PLANS, REVISIONS = PREFIX .. 'plans', PREFIX .. 'revisions'
 local STATUSES = {'queued', 'running', 'succeeded', 'failed', 'cancelled'}
 
 local function solve_key(id) return PREFIX .. 'solve:' .. id end
 local function request_key(id) return PREFIX .. 'request:' .. id end
 local function result_key(id) return PREFIX .. 'result:' .. id end
 local function batch_key(id) return PREFIX .. 'batch:' .. id end
+local function plan_key(name) return PREFIX .. 'plan:' .. name end
+local function history_key(name) return PREFIX .. 'history:' .. name end
+local function turns_key(name) return PREFIX .. 'turns:' .. name end
 local function index_key(status) return PREFIX .. 'index:' .. status end
 local function field(id, name) return redis.call('HGET', solve_key(id), name) end
 local function whole(number) return string.format('%.0f', number) end
@@ -94,8 +98,37 @@ local function expire_at(key, moment)
   redis.call('PEXPIREAT', key, whole(moment))
 end
 
+local function expire_solve(id, moment)
+  redis.call('HSET', solve_key(id), 'expires_at', whole(moment))
+  redis.call('ZADD', EXPIRY, whole(moment), id)
+  for _, key in ipairs({request_key(id), result_key(id), solve_key(id)}) do expire_at(key, moment) end
+end
+
+-- The re-plans of one live plan take turns, and only the first in line may run. Other solves need no turn.
+local function has_turn(id)
+  local plan = field(id, 'for_plan')
+  return not plan or redis.call('LINDEX', turns_key(plan), 0) == id
+end
+
+-- For a solve whose record and request are stored.
+local function start_work(id)
+  set_status(id, 'queued')
+  redis.call('ZADD', index_key('all'), 0, id)
+  redis.call('INCRBY', RESERVED, field(id, 'room') or 0)
+  if field(id, 'for_plan') then redis.call('RPUSH', turns_key(field(id, 'for_plan')), id) end
+  if has_turn(id) then enqueue(id) end
+end
+
+local function leave_turn(id, plan)
+  local was_first = has_turn(id)
+  redis.call('LREM', turns_key(plan), 1, id)
+  local following = was_first and redis.call('LINDEX', turns_key(plan), 0)
+  if following then enqueue(following) end
+end
+
 -- For a solve that is no longer queued or running.
 local function leave_work(id)
+  if field(id, 'for_plan') then leave_turn(id, field(id, 'for_plan')) end
   redis.call('ZREM', LEASES, id)
   redis.call('HDEL', solve_key(id), 'token')
   if redis.call('DECRBY', RESERVED, field(id, 'room') or 0) <= 0 then redis.call('DEL', RESERVED) end
@@ -108,14 +141,12 @@ local function leave_work(id)
 end
 
 local function finish(id, status)
-  local expires = now + field(id, 'retention')
   set_status(id, status)
-  redis.call('HSET', solve_key(id), 'finished_at', whole(now), 'expires_at', whole(expires))
+  redis.call('HSET', solve_key(id), 'finished_at', whole(now))
   count(id, 'finished:' .. status)
   if field(id, 'started_at') then observe(id, 'solve', now - field(id, 'started_at')) end
   leave_work(id)
-  redis.call('ZADD', EXPIRY, whole(expires), id)
-  for _, key in ipairs({request_key(id), result_key(id), solve_key(id)}) do expire_at(key, expires) end
+  expire_solve(id, now + field(id, 'retention'))
 end
 
 -- Ends an attempt that brought no result. `death` is its cause, or nil if the worker handed the solve back.
@@ -133,6 +164,12 @@ local function release(id, death)
   enqueue(id)
 end
 
+-- For a re-plan that begins again, from another revision of its live plan.
+local function forget_result(id)
+  redis.call('DEL', result_key(id))
+  redis.call('HDEL', solve_key(id), 'progress', 'spent', unpack(FIGURES))
+end
+
 -- The embedded store counts these UNLINKs, to know when its files hold what has gone.
 local function remove(id)
   redis.call('UNLINK', solve_key(id), request_key(id), result_key(id))
@@ -142,4 +179,18 @@ end
 
 local function set_fields(id, fields)
   for name, value in pairs(fields) do redis.call('HSET', solve_key(id), name, value) end
+end
+
+local function forget_idempotency(key)
+  local idempotency = redis.call('HGET', key, 'idempotency')
+  if idempotency then redis.call('DEL', idempotency) end
+end
+
+-- A running attempt finds its token gone, and ends.
+local function delete_solve(id)
+  local status = field(id, 'status')
+  if status == 'queued' then drop_ticket(id) end
+  if status == 'queued' or status == 'running' then leave_work(id) end
+  forget_idempotency(solve_key(id))
+  remove(id)
 end

@@ -18,5 +18,8 @@ end
 -- Workers of an earlier release end solves without giving their room back.
 if redis.call('EXISTS', index_key('queued'), index_key('running')) == 0 then redis.call('DEL', RESERVED) end
 for _, id in ipairs(redis.call('ZRANGEBYSCORE', EXPIRY, '-inf', whole(now), 'LIMIT', 0, 2000)) do remove(id) end
+for _, member in ipairs(redis.call('ZRANGEBYSCORE', REVISIONS, '-inf', whole(now), 'LIMIT', 0, 2000)) do
+  forget_revision(member)
+end
 redis.call('ZREMRANGEBYSCORE', WORKERS, '-inf', whole(now))
 return lost

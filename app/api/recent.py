@@ -1,0 +1,24 @@
+"""The last answers under the names of live plans. A revision never changes, and terminals ask again and again."""
+
+from collections import OrderedDict
+from collections.abc import Hashable
+
+_MOST_BYTES, _MOST_BYTES_OF_ONE = 32 * 2**20, 2**20
+_BYTES_OF_A_KEY = 2000  # at most, since callers choose the query
+
+
+class RecentAnswers:
+    def __init__(self) -> None:
+        self._bodies: OrderedDict[Hashable, bytes] = OrderedDict()
+        self._size = 0
+
+    def get(self, question: Hashable) -> bytes | None:
+        if question in self._bodies:
+            self._bodies.move_to_end(question)
+        return self._bodies.get(question)
+
+    def keep(self, question: Hashable, body: bytes) -> None:
+        if len(body) <= _MOST_BYTES_OF_ONE and question not in self._bodies:
+            self._bodies[question], self._size = body, self._size + len(body) + _BYTES_OF_A_KEY
+        while self._size > _MOST_BYTES:
+            self._size -= len(self._bodies.popitem(last=False)[1]) + _BYTES_OF_A_KEY

@@ -1,0 +1,27 @@
+"""Times in a query."""
+
+import re
+from contextlib import suppress
+from datetime import datetime
+
+from pydantic_core import PydanticCustomError
+
+from migsched.model.faults import Fault, InvalidRequest
+from migsched.model.fields import read_amount, read_timestamp
+
+_LOST_PLUS = re.compile(r"(:\d\d(?:\.\d+)?) (\d\d(?::?\d\d)?)$")  # a + that is not escaped arrives as a space
+
+
+def timestamp_in(text: str, name: str) -> datetime:
+    try:
+        return read_timestamp(_LOST_PLUS.sub(r"\1+\2", text))
+    except PydanticCustomError as error:
+        raise InvalidRequest([Fault(f"/query/{name}", f"{name} {error.message()}")]) from None
+
+
+def moment_in(text: str | None, name: str) -> float | datetime | None:
+    if text is None:
+        return None
+    with suppress(ValueError):  # as a PydanticCustomError is
+        return read_amount(float(text))
+    return timestamp_in(text, name)
