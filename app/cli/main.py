@@ -15,7 +15,7 @@ from app.machine import common_cpu_environment
 from app.settings import SetupError, load_settings
 from app.store.address import check_url
 from migsched.model import generating
-from migsched.model.faults import InvalidRequest
+from migsched.model.faults import InvalidRequest, counted
 from migsched.model.request import Algorithm, Timing
 from migsched.model.version import VERSION
 from migsched.sheets.upload import SETTINGS
@@ -89,6 +89,41 @@ def repair(data_dir: DataDir = None) -> None:
     report, is_whole = EmbeddedStore(load_settings(data_dir=data_dir).data_dir).repair()
     print(*report, sep="\n")
     raise typer.Exit(0 if is_whole else 1)
+
+
+@commands.command()
+def backup(
+    file: Annotated[Path, typer.Argument(help="It is replaced.")], data_dir: DataDir = None, redis_url: RedisUrl = None
+) -> None:
+    """Write all solves and live plans to a file. The service may be running."""
+    from app.store.backups import back_up  # which `serve` need not wait for
+    from app.store.reaching import store_client
+
+    settings = load_settings(data_dir=data_dir, redis_url=redis_url)
+    if settings.redis_url is None and not (settings.data_dir.expanduser() / "store").is_dir():
+        raise SetupError(f"there is no store in {settings.data_dir}; pass the --data-dir or --redis-url that serve has")
+    with store_client(settings) as client:
+        counts = back_up(client, file)
+    print(f"{file} has {counted(counts['plan'], 'plan')} and {counted(counts['solve'], 'solve')}")
+
+
+@commands.command()
+def restore(
+    file: Annotated[Path, typer.Argument(help="One that backup wrote.")],
+    data_dir: DataDir = None,
+    redis_url: RedisUrl = None,
+) -> None:
+    """Put a back-up's solves and live plans back. The service may be running.
+
+    Its plans replace those of the same names. No solve is deleted, and those that had not ended go on.
+    """
+    from app.store import backups
+    from app.store.reaching import store_client
+
+    settings = load_settings(data_dir=data_dir, redis_url=redis_url)
+    with store_client(settings) as client:
+        counts = backups.restore(client, file, settings)
+    print(f"restored {counted(counts['plan'], 'plan')}, and {counted(counts['solve'], 'solve')} that the store lacked")
 
 
 @commands.command("compile")

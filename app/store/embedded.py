@@ -9,7 +9,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 from urllib.parse import quote
@@ -61,7 +61,7 @@ class EmbeddedStore:
     def repair(self) -> tuple[list[str], bool]:
         """What was done and found, and whether every solve that is left is whole."""
         report = [self._files.mend(at_any_cost=True) or "nothing had to be cut from the log of writes"]
-        with self._running() as client:
+        with self.running() as client:
             solves = dict(check_solves(client))
         damaged = [f"solve {name} has a damaged {' and '.join(parts)}" for name, parts in solves.items() if parts]
         if not damaged:
@@ -71,7 +71,7 @@ class EmbeddedStore:
         return [*report, *damaged, f"the store starts; {advice}"], False
 
     @contextmanager
-    def _running(self) -> Iterator[Redis]:
+    def running(self) -> Iterator[Redis]:
         with subprocess.Popen(self.command(), pass_fds=[self.store_lock.fileno()]) as server:
             try:
                 self.wait_until_up(server, gives_up=lambda: False)
@@ -81,7 +81,7 @@ class EmbeddedStore:
                 server.terminate()
 
     def wait_until_up(self, server: subprocess.Popen[Any], gives_up: Callable[[], bool]) -> None:
-        while not (self._answers() or gives_up()):
+        while not (_answers(self._socket) or gives_up()):
             if server.poll() is not None:
                 raise SetupError(self._why_it_died())
             time.sleep(0.02)
@@ -109,13 +109,8 @@ class EmbeddedStore:
         }
         return [str(self._binary), *(part for name, value in options.items() for part in (f"--{name}", str(value)))]
 
-    def _answers(self) -> bool:
-        with suppress(RedisError), self._client() as client:
-            return bool(client.ping())
-        return False
-
     def _client(self) -> Redis:
-        return Redis.from_url(self.url, retry=Retry(NoBackoff(), 0), socket_timeout=2)
+        return _client_at(self._socket, timeout=2)
 
     def _wait_for_orphan(self) -> None:
         """The server of a killed `serve` may still be closing its files, or where nothing told it, running."""
@@ -126,6 +121,28 @@ class EmbeddedStore:
             with suppress(RedisError), self._client() as client:
                 client.shutdown()
             time.sleep(0.1)
+
+
+@contextmanager
+def embedded_client(data_dir: Path) -> Iterator[Redis]:
+    """Of the store that serves from that directory. If none does, one is started for the time being."""
+    socket = _socket_path(data_dir.expanduser().resolve() / "store")
+    with ExitStack() as stack:
+        if not _answers(socket):
+            store = EmbeddedStore(data_dir)
+            store.prepare()
+            stack.enter_context(store.running())
+        yield stack.enter_context(_client_at(socket, timeout=60))
+
+
+def _client_at(socket: Path, timeout: float) -> Redis:
+    return Redis.from_url(f"unix://{quote(str(socket))}", retry=Retry(NoBackoff(), 0), socket_timeout=timeout)
+
+
+def _answers(socket: Path) -> bool:
+    with suppress(RedisError), _client_at(socket, timeout=2) as client:
+        return bool(client.ping())
+    return False
 
 
 def _binary() -> Path:
