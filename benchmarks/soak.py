@@ -1,4 +1,7 @@
-"""1,000 solves through two API processes and four workers on Debian's redis-server, with random kills."""
+"""1,000 solves through two API processes and four workers on Debian's redis-server, with random kills.
+
+Meanwhile several callers send news to one live plan.
+"""
 
 import json
 import random
@@ -7,10 +10,12 @@ import tempfile
 import threading
 import time
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import httpx
 import numpy as np
 import psutil
 
@@ -19,6 +24,7 @@ from benchmarks.servers import ExternalRedis, Server, eventually, external_redis
 from migsched.model.generating import generate
 
 SOLVES, IN_FLIGHT, RETENTION_SECONDS = 1000, 12, 30
+PLAN, CALLERS = "/v1/plans/soak", 4
 
 
 class Soak:
@@ -47,6 +53,33 @@ class Soak:
             while len(pending) >= IN_FLIGHT or (pending and number == numbers[-1]):
                 self._collect(*pending.pop(0))
 
+    def publish(self) -> None:
+        first = {"problem": {"factories": 2, "jobs": [_order("first")]}, "options": {"time_limit_seconds": 0.25}}
+        link = self.call("POST", "/v1/solves", json=first)["links"]["self"]
+        self.call("PUT", PLAN, json={"solve": self._ended(link)["id"]})
+
+    def send_news(self, caller: int) -> list[tuple[str, str]]:
+        """Each piece adds an order, and every seventh cannot be taken. Returns those orders with how they ended."""
+        sent: list[tuple[str, str]] = []
+        while not self.is_over.wait(random.uniform(0, 2)):
+            name = f"{caller}-{len(sent)}"
+            news = {"now": 0, "jobs": [_order(name)], "remove": ["nothing"] * (len(sent) % 7 == 6)}
+            try:
+                status = self.call("POST", f"{PLAN}/replan", json=news, headers={"Idempotency-Key": f"news {name}"})
+                sent.append((name, self._ended(status["links"]["self"])["status"]))
+            except httpx.HTTPStatusError as error:
+                assert (error.response.status_code, bool(news["remove"])) == (422, True)
+                sent.append((name, "refused"))
+        return sent
+
+    def check_plan(self, sent: list[tuple[str, str]]) -> Counter[str]:
+        """An order is in the plan if and only if its news succeeded, and each of those made one revision."""
+        taken = ["first", *(name for name, outcome in sent if outcome == "succeeded")]
+        assert sorted(job["id"] for job in self.call("GET", f"{PLAN}/schedule")["jobs"]) == sorted(taken)
+        assert self.call("GET", PLAN)["revision"] == len(taken)
+        self._servers[0].http.delete(PLAN)
+        return Counter(outcome for _, outcome in sent)
+
     def kill_at_random(self) -> None:
         draw = random.Random(1)
         while not self.is_over.wait(draw.uniform(2, 6)):
@@ -72,14 +105,23 @@ class Soak:
             for child in one.children(role)
         )
 
-    def _collect(self, link: str, request: Any) -> None:
+    def _ended(self, link: str) -> Any:
         status = eventually(lambda: (status := self.call("GET", link, params={"wait": 5}))["done"] and status)
+        assert status["status"] == "succeeded" or status["error"]
+        return status
+
+    def _collect(self, link: str, request: Any) -> None:
+        status = self._ended(link)
         self.outcomes[status["status"]] += 1
         self.outcomes["needed another attempt"] += status["attempts"] > 1
         schedule = self.call("GET", f"{link}/schedule")
         plan = {factory["id"]: factory["sequence"] for factory in schedule["factories"]}
         content = json.dumps({"problem": request["problem"], "plan": plan}, default=np.ndarray.tolist)
         assert self.call("POST", "/v1/evaluate", content=content)["schedule"]["makespan"] == schedule["makespan"]
+
+
+def _order(name: str) -> Any:
+    return {"id": name, "processing": [10, 20], "assembly": 5}
 
 
 def main() -> None:
@@ -94,13 +136,15 @@ def main() -> None:
             before = soak.memory()
             soak.run(range(50, 400))
             after = soak.memory()
-            killer = threading.Thread(target=soak.kill_at_random)
-            killer.start()
-            try:
-                soak.run(range(400, SOLVES))
-            finally:
-                soak.is_over.set()
-                killer.join()
+            soak.publish()
+            with ThreadPoolExecutor(1 + CALLERS) as pool:
+                killer, sent = pool.submit(soak.kill_at_random), pool.map(soak.send_news, range(CALLERS))
+                try:
+                    soak.run(range(400, SOLVES))
+                finally:
+                    soak.is_over.set()
+                killer.result()
+                news = soak.check_plan([one for own in sent for one in own])
             seconds = time.monotonic() - started
             counted = [
                 line for line in one.http.get("/metrics").text.splitlines() if "_total" in line and line[0] != "#"
@@ -109,6 +153,7 @@ def main() -> None:
             rows: list[list[object]] = [
                 ["Solves", f"{dict(soak.outcomes)} in {seconds:.0f} s"],
                 ["The store's own counts", "; ".join(counted)],
+                ["News for one live plan", dict(news)],
                 ["Kills", dict(soak.kills)],
                 ["API and workers after 50 and 400 solves", f"{before >> 20} MB, {after >> 20} MB"],
                 ["Keys left after expiry", store.data_keys()],
