@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from operator import attrgetter
 from typing import Any
 
 from migsched.exports.cells import keys_among, metadata_cells
@@ -49,7 +50,7 @@ def operation_table(timeline: Timeline, selection: Selection, has_units: bool) -
     edges = ["start", "end", *(("start_at", "end_at") if timeline.calendar else ())]
     every = [operation for job in jobs for operation in job.operations]
     keys, own_keys = keys_among(job.metadata for job in jobs), keys_among(one.metadata for one in every if one.metadata)
-    lists = [name for name in _LISTS if any(getattr(one, name) for one in every)]
+    lists = [name for name in _LISTS if any(map(attrgetter(name), every))]
     for factory in (factory for factory in timeline.factories if selection.factory in (None, factory.id)):
         every_pauses, zone = factory.pauses(), factory.timezone
         since = _ticks(timeline, spans, selection.since, zone, "from", -math.inf)

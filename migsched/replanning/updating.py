@@ -1,6 +1,7 @@
 """A part of a request with some of its fields replaced."""
 
-from typing import Any, TypeVar, cast
+from functools import cache
+from typing import Any, TypeVar
 
 from migsched.model.request import Part
 
@@ -9,7 +10,14 @@ Changed = TypeVar("Changed", bound=Part)
 
 def updated(part: Changed, news: Part | None = None, **fields: Any) -> Changed:
     """With the fields that the news gives, and then these. A field that is None is left out."""
-    merged = {
-        name: value for one in (part, news) if one for name, value in one if name in one.model_fields_set
-    } | fields
-    return cast(Changed, part.model_construct(**{name: value for name, value in merged.items() if value is not None}))
+    merged = {name: one.__dict__[name] for one in (part, news) if one for name in one.model_fields_set} | fields
+    given = {name: value for name, value in merged.items() if value is not None}
+    return _blank(type(part)).model_copy(update=given)  # type: ignore[return-value]
+
+
+@cache
+def _blank(kind: type[Part]) -> Part:
+    """Copying it is far quicker than constructing a part. Its fields are in their usual order."""
+    blank = kind.model_construct(**{name: field.get_default() for name, field in kind.model_fields.items()})
+    blank.model_fields_set.clear()
+    return blank

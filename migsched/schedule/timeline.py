@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, NamedTuple, cast
+from itertools import starmap
+from typing import Annotated, Any, NamedTuple, cast
+
+from pydantic import PlainValidator
 
 from migsched.model.answers import BarKind, Turn
 from migsched.model.request import Calendar, Sequencing, TimeUnit, Timing
@@ -16,12 +19,17 @@ from migsched.shop.shop import NO_DUE, Entries, Shop, Stamps
 from migsched.shop.ticks import time_of
 
 
+def _stored_operations(rows: Any) -> list[OperationTimes]:
+    """A stored result has a checksum, and checking each of its numbers again would take most of a terminal's wait."""
+    return list(starmap(OperationTimes, rows))
+
+
 @dataclass(frozen=True, slots=True)
 class JobTimes:
     id: str
     family: str | dict[str, str] | None
     metadata: dict[str, Any]
-    operations: list[OperationTimes]  # in the order of its route
+    operations: Annotated[list[OperationTimes], PlainValidator(_stored_operations)]  # in the order of its route
     end: int  # of its operations and their waits
     release: int
     due: int | None

@@ -138,9 +138,13 @@ class Pauses:
         return end - work
 
     def worked(self, times: Any) -> Any:
-        """The working time before each of an array of times."""
+        """The working time before a time, or before each of an array of times."""
         if self._is_empty:
             return times
+        if isinstance(times, int):  # numpy takes ten times as long for one
+            table = self._past(times)
+            pause = bisect_left(table.starts, times) - 1
+            return max(times, table.ends[pause]) - table.rows.item(3, pause)
         starts, ends, _, lost = self._past(int(np.max(times, initial=0))).rows
         last = np.searchsorted(starts, times) - 1
         return np.maximum(times, ends[last]) - lost[last]
