@@ -85,14 +85,16 @@ class Past:
                     yield name, end
 
     def _lost_setups(self) -> set[Bar]:
-        """Those that their work did not follow, since the unit went on to other work or the operation began anew."""
-        last_on = {bar.unit: bar for bar in self.bars}
+        """Those that their work did not follow, since the unit went on to other work or the operation began anew.
+
+        A reported one stays if its work has begun, whatever came between.
+        """
         latest = {(bar.job, bar.entry[-1], bar.is_setup): bar for bar in self.bars}
-
-        def is_lost(setup: Bar) -> bool:
-            work = latest.get((setup.job, setup.entry[-1], False))
-            if latest[setup.job, setup.entry[-1], True] is not setup:
-                return True
-            return last_on[setup.unit] is not setup if work is None else work.unit != setup.unit and not setup.report
-
-        return {bar for bar in self.bars if bar.is_setup and is_lost(bar)}
+        lost, following = set[Bar](), dict[UnitKey, Bar]()
+        for bar in reversed(self.bars):
+            work = latest.get((bar.job, bar.entry[-1], False))
+            is_in_turn = following.get(bar.unit) is work or bool(work and bar.report)
+            if bar.is_setup and not (is_in_turn and latest[bar.job, bar.entry[-1], True] is bar):
+                lost.add(bar)
+            following[bar.unit] = bar
+        return lost

@@ -221,3 +221,12 @@ def test_a_release_a_due_date_and_a_high_weight_pin_a_job():
     old = planned(*(job(name, [40], 10, due=50 + 40 * number) for number, name in enumerate("ABCDE")))
     _, new = replanned(*old, 10, jobs=[job("PIN", [20], 10, release=100, due=130, weight=1000)])
     assert bars_of(new)["PIN", "M1", "processing"] == ("F1", 100, 120)
+
+
+def test_a_setup_that_was_in_vain_drops_out_though_its_work_later_needed_none():
+    jobs = job("A", [10], 0, family="red"), job("B", [100], 0, family="blue")
+    old = planned(*jobs, setups=[{"default": 20}], plan={"F1": ["A", "B"]})
+    request, new = replanned(*old, 15, jobs=[{"id": "B", "release": 100}, job("C", [10], 500, family="blue", due=0)])
+    for now in 110, 120:
+        request, new = replanned(request, new, now)
+        assert [(bar.job, bar.start) for bar in every_bar(new) if bar.unit == "M1"] == [("C", 30), ("B", 100)]
