@@ -22,12 +22,12 @@ COMMAND = str(Path(sys.executable).with_name("migsched"))
 
 def eventually(check: Callable[[], Value | None], seconds: float = 60) -> Value:
     """The first true value of a check. The limit only keeps a fault from hanging the run."""
-    deadline = time.monotonic() + seconds
-    while time.monotonic() < deadline:
+    started = time.monotonic()
+    while (waited := time.monotonic() - started) < seconds:
         with suppress(httpx.TransportError, redis.RedisError, psutil.Error):
             if value := check():
                 return value
-        time.sleep(0.02)
+        time.sleep(min(0.02 + waited / 10, 0.2))  # asking often would take the processor from what is waited for
     raise TimeoutError(f"still not true after {seconds} s")
 
 

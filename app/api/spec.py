@@ -7,10 +7,12 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 from pydantic import TypeAdapter
 
-from app.api.schemas import ProblemDetails, PublishRequest
+from app.api.schemas import Evaluation, ProblemDetails, PublishRequest
+from migsched.model.answers import Difference, Gantt, OperationList, Schedule
 from migsched.model.news import ReplanRequest
 from migsched.model.request import EvaluateRequest, SolveRequest
 from migsched.model.version import VERSION
+from migsched.sheets.reading import Preview
 
 _DESCRIPTION = """Chooses each job's factory and order so that orders are on time and the last one ends early.
 
@@ -38,10 +40,9 @@ _DOWNLOADS = "_csv", "_xlsx", "_template"
 def build_spec(app: FastAPI) -> dict[str, Any]:
     spec = get_openapi(title="migsched", version=VERSION, description=_DESCRIPTION, routes=app.routes)
     # The types that no route's signature mentions.
-    types = [
-        (kind, "validation", TypeAdapter(kind))
-        for kind in (SolveRequest, ReplanRequest, EvaluateRequest, PublishRequest, ProblemDetails)
-    ]
+    bodies = SolveRequest, ReplanRequest, EvaluateRequest, PublishRequest, ProblemDetails
+    answers = Schedule, Gantt, OperationList, Difference, Evaluation, Preview
+    types = [(kind, "validation", TypeAdapter(kind)) for kind in (*bodies, *answers)]
     _, definitions = TypeAdapter.json_schemas(types, ref_template="#/components/schemas/{model}")  # type: ignore[arg-type]
     batch = {"type": "array", "minItems": 1, "items": {"$ref": "#/components/schemas/SolveRequest"}}
     schemas = spec["components"]["schemas"] | definitions["$defs"] | {"BatchRequest": batch}

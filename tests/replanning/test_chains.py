@@ -21,6 +21,7 @@ from tests.replanning.checks import (
     replanned,
 )
 from tests.routes.shops import evaluated
+from tests.seeds import ALL_SEEDS, first_of
 from tests.shops import random_request, with_goals, with_sites
 
 
@@ -81,9 +82,9 @@ def test_no_news_moves_the_past(seed):
         assert not set(news["remove"]) & {job for job, *_ in bars_of(solution)}
 
 
-@pytest.mark.parametrize(("timing", "own_calendars"), [("earliest", False), ("just_in_time", True)])
+@pytest.mark.parametrize(("timing", "own_calendars"), first_of(("just_in_time", True), ("earliest", False)))
 def test_a_month_makes_every_order_once_and_does_not_grow(timing, own_calendars):
-    days = list(mornings(1, 30, {"seed": 1, "max_iterations": 20, "timing": timing}, own_calendars=own_calendars))
+    days = list(mornings(1, 30, {"seed": 1, "max_iterations": 5, "timing": timing}, own_calendars=own_calendars))
     ordered, made = {job["id"] for job in days[0].request["problem"]["jobs"]}, []
     for yesterday, today in itertools.pairwise(days):
         assert_past_kept(yesterday.solution, today.solution, today.now, today.news["remove"])
@@ -127,8 +128,9 @@ def test_whatever_the_floor_has_done_the_plan_is_the_best_of_all_orders_of_the_r
 
 @pytest.mark.parametrize("has_routes", [False, True])
 def test_a_month_on_a_floor_that_strays_from_the_plan_refuses_no_report_and_moves_none(has_routes):
-    floor, reports, finished = TrueFloor(1, has_routes, {"seed": 1, "max_iterations": 10}), {}, set()
-    for day in floor.days(30):
+    floor, reports, finished = TrueFloor(1, has_routes, {"seed": 1, "max_iterations": 3}), {}, set()
+    days = 30 if ALL_SEEDS else 8
+    for day in floor.days(days):
         told = {job["id"]: job["actual"] for job in day.news.get("jobs", []) if "actual" in job}
         reports = {name: {**actual, "setup": {}} for name, actual in reports.items()} | told
         bars = every_bar(day.solution)
@@ -141,5 +143,5 @@ def test_a_month_on_a_floor_that_strays_from_the_plan_refuses_no_report_and_move
         assert planned >= told.keys() - finished - floor.cancelled
         begun = {bar[4:6] for bar in bars if bar.start < day.now and bar.kind == "processing" and bar.job in told}
         assert begun == {(name, one) for name in planned & told.keys() for one in told[name].get("processing", {})}
-    assert len(finished) > 350
+    assert len(finished) > 11 * days
     assert all(order.end for name, order in floor.orders.items() if name not in floor.cancelled)

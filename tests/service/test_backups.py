@@ -2,6 +2,11 @@
 
 import subprocess
 
+import pytest
+
+from app.settings import Settings, SetupError
+from app.store.backups import restore
+from app.store.reaching import store_client
 from benchmarks.servers import COMMAND, Server, environment
 from tests.service.calls import finished, long_request, refusal, submit, with_schedule
 from tests.service.test_live_plans import SMALL, jobs_of, order, publish
@@ -58,6 +63,10 @@ def test_a_back_up_has_the_plan_its_waiting_news_and_a_running_solve(tmp_path, s
     content = file.read_bytes()
     for damaged, words in (content[:-30], "cut off"), (content[:99] + b"??" + content[101:], "is damaged"):
         file.write_bytes(damaged)
-        ran = migsched(server.folder, "restore", file)
-        assert (ran.returncode, words in ran.stderr, http.get(PLAN).status_code) == (2, True, 404)
+        with (
+            pytest.raises(SetupError, match=words),
+            store_client(settings := Settings(data_dir=server.folder / "migsched-data")) as client,
+        ):
+            restore(client, file, settings)
+    refusal(http.get(PLAN), 404)
     assert "there is no store" in migsched(tmp_path, "backup", file).stderr

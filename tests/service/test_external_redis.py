@@ -15,6 +15,7 @@ import pytest
 
 from app.store.scripts import commands
 from benchmarks.servers import Server, eventually, external_redis
+from tests.seeds import first_of
 from tests.service.calls import bulky, finished, metric, refusal, submit, submit_until_refused
 from tests.shops import EXAMPLES, example
 
@@ -33,7 +34,7 @@ def user_with(redis, *rights):
     return f"redis://plant:plant-password@127.0.0.1:{redis.port}/0"
 
 
-@pytest.mark.parametrize("squeeze", [False, True], ids=["by the queue", "by another tenant too"])
+@pytest.mark.parametrize("squeeze", first_of(True, False), ids=lambda squeeze: "also by others" if squeeze else "by us")
 def test_a_full_redis_finishes_all_that_it_accepted(tmp_path, redis, squeeze):
     redis.client.config_set("maxmemory", "5mb")
     with Server(tmp_path / "api", workers=0, redis_url=redis.url) as api:

@@ -11,6 +11,7 @@ import pytest
 
 from benchmarks.servers import Server, eventually, is_alive
 from migsched.model.generating import generate
+from tests.seeds import first_of
 from tests.service.calls import bulky, finished, refusal, submit
 from tests.shop.test_calendar import EVERY_OTHER_MINUTE
 from tests.shops import example, job, request_for
@@ -49,7 +50,7 @@ def test_the_bytes_in_flight_are_capped_but_not_for_ordinary_requests(tmp_path):
         assert eventually(lambda: large().is_success)
 
 
-@pytest.mark.parametrize("packing", [bytes, gzip.compress])
+@pytest.mark.parametrize("packing", first_of(gzip.compress, bytes))
 def test_ordinary_work_passes_large_work_which_is_dropped_with_its_caller(tmp_path, packing):
     with Server(tmp_path, workers=0, api_helpers=1) as server, ExitStack() as callers:
         helpers = server.helpers()

@@ -156,3 +156,12 @@ async def delete(request: Request, kind: Kind, name: str) -> None:
             409, f"solve {outcome} is the current one of a live plan; publish another, or delete the plan"
         )
     log.info("%s deleted", kind, extra={f"{kind}_id": name, **caller(request)})
+
+
+def json_answer(schema: str) -> dict[str, Any]:
+    """For the spec, which names the type too. As `response_model`, a large one would slow every start by a tenth of a
+    second for each route.
+    """
+    return {
+        "responses": {200: {"content": {"application/json": {"schema": {"$ref": f"#/components/schemas/{schema}"}}}}}
+    }

@@ -11,14 +11,13 @@ from fastapi.responses import StreamingResponse
 from app.api.intake import compare, render
 from app.api.offload import PACKED
 from app.api.problems import documented
-from app.api.routes.common import POLL_AGAIN, best_result, found, json_response
+from app.api.routes.common import POLL_AGAIN, best_result, found, json_answer, json_response
 from app.api.routes.queries import moment_in
 from app.api.routes.sources import Source, by_id, by_plan
 from app.api.service import service_of
 from app.store.records import is_done, request_parts, unpack_request
 from migsched.exports.catalogue import EXPORTS, Occasion
 from migsched.exports.operations import Selection
-from migsched.model.answers import Difference, Gantt, OperationList, Schedule
 from migsched.model.faults import Fault, InvalidRequest
 
 _WORKBOOK = 5  # times the work of the other forms
@@ -41,12 +40,6 @@ def file_answer(media_type: str) -> dict[str, Any]:
     return {"response_class": Response, "responses": {200: {"content": content}}}
 
 
-def _stored_answer(schema: str) -> dict[str, Any]:
-    return {
-        "responses": {200: {"content": {"application/json": {"schema": {"$ref": f"#/components/schemas/{schema}"}}}}}
-    }
-
-
 def _router(prefix: str, find: Callable[..., Awaitable[Source]], owner: str, tag: str) -> APIRouter:
     """`owner` goes into the names of the routes, which generated clients give their methods."""
     router = APIRouter(prefix=prefix, tags=[tag], responses=documented(404, 409, 503))
@@ -55,7 +48,7 @@ def _router(prefix: str, find: Callable[..., Awaitable[Source]], owner: str, tag
     def get(path: str, name: str, **answer: Any) -> Callable[[Callable[..., Any]], Any]:
         return router.get(path, name=f"get_{owner}{name}", **answer)
 
-    @get("/schedule", "schedule", response_model=Schedule)
+    @get("/schedule", "schedule", **json_answer("Schedule"))
     async def schedule(request: Request, source: Of) -> Response:
         """The best schedule so far."""
         return await _export(request, source, "schedule.json")
@@ -75,7 +68,7 @@ def _router(prefix: str, find: Callable[..., Awaitable[Source]], owner: str, tag
         """A row for each operation, with its setup."""
         return await _export(request, source, "operations.csv")
 
-    @get("/operations", "operations", response_model=OperationList)
+    @get("/operations", "operations", **json_answer("OperationList"))
     async def operations(
         request: Request,
         source: Of,
@@ -89,7 +82,7 @@ def _router(prefix: str, find: Callable[..., Awaitable[Source]], owner: str, tag
         selection = Selection(factory, unit, job, moment_in(since, "from"), moment_in(to, "to"))
         return await _export(request, source, "operations", selection)
 
-    @get("/gantt", "gantt", response_model=Gantt)
+    @get("/gantt", "gantt", **json_answer("Gantt"))
     async def gantt(request: Request, source: Of, factory: OneFactory = None) -> Response:
         """Gantt data of the best schedule so far."""
         return await _export(request, source, "gantt.json", Selection(factory))
@@ -99,12 +92,12 @@ def _router(prefix: str, find: Callable[..., Awaitable[Source]], owner: str, tag
         """The Gantt chart as a picture."""
         return await _export(request, source, "gantt.svg", Selection(factory))
 
-    @get("/diff", "diff", response_model=Difference)
+    @get("/diff", "diff", **json_answer("Difference"))
     async def diff(request: Request, source: Of, against: Against = None) -> Response:
         """The jobs that are new or gone, or have another factory, start or end than in another solve."""
         return await _difference(request, source, against)
 
-    @get("/request", "request", **_stored_answer("SolveRequest"))
+    @get("/request", "request", **json_answer("SolveRequest"))
     async def stored_request(request: Request, source: Of) -> Response:
         """What was submitted, ready to edit and submit again."""
         store = service_of(request).store
@@ -114,7 +107,7 @@ def _router(prefix: str, find: Callable[..., Awaitable[Source]], owner: str, tag
             raise HTTPException(409, "this re-plan ended before it had a request; its news says what it was told")
         raise HTTPException(409, "this re-plan waits for its turn, and has no request yet", POLL_AGAIN)
 
-    @get("/news", "news", **_stored_answer("ReplanRequest"))
+    @get("/news", "news", **json_answer("ReplanRequest"))
     async def news(request: Request, source: Of) -> Response:
         """What a re-plan was told."""
         store = service_of(request).store

@@ -11,14 +11,13 @@ from app.api import intake
 from app.api.examples import EXAMPLE_EVALUATION, EXAMPLE_REQUEST
 from app.api.offload import PACKED
 from app.api.problems import BODY_PROBLEMS, documented
-from app.api.routes.common import json_body, json_response
+from app.api.routes.common import json_answer, json_body, json_response
 from app.api.routes.results import file_answer
-from app.api.schemas import Evaluation, Validation
+from app.api.schemas import Validation
 from app.api.service import service_of
 from migsched.exports.catalogue import EXPORTS
 from migsched.model.limits import Limits
 from migsched.sheets.importing import import_request, preview
-from migsched.sheets.reading import Preview
 from migsched.sheets.template import template_workbook
 from migsched.sheets.upload import SETTINGS, Upload
 
@@ -46,7 +45,7 @@ async def validate_request(request: Request) -> Response:
     return json_response(await service_of(request).process_body(request, intake.validate))
 
 
-@router.post("/evaluate", response_model=Evaluation, openapi_extra=json_body("EvaluateRequest", EXAMPLE_EVALUATION))
+@router.post("/evaluate", **json_answer("Evaluation"), openapi_extra=json_body("EvaluateRequest", EXAMPLE_EVALUATION))
 async def evaluate_plan(request: Request) -> Response:
     """The schedule and Gantt data of a given plan, or everything that is wrong with it."""
     return json_response(await service_of(request).process_body(request, intake.evaluate))
@@ -54,7 +53,7 @@ async def evaluate_plan(request: Request) -> Response:
 
 @router.post(
     "/import",
-    responses={200: {"content": {"application/json": {"schema": {"$ref": "#/components/schemas/SolveRequest"}}}}},
+    **json_answer("SolveRequest"),
     openapi_extra=_IMPORT_BODY,
 )
 async def import_spreadsheets(request: Request) -> Response:
@@ -62,7 +61,7 @@ async def import_spreadsheets(request: Request) -> Response:
     return await _from_form(request, import_request)
 
 
-@router.post("/import/preview", response_model=Preview, openapi_extra=_IMPORT_BODY)
+@router.post("/import/preview", **json_answer("Preview"), openapi_extra=_IMPORT_BODY)
 async def preview_import(request: Request) -> Response:
     """How an import would read the same form, and what it would ask. It answers also where that is refused."""
     return await _from_form(request, preview)
