@@ -53,6 +53,7 @@ def restore(client: Any, path: Path, settings: Settings) -> Counter[str]:
         members = set(archive.namelist())
         for entry in json.loads(archive.read(_CONTENTS))["entries"]:
             names = [f"{entry['record']['id']}/{part}" for part in _PARTS] if entry["kind"] == "solve" else []
+            names += (f"{turn['record']['id']}/news" for turn in entry.get("turns", []))
             parts = (archive.read(name) if name in members else b"" for name in names)
             restored[entry["kind"]] += run(args=[json.dumps(entry | lasting, ensure_ascii=False), *parts])
     return restored
@@ -76,23 +77,25 @@ def _opened(path: Path) -> zipfile.ZipFile:
 
 def _written(client: Any, archive: zipfile.ZipFile) -> list[Entry]:
     """In the order in which they can be restored. Each plan is as it was at one moment, with the news that waited."""
-    plans, solves, turns = list[Entry](), dict[str, Entry](), list[Entry]()
+    plans, solves = list[Entry](), dict[str, Entry]()
     for name in (name.decode() for name in client.zrange(f"{PREFIX}plans", 0, -1)):
         while (state := _plan_state(client, name)) is not None:
             revisions, waiting = state
             current = revisions[-1]["solve"]
             if entry := solves.get(current) or _solve(client, archive, current):
                 solves[current] = entry
-                plans.append({"kind": "plan", "name": name, "revisions": revisions})
-                turns += filter(None, (_solve(client, archive, solve_id, is_turn=True) for solve_id in waiting))
+                saved = list(filter(None, (_solve(client, archive, solve_id, is_turn=True) for solve_id in waiting)))
+                turns = [entry for entry in saved if entry["record"]["status"] == "queued"]
+                solves |= {entry["record"]["id"]: entry for entry in saved if entry not in turns}
+                plans.append({"kind": "plan", "name": name, "revisions": revisions, "turns": turns})
                 break
             if state == _plan_state(client, name):  # otherwise it has moved on, and its old solve has given way
                 raise SetupError(f"the current solve of plan {name}, {current}, is not in the store")
-    taken = {*solves, *(entry["record"]["id"] for entry in turns)}
+    taken = {*solves, *(entry["record"]["id"] for plan in plans for entry in plan["turns"])}
     for solve_id in (solve_id.decode() for solve_id in client.zrange(key("index", "all"), 0, -1)):
         if solve_id not in taken and (entry := _solve(client, archive, solve_id)):
             solves[solve_id] = entry
-    entries = [*_batches(client, solves), *solves.values(), *plans, *turns]
+    entries = [*_batches(client, solves), *solves.values(), *plans]
     archive.writestr(_CONTENTS, json.dumps({"format": FORMAT, "entries": entries}), zipfile.ZIP_DEFLATED)
     return entries
 
@@ -121,7 +124,7 @@ def _solve(client: Any, archive: zipfile.ZipFile, solve_id: str, is_turn: bool =
         if packed and (part == "news" or not is_turn):
             archive.writestr(f"{solve_id}/{part}", packed)
     formats = {"request_format": int(request[b"format"]), "result_format": int(result.get(b"format", FORMAT))}
-    return {"kind": "solve", "record": record, "is_turn": is_turn, **formats, **_idempotency(client, record)}
+    return {"kind": "solve", "record": record, **formats, **_idempotency(client, record)}
 
 
 def _batches(client: Any, solves: dict[str, Entry]) -> Iterator[Entry]:

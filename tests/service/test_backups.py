@@ -30,8 +30,9 @@ def test_a_back_up_has_the_plan_its_waiting_news_and_a_running_solve(tmp_path, s
         running = submit(http, long_request())
         with_schedule(http, running)
         waiting = http.post(f"{PLAN}/replan", json=order("D")).headers["location"]  # the only worker is busy
+        last = http.post(f"{PLAN}/replan", json={"now": 1, "jobs": [{"id": "D", "due": 0}]}).headers["location"]
         history, schedule = http.get(f"{PLAN}/history").json()["items"], http.get(f"{PLAN}/schedule").json()
-        assert "has 1 plan and 6 solves" in migsched(first.folder, "backup", file).stdout
+        assert "has 1 plan and 5 solves" in migsched(first.folder, "backup", file).stdout
         assert (http.get(running).json()["status"], file.stat().st_mode & 0o777) == ("running", 0o600)
 
         # The plant goes on, something goes wrong, and the back-up is put back into the same service.
@@ -40,26 +41,26 @@ def test_a_back_up_has_the_plan_its_waiting_news_and_a_running_solve(tmp_path, s
         http.delete(f"/v1/batches/{batch['id']}")
         assert jobs_of(http, PLAN) == set()
         assert migsched(first.folder, "restore", file).returncode == 0
-        assert finished(http, waiting)["revision"] == 3
+        assert [finished(http, link)["revision"] for link in (waiting, last)] == [3, 4]
         assert jobs_of(http, PLAN) == {"A", "B", "C", "D"}
-        assert http.get(f"{PLAN}/history").json()["items"][1:] == history
+        assert http.get(f"{PLAN}/history").json()["items"][2:] == history
         assert http.get(f"/v1/batches/{batch['id']}").json()["counts"] == batch["counts"]
         assert http.get(later).json()["expires_at"]
         assert http.get(running).json()["status"] == "succeeded"
 
     # Another service, which has none of it.
     http = server.http
-    assert "restored 1 plan, and 6 solves" in migsched(server.folder, "restore", file).stdout
+    assert "restored 1 plan, and 5 solves" in migsched(server.folder, "restore", file).stdout
     assert with_schedule(http, running)["attempts"] == 2
-    assert http.post(f"{running}/stop?wait=60").json()["status"] == finished(http, waiting)["status"] == "succeeded"
+    assert http.post(f"{running}/stop?wait=60").json()["status"] == finished(http, last)["status"] == "succeeded"
     assert http.get(f"/v1/solves/{history[0]['solve']}/schedule").json() == schedule
     assert http.post("/v1/batches", json=[SMALL, SMALL], headers=key).json()["id"] == batch["id"]
-    refusal(http.delete(waiting), 409)
+    refusal(http.delete(last), 409)
     http.delete(PLAN)
 
     # And with no service at all.
     assert migsched(tmp_path / "first", "backup", file).returncode == 0
-    assert "restored 1 plan, and 7 solves" in migsched(tmp_path, "restore", file, "--data-dir", "new").stdout
+    assert "restored 1 plan, and 8 solves" in migsched(tmp_path, "restore", file, "--data-dir", "new").stdout
     content = file.read_bytes()
     for damaged, words in (content[:-30], "cut off"), (content[:99] + b"??" + content[101:], "is damaged"):
         file.write_bytes(damaged)

@@ -1,17 +1,13 @@
--- ARGV: a JSON entry of a back-up; for a solve, then its request, its news and its result, each of which may be ''.
--- Returns whether anything was put back.
+-- ARGV: a JSON entry of a back-up. For a solve, then its request, its news and its result, each of which may be '';
+-- for a plan, the news of each of its turns. Returns how many plans or solves were put back.
 local entry = cjson.decode(ARGV[1])
 local record = entry.record
 check_rights()
 
-local function set_hash(key, fields)
-  for name, value in pairs(fields) do redis.call('HSET', key, name, value) end
-end
-
-local function set_record(key)
-  set_hash(key, record)
-  if entry.idempotency then
-    set_hash(record.idempotency, entry.idempotency)
+local function set_record(key, saved)
+  for name, value in pairs(saved.record) do redis.call('HSET', key, name, value) end
+  if saved.idempotency then
+    for name, value in pairs(saved.idempotency) do redis.call('HSET', saved.record.idempotency, name, value) end
   else
     redis.call('HDEL', key, 'idempotency')
   end
@@ -28,26 +24,22 @@ local function restore_batch()
   local key = batch_key(entry.id)
   if redis.call('EXISTS', key) == 1 then return 0 end
   record.unfinished = '0'  -- each of its solves that is queued again counts itself
-  set_record(key)
+  set_record(key, entry)
   expire_at(key, now + entry.retention)
   return 1
 end
 
 local function restore_solve()
-  local id, status = record.id, field(record.id, 'status')
-  local is_done = record.status ~= 'queued'
-  if status and (status == 'queued' or status == 'running' or not (is_done or entry.is_turn)) then return 0 end
-  if status and (is_done or field(id, 'plans')) then  -- only its data, which may be damaged
-    if is_done then set_packed(id) end
+  local id, wanted = record.id, record.status
+  local is_done = wanted ~= 'queued'
+  if field(id, 'status') then  -- only its data, which may be damaged
+    if is_done and field(id, 'finished_at') == record.finished_at then set_packed(id) end
     if field(id, 'expires_at') then expire_solve(id, field(id, 'expires_at')) end
     return 0
   end
-  set_packed(id)  -- a full store refuses this, before anything has changed
-  delete_solve(id)  -- a turn that has run since must run again, on the restored plan
   set_packed(id)
-  local wanted = record.status
   record.status = nil
-  set_record(solve_key(id))
+  set_record(solve_key(id), entry)
   if is_done then
     set_status(id, wanted)
     redis.call('ZADD', index_key('all'), 0, id)
@@ -64,6 +56,30 @@ local function restore_solve()
   return 1
 end
 
+-- The back-up's turns run again, whatever has become of them since, and ahead of any that have come later.
+local function restore_turns(name)
+  local later = redis.call('LRANGE', turns_key(name), 0, -1)
+  redis.call('DEL', turns_key(name))
+  local is_restored = {}
+  for index, turn in ipairs(entry.turns) do
+    local id = turn.record.id
+    if not field(id, 'plans') then  -- unless it has become the current solve of another plan
+      delete_solve(id)
+      redis.call('HSET', request_key(id), 'format', turn.request_format, 'news', ARGV[index + 1])
+      turn.record.status = nil
+      set_record(solve_key(id), turn)
+      start_work(id)
+      is_restored[id] = true
+    end
+  end
+  for _, id in ipairs(later) do
+    if not is_restored[id] then
+      redis.call('RPUSH', turns_key(name), id)
+      if field(id, 'status') == 'running' then release(id, nil) end
+    end
+  end
+end
+
 local function restore_plan()
   local name, revisions = entry.name, entry.revisions
   local current = revisions[#revisions]
@@ -77,6 +93,7 @@ local function restore_plan()
     if field(revision.solve, 'expires_at') and expires > now then expire_solve(revision.solve, expires) end
   end
   set_revision(name, current)
+  restore_turns(name)
   return 1
 end
 
