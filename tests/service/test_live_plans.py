@@ -142,6 +142,7 @@ def test_news_waits_its_turn_builds_on_what_came_before_and_survives_another_pub
     )
     with_schedule(http, running)
     refusal(publish(http, plan, running), 409)
+    refusal(http.post(f"{running}/replan", json={"now": 0}), 409)
     bad, cancelled, deleted, last = (send({"jobs": [{"id": name, "due": 5}]}) for name in ("typo", "J1", "J2", "extra"))
     refusal(http.post(f"{plan}/replan", json={"now": 0, "job": []}), 422)
     assert "waits for its turn" in refusal(http.get(f"{last}/request"), 409)["detail"]

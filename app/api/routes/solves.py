@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, HTTPException, Query, Request, Response
 
 from app.api.examples import EXAMPLE_REPLAN, EXAMPLE_REQUEST
 from app.api.fingerprints import fingerprints_of
@@ -56,7 +56,9 @@ async def replan_solve(request: Request, id: Id, wait: Wait = 0, idempotency_key
         fingerprints = await service.process_body(request, partial(fingerprints_of, id))
         earlier = await service.store.solve_accepted_with(idempotency_key, fingerprints)
         return await replayed_solve(request, wait, found(earlier))
-    _, parent = await parent_of(request, id)
+    record, parent = await parent_of(request, id)
+    if "for_plan" in record and not is_done(record):  # it may yet begin again, from another revision
+        raise HTTPException(409, "this re-plan of a live plan has not ended; wait until it is published", POLL_AGAIN)
     read, weight = partial(read_replan, parent), PACKED * parent.size
     return await accepted_solve(
         request, wait, *await accept(request, read, idempotency_key, weight, id, as_batch=False)
