@@ -101,8 +101,7 @@ class Actual(Part):
     """By operation id."""
     assembly: Worked | None = None
     flexible: Flag = False
-    """The job is frozen for this plan alone, as by a re-plan's `hold_until`. It follows `timing` as an open job does,
-    and the next re-plan frees it."""
+    """The job is frozen for this plan alone. It follows `timing` as an open job does, and the next re-plan frees it."""
 
 
 class Job(Part):
@@ -230,6 +229,8 @@ class Factory(Part):
     """Counts by name: setters, operators, moulds. A job can be made only where its resources are."""
     frozen: PlanEntries | None = None
     """Jobs, or single operations, that run first here, in this order."""
+    held: CountFromZero | None = None
+    """A re-plan notes here how many of the last entries of `frozen` come from its `hold_until`. The next frees them."""
     speed: Speed | None = None
     """Divides the jobs' own processing and assembly times here, and no setup. Default: 1."""
     down: Down | None = None

@@ -39,6 +39,7 @@ class Bar:
     report: Worked | None = None  # None for one that is assumed
     is_running: bool = False  # by a report, whatever its `end` is
     is_followed: bool = False  # a report says that something came after it, so it has ended
+    is_ahead: bool = False  # more of it is done than its start alone would tell, as after overtime
     planned: "Bar | None" = None  # the same in the old plan, where this goes on from that
 
     @property

@@ -13,7 +13,8 @@ from migsched.replanning.plant import Plant
 from migsched.schedule.timeline import Timeline
 from migsched.shop.groundwork import listed_factories
 from migsched.shop.links import written_feeders
-from migsched.shop.written_routes import work_entry, written_route
+from migsched.shop.reports import entries_of
+from migsched.shop.written_routes import quantity_of, work_entry, written_route
 
 _NEARLY_ALL, _FEWEST_FINISHED = 0.8, 3  # of the old plan's jobs
 _LONG_PAUSE = timedelta(hours=8)  # a job that waits for less would gain little by beginning anew elsewhere
@@ -38,17 +39,48 @@ def warn_of_news(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -> No
         ),
         "no setup table and no other job has these families": _unheard_of_families(plant, jobs),
         "what the old plan assumed of these jobs has given way to the reports and breakdowns": _displaced(past),
-        "these have ended with less than their quantity done, and the rest is not planned": (
-            str(bar)
-            for bar in past.bars
-            if bar.report and bar.report.to is not None and bar.report.quantity_done is not None
-            if bar.report.quantity_done < (jobs.new[bar.job].quantity or 1)
+        "these were removed, and are planned from their first operation; if they had begun, send their actual": (
+            name
+            for name in jobs.positions
+            if name in jobs.memory.removed and name in jobs.new and name not in jobs.told
+        ),
+        "these were taken to be finished before this breakdown was known; if it held them up, send their actual": (
+            _finished_too_soon(plant, jobs)
+        ),
+        "these have a larger quantity now, but work on them has ended, and no more of that is planned": (
+            _raised_too_late(plant, jobs, past)
         ),
         "these fed only jobs that are now removed, and are still made": _unwanted_feeders(jobs, past),
     }
     for doubt, names in found.items():
         if listed := list(dict.fromkeys(names)):
             findings.warn(f"{doubt}: {listing(listed)}")
+
+
+def _finished_too_soon(plant: Plant, jobs: Jobs) -> Iterator[str]:
+    machines = plant.timeline.machines
+    for pause in (pause for pause in plant.told_pauses if pause.is_breakdown and pause.start < plant.clock.now):
+        for name, job in ((name, job) for name, job in jobs.memory.jobs.items() if name not in jobs.new):
+            ended = {entry for entry, worked in entries_of(job.actual) if worked.to is not None}
+            route, site = written_route(job, pause.scope.factory, machines), job.actual and job.actual.factory
+            used = {[*machines, None][machine] for entry in route.keys() - ended for machine in route[entry].times}
+            is_there = site == pause.scope.factory and used and used.issuperset(pause.scope.machines)
+            if is_there and plant.clock.time(jobs.memory.ended[name].by) > pause.start:
+                yield name
+
+
+def _raised_too_late(plant: Plant, jobs: Jobs, past: Past) -> Iterator[str]:
+    for job in (job for job in plant.news.jobs or [] if job.quantity is not None):
+        old = jobs.old.get(job.id) or (jobs.memory.jobs.get(job.id) if job.id in jobs.made_before else None)
+        has_ended = any(
+            not bar.is_setup and not bar.has_assumed_end and past.has_ended(bar) for bar in past.begun.get(job.id, [])
+        )
+        if (
+            old
+            and (job.quantity or 0) > quantity_of(old)
+            and (has_ended or job.id in (*past.finished, *jobs.made_before))
+        ):
+            yield job.id
 
 
 def _earlier_material(plant: Plant, jobs: Jobs, past: Past) -> Iterator[str]:

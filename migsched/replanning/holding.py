@@ -54,15 +54,16 @@ def still_frozen(factory: Factory, plant: Plant, free: Collection[str]) -> list[
         if change.id == factory.id and "frozen" in change.model_fields_set:
             return change.frozen or []
     flexible = {job.id for job in plant.old.jobs if job.actual and job.actual.flexible}
-    return [entry for entry in factory.frozen or [] if job_of(entry) not in flexible and job_of(entry) not in free]
+    firm = (factory.frozen or [])[: -factory.held if factory.held else None]
+    return [entry for entry in firm if job_of(entry) not in flexible and job_of(entry) not in free]
 
 
-def held_work(shop: AnyShop, plan: Plan, old_plan: OldPlan, until: int, findings: Findings) -> Plan:
+def held_work(shop: AnyShop, frozen: Plan, plan: Plan, old_plan: OldPlan, until: int, findings: Findings) -> Plan:
     """Of that plan, the work that the old one begins before `until`, and that is not frozen already.
 
     Work that now cannot begin by then is not held, since all that is held behind it would wait too.
     """
-    holder = _Holder(shop, old_plan, until)
+    holder = _Holder(shop, frozen, old_plan, until)
     if shop.sequencing == "per_factory":
         held = {site: holder.jobs(shop.factories.index(site), entries) for site, entries in plan.items()}
     else:
@@ -73,12 +74,15 @@ def held_work(shop: AnyShop, plan: Plan, old_plan: OldPlan, until: int, findings
 
 
 class _Holder:
-    def __init__(self, shop: Shop, old_plan: OldPlan, until: int) -> None:
+    def __init__(self, shop: Shop, frozen: Plan, old_plan: OldPlan, until: int) -> None:
         self._shop, self._until, self.delayed = shop, until, dict[str, None]()
         self._numbers = {name: job for job, name in enumerate(shop.jobs)}
         self._starts = {(one.work.job, one.work.entry[-1]): one.work.start for one in old_plan.operations}
-        frozen = [(factory, step) for factory, own in enumerate(shop.frozen) for step, _ in shop.steps(factory, own)]
-        self._fixed, self._homes = {step[:2] for _, step in frozen}, {step.job: factory for factory, step in frozen}
+        self._fixed, self._homes = set[tuple[int, int]](), dict[int, int]()
+        for factory, entry in ((shop.factories.index(site), one) for site, own in frozen.items() for one in own):
+            steps = self._open_steps(factory, job_of(entry), None if isinstance(entry, str) else entry.operation)
+            self._fixed.update(step[:2] for step in steps)
+            self._homes[self._numbers[job_of(entry)]] = factory
 
     def jobs(self, factory: int, entries: list[PlanEntry]) -> list[PlanEntry]:
         """All machines take the jobs in one order, so a job that is held holds all that are ahead of it."""

@@ -32,7 +32,7 @@ class Jobs:
         self.told: dict[str, Actual] = {}  # by job: the report in this news
         self.new = {name: updated(job, actual=None) for name, job in self.old.items()}
         self.with_old_products: list[str] = []
-        self._is_snapshot, self._machines = news.snapshot, plant.timeline.machines
+        self._plant, self._is_snapshot = plant, news.snapshot
         # Of a snapshot: the jobs that it lacks, those that had ended already, and those for which it came too late.
         self.unlisted = set(self.old if news.snapshot else ())
         self.unlisted.difference_update(self.positions, self.restarted, self.removed)
@@ -81,24 +81,33 @@ class Jobs:
                 if reason := why_not() or (is_broken and "its route cannot change, since it has begun"):
                     self.new[name], self.skipped[name] = before, self.skipped.get(name) or reason
 
+    def why_it_cannot_stay(self, name: str, site: str) -> str | None:
+        """For a job that has begun there: an operation that the news brings, and that the factory cannot do."""
+        machines = self._plant.timeline.machines
+        was, will = (written_route(job, site, machines) for job in (self.was(name), self.whole(name)))
+        for entry, operation in will.items():
+            is_new = entry not in was or was[entry].times.keys() != operation.times.keys()
+            if is_new and self._plant.machines_at.get(site, set()).isdisjoint(operation.times):
+                return f"job {name} has begun in {site}, which cannot do operation {entry[-1]}; name it in restart"
+        return None
+
     def _keep_reported_operations(self, name: str) -> None:
-        """A new product or a snapshot must not take an operation that has been reported out of the route."""
-        actual = self.reports[name]
+        """A new product or a snapshot must leave a job that has been reported on a route that fits those reports."""
+        actual, machines = self.reports[name], self._plant.timeline.machines
+        site, begun = actual.factory or "", {entry[-1] for entry, _ in entries_of(actual)}
 
-        def lost() -> str | None:
-            was, will = (
-                written_route(job, actual.factory or "", self._machines) for job in (self.was(name), self.whole(name))
-            )
-            gone = {entry[-1] for entry in was.keys() - will.keys()} & {entry[-1] for entry, _ in entries_of(actual)}
-            return f"job {name}'s operation {min(gone)} has begun, so the route must keep it" if gone else None
+        def why_not() -> str | None:
+            was, will = (written_route(job, site, machines) for job in (self.was(name), self.whole(name)))
+            for entry in (entry for entry in was if entry[-1] in begun):
+                if entry not in will or will[entry].times.keys().isdisjoint(was[entry].times):
+                    return f"job {name}'s operation {entry[-1]} has begun, so the route must keep it"
+            return self.why_it_cannot_stay(name, site)
 
-        if (
-            self.products.get(self.new[name].product or "") != self._old_products.get(self.new[name].product or "")
-            and lost()
-        ):
+        product = self.new[name].product or ""
+        if product in (self._plant.news.products or {}) and product == self.old[name].product and why_not():
             self.keep_old_product(name)
-        if self._is_snapshot and lost():
-            self.skip_changes(name, lost)
+        if self._is_snapshot and why_not():
+            self.skip_changes(name, why_not)
 
     def _merge(self, news: Job, place: Place) -> None:
         name, memory = news.id, self.memory
@@ -160,10 +169,22 @@ class Jobs:
             self._findings.warn(f"job {name}'s actual says that {why}, so its earlier reports are dropped: {what}")
             known = {}
         for entry, worked in entries.items():
-            if (old := known.get(entry)) and not worked.unit and old.begins == worked.begins:
-                worked = updated(worked, unit=old.unit)
-            known[entry] = updated(worked, assumed=None)
+            known[entry] = self._corrected(f"job {name}'s {' '.join(entry)}", known.get(entry), worked, factory)
         return actual_of(factory, known.items()) if known else None
+
+    def _corrected(self, what: str, old: Worked | None, new: Worked, factory: str | None) -> Worked:
+        """Messages come twice, and out of order. So a start that is told again does not by itself undo an end."""
+        starts = [self._plant.clock.timestamp(one.begins, factory) or one.begins for one in (old or new, new)]
+        if old is None or starts[0] != starts[1]:
+            return updated(new, assumed=None)
+        if old.to is not None and new.to is None:
+            if self._plant.is_overtaken or (new.remaining, new.quantity_done) == (None, None):
+                self._findings.warn(
+                    f"{what} keeps its reported end; if it is running after all, give its remaining time"
+                )
+                return old
+            self._findings.warn(f"{what} was reported to have ended, and is now taken to be running")
+        return updated(new, assumed=None, unit=new.unit or old.unit)
 
 
 def reported_entries(actual: Actual | None) -> dict[Entry, Worked]:

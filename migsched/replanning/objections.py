@@ -32,7 +32,10 @@ class Conflict(NamedTuple):
 def check_news(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -> None:
     """A job that has begun keeps its product as it was, if the new one does not fit its past."""
     for name in past.begun if plant.news.products else ():
-        if jobs.new[name].product in (plant.news.products or {}) and conflict_of(name, plant, jobs, past):
+        is_renewed = (
+            jobs.new[name].product in (plant.news.products or {}) and jobs.new[name].product == jobs.was(name).product
+        )
+        if is_renewed and conflict_of(name, plant, jobs, past):
             jobs.keep_old_product(name)
     if kept := jobs.with_old_products:
         findings.warn(f"these jobs have begun, and keep their products as those were: {listing(dict.fromkeys(kept))}")
@@ -60,6 +63,7 @@ class _Versions:
     def __init__(self, name: str, plant: Plant, jobs: Jobs, past: Past) -> None:
         self._bars, self._past, self._clock = past.begun[name], past, plant.clock
         self._site, self._machines = self._bars[0].unit.factory, plant.timeline.machines
+        self._why_it_cannot_stay = jobs.why_it_cannot_stay(name, self._site)
         self._was, self._job = jobs.was(name), jobs.whole(name)
         self._old_route, self._route = (
             written_route(job, self._site, self._machines) for job in (self._was, self._job)
@@ -73,6 +77,8 @@ class _Versions:
         if job.factories != self._was.factories and job.factories is not None and self._site not in job.factories:
             remedy = "to give its work so far up, name it in restart"
             yield Conflict("factories", f"job {job.id} cannot leave {self._site}: it began at {first}; {remedy}")
+        if self._why_it_cannot_stay:
+            yield Conflict(self._route_field, self._why_it_cannot_stay)
         for bar in (bar for bar in self._bars if bar.has_assumed_end):
             began = f"{bar} began at {self._clock.shown(bar.start, is_start=True)}"
             for field, demand in self._demands(bar):
@@ -93,7 +99,11 @@ class _Versions:
             return
         is_over = self._past.has_ended(bar) and not (bar.is_setup or bar.is_followed)
         if is_over and was.times[machine].total != will.times[machine].total:
-            yield self._route_field if len(entry) > 1 else "assembly", " and has ended, so its time cannot change"
+            field = self._route_field if len(entry) > 1 else "assembly"
+            yield (
+                field if self._was.quantity == self._job.quantity else "quantity",
+                " and has ended, so its time cannot change",
+            )
         if bar.report:
             return
         if bar.unit.machine and _family(self._was, was, bar) != _family(self._job, will, bar):

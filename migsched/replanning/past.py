@@ -32,6 +32,9 @@ class Past:
         bars.sort(key=lambda bar: (bar.start, bar.is_running, bar.end, turns.get((bar.job, bar.entry[-1]), -1)))
         self.finished = dict(self._finished(bars))  # by job: its end
         self.bars = [bar for bar in bars if bar.report or bar.start < self.now or bar.job in self.finished]
+        self.by_job: dict[str, list[Bar]] = {}
+        for bar in self.bars:
+            self.by_job.setdefault(bar.job, []).append(bar)
         self.gone = {*self.finished, *jobs.removed}
         lost = self._lost_setups()
         self.begun: dict[str, list[Bar]] = {}  # by job, for those that go on from there

@@ -1,7 +1,8 @@
 """The old problem and the news on one clock, and the plant as the news leaves it."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
+from functools import cached_property
 
 from migsched.model.faults import Findings
 from migsched.model.news import ReplanRequest
@@ -16,7 +17,9 @@ from migsched.schedule.timeline import Timeline
 from migsched.shop.clock.moments import is_by_the_clock
 from migsched.shop.groundwork import listed_factories
 from migsched.shop.ticks import time_of
+from migsched.shop.units import stated_units
 
+_USUAL_DELAY = timedelta(hours=1)  # of news on its way to a live plan
 _BY_THE_CLOCK = (
     "the news needs time by the clock, so from this plan on every number is that, and no longer working time;"
     " timestamps mean what they did"
@@ -32,10 +35,19 @@ class Plant:
     told_pauses: list[ToldPause]
     timeline: Timeline
     working_time: Clock | None  # that of the timeline, if the plan has gone over to the clock
+    is_overtaken: bool  # the news is older than the plan
 
     @property
     def factories(self) -> list[Factory]:
         return listed_factories(self.new)
+
+    @cached_property
+    def machines_at(self) -> dict[str, set[int]]:
+        """By factory: those of which it has a unit."""
+        units = (stated_units(one, index, self.timeline.machines) for index, one in enumerate(self.factories))
+        return {
+            one.id: {unit.machine for unit in own if unit.id} for one, own in zip(self.factories, units, strict=True)
+        }
 
     def time(self, ticks: int, is_start: bool = False) -> int:
         """One of the old timeline's, in millionths on the new clock."""
@@ -44,7 +56,9 @@ class Plant:
         return self.clock.time(stamp) if stamp else time
 
 
-def read_plant(old: Problem, timeline: Timeline, news: ReplanRequest, findings: Findings) -> Plant:
+def read_plant(old: Problem, timeline: Timeline, told: ReplanRequest, is_live: bool, findings: Findings) -> Plant:
+    news = _caught_up(old, told, findings) if is_live else told
+    is_overtaken = news is not told
     before = Clock(old, news.now, findings)
     if before.now < (earlier := (timeline.now or 0) * timeline.tick_millionths):
         findings.fault(("now",), f"now is before that of the plan that is re-planned, {before.shown(earlier)}")
@@ -78,8 +92,17 @@ def read_plant(old: Problem, timeline: Timeline, news: ReplanRequest, findings: 
         clock = Clock(new, news.now, findings)
     if new.calendar and clock.timestamp(new.calendar.start) != before.timestamp(new.calendar.start):
         findings.fault(("calendar", "timezone"), "another time zone would change the past, by moving the plan's start")
-    factories, told = merged_factories(factories, news, timeline.machines, clock, findings)
-    return Plant(old, news, updated(new, factories=factories), clock, told, timeline, before if goes_over else None)
+    factories, pauses = merged_factories(factories, news, timeline.machines, clock, findings)
+    return Plant(
+        old,
+        news,
+        updated(new, factories=factories),
+        clock,
+        pauses,
+        timeline,
+        before if goes_over else None,
+        is_overtaken,
+    )
 
 
 def _needs_the_clock(old: Problem, calendar: Calendar, news: ReplanRequest, before: Clock) -> bool:
@@ -106,11 +129,16 @@ def _with_families(problem: Problem) -> list[SetupTable] | None:
     ]
 
 
-def no_earlier_than(old: Problem, news: ReplanRequest) -> ReplanRequest:
+def _caught_up(old: Problem, news: ReplanRequest, findings: Findings) -> ReplanRequest:
     """News from several callers can overtake each other. A breakdown still begins when its own caller said."""
     clock = Clock(old, news.now, Findings())
     if old.now is None or clock.now >= clock.time(old.now):
         return news
+    if -clock.since(old.now) > _USUAL_DELAY:
+        what = f"now is {clock.shown(clock.now)}, but the plan is at {clock.shown(clock.time(old.now))} already"
+        findings.warn(
+            f"{what}, and stays there; if that is wrong, or this news is out of date, publish an earlier revision"
+        )
     told = (isinstance(news.now, datetime) and clock.timestamp(news.now)) or news.now
     breakdowns = [one if one.begins is not None else updated(one, begins=told) for one in news.breakdowns or []]
     return news.model_copy(update={"now": old.now, "breakdowns": breakdowns or None})

@@ -10,8 +10,9 @@ from migsched.replanning.holding import held_work, job_of, old_plan_in, still_fr
 from migsched.replanning.jobs import Jobs
 from migsched.replanning.objections import check_news
 from migsched.replanning.past import Past
-from migsched.replanning.plant import Plant, no_earlier_than, read_plant
+from migsched.replanning.plant import Plant, read_plant
 from migsched.replanning.pointers import places_in
+from migsched.replanning.report_doubts import warn_of_reports
 from migsched.replanning.snapshots import synchronised
 from migsched.replanning.state import State
 from migsched.replanning.steadying import priced_objective
@@ -30,8 +31,7 @@ def renewed(
     if {job.id for job in request.problem.jobs} != {job.id for job in timeline.jobs}:
         raise ValueError("the solution is not one of this request")
     findings = Findings()
-    news = no_earlier_than(request.problem, news) if is_live else news
-    plant = read_plant(request.problem, timeline, news, findings)
+    plant = read_plant(request.problem, timeline, news, is_live, findings)
     jobs = Jobs(plant, findings)
     past = Past(plant, jobs, limits, findings)
     sync = synchronised(plant, jobs, past, findings) if news.snapshot else None
@@ -40,6 +40,7 @@ def renewed(
         findings.fault(("now",), "nothing is left to plan: by now every job has ended or is removed, and none is new")
     findings.raise_faults()
     warn_of_news(plant, jobs, past, findings)
+    warn_of_reports(plant, jobs, past, findings)
     problem = _problem(plant, jobs, past)
     shop = _shop(problem, news, limits)
     plan = old_plan_in(shop, plant, past.begun, jobs.restarted)
@@ -48,7 +49,10 @@ def renewed(
         findings.raise_faults()
         if until <= past.now:
             findings.warn("hold_until holds nothing, since it is not after now")
-        problem = _with_held(problem, held_work(shop, plan, past.old_plan, until * (until > past.now), findings))
+        frozen = {factory.id: factory.frozen or [] for factory in listed_factories(problem)}
+        problem = _with_held(
+            problem, held_work(shop, frozen, plan, past.old_plan, until * (until > past.now), findings)
+        )
         shop = _shop(problem, news, limits)
     old_order = build_timeline(shop, starting_plan(shop, plan, Findings())[0])
     warn_of_trapped_jobs(plant, jobs, past, problem, old_order, findings)
@@ -81,16 +85,16 @@ def _problem(plant: Plant, jobs: Jobs, past: Past) -> Problem:
     for factory in state.factories():
         elsewhere = {name for name, bars in past.begun.items() if bars[0].unit.factory != factory.id}
         frozen = still_frozen(factory, plant, {*jobs.restarted, *elsewhere})
-        factories.append(updated(factory, frozen=[one for one in frozen if job_of(one) not in past.gone] or None))
+        factories.append(
+            updated(factory, held=None, frozen=[one for one in frozen if job_of(one) not in past.gone] or None)
+        )
     # Frozen work without an `actual` could be planned before now.
     nothing_begun = {job_of(entry): Actual() for factory in factories for entry in factory.frozen or []}
     left = {name: job for name, job in jobs.new.items() if name not in past.gone}
     awaited = jobs.feeders_of(left)
     # An ERP also stops listing a feeder that the floor has finished sooner than planned.
     ended = [name for name in jobs.new if name in past.finished or (name in jobs.unlisted and name in awaited)]
-    recalled = [
-        updated(jobs.new[name], actual=jobs.reports.get(name) or Actual(factory=jobs.sites.get(name))) for name in ended
-    ]
+    recalled = [updated(jobs.new[name], actual=state.reported(name)) for name in ended]
     finished = jobs.memory.renewed(recalled, [name for name in jobs.removed if name not in ended], left, awaited)
     return updated(
         plant.new,
@@ -108,7 +112,12 @@ def _with_held(problem: Problem, held: Plan) -> Problem:
     sites = {job_of(entry): site for site, entries in held.items() for entry in entries if job_of(entry) not in firm}
     return updated(
         problem,
-        factories=[updated(one, frozen=[*(one.frozen or []), *held.get(one.id, [])] or None) for one in factories],
+        factories=[
+            updated(
+                one, frozen=[*(one.frozen or []), *held.get(one.id, [])] or None, held=len(held.get(one.id, [])) or None
+            )
+            for one in factories
+        ],
         jobs=[
             updated(job, actual=updated(job.actual or Actual(), factory=sites[job.id], flexible=True))
             if job.id in sites

@@ -1,5 +1,8 @@
 """The bars that have been reported, by this news or earlier. The shop checks them, and finds their units."""
 
+from collections import defaultdict
+from dataclasses import replace
+
 from migsched.model.faults import Findings
 from migsched.model.limits import Limits
 from migsched.model.request import Finished, Options, PlannedOperation
@@ -44,7 +47,27 @@ def reported_bars(plant: Plant, jobs: Jobs, old_plan: OldPlan, limits: Limits) -
         if read.report.end is None:
             _carry_on(bar, read, tick, plant, jobs, old_plan)
         found.append(bar)
+    _check_against_finished_jobs([bar for bar in found if bar.job in jobs.told], plant, jobs)
     return found
+
+
+def _check_against_finished_jobs(told: list[Bar], plant: Plant, jobs: Jobs) -> None:
+    """Those are not in the shop, but what was reported of them holds too."""
+    findings, clock, by_unit = Findings(), plant.clock, defaultdict(list)
+    for bar in told:
+        by_unit[bar.unit.factory, bar.unit.id].append(bar)
+    for job in (job for job in jobs.memory.jobs.values() if job.id not in jobs.new and told):
+        site = job.actual.factory if job.actual else None
+        for entry, other in ((entry, one) for entry, one in entries_of(job.actual) if (site, one.unit) in by_unit):
+            since, until = (clock.time(moment or other.begins, site) for moment in (other.begins, other.to))
+            for bar in by_unit[site or "", other.unit or ""]:
+                if bar.start < until and (
+                    since <= bar.start if bar.has_assumed_end or bar.is_running else since < bar.end
+                ):
+                    span = f"from {clock.shown(since, is_start=True)} to {clock.shown(until)}"
+                    detail = f"{bar} overlaps {replace(bar, job=job.id, entry=entry)}, which was reported {span}"
+                    findings.fault(("jobs", jobs.positions[bar.job], "actual", *bar.entry), detail)
+    findings.raise_faults()
 
 
 def _carry_on(bar: Bar, read: shop_bars.Bar, tick: int, plant: Plant, jobs: Jobs, old_plan: OldPlan) -> None:
@@ -55,7 +78,7 @@ def _carry_on(bar: Bar, read: shop_bars.Bar, tick: int, plant: Plant, jobs: Jobs
         earlier = dict(entries_of(jobs.old[bar.job].actual)).get(bar.entry)
         has_progress = earlier is not None and (earlier.remaining, earlier.quantity_done) != (None, None)
         if has_progress or not worked(old_plan.pauses(bar.unit), planned.start, bar.start):
-            bar.planned, bar.length = planned, planned.length
+            bar.planned, bar.length, bar.is_ahead = planned, planned.length, planned.length < bar.length
     if bar.planned:
         bar.end = old_plan.pauses(bar.unit).finish(bar.start, bar.length)
     if read.next_start is not None:

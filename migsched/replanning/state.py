@@ -1,5 +1,6 @@
 """The past as a request says it: each job's `actual`, and the state in which the rest has left the units."""
 
+import math
 from functools import partial
 
 from migsched.model.faults import Findings
@@ -28,6 +29,14 @@ class State:
     def actual(self, job: str) -> Actual | None:
         bars = self._past.begun.get(job)
         return actual_of(bars[0].unit.factory, ((bar.entry, self._worked(bar)) for bar in bars)) if bars else None
+
+    def reported(self, job: str) -> Actual:
+        """What to remember of one that leaves the plan."""
+        units = {bar.entry: bar.unit.id for bar in self._past.by_job.get(job, [])}
+        actual = self._jobs.reports.get(job) or Actual(factory=self._jobs.sites.get(job))
+        return actual_of(
+            actual.factory, ((entry, updated(one, unit=units.get(entry))) for entry, one in entries_of(actual))
+        )
 
     def factories(self) -> list[Factory]:
         """Without the pauses that are behind all the work."""
@@ -82,12 +91,14 @@ class State:
             or self._old_calendars.get(bar.unit.factory) != self._calendars[bar.unit.factory]
             or self._plant.news.calendar is not None
         )
-        if not (has_progress or has_new_hours or new.speed != old.speed):
+        if not (has_progress or bar.is_ahead or has_new_hours or new.speed != old.speed):
             return None
         left: float = bar.length - worked(self._past.old_plan.pauses(bar.unit), bar.start, self._past.now)
         if not bar.is_setup:
             was, will = self._time(bar, old.machine, is_old=True), self._time(bar, new.machine, is_old=False)
             old_speed, speed = old.speed if was.is_divided else 1, new.speed if will.is_divided else 1
+            if bar.planned and not has_progress:  # an overrun has stretched it, though no more work was planned
+                left -= max(bar.length - math.ceil(millionths_of(was.total) / old_speed), 0)
             if bar.planned:
                 added = millionths_of(will.total) - millionths_of(was.total)
             else:  # its length is at the new speed, though the work so far was done at the old one

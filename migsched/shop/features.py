@@ -24,7 +24,8 @@ LINE_FEATURES = _fields(
     Problem="factories machines time_unit jobs products sequencing setups calendar now transport finished",
     Job="id product quantity processing assembly family factories release due weight at actual metadata",
     JobAtFactory="processing assembly release due",
-    Factory="id available_at machines assembly_available_at assembly_units frozen speed down assembly_down calendar",
+    Factory="id available_at machines frozen held speed down calendar"
+    " assembly_available_at assembly_units assembly_down",
     MachineState=f"{_UNIT_STATE} units",
     Unit=f"{_UNIT_STATE} id",
 )

@@ -5,7 +5,10 @@ import pytest
 from tests.replanning.checks import planned, replanned
 from tests.shops import job
 
-JOBS = [*(job(name, [60], 0, family="red") for name in "ABCD"), job("E", [60], 0, family="blue", release=500)]
+JOBS = [
+    *(job(name, [60], 0, family="red") for name in "ABCD"),
+    job("E", [60], 0, family="blue", release=500),
+]
 
 
 @pytest.mark.parametrize(
@@ -26,15 +29,7 @@ JOBS = [*(job(name, [60], 0, family="red") for name in "ABCD"), job("E", [60], 0
         (10, {"hold_until": 5}, "holds nothing"),
         (
             50,
-            {
-                "jobs": [
-                    {
-                        "id": "A",
-                        "quantity": 9,
-                        "actual": {"processing": {"M1": {"from": 0, "to": 40, "quantity_done": 5}}},
-                    }
-                ]
-            },
+            {"jobs": [{"id": "A", "actual": {"processing": {"M1": {"from": 0, "to": 40, "quantity_done": 0.5}}}}]},
             "ended with less than their quantity",
         ),
     ],

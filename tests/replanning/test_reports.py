@@ -2,7 +2,7 @@
 
 import pytest
 
-from migsched import InvalidRequest, solve
+from migsched import InvalidRequest, replan, solve
 from tests.replanning.checks import WEEK, bars_of, ends, every_bar, planned, replanned
 from tests.routes.shops import routed, shop_of, spans_of, step
 from tests.shops import job
@@ -212,3 +212,59 @@ def test_what_an_earlier_release_froze_and_assumed_is_open_again():
     request, new = replanned(*old, 20, jobs=[job("RUSH", [10, None], 5, due=0)])
     assert (ends(new), "frozen" in request["problem"]["factories"][0]) == ({"RUSH": 35, "A": 135}, False)
     assert bars_of(replanned(*old, 20, as_planned=False)[1])["A", "M2", "processing"] == ("F1", 20, 30)
+
+
+@pytest.mark.parametrize(
+    ("again", "end", "words"), [({}, 70, "keeps its reported end"), ({"remaining": 5}, 95, "now taken to be running")]
+)
+def test_a_start_that_is_told_twice_does_not_undo_the_end(again, end, words):
+    request, new = replanned(*three(), 80, jobs=[report("A", worked(0, 70))])
+    _, twice = replanned(request, new, 90, jobs=[report("A", worked(0, **again))])
+    assert (on_machine(twice)[0], words in twice.warnings[0]) == (("A", 0, end), True)
+    stale = replan(request, new, {"now": 60, "jobs": [report("A", worked(0, **again))]}, is_live=True)
+    assert on_machine(solve(stale))[0] == ("A", 0, 70)
+
+
+def test_a_report_cannot_overlap_one_on_a_job_that_has_dropped_out():
+    done = {"id": "A", "actual": {"processing": {"M1": worked(0, 100)}, "assembly": worked(100, 110)}}
+    request, new = replanned(*three(), 115, jobs=[done])
+    with pytest.raises(InvalidRequest, match="job B's processing on M1 overlaps job A's processing on M1"):
+        replanned(request, new, 116, jobs=[report("B", worked(30, 105))])
+    assert on_machine(replanned(request, new, 116, jobs=[report("B", worked(100))])[1])[0] == ("B", 100, 220)
+
+
+def test_overtime_that_was_counted_stays_done_overnight():
+    request, new = replanned(
+        *planned(job("A", [100], 0), calendar=WEEK), "2027-01-04T18:00", jobs=[report("A", worked("2027-01-04T16:30"))]
+    )
+    assert ends(new) == ends(replanned(request, new, "2027-01-05T08:00")[1]) == {"A": "2027-01-05T08:10"}
+
+
+def test_an_overrun_counts_as_work_done_when_the_time_is_raised_later():
+    request, new = replanned(*planned(job("A", [100], 5)), 130, jobs=[report("A", worked(0))])
+    assert on_machine(replanned(request, new, 130, jobs=[{"id": "A", "processing": [150]}])[1]) == [("A", 0, 150)]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "words"),
+    [
+        ({"jobs": [report("A", worked(0))]}, {"jobs": [report("B", worked(31))]}, "after less than half their time"),
+        ({}, {"jobs": [report("A", worked(0, quantity_done=5))]}, "far more done"),
+        ({}, {"jobs": [report("A", worked(32))], "restart": ["A"]}, "report a new start in the next news"),
+        ({"breakdowns": [{"factory": "F1", "to": 99}]}, {"jobs": [report("A", worked(32))]}, "send a repair"),
+        (
+            {"jobs": [report("A", worked(0, 20))]},
+            {"jobs": [{"id": "A", "quantity": 2}]},
+            "no more of that is planned: A",
+        ),
+        ({"remove": ["A"]}, {"jobs": [job("A", [120], 30)]}, "were removed, and are planned from their first"),
+    ],
+)
+def test_news_that_tells_half_of_the_story_is_warned_of(first, second, words):
+    _, new = replanned(*replanned(*three(), 30, **first), 35, **second)
+    assert any(words in warning for warning in new.warnings), new.warnings
+
+
+def test_a_late_breakdown_names_the_jobs_that_have_dropped_out_as_finished():
+    _, new = replanned(*replanned(*three(), 160), 165, breakdowns=[{"factory": "F1", "from": 5, "to": 900}])
+    assert any(warning.endswith("send their actual: A") for warning in new.warnings)

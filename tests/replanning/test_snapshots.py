@@ -113,3 +113,23 @@ def test_news_that_was_overtaken_keeps_the_start_of_its_breakdown():
     request, old = replanned(*planned(job("A", [100], 0)), 50)
     news = {"now": 40, "breakdowns": [{"factory": "F1", "to": 70}]}
     assert solve(replan(request, old, news, is_live=True)).makespan == 130
+
+
+@pytest.mark.parametrize("actual", [None, {"processing": {"1": {"from": 0}}}])
+@pytest.mark.parametrize("product", ["cabinet", "tray"])
+def test_another_product_that_a_begun_job_cannot_become_is_skipped(actual, product):
+    routes = {"shelf": [step("saw", 60)], "cabinet": [step("saw", 60), step("weld", 5)], "tray": [step("paint", 5)]}
+    sites = [{"id": "coast", "machines": {"weld": {"units": 0}}}, {"id": "north", "available_at": 500}]
+    products = {name: {"operations": route} for name, route in routes.items()}
+    request = shop_of(
+        {"id": "A", "product": "shelf"}, machines=["saw", "weld", "paint"], factories=sites, products=products
+    )
+    old = replanned(request, solve(request), 10, jobs=[{"id": "A", "actual": actual}])
+    request, new = replanned(*old, 20, snapshot=True, jobs=[{"id": "A", "product": product}])
+    assert (told(request, skipped=["A"]), new.makespan) == (True, 60)
+
+
+def test_news_that_is_far_older_than_the_plan_is_warned_of():
+    request, old = replanned(*planned(job("A", [1000], 0)), 500)
+    notes = [replan(request, old, {"now": now}, is_live=True).get("notes") for now in (490, 10)]
+    assert (notes[0], "the plan is at 500 already" in notes[1][0]) == (None, True)

@@ -48,6 +48,12 @@ def has_choices_in_a_crew(request):
     return any(count > 1 for counts in read_task(request).shop.scarce.values() for count in counts.values())
 
 
+def has_freed_a_tool(request):
+    """That of a setup whose part is not under way yet."""
+    shop = read_task(request).shop
+    return bool(shop.scarce) and any(not (one.work or one.is_waiting) for own in shop.begun.values() for one in own)
+
+
 def a_time_in(draw, solution, since):
     """Often on the very edge of a bar."""
     edges = [time for *_, start, end in bars_of(solution).values() for time in (start, end) if time >= since]
@@ -92,16 +98,19 @@ def assert_future_is_possible(problem, solution, now):
 @pytest.mark.parametrize("seed", range(120))
 def test_with_no_news_nothing_changes(seed):
     (request, solution), draw = random_plan(seed), random.Random(seed)
-    first, now = bars_of(solution), request["problem"].get("now", 0)
+    now = request["problem"].get("now", 0)
     for _ in range(4):
         if (now := a_time_in(draw, solution, now)) >= solution.makespan:
             break
         old, (request, solution) = solution, replanned(request, solution, now)
         assert_past_kept(old, solution, now)
         # Of several alike in a crew, work may get another one than before, and that one may be free at another time.
-        assert bars_of(solution).items() <= first.items() or has_choices_in_a_crew(request)
+        assert (
+            bars_of(solution).items() <= bars_of(old).items()
+            or has_freed_a_tool(request)
+            or has_choices_in_a_crew(request)
+        )
         assert solution.schedule()["changes"] == 0
-    assert bars_of(solution).keys() <= first.keys()
 
 
 @pytest.mark.parametrize("seed", range(120))

@@ -9,6 +9,7 @@ from tests.replanning.checks import (
     replanned,
 )
 from tests.routes.shops import routed, shop_of, spans_of, step
+from tests.shops import example
 
 
 def bars_of(solution):
@@ -220,3 +221,14 @@ def test_an_operation_on_the_assembly_machine_keeps_its_setup_too():
     request = shop_of(routed("A", step("saw", 400), step("assembly", 60, setup=30)), machines=["saw"])
     _, second = replanned(request, solve(request), 380, breakdowns=[{"factory": "F1", "machine": "saw", "to": 480}])
     assert (second.schedule()["setup_time"], second.makespan) == (30, 560)
+
+
+@pytest.mark.parametrize(("name", "now"), [("supply.json", "06:30"), ("supply.json", "10:00"), ("plant.json", "07:30")])
+def test_a_hold_keeps_the_work_in_place_and_ends_with_the_next_re_plan(name, now):
+    first = example(name) | {"options": {"seed": 1, "max_iterations": 5}}
+    old = solve(first)
+    request, held = replanned(first, old, f"2027-01-04T{now}", hold_until="2027-01-04T21:00")
+    assert (held.schedule()["changes"], any(one.get("held") for one in request["problem"]["factories"])) == (0, True)
+    request, _ = replanned(request, held, "2027-01-04T10:05", as_planned=False)
+    frozen = [[one.get("frozen") for one in own["problem"]["factories"]] for own in (first, request)]
+    assert frozen[0] == frozen[1]

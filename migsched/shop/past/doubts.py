@@ -8,7 +8,7 @@ from migsched.shop.floors import floors_after
 from migsched.shop.past.bars import Bar, FactoryBars, is_before
 from migsched.shop.shop import Hold, Shop
 
-_SHORTEST_LIKELY_SHARE = 0.5  # of its planned time, for work whose end is only known from what came next
+SHORTEST_LIKELY_SHARE = 0.5  # of its planned time, for work whose end is only known from what came next
 
 _BEFORE_UNBEGUN = (
     "work has begun before an operation that it must follow, which is still planned; if that is done, report it too"
@@ -16,7 +16,7 @@ _BEFORE_UNBEGUN = (
 _TOO_SOON = "work is reported to have begun sooner than its route allows, and is taken as reported"
 _BEFORE_RELEASE = "work is reported to have begun before its release"
 _BEFORE_FEEDER = "jobs are reported to have begun before their feeders arrive"
-_CUT_SHORT = "these have no end, and are taken to have ended when other work began, after less than half their time"
+CUT_SHORT = "these have no end, and are taken to have ended when other work began, after less than half their time"
 _INTERRUPTED = (
     "these have pausable false and are running, but cannot end before their unit next stops;"
     " they are planned to go on after that"
@@ -59,8 +59,8 @@ def _out_of_turn(bar: Bar, bars: FactoryBars, floor: Floor) -> Iterator[tuple[st
             yield _BEFORE_FEEDER, f"{shop.jobs[bar.job]} before {shop.jobs[feeder]}"
     if bar.report.end is None and not bar.is_running:
         pauses = floor.units[bar.unit].pauses
-        if pauses.worked(bar.end) - pauses.worked(bar.start) + bar.head_start < _SHORTEST_LIKELY_SHARE * bar.planned:
-            yield _CUT_SHORT, bar.name
+        if pauses.worked(bar.end) - pauses.worked(bar.start) + bar.head_start < SHORTEST_LIKELY_SHARE * bar.planned:
+            yield CUT_SHORT, bar.name
 
 
 def _is_too_soon(bar: Bar, earlier: Bar) -> bool:

@@ -71,9 +71,14 @@ def _with_tools_kept_or_freed(shop: RoutedShop) -> RoutedShop:
         for index, one in enumerate(own):
             operation = shop.route(one.job, factory).operations[one.position]
             if one.is_waiting and floor.scarce_needs(operation, one.unit).throughout:
-                if _part_comes_soon(floor, one) and all(step[:2] != one[:2] for step in frozen[factory]):
-                    frozen[factory] = [Step(*one[:3]), *frozen[factory]]
-                elif frozen[factory][:1] not in ([Step(*one[:3])], [Step(*one[:2])]):
+                keys = [*(step[:2] for step in frozen[factory]), one[:2]]
+                ahead = frozen[factory][: keys.index(one[:2])]
+                listed = frozen[factory][len(ahead) : len(ahead) + 1]
+                is_elsewhere = any(step.unit not in (None, one.unit) for step in listed)
+                is_behind = bool(listed) and any(step.unit == one.unit for step in ahead)
+                if not (is_elsewhere or is_behind) and (_part_comes_soon(floor, one) or (listed and not ahead)):
+                    frozen[factory] = [Step(*one[:3]), *ahead, *frozen[factory][len(ahead) + 1 :]]
+                else:
                     begun[factory][index] = one._replace(is_waiting=False)
     return replace(shop, frozen=frozen, begun=begun)
 
