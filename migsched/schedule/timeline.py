@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import starmap
 from typing import Annotated, Any, NamedTuple, cast
 
-from pydantic import PlainValidator
+from pydantic import PlainSerializer, PlainValidator
 
 from migsched.model.answers import BarKind, Turn
 from migsched.model.request import Calendar, Sequencing, TimeUnit, Timing
@@ -24,12 +24,15 @@ def _stored_operations(rows: Any) -> list[OperationTimes]:
     return list(starmap(OperationTimes, rows))
 
 
+StoredOperations = Annotated[list[OperationTimes], PlainValidator(_stored_operations), PlainSerializer(list)]
+
+
 @dataclass(frozen=True, slots=True)
 class JobTimes:
     id: str
     family: str | dict[str, str] | None
     metadata: dict[str, Any]
-    operations: Annotated[list[OperationTimes], PlainValidator(_stored_operations)]  # in the order of its route
+    operations: StoredOperations  # in the order of its route
     end: int  # of its operations and their waits
     release: int
     due: int | None
