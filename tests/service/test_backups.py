@@ -38,11 +38,13 @@ def test_a_back_up_has_the_plan_its_waiting_news_and_a_running_solve(tmp_path, s
         # The plant goes on, something goes wrong, and the back-up is put back into the same service.
         http.post(f"{running}/stop")
         later = http.post(f"{PLAN}/replan?wait=60", json={"now": 10**6}).headers["location"]
+        what_if = http.post(f"{last}/replan?wait=60", json={"now": 1}).json()["id"]
         http.delete(f"/v1/batches/{batch['id']}")
         assert jobs_of(http, PLAN) == set()
         assert migsched(first.folder, "restore", file).returncode == 0
         assert [finished(http, link)["revision"] for link in (waiting, last)] == [3, 4]
         assert jobs_of(http, PLAN) == {"A", "B", "C", "D"}
+        refusal(http.put(PLAN, json={"solve": what_if}), 409)  # it was made from an earlier run of that news
         assert http.get(f"{PLAN}/history").json()["items"][2:] == history
         assert http.get(f"/v1/batches/{batch['id']}").json()["counts"] == batch["counts"]
         assert http.get(later).json()["expires_at"]
@@ -60,7 +62,7 @@ def test_a_back_up_has_the_plan_its_waiting_news_and_a_running_solve(tmp_path, s
 
     # And with no service at all.
     assert migsched(tmp_path / "first", "backup", file).returncode == 0
-    assert "restored 1 plan, and 8 solves" in migsched(tmp_path, "restore", file, "--data-dir", "new").stdout
+    assert "restored 1 plan, and 9 solves" in migsched(tmp_path, "restore", file, "--data-dir", "new").stdout
     content = file.read_bytes()
     for damaged, words in (content[:-30], "cut off"), (content[:99] + b"??" + content[101:], "is damaged"):
         file.write_bytes(damaged)

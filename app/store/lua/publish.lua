@@ -6,11 +6,14 @@ local current, number = unpack(redis.call('HMGET', plan_key(name), 'solve', 'rev
 local function answer(outcome) return {outcome, redis.call('HGETALL', plan_key(name))} end
 
 -- `ancestors` has the last few, so that a deleted one does not break the line.
+-- A turn that a restore has run again keeps its id, but what was made from its earlier run does not descend from it.
 local function descends(solve)
   for _ = 1, 100000 do
     local oldest = nil
     for older in (field(solve, 'ancestors') or field(solve, 'parent') or ''):gmatch('%S+') do
-      if older == current then return true end
+      if older == current then
+        return tonumber(field(oldest or solve, 'finished_at') or now) >= tonumber(field(current, 'restored_at') or 0)
+      end
       if field(older, 'status') then oldest = older end
     end
     if not oldest then return false end

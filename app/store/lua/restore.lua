@@ -68,6 +68,7 @@ local function restore_turns(name)
       redis.call('HSET', request_key(id), 'format', turn.request_format, 'news', ARGV[index + 1])
       turn.record.status = nil
       set_record(solve_key(id), turn)
+      redis.call('HSET', solve_key(id), 'restored_at', whole(now))
       start_work(id)
       is_restored[id] = true
     end
