@@ -88,6 +88,8 @@ class Worked(Part):
     """For work that is still running: how many of the job's `quantity` are done at `now`."""
     assumed: Literal["all", "end"] | None = None
     """A re-plan notes here what nobody has reported, and it has taken from the old schedule."""
+    assumed_unit: Flag = False
+    """A re-plan notes here that no report has named `unit`. It gives way if other reports need that unit."""
 
 
 class Actual(Part):
@@ -242,7 +244,7 @@ class Factory(Part):
 
 
 class Finished(Part):
-    """The jobs that one re-plan took out of the plan."""
+    """The jobs that one re-plan took out of the plan, or began anew."""
 
     by: Moment
     """Its `now`."""
@@ -252,6 +254,8 @@ class Finished(Part):
     """Those that were cancelled."""
     jobs: list[Job] | None = None
     """For a week, those that had ended in full, in case a late report says otherwise."""
+    restarted: list[Job] | None = None
+    """For a week, the `actual` that a `restart` gave up, in case those reports come again."""
 
 
 class Problem(Part):

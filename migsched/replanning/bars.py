@@ -37,6 +37,7 @@ class Bar:
     length: int  # the working time that it takes in all, as things were before the news
     resources: tuple[str, ...] = ()
     report: Worked | None = None  # None for one that is assumed
+    has_assumed_unit: bool = False  # though it is reported
     is_running: bool = False  # by a report, whatever its `end` is
     is_followed: bool = False  # a report says that something came after it, so it has ended
     is_ahead: bool = False  # more of it is done than its start alone would tell, as after overtime

@@ -44,6 +44,11 @@ class Clock:
         stamp = self.timestamp(time_of(time, 1), is_start=is_start)
         return stamp.isoformat() if stamp else f"{time_of(time, 1):.12g}"
 
+    def as_given(self, moment: float | datetime) -> str:
+        """In working time, `shown` would move a timestamp that is outside the shifts."""
+        stamp = self.timestamp(moment)
+        return stamp.isoformat() if stamp else f"{moment:.12g}"
+
     def since(self, moment: float | datetime) -> timedelta:
         """How long ago that was."""
         then, now = self.timestamp(moment), self.timestamp(self.given_now)

@@ -37,6 +37,9 @@ def warn_of_news(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -> No
             for name in jobs.positions
             if name in jobs.memory.ended and name not in (*jobs.told, *jobs.restarted) and name in jobs.new
         ),
+        "these were taken to be finished, and are planned again since their reports lack some of their work": (
+            name for name in jobs.told if name in jobs.memory.ended and name not in (*past.gone, *jobs.restarted)
+        ),
         "no setup table and no other job has these families": _unheard_of_families(plant, jobs),
         "what the old plan assumed of these jobs has given way to the reports and breakdowns": _displaced(past),
         "these were removed, and are planned from their first operation; if they had begun, send their actual": (
@@ -60,7 +63,7 @@ def warn_of_news(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -> No
 def _finished_too_soon(plant: Plant, jobs: Jobs) -> Iterator[str]:
     machines = plant.timeline.machines
     for pause in (pause for pause in plant.told_pauses if pause.is_breakdown and pause.start < plant.clock.now):
-        for name, job in ((name, job) for name, job in jobs.memory.jobs.items() if name not in jobs.new):
+        for name, job in ((job.id, job) for job in jobs.remembered() if job.id not in jobs.new):
             ended = {entry for entry, worked in entries_of(job.actual) if worked.to is not None}
             route, site = written_route(job, pause.scope.factory, machines), job.actual and job.actual.factory
             used = {[*machines, None][machine] for entry in route.keys() - ended for machine in route[entry].times}
@@ -102,7 +105,7 @@ def _unheard_of_families(plant: Plant, jobs: Jobs) -> Iterator[str]:
     known = {name for table in tables for name in table.families or []}
     known |= {name for table in tables for rule in table.rules or [] for name in (rule.source or "", rule.to)}
     known |= {unit.value("family") or "" for unit in units_by_key(plant.factories, plant.timeline.machines).values()}
-    known.update(*map(_families, [*map(jobs.was, jobs.old), *jobs.memory.jobs.values()]))
+    known.update(*map(_families, [*map(jobs.was, jobs.old), *jobs.remembered()]))
     told = {name: _families(jobs.whole(name)) - known for name in jobs.positions if name in jobs.new}
     counts = Counter(family for families in told.values() for family in families)
     for name, families in told.items():

@@ -90,10 +90,10 @@ class DowntimeMerger:
         pauses = [*shared, *(pause for pause in own if pause not in shared)]
         return None if pauses == self._merged(machines_old, machines_told) else pauses
 
-    def with_events(self, factory: Factory, news: ReplanRequest, machines: list[str]) -> Factory:
+    def with_events(self, factory: Factory, news: ReplanRequest, told_at: int, machines: list[str]) -> Factory:
         """Repairs come first, so that a repair and a breakdown together give a pause another end."""
         for *_, scope in self._events(factory, "repairs", news.repairs, machines):
-            factory = self._repaired(factory, scope)
+            factory = self._repaired(factory, scope, told_at)
         for place, breakdown, scope in self._events(factory, "breakdowns", news.breakdowns, machines):
             assert isinstance(breakdown, Breakdown)
             # The factory may be in another time zone than the one in which `now` is given.
@@ -138,12 +138,12 @@ class DowntimeMerger:
             else:
                 yield place, event, Scope(factory.id, (named[0],) if event.machine else ())
 
-    def _repaired(self, factory: Factory, scope: Scope) -> Factory:
+    def _repaired(self, factory: Factory, scope: Scope, told_at: int) -> Factory:
         """If a whole factory has no pause of its own that is running, those of its machines are meant."""
         ended = []
 
         def until_now(down: list[Downtime]) -> list[Downtime]:
-            running = [pause for pause in down if self._span(pause)[0] <= self._clock.now < self._span(pause)[1]]
+            running = [one for one in down if self._span(one)[0] <= told_at and self._clock.now < self._span(one)[1]]
             ended.extend(running)
             cut = [self._until_now(pause) if pause in running else pause for pause in down]
             return [pause for pause in cut if pause in down or self._has_begun(pause)]

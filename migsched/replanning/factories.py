@@ -38,9 +38,12 @@ def with_new_calendars(
 
 
 def merged_factories(
-    factories: list[Factory], news: ReplanRequest, machines: list[str], clock: Clock, findings: Findings
+    factories: list[Factory], news: ReplanRequest, told_at: int, machines: list[str], clock: Clock, findings: Findings
 ) -> tuple[list[Factory], list[ToldPause]]:
-    """Also the pauses that are new. What is frozen, and what the finished jobs have left, are still as they were."""
+    """Also the pauses that are new. What is frozen, and what the finished jobs have left, are still as they were.
+
+    `told_at` is before `now` if other news has overtaken this.
+    """
     positions = {change.id: position for position, change in enumerate(news.factories or [])}
     merged, told = [], []
     for factory in factories:
@@ -48,7 +51,7 @@ def merged_factories(
         if news.factories and (position := positions.get(factory.id)) is not None:
             merger = _FactoryMerger(factory, ("factories", position), downtime, clock, findings)
             factory = merger.merged(news.factories[position], machines)
-        merged.append(downtime.with_events(factory, news, machines))
+        merged.append(downtime.with_events(factory, news, told_at, machines))
         told += downtime.told
     findings.raise_faults()
     return merged, told

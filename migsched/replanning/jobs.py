@@ -57,6 +57,16 @@ class Jobs:
     def whole(self, name: str) -> Job:
         return with_product(self.new[name], self.products.get(self.new[name].product or ""))
 
+    def remembered(self) -> list[Job]:
+        """Those that have left the plan as finished in the last days, with their products' fields."""
+        return [with_product(job, self._old_products.get(job.product or "")) for job in self.memory.jobs.values()]
+
+    def given_up(self) -> list[Job]:
+        """For each job that this news restarts, what had been reported of it before."""
+        earlier = (self.old.get(name) or self.memory.jobs.get(name) for name in self.restarted)
+        reports = ((job.id, reported_entries(job.actual)) for job in earlier if job)
+        return [Job(id=name, actual=actual_of(None, entries.items())) for name, entries in reports if entries]
+
     def feeders_of(self, names: Iterable[str]) -> set[str]:
         """The jobs that any of these, or any product, waits for."""
         owners: list[Job | Product] = [*(self.new[name] for name in names), *self.products.values()]
@@ -111,6 +121,8 @@ class Jobs:
 
     def _merge(self, news: Job, place: Place) -> None:
         name, memory = news.id, self.memory
+        if news.actual and name in memory.given_up:
+            news = news.model_copy(update={"actual": self._without_given_up(name, news.actual)})
         is_report = news.actual is not None and not _is_echo(news.actual, self.old.get(name))
         is_back = name not in self.old and (is_report or name in self.restarted)
         if self._is_snapshot and name in memory.ended and not (name in self.old or is_back):
@@ -136,6 +148,21 @@ class Jobs:
             needs = "processing, operations or a product" if lack == "processing" else lack
             detail = f"there is no job {name} to change, and a new one needs {needs}{suggestion(name, self.old)}"
             self._findings.fault((*place, lack), detail)
+
+    def _without_given_up(self, name: str, actual: Actual) -> Actual | None:
+        """A message that comes again must not bring back the work that a restart has scrapped."""
+        old, kept, site = self.memory.given_up[name], dict(entries_of(actual)), self.sites.get(name)
+        again = [entry for entry, one in entries_of(old) if entry in kept and self._start_alike(one, kept[entry], site)]
+        if not again:
+            return actual
+        what = listing(" ".join(entry) for entry in again)
+        self._findings.warn(f"job {name} was restarted, so these reports of its earlier work are left out: {what}")
+        rest = [(entry, one) for entry, one in kept.items() if entry not in again]
+        return actual_of(actual.factory, rest) if rest else None
+
+    def _start_alike(self, one: Worked, other: Worked, factory: str | None) -> bool:
+        starts = [self._plant.clock.timestamp(own.begins, factory) or own.begins for own in (one, other)]
+        return starts[0] == starts[1]
 
     def _check_removals_and_restarts(self) -> None:
         fault, memory = self._findings.fault, self.memory
@@ -174,17 +201,23 @@ class Jobs:
 
     def _corrected(self, what: str, old: Worked | None, new: Worked, factory: str | None) -> Worked:
         """Messages come twice, and out of order. So a start that is told again does not by itself undo an end."""
-        starts = [self._plant.clock.timestamp(one.begins, factory) or one.begins for one in (old or new, new)]
-        if old is None or starts[0] != starts[1]:
+        if old is None:
             return updated(new, assumed=None)
-        if old.to is not None and new.to is None:
-            if self._plant.is_overtaken or (new.remaining, new.quantity_done) == (None, None):
-                self._findings.warn(
-                    f"{what} keeps its reported end; if it is running after all, give its remaining time"
-                )
-                return old
+        is_same_start, clock = self._start_alike(old, new, factory), self._plant.clock
+        if is_same_start and not new.unit:
+            new = updated(new, unit=old.unit, assumed_unit=old.assumed_unit or None)
+        if old.to is None or new.to is not None:
+            return updated(new, assumed=None)
+        end, has_progress = clock.time(old.to, factory), (new.remaining, new.quantity_done) != (None, None)
+        if not is_same_start and clock.time(new.begins, factory) >= end:
+            remedy = "it takes its whole time, unless its report has quantity_done or remaining"
+            self._findings.warn(f"{what} has begun anew, and its work until {clock.shown(end)} is dropped; {remedy}")
+        elif self._plant.is_overtaken or not has_progress:
+            self._findings.warn(f"{what} keeps its reported end; if it is running after all, give its remaining time")
+            return updated(old, begins=new.begins)
+        else:
             self._findings.warn(f"{what} was reported to have ended, and is now taken to be running")
-        return updated(new, assumed=None, unit=new.unit or old.unit)
+        return updated(new, assumed=None)
 
 
 def reported_entries(actual: Actual | None) -> dict[Entry, Worked]:

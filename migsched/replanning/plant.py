@@ -19,7 +19,7 @@ from migsched.shop.groundwork import listed_factories
 from migsched.shop.ticks import time_of
 from migsched.shop.units import stated_units
 
-_USUAL_DELAY = timedelta(hours=1)  # of news on its way to a live plan
+_USUAL_DELAY = timedelta(minutes=5)  # of news on its way to a live plan
 _BY_THE_CLOCK = (
     "the news needs time by the clock, so from this plan on every number is that, and no longer working time;"
     " timestamps mean what they did"
@@ -92,7 +92,8 @@ def read_plant(old: Problem, timeline: Timeline, told: ReplanRequest, is_live: b
         clock = Clock(new, news.now, findings)
     if new.calendar and clock.timestamp(new.calendar.start) != before.timestamp(new.calendar.start):
         findings.fault(("calendar", "timezone"), "another time zone would change the past, by moving the plan's start")
-    factories, pauses = merged_factories(factories, news, timeline.machines, clock, findings)
+    told_at = clock.time(told.now) if is_overtaken and not goes_over else clock.now
+    factories, pauses = merged_factories(factories, news, told_at, timeline.machines, clock, findings)
     return Plant(
         old,
         news,
@@ -132,13 +133,12 @@ def _with_families(problem: Problem) -> list[SetupTable] | None:
 def _caught_up(old: Problem, news: ReplanRequest, findings: Findings) -> ReplanRequest:
     """News from several callers can overtake each other. A breakdown still begins when its own caller said."""
     clock = Clock(old, news.now, Findings())
-    if old.now is None or clock.now >= clock.time(old.now):
+    if old.now is None or not (delay := max(-clock.since(old.now), timedelta())):
         return news
-    if -clock.since(old.now) > _USUAL_DELAY:
-        what = f"now is {clock.shown(clock.now)}, but the plan is at {clock.shown(clock.time(old.now))} already"
-        findings.warn(
-            f"{what}, and stays there; if that is wrong, or this news is out of date, publish an earlier revision"
-        )
     told = (isinstance(news.now, datetime) and clock.timestamp(news.now)) or news.now
+    if delay > _USUAL_DELAY or news.snapshot or news.restart:  # these two undo whatever has come in between
+        what = f"now is {clock.as_given(news.now)}, but the plan is at {clock.as_given(old.now)} already"
+        remedy = "if that is wrong, or newer news must hold, send that again or publish an earlier revision"
+        findings.warn(f"{what}, and stays there; this news counts as the latest: {remedy}")
     breakdowns = [one if one.begins is not None else updated(one, begins=told) for one in news.breakdowns or []]
     return news.model_copy(update={"now": old.now, "breakdowns": breakdowns or None})

@@ -95,7 +95,8 @@ def _problem(plant: Plant, jobs: Jobs, past: Past) -> Problem:
     # An ERP also stops listing a feeder that the floor has finished sooner than planned.
     ended = [name for name in jobs.new if name in past.finished or (name in jobs.unlisted and name in awaited)]
     recalled = [updated(jobs.new[name], actual=state.reported(name)) for name in ended]
-    finished = jobs.memory.renewed(recalled, [name for name in jobs.removed if name not in ended], left, awaited)
+    removed = [name for name in jobs.removed if name not in ended]
+    finished = jobs.memory.renewed(recalled, removed, jobs.given_up(), left, awaited)
     return updated(
         plant.new,
         factories=factories,

@@ -8,7 +8,8 @@ from migsched.replanning.bars import Bar, units_by_key, worked
 from migsched.replanning.jobs import Jobs
 from migsched.replanning.past import Past
 from migsched.replanning.plant import Plant
-from migsched.shop.past.doubts import CUT_SHORT, SHORTEST_LIKELY_SHARE
+from migsched.shop.past.bars import SHORTEST_LIKELY_SHARE
+from migsched.shop.past.doubts import CUT_SHORT
 from migsched.shop.reports import entries_of
 from migsched.shop.written_routes import quantity_of
 

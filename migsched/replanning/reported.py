@@ -1,6 +1,5 @@
 """The bars that have been reported, by this news or earlier. The shop checks them, and finds their units."""
 
-from collections import defaultdict
 from dataclasses import replace
 
 from migsched.model.faults import Findings
@@ -13,6 +12,7 @@ from migsched.replanning.pointers import places_in
 from migsched.replanning.updating import updated
 from migsched.shop.building import shop_and_bars
 from migsched.shop.past import bars as shop_bars
+from migsched.shop.past.finished_work import FinishedBar
 from migsched.shop.reports import entries_of
 
 
@@ -22,12 +22,13 @@ def reported_bars(plant: Plant, jobs: Jobs, old_plan: OldPlan, limits: Limits) -
         return []
     # Only these jobs matter here, so all that they wait for counts as finished.
     own = [updated(jobs.new[name], actual=actual) for name, actual in jobs.reports.items()]
+    gone = [job for job in jobs.memory.jobs.values() if job.id not in jobs.new]
     problem = updated(
         plant.new,
         jobs=own,
         products=jobs.products or None,
         factories=[updated(factory, frozen=None) for factory in plant.factories],
-        finished=[Finished(by=0, ids=list(jobs.feeders_of(jobs.reports)))],
+        finished=[Finished(by=0, ids=list(jobs.feeders_of(jobs.reports)), jobs=gone)],
         sequencing="per_machine",
     )
     planned: dict[str, list[str | PlannedOperation]] = {}
@@ -36,38 +37,36 @@ def reported_bars(plant: Plant, jobs: Jobs, old_plan: OldPlan, limits: Limits) -
         planned.setdefault(work.unit.factory, []).append(turn)
     with places_in(plant.news, problem):
         shop, every = shop_and_bars(problem, limits, Findings(), Options.model_construct(initial_plan=planned))
-    found = []
+    found, findings = [], Findings()
     for factory, read in ((own, read) for own in every for read in own.bars):
         unit, name = factory.units[read.unit], shop.jobs[read.job]
         key = UnitKey(shop.factories[factory.factory], [*shop.machines, None][unit.machine], unit.id)
         needs, tick = read.operation.needs.joined(unit.needs), shop.tick_millionths
         start, end, length = (ticks * tick for ticks in (read.start, read.end or 0, read.planned - read.head_start))
         bar = Bar(name, read.entry, key, start, end, length, needs.names if read.is_setup else needs.throughout)
-        bar.report = read.report.given
+        bar.report, bar.has_assumed_unit = read.report.given, read.has_assumed_unit
+        for other in factory.finished_work_after(read, read.unit):
+            _make_way(bar, read, other, tick, plant, jobs, findings)
         if read.report.end is None:
             _carry_on(bar, read, tick, plant, jobs, old_plan)
         found.append(bar)
-    _check_against_finished_jobs([bar for bar in found if bar.job in jobs.told], plant, jobs)
+    findings.raise_faults()
     return found
 
 
-def _check_against_finished_jobs(told: list[Bar], plant: Plant, jobs: Jobs) -> None:
-    """Those are not in the shop, but what was reported of them holds too."""
-    findings, clock, by_unit = Findings(), plant.clock, defaultdict(list)
-    for bar in told:
-        by_unit[bar.unit.factory, bar.unit.id].append(bar)
-    for job in (job for job in jobs.memory.jobs.values() if job.id not in jobs.new and told):
-        site = job.actual.factory if job.actual else None
-        for entry, other in ((entry, one) for entry, one in entries_of(job.actual) if (site, one.unit) in by_unit):
-            since, until = (clock.time(moment or other.begins, site) for moment in (other.begins, other.to))
-            for bar in by_unit[site or "", other.unit or ""]:
-                if bar.start < until and (
-                    since <= bar.start if bar.has_assumed_end or bar.is_running else since < bar.end
-                ):
-                    span = f"from {clock.shown(since, is_start=True)} to {clock.shown(until)}"
-                    detail = f"{bar} overlaps {replace(bar, job=job.id, entry=entry)}, which was reported {span}"
-                    findings.fault(("jobs", jobs.positions[bar.job], "actual", *bar.entry), detail)
-    findings.raise_faults()
+def _make_way(
+    bar: Bar, read: shop_bars.Bar, other: FinishedBar, tick: int, plant: Plant, jobs: Jobs, findings: Findings
+) -> None:
+    """For work of a finished job on the bar's unit. A bar without an end had ended by then, and any other is wrong."""
+    if other.has_assumed_unit:
+        return
+    if read.report.end is None and bar.start < other.start and not any(read.report.remaining.values()):
+        read.next_start = min(other.start // tick, read.next_start or other.start // tick)
+        bar.end = min(bar.end, other.start)
+    elif bar.job in jobs.told and not bar.has_assumed_unit:
+        span = f"from {plant.clock.shown(other.start, is_start=True)} to {plant.clock.shown(other.end)}"
+        detail = f"{bar} overlaps {replace(bar, job=other.job, entry=other.entry)}, which was reported {span}"
+        findings.fault(("jobs", jobs.positions[bar.job], "actual", *bar.entry), detail)
 
 
 def _carry_on(bar: Bar, read: shop_bars.Bar, tick: int, plant: Plant, jobs: Jobs, old_plan: OldPlan) -> None:
@@ -76,7 +75,7 @@ def _carry_on(bar: Bar, read: shop_bars.Bar, tick: int, plant: Plant, jobs: Jobs
     planned = next(lost, None) or old_plan.bars.get((bar.job, bar.entry))
     if planned and planned.unit == bar.unit:
         earlier = dict(entries_of(jobs.old[bar.job].actual)).get(bar.entry)
-        has_progress = earlier is not None and (earlier.remaining, earlier.quantity_done) != (None, None)
+        has_progress = earlier and earlier.to is None and (earlier.remaining, earlier.quantity_done) != (None, None)
         if has_progress or not worked(old_plan.pauses(bar.unit), planned.start, bar.start):
             bar.planned, bar.length, bar.is_ahead = planned, planned.length, planned.length < bar.length
     if bar.planned:

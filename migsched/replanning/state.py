@@ -32,10 +32,10 @@ class State:
 
     def reported(self, job: str) -> Actual:
         """What to remember of one that leaves the plan."""
-        units = {bar.entry: bar.unit.id for bar in self._past.by_job.get(job, [])}
+        bars = {bar.entry: bar for bar in self._past.by_job.get(job, [])}
         actual = self._jobs.reports.get(job) or Actual(factory=self._jobs.sites.get(job))
         return actual_of(
-            actual.factory, ((entry, updated(one, unit=units.get(entry))) for entry, one in entries_of(actual))
+            actual.factory, ((entry, _on_its_unit(one, bars.get(entry))) for entry, one in entries_of(actual))
         )
 
     def factories(self) -> list[Factory]:
@@ -64,7 +64,7 @@ class State:
 
     def _worked(self, bar: Bar) -> Worked:
         entry = bar.report or Worked.model_construct(begins=time_of(bar.start, 1), assumed="all")
-        entry = updated(entry, unit=bar.unit.id)
+        entry = _on_its_unit(entry, bar)
         if not self._past.has_ended(bar):
             is_told = (entry.remaining, entry.quantity_done) != (None, None)
             return entry if is_told else updated(entry, remaining=self._remaining(bar))
@@ -111,3 +111,7 @@ class State:
         job = self._jobs.was(bar.job) if is_old else self._jobs.whole(bar.job)
         operation = written_route(job, bar.unit.factory, self._machines).get(bar.entry)
         return (operation and (operation.times.get(machine) or next(iter(operation.times.values())))) or WrittenTime(0)
+
+
+def _on_its_unit(entry: Worked, bar: Bar | None) -> Worked:
+    return updated(entry, unit=bar.unit.id, assumed_unit=bar.has_assumed_unit or None) if bar else entry

@@ -51,6 +51,10 @@ def entries_of(actual: Actual | None) -> Iterator[tuple[Entry, Worked]]:
         yield from [(THE_ASSEMBLY, actual.assembly)] if actual.assembly else []
 
 
+def named_unit(worked: Worked) -> str | None:
+    return None if worked.assumed_unit else worked.unit
+
+
 def place_of(job: int, *within: str) -> Place:
     return "problem", "jobs", job, "actual", *within
 
@@ -135,7 +139,7 @@ class ReportReader:
             entries[entry] = report = self._report(worked, place_of(index, *entry))
             for name, unit, calendar in self._units if operation and worked.to is None else []:
                 assert operation
-                if unit.machine not in operation.times or worked.unit not in (None, name):
+                if unit.machine not in operation.times or named_unit(worked) not in (None, name):
                     continue
                 if worked.remaining is not None:
                     report.remaining[name] = millionths_of(worked.remaining)

@@ -131,5 +131,5 @@ def test_another_product_that_a_begun_job_cannot_become_is_skipped(actual, produ
 
 def test_news_that_is_far_older_than_the_plan_is_warned_of():
     request, old = replanned(*planned(job("A", [1000], 0)), 500)
-    notes = [replan(request, old, {"now": now}, is_live=True).get("notes") for now in (490, 10)]
+    notes = [replan(request, old, {"now": now}, is_live=True).get("notes") for now in (498, 10)]
     assert (notes[0], "the plan is at 500 already" in notes[1][0]) == (None, True)

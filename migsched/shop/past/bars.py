@@ -5,16 +5,20 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from itertools import pairwise
 
 from migsched.model.faults import Findings, Place, listing
 from migsched.model.request import PlannedOperation
 from migsched.model.routes import ASSEMBLY
 from migsched.shop.floor import paced
-from migsched.shop.reports import JobReports, Report, place_of
+from migsched.shop.past.finished_work import FinishedBar, FinishedWork
+from migsched.shop.reports import JobReports, Report, named_unit, place_of
 from migsched.shop.shop import BegunBar, Mode, Operation, Shop
 from migsched.shop.ticks import time_of
 from migsched.shop.written_routes import Entry, work_entry
+
+SHORTEST_LIKELY_SHARE = 0.5  # of its planned time, for work whose end is only known from what came next
 
 Edge = tuple[int, datetime | None]  # a start or an end: its number, and its timestamp if it was given as one
 
@@ -32,6 +36,7 @@ class Bar:
     start: int
     end: int | None
     unit: int = -1
+    has_assumed_unit: bool = False  # several can do it, and no report names one
     next_start: int | None = None  # of what came next on its unit or in its route, if that says when it had ended
     planned: int = 0
     head_start: int = 0
@@ -82,8 +87,10 @@ class FactoryBars:
         reports: dict[int, JobReports],
         frozen: list[str | PlannedOperation],
         planned: list[str | PlannedOperation],
+        finished: FinishedWork,
         findings: Findings,
     ) -> None:
+        self._finished = finished
         self._shop, self.factory, self._findings, self.units = shop, factory, findings, shop.units_in(factory)
         names = {entry for entry in frozen if isinstance(entry, str)}
         self._frozen = {job for job in reports if shop.jobs[job] in names}
@@ -113,6 +120,12 @@ class FactoryBars:
         """It does not if the unit's stated family is more recent."""
         since = self.units[bar.unit].family_since
         return since is None or (bar.end or 0) > since
+
+    def finished_work_after(self, bar: Bar, unit: int) -> list[FinishedBar]:
+        """That on this unit which had not ended when the bar began, and began before the bar's end if it has one."""
+        tick = self._shop.tick_millionths
+        start, end = bar.start * tick, math.inf if bar.report.end is None else bar.report.end
+        return [one for one in self._finished.on(self.units[unit].id) if start < one.end and one.start < end]
 
     def _read(self, job: int, unread: dict[Entry, Report]) -> Iterator[Bar]:
         shop, route = self._shop, self._shop.route(job, self.factory).operations
@@ -175,7 +188,7 @@ class FactoryBars:
         for bar in self.bars:
             machines = {mode.machine for mode in bar.operation.modes}
             able = [number for number, unit in enumerate(self.units) if unit.machine in machines]
-            name = bar.report.given.unit or (self._partner(bar) or bar).report.given.unit
+            name = named_unit(bar.report.given) or named_unit((self._partner(bar) or bar).report.given)
             if name and not (named := [number for number in able if numbers[number] == name]):
                 if name == bar.report.given.unit:
                     detail = f"{self._shop.factories[self.factory]} has no unit {name} for {bar.name}"
@@ -186,10 +199,11 @@ class FactoryBars:
                 undecided.append((bar, able))
         for bar, able in undecided:
             if bar.unit < 0:
-                own, planned = [bar, *filter(None, [self._partner(bar)])], self._turn_and_unit(bar)[1]
-                unit = min(able, key=lambda number: (*self._clashes(own, number), numbers[number] != planned))
-                self.guessed += [bar] * (numbers[unit] != planned)
+                own = [bar, *filter(None, [self._partner(bar)])]
+                unit = min(able, key=partial(self._doubts, own))
+                self.guessed += [bar] * (numbers[unit] != (bar.report.given.unit or self._turn_and_unit(bar)[1]))
                 for one in own:
+                    one.has_assumed_unit = True
                     self._put(one, unit)
         for lane in self.lanes.values():
             lane.sort(key=self._order)
@@ -201,10 +215,26 @@ class FactoryBars:
         bar.unit = unit
         self.lanes[unit].append(bar)
 
-    def _clashes(self, bars: list[Bar], unit: int) -> tuple[bool, bool]:
-        """Whether these bars would contradict others on that unit, and whether they would meet running work."""
+    def _doubts(self, bars: list[Bar], unit: int) -> tuple[bool, ...]:
+        """What speaks against an operation's bars having been on that unit, the weightiest first."""
         pairs = [sorted((bar, other), key=self._order) for bar in bars for other in self.lanes[unit]]
-        return any(self._overlap(*pair) for pair in pairs), any(earlier.end is None for earlier, _ in pairs)
+        finished = [(bar, one) for bar in bars for one in self.finished_work_after(bar, unit)]
+        ended = [(earlier, later.start) for earlier, later in pairs if earlier.end is None]
+        ended += [(bar, one.start // self._shop.tick_millionths) for bar, one in finished]
+        name = self.units[unit].id
+        return (
+            any(self._overlap(*pair) for pair in pairs),
+            any(bar.end is not None or bar.report.remaining or one.start <= bar.report.start for bar, one in finished),
+            any(self._is_cut_short(bar, unit, end) for bar, end in ended),
+            name != bars[0].report.given.unit,  # an earlier re-plan's guess
+            bool(ended),
+            name != self._turn_and_unit(bars[0])[1],
+        )
+
+    def _is_cut_short(self, bar: Bar, number: int, end: int) -> bool:
+        unit = self.units[number]
+        time = next(mode.times[unit.speed] for mode in bar.operation.modes if mode.machine == unit.machine)
+        return not bar.is_setup and end < unit.pauses.finish(bar.start, int(SHORTEST_LIKELY_SHARE * time))
 
     def _overlap(self, earlier: Bar, later: Bar) -> bool:
         """Work without an end had ended when the next began, unless some is left of it or it had no time at all."""

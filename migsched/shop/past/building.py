@@ -9,6 +9,7 @@ from migsched.shop.groundwork import Groundwork
 from migsched.shop.lines import plans as lines
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.past.bars import FactoryBars
+from migsched.shop.past.finished_work import FinishedWork
 from migsched.shop.routes import plans as routes
 from migsched.shop.routes.shop import RoutedShop
 from migsched.shop.shop import Begun, Operation, Shop
@@ -20,11 +21,11 @@ def read_bars(shop: Shop, groundwork: Groundwork, initial_plan: Plan, findings: 
     """For the factories in which any work has begun."""
     reports, every = groundwork.reports, []
     for number in sorted({own.factory for own in reports.values()}):
-        factory, there = (
-            groundwork.factories[number],
-            {job: own for job, own in reports.items() if own.factory == number},
-        )
-        every.append(FactoryBars(shop, number, there, factory.frozen or [], initial_plan.get(factory.id, []), findings))
+        factory = groundwork.factories[number]
+        there = {job: own for job, own in reports.items() if own.factory == number}
+        finished = FinishedWork(groundwork.problem, groundwork.moments, number, factory.id)
+        plans = factory.frozen or [], initial_plan.get(factory.id, [])
+        every.append(FactoryBars(shop, number, there, *plans, finished, findings))
     return every
 
 

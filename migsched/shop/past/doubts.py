@@ -5,10 +5,8 @@ from collections.abc import Iterator
 from migsched.model.faults import Findings, listing
 from migsched.shop.floor import Floor
 from migsched.shop.floors import floors_after
-from migsched.shop.past.bars import Bar, FactoryBars, is_before
+from migsched.shop.past.bars import SHORTEST_LIKELY_SHARE, Bar, FactoryBars, is_before
 from migsched.shop.shop import Hold, Shop
-
-SHORTEST_LIKELY_SHARE = 0.5  # of its planned time, for work whose end is only known from what came next
 
 _BEFORE_UNBEGUN = (
     "work has begun before an operation that it must follow, which is still planned; if that is done, report it too"
