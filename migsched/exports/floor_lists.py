@@ -3,21 +3,26 @@
 from typing import Any
 
 from migsched.exports.cells import deadline, family_text, has_links, links, moments, operations_in
-from migsched.exports.phrases import duration
 from migsched.exports.workbook_writing import Marked, Workbook
 from migsched.model.answers import Gantt, Schedule, ScheduledJob
+from migsched.model.insights import Risk
+from migsched.schedule.spans import duration
 from migsched.schedule.timeline import Timeline
 
 _ORDERS = {"Job": 18, "Factory": 14, "No.": 6, "Family": 20, "Start": 21, "End": 21}
+_ODDS, _REASON = {"On time (%)": 8}, {"Why late": 110}  # the reason is for the screen; no page has room for it
 _MACHINE = {"No.": 5, "Job": 16, "Family": 17, "Changeover": 22, "Start": 21, "End": 21}
 _UNIT = {"No.": 5, "Job": 14, "Operation": 11, "Family": 12, "Changeover": 18, "Start": 21, "End": 21}
 _LINKS = {"Job": 24, "Factory": 14, "Waits for": 44, "Feeds": 44}
 _RESOURCE = {"No.": 5, "Job": 18, "Operation": 12, "Unit": 18, "For": 16, "Start": 21, "End": 21}
 
 
-def add_orders(workbook: Workbook, schedule: Schedule, gantt: Gantt) -> None:
-    """The latest first, and then by their ends."""
-    columns = _ORDERS | _due_columns(schedule, gantt)
+def add_orders(
+    workbook: Workbook, schedule: Schedule, gantt: Gantt, reasons: dict[str, str], risk: Risk | None
+) -> None:
+    """The latest first, and then by their ends. `reasons` are by late job."""
+    odds = {job["id"]: round(100 * job["on_time"]) for job in risk["jobs"]} if risk else {}
+    columns = _ORDERS | _due_columns(schedule, gantt) | (_ODDS if odds else {}) | (_REASON if reasons else {})
     rows = [
         [
             _name(job),
@@ -26,10 +31,12 @@ def add_orders(workbook: Workbook, schedule: Schedule, gantt: Gantt) -> None:
             family_text(gantt["families"].get(job["id"])),
             *moments(job),
             *_due(job, schedule),
+            *([odds[job["id"]]] if odds and "due" in job else []),
+            *([reasons[job["id"]]] if job["id"] in reasons else []),
         ]
         for job in sorted(schedule["jobs"], key=lambda job: (-job.get("tardiness", 0), job["end"]))
     ]
-    workbook.add_list("Orders", [list(columns), *rows], list(columns.values()))
+    workbook.add_list("Orders", [list(columns), *rows], list(columns.values()), unprinted=bool(reasons))
 
 
 def add_links(workbook: Workbook, schedule: Schedule) -> None:

@@ -1,8 +1,6 @@
 """A schedule's figures in words, for summaries and titles."""
 
 from migsched.model.answers import Schedule, ScheduledLevel
-from migsched.model.request import TimeUnit
-from migsched.shop.clock.calendar import SECONDS_PER_UNIT
 
 
 def level_name(level: ScheduledLevel) -> str:
@@ -24,10 +22,3 @@ def lateness(schedule: Schedule) -> str | None:
         return "every due date is met" if dated else None
     late = sum(tardiness > 0 for tardiness in dated)
     return f"{late:,} of {len(dated):,} due dates missed, by up to {max(dated):,.12g} {schedule['time_unit']}"
-
-
-def duration(time: float, unit: TimeUnit) -> str:
-    """Such as "1 h 45 min". A day of work has no fixed length, so there are none."""
-    hours, seconds = divmod(round(time * SECONDS_PER_UNIT[unit]), 3600)
-    parts = zip((hours, *divmod(seconds, 60)), ("h", "min", "s"), strict=True)
-    return " ".join(f"{amount} {symbol}" for amount, symbol in parts if amount) or f"{time} {unit}"

@@ -4,23 +4,26 @@ from collections import Counter
 from datetime import date, datetime
 from typing import Any
 
+from migsched.explaining import explain, reasons_for_lateness
 from migsched.exports.cells import deadline, family_text, metadata_cells, metadata_keys, moments, operations_in
 from migsched.exports.floor_lists import add_links, add_machine_lists, add_orders, add_resource_lists
 from migsched.exports.phrases import lateness, level_name, quality
 from migsched.exports.workbook_writing import Workbook
 from migsched.model.answers import Gantt, Lane, Schedule, ScheduledJob
 from migsched.model.faults import shorten
+from migsched.model.insights import Risk
 from migsched.schedule.solution import Solution
 from migsched.schedule.timeline import Timeline
 
 
-def schedule_xlsx(solution: Solution, name: str | None, made: date) -> bytes:
+def schedule_xlsx(solution: Solution, name: str | None, made: date, risk: Risk | None = None) -> bytes:
     schedule, gantt = solution.schedule(), solution.gantt()
     workbook = Workbook(f"{shorten(name or 'Schedule')}, made {made}")
-    workbook.add_table("Summary", [*_summary(schedule, gantt), [], ["Plan", "Made"], [name, made.isoformat()]])
+    plan: list[list[Any]] = [["Plan", "Made"], [name, made.isoformat()]]
+    workbook.add_table("Summary", [*_summary(schedule, gantt), [], *plan, [], *_outlook(solution, risk)])
     for index, factory in enumerate(schedule["factories"]):
         workbook.add_table(factory["id"], _dispatch_list(schedule, gantt, solution.timeline, index), fixed_columns=2)
-    add_orders(workbook, schedule, gantt)
+    add_orders(workbook, schedule, gantt, reasons_for_lateness(solution), risk)
     add_links(workbook, schedule)
     add_machine_lists(workbook, schedule, gantt, solution.timeline)
     add_resource_lists(workbook, gantt)
@@ -54,6 +57,14 @@ def _summary(schedule: Schedule, gantt: Gantt) -> list[list[Any]]:
         *([level_name(level), level["value"], level["lower_bound"]] for level in schedule["objective"]),
         *([["Due dates", late]] if (late := lateness(schedule)) else []),
     ]
+
+
+def _outlook(solution: Solution, risk: Risk | None) -> list[list[Any]]:
+    rows: list[list[Any]] = [["Outlook", ""], ["Bottleneck", explain(solution)["summary"]]]
+    if risk:
+        rows.append([f"Expected tardiness ({risk['time_unit']})", round(risk["tardiness"], 1)])
+        rows.append(["Expected late jobs", round(sum(1 - job["on_time"] for job in risk["jobs"]), 1)])
+    return rows
 
 
 def _key(lane: Lane) -> tuple[str, str]:

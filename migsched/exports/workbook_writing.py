@@ -60,9 +60,12 @@ class Workbook:
             sheet.repeat_columns(0, fixed_columns - 1)
             sheet.freeze_panes(1, fixed_columns)
 
-    def add_list(self, name: str, rows: Sequence[Sequence[Any]], widths: Sequence[int]) -> None:
-        """For the floor: these widths must fill at most one page, and what is longer wraps."""
-        self._add(name, rows, widths, ()).fit_to_pages(1, 0)
+    def add_list(self, name: str, rows: Sequence[Sequence[Any]], widths: Sequence[int], unprinted: int = 0) -> None:
+        """For the floor: these widths, but for the last `unprinted`, must fill at most one page. Longer text wraps."""
+        sheet = self._add(name, rows, widths, ())
+        sheet.fit_to_pages(1, 0)
+        if unprinted:
+            sheet.print_area(0, 0, len(rows) - 1, len(widths) - 1 - unprinted)
 
     def saved(self) -> bytes:
         self._book.close()

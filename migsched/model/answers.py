@@ -201,6 +201,8 @@ class Lane(TypedDict):
     stage: Literal["production", "assembly"]
     utilization: float
     """Processing or assembly time over the time from the chart's `start`, or 0, to the factory's makespan."""
+    load: float
+    """Its work and setups over the time that it is open, from `now` or 0 to the schedule's makespan."""
     bars: list[Bar]
     down: list[Span]
     """Its pauses from the chart's `start`, or 0, to the schedule's makespan: in order, and none touches the next."""

@@ -40,6 +40,10 @@ class NoSchedule(InvalidRequest):
     """
 
 
+class NoSuchJob(InvalidRequest):
+    """A question about a job that the schedule does not have."""
+
+
 class OversizedRequest(InvalidRequest):
     """More bytes than the limit allows."""
 

@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from migsched.model.fields import Id, Key, Moment
+from migsched.model.parts import Uncertainty
 from migsched.model.request import (
     Comment,
     Factory,
@@ -76,6 +77,8 @@ class ReplanRequest(Part):
     """The fields that replace those of the problem's calendar, from `now` on."""
     setups: Annotated[list[SetupTable], Field(fail_fast=True)] | None = None
     """Replaces all setup tables. A matrix needs its `families` here."""
+    uncertainty: Uncertainty | None = None
+    """Replaces the problem's."""
     name: Name | None = None
     """Default: the old one."""
     comment: Comment | None = None

@@ -15,6 +15,8 @@ def _whole(value: Any) -> Any:
 Count = Annotated[int, Field(strict=True, ge=1, lt=2**63), BeforeValidator(_whole)]
 CountFromZero = Annotated[int, Field(strict=True, ge=0, lt=2**63), BeforeValidator(_whole)]
 Name = Annotated[str, Field(strict=True, max_length=200)]
+MAX_UNCERTAINTY = 2
+Uncertainty = Annotated[float, Field(strict=True, ge=0, le=MAX_UNCERTAINTY)]
 Flag = Annotated[bool, Field(strict=True)]
 Ids = Annotated[list[Id], Field(fail_fast=True)]
 Family = Annotated[

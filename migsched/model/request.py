@@ -34,7 +34,7 @@ from migsched.model.fields import (
 )
 from migsched.model.levels import MAX_LEVELS, WrittenLevel
 from migsched.model.parts import Count as Count
-from migsched.model.parts import CountFromZero, Family
+from migsched.model.parts import CountFromZero, Family, Uncertainty
 from migsched.model.parts import Flag as Flag
 from migsched.model.parts import Ids as Ids
 from migsched.model.parts import Name as Name
@@ -286,8 +286,22 @@ class Problem(Part):
     now: Moment | None = None
     """No job that is not frozen has any setup, processing or assembly before this time or timestamp, but for its
     `actual`."""
+    uncertainty: Uncertainty | None = None
+    """The standard deviation of a processing or assembly time, as a share of it: 0.25 is 25%. With it, among plans of
+    equal first level the search prefers the least expected tardiness."""
     finished: Annotated[list[Finished], Field(fail_fast=True)] | None = None
     """A re-plan notes here which jobs have left the plan in the last 90 days. A link to one that has ended is met."""
+
+
+TimeLimit = Annotated[float, Field(strict=True, gt=0, allow_inf_nan=False)]
+
+
+class Promise(Part):
+    """New jobs that are to end as early as they can, while no job of `initial_plan` becomes late or later."""
+
+    jobs: Annotated[Ids, Field(min_length=1)]
+    time_limit_seconds: TimeLimit | None = None
+    """In place of that of the options, which later re-plans inherit. Default: 0.002 per job, and at least 1."""
 
 
 class Options(Part):
@@ -304,7 +318,7 @@ class Options(Part):
     """With `latest`: how long before its due date a job should end. Default: 0."""
     algorithm: Algorithm = "auto"
     """`auto` is the best; `mig` is the published algorithm; `milp` is an exact model for small shops."""
-    time_limit_seconds: Annotated[float, Field(strict=True, gt=0, allow_inf_nan=False)] | None = None
+    time_limit_seconds: TimeLimit | None = None
     """Wall time from the worker's start, preparation included. Default: 0.1 per job, and at least 1."""
     max_iterations: Count | None = None
     """Stops on work done, and repeats exactly with the same `seed` and `threads`. Alone, it lifts the time limit."""
@@ -323,6 +337,8 @@ class Options(Part):
     """`initial_plan` keeps its factories and order. Only the places of the jobs that it lacks are searched."""
     base_objective: Annotated[list[WrittenLevel], Field(max_length=MAX_LEVELS)] | None = None
     """A re-plan notes here the goals from which it made `objective`, for the next re-plan. Empty: the default ones."""
+    promise: Promise | None = None
+    """A promise notes this here. The search then serves it, and `objective` only measures the result."""
 
 
 class Sync(Part):

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field, Tag
 
 from migsched.model.fields import OBJECT, SINGLE, Id, Key, Moment, Time, by_shape
-from migsched.model.parts import Family, Flag, Ids, Part
+from migsched.model.parts import Family, Flag, Ids, Part, Uncertainty
 
 ASSEMBLY = "assembly"  # the id of a job's assembly, and the name of the machine that does it
 
@@ -59,6 +59,8 @@ class Operation(Part):
     """`false`: its processing lies in one stretch of working time."""
     release: Moment | None = None
     """Its processing does not begin before this time or timestamp."""
+    uncertainty: Uncertainty | None = None
+    """In place of the problem's."""
     metadata: dict[str, Any] | None = None
     """Any small JSON object. Returned untouched with the operation."""
 

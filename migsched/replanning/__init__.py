@@ -1,16 +1,19 @@
-"""`replan`: a request, its solution and the news in; the next request out."""
+"""`replan` and `promise`: a request, its solution and the news in; the next request out."""
 
 from collections.abc import Mapping
 from typing import Any
 
+from migsched.model.collecting import uncollected
 from migsched.model.limits import NO_LIMITS, Limits
 from migsched.model.news import ReplanRequest
 from migsched.model.request import SolveRequest
+from migsched.replanning.promising import as_promise
 from migsched.replanning.renewal import renewed
 from migsched.schedule.solution import Solution
 from migsched.shop.task import validated
 
 
+@uncollected()
 def replan(
     request: Mapping[str, Any] | SolveRequest,
     solution: Solution,
@@ -25,6 +28,27 @@ def replan(
 
     Raises InvalidRequest, with places in `news`, if it is not valid or contradicts what has already happened.
     """
-    old = validated(SolveRequest, dict(request) if isinstance(request, Mapping) else request, NO_LIMITS)
-    told = validated(ReplanRequest, dict(news) if isinstance(news, Mapping) else news, limits)
+    old, told = _checked(request, news, limits)
     return renewed(old, solution.timeline, told, limits, is_live).model_dump(mode="json", exclude_unset=True)
+
+
+@uncollected()
+def promise(
+    request: Mapping[str, Any] | SolveRequest,
+    solution: Solution,
+    news: Mapping[str, Any] | ReplanRequest,
+    limits: Limits = NO_LIMITS,
+    *,
+    is_live: bool = False,
+) -> dict[str, Any]:
+    """As `replan`, for `POST /v1/solves/{id}/promise`. The solution of the request has the dates in `promised`."""
+    old, told = _checked(request, news, limits)
+    new = as_promise(renewed(old, solution.timeline, told, limits, is_live), old, told)
+    return new.model_dump(mode="json", exclude_unset=True)
+
+
+def _checked(
+    request: Mapping[str, Any] | SolveRequest, news: Mapping[str, Any] | ReplanRequest, limits: Limits
+) -> tuple[SolveRequest, ReplanRequest]:
+    old = validated(SolveRequest, dict(request) if isinstance(request, Mapping) else request, NO_LIMITS)
+    return old, validated(ReplanRequest, dict(news) if isinstance(news, Mapping) else news, limits)

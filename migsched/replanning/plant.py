@@ -87,6 +87,7 @@ def read_plant(old: Problem, timeline: Timeline, told: ReplanRequest, is_live: b
         calendar=updated(calendar, elapsed=True) if calendar and is_by_the_clock(old) else calendar,
         sequencing="per_machine" if timeline.sequencing == "per_machine" else old.sequencing,
         now=news.now,
+        uncertainty=news.uncertainty if "uncertainty" in news.model_fields_set else old.uncertainty,
     )
     with places_in(news, new):
         clock = Clock(new, news.now, findings)

@@ -12,6 +12,7 @@ from migsched.replanning.objections import check_news
 from migsched.replanning.past import Past
 from migsched.replanning.plant import Plant, read_plant
 from migsched.replanning.pointers import places_in
+from migsched.replanning.promising import with_promises_as_due_dates
 from migsched.replanning.report_doubts import warn_of_reports
 from migsched.replanning.snapshots import synchronised
 from migsched.replanning.state import State
@@ -31,6 +32,7 @@ def renewed(
     if {job.id for job in request.problem.jobs} != {job.id for job in timeline.jobs}:
         raise ValueError("the solution is not one of this request")
     findings = Findings()
+    request = with_promises_as_due_dates(request, timeline, findings)
     plant = read_plant(request.problem, timeline, news, is_live, findings)
     jobs = Jobs(plant, findings)
     past = Past(plant, jobs, limits, findings)
@@ -140,7 +142,7 @@ def _options(earlier: Options, news: ReplanRequest, plan: Plan) -> Options:
     given = news.options or Options()
     is_news = any(value for field, value in news if field not in _NO_NEWS) or news.setups == [] or not news.as_planned
     keeps_plan = not (is_news or {"objective", "initial_plan", "algorithm"} & given.model_fields_set)
-    kept = updated(earlier, objective=None, base_objective=None, algorithm=None, target_gap=None)
+    kept = updated(earlier, objective=None, base_objective=None, algorithm=None, target_gap=None, promise=None)
     return updated(updated(kept, initial_plan=plan, keep_plan=keeps_plan or None), given)
 
 

@@ -3,6 +3,7 @@
 from functools import cache
 
 from migsched.model.answers import Bar, Gantt, GanttFactory, Hold, Lane, ResourceLane, Span
+from migsched.schedule.load import unit_loads
 from migsched.schedule.spans import Spans
 from migsched.schedule.timeline import FactoryTimes, Timeline
 
@@ -29,7 +30,7 @@ def gantt_of(timeline: Timeline, spans: Spans, factory: str | None) -> Gantt:
 def _factory(timeline: Timeline, factory: FactoryTimes, spans: Spans) -> GanttFactory:
     # Lanes share most of their pauses.
     pause_span = cache(lambda pause: spans.span(pause[0], pause[1], factory.timezone))
-    lanes, length = [], factory.makespan - timeline.start
+    lanes, length, loads = [], factory.makespan - timeline.start, unit_loads(timeline, factory)
     for number, (unit, pauses, turns) in enumerate(zip(factory.units, factory.pauses(), factory.lanes(), strict=True)):
         bars: list[Bar] = []
         for job, operation in turns:
@@ -51,6 +52,7 @@ def _factory(timeline: Timeline, factory: FactoryTimes, spans: Spans) -> GanttFa
                 machine=unit.machine,
                 stage="assembly" if unit.is_assembly else "production",
                 utilization=round(work / length, 6) if length > 0 else 0,
+                load=loads[number],
                 bars=bars,
                 down=[pause_span(pause).copy() for pause in pauses.before(timeline.makespan)],
             )

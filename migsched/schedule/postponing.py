@@ -38,6 +38,8 @@ class _Deadlines:
             feeders[placed.job].update(placed.operation.feeders)
         needed = set[int]()  # by a job with a due date
         for job in reversed(shop.links.feeders_first(dues)):
+            if job in shop.promised:
+                continue
             if dues[job] != NO_DUE:
                 self.at[job] = max(self.at[job], dues[job] - shop.buffer)
             elif job in needed:
@@ -82,7 +84,8 @@ class _Postponer:
         if end <= times.end:
             return times
         start = (pauses.begin if operation.is_pausable else pauses.last_stretch)(end, placed.work)
-        return times._replace(start=start, end=pauses.finish(start, placed.work))
+        end = pauses.finish(start, placed.work)
+        return times._replace(start=start, end=end, earliest_end=times.end if end != times.end else None)
 
     def _with_late_setup(self, placed: Placed, times: OperationTimes, pauses: Pauses) -> OperationTimes:
         begins = pauses.begin(min(times.start, self._needed_at(placed, for_setup=True)), times.setup)

@@ -1,7 +1,7 @@
 """A timeline with its objective and bounds, and the answers made from it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,7 @@ from migsched.model.answers import (
     ScheduledOperation,
     Search,
 )
+from migsched.model.insights import PromisedEnd
 from migsched.model.levels import Goal
 from migsched.model.version import VERSION
 from migsched.schedule.gantt import gantt_of
@@ -46,13 +47,15 @@ class Solution:
     level_bounds: list[int]
     tardiness_if_next: dict[str, int]  # for the jobs that have a due date, and can be next
     version: str = "0.1.0"  # of the release that made it; that one did not store it
+    promised_jobs: list[str] = field(default_factory=list)
 
     @classmethod
     def of(
         cls, task: Task, plan: Sequence[Entries], bound_ticks: int, level_bounds: list[int], search: Search | None
     ) -> "Solution":
         timeline, if_next = build_timeline(task.shop, plan, task.timing), task.tardiness_if_next
-        return cls(timeline, bound_ticks, search, task.warnings, task.objective, level_bounds, if_next, VERSION)
+        figures = timeline, bound_ticks, search, task.warnings, task.objective, level_bounds, if_next
+        return cls(*figures, VERSION, [task.shop.jobs[job] for job in task.shop.promised])
 
     @classmethod
     def evaluated(cls, task: Task, plan: Sequence[Entries]) -> "Solution":
@@ -79,6 +82,18 @@ class Solution:
     @property
     def late_jobs(self) -> float | None:
         return None if self.tardiness is None else self._amount("late_jobs")
+
+    @property
+    def promised(self) -> dict[str, PromisedEnd] | None:
+        """By job. None unless this is the solution of a promise."""
+        wanted = set(self.promised_jobs)
+        ends = {
+            job.id: PromisedEnd(end=self.timeline.time(job.end), end_at=self._spans.stamp(job.end, factory.timezone))
+            for factory in (self.timeline.factories if wanted else [])
+            for job in factory.jobs
+            if job.id in wanted
+        }
+        return {name: ends[name] for name in self.promised_jobs} or None
 
     @property
     def objective(self) -> list[ScheduledLevel]:

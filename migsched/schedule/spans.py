@@ -3,8 +3,9 @@
 from datetime import datetime
 
 from migsched.model.answers import Span
+from migsched.model.request import TimeUnit
 from migsched.schedule.timeline import Timeline
-from migsched.shop.clock.calendar import WorkCalendar
+from migsched.shop.clock.calendar import SECONDS_PER_UNIT, WorkCalendar
 from migsched.shop.shop import Stamps
 
 
@@ -37,8 +38,20 @@ class Spans:
         return span
 
     def stamp(self, end: int, zone: str | None = None) -> str | None:
-        return self.span(end, end, zone).get("end_at")
+        return self.stamp_of(self._timeline.time(end), zone)
+
+    def stamp_of(self, end: float, zone: str | None = None) -> str | None:
+        """For an end in the caller's unit."""
+        calendar = self.calendar(zone)
+        return calendar.span(end, end)[1] if calendar else None
 
     def local(self, stamp: str, zone: str | None) -> str:
         calendar = self.calendar(zone)
         return calendar.stamp_of(datetime.fromisoformat(stamp)) if zone and calendar else stamp
+
+
+def duration(time: float, unit: TimeUnit) -> str:
+    """Such as "1 h 45 min". A day of work has no fixed length, so there are none."""
+    hours, seconds = divmod(round(time * SECONDS_PER_UNIT[unit]), 3600)
+    parts = zip((hours, *divmod(seconds, 60)), ("h", "min", "s"), strict=True)
+    return " ".join(f"{amount} {symbol}" for amount, symbol in parts if amount) or f"{time} {unit}"

@@ -18,13 +18,29 @@ from migsched.shop.setups import family_on
 from migsched.shop.shop import NO_DUE, Entries, Shop, Stamps
 from migsched.shop.ticks import time_of
 
+_DEFAULTS = list(OperationTimes._field_defaults.values())
+_REQUIRED_FIELDS = len(OperationTimes._fields) - len(_DEFAULTS)
+
 
 def _stored_operations(rows: Any) -> list[OperationTimes]:
     """A stored result has a checksum, and checking each of its numbers again would take most of a terminal's wait."""
     return list(starmap(OperationTimes, rows))
 
 
-StoredOperations = Annotated[list[OperationTimes], PlainValidator(_stored_operations), PlainSerializer(list)]
+def _trimmed_operations(operations: list[OperationTimes]) -> list[Any]:
+    """Most operations have none of the later fields, and reading them would slow every answer."""
+    rows = []
+    for operation in operations:
+        length = len(operation)
+        while length > _REQUIRED_FIELDS and operation[length - 1] == _DEFAULTS[length - 1 - _REQUIRED_FIELDS]:
+            length -= 1
+        rows.append(operation[:length])
+    return rows
+
+
+StoredOperations = Annotated[
+    list[OperationTimes], PlainValidator(_stored_operations), PlainSerializer(_trimmed_operations)
+]
 
 
 @dataclass(frozen=True, slots=True)
@@ -154,6 +170,13 @@ class Timeline:
     now: int | None = None
     start: int = 0  # with `now`, that or the start of the first bar before it
     sequencing: Sequencing = "per_factory"
+    transport: list[tuple[int, int, int]] = field(default_factory=list)  # from and to which factory, and its time
+    is_uncertain: bool = False  # the problem has an `uncertainty`
+
+    @property
+    def origin(self) -> int:
+        """Where the time that is planned begins."""
+        return self.now or 0
 
     @property
     def makespan(self) -> int:
@@ -183,7 +206,11 @@ def build_timeline(shop: Shop, plan: Sequence[Entries], timing: Timing = "earlie
     makespan = max((job.end for own in jobs for job in own), default=0)
     factories = [_factory_times(floor, own, start, makespan) for floor, own in zip(floors, jobs, strict=True)]
     scales = shop.tick_millionths, shop.weight_millionths
-    return Timeline(shop.time_unit, *scales, shop.calendar, shop.machines, factories, shop.now, start, shop.sequencing)
+    return Timeline(
+        *(shop.time_unit, *scales, shop.calendar, shop.machines, factories, shop.now, start, shop.sequencing),
+        transport=[(*way, time) for way, time in shop.links.transport.items()],
+        is_uncertain=shop.is_uncertain,
+    )
 
 
 def _job_times(floor: Floor, entries: Entries) -> list[JobTimes]:

@@ -1,12 +1,10 @@
 """Spreadsheets to a request: tells the sheets apart, reads each, and checks the whole as a submission would."""
 
-import gc
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import PurePath
 from typing import Any
 
+from migsched.model.collecting import uncollected
 from migsched.model.decoding import unzipped
 from migsched.model.faults import MAX_FAULTS, Fault, Findings, InvalidRequest, shorten
 from migsched.model.limits import Limits
@@ -44,19 +42,7 @@ def preview(upload: Upload, limits: Limits) -> Preview:
     )
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """A sheet's cells form no cycles, and the collector's search for some would take a quarter of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_without_collection()
+@uncollected()
 def _imported(upload: Upload, limits: Limits, context: Context) -> dict[str, Any]:
     findings, encoding = context.findings, upload.settings.get("encoding")
     loaded = [sheet for file in upload.files for sheet in _load(file, encoding, limits, findings)]

@@ -21,7 +21,7 @@ _UNIT_STATE = "available_at family family_since speed down calendar"
 
 # What a LineShop holds; and so what all that take one support: the line search, its bounds and its exact methods.
 LINE_FEATURES = _fields(
-    Problem="factories machines time_unit jobs products sequencing setups calendar now transport finished",
+    Problem="factories machines time_unit jobs products sequencing setups calendar now transport finished uncertainty",
     Job="id product quantity processing assembly family factories release due weight at actual metadata",
     JobAtFactory="processing assembly release due",
     Factory="id available_at machines frozen held speed down calendar"
@@ -36,7 +36,7 @@ ROUTE_PROOF_FEATURES = (
     | _fields(
         Job="operations after",
         Operation="id machine time per_piece one_of after setup family wait pausable release metadata"
-        " after_jobs transfer needs setup_needs",
+        " after_jobs transfer needs setup_needs uncertainty",
         Factory="resources",
         MachineState="needs setup_needs",
     )

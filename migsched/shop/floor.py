@@ -15,6 +15,14 @@ from migsched.shop.setups import family_on
 from migsched.shop.shop import Begun, Mode, Operation, Route, Shop, Stamps, Step, transfer_batch
 
 
+class AwaitedResource(NamedTuple):
+    """A crew or a tool that came free later than the operation's unit did."""
+
+    name: str
+    free: int
+    holder: int | None  # the turn of the work that had it; None for a setup that had begun ahead of its work
+
+
 class OperationTimes(NamedTuple):
     """Results are stored with these, so their order is part of the stored format."""
 
@@ -34,6 +42,10 @@ class OperationTimes(NamedTuple):
     setup_needs: Sequence[str] = ()
     stamps: Stamps | None = None
     setup_stamps: Stamps | None = None
+    release: int = 0  # its own
+    overlaps: Sequence[tuple[int, float]] = ()  # those of `after` that it may begin during, each with its transfer
+    awaited_resource: AwaitedResource | None = None
+    earliest_end: int | None = None  # only if the timing has postponed its work
 
     def setup_span(self, pauses: Pauses) -> Pause | None:
         """Any other setup is done just before the work."""
@@ -158,7 +170,10 @@ class Floor:
         is_set_up = waiting is not None and waiting[:2] == step[:2] and self.family[best.unit] is None
         if waiting and is_set_up:
             times = self._with_begun_setup(times, waiting)
-        members = self._take_resources(step, times, is_set_up) if self.pools else ()
+        members: Sequence[tuple[str, int]] = ()
+        if self.pools:
+            times = times._replace(awaited_resource=self._awaited_resource(operation, best, now))
+            members = self._take_resources(step, times, is_set_up)
         placed = Placed(job, position, route, best.mode.times[unit.speed], times, members, is_set_up)
         self.placed.append(placed)
         if not (operation.is_pausable or unit.pauses.has_stretch(best.ready, placed.work)):
@@ -173,7 +188,7 @@ class Floor:
         for earlier in operation.after:
             if earlier in turns:
                 is_overlapped = earlier in operation.overlaps
-                ready = max(ready, (self._handed_over_at if is_overlapped else self.done_at)(turns[earlier]))
+                ready = max(ready, (self.handed_over_at if is_overlapped else self.done_at)(turns[earlier]))
         for feeder in operation.feeders:
             ready = max(ready, self.deliveries.arrival(feeder, self.factory))
         return ready
@@ -188,16 +203,16 @@ class Floor:
     def end_if_next(self, job: int) -> int | None:
         """The job's end if the rest of it were placed now, or None if that cannot be. Nothing changes."""
         state = self.free.copy(), self.family.copy(), self._last.copy()
-        pools = [(pool, pool.free.copy()) for pool in self.pools.values()]
+        pools = {name: pool.copy() for name, pool in self.pools.items()}
         count, faults = len(self.placed), (len(self.forbidden), len(self.stranded))
         turns = self.turns.get(job, {}).copy()
         for step, route in self.shop.steps(self.factory, [job]):
             if step.operation not in turns:
                 self.place(step, route)
         end = self.end_of(job) if (len(self.forbidden), len(self.stranded)) == faults else None
-        (self.free, self.family, self._last), self.turns[job] = state, turns
-        for pool, free in pools:
-            pool.free = free
+        (self.free, self.family, self._last), self.turns[job], self.pools = state, turns, pools
+        if not turns:
+            del self.turns[job]
         del self.placed[count:], self.forbidden[faults[0] :], self.stranded[faults[1] :]
         return end
 
@@ -226,7 +241,7 @@ class Floor:
         where = f"on {unit.id} in {shop.factories[self.factory]}"
         return f"the forbidden changeover from {source} to {named(changeover.after)} {where}"
 
-    def _handed_over_at(self, turn: int) -> int:
+    def handed_over_at(self, turn: int) -> int:
         """When the first transfer batch of that operation is done and has waited."""
         times, share = self.placed[turn].times, self.placed[turn].operation.transfer
         pauses = self.units[times.unit].pauses
@@ -238,6 +253,8 @@ class Floor:
         routes = {job: self.shop.route(job, self.factory) for job in {one.job for one in begun}}
         for turn, one in enumerate(one for one in begun if one.work):  # one may have begun before what it follows
             self.turns.setdefault(one.job, {})[one.position] = turn
+            for pool in (pool for pool in self.pools.values() if one[:2] in pool.members):
+                pool.holders[pool.members[one[:2]]] = turn
         for one in begun:
             unit, operation, placed = self.units[one.unit], routes[one.job].operations[one.position], None
             mode = next(mode for mode in operation.modes if mode.machine == unit.machine)
@@ -265,11 +282,22 @@ class Floor:
         """Gives the operation the next turn."""
         turns = self.turns.setdefault(job, {})
         turns[position], after = len(self.placed), [turns[earlier] for earlier in operation.after if earlier in turns]
+        overlaps = (
+            [
+                (turns[earlier], self.placed[turns[earlier]].operation.transfer)
+                for earlier in operation.overlaps
+                if turns.get(earlier, len(self.placed)) < len(self.placed)
+            ]
+            if operation.overlaps
+            else ()
+        )
         return OperationTimes(
             *(operation.id, unit, len(self.placed), start, end, setup, after, operation.wait),
             *(operation.family, operation.metadata, fixed_setup),
             [self.shop.jobs[feeder] for feeder in operation.feeders] if operation.feeders else (),
             *operation.needs.joined(self.units[unit].needs),
+            release=operation.release,
+            overlaps=overlaps,
         )
 
     def _with_begun_setup(self, times: OperationTimes, begun: Begun) -> OperationTimes:
@@ -298,6 +326,14 @@ class Floor:
         end = pauses.finish(ready if operation.is_pausable else pauses.first_stretch(ready, work), work)
         return _Trial(is_forbidden, end, number, pauses.begin(end, work), ready, setup, fixed_setup, mode)
 
+    def _awaited_resource(self, operation: Operation, trial: _Trial, now: int) -> AwaitedResource | None:
+        unit = self.units[trial.unit]
+        names = self.scarce_needs(operation, trial.unit).held(trial.setup, trial.mode.times[unit.speed])
+        free, name = max(((self.pools[name].free_from, name) for name in names), default=(0, ""))
+        if free <= max(self.free[trial.unit], unit.ready, now):
+            return None
+        return AwaitedResource(name, free, self.pools[name].holders[self.pools[name].free.index(free)])
+
     def _take_resources(self, step: Step, times: OperationTimes, is_set_up: bool) -> list[tuple[str, int]]:
         """Takes one of each scarce resource that the operation holds, and returns which.
 
@@ -306,7 +342,8 @@ class Floor:
         members = []
         for name, is_for_setup, since, until in times.holds(self.units[times.unit].pauses):
             if (pool := self.pools.get(name)) and not (is_set_up and is_for_setup):
-                members.append((name, pool.keep(step[:2], until) if is_set_up else pool.take(since, until)))
+                member = pool.keep(step[:2], until, times.turn) if is_set_up else pool.take(since, until, times.turn)
+                members.append((name, member))
         return members
 
 

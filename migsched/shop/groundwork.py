@@ -100,6 +100,7 @@ class Groundwork:
             "metadata": [job.metadata or {} for job in jobs],
             "given_dues": self.moments.given_dues(jobs, self.factory_index),
             "never": 0,
+            "uncertainty": self.problem.uncertainty or 0,
             "places": None,
             "buffer": int(scale.ticks(np.array([self.buffer], np.float64))[0]),
         }

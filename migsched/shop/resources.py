@@ -1,6 +1,7 @@
 """Crews and tools: what work needs of them, and when each one of a kind is free."""
 
 from collections.abc import Collection, Hashable, Iterable
+from copy import copy
 from typing import NamedTuple
 
 
@@ -42,21 +43,27 @@ class Pool:
         """`begun` has the work that has taken a member already: when it gives that back, and a key for the work."""
         last = sorted(begun, key=lambda hold: hold[0])[-count:]
         self.free = [until for until, _ in last] + [0] * (count - len(last))  # by member
-        self._members = {key: member for member, (_, key) in enumerate(last)}
+        self.members = {key: member for member, (_, key) in enumerate(last)}  # of the begun work
+        self.holders: list[int | None] = [None] * count  # by member: the turn of the work that has had it last
 
     @property
     def free_from(self) -> int:
         return min(self.free)
 
-    def take(self, since: int, until: int) -> int:
+    def copy(self) -> "Pool":
+        other = copy(self)
+        other.free, other.holders = self.free.copy(), self.holders.copy()
+        return other
+
+    def take(self, since: int, until: int, turn: int) -> int:
         """Takes the member that has been free for the shortest time, which leaves the others to work that is ready
         sooner. Returns its number."""
         member = self.free.index(max(time for time in self.free if time <= since))
-        self.free[member] = until
+        self.free[member], self.holders[member] = until, turn
         return member
 
-    def keep(self, key: Hashable, until: int) -> int:
+    def keep(self, key: Hashable, until: int, turn: int) -> int:
         """Lets begun work keep its member until then. Returns that member's number."""
-        member = self._members.get(key, self.free.index(self.free_from))
-        self.free[member] = max(self.free[member], until)
+        member = self.members.get(key, self.free.index(self.free_from))
+        self.free[member], self.holders[member] = max(self.free[member], until), turn
         return member

@@ -86,6 +86,7 @@ class Operation(NamedTuple):
     overlaps: Sequence[int] = ()  # those of `after` that it may begin during
     needs: Needs = NO_NEEDS
     barred: frozenset[tuple[int, int]] = frozenset()  # factories and units that lack a resource or a stretch for it
+    uncertainty: float | None = None  # its own
 
 
 def transfer_batch(share: float, work: int) -> int:
@@ -178,6 +179,8 @@ class Shop(ABC):
     begun: dict[int, list[Begun]] = field(default_factory=dict, kw_only=True)  # by factory, in the order of its work
     reported: frozenset[int] = field(default=frozenset(), kw_only=True)  # the jobs that have an `actual`
     flexible: frozenset[int] = field(default=frozenset(), kw_only=True)  # those that follow `timing` though frozen
+    promised: Sequence[int] = field(default=(), kw_only=True)  # the jobs that are to end as early as they can
+    uncertainty: float = field(default=0, kw_only=True)  # of the operations that have none of their own
 
     @abstractmethod
     def units_in(self, factory: int) -> Sequence[Unit]:
@@ -189,6 +192,10 @@ class Shop(ABC):
     @abstractmethod
     def with_setups(self, setups: list[MachineSetups], families: dict[tuple[int, int, int], int]) -> Self:
         """`families` are new ones, by job, position and machine. The tables have those operations' own setups too."""
+
+    @abstractmethod
+    def with_dues(self, change: Callable[[int, int], int]) -> Self:
+        """`change` gets a job and its due date in some factory, or NO_DUE, and returns the new one."""
 
     @abstractmethod
     def changes_in(self, factory: int, steps: Sequence[Step]) -> Counter[int]:
@@ -218,6 +225,10 @@ class Shop(ABC):
     @property
     def has_unpausable_work(self) -> bool:
         return False
+
+    @property
+    def is_uncertain(self) -> bool:
+        return self.uncertainty > 0
 
     @property
     @abstractmethod

@@ -3,12 +3,13 @@
 import secrets
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from migsched.model.collecting import uncollected
 from migsched.model.faults import Findings, InvalidRequest
 from migsched.model.limits import NO_LIMITS, Limits
 from migsched.model.request import Algorithm, EvaluateRequest, Options, Plan, Priority, SolveRequest, Sync, Timing
@@ -19,9 +20,10 @@ from migsched.shop.lines.shop import LineShop
 from migsched.shop.objective import Level, read_objective, tie_breaks
 from migsched.shop.outlook import tardiness_if_next
 from migsched.shop.plans import complete_plan, starting_plan
-from migsched.shop.shop import Entries
+from migsched.shop.shop import Entries, Step
 
 SECONDS_PER_JOB = 0.1
+PROMISE_SECONDS_PER_JOB = 0.002  # someone waits on the phone
 LEAST_DEFAULT_SECONDS = 1.0  # on a busy machine, a shorter limit can pass before the search begins
 MAX_MILP_JOBS = 20
 
@@ -65,6 +67,7 @@ class Task:
         return tardiness_if_next(self.shop)
 
 
+@uncollected()
 def read_task(document: Any, limits: Limits = NO_LIMITS) -> Task:
     return task_of(validated(SolveRequest, document, limits), limits)
 
@@ -81,12 +84,16 @@ def task_of(request: SolveRequest, limits: Limits, plan: Plan | None = None) -> 
     shop, initial = build_shop(request.problem, limits, findings, options, plan), None
     if options.algorithm != "auto":
         _check_papers_shop(shop, options.algorithm, findings)
+        if shop.is_uncertain:
+            findings.warn(f"{options.algorithm} plans no margins for uncertainty; auto does")
     if options.algorithm == "milp":
         _check_milp(shop, options, findings)
     if options.initial_plan is not None:
         initial, shop = starting_plan(shop, options.initial_plan, findings)
     elif options.keep_plan:
         findings.fault(("options", "keep_plan"), "keep_plan needs an initial_plan to keep")
+    if options.promise:
+        shop = _with_promise(shop, options, initial, findings)
     if options.timing == "latest" and not shop.has_due_dates and request.problem.now is None:
         findings.warn("timing latest moves no job's end, since no job has a due date")
     elif options.buffer and options.timing != "latest":
@@ -132,13 +139,31 @@ def validated(model: type[Model], document: Any, limits: Limits) -> Model:
 
 
 def _time_limit(options: Options, jobs: int, limits: Limits) -> float:
-    if (seconds := options.time_limit_seconds) is not None:
+    if (seconds := (options.promise or options).time_limit_seconds) is not None:
         place = ("options", "time_limit_seconds")
         limits.check("max_time_limit_seconds", seconds, f"{seconds:,g} seconds were asked for", place)
         return seconds
     if options.max_iterations is not None:
         return limits.max_time_limit_seconds
-    return min(max(round(SECONDS_PER_JOB * jobs, 6), LEAST_DEFAULT_SECONDS), limits.max_time_limit_seconds)
+    seconds = round((PROMISE_SECONDS_PER_JOB if options.promise else SECONDS_PER_JOB) * jobs, 6)
+    return min(max(seconds, LEAST_DEFAULT_SECONDS), limits.max_time_limit_seconds)
+
+
+def _with_promise(shop: AnyShop, options: Options, initial: Sequence[Entries] | None, findings: Findings) -> AnyShop:
+    assert options.promise
+    if initial is None:
+        findings.fault(("options", "initial_plan"), "a promise needs an initial_plan, whose dates it keeps")
+    if options.algorithm != "auto":
+        findings.fault(("options", "algorithm"), f"{options.algorithm} cannot search for a promise; use auto")
+    numbers, promised = {name: job for job, name in enumerate(shop.jobs)}, []
+    placed = {entry.job if isinstance(entry, Step) else entry for entries in initial or [] for entry in entries}
+    for name in dict.fromkeys(options.promise.jobs):
+        if findings.check_known(name, numbers, ("options", "promise", "jobs"), "job"):
+            promised.append(numbers[name])
+        if numbers.get(name) in placed:
+            why = "it is frozen or in initial_plan, or a job that is planned waits for it"
+            findings.fault(("options", "promise", "jobs"), f"job {name} cannot be promised: {why}; re-plan instead")
+    return replace(shop, promised=promised)
 
 
 def _as_lines(shop: AnyShop, request: SolveRequest, limits: Limits) -> LineShop | None:

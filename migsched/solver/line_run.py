@@ -3,18 +3,19 @@
 import math
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from migsched.shop.lines.bounds import quick_bounds
 from migsched.shop.lines.frozen import OpenPart, open_part
 from migsched.shop.lines.shop import LineShop, Sequences
+from migsched.shop.shop import Entries
 from migsched.shop.task import Task
-from migsched.solver.date_order import Lanes, dates_for_ordering
+from migsched.solver.date_order import Lanes, Outcome, dates_for_ordering
 from migsched.solver.kernels.plant import Plant, lay_out
 from migsched.solver.kernels.search.terms import Terms, terms_of
 from migsched.solver.measuring import dates_of, ends_of, measure, outcome_of
@@ -34,6 +35,12 @@ class LineRun(Run[Sequences]):
     def whole(self, plan: Sequences) -> Sequences:
         return self.part.whole(plan)
 
+    def plan_of(self, entries: Sequence[Entries]) -> Sequences:
+        return self.part.part(cast(Sequences, entries))
+
+    def outcome_of(self, plan: Sequences) -> Outcome | None:
+        return outcome_of(self.shop, plan) if self.shop.allows(plan) else None
+
     def lanes(self) -> Lanes[Sequences]:
         shop, plan = self.shop, self.best.plan
         order, factory = np.array([job for jobs in plan for job in jobs], np.int64), np.zeros(len(shop.jobs), np.int64)
@@ -47,7 +54,7 @@ class LineRun(Run[Sequences]):
             is_only_feeding=np.zeros(len(due), np.bool_),
             waits_for=lambda _: (),
             plan_of=lambda jobs: [jobs[factory[jobs] == number].tolist() for number in range(len(plan))],
-            outcome_of=lambda sequences: outcome_of(shop, sequences) if shop.allows(sequences) else None,
+            outcome_of=self.outcome_of,
         )
 
     @cached_property
@@ -80,11 +87,9 @@ class LineRun(Run[Sequences]):
         aside.is_aside = True
         return aside
 
-    def offer(self, sequences: Sequences) -> tuple[float, ...]:
+    def offer(self, plan: Sequences) -> tuple[float, ...]:
         """Keeps the plan if it is the best so far. Returns its costs, which a forbidden changeover makes infinite."""
-        return (
-            self.keep_if_best(sequences, measure(self.shop, sequences)) if self.shop.allows(sequences) else (math.inf,)
-        )
+        return self.keep_if_best(plan, measure(self.shop, plan)) if self.shop.allows(plan) else (math.inf,)
 
     def prove_quickly(self) -> None:
         self.prove(quick_bounds(self.shop))

@@ -4,8 +4,9 @@ import itertools
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Generic, TypeVar
 
@@ -17,7 +18,7 @@ from migsched.shop.objective import Goals
 from migsched.shop.shop import Entries
 from migsched.shop.task import Task
 from migsched.shop.ticks import time_of
-from migsched.solver.date_order import Lanes, in_date_order
+from migsched.solver.date_order import Lanes, Outcome, in_date_order
 
 _MAX_HISTORY = 200
 _REPORT_EVERY_SECONDS = 0.05
@@ -57,6 +58,7 @@ class Run(ABC, Generic[Plan]):
         self.bounds = fixed  # on each goal, whatever the others are
         self.level_bounds = [level.cost(fixed) for level in self.levels]
         self.stopped_by: StoppedBy | None = None
+        self._ends_with_first_level = False
         self._started, self._wants_stop, self._report = started, wants_stop, report
         self._target_gap = Fraction(str(task.target_gap)).as_integer_ratio()
         self._next_report = 0.0
@@ -64,6 +66,18 @@ class Run(ABC, Generic[Plan]):
     @abstractmethod
     def whole(self, plan: Plan) -> Sequence[Entries]:
         """With the frozen work, as the timeline takes it."""
+
+    @abstractmethod
+    def plan_of(self, entries: Sequence[Entries]) -> Plan:
+        """The reverse of `whole`."""
+
+    @abstractmethod
+    def outcome_of(self, plan: Plan) -> Outcome | None:
+        """Of the open work. None if the plan has anything that is forbidden."""
+
+    @abstractmethod
+    def offer(self, plan: Plan) -> tuple[float, ...]:
+        """Keeps the plan if it is allowed, and the best so far."""
 
     @abstractmethod
     def lanes(self) -> Lanes[Plan]:
@@ -90,15 +104,23 @@ class Run(ABC, Generic[Plan]):
         """
         return self.seconds + (0.5 if self.task.max_iterations else share) * (self.time_limit - self.seconds)
 
+    @contextmanager
+    def leaving(self, share: float) -> Iterator[None]:
+        """For a search that another follows: it leaves this share of the budget, and ends with the first level."""
+        task, time_limit, most = self.task, self.time_limit, self.task.max_iterations
+        self.task = replace(task, max_iterations=most and max(int((1 - share) * most), 1))
+        self.time_limit, self._ends_with_first_level = (1 - share) * time_limit, True
+        yield
+        self.task, self.time_limit, self._ends_with_first_level = task, time_limit, False
+        self.stopped_by = "request" if self._wants_stop() else None
+
     def keep_if_best(self, plan: Plan, open_goals: Goals) -> tuple[int, ...]:
         """Returns its costs."""
-        goals = open_goals.joined(self.fixed)
-        costs = tuple(level.cost(goals) for level in self.levels)
-        if not self.best.costs or costs < self.best.costs:
-            self.best = Best(plan, goals, costs)
-            self.revision += 1
-            self._remember(time_of(goals.makespan, self.task.shop.tick_millionths), self.levels[0].value(costs[0]))
-        return costs
+        offered = self.measured(plan, open_goals)
+        if not self.best.costs or offered.costs < self.best.costs:
+            self.best, self.revision = offered, self.revision + 1
+            self._remember(offered)
+        return offered.costs
 
     def put_in_date_order(self, until: float) -> None:
         """The result is the best plan from then on, whatever the later levels say."""
@@ -111,9 +133,22 @@ class Run(ABC, Generic[Plan]):
             count = next(trials)
             return count < _LEAST_TRIALS or (count < most and self.seconds < until and not self._wants_stop())
 
-        plan, open_goals = in_date_order(lanes, self.task.shop.buffer, may_go_on)
+        self.settle_on(self.measured(*in_date_order(lanes, self.task.shop.buffer, may_go_on)))
+
+    def measured(self, plan: Plan, open_goals: Goals) -> Best[Plan]:
         goals = open_goals.joined(self.fixed)
-        self.best = Best(plan, goals, tuple(level.cost(goals) for level in self.levels))
+        return Best(plan, goals, tuple(level.cost(goals) for level in self.levels))
+
+    def settle_on(self, chosen: Best[Plan]) -> None:
+        """Takes a plan for a reason that the levels do not know. A later level's bound counts on the costs of the
+        earlier ones, so it falls back once one of those has risen.
+        """
+        is_raised = False
+        for number, level in enumerate(self.levels):
+            self.level_bounds[number] = level.cost(self.bounds) if is_raised else self.level_bounds[number]
+            is_raised |= chosen.costs[number] > self.best.costs[number]
+        self.best, self.revision = chosen, self.revision + 1
+        self._remember(chosen)
 
     def prove(self, bounds: Goals) -> None:
         """On the open jobs."""
@@ -137,6 +172,11 @@ class Run(ABC, Generic[Plan]):
             return False
         cost, (allowed, per) = self.best.costs[level], self._target_gap if level == 0 else (0, 1)
         return (cost - self.level_bounds[level]) * per <= allowed * cost
+
+    @property
+    def leading_level(self) -> int:
+        """The first that is not proven, or 0."""
+        return next((level for level, cost in enumerate(self.best.costs) if cost > self.level_bounds[level]), 0)
 
     def is_good_enough(self) -> bool:
         """Within the target gap, but not proven."""
@@ -164,7 +204,11 @@ class Run(ABC, Generic[Plan]):
         else:
             self.is_spent()
 
-    def _remember(self, makespan: float, value: float) -> None:
+    def _remember(self, best: Best[Plan]) -> None:
+        makespan, value = (
+            time_of(best.goals.makespan, self.task.shop.tick_millionths),
+            self.levels[0].value(best.costs[0]),
+        )
         seconds = round(self.seconds, 4)
         if self.history and value >= self.history[-1]["value"]:
             seconds = self.history.pop()["seconds"]
@@ -179,6 +223,8 @@ class Run(ABC, Generic[Plan]):
             return "max_iterations"
         if self._wants_stop():
             return "request"
+        if self._ends_with_first_level and self.is_reached(0):
+            return "optimal"
         return "time_limit" if self.seconds >= self.time_limit else None
 
 

@@ -2,33 +2,32 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, cast
+from dataclasses import dataclass, replace
+from typing import Any
 
 from pydantic import TypeAdapter
 
-from migsched.model.answers import Search
+from migsched.model.answers import Improvement, Search
+from migsched.model.collecting import uncollected
 from migsched.model.faults import Findings
 from migsched.model.request import Plan
 from migsched.schedule.solution import Solution
 from migsched.shop.floors import forbidden_changeovers
-from migsched.shop.lines.frozen import open_part
-from migsched.shop.lines.shop import LineShop, Sequences
+from migsched.shop.lines.shop import LineShop
 from migsched.shop.objective import Goals
 from migsched.shop.plans import starting_plan
-from migsched.shop.routes.shop import Steps
-from migsched.shop.shop import Entries, Step
+from migsched.shop.shop import Entries, Shop, Step
 from migsched.shop.task import Task
 from migsched.shop.ticks import time_of
-from migsched.solver.line_run import LineRun
-from migsched.solver.line_search import search_lines
+from migsched.solver.engines import new_run, search
+from migsched.solver.margins.search import add_margins
 from migsched.solver.oldest_first import equals_by_age, oldest_first
-from migsched.solver.routes.route_run import RouteRun
-from migsched.solver.routes.search import search_routes
+from migsched.solver.promising import Promising
 from migsched.solver.run import Run
 
 _SECONDS_TO_DELIVER_AN_OPERATION = 1e-5  # the timeline, and storing it; kept back from the search
 _DATE_ORDER_SHARE = 0.1  # of the time, with the timing `latest`
+_LEAST_MARGIN_SHARE = 0.1  # of the budget, with `uncertainty`; margins also get all that the first level does not need
 
 
 @dataclass(frozen=True)
@@ -54,52 +53,81 @@ def solve_task(
 ) -> Solution:
     """The budget runs from `started`, a `time.monotonic()`. `earlier` is where an interrupted search had got to."""
     started = time.monotonic() if started is None else started
-    run: Run[Any]
-    equals = equals_by_age(task.shop)
+    promising = Promising(task) if task.shop.promised else None
+    equals = [] if promising else equals_by_age(task.shop)
 
     def snapshot() -> Progress:
-        best, bound, search = run.best, run.bounds.makespan, _search(run)
-        level_bounds = _level_bounds(run)[: len(task.objective)]
+        best, bound, facts = run.best, run.bounds.makespan, _search(run)
+        level_bounds, is_proven = _level_bounds(run, task), bool(promising) and run.is_reached(1)
 
+        @uncollected()
         def solution() -> Solution:
             plan = oldest_first(task.shop, run.whole(best.plan), equals)
-            made = Solution.of(task, plan, bound, level_bounds, search)
-            _verify(task, plan, made, best.goals)
-            return made
+            made = Solution.of(task, plan, bound, level_bounds, facts)
+            if promising is None:
+                _verify(task, plan, made, best.goals)
+                return made
+            _verify(task, plan, made, _with_dated_goals(best.goals, made.goals))
+            promising.verify(made.timeline)
+            history = [Improvement(seconds=facts["seconds"], makespan=made.makespan, value=made.value)]
+            warnings = [*made.warnings, *promising.warnings(made.timeline, is_proven)]
+            return replace(made, warnings=warnings, search=facts | {"history": history})
 
         makespan, lower_bound = (time_of(ticks, task.shop.tick_millionths) for ticks in (best.goals.makespan, bound))
-        value = task.objective[0].value(best.costs[0])
+        value = 0 if promising else task.objective[0].value(best.costs[0])
         return Progress(run.progress, run.seconds, makespan, lower_bound, solution, value, run.revision)
 
     def report() -> None:
-        if on_progress:
+        if on_progress and (promising is None or promising.holds(run.best.goals)):
             on_progress(snapshot())
 
-    hooks = started, wants_stop or (lambda: False), report
-    shop = task.shop
-    run = LineRun(task, open_part(shop), *hooks) if isinstance(shop, LineShop) else RouteRun(task, shop, *hooks)
-    delivery = _SECONDS_TO_DELIVER_AN_OPERATION * shop.operation_count * (1 + shop.has_pauses)
-    if shop.has_due_dates and not isinstance(shop, LineShop):
-        delivery *= 2  # each job is timed once more, as if it were made next
-    run.time_limit -= min(delivery, task.time_limit / 2)
-    until = run.time_limit
-    wants_date_order = task.timing == "latest" and shop.has_due_dates and not task.keeps_plan
-    run.time_limit *= 1 - _DATE_ORDER_SHARE * wants_date_order
+    wants_stop = wants_stop or (lambda: False)
+    run = new_run(promising.task if promising else task, started, wants_stop, report)
+    run.time_limit -= min(_delivery_seconds(task.shop), task.time_limit / 2)
     start = task.initial if earlier is None else _resume(run, earlier)
-    if isinstance(run, LineRun):
-        search_lines(run, cast(Sequences | None, start))
+    if promising:
+        run.offer(run.plan_of(promising.last_plan))
+        search(run, start)
+        if not promising.holds(run.best.goals):
+            raise promising.refusal()
     else:
-        search_routes(run, cast(Steps | None, start))
-    run.finish()
-    if wants_date_order:
-        run.put_in_date_order(until)
+        _search_and_refine(run, start, wants_stop)
     return snapshot().solution()
 
 
-def _level_bounds(run: Run[Any]) -> list[int]:
+def _search_and_refine(run: Run[Any], start: Sequence[Entries] | None, wants_stop: Callable[[], bool]) -> None:
+    task, until = run.task, run.time_limit
+    may_reorder = task.shop.has_due_dates and not task.keeps_plan
+    wants_date_order = may_reorder and task.timing == "latest"
+    run.time_limit *= 1 - _DATE_ORDER_SHARE * wants_date_order
+    if may_reorder and task.shop.is_uncertain and task.algorithm == "auto":
+        with run.leaving(_LEAST_MARGIN_SHARE):
+            search(run, start)
+        add_margins(run, wants_stop)
+        run.finish()
+    else:
+        search(run, start)
+    if wants_date_order:
+        run.put_in_date_order(until)
+
+
+def _delivery_seconds(shop: Shop) -> float:
+    seconds = _SECONDS_TO_DELIVER_AN_OPERATION * shop.operation_count * (1 + shop.has_pauses)
+    # With routes, each job is timed once more, as if it were made next.
+    return 2 * seconds if shop.has_due_dates and not isinstance(shop, LineShop) else seconds
+
+
+def _with_dated_goals(goals: Goals, others: Goals) -> Goals:
+    """Those that count from the jobs' dates or weights are the others'."""
+    return goals._replace(tardiness=others.tardiness, late_jobs=others.late_jobs, flow_time=others.flow_time)
+
+
+def _level_bounds(run: Run[Any], task: Task) -> list[int]:
     """A later level's bound counts on the costs of the earlier ones, which the timing `latest` may raise."""
+    if task.shop.promised:  # the run has other dates and weights
+        return [level.cost(_with_dated_goals(run.bounds, Goals())) for level in task.objective]
     bounds, is_raised = [], False
-    for level, bound in zip(run.levels, run.level_bounds, strict=True):
+    for level, bound in zip(task.objective, run.level_bounds, strict=False):
         bounds.append(level.cost(run.bounds) if is_raised else bound)
         is_raised |= run.task.timing == "latest" and bool(level.prices.makespan or level.prices.flow_time)
     return bounds

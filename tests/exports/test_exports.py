@@ -13,6 +13,7 @@ from migsched.exports.catalogue import EXPORTS, Occasion
 from migsched.model.limits import Limits
 from migsched.sheets.importing import import_request
 from migsched.sheets.upload import File, Upload
+from migsched.shop.task import read_task
 from tests.shops import job, request_for
 
 AWKWARD = ["=1+1", "<b>", "@x", "-1", "007", 'a,"b"\n', "http://example.com", "bell\x07", "<r>x</r>"]
@@ -70,9 +71,8 @@ def test_svg(solution):
 
 @pytest.mark.parametrize("name", EXPORTS)
 def test_a_schedule_of_no_length(name):
-    assert EXPORTS[name].write(
-        solve(request_for(job("A", [0], 0), factories=2, calendar={"start": "2027-01-04"})), Occasion()
-    )
+    request = request_for(job("A", [0], 0), factories=2, calendar={"start": "2027-01-04"})
+    assert EXPORTS[name].write(solve(request), Occasion(read_task=lambda: read_task(request)))
 
 
 def test_late_orders_show_in_every_export():
@@ -146,7 +146,8 @@ def test_the_lists_for_the_floor(week):
         assert sheet.print_title_rows == "$1:$1"
     # A character of the default font is 5.25 points wide, and Letter leaves 734 between the margins.
     for sheet in book.worksheets[2:]:
-        width = sum((one.max - one.min + 1) * one.width for one in sheet.column_dimensions.values())
+        width = sum((one.max - one.min + 1) * one.width for one in sheet.column_dimensions.values() if one.width < 100)
+        assert sheet.print_area == ("'Orders'!$A$1:$H$4" if sheet.title == "Orders" else "")  # not the wide reason
         assert sheet["A2"].font.sz * min(1, 734 / (5.25 * width)) >= 9.5
 
 
@@ -172,4 +173,4 @@ def test_the_lists_say_which_time_lateness_is_in(is_elapsed, header, late_by):
     calendar = {"start": "2027-01-04T06:00", "shifts": shifts, "elapsed": is_elapsed}
     solution = solve(request_for(job("A", [490], 10, due="2027-01-04T14:00"), calendar=calendar))
     book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, Occasion())))
-    assert [row[-1] for row in book["Orders"].values] == [f"Late by ({header} time)", late_by]
+    assert [row[-2] for row in book["Orders"].values] == [f"Late by ({header} time)", late_by]

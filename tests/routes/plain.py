@@ -263,8 +263,8 @@ class PlainFloor:
         return start, end
 
 
-def plain_floors(problem, plan):
-    floors = [PlainFloor(problem, factory) for factory in problem["factories"]]
+def plain_floors(problem, plan, kind=PlainFloor):
+    floors = [kind(problem, factory) for factory in problem["factories"]]
     waiting = [(floor, list(plan[floor.factory["id"]])) for floor in floors]
     for _ in range(sum(len(entries) for _, entries in waiting)):
         floor, entries = next(

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import pytest
 
-from migsched import NoSchedule, solve
+from migsched import InvalidRequest, solve
 from migsched.shop.task import read_task
 from tests.plain import Forbidden, plain_setup, plain_work
 from tests.replanning.checks import (
@@ -40,7 +40,7 @@ def random_plan(seed):
     }
     try:
         return request, solve(request)
-    except NoSchedule:
+    except InvalidRequest:  # no schedule, or a link that a skipped operation would lose
         return random_plan(seed + 1000)
 
 

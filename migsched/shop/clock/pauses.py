@@ -74,6 +74,14 @@ class Pauses:
         count = bisect_left(table.starts, time)
         return list(zip(table.starts[1:count], table.ends[1:count], strict=True))
 
+    def between(self, since: int, until: int) -> list[Pause]:
+        """Those that reach into that time, whole and in order."""
+        if self._is_empty or until <= since:
+            return []
+        table = self._past(until)
+        first, end = max(bisect_right(table.ends, since), 1), bisect_left(table.starts, until)
+        return list(zip(table.starts[first:end], table.ends[first:end], strict=True))
+
     def rows(self, time: int) -> Ints:
         """As in a table, for those that begin before this time."""
         return _Table.of(self.before(time), time).rows
@@ -161,6 +169,25 @@ class Pauses:
     def finishes(self, ready: Any, work: Any) -> Any:
         """`finish`, for arrays."""
         return self.ends(ready, self.worked(ready) + work)
+
+    def begins(self, ends: Any, work: Any) -> Any:
+        """`begin`, for arrays."""
+        if self._is_empty:
+            return ends - work
+        worked = self.worked(ends) - work
+        *_, before, lost = self._past(int(np.max(ends, initial=0))).rows
+        return np.minimum(worked + lost[(np.searchsorted(before, worked, "right") - 1).clip(0)], ends)
+
+    def first_stretches(self, ready: Any, work: int) -> Any:
+        """`first_stretch`, for an array of times. It gives up where `has_stretch` does."""
+        if self._is_empty:
+            return ready
+        table, (settled, search), starts = self._past(int(np.max(ready)) + work + 1), self.patience, np.array(ready)
+        following = np.searchsorted(table.rows[1], ready, "right")
+        for pause in np.unique(following[following < len(table.ends)]).tolist():
+            start = self.first_stretch(table.ends[pause], work, max(table.ends[pause], settled) + search)
+            starts[(following == pause) & (ready + work > table.starts[pause])] = start
+        return starts
 
     def _past(self, time: int) -> _Table:
         table = self._table

@@ -81,6 +81,13 @@ class LineShop(Shop):
             setups[machine].family[job] = family
         return replace(self, setups=setups)
 
+    def with_dues(self, change: Callable[[int, int], int]) -> Self:
+        old, due = self.work.variants.due, self.work.variants.due.copy()
+        for job, variants in enumerate(self.work.variant.tolist()):
+            for variant in set(variants):
+                due[variant] = change(job, old.item(variant))
+        return replace(self, work=Work(self.work.variants._replace(due=due), self.work.variant))
+
     def changes_in(self, factory: int, steps: Sequence[Step]) -> Counter[int]:
         assert self.places
         sequence = list(dict.fromkeys(step.job for step in steps))
@@ -145,6 +152,7 @@ class LineShop(Shop):
             begun={},
             reported=frozenset(),
             flexible=frozenset(),
+            promised=(),
             places=None,
         )
 

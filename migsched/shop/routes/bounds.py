@@ -36,12 +36,16 @@ class _Relaxed(NamedTuple):
 
 
 def route_bounds(shop: RoutedShop) -> Goals:
-    """On the open jobs, and on the setups and changes of the open operations."""
+    """On the open jobs, and on the setups and changes of the open operations.
+
+    A promise's go by its own jobs alone, which is quick, and all that its search can use.
+    """
     frozen = FrozenWork(shop)  # its own, since it comes to expect the feeders at their earliest
-    if not (frozen.open_jobs and shop.features <= ROUTE_PROOF_FEATURES):
+    jobs = [job for job in frozen.open_jobs if job in shop.promised or not shop.promised]
+    if not (jobs and shop.features <= ROUTE_PROOF_FEATURES):
         return Goals()
     alone, operations = [], list[_Relaxed]()
-    for number, job in enumerate(frozen.open_jobs):
+    for number, job in enumerate(jobs):
         alike = frozen.alike_factories_for(job)
         ends, relaxed = zip(*(_on_its_own(number, job, frozen.floors[first]) for first, *_ in alike), strict=True)
         frozen.expect(job, zip(alike, ends, strict=True))
@@ -53,8 +57,8 @@ def route_bounds(shop: RoutedShop) -> Goals:
         makespan = max(makespan, load.least_end())
         resources.append(load.resource(len(alone)))
     resources.sort(key=lambda resource: -resource.work.sum() / resource.copies)
-    relaxation = Relaxed(shop.weight[frozen.open_jobs], np.array(alone), resources[:BUSIEST])
-    variants = [shop.variants(job) for job in frozen.open_jobs]
+    relaxation = Relaxed(shop.weight[jobs], np.array(alone), resources[:BUSIEST])
+    variants = [shop.variants(job) for job in jobs]
     due = np.array([max(route.due for route in routes) for routes in variants])
     release = np.array([max(route.release for route in routes) for routes in variants])
     return Goals(

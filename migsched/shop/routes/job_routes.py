@@ -137,6 +137,7 @@ class JobRoutes:
             transfer=fields.transfer or 1,
             overlaps=tuple(overlaps),
             needs=Needs.of(fields.needs, fields.setup_needs) if fields.needs or fields.setup_needs else NO_NEEDS,
+            uncertainty=fields.uncertainty,
         )
 
     def _batches(self) -> NDArray[np.float64]:

@@ -180,22 +180,23 @@ def starting_plan(shop: RoutedShop, plan: Plan, findings: Findings) -> tuple[Ste
     kept, pulled = with_feeders_first(shop, kept)
     if pulled:
         listed.outdated[_PULLED] = dict.fromkeys(shop.jobs[job] for job in pulled)
-    plans = [[placed.step for placed in floor.planned] for floor in floors_after(shop, kept)]
+    if any(step.unit is None for steps in kept for step in steps):
+        kept = [[placed.step for placed in floor.planned] for floor in floors_after(shop, kept)]
     for factory, steps in enumerate(listed.steps):
-        timed = {step[:2]: step.unit for step in plans[factory]}
+        timed = {step[:2]: step.unit for step in kept[factory]}
         for step in steps:
             units.setdefault(step[:2], (factory, timed.get(step[:2]) if step.unit is None else step.unit))
             if homes.get(step.job, factory) != factory or not _agree(step, frozen.get(step[:2], step)):
                 listed.outdated.setdefault(_OVERRULED, {})[shop.jobs[step.job]] = None
     for matter, names in listed.outdated.items():
         findings.warn(f"jobs of initial_plan that {matter}: {listing(names)}")
-    for *_, changeover in islice(forbidden_changeovers(shop, plans), 1):
+    for *_, changeover in islice(forbidden_changeovers(shop, kept), 1):
         findings.warn(f"initial_plan cannot stay as it is, since it needs {changeover}")
     places, last = {}, dict[tuple[int, int | str | None], OperationKey]()
     for key in listed.places:
         factory, unit = where = units[key]
         places[key], last[where] = OldPlace(factory, unit if isinstance(unit, int) else None, last.get(where)), key
-    return plans, places
+    return kept, places
 
 
 def _agree(step: Step, frozen: Step) -> bool:

@@ -60,8 +60,14 @@ class RoutedShop(Shop):
                 operations[position] = change(job, position, operations)
             return route._replace(operations=operations) if job in jobs else route
 
-        routes_at = {job: {site: changed(job, one) for site, one in at.items()} for job, at in self.routes_at.items()}
-        return replace(self, routes=[changed(*pair) for pair in enumerate(self.routes)], routes_at=routes_at)
+        return self._with_routes(changed)
+
+    def with_dues(self, change: Callable[[int, int], int]) -> Self:
+        return self._with_routes(lambda job, route: route._replace(due=change(job, route.due)))
+
+    def _with_routes(self, change: Callable[[int, Route], Route]) -> Self:
+        routes_at = {job: {site: change(job, one) for site, one in at.items()} for job, at in self.routes_at.items()}
+        return replace(self, routes=[change(*pair) for pair in enumerate(self.routes)], routes_at=routes_at)
 
     def changes_in(self, factory: int, steps: Sequence[Step]) -> Counter[int]:
         assert self.places is not None
@@ -103,6 +109,10 @@ class RoutedShop(Shop):
     @cached_property
     def has_unpausable_work(self) -> bool:
         return not all(operation.is_pausable for route in self.routes for operation in route.operations)
+
+    @cached_property
+    def is_uncertain(self) -> bool:
+        return self.uncertainty > 0 or any(one.uncertainty for route in self.routes for one in route.operations)
 
     @cached_property
     def has_pauses(self) -> bool:

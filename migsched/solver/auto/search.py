@@ -34,7 +34,7 @@ def solve_auto(run: LineRun, given: Sequences | None) -> None:
     if plant.jobs <= MAX_ENUMERATED_JOBS:
         _solve_exactly(run)
         return
-    run.level = _lead(run)
+    run.level = run.leading_level
     relaxation = Relaxation(run)
     relaxation.tighten(_BOUND_SHARE if run.levels[run.level].prices.makespan else _SIDE_BOUND_SHARE)
 
@@ -52,7 +52,7 @@ def solve_auto(run: LineRun, given: Sequences | None) -> None:
 
     def new_team() -> Team:
         # Only a level that leads is worth a guide of its own, which takes seconds in a large shop.
-        prices, lead = run.levels[run.level].prices, _lead(run)
+        prices, lead = run.levels[run.level].prices, run.leading_level
         ground, scales = ground_for(run.levels[lead].prices.makespan > 0)
         if not (prices.makespan or prices.has_changes or run.stopped_by):
             offer_dispatched(run, ground, scales, _DISPATCH_SHARE if run.level == lead else _SIDE_DISPATCH_SHARE)
@@ -77,11 +77,6 @@ class _Proofs:
             self._has_bounded = run.share_spent > _LATENESS_BOUND_AFTER or run.iterations > 10 * len(run.shop.jobs)
             if self._has_bounded:
                 bound_lateness(run, _LATENESS_BOUND_SHARE)
-
-
-def _lead(run: LineRun) -> int:
-    unproven = (level for level, cost in enumerate(run.best.costs) if cost > run.level_bounds[level])
-    return next(unproven, 0)
 
 
 def _solve_exactly(run: LineRun) -> None:

@@ -1,14 +1,15 @@
 """A run over a shop with routes: it measures the plans that the searches offer, in whole numbers."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import cast
 
 import numpy as np
 
 from migsched.shop.frozen import FrozenWork
 from migsched.shop.objective import Goals
 from migsched.shop.routes.shop import RoutedShop, Steps
-from migsched.shop.shop import NO_DUE
+from migsched.shop.shop import NO_DUE, Entries
 from migsched.shop.task import Task
 from migsched.shop.ticks import exact_dot
 from migsched.solver.date_order import Lanes, Outcome, dates_for_ordering
@@ -43,6 +44,9 @@ class RouteRun(Run[Arrangement]):
     def whole(self, plan: Arrangement) -> Steps:
         return self.work.steps(plan)
 
+    def plan_of(self, entries: Sequence[Entries]) -> Arrangement:
+        return self.appended(np.arange(len(self.work.jobs), dtype=np.int64), cast(Steps, entries))
+
     def appended(self, jobs: Numbers, start: Steps | None = None, factories: Numbers | None = None) -> Arrangement:
         """The plan that `start` begins, with the rest of all jobs appended in this order, in these factories."""
         plan = self.work.outline(start or [], feeders_first(self.layout, jobs))
@@ -62,7 +66,7 @@ class RouteRun(Run[Arrangement]):
 
     def offer(self, plan: Arrangement) -> tuple[float, ...]:
         """Keeps the plan if it is the best so far. Returns its forbidden changeovers, and then its costs."""
-        if outcome := self._outcome_of(plan):
+        if outcome := self.outcome_of(plan):
             return 0, *self.keep_if_best(plan, outcome.goals)
         if (forbidden := self._graph.goals[FORBIDDEN]) < self._fewest_forbidden:
             self._fewest_forbidden, self.nearest = forbidden, plan
@@ -88,7 +92,7 @@ class RouteRun(Run[Arrangement]):
             is_only_feeding=is_only_feeding,
             waits_for=lambda number: layout.earlier[firsts[number] : ends[number]].tolist(),
             plan_of=lambda order: plan._replace(order=order),
-            outcome_of=self._outcome_of,
+            outcome_of=self.outcome_of,
         )
 
     def timed(self, plan: Arrangement) -> Graph:
@@ -96,8 +100,7 @@ class RouteRun(Run[Arrangement]):
         load(self.layout, self._graph, plan)
         return self._graph
 
-    def _outcome_of(self, plan: Arrangement) -> Outcome | None:
-        """None if it has anything that is forbidden."""
+    def outcome_of(self, plan: Arrangement) -> Outcome | None:
         graph, count = self.timed(plan), len(self.layout.operations)
         while self.shop.has_pauses and 2 * (makespan := int(graph.jobs["end"].max(initial=0))) > self._reach:
             if graph.goals[FORBIDDEN] and makespan >= self._reach:

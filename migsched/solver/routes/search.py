@@ -19,6 +19,7 @@ from migsched.solver.line_run import LineRun
 from migsched.solver.line_search import search_lines
 from migsched.solver.routes.enumerating import Enumeration
 from migsched.solver.routes.route_run import RouteRun
+from migsched.solver.routes.slipping_in import slip_in
 from migsched.solver.routes.team import RouteTeam
 from migsched.solver.routes.urgency import inherited
 from migsched.solver.run import no_schedule
@@ -27,6 +28,7 @@ from migsched.solver.turns import HOT, Turns
 _LINE_SHARE = 0.3  # of the budget, for the search of lines where that can make the first plan
 _FITTING_SHARE = 0.2  # of the budget, for the places of new jobs where changes have a price
 _FITTING_ITERATIONS = 10  # for each new operation
+_PROMISE_FITTING_SHARE, _PROMISE_FITTING_ITERATIONS = 0.8, 40  # there the new jobs' places are nearly all
 _LEAST_SIZE = 8  # even a tiny shop gets rounds of some length
 _LEAST_ITERATIONS_TO_ALLOW = 500  # whatever max_iterations says: a short search should not fail an easy plan
 
@@ -34,12 +36,14 @@ _LEAST_ITERATIONS_TO_ALLOW = 500  # whatever max_iterations says: a short search
 def search_routes(run: RouteRun, start: Steps | None) -> None:
     """`start` has the frozen operations and a unit for each step, and may lack others."""
     orders = _first_orders(run.layout)
+    if run.shop.promised and run.best.costs:
+        slip_in(run)
     if start is not None or not run.work.keys:
         run.offer(run.appended(orders[0], start))
     if not run.work.keys:
         return
     keeps_plan = run.task.keeps_plan and bool(run.best.costs)
-    for order in [] if keeps_plan else orders:
+    for order in [] if keeps_plan or run.shop.promised else orders:
         run.offer(run.appended(order))
     run.is_spent()  # reports the first plan, which need not wait for the bounds
     run.prove(route_bounds(run.shop))
@@ -59,7 +63,9 @@ def _improve(run: RouteRun, pool: Executor, start: Steps | None, order: Numbers)
     has_lines = start is None and run.task.line_shop is not None and _begin_with_lines(run, run.task.line_shop)
     if not run.best.costs:
         _find_allowed_plan(run, pool, enumeration.is_complete)
-    if any(level.prices.has_changes and len(level.weights) > 1 for level in run.task.objective):
+    if run.shop.promised:
+        _fit_in(run, pool, start, order, _PROMISE_FITTING_SHARE, _PROMISE_FITTING_ITERATIONS)
+    elif any(level.prices.has_changes and len(level.weights) > 1 for level in run.task.objective):
         _fit_in(run, pool, start, order, _FITTING_SHARE)
     turns = Turns(
         run,
@@ -106,12 +112,21 @@ def _find_allowed_plan(run: RouteRun, pool: Executor, is_hopeless: bool) -> None
         run.task, run.iterations, run.stopped_by = task, begun, run.stopped_by if run.stopped_by == "request" else None
 
 
-def _fit_in(run: RouteRun, pool: Executor, start: Steps | None, order: Numbers, share: float) -> None:
+def _fit_in(
+    run: RouteRun,
+    pool: Executor,
+    start: Steps | None,
+    order: Numbers,
+    share: float,
+    iterations: int = _FITTING_ITERATIONS,
+) -> None:
     """The best places for new work while no other moves. A search that mends a bad place rarely finds its way back."""
     new = int((run.layout.operations["old_unit"] < 0).sum())
     if new and start is not None:
+        run.level = run.leading_level
         team = RouteTeam(run, pool, keeps_old_plan=True, begins_afresh=False)
-        team.anneal_from(run.appended(order, start), HOT, _FITTING_ITERATIONS * new, 0, share)
+        plan = run.leading_plan if run.shop.promised else run.appended(order, start)
+        team.anneal_from(plan, HOT, iterations * new, 0, share)
 
 
 def _begin_with_lines(run: RouteRun, shop: LineShop) -> bool:
@@ -124,6 +139,6 @@ def _begin_with_lines(run: RouteRun, shop: LineShop) -> bool:
         search_lines(lines, None)
         plan = lines.whole(lines.best.plan)
         steps = [[placed.step for placed in floor.planned] for floor in floors_after(run.shop, plan)]
-        run.offer(run.appended(np.arange(len(run.work.jobs), dtype=np.int64), steps))
+        run.offer(run.plan_of(steps))
     run.iterations += lines.iterations
     return bool(lines.best.costs)

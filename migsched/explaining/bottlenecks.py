@@ -1,0 +1,87 @@
+"""Which units the late jobs wait for, and how busy each one is."""
+
+from collections import Counter
+from statistics import fmean
+
+from migsched.explaining.chains import Chains
+from migsched.explaining.summaries import place_name
+from migsched.explaining.tallies import Kind, tallies
+from migsched.model.insights import Explanation, ResourceBlame, UnitBlame
+from migsched.schedule.load import unit_loads
+from migsched.schedule.timeline import Timeline
+
+_BUSIER = 0.03  # a machine that has so much more load than the bottleneck is worth a word
+_OFF_THE_MACHINES = {
+    "release": "waiting for material",
+    "wait": "waits between operations, such as drying",
+    "transport": "transport",
+}
+
+
+def explain_plant(chains: Chains) -> Explanation:
+    timeline, times = chains.timeline, Counter[Kind]()
+    for tally in tallies(chains, (job.id for job in timeline.jobs if job.tardiness)):
+        for kind, time in tally.times.items():
+            times[kind] += tally.job.weight * time
+    total, of_units, of_resources = times.total() or 1, Counter[tuple[int, int | None]](), Counter[tuple[int, str]]()
+    for kind, time in times.items():
+        of_units[kind.factory, kind.unit] += time
+        if kind.resource:
+            of_resources[kind.factory, kind.resource] += time
+    units = [
+        UnitBlame(factory=factory.id, unit=unit.id, load=load, blame=round(of_units[index, number] / total, 6))
+        for index, factory in enumerate(timeline.factories)
+        for number, (unit, load) in enumerate(zip(factory.units, unit_loads(timeline, factory), strict=True))
+    ]
+    units.sort(key=lambda unit: (-unit["blame"], -unit["load"]))
+    resources = [
+        ResourceBlame(factory=timeline.factories[index].id, resource=name, blame=round(time / total, 6))
+        for (index, name), time in (+of_resources).most_common()
+    ]
+    others = {
+        words: sum(time for kind, time in times.items() if kind.cause == cause) / total
+        for cause, words in _OFF_THE_MACHINES.items()
+    }
+    summary = _summary(timeline, units, resources, others)
+    return Explanation(time_unit=timeline.time_unit, summary=summary, units=units, resources=resources)
+
+
+def _by_machine(timeline: Timeline, units: list[UnitBlame]) -> list[UnitBlame]:
+    """Each machine of a factory as one unit, the worst first. Two mills share the blame that one would have."""
+    machine_of = {(factory.id, unit.id): unit.machine for factory in timeline.factories for unit in factory.units}
+    groups: dict[tuple[str, str], list[UnitBlame]] = {}
+    for unit in units:
+        groups.setdefault((unit["factory"], machine_of[unit["factory"], unit["unit"]]), []).append(unit)
+    machines = (
+        UnitBlame(
+            factory=factory, unit=name, load=fmean(one["load"] for one in own), blame=sum(one["blame"] for one in own)
+        )
+        for (factory, name), own in groups.items()
+    )
+    return sorted(machines, key=lambda machine: (-machine["blame"], -machine["load"]))
+
+
+def _summary(
+    timeline: Timeline, units: list[UnitBlame], resources: list[ResourceBlame], others: dict[str, float]
+) -> str:
+    """`others` has the blame of the steps that hold no unit, by their cause in words."""
+    if not any(unit["load"] for unit in units):
+        return "No work is left, so there is no bottleneck."
+    machines = _by_machine(timeline, units)
+    worst, busiest = machines[0], max(machines, key=lambda machine: machine["load"])
+    name, busiest_name = (place_name(timeline, one["unit"], one["factory"]) for one in (worst, busiest))
+    busy = f"busy for {worst['load']:.0%} of its open time"
+    if not worst["blame"]:
+        late = "No job is late" if not any(job.tardiness for job in timeline.jobs) else "No machine makes a job late"
+        return f"{late}. The bottleneck is {name}, which is {busy}."
+    share = f"{worst['blame']:.0%} of what the late jobs wait for"
+    summary = f"The bottleneck is {name}: it is {busy}, and accounts for {share}."
+    if resources and resources[0]["blame"] >= worst["blame"] - 1e-5:
+        resource = place_name(timeline, resources[0]["resource"], resources[0]["factory"])
+        summary = f"The bottleneck is {resource}, with {resources[0]['blame']:.0%} of what the late jobs wait for."
+        summary += f" Of the machines it is {name}, with {worst['blame']:.0%}."
+    if (cause := max(others, key=others.__getitem__)) and others[cause] > worst["blame"]:
+        summary += f" More than that, {others[cause]:.0%}, is {cause}."
+    if busiest["load"] > worst["load"] + _BUSIER:
+        summary += f" The busiest is {busiest_name}, at {busiest['load']:.0%}."
+    return summary

@@ -1,0 +1,23 @@
+"""How much of its open time a unit is busy."""
+
+import numpy as np
+
+from migsched.schedule.timeline import FactoryTimes, Timeline
+
+
+def unit_loads(timeline: Timeline, factory: FactoryTimes) -> list[float]:
+    """By unit: its work and setups over the time that it is open, from `now` to the schedule's makespan.
+
+    The past does not count, since the jobs that have finished are no longer in it.
+    """
+    loads, makespan = [], timeline.makespan
+    for number, (unit, pauses, lane) in enumerate(zip(factory.units, factory.pauses(), factory.lanes(), strict=True)):
+        since = min(max(timeline.origin, unit.available), makespan)
+        rows = [(one.start, one.end, (one.fixed_setup or (0, one.start))[1], one.setup) for _, one in lane]
+        rows += [(0, 0, lost.end, lost.time) for lost in factory.lost_setups if lost.unit == number]
+        table = np.array(rows, np.int64).reshape(-1, 4)
+        starts, ends, setup_ends = (pauses.worked(table[:, :3].clip(since, makespan)) - pauses.worked(since)).T
+        busy = int((ends - starts).sum() + np.minimum(table[:, 3], setup_ends).sum())
+        open_time = pauses.worked(makespan) - pauses.worked(since)
+        loads.append(round(busy / open_time, 6) if open_time else 0)
+    return loads

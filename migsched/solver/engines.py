@@ -1,0 +1,31 @@
+"""The engine that a task's shop needs."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, cast
+
+from migsched.model.collecting import uncollected
+from migsched.shop.lines.frozen import open_part
+from migsched.shop.lines.shop import LineShop, Sequences
+from migsched.shop.routes.shop import Steps
+from migsched.shop.shop import Entries
+from migsched.shop.task import Task
+from migsched.solver.line_run import LineRun
+from migsched.solver.line_search import search_lines
+from migsched.solver.routes.route_run import RouteRun
+from migsched.solver.routes.search import search_routes
+from migsched.solver.run import Run
+
+
+@uncollected()
+def new_run(task: Task, started: float, wants_stop: Callable[[], bool], report: Callable[[], None]) -> Run[Any]:
+    shop, hooks = task.shop, (started, wants_stop, report)
+    return LineRun(task, open_part(shop), *hooks) if isinstance(shop, LineShop) else RouteRun(task, shop, *hooks)
+
+
+def search(run: Run[Any], start: Sequence[Entries] | None) -> None:
+    """`start` has the frozen work, and may lack other work."""
+    if isinstance(run, LineRun):
+        search_lines(run, cast(Sequences | None, start))
+    else:
+        search_routes(cast(RouteRun, run), cast(Steps | None, start))
+    run.finish()

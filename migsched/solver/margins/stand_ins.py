@@ -1,0 +1,68 @@
+"""No goal tells a job that ends just on its date from one that has a day in hand. These tasks have other dates and
+weights, so that the usual goals do.
+"""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from migsched.model.levels import CHANGE_GOALS, Goal
+from migsched.shop.building import AnyShop
+from migsched.shop.objective import Level
+from migsched.shop.shop import NO_DUE
+from migsched.shop.task import Task
+from migsched.solver.margins.judging import Judged
+
+_LATENESS, _WITHOUT_WEIGHTS = {"tardiness", "late_jobs"}, {"makespan", "setup_time", *CHANGE_GOALS}
+_SAFE_SPREADS = 2.5  # slack beyond so many of a job's spreads may be given up at once
+_CERTAIN = 100  # a weight is multiplied by so much for odds of 1
+_LEAST_ODDS = 0.01  # are added to each job's, so that none is delayed for nothing
+
+
+def with_earlier_dates(task: Task, plan: Judged, delays: float) -> Task:
+    """Each by so many of the usual delays. That is working time, since a night before the date saves no order."""
+
+    def earlier(job: int, due: int) -> int:
+        margin = math.ceil(delays * plan.usual_delay[job])
+        return due if due == NO_DUE or due <= 0 else max(plan.pauses[job].begin(due, margin), 0)
+
+    shop, (first, *later) = task.shop.with_dues(earlier), task.objective
+    tardiness = Level.of({"tardiness": 1}, shop)
+    is_lateness = all(goal in _LATENESS for goal, weight in first.weights.items() if weight)
+    return _task(task, shop, [*[first] * (not is_lateness), tardiness, *later])
+
+
+def with_weights_by_odds(task: Task, plan: Judged, odds: NDArray[np.float64], freed: float) -> Task:
+    """A minute on a job's end costs its weight times its odds of being late, so its flow time is weighted by those.
+
+    That holds only near the present ends. So no job may give up more than the share `freed` of its slack.
+    """
+    weights = np.ceil(_CERTAIN * (odds + _LEAST_ODDS) * task.shop.weight).astype(np.int64).clip(1)
+    shop, level = replace(_with_slack_kept(task, plan, freed), weight=weights), task.objective[0].weights
+    flow: dict[Goal, Fraction] = {"flow_time": Fraction(1, _CERTAIN)}
+    held = {goal: weight for goal, weight in level.items() if weight and goal in _WITHOUT_WEIGHTS}
+    if level.get("tardiness") and not CHANGE_GOALS.isdisjoint(held):  # a re-plan's sum
+        flow, held = flow | {goal: weight / level["tardiness"] for goal, weight in held.items()}, {}
+    later = [Level.of(one, shop) for one in (held, flow) if one]
+    return _task(task, shop, [Level.of({"tardiness": 1}, shop), *later])
+
+
+def with_margins_kept(task: Task, plan: Judged) -> Task:
+    """For the later levels, once the margins are as wide as they need be."""
+    shop = _with_slack_kept(task, plan, 0)
+    return _task(task, shop, [Level.of({"tardiness": 1}, shop), *task.objective, *task.tie_breaks])
+
+
+def _with_slack_kept(task: Task, plan: Judged, freed: float) -> AnyShop:
+    """In it the plan has no tardiness, and any plan that has none makes no job late or later."""
+    kept = np.minimum((1 - freed) * plan.slack, _SAFE_SPREADS * plan.spread)
+    earlier = np.where(plan.slack < 0, plan.slack, kept.astype(np.int64)).tolist()
+    return task.shop.with_dues(lambda job, due: due if due == NO_DUE else due - earlier[job])
+
+
+def _task(task: Task, shop: AnyShop, levels: list[Level]) -> Task:
+    distinct = [level for number, level in enumerate(levels) if level not in levels[:number]]
+    return replace(task, shop=shop, line_shop=None, objective=distinct, tie_breaks=[], target_gap=0)
