@@ -10,7 +10,7 @@ from app.api.guard import guard, guard_of_tools
 from app.api.lingering import Lingering
 from app.api.poll_lane import PollLane
 from app.api.problems import answer_errors, documented
-from app.api.routes import batches, health, plans, results, solves, tools
+from app.api.routes import batches, health, news, plans, results, solves, tools
 from app.api.routes.pages import add_pages
 from app.api.service import lifespan
 from app.api.spec import build_spec
@@ -26,7 +26,8 @@ def create_app(settings: Settings) -> FastAPI:
     app = FastAPI(lifespan=lifespan, docs_url=None, redoc_url=None, generate_unique_id_function=_operation_id)
     app.state.settings, app.root_path = settings, settings.root_path
     guarded = documented(401, 403, 422)
-    for router in (solves.router, results.solve_router, plans.router, results.plan_router, batches.router):
+    of_solves = solves.router, news.solve_router, results.solve_router
+    for router in (*of_solves, plans.router, news.plan_router, results.plan_router, batches.router):
         app.include_router(router, dependencies=[Depends(guard)], responses=guarded)
     app.include_router(tools.router, dependencies=[Depends(guard_of_tools)], responses=guarded)
     app.include_router(health.router)

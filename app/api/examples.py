@@ -19,3 +19,4 @@ EXAMPLE_REPLAN = {
     "jobs": [{"id": "J4", "processing": [3, 3], "assembly": 2, "family": "white", "due": 25}],
     "breakdowns": [{"factory": "F1", "machine": "press", "to": 20}],
 }
+EXAMPLE_PROMISE = {"now": 8, "jobs": [{"id": "J5", "processing": [5, 2], "assembly": 3, "family": "red"}]}

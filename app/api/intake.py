@@ -4,6 +4,8 @@ import asyncio
 import json
 import re
 from collections.abc import AsyncGenerator, Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from pydantic_core import to_json
@@ -13,8 +15,7 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 
 from app.api.fingerprints import fingerprints_of
 from app.api.schemas import Evaluation, PublishRequest, Validation
-from app.store.records import Fingerprints, Record, StoredResult, Submission, pack_request, unpack_solution
-from app.store.renewing import Parent, renewal
+from app.store.records import Fingerprints, Record, StoredResult, Submission, pack_request, stored_task, unpack_solution
 from migsched.exports.catalogue import EXPORTS, Occasion
 from migsched.model.decoding import json_text, parse_json, unreadable, unzipped
 from migsched.model.faults import MAX_FAULTS, Fault, InvalidRequest
@@ -26,15 +27,16 @@ from migsched.sheets.upload import File, Upload
 from migsched.shop.task import read_evaluation, read_task, validated
 
 Reader = Callable[[bytes, Limits], list[Submission]]
+NewsReader = Callable[[bytes, Limits], Submission]  # of UTF-8 JSON
 
 _AS_THE_PARENTS = "name", "seed", "threads", "time_limit", "time_unit", "engines", "room"  # until its turn comes
 
 
 def read_with_fingerprints(
-    read: Reader, parent: str, is_keyed: bool, body: bytes, limits: Limits
+    read: Reader, is_keyed: bool, body: bytes, limits: Limits
 ) -> tuple[list[Submission], Fingerprints | None]:
     """Only a body with an Idempotency-Key needs them."""
-    return read(body, limits), fingerprints_of(parent, body, limits) if is_keyed else None
+    return read(body, limits), fingerprints_of("", body, limits) if is_keyed else None
 
 
 def read_solve(body: bytes, limits: Limits) -> list[Submission]:
@@ -42,27 +44,23 @@ def read_solve(body: bytes, limits: Limits) -> list[Submission]:
     return [Submission.of(read_task(parse_json(text), limits), text)]
 
 
-def read_replan(parent: Parent, body: bytes, limits: Limits) -> list[Submission]:
-    return [renewal(parent, json_text(body, limits), limits, is_live=False)]
-
-
-def read_turn(
-    plan: str, is_keyed: bool, current: Record, parent: Parent | None, body: bytes, limits: Limits
+def read_news(
+    read: NewsReader, scope: str, is_keyed: bool, body: bytes, limits: Limits
 ) -> tuple[Submission | InvalidRequest, Fingerprints | None]:
-    """News for a live plan. It has no `parent` if other news waits, which it may build on; then only its form is known.
-
-    A refusal is returned, since a retry of news that is in the plan by now may no longer fit that plan.
-    """
-    text, fingerprints = json_text(body, limits), fingerprints_of(f"plan {plan}", body, limits) if is_keyed else None
+    """A refusal is returned, since a retry of news that is in a live plan by now may no longer fit that plan."""
+    text, fingerprints = json_text(body, limits), fingerprints_of(scope, body, limits) if is_keyed else None
     try:
-        if parent:
-            return renewal(parent, text, limits, is_live=True), fingerprints
-        news = validated(ReplanRequest, parse_json(text), limits)
+        return read(text, limits), fingerprints
     except InvalidRequest as refusal:
         return refusal, fingerprints
+
+
+def read_waiting_turn(current: Record, text: bytes, limits: Limits) -> Submission:
+    """News for a live plan that may build on other news that waits. So only its form is known."""
+    news = validated(ReplanRequest, parse_json(text), limits)
     guessed = {name: current[name] for name in _AS_THE_PARENTS if name in current}
     waiting = Submission({"room": "0", **guessed, "warnings": "[]"}, request=b"", news=pack_request(text))
-    return waiting.with_fields(name=news.name, comment=news.comment, priority=news.priority or "normal"), fingerprints
+    return waiting.with_fields(name=news.name, comment=news.comment, priority=news.priority or "normal")
 
 
 def read_publication(body: bytes, limits: Limits) -> PublishRequest:
@@ -112,6 +110,8 @@ def read_form(read: Callable[[Upload, Limits], Any], content_type: str, body: by
 def render(result: StoredResult, export: str, occasion: Occasion) -> bytes:
     solution = unpack_solution(result)
     occasion.selection.check(solution.timeline)
+    if result.request is not None:
+        occasion = replace(occasion, read_task=partial(stored_task, result.request))
     return EXPORTS[export].write(solution, occasion)
 
 

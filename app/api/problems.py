@@ -15,7 +15,7 @@ from starlette.routing import compile_path
 from app.api.schemas import ProblemDetails
 from app.store.errors import NoRoom, StoreUnavailable, why_unavailable
 from app.store.records import NewerFormat
-from migsched.model.faults import Fault, InvalidRequest, OversizedRequest, UnreadableRequest, pointer
+from migsched.model.faults import Fault, InvalidRequest, NoSuchJob, OversizedRequest, UnreadableRequest, pointer
 
 log = logging.getLogger("migsched")
 
@@ -59,7 +59,7 @@ def problem(status: int, detail: str, faults: list[Fault] | None = None, headers
 def answer_errors(app: FastAPI) -> None:
     @app.exception_handler(InvalidRequest)
     async def invalid(request: Request, error: InvalidRequest) -> Response:
-        status = {UnreadableRequest: 400, OversizedRequest: 413}.get(type(error), 422)
+        status = {UnreadableRequest: 400, NoSuchJob: 404, OversizedRequest: 413}.get(type(error), 422)
         more = f" (and {len(error.faults) - 1} more)" if len(error.faults) > 1 else ""
         return problem(status, error.faults[0].detail + more, error.faults)
 

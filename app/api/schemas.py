@@ -11,6 +11,7 @@ from typing_extensions import TypedDict
 from app.store.records import Record, Status, is_done
 from migsched.model.answers import Gantt, Schedule, documented
 from migsched.model.faults import Fault
+from migsched.model.insights import PromisedEnd
 from migsched.model.request import Comment, Part, Priority, Sync, TimeUnit
 
 DateTime = Annotated[str, WithJsonSchema({"type": "string", "format": "date-time"})]
@@ -71,6 +72,8 @@ class SolveStatus(TypedDict):
     """As in the schedule. Null without due dates, and for a solve that a release without this field has run."""
     late_jobs: float | None
     """As `tardiness`."""
+    promised: dict[str, PromisedEnd] | None
+    """By new job; only for a promise that has a schedule."""
     warnings: list[str]
     error: str | None
     """Why it failed."""
@@ -208,6 +211,7 @@ def solve_status(record: Record, root: str) -> SolveStatus:
         gap=parsed("gap"),
         tardiness=parsed("tardiness"),
         late_jobs=parsed("late_jobs"),
+        promised=parsed("promised"),
         warnings=parsed("warnings"),
         error=record.get("error"),
         parent=record.get("parent"),

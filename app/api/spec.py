@@ -9,6 +9,7 @@ from pydantic import TypeAdapter
 
 from app.api.schemas import Evaluation, ProblemDetails, PublishRequest
 from migsched.model.answers import Difference, Gantt, OperationList, Schedule
+from migsched.model.insights import Explanation, Risk
 from migsched.model.news import ReplanRequest
 from migsched.model.request import EvaluateRequest, SolveRequest
 from migsched.model.version import VERSION
@@ -41,7 +42,7 @@ def build_spec(app: FastAPI) -> dict[str, Any]:
     spec = get_openapi(title="migsched", version=VERSION, description=_DESCRIPTION, routes=app.routes)
     # The types that no route's signature mentions.
     bodies = SolveRequest, ReplanRequest, EvaluateRequest, PublishRequest, ProblemDetails
-    answers = Schedule, Gantt, OperationList, Difference, Evaluation, Preview
+    answers = Schedule, Gantt, OperationList, Difference, Explanation, Risk, Evaluation, Preview
     types = [(kind, "validation", TypeAdapter(kind)) for kind in (*bodies, *answers)]
     _, definitions = TypeAdapter.json_schemas(types, ref_template="#/components/schemas/{model}")  # type: ignore[arg-type]
     batch = {"type": "array", "minItems": 1, "items": {"$ref": "#/components/schemas/SolveRequest"}}

@@ -42,7 +42,7 @@ def solve_files(
     _console.print(f"makespan {solution.makespan} {task.shop.time_unit}, {quality(schedule)}")
     if late := lateness(schedule):
         _console.print(late)
-    written = export.write(solution, Occasion(name=task.name))
+    written = export.write(solution, Occasion(name=task.name, read_task=lambda: task))
     if output is None:
         sys.stdout.buffer.write(written + b"\n")
     else:

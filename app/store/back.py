@@ -56,7 +56,10 @@ class Report:
     @classmethod
     def success(cls, seconds: float, solution: Solution) -> "Report":
         report = cls.progress(1, seconds, solution)
-        return cls(report.fields, report.result, "succeeded")
+        warnings = (
+            {"warnings": json.dumps(solution.warnings)} if solution.promised_jobs else {}
+        )  # it may have gone last
+        return cls(report.fields | warnings, report.result, "succeeded")
 
     @classmethod
     def failure(cls, reason: str) -> "Report":

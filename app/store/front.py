@@ -104,9 +104,9 @@ class FrontStore:
     async def news(self, solve_id: str) -> bytes | None:
         return (await self._packed("request", solve_id, "news"))[1]
 
-    async def result(self, solve_id: str) -> StoredResult | None:
+    async def result(self, solve_id: str, with_request: bool = False) -> StoredResult | None:
         version, packed = await self._packed("result", solve_id)
-        if not needs_request(version):
+        if not (with_request or needs_request(version)):
             return StoredResult(int(version or 0), packed, None) if packed else None
         request = await self.request(solve_id)
         return StoredResult(int(version or 0), packed, request) if packed and request else None

@@ -80,7 +80,7 @@ def _result_bytes(shop: AnyShop) -> int:
 class StoredResult:
     format: int
     packed: bytes
-    request: bytes | None  # packed too; only where the result's format needs it
+    request: bytes | None  # packed too; only where the result's format needs it, or the caller has asked for it
 
 
 def new_ids(count: int, microseconds: int) -> list[str]:
@@ -112,6 +112,10 @@ def unpack_request(packed: bytes) -> bytes:
     return zlib.decompress(packed)
 
 
+def stored_task(packed: bytes) -> Task:
+    return read_task(parse_json(unpack_request(packed)))
+
+
 def request_parts(packed: bytes) -> Iterator[bytes]:
     """So that a slow reader holds no more than the packed bytes."""
     stream = zlib.decompressobj()
@@ -132,8 +136,8 @@ def unpack_solution(stored: StoredResult) -> Solution:
     if stored.format == FORMAT:
         return _SOLUTION.validate_json(text)
     result = json.loads(text)
-    if stored.request is not None:
-        shop = read_task(parse_json(unpack_request(stored.request))).shop
+    if stored.request is not None and stored.format < 3:
+        shop = stored_task(stored.request).shop
         assert isinstance(shop, LineShop)  # those formats knew no other
         result = from_format_2(from_format_1(result, shop) if stored.format == 1 else result, shop)
     return _SOLUTION.validate_python(from_format_3(result))

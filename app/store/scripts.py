@@ -14,7 +14,8 @@ SOCKET_NAME = "store.sock"  # of the embedded store
 LEASE_SECONDS = 6  # of silence, after which a worker counts as dead
 MAX_ATTEMPTS = 3
 BUCKETS = (0.01, 0.1, 0.5, 1, 5, 15, 60, 300, 1800, 7200)  # seconds, of the wait and solve histograms
-FIGURES = "makespan", "lower_bound", "gap", "value", "tardiness", "late_jobs"  # a status has its best schedule's
+# A status has these of its best schedule.
+FIGURES = "makespan", "lower_bound", "gap", "value", "tardiness", "late_jobs", "promised"
 
 _CONSTANTS = {
     "FORMAT": FORMAT,

@@ -14,7 +14,6 @@ from app.api.schemas import SolveStatus, solve_status
 from app.api.service import service_of
 from app.store.front import Outcome
 from app.store.records import Fingerprints, Kind, Record, StoredResult, Submission, is_done
-from app.store.renewing import Parent
 from migsched.model.faults import Fault, InvalidRequest
 
 log = logging.getLogger("migsched")
@@ -60,23 +59,21 @@ def found(stored: Stored | None, what: str = "solve") -> Stored:
     return stored
 
 
-async def best_result(request: Request, solve_id: str) -> tuple[Record, StoredResult]:
+async def best_result(request: Request, solve_id: str, with_request: bool = False) -> tuple[Record, StoredResult]:
     store = service_of(request).store
     record = found(await store.solve(solve_id))
     if "makespan" not in record:
         if is_done(record):
             raise HTTPException(409, f"the solve ended as {record['status']} before it had a schedule")
         raise HTTPException(409, f"the solve is {record['status']}, and has no schedule yet", POLL_AGAIN)
-    return record, found(await store.result(solve_id))
+    return record, found(await store.result(solve_id, with_request))
 
 
-async def accept(
-    request: Request, read: Reader, key: str | None, beside: int = 0, parent: str = "", *, as_batch: bool
-) -> tuple[str, dict[str, str]]:
+async def accept(request: Request, read: Reader, key: str | None, *, as_batch: bool) -> tuple[str, dict[str, str]]:
     """Checks, stores and queues a submission. Returns its id and the answer's headers."""
     service = service_of(request)
-    read_body = partial(read_with_fingerprints, read, parent, key is not None)
-    submissions, fingerprints = await service.process_body(request, read_body, beside)
+    read_body = partial(read_with_fingerprints, read, key is not None)
+    submissions, fingerprints = await service.process_body(request, read_body)
     return await enqueue(request, submissions, key, fingerprints, as_batch=as_batch)
 
 
@@ -99,12 +96,6 @@ async def enqueue(
     if outcome == "no plan":
         raise HTTPException(404, NO_PLAN)
     return accepted, acceptance_headers(request, accepted, outcome, as_batch)
-
-
-async def parent_of(request: Request, solve_id: str) -> tuple[Record, Parent]:
-    """What a re-plan needs of the solve that it starts from."""
-    record, result = await best_result(request, solve_id)
-    return record, Parent(solve_id, found(await service_of(request).store.request(solve_id)), result)
 
 
 def submission(*problems: int) -> dict[str, Any]:

@@ -1,30 +1,20 @@
-"""A live plan: the name for the solve that a plant works to, its history, and the news that changes it."""
+"""A live plan: the name for the solve that a plant works to, and its history."""
 
 import logging
 from datetime import UTC, datetime, timedelta
-from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Header, HTTPException, Query, Request, Response
 
-from app.api.examples import EXAMPLE_PUBLICATION, EXAMPLE_REPLAN
+from app.api.examples import EXAMPLE_PUBLICATION
 from app.api.guard import caller, caller_name
-from app.api.intake import read_publication, read_turn
-from app.api.offload import PACKED
+from app.api.intake import read_publication
 from app.api.problems import BODY_PROBLEMS, documented
 from app.api.routes.common import (
     NO_PLAN,
-    IdempotencyKey,
     PlanName,
-    Wait,
-    accepted_solve,
-    enqueue,
-    found,
     json_body,
     json_response,
-    parent_of,
-    replayed_solve,
-    submission,
 )
 from app.api.routes.queries import timestamp_in
 from app.api.routes.sources import current_revision, headers_of, tags_in, unless_known
@@ -32,7 +22,6 @@ from app.api.schemas import Revision, RevisionPage, revision_of
 from app.api.service import service_of
 from app.store.plans import Conditions, Publication
 from app.store.records import Record
-from migsched.model.faults import InvalidRequest
 
 log = logging.getLogger("migsched")
 router = APIRouter(prefix="/v1/plans", tags=["live plans"], responses=documented(503))
@@ -113,35 +102,6 @@ async def get_plan_history(
     await current_revision(request, name)
     revisions = await service_of(request).store.plans.history_of(name, int(cursor) - 1 if cursor else None, limit + 1)
     return _page(revisions, limit, "published_at")
-
-
-@router.post("/{name}/replan", **submission(), openapi_extra=json_body("ReplanRequest", EXAMPLE_REPLAN))
-async def replan_plan(
-    request: Request, name: PlanName, wait: Wait = 0, idempotency_key: IdempotencyKey = None
-) -> Response:
-    """As a solve's re-plan, and published when it succeeds. These take turns, each from the revision before it.
-
-    News that must wait for other news is checked against the plan only in its turn, and its solve fails if it does
-    not fit.
-    """
-    service, store = service_of(request), service_of(request).store
-    # In this order, the revision has all news that was accepted before this call, or else the news waits.
-    must_wait, current = await store.plans.has_turns(name), (await current_revision(request, name))["solve"]
-    record, parent = (found(await store.solve(current)), None) if must_wait else await parent_of(request, current)
-    read = partial(read_turn, name, idempotency_key is not None, record, parent)
-    turn, fingerprints = await service.process_body(request, read, PACKED * parent.size if parent else 0)
-    if isinstance(turn, InvalidRequest):
-        if (
-            idempotency_key
-            and fingerprints
-            and (earlier := await store.solve_accepted_with(idempotency_key, fingerprints))
-        ):
-            return await replayed_solve(request, wait, earlier)
-        raise turn
-    turn = turn.with_fields(for_plan=name, history=store.plans.history, limits=service.limits.model_dump_json())
-    return await accepted_solve(
-        request, wait, *await enqueue(request, [turn], idempotency_key, fingerprints, as_batch=False)
-    )
 
 
 def _page(revisions: list[Record], limit: int, key: str) -> Response:

@@ -19,8 +19,9 @@ from app.store.records import is_done, request_parts, unpack_request
 from migsched.exports.catalogue import EXPORTS, Occasion
 from migsched.exports.operations import Selection
 from migsched.model.faults import Fault, InvalidRequest
+from migsched.model.parts import MAX_UNCERTAINTY
 
-_WORKBOOK = 5  # times the work of the other forms
+_SIMULATION = 5  # times the work of the other forms, as is a workbook without one
 _LEAST_STREAMED_BYTES = 8192  # packed
 _EVERYTHING = Selection()
 
@@ -29,6 +30,11 @@ OneUnit = Annotated[str | None, Query(description="Only the unit with this id, i
 OneJob = Annotated[str | None, Query(description="Only the job with this id.")]
 Since = Annotated[str | None, Query(alias="from", description="Only what ends after this time or timestamp.")]
 Until = Annotated[str | None, Query(description="Only what begins, or is set up, before this time or timestamp.")]
+AboutJob = Annotated[str | None, Query(description="The job to explain. Without it, the plant's bottleneck.")]
+OtherUncertainty = Annotated[
+    float | None, Query(ge=0, le=MAX_UNCERTAINTY, description="For all operations, in place of the request's.")
+]
+Seed = Annotated[int, Query(ge=0, lt=2**63, description="The same seed gives the same samples.")]
 Against = Annotated[str | None, Query(description="The id of the solve to compare with. Default: the parent.")]
 
 
@@ -92,6 +98,16 @@ def _router(prefix: str, find: Callable[..., Awaitable[Source]], owner: str, tag
         """The Gantt chart as a picture."""
         return await _export(request, source, "gantt.svg", Selection(factory))
 
+    @get("/explanation", "explanation", **json_answer("Explanation"))
+    async def explanation(request: Request, source: Of, job: AboutJob = None) -> Response:
+        """Why a job ends when it does, step by step; or which units the late jobs wait for."""
+        return await _export(request, source, "explanation", Selection(job=job))
+
+    @get("/risk", "risk", **json_answer("Risk"))
+    async def risk(request: Request, source: Of, uncertainty: OtherUncertainty = None, seed: Seed = 0) -> Response:
+        """Each job's odds of being on time, if the floor keeps the order of work and the times scatter."""
+        return await _export(request, source, "risk", uncertainty=uncertainty, seed=seed)
+
     @get("/diff", "diff", **json_answer("Difference"))
     async def diff(request: Request, source: Of, against: Against = None) -> Response:
         """The jobs that are new or gone, or have another factory, start or end than in another solve."""
@@ -133,13 +149,16 @@ def question(request: Request, source: Source, export: str) -> tuple[str, str, b
     return source.solve_id, export, hashlib.sha256(request.scope["query_string"]).digest()
 
 
-async def _export(request: Request, source: Source, export: str, selection: Selection = _EVERYTHING) -> Response:
+async def _export(
+    request: Request, source: Source, export: str, selection: Selection = _EVERYTHING, **more: Any
+) -> Response:
+    """`more` are further fields of the occasion."""
     service = service_of(request)
     if source.is_published and (body := service.answers.get(question(request, source, export))):
         return export_response(export, body, source)
-    record, result = await best_result(request, source.solve_id)
-    occasion = Occasion(selection, record.get("name"), date.fromtimestamp(int(record["created_at"]) / 1000))
-    weight = PACKED * (len(result.packed) + len(result.request or b"")) * (_WORKBOOK if export.endswith("xlsx") else 1)
+    record, result = await best_result(request, source.solve_id, may_simulate := EXPORTS[export].may_simulate)
+    occasion = Occasion(selection, record.get("name"), date.fromtimestamp(int(record["created_at"]) / 1000), **more)
+    weight = PACKED * (len(result.packed) + len(result.request or b"")) * (_SIMULATION if may_simulate else 1)
     body = await service.work(request, weight, render, result, export, occasion)
     if source.is_published:
         service.answers.keep(question(request, source, export), body)

@@ -1,14 +1,11 @@
-"""A solve's life: submit, poll, list, re-plan, stop, delete."""
+"""A solve's life: submit, poll, list, stop, delete."""
 
-from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 
-from app.api.examples import EXAMPLE_REPLAN, EXAMPLE_REQUEST
-from app.api.fingerprints import fingerprints_of
-from app.api.intake import read_replan, read_solve
-from app.api.offload import PACKED
+from app.api.examples import EXAMPLE_REQUEST
+from app.api.intake import read_solve
 from app.api.problems import documented
 from app.api.routes.common import (
     POLL_AGAIN,
@@ -18,12 +15,9 @@ from app.api.routes.common import (
     accept,
     accepted_solve,
     delete,
-    found,
     json_body,
     json_response,
-    parent_of,
     record_after,
-    replayed_solve,
     root_of,
     stop,
     submission,
@@ -46,23 +40,6 @@ async def get_solve(request: Request, id: Id, wait: Wait = 0) -> Response:
 async def submit_solve(request: Request, wait: Wait = 0, idempotency_key: IdempotencyKey = None) -> Response:
     """Checks a request, stores it and queues it. The JSON may be UTF-8 or UTF-16, and gzipped."""
     return await accepted_solve(request, wait, *await accept(request, read_solve, idempotency_key, as_batch=False))
-
-
-@router.post("/{id}/replan", **submission(409), openapi_extra=json_body("ReplanRequest", EXAMPLE_REPLAN))
-async def replan_solve(request: Request, id: Id, wait: Wait = 0, idempotency_key: IdempotencyKey = None) -> Response:
-    """Makes a new solve from this one's schedule and the news. What has begun, by report or as planned, stays."""
-    service = service_of(request)
-    if idempotency_key and await service.store.solve(id) is None:  # a retry may come after the parent has gone
-        fingerprints = await service.process_body(request, partial(fingerprints_of, id))
-        earlier = await service.store.solve_accepted_with(idempotency_key, fingerprints)
-        return await replayed_solve(request, wait, found(earlier))
-    record, parent = await parent_of(request, id)
-    if "for_plan" in record and not is_done(record):  # it may yet begin again, from another revision
-        raise HTTPException(409, "this re-plan of a live plan has not ended; wait until it is published", POLL_AGAIN)
-    read, weight = partial(read_replan, parent), PACKED * parent.size
-    return await accepted_solve(
-        request, wait, *await accept(request, read, idempotency_key, weight, id, as_batch=False)
-    )
 
 
 @router.get("", response_model=SolvePage)
