@@ -12,13 +12,13 @@ from migsched.sheets.context import Context
 from migsched.sheets.files.csv_reading import csv_sheet
 from migsched.sheets.files.workbook_reading import is_workbook, workbook_sheets
 from migsched.sheets.jobs.sheet_reading import Jobs, read_jobs
+from migsched.sheets.plant.site_sheets import SiteSheet
+from migsched.sheets.plant.units import set_units
 from migsched.sheets.reading import Preview, SheetKind
+from migsched.sheets.settings.settling import calendar_of, factory_ids, settle, start_of
 from migsched.sheets.setups.tables import setup_tables
 from migsched.sheets.sheet import DOUBT, Row, Sheet, UnreadableFile
-from migsched.sheets.sheet_settings import calendar_of, factory_ids, settle, start_of
-from migsched.sheets.site_sheets import SiteSheet
 from migsched.sheets.sorting import sorted_sheets
-from migsched.sheets.units import set_units
 from migsched.sheets.upload import File, Upload
 from migsched.sheets.working_time import date_working_times
 from migsched.shop.task import read_task

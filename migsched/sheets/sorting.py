@@ -2,13 +2,13 @@
 
 from migsched.sheets import words
 from migsched.sheets.context import Context
-from migsched.sheets.jobs.table import header_score, is_assembly
 from migsched.sheets.labels import label_of
+from migsched.sheets.plant.site_sheets import SiteSheet
 from migsched.sheets.reading import SheetKind
 from migsched.sheets.setups.rules import rule_columns
 from migsched.sheets.setups.square import square_of
 from migsched.sheets.sheet import Sheet
-from migsched.sheets.site_sheets import SiteSheet
+from migsched.sheets.tables.table import header_score, is_assembly
 
 _FIELDS: dict[str, SheetKind] = {"jobs": "jobs", "setups": "setups", "sites": "sites", "downtime": "downtime"}
 

@@ -1,1 +1,1 @@
-"""What the rows and columns of a jobs sheet mean, and the jobs that they make."""
+"""From tables whose columns are known to the jobs of a request, with their routes."""

@@ -11,14 +11,14 @@ from migsched.model.faults import listing
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.durations import UnreadableCell, is_nothing
-from migsched.sheets.jobs.machines import ASSEMBLY
-from migsched.sheets.jobs.measures import unit_column
-from migsched.sheets.jobs.moments import Moment, read_moments
 from migsched.sheets.jobs.orders import Operation, Order, Stages
-from migsched.sheets.jobs.table import Column, Table
-from migsched.sheets.jobs.told import TIMED, Role
 from migsched.sheets.labels import unit_of
+from migsched.sheets.settings.overrides import TIMED, Role
 from migsched.sheets.sheet import Cell, NoResult, Row, text_of
+from migsched.sheets.tables.machines import ASSEMBLY
+from migsched.sheets.tables.measures import unit_column
+from migsched.sheets.tables.moments import Moment, read_moments
+from migsched.sheets.tables.table import Column, Table
 from migsched.sheets.upload import split_names
 
 Json = dict[str, Any]

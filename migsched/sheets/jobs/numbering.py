@@ -7,11 +7,11 @@ from itertools import pairwise
 
 from migsched.sheets import words
 from migsched.sheets.context import Context
-from migsched.sheets.jobs import naming
 from migsched.sheets.jobs.orders import Order
-from migsched.sheets.jobs.table import Column, Table, names_a_step
 from migsched.sheets.matching import folded
 from migsched.sheets.sheet import Cell, text_of
+from migsched.sheets.tables import naming
+from migsched.sheets.tables.table import Column, Table, names_a_step
 
 Rank = tuple[Decimal, tuple[int, ...], str]  # "10", "10-2" and "10a" follow each other as people count
 _NUMBER = re.compile(r"(\D*?)(\d{1,18}(?:[.,]\d{1,9})?)((?:[-./]\d{1,9})*) ?([a-zA-Z]?)[.)]?")

@@ -7,11 +7,11 @@ from migsched.model.faults import listing, loose, suggestion
 from migsched.sheets import words
 from migsched.sheets.context import Context, Spellings
 from migsched.sheets.durations import rough_size
-from migsched.sheets.jobs import evidence
-from migsched.sheets.jobs.machines import ASSEMBLY
-from migsched.sheets.jobs.table import Column, Table
-from migsched.sheets.jobs.told import Told
+from migsched.sheets.settings.overrides import Told
 from migsched.sheets.sheet import Row, text_of
+from migsched.sheets.tables import evidence
+from migsched.sheets.tables.machines import ASSEMBLY
+from migsched.sheets.tables.table import Column, Table
 from migsched.sheets.upload import split_names
 
 

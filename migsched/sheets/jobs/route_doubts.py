@@ -7,8 +7,8 @@ from migsched.model.faults import listing
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.jobs.orders import Order
-from migsched.sheets.jobs.table import Column, Table
 from migsched.sheets.sheet import text_of
+from migsched.sheets.tables.table import Column, Table
 
 _RARITY = 2  # a slip is in at most half as many rows as the right name
 _MOST_UNITS = 100  # larger numbers are codes

@@ -6,12 +6,12 @@ from migsched.model import routes
 from migsched.model.faults import listing
 from migsched.sheets import words
 from migsched.sheets.context import Context
-from migsched.sheets.jobs.machines import ASSEMBLY
 from migsched.sheets.jobs.numbering import Numbering, find_numbering
 from migsched.sheets.jobs.orders import Operation, Order, Orders, Stages
 from migsched.sheets.jobs.route_doubts import doubt_the_centers, doubt_the_stages
-from migsched.sheets.jobs.table import Table
 from migsched.sheets.sheet import text_of
+from migsched.sheets.tables.machines import ASSEMBLY
+from migsched.sheets.tables.table import Table
 
 _SIDE_BY_SIDE = "planned side by side, before its assembly"
 _IF_IN_TURN = "if they follow each other, set route to in turn, and otherwise to side by side"

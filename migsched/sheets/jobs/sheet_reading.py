@@ -10,15 +10,15 @@ from migsched.model.routes import ASSEMBLY
 from migsched.sheets import words
 from migsched.sheets.context import SHOWN_ROWS, Context, shown_cells
 from migsched.sheets.jobs.building import JobBuilder, Json
-from migsched.sheets.jobs.measures import settle_units
 from migsched.sheets.jobs.orders import orders_by_operation, orders_by_row
-from migsched.sheets.jobs.roles import apply_told, assign_roles, check_told_names
 from migsched.sheets.jobs.routes import settle_routes
-from migsched.sheets.jobs.row_kinds import RowKinds
-from migsched.sheets.jobs.table import Table, table_of
-from migsched.sheets.jobs.told import TIMED, told_columns, told_rows
 from migsched.sheets.reading import ColumnReading
+from migsched.sheets.settings.overrides import TIMED, told_columns, told_rows
 from migsched.sheets.sheet import Row, Sheet, heading
+from migsched.sheets.tables.measures import settle_units
+from migsched.sheets.tables.roles import apply_told, assign_roles, check_told_names
+from migsched.sheets.tables.row_kinds import RowKinds
+from migsched.sheets.tables.table import Table, table_of
 from migsched.shop.setups import family_on
 
 

@@ -6,9 +6,9 @@ from statistics import median
 
 from migsched.sheets.dates import EXCEL_SERIALS, is_date
 from migsched.sheets.durations import rough_size
-from migsched.sheets.jobs.table import Column
 from migsched.sheets.labels import unit_of
 from migsched.sheets.sheet import NoResult, text_of
+from migsched.sheets.tables.table import Column
 
 _SAMPLE = 200
 

@@ -3,10 +3,10 @@
 from migsched.model.faults import listing, suggestion
 from migsched.sheets import words
 from migsched.sheets.context import Context
-from migsched.sheets.jobs import evidence, naming
-from migsched.sheets.jobs.table import Column, Table, is_assembly, subject_of
 from migsched.sheets.labels import label_of
 from migsched.sheets.sheet import NoResult, NoTime, heading
+from migsched.sheets.tables import evidence, naming
+from migsched.sheets.tables.table import Column, Table, is_assembly, subject_of
 
 ASSEMBLY = ""  # in place of a machine's name
 # How many times the other times: for an unknown name ahead of the machines, for any unknown one, and for a machine's.

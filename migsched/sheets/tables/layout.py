@@ -1,9 +1,9 @@
 """Whether a row is a job or one operation of it, and then which columns say where and how long."""
 
 from migsched.sheets import words
-from migsched.sheets.jobs import evidence
-from migsched.sheets.jobs.table import ID_WORDS, Column, Table, is_assembly, names_a_step, names_one, subject_of
 from migsched.sheets.labels import label_of
+from migsched.sheets.tables import evidence
+from migsched.sheets.tables.table import ID_WORDS, Column, Table, is_assembly, names_a_step, names_one, subject_of
 
 _NO_TIME = words.OTHER_NUMBER | words.QUANTITY | words.TOTAL
 

@@ -4,10 +4,10 @@ from migsched.model.faults import listing, shorten
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.durations import CLOCK
-from migsched.sheets.jobs import evidence
-from migsched.sheets.jobs.table import Column, Table, subject_of, unit_subject
-from migsched.sheets.jobs.told import TIMED
 from migsched.sheets.labels import Label, label_of, stated_in
+from migsched.sheets.settings.overrides import TIMED
+from migsched.sheets.tables import evidence
+from migsched.sheets.tables.table import Column, Table, subject_of, unit_subject
 
 
 def settle_units(table: Table, remarks: list[str], context: Context) -> None:

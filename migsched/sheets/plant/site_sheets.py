@@ -12,9 +12,9 @@ from migsched.sheets.durations import CLOCK, UnreadableCell, is_nothing, shown
 from migsched.sheets.jobs.sheet_reading import Jobs
 from migsched.sheets.labels import label_of
 from migsched.sheets.matching import Words
+from migsched.sheets.plant.units import unit_count
+from migsched.sheets.settings.settling import closed_days, shifts_of
 from migsched.sheets.sheet import Cell, Row, Sheet, heading, text_of
-from migsched.sheets.sheet_settings import closed_days, shifts_of
-from migsched.sheets.units import unit_count
 from migsched.sheets.upload import split_names
 
 Json = dict[str, Any]

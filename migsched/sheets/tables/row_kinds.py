@@ -9,10 +9,10 @@ from migsched.model.faults import counted, listing, shorten
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.durations import rough_size
-from migsched.sheets.jobs.table import Table
-from migsched.sheets.jobs.told import TIMED
 from migsched.sheets.reading import RowLeftOut
+from migsched.sheets.settings.overrides import TIMED
 from migsched.sheets.sheet import Row, text_of
+from migsched.sheets.tables.table import Table
 
 Kind = Literal["title", "header", "total", "remark", "ignored"]
 Sums = tuple[int, ...]  # by column, in thousandths

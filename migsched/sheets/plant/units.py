@@ -7,7 +7,7 @@ from migsched.model.faults import shorten, suggestion
 from migsched.sheets.context import Context
 from migsched.sheets.durations import UnreadableCell
 from migsched.sheets.jobs.sheet_reading import Jobs
-from migsched.sheets.jobs.told import pairs_in
+from migsched.sheets.settings.overrides import pairs_in
 from migsched.sheets.sheet import heading
 
 

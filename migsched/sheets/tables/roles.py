@@ -6,14 +6,14 @@ from migsched.model.faults import listing, shorten, suggestion
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.dates import is_date
-from migsched.sheets.jobs import evidence, naming
-from migsched.sheets.jobs.layout import find_operations
-from migsched.sheets.jobs.machines import find_machines
-from migsched.sheets.jobs.table import ID_WORDS, Column, Table, is_assembly, names_one, unit_subject
-from migsched.sheets.jobs.told import Role, Told
 from migsched.sheets.labels import unit_of
 from migsched.sheets.matching import Words
+from migsched.sheets.settings.overrides import Role, Told
 from migsched.sheets.sheet import heading, text_of
+from migsched.sheets.tables import evidence, naming
+from migsched.sheets.tables.layout import find_operations
+from migsched.sheets.tables.machines import find_machines
+from migsched.sheets.tables.table import ID_WORDS, Column, Table, is_assembly, names_one, unit_subject
 from migsched.sheets.upload import split_names
 
 _NAMED: dict[Role, Words] = {"family": words.FAMILY, "release": words.RELEASE, "factories": words.FACTORIES}

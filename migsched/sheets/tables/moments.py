@@ -7,8 +7,8 @@ from migsched.model.faults import listing
 from migsched.sheets.context import Context
 from migsched.sheets.dates import DAY_AND_MONTH, EXCEL_SERIALS, DateReader, is_date
 from migsched.sheets.durations import CLOCK, AmbiguousCell, TimeReader, UnreadableCell, is_nothing, shown
-from migsched.sheets.jobs.table import Column, Table
 from migsched.sheets.sheet import Cell, Row, text_of
+from migsched.sheets.tables.table import Column, Table
 from migsched.shop.clock.zones import zone_named, zone_names
 
 Moment = float | date

@@ -9,9 +9,9 @@ from xlsxwriter.utility import xl_col_to_name
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.durations import is_nothing, rough_size
-from migsched.sheets.jobs.told import Role, Told
 from migsched.sheets.labels import Label, Unit, label_of, measure_of, stated_in
 from migsched.sheets.matching import Words, folded
+from migsched.sheets.settings.overrides import Role, Told
 from migsched.sheets.sheet import Cell, Row, Sheet, heading
 
 ID_WORDS = words.ID, words.JOB, words.PRODUCTION_ORDER | words.WORK_ORDER | words.ORDER  # by preference

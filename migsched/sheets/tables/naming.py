@@ -4,10 +4,10 @@ import re
 from typing import Literal
 
 from migsched.sheets import words
-from migsched.sheets.jobs import evidence
-from migsched.sheets.jobs.table import ID_WORDS, Column, Table, is_assembly, names_one, subject_of
 from migsched.sheets.labels import label_of, unit_of
 from migsched.sheets.matching import folded
+from migsched.sheets.tables import evidence
+from migsched.sheets.tables.table import ID_WORDS, Column, Table, is_assembly, names_one, subject_of
 
 Verdict = Literal["machine", "other", "mixed", "unknown"]
 

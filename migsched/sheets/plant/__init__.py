@@ -1,0 +1,1 @@
+"""The sheets that describe the plant: sites, work centers, tools and downtime."""
