@@ -65,10 +65,16 @@ class Promising:
             raise RuntimeError(f"the solver's promise makes these jobs late or later: {listing(later)}")
 
     def warnings(self, timeline: Timeline, is_proven: bool) -> list[str]:
-        if not (names := list(self._last_jobs(timeline))):
-            return []
-        why = "every earlier place makes" if is_proven else "the search found no earlier place that does not make"
-        return [f"{listing(names)} can only go last: {why} another job late, or later than it is"]
+        warnings, promised = [], {self._shop.jobs[job] for job in self._shop.promised}
+        if names := list(self._last_jobs(timeline)):
+            why = "every earlier place makes" if is_proven else "the search found no earlier place that does not make"
+            warnings.append(f"{listing(names)} can only go last: {why} another job late, or later than it is")
+        if early := [
+            job.id for job in timeline.jobs if job.id in promised and job.due is not None and job.end < job.due
+        ]:
+            hint = "to keep the promised end, send that as the due date"
+            warnings.append(f"later plans hold {listing(early)} only to the due date, which is later; {hint}")
+        return warnings
 
     def _last_jobs(self, timeline: Timeline) -> Iterator[str]:
         """The promised jobs that come behind the other work of their factories, and must wait for that."""

@@ -18,6 +18,7 @@ from migsched.solver.kernels.routes.layout import Layout, Numbers
 from migsched.solver.line_run import LineRun
 from migsched.solver.line_search import search_lines
 from migsched.solver.routes.enumerating import Enumeration
+from migsched.solver.routes.making_room import make_room
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.slipping_in import slip_in
 from migsched.solver.routes.team import RouteTeam
@@ -28,7 +29,6 @@ from migsched.solver.turns import HOT, Turns
 _LINE_SHARE = 0.3  # of the budget, for the search of lines where that can make the first plan
 _FITTING_SHARE = 0.2  # of the budget, for the places of new jobs where changes have a price
 _FITTING_ITERATIONS = 10  # for each new operation
-_PROMISE_FITTING_SHARE, _PROMISE_FITTING_ITERATIONS = 0.8, 40  # there the new jobs' places are nearly all
 _LEAST_SIZE = 8  # even a tiny shop gets rounds of some length
 _LEAST_ITERATIONS_TO_ALLOW = 500  # whatever max_iterations says: a short search should not fail an easy plan
 
@@ -64,7 +64,7 @@ def _improve(run: RouteRun, pool: Executor, start: Steps | None, order: Numbers)
     if not run.best.costs:
         _find_allowed_plan(run, pool, enumeration.is_complete)
     if run.shop.promised:
-        _fit_in(run, pool, start, order, _PROMISE_FITTING_SHARE, _PROMISE_FITTING_ITERATIONS)
+        make_room(run)
     elif any(level.prices.has_changes and len(level.weights) > 1 for level in run.task.objective):
         _fit_in(run, pool, start, order, _FITTING_SHARE)
     turns = Turns(
@@ -112,21 +112,13 @@ def _find_allowed_plan(run: RouteRun, pool: Executor, is_hopeless: bool) -> None
         run.task, run.iterations, run.stopped_by = task, begun, run.stopped_by if run.stopped_by == "request" else None
 
 
-def _fit_in(
-    run: RouteRun,
-    pool: Executor,
-    start: Steps | None,
-    order: Numbers,
-    share: float,
-    iterations: int = _FITTING_ITERATIONS,
-) -> None:
+def _fit_in(run: RouteRun, pool: Executor, start: Steps | None, order: Numbers, share: float) -> None:
     """The best places for new work while no other moves. A search that mends a bad place rarely finds its way back."""
     new = int((run.layout.operations["old_unit"] < 0).sum())
     if new and start is not None:
         run.level = run.leading_level
         team = RouteTeam(run, pool, keeps_old_plan=True, begins_afresh=False)
-        plan = run.leading_plan if run.shop.promised else run.appended(order, start)
-        team.anneal_from(plan, HOT, iterations * new, 0, share)
+        team.anneal_from(run.appended(order, start), HOT, _FITTING_ITERATIONS * new, 0, share)
 
 
 def _begin_with_lines(run: RouteRun, shop: LineShop) -> bool:

@@ -7,10 +7,10 @@ import numpy as np
 from migsched.solver.kernels.chance import Random
 from migsched.solver.kernels.routes.aims import Aims
 from migsched.solver.kernels.routes.annealing import Repertoire, anneal_operations
-from migsched.solver.kernels.routes.graph import load, new_graph, new_snapshot
+from migsched.solver.kernels.routes.graph import Graph, Snapshot, load, new_graph, new_snapshot
 from migsched.solver.kernels.routes.job_annealing import anneal_job_orders
 from migsched.solver.kernels.routes.job_orders import new_job_orders, time_job_orders
-from migsched.solver.kernels.routes.layout import Arrangement, Reals
+from migsched.solver.kernels.routes.layout import Arrangement, Layout, Reals
 from migsched.solver.kernels.routes.tabu import new_tabu, search_tabu
 from migsched.solver.kernels.routes.trials import new_trial
 from migsched.solver.routes.route_run import RouteRun
@@ -42,7 +42,7 @@ class JobOrderSearch:
             jobs = by_end[start.factory[by_end] == factory]
             orders.order[factory, : len(jobs)], orders.length[factory] = jobs, len(jobs)
         time_job_orders(run.layout, aims, orders)
-        self.best_goals, self._work = orders.best_goals, _work(run, _JOB_ORDER_WORK)
+        self.best_goals, self._work = orders.best_goals, iteration_work(run, _JOB_ORDER_WORK)
 
     def step(self, progress: float) -> None:
         anneal_job_orders(self._layout, self._aims, self._orders, self._random, self._cooling.at(progress), self._work)
@@ -60,10 +60,7 @@ class JobOrderSearch:
 class _GraphSearch:
     def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random) -> None:
         self._layout, self._aims, self._random = run.layout, aims, random
-        self._graph, self._best = new_graph(run.layout), new_snapshot(run.layout)
-        load(run.layout, self._graph, start)
-        self._best.key[start.order], self._best.goals[:] = np.arange(len(start.order)), self._graph.goals
-        self._best.choice[:], self._best.factory[:] = start.choice, start.factory
+        self._graph, self._best = loaded(run.layout, start)
         self.best_goals = self._best.goals
 
     def best(self) -> Arrangement:
@@ -82,7 +79,7 @@ class OperationSearch(_GraphSearch):
     ) -> None:
         super().__init__(run, aims, start, random)
         self._cooling = cooling
-        self._repertoire, self._trial, self._work = repertoire, new_trial(run.layout), _work(run, _OPERATION_WORK)
+        self._repertoire, self._trial, self._work = repertoire, new_trial(run.layout), iteration_work(run)
 
     def step(self, progress: float) -> None:
         state = self._graph, self._trial, self._best, self._random
@@ -92,11 +89,20 @@ class OperationSearch(_GraphSearch):
 class PathSearch(_GraphSearch):
     def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random) -> None:
         super().__init__(run, aims, start, random)
-        self._tabu, self._work = new_tabu(run.layout), _work(run, _TABU_WORK)
+        self._tabu, self._work = new_tabu(run.layout), iteration_work(run, _TABU_WORK)
 
     def step(self, progress: float) -> None:
         search_tabu(self._layout, self._aims, self._graph, self._tabu, self._best, self._random, self._work)
 
 
-def _work(run: RouteRun, usual: int) -> int:
+def loaded(layout: Layout, start: Arrangement) -> tuple[Graph, Snapshot]:
+    """A plan's graph, and the plan as the best so far."""
+    graph, best = new_graph(layout), new_snapshot(layout)
+    load(layout, graph, start)
+    best.key[start.order], best.goals[:] = np.arange(len(start.order)), graph.goals
+    best.choice[:], best.factory[:] = start.choice, start.factory
+    return graph, best
+
+
+def iteration_work(run: RouteRun, usual: int = _OPERATION_WORK) -> int:
     return min(usual, _MOST_WORK_FOR_EACH_OPERATION * len(run.layout.operations))

@@ -29,7 +29,7 @@ from migsched.solver.kernels.routes.layout import (
 from migsched.solver.routes.route_run import RouteRun
 
 # Early jobs and idle setups cost nothing on most levels, so a little of each gives the search a slope there.
-_FLOW_SLOPE, _SETUP_SLOPE = 0.004, 0.08  # for a tick, where a tick of tardiness costs 1
+FLOW_SLOPE, SETUP_SLOPE = 0.004, 0.08  # for a tick, where a tick of tardiness costs 1
 _MAKESPAN_FLOW_SLOPE = 0.1  # for a tick on the mean end, where a tick of the makespan costs 1
 _LATENESS_SLOPE = 0.03  # for an operation's time of tardiness, where a late job costs 1
 _MAKESPAN_WORTH = 0.06  # of an operation's time; it takes many such gains to shorten a whole plan
@@ -129,5 +129,5 @@ def _typical_move(level: Reals, typical: Reals) -> float:
 
 def _add_slopes(prices: Reals, time: float, weight: float, jobs: int) -> None:
     prices[TARDINESS] += _LATENESS_SLOPE * prices[LATE_JOBS] / time
-    prices[SETUP_TIME] += _SETUP_SLOPE * prices[TARDINESS] * weight + _MAKESPAN_FLOW_SLOPE * prices[MAKESPAN] / jobs
-    prices[FLOW_TIME] += _FLOW_SLOPE * prices[TARDINESS] + _MAKESPAN_FLOW_SLOPE * prices[MAKESPAN] / (jobs * weight)
+    prices[SETUP_TIME] += SETUP_SLOPE * prices[TARDINESS] * weight + _MAKESPAN_FLOW_SLOPE * prices[MAKESPAN] / jobs
+    prices[FLOW_TIME] += FLOW_SLOPE * prices[TARDINESS] + _MAKESPAN_FLOW_SLOPE * prices[MAKESPAN] / (jobs * weight)
