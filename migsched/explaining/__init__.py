@@ -13,12 +13,12 @@ from migsched.schedule.timeline import Timeline
 _OF_THE_TIMING: dict[str, Cause] = {"slack": "wait", "postponement": "release"}
 
 
-def explain(solution: Solution, job: str | None = None) -> Explanation:
+def explain(solution: Solution, job: str | int | None = None) -> Explanation:
     """The answer of `GET /v1/solves/{id}/explanation`. Raises InvalidRequest if the schedule has no such job."""
     timeline, chains = solution.timeline, Chains(solution.timeline)
     if job is None:
         return explain_plant(chains)
-    if job not in chains.jobs:
+    if (job := str(job)) not in chains.jobs:
         detail = f"the schedule has no job {shorten(job)}{suggestion(shorten(job, 250), chains.jobs)}"
         raise NoSuchJob([Fault("/query/job", detail)])
     spans, (tally,) = Spans(timeline), tallies(chains, [job])

@@ -11,10 +11,11 @@ from migsched.schedule.load import unit_loads
 from migsched.schedule.timeline import Timeline
 
 _BUSIER = 0.03  # a machine that has so much more load than the bottleneck is worth a word
-_OFF_THE_MACHINES = {
+_NO_WORK = {
     "release": "waiting for material",
     "wait": "waits between operations, such as drying",
     "transport": "transport",
+    "pause": "pauses, such as nights or downtime",
 }
 
 
@@ -40,9 +41,18 @@ def explain_plant(chains: Chains) -> Explanation:
     ]
     others = {
         words: sum(time for kind, time in times.items() if kind.cause == cause) / total
-        for cause, words in _OFF_THE_MACHINES.items()
+        for cause, words in _NO_WORK.items()
     }
-    summary = _summary(timeline, units, resources, others)
+    # A night falls on whichever unit a chain has reached, and more of that machine would not shorten it.
+    paused = Counter[tuple[str, str]]()
+    for kind, time in times.items():
+        if kind.cause == "pause" and kind.unit is not None:
+            factory = timeline.factories[kind.factory]
+            paused[factory.id, factory.units[kind.unit].id] += time
+    working = [
+        unit | {"blame": round(unit["blame"] - paused[unit["factory"], unit["unit"]] / total, 5)} for unit in units
+    ]
+    summary = _summary(timeline, working, resources, others)
     return Explanation(time_unit=timeline.time_unit, summary=summary, units=units, resources=resources)
 
 
@@ -64,24 +74,25 @@ def _by_machine(timeline: Timeline, units: list[UnitBlame]) -> list[UnitBlame]:
 def _summary(
     timeline: Timeline, units: list[UnitBlame], resources: list[ResourceBlame], others: dict[str, float]
 ) -> str:
-    """`others` has the blame of the steps that hold no unit, by their cause in words."""
+    """The units' blame is without their pauses. `others` has the blame of the steps without work, by their cause."""
     if not any(unit["load"] for unit in units):
         return "No work is left, so there is no bottleneck."
     machines = _by_machine(timeline, units)
     worst, busiest = machines[0], max(machines, key=lambda machine: machine["load"])
     name, busiest_name = (place_name(timeline, one["unit"], one["factory"]) for one in (worst, busiest))
     busy = f"busy for {worst['load']:.0%} of its open time"
-    if not worst["blame"]:
+    cause = max(others, key=others.__getitem__)
+    lead = f"{others[cause]:.0%} of the late jobs' time is {cause}. " * (others[cause] > max(worst["blame"], 0))
+    if worst["blame"] <= 0:
         late = "No job is late" if not any(job.tardiness for job in timeline.jobs) else "No machine makes a job late"
-        return f"{late}. The bottleneck is {name}, which is {busy}."
+        return f"{lead}{late}. The bottleneck is {name}, which is {busy}."
     share = f"{worst['blame']:.0%} of what the late jobs wait for"
-    summary = f"The bottleneck is {name}: it is {busy}, and accounts for {share}."
+    subject = "Among the machines, the bottleneck" if lead else "The bottleneck"
+    summary = f"{subject} is {name}: it is {busy}, and its work is {share}."
     if resources and resources[0]["blame"] >= worst["blame"] - 1e-5:
         resource = place_name(timeline, resources[0]["resource"], resources[0]["factory"])
         summary = f"The bottleneck is {resource}, with {resources[0]['blame']:.0%} of what the late jobs wait for."
         summary += f" Of the machines it is {name}, with {worst['blame']:.0%}."
-    if (cause := max(others, key=others.__getitem__)) and others[cause] > worst["blame"]:
-        summary += f" More than that, {others[cause]:.0%}, is {cause}."
     if busiest["load"] > worst["load"] + _BUSIER:
         summary += f" The busiest is {busiest_name}, at {busiest['load']:.0%}."
-    return summary
+    return lead + summary

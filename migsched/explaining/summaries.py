@@ -27,7 +27,9 @@ def summary_of(tally: Tally, solution: Solution, spans: Spans, names_the_end: bo
     longest = sorted(every, key=lambda clause: -clause.time)[:_MOST_CLAUSES]
     clauses = [*(clause.words for clause in every if clause in longest), *wording.arrivals()]
     if_next = solution.tardiness_if_next.get(job.id, 0)
-    if if_next and job.tardiness:
+    if job.due is not None and job.due < solution.timeline.origin and job.tardiness:
+        clauses.insert(0, f"it is already {wording.length(min(solution.timeline.origin, job.end) - job.due)} overdue")
+    elif if_next and job.tardiness:
         clauses.append(f"even if it were made next, it would be {wording.length(min(if_next, job.tardiness))} late")
     causes = "; ".join(clauses)
     if not names_the_end:
@@ -76,13 +78,15 @@ class _Wording:
         work = sum(step.end - step.start for step in self._own if step.cause == "work")
         yield _Clause(work, f"its own work takes {self.length(work)}")
         yield _Clause(times["wait"], f"waits after operations take {self.length(times['wait'])}")
-        yield _Clause(times["transport"], f"transport takes {self.length(times['transport'])}")
+        is_own = any(step.cause == "transport" for link in self._tally.own for step in link.steps)
+        whose = "transport" if is_own else "the transport of work ahead of it"
+        yield _Clause(times["transport"], f"{whose} takes {self.length(times['transport'])}")
         for place, time in paused.most_common(1):
             if time == times["pause"]:
-                yield _Clause(time, f"pauses of {self._name(place)} take {self.length(time)}")
+                yield _Clause(time, f"{self._name(place)} is closed or down for {self.length(time)}")
             else:
                 most = f"{self.length(time)} of that at {self._name(place)}"
-                yield _Clause(times["pause"], f"pauses take {self.length(times['pause'])}, {most}")
+                yield _Clause(times["pause"], f"nights, breaks or downtime take {self.length(times['pause'])}, {most}")
 
     def arrivals(self) -> Iterator[str]:
         tally, first = self._tally, self._tally.first

@@ -2,7 +2,7 @@
 
 from migsched.model.faults import Findings, listing
 from migsched.model.news import ReplanRequest
-from migsched.model.request import Options, Promise, SolveRequest
+from migsched.model.request import Actual, Options, Promise, SolveRequest
 from migsched.replanning.updating import updated
 from migsched.schedule.timeline import Timeline
 
@@ -10,7 +10,7 @@ from migsched.schedule.timeline import Timeline
 def as_promise(renewed: SolveRequest, old: SolveRequest, news: ReplanRequest) -> SolveRequest:
     """`renewed` is the re-plan for that news. A job that a late report brings back is not new."""
     findings, told = Findings(), {job.id for job in news.jobs or []}.difference(job.id for job in old.problem.jobs)
-    if not (new := [job.id for job in renewed.problem.jobs if job.id in told and job.actual is None]):
+    if not (new := [job.id for job in renewed.problem.jobs if job.id in told and job.actual in (None, Actual())]):
         findings.fault(("jobs",), "a promise needs a new job, with an id that the plan does not have yet")
         findings.raise_faults()
     seconds, inherited = ((one.options or Options()).time_limit_seconds for one in (news, old))
@@ -20,12 +20,27 @@ def as_promise(renewed: SolveRequest, old: SolveRequest, news: ReplanRequest) ->
     )
 
 
-def with_promises_as_due_dates(request: SolveRequest, timeline: Timeline, findings: Findings) -> SolveRequest:
-    """Without a due date, the next new order could push a promised one to the end of the plan."""
-    promise = request.options and request.options.promise
-    ends = {job.id: timeline.time(job.end) for job in timeline.jobs if job.due is None} if promise else {}
-    if not (undated := {name: ends[name] for name in (promise.jobs if promise else []) if name in ends}):
+def with_promises_as_due_dates(
+    request: SolveRequest, timeline: Timeline, news: ReplanRequest, findings: Findings
+) -> SolveRequest:
+    """Without a due date, the next new order could push a promised one to the end of the plan.
+
+    A promised feeder needs none, since the job that it feeds pulls it.
+    """
+    if not (promise := request.options and request.options.promise):
         return request
-    findings.warn(f"these jobs had no due date, and now have the end that was promised as one: {listing(undated)}")
-    jobs = [updated(job, due=undated[job.id]) if job.id in undated else job for job in request.problem.jobs]
+    feeders = {name for job in timeline.jobs for operation in job.operations for name in operation.after_jobs}
+    undated = {
+        job.id: timeline.time(job.end)
+        for job in timeline.jobs
+        if job.due is None and job.id in promise.jobs and job.id not in feeders
+    }
+    told = {job.id: job.due for job in news.jobs or [] if "due" in job.model_fields_set}
+    if cleared := [name for name in undated if name in told and told[name] is None]:
+        findings.warn(
+            f"the news gives these jobs no due date, so nothing holds them to their promise: {listing(cleared)}"
+        )
+    if held := [name for name in undated if name not in told]:
+        findings.warn(f"these jobs had no due date, and now have the end that was promised as one: {listing(held)}")
+    jobs = [updated(job, due=undated[job.id]) if job.id in held else job for job in request.problem.jobs]
     return updated(request, problem=updated(request.problem, jobs=jobs))

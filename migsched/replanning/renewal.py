@@ -32,7 +32,7 @@ def renewed(
     if {job.id for job in request.problem.jobs} != {job.id for job in timeline.jobs}:
         raise ValueError("the solution is not one of this request")
     findings = Findings()
-    request = with_promises_as_due_dates(request, timeline, findings)
+    request = with_promises_as_due_dates(request, timeline, news, findings)
     plant = read_plant(request.problem, timeline, news, is_live, findings)
     jobs = Jobs(plant, findings)
     past = Past(plant, jobs, limits, findings)

@@ -36,7 +36,7 @@ def test_a_late_job_waits_for_its_material_a_queue_and_a_changeover():
     ]
     assert explain(solution, "B")["summary"] == (
         "Job B ends on Wednesday 6 January at 10:30, 18 h 30 min late: it waits 9 h for paint in north, 3 h of that for"
-        " changeovers; pauses of paint in north take 16 h; the material of job A, ahead of it,"
+        " changeovers; paint in north is closed or down for 16 h; the material of job A, ahead of it,"
         " comes on Tuesday 5 January at 08:00."
     )
 
@@ -162,3 +162,8 @@ def test_the_steps_are_the_work_that_decides_the_end(seed):
             # A pause takes up a little more work before it.
             if own and not any(one["cause"] == "pause" and one["start"] >= own[-1]["end"] for one in steps):
                 assert longer[name] > ends[name] or shorter[name] > ends[name]
+
+
+def test_the_summary_leads_with_material_if_no_machine_is_to_blame():
+    summary = explain(planned(job("A", [10], 0, due=20, release=500))[1])["summary"]
+    assert summary.startswith("98% of the late jobs' time is waiting for material. Among the machines")

@@ -9,7 +9,7 @@ from migsched import InvalidRequest, NoSchedule, promise, replan, solve
 from tests.answers.plans import plans_in_a_row
 from tests.replanning.checks import WEEK, ends, planned, replanned
 from tests.routes.shops import evaluated, routed, shop_of, step
-from tests.shops import job
+from tests.shops import example, job
 
 SEQUENCINGS = ["per_factory", "per_machine"]
 
@@ -140,3 +140,31 @@ def every_plan(names, has_routes):
     else:
         for order, cut in itertools.product(itertools.permutations(names), range(len(names) // 2 + 1)):
             yield {"F1": list(order[:cut]), "F2": list(order[cut:])}
+
+
+def test_it_is_said_when_later_plans_will_not_hold_a_job_to_its_promise():
+    old = three(1000, 1000, 1000)
+    assert "only to the due date" in " ".join(promised(*old, 0, job("N", [50], 0, due=900))[1].warnings)
+    first = promised(*old, 0, job("N", [50], 0))
+    notes = replan(*first, {"now": 0, "jobs": [{"id": "N", "due": None}]})["notes"]
+    assert notes == ["the news gives these jobs no due date, so nothing holds them to their promise: N"]
+
+
+def test_a_new_job_that_is_frozen_is_refused_as_such():
+    with pytest.raises(InvalidRequest, match="job N cannot be promised: it is frozen"):
+        promised(*three(1000, 1000, 1000), 0, job("N", [50], 0), factories=[{"id": "F1", "frozen": ["N"]}])
+
+
+@pytest.mark.parametrize("sequencing", SEQUENCINGS)
+def test_a_job_without_weight_is_protected_too(sequencing):
+    old = planned(job("A", [100], 0, due=100, weight=0), sequencing=sequencing)
+    assert ends(promised(*old, 0, job("N", [50], 0))[1]) == {"A": 100, "N": 150}
+
+
+def test_in_a_full_plant_the_other_orders_make_room():
+    request = example("plant.json") | {"options": {"seed": 1, "max_iterations": 300}}
+    enquiry = {"id": "new", "product": "cabinet", "quantity": 28, "family": "red"}
+    old, options = solve(request), {"max_iterations": 800}
+    solution = promised(request, old, "2027-01-04T08:00", enquiry, options=options)[1]
+    # Behind all the others, it would end on the Monday after.
+    assert (solution.promised["new"]["end_at"] < "2027-01-06", solution.tardiness) == (True, old.tardiness)
