@@ -1,6 +1,7 @@
 """What a workbook's formats, merges and hidden parts say, in each kind of file."""
 
 import io
+import re
 import struct
 import zipfile
 from datetime import date
@@ -193,3 +194,81 @@ def test_the_limit_on_cells_holds_for_every_kind_of_workbook(saved):
 def test_a_web_page_under_a_workbooks_name_is_named():
     with pytest.raises(InvalidRequest, match="HTML"):
         from_workbook(b"<html><body><table><tr><td>order</td></tr></table></body></html>")
+
+
+def repacked(content, rename=str, rewrite=lambda _, text: text):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return zipped({rename(name): rewrite(name, archive.read(name).decode()) for name in archive.namelist()})
+
+
+def with_format(code, number=1.5):
+    return workbook(lambda sheet: setattr(sheet["B2"], "number_format", code), Plan=[["id", "saw"], ["A", number]])
+
+
+def saw_time(content):
+    return times_of(from_workbook(content, factories="1"))["A"][0]
+
+
+@pytest.mark.parametrize(
+    ("code", "minutes"),
+    [
+        ('[=0]"-";0.0" h"', 90),
+        ('0.0_ "h"', 90),
+        ('_-* #,##0.0\\ "h"_-;\\-* #,##0.0\\ "h"_-;_-* "-"??_-;_-@_-', 90),
+        ('# ?/?" h"', 90),
+        ('[Blue][<1]0.0" min";[Red]General" Std."', 90),
+        ("0.0\\ \\h", 90),
+        ('"h "0.00E+00', 90),
+        ("0.0 [$h-409]", 90),
+        ('0.0" a;b"', 1.5),
+        ('0.0" shifts"', 1.5),
+        ("[$-F400]h:mm:ss\\ AM/PM", 2160),
+        ('[h]"時間"mm"分"', 2160),
+        ("[mm]", 2160),
+    ],
+)
+def test_a_number_format_is_read_by_its_grammar(code, minutes):
+    assert saw_time(with_format(code)) == minutes
+
+
+def as_strict(value):
+    return lambda _, text: text.replace('t="n"><v>1.5<', f't="d"><v>{value}<')
+
+
+@pytest.mark.parametrize(
+    "rewrite",
+    [
+        lambda _, text: text.replace('numFmtId="20"', 'numFmtId="32"'),
+        lambda _, text: text.replace('numFmtId="20"', 'numFmtId="33"'),
+        *map(as_strict, ("PT36H", "P1DT12H0M0S", "36:00:00.000", "1899-12-31T12:00:00")),
+    ],
+)
+def test_durations_of_over_a_day(rewrite):
+    assert saw_time(repacked(with_format("h:mm"), rewrite=rewrite)) == 2160
+
+
+def renamed(text):
+    for old, new in (("workbook.xml", "book2.xml"), ("styles.xml", "s 1.xml"), ("worksheets/sheet1", "Tabs/a")):
+        text = text.replace(old, new)
+    return text
+
+
+@pytest.mark.parametrize(
+    ("rename", "rewrite"),
+    [
+        (lambda name: name.replace("/", "\\"), lambda _, text: text),
+        (renamed, lambda _, text: renamed(text)),
+        (str, lambda _, text: re.sub(r' r="\w+"', "", text)),
+        (str, lambda _, text: re.sub(r'<c r="(\w+)" s="(\d+)"', r"<c s='\2'\n r='\1'", text)),
+    ],
+)
+def test_workbooks_of_other_makers(rename, rewrite):
+    assert saw_time(repacked(with_format('0.0" h"'), rename, rewrite)) == 90
+
+
+@pytest.mark.parametrize("text", ["#N/A", "#DIV/0!", "Err:502"])
+def test_a_failed_formula_that_was_saved_as_0_is_no_time(text):
+    rows = [ods_cell("id") + ods_cell("saw"), ods_cell("A") + ods_cell(text, "float", 0)]
+    rows.append(ods_cell("B") + ods_cell(5, "float", 5))
+    with pytest.raises(InvalidRequest, match="row 2, column B: job A's time on saw is a formula that failed"):
+        saw_time(ods_of("".join(f"<table:table-row>{row}</table:table-row>" for row in rows)))

@@ -1,15 +1,11 @@
-"""A workbook's sheet as each format's reader finds it, and what number formats do to its values."""
+"""A workbook's sheet as each format's reader finds it."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import timedelta
-from functools import lru_cache
 from typing import Any
 
 from migsched.model.limits import Limits
-from migsched.sheets.labels import measure_of
-from migsched.sheets.sheet import NoTime, Sheet, rows_from, text_of
+from migsched.sheets.sheet import Sheet, rows_from
 from migsched.sheets.upload import File
 
 Area = tuple[int, int, int, int]  # first row and column, last row and column; from 0
@@ -43,7 +39,8 @@ class Grid:
                     for column in columns:
                         self.put(row, column, self.values[top][first])
         hidden = frozenset(row + 1 for row in self.hidden_rows), frozenset(self.hidden_columns)
-        return Sheet(file.field, file.name, self.name, rows_from(enumerate(self.values, 1), spanned), "", *hidden)
+        rows = rows_from(enumerate(self.values, 1), spanned)
+        return Sheet(file.field, file.name, self.name, rows, "", *hidden, self.is_visible)
 
 
 class Span:
@@ -61,30 +58,8 @@ class Span:
         self._cells += rows * columns
 
 
-def as_formatted(number: float, code: str) -> Any:
-    """What a number means under a format: a duration, an id with its zeros, or an amount with its unit. Else None."""
-    return _meaning_of(code)(number)
-
-
-@lru_cache(maxsize=1024)
-def _meaning_of(code: str) -> Callable[[float], Any]:
-    literal = "".join(quoted or escaped for quoted, escaped in re.findall(r'"([^"]*)"|\\(.)', code.partition(";")[0]))
-    plain = re.sub(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]', "", code.partition(";")[0].lower())
-    if re.search(r"[hs]|\[m", plain) and not re.search("[dy#]|general|^0", plain):
-        # Under a format such as h:mm, a date hides behind its time of day.
-        return lambda number: timedelta(seconds=round(number * 86_400, 3)) if abs(number) < 10_000 else None
-    if re.fullmatch("00+", code):
-        size = 10 ** (len(code) - 1)
-        return lambda number: f"{int(number):0{len(code)}}" if 0 <= number < size and number.is_integer() else None
-    if re.fullmatch(r"[#0,. ]+|general *", plain) and measure_of(literal):
-        return lambda number: with_unit(number, literal)
-    if "0" in plain and re.search(r"[%\u20ac\u00a3\u00a5]|\$(?!-)", code):
-        return NoTime
-    return lambda _: None
-
-
-def with_unit(number: float, unit: str) -> str | NoTime:
-    """With a fourth decimal, since 1.250 could be read in two ways."""
-    if unit.strip() == "m":  # metres, unless the column is a machine's
-        return NoTime(number)
-    return f"{text_of(number)}{'0' * bool(re.search(r'[.][0-9]{3}$', text_of(number)))} {unit.strip()}"
+def days_in_iso_duration(text: str) -> float:
+    """Of "PT36H30M" or "-P1DT2H"."""
+    parts = {letter: float(amount) for amount, letter in re.findall(r"([\d.]+)([DHMS])", text)}
+    days = sum(parts.get(letter, 0) / count for letter, count in zip("DHMS", (1, 24, 1440, 86_400), strict=True))
+    return -days if text.startswith("-") else days

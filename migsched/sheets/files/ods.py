@@ -6,14 +6,16 @@ from datetime import datetime, timedelta
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
-from migsched.sheets.files.grid import Grid, Span, with_unit
-from migsched.sheets.labels import measure_of
+from migsched.sheets.files.grid import Grid, Span, days_in_iso_duration
+from migsched.sheets.files.number_formats import as_shown_with
 from migsched.sheets.sheet import NoResult, NoTime
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
 )
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_ERROR = re.compile(r"#[^\W\d][\w/]*[!?]?|\w+: ?5\d\d")  # "#N/A" or "Err:502", in any language
+_SHOWN_NUMBER = re.compile(r"\d(?:[\d.,/\s']*\d)?")
 
 
 def ods_grids(archive: zipfile.ZipFile, span: Span) -> list[Grid]:
@@ -70,18 +72,17 @@ def _cells(element: Element, row: int, grid: Grid, span: Span) -> list[Any]:
 
 def _value(cell: Element) -> Any:
     kind, text = cell.get(f"{_OFFICE}value-type"), "\n".join(map(_text, cell.findall(f"{_TEXT}p")))
-    if cell.get(_CALC_TYPE) == "error" or (kind is None and cell.get(f"{_TABLE}formula") and not len(cell)):
+    # Some programs save a failed formula as the number 0, and only its text tells.
+    has_failed = cell.get(_CALC_TYPE) == "error" or (kind != "string" and _ERROR.fullmatch(text))
+    if has_failed or (kind is None and cell.get(f"{_TABLE}formula") and not len(cell)):
         return NoResult()
     if kind in ("float", "percentage", "currency"):
         number = float(cell.get(f"{_OFFICE}value", 0))
-        if (unit := text.lstrip("0123456789., \xa0")) and measure_of(unit):
-            return with_unit(number, unit)
+        if (unit := _SHOWN_NUMBER.sub("", text, count=1)) and (shown := as_shown_with(number, unit)) is not None:
+            return shown
         return text if re.fullmatch(r"0\d+", text) else number if kind == "float" else NoTime(number)
     if kind == "time":
-        written = cell.get(f"{_OFFICE}time-value", "")
-        parts = {letter: float(amount) for amount, letter in re.findall(r"([\d.]+)([DHMS])", written)}
-        seconds = sum(parts.get(letter, 0) * size for letter, size in zip("DHMS", (86_400, 3600, 60, 1), strict=True))
-        return timedelta(seconds=round(-seconds if written.startswith("-") else seconds, 3))
+        return timedelta(seconds=round(86_400 * days_in_iso_duration(cell.get(f"{_OFFICE}time-value", "")), 3))
     if kind == "date":
         moment = datetime.fromisoformat(written := cell.get(f"{_OFFICE}date-value", ""))
         return moment if "T" in written else moment.date()

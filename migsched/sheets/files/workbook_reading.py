@@ -30,12 +30,11 @@ def workbook_sheets(file: File, content: bytes, limits: Limits, findings: Findin
         raise UnreadableFile("the workbook is damaged, protected by a password, or not a spreadsheet") from error
     for grid in grids:
         cells = ((row, column, value) for row, values in enumerate(grid.values) for column, value in enumerate(values))
-        if not grid.is_visible:
-            doubt(findings, f"{file.name}, sheet {grid.name} is hidden, and was not read")
-        elif failed := [xl_rowcol_to_cell(row, column) for row, column, value in cells if type(value) is NoResult]:
+        failed = [xl_rowcol_to_cell(row, column) for row, column, value in cells if type(value) is NoResult]
+        if failed and grid.is_visible:
             what = "has formulas that failed or have no result, and read as empty"
             doubt(findings, f"{file.name}, sheet {grid.name} {what}: {listing(failed)}")
-    return [grid.sheet(file) for grid in grids if grid.is_visible]
+    return [grid.sheet(file) for grid in grids]
 
 
 def _grids(file: File, content: bytes, limits: Limits) -> list[Grid]:
@@ -45,4 +44,4 @@ def _grids(file: File, content: bytes, limits: Limits) -> list[Grid]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         size = sum(member.file_size for member in archive.infolist())
         limits.check("max_body_bytes", size, f"{file.name} unzips to {size:,} bytes", (file.name,))
-        return ods_grids(archive, span) if "content.xml" in archive.namelist() else excel_grids(content, archive, span)
+        return ods_grids(archive, span) if "content.xml" in archive.namelist() else excel_grids(archive, span)

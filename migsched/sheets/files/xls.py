@@ -6,7 +6,8 @@ from typing import Any
 
 import xlrd
 
-from migsched.sheets.files.grid import Grid, Span, as_formatted
+from migsched.sheets.files.grid import Grid, Span
+from migsched.sheets.files.number_formats import BUILT_IN, as_formatted
 from migsched.sheets.sheet import NoResult
 
 _SHEET_END, _RUN_OF_NUMBERS = 0x0A, 0xBD
@@ -51,8 +52,8 @@ def _grid(book: Any, sheet: Any) -> Grid:
 def _value(book: Any, cell: Any) -> Any:
     if cell.ctype not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
         return {xlrd.XL_CELL_ERROR: NoResult(), xlrd.XL_CELL_BOOLEAN: bool(cell.value)}.get(cell.ctype, cell.value)
-    style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-    if (formatted := as_formatted(cell.value, (style and style.format_str) or "")) is not None:
+    style = book.format_map.get(key := book.xf_list[cell.xf_index].format_key)
+    if (formatted := as_formatted(cell.value, (style and style.format_str) or BUILT_IN.get(key, ""))) is not None:
         return formatted
     if cell.ctype == xlrd.XL_CELL_NUMBER or not 0 <= cell.value < 2_958_466:  # the end of the year 9999
         return cell.value

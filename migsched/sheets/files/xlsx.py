@@ -1,167 +1,156 @@
 """Excel's zipped workbooks, .xlsx and .xlsb. calamine reads the values, and we what it does not tell."""
 
-import io
-import posixpath
 import re
-import struct
 import zipfile
-from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
 from functools import lru_cache
+from typing import Any
 from xml.etree import ElementTree
+from xml.parsers import expat
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 from xlsxwriter.utility import xl_cell_to_rowcol
 
-from migsched.sheets.files.grid import Grid, Span, as_formatted
+from migsched.sheets.files import xlsb
+from migsched.sheets.files.grid import Grid, Span, days_in_iso_duration
+from migsched.sheets.files.number_formats import BUILT_IN, as_formatted, is_telling
+from migsched.sheets.files.package import Package
 from migsched.sheets.sheet import NoResult
 
-_TAG = r"<(?:\w+:)?"
-_VALUE, _FORMULA = re.compile(r"v>([^<]+)<"), re.compile(rf"{_TAG}f[\s>/]")
-_BUILT_IN = dict.fromkeys(("18", "19", "20", "21", "45", "46", "47"), "h:mm:ss")
-_BUILT_IN |= dict.fromkeys(("5", "6", "7", "8", "42", "44"), "$0") | dict.fromkeys(("9", "10"), "0%")
-_ROW, _LAST_CELL, _COLUMNS, _MERGE, _SHEET = 0, 11, 60, 176, 156  # the kinds of record in an .xlsb file
+Place = tuple[int, int]
+_TRUE = "1", "true"
+_DAY_ZERO = datetime(1899, 12, 30)
 
 
-def excel_grids(content: bytes, archive: zipfile.ZipFile, span: Span) -> list[Grid]:
-    is_binary = "xl/workbook.bin" in archive.namelist()
-    parts = {name: archive.read(path) for name, path in _paths(archive, is_binary).items()}
-    grids = {name: Grid(name) for name in parts}
-    for name, part in parts.items():
-        span.add(*(_scan_records(part, grids[name]) if is_binary else _scan_markup(part.decode(), grids[name])))
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    formats = {} if is_binary else _telling_formats(archive)
-    is_stale = not is_binary and b"fullCalcOnLoad" in archive.read("xl/workbook.xml")
-    for about in workbook.sheets_metadata:
+def excel_grids(archive: zipfile.ZipFile, span: Span) -> list[Grid]:
+    package = Package(archive)
+    book, is_binary = package.read(package.book), package.extension == "bin"
+    names = xlsb.sheet_names(book) if is_binary else _sheet_names(book)
+    parts = {link: package.read(package.links[link].path) for link in names}
+    grids = {name: Grid(name) for name in names.values()}
+    formats = {} if is_binary else _telling_formats(package.shared_part("styles"))
+    corrections: dict[str, dict[Place, Any]] = {}
+    for link, name in names.items():
+        if is_binary:
+            span.add(*xlsb.scan_records(parts[link], grids[name]))
+        else:
+            scan = _Scan(parts[link], grids[name], formats)
+            span.add(scan.rows, scan.columns)
+            corrections[name] = scan.corrections(asks_to_recalculate=b"fullCalcOnLoad" in book)
+    workbook = CalamineWorkbook.from_filelike(package.with_usual_names(parts))
+    charts = {name for link, name in names.items() if package.links[link].kind == "chartsheet"}
+    for about in (about for about in workbook.sheets_metadata if about.name not in charts):
         grid = grids[about.name]
         grid.is_visible = about.visible == SheetVisibleEnum.Visible
-        if grid.is_visible:
-            grid.values = workbook.get_sheet_by_name(about.name).to_python(skip_empty_area=False)  # type: ignore[assignment,unused-ignore]
-            if not is_binary:
-                _apply_formats(parts[about.name].decode(), formats, is_stale, grid)
+        grid.values = workbook.get_sheet_by_name(about.name).to_python(skip_empty_area=False)  # type: ignore[assignment,unused-ignore]
+        for place, value in corrections.get(about.name, {}).items():
+            grid.put(*place, value)
     return list(grids.values())
 
 
-def _paths(archive: zipfile.ZipFile, is_binary: bool) -> dict[str, str]:
-    """By sheet name."""
-    book = "workbook.bin" if is_binary else "workbook.xml"
-    links = ElementTree.fromstring(archive.read(f"xl/_rels/{book}.rels"))
-    stored = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
-    targets = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
-    if is_binary:
-        sheets = [_texts(body[8:]) for kind, body in _records(archive.read(f"xl/{book}")) if kind == _SHEET]
-    else:
-        listed = ElementTree.fromstring(archive.read(f"xl/{book}")).iterfind(".//{*}sheet")
-        sheets = [[next(v for k, v in sheet.items() if k.endswith("}id")), sheet.get("name", "")] for sheet in listed]
-    return {name: stored[posixpath.normpath(targets[link]).lower().lstrip("/")] for link, name in sheets}
+def _sheet_names(book: bytes) -> dict[str, str]:
+    """By the ids of their links."""
+    sheets = ElementTree.fromstring(book).iterfind(".//{*}sheet")
+    return {link: sheet.get("name", "") for sheet in sheets for key, link in sheet.items() if key.endswith("}id")}
 
 
-def _place(name: str) -> tuple[int, int]:
+def _telling_formats(part: bytes | None) -> dict[str, str]:
+    """By style, those that change what a number means."""
+    if part is None:
+        return {}
+    styles = ElementTree.fromstring(part)
+    own = {int(one.get("numFmtId", -1)): one.get("formatCode", "") for one in styles.iterfind("{*}numFmts/*")}
+    codes = ((BUILT_IN | own).get(int(style.get("numFmtId", 0)), "") for style in styles.iterfind("{*}cellXfs/*"))
+    return {str(style): code for style, code in enumerate(codes) if is_telling(code)}
+
+
+class _Scan:
+    """One pass over a sheet's XML. A row or a cell need not say where it is, and then follows the one before it."""
+
+    def __init__(self, part: bytes, grid: Grid, formats: dict[str, str]) -> None:
+        self.rows = self.columns = 0
+        self._grid, self._formats = grid, formats
+        self._row = self._column = -1
+        self._cell: dict[str, str] = {}  # the attributes of the one that is open
+        self._formulas: set[Place] = set()
+        self._noted: dict[Place, tuple[dict[str, str], list[str]]] = {}  # attributes and text, where they matter
+        self._parser = parser = expat.ParserCreate()
+        parser.StartElementHandler = self._start
+        parser.Parse(part, True)
+
+    def corrections(self, asks_to_recalculate: bool) -> dict[Place, Any]:
+        """Libraries that cannot calculate save a formula with no result, or all with 0 and a request to recalculate."""
+        found: dict[Place, Any] = {}
+        results: dict[Place, str] = {}
+        for place, (cell, parts) in self._noted.items():
+            kind, text, code = cell.get("t", "n"), "".join(parts).strip(), self._formats.get(cell.get("s", "0"))
+            if kind == "n" and place in self._formulas:
+                results[place] = text
+            if kind == "e":
+                found[place] = NoResult()
+            number = _number(kind, text) if text and kind in ("n", "d") else None
+            if number is not None and (value := as_formatted(number, code or "[h]" * (kind == "d"))) is not None:
+                found[place] = value
+        is_stale = asks_to_recalculate and set(results.values()) == {"0"}
+        return found | {place: NoResult() for place, result in results.items() if is_stale or not result}
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        if ":" in name:
+            name = name.partition(":")[2]
+        if name == "c":
+            self._cell, self._column = attributes, self._column + 1
+            if "r" in attributes:
+                self._row, self._column = _place(attributes["r"])
+        elif name in ("v", "f", "is"):
+            self._start_content(name)
+        elif name == "row":
+            self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+            if attributes.get("hidden") in _TRUE:
+                self._grid.hidden_rows.add(self._row)
+        elif name == "col" and attributes.get("hidden") in _TRUE:
+            self._grid.hidden_columns.update(range(int(attributes["min"]) - 1, min(int(attributes["max"]), 2**14)))
+        elif name == "mergeCell" and ":" in attributes.get("ref", ""):
+            first, last = attributes["ref"].split(":")
+            self._grid.merges.append((*_place(first), *_place(last)))
+        elif name == "extLst":  # its rules have formulas too, which are no cell's
+            self._parser.StartElementHandler = None
+
+    def _start_content(self, name: str) -> None:
+        cell, place = self._cell, (self._row, self._column)
+        if self._row >= self.rows:
+            self.rows = self._row + 1
+        if self._column >= self.columns:
+            self.columns = self._column + 1
+        if name == "f":
+            self._formulas.add(place)
+        if place in self._formulas or cell.get("s", "0") in self._formats or cell.get("t") in ("e", "d"):
+            self._noted[place] = cell, (parts := list[str]())
+            if name == "v":
+                self._parser.CharacterDataHandler, self._parser.EndElementHandler = parts.append, self._end_value
+
+    def _end_value(self, _: str) -> None:
+        self._parser.CharacterDataHandler = self._parser.EndElementHandler = None
+
+
+def _number(kind: str, text: str) -> float | None:
+    """Strict workbooks write dates, times and durations as ISO 8601. Those are given in days, as all others do."""
+    if kind == "n":
+        return float(text)
+    if clock := re.fullmatch(r"T?(\d+):(\d\d)(?::([\d.]+))?Z?", text):
+        return int(clock[1]) / 24 + int(clock[2]) / 1440 + float(clock[3] or 0) / 86_400
+    if text.lstrip("-").startswith("P"):
+        return days_in_iso_duration(text)
+    with suppress(ValueError):
+        return (datetime.fromisoformat(text).replace(tzinfo=None) - _DAY_ZERO).total_seconds() / 86_400
+    return None
+
+
+def _place(name: str) -> Place:
     letters = name.rstrip("0123456789")
     return int(name[len(letters) :]) - 1, _column(letters)
 
 
 @lru_cache(maxsize=1024)
 def _column(letters: str) -> int:
-    return int(xl_cell_to_rowcol(f"{letters}1")[1])
-
-
-def _attributes(tag: str) -> dict[str, str]:
-    return {name: value for name, _, value in re.findall(r"""(\w+)\s*=\s*(["'])(.*?)\2""", tag)}
-
-
-def _scan_markup(text: str, grid: Grid) -> tuple[int, int]:
-    """Returns its rows and columns. A row or a cell need not say where it is."""
-    row = column = columns = 0
-    rows: set[str | int] = {0}
-    numbers: dict[str, int] = {}
-    place = r"""(?:[^>]*?\br\s*=\s*["']([A-Za-z]*)(\d+))?"""
-    for tag, letters, number, rest in re.findall(rf"{_TAG}(row|c)(?=[\s>/]){place}([^>]*)>", text):
-        if tag == "row":
-            row, column = int(number or row + 1), 0
-            continue
-        if letters and letters not in numbers:
-            numbers[letters] = _place(f"{letters.upper()}1")[1] + 1
-        column = numbers.get(letters, column + 1)
-        if rest[-1:] != "/":
-            rows.add(number or row)
-            columns = column if column > columns else columns
-    hidden = rf"""{_TAG}(row|col)(\s[^>]*\bhidden=["'](?:1|true)[^>]*)>"""
-    for tag, inside in re.findall(hidden, text) if "hidden" in text else ():
-        found = _attributes(inside)
-        if tag == "col":
-            grid.hidden_columns.update(range(int(found["min"]) - 1, min(int(found["max"]), columns)))
-        elif "r" in found:
-            grid.hidden_rows.add(int(found["r"]) - 1)
-    for first, last in re.findall(r"""mergeCell\s+ref=["']([A-Z]+\d+):([A-Z]+\d+)""", text):
-        grid.merges.append((*_place(first), *_place(last)))
-    return max(map(int, rows)), columns
-
-
-def _telling_formats(archive: zipfile.ZipFile) -> dict[str, str]:
-    """By style, those that change what a number means."""
-    if "xl/styles.xml" not in archive.namelist():
-        return {}
-    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    own = {one.get("numFmtId", ""): one.get("formatCode", "") for one in styles.iterfind("{*}numFmts/*")}
-    codes = ((_BUILT_IN | own).get(style.get("numFmtId", ""), "") for style in styles.iterfind("{*}cellXfs/*"))
-    return {str(style): code for style, code in enumerate(codes) if as_formatted(1.0, code) is not None}
-
-
-def _apply_formats(text: str, formats: dict[str, str], is_stale: bool, grid: Grid) -> None:
-    """Libraries that cannot calculate save a formula with no result, or all with 0 and a request to recalculate."""
-    if not formats and "f>" not in text and ' t="e"' not in text:
-        return
-    formulas = {}
-    for place, tag, inside in re.findall(rf'{_TAG}c r="(\w+)"([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>', text, re.DOTALL):
-        if ' t="e"' in tag:
-            grid.put(*_place(place), NoResult())
-        elif ' t="' in tag and ' t="n"' not in tag:
-            continue
-        value, code = _VALUE.search(inside), formats.get(tag.partition(' s="')[2].partition('"')[0])
-        if _FORMULA.match(inside):
-            formulas[place] = value[1] if value else None
-        if value and code and ' t="e"' not in tag and (formatted := as_formatted(float(value[1]), code)) is not None:
-            grid.put(*_place(place), formatted)
-    is_stale &= set(formulas.values()) == {"0"}
-    for place, result in formulas.items():
-        if result is None or is_stale:
-            grid.put(*_place(place), NoResult())
-
-
-def _scan_records(part: bytes, grid: Grid) -> tuple[int, int]:
-    row = rows = columns = 0
-    for kind, body in _records(part):
-        if kind == _ROW:
-            row = int.from_bytes(body[:4], "little")
-            grid.hidden_rows.update([row] * bool(body[11] & 0x10))
-        elif 1 < kind <= _LAST_CELL:
-            rows, columns = max(rows, row + 1), max(columns, int.from_bytes(body[:4], "little") + 1)
-        elif kind == _COLUMNS and body[16] & 1:
-            first, last = struct.unpack_from("<II", body)
-            grid.hidden_columns.update(range(first, min(last + 1, 2**14)))
-        elif kind == _MERGE:
-            top, bottom, first, last = struct.unpack_from("<4I", body)
-            grid.merges.append((top, first, bottom, last))
-    return rows, columns
-
-
-def _records(part: bytes) -> Iterator[tuple[int, bytes]]:
-    """Each begins with its kind and its size, in seven bits a byte."""
-    stream = io.BytesIO(part)
-
-    def number() -> int:
-        value = 0
-        for shift in range(0, 28, 7):
-            byte = stream.read(1)[0]
-            value |= (byte & 0x7F) << shift
-            if byte < 0x80:
-                break
-        return value
-
-    while stream.tell() < len(part):
-        yield number(), stream.read(number())
-
-
-def _texts(body: bytes) -> list[str]:
-    size = 4 + 2 * int.from_bytes(body[:4], "little")
-    return [body[4:size].decode("utf-16-le"), *_texts(body[size:])] if body else []
+    return int(xl_cell_to_rowcol(f"{letters.upper()}1")[1])

@@ -1,0 +1,54 @@
+"""What calamine does not tell of a binary Excel workbook: its size, its merges and what is hidden."""
+
+import io
+import struct
+from collections.abc import Iterator
+
+from migsched.sheets.files.grid import Grid
+
+_ROW, _LAST_CELL, _COLUMNS, _MERGE, _SHEET = 0, 11, 60, 176, 156  # kinds of record
+
+
+def sheet_names(book: bytes) -> dict[str, str]:
+    """By the ids of their links."""
+    return {texts[0]: texts[1] for kind, body in _records(book) if kind == _SHEET and (texts := _texts(body[8:]))}
+
+
+def scan_records(part: bytes, grid: Grid) -> tuple[int, int]:
+    """Returns the sheet's rows and columns."""
+    row = rows = columns = 0
+    for kind, body in _records(part):
+        if kind == _ROW:
+            row = int.from_bytes(body[:4], "little")
+            grid.hidden_rows.update([row] * bool(body[11] & 0x10))
+        elif 1 < kind <= _LAST_CELL:
+            rows, columns = max(rows, row + 1), max(columns, int.from_bytes(body[:4], "little") + 1)
+        elif kind == _COLUMNS and body[16] & 1:
+            first, last = struct.unpack_from("<II", body)
+            grid.hidden_columns.update(range(first, min(last + 1, 2**14)))
+        elif kind == _MERGE:
+            top, bottom, first, last = struct.unpack_from("<4I", body)
+            grid.merges.append((top, first, bottom, last))
+    return rows, columns
+
+
+def _records(part: bytes) -> Iterator[tuple[int, bytes]]:
+    """Each begins with its kind and its size, in seven bits a byte."""
+    stream = io.BytesIO(part)
+
+    def number() -> int:
+        value = 0
+        for shift in range(0, 28, 7):
+            byte = stream.read(1)[0]
+            value |= (byte & 0x7F) << shift
+            if byte < 0x80:
+                break
+        return value
+
+    while stream.tell() < len(part):
+        yield number(), stream.read(number())
+
+
+def _texts(body: bytes) -> list[str]:
+    size = 4 + 2 * int.from_bytes(body[:4], "little")
+    return [body[4:size].decode("utf-16-le"), *_texts(body[size:])] if body else []
