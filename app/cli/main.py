@@ -156,6 +156,7 @@ def solve(
     output: Annotated[Path | None, typer.Option(help="A .json, .csv, .xlsx or .svg file.")] = None,
     factories: Annotated[str | None, _sheet_option("factories")] = None,
     machines: Annotated[str | None, _sheet_option("machines")] = None,
+    sheets: Annotated[str | None, _sheet_option("sheets")] = None,
     columns: Annotated[str | None, _sheet_option("columns")] = None,
     rows: Annotated[str | None, _sheet_option("rows")] = None,
     assembly: Annotated[str | None, _sheet_option("assembly")] = None,

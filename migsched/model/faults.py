@@ -56,7 +56,10 @@ class Findings:
     warnings: list[str] = field(default_factory=list)
 
     def fault(self, place: Place, detail: str) -> None:
-        if (fault := Fault(pointer(place), detail)) not in self.faults:  # a machine's fault is each of its units'
+        self.add(Fault(pointer(place), detail))
+
+    def add(self, fault: Fault) -> None:
+        if fault not in self.faults:  # a machine's fault is each of its units'
             self.faults.append(fault)
         if len(self.faults) >= MAX_FAULTS:
             self.raise_faults()

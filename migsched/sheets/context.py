@@ -1,16 +1,17 @@
 """What the readers of one import share."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 from xlsxwriter.utility import xl_col_to_name
 
-from migsched.model.faults import Findings, loose, shorten
+from migsched.model.faults import Fault, Findings, loose, shorten
 from migsched.model.request import TimeUnit
 from migsched.sheets.durations import MARKS, AmbiguousCell, TimeReader, UnreadableCell
 from migsched.sheets.labels import Unit
+from migsched.sheets.overrides import Overrides
 from migsched.sheets.reading import ColumnReading, Question, SheetKind, SheetReading
 from migsched.sheets.sheet import Cell, Row, Sheet, doubt, text_of
 
@@ -44,8 +45,15 @@ class Context:
     unit: TimeUnit = "minutes"
     families: Spellings = field(default_factory=Spellings)
     factories: Spellings = field(default_factory=Spellings)
+    machines: Spellings = field(default_factory=Spellings)
+    listed_machines: Spellings = field(default_factory=Spellings)  # in a sheet of work centers
+    resources: Spellings = field(default_factory=Spellings)  # the tools and crews that a sheet lists
+    setup_labels: set[str] = field(default_factory=set)  # the keys of the setup tables' cells
+    overrides: Overrides = field(default_factory=lambda: Overrides([], Findings()))
     questions: list[Question] = field(default_factory=list)
-    readings: dict[int, SheetReading] = field(default_factory=dict)  # by the sheet's identity
+    decisive: list[Question] = field(default_factory=list)  # those on whose answer all else depends
+    readings: dict[Sheet, SheetReading] = field(default_factory=dict)
+    understood: list[str] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)  # by a sheet's title: what its times are in
 
     def reading(self, sheet: Sheet, kind: SheetKind | None = None) -> SheetReading:
@@ -59,19 +67,23 @@ class Context:
             work_centers={},
             first_rows=[],
         )
-        reading = self.readings.setdefault(id(sheet), new)
+        reading = self.readings.setdefault(sheet, new)
         reading["kind"] = kind or reading["kind"]
         return reading
 
-    def report_columns(self, sheet: Sheet, header: Row, roles: dict[int, str]) -> None:
-        """For a sheet whose columns are known by their names alone."""
+    def report_columns(self, sheet: Sheet, header: Row, roles: dict[int, str], told: Collection[int] = ()) -> None:
+        """For a sheet whose columns are known by their names alone, or since they are `told`."""
         below = [row for row in sheet.rows if row.number > header.number]
         self.reading(sheet)["columns"] = [
             ColumnReading(
                 column=xl_col_to_name(at),
                 header=header.texts()[at],
                 role=role,
-                reason="its name is not known" if role == "ignore" else "its name says so",
+                reason="columns says so"
+                if at in told
+                else "its name is not known"
+                if role == "ignore"
+                else "its name says so",
                 unit=None,
                 unit_reason=None,
                 per_piece=False,
@@ -86,19 +98,33 @@ class Context:
 
     def ask(
         self,
-        sheet: Sheet,
+        sheet: Sheet | None,
         setting: str,
         detail: str,
         row: Row | None = None,
         column: int | None = None,
         header: str | None = None,
+        *,
+        is_decisive: bool = False,
+        is_optional: bool = False,
     ) -> None:
-        """A fault that a setting mends. The reading goes on with a guess, so that all questions come at once."""
+        """A fault that a setting mends. The reading goes on with a guess, so that all questions come at once.
+
+        A question that is optional stands only in the preview, and the import goes through without its answer.
+        """
         asked = Findings()
-        sheet.fault(asked, detail, row, column)
+        if sheet:
+            sheet.fault(asked, detail, row, column)
+        else:
+            asked.fault((setting,), detail)
         (fault,) = asked.faults
-        self.questions.append(Question(pointer=fault.pointer, detail=fault.detail, setting=setting, header=header))
-        sheet.fault(self.findings, detail, row, column)
+        question = Question(pointer=fault.pointer, detail=fault.detail, setting=setting, header=header)
+        first = next((other for other in self.questions if _cause(other) == _cause(question)), question)
+        if first is question:
+            self.questions.append(question)
+            self.decisive += [question] * is_decisive
+        if not is_optional:
+            self.findings.add(Fault(first["pointer"], first["detail"]))
 
     def time_reader(self, cells: Iterable[Cell]) -> TimeReader:
         mark = MARKS[self.settings["decimal"]] if "decimal" in self.settings else TimeReader.mark_of(cells)
@@ -118,7 +144,7 @@ class Context:
     ) -> None:
         if not isinstance(error, AmbiguousCell):
             sheet.fault(self.findings, f"{role} {error}", row, column)
-        elif not any((asked["setting"], asked["header"]) == (error.setting, header) for asked in self.questions):
+        else:
             self.ask(sheet, error.setting, f"{role} {error}", row, column, header)
 
     def time(self, reader: TimeReader, sheet: Sheet, row: Row, column: int, role: str, unit: Unit | None) -> float:
@@ -127,3 +153,11 @@ class Context:
         except UnreadableCell as error:
             self.refuse(error, sheet, row, column, role)
             return 0
+
+
+def _cause(question: Question) -> tuple[str | None, ...]:
+    """Most settings have one value, which answers all questions about them at once."""
+    if question["setting"] not in ("columns", "rows", "sheets"):
+        return (question["setting"],)
+    tab = question["pointer"].rpartition("/")[0]
+    return (question["setting"], tab, question["header"]) if question["header"] else (question["detail"],)

@@ -24,6 +24,16 @@ _CLOCK = re.compile(
     r"\s*(z|utc|gmt|[-+]\d\d:?\d\d)?$"
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_WEEKDAYS = (
+    ("mon",),
+    ("tue", "diens"),
+    ("wed", "mittw"),
+    ("thu", "donn"),
+    ("fri", "frei"),
+    ("sat", "sams"),
+    ("sun", "sonn"),
+)
+_FILLERS = {"st", "nd", "rd", "th", "of", "the", "on", "de", "den", "le", "at", "kl", "am", "pm", "utc", "gmt"}
 _NUMERIC = re.compile(r"(\d{1,4})\s*([-./ 年])\s*(\d{1,2})\s*[-./ 月]\s*(\d{1,4})[.日]?")
 
 
@@ -53,6 +63,17 @@ class DateReader:
             raise
         except (ValueError, OverflowError):
             raise UnreadableCell(f"must be a date such as 2027-01-04 06:00, but is {shown(cell)}") from None
+
+    def read_whole(self, text: str) -> datetime:
+        """For what was typed as a setting, where no word may be passed over."""
+        moment = self.read(text)
+        for word in re.findall(r"[^\W\d_]{2,}", text.lower()):
+            weekday = next((day for day, names in enumerate(_WEEKDAYS) if word.startswith(names)), None)
+            if weekday not in (None, moment.weekday()):
+                raise UnreadableCell(f"is {shown(text)}, but that date is a {moment:%A}")
+            if weekday is None and word not in _FILLERS and not re.match(_MONTHS[moment.month - 1], word):
+                raise UnreadableCell(f'must be a date such as 2027-01-04 06:00, but has "{word}" in {shown(text)}')
+        return moment
 
     def _can_read(self, cell: Cell) -> bool:
         with suppress(UnreadableCell):

@@ -1,30 +1,38 @@
 """Spreadsheets to a request: tells the sheets apart, reads each, and checks the whole as a submission would."""
 
-import re
 from pathlib import PurePath
 from typing import Any
 
 from migsched.model.collecting import uncollected
 from migsched.model.decoding import unzipped
-from migsched.model.faults import MAX_FAULTS, Fault, Findings, InvalidRequest, shorten
+from migsched.model.faults import MAX_FAULTS, Fault, Findings, InvalidRequest, pointer, shorten
 from migsched.model.limits import Limits
+from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.files.csv_reading import csv_sheet
 from migsched.sheets.files.workbook_reading import is_workbook, workbook_sheets
-from migsched.sheets.jobs.sheet_reading import Jobs, read_jobs
+from migsched.sheets.jobs.book import Jobs, Json
+from migsched.sheets.jobs.sheet_reading import read_jobs
+from migsched.sheets.plant.columns import PlantColumns
 from migsched.sheets.plant.site_sheets import SiteSheet
 from migsched.sheets.plant.units import set_units
-from migsched.sheets.reading import Preview, SheetKind
-from migsched.sheets.settings.settling import calendar_of, factory_ids, settle, start_of
+from migsched.sheets.reading import Preview
+from migsched.sheets.settings.calendars import ask_for_start, calendar_of, start_of
+from migsched.sheets.settings.settling import LONGEST_NAME, settle
+from migsched.sheets.settings.sites import factory_ids
 from migsched.sheets.setups.tables import setup_tables
-from migsched.sheets.sheet import DOUBT, Row, Sheet, UnreadableFile
-from migsched.sheets.sorting import sorted_sheets
+from migsched.sheets.sheet import DOUBT, Sheet, UnreadableFile, doubt
+from migsched.sheets.sorting.kinds import sorted_sheets
+from migsched.sheets.understood import about_the_calendar, about_the_jobs, about_the_sites
 from migsched.sheets.upload import File, Upload
 from migsched.sheets.working_time import date_working_times
 from migsched.shop.task import read_task
 
+# The settings that questions are about, by how much of the plan their answers change.
+_BY_REACH = "sheets", "columns", "time_unit", "decimal", "day_length", "rows", "factories", "start", "date_order"
 
-def import_request(upload: Upload, limits: Limits) -> dict[str, Any]:
+
+def import_request(upload: Upload, limits: Limits) -> Json:
     return _imported(upload, limits, Context())
 
 
@@ -35,42 +43,68 @@ def preview(upload: Upload, limits: Limits) -> Preview:
     except InvalidRequest as error:
         faults = error.faults
     asked = {question["detail"] for question in context.questions}
-    errors = [fault for fault in faults if fault.detail not in asked]
-    sheets = list(context.readings.values())
     return Preview(
-        importable=not faults, sheets=sheets, questions=context.questions, errors=errors, notes=_notes(context)
+        importable=not faults,
+        sheets=list(context.readings.values()),
+        understood=context.understood,
+        questions=context.questions,
+        errors=[fault for fault in faults if fault.detail not in asked],
+        notes=_notes(context),
     )
 
 
 @uncollected()
-def _imported(upload: Upload, limits: Limits, context: Context) -> dict[str, Any]:
+def _imported(upload: Upload, limits: Limits, context: Context) -> Json:
+    """An open question about the whole layout makes errors of rows that are right, so those are kept back."""
+    try:
+        return _request(upload, limits, context)
+    except InvalidRequest as error:
+        context.questions.sort(key=lambda one: (one not in context.decisive, _BY_REACH.index(one["setting"])))
+        asked = [Fault(question["pointer"], question["detail"]) for question in context.questions]
+        errors = [one for one in error.faults if one not in asked and not (context.decisive and _is_in_a_cell(one))]
+        raise type(error)([one for one in asked if one in error.faults] + errors) from None
+
+
+def _is_in_a_cell(fault: Fault) -> bool:
+    return fault.pointer.count("/") > 1
+
+
+def _request(upload: Upload, limits: Limits, context: Context) -> Json:
     findings, encoding = context.findings, upload.settings.get("encoding")
     loaded = [sheet for file in upload.files for sheet in _load(file, encoding, limits, findings)]
     findings.raise_faults()
-    sheets = sorted_sheets(loaded, context)
-    settle(upload.settings, sheets.get("settings", []), context)
-    sites, start, job_sheet = _site_sheets(sheets, findings), start_of(context), sheets["jobs"][0]
-    listed = [context.factories(name) for one in sites if one.kind == "sites" for name in one.names()]
-    read = read_jobs(job_sheet, start, context)
+    settle(upload.settings, loaded, context)
+    sheets, start = sorted_sheets(loaded, context), start_of(context)
+    listed = _note_the_plants_names(sheets.plant, context)
+    read = read_jobs(sheets.sources, start, context)
+    context.overrides.check_columns(sheets.setups + [one.sheet for one in sheets.plant])
+    context.understood.append(about_the_jobs(read))
+    ids, calendar = factory_ids(context, listed), calendar_of(context, start, _beginnings(read))
+    context.understood += about_the_calendar(calendar) * ("start" not in context.settings or start is not None)
     findings.raise_faults()
-    jobs_and_operations = (one for job in read.jobs for one in (job, *job.get("operations", [])))
+    factories = _factories(ids, sheets.plant, read, calendar is not None, context)
+    context.understood += about_the_sites(factories)
     problem = {
-        "factories": _factories(factory_ids(context, listed), sites, read, context),
+        "factories": factories,
         "machines": read.machines,
         "time_unit": context.unit,
-        "calendar": calendar_of(context, start, [one.get("release") for one in jobs_and_operations]),
+        "calendar": calendar,
+        "now": _now(read, calendar, context),
+        "products": read.products or None,
         "jobs": read.jobs,
-        "setups": setup_tables(sheets.get("setups", []), read, context) or None,
+        "setups": setup_tables(sheets.setups, read, context) or None,
     }
     findings.raise_faults()
+    context.overrides.check_columns([])
+    context.overrides.doubt_unused_rows()
     date_working_times(problem, context)
     findings.raise_faults()
     request = {
-        "name": shorten(context.settings.get("name", PurePath(job_sheet.file).stem), 200),
+        "name": shorten(context.settings.get("name", PurePath(sheets.sources.jobs[0].sheet.file).stem), LONGEST_NAME),
         "notes": _notes(context),
         "problem": {name: value for name, value in problem.items() if value is not None},
     }
-    _check(request, job_sheet, read.rows, limits)
+    _check(request, read, limits)
     return request
 
 
@@ -85,26 +119,63 @@ def _load(file: File, encoding: str | None, limits: Limits, findings: Findings) 
         return []
 
 
-def _site_sheets(sheets: dict[SheetKind, list[Sheet]], findings: Findings) -> list[SiteSheet]:
-    found = []
-    needs: dict[SheetKind, str] = {"sites": "a column named factory", "downtime": "the columns factory, from and to"}
-    for kind, need in needs.items():
-        for sheet in sheets.get(kind, []):
-            if one := SiteSheet.found_in(sheet, kind):
-                found.append(one)
-            else:
-                sheet.fault(findings, f"a table of {kind} needs {need}")
-    return found
+def _note_the_plants_names(plant: list[PlantColumns], context: Context) -> list[str]:
+    """They help to read the jobs' cells. Returns the factories."""
+    for columns in plant:
+        for name in columns.names("resource_id"):
+            context.resources(name)
+        for name in columns.names("machine") * (columns.kind == "work_centers"):
+            context.listed_machines(name)
+    lists = [
+        one
+        for one in plant
+        if one.kind == "sites" or (one.kind == "work_centers" and "factories" not in context.settings)
+    ]
+    return [
+        context.factories(name)
+        for one in lists
+        for name in one.names("factory")
+        if name != "*" and not words.ANY.match(name)
+    ]
+
+
+def _beginnings(read: Jobs) -> list[Any]:
+    releases = [one.get("release") for job in read.jobs for one in (job, *job.get("operations", []))]
+    return releases + _running_since(read)
+
+
+def _running_since(read: Jobs) -> list[Any]:
+    return [work["from"] for job in read.jobs if "actual" in job for work in job["actual"]["processing"].values()]
+
+
+def _now(read: Jobs, calendar: Json | None, context: Context) -> str | int | None:
+    """Only running work needs it. It is the plan's start, unless some of that work began later."""
+    if not (starts := _running_since(read)) or calendar is None:
+        return 0 if starts else None
+    now: str = max([calendar["start"], *(start for start in starts if isinstance(start, str))])
+    if now != calendar["start"]:
+        doubt(context.findings, f"work was begun at {now}, so nothing is planned before that; set start to the present")
+    return now
 
 
 def _factories(
-    ids: int | list[str], sites: list[SiteSheet], read: Jobs, context: Context
-) -> int | list[dict[str, Any]]:
-    if isinstance(ids, int) and not sites and "units" not in context.settings:
+    ids: int | list[str], plant: list[PlantColumns], read: Jobs, has_calendar: bool, context: Context
+) -> int | list[Json]:
+    names = context.factories.names()[:ids] if isinstance(ids, int) else ids
+    for job in (job for job in read.jobs if len(names) > 1 and len(job.get("factories", names)) > 1):
+        if job["id"] in read.begun:
+            sheet, row = read.places[job["id"]]
+            detail = f"job {job['id']} has begun, so it must stay where it is; name its site in a column named factory"
+            sheet.fault(context.findings, detail, row)
+    if isinstance(ids, int) and not (plant or "units" in context.settings or context.resources.names()):
         return ids
-    factories = {name: {"id": name} for name in (context.factories.names()[:ids] if isinstance(ids, int) else ids)}
-    for sheet in sites:
-        sheet.read(factories, read, context)
+    factories = {name: {"id": name} for name in names}
+    for columns in plant:
+        SiteSheet(columns, factories, read, context).read()
+        if not has_calendar and any(
+            columns.names(name) for name in ("shifts", "closed", "timezone") if name in columns.at
+        ):
+            ask_for_start(f"{columns.sheet.title} has working hours", context)
     set_units(list(factories.values()), read, context)
     return list(factories.values())
 
@@ -112,23 +183,24 @@ def _factories(
 def _notes(context: Context) -> list[str]:
     """Where there are too many, the routine ones go."""
     notes = context.findings.warnings
-    kept = set(sorted(notes, key=lambda note: not note.startswith(DOUBT))[: MAX_FAULTS - 1])
+    kept = set(sorted(notes, key=lambda note: not note.startswith(DOUBT))[: MAX_FAULTS - 2])
     read_as = "".join(f"; {title} was read as {units}" for title, units in context.units.items())
-    return [
-        shorten(note, 2000)
-        for note in (*(note for note in notes if note in kept), f"the plan's times are in {context.unit}{read_as}")
-    ]
+    understood = [f"understood: {' '.join(context.understood)}"] * bool(context.understood)
+    last = *understood, f"the plan's times are in {context.unit}{read_as}"
+    return [shorten(note, 2000) for note in (*(note for note in notes if note in kept), *last)]
 
 
-def _check(request: dict[str, Any], job_sheet: Sheet, rows: list[Row], limits: Limits) -> None:
-    """A fault in a job is put in terms of its row."""
+def _check(request: Json, read: Jobs, limits: Limits) -> None:
+    """A fault in a job or a product is put in terms of its row."""
     try:
         read_task(request, limits)
     except InvalidRequest as error:
         findings = Findings()
+        places = {pointer(("problem", "jobs", at)): read.places[job["id"]] for at, job in enumerate(read.jobs)}
+        places |= {pointer(("problem", "products", name)): place for name, place in read.product_places.items()}
         for fault in error.faults:
-            if job := re.match(r"/problem/jobs/(\d+)", fault.pointer):
-                job_sheet.fault(findings, fault.detail, rows[int(job[1])])
+            if place := places.get("/".join(fault.pointer.split("/")[:4])):
+                place[0].fault(findings, fault.detail, place[1])
             else:
                 findings.faults.append(fault)
         findings.raise_faults()

@@ -8,7 +8,10 @@ from migsched.model.answers import documented
 from migsched.model.faults import Fault
 from migsched.sheets.labels import Unit
 
-SheetKind = Literal["jobs", "operations", "setups", "sites", "downtime", "settings", "unread"]
+SheetKind = Literal[
+    "jobs", "operations", "routings", "progress", "lookup", "setups", "sites", "work_centers", "resources", "downtime",
+    "settings", "unread",
+]  # fmt: skip
 
 
 @documented
@@ -48,13 +51,14 @@ class SheetReading(TypedDict):
     file: str
     sheet: str | None
     kind: SheetKind
-    """`operations` is a sheet of jobs with a row for each operation."""
+    """`operations` is a sheet of jobs with a row for each operation. `routings` has the work of the jobs in another
+    sheet, `progress` their progress or links, and `lookup` lends columns to another sheet."""
     columns: list[ColumnReading]
     rows_left_out: list[RowLeftOut]
     """The first 100."""
     machines: list[str]
     """For jobs and operations: the machines, in the order of a job's `processing` if it has that."""
-    work_centers: dict[str, Literal["machine", "assembly", "ignore"]]
+    work_centers: dict[str, Literal["machine", "assembly", "wait", "ignore"]]
     """For operations: the first 100."""
     first_rows: list[dict[str, Any]]
     """As they stand in the request: jobs, setup rules, sites or pauses. Where a question is open, a guess."""
@@ -78,7 +82,10 @@ class Preview(TypedDict):
 
     importable: bool
     sheets: list[SheetReading]
+    understood: list[str]
+    """In plain words: the sites, the start, each day's hours, and the number of orders and operations."""
     questions: list[Question]
+    """The most decisive first. If `importable`, they are about something that the import would leave out."""
     errors: list[Fault]
     """What else makes the import refuse them."""
     notes: list[str]

@@ -1,5 +1,6 @@
 """A grid of cells from any source, which knows how to name its places."""
 
+import dataclasses
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -7,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property, lru_cache
 from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
 
@@ -48,7 +49,15 @@ class Row:
         return [column for column, cell in enumerate(self.cells) if cell != "" and column not in self.spanned]
 
 
-@dataclass(frozen=True)
+class Loan(NamedTuple):
+    """Where a column that was joined to a sheet stands in the files."""
+
+    sheet: "Sheet"
+    column: int
+    rows: dict[int, Row]  # by the number of the row that has borrowed from it
+
+
+@dataclass(frozen=True, eq=False)
 class Sheet:
     field: str
     file: str
@@ -57,6 +66,13 @@ class Sheet:
     delimiter: str = ""
     hidden_rows: frozenset[int] = frozenset()  # by number
     hidden_columns: frozenset[int] = frozenset()
+    is_visible: bool = True
+    loans: dict[int, Loan] = dataclasses.field(default_factory=dict)  # by column
+
+    @property
+    def top(self) -> list[Row]:
+        """The rows among which a header is looked for."""
+        return self.rows[:30]
 
     @property
     def title(self) -> str:
@@ -67,6 +83,9 @@ class Sheet:
         return self.name or PurePath(self.file).stem
 
     def fault(self, findings: Findings, detail: str, row: Row | None = None, column: int | None = None) -> None:
+        if row and (loan := self.loans.get(-1 if column is None else column)) and row.number in loan.rows:
+            loan.sheet.fault(findings, detail, loan.rows[row.number], loan.column)
+            return
         letter = "" if column is None else xl_col_to_name(column)
         where = self.title + (f", row {row.number}" if row else "") + (f", column {letter}" if letter else "")
         cell = f"{letter}{row.number if row else ''}"
@@ -119,3 +138,10 @@ def text_of(cell: Cell) -> str:
 def heading(name: str) -> str:
     """As `loose`, for a header: underscores, hyphens and a closing colon do not count either."""
     return loose(re.sub(r"[_-]", " ", name)).rstrip(":#. ")
+
+
+@lru_cache(maxsize=65_536, typed=True)
+def key_of(cell: Cell) -> str:
+    """What stays of a name or a code in any tab. One export writes 000123, and another 123."""
+    text = loose(text_of(cell))
+    return text.lstrip("0") or "0" if text.isdecimal() else text

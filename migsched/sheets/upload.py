@@ -9,22 +9,23 @@ SETTINGS = {
     "name": "A label for the solve.",
     "factories": "How many factories there are, or their names with commas between.",
     "machines": "The columns that are machines, with commas between. Default: the columns of times.",
+    "sheets": "What tabs or files hold, such as: Week 3=jobs; Routings=routings; Customers=ignore.",
     "columns": "What headers hold, such as: Auftrag=id; Montage=assembly; Lack=machine (h); Werk=ignore.",
-    "rows": "Which rows are jobs, where that is asked, such as: 7=ignore; 9=job.",
+    "rows": "Which rows are jobs, where that is asked, such as: 7=ignore; 9=job; Cancelled=ignore.",
     "assembly": "With a row for each operation, the work centers that are the assembly; or none.",
-    "route": "in turn or side by side: how an order's operations, or a row's machines from left to right, are planned.",
+    "route": "in turn or side by side: how an order's operations, or a row's machines, are planned. Or alternatives.",
     "units": "How many there are of a machine at every site, such as: brake=2, weld=3. Default: 1.",
     "day_length": "The hours of work in a day, for times in days.",
     "time_unit": "seconds, minutes (default) or hours.",
     "start": "When the plan starts, such as 2027-01-04 06:00.",
     "timezone": "Such as Europe/Oslo. Default: UTC.",
     "shifts": "Such as: mon-fri 06:00-22:00; sat 06:00-14:00. Default: round the clock.",
-    "closed": "Dates on which no shift starts, with commas between.",
+    "closed": "Days on which no shift starts, such as: 2027-01-08, 2027-07-19 to 2027-07-30.",
     "encoding": "The code page of CSV files that are not Unicode, such as cp1250.",
     "decimal": "point or comma, where numbers such as 1,250 leave it open.",
     "date_order": "dmy or mdy, where dates such as 01/02/2027 leave it open.",
 }
-FILE_FIELDS = ("workbook", "jobs", "setups", "sites", "downtime", "files")
+FILE_FIELDS = ("workbook", "jobs", "routings", "setups", "sites", "downtime", "files")
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from migsched.sheets.matching import Words
 ID = Words("id")
 JOB = Words("job, lavoro, trabajo, ジョブ")
 ORDER = Words(
-    "order, auftrag, auftrags, commande, ordre, orden, pedido, ordine, commessa, 订单, 訂單, 注文, 受注, 製造,"
+    "order, auftrag, auftrags, commande, ordre, orden, pedido, ordine, commessa, 订单, 訂單, 作业单, 注文, 受注, 製造,"
     "オーダー, オーダ"
 )
 PRODUCTION_ORDER = Words(
@@ -34,6 +34,8 @@ RELEASE = Words(
 )
 DUE = Words(
     "due, due date, duedate, due at, due by, due on, date due, due time, deadline, delivery, delivery date,"
+    "ship by, deliver by, need by, needed by, required by, finish by, complete by, want date, requested date,"
+    "requested delivery date, promise date, target date, shipping date, dispatch date, wunschtermin, bedarfstermin,"
     "required date, need date, promised date, ship date, basic finish date, expected delivery date, termin,"
     "liefertermin, lieferdatum, endtermin, eckendtermin, fallig, fallig am, falligkeit, falligkeitsdatum, echeance,"
     "date d echeance, date limite, date de livraison, delai, entrega, fecha de entrega, fecha entrega, fecha limite,"
@@ -53,7 +55,11 @@ QUANTITY = Words(
     "qte, cantidad, cant, piezas, unidades, quantita, qta, pezzi, 数量, 个数, 件数, 個数, 台数"
 )
 BASE = Words("base, basis*")
-NOT_TO_MAKE = Words("scrap, scrapped, confirmed, delivered, produced, done, stock, ausschuss*, min, max") | BASE
+MADE = Words(
+    "done, completed, complete, finished, produced, made, good, yield, gut*, ruckgemeldet*, ruckmelde*, fertig,"
+    "gefertigt*, produite, realisee, fabriquee, producida, fabricada, terminada, prodotta, 完成, 完工, 良品, 実績"
+)
+NOT_TO_MAKE = Words("scrap, scrapped, confirmed, delivered, shipped, stock, ausschuss*, min, max") | BASE | MADE
 
 # A row for each operation.
 RESOURCE = Words(
@@ -64,7 +70,10 @@ RESOURCE = Words(
 )
 RESOURCES = RESOURCE | Words("work centers, work centres, workcenters, resources, maschinen, maquinas, macchine")
 CAPACITY = Words("capacity, kapazitat, capacite, capacidad, 台数")
-ITEM = Words("item, material, part, article, product, sku, artikel, teil, produit, articulo, articolo, 物料, 品目")
+ITEM = Words(
+    "item, material, part, article, product, sku, artikel, teil, teile, produkt, erzeugnis, produit, articulo,"
+    "producto, articolo, prodotto, 物料, 产品, 品目, 製品, 品番"
+)
 OPERATION = Words(
     "operation, operations, op, activity, step, process, task, vorgang, vorgangs, arbeitsgang, ag, etape, operacion,"
     "operazione, fase, 工序, 工程, 作業"
@@ -73,12 +82,47 @@ SEQUENCE = Words(
     "seq, sequence, pos, position, oper, opr, opn, opseq, oprseq, stage, phase, folge, reihenfolge, arbeitsfolge, afo,"
     "avo, vrg, schritt, arbeitsschritt, secuencia, paso, etapa, sequenza, 顺序, 順序, 工順, 工步"
 )
-ROUTING = Words("routing, route, work, line, act, arbeitsplan, gamme, ruta, ciclo")
+ROUTE = Words(
+    "routing, routings, route, routes, recipe, arbeitsplan, arbeitsplane, gamme, gammes, ruta, rutas, ciclo, cicli,"
+    "工艺路线, 工艺, 工順表"
+)
+ROUTING = ROUTE | Words("work, line, act")
+ORDER_LINE = Words("line, order line, pos, position, row, ligne, linea, riga, 行, 明細")
 LOCATION = Words("location, station, line, cell, department, dept, linie, ligne, linea")  # in place of a work center
 POSITION_OR_CODE = Words("pos, position, id, code")  # may number an order's items, or a catalogue of operations
-OTHER_ORDER_OF_WORK = Words(  # columns that say more of a route than its numbers do
-    "alternative, alternate, predecessor*, successor*, depends on, vorganger*, nachfolger*, predecesseur*, predecesor*"
+ALTERNATIVE = Words(
+    "alternativ*, alternate*, alt, backup, eligible, ausweich*, ersatz*, remplacement, 替代, 备选, 代替"
 )
+PREDECESSOR = Words(
+    "predecessor*, pred, preds, preceding, precedence, prerequisite*, depends on, dependency, dependencies, waits for,"
+    "vorganger*, predecesseur*, antecedent*, predecesor*, precedente, 紧前, 前置订单, 前置工序, 先行"
+)
+AFTER_ALONE = Words("after, nach, apres, despues de, dopo")
+SUCCESSOR = Words(
+    "successor*, parent, feeds, superior, ubergeordnet*, nachfolger*, successeur*, sucesor*, padre, 上级, 父, 親, 後続"
+)
+OTHER_ORDER_OF_WORK = ALTERNATIVE | PREDECESSOR | SUCCESSOR  # columns that say more of a route than its numbers do
+TOOL = Words(
+    "tool, tools, tooling, mould, moulds, mold, molds, die, dies, fixture, fixtures, jig, jigs, werkzeug, werkzeuge,"
+    "vorrichtung, outil, outils, outillage, moule, herramienta, molde, utensile, stampo, 模具, 工装, 金型, 治具"
+)
+SETTER = Words("setter, setters, einrichter, regleur, 调机员")
+CREW = SETTER | Words(
+    "crew, crews, labor, labour, operator, operators, skill, skills, staff, personal, bediener, operateur, operario,"
+    "operatore, 人员, 作業者"
+)
+NEEDS = Words("needs, requires, benotigt")
+WAIT = Words(  # time in which a part holds no machine
+    "wait, waiting, dry, drying, cure, curing, cool, cooling, cool down, cooldown, resting, settling, move, moving,"
+    "transport, transit, lag, post op, post operation, warte, warten, liege, trocken, trocknen, trocknung,"
+    "trocknungs, abkuhl*, aushart*, ubergangs, attente, sechage, refroidissement, espera, secado, attesa, asciugatura,"
+    "等待, 干燥, 冷却, 后置, 待ち, 乾燥"
+)
+ACTUAL = Words("actual, real, ist, reel, reelle, effettivo, effettiva, 实际, 実績")
+STARTED = Words("started, begun, begonnen, gestartet, istbeginn, iststart, commence, iniciado, iniziato")
+ENDED = Words("finished, ended, completed, beendet, istende, terminado, finito")
+REMAINING = Words("remaining, left, rest, restzeit, restant, restante, residuo, 剩余, 残")
+CURRENT = Words("current, next, aktueller, nachster, en cours, actual, corrente, 当前, 現在, 次")
 FINISHING = Words(  # work on what has been assembled
     "pack*, test*, inspect*, qa, qc, ship*, dispatch, verpack*, *prufung, prufen, versand, emballage, controle, essai,"
     "embalaje, empaque, prueba, imballaggio, collaudo, 包装, 检验, 测试, 梱包, 検査, 出荷"
@@ -98,9 +142,10 @@ SETUP = Words(
     "setup, setups, set up, set ups, changeover, changeovers, change over, change overs, rusten, rust, umrust*,"
     "rustzeit*, rustdauer, rustmatri*, rusttabelle*, ruest*, tr, s u,"
     "reglage, reglages, changement, preparation, preparacion, cambio, cambios, attrezzaggio, 换型, 换模, 准备,"
+    "前置,"
     "段取り, 段取"
 )
-VAGUE_SETUP = Words("preparation, preparacion, rust, tr, s u, 准备")  # may as well be a machine
+VAGUE_SETUP = Words("preparation, preparacion, rust, tr, s u, 准备, 前置")  # may as well be a machine
 LINK = Words("de, d, du, di, del, of, for, on, fur, pour, para, の")
 PER = Words("per, pro, je, par, por, al, a, 每")
 PIECE = Words(
@@ -199,8 +244,13 @@ SUMMARY = Words(
 
 SUMMARY_WORDS = TOTAL | SUMMARY | TIME | UNITS["hours"] | UNITS["minutes"] | UNITS["days"] | LINK | PER | IN
 NOT_OPEN = Words(
-    "cancelled, canceled, closed, completed, finished, deleted, storniert, erledigt, abgeschlossen, annule, termine,"
-    "cancelado, anulado, cerrado, annullato, chiuso, 取消, 已取消, 完了, 已完成"
+    "cancelled, canceled, closed, complete, completed, finished, done, deleted, storniert, erledigt, fertig,"
+    "abgeschlossen, annule, termine, cancelado, anulado, cerrado, terminado, annullato, chiuso, completato, 取消,"
+    "已取消, 完了, 完成, 已完成"
+)
+RUNNING = Words(
+    "in progress, in process, running, started, wip, in arbeit, lauft, begonnen, en cours, en curso, en proceso,"
+    "in corso, 进行中, 生产中, 作業中, 着手"
 )
 STATUS = Words("status, state, statut, etat, estado, stato, 状态, 状態")
 
@@ -223,22 +273,64 @@ COLUMNS = Words("column, columns, spalte, spalten, colonnes, columnas, colonne, 
 ROMANCE_FROM, ROMANCE_TO = Words("de, desde, da, dal"), Words("a, al")
 
 # Sheets, and the columns of those for sites.
+ORDERS_SHEET = ORDER | Words(
+    "jobs, orders, demand, backlog, *auftrage, commandes, ordres, ordenes, pedidos, ordini, commesse, 工单, 製造指図"
+)
+NO_ORDERS = Words(  # in the name or a header of a tab that lists items too
+    "inventory, stock, on hand, purchase, purchases, supplier, vendor, forecast, history, archive, invoice, invoices,"
+    "bom, *bestand, lieferant, bestellungen, fournisseur, inventario, proveedor, giacenza, fornitore, 库存, 在庫"
+)
+PRODUCTION = PRODUCTION_ORDER | WORK_ORDER | Words("production, work orders, manufacturing, fertigungsauftrage")
+COMPONENT = Words("component, child, komponente, composant, componente, 子件, 子品目")
+CALENDAR = Words(
+    "calendar, calendars, shift, shifts, holiday, holidays, kalender, schicht*, feiertage, calendrier, calendario,"
+    "turnos, turni, 班次, 日历, シフト, カレンダー"
+)
+COUNT = Words(
+    "units, count, number, quantity, qty, available, parallel, headcount, people, size, anzahl, nombre, cantidad,"
+    "quantite, quantita, 数量, 台数, 人数"
+)
 SETTINGS_SHEET = Words("settings, einstellungen")
 DOWNTIME = Words(
     "downtime, downtimes, down, maintenance, stillstand, stillstande, wartung, arrets, paradas, fermi, 停机, 停止"
 )
 START = Words("start, begin, beginn, debut, inicio, inizio, 开始, 開始")
-END = Words("end, ende, fin, fine, 结束, 終了")
+END = Words("end, finish, completion, ende, fin, fine, 结束, 終了")
 DATE = Words("date, day, datum, tag, jour, fecha, dia, data, giorno, 日期, 日付, 日")
 TIME_OF_DAY = Words("time, zeit, uhrzeit, heure, hora, ora, 时间, 時刻, 時間")
 EQUIPMENT = RESOURCE | Words("equipment, asset, line, anlage, linie, equipement, ligne, equipo, linea, impianto")
+SET_UP_FOR = Words("set up for, setup for, current setup, gerustet fur")
+EFFICIENCY = Words("efficiency, leistungsgrad, efficacite, eficiencia, efficienza, 效率, 効率")
+MONEY = Words("cost, costs, rate, price, *kosten, *satz, cout, coste, costo, 成本, 原価")
 SITE_FIELDS = {
-    "speed": Words("speed, efficiency, geschwindigkeit, leistungsgrad, vitesse, velocidad, velocita, 速度"),
+    "speed": EFFICIENCY | Words("speed, geschwindigkeit, vitesse, velocidad, velocita, 速度"),
     "units": Words("units, number of machines, machine count, anzahl, nombre d unites, unidades, unita, 台数"),
-    "shifts": Words("shifts, shift, schichten, equipes, horaires, turnos, turni, 班次, シフト"),
+    "shifts": Words(
+        "shifts, shift, working hours, schichten, arbeitszeiten, equipes, horaires, turnos, turni, 班次, シフト"
+    ),
     "timezone": Words("timezone, time zone, zeitzone, fuseau horaire, zona horaria, fuso orario, 时区"),
     "closed": Words("closed, holidays, geschlossen, feiertage, ferme, cerrado, chiuso, 休日"),
     "available_at": Words("available at, available from, busy until, verfugbar ab, disponible le, disponibile dal"),
-    "family": Words("family, set up for, setup for, state, gerustet fur, familie, famille, familia, famiglia"),
+    "family": SET_UP_FOR | Words("family, state, familie, famille, familia, famiglia"),
     "frozen": Words("frozen, frozen jobs, fixiert"),
 }
+
+# Shifts. A weekday is known by its first three letters, or by one of these short forms.
+WEEKDAYS = (
+    Words("monday, mo, montag, lundi, lunes, lunedi, 周一, 星期一, 月曜日, 月曜, 月"),
+    Words("tuesday, tu, di, dienstag, mardi, martes, martedi, 周二, 星期二, 火曜日, 火曜, 火"),
+    Words("wednesday, weds, we, mi, mittwoch, mercredi, miercoles, mercoledi, 周三, 星期三, 水曜日, 水曜, 水"),
+    Words("thursday, th, do, donnerstag, jeudi, jueves, giovedi, 周四, 星期四, 木曜日, 木曜, 木"),
+    Words("friday, fr, freitag, vendredi, viernes, venerdi, 周五, 星期五, 金曜日, 金曜, 金"),
+    Words("saturday, sa, samstag, samedi, sabado, sabato, 周六, 星期六, 土曜日, 土曜, 土"),
+    Words("sunday, su, so, sonntag, dimanche, domingo, domenica, 周日, 星期日, 日曜日, 日曜, 日"),
+)
+RUNS_OF_DAYS = {
+    range(5): Words("weekday, weekdays, workdays, werktags, wochentags, 工作日, 平日"),
+    range(5, 7): Words("weekend, weekends, wochenende, 周末, 週末"),
+    range(7): Words("daily, everyday, day, days, taglich, 每天, 毎日"),
+}
+THROUGH = Words("to, through, thru, till, til, until, bis, a, au, al, hasta, 至, 到")
+BREAK = Words("break, breaks, lunch, pause, pausen, mittagspause, descanso, pausa, 休息, 休憩")
+OFF = Words("closed, off, free, geschlossen, frei, ferme, cerrado, chiuso, 休")
+FILLER = Words("and, from, on, at, with, every, all, plus, und, von, mit, uhr, et, de, du, y, e, dalle, dal")

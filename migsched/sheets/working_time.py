@@ -15,11 +15,13 @@ _BEGINNINGS = "release", "available_at", "assembly_available_at"
 
 
 def date_working_times(problem: Json, context: Context) -> None:
-    """Writes them as timestamps. Where a factory has its own shifts, they are by the clock in any sheet."""
+    """Writes them as timestamps. Where a site or a machine has its own shifts, they are by the clock in any sheet."""
     calendar = problem["calendar"] or {}
     factories = problem["factories"] if isinstance(problem["factories"], list) else []
-    has_routes = any("operations" in job for job in problem["jobs"])
-    if not (has_routes and calendar.keys() & {"shifts", "closed"}) or any("calendar" in one for one in factories):
+    has_routes = any("processing" not in job for job in problem["jobs"])
+    if not (has_routes and calendar.keys() & {"shifts", "closed"}) or any(
+        "calendar" in one for one in _owners([], factories)
+    ):
         return
     numbers = [
         (owner, name)

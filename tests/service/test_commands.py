@@ -71,7 +71,10 @@ def test_solve_names_what_is_wrong(tmp_path, arguments, words):
         ("docs/links.md", ['"makespan":285']),
         ("docs/sites.md", ['"makespan":135']),
         ("docs/running-plant.md", ["RUSH-1", '"status":"succeeded"']),
-        ("docs/answers.md", ['"summary":"Job 4117 ends', '"blame"', '"end_p90_at"', '"promised":{"enq', '"A Saturday"']),
+        (
+            "docs/answers.md",
+            ['"summary":"Job 4117 ends', '"blame"', '"end_p90_at"', '"promised":{"enq', '"A Saturday"'],
+        ),
         ("docs/erp.md", ['"added":["SO-4"]', '"finished":["SO-1"]', '"unit":"saw"', "304", "factory,position,job"]),
         ("docs/spreadsheets.md", ["taken as machines: paint, press, weld", "factory,position,job"]),
         ("docs/library.md", ["31 True"]),

@@ -10,7 +10,7 @@ from migsched.model.limits import Limits
 from migsched.sheets.importing import import_request, preview
 from migsched.sheets.upload import File, Upload
 from tests.seeds import ALL_SEEDS
-from tests.sheets.uploads import times_of, workbook
+from tests.sheets.uploads import from_workbook, times_of, workbook
 
 # id, machines, assembly, quantity, total, work center, time; the last language is one that the importer does not know.
 LANGUAGES = [
@@ -121,3 +121,77 @@ def outcome(seed):
 def test_the_clean_result_or_a_question(first):
     outcomes = [outcome(seed) for seed in range(first, first + 150)]
     assert outcomes.count("read") > 0.75 * len(outcomes)
+
+
+# order, item, quantity, operation, work center, setup, time per piece, wait, machines; and a word for each tab.
+ROUTED_LANGUAGES = [
+    "Order no.,Item,Qty,Op,Work center,Setup time,Run time per piece,Wait time,Machines,Orders,Routings,Resources",
+    "WorkOrderID,ProductID,OrderQty,OprSeq,Resource,Set-up,Cycle time,Move time,No. of machines,WO,RTG,WC",
+    "Auftrag,Material,Menge,Vorgang,Arbeitsplatz,Rüstzeit,Stückzeit,Liegezeit,Anzahl,Aufträge,Arbeitspläne,Maschinen",
+    "OF,Article,Quantité,Opération,Poste de charge,Réglage,Temps unitaire,Attente,Nombre,OF,Gammes,Postes",
+    "Orden,Producto,Cantidad,Operación,Máquina,Preparación,Tiempo por pieza,Espera,Cantidad,Pedidos,Rutas,Recursos",
+    "订单号,物料,数量,工序号,工作中心,换模时间,单件工时,等待时间,台数,订单,工艺路线,设备",
+]
+
+
+def dressed_plant(seed):
+    """By order, each operation's machine, setup, time and wait; the machines' units; and a workbook that says so."""
+    draw = random.Random(seed)
+    order, item, quantity, step, center, setup, time, wait, count, *names = draw.choice(ROUTED_LANGUAGES).split(",")
+    machines = draw.choice(
+        [["saw", "mill", "weld", "paint"], ["100", "200", "300", "400"], ["K-1", "K-2", "L-1", "L-9"]]
+    )
+    units = {machine: draw.randint(1, 3) for machine in machines}
+    items = [[f"P-{n}", 700 + n, n + 1][seed % 3] for n in range(draw.randint(2, 5))]
+    routes = {
+        one: [
+            (machine, 6 * draw.randint(0, 5), 3 * draw.randint(1, 9), draw.choice([0, 0, 60]))
+            for machine in draw.sample(machines, draw.randint(2, 4))
+        ]
+        for one in items
+    }
+    orders = {
+        f"A{n}" if seed % 2 else n + 1: (draw.choice(items), draw.randint(2, 40)) for n in range(draw.randint(2, 8))
+    }
+    size, suffix = draw.choice([(1, ""), (1, " (min)"), (60, " (h)")])
+    is_by_order = draw.random() < 0.3
+    lines = [
+        [key, 10 * number + 10, machine, *(one / size for one in times), 25.5]
+        for key, route in ({name: routes[one] for name, (one, _) in orders.items()} if is_by_order else routes).items()
+        for number, (machine, *times) in enumerate(route)
+    ]
+    tables = [
+        [[order, item, quantity, "Customer"], *([name, *one, "C-1"] for name, one in orders.items())],
+        [
+            [order if is_by_order else item, step, center, *(one + suffix for one in (setup, time, wait)), "Cost"],
+            *draw.sample(lines, len(lines)),
+        ],
+        [[center, count], *map(list, units.items())],
+        [[item, "On hand", "Unit price"], *([one, draw.randint(0, 99), 9.5] for one in items)],
+        [["Customer", "City"], ["C-1", "Leeds"]],
+    ]
+    for table in tables:
+        columns = draw.sample(range(len(table[0])), len(table[0]))
+        table[:] = [["Export of Monday"]] * (draw.random() < 0.3) + [[row[at] for at in columns] for row in table]
+    names = draw.choice([[*names, "Stock", "Customers"], [f"Sheet{number}" for number in range(5)]])
+    clean = {
+        str(name): [(machine, setup, time * pieces, wait) for machine, setup, time, wait in routes[one]]
+        for name, (one, pieces) in orders.items()
+    }
+    return clean, units, workbook(**dict(draw.sample(list(zip(names, tables, strict=True)), 5)))
+
+
+@pytest.mark.parametrize("first", range(0, 600 if ALL_SEEDS else 60, 60))
+def test_a_plant_on_several_tabs_gives_the_clean_result(first):
+    for seed in range(first, first + 60):
+        clean, units, content = dressed_plant(seed)
+        problem = from_workbook(content, factories="1")["problem"]
+        read = {
+            job["id"]: [
+                (one["machine"], one.get("setup", 0), one["per_piece"] * job["quantity"], one.get("wait", 0))
+                for one in job.get("operations") or problem["products"][job["product"]]["operations"]
+            ]
+            for job in problem["jobs"]
+        }
+        counts = {name: machine["units"] for name, machine in problem["factories"][0]["machines"].items()}
+        assert (read, counts) == (clean, {name: units[name] for name in problem["machines"]}), seed

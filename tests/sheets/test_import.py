@@ -133,7 +133,7 @@ def test_other_cells_or_a_setting_settle_what_is_ambiguous():
         (JOBS.replace("1.5", "1,5"), None, "row 2, column F: this cell is in a column without a header"),
         (JOBS.replace("B,", "007,"), None, "row 3, column A: job 007 is in row 2 too"),
         (JOBS.replace("Grün", '"Grün'), None, "quotation mark that is never closed"),
-        (JOBS.replace("assembly", "fitting"), None, "no column named assembly"),
+        ("id,saw,paint,fitting\nA,1,2,3", None, "no column named assembly"),
         ("id,paint,Paint,assembly\nA,1,2,3", None, "two columns for Paint"),
         (
             "id,saw,assembly,release\nA,1,1,01/02/2027\n",
@@ -203,7 +203,8 @@ def test_one_cell_far_out_is_refused_before_it_is_loaded():
 
 def test_the_template_solves_as_it_is():
     solution = solve(from_workbook(template_workbook()))
-    assert (solution.optimal, "A-004" in solution.plan["north"], solution.schedule()["tardiness"]) == (True, True, 0)
+    last = next(job for job in solution.schedule()["jobs"] if job["id"] == "A-004")
+    assert (solution.optimal, last["factory"], last["after"], solution.tardiness) == (True, "north", ["A-002"], 0)
     assert any(lane["down"] for lane in solution.gantt("north")["factories"][0]["lanes"])
 
 

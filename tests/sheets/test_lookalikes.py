@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 
 from migsched import InvalidRequest
-from tests.sheets.uploads import from_workbook, imported, previewed, times_of, workbook
+from tests.sheets.uploads import doubts, from_workbook, imported, previewed, times_of, workbook
 
 PLAIN = "id,paint,press,assembly\nA1,10,20,5\nA2,30,15,8\nA3,12,25,6"
 START = {"start": "2027-01-04 06:00"}
@@ -13,10 +13,6 @@ START = {"start": "2027-01-04 06:00"}
 
 def headed(*names):
     return PLAIN.replace("paint,press", ",".join(names))
-
-
-def doubts(request):
-    return " ".join(note for note in request["notes"] if note.startswith("check:"))
 
 
 def asked(*files, **settings):

@@ -105,7 +105,7 @@ def test_times_are_converted(jobs, times):
         (with_column("Mitta", "h", "h", "min"), "unit of time", {"columns": "Mitta=unit"}, [1800, 1200, 900]),
         (sheet("Machine hours, week 2", *ROWS), "in hours?", {"time_unit": "hours"}, [30, 20, 15]),
         (sheet(*ROWS, "Kaikki,,90,70,44"), "nearly the sum", {"rows": "5=ignore"}, [30, 20, 15]),
-        ("order,Zorg\nA1,3", "assembly to none", {"assembly": "none"}, [3, 0]),
+        ("order,saw,paint,Zorg\nA1,3,2,4", "assembly to none", {"assembly": "none"}, [3, 2, 4, 0]),
         ("id,saw,assembly\nA1,3,2\nA2,4,1\nRush,7,3\nA4,1,1", "Rush", {"rows": "4=job"}, [3, 2]),
     ],
 )

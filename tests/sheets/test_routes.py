@@ -4,7 +4,7 @@ import pytest
 
 from migsched import InvalidRequest, solve
 from migsched.sheets.template import template_workbook
-from tests.sheets.uploads import from_workbook, imported, previewed
+from tests.sheets.uploads import doubts, from_workbook, imported, previewed
 
 NUMBERED, PLAIN = "order,operation no.,work center,duration (min)", "order,work center,duration (min)"
 ROUTING = f"{NUMBERED}\nW1,10,cut,40\nW1,20,bend,30\nW1,30,paint,20\nW1,40,assembly,10"
@@ -22,10 +22,6 @@ def jobs_of(*files, **settings):
 
 def steps(job):
     return [(one["id"], one["machine"], *([one["after"]] if "after" in one else [])) for one in job["operations"]]
-
-
-def doubts(request):
-    return " ".join(note for note in request["notes"] if note.startswith("check:"))
 
 
 @pytest.mark.parametrize(
@@ -132,7 +128,7 @@ def test_two_assembly_benches_are_two_machines():
         (sheet(PLAIN, "A,bend,1 B,bend,1 A,cut,1 B,cut,1"), "the rows of A, B stand apart"),
         (sheet("order,pos,machine,time", "A,1,cut,1 A,1,bend,1 A,2,cut,1"), "pos was taken for the order"),
         (sheet(NUMBERED, "A,10,cut,1 A,20,bend,1 B,,cut,1 B,,bend,1"), "have no operation no."),
-        (sheet(f"{NUMBERED},wait time", "A,10,cut,1,30 A,20,bend,1,0"), "not planned for: wait time"),
+        (sheet(f"{NUMBERED},queue time", "A,10,cut,1,30 A,20,bend,1,0"), "not planned for: queue time"),
         (sheet(f"{NUMBERED},factory", "A,10,cut,1,F1 A,20,bend,1,F2"), "a job is made in one factory"),
     ],
 )
@@ -207,8 +203,8 @@ def test_a_letter_for_a_digit_does_not_reorder_a_route(slip):
     ("jobs", "words"),
     [
         (sheet(NUMBERED, "A,10,saw,5 A,20,mill,5 A,020,mill,5"), "an operation stands in several rows of A"),
-        (sheet(f"{NUMBERED},alternative", "A,10,saw,5,1 A,10,laser,6,2 A,20,weld,7,1"), "do not go by alternative"),
-        (sheet(f"{NUMBERED},Predecessors", "A,10,saw,5, A,20,mill,6, A,30,weld,7,10+20"), "do not go by Predecessors"),
+        (sheet(f"{NUMBERED},alternative group", "A,10,saw,5,1 A,20,weld,7,1"), "do not go by alternative group"),
+        (sheet(NUMBERED, "A,1,saw,5 A,1,mill,6 A,2,saw,7 A,2,mill,3"), "set route to alternatives"),
     ],
 )
 def test_rows_that_may_mean_another_route_are_doubted(jobs, words):

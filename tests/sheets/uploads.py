@@ -1,9 +1,12 @@
 """Files for an import, made on the spot."""
 
+import csv
 import io
+import re
 
 import openpyxl
 
+from migsched import solve
 from migsched.model.limits import Limits
 from migsched.sheets.importing import import_request, preview
 from migsched.sheets.upload import File, Upload
@@ -54,3 +57,31 @@ def workbook(change=None, **sheets):
 
 def from_workbook(content, **settings):
     return import_request(Upload([File("workbook", "plan.xlsx", content)], settings), Limits())
+
+
+def tabs_upload(tabs, **settings):
+    """A workbook of these tabs, each given as the lines of a CSV file."""
+
+    def cell(text):
+        return float(text) if re.fullmatch(r"(0|[1-9]\d*)(\.\d+)?", text) else text or None
+
+    sheets = {name: [list(map(cell, row)) for row in csv.reader(text.splitlines())] for name, text in tabs.items()}
+    settings = {name: value for name, value in {"factories": "1", **settings}.items() if value}
+    return Upload([File("workbook", "plan.xlsx", workbook(**sheets))], settings)
+
+
+def from_tabs(tabs, **settings):
+    return import_request(tabs_upload(tabs, **settings), Limits())
+
+
+def tabs_previewed(tabs, **settings):
+    return preview(tabs_upload(tabs, **settings), Limits())
+
+
+def doubts(request):
+    return " ".join(note for note in request["notes"] if note.startswith("check:"))
+
+
+def planned(request):
+    """The schedule's jobs, by id."""
+    return {job["id"]: job for job in solve(request | {"options": {"max_iterations": 20}}).schedule()["jobs"]}

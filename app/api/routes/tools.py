@@ -27,8 +27,9 @@ _FILE = {"type": "string", "format": "binary"}
 _IMPORT_FORM = {
     "type": "object",
     "properties": {
-        "workbook": {**_FILE, "description": "An xlsx workbook with the jobs and any setup tables."},
+        "workbook": {**_FILE, "description": "A workbook with the jobs and any other tables."},
         "jobs": {**_FILE, "description": "A CSV file with a row for each job."},
+        "routings": {**_FILE, "description": "A CSV file with the operations of the jobs' products."},
         "setups": {"type": "array", "items": _FILE, "description": "CSV tables; send `setups.paint` for one machine."},
         "sites": {**_FILE, "description": "A CSV file with a row for each factory, or machine of one."},
         "downtime": {**_FILE, "description": "A CSV file with a row for each pause."},

@@ -20,7 +20,7 @@ def doubt_the_stages(table: Table, orders: list[Order], context: Context) -> Non
     if unread := [one.header for one in columns if words.OTHER_ORDER_OF_WORK.found_in(one.name)]:
         hint = f"if that is right, set columns to {unread[0]}=metadata"
         context.doubt(table.sheet, f"the routes do not go by {listing(unread)}, and every row is planned; {hint}")
-    if "route" in context.settings:
+    if "route" in context.settings or table.the("after"):
         return
     stages = ((order.id, stage) for order in orders for stage in order.stages or [] if stage and stage[0].number)
     repeated = {name: None for name, stage in stages if len({one.machine for one in stage}) < len(stage)}
@@ -42,7 +42,7 @@ def doubt_the_centers(table: Table, orders: list[Order], context: Context) -> No
     center = table.with_role("work_center")[0]
     for column in _unread(table):
         what, silence = f"each {center.header} is planned as one machine", f"or columns to {column.header}=metadata"
-        if _counts_machines(column, center) and "units" not in context.settings:
+        if _counts_machines(column, center) and not ("units" in context.settings or context.listed_machines.names()):
             context.doubt(table.sheet, f"{what}, whatever {column.header} says; set units, such as saw=2, {silence}")
         elif _names_machines(column, center):
             remedy = f"set columns to {column.header}=work_center"
@@ -50,7 +50,8 @@ def doubt_the_centers(table: Table, orders: list[Order], context: Context) -> No
     rows = Counter(one.center for order in orders for one in order.operations if one.center).most_common()
     for name, count in rows[-_MOST_COMPARED:]:
         common = (other for other, its_count in rows[:_MOST_COMPARED] if its_count >= _RARITY * count)
-        if meant := next((other for other in common if _may_be_a_slip_for(name, other)), None):
+        meant = next((other for other in common if _may_be_a_slip_for(name, other)), None)
+        if meant and name not in context.listed_machines:
             what = f"{name} is planned as a machine of its own"
             context.doubt(table.sheet, f"{what}; if {meant} is meant, correct its spelling")
 

@@ -6,9 +6,11 @@ from migsched.model import routes
 from migsched.model.faults import listing
 from migsched.sheets import words
 from migsched.sheets.context import Context
+from migsched.sheets.jobs.folding import fold_rows
 from migsched.sheets.jobs.numbering import Numbering, find_numbering
 from migsched.sheets.jobs.orders import Operation, Order, Orders, Stages
 from migsched.sheets.jobs.route_doubts import doubt_the_centers, doubt_the_stages
+from migsched.sheets.overrides import PROGRESS
 from migsched.sheets.sheet import text_of
 from migsched.sheets.tables.machines import ASSEMBLY
 from migsched.sheets.tables.table import Table
@@ -18,19 +20,21 @@ _IF_IN_TURN = "if they follow each other, set route to in turn, and otherwise to
 _IF_SIDE_BY_SIDE = "if they do not wait for each other, set route to side by side"
 
 
-def settle_routes(table: Table, read: Orders, context: Context) -> None:
-    """Gives the orders their stages, unless `processing` and `assembly` can say it all."""
+def settle_routes(table: Table, read: Orders, context: Context, wants_routes: bool) -> None:
+    """Gives the orders their stages, unless `processing` and `assembly` can say it all and no routes are wanted."""
     is_by_operation = bool(table.the("work_center"))
     numbering = find_numbering(table, read.orders, context) if is_by_operation else None
     if is_by_operation:
         doubt_the_centers(table, read.orders, context)
+        fold_rows(table, read, numbering, context)
     if numbering:
         staged = _by_numbers(table, numbering, read.orders, context)
     elif is_by_operation:
         staged = _by_rows(table, read.orders, context)
     else:
         staged = _by_columns(table, read.orders, context)
-    if all(map(_is_components, staged)) and _suits_processing(table, read.orders, bool(numbering), context):
+    is_plain = not (wants_routes or _has_details(table, read)) and all(map(_is_components, staged))
+    if is_plain and _suits_processing(table, read.orders, bool(numbering), context):
         return
     for order, stages in zip(read.orders, staged, strict=True):
         order.stages = stages
@@ -38,6 +42,13 @@ def settle_routes(table: Table, read: Orders, context: Context) -> None:
         numbering.column.take("operation", "it numbers each order's operations")
     doubt_the_stages(table, read.orders, context)
     _keep_centers_apart(table, read, context)
+
+
+def _has_details(table: Table, read: Orders) -> bool:
+    """Of the kind that only an operation has."""
+    own = table.with_role("wait", "needs", "setup_needs")
+    by_row = table.the("work_center") and table.with_role("after", *PROGRESS)
+    return bool(own or by_row or read.waits) or any(one.others for order in read.orders for one in order.operations)
 
 
 def _suits_processing(table: Table, orders: list[Order], is_numbered: bool, context: Context) -> bool:
@@ -65,6 +76,10 @@ def _by_numbers(table: Table, numbering: Numbering, orders: list[Order], context
     else:
         equal = [order.id for order, stages in zip(orders, staged, strict=True) if any(one[1:] for one in stages)]
         beside = f", and those with equal numbers side by side, as in {listing(equal)}" * bool(equal)
+        # Parts that are made side by side come together again, so a route seldom ends so.
+        if 2 * sum(len(stages[-1]) > 1 for stages in staged if stages[1:]) > len(staged) and not table.the("after"):
+            hint = "if any one of them will do, set route to alternatives"
+            context.doubt(table.sheet, f"all rows with one {name} are planned, side by side; {hint}")
         _note(table, f"an order's operations are planned in turn, by rising {name}{beside}", context)
         if (
             words.POSITION_OR_CODE.found_in(name)
@@ -181,13 +196,17 @@ def _keep_centers_apart(table: Table, read: Orders, context: Context) -> None:
     """A site has one assembly machine, so several work centers that are only named like it are machines."""
     if len(read.assemblies) > 1 and not read.is_assembly_told:
         for stage in (stage for order in read.orders for stage in order.stages or []):
-            stage[:] = [one._replace(machine=one.center) for one in stage]
+            stage[:] = map(_on_its_center, stage)
         centers = context.reading(table.sheet)["work_centers"]
         centers |= {name: "machine" for name in read.assemblies if name in centers}
         read.machines, read.assemblies = read.machines + read.assemblies, []
     elif routes.ASSEMBLY in read.machines and any(map(_has_assembly, read.orders)):
         detail = f"a machine is called {routes.ASSEMBLY}, and so is the assembly; rename it, or set assembly to none"
         table.sheet.fault(context.findings, detail, table.header)
+
+
+def _on_its_center(operation: Operation) -> Operation:
+    return operation._replace(machine=operation.center, others=tuple(map(_on_its_center, operation.others)))
 
 
 def _note(table: Table, note: str, context: Context) -> None:

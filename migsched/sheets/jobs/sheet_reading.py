@@ -1,97 +1,206 @@
-"""A sheet of jobs, step by step: its header, its rows' kinds, its columns' roles and units, and then the jobs."""
+"""The sheets of orders, routings and progress, to one list of jobs."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property
 
-from migsched.model.faults import InvalidRequest
-from migsched.model.routes import ASSEMBLY
-from migsched.sheets import words
-from migsched.sheets.context import SHOWN_ROWS, Context, shown_cells
-from migsched.sheets.jobs.building import JobBuilder, Json
-from migsched.sheets.jobs.orders import orders_by_operation, orders_by_row
+from migsched.model.faults import counted, listing, suggestion
+from migsched.sheets.context import SHOWN_ROWS, Context
+from migsched.sheets.jobs.book import Jobs, Json
+from migsched.sheets.jobs.building import JobBuilder
+from migsched.sheets.jobs.cells import Cells
+from migsched.sheets.jobs.links import Link, link_jobs, read_links
+from migsched.sheets.jobs.operation_rows import orders_by_operation
+from migsched.sheets.jobs.orders import Order, Orders, orders_by_row
+from migsched.sheets.jobs.progress import take_reports
+from migsched.sheets.jobs.reports import Report, read_reports
 from migsched.sheets.jobs.routes import settle_routes
-from migsched.sheets.reading import ColumnReading
-from migsched.sheets.settings.overrides import TIMED, told_columns, told_rows
-from migsched.sheets.sheet import Row, Sheet, heading
-from migsched.sheets.tables.measures import settle_units
-from migsched.sheets.tables.roles import apply_told, assign_roles, check_told_names
-from migsched.sheets.tables.row_kinds import RowKinds
-from migsched.sheets.tables.table import Table, table_of
-from migsched.shop.setups import family_on
+from migsched.sheets.overrides import WITHOUT_ROUTING, Told
+from migsched.sheets.reading import RowLeftOut
+from migsched.sheets.sheet import Row, key_of, text_of
+from migsched.sheets.tables.reading import Source, read_table, report
+from migsched.sheets.tables.table import Table
+
+_OF_A_PRODUCT = "operations", "assembly", "family"
 
 
-@dataclass(frozen=True)
-class Jobs:
-    machines: list[str]
-    jobs: list[Json]
-    rows: list[Row]  # by job: its first
-    setups: dict[str, dict[str, float]]  # by machine and job, where the sheet has columns for them
-    assemblies: list[str]  # the work centers that are the assembly machine
-
-    def work(self) -> Iterator[tuple[str, str, Json]]:
-        """Each operation's machine, its key in that machine's setup table, and its fields."""
-        for job in self.jobs:
-            times = zip(self.machines, job.get("processing", []), strict=False)
-            for one in job.get("operations") or [{"machine": name} for name, time in times if time is not None]:
-                yield one["machine"], one.get("family") or family_on(one["machine"], job.get("family"), job["id"]), one
-
-    def names_the_assembly(self, name: str) -> bool:
-        """For a name that is no machine's: a word for the assembly, or its work center."""
-        is_named = words.ASSEMBLY.match(name) or heading(name) in map(heading, self.assemblies)
-        return is_named and self._has_assembly
-
-    @cached_property
-    def _has_assembly(self) -> bool:
-        is_listed = ASSEMBLY not in self.machines and any(machine == ASSEMBLY for machine, *_ in self.work())
-        return is_listed or any(ASSEMBLY in job for job in self.jobs)
+@dataclass
+class Sources:
+    jobs: list[Source]
+    routings: list[Source] = field(default_factory=list)
+    details: list[Source] = field(default_factory=list)
 
 
-def read_jobs(sheet: Sheet, start: datetime | None, context: Context) -> Jobs:
-    findings = context.findings
-    told = told_columns(context.settings.get("columns", ""), findings)
-    table = table_of(sheet, {heading(name) for name in told})
-    if table is None:
-        sheet.fault(findings, "no row is a header with a column named id, job or order")
-        raise InvalidRequest(findings.faults)
-    told = apply_told(table, told, context)
-    kinds = RowKinds(table, told_rows(context.settings.get("rows", ""), findings), context)
-    try:
-        table.fill(kinds.likely_jobs())
-        assign_roles(table, context)
-        kinds.sort_out()
-        table.fill(table.rows)
-        settle_units(table, kinds.remarks, context)
-        read = orders_by_operation(table, told, context) if table.the("work_center") else orders_by_row(table, context)
-        settle_routes(table, read, context)
-        machines, orders = read.machines, read.orders
-        check_told_names(table, list(told), context)
-        builder = JobBuilder(table, machines, start, context)
+@dataclass
+class _Route:
+    """A product's work, or an order's, as a job that lacks the order's own fields."""
+
+    table: Table
+    row: Row
+    job: Json
+
+
+def read_jobs(sources: Sources, start: datetime | None, context: Context) -> Jobs:
+    return _Reader(sources, start, context).read()
+
+
+class _Reader:
+    def __init__(self, sources: Sources, start: datetime | None, context: Context) -> None:
+        self._sources, self._start, self._context = sources, start, context
+        self._read, self._links, self._reports = Jobs(), list[Link](), list[Report]()
+        self._left_out: list[str] = []  # the ids of orders that are not planned
+
+    def read(self) -> Jobs:
+        read, context = self._read, self._context
+        tables = [read_table(source, context) for source in self._sources.jobs]
+        routes = self._routes([table for table, _ in tables if table.key])
+        for table, told in tables:
+            orders, jobs = self._built(table, told)
+            if not table.rows:
+                table.sheet.fault(context.findings, "there are no jobs under the header", table.header)
+            pairs = list(zip(orders, jobs, strict=True))
+            for order, job in self._joined(table, pairs, routes) if table.key else pairs:
+                self._add(table, order, job)
+        for job in (job for job in read.jobs if "processing" in job):
+            job["processing"] = [job["processing"].get(machine) for machine in read.machines]
+        for source in self._sources.details:
+            self._add_details(*read_table(source, context))
+        if not context.findings.faults:
+            gone = take_reports(self._reports, read, context)
+            link_jobs(self._links, read.jobs, gone + self._left_out, context)
+        for table, _ in tables:
+            own = (job for job in read.jobs if read.places[job["id"]][0] is table.sheet)
+            context.reading(table.sheet)["machines"] = read.machines
+            context.reading(table.sheet)["first_rows"] = [job for job, _ in zip(own, range(SHOWN_ROWS), strict=False)]
+        return read
+
+    def _built(self, table: Table, told: dict[str, Told]) -> tuple[list[Order], list[Json]]:
+        context, found = self._context, self._orders(table, told)
+        self._read.machines += [name for name in found.machines if name not in self._read.machines]
+        self._read.assemblies += found.assemblies
+        cells = Cells(table, self._start, context)
+        builder = JobBuilder(cells, found.machines)
+        report(table, context)
         builder.note()
-        context.reading(sheet)["machines"] = machines
-        shown = context.reading(sheet)["first_rows"]
-        shown += map(builder.job, orders[:SHOWN_ROWS])
-        jobs = [*shown, *map(builder.job, orders[SHOWN_ROWS:])]
-    finally:
-        _report(table, context)
-    if not table.rows:
-        sheet.fault(findings, "there are no jobs under the header", table.header)
-    return Jobs(machines, jobs, [order.rows[0] for order in orders], builder.setups, read.assemblies)
+        shown = context.reading(table.sheet)["first_rows"]
+        shown += map(builder.job, found.orders[:SHOWN_ROWS])
+        jobs = [*shown, *map(builder.job, found.orders[SHOWN_ROWS:])]
+        for machine, times in builder.work.setups.items():
+            self._read.setups.setdefault(machine, {}).update(times)
+        self._links += read_links(table, found.orders, jobs, builder.work.operation_ids, context)
+        self._reports += read_reports(cells, found.orders, builder.work.operation_ids)
+        return found.orders, jobs
 
+    def _orders(self, table: Table, told: dict[str, Told]) -> Orders:
+        context = self._context
+        for column in table.with_role("machine"):
+            column.machine = context.machines(column.machine or "")
+        for column in table.with_role("setup", "family", "wait"):
+            column.machine = column.machine and context.machines(column.machine)
+        if table.has_work and table.the("work_center"):
+            found = orders_by_operation(table, told, context)
+        else:
+            found = orders_by_row(table, context)
+        if table.has_work:
+            settle_routes(table, found, context, wants_routes=table.kind != "jobs" or bool(self._sources.details))
+        return found
 
-def _report(table: Table, context: Context) -> None:
-    context.reading(table.sheet, "operations" if table.the("work_center") else "jobs")["columns"] = [
-        ColumnReading(
-            column=column.letter,
-            header=column.header,
-            role=column.role or "metadata",
-            reason=column.reason,
-            unit=column.unit or (context.unit if column.role in TIMED and not table.the("unit") else None),
-            unit_reason=column.unit_reason,
-            per_piece=column.pieces > 0,
-            machine=column.machine or None,
-            cells=shown_cells(table.rows, column.index),
+    def _routes(self, orders: list[Table]) -> dict[str, _Route]:
+        """By key. Only those that an order has are read."""
+        context, routes = self._context, dict[str, _Route]()
+        wanted = {key_of(cell) for table in orders if table.key for cell in table.key.values}
+        quantity = next(filter(None, (table.the("quantity") for table in orders)), None)
+        for source in self._sources.routings:
+            table, told = read_table(source, context, wanted, quantity)
+            for order, job in zip(*self._built(table, told), strict=True):
+                route = _Route(table, order.rows[0], job)
+                if "processing" in job:
+                    table.sheet.fault(context.findings, f"{order.id} has no operation", route.row)
+                elif (other := routes.setdefault(key_of(order.id), route)) is not route:
+                    detail = f"{order.id} also has a routing in {other.table.sheet.title}, row {other.row.number}"
+                    table.sheet.fault(context.findings, detail, route.row)
+            context.reading(table.sheet)["machines"] = self._read.machines
+            self._note_the_join(source, table, wanted)
+        return routes
+
+    def _note_the_join(self, source: Source, table: Table, wanted: set[str]) -> None:
+        assert table.key
+        rows = (row for row in source.sheet.rows if row.number > table.header.number and len(row.filled()) > 1)
+        unused = {
+            text_of(cell): None
+            for row in rows
+            if key_of(cell := row.cells[table.key.index]) not in wanted and cell != ""
+        }
+        note = f"taken as the routings, by {table.key.header}"
+        if unused and table.kind == "operations":
+            self._context.doubt(
+                table.sheet, f"{note}; these are not among the orders, and are not planned: {listing(unused)}"
+            )
+        else:
+            unordered = f"; no order needs {counted(len(unused), 'of them', 'of them')}" * bool(unused)
+            self._context.findings.warn(f"{table.sheet.title}: {note}{unordered}")
+
+    def _joined(
+        self, table: Table, orders: list[tuple[Order, Json]], routes: dict[str, _Route]
+    ) -> list[tuple[Order, Json]]:
+        assert table.key
+        joined, unrouted = [], []
+        for order, job in orders:
+            route = routes.get(key_of(order.rows[0].cells[table.key.index]))
+            if route is None:
+                unrouted.append(order)
+            elif route.table.kind == "products":
+                joined.append((order, self._of_product(job, route)))
+            else:
+                metadata = route.job.get("metadata", {}) | job.get("metadata", {})
+                joined.append((order, route.job | job | ({"metadata": metadata} if metadata else {})))
+        over = {one.job for one in self._reports if one.is_over(None) and one.operation is None}
+        self._left_out += [order.id for order in unrouted]
+        if unrouted := [order for order in unrouted if order.id not in over and order.id]:
+            self._leave_out(table, unrouted, [route.job["id"] for route in routes.values()])
+        return joined
+
+    def _of_product(self, job: Json, route: _Route) -> Json:
+        """A product without a family is its own, so that a setup table can go by products."""
+        name = route.job["id"]
+        if name not in self._read.products:
+            product = {field: route.job[field] for field in _OF_A_PRODUCT if field in route.job}
+            is_own_family = key_of(name) in self._context.setup_labels and "family" not in product
+            self._read.products[name] = product | ({"family": self._context.families(name)} if is_own_family else {})
+            self._read.product_places[name] = route.table.sheet, route.row
+        sites = {"factories": route.job["factories"]} if "factories" in route.job else {}
+        return {"id": job["id"], "product": name} | sites | job
+
+    def _leave_out(self, table: Table, orders: list[Order], known: list[str]) -> None:
+        assert table.key
+        context, first = self._context, orders[0].rows[0]
+        names = list(
+            dict.fromkeys(text_of(order.rows[0].cells[table.key.index]) or "an empty cell" for order in orders)
         )
-        for column in sorted(table.columns, key=lambda column: column.index)
-    ]
+        if context.overrides.ignores_unrouted:
+            context.doubt(table.sheet, f"left out, since they have no routing: {listing(order.id for order in orders)}")
+            left_out = context.reading(table.sheet)["rows_left_out"]
+            left_out += [
+                RowLeftOut(row=one.rows[0].number, kind="ignored", text=one.id, reason="it has no routing")
+                for one in orders
+            ]
+            del left_out[100:]
+        elif not context.decisive:
+            hint = suggestion(names[0], known).replace("did", f"for {names[0]}, did") or ";"
+            choice = f"to leave out {counted(len(orders), 'order')}, set rows to {WITHOUT_ROUTING}=ignore"
+            detail = f"there is no routing for {listing(names)}{hint} Add it, or {choice}".replace("; Add", "; add")
+            context.ask(table.sheet, "rows", detail, first, table.key.index)
+
+    def _add(self, table: Table, order: Order, job: Json) -> None:
+        sheet, row = self._read.places.setdefault(job["id"], (table.sheet, order.rows[0]))
+        if sheet is not table.sheet:
+            detail = f"job {order.id} is also in {sheet.title}, row {row.number}"
+            table.sheet.fault(self._context.findings, detail, order.rows[0])
+        self._read.jobs.append(job)
+
+    def _add_details(self, table: Table, told: dict[str, Told]) -> None:
+        context, orders = self._context, orders_by_row(table, self._context).orders
+        self._links += read_links(table, orders, [], {}, context)
+        self._reports += read_reports(Cells(table, self._start, context), orders, {})
+        known = {key_of(name) for name in (*self._read.places, *self._left_out)}
+        if unknown := list(dict.fromkeys(order.id for order in orders if key_of(order.id) not in known)):
+            context.doubt(table.sheet, f"these are not among the orders: {listing(unknown)}")

@@ -1,196 +1,203 @@
-"""The sheets for sites and for downtime, to the request's factories."""
-
-import re
-from datetime import date, datetime, time, timedelta
-from typing import Any
+"""The sheets for sites, work centers, tools and downtime, to the request's factories."""
 
 from migsched.model.faults import listing, suggestion
 from migsched.sheets import words
 from migsched.sheets.context import SHOWN_ROWS, Context
-from migsched.sheets.dates import DAY_AND_MONTH, DateReader, is_date
-from migsched.sheets.durations import CLOCK, UnreadableCell, is_nothing, shown
-from migsched.sheets.jobs.sheet_reading import Jobs
-from migsched.sheets.labels import label_of
-from migsched.sheets.matching import Words
-from migsched.sheets.plant.units import unit_count
-from migsched.sheets.settings.settling import closed_days, shifts_of
-from migsched.sheets.sheet import Cell, Row, Sheet, heading, text_of
-from migsched.sheets.upload import split_names
+from migsched.sheets.jobs.book import Jobs, Json
+from migsched.sheets.plant.cells import PlantCells
+from migsched.sheets.plant.columns import PlantColumns
+from migsched.sheets.sheet import DOUBT, Row, heading, key_of
 
-Json = dict[str, Any]
-_LEAST_PERCENTAGE = 10
-_PLACES = {"factory": words.SITE | words.FACTORIES, "machine": words.EQUIPMENT}
-_FIELDS = {"sites": words.SITE_FIELDS, "downtime": {"from": words.FROM | words.START, "to": words.TO | words.END}}
+_OF_A_CALENDAR = {"shifts", "timezone", "closed"}
+_OF_A_UNIT = {"speed", "family", "available_at", "down"} | _OF_A_CALENDAR
+_ONLY_OF_A_MACHINE = {"family", "units", "needs", "setup_needs"}
 
 
 class SiteSheet:
-    """A row is for a factory or, where it names one, for a machine of it."""
+    """A row is for a factory, or without one for all; and where it names one, for a machine there."""
 
-    def __init__(self, sheet: Sheet, kind: str, header: Row, columns: dict[str, int]) -> None:
-        self.sheet, self.kind, self._header, self._columns = sheet, kind, header, columns
-        self._rows = [row for row in sheet.rows if row.number > header.number]
+    def __init__(self, columns: PlantColumns, factories: dict[str, Json], jobs: Jobs, context: Context) -> None:
+        self._columns, self._sheet, self._at, self._kind = columns, columns.sheet, columns.at, columns.kind
+        self._factories, self._jobs, self._context = factories, jobs, context
+        self._machines = {key_of(heading(machine)): machine for machine in jobs.machines}
+        self._unknown: dict[str, None] = {}  # the machines that no job needs
+        self._find_machines()
+        self._cells = PlantCells(columns, context)
+        self._given: set[tuple[int, str]] = set()  # what this sheet has set, by its owner's identity
 
-    @classmethod
-    def found_in(cls, sheet: Sheet, kind: str) -> "SiteSheet | None":
-        for row in sheet.rows[:10]:
-            columns = _columns(row, _PLACES | _FIELDS[kind])
-            if "factory" in columns and (columns.keys() >= {"from", "to"} or kind == "sites"):
-                return cls(sheet, kind, row, columns)
-        return None
+    def read(self) -> None:
+        """Into the factories."""
+        columns, context = self._columns, self._context
+        self._report()
+        ignored = {number for number, told in context.overrides.rows_of(self._sheet).items() if not told.is_job}
+        for row in (row for row in columns.rows if row.number not in ignored):
+            named = columns.text(row, "machine")
+            if self._is_unneeded(named):
+                self._unknown[named] = None
+                continue
+            fields, shown_rows = self._cells.fields(row), context.reading(self._sheet)["first_rows"]
+            for factory in self._factories_of(row):
+                self._put(row, fields, factory)
+            place = {name: columns.text(row, name) or None for name in ("factory", "machine")}
+            shown_rows += [place | fields] * (len(shown_rows) < SHOWN_ROWS)
+        if self._unknown:
+            is_known = self._kind == "work_centers" or all(name in context.listed_machines for name in self._unknown)
+            context.findings.warn(f"{DOUBT * (not is_known)}{self._sheet.title}: no job needs {listing(self._unknown)}")
+        if self._kind == "work_centers":
+            self._close_the_unlisted()
 
-    @property
-    def is_telling(self) -> bool:
-        """Whether its content alone shows its kind."""
-        if self.kind == "downtime":
-            return any(is_date(row.cells[self._columns["from"]]) for row in self._rows[:5])
-        return bool(self._columns.keys() & {"speed", "shifts", "timezone", "closed", "available_at"})
-
-    def names(self) -> list[str]:
-        return [name for row in self._rows if (name := self._text(row, "factory"))]
-
-    def read(self, factories: dict[str, Json], jobs: Jobs, context: Context) -> None:
-        """Into the factories, by id."""
-        self._find_machines(jobs.machines + jobs.assemblies)
-        roles = {at: name for name, at in self._columns.items()}
-        context.report_columns(self.sheet, self._header, {at: roles.get(at, "ignore") for at in self._header.filled()})
-        if unread := [self._header.texts()[at] for at in self._header.filled() if at not in roles]:
-            context.doubt(self.sheet, f"these columns were not read: {listing(unread)}")
-        context.findings.warn(f"{self.sheet.title}: taken as the {self.kind}")
-        moments = [
-            row.cells[at]
-            for row in self._rows
-            for name, at in self._columns.items()
-            if name in ("from", "to", "available_at", "date")
+    def _report(self) -> None:
+        columns, context = self._columns, self._context
+        roles = {at: name for name, at in self._at.items()}
+        every = {at: roles.get(at, "ignore") for at in columns.header.filled()}
+        context.report_columns(self._sheet, columns.header, every, columns.told)
+        for told in columns.told.values():
+            context.overrides.use(told)
+        is_list = self._kind in ("work_centers", "resources")  # an ERP's has names, costs and much else
+        unread = [
+            at for at in columns.free() if columns.values(at) and not (is_list and _is_remark(columns.name_of(at)))
         ]
-        self._dates = DateReader.for_cells(moments, context.settings.get("date_order"))
-        for row in self._rows:
-            named = self._text(row, "factory")
-            if named and context.factories(named) not in factories:
-                detail = f"there is no factory {named}{suggestion(named, factories)}"
-                self.sheet.fault(context.findings, detail, row, self._columns["factory"])
-            elif not named:
-                self.sheet.fault(context.findings, "the factory is empty", row, self._columns["factory"])
-            else:
-                fields = self._fields(row, context)
-                self._put(row, fields, factories[context.factories(named)], jobs, context)
-                shown = context.reading(self.sheet)["first_rows"]
-                shown += [{"factory": named, "machine": self._text(row, "machine") or None, **fields}] * (
-                    len(shown) < SHOWN_ROWS
-                )
+        if unread:
+            headers = [columns.header.texts()[at] for at in unread]
+            hint = f"if that is right, set columns to {self._sheet.stem}!{headers[0]}=ignore"
+            context.doubt(self._sheet, f"these columns were not read: {listing(headers)}; {hint}")
+        counted = columns.name_of(self._at["units"]) if "units" in self._at else ""
+        if words.CAPACITY.match(counted) and not words.COUNT.match(counted) and self._at["units"] not in columns.told:
+            hint = f"else set columns to {self._sheet.stem}!{counted}=ignore"
+            context.doubt(self._sheet, f"{counted} was taken as how many there are; {hint}")
+        if self._kind == "resources" and "factory" not in self._at and len(self._factories) > 1:
+            context.doubt(self._sheet, "each site was given all of these; a column named factory says where they are")
+        context.findings.warn(f"{self._sheet.title}: taken as the {self._kind.replace('_', ' ')}")
 
-    def _find_machines(self, machines: list[str]) -> None:
+    def _find_machines(self) -> None:
         """Under any header: without this column, a machine's pause would stop its whole factory."""
-        known = set(map(heading, machines))
-        for at in set(self._header.filled()) - set(self._columns.values()):
-            if any(heading(text_of(row.cells[at])) in known for row in self._rows):
-                self._columns.setdefault("machine", at)
+        known = {*self._machines, *map(key_of, self._jobs.assemblies)}
+        for at in self._columns.free() if self._kind != "resources" else []:
+            if any(key_of(heading(text)) in known for text in self._columns.values(at)):
+                self._at.setdefault("machine", at)
 
-    def _text(self, row: Row, name: str) -> str:
-        cell = row.cells[self._columns[name]] if name in self._columns else ""
-        return "" if is_nothing(cell) else text_of(cell)
+    def _is_unneeded(self, named: str) -> bool:
+        """A plant has machines that these orders do not need. Outside their list, a nearly known name is a slip."""
+        if self._is_for_all(named) or self._machine(named) or self._jobs.names_the_assembly(named) or self._unit(named):
+            return False
+        if self._kind == "work_centers" or named in self._context.listed_machines:
+            return True
+        return "factory" not in self._at and not suggestion(named, self._jobs.machines)
 
-    def _fields(self, row: Row, context: Context) -> Json:
-        fields: Json = {}
-        for name in (name for name in _FIELDS[self.kind] if self._text(row, name) or self.kind == "downtime"):
-            at, text = self._columns[name], self._text(row, name)
-            with context.at_cell(self.sheet, row, at, self._header.texts()[at]):
-                if name in ("from", "to", "available_at"):
-                    fields[name] = self._moment(row, name, fields.get("from"), context)
-                elif name == "speed":
-                    speed = context.time_reader([]).amount(text.removesuffix("%").strip())
-                    is_percent = "%" in text or ("%" in self._header.texts()[at] and speed > 5)
-                    if speed >= _LEAST_PERCENTAGE and not is_percent:
-                        raise UnreadableCell(f"is {text}, and 1 is the usual speed; for a percentage, write {text}%")
-                    fields[name] = float(speed / 100 if is_percent else speed)
-                else:
-                    readers = {
-                        "shifts": shifts_of,
-                        "closed": lambda days: closed_days(days, context),
-                        "frozen": split_names,
-                        "units": unit_count,
-                    }
-                    fields[name] = readers.get(name, context.families if name == "family" else str)(text)
-        return fields
+    def _is_for_all(self, named: str) -> bool:
+        return named in ("", "*") or words.ANY.match(named)
 
-    def _moment(self, row: Row, name: str, since: float | str | None, context: Context) -> float | str:
-        """Its date and its time of day may have a column each."""
-        cells = [row.cells[self._columns[key]] for key in (name, f"{name} time", "date") if key in self._columns]
-        day, own = next(filter(is_date, cells), None), cells[0]
-        unit = label_of(self._header.texts()[self._columns[name]]).unit
-        if day is None:
-            if not unit and (_is_clock(own) or DAY_AND_MONTH.fullmatch(text_of(own))):
-                raise UnreadableCell(f"is {shown(own)}; write the whole date, or for working time a unit such as 2.5 h")
-            return context.time_reader([own]).read(own, unit)
-        moment, clock = self._dates.read(day), next((cell for cell in cells[:2] if cell not in (day, "")), None)
-        if clock is not None and not is_date(clock):
-            if not _is_clock(clock):
-                raise UnreadableCell(f"must have a time of day such as 08:00, but has {shown(clock)}")
-            moment += timedelta(seconds=min(float(context.time_reader([]).seconds(clock, "hours")), 86_400))
-            is_overnight = day is not own and isinstance(since, str) and moment.isoformat() <= since
-            return (moment + timedelta(days=is_overnight)).isoformat()
-        # A workbook gives midnight as a date alone, which shows beside a start that has a time of day.
-        is_midnight = type(day) is date and isinstance(since, str) and "T00:00" not in since and since < day.isoformat()
-        has_time = isinstance(day, datetime) or re.search(r":|T\d", str(day)) or moment.time() != time()
-        if name == "to" and not (has_time or is_midnight) and moment.date() < date.max:
-            context.findings.warn(f"{self.sheet.title}: a pause that ends on a date alone lasts all of that day")
-            moment += timedelta(days=1)
-        return moment.isoformat()
+    def _machine(self, named: str) -> str | None:
+        return self._machines.get(key_of(heading(named)))
 
-    def _put(self, row: Row, fields: Json, factory: Json, jobs: Jobs, context: Context) -> None:
-        machines = jobs.machines
-        named, known = self._text(row, "machine"), {heading(machine): machine for machine in machines}
-        if self.kind == "downtime":
-            fields = {"down": [fields]}
-        if heading(named) in known:
-            owner, allowed = (
-                factory.setdefault("machines", {}).setdefault(known[heading(named)], {}),
-                {"speed", "family", "available_at", "down", "units"},
-            )
-        elif jobs.names_the_assembly(named):
-            owner, allowed = factory, {"available_at", "down", "units"}
-        elif named in ("", "*") or words.ANY.match(named):
-            owner, allowed, named = factory, fields.keys() - {"family", "units"}, ""
-        else:
-            self.sheet.fault(
-                context.findings,
-                f"there is no machine {named}{suggestion(named, machines)}",
-                row,
-                self._columns["machine"],
-            )
-            return
-        for name, value in fields.items():
-            key = f"assembly_{name}" if named and owner is factory else name
-            place = (
-                owner.setdefault("calendar", {})
-                if name in ("shifts", "timezone", "closed") and name in allowed
-                else owner
-            )
-            if name not in allowed:
-                detail = (
-                    f"this cannot be set for {named}; give it a row without a machine"
-                    if named
-                    else "this needs a machine"
+    def _unit(self, named: str, factories: list[Json] | None = None) -> Json | None:
+        """One that a sheet of work centers has listed by its id."""
+        machines = (one for site in factories or self._factories.values() for one in site.get("machines", {}).values())
+        units = (unit for one in machines if isinstance(one.get("units"), list) for unit in one["units"])
+        return next((unit for unit in units if heading(unit["id"]) == heading(named)), None)
+
+    def _factories_of(self, row: Row) -> list[Json]:
+        named, context = self._columns.text(row, "factory"), self._context
+        if named and context.factories(named) in self._factories:
+            return [self._factories[context.factories(named)]]
+        # An ERP's code for the plant need not be the name that `factories` gives it.
+        is_only_one = self._kind != "sites" and len(self._factories) == len(set(self._columns.names("factory"))) == 1
+        if (
+            "factory" not in self._at
+            or is_only_one
+            or (self._is_for_all(named) and (named or self._kind in ("work_centers", "resources")))
+        ):
+            return list(self._factories.values())
+        detail = f"there is no factory {named}{suggestion(named, self._factories)}" if named else "the factory is empty"
+        self._sheet.fault(context.findings, detail, row, self._at["factory"])
+        return []
+
+    def _put(self, row: Row, fields: Json, factory: Json) -> None:
+        named, unit_id = self._columns.text(row, "machine"), self._columns.text(row, "unit_id")
+        fields = {"down": [fields]} if self._kind == "downtime" else fields
+        if self._kind == "resources":
+            if "resource_id" in fields:
+                counts = factory.setdefault("resources", {})
+                counts[fields["resource_id"]] = counts.get(fields["resource_id"], 0) + fields.get("units", 1)
+        elif machine := self._machine(named):
+            self._put_machine(row, fields, factory.setdefault("machines", {}).setdefault(machine, {}), "", unit_id)
+        elif self._jobs.names_the_assembly(named):
+            self._put_machine(row, fields, factory, "assembly_", unit_id)
+        elif self._is_for_all(named):
+            self._set(row, fields, factory, "", fields.keys() - _ONLY_OF_A_MACHINE)
+        elif self._unit(named):
+            if unit := self._unit(named, [factory]):
+                owner = next(
+                    one
+                    for one in factory["machines"].values()
+                    if isinstance(one.get("units"), list) and unit in one["units"]
                 )
-                self.sheet.fault(context.findings, detail, row, self._columns[name])
+                unit.setdefault("down", owner.get("down", []))
+                self._set(row, fields, unit, "", _OF_A_UNIT)
+        else:
+            detail = f"there is no machine {named}{suggestion(named, self._jobs.machines)}"
+            self._sheet.fault(self._context.findings, detail, row, self._at["machine"])
+
+    def _put_machine(self, row: Row, fields: Json, owner: Json, prefix: str, unit_id: str) -> None:
+        """The assembly's fields are the factory's, with a prefix. Only its units have a speed or a calendar."""
+        own = {name: value for name, value in fields.items() if name in _OF_A_UNIT}
+        if unit_id or (prefix and own.keys() - {"available_at", "down"}):
+            count = fields.get("units", 1)
+            names = [f"{unit_id or 'assembly'}{f' {number + 1}' * (count > 1)}" for number in range(min(count, 1000))]
+            units = [{"id": name} for name in names]
+            for unit in units:
+                self._set(row, own, unit, "", _OF_A_UNIT)
+            listed = owner.get(f"{prefix}units")
+            owner[f"{prefix}units"] = [*(listed if isinstance(listed, list) else []), *units]
+            fields = {name: value for name, value in fields.items() if name not in own and name != "units"}
+        if "down" in fields and isinstance(listed := owner.get(f"{prefix}units"), list):
+            for unit in (unit for unit in listed if "down" in unit):  # its own pauses replace its machine's
+                self._set(row, fields, unit, "", _OF_A_UNIT)
+        self._set(
+            row, fields, owner, prefix, {"available_at", "down", "units"} if prefix else _OF_A_UNIT | _ONLY_OF_A_MACHINE
+        )
+
+    def _set(self, row: Row, fields: Json, owner: Json, prefix: str, allowed: set[str]) -> None:
+        """What a sheet of sites has said of one site holds against a list of the work centers of all."""
+        findings, named = self._context.findings, self._columns.text(row, "machine")
+        for name, value in fields.items():
+            place, key = owner.setdefault("calendar", {}) if name in _OF_A_CALENDAR & allowed else owner, prefix + name
+            if name not in allowed:
+                unfit = f"this cannot be set for {named}; give it a row without a machine"
+                self._sheet.fault(
+                    findings, "this needs a machine" if self._is_for_all(named) else unfit, row, self._at[name]
+                )
             elif name == "down":
-                place[key] = [*place.get(key, []), *value]
-            elif place.setdefault(key, value) != value:
-                self.sheet.fault(context.findings, "an earlier row says otherwise", row, self._columns[name])
+                owner[key] = [*owner.get(key, []), *value]
+            elif key not in place:
+                place[key] = value
+                self._given.add((id(place), key))
+            elif place[key] != value and ((id(place), key) in self._given or self._kind != "work_centers"):
+                self._sheet.fault(findings, "an earlier row says otherwise", row, self._at[name])
+
+    def _close_the_unlisted(self) -> None:
+        """Where the rows name several sites, each has only its own machines."""
+        columns, context = self._columns, self._context
+        sites: dict[str, set[str]] = {}
+        for row in columns.rows:
+            if machine := self._machine(columns.text(row, "machine")):
+                sites.setdefault(machine, set()).update(factory["id"] for factory in self._factories_of(row))
+        described = set[str]().union(*sites.values())
+        for machine, having in sites.items():
+            for name in described - having:
+                self._factories[name].setdefault("machines", {}).setdefault(machine, {}).setdefault("units", 0)
+        if unlisted := [
+            machine
+            for machine in self._jobs.machines
+            if machine not in context.listed_machines and machine not in sites
+        ]:
+            hint = suggestion(unlisted[0], columns.names("machine"))
+            context.doubt(self._sheet, f"{listing(unlisted)} is not listed, so each site has one{hint}")
 
 
-def _is_clock(cell: Cell) -> bool:
-    return isinstance(cell, time | timedelta) or bool(CLOCK.fullmatch(text_of(cell)))
-
-
-def _columns(header: Row, fields: dict[str, Words]) -> dict[str, int]:
-    """Of "start date" and "start time", the first is `from` and the second `from time`."""
-    columns: dict[str, int] = {}
-    for at in header.filled():
-        name = label_of(header.texts()[at]).name
-        bare = (words.DATE | words.TIME_OF_DAY | words.LINK).cut_from(re.sub("(?i)(datum|zeit)$", "", name))
-        for field, known in fields.items():
-            if known.match(name) or (field in ("from", "to") and known.match(bare)):
-                columns.setdefault(f"{field} time" if field in columns and field in ("from", "to") else field, at)
-        if words.DATE.match(name) and "from" in fields:
-            columns.setdefault("date", at)
-    return columns
+def _is_remark(name: str) -> bool:
+    """Whether a column of a list cannot bear on the plan."""
+    is_telling = (words.CAPACITY | words.CALENDAR | words.COUNT | words.TIME | words.SETUP | words.STATUS).found_in(
+        name
+    )
+    return not (is_telling or words.UNITS["hours"].found_in(name)) or words.MONEY.found_in(name)

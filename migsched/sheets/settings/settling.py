@@ -1,34 +1,48 @@
-"""An import's settings, from the form or a sheet named Settings, to the request's fields."""
+"""An import's settings, from the form and a sheet named Settings, each checked."""
 
-import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import datetime, time
-from typing import Any, get_args
+import codecs
 
 from migsched.model.faults import Findings, listing, shorten, suggestion
-from migsched.model.request import Weekday
+from migsched.sheets import words
 from migsched.sheets.context import Context
-from migsched.sheets.dates import ORDERS, DateReader
-from migsched.sheets.durations import MARKS, UnreadableCell, rough_size
-from migsched.sheets.labels import unit_of
-from migsched.sheets.reading import Question
-from migsched.sheets.sheet import Sheet, heading, text_of
-from migsched.sheets.upload import SETTINGS, split_names
+from migsched.sheets.dates import ORDERS
+from migsched.sheets.durations import MARKS, rough_size
+from migsched.sheets.labels import label_of, unit_of
+from migsched.sheets.overrides import Overrides
+from migsched.sheets.settings.sites import name_factories
+from migsched.sheets.sheet import Sheet, doubt, heading
+from migsched.sheets.upload import SETTINGS
 
-_DAYS: tuple[str, ...] = get_args(Weekday)
-_ROUTES = "in turn", "side by side"
-_SHIFT = re.compile(r"(.*?)\s*(\d{1,2}:\d\d)\s*(?:-|\u2013|to)\s*(\d{1,2}:\d\d)")
+LONGEST_NAME = 200
+_ROUTES = "in turn", "side by side", "alternatives"
+_LISTS = "factories", "machines", "sheets", "columns", "rows", "units", "shifts", "closed"  # may have several rows
 
 
 def settle(given: dict[str, str], sheets: list[Sheet], context: Context) -> None:
-    """What the caller gives overrides the sheets; their `columns` and `rows` add up."""
-    findings = context.findings
-    saved = {name: value for sheet in sheets for name, value in _sheet_values(sheet, findings).items()}
-    settings = context.settings = saved | given
-    settings |= {
-        name: f"{saved[name]};{given[name]}" for name in ("columns", "rows") if name in saved and name in given
-    }
+    """What the caller gives overrides the sheets of settings; their `sheets`, `columns` and `rows` add up."""
+    findings, overrides = context.findings, Overrides(sheets, context.findings)
+    overrides.add(given)
+    own = [sheet for sheet in sheets if _holds_settings(sheet, overrides)]
+    saved = {name: value for sheet in own for name, value in _sheet_values(sheet, findings).items()}
+    for sheet in own:
+        context.reading(sheet, "settings")
+    overrides.add(saved)
+    overrides.add(given)
+    context.settings, context.overrides = saved | given, overrides
+    _check_choices(context)
+    findings.raise_faults()
+    name_factories(context)
+
+
+def _holds_settings(sheet: Sheet, overrides: Overrides) -> bool:
+    if sheet in overrides.sheets:
+        return overrides.sheets[sheet].kind == "settings"
+    is_free = sheet.name is not None or sheet.field in ("files", "workbook")
+    return is_free and sheet.is_visible and words.SETTINGS_SHEET.match(label_of(sheet.stem).name)
+
+
+def _check_choices(context: Context) -> None:
+    settings, findings = context.settings, context.findings
     unit = unit_of(settings.get("time_unit", "minutes"))
     if unit is None or unit == "days":
         findings.fault(("time_unit",), "time_unit must be one of seconds, minutes, hours")
@@ -48,106 +62,33 @@ def settle(given: dict[str, str], sheets: list[Sheet], context: Context) -> None
         settings["day_length"] = f"{hours / 60:.12g}"
         if not 0 < hours / 60 <= 24:
             findings.fault(("day_length",), "day_length must be the hours of work in a day, such as 8 or 7:30")
-    findings.raise_faults()
-    for name in _factory_names(settings.get("factories", "")):
-        context.factories(name)
-
-
-def factory_ids(context: Context, listed: list[str]) -> int | list[str]:
-    """`listed` are those of a sheet for sites. Names in the sheets take the places of a count's F1, F2 and so on."""
-    given, named = context.settings.get("factories", ""), context.factories.names()
-    if re.fullmatch(r"[0-9]{1,9}", given):
-        numbered = _factory_names(given)
-        own = named[len(numbered) :]
-        return own if len(own) == len(numbered) > 0 else int(given)
-    names = _factory_names(given) or list(dict.fromkeys(map(context.factories, listed))) or named
-    if not names:
-        detail = "say how many factories there are, or their names: set factories"
-        context.questions.append(Question(pointer="/factories", detail=detail, setting="factories", header=None))
-        context.findings.fault(("factories",), detail)
-    elif not given and not listed:
-        context.findings.warn(f"the factories were taken from the jobs: {listing(names)}; set factories to add others")
-    return names
-
-
-def start_of(context: Context) -> datetime | None:
-    if "start" in context.settings:
-        with _setting("start", context):
-            return _date_reader(context.settings.get("closed", ""), context).read(context.settings["start"])
-    return None
-
-
-def calendar_of(context: Context, start: datetime | None, releases: list[Any]) -> dict[str, Any] | None:
-    settings, findings = context.settings, context.findings
-    dated = [datetime.fromisoformat(release).date() for release in releases if isinstance(release, str)]
-    if start is None and dated:
-        start = datetime.combine(min(dated), time())
-        findings.warn(f"no start was set, so the plan starts with the day of the earliest release, {start.date()}")
-    if start is None:
-        for name in (name for name in ("timezone", "shifts", "closed") if name in settings and "start" not in settings):
-            findings.fault(("start",), f"{name} is set, so start must say when the plan starts")
-        return None
-    calendar: dict[str, Any] = {"start": start.isoformat(), "timezone": settings.get("timezone")}
-    with _setting("shifts", context):
-        calendar["shifts"] = shifts_of(settings.get("shifts", ""))
-    with _setting("closed", context):
-        calendar["closed"] = closed_days(settings.get("closed", ""), context)
-    return {name: value for name, value in calendar.items() if value}
-
-
-def shifts_of(text: str) -> list[dict[str, Any]]:
-    return [_shift(part) for part in re.split(r"[;\n]", text) if part.strip()]
-
-
-def closed_days(text: str, context: Context) -> list[str]:
-    return [_date_reader(text, context).read(day).date().isoformat() for day in _days(text)]
-
-
-def _days(text: str) -> list[str]:
-    return [day for day in re.split(r"\s*[;\n]\s*|\s*,\s*(?!\d{4}\b(?![-./]))", text) if day]
-
-
-def _date_reader(closed: str, context: Context) -> DateReader:
-    return DateReader.for_cells([context.settings.get("start", ""), *_days(closed)], context.settings.get("date_order"))
-
-
-@contextmanager
-def _setting(name: str, context: Context) -> Iterator[None]:
+    if len(settings.get("name", "")) > LONGEST_NAME:
+        doubt(findings, f"name was cut to {LONGEST_NAME} characters")
     try:
-        yield
-    except UnreadableCell as error:
-        context.findings.fault((name,), f"{name} {error}")
-
-
-def _factory_names(given: str) -> list[str]:
-    if re.fullmatch(r"[0-9]{1,9}", given):
-        return [f"F{number + 1}" for number in range(min(int(given), 10_000))]
-    names = split_names(given)
-    return names[1:] if "\n" in given and heading(names[0]) in ("id", "factory", "factories", "name") else names
+        codecs.lookup(settings.get("encoding", "utf-8"))
+    except (LookupError, ValueError):
+        doubt(findings, f"encoding is {shorten(settings['encoding'])}, which is no code page, but no file needs one")
 
 
 def _sheet_values(sheet: Sheet, findings: Findings) -> dict[str, str]:
-    """Names in the first column, values in the second."""
+    """Names in the first column, values in the second. Further cells are remarks if their column has a header."""
     names = {heading(name): name for name in SETTINGS} | {"time zone": "timezone"}
-    values = {}
+    values, remarks = dict[str, str](), set[int]()
     for row in sheet.rows:
-        label, value, *_ = [text_of(cell) for cell in row.cells[row.filled()[0] :]] + [""]
-        if heading(label) in names and value:
-            values[names[heading(label)]] = value
-        elif value and heading(label) != "setting":
-            sheet.fault(
-                findings, f"{shorten(label)} is not a setting{suggestion(label, SETTINGS)}", row, row.filled()[0]
-            )
+        at, texts = row.filled()[0], [*row.texts(), ""]
+        label, value, name = texts[at], texts[at + 1], names.get(heading(texts[at]))
+        if heading(label) == "setting":
+            remarks = set(row.filled()[2:])
+        elif name is None and value:
+            sheet.fault(findings, f"{shorten(label)} is not a setting{suggestion(label, SETTINGS)}", row, at)
+        elif name and value and name in values and name not in _LISTS and values[name] != value:
+            sheet.fault(findings, f"an earlier row gives {name} another value", row, at + 1)
+        elif name and value:
+            values[name] = f"{values[name]}\n{value}" if name in values and name in _LISTS else value
+        unread = [
+            one for one in row.filled() if one not in remarks and (one > at + 1 if name else values and not value)
+        ]
+        if others := [f'"{shorten(texts[one])}"' for one in unread if texts[one] != SETTINGS.get(name or "")]:
+            hint = "a setting's whole value belongs in the cell beside its name"
+            doubt(findings, f"{sheet.title}, row {row.number}: {listing(others)} was not read; {hint}")
     return values
-
-
-def _shift(text: str) -> dict[str, Any]:
-    match = _SHIFT.fullmatch(text.strip().lower())
-    spans = re.findall(r"([a-z]{3})[a-z]*(?:\s*[-\u2013]\s*([a-z]{3})[a-z]*)?", match[1]) if match else []
-    if not match or (match[1] and not spans) or any(day and day not in _DAYS for span in spans for day in span):
-        raise UnreadableCell(f'"{shorten(text.strip())}" is not a shift such as mon-fri 06:00-22:00')
-    days: list[str] = []
-    for first, last in spans or [("mon", "sun")]:
-        week = (_DAYS * 2)[_DAYS.index(first) :]
-        days += week[: week.index(last or first) + 1]
-    return {"days": days, "from": match[2], "to": match[3]}

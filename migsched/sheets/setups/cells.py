@@ -33,15 +33,21 @@ def setup_time(
     return NEVER if is_never else context.time(reader, sheet, row, column, role, unit)
 
 
-def table_unit(sheet: Sheet, header: str, remarks: list[Row], context: Context) -> Unit | None:
-    """From the header of its times, a title or remark, or its name."""
+def table_unit(
+    sheet: Sheet, header: str, remarks: list[Row], context: Context, told: Unit | None = None
+) -> Unit | None:
+    """From `columns` or `sheets`, the header of its times, a title or remark, or its name."""
+    if told := told or (context.overrides.sheets[sheet].label.unit if sheet in context.overrides.sheets else None):
+        context.units[sheet.title] = told
+        return told
     texts = [header, *(text for row in remarks for text in row.texts() if text), sheet.stem]
     units = (label_of(text).unit if text in (header, sheet.stem) else None for text in texts)
     unit = next(filter(None, (own or stated_in(text).unit for own, text in zip(units, texts, strict=True))), None)
     hinted = next(filter(None, (stated_in(text).hinted_unit for text in texts)), context.unit)
+    answer = f"set sheets to {sheet.stem}=setups ({hinted})"
     if unit is None and hinted != context.unit:
-        context.doubt(sheet, f'it was read as {context.unit}; if it is in {hinted}, give it the title "in {hinted}"')
+        context.doubt(sheet, f"it was read as {context.unit}; if it is in {hinted}, {answer}")
     elif unit is None and any(context.unit not in others for others in context.units.values()):
-        context.doubt(sheet, f"it names no unit as other sheets do, and was read as {context.unit}")
+        context.doubt(sheet, f"it names no unit as other sheets do, and was read as {context.unit}; {answer}, say")
     context.units[sheet.title] = unit or context.unit
     return unit

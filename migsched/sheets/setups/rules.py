@@ -6,8 +6,12 @@ from migsched.model.faults import listing
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.labels import label_of, unit_of
+from migsched.sheets.overrides import Overrides, Role, Told
 from migsched.sheets.setups.cells import Table, is_initial, is_placeholder, setup_time, table_unit
 from migsched.sheets.sheet import Row, Sheet, heading
+
+_TOLD_ROLES: list[Role] = ["from", "to", "time", "setup", "machine", "work_center", "unit", "metadata", "ignore"]
+_AS_TOLD = {"setup": "time", "work_center": "machine", "metadata": "ignore"}
 
 
 @dataclass(frozen=True)
@@ -15,18 +19,23 @@ class RuleColumns:
     header: int  # among the sheet's rows
     source: int
     target: int
+    told: dict[int, Told]
 
 
-def rule_columns(sheet: Sheet) -> RuleColumns | None:
-    for index, row in enumerate(sheet.rows[:30]):
-        texts = row.texts()
-        source, target = ([at for at in row.filled() if side.begin(texts[at])] for side in (words.FROM, words.TO))
+def rule_columns(sheet: Sheet, overrides: Overrides) -> RuleColumns | None:
+    """A "time before" and a "time after" are an operation's, and no families."""
+    for index, row in enumerate(sheet.top):
+        texts, told = row.texts(), overrides.roles_in(sheet, row, _TOLD_ROLES)
+        free = [at for at in row.filled() if not words.TIME.end(texts[at]) or words.SETUP.found_in(texts[at])]
+        source, target = (
+            [at for at in told if told[at].role == role] or [at for at in free if side.begin(texts[at])]
+            for role, side in (("from", words.FROM), ("to", words.TO))
+        )
         # The Spanish and Italian "a" may be a family, and "from / to" the corner of a square.
-        target = [
-            at for at in target if not words.ROMANCE_TO.begin(texts[at]) or any(map(words.ROMANCE_FROM.begin, texts))
-        ]
-        if source and target and not words.TO.found_in(texts[source[0]]):
-            return RuleColumns(index, source[0], target[0])
+        is_romance = any(map(words.ROMANCE_FROM.begin, texts))
+        target = [at for at in target if at in told or is_romance or not words.ROMANCE_TO.begin(texts[at])]
+        if source and target and (source[0] in told or not words.TO.found_in(texts[source[0]])):
+            return RuleColumns(index, source[0], target[0], told)
     return None
 
 
@@ -34,16 +43,23 @@ def read_rules(sheet: Sheet, columns: RuleColumns, context: Context) -> dict[str
     """The rules for each machine that the sheet names, and under None those for all."""
     header, findings = sheet.rows[columns.header], context.findings
     roles = _roles(header, columns)
-    context.report_columns(sheet, header, roles)
+    context.report_columns(sheet, header, roles, columns.told)
+    for told in columns.told.values():
+        context.overrides.use(told)
     timed, machine, units = ([at for at, own in roles.items() if own == role] for role in ("time", "machine", "unit"))
     if len(timed) != 1:
-        sheet.fault(findings, "beside from and to there must be one column named time", header)
+        name = f"{sheet.stem}!{header.texts()[timed[0]] if timed else 'HEADER'}"
+        detail = f"beside from and to there must be one column named time; set columns to {name}=time, say"
+        context.ask(sheet, "columns", detail, header)
         return {}
-    if unread := [header.texts()[at] for at, role in roles.items() if role == "ignore"]:
+    if unread := [header.texts()[at] for at, role in roles.items() if role == "ignore" and at not in columns.told]:
         context.doubt(sheet, f"these columns were not read: {listing(unread)}")
     rows = [row for row in sheet.rows[columns.header + 1 :] if row.cells != header.cells]
     reader = context.time_reader(row.cells[timed[0]] for row in rows)
-    unit = None if units else table_unit(sheet, header.texts()[timed[0]], sheet.rows[: columns.header], context)
+    told_unit = columns.told[timed[0]].label.unit if timed[0] in columns.told else None
+    units = units * (told_unit is None)
+    titles = sheet.rows[: columns.header]
+    unit = None if units else table_unit(sheet, header.texts()[timed[0]], titles, context, told_unit)
     if not rows:
         sheet.fault(findings, "there are no setup times under the header", header)
     rules: dict[str | None, list[Table]] = {}
@@ -79,13 +95,15 @@ def read_rules(sheet: Sheet, columns: RuleColumns, context: Context) -> dict[str
 
 def _roles(header: Row, columns: RuleColumns) -> dict[int, str]:
     roles = {columns.source: "from", columns.target: "to"}
+    roles = {at: _AS_TOLD.get(told.role, told.role) for at, told in columns.told.items()} | roles
+    has_time = "time" in roles.values()
     for at in header.filled():
         label = label_of(header.texts()[at])
         if words.EQUIPMENT.match(words.NUMBER.cut_from(label.name)):
             roles.setdefault(at, "machine")
         elif words.UNIT.end(label.name) and not label.unit:
             roles.setdefault(at, "unit")
-        elif label.unit or (words.TIME | words.SETUP).end(label.name):
+        elif not has_time and (label.unit or (words.TIME | words.SETUP).end(label.name)):
             roles.setdefault(at, "time")
     rest = "ignore" if "time" in roles.values() else "time"
     return {at: roles.get(at, rest) for at in header.filled()}

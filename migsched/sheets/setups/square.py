@@ -51,6 +51,18 @@ def square_of(sheet: Sheet) -> Square | None:
     return best
 
 
+def is_plainly_square(sheet: Sheet) -> bool:
+    """In any table of small numbers, those of some row come again down a side."""
+    square = square_of(sheet) if len(sheet.rows) > 1 and len(sheet.rows[0].cells) > 2 else None
+    if square is None:
+        return False
+    side = {loose(text_of(row.cells[square.edge])) for row in sheet.rows if row.number > square.header.number}
+    labels = {loose(text_of(square.header.cells[at])) for at in square.columns}
+    is_first = square.header is next(row for row in sheet.rows if len(row.filled()) > 1)
+    is_whole = len(labels) > 2 and labels <= side and len(side) <= len(labels) + 1
+    return is_first or is_whole or any(rough_size(label) is None for label in labels & side)
+
+
 def read_square(sheet: Sheet, square: Square, needed: set[str], context: Context) -> Table:
     """`needed` are the families that jobs have: a cell that holds no time matters only between those."""
     columns = _labels(sheet, [(square.header, at) for at in square.columns], context)

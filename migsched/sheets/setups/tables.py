@@ -6,13 +6,14 @@ from typing import Any
 from migsched.model.faults import listing, shorten, suggestion
 from migsched.sheets import words
 from migsched.sheets.context import SHOWN_ROWS, Context
-from migsched.sheets.jobs.sheet_reading import Jobs
+from migsched.sheets.jobs.book import Jobs
 from migsched.sheets.labels import label_of
 from migsched.sheets.matching import Words, folded
 from migsched.sheets.setups.cells import Table
 from migsched.sheets.setups.rules import read_rules, rule_columns
 from migsched.sheets.setups.square import read_square, square_of
 from migsched.sheets.sheet import Sheet, doubt, heading, text_of
+from migsched.sheets.tables.table import names_one
 from migsched.shop.setups import family_on
 
 _ALL_MACHINES = rf"{words.ANY.pattern} (\w+ )?(machine|maschine|maquina|macchin)"
@@ -42,6 +43,9 @@ def setup_tables(sheets: list[Sheet], read: Jobs, context: Context) -> list[Tabl
             if owner
             else [machine for machine in machines if (machine, site) not in owners and machine not in read.setups]
         )
+        if owner is None and _named_in(sheet.stem, context.listed_machines.names()):
+            context.findings.warn(f"{sheet.title}: no job needs its machine")
+            continue
         if owner in read.setups:
             detail = f"{owner} has a column of setups too; to use this table, set columns to leave that one out"
             context.ask(sheet, "columns", detail)
@@ -72,7 +76,8 @@ def setup_tables(sheets: list[Sheet], read: Jobs, context: Context) -> list[Tabl
 
 def _own_setups(machine: str, times: dict[str, float], read: Jobs) -> Table:
     """Each job has its setup whatever ran before. Jobs with one time share a family, to keep the table small."""
-    users = [job for job in read.jobs if job["processing"][read.machines.index(machine)] is not None]
+    at = read.machines.index(machine)
+    users = [job for job in read.jobs if "processing" in job and job["processing"][at] is not None]
     labels = [family_on(machine, job.get("family"), "") for job in users]
     pairs = dict.fromkeys((label, times.get(job["id"], 0)) for label, job in zip(labels, users, strict=True))
     keeps_families = all(labels) and len(pairs) == len(set(labels))
@@ -103,10 +108,12 @@ def _add_to_times(machine: str, times: dict[str, float], read: Jobs, context: Co
 
 
 def _tables_of(sheet: Sheet, served: list[str], read: Jobs, context: Context) -> dict[str, Table]:
-    if columns := rule_columns(sheet):
+    if columns := rule_columns(sheet, context.overrides):
         rules = read_rules(sheet, columns, context)
         known = {heading(machine): machine for machine in read.machines}
         for name in (name for name in rules if name is not None and known.get(name) not in served):
+            if name not in known and name in context.listed_machines:
+                continue  # the plant has it, but no job needs it
             cause = (
                 "has a table of its own, or is not this table's" if name in known else "is not among the jobs' columns"
             )
@@ -145,13 +152,14 @@ def _first_rows(tables: dict[str, Table]) -> list[dict[str, Any]]:
 
 
 def _machine_of(sheet: Sheet, machines: list[str], context: Context) -> str | None:
-    """From the field `setups.paint`, a name such as "Setups paint" or paint.csv, the table's corner, or its title."""
+    """From `sheets`, the field `setups.paint`, a name such as "Setups paint", the table's corner, or its title."""
     known = {heading(machine.replace(".", " ")): machine for machine in machines}
-    if field := heading(sheet.field.partition(".")[2].replace(".", " ")):
+    told = context.overrides.sheets[sheet].label.name if sheet in context.overrides.sheets else ""
+    if field := heading((told or sheet.field.partition(".")[2]).replace(".", " ")):
         if field not in known:
             sheet.fault(context.findings, f"there is no machine {field}{suggestion(field, machines)}")
         return known.get(field)
-    square, rules = square_of(sheet), rule_columns(sheet)
+    square, rules = square_of(sheet), rule_columns(sheet, context.overrides)
     top = sheet.rows[rules.header].number if rules else square.header.number if square else 0
     titles = [
         text_of(row.cells[row.filled()[0]]) for row in sheet.rows[:30] if row.number < top and len(row.filled()) == 1
@@ -161,9 +169,14 @@ def _machine_of(sheet: Sheet, machines: list[str], context: Context) -> str | No
     texts = [text for text in texts if not re.search(_ALL_MACHINES, folded(text))]
     owner = next(filter(None, (_named_in(text, machines) for text in texts)), None)
     rest = _OF_ANY_TABLE.cut_from(label_of(sheet.stem).name).strip("0123456789 ")
-    if not (owner or is_for_all or _named_in(sheet.stem, context.factories.names())) and rest:
+    others = context.factories.names() + context.listed_machines.names()
+    if not (owner or is_for_all or _named_in(sheet.stem, others) or (rules and _names_machines(sheet, top))) and rest:
         context.doubt(sheet, "its name is that of no single machine of the jobs, so it serves all")
     return owner
+
+
+def _names_machines(sheet: Sheet, header: int) -> bool:
+    return any(names_one(words.EQUIPMENT, text) for row in sheet.top if row.number == header for text in row.texts())
 
 
 def _named_in(text: str, names: list[str]) -> str | None:

@@ -4,6 +4,7 @@ import math
 import re
 from statistics import median
 
+from migsched.sheets import words
 from migsched.sheets.dates import EXCEL_SERIALS, is_date
 from migsched.sheets.durations import rough_size
 from migsched.sheets.labels import unit_of
@@ -60,9 +61,17 @@ def why_codes(column: Column, typical: float) -> str | None:
         return "its numbers are dates"
     if len(widths) == 1 and min(widths) > 2 and any(text.startswith("0") for text in texts):
         return "its numbers are codes with leading zeros"
-    if len(widths) == 1 and min(widths) > 4 and is_large:
+    # In a unit that is not known, a code need not look large. But times differ more than codes of one series do.
+    is_series = len(set(texts)) > 1 and max(column.numbers) < 1.5 * min(column.numbers)
+    is_named = (words.ITEM | words.NUMBER).found_in(column.name)
+    is_code = (is_named or (is_series and min(widths) > 4)) and not words.WORK.end(column.name)
+    if len(widths) == 1 and min(widths) > 3 and (is_code or (is_large and min(widths) > 4)):
         return f"its numbers are codes of {min(widths)} digits"
     return None
+
+
+def has_fractions(column: Column) -> bool:
+    return any(re.fullmatch(r"\d*[.,]\d*[1-9]\d*", text_of(cell)) for cell in column.values[:_SAMPLE])
 
 
 def is_counter(column: Column) -> bool:

@@ -1,8 +1,11 @@
 """Whether a row is a job or one operation of it, and then which columns say where and how long."""
 
+from migsched.model.faults import InvalidRequest
 from migsched.sheets import words
+from migsched.sheets.context import Context
+from migsched.sheets.dates import is_date
 from migsched.sheets.labels import label_of
-from migsched.sheets.tables import evidence
+from migsched.sheets.tables import evidence, naming
 from migsched.sheets.tables.table import ID_WORDS, Column, Table, is_assembly, names_a_step, names_one, subject_of
 
 _NO_TIME = words.OTHER_NUMBER | words.QUANTITY | words.TOTAL
@@ -14,7 +17,7 @@ def find_operations(table: Table) -> None:
     centers = [column for column in named if names_one(words.RESOURCE, _first_part(column.name))]
     steps = [column for column in named if words.OPERATION.found_in(column.name) and column not in centers]
     steps = [column for column in steps if not words.QUANTITY.found_in(column.name)]
-    kinds = words.OPERATION | words.RESOURCE
+    kinds = words.OPERATION | words.RESOURCE | words.PIECE | words.PER
     timed = [
         column
         for column in table.with_role(None)
@@ -25,6 +28,8 @@ def find_operations(table: Table) -> None:
     times = [column for column in timed if not kinds.cut_from(subject_of(column.name)) or label_of(column.name).unit]
     if centers and not (times or is_wide):
         times = [column for column in timed if not (words.WORK | words.SETUP | _NO_TIME).found_in(column.name)]
+    if centers and table.kind in ("products", "operations") and not (times or is_wide):
+        times = [column for column in timed if not words.SETUP.found_in(column.name)]
     center = table.the("work_center") or next(
         iter(centers or [one for one in steps if not evidence.holds_times(one)] or _locations(table)), None
     )
@@ -43,6 +48,54 @@ def find_operations(table: Table) -> None:
         column.take("operation", "it describes each row's operation")
 
 
+def find_reported_operation(table: Table) -> None:
+    """In a table of progress, an operation goes by its number, or else by its work center."""
+    steps = [column for column in table.with_role(None) if names_a_step(column.name)]
+    centers = table.with_role("work_center") or [
+        one for one in table.with_role(None) if names_one(words.RESOURCE, one.name)
+    ]
+    for column in (steps + centers)[: not table.the("operation")]:
+        column.take("operation", "it says which operation each row is about")
+
+
+def check_layout(table: Table, context: Context) -> None:
+    """Where orders have several rows each, or rows name a work center, no column of numbers is a machine."""
+    (ids, *_), named = table.with_role("id"), table.with_role(None)
+    is_wide = table.with_role("machine", "assembly") or "machines" in context.settings
+    if table.the("work_center") or is_wide or ids.reason == "a guess":
+        return
+    if any(naming.verdict_on(one.name) == "machine" and evidence.holds_times(one) for one in named):
+        return
+    if 3 * len(set(ids.values)) <= 2 * len(ids.values) and len(ids.values) > 2:
+        ask_about_layout(table, f"each {ids.header} has several rows, so a row seems to be an operation", context)
+
+
+def ask_about_layout(table: Table, why: str, context: Context) -> None:
+    """Raises, since all else depends on the answer. It offers only columns whose values could be these."""
+    free = [one for one in table.with_role(None) if one.header and one.values and not is_date(one.values[0])]
+    free = [one for one in free if not (words.ITEM | words.STATUS | words.QUANTITY).found_in(one.name)]
+    steps = [one for one in free if names_a_step(one.name) and one.numbers]
+    centers = [one for one in free if len(set(one.values)) > 1 and not (evidence.has_fractions(one) or one.stated_unit)]
+    centers = sorted(
+        (one for one in centers if one not in steps),
+        key=lambda one: (not names_one(words.RESOURCE, one.name), bool(one.numbers)),
+    )
+    times = [one for one in free if evidence.holds_times(one) and one not in steps + centers[:1]]
+    times = [
+        one
+        for one in times
+        if naming.verdict_on(one.name) != "other" and not (one.label.has_other_unit or words.SETUP.found_in(one.name))
+    ]
+    times.sort(key=lambda one: (not one.stated_unit, -len(set(one.values))))
+    open_roles = {"work_center": centers} | ({} if table.the("time") else {"time": times})
+    answer = ", ".join(f"{columns[0].header if columns else 'HEADER'}={role}" for role, columns in open_roles.items())
+    detail = f"{why}; which column has its {', and which its '.join(open_roles)}? Set columns to {answer}, say"
+    context.ask(
+        table.sheet, "columns", detail, table.header, header=centers[0].header if centers else None, is_decisive=True
+    )
+    raise InvalidRequest(context.findings.faults)
+
+
 def _locations(table: Table) -> list[Column]:
     """A location or a line is a work center only in a sheet that numbers several steps of an order."""
     has_steps = any(names_a_step(column.name) and column.numbers for column in table.columns)
@@ -52,7 +105,8 @@ def _locations(table: Table) -> list[Column]:
 
 
 def _ids(table: Table) -> list[Column]:
-    return [column for column in table.columns if any(names_one(things, column.name) for things in ID_WORDS)]
+    named = [column for column in table.columns if any(names_one(things, column.name) for things in ID_WORDS)]
+    return table.with_role("id") or named
 
 
 def _is_one_row_each(table: Table) -> bool:

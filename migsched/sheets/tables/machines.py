@@ -1,12 +1,16 @@
 """Which columns of numbers are machines, and which hold a machine's setups or families."""
 
+from dataclasses import replace
+
 from migsched.model.faults import listing, suggestion
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.labels import label_of
+from migsched.sheets.overrides import Told
 from migsched.sheets.sheet import NoResult, NoTime, heading
 from migsched.sheets.tables import evidence, naming
-from migsched.sheets.tables.table import Column, Table, is_assembly, subject_of
+from migsched.sheets.tables.table import Column, Table, is_assembly, names_one, subject_of
+from migsched.sheets.upload import split_names
 
 ASSEMBLY = ""  # in place of a machine's name
 # How many times the other times: for an unknown name ahead of the machines, for any unknown one, and for a machine's.
@@ -21,8 +25,7 @@ def find_machines(table: Table, context: Context) -> None:
             _weigh(table, context)
             _doubt_the_left_out(table, context)
         if not table.with_role("machine"):
-            detail = "no column holds a machine's processing times; set columns to say which do, such as paint=machine"
-            context.ask(table.sheet, "columns", detail, table.header)
+            _ask_for_machines(table, context)
     for column in table.with_role("machine"):
         column.machine = column.machine or column.name
         if naming.is_rate(column) and not (column.told and column.told.label.unit):
@@ -31,11 +34,22 @@ def find_machines(table: Table, context: Context) -> None:
         _attach(table, column, context)
 
 
+def _ask_for_machines(table: Table, context: Context) -> None:
+    """Unless that follows from the questions about single columns."""
+    if not any(column.reason.startswith("a guess:") for column in table.columns):
+        has_products = any(names_one(words.ITEM, column.name) for column in table.columns) and table.kind == "jobs"
+        routings = "send the products' routings too, or " * has_products
+        detail = f"no column holds a machine's processing times; {routings}set columns to say which do"
+        context.ask(table.sheet, "columns", f"{detail}, such as paint=machine", table.header, is_decisive=True)
+
+
 def _take_named(table: Table, context: Context) -> None:
     available = {heading(column.name): column for column in table.columns if not column.told and column.role != "id"}
-    names = [heading(label_of(name.strip()).name) for name in context.settings["machines"].split(",") if name.strip()]
-    for name in names:
+    labels = list(map(label_of, split_names(context.settings["machines"])))
+    names = [heading(label.name) for label in labels]
+    for name, label in zip(names, labels, strict=True):
         if name in available:
+            available[name].told = Told("machine", replace(label, name="")) if label.unit or label.pieces else None
             available[name].take("machine", "machines names it")
         elif not any(heading(column.name) == name for column in table.columns if column.told):
             table.sheet.fault(context.findings, f"there is no column {name} for a machine{suggestion(name, available)}")
@@ -117,6 +131,9 @@ def _why_unlikely(table: Table, column: Column, unsettled: list[Column], typical
         return "its numbers are out of proportion to the other times"
     if evidence.is_counter(column) and (len(column.sizes) > 4 or machines):
         return "it counts the rows"
+    timed = [one for one in table.columns if one is not column and one.role in ("machine", "assembly")]
+    if len(timed) > 1 and all(one.stated_unit for one in timed) and not column.stated_unit:
+        return "the other machines name their unit, and it does not"
     if naming.is_generic(column) or naming.verdict_among(table, column) == "mixed":
         return "its name is hardly a machine's"
     among = {*machines, *(one.index for one in table.columns if one in unsettled or naming.is_of_a_machine(table, one))}
@@ -145,7 +162,11 @@ def _doubt_the_left_out(table: Table, context: Context) -> None:
 
 
 def _ask(table: Table, column: Column, why: str, context: Context) -> None:
-    choice = f"set columns to {column.header}=machine or {column.header}=metadata"
+    is_last = all(one.index < column.index for one in table.with_role("machine")) and "codes" not in why
+    assembly = f", {column.header}=assembly" * (
+        is_last and table.the("assembly") is None and bool(table.the("machine"))
+    )
+    choice = f"set columns to {column.header}=machine{assembly} or {column.header}=metadata"
     table.ask_about(column, f"is {column.header} a machine? {why.capitalize()}; {choice}", context)
     column.take("metadata", f"a guess: {why}")
 

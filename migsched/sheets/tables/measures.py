@@ -5,13 +5,16 @@ from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.durations import CLOCK
 from migsched.sheets.labels import Label, label_of, stated_in
-from migsched.sheets.settings.overrides import TIMED
+from migsched.sheets.overrides import TIMED
 from migsched.sheets.tables import evidence
 from migsched.sheets.tables.table import Column, Table, subject_of, unit_subject
 
 
-def settle_units(table: Table, remarks: list[str], context: Context) -> None:
-    """The nearest word holds: the caller's, the header's, the one above, the row's, the title's, the setting's."""
+def settle_units(table: Table, remarks: list[str], quantity: Column | None, context: Context) -> None:
+    """The nearest word holds: the caller's, the header's, the one above, the row's, the title's, the setting's.
+
+    For routings, `quantity` is the orders' column.
+    """
     timed = table.with_role(*TIMED)
     titles = [stated_in(text) for text in (*remarks, table.sheet.name or "")]
     stated = list(dict.fromkeys(title.unit for title in titles if title.unit))
@@ -50,8 +53,12 @@ def settle_units(table: Table, remarks: list[str], context: Context) -> None:
     for text, unit in doubtful[:1] if plain and "time_unit" not in context.settings else []:
         detail = f'does "{shorten(text)}" mean that the times are in {unit}? Set time_unit to {unit} or {context.unit}'
         context.ask(table.sheet, "time_unit", detail)
-    _note(table, timed, context)
-    _settle_pieces(table, next((title for title in titles if title.pieces), Label("")), context)
+    if timed:
+        _note(table, timed, context)
+    if table.has_work:
+        _settle_pieces(table, next((title for title in titles if title.pieces), Label("")), quantity, context)
+    elif table.kind == "orders" and (quantities := _quantities(table)):
+        _take_quantity(table, quantities, context)
 
 
 def unit_column(table: Table, column: Column) -> Column | None:
@@ -79,60 +86,74 @@ def _note(table: Table, timed: list[Column], context: Context) -> None:
     context.units[table.sheet.title] = " and ".join(parts) or context.unit
 
 
-def _settle_pieces(table: Table, title: Label, context: Context) -> None:
-    work = table.with_role("machine", "assembly", "time")
-    quantities = table.with_role("quantity") or [
+def _quantities(table: Table) -> list[Column]:
+    return table.with_role("quantity") or [
         column
         for column in table.with_role("metadata")
         if words.QUANTITY.found_in(column.name)
-        and not (words.NOT_TO_MAKE | words.RESOURCES).found_in(column.name)
+        and not (words.NOT_TO_MAKE | words.RESOURCES | words.CREW).found_in(column.name)
         and column.numbers
         and not column.told
     ]
-    said = [_pieces(column, title) for column in work]
+
+
+def _take_quantity(table: Table, quantities: list[Column], context: Context) -> None:
+    first = quantities[0]
+    if any(other.sizes != first.sizes for other in quantities):
+        names = listing(column.header for column in quantities)
+        detail = f"which of {names} is the quantity to make? Set columns to {first.header}=quantity, say"
+        table.ask_about(first, detail, context)
+    first.take("quantity", first.reason if first.told else "its name says so")
+
+
+def _settle_pieces(table: Table, title: Label, ordered: Column | None, context: Context) -> None:
+    """A product's routing serves orders of any size, so there it must be known what a time is for."""
+    work, is_by_product = table.with_role("machine", "assembly", "time"), table.kind == "products"
+    own = [] if is_by_product else _quantities(table)
+    quantity = next(iter(own), ordered)
+    for column in table.with_role("quantity") if is_by_product else []:
+        column.take("base_quantity", "a routing's quantity is the one that its times are for")
+    said = [1 if table.the("base_quantity") else _pieces(column, title) for column in work]
+    must_know = any(said) or (is_by_product and quantity is not None and set(quantity.numbers) != {1})
+    unknown = []
     for column, pieces in zip(work, said, strict=True):
         column.pieces = pieces or 0
-        is_run_time = column.role == "time" and words.RUN.found_in(column.name) and quantities
-        if pieces is None and (any(said) or is_run_time) and any(column.numbers):
-            choice = " or ".join(f"{column.header}={column.role} per {what}" for what in ("piece", "order"))
-            table.ask_about(
-                column,
-                f"is {column.header} for one piece or for the whole order? Set columns to {choice}",
-                context,
-            )
+        is_run_time = column.role == "time" and words.RUN.found_in(column.name) and quantity
+        unknown += [column] * bool(pieces is None and (must_know or is_run_time) and any(column.numbers))
+    if unknown:
+        _ask_about_pieces(table, unknown, context)
     first = next((column for column in work if column.pieces), None)
-    if first is None:
-        if quantities and None in said:
-            hint = f"if they are for one piece, set columns to {work[0].header}={work[0].role} per piece, and so on"
-            context.doubt(
-                table.sheet, f"the times were taken for the whole order, whatever its {quantities[0].header}; {hint}"
-            )
-    elif not quantities:
-        table.ask_about(
-            first,
-            f"{first.header} is a time per piece, but no column has the quantity; set columns to HEADER=quantity",
-            context,
-        )
-    else:
-        if any(other.sizes != quantities[0].sizes for other in quantities):
-            names = listing(column.header for column in quantities)
-            table.ask_about(
-                quantities[0],
-                f"which of {names} is the quantity to make? Set columns to {quantities[0].header}=quantity, say",
-                context,
-            )
+    if first is None and quantity and None in said and not unknown:
+        hint = f"if they are for one piece, set columns to {work[0].header}={work[0].role} per piece, and so on"
+        context.doubt(table.sheet, f"the times were taken for the whole order, whatever its {quantity.header}; {hint}")
+    elif first and not quantity:
+        detail = f"{first.header} is a time per piece, but no column has the quantity; set columns to HEADER=quantity"
+        table.ask_about(first, detail, context)
+    elif first and quantity:
         _check_base(table, first, context)
-        quantities[0].take("quantity", quantities[0].reason if quantities[0].told else "its name says so")
         per_piece = listing(column.header for column in work if column.pieces)
-        context.findings.warn(f"{table.sheet.title}: multiplied by {quantities[0].header}: {per_piece}")
+        context.findings.warn(f"{table.sheet.title}: multiplied by {quantity.header}: {per_piece}")
+    if own and (first or table.the("quantity_done")):
+        _take_quantity(table, own, context)
+
+
+def _ask_about_pieces(table: Table, columns: list[Column], context: Context) -> None:
+    names = listing(column.header for column in columns)
+    choice = " or ".join(
+        ", ".join(f"{column.header}={column.role} per {what}" for column in columns[:20]) for what in ("piece", "order")
+    )
+    detail = f"{'are' if columns[1:] else 'is'} {names} for one piece or for the whole order? Set columns to {choice}"
+    table.ask_about(columns[0], detail, context)
 
 
 def _check_base(table: Table, timed: Column, context: Context) -> None:
     for column in table.with_role("metadata"):
         is_base = words.BASE.found_in(column.name) and words.QUANTITY.found_in(column.name)
         if is_base and set(column.numbers) - {timed.pieces} and not (column.told or timed.told):
-            choice = f"{timed.header}={timed.role} per {column.numbers[0]:g} pieces, or to {column.header}=metadata"
-            table.ask_about(timed, f"is {timed.header} for the {column.header}? Set columns to {choice}", context)
+            one_size = f"{timed.header}={timed.role} per {column.numbers[0]:g} pieces"
+            choice = one_size if len(set(column.numbers)) == 1 else f"{column.header}=base_quantity"
+            detail = f"is {timed.header} for the {column.header}? Set columns to {choice}"
+            table.ask_about(timed, f"{detail}, or to {column.header}=metadata", context)
 
 
 def _pieces(column: Column, title: Label) -> int | None:

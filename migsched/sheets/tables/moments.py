@@ -49,6 +49,11 @@ def _unasked_due_dates(
     context: Context,
 ) -> dict[int, Moment]:
     first = f"row {failed[0][0].number} {failed[0][1]}" if failed else ""
+    for row, error in failed:
+        if isinstance(error, AmbiguousCell) and start:
+            detail = f"{column.header} {error}"
+            context.ask(table.sheet, error.setting, detail, row, column.index, column.header, is_optional=True)
+            break
     if not moments or any(isinstance(error, AmbiguousCell) for _, error in failed):
         column.take("metadata", f"it cannot be read as dates: {first}")
     elif start is None and any(isinstance(moment, date) for moment in moments.values()):
@@ -79,6 +84,8 @@ class _Reader:
 
     def read(self, cell: Cell) -> Moment:
         column = self._column
+        if column.role in ("started", "ended"):
+            return self._dates.read(cell)
         moment = self._dates.read(cell) if is_date(cell) else None if column.stated_unit else self._partial_date(cell)
         is_working_time = column.told or (column.stated_unit and re.search("(?i)due|deadline", column.name))
         if moment is None and column.role == "due" and not is_working_time:

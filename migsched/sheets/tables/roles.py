@@ -2,72 +2,88 @@
 
 import re
 
-from migsched.model.faults import listing, shorten, suggestion
+from migsched.model.faults import listing, shorten
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.dates import is_date
-from migsched.sheets.labels import unit_of
+from migsched.sheets.labels import Label, unit_of
 from migsched.sheets.matching import Words
-from migsched.sheets.settings.overrides import Role, Told
-from migsched.sheets.sheet import heading, text_of
+from migsched.sheets.overrides import Role, Told
+from migsched.sheets.sheet import heading, key_of, text_of
 from migsched.sheets.tables import evidence, naming
-from migsched.sheets.tables.layout import find_operations
+from migsched.sheets.tables.details import check_details, find_details
+from migsched.sheets.tables.ids import find_id, take_key
+from migsched.sheets.tables.layout import ask_about_layout, check_layout, find_operations, find_reported_operation
 from migsched.sheets.tables.machines import find_machines
-from migsched.sheets.tables.table import ID_WORDS, Column, Table, is_assembly, names_one, unit_subject
+from migsched.sheets.tables.table import Column, Table, is_assembly, unit_subject
 from migsched.sheets.upload import split_names
 
 _NAMED: dict[Role, Words] = {"family": words.FAMILY, "release": words.RELEASE, "factories": words.FACTORIES}
-_SINGLE: tuple[Role, ...] = "id", "assembly", "release", "due", "weight", "factories", "work_center", "time"
-_OPERATIONS_ID_WORDS = words.PRODUCTION_ORDER, words.JOB, words.ORDER, words.WORK_ORDER, words.ID
+_SINGLE: tuple[Role, ...] = (
+    "id",
+    "assembly",
+    "release",
+    "due",
+    "weight",
+    "factories",
+    "work_center",
+    "time",
+    "product",
+    "started",
+    "ended",
+    "remaining",
+    "next_operation",
+    "base_quantity",
+)
 _BY_NAME = "its name says so"
 _HEAVIEST = 100  # a greater "weight" is more likely in kilograms
 
 
-def apply_told(table: Table, told: dict[str, Told], context: Context) -> dict[str, Told]:
-    """Returns those that name no column, by header, name or letter."""
+def apply_told(table: Table, context: Context) -> dict[str, Told]:
+    """Returns those that name no column."""
     left = {}
-    centers = [column.index for column in table.columns if names_one(words.RESOURCE, column.name)]
-    named_there = {heading(text_of(row.cells[at])) for at in centers for row in table.rows} if told else set()
-    for name, meaning in told.items():
-        ways = (
-            lambda one: f"${one.letter}",
-            lambda one: one.header,
-            lambda one: f"{one.upper} {one.header}",
-            lambda one: one.name,
-            lambda one: one.letter * (heading(one.letter) not in named_there),
-        )
-        found = ([one for one in table.columns if heading(way(one)) == heading(name)] for way in ways)
-        columns = next(filter(None, found), [])
+    for name, meaning in context.overrides.columns_of(table.sheet).items():
+        columns = table.columns_named(name, meaning)
         for column in columns:
             if column.told and column.told != meaning:
                 detail = f"columns says two things of {column.header or column.letter}; take one of them back"
                 context.findings.fault(("columns",), detail)
             column.told, column.machine = meaning, meaning.label.name or None
             column.take(meaning.role, "columns says so")
+            context.overrides.use(meaning)
         if not columns:
             left[name] = meaning
     return left
 
 
 def assign_roles(table: Table, context: Context) -> None:
-    find_operations(table)
-    if (time := table.the("time")) and not table.the("work_center"):
-        detail = f"{time.header} is each operation's time, but where? Set columns to HEADER=work_center"
-        table.ask_about(time, detail, context)
-    _find_id(table, context)
+    take_key(table)
+    find_details(table, context)
+    if table.has_work:
+        find_operations(table)
+        if (time := table.the("time")) and not table.the("work_center"):
+            ask_about_layout(table, f"{time.header} is each operation's time", context)
+    find_id(table, context)
     for column in table.with_role(None):
         if not column.header:
             _check_unnamed(table, column, context)
         elif role := next((role for role, names in _NAMED.items() if names.match(column.name)), None):
             if not any(other.told for other in table.with_role(role)) and (role != "release" or _is_release(column)):
                 column.take(role, _BY_NAME)
-        elif units := evidence.units_in(column):
+        elif table.has_work and (units := evidence.units_in(column)):
             _weigh_units(table, column, units, context)
-    _find_assembly(table, context)
     _find_site(table, context)
     _find_due(table, context)
     _find_weight(table, context)
-    find_machines(table, context)
+    if table.has_work:
+        _find_assembly(table, context)
+        check_layout(table, context)
+        find_machines(table, context)
+        _ask_for_an_assembly(table, context)
+    elif table.kind == "details":
+        find_reported_operation(table)
+    _find_family(table, context)
+    check_details(table, context)
     for column in table.with_role(None):
         column.take("metadata", "it holds no machine's times")
     _check_repeats(table, context)
@@ -93,24 +109,16 @@ def _weigh_units(table: Table, column: Column, units: list[str], context: Contex
             table.ask_about(column, detail, context)
 
 
-def _find_id(table: Table, context: Context) -> None:
-    preferred = _OPERATIONS_ID_WORDS if table.the("work_center") else ID_WORDS
-    found = (column for things in preferred for column in table.with_role(None) if names_one(things, column.name))
-    if table.the("id"):
-        return
-    if column := next(found, None):
-        column.take("id", _BY_NAME)
-        return
-    guess = next((column for column in table.with_role(None) if column.header), table.columns[0])
-    detail = f"no column is named id, job or order; if {guess.header} holds the ids, set columns to {guess.header}=id"
-    context.ask(table.sheet, "columns", detail, table.header, header=guess.header)
-    guess.take("id", "a guess")
-
-
 def _find_assembly(table: Table, context: Context) -> None:
-    named = [column for column in table.with_role(None) if is_assembly(column.name)]
-    if table.the("assembly") or context.settings.get("assembly", "").lower() == "none":
+    setting = context.settings.get("assembly", "")
+    if table.the("assembly") or setting.lower() == "none":
         return
+    if setting and not table.the("work_center"):
+        for column in table.columns_named(setting, Told("assembly", Label(""), may_be_a_letter=False)):
+            column.take("assembly", "assembly names it")
+            return
+        context.doubt(table.sheet, f"assembly names {shorten(setting)}, but there is no such column")
+    named = [column for column in table.with_role(None) if is_assembly(column.name)]
     works = [column for column in table.with_role(None) if words.WORK.found_in(column.name)]
     for column in named:
         if why := evidence.why_codes(column, evidence.typical_size(*works)):
@@ -120,13 +128,34 @@ def _find_assembly(table: Table, context: Context) -> None:
     exact = [column for column in named if heading(column.name) in ("assembly", "assembly time")]
     for column in exact or named:
         column.take("assembly", _BY_NAME)
-    if not named and not table.the("work_center") and "route" not in context.settings:
-        timed = [column for column in table.with_role(None) if evidence.holds_times(column)]
-        verdicts = {column.header: naming.verdict_on(column.name) for column in timed if column.header}
-        # Under a name that says nothing may stand an assembly, which the other machines work for side by side.
-        for header in [header for header, verdict in verdicts.items() if verdict == "unknown"][-1:]:
-            detail = f"there is no column named assembly that holds times; set columns to {header}=assembly, say"
-            context.ask(table.sheet, "columns", f"{detail}, or set assembly to none", table.header, header=header)
+
+
+def _ask_for_an_assembly(table: Table, context: Context) -> None:
+    """Under a name that says nothing may stand an assembly, which the other machines work for side by side.
+
+    After a single machine, it is planned just as a machine is.
+    """
+    machines = sorted(table.with_role("machine"), key=lambda column: column.index)
+    if table.the("assembly") or len(machines) < 3 or context.settings.keys() & {"route", "assembly"}:
+        return
+    if (last := machines[-1]).told is None and naming.verdict_on(last.name) == "unknown":
+        detail = f"there is no column named assembly that holds times; set columns to {last.header}=assembly, say"
+        context.ask(table.sheet, "columns", f"{detail}, or set assembly to none", table.header, header=last.header)
+
+
+def _find_family(table: Table, context: Context) -> None:
+    """Without a column named so, the family is what the setup tables have all the values of: a colour, or an item."""
+    if table.with_role("family") or not context.setup_labels or table.kind == "details":
+        return
+    for column in table.with_role("id", "product", None, "metadata"):
+        keys = set(map(key_of, set(column.values)))
+        is_named = not column.numbers or words.ITEM.found_in(column.name) or column.role in ("id", "product")
+        if column.role in ("id", "product") and keys & context.setup_labels:
+            return
+        if len(keys) > 1 and keys <= context.setup_labels and is_named and not column.told:
+            column.take("family", "the setup tables have all its values")
+            context.findings.warn(f"{table.sheet.title}: {column.header} is the family, since {column.reason}")
+            return
 
 
 def _find_site(table: Table, context: Context) -> None:
@@ -137,10 +166,9 @@ def _find_site(table: Table, context: Context) -> None:
     names = {name for cell in set(column.values) for name in split_names(text_of(cell)) if not words.ANY.match(name)}
     if not context.factories.names() or all(_names_a_factory(name, context) for name in names):
         column.take("factories", "it names the factories")
-        context.doubt(
-            table.sheet,
-            f"each job is kept to its {column.header}; to free them, set columns to {column.header}=metadata",
-        )
+        if max(len(names), len(context.factories.names())) > 1:
+            hint = f"to free them, set columns to {column.header}=metadata"
+            context.doubt(table.sheet, f"each job is kept to its {column.header}; {hint}")
     else:
         column.take("metadata", "it names places that are no factories")
         others = listing(sorted(name for name in names if not _names_a_factory(name, context)))
@@ -152,10 +180,23 @@ def _names_a_factory(name: str, context: Context) -> bool:
 
 
 def _find_due(table: Table, context: Context) -> None:
+    dated = [column for column in table.with_role(None) if column.values and is_date(column.values[0])]
     found = [column for column in table.with_role(None) if words.DUE.match(column.name) and column.values]
     found.sort(key=lambda column: "due" not in heading(column.name))
+    found += [one for one in dated if one not in found and _is_due(one.name)]
     for column in found:
         column.take(*(("metadata", "another column has the due dates") if table.the("due") else ("due", _BY_NAME)))
+    others = [column.header for column in dated if column.role is None and not words.START.found_in(column.name)]
+    if others and not table.the("due") and "start" in context.settings and table.kind in ("jobs", "orders"):
+        hint = (
+            f"if {others[-1]} is the due date, set columns to {others[-1]}=due, and otherwise to {others[-1]}=metadata"
+        )
+        context.doubt(table.sheet, f"no column is named for the due dates, so no order is late; {hint}")
+
+
+def _is_due(name: str) -> bool:
+    """As "Customer due date" and "Ship by date" are. When material is due is no order's due date."""
+    return words.DUE.found_in(name) and not (words.ITEM | words.ACTUAL | words.START | words.NO_ORDERS).found_in(name)
 
 
 def _find_weight(table: Table, context: Context) -> None:
@@ -206,12 +247,3 @@ def _check_repeats(table: Table, context: Context) -> None:
             detail = f"there are two columns for {what}; leave one out, such as by setting columns to {name}=ignore"
             table.ask_about(column, detail, context)
             column.take("metadata", "a guess")
-
-
-def check_told_names(table: Table, names: list[str], context: Context) -> None:
-    headers = [column.header for column in table.columns if column.header]
-    for name in names:
-        hint = suggestion(name, headers) or f"; it has {listing(headers, 20)}"
-        context.findings.fault(
-            ("columns",), f"columns names {shorten(name)}, which {table.sheet.title} does not have{hint}"
-        )

@@ -3,15 +3,15 @@
 import re
 from collections import Counter
 from itertools import accumulate, groupby
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from migsched.model.faults import counted, listing, shorten
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.durations import rough_size
+from migsched.sheets.overrides import TIMED
 from migsched.sheets.reading import RowLeftOut
-from migsched.sheets.settings.overrides import TIMED
-from migsched.sheets.sheet import Row, text_of
+from migsched.sheets.sheet import NoResult, Row, text_of
 from migsched.sheets.tables.table import Table
 
 Kind = Literal["title", "header", "total", "remark", "ignored"]
@@ -20,9 +20,17 @@ _SUMMING = words.SUMMARY | words.TOTAL | words.PLAIN_UNIT
 _MOST_LISTED = 100
 
 
+class _Line(NamedTuple):
+    row: Row
+    name: str
+    values: Sums
+    is_odd: bool  # it does not look like the other rows
+
+
 class RowKinds:
-    def __init__(self, table: Table, told: dict[int, bool], context: Context) -> None:
-        self._table, self._told, self._context = table, told, context
+    def __init__(self, table: Table, context: Context) -> None:
+        self._table, self._told, self._context = table, context.overrides.rows_of(table.sheet), context
+        self._by_number: list[Row] = []  # those that `rows` leaves out by their numbers
         self.remarks = [_whole_text(row) for row in table.titles]
         self._totals: set[int] = set()  # by number
         for row in table.titles:
@@ -38,31 +46,52 @@ class RowKinds:
 
     def sort_out(self) -> None:
         """Only a row that does not look like the others is tried as a sum, since small numbers add up by chance."""
-        table, timed = self._table, [column.index for column in self._table.with_role(*TIMED)]
-        names = [text_of(row.cells[table.with_role("id")[0].index]) for row in table.rows]
-        cells = {row.cells[at] for row in table.rows for at in timed}
-        sizes = {cell: round(1000 * (rough_size(cell) or 0)) for cell in cells}
-        values = [tuple([sizes[row.cells[at]] for at in timed]) for row in table.rows]
-        is_odd = self._odd_rows(names)
-        usual = (own for own, odd in zip(values, is_odd, strict=True) if not odd)
-        sums: list[Sums] = list(accumulate(usual, _plus, initial=(0,) * len(timed)))  # of the first so many
-        counts, every = {total: count for count, total in enumerate(sums)}, len(sums) - 1
-        kept, before, is_under_total = [], 0, False
-        for row, name, own, odd in zip(table.rows, names, values, is_odd, strict=True):
-            before += not odd
-            ends = [counts.get(_plus(sums[before], own, sign), before) for sign in (-1, 1)] if odd and any(own) else []
-            run = every if ends and own == sums[-1] else max((abs(end - before) for end in ends), default=0)
-            if not (odd and self._is_no_job(row, name, any(own), run, run == every and len(timed) > 1, is_under_total)):
-                kept.append((row, name, own, odd))
+        table = self._table
+        lines, width = self._lines(table.rows), len(self._summed())
+        runs = _runs(lines)
+        if self._by_number:
+            runs |= {number: run for number, run in self._runs_with_the_ignored().items() if run > 1}
+        kept, before, every, is_under_total = [], 0, sum(not line.is_odd for line in lines), False
+        for line in lines:
+            row, name, own, odd = line
+            before, run = before + (not odd), runs.get(row.number, 0)
+            if not (odd and self._is_no_job(row, name, any(own), run, run >= every and width > 1, is_under_total)):
+                kept.append(line)
             is_under_total |= before == every > 0 and row.number in self._totals
         table.rows = [row for row, *_ in kept]
         for (row, name, own, odd), others in ((kept[0], kept[1:]), (kept[-1], kept[:-1])) if len(kept) > 2 else ():
             self._check_end(row, name, own, odd, [values for _, _, values, _ in others])
-        self._check_subtotals([(row, name, own) for row, name, own, _ in kept] * (len(timed) > 1))
+        self._check_subtotals([(row, name, own) for row, name, own, _ in kept] * (width > 1))
         self._doubt_the_closed()
-        if hidden := [str(row.number) for row in table.rows if row.number in table.sheet.hidden_rows]:
-            note = f"rows that are hidden or filtered out were read too: {listing(hidden)}"
-            self._context.doubt(table.sheet, f"{note}; else delete them, or set rows to {hidden[0]}=ignore")
+        if hidden := [row for row in table.rows if row.number in table.sheet.hidden_rows]:
+            note = f"rows that are hidden or filtered out were read too: {listing(str(row.number) for row in hidden)}"
+            name = self._context.overrides.row_name(table.sheet, hidden[0])
+            self._context.doubt(table.sheet, f"{note}; else delete them, or set rows to {name}=ignore")
+
+    def _summed(self) -> list[int]:
+        """The columns that a total adds up."""
+        table = self._table
+        counts = [column for column in table.columns if words.QUANTITY.found_in(column.name) and not table.has_work]
+        return [column.index for column in table.with_role(*TIMED) or counts]
+
+    def _lines(self, rows: list[Row]) -> list[_Line]:
+        summed, ids = self._summed(), self._table.with_role("id")[0].index
+        names = [text_of(row.cells[ids]) for row in rows]
+        cells = {row.cells[at] for row in rows for at in summed}
+        sizes = {cell: round(1000 * (rough_size(cell) or 0)) for cell in cells}
+        values = [tuple([sizes[row.cells[at]] for at in summed]) for row in rows]
+        return list(map(_Line, rows, names, values, self._odd_rows(rows, names)))
+
+    def _runs_with_the_ignored(self) -> dict[int, int]:
+        """When rows are put in above it, an answer by number hits a job, which the total has counted."""
+        lines = self._lines(sorted(self._table.rows + self._by_number, key=lambda row: row.number))
+        ignored, hidden = {row.number for row in self._by_number}, self._table.sheet.hidden_rows
+        as_totals = _runs([line._replace(is_odd=line.is_odd or line.row.number in ignored) for line in lines])
+        for row, name, own, is_odd in lines:
+            if row.number in ignored - hidden and any(own) and not is_odd and as_totals.get(row.number, 0) < 2:
+                note = f"row {row.number} ({name}) is left out as rows says, but it looks like the other jobs"
+                self._context.doubt(self._table.sheet, f"{note}; if rows have moved, take that back")
+        return _runs(lines)
 
     def _doubt_the_closed(self) -> None:
         table = self._table
@@ -70,20 +99,22 @@ class RowKinds:
             ended = {cell for cell in set(column.values) if words.NOT_OPEN.match(text_of(cell))}
             if rows := [str(row.number) for row in table.rows if row.cells[column.index] in ended]:
                 note = f"rows are planned whatever their {column.header}, also {listing(rows)}"
-                self._context.doubt(table.sheet, f"{note}; else delete them, or set rows to {rows[0]}=ignore")
+                self._context.doubt(table.sheet, f"{note}; to leave them out, set columns to {column.header}=status")
 
     def _is_ignored(self, row: Row) -> bool:
-        if row.number in self._told:
-            return not self._told[row.number] and self._leave_out(row, "ignored", "rows says so")
+        if told := self._told.get(row.number):
+            self._by_number += [row] * (told.is_by_number and not told.is_job)
+            return not told.is_job and self._leave_out(row, "ignored", "rows says so")
         return row.cells == self._table.header.cells and self._record(row, "header", "it repeats the header")
 
-    def _odd_rows(self, names: list[str]) -> list[bool]:
-        rows, center = self._table.rows, self._table.the("work_center")
+    def _odd_rows(self, rows: list[Row], names: list[str]) -> list[bool]:
+        center = self._table.the("work_center")
+        jobs = {number for number, told in self._told.items() if told.is_job}
         shapes = [None if _names_a_total(name) else _shape(name) for name in names]
         counts = Counter(shape for shape, name in zip(shapes, names, strict=True) if shape and name)
         usual = max(counts, key=counts.__getitem__, default=None)
         return [
-            row.number not in self._told
+            row.number not in jobs
             and (
                 shape is None
                 or len(row.filled()) == 1
@@ -107,6 +138,7 @@ class RowKinds:
         if not words.SUMMARY_WORDS.cut_from(label) and _SUMMING.found_in(label):
             return self._leave_out(row, "total", "its label says so", is_doubt=True)
         is_across = len(row.filled()) == 1 and len(row.spanned) > 1
+        has_times |= any(type(cell) is NoResult for cell in row.cells) and bool(name)
         if is_across or (not has_times and (len(row.filled()) == 1 or is_under_total) and (" " in label or is_word)):
             self.remarks.append(_whole_text(row))
             return self._leave_out(row, "remark", "it has no times", is_doubt=True)
@@ -142,7 +174,8 @@ class RowKinds:
             run = [own for _, _, own in rows]
 
     def _ask(self, row: Row, why: str) -> None:
-        choice = f"set rows to {row.number}=ignore or {row.number}=job"
+        name = self._context.overrides.row_name(self._table.sheet, row)
+        choice = f"set rows to {name}=ignore or {name}=job"
         if any(choice in one["detail"] for one in self._context.questions):
             return
         self._context.ask(self._table.sheet, "rows", f'is "{_text(row)}" a total? {why.capitalize()}; {choice}', row)
@@ -150,7 +183,7 @@ class RowKinds:
     def _leave_out(self, row: Row, kind: Kind, reason: str, is_doubt: bool = False) -> bool:
         sheet, note = self._table.sheet, f'row {row.number} ("{_text(row)}") was not read as a job, since {reason}'
         if is_doubt:
-            self._context.doubt(sheet, f"{note}; else set rows to {row.number}=job")
+            self._context.doubt(sheet, f"{note}; else set rows to {self._context.overrides.row_name(sheet, row)}=job")
         elif len(self._context.reading(sheet)["rows_left_out"]) < 10:
             self._context.findings.warn(f"{sheet.title}, {note}")
         return self._record(row, kind, reason)
@@ -161,6 +194,19 @@ class RowKinds:
         left_out.append(RowLeftOut(row=row.number, kind=kind, text=_text(row), reason=reason))
         del left_out[_MOST_LISTED:]
         return True
+
+
+def _runs(lines: list[_Line]) -> dict[int, int]:
+    """By the number of an odd row: of how many usual rows, just before or after it or in all, it is the sum."""
+    usual = (line.values for line in lines if not line.is_odd)
+    sums = list(accumulate(usual, _plus, initial=(0,) * len(lines[0].values if lines else ())))  # of the first so many
+    counts, runs, before = {total: count for count, total in enumerate(sums)}, {}, 0
+    for row, _, own, is_odd in lines:
+        before += not is_odd
+        if is_odd and any(own):
+            ends = [counts.get(_plus(sums[before], own, sign), before) for sign in (-1, 1)]
+            runs[row.number] = len(sums) - 1 if own == sums[-1] else max(abs(end - before) for end in ends)
+    return runs
 
 
 def _text(row: Row) -> str:

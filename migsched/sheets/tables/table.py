@@ -1,8 +1,9 @@
 """Finds the header of a jobs sheet, which may have two rows, and the columns under it."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from typing import Literal
 
 from xlsxwriter.utility import xl_col_to_name
 
@@ -11,15 +12,18 @@ from migsched.sheets.context import Context
 from migsched.sheets.durations import is_nothing, rough_size
 from migsched.sheets.labels import Label, Unit, label_of, measure_of, stated_in
 from migsched.sheets.matching import Words, folded
-from migsched.sheets.settings.overrides import Role, Told
-from migsched.sheets.sheet import Cell, Row, Sheet, heading
+from migsched.sheets.overrides import Role, Told
+from migsched.sheets.sheet import Cell, Row, Sheet, heading, text_of
 
 ID_WORDS = words.ID, words.JOB, words.PRODUCTION_ORDER | words.WORK_ORDER | words.ORDER  # by preference
 _FILLERS = words.TIME | words.PIECE_TIME | words.LINK
 _TELLING = words.TIME | words.PIECE_TIME | words.SETUP | words.WORK | words.NOT_PLANNED_TIME
 _STEP = words.OPERATION | words.SEQUENCE
 _BESIDE_STEP = words.NUMBER | words.LINK | words.ROUTING | words.ORDER | words.JOB
-_SEARCHED_ROWS = 30
+
+# What a table is of: jobs with their own times; orders whose times are in another; that other, by product or by
+# order; or the progress and the links of jobs.
+TableKind = Literal["jobs", "orders", "products", "operations", "details"]
 
 
 @dataclass(eq=False)
@@ -76,14 +80,37 @@ class Table:
     titles: list[Row]  # above the header
     columns: list[Column]
     rows: list[Row]
+    kind: TableKind = "jobs"
+    key: Column | None = None  # by which it is joined to another table
+
+    @property
+    def has_work(self) -> bool:
+        return self.kind not in ("orders", "details")
 
     def fill(self, rows: list[Row]) -> None:
         for column in self.columns:
             column.fill([row.cells[column.index] for row in rows])
 
-    def ask_about(self, column: Column, detail: str, context: Context) -> None:
+    def ask_about(self, column: Column, detail: str, context: Context, is_decisive: bool = False) -> None:
         """A question that the `columns` setting answers."""
-        context.ask(self.sheet, "columns", detail, self.header, column.index, column.header)
+        context.ask(self.sheet, "columns", detail, self.header, column.index, column.header, is_decisive=is_decisive)
+
+    def columns_named(self, name: str, told: Told) -> list[Column]:
+        """By header, name or letter. A letter that a work center is called by is no column's."""
+        ways: list[Callable[[Column], str]] = [
+            lambda one: one.header,
+            lambda one: f"{one.upper} {one.header}",
+            lambda one: one.name,
+        ]
+        if told.may_be_a_letter:
+            ways = [lambda one: f"${one.letter}", *ways, lambda one: one.letter * (not self._has_center(name))]
+        found = ([one for one in self.columns if heading(way(one)) == heading(name)] for way in ways)
+        return next(filter(None, found), [])
+
+    def _has_center(self, name: str) -> bool:
+        centers = [column.index for column in self.columns if names_one(words.RESOURCE, column.name)]
+        cells = {row.cells[at] for at in centers for row in self.rows} if len(name) < 4 else set()
+        return any(heading(text_of(cell)) == heading(name) for cell in cells)
 
     def with_role(self, *roles: Role | None) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
@@ -128,7 +155,7 @@ def header_score(row: Row, told: Collection[str] = ()) -> int:
 
 def table_of(sheet: Sheet, told: Collection[str]) -> Table | None:
     """`told` are headings that the caller has named. Where no word is known, the widest row of names is the header."""
-    top = sheet.rows[:_SEARCHED_ROWS]
+    top = sheet.top
     ranks = [(header_score(row, told), _is_names(row) * len(row.filled())) for row in top]
     if not top or max(ranks) == (0, 0):
         return None

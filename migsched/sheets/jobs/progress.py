@@ -1,0 +1,172 @@
+"""Progress so far: what is finished is left out, what is partly done gets shorter, and what is running stays."""
+
+from collections import Counter
+from copy import deepcopy
+from datetime import timedelta
+
+from migsched.model import routes
+from migsched.model.faults import counted, listing, shorten
+from migsched.sheets.context import Context
+from migsched.sheets.jobs.book import Jobs, Json
+from migsched.sheets.jobs.cells import as_number
+from migsched.sheets.jobs.reports import Report
+from migsched.sheets.sheet import key_of
+
+
+def take_reports(reports: list[Report], read: Jobs, context: Context) -> list[str]:
+    """Returns the ids of the jobs that have ended. A sheet in which all have is a record, and is planned whole."""
+    by_job: dict[str, list[Report]] = {}
+    for report in reports:
+        by_job.setdefault(key_of(report.job), []).append(report)
+    states = {
+        job["id"]: _JobProgress(job, by_job[key_of(job["id"])], read, context)
+        for job in read.jobs
+        if key_of(job["id"]) in by_job
+    }
+    gone = [name for name, state in states.items() if state.is_over]
+    if reports and len(gone) == len(read.jobs):
+        context.doubt(reports[0].sheet, "all orders have ended, so they were all planned anew")
+        return []
+    running = Counter(machine for state in states.values() for machine in state.running_machines())
+    for state in (state for state in states.values() if not state.is_over):
+        state.apply(running)
+    read.jobs = [job for job in read.jobs if job["id"] not in states or not states[job["id"]].is_over]
+    if gone:
+        context.doubt(reports[0].sheet, f"left out, since they have ended or are cancelled: {listing(gone)}")
+    if read.begun:
+        note = f"only what is left is planned of {counted(len(read.begun), 'order')}: {listing(read.begun)}"
+        context.findings.warn(f"{reports[0].sheet.title}: {note}")
+    return gone
+
+
+class _JobProgress:
+    def __init__(self, job: Json, reports: list[Report], read: Jobs, context: Context) -> None:
+        self._job, self._read, self._context, self._sheet = job, read, context, reports[0].sheet
+        self._route = [] if "processing" in job else deepcopy(read.operations_of(job))
+        if self._route and "assembly" in (owner := job if "operations" in job else read.products[job["product"]]):
+            last = {"id": routes.ASSEMBLY, "machine": routes.ASSEMBLY, "time": owner["assembly"]}
+            self._route.append(last | {"after": [one["id"] for one in self._route]})
+        for before, operation in zip([None, *self._route], self._route, strict=False):
+            operation.setdefault("after", [before["id"]] if before else [])
+        self._whole = [one for one in reports if one.operation is None]
+        self._reports: dict[str, Report] = {}
+        for report in reports:
+            self._take(report)
+        self._quantity = job.get("quantity")
+        self._over = {name for name, one in self._reports.items() if one.is_over(self._quantity)}
+        for report in (report for report in reports if report.next_operation):
+            self._over |= self._before(self._named(report, report.next_operation))
+        is_route_over = bool(self._route) and len(self._over) == len(self._route)
+        self.is_over = is_route_over or any(one.is_over(self._quantity) for one in self._whole) or self._quantity == 0
+
+    def running_machines(self) -> list[str]:
+        return [one.get("machine", "") for one in self._running()]
+
+    def apply(self, running: Counter[str]) -> None:
+        """Work without a start is only held to be running if nothing else claims its order or its machine."""
+        job, made, every = self._job, max((one.quantity_done for one in self._whole), default=0), self._running()
+        held = [
+            one
+            for one in every
+            if "machine" in one
+            and (self._reports[one["id"]].started or (len(every) == 1 and running[one["machine"]] == 1))
+        ]
+        partial = [one for one in self._route if one["id"] not in self._over and self._has_progress(one["id"])]
+        if made and "product" in job and not (self._over or held or partial):
+            job["quantity"] = as_number(job["quantity"] - made)
+        elif made and "processing" in job:
+            share = self._share_left(self._whole[0], made)
+            job["processing"] = [time and as_number(time * share) for time in job["processing"]]
+            job["assembly"] = as_number(job["assembly"] * share)
+        elif made or self._over or held or partial:
+            self._rewrite_route(held, made)
+        else:
+            return
+        self._read.begun.append(job["id"])
+
+    def _rewrite_route(self, held: list[Json], made: float) -> None:
+        actual = {}
+        for operation in (one for one in self._route if one["id"] not in self._over):
+            report = self._reports.get(operation["id"]) or next(iter(self._whole), None)
+            done = max(made, report.quantity_done if report else 0)
+            remaining = report.remaining if report and report.operation else None
+            if report and operation in held:
+                fields = {"from": report.started.isoformat() if report.started else 0, "remaining": remaining}
+                fields["quantity_done"] = as_number(done) if done and self._quantity else None
+                actual[operation["id"]] = {name: value for name, value in fields.items() if value is not None}
+            elif report and (done or remaining is not None):
+                _shorten(operation, self._share_left(report, done) if remaining is None else 0, remaining)
+        if any(self._before(name) - self._over for name in self._over):
+            note = f"job {self._job['id']} has finished work after work that is not, which is still planned"
+            self._context.doubt(self._sheet, note)
+        for operation in (one for one in self._route if one["id"] in self._over):
+            self._leave_out(operation)
+        self._job.pop("assembly", None)
+        self._job["operations"] = [one for one in self._route if one["id"] not in self._over]
+        if "assembly" in self._read.products.get(self._job.get("product", ""), {}):
+            product = self._read.products[self._job.pop("product")]
+            self._job |= {"family": product["family"]} if "family" in product and "family" not in self._job else {}
+        if actual:
+            self._job["actual"] = {"processing": actual}
+
+    def _leave_out(self, operation: Json) -> None:
+        """What waited for it then waits for what it waited for, and for the rest of its wait if its end is known."""
+        report = self._reports.get(operation["id"])
+        for later in (one for one in self._route if operation["id"] in one["after"]):
+            others = [name for name in later["after"] if name != operation["id"]]
+            later["after"] = list(dict.fromkeys(others + operation["after"]))
+            if "wait" in operation and later["id"] not in self._over and later not in self._running():
+                if report and report.ended:
+                    ready = report.ended + timedelta(**{self._context.unit: operation["wait"]})
+                    later["release"] = max(ready.isoformat(), str(later.get("release", "")))
+                else:
+                    self._context.doubt(self._sheet, "finished work without an end is taken to have had its wait")
+
+    def _take(self, report: Report) -> None:
+        name = report.operation and self._named(report, report.operation)
+        if name and (earlier := self._reports.setdefault(name, report)) is not report:
+            earlier.add(report)
+
+    def _named(self, report: Report, name: str) -> str:
+        """An operation's id: by that, or by its machine or description if only one has it."""
+        found = [one for one in self._route if key_of(one["id"]) == key_of(name)]
+        found = found or [one for one in self._route if key_of(name) in map(key_of, _other_names(one))]
+        if len(found) != 1:
+            known = listing(one["id"] for one in self._route)
+            detail = f"job {report.job} has no single operation {shorten(name)}; it has {known or 'no route'}"
+            report.sheet.fault(self._context.findings, detail, report.row)
+        return str(found[0]["id"]) if found else ""
+
+    def _before(self, name: str) -> set[str]:
+        after, found, left = {one["id"]: one["after"] for one in self._route}, set[str](), [name]
+        while left:
+            new = set(after.get(left.pop(), [])) - found
+            found, left = found | new, left + list(new)
+        return found
+
+    def _running(self) -> list[Json]:
+        reported = ((one, self._reports.get(one["id"])) for one in self._route if one["id"] not in self._over)
+        return [
+            one for one, report in reported if report and (report.started or report.is_running) and not report.ended
+        ]
+
+    def _has_progress(self, name: str) -> bool:
+        return name in self._reports and (
+            self._reports[name].quantity_done > 0 or self._reports[name].remaining is not None
+        )
+
+    def _share_left(self, report: Report, done: float) -> float:
+        if not self._quantity:
+            detail = f"job {report.job} has pieces that are done, but no quantity; set columns to HEADER=quantity"
+            report.sheet.fault(self._context.findings, detail, report.row)
+        return float(1 - done / self._quantity) if self._quantity else 1
+
+
+def _shorten(operation: Json, share: float, remaining: float | None) -> None:
+    for times in operation["one_of"].values() if "one_of" in operation else [operation]:
+        times |= {name: round(times[name] * share, 6) for name in ("time", "per_piece") if name in times}
+        times |= {} if remaining is None else {"time": remaining}
+
+
+def _other_names(operation: Json) -> list[str]:
+    return [*(operation.get("one_of") or [operation["machine"]]), *operation.get("metadata", {}).values()]

@@ -1,0 +1,85 @@
+"""What the rows of a table say of the progress so far."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+from migsched.sheets import words
+from migsched.sheets.jobs.cells import Cells, is_blank
+from migsched.sheets.jobs.orders import Order
+from migsched.sheets.overrides import PROGRESS, Role
+from migsched.sheets.sheet import Row, Sheet, text_of
+from migsched.sheets.tables.moments import Moment
+
+_MOMENTS: tuple[Role, ...] = "started", "ended"
+
+
+@dataclass
+class Report:
+    """Of an order, or of one operation."""
+
+    sheet: Sheet
+    row: Row
+    job: str
+    operation: str | None
+    is_confirmation: bool  # it stands in a table of progress, where an operation may have several
+    is_closed: bool
+    is_running: bool
+    started: datetime | None
+    ended: datetime | None
+    quantity_done: float
+    remaining: float | None
+    next_operation: str
+
+    def is_over(self, quantity: float | None) -> bool:
+        """A confirmation of some of the pieces has an end too."""
+        if quantity and self.quantity_done and (self.is_confirmation or self.quantity_done >= quantity):
+            return self.is_closed or self.quantity_done >= quantity
+        return self.is_closed or self.ended is not None
+
+    def add(self, later: "Report") -> None:
+        """Confirmations add up. The rows of an operation's alternatives only say the same again."""
+        self.quantity_done += later.quantity_done * later.is_confirmation
+        self.is_closed, self.is_running = self.is_closed or later.is_closed, later.is_running
+        self.started, self.ended = self.started or later.started, later.ended or self.ended
+        self.remaining = later.remaining
+
+
+def read_reports(cells: Cells, orders: list[Order], ids: dict[int, str]) -> Iterator[Report]:
+    """`ids` are the operations', by row."""
+    table = cells.table
+    if not table.with_role(*PROGRESS):
+        return
+    starts, ends = (_real(cells.moments(role, None)) for role in _MOMENTS)
+    is_details, statuses = table.kind == "details", table.with_role("status")
+
+    def text(row: Row, role: Role) -> str:
+        column = cells.the.get(role)
+        return "" if column is None or is_blank(row.cells[column.index]) else text_of(row.cells[column.index])
+
+    for order in orders:
+        rows = [row for row in order.rows if row.number in ids or not ids]
+        # A start that all the rows of an order share is the order's, and does not tell which operation runs.
+        is_shared = len(rows) > 1 and len({starts.get(row.number) for row in rows}) == 1
+        for row in rows:
+            states = [text_of(row.cells[column.index]) for column in statuses]
+            done = cells.amount("quantity_done", order, row) if text(row, "quantity_done") else None
+            yield Report(
+                sheet=table.sheet,
+                row=row,
+                job=order.id,
+                operation=(text(row, "operation") or None) if is_details else ids.get(row.number),
+                is_confirmation=is_details,
+                is_closed=any(map(words.NOT_OPEN.match, states)),
+                is_running=any(map(words.RUNNING.match, states)),
+                started=None if is_shared else starts.get(row.number),
+                ended=ends.get(row.number),
+                quantity_done=float(done or 0),
+                remaining=cells.optional_time(row, cells.the.get("remaining"), order),
+                next_operation=text(row, "next_operation"),
+            )
+
+
+def _real(moments: dict[int, Moment]) -> dict[int, datetime]:
+    """Databases write 1900-01-01 or 9999-12-31 for no date."""
+    return {row: one for row, one in moments.items() if isinstance(one, datetime) and 1970 < one.year < 9000}

@@ -1,0 +1,123 @@
+"""A first look at a tab: enough to tell what it holds, and which of its columns another tab may share."""
+
+from functools import cached_property
+
+from migsched.sheets import words
+from migsched.sheets.context import Context
+from migsched.sheets.dates import is_date
+from migsched.sheets.durations import is_nothing
+from migsched.sheets.labels import label_of
+from migsched.sheets.matching import Words
+from migsched.sheets.sheet import Sheet, heading, key_of
+from migsched.sheets.tables import evidence, naming
+from migsched.sheets.tables.details import find_details
+from migsched.sheets.tables.layout import find_operations
+from migsched.sheets.tables.table import (
+    Column,
+    Table,
+    header_score,
+    is_assembly,
+    names_a_step,
+    names_one,
+    table_of,
+)
+
+ORDER_IDS = words.JOB | words.ORDER | words.PRODUCTION_ORDER | words.WORK_ORDER
+_SAMPLED_ROWS, _MOST_COLUMNS = 200, 100
+_NO_KEY = words.TIME | words.QUANTITY | words.STATUS | words.SITE | words.FACTORIES | words.UNIT | words.PRIORITY
+
+
+class Tab:
+    def __init__(self, sheet: Sheet, context: Context) -> None:
+        self.sheet, self._context, self._told = sheet, context, context.overrides.columns_of(sheet)
+        self.name = label_of(sheet.stem).name
+        self._keys: dict[Column, set[str]] = {}
+
+    @cached_property
+    def table(self) -> Table:
+        """With the roles that its names give away. Without a header, it has no columns."""
+        table = table_of(self.sheet, set(map(heading, self._told)))
+        if table is None:
+            return Table(self.sheet, self.sheet.rows[0], [], [], [])
+        del table.columns[_MOST_COLUMNS:]
+        table.fill([row for row in table.rows[:_SAMPLED_ROWS] if len(row.filled()) > 1])
+        for name, told in self._told.items():
+            for column in table.columns_named(name, told) if told.may_be_a_letter or name[:1] != "$" else []:
+                column.told = told
+                column.take(told.role, "columns says so")
+        find_details(table, self._context)
+        find_operations(table)
+        return table
+
+    @cached_property
+    def header_score(self) -> int:
+        return max(map(header_score, self.sheet.top), default=0)
+
+    @cached_property
+    def has_assembly_column(self) -> bool:
+        headers = (row for row in self.sheet.top if header_score(row) == 2)
+        return any(is_assembly(label_of(text).name) for row in headers for text in row.texts())
+
+    @property
+    def is_by_operation(self) -> bool:
+        return bool(self.table.the("work_center") and self.table.the("time"))
+
+    @property
+    def surely_has_work(self) -> bool:
+        assembly = [one for one in self.table.with_role(None) if is_assembly(one.name) and evidence.holds_times(one)]
+        return bool(self.is_by_operation or assembly or self.table.with_role("machine", "assembly"))
+
+    @cached_property
+    def has_work(self) -> bool:
+        """Or columns that may be machines, or steps whose times are under a name that is not known."""
+        numbers = [one for one in self.table.with_role(None) if one.header and evidence.holds_times(one)]
+        verdicts = [(naming.verdict_on(one.name), one.stated_unit) for one in numbers]
+        is_wide = any(verdict == "machine" or (verdict == "unknown" and unit) for verdict, unit in verdicts)
+        return self.surely_has_work or is_wide or bool(self.step and self.named(words.RESOURCE))
+
+    @cached_property
+    def step(self) -> Column | None:
+        return next((column for column in self.table.columns if names_a_step(column.name)), None)
+
+    @cached_property
+    def order_id(self) -> Column | None:
+        return self.table.the("id") or next(iter(self.named(ORDER_IDS)), None)
+
+    @cached_property
+    def likeness_to_orders(self) -> int:
+        """2 or more for a tab that may list orders. Stock and purchases list items and quantities too."""
+        headers = [column.name for column in self.table.columns]
+        signs = (
+            2 * bool(self.order_id),
+            2 * words.ORDERS_SHEET.found_in(self.name),
+            bool(self.table.the("due")) or any(map(words.DUE.found_in, headers)),
+            bool(self.table.the("quantity")) or any(map(words.QUANTITY.found_in, headers)),
+            any(map(words.PRODUCTION.found_in, (self.name, *headers[:1]))),
+            -5 * words.NO_ORDERS.found_in(self.name),
+            -2 * any(map(words.NO_ORDERS.found_in, headers)) * (self.order_id is None),
+        )
+        return sum(signs)
+
+    @cached_property
+    def key_columns(self) -> list[Column]:
+        """Those that may name an order or a product."""
+        return self.table.with_role("id", "product") + [
+            column
+            for column in self.table.with_role(None, "family")
+            if column.header and column.values and not (is_date(column.values[0]) or evidence.has_fractions(column))
+            if not (column.stated_unit or _NO_KEY.found_in(column.name))
+        ]
+
+    def named(self, things: Words) -> list[Column]:
+        return [column for column in self.table.columns if names_one(things, column.name)]
+
+    def keys(self, column: Column) -> set[str]:
+        if column not in self._keys:
+            cells = {row.cells[column.index] for row in self.table.rows if len(row.filled()) > 1}
+            self._keys[column] = {key_of(cell) for cell in cells if cell != "" and not is_nothing(cell)}
+        return self._keys[column]
+
+    def is_unique(self, column: Column) -> bool:
+        return len(self.keys(column)) == sum(
+            row.cells[column.index] != "" for row in self.table.rows if row.filled()[1:]
+        )

@@ -1,0 +1,74 @@
+"""A table of orders or operations, step by step: its header, its rows' kinds, and its columns' roles and units."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from migsched.model.faults import InvalidRequest
+from migsched.sheets.context import Context, shown_cells
+from migsched.sheets.overrides import TIMED, Told
+from migsched.sheets.reading import ColumnReading, SheetKind
+from migsched.sheets.sheet import Row, Sheet, heading, key_of
+from migsched.sheets.tables.measures import settle_units
+from migsched.sheets.tables.roles import apply_told, assign_roles
+from migsched.sheets.tables.row_kinds import RowKinds
+from migsched.sheets.tables.table import Column, Table, TableKind, table_of
+
+
+class Source(NamedTuple):
+    sheet: Sheet
+    kind: TableKind = "jobs"
+    key: int | None = None  # the column by which it is joined to another table
+
+
+def read_table(
+    source: Source, context: Context, wanted: Collection[str] | None = None, quantity: Column | None = None
+) -> tuple[Table, dict[str, Told]]:
+    """Also returns what `columns` says of other things than its columns.
+
+    For routings, `wanted` are the keys that orders have, and `quantity` is their column.
+    """
+    sheet = source.sheet
+    table = table_of(sheet, set(map(heading, context.overrides.columns_of(sheet))))
+    if table is None:
+        sheet.fault(context.findings, "no row is a header with a column named id, job or order")
+        raise InvalidRequest(context.findings.faults)
+    table.kind, table.key = source.kind, None if source.key is None else table.columns[source.key]
+    left, kinds = apply_told(table, context), RowKinds(table, context)
+    try:
+        table.fill(kinds.likely_jobs())
+        assign_roles(table, context)
+        if wanted is not None:
+            table.rows = _wanted_rows(table, wanted)
+        kinds.sort_out()
+        table.fill(table.rows)
+        settle_units(table, kinds.remarks, quantity, context)
+    finally:
+        report(table, context)
+    return table, left
+
+
+def report(table: Table, context: Context) -> None:
+    kind: SheetKind | None = "operations" if table.kind == "jobs" and table.the("work_center") else None
+    context.reading(table.sheet, kind)["columns"] = [
+        ColumnReading(
+            column=column.letter,
+            header=column.header,
+            role="product" if column is table.key and table.kind == "products" else column.role or "metadata",
+            reason=column.reason,
+            unit=column.unit or (context.unit if column.role in TIMED and not table.the("unit") else None),
+            unit_reason=column.unit_reason,
+            per_piece=column.pieces > 0,
+            machine=column.machine or None,
+            cells=shown_cells(table.rows, column.index),
+        )
+        for column in sorted(table.columns, key=lambda column: column.index)
+    ]
+
+
+def _wanted_rows(table: Table, wanted: Collection[str]) -> list[Row]:
+    """An ERP exports the routings of all that was ever made, and a slip in one that nobody orders does no harm."""
+    rows, ids, is_wanted = [], table.with_role("id")[0].index, True
+    for row in table.rows:
+        is_wanted = is_wanted if row.cells[ids] == "" else key_of(row.cells[ids]) in wanted
+        rows += [row] * (is_wanted or len(row.filled()) == 1)
+    return rows

@@ -1,0 +1,71 @@
+"""What an import has understood, in plain words, for a planner to check at a glance."""
+
+from collections import defaultdict
+from datetime import datetime
+from itertools import groupby
+from typing import Any
+
+from migsched.model.faults import counted, listing
+from migsched.sheets.jobs.book import Jobs
+from migsched.sheets.settings.shifts import DAYS
+
+Json = dict[str, Any]
+_DAY_NAMES = "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"
+
+
+def about_the_jobs(read: Jobs) -> str:
+    operations = sum(len(read.operations_of(job)) + bool(job.get("assembly")) for job in read.jobs)
+    dated = sum("due" in job for job in read.jobs)
+    return f"{counted(len(read.jobs), 'order')} with {counted(operations, 'operation')}; {dated:,} with a due date."
+
+
+def about_the_sites(factories: int | list[Json]) -> list[str]:
+    """With the machines of which a site has none or several, and the hours that are not the plant's."""
+    if isinstance(factories, int):
+        return [f"{counted(factories, 'site')}."]
+    sentences = [f"{counted(len(factories), 'site')}: {listing(_quoted(one['id']) for one in factories)}."]
+    alike: dict[str, list[str]] = defaultdict(list)
+    for factory in factories:
+        machines = factory.get("machines", {}) | {"assembly": {"units": factory.get("assembly_units", 1)}}
+        units = {name: one.get("units", 1) for name, one in machines.items()}
+        counts = {name: len(own) if isinstance(own, list) else own for name, own in units.items()}
+        counts = {name: count for name, count in counts.items() if count != 1} | factory.get("resources", {})
+        if counts:
+            alike[f"there are {listing((f'{count} x {name}' for name, count in counts.items()), 20)}"].append(
+                factory["id"]
+            )
+        for name, owner in {"the site": factory, **machines}.items():
+            if shifts := owner.get("calendar", {}).get("shifts"):
+                alike[f"{name} works {_week(shifts)}"].append(factory["id"])
+    return sentences + [f"In {listing(sites)}, {what}." for what, sites in alike.items()]
+
+
+def about_the_calendar(calendar: Json | None) -> list[str]:
+    if calendar is None:
+        return ["There is no start, so times count from 0 and work never pauses."]
+    start = datetime.fromisoformat(calendar["start"])
+    zone = calendar.get("timezone") or start.tzname() or "UTC"
+    days = [day if isinstance(day, str) else f"{day['from']} to {day['to']}" for day in calendar.get("closed", [])]
+    return [
+        f"The plan starts on {start:%A} {start.day} {start:%B %Y} at {start:%H:%M} ({zone}).",
+        f"Hours: {_week(calendar['shifts']) if 'shifts' in calendar else 'round the clock, every day'}.",
+        *[f"Closed: {listing(days, 20)}."] * bool(days),
+    ]
+
+
+def _week(shifts: list[Json]) -> str:
+    hours = [" and ".join(_hours(one) for one in shifts if day in one["days"]) or "closed" for day in DAYS]
+    runs = ((list(days), own) for own, days in groupby(range(7), hours.__getitem__))
+    return "; ".join(
+        f"{_DAY_NAMES[days[0]]}{f' to {_DAY_NAMES[days[-1]]}' * (len(days) > 1)} {own}" for days, own in runs
+    )
+
+
+def _hours(shift: Json) -> str:
+    breaks = ", ".join(map(_hours, shift.get("breaks", [])))
+    return f"{shift['from']}-{shift['to']}{f' (break {breaks})' * bool(breaks)}"
+
+
+def _quoted(name: str) -> str:
+    """So that one name with spaces does not read as several."""
+    return f'"{name}"' if " " in name else name
