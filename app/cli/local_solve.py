@@ -26,7 +26,11 @@ _console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft
 
 
 def solve_files(
-    paths: list[Path], sheet_settings: dict[str, str], options: dict[str, Any], output: Path | None
+    paths: list[Path],
+    sheet_settings: dict[str, str],
+    options: dict[str, Any],
+    output: Path | None,
+    metadata: str | None,
 ) -> None:
     export = _export_for(output)
     files = [File("files", path.name, _read(path)) for path in paths]
@@ -42,7 +46,7 @@ def solve_files(
     _console.print(f"makespan {solution.makespan} {task.shop.time_unit}, {quality(schedule)}")
     if late := lateness(schedule):
         _console.print(late)
-    written = export.write(solution, Occasion(name=task.name, read_task=lambda: task))
+    written = export.write(solution, Occasion(name=task.name, read_task=lambda: task, metadata=metadata))
     if output is None:
         sys.stdout.buffer.write(written + b"\n")
     else:

@@ -154,6 +154,7 @@ def solve(
     threads: Annotated[int | None, typer.Option(show_default="1")] = None,
     max_iterations: Annotated[int | None, typer.Option(help="With --seed, a run that repeats exactly.")] = None,
     output: Annotated[Path | None, typer.Option(help="A .json, .csv, .xlsx or .svg file.")] = None,
+    metadata: Annotated[str | None, typer.Option(help="The keys that the machines' lists in a workbook show.")] = None,
     factories: Annotated[str | None, _sheet_option("factories")] = None,
     machines: Annotated[str | None, _sheet_option("machines")] = None,
     sheets: Annotated[str | None, _sheet_option("sheets")] = None,
@@ -185,7 +186,9 @@ def solve(
         "max_iterations": max_iterations,
     }
     sheet_settings = {name: value for name, value in context.params.items() if name in SETTINGS and value is not None}
-    solve_files(files, sheet_settings, {name: value for name, value in options.items() if value is not None}, output)
+    solve_files(
+        files, sheet_settings, {name: value for name, value in options.items() if value is not None}, output, metadata
+    )
 
 
 @commands.command()

@@ -29,6 +29,7 @@ class Occasion:
     read_task: Callable[[], Task] | None = None  # for the exports that simulate the plan
     uncertainty: float | None = None
     seed: int = 0
+    metadata: str | None = None  # the keys for the floor's lists, with commas between
 
     def risk(self, solution: Solution) -> Risk:
         assert self.read_task
@@ -44,7 +45,8 @@ class Export:
 
 def _workbook(solution: Solution, occasion: Occasion) -> bytes:
     has_odds = solution.timeline.is_uncertain and occasion.read_task is not None and solution.tardiness is not None
-    return schedule_xlsx(solution, occasion.name, occasion.made, occasion.risk(solution) if has_odds else None)
+    keys = None if occasion.metadata is None else [key.strip() for key in occasion.metadata.split(",") if key.strip()]
+    return schedule_xlsx(solution, occasion.name, occasion.made, occasion.risk(solution) if has_odds else None, keys)
 
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"

@@ -31,6 +31,13 @@ def family_text(family: str | dict[str, str] | None) -> str:
     return " / ".join(dict.fromkeys(family.values())) if isinstance(family, dict) else family or ""
 
 
+def lot_text(job: ScheduledJob) -> str:
+    """Such as "40 x bracket"."""
+    if "quantity" not in job:
+        return job.get("product", "")
+    return f"{job['quantity']:.12g} x {job['product']}" if "product" in job else f"{job['quantity']:.12g} pieces"
+
+
 def moments(span: Span) -> list[Any]:
     return [moment(span.get("start_at"), span["start"]), moment(span.get("end_at"), span["end"])]
 

@@ -1,13 +1,15 @@
 """A schedule as a workbook: a summary, each factory's jobs, and the lists for the floor."""
 
 from collections import Counter
+from collections.abc import Sequence
 from datetime import date, datetime
 from typing import Any
 
 from migsched.explaining import explain, reasons_for_lateness
 from migsched.exports.cells import deadline, family_text, metadata_cells, metadata_keys, moments, operations_in
-from migsched.exports.floor_lists import add_links, add_machine_lists, add_orders, add_resource_lists
+from migsched.exports.floor_lists import add_links, add_orders, add_resource_lists
 from migsched.exports.phrases import lateness, level_name, quality
+from migsched.exports.unit_lists import add_unit_lists
 from migsched.exports.workbook_writing import Workbook
 from migsched.model.answers import Gantt, Lane, Schedule, ScheduledJob
 from migsched.model.faults import shorten
@@ -16,7 +18,10 @@ from migsched.schedule.solution import Solution
 from migsched.schedule.timeline import Timeline
 
 
-def schedule_xlsx(solution: Solution, name: str | None, made: date, risk: Risk | None = None) -> bytes:
+def schedule_xlsx(
+    solution: Solution, name: str | None, made: date, risk: Risk | None = None, metadata: Sequence[str] | None = None
+) -> bytes:
+    """`metadata` are the keys for the units' lists."""
     schedule, gantt = solution.schedule(), solution.gantt()
     workbook = Workbook(f"{shorten(name or 'Schedule')}, made {made}")
     plan: list[list[Any]] = [["Plan", "Made"], [name, made.isoformat()]]
@@ -25,7 +30,7 @@ def schedule_xlsx(solution: Solution, name: str | None, made: date, risk: Risk |
         workbook.add_table(factory["id"], _dispatch_list(schedule, gantt, solution.timeline, index), fixed_columns=2)
     add_orders(workbook, schedule, gantt, reasons_for_lateness(solution), risk)
     add_links(workbook, schedule)
-    add_machine_lists(workbook, schedule, gantt, solution.timeline)
+    add_unit_lists(workbook, schedule, gantt, solution.timeline, metadata)
     add_resource_lists(workbook, gantt)
     return workbook.saved()
 

@@ -9,11 +9,10 @@ from typing import Any, Literal, NamedTuple
 
 import xlsxwriter
 
-from migsched.model.faults import shorten
-
-Style = Literal["cell", "header", "date", "text", "changeover", "late"]
+Style = Literal["cell", "header", "date", "short_date", "text", "changeover", "late"]
 
 _MAX_SHEET_NAME, _HEADER_LINE, _A4 = 31, 110, 9
+_KEPT_END = 20  # of a line in a page's header that is too long; it has the date, or the unit
 _DATE_WIDTH, _WIDEST, _PAGE_WIDTH = 21, 32, 120
 _FONT = {"font_name": "Arial", "font_size": 10}  # every system has it or one of its widths
 _LINE_HEIGHT, _MARGIN, _HIGHEST = 13, 4, 409  # points
@@ -22,6 +21,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "cell": {"border": 1, "border_color": "#808890", "align": "left", "valign": "top", "text_wrap": True},
     "header": {"bold": True, "bg_color": "#E8ECF1"},
     "date": {"num_format": "ddd yyyy-mm-dd hh:mm"},
+    "short_date": {"num_format": "ddd d mmm hh:mm"},
     "text": {"num_format": "@"},
     "changeover": {"bold": True, "bg_color": "#FFE08A"},
     "late": {"bold": True, "font_color": "#A01010", "bg_color": "#F8D0D0"},
@@ -90,7 +90,9 @@ class Workbook:
         sheet.set_landscape()
         sheet.set_paper(_A4)
         sheet.set_margins(0.4, 0.4, 0.8, 0.5)
-        sheet.set_header(f"&L&B{_printable(name)}&B\n{_printable(self._title)}&RPage &P of &N")
+        # `set_header` takes the "&G" in an escaped "&&G" for a picture, and then sets no header at all.
+        sheet.set_header("&P")
+        sheet.header = f"&L&B{_printable(name)}&B\n{_printable(self._title)}&RPage &P of &N"
         return sheet
 
     def _write(self, sheet: Any, row: int, column: int, value: Any, styles: tuple[Style, ...]) -> None:
@@ -98,7 +100,7 @@ class Workbook:
             value, styles = value.value, (*styles, value.style)
         if isinstance(value, datetime):
             sheet.write_datetime(
-                row, column, value.replace(tzinfo=None), self._format(*styles, "date")
+                row, column, value.replace(tzinfo=None), self._format("date", *styles)
             )  # the plant's own clock
         elif isinstance(value, str):
             # XlsxWriter passes text between <r> and </r> on as markup.
@@ -139,6 +141,10 @@ def _lines(value: Any, width: int) -> int:
 
 
 def _printable(text: str) -> str:
-    """In a page's header, & begins a code, and 255 characters are all that there is room for."""
-    length = max(_HEADER_LINE - text.count("&"), _HEADER_LINE // 2)
-    return re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", shorten(text, length)).replace("&", "&&")
+    """In a page's header, & begins a code. There is room for 255 characters, of which an emoji takes two."""
+    text = re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text)
+    start, end = text[:-_KEPT_END][:_HEADER_LINE], text[-_KEPT_END:]
+    while len(text.replace("&", "&&").encode("utf-16-le")) > 2 * _HEADER_LINE:
+        start = start[:-1]
+        text = f"{start}...{end}"
+    return text.replace("&", "&&")

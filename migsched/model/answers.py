@@ -61,6 +61,9 @@ class ScheduledJob(Span):
     position: int
     """In its factory, from 1."""
     metadata: dict[str, Any]
+    product: NotRequired[str]
+    """Only if the request gives it, as for the next."""
+    quantity: NotRequired[float]
     operations: NotRequired[list[ScheduledOperation]]
     """Only with `per_machine`. Each comes after those that it must follow."""
     after: NotRequired[list[str]]

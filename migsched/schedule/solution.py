@@ -209,6 +209,10 @@ class Solution:
     def _job(self, job: JobTimes, factory: FactoryTimes, index: int) -> ScheduledJob:
         span = self._spans.span(job.start, job.end, factory.timezone, job.stamps)
         row = ScheduledJob(id=job.id, factory=factory.id, position=index + 1, **span, metadata=job.metadata)  # type: ignore[typeddict-item]
+        if job.product:
+            row["product"] = job.product
+        if job.quantity is not None:
+            row["quantity"] = int(job.quantity) if job.quantity == int(job.quantity) else job.quantity
         if job.due is not None:
             time = self.timeline.time
             row["due"] = time(job.due)

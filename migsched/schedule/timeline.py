@@ -58,6 +58,8 @@ class JobTimes:
     given_due: str | None = None  # that date or timestamp as it was given
     is_frozen: bool = False  # or begun, in whole or in part
     has_changed_site: bool | None = None  # None without an initial plan, and in results of earlier releases
+    product: str | None = None
+    quantity: float | None = None
 
     @property
     def start(self) -> int:
@@ -222,6 +224,7 @@ def _job_times(floor: Floor, entries: Entries) -> list[JobTimes]:
         placed = [floor.placed[turn] for _, turn in sorted(turns.items())]
         name, (_, release, due) = shop.jobs[job], placed[0].route
         given_due, due_stamp = shop.given_dues.get((name, site)) or shop.given_dues.get((name, None)) or (None, None)
+        product, quantity = shop.lots.get(name, (None, None))
         times = JobTimes(
             id=name,
             family=shop.families[job],
@@ -234,6 +237,8 @@ def _job_times(floor: Floor, entries: Entries) -> list[JobTimes]:
             changes=None if changes is None else changes[job],
             due_stamp=due_stamp,
             given_due=given_due,
+            product=product,
+            quantity=quantity,
             has_changed_site=None if changes is None else shop.is_away(job, floor.factory),
             is_frozen=job in begun or floor.is_frozen(min(turns.values())),
         )

@@ -98,6 +98,7 @@ class Groundwork:
             "timezones": [calendar.timezone for calendar in calendars] or [None] * len(factories),
             "families": [job.family for job in jobs],
             "metadata": [job.metadata or {} for job in jobs],
+            "lots": {job.id: (job.product, job.quantity) for job in jobs if job.product or job.quantity is not None},
             "given_dues": self.moments.given_dues(jobs, self.factory_index),
             "never": 0,
             "uncertainty": self.problem.uncertainty or 0,

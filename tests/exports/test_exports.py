@@ -2,13 +2,14 @@
 
 import csv
 import io
+import zipfile
 from datetime import date, datetime
 from xml.etree import ElementTree
 
 import openpyxl
 import pytest
 
-from migsched import solve
+from migsched import InvalidRequest, solve
 from migsched.exports.catalogue import EXPORTS, Occasion
 from migsched.model.limits import Limits
 from migsched.sheets.importing import import_request
@@ -174,3 +175,48 @@ def test_the_lists_say_which_time_lateness_is_in(is_elapsed, header, late_by):
     solution = solve(request_for(job("A", [490], 10, due="2027-01-04T14:00"), calendar=calendar))
     book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, Occasion())))
     assert [row[-2] for row in book["Orders"].values] == [f"Late by ({header} time)", late_by]
+
+
+def book_of(solution, **occasion):
+    return openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, Occasion(**occasion))))
+
+
+def test_a_units_list_names_the_operation_the_product_and_what_comes_before_and_after():
+    steps = [
+        {"id": "10", "machine": "saw", "per_piece": 1},
+        {"id": "20", "machine": "paint", "time": 5, "wait": 60, "metadata": {"text": "Prime", "drawing": "D-7"}},
+        {"id": "30", "machine": "pack", "time": 5},
+    ]
+    metadata = {"ordered": "2027-01-01", "customer": "C-1"}
+    jobs = [{"id": "A", "product": "bracket", "quantity": 40, "due": 500, "metadata": metadata}]
+    solution = solve({"problem": {"factories": 1, "products": {"bracket": {"operations": steps}}, "jobs": jobs}})
+    paint = book_of(solution)["F1 paint"]
+    assert [cell.value for cell in paint[2]][:6] == [
+        1,
+        "A",
+        "40 x bracket\ncustomer: C-1",
+        "20\nPrime",
+        "saw",
+        "wait 1 h, then pack",
+    ]
+    assert (
+        10 * 734 / (5.25 * sum((one.max - one.min + 1) * int(one.width) for one in paint.column_dimensions.values()))
+        >= 9.5
+    )
+    chosen = book_of(solution, metadata="drawing, ordered")["F1 paint"]
+    assert (chosen["C2"].value, chosen["D2"].value) == ("40 x bracket\nordered: 2027-01-01", "20\ndrawing: D-7")
+    with pytest.raises(InvalidRequest, match="did you mean customer"):
+        book_of(solution, metadata="custmer")
+
+
+@pytest.mark.parametrize("name", ["P&G week", "&[Picture]", "\U0001f600" * 200, "&" * 200])
+def test_no_name_costs_a_sheet_its_printed_header(name):
+    solution = solve(request_for(job("A", [10], 5), factories=[{"id": name}]))
+    content = EXPORTS["schedule.xlsx"].write(solution, Occasion(name=name, made=date(2027, 1, 1)))
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        sheets = [
+            ElementTree.fromstring(archive.read(part)) for part in archive.namelist() if "worksheets/sheet" in part
+        ]
+    for header in (sheet.findtext(".//{*}oddHeader") for sheet in sheets):
+        assert name[:10].replace("&", "&&") in header and header.endswith("made 2027-01-01&RPage &P of &N")
+        assert len(header.encode("utf-16-le")) <= 2 * 255

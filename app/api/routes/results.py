@@ -34,6 +34,10 @@ AboutJob = Annotated[str | None, Query(description="The job to explain. Without 
 OtherUncertainty = Annotated[
     float | None, Query(ge=0, le=MAX_UNCERTAINTY, description="For all operations, in place of the request's.")
 ]
+MetadataKeys = Annotated[
+    str | None,
+    Query(max_length=2000, description="The keys that the machines' lists show, with commas between."),
+]
 Seed = Annotated[int, Query(ge=0, lt=2**63, description="The same seed gives the same samples.")]
 Against = Annotated[str | None, Query(description="The id of the solve to compare with. Default: the parent.")]
 
@@ -65,9 +69,9 @@ def _router(prefix: str, find: Callable[..., Awaitable[Source]], owner: str, tag
         return await _export(request, source, "schedule.csv")
 
     @get("/schedule.xlsx", "schedule_xlsx", **file_answer(EXPORTS["schedule.xlsx"].media_type))
-    async def schedule_xlsx(request: Request, source: Of) -> Response:
+    async def schedule_xlsx(request: Request, source: Of, metadata: MetadataKeys = None) -> Response:
         """A summary, each factory's jobs, the orders, and a list to print for each machine."""
-        return await _export(request, source, "schedule.xlsx")
+        return await _export(request, source, "schedule.xlsx", metadata=metadata)
 
     @get("/operations.csv", "operations_csv", **file_answer(EXPORTS["operations.csv"].media_type))
     async def operations_csv(request: Request, source: Of) -> Response:

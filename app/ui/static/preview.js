@@ -8,13 +8,17 @@ const ROLES = [
   ["id", "Order number"], ["machine", "Machine"], ["assembly", "Assembly"], ["family", "Family"], ["release", "Earliest start"],
   ["due", "Due date"], ["weight", "Importance"], ["factories", "Allowed sites"], ["quantity", "Quantity"], ["unit", "Unit of the row"],
   ["work_center", "Work center"], ["operation", "Operation"], ["time", "Operation's time"], ["setup", "Setup"],
+  ["product", "Product"], ["base_quantity", "Base quantity"], ["wait", "Wait"], ["after", "Waits for"], ["feeds", "Feeds"],
+  ["alternative", "Alternative"], ["needs", "Tool or crew"], ["setup_needs", "Crew for the setup"], ["status", "Status"],
+  ["started", "Actual start"], ["ended", "Actual end"], ["quantity_done", "Quantity done"], ["remaining", "Time left"],
+  ["next_operation", "Next operation"],
   ["metadata", "Just a note"], ["ignore", "Leave out"],
 ];
-const CENTER_ROLES = ROLES.filter(([role]) => ["machine", "assembly", "ignore"].includes(role));
+const CENTER_ROLES = ROLES.filter(([role]) => ["machine", "assembly", "wait", "ignore"].includes(role));
 const UNITS = ["seconds", "minutes", "hours", "days"].map((unit) => [unit, unit]);
 const AMOUNTS = [["order", "per order"], ["piece", "per piece"]];
-const KINDS = { jobs: "a row for each order", operations: "a row for each operation", setups: "changeover times", unread: "not read" };
-const isTimed = (role) => /^(machine|assembly|time|setup)/.test(role);
+const KINDS = { jobs: "a row for each order", operations: "a row for each operation", setups: "changeover times", work_centers: "work centers", resources: "tools and crews", unread: "not read" };
+const isTimed = (role) => /^(machine|assembly|time|setup(?!_)|wait|remaining)/.test(role);
 const isMoment = (role) => role === "release" || role === "due";
 
 const table = (header, rows) =>
@@ -45,7 +49,7 @@ export class Preview {
     return html("div", {}, words, html("div", { class: "actions" }, ...answers));
   }
 
-  #answers({ setting, header, pointer }, sheet) {
+  #answers({ setting, header, detail }, sheet) {
     const field = this.settings.elements[setting];
     const column = sheet?.columns.find((one) => one.header === header);
     const say = (value) => {
@@ -55,13 +59,16 @@ export class Preview {
     if (setting === "columns" && Object.hasOwn(sheet?.work_centers ?? {}, header)) return [this.#centerMenu(header, sheet, "answer")];
     if (setting === "columns" && column?.role === "work_center") return Object.keys(sheet.work_centers).map((name) => this.#centerMenu(name, sheet, "answer"));
     if (setting === "columns" && column) return this.#menus(column, sheet, "answer");
+    if (setting === "rows" && /without routing=ignore$/.test(detail)) {
+      return [button("Leave those orders out", () => say([field.value, "without routing=ignore"].filter(Boolean).join("; ")))];
+    }
     if (setting === "rows") {
-      const row = pointer.match(/\d+$/)[0];
+      const row = detail.match(/set rows to (.+?)=ignore/)[1];
       const said = (kind) => say([field.value, `${row}=${kind}`].filter(Boolean).join("; "));
       return [button("It is an order", () => said("job")), button("Leave it out", () => said("ignore"))];
     }
     if (field.options) return [...field.options].slice(1).map((option) => button(option.text, () => say(option.value)));
-    return setting === "columns" && sheet?.columns.length ? [] : [button("Answer", () => this.#reveal(field))];
+    return setting === "columns" && sheet?.columns.length && !header ? [] : [button("Answer", () => this.#reveal(field))];
   }
 
   #reveal(field) {
@@ -90,7 +97,9 @@ export class Preview {
 
   #asRead({ first_rows: read, machines }) {
     const time = (value) => (typeof value === "number" && this.unit ? `${Number(value.toFixed(3))} ${this.unit}` : value ?? NONE);
-    const step = (one, at) => `${one.id ?? at + 1}: ${one.machine} ${time(one.time)}${one.after ? ` (after ${one.after.join(" and ") || "nothing"})` : ""}`;
+    const length = (one) => ("per_piece" in one ? `${time(one.per_piece)} each` : time(one.time));
+    const work = (one) => Object.entries(one.one_of ?? { [one.machine]: one }).map(([machine, times]) => `${machine} ${length(times)}`).join(" or ");
+    const step = (one, at) => `${one.id ?? at + 1}: ${work(one)}${one.after ? ` (after ${one.after.join(" and ") || "nothing"})` : ""}`;
     const rows = read.slice(0, SHOWN_ROWS).map(({ id, processing = [], operations, assembly, metadata, ...rest }) => [
       ...(id === undefined ? [] : [["order", id], ...processing.map((one, at) => [machines[at], time(one)])]),
       ...(operations ? [["route", operations.map(step).join(" \u2192 ")]] : []),
