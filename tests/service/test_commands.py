@@ -76,7 +76,10 @@ def test_solve_names_what_is_wrong(tmp_path, arguments, words):
             ['"summary":"Job 4117 ends', '"blame"', '"end_p90_at"', '"promised":{"enq', '"A Saturday"'],
         ),
         ("docs/erp.md", ['"added":["SO-4"]', '"finished":["SO-1"]', '"unit":"saw"', "304", "factory,position,job"]),
-        ("docs/spreadsheets.md", ["taken as machines: paint, press, weld", "factory,position,job"]),
+        (
+            "docs/spreadsheets.md",
+            ["3 orders with 6 operations", "taken as machines: paint, press, weld", "factory,position,job"],
+        ),
         ("docs/library.md", ["31 True"]),
     ],
 )
