@@ -44,22 +44,36 @@ def by_operation() -> Rows:
     return [["Order", "Operation", "Work center", "Duration", "Unit"], *rows]
 
 
+def on_two_tabs() -> tuple[Rows, Rows]:
+    """2,000 orders, and the routings of 3,600 products."""
+    draw, products = random.Random(1), (ROWS - 2000) // 5
+    steps = [
+        [f"P{row // 5}", row % 5 * 10, draw.choice(MACHINES), draw.randint(0, 30), draw.randint(1, 99) / 10]
+        for row in range(5 * products)
+    ]
+    orders = [[f"A{row}", f"P{draw.randrange(products)}", draw.randint(1, 50), "2027-03-01"] for row in range(2000)]
+    header = ["Item", "Operation", "Work center", "Setup (min)", "Run (min/pc)"]
+    return [["Order", "Item", "Quantity", "Due date"], *orders], [header, *steps]
+
+
 def as_csv(rows: Rows) -> bytes:
     csv.writer(text := io.StringIO()).writerows(rows)
     return text.getvalue().encode()
 
 
-def as_xlsx(rows: Rows) -> bytes:
+def as_xlsx(*tabs: Rows) -> bytes:
     with xlsxwriter.Workbook(saved := io.BytesIO()) as book:
-        sheet = book.add_worksheet()
-        for number, row in enumerate(rows):
-            sheet.write_row(number, 0, row)
+        for rows in tabs:
+            sheet = book.add_worksheet()
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
     return saved.getvalue()
 
 
 def only_cells(content: bytes) -> object:
     if content.startswith(b"PK"):
-        return CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0).to_python()
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        return [book.get_sheet_by_name(name).to_python() for name in book.sheet_names]
     return list(csv.reader(io.StringIO(content.decode())))
 
 
@@ -80,6 +94,7 @@ def main() -> None:
         for name, rows in layouts.items()
         for kind, save in (("CSV", as_csv), ("xlsx", as_xlsx))
     ]
+    files.append(("An order, or a step of a routing", "xlsx", as_xlsx(*on_two_tabs())))
     rows = [[name, kind, seconds(only_cells, content), seconds(imported, content)] for name, kind, content in files]
     print_table(f"{ROWS:,} rows", ["A row is", "File", "Only the cells, s", "Import, s"], rows)
 

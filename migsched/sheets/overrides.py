@@ -204,7 +204,11 @@ class Overrides:
             "a time per piece": label.pieces and role not in _PER_PIECE,
         }
         if what := next((what for what, is_there in surplus.items() if is_there), None):
-            self._findings.fault(("columns",), f"{given}, but {role} does not take {what}")
+            detail = f"{given}, but {role} does not take {what}"
+            if role in ("ignore", "metadata"):  # nothing of such a column is planned, whatever else is said of it
+                doubt(self._findings, detail)
+            else:
+                self._findings.fault(("columns",), detail)
         self._columns[name] = Told(role, replace(label, name=rest * is_named), is_date, name)
 
     def _sheets_named(self, name: str) -> list[Sheet]:

@@ -28,13 +28,13 @@ def solved(page, server):
 def test_from_the_template_to_dispatch_lists(page, server, tmp_path):
     page.goto(server.url)
     page.set_input_files("#files", downloaded(page, "template", tmp_path))
-    expect(page.locator("#reading")).to_contain_text("taken as machines: paint, press")
+    expect(page.locator("#reading")).to_contain_text("4 orders with 8 operations")
     page.get_by_label("Time limit, seconds").fill("2,5")
     page.get_by_role("button", name="Solve", exact=True).click()
     expect(page.locator("#status")).to_have_text("succeeded")
     expect(page.locator("#figures")).to_contain_text("Mon 4 Jan")
     sheets = openpyxl.load_workbook(downloaded(page, "Dispatch lists", tmp_path)).sheetnames
-    assert sheets[:5] == ["Summary", "north", "south", "Orders", "north paint"]
+    assert (sheets[:5], "north paint" in sheets) == (["Summary", "north", "south", "Orders", "Links"], True)
     assert "A-004" in downloaded(page, "SVG", tmp_path).read_text()
     page.get_by_role("link", name="All solves").click()
     expect(page.locator("#solves tbody tr").first).to_contain_text("week 1")

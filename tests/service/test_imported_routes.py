@@ -40,5 +40,5 @@ def test_no_operation_begins_before_its_predecessor_has_ended(http):
     assert_in_turn(
         (order, operation, start, end)
         for sheet in lists
-        for _, order, operation, _, _, start, end in sheet.iter_rows(min_row=2, values_only=True)
+        for _, order, _, operation, *_, start, end in sheet.iter_rows(min_row=2, values_only=True)
     )
