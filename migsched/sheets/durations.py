@@ -143,6 +143,7 @@ class TimeReader:
         raise UnreadableCell(f"must be {expected}, but is {shown(text)}" if text else "is empty")
 
 
+_HUGE = 1e30
 _ROUGH = TimeReader("minutes", ".", Decimal(8)), TimeReader("minutes", ",", Decimal(8))
 
 
@@ -150,6 +151,7 @@ _ROUGH = TimeReader("minutes", ".", Decimal(8)), TimeReader("minutes", ",", Deci
 def rough_size(cell: Cell, unit: Unit | None = None) -> float | None:
     """In minutes, for a cell that is meant as a time or a number, right or wrong. Good enough for evidence."""
     try:
-        return float(_ROUGH["," in str(cell) and "." not in str(cell)].seconds(cell, unit)) / 60
+        seconds = _ROUGH["," in str(cell) and "." not in str(cell)].seconds(cell, unit)
+        return max(min(float(seconds) / 60, _HUGE), -_HUGE)  # a code such as 1E400 is no float
     except UnreadableCell:
         return None
