@@ -10,6 +10,7 @@ from migsched.model.insights import Explanation, ResourceBlame, UnitBlame
 from migsched.schedule.load import unit_loads
 from migsched.schedule.timeline import Timeline
 
+_LEAST_BLAME = 0.1  # for a machine to be called the bottleneck, where most of the time goes to something else
 _BUSIER = 0.03  # a machine that has so much more load than the bottleneck is worth a word
 _NO_WORK = {
     "release": "waiting for material",
@@ -86,6 +87,8 @@ def _summary(
     if worst["blame"] <= 0:
         late = "No job is late" if not any(job.tardiness for job in timeline.jobs) else "No machine makes a job late"
         return f"{lead}{late}. The bottleneck is {name}, which is {busy}."
+    if lead and worst["blame"] < _LEAST_BLAME and not resources:
+        return f"{lead}No machine is a bottleneck. The busiest is {busiest_name}, at {busiest['load']:.0%}."
     share = f"{worst['blame']:.0%} of what the late jobs wait for"
     subject = "Among the machines, the bottleneck" if lead else "The bottleneck"
     summary = f"{subject} is {name}: it is {busy}, and its work is {share}."

@@ -22,6 +22,7 @@ from migsched.shop.shop import NO_DUE, Shop, Step
 from migsched.shop.task import Task
 
 _MOST_JOBS_TO_MOVE_FREELY = 20
+_HELD_UP = 2  # times as long as a job takes if it goes first
 _PRICE = 0.02  # of a change in a larger plan: this share of a typical operation's time on a promised end
 
 
@@ -56,7 +57,8 @@ class Promising:
     def refusal(self) -> NoSchedule:
         names = listing(self._shop.jobs[job] for job in self._shop.promised)
         why = "every place that was found needs a forbidden changeover, has no shift, or makes another job late"
-        return NoSchedule([Fault("", f"no date can be promised for {names}: {why}; re-plan instead")])
+        remedy = "give the options a longer time_limit_seconds, or re-plan instead"
+        return NoSchedule([Fault("", f"no date can be promised for {names}: {why}; {remedy}")])
 
     def verify(self, timeline: Timeline) -> None:
         allowed = {self._shop.jobs[job]: late_by for job, late_by in self._late_by.items()}
@@ -69,12 +71,25 @@ class Promising:
         if names := list(self._last_jobs(timeline)):
             why = "every earlier place makes" if is_proven else "the search found no earlier place that does not make"
             warnings.append(f"{listing(names)} can only go last: {why} another job late, or later than it is")
+        if not is_proven and (slow := [name for name in self._held_up(timeline) if name not in names]):
+            warnings.append(
+                f"the plant is full, so a longer time_limit_seconds may find {listing(slow)} an earlier date"
+            )
         if early := [
             job.id for job in timeline.jobs if job.id in promised and job.due is not None and job.end < job.due
         ]:
             hint = "to keep the promised end, send that as the due date"
             warnings.append(f"later plans hold {listing(early)} only to the due date, which is later; {hint}")
         return warnings
+
+    def _held_up(self, timeline: Timeline) -> Iterator[str]:
+        """The promised jobs that take far longer than their own work does, in a plan too large to search through."""
+        shop, now = self._shop, self._shop.now or 0
+        promised = {shop.jobs[job]: job for job in shop.promised if len(shop.jobs) > _MOST_JOBS_TO_MOVE_FREELY}
+        for index, factory in enumerate(timeline.factories):
+            for times in (job for job in factory.jobs if job.id in promised):
+                if times.end - now > _HELD_UP * (_end_if_first(shop, index, promised[times.id]) - now):
+                    yield times.id
 
     def _last_jobs(self, timeline: Timeline) -> Iterator[str]:
         """The promised jobs that come behind the other work of their factories, and must wait for that."""

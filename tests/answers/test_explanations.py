@@ -166,4 +166,4 @@ def test_the_steps_are_the_work_that_decides_the_end(seed):
 
 def test_the_summary_leads_with_material_if_no_machine_is_to_blame():
     summary = explain(planned(job("A", [10], 0, due=20, release=500))[1])["summary"]
-    assert summary.startswith("98% of the late jobs' time is waiting for material. Among the machines")
+    assert summary.startswith("98% of the late jobs' time is waiting for material. No machine is a bottleneck")

@@ -168,3 +168,10 @@ def test_in_a_full_plant_the_other_orders_make_room():
     solution = promised(request, old, "2027-01-04T08:00", enquiry, options=options)[1]
     # Behind all the others, it would end on the Monday after.
     assert (solution.promised["new"]["end_at"] < "2027-01-06", solution.tardiness) == (True, old.tardiness)
+
+
+def test_new_orders_are_promised_in_an_order_that_the_changeovers_allow():
+    request = example("plant.json") | {"options": {"seed": 2, "max_iterations": 100}}
+    colours = ["black"] * 3 + ["yellow"] * 2  # yellow may never follow black
+    jobs = [{"id": f"E{n}", "product": "cabinet", "quantity": 38, "family": one} for n, one in enumerate(colours)]
+    assert len(promised(request, solve(request), "2027-01-05T13:00", *jobs)[1].promised) == 5

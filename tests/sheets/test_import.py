@@ -129,7 +129,7 @@ def test_other_cells_or_a_setting_settle_what_is_ambiguous():
         ),
         (JOBS.replace("1.5", ""), None, "row 2, column C: job 007's time on paint is empty"),
         (JOBS.replace("1.5", "soon"), None, "row 2, column C: job 007's time on paint must be a time"),
-        (JOBS.replace("1.5", "1e400"), None, "row 2, column C: job 007's time on paint"),
+        (JOBS.replace("1.5", "1e400") + "C,red,3,9,\n", None, "row 2, column C: job 007's time on paint"),
         (JOBS.replace("1.5", "-2"), None, "must not be negative"),
         (JOBS.replace("1.5", "1,5"), None, "row 2, column F: this cell is in a column without a header"),
         (JOBS.replace("B,", "007,"), None, "row 3, column A: job 007 is in row 2 too"),

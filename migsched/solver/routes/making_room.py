@@ -29,7 +29,7 @@ _PROMISED_FOCUS = 0.2  # the moves of the promised jobs, for each of the others'
 
 
 def make_room(run: RouteRun) -> None:
-    """The best plan must hold."""
+    """From the leading plan, in which no other job is late."""
     run.level, most = 1, run.task.max_iterations
     last_iteration = run.iterations + _SHARE * (most - run.iterations) if most else np.inf
     deadline = np.inf if most else run.deadline(_SHARE)
@@ -37,8 +37,9 @@ def make_room(run: RouteRun) -> None:
     for number in itertools.count():
         length = min(iterations * _GROWTH ** (number // len(_COOLINGS)), last_iteration - run.iterations)
         if length < _STRIDE or run.seconds >= deadline or run.is_spent() or run.is_reached(1):
-            return
+            break
         _round(run, _COOLINGS[number % len(_COOLINGS)], length, deadline - run.seconds)
+    run.level = 0
 
 
 def _round(run: RouteRun, cooling: Cooling, iterations: float, seconds: float) -> None:
@@ -46,7 +47,7 @@ def _round(run: RouteRun, cooling: Cooling, iterations: float, seconds: float) -
     layout, started, begun = run.layout._replace(jobs=run.layout.jobs.copy()), run.seconds, run.iterations
     is_promised, weights = np.isin(np.array(run.work.jobs), run.shop.promised), layout.jobs["weight"].copy()
     aims, moves = _aims(run, float(weights[is_promised].mean())), repertoire_for(layout, keeps_old_plan=False)
-    (graph, best), trial = loaded(layout, run.best.plan), new_trial(layout)
+    (graph, best), trial = loaded(layout, run.leading_plan), new_trial(layout)
     random, progress = random_state(run.task.seed, begun), 0.0
     while progress < 1 and not run.is_spent():
         others = _FIRST_WEIGHT * (_LAST_WEIGHT / _FIRST_WEIGHT) ** progress

@@ -36,7 +36,7 @@ _LEAST_ITERATIONS_TO_ALLOW = 500  # whatever max_iterations says: a short search
 def search_routes(run: RouteRun, start: Steps | None) -> None:
     """`start` has the frozen operations and a unit for each step, and may lack others."""
     orders = _first_orders(run.layout)
-    if run.shop.promised and run.best.costs:
+    if run.shop.promised:
         slip_in(run)
     if start is not None or not run.work.keys:
         run.offer(run.appended(orders[0], start))
@@ -61,11 +61,13 @@ def _improve(run: RouteRun, pool: Executor, start: Steps | None, order: Numbers)
     if all(map(run.is_reached, range(len(run.levels)))):
         return
     has_lines = start is None and run.task.line_shop is not None and _begin_with_lines(run, run.task.line_shop)
-    if not run.best.costs:
-        _find_allowed_plan(run, pool, enumeration.is_complete)
     if run.shop.promised:
         make_room(run)
-    elif any(level.prices.has_changes and len(level.weights) > 1 for level in run.task.objective):
+    if not run.best.costs:
+        _find_allowed_plan(run, pool, enumeration.is_complete)
+    if not run.shop.promised and any(
+        level.prices.has_changes and len(level.weights) > 1 for level in run.task.objective
+    ):
         _fit_in(run, pool, start, order, _FITTING_SHARE)
     turns = Turns(
         run,

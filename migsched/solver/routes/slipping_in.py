@@ -16,7 +16,7 @@ _SHARE = 0.25  # of the budget, beyond that
 
 
 def slip_in(run: RouteRun) -> None:
-    """The best plan must have the promised jobs last."""
+    """The leading plan must have the promised jobs last, where they may need forbidden changeovers."""
     granted, deadline = time.thread_time() + _GRANTED_SECONDS, run.deadline(_SHARE)
 
     def may_go_on() -> bool:
@@ -25,9 +25,9 @@ def slip_in(run: RouteRun) -> None:
         )
 
     for job in (number for number, job in enumerate(run.work.jobs) if job in run.shop.promised):
-        start = run.best.plan
+        start = run.leading_plan
         for factory in np.flatnonzero(run.layout.sites["is_open"][job]).tolist():
-            to_beat = int(run.timed(run.best.plan).jobs["end"][job])
+            to_beat = int(run.timed(run.best.plan).jobs["end"][job]) if run.best.costs else FAR
             run.offer(_Slipper(run, start, may_go_on).slipped(job, factory, to_beat))
 
 
@@ -65,6 +65,7 @@ class _Slipper:
         plan.choice[number] = choice
         graph, others = self._run.timed(plan), plan.order[plan.order != number]
         allowed, last = graph.goals[[FORBIDDEN, LATE_JOBS]], int(np.flatnonzero(plan.order == number)[0])
+        allowed[0] -= graph.nodes["is_forbidden"][number]
         awaited = np.isin(others, layout.earlier[operation["first_earlier"] : operation["end_earlier"]])
         first = int(np.flatnonzero(awaited).max(initial=-1)) + 1
         unit = layout.first_unit[factory] + layout.choices["unit"][choice]
