@@ -47,6 +47,8 @@ class Context:
     factories: Spellings = field(default_factory=Spellings)
     machines: Spellings = field(default_factory=Spellings)
     listed_machines: Spellings = field(default_factory=Spellings)  # in a sheet of work centers
+    idle_machines: Spellings = field(default_factory=Spellings)  # in any routing, also one that no order needs
+    center_keys: set[str] = field(default_factory=set)  # the ids in the tabs that are named for work centers
     resources: Spellings = field(default_factory=Spellings)  # the tools and crews that a sheet lists
     setup_labels: set[str] = field(default_factory=set)  # the keys of the setup tables' cells
     overrides: Overrides = field(default_factory=lambda: Overrides([], Findings()))
@@ -92,6 +94,10 @@ class Context:
             )
             for at, role in roles.items()
         ]
+
+    def is_of_the_plant(self, machine: str) -> bool:
+        """Settings and tables are kept from day to day, so they may name a machine that today's orders do not need."""
+        return machine in self.listed_machines or machine in self.idle_machines
 
     def doubt(self, sheet: Sheet, note: str) -> None:
         doubt(self.findings, f"{sheet.title}: {note}")

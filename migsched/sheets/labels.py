@@ -77,7 +77,7 @@ def _without_measure(name: str) -> tuple[str, Label | None]:
 def measure_of(text: str) -> Label | None:
     """For text that is only a unit, such as "min/100 pcs"."""
     found = _MEASURE.fullmatch(folded(re.sub("[/\uff0f]", " per ", text)))
-    if not found or not (found["unit"] or found["piece"] or found["order"]):
+    if not found or not (found["unit"] or found["piece"] or found["pieces"] or found["order"]):
         return None
     pieces = int(found["pieces"][:9] or 1) if found["piece"] is not None else 0 if found["order"] else None
     return Label("", unit_of(found["unit"] or ""), pieces)

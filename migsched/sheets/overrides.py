@@ -11,7 +11,7 @@ from migsched.model.faults import Findings, listing, loose, shorten, suggestion
 from migsched.sheets import words
 from migsched.sheets.labels import Label, label_of
 from migsched.sheets.reading import SheetKind
-from migsched.sheets.sheet import Row, Sheet, doubt, heading, text_of
+from migsched.sheets.sheet import Row, Sheet, doubt, heading, key_of, text_of
 
 JobRole = Literal[
     "id", "product", "machine", "assembly", "setup", "family", "release", "due", "weight", "factories", "quantity",
@@ -127,9 +127,7 @@ class Overrides:
                 if is_by_number := bool(re.fullmatch("[0-9]{1,9}", name)):
                     rows = [row for row in sheet.rows if row.number == int(name)]
                 else:
-                    cells = {cell for row in sheet.rows for cell in row.cells}
-                    named = {cell for cell in cells if loose(text_of(cell)) == loose(name)}
-                    rows = [row for row in sheet.rows if not named.isdisjoint(row.cells)]
+                    rows = _rows_with(sheet, name)
                 found |= {row.number: ToldRow(is_job, is_by_number) for row in rows}
                 self._used.update([("rows", key)] * bool(rows))
         return found
@@ -228,6 +226,18 @@ class Overrides:
             yield key, False
         elif sheet in named:
             yield name.strip(), True
+
+
+def _rows_with(sheet: Sheet, text: str) -> list[Row]:
+    """The text may follow its column's header, as in "Version: 2"."""
+    header, _, value = text.partition(":")
+    columns = [
+        at for row in sheet.top for at, own in enumerate(row.texts()) if value and heading(own) == heading(header)
+    ]
+    if columns:
+        return [row for row in sheet.rows if key_of(row.cells[columns[0]]) == key_of(value)]
+    named = {cell for cell in {cell for row in sheet.rows for cell in row.cells} if loose(text_of(cell)) == loose(text)}
+    return [row for row in sheet.rows if not named.isdisjoint(row.cells)]
 
 
 def _first_of(text: str, names: list[str]) -> tuple[str, str]:

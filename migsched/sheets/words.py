@@ -15,7 +15,7 @@ PRODUCTION_ORDER = Words(
     "ordine di produzione, odp, 生产订单, 工单, 制造订单, 製造指図, 指図, 製造オーダー, 製番"
 )
 WORK_ORDER = Words("work order, workorder, wo, arbeitsauftrag, ordre de travail, orden de trabajo, ordine di lavoro")
-NUMBER = Words("id, no, nr, n, num, number, nummer, numero, code, ref, 号, 编号, 番号")
+NUMBER = Words("id, no, nr, n, num, number, nummer, numero, code, ref, reference, 号, 编号, 番号")
 
 # The other roles of a job's columns.
 ASSEMBLY = Words(
@@ -56,7 +56,8 @@ QUANTITY = Words(
 )
 BASE = Words("base, basis*")
 MADE = Words(
-    "done, completed, complete, finished, produced, made, good, yield, gut*, ruckgemeldet*, ruckmelde*, fertig,"
+    "done, completed, complete, finished, produced, manufactured, made, good, yield,"
+    "gut*, ruckgemeldet*, ruckmelde*, fertig,"
     "gefertigt*, produite, realisee, fabriquee, producida, fabricada, terminada, prodotta, 完成, 完工, 良品, 実績"
 )
 NOT_TO_MAKE = Words("scrap, scrapped, confirmed, delivered, shipped, stock, ausschuss*, min, max") | BASE | MADE
@@ -69,6 +70,7 @@ RESOURCE = Words(
     "centro di lavoro, 工作中心, 设备, 机器, 作業区, 設備, 機械"
 )
 RESOURCES = RESOURCE | Words("work centers, work centres, workcenters, resources, maschinen, maquinas, macchine")
+RESOURCE_COMPOUND = Words("*maschine, *maschinen, *arbeitsplatz")
 CAPACITY = Words("capacity, kapazitat, capacite, capacidad, 台数")
 ITEM = Words(
     "item, material, part, article, product, sku, artikel, teil, teile, produkt, erzeugnis, produit, articulo,"
@@ -94,7 +96,8 @@ ALTERNATIVE = Words(
     "alternativ*, alternate*, alt, backup, eligible, ausweich*, ersatz*, remplacement, 替代, 备选, 代替"
 )
 PREDECESSOR = Words(
-    "predecessor*, pred, preds, preceding, precedence, prerequisite*, depends on, dependency, dependencies, waits for,"
+    "predecessor*, pred, preds, preceding, previous op*, precedence,"
+    " prerequisite*, depends on, dependency, dependencies, waits for,"
     "vorganger*, predecesseur*, antecedent*, predecesor*, precedente, 紧前, 前置订单, 前置工序, 先行"
 )
 AFTER_ALONE = Words("after, nach, apres, despues de, dopo")
@@ -118,7 +121,7 @@ WAIT = Words(  # time in which a part holds no machine
     "trocknungs, abkuhl*, aushart*, ubergangs, attente, sechage, refroidissement, espera, secado, attesa, asciugatura,"
     "等待, 干燥, 冷却, 后置, 待ち, 乾燥"
 )
-ACTUAL = Words("actual, real, ist, reel, reelle, effettivo, effettiva, 实际, 実績")
+ACTUAL = Words("actual, act, real, ist, reel, reelle, effettivo, effettiva, 实际, 実績")
 STARTED = Words("started, begun, begonnen, gestartet, istbeginn, iststart, commence, iniciado, iniziato")
 ENDED = Words("finished, ended, completed, beendet, istende, terminado, finito")
 REMAINING = Words("remaining, left, rest, restzeit, restant, restante, residuo, 剩余, 残")
@@ -244,10 +247,24 @@ SUMMARY = Words(
 
 SUMMARY_WORDS = TOTAL | SUMMARY | TIME | UNITS["hours"] | UNITS["minutes"] | UNITS["days"] | LINK | PER | IN
 NOT_OPEN = Words(
-    "cancelled, canceled, closed, complete, completed, finished, done, deleted, storniert, erledigt, fertig,"
+    "cancelled, canceled, closed, complete, completed, finished, done, deleted, void, shipped, delivered, geliefert,"
+    "storniert, erledigt, fertig,"
     "abgeschlossen, annule, termine, cancelado, anulado, cerrado, terminado, annullato, chiuso, completato, 取消,"
     "已取消, 完了, 完成, 已完成"
 )
+CLOSED_CODE = Words("cnf, teco, clsd, dlv, dlfl, ruck, tabg")  # SAP lists several codes in one cell
+OPEN = Words(
+    "open, new, released, rel, crtd, planned, firm planned, scheduled, confirmed, ready, pending, waiting, queued,"
+    "not started, to do, active, draft, offen, neu, frei, freigegeben, geplant, eroffnet, ouvert, lance, planifie,"
+    "abierto, pendiente, aperto, 未开始, 已下达, 未着手"
+)
+YES = Words("x, yes, y, true, 1, ja, oui, si, 是")
+NO = Words("no, n, false, nein, kein, keine, non, 否")
+MARK = YES | NO | Words("main, primary, preferred, standard, std, alt, alternate, alternative, backup, haupt")
+NEXT = Words("next, nachster, suivante, siguiente, 次")
+VERSION = Words("version, revision, rev, variant, variante, group counter, 版本")
+PIECES_AT_ONCE = Words("cavities, cavity, per cycle, per shot, per stroke, kavitaten, fachzahl, empreintes, 穴数")
+BATCH_SIZE = Words("batch size, lot size, batch qty, batch quantity, losgrosse, chargengrosse, taille de lot, 批量")
 RUNNING = Words(
     "in progress, in process, running, started, wip, in arbeit, lauft, begonnen, en cours, en curso, en proceso,"
     "in corso, 进行中, 生产中, 作業中, 着手"

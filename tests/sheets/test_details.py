@@ -27,6 +27,8 @@ def last_end(jobs, **settings):
         (sheet("order,paint,drying oven,assembly", "A,30,240,20 B,30,240,20 C,30,240,20"), {}, 740),
         (sheet(f"{STEPS},wait (days),move time", "A,1,paint,30,1,5 A,2,pack,5,,"), {}, 1480),
         (sheet(STEPS, "A,2,dry,240 A,1,paint,30 A,3,pack,5 B,1,paint,30 B,2,dry,240"), {"columns": "dry=wait"}, 300),
+        # It has been confirmed with an end, but 60 of its 100 pieces are still to be sawn.
+        (sheet(f"{STEPS},qty,qty done,actual end", "A,1,saw,100,100,40,2027-01-03"), {}, 60),
         # The bike waits for its frame, however that is written.
         (sheet("order,predecessor,saw,assembly", "FRAME,,120,30 BIKE,FRAME,30,30"), {}, 210),
         (sheet("order,parent order,saw,assembly", "FRAME,BIKE,120,30 BIKE,BIKE,30,30"), {}, 210),
@@ -44,6 +46,7 @@ def last_end(jobs, **settings):
         (sheet(f"{STEPS},Alt. work center", "A,1,saw,10,laser B,1,saw,10,"), {}, 10),
         (sheet(f"{STEPS},alternative", "A,10,saw,50,1 A,10,laser,6,2 A,20,weld,7,1"), {}, 13),
         (sheet(STEPS, "A,1,saw,5 A,1,mill,6 A,2,saw,7 A,2,mill,3"), {"route": "alternatives"}, 8),
+        (sheet(f"{STEPS},Ausweichmaschine", "A,1,saw,10,laser B,1,saw,10,keine C,1,saw,10,keine"), {}, 20),
         # One die serves two presses.
         (sheet(f"{STEPS},needs", "A,1,press1,10,die B,1,press2,10,die"), {}, 20),
         (
@@ -119,6 +122,8 @@ def test_tools_and_crews_come_from_their_own_tab():
         # The saw is running, so it needs no setup, and a quarter of its work is left.
         ({"Floor": "Order,Step,Actual start,Qty done\nSO-1,10,2027-01-04 05:00,30"}, {"SO-1": 30, "SO-2": 100}),
         ({"Floor": "Order,Step,Status,Remaining (h)\nSO-1,10,in progress,0.5"}, {"SO-1": 50, "SO-2": 100}),
+        ({"Orders": "Order,Item,Qty,% complete\nSO-1,bracket,40,50%\nSO-2,housing,10,100%"}, {"SO-1": 40}),
+        ({"Floor": "Order,Step,System status\nSO-1,10,CNF REL\nSO-2,,TECO"}, {"SO-1": 25}),
         ({"Links": "Order,Predecessor\nSO-1,SO-2"}, {"SO-2": 100, "SO-1": 160}),
     ],
 )

@@ -133,6 +133,7 @@ def test_a_setting_with_text_that_cannot_be_read_is_refused(settings, words):
         ({"factories": "Leeds / York"}, "was taken as one factory"),
         ({"factories": "Leeds, leeds"}, "has Leeds twice"),
         ({"factories": "2 sites"}, "for a count, write only a number"),
+        ({"shifts": "mon-fri 8-12, 1-5"}, "01:00-05:00 was taken to be before"),
         ({"shifts": "mon-fri 8:00-4:00"}, "lasts until the next day"),
         ({"shifts": "mon-fri 06:00-22:00; fri 06:00-14:00"}, "on fri, 06:00-14:00 lies within 06:00-22:00"),
         ({"rows": "9=ignore"}, "there is no such row"),

@@ -221,6 +221,12 @@ def test_a_site_overrules_the_list_of_work_centers():
     ("tab", "words"),
     [
         ({"Shifts": "Shift,From,To\nEarly,06:00,14:00"}, "set shifts and closed"),
+        ({"Work centers": "Machine,OEE\nsaw,60%\nmill,70%\ndrill,80%"}, "not read: OEE"),
+        ({"Work orders": ORDERS}, "this lists orders too"),
+        ({"Routings": f"{ROUTINGS}\nbracket,10,laser,5,1"}, "set route to alternatives"),
+        ({"Orders": "Order,Item,Qty,Status\nSO-1,bracket,4,On hold"}, "set rows to Orders!Status: On hold=ignore"),
+        ({"Orders": "Order,Item,Qty,Done\nSO-1,bracket,4,x"}, "set columns to Done=status"),
+        ({"Orders": "Order,Item,Qty,Due week\nSO-1,bracket,4,2"}, "a due date must be a date"),
         ({"BOM": "Parent,Component,Qty\nhousing,bracket,2"}, "a bill of materials links no orders"),
         (
             {"Work centers": CENTERS.replace("mill", "mil")},
@@ -276,3 +282,71 @@ def test_times_before_and_after_are_no_setup_table():
         "setup": 10,
         "wait": 5,
     }
+
+
+def test_an_erps_own_headers_are_found_by_what_they_join():
+    """As Business Central has them: the orders' ids and the work centers are both called "No."."""
+    tabs = {
+        "Prod Orders": "No.,Source No.,Routing No.,Quantity\n1001,7,R1,40\n1002,8,R2,10",
+        "Lines": "Routing No.,Operation No.,Previous Operation No.,Next Operation No.,Type,No.,Setup Time,Run Time\n"
+        "R1,10,,20,Work Center,100,10,1\nR1,20,10,,Work Center,300,5,0.5\n"
+        "R2,10,,20,Work Center,200,20,6\nR2,20,10,,Work Center,300,5,2",
+        "Work Centers": "No.,Name,Capacity\n100,Saws,1\n200,Mills,2\n300,Drills,1",
+    }
+    assert [question["header"] for question in tabs_previewed(tabs)["questions"]] == ["Run Time"]
+    request = from_tabs(tabs, columns="Run Time=time per piece")
+    assert (ends(request), request["problem"]["factories"][0]["machines"]["200"]) == (
+        {"1001": 70, "1002": 100},
+        {"units": 2},
+    )
+
+
+def test_lines_within_an_order_may_have_a_prefix():
+    header = "Reference,Work Orders/Work Order,Work Orders/Work Center,Work Orders/Expected Duration"
+    assert ends(imported(f"{header}\nMO1,Cut,Saw,60\n,Bore,Drill,90", factories="1")) == {"MO1": 150}
+
+
+@pytest.mark.parametrize(
+    ("routings", "words", "answer", "end"),
+    [
+        (
+            "Item,Op,Machine,Minutes per batch,Batch size\nbracket,1,oven,20,5",
+            "Batch size=base_quantity",
+            "columns",
+            160,
+        ),
+        ("Item,Op,Machine,Cycle time,Cavities\nbracket,1,press,2,4", "Cavities=base_quantity", "columns", 20),
+        (
+            "Item,Version,Status,Op,Machine,min/pc\nbracket,1,Closed,1,a,5\nbracket,1,Closed,2,b,5\n"
+            "bracket,2,,1,a,1\nbracket,2,,2,b,1",
+            "R!Version: 1=ignore",
+            "rows",
+            80,
+        ),
+    ],
+)
+def test_what_would_multiply_a_routings_work_is_asked_about(routings, words, answer, end):
+    tabs = {"Orders": ORDERS.rpartition("\n")[0], "R": routings}
+    (question,) = tabs_previewed(tabs)["questions"]
+    assert (words in question["detail"], ends(from_tabs(tabs, **{answer: words}))) == (True, {"SO-1": end})
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Units per hour", 20), ("Hours per 1000", 50), ("Output (pcs/h)", 20)])
+def test_three_minutes_a_piece(header, cell):
+    tabs = {"Orders": ORDERS.rpartition("\n")[0], "R": f"Item,Op,Machine,{header}\nbracket,1,saw,{cell}"}
+    assert ends(from_tabs(tabs)) == {"SO-1": 120}
+
+
+def test_saved_settings_hold_on_a_day_when_no_order_needs_their_machines():
+    routings = f"{ROUTINGS}\nframe,10,weld,0,1\nframe,20,drying,0,1\nframe,30,bench,0,1"
+    tabs = {"Orders": ORDERS, "Routings": routings, "Setups weld": "from,to,time\n*,*,500"}
+    request = from_tabs(tabs, units="weld=2", columns="drying=wait", assembly="bench")
+    assert (ends(request), doubts(request)) == (ENDS, "")
+
+
+def test_a_machines_hours_without_days_are_for_the_plants_working_days():
+    request = from_tabs(
+        BOOK | {"Work centers": "Machine,Shifts\nsaw,06:00-14:00\nmill,\ndrill,"}, shifts="mon-tue 6-22", **START
+    )
+    (shift,) = request["problem"]["factories"][0]["machines"]["saw"]["calendar"]["shifts"]
+    assert (shift["days"], doubts(request)) == (["mon", "tue"], "")

@@ -62,7 +62,7 @@ export class Preview {
     if (setting === "rows" && /without routing=ignore$/.test(detail)) {
       return [button("Leave those orders out", () => say([field.value, "without routing=ignore"].filter(Boolean).join("; ")))];
     }
-    if (setting === "rows") {
+    if (setting === "rows" && !header) {
       const row = detail.match(/set rows to (.+?)=ignore/)[1];
       const said = (kind) => say([field.value, `${row}=${kind}`].filter(Boolean).join("; "));
       return [button("It is an order", () => said("job")), button("Leave it out", () => said("ignore"))];

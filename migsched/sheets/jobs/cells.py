@@ -59,6 +59,13 @@ class Cells:
             self.context.refuse(error, self.table.sheet, row, column.index, what, column.header)
             return 0
 
+    def time_at_rate(self, row: Row, column: Column, what: str, pieces: Decimal | int) -> float:
+        with self.context.at_cell(self.table.sheet, row, column.index, what, column.header):
+            if (rate := self._times.amount(row.cells[column.index])) <= 0:
+                raise UnreadableCell("is a rate, and must be above 0")
+            return self._times.read(1.0, column.unit, pieces / rate)
+        return 0
+
     def optional_time(self, row: Row, column: Column | None, order: Order) -> float | None:
         if column is None or is_blank(row.cells[column.index]):
             return None
@@ -74,7 +81,8 @@ class Cells:
         with self.context.at_cell(
             self.table.sheet, row, column.index, f"{self.subject(order)}'s {role}", column.header
         ):
-            return self._times.amount(row.cells[column.index])
+            cell = row.cells[column.index]
+            return self._times.amount(cell.rstrip("% ") if isinstance(cell, str) and role == "quantity_done" else cell)
         return None
 
     def subject(self, order: Order) -> str:

@@ -27,7 +27,7 @@ def fold_rows(table: Table, read: Orders, numbering: Numbering | None, context: 
 def _fold_alternatives(
     table: Table, orders: list[Order], numbering: Numbering, marks: Column | None, context: Context
 ) -> None:
-    versions, unmarked = [], []
+    versions, unmarked, count = [], [], sum(len(order.operations) for order in orders)
     for order in orders:
         if marks and (first := _first_version(order, numbering, marks)):
             versions.append(order.id)
@@ -44,7 +44,10 @@ def _fold_alternatives(
                 every = [choice for one in group for choice in (one._replace(others=()), *one.others)]
                 order.operations.append(group[0]._replace(others=tuple(every[1:])))
     note = f"of the rows with one {numbering.column.header}, any one does the operation"
-    context.findings.warn(f"{table.sheet.title}: {note}")
+    if sum(len(order.operations) for order in orders) < count:
+        context.findings.warn(f"{table.sheet.title}: {note}")
+    elif marks and not unmarked:
+        context.doubt(table.sheet, f"{marks.header} has no effect, since no two rows share a {numbering.column.header}")
     if marks and versions:
         note = f"only the first {marks.header} is planned, as the others have other steps"
         context.doubt(table.sheet, f"{note}: {listing(versions)}")

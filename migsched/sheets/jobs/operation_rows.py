@@ -15,6 +15,7 @@ from migsched.sheets.tables.machines import ASSEMBLY
 from migsched.sheets.tables.table import Column, Table
 from migsched.sheets.upload import split_names
 
+_FEW_ROWS = 12
 _CENTER_ROLES = "machine", "assembly", "wait", "ignore", "metadata"
 
 
@@ -32,14 +33,18 @@ def orders_by_operation(table: Table, told: dict[str, Told], context: Context) -
         if not centers[row.number]:
             hint = f"if the row is no operation, set rows to {context.overrides.row_name(table.sheet, row)}=ignore"
             table.sheet.fault(context.findings, f"{center.header} is empty; {hint}", row, center.index)
-    named = {name: one for name, one in told.items() if name in spelt and one.role in _CENTER_ROLES}
+    named = {
+        name: one
+        for name, one in told.items()
+        if (name in spelt or name in context.idle_machines) and one.role in _CENTER_ROLES
+    }
     kinds = {spelt(name): one.role for name, one in named.items()}
     for one in named.values():
         context.overrides.use(one)
     for name in split_names(context.settings.get("machines", "")):
         if name in spelt:
             kinds[spelt(name)] = "machine"
-        else:
+        elif not context.is_of_the_plant(name):
             context.doubt(table.sheet, f"machines names {name}, which no row has{suggestion(name, rows_at)}")
     assemblies = _assemblies(
         table, rows_at, {name for name, role in kinds.items() if role == "assembly"}, set(kinds), context
@@ -79,6 +84,9 @@ def orders_by_operation(table: Table, told: dict[str, Told], context: Context) -
         if name not in context.listed_machines:
             hint = f"if it is only a wait, set columns to {name}=wait, and otherwise to {name}=machine"
             context.doubt(table.sheet, f"{name} is planned as a machine that takes one order at a time; {hint}")
+    if len(rows_at) == len(table.rows) > _FEW_ROWS and not center.told:
+        hint = "if another column has the machines, set columns to HEADER=work_center"
+        context.doubt(table.sheet, f"no two rows share a {center.header}, so no order waits for another; {hint}")
     if assemblies:
         context.findings.warn(f"{table.sheet.title}: taken as assembly work: {listing(sorted(assemblies))}")
     return Orders(
@@ -95,6 +103,7 @@ def _centers_by_row(table: Table, context: Context) -> dict[int, list[str]]:
     center = table.with_role("work_center")[0]
     columns = [center, *(one for one in table.with_role("alternative") if names_machines(one, center))]
     texts = [text_of(cell) for column in columns for cell in dict.fromkeys(column.values)]
+    texts = [text for text in texts if not words.NO.match(text) or text in map(text_of, set(center.values))]
     # A comma or a slash may well be in one machine's name, as in "Saw, large" and "Paint/coat".
     marks = r"\||\s(?:or|OR|oder|ou)\s" + "|[,;]" * (len(columns) > 1 or center.name.lower().endswith("s"))
     lists, unsplit = name_lists(texts, context.listed_machines, marks, r"[,;/]", all)
@@ -113,12 +122,14 @@ def _centers_by_row(table: Table, context: Context) -> dict[int, list[str]]:
 
 
 def names_machines(alternative: Column, center: Column) -> bool:
-    """As against marks such as 1 and 2, or yes, for rows that stand in for others."""
+    """As against marks such as 1 and 2, A and B, or yes, for rows that stand in for others."""
     if words.RESOURCES.found_in(alternative.name):
         return True
-    centers = set(map(key_of, set(center.values)))
-    names = {key_of(name) for cell in set(alternative.values) for name in split_names(text_of(cell))}
-    return bool(names & centers) if not alternative.numbers else names <= centers and len(max(names, key=len)) > 1
+    names = {key_of(cell) for cell in set(alternative.values)}
+    marks = {name for name in names if words.MARK.match(name) or re.fullmatch(r"\w|\d\d", name)}
+    has_gaps = len(alternative.values) < len(alternative.cells) or any(map(words.NO.match, names))
+    is_compound = words.RESOURCE_COMPOUND.found_in(alternative.name)
+    return bool(names - marks) and (has_gaps or is_compound or bool(names & set(map(key_of, center.values))))
 
 
 def _doubt_other_times(table: Table, context: Context) -> None:
@@ -132,7 +143,7 @@ def _doubt_other_times(table: Table, context: Context) -> None:
         and any(column.numbers)
     ]
     if unplanned:
-        hint = f"set columns to {unplanned[0]}=wait, or if that is right to {unplanned[0]}=metadata"
+        hint = f"if that is right, set columns to {unplanned[0]}=metadata; a wait needs the role wait"
         context.doubt(table.sheet, f"these look like times, but are not planned for: {listing(unplanned)}; {hint}")
 
 
@@ -141,7 +152,7 @@ def _assemblies(
 ) -> set[str]:
     """The work centers that are the assembly: by the caller's word, their names, or the texts of all their rows."""
     setting = {loose(name) for name in split_names(context.settings.get("assembly", ""))}
-    for name in setting - {"none", *map(loose, rows_at)}:
+    for name in setting - {"none", *map(loose, [*rows_at, *context.idle_machines.names()])}:
         context.findings.fault(("assembly",), f"assembly names {name}, which no row has{suggestion(name, rows_at)}")
     if setting or table.the("assembly"):
         return told | {name for name in rows_at if loose(name) in setting}

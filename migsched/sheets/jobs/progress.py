@@ -53,6 +53,9 @@ class _JobProgress:
         for report in reports:
             self._take(report)
         self._quantity = job.get("quantity")
+        for report in (one for one in reports if one.is_share):
+            self._quantity = self._quantity or 1
+            report.quantity_done, report.is_share = report.quantity_done * self._quantity, False
         self._over = {name for name, one in self._reports.items() if one.is_over(self._quantity)}
         for report in (report for report in reports if report.next_operation):
             self._over |= self._before(self._named(report, report.next_operation))
@@ -73,7 +76,7 @@ class _JobProgress:
         ]
         partial = [one for one in self._route if one["id"] not in self._over and self._has_progress(one["id"])]
         if made and "product" in job and not (self._over or held or partial):
-            job["quantity"] = as_number(job["quantity"] - made)
+            job["quantity"] = as_number((self._quantity or 1) - made)
         elif made and "processing" in job:
             share = self._share_left(self._whole[0], made)
             job["processing"] = [time and as_number(time * share) for time in job["processing"]]
@@ -146,9 +149,9 @@ class _JobProgress:
 
     def _running(self) -> list[Json]:
         reported = ((one, self._reports.get(one["id"])) for one in self._route if one["id"] not in self._over)
-        return [
-            one for one, report in reported if report and (report.started or report.is_running) and not report.ended
-        ]
+        running = [one for one, its in reported if its and (its.started or its.is_running) and not its.ended]
+        # If an operation ran beside the one before it, that would be taken to have ended. So it waits instead.
+        return [one for one in running if not any(other["id"] in self._before(one["id"]) for other in running)]
 
     def _has_progress(self, name: str) -> bool:
         return name in self._reports and (

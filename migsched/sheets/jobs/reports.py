@@ -8,9 +8,11 @@ from migsched.sheets import words
 from migsched.sheets.jobs.cells import Cells, is_blank
 from migsched.sheets.jobs.orders import Order
 from migsched.sheets.overrides import PROGRESS, Role
-from migsched.sheets.sheet import Row, Sheet, text_of
+from migsched.sheets.sheet import NoTime, Row, Sheet, text_of
+from migsched.sheets.tables.details import is_closed, is_share
 from migsched.sheets.tables.moments import Moment
 
+_LEAST_YIELD = 0.9
 _MOMENTS: tuple[Role, ...] = "started", "ended"
 
 
@@ -28,14 +30,15 @@ class Report:
     started: datetime | None
     ended: datetime | None
     quantity_done: float
+    is_share: bool  # `quantity_done` is a share of the whole
     remaining: float | None
     next_operation: str
 
     def is_over(self, quantity: float | None) -> bool:
-        """A confirmation of some of the pieces has an end too."""
-        if quantity and self.quantity_done and (self.is_confirmation or self.quantity_done >= quantity):
-            return self.is_closed or self.quantity_done >= quantity
-        return self.is_closed or self.ended is not None
+        """A confirmation of some of the pieces has an end too. A few that are missing at the end are scrap."""
+        share = self.quantity_done if self.is_share else self.quantity_done / quantity if quantity else 0
+        is_partial = self.is_running or 0 < share < (1 if self.is_confirmation else _LEAST_YIELD)
+        return self.is_closed or share >= 1 or (self.ended is not None and not is_partial)
 
     def add(self, later: "Report") -> None:
         """Confirmations add up. The rows of an operation's alternatives only say the same again."""
@@ -52,6 +55,8 @@ def read_reports(cells: Cells, orders: list[Order], ids: dict[int, str]) -> Iter
         return
     starts, ends = (_real(cells.moments(role, None)) for role in _MOMENTS)
     is_details, statuses = table.kind == "details", table.with_role("status")
+    is_flag = any(words.MADE.found_in(column.name) for column in statuses)  # such as "done", with an x
+    in_percent = any(map(is_share, table.with_role("quantity_done")))
 
     def text(row: Row, role: Role) -> str:
         column = cells.the.get(role)
@@ -63,21 +68,28 @@ def read_reports(cells: Cells, orders: list[Order], ids: dict[int, str]) -> Iter
         is_shared = len(rows) > 1 and len({starts.get(row.number) for row in rows}) == 1
         for row in rows:
             states = [text_of(row.cells[column.index]) for column in statuses]
-            done = cells.amount("quantity_done", order, row) if text(row, "quantity_done") else None
+            done = _done(cells, order, row, in_percent) if text(row, "quantity_done") else 0
             yield Report(
                 sheet=table.sheet,
                 row=row,
                 job=order.id,
                 operation=(text(row, "operation") or None) if is_details else ids.get(row.number),
                 is_confirmation=is_details,
-                is_closed=any(map(words.NOT_OPEN.match, states)),
+                is_closed=any(is_closed(one) or (is_flag and words.YES.match(one)) for one in states),
                 is_running=any(map(words.RUNNING.match, states)),
                 started=None if is_shared else starts.get(row.number),
                 ended=ends.get(row.number),
-                quantity_done=float(done or 0),
+                quantity_done=done,
+                is_share=in_percent,
                 remaining=cells.optional_time(row, cells.the.get("remaining"), order),
                 next_operation=text(row, "next_operation"),
             )
+
+
+def _done(cells: Cells, order: Order, row: Row, in_percent: bool) -> float:
+    """A cell that is shown as a percentage holds the share itself."""
+    amount, cell = float(cells.amount("quantity_done", order, row) or 0), row.cells[cells.the["quantity_done"].index]
+    return amount / 100 if in_percent and type(cell) is not NoTime else amount
 
 
 def _real(moments: dict[int, Moment]) -> dict[int, datetime]:

@@ -20,6 +20,7 @@ def doubt_the_stages(table: Table, orders: list[Order], context: Context) -> Non
     if unread := [one.header for one in columns if words.OTHER_ORDER_OF_WORK.found_in(one.name)]:
         hint = f"if that is right, set columns to {unread[0]}=metadata"
         context.doubt(table.sheet, f"the routes do not go by {listing(unread)}, and every row is planned; {hint}")
+    _ask_about_versions(table, orders, context)
     if "route" in context.settings or table.the("after"):
         return
     stages = ((order.id, stage) for order in orders for stage in order.stages or [] if stage and stage[0].number)
@@ -54,6 +55,21 @@ def doubt_the_centers(table: Table, orders: list[Order], context: Context) -> No
         if meant and name not in context.listed_machines:
             what = f"{name} is planned as a machine of its own"
             context.doubt(table.sheet, f"{what}; if {meant} is meant, correct its spelling")
+
+
+def _ask_about_versions(table: Table, orders: list[Order], context: Context) -> None:
+    """An ERP keeps several routings of a product, and all of them together make no sense."""
+    named = [one for one in _unread(table) if (words.ROUTE | words.VERSION).found_in(one.name)]
+    for column in named + table.with_role("factories") if table.kind == "products" else []:
+        if several := [order for order in orders if _has_several_routes(order, column)]:
+            closed = [row for row in several[0].rows if any(map(words.NOT_OPEN.match, row.texts()))]
+            last = text_of((closed or several[0].rows)[-1].cells[column.index])
+            what = f"there are several routings, by {column.header}, for {listing(order.id for order in several)}"
+            choice = f"Set rows to {table.sheet.stem}!{column.header}: {last}=ignore, say, for each that does not"
+            context.ask(
+                table.sheet, "rows", f"{what}; which holds? {choice}", table.header, column.index, column.header
+            )
+            return
 
 
 def _unread(table: Table) -> list[Column]:

@@ -76,8 +76,7 @@ def _by_numbers(table: Table, numbering: Numbering, orders: list[Order], context
     else:
         equal = [order.id for order, stages in zip(orders, staged, strict=True) if any(one[1:] for one in stages)]
         beside = f", and those with equal numbers side by side, as in {listing(equal)}" * bool(equal)
-        # Parts that are made side by side come together again, so a route seldom ends so.
-        if 2 * sum(len(stages[-1]) > 1 for stages in staged if stages[1:]) > len(staged) and not table.the("after"):
+        if any(_may_be_alternatives(table, stages) for stages in staged) and not table.the("after"):
             hint = "if any one of them will do, set route to alternatives"
             context.doubt(table.sheet, f"all rows with one {name} are planned, side by side; {hint}")
         _note(table, f"an order's operations are planned in turn, by rising {name}{beside}", context)
@@ -92,6 +91,14 @@ def _by_numbers(table: Table, numbering: Numbering, orders: list[Order], context
     if bare and route != "side by side":
         context.doubt(table.sheet, f"these orders have no {name}, so their rows are planned in turn: {listing(bare)}")
     return staged
+
+
+def _may_be_alternatives(table: Table, stages: Stages) -> bool:
+    """Parts that are made side by side differ, and come together again. Routings mostly list choices so."""
+    texts = [column.index for column in table.with_role("operation") if not column.numbers]
+    forks = [stage for stage in stages if stage[1:] and stage[0].number]
+    is_same_work = any(len({one.row.cells[at] for one in stage}) == 1 for stage in forks for at in texts)
+    return bool(forks) and (is_same_work or table.kind == "products" or (len(stages) > 1 and forks[-1] is stages[-1]))
 
 
 def _numbered_stages(table: Table, numbering: Numbering, order: Order, context: Context) -> Stages:

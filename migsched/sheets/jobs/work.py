@@ -84,7 +84,8 @@ class WorkBuilder:
         else:
             pieces = cells.amount("base_quantity", order, row) or Decimal(column.pieces)
             quantity = None if self._keeps_pieces else cells.amount("quantity", order, row)
-            time = cells.time(row, column, what, (1 if quantity is None else quantity) / pieces)
+            read = cells.time_at_rate if column.is_rate else cells.time
+            time = read(row, column, what, (1 if quantity is None else quantity) / pieces)
             times = {"per_piece" if self._keeps_pieces else "time": time}
         if (setup_time := cells.optional_time(row, setup, order)) is not None:
             times["setup"] = setup_time

@@ -17,7 +17,7 @@ from migsched.sheets.settings.calendars import checked_shifts, closed_days
 from migsched.sheets.sheet import Cell, Row, text_of
 from migsched.sheets.upload import split_names
 
-_LEAST_PERCENTAGE = 10
+_FASTEST_LIKELY, _LEAST_PERCENTAGE = 3, 10
 
 
 class PlantCells:
@@ -32,7 +32,7 @@ class PlantCells:
         context, fields = self._context, Json()
         readers: dict[str, Callable[[str], Any]] = {
             "speed": self._speed,
-            "shifts": lambda text: checked_shifts(text, context),
+            "shifts": lambda text: checked_shifts(text, context, bool(self._columns.text(row, "machine"))),
             "closed": lambda text: closed_days(text, context),
             "frozen": split_names,
             "units": unit_count,
@@ -59,6 +59,9 @@ class PlantCells:
         if speed >= _LEAST_PERCENTAGE and not is_percent:
             hint = f"for a percentage, write {text}%, or set columns to {self._sheet.stem}!{header}=ignore"
             raise UnreadableCell(f"is {text}, and 1 is the usual speed; {hint}")
+        if speed > _FASTEST_LIKELY and not is_percent and self._kind == "work_centers":
+            hint = f"else set columns to {self._sheet.stem}!{header}=ignore"
+            self._context.doubt(self._sheet, f"{header} was taken as how many times faster than usual each is; {hint}")
         return float(speed / 100 if is_percent else speed)
 
     def _moment(self, row: Row, name: str, since: float | str | None) -> float | str:

@@ -52,7 +52,8 @@ class PlantColumns:
     def rows(self) -> list[Row]:
         """But for remarks, and the header again."""
         below = (row for row in self.sheet.rows if row.number > self.header.number and row.cells != self.header.cells)
-        return [row for row in below if self.kind in ("sites", "downtime") or len(row.filled()) > 1]
+        names = [[at] for name, at in self.at.items() if name in ("machine", "resource_id")]
+        return [row for row in below if self.kind in ("sites", "downtime") or row.filled()[1:] or row.filled() in names]
 
     @property
     def is_telling(self) -> bool:
@@ -176,6 +177,6 @@ def _is_count(found: PlantColumns, at: int) -> bool:
     is_whole = bool(sizes) and all(size is not None and size == int(size) for size in sizes)
     is_counted = words.COUNT.found_in(name) or re.search(r"(?i)(s|en)$", name)
     is_small = is_whole and max(filter(None, sizes), default=0) <= _MOST_UNITS_AS_CAPACITY
-    is_id = names_one(words.RESOURCE, name) and not re.search(r"(?i)(s|en)$", name)
+    is_id = (names_one(words.RESOURCE, name) or words.NUMBER.match(name)) and not re.search(r"(?i)(s|en)$", name)
     is_named = not _OF_A_COUNT.cut_from(name) and header == name and not is_id
     return is_whole and is_named and bool(is_counted or (words.CAPACITY.found_in(name) and is_small))

@@ -41,7 +41,7 @@ class SiteSheet:
             place = {name: columns.text(row, name) or None for name in ("factory", "machine")}
             shown_rows += [place | fields] * (len(shown_rows) < SHOWN_ROWS)
         if self._unknown:
-            is_known = self._kind == "work_centers" or all(name in context.listed_machines for name in self._unknown)
+            is_known = self._kind == "work_centers" or all(map(context.is_of_the_plant, self._unknown))
             context.findings.warn(f"{DOUBT * (not is_known)}{self._sheet.title}: no job needs {listing(self._unknown)}")
         if self._kind == "work_centers":
             self._close_the_unlisted()
@@ -53,9 +53,8 @@ class SiteSheet:
         context.report_columns(self._sheet, columns.header, every, columns.told)
         for told in columns.told.values():
             context.overrides.use(told)
-        is_list = self._kind in ("work_centers", "resources")  # an ERP's has names, costs and much else
         unread = [
-            at for at in columns.free() if columns.values(at) and not (is_list and _is_remark(columns.name_of(at)))
+            at for at in columns.free() if columns.values(at) and (self._kind == "sites" or _may_matter(columns, at))
         ]
         if unread:
             headers = [columns.header.texts()[at] for at in unread]
@@ -80,7 +79,7 @@ class SiteSheet:
         """A plant has machines that these orders do not need. Outside their list, a nearly known name is a slip."""
         if self._is_for_all(named) or self._machine(named) or self._jobs.names_the_assembly(named) or self._unit(named):
             return False
-        if self._kind == "work_centers" or named in self._context.listed_machines:
+        if self._kind == "work_centers" or self._context.is_of_the_plant(named):
             return True
         return "factory" not in self._at and not suggestion(named, self._jobs.machines)
 
@@ -195,9 +194,9 @@ class SiteSheet:
             context.doubt(self._sheet, f"{listing(unlisted)} is not listed, so each site has one{hint}")
 
 
-def _is_remark(name: str) -> bool:
-    """Whether a column of a list cannot bear on the plan."""
-    is_telling = (words.CAPACITY | words.CALENDAR | words.COUNT | words.TIME | words.SETUP | words.STATUS).found_in(
-        name
-    )
-    return not (is_telling or words.UNITS["hours"].found_in(name)) or words.MONEY.found_in(name)
+def _may_matter(columns: PlantColumns, at: int) -> bool:
+    """An ERP's list has names, costs and remarks too. Other figures, such as an availability, may bear on the plan."""
+    name = columns.name_of(at)
+    has_figures = all(text[:1].isdigit() for text in columns.values(at)) and not words.NUMBER.found_in(name)
+    is_telling = (words.CAPACITY | words.CALENDAR | words.DATE | words.SETUP | words.STATUS).found_in(name)
+    return (has_figures or is_telling) and not words.MONEY.found_in(name)

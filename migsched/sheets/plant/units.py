@@ -28,6 +28,9 @@ def set_units(factories: list[dict[str, Any]], jobs: Jobs, context: Context) -> 
             if machine is None and name in context.resources:
                 resources[context.resources(name)] = unit_count(text)
                 continue
+            if machine is None and not jobs.names_the_assembly(name) and context.is_of_the_plant(name):
+                unit_count(text)
+                continue
             if machine is None and not jobs.names_the_assembly(name):
                 raise UnreadableCell(f"is no machine of the jobs{suggestion(name, jobs.machines)}")
             if counts.setdefault(machine, unit_count(text)) != unit_count(text):

@@ -10,7 +10,7 @@ from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.dates import DateReader, is_date
 from migsched.sheets.durations import AmbiguousCell, UnreadableCell, shown
-from migsched.sheets.settings.shifts import doubts_about, shifts_of
+from migsched.sheets.settings.shifts import DAYS, doubts_about, shifts_of
 from migsched.sheets.sheet import doubt
 
 Json = dict[str, Any]
@@ -50,8 +50,10 @@ def ask_for_start(why: str, context: Context) -> None:
     context.ask(None, "start", f"{why}, so start must say when the plan starts")
 
 
-def checked_shifts(text: str, context: Context) -> list[Json]:
-    for note in doubts_about(shifts := shifts_of(text)):
+def checked_shifts(text: str, context: Context, is_a_machines: bool = False) -> list[Json]:
+    """A machine's hours without days are for the plant's working days."""
+    plants = shifts_of(context.settings.get("shifts", "")) if is_a_machines else []
+    for note in doubts_about(shifts := shifts_of(text, {day for one in plants for day in one["days"]} or DAYS)):
         doubt(context.findings, note)
     return shifts
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, get_args
 
@@ -16,6 +16,8 @@ Json = dict[str, Any]
 DAYS: tuple[str, ...] = get_args(Weekday)
 MINUTES_A_DAY = 1440
 
+_LONGEST_NIGHT = 14 * 60
+_AFTERNOON = "write the afternoon's hours as 13:00 and so on"
 _DASH = "[-\u2010-\u2015\u2212~\u301c]"
 _CLOCK = r"(?:\d{1,2}(?:[:.h]\d\d(?::00)?|\d\d)?(?!\d) ?(?:[ap]\.?m\b\.?|h\b|uhr\b)?|noon|midnight)"
 _TOKEN = re.compile(
@@ -61,9 +63,9 @@ class _Clause:
         self.is_off |= other.is_off
 
 
-def shifts_of(text: str) -> list[Json]:
-    """Hours without days are for the days before them, and at the very beginning for all days."""
-    clauses, days = _clauses(text), list(range(7))
+def shifts_of(text: str, usual_days: Collection[str] = DAYS) -> list[Json]:
+    """Hours without days are for the days before them, and at the very beginning for the usual days."""
+    clauses, days = _clauses(text), [day for day, name in enumerate(DAYS) if name in usual_days]
     off = {day for clause in clauses if clause.is_off for day in clause.days}
     shifts: list[tuple[list[int], Hours, list[Hours]]] = []
     for clause in clauses:
@@ -93,10 +95,13 @@ def shifts_of(text: str) -> list[Json]:
 def doubts_about(shifts: list[Json]) -> Iterator[str]:
     """Each is what a slip, or hours without am and pm, would give."""
     every = [(shift, Hours(minutes_of(shift["from"]), minutes_of(shift["to"]))) for shift in shifts]
-    for shift, hours in every:
+    for number, (shift, hours) in enumerate(every):
         name = f"{shift['from']}-{shift['to']}"
-        if 0 < hours.closes < hours.opens and hours.length > MINUTES_A_DAY / 2 + 120:
-            yield f"the shift {name} lasts until the next day; write the afternoon's hours as 13:00 and so on"
+        earlier = [its for other, its in every[:number] if other["days"] == shift["days"]]
+        if 0 < hours.closes < hours.opens and hours.length > _LONGEST_NIGHT:
+            yield f"the shift {name} lasts until the next day; {_AFTERNOON}"
+        elif 0 < hours.opens < hours.closes and any(hours.opens < its.opens < its.closes <= 780 for its in earlier):
+            yield f"the shift {name} was taken to be before the one that it follows; {_AFTERNOON}"
         for other, its in every:
             if other is not shift and its.holds(hours) and (days := [d for d in shift["days"] if d in other["days"]]):
                 yield f"on {days[0]}, {name} lies within {other['from']}-{other['to']}, and the longer one holds"

@@ -20,6 +20,8 @@ def name_factories(context: Context) -> None:
         if loose(name) in first:
             doubt(context.findings, f"factories has {first[loose(name)]} twice, which was taken as one site")
         first.setdefault(loose(name), context.factories(name))
+        if name.count("(") != name.count(")"):
+            doubt(context.findings, f"{shorten(name)} was taken as the name of a factory; write only the names")
         if re.search(rf"(?i)[/+&]|\s(?:{words.OR.pattern}|-)\s", name):
             doubt(context.findings, f"{shorten(name)} was taken as one factory; write commas between several")
     if len(names) == 1 and _COUNT_IN_WORDS.fullmatch(names[0]):

@@ -27,8 +27,12 @@ def setup_tables(sheets: list[Sheet], read: Jobs, context: Context) -> list[Tabl
     for job in jobs if sheets else []:
         if not isinstance(job.get("family"), str):
             context.families(job["id"])  # such a job is found in a table by its id, however the table spells it
+    needed = set(map(heading, machines))
+    plants = [*context.listed_machines.names(), *context.idle_machines.names()]
+    idle = list({heading(name): name for name in plants if heading(name) not in needed}.values())
     owners = [
-        (_machine_of(sheet, machines, context), _named_in(sheet.stem, context.factories.names())) for sheet in sheets
+        (_machine_of(sheet, machines + idle, context), _named_in(sheet.stem, context.factories.names()))
+        for sheet in sheets
     ]
     by_site: dict[tuple[str, str | None], Table] = {}
     for machine, times in read.setups.items():
@@ -43,8 +47,8 @@ def setup_tables(sheets: list[Sheet], read: Jobs, context: Context) -> list[Tabl
             if owner
             else [machine for machine in machines if (machine, site) not in owners and machine not in read.setups]
         )
-        if owner is None and _named_in(sheet.stem, context.listed_machines.names()):
-            context.findings.warn(f"{sheet.title}: no job needs its machine")
+        if owner is not None and owner not in machines:
+            context.findings.warn(f"{sheet.title}: no job needs {owner}")
             continue
         if owner in read.setups:
             detail = f"{owner} has a column of setups too; to use this table, set columns to leave that one out"
@@ -112,7 +116,7 @@ def _tables_of(sheet: Sheet, served: list[str], read: Jobs, context: Context) ->
         rules = read_rules(sheet, columns, context)
         known = {heading(machine): machine for machine in read.machines}
         for name in (name for name in rules if name is not None and known.get(name) not in served):
-            if name not in known and name in context.listed_machines:
+            if name not in known and context.is_of_the_plant(name):
                 continue  # the plant has it, but no job needs it
             cause = (
                 "has a table of its own, or is not this table's" if name in known else "is not among the jobs' columns"
@@ -169,8 +173,15 @@ def _machine_of(sheet: Sheet, machines: list[str], context: Context) -> str | No
     texts = [text for text in texts if not re.search(_ALL_MACHINES, folded(text))]
     owner = next(filter(None, (_named_in(text, machines) for text in texts)), None)
     rest = _OF_ANY_TABLE.cut_from(label_of(sheet.stem).name).strip("0123456789 ")
-    others = context.factories.names() + context.listed_machines.names()
-    if not (owner or is_for_all or _named_in(sheet.stem, others) or (rules and _names_machines(sheet, top))) and rest:
+    if (
+        not (
+            owner
+            or is_for_all
+            or _named_in(sheet.stem, context.factories.names())
+            or (rules and _names_machines(sheet, top))
+        )
+        and rest
+    ):
         context.doubt(sheet, "its name is that of no single machine of the jobs, so it serves all")
     return owner
 

@@ -101,7 +101,9 @@ def _join(tab: Tab, own: Column, other: Tab, its: Column) -> Join | None:
         return None
     shared = len(tab.keys(own) & other.keys(its))
     is_enough = shared > 0 if sureness >= _BY_ITEM else 2 * shared >= len(tab.keys(own)) > 0
-    return Join(sureness, shared, own, its) if is_enough or sureness == _TOLD else None
+    if sureness == _TOLD and not shared:  # no order has a routing, unless other columns show otherwise
+        return Join(_BY_VALUES - 1, 0, own, its)
+    return Join(sureness, shared, own, its) if is_enough else None
 
 
 def _surenesses(tab: Tab, own: Column, other: Tab, its: Column) -> Iterator[int]:

@@ -48,6 +48,7 @@ class _Sorter:
         self._context, self._tabs = context, dict[Sheet, Tab]()
         self._machines: set[str] = set()  # the keys of those that the work is on
         self._kinds: dict[Sheet, SheetKind | None] = {}  # None while it is open
+        context.center_keys = _center_keys(sheets, context)
         for sheet in sheets:
             told = context.overrides.sheets.get(sheet)
             if not (told or sheet.is_visible):
@@ -101,7 +102,8 @@ class _Sorter:
                 return None if kind == "sites" and words.RESOURCES.found_in(name) else kind
         is_square = is_plainly_square(sheet) and not tab.is_by_operation
         is_named = words.SETUP.found_in(name) and not words.VAGUE_SETUP.found_in(name)
-        is_setups = is_named or rule_columns(sheet, overrides) or (is_square and tab.header_score < 2)
+        has_rules = rule_columns(sheet, overrides) and not (tab.step and tab.is_by_operation)
+        is_setups = is_named or has_rules or (is_square and tab.header_score < 2)
         return "setups" if is_setups and not (named["downtime"] or words.CALENDAR.found_in(name)) else None
 
     def _sources(self) -> Sources:
@@ -139,7 +141,8 @@ class _Sorter:
     def _sort_the_rest(self, sources: Sources) -> None:
         """By what they share with the orders and their work."""
         context, work = self._context, self._with("jobs", "routings")
-        self._machines = {key for tab in work if self._with(None, *_PLANT) for key in _machine_keys(tab)}
+        timed = [self._tabs[one.sheet] for one in sources.jobs + sources.routings if one.kind != "orders"]
+        self._machines = {key for tab in timed if self._with(None, *_PLANT) for key in _machine_keys(tab)}
         for tab in self._with(None, "progress"):
             join = next(filter(None, (join_of(one, tab) for one in self._with("jobs"))), None)
             is_telling = tab.table.with_role("after", "feeds", *PROGRESS)
@@ -182,6 +185,9 @@ class _Sorter:
                     tab.sheet.fault(context.findings, f"a table of {kind.replace('_', ' ')} needs {_NEEDED[kind]}")
         return found
 
+    def _shares_routings(self, tab: Tab) -> bool:
+        return any(join_of(tab, routings) for routings in self._with("routings"))
+
     def _note_unread(self, tab: Tab) -> None:
         """With a doubt where the plan may be wrong without it."""
         context, sheet = self._context, tab.sheet
@@ -190,16 +196,26 @@ class _Sorter:
             context.doubt(sheet, "a calendar is not read from a table; set shifts and closed")
         elif any(map(words.COMPONENT.found_in, headers)) and tab.table.with_role("feeds"):
             context.doubt(sheet, "a bill of materials links no orders; give the orders a column named predecessor")
+        elif (
+            tab.likeness_to_orders > 1 and not tab.step and self._shares_routings(tab) and not context.overrides.sheets
+        ):
+            both = ", ".join(f"{one.sheet.stem}=jobs" for one in (*self._with("jobs"), tab))
+            context.doubt(sheet, f"this lists orders too, but was not read; to plan them as well, set sheets to {both}")
         elif tab.has_work and not context.overrides.sheets and (tab.order_id or tab.step):
             kind = "jobs" if tab.order_id else "routings"
             hint = f"to read it, set sheets to {sheet.stem}={kind}, and otherwise to {sheet.stem}=ignore"
             context.doubt(sheet, f"this has times of work too, but was not read; {hint}")
         elif sheet.name is None:
-            context.doubt(
-                sheet, f"this joins none of the other tables, and was not read; set sheets to {sheet.stem}=ignore"
-            )
+            context.doubt(sheet, f"this was not read; if that is right, set sheets to {sheet.stem}=ignore")
         elif tab.table.rows or not headers:
             context.findings.warn(f"{sheet.title} holds neither jobs nor setups, and was not read")
+
+
+def _center_keys(sheets: list[Sheet], context: Context) -> set[str]:
+    """They show which column of the routings has the work centers, under whatever header."""
+    told = {sheet: one.kind for sheet, one in context.overrides.sheets.items()}
+    named = [one for one in sheets if told.get(one) == "work_centers" or words.RESOURCES.match(one.stem)]
+    return {key_of(row.cells[row.filled()[0]]) for sheet in named for row in sheet.rows[1:]}
 
 
 def _machine_keys(tab: Tab) -> set[str]:

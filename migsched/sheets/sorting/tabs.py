@@ -46,7 +46,7 @@ class Tab:
                 column.told = told
                 column.take(told.role, "columns says so")
         find_details(table, self._context)
-        find_operations(table)
+        find_operations(table, self._context)
         return table
 
     @cached_property
@@ -73,7 +73,8 @@ class Tab:
         numbers = [one for one in self.table.with_role(None) if one.header and evidence.holds_times(one)]
         verdicts = [(naming.verdict_on(one.name), one.stated_unit) for one in numbers]
         is_wide = any(verdict == "machine" or (verdict == "unknown" and unit) for verdict, unit in verdicts)
-        return self.surely_has_work or is_wide or bool(self.step and self.named(words.RESOURCE))
+        has_times = self.named(words.RESOURCE) or any(words.TIME.found_in(one.name) for one in numbers)
+        return self.surely_has_work or is_wide or bool(self.step and has_times)
 
     @cached_property
     def step(self) -> Column | None:

@@ -6,13 +6,14 @@ from migsched.sheets.context import Context
 from migsched.sheets.dates import is_date
 from migsched.sheets.matching import Words
 from migsched.sheets.overrides import PROGRESS, Role
-from migsched.sheets.sheet import text_of
+from migsched.sheets.sheet import NoTime, text_of
 from migsched.sheets.tables import evidence
 from migsched.sheets.tables.table import Column, Table, is_assembly, subject_of
 from migsched.sheets.upload import split_names
 
 _OF_THE_WORK = words.ORDER | words.JOB | words.PRODUCTION | words.OPERATION | words.NUMBER | words.LINK
 _OF_A_MOMENT = _OF_THE_WORK | words.DATE | words.TIME_OF_DAY | words.FILLER
+_PERCENT, _PROGRESS, _SYSTEM = Words("percent, pct, prozent"), Words("progress, fortschritt"), Words("system")
 _NOT_PLAIN = words.TIME | words.DESCRIPTION | words.QUANTITY | words.DATE
 
 
@@ -32,7 +33,10 @@ def check_details(table: Table, context: Context) -> None:
         set() if table.has_work else {"wait", "needs", "setup_needs", "machine", "assembly", "setup", "time"}
     )
     unfit |= set() if is_by_operation else {"alternative"}
-    unfit |= {"feeds", "next_operation", *PROGRESS} if table.kind == "products" else set()
+    unfit |= {*PROGRESS} if table.kind == "products" else set()
+    for column in table.with_role("next_operation") if is_by_operation else []:
+        if words.NEXT.found_in(column.name) and not column.told:
+            column.take("feeds", "it names the operation after each one")
     for column in table.with_role(*unfit):
         if column.told:
             detail = (
@@ -47,11 +51,44 @@ def check_details(table: Table, context: Context) -> None:
         for column in (column for column in table.with_role(*PROGRESS) if not column.told):
             column.take("metadata", "progress is read in such a sheet only if columns says so")
     _note_waits(table, context)
+    if table.kind != "products":
+        _doubt_unread_progress(table, context)
     for column in table.with_role("metadata", None):
         is_tool = words.TOOL.match(words.NUMBER.cut_from(column.name)) and table.has_work
         if is_tool and column.values and not column.told:
             hint = f"if there is only one of each, set columns to {column.header}=needs"
             context.doubt(table.sheet, f"no operation waits for its {column.header}; {hint}")
+
+
+def is_closed(status: str) -> bool:
+    return words.NOT_OPEN.match(status) or (status.isupper() and words.CLOSED_CODE.found_in(status))
+
+
+def is_share(column: Column) -> bool:
+    """Whether it holds percentages."""
+    is_shown_so = any(type(cell) is NoTime or str(cell).endswith("%") for cell in column.values[:50])
+    return is_shown_so or "%" in column.header or _PERCENT.found_in(column.header)
+
+
+def _is_status(name: str) -> bool:
+    return _is_only(words.STATUS, _OF_THE_WORK | _SYSTEM, name)
+
+
+def _doubt_unread_progress(table: Table, context: Context) -> None:
+    """Work that is done or on hold would be planned."""
+    known = words.OPEN | words.RUNNING
+    for column in (one for one in table.with_role("status", "metadata", None) if one.values):
+        texts = list(dict.fromkeys(map(text_of, column.values))) if _is_status(column.name) and not column.told else []
+        if unknown := [text for text in texts if not (is_closed(text) or known.found_in(text))]:
+            hint = f"to leave them out, set rows to {table.sheet.stem}!{column.header}: {unknown[0]}=ignore"
+            context.doubt(table.sheet, f"rows whose {column.header} is {listing(unknown)} are planned; {hint}")
+        elif (
+            column.role is None
+            and _is_only(words.MADE | words.NOT_OPEN, _OF_THE_WORK | words.QUANTITY, column.name)
+            and set(column.sizes) != {0}
+        ):
+            choice = f"{column.header}={'quantity_done' if column.numbers else 'status'}"
+            context.doubt(table.sheet, f"all is planned, whatever {column.header} says; else set columns to {choice}")
 
 
 def _role_of(table: Table, column: Column, context: Context) -> Role | None:
@@ -73,8 +110,8 @@ def _role_of(table: Table, column: Column, context: Context) -> Role | None:
 def _progress_role(column: Column) -> Role | None:
     """A "payment status" or a "material status" says nothing of the work."""
     name, texts = column.name, set(map(text_of, set(column.values)))
-    if _is_only(words.STATUS, _OF_THE_WORK, name):
-        return "status" if any((words.NOT_OPEN | words.RUNNING).match(text) for text in texts) else None
+    if _is_status(name):
+        return "status" if any(is_closed(text) or words.RUNNING.match(text) for text in texts) else None
     if any(map(is_date, column.values[:20])):
         bare = words.ACTUAL.cut_from(name) if words.ACTUAL.found_in(name) else ""
         if _is_only(words.STARTED, _OF_A_MOMENT, name) or _is_only(words.START, _OF_A_MOMENT, bare):
@@ -83,9 +120,12 @@ def _progress_role(column: Column) -> Role | None:
         return "ended" if is_end or _is_only(words.ENDED, _OF_A_MOMENT, name) else None
     if _is_only(words.CURRENT, words.OPERATION | words.NUMBER, name) and words.OPERATION.found_in(name):
         return "next_operation"
+    if is_share(column) and _is_only(words.MADE | _PROGRESS, _OF_THE_WORK | _PERCENT, name):
+        return "quantity_done"
     if not (evidence.holds_times(column) and any(column.numbers)):
         return None
-    if words.QUANTITY.found_in(name) and _is_only(words.MADE, words.QUANTITY | _OF_THE_WORK, name):
+    is_counted = words.QUANTITY.found_in(name) or words.OPEN.found_in(name)  # as SAP's "confirmed yield"
+    if is_counted and _is_only(words.MADE, words.QUANTITY | words.OPEN | _OF_THE_WORK, name):
         return "quantity_done"
     is_time = column.stated_unit or words.TIME.found_in(name) or name.lower().endswith("zeit")
     return "remaining" if is_time and _is_only(words.REMAINING, words.TIME | words.ROUTING, name) else None

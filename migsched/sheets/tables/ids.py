@@ -16,7 +16,7 @@ def take_key(table: Table) -> None:
     if table.key is None or table.kind == "orders":
         return
     for column in table.with_role("id"):
-        column.take("metadata", "another column joins this table to the orders")
+        column.role = column.told = None  # what `columns` has said of that header was meant for the orders
     table.key.take("id", "it joins this table to the orders")
     for column in table.with_role(None) if table.kind == "products" else []:
         if words.ORDER.match(column.name) and column.numbers:
@@ -27,8 +27,11 @@ def take_key(table: Table) -> None:
 def find_id(table: Table, context: Context) -> None:
     """Orders that have no ids of their own are named for their products."""
     preferred = _OPERATIONS_ID_WORDS if table.the("work_center") or table.key else ID_WORDS
-    found = (column for things in preferred for column in table.with_role(None) if names_one(things, column.name))
-    if not table.the("id") and (column := next(found, None)):
+    own = [column for column in table.with_role(None) if not column.prefix]
+    found = [column for things in preferred for column in own if names_one(things, column.name)]
+    # A bare "No." or "Reference" names the orders, unless it counts the rows of their operations.
+    found += (one for one in own if words.NUMBER.match(one.name) and one is not table.key and _suits_as_id(table, one))
+    if not table.the("id") and (column := next(iter(found), None)):
         column.take("id", "its name says so")
     if table.key and table.key.role != "id":
         table.key.take("product", "it joins the orders to their routings")
@@ -45,13 +48,18 @@ def find_id(table: Table, context: Context) -> None:
     guess.take("id", "a guess")
 
 
+def _suits_as_id(table: Table, column: Column) -> bool:
+    is_unique = len(set(column.values)) == len(column.cells)
+    return not is_unique if table.the("work_center") else is_unique and table.key is not None
+
+
 def _possible_ids(table: Table) -> list[Column]:
     """No two jobs share an id, and no amount or date is one. With a row for each operation, some rows do."""
     found = []
     for column in table.with_role(None):
         is_unique = len(set(column.values)) == len(column.cells)
         is_amount = column.stated_unit or column.label.has_other_unit or evidence.has_fractions(column)
-        is_other = (words.QUANTITY | words.DESCRIPTION | words.PRIORITY | words.WORK).found_in(column.name)
+        is_other = (words.QUANTITY | words.DESCRIPTION | words.PRIORITY | words.WORK | words.TIME).found_in(column.name)
         is_other |= (
             table.key is not None
             and naming.verdict_on(column.name) == "other"

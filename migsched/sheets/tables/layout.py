@@ -5,16 +5,18 @@ from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.dates import is_date
 from migsched.sheets.labels import label_of
+from migsched.sheets.sheet import key_of
 from migsched.sheets.tables import evidence, naming
 from migsched.sheets.tables.table import ID_WORDS, Column, Table, is_assembly, names_a_step, names_one, subject_of
 
 _NO_TIME = words.OTHER_NUMBER | words.QUANTITY | words.TOTAL
 
 
-def find_operations(table: Table) -> None:
+def find_operations(table: Table, context: Context) -> None:
     """A row is an operation if one column says where, and another that is named for no machine says how long."""
     named = [column for column in table.with_role(None) if not words.TIME.found_in(column.name)]
     centers = [column for column in named if names_one(words.RESOURCE, _first_part(column.name))]
+    centers = centers or [column for column in named if _has_listed_centers(column, context)]
     steps = [column for column in named if words.OPERATION.found_in(column.name) and column not in centers]
     steps = [column for column in steps if not words.QUANTITY.found_in(column.name)]
     kinds = words.OPERATION | words.RESOURCE | words.PIECE | words.PER
@@ -22,17 +24,23 @@ def find_operations(table: Table) -> None:
         column
         for column in table.with_role(None)
         if evidence.holds_times(column)
-        and (words.TIME.found_in(column.name) or words.PIECE_TIME.found_in(column.name) or column.label.unit)
+        and (
+            words.TIME.found_in(column.name)
+            or words.PIECE_TIME.found_in(column.name)
+            or column.label.unit
+            or _is_output(column)
+        )
     ]
+    timed = [column for column in timed if not words.ACTUAL.found_in(column.name)] or timed
     is_wide = any(is_assembly(column.name) or column.role == "assembly" for column in table.columns)
     times = [column for column in timed if not kinds.cut_from(subject_of(column.name)) or label_of(column.name).unit]
     if centers and not (times or is_wide):
         times = [column for column in timed if not (words.WORK | words.SETUP | _NO_TIME).found_in(column.name)]
     if centers and table.kind in ("products", "operations") and not (times or is_wide):
         times = [column for column in timed if not words.SETUP.found_in(column.name)]
-    center = table.the("work_center") or next(
-        iter(centers or [one for one in steps if not evidence.holds_times(one)] or _locations(table)), None
-    )
+    # Without a work center, operations of one name share a machine. Their ids are all different.
+    described = sorted((one for one in steps if not evidence.holds_times(one)), key=lambda one: len(set(one.values)))
+    center = table.the("work_center") or next(iter(centers or _locations(table) or described), None)
     if center is None or not (times or table.the("time") or center.told):
         return
     if (
@@ -46,6 +54,17 @@ def find_operations(table: Table) -> None:
         column.take("time", "it holds each operation's time")
     for column in (column for column in steps if column.role is None):
         column.take("operation", "it describes each row's operation")
+
+
+def _is_output(column: Column) -> bool:
+    """A rate that is named for no machine, such as "Units per hour"."""
+    return bool(naming.rate_unit(column)) and not words.WORK.found_in(column.name)
+
+
+def _has_listed_centers(column: Column, context: Context) -> bool:
+    keys = set(map(key_of, set(column.values))) if context.center_keys else set()
+    is_other = names_a_step(column.name) or (words.QUANTITY | words.CAPACITY).found_in(column.name)
+    return len(keys) > 1 and keys <= context.center_keys and not is_other and not column.stated_unit
 
 
 def find_reported_operation(table: Table) -> None:
@@ -78,7 +97,7 @@ def ask_about_layout(table: Table, why: str, context: Context) -> None:
     centers = [one for one in free if len(set(one.values)) > 1 and not (evidence.has_fractions(one) or one.stated_unit)]
     centers = sorted(
         (one for one in centers if one not in steps),
-        key=lambda one: (not names_one(words.RESOURCE, one.name), bool(one.numbers)),
+        key=lambda one: (not (words.RESOURCE | words.NUMBER).found_in(one.name), bool(one.numbers)),
     )
     times = [one for one in free if evidence.holds_times(one) and one not in steps + centers[:1]]
     times = [
@@ -88,7 +107,10 @@ def ask_about_layout(table: Table, why: str, context: Context) -> None:
     ]
     times.sort(key=lambda one: (not one.stated_unit, -len(set(one.values))))
     open_roles = {"work_center": centers} | ({} if table.the("time") else {"time": times})
-    answer = ", ".join(f"{columns[0].header if columns else 'HEADER'}={role}" for role, columns in open_roles.items())
+    tab = f"{table.sheet.stem}!" * (table.kind != "jobs")
+    answer = ", ".join(
+        f"{tab}{columns[0].header if columns else 'HEADER'}={role}" for role, columns in open_roles.items()
+    )
     detail = f"{why}; which column has its {', and which its '.join(open_roles)}? Set columns to {answer}, say"
     context.ask(
         table.sheet, "columns", detail, table.header, header=centers[0].header if centers else None, is_decisive=True
@@ -110,7 +132,8 @@ def _ids(table: Table) -> list[Column]:
 
 
 def _is_one_row_each(table: Table) -> bool:
-    return all(len(set(column.values)) == len(column.cells) for column in _ids(table))
+    ids = _ids(table) or [one for one in table.columns if names_one(words.ITEM | words.VERSION, one.name)]
+    return all(len(set(column.values)) == len(column.cells) for column in ids)
 
 
 def _has_machines(table: Table, times: list[Column]) -> bool:

@@ -28,7 +28,7 @@ def find_machines(table: Table, context: Context) -> None:
             _ask_for_machines(table, context)
     for column in table.with_role("machine"):
         column.machine = column.machine or column.name
-        if naming.is_rate(column) and not (column.told and column.told.label.unit):
+        if naming.rate_unit(column) and not (column.told and column.told.label.unit):
             _ask_about_rate(table, column, context)
     for column in table.with_role(None, "setup", "family"):
         _attach(table, column, context)
@@ -100,7 +100,7 @@ def _is_settled_by_name(table: Table, column: Column, context: Context) -> bool:
         return True
     is_shown_as_other = any(type(cell) is NoTime for cell in column.values)
     is_under_other = naming.OTHER.end(upper.name) and not (upper.unit or words.TIME.found_in(upper.name))
-    if naming.is_rate(column) and verdict != "other":
+    if naming.rate_unit(column) and verdict != "other":
         _ask_about_rate(table, column, context)
     elif column.label.has_other_unit or upper.has_other_unit or (is_shown_as_other and verdict != "machine"):
         column.take("metadata", "its unit is not one of time")

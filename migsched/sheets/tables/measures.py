@@ -6,7 +6,7 @@ from migsched.sheets.context import Context
 from migsched.sheets.durations import CLOCK
 from migsched.sheets.labels import Label, label_of, stated_in
 from migsched.sheets.overrides import TIMED
-from migsched.sheets.tables import evidence
+from migsched.sheets.tables import evidence, naming
 from migsched.sheets.tables.table import Column, Table, subject_of, unit_subject
 
 
@@ -37,6 +37,9 @@ def settle_units(table: Table, remarks: list[str], quantity: Column | None, cont
         ):
             hint = "for an hour and a half, write 1:30:00"
             context.doubt(table.sheet, f"{column.header} is in minutes, so 1:30 there is a minute and a half; {hint}")
+    for column in table.with_role("time"):
+        if (per := naming.rate_unit(column)) and not (column.told and column.told.label.unit):
+            column.is_rate, column.unit, column.unit_reason = True, per, "its header says so, as a rate"
     silent = [column for column in timed if not column.unit_reason]
     for column in silent:
         column.unit_reason = "time_unit says so" if "time_unit" in context.settings else "nothing names another"
@@ -113,13 +116,15 @@ def _settle_pieces(table: Table, title: Label, ordered: Column | None, context: 
     quantity = next(iter(own), ordered)
     for column in table.with_role("quantity") if is_by_product else []:
         column.take("base_quantity", "a routing's quantity is the one that its times are for")
-    said = [1 if table.the("base_quantity") else _pieces(column, title) for column in work]
+    said = [1 if table.the("base_quantity") or column.is_rate else _pieces(column, title) for column in work]
     must_know = any(said) or (is_by_product and quantity is not None and set(quantity.numbers) != {1})
     unknown = []
     for column, pieces in zip(work, said, strict=True):
         column.pieces = pieces or 0
         is_run_time = column.role == "time" and words.RUN.found_in(column.name) and quantity
         unknown += [column] * bool(pieces is None and (must_know or is_run_time) and any(column.numbers))
+    if work and quantity:
+        _check_base(table, next((column for column in work if column.pieces), work[0]), context)
     if unknown:
         _ask_about_pieces(table, unknown, context)
     first = next((column for column in work if column.pieces), None)
@@ -130,7 +135,6 @@ def _settle_pieces(table: Table, title: Label, ordered: Column | None, context: 
         detail = f"{first.header} is a time per piece, but no column has the quantity; set columns to HEADER=quantity"
         table.ask_about(first, detail, context)
     elif first and quantity:
-        _check_base(table, first, context)
         per_piece = listing(column.header for column in work if column.pieces)
         context.findings.warn(f"{table.sheet.title}: multiplied by {quantity.header}: {per_piece}")
     if own and (first or table.the("quantity_done")):
@@ -147,11 +151,14 @@ def _ask_about_pieces(table: Table, columns: list[Column], context: Context) -> 
 
 
 def _check_base(table: Table, timed: Column, context: Context) -> None:
+    """In a routing, a batch size is no order's quantity."""
+    named = words.PIECES_AT_ONCE | words.BATCH_SIZE if table.kind == "products" else words.PIECES_AT_ONCE
     for column in table.with_role("metadata"):
         is_base = words.BASE.found_in(column.name) and words.QUANTITY.found_in(column.name)
-        if is_base and set(column.numbers) - {timed.pieces} and not (column.told or timed.told):
+        is_open = not (column.told or table.the("base_quantity") or (timed.told and timed.pieces > 1))
+        if (is_base or named.found_in(column.header)) and set(column.numbers) - {0, timed.pieces or 1} and is_open:
             one_size = f"{timed.header}={timed.role} per {column.numbers[0]:g} pieces"
-            choice = one_size if len(set(column.numbers)) == 1 else f"{column.header}=base_quantity"
+            choice = one_size if len(set(column.numbers)) == 1 and is_base else f"{column.header}=base_quantity"
             detail = f"is {timed.header} for the {column.header}? Set columns to {choice}"
             table.ask_about(timed, f"{detail}, or to {column.header}=metadata", context)
 

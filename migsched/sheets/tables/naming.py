@@ -4,7 +4,7 @@ import re
 from typing import Literal
 
 from migsched.sheets import words
-from migsched.sheets.labels import label_of, unit_of
+from migsched.sheets.labels import Unit, label_of, unit_of
 from migsched.sheets.matching import folded
 from migsched.sheets.tables import evidence
 from migsched.sheets.tables.table import ID_WORDS, Column, Table, is_assembly, names_one, subject_of
@@ -53,9 +53,14 @@ def _stem(subject: str) -> str | None:
     return found[1] if found else None
 
 
-def is_rate(column: Column) -> bool:
-    rates = re.findall(r"([^\W\d]+)\.? ?(?:/| per ) ?([^\W\d]+)", f"{column.header} {column.upper}")
-    return any(unit_of(per) and (words.PIECE | words.OTHER_UNIT).match(what) for what, per in rates)
+def rate_unit(column: Column) -> Unit | None:
+    """The hours of "pcs/h"; None for what is no rate."""
+    rates = re.findall(
+        r"([^\W\d]+)\.? ?(?:/| per | pro ) ?([^\W\d]+)", f"{column.header} {column.upper}".replace("_", " ").lower()
+    )
+    return next(
+        (unit_of(per) for what, per in rates if unit_of(per) and (words.PIECE | words.OTHER_UNIT).match(what)), None
+    )
 
 
 def is_generic(column: Column) -> bool:
@@ -82,5 +87,5 @@ def names_a_setup(table: Table, column: Column) -> bool:
         and evidence.holds_times(column)
         and not is_vague
         and not (OTHER.end(rest) or words.OTHER_IF_ALONE.match(rest))
-        and not column.label.has_other_unit
+        and not (column.label.has_other_unit or words.ACTUAL.found_in(name))
     )

@@ -7,11 +7,12 @@ from migsched.model.faults import InvalidRequest
 from migsched.sheets.context import Context, shown_cells
 from migsched.sheets.overrides import TIMED, Told
 from migsched.sheets.reading import ColumnReading, SheetKind
-from migsched.sheets.sheet import Row, Sheet, heading, key_of
+from migsched.sheets.sheet import Row, Sheet, heading, key_of, text_of
 from migsched.sheets.tables.measures import settle_units
 from migsched.sheets.tables.roles import apply_told, assign_roles
 from migsched.sheets.tables.row_kinds import RowKinds
 from migsched.sheets.tables.table import Column, Table, TableKind, table_of
+from migsched.sheets.upload import split_names
 
 
 class Source(NamedTuple):
@@ -38,6 +39,7 @@ def read_table(
         table.fill(kinds.likely_jobs())
         assign_roles(table, context)
         if wanted is not None:
+            _note_all_machines(table, context)
             table.rows = _wanted_rows(table, wanted)
         kinds.sort_out()
         table.fill(table.rows)
@@ -63,6 +65,12 @@ def report(table: Table, context: Context) -> None:
         )
         for column in sorted(table.columns, key=lambda column: column.index)
     ]
+
+
+def _note_all_machines(table: Table, context: Context) -> None:
+    for column in table.with_role("work_center", "alternative"):
+        for name in (name for cell in set(column.values) for name in split_names(text_of(cell))):
+            context.idle_machines(name)
 
 
 def _wanted_rows(table: Table, wanted: Collection[str]) -> list[Row]:

@@ -60,7 +60,7 @@ def assign_roles(table: Table, context: Context) -> None:
     take_key(table)
     find_details(table, context)
     if table.has_work:
-        find_operations(table)
+        find_operations(table, context)
         if (time := table.the("time")) and not table.the("work_center"):
             ask_about_layout(table, f"{time.header} is each operation's time", context)
     find_id(table, context)
@@ -187,11 +187,13 @@ def _find_due(table: Table, context: Context) -> None:
     for column in found:
         column.take(*(("metadata", "another column has the due dates") if table.the("due") else ("due", _BY_NAME)))
     others = [column.header for column in dated if column.role is None and not words.START.found_in(column.name)]
+    for column in (one for one in table.with_role(None) if one.numbers and _is_due(one.name) and not found):
+        context.doubt(table.sheet, f"{column.header} is not planned for, since a due date must be a date")
     if others and not table.the("due") and "start" in context.settings and table.kind in ("jobs", "orders"):
         hint = (
             f"if {others[-1]} is the due date, set columns to {others[-1]}=due, and otherwise to {others[-1]}=metadata"
         )
-        context.doubt(table.sheet, f"no column is named for the due dates, so no order is late; {hint}")
+        context.doubt(table.sheet, f"no column was taken for the due dates, so no order is late; {hint}")
 
 
 def _is_due(name: str) -> bool:

@@ -99,7 +99,9 @@ class RowKinds:
             ended = {cell for cell in set(column.values) if words.NOT_OPEN.match(text_of(cell))}
             if rows := [str(row.number) for row in table.rows if row.cells[column.index] in ended]:
                 note = f"rows are planned whatever their {column.header}, also {listing(rows)}"
-                self._context.doubt(table.sheet, f"{note}; to leave them out, set columns to {column.header}=status")
+                by_text = f"rows to {table.sheet.stem}!{column.header}: {text_of(min(ended, key=text_of))}=ignore"
+                answer = by_text if table.kind == "products" else f"columns to {column.header}=status"
+                self._context.doubt(table.sheet, f"{note}; to leave them out, set {answer}")
 
     def _is_ignored(self, row: Row) -> bool:
         if told := self._told.get(row.number):

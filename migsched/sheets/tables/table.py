@@ -35,6 +35,7 @@ class Column:
     values: list[Cell] = field(default_factory=list)  # those that are neither empty nor a dash
     sizes: list[float | None] = field(default_factory=list)  # by cell, where it is a time or a number
     numbers: list[float] = field(default_factory=list)  # those sizes
+    prefix: str = ""  # of its header, where that names a table within the table
     told: Told | None = None
     role: Role | None = None
     reason: str = ""
@@ -42,10 +43,11 @@ class Column:
     unit: Unit | None = None
     unit_reason: str | None = None
     pieces: int = 0  # for which its time holds; 0 for the whole order
+    is_rate: bool = False  # it has pieces for a unit of time
 
     @property
     def label(self) -> Label:
-        return label_of(self.header)
+        return label_of(self.header.removeprefix(self.prefix))
 
     @property
     def name(self) -> str:
@@ -159,6 +161,10 @@ def table_of(sheet: Sheet, told: Collection[str]) -> Table | None:
     ranks = [(header_score(row, told), _is_names(row) * len(row.filled())) for row in top]
     if not top or max(ranks) == (0, 0):
         return None
+    # Under a full row of names, one with numbers or dates is data, whatever words it has.
+    widest = max(len(row.filled()) for row in top)
+    full = next((at for at, (_, names) in enumerate(ranks) if names == widest), len(top))
+    ranks = [rank if at <= full or rank[1] else (0, 0) for at, rank in enumerate(ranks)]
     at = ranks.index(max(ranks))
     header, below = sheet.rows[at], sheet.rows[at + 1 : at + 2]
     upper: Row | None
@@ -168,12 +174,23 @@ def table_of(sheet: Sheet, told: Collection[str]) -> Table | None:
         upper, lower = top[at - 1] if at and _is_upper(top[at - 1], header) else None, header
     above = _spread(upper, lower) if upper else [""] * len(header.cells)
     columns = [Column(index, *_joined(*texts)) for index, texts in enumerate(zip(above, lower.texts(), strict=True))]
+    _note_prefixes(columns)
     titles = [row for row in sheet.rows[:at] if row is not header and row is not upper]
     return Table(sheet, lower, titles, columns, sheet.rows[at + 1 :])
 
 
+def _note_prefixes(columns: list[Column]) -> None:
+    """Odoo writes the lines of an order as "Work Orders/Work Center" and "Work Orders/Expected Duration"."""
+    prefixes = [column.header.partition("/")[0] for column in columns if "/" in column.header]
+    for column in columns:
+        prefix = column.header.partition("/")[0]
+        if prefixes.count(prefix) > 1 and (words.PRODUCTION | words.OPERATION).match(prefix):
+            column.prefix = f"{prefix}/"
+
+
 def _is_names(row: Row) -> bool:
-    return len(row.filled()) > 1 and all(isinstance(cell, str) and rough_size(cell) is None for cell in row.cells)
+    is_text = all(isinstance(cell, str) and rough_size(cell) is None for cell in row.cells)
+    return len(row.filled()) > 1 and is_text
 
 
 def _continues(header: Row, below: Row) -> bool:
