@@ -11,7 +11,7 @@ import numpy as np
 from migsched.solver.kernels.routes.layout import FAR, FORBIDDEN, LATE_JOBS, Arrangement
 from migsched.solver.routes.route_run import RouteRun
 
-_GRANTED_SECONDS = 0.3  # of its own work, whatever the clock says: no load should cost a customer weeks
+_GRANTED_SECONDS = 0.6  # of its own work, whatever the clock says: no load should cost a customer weeks
 _SHARE = 0.25  # of the budget, beyond that
 
 
