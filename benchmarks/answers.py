@@ -98,7 +98,7 @@ def main() -> None:
         if "promises" in parts:
             cases = list(itertools.product((1, 1.15, 1.4), SEEDS))
             rows = [
-                [*case, *found, f"{found[1] / found[2] - 1:+.1%}"]
+                [f"{case[0]:g}", case[1], *found, f"{found[1] / found[2] - 1:+.1%}"]
                 for case, found in zip(cases, pool.starmap(promised_dates, cases, 1), strict=True)
             ]
             header = ["Dates x", "Seed", "Slipped in", "1 s", "20 s", "Changes, 1 s", "Changes, 20 s", "1 s over 20 s"]

@@ -34,7 +34,7 @@ def test_every_export_has_every_operation_on_its_unit(http, plant):
     book = openpyxl.load_workbook(io.BytesIO(http.get(f"{link}/schedule.xlsx").content))
     units = {(job["factory"], one["unit"]) for job in schedule["jobs"] for one in job["operations"]}
     listed = [
-        (row[1], row[2], unit) for site, unit in units for row in book[f"{site} {unit}"].iter_rows(2, values_only=True)
+        (row[1], row[3], unit) for site, unit in units for row in book[f"{site} {unit}"].iter_rows(2, values_only=True)
     ]
     assert sorted(listed) == planned
 
