@@ -85,7 +85,7 @@ def _simplest(weight: float | Fraction) -> Fraction:
 
 
 def read_objective(shop: Shop, options: Options, findings: Findings) -> list[Level]:
-    if options.algorithm != "auto" and (shop.has_due_dates or shop.weight.min() < shop.weight.max()):
+    if options.algorithm != "auto" and (shop.has_due_dates or len(set(shop.weight.tolist())) > 1):
         findings.warn(
             f"{options.algorithm} searches for the makespan alone; use auto to plan for due dates and weights"
         )

@@ -76,14 +76,19 @@ def stated_units(factory: Factory, index: int, machines: list[str]) -> list[Stat
     return units
 
 
+def check_unit_count(factories: list[Factory], machines: list[str], limits: Limits, place: Place) -> None:
+    """This must come before anything lists the units."""
+    lists = [state.units for factory in factories for state in (factory.machines or {}).values()]
+    count = len(factories) * len(machines) + sum(unit_count(units) - 1 for units in lists)
+    count += sum(unit_count(factory.assembly_units) for factory in factories)
+    limits.check("max_units", count, f"the factories have {count:,} units in all", place)
+
+
 def read_units(
     factories: list[Factory], machines: list[str], limits: Limits, findings: Findings
 ) -> list[list[StatedUnit]]:
     """By factory."""
-    lists = [state.units for factory in factories for state in (factory.machines or {}).values()]
-    count = len(factories) * len(machines) + sum(unit_count(units) - 1 for units in lists)
-    count += sum(unit_count(factory.assembly_units) for factory in factories)
-    limits.check("max_units", count, f"the factories have {count:,} units in all", ("problem", "factories"))
+    check_unit_count(factories, machines, limits, ("problem", "factories"))
     every = [stated_units(factory, index, machines) for index, factory in enumerate(factories)]
     known = dict.fromkeys(machines)
     for index, (factory, units) in enumerate(zip(factories, every, strict=True)):

@@ -102,11 +102,13 @@ def test_with_no_news_nothing_changes(seed):
     for _ in range(4):
         if (now := a_time_in(draw, solution, now)) >= solution.makespan:
             break
+        had_freed_a_tool = has_freed_a_tool(request)  # the setup counts again once its part is under way
         old, (request, solution) = solution, replanned(request, solution, now)
         assert_past_kept(old, solution, now)
         # Of several alike in a crew, work may get another one than before, and that one may be free at another time.
         assert (
             bars_of(solution).items() <= bars_of(old).items()
+            or had_freed_a_tool
             or has_freed_a_tool(request)
             or has_choices_in_a_crew(request)
         )
