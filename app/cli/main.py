@@ -169,6 +169,7 @@ def solve(
     timezone: Annotated[str | None, _sheet_option("timezone")] = None,
     shifts: Annotated[str | None, _sheet_option("shifts")] = None,
     closed: Annotated[str | None, _sheet_option("closed")] = None,
+    elapsed: Annotated[str | None, _sheet_option("elapsed")] = None,
     encoding: Annotated[str | None, _sheet_option("encoding")] = None,
     decimal: Annotated[str | None, _sheet_option("decimal")] = None,
     date_order: Annotated[str | None, _sheet_option("date_order")] = None,

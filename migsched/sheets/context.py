@@ -1,6 +1,6 @@
 """What the readers of one import share."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -54,6 +54,7 @@ class Context:
     overrides: Overrides = field(default_factory=lambda: Overrides([], Findings()))
     questions: list[Question] = field(default_factory=list)
     decisive: list[Question] = field(default_factory=list)  # those on whose answer all else depends
+    guesses: list[Question] = field(default_factory=list)
     readings: dict[Sheet, SheetReading] = field(default_factory=dict)
     understood: list[str] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)  # by a sheet's title: what its times are in
@@ -102,6 +103,15 @@ class Context:
     def doubt(self, sheet: Sheet, note: str) -> None:
         doubt(self.findings, f"{sheet.title}: {note}")
 
+    def guess(self, sheet: Sheet, setting: str, note: str, choices: Sequence[str]) -> None:
+        """A doubt that one of these values of a setting settles."""
+        self.doubt(sheet, note)
+        if all(other["setting"] != setting for other in self.guesses):
+            detail = f"{sheet.title}: {note}"
+            self.guesses.append(
+                Question(pointer=f"/{setting}", detail=detail, setting=setting, header=None, choices=[*choices])
+            )
+
     def ask(
         self,
         sheet: Sheet | None,
@@ -111,6 +121,7 @@ class Context:
         column: int | None = None,
         header: str | None = None,
         *,
+        choices: Sequence[str] = (),
         is_decisive: bool = False,
         is_optional: bool = False,
     ) -> None:
@@ -124,7 +135,9 @@ class Context:
         else:
             asked.fault((setting,), detail)
         (fault,) = asked.faults
-        question = Question(pointer=fault.pointer, detail=fault.detail, setting=setting, header=header)
+        question = Question(
+            pointer=fault.pointer, detail=fault.detail, setting=setting, header=header, choices=[*choices]
+        )
         first = next((other for other in self.questions if _cause(other) == _cause(question)), question)
         if first is question:
             self.questions.append(question)

@@ -48,6 +48,7 @@ def preview(upload: Upload, limits: Limits) -> Preview:
         sheets=list(context.readings.values()),
         understood=context.understood,
         questions=context.questions,
+        guesses=context.guesses,
         errors=[fault for fault in faults if fault.detail not in asked],
         notes=_notes(context),
     )

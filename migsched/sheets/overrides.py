@@ -257,6 +257,12 @@ def _headings(sheets: list[Sheet]) -> set[str]:
     return {heading(name) for text in texts for name in (text, label_of(text).name)}
 
 
+def pair_of(name: str, meaning: str) -> str:
+    """As `pairs_in` reads it."""
+    quoted = name.replace('"', '""')
+    return f'"{quoted}"={meaning}' if re.search('[;,="]', name) else f"{name}={meaning}"
+
+
 def pairs_in(text: str, setting: str, example: str, findings: Findings) -> list[tuple[str, str]]:
     """With semicolons, line ends or commas between. A name in quotation marks may hold any of these."""
     quoted: list[str] = []

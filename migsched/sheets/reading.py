@@ -74,6 +74,8 @@ class Question(TypedDict):
     """The one that answers it."""
     header: str | None
     """Of the column that it is about."""
+    choices: list[str]
+    """Answers as the setting takes them, for some questions about `sheets`, `rows` and `route`."""
 
 
 @documented
@@ -86,6 +88,8 @@ class Preview(TypedDict):
     """In plain words: the sites, the start, each day's hours, and the number of orders and operations."""
     questions: list[Question]
     """The most decisive first. If `importable`, they are about something that the import would leave out."""
+    guesses: list[Question]
+    """Questions that the import answers by a guess. Each is a doubt among the `notes` too."""
     errors: list[Fault]
     """What else makes the import refuse them."""
     notes: list[str]

@@ -21,6 +21,7 @@ SETTINGS = {
     "timezone": "Such as Europe/Oslo. Default: UTC.",
     "shifts": "Such as: mon-fri 06:00-22:00; sat 06:00-14:00. Default: round the clock.",
     "closed": "Days on which no shift starts, such as: 2027-01-08, 2027-07-19 to 2027-07-30.",
+    "elapsed": "yes: lateness and all times of the answer count by the clock, as with routes. Default: no.",
     "encoding": "The code page of CSV files that are not Unicode, such as cp1250.",
     "decimal": "point or comma, where numbers such as 1,250 leave it open.",
     "date_order": "dmy or mdy, where dates such as 01/02/2027 leave it open.",

@@ -1,4 +1,4 @@
-"""A sheet's numbers are working time, but in a request with operations they would be time by the clock."""
+"""A sheet's numbers are working time, but in a request with operations or `elapsed` they would be time by the clock."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -18,8 +18,8 @@ def date_working_times(problem: Json, context: Context) -> None:
     """Writes them as timestamps. Where a site or a machine has its own shifts, they are by the clock in any sheet."""
     calendar = problem["calendar"] or {}
     factories = problem["factories"] if isinstance(problem["factories"], list) else []
-    has_routes = any("processing" not in job for job in problem["jobs"])
-    if not (has_routes and calendar.keys() & {"shifts", "closed"}) or any(
+    is_by_the_clock = "elapsed" in calendar or any("processing" not in job for job in problem["jobs"])
+    if not (is_by_the_clock and calendar.keys() & {"shifts", "closed"}) or any(
         "calendar" in one for one in _owners([], factories)
     ):
         return
@@ -32,7 +32,7 @@ def date_working_times(problem: Json, context: Context) -> None:
     if not numbers:
         return
     try:
-        clock = WorkCalendar(Calendar.model_validate(calendar), context.unit)
+        clock = WorkCalendar(Calendar.model_validate(calendar | {"elapsed": None}), context.unit)
     except (ValidationError, CalendarError):
         return  # the check of the whole request says what is wrong with the calendar
     for owner, name in numbers:

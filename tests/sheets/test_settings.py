@@ -5,9 +5,11 @@ import random
 
 import pytest
 
-from migsched import InvalidRequest
+from migsched import InvalidRequest, solve
+from migsched.model.limits import Limits
+from migsched.sheets.importing import preview
 from tests.seeds import ALL_SEEDS
-from tests.sheets.uploads import doubts, from_tabs, imported, previewed, times_of
+from tests.sheets.uploads import doubts, from_tabs, imported, previewed, tabs_upload, times_of
 
 JOBS = "id,saw,assembly\nA,30,10"
 START = {"start": "2027-01-04 06:00"}
@@ -219,3 +221,21 @@ def test_due_dates_that_could_be_day_or_month_first_are_asked_about():
         "2027-02-01",
     ]
     assert "set columns to Zorg=due" in doubts(imported(jobs.replace("Ship by", "Zorg"), **START))
+
+
+def test_with_elapsed_lateness_counts_by_the_clock_and_numbers_keep_their_meaning():
+    sheet, week = "id,saw,assembly,due (h)\nA,540,0,8", {"shifts": "mon-fri 06:00-14:00", **START}
+    late = [solve(imported(sheet, elapsed=word, **week)).tardiness for word in ("no", "Yes")]
+    assert late == [60, 17 * 60]  # it is due on Monday at 14:00, and ends on Tuesday at 07:00
+    with pytest.raises(InvalidRequest, match="elapsed must be one of yes, no"):
+        imported(sheet, elapsed="clock", **week)
+
+
+def test_each_choice_of_a_question_or_a_guess_answers_it():
+    sheet = "id,saw,drill,assembly\nA,30,20,10"
+    (guess,) = previewed(sheet)["guesses"]
+    assert [previewed(sheet, route=choice)["guesses"] for choice in guess["choices"]] == [[], []]
+    tabs = {"Week 3, old": sheet, "Week 4": sheet.replace("A", "B")}
+    (question,) = preview(tabs_upload(tabs), Limits())["questions"]
+    chosen = [from_tabs(tabs, sheets=choice)["problem"]["jobs"] for choice in question["choices"]]
+    assert [[one["id"] for one in jobs] for jobs in chosen] == [["A"], ["B"], ["A", "B"]]

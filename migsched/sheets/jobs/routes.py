@@ -143,7 +143,7 @@ def _by_rows(table: Table, orders: list[Order], context: Context) -> list[Stages
         _doubt_the_sorting(table, orders, context)
         return [_in_turn(order.operations) for order in orders]
     if _upturned(assembled) or any(len(_parts(order.operations)) > 1 for order in assembled):
-        context.doubt(table.sheet, f"{subject} have no numbers, and are {_SIDE_BY_SIDE}; {_IF_IN_TURN}")
+        _guess(table, f"{subject} have no numbers, and are {_SIDE_BY_SIDE}; {_IF_IN_TURN}", context)
     if others := [order for order in orders if not _has_assembly(order) and len(order.operations) > 1]:
         names = listing(order.id for order in others)
         _note(table, f"orders without an assembly are planned in turn, in the order of their rows: {names}", context)
@@ -185,11 +185,15 @@ def _by_columns(table: Table, orders: list[Order], context: Context) -> list[Sta
             _note(table, f"{note}, since route says so", context)
         else:
             why = "work follows the assembly" if later else "there is no assembly"
-            context.doubt(table.sheet, f"{note}, since {why}; {_IF_SIDE_BY_SIDE}, and otherwise to in turn")
+            _guess(table, f"{note}, since {why}; {_IF_SIDE_BY_SIDE}, and otherwise to in turn", context)
         return list(map(_in_turn, rows))
     elif len(_parts(first)) > 1 or later:
-        context.doubt(table.sheet, f"{subject} are {_SIDE_BY_SIDE}; {_IF_IN_TURN}")
+        _guess(table, f"{subject} are {_SIDE_BY_SIDE}; {_IF_IN_TURN}", context)
     return list(map(_side_by_side, rows))
+
+
+def _guess(table: Table, note: str, context: Context) -> None:
+    context.guess(table.sheet, "route", note, ["in turn", "side by side"])
 
 
 def _note_side_by_side(table: Table, subject: str, later: list[str], context: Context) -> None:

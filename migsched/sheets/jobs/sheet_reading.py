@@ -188,7 +188,7 @@ class _Reader:
             hint = suggestion(names[0], known).replace("did", f"for {names[0]}, did") or ";"
             choice = f"to leave out {counted(len(orders), 'order')}, set rows to {WITHOUT_ROUTING}=ignore"
             detail = f"there is no routing for {listing(names)}{hint} Add it, or {choice}".replace("; Add", "; add")
-            context.ask(table.sheet, "rows", detail, first, table.key.index)
+            context.ask(table.sheet, "rows", detail, first, table.key.index, choices=[f"{WITHOUT_ROUTING}=ignore"])
 
     def _add(self, table: Table, order: Order, job: Json) -> None:
         sheet, row = self._read.places.setdefault(job["id"], (table.sheet, order.rows[0]))

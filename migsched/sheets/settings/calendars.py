@@ -35,6 +35,7 @@ def calendar_of(context: Context, start: datetime | None, beginnings: list[Any])
         start = datetime.combine(min(dated), time())
         findings.warn(f"no start was set, so the plan starts with the day of the earliest release, {start.date()}")
     calendar: Json = {"start": start and start.isoformat(), "timezone": settings.get("timezone")}
+    calendar["elapsed"] = settings.get("elapsed") == "yes"
     with _setting("shifts", context):
         calendar["shifts"] = checked_shifts(settings.get("shifts", ""), context)
     with _setting("closed", context):

@@ -14,6 +14,7 @@ from migsched.sheets.sheet import Sheet, doubt, heading
 from migsched.sheets.upload import SETTINGS
 
 LONGEST_NAME = 200
+_FLAGS = "yes", "no"
 _ROUTES = "in turn", "side by side", "alternatives"
 _LISTS = "factories", "machines", "sheets", "columns", "rows", "units", "shifts", "closed"  # may have several rows
 
@@ -48,7 +49,8 @@ def _check_choices(context: Context) -> None:
         findings.fault(("time_unit",), "time_unit must be one of seconds, minutes, hours")
     else:
         context.unit = unit
-    for name, accepted, shown in (("decimal", MARKS, "point, comma"), ("date_order", ORDERS, "dmy, mdy")):
+    choices = ("decimal", MARKS, "point, comma"), ("date_order", ORDERS, "dmy, mdy"), ("elapsed", _FLAGS, "yes, no")
+    for name, accepted, shown in choices:
         if name in settings:
             settings[name] = settings[name].lower()
             if settings[name] not in accepted:

@@ -6,6 +6,7 @@ from migsched.model.faults import InvalidRequest, listing
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.jobs.sheet_reading import Sources
+from migsched.sheets.overrides import pair_of
 from migsched.sheets.sorting.joins import Join, routing_join
 from migsched.sheets.sorting.tabs import Tab
 from migsched.sheets.tables.reading import Source
@@ -97,7 +98,8 @@ def _one_of(tabs: list[Tab], kind: str, what: str, context: Context) -> list[Tab
         names = [_name_among(tab, tabs) for tab in tabs]
         together = f", or for all of them to {', '.join(f'{name}={kind}' for name in names[:8])}" * (kind == "jobs")
         detail = f"which of {listing(names)} has {what}? Set sheets to {names[0]}={kind}, say{together}"
-        context.ask(None, "sheets", detail, is_decisive=True)
+        pairs = [pair_of(name, kind) for name in names]
+        context.ask(None, "sheets", detail, choices=pairs + ["; ".join(pairs)] * (kind == "jobs"), is_decisive=True)
         raise InvalidRequest(context.findings.faults)
     return tabs
 

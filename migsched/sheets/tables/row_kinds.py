@@ -9,7 +9,7 @@ from migsched.model.faults import counted, listing, shorten
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.durations import rough_size
-from migsched.sheets.overrides import TIMED
+from migsched.sheets.overrides import TIMED, pair_of
 from migsched.sheets.reading import RowLeftOut
 from migsched.sheets.sheet import NoResult, Row, text_of
 from migsched.sheets.tables.table import Table
@@ -180,7 +180,10 @@ class RowKinds:
         choice = f"set rows to {name}=ignore or {name}=job"
         if any(choice in one["detail"] for one in self._context.questions):
             return
-        self._context.ask(self._table.sheet, "rows", f'is "{_text(row)}" a total? {why.capitalize()}; {choice}', row)
+        detail = f'is "{_text(row)}" a total? {why.capitalize()}; {choice}'
+        self._context.ask(
+            self._table.sheet, "rows", detail, row, choices=[pair_of(name, "job"), pair_of(name, "ignore")]
+        )
 
     def _leave_out(self, row: Row, kind: Kind, reason: str, is_doubt: bool = False) -> bool:
         sheet, note = self._table.sheet, f'row {row.number} ("{_text(row)}") was not read as a job, since {reason}'
