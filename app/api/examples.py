@@ -20,3 +20,4 @@ EXAMPLE_REPLAN = {
     "breakdowns": [{"factory": "F1", "machine": "press", "to": 20}],
 }
 EXAMPLE_PROMISE = {"now": 8, "jobs": [{"id": "J5", "processing": [5, 2], "assembly": 3, "family": "red"}]}
+EXAMPLE_EDIT = {"plan": {"F1": ["J1"], "F2": ["J2", "J3"]}, "held": ["J3"], "comment": "J3 goes with J2"}

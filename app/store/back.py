@@ -20,6 +20,7 @@ from app.store.records import (
     StoredResult,
     Submission,
     check_format,
+    figures_of,
     needs_request,
     pack_solution,
     record_from,
@@ -27,7 +28,7 @@ from app.store.records import (
     unpack_solution,
 )
 from app.store.renewing import Parent
-from app.store.scripts import FIGURES, PREFIX, QUEUE, key, script
+from app.store.scripts import PREFIX, QUEUE, key, script
 from migsched.schedule.solution import Solution
 
 
@@ -51,7 +52,7 @@ class Report:
         fields = {"progress": repr(round(fraction, 4)), "spent": repr(seconds)}
         if best is None:
             return cls(fields)
-        return cls(fields | {name: json.dumps(getattr(best, name)) for name in FIGURES}, pack_solution(best))
+        return cls(fields | figures_of(best), pack_solution(best))
 
     @classmethod
     def success(cls, seconds: float, solution: Solution) -> "Report":

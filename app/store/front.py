@@ -45,6 +45,19 @@ class Gauges:
     counters: dict[str, float]
 
 
+@dataclass(frozen=True)
+class Wanted:
+    """Which solves a list has. Each field narrows it."""
+
+    status: Status | None
+    name: str  # a part of it, in any case
+    parent: str | None
+    in_plan: bool | None
+
+    def takes(self, name: str, parent: str, in_plan: bool) -> bool:
+        return _folded(self.name) in _folded(name) and self.parent in (None, parent) and self.in_plan in (None, in_plan)
+
+
 class FrontStore:
     def __init__(self, settings: Settings) -> None:
         # One retry replaces a connection that went stale in a restart; a real outage is the caller's to wait out.
@@ -85,7 +98,7 @@ class FrontStore:
             order["idempotency"] = _digest(idempotency_key)
             order |= _fingerprint_fields("batch" if as_batch else "solve", fingerprints)
         text = json.dumps(order, ensure_ascii=False)
-        packed = (part for item in submissions for part in (item.request, item.news))
+        packed = (part for item in submissions for part in (item.request, item.news, item.result))
         outcome, *details = await self._run("submit", text, *packed)
         if outcome == b"no room":
             raise self._no_room(*details)
@@ -119,18 +132,20 @@ class FrontStore:
         reply = await self._run("delete", kind, name)
         return reply.decode() if isinstance(reply, bytes) else bool(reply)
 
-    async def page(
-        self, status: Status | None, text: str, cursor: str | None, limit: int
-    ) -> tuple[list[Record], str | None]:
-        """The solves whose name has the text, in any case, and the cursor of the next page."""
+    async def page(self, wanted: Wanted, cursor: str | None, limit: int) -> tuple[list[Record], str | None]:
+        """Those solves, and the cursor of the next page."""
         ids: list[str] = []
-        text, step = _folded(text), 4 * _PART if text else limit + 1
-        while len(ids) <= limit and (named := await self._run("page", status or "all", cursor or "", step)):
-            ids += [solve_id.decode() for solve_id, name in named if text in _folded(name.decode())]
-            if len(named) < step:
+        step = 4 * _PART if wanted.name or wanted.parent or wanted.in_plan is not None else limit + 1
+        while len(ids) <= limit and (rows := await self._run("page", wanted.status or "all", cursor or "", step)):
+            ids += [
+                one.decode()
+                for one, name, parent, plans in rows
+                if wanted.takes(name.decode(), parent.decode(), bool(plans))
+            ]
+            if len(rows) < step:
                 break
-            cursor = named[-1][0].decode()
-        records = [record for record in await self._solves(ids[:limit]) if status in (None, record["status"])]
+            cursor = rows[-1][0].decode()
+        records = [record for record in await self._solves(ids[:limit]) if wanted.status in (None, record["status"])]
         return records, ids[limit - 1] if len(ids) > limit else None
 
     async def batch(self, batch_id: str) -> Record | None:

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 from pydantic_core import to_json
 
 from app.store.migrations import from_format_1, from_format_2, from_format_3
-from app.store.scripts import FORMAT
+from app.store.scripts import FIGURES, FORMAT
 from migsched.model.decoding import parse_json
 from migsched.schedule.solution import Solution
 from migsched.shop.building import AnyShop
@@ -46,6 +46,7 @@ class Submission:
     fields: Record
     request: bytes  # compressed; empty for a live plan's re-plan that waits for others
     news: bytes = b""  # compressed
+    result: bytes = b""  # compressed; only for a solve that needs no search
 
     @classmethod
     def of(cls, task: Task, text: bytes, **fields: str) -> "Submission":
@@ -121,6 +122,10 @@ def request_parts(packed: bytes) -> Iterator[bytes]:
     stream = zlib.decompressobj()
     for start in range(0, len(packed), _PART_BYTES):
         yield stream.decompress(packed[start : start + _PART_BYTES])
+
+
+def figures_of(solution: Solution) -> Record:
+    return {name: json.dumps(getattr(solution, name)) for name in FIGURES}
 
 
 def pack_solution(solution: Solution) -> bytes:

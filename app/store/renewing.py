@@ -1,15 +1,26 @@
-"""A stored solve and some news to the next submission. The API makes it, or a worker when a live plan's turn comes."""
+"""A stored solve, and news or an edit, to the next submission. The API makes it, or a worker in a live plan's turn."""
 
 from dataclasses import replace
 from typing import NamedTuple
 
 from pydantic_core import to_json
 
-from app.store.records import StoredResult, Submission, pack_request, unpack_request, unpack_solution
+from app.store.records import (
+    StoredResult,
+    Submission,
+    figures_of,
+    pack_request,
+    pack_solution,
+    unpack_request,
+    unpack_solution,
+)
 from migsched.model.decoding import parse_json
 from migsched.model.limits import Limits
+from migsched.model.news import EditRequest
 from migsched.replanning import promise, replan
-from migsched.shop.task import read_task
+from migsched.replanning.editing import edited
+from migsched.schedule.solution import Solution
+from migsched.shop.task import read_task, validated
 
 
 class Parent(NamedTuple):
@@ -28,3 +39,15 @@ def renewal(parent: Parent, news: bytes, limits: Limits, is_live: bool, is_promi
     document = (promise if is_promise else replan)(request, solution, parse_json(news), limits, is_live=is_live)
     submission = Submission.of(read_task(document, limits), to_json(document), parent=parent.id)
     return replace(submission, news=pack_request(news))
+
+
+def edition(parent: Parent, body: bytes, limits: Limits) -> Submission:
+    """`body` is an edit, as UTF-8 JSON. A plan that is kept as it is comes with its result, and waits for no worker."""
+    edit = validated(EditRequest, parse_json(body), limits)
+    document = edited(parse_json(unpack_request(parent.request)), unpack_solution(parent.result), edit, limits)
+    task = read_task(document, limits)
+    submission = Submission.of(task, to_json(document), parent=parent.id)
+    if edit.improve:
+        return submission
+    solution = Solution.evaluated(task, task.initial or [])
+    return replace(submission.with_fields(progress="1", **figures_of(solution)), result=pack_solution(solution))

@@ -51,6 +51,7 @@ def operation_table(timeline: Timeline, selection: Selection, has_units: bool) -
     every = [operation for job in jobs for operation in job.operations]
     keys, own_keys = keys_among(job.metadata for job in jobs), keys_among(one.metadata for one in every if one.metadata)
     lists = [name for name in _LISTS if any(map(attrgetter(name), every))]
+    has_lots = any(job.product or job.quantity is not None for job in jobs)
     for factory in (factory for factory in timeline.factories if selection.factory in (None, factory.id)):
         every_pauses, zone = factory.pauses(), factory.timezone
         since = _ticks(timeline, spans, selection.since, zone, "from", -math.inf)
@@ -73,14 +74,20 @@ def operation_table(timeline: Timeline, selection: Selection, has_units: bool) -
                     *map(setup.get, edges),
                     *(operation.id, unit.id, timeline.time(operation.wait)) * has_units,
                     *(", ".join(getattr(operation, name)) for name in lists),
+                    *(job.product or "", _plain_number(job.quantity)) * has_lots,
                     *metadata_cells(job.metadata, keys),
                     *metadata_cells(operation.metadata or {}, own_keys),
                 ]
             )
     header = ["job", "factory", "position", "machine", "kind", "family", "setup_time", "processing_time", "time_unit"]
     header += [*edges, *(f"setup_{edge}" for edge in edges), *("operation", "unit", "wait") * has_units, *lists]
+    header += ["product", "quantity"] * has_lots
     header += [*(f"metadata.{key}" for key in keys), *(f"operation.metadata.{key}" for key in own_keys)]
     return header, rows
+
+
+def _plain_number(number: float | None) -> float | None:
+    return int(number) if number is not None and number == int(number) else number
 
 
 def _selected(factory: FactoryTimes, selection: Selection) -> Iterator[tuple[int, JobTimes, OperationTimes]]:

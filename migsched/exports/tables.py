@@ -57,7 +57,10 @@ def operations_csv(solution: Solution, selection: Selection) -> bytes:
 
 def operations_json(solution: Solution, selection: Selection) -> bytes:
     header, rows = operation_table(solution.timeline, selection, has_units=True)
-    return to_json(OperationList(items=[dict(zip(header, row, strict=True)) for row in rows]))
+    answer = OperationList(items=[dict(zip(header, row, strict=True)) for row in rows])
+    if solution.timeline.now is not None:
+        answer["now"] = solution.timeline.time(solution.timeline.now)
+    return to_json(answer)
 
 
 def _csv(header: list[str], rows: Iterable[list[Any]]) -> bytes:

@@ -33,6 +33,8 @@ class ScheduledOperation(Span):
     unit: str
     setup: NotRequired[Span]
     """Only if it has one."""
+    after: NotRequired[list[str]]
+    """The job's operations that it follows; only if that is not just the one before it in the list."""
     after_jobs: NotRequired[list[str]]
     """The jobs that it waits for, by its own or its job's word; only if there are any."""
     needs: NotRequired[list[str]]
@@ -85,6 +87,8 @@ class ScheduledJob(Span):
     Its own if it is wholly frozen, or if forbidden changeovers keep it from being next."""
     frozen: NotRequired[bool]
     """Only for a job that is frozen or has begun, in whole or in part."""
+    held: NotRequired[bool]
+    """Only for a job that `held_in` keeps in this factory."""
     changed: NotRequired[bool]
     """Whether the job counts in `changes`; only with an `initial_plan`."""
 
@@ -266,7 +270,8 @@ class Gantt(TypedDict):
     """Only with a calendar."""
     working_periods: NotRequired[list[Span]]
     """Only with a calendar: each stretch of work without a break, up to the makespan.
-    Where numbers are time by the clock, that is one stretch, and the shifts show in the lanes' `down`."""
+    Where numbers are time by the clock, that is one stretch, and the shifts show in the lanes' `down`.
+    A live plan with nothing left has one of no length, at `now`."""
 
 
 @documented
@@ -300,3 +305,5 @@ class OperationList(TypedDict):
 
     items: list[dict[str, Any]]
     """The rows of `operations.csv`, by its column names. Each has `operation`, `unit` and `wait`."""
+    now: NotRequired[float]
+    """Only if the problem has it. What ends by then is done."""

@@ -1,9 +1,10 @@
-"""The body of a re-plan: what has changed since the plan was made."""
+"""The bodies of a re-plan and an edit: what has changed since the plan was made."""
 
 from typing import Annotated
 
 from pydantic import Field
 
+from migsched.model.calendars import Day, Hours
 from migsched.model.fields import Id, Key, Moment
 from migsched.model.parts import Uncertainty
 from migsched.model.request import (
@@ -16,6 +17,7 @@ from migsched.model.request import (
     Name,
     Options,
     Part,
+    Plan,
     Priority,
     Product,
     SetupTable,
@@ -38,6 +40,8 @@ class Repair(Part):
     """One of the machines, or `assembly`. Default: the whole factory."""
     unit: Id | None = None
     """Default: all units of the machine."""
+    begins: Moment | None = Field(None, alias="from")
+    """Only the pause that begins then, which is called off if it has not begun."""
 
 
 class Breakdown(Repair):
@@ -46,6 +50,16 @@ class Breakdown(Repair):
     begins: Moment | None = Field(None, alias="from")
     """Default: `now`."""
     to: Moment
+
+
+class ExtraShift(Hours):
+    """Working hours that are added to those of one day, on the factory's own clock."""
+
+    date: Day
+    factory: Id | None = None
+    """Default: all."""
+    machine: Id | None = None
+    """One of that factory's machines. Default: all that have no weekly shifts of their own."""
 
 
 class ReplanRequest(Part):
@@ -66,6 +80,7 @@ class ReplanRequest(Part):
     """Jobs whose work so far is given up. They are planned anew, in any factory."""
     breakdowns: Annotated[list[Breakdown], Field(fail_fast=True)] | None = None
     repairs: Annotated[list[Repair], Field(fail_fast=True)] | None = None
+    extra_shifts: Annotated[list[ExtraShift], Field(max_length=1000, fail_fast=True)] | None = None
     hold_until: Moment | None = None
     """Work that the old plan begins before this keeps its unit and its order."""
     factories: list[Factory] | None = None
@@ -88,3 +103,18 @@ class ReplanRequest(Part):
     options: Options | None = None
     """Replace the old ones one by one. By default the old schedule is the `initial_plan`, and the objective is the
     old goals with a price on `changes` and `site_changes`."""
+
+
+class EditRequest(Part):
+    """A planner's own version of a solve's plan."""
+
+    plan: Plan
+    """Complete, as for `/v1/evaluate`."""
+    held: Ids | None = None
+    """All the jobs that are to stay in the factory that `plan` has them in. Default: those that are held already."""
+    improve: Flag = False
+    """Searches on from the plan. Otherwise it is kept as it is, and the solve has succeeded at once."""
+    name: Name | None = None
+    """Default: the old one."""
+    comment: Comment | None = None
+    """Text that the status shows."""

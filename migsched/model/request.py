@@ -126,6 +126,8 @@ class Job(Part):
     """The job's key in setup tables: text, or an object by machine id. Default: the job's id."""
     factories: Ids | None = None
     """The factories that may make the job. Default: all."""
+    held_in: Id | None = None
+    """A planner's decision that the job stays in this one of its factories. In a re-plan, null lifts it."""
     after: Ids | None = None
     """Jobs, in any factory, that must have ended and arrived before this one's processing begins."""
     release: Moment | None = None

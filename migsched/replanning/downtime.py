@@ -92,8 +92,9 @@ class DowntimeMerger:
 
     def with_events(self, factory: Factory, news: ReplanRequest, told_at: int, machines: list[str]) -> Factory:
         """Repairs come first, so that a repair and a breakdown together give a pause another end."""
-        for *_, scope in self._events(factory, "repairs", news.repairs, machines):
-            factory = self._repaired(factory, scope, told_at)
+        for place, repair, scope in self._events(factory, "repairs", news.repairs, machines):
+            start = None if repair.begins is None else self._clock.read(repair.begins, (*place, "from"), self._factory)
+            factory = self._repaired(factory, scope, told_at, start)
         for place, breakdown, scope in self._events(factory, "breakdowns", news.breakdowns, machines):
             assert isinstance(breakdown, Breakdown)
             # The factory may be in another time zone than the one in which `now` is given.
@@ -138,21 +139,28 @@ class DowntimeMerger:
             else:
                 yield place, event, Scope(factory.id, (named[0],) if event.machine else ())
 
-    def _repaired(self, factory: Factory, scope: Scope, told_at: int) -> Factory:
-        """If a whole factory has no pause of its own that is running, those of its machines are meant."""
-        ended = []
+    def _repaired(self, factory: Factory, scope: Scope, told_at: int, start: int | None) -> Factory:
+        """Ends the pause that begins at `start`, or without that those that are running.
+
+        If a whole factory has no such pause of its own, those of its machines are meant.
+        """
+        ended: list[Downtime] = []
+
+        def is_meant(pause: Downtime) -> bool:
+            since, until = self._span(pause)
+            return self._clock.now < until and (since <= told_at if start is None else since == start)
 
         def until_now(down: list[Downtime]) -> list[Downtime]:
-            running = [one for one in down if self._span(one)[0] <= told_at and self._clock.now < self._span(one)[1]]
-            ended.extend(running)
-            cut = [self._until_now(pause) if pause in running else pause for pause in down]
+            ended.extend(filter(is_meant, down))
+            cut = [self._until_now(pause) if is_meant(pause) else pause for pause in down]
             return [pause for pause in cut if pause in down or self._has_begun(pause)]
 
         repaired = _edited(factory, scope, until_now)
         for machine in () if ended or scope.machines else states_of(factory):
             repaired = _edited(repaired, Scope(factory.id, (machine,)), until_now)
         if not ended:
-            self._findings.warn(f"the repair of {scope} has no effect, since no pause of its own is running now")
+            what = "is running now" if start is None else f"from {self._clock.shown(start, is_start=True)} is left"
+            self._findings.warn(f"the repair of {scope} has no effect, since no pause of its own {what}")
         return repaired if ended else factory
 
     def _note(self, pause: Downtime, scope: Scope, place: Place, known: list[tuple[int, int]]) -> tuple[int, int]:

@@ -44,6 +44,9 @@ class Jobs:
             self._merge(job, ("jobs", position))
         self._check_removals_and_restarts()
         findings.raise_faults()
+        for name in self.restarted.keys() & self.old.keys():
+            if self.new[name].held_in == self.old[name].held_in:  # it is planned anew, in any factory
+                self.new[name] = updated(self.new[name], held_in=None)
         self.removed |= dict.fromkeys((name for name in self.old if name in self.unlisted), 0)
         self.reports = {name: actual for name in self.new if (actual := self._reports_of(name))}
         for name in self.reports.keys() & self.old.keys():

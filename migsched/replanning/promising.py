@@ -1,7 +1,7 @@
 """A promise is a re-plan whose new jobs end as early as the others allow. The next re-plan holds them to that."""
 
 from migsched.model.faults import Findings, listing
-from migsched.model.news import ReplanRequest
+from migsched.model.news import JobNews, ReplanRequest
 from migsched.model.request import Actual, Options, Promise, SolveRequest
 from migsched.replanning.updating import updated
 from migsched.schedule.timeline import Timeline
@@ -21,7 +21,7 @@ def as_promise(renewed: SolveRequest, old: SolveRequest, news: ReplanRequest) ->
 
 
 def with_promises_as_due_dates(
-    request: SolveRequest, timeline: Timeline, news: ReplanRequest, findings: Findings
+    request: SolveRequest, timeline: Timeline, news: list[JobNews], findings: Findings
 ) -> SolveRequest:
     """Without a due date, the next new order could push a promised one to the end of the plan.
 
@@ -35,7 +35,7 @@ def with_promises_as_due_dates(
         for job in timeline.jobs
         if job.due is None and job.id in promise.jobs and job.id not in feeders
     }
-    told = {job.id: job.due for job in news.jobs or [] if "due" in job.model_fields_set}
+    told = {job.id: job.due for job in news if "due" in job.model_fields_set}
     if cleared := [name for name in undated if name in told and told[name] is None]:
         findings.warn(
             f"the news gives these jobs no due date, so nothing holds them to their promise: {listing(cleared)}"

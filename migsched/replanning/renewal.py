@@ -6,6 +6,7 @@ from migsched.model.limits import Limits
 from migsched.model.news import ReplanRequest
 from migsched.model.request import MAX_NOTE_LENGTH, MAX_NOTES, Actual, Options, Plan, Problem, SolveRequest
 from migsched.replanning.doubts import warn_of_news, warn_of_trapped_jobs
+from migsched.replanning.extra_shifts import with_extra_shifts
 from migsched.replanning.holding import held_work, job_of, old_plan_in, still_frozen
 from migsched.replanning.jobs import Jobs
 from migsched.replanning.objections import check_news
@@ -22,6 +23,7 @@ from migsched.schedule.timeline import Timeline, build_timeline
 from migsched.shop.building import AnyShop, build_shop
 from migsched.shop.groundwork import listed_factories
 from migsched.shop.plans import starting_plan
+from migsched.shop.units import check_unit_count
 
 _NO_NEWS = {"now", "as_planned", "hold_until", "name", "comment", "priority", "options"}
 
@@ -31,8 +33,10 @@ def renewed(
 ) -> SolveRequest:
     if {job.id for job in request.problem.jobs} != {job.id for job in timeline.jobs}:
         raise ValueError("the solution is not one of this request")
+    check_unit_count(news.factories or [], timeline.machines, limits, ("factories",))
     findings = Findings()
-    request = with_promises_as_due_dates(request, timeline, news, findings)
+    request = with_promises_as_due_dates(request, timeline, news.jobs or [], findings)
+    news = with_extra_shifts(request.problem, timeline.machines, news, findings)
     plant = read_plant(request.problem, timeline, news, is_live, findings)
     jobs = Jobs(plant, findings)
     past = Past(plant, jobs, limits, findings)

@@ -24,6 +24,9 @@ def gantt_of(timeline: Timeline, spans: Spans, factory: str | None) -> Gantt:
             Span(start=_tidy(start), end=_tidy(end), start_at=start_at, end_at=end_at)
             for start, end, start_at, end_at in calendar.periods(gantt.get("start", 0), gantt["makespan"])
         ]
+        if timeline.now is not None and not timeline.jobs:
+            now = spans.span(timeline.now, timeline.now, None)
+            gantt["working_periods"] = [now]  # or nothing would tie the plan's numbers to the calendar
     return gantt
 
 

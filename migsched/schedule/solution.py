@@ -35,6 +35,15 @@ def gap_between(cost: int, bound: int) -> float:
     return max(round((cost - bound) / cost, 6), 1e-6) if cost > bound else 0
 
 
+def _note_branches(rows: list[ScheduledOperation], operations: list[OperationTimes]) -> None:
+    """Gives `after` to the operations that do not simply follow the one before them."""
+    previous: list[int] = []
+    for row, operation in zip(rows, operations, strict=True):
+        if list(operation.after) != previous:
+            row["after"] = [one.id for one in operations if one.turn in operation.after]
+        previous = [operation.turn]
+
+
 @dataclass(frozen=True)
 class Solution:
     """What `solve` returns. `schedule()` and `gantt()` are the service's answers, as dictionaries."""
@@ -184,6 +193,7 @@ class Solution:
         if self.timeline.sequencing == "per_machine":
             for row, job in zip(rows, factory.jobs, strict=True):
                 row["operations"] = [self._operation(one, factory, pauses[one.unit]) for one in job.operations]
+                _note_branches(row["operations"], job.operations)
                 if feeders := job.feeders:
                     row["after"] = feeders
                 if job.id in self._consumers:
@@ -226,6 +236,8 @@ class Solution:
             row["tardiness_if_next"] = time(self.tardiness_if_next.get(job.id, job.tardiness))
         if job.is_frozen:
             row["frozen"] = True
+        if job.is_held:
+            row["held"] = True
         if job.changes is not None:
             row["changed"] = job.changes > 0
         return row

@@ -60,6 +60,7 @@ class JobTimes:
     has_changed_site: bool | None = None  # None without an initial plan, and in results of earlier releases
     product: str | None = None
     quantity: float | None = None
+    is_held: bool = False  # in its factory, by a planner
 
     @property
     def start(self) -> int:
@@ -239,6 +240,7 @@ def _job_times(floor: Floor, entries: Entries) -> list[JobTimes]:
             given_due=given_due,
             product=product,
             quantity=quantity,
+            is_held=shop.held_in.get(name) == site,
             has_changed_site=None if changes is None else shop.is_away(job, floor.factory),
             is_frozen=job in begun or floor.is_frozen(min(turns.values())),
         )

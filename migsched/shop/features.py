@@ -22,7 +22,7 @@ _UNIT_STATE = "available_at family family_since speed down calendar"
 # What a LineShop holds; and so what all that take one support: the line search, its bounds and its exact methods.
 LINE_FEATURES = _fields(
     Problem="factories machines time_unit jobs products sequencing setups calendar now transport finished uncertainty",
-    Job="id product quantity processing assembly family factories release due weight at actual metadata",
+    Job="id product quantity processing assembly family factories held_in release due weight at actual metadata",
     JobAtFactory="processing assembly release due",
     Factory="id available_at machines frozen held speed down calendar"
     " assembly_available_at assembly_units assembly_down",

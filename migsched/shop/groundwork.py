@@ -99,6 +99,7 @@ class Groundwork:
             "families": [job.family for job in jobs],
             "metadata": [job.metadata or {} for job in jobs],
             "lots": {job.id: (job.product, job.quantity) for job in jobs if job.product or job.quantity is not None},
+            "held_in": {job.id: job.held_in for job in jobs if job.held_in},
             "given_dues": self.moments.given_dues(jobs, self.factory_index),
             "never": 0,
             "uncertainty": self.problem.uncertainty or 0,

@@ -85,6 +85,13 @@ def eligibility(jobs: list[Job], factories: dict[str, int], findings: Findings) 
             is_known = findings.check_known(name, factories, at, "factory", f"job {job.id}: ")
             if is_known and not eligible[index, factories[name]]:
                 findings.fault(at, f"job {job.id} has times at {name}, which is not among its factories")
+        if job.held_in and findings.check_known(
+            job.held_in, factories, (*place[:-1], "held_in"), "factory", f"job {job.id}: "
+        ):
+            if eligible[index, factories[job.held_in]]:
+                eligible[index] = np.arange(len(factories)) == factories[job.held_in]
+            else:  # an ERP that has changed the job's factories knows nothing of the hold
+                findings.warn(f"job {job.id} is not held in {job.held_in}, which is not among its factories")
     return eligible
 
 

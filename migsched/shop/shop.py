@@ -170,6 +170,7 @@ class Shop(ABC):
     families: list[str | dict[str, str] | None]  # by job, as given
     metadata: list[dict[str, Any]]  # by job
     lots: dict[str, tuple[str | None, float | None]]  # product and quantity by job id, for the jobs that have either
+    held_in: dict[str, str]  # a factory's id by job id, for the jobs that a planner holds
     given_dues: dict[tuple[str, str | None], GivenDue]  # by job id, and factory id where it has its own there
     never: int  # the time of a forbidden changeover, or 0 if there are none: more than all the work and setups
     places: Any  # where the initial plan has things, or None without one

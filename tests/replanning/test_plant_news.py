@@ -2,7 +2,8 @@
 
 import pytest
 
-from migsched import solve
+from migsched import InvalidRequest, replan, solve
+from migsched.model.limits import Limits
 from tests.replanning.checks import WEEK, ends, planned, replanned
 from tests.routes.shops import routed, shop_of, spans_of, step
 from tests.shops import job
@@ -22,6 +23,28 @@ def test_a_breakdown_is_added_to_the_planned_pauses_and_a_repair_ends_only_itsel
         assert replanned(request, new, 60, repairs=[repair])[1].makespan == 1150
     assert replanned(request, new, 60, repairs=[PRESS], breakdowns=[PRESS | {"to": 110}])[1].makespan == 1200
     assert "no effect" in replanned(request, new, 400, repairs=[PRESS])[1].warnings[0]
+
+
+def test_a_repair_with_a_start_ends_or_calls_off_just_that_pause():
+    request, new = replanned(*with_service(), 10, breakdowns=[PRESS | {"to": 310}])
+    assert replanned(request, new, 60, repairs=[PRESS | {"from": 500}])[1].makespan == 1300
+    assert replanned(request, new, 60, repairs=[PRESS | {"from": 10}])[1].makespan == 1150
+    _, unchanged = replanned(request, new, 60, repairs=[PRESS | {"from": 11}])
+    assert (unchanged.makespan, "no pause of its own from 11" in unchanged.warnings[0]) == (1400, True)
+
+
+def test_a_hold_lasts_until_it_is_lifted_and_gives_way_to_the_jobs_factories():
+    old = planned(*(job(name, [60], 0, held_in="F1", release=10, due=70) for name in "AB"), factories=2)
+    assert [(one["factory"], one["held"]) for one in old[1].schedule()["jobs"]] == [("F1", True)] * 2
+    assert replanned(*old, 5, jobs=[{"id": "B", "weight": 9}])[1].makespan == 130
+    for news in (
+        {"jobs": [{"id": "B", "held_in": None}]},
+        {"restart": ["B"]},
+        {"jobs": [{"id": "B", "factories": ["F2"]}]},
+    ):
+        _, new = replanned(*old, 5, **news)
+        assert (new.makespan, [one.get("held") for one in new.schedule()["jobs"]]) == (70, [True, None])
+    assert "job B is not held in F1" in new.warnings[0]
 
 
 def test_a_down_list_that_drops_a_pause_says_so():
@@ -133,3 +156,15 @@ def test_products_are_merged_by_name_and_a_begun_job_keeps_a_route_that_no_longe
     _, new = replanned(request, old, 10, products=told, jobs=[{"id": "C", "product": "shelf"}])
     assert ends(new) == {second: 40, "C": 65, first: 70}
     assert new.warnings[0].endswith(f"as those were: {first}")
+
+
+@pytest.mark.parametrize("site", [{"assembly_units": 2**62}, {"machines": {"M1": {"units": 2**62}}}])
+def test_units_are_counted_before_they_are_listed(site):
+    with pytest.raises(InvalidRequest, match="units in all"):
+        replan(*with_service(), {"now": 1, "factories": [{"id": "F1", **site}]}, Limits())
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "mig", "milp"])
+def test_a_plan_with_nothing_left_is_empty_whatever_the_algorithm(algorithm):
+    news = {"now": 5000, "options": {"algorithm": algorithm}}
+    assert solve(replan(*with_service(), news, is_live=True)).schedule()["jobs"] == []

@@ -234,7 +234,7 @@ def test_keys_have_names_and_rights_on_every_route_and_old_revisions_expire(tmp_
         *("POST /v1/solves", "POST /v1/solves/{id}/replan", "POST /v1/solves/{id}/stop", "DELETE /v1/solves/{id}"),
         *("POST /v1/batches", "POST /v1/batches/{id}/stop", "DELETE /v1/batches/{id}"),
         *("PUT /v1/plans/{name}", "POST /v1/plans/{name}/replan", "DELETE /v1/plans/{name}"),
-        *("POST /v1/solves/{id}/promise", "POST /v1/plans/{name}/promise"),
+        *("POST /v1/solves/{id}/promise", "POST /v1/plans/{name}/promise", "POST /v1/solves/{id}/edit"),
     }
     keys = "erp:write:secret-1, saw 2:read:secret:2"
     with Server(tmp_path, keys=keys, api_keys="secret-3", history_seconds=1) as server:

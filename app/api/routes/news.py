@@ -1,10 +1,11 @@
-"""News for a solve or a live plan: re-plans and promises."""
+"""News for a solve or a live plan: re-plans, promises and edits."""
 
+from collections.abc import Callable
 from functools import partial
 
 from fastapi import APIRouter, HTTPException, Request, Response
 
-from app.api.examples import EXAMPLE_PROMISE, EXAMPLE_REPLAN
+from app.api.examples import EXAMPLE_EDIT, EXAMPLE_PROMISE, EXAMPLE_REPLAN
 from app.api.fingerprints import fingerprints_of
 from app.api.intake import NewsReader, read_news, read_waiting_turn
 from app.api.offload import PACKED
@@ -25,9 +26,10 @@ from app.api.routes.common import (
 )
 from app.api.routes.sources import current_revision
 from app.api.service import service_of
-from app.store.records import Record, is_done
-from app.store.renewing import Parent, renewal
+from app.store.records import Record, Submission, is_done
+from app.store.renewing import Parent, edition, renewal
 from migsched.model.faults import InvalidRequest
+from migsched.model.limits import Limits
 
 solve_router = APIRouter(prefix="/v1/solves/{id}", tags=["solves"], responses=documented(503))
 plan_router = APIRouter(prefix="/v1/plans/{name}", tags=["live plans"], responses=documented(503))
@@ -37,7 +39,7 @@ _REPLAN, _PROMISE = (json_body("ReplanRequest", example) for example in (EXAMPLE
 @solve_router.post("/replan", **submission(409), openapi_extra=_REPLAN)
 async def replan_solve(request: Request, id: Id, wait: Wait = 0, idempotency_key: IdempotencyKey = None) -> Response:
     """Makes a new solve from this one's schedule and the news. What has begun, by report or as planned, stays."""
-    return await _from_solve(request, id, wait, idempotency_key, is_promise=False)
+    return await _from_solve(request, id, wait, idempotency_key, id, partial(renewal, is_live=False))
 
 
 @solve_router.post("/promise", **submission(409), openapi_extra=_PROMISE)
@@ -46,7 +48,16 @@ async def promise_solve(request: Request, id: Id, wait: Wait = 0, idempotency_ke
 
     The status has their dates in `promised`.
     """
-    return await _from_solve(request, id, wait, idempotency_key, is_promise=True)
+    promised = partial(renewal, is_live=False, is_promise=True)
+    return await _from_solve(request, id, wait, idempotency_key, f"promise for {id}", promised)
+
+
+@solve_router.post("/edit", **submission(409), openapi_extra=json_body("EditRequest", EXAMPLE_EDIT))
+async def edit_solve(request: Request, id: Id, wait: Wait = 0, idempotency_key: IdempotencyKey = None) -> Response:
+    """Makes a new solve from this one and a planner's own plan for it. Unless that is to be improved, no worker is
+    needed, and the answer's status is `succeeded`.
+    """
+    return await _from_solve(request, id, wait, idempotency_key, f"edit of {id}", edition)
 
 
 @plan_router.post("/replan", **submission(), openapi_extra=_REPLAN)
@@ -77,16 +88,22 @@ async def promise_plan(
     return await _accepted(request, wait, idempotency_key, f"promise for plan {name}", read, parent)
 
 
-async def _from_solve(request: Request, solve_id: str, wait: float, key: str | None, is_promise: bool) -> Response:
-    service, scope = service_of(request), f"promise for {solve_id}" if is_promise else solve_id
+async def _from_solve(
+    request: Request,
+    solve_id: str,
+    wait: float,
+    key: str | None,
+    scope: str,
+    derive: Callable[[Parent, bytes, Limits], Submission],
+) -> Response:
+    service = service_of(request)
     if key and await service.store.solve(solve_id) is None:  # a retry may come after the parent has gone
         fingerprints = await service.process_body(request, partial(fingerprints_of, scope))
         return await replayed_solve(request, wait, found(await service.store.solve_accepted_with(key, fingerprints)))
     record, parent = await _parent(request, solve_id)
     if "for_plan" in record and not is_done(record):  # it may yet begin again, from another revision
         raise HTTPException(409, "this re-plan of a live plan has not ended; wait until it is published", POLL_AGAIN)
-    read = partial(renewal, parent, is_live=False, is_promise=is_promise)
-    return await _accepted(request, wait, key, scope, read, parent)
+    return await _accepted(request, wait, key, scope, partial(derive, parent), parent)
 
 
 async def _parent(request: Request, solve_id: str) -> tuple[Record, Parent]:

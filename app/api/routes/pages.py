@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 from fastapi import FastAPI, Response
 from fastapi.openapi.docs import get_swagger_ui_html
@@ -14,6 +15,15 @@ _STATIC = Path(__file__).parents[2] / "ui" / "static"
 _PAGE_HEADERS = {"Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'", "Cache-Control": "no-cache"}
 
 
+class _PageFiles(StaticFiles):
+    """A browser must ask for each file again, or after an upgrade it would run old scripts beside new ones."""
+
+    def file_response(self, *arguments: Any, **options: Any) -> Response:
+        response = super().file_response(*arguments, **options)
+        response.headers["Cache-Control"] = "no-cache"
+        return response
+
+
 def add_pages(app: FastAPI) -> None:
     @app.get("/static/palette.js", include_in_schema=False)
     async def palette() -> Response:
@@ -22,7 +32,7 @@ def add_pages(app: FastAPI) -> None:
 
     if not (_STATIC / "examples").is_dir():  # a wheel has examples/ there, and a clone at its root
         app.mount("/static/examples", StaticFiles(directory=_STATIC.parents[2] / "examples"))
-    app.mount("/static", StaticFiles(directory=_STATIC, follow_symlink=True))  # some installers link each file
+    app.mount("/static", _PageFiles(directory=_STATIC, follow_symlink=True))  # some installers link each file
     app.mount("/swagger", StaticFiles(packages=[("fastapi_swagger", "resources")]))
 
     @app.get("/", include_in_schema=False)

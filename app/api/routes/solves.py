@@ -24,6 +24,7 @@ from app.api.routes.common import (
 )
 from app.api.schemas import SolvePage, SolveStatus, solve_status
 from app.api.service import service_of
+from app.store.front import Wanted
 from app.store.records import ID_PATTERN, Status, is_done
 
 router = APIRouter(prefix="/v1/solves", tags=["solves"], responses=documented(503))
@@ -47,11 +48,13 @@ async def list_solves(
     request: Request,
     status: Annotated[Status | None, Query(description="Only solves with this status.")] = None,
     name: Annotated[str, Query(max_length=200, description="Only solves whose name has this text, in any case.")] = "",
+    parent: Annotated[str | None, Query(pattern=ID_PATTERN, description="Only solves made from this one.")] = None,
+    in_plan: Annotated[bool | None, Query(description="Only the revisions of live plans, or only the others.")] = None,
     limit: Annotated[int, Query(ge=1, le=500, description="The page's size.")] = 50,
     cursor: Annotated[str | None, Query(pattern=ID_PATTERN, description="The last page's `next_cursor`.")] = None,
 ) -> Response:
     """The solves that are stored, newest first."""
-    records, next_cursor = await service_of(request).store.page(status, name, cursor, limit)
+    records, next_cursor = await service_of(request).store.page(Wanted(status, name, parent, in_plan), cursor, limit)
     return json_response(
         SolvePage(items=[solve_status(record, root_of(request)) for record in records], next_cursor=next_cursor)
     )

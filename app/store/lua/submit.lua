@@ -1,4 +1,4 @@
--- ARGV: a JSON order, then each solve's compressed request and its compressed news, either of which may be ''.
+-- ARGV: a JSON order, then each solve's compressed request, news and result, any of which may be ''.
 -- Returns an outcome and the solve's or batch's id; or 'no room' with the bytes needed, the bytes left, and whether our
 -- own cap is the limit.
 local order = cjson.decode(ARGV[1])
@@ -29,11 +29,11 @@ if type(memory) == 'string' then
 end
 
 check_rights()
-local ids = {}
+local ids, ready = {}, {}
 for index, solve in ipairs(order.solves) do
   redis.call('HSET', request_key(solve.id), 'format', FORMAT)
   for offset, name in ipairs({'zlib', 'news'}) do
-    local packed = ARGV[2 * index - 1 + offset]
+    local packed = ARGV[3 * index - 2 + offset]
     if packed ~= '' then redis.call('HSET', request_key(solve.id), name, packed) end
   end
   redis.call('HSET', solve_key(solve.id), 'format', FORMAT, 'created_at', whole(now), 'attempts', 0)
@@ -43,6 +43,10 @@ for index, solve in ipairs(order.solves) do
     redis.call('HSET', solve_key(solve.id), 'ancestors', (solve.parent .. ' ' .. older):sub(1, ANCESTORS * (#id + 1) - 1))
   end
   start_work(solve.id)
+  if ARGV[3 * index + 1] ~= '' then
+    redis.call('HSET', result_key(solve.id), 'format', FORMAT, 'zlib', ARGV[3 * index + 1])
+    ready[#ready + 1] = solve.id
+  end
   ids[index] = solve.id
 end
 count(ids[1], 'accepted', #ids)
@@ -50,5 +54,9 @@ if order.batch then redis.call('HSET', key, 'format', FORMAT, 'solves', table.co
 if idempotency then
   redis.call('HSET', idempotency, 'format', FORMAT, 'fingerprint', order.fingerprint, 'content', order.content, 'id', id)
   redis.call('HSET', key, 'idempotency', idempotency)
+end
+for _, solve in ipairs(ready) do  -- last, so that its idempotency key expires with it
+  drop_ticket(solve)
+  finish(solve, 'succeeded')
 end
 return {'accepted', id}

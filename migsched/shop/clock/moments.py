@@ -136,7 +136,7 @@ class Moments:
         """With what it leaves out, and checked."""
         assert self.calendar
         Roster(own)
-        whole = _inherited(own, shared).model_copy(update={"start": self.calendar.start})
+        whole = inherited(own, shared).model_copy(update={"start": self.calendar.start})
         if (name := repr(whole)) not in self._checked:
             WorkCalendar(whole, self._unit)
             self._checked.add(name)
@@ -153,7 +153,7 @@ class Moments:
             self._findings.fault((*place, *error.within), f"factory {factory.id}: {error}" if factory else str(error))
 
 
-def _inherited(own: FactoryCalendar, shared: Calendar) -> Calendar:
+def inherited(own: FactoryCalendar, shared: Calendar) -> Calendar:
     """On a date that both name, the factory's or the machine's word holds."""
     dates = {*closed_days(own), *(exception.date for exception in own.exceptions or [])}
     kept = {
