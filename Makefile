@@ -17,11 +17,17 @@ compiled: .venv/dev.installed
 	$(BIN)/python -m compileall -q migsched app worker
 	$(BIN)/migsched compile & $(BIN)/migsched compile && wait $$!
 
-lint: .venv/dev.installed
+lint: .venv/dev.installed node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	node_modules/.bin/eslint
+
+node_modules/.installed: package.json package-lock.json
+	@command -v npm >/dev/null || { echo "The page's linter needs Node.js 18.18 or later, with npm." >&2; exit 1; }
+	npm ci --silent --no-audit --no-fund
+	@touch $@
 
 # The system's Chromium; failing that Debian's, which need not wait for pip, or Playwright's own.
 CHROMIUM := $(shell command -v chromium || command -v chromium-browser || command -v google-chrome)
