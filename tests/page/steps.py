@@ -1,5 +1,8 @@
 """What a planner does again and again."""
 
+import re
+from urllib.parse import quote
+
 from playwright.sync_api import expect
 
 from tests.service.calls import submit
@@ -37,11 +40,82 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
 
-def column(page, number):
+def column(page, name):
     """Of the table of orders."""
-    return page.locator(f"#order-table tbody tr:not(.gap) td:nth-child({number})")
+    head = page.locator("#order-table th").filter(has=page.get_by_role("button", name=name, exact=True))
+    return page.locator(f"#order-table tbody tr:not(.gap) td:nth-child({head.evaluate('cell => cell.cellIndex') + 1})")
 
 
 def stored(page, server, part):
-    """Of the solve that is shown."""
+    """Of the solve or the live plan that is shown."""
     return server.http.get(f"/v1{page.url.partition('#')[2].partition('?')[0]}/{part}").json()
+
+
+def set_clock(page, timestamp):
+    """From the next load on, the page's clock stands still there."""
+    page.add_init_script(f"Date.now = () => Date.parse('{timestamp}')")
+
+
+def plan_link(name):
+    return f"/v1/plans/{quote(name, safe='')}"
+
+
+def open_plan(page, server, name, request):
+    """Returns the link of its first revision's solve."""
+    link = submit(server.http, request, wait=60)
+    server.http.put(plan_link(name), json={"solve": link.rpartition("/")[2]}).raise_for_status()
+    page.goto(f"{server.url}/#{plan_link(name).removeprefix('/v1')}")
+    expect(page.locator("#standing")).to_contain_text("Live plan, revision 1")
+    return link
+
+
+def send_news(server, name, **news):
+    """As an MES would."""
+    return server.http.post(f"{plan_link(name)}/replan?wait=60", json=news).raise_for_status().json()
+
+
+def choose(page, name):
+    page.get_by_label("Find an order").fill(name)
+    page.get_by_label("Find an order").fill("")
+    expect(page.locator("#order-name")).to_have_text(name)
+
+
+def fill(part, **fields):
+    """By the beginnings of their labels."""
+    for label, value in fields.items():
+        field = part.locator("label:visible", has_text=re.compile(rf"^\s*{label}")).first.locator("input, select")
+        if isinstance(value, bool):
+            field.set_checked(value)
+        elif field.evaluate("field => field.tagName") == "SELECT":
+            field.select_option(label=value)
+        else:
+            field.fill(value)
+
+
+def last_item(page):
+    return page.locator("#news [data-part=items] > fieldset").last
+
+
+def tell(page, kind, **fields):
+    press(page, f"+ {kind}")
+    fill(last_item(page), **fields)
+
+
+def replanned(page, server):
+    """Returns the new problem."""
+    before = page.url
+    press(page, "Make the new plan")
+    expect(page).not_to_have_url(before)
+    expect(page.locator("#comparison")).to_contain_text("Against the plan before it")
+    expect(page.locator("#status")).to_have_text("succeeded")
+    return stored(page, server, "request")["problem"]
+
+
+def lose_answers(page, pattern, times):
+    """The server gets these calls, but the page hears nothing of them."""
+
+    def lose(route):
+        route.fetch()
+        route.abort()
+
+    page.route(pattern, lose, times=times)

@@ -1,11 +1,11 @@
-"""Moving orders, re-planning and comparing."""
+"""Moving orders, and comparing plans."""
 
 import re
 
 from playwright.sync_api import expect
 
-from tests.page.steps import column, open_solve, press, quick_plant, stored, two_sites
-from tests.service.calls import submit
+from tests.page.steps import choose, column, lose_answers, open_solve, press, stored, two_sites
+from tests.service.calls import long_request, submit
 from tests.shops import job, request_for
 
 
@@ -35,14 +35,15 @@ def test_drag_see_undo_and_keep(page, server):
         expect(page.locator("#effect")).to_contain_text("Of the others, 1 order ends later")
         expect(page.locator("#lateness")).to_have_text("Every order is on time")
     expect(page.get_by_role("button", name="CSV")).to_be_disabled()
-    page.get_by_role("link", name="All solves").click()
+    page.get_by_role("link", name="All plans").click()
     page.keyboard.press("Control+z")
     page.go_back()
     page.get_by_role("button", name="Keep this plan").dblclick()
     expect(page.locator("#name")).to_contain_text("(edited)")
     assert plan_of(page, server) == ["AB", "CD"]
     expect(page.locator("#comparison")).to_contain_text("To another site (1): C")
-    assert len(server.http.get("/v1/solves?name=Plan (edited)").json()["items"]) == 1
+    parent = server.http.get(f"/v1{page.url.partition('#')[2]}").json()["parent"]
+    assert len(server.http.get(f"/v1/solves?parent={parent}").json()["items"]) == 1
 
 
 def test_make_next_goes_to_the_site_that_saves_the_order(page, server):
@@ -52,23 +53,6 @@ def test_make_next_goes_to_the_site_that_saves_the_order(page, server):
     page.get_by_role("cell", name="could be on time").click()
     press(page, "Make next")
     expect(page.locator("#effect")).to_contain_text("C is now no. 1 in south")
-
-
-def test_news_is_on_one_clock_and_an_overdue_order_keeps_its_date(page, server):
-    factories = [{"id": "west", "calendar": {"timezone": "America/New_York"}}]
-    calendar = {"start": "2027-01-04T06:00", "timezone": "Europe/Oslo"}
-    request = request_for(job("A", [600], 0, due="2026-12-21T12:00"), factories=factories, calendar=calendar)
-    open_solve(page, server, request, wait=60)
-    expect(page.locator("#lateness")).to_contain_text("by 14 d 4 h")
-    expect(page.locator("#order-table")).to_contain_text("Mon 21 Dec 06:00")
-    press(page, "Re-plan")
-    press(page, "+ Machine down")
-    page.get_by_label("Until").fill("2027-01-04T11:00")
-    page.get_by_label("Now, in Europe/Oslo").fill("2027-01-04T10:00")
-    press(page, "Make the new plan")
-    expect(page.locator("#comparison")).to_contain_text("1 h later")
-    (pause,) = stored(page, server, "gantt")["factories"][0]["lanes"][0]["down"]
-    assert (pause["start"], pause["end"]) == (240, 300)
 
 
 def test_lateness_in_working_time_is_also_given_by_the_clock(page, server):
@@ -83,7 +67,7 @@ def test_a_move_that_is_not_allowed_says_why(page, server):
         (("A", 1, 0.08), "it is frozen"),
         (("C", 0, 0.08), "cannot go before A"),
         (("B", 1, 0.08), "may not be made in south"),
-        (("C", 1, 0.9), "the forbidden changeover from y (job D) to x (job C)"),
+        (("C", 1, 0.9), "the forbidden changeover from y (order D) to x (order C)"),
     ):
         drag(page, *move)
         expect(page.locator("#refusal")).to_contain_text(why)
@@ -103,36 +87,51 @@ def test_move_by_keys_and_improve_with_an_order_held(page, server):
     expect(page.locator("#name")).to_contain_text("(improved)")
     assert plan_of(page, server) == ["ABD", "C"]
 
+    choose(page, "D")
+    page.get_by_label("Hold at its site").uncheck()
+    choose(page, "C")
+    page.get_by_label("Hold at its site").check()
+    press(page, "Keep this plan")
+    expect(page.locator("#name")).to_contain_text("(edited)")
+    assert [one.get("held_in") for one in stored(page, server, "request")["problem"]["jobs"]] == [
+        None,
+        None,
+        "south",
+        None,
+    ]
+    choose(page, "C")
+    expect(page.get_by_label("Hold at its site")).to_be_checked()
 
-def test_a_replan_with_each_kind_of_news_is_shown_against_its_parent(page, server):
-    open_solve(page, server, quick_plant(), wait=60)
-    waiting = sorted(stored(page, server, "schedule")["jobs"], key=lambda job: -job["start"])
-    press(page, "Re-plan")
-    page.get_by_label("Now, in Europe/Oslo").fill("2027-01-04T15:00")
-    times = {"paint, min": "90", "press, min": "1,5", "weld, min": "-", "assembly, min": "soon"}
-    news = {
-        "New order": {"Order": "RUSH", **times, "Family on paint": "red", "Due": "2027-01-06T12:00"},
-        "Cancelled order": {"Order": waiting[0]["id"]},
-        "Late material": {"Order": waiting[1]["id"], "Material arrives": "2027-01-11T06:00"},
-        "Machine down": {"Until": "2027-01-04T17:00"},
-    }
-    for kind, fields in news.items():
-        press(page, f"+ {kind}")
-        for label, value in fields.items():
-            page.locator("#news fieldset").last.get_by_label(label, exact=True).fill(value)
-    site, machine = page.locator("#news fieldset select").all()
-    site.select_option("south")
-    machine.select_option(label="press")
-    press(page, "Make the new plan")
-    expect(page.locator("#news-faults")).to_contain_text("assembly, min must be a plain number")
-    page.get_by_label("assembly, min").fill("30")
-    press(page, "Make the new plan")
-    for words in ("New (1): RUSH", f"No longer planned (1): {waiting[0]['id']}", "finished since", "Mon 11 Jan"):
-        expect(page.locator("#comparison")).to_contain_text(words)
-    problem = stored(page, server, "request")["problem"]
-    assert problem["jobs"][-1]["processing"] == [90, 1.5, None]
-    pauses = problem["factories"][1]["machines"]["press"]["down"]
-    assert sorted(pause["from"][:13] for pause in pauses) == ["2027-01-04T15", "2027-01-05T06"]
+
+def test_keys_step_over_a_forbidden_place_and_site(page, server):
+    jobs = [job(name, [60], 0, family=name.lower(), factories=["one", "three"]) for name in "ABC"]
+    setups = [{"rules": [{"from": "a", "to": "c", "time": "never"}], "default": 0}]
+    options = {"initial_plan": {"one": [*"ABC"]}, "keep_plan": True}
+    factories = [{"id": name} for name in ("one", "two", "three")]
+    open_solve(page, server, request_for(*jobs, factories=factories, setups=setups, options=options), wait=60)
+    choose(page, "C")
+    for key, place in ("Shift+ArrowLeft", "no. 1 in one"), ("Shift+ArrowDown", "no. 1 in three"):
+        page.locator(".lanes").first.press(key)
+        expect(page.locator("#effect")).to_contain_text(f"C is now {place}")
+
+
+def test_moves_outlast_a_reload_and_a_cancelled_search_and_keep_waits_for_no_worker(page, server):
+    open_solve(page, server, two_sites(), wait=60)
+    busy = [submit(server.http, long_request()) for _ in range(2)]
+    drag(page, "C", 1, 0.08)
+    expect(page.locator("#effect")).to_be_visible()
+    page.reload()
+    press(page, "Improve, holding 1")
+    press(page, "Cancel")
+    page.get_by_role("link", name="Go back to them").click()
+    expect(page.locator("#lateness")).to_have_text("Every order is on time")
+    parent = page.url.rpartition("/")[2]
+    lose_answers(page, "**/edit", times=1)
+    press(page, "Keep this plan")
+    expect(page.locator("#name")).to_contain_text("(edited)")
+    assert plan_of(page, server) == ["AB", "CD"]
+    assert len(server.http.get(f"/v1/solves?parent={parent}&status=succeeded").json()["items"]) == 1
+    assert [server.http.delete(link).status_code for link in busy] == [204, 204]
 
 
 def test_any_two_solves_are_compared(page, server):
@@ -144,7 +143,21 @@ def test_any_two_solves_are_compared(page, server):
     for words in ("Now late (1): C", "Now on time (1): B", "To another place in line (1)"):
         expect(page.locator("#comparison")).to_contain_text(words)
     page.get_by_label("Which orders").select_option("shifted")
-    expect(column(page, 9)).to_have_text([re.compile("ends 1 h later"), re.compile("ends 1 h earlier")])
+    expect(column(page, "Change")).to_have_text([re.compile("ends 1 h later"), re.compile("ends 1 h earlier")])
     server.http.delete(link)
     page.reload()
     expect(page.locator("#comparison")).to_contain_text("may have expired or been deleted")
+
+
+def test_the_comparison_and_the_headline_mix_no_orders_up(page, server):
+    """A is later in working time, and B by the clock. C ends last, but only one of the plans has it."""
+    calendar = {"start": "2027-01-04T06:00", "shifts": [{"days": ["mon"], "from": "06:00", "to": "22:00"}]}
+    jobs = [job("B", [60], 0, due="2026-12-21T12:00"), job("A", [240], 0, due=60)]
+    options = {"initial_plan": {"F1": [*"BAC"]}, "keep_plan": True}
+    other = submit(server.http, request_for(*jobs, calendar=calendar, options=options), wait=60)
+    open_solve(page, server, request_for(*jobs, job("C", [60], 0), calendar=calendar, options=options), wait=60)
+    expect(page.locator("#lateness")).to_contain_text("by up to 4 h for A;")
+    page.get_by_label("Compare with").select_option(other.rpartition("/")[2])
+    expect(page.locator("#comparison tr", has_text="Last order done")).to_have_text(
+        re.compile("(Mon 4 Jan 11:00){2}none")
+    )

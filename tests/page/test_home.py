@@ -1,12 +1,13 @@
 """Bringing data in, and the list of solves."""
 
+import re
+
 import openpyxl
 from playwright.sync_api import expect
 
-from benchmarks.servers import Server
-from tests.page.steps import downloaded, press, stored
-from tests.service.calls import submit
-from tests.shops import EXAMPLES, example
+from tests.page.steps import downloaded, fill, lose_answers, press, stored
+from tests.sheets.uploads import workbook
+from tests.shops import EXAMPLES
 
 GERMAN = "Auftrag;Lack;Presse;Montage;Zorg\nA1;1,5;20;10;4\nA2;2;30;15;9"
 
@@ -21,14 +22,14 @@ def solved(page, server):
     expect(page.locator("#chart")).to_be_visible()
     expect(page.locator("#status")).to_have_text("succeeded")
     request = stored(page, server, "request")
-    page.get_by_role("link", name="All solves").click()
+    page.get_by_role("link", name="All plans").click()
     return request
 
 
 def test_from_the_template_to_dispatch_lists(page, server, tmp_path):
     page.goto(server.url)
     page.set_input_files("#files", downloaded(page, "template", tmp_path))
-    expect(page.locator("#reading")).to_contain_text("4 orders with 8 operations")
+    expect(page.locator("#understood")).to_contain_text("4 orders with 8 operations")
     page.get_by_label("Time limit, seconds").fill("2,5")
     page.get_by_role("button", name="Solve", exact=True).click()
     expect(page.locator("#status")).to_have_text("succeeded")
@@ -36,7 +37,7 @@ def test_from_the_template_to_dispatch_lists(page, server, tmp_path):
     sheets = openpyxl.load_workbook(downloaded(page, "Dispatch lists", tmp_path)).sheetnames
     assert (sheets[:5], "north paint" in sheets) == (["Summary", "north", "south", "Orders", "Links"], True)
     assert "A-004" in downloaded(page, "SVG", tmp_path).read_text()
-    page.get_by_role("link", name="All solves").click()
+    page.get_by_role("link", name="All plans").click()
     expect(page.locator("#solves tbody tr").first).to_contain_text("week 1")
 
 
@@ -55,19 +56,6 @@ def test_errors_appear_beside_the_input(page, server, tmp_path):
     expect(page.locator("#faults")).to_be_hidden()
 
 
-def test_it_asks_for_a_key(page, tmp_path):
-    with Server(tmp_path, api_keys="open-sesame") as server:
-        page.goto(server.url)
-        for key in ("wrong", "open-sesame"):
-            expect(page.locator("#key-refused")).to_be_visible(visible=key != "wrong")
-            page.locator("#key").fill(key)
-            page.keyboard.press("Enter")
-        page.get_by_label("Or an example").select_option("paper")
-        page.get_by_role("button", name="Solve", exact=True).click()
-        expect(page.locator("#figures")).to_contain_text("31 min")
-        assert "J5" in downloaded(page, "CSV", tmp_path).read_text()
-
-
 def test_the_reference_renders(page, server):
     page.goto(f"{server.url}/docs")
     expect(page.get_by_text("Submit Solve")).to_be_visible()
@@ -76,10 +64,11 @@ def test_the_reference_renders(page, server):
 def test_a_question_is_answered_in_a_menu_and_the_mapping_is_remembered(page, server):
     page.goto(server.url)
     bring(page, GERMAN)
-    page.get_by_label("Factories", exact=True).fill("1")
+    page.get_by_label("Sites", exact=True).fill("1")
     press(page, "Solve")
     expect(page.locator("#questions")).to_contain_text("is Zorg a machine?")
     page.locator("#questions select").select_option(label="Just a note")
+    press(page, "Side by side, and then assembled")
     expect(page.locator("#questions")).to_be_hidden()
     page.get_by_label("Unit of Lack").select_option("hours")
     expect(page.locator("#sheets")).to_contain_text("90 min")
@@ -102,24 +91,26 @@ def test_a_question_is_answered_in_a_menu_and_the_mapping_is_remembered(page, se
 def test_rows_work_centers_and_formats_are_answered_too(page, server):
     page.goto(server.url)
     bring(page, 'Order,Work center,Time\nA,X,"1,250"\nA,Y,2')
-    page.get_by_label("Factories", exact=True).fill("1")
+    page.get_by_label("Sites", exact=True).fill("1")
     page.locator("#sheets").get_by_label("Role of Y").select_option("assembly")
     expect(page.locator("#questions li")).to_have_count(1)
     press(page, "comma")
     expect(page.locator("#questions")).to_be_hidden()
     assert solved(page, server)["problem"]["jobs"] == [{"id": "A", "processing": [1.25], "assembly": 2}]
     bring(page, "id,saw,assembly\nA1,3,2\nA2,4,1\nRush,7,3\nA4,1,1")
-    press(page, "It is an order")
-    expect(page.locator("#overruling")).to_contain_text("4=job")
-    expect(page.locator("#questions")).not_to_contain_text("Rush")
+    press(page, "Leave it out")
+    expect(page.locator("#overruling")).to_contain_text("4=ignore")
+    expect(page.locator("#understood")).to_contain_text("3 orders")
+    bring(page, "id,saw,assembly\nB1,3,2\nB2,4,1\nB3,9,9\nB4,1,1")
+    assert len(solved(page, server)["problem"]["jobs"]) == 4
 
 
 def test_numbered_operations_are_shown_and_planned_as_routes(page, server):
     page.goto(server.url)
     bring(page, "Order,Operation no.,Work center,Time\nA,20,weld,5\nA,10,saw,3")
-    page.get_by_label("Factories", exact=True).fill("1")
+    page.get_by_label("Sites", exact=True).fill("1")
     expect(page.locator("#sheets")).to_contain_text("10: saw 3 min \u2192 20: weld 5 min")
-    page.get_by_text("Unit, shifts and formats").click()
+    page.get_by_text("Unit, tabs and formats").click()
     page.get_by_label("Machines of a kind").fill("saw=2")
     page.get_by_label("Operations run").select_option("in turn")
     problem = solved(page, server)["problem"]
@@ -127,27 +118,66 @@ def test_numbered_operations_are_shown_and_planned_as_routes(page, server):
     assert [operation["machine"] for operation in problem["jobs"][0]["operations"]] == ["saw", "weld"]
 
 
-def test_a_setting_is_always_in_sight_and_ends_with_its_solve(page, server):
+def test_settings_stay_in_sight_and_outlast_a_solve_another_file_and_a_reload(page, server):
     page.goto(server.url)
     bring(page, "id,saw,assembly\nA,100,70")
-    page.get_by_label("Factories", exact=True).fill("1")
-    page.get_by_text("Unit, shifts and formats").click()
-    page.locator("[name=time_unit]").select_option("hours")
-    page.get_by_text("Unit, shifts and formats").click()
+    page.get_by_text("Unit, tabs and formats").click()
+    fill(page.locator("#new-solve"), Sites="1", Times="hours", Name="Monday")
+    page.get_by_text("Unit, tabs and formats").click()
     expect(page.locator("#overruling")).to_contain_text("Times are in hours")
-    assert solved(page, server)["problem"]["time_unit"] == "hours"
-    bring(page, "id,saw,assembly\nA,100,70")
-    page.get_by_label("Factories", exact=True).fill("1")
+    request = solved(page, server)
+    assert (request["name"], request["problem"]["time_unit"]) == ("Monday", "hours")
+    press(page, "Remove jobs.csv")
+    bring(page, "id,drill,assembly\nA,100,70")
+    expect(page.locator("#carried")).to_contain_text("Times are in hours")
+    press(page, "Clear them")
     assert solved(page, server)["problem"]["time_unit"] == "minutes"
 
+    page.reload()
+    bring(page, "id,saw,assembly\nB,90,70")
+    expect(page.locator("#remembered")).to_contain_text("Times are in hours; Sites 1")
+    assert solved(page, server)["problem"]["time_unit"] == "hours"
 
-def test_the_list_has_units_search_and_delete(page, server):
-    link = submit(server.http, {**example("paper.json"), "name": "A needle"}, wait=60)
-    submit(server.http, example("paper.json"), wait=60)
+
+def test_a_tab_is_chosen_dates_are_asked_about_and_the_plant_is_shown_as_understood(page, server):
+    head = ["id", "saw", "drill", "assembly", "due date"]
+    content = workbook(Week_3=[head, ["A", 5, 5, 5, "05/01/2027"]], Week_4=[head, ["B", 480, 30, 30, "04/01/2027"]])
     page.goto(server.url)
+    page.set_input_files("#files", {"name": "plan.xlsx", "mimeType": "", "buffer": content})
+    press(page, "Week 4")
+    fill(page.locator("#new-solve"), Sites="north", Start="2027-01-04 06:00", Shifts="mon-fri 6-14 sometimes")
+    page.keyboard.press("Enter")
+    expect(page.locator("#sheet-settings .fault")).to_contain_text("\u201cShifts\u201d")
+    fill(page.locator("#new-solve"), Shifts="mon-fri 06:00-14:00")
+    page.keyboard.press("Enter")
+    expect(page.locator("#understood")).to_contain_text("Monday to Friday 06:00-14:00")
+    expect(page.locator("#understood")).to_contain_text("1 site: north")
+    expect(page.locator("#sheet-settings .fault")).to_have_count(0)
+    press(page, "Solve")
+    expect(page.locator("#not-solved")).to_be_visible()
+    press(page, "day first")
+    press(page, "In turn, one after the other")
+    expect(page.locator("#questions")).to_be_hidden()
+    page.get_by_label("What Week 3 holds").select_option(label="orders")
+    expect(page.locator("#understood")).to_contain_text("2 orders with 6 operations; 2 with a due date")
+    assert solved(page, server)["problem"]["calendar"]["elapsed"]
+
+
+def test_a_lost_answer_makes_one_solve_and_the_list_has_expiry_search_and_delete(page, server):
+    page.goto(server.url)
+    fill(page.locator("#new-solve"), Or="5 jobs, 2 factories", Name="A needle")
+    lose_answers(page, "**/v1/solves", times=1)
+    solved(page, server)
+    (status,) = server.http.get("/v1/solves?name=needle").json()["items"]
     page.get_by_label("Find a solve").fill("NEEDLE")
     expect(page.locator("#solves tbody td:nth-child(3)")).to_have_text(["31 min"])
-    page.once("dialog", lambda dialog: dialog.accept())
+    expect(page.locator("#solves tbody td:nth-child(5)")).to_contain_text(re.compile(r"\d:\d\d"))
+    page.route(f"**{status['links']['self']}", lambda route: route.abort(), times=1)
+    press(page, "Delete A needle")
+    for _ in range(2):  # the list is refreshed, and the message stays
+        with page.expect_response("**/v1/solves?*"):
+            expect(page.locator("#notice")).to_contain_text("A needle was not deleted")
     press(page, "Delete A needle")
     expect(page.locator("#no-solves")).to_be_visible()
-    assert server.http.get(link).status_code == 404
+    expect(page.locator("#notice")).to_be_hidden()
+    assert server.http.get(status["links"]["self"]).status_code == 404

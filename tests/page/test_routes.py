@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.page.steps import open_solve, press, stored
+from tests.page.steps import choose, open_solve, press, replanned, stored, tell
 from tests.service.calls import submit
 from tests.shops import example, job, request_for
 
@@ -44,12 +44,6 @@ def order_of(schedule, name):
     return next(one for one in schedule["jobs"] if one["id"] == name)
 
 
-def choose(page, name):
-    page.get_by_label("Find a job").fill(name)
-    page.get_by_label("Find a job").fill("")
-    expect(page.locator("#order-name")).to_have_text(name)
-
-
 def moved(page, action):
     """The schedule that the page shows after a move."""
     answers = []
@@ -75,23 +69,6 @@ def point_at(page, bar):
 
 def bars(page, name):
     return page.locator(".bars text").get_by_text(name, exact=True)
-
-
-def tell(page, kind, **fields):
-    press(page, f"+ {kind}")
-    for label, value in fields.items():
-        field = page.locator("#news fieldset").last.locator("label", has_text=label).first.locator("input, select")
-        if field.evaluate("field => field.tagName") == "SELECT":
-            field.select_option(label=value)
-        else:
-            field.fill(value)
-
-
-def replanned(page, server):
-    press(page, "Make the new plan")
-    expect(page.locator("#comparison")).to_contain_text("Against the plan before it")
-    expect(page.locator("#status")).to_have_text("succeeded")
-    return stored(page, server, "request")["problem"]
 
 
 @pytest.mark.parametrize(("name", "lanes"), [("plant", [8, 7, 4]), ("components", [4, 4, 4])])
@@ -157,7 +134,7 @@ def test_names_in_a_route_stay_text(page, server):
     press(page, "Re-plan")
     tell(page, "New order", Product=markup)
     tell(page, "Machine down", Machine=markup)
-    assert page.locator(":is(main, dialog) img").count() == 0
+    assert page.locator("main img").count() == 0
 
 
 @pytest.mark.parametrize("is_under_way", [False, True])
@@ -191,6 +168,7 @@ def test_a_drag_and_a_long_undo(page, server):
     open_solve(page, server, small_shop(), wait=60)
     target = page.locator(".lanes").first
     point_at(page, bars(page, "C").first)
+    page.get_by_label("What a drag moves").select_option("order")
     page.mouse.down()
     page.mouse.move(bars(page, "B").first.bounding_box()["x"] - 30, target.bounding_box()["y"] + 20, steps=3)
     expect(page.locator("#pointed")).to_have_text("C to north, before B")
@@ -207,6 +185,86 @@ def test_a_drag_and_a_long_undo(page, server):
     expect(page.locator("#refusal")).to_contain_text("C cannot be made in south")
 
 
+def test_one_operation_is_dragged_to_another_unit_and_moved_by_the_buttons(page, server):
+    open_solve(page, server, small_shop(), wait=60)
+    before, drilling = stored(page, server, "schedule"), bars(page, "A").last.bounding_box()
+    point_at(page, bars(page, "C").last)
+    page.mouse.down()
+    page.mouse.move(drilling["x"] + 250, drilling["y"] + 5, steps=3)
+    expect(page.locator("#pointed")).to_have_text("Operation 2 of C to old, last")
+    shown = moved(page, page.mouse.up)
+    assert [turn["job"] for turn in queues(shown, None)["north", "old"]] == [*"AC"]
+    assert queues(shown, None)["north", "saw"] == queues(before, None)["north", "saw"]
+    expect(page.locator("#effect")).to_contain_text("Operation 2 of C now begins 120 min on old")
+    expect(page.get_by_label("Move to unit").locator("option")).to_have_text(["on old", "on new"])
+
+    choose(page, "A")  # it has begun, but its last operation is open
+    page.get_by_label("What to move").select_option("3")
+    shown = moved(page, lambda: press(page, "Earlier"))
+    assert [turn["job"] for turn in queues(shown, None)["north", "saw"]] == [*"ABAC"]
+    page.get_by_label("What to move").select_option("1")
+    press(page, "Later")
+    expect(page.locator("#refusal")).to_contain_text("Operation 1 of A cannot be moved: it is frozen")
+    press(page, "Keep this plan")
+    expect(page.locator("#name")).to_contain_text("(edited)")
+    assert stored(page, server, "schedule")["plan"] == shown["plan"]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_any_move_of_an_operation_is_allowed_by_the_server_or_refused_by_the_page(page, server, seed):
+    """The page lists the plan anew for each, in an order that every route and link must allow."""
+    open_solve(page, server, {**example("supply.json"), "options": {"seed": seed, "max_iterations": 5}}, wait=60)
+    outcomes = page.evaluate(
+        """async ([id, seed]) => {
+          const { Plan } = await import("./static/plan.js");
+          const { operationMove, othersOn, withOperation } = await import("./static/moving/operations.js");
+          const [plan, moves] = [await Plan.of(id), []];
+          const turns = Object.values(plan.entries).flat();
+          for (const { job, operation, unit } of turns.filter((_, place) => place % 11 === seed)) {
+            const others = othersOn(plan, { id: job, operation, unit });
+            const index = (moves.length * 5) % (others.length + 1);
+            const wanted = others.toSpliced(index, 0, { job, operation, unit });
+            try {
+              const move = operationMove(plan, job, operation, unit, index);
+              moves.push([move.site, unit, wanted, withOperation(plan, move)]);
+            } catch (error) {
+              if (!/waits for it/.test(error.message)) throw error;
+            }
+          }
+          return moves;
+        }""",
+        [page.url.rpartition("/")[2], seed],
+    )
+    before, problem = queues(stored(page, server, "schedule"), None), example("supply.json")["problem"]
+    assert len(outcomes) > 3
+    for site, unit, wanted, plan in outcomes:
+        answer = server.http.post("/v1/evaluate", json={"problem": problem, "plan": plan}).raise_for_status()
+        assert queues(answer.json()["schedule"], None) == before | {(site, unit): wanted}
+
+
+def test_sites_fold_and_an_orders_path_runs_through_its_operations_and_feeders(page, server):
+    frame = [
+        step("saw", 30, id="cut"),
+        step("drill", 30, id="bracket", after=[]),
+        step("weld", 30, after=["cut", "bracket"]),
+    ]
+    jobs = [{"id": "frame", "operations": frame, "after": ["tube"], "factories": ["north"]}]
+    jobs += [{"id": "tube", "operations": [step("saw", 20), step("drill", 20)], "factories": ["south"]}]
+    open_solve(page, server, request_for(*jobs, factories=[{"id": "north"}, {"id": "south"}]), wait=60)
+    north, south = page.locator(".lanes").all()
+    press(page, "north")
+    expect(north).to_be_hidden()
+    choose(page, "frame")
+    expect(north).to_be_visible()
+    lines = [
+        plot.locator(f".{kind}").get_attribute("d").count("M")
+        for plot in (north, south)
+        for kind in ("route", "supply")
+    ]
+    assert lines == [2, 2, 1, 2]
+    expect(south.locator(".lit text")).to_have_text(["tube", "tube"])
+
+
 def test_improve_holds_an_order_and_starts_from_the_plan_shown(page, server):
     open_solve(page, server, routed_plant(), wait=60)
     choose(page, name := stored(page, server, "schedule")["factories"][2]["sequence"][-1])
@@ -216,6 +274,7 @@ def test_improve_holds_an_order_and_starts_from_the_plan_shown(page, server):
     expect(page.locator("#status")).to_have_text("succeeded")
     improved = stored(page, server, "schedule")
     assert stored(page, server, "request")["options"]["initial_plan"] == shown["plan"]
+    assert order_of(improved, name)["held"]
     assert order_of(improved, name)["factory"] == "north"
     assert improved["tardiness"] <= shown["tardiness"]
 

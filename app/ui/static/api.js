@@ -1,21 +1,31 @@
-import { byId, html, showText } from "./dom.js";
+import { button, byId, html, showText } from "./dom.js";
 
 const KEY_NAME = "migsched-api-key";
 let asking = null;
 
+// `faults` are {pointer, detail}, where the server has named places.
 export class Refusal extends Error {
-  constructor(status, details) {
+  constructor(status, details, faults = []) {
     super(details[0]);
-    Object.assign(this, { status, details });
+    Object.assign(this, { status, details, faults });
   }
 }
+
+const unreachable = (signal) => (error) => {
+  throw signal?.aborted ? error : new Refusal(0, ["The server cannot be reached."]);
+};
+const storedKey = () => sessionStorage.getItem(KEY_NAME) ?? localStorage.getItem(KEY_NAME);
 
 // Calls that are refused together share one question.
 function askForKey(wasRefused) {
   asking ??= new Promise((resolve) => {
     byId("key-refused").hidden = !wasRefused;
-    byId("key-dialog").onclose = () => {
-      sessionStorage.setItem(KEY_NAME, byId("key").value.trim());
+    byId("key-dialog").returnValue = "";
+    byId("key-dialog").onclose = ({ target }) => {
+      if (target.returnValue) {
+        for (const storage of [sessionStorage, localStorage]) storage.removeItem(KEY_NAME);
+        (byId("keep-key").checked ? localStorage : sessionStorage).setItem(KEY_NAME, byId("key").value.trim());
+      }
       byId("key").value = "";
       asking = null;
       resolve();
@@ -25,19 +35,23 @@ function askForKey(wasRefused) {
   return asking;
 }
 
+export const askForAnotherKey = () => askForKey(false);
+
 export async function call(path, options = {}) {
   for (;;) {
-    const key = sessionStorage.getItem(KEY_NAME);
-    const headers = key ? { Authorization: `Bearer ${key}` } : {};
-    const response = await fetch(`v1/${path}`, { ...options, headers }).catch((error) => {
-      throw options.signal?.aborted ? error : new Refusal(0, ["The server cannot be reached."]);
-    });
-    if (response.ok) return response;
+    const key = storedKey();
+    byId("change-key").hidden = !key;
+    // No header can carry other characters, so no key has them. The call then goes without, and is refused as any wrong key is.
+    const headers = { ...options.headers, ...(key && /^[ -~]+$/.test(key) && { Authorization: `Bearer ${key}` }) };
+    const response = await fetch(`v1/${path}`, { ...options, headers }).catch(unreachable(options.signal));
+    if (response.ok || response.status === 304) return response;
     if (response.status !== 401) {
-      const problem = await response.json().catch(() => ({ detail: `The server answered ${response.status}.` }));
-      throw new Refusal(response.status, problem.errors?.length ? problem.errors.map((one) => one.detail) : [problem.detail]);
+      const { detail, errors = [] } = await response.json().catch(() => ({ detail: `The server answered ${response.status}.` }));
+      const isReadOnly = response.status === 403 && /may only read/.test(detail);
+      const details = isReadOnly ? ["Your key may only read. Choose \u201cChange key\u201d at the top, and try again."] : errors.map((one) => one.detail);
+      throw new Refusal(response.status, details.length ? details : [detail], errors);
     }
-    if (key === sessionStorage.getItem(KEY_NAME)) await askForKey(Boolean(key));
+    if (key === storedKey()) await askForKey(Boolean(key));
   }
 }
 
@@ -47,11 +61,13 @@ export function parsed(text) {
   return /[:,[]\s*-?\d{16}/.test(text) ? JSON.parse(text, exact) : JSON.parse(text);
 }
 
-export const get = async (path, signal) => parsed(await (await call(path, { signal })).text());
-export const post = async (path, body) => parsed(await (await call(path, { method: "POST", body })).text());
+const answer = async (path, options) => parsed(await (await call(path, options)).text().catch(unreachable(options.signal)));
+export const get = (path, signal) => answer(path, { signal });
+export const post = (path, body, headers) => answer(path, { method: "POST", body, headers });
+export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
-export function openSolve(id, against) {
-  location.hash = `#/solves/${id}${against === undefined ? "" : `?against=${against}`}`;
+export function openSolve(id) {
+  location.hash = `#/solves/${id}`;
 }
 
 // A plain link could not carry the API key.
@@ -61,20 +77,32 @@ export async function download(path, name) {
   setTimeout(() => URL.revokeObjectURL(address), 60_000);
 }
 
-export const notify = (error) => showText(byId("notice"), error?.message);
+const sentence = (text) => text[0].toUpperCase() + text.slice(1);
+
+// What the planner has asked for has failed. That stays until it is dismissed, or the view is left.
+export function notify(error) {
+  byId("notice").replaceChildren(...(error ? [sentence(error.message), " ", button("Dismiss", () => notify(null), { class: "link" })] : []));
+  byId("notice").hidden = !error;
+}
+
+export function clearNotices() {
+  notify(null);
+  showText(byId("outage"), null);
+}
 
 // Repeats a step until it returns true or the view is left. An outage is shown, and waited out.
 export async function poll(signal, milliseconds, step) {
   while (!signal.aborted) {
     try {
       const isFinished = await step();
-      notify(null);
+      if (!signal.aborted) showText(byId("outage"), null);
       if (isFinished) return;
     } catch (error) {
       if (signal.aborted) return;
-      notify(error);
+      if (!(error instanceof Refusal)) console.error(error);
+      showText(byId("outage"), sentence(error.message));
       if (error.status === 404) return;
     }
-    await new Promise((resolve) => setTimeout(resolve, milliseconds));
+    await sleep(milliseconds);
   }
 }

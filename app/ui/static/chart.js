@@ -1,6 +1,7 @@
 // The Gantt chart: what is in view, and which orders are lit. gestures.js has its controls.
+import { drawChain, drawPaths, withFeeders } from "./answers/paths.js";
 import { Colours } from "./colours.js";
-import { byId, html, svg } from "./dom.js";
+import { button, byId, html, svg } from "./dom.js";
 import { View, drawAxis, drawBars, drawFactory, drawLine } from "./drawing.js";
 import { Gestures } from "./gestures.js";
 import { showLegend } from "./legend.js";
@@ -26,6 +27,7 @@ export class Chart {
   #gestures;
   #window = { start: 0, size: 1 }; // as shares of the axis
   #pointed = null;
+  #drawn = null; // the plan
   #frame = null;
   #width = 0;
 
@@ -34,7 +36,7 @@ export class Chart {
     this.#gestures = new Gestures(this, board);
     board.on("open", () => ([this.factories, this.#window, this.#pointed] = [[], { start: 0, size: 1 }, null]));
     board.on("plan", () => this.#show());
-    board.on("found", () => this.#light());
+    for (const name of ["listed", "chain"]) board.on(name, () => this.#light());
     board.on("chosen", (source) => this.#follow(source));
     byId("pan").oninput = (event) => this.#move(event.target.value * (1 - this.#window.size));
     new ResizeObserver(() => (this.#width = byId("axis").clientWidth) !== this.view?.width && this.#move(this.#window.start)).observe(byId("axis"));
@@ -43,19 +45,24 @@ export class Chart {
     addEventListener("afterprint", () => this.#draw());
   }
 
-  // Another plan of the same solve keeps the zoom and the focus.
+  get isDragging() {
+    return this.#gestures.isPressed;
+  }
+
+  // Another plan at the same address keeps the zoom, the folds and the focus.
   #show() {
-    const { plan } = this.#board;
-    this.scale = new Timescale(plan.gantt, plan.isByUnit ? sharedPauses(plan.gantt) : []);
+    const plan = (this.#drawn = this.#board.plan);
+    this.scale = new Timescale(plan.gantt, sharedPauses(plan.gantt));
     this.#pointed = null;
     const colours = new Colours(plan);
-    if (!this.factories.length) {
-      this.factories = plan.gantt.factories.map(({ id }) => this.#newFactory(id));
+    if (this.factories.length !== plan.gantt.factories.length || this.factories.some(({ id }, index) => id !== plan.gantt.factories[index].id)) {
+      this.factories = plan.gantt.factories.map(({ id }) => this.factories.find((factory) => factory.id === id) ?? this.#newFactory(id));
       byId("factories").replaceChildren(...this.factories.map(({ section }) => section));
     }
     plan.gantt.factories.forEach((given, index) => this.#fillFactory(this.factories[index], given, colours));
     showLegend(this.#board, colours, this.scale, this.factories.flatMap(({ lanes }) => lanes));
-    byId("chart").hidden = false;
+    byId("chart").hidden = !plan.jobs.size;
+    byId("dragged").hidden = !plan.isByUnit;
     this.#draw();
   }
 
@@ -67,9 +74,17 @@ export class Chart {
       axis: svg("svg", { class: "print-axis", "aria-hidden": true }),
       plot: svg("svg", { class: "lanes", tabindex: 0, role: "application", "aria-label": label }),
     };
-    factory.section = html("section", { class: "factory" }, html("h2", {}, id, factory.facts), factory.axis, factory.plot);
+    factory.toggle = button(id, () => this.#fold(factory, !factory.isFolded), { class: "fold", "aria-expanded": true });
+    factory.section = html("section", { class: "factory" }, html("h2", {}, factory.toggle, factory.facts), factory.axis, factory.plot);
     this.#gestures.watch(factory);
     return factory;
+  }
+
+  #fold(factory, isFolded) {
+    factory.isFolded = isFolded;
+    factory.toggle.ariaExpanded = !isFolded;
+    factory.section.classList.toggle("folded", isFolded);
+    this.#drawFactories();
   }
 
   #fillFactory(factory, given, colours) {
@@ -86,7 +101,8 @@ export class Chart {
       resource: lane.resource,
       isAssembly: lane.stage === "assembly",
       isResource: lane.isResource,
-      busy: plan.timeOn(lane, ({ kind }) => lane.isResource || kind !== "setup") / (this.scale.openTime || 1),
+      machine: lane.machine,
+      load: lane.load ?? plan.timeOn(lane, Boolean) / (this.scale.openTime || 1),
       opens: this.scale.at(lane.available_at ?? this.scale.start),
       pauses: onAxis(lane.down),
       pieces: lane.bars.flatMap((bar) => onAxis(worked(bar, lane.down)).map(([from, to]) => (
@@ -117,7 +133,7 @@ export class Chart {
   // A factory that has its height already is drawn again only when it is on screen, or nearly.
   #drawFactories(all = false) {
     const isNear = ({ top, bottom }) => bottom > -innerHeight / 2 && top < 1.5 * innerHeight;
-    const due = this.factories.filter(({ view, section }) => view !== this.view && (all || !view || isNear(section.getBoundingClientRect())));
+    const due = this.factories.filter(({ view, section, isFolded }) => view !== this.view && !isFolded && (all || !view || isNear(section.getBoundingClientRect())));
     for (const factory of due) {
       factory.view = this.view;
       drawAxis(factory.axis, this.view, this.marks);
@@ -151,18 +167,26 @@ export class Chart {
   }
 
   #light() {
-    const { plan, found, chosen } = this.#board;
+    const { plan, listed, chosen, chain } = this.#board;
+    if (!plan || plan !== this.#drawn) return;
     const singled = [chosen, this.#pointed?.job].filter((id) => plan.jobs.has(id)).map((id) => plan.jobs.get(id));
-    const lit = new Set([...(found ?? []), ...singled.map(({ id }) => id)]);
-    for (const { id, plot, lanes, view } of this.factories.filter((factory) => factory.view)) {
-      const hasAny = plan.sequences.get(id).some((job) => lit.has(job));
+    const path = withFeeders(plan, chosen);
+    const lit = new Set([...(listed ?? []), ...path, ...singled.map(({ id }) => id)]);
+    for (const factory of this.factories.filter(({ view }) => view === this.view && view)) {
+      const { id, plot, lanes, view } = factory;
+      const hasAny = plan.sequences.get(id)?.some((job) => lit.has(job));
       const dues = singled.filter((job) => job.factory === id).flatMap(({ due }) => drawLine(this.scale.at(due), lanes, view, "own-due"));
-      plot.classList.toggle("dimmed", Boolean(found));
-      plot.classList.toggle("paled", hasAny);
-      plot.querySelector(".lit").replaceChildren(...(hasAny ? drawBars(lanes, view, (job) => lit.has(job)) : []), ...dues);
+      plot.classList.toggle("dimmed", Boolean(listed));
+      plot.classList.toggle("paled", Boolean(hasAny));
+      plot.querySelector(".lit").replaceChildren(
+        ...drawChain(chain, factory, this.scale, view),
+        ...(hasAny ? [...drawBars(lanes, view, (job) => lit.has(job)), ...drawPaths(plan, path, factory, this.scale, view)] : []),
+        ...dues,
+      );
     }
-    const one = this.#pointed ?? (chosen === null ? null : { job: chosen });
-    byId("pointed").textContent = one ? this.#describe(one) : found ? `${counted(found.size, "order")} found` : "";
+    byId("chain-mark").hidden = !chain.length;
+    const one = this.#pointed ?? (plan.jobs.has(chosen) ? { job: chosen } : null);
+    byId("pointed").textContent = one ? this.#describe(one) : listed ? `${counted(listed.size, "order")} found` : "";
   }
 
   #describe({ job: id, bar, lane }) {
@@ -187,9 +211,11 @@ export class Chart {
     this.#pointed = null;
     if (job && source !== "pointer") {
       const [from, to] = [this.scale.at(job.start), this.scale.at(job.end)];
-      const { plot } = this.factories.find(({ id }) => id === job.factory);
+      const factory = this.factories.find(({ id }) => id === job.factory);
+      const { plot } = factory;
+      if (factory.isFolded) this.#fold(factory, false);
       if (to < this.view.from || from > this.view.to) this.#move(to / this.scale.length - this.#window.size / 2);
-      if (source !== "search" && source !== "keys") plot.scrollIntoView({ block: "nearest" });
+      if (source !== "search" && source !== "keys" && source !== "part") plot.scrollIntoView({ block: "nearest" });
       if (document.activeElement.matches(".lanes")) plot.focus({ preventScroll: true });
     }
     this.#light();

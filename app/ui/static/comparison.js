@@ -24,7 +24,7 @@ export function showComparison(title, difference, choose) {
   if (!difference) return byId("comparison").replaceChildren(heading);
   const line = (label, ids, style = "", link = choose) => (ids.length ? [html("p", {}, html("span", { class: style }, `${label} (${number(ids.length)}): `), ...named(ids, link))] : []);
   const cells = (tag, texts, style = "") => texts.map((text) => html(tag, { class: `number ${style}` }, text));
-  const { elsewhere, reordered, leftOut, isParent } = difference;
+  const { elsewhere, reordered, leftOut, isAncestor } = difference;
   byId("comparison").replaceChildren(
     heading,
     html("table", {},
@@ -38,23 +38,25 @@ export function showComparison(title, difference, choose) {
       ...line("To another site", elsewhere),
       ...line("To another place in line", reordered),
       ...(elsewhere.length + reordered.length ? [] : [html("p", {}, "No order has moved.")]),
-      ...line(isParent ? "New" : "Only in this plan", difference.added),
-      ...line(isParent ? "No longer planned" : "Only in the other", difference.removed, "", null),
+      ...line(isAncestor ? "New" : "Only in this plan", difference.added),
+      ...line(isAncestor ? "No longer planned" : "Only in the other", difference.removed, "", null),
       html("p", { class: "quiet" }, [
         shifted([...difference.shifts.values()]),
-        leftOut.size && `${counted(leftOut.size, "order")} ${isParent ? "finished since" : "in only one plan"}, and left out of both columns`,
+        leftOut.size && `${counted(leftOut.size, "order")} ${isAncestor ? "finished since" : "in only one plan"}, and left out of both columns`,
       ].filter(Boolean).join("; "))),
   );
 }
 
 // What one move did, in a line.
-export function effectOf(id, difference) {
-  const { factory, position } = difference.after.jobs.get(id);
+export function effectOf({ id, operation }, difference) {
+  const { after } = difference;
+  const job = after.jobs.get(id);
+  const own = job.operations?.find((one) => one.id === operation);
   const goals = difference.goals().filter(({ change }) => change).map((goal) => html("span", { class: tone(goal) }, `${goal.name}: ${goal.change}. `));
   const turned = (label, ids, style) => (ids.length ? [html("span", { class: style }, `${label}: `, ...named(ids), ". ")] : []);
   const others = shifted([...difference.shifts].filter(([other]) => other !== id).map(([, seconds]) => seconds));
   return [
-    `${id} is now no. ${position} in ${factory}. `,
+    own ? `Operation ${operation} of ${id} now begins ${after.moment(own, "start")} on ${own.unit}. ` : `${id} is now no. ${job.position} in ${job.factory}. `,
     ...(goals.length ? goals : ["The goals are unchanged. "]),
     ...turned("Now late", difference.nowLate, "bad"),
     ...turned("Now on time", difference.nowOnTime, "good"),

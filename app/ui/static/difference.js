@@ -1,7 +1,7 @@
 // What is different between two plans of the same orders.
 import { jobOf, workKey } from "./plan.js";
 import { firstWhere } from "./timescale.js";
-import { duration, number } from "./wording.js";
+import { NONE, duration, number } from "./wording.js";
 
 // In seconds; by the clock where both have one.
 function later(before, was, after, is) {
@@ -47,17 +47,17 @@ function reorderedIn(before, after) {
 
 export class Difference {
   // `touched` are the orders that were moved by hand: of two that swap, nothing else says which.
-  // Only against its parent does a plan tell a finished order from a cancelled one. Else those in both count.
-  constructor(before, after, { touched, isParent } = {}) {
-    Object.assign(this, { before, after, isParent });
+  // Only against a plan that it came from does a plan tell a finished order from a cancelled one. Else those in both count.
+  constructor(before, after, { touched, isAncestor } = {}) {
+    Object.assign(this, { before, after, isAncestor });
     const was = (id) => before.jobs.get(id);
     const ids = [...after.jobs.keys()];
     const gone = [...before.jobs.values()].filter(({ id }) => !after.jobs.has(id));
     this.common = ids.filter(was);
     this.added = ids.filter((id) => !was(id));
-    const isFinished = ({ end }) => isParent && end <= after.gantt.now;
+    const isFinished = ({ end }) => isAncestor && end <= after.gantt.now;
     this.removed = gone.filter((job) => !isFinished(job)).map(({ id }) => id);
-    this.leftOut = new Set(isParent ? gone.filter(isFinished).map(({ id }) => id) : [...this.removed, ...this.added]);
+    this.leftOut = new Set(isAncestor ? gone.filter(isFinished).map(({ id }) => id) : [...this.removed, ...this.added]);
     this.elsewhere = this.common.filter((id) => was(id).factory !== after.jobs.get(id).factory);
     const reordered = reorderedIn(before, after);
     const hasMoved = (id) => was(id).position !== after.jobs.get(id).position || (after.isByUnit && was(id).end !== after.jobs.get(id).end);
@@ -65,13 +65,13 @@ export class Difference {
     this.reordered = reordered.length && byHand?.length ? [...new Set(byHand)] : reordered;
     this.moved = new Set([...this.elsewhere, ...this.reordered, ...this.added]);
     this.shifts = new Map(this.common.map((id) => [id, later(before, was(id), after, after.jobs.get(id))]).filter(([, seconds]) => seconds));
-    this.nowLate = this.common.filter((id) => !was(id).tardiness && after.jobs.get(id).tardiness);
+    this.nowLate = ids.filter((id) => !this.leftOut.has(id) && !was(id)?.tardiness && after.jobs.get(id).tardiness);
     this.nowOnTime = this.common.filter((id) => was(id).tardiness && !after.jobs.get(id).tardiness);
   }
 
   about(id) {
     const was = this.before.jobs.get(id);
-    if (!was) return this.isParent ? "new" : "not in the other plan";
+    if (!was) return this.isAncestor ? "new" : "not in the other plan";
     const place = this.moved.has(id) && `was no. ${was.position} in ${was.factory}`;
     return [place, this.shifts.has(id) && `ends ${shiftText(this.shifts.get(id))}`].filter(Boolean).join(", ");
   }
@@ -86,13 +86,20 @@ export class Difference {
       return { name, before: text(was[key]), after: text(is[key]), change: words, isWorse: change > 0 };
     };
     const time = (seconds) => duration(seconds, !this.after.isWorkingTime);
-    const [ended, ends] = plans.map(({ schedule }) => ({ end: schedule.makespan, end_at: schedule.end_at }));
-    const shift = later(this.before, ended, this.after, ends);
+    const [ended, ends] = plans.map((plan) => this.#lastEnd(plan));
+    const shift = ended && ends && later(this.before, ended, this.after, ends);
+    const moment = (plan, end) => (end ? plan.moment(end, "end") : NONE);
     return [
       ...(plans.some((plan) => plan.hasDates) ? [row("Late orders", "late", number), row("Lateness in all", "lateness", time)] : []),
-      { name: "Last order done", before: this.before.moment(ended, "end"), after: this.after.moment(ends, "end"), change: shift ? shiftText(shift) : "", isWorse: shift > 0 },
+      { name: "Last order done", before: moment(this.before, ended), after: moment(this.after, ends), change: shift ? shiftText(shift) : "", isWorse: shift > 0 },
       row("Changeover time", "setups", (seconds) => duration(seconds, false)),
     ];
+  }
+
+  // The plan's own end is on the plant's clock, and an order's on that of its site.
+  #lastEnd({ schedule }) {
+    const last = schedule.jobs.filter(({ id }) => !this.leftOut.has(id)).reduce((latest, job) => (latest?.end >= job.end ? latest : job), null);
+    return last?.end === schedule.makespan ? { end: last.end, end_at: schedule.end_at } : last;
   }
 
   #figures(plan) {

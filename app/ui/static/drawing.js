@@ -44,7 +44,7 @@ export function drawAxis(element, view, marks) {
     free = x + room;
   });
   fill(element, view, height, [
-    ...parts, text(view.left - 24, height - 4, marks.unit, "end"), text(view.width - 4, height - 4, "busy", "end"),
+    ...parts, text(view.left - 24, height - 4, marks.unit, "end"), text(view.width - 4, height - 4, "load", "end"),
   ]);
 }
 
@@ -104,11 +104,11 @@ export function drawFactory({ plot, lanes, dues }, view, marks, scale, now) {
   // Where they would run together, only the dates that are missed are marked.
   const dueAt = placesOf(dues).size < view.width / 20 ? placesOf(dues) : placesOf(dues.filter(({ isLate }) => isLate));
   const room = Math.floor((view.left - 6) / CHARACTER);
-  const sides = lanes.flatMap(({ resource, busy }, row) => [
+  const sides = lanes.flatMap(({ resource, load }, row) => [
     svg("text", { x: view.left - 8, y: (row + 0.5) * lane + 4, class: "end" },
       resource.length > room ? `${resource.slice(0, room - 1)}\u2026` : resource, svg("title", {}, resource)),
-    svg("path", { class: "busy", d: box(view.right + 8, row * lane + 3, (view.width - view.right - 10) * busy, lane - 6) }),
-    text(view.width - 4, (row + 0.5) * lane + 4, `${Math.round(100 * busy)}%`, "end"),
+    svg("path", { class: "busy", d: box(view.right + 8, row * lane + 3, (view.width - view.right - 10) * load, lane - 6) }),
+    text(view.width - 4, (row + 0.5) * lane + 4, `${Math.round(100 * load)}%`, "end"),
   ]);
   fill(plot, view, height, [
     svg("path", { class: "assembly-lane", d: box(view.left, machinesEnd - assemblies * lane, view.right - view.left, assemblies * lane) }),

@@ -1,161 +1,145 @@
 // Moving orders by hand. The server judges and times each move; nothing is stored until the plan is kept.
-import { openSolve, post } from "./api.js";
+import { call, openSolve } from "./api.js";
 import { effectOf } from "./comparison.js";
 import { Difference } from "./difference.js";
 import { byId, offer, showText } from "./dom.js";
-import { Plan } from "./plan.js";
+import { handOver, saveDraft } from "./forms/drafts.js";
+import { messagesOf } from "./forms/messages.js";
+import { sendOnce } from "./forms/sending.js";
+import { publish } from "./live/publishing.js";
+import { Edits } from "./moving/edits.js";
+import { grant } from "./moving/wishes.js";
 import { valueText } from "./wording.js";
 
-const MOST_KEPT_PLANS = 10; // older steps keep only their entries, and are timed again
-
 export class Editor {
+  edits = null; // of the solve, once that has ended
   #board;
   #changed;
-  #solve = null; // {id, status, plan, request()}
-  #drafts = new Map(); // by solve: {held, moves}, and each move is {id, entries, plan, wasHeld}
+  #problem = null;
   #queue = Promise.resolve();
+  #waiting = 0;
 
   constructor(board, changed) {
     [this.#board, this.#changed] = [board, changed];
     board.on("open", () => this.take(null));
-    for (const name of ["plan", "chosen", "held"]) board.on(name, () => this.#showControls());
-    board.on("move", ({ id = board.chosen, ...place }) => this.#inTurn(() => this.#move(id, place)));
-    byId("earlier").onclick = () => board.tell("move", { step: -1 });
-    byId("later").onclick = () => board.tell("move", { step: 1 });
-    byId("next").onclick = () => board.tell("move", { step: -Infinity, isToBeNext: true });
-    byId("to-site").onchange = ({ target }) => board.tell("move", { site: target.value });
-    byId("hold").onchange = ({ target }) => this.#hold(board.chosen, target.checked);
+    for (const name of ["plan", "held", "standing"]) board.on(name, () => this.#showControls());
+    board.on("chosen", (source) => {
+      if (source !== "editor") showText(byId("refusal"), null);
+      this.#showControls();
+    });
+    board.on("move", ({ id = board.chosen, ...wish }) => this.#inTurn(() => this.#move({ id, ...wish })));
+    const ask = (wish) => board.tell("move", { operation: board.operation, ...wish });
+    byId("earlier").onclick = () => ask({ step: -1 });
+    byId("later").onclick = () => ask({ step: 1 });
+    byId("next").onclick = () => ask({ isToBeNext: true });
+    byId("to-site").onchange = ({ target }) => ask({ site: target.value });
+    byId("to-unit").onchange = ({ target }) => ask({ unit: target.value });
+    byId("part").onchange = ({ target }) => board.choose(board.chosen, "part", target.value || undefined);
+    byId("hold").onchange = ({ target: { checked } }) => this.#hold(board.chosen, checked);
+    byId("unchoose").onclick = () => board.choose(null, "pointer");
     byId("undo").onclick = () => this.#inTurn(() => this.#undo(1));
     byId("discard").onclick = () => this.#inTurn(() => this.#undo(Infinity));
-    byId("keep").onclick = () => this.#inTurn(() => this.#submit("edited", { keep_plan: true }, new Set()));
-    byId("improve").onclick = () => this.#inTurn(() => this.#submit("improved", {}, board.held));
+    byId("keep").onclick = () => this.#inTurn(() => this.#submit(false));
+    byId("improve").onclick = () => this.#inTurn(() => this.#submit(true));
     addEventListener("keydown", (event) => {
-      const isUndo = (event.ctrlKey || event.metaKey) && event.key === "z" && !event.target.matches("input[type=search], dialog *");
-      if (isUndo && this.moves.length && !byId("detail").hidden) byId("undo").click();
+      const isUndo = (event.ctrlKey || event.metaKey) && event.key === "z" && !event.target.matches("input:not([type=checkbox]), dialog *");
+      if (isUndo && this.edits?.isEmpty === false && !byId("detail").hidden) byId("undo").click();
     });
-    addEventListener("beforeunload", (event) => [...this.#drafts.values()].some(({ moves }) => moves.length) && event.preventDefault());
+    // What is scrolled into view must not end up behind the editor.
+    new ResizeObserver(() => this.#makeRoom()).observe(byId("editor"));
   }
 
-  get moves() {
-    return this.#drafts.get(this.#solve?.id)?.moves ?? [];
+  get isBusy() {
+    return this.#waiting > 0;
   }
 
-  // A solve that has ended. Its moves are still there when the planner comes back to it.
+  // A solve that has ended. The moves that were made on it, or on an earlier revision of its live plan, are made again.
   take(solve) {
-    this.#solve = solve;
-    if (solve && !this.#drafts.has(solve.id)) this.#drafts.set(solve.id, { held: new Set(), moves: [] });
-    if (solve) this.#board.held = this.#drafts.get(solve.id).held;
+    const edits = (this.edits = solve && new Edits(solve));
+    this.#problem = null;
+    this.#board.held = edits?.held ?? new Set();
     this.#say([]);
     this.#showControls();
+    if (!solve) return;
+    this.#inTurn(async () => {
+      const restored = await edits.restore(() => edits === this.edits);
+      if (!restored) return;
+      this.#show();
+      const words = restored.isCarried && !edits.isEmpty ? ["The plan has moved on, and your changes have been made again on top of it. Check them, and keep them."] : [];
+      this.#say(words, restored.lost.length ? `The plan has moved on, and these of your changes no longer fit. ${restored.lost.join(" ")}` : null);
+    });
   }
 
   // Keys come faster than answers, and each move starts from the last one's plan.
   #inTurn(work) {
-    const solve = this.#solve;
+    const { edits } = this;
+    this.#waiting++;
     this.#queue = this.#queue.then(async () => {
-      if (solve !== this.#solve) return;
       byId("editor").ariaBusy = true;
-      await work().catch((error) => solve === this.#solve && this.#say([], (error.details ?? [error.message]).join(". ")));
-      byId("editor").ariaBusy = false;
+      if (edits === this.edits) await work().catch((error) => edits === this.edits && this.#say([], messagesOf(error).join(" ")));
+      byId("editor").ariaBusy = --this.#waiting > 0;
       this.#showControls();
     });
   }
 
-  // To an `index` at a `site`; to a site, at about the same time; or by a `step` along its own.
-  #target(id, { site, index, step }) {
-    const { plan } = this.#board;
-    const job = plan.jobs.get(id);
-    const own = job.position - 1;
-    if (step === -Infinity) return { site: job.factory, index: plan.firstOpen(job.factory) };
-    if (step) return { site: job.factory, index: Math.min(Math.max(own + step, 0), plan.sequences.get(job.factory).length - 1) };
-    const before = plan.sequences.get(site).filter((other) => plan.jobs.get(other).end < job.end).length;
-    return { site, index: index ?? Math.max(before, plan.firstOpen(site)) };
-  }
-
-  async #move(id, place) {
-    if (!this.#solve) throw new Error("The search is still going on. Stop it, or wait for its end, to move orders.");
-    const [solve, before, chosen] = [this.#solve, this.#board.plan, this.#board.chosen];
-    const job = before.jobs.get(id);
-    if (job.frozen) throw new Error(`${id} cannot be moved: it is frozen, or has begun.`);
-    const { site, index } = (place.isToBeNext && (await this.#bestNext(job))) || this.#target(id, place);
-    const canGain = place.isToBeNext && job.tardiness > job.tardiness_if_next;
-    if (job.factory === site && job.position === index + 1 && !canGain) return;
-    if (index < before.firstOpen(site)) throw new Error(`${id} cannot go before ${before.sequences.get(site)[index]}, which is frozen or has begun.`);
-    const isStep = place.step && site === job.factory;
-    const plan = await (isStep ? this.#stepped(job, index, Math.sign(place.step)) : this.#timed(before.with(id, site, index))).catch((error) => {
-      throw error.status === 422 ? new Error(`${id} cannot go there: ${error.details.join("; ")}.`) : error;
-    });
-    if (solve !== this.#solve) return;
-    this.moves.push({ id, entries: plan.entries, plan, wasHeld: this.#board.held.has(id) });
-    delete this.moves.at(-1 - MOST_KEPT_PLANS)?.plan;
-    this.#board.held.add(id);
+  #show() {
+    this.#board.held = this.edits.held;
     this.#changed();
-    this.#say(effectOf(id, new Difference(before, plan)));
-    if (this.#board.chosen === id || (place.index !== undefined && this.#board.chosen === chosen)) this.#board.choose(id, "editor");
   }
 
-  // Places are by the orders' ends, so where orders overtake each other, one place may not do what was asked. Then it goes further.
-  async #stepped({ id, factory, position, end }, index, direction) {
-    const { plan: before } = this.#board;
-    const limit = direction < 0 ? before.firstOpen(factory) : before.sequences.get(factory).length - 1;
-    for (let tries = 1; ; tries++) {
-      const plan = await this.#timed(before.with(id, factory, index));
-      const moved = plan.jobs.get(id);
-      const [places, time] = [direction * (moved.position - position), direction * (moved.end - end)];
-      if (!before.isByUnit || (time > 0 && (places > 0 || index === limit))) return plan;
-      if (index === limit) throw new Error(`${id} would end no ${direction < 0 ? "earlier" : "later"} in ${factory}, so it stays where it is.`);
-      index += direction * Math.min(Math.ceil(tries / 4) ** 2, Math.abs(limit - index));
-    }
-  }
-
-  // For a late order, the site that "If made next" speaks of. Its own is tried first.
-  async #bestNext({ id, factory, tardiness, tardiness_if_next: least }) {
-    const { plan } = this.#board;
-    for (const site of tardiness > least ? new Set([factory, ...plan.sequences.keys()]) : []) {
-      const index = plan.firstOpen(site);
-      const tried = await this.#timed(plan.with(id, site, index)).catch(() => null);
-      if (tried?.jobs.get(id).tardiness <= least) return { site, index };
-    }
-    return null;
-  }
-
-  async #timed(plan) {
-    const { problem, options } = await this.#solve.request();
-    const { objective, timing, buffer, initial_plan } = options ?? {};
-    return new Plan(await post("evaluate", JSON.stringify({ problem, plan, options: { objective, timing, buffer, initial_plan } })), problem);
+  async #move(wish) {
+    if (!this.edits) throw new Error("The search is still going on. Stop it, or wait for its end, to move orders.");
+    const [{ edits }, { solve, chosen }] = [this, this.#board];
+    const before = edits.plan;
+    const made = await grant(solve, before, wish);
+    if (!made || edits !== this.edits) return;
+    const { move, plan } = made;
+    edits.add(move.site === before.jobs.get(move.id).factory ? move : { ...move, holds: true }, plan);
+    this.#show();
+    this.#say(effectOf(move, new Difference(before, plan)));
+    if (this.#board.chosen === move.id || (wish.isDrop && this.#board.chosen === chosen)) this.#board.choose(move.id, "editor", move.operation);
   }
 
   async #undo(count) {
-    const { moves } = this;
-    const last = moves[moves.length - count - 1];
-    if (last) last.plan ??= await this.#timed(last.entries);
-    for (const { id, wasHeld } of moves.splice(-count).reverse()) if (!wasHeld) this.#board.held.delete(id);
-    if (count === Infinity) this.#board.held.clear();
-    this.#changed();
+    await this.edits.undo(count);
+    this.#show();
     this.#say([]);
   }
 
-  #hold(id, isHeld) {
-    this.#board.held[isHeld ? "add" : "delete"](id);
-    this.#board.tell("held");
+  #hold(id, holds) {
+    this.#inTurn(async () => {
+      this.edits.add({ id, holds });
+      this.#board.held = this.edits.held;
+      this.#board.tell("held");
+    });
   }
 
-  async #submit(how, extra, held) {
-    const [{ plan }, { id, status }, request] = [this.#board, this.#solve, await this.#solve.request()];
-    const atItsSite = (job) => {
-      const site = plan.jobs.get(valueText(job.id)).factory;
-      return { ...job, factories: [site], at: job.at && Object.hasOwn(job.at, site) ? { [site]: job.at[site] } : undefined };
-    };
-    const jobs = request.problem.jobs.map((job) => (held.has(valueText(job.id)) ? atItsSite(job) : job));
-    const { algorithm, keep_plan, target_gap, ...options } = request.options ?? {};
-    const name = `${(status.name ?? "Plan").replace(/ \((edited|improved)\)$/, "").slice(0, 180).toWellFormed()} (${how})`;
-    const initial_plan = plan.entries;
-    const holding = `held at their site, here and in re-plans: ${[...held].slice(0, 8).join(", ")}${held.size > 8 ? " and more" : ""}`;
-    const notes = held.size ? [...(request.notes ?? []).slice(0, 49), `check: ${holding}`] : request.notes;
-    const made = await post("solves", JSON.stringify({ ...request, name, notes, problem: { ...request.problem, jobs }, options: { ...options, initial_plan, ...extra } }));
-    this.#drafts.delete(id);
-    this.#solve = null; // or a second click would store it again
-    openSolve(made.id, id);
+  async #submit(improve) {
+    const [{ edits }, { solve, standing }] = [this, this.#board];
+    if (!edits || (edits.isEmpty && !improve)) return;
+    const stem = (solve.status.name ?? "Plan").replace(/ \((edited|improved)\)$/, "").slice(0, 180).toWellFormed();
+    const name = standing?.live ? undefined : `${stem} (${improve ? "improved" : "edited"})`;
+    const comment = [edits.comment, improve && "Improved by a search."].filter(Boolean).join(" ");
+    const made = await sendOnce(`${solve.path}/edit`, JSON.stringify({ plan: edits.plan.entries, held: [...edits.held], improve, name, comment }));
+    if (solve.isLive && !improve && (await this.#publish(made.id, standing.live.name))) return;
+    handOver("moves", solve.owner, made.id);
+    this.edits = null; // or a second click would store it again
+    openSolve(made.id);
+  }
+
+  // Returns false if it is not known whether that worked. The kept plan's own page then says so.
+  async #publish(id, name) {
+    try {
+      await publish(name, id);
+      saveDraft("moves", this.#board.solve.owner, null);
+      this.edits = null;
+    } catch (error) {
+      if (error.status !== 409) return false;
+      // The moves are made again on the revision that has come between.
+      call(`solves/${id}`, { method: "DELETE" }).catch(() => {});
+    }
+    this.#board.tell("published");
+    return true;
   }
 
   #say(effect, refusal) {
@@ -164,20 +148,52 @@ export class Editor {
     showText(byId("refusal"), refusal);
   }
 
+  #makeRoom() {
+    document.documentElement.style.scrollPaddingBottom = `${byId("editor").offsetHeight}px`;
+  }
+
   #showControls() {
-    const { plan, chosen, held } = this.#board;
-    const job = this.#solve && plan?.jobs.get(chosen);
-    const isEdited = this.moves.length > 0;
-    byId("editor").hidden = !job && !isEdited && !held.size && byId("refusal").hidden;
+    const { solve, plan, chosen, held } = this.#board;
+    const job = this.edits && plan?.jobs.get(chosen);
+    const isEdited = this.edits?.isEmpty === false;
+    byId("editor").hidden = !job && !isEdited && byId("refusal").hidden;
     byId("chosen-order").hidden = !job;
-    byId("edits").hidden = !isEdited && !held.size;
+    byId("edits").hidden = !job && !isEdited;
     byId("downloads").disabled = isEdited;
-    byId("undo").hidden = byId("keep").hidden = !isEdited;
+    byId("undo").hidden = byId("discard").hidden = byId("keep").hidden = !isEdited;
     byId("downloads").title = isEdited ? "These are for the stored plan. Keep the edited one first, or discard it." : "";
     byId("improve").textContent = `Improve${held.size ? `, holding ${held.size}` : ""}`;
-    if (!job) return;
+    byId("keep").textContent = solve?.isLive ? "Keep and publish" : "Keep this plan";
+    if (job) this.#showOrder(job);
+    this.#makeRoom();
+  }
+
+  #showOrder(job) {
+    const { solve, plan, held, operation } = this.#board;
+    const own = job.operations?.find(({ id }) => id === operation);
     byId("order-name").textContent = job.id;
-    byId("hold").checked = held.has(job.id);
+    byId("order-dates").textContent = [`ends ${plan.moment(job, "end")}`, ...("due" in job ? [`due ${plan.moment(job, "due")}`] : [])].join(", ");
+    if (!this.isBusy) byId("hold").checked = held.has(job.id);
+    byId("hold").parentNode.hidden = byId("to-site").hidden = plan.sequences.size < 2 || Boolean(own);
+    byId("part").hidden = !plan.isByUnit;
+    byId("to-unit").hidden = !own;
     offer(byId("to-site"), [...plan.sequences.keys()].map((site) => [site, `in ${site}`]), job.factory);
+    offer(byId("part"), [["", "the whole order"], ...(job.operations ?? []).map(({ id, machine }) => [id, id === machine ? id : `${id}: ${machine}`])], operation ?? "");
+    if (!own) return;
+    offer(byId("to-unit"), this.#unitsFor(job, own).map((unit) => [unit, `on ${unit}`]), own.unit);
+    if (this.#problem) return;
+    solve.request().then(({ problem }) => {
+      this.#problem = problem;
+      this.#showControls();
+    }, () => {});
+  }
+
+  // Only the request says which other machines can do an operation.
+  #unitsFor(job, operation) {
+    const written = this.#problem?.jobs.find(({ id }) => valueText(id) === job.id);
+    const route = written?.operations ?? this.#problem?.products?.[written?.product]?.operations ?? [];
+    const machines = [operation.machine, ...Object.keys(route.find(({ id }, index) => valueText(id ?? index + 1) === operation.id)?.one_of ?? {})];
+    const { lanes } = this.#board.plan.gantt.factories.find(({ id }) => id === job.factory);
+    return lanes.filter(({ machine }) => machines.includes(machine)).map(({ resource }) => resource);
   }
 }

@@ -27,5 +27,5 @@ export function showLegend({ plan, difference }, colours, scale, lanes) {
   ];
   byId("legend").replaceChildren(...entries.filter(Boolean).map(([name, look]) => (
     html("li", {}, look ? svg("svg", { "aria-hidden": true }, svg("path", { d: SQUARE, ...look })) : "", name)
-  )));
+  )), html("li", { id: "chain-mark", hidden: "" }, svg("svg", { "aria-hidden": true }, svg("path", { d: SQUARE, class: "chain" })), "what the chosen order waits for"));
 }

@@ -1,10 +1,10 @@
-// The list of solves.
+// The list of the solves that are no revision of a live plan.
 import { call, get, notify, poll } from "./api.js";
 import { button, byId, html, showText } from "./dom.js";
-import { UNIT_SECONDS, duration, number, percent } from "./wording.js";
+import { UNIT_SECONDS, duration, localTime, number } from "./wording.js";
 
 export const nameOf = (solve) => solve.name || "Unnamed";
-export const submitted = (solve) => new Date(solve.created_at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+export const submitted = (solve) => localTime(solve.created_at);
 export function statusText(solve) {
   if (!solve.queue_position) return solve.status;
   const cause = solve.waiting_for_compiler ? ", while the solver is compiled for its first use" : "";
@@ -14,15 +14,16 @@ export function statusText(solve) {
 const length = ({ makespan, time_unit: unit }) => (makespan !== null && unit ? duration(makespan * UNIT_SECONDS[unit], false) : number(makespan));
 
 function row(solve, refresh) {
-  const remove = () => confirm(`Delete ${nameOf(solve)} for good?`) && call(`solves/${solve.id}`, { method: "DELETE" }).then(refresh).catch(notify);
+  const failed = (error) => notify(new Error(`${nameOf(solve)} was not deleted. ${error.message}`));
+  const remove = () => confirm(`Delete ${nameOf(solve)} for good?`) && call(`solves/${solve.id}`, { method: "DELETE" }).then(() => (notify(null), refresh().catch(notify)), failed);
   return html("tr", {},
     html("td", {},
       html("a", { href: `#/solves/${solve.id}`, id: `open-${solve.id}` }, nameOf(solve)),
-      html("span", { class: "quiet" }, solve.parent ? " re-plan" : "")),
+      html("span", { class: "quiet" }, solve.promised ? " promise" : solve.parent ? " re-plan" : "")),
     html("td", {}, html("span", { class: `status ${solve.status}` }, statusText(solve))),
-    html("td", { class: "number" }, length(solve)),
-    html("td", { class: "number wide-only" }, percent(solve.gap)),
+    html("td", { class: "number wide-only" }, length(solve)),
     html("td", { class: "wide-only" }, submitted(solve)),
+    html("td", {}, solve.expires_at ? localTime(solve.expires_at) : ""),
     html("td", { class: "number" }, button("Delete", remove, { class: "link", id: `delete-${solve.id}`, "aria-label": `Delete ${nameOf(solve)}` })),
   );
 }
@@ -30,7 +31,7 @@ function row(solve, refresh) {
 export function showSolves(signal) {
   let cursor = null;
   let shown = null;
-  const query = () => String(new URLSearchParams({ limit: 15, name: byId("find-solve").value.trim(), ...(cursor && { cursor }) }));
+  const query = () => String(new URLSearchParams({ limit: 15, in_plan: false, name: byId("find-solve").value.trim(), ...(cursor && { cursor }) }));
 
   async function refresh() {
     const asked = query();
@@ -39,7 +40,7 @@ export function showSolves(signal) {
     shown = asked + JSON.stringify(page);
     const focused = document.activeElement.id;
     byId("solves").tBodies[0].replaceChildren(...page.items.map((solve) => row(solve, refresh)));
-    byId(focused)?.focus();
+    if (/^(open|delete)-[0-9a-f]+$/.test(focused)) byId(focused)?.focus();
     showText(byId("no-solves"), page.items.length ? "" : byId("find-solve").value ? "None has that in its name." : "None yet.");
     byId("newer").hidden = !cursor;
     byId("older").hidden = !page.next_cursor;

@@ -1,23 +1,36 @@
-// What the planner has said that columns and work centers hold. It is remembered for a sheet with the same headers.
+// What the planner has said that columns and work centers hold. It is remembered, with the settings, for a sheet with the same headers.
+import { quoted } from "./importing/settings.js";
 
 export const isOfJobs = (sheet) => sheet.kind === "jobs" || sheet.kind === "operations";
 
 export class Mapping {
+  #settings;
   #key = null;
   #meanings = new Map(); // by the name that the `columns` setting takes
-  isRemembered = false;
+  hasRecalledColumns = false;
+  recalled = []; // the settings' fields
 
-  // Takes the reading of a sheet without any mapping. Returns whether there is one for it.
+  constructor(settings) {
+    this.#settings = settings;
+  }
+
+  get hasSheet() {
+    return this.#key !== null;
+  }
+
+  // Takes the reading of a sheet without any mapping. Returns whether that has changed a setting.
   // A file that names other units is another sheet: an old correction must not overrule those.
   recall(sheet) {
     const traits = sheet?.columns.map(({ header, unit, unit_reason: why }) => [header, /header|title/.test(why) ? unit : null]);
-    const key = traits?.length ? `migsched-columns ${JSON.stringify(traits)}` : null;
-    if (key !== this.#key) {
-      this.#key = key;
-      this.#meanings = new Map(key && stored(() => JSON.parse(localStorage.getItem(key))));
-      this.isRemembered = this.#meanings.size > 0;
-    }
-    return this.#meanings.size > 0;
+    const key = traits?.length ? JSON.stringify(traits) : null;
+    if (key === this.#key) return false;
+    const read = (kind) => key && stored(() => JSON.parse(localStorage.getItem(`migsched-${kind} ${key}`)));
+    const before = JSON.stringify(this.#settings.lasting);
+    this.#key = key;
+    this.#meanings = new Map(read("columns"));
+    this.hasRecalledColumns = this.#meanings.size > 0;
+    this.recalled = this.#settings.recall(read("settings") ?? {});
+    return JSON.stringify(this.#settings.lasting) !== before;
   }
 
   get(name) {
@@ -28,12 +41,22 @@ export class Mapping {
   set(name, meaning) {
     if (meaning) this.#meanings.set(name, meaning);
     else this.#meanings.delete(name);
-    stored(() => localStorage.setItem(this.#key, JSON.stringify([...this.#meanings])));
+  }
+
+  store() {
+    const parts = this.#key ? { columns: [...this.#meanings], settings: this.#settings.lasting } : {};
+    for (const [kind, value] of Object.entries(parts)) stored(() => localStorage.setItem(`migsched-${kind} ${this.#key}`, JSON.stringify(value)));
+  }
+
+  forgetColumns() {
+    this.#meanings.clear();
+    this.hasRecalledColumns = false;
   }
 
   forget() {
-    stored(() => localStorage.removeItem(this.#key));
-    this.close();
+    this.forgetColumns();
+    for (const field of this.recalled.splice(0)) field.value = "";
+    this.store();
   }
 
   close() {
@@ -49,8 +72,6 @@ export class Mapping {
     }).join("");
   }
 }
-
-const quoted = (name) => `"${name.replaceAll('"', '""')}"`;
 
 export const nameOf = ({ column }) => `$${column}`;
 

@@ -1,47 +1,19 @@
 // The table of orders. Only the rows around those in view exist, so that 20,000 scroll smoothly.
 import { button, byId, html, offer } from "./dom.js";
-import { byName, counted, number, valueText } from "./wording.js";
+import { columnsOf, passing, sortedBy } from "./finding/columns.js";
+import { printList } from "./finding/printing.js";
+import { counted, number } from "./wording.js";
 
 const [ROW_HEIGHT, ROWS_IN_VIEW] = [28, 6]; // as in board.css
 const DRAWN_ROWS = 32;
-const MOST_METADATA = 50;
 const FIRST_ORDER = { name: "Late by", sign: -1 };
-
-function ifMadeNext(job, plan) {
-  if (!job.tardiness) return "";
-  if (job.frozen) return "frozen";
-  if (!job.tardiness_if_next) return "could be on time";
-  return job.tardiness_if_next < job.tardiness ? `still ${plan.duration(job.tardiness_if_next)} late` : "no less late";
-}
-
-// Each has a name, a job's text, and what it sorts by if that is not the text.
-function columnsOf({ plan, difference, held }) {
-  const jobs = plan.schedule.jobs;
-  const keys = new Set(jobs.flatMap(({ metadata }) => Object.keys(metadata)));
-  const moment = (name, edge) => ({ name, text: (job) => (edge in job ? plan.moment(job, edge) : ""), key: (job) => job[edge] ?? Infinity });
-  const marks = (job) => [job.frozen && "frozen", held.has(job.id) && "held"].filter(Boolean).map((mark) => `, ${mark}`).join("");
-  return [
-    { name: "Order", text: (job) => job.id, style: (job) => (job.tardiness ? "bad" : "") },
-    { name: "Site", text: (job) => plan.siteText(job.factory) },
-    plan.hasDates && { name: "Late by", text: (job) => (job.tardiness ? plan.lateness(job) : ""), key: (job) => job.tardiness ?? 0, style: () => "bad", sign: -1 },
-    jobs.some((job) => job.tardiness) && { name: "If made next", text: (job) => ifMadeNext(job, plan), key: (job) => (job.tardiness ? job.tardiness_if_next : Infinity) },
-    { name: "No.", text: (job) => job.position + marks(job), key: (job) => job.position },
-    moment("Start", "start"),
-    moment("End", "end"),
-    plan.hasDates && moment("Due", "due"),
-    difference && { name: "Change", text: (job) => difference.about(job.id), key: (job) => difference.shifts.get(job.id) ?? 0, sign: -1 },
-    plan.families.size && { name: "Family", text: (job) => plan.familiesOf(job.id).join(", ") },
-    ...[...keys].slice(0, MOST_METADATA).map((key) => (
-      { name: `${key} `, text: ({ metadata }) => (Object.hasOwn(metadata, key) ? valueText(metadata[key] ?? "") : "") }
-    )),
-  ].filter(Boolean);
-}
 
 export class Orders {
   #board;
   #order = FIRST_ORDER;
   #columns = [];
   #rows = [];
+  #typed = new Map(); // the columns' filters, by their names
   #first = 0;
   #top = 0; // how far it is scrolled; asking the browser would make it lay out the page
 
@@ -49,15 +21,23 @@ export class Orders {
     this.#board = board;
     board.on("open", () => {
       this.#order = FIRST_ORDER;
+      this.#typed.clear();
+      this.#columns = [];
       byId("order-window").scrollTo(0, (this.#top = 0));
       byId("search").value = byId("which").value = byId("site").value = "";
     });
-    board.on("plan", () => this.#show());
-    board.on("held", () => this.#draw());
+    for (const name of ["plan", "held", "odds"]) board.on(name, () => this.#show());
     board.on("found", () => this.#list(true));
-    board.on("chosen", (source) => this.#follow(source));
+    board.on("chosen", () => this.#follow());
     byId("search").oninput = () => board.search(byId("search").value);
     byId("which").onchange = byId("site").onchange = () => this.#list(true);
+    byId("unfilter").onclick = () => {
+      this.#typed.clear();
+      byId("search").value = byId("which").value = byId("site").value = "";
+      this.#drawHead();
+      board.search("");
+    };
+    addEventListener("beforeprint", () => board.plan && printList(this.#columns, this.#rows.filter(({ id }) => board.listed?.has(id) ?? true), Boolean(board.listed)));
     byId("order-window").onscroll = ({ target }) => {
       this.#top = target.scrollTop;
       if (this.#firstInView() !== this.#first) this.#draw();
@@ -78,11 +58,15 @@ export class Orders {
       difference && ["moved", "Moved or new", (job) => difference.moved.has(job.id)],
       difference && ["shifted", "With another end", (job) => difference.shifts.has(job.id)],
       ["frozen", "Frozen", (job) => job.frozen],
+      ["held", "Held at their site", (job) => this.#board.held.has(job.id)],
     ].filter(Boolean);
   }
 
   #show() {
+    const names = () => JSON.stringify(this.#columns.map(({ name }) => name));
+    const before = names();
     this.#columns = columnsOf(this.#board);
+    if (names() !== before) this.#drawHead();
     offer(byId("which"), this.#filters());
     offer(byId("site"), [["", "All sites"], ...[...this.#board.plan.sequences.keys()].map((site) => [site, site])]);
     byId("orders").hidden = false;
@@ -92,27 +76,39 @@ export class Orders {
   #sortBy({ name, sign = 1 }) {
     this.#order = { name, sign: name === this.#order.name ? -this.#order.sign : sign };
     this.#list(true);
-    byId("order-table").querySelector("[aria-sort] button").focus();
   }
 
+  #drawHead() {
+    byId("order-table").tHead.replaceChildren(html("tr", {}, ...this.#columns.map(({ name, sign }) => {
+      const filter = html("input", { type: "search", size: 1, placeholder: "filter", "aria-label": `Filter by ${name.trim()}`, value: this.#typed.get(name) ?? "" });
+      filter.oninput = () => {
+        this.#typed.set(name, filter.value);
+        this.#list(true);
+      };
+      return html("th", {}, button(name, () => this.#sortBy({ name, sign })), filter);
+    })));
+  }
+
+  // Until a filter is changed, the chosen order is listed whatever they say. So mending it does not take it away, and they can stay.
   #list(fromTop) {
-    const { plan, found } = this.#board;
-    const [site, { name, sign }] = [byId("site").value, this.#order];
-    const passes = this.#filters().find(([value]) => value === byId("which").value)[2];
+    const { plan, found, chosen } = this.#board;
+    const { jobs } = plan.schedule;
+    const [site, which, { name, sign }] = [byId("site").value, byId("which").value, this.#order];
+    const passes = this.#filters().find(([value]) => value === which)[2];
+    const filtered = this.#columns.filter((column) => this.#typed.get(column.name)?.trim());
+    const matches = [found, ...filtered.map((column) => passing(column, this.#typed.get(column.name), jobs))].filter(Boolean);
+    const ids = new Set(jobs.filter((job) => passes(job) && (!site || job.factory === site) && matches.every((some) => some.has(job.id))).map(({ id }) => id));
     const sorted = this.#columns.find((column) => column.name === name);
-    const key = sorted?.key ?? sorted?.text ?? (() => 0);
-    const compare = sorted && !sorted.key ? byName : (one, other) => (one > other) - (one < other);
-    this.#rows = plan.schedule.jobs
-      .filter((job) => passes(job) && (!site || job.factory === site) && (!found || found.has(job.id)))
-      .map((job) => [key(job), job])
-      .sort(([one, job], [other, next]) => sign * compare(one, other) || job.end - next.end)
-      .map(([, job]) => job);
-    byId("count").textContent = (this.#rows.length < plan.jobs.size ? `${number(this.#rows.length)} of ` : "") + counted(plan.jobs.size, "order");
+    const isFiltered = Boolean(site || which || matches.length);
+    this.#rows = sortedBy(sorted, sign, jobs.filter(({ id }) => ids.has(id) || (id === chosen && !fromTop)));
+    byId("count").textContent = (ids.size < plan.jobs.size ? `${number(ids.size)} of ` : "") + counted(plan.jobs.size, "order");
+    byId("unfilter").hidden = !isFiltered;
     byId("order-table").ariaRowCount = this.#rows.length + 1;
-    byId("order-table").tHead.replaceChildren(html("tr", {}, ...this.#columns.map((column) => (
-      html("th", column === sorted ? { "aria-sort": sign > 0 ? "ascending" : "descending" } : {}, button(column.name, () => this.#sortBy(column)))
-    ))));
+    this.#columns.forEach((column, index) => {
+      byId("order-table").tHead.rows[0].cells[index].ariaSort = column !== sorted ? null : sign > 0 ? "ascending" : "descending";
+    });
     if (fromTop) byId("order-window").scrollTop = this.#top = 0;
+    this.#board.list(isFiltered ? ids : null);
     this.#draw();
   }
 
@@ -138,15 +134,10 @@ export class Orders {
     );
   }
 
-  // An order that was chosen elsewhere must be in view, even if the filters hid it.
-  #follow(source) {
+  // An order that was chosen elsewhere must be in view.
+  #follow() {
     const place = () => this.#rows.findIndex(({ id }) => id === this.#board.chosen);
-    if (this.#board.chosen !== null && place() < 0) {
-      byId("which").value = byId("site").value = "";
-      if (source !== "search") byId("search").value = "";
-      if (source === "search") this.#list(false);
-      else this.#board.search("");
-    }
+    if (this.#board.listed) this.#list(false);
     const [top, was] = [place() * ROW_HEIGHT, this.#top];
     if (top >= 0) this.#top = Math.min(Math.max(was, top - (ROWS_IN_VIEW - 1) * ROW_HEIGHT), top);
     this.#draw();
@@ -155,7 +146,7 @@ export class Orders {
 
   #keyPressed(event) {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (!step) return;
+    if (!step || event.target.matches("input")) return;
     event.preventDefault();
     const job = this.#rows[this.#rows.findIndex(({ id }) => id === this.#board.chosen) + step];
     if (job) this.#board.choose(job.id, "keys");

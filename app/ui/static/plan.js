@@ -1,17 +1,18 @@
 // A schedule with its Gantt data, and the questions that the board asks of both.
 import { get } from "./api.js";
 import { worked } from "./timescale.js";
-import { UNIT_SECONDS, UNIT_SYMBOLS, duration, number, stampText, valueText } from "./wording.js";
+import { UNIT_SECONDS, UNIT_SYMBOLS, dayText, duration, number, stampText, valueText } from "./wording.js";
 
 // In seconds; 0 without a calendar.
-export const lateByClock = (job) => (Date.parse(job.end_at) - Date.parse(job.given_due_at ?? job.due_at)) / 1000 || 0;
+const lateByClock = (job) => (Date.parse(job.end_at) - Date.parse(job.given_due_at ?? job.due_at)) / 1000 || 0;
 
 // An entry of a plan is an order's id, which stands for all its operations, or {job, operation, unit}.
 export const jobOf = (entry) => entry.job ?? entry;
 export const workKey = (job, operation) => JSON.stringify([job, operation]);
 
 export class Plan {
-  #texts = null;
+  odds = null; // by order, once they have been asked for
+  #operations = new Map();
   #frozen;
   #begun;
 
@@ -69,11 +70,14 @@ export class Plan {
   // A work's start, end or due date.
   moment(work, edge) {
     const stamp = work[`given_${edge}_at`] ?? work[`${edge}_at`];
+    // At a site in another time zone, the end of the plant's day is some hour of its own.
+    if (edge === "due" && work.given_due?.length === 10 && stamp?.includes("T00:00")) return dayText(Date.parse(work.given_due));
     return stamp ? stampText(stamp, edge !== "start") : `${number(work[edge])} ${UNIT_SYMBOLS[this.schedule.time_unit]}`;
   }
 
   // Lateness counts working time since the start. Where the clock makes it more, and a day or more, that is told too.
-  lateness(job, byClock = lateByClock(job)) {
+  lateness(job) {
+    const byClock = lateByClock(job);
     const isMore = byClock >= 86400 && byClock > this.seconds(job.tardiness) + 1;
     return this.duration(job.tardiness) + (isMore ? ` (${duration(byClock)} by the clock)` : "");
   }
@@ -89,15 +93,23 @@ export class Plan {
     return typeof family === "string" ? [family] : [...new Set(Object.values(family))];
   }
 
-  // By id, family or metadata. An id that matches whole hides all else.
-  find(text) {
-    const wanted = text.trim().toLowerCase();
-    if (!wanted) return null;
-    this.#texts ??= this.schedule.jobs.map(({ id, metadata }) => (
-      [id, [id, ...this.familiesOf(id), ...Object.values(metadata).map(valueText)].map((one) => one.toLowerCase())]
+  // An order's operations, each with the ids that it comes `after`. Parts that are made side by side have them only as bars.
+  operationsOf(id) {
+    if (!this.#operations.has(id)) {
+      const { operations, factory } = this.jobs.get(id);
+      const inTurn = operations?.map((one, index) => ({ ...one, after: one.after ?? (index ? [operations[index - 1].id] : []) }));
+      this.#operations.set(id, inTurn ?? this.#partsOf(id, factory));
+    }
+    return this.#operations.get(id);
+  }
+
+  #partsOf(id, site) {
+    const { lanes } = this.gantt.factories.find((factory) => factory.id === site);
+    const bars = lanes.flatMap(({ resource, machine, bars: own }) => (
+      own.filter(({ job, kind }) => job === id && kind !== "setup").map((bar) => ({ ...bar, id: bar.operation, machine, unit: resource }))
     ));
-    const named = this.#texts.filter(([, [id]]) => id === wanted);
-    return new Set((named.length ? named : this.#texts.filter(([, texts]) => texts.some((one) => one.includes(wanted)))).map(([id]) => id));
+    const parts = bars.filter(({ kind }) => kind === "processing").map((bar) => bar.id);
+    return bars.map((bar) => ({ ...bar, after: bar.kind === "assembly" ? parts : [] }));
   }
 
   // The time worked on a lane's bars that pass a test.
@@ -105,41 +117,5 @@ export class Plan {
     let total = 0;
     for (const bar of bars) if (test(bar)) for (const { start, end } of worked(bar, down)) total += end - start;
     return total;
-  }
-
-  // The entries with one order in another place: `index` counts the other orders there.
-  with(id, site, index) {
-    const ahead = new Set(this.sequences.get(site).filter((job) => job !== id).slice(0, index));
-    return Object.fromEntries(Object.entries(this.entries).map(([name, entries]) => {
-      const others = entries.filter((entry) => jobOf(entry) !== id);
-      return [name, name === site ? this.#behind(ahead, id, others) : others];
-    }));
-  }
-
-  // The order follows the frozen work, its feeders, the orders `ahead`, and all that those wait for. Every unit keeps its order of work.
-  // A cut at one moment would not do: the last machines would stand idle until the order had been through the first.
-  #behind(ahead, id, entries) {
-    const [head, tail, jobs, units] = [[], [], new Set(), new Set()];
-    const addWithFeeders = (names) => {
-      const added = new Set(names.filter((name) => !jobs.has(name)));
-      for (const name of added) {
-        jobs.add(name);
-        for (const feeder of this.jobs.get(name).after ?? []) if (!jobs.has(feeder)) added.add(feeder);
-      }
-    };
-    addWithFeeders([...ahead, ...(this.jobs.get(id).after ?? [])]);
-    for (const entry of entries.toReversed()) {
-      const job = jobOf(entry);
-      const isAhead = jobs.has(job) || units.has(entry.unit) || this.isFrozen(job, entry.operation);
-      (isAhead ? head : tail).push(entry);
-      if (isAhead) addWithFeeders([job]);
-      if (isAhead && entry.unit) units.add(entry.unit);
-    }
-    return [...head.reverse(), id, ...tail.reverse()];
-  }
-
-  // The first place at a site that is open. An order can be overtaken until its assembly has begun.
-  firstOpen(site) {
-    return this.isByUnit ? 0 : this.sequences.get(site).filter((id) => this.isFrozen(id)).length;
   }
 }

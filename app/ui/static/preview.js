@@ -1,5 +1,6 @@
 // How the sheets were read: the open questions, and then the rows, with menus over the columns.
-import { button, byId, html, offer, showList } from "./dom.js";
+import { byId, html, offer, showList } from "./dom.js";
+import { questionItem } from "./importing/questions.js";
 import { isOfJobs, nameOf } from "./mapping.js";
 import { NONE, UNIT_SYMBOLS, valueText } from "./wording.js";
 
@@ -18,6 +19,10 @@ const CENTER_ROLES = ROLES.filter(([role]) => ["machine", "assembly", "wait", "i
 const UNITS = ["seconds", "minutes", "hours", "days"].map((unit) => [unit, unit]);
 const AMOUNTS = [["order", "per order"], ["piece", "per piece"]];
 const KINDS = { jobs: "a row for each order", operations: "a row for each operation", setups: "changeover times", work_centers: "work centers", resources: "tools and crews", unread: "not read" };
+const TAB_KINDS = [
+  ["jobs", "orders"], ["routings", "routings"], ["work centers", "work centers"], ["setups", "changeover times"], ["sites", "sites"], ["downtime", "downtime"],
+  ["tools", "tools and crews"], ["progress", "progress"], ["links", "links between orders"], ["products", "products"], ["settings", "settings"], ["ignore", "leave out"],
+];
 const isTimed = (role) => /^(machine|assembly|time|setup(?!_)|wait|remaining)/.test(role);
 const isMoment = (role) => role === "release" || role === "due";
 
@@ -35,49 +40,30 @@ export class Preview {
     const jobs = sheets.find(isOfJobs);
     this.unit = UNIT_SYMBOLS[notes.at(-1)?.match(/^the plan's times are in (\w+)/)?.[1]];
     this.asked = new Set(questions.filter(({ setting }) => setting === "columns").map(({ header }) => header));
-    showList(byId("questions"), questions.map((question) => this.#question(question, jobs)));
-    byId("remembered").hidden = !this.mapping.isRemembered;
-    byId("sheets").replaceChildren(...sheets.toSorted((one, other) => isOfJobs(other) - isOfJobs(one)).flatMap((sheet) => this.#sheet(sheet)));
+    showList(byId("questions"), questions.map((question) => questionItem(question, this.#answers(question, jobs), this.settings, this.changed)));
+    byId("sheets").replaceChildren(...sheets.toSorted((one, other) => isOfJobs(other) - isOfJobs(one)).flatMap((sheet) => this.#sheet(sheet, sheets)));
     if (byId(focused) !== document.activeElement) byId(focused)?.focus();
   }
 
-  // Where there is a menu or a choice, nobody need learn the setting.
-  #question(question, sheet) {
-    const answers = this.#answers(question, sheet);
-    const isChoice = answers.length > 1 || answers[0]?.matches("select");
-    const words = isChoice ? question.detail.replace(/(?:[;,]|(?<=\?)) (?:or )?[Ss]et \w+ to .*$/, "") : question.detail;
-    return html("div", {}, words, html("div", { class: "actions" }, ...answers));
-  }
-
-  #answers({ setting, header, detail }, sheet) {
-    const field = this.settings.elements[setting];
+  // The menus that answer a question about a column or a work center.
+  #answers({ setting, header }, sheet) {
     const column = sheet?.columns.find((one) => one.header === header);
-    const say = (value) => {
-      field.value = value;
-      this.changed();
-    };
-    if (setting === "columns" && Object.hasOwn(sheet?.work_centers ?? {}, header)) return [this.#centerMenu(header, sheet, "answer")];
-    if (setting === "columns" && column?.role === "work_center") return Object.keys(sheet.work_centers).map((name) => this.#centerMenu(name, sheet, "answer"));
-    if (setting === "columns" && column) return this.#menus(column, sheet, "answer");
-    if (setting === "rows" && /without routing=ignore$/.test(detail)) {
-      return [button("Leave those orders out", () => say([field.value, "without routing=ignore"].filter(Boolean).join("; ")))];
-    }
-    if (setting === "rows" && !header) {
-      const row = detail.match(/set rows to (.+?)=ignore/)[1];
-      const said = (kind) => say([field.value, `${row}=${kind}`].filter(Boolean).join("; "));
-      return [button("It is an order", () => said("job")), button("Leave it out", () => said("ignore"))];
-    }
-    if (field.options) return [...field.options].slice(1).map((option) => button(option.text, () => say(option.value)));
-    return setting === "columns" && sheet?.columns.length && !header ? [] : [button("Answer", () => this.#reveal(field))];
+    if (setting !== "columns") return [];
+    if (Object.hasOwn(sheet?.work_centers ?? {}, header)) return [this.#centerMenu(header, sheet, "answer")];
+    if (column?.role === "work_center") return Object.keys(sheet.work_centers).map((name) => this.#centerMenu(name, sheet, "answer"));
+    return column ? this.#menus(column, sheet, "answer") : [];
   }
 
-  #reveal(field) {
-    this.settings.querySelector("details").open = true;
-    field.focus();
+  #tabMenu({ file, sheet: tab }, sheets) {
+    const name = !tab ? file : sheets.filter((other) => other.sheet === tab).length > 1 ? `${file}!${tab}` : tab;
+    const said = this.settings.meaning("sheets", name);
+    const say = (kind) => this.settings.setPair("sheets", name, kind);
+    return this.#menu(`tab-${name}`, `What ${tab ?? file} holds`, [["", said ? "as the file says" : "Change\u2026"], ...TAB_KINDS], said ?? "", said, say);
   }
 
-  #sheet(sheet) {
-    const title = html("h2", {}, [sheet.file, sheet.sheet].filter(Boolean).join(", "), html("span", { class: "quiet" }, `: ${KINDS[sheet.kind] ?? sheet.kind}`));
+  #sheet(sheet, sheets) {
+    const kind = html("span", { class: "quiet" }, `: ${KINDS[sheet.kind] ?? sheet.kind} `);
+    const title = html("h2", {}, [sheet.file, sheet.sheet].filter(Boolean).join(", "), kind, sheets.length > 1 ? this.#tabMenu(sheet, sheets) : "");
     if (!isOfJobs(sheet)) return [title, ...this.#asRead(sheet)];
     const header = sheet.columns.map((column) => html("th", { title: column.reason, class: this.asked.has(column.header) ? "asked" : "" },
       column.header || `Column ${column.column}`, ...this.#menus(column, sheet, "column")));

@@ -42,10 +42,14 @@ export class Sources {
 
   // The sheets are first read as they are, since their headers say which mapping is theirs.
   async reading() {
+    const { files } = this;
     const plain = await post("import/preview", this.#form(""));
+    if (files !== this.files) return this.reading();
     const sheet = plain.sheets.find(isOfJobs);
-    const columns = this.mapping.recall(sheet) ? this.mapping.setting(sheet) : "";
-    return { ...(columns ? await post("import/preview", this.#form(columns)) : plain), form: this.#form(columns) };
+    // A setting that is at fault leaves no sheet, and says nothing about the file.
+    const hasOtherSettings = Boolean(sheet) && this.mapping.recall(sheet);
+    const columns = sheet ? this.mapping.setting(sheet) : "";
+    return { ...(columns || hasOtherSettings ? await post("import/preview", this.#form(columns)) : plain), form: this.#form(columns) };
   }
 
   // As JSON text, or as the file itself so that the server judges its very bytes.
@@ -53,8 +57,8 @@ export class Sources {
     if (byId("example").value) return example(byId("example").value);
     if (!this.files.length) throw new Error("Choose a file or an example first.");
     if (!this.areSheets) return this.files[0];
-    const { questions, form } = await this.reading();
-    if (questions.length) throw new Refusal(422, ["Answer the questions above first."]);
+    const { questions, guesses, form } = await this.reading();
+    if (questions.length || guesses.length) throw new Refusal(422, ["Answer the questions first."]);
     return (await call("import", { method: "POST", body: form })).text();
   }
 

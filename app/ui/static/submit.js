@@ -1,6 +1,10 @@
 // The form: files or an example are shown as they were read, and are submitted with the planner's goals.
 import { download, notify, openSolve, parsed, post } from "./api.js";
-import { byId, offer, showFaults, showList } from "./dom.js";
+import { byId, offer, showFaults, showList, showText } from "./dom.js";
+import { numberIn } from "./forms/fields.js";
+import { clearFaults, markFault, showFirstFault } from "./forms/messages.js";
+import { sendOnce } from "./forms/sending.js";
+import { Settings, labelOf } from "./importing/settings.js";
 import { Mapping } from "./mapping.js";
 import { Preview } from "./preview.js";
 import { Sources, chip, textOf } from "./sources.js";
@@ -14,30 +18,32 @@ const GOALS = [
   [["makespan"], "Finish everything as early as possible"],
   [["flow_time"], "Get each order through quickly"],
 ];
-const settings = byId("sheet-settings");
-const mapping = new Mapping();
+const settings = new Settings();
+const mapping = new Mapping(settings);
 const sources = new Sources(mapping);
-const preview = new Preview(mapping, settings, refresh);
+const preview = new Preview(mapping, settings, changed);
 let refreshes = 0;
+let carried = new Map(); // the fields that were set for other files than these, with their values
 
 function chosenOptions() {
-  const typed = byId("time-limit").value.trim();
-  const seconds = Number(typed.replace(",", "."));
-  if (typed && !(seconds > 0 && Number.isFinite(seconds))) throw new Error("The time limit must be a number of seconds above 0.");
+  const typed = byId("time-limit").value;
+  const seconds = numberIn(typed);
+  if (typed.trim() && !(seconds > 0)) markFault(byId("time-limit"), "This must be a number of seconds above 0.");
   return {
-    ...(typed && { time_limit_seconds: seconds }),
+    ...(seconds && { time_limit_seconds: seconds }),
     ...(byId("goals").value && { objective: byId("goals").value.split(",") }),
     ...(byId("just-in-time").checked && { timing: "just_in_time" }),
   };
 }
 
-async function withOptions(request, options) {
-  if (!Object.keys(options).length) return request;
+async function withChoices(request, options) {
+  const name = byId("solve-name").value.trim();
+  if (!Object.keys(options).length && !name) return request;
   await post("validate", request); // its errors say more than JSON.parse's
   const own = parsed(typeof request === "string" ? request : await textOf(request));
   const hasDates = own.problem.jobs.some((job) => (job.due ?? null) !== null || job.at);
   if (options.objective && !hasDates) options.objective = options.objective.filter((goal) => goal !== "tardiness" && goal !== "late_jobs");
-  return JSON.stringify({ ...own, options: { ...own.options, ...options } });
+  return JSON.stringify({ ...own, ...(name && { name }), options: { ...own.options, ...options } });
 }
 
 function showChips(list, chips) {
@@ -45,40 +51,47 @@ function showChips(list, chips) {
   list.hidden = !chips.length;
 }
 
+const settingText = (field) => `${labelOf(field)} ${field.selectedOptions?.[0].text ?? field.value}`;
+
 // A setting that is folded away must still be seen, since it overrules the files.
 function showChoices() {
-  const set = [...settings.querySelectorAll("details [name]")].filter((field) => field.value.trim());
-  const after = (change) => () => (change(), refresh());
-  showChips(byId("chosen"), sources.files.map((file) => chip(file.name, after(() => sources.remove(file)))));
+  const after = (change) => () => (change(), changed());
+  showChips(byId("chosen"), sources.files.map((file) => chip(file.name, () => changeFiles(() => sources.remove(file)))));
   showChips(byId("overruling"), [
-    ...set.map((field) => chip(`${field.labels[0].firstChild.data}${field.value}`, after(() => (field.value = "")))),
-    ...(mapping.isRemembered ? [chip("Your earlier corrections of columns", after(() => mapping.forget()))] : []),
+    ...settings.overruling.map((field) => chip(settingText(field), after(() => (field.value = "")))),
+    ...(mapping.hasRecalledColumns ? [chip("Your earlier corrections of columns", after(() => mapping.forgetColumns()))] : []),
   ]);
-  settings.hidden = !sources.areSheets;
+  settings.element.hidden = !sources.areSheets;
+  byId("start-over").hidden = !sources.files.length && !Object.keys(settings.lasting).length;
+  const recalled = [...mapping.recalled.filter((field) => field.value).map(settingText), ...(mapping.hasRecalledColumns ? ["the columns that are marked below"] : [])];
+  const foreign = [...carried].filter(([field, value]) => field.value === value && !mapping.recalled.includes(field)).map(([field]) => settingText(field));
+  for (const [id, names] of [["remembered", recalled], ["carried", foreign]]) {
+    byId(id).hidden = !sources.areSheets || !names.length;
+    byId(id).querySelector("span").textContent = names.join("; ");
+  }
 }
 
 async function reading() {
   if (sources.areSheets) return sources.reading();
   const sizes = await post("validate", await sources.request());
-  const summary = `${counted(sizes.jobs, "order")}, ${counted(sizes.machines, "machine")}, ${counted(sizes.factories, "site")}.`;
-  return { notes: [summary, ...sizes.warnings] };
+  return { understood: [`${counted(sizes.jobs, "order")}, ${counted(sizes.machines, "machine")}, ${counted(sizes.factories, "site")}.`], notes: sizes.warnings };
 }
 
-function report({ sheets = [], questions = [], errors = [], notes = [] }, error) {
-  preview.show({ sheets, questions, notes });
-  showList(byId("doubts"), doubtsIn(notes));
-  showList(byId("reading"), notes.filter((note) => !isDoubt(note)));
-  showFaults(byId("faults"), error ?? { details: errors.map(({ detail }) => detail) });
+function report({ sheets = [], questions = [], guesses = [], errors = [], notes = [], understood = [] }, error) {
+  const isAsked = (note) => guesses.some(({ detail }) => note.endsWith(detail));
+  clearFaults(settings.element);
+  preview.show({ sheets, questions: [...questions, ...guesses], notes });
+  showList(byId("understood"), understood);
+  showList(byId("doubts"), doubtsIn(notes.filter((note) => !isAsked(note))).map((note) => settings.inPlainWords(note)));
+  showList(byId("reading"), notes.filter((note) => !isDoubt(note) && !note.startsWith("understood: ")));
+  showFaults(byId("faults"), error ?? { details: errors.filter((fault) => !settings.mark(fault)).map(({ detail }) => settings.inPlainWords(detail)) });
   byId("preview").hidden = false;
   showChoices();
 }
 
 async function refresh() {
   const mine = ++refreshes;
-  if (!sources.areSheets) {
-    for (const field of settings.elements) field.value = "";
-    mapping.close();
-  }
+  showText(byId("not-solved"), null);
   showChoices();
   byId("goals").options[0].text = sources.files.length && !sources.areSheets ? "As the request says" : GOALS[0][1];
   if (!sources.files.length && !byId("example").value) return void (byId("preview").hidden = true);
@@ -86,25 +99,53 @@ async function refresh() {
   if (mine === refreshes) report(...outcome);
 }
 
-async function addFiles(files) {
-  byId("example").value = "";
+function changed() {
+  mapping.store();
+  return refresh();
+}
+
+// The settings stay, since the next file is most often the same one, mended. But what they say of another file must be seen.
+async function changeFiles(change) {
+  const hadSheets = mapping.hasSheet;
+  try {
+    await change();
+  } catch (error) {
+    return report({}, error);
+  }
+  settings.forgetRowNumbers();
+  if (hadSheets) carried = new Map(settings.ofTheFile.map((field) => [field, field.value]));
   mapping.close(); // for a new file, the corrections so far are earlier ones
-  await sources.add(files).then(refresh, (error) => report({}, error));
+  return refresh();
+}
+
+function addFiles(files) {
+  byId("example").value = "";
+  return changeFiles(() => sources.add(files));
+}
+
+async function showRefusal(error) {
+  const ofTheLimit = error.faults?.find(({ pointer }) => pointer === "/options/time_limit_seconds");
+  if (ofTheLimit && byId("time-limit").value) return markFault(byId("time-limit"), ofTheLimit.detail);
+  await refresh();
+  if (showFirstFault(byId("new-solve"))) return undefined;
+  const isShown = !byId("preview").hidden && !(byId("faults").hidden && byId("questions").hidden) && error.status === 422;
+  showText(byId("not-solved"), isShown ? "Nothing was solved. See \u201cHow it was read\u201d for what is still open." : (error.details ?? [error.message]).join(" "));
+  return (isShown ? byId("preview") : byId("not-solved")).scrollIntoView({ block: "nearest" });
 }
 
 byId("new-solve").onsubmit = async (event) => {
   event.preventDefault();
+  clearFaults(byId("new-solve"));
+  showText(byId("not-solved"), null);
+  const options = chosenOptions();
+  if (showFirstFault(byId("new-solve"))) return;
   byId("solve").disabled = true;
   try {
-    openSolve((await post("solves", await withOptions(await sources.request(), chosenOptions()))).id);
-    byId("new-solve").reset(); // nothing is left to overrule the next files
-    sources.files = [];
-    refresh();
+    const { id } = await sendOnce("solves", await withChoices(await sources.request(), options));
+    mapping.store();
+    openSolve(id);
   } catch (error) {
-    await refresh();
-    if (byId("preview").hidden || byId("faults").hidden) showFaults(byId("faults"), error);
-    byId("preview").hidden = false;
-    byId("preview").scrollIntoView({ block: "start" });
+    await showRefusal(error);
   } finally {
     byId("solve").disabled = false;
   }
@@ -113,20 +154,29 @@ byId("files").onchange = async ({ target }) => {
   await addFiles([...target.files]);
   target.value = ""; // so that choosing a mended file again counts as a change
 };
-byId("example").onchange = () => {
-  sources.files = [];
-  refresh();
-};
+byId("example").onchange = () => changeFiles(() => (sources.files = []));
 byId("forget").onclick = () => {
   mapping.forget();
   refresh();
 };
+byId("drop-carried").onclick = () => {
+  for (const [field, value] of carried) if (field.value === value && !mapping.recalled.includes(field)) field.value = "";
+  changed();
+};
+byId("start-over").onclick = () => {
+  byId("new-solve").reset();
+  clearFaults(byId("new-solve"));
+  changeFiles(() => (sources.files = []));
+};
 // Not at once: leaving a field for the Solve button must not move that button away.
-settings.onchange = () => setTimeout(refresh, 250);
-settings.onkeydown = (event) => {
+settings.element.onchange = () => {
+  mapping.store();
+  setTimeout(refresh, 250);
+};
+settings.element.onkeydown = (event) => {
   if (event.key !== "Enter" || !event.target.matches("input")) return;
   event.preventDefault(); // it would solve a reading that nobody has seen
-  refresh();
+  changed();
 };
 byId("template").onclick = () => download("import/template.xlsx", "template.xlsx").catch(notify);
 offer(byId("goals"), GOALS.map(([goals, words]) => [goals.join(), words]));

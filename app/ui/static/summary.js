@@ -1,22 +1,24 @@
 // A solve's status, and a plan's headline and figures.
 import { byId, html, showList, showText, svg } from "./dom.js";
+import { plainly } from "./forms/messages.js";
 import { nameOf, statusText } from "./list.js";
-import { lateByClock } from "./plan.js";
 import { counted, doubtsIn, duration, isDoubt, levelName, number, percent, stampText } from "./wording.js";
 
-export function showStatus(status) {
-  const notes = status.warnings.filter((note) => !isDoubt(note));
-  document.title = `${nameOf(status)} \u2013 migsched`;
-  byId("name").textContent = nameOf(status);
+// A re-plan warns of news that is probably a mistake, so none of its warnings is folded away.
+export function showStatus(status, title = nameOf(status)) {
+  const others = status.warnings.filter((note) => !isDoubt(note));
+  const [doubts, notes] = status.parent ? [others.map(plainly), []] : [[], others];
+  document.title = `${title} \u2013 migsched`;
+  byId("name").textContent = title;
   if (byId("status").textContent !== statusText(status)) byId("status").textContent = statusText(status);
   byId("status").className = `status ${status.status}`;
   byId("progress").value = status.progress;
   byId("progress").hidden = byId("stop").hidden = status.done;
   byId("stop").textContent = status.status === "queued" ? "Cancel" : "Stop and keep the best";
   byId("downloads").hidden = status.makespan === null;
-  byId("replan").hidden = !status.done;
-  showText(byId("failure"), status.error);
-  showList(byId("doubtful"), doubtsIn(status.warnings));
+  byId("replan").hidden = byId("ask-date").hidden = !status.done;
+  showText(byId("failure"), status.error && plainly(status.error));
+  showList(byId("doubtful"), [...doubtsIn(status.warnings), ...doubts]);
   showList(byId("warnings"), notes);
   byId("notes").hidden = !notes.length;
   byId("notes").firstChild.textContent = counted(notes.length, "note");
@@ -32,9 +34,9 @@ function showLateness(plan) {
   if (!late.length) return line.replaceChildren(`Every order${of} is on time`);
   const worst = late.reduce((most, job) => (job.tardiness > most.tardiness ? job : most));
   const total = plan.duration(late.reduce((sum, job) => sum + job.tardiness, 0));
-  const remarks = [late.length > 1 && `${total} in all`, plan.isWorkingTime && "in working time"].filter(Boolean);
+  const remarks = [late.length > 1 && `for ${worst.id}; ${total} in all`, plan.isWorkingTime && "in working time"].filter(Boolean);
   line.replaceChildren(
-    `${number(late.length)} of ${counted(dated.length, "order")}${of} ${late.length > 1 ? "are late, by up to" : "is late, by"} ${plan.lateness(worst, late.reduce((most, job) => Math.max(most, lateByClock(job)), 0))} `,
+    `${number(late.length)} of ${counted(dated.length, "order")}${of} ${late.length > 1 ? "are late, by up to" : "is late, by"} ${plan.lateness(worst)} `,
     html("span", {}, remarks.join(", ")),
   );
 }
@@ -47,15 +49,15 @@ function proof({ optimal, gap, objective: [first] }) {
 export function showFigures(plan) {
   const { schedule, gantt } = plan;
   const figures = [
-    ...(schedule.end_at ? [["Last order done", stampText(schedule.end_at)]] : []),
-    [`${gantt.now ? "Left from now" : "Length"}${plan.isWorkingTime ? ", in working time" : ""}`, plan.duration(schedule.makespan - (gantt.now ?? 0))],
+    ...(schedule.end_at && plan.jobs.size ? [["Last order done", stampText(schedule.end_at)]] : []),
+    [`${gantt.now ? "Left from now" : "Length"}${plan.isWorkingTime ? ", in working time" : ""}`, plan.duration(Math.max(schedule.makespan - (gantt.now ?? 0), 0))],
     ["Changeover time", duration(plan.seconds(schedule.setup_time), false)],
     ["Orders", number(plan.jobs.size)],
     ...(schedule.search ? [proof(schedule)] : []),
   ];
   showLateness(plan);
   byId("figures").replaceChildren(...figures.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))));
-  byId("convergence").replaceChildren(...(schedule.search ? convergence(schedule) : []));
+  byId("convergence").replaceChildren(...(schedule.search?.history.length ? convergence(schedule) : []));
 }
 
 function convergence({ search, objective: [first] }) {

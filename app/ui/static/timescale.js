@@ -82,10 +82,10 @@ export class Timescale {
     return time + last.shift + ((period.shift - last.shift) * (time - last.end)) / (period.start - last.end);
   }
 
-  // In milliseconds since 1970: after a break that it touches.
-  instant(time) {
-    const period = this.periods[firstWhere(this.periods, ({ end }) => end > time)] ?? this.periods.at(-1);
-    return period.opens + (time - period.start) * this.perUnit;
+  // In milliseconds since 1970: after a break that it touches, unless it is an end.
+  instant(time, isEnd = false) {
+    const period = this.periods[firstWhere(this.periods, ({ end }) => end > time || (isEnd && end === time))] ?? this.periods.at(-1);
+    return Math.round((period.opens + (time - period.start) * this.perUnit) / 1000) * 1000;
   }
 
   // The plant's clock at an instant, as if that were UTC.

@@ -19,6 +19,9 @@ export const UNIT_SECONDS = { seconds: 1, minutes: 60, hours: 3600 };
 export const number = (value) => (value === null ? NONE : numbers.format(value));
 export const percent = (share) => (share === null ? NONE : `${(100 * share).toFixed(share && share < 0.001 ? 3 : 1)}%`);
 export const counted = (count, thing) => `${number(count)} ${thing}${count === 1 ? "" : "s"}`;
+export const listed = (names, most) => names.slice(0, most).join(", ") + (names.length > most ? ` and ${number(names.length - most)} more` : "");
+// On the browser's own clock, for what happens to a plan and not in it.
+export const localTime = (moment) => new Date(moment).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
 export const dayText = (local) => days.format(local).replace(",", "");
 
 // A timestamp's own digits are the plant's clock, wherever the browser is. What ends at midnight belongs to the day before.
