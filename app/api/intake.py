@@ -5,7 +5,7 @@ import json
 import re
 from collections.abc import AsyncGenerator, Callable, Iterator
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from pydantic_core import to_json
@@ -15,12 +15,22 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 
 from app.api.fingerprints import fingerprints_of
 from app.api.schemas import Evaluation, PublishRequest, Validation
-from app.store.records import Fingerprints, Record, StoredResult, Submission, pack_request, stored_task, unpack_solution
+from app.store.records import (
+    Fingerprints,
+    Record,
+    StoredResult,
+    Submission,
+    pack_request,
+    stored_request,
+    stored_task,
+    unpack_solution,
+)
 from migsched.exports.catalogue import EXPORTS, Occasion
 from migsched.model.decoding import json_text, parse_json, unreadable, unzipped
 from migsched.model.faults import MAX_FAULTS, Fault, InvalidRequest
 from migsched.model.limits import Limits
-from migsched.model.news import ReplanRequest
+from migsched.model.news import OtherPlan, ReplanRequest
+from migsched.replanning.editing import Trials
 from migsched.schedule.difference import difference
 from migsched.schedule.solution import Solution
 from migsched.sheets.upload import File, Upload
@@ -97,7 +107,22 @@ def validate(body: bytes, limits: Limits) -> Validation:
 
 
 def evaluate(body: bytes, limits: Limits) -> bytes:
-    solution = Solution.evaluated(*read_evaluation(parse_json(json_text(body, limits)), limits))
+    return _evaluation(Solution.evaluated(*read_evaluation(parse_json(json_text(body, limits)), limits)))
+
+
+def evaluate_for(request: bytes, body: bytes, limits: Limits) -> bytes:
+    """`request` is a solve's, packed."""
+    plan = validated(OtherPlan, parse_json(json_text(body, limits)), limits).plan
+    return _evaluation(_trials(request).timed(plan))
+
+
+@lru_cache(maxsize=1)
+def _trials(request: bytes) -> Trials:
+    """A planner tries one move after another. If this keeps much memory, the helper process is replaced."""
+    return Trials(stored_request(request))
+
+
+def _evaluation(solution: Solution) -> bytes:
     return to_json(Evaluation(schedule=solution.schedule(), gantt=solution.gantt(), warnings=solution.warnings))
 
 

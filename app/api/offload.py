@@ -100,7 +100,7 @@ class _Pool:
             while not self.idle:
                 turn.clear()
                 await turn.wait()
-            return self.idle.pop(0)
+            return self.idle.pop()  # the last one used, which may still have what this work needs
         finally:
             del self._waiting[turn]
             self._wake()

@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 from app.api.schemas import Evaluation, ProblemDetails, PublishRequest
 from migsched.model.answers import Difference, Gantt, OperationList, Schedule
 from migsched.model.insights import Explanation, Risk
-from migsched.model.news import EditRequest, ReplanRequest
+from migsched.model.news import EditRequest, OtherPlan, ReplanRequest
 from migsched.model.request import EvaluateRequest, SolveRequest
 from migsched.model.version import VERSION
 from migsched.sheets.reading import Preview
@@ -41,7 +41,7 @@ _DOWNLOADS = "_csv", "_xlsx", "_template"
 def build_spec(app: FastAPI) -> dict[str, Any]:
     spec = get_openapi(title="migsched", version=VERSION, description=_DESCRIPTION, routes=app.routes)
     # The types that no route's signature mentions.
-    bodies = SolveRequest, ReplanRequest, EditRequest, EvaluateRequest, PublishRequest, ProblemDetails
+    bodies = SolveRequest, ReplanRequest, EditRequest, OtherPlan, EvaluateRequest, PublishRequest, ProblemDetails
     answers = Schedule, Gantt, OperationList, Difference, Explanation, Risk, Evaluation, Preview
     types = [(kind, "validation", TypeAdapter(kind)) for kind in (*bodies, *answers)]
     _, definitions = TypeAdapter.json_schemas(types, ref_template="#/components/schemas/{model}")  # type: ignore[arg-type]

@@ -13,10 +13,12 @@ from pydantic_core import to_json
 from app.store.migrations import from_format_1, from_format_2, from_format_3
 from app.store.scripts import FIGURES, FORMAT
 from migsched.model.decoding import parse_json
+from migsched.model.limits import NO_LIMITS
+from migsched.model.request import SolveRequest
 from migsched.schedule.solution import Solution
 from migsched.shop.building import AnyShop
 from migsched.shop.lines.shop import LineShop
-from migsched.shop.task import Task, read_task
+from migsched.shop.task import Task, read_task, validated
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Kind = Literal["solve", "batch"]
@@ -115,6 +117,10 @@ def unpack_request(packed: bytes) -> bytes:
 
 def stored_task(packed: bytes) -> Task:
     return read_task(parse_json(unpack_request(packed)))
+
+
+def stored_request(packed: bytes) -> SolveRequest:
+    return validated(SolveRequest, parse_json(unpack_request(packed)), NO_LIMITS)
 
 
 def request_parts(packed: bytes) -> Iterator[bytes]:

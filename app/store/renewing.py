@@ -11,6 +11,7 @@ from app.store.records import (
     figures_of,
     pack_request,
     pack_solution,
+    stored_request,
     unpack_request,
     unpack_solution,
 )
@@ -44,7 +45,7 @@ def renewal(parent: Parent, news: bytes, limits: Limits, is_live: bool, is_promi
 def edition(parent: Parent, body: bytes, limits: Limits) -> Submission:
     """`body` is an edit, as UTF-8 JSON. A plan that is kept as it is comes with its result, and waits for no worker."""
     edit = validated(EditRequest, parse_json(body), limits)
-    document = edited(parse_json(unpack_request(parent.request)), unpack_solution(parent.result), edit, limits)
+    document = edited(stored_request(parent.request), unpack_solution(parent.result), edit)
     task = read_task(document, limits)
     submission = Submission.of(task, to_json(document), parent=parent.id)
     if edit.improve:

@@ -105,11 +105,16 @@ class ReplanRequest(Part):
     old goals with a price on `changes` and `site_changes`."""
 
 
-class EditRequest(Part):
-    """A planner's own version of a solve's plan."""
+class OtherPlan(Part):
+    """Another plan for a solve's problem."""
 
     plan: Plan
-    """Complete, as for `/v1/evaluate`."""
+    """Complete, as for `/v1/evaluate`. It may have a held job in another factory."""
+
+
+class EditRequest(OtherPlan):
+    """A planner's own version of a solve's plan."""
+
     held: Ids | None = None
     """All the jobs that are to stay in the factory that `plan` has them in. Default: those that are held already."""
     improve: Flag = False

@@ -1,34 +1,64 @@
-"""A request, its solution and a planner's own plan for it, to the next request."""
+"""A planner's own plans for a request that has been solved: their times, and the next request."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
-from migsched.model.faults import Findings
-from migsched.model.limits import NO_LIMITS, Limits
+from migsched.model.faults import Fault, Findings, InvalidRequest
+from migsched.model.limits import NO_LIMITS
 from migsched.model.news import EditRequest
-from migsched.model.request import Job, Options, SolveRequest
+from migsched.model.request import Job, Options, Plan, SolveRequest
 from migsched.replanning.holding import job_of
 from migsched.replanning.promising import with_promises_as_due_dates
 from migsched.replanning.updating import updated
 from migsched.schedule.solution import Solution
-from migsched.shop.building import build_shop
+from migsched.shop.objective import Goals
+from migsched.shop.outlook import bounds_of
 from migsched.shop.plans import complete_plan
-from migsched.shop.task import validated
+from migsched.shop.shop import Entries
+from migsched.shop.task import task_of
 
 
-def edited(request: Mapping[str, Any], solution: Solution, edit: EditRequest, limits: Limits) -> dict[str, Any]:
-    """Raises InvalidRequest, with places in the edit, if its plan is not complete or not allowed."""
+class Trials:
+    """Times other plans for one request. What does not depend on the plan is worked out once."""
+
+    def __init__(self, request: SolveRequest) -> None:
+        free = updated(request.problem, jobs=[updated(job, held_in=None) for job in request.problem.jobs])
+        self._task = task_of(SolveRequest(problem=free, options=_options_of(request)), NO_LIMITS)
+
+    @cached_property
+    def _bounds(self) -> Goals:
+        return bounds_of(self._task.shop)
+
+    def checked(self, plan: Plan) -> Sequence[Entries]:
+        """Raises InvalidRequest if the plan is not complete or not allowed."""
+        has_operations = any(not isinstance(entry, str) for entries in plan.values() for entry in entries)
+        if has_operations and self._task.shop.sequencing == "per_factory":
+            raise InvalidRequest(
+                [Fault("/plan", "this solve is planned per_factory, so its plan takes only jobs' ids")]
+            )
+        return complete_plan(self._task.shop, plan, Findings())
+
+    def timed(self, plan: Plan) -> Solution:
+        return Solution.evaluated(self._task, self.checked(plan), self._bounds)
+
+
+def edited(request: SolveRequest, solution: Solution, edit: EditRequest) -> dict[str, Any]:
+    """Raises InvalidRequest, with places in the edit. A search would mend a faulty plan, and nobody would know."""
+    Trials(request).checked(edit.plan)
     findings = Findings()
-    old = with_promises_as_due_dates(validated(SolveRequest, dict(request), NO_LIMITS), solution.timeline, [], findings)
-    problem = updated(old.problem, jobs=_with_holds(old.problem.jobs, edit, findings))
-    options = updated(old.options or Options(), algorithm=None, target_gap=None, promise=None)
-    options = updated(options, initial_plan=edit.plan, keep_plan=None if edit.improve else True)
-    # A search would mend a plan that is at fault, and the planner would not know.
-    free = updated(problem, jobs=[updated(job, held_in=None) for job in problem.jobs])
-    complete_plan(build_shop(free, limits, Findings(), None, edit.plan), edit.plan, findings)
-    new = SolveRequest(problem=problem, options=options)
-    new = updated(new, name=edit.name or old.name, comment=edit.comment, notes=findings.warnings or None)
+    problem = with_promises_as_due_dates(request, solution.timeline, [], findings).problem
+    new = SolveRequest(
+        problem=updated(problem, jobs=_with_holds(problem.jobs, edit, findings)),
+        options=updated(_options_of(request), initial_plan=edit.plan, keep_plan=None if edit.improve else True),
+    )
+    new = updated(new, name=edit.name or request.name, comment=edit.comment, notes=findings.warnings or None)
     return new.model_dump(mode="json", exclude_unset=True)
+
+
+def _options_of(request: SolveRequest) -> Options:
+    """Without those that were for its own search alone."""
+    return updated(request.options or Options(), algorithm=None, target_gap=None, promise=None)
 
 
 def _with_holds(jobs: list[Job], edit: EditRequest, findings: Findings) -> list[Job]:

@@ -67,8 +67,8 @@ class Solution:
         return cls(*figures, VERSION, [task.shop.jobs[job] for job in task.shop.promised])
 
     @classmethod
-    def evaluated(cls, task: Task, plan: Sequence[Entries]) -> "Solution":
-        bounds = bounds_of(task.shop)
+    def evaluated(cls, task: Task, plan: Sequence[Entries], bounds: Goals | None = None) -> "Solution":
+        bounds = bounds or bounds_of(task.shop)
         return cls.of(task, plan, bounds.makespan, [level.cost(bounds) for level in task.objective], None)
 
     @cached_property

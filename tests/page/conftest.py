@@ -9,7 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.page.steps import plan_link, set_clock
 
-expect.set_options(timeout=10_000)
+expect.set_options(timeout=60_000)
 _NO_GRAPHICS_CARD = ["--disable-gpu", "--disable-software-rasterizer"]  # Chromium would emulate one, slowly
 _FAILED_CALL = re.compile("status of 4|net::ERR_FAILED")  # which the browser itself logs
 

@@ -16,6 +16,12 @@ def downloaded(page, name, folder):
     return folder / download.value.suggested_filename
 
 
+def give(page, file):
+    """Unlike a planner, Playwright would give a file to a form that is not shown yet."""
+    expect(page.locator("#new-solve")).to_be_visible()
+    page.set_input_files("#files", file)
+
+
 def open_solve(page, server, request, **parameters):
     page.goto(f"{server.url}/#{submit(server.http, request, **parameters).removeprefix('/v1')}")
     expect(page.locator("#chart")).to_be_visible()

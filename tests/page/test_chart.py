@@ -5,7 +5,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.page.steps import column, downloaded, open_solve, press, quick_plant, two_sites
+from tests.page.steps import column, downloaded, give, open_solve, press, quick_plant, two_sites
 from tests.service.calls import long_request
 from tests.shops import job, request_for
 
@@ -61,7 +61,7 @@ def test_users_text_stays_text(page, server, tmp_path):
     )
     (tmp_path / "odd.json").write_text(json.dumps({"name": markup, **request}), encoding="utf-16")
     page.goto(server.url)
-    page.set_input_files("#files", tmp_path / "odd.json")
+    give(page, tmp_path / "odd.json")
     page.get_by_label("Time limit, seconds").fill("1")
     page.get_by_role("button", name="Solve", exact=True).click()
     expect(page.locator(".bars text").first).to_have_text(markup)
@@ -192,6 +192,6 @@ def test_it_fits_a_phone(page, server):
     press(page, "+ New order")
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     page.get_by_role("link", name="All plans").click()
-    page.set_input_files("#files", {"name": "j.csv", "mimeType": "", "buffer": b"id,a,b,c,d,e,assembly\nA,1,2,3,4,5,6"})
+    give(page, {"name": "j.csv", "mimeType": "", "buffer": b"id,a,b,c,d,e,assembly\nA,1,2,3,4,5,6"})
     expect(page.locator("#sheets")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") == 390

@@ -5,7 +5,7 @@ import re
 import openpyxl
 from playwright.sync_api import expect
 
-from tests.page.steps import downloaded, fill, lose_answers, press, stored
+from tests.page.steps import downloaded, fill, give, lose_answers, press, stored
 from tests.sheets.uploads import workbook
 from tests.shops import EXAMPLES
 
@@ -13,7 +13,7 @@ GERMAN = "Auftrag;Lack;Presse;Montage;Zorg\nA1;1,5;20;10;4\nA2;2;30;15;9"
 
 
 def bring(page, text):
-    page.set_input_files("#files", {"name": "jobs.csv", "mimeType": "text/csv", "buffer": text.encode()})
+    give(page, {"name": "jobs.csv", "mimeType": "text/csv", "buffer": text.encode()})
     expect(page.locator("#sheets")).to_be_visible()
 
 
@@ -28,7 +28,7 @@ def solved(page, server):
 
 def test_from_the_template_to_dispatch_lists(page, server, tmp_path):
     page.goto(server.url)
-    page.set_input_files("#files", downloaded(page, "template", tmp_path))
+    give(page, downloaded(page, "template", tmp_path))
     expect(page.locator("#understood")).to_contain_text("4 orders with 8 operations")
     page.get_by_label("Time limit, seconds").fill("2,5")
     page.get_by_role("button", name="Solve", exact=True).click()
@@ -44,13 +44,13 @@ def test_from_the_template_to_dispatch_lists(page, server, tmp_path):
 def test_errors_appear_beside_the_input(page, server, tmp_path):
     (tmp_path / "jobs.csv").write_text("job;saw;assembly\nA;1;2\nB;3;soon\n")
     page.goto(server.url)
-    page.set_input_files("#files", tmp_path / "jobs.csv")
+    give(page, tmp_path / "jobs.csv")
     expect(page.locator("#faults")).to_contain_text("jobs.csv, row 3, column C: job B's assembly time must be a time")
     for name in (
         "jobs.csv",
         "setups-paint.csv",
     ):  # the first takes the place of its namesake, and the second adds to it
-        page.set_input_files("#files", EXAMPLES / name)
+        give(page, EXAMPLES / name)
         expect(page.locator("#chosen")).to_contain_text(name)
     expect(page.locator("#reading")).to_contain_text("taken as the setups of paint")
     expect(page.locator("#faults")).to_be_hidden()
@@ -143,7 +143,7 @@ def test_a_tab_is_chosen_dates_are_asked_about_and_the_plant_is_shown_as_underst
     head = ["id", "saw", "drill", "assembly", "due date"]
     content = workbook(Week_3=[head, ["A", 5, 5, 5, "05/01/2027"]], Week_4=[head, ["B", 480, 30, 30, "04/01/2027"]])
     page.goto(server.url)
-    page.set_input_files("#files", {"name": "plan.xlsx", "mimeType": "", "buffer": content})
+    give(page, {"name": "plan.xlsx", "mimeType": "", "buffer": content})
     press(page, "Week 4")
     fill(page.locator("#new-solve"), Sites="north", Start="2027-01-04 06:00", Shifts="mon-fri 6-14 sometimes")
     page.keyboard.press("Enter")

@@ -30,7 +30,7 @@ def sequences(server, name):
 
 
 def test_a_solve_is_published_takes_news_and_its_old_address_leads_on(page, server, plan_name):
-    open_solve(page, server, {**two_sites(), "name": "Week 1"}, wait=60)
+    open_solve(page, server, {**two_sites(), "name": "To be published"}, wait=60)
     bookmark = page.url
     expect(page.locator("#standing")).to_contain_text("This is not published. It expires on")
     press(page, "Publish\u2026")
@@ -64,7 +64,7 @@ def test_a_solve_is_published_takes_news_and_its_old_address_leads_on(page, serv
     expect(page.locator("#standing")).to_contain_text("Live plan, revision 4")
     page.get_by_role("link", name="All plans").click()
     expect(page.locator("#plans tr", has_text=plan_name)).to_contain_text("4")
-    page.get_by_label("Find a solve").fill("Week 1")
+    page.get_by_label("Find a solve").fill("To be published")
     expect(page.locator("#no-solves")).to_be_visible()
 
 

@@ -75,3 +75,16 @@ def test_an_edited_promise_keeps_its_date_as_the_due_date(http, link):
     promise = http.post(f"{link}/promise?wait=60", json=news).json()
     kept = edited(http, promise["links"]["self"], plan={"F1": ["A", "B", "C"], "F2": []})
     assert kept["tardiness"] == 25 - promise["promised"]["C"]["end"]
+
+
+def test_a_plan_is_timed_for_a_solve_as_for_its_problem_and_may_move_a_held_job(http, link):
+    other = submit(http, request_for(job("A", [7], 0), job("B", [7], 0), factories=2), wait=60)
+    held = edited(http, link, plan={"F1": ["A"], "F2": ["B"]}, held=["B"])["links"]["self"]
+    for solve in link, other, link:
+        whole = {"problem": http.get(f"{solve}/request").json()["problem"], "plan": CROWDED}
+        assert (
+            http.post(f"{solve}/evaluate", json={"plan": CROWDED}).json()
+            == http.post("/v1/evaluate", json=whole).json()
+        )
+    assert http.post(f"{held}/evaluate", json={"plan": CROWDED}).json()["schedule"]["makespan"] == 20
+    refusal(http.post(f"{link}/evaluate", json={"plan": {"F1": ["A", {"job": "B", "operation": "M1"}]}}), 422)

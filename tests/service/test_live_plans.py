@@ -171,7 +171,7 @@ def test_a_retry_gets_the_same_solve_though_its_news_no_longer_fits(http, plan):
 def test_a_snapshot_tells_what_it_did_and_may_leave_the_plan_empty(http, plan):
     status = http.post(f"{plan}/replan?wait=60", json={"now": 5000, "snapshot": True, "jobs": [{"id": "A"}]}).json()
     assert status["sync"] == {"added": [], "updated": [], "removed": [], "finished": ["A", "B"], "skipped": []}
-    assert (jobs_of(http, plan), http.get(f"{plan}/operations?unit=M1").json()) == (set(), {"items": []})
+    assert (jobs_of(http, plan), http.get(f"{plan}/operations?unit=M1").json()) == (set(), {"items": [], "now": 5000})
     assert http.post(f"{plan}/replan?wait=60", json=order("C")).json()["makespan"] == 5011
 
 
@@ -230,6 +230,7 @@ def test_the_plan_outlasts_the_retention_and_old_revisions_give_way_to_new_work(
 
 def test_keys_have_names_and_rights_on_every_route_and_old_revisions_expire(tmp_path):
     reads = {"GET", "POST /v1/validate", "POST /v1/evaluate", "POST /v1/import", "POST /v1/import/preview"}
+    reads.add("POST /v1/solves/{id}/evaluate")
     changes = {
         *("POST /v1/solves", "POST /v1/solves/{id}/replan", "POST /v1/solves/{id}/stop", "DELETE /v1/solves/{id}"),
         *("POST /v1/batches", "POST /v1/batches/{id}/stop", "DELETE /v1/batches/{id}"),

@@ -11,7 +11,7 @@ from app.api import intake
 from app.api.examples import EXAMPLE_EVALUATION, EXAMPLE_REQUEST
 from app.api.offload import PACKED
 from app.api.problems import BODY_PROBLEMS, documented
-from app.api.routes.common import json_answer, json_body, json_response
+from app.api.routes.common import Id, found, json_answer, json_body, json_response
 from app.api.routes.results import file_answer
 from app.api.schemas import Validation
 from app.api.service import service_of
@@ -50,6 +50,20 @@ async def validate_request(request: Request) -> Response:
 async def evaluate_plan(request: Request) -> Response:
     """The schedule and Gantt data of a given plan, or everything that is wrong with it."""
     return json_response(await service_of(request).process_body(request, intake.evaluate))
+
+
+@router.post(
+    "/solves/{id}/evaluate",
+    responses=json_answer("Evaluation")["responses"] | documented(404),
+    openapi_extra=json_body("OtherPlan", {"plan": EXAMPLE_EVALUATION["plan"]}),
+)
+async def evaluate_plan_for_solve(request: Request, id: Id) -> Response:
+    """As `/v1/evaluate`, with this solve's problem and options. It is quicker, above all from the second call on."""
+    service = service_of(request)
+    packed = found(await service.store.request(id))
+    return json_response(
+        await service.process_body(request, partial(intake.evaluate_for, packed), PACKED * len(packed))
+    )
 
 
 @router.post(

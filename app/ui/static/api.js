@@ -62,7 +62,19 @@ export function parsed(text) {
 }
 
 const answer = async (path, options) => parsed(await (await call(path, options)).text().catch(unreachable(options.signal)));
-export const get = (path, signal) => answer(path, { signal });
+const prefetched = new Map();
+
+// For an answer that cannot change, and that `get` will soon be asked for.
+export const prefetch = (path) => prefetched.set(path, answer(path, {}).catch(() => null));
+
+export async function get(path, signal) {
+  const early = prefetched.get(path);
+  prefetched.delete(path);
+  const body = (await early) ?? (await answer(path, { signal }));
+  signal?.throwIfAborted();
+  return body;
+}
+
 export const post = (path, body, headers) => answer(path, { method: "POST", body, headers });
 export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 

@@ -172,7 +172,6 @@ export function showPlan(name, against, signal) {
 }
 
 byId("stop").onclick = () => call(`${solve.path}/stop`, { method: "POST" }).catch(notify);
-byId("factories").onpointerdown = () => solve.request().catch(() => {}); // it is there by the drop
 byId("print").onclick = () => print();
 byId("against").onchange = ({ target }) => (location.hash = addressOf(solve.owner, target.value));
 for (const button of byId("downloads").querySelectorAll("[data-file]")) {

@@ -8,7 +8,7 @@ import { messagesOf } from "./forms/messages.js";
 import { sendOnce } from "./forms/sending.js";
 import { publish } from "./live/publishing.js";
 import { Edits } from "./moving/edits.js";
-import { grant } from "./moving/wishes.js";
+import { grant, prepareForMoves } from "./moving/wishes.js";
 import { valueText } from "./wording.js";
 
 export class Editor {
@@ -25,8 +25,10 @@ export class Editor {
     for (const name of ["plan", "held", "standing"]) board.on(name, () => this.#showControls());
     board.on("chosen", (source) => {
       if (source !== "editor") showText(byId("refusal"), null);
+      if (source === "table") prepareForMoves(board.solve);
       this.#showControls();
     });
+    byId("factories").onpointerenter = () => prepareForMoves(board.solve);
     board.on("move", ({ id = board.chosen, ...wish }) => this.#inTurn(() => this.#move({ id, ...wish })));
     const ask = (wish) => board.tell("move", { operation: board.operation, ...wish });
     byId("earlier").onclick = () => ask({ step: -1 });

@@ -1,28 +1,43 @@
-import { askForAnotherKey, clearNotices } from "./api.js";
-import { showPlan, showSolve } from "./detail.js";
+import { askForAnotherKey, clearNotices, get, notify, prefetch } from "./api.js";
 import { byId } from "./dom.js";
-import { showSolves } from "./list.js";
-import { readAddress } from "./live/addresses.js";
-import { showPlans } from "./live/plans.js";
-import { showTerminal } from "./live/terminal.js";
-import "./submit.js";
+import { planPath, readAddress } from "./live/addresses.js";
 
 let view = new AbortController();
 
-function route() {
+// Each loads its scripts, and gives the function that shows it.
+const VIEWS = {
+  async home() {
+    const [{ showPlans }, { showSolves }] = await Promise.all([import("./live/plans.js"), import("./list.js"), import("./submit.js")]);
+    return (_, signal) => (showPlans(signal), showSolves(signal));
+  },
+  async detail() {
+    const { showPlan, showSolve } = await import("./detail.js");
+    return ({ solve, plan, against }, signal) => (solve ? showSolve(solve, against, signal) : showPlan(plan, against, signal));
+  },
+  terminal: async () => (await import("./live/terminal.js")).showTerminal,
+};
+
+// The server writes a large plan while the browser loads the board's scripts.
+async function fetchAhead({ solve, plan }) {
+  const { id, status } = await get(`solves/${solve ?? (await get(planPath(plan))).solve}`);
+  if (status === "succeeded") for (const part of ["schedule", "gantt"]) prefetch(`solves/${id}/${part}`);
+}
+
+async function route(isFirst) {
   view.abort();
-  view = new AbortController();
+  const { signal } = (view = new AbortController());
   clearNotices();
   const address = readAddress(location.hash);
   const shown = "unit" in address ? "terminal" : address.solve || address.plan ? "detail" : "home";
-  for (const name of ["home", "detail", "terminal"]) byId(name).hidden = name !== shown;
+  for (const name of Object.keys(VIEWS)) byId(name).hidden ||= name !== shown;
+  const [show] = await Promise.all([VIEWS[shown](), isFirst && shown === "detail" && fetchAhead(address).catch(() => {})]);
+  if (signal.aborted) return;
+  byId(shown).hidden = false;
   document.title = "migsched";
-  if (shown === "terminal") showTerminal(address, view.signal);
-  else if (address.solve) showSolve(address.solve, address.against, view.signal);
-  else if (address.plan) showPlan(address.plan, address.against, view.signal);
-  else for (const showList of [showPlans, showSolves]) showList(view.signal);
+  show(address, signal);
 }
 
+const showFailure = () => notify(new Error("A part of this page could not be loaded. Please reload it."));
 byId("change-key").onclick = askForAnotherKey;
-addEventListener("hashchange", route);
-route();
+addEventListener("hashchange", () => route(false).catch(showFailure));
+route(true).catch(showFailure);

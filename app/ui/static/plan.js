@@ -10,21 +10,24 @@ const lateByClock = (job) => (Date.parse(job.end_at) - Date.parse(job.given_due_
 export const jobOf = (entry) => entry.job ?? entry;
 export const workKey = (job, operation) => JSON.stringify([job, operation]);
 
+// Only the problem says what is frozen.
+function frozenIn(problem) {
+  const entries = Array.isArray(problem?.factories) ? problem.factories.flatMap((site) => site.frozen ?? []) : [];
+  return new Set(entries.map((entry) => workKey(valueText(jobOf(entry)), entry.operation && valueText(entry.operation))));
+}
+
 export class Plan {
   odds = null; // by order, once they have been asked for
   #operations = new Map();
-  #frozen;
   #begun;
 
-  // An order is `frozen` if any of it is frozen or has begun. Only the `problem` says what is frozen.
-  constructor({ schedule, gantt }, problem) {
-    Object.assign(this, { schedule, gantt });
+  // An order is `frozen` if any of it is frozen or has begun. `frozen` has the keys of the frozen work.
+  constructor({ schedule, gantt }, frozen) {
+    Object.assign(this, { schedule, gantt, frozen });
     this.jobs = new Map(schedule.jobs.map((job) => [job.id, job]));
     this.sequences = new Map(schedule.factories.map(({ id, sequence }) => [id, sequence]));
     this.isByUnit = "plan" in schedule; // each unit has an order of work of its own
     this.entries = schedule.plan ?? Object.fromEntries(this.sequences); // by site; they evaluate to these very times
-    const frozen = Array.isArray(problem?.factories) ? problem.factories.flatMap((site) => site.frozen ?? []) : [];
-    this.#frozen = new Set(frozen.map((entry) => workKey(valueText(jobOf(entry)), entry.operation && valueText(entry.operation))));
     const bars = gantt.factories.flatMap(({ lanes }) => lanes.flatMap((lane) => lane.bars));
     this.#begun = new Set(bars.filter(({ kind, start }) => kind !== "setup" && start < gantt.now).map((bar) => workKey(bar.job, bar.operation)));
     this.families = new Map(Object.entries(gantt.families));
@@ -36,7 +39,7 @@ export class Plan {
     for (let wasFinal = false; ;) {
       const [schedule, gantt] = await Promise.all([get(`solves/${id}/schedule`, signal), get(`solves/${id}/gantt`, signal)]);
       const needsProblem = schedule.jobs.some(({ frozen }) => frozen);
-      const plan = new Plan({ schedule, gantt }, needsProblem ? (await request?.())?.problem : undefined);
+      const plan = new Plan({ schedule, gantt }, frozenIn(needsProblem ? (await request?.())?.problem : undefined));
       // A running search may find a better plan between the two answers.
       if (wasFinal || plan.#isCharted()) return plan;
       wasFinal = schedule.final;
@@ -56,7 +59,7 @@ export class Plan {
 
   isFrozen(id, operation) {
     if (!this.jobs.get(id).frozen) return false;
-    return this.#frozen.has(workKey(id)) || this.#frozen.has(workKey(id, operation)) || this.#begun.has(workKey(id, operation ?? "assembly"));
+    return this.frozen.has(workKey(id)) || this.frozen.has(workKey(id, operation)) || this.#begun.has(workKey(id, operation ?? "assembly"));
   }
 
   seconds(time) {

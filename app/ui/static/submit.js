@@ -91,7 +91,6 @@ function report({ sheets = [], questions = [], guesses = [], errors = [], notes 
 
 async function refresh() {
   const mine = ++refreshes;
-  showText(byId("not-solved"), null);
   showChoices();
   byId("goals").options[0].text = sources.files.length && !sources.areSheets ? "As the request says" : GOALS[0][1];
   if (!sources.files.length && !byId("example").value) return void (byId("preview").hidden = true);
@@ -100,6 +99,7 @@ async function refresh() {
 }
 
 function changed() {
+  showText(byId("not-solved"), null);
   mapping.store();
   return refresh();
 }
@@ -112,6 +112,7 @@ async function changeFiles(change) {
   } catch (error) {
     return report({}, error);
   }
+  showText(byId("not-solved"), null);
   settings.forgetRowNumbers();
   if (hadSheets) carried = new Map(settings.ofTheFile.map((field) => [field, field.value]));
   mapping.close(); // for a new file, the corrections so far are earlier ones
@@ -178,6 +179,7 @@ settings.element.onkeydown = (event) => {
   event.preventDefault(); // it would solve a reading that nobody has seen
   changed();
 };
+byId("new-solve").oninput = () => showText(byId("not-solved"), null);
 byId("template").onclick = () => download("import/template.xlsx", "template.xlsx").catch(notify);
 offer(byId("goals"), GOALS.map(([goals, words]) => [goals.join(), words]));
 

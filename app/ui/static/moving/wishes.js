@@ -13,12 +13,15 @@ const NEARBY = [0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5]; // the places to try at a
 // Unlike an outage, a refusal would come again.
 export const isRefusal = (error) => !(error instanceof Refusal);
 
-// The holds are left out, since moving an order moves its hold.
-export async function timed(solve, entries) {
-  const { problem, options } = await solve.request();
-  const { timing, buffer } = options ?? {};
-  const free = { ...problem, jobs: problem.jobs.map((job) => (job.held_in ? { ...job, held_in: undefined } : job)) };
-  return new Plan(await post("evaluate", JSON.stringify({ problem: free, plan: entries, options: { timing, buffer } })), problem);
+const evaluation = (solve, plan) => post(`${solve.path}/evaluate`, JSON.stringify({ plan }));
+
+export const timed = async (solve, entries) => new Plan(await evaluation(solve, entries), solve.plan.frozen);
+
+// The server is quick from a solve's second plan on, so this has it time the first while the planner is still looking.
+export function prepareForMoves(solve) {
+  if (!solve || solve.isPrepared) return;
+  solve.isPrepared = true;
+  evaluation(solve, solve.plan.entries).catch(() => {}); // a move would meet the same fault, and show it
 }
 
 export async function afterMove(solve, plan, move) {
