@@ -3,6 +3,7 @@
 import re
 from urllib.parse import quote
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.service.calls import submit
@@ -10,6 +11,8 @@ from tests.shops import example, job, request_for
 
 
 def downloaded(page, name, folder):
+    if page.context.browser.browser_type.name == "firefox":
+        pytest.skip("Playwright does not see the downloads of the system's Firefox")
     with page.expect_download() as download:
         page.get_by_role("button", name=name).click()
     download.value.save_as(folder / download.value.suggested_filename)
@@ -117,11 +120,16 @@ def replanned(page, server):
     return stored(page, server, "request")["problem"]
 
 
-def lose_answers(page, pattern, times):
-    """The server gets these calls, but the page hears nothing of them."""
-
-    def lose(route):
-        route.fetch()
-        route.abort()
-
-    page.route(pattern, lose, times=times)
+def lose_answers(page, ending, times):
+    """The server gets these calls, but the page hears nothing of them. Playwright cannot do this in Firefox."""
+    page.evaluate(
+        """([ending, times]) => {
+          const send = fetch;
+          window.fetch = async (address, options) => {
+            const answer = await send(address, options);
+            if (String(address).endsWith(ending) && times-- > 0) throw new TypeError("The connection broke.");
+            return answer;
+          };
+        }""",
+        [ending, times],
+    )

@@ -126,7 +126,7 @@ def test_moves_outlast_a_reload_and_a_cancelled_search_and_keep_waits_for_no_wor
     page.get_by_role("link", name="Go back to them").click()
     expect(page.locator("#lateness")).to_have_text("Every order is on time")
     parent = page.url.rpartition("/")[2]
-    lose_answers(page, "**/edit", times=1)
+    lose_answers(page, "/edit", times=1)
     press(page, "Keep this plan")
     expect(page.locator("#name")).to_contain_text("(edited)")
     assert plan_of(page, server) == ["AB", "CD"]

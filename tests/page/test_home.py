@@ -166,7 +166,7 @@ def test_a_tab_is_chosen_dates_are_asked_about_and_the_plant_is_shown_as_underst
 def test_a_lost_answer_makes_one_solve_and_the_list_has_expiry_search_and_delete(page, server):
     page.goto(server.url)
     fill(page.locator("#new-solve"), Or="5 jobs, 2 factories", Name="A needle")
-    lose_answers(page, "**/v1/solves", times=1)
+    lose_answers(page, "v1/solves", times=1)
     solved(page, server)
     (status,) = server.http.get("/v1/solves?name=needle").json()["items"]
     page.get_by_label("Find a solve").fill("NEEDLE")

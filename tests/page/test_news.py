@@ -106,19 +106,20 @@ def test_the_form_covers_nothing_and_outlasts_escape_back_a_reload_and_lost_answ
     assert table["x"] + table["width"] <= form["x"]
     page.keyboard.press("Escape")
     expect(page.locator("#news")).to_be_hidden()
-    page.go_back()
-    page.go_forward()
+    page.evaluate("history.back()")  # Playwright's own would wait for ever in Firefox
+    expect(page.locator("#home")).to_be_visible()
+    page.evaluate("history.forward()")
     expect(last_item(page).get_by_label("Order", exact=True)).to_have_value("E")
     page.reload()
     expect(page.locator("#news").get_by_label("Now, min")).to_have_value("30")
     parent = page.url.rpartition("/")[2]
-    lose_answers(page, "**/replan", times=4)
+    lose_answers(page, "/replan", times=4)
     press(page, "Make the new plan")
     expect(page.locator("#news [data-part=faults]")).to_contain_text("nothing will be made twice")
     assert replanned(page, server)["jobs"][-1]["id"] == "E"
     assert len(server.http.get(f"/v1/solves?parent={parent}").json()["items"]) == 1
 
-    page.go_back()  # as from an old bookmark
+    page.evaluate("history.back()")  # as from an old bookmark
     expect(page.locator("#standing")).to_contain_text("A newer plan has been made from this one")
     press(page, "Re-plan")
     expect(page.locator("#news fieldset")).to_have_count(0)
