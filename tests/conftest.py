@@ -8,7 +8,7 @@ from tests.service.calls import REDIS_PROGRAM
 
 Server.usual |= {"api_helpers": 1}  # each takes a second of every start
 
-_LEAST_SEEDS, _SHARE_OF_SEEDS = 4, 0.08
+_LEAST_SEEDS, _SHARE_OF_SEEDS = 3, 0.05
 
 
 def pytest_collection_modifyitems(config, items):

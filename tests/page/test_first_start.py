@@ -10,10 +10,12 @@ from playwright.sync_api import expect
 from benchmarks.servers import Server, eventually
 from migsched.solver import compile_kernels
 from migsched.solver.kernels.cache import CACHE_DIRECTORY
+from tests.seeds import thorough
 from tests.service.calls import finished, long_routed_request, refusal, status_when, submit, with_schedule
 from tests.shops import example
 
 
+@thorough
 def test_a_solve_waits_in_the_queue_for_its_own_kernels_only(page, tmp_path, monkeypatch):
     compile_kernels()
     cache = shutil.copytree(CACHE_DIRECTORY, tmp_path / "cache" / "migsched" / CACHE_DIRECTORY.name)

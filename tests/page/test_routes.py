@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.page.steps import choose, open_solve, press, replanned, stored, tell
+from tests.seeds import thorough
 from tests.service.calls import submit
 from tests.shops import example, job, request_for
 
@@ -211,6 +212,7 @@ def test_one_operation_is_dragged_to_another_unit_and_moved_by_the_buttons(page,
 
 
 @pytest.mark.parametrize("seed", range(6))
+@thorough
 def test_any_move_of_an_operation_is_allowed_by_the_server_or_refused_by_the_page(page, server, seed):
     """The page lists the plan anew for each, in an order that every route and link must allow."""
     open_solve(page, server, {**example("supply.json"), "options": {"seed": seed, "max_iterations": 5}}, wait=60)

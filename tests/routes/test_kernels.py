@@ -20,6 +20,7 @@ from migsched.solver.routes.searches import JobOrderSearch, PathSearch
 from migsched.solver.routes.steering import aims_for
 from tests.routes.plain import is_allowed, plain_goals
 from tests.routes.shops import random_routes
+from tests.seeds import thorough
 from tests.shops import GOALS
 
 
@@ -75,6 +76,7 @@ class Bench:
 
 
 @pytest.mark.parametrize("seed", range(100))
+@thorough
 def test_each_move_changes_the_goals_as_a_recomputation_does_and_can_be_undone(seed):
     bench, draw, made = Bench(seed), random.Random(seed), 0
     layout, count = bench.run.layout, len(bench.run.work.keys)

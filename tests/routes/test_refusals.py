@@ -6,6 +6,7 @@ from migsched import InvalidRequest, solve
 from migsched.model.limits import Limits
 from migsched.shop.task import read_task
 from tests.routes.shops import evaluated, routed, shop_of, step, turn
+from tests.seeds import thorough
 
 MORNINGS = {"start": "2027-03-01T08:00", "shifts": [{"days": ["mon", "tue"], "from": "08:00", "to": "12:00"}]}
 NO_WELD = [{"id": "F1", "machines": {"weld": {"units": 0}}}]
@@ -104,6 +105,7 @@ def test_the_limits(limit, place):
     assert limit.upper() in detail
 
 
+@thorough
 def test_200_000_operations_pass_the_usual_limits():
     route = [step(f"M{number % 7}", 1 + number) for number in range(20)]
     jobs = [{"id": number, "product": "P"} for number in range(10_000)]

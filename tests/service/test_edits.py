@@ -3,6 +3,7 @@
 import pytest
 
 from benchmarks.servers import Server
+from tests.seeds import thorough
 from tests.service.calls import long_request, refusal, submit, with_schedule
 from tests.shops import example, job, request_for
 
@@ -18,6 +19,7 @@ def edited(http, link, **body):
     return http.post(f"{link}/edit?wait=60", json=body).raise_for_status().json()
 
 
+@thorough
 def test_a_kept_plan_waits_for_no_worker_outlasts_a_restart_and_is_made_once(tmp_path):
     request = example("plant.json") | {"options": {"max_iterations": 20}}
     with Server(tmp_path) as server:

@@ -10,6 +10,7 @@ import pytest
 from redis import Redis
 
 from benchmarks.servers import COMMAND, Server, environment, eventually
+from tests.seeds import first_of, thorough
 from tests.service.calls import bulky, finished, long_request, submit, submit_until_refused, with_schedule
 from tests.shops import example
 
@@ -37,6 +38,7 @@ def test_it_has_a_cap_and_gives_space_and_names_back(tmp_path):
         assert eventually(lambda: len(files := stored_bytes(server)) < 10**6 and b"Customer Secret" not in files)
 
 
+@thorough
 def test_what_expires_leaves_the_disk(tmp_path):
     with Server(tmp_path, retention_seconds=1) as server:
         submit(server.http, {**PAPER, "name": "Customer Secret"})
@@ -74,6 +76,7 @@ def fill(disk):
             file.write(bytes(2**20))
 
 
+@thorough
 def test_a_full_disk(tmp_path, small_disk):
     through, disk = small_disk
     with Server(tmp_path, through=through, data_dir=tmp_path / "disk") as server:
@@ -124,7 +127,7 @@ def names_after_a_start(server):
         return [one["name"] for one in server.http.get("/v1/solves").json()["items"]]
 
 
-@pytest.mark.parametrize("torn", [b"", b"*1\r\n$5\r\nMULTI\r\n*3\r\n$4\r\nHS"])
+@pytest.mark.parametrize("torn", first_of(b"*1\r\n$5\r\nMULTI\r\n*3\r\n$4\r\nHS", b""))
 def test_zeros_at_the_end_are_cut(stopped, torn):
     server, log = stopped
     log.write_bytes(damaged := log.read_bytes() + torn + bytes(200_000))
@@ -133,7 +136,7 @@ def test_zeros_at_the_end_are_cut(stopped, torn):
     assert [copy.read_bytes() for copy in log.parents[1].glob("damaged-*")] == [damaged]
 
 
-@pytest.mark.parametrize("garbage", [b"garbage", b"*1\r\n$999999\r\n"], ids=["no command", "a length past the end"])
+@pytest.mark.parametrize("garbage", first_of(b"garbage", b"*1\r\n$999999\r\n"))
 def test_other_damage_stops_the_start_until_it_is_repaired(stopped, garbage):
     server, log = stopped
     assert "whole" in migsched(server, "repair").stdout
@@ -157,7 +160,7 @@ def test_repair_names_the_solves_whose_stored_values_are_damaged(stopped):
     assert f"solve {first} has a damaged request\nsolve {second} has a damaged status\n" in ran.stdout
 
 
-@pytest.mark.parametrize(("lost", "lines"), [("*.manifest", None), ("*.manifest", 1), ("*.base.*", 0)])
+@pytest.mark.parametrize(("lost", "lines"), first_of(("*.manifest", None), ("*.manifest", 1), ("*.base.*", 0)))
 def test_lost_files_are_not_taken_for_an_empty_store(stopped, lost, lines):
     server, log = stopped
     (path,) = log.parent.glob(lost)

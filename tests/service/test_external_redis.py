@@ -15,7 +15,7 @@ import pytest
 
 from app.store.scripts import commands
 from benchmarks.servers import Server, eventually, external_redis
-from tests.seeds import first_of
+from tests.seeds import thorough
 from tests.service.calls import bulky, finished, metric, refusal, submit, submit_until_refused
 from tests.shops import EXAMPLES, example
 
@@ -34,7 +34,8 @@ def user_with(redis, *rights):
     return f"redis://plant:plant-password@127.0.0.1:{redis.port}/0"
 
 
-@pytest.mark.parametrize("squeeze", first_of(True, False), ids=lambda squeeze: "also by others" if squeeze else "by us")
+@pytest.mark.parametrize("squeeze", [True, False], ids=lambda squeeze: "also by others" if squeeze else "by us")
+@thorough
 def test_a_full_redis_finishes_all_that_it_accepted(tmp_path, redis, squeeze):
     redis.client.config_set("maxmemory", "5mb")
     with Server(tmp_path / "api", workers=0, redis_url=redis.url) as api:
@@ -97,6 +98,7 @@ sys.addaudithook(lambda event, _: event in lookups and os.getpid() != first and 
 """
 
 
+@thorough
 def test_a_failover_behind_one_name_which_no_forked_child_looks_up(tmp_path, redis, monkeypatch):
     with external_redis(redis.process.args[0], tmp_path / "new") as new, OneAddress(("127.0.0.1", 0), None) as address:
         for store in (redis, new):
@@ -120,6 +122,7 @@ def test_a_failover_behind_one_name_which_no_forked_child_looks_up(tmp_path, red
         address.shutdown()
 
 
+@thorough
 def test_the_risks_of_a_redis_that_starts_after_us_are_told(tmp_path, redis):
     redis.kill()
     with Server(tmp_path, workers=0, redis_url=redis.url) as server:
@@ -130,6 +133,7 @@ def test_the_risks_of_a_redis_that_starts_after_us_are_told(tmp_path, redis):
         assert eventually(lambda: server.has_logged("appendonly is off") and server.has_logged("not noeviction"))
 
 
+@thorough
 def test_rq_suspend_and_rq_empty(tmp_path, redis):
     with Server(tmp_path, redis_url=redis.url) as server:
         rq(redis, "suspend")

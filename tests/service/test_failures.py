@@ -8,6 +8,7 @@ import pytest
 
 from app.store.back import BackStore, Report
 from benchmarks.servers import COMMAND, Server, environment, eventually, is_alive
+from tests.seeds import first_of, thorough
 from tests.service.calls import (
     checked_schedule,
     finished,
@@ -37,12 +38,8 @@ def battered(tmp_path_factory):
     ("victims", "attempts"),
     [
         ("child", 2),
-        ("worker", 2),
-        ("worker child", 2),
-        ("api", 1),
-        ("store", 1),
-        ("serve", 2),
-        ("serve api store worker child", 2),
+        *first_of(("store", 1), ("api", 1)),
+        *first_of(("serve api store worker child", 2), ("worker", 2), ("worker child", 2), ("serve", 2)),
     ],
 )
 def test_sigkill(battered, victims, attempts):
@@ -98,6 +95,7 @@ def test_three_deaths_fail_a_solve_and_its_best_schedule_stays(tmp_path):
         assert not checked_schedule(server.http, link, request)["final"]
 
 
+@thorough
 def test_handing_back_is_no_death(tmp_path, redis):
     with Server(tmp_path, workers=0, redis_url=redis.url) as server:
         link, spent = submit(server.http, long_request()), 0
@@ -126,7 +124,7 @@ def test_a_superseded_attempt_writes_nothing(tmp_path, redis):
         assert (server.http.get(link).json()["status"], server.http.get(link).json()["error"]) == ("running", None)
 
 
-@pytest.mark.parametrize("trouble", ["away", "full"])
+@pytest.mark.parametrize("trouble", first_of("away", "full"))
 def test_a_result_outlasts_an_outage_longer_than_its_lease(tmp_path, redis, trouble):
     with Server(tmp_path, redis_url=redis.url) as server:
         request = long_request(seconds=3)
@@ -146,6 +144,7 @@ def test_a_result_outlasts_an_outage_longer_than_its_lease(tmp_path, redis, trou
     assert "test-password" not in (tmp_path / "serve.log").read_text()
 
 
+@thorough
 def test_a_dead_helper_is_replaced(tmp_path):
     with Server(tmp_path, workers=0) as server:
         content = b" " * 10_000 + b'{"problem": {}}'

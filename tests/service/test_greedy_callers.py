@@ -11,7 +11,7 @@ import pytest
 
 from benchmarks.servers import Server, eventually, is_alive
 from migsched.model.generating import generate
-from tests.seeds import first_of
+from tests.seeds import thorough
 from tests.service.calls import bulky, finished, refusal, submit
 from tests.shop.test_calendar import EVERY_OTHER_MINUTE
 from tests.shops import example, job, request_for
@@ -50,7 +50,8 @@ def test_the_bytes_in_flight_are_capped_but_not_for_ordinary_requests(tmp_path):
         assert eventually(lambda: large().is_success)
 
 
-@pytest.mark.parametrize("packing", first_of(gzip.compress, bytes))
+@pytest.mark.parametrize("packing", [gzip.compress, bytes])
+@thorough
 def test_ordinary_work_passes_large_work_which_is_dropped_with_its_caller(tmp_path, packing):
     with Server(tmp_path, workers=0, api_helpers=1) as server, ExitStack() as callers:
         helpers = server.helpers()
@@ -79,6 +80,7 @@ def with_many_breaks(**fields):
 SMALL_BUT_SLOW = json.dumps({**with_many_breaks(release=10**6), "plan": {"F1": ["A"]}}).encode()
 
 
+@thorough
 def test_small_work_that_turns_out_large_ends_with_its_caller(server):
     helpers = eventually(lambda: len(found := server.helpers()) == 3 and found)
     with sending(server, SMALL_BUT_SLOW, path="/v1/evaluate"):
@@ -102,6 +104,7 @@ def starve(process):
     process.rlimit(psutil.RLIMIT_AS, (process.memory_info().vms + 150 * MB, psutil.RLIM_INFINITY))
 
 
+@thorough
 def test_running_out_of_memory_is_said(tmp_path):
     with Server(tmp_path) as server:
         starve(server.children("worker")[0])
@@ -129,6 +132,7 @@ def test_a_helper_that_cannot_be_started_now_is_started_later(tmp_path):
         assert waiting.result().is_success
 
 
+@thorough
 def test_helpers_give_memory_back(tmp_path):
     with Server(tmp_path, workers=0) as server:
         content = json.dumps(generate(1200, 4, 2), default=lambda times: (times + 0.5).tolist())

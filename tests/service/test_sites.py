@@ -16,6 +16,7 @@ from app.prerequisites import obstacle
 from app.settings import SetupError, load_settings
 from app.store.address import check_url
 from benchmarks.servers import COMMAND, Server, environment
+from tests.seeds import thorough
 from tests.service.calls import refusal, submit
 from tests.shops import example
 
@@ -47,6 +48,7 @@ def test_head_is_get_without_the_body(http):
         assert (head.status_code, head.headers["content-length"]) == (get.status_code, get.headers["content-length"])
 
 
+@thorough
 def test_keep_alive_is_a_setting(tmp_path):
     assert load_settings().keep_alive_seconds > 600
     with (

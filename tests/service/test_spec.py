@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from benchmarks.servers import Server
-from tests.seeds import ALL_SEEDS
+from tests.seeds import thorough
 from tests.service.calls import submit
 from tests.shops import example
 
@@ -28,6 +28,7 @@ def test_the_spec_is_fit_for_a_client_generator():
     assert references == set(spec["components"]["schemas"])
 
 
+@thorough
 def test_schemathesis_finds_no_answer_outside_the_spec(tmp_path):
     with Server(tmp_path, max_time_limit_seconds=3) as server:
         request = example("plant.json") | {"options": {"max_iterations": 20}}
@@ -39,10 +40,8 @@ def test_schemathesis_finds_no_answer_outside_the_spec(tmp_path):
         (tmp_path / "schemathesis.toml").write_text(settings)
         checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
         checks += ",response_headers_conformance"
-        # Trying the edge of every field takes minutes, and finds something new only when the spec has changed.
-        phases, count = ("examples,coverage,fuzzing", 15) if ALL_SEEDS else ("fuzzing", 2)
-        options = ["--url", server.url, "--checks", checks, "--seed", "1", "--max-examples", str(count)]
-        options += ["--phases", phases, "--suppress-health-check", "all"]
+        options = ["--url", server.url, "--checks", checks, "--seed", "1", "--max-examples", "15"]
+        options += ["--phases", "examples,coverage,fuzzing", "--suppress-health-check", "all"]
         command = [str(Path(sys.executable).with_name("schemathesis")), "run", str(SPEC), *options]
         ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=900)
     assert ran.returncode == 0, ran.stdout[-6000:]

@@ -9,6 +9,7 @@ import sys
 import pytest
 
 from migsched.solver import kernels
+from tests.seeds import thorough
 
 
 def kernels_compiled():
@@ -27,6 +28,7 @@ from migsched import InvalidRequest
 from migsched.shop.task import read_task
 from migsched.solver import solve_task
 from migsched.solver.compiling import compile_engines
+from tests.seeds import thorough
 from tests.routes.shops import random_routes
 from tests.shops import random_request, with_goals, with_sites
 from tests.solver.test_compiling import kernels_compiled
@@ -52,6 +54,7 @@ assert kernels_compiled() == expected, kernels_compiled().items() - expected.ite
     assert ran.returncode == 0, ran.stderr
 
 
+@thorough
 def test_processes_compile_a_kernel_once_and_again_only_if_it_is_damaged(tmp_path):
     (tmp_path / "one.py").write_text(
         "from migsched.solver.kernels.jit import kernel\n"

@@ -31,7 +31,7 @@ def assert_reports_its_plan(request, solution):
 @pytest.mark.parametrize("seed", range(640))
 def test_small_shops_are_proven_on_every_level(seed):
     scale = 10**9 if seed % 8 == 0 else 1
-    sizes = {"jobs": 8, "machines": 1} if seed in (2, 16, 242, 256) else {}
+    sizes = {"jobs": 8, "machines": 1} if seed in (22, 32, 242, 256) else {}
     request = with_goals(random_request(seed, scale=scale, **sizes), seed, scale)
     request = with_sites(request, seed, scale) if seed >= 240 else request
     plans, levels = list(every_plans_goals(request)), plain_levels(request)

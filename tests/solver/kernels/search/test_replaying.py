@@ -23,6 +23,7 @@ from migsched.solver.kernels.search.timed_proposals import HOMEWARD, MOVE_KINDS,
 from migsched.solver.kernels.search.walk import make, may_make
 from migsched.solver.proofs.relaxation import Relaxation
 from tests.plain import plain_goals
+from tests.seeds import thorough
 from tests.shops import GOALS, random_request, with_goals, with_sites
 from tests.solver.proofs.test_optima import started_run
 
@@ -93,6 +94,7 @@ def price_and_make(plant, terms, guide, lines, ledger, walk, climate, kind, thre
 
 
 @pytest.mark.parametrize("seed", range(70))
+@thorough
 def test_a_move_passes_only_at_its_exact_price(seed):
     bench, draw = Bench(seed), np.random.default_rng(seed)
     annealer, climate = bench.annealer, Climate(0.0, 1.0, 0.0, 0.0, 0.0, 1.0, np.inf)
