@@ -106,7 +106,7 @@ export function drawFactory({ plot, lanes, dues }, view, marks, scale, now) {
   const room = Math.floor((view.left - 6) / CHARACTER);
   const sides = lanes.flatMap(({ resource, load }, row) => [
     svg("text", { x: view.left - 8, y: (row + 0.5) * lane + 4, class: "end" },
-      resource.length > room ? `${resource.slice(0, room - 1)}\u2026` : resource, svg("title", {}, resource)),
+      resource.length > room ? `${resource.slice(0, room - 3)}\u2026${resource.slice(-2)}` : resource, svg("title", {}, resource)),
     svg("path", { class: "busy", d: box(view.right + 8, row * lane + 3, (view.width - view.right - 10) * load, lane - 6) }),
     text(view.width - 4, (row + 0.5) * lane + 4, `${Math.round(100 * load)}%`, "end"),
   ]);

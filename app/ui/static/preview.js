@@ -81,19 +81,20 @@ export class Preview {
     ];
   }
 
-  #asRead({ first_rows: read, machines }) {
+  #asRead({ first_rows: read, machines, kind }) {
     const time = (value) => (typeof value === "number" && this.unit ? `${Number(value.toFixed(3))} ${this.unit}` : value ?? NONE);
     const length = (one) => ("per_piece" in one ? `${time(one.per_piece)} each` : time(one.time));
     const work = (one) => Object.entries(one.one_of ?? { [one.machine]: one }).map(([machine, times]) => `${machine} ${length(times)}`).join(" or ");
     const step = (one, at) => `${one.id ?? at + 1}: ${work(one)}${one.after ? ` (after ${one.after.join(" and ") || "nothing"})` : ""}`;
     const rows = read.slice(0, SHOWN_ROWS).map(({ id, processing = [], operations, assembly, metadata, ...rest }) => [
-      ...(id === undefined ? [] : [["order", id], ...processing.map((one, at) => [machines[at], time(one)])]),
+      ...(id === undefined ? [] : [[kind === "routings" ? "routing of" : "order", id], ...processing.map((one, at) => [machines[at], time(one)])]),
       ...(operations ? [["route", operations.map(step).join(" \u2192 ")]] : []),
       ...(assembly === undefined ? [] : [["assembly", time(assembly)]]),
       ...Object.entries(rest).map(([name, value]) => [`${name} `, ["time", "release", "due"].includes(name) ? time(value) : value ?? NONE]),
     ]).map((cells) => new Map(cells));
     const names = [...new Set(rows.flatMap((row) => [...row.keys()]))];
-    const text = (value) => (typeof value === "object" ? Object.values(value).map(valueText).join(", ") : valueText(value));
+    const shift = ({ days, from, to }) => `${days.join(" ")} ${from}\u2013${to}`;
+    const text = (value) => (value?.days ? shift(value) : value && typeof value === "object" ? Object.values(value).map(text).join(", ") : valueText(value));
     return rows.length ? [table(names.map((name) => html("th", {}, name)), rows.map((row) => names.map((name) => html("td", {}, text(row.get(name) ?? "")))))] : [];
   }
 

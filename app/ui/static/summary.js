@@ -41,9 +41,10 @@ function showLateness(plan) {
   );
 }
 
+const WIDEST_TELLING_GAP = 0.5; // a wider one says more of the bound than of the plan
+
 function proof({ optimal, gap, objective: [first] }) {
-  const words = optimal ? "none: it is optimal" : gap < 0.5 ? `at most ${percent(gap)}` : "not known";
-  return [`Room to improve ${levelName(first)}`, words];
+  return [`Room to improve ${levelName(first)}`, optimal ? "none: it is optimal" : `at most ${percent(gap)}`];
 }
 
 export function showFigures(plan) {
@@ -53,7 +54,7 @@ export function showFigures(plan) {
     [`${gantt.now ? "Left from now" : "Length"}${plan.isWorkingTime ? ", in working time" : ""}`, plan.duration(Math.max(schedule.makespan - (gantt.now ?? 0), 0))],
     ["Changeover time", duration(plan.seconds(schedule.setup_time), false)],
     ["Orders", number(plan.jobs.size)],
-    ...(schedule.search ? [proof(schedule)] : []),
+    ...(schedule.search && schedule.gap < WIDEST_TELLING_GAP ? [proof(schedule)] : []),
   ];
   showLateness(plan);
   byId("figures").replaceChildren(...figures.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))));
