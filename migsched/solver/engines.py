@@ -14,6 +14,7 @@ from migsched.solver.line_search import search_lines
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.search import search_routes
 from migsched.solver.run import Run
+from migsched.solver.threads import search_side_by_side
 
 
 @uncollected()
@@ -23,9 +24,16 @@ def new_run(task: Task, started: float, wants_stop: Callable[[], bool], report: 
 
 
 def search(run: Run[Any], start: Sequence[Entries] | None) -> None:
-    """`start` has the frozen work, and may lack other work."""
+    """Searches from `start`, which has the frozen work and may lack other work. HiGHS has its own threads."""
+    if run.task.threads == 1 or run.task.algorithm == "milp":
+        _search_alone(run, start)
+    else:
+        search_side_by_side(run, lambda one: _search_alone(one, start))
+    run.finish()
+
+
+def _search_alone(run: Run[Any], start: Sequence[Entries] | None) -> None:
     if isinstance(run, LineRun):
         search_lines(run, cast(Sequences | None, start))
     else:
         search_routes(cast(RouteRun, run), cast(Steps | None, start))
-    run.finish()

@@ -32,6 +32,12 @@ class LineRun(Run[Sequences]):
         self._reach = 0
         self._terms: Terms | None = None
 
+    def sibling(self, task: Task, wants_stop: Callable[[], bool]) -> "LineRun":
+        sibling = LineRun(task, self.part, self.started, wants_stop, lambda: None)
+        if self.shop.jobs:
+            sibling.plant = self.plant  # it is only read, and can take a gigabyte
+        return sibling
+
     def whole(self, plan: Sequences) -> Sequences:
         return self.part.whole(plan)
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from migsched.solver.kernels.lines import new_lines, restore, sequences_of
 from migsched.solver.kernels.mig_moves import BASIC_MOVES, HYBRID_MOVES, apply_hybrid, construct, destroy, perturb
 from migsched.solver.kernels.plant import Nodes
 from migsched.solver.line_run import LineRun
-from migsched.solver.lockstep import step_together
 from migsched.solver.proofs.relaxation import Relaxation
 
 _BOUND_SHARE = 0.02
@@ -25,17 +23,14 @@ def solve_mig(run: LineRun, given: Sequences | None) -> None:
     run.offer(start)
     if not run.is_over():
         Relaxation(run).tighten(_BOUND_SHARE)
-    searches = [_Search(run, start, thread) for thread in range(run.task.threads)]
-    steps = [search.steps() for search in searches]
-    offered = math.inf
-    with ThreadPoolExecutor(len(searches)) as pool:
-        while not run.is_over():
-            step_together(pool, next, steps)
-            run.iterations = searches[0].iterations
-            best = min(searches, key=lambda search: search.best_makespan)
-            if best.best_makespan < offered:
-                offered = best.best_makespan
-                run.offer(sequences_of(run.plant, best.best))
+    search, offered = _Search(run, start), math.inf
+    steps = search.steps()
+    while not run.is_over():
+        next(steps)
+        run.iterations = search.iterations
+        if search.best_makespan < offered:
+            offered = search.best_makespan
+            run.offer(sequences_of(run.plant, search.best))
 
 
 def neh2(run: LineRun) -> Sequences:
@@ -52,12 +47,12 @@ def neh2(run: LineRun) -> Sequences:
 
 
 class _Search:
-    """One thread's search. Its steps are generators that yield every few milliseconds."""
+    """The paper's loop. Its steps are generators that yield every few milliseconds."""
 
-    def __init__(self, run: LineRun, start: Sequences, thread: int) -> None:
+    def __init__(self, run: LineRun, start: Sequences) -> None:
         self._plant, self._lines = run.plant, new_lines(run.shop, run.plant, start)
-        self._random = random_state(run.task.seed, thread)
-        self._draws = np.random.default_rng([run.task.seed, thread])
+        self._random = random_state(run.task.seed, 0)
+        self._draws = np.random.default_rng([run.task.seed, 0])
         self._removed = np.zeros(min(run.task.destruction_count, run.plant.jobs), np.int32)
         self._rewards = [0.0 for _ in HYBRID_MOVES]
         self.best, self.best_makespan = self._snapshot()

@@ -59,9 +59,13 @@ class Run(ABC, Generic[Plan]):
         self.level_bounds = [level.cost(fixed) for level in self.levels]
         self.stopped_by: StoppedBy | None = None
         self._ends_with_first_level = False
-        self._started, self._wants_stop, self._report = started, wants_stop, report
+        self.started, self.wants_stop, self._report = started, wants_stop, report
         self._target_gap = Fraction(str(task.target_gap)).as_integer_ratio()
         self._next_report = 0.0
+
+    @abstractmethod
+    def sibling(self, task: Task, wants_stop: Callable[[], bool]) -> "Run[Plan]":
+        """Returns another run over this shop, for another thread. It begins at the same time, and reports nothing."""
 
     @abstractmethod
     def whole(self, plan: Plan) -> Sequence[Entries]:
@@ -85,7 +89,7 @@ class Run(ABC, Generic[Plan]):
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self._started
+        return time.monotonic() - self.started
 
     @property
     def progress(self) -> float:
@@ -112,7 +116,7 @@ class Run(ABC, Generic[Plan]):
         self.time_limit, self._ends_with_first_level = (1 - share) * time_limit, True
         yield
         self.task, self.time_limit, self._ends_with_first_level = task, time_limit, False
-        self.stopped_by = "request" if self._wants_stop() else None
+        self.stopped_by = "request" if self.wants_stop() else None
 
     def keep_if_best(self, plan: Plan, open_goals: Goals) -> tuple[int, ...]:
         """Returns its costs."""
@@ -131,7 +135,7 @@ class Run(ABC, Generic[Plan]):
 
         def may_go_on() -> bool:
             count = next(trials)
-            return count < _LEAST_TRIALS or (count < most and self.seconds < until and not self._wants_stop())
+            return count < _LEAST_TRIALS or (count < most and self.seconds < until and not self.wants_stop())
 
         self.settle_on(self.measured(*in_date_order(lanes, self.task.shop.buffer, may_go_on)))
 
@@ -165,6 +169,14 @@ class Run(ABC, Generic[Plan]):
         if self.levels[0].is_makespan:
             self.prove_makespan(self.best.goals.makespan)
         self.revision += 1
+
+    def learn_from(self, other: "Run[Plan]") -> None:
+        """Takes the best plan and the bounds of another search of the same task, where they are better."""
+        if other.best.costs:
+            self.offer(self.plan_of(other.whole(other.best.plan)))
+        self.bounds = Goals(*map(max, self.bounds, other.bounds))
+        self.level_bounds[0] = max(self.level_bounds[0], other.level_bounds[0])  # the later ones count on its own plan
+        self.prove(Goals())
 
     def is_reached(self, level: int) -> bool:
         """Whether the best plan is proven on this level or, on the first, within the target gap."""
@@ -221,7 +233,7 @@ class Run(ABC, Generic[Plan]):
     def _reason_to_stop(self) -> StoppedBy | None:
         if self.task.max_iterations and self.iterations >= self.task.max_iterations:
             return "max_iterations"
-        if self._wants_stop():
+        if self.wants_stop():
             return "request"
         if self._ends_with_first_level and self.is_reached(0):
             return "optimal"

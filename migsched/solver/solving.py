@@ -91,11 +91,11 @@ def solve_task(
         if not promising.holds(run.best.goals):
             raise promising.refusal()
     else:
-        _search_and_refine(run, start, wants_stop)
+        _search_and_refine(run, start)
     return snapshot().solution()
 
 
-def _search_and_refine(run: Run[Any], start: Sequence[Entries] | None, wants_stop: Callable[[], bool]) -> None:
+def _search_and_refine(run: Run[Any], start: Sequence[Entries] | None) -> None:
     task, until = run.task, run.time_limit
     may_reorder = task.shop.has_due_dates and not task.keeps_plan
     wants_date_order = may_reorder and task.timing == "latest"
@@ -103,7 +103,7 @@ def _search_and_refine(run: Run[Any], start: Sequence[Entries] | None, wants_sto
     if may_reorder and task.shop.is_uncertain and task.algorithm == "auto":
         with run.leaving(_LEAST_MARGIN_SHARE):
             search(run, start)
-        add_margins(run, wants_stop)
+        add_margins(run)
         run.finish()
     else:
         search(run, start)

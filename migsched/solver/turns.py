@@ -31,7 +31,7 @@ Round = tuple[float, int]  # where it begins, and its length
 
 
 class Team(Protocol):
-    """An engine's searchers. They serve the run's present level, for as long as the earlier levels keep their costs."""
+    """An engine's search of the run's present level. It serves for as long as the earlier levels keep their costs."""
 
     def anneal(self, first: float, iterations: int, following: int, portion: float) -> None:
         """One round. Where the following one would not fit into this portion of what is left, this one fills it."""

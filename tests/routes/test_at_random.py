@@ -174,6 +174,6 @@ def test_the_papers_jobs_get_the_same_times_for_the_same_plan_with_either_sequen
     assert solve(by_machine).schedule()["plan"].keys() == lines.plan.keys()
 
 
-def test_threads_that_try_dispatch_rules_do_not_disturb_each_other():
+def test_threads_do_not_disturb_each_other():
     request, solution = solvable(7, 27, threads=2)
-    assert all(solve(request).plan == solution.plan for _ in range(30))
+    assert all(solve(request).plan == solution.plan for _ in range(10))

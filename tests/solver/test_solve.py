@@ -1,5 +1,6 @@
 """What `solve` promises its callers."""
 
+import threading
 import time
 from dataclasses import replace
 
@@ -42,6 +43,25 @@ def test_a_seed_and_max_iterations_repeat_exactly(algorithm, iterations, threads
     assert (first.plan, first.lower_bound) == (second.plan, second.lower_bound)
     assert (first.search["iterations"], first.search["stopped_by"]) == (iterations, "max_iterations")
     assert solve({**request, "options": {**request["options"], "seed": 2}}).plan != first.plan
+
+
+@pytest.mark.parametrize("name", ["components.json", "plant.json"])
+def test_more_threads_never_do_worse_and_sometimes_better(name):
+    request = example(name) | {"options": {"objective": ["flow_time"], "max_iterations": 20}}
+    gains = []
+    for seed in range(4):
+        one, three = (solve(request | {"options": request["options"] | {"seed": seed, "threads": n}}) for n in (1, 3))
+        gains.append(one.value - three.value)
+        assert three.gap <= one.gap
+    assert min(gains) >= 0 < max(gains)
+
+
+def test_a_stop_ends_all_threads():
+    seen, before = [], threading.active_count()
+    request = with_options(generate(60, 4, 2), threads=3, time_limit_seconds=600)
+    solution = solve(request, on_progress=seen.append, wants_stop=lambda: len(seen) > 3)
+    assert (solution.search["stopped_by"], threading.active_count()) == ("request", before)
+    assert solution.makespan <= seen[-1].makespan
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

@@ -8,6 +8,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from itertools import accumulate
+from threading import Lock
 from typing import NamedTuple
 
 from migsched.shop.clock.shifts import DAY, Roster, Stretch
@@ -40,6 +41,7 @@ class WorkingDays:
         self._usual_hours: dict[tuple[int, int], _Hours] = {}  # by the identity of the roster's lists for two days
         self._hours: list[_Hours] = []
         self._midnights, self._worked = [first_showing(zone, first)], [0]  # before each day, and after the last
+        self._growing = Lock()  # the searches of one solve share a calendar
 
     def worked_before(self, instant: int) -> int:
         day = self._day_of(instant)
@@ -74,19 +76,21 @@ class WorkingDays:
         return min(max(bisect_right(self._midnights, instant), 1), len(self._hours)) - 1
 
     def _add_day(self) -> bool:
-        if len(self._hours) == self._count:
-            return False
-        day, midnight = self._first + len(self._hours) * DAY, self._midnights[-1]
-        hours, next_midnight = self._hours_on_the_clock(day), first_showing(self._zone, day, DAY)
-        if next_midnight - midnight != _DAY_LENGTH:
-            opens, closes = (
-                [first_showing(self._zone, day, edge * MICROSECOND) - midnight for edge in edges] for edges in hours[:2]
-            )
-            hours = _Hours.of(zip(opens, closes, strict=True))
-        self._hours.append(hours)
-        self._midnights.append(next_midnight)
-        self._worked.append(self._worked[-1] + hours.worked[-1])
-        return True
+        with self._growing:
+            if len(self._hours) == self._count:
+                return False
+            day, midnight = self._first + len(self._hours) * DAY, self._midnights[-1]
+            hours, next_midnight = self._hours_on_the_clock(day), first_showing(self._zone, day, DAY)
+            if next_midnight - midnight != _DAY_LENGTH:
+                opens, closes = (
+                    [first_showing(self._zone, day, edge * MICROSECOND) - midnight for edge in edges]
+                    for edges in hours[:2]
+                )
+                hours = _Hours.of(zip(opens, closes, strict=True))
+            self._hours.append(hours)
+            self._midnights.append(next_midnight)
+            self._worked.append(self._worked[-1] + hours.worked[-1])
+            return True
 
     def _hours_on_the_clock(self, day: date) -> _Hours:
         """Of the day's own shifts, and of those that began the day before."""

@@ -1,4 +1,4 @@
-"""One thread's search, and its Meta-Lamarckian choice among the kinds of move."""
+"""The annealing of lines, and its Meta-Lamarckian choice among the kinds of move."""
 
 from dataclasses import dataclass
 
@@ -14,10 +14,10 @@ from migsched.solver.kernels.plant import Plant
 from migsched.solver.kernels.search.annealing import anneal
 from migsched.solver.kernels.search.guide import Guide
 from migsched.solver.kernels.search.kicking import kick, new_scratch
-from migsched.solver.kernels.search.ledger import PRICES, new_ledger, open_books
+from migsched.solver.kernels.search.ledger import new_ledger, open_books
 from migsched.solver.kernels.search.proposals import REFIT
 from migsched.solver.kernels.search.smoothing import Climate, Smoothing
-from migsched.solver.kernels.search.terms import MAKESPAN, SETUP_TIME, Terms
+from migsched.solver.kernels.search.terms import Terms
 from migsched.solver.kernels.search.timed_proposals import DUE, HOMEWARD, MOVE_KINDS, NEAR, Clock
 from migsched.solver.kernels.search.walk import Walk, rank_plan
 from migsched.solver.kernels.vectors import Doubles, lane_rows
@@ -33,7 +33,7 @@ _LOCAL_REFIT_SHARE = 0.5  # where factories differ, the guided moves do that too
 
 @dataclass(frozen=True)
 class Ground:
-    """What the threads of one level share."""
+    """What the searches of the levels share."""
 
     run: LineRun
     guide: Guide
@@ -65,25 +65,11 @@ class Annealer:
         self._rewards = np.zeros(len(MOVE_KINDS))  # per unit of work, fading
         self._least_shares = _least_shares(plant, self._terms, pricing)
         self._sums_over_jobs = pricing.own._replace(makespan=0) != Goals()
-        self._smooth_makespan = 0.0
         self._iterations = 0
 
     @property
     def best_costs(self) -> list[float]:
         return self._walk.best_costs.tolist()  # type: ignore[no-any-return]
-
-    @property
-    def weights(self) -> Weights:
-        return self._walk.smoothing.weights
-
-    def energy(self) -> float:
-        """Of the present plan, to compare it with another thread's."""
-        if not self._walk.replays:
-            return self._smooth_makespan
-        ends = slice(self._plant.jobs + self._plant.factories, len(self._lines.after))
-        prices = self._ledger.tariff[PRICES]
-        sums = self._ledger.sums[ends].sum(axis=0) @ prices + self._ledger.setups[ends].sum() * prices[SETUP_TIME]
-        return float(sums + self._smooth_makespan * self._walk.levels[-1, MAKESPAN])
 
     def best(self) -> Sequences:
         return sequences_of(self._plant, self._walk.best_after)
@@ -92,10 +78,10 @@ class Annealer:
         return sequences_of(self._plant, self._lines.after)
 
     def restart_from(self, sequences: Sequences, destruction_count: int) -> None:
-        """For the makespan alone, with MIG's destruction and construction, so that threads and rounds part ways."""
+        """For the makespan alone, with MIG's destruction and construction, so that rounds part ways."""
         plant, walk = self._plant, self._walk
         set_sequences(plant, self._lines, sequences)
-        self.weights[:] = self._first_weights
+        walk.smoothing.weights[:] = self._first_weights
         if walk.replays:
             open_books(plant, self._terms, self._lines, self._ledger)
             rank_plan(plant, self._lines, self._ledger, walk)
@@ -106,15 +92,6 @@ class Annealer:
             construct(plant, self._lines, removed)
             if 0 < self._terms.never <= self._lines.end.max():
                 set_sequences(plant, self._lines, sequences)
-
-    def follow(self, leader: "Annealer") -> None:
-        for own, theirs in zip(self._present(), leader._present(), strict=True):
-            own[...] = theirs
-
-    def pass_through(self, climates: list[Climate]) -> None:
-        """An iteration in each. One long one would do less, since the kinds of move feed each other."""
-        for climate in climates:
-            self.iterate(climate)
 
     def iterate(self, climate: Climate) -> None:
         """Each kind of move gets work in proportion to the change in energy that it has lately brought about."""
@@ -132,11 +109,8 @@ class Annealer:
             shares **= 2
         work = shares * ((1 + self._walk.replays) * _WORK_PER_ITERATION / shares.sum())
         rewards = work.copy()
-        self._smooth_makespan = anneal(*state, climate, rewards)
+        anneal(*state, climate, rewards)
         self._rewards = _MEMORY * self._rewards + rewards / np.maximum(work, 1)
-
-    def _present(self) -> list[np.ndarray]:
-        return [*self._lines, *self._ledger]
 
     def _set_clock(self) -> None:
         """Less often in a large shop, where it takes longer and a millisecond changes less."""

@@ -27,7 +27,7 @@ def suits_regrouping(shop: LineShop) -> bool:
 
 
 class Regrouper:
-    """It changes only its own plan, so that each thread can have one."""
+    """Improves one plan, a group of factories at a time."""
 
     def __init__(self, run: LineRun, weights: Weights, plan: Sequences) -> None:
         self._run, self._weights, self.plan = run, weights, plan

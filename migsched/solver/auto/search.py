@@ -2,7 +2,6 @@
 
 import itertools
 import time
-from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
 import numpy as np
@@ -56,11 +55,10 @@ def solve_auto(run: LineRun, given: Sequences | None) -> None:
         ground, scales = ground_for(run.levels[lead].prices.makespan > 0)
         if not (prices.makespan or prices.has_changes or run.stopped_by):
             offer_dispatched(run, ground, scales, _DISPATCH_SHARE if run.level == lead else _SIDE_DISPATCH_SHARE)
-        return Team(run, ground, scales, pool, solve_auto)
+        return Team(run, ground, scales, solve_auto)
 
-    with ThreadPoolExecutor(run.task.threads) as pool:
-        proofs = _Proofs(run, Prover(run, relaxation.weights))
-        Turns(run, new_team, proofs.take_turn, len(shop.jobs), is_warm=given is not None).take()
+    proofs = _Proofs(run, Prover(run, relaxation.weights))
+    Turns(run, new_team, proofs.take_turn, len(shop.jobs), is_warm=given is not None).take()
 
 
 class _Proofs:

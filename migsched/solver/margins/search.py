@@ -6,7 +6,7 @@ for the sake of others, and are rejected. Weights by the odds then share out wha
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -26,15 +26,15 @@ _NEWEST_ODDS = 0.5  # their share in the weights. With the newest alone, jobs wo
 _LEAST_JUDGINGS = 6  # a trial lasts at least so many simulations' time, since setting it up takes two or three
 
 
-def add_margins(run: Run[Any], wants_stop: Callable[[], bool]) -> None:
+def add_margins(run: Run[Any]) -> None:
     """With what is left of the run's budget."""
     if not run.is_spent():
-        _Trials(run, wants_stop).take()
+        _Trials(run).take()
 
 
 class _Trials:
-    def __init__(self, run: Run[Any], wants_stop: Callable[[], bool]) -> None:
-        self._run, self._wants_stop, started = run, wants_stop, run.seconds
+    def __init__(self, run: Run[Any]) -> None:
+        self._run, started = run, run.seconds
         self._first = self._chosen = self._latest = judged(run, run.best)
         self._judging = run.seconds - started
 
@@ -83,4 +83,4 @@ class _Trials:
 
     def _is_stopped(self) -> bool:
         """Asking the run also lets it report its progress."""
-        return self._run.is_spent() and self._wants_stop()
+        return self._run.is_spent() and self._run.wants_stop()

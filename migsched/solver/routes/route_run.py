@@ -41,6 +41,9 @@ class RouteRun(Run[Arrangement]):
     def leading_plan(self) -> Arrangement:
         return self.best.plan if self.best.costs else self.nearest
 
+    def sibling(self, task: Task, wants_stop: Callable[[], bool]) -> "RouteRun":
+        return RouteRun(task, self.shop, self.started, wants_stop, lambda: None)
+
     def whole(self, plan: Arrangement) -> Steps:
         return self.work.steps(plan)
 

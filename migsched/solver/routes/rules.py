@@ -24,8 +24,7 @@ _BUSY_POWER = 4  # a unit with 80% of the busiest one's work counts less than ha
 
 class RuleSearch:
     def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random) -> None:
-        self._layout, self._aims = run.layout, aims
-        self._graph = new_graph(run.layout)  # its own, since other threads take their steps meanwhile
+        self._layout, self._aims, self._graph = run.layout, aims, new_graph(run.layout)
         self._random, self._queues = np.random.default_rng(random), new_queues(run.layout)
         layout, graph = run.layout, run.timed(start)
         self._best, self.best_goals = start, graph.goals.copy()

@@ -1,7 +1,6 @@
 """The engine for routes: first plans, bounds, and then rounds of annealing, level by level."""
 
 import time
-from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 
@@ -47,15 +46,14 @@ def search_routes(run: RouteRun, start: Steps | None) -> None:
         run.offer(run.appended(order))
     run.is_spent()  # reports the first plan, which need not wait for the bounds
     run.prove(route_bounds(run.shop))
-    with ThreadPoolExecutor(run.task.threads) as pool:
-        if keeps_plan:
-            _fit_in(run, pool, start, orders[0], 1)
-            run.stopped_by = run.stopped_by or "max_iterations"
-        else:
-            _improve(run, pool, start, orders[0])
+    if keeps_plan:
+        _fit_in(run, start, orders[0], 1)
+        run.stopped_by = run.stopped_by or "max_iterations"
+    else:
+        _improve(run, start, orders[0])
 
 
-def _improve(run: RouteRun, pool: Executor, start: Steps | None, order: Numbers) -> None:
+def _improve(run: RouteRun, start: Steps | None, order: Numbers) -> None:
     enumeration = Enumeration(run)
     enumeration.take_turn()
     if all(map(run.is_reached, range(len(run.levels)))):
@@ -64,14 +62,14 @@ def _improve(run: RouteRun, pool: Executor, start: Steps | None, order: Numbers)
     if run.shop.promised:
         make_room(run)
     if not run.best.costs:
-        _find_allowed_plan(run, pool, enumeration.is_complete)
+        _find_allowed_plan(run, enumeration.is_complete)
     if not run.shop.promised and any(
         level.prices.has_changes and len(level.weights) > 1 for level in run.task.objective
     ):
-        _fit_in(run, pool, start, order, _FITTING_SHARE)
+        _fit_in(run, start, order, _FITTING_SHARE)
     turns = Turns(
         run,
-        new_team=lambda: RouteTeam(run, pool, keeps_old_plan=False, begins_afresh=not has_lines),
+        new_team=lambda: RouteTeam(run, keeps_old_plan=False, begins_afresh=not has_lines),
         prove=lambda _level, iterations, _is_lead: enumeration.take_turn(iterations),
         size=max(len(run.work.jobs), len(run.work.keys) // 2, _LEAST_SIZE),
         is_warm=start is not None,
@@ -93,13 +91,13 @@ def _first_orders(layout: Layout) -> list[Numbers]:
     return orders
 
 
-def _find_allowed_plan(run: RouteRun, pool: Executor, is_hopeless: bool) -> None:
+def _find_allowed_plan(run: RouteRun, is_hopeless: bool) -> None:
     """Forbidden changeovers come before all levels, so any round drives them out."""
     task, iterations, begun = run.task, 4, run.iterations
     if task.max_iterations:
         run.task = replace(task, max_iterations=begun + max(task.max_iterations, _LEAST_ITERATIONS_TO_ALLOW))
         run.stopped_by = None if run.stopped_by == "max_iterations" else run.stopped_by
-    team = RouteTeam(run, pool, keeps_old_plan=False, begins_afresh=True)
+    team = RouteTeam(run, keeps_old_plan=False, begins_afresh=True)
     while not (run.best.costs or run.is_spent() or (is_hopeless and run.iterations > begun)):
         team.anneal(HOT, iterations, 0, 1)
         iterations += iterations // 2
@@ -114,12 +112,12 @@ def _find_allowed_plan(run: RouteRun, pool: Executor, is_hopeless: bool) -> None
         run.task, run.iterations, run.stopped_by = task, begun, run.stopped_by if run.stopped_by == "request" else None
 
 
-def _fit_in(run: RouteRun, pool: Executor, start: Steps | None, order: Numbers, share: float) -> None:
+def _fit_in(run: RouteRun, start: Steps | None, order: Numbers, share: float) -> None:
     """The best places for new work while no other moves. A search that mends a bad place rarely finds its way back."""
     new = int((run.layout.operations["old_unit"] < 0).sum())
     if new and start is not None:
         run.level = run.leading_level
-        team = RouteTeam(run, pool, keeps_old_plan=True, begins_afresh=False)
+        team = RouteTeam(run, keeps_old_plan=True, begins_afresh=False)
         team.anneal_from(run.appended(order, start), HOT, _FITTING_ITERATIONS * new, 0, share)
 
 

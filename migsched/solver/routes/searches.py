@@ -1,4 +1,4 @@
-"""One thread's three searches: of job orders, of operations, and of the longest path."""
+"""Three searches: of job orders, of operations, and of the longest path."""
 
 from typing import Protocol
 

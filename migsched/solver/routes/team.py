@@ -1,4 +1,4 @@
-"""Searches in lockstep, one to a thread, through the rounds of one level.
+"""Takes the searches for routes through the rounds of one level.
 
 A round begins with the order of the jobs, which settles factories and batches, and then refines its best plan operation
 by operation. A round that is too short for that begins with dispatch rules. Where the makespan is all that counts, a
@@ -7,7 +7,6 @@ tabu search of the longest path does the refining.
 
 import math
 from collections.abc import Callable
-from concurrent.futures import Executor
 from functools import partial
 
 import numpy as np
@@ -15,7 +14,6 @@ import numpy as np
 from migsched.solver.kernels.chance import Random, random_state
 from migsched.solver.kernels.routes.aims import Aims
 from migsched.solver.kernels.routes.layout import Arrangement
-from migsched.solver.lockstep import step_together
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.rules import RuleSearch
 from migsched.solver.routes.searches import JobOrderSearch, OperationSearch, PathSearch, Search
@@ -26,7 +24,6 @@ from migsched.solver.turns import COLD, HOT
 _JOB_ORDER_SHARE, _RULE_SHARE, _SHARE_BEFORE_TABU = 0.6, 0.15, 0.25
 _MOST_STATES = 10_000_000  # jobs x units of a factory, for which the search of job orders keeps two states each
 _MOST_DELAY_BY_JOB_ORDER = 1.6  # times the mean end. Where routes cross, as in a job shop, it is 2 or more
-_STRIDE = 8  # iterations between two meetings of several threads; waking one can take a millisecond
 # Measuring a plan takes time, so a better one is offered only after so many iterations, or after more in a large shop.
 _LEAST_WAIT_TO_OFFER, _WAIT_FOR_EACH_OPERATION = 20, 0.005
 
@@ -39,10 +36,9 @@ class RouteTeam:
     With `begins_afresh`, a round may open with a search that keeps little of the best plan.
     """
 
-    def __init__(self, run: RouteRun, pool: Executor, keeps_old_plan: bool, begins_afresh: bool) -> None:
-        self._run, self._pool, self._keeps_old_plan, self._begins_afresh = run, pool, keeps_old_plan, begins_afresh
-        streams = range(run.iterations * run.task.threads, (run.iterations + 1) * run.task.threads)
-        self._randoms = [random_state(run.task.seed, stream) for stream in streams]
+    def __init__(self, run: RouteRun, keeps_old_plan: bool, begins_afresh: bool) -> None:
+        self._run, self._keeps_old_plan, self._begins_afresh = run, keeps_old_plan, begins_afresh
+        self._random = random_state(run.task.seed, run.iterations)
         self._annealing = partial(OperationSearch, repertoire=repertoire_for(run.layout, keeps_old_plan))
         self._seconds_per_iteration, self._has_tried_rules = 1e-3, False
 
@@ -70,7 +66,7 @@ class RouteTeam:
 
     def quench(self, iterations: int) -> None:
         run = self._run
-        search = self._annealing(run, aims_for(run, True), run.leading_plan, self._randoms[0])
+        search = self._annealing(run, aims_for(run, True), run.leading_plan, self._random)
         for _ in range(iterations):
             search.step(COLD)
         run.offer(search.best())
@@ -119,26 +115,16 @@ class RouteTeam:
         if run.is_over():
             return start
         aims = aims_for(run, holds)
-        searches = [new_search(run, aims, start, random) for random in self._randoms]
+        search, progress = new_search(run, aims, start, self._random), 0.0
         wait = max(_LEAST_WAIT_TO_OFFER, _WAIT_FOR_EACH_OPERATION * len(start.order))
-        leader, progress = searches[0], 0.0
-        offered, offered_at = costs_of(aims, leader.best_goals), begun
+        offered, offered_at = costs_of(aims, search.best_goals), begun
         while progress < 1 and not run.is_over():
-            stride = 1 if len(searches) == 1 else _STRIDE
-            stride = min(stride, run.task.max_iterations - run.iterations) if run.task.max_iterations else stride
-            reached = first + (1 - first) * min(1, progress + stride / max(iterations, 1))
-            step_together(self._pool, partial(_steps, stride, reached), searches)
-            run.iterations += stride
+            search.step(first + (1 - first) * min(1, progress + 1 / max(iterations, 1)))
+            run.iterations += 1
             progress = max((run.iterations - begun) / iterations, (run.seconds - started) / max(seconds, 1e-9))
-            leader = min(searches, key=lambda search: costs_of(aims, search.best_goals))
-            if run.iterations - offered_at >= wait and costs_of(aims, leader.best_goals) < offered:
-                offered, offered_at = costs_of(aims, leader.best_goals), run.iterations
-                run.offer(leader.best())
-        plan = leader.best()
+            if run.iterations - offered_at >= wait and costs_of(aims, search.best_goals) < offered:
+                offered, offered_at = costs_of(aims, search.best_goals), run.iterations
+                run.offer(search.best())
+        plan = search.best()
         run.offer(plan)
         return plan
-
-
-def _steps(count: int, progress: float, search: Search) -> None:
-    for _ in range(count):
-        search.step(progress)

@@ -24,17 +24,15 @@ _CROSSING_WORTH = 20  # of a move between factories; within a line, neighbours s
 @kernel
 def anneal(
     plant: Plant, terms: Terms, guide: Guide, lines: Lines, ledger: Ledger, walk: Walk, climate: Climate, work: Doubles
-) -> float:
-    """Spends work[kind] on each kind of move, and replaces it with that kind's reward. Returns the smooth makespan."""
+) -> None:
+    """Spends work[kind] on each kind of move, and replaces it with that kind's reward."""
     if is_uniform(terms):
         _spend(plant, as_uniform(terms), with_one_view(guide), lines, ledger, walk, climate, work)
     else:
         _spend(plant, terms, guide, lines, ledger, walk, climate, work)
-    if not climate.makespan_price:
-        return 0.0
-    smooth_makespan = set_base(plant, lines, walk.smoothing, climate.softness)
-    learn_weights(plant, lines, walk.smoothing, climate)
-    return smooth_makespan
+    if climate.makespan_price:
+        set_base(plant, lines, walk.smoothing, climate.softness)
+        learn_weights(plant, lines, walk.smoothing, climate)
 
 
 @inline

@@ -47,31 +47,29 @@ def squares_gained(ends: Vector, old_ends: Vector, base: Vector, zero: Vector) -
 
 
 @routine
-def set_base(plant: Plant, lines: Lines, smooth: Smoothing, softness: float) -> float:
-    """Newton's method on sum(max(0, end - base)) = factories x softness, for the level. Returns the smooth makespan."""
+def set_base(plant: Plant, lines: Lines, smooth: Smoothing, softness: float) -> None:
+    """Newton's method on sum(max(0, end - base)) = factories x softness, for the level."""
     used = _factories_used(plant, lines)
-    level, squares, previous = -np.inf, 0.0, -1
+    level, previous = -np.inf, -1
     for factory in range(plant.factories):
         last = node_at(lines.before, end_node(plant, factory))
         for machine in range(plant.machines if last < plant.jobs else 0):
             level = max(level, lines.built[last, machine] + smooth.lag[factory] - used * softness)
     for _ in range(20):
-        above, excess, squares = 0, 0.0, 0.0
+        above, excess = 0, 0.0
         for factory in range(plant.factories):
             last = node_at(lines.before, end_node(plant, factory))
             for machine in range(plant.machines if last < plant.jobs else 0):
                 lead = softness * smooth.weights[factory, machine]
                 over = lines.built[last, machine] + smooth.lag[factory] + lead - level
-                squares -= lead * lead
                 if over > 0:
-                    above, excess, squares = above + 1, excess + over, squares + over * over
+                    above, excess = above + 1, excess + over
         if above == previous or above == 0:
             break
         level, previous = level + (excess - used * softness) / above, above
     for factory in range(plant.factories):
         for machine in range(plant.machines):
             smooth.base[factory, machine] = level - smooth.lag[factory] - softness * smooth.weights[factory, machine]
-    return level + squares / (2 * softness * used)
 
 
 @inline

@@ -1,4 +1,4 @@
-"""One thread's way through the plans: making a move, and remembering the best plan."""
+"""A search's way through the plans: making a move, and remembering the best plan."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from migsched.solver.kernels.vectors import Doubles, Floats, load, total, wide
 
 
 class Walk(NamedTuple):
-    """What one thread's search keeps beside its lines."""
+    """What a search keeps beside its lines."""
 
     random: Random
     smoothing: Smoothing
