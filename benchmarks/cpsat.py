@@ -11,7 +11,7 @@ from migsched.schedule.goals import goals_of
 from migsched.schedule.timeline import build_timeline
 from migsched.shop.lines.shop import LineShop, Sequences
 from migsched.shop.task import read_task
-from migsched.solver.proofs.exact.layout import dense_setups
+from migsched.solver.lines.proofs.exact.layout import dense_setups
 
 
 def solve_with_cpsat(request: Request, seconds: float) -> tuple[int, int]:

@@ -13,8 +13,8 @@ from migsched.shop.lines.frozen import open_part
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.task import read_task
 from migsched.solver import compile_kernels
-from migsched.solver.construction import dispatched
-from migsched.solver.line_run import LineRun
+from migsched.solver.lines.construction import dispatched
+from migsched.solver.lines.line_run import LineRun
 
 SHOPS = {f"{jobs:,} x 8 x 6, full matrices": Trial(generate, (jobs, 8, 6)) for jobs in (500, 1000, 2000, 5000)}
 SHOPS["10,000 x 8 x 20, 50 families"] = Trial(with_families, (10_000, 8, 20, 1, 50))

@@ -6,11 +6,11 @@ from itertools import count
 from typing import Any
 
 from migsched.model.routes import ASSEMBLY
-from migsched.shop.floor import OperationTimes
 from migsched.shop.lines.bounds import quick_bounds
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.objective import Level
 from migsched.shop.ticks import MICRO
+from migsched.shop.timing.floor import OperationTimes
 
 
 def from_format_1(result: dict[str, Any], shop: LineShop) -> dict[str, Any]:

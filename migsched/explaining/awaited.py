@@ -11,8 +11,8 @@ from typing import NamedTuple
 from migsched.model.insights import Cause
 from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline
 from migsched.shop.clock.pauses import Pauses
-from migsched.shop.floor import AwaitedResource, OperationTimes, paced
 from migsched.shop.shop import transfer_batch
+from migsched.shop.timing.floor import AwaitedResource, OperationTimes, paced
 
 
 class Point(NamedTuple):

@@ -13,8 +13,8 @@ from migsched.model.routes import ASSEMBLY
 from migsched.schedule.spans import Spans
 from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline
 from migsched.shop.clock.shifts import CalendarError
-from migsched.shop.floor import OperationTimes
 from migsched.shop.ticks import millionths_of
+from migsched.shop.timing.floor import OperationTimes
 
 _LISTS = "after_jobs", "needs", "setup_needs"
 

@@ -7,8 +7,8 @@ from migsched.model.collecting import uncollected
 from migsched.model.limits import NO_LIMITS, Limits
 from migsched.model.news import ReplanRequest
 from migsched.model.request import SolveRequest
+from migsched.replanning.next_request import renewed
 from migsched.replanning.promising import as_promise
-from migsched.replanning.renewal import renewed
 from migsched.schedule.solution import Solution
 from migsched.shop.task import validated
 

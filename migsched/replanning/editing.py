@@ -8,13 +8,13 @@ from migsched.model.faults import Fault, Findings, InvalidRequest
 from migsched.model.limits import NO_LIMITS
 from migsched.model.news import EditRequest
 from migsched.model.request import Job, Options, Plan, SolveRequest
-from migsched.replanning.holding import job_of
+from migsched.replanning.kept_work import job_of
 from migsched.replanning.promising import with_promises_as_due_dates
 from migsched.replanning.updating import updated
 from migsched.schedule.solution import Solution
 from migsched.shop.objective import Goals
-from migsched.shop.outlook import bounds_of
 from migsched.shop.plans import complete_plan
+from migsched.shop.quick_bounds import bounds_of
 from migsched.shop.shop import Entries
 from migsched.shop.task import task_of
 

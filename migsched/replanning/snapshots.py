@@ -4,10 +4,10 @@ from functools import partial
 
 from migsched.model.faults import Findings, counted, listing
 from migsched.model.request import Sync
-from migsched.replanning.jobs import Jobs
-from migsched.replanning.objections import conflict_of
-from migsched.replanning.past import Past
-from migsched.replanning.plant import Plant
+from migsched.replanning.checks.refusals import conflict_of
+from migsched.replanning.news.jobs import Jobs
+from migsched.replanning.news.plant import Plant
+from migsched.replanning.past.reconstruction import Past
 from migsched.replanning.updating import updated
 
 _FEWEST_TO_DOUBT = 3  # jobs that a list lacks, if they are also most of the plan's

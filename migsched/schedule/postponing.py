@@ -7,9 +7,9 @@ latest         also the ends, up to the due dates less the buffer, or to when a 
 
 from migsched.model.request import Timing
 from migsched.shop.clock.pauses import Pauses
-from migsched.shop.floor import Floor, OperationTimes, Placed
-from migsched.shop.floors import in_turn
 from migsched.shop.shop import NO_DUE, Shop, transfer_batch
+from migsched.shop.timing.floor import Floor, OperationTimes, Placed
+from migsched.shop.timing.floors import in_turn
 
 
 def postpone(shop: Shop, floors: list[Floor], timing: Timing) -> None:

@@ -22,12 +22,12 @@ from migsched.schedule.goals import goals_of
 from migsched.schedule.spans import Spans
 from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline, build_timeline
 from migsched.shop.clock.pauses import Pauses
-from migsched.shop.floor import OperationTimes
 from migsched.shop.objective import Goals, Level, goal_units
-from migsched.shop.outlook import bounds_of
+from migsched.shop.quick_bounds import bounds_of
 from migsched.shop.shop import Entries
 from migsched.shop.task import Task
 from migsched.shop.ticks import number_of
+from migsched.shop.timing.floor import OperationTimes
 
 
 def gap_between(cost: int, bound: int) -> float:

@@ -12,11 +12,11 @@ from migsched.model.answers import BarKind, Turn
 from migsched.model.request import Calendar, Sequencing, TimeUnit, Timing
 from migsched.schedule.postponing import postpone
 from migsched.shop.clock.pauses import Pause, Pauses
-from migsched.shop.floor import Floor, OperationTimes
-from migsched.shop.floors import floors_after
-from migsched.shop.setups import family_on
+from migsched.shop.reading.setups import family_on
 from migsched.shop.shop import NO_DUE, Entries, Shop, Stamps
 from migsched.shop.ticks import time_of
+from migsched.shop.timing.floor import Floor, OperationTimes
+from migsched.shop.timing.floors import floors_after
 
 _DEFAULTS = list(OperationTimes._field_defaults.values())
 _REQUIRED_FIELDS = len(OperationTimes._fields) - len(_DEFAULTS)

@@ -7,19 +7,19 @@ from migsched.model.limits import Limits
 from migsched.model.request import Options, Plan, Problem
 from migsched.shop.clock.downtime import count_breaks
 from migsched.shop.features import LINE_FEATURES, features_of, in_words
-from migsched.shop.floors import forbidden_changeovers
-from migsched.shop.groundwork import Groundwork, allowed_times, read_groundwork, setups_in_ticks
 from migsched.shop.lines.building import build_line_shop
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.past.bars import FactoryBars
 from migsched.shop.past.building import OneShop, read_bars, with_past
 from migsched.shop.past.doubts import warn_of_begun_work
 from migsched.shop.past.waiting_setups import with_waiting_setups
+from migsched.shop.reading.basics import Groundwork, allowed_times, read_groundwork, setups_in_ticks
 from migsched.shop.routes.building import build_routed_shop
 from migsched.shop.routes.reading_links import read_transport
 from migsched.shop.routes.shop import RoutedShop
 from migsched.shop.shop import MachineSetups, Shop
 from migsched.shop.ticks import Scale, time_of
+from migsched.shop.timing.floors import forbidden_changeovers
 
 _MAX_HORIZON_TICKS = 2**61  # leaves room for sums in 64 bits
 

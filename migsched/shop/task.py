@@ -18,8 +18,8 @@ from migsched.shop.building import AnyShop, build_shop
 from migsched.shop.features import LINE_FEATURES, in_words
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.objective import Level, read_objective, tie_breaks
-from migsched.shop.outlook import tardiness_if_next
 from migsched.shop.plans import complete_plan, starting_plan
+from migsched.shop.quick_bounds import tardiness_if_next
 from migsched.shop.shop import Entries, Step
 
 SECONDS_PER_JOB = 0.1

@@ -1,4 +1,4 @@
-"""The timing rule of shop/floor.py for many samples at once, each with its own processing times.
+"""The timing rule of shop/timing/floor.py for many samples at once, each with its own processing times.
 
 The floor keeps the plan's units and its order of work, and begins each operation as soon as it can. Times are in
 ticks, which here need not be whole; each is a number where all samples agree, and otherwise an array by sample.
@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 
 from migsched.model.request import Timing
 from migsched.schedule.postponing import postpone
-from migsched.shop.floor import Floor, Placed
-from migsched.shop.floors import floors_after, in_turn
 from migsched.shop.shop import Entries, Shop, transfer_batch
+from migsched.shop.timing.floor import Floor, Placed
+from migsched.shop.timing.floors import floors_after, in_turn
 
 Samples = NDArray[np.float64]
 

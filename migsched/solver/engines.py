@@ -9,8 +9,8 @@ from migsched.shop.lines.shop import LineShop, Sequences
 from migsched.shop.routes.shop import Steps
 from migsched.shop.shop import Entries
 from migsched.shop.task import Task
-from migsched.solver.line_run import LineRun
-from migsched.solver.line_search import search_lines
+from migsched.solver.lines.line_run import LineRun
+from migsched.solver.lines.search import search_lines
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.search import search_routes
 from migsched.solver.run import Run

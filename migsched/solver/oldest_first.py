@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from datetime import datetime
 
-from migsched.shop.floors import floors_after
 from migsched.shop.shop import Entries, Shop, Step
+from migsched.shop.timing.floors import floors_after
 
 
 def equals_by_age(shop: Shop) -> list[list[int]]:

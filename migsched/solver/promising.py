@@ -14,12 +14,12 @@ import numpy as np
 from migsched.model.collecting import uncollected
 from migsched.model.faults import Fault, NoSchedule, listing
 from migsched.schedule.timeline import Timeline
-from migsched.shop.floor import Floor
-from migsched.shop.floors import floors_after
-from migsched.shop.frozen import FrozenWork
 from migsched.shop.objective import Goals, Level, goal_units
 from migsched.shop.shop import NO_DUE, Shop, Step
 from migsched.shop.task import Task
+from migsched.shop.timing.floor import Floor
+from migsched.shop.timing.floors import floors_after
+from migsched.shop.timing.frozen import FrozenWork
 
 _MOST_JOBS_TO_MOVE_FREELY = 20
 _HELD_UP = 2  # times as long as a job takes if it goes first

@@ -12,13 +12,13 @@ from migsched.model.collecting import uncollected
 from migsched.model.faults import Findings
 from migsched.model.request import Plan
 from migsched.schedule.solution import Solution
-from migsched.shop.floors import forbidden_changeovers
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.objective import Goals
 from migsched.shop.plans import starting_plan
 from migsched.shop.shop import Entries, Shop, Step
 from migsched.shop.task import Task
 from migsched.shop.ticks import time_of
+from migsched.shop.timing.floors import forbidden_changeovers
 from migsched.solver.engines import new_run, search
 from migsched.solver.margins.search import add_margins
 from migsched.solver.oldest_first import equals_by_age, oldest_first

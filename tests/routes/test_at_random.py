@@ -8,7 +8,7 @@ import pytest
 
 from migsched import InvalidRequest, NoSchedule, solve
 from migsched.shop.objective import goal_units
-from migsched.shop.outlook import bounds_of
+from migsched.shop.quick_bounds import bounds_of
 from migsched.shop.task import read_task
 from migsched.solver import solve_task
 from tests.plain import exact, plain_levels, plain_values

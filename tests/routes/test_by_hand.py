@@ -132,7 +132,7 @@ def test_a_field_that_the_proofs_do_not_name_switches_them_off(monkeypatch, feat
     request = shop_of(routed("A", step("saw", 10, wait=5), weight=2), routed("B", step("saw", 10)))
     request["options"] = {"max_iterations": 5}
     assert solve(request).optimal
-    for module in ("migsched.shop.routes.bounds", "migsched.solver.routes.enumerating"):
+    for module in ("migsched.shop.routes.bounds", "migsched.solver.routes.enumeration"):
         monkeypatch.setattr(f"{module}.ROUTE_PROOF_FEATURES", ROUTE_PROOF_FEATURES - {feature})
     unproven = solve(request)
     assert (unproven.makespan, unproven.optimal, unproven.lower_bound) == (20, False, 0)

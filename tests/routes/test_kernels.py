@@ -7,17 +7,17 @@ import numba
 import numpy as np
 import pytest
 
-from migsched.shop.frozen import FrozenWork
 from migsched.shop.objective import goal_units
 from migsched.shop.task import read_task
-from migsched.solver.kernels.chance import random_state
-from migsched.solver.kernels.routes import moves, retiming, trials
+from migsched.shop.timing.frozen import FrozenWork
+from migsched.solver.kernels.random_numbers import random_state
 from migsched.solver.kernels.routes.graph import load, new_graph, new_snapshot, take_snapshot
 from migsched.solver.kernels.routes.layout import CHANGES, FORBIDDEN
+from migsched.solver.kernels.routes.local_search import moves, retiming, trials
+from migsched.solver.routes.local_searches import JobOrderSearch, PathSearch
+from migsched.solver.routes.parameters import aims_for
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.rules import RuleSearch
-from migsched.solver.routes.searches import JobOrderSearch, PathSearch
-from migsched.solver.routes.steering import aims_for
 from tests.routes.plain import is_allowed, plain_goals
 from tests.routes.shops import random_routes
 from tests.seeds import thorough

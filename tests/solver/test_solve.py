@@ -10,9 +10,9 @@ from migsched import InvalidRequest, solve
 from migsched.model.generating import generate
 from migsched.shop.lines.frozen import open_part
 from migsched.shop.task import read_task
-from migsched.solver import line_search, solve_task
-from migsched.solver.line_run import LineRun
-from migsched.solver.mig import neh2
+from migsched.solver import solve_task
+from migsched.solver.lines.line_run import LineRun
+from migsched.solver.lines.mig import neh2
 from tests.shops import example, job, request_for
 
 ALGORITHMS = ["auto", "mig", "milp"]
@@ -143,6 +143,6 @@ def test_a_solver_that_miscounts_fails_loudly(monkeypatch, goal):
     def miscounting(run, given):
         run.best = replace(run.best, goals=run.best.goals._replace(**{goal: getattr(run.best.goals, goal) - 1}))
 
-    monkeypatch.setitem(line_search._ALGORITHMS, "auto", miscounting)
+    monkeypatch.setitem(search._ALGORITHMS, "auto", miscounting)
     with pytest.raises(RuntimeError, match="but the solver says"):
         solve_task(read_task(example("paper.json")))

@@ -7,7 +7,7 @@ from typing import Any
 from migsched.model.routes import ASSEMBLY
 from migsched.sheets import words
 from migsched.sheets.sheet import Row, Sheet, heading
-from migsched.shop.setups import family_on
+from migsched.shop.reading.setups import family_on
 
 Json = dict[str, Any]
 

@@ -14,7 +14,7 @@ from migsched.sheets.setups.rules import read_rules, rule_columns
 from migsched.sheets.setups.square import read_square, square_of
 from migsched.sheets.sheet import Sheet, doubt, heading, text_of
 from migsched.sheets.tables.table import names_one
-from migsched.shop.setups import family_on
+from migsched.shop.reading.setups import family_on
 
 _ALL_MACHINES = rf"{words.ANY.pattern} (\w+ )?(machine|maschine|maquina|macchin)"
 _OF_ANY_TABLE = words.SETUP | words.TIME | words.LINK | words.ANY | Words("matrix, table, sheet, tabelle, files")

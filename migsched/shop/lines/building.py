@@ -7,10 +7,10 @@ from migsched.model.faults import Findings, listing
 from migsched.model.limits import Limits
 from migsched.model.routes import ASSEMBLY
 from migsched.shop.clock.downtime import pauses_in_ticks
-from migsched.shop.groundwork import Groundwork, family_place
 from migsched.shop.lines.job_times import JobReader, JobTable
 from migsched.shop.lines.shop import LineShop
-from migsched.shop.setups import Users, family_on
+from migsched.shop.reading.basics import Groundwork, family_place
+from migsched.shop.reading.setups import Users, family_on
 from migsched.shop.shop import MachineSetups
 from migsched.shop.ticks import Scale
 

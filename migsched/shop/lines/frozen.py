@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from migsched.shop.clock.pauses import FactoryPauses, Pauses
-from migsched.shop.frozen import FrozenWork
 from migsched.shop.lines.shop import FIRST, NOWHERE, LineShop, Places, Sequences
 from migsched.shop.objective import Goals
 from migsched.shop.shop import NO_DUE, MachineSetups, Unit
+from migsched.shop.timing.frozen import FrozenWork
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from migsched.model.faults import Findings, Place
 from migsched.model.fields import MAX_TIME
 from migsched.model.limits import Limits
 from migsched.model.request import Job
-from migsched.shop.groundwork import Groundwork
-from migsched.shop.jobs import own_processing, processing_by_machine
 from migsched.shop.lines.work import Times, Work
+from migsched.shop.reading.basics import Groundwork
+from migsched.shop.reading.jobs import own_processing, processing_by_machine
 from migsched.shop.shop import NO_DUE
 from migsched.shop.ticks import Scale, at_speed
 

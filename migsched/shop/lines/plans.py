@@ -6,8 +6,8 @@ import numpy as np
 
 from migsched.model.faults import Findings, Place, listing, suggestion
 from migsched.model.request import Factory, Plan
-from migsched.shop.floors import forbidden_changeovers
 from migsched.shop.lines.shop import FIRST, NOWHERE, LineShop, Places, Sequences
+from migsched.shop.timing.floors import forbidden_changeovers
 
 
 def complete_plan(shop: LineShop, plan: Plan, findings: Findings) -> Sequences:

@@ -11,12 +11,12 @@ from itertools import pairwise
 from migsched.model.faults import Findings, Place, listing
 from migsched.model.request import PlannedOperation
 from migsched.model.routes import ASSEMBLY
-from migsched.shop.floor import paced
 from migsched.shop.past.finished_work import FinishedBar, FinishedWork
-from migsched.shop.reports import JobReports, Report, named_unit, place_of
+from migsched.shop.reading.reports import JobReports, Report, named_unit, place_of
+from migsched.shop.reading.written_routes import Entry, work_entry
 from migsched.shop.shop import BegunBar, Mode, Operation, Shop
 from migsched.shop.ticks import time_of
-from migsched.shop.written_routes import Entry, work_entry
+from migsched.shop.timing.floor import paced
 
 SHORTEST_LIKELY_SHARE = 0.5  # of its planned time, for work whose end is only known from what came next
 

@@ -5,11 +5,11 @@ from typing import TypeVar
 
 from migsched.model.faults import Findings
 from migsched.model.request import Plan
-from migsched.shop.groundwork import Groundwork
 from migsched.shop.lines import plans as lines
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.past.bars import FactoryBars
 from migsched.shop.past.finished_work import FinishedWork
+from migsched.shop.reading.basics import Groundwork
 from migsched.shop.routes import plans as routes
 from migsched.shop.routes.shop import RoutedShop
 from migsched.shop.shop import Begun, Operation, Shop

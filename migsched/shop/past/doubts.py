@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from migsched.model.faults import Findings, listing
-from migsched.shop.floor import Floor
-from migsched.shop.floors import floors_after
 from migsched.shop.past.bars import SHORTEST_LIKELY_SHARE, Bar, FactoryBars, is_before
 from migsched.shop.shop import Hold, Shop
+from migsched.shop.timing.floor import Floor
+from migsched.shop.timing.floors import floors_after
 
 _BEFORE_UNBEGUN = (
     "work has begun before an operation that it must follow, which is still planned; if that is done, report it too"

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from migsched.model.request import Problem
 from migsched.shop.clock.moments import Moments
-from migsched.shop.reports import entries_of
+from migsched.shop.reading.reports import entries_of
+from migsched.shop.reading.written_routes import Entry
 from migsched.shop.ticks import millionths_of
-from migsched.shop.written_routes import Entry
 
 
 class FinishedBar(NamedTuple):

@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from migsched.shop.floor import Floor
-from migsched.shop.floors import floors_after
 from migsched.shop.past.building import OneShop
 from migsched.shop.routes.shop import RoutedShop
 from migsched.shop.shop import Begun, MachineSetups, Mode, Shop, Step, Unit
+from migsched.shop.timing.floor import Floor
+from migsched.shop.timing.floors import floors_after
 
 
 def with_waiting_setups(shop: OneShop) -> OneShop:

@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from migsched.shop.features import ROUTE_PROOF_FEATURES
-from migsched.shop.floor import Floor, paced
-from migsched.shop.frozen import FrozenWork
 from migsched.shop.lateness_bounds import BUSIEST, Relaxed, Resource, late_weight_bound, tardiness_bound
 from migsched.shop.load_bound import resource_bound
 from migsched.shop.objective import Goals
 from migsched.shop.routes.shop import RoutedShop
 from migsched.shop.shop import Route, transfer_batch
+from migsched.shop.timing.floor import Floor, paced
+from migsched.shop.timing.frozen import FrozenWork
 
 _MAX_GROUPS = 16  # sets of machines that can stand in for each other, and get a bound of their own
 _FAR = 2**62

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from migsched.model.faults import Findings, listing
 from migsched.model.limits import Limits
 from migsched.shop.clock.downtime import pauses_in_ticks
-from migsched.shop.groundwork import Groundwork
 from migsched.shop.links import Links
-from migsched.shop.reports import JobReports
+from migsched.shop.reading.basics import Groundwork
+from migsched.shop.reading.reports import JobReports
 from migsched.shop.resources import Needs
 from migsched.shop.routes.job_routes import JobRoutes
 from migsched.shop.routes.reading_links import read_transport, warn_of_missing_ways_back

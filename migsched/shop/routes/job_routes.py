@@ -12,12 +12,12 @@ from migsched.model.fields import MAX_TIME
 from migsched.model.limits import Limits
 from migsched.model.request import Job, JobAtFactory
 from migsched.model.routes import ASSEMBLY
-from migsched.shop.groundwork import Groundwork, family_place
-from migsched.shop.jobs import processing_by_machine
+from migsched.shop.reading.basics import Groundwork, family_place
+from migsched.shop.reading.jobs import processing_by_machine
+from migsched.shop.reading.setups import Users, family_on
 from migsched.shop.resources import NO_NEEDS, Needs
 from migsched.shop.routes.reading_links import read_feeders
 from migsched.shop.routes.routings import RoutingReader, Written
-from migsched.shop.setups import Users, family_on
 from migsched.shop.shop import NO_DUE, MachineSetups, Mode, Operation, Route
 from migsched.shop.ticks import Scale, at_speed
 from migsched.shop.units import StatedUnit

@@ -6,11 +6,11 @@ from itertools import islice
 
 from migsched.model.faults import Findings, Place, listing
 from migsched.model.request import Factory, Plan, PlannedOperation
-from migsched.shop.floor import Floor
-from migsched.shop.floors import Deadlock, floors_after, forbidden_changeovers, in_turn, stranded_operations
-from migsched.shop.routes.feeding import with_feeders_first
+from migsched.shop.routes.plan_repair import with_feeders_first
 from migsched.shop.routes.shop import OldPlace, OperationKey, RoutedShop, Steps
 from migsched.shop.shop import Step
+from migsched.shop.timing.floor import Floor
+from migsched.shop.timing.floors import Deadlock, floors_after, forbidden_changeovers, in_turn, stranded_operations
 
 _GONE, _BARRED = "are no longer in the problem were dropped", "may not be made in their factory were moved"
 _NO_UNIT, _OVERRULED = "have a unit that cannot do them got another", "are frozen in another place were put there"

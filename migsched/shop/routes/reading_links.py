@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from migsched.model.faults import Findings, Place, listing, shorten
 from migsched.model.request import Problem
-from migsched.shop.groundwork import Groundwork
 from migsched.shop.links import Links
+from migsched.shop.reading.basics import Groundwork
 from migsched.shop.routes.routings import Written
 
 TransportTimes = dict[tuple[int, int], float]  # by the two factories, in the caller's unit

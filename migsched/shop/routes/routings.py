@@ -9,8 +9,8 @@ from migsched.model.faults import Findings, Place, listing
 from migsched.model.limits import Limits
 from migsched.model.request import Job, MachineTimes, Operation, Product
 from migsched.model.routes import ASSEMBLY
-from migsched.shop.groundwork import Groundwork
-from migsched.shop.jobs import check_metadata, own_processing
+from migsched.shop.reading.basics import Groundwork
+from migsched.shop.reading.jobs import check_metadata, own_processing
 from migsched.shop.routes.reading_resources import check_needs, resource_names
 
 _PLAIN = Operation()

@@ -3,8 +3,8 @@
 import numpy as np
 
 from migsched.solver.kernels.jit import inline, kernel, routine
+from migsched.solver.kernels.line_layout import Nodes, Plant, node_at, setup
 from migsched.solver.kernels.lines import Lines, advance, end_node, join, link, refresh
-from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup
 from migsched.solver.kernels.vectors import LANES, largest, load, maximum, splat
 
 NOWHERE = -1

@@ -10,7 +10,7 @@ import numpy as np
 
 from migsched.shop.lines.shop import LineShop, Sequences
 from migsched.solver.kernels.jit import inline, kernel, routine
-from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup
+from migsched.solver.kernels.line_layout import Nodes, Plant, node_at, setup
 from migsched.solver.kernels.vectors import LANES, Floats, Vector, lane_rows, largest, load, maximum, splat, store
 
 

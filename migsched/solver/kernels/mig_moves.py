@@ -1,10 +1,10 @@
 """MIG's destruction, construction and local search moves (Pourhejazy et al., sections 3.2.2 to 3.2.4)."""
 
-from migsched.solver.kernels.chance import Random, below
 from migsched.solver.kernels.insertion import NOWHERE, best_place_in, insert, insert_at_best, remove
 from migsched.solver.kernels.jit import inline, kernel, routine
+from migsched.solver.kernels.line_layout import Nodes, Plant, node_at
 from migsched.solver.kernels.lines import Lines, end_node, link, makespan, refresh
-from migsched.solver.kernels.plant import Nodes, Plant, node_at
+from migsched.solver.kernels.random_numbers import Random, below
 from migsched.solver.kernels.vectors import LANES, load, total
 
 JOB_SWAP, JOB_INSERTION, FACTORY_SWAP, FACTORY_INSERTION = BASIC_MOVES = range(4)  # JS, JCI, IS, ICI

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from migsched.solver.kernels.jit import kernel
-from migsched.solver.kernels.plant import Nodes
+from migsched.solver.kernels.line_layout import Nodes
 from migsched.solver.kernels.vectors import Floats
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from migsched.shop.task import Task
 from migsched.solver.engines import new_run, search
-from migsched.solver.margins.judging import Judged, judged
+from migsched.solver.margins.simulation import Judged, judged
 from migsched.solver.margins.stand_ins import with_earlier_dates, with_margins_kept, with_weights_by_odds
 from migsched.solver.run import Run
 

@@ -14,7 +14,7 @@ from migsched.shop.building import AnyShop
 from migsched.shop.objective import Level
 from migsched.shop.shop import NO_DUE
 from migsched.shop.task import Task
-from migsched.solver.margins.judging import Judged
+from migsched.solver.margins.simulation import Judged
 
 _LATENESS, _WITHOUT_WEIGHTS = {"tardiness", "late_jobs"}, {"makespan", "setup_time", *CHANGE_GOALS}
 _SAFE_SPREADS = 2.5  # slack beyond so many of a job's spreads may be given up at once

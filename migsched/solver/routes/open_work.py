@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from migsched.shop.clock.pauses import Pauses
-from migsched.shop.floors import in_turn
-from migsched.shop.frozen import FrozenWork
 from migsched.shop.resources import Needs
 from migsched.shop.routes.shop import OperationKey, RoutedShop, Steps
 from migsched.shop.shop import Step
 from migsched.shop.ticks import Ints
+from migsched.shop.timing.floors import in_turn
+from migsched.shop.timing.frozen import FrozenWork
 from migsched.solver.kernels.routes.layout import (
     CHOICE,
     FAR,
@@ -26,7 +26,7 @@ from migsched.solver.kernels.routes.layout import (
     Numbers,
     Records,
 )
-from migsched.solver.routes.linking import linked_operations
+from migsched.solver.routes.precedences import linked_operations
 
 _BUCKETS_FOR_EACH_PAUSE = 4
 

@@ -6,14 +6,14 @@ from typing import cast
 
 import numpy as np
 
-from migsched.shop.frozen import FrozenWork
 from migsched.shop.objective import Goals
 from migsched.shop.routes.shop import RoutedShop, Steps
 from migsched.shop.shop import NO_DUE, Entries
 from migsched.shop.task import Task
 from migsched.shop.ticks import exact_dot
+from migsched.shop.timing.frozen import FrozenWork
 from migsched.solver.date_order import Lanes, Outcome, dates_for_ordering
-from migsched.solver.kernels.routes.appending import complete, new_front
+from migsched.solver.kernels.routes.construction.appending import complete, new_front
 from migsched.solver.kernels.routes.graph import Graph, load, new_graph
 from migsched.solver.kernels.routes.layout import FORBIDDEN, NONE, Arrangement, Numbers
 from migsched.solver.kernels.routes.pools import POOL

@@ -3,13 +3,13 @@
 import numpy as np
 
 from migsched.shop.shop import NO_DUE
-from migsched.solver.kernels.chance import Random
-from migsched.solver.kernels.routes.aims import Aims
-from migsched.solver.kernels.routes.dispatching import Rule, dispatch, find_tails, new_queues
+from migsched.solver.kernels.random_numbers import Random
+from migsched.solver.kernels.routes.construction.dispatching import Rule, dispatch, find_tails, new_queues
+from migsched.solver.kernels.routes.criteria import Aims
 from migsched.solver.kernels.routes.graph import load, new_graph
 from migsched.solver.kernels.routes.layout import Arrangement, Reals
+from migsched.solver.routes.parameters import costs_of
 from migsched.solver.routes.route_run import RouteRun
-from migsched.solver.routes.steering import costs_of
 from migsched.solver.routes.urgency import feeders_first, inherited
 
 # The scales of a rule, which the search multiplies and divides:

@@ -7,23 +7,23 @@ from dataclasses import replace
 import numpy as np
 
 from migsched.model.faults import Fault, NoSchedule, listing
-from migsched.shop.floors import floors_after, forbidden_changeovers, stranded_operations
 from migsched.shop.lines.frozen import open_part
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.routes.bounds import route_bounds
 from migsched.shop.routes.shop import Steps
 from migsched.shop.shop import NO_DUE
+from migsched.shop.timing.floors import floors_after, forbidden_changeovers, stranded_operations
 from migsched.solver.kernels.routes.layout import Layout, Numbers
-from migsched.solver.line_run import LineRun
-from migsched.solver.line_search import search_lines
-from migsched.solver.routes.enumerating import Enumeration
-from migsched.solver.routes.making_room import make_room
+from migsched.solver.level_budget import HOT, Turns
+from migsched.solver.lines.line_run import LineRun
+from migsched.solver.lines.search import search_lines
+from migsched.solver.routes.enumeration import Enumeration
+from migsched.solver.routes.level_search import RouteTeam
+from migsched.solver.routes.promise_insertion import slip_in
+from migsched.solver.routes.promise_search import make_room
 from migsched.solver.routes.route_run import RouteRun
-from migsched.solver.routes.slipping_in import slip_in
-from migsched.solver.routes.team import RouteTeam
 from migsched.solver.routes.urgency import inherited
 from migsched.solver.run import no_schedule
-from migsched.solver.turns import HOT, Turns
 
 _LINE_SHARE = 0.3  # of the budget, for the search of lines where that can make the first plan
 _FITTING_SHARE = 0.2  # of the budget, for the places of new jobs where changes have a price

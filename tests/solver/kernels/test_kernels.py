@@ -5,17 +5,17 @@ import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
 
-from migsched.solver.auto.guidance import makespan_guide
 from migsched.solver.kernels import insertion, mig_moves
-from migsched.solver.kernels.chance import random_state
 from migsched.solver.kernels.lines import new_lines, refresh, sequences_of
+from migsched.solver.kernels.random_numbers import random_state
 from migsched.solver.kernels.search import proposals, refitting, splices
-from migsched.solver.kernels.transport import augment
+from migsched.solver.kernels.transportation import augment
 from migsched.solver.kernels.vectors import lane_rows, largest
-from migsched.solver.proofs.relaxation import Relaxation
+from migsched.solver.lines.auto.guidance import makespan_guide
+from migsched.solver.lines.proofs.relaxation import Relaxation
 from tests.plain import plain_end
 from tests.shops import random_request
-from tests.solver.proofs.test_optima import started_run
+from tests.solver.lines.proofs.test_optima import started_run
 
 SEEDS = range(15)
 

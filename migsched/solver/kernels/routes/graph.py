@@ -11,7 +11,7 @@ import numpy as np
 
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import kernel
-from migsched.solver.kernels.routes.aims import copy_goals
+from migsched.solver.kernels.routes.criteria import copy_goals
 from migsched.solver.kernels.routes.indexing import inline, routine
 from migsched.solver.kernels.routes.layout import (
     CHANGES,

@@ -2,20 +2,20 @@
 counts, and by replaying them where anything else does.
 """
 
-from migsched.solver.kernels.chance import exponential
 from migsched.solver.kernels.jit import inline, kernel
+from migsched.solver.kernels.ledger.job_data import Terms, as_uniform, is_uniform
+from migsched.solver.kernels.ledger.ledger import Ledger
+from migsched.solver.kernels.line_layout import Plant, node_at
 from migsched.solver.kernels.lines import Lines, ends_now
-from migsched.solver.kernels.plant import Plant, node_at
+from migsched.solver.kernels.random_numbers import exponential
 from migsched.solver.kernels.search.guide import Guide, with_one_view
-from migsched.solver.kernels.search.ledger import Ledger
 from migsched.solver.kernels.search.proposals import REFIT, propose
 from migsched.solver.kernels.search.refitting import propose_refit
 from migsched.solver.kernels.search.replaying import price_by_replay
 from migsched.solver.kernels.search.smoothing import Climate, learn_weights, set_base, squares_gained
 from migsched.solver.kernels.search.splices import NONE, Move, lane_ends, segment_jobs
-from migsched.solver.kernels.search.terms import Terms, as_uniform, is_uniform
 from migsched.solver.kernels.search.timed_proposals import CHEAP, NEAR, propose_timed
-from migsched.solver.kernels.search.walk import Walk, line_lengths, make, may_make
+from migsched.solver.kernels.search.trajectory import Walk, line_lengths, make, may_make
 from migsched.solver.kernels.vectors import LANES, Doubles, Floats, load, splat, total
 
 _CROSSING_WORTH = 20  # of a move between factories; within a line, neighbours swap back and forth all the time

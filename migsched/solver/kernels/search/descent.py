@@ -1,13 +1,13 @@
 """Every move at one node that adds little setup, for a descent to try in turn."""
 
 from migsched.solver.kernels.jit import inline
+from migsched.solver.kernels.ledger.job_data import SETUP_TIME
+from migsched.solver.kernels.ledger.ledger import PRICES, Ledger
+from migsched.solver.kernels.line_layout import Nodes, Plant, node_at, setup_in
 from migsched.solver.kernels.lines import Lines, end_node
-from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup_in
 from migsched.solver.kernels.search.guide import Guide, arc_cost, guide_at, successor, successor_cost
-from migsched.solver.kernels.search.ledger import PRICES, Ledger
 from migsched.solver.kernels.search.moves import last_job, shift, trade
 from migsched.solver.kernels.search.splices import NONE, Move
-from migsched.solver.kernels.search.terms import SETUP_TIME
 from migsched.solver.kernels.vectors import LANES, load, total, wide
 
 _LONGEST_SEGMENT = 3  # of those that change factory

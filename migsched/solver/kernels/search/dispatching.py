@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from migsched.solver.kernels.jit import inline, kernel, routine
+from migsched.solver.kernels.ledger.job_data import ASSEMBLY_TIME, Terms, fact, variant_of
+from migsched.solver.kernels.ledger.ledger import Ledger, book_heads
+from migsched.solver.kernels.line_layout import Nodes, Plant, node_at
 from migsched.solver.kernels.lines import Lines, end_node, link
-from migsched.solver.kernels.plant import Nodes, Plant, node_at
 from migsched.solver.kernels.search.guide import Guide
-from migsched.solver.kernels.search.ledger import Ledger, book_heads
-from migsched.solver.kernels.search.terms import ASSEMBLY_TIME, Terms, fact, variant_of
 from migsched.solver.kernels.vectors import Doubles, item
 
 _WORTH, _LATEST_START, _RELEASE = range(3)

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from migsched.solver.kernels.jit import inline
+from migsched.solver.kernels.line_layout import Nodes, node_at
 from migsched.solver.kernels.lines import Lines
-from migsched.solver.kernels.plant import Nodes, node_at
 from migsched.solver.kernels.vectors import Floats, item
 
 CANDIDATES = 12

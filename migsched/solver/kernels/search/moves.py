@@ -1,9 +1,9 @@
 """The shapes of moves, as splices. None reverses a segment, since setups are not symmetric."""
 
-from migsched.solver.kernels.chance import Random, below
 from migsched.solver.kernels.jit import inline
+from migsched.solver.kernels.line_layout import Plant, node_at
 from migsched.solver.kernels.lines import Lines, end_node
-from migsched.solver.kernels.plant import Plant, node_at
+from migsched.solver.kernels.random_numbers import Random, below
 from migsched.solver.kernels.search.splices import EMPTY, Move, Splice, no_splice, splice_of
 
 

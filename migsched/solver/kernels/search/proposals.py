@@ -6,10 +6,10 @@ are drawn blindly, and balance loads and assembly.
 
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from migsched.solver.kernels.chance import Random, below, coin
 from migsched.solver.kernels.jit import inline
+from migsched.solver.kernels.line_layout import Plant, node_at
 from migsched.solver.kernels.lines import Lines
-from migsched.solver.kernels.plant import Plant, node_at
+from migsched.solver.kernels.random_numbers import Random, below, coin
 from migsched.solver.kernels.search.guide import CANDIDATES, Guide, arc_cost, guide_at, successor, successor_cost
 from migsched.solver.kernels.search.moves import last_job, no_move, shift, short_segment, tails, trade
 from migsched.solver.kernels.search.splices import Move

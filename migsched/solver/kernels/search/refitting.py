@@ -6,14 +6,14 @@ Where factories differ, a job may also go to its best place in another one alone
 
 import numpy as np
 
-from migsched.solver.kernels.chance import Random, below
 from migsched.solver.kernels.jit import inline
+from migsched.solver.kernels.ledger.job_data import Terms, time_in
+from migsched.solver.kernels.line_layout import Plant, node_at, setup_in
 from migsched.solver.kernels.lines import Lines, end_node, ends_now
-from migsched.solver.kernels.plant import Plant, node_at, setup_in
+from migsched.solver.kernels.random_numbers import Random, below
 from migsched.solver.kernels.search.guide import Guide, arc_cost, guide_at
 from migsched.solver.kernels.search.moves import no_move, replacement, shift
 from migsched.solver.kernels.search.splices import NONE, Move
-from migsched.solver.kernels.search.terms import Terms, time_in
 from migsched.solver.kernels.vectors import LANES, Floats, item, load, maximum, splat, store, total
 
 

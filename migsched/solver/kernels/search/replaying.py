@@ -8,13 +8,13 @@ guessed to stay as it is, and pauses make every slope a guess, but a move is onl
 import numpy as np
 
 from migsched.solver.kernels.jit import inline
+from migsched.solver.kernels.ledger.job_data import SETUP_TIME, Terms, setup_between
+from migsched.solver.kernels.ledger.ledger import PRICES, Head, Ledger, copy_rest, copy_states, extended, head_at, keep
+from migsched.solver.kernels.ledger.next_job import end_of
+from migsched.solver.kernels.line_layout import Plant, node_at
 from migsched.solver.kernels.lines import Lines, end_node
-from migsched.solver.kernels.plant import Plant, node_at
-from migsched.solver.kernels.search.advancing import end_of
-from migsched.solver.kernels.search.ledger import PRICES, Head, Ledger, copy_rest, copy_states, extended, head_at, keep
 from migsched.solver.kernels.search.smoothing import Climate, squares_gained
 from migsched.solver.kernels.search.splices import NONE, Move, Splice, segments
-from migsched.solver.kernels.search.terms import SETUP_TIME, Terms, setup_between
 from migsched.solver.kernels.vectors import (
     ALL_LANES,
     LANES,

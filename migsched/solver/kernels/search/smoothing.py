@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from migsched.solver.kernels.jit import inline, routine
+from migsched.solver.kernels.line_layout import Plant, node_at
 from migsched.solver.kernels.lines import Lines, end_node
-from migsched.solver.kernels.plant import Plant, node_at
 from migsched.solver.kernels.vectors import Doubles, Floats, Vector, maximum
 
 _MOST_LOCAL_WEIGHT = 4.0

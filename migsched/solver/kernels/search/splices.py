@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from migsched.solver.kernels.jit import inline
+from migsched.solver.kernels.line_layout import Plant, node_at, setup
 from migsched.solver.kernels.lines import Lines, advance, join, link
-from migsched.solver.kernels.plant import Plant, node_at, setup
 from migsched.solver.kernels.vectors import Vector, load, maximum, splat, where_above
 
 NONE = -1

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from migsched.solver.kernels.chance import Random, below, coin
 from migsched.solver.kernels.jit import inline
+from migsched.solver.kernels.ledger.job_data import Terms, time_in
+from migsched.solver.kernels.ledger.ledger import Ledger
+from migsched.solver.kernels.line_layout import Nodes, Plant, node_at, setup_in
 from migsched.solver.kernels.lines import Lines
-from migsched.solver.kernels.plant import Nodes, Plant, node_at, setup_in
+from migsched.solver.kernels.random_numbers import Random, below, coin
 from migsched.solver.kernels.search.guide import Guide, arc_cost, guide_at
-from migsched.solver.kernels.search.ledger import Ledger
 from migsched.solver.kernels.search.moves import further, no_move, replacement, shift, short_segment, swap, tails
 from migsched.solver.kernels.search.proposals import UNTIMED_KINDS, run_end, run_start
 from migsched.solver.kernels.search.splices import Move, Splice
-from migsched.solver.kernels.search.terms import Terms, time_in
 from migsched.solver.kernels.vectors import LANES, item, load, maximum, splat, total, wide
 
 _SHIFT, _SWAP, _BLOCKS, _RUNS, _TAILS, _ALIKE = range(6)

@@ -7,25 +7,25 @@ import numpy as np
 import pytest
 
 from migsched.shop.objective import goal_units
-from migsched.solver.auto.annealer import Annealer, Ground
-from migsched.solver.auto.cooling import Scales, cooling_for
-from migsched.solver.auto.guidance import busy_weights, goal_guide
-from migsched.solver.auto.pricing import pricing_for
-from migsched.solver.kernels.chance import random_state
+from migsched.solver.kernels.ledger.job_data import terms_of
+from migsched.solver.kernels.ledger.ledger import PRICES
 from migsched.solver.kernels.lines import sequences_of
-from migsched.solver.kernels.search.ledger import PRICES
+from migsched.solver.kernels.random_numbers import random_state
 from migsched.solver.kernels.search.proposals import REFIT, propose
 from migsched.solver.kernels.search.replaying import price_by_replay
 from migsched.solver.kernels.search.smoothing import Climate
 from migsched.solver.kernels.search.splices import NONE
-from migsched.solver.kernels.search.terms import terms_of
 from migsched.solver.kernels.search.timed_proposals import HOMEWARD, MOVE_KINDS, NEAR, propose_timed
-from migsched.solver.kernels.search.walk import make, may_make
-from migsched.solver.proofs.relaxation import Relaxation
+from migsched.solver.kernels.search.trajectory import make, may_make
+from migsched.solver.lines.auto.annealer import Annealer, Ground
+from migsched.solver.lines.auto.cooling import Scales, cooling_for
+from migsched.solver.lines.auto.guidance import busy_weights, goal_guide
+from migsched.solver.lines.auto.pricing import pricing_for
+from migsched.solver.lines.proofs.relaxation import Relaxation
 from tests.plain import plain_goals
 from tests.seeds import thorough
 from tests.shops import GOALS, random_request, with_goals, with_sites
-from tests.solver.proofs.test_optima import started_run
+from tests.solver.lines.proofs.test_optima import started_run
 
 SUMS = GOALS[1:]
 

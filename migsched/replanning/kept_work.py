@@ -1,0 +1,134 @@
+"""What a re-plan keeps of the old plan: the plan to start from, and the work that is frozen."""
+
+from collections.abc import Collection, Sequence
+
+from migsched.model.faults import Findings, listing
+from migsched.model.request import Factory, Plan, PlannedOperation
+from migsched.replanning.news.plant import Plant
+from migsched.replanning.past.bars import OldPlan
+from migsched.shop.building import AnyShop
+from migsched.shop.shop import Operation, Shop, Step
+
+PlanEntry = str | PlannedOperation
+
+
+def job_of(entry: PlanEntry) -> str:
+    return entry if isinstance(entry, str) else entry.job
+
+
+def old_plan_in(shop: AnyShop, plant: Plant, begun: Collection[str], restarted: Collection[str]) -> Plan:
+    """What is left of it. Where the news has changed a route, the operations that no longer fit are left out."""
+    numbers, plan = {name: job for job, name in enumerate(shop.jobs)}, Plan()
+    for index, factory in enumerate(plant.timeline.factories):
+        names = (job.id for job in factory.jobs if job.id in numbers and job.id not in restarted)
+        jobs = {name: numbers[name] for name in names if name not in begun or shop.eligible[numbers[name], index]}
+        plan[factory.id] = list(jobs) if shop.sequencing == "per_factory" else []
+        overtaken: dict[str, set[int]] = {}  # by job: the positions that its operations so far must follow
+        for job, operation in factory.turns() if shop.sequencing == "per_machine" else []:
+            route = shop.route(jobs[job.id], index).operations if job.id in jobs else []
+            unit, passed = factory.units[operation.unit], overtaken.setdefault(job.id, set())
+            fitting = (
+                at
+                for at, one in enumerate(route)
+                if one.id == operation.id and any(shop.machine_name(mode.machine) == unit.machine for mode in one.modes)
+            )
+            position = next(fitting, None)
+            if position is not None and position not in passed:
+                if (jobs[job.id], position) not in shop.begun_work:
+                    _add_predecessors(route, position, passed)
+                plan[factory.id].append(PlannedOperation(job=job.id, operation=operation.id, unit=unit.id))
+    return plan
+
+
+def _add_predecessors(route: Sequence[Operation], position: int, found: set[int]) -> None:
+    waiting = list(route[position].after)
+    while waiting:
+        if (earlier := waiting.pop()) not in found:
+            found.add(earlier)
+            waiting += route[earlier].after
+
+
+def still_frozen(factory: Factory, plant: Plant, free: Collection[str]) -> list[PlanEntry]:
+    """What the caller has frozen there, less the jobs that are `free`; unless this very news freezes them."""
+    for change in plant.news.factories or []:
+        if change.id == factory.id and "frozen" in change.model_fields_set:
+            return change.frozen or []
+    flexible = {job.id for job in plant.old.jobs if job.actual and job.actual.flexible}
+    firm = (factory.frozen or [])[: -factory.held if factory.held else None]
+    return [entry for entry in firm if job_of(entry) not in flexible and job_of(entry) not in free]
+
+
+def held_work(shop: AnyShop, frozen: Plan, plan: Plan, old_plan: OldPlan, until: int, findings: Findings) -> Plan:
+    """Of that plan, the work that the old one begins before `until`, and that is not frozen already.
+
+    Work that now cannot begin by then is not held, since all that is held behind it would wait too.
+    """
+    holder = _Holder(shop, frozen, old_plan, until)
+    if shop.sequencing == "per_factory":
+        held = {site: holder.jobs(shop.factories.index(site), entries) for site, entries in plan.items()}
+    else:
+        held = holder.operations(plan)
+    if delayed := holder.delayed:
+        findings.warn(f"hold_until does not hold these jobs, whose work cannot be done as planned: {listing(delayed)}")
+    return held
+
+
+class _Holder:
+    def __init__(self, shop: Shop, frozen: Plan, old_plan: OldPlan, until: int) -> None:
+        self._shop, self._until, self.delayed = shop, until, dict[str, None]()
+        self._numbers = {name: job for job, name in enumerate(shop.jobs)}
+        self._starts = {(one.work.job, one.work.entry[-1]): one.work.start for one in old_plan.operations}
+        self._fixed, self._homes = set[tuple[int, int]](), dict[int, int]()
+        for factory, entry in ((shop.factories.index(site), one) for site, own in frozen.items() for one in own):
+            steps = self._open_steps(factory, job_of(entry), None if isinstance(entry, str) else entry.operation)
+            self._fixed.update(step[:2] for step in steps)
+            self._homes[self._numbers[job_of(entry)]] = factory
+
+    def jobs(self, factory: int, entries: list[PlanEntry]) -> list[PlanEntry]:
+        """All machines take the jobs in one order, so a job that is held holds all that are ahead of it."""
+        held, count = list[PlanEntry](), 0
+        for name in map(job_of, entries):
+            steps = self._open_steps(factory, name)
+            if steps and self._hold(factory, steps):
+                held.append(name)
+                count = len(held) if self._is_early(factory, steps) else count
+        return held[:count]
+
+    def operations(self, plan: Plan) -> Plan:
+        """In the order of their old starts, so that feeders in other factories have had their turns."""
+        turns = [(site, one) for site, entries in plan.items() for one in entries if not isinstance(one, str)]
+        chosen = set()
+        for site, turn in sorted(turns, key=lambda pair: self._starts[pair[1].job, pair[1].operation]):
+            factory = self._shop.factories.index(site)
+            steps = self._open_steps(factory, turn.job, turn.operation)
+            if self._is_early(factory, steps) and self._hold(factory, steps):
+                chosen.add(id(turn))
+        return {site: [one for one in entries if id(one) in chosen] for site, entries in plan.items()}
+
+    def _open_steps(self, factory: int, job: str, operation: str | None = None) -> list[Step]:
+        return [
+            step
+            for step, route in self._shop.steps(factory, [self._numbers[job]])
+            if operation in (None, route.operations[step.operation].id) and step[:2] not in self._fixed
+        ]
+
+    def _is_early(self, factory: int, steps: list[Step]) -> bool:
+        named = self._shop.steps(factory, steps)
+        keys = ((self._shop.jobs[step.job], route.operations[step.operation].id) for step, route in named)
+        return any(self._starts.get(key, self._until) < self._until for key in keys)
+
+    def _hold(self, factory: int, steps: list[Step]) -> bool:
+        """For steps of one job, if they can be held."""
+        shop, (job, position, _) = self._shop, steps[0]
+        route = shop.route(job, factory)
+        first = route.operations[position]
+        awaited = {(job, earlier) for earlier in first.after} - shop.begun_work
+        for feeder in first.feeders:
+            awaited.update(step[:2] for step, _ in shop.steps(self._homes.get(feeder, factory), [feeder]))
+        is_there = max(route.release, first.release) * shop.tick_millionths < self._until and awaited <= self._fixed
+        if not (is_there and shop.eligible[job, factory] and self._homes.get(job, factory) == factory):
+            self.delayed |= dict.fromkeys([shop.jobs[job]] * self._is_early(factory, steps))
+            return False
+        self._fixed.update(step[:2] for step in steps)
+        self._homes[job] = factory
+        return True

@@ -1,0 +1,1 @@
+"""Merges the news into the plant and its jobs."""

@@ -1,0 +1,103 @@
+"""The past: a set of bars, reported or assumed. Everything else is open."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from migsched.model.faults import Findings, listing
+from migsched.model.limits import Limits
+from migsched.replanning.news.jobs import Jobs
+from migsched.replanning.news.plant import Plant
+from migsched.replanning.past.assumed import assumed_bars
+from migsched.replanning.past.bars import Bar, OldPlan, UnitKey
+from migsched.replanning.past.reported import reported_bars
+from migsched.shop.reading.reports import entries_of
+from migsched.shop.reading.setups import family_on
+from migsched.shop.reading.written_routes import written_route
+from migsched.shop.ticks import millionths_of
+
+
+class LeftSetUp(NamedTuple):
+    family: str
+    since: int
+    is_last: bool  # of all that ended then on the unit
+
+
+class Past:
+    def __init__(self, plant: Plant, jobs: Jobs, limits: Limits, findings: Findings) -> None:
+        self._plant, self._jobs, self.now, self.old_plan = plant, jobs, plant.clock.now, OldPlan(plant)
+        reported = reported_bars(plant, jobs, self.old_plan, limits)
+        bars = [*reported, *assumed_bars(plant, jobs, self.old_plan, reported)]
+        turns = {(one.work.job, one.work.entry[-1]): turn for turn, one in enumerate(self.old_plan.operations)}
+        bars.sort(key=lambda bar: (bar.start, bar.is_running, bar.end, turns.get((bar.job, bar.entry[-1]), -1)))
+        self.finished = dict(self._finished(bars))  # by job: its end
+        self.bars = [bar for bar in bars if bar.report or bar.start < self.now or bar.job in self.finished]
+        self.by_job: dict[str, list[Bar]] = {}
+        for bar in self.bars:
+            self.by_job.setdefault(bar.job, []).append(bar)
+        self.gone = {*self.finished, *jobs.removed}
+        lost = self._lost_setups()
+        self.begun: dict[str, list[Bar]] = {}  # by job, for those that go on from there
+        for bar in self.bars:
+            if not (bar in lost or bar.job in self.gone or bar.job in jobs.restarted):
+                self.begun.setdefault(bar.job, []).append(bar)
+        if told := [str(bar) for bar in lost if bar.report and bar.job in jobs.new.keys() - self.gone]:
+            findings.warn(f"these reported setups are dropped, since other work has come between: {listing(told)}")
+
+    def has_ended(self, bar: Bar) -> bool:
+        """Work that was to end just now may still be told to take longer."""
+        return not bar.is_running and (bar.end < self.now or bar.is_followed or not bar.has_assumed_end)
+
+    def is_assumed(self, planned: Bar) -> bool:
+        """Whether this bar of the old plan is taken to have run, as far as nothing was in its way."""
+        reported = dict(entries_of(self._jobs.reports.get(planned.job)))
+        return self._plant.news.as_planned and planned.job not in self._jobs.told and planned.entry not in reported
+
+    def families(self) -> dict[UnitKey, LeftSetUp]:
+        """How the last bar that leaves the plan has left each unit. A setup that is broken off changes nothing."""
+        kept, left = {bar for bars in self.begun.values() for bar in bars}, dict[UnitKey, LeftSetUp]()
+        last: dict[UnitKey, Bar] = {}
+        for bar in (bar for bar in self.bars if bar.unit.machine is not None):
+            if bar not in kept and not (bar.is_setup and (bar.is_running or bar.end > self.now)):
+                last[bar.unit] = bar
+                left[bar.unit] = LeftSetUp("", self.now if bar.is_running else min(bar.end, self.now), True)
+            elif bar in kept and bar.unit in left and not bar.is_running and bar.end <= left[bar.unit].since:
+                left[bar.unit] = left[bar.unit]._replace(is_last=False)
+        return {unit: state._replace(family=self._family_of(last[unit])) for unit, state in left.items()}
+
+    def _family_of(self, bar: Bar) -> str:
+        job = self._jobs.whole(bar.job) if bar.report else self._jobs.was(bar.job)
+        named = (one for at, one in enumerate(job.operations or [], start=1) if (one.id or str(at)) == bar.entry[-1])
+        own = next((operation.family for operation in named), None)
+        return own or family_on(bar.unit.machine or "", job.family, job.id)
+
+    def _finished(self, bars: list[Bar]) -> Iterator[tuple[str, int]]:
+        """A job that feeds another is finished only when it can have arrived anywhere."""
+        jobs, plant, ended = self._jobs, self._plant, defaultdict[str, list[Bar]](list)
+        feeders = jobs.feeders_of(jobs.new)
+        for bar in bars:
+            if not (bar.is_setup or bar.is_running or bar.end > self.now or bar.job in jobs.restarted):
+                ended[bar.job].append(bar)
+        for name, own in ended.items():
+            site, job = own[0].unit.factory, jobs.whole(name) if name in jobs.told else jobs.was(name)
+            route, ends = written_route(job, site, plant.timeline.machines), {bar.entry: bar.end for bar in own}
+            if route.keys() <= ends.keys():
+                end = max(ends[entry] + millionths_of(one.fields.wait or 0) for entry, one in route.items())
+                ways = (millionths_of(way.time) for way in plant.old.transport or [] if way.source == site)
+                if end + max(ways, default=0) * (name in feeders) <= self.now:
+                    yield name, end
+
+    def _lost_setups(self) -> set[Bar]:
+        """Those that their work did not follow, since the unit went on to other work or the operation began anew.
+
+        A reported one stays if its work has begun, whatever came between.
+        """
+        latest = {(bar.job, bar.entry[-1], bar.is_setup): bar for bar in self.bars}
+        lost, following = set[Bar](), dict[UnitKey, Bar]()
+        for bar in reversed(self.bars):
+            work = latest.get((bar.job, bar.entry[-1], False))
+            is_in_turn = following.get(bar.unit) is work or bool(work and bar.report)
+            if bar.is_setup and not (is_in_turn and latest[bar.job, bar.entry[-1], True] is bar):
+                lost.add(bar)
+            following[bar.unit] = bar
+        return lost

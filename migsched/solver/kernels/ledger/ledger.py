@@ -1,0 +1,278 @@
+"""The books behind any objective: for each node, the state of its line and every goal so far.
+
+A backward pass adds what the rest of the line makes of that state: its slopes, the cost of a tick's delay on each
+machine and in the assembly, and the longest way to the line's end. As in lines.py, each lane is reckoned as if its
+machine alone fed the assembly, and in its own working time.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from migsched.shop.lines.shop import LineShop
+from migsched.shop.ticks import Ints
+from migsched.solver.kernels.jit import inline, kernel, routine
+from migsched.solver.kernels.ledger.job_data import (
+    ASSEMBLY_TIME,
+    CHANGES,
+    DUE_DATE,
+    FLOW_TIME,
+    SITE_CHANGES,
+    TARDINESS,
+    WEIGHT,
+    Terms,
+    as_uniform,
+    fact,
+    has_changed,
+    is_known,
+    is_uniform,
+    setup_after,
+    setup_between,
+    variant_of,
+)
+from migsched.solver.kernels.ledger.next_job import advance, end_of, if_used
+from migsched.solver.kernels.ledger.pausing import marked
+from migsched.solver.kernels.line_layout import Nodes, Plant, node_at
+from migsched.solver.kernels.lines import Lines, end_node
+from migsched.solver.kernels.vectors import (
+    LANES,
+    Doubles,
+    Vector,
+    item,
+    lane_rows,
+    lanes_equal,
+    largest,
+    load,
+    maximum,
+    store,
+    where_above,
+    wide,
+)
+
+PRICES, CAPS = range(2)  # the rows of a tariff
+TRIALS = 2  # rows after the nodes', one for each splice of a move
+
+
+class Ledger(NamedTuple):
+    tariff: Doubles  # [2, goal]: what each goal costs, and how many ticks of a job count toward it
+    done: Doubles  # [row, lane]. An end node has the row of the node before it
+    built: Doubles
+    sums: Doubles  # [row, goal], but for the makespan and the setup time
+    setups: Doubles  # [row, 8]: they add up to the setup time
+    known: Nodes  # by row: the last job that the initial plan has, or the start node
+    end: Doubles  # by row, in elapsed time
+    set_for: Ints  # [row, lane]: the row offset of the machine's last job; kept only where jobs skip machines
+    next_for: Ints  # [node, lane]: the column offset of its next one
+    done_slope: Doubles  # [node, lane]
+    built_slope: Doubles
+    onward: Doubles  # [node, lane]: from the node's `done` to the line's end
+    forced: Doubles  # [node, lane]: the end that later releases force
+    assembly_left: Doubles  # by node, its own left out
+
+
+class Head(NamedTuple):
+    """A row of the ledger in registers. Lanes past the first eight, and `set_for`, stay in the ledger."""
+
+    done: Vector
+    built: Vector
+    sums: Vector
+    setups: Vector
+    known: int
+    end: float
+
+
+def new_ledger(shop: LineShop, plant: Plant) -> Ledger:
+    rows = plant.jobs + 2 * plant.factories + TRIALS
+    done, built, *backward = (lane_rows(rows, plant.width, np.float64) for _ in range(6))
+    tariff, sums, setups = (lane_rows(count, LANES, np.float64) for count in (2, rows, rows))
+    for factory, pauses in enumerate(shop.pauses):
+        ready = [*shop.machine_ready[factory].tolist(), int(shop.assembly_ready[factory])]
+        *done[plant.jobs + factory, : plant.machines], built[plant.jobs + factory] = map(marked, pauses.lanes, ready)
+    known, end, assembly_left = np.arange(rows, dtype=np.int32), np.zeros(rows), np.zeros(rows)
+    set_for, next_for = (lane_rows(rows * shop.has_skips, plant.width, np.int64) for _ in range(2))
+    if shop.has_skips:
+        set_for[:-TRIALS], next_for[:] = plant.row_offset, plant.column_offset[-1]
+    done_slope, built_slope, onward, forced = backward
+    onward[:] = -np.inf
+    return Ledger(
+        tariff,
+        done,
+        built,
+        sums,
+        setups,
+        known,
+        end,
+        set_for,
+        next_for,
+        done_slope,
+        built_slope,
+        onward,
+        forced,
+        assembly_left,
+    )
+
+
+@inline
+def head_at(ledger: Ledger, row: int) -> Head:
+    vectors = load(ledger.done, row, 0), load(ledger.built, row, 0), load(ledger.sums, row, 0)
+    return Head(*vectors, load(ledger.setups, row, 0), node_at(ledger.known, row), item(ledger.end, row))
+
+
+@inline
+def keep(ledger: Ledger, row: int, head: Head) -> None:
+    store(ledger.done, row, 0, head.done)
+    store(ledger.built, row, 0, head.built)
+    store(ledger.sums, row, 0, head.sums)
+    store(ledger.setups, row, 0, head.setups)
+    ledger.known[row], ledger.end[row] = head.known, head.end
+
+
+@inline
+def copy_rest(plant: Plant, terms: Terms, ledger: Ledger, source: int, target: int) -> None:
+    """What a head leaves in its row."""
+    for lane in range(LANES, plant.width, LANES):
+        store(ledger.done, target, lane, load(ledger.done, source, lane))
+        store(ledger.built, target, lane, load(ledger.built, source, lane))
+    copy_states(plant, terms, ledger, source, target)
+
+
+@inline
+def copy_states(plant: Plant, terms: Terms, ledger: Ledger, source: int, target: int) -> None:
+    for lane in range(0, plant.width * terms.skips, LANES):
+        store(ledger.set_for, target, lane, load(ledger.set_for, source, lane))
+
+
+@inline
+def extended(
+    plant: Plant, terms: Terms, ledger: Ledger, head: Head, row: int, factory: int, before: int, job: int
+) -> Head:
+    """The head after one more job. The rest of it is in `row`, before and after."""
+    variant = variant_of(plant, terms, job, factory)
+    setups = _set_up(plant, terms, ledger, row, factory, before, job, variant, 0)
+    done, built, _, _ = advance(terms, factory, variant, 0, head.done, setups, head.built)
+    latest = built
+    for lane in range(LANES, plant.width, LANES):
+        setup = _set_up(plant, terms, ledger, row, factory, before, job, variant, lane)
+        far = advance(terms, factory, variant, lane, load(ledger.done, row, lane), setup, load(ledger.built, row, lane))
+        store(ledger.done, row, lane, far[0])
+        store(ledger.built, row, lane, far[1])
+        setups, latest = setups + setup, maximum(latest, far[1])
+    end = end_of(terms, factory, latest)
+    known, caps = head.known, load(ledger.tariff, CAPS, 0)
+    counted = maximum(wide(end) - load(terms.facts, variant, 0), wide(0))
+    sums = head.sums + wide(fact(terms, variant, WEIGHT)) * where_above(counted, caps, caps, counted)
+    if is_known(terms, job):
+        sums, known = sums + wide(has_changed(terms, job, factory, known)) * load(terms.unit, CHANGES, 0), job
+        sums = sums + wide(item(terms.home, job) != factory) * load(terms.unit, SITE_CHANGES, 0)
+    return Head(done, built, sums, head.setups + setups, known, end)
+
+
+@inline
+def _set_up(
+    plant: Plant, terms: Terms, ledger: Ledger, row: int, factory: int, before: int, job: int, variant: int, lane: int
+) -> Vector:
+    if not terms.skips:
+        return setup_after(plant, terms, factory, before, job, lane)
+    state, processing = load(ledger.set_for, row, lane), load(terms.processing, variant, lane)
+    store(ledger.set_for, row, lane, if_used(processing, load(plant.row_offset, job, lane), state))
+    return if_used(
+        processing, setup_between(plant, terms, factory, state, load(plant.column_offset, job, lane)), wide(0)
+    )
+
+
+@kernel
+def open_books(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger) -> None:
+    for factory in range(plant.factories):
+        update_books(plant, terms, lines, ledger, plant.jobs + factory)
+
+
+@routine
+def update_books(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, node: int) -> None:
+    """After the links of a line changed from this node on."""
+    book_heads(plant, terms, lines, ledger, node)
+    last = node_at(lines.before, end_node(plant, lines.factory[node]))
+    for machine in range(plant.machines if last < plant.jobs else 0):
+        lines.built[last, machine] = ledger.built[last, machine]
+    for lane in range(0, plant.width if last < plant.jobs else 0, LANES):
+        if is_uniform(terms):
+            _pass_back(plant, as_uniform(terms), lines, ledger, last, lane)
+        else:
+            _pass_back(plant, terms, lines, ledger, last, lane)
+
+
+@routine
+def book_heads(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, node: int) -> None:
+    """Of `lines`, it keeps up the places and the ends."""
+    if is_uniform(terms):
+        _pass_forward(plant, as_uniform(terms), lines, ledger, node)
+    else:
+        _pass_forward(plant, terms, lines, ledger, node)
+
+
+@inline
+def _pass_forward(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, node: int) -> None:
+    factory, position, head = node_at(lines.factory, node), lines.position[node] + 1, head_at(ledger, node)
+    while node < end_node(plant, 0):
+        job = node_at(lines.after, node)
+        copy_rest(plant, terms, ledger, node, job)
+        if job < plant.jobs:
+            head = extended(plant, terms, ledger, head, job, factory, node, job)
+        keep(ledger, job, head)
+        lines.factory[job], lines.position[job] = factory, position
+        node, position = job, position + 1
+    lines.end[factory] = head.end
+
+
+@inline
+def _pass_back(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, job: int, lane: int) -> None:
+    """Each job's rate of cost goes to the lane that it waits for, and back along whatever that lane waited for.
+
+    A lane's own pauses are taken to stay between the jobs where they now are.
+    """
+    zero, prices, factory = wide(0), ledger.tariff[PRICES], node_at(lines.factory, job)
+    done_slope, built_slope, onward, forced, assembly_left = zero, zero, wide(-np.inf), zero, 0.0
+    next_for = load(plant.column_offset, end_node(plant, factory), lane)
+    while job < plant.jobs:
+        store(ledger.done_slope, job, lane, done_slope)
+        store(ledger.built_slope, job, lane, built_slope)
+        store(ledger.onward, job, lane, onward)
+        store(ledger.forced, job, lane, forced)
+        ledger.assembly_left[job] = assembly_left
+        before, variant = node_at(lines.before, job), variant_of(plant, terms, job, factory)
+        processing, free = load(terms.processing, variant, lane), load(ledger.done, before, lane)
+        if terms.skips:
+            store(ledger.next_for, job, lane, next_for)
+            column = load(plant.column_offset, job, lane)
+            setup = setup_between(plant, terms, factory, load(ledger.set_for, before, lane), column)
+            next_for = if_used(processing, column, next_for)
+        else:
+            setup = setup_after(plant, terms, factory, before, job, lane)
+        done, _, release, part = advance(terms, factory, variant, lane, free, setup, zero)
+
+        rate = prices[FLOW_TIME] + prices[TARDINESS] * (item(ledger.end, job) > fact(terms, variant, DUE_DATE))
+        waits_for = load(terms.unit, _last_lane(ledger, job), lane)
+        arriving = built_slope + wide(rate * fact(terms, variant, WEIGHT)) * waits_for
+        built_slope = where_above(load(ledger.built, before, lane), part, arriving, zero)
+        passed_on = where_above(release, free + setup, zero, done_slope + (arriving - built_slope))
+        done_slope = if_used(processing, passed_on, done_slope)
+
+        assembly_left += fact(terms, variant, ASSEMBLY_TIME)
+        through_part = part + wide(assembly_left)
+        from_start = processing + maximum(onward, through_part - done)
+        forced = maximum(forced, if_used(processing, release + from_start, through_part))
+        onward = if_used(processing, setup + from_start, onward)
+        job = before
+    store(ledger.done_slope, job, lane, done_slope)
+
+
+@inline
+def _last_lane(ledger: Ledger, job: int) -> int:
+    latest = load(ledger.built, job, 0)
+    for lane in range(LANES, ledger.built.shape[1], LANES):
+        latest = maximum(latest, load(ledger.built, job, lane))
+    for lane in range(0, ledger.built.shape[1], LANES):
+        bits = lanes_equal(load(ledger.built, job, lane), wide(largest(latest)))
+        if bits:
+            return lane + trailing_zeros(bits)  # type: ignore[no-any-return]
+    return 0

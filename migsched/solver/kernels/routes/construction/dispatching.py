@@ -1,0 +1,193 @@
+"""Builds a plan as a floor would: the unit that can begin soonest takes the most pressing of the work that waits.
+
+How pressing an operation is follows the rule ATCS of Lee and Pinedo (1997), in logarithms: its worth, less a price
+for its slack and one for its setup.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from migsched.solver.kernels.jit import kernel
+from migsched.solver.kernels.routes.construction.appending import (
+    FOR_GOOD,
+    FREE,
+    ROW,
+    Front,
+    append,
+    clear_all,
+    new_front,
+)
+from migsched.solver.kernels.routes.indexing import inline, routine
+from migsched.solver.kernels.routes.layout import (
+    FAR,
+    NONE,
+    Arrangement,
+    Layout,
+    Numbers,
+    Reals,
+    Records,
+    choices_of,
+    pause_from,
+    record,
+)
+from migsched.solver.kernels.routes.pools import equipped_at
+from migsched.solver.kernels.routes.supply import supplied_at
+
+_MOST_JOBS_ON_THE_FLOOR = 600  # in one factory; each pick looks through the work that waits
+
+_TICKET = record(operation=np.int64, next=np.int64, ready=np.int64, latest_start=np.float64)
+_QUEUE = record(first=np.int64, ready=np.int64)  # none of its operations is ready sooner
+
+
+class Rule(NamedTuple):
+    worth: Reals  # by operation
+    lead: Reals  # by operation: how long before its job's due date it should begin, in working time
+    due: Numbers  # by job
+    slack_price: float  # for a tick
+    setup_price: float
+
+
+class Queues(NamedTuple):
+    """An operation whose turn has come in its route has a ticket in the queue of each unit that could do it."""
+
+    tickets: Records  # by choice
+    queues: Records  # by unit
+    waiting: Numbers  # by operation: how many of those before it are not yet placed, and 1 until its job is admitted
+    unplaced: Numbers  # by job
+    paused: Numbers  # by pause: the length of all before it in Layout.pauses
+    front: Front
+
+
+def new_queues(layout: Layout) -> Queues:
+    tickets, queues = np.zeros(len(layout.choices), _TICKET), np.zeros(len(layout.units), _QUEUE)
+    waiting, unplaced = np.zeros(len(layout.operations), np.int64), np.zeros(len(layout.jobs), np.int64)
+    lengths = np.diff(layout.pauses).ravel()
+    return Queues(tickets, queues, waiting, unplaced, lengths.cumsum() - lengths, new_front(layout))
+
+
+@kernel
+def find_tails(layout: Layout, choice: Numbers, tails: Reals) -> None:
+    """By operation: the longest way from its start to its job's end, with these choices and no queues."""
+    for number in range(len(tails) - 1, -1, -1):
+        operation, following = layout.operations[number], 0.0
+        for link in range(operation.first_later, operation.end_later):
+            if layout.operations[layout.later[link]].job == operation.job:
+                following = max(following, tails[layout.later[link]])
+        tails[number] = layout.choices[choice[number]].time + layout.choices[choice[number]].wait + following
+
+
+@kernel
+def dispatch(layout: Layout, rule: Rule, floor: Queues, jobs: Numbers, plan: Arrangement) -> None:
+    """Fills the order and the choices of a plan whose factories are given.
+
+    Jobs reach the floor in this order, in which each comes after its feeders. Without any, factories take turns.
+    """
+    clear_all(layout, floor.front)
+    placed, factories = 0, layout.sites.shape[1]
+    for unit in range(len(layout.units)):
+        floor.queues[unit].first, floor.queues[unit].ready = NONE, FAR
+    for number in range(len(layout.operations)):
+        floor.front.choice[number] = NONE
+        floor.waiting[number] = 1 + layout.operations[number].end_earlier - layout.operations[number].first_earlier
+    together = factories if layout.has_links else 1
+    for first in range(0, factories, together):
+        admitted = on_the_floor = 0
+        while True:
+            while admitted < len(jobs) and on_the_floor < together * _MOST_JOBS_ON_THE_FLOOR:
+                job = layout.jobs[jobs[admitted]]
+                if first <= plan.factory[jobs[admitted]] < first + together:
+                    floor.unplaced[jobs[admitted]] = job.end - job.first
+                    for number in range(job.first, job.end):
+                        _stop_waiting(layout, rule, floor, plan, number)
+                    on_the_floor += job.end > job.first
+                admitted += 1
+            if not on_the_floor:
+                break
+            number = _most_pressing(layout, rule, floor, _soonest_unit(layout, floor, first, first + together))
+            if number != NONE:
+                on_the_floor -= _place(layout, rule, floor, plan, number)
+                plan.order[placed], plan.choice[number] = number, floor.front.choice[number]
+                placed += 1
+
+
+@routine
+def _stop_waiting(layout: Layout, rule: Rule, floor: Queues, plan: Arrangement, number: int) -> None:
+    """For one thing. After the last it queues up; a skipped operation at the factory's last unit, since it has none."""
+    floor.waiting[number] -= 1
+    if floor.waiting[number]:
+        return
+    operation, ready = layout.operations[number], 0
+    factory = plan.factory[operation.job]
+    for link in range(operation.first_earlier, operation.end_plain):
+        ready = max(ready, floor.front.done[layout.earlier[link]])
+    first, end = choices_of(layout, number, operation.job, factory)
+    for choice in range(first, end):
+        unit = min(layout.first_unit[factory] + layout.choices[choice].unit, layout.first_unit[factory + 1] - 1)
+        ticket, queue = floor.tickets[choice], floor.queues[unit]
+        supplied, _ = supplied_at(layout, floor.front.nodes, operation, layout.units[unit], layout.choices[choice].time)
+        ticket.operation, ticket.next = number, queue.first
+        ticket.ready = max(ready, supplied, layout.choices[choice].release)
+        ticket.latest_start = _working_time(layout, floor, unit, rule.due[operation.job]) - rule.lead[number]
+        queue.first, queue.ready = choice, min(queue.ready, ticket.ready)
+
+
+@inline
+def _working_time(layout: Layout, floor: Queues, unit: int, time: int) -> int:
+    """The time on a clock that stops in the unit's pauses. A weekend is no slack."""
+    if layout.units[unit].first_bucket == NONE:
+        return time
+    pause = pause_from(layout, layout.units[unit], time)
+    return min(time, layout.pauses[pause, 0]) - floor.paused[pause]
+
+
+@inline
+def _soonest_unit(layout: Layout, floor: Queues, first: int, end: int) -> int:
+    """Of the factories from `first` up to `end`."""
+    soonest, time = NONE, FAR
+    for unit in range(layout.first_unit[first], layout.first_unit[end]):
+        begins = max(floor.queues[unit].ready, floor.front.state[unit, FREE])
+        if begins < time:
+            soonest, time = unit, begins
+    return soonest
+
+
+@routine
+def _most_pressing(layout: Layout, rule: Rule, floor: Queues, unit: int) -> int:
+    """NONE if other units have taken all that was ready. It drops their tickets on the way."""
+    queue, row = floor.queues[unit], floor.front.state[unit, ROW]
+    now = max(queue.ready, floor.front.state[unit, FREE])
+    working_time = _working_time(layout, floor, unit, now)
+    best, best_index, previous, choice, queue.ready = NONE, -np.inf, NONE, queue.first, FAR
+    while choice != NONE:
+        ticket = floor.tickets[choice]
+        number = ticket.operation
+        if floor.front.choice[number] == NONE:
+            previous, queue.ready = choice, min(queue.ready, ticket.ready)
+            if ticket.ready <= now:
+                own = layout.choices[choice]
+                changeover = layout.changeovers[row + own.family]
+                setup = FAR if changeover == NONE else changeover + own.setup
+                if own.first_need < own.end_need and changeover != NONE:  # to wait for a pool is as bad as a setup
+                    setup += max(equipped_at(layout, floor.front.pools, NONE, own, setup) - now, 0)
+                slack = max(ticket.latest_start - working_time, 0.0)
+                index = rule.worth[number] - rule.slack_price * slack - rule.setup_price * setup
+                if index >= best_index:
+                    best, best_index = number, index
+        elif previous == NONE:
+            queue.first = ticket.next
+        else:
+            floor.tickets[previous].next = ticket.next
+        choice = ticket.next
+    return best
+
+
+@routine
+def _place(layout: Layout, rule: Rule, floor: Queues, plan: Arrangement, number: int) -> bool:
+    """On the unit that suits it best, which is mostly the one that picked it. True if that completes its job."""
+    operation = layout.operations[number]
+    append(layout, floor.front, number, plan.factory[operation.job], NONE, FOR_GOOD)
+    for link in range(operation.first_later, operation.end_later):
+        _stop_waiting(layout, rule, floor, plan, layout.later[link])
+    floor.unplaced[operation.job] -= 1
+    return not floor.unplaced[operation.job]

@@ -1,0 +1,273 @@
+"""Each factory's order of jobs, from which appending makes the plan, and the timing of a change to it.
+
+Each factory is timed by itself and without its pools.
+
+A change is timed from the first job that it affects. A few jobs past the change, all later ones are taken to shift as
+those did, and a change that then looks too dear is given up.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from migsched.shop.ticks import Ints
+from migsched.solver.kernels.jit import kernel
+from migsched.solver.kernels.routes.construction.appending import (
+    FREE,
+    ON_TRIAL,
+    PLAINLY,
+    ROW,
+    Front,
+    append,
+    append_operation,
+    clear_units,
+    new_front,
+)
+from migsched.solver.kernels.routes.criteria import Aims, copy_goals
+from migsched.solver.kernels.routes.indexing import inline, routine
+from migsched.solver.kernels.routes.layout import (
+    FORBIDDEN,
+    GOAL_COUNT,
+    MAKESPAN,
+    NONE,
+    SETUP_TIME,
+    Layout,
+    Numbers,
+    Reals,
+    Records,
+    add_job,
+    choices_of,
+    job_cost,
+    job_slope,
+    record,
+)
+
+PRESENT, TRIAL = range(2)
+_LOOKAHEAD = 5  # jobs that are timed past the change before the rest is estimated
+_DELAY_THAT_LASTS = 0.2  # idle time absorbs the rest of it
+_SHARE_OF_EACH_END = 0.25  # of the makespan's price, so that a factory that is not the latest gains by ending sooner
+
+_ENTRY = record(
+    end=np.int64,
+    latest=np.int64,  # the last end of the factory's jobs up to this one
+    setup=np.int64,
+    forbidden=np.int64,
+    cost=np.float64,
+    slope_behind=np.float64,  # what a tick more costs the jobs after it
+    factory=np.int64,
+    position=np.int64,
+)
+_LINE = record(
+    factory=np.int64,
+    length=np.int64,
+    first=np.int64,  # the first position that the move changes
+    past=np.int64,  # from here on, the jobs come as they did
+    timed=np.int64,  # up to here
+    is_exact=np.bool_,  # the rest is as it was, or there is none
+    change=np.float64,  # in the cost of the jobs that are timed
+    estimate=np.float64,  # in that of all
+    end=np.float64,
+)
+
+
+class JobOrders(NamedTuple):
+    order: Numbers  # [factory, position]
+    length: Numbers  # by factory
+    entries: Records  # [PRESENT or TRIAL, job]
+    states: Ints  # [PRESENT or TRIAL, job, unit of its factory, 2]: after the job
+    lines: Records  # the one or two orders that a move changes
+    trial: Numbers  # [line, position]
+    front: Front
+    goals: Reals
+    best_goals: Reals
+    best_order: Numbers
+    best_length: Numbers
+
+
+def new_job_orders(layout: Layout) -> JobOrders:
+    jobs, factories = layout.sites.shape
+    order, length = np.zeros((factories, jobs), np.int64), np.zeros(factories, np.int64)
+    return JobOrders(
+        order,
+        length,
+        entries=np.zeros((2, jobs), _ENTRY),
+        states=np.zeros((2, jobs, int(np.diff(layout.first_unit).max()), 2), np.int64),
+        lines=np.zeros(2, _LINE),
+        trial=np.zeros((2, jobs), np.int64),
+        front=new_front(layout),
+        goals=np.zeros(GOAL_COUNT),
+        best_goals=np.zeros(GOAL_COUNT),
+        best_order=order.copy(),
+        best_length=length.copy(),
+    )
+
+
+@kernel
+def time_job_orders(layout: Layout, aims: Aims, orders: JobOrders) -> None:
+    """After `order` and `length` have been set from outside. They become the best ones."""
+    orders.goals[:] = 0
+    for job in range(len(layout.jobs)):
+        orders.entries[PRESENT, job].factory = NONE
+    for factory in range(len(orders.length)):
+        for position in range(orders.length[factory]):
+            orders.trial[0, position] = orders.order[factory, position]
+        open_line(orders, 0, factory, 0, orders.length[factory], orders.length[factory])
+        time_line(layout, aims, orders, 0, 1, 0.0, np.inf, False)
+        adopt_line(layout, aims, orders, 0)
+    orders.goals[MAKESPAN] = latest_end(orders, NONE, NONE)
+    keep_as_best(orders)
+
+
+@inline
+def _end_of(orders: JobOrders, factory: int) -> int:
+    length = orders.length[factory]
+    return orders.entries[PRESENT, orders.order[factory, length - 1]].latest if length else 0
+
+
+@inline
+def latest_end(orders: JobOrders, left_out: int, also_left_out: int) -> float:
+    latest = 0
+    for factory in range(len(orders.length)):
+        if factory != left_out and factory != also_left_out:
+            latest = max(latest, _end_of(orders, factory))
+    return float(latest)
+
+
+@inline
+def energy_of(aims: Aims, orders: JobOrders, count: int, others: float) -> float:
+    """The change in all but the makespan, plus the makespan. `others` is the last end of the other factories."""
+    energy, makespan = 0.0, others
+    for number in range(count):
+        line = orders.lines[number]
+        later_by = line.end - _end_of(orders, line.factory)
+        energy += line.estimate + aims.prices[MAKESPAN] * _SHARE_OF_EACH_END * later_by * (len(orders.length) > 1)
+        makespan = max(makespan, line.end)
+    return energy + aims.prices[MAKESPAN] * makespan
+
+
+@routine
+def time_line(
+    layout: Layout, aims: Aims, orders: JobOrders, number: int, count: int, others: float, limit: float, is_glance: bool
+) -> int:
+    """Goes on with a line until it is exact or too dear; a glance, until it has an estimate. Returns the work done."""
+    line, front, work = orders.lines[number], orders.front, 0
+    if line.is_exact:
+        return 0
+    first_unit, units = (
+        layout.first_unit[line.factory],
+        layout.first_unit[line.factory + 1] - layout.first_unit[line.factory],
+    )
+    latest = _resume(layout, orders, number)
+    while line.timed < line.length:
+        job, position = orders.trial[number, line.timed], line.timed
+        old, new = orders.entries[PRESENT, job], orders.entries[TRIAL, job]
+        _append_job(layout, aims, front, job, line.factory, new)
+        new.latest = latest = max(latest, new.end)
+        line.change += new.cost - old.cost
+        line.timed += 1
+        work += layout.jobs[job].end - layout.jobs[job].first
+        is_as_before = position >= line.past and latest == old.latest
+        for unit in range(units):
+            for part in (FREE, ROW):
+                orders.states[TRIAL, job, unit, part] = front.state[first_unit + unit, part]
+                is_as_before &= orders.states[PRESENT, job, unit, part] == front.state[first_unit + unit, part]
+        if is_as_before:
+            latest = _end_of(orders, line.factory)
+            break
+        if line.past + _LOOKAHEAD <= line.timed < line.length:
+            _estimate(orders, number, old.slope_behind)
+            if is_glance or energy_of(aims, orders, count, others) > limit:
+                return work
+    line.is_exact, line.estimate, line.end = True, line.change, latest
+    return work
+
+
+@inline
+def _resume(layout: Layout, orders: JobOrders, number: int) -> int:
+    """Puts the factory's units into their state after the jobs that are timed, and returns the last of their ends."""
+    line = orders.lines[number]
+    first, end = layout.first_unit[line.factory], layout.first_unit[line.factory + 1]
+    if not line.timed:
+        clear_units(layout, orders.front, first, end)
+        return 0
+    side = TRIAL if line.timed > line.first else PRESENT
+    job = orders.trial[number, line.timed - 1] if side == TRIAL else orders.order[line.factory, line.timed - 1]
+    for unit in range(first, end):
+        for part in (FREE, ROW):
+            orders.front.state[unit, part] = orders.states[side, job, unit - first, part]
+    return orders.entries[side, job].latest
+
+
+@inline
+def _append_job(layout: Layout, aims: Aims, front: Front, job: int, factory: int, entry: Any) -> None:
+    end, setups, forbidden = layout.jobs[job].least_end, 0, 0
+    if layout.has_overlaps:
+        for number in range(layout.jobs[job].first, layout.jobs[job].end):
+            setup, is_forbidden = append(layout, front, number, factory, NONE, ON_TRIAL)
+            end, setups, forbidden = max(end, front.done[number]), setups + setup, forbidden + is_forbidden
+    else:
+        for number in range(layout.jobs[job].first, layout.jobs[job].end):
+            first, past = choices_of(layout, number, job, factory)
+            setup, is_forbidden = append_operation(layout, front, number, factory, first, past, PLAINLY)
+            end, setups, forbidden = max(end, front.done[number]), setups + setup, forbidden + is_forbidden
+    entry.end, entry.setup, entry.forbidden, entry.factory = end, setups, forbidden, factory
+    entry.cost = job_cost(aims.prices, layout.jobs[job].weight, layout.sites[job, factory], end)
+    entry.cost += aims.prices[SETUP_TIME] * setups + aims.prices[FORBIDDEN] * forbidden
+
+
+@inline
+def _estimate(orders: JobOrders, number: int, slope_behind: float) -> None:
+    """The later jobs are taken to shift by the least that one of the last few did."""
+    line, shift = orders.lines[number], np.inf
+    for position in range(line.timed - _LOOKAHEAD + 1, line.timed):
+        job = orders.trial[number, position]
+        shift = min(shift, orders.entries[TRIAL, job].end - orders.entries[PRESENT, job].end)
+    shift *= _DELAY_THAT_LASTS if shift > 0 else 1
+    line.estimate = line.change + slope_behind * shift
+    line.end = _end_of(orders, line.factory) + shift
+
+
+@routine
+def adopt_line(layout: Layout, aims: Aims, orders: JobOrders, number: int) -> None:
+    line, goals = orders.lines[number], orders.goals
+    factory = line.factory
+    for position in range(line.first, line.length):
+        orders.order[factory, position] = orders.trial[number, position]
+    orders.length[factory] = line.length
+    for position in range(line.first, line.timed):
+        job = orders.order[factory, position]
+        old, new, weight = orders.entries[PRESENT, job], orders.entries[TRIAL, job], layout.jobs[job].weight
+        if old.factory != NONE:
+            add_job(goals, -weight, layout.sites[job, old.factory], old.end)
+            goals[SETUP_TIME] -= old.setup
+            goals[FORBIDDEN] -= old.forbidden
+        add_job(goals, weight, layout.sites[job, factory], new.end)
+        goals[SETUP_TIME] += new.setup
+        goals[FORBIDDEN] += new.forbidden
+        orders.entries[PRESENT, job] = new
+        for unit in range(layout.first_unit[factory + 1] - layout.first_unit[factory]):
+            for part in (FREE, ROW):
+                orders.states[PRESENT, job, unit, part] = orders.states[TRIAL, job, unit, part]
+    slope = 0.0
+    for position in range(line.length - 1, -1, -1):
+        job = orders.order[factory, position]
+        entry = orders.entries[PRESENT, job]
+        entry.position, entry.slope_behind = position, slope
+        slope += job_slope(aims.prices, layout.jobs[job].weight, layout.sites[job, factory], entry.end)
+
+
+@inline
+def keep_as_best(orders: JobOrders) -> None:
+    copy_goals(orders.goals, orders.best_goals)
+    for factory in range(len(orders.length)):
+        orders.best_length[factory] = orders.length[factory]
+        for position in range(orders.length[factory]):
+            orders.best_order[factory, position] = orders.order[factory, position]
+
+
+@inline
+def open_line(orders: JobOrders, number: int, factory: int, first: int, past: int, length: int) -> None:
+    """For a new order of that length, which `trial` has from `first` on. From `past` on, it has the jobs as before."""
+    line = orders.lines[number]
+    line.factory, line.length, line.first, line.past, line.timed = factory, length, first, past, first
+    line.is_exact, line.change = False, 0.0

@@ -1,0 +1,1 @@
+"""Improves a plan for routes by moving its operations."""

@@ -1,0 +1,58 @@
+"""The fine search: annealing of each operation's unit and turn."""
+
+from typing import NamedTuple
+
+from migsched.solver.kernels.jit import kernel
+from migsched.solver.kernels.random_numbers import Random, below, exponential
+from migsched.solver.kernels.routes.criteria import Aims, is_better, keeps_caps
+from migsched.solver.kernels.routes.graph import Graph, Snapshot, take_snapshot
+from migsched.solver.kernels.routes.layout import Layout, Numbers
+from migsched.solver.kernels.routes.local_search.moves import moves_only_new, propose
+from migsched.solver.kernels.routes.local_search.retiming import passes
+from migsched.solver.kernels.routes.local_search.trials import Trial, close, survey
+
+_WORK_OF_A_MOVE = 6  # in operations timed
+_WORK_BETWEEN_SURVEYS = 14  # for each operation
+_COPIES_FOR_EACH_MOVE = 64  # a large plan is not copied after every small gain
+
+
+class Repertoire(NamedTuple):
+    kinds: Numbers  # of moves, each as often as it is to be drawn
+    operations: Numbers  # those that a move may begin with
+    keeps_old_plan: bool  # only what the initial plan lacks may move
+
+
+@kernel
+def anneal_operations(
+    layout: Layout,
+    aims: Aims,
+    repertoire: Repertoire,
+    graph: Graph,
+    trial: Trial,
+    best: Snapshot,
+    random: Random,
+    heat: float,
+    work: int,
+) -> None:
+    """Until about `work` operations have been timed. `best` gets each plan that is better than it."""
+    counts, count, moves_since_copy = trial.counts[0], len(layout.operations), 0
+    work += counts.work
+    while counts.work < work:
+        if counts.work >= counts.next_survey:
+            survey(layout, aims, graph, trial)
+            counts.next_survey = counts.work + _WORK_BETWEEN_SURVEYS * count
+        counts.work += _WORK_OF_A_MOVE
+        moves_since_copy += 1
+        kind = repertoire.kinds[below(random, len(repertoire.kinds))]
+        number = repertoire.operations[below(random, len(repertoire.operations))]
+        is_kept = (
+            propose(layout, graph, trial, random, kind, number)
+            and (not repertoire.keeps_old_plan or moves_only_new(layout, trial))
+            and passes(layout, aims, graph, trial, heat * exponential(random))
+            and keeps_caps(aims, graph.goals, trial.old_goals)
+        )
+        close(layout, graph, trial, is_kept)
+        may_copy = moves_since_copy * _COPIES_FOR_EACH_MOVE >= count and is_kept
+        if (may_copy or counts.work >= work) and is_better(aims, graph.goals, best.goals):
+            take_snapshot(graph, best)
+            moves_since_copy = 0

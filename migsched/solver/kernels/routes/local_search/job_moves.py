@@ -1,0 +1,67 @@
+"""The moves of the fine search that take whole jobs to other times and factories."""
+
+from migsched.solver.kernels.random_numbers import Random, below, coin, exponential
+from migsched.solver.kernels.routes.graph import Graph
+from migsched.solver.kernels.routes.indexing import inline, routine
+from migsched.solver.kernels.routes.layout import Layout
+from migsched.solver.kernels.routes.local_search.places import any_choice, any_neighbour, factory_of
+from migsched.solver.kernels.routes.local_search.trials import Trial, want
+
+_LONGEST_DUE = 2**61
+
+
+@inline
+def _other_factory(layout: Layout, graph: Graph, random: Random, job: int) -> int:
+    """Half of the time, the job's own."""
+    factory = below(random, layout.sites.shape[1])
+    return factory if coin(random) and layout.sites[job, factory].is_open else graph.jobs[job].factory
+
+
+@inline
+def move_job(layout: Layout, graph: Graph, trial: Trial, random: Random, job: int) -> None:
+    """A whole job goes to another time, near its own or its due date or anywhere, and perhaps to another factory."""
+    factory, end, length = _other_factory(layout, graph, random, job), float(graph.jobs[job].end), 1.0
+    for number in range(layout.jobs[job].first, layout.jobs[job].end):
+        length += graph.nodes[number].time
+    due, way = layout.sites[job, factory].due, below(random, 8)
+    if way == 0:
+        end = float(graph.jobs[below(random, len(graph.jobs))].end)
+    elif way == 1 and due < _LONGEST_DUE:
+        end = float(due)
+    end += length * (exponential(random) - exponential(random)) / 2
+    _send_job(layout, graph, trial, random, job, factory, end, way < 4)
+
+
+@inline
+def trade_jobs(layout: Layout, graph: Graph, trial: Trial, random: Random, number: int) -> None:
+    """Two jobs trade their times, and their factories."""
+    job, home = layout.operations[number].job, factory_of(layout, graph, number)
+    factory = _other_factory(layout, graph, random, job)
+    neighbour = any_neighbour(layout, graph, trial, random, number, factory)
+    if neighbour >= len(layout.operations):
+        return
+    other = layout.operations[neighbour].job
+    if other != job and layout.sites[other, home].is_open:
+        shift = graph.nodes[neighbour].key - graph.nodes[number].key
+        _send_job(layout, graph, trial, random, job, factory, graph.jobs[job].end + shift, False)
+        _send_job(layout, graph, trial, random, other, home, graph.jobs[other].end - shift, False)
+
+
+@routine
+def _send_job(
+    layout: Layout, graph: Graph, trial: Trial, random: Random, job: int, factory: int, end: float, is_tight: bool
+) -> None:
+    """Its operations keep their distances or, if it is to be tight, each ends as those that follow it begin."""
+    is_at_home, shift = factory == graph.jobs[job].factory, end - graph.jobs[job].end + 0.1
+    trial.job_notes[job].wanted_factory = factory
+    for number in range(layout.jobs[job].end - 1, layout.jobs[job].first - 1, -1):
+        node, operation = graph.nodes[number], layout.operations[number]
+        choice = node.choice if is_at_home and coin(random) else any_choice(layout, random, number, factory)
+        key = end if is_tight else node.key + shift
+        if is_tight:
+            for link in range(operation.first_later, operation.end_later):
+                later = layout.later[link]
+                if layout.operations[later].job == job:
+                    key = min(key, trial.notes[later].wanted_key - graph.nodes[later].time / 2)
+            key -= node.wait + node.time / 2 + 0.01
+        want(trial, number, choice, key)

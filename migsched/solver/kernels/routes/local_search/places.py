@@ -1,0 +1,89 @@
+"""Where an operation could go: what the moves of the fine search choose from."""
+
+import numpy as np
+
+from migsched.solver.kernels.random_numbers import Random, below, coin, exponential
+from migsched.solver.kernels.routes.graph import Graph
+from migsched.solver.kernels.routes.indexing import inline
+from migsched.solver.kernels.routes.layout import NONE, Layout, choices_of
+from migsched.solver.kernels.routes.local_search.trials import Trial, last_before
+
+
+@inline
+def any_choice(layout: Layout, random: Random, number: int, factory: int) -> int:
+    first, end = choices_of(layout, number, layout.operations[number].job, factory)
+    return first + below(random, end - first)
+
+
+@inline
+def choice_on(layout: Layout, number: int, factory: int, unit: int) -> int:
+    """NONE if the operation cannot be done on that unit."""
+    first, end = choices_of(layout, number, layout.operations[number].job, factory)
+    for choice in range(first, end):
+        if layout.first_unit[factory] + layout.choices[choice].unit == unit:
+            return choice
+    return NONE
+
+
+@inline
+def factory_of(layout: Layout, graph: Graph, number: int) -> int:
+    return graph.jobs[layout.operations[number].job].factory
+
+
+@inline
+def any_steps(random: Random) -> int:
+    """Mostly 1 or 2, and now and then many."""
+    return 1 + int(exponential(random) * (1.0 if below(random, 4) else 5.0))
+
+
+@inline
+def along(layout: Layout, graph: Graph, number: int, steps: int) -> int:
+    """So many nodes further on in the ring, or back; but not past its last operation, or before its start."""
+    count = len(layout.operations)
+    for _ in range(abs(steps)):
+        if (graph.nodes[number].next if steps > 0 else number) >= count:
+            break
+        number = graph.nodes[number].next if steps > 0 else graph.nodes[number].previous
+    return number
+
+
+@inline
+def gap_after(layout: Layout, graph: Graph, previous: int, length: float) -> tuple[float, float]:
+    """The keys between a node and the next. At either end of the ring, the gap has this length."""
+    count, following = len(layout.operations), graph.nodes[previous].next
+    high = graph.nodes[following].key
+    low = (
+        graph.nodes[previous].key
+        if previous < count
+        else (high if following < count else graph.nodes[previous].end) - length
+    )
+    return low, high if following < count else low + 2 * length
+
+
+@inline
+def key_after(layout: Layout, graph: Graph, number: int, previous: int) -> float:
+    """A key that puts the operation after that node, and drags as little of its route along as can be."""
+    count, operation = len(layout.operations), layout.operations[number]
+    least, most, length = -np.inf, np.inf, graph.nodes[number].time + 1.0
+    for link in range(operation.first_earlier, operation.end_earlier):
+        least = max(least, graph.nodes[layout.earlier[link]].key)
+    for link in range(operation.first_later, operation.end_later):
+        most = min(most, graph.nodes[layout.later[link]].key)
+    low, high = gap_after(layout, graph, previous, length)
+    if previous >= count:
+        low = min(low, graph.nodes[number].key - length)
+    if graph.nodes[previous].next >= count:
+        high = max(high, graph.nodes[number].key + length)
+    if max(low, least) < min(high, most):
+        return (max(low, least) + min(high, most)) / 2
+    return 0.9 * low + 0.1 * high if low >= most else 0.1 * low + 0.9 * high
+
+
+@inline
+def any_neighbour(layout: Layout, graph: Graph, trial: Trial, random: Random, number: int, factory: int) -> int:
+    """A node near the operation's time, on a unit of that factory that could do it."""
+    unit = layout.first_unit[factory] + layout.choices[any_choice(layout, random, number, factory)].unit
+    if unit == graph.nodes[number].unit:
+        return along(layout, graph, number, any_steps(random) * (1 if coin(random) else -1))
+    previous = last_before(layout, graph, trial, unit, graph.nodes[number].key)
+    return along(layout, graph, previous, any_steps(random) if coin(random) else 1 - any_steps(random))

@@ -1,0 +1,259 @@
+"""Tabu search for the makespan, after Mastrolilli and Gambardella (2000).
+
+Only an operation on a longest path can shorten the plan. Each step takes one of them to the place, on any unit that can
+do it, where the longest path through it is shortest. That length is estimated from the ends and the tails of its new
+neighbours, which know nothing of pauses; the plan is then timed exactly. What has just moved stays put for some steps.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from migsched.shop.ticks import Ints
+from migsched.solver.kernels.jit import kernel
+from migsched.solver.kernels.random_numbers import Random, below
+from migsched.solver.kernels.routes.criteria import Aims, is_better
+from migsched.solver.kernels.routes.graph import Graph, Snapshot, choose, link_after, take_snapshot, time_all, unlink
+from migsched.solver.kernels.routes.indexing import inline
+from migsched.solver.kernels.routes.layout import FAR, MAKESPAN, NONE, Layout, Numbers, Records, choices_of, record
+
+_LEAST_TENURE, _TENURE_RANGE = 2, 1.0  # steps; the range is a share of the longest path's operations
+_NEVER = 2**61  # the setup of a forbidden changeover
+
+_SURROUNDINGS = record(
+    ready=np.int64,  # by its release and its route alone
+    route_tail=np.int64,  # from its end to that of the plan, through its route
+    tail=np.int64,  # from its start to the end of the plan, through its route or its unit
+    stays_until=np.int64,  # a step
+)
+_PICK = record(length=np.int64, ties=np.int64, operation=np.int64, choice=np.int64, previous=np.int64)
+
+
+class Tabu(NamedTuple):
+    surroundings: Records  # by node
+    path: Numbers
+    picks: Records  # the best move that is allowed, and the best that is not
+    steps: Ints  # one number: how many have been taken
+
+
+def new_tabu(layout: Layout) -> Tabu:
+    nodes = len(layout.operations) + len(layout.units)
+    return Tabu(np.zeros(nodes, _SURROUNDINGS), np.zeros(nodes, np.int64), np.zeros(2, _PICK), np.zeros(1, np.int64))
+
+
+@kernel
+def search_tabu(
+    layout: Layout, aims: Aims, graph: Graph, tabu: Tabu, best: Snapshot, random: Random, work: int
+) -> None:
+    """Until about `work` operations have been timed. `best` gets each plan that is better than it."""
+    while work > 0:
+        tabu.steps[0] += 1
+        _find_tails(layout, graph, tabu)
+        length = _find_longest_path(layout, graph, tabu, random)
+        for pick in tabu.picks:
+            pick.length = FAR
+        looked_at = 0
+        for number in tabu.path[:length]:
+            looked_at += _weigh_moves(layout, graph, tabu, random, number, best.goals[MAKESPAN])
+        work -= len(layout.operations) + looked_at // 4
+        pick = tabu.picks[0] if tabu.picks[0].length < _NEVER else tabu.picks[1]
+        if pick.length >= _NEVER:
+            continue
+        _make(layout, graph, tabu, pick, _LEAST_TENURE + below(random, 1 + int(_TENURE_RANGE * length)))
+        time_all(layout, graph)
+        if is_better(aims, graph.goals, best.goals):
+            take_snapshot(graph, best)
+
+
+@inline
+def _make(layout: Layout, graph: Graph, tabu: Tabu, pick: Any, tenure: int) -> None:
+    """An operation that changes places with its neighbour could be put back by moving that one, so both stay."""
+    node, until = graph.nodes[pick.operation], tabu.steps[0] + tenure
+    tabu.surroundings[pick.operation].stays_until = until
+    if pick.previous == node.next:
+        tabu.surroundings[node.next].stays_until = until
+    elif graph.nodes[pick.previous].next == node.previous:
+        tabu.surroundings[node.previous].stays_until = until
+    unlink(graph, pick.operation)
+    choose(layout, graph, pick.operation, pick.choice)
+    link_after(graph, pick.operation, pick.previous)
+
+
+@inline
+def _find_tails(layout: Layout, graph: Graph, tabu: Tabu) -> None:
+    count = len(layout.operations)
+    for turn in range(count - 1, -1, -1):
+        number = graph.order[turn]
+        node, operation, own = graph.nodes[number], layout.operations[number], tabu.surroundings[number]
+        ready, following = layout.choices[node.choice].release, 0
+        for link in range(operation.first_earlier, operation.end_earlier):
+            ready = max(ready, graph.nodes[layout.earlier[link]].end + graph.nodes[layout.earlier[link]].wait)
+        for link in range(operation.first_later, operation.end_later):
+            following = max(following, tabu.surroundings[layout.later[link]].tail)
+        own.ready, own.route_tail = ready, node.wait + following
+        on_unit = graph.nodes[node.next].setup + tabu.surroundings[node.next].tail if node.next < count else 0
+        own.tail = node.time + max(own.route_tail, on_unit)
+
+
+@inline
+def _find_longest_path(layout: Layout, graph: Graph, tabu: Tabu, random: Random) -> int:
+    """One of them at random, from its end back. Returns how many operations it has."""
+    count, number, ties, length = len(layout.operations), NONE, 0, 0
+    for job in range(len(layout.jobs)):
+        if graph.jobs[job].end == graph.goals[MAKESPAN]:
+            for last in range(layout.jobs[job].first, layout.jobs[job].end):
+                if graph.nodes[last].end + graph.nodes[last].wait == graph.jobs[job].end:
+                    ties += 1
+                    number = number if below(random, ties) else last
+    while 0 <= number < count:
+        tabu.path[length] = number
+        length += 1
+        node, operation = graph.nodes[number], layout.operations[number]
+        number, ties = node.cause, 1
+        for link in range(operation.first_earlier, operation.end_earlier):
+            earlier = graph.nodes[layout.earlier[link]]
+            if earlier.end + earlier.wait == node.end - node.time and layout.earlier[link] != node.cause:
+                ties += 1
+                number = number if below(random, ties) else layout.earlier[link]
+    return length
+
+
+@inline
+def _setup(layout: Layout, row: int, choice: Any) -> int:
+    changeover = layout.changeovers[row + choice.family]
+    return _NEVER if changeover == NONE else choice.setup + changeover
+
+
+@inline
+def _tail_into(layout: Layout, graph: Graph, row: int, following: int, tail: int) -> int:
+    """From the end of work that leaves the unit with that row of changeovers, through the node that follows it."""
+    if following >= len(layout.operations):
+        return 0
+    return min(_setup(layout, row, layout.choices[graph.nodes[following].choice]) + tail, _NEVER)
+
+
+@inline
+def _may_lead_to(graph: Graph, tabu: Tabu, source: int, target: int) -> bool:
+    """False only if there is surely no path from the one node to the other."""
+    first, second = graph.nodes[source], graph.nodes[target]
+    is_later = second.end - second.time >= first.end and second.key > first.key
+    return source == target or (
+        is_later and tabu.surroundings[source].tail - first.time >= tabu.surroundings[target].tail
+    )
+
+
+@inline
+def _must_follow(layout: Layout, graph: Graph, tabu: Tabu, number: int, other: int) -> bool:
+    """Whether the other node may depend on what follows the operation in its route."""
+    operation = layout.operations[number]
+    for link in range(operation.first_later, operation.end_later):
+        if _may_lead_to(graph, tabu, layout.later[link], other):
+            return True
+    return False
+
+
+@inline
+def _must_precede(layout: Layout, graph: Graph, tabu: Tabu, number: int, other: int) -> bool:
+    """Whether what precedes the operation in its route may depend on the other node."""
+    operation = layout.operations[number]
+    for link in range(operation.first_earlier, operation.end_earlier):
+        if _may_lead_to(graph, tabu, other, layout.earlier[link]):
+            return True
+    return False
+
+
+@inline
+def _weigh_moves(layout: Layout, graph: Graph, tabu: Tabu, random: Random, number: int, record_length: float) -> int:
+    """All places for one operation. Returns how many it looked at."""
+    count, node, own = len(layout.operations), graph.nodes[number], tabu.surroundings[number]
+    job, around = layout.operations[number].job, tabu.surroundings
+    factory, before, looked_at = graph.jobs[job].factory, graph.nodes[node.previous], 0
+    # The longest path through the gap that it leaves.
+    closed = before.end + _tail_into(layout, graph, before.row, node.next, around[node.next].tail)
+    first, end = choices_of(layout, number, job, factory)
+    for candidate in range(first, end):
+        choice = layout.choices[candidate]
+        unit = layout.first_unit[factory] + choice.unit
+        if unit == node.unit:
+            looked_at += _weigh_later_places(layout, graph, tabu, random, number, record_length)
+            looked_at += _weigh_earlier_places(layout, graph, tabu, random, number, record_length)
+            continue
+        row, previous = layout.units[unit].table + choice.family * layout.units[unit].families, count + unit
+        while True:
+            other = graph.nodes[previous]
+            looked_at += 1
+            if other.next >= count or not _must_precede(layout, graph, tabu, number, other.next):
+                start = max(own.ready, other.end + _setup(layout, other.row, choice))
+                tail = max(own.route_tail, _tail_into(layout, graph, row, other.next, around[other.next].tail))
+                length = max(start + choice.time + tail, closed)
+                _consider(tabu, random, number, candidate, previous, length, record_length)
+                if tail == own.route_tail and layout.units[unit].families == 1:
+                    break  # later places only begin later
+            previous = other.next
+            if previous >= count or _must_follow(layout, graph, tabu, number, previous):
+                break
+    return looked_at
+
+
+@inline
+def _weigh_later_places(
+    layout: Layout, graph: Graph, tabu: Tabu, random: Random, number: int, record_length: float
+) -> int:
+    """On its own unit. The operations that it passes end sooner."""
+    count, node, around = len(layout.operations), graph.nodes[number], tabu.surroundings
+    own, choice, looked_at = around[number], layout.choices[node.choice], 0
+    end, row, passed, longest = graph.nodes[node.previous].end, graph.nodes[node.previous].row, node.next, 0
+    while passed < count and end < _NEVER and not _must_follow(layout, graph, tabu, number, passed):
+        other = graph.nodes[passed]
+        end = max(around[passed].ready, end + _setup(layout, row, layout.choices[other.choice])) + other.time
+        row, longest = other.row, max(longest, end + around[passed].route_tail)
+        start = max(own.ready, min(end + _setup(layout, row, choice), _NEVER))
+        tail = max(own.route_tail, _tail_into(layout, graph, node.row, other.next, around[other.next].tail))
+        length = max(start + node.time + tail, longest)
+        if length != graph.goals[MAKESPAN]:  # such a move only stirs the middle of the path
+            _consider(tabu, random, number, node.choice, passed, length, record_length)
+        looked_at += 1
+        if other.end - other.time + around[passed].tail < graph.goals[MAKESPAN] and tail == own.route_tail:
+            break
+        passed = other.next
+    return looked_at
+
+
+@inline
+def _weigh_earlier_places(
+    layout: Layout, graph: Graph, tabu: Tabu, random: Random, number: int, record_length: float
+) -> int:
+    """On its own unit. The operations that it passes have shorter tails."""
+    count, node, around = len(layout.operations), graph.nodes[number], tabu.surroundings
+    own, choice, looked_at = around[number], layout.choices[node.choice], 0
+    following, tail, passed, longest = node.next, around[node.next].tail, node.previous, 0
+    while passed < count and tail < _NEVER and not _must_precede(layout, graph, tabu, number, passed):
+        other = graph.nodes[passed]
+        tail = other.time + max(around[passed].route_tail, _tail_into(layout, graph, other.row, following, tail))
+        following, longest = passed, max(longest, around[passed].ready + tail)
+        before = graph.nodes[other.previous]
+        start = max(own.ready, before.end + _setup(layout, before.row, choice))
+        length = max(
+            start + node.time + max(own.route_tail, _tail_into(layout, graph, node.row, passed, tail)), longest
+        )
+        if length != graph.goals[MAKESPAN]:
+            _consider(tabu, random, number, node.choice, other.previous, length, record_length)
+        looked_at += 1
+        if other.end - other.time + around[passed].tail < graph.goals[MAKESPAN] and start == own.ready:
+            break
+        passed = other.previous
+    return looked_at
+
+
+@inline
+def _consider(
+    tabu: Tabu, random: Random, number: int, choice: int, previous: int, length: int, record_length: float
+) -> None:
+    """A move that is tabu is allowed if it promises a new record. Ties are broken at random."""
+    is_allowed = tabu.surroundings[number].stays_until < tabu.steps[0] or length < record_length
+    pick = tabu.picks[0 if is_allowed else 1]
+    if length > pick.length:
+        return
+    pick.ties = 1 if length < pick.length else pick.ties + 1
+    if not below(random, pick.ties):
+        pick.length, pick.operation, pick.choice, pick.previous = length, number, choice, previous

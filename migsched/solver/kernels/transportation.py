@@ -1,0 +1,146 @@
+"""The assignment of successors, as a transportation problem over kinds of jobs.
+
+Shortest augmenting paths, as in Jonker and Volgenant. scipy has that too, but the bound needs what it lacks: the
+prices, valid at any moment; a warm start; and one row for all the jobs of a family.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from migsched.shop.ticks import Ints
+from migsched.solver.kernels.jit import inline, kernel
+from migsched.solver.kernels.line_layout import Nodes, Plant, looked_up, node_at
+from migsched.solver.kernels.vectors import LANES, Floats, load, splat, total
+
+_FAR = 2**60
+
+
+class Transport(NamedTuple):
+    cost: NDArray[np.int32]  # [row, column]
+    spare: Ints  # by row: supply not yet assigned
+    slots: Ints  # column c has the units of demand slots[c] to slots[c + 1]
+    filled: Ints  # by column: how many of its slots have an owner
+    owner: Ints  # by slot: the row
+    row_price: Ints
+    column_price: Ints
+    distance: Ints  # by column; this and the rest belong to one path search
+    settled: Ints  # by column: 0, or _FAR once its distance is final
+    reached_from: Ints  # by column: a row
+    row_slot: Ints  # by row: the slot through which it was reached, or -1
+    row_column: Ints  # by row: that slot's column
+
+
+@kernel
+def weigh_setups(plant: Plant, table: int, examples: Nodes, weights: Floats, weighted: Floats) -> None:
+    """weighted[i, j] = the weighted setup from examples[i] to examples[j]."""
+    for row in range(len(examples)):
+        for column in range(len(examples)):
+            time = splat(0)
+            for lane in range(0, plant.width, LANES):
+                between = looked_up(plant, plant.setups, table, node_at(examples, row), node_at(examples, column), lane)
+                time = time + between * load(weights, 0, lane)
+            weighted[row, column] = total(time)
+
+
+@kernel
+def reprice(transport: Transport) -> None:
+    """Makes the last prices valid for new costs, and assigns along the arcs that are then free."""
+    cost, row_price, column_price = transport.cost, transport.row_price, transport.column_price
+    rows, columns = cost.shape
+    for row in range(rows):
+        lowest = _FAR
+        for column in range(columns):
+            lowest = min(lowest, cost[row, column] - column_price[column])
+        row_price[row] = lowest
+    for column in range(columns):
+        column_price[column], transport.filled[column] = _FAR, 0
+    for row in range(rows):
+        price = row_price[row]
+        for column in range(columns):
+            column_price[column] = min(column_price[column], cost[row, column] - price)
+    for row in range(rows):
+        for column in range(columns):
+            if transport.spare[row] == 0:
+                break
+            if cost[row, column] == row_price[row] + column_price[column]:
+                while transport.spare[row] and _has_room(transport, column):
+                    transport.owner[transport.slots[column] + transport.filled[column]] = row
+                    transport.filled[column] += 1
+                    transport.spare[row] -= 1
+
+
+@kernel
+def augment(transport: Transport, work: int) -> bool:
+    """Goes on for about so many cells. Returns whether everything is assigned."""
+    for row in range(len(transport.spare)):
+        while transport.spare[row]:
+            if work <= 0:
+                return False
+            work -= _assign_one(transport, row) * len(transport.distance)
+    return True
+
+
+@inline
+def _has_room(transport: Transport, column: int) -> bool:
+    return transport.slots[column] + transport.filled[column] < transport.slots[column + 1]  # type: ignore[no-any-return]
+
+
+@inline
+def _assign_one(transport: Transport, root: int) -> int:
+    """Dijkstra's search from a row to a column with room. Returns how many columns it settled."""
+    distance, settled, row_slot = transport.distance, transport.settled, transport.row_slot
+    for column in range(len(distance)):
+        distance[column], settled[column] = _FAR // 2, 0
+    for row in range(len(row_slot)):
+        row_slot[row] = -1
+    row_slot[root], steps = 0, 1
+    _relax(transport, root, 0)
+    column = _nearest(transport)
+    while not _has_room(transport, column):
+        settled[column], steps = _FAR, steps + 1
+        for slot in range(transport.slots[column], transport.slots[column + 1]):
+            row = transport.owner[slot]
+            if row_slot[row] < 0:
+                row_slot[row], transport.row_column[row] = slot, column
+                _relax(transport, row, distance[column])
+        column = _nearest(transport)
+
+    length = distance[column]
+    for row in range(len(row_slot)):
+        if row_slot[row] >= 0:
+            transport.row_price[row] += length - (0 if row == root else distance[transport.row_column[row]])
+    for other in range(len(distance)):
+        transport.column_price[other] -= length - distance[other] if settled[other] else 0
+
+    slot, row = transport.slots[column] + transport.filled[column], transport.reached_from[column]
+    transport.filled[column] += 1
+    transport.owner[slot] = row
+    while row != root:
+        slot, row = row_slot[row], transport.reached_from[transport.row_column[row]]
+        transport.owner[slot] = row
+    transport.spare[root] -= 1
+    return steps
+
+
+@inline
+def _relax(transport: Transport, row: int, reached_at: int) -> None:
+    cost, price = transport.cost[row], transport.column_price
+    distance, reached_from = transport.distance, transport.reached_from
+    offset = reached_at - transport.row_price[row]
+    for column in range(len(distance)):
+        through = offset + cost[column] - price[column]
+        reached_from[column] = row if through < distance[column] else reached_from[column]
+        distance[column] = min(through, distance[column])
+
+
+@inline
+def _nearest(transport: Transport) -> int:
+    """One minimum over keys that hold the distance, then whether the column is full, then the column."""
+    distance, settled, slots, filled = transport.distance, transport.settled, transport.slots, transport.filled
+    lowest = _FAR
+    for column in range(len(distance)):
+        is_full = slots[column] + filled[column] == slots[column + 1]
+        lowest = min(lowest, (min(distance[column], 2**40) << 18 | is_full << 17 | column) + settled[column])
+    return lowest & (2**17 - 1)

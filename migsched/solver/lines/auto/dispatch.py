@@ -1,0 +1,71 @@
+"""First plans by a priority rule, whose two scales are fitted to the shop by trial."""
+
+import math
+
+import numpy as np
+
+from migsched.shop.lines.shop import Sequences
+from migsched.solver.kernels.ledger.ledger import new_ledger, open_books
+from migsched.solver.kernels.lines import new_lines, sequences_of
+from migsched.solver.kernels.search.dispatching import Queue, Rule, dispatch
+from migsched.solver.lines.auto.annealer import Ground
+from migsched.solver.lines.auto.cooling import Scales
+from migsched.solver.lines.construction import LANE_STEPS_PER_CALL, missing_from
+from migsched.solver.lines.line_run import LineRun
+
+_MOST_TRIALS = 20
+_CELLS_PER_ITERATION = 600_000  # what an iteration of the search is worth, where the clock may not be read
+_STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))
+
+
+def offer_dispatched(run: LineRun, ground: Ground, scales: Scales, share: float) -> None:
+    """For the run's present level, within a share of what is left of the budget."""
+    deadline = run.deadline(share)
+    cells = share * _CELLS_PER_ITERATION * ((run.task.max_iterations or math.inf) - run.iterations)
+    trials = 1 + int(min(_MOST_TRIALS, cells / (run.plant.jobs**2 / 2 + 200_000)))
+    for kept in _lines_to_keep(run):
+        tried = {(0.0, 0.0): _trial(run, ground, scales, kept, 0, 0)}
+        if tried[0, 0][: run.level] > run.best.costs[: run.level]:
+            continue
+        stride = 1.5
+        while len(tried) < trials and run.seconds < deadline and not run.is_over():
+            slack, setup = min(tried, key=tried.__getitem__)
+            around = [(slack + stride * east, setup + stride * north) for east, north in _STEPS]
+            if point := next((point for point in around if point not in tried), None):
+                tried[point] = _trial(run, ground, scales, kept, *point)
+            else:
+                stride /= 2
+        return
+
+
+def _lines_to_keep(run: LineRun) -> list[Sequences]:
+    """None; or, where the makespan must not grow, those that decide it."""
+    nothing: Sequences = [[] for _ in run.best.plan]
+    if not any(level.prices.makespan for level in run.levels[: run.level]):
+        return [nothing]
+    loads = np.array([run.shop.least.processing[line].sum(axis=0).max() for line in run.best.plan])
+    is_long = loads > (loads.mean() + loads.max()) / 2
+    return [nothing, [line if long else [] for line, long in zip(run.best.plan, is_long, strict=True)]]
+
+
+def _trial(
+    run: LineRun, ground: Ground, scales: Scales, kept: Sequences, slack: float, setup: float
+) -> tuple[float, ...]:
+    """Returns its costs. `slack` and `setup` are the logarithms of factors on the rule."""
+    shop, plant = run.shop, run.plant
+    jobs, job_time = missing_from(kept, plant.jobs), max(scales.job, 1)
+    times = shop.least.weighted(ground.weights)[jobs] + 0.1 * job_time
+    watches_dates = any(level.prices.tardiness or level.prices.late_jobs for level in run.levels[: run.level + 1])
+    latest_start = (np.minimum(shop.least.due[jobs], 2 * run.best.goals.makespan) - times) * watches_dates
+    terms = np.column_stack([np.log((shop.weight[jobs] + 1e-9) / times), latest_start, shop.least.release[jobs]])
+    lines, ledger = new_lines(shop, plant, kept), new_ledger(shop, plant)
+    open_books(plant, run.terms, lines, ledger)
+    ready = zip(shop.pauses, shop.machine_ready.max(axis=1).tolist(), strict=True)
+    free_at = np.maximum([pauses.common.finish(time, 1) - 1.0 for pauses, time in ready], lines.end)
+    queue = Queue(jobs.astype(np.int32), terms, np.array([len(jobs)], np.int32), free_at)
+    horizon = job_time * math.sqrt(plant.jobs / plant.factories)
+    rule = Rule(math.exp(slack) / horizon, math.exp(setup) * 4 / max(scales.setup, 1), 3 / job_time)
+    while not dispatch(plant, run.terms, ground.guide, lines, ledger, queue, rule, LANE_STEPS_PER_CALL):
+        if run.is_over():
+            return (math.inf,)
+    return run.offer(sequences_of(plant, lines.after))

@@ -1,0 +1,91 @@
+"""What the annealer takes from the relaxation: candidate arcs and a first tour."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from migsched.shop.lines.shop import LineShop
+from migsched.solver.kernels.line_layout import Nodes
+from migsched.solver.kernels.search.guide import CANDIDATES, Guide
+from migsched.solver.kernels.tours import cheapest_columns, follow_assignment
+from migsched.solver.kernels.vectors import Floats
+from migsched.solver.lines.line_run import LineRun
+from migsched.solver.lines.proofs.relaxation import Relaxation, Weights
+
+_KINDS_AT_LEAST = 4  # among a job's candidates
+_MOST_CELLS = 10_000_000  # of all views; past this, the factories share one
+
+
+def makespan_guide(run: LineRun, relaxation: Relaxation) -> Guide:
+    return _guide(run, relaxation, relaxation.reduced_costs, relaxation.weights, CANDIDATES)
+
+
+def busy_weights(shop: LineShop) -> Weights:
+    """Of the machines and the assembly, for goals other than the makespan: all count, and the busier ones more."""
+    loads = np.append(shop.least.processing.sum(axis=0), shop.least.assembly.sum()) + 1.0
+    weights: Weights = (loads / loads.max()) ** 4 + 0.05 * loads / loads.max()
+    return weights / weights.sum()  # type: ignore[no-any-return]
+
+
+def goal_guide(run: LineRun, relaxation: Relaxation, weights: Weights) -> Guide:
+    """The plain weighted setup times."""
+
+    def costs_in(factory: int | None) -> Floats:
+        cost = relaxation.weighted_setups(np.append(weights[:-1] / weights[:-1].sum(), 0), factory)
+        cost[:, -1] = 0
+        return cost
+
+    return _guide(run, relaxation, costs_in, weights, 2 * CANDIDATES)
+
+
+def _guide(
+    run: LineRun, relaxation: Relaxation, costs_in: Callable[[int | None], Floats], weights: Weights, candidates: int
+) -> Guide:
+    plant, kinds, alone = run.plant, len(relaxation.counts), np.flatnonzero(relaxation.counts == 1)
+    examples, views = run.shop.grouped(
+        lambda factory: plant.table[factory].tobytes() + run.shop.work.variants_in(factory).tobytes()
+    )
+    if len(examples) == 1 or len(examples) * (kinds**2 + 8 * candidates * plant.jobs) > _MOST_CELLS:
+        cost, views = costs_in(None)[None], 0 * views
+    else:
+        cost = np.array([costs_in(factory) for factory in examples])
+        for view, lost in enumerate(_time_lost(run.shop, examples, weights)):
+            cost[view, :, :-1] += np.bincount(relaxation.kind, lost) / relaxation.counts
+    cost[:, alone, alone] = 1e30
+    kind = np.append(relaxation.kind, [kinds] * 2 * plant.factories).astype(np.int32)
+    sources, random = kind[: plant.jobs + plant.factories], np.random.default_rng(run.task.seed)
+    successors = np.zeros((len(cost), len(sources), candidates), np.int32)
+    for view, costs in enumerate(cost):
+        nearest = np.zeros((kinds + 1, min(candidates, kinds)), np.int32)
+        cheapest_columns(costs, nearest)
+        successors[view] = _candidate_jobs(relaxation, nearest[sources], candidates, random)
+    successor_cost = np.ascontiguousarray(cost[np.arange(len(cost))[:, None, None], sources[:, None], kind[successors]])
+    return Guide(kind, cost, successors, successor_cost, views.astype(np.int32))
+
+
+def _time_lost(shop: LineShop, factories: list[int], weights: Weights) -> Weights:
+    """[factory, job]: over the job's best factory. A factory that is slow at everything loses nothing by that."""
+    by_variant = shop.work.variants.weighted(weights)
+    times = np.array([by_variant[shop.work.variants_in(factory)] for factory in factories])
+    speeds = 1 / (times.mean(axis=1, keepdims=True) + 1)
+    times *= speeds / speeds.mean()
+    return times - times.min(axis=0)  # type: ignore[no-any-return]
+
+
+def first_tour(shop: LineShop, guide: Guide, relaxation: Relaxation) -> Nodes:
+    """All jobs, along the assignment's cycles, with the jobs of a kind together."""
+    kinds = np.zeros(len(relaxation.counts), np.int32)
+    follow_assignment(guide.cost[0], relaxation.assigned, np.zeros(len(kinds), np.bool_), kinds)
+    # A kind can hold several families of a machine that the relaxation left out.
+    return np.lexsort([*(setups.family for setups in shop.setups), np.argsort(kinds)[relaxation.kind]])
+
+
+def _candidate_jobs(relaxation: Relaxation, nearest: Nodes, candidates: int, random: np.random.Generator) -> Nodes:
+    """A few random jobs of each of the nearest kinds."""
+    counts = relaxation.counts
+    taken = np.cumsum(np.minimum(counts[nearest], candidates // _KINDS_AT_LEAST), axis=1)
+    places = np.arange(candidates) * np.minimum(taken[:, -1:], candidates) // candidates
+    kinds = np.take_along_axis(nearest, (taken[:, None, :] <= places[:, :, None]).sum(axis=2), axis=1)
+    members = (random.integers(2**30, size=(len(nearest), 1)) + places) % counts[kinds]
+    jobs: Nodes = np.argsort(relaxation.kind, kind="stable")[(np.cumsum(counts) - counts)[kinds] + members]
+    return jobs.astype(np.int32)

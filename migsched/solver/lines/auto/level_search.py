@@ -1,0 +1,98 @@
+"""Takes the annealer through the rounds of one level."""
+
+import math
+
+from migsched.shop.lines.shop import Sequences
+from migsched.solver.kernels.random_numbers import random_state
+from migsched.solver.level_budget import COLD, HOT
+from migsched.solver.lines.auto.annealer import Annealer, Ground
+from migsched.solver.lines.auto.bundling import Solver, plan_by_bundles
+from migsched.solver.lines.auto.cooling import Cooling, Scales, cooling_for, starting_point
+from migsched.solver.lines.auto.pricing import pricing_for
+from migsched.solver.lines.auto.regrouping import Regrouper, suits_regrouping
+from migsched.solver.lines.line_run import LineRun
+
+_BUNDLED_SHARE, _AFTER_BUNDLES = 0.5, 0.7
+
+
+class Team:
+    """It serves the run's present level, for as long as the earlier levels keep their costs."""
+
+    def __init__(self, run: LineRun, ground: Ground, scales: Scales, solver: Solver) -> None:
+        self._run, self._scales = run, scales
+        self._kind, self._solver = ground.guide.kind, solver  # for bundles
+        self._pricing = pricing_for(run, max(scales.job, 1))
+        self._annealer = Annealer(ground, self._pricing, run.best.plan, random_state(run.task.seed, run.iterations))
+        self._weights = ground.weights
+        self.regroups = (
+            run.levels[run.level].is_makespan and len(self._pricing.levels) == 1 and suits_regrouping(run.shop)
+        )
+        self._offered = [math.inf]
+        self._seconds_per_iteration: float | None = None  # known after the first round
+
+    def anneal(self, first: float, iterations: int, following: int, portion: float) -> None:
+        """One round. Where the following one would not fit into this portion of what is left, this one fills it."""
+        run, jobs = self._run, len(self._run.shop.jobs)
+        left = int(portion * self._iterations_left())
+        is_last = left < iterations + 0.6 * following
+        deadline = run.seconds + portion * (run.time_limit - run.seconds)
+        first, start, length = self._opening(first, max(1, left if is_last else iterations))
+        started, begun = run.seconds, run.iterations
+        cooling, progress, offered_at = self._restart(start), 0.0, begun
+        while progress < 1 and not run.is_over():
+            # The climate is that of the iteration's end, so that even a short round is quenched.
+            self._annealer.iterate(cooling.at(first, min(1, progress + 1 / length), 1 / length))
+            run.iterations += 1
+            if run.iterations - offered_at > jobs // 100:  # measuring a plan takes time in proportion to its size
+                offered_at = run.iterations
+                self._offer_best()
+            progress = (run.iterations - begun) / length
+            if not run.task.max_iterations:
+                by_clock = (run.seconds - started) / max(deadline - started, 1e-9)
+                progress = by_clock if is_last else max(progress, by_clock)
+        self._offer_best()
+        self._seconds_per_iteration = (run.seconds - started) / max(1, run.iterations - begun)
+
+    def regroup(self, iterations: int, seconds: float) -> None:
+        """Begins from the plan with which the round ended. Rounds end far apart, and any of them may do best."""
+        run, deadline, begun = self._run, self._run.seconds + seconds, self._run.iterations
+        regrouper = Regrouper(run, self._weights, self._annealer.present())
+        while not (run.is_over() or regrouper.is_done):
+            if run.iterations - begun >= iterations if run.task.max_iterations else run.seconds >= deadline:
+                break
+            regrouper.go_on(1)
+            run.iterations += 1
+            if max(regrouper.makespan, run.fixed.makespan) < run.best.goals.makespan:
+                run.offer(list(regrouper.plan))
+
+    def quench(self, iterations: int) -> None:
+        """Descends from the best plan, outside the budget."""
+        climate = self._restart(self._run.best.plan).at(COLD, 0.0, 0.0)
+        for _ in range(iterations):
+            self._annealer.iterate(climate)
+        self._offer_best()
+
+    def _opening(self, first: float, length: int) -> tuple[float, Sequences, int]:
+        """Where the cooling begins, from which plan, and for how long. Bundles take the hot part where they can."""
+        run, own, begun = self._run, self._pricing.own, self._run.iterations
+        start, may_bundle = run.best.plan, first == HOT and run.level == 0 and not (own.makespan or own.has_changes)
+        if may_bundle and self._scales.has_long_setups:
+            bundled = plan_by_bundles(run, self._kind, 1 + int(_BUNDLED_SHARE * length), self._solver)
+            first, start = (_AFTER_BUNDLES, bundled) if bundled else (first, start)
+        length = max(1, length - (run.iterations - begun))
+        return starting_point(self._pricing, first, length, len(run.shop.jobs)), start, length
+
+    def _restart(self, start: Sequences) -> Cooling:
+        self._annealer.restart_from(start, self._run.task.destruction_count)
+        return cooling_for(self._run, self._pricing, self._scales)
+
+    def _iterations_left(self) -> int:
+        run = self._run
+        if run.task.max_iterations:
+            return run.task.max_iterations - run.iterations
+        return int((run.time_limit - run.seconds) / (self._seconds_per_iteration or 1e-3))
+
+    def _offer_best(self) -> None:
+        if self._annealer.best_costs < self._offered:
+            self._offered = self._annealer.best_costs
+            self._run.offer(self._annealer.best())

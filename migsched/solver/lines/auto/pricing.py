@@ -1,0 +1,51 @@
+"""A level of the objective, in the terms of the kernels."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from migsched.shop.objective import Goals
+from migsched.solver.kernels.ledger.job_data import FLOW_TIME, LATE_JOBS, MAKESPAN, NEAR_MISSES, TARDINESS
+from migsched.solver.kernels.ledger.ledger import CAPS, PRICES
+from migsched.solver.kernels.vectors import LANES, Doubles, lane_rows
+from migsched.solver.lines.line_run import LineRun
+
+_NEAR_MISS_SHARE = 0.75  # of the price of a late job, which it pays bit by bit
+_NEAR_MISS_JOBS = 2.0  # over how many jobs' time
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """Earlier levels are kept by a ceiling on the makespan, and by prices that no gain on this level can pay."""
+
+    own: Goals  # this level's prices
+    replays: bool  # or else only the makespan counts, and the shop is uniform
+    levels: Doubles  # [level, goal], up to this one
+    tariff: Doubles
+    ceiling: float
+
+
+def pricing_for(run: LineRun, job_time: float) -> Pricing:
+    """For the level that is being searched, from the best plan."""
+    own, earlier = run.levels[run.level].prices, [level.prices for level in run.levels[: run.level]]
+    if run.levels[run.level].is_makespan and all(_any_shorter_plan_keeps(run, prices) for prices in earlier):
+        earlier = []
+    levels, tariff = lane_rows(len(earlier) + 1, LANES, np.float64), lane_rows(2, LANES, np.float64)
+    levels[:, : len(own)] = [*earlier, own]
+    tariff[CAPS, [TARDINESS, FLOW_TIME, LATE_JOBS, NEAR_MISSES]] = np.inf, np.inf, 1, _NEAR_MISS_JOBS * job_time
+    tariff[PRICES] = levels[-1]
+    tariff[PRICES, LATE_JOBS] *= 1 - _NEAR_MISS_SHARE
+    tariff[PRICES, NEAR_MISSES] = own.late_jobs * _NEAR_MISS_SHARE / tariff[CAPS, NEAR_MISSES]
+    factor = 1.0
+    for level in reversed(range(len(earlier))):
+        factor *= 2.0 ** math.ceil(math.log2(16 * (run.best.costs[level + 1] + sum(run.levels[level + 1].prices) + 1)))
+        tariff[PRICES] += factor * levels[level]
+    tariff[PRICES, MAKESPAN] = 0
+    ceiling = float(run.best.goals.makespan) if any(prices.makespan for prices in earlier) else np.inf
+    joins = run.shop.is_uniform and run.levels[run.level].is_makespan and not earlier
+    return Pricing(own, not joins, levels, tariff, ceiling)
+
+
+def _any_shorter_plan_keeps(run: LineRun, prices: Goals) -> bool:
+    return prices._replace(tardiness=0, late_jobs=0) == Goals() and run.shop.least.due.min() >= run.best.goals.makespan

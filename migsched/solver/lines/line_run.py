@@ -1,0 +1,101 @@
+"""A run over a shop of the paper's shape, which `auto`, `mig` and `milp` share."""
+
+import math
+import statistics
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+
+from migsched.shop.lines.bounds import quick_bounds
+from migsched.shop.lines.frozen import OpenPart, open_part
+from migsched.shop.lines.shop import LineShop, Sequences
+from migsched.shop.shop import Entries
+from migsched.shop.task import Task
+from migsched.solver.date_order import Lanes, Outcome, dates_for_ordering
+from migsched.solver.kernels.ledger.job_data import Terms, terms_of
+from migsched.solver.kernels.line_layout import Plant, lay_out
+from migsched.solver.lines.evaluation import dates_of, ends_of, measure, outcome_of
+from migsched.solver.run import Run
+
+
+class LineRun(Run[Sequences]):
+    def __init__(
+        self, task: Task, part: OpenPart, started: float, wants_stop: Callable[[], bool], report: Callable[[], None]
+    ) -> None:
+        super().__init__(task, part.fixed, [], started, wants_stop, report)
+        self.part, self.shop = part, part.shop
+        self.is_aside = False
+        self._reach = 0
+        self._terms: Terms | None = None
+
+    def sibling(self, task: Task, wants_stop: Callable[[], bool]) -> "LineRun":
+        sibling = LineRun(task, self.part, self.started, wants_stop, lambda: None)
+        if self.shop.jobs:
+            sibling.plant = self.plant  # it is only read, and can take a gigabyte
+        return sibling
+
+    def whole(self, plan: Sequences) -> Sequences:
+        return self.part.whole(plan)
+
+    def plan_of(self, entries: Sequence[Entries]) -> Sequences:
+        return self.part.part(cast(Sequences, entries))
+
+    def outcome_of(self, plan: Sequences) -> Outcome | None:
+        return outcome_of(self.shop, plan) if self.shop.allows(plan) else None
+
+    def lanes(self) -> Lanes[Sequences]:
+        shop, plan = self.shop, self.best.plan
+        order, factory = np.array([job for jobs in plan for job in jobs], np.int64), np.zeros(len(shop.jobs), np.int64)
+        factory[order], (_, due) = np.repeat(np.arange(len(plan)), list(map(len, plan))), dates_of(shop, plan)
+        return Lanes(
+            order,
+            lane=factory,
+            pools=np.zeros((0, len(order)), np.int64),
+            needed_at=dates_for_ordering(due, ends_of(shop, plan)[0]),
+            due=due,
+            is_only_feeding=np.zeros(len(due), np.bool_),
+            waits_for=lambda _: (),
+            plan_of=lambda jobs: [jobs[factory[jobs] == number].tolist() for number in range(len(plan))],
+            outcome_of=self.outcome_of,
+        )
+
+    @cached_property
+    def plant(self) -> Plant:
+        return lay_out(self.shop)
+
+    @property
+    def terms(self) -> Terms:
+        """They have the pauses until well past the best plan's end or, before there is one, a guess at it."""
+        if self._terms is None or self.outgrew_terms():
+            ready, work = self.shop.load()
+            guess = statistics.median_low(pauses.common.finish(ready, work) for pauses in self.shop.pauses)
+            self._reach = 2 * (self.best.goals.makespan if self.best.costs else guess) + 1
+            self._terms = terms_of(self.shop, self.plant, self._reach)
+        return self._terms
+
+    def outgrew_terms(self) -> bool:
+        return self.shop.has_pauses and 1.5 * self.best.goals.makespan > self._reach
+
+    def aside(self, shop: LineShop, seconds: float, **changes: Any) -> "LineRun":
+        """A search of a stand-in for the shop, which is stopped with this one."""
+        task = replace(self.task, shop=shop, tie_breaks=[], target_gap=0, initial=None, time_limit=seconds, **changes)
+        aside = LineRun(
+            task,
+            open_part(shop),
+            time.monotonic(),
+            lambda: self.is_spent() and self.stopped_by == "request",
+            lambda: None,
+        )
+        aside.is_aside = True
+        return aside
+
+    def offer(self, plan: Sequences) -> tuple[float, ...]:
+        """Keeps the plan if it is the best so far. Returns its costs, which a forbidden changeover makes infinite."""
+        return self.keep_if_best(plan, measure(self.shop, plan)) if self.shop.allows(plan) else (math.inf,)
+
+    def prove_quickly(self) -> None:
+        self.prove(quick_bounds(self.shop))

@@ -1,0 +1,67 @@
+"""The third step: sets that have each job once.
+
+A factory is worth as much as its dearest set, and a cheaper set wastes the difference. The sets of any plan together
+waste no more than the factories are worth beyond the jobs, which rules out nearly all sets.
+"""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from migsched.shop.ticks import Ints
+from migsched.solver.kernels.exact.covers import SLOT, Cover, seek_cover
+from migsched.solver.kernels.exact.loads import FOUND, NONE
+from migsched.solver.lines.proofs.exact.decision import Candidates, Question
+
+
+def refuted(question: Question, candidates: Candidates, prices: Ints, failed: Ints) -> Generator[float, None, bool]:
+    """Returns false as soon as the cap falls."""
+    question.begin_step()
+    cover, cap, steps = _shelved(question, candidates, prices, failed), question.shop.cap, 0
+    shelf = question.jobs - 1 if len(question.copies) == 1 else 0  # of the first slot
+    first, end = cover.shelves[shelf : shelf + 2]
+    while question.shop.cap == cap:
+        outcome = seek_cover(question.shop, question.tally, cover, question.ordering)
+        if outcome == NONE:
+            return True
+        if outcome == FOUND:
+            sizes = -np.diff([jobs.bit_count() for jobs in cover.left[: cover.at[SLOT] + 1].tolist()], append=0)
+            question.answer([cover.lines[slot, :size] for slot, size in enumerate(sizes)])
+        steps += 1
+        share = (cover.tried[0] + _share_ordered(question)) / max(end - first, 1)
+        yield 0 if outcome == FOUND else steps * (1 / share - 1)
+        question.begin_step()
+    candidates.drop(first + np.arange(cover.tried[0]))
+    return False
+
+
+def _shelved(question: Question, candidates: Candidates, prices: Ints, failed: Ints) -> Cover:
+    jobs, slots, last = question.jobs, len(question.site), len(question.copies) - 1
+    worth, most = candidates.worth(prices), np.zeros(last + 1, np.int64)
+    np.maximum.at(most, candidates.site, worth)
+    slack, waste = int(most @ question.copies - prices.sum()), most[candidates.site] - worth
+    is_last = candidates.site == last
+    shelf = candidates.site + (np.frexp(candidates.sets)[1] - 1) * is_last
+    kept = np.flatnonzero((waste <= slack) & ((candidates.sets > 0) | ~is_last))
+    kept = kept[np.lexsort([waste[kept], shelf[kept]])]
+    candidates.keep(kept)
+    return Cover(
+        at=np.zeros(2, np.int64),
+        sets=candidates.sets,
+        waste=waste[kept],
+        shelves=np.searchsorted(shelf[kept], np.arange(last + jobs + 1)),
+        failed=failed,
+        left=np.full(slots, 2**jobs - 1),
+        slack=np.full(slots, slack),
+        tried=np.zeros(slots, np.int64),
+        lines=np.zeros((slots, jobs), np.int64),
+    )
+
+
+def _share_ordered(question: Question) -> float:
+    """Of the orders of the present set, which is all that there is to search in a single factory."""
+    ordering, share = question.ordering, 0.5
+    for depth in reversed(range(ordering.depth[0])):
+        jobs, untried = int(ordering.unordered[depth]).bit_count(), int(ordering.untried[depth]).bit_count()
+        share = (jobs - untried - 1 + share) / jobs
+    return share

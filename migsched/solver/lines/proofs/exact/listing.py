@@ -1,0 +1,46 @@
+"""The first step: all sets of jobs that the loads allow."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from migsched.solver.kernels.exact.sets import COUNT, NEXT, Listing, list_sets
+from migsched.solver.kernels.vectors import LANES, lane_rows
+from migsched.solver.lines.proofs.exact.decision import Candidates, Question
+
+_MOST_SETS = 1_500_000
+_OPTIMISM = 2.5  # of the guess: the sets of the longest jobs come first, and are the quickest to refute
+
+
+def listed(question: Question) -> Generator[float, None, Candidates | None]:
+    """None if there are too many."""
+    jobs, slots = question.jobs, len(question.site)
+    sets = np.empty(min(len(question.copies) * 2**jobs + 1, _MOST_SETS), np.int64)
+    listing = Listing(np.zeros(2, np.int64), sets, *(lane_rows(4 * jobs, LANES) for _ in range(2)))
+    # The last slot takes the rest, and needs a list only for the prices.
+    firsts = np.unique(question.site[: slots - (not question.is_priced)], return_index=True)[1].tolist()
+    lowest = 2 ** (jobs - 1) if question.copies.tolist() == [2] else 0
+    counts, steps = [0], 0
+    for site, slot in enumerate(firsts):
+        listing.at[NEXT] = 2**jobs - 1
+        while listing.at[NEXT] >= lowest:
+            question.begin_step()
+            list_sets(question.shop, question.tally, listing, slot, lowest)
+            if listing.at[COUNT] == len(sets):
+                return None
+            if question.tally.work[0] <= 0:
+                share = (site + _share_above(int(listing.at[NEXT]), jobs - bool(lowest), 1 / slots)) / len(firsts)
+                steps += 1
+                yield _OPTIMISM * steps * (1 / max(share, 1e-9) - 1)
+        counts.append(int(listing.at[COUNT]))
+    return Candidates(sets[: counts[-1]].copy(), np.repeat(np.arange(len(firsts)), np.diff(counts)))
+
+
+def _share_above(chosen: int, jobs: int, odds: float) -> float:
+    """Of all sets, where each job is in one by these odds."""
+    if chosen < 0:
+        return 1
+    share = 0.0
+    for job in range(jobs):
+        share = odds * share if chosen >> job & 1 else odds + (1 - odds) * share
+    return share

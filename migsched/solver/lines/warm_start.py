@@ -1,0 +1,34 @@
+"""An initial plan with the jobs that it lacks."""
+
+import numpy as np
+
+from migsched.shop.lines.shop import Sequences
+from migsched.shop.objective import Level
+from migsched.solver.lines.auto.search import solve_auto
+from migsched.solver.lines.construction import inserted, missing_from
+from migsched.solver.lines.line_run import LineRun
+
+_FITTING_SHARE = 0.2  # of the budget
+
+
+def completed(run: LineRun, given: Sequences) -> Sequences:
+    missing = missing_from(given, len(run.shop.jobs))
+    longest_first = missing[np.argsort(-run.shop.least.processing[missing].max(axis=1), kind="stable")]
+    sequences = inserted(run, given, longest_first)
+    run.offer(sequences)
+    is_priced = any(level.prices.has_changes and len(level.weights) > 1 for level in run.task.objective)
+    if len(missing) and run.best.costs and run.task.algorithm == "auto" and (is_priced or run.task.keeps_plan):
+        _fit_in(run, 1 if run.task.keeps_plan else _FITTING_SHARE)
+    return sequences
+
+
+def _fit_in(run: LineRun, share: float) -> None:
+    """The best places for new jobs while no other moves. A search that mends a bad place rarely finds its way back."""
+    objective = [Level.of({"changes": 1}, run.shop), *run.task.objective]
+    iterations = run.task.max_iterations and 1 + int(share * (run.task.max_iterations - 1))
+    aside = run.aside(run.shop, run.deadline(share) - run.seconds, objective=objective, max_iterations=iterations)
+    aside.offer(run.best.plan)
+    aside.prove_quickly()
+    solve_auto(aside, run.best.plan)
+    run.iterations += aside.iterations
+    run.offer(aside.best.plan)

@@ -1,0 +1,130 @@
+"""Takes the searches for routes through the rounds of one level.
+
+A round begins with the order of the jobs, which settles factories and batches, and then refines its best plan operation
+by operation. A round that is too short for that begins with dispatch rules. Where the makespan is all that counts, a
+tabu search of the longest path does the refining.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from migsched.solver.kernels.random_numbers import Random, random_state
+from migsched.solver.kernels.routes.criteria import Aims
+from migsched.solver.kernels.routes.layout import Arrangement
+from migsched.solver.level_budget import COLD, HOT
+from migsched.solver.routes.local_searches import JobOrderSearch, OperationSearch, PathSearch, Search
+from migsched.solver.routes.parameters import UNAIDED_COOLING, aims_for, costs_of, repertoire_for
+from migsched.solver.routes.route_run import RouteRun
+from migsched.solver.routes.rules import RuleSearch
+
+# The share of a round for its opening search.
+_JOB_ORDER_SHARE, _RULE_SHARE, _SHARE_BEFORE_TABU = 0.6, 0.15, 0.25
+_MOST_STATES = 10_000_000  # jobs x units of a factory, for which the search of job orders keeps two states each
+_MOST_DELAY_BY_JOB_ORDER = 1.6  # times the mean end. Where routes cross, as in a job shop, it is 2 or more
+# Measuring a plan takes time, so a better one is offered only after so many iterations, or after more in a large shop.
+_LEAST_WAIT_TO_OFFER, _WAIT_FOR_EACH_OPERATION = 20, 0.005
+
+NewSearch = Callable[[RouteRun, Aims, Arrangement, Random], Search]
+
+
+class RouteTeam:
+    """With `keeps_old_plan`, only work that the initial plan lacks may move.
+
+    With `begins_afresh`, a round may open with a search that keeps little of the best plan.
+    """
+
+    def __init__(self, run: RouteRun, keeps_old_plan: bool, begins_afresh: bool) -> None:
+        self._run, self._keeps_old_plan, self._begins_afresh = run, keeps_old_plan, begins_afresh
+        self._random = random_state(run.task.seed, run.iterations)
+        self._annealing = partial(OperationSearch, repertoire=repertoire_for(run.layout, keeps_old_plan))
+        self._seconds_per_iteration, self._has_tried_rules = 1e-3, False
+
+    def anneal(self, first: float, iterations: int, following: int, portion: float) -> None:
+        self.anneal_from(self._run.leading_plan, first, iterations, following, portion)
+
+    def anneal_from(self, plan: Arrangement, first: float, iterations: int, following: int, portion: float) -> None:
+        run, started, begun, most = self._run, self._run.seconds, self._run.iterations, self._run.task.max_iterations
+        seconds = portion * (run.time_limit - run.seconds)
+        left = portion * (most - begun) if most else seconds / self._seconds_per_iteration
+        is_last = left < iterations + 0.6 * following
+        length = iterations if not is_last else max(1, left) if most else math.inf
+        seconds = math.inf if most else seconds
+        is_short = (left if is_last else iterations) < len(plan.order)
+        opening, share = self._opening(first, is_short)
+        if share:
+            opened = self._search(opening, plan, first, share * length, share * seconds, opening is self._annealing)
+            # A long round is worth a chance to end above the best plan, though it has opened below it.
+            plan = run.leading_plan if is_short else opened
+        refining: NewSearch = PathSearch if self._is_for_tabu() else self._annealing
+        if refining is self._annealing and run.layout.has_links and run.level == 0 and self._is_free() and not is_short:
+            refining = partial(self._annealing, cooling=UNAIDED_COOLING)
+        self._search(refining, plan, first, (1 - share) * length, (1 - share) * seconds, True)
+        self._seconds_per_iteration = max(run.seconds - started, 1e-6) / max(1, run.iterations - begun)
+
+    def quench(self, iterations: int) -> None:
+        run = self._run
+        search = self._annealing(run, aims_for(run, True), run.leading_plan, self._random)
+        for _ in range(iterations):
+            search.step(COLD)
+        run.offer(search.best())
+
+    def _is_free(self) -> bool:
+        """Whether the plan may differ from the initial one at no cost."""
+        levels = self._run.levels[: self._run.level + 1]
+        return not (self._keeps_old_plan or any(level.prices.has_changes for level in levels))
+
+    def _is_for_tabu(self) -> bool:
+        run = self._run
+        is_makespan = run.level == 0 and run.levels[0].is_makespan and bool(run.best.costs)
+        # It tells from the times that a move causes no deadlock, which pools and overlaps would hide.
+        return self._is_free() and is_makespan and not (len(run.layout.holders) or run.shop.has_overlaps)
+
+    def _opening(self, first: float, is_short: bool) -> tuple[NewSearch, float]:
+        """The search that opens a round, and its share, which may be 0."""
+        run, prices = self._run, self._run.levels[self._run.level].prices
+        if self._begins_afresh and first == HOT and self._is_free() and all(map(run.is_reached, range(run.level))):
+            suits_rules = run.best.costs and (prices.tardiness or prices.late_jobs or prices.flow_time)
+            if not (suits_rules and is_short) and self._suits_job_orders():
+                return JobOrderSearch, _JOB_ORDER_SHARE
+            if suits_rules and not self._has_tried_rules:
+                self._has_tried_rules = True
+                return RuleSearch, _RULE_SHARE
+        # The tabu search moves no job to another factory, and its estimates know no pauses.
+        return self._annealing, _SHARE_BEFORE_TABU * self._is_for_tabu()
+
+    def _suits_job_orders(self) -> bool:
+        """Whether the best plan survives having all its units take the jobs in the order of their ends."""
+        run, plan = self._run, self._run.leading_plan
+        if run.layout.has_links or len(run.layout.jobs) * np.diff(run.layout.first_unit).max() > _MOST_STATES:
+            return False
+        ends = run.timed(plan).jobs["end"].astype(float)
+        in_order = run.timed(run.appended(np.argsort(ends, kind="stable"), factories=plan.factory)).jobs["end"]
+        return bool(in_order.mean() <= _MOST_DELAY_BY_JOB_ORDER * ends.mean())
+
+    def _search(
+        self, new_search: NewSearch, start: Arrangement, first: float, iterations: float, seconds: float, holds: bool
+    ) -> Arrangement:
+        """Cools from `first` until either budget is spent, and returns the best plan that it passed.
+
+        `holds` says whether the earlier levels may get no worse on the way.
+        """
+        run, started, begun = self._run, self._run.seconds, self._run.iterations
+        if run.is_over():
+            return start
+        aims = aims_for(run, holds)
+        search, progress = new_search(run, aims, start, self._random), 0.0
+        wait = max(_LEAST_WAIT_TO_OFFER, _WAIT_FOR_EACH_OPERATION * len(start.order))
+        offered, offered_at = costs_of(aims, search.best_goals), begun
+        while progress < 1 and not run.is_over():
+            search.step(first + (1 - first) * min(1, progress + 1 / max(iterations, 1)))
+            run.iterations += 1
+            progress = max((run.iterations - begun) / iterations, (run.seconds - started) / max(seconds, 1e-9))
+            if run.iterations - offered_at >= wait and costs_of(aims, search.best_goals) < offered:
+                offered, offered_at = costs_of(aims, search.best_goals), run.iterations
+                run.offer(search.best())
+        plan = search.best()
+        run.offer(plan)
+        return plan

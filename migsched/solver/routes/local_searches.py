@@ -1,0 +1,108 @@
+"""Three searches: of job orders, of operations, and of the longest path."""
+
+from typing import Protocol
+
+import numpy as np
+
+from migsched.solver.kernels.random_numbers import Random
+from migsched.solver.kernels.routes.construction.job_annealing import anneal_job_orders
+from migsched.solver.kernels.routes.construction.job_orders import new_job_orders, time_job_orders
+from migsched.solver.kernels.routes.criteria import Aims
+from migsched.solver.kernels.routes.graph import Graph, Snapshot, load, new_graph, new_snapshot
+from migsched.solver.kernels.routes.layout import Arrangement, Layout, Reals
+from migsched.solver.kernels.routes.local_search.annealing import Repertoire, anneal_operations
+from migsched.solver.kernels.routes.local_search.tabu import new_tabu, search_tabu
+from migsched.solver.kernels.routes.local_search.trials import new_trial
+from migsched.solver.routes.parameters import OPERATION_COOLING, Cooling, job_order_cooling
+from migsched.solver.routes.route_run import RouteRun
+
+# The operations that an iteration times: about a millisecond's worth in each search.
+_JOB_ORDER_WORK, _OPERATION_WORK, _TABU_WORK = 30_000, 9_000, 20_000
+_MOST_WORK_FOR_EACH_OPERATION = 1_000  # a tiny shop needs no millisecond
+
+
+class Search(Protocol):
+    best_goals: Reals
+
+    def step(self, progress: float) -> None:
+        """One iteration, at this point of the cooling."""
+
+    def best(self) -> Arrangement: ...
+
+
+class JobOrderSearch:
+    """It begins with each factory's jobs in the order in which they end in the given plan."""
+
+    def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random) -> None:
+        self._run, self._layout, self._aims, self._random = run, run.layout, aims, random
+        self._orders = orders = new_job_orders(run.layout)
+        self._cooling = job_order_cooling(run.layout)
+        by_end = np.argsort(run.timed(start).jobs["end"], kind="stable")
+        for factory in range(len(orders.length)):
+            jobs = by_end[start.factory[by_end] == factory]
+            orders.order[factory, : len(jobs)], orders.length[factory] = jobs, len(jobs)
+        time_job_orders(run.layout, aims, orders)
+        self.best_goals, self._work = orders.best_goals, iteration_work(run, _JOB_ORDER_WORK)
+
+    def step(self, progress: float) -> None:
+        anneal_job_orders(self._layout, self._aims, self._orders, self._random, self._cooling.at(progress), self._work)
+
+    def best(self) -> Arrangement:
+        orders = self._orders
+        jobs = np.concatenate(
+            [order[:length] for order, length in zip(orders.best_order, orders.best_length, strict=True)]
+        )
+        factories = np.zeros_like(jobs)
+        factories[jobs] = np.repeat(np.arange(len(orders.best_length)), orders.best_length)
+        return self._run.appended(jobs, factories=factories)
+
+
+class _GraphSearch:
+    def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random) -> None:
+        self._layout, self._aims, self._random = run.layout, aims, random
+        self._graph, self._best = loaded(run.layout, start)
+        self.best_goals = self._best.goals
+
+    def best(self) -> Arrangement:
+        return self._best.arrangement()
+
+
+class OperationSearch(_GraphSearch):
+    def __init__(
+        self,
+        run: RouteRun,
+        aims: Aims,
+        start: Arrangement,
+        random: Random,
+        repertoire: Repertoire,
+        cooling: Cooling = OPERATION_COOLING,
+    ) -> None:
+        super().__init__(run, aims, start, random)
+        self._cooling = cooling
+        self._repertoire, self._trial, self._work = repertoire, new_trial(run.layout), iteration_work(run)
+
+    def step(self, progress: float) -> None:
+        state = self._graph, self._trial, self._best, self._random
+        anneal_operations(self._layout, self._aims, self._repertoire, *state, self._cooling.at(progress), self._work)
+
+
+class PathSearch(_GraphSearch):
+    def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random) -> None:
+        super().__init__(run, aims, start, random)
+        self._tabu, self._work = new_tabu(run.layout), iteration_work(run, _TABU_WORK)
+
+    def step(self, progress: float) -> None:
+        search_tabu(self._layout, self._aims, self._graph, self._tabu, self._best, self._random, self._work)
+
+
+def loaded(layout: Layout, start: Arrangement) -> tuple[Graph, Snapshot]:
+    """A plan's graph, and the plan as the best so far."""
+    graph, best = new_graph(layout), new_snapshot(layout)
+    load(layout, graph, start)
+    best.key[start.order], best.goals[:] = np.arange(len(start.order)), graph.goals
+    best.choice[:], best.factory[:] = start.choice, start.factory
+    return graph, best
+
+
+def iteration_work(run: RouteRun, usual: int = _OPERATION_WORK) -> int:
+    return min(usual, _MOST_WORK_FOR_EACH_OPERATION * len(run.layout.operations))

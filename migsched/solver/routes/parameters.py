@@ -1,0 +1,133 @@
+"""The energy, the temperatures and the moves for one level, on scales taken from the shop.
+
+Energy is measured in what a typical move is worth: one operation's time on the end of one job. The factors were tuned
+on other instances than those that the benchmarks report.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from migsched.shop.objective import Goals
+from migsched.solver.kernels.routes.criteria import Aims
+from migsched.solver.kernels.routes.layout import (
+    CHANGES,
+    FLOW_TIME,
+    FORBIDDEN,
+    GOAL_COUNT,
+    LATE_JOBS,
+    MAKESPAN,
+    SETUP_TIME,
+    SITE_CHANGES,
+    TARDINESS,
+    Layout,
+    Reals,
+)
+from migsched.solver.kernels.routes.local_search import moves
+from migsched.solver.kernels.routes.local_search.annealing import Repertoire
+from migsched.solver.routes.route_run import RouteRun
+
+# Early jobs and idle setups cost nothing on most levels, so a little of each gives the search a slope there.
+FLOW_SLOPE, SETUP_SLOPE = 0.004, 0.08  # for a tick, where a tick of tardiness costs 1
+_MAKESPAN_FLOW_SLOPE = 0.1  # for a tick on the mean end, where a tick of the makespan costs 1
+_LATENESS_SLOPE = 0.03  # for an operation's time of tardiness, where a late job costs 1
+_MAKESPAN_WORTH = 0.06  # of an operation's time; it takes many such gains to shorten a whole plan
+_EARLIER_LEVEL, _LATER_LEVEL = 10.0, 0.01  # what a typical move on them is worth
+_FORBIDDEN_CHANGEOVER = 30.0
+_MOVE_ODDS = {
+    moves.SHIFT: 8,
+    moves.SWAP: 4,
+    moves.JOIN_FAMILY: 3,
+    moves.SHIFT_RUN: 2,
+    moves.PASS_JOB: 5,
+    moves.MOVE_JOB: 1,
+    moves.TRADE_JOBS: 1,
+    moves.GO_HOME: 3,
+    moves.SHIFT_HOLD: 8,
+}
+
+
+@dataclass(frozen=True)
+class Cooling:
+    hot: float
+    cold: float
+
+    def at(self, progress: float) -> float:
+        """From 0 to 1. At 1, only moves that cost nothing pass."""
+        return self.hot * math.pow(self.cold / self.hot, progress) * (progress < 1)
+
+
+OPERATION_COOLING = Cooling(0.2, 0.02)
+UNAIDED_COOLING = Cooling(1.2, 0.05)  # where the search of operations must settle the factories and batches too
+
+
+def job_order_cooling(layout: Layout) -> Cooling:
+    """A setup delays all the jobs behind it, so a long order stops changing at a higher temperature."""
+    jobs, factories = layout.sites.shape
+    return Cooling(min(max(0.08 * jobs / factories, 2), 10), 0.13)
+
+
+def repertoire_for(layout: Layout, keeps_old_plan: bool) -> Repertoire:
+    odds = dict(_MOVE_ODDS)
+    odds[moves.JOIN_FAMILY] *= bool(layout.units["families"].max() > 1)
+    odds[moves.GO_HOME] *= layout.has_old_plan and not keeps_old_plan
+    odds[moves.SHIFT_HOLD] *= bool(len(layout.holders))
+    odds[moves.MOVE_JOB] *= 8 if keeps_old_plan else 1  # new jobs begin at the end, far from their places
+    operations = np.flatnonzero((layout.operations["old_unit"] < 0) | (not keeps_old_plan))
+    return Repertoire(np.repeat(list(odds), list(odds.values())), operations, keeps_old_plan)
+
+
+def aims_for(run: RouteRun, holds_earlier_levels: bool) -> Aims:
+    """For the run's present level. Earlier levels are dear to give up on, or are held where the best plan has them."""
+    layout, levels = run.layout, np.zeros((1 + len(run.levels), GOAL_COUNT))
+    levels[0, FORBIDDEN], levels[1:, :FORBIDDEN] = 1, [level.prices for level in run.levels]
+    time, weight = float(layout.choices["time"].mean()) or 1, float(layout.jobs["weight"].mean()) or 1
+    typical = np.ones(GOAL_COUNT)
+    typical[[MAKESPAN, SETUP_TIME]] = _MAKESPAN_WORTH * time, time / 2
+    typical[[TARDINESS, FLOW_TIME, LATE_JOBS]] = weight * time, weight * time, weight / 4
+    prices = np.zeros(GOAL_COUNT)
+    for number, level in enumerate(levels[1:]):
+        worth = (
+            _EARLIER_LEVEL
+            if number < run.level
+            else 1
+            if number == run.level
+            else _LATER_LEVEL / (number - run.level) ** 2
+        )
+        prices += worth * (level * _is_telling(run, number)) / (_typical_move(level, typical) or 1)
+    prices[FORBIDDEN] = _FORBIDDEN_CHANGEOVER * (_EARLIER_LEVEL if run.level else 1)
+    _add_slopes(prices, time, weight, len(layout.jobs))
+    open_goals = Goals(*np.subtract(run.best.goals, run.fixed).tolist())._replace(makespan=run.best.goals.makespan)
+    caps = (
+        [0, *(level.cost(open_goals) for level in run.levels[: run.level])]
+        if holds_earlier_levels and run.level
+        else []
+    )
+    return Aims(prices, levels, np.array(caps, np.float64), float(run.fixed.makespan))
+
+
+def costs_of(aims: Aims, goals: Reals) -> list[float]:
+    """By level, after what is forbidden. The lesser list belongs to the better plan."""
+    whole = goals.copy()
+    whole[MAKESPAN] = max(goals[MAKESPAN], aims.least_makespan)
+    return list(aims.levels @ whole)
+
+
+def _is_telling(run: RouteRun, level: int) -> Reals:
+    """By goal. A later level's makespan would only distract from the level that is searched."""
+    telling = np.ones(GOAL_COUNT)
+    telling[MAKESPAN] = level <= run.level
+    return telling
+
+
+def _typical_move(level: Reals, typical: Reals) -> float:
+    """`changes` beside other goals are the price of moving at all, and no measure of what a move gains."""
+    gains = np.delete(level * typical, [CHANGES, SITE_CHANGES]).sum()
+    return float(gains or level[CHANGES] or level[SITE_CHANGES])
+
+
+def _add_slopes(prices: Reals, time: float, weight: float, jobs: int) -> None:
+    prices[TARDINESS] += _LATENESS_SLOPE * prices[LATE_JOBS] / time
+    prices[SETUP_TIME] += SETUP_SLOPE * prices[TARDINESS] * weight + _MAKESPAN_FLOW_SLOPE * prices[MAKESPAN] / jobs
+    prices[FLOW_TIME] += FLOW_SLOPE * prices[TARDINESS] + _MAKESPAN_FLOW_SLOPE * prices[MAKESPAN] / (jobs * weight)
