@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
-from app.store.back import Attempt, BackStore, Report
+from app.store.back import Attempt, AttemptReport, BackStore
 from app.store.errors import StoreUnavailable
 from migsched.model.decoding import parse_json
 from migsched.model.faults import NoSchedule
@@ -33,25 +33,25 @@ def run_attempt(store: BackStore, attempt: Attempt) -> None:
     try:
         signal.alarm(_PREPARING_SECONDS)
         ready = _patiently(lambda: prepared(store, attempt))
-        report = ready if isinstance(ready, Report) else _solve(store, ready)
+        report = ready if isinstance(ready, AttemptReport) else _solve(store, ready)
     except MemoryError:
         log.error("solve ran out of memory", extra=fields)
-        report = Report.failure("the worker ran out of memory; give it more, or make the problem smaller")
+        report = AttemptReport.failure("the worker ran out of memory; give it more, or make the problem smaller")
     except Exception as error:
         log.exception("solve failed", extra=fields)
-        report = Report.failure(f"the solver failed: {type(error).__name__}: {error}"[:500])
+        report = AttemptReport.failure(f"the solver failed: {type(error).__name__}: {error}"[:500])
     signal.alarm(0)  # a result may wait for the store as long as it must
     if _patiently(lambda: store.report(attempt, report)) and report.status == "succeeded":
         figures = {name: float(report.fields[name]) for name in ("makespan", "value", "gap", "spent")}
         log.info("solve succeeded", extra=fields | figures)
 
 
-def _solve(store: BackStore, attempt: Attempt) -> Report:
+def _solve(store: BackStore, attempt: Attempt) -> AttemptReport:
     record = attempt.record
     started = time.monotonic() - float(record.get("spent", 0))
     request, earlier = _patiently(lambda: store.inputs(attempt))
     if request is None:  # if the solve was deleted, this report goes nowhere
-        return Report.failure("the request is no longer in the store")
+        return AttemptReport.failure("the request is no longer in the store")
     time_limit = float(record["time_limit"])
     signal.alarm(min(int(time_limit) + _HUNG_AFTER_SECONDS, 2**31 - 1))  # kills this process, even inside a kernel
     task = read_task(parse_json(request))
@@ -67,15 +67,15 @@ def _solve(store: BackStore, attempt: Attempt) -> Report:
         )
     except NoSchedule as error:
         if reporter.is_handing_back and not reporter.is_stopped:
-            return Report.progress(0, time.monotonic() - started)
-        return Report.failure(str(error))
+            return AttemptReport.progress(0, time.monotonic() - started)
+        return AttemptReport.failure(str(error))
     finally:
         reporter.finished.set()
     seconds = time.monotonic() - started
     if solution.search and solution.search["stopped_by"] == "request" and not reporter.is_stopped:
         solution.search["stopped_by"] = None  # only interrupted: another worker goes on from here
-        return Report.progress(min(seconds / time_limit, 1), seconds, solution)
-    return Report.success(seconds, solution)
+        return AttemptReport.progress(min(seconds / time_limit, 1), seconds, solution)
+    return AttemptReport.success(seconds, solution)
 
 
 class _Reporter(threading.Thread):
@@ -108,7 +108,7 @@ class _Reporter(threading.Thread):
 
     def _report(self, progress: Progress) -> None:
         best = progress.solution() if progress.revision != self._stored else None
-        report = Report.progress(progress.fraction, progress.seconds, best)
+        report = AttemptReport.progress(progress.fraction, progress.seconds, best)
         if not self.finished.is_set():
             self._store.report(self._attempt, report)
             self._stored = progress.revision

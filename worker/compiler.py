@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from app.loading import loading
 from migsched.shop.task import Engine
-from migsched.solver.compiling import PARTS, Part
+from migsched.solver.compiling import KERNEL_GROUPS, KernelGroup
 from worker.forking import fork
 
 log = logging.getLogger("migsched")
@@ -20,7 +20,7 @@ _LONGEST_PAUSE_SECONDS = 10  # a paused child keeps its part from the other work
 @dataclass
 class _Child:
     pid: int
-    part: Part
+    part: KernelGroup
     paused_at: float | None = None
 
     def set_paused(self, is_paused: bool) -> None:
@@ -34,7 +34,7 @@ class Compiler:
     """Children compile into the cache, which all workers of a machine share. The worker only loads from it."""
 
     def __init__(self) -> None:
-        self.lacking: set[Engine] = {part.engine for part in PARTS}  # not yet loaded
+        self.lacking: set[Engine] = {part.engine for part in KERNEL_GROUPS}  # not yet loaded
         self.is_ready = False  # the worker has loaded everything, or has taken a solve
         self._children: list[_Child] = []
         self._tried: set[str] = set()  # where the cache cannot be written, loading compiles these again
@@ -45,7 +45,7 @@ class Compiler:
         for child in [child for child in self._children if os.waitpid(child.pid, os.WNOHANG)[0]]:
             self._children.remove(child)
             self._tried.add(child.part.name)
-        left = [part for part in PARTS if not (part.is_cached or part.name in self._tried)]
+        left = [part for part in KERNEL_GROUPS if not (part.is_cached or part.name in self._tried)]
         self._load(self.lacking - {part.engine for part in left})
         urgent = [part for part in left if part.engine in wanted] or left
         if not any(child.part in urgent for child in self._children):
@@ -69,7 +69,7 @@ class Compiler:
         if not engines:
             return
         with loading():
-            for part in PARTS:
+            for part in KERNEL_GROUPS:
                 if part.engine in engines:
                     part.load()
         self.lacking -= engines
@@ -77,7 +77,7 @@ class Compiler:
             self.is_ready = True
             log.info("worker ready", extra={"seconds": round(time.monotonic() - self._started, 1)})
 
-    def _start_one(self, parts: list[Part]) -> None:
+    def _start_one(self, parts: list[KernelGroup]) -> None:
         """The first that no other process has taken. The child inherits the lock."""
         for part in parts:
             with part.taken() as is_ours:

@@ -1,6 +1,6 @@
 """A live plan's re-plan starts from the revision that is current when its turn comes, whatever it was when accepted."""
 
-from app.store.back import Attempt, BackStore, Report
+from app.store.back import Attempt, AttemptReport, BackStore
 from app.store.renewing import renewal
 from migsched.model.faults import InvalidRequest, shorten
 from migsched.model.limits import Limits
@@ -8,18 +8,18 @@ from migsched.model.limits import Limits
 _LONGEST_ERROR = 2000
 
 
-def prepared(store: BackStore, attempt: Attempt) -> Attempt | Report:
+def prepared(store: BackStore, attempt: Attempt) -> Attempt | AttemptReport:
     """The attempt with the record of the right request; or the report that ends it, or hands it back."""
-    record, again = attempt.record, Report({})
+    record, again = attempt.record, AttemptReport({})
     if "for_plan" not in record or (current := store.current_solve(record["for_plan"])) == record.get("parent"):
         return attempt
     if not (inputs := current and store.parent_and_news(attempt, current)):
         has_moved_on = store.current_solve(record["for_plan"]) != current
-        return again if has_moved_on else Report.failure("the plan's current solve is no longer in the store")
+        return again if has_moved_on else AttemptReport.failure("the plan's current solve is no longer in the store")
     try:
         submission = renewal(*inputs, Limits.model_validate_json(record["limits"]), is_live=True)
     except InvalidRequest as error:
-        return Report.failure(shorten(f"the news does not fit the plan as it now is: {error}", _LONGEST_ERROR))
+        return AttemptReport.failure(shorten(f"the news does not fit the plan as it now is: {error}", _LONGEST_ERROR))
     # With another engine than it was claimed for, it must wait for a worker that has compiled that.
     if not store.prepare(attempt, submission) or submission.fields["engines"] != record.get("engines"):
         return again

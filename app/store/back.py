@@ -42,20 +42,20 @@ class Attempt:
 
 
 @dataclass(frozen=True)
-class Report:
+class AttemptReport:
     fields: Record
     result: bytes = b""
     status: Literal["succeeded", "failed", ""] = ""
 
     @classmethod
-    def progress(cls, fraction: float, seconds: float, best: Solution | None = None) -> "Report":
+    def progress(cls, fraction: float, seconds: float, best: Solution | None = None) -> "AttemptReport":
         fields = {"progress": repr(round(fraction, 4)), "spent": repr(seconds)}
         if best is None:
             return cls(fields)
         return cls(fields | figures_of(best), pack_solution(best))
 
     @classmethod
-    def success(cls, seconds: float, solution: Solution) -> "Report":
+    def success(cls, seconds: float, solution: Solution) -> "AttemptReport":
         report = cls.progress(1, seconds, solution)
         warnings = (
             {"warnings": json.dumps(solution.warnings)} if solution.promised_jobs else {}
@@ -63,7 +63,7 @@ class Report:
         return cls(report.fields | warnings, report.result, "succeeded")
 
     @classmethod
-    def failure(cls, reason: str) -> "Report":
+    def failure(cls, reason: str) -> "AttemptReport":
         return cls({"error": reason}, status="failed")
 
 
@@ -117,7 +117,7 @@ class BackStore:
         token, stop = self.connection.hmget(key("solve", attempt.solve_id), "token", "stop")
         return token != attempt.token.encode() or stop is not None
 
-    def report(self, attempt: Attempt, report: Report) -> bool:
+    def report(self, attempt: Attempt, report: AttemptReport) -> bool:
         """Returns whether the attempt still had the solve."""
         fields = json.dumps(report.fields)
         return bool(self._run("report", attempt.solve_id, attempt.token, fields, report.result, report.status))

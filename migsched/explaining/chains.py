@@ -25,7 +25,7 @@ class Step(NamedTuple):
     resource: str | None = None
 
 
-class Link(NamedTuple):
+class ChainPart(NamedTuple):
     """One operation's part of a chain."""
 
     job: str
@@ -73,7 +73,7 @@ class Chains:
             last = max(reversed(job.operations), key=lambda one: one.end + one.wait)
         return Point(factory, last.turn, job.end, last.end, keeps_to_job=is_postponed)
 
-    def link_at(self, point: Point) -> Link:
+    def link_at(self, point: Point) -> ChainPart:
         site, awaited = self._waits.sites[point.factory], self._waits.awaited_at(point)
         job, operation = site.turns[point.turn]
         about = Step(0, 0, "work", point.factory, operation.unit, job.id, operation.id, point.resource)
@@ -97,7 +97,7 @@ class Chains:
         before = awaited.point if trail.time > self.timeline.origin else None
         before = before and before._replace(until=trail.time, keeps_to_job=point.keeps_to_job)
         feeder = awaited.about[0] if awaited.about and awaited.cause == "transport" else None
-        return Link(job.id, trail.steps, before, (feeder, awaited.time) if feeder else None)
+        return ChainPart(job.id, trail.steps, before, (feeder, awaited.time) if feeder else None)
 
     def _add_cause(self, trail: _Trail, awaited: Awaited, resource: str | None) -> None:
         """The time before the awaited thing was there, where that is no operation's."""
@@ -111,7 +111,7 @@ class Chains:
         elif awaited.cause:
             trail.back_to(since, awaited.cause)
 
-    def _links_from(self, point: Point | None) -> Iterator[Link]:
+    def _links_from(self, point: Point | None) -> Iterator[ChainPart]:
         while point:
             yield (link := self.link_at(point))
             point = link.before

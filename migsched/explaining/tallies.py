@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from migsched.explaining.awaited import Point
-from migsched.explaining.chains import Chains, Link, Reason, Step
+from migsched.explaining.chains import ChainPart, Chains, Reason, Step
 from migsched.schedule.timeline import JobTimes
 
 
@@ -24,13 +24,13 @@ class Tally(NamedTuple):
     job: JobTimes
     factory: int
     times: dict[Kind, int]
-    own: list[Link]  # those of the job's own operations, in the order of time
+    own: list[ChainPart]  # those of the job's own operations, in the order of time
     first: Step | None
 
 
 def tallies(chains: Chains, jobs: Iterable[str]) -> Iterator[Tally]:
     """The chains form trees that grow forward in time. A walk through those keeps the sums of the way that it is on."""
-    links, following, ending = dict[Point, Link](), defaultdict[Point | None, list[Point]](list), defaultdict(list)
+    links, following, ending = dict[Point, ChainPart](), defaultdict[Point | None, list[Point]](list), defaultdict(list)
     for name in jobs:
         point: Point | None = chains.end_of(name)
         ending[point].append(name)
@@ -38,7 +38,7 @@ def tallies(chains: Chains, jobs: Iterable[str]) -> Iterator[Tally]:
             links[point] = link = chains.link_at(point)
             following[link.before].append(point)
             point = link.before
-    times, own, first = dict[Kind, int](), defaultdict[str, list[Link]](list), None
+    times, own, first = dict[Kind, int](), defaultdict[str, list[ChainPart]](list), None
     walk = [(point, True) for point in following[None]]
     while walk:
         point, is_entered = walk.pop()

@@ -124,7 +124,7 @@ def _read_due(value: Any) -> float | date:
 
 
 def _read_matrix(rows: Any) -> NDArray[Any]:
-    """A rectangle of numbers, with NaN for null. Which cells must be times depends on the jobs: see shop/reading/setups.py."""
+    """A rectangle of numbers, with NaN for null. shop/reading/setups.py checks which cells must be times."""
     if isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.dtype.kind in "iuf":
         return rows
     if not isinstance(rows, list | tuple) or not rows:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from migsched.model.faults import Findings, listing
 from migsched.model.request import Factory, Plan, PlannedOperation
-from migsched.replanning.news.plant import Plant
+from migsched.replanning.news.plant import MergedPlant
 from migsched.replanning.past.bars import OldPlan
 from migsched.shop.building import AnyShop
 from migsched.shop.shop import Operation, Shop, Step
@@ -16,7 +16,7 @@ def job_of(entry: PlanEntry) -> str:
     return entry if isinstance(entry, str) else entry.job
 
 
-def old_plan_in(shop: AnyShop, plant: Plant, begun: Collection[str], restarted: Collection[str]) -> Plan:
+def old_plan_in(shop: AnyShop, plant: MergedPlant, begun: Collection[str], restarted: Collection[str]) -> Plan:
     """What is left of it. Where the news has changed a route, the operations that no longer fit are left out."""
     numbers, plan = {name: job for job, name in enumerate(shop.jobs)}, Plan()
     for index, factory in enumerate(plant.timeline.factories):
@@ -48,7 +48,7 @@ def _add_predecessors(route: Sequence[Operation], position: int, found: set[int]
             waiting += route[earlier].after
 
 
-def still_frozen(factory: Factory, plant: Plant, free: Collection[str]) -> list[PlanEntry]:
+def still_frozen(factory: Factory, plant: MergedPlant, free: Collection[str]) -> list[PlanEntry]:
     """What the caller has frozen there, less the jobs that are `free`; unless this very news freezes them."""
     for change in plant.news.factories or []:
         if change.id == factory.id and "frozen" in change.model_fields_set:

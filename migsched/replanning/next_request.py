@@ -12,8 +12,8 @@ from migsched.replanning.checks.report_doubts import warn_of_reports
 from migsched.replanning.fault_pointers import places_in
 from migsched.replanning.kept_work import held_work, job_of, old_plan_in, still_frozen
 from migsched.replanning.news.extra_shifts import with_extra_shifts
-from migsched.replanning.news.jobs import Jobs
-from migsched.replanning.news.plant import Plant, read_plant
+from migsched.replanning.news.jobs import MergedJobs
+from migsched.replanning.news.plant import MergedPlant, read_plant
 from migsched.replanning.past.reconstruction import Past
 from migsched.replanning.past.state import State
 from migsched.replanning.promising import with_promises_as_due_dates
@@ -38,7 +38,7 @@ def renewed(
     request = with_promises_as_due_dates(request, timeline, news.jobs or [], findings)
     news = with_extra_shifts(request.problem, timeline.machines, news, findings)
     plant = read_plant(request.problem, timeline, news, is_live, findings)
-    jobs = Jobs(plant, findings)
+    jobs = MergedJobs(plant, findings)
     past = Past(plant, jobs, limits, findings)
     sync = synchronised(plant, jobs, past, findings) if news.snapshot else None
     check_news(plant, jobs, past, findings)
@@ -86,7 +86,7 @@ def renewed(
     )
 
 
-def _problem(plant: Plant, jobs: Jobs, past: Past) -> Problem:
+def _problem(plant: MergedPlant, jobs: MergedJobs, past: Past) -> Problem:
     state, factories = State(plant, jobs, past), []
     for factory in state.factories():
         elsewhere = {name for name, bars in past.begun.items() if bars[0].unit.factory != factory.id}

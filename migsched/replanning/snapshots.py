@@ -5,15 +5,15 @@ from functools import partial
 from migsched.model.faults import Findings, counted, listing
 from migsched.model.request import Sync
 from migsched.replanning.checks.refusals import conflict_of
-from migsched.replanning.news.jobs import Jobs
-from migsched.replanning.news.plant import Plant
+from migsched.replanning.news.jobs import MergedJobs
+from migsched.replanning.news.plant import MergedPlant
 from migsched.replanning.past.reconstruction import Past
 from migsched.replanning.updating import updated
 
 _FEWEST_TO_DOUBT = 3  # jobs that a list lacks, if they are also most of the plan's
 
 
-def synchronised(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -> Sync:
+def synchronised(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findings) -> Sync:
     """Takes back the changes that do not fit the past, and says what is left of the list."""
 
     def why_not(name: str) -> str | None:
@@ -46,5 +46,5 @@ def synchronised(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -> Sy
     )
 
 
-def _has_changed(name: str, jobs: Jobs) -> bool:
+def _has_changed(name: str, jobs: MergedJobs) -> bool:
     return jobs.new[name].model_dump(exclude={"actual"}) != jobs.old[name].model_dump(exclude={"actual"})

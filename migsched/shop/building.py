@@ -13,7 +13,7 @@ from migsched.shop.past.bars import FactoryBars
 from migsched.shop.past.building import OneShop, read_bars, with_past
 from migsched.shop.past.doubts import warn_of_begun_work
 from migsched.shop.past.waiting_setups import with_waiting_setups
-from migsched.shop.reading.basics import Groundwork, allowed_times, read_groundwork, setups_in_ticks
+from migsched.shop.reading.basics import ShopBasics, allowed_times, read_basics, setups_in_ticks
 from migsched.shop.routes.building import build_routed_shop
 from migsched.shop.routes.reading_links import read_transport
 from migsched.shop.routes.shop import RoutedShop
@@ -39,8 +39,8 @@ def shop_and_bars(
     """Also the jobs' `actual`, as it was understood."""
     options = options or Options()
     is_latest = options.timing == "latest"
-    groundwork = read_groundwork(problem, (options.buffer or 0) * is_latest, limits, findings)
-    features = features_of(problem, groundwork.jobs, groundwork.factories, filter(None, (options.initial_plan, plan)))
+    basics = read_basics(problem, (options.buffer or 0) * is_latest, limits, findings)
+    features = features_of(problem, basics.jobs, basics.factories, filter(None, (options.initial_plan, plan)))
     beyond_lines = features - LINE_FEATURES
     if beyond_lines and problem.sequencing == "per_factory":
         detail = f"per_factory cannot plan with {', or with '.join(in_words(beyond_lines))}; use per_machine"
@@ -48,17 +48,17 @@ def shop_and_bars(
         findings.raise_faults()
     shop: AnyShop
     if beyond_lines or problem.sequencing == "per_machine":
-        shop, setups, scale = build_routed_shop(groundwork, features, limits, findings)
+        shop, setups, scale = build_routed_shop(basics, features, limits, findings)
     else:
-        read_transport(problem, groundwork.factory_index, findings)
-        shop, setups, scale = build_line_shop(groundwork, limits, findings)
+        read_transport(problem, basics.factory_index, findings)
+        shop, setups, scale = build_line_shop(basics, limits, findings)
     if problem.transport and not shop.links and problem.now is None:
         effect = "only makes all numbers time by the clock" if problem.calendar else "has no effect"
         findings.warn(f"transport {effect}, since no job has after or after_jobs")
-    bars = read_bars(shop, groundwork, options.initial_plan or plan or {}, findings)
-    shop = _completed(with_past(shop, groundwork, bars, findings), setups, scale, findings)  # type: ignore[type-var]
-    _check_pauses(shop, shop.last_due * is_latest, groundwork, limits)
-    _check_frozen_changeovers(shop, groundwork, findings)
+    bars = read_bars(shop, basics, options.initial_plan or plan or {}, findings)
+    shop = _completed(with_past(shop, basics, bars, findings), setups, scale, findings)  # type: ignore[type-var]
+    _check_pauses(shop, shop.last_due * is_latest, basics, limits)
+    _check_frozen_changeovers(shop, basics, findings)
     warn_of_begun_work(shop, bars, findings)
     return shop, bars
 
@@ -79,23 +79,23 @@ def _has_nevers(setups: list[MachineSetups]) -> bool:
     return any(allowed_times(times) is not times for one in setups for times in (*one.tables, one.first))
 
 
-def _check_frozen_changeovers(shop: Shop, groundwork: Groundwork, findings: Findings) -> None:
+def _check_frozen_changeovers(shop: Shop, basics: ShopBasics, findings: Findings) -> None:
     for factory, step, changeover in forbidden_changeovers(shop, shop.frozen):
         job, operation = shop.jobs[step.job], shop.route(step.job, factory).operations[step.operation].id
         written = (
             entry == job if isinstance(entry, str) else (entry.job, entry.operation) == (job, operation)
-            for entry in groundwork.factories[factory].frozen or []
+            for entry in basics.factories[factory].frozen or []
         )
         position = [at for at, is_it in enumerate(written) if is_it][:1]
         findings.fault(("problem", "factories", factory, "frozen", *position), f"the frozen jobs need {changeover}")
     findings.raise_faults()
 
 
-def _check_pauses(shop: Shop, least_end: int, groundwork: Groundwork, limits: Limits) -> None:
+def _check_pauses(shop: Shop, least_end: int, basics: ShopBasics, limits: Limits) -> None:
     """The plan will reach `least_end`, however little work there is."""
     is_there, share = shop.load()
     ready, work = (time_of(ticks, shop.tick_millionths) for ticks in (max(is_there, least_end - share), share))
-    count = sum(factory.count(ready, work) for factory in groundwork.standstills)
+    count = sum(factory.count(ready, work) for factory in basics.standstills)
     # In working time the machines have none of the calendar's breaks, but the Gantt data lists each.
     breaks = count_breaks(shop.calendar, shop.time_unit, 0, ready + work)
     what = f"the calendar would have about {breaks:,} pauses before the plan's end"

@@ -139,7 +139,7 @@ class Begun(NamedTuple):
         return [bar for bar in (self.setup, self.work) if bar]
 
 
-class Hold(NamedTuple):
+class ResourceUse(NamedTuple):
     """An operation has one of a resource."""
 
     since: int
@@ -274,7 +274,7 @@ class Shop(ABC):
         return frozenset(job for job, factory in homes.items() if not any(self.steps(factory, [job])))
 
     @cached_property
-    def begun_holds(self) -> dict[tuple[int, str], list[Hold]]:
+    def begun_holds(self) -> dict[tuple[int, str], list[ResourceUse]]:
         """By factory and scarce resource."""
         holds = defaultdict(list)
         for factory, scarce in self.scarce.items():
@@ -284,7 +284,7 @@ class Shop(ABC):
                 spans = [(name, one.bars[0].start, one.bars[-1].end) for name in needs.throughout]
                 spans += [(name, one.setup.start, one.setup.end) for name in needs.for_setup if one.setup]
                 for name, since, until in (span for span in spans if span[1] < span[2]):
-                    holds[factory, name].append(Hold(since, until, one.job, one.position))
+                    holds[factory, name].append(ResourceUse(since, until, one.job, one.position))
         return dict(holds)
 
     def steps(self, factory: int, entries: Entries) -> Iterator[tuple[Step, Route]]:

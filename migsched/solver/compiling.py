@@ -16,7 +16,7 @@ from migsched.solver.solving import solve_task
 
 
 @dataclass(eq=False)
-class Part:
+class KernelGroup:
     name: str
     engine: Engine
     solves: list[tuple[dict[str, Any], dict[str, Any]]]  # each a problem and its options
@@ -51,24 +51,26 @@ _INSERTING = {"initial_plan": {"F1": [_LINES["jobs"][0]["id"]]}, "keep_plan": Tr
 
 # An engine's parts reach all its kernels, as tests/solver/test_compiling.py holds.
 # Routes come first, since most plants have them.
-PARTS = (
-    Part("operations", "routes", [(_ROUTES, _INSERTING), (_TINY_ROUTES, {})]),
-    Part("job-orders", "routes", [(_ROUTES, _SHORT), (_ROUTES, _SHORT | {"objective": ["flow_time"]})]),
-    Part("makespan", "lines", [(_LINES, {"max_iterations": 50})]),
-    Part("other-goals", "lines", [(_TINY_LINES, {}), (_LINES, {"max_iterations": 80, "objective": ["flow_time"]})]),
-    Part("mig", "lines", [(_LINES, {"max_iterations": 1, "algorithm": "mig"})]),
+KERNEL_GROUPS = (
+    KernelGroup("operations", "routes", [(_ROUTES, _INSERTING), (_TINY_ROUTES, {})]),
+    KernelGroup("job-orders", "routes", [(_ROUTES, _SHORT), (_ROUTES, _SHORT | {"objective": ["flow_time"]})]),
+    KernelGroup("makespan", "lines", [(_LINES, {"max_iterations": 50})]),
+    KernelGroup(
+        "other-goals", "lines", [(_TINY_LINES, {}), (_LINES, {"max_iterations": 80, "objective": ["flow_time"]})]
+    ),
+    KernelGroup("mig", "lines", [(_LINES, {"max_iterations": 1, "algorithm": "mig"})]),
 )
 
 
 def compile_kernels() -> None:
     """Those of every engine."""
-    compile_engines(part.engine for part in PARTS)
+    compile_engines(part.engine for part in KERNEL_GROUPS)
 
 
 def compile_engines(engines: Iterable[Engine]) -> None:
     """Processes that start together each compile the parts that no other has taken, and then load the rest."""
     wanted = set(engines)
-    parts = [part for part in PARTS if part.engine in wanted]
+    parts = [part for part in KERNEL_GROUPS if part.engine in wanted]
     for part in parts:
         if not part.is_cached:
             with part.taken() as is_ours:

@@ -26,11 +26,11 @@ class Outcome(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Lanes(Generic[Plan]):
+class Queued(Generic[Plan]):
     """An engine's plan as items, which are jobs or operations. Each stays in its lane, a factory or a unit."""
 
     order: Ints  # each item after those that it waits for
-    lane: Ints  # by item
+    station: Ints  # by item
     pools: Ints  # [place, item]: the crews and tools that serve it in turn, and -1 where it has no more
     needed_at: Ints  # by item: its job's date, or the earliest of those that the job feeds
     due: Ints  # by job
@@ -45,72 +45,72 @@ def dates_for_ordering(due: Ints, ends: Ints) -> Ints:
     return np.where(due == NO_DUE, ends, due)
 
 
-def in_date_order(lanes: Lanes[Plan], buffer: int, may_go_on: Callable[[], bool]) -> tuple[Plan, Goals]:
+def in_date_order(queued: Queued[Plan], buffer: int, may_go_on: Callable[[], bool]) -> tuple[Plan, Goals]:
     """No job ends later than it did, unless that is still the buffer ahead of its date. No setup or change is added."""
-    order = lanes.order.copy()
-    best = lanes.outcome_of(lanes.plan_of(order))
+    order = queued.order.copy()
+    best = queued.outcome_of(queued.plan_of(order))
     assert best
-    limits = np.where(lanes.due == NO_DUE, best.ends, np.maximum(best.ends, lanes.due - buffer))
-    limits[lanes.is_only_feeding] = NO_DUE
+    limits = np.where(queued.due == NO_DUE, best.ends, np.maximum(best.ends, queued.due - buffer))
+    limits[queued.is_only_feeding] = NO_DUE
     has_changed = True
     while has_changed:
         has_changed = False
-        for reordering in _reorderings(lanes, order):
+        for reordering in _reorderings(queued, order):
             if not may_go_on():
-                return lanes.plan_of(order), best.goals
+                return queued.plan_of(order), best.goals
             if reordering is None:
                 continue
             first, items = reordering
             trial = np.concatenate([order[:first], items, order[first + len(items) :]])
-            new = lanes.outcome_of(lanes.plan_of(trial))
+            new = queued.outcome_of(queued.plan_of(trial))
             if new and (new.ends <= limits).all() and _is_no_dearer(new.goals, best.goals):
                 order[:], best, has_changed = trial, new, True
-    return lanes.plan_of(order), best.goals
+    return queued.plan_of(order), best.goals
 
 
 def _is_no_dearer(new: Goals, old: Goals) -> bool:
     return new.setup_time <= old.setup_time and new.changes <= old.changes
 
 
-def _reorderings(lanes: Lanes[Plan], order: Ints) -> Iterator[tuple[int, Ints] | None]:
+def _reorderings(queued: Queued[Plan], order: Ints) -> Iterator[tuple[int, Ints] | None]:
     """Each a position and other items from there on, or None after work that has found nothing.
 
     The caller may change `order` to one before it asks for more. Ever shorter stretches are sorted whole, which is
     quick where that is free. Then each item that is still out of order passes as many neighbours as it can.
     """
-    queues, stretches = [lanes.lane, *lanes.pools], [(0, len(order))]
+    queues, stretches = [queued.station, *queued.pools], [(0, len(order))]
     for first, end in stretches:
         items = order[first:end]
-        if any(len(_out_of_order(lanes, queue, items)) for queue in queues):
-            yield first, items[np.argsort(lanes.needed_at[items], kind="stable")]
+        if any(len(_out_of_order(queued, queue, items)) for queue in queues):
+            yield first, items[np.argsort(queued.needed_at[items], kind="stable")]
             if end - first > _SHORTEST_STRETCH:
                 stretches += [(first, (first + end) // 2), ((first + end) // 2, end)]
     for queue in queues:
-        for item in _out_of_order(lanes, queue, order):
+        for item in _out_of_order(queued, queue, order):
             place, has_moved = int(np.flatnonzero(order == item)[0]), True
             while has_moved:
-                yield _passing(lanes, queue, order, place)
+                yield _passing(queued, queue, order, place)
                 has_moved, place = order[place] != item, int(np.flatnonzero(order == item)[0])
 
 
-def _out_of_order(lanes: Lanes[Plan], queue: Ints, items: Ints) -> Ints:
+def _out_of_order(queued: Queued[Plan], queue: Ints, items: Ints) -> Ints:
     """Those that follow one in the same lane or pool that is needed later. `queue` has each item's."""
     items = items[queue[items] >= 0]
     items = items[np.argsort(queue[items], kind="stable")]
-    return items[1:].compress((np.diff(lanes.needed_at[items]) < 0) & (np.diff(queue[items]) == 0))
+    return items[1:].compress((np.diff(queued.needed_at[items]) < 0) & (np.diff(queue[items]) == 0))
 
 
-def _passing(lanes: Lanes[Plan], queue: Ints, order: Ints, place: int) -> tuple[int, Ints] | None:
+def _passing(queued: Queued[Plan], queue: Ints, order: Ints, place: int) -> tuple[int, Ints] | None:
     """The item there passes the one before it in its queue, if that is needed later, with all that it waits for."""
     item = order[place]
     before = np.flatnonzero(queue[order[:place]] == queue[item])
-    if not len(before) or lanes.needed_at[passed := order[before[-1]]] <= lanes.needed_at[item]:
+    if not len(before) or queued.needed_at[passed := order[before[-1]]] <= queued.needed_at[item]:
         return None
-    awaited, their_lanes, ahead, behind = set(lanes.waits_for(item)), {lanes.lane[item]}, [item], []
+    awaited, their_stations, ahead, behind = set(queued.waits_for(item)), {queued.station[item]}, [item], []
     for other in order[before[-1] + 1 : place][::-1].tolist():
-        if other in awaited or lanes.lane[other] in their_lanes:
-            awaited.update(lanes.waits_for(other))
-            their_lanes.add(lanes.lane[other])
+        if other in awaited or queued.station[other] in their_stations:
+            awaited.update(queued.waits_for(other))
+            their_stations.add(queued.station[other])
             ahead.append(other)
         else:
             behind.append(other)

@@ -30,7 +30,7 @@ _MOST_SECONDS_AFTER_A_STOP = 0.2  # no further level is begun after this
 Round = tuple[float, int]  # where it begins, and its length
 
 
-class Team(Protocol):
+class LevelSearch(Protocol):
     """An engine's search of the run's present level. It serves for as long as the earlier levels keep their costs."""
 
     def anneal(self, first: float, iterations: int, following: int, portion: float) -> None:
@@ -54,7 +54,7 @@ class _Effort:
     """The work on one level since the levels before it last changed."""
 
     under: tuple[int, ...]  # their costs
-    team: Team
+    search: LevelSearch
     rounds: Iterator[tuple[Round, Round]]
     cost: int  # after the last gain
     useful: int  # iterations up to then
@@ -65,11 +65,11 @@ class _Effort:
         return self.spent >= _PATIENCE * self.useful
 
 
-class Turns:
+class LevelBudget:
     def __init__(
         self,
         run: Run[Any],
-        new_team: Callable[[], Team],
+        new_search: Callable[[], LevelSearch],
         prove: Callable[[int, int, bool], None],
         size: int,
         is_warm: bool,
@@ -78,7 +78,7 @@ class Turns:
 
         `size` is about how many things the search has to place, and sets the lengths of the rounds.
         """
-        self._run, self._new_team, self._prove, self._size, self._is_warm = run, new_team, prove, size, is_warm
+        self._run, self._new_search, self._prove, self._size, self._is_warm = run, new_search, prove, size, is_warm
         self._efforts: dict[int, _Effort] = {}
 
     def take(self) -> None:
@@ -103,15 +103,15 @@ class Turns:
 
     def _round(self, level: int, first: float, iterations: int, following: int, portion: float) -> None:
         run, effort, begun, started = self._run, self._effort_on(level), self._run.iterations, self._run.seconds
-        regrouping = effort.team if isinstance(effort.team, Regrouping) and effort.team.regroups else None
+        regrouping = effort.search if isinstance(effort.search, Regrouping) and effort.search.regroups else None
         closing = portion * (_REGROUPING_SHARE if regrouping else _SETTLING_SHARE if level else 0.0)
-        effort.team.anneal(first, iterations, following, portion - closing)
+        effort.search.anneal(first, iterations, following, portion - closing)
         if regrouping:
             ratio = closing / (portion - closing)
             regrouping.regroup(int(ratio * (run.iterations - begun)), ratio * (run.seconds - started))
         elif closing and not run.is_over():  # a short round can end above a plan that it passed, which is still rough
             length = 1 + int(_SETTLING_SHARE * (run.iterations - begun))
-            effort.team.anneal(COLD, length, 0, closing / (1 - portion + closing))
+            effort.search.anneal(COLD, length, 0, closing / (1 - portion + closing))
         effort.spent += run.iterations - begun
         self._prove(level, run.iterations - begun, self._open_levels()[:1] == [level])
         if run.best.costs[level] < effort.cost * (1 - (max(_LEAST_GAIN, run.task.target_gap) if level else 0)):
@@ -122,14 +122,16 @@ class Turns:
         run, deadline = self._run, self._run.seconds + _MOST_SECONDS_AFTER_A_STOP
         for level in range(1, len(run.levels)):
             if not (run.is_reached(level) or self._is_current(level) or (run.stopped_by and run.seconds > deadline)):
-                self._effort_on(level).team.quench(min(self._size // 2, _MOST_QUENCH_ITERATIONS))
+                self._effort_on(level).search.quench(min(self._size // 2, _MOST_QUENCH_ITERATIONS))
 
     def _effort_on(self, level: int) -> _Effort:
         run, size = self._run, self._size
         run.level = level
         if not self._is_current(level):
-            team, rounds = self._new_team(), itertools.pairwise(_rounds(size, self._is_warm))
-            self._efforts[level] = _Effort(run.best.costs[:level], team, rounds, run.best.costs[level], useful=2 * size)
+            search, rounds = self._new_search(), itertools.pairwise(_rounds(size, self._is_warm))
+            self._efforts[level] = _Effort(
+                run.best.costs[:level], search, rounds, run.best.costs[level], useful=2 * size
+            )
         return self._efforts[level]
 
     def _open_levels(self) -> list[int]:

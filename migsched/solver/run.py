@@ -18,7 +18,7 @@ from migsched.shop.objective import Goals
 from migsched.shop.shop import Entries
 from migsched.shop.task import Task
 from migsched.shop.ticks import time_of
-from migsched.solver.date_order import Lanes, Outcome, in_date_order
+from migsched.solver.date_order import Outcome, Queued, in_date_order
 
 _MAX_HISTORY = 200
 _REPORT_EVERY_SECONDS = 0.05
@@ -84,7 +84,7 @@ class Run(ABC, Generic[Plan]):
         """Keeps the plan if it is allowed, and the best so far."""
 
     @abstractmethod
-    def lanes(self) -> Lanes[Plan]:
+    def queued(self) -> Queued[Plan]:
         """Of the best plan."""
 
     @property
@@ -128,7 +128,7 @@ class Run(ABC, Generic[Plan]):
 
     def put_in_date_order(self, until: float) -> None:
         """The result is the best plan from then on, whatever the later levels say."""
-        if not len((lanes := self.lanes()).order):
+        if not len((queued := self.queued()).order):
             return
         trials = itertools.count()
         most = _TRIALS_FOR_EACH_ITERATION * self.task.max_iterations if self.task.max_iterations else math.inf
@@ -137,7 +137,7 @@ class Run(ABC, Generic[Plan]):
             count = next(trials)
             return count < _LEAST_TRIALS or (count < most and self.seconds < until and not self.wants_stop())
 
-        self.settle_on(self.measured(*in_date_order(lanes, self.task.shop.buffer, may_go_on)))
+        self.settle_on(self.measured(*in_date_order(queued, self.task.shop.buffer, may_go_on)))
 
     def measured(self, plan: Plan, open_goals: Goals) -> Best[Plan]:
         goals = open_goals.joined(self.fixed)

@@ -15,7 +15,7 @@ from migsched.solver.kernels.routes.graph import load, new_graph, new_snapshot, 
 from migsched.solver.kernels.routes.layout import CHANGES, FORBIDDEN
 from migsched.solver.kernels.routes.local_search import moves, retiming, trials
 from migsched.solver.routes.local_searches import JobOrderSearch, PathSearch
-from migsched.solver.routes.parameters import aims_for
+from migsched.solver.routes.parameters import criteria_for
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.rules import RuleSearch
 from tests.routes.plain import is_allowed, plain_goals
@@ -25,10 +25,10 @@ from tests.shops import GOALS
 
 
 @numba.njit(_nrt=False)
-def try_move(layout, aims, graph, trial, snapshot, chance, kind, number, is_kept):
+def try_move(layout, criteria, graph, trial, snapshot, chance, kind, number, is_kept):
     """Whether there was such a move. The snapshot gets the plan that is left, kept or undone."""
     is_made = moves.propose(layout, graph, trial, chance, kind, number) and retiming.passes(
-        layout, aims, graph, trial, np.inf
+        layout, criteria, graph, trial, np.inf
     )
     trials.close(layout, graph, trial, is_made and is_kept)
     take_snapshot(graph, snapshot)
@@ -36,8 +36,8 @@ def try_move(layout, aims, graph, trial, snapshot, chance, kind, number, is_kept
 
 
 @numba.njit(_nrt=False)
-def survey(layout, aims, graph, trial):
-    trials.survey(layout, aims, graph, trial)
+def survey(layout, criteria, graph, trial):
+    trials.survey(layout, criteria, graph, trial)
 
 
 class Bench:
@@ -49,7 +49,7 @@ class Bench:
         self.run = run = RouteRun(task, task.shop, time.monotonic(), lambda: False, lambda: None)
         run.layout = run.work.layout(10**6 * 5_000 // task.shop.tick_millionths)
         self.start = run.appended(np.arange(len(run.work.jobs)))
-        self.aims, self.chance = aims_for(run, False), random_state(seed, 0)
+        self.criteria, self.chance = criteria_for(run, False), random_state(seed, 0)
 
     def recomputed(self, plan):
         graph = new_graph(self.run.layout)
@@ -83,17 +83,17 @@ def test_each_move_changes_the_goals_as_a_recomputation_does_and_can_be_undone(s
     graph, trial, snapshot = bench.recomputed(bench.start), trials.new_trial(layout), new_snapshot(layout)
     for number in range(400):
         if number % 50 == 0:
-            survey(layout, bench.aims, graph, trial)
+            survey(layout, bench.criteria, graph, trial)
         before, holds, is_kept = graph.nodes.copy(), graph.holds.copy(), draw.random() < 0.7
         move = draw.choice(moves.MOVE_KINDS), draw.randrange(count), is_kept
-        made += try_move(layout, bench.aims, graph, trial, snapshot, bench.chance, *move)
-        fresh = bench.recomputed(snapshot.arrangement())
+        made += try_move(layout, bench.criteria, graph, trial, snapshot, bench.chance, *move)
+        fresh = bench.recomputed(snapshot.route_plan())
         assert graph.goals.tolist() == fresh.goals.tolist(), move
         for field in ("end", "setup", "previous", "next", "is_changed"):
             assert (graph.nodes[field] == fresh.nodes[field]).all(), (move, field)
         assert is_kept or ((graph.nodes == before).all() and (graph.holds == holds).all())
     assert made > 20
-    bench.assert_plain(snapshot.arrangement(), graph.goals)
+    bench.assert_plain(snapshot.route_plan(), graph.goals)
 
 
 @pytest.mark.parametrize("seed", range(100))
@@ -105,7 +105,7 @@ def test_a_search_knows_the_goals_of_its_best_plan(seed, new_search):
         new_search = RuleSearch
     if new_search is JobOrderSearch and (bench.run.shop.scarce or bench.run.shop.links):
         new_search = RuleSearch
-    search = new_search(bench.run, bench.aims, bench.start, bench.chance)
+    search = new_search(bench.run, bench.criteria, bench.start, bench.chance)
     for progress in (0.0, 0.5, 1.0):
         search.step(progress)
         goals = bench.recomputed(search.best()).goals

@@ -187,4 +187,4 @@ def test_a_calendar_is_laid_out_no_further_than_the_plan_needs():
     task = read_task(request)
     solution = solve_task(task)
     assert len(solution.gantt()["factories"][0]["lanes"][1]["down"]) == 5
-    assert max(len(lane._table.starts) for lane in task.shop.pauses[0].lanes) < 30
+    assert max(len(lane._table.starts) for lane in task.shop.pauses[0].by_unit) < 30

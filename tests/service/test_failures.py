@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from app.store.back import BackStore, Report
+from app.store.back import AttemptReport, BackStore
 from benchmarks.servers import COMMAND, Server, environment, eventually, is_alive
 from tests.seeds import first_of, thorough
 from tests.service.calls import (
@@ -119,7 +119,7 @@ def test_a_superseded_attempt_writes_nothing(tmp_path, redis):
         assert store.claim(0.01, lacking=[]) == []
         status_when(server.http, link, lambda status: status["status"] == "queued")  # its lease ran out
         new = store.claim(0.01, lacking=[])
-        assert not store.report(old, Report.failure("too late")) and not store.release(old, "too late")
+        assert not store.report(old, AttemptReport.failure("too late")) and not store.release(old, "too late")
         assert store.should_stop(old) and not store.should_stop(new)
         assert (server.http.get(link).json()["status"], server.http.get(link).json()["error"]) == ("running", None)
 

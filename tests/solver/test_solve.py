@@ -11,6 +11,7 @@ from migsched.model.generating import generate
 from migsched.shop.lines.frozen import open_part
 from migsched.shop.task import read_task
 from migsched.solver import solve_task
+from migsched.solver.lines import search
 from migsched.solver.lines.line_run import LineRun
 from migsched.solver.lines.mig import neh2
 from tests.shops import example, job, request_for

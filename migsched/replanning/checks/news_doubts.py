@@ -6,8 +6,8 @@ from datetime import timedelta
 
 from migsched.model.faults import Findings, counted, listing, suggestion
 from migsched.model.request import Job, Problem
-from migsched.replanning.news.jobs import Jobs
-from migsched.replanning.news.plant import Plant
+from migsched.replanning.news.jobs import MergedJobs
+from migsched.replanning.news.plant import MergedPlant
 from migsched.replanning.past.bars import UnitKey, units_by_key
 from migsched.replanning.past.reconstruction import Past
 from migsched.schedule.timeline import Timeline
@@ -20,7 +20,7 @@ _NEARLY_ALL, _FEWEST_FINISHED = 0.8, 3  # of the old plan's jobs
 _LONG_PAUSE = timedelta(hours=8)  # a job that waits for less would gain little by beginning anew elsewhere
 
 
-def warn_of_news(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -> None:
+def warn_of_news(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findings) -> None:
     clock, assumed = plant.clock, past.finished.keys() - jobs.told.keys() - jobs.unlisted
     if len(assumed) >= max(_NEARLY_ALL * len(jobs.old), _FEWEST_FINISHED):
         what = f"{len(assumed):,} of the {counted(len(jobs.old), 'job')} are taken to have ended as planned"
@@ -60,7 +60,7 @@ def warn_of_news(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -> No
             findings.warn(f"{doubt}: {listing(listed)}")
 
 
-def _finished_too_soon(plant: Plant, jobs: Jobs) -> Iterator[str]:
+def _finished_too_soon(plant: MergedPlant, jobs: MergedJobs) -> Iterator[str]:
     machines = plant.timeline.machines
     for pause in (pause for pause in plant.told_pauses if pause.is_breakdown and pause.start < plant.clock.now):
         for name, job in ((job.id, job) for job in jobs.remembered() if job.id not in jobs.new):
@@ -72,7 +72,7 @@ def _finished_too_soon(plant: Plant, jobs: Jobs) -> Iterator[str]:
                 yield name
 
 
-def _raised_too_late(plant: Plant, jobs: Jobs, past: Past) -> Iterator[str]:
+def _raised_too_late(plant: MergedPlant, jobs: MergedJobs, past: Past) -> Iterator[str]:
     for job in (job for job in plant.news.jobs or [] if job.quantity is not None):
         old = jobs.old.get(job.id) or (jobs.memory.jobs.get(job.id) if job.id in jobs.made_before else None)
         has_ended = any(
@@ -86,7 +86,7 @@ def _raised_too_late(plant: Plant, jobs: Jobs, past: Past) -> Iterator[str]:
             yield job.id
 
 
-def _earlier_material(plant: Plant, jobs: Jobs, past: Past) -> Iterator[str]:
+def _earlier_material(plant: MergedPlant, jobs: MergedJobs, past: Past) -> Iterator[str]:
     for name in (name for name in jobs.positions if name in jobs.old and name not in past.gone):
         old, new = (plant.clock.time(job.release or 0) for job in (jobs.old[name], jobs.new[name]))
         if max(new, past.now) < old and jobs.new[name].release is not None:
@@ -98,7 +98,7 @@ def _families(job: Job) -> set[str]:
     return set(filter(None, [*own, *(operation.family for operation in job.operations or [])]))
 
 
-def _unheard_of_families(plant: Plant, jobs: Jobs) -> Iterator[str]:
+def _unheard_of_families(plant: MergedPlant, jobs: MergedJobs) -> Iterator[str]:
     """A matrix refuses them, but rules give them the default changeover."""
     if not (tables := plant.new.setups) or not jobs.positions:
         return
@@ -120,7 +120,7 @@ def _displaced(past: Past) -> Iterator[str]:
             yield planned.job
 
 
-def _unwanted_feeders(jobs: Jobs, past: Past) -> Iterator[str]:
+def _unwanted_feeders(jobs: MergedJobs, past: Past) -> Iterator[str]:
     left = [name for name in jobs.new if name not in past.gone] if jobs.removed else []
     unneeded = set(left).difference(feeder for name in left for feeder in written_feeders(jobs.whole(name)))
     for name in jobs.removed.keys() & jobs.new.keys():
@@ -128,7 +128,7 @@ def _unwanted_feeders(jobs: Jobs, past: Past) -> Iterator[str]:
 
 
 def warn_of_trapped_jobs(
-    plant: Plant, jobs: Jobs, past: Past, problem: Problem, timeline: Timeline, findings: Findings
+    plant: MergedPlant, jobs: MergedJobs, past: Past, problem: Problem, timeline: Timeline, findings: Findings
 ) -> None:
     """A job that has begun cannot leave its factory, nor running work its unit. `timeline` has the old order."""
     machines, tick, trapped = plant.timeline.machines, timeline.tick_millionths, dict[str, None]()

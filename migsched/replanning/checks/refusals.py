@@ -11,10 +11,10 @@ from typing import NamedTuple
 from migsched.model.faults import Findings, Place, listing
 from migsched.model.request import Job, UnitState
 from migsched.replanning.kept_work import job_of
-from migsched.replanning.news.jobs import Jobs
+from migsched.replanning.news.jobs import MergedJobs
 from migsched.replanning.news.machines import states_of
-from migsched.replanning.news.plant import Plant
-from migsched.replanning.past.bars import Bar, units_by_key
+from migsched.replanning.news.plant import MergedPlant
+from migsched.replanning.past.bars import PastBar, units_by_key
 from migsched.replanning.past.reconstruction import Past
 from migsched.shop.links import written_feeders
 from migsched.shop.reading.setups import family_on
@@ -29,7 +29,7 @@ class Conflict(NamedTuple):
     detail: str
 
 
-def check_news(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -> None:
+def check_news(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findings) -> None:
     """A job that has begun keeps its product as it was, if the new one does not fit its past."""
     for name in past.begun if plant.news.products else ():
         is_renewed = (
@@ -47,7 +47,7 @@ def check_news(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -> None
     _check_pauses(plant, past, findings)
 
 
-def conflict_of(name: str, plant: Plant, jobs: Jobs, past: Past) -> Conflict | None:
+def conflict_of(name: str, plant: MergedPlant, jobs: MergedJobs, past: Past) -> Conflict | None:
     """What the news says of a job, and that job's past does not allow."""
     if name in past.finished and name not in jobs.told:
         if dict(jobs.new[name]) == dict(jobs.old[name]) | {"actual": None}:
@@ -60,7 +60,7 @@ def conflict_of(name: str, plant: Plant, jobs: Jobs, past: Past) -> Conflict | N
 class _Versions:
     """A job that has begun, before the news and after it."""
 
-    def __init__(self, name: str, plant: Plant, jobs: Jobs, past: Past) -> None:
+    def __init__(self, name: str, plant: MergedPlant, jobs: MergedJobs, past: Past) -> None:
         self._bars, self._past, self._clock = past.begun[name], past, plant.clock
         self._site, self._machines = self._bars[0].unit.factory, plant.timeline.machines
         self._why_it_cannot_stay = jobs.why_it_cannot_stay(name, self._site)
@@ -84,7 +84,7 @@ class _Versions:
             for field, demand in self._demands(bar):
                 yield Conflict(field, f"{began}{demand}; {_SAY_SO}")
 
-    def _demands(self, bar: Bar) -> Iterator[tuple[str, str]]:
+    def _demands(self, bar: PastBar) -> Iterator[tuple[str, str]]:
         entry = next((one for one in (("processing", bar.entry[-1]), bar.entry[-1:]) if one in self._old_route), ())
         entry = entry if bar.is_setup else bar.entry
         machine = len(self._machines) if bar.unit.machine is None else self._machines.index(bar.unit.machine)
@@ -111,7 +111,7 @@ class _Versions:
         if not bar.is_setup:
             yield from self._delays(bar, was, will)
 
-    def _delays(self, bar: Bar, was: WrittenOperation, will: WrittenOperation) -> Iterator[tuple[str, str]]:
+    def _delays(self, bar: PastBar, was: WrittenOperation, will: WrittenOperation) -> Iterator[tuple[str, str]]:
         """What is new, and the work would have had to wait for."""
         if self._is_later(self._release(self._was), self._release(self._job), bar):
             yield "release", ", so its release cannot be later"
@@ -132,15 +132,15 @@ class _Versions:
         at = (job.at or {}).get(self._site)
         return job.release if at is None or at.release is None else at.release
 
-    def _is_later(self, old: float | datetime | None, new: float | datetime | None, bar: Bar) -> bool:
+    def _is_later(self, old: float | datetime | None, new: float | datetime | None, bar: PastBar) -> bool:
         return new is not None and new != old and self._clock.time(new, self._site) > bar.start
 
 
-def _family(job: Job, operation: WrittenOperation, bar: Bar) -> str:
+def _family(job: Job, operation: WrittenOperation, bar: PastBar) -> str:
     return operation.fields.family or family_on(bar.unit.machine or "", job.family, job.id)
 
 
-def _check_removals(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -> None:
+def _check_removals(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findings) -> None:
     named = {name: position for name, position in jobs.removed.items() if name not in jobs.unlisted}
     for name in () if plant.news.snapshot else named.keys() & (past.finished.keys() - jobs.told.keys()):
         ended = plant.clock.shown(past.finished[name])
@@ -151,7 +151,7 @@ def _check_removals(plant: Plant, jobs: Jobs, past: Past, findings: Findings) ->
             findings.fault(("remove", jobs.removed[feeder]), f"job {name} waits for job {feeder}; {remedy}")
 
 
-def _check_factories(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -> None:
+def _check_factories(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findings) -> None:
     units = units_by_key(plant.factories, plant.timeline.machines)
     for position, change in enumerate(plant.news.factories or []):
         for at, name in enumerate(map(job_of, change.frozen or [])):
@@ -173,7 +173,7 @@ def _check_factories(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -
                     findings.fault((*place, "family" if state.family else "units"), detail)
 
 
-def _check_pauses(plant: Plant, past: Past, findings: Findings) -> None:
+def _check_pauses(plant: MergedPlant, past: Past, findings: Findings) -> None:
     """Work that is still running can take a pause that began before now; it just ends later."""
     old = past.old_plan
     for pause in (pause for pause in plant.told_pauses if pause.start < past.now and not pause.is_breakdown):

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from migsched.model.faults import Findings, listing
-from migsched.replanning.news.jobs import Jobs
-from migsched.replanning.news.plant import Plant
-from migsched.replanning.past.bars import Bar, units_by_key, worked
+from migsched.replanning.news.jobs import MergedJobs
+from migsched.replanning.news.plant import MergedPlant
+from migsched.replanning.past.bars import PastBar, units_by_key, worked
 from migsched.replanning.past.reconstruction import Past
 from migsched.shop.past.bars import SHORTEST_LIKELY_SHARE
 from migsched.shop.past.doubts import CUT_SHORT
@@ -17,7 +17,7 @@ _LONG_AGO = timedelta(days=90)
 _MOST_OVER = 1.2  # of the quantity; a few spare pieces are usual
 
 
-def warn_of_reports(plant: Plant, jobs: Jobs, past: Past, findings: Findings) -> None:
+def warn_of_reports(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findings) -> None:
     told = {(name, entry) for name, actual in jobs.told.items() for entry, _ in entries_of(actual)}
     units, common = (
         units_by_key(plant.factories, plant.timeline.machines),
@@ -38,12 +38,12 @@ def warn_of_reports(plant: Plant, jobs: Jobs, past: Past, findings: Findings) ->
         findings.warn(f"{doubt}: {listing(dict.fromkeys(names))}")
 
 
-def _is_cut_short(bar: Bar, past: Past) -> bool:
+def _is_cut_short(bar: PastBar, past: Past) -> bool:
     done = worked(past.old_plan.pauses(bar.unit), bar.start, bar.end)
     return bar.is_followed and not bar.is_setup and done < SHORTEST_LIKELY_SHARE * bar.length
 
 
-def _of_new_report(bar: Bar, plant: Plant, jobs: Jobs) -> Iterator[str]:
+def _of_new_report(bar: PastBar, plant: MergedPlant, jobs: MergedJobs) -> Iterator[str]:
     assert bar.report
     done, quantity = bar.report.quantity_done, quantity_of(jobs.new[bar.job])
     if done is not None and done < quantity and bar.report.to is not None:

@@ -7,7 +7,7 @@ from migsched.model.faults import Findings, Place, listing, suggestion
 from migsched.model.request import Actual, Job, Product, Worked
 from migsched.model.routes import ASSEMBLY
 from migsched.replanning.news.finished import Memory
-from migsched.replanning.news.plant import Plant
+from migsched.replanning.news.plant import MergedPlant
 from migsched.replanning.updating import updated
 from migsched.shop.links import written_feeders
 from migsched.shop.reading.jobs import with_product
@@ -15,10 +15,10 @@ from migsched.shop.reading.reports import entries_of
 from migsched.shop.reading.written_routes import THE_ASSEMBLY, Entry, written_route
 
 
-class Jobs:
+class MergedJobs:
     """All that the old plan or the news has, with those that turn out to be finished or are removed."""
 
-    def __init__(self, plant: Plant, findings: Findings) -> None:
+    def __init__(self, plant: MergedPlant, findings: Findings) -> None:
         old, news, self._findings = plant.old, plant.news, findings
         self.memory = Memory(old.finished, plant.clock)
         self.old, self._old_products = {job.id: job for job in old.jobs}, old.products or {}

@@ -27,7 +27,7 @@ _BY_THE_CLOCK = (
 
 
 @dataclass(frozen=True)
-class Plant:
+class MergedPlant:
     old: Problem
     news: ReplanRequest
     new: Problem  # its jobs and products are still the old ones
@@ -56,7 +56,7 @@ class Plant:
         return self.clock.time(stamp) if stamp else time
 
 
-def read_plant(old: Problem, timeline: Timeline, told: ReplanRequest, is_live: bool, findings: Findings) -> Plant:
+def read_plant(old: Problem, timeline: Timeline, told: ReplanRequest, is_live: bool, findings: Findings) -> MergedPlant:
     news = _caught_up(old, told, findings) if is_live else told
     is_overtaken = news is not told
     before = Clock(old, news.now, findings)
@@ -95,7 +95,7 @@ def read_plant(old: Problem, timeline: Timeline, told: ReplanRequest, is_live: b
         findings.fault(("calendar", "timezone"), "another time zone would change the past, by moving the plan's start")
     told_at = clock.time(told.now) if is_overtaken and not goes_over else clock.now
     factories, pauses = merged_factories(factories, news, told_at, timeline.machines, clock, findings)
-    return Plant(
+    return MergedPlant(
         old,
         news,
         updated(new, factories=factories),

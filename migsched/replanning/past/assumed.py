@@ -9,9 +9,9 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-from migsched.replanning.news.jobs import Jobs
-from migsched.replanning.news.plant import Plant
-from migsched.replanning.past.bars import Bar, OldOperation, OldPlan, UnitKey, worked
+from migsched.replanning.news.jobs import MergedJobs
+from migsched.replanning.news.plant import MergedPlant
+from migsched.replanning.past.bars import OldOperation, OldPlan, PastBar, UnitKey, worked
 from migsched.shop.reading.written_routes import Entry, written_route
 from migsched.shop.ticks import millionths_of
 
@@ -28,15 +28,15 @@ class _Use(NamedTuple):
     operation: str
 
 
-def assumed_bars(plant: Plant, jobs: Jobs, old_plan: OldPlan, reported: list[Bar]) -> list[Bar]:
+def assumed_bars(plant: MergedPlant, jobs: MergedJobs, old_plan: OldPlan, reported: list[PastBar]) -> list[PastBar]:
     """On each unit they are in order. Some may begin just at `now`."""
     return _Replay(plant, jobs, old_plan, reported).bars() if plant.news.as_planned else []
 
 
 class _Replay:
-    def __init__(self, plant: Plant, jobs: Jobs, old_plan: OldPlan, reported: list[Bar]) -> None:
+    def __init__(self, plant: MergedPlant, jobs: MergedJobs, old_plan: OldPlan, reported: list[PastBar]) -> None:
         self._plant, self._jobs, self._old, self._now = plant, jobs, old_plan, plant.clock.now
-        self._known: dict[tuple[str, Entry], Bar] = {(bar.job, bar.entry): bar for bar in reported}
+        self._known: dict[tuple[str, Entry], PastBar] = {(bar.job, bar.entry): bar for bar in reported}
         self._free: dict[UnitKey, int] = {}  # when the last operation of the old order ends there
         self._reported_on: dict[UnitKey, list[_Use]] = defaultdict(list)
         self._holds: dict[tuple[str, str], list[_Use]] = defaultdict(list)  # by factory and resource
@@ -51,7 +51,7 @@ class _Replay:
             self._reported_on[bar.unit].append(use)
             self._hold(bar, math.inf if bar.is_running else bar.end, is_as_planned=False)
 
-    def bars(self) -> list[Bar]:
+    def bars(self) -> list[PastBar]:
         found = [replace(bar, planned=bar) for bar in self._old.lost_setups if self._is_open(bar)]
         begun = (one for one in self._old.operations if (one.setup or one.work).start <= self._now)
         for operation in sorted(begun, key=lambda one: (one.work.start, one.work.end)):
@@ -62,17 +62,17 @@ class _Replay:
                     self._hold(bar, bar.end, bar.planned is not None and bar.end == bar.planned.end)
         return found
 
-    def _is_open(self, bar: Bar) -> bool:
+    def _is_open(self, bar: PastBar) -> bool:
         """To assumptions."""
         return bar.job not in self._jobs.told and (bar.job, bar.entry) not in self._known
 
-    def _hold(self, bar: Bar, until: float, is_as_planned: bool) -> None:
+    def _hold(self, bar: PastBar, until: float, is_as_planned: bool) -> None:
         for pool in ((bar.unit.factory, name) for name in bar.resources):
             self._holds[pool].append(_Use(bar.start, until, bar.job, bar.entry[-1]))
             if not is_as_planned:
                 self._disturbed.add(pool)
 
-    def _replayed(self, operation: OldOperation) -> list[Bar]:
+    def _replayed(self, operation: OldOperation) -> list[PastBar]:
         setup, work, ready = operation.setup, operation.work, self._ready(operation)
         earliest: float = self._free.get(work.unit, 0)
         if setup and (reported := self._known.get((setup.job, setup.entry))) and reported.is_same_as(setup):
@@ -102,7 +102,7 @@ class _Replay:
             ready = max(ready, arrival - max(due - work.start, 0))  # work that overlaps it keeps its lead
         return ready
 
-    def _moved(self, bar: Bar, earliest: int) -> Bar:
+    def _moved(self, bar: PastBar, earliest: int) -> PastBar:
         pauses, start = self._old.pauses(bar.unit), max(bar.start, earliest)
         if start == bar.start and not self._old.has_new_pauses(bar.unit):
             return replace(bar, planned=bar)
@@ -111,11 +111,11 @@ class _Replay:
         end = pauses.finish(start, bar.length)
         return replace(bar, start=pauses.begin(end, bar.length), end=end, planned=bar)
 
-    def _may_pause(self, bar: Bar) -> bool:
+    def _may_pause(self, bar: PastBar) -> bool:
         route = written_route(self._jobs.was(bar.job), bar.unit.factory, self._plant.timeline.machines)
         return bar.entry not in route or route[bar.entry].fields.pausable is not False
 
-    def _clash(self, bars: list[Bar]) -> float | None:
+    def _clash(self, bars: list[PastBar]) -> float | None:
         """If anything is in the way of one operation's bars: when to try again. It may cut the work short instead."""
         first, last = bars[0], bars[-1]
         own = first.job, first.entry[-1]

@@ -7,7 +7,7 @@ from migsched.model.faults import Findings
 from migsched.model.limits import NO_LIMITS
 from migsched.model.request import Factory, Problem, Worked
 from migsched.replanning.news.machines import Machine
-from migsched.replanning.news.plant import Plant
+from migsched.replanning.news.plant import MergedPlant
 from migsched.schedule.timeline import FactoryTimes
 from migsched.shop.clock.downtime import pauses_in_ticks, read_standstills
 from migsched.shop.clock.moments import Moments
@@ -26,7 +26,7 @@ class UnitKey(NamedTuple):
 
 
 @dataclass(eq=False)
-class Bar:
+class PastBar:
     """A setup, or an operation's work."""
 
     job: str
@@ -41,7 +41,7 @@ class Bar:
     is_running: bool = False  # by a report, whatever its `end` is
     is_followed: bool = False  # a report says that something came after it, so it has ended
     is_ahead: bool = False  # more of it is done than its start alone would tell, as after overtime
-    planned: "Bar | None" = None  # the same in the old plan, where this goes on from that
+    planned: "PastBar | None" = None  # the same in the old plan, where this goes on from that
 
     @property
     def is_setup(self) -> bool:
@@ -51,7 +51,7 @@ class Bar:
     def has_assumed_end(self) -> bool:
         return not (self.is_running or (self.report and self.report.to is not None))
 
-    def is_same_as(self, other: "Bar") -> bool:
+    def is_same_as(self, other: "PastBar") -> bool:
         """For a reported setup and one of the old plan, which may be a second one for the same operation."""
         return self.unit == other.unit and self.start <= other.start <= self.end
 
@@ -64,8 +64,8 @@ class Bar:
 
 @dataclass(eq=False)
 class OldOperation:
-    setup: Bar | None
-    work: Bar
+    setup: PastBar | None
+    work: PastBar
     wait: int
     feeders: list[str]
     after: list["OldOperation"] = field(default_factory=list)
@@ -74,10 +74,10 @@ class OldOperation:
 class OldPlan:
     """Its operations, and its units' pauses."""
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: MergedPlant) -> None:
         self._plant, self._pauses = plant, _pauses_of(plant.old, plant.timeline.machines)
         self.operations: list[OldOperation] = []  # by factory, in the order of the plan
-        self.lost_setups: list[Bar] = []
+        self.lost_setups: list[PastBar] = []
         for factory in plant.timeline.factories:
             self._read(factory)
         self.bars = {(bar.job, bar.entry): bar for one in self.operations for bar in (one.setup, one.work) if bar}
@@ -104,10 +104,12 @@ class OldPlan:
         keys = [UnitKey(factory.id, None if unit.is_assembly else unit.machine, unit.id) for unit in factory.units]
         pauses, tick, operations = factory.pauses(), self._plant.timeline.tick_millionths, []
 
-        def bar(job: str, entry: Entry, unit: int, start: int, end: int, times: OperationTimes | None) -> Bar:
+        def bar(job: str, entry: Entry, unit: int, start: int, end: int, times: OperationTimes | None) -> PastBar:
             since, until = self._plant.time(start, is_start=start < end), self._plant.time(end)
             needs = (*times.needs, *(times.setup_needs if entry[0] == "setup" else ())) if times else ()
-            return Bar(job, entry, keys[unit], since, until, self.worked_as_planned(keys[unit], since, until), needs)
+            return PastBar(
+                job, entry, keys[unit], since, until, self.worked_as_planned(keys[unit], since, until), needs
+            )
 
         turns = factory.turns()
         for job, times in turns:
@@ -142,6 +144,6 @@ def _pauses_of(problem: Problem, machines: list[str]) -> dict[UnitKey, Pauses]:
     return {
         UnitKey(factory.id, [*machines, None][unit.machine], unit.id): lane
         for factory, own, pauses in zip(factories, units, pauses_in_ticks(standstills, Scale(1)), strict=True)
-        for unit, lane in zip(own, pauses.lanes, strict=True)
+        for unit, lane in zip(own, pauses.by_unit, strict=True)
         if unit.id
     }

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from migsched.model.faults import Findings, listing
 from migsched.model.limits import Limits
-from migsched.replanning.news.jobs import Jobs
-from migsched.replanning.news.plant import Plant
+from migsched.replanning.news.jobs import MergedJobs
+from migsched.replanning.news.plant import MergedPlant
 from migsched.replanning.past.assumed import assumed_bars
-from migsched.replanning.past.bars import Bar, OldPlan, UnitKey
+from migsched.replanning.past.bars import OldPlan, PastBar, UnitKey
 from migsched.replanning.past.reported import reported_bars
 from migsched.shop.reading.reports import entries_of
 from migsched.shop.reading.setups import family_on
@@ -24,7 +24,7 @@ class LeftSetUp(NamedTuple):
 
 
 class Past:
-    def __init__(self, plant: Plant, jobs: Jobs, limits: Limits, findings: Findings) -> None:
+    def __init__(self, plant: MergedPlant, jobs: MergedJobs, limits: Limits, findings: Findings) -> None:
         self._plant, self._jobs, self.now, self.old_plan = plant, jobs, plant.clock.now, OldPlan(plant)
         reported = reported_bars(plant, jobs, self.old_plan, limits)
         bars = [*reported, *assumed_bars(plant, jobs, self.old_plan, reported)]
@@ -32,23 +32,23 @@ class Past:
         bars.sort(key=lambda bar: (bar.start, bar.is_running, bar.end, turns.get((bar.job, bar.entry[-1]), -1)))
         self.finished = dict(self._finished(bars))  # by job: its end
         self.bars = [bar for bar in bars if bar.report or bar.start < self.now or bar.job in self.finished]
-        self.by_job: dict[str, list[Bar]] = {}
+        self.by_job: dict[str, list[PastBar]] = {}
         for bar in self.bars:
             self.by_job.setdefault(bar.job, []).append(bar)
         self.gone = {*self.finished, *jobs.removed}
         lost = self._lost_setups()
-        self.begun: dict[str, list[Bar]] = {}  # by job, for those that go on from there
+        self.begun: dict[str, list[PastBar]] = {}  # by job, for those that go on from there
         for bar in self.bars:
             if not (bar in lost or bar.job in self.gone or bar.job in jobs.restarted):
                 self.begun.setdefault(bar.job, []).append(bar)
         if told := [str(bar) for bar in lost if bar.report and bar.job in jobs.new.keys() - self.gone]:
             findings.warn(f"these reported setups are dropped, since other work has come between: {listing(told)}")
 
-    def has_ended(self, bar: Bar) -> bool:
+    def has_ended(self, bar: PastBar) -> bool:
         """Work that was to end just now may still be told to take longer."""
         return not bar.is_running and (bar.end < self.now or bar.is_followed or not bar.has_assumed_end)
 
-    def is_assumed(self, planned: Bar) -> bool:
+    def is_assumed(self, planned: PastBar) -> bool:
         """Whether this bar of the old plan is taken to have run, as far as nothing was in its way."""
         reported = dict(entries_of(self._jobs.reports.get(planned.job)))
         return self._plant.news.as_planned and planned.job not in self._jobs.told and planned.entry not in reported
@@ -56,7 +56,7 @@ class Past:
     def families(self) -> dict[UnitKey, LeftSetUp]:
         """How the last bar that leaves the plan has left each unit. A setup that is broken off changes nothing."""
         kept, left = {bar for bars in self.begun.values() for bar in bars}, dict[UnitKey, LeftSetUp]()
-        last: dict[UnitKey, Bar] = {}
+        last: dict[UnitKey, PastBar] = {}
         for bar in (bar for bar in self.bars if bar.unit.machine is not None):
             if bar not in kept and not (bar.is_setup and (bar.is_running or bar.end > self.now)):
                 last[bar.unit] = bar
@@ -65,15 +65,15 @@ class Past:
                 left[bar.unit] = left[bar.unit]._replace(is_last=False)
         return {unit: state._replace(family=self._family_of(last[unit])) for unit, state in left.items()}
 
-    def _family_of(self, bar: Bar) -> str:
+    def _family_of(self, bar: PastBar) -> str:
         job = self._jobs.whole(bar.job) if bar.report else self._jobs.was(bar.job)
         named = (one for at, one in enumerate(job.operations or [], start=1) if (one.id or str(at)) == bar.entry[-1])
         own = next((operation.family for operation in named), None)
         return own or family_on(bar.unit.machine or "", job.family, job.id)
 
-    def _finished(self, bars: list[Bar]) -> Iterator[tuple[str, int]]:
+    def _finished(self, bars: list[PastBar]) -> Iterator[tuple[str, int]]:
         """A job that feeds another is finished only when it can have arrived anywhere."""
-        jobs, plant, ended = self._jobs, self._plant, defaultdict[str, list[Bar]](list)
+        jobs, plant, ended = self._jobs, self._plant, defaultdict[str, list[PastBar]](list)
         feeders = jobs.feeders_of(jobs.new)
         for bar in bars:
             if not (bar.is_setup or bar.is_running or bar.end > self.now or bar.job in jobs.restarted):
@@ -87,13 +87,13 @@ class Past:
                 if end + max(ways, default=0) * (name in feeders) <= self.now:
                     yield name, end
 
-    def _lost_setups(self) -> set[Bar]:
+    def _lost_setups(self) -> set[PastBar]:
         """Those that their work did not follow, since the unit went on to other work or the operation began anew.
 
         A reported one stays if its work has begun, whatever came between.
         """
         latest = {(bar.job, bar.entry[-1], bar.is_setup): bar for bar in self.bars}
-        lost, following = set[Bar](), dict[UnitKey, Bar]()
+        lost, following = set[PastBar](), dict[UnitKey, PastBar]()
         for bar in reversed(self.bars):
             work = latest.get((bar.job, bar.entry[-1], False))
             is_in_turn = following.get(bar.unit) is work or bool(work and bar.report)

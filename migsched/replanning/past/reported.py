@@ -6,9 +6,9 @@ from migsched.model.faults import Findings
 from migsched.model.limits import Limits
 from migsched.model.request import Finished, Options, PlannedOperation
 from migsched.replanning.fault_pointers import places_in
-from migsched.replanning.news.jobs import Jobs
-from migsched.replanning.news.plant import Plant
-from migsched.replanning.past.bars import Bar, OldPlan, UnitKey, worked
+from migsched.replanning.news.jobs import MergedJobs
+from migsched.replanning.news.plant import MergedPlant
+from migsched.replanning.past.bars import OldPlan, PastBar, UnitKey, worked
 from migsched.replanning.updating import updated
 from migsched.shop.building import shop_and_bars
 from migsched.shop.past import bars as shop_bars
@@ -16,7 +16,7 @@ from migsched.shop.past.finished_work import FinishedBar
 from migsched.shop.reading.reports import entries_of
 
 
-def reported_bars(plant: Plant, jobs: Jobs, old_plan: OldPlan, limits: Limits) -> list[Bar]:
+def reported_bars(plant: MergedPlant, jobs: MergedJobs, old_plan: OldPlan, limits: Limits) -> list[PastBar]:
     """On each unit they are in order."""
     if not jobs.reports:
         return []
@@ -43,7 +43,7 @@ def reported_bars(plant: Plant, jobs: Jobs, old_plan: OldPlan, limits: Limits) -
         key = UnitKey(shop.factories[factory.factory], [*shop.machines, None][unit.machine], unit.id)
         needs, tick = read.operation.needs.joined(unit.needs), shop.tick_millionths
         start, end, length = (ticks * tick for ticks in (read.start, read.end or 0, read.planned - read.head_start))
-        bar = Bar(name, read.entry, key, start, end, length, needs.names if read.is_setup else needs.throughout)
+        bar = PastBar(name, read.entry, key, start, end, length, needs.names if read.is_setup else needs.throughout)
         bar.report, bar.has_assumed_unit = read.report.given, read.has_assumed_unit
         for other in factory.finished_work_after(read, read.unit):
             _make_way(bar, read, other, tick, plant, jobs, findings)
@@ -55,7 +55,13 @@ def reported_bars(plant: Plant, jobs: Jobs, old_plan: OldPlan, limits: Limits) -
 
 
 def _make_way(
-    bar: Bar, read: shop_bars.Bar, other: FinishedBar, tick: int, plant: Plant, jobs: Jobs, findings: Findings
+    bar: PastBar,
+    read: shop_bars.ReportedBar,
+    other: FinishedBar,
+    tick: int,
+    plant: MergedPlant,
+    jobs: MergedJobs,
+    findings: Findings,
 ) -> None:
     """For work of a finished job on the bar's unit. A bar without an end had ended by then, and any other is wrong."""
     if other.has_assumed_unit:
@@ -69,7 +75,9 @@ def _make_way(
         findings.fault(("jobs", jobs.positions[bar.job], "actual", *bar.entry), detail)
 
 
-def _carry_on(bar: Bar, read: shop_bars.Bar, tick: int, plant: Plant, jobs: Jobs, old_plan: OldPlan) -> None:
+def _carry_on(
+    bar: PastBar, read: shop_bars.ReportedBar, tick: int, plant: MergedPlant, jobs: MergedJobs, old_plan: OldPlan
+) -> None:
     """For a bar whose end is not reported. If no news speaks of its job, it ends as the old plan has it."""
     lost = (one for one in old_plan.lost_setups if (one.job, one.entry) == (bar.job, bar.entry))
     planned = next(lost, None) or old_plan.bars.get((bar.job, bar.entry))

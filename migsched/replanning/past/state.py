@@ -6,10 +6,10 @@ from functools import partial
 from migsched.model.faults import Findings
 from migsched.model.request import Actual, Factory, MachineState, UnitState, Worked
 from migsched.replanning.news.downtime import DowntimeMerger
-from migsched.replanning.news.jobs import Jobs, actual_of
+from migsched.replanning.news.jobs import MergedJobs, actual_of
 from migsched.replanning.news.machines import states_of, with_states, with_unit
-from migsched.replanning.news.plant import Plant
-from migsched.replanning.past.bars import Bar, units_by_key, worked
+from migsched.replanning.news.plant import MergedPlant
+from migsched.replanning.past.bars import PastBar, units_by_key, worked
 from migsched.replanning.past.reconstruction import LeftSetUp, Past
 from migsched.replanning.updating import updated
 from migsched.shop.reading.basics import listed_factories
@@ -19,7 +19,7 @@ from migsched.shop.ticks import millionths_of, time_of
 
 
 class State:
-    def __init__(self, plant: Plant, jobs: Jobs, past: Past) -> None:
+    def __init__(self, plant: MergedPlant, jobs: MergedJobs, past: Past) -> None:
         self._plant, self._jobs, self._past, self._machines = plant, jobs, past, plant.timeline.machines
         old = listed_factories(plant.old)
         self._old_units, self._units = units_by_key(old, self._machines), units_by_key(plant.factories, self._machines)
@@ -62,7 +62,7 @@ class State:
             return {}
         return {"family": left.family, "family_since": time_of(left.since, 1) if left.is_last else None}
 
-    def _worked(self, bar: Bar) -> Worked:
+    def _worked(self, bar: PastBar) -> Worked:
         entry = bar.report or Worked.model_construct(begins=time_of(bar.start, 1), assumed="all")
         entry = _on_its_unit(entry, bar)
         if not self._past.has_ended(bar):
@@ -74,7 +74,7 @@ class State:
             return updated(entry, to=end, assumed=entry.assumed or "end", remaining=None)
         return entry
 
-    def _remaining(self, bar: Bar) -> float | None:
+    def _remaining(self, bar: PastBar) -> float | None:
         """None where the planned time from its start still gives its end.
 
         Work that is done stays done: a new speed or calendar holds for what is left, and a new time adds to that.
@@ -107,11 +107,11 @@ class State:
                 left = (left * old_speed + added) / speed
         return time_of(max(int(left + 1e-3), 0), 1)
 
-    def _time(self, bar: Bar, machine: int, is_old: bool) -> WrittenTime:
+    def _time(self, bar: PastBar, machine: int, is_old: bool) -> WrittenTime:
         job = self._jobs.was(bar.job) if is_old else self._jobs.whole(bar.job)
         operation = written_route(job, bar.unit.factory, self._machines).get(bar.entry)
         return (operation and (operation.times.get(machine) or next(iter(operation.times.values())))) or WrittenTime(0)
 
 
-def _on_its_unit(entry: Worked, bar: Bar | None) -> Worked:
+def _on_its_unit(entry: Worked, bar: PastBar | None) -> Worked:
     return updated(entry, unit=bar.unit.id, assumed_unit=bar.has_assumed_unit or None) if bar else entry

@@ -43,7 +43,7 @@ class Grid:
         return Sheet(file.field, file.name, self.name, rows, "", *hidden, self.is_visible)
 
 
-class Span:
+class Extent:
     """Counts a file's cells before they are loaded: one stray cell far out takes the whole rectangle up to it."""
 
     def __init__(self, file: File, limits: Limits) -> None:

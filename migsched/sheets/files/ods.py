@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
-from migsched.sheets.files.grid import Grid, Span, days_in_iso_duration
+from migsched.sheets.files.grid import Extent, Grid, days_in_iso_duration
 from migsched.sheets.files.number_formats import as_shown_with
 from migsched.sheets.sheet import NoResult, NoTime
 
@@ -18,7 +18,7 @@ _ERROR = re.compile(r"#[^\W\d][\w/]*[!?]?|\w+: ?5\d\d")  # "#N/A" or "Err:502", 
 _SHOWN_NUMBER = re.compile(r"\d(?:[\d.,/\s']*\d)?")
 
 
-def ods_grids(archive: zipfile.ZipFile, span: Span) -> list[Grid]:
+def ods_grids(archive: zipfile.ZipFile, span: Extent) -> list[Grid]:
     grids, grid, hidden_styles = [], Grid(""), set()
     row = column = width = 0
     for _, element in iterparse(archive.open("content.xml")):
@@ -56,7 +56,7 @@ def _is_hidden(element: Element) -> bool:
     return element.get(f"{_TABLE}visibility", "visible") != "visible"
 
 
-def _cells(element: Element, row: int, grid: Grid, span: Span) -> list[Any]:
+def _cells(element: Element, row: int, grid: Grid, span: Extent) -> list[Any]:
     cells: list[Any] = []
     column = 0
     for cell in element:

@@ -12,7 +12,7 @@ _USUAL_BOOKS = "xl/workbook.xml", "xl/workbook.bin"
 _RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 
 
-class Link(NamedTuple):
+class Relationship(NamedTuple):
     kind: str  # the last word of its type, such as "styles"
     path: str
 
@@ -54,12 +54,12 @@ class Package:
         saved.seek(0)
         return saved
 
-    def _links_of(self, path: str) -> dict[str, Link]:
+    def _links_of(self, path: str) -> dict[str, Relationship]:
         folder, name = posixpath.split(path)
         if (listed := _normal(f"{folder}/_rels/{name}.rels")) not in self._stored:
             return {}
         return {
-            link.get("Id", ""): Link(
+            link.get("Id", ""): Relationship(
                 link.get("Type", "").rpartition("/")[2],
                 _normal(posixpath.join("/", folder, link.get("Target", "").replace("\\", "/"))),
             )

@@ -7,7 +7,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from migsched.model.faults import Findings, InvalidRequest, listing
 from migsched.model.limits import Limits
-from migsched.sheets.files.grid import Grid, Span
+from migsched.sheets.files.grid import Extent, Grid
 from migsched.sheets.files.ods import ods_grids
 from migsched.sheets.files.xls import xls_grids
 from migsched.sheets.files.xlsx import excel_grids
@@ -38,7 +38,7 @@ def workbook_sheets(file: File, content: bytes, limits: Limits, findings: Findin
 
 
 def _grids(file: File, content: bytes, limits: Limits) -> list[Grid]:
-    span = Span(file, limits)
+    span = Extent(file, limits)
     if content.startswith(_OLD_EXCEL):
         return xls_grids(content, span)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:

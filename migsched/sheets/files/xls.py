@@ -6,7 +6,7 @@ from typing import Any
 
 import xlrd
 
-from migsched.sheets.files.grid import Grid, Span
+from migsched.sheets.files.grid import Extent, Grid
 from migsched.sheets.files.number_formats import BUILT_IN, as_formatted
 from migsched.sheets.sheet import NoResult
 
@@ -14,7 +14,7 @@ _SHEET_END, _RUN_OF_NUMBERS = 0x0A, 0xBD
 _CELLS = {0x06, _RUN_OF_NUMBERS, 0xD6, 0xFD, 0x204, 0x205, 0x27E, 0x203}  # the kinds of record that hold values
 
 
-def xls_grids(content: bytes, span: Span) -> list[Grid]:
+def xls_grids(content: bytes, span: Extent) -> list[Grid]:
     log = io.StringIO()
     document = xlrd.compdoc.CompDoc(content, logfile=log, ignore_workbook_corruption=True)
     stream = document.get_named_stream("Workbook") or document.get_named_stream("Book")
@@ -23,7 +23,7 @@ def xls_grids(content: bytes, span: Span) -> list[Grid]:
     return [_grid(book, sheet) for sheet in book.sheets()]
 
 
-def _check_span(stream: bytes, span: Span) -> None:
+def _check_span(stream: bytes, span: Extent) -> None:
     at = rows = columns = 0
     while at + 4 <= len(stream):
         kind, size = struct.unpack_from("<HH", stream, at)

@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook, SheetVisibleEnum
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 from migsched.sheets.files import xlsb
-from migsched.sheets.files.grid import Grid, Span, days_in_iso_duration
+from migsched.sheets.files.grid import Extent, Grid, days_in_iso_duration
 from migsched.sheets.files.number_formats import BUILT_IN, as_formatted, is_telling
 from migsched.sheets.files.package import Package
 from migsched.sheets.sheet import NoResult
@@ -23,7 +23,7 @@ _TRUE = "1", "true"
 _DAY_ZERO = datetime(1899, 12, 30)
 
 
-def excel_grids(archive: zipfile.ZipFile, span: Span) -> list[Grid]:
+def excel_grids(archive: zipfile.ZipFile, span: Extent) -> list[Grid]:
     package = Package(archive)
     book, is_binary = package.read(package.book), package.extension == "bin"
     names = xlsb.sheet_names(book) if is_binary else _sheet_names(book)

@@ -9,13 +9,13 @@ from migsched.model.faults import counted, listing, shorten
 from migsched.sheets.context import Context
 from migsched.sheets.jobs.book import Jobs, Json
 from migsched.sheets.jobs.cells import as_number
-from migsched.sheets.jobs.reports import Report
+from migsched.sheets.jobs.reports import ProgressReport
 from migsched.sheets.sheet import key_of
 
 
-def take_reports(reports: list[Report], read: Jobs, context: Context) -> list[str]:
+def take_reports(reports: list[ProgressReport], read: Jobs, context: Context) -> list[str]:
     """Returns the ids of the jobs that have ended. A sheet in which all have is a record, and is planned whole."""
-    by_job: dict[str, list[Report]] = {}
+    by_job: dict[str, list[ProgressReport]] = {}
     for report in reports:
         by_job.setdefault(key_of(report.job), []).append(report)
     states = {
@@ -40,7 +40,7 @@ def take_reports(reports: list[Report], read: Jobs, context: Context) -> list[st
 
 
 class _JobProgress:
-    def __init__(self, job: Json, reports: list[Report], read: Jobs, context: Context) -> None:
+    def __init__(self, job: Json, reports: list[ProgressReport], read: Jobs, context: Context) -> None:
         self._job, self._read, self._context, self._sheet = job, read, context, reports[0].sheet
         self._route = [] if "processing" in job else deepcopy(read.operations_of(job))
         if self._route and "assembly" in (owner := job if "operations" in job else read.products[job["product"]]):
@@ -49,7 +49,7 @@ class _JobProgress:
         for before, operation in zip([None, *self._route], self._route, strict=False):
             operation.setdefault("after", [before["id"]] if before else [])
         self._whole = [one for one in reports if one.operation is None]
-        self._reports: dict[str, Report] = {}
+        self._reports: dict[str, ProgressReport] = {}
         for report in reports:
             self._take(report)
         self._quantity = job.get("quantity")
@@ -125,12 +125,12 @@ class _JobProgress:
                 else:
                     self._context.doubt(self._sheet, "finished work without an end is taken to have had its wait")
 
-    def _take(self, report: Report) -> None:
+    def _take(self, report: ProgressReport) -> None:
         name = report.operation and self._named(report, report.operation)
         if name and (earlier := self._reports.setdefault(name, report)) is not report:
             earlier.add(report)
 
-    def _named(self, report: Report, name: str) -> str:
+    def _named(self, report: ProgressReport, name: str) -> str:
         """An operation's id: by that, or by its machine or description if only one has it."""
         found = [one for one in self._route if key_of(one["id"]) == key_of(name)]
         found = found or [one for one in self._route if key_of(name) in map(key_of, _other_names(one))]
@@ -158,7 +158,7 @@ class _JobProgress:
             self._reports[name].quantity_done > 0 or self._reports[name].remaining is not None
         )
 
-    def _share_left(self, report: Report, done: float) -> float:
+    def _share_left(self, report: ProgressReport, done: float) -> float:
         if not self._quantity:
             detail = f"job {report.job} has pieces that are done, but no quantity; set columns to HEADER=quantity"
             report.sheet.fault(self._context.findings, detail, report.row)

@@ -17,7 +17,7 @@ _MOMENTS: tuple[Role, ...] = "started", "ended"
 
 
 @dataclass
-class Report:
+class ProgressReport:
     """Of an order, or of one operation."""
 
     sheet: Sheet
@@ -40,7 +40,7 @@ class Report:
         is_partial = self.is_running or 0 < share < (1 if self.is_confirmation else _LEAST_YIELD)
         return self.is_closed or share >= 1 or (self.ended is not None and not is_partial)
 
-    def add(self, later: "Report") -> None:
+    def add(self, later: "ProgressReport") -> None:
         """Confirmations add up. The rows of an operation's alternatives only say the same again."""
         self.quantity_done += later.quantity_done * later.is_confirmation
         self.is_closed, self.is_running = self.is_closed or later.is_closed, later.is_running
@@ -48,7 +48,7 @@ class Report:
         self.remaining = later.remaining
 
 
-def read_reports(cells: Cells, orders: list[Order], ids: dict[int, str]) -> Iterator[Report]:
+def read_reports(cells: Cells, orders: list[Order], ids: dict[int, str]) -> Iterator[ProgressReport]:
     """`ids` are the operations', by row."""
     table = cells.table
     if not table.with_role(*PROGRESS):
@@ -69,7 +69,7 @@ def read_reports(cells: Cells, orders: list[Order], ids: dict[int, str]) -> Iter
         for row in rows:
             states = [text_of(row.cells[column.index]) for column in statuses]
             done = _done(cells, order, row, in_percent) if text(row, "quantity_done") else 0
-            yield Report(
+            yield ProgressReport(
                 sheet=table.sheet,
                 row=row,
                 job=order.id,

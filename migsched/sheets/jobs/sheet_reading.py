@@ -12,7 +12,7 @@ from migsched.sheets.jobs.links import Link, link_jobs, read_links
 from migsched.sheets.jobs.operation_rows import orders_by_operation
 from migsched.sheets.jobs.orders import Order, Orders, orders_by_row
 from migsched.sheets.jobs.progress import take_reports
-from migsched.sheets.jobs.reports import Report, read_reports
+from migsched.sheets.jobs.reports import ProgressReport, read_reports
 from migsched.sheets.jobs.routes import settle_routes
 from migsched.sheets.overrides import WITHOUT_ROUTING, Told
 from migsched.sheets.reading import RowLeftOut
@@ -46,7 +46,7 @@ def read_jobs(sources: Sources, start: datetime | None, context: Context) -> Job
 class _Reader:
     def __init__(self, sources: Sources, start: datetime | None, context: Context) -> None:
         self._sources, self._start, self._context = sources, start, context
-        self._read, self._links, self._reports = Jobs(), list[Link](), list[Report]()
+        self._read, self._links, self._reports = Jobs(), list[Link](), list[ProgressReport]()
         self._left_out: list[str] = []  # the ids of orders that are not planned
 
     def read(self) -> Jobs:

@@ -28,7 +28,7 @@ _TOKEN = re.compile(
 _DAY_NAMES = [[folded(name) for name in day.listed.split(",")] for day in words.WEEKDAYS]
 
 
-class Hours(NamedTuple):
+class TypedHours(NamedTuple):
     """In minutes since midnight."""
 
     opens: int
@@ -38,7 +38,7 @@ class Hours(NamedTuple):
     def length(self) -> int:
         return (self.closes - self.opens) % MINUTES_A_DAY or MINUTES_A_DAY
 
-    def holds(self, other: "Hours") -> bool:
+    def holds(self, other: "TypedHours") -> bool:
         return (other.opens - self.opens) % MINUTES_A_DAY + other.length <= self.length
 
     def written(self) -> Json:
@@ -50,8 +50,8 @@ class _Clause:
     """Some days and their hours."""
 
     days: list[int] = field(default_factory=list)
-    hours: list[Hours] = field(default_factory=list)
-    breaks: list[Hours] = field(default_factory=list)
+    hours: list[TypedHours] = field(default_factory=list)
+    breaks: list[TypedHours] = field(default_factory=list)
     is_off: bool = False
 
     def add(self, other: "_Clause") -> None:
@@ -67,7 +67,7 @@ def shifts_of(text: str, usual_days: Collection[str] = DAYS) -> list[Json]:
     """Hours without days are for the days before them, and at the very beginning for the usual days."""
     clauses, days = _clauses(text), [day for day, name in enumerate(DAYS) if name in usual_days]
     off = {day for clause in clauses if clause.is_off for day in clause.days}
-    shifts: list[tuple[list[int], Hours, list[Hours]]] = []
+    shifts: list[tuple[list[int], TypedHours, list[TypedHours]]] = []
     for clause in clauses:
         if clause.is_off == bool(clause.hours or clause.breaks) or (clause.is_off and not clause.days):
             raise _refusal(text, "each of its days needs either hours or the word closed")
@@ -94,7 +94,7 @@ def shifts_of(text: str, usual_days: Collection[str] = DAYS) -> list[Json]:
 
 def doubts_about(shifts: list[Json]) -> Iterator[str]:
     """Each is what a slip, or hours without am and pm, would give."""
-    every = [(shift, Hours(minutes_of(shift["from"]), minutes_of(shift["to"]))) for shift in shifts]
+    every = [(shift, TypedHours(minutes_of(shift["from"]), minutes_of(shift["to"]))) for shift in shifts]
     for number, (shift, hours) in enumerate(every):
         name = f"{shift['from']}-{shift['to']}"
         earlier = [its for other, its in every[:number] if other["days"] == shift["days"]]
@@ -146,7 +146,7 @@ def _items(part: str, text: str) -> list[_Clause]:
             items.append(_Clause([day % 7 for day in range(first, first + (days[-1] - first) % 7 + 1)]))
             is_run = is_break = False
         elif token["first"] or token["whole"] or token["week"]:
-            hours = _hours(token["first"], token["last"], text) if token["first"] else Hours(0, MINUTES_A_DAY)
+            hours = _hours(token["first"], token["last"], text) if token["first"] else TypedHours(0, MINUTES_A_DAY)
             if token["week"] and not any(item.days for item in items):
                 items.append(_Clause(list(range(int(token["week"][-1])))))
             # A word for a break also holds for further hours, as far as they lie in a shift.
@@ -179,14 +179,14 @@ def _days_of(word: str) -> list[int]:
     ][:1]
 
 
-def _hours(first: str, last: str, text: str) -> Hours:
+def _hours(first: str, last: str, text: str) -> TypedHours:
     """In "2-10pm" the second half of the day is meant for both, and in "9-5pm" for the end alone."""
     opens, closes = _minutes(first, text), _minutes(last, text)
     if "p" in last and not re.search("[a-z]", first) and opens + 720 < closes:
         opens += 720
     if re.fullmatch(r"[1-9]\d? ?[1-9]\d? ?", f"{first}{last}") and closes <= opens <= 720:
         raise _refusal(text, f"{first.strip()}-{last.strip()} may end in the afternoon or at night; write hh:mm")
-    return Hours(opens % MINUTES_A_DAY, closes)
+    return TypedHours(opens % MINUTES_A_DAY, closes)
 
 
 def _minutes(clock: str, text: str) -> int:

@@ -198,13 +198,13 @@ class Pauses:
 
 
 class FactoryPauses:
-    """A factory's lanes are its units, in the order of their machines, and then the assembly machine's."""
+    """The pauses of a factory and of its units, which are in the order of their machines, with assembly last."""
 
     def __init__(self, common: Pauses, own: list[Pauses]) -> None:
         self.common, self.own = common, own
-        lanes = {id(pauses): common.beside(pauses) for pauses in own}
-        self.lanes = [lanes[id(pauses)] for pauses in own]
-        self.last = max(lane.last for lane in lanes.values())  # no pause ends later
+        joined = {id(pauses): common.beside(pauses) for pauses in own}
+        self.by_unit = [joined[id(pauses)] for pauses in own]
+        self.last = max(pauses.last for pauses in joined.values())  # no pause ends later
 
     def __bool__(self) -> bool:
-        return any(self.lanes)
+        return any(self.by_unit)

@@ -34,7 +34,7 @@ class _Lane:
         cost = np.where(shop.eligible, work * self._prices, np.inf).min(axis=1).sum()
         self._cost = cost * (1 - _ROUNDING) - saving * self._prices.sum() * (1 + _ROUNDING)
         self._tail = 0 if is_assembly else int(shop.least.assembly.min())
-        self._pauses = [factory.lanes[lane] for factory in shop.pauses]
+        self._pauses = [factory.by_unit[lane] for factory in shop.pauses]
         self._ready = shop.assembly_ready if is_assembly else shop.machine_ready[:, lane]
 
     def earliest_end(self, known: int) -> int:

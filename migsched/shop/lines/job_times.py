@@ -11,7 +11,7 @@ from migsched.model.fields import MAX_TIME
 from migsched.model.limits import Limits
 from migsched.model.request import Job
 from migsched.shop.lines.work import Times, Work
-from migsched.shop.reading.basics import Groundwork
+from migsched.shop.reading.basics import ShopBasics
 from migsched.shop.reading.jobs import own_processing, processing_by_machine
 from migsched.shop.shop import NO_DUE
 from migsched.shop.ticks import Scale, at_speed
@@ -42,10 +42,10 @@ class JobTable:
 
 
 class JobReader:
-    def __init__(self, groundwork: Groundwork, findings: Findings) -> None:
-        self._machines, self._moments, self._findings = groundwork.machines, groundwork.moments, findings
-        self._factories = groundwork.factory_index
-        self._speeds = np.array([[unit.speed for unit in units] for units in groundwork.units], np.float64)
+    def __init__(self, basics: ShopBasics, findings: Findings) -> None:
+        self._machines, self._moments, self._findings = basics.machines, basics.moments, findings
+        self._factories = basics.factory_index
+        self._speeds = np.array([[unit.speed for unit in units] for units in basics.units], np.float64)
 
     def read(self, jobs: list[Job], eligible: NDArray[np.bool_], limits: Limits) -> JobTable:
         own = [self._own(job, ("problem", "jobs", index)) for index, job in enumerate(jobs)]

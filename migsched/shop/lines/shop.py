@@ -58,7 +58,7 @@ class LineShop(Shop):
 
     def units_in(self, factory: int) -> list[Unit]:
         ready = [*self.machine_ready[factory].tolist(), int(self.assembly_ready[factory])]
-        lanes = self.pauses[factory].lanes
+        lanes = self.pauses[factory].by_unit
         return [
             unit._replace(ready=ready[unit.machine], pauses=lanes[unit.machine], slot=factory)
             for unit in self.stated_units[factory]
@@ -206,7 +206,7 @@ class LineShop(Shop):
 
     def ends_alone(self, factory: int, setups: Ints) -> Ints:
         """By job: its end after these setups, if the factory makes nothing else."""
-        times, (*machines, assembly) = self.work.at(factory), self.pauses[factory].lanes
+        times, (*machines, assembly) = self.work.at(factory), self.pauses[factory].by_unit
         parts_done = np.maximum(times.release, self.assembly_ready[factory])
         for machine, pauses in enumerate(machines):
             jobs = times.uses[:, machine] & self.eligible[:, factory]

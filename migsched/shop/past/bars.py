@@ -24,7 +24,7 @@ Edge = tuple[int, datetime | None]  # a start or an end: its number, and its tim
 
 
 @dataclass(eq=False)
-class Bar:
+class ReportedBar:
     """A setup, or an operation's work."""
 
     job: int
@@ -104,8 +104,8 @@ class FactoryBars:
         findings.raise_faults()
         self.work = {(bar.job, bar.position): bar for bar in self.bars if not bar.is_setup}
         self.setups = {(bar.job, bar.position): bar for bar in self.bars if bar.is_setup}
-        self.guessed: list[Bar] = []  # nothing says which unit they are on
-        self.lanes: dict[int, list[Bar]] = defaultdict(list)
+        self.guessed: list[ReportedBar] = []  # nothing says which unit they are on
+        self.lanes: dict[int, list[ReportedBar]] = defaultdict(list)
         self._put_on_units()
         findings.raise_faults()
         self._check_lanes()
@@ -113,21 +113,21 @@ class FactoryBars:
         self._end_what_is_followed()
         self._time()
 
-    def mode_of(self, bar: Bar) -> Mode:
+    def mode_of(self, bar: ReportedBar) -> Mode:
         return next(mode for mode in bar.operation.modes if mode.machine == self.units[bar.unit].machine)
 
-    def decides_family(self, bar: Bar) -> bool:
+    def decides_family(self, bar: ReportedBar) -> bool:
         """It does not if the unit's stated family is more recent."""
         since = self.units[bar.unit].family_since
         return since is None or (bar.end or 0) > since
 
-    def finished_work_after(self, bar: Bar, unit: int) -> list[FinishedBar]:
+    def finished_work_after(self, bar: ReportedBar, unit: int) -> list[FinishedBar]:
         """That on this unit which had not ended when the bar began, and began before the bar's end if it has one."""
         tick = self._shop.tick_millionths
         start, end = bar.start * tick, math.inf if bar.report.end is None else bar.report.end
         return [one for one in self._finished.on(self.units[unit].id) if start < one.end and one.start < end]
 
-    def _read(self, job: int, unread: dict[Entry, Report]) -> Iterator[Bar]:
+    def _read(self, job: int, unread: dict[Entry, Report]) -> Iterator[ReportedBar]:
         shop, route = self._shop, self._shop.route(job, self.factory).operations
         for position, operation in ((at, one) for at, one in enumerate(route) if one.modes):
             work = work_entry(operation.id, operation.modes[0].machine == len(shop.machines))
@@ -139,7 +139,7 @@ class FactoryBars:
             for entry, what in names.items():
                 if report := unread.pop(entry, None):
                     start, end = (time and time // shop.tick_millionths for time in (report.start, report.end))
-                    bar = Bar(
+                    bar = ReportedBar(
                         job, position, operation, entry, report, f"job {shop.jobs[job]}'s {what}", start or 0, end
                     )
                     self._check_times(bar)
@@ -147,7 +147,7 @@ class FactoryBars:
         for entry in unread:
             self._refuse(job, entry, {operation.id: operation for operation in route})
 
-    def _check_times(self, bar: Bar) -> None:
+    def _check_times(self, bar: ReportedBar) -> None:
         fault, given = self._findings.fault, bar.report.given
         for field, time in (("from", bar.start), ("to", bar.end)):
             if time and time > (self._shop.now or 0):
@@ -159,7 +159,7 @@ class FactoryBars:
         if self._is_before(bar.edge(is_end=True), bar.edge(), bar):
             fault(bar.place, f"{bar.name} ends before it begins")
 
-    def _is_before(self, one: Edge, other: Edge, *bars: Bar) -> bool:
+    def _is_before(self, one: Edge, other: Edge, *bars: ReportedBar) -> bool:
         """Earlier releases compared only the numbers of frozen jobs, and what they took must stay valid."""
         return one[0] < other[0] if all(bar.job in self._frozen for bar in bars) else is_before(one, other)
 
@@ -173,11 +173,11 @@ class FactoryBars:
         elif self._findings.check_known(name, known, place, what, f"{owner}: "):
             self._findings.fault(place, f"{owner} has begun on {name}, which it skips")
 
-    def _turn_and_unit(self, bar: Bar) -> tuple[float, str | None]:
+    def _turn_and_unit(self, bar: ReportedBar) -> tuple[float, str | None]:
         job = self._shop.jobs[bar.job]
         return self._planned.get((job, bar.operation.id)) or self._planned.get((job, None)) or (math.inf, None)
 
-    def _order(self, bar: Bar) -> tuple[float, ...]:
+    def _order(self, bar: ReportedBar) -> tuple[float, ...]:
         stamps = (edge[1].timestamp() if edge[1] else -math.inf for edge in (bar.edge(), bar.edge(is_end=True)))
         end = math.inf if bar.end is None else bar.end
         return bar.start, end, *stamps, self._turn_and_unit(bar)[0], bar.job, bar.position, not bar.is_setup
@@ -208,14 +208,14 @@ class FactoryBars:
         for lane in self.lanes.values():
             lane.sort(key=self._order)
 
-    def _partner(self, bar: Bar) -> Bar | None:
+    def _partner(self, bar: ReportedBar) -> ReportedBar | None:
         return (self.work if bar.is_setup else self.setups).get((bar.job, bar.position))
 
-    def _put(self, bar: Bar, unit: int) -> None:
+    def _put(self, bar: ReportedBar, unit: int) -> None:
         bar.unit = unit
         self.lanes[unit].append(bar)
 
-    def _doubts(self, bars: list[Bar], unit: int) -> tuple[bool, ...]:
+    def _doubts(self, bars: list[ReportedBar], unit: int) -> tuple[bool, ...]:
         """What speaks against an operation's bars having been on that unit, the weightiest first."""
         pairs = [sorted((bar, other), key=self._order) for bar in bars for other in self.lanes[unit]]
         finished = [(bar, one) for bar in bars for one in self.finished_work_after(bar, unit)]
@@ -231,12 +231,12 @@ class FactoryBars:
             name != self._turn_and_unit(bars[0])[1],
         )
 
-    def _is_cut_short(self, bar: Bar, number: int, end: int) -> bool:
+    def _is_cut_short(self, bar: ReportedBar, number: int, end: int) -> bool:
         unit = self.units[number]
         time = next(mode.times[unit.speed] for mode in bar.operation.modes if mode.machine == unit.machine)
         return not bar.is_setup and end < unit.pauses.finish(bar.start, int(SHORTEST_LIKELY_SHARE * time))
 
-    def _overlap(self, earlier: Bar, later: Bar) -> bool:
+    def _overlap(self, earlier: ReportedBar, later: ReportedBar) -> bool:
         """Work without an end had ended when the next began, unless some is left of it or it had no time at all."""
         if earlier.end is not None:
             return self._is_before(later.edge(), earlier.edge(is_end=True), earlier, later)
@@ -282,7 +282,7 @@ class FactoryBars:
             if self.decides_family(bar):
                 families[bar.unit] = mode.family
 
-    def _end_of(self, bar: Bar) -> int:
+    def _end_of(self, bar: ReportedBar) -> int:
         unit, tick, now = self.units[bar.unit], self._shop.tick_millionths, self._shop.now or 0
         bar.head_start = bar.report.head_start.get(unit.id, 0) // tick
         end = unit.pauses.finish(bar.start, max(bar.planned - bar.head_start, 0))

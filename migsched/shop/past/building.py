@@ -9,7 +9,7 @@ from migsched.shop.lines import plans as lines
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.past.bars import FactoryBars
 from migsched.shop.past.finished_work import FinishedWork
-from migsched.shop.reading.basics import Groundwork
+from migsched.shop.reading.basics import ShopBasics
 from migsched.shop.routes import plans as routes
 from migsched.shop.routes.shop import RoutedShop
 from migsched.shop.shop import Begun, Operation, Shop
@@ -17,28 +17,28 @@ from migsched.shop.shop import Begun, Operation, Shop
 OneShop = TypeVar("OneShop", LineShop, RoutedShop)
 
 
-def read_bars(shop: Shop, groundwork: Groundwork, initial_plan: Plan, findings: Findings) -> list[FactoryBars]:
+def read_bars(shop: Shop, basics: ShopBasics, initial_plan: Plan, findings: Findings) -> list[FactoryBars]:
     """For the factories in which any work has begun."""
-    reports, every = groundwork.reports, []
+    reports, every = basics.reports, []
     for number in sorted({own.factory for own in reports.values()}):
-        factory = groundwork.factories[number]
+        factory = basics.factories[number]
         there = {job: own for job, own in reports.items() if own.factory == number}
-        finished = FinishedWork(groundwork.problem, groundwork.moments, number, factory.id)
+        finished = FinishedWork(basics.problem, basics.moments, number, factory.id)
         plans = factory.frozen or [], initial_plan.get(factory.id, [])
         every.append(FactoryBars(shop, number, there, *plans, finished, findings))
     return every
 
 
-def with_past(shop: OneShop, groundwork: Groundwork, every: list[FactoryBars], findings: Findings) -> OneShop:
+def with_past(shop: OneShop, basics: ShopBasics, every: list[FactoryBars], findings: Findings) -> OneShop:
     """Also with its frozen work, which comes after that."""
-    actuals = {job: one.actual for job, one in enumerate(groundwork.jobs) if one.actual}
+    actuals = {job: one.actual for job, one in enumerate(basics.jobs) if one.actual}
     flexible = frozenset(job for job, actual in actuals.items() if actual.flexible)
     begun = {bars.factory: _begun(bars) for bars in every}
     shop = replace(shop, begun=begun, reported=frozenset(actuals), flexible=flexible)
     if isinstance(shop, LineShop):
-        return _with_assemblies_first(replace(shop, frozen=lines.frozen_plan(shop, groundwork.factories, findings)))
+        return _with_assemblies_first(replace(shop, frozen=lines.frozen_plan(shop, basics.factories, findings)))
     shop = _with_no_operation_lost(shop) if begun else shop
-    return replace(shop, frozen=routes.frozen_plan(shop, groundwork.factories, findings))
+    return replace(shop, frozen=routes.frozen_plan(shop, basics.factories, findings))
 
 
 def _begun(bars: FactoryBars) -> list[Begun]:

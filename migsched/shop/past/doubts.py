@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from migsched.model.faults import Findings, listing
-from migsched.shop.past.bars import SHORTEST_LIKELY_SHARE, Bar, FactoryBars, is_before
-from migsched.shop.shop import Hold, Shop
+from migsched.shop.past.bars import SHORTEST_LIKELY_SHARE, FactoryBars, ReportedBar, is_before
+from migsched.shop.shop import ResourceUse, Shop
 from migsched.shop.timing.floor import Floor
 from migsched.shop.timing.floors import floors_after
 
@@ -42,7 +42,7 @@ def warn_of_begun_work(shop: Shop, every: list[FactoryBars], findings: Findings)
             findings.warn(f"{what}, in these jobs: {listing(shop.jobs[job] for job in jobs)}")
 
 
-def _out_of_turn(bar: Bar, bars: FactoryBars, floor: Floor) -> Iterator[tuple[str, str]]:
+def _out_of_turn(bar: ReportedBar, bars: FactoryBars, floor: Floor) -> Iterator[tuple[str, str]]:
     shop, operation, route = floor.shop, bar.operation, floor.shop.route(bar.job, floor.factory)
     for position in operation.after:
         earlier, name = bars.work.get((bar.job, position)), route.operations[position].id
@@ -61,13 +61,13 @@ def _out_of_turn(bar: Bar, bars: FactoryBars, floor: Floor) -> Iterator[tuple[st
             yield CUT_SHORT, bar.name
 
 
-def _is_too_soon(bar: Bar, earlier: Bar) -> bool:
+def _is_too_soon(bar: ReportedBar, earlier: ReportedBar) -> bool:
     if earlier.position in bar.operation.overlaps:
         return is_before(bar.edge(), earlier.edge())
     return bar.start < (earlier.end or 0) + earlier.operation.wait or is_before(bar.edge(), earlier.edge(is_end=True))
 
 
-def _running(bar: Bar, floor: Floor) -> Iterator[tuple[str, str]]:
+def _running(bar: ReportedBar, floor: Floor) -> Iterator[tuple[str, str]]:
     now, end, pauses = floor.shop.now or 0, bar.end or 0, floor.units[bar.unit].pauses
     if end <= now:
         return
@@ -84,9 +84,9 @@ def _running(bar: Bar, floor: Floor) -> Iterator[tuple[str, str]]:
             yield _KEEPING, name
 
 
-def _too_many_at_once(holds: list[Hold], count: int) -> list[int]:
+def _too_many_at_once(holds: list[ResourceUse], count: int) -> list[int]:
     """The jobs of the first holds that overlap more than `count` deep."""
-    running: list[Hold] = []
+    running: list[ResourceUse] = []
     for hold in sorted(holds):
         running = [*(other for other in running if other.until > hold.since), hold]
         if len(running) > count:

@@ -24,7 +24,7 @@ from migsched.shop.units import StatedUnit, read_units
 
 
 @dataclass(frozen=True)
-class Groundwork:
+class ShopBasics:
     """Times are in the caller's unit, until the jobs' own have been read and a tick can be chosen."""
 
     problem: Problem
@@ -65,7 +65,7 @@ class Groundwork:
         every, slots = [], [0] * (len(self.machines) + 1)
         for stated, times, its_pauses in zip(self.units, self.unit_times, pauses, strict=True):
             units = []
-            for unit, (ready, since), lane in zip(stated, scale.ticks(times).tolist(), its_pauses.lanes, strict=True):
+            for unit, (ready, since), lane in zip(stated, scale.ticks(times).tolist(), its_pauses.by_unit, strict=True):
                 if unit.id is not None:
                     state = unit.value("family"), None if unit.value("family_since") is None else since
                     needs = Needs.of(unit.value("needs"), unit.value("setup_needs"))
@@ -108,7 +108,7 @@ class Groundwork:
         }
 
 
-def read_groundwork(problem: Problem, buffer: float, limits: Limits, findings: Findings) -> Groundwork:
+def read_basics(problem: Problem, buffer: float, limits: Limits, findings: Findings) -> ShopBasics:
     if not problem.jobs and problem.finished is None:
         findings.fault(("problem", "jobs"), "jobs must not be empty")
         findings.raise_faults()
@@ -140,7 +140,7 @@ def read_groundwork(problem: Problem, buffer: float, limits: Limits, findings: F
         reports[index] = reader.read(index, jobs[index])
     findings.raise_faults()
     sites = factories, factory_index, eligible, units, unit_times, standstills
-    return Groundwork(problem, jobs, job_index, machines, processing_machines, *sites, moments, now, reports, buffer)
+    return ShopBasics(problem, jobs, job_index, machines, processing_machines, *sites, moments, now, reports, buffer)
 
 
 def listed_factories(problem: Problem, limits: Limits = NO_LIMITS) -> list[Factory]:

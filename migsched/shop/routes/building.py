@@ -11,7 +11,7 @@ from migsched.model.faults import Findings, listing
 from migsched.model.limits import Limits
 from migsched.shop.clock.downtime import pauses_in_ticks
 from migsched.shop.links import Links
-from migsched.shop.reading.basics import Groundwork
+from migsched.shop.reading.basics import ShopBasics
 from migsched.shop.reading.reports import JobReports
 from migsched.shop.resources import Needs
 from migsched.shop.routes.job_routes import JobRoutes
@@ -26,35 +26,35 @@ Machines = tuple[tuple[int, bool], ...]  # those that can do an operation, and w
 
 
 def build_routed_shop(
-    groundwork: Groundwork, features: frozenset[str], limits: Limits, findings: Findings
+    basics: ShopBasics, features: frozenset[str], limits: Limits, findings: Findings
 ) -> tuple[RoutedShop, list[MachineSetups], Scale]:
     """Also its setups in the caller's unit, and the scale that turns them into ticks."""
-    job_routes = JobRoutes(groundwork, limits, findings)
-    setups = groundwork.setups(job_routes.users, limits, findings)
-    transport = read_transport(groundwork.problem, groundwork.factory_index, findings)
+    job_routes = JobRoutes(basics, limits, findings)
+    setups = basics.setups(job_routes.users, limits, findings)
+    transport = read_transport(basics.problem, basics.factory_index, findings)
     transport_times = np.array(list(transport.values()), np.float64)
-    scale = groundwork.scale([*job_routes.times, transport_times], setups, findings)
-    units = groundwork.units_in_ticks(scale, pauses_in_ticks(groundwork.standstills, scale), job_routes.speed_number)
+    scale = basics.scale([*job_routes.times, transport_times], setups, findings)
+    units = basics.units_in_ticks(scale, pauses_in_ticks(basics.standstills, scale), job_routes.speed_number)
     routes, routes_at = job_routes.in_ticks(scale, setups)
     options = (option for routing in job_routes.routings for operation in routing for option in operation.options)
-    if groundwork.jobs and all(option.machine < len(groundwork.machines) for option in options):
-        units = [[unit for unit in own if unit.machine < len(groundwork.machines)] for own in units]
-        if groundwork.now is None and any(factory.assembly_units for factory in groundwork.factories):
+    if basics.jobs and all(option.machine < len(basics.machines) for option in options):
+        units = [[unit for unit in own if unit.machine < len(basics.machines)] for own in units]
+        if basics.now is None and any(factory.assembly_units for factory in basics.factories):
             findings.warn("assembly_units has no effect, since no job has an assembly")
     every_route = [*routes, *(route for at in routes_at.values() for route in at.values())]
     shop = RoutedShop(
-        **groundwork.shop_fields(scale, setups, findings),
-        eligible=groundwork.eligible,
+        **basics.shop_fields(scale, setups, findings),
+        eligible=basics.eligible,
         units=units,
         routes=routes,
         routes_at=routes_at,
         features=features,
         links=Links(job_routes.feeders, dict(zip(transport, scale.ticks(transport_times).tolist(), strict=True))),
-        resources={index: one.resources for index, one in enumerate(groundwork.factories) if one.resources},
-        scarce=scarce_resources(groundwork.factories, units, every_route, findings if groundwork.now is None else None),
+        resources={index: one.resources for index, one in enumerate(basics.factories) if one.resources},
+        scarce=scarce_resources(basics.factories, units, every_route, findings if basics.now is None else None),
     )
     check_size_of_resources(shop, limits)
-    shop = _Fitting(shop, job_routes.routings, groundwork.reports, findings).fitted()
+    shop = _Fitting(shop, job_routes.routings, basics.reports, findings).fitted()
     warn_of_missing_ways_back(shop.links, shop.eligible, shop.factories, findings)
     return shop, setups, scale
 

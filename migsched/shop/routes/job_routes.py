@@ -12,7 +12,7 @@ from migsched.model.fields import MAX_TIME
 from migsched.model.limits import Limits
 from migsched.model.request import Job, JobAtFactory
 from migsched.model.routes import ASSEMBLY
-from migsched.shop.reading.basics import Groundwork, family_place
+from migsched.shop.reading.basics import ShopBasics, family_place
 from migsched.shop.reading.jobs import processing_by_machine
 from migsched.shop.reading.setups import Users, family_on
 from migsched.shop.resources import NO_NEEDS, Needs
@@ -38,21 +38,21 @@ class _Variant(NamedTuple):
 class JobRoutes:
     """Its arrays have a row for each variant, operation and machine, in that order."""
 
-    def __init__(self, groundwork: Groundwork, limits: Limits, findings: Findings) -> None:
-        self._groundwork, self._findings = groundwork, findings
-        jobs = groundwork.jobs
+    def __init__(self, basics: ShopBasics, limits: Limits, findings: Findings) -> None:
+        self._basics, self._findings = basics, findings
+        jobs = basics.jobs
         sizes = (len(job.operations or job.processing or []) + (job.assembly is not None) for job in jobs)
         count = sum(size * (1 + len(job.at or {})) for size, job in zip(sizes, jobs, strict=True))
         limits.check("max_operations", count, f"the jobs have {count:,} operations", ("problem", "jobs"))
-        reader = RoutingReader(groundwork, limits, findings)
+        reader = RoutingReader(basics, limits, findings)
         self.routings = [reader.read(index) for index in range(len(jobs))]
         findings.raise_faults()
-        self.feeders = read_feeders(groundwork, self.routings, findings)
+        self.feeders = read_feeders(basics, self.routings, findings)
         self._warn_of_idle_transfers()
         self._variants = [variant for index, job in enumerate(jobs) for variant in self._variants_of(index, job)]
         findings.raise_faults()
-        self._speeds: list[dict[float, int]] = [{} for _ in range(len(groundwork.machines) + 1)]
-        for unit in (unit for units in groundwork.units for unit in units if unit.id):
+        self._speeds: list[dict[float, int]] = [{} for _ in range(len(basics.machines) + 1)]
+        for unit in (unit for units in basics.units for unit in units if unit.id):
             self._speeds[unit.machine].setdefault(unit.speed, len(self._speeds[unit.machine]))
         self._users: list[dict[tuple[int, int], int]] = [{} for _ in self._speeds]  # by machine, job and position
         self._operation_of_row: list[tuple[int, int]] = []  # its job and position
@@ -70,22 +70,22 @@ class JobRoutes:
         return self._speeds[unit.machine][unit.speed]
 
     def users(self, machine: int) -> Users:
-        groundwork, name, keys = self._groundwork, self._groundwork.machines[machine], list(self._users[machine])
-        has_it = [any(unit.id and unit.machine == machine for unit in units) for units in groundwork.units]
+        basics, name, keys = self._basics, self._basics.machines[machine], list(self._users[machine])
+        has_it = [any(unit.id and unit.machine == machine for unit in units) for units in basics.units]
 
         def family(job: int, position: int) -> str:
             return self.routings[job][position].fields.family or family_on(
-                name, groundwork.jobs[job].family, groundwork.jobs[job].id
+                name, basics.jobs[job].family, basics.jobs[job].id
             )
 
         def origin(user: int) -> tuple[str, Place]:
             job, position = keys[user]
             own = self.routings[job][position]
-            return groundwork.jobs[job].id, (*own.place, "family") if own.fields.family else family_place(
-                groundwork.problem, job
+            return basics.jobs[job].id, (*own.place, "family") if own.fields.family else family_place(
+                basics.problem, job
             )
 
-        may_use = groundwork.eligible[[job for job, _ in keys]] & np.array(has_it)
+        may_use = basics.eligible[[job for job, _ in keys]] & np.array(has_it)
         return Users([family(*key) for key in keys], may_use, origin)
 
     def in_ticks(self, scale: Scale, setups: list[MachineSetups]) -> tuple[list[Route], dict[int, dict[int, Route]]]:
@@ -123,8 +123,8 @@ class JobRoutes:
             written.after,
             [at for at in written.after if earlier[at].transfer < 1],
         )
-        names = [*(fields.after_jobs or []), *([] if after else self._groundwork.jobs[job].after or [])]
-        feeders = [self._groundwork.job_index[name] for name in names]
+        names = [*(fields.after_jobs or []), *([] if after else self._basics.jobs[job].after or [])]
+        feeders = [self._basics.job_index[name] for name in names]
         if skipped := [earlier[at] for at in after if not earlier[at].modes]:
             passed_on = {at for one in skipped for at in one.after}
             after = sorted(passed_on.union(at for at in after if earlier[at].modes))
@@ -157,7 +157,7 @@ class JobRoutes:
     def _warn_of_idle_transfers(self) -> None:
         idle = [
             f"{job.id} (operation {one.id})"
-            for job, routing in zip(self._groundwork.jobs, self.routings, strict=True)
+            for job, routing in zip(self._basics.jobs, self.routings, strict=True)
             for position, one in enumerate(routing)
             if (one.fields.transfer or 1) < 1 and not any(position in later.after for later in routing)
         ]
@@ -166,7 +166,7 @@ class JobRoutes:
 
     def _modes(self, variant: _Variant, position: int, written: Written) -> Iterator[tuple[int, float, bool, float]]:
         """Each machine that can do the operation, its time, whether a speed divides that, and its own setup."""
-        quantity = self._groundwork.jobs[variant.job].quantity
+        quantity = self._basics.jobs[variant.job].quantity
         for machine, time, per_piece, setup in written.options:
             if (position, machine) in variant.times_at:
                 if (time := variant.times_at[position, machine]) is not None:
@@ -193,7 +193,7 @@ class JobRoutes:
         times = at_speed(np.tile(time[:, None], widest), np.where(is_divided[:, None], speeds[machine.astype(int)], 1))
         for row in np.flatnonzero((times > MAX_TIME).any(axis=1))[:1]:
             job, position = self._operation_of_row[row]
-            written, name = self.routings[job][position], self._groundwork.jobs[job].id
+            written, name = self.routings[job][position], self._basics.jobs[job].id
             detail = (
                 f"job {name}, operation {written.id}: with its quantity and the speeds, it takes more than {MAX_TIME:,}"
             )
@@ -202,11 +202,11 @@ class JobRoutes:
         return times, setup
 
     def _variants_of(self, index: int, job: Job) -> Iterator[_Variant]:
-        moments, place = self._groundwork.moments, ("problem", "jobs", index)
+        moments, place = self._basics.moments, ("problem", "jobs", index)
         release, due = moments.read(job.release, (*place, "release")), moments.read_due(job.due, (*place, "due"))
         yield _Variant(index, None, {}, release, due)
         for name, at in (job.at or {}).items():
-            factory, there = self._groundwork.factory_index[name], (*place, "at", name)
+            factory, there = self._basics.factory_index[name], (*place, "at", name)
             variant = _Variant(
                 index,
                 factory,
@@ -218,7 +218,7 @@ class JobRoutes:
             yield variant
 
     def _check_skips(self, variant: _Variant, factory: str, place: Place) -> None:
-        routing, job = self.routings[variant.job], self._groundwork.jobs[variant.job].id
+        routing, job = self.routings[variant.job], self._basics.jobs[variant.job].id
         needed = {position for position, one in enumerate(routing) if any(self._modes(variant, position, one))}
         if not needed:
             self._findings.fault(place, f"job {job} skips all its operations at {factory}")
@@ -233,12 +233,10 @@ class JobRoutes:
                 )
 
     def _times_at(self, job: Job, at: JobAtFactory, routing: list[Written], place: Place) -> TimesAt:
-        machines, within = self._groundwork.machines, (*place, "processing")
+        machines, within = self._basics.machines, (*place, "processing")
         times: TimesAt = {}
         if job.operations is None:
-            given = processing_by_machine(
-                job, at.processing, self._groundwork.processing_machines, within, self._findings
-            )
+            given = processing_by_machine(job, at.processing, self._basics.processing_machines, within, self._findings)
             times = {(machine, machine): time for machine, time in given.items()}
         elif isinstance(at.processing, list):
             self._findings.fault(within, f"job {job.id} has operations, so its times at a factory go by operation id")
@@ -253,7 +251,7 @@ class JobRoutes:
 
     def _named(self, job: Job, name: str, routing: list[Written], place: Place) -> list[tuple[int, int]]:
         """The positions and machines that a name stands for: an operation's id, or a machine that the job uses once."""
-        names = [*self._groundwork.machines, ASSEMBLY]
+        names = [*self._basics.machines, ASSEMBLY]
         every = [(position, option.machine) for position, one in enumerate(routing) for option in one.options]
         if by_id := [(position, machine) for position, machine in every if routing[position].id == name]:
             return by_id

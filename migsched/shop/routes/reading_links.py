@@ -10,18 +10,18 @@ from numpy.typing import NDArray
 from migsched.model.faults import Findings, Place, listing, shorten
 from migsched.model.request import Problem
 from migsched.shop.links import Links
-from migsched.shop.reading.basics import Groundwork
+from migsched.shop.reading.basics import ShopBasics
 from migsched.shop.routes.routings import Written
 
 TransportTimes = dict[tuple[int, int], float]  # by the two factories, in the caller's unit
 
 
-def read_feeders(groundwork: Groundwork, routings: list[list[Written]], findings: Findings) -> dict[int, list[int]]:
+def read_feeders(basics: ShopBasics, routings: list[list[Written]], findings: Findings) -> dict[int, list[int]]:
     """By job, for those that have any: the jobs that it or one of its operations waits for."""
-    numbers, places = groundwork.job_index, dict[int, dict[int, Place]]()
-    for index, (job, routing) in enumerate(zip(groundwork.jobs, routings, strict=True)):
+    numbers, places = basics.job_index, dict[int, dict[int, Place]]()
+    for index, (job, routing) in enumerate(zip(basics.jobs, routings, strict=True)):
         for name, place in _named_feeders(index, job.after, routing):
-            if name not in numbers and groundwork.now is not None:  # a like id is then a poor guess
+            if name not in numbers and basics.now is not None:  # a like id is then a poor guess
                 remedy = "if it is not to be made here, leave the link out"
                 findings.fault(place, f"job {job.id}: there is no job {shorten(name)}; {remedy}")
             elif findings.check_known(name, numbers, place, "job", f"job {job.id}: "):

@@ -9,7 +9,7 @@ from migsched.model.faults import Findings, Place, listing
 from migsched.model.limits import Limits
 from migsched.model.request import Job, MachineTimes, Operation, Product
 from migsched.model.routes import ASSEMBLY
-from migsched.shop.reading.basics import Groundwork
+from migsched.shop.reading.basics import ShopBasics
 from migsched.shop.reading.jobs import check_metadata, own_processing
 from migsched.shop.routes.reading_resources import check_needs, resource_names
 
@@ -38,21 +38,21 @@ class Written:
 
 
 class RoutingReader:
-    def __init__(self, groundwork: Groundwork, limits: Limits, findings: Findings) -> None:
-        self._groundwork, self._limits, self._findings = groundwork, limits, findings
-        self._assembly = len(groundwork.machines)
-        self._machines = {ASSEMBLY: self._assembly} | {name: at for at, name in enumerate(groundwork.machines)}
-        self._resources = resource_names(groundwork.factories, findings)
+    def __init__(self, basics: ShopBasics, limits: Limits, findings: Findings) -> None:
+        self._basics, self._limits, self._findings = basics, limits, findings
+        self._assembly = len(basics.machines)
+        self._machines = {ASSEMBLY: self._assembly} | {name: at for at, name in enumerate(basics.machines)}
+        self._resources = resource_names(basics.factories, findings)
         self._of_product = {
             name: self._operations(product.operations, f"product {name}", ("problem", "products", name))
-            for name, product in (groundwork.problem.products or {}).items()
+            for name, product in (basics.problem.products or {}).items()
             if product.operations
         }
 
     def read(self, index: int) -> list[Written]:
         """A job's operations, of which each comes after those that it must follow."""
-        job, place = self._groundwork.jobs[index], ("problem", "jobs", index)
-        products = self._groundwork.problem.products or {}
+        job, place = self._basics.jobs[index], ("problem", "jobs", index)
+        products = self._basics.problem.products or {}
         if job.operations is None:
             routing = self._side_by_side(job, place)
         elif job.operations is not (products.get(job.product or "") or Product()).operations:
@@ -70,7 +70,7 @@ class RoutingReader:
         return [*routing, Written(ASSEMBLY, [Option(self._assembly, job.assembly)], last, (*place, ASSEMBLY))]
 
     def _side_by_side(self, job: Job, place: Place) -> list[Written]:
-        machines = self._groundwork.processing_machines
+        machines = self._basics.processing_machines
         times = own_processing(job, machines, place, self._findings)
         return [Written(machines[at], [Option(at, time)], (), (*place, "processing")) for at, time in times.items()]
 
@@ -94,7 +94,7 @@ class RoutingReader:
             if operation.metadata:
                 check_metadata(operation.metadata, subject, (*place, "metadata"), self._limits, findings)
             check_needs(operation, self._resources, subject, place, findings)
-            release = self._groundwork.moments.read(operation.release, (*place, "release"))
+            release = self._basics.moments.read(operation.release, (*place, "release"))
             options = self._options(operation, subject, place)
             routing.append(Written(name, options, sorted(set(after)), place, operation, release))
         is_in_order = all(earlier < position for position, one in enumerate(routing) for earlier in one.after)

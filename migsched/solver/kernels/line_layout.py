@@ -22,7 +22,7 @@ Nodes = NDArray[Any]  # of int32
 node_at: Callable[[Nodes, int], int] = item
 
 
-class Plant(NamedTuple):
+class LineLayout(NamedTuple):
     jobs: int
     factories: int
     machines: int
@@ -40,7 +40,7 @@ class Plant(NamedTuple):
     eligible: NDArray[np.bool_]  # [job, factory]
 
 
-def lay_out(shop: LineShop) -> Plant:
+def lay_out(shop: LineShop) -> LineLayout:
     jobs, factories, machines = len(shop.jobs), len(shop.factories), len(shop.machines)
     nodes, width = jobs + 2 * factories, -(-machines // LANES) * LANES
     families = max(len(table.between) for table in shop.setups)
@@ -58,7 +58,7 @@ def lay_out(shop: LineShop) -> Plant:
     setups, tables = setup_rows(shop.setups, width, mixed)
     processing = lane_rows(nodes, width)
     processing[:jobs, :machines] = shop.least.processing
-    return Plant(
+    return LineLayout(
         jobs=jobs,
         factories=factories,
         machines=machines,
@@ -101,19 +101,19 @@ def setup_rows(machines: list[MachineSetups], width: int, mixed: bool) -> tuple[
 
 
 @inline
-def setup(plant: Plant, before: int, after: int, lane: int) -> Vector:
-    return looked_up(plant, plant.setups, 0, before, after, lane)
+def setup(layout: LineLayout, before: int, after: int, lane: int) -> Vector:
+    return looked_up(layout, layout.setups, 0, before, after, lane)
 
 
 @inline
-def setup_in(plant: Plant, factory: int, before: int, after: int, lane: int) -> Vector:
-    return looked_up(plant, plant.setups, item(plant.table, factory), before, after, lane)
+def setup_in(layout: LineLayout, factory: int, before: int, after: int, lane: int) -> Vector:
+    return looked_up(layout, layout.setups, item(layout.table, factory), before, after, lane)
 
 
 @inline
-def looked_up(plant: Plant, rows: Floats, table: int, before: int, after: int, lane: int) -> Vector:
-    if plant.mixed:
+def looked_up(layout: LineLayout, rows: Floats, table: int, before: int, after: int, lane: int) -> Vector:
+    if layout.mixed:
         return gather(
-            rows, table * plant.width, load(plant.row_offset, before, lane), load(plant.column_offset, after, lane)
+            rows, table * layout.width, load(layout.row_offset, before, lane), load(layout.column_offset, after, lane)
         )
-    return load(rows, table + item(plant.family, before) * plant.side + item(plant.family, after), lane)
+    return load(rows, table + item(layout.family, before) * layout.side + item(layout.family, after), lane)

@@ -10,7 +10,7 @@ import numpy as np
 
 from migsched.shop.lines.shop import LineShop, Sequences
 from migsched.solver.kernels.jit import inline, kernel, routine
-from migsched.solver.kernels.line_layout import Nodes, Plant, node_at, setup
+from migsched.solver.kernels.line_layout import LineLayout, Nodes, node_at, setup
 from migsched.solver.kernels.vectors import LANES, Floats, Vector, lane_rows, largest, load, maximum, splat, store
 
 
@@ -29,30 +29,30 @@ class Lines(NamedTuple):
     end: Floats  # by factory; 0 if it is empty
 
 
-def new_lines(shop: LineShop, plant: Plant, sequences: Sequences) -> Lines:
+def new_lines(shop: LineShop, layout: LineLayout, sequences: Sequences) -> Lines:
     """The sequences may lack jobs."""
-    nodes = plant.jobs + 2 * plant.factories
+    nodes = layout.jobs + 2 * layout.factories
     after, before, factory, position = np.zeros((4, nodes), np.int32)
-    entry, done, built, worked, tail, late = (lane_rows(nodes, plant.width) for _ in range(6))
-    starts = slice(plant.jobs, plant.jobs + plant.factories)
-    done[starts, : plant.machines] = shop.machine_ready
+    entry, done, built, worked, tail, late = (lane_rows(nodes, layout.width) for _ in range(6))
+    starts = slice(layout.jobs, layout.jobs + layout.factories)
+    done[starts, : layout.machines] = shop.machine_ready
     built[starts] = shop.assembly_ready[:, None]
-    assembly_left, end = np.zeros(nodes, np.float32), np.zeros(plant.factories, np.float32)
+    assembly_left, end = np.zeros(nodes, np.float32), np.zeros(layout.factories, np.float32)
     lines = Lines(after, before, factory, position, entry, done, built, worked, tail, late, assembly_left, end)
-    set_sequences(plant, lines, sequences)
+    set_sequences(layout, lines, sequences)
     return lines
 
 
-def set_sequences(plant: Plant, lines: Lines, sequences: Sequences) -> None:
+def set_sequences(layout: LineLayout, lines: Lines, sequences: Sequences) -> None:
     for factory, sequence in enumerate(sequences):
-        line = [plant.jobs + factory, *sequence, plant.jobs + plant.factories + factory]
+        line = [layout.jobs + factory, *sequence, layout.jobs + layout.factories + factory]
         lines.after[line[:-1]] = line[1:]
-    restore(plant, lines, lines.after)
+    restore(layout, lines, lines.after)
 
 
-def sequences_of(plant: Plant, after: Nodes) -> Sequences:
-    following, jobs = after.tolist(), plant.jobs
-    sequences: Sequences = [[] for _ in range(plant.factories)]
+def sequences_of(layout: LineLayout, after: Nodes) -> Sequences:
+    following, jobs = after.tolist(), layout.jobs
+    sequences: Sequences = [[] for _ in range(layout.factories)]
     for factory, sequence in enumerate(sequences):
         node = following[jobs + factory]
         while node < jobs:
@@ -62,20 +62,20 @@ def sequences_of(plant: Plant, after: Nodes) -> Sequences:
 
 
 @kernel
-def restore(plant: Plant, lines: Lines, after: Nodes) -> None:
+def restore(layout: LineLayout, lines: Lines, after: Nodes) -> None:
     """Takes on the plan that these successors describe."""
-    for factory in range(plant.factories):
-        node = plant.jobs + factory
-        while node < plant.jobs + plant.factories:
-            link(plant, lines, node, node_at(after, node))
+    for factory in range(layout.factories):
+        node = layout.jobs + factory
+        while node < layout.jobs + layout.factories:
+            link(layout, lines, node, node_at(after, node))
             node = node_at(after, node)
-        lines.factory[plant.jobs + factory] = factory
-        refresh(plant, lines, plant.jobs + factory, node)
+        lines.factory[layout.jobs + factory] = factory
+        refresh(layout, lines, layout.jobs + factory, node)
 
 
 @inline
-def end_node(plant: Plant, factory: int) -> int:
-    return plant.jobs + plant.factories + factory
+def end_node(layout: LineLayout, factory: int) -> int:
+    return layout.jobs + layout.factories + factory
 
 
 @inline
@@ -87,24 +87,24 @@ def makespan(lines: Lines) -> float:
 
 
 @inline
-def ends_now(plant: Plant, lines: Lines, factory: int, lane: int) -> Vector:
-    last = node_at(lines.before, end_node(plant, factory))
-    return load(lines.built, last, lane) if last < plant.jobs else splat(0)
+def ends_now(layout: LineLayout, lines: Lines, factory: int, lane: int) -> Vector:
+    last = node_at(lines.before, end_node(layout, factory))
+    return load(lines.built, last, lane) if last < layout.jobs else splat(0)
 
 
 @inline
-def link(plant: Plant, lines: Lines, before: int, after: int) -> None:
+def link(layout: LineLayout, lines: Lines, before: int, after: int) -> None:
     lines.after[before] = after
     lines.before[after] = before
-    for lane in range(0, plant.width, LANES):
-        store(lines.entry, after, lane, setup(plant, before, after, lane))
+    for lane in range(0, layout.width, LANES):
+        store(lines.entry, after, lane, setup(layout, before, after, lane))
 
 
 @inline
-def advance(plant: Plant, ready: Vector, built: Vector, job: int, lane: int) -> tuple[Vector, Vector]:
+def advance(layout: LineLayout, ready: Vector, built: Vector, job: int, lane: int) -> tuple[Vector, Vector]:
     """The head after one more job, on machines that are set up for it at `ready`."""
-    done = maximum(ready, splat(plant.release[job])) + load(plant.processing, job, lane)
-    return done, maximum(built, done) + splat(plant.assembly[job])
+    done = maximum(ready, splat(layout.release[job])) + load(layout.processing, job, lane)
+    return done, maximum(built, done) + splat(layout.assembly[job])
 
 
 @inline
@@ -115,22 +115,22 @@ def join(lines: Lines, ready: Vector, built: Vector, node: int, lane: int) -> Ve
 
 
 @routine
-def refresh(plant: Plant, lines: Lines, before: int, after: int) -> None:
+def refresh(layout: LineLayout, lines: Lines, before: int, after: int) -> None:
     """Brings a factory up to date after its links between these two nodes changed."""
-    _refresh_heads(plant, lines, before)
-    _refresh_tails(plant, lines, after)
+    _refresh_heads(layout, lines, before)
+    _refresh_tails(layout, lines, after)
 
 
 @inline
-def _refresh_heads(plant: Plant, lines: Lines, before: int) -> None:
+def _refresh_heads(layout: LineLayout, lines: Lines, before: int) -> None:
     factory, ends = lines.factory[before], splat(0)
-    for lane in range(0, plant.width, LANES):
+    for lane in range(0, layout.width, LANES):
         done, built = load(lines.done, before, lane), load(lines.built, before, lane)
         worked, position, job = load(lines.worked, before, lane), lines.position[before] + 1, lines.after[before]
-        while job < plant.jobs:
+        while job < layout.jobs:
             entry = load(lines.entry, job, lane)
-            done, built = advance(plant, done + entry, built, job, lane)
-            worked = worked + (entry + load(plant.processing, job, lane))
+            done, built = advance(layout, done + entry, built, job, lane)
+            worked = worked + (entry + load(layout.processing, job, lane))
             store(lines.done, job, lane, done)
             store(lines.built, job, lane, built)
             store(lines.worked, job, lane, worked)
@@ -143,14 +143,14 @@ def _refresh_heads(plant: Plant, lines: Lines, before: int) -> None:
 
 
 @inline
-def _refresh_tails(plant: Plant, lines: Lines, after: int) -> None:
-    for lane in range(0, plant.width, LANES):
+def _refresh_tails(layout: LineLayout, lines: Lines, after: int) -> None:
+    for lane in range(0, layout.width, LANES):
         onward = load(lines.entry, after, lane) + load(lines.tail, after, lane)
         late, assembly_left, job = load(lines.late, after, lane), lines.assembly_left[after], lines.before[after]
-        while job < plant.jobs:
-            assembly_left += plant.assembly[job]
-            tail = load(plant.processing, job, lane) + maximum(onward, splat(assembly_left))
-            late = maximum(late, splat(plant.release[job]) + tail)
+        while job < layout.jobs:
+            assembly_left += layout.assembly[job]
+            tail = load(layout.processing, job, lane) + maximum(onward, splat(assembly_left))
+            late = maximum(late, splat(layout.release[job]) + tail)
             store(lines.tail, job, lane, tail)
             store(lines.late, job, lane, late)
             lines.assembly_left[job] = assembly_left

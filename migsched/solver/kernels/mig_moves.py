@@ -2,7 +2,7 @@
 
 from migsched.solver.kernels.insertion import NOWHERE, best_place_in, insert, insert_at_best, remove
 from migsched.solver.kernels.jit import inline, kernel, routine
-from migsched.solver.kernels.line_layout import Nodes, Plant, node_at
+from migsched.solver.kernels.line_layout import LineLayout, Nodes, node_at
 from migsched.solver.kernels.lines import Lines, end_node, link, makespan, refresh
 from migsched.solver.kernels.random_numbers import Random, below
 from migsched.solver.kernels.vectors import LANES, load, total
@@ -12,144 +12,144 @@ HYBRID_SWAP, HYBRID_INSERTION = HYBRID_MOVES = range(2)  # HS, HCI
 
 
 @kernel
-def destroy(plant: Plant, lines: Lines, random: Random, removed: Nodes) -> None:
+def destroy(layout: LineLayout, lines: Lines, random: Random, removed: Nodes) -> None:
     """Fills `removed`: half from the critical factory, rounded up, and the rest from the others.
 
     Each half takes the job with the largest setup, then random ones.
     """
     critical = 0
-    for factory in range(plant.factories):
+    for factory in range(layout.factories):
         if lines.end[factory] > lines.end[critical]:
             critical = factory
-    inside = _length(plant, lines, critical)
-    from_critical = max(min((len(removed) + 1) // 2, inside), len(removed) - (plant.jobs - inside))
+    inside = _length(layout, lines, critical)
+    from_critical = max(min((len(removed) + 1) // 2, inside), len(removed) - (layout.jobs - inside))
     for index in range(len(removed)):
         chosen, highest = NOWHERE, -1.0
-        for job in range(plant.jobs):
+        for job in range(layout.jobs):
             if lines.factory[job] != NOWHERE and (lines.factory[job] == critical) == (index < from_critical):
                 by_setup = index == 0 or index == from_critical
-                rank = _total_setup(plant, lines, job) if by_setup else below(random, 2**30)
+                rank = _total_setup(layout, lines, job) if by_setup else below(random, 2**30)
                 if rank > highest:
                     chosen, highest = job, rank
-        remove(plant, lines, chosen)
+        remove(layout, lines, chosen)
         lines.factory[chosen], removed[index] = NOWHERE, chosen
 
 
 @kernel
-def construct(plant: Plant, lines: Lines, removed: Nodes) -> None:
+def construct(layout: LineLayout, lines: Lines, removed: Nodes) -> None:
     """Reinserts the jobs in reverse order, each followed by its two new neighbours."""
     for index in range(len(removed) - 1, -1, -1):
         job = node_at(removed, index)
-        insert_at_best(plant, lines, job)
+        insert_at_best(layout, lines, job)
         for neighbour in (node_at(lines.before, job), node_at(lines.after, job)):
-            if neighbour < plant.jobs:
-                remove(plant, lines, neighbour)
-                insert_at_best(plant, lines, neighbour)
+            if neighbour < layout.jobs:
+                remove(layout, lines, neighbour)
+                insert_at_best(layout, lines, neighbour)
 
 
 @kernel
-def perturb(plant: Plant, lines: Lines, random: Random, move: int) -> None:
+def perturb(layout: LineLayout, lines: Lines, random: Random, move: int) -> None:
     """One basic move, kept whatever it does to the makespan."""
-    factory, other = _two_factories(plant, lines, random)
+    factory, other = _two_factories(layout, lines, random)
     target = factory if move in (JOB_SWAP, JOB_INSERTION) else other
-    job = _job_in(plant, lines, random, factory)
+    job = _job_in(layout, lines, random, factory)
     if move in (JOB_SWAP, FACTORY_SWAP):
-        _swap(plant, lines, job, _partner(plant, lines, random, job, target))
-        _refresh_both(plant, lines, factory, target)
-    elif plant.eligible[job, target]:
-        remove(plant, lines, job)
-        insert(plant, lines, job, best_place_in(plant, lines, job, target)[0])
+        _swap(layout, lines, job, _partner(layout, lines, random, job, target))
+        _refresh_both(layout, lines, factory, target)
+    elif layout.eligible[job, target]:
+        remove(layout, lines, job)
+        insert(layout, lines, job, best_place_in(layout, lines, job, target)[0])
 
 
 @kernel
-def apply_hybrid(plant: Plant, lines: Lines, random: Random, move: int, times: int) -> None:
+def apply_hybrid(layout: LineLayout, lines: Lines, random: Random, move: int, times: int) -> None:
     """Tries a hybrid move so many times, and keeps each that improves the plan."""
     for _ in range(times):
-        factory, other = _two_factories(plant, lines, random)
+        factory, other = _two_factories(layout, lines, random)
         if move == HYBRID_SWAP:
-            _hybrid_swap(plant, lines, random, factory, other)
+            _hybrid_swap(layout, lines, random, factory, other)
         else:
-            _hybrid_insertion(plant, lines, random, factory, other)
+            _hybrid_insertion(layout, lines, random, factory, other)
 
 
 @inline
-def _hybrid_swap(plant: Plant, lines: Lines, random: Random, factory: int, other: int) -> None:
+def _hybrid_swap(layout: LineLayout, lines: Lines, random: Random, factory: int, other: int) -> None:
     """JS, then IS."""
     to_beat = makespan(lines)
-    first, second = _job_in(plant, lines, random, factory), _job_in(plant, lines, random, factory)
-    leaving = _job_in(plant, lines, random, factory)
-    arriving = _partner(plant, lines, random, leaving, other)
-    _swap(plant, lines, first, second)
-    _swap(plant, lines, leaving, arriving)
-    _refresh_both(plant, lines, factory, other)
+    first, second = _job_in(layout, lines, random, factory), _job_in(layout, lines, random, factory)
+    leaving = _job_in(layout, lines, random, factory)
+    arriving = _partner(layout, lines, random, leaving, other)
+    _swap(layout, lines, first, second)
+    _swap(layout, lines, leaving, arriving)
+    _refresh_both(layout, lines, factory, other)
     if makespan(lines) >= to_beat:
-        _swap(plant, lines, leaving, arriving)
-        _swap(plant, lines, first, second)
-        _refresh_both(plant, lines, factory, other)
+        _swap(layout, lines, leaving, arriving)
+        _swap(layout, lines, first, second)
+        _refresh_both(layout, lines, factory, other)
 
 
 @inline
-def _hybrid_insertion(plant: Plant, lines: Lines, random: Random, factory: int, other: int) -> None:
+def _hybrid_insertion(layout: LineLayout, lines: Lines, random: Random, factory: int, other: int) -> None:
     """JCI, then ICI. When both draw the same job, it just leaves."""
     to_beat = makespan(lines)
-    staying, leaving = _job_in(plant, lines, random, factory), _job_in(plant, lines, random, factory)
+    staying, leaving = _job_in(layout, lines, random, factory), _job_in(layout, lines, random, factory)
     leaving_from = node_at(lines.before, leaving)
-    remove(plant, lines, leaving)
+    remove(layout, lines, leaving)
     staying_from = node_at(lines.before, staying)
     if staying != leaving:
-        remove(plant, lines, staying)
-        insert(plant, lines, staying, best_place_in(plant, lines, staying, factory)[0])
-    target = other if plant.eligible[leaving, other] else factory
-    insert(plant, lines, leaving, best_place_in(plant, lines, leaving, target)[0])
+        remove(layout, lines, staying)
+        insert(layout, lines, staying, best_place_in(layout, lines, staying, factory)[0])
+    target = other if layout.eligible[leaving, other] else factory
+    insert(layout, lines, leaving, best_place_in(layout, lines, leaving, target)[0])
     if makespan(lines) >= to_beat:
-        remove(plant, lines, leaving)
+        remove(layout, lines, leaving)
         if staying != leaving:
-            remove(plant, lines, staying)
-            insert(plant, lines, staying, staying_from)
-        insert(plant, lines, leaving, leaving_from)
+            remove(layout, lines, staying)
+            insert(layout, lines, staying, staying_from)
+        insert(layout, lines, leaving, leaving_from)
 
 
 @inline
-def _length(plant: Plant, lines: Lines, factory: int) -> int:
-    return node_at(lines.position, end_node(plant, factory)) - 1
+def _length(layout: LineLayout, lines: Lines, factory: int) -> int:
+    return node_at(lines.position, end_node(layout, factory)) - 1
 
 
 @inline
-def _total_setup(plant: Plant, lines: Lines, job: int) -> float:
+def _total_setup(layout: LineLayout, lines: Lines, job: int) -> float:
     time = 0.0
-    for lane in range(0, plant.width, LANES):
+    for lane in range(0, layout.width, LANES):
         time += total(load(lines.entry, job, lane))
     return time
 
 
 @inline
-def _two_factories(plant: Plant, lines: Lines, random: Random) -> tuple[int, int]:
+def _two_factories(layout: LineLayout, lines: Lines, random: Random) -> tuple[int, int]:
     """One that has jobs, and another if there is one."""
-    factory = below(random, plant.factories)
-    while _length(plant, lines, factory) == 0:
-        factory = below(random, plant.factories)
-    return factory, (factory + 1 + below(random, plant.factories - 1)) % plant.factories
+    factory = below(random, layout.factories)
+    while _length(layout, lines, factory) == 0:
+        factory = below(random, layout.factories)
+    return factory, (factory + 1 + below(random, layout.factories - 1)) % layout.factories
 
 
 @inline
-def _job_in(plant: Plant, lines: Lines, random: Random, factory: int) -> int:
-    job = below(random, plant.jobs)
+def _job_in(layout: LineLayout, lines: Lines, random: Random, factory: int) -> int:
+    job = below(random, layout.jobs)
     while lines.factory[job] != factory:
-        job = below(random, plant.jobs)
+        job = below(random, layout.jobs)
     return job
 
 
 @inline
-def _partner(plant: Plant, lines: Lines, random: Random, job: int, factory: int) -> int:
+def _partner(layout: LineLayout, lines: Lines, random: Random, job: int, factory: int) -> int:
     """A random job of the factory to trade places with; the job itself where that cannot be."""
-    if _length(plant, lines, factory) == 0 or not plant.eligible[job, factory]:
+    if _length(layout, lines, factory) == 0 or not layout.eligible[job, factory]:
         return job
-    partner = _job_in(plant, lines, random, factory)
-    return partner if plant.eligible[partner, lines.factory[job]] else job
+    partner = _job_in(layout, lines, random, factory)
+    return partner if layout.eligible[partner, lines.factory[job]] else job
 
 
 @routine
-def _swap(plant: Plant, lines: Lines, first: int, second: int) -> None:
+def _swap(layout: LineLayout, lines: Lines, first: int, second: int) -> None:
     """Relinks only."""
     links = (
         (node_at(lines.before, first), first),
@@ -158,7 +158,7 @@ def _swap(plant: Plant, lines: Lines, first: int, second: int) -> None:
         (second, node_at(lines.after, second)),
     )
     for before, after in links:
-        link(plant, lines, _traded(before, first, second), _traded(after, first, second))
+        link(layout, lines, _traded(before, first, second), _traded(after, first, second))
 
 
 @inline
@@ -167,7 +167,7 @@ def _traded(node: int, first: int, second: int) -> int:
 
 
 @routine
-def _refresh_both(plant: Plant, lines: Lines, factory: int, other: int) -> None:
-    refresh(plant, lines, plant.jobs + factory, end_node(plant, factory))
+def _refresh_both(layout: LineLayout, lines: Lines, factory: int, other: int) -> None:
+    refresh(layout, lines, layout.jobs + factory, end_node(layout, factory))
     if other != factory:
-        refresh(plant, lines, plant.jobs + other, end_node(plant, other))
+        refresh(layout, lines, layout.jobs + other, end_node(layout, other))

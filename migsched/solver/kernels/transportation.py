@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import inline, kernel
-from migsched.solver.kernels.line_layout import Nodes, Plant, looked_up, node_at
+from migsched.solver.kernels.line_layout import LineLayout, Nodes, looked_up, node_at
 from migsched.solver.kernels.vectors import LANES, Floats, load, splat, total
 
 _FAR = 2**60
 
 
-class Transport(NamedTuple):
+class TransportationProblem(NamedTuple):
     cost: NDArray[np.int32]  # [row, column]
     spare: Ints  # by row: supply not yet assigned
     slots: Ints  # column c has the units of demand slots[c] to slots[c + 1]
@@ -33,19 +33,21 @@ class Transport(NamedTuple):
 
 
 @kernel
-def weigh_setups(plant: Plant, table: int, examples: Nodes, weights: Floats, weighted: Floats) -> None:
+def weigh_setups(layout: LineLayout, table: int, examples: Nodes, weights: Floats, weighted: Floats) -> None:
     """weighted[i, j] = the weighted setup from examples[i] to examples[j]."""
     for row in range(len(examples)):
         for column in range(len(examples)):
             time = splat(0)
-            for lane in range(0, plant.width, LANES):
-                between = looked_up(plant, plant.setups, table, node_at(examples, row), node_at(examples, column), lane)
+            for lane in range(0, layout.width, LANES):
+                between = looked_up(
+                    layout, layout.setups, table, node_at(examples, row), node_at(examples, column), lane
+                )
                 time = time + between * load(weights, 0, lane)
             weighted[row, column] = total(time)
 
 
 @kernel
-def reprice(transport: Transport) -> None:
+def reprice(transport: TransportationProblem) -> None:
     """Makes the last prices valid for new costs, and assigns along the arcs that are then free."""
     cost, row_price, column_price = transport.cost, transport.row_price, transport.column_price
     rows, columns = cost.shape
@@ -72,7 +74,7 @@ def reprice(transport: Transport) -> None:
 
 
 @kernel
-def augment(transport: Transport, work: int) -> bool:
+def augment(transport: TransportationProblem, work: int) -> bool:
     """Goes on for about so many cells. Returns whether everything is assigned."""
     for row in range(len(transport.spare)):
         while transport.spare[row]:
@@ -83,12 +85,12 @@ def augment(transport: Transport, work: int) -> bool:
 
 
 @inline
-def _has_room(transport: Transport, column: int) -> bool:
+def _has_room(transport: TransportationProblem, column: int) -> bool:
     return transport.slots[column] + transport.filled[column] < transport.slots[column + 1]  # type: ignore[no-any-return]
 
 
 @inline
-def _assign_one(transport: Transport, root: int) -> int:
+def _assign_one(transport: TransportationProblem, root: int) -> int:
     """Dijkstra's search from a row to a column with room. Returns how many columns it settled."""
     distance, settled, row_slot = transport.distance, transport.settled, transport.row_slot
     for column in range(len(distance)):
@@ -125,7 +127,7 @@ def _assign_one(transport: Transport, root: int) -> int:
 
 
 @inline
-def _relax(transport: Transport, row: int, reached_at: int) -> None:
+def _relax(transport: TransportationProblem, row: int, reached_at: int) -> None:
     cost, price = transport.cost[row], transport.column_price
     distance, reached_from = transport.distance, transport.reached_from
     offset = reached_at - transport.row_price[row]
@@ -136,7 +138,7 @@ def _relax(transport: Transport, row: int, reached_at: int) -> None:
 
 
 @inline
-def _nearest(transport: Transport) -> int:
+def _nearest(transport: TransportationProblem) -> int:
     """One minimum over keys that hold the distance, then whether the column is full, then the column."""
     distance, settled, slots, filled = transport.distance, transport.settled, transport.slots, transport.filled
     lowest = _FAR

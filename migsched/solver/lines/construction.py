@@ -15,23 +15,23 @@ LANE_STEPS_PER_CALL = 4_000_000  # a few milliseconds
 
 def dispatched(run: LineRun, order: Nodes, start: Sequences | None = None) -> Sequences:
     """Each job goes last in the factory where it ends earliest; released jobs first, otherwise in this order."""
-    shop, plant = run.shop, run.plant
-    lines = new_lines(shop, plant, start or [[] for _ in shop.factories])
+    shop, layout = run.shop, run.layout
+    lines = new_lines(shop, layout, start or [[] for _ in shop.factories])
     order = order[np.argsort(shop.least.release[order], kind="stable")].astype(np.int32)
-    append_all(plant, run.terms, lines, new_ledger(shop, plant), order)
-    return sequences_of(plant, lines.after)
+    append_all(layout, run.job_data, lines, new_ledger(shop, layout), order)
+    return sequences_of(layout, lines.after)
 
 
 def inserted(run: LineRun, start: Sequences, order: Nodes) -> Sequences:
     """Each job goes to its best place in the shop's outline, as long as there is time."""
-    plant = run.plant
-    lines, order = new_lines(run.shop, plant, start), order.astype(np.int32)
-    step = 1 + LANE_STEPS_PER_CALL // (plant.jobs * plant.width)
+    layout = run.layout
+    lines, order = new_lines(run.shop, layout, start), order.astype(np.int32)
+    step = 1 + LANE_STEPS_PER_CALL // (layout.jobs * layout.width)
     for done in range(0, len(order), step):
         if done and run.is_over():
-            return dispatched(run, order[done:], sequences_of(plant, lines.after))
-        insert_all(plant, lines, order[done : done + step])
-    return sequences_of(plant, lines.after)
+            return dispatched(run, order[done:], sequences_of(layout, lines.after))
+        insert_all(layout, lines, order[done : done + step])
+    return sequences_of(layout, lines.after)
 
 
 def missing_from(sequences: Sequences, jobs: int) -> Nodes:

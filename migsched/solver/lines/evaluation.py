@@ -16,7 +16,7 @@ def ends_of(shop: LineShop, sequences: Sequences) -> tuple[Ints, int]:
         if not sequence:
             continue
         setups, times = shop.setups_along(factory, sequence), shop.work.at(factory, np.array(sequence))
-        *machines, assembly = shop.pauses[factory].lanes
+        *machines, assembly = shop.pauses[factory].by_unit
         parts_done, arrivals = times.release, times.release[:, None] * times.uses
         for pauses in set(machines):
             alike = [machine for machine, own in enumerate(machines) if own is pauses]

@@ -26,20 +26,20 @@ def allowed_plan(run: LineRun, given: Sequences | None) -> Sequences:
     shop = _stand_in(run.shop)
     iterations = run.task.max_iterations and max(run.task.max_iterations, _LEAST_ITERATIONS)
     objective = [Level.of({"setup_time": 1}, shop)]
-    aside = run.aside(shop, run.time_limit - run.seconds, objective=objective, max_iterations=iterations)
+    sub_run = run.sub_run(shop, run.time_limit - run.seconds, objective=objective, max_iterations=iterations)
     if given:
-        aside.offer(given)
+        sub_run.offer(given)
     order = _least_hemmed_in_first(shop)
-    aside.offer(dispatched(aside, order))
-    if aside.best.costs[0]:
-        aside.offer(inserted(aside, [[] for _ in shop.factories], order))
-    aside.prove_quickly()
-    if aside.best.costs[0] and not aside.level_bounds[0]:
-        solve_auto(aside, None)
-    if not aside.best.costs[0]:
-        return aside.best.plan
-    changeovers = forbidden_changeovers(run.task.shop, run.whole(aside.best.plan))
-    raise no_schedule([text for *_, text in changeovers], is_proven=aside.level_bounds[0] > 0)
+    sub_run.offer(dispatched(sub_run, order))
+    if sub_run.best.costs[0]:
+        sub_run.offer(inserted(sub_run, [[] for _ in shop.factories], order))
+    sub_run.prove_quickly()
+    if sub_run.best.costs[0] and not sub_run.level_bounds[0]:
+        solve_auto(sub_run, None)
+    if not sub_run.best.costs[0]:
+        return sub_run.best.plan
+    changeovers = forbidden_changeovers(run.task.shop, run.whole(sub_run.best.plan))
+    raise no_schedule([text for *_, text in changeovers], is_proven=sub_run.level_bounds[0] > 0)
 
 
 def _stand_in(shop: LineShop) -> LineShop:

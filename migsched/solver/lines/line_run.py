@@ -15,9 +15,9 @@ from migsched.shop.lines.frozen import OpenPart, open_part
 from migsched.shop.lines.shop import LineShop, Sequences
 from migsched.shop.shop import Entries
 from migsched.shop.task import Task
-from migsched.solver.date_order import Lanes, Outcome, dates_for_ordering
-from migsched.solver.kernels.ledger.job_data import Terms, terms_of
-from migsched.solver.kernels.line_layout import Plant, lay_out
+from migsched.solver.date_order import Outcome, Queued, dates_for_ordering
+from migsched.solver.kernels.ledger.job_data import JobData, job_data_of
+from migsched.solver.kernels.line_layout import LineLayout, lay_out
 from migsched.solver.lines.evaluation import dates_of, ends_of, measure, outcome_of
 from migsched.solver.run import Run
 
@@ -28,14 +28,14 @@ class LineRun(Run[Sequences]):
     ) -> None:
         super().__init__(task, part.fixed, [], started, wants_stop, report)
         self.part, self.shop = part, part.shop
-        self.is_aside = False
+        self.is_sub_run = False
         self._reach = 0
-        self._terms: Terms | None = None
+        self._job_data: JobData | None = None
 
     def sibling(self, task: Task, wants_stop: Callable[[], bool]) -> "LineRun":
         sibling = LineRun(task, self.part, self.started, wants_stop, lambda: None)
         if self.shop.jobs:
-            sibling.plant = self.plant  # it is only read, and can take a gigabyte
+            sibling.layout = self.layout  # it is only read, and can take a gigabyte
         return sibling
 
     def whole(self, plan: Sequences) -> Sequences:
@@ -47,13 +47,13 @@ class LineRun(Run[Sequences]):
     def outcome_of(self, plan: Sequences) -> Outcome | None:
         return outcome_of(self.shop, plan) if self.shop.allows(plan) else None
 
-    def lanes(self) -> Lanes[Sequences]:
+    def queued(self) -> Queued[Sequences]:
         shop, plan = self.shop, self.best.plan
         order, factory = np.array([job for jobs in plan for job in jobs], np.int64), np.zeros(len(shop.jobs), np.int64)
         factory[order], (_, due) = np.repeat(np.arange(len(plan)), list(map(len, plan))), dates_of(shop, plan)
-        return Lanes(
+        return Queued(
             order,
-            lane=factory,
+            station=factory,
             pools=np.zeros((0, len(order)), np.int64),
             needed_at=dates_for_ordering(due, ends_of(shop, plan)[0]),
             due=due,
@@ -64,34 +64,34 @@ class LineRun(Run[Sequences]):
         )
 
     @cached_property
-    def plant(self) -> Plant:
+    def layout(self) -> LineLayout:
         return lay_out(self.shop)
 
     @property
-    def terms(self) -> Terms:
+    def job_data(self) -> JobData:
         """They have the pauses until well past the best plan's end or, before there is one, a guess at it."""
-        if self._terms is None or self.outgrew_terms():
+        if self._job_data is None or self.outgrew_job_data():
             ready, work = self.shop.load()
             guess = statistics.median_low(pauses.common.finish(ready, work) for pauses in self.shop.pauses)
             self._reach = 2 * (self.best.goals.makespan if self.best.costs else guess) + 1
-            self._terms = terms_of(self.shop, self.plant, self._reach)
-        return self._terms
+            self._job_data = job_data_of(self.shop, self.layout, self._reach)
+        return self._job_data
 
-    def outgrew_terms(self) -> bool:
+    def outgrew_job_data(self) -> bool:
         return self.shop.has_pauses and 1.5 * self.best.goals.makespan > self._reach
 
-    def aside(self, shop: LineShop, seconds: float, **changes: Any) -> "LineRun":
+    def sub_run(self, shop: LineShop, seconds: float, **changes: Any) -> "LineRun":
         """A search of a stand-in for the shop, which is stopped with this one."""
         task = replace(self.task, shop=shop, tie_breaks=[], target_gap=0, initial=None, time_limit=seconds, **changes)
-        aside = LineRun(
+        sub_run = LineRun(
             task,
             open_part(shop),
             time.monotonic(),
             lambda: self.is_spent() and self.stopped_by == "request",
             lambda: None,
         )
-        aside.is_aside = True
-        return aside
+        sub_run.is_sub_run = True
+        return sub_run
 
     def offer(self, plan: Sequences) -> tuple[float, ...]:
         """Keeps the plan if it is the best so far. Returns its costs, which a forbidden changeover makes infinite."""

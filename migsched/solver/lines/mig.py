@@ -30,19 +30,19 @@ def solve_mig(run: LineRun, given: Sequences | None) -> None:
         run.iterations = search.iterations
         if search.best_makespan < offered:
             offered = search.best_makespan
-            run.offer(sequences_of(run.plant, search.best))
+            run.offer(sequences_of(run.layout, search.best))
 
 
 def neh2(run: LineRun) -> Sequences:
     """Jobs in order of their end when made alone: one to each factory, then each to its best place."""
-    shop, plant, times = run.shop, run.plant, run.shop.least
+    shop, layout, times = run.shop, run.layout, run.shop.least
     first_setups = shop.least_first_setups()
     alone = (np.maximum(first_setups, times.release[:, None]) + times.processing).max(axis=1) + times.assembly
     order = np.argsort(alone, kind="stable")
     # Seeding every factory is only sensible where they are alike, as the paper's are.
     alike = shop.eligible.all() and not (shop.machine_ready.any() or shop.assembly_ready.any())
-    seeds = order[: plant.factories if alike else 0].tolist()
-    start = [seeds[factory : factory + 1] for factory in range(plant.factories)]
+    seeds = order[: layout.factories if alike else 0].tolist()
+    start = [seeds[factory : factory + 1] for factory in range(layout.factories)]
     return inserted(run, start, order[len(seeds) :])
 
 
@@ -50,10 +50,10 @@ class _Search:
     """The paper's loop. Its steps are generators that yield every few milliseconds."""
 
     def __init__(self, run: LineRun, start: Sequences) -> None:
-        self._plant, self._lines = run.plant, new_lines(run.shop, run.plant, start)
+        self._layout, self._lines = run.layout, new_lines(run.shop, run.layout, start)
         self._random = random_state(run.task.seed, 0)
         self._draws = np.random.default_rng([run.task.seed, 0])
-        self._removed = np.zeros(min(run.task.destruction_count, run.plant.jobs), np.int32)
+        self._removed = np.zeros(min(run.task.destruction_count, run.layout.jobs), np.int32)
         self._rewards = [0.0 for _ in HYBRID_MOVES]
         self.best, self.best_makespan = self._snapshot()
         self.iterations = 0
@@ -63,7 +63,7 @@ class _Search:
         current, makespan = self._snapshot()
         yield from self._training_phase()
         while True:
-            restore(self._plant, self._lines, current)
+            restore(self._layout, self._lines, current)
             yield from self._destroy_and_construct()
             yield from self._working_phase()
             candidate, candidate_makespan = self._snapshot()
@@ -73,44 +73,44 @@ class _Search:
             yield
 
     def _destroy_and_construct(self) -> Iterator[None]:
-        step = 1 + LANE_STEPS_PER_CALL // (3 * self._plant.jobs * self._plant.width)
+        step = 1 + LANE_STEPS_PER_CALL // (3 * self._layout.jobs * self._layout.width)
         at_once = max(step, _LEAST_DESTROYED_AT_ONCE)
         for first in range(0, len(self._removed), at_once):
             if first:
                 yield
-            destroy(self._plant, self._lines, self._random, self._removed[first : first + at_once])
+            destroy(self._layout, self._lines, self._random, self._removed[first : first + at_once])
         for end in range(len(self._removed), 0, -step):
-            construct(self._plant, self._lines, self._removed[max(0, end - step) : end])
+            construct(self._layout, self._lines, self._removed[max(0, end - step) : end])
             if end > step:
                 yield
 
     def _training_phase(self) -> Iterator[None]:
         initial, _ = self._snapshot()
         for hybrid in HYBRID_MOVES:
-            restore(self._plant, self._lines, initial)
+            restore(self._layout, self._lines, initial)
             yield from self._apply(hybrid)
 
     def _working_phase(self) -> Iterator[None]:
         """Each basic move perturbs the plan, and a hybrid move repairs it. The best plan of the phase goes on."""
         kept, kept_makespan = self._snapshot()
         for basic in BASIC_MOVES:
-            perturb(self._plant, self._lines, self._random, basic)
+            perturb(self._layout, self._lines, self._random, basic)
             yield from self._apply(self._roulette())
             if self._makespan() <= kept_makespan:
                 kept, kept_makespan = self._snapshot()
             else:
-                restore(self._plant, self._lines, kept)
+                restore(self._layout, self._lines, kept)
         self._keep_if_best()
 
     def _apply(self, hybrid: int) -> Iterator[None]:
         """n(n - 1) tries, rewarded by equation 13: (makespan before - makespan after) / n(n - 1)."""
-        plant, before = self._plant, self._makespan()
-        tries = max(1, plant.jobs * (plant.jobs - 1))
-        step = 1 + LANE_STEPS_PER_CALL // (4 * plant.jobs * plant.width)
+        layout, before = self._layout, self._makespan()
+        tries = max(1, layout.jobs * (layout.jobs - 1))
+        step = 1 + LANE_STEPS_PER_CALL // (4 * layout.jobs * layout.width)
         for done in range(0, tries, step):
             if done:
                 yield
-            apply_hybrid(plant, self._lines, self._random, hybrid, min(step, tries - done))
+            apply_hybrid(layout, self._lines, self._random, hybrid, min(step, tries - done))
             self._keep_if_best()
         self._rewards[hybrid] += (before - self._makespan()) / tries
 

@@ -33,13 +33,13 @@ def _search_outline(run: LineRun) -> None:
     """The model skips no machine, so what it proves does not hold for this shop."""
     times = run.shop.work.variants
     outline = replace(run.shop, work=replace(run.shop.work, variants=times._replace(uses=np.ones_like(times.uses))))
-    aside = run.aside(outline, run.time_limit - run.seconds)
-    aside.offer(run.best.plan)
-    search_model(aside)
-    run.offer(aside.best.plan)
-    run.iterations = aside.iterations
+    sub_run = run.sub_run(outline, run.time_limit - run.seconds)
+    sub_run.offer(run.best.plan)
+    search_model(sub_run)
+    run.offer(sub_run.best.plan)
+    run.iterations = sub_run.iterations
     if not run.is_over():
-        run.stopped_by = aside.stopped_by or "target_gap"
+        run.stopped_by = sub_run.stopped_by or "target_gap"
 
 
 def search_model(run: LineRun) -> None:

@@ -28,6 +28,6 @@ def search_lines(run: LineRun, start: Sequences | None) -> None:
     run.offer(dispatched(run, every_job))
     if not run.best.costs:
         run.offer(allowed_plan(run, given))
-    if run.outgrew_terms():
+    if run.outgrew_job_data():
         run.offer(dispatched(run, every_job))
     _ALGORITHMS[run.task.algorithm](run, given)

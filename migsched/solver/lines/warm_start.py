@@ -26,9 +26,9 @@ def _fit_in(run: LineRun, share: float) -> None:
     """The best places for new jobs while no other moves. A search that mends a bad place rarely finds its way back."""
     objective = [Level.of({"changes": 1}, run.shop), *run.task.objective]
     iterations = run.task.max_iterations and 1 + int(share * (run.task.max_iterations - 1))
-    aside = run.aside(run.shop, run.deadline(share) - run.seconds, objective=objective, max_iterations=iterations)
-    aside.offer(run.best.plan)
-    aside.prove_quickly()
-    solve_auto(aside, run.best.plan)
-    run.iterations += aside.iterations
-    run.offer(aside.best.plan)
+    sub_run = run.sub_run(run.shop, run.deadline(share) - run.seconds, objective=objective, max_iterations=iterations)
+    sub_run.offer(run.best.plan)
+    sub_run.prove_quickly()
+    solve_auto(sub_run, run.best.plan)
+    run.iterations += sub_run.iterations
+    run.offer(sub_run.best.plan)

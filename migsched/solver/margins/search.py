@@ -66,12 +66,12 @@ class _Trials:
                 yield with_margins_kept(task, self._chosen)
 
     def _try(self, stand_in: Task) -> None:
-        run, aside = self._run, new_run(stand_in, time.monotonic(), self._is_stopped, lambda: None)
+        run, sub_run = self._run, new_run(stand_in, time.monotonic(), self._is_stopped, lambda: None)
         start = run.whole(self._latest.best.plan)
-        aside.offer(aside.plan_of(start))
-        search(aside, start)
-        run.iterations += aside.iterations
-        plan = run.plan_of(aside.whole(aside.best.plan))
+        sub_run.offer(sub_run.plan_of(start))
+        search(sub_run, start)
+        run.iterations += sub_run.iterations
+        plan = run.plan_of(sub_run.whole(sub_run.best.plan))
         if outcome := run.outcome_of(plan):
             self._latest = judged(run, run.measured(plan, outcome.goals))
             if self._rank(self._latest) < self._rank(self._chosen):

@@ -7,7 +7,7 @@ from migsched.shop.timing.frozen import FrozenWork
 from migsched.solver.kernels.routes.construction.enumeration import enumerate_plans, new_tree
 from migsched.solver.kernels.routes.graph import new_snapshot
 from migsched.solver.kernels.routes.layout import FORBIDDEN, NONE, Layout
-from migsched.solver.routes.parameters import aims_for
+from migsched.solver.routes.parameters import criteria_for
 from migsched.solver.routes.route_run import RouteRun
 
 _MOST_OPERATIONS = 16
@@ -31,16 +31,18 @@ class Enumeration:
         run, is_first = self._run, self._tree is not None and self._tree.turns[0]["option"] == NONE
         if self._tree is None:
             return
-        aims, best = aims_for(run, False), new_snapshot(self._layout)
+        criteria, best = criteria_for(run, False), new_snapshot(self._layout)
         best.goals[:] = known = self._best_goals()
         for _ in range(steps):
             if self._tree.depth[0] == NONE or (not is_first and run.is_spent()):
                 break
-            enumerate_plans(self._layout, aims, self._tree, best, _WORK)
+            enumerate_plans(self._layout, criteria, self._tree, best, _WORK)
         if (best.goals != known).any():
-            run.offer(best.arrangement())
+            run.offer(best.route_plan())
         # Pauses that the layout lacks only make plans look better than they are, so only the best must be true.
-        is_true = bool((self._best_goals() == best.goals).all() and (aims.levels @ best.goals).max() < _EXACT_IN_FLOATS)
+        is_true = bool(
+            (self._best_goals() == best.goals).all() and (criteria.levels @ best.goals).max() < _EXACT_IN_FLOATS
+        )
         if self._tree.depth[0] == NONE:
             self.is_complete, self._tree = is_true and self._proves, None
             if self.is_complete and run.best.costs:

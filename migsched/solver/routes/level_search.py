@@ -12,11 +12,11 @@ from functools import partial
 import numpy as np
 
 from migsched.solver.kernels.random_numbers import Random, random_state
-from migsched.solver.kernels.routes.criteria import Aims
-from migsched.solver.kernels.routes.layout import Arrangement
+from migsched.solver.kernels.routes.criteria import Criteria
+from migsched.solver.kernels.routes.layout import RoutePlan
 from migsched.solver.level_budget import COLD, HOT
-from migsched.solver.routes.local_searches import JobOrderSearch, OperationSearch, PathSearch, Search
-from migsched.solver.routes.parameters import UNAIDED_COOLING, aims_for, costs_of, repertoire_for
+from migsched.solver.routes.local_searches import JobOrderSearch, LocalSearch, OperationSearch, PathSearch
+from migsched.solver.routes.parameters import UNAIDED_COOLING, costs_of, criteria_for, move_mix_for
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.rules import RuleSearch
 
@@ -27,10 +27,10 @@ _MOST_DELAY_BY_JOB_ORDER = 1.6  # times the mean end. Where routes cross, as in 
 # Measuring a plan takes time, so a better one is offered only after so many iterations, or after more in a large shop.
 _LEAST_WAIT_TO_OFFER, _WAIT_FOR_EACH_OPERATION = 20, 0.005
 
-NewSearch = Callable[[RouteRun, Aims, Arrangement, Random], Search]
+NewLocalSearch = Callable[[RouteRun, Criteria, RoutePlan, Random], LocalSearch]
 
 
-class RouteTeam:
+class RouteLevelSearch:
     """With `keeps_old_plan`, only work that the initial plan lacks may move.
 
     With `begins_afresh`, a round may open with a search that keeps little of the best plan.
@@ -39,13 +39,13 @@ class RouteTeam:
     def __init__(self, run: RouteRun, keeps_old_plan: bool, begins_afresh: bool) -> None:
         self._run, self._keeps_old_plan, self._begins_afresh = run, keeps_old_plan, begins_afresh
         self._random = random_state(run.task.seed, run.iterations)
-        self._annealing = partial(OperationSearch, repertoire=repertoire_for(run.layout, keeps_old_plan))
+        self._annealing = partial(OperationSearch, move_mix=move_mix_for(run.layout, keeps_old_plan))
         self._seconds_per_iteration, self._has_tried_rules = 1e-3, False
 
     def anneal(self, first: float, iterations: int, following: int, portion: float) -> None:
         self.anneal_from(self._run.leading_plan, first, iterations, following, portion)
 
-    def anneal_from(self, plan: Arrangement, first: float, iterations: int, following: int, portion: float) -> None:
+    def anneal_from(self, plan: RoutePlan, first: float, iterations: int, following: int, portion: float) -> None:
         run, started, begun, most = self._run, self._run.seconds, self._run.iterations, self._run.task.max_iterations
         seconds = portion * (run.time_limit - run.seconds)
         left = portion * (most - begun) if most else seconds / self._seconds_per_iteration
@@ -58,7 +58,7 @@ class RouteTeam:
             opened = self._search(opening, plan, first, share * length, share * seconds, opening is self._annealing)
             # A long round is worth a chance to end above the best plan, though it has opened below it.
             plan = run.leading_plan if is_short else opened
-        refining: NewSearch = PathSearch if self._is_for_tabu() else self._annealing
+        refining: NewLocalSearch = PathSearch if self._is_for_tabu() else self._annealing
         if refining is self._annealing and run.layout.has_links and run.level == 0 and self._is_free() and not is_short:
             refining = partial(self._annealing, cooling=UNAIDED_COOLING)
         self._search(refining, plan, first, (1 - share) * length, (1 - share) * seconds, True)
@@ -66,7 +66,7 @@ class RouteTeam:
 
     def quench(self, iterations: int) -> None:
         run = self._run
-        search = self._annealing(run, aims_for(run, True), run.leading_plan, self._random)
+        search = self._annealing(run, criteria_for(run, True), run.leading_plan, self._random)
         for _ in range(iterations):
             search.step(COLD)
         run.offer(search.best())
@@ -82,7 +82,7 @@ class RouteTeam:
         # It tells from the times that a move causes no deadlock, which pools and overlaps would hide.
         return self._is_free() and is_makespan and not (len(run.layout.holders) or run.shop.has_overlaps)
 
-    def _opening(self, first: float, is_short: bool) -> tuple[NewSearch, float]:
+    def _opening(self, first: float, is_short: bool) -> tuple[NewLocalSearch, float]:
         """The search that opens a round, and its share, which may be 0."""
         run, prices = self._run, self._run.levels[self._run.level].prices
         if self._begins_afresh and first == HOT and self._is_free() and all(map(run.is_reached, range(run.level))):
@@ -105,8 +105,8 @@ class RouteTeam:
         return bool(in_order.mean() <= _MOST_DELAY_BY_JOB_ORDER * ends.mean())
 
     def _search(
-        self, new_search: NewSearch, start: Arrangement, first: float, iterations: float, seconds: float, holds: bool
-    ) -> Arrangement:
+        self, new_search: NewLocalSearch, start: RoutePlan, first: float, iterations: float, seconds: float, holds: bool
+    ) -> RoutePlan:
         """Cools from `first` until either budget is spent, and returns the best plan that it passed.
 
         `holds` says whether the earlier levels may get no worse on the way.
@@ -114,16 +114,16 @@ class RouteTeam:
         run, started, begun = self._run, self._run.seconds, self._run.iterations
         if run.is_over():
             return start
-        aims = aims_for(run, holds)
-        search, progress = new_search(run, aims, start, self._random), 0.0
+        criteria = criteria_for(run, holds)
+        search, progress = new_search(run, criteria, start, self._random), 0.0
         wait = max(_LEAST_WAIT_TO_OFFER, _WAIT_FOR_EACH_OPERATION * len(start.order))
-        offered, offered_at = costs_of(aims, search.best_goals), begun
+        offered, offered_at = costs_of(criteria, search.best_goals), begun
         while progress < 1 and not run.is_over():
             search.step(first + (1 - first) * min(1, progress + 1 / max(iterations, 1)))
             run.iterations += 1
             progress = max((run.iterations - begun) / iterations, (run.seconds - started) / max(seconds, 1e-9))
-            if run.iterations - offered_at >= wait and costs_of(aims, search.best_goals) < offered:
-                offered, offered_at = costs_of(aims, search.best_goals), run.iterations
+            if run.iterations - offered_at >= wait and costs_of(criteria, search.best_goals) < offered:
+                offered, offered_at = costs_of(criteria, search.best_goals), run.iterations
                 run.offer(search.best())
         plan = search.best()
         run.offer(plan)

@@ -7,13 +7,13 @@ import numpy as np
 from migsched.solver.kernels.random_numbers import Random
 from migsched.solver.kernels.routes.construction.job_annealing import anneal_job_orders
 from migsched.solver.kernels.routes.construction.job_orders import new_job_orders, time_job_orders
-from migsched.solver.kernels.routes.criteria import Aims
+from migsched.solver.kernels.routes.criteria import Criteria
 from migsched.solver.kernels.routes.graph import Graph, Snapshot, load, new_graph, new_snapshot
-from migsched.solver.kernels.routes.layout import Arrangement, Layout, Reals
-from migsched.solver.kernels.routes.local_search.annealing import Repertoire, anneal_operations
+from migsched.solver.kernels.routes.layout import Layout, Reals, RoutePlan
+from migsched.solver.kernels.routes.local_search.annealing import MoveMix, anneal_operations
 from migsched.solver.kernels.routes.local_search.tabu import new_tabu, search_tabu
 from migsched.solver.kernels.routes.local_search.trials import new_trial
-from migsched.solver.routes.parameters import OPERATION_COOLING, Cooling, job_order_cooling
+from migsched.solver.routes.parameters import OPERATION_COOLING, RouteCooling, job_order_cooling
 from migsched.solver.routes.route_run import RouteRun
 
 # The operations that an iteration times: about a millisecond's worth in each search.
@@ -21,33 +21,35 @@ _JOB_ORDER_WORK, _OPERATION_WORK, _TABU_WORK = 30_000, 9_000, 20_000
 _MOST_WORK_FOR_EACH_OPERATION = 1_000  # a tiny shop needs no millisecond
 
 
-class Search(Protocol):
+class LocalSearch(Protocol):
     best_goals: Reals
 
     def step(self, progress: float) -> None:
         """One iteration, at this point of the cooling."""
 
-    def best(self) -> Arrangement: ...
+    def best(self) -> RoutePlan: ...
 
 
 class JobOrderSearch:
     """It begins with each factory's jobs in the order in which they end in the given plan."""
 
-    def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random) -> None:
-        self._run, self._layout, self._aims, self._random = run, run.layout, aims, random
+    def __init__(self, run: RouteRun, criteria: Criteria, start: RoutePlan, random: Random) -> None:
+        self._run, self._layout, self._criteria, self._random = run, run.layout, criteria, random
         self._orders = orders = new_job_orders(run.layout)
         self._cooling = job_order_cooling(run.layout)
         by_end = np.argsort(run.timed(start).jobs["end"], kind="stable")
         for factory in range(len(orders.length)):
             jobs = by_end[start.factory[by_end] == factory]
             orders.order[factory, : len(jobs)], orders.length[factory] = jobs, len(jobs)
-        time_job_orders(run.layout, aims, orders)
+        time_job_orders(run.layout, criteria, orders)
         self.best_goals, self._work = orders.best_goals, iteration_work(run, _JOB_ORDER_WORK)
 
     def step(self, progress: float) -> None:
-        anneal_job_orders(self._layout, self._aims, self._orders, self._random, self._cooling.at(progress), self._work)
+        anneal_job_orders(
+            self._layout, self._criteria, self._orders, self._random, self._cooling.at(progress), self._work
+        )
 
-    def best(self) -> Arrangement:
+    def best(self) -> RoutePlan:
         orders = self._orders
         jobs = np.concatenate(
             [order[:length] for order, length in zip(orders.best_order, orders.best_length, strict=True)]
@@ -58,44 +60,44 @@ class JobOrderSearch:
 
 
 class _GraphSearch:
-    def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random) -> None:
-        self._layout, self._aims, self._random = run.layout, aims, random
+    def __init__(self, run: RouteRun, criteria: Criteria, start: RoutePlan, random: Random) -> None:
+        self._layout, self._criteria, self._random = run.layout, criteria, random
         self._graph, self._best = loaded(run.layout, start)
         self.best_goals = self._best.goals
 
-    def best(self) -> Arrangement:
-        return self._best.arrangement()
+    def best(self) -> RoutePlan:
+        return self._best.route_plan()
 
 
 class OperationSearch(_GraphSearch):
     def __init__(
         self,
         run: RouteRun,
-        aims: Aims,
-        start: Arrangement,
+        criteria: Criteria,
+        start: RoutePlan,
         random: Random,
-        repertoire: Repertoire,
-        cooling: Cooling = OPERATION_COOLING,
+        move_mix: MoveMix,
+        cooling: RouteCooling = OPERATION_COOLING,
     ) -> None:
-        super().__init__(run, aims, start, random)
+        super().__init__(run, criteria, start, random)
         self._cooling = cooling
-        self._repertoire, self._trial, self._work = repertoire, new_trial(run.layout), iteration_work(run)
+        self._move_mix, self._trial, self._work = move_mix, new_trial(run.layout), iteration_work(run)
 
     def step(self, progress: float) -> None:
         state = self._graph, self._trial, self._best, self._random
-        anneal_operations(self._layout, self._aims, self._repertoire, *state, self._cooling.at(progress), self._work)
+        anneal_operations(self._layout, self._criteria, self._move_mix, *state, self._cooling.at(progress), self._work)
 
 
 class PathSearch(_GraphSearch):
-    def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random) -> None:
-        super().__init__(run, aims, start, random)
+    def __init__(self, run: RouteRun, criteria: Criteria, start: RoutePlan, random: Random) -> None:
+        super().__init__(run, criteria, start, random)
         self._tabu, self._work = new_tabu(run.layout), iteration_work(run, _TABU_WORK)
 
     def step(self, progress: float) -> None:
-        search_tabu(self._layout, self._aims, self._graph, self._tabu, self._best, self._random, self._work)
+        search_tabu(self._layout, self._criteria, self._graph, self._tabu, self._best, self._random, self._work)
 
 
-def loaded(layout: Layout, start: Arrangement) -> tuple[Graph, Snapshot]:
+def loaded(layout: Layout, start: RoutePlan) -> tuple[Graph, Snapshot]:
     """A plan's graph, and the plan as the best so far."""
     graph, best = new_graph(layout), new_snapshot(layout)
     load(layout, graph, start)

@@ -21,10 +21,10 @@ from migsched.solver.kernels.routes.layout import (
     NONE,
     SITE,
     UNIT,
-    Arrangement,
     Layout,
     Numbers,
     Records,
+    RoutePlan,
 )
 from migsched.solver.routes.precedences import linked_operations
 
@@ -60,7 +60,7 @@ class OpenWork:
                 units[["first_bucket", "last_bucket", "bucket_bits"]][number] = known[unit.pauses]
         return self._plain._replace(units=units, pauses=np.concatenate(runs), buckets=np.concatenate(buckets))
 
-    def steps(self, plan: Arrangement) -> Steps:
+    def steps(self, plan: RoutePlan) -> Steps:
         """With the frozen ones."""
         steps = [[placed.step for placed in floor.planned] for floor in self._frozen.floors]
         factories = plan.factory[self._plain.operations["job"][plan.order]]
@@ -71,7 +71,7 @@ class OpenWork:
                 steps[factory].append(Step(job, position, unit))
         return steps
 
-    def outline(self, steps: Steps, jobs: Numbers) -> Arrangement:
+    def outline(self, steps: Steps, jobs: Numbers) -> RoutePlan:
         """A plan that begins with the open operations of these steps, which all have their units.
 
         The others follow job by job, in the order of `jobs`, and their choices and factories are NONE.
@@ -91,7 +91,7 @@ class OpenWork:
                     given[number] = None
         rest = np.argsort(np.argsort(jobs)[layout.operations["job"]], kind="stable")
         order = np.concatenate([np.fromiter(given, np.int64), rest[~np.isin(rest, list(given))]])
-        return Arrangement(order, choices, factories)
+        return RoutePlan(order, choices, factories)
 
     def _without_turns_before(self, number: int, given: Container[int]) -> list[int]:
         """The operations that must come before this one, and have no turn yet since they are skipped."""

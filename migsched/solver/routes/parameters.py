@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from migsched.shop.objective import Goals
-from migsched.solver.kernels.routes.criteria import Aims
+from migsched.solver.kernels.routes.criteria import Criteria
 from migsched.solver.kernels.routes.layout import (
     CHANGES,
     FLOW_TIME,
@@ -25,7 +25,7 @@ from migsched.solver.kernels.routes.layout import (
     Reals,
 )
 from migsched.solver.kernels.routes.local_search import moves
-from migsched.solver.kernels.routes.local_search.annealing import Repertoire
+from migsched.solver.kernels.routes.local_search.annealing import MoveMix
 from migsched.solver.routes.route_run import RouteRun
 
 # Early jobs and idle setups cost nothing on most levels, so a little of each gives the search a slope there.
@@ -49,7 +49,7 @@ _MOVE_ODDS = {
 
 
 @dataclass(frozen=True)
-class Cooling:
+class RouteCooling:
     hot: float
     cold: float
 
@@ -58,27 +58,27 @@ class Cooling:
         return self.hot * math.pow(self.cold / self.hot, progress) * (progress < 1)
 
 
-OPERATION_COOLING = Cooling(0.2, 0.02)
-UNAIDED_COOLING = Cooling(1.2, 0.05)  # where the search of operations must settle the factories and batches too
+OPERATION_COOLING = RouteCooling(0.2, 0.02)
+UNAIDED_COOLING = RouteCooling(1.2, 0.05)  # where the search of operations must settle the factories and batches too
 
 
-def job_order_cooling(layout: Layout) -> Cooling:
+def job_order_cooling(layout: Layout) -> RouteCooling:
     """A setup delays all the jobs behind it, so a long order stops changing at a higher temperature."""
     jobs, factories = layout.sites.shape
-    return Cooling(min(max(0.08 * jobs / factories, 2), 10), 0.13)
+    return RouteCooling(min(max(0.08 * jobs / factories, 2), 10), 0.13)
 
 
-def repertoire_for(layout: Layout, keeps_old_plan: bool) -> Repertoire:
+def move_mix_for(layout: Layout, keeps_old_plan: bool) -> MoveMix:
     odds = dict(_MOVE_ODDS)
     odds[moves.JOIN_FAMILY] *= bool(layout.units["families"].max() > 1)
     odds[moves.GO_HOME] *= layout.has_old_plan and not keeps_old_plan
     odds[moves.SHIFT_HOLD] *= bool(len(layout.holders))
     odds[moves.MOVE_JOB] *= 8 if keeps_old_plan else 1  # new jobs begin at the end, far from their places
     operations = np.flatnonzero((layout.operations["old_unit"] < 0) | (not keeps_old_plan))
-    return Repertoire(np.repeat(list(odds), list(odds.values())), operations, keeps_old_plan)
+    return MoveMix(np.repeat(list(odds), list(odds.values())), operations, keeps_old_plan)
 
 
-def aims_for(run: RouteRun, holds_earlier_levels: bool) -> Aims:
+def criteria_for(run: RouteRun, holds_earlier_levels: bool) -> Criteria:
     """For the run's present level. Earlier levels are dear to give up on, or are held where the best plan has them."""
     layout, levels = run.layout, np.zeros((1 + len(run.levels), GOAL_COUNT))
     levels[0, FORBIDDEN], levels[1:, :FORBIDDEN] = 1, [level.prices for level in run.levels]
@@ -104,14 +104,14 @@ def aims_for(run: RouteRun, holds_earlier_levels: bool) -> Aims:
         if holds_earlier_levels and run.level
         else []
     )
-    return Aims(prices, levels, np.array(caps, np.float64), float(run.fixed.makespan))
+    return Criteria(prices, levels, np.array(caps, np.float64), float(run.fixed.makespan))
 
 
-def costs_of(aims: Aims, goals: Reals) -> list[float]:
+def costs_of(criteria: Criteria, goals: Reals) -> list[float]:
     """By level, after what is forbidden. The lesser list belongs to the better plan."""
     whole = goals.copy()
-    whole[MAKESPAN] = max(goals[MAKESPAN], aims.least_makespan)
-    return list(aims.levels @ whole)
+    whole[MAKESPAN] = max(goals[MAKESPAN], criteria.least_makespan)
+    return list(criteria.levels @ whole)
 
 
 def _is_telling(run: RouteRun, level: int) -> Reals:

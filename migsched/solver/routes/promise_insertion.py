@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from migsched.solver.kernels.routes.layout import FAR, FORBIDDEN, LATE_JOBS, Arrangement
+from migsched.solver.kernels.routes.layout import FAR, FORBIDDEN, LATE_JOBS, RoutePlan
 from migsched.solver.routes.route_run import RouteRun
 
 _GRANTED_SECONDS = 0.6  # of its own work, whatever the clock says: no load should cost a customer weeks
@@ -32,13 +32,13 @@ def slip_in(run: RouteRun) -> None:
 
 
 class _Slipper:
-    def __init__(self, run: RouteRun, plan: Arrangement, may_go_on: Callable[[], bool]) -> None:
+    def __init__(self, run: RouteRun, plan: RoutePlan, may_go_on: Callable[[], bool]) -> None:
         self._run, self._layout, self._may_go_on = run, run.layout, may_go_on
-        self._plan = Arrangement(*(part.copy() for part in plan))
+        self._plan = RoutePlan(*(part.copy() for part in plan))
         is_promised = np.isin(np.array(run.work.jobs), run.shop.promised)
         self._is_promised = is_promised[run.layout.operations["job"]]
 
-    def slipped(self, job: int, factory: int, to_beat: int) -> Arrangement:
+    def slipped(self, job: int, factory: int, to_beat: int) -> RoutePlan:
         """The operations that have no place yet stay last, where they hold nothing up."""
         layout, plan = self._layout, self._plan
         own = np.arange(layout.jobs["first"][job], layout.jobs["end"][job])

@@ -10,19 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from migsched.solver.kernels.random_numbers import random_state
-from migsched.solver.kernels.routes.criteria import Aims
+from migsched.solver.kernels.routes.criteria import Criteria
 from migsched.solver.kernels.routes.graph import Graph
 from migsched.solver.kernels.routes.layout import FLOW_TIME, LATE_JOBS, SETUP_TIME, TARDINESS, Layout
-from migsched.solver.kernels.routes.local_search.annealing import Repertoire, anneal_operations
+from migsched.solver.kernels.routes.local_search.annealing import MoveMix, anneal_operations
 from migsched.solver.kernels.routes.local_search.trials import new_trial
 from migsched.solver.routes.local_searches import iteration_work, loaded
-from migsched.solver.routes.parameters import FLOW_SLOPE, SETUP_SLOPE, Cooling, aims_for, repertoire_for
+from migsched.solver.routes.parameters import FLOW_SLOPE, SETUP_SLOPE, RouteCooling, criteria_for, move_mix_for
 from migsched.solver.routes.route_run import RouteRun
 
 _SHARE = 0.85  # of the budget that is left; the rest takes back the changes that gain nothing
 _FIRST_WEIGHT, _LAST_WEIGHT = 1, 1000  # of another job's lateness, over the promised one's
 # A large plan has time for the first alone. Only a hot round moves a job past a weekend, or to a site that is full.
-_COOLINGS = Cooling(0.03, 0.01), Cooling(0.3, 0.01), Cooling(0.1, 0.01)
+_COOLINGS = RouteCooling(0.03, 0.01), RouteCooling(0.3, 0.01), RouteCooling(0.1, 0.01)
 _LEAST_ITERATIONS, _OPERATIONS_FOR_AN_ITERATION, _GROWTH = 160, 5, 2  # for the length of a round
 _STRIDE = 4  # iterations between two rises of the weight
 _PROMISED_FOCUS = 0.2  # the moves of the promised jobs, for each of the others'
@@ -42,11 +42,11 @@ def make_room(run: RouteRun) -> None:
     run.level = 0
 
 
-def _round(run: RouteRun, cooling: Cooling, iterations: float, seconds: float) -> None:
+def _round(run: RouteRun, cooling: RouteCooling, iterations: float, seconds: float) -> None:
     """Until either budget is spent."""
     layout, started, begun = run.layout._replace(jobs=run.layout.jobs.copy()), run.seconds, run.iterations
     is_promised, weights = np.isin(np.array(run.work.jobs), run.shop.promised), layout.jobs["weight"].copy()
-    aims, moves = _aims(run, float(weights[is_promised].mean())), repertoire_for(layout, keeps_old_plan=False)
+    criteria, moves = _criteria(run, float(weights[is_promised].mean())), move_mix_for(layout, keeps_old_plan=False)
     (graph, best), trial = loaded(layout, run.leading_plan), new_trial(layout)
     random, progress = random_state(run.task.seed, begun), 0.0
     while progress < 1 and not run.is_spent():
@@ -55,21 +55,21 @@ def _round(run: RouteRun, cooling: Cooling, iterations: float, seconds: float) -
         trial.counts[0]["next_survey"] = 0  # which sums the goals anew, with these weights
         focused = _focused(moves, layout, graph, is_promised)
         work = _STRIDE * iteration_work(run)
-        anneal_operations(layout, aims, focused, graph, trial, best, random, cooling.at(progress), work)
+        anneal_operations(layout, criteria, focused, graph, trial, best, random, cooling.at(progress), work)
         run.iterations += _STRIDE
         progress = max((run.iterations - begun) / iterations, (run.seconds - started) / seconds)
-    run.offer(best.arrangement())
+    run.offer(best.route_plan())
 
 
-def _aims(run: RouteRun, weight: float) -> Aims:
+def _criteria(run: RouteRun, weight: float) -> Criteria:
     """An operation's time on a promised job's end costs 1. The levels still tell which plans hold."""
-    aims, time = aims_for(run, holds_earlier_levels=False), float(run.layout.choices["time"].mean()) or 1
-    aims.prices[[LATE_JOBS, TARDINESS]] = 0, 1 / (weight * time)
-    aims.prices[[FLOW_TIME, SETUP_TIME]] = FLOW_SLOPE / (weight * time), SETUP_SLOPE / time
-    return aims
+    criteria, time = criteria_for(run, holds_earlier_levels=False), float(run.layout.choices["time"].mean()) or 1
+    criteria.prices[[LATE_JOBS, TARDINESS]] = 0, 1 / (weight * time)
+    criteria.prices[[FLOW_TIME, SETUP_TIME]] = FLOW_SLOPE / (weight * time), SETUP_SLOPE / time
+    return criteria
 
 
-def _focused(moves: Repertoire, layout: Layout, graph: Graph, is_promised: NDArray[np.bool_]) -> Repertoire:
+def _focused(moves: MoveMix, layout: Layout, graph: Graph, is_promised: NDArray[np.bool_]) -> MoveMix:
     """On the sites that have a late job, and half on those jobs themselves. The promised ones are always late."""
     sites, job = graph.jobs["factory"], layout.operations["job"]
     is_late = is_promised | (graph.jobs["end"] > layout.sites["due"][np.arange(len(sites)), sites])

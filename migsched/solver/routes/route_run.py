@@ -12,10 +12,10 @@ from migsched.shop.shop import NO_DUE, Entries
 from migsched.shop.task import Task
 from migsched.shop.ticks import exact_dot
 from migsched.shop.timing.frozen import FrozenWork
-from migsched.solver.date_order import Lanes, Outcome, dates_for_ordering
+from migsched.solver.date_order import Outcome, Queued, dates_for_ordering
 from migsched.solver.kernels.routes.construction.appending import complete, new_front
 from migsched.solver.kernels.routes.graph import Graph, load, new_graph
-from migsched.solver.kernels.routes.layout import FORBIDDEN, NONE, Arrangement, Numbers
+from migsched.solver.kernels.routes.layout import FORBIDDEN, NONE, Numbers, RoutePlan
 from migsched.solver.kernels.routes.pools import POOL
 from migsched.solver.routes.open_work import OpenWork
 from migsched.solver.routes.urgency import feeders_first, inherited
@@ -24,7 +24,7 @@ from migsched.solver.run import Run
 _REACH = 3  # the kernels know the pauses up to so many times the end of the latest plan that was offered
 
 
-class RouteRun(Run[Arrangement]):
+class RouteRun(Run[RoutePlan]):
     def __init__(
         self, task: Task, shop: RoutedShop, started: float, wants_stop: Callable[[], bool], report: Callable[[], None]
     ) -> None:
@@ -38,19 +38,19 @@ class RouteRun(Run[Arrangement]):
         self._graph, self._front, self._fewest_forbidden = new_graph(self.layout), new_front(self.layout), math.inf
 
     @property
-    def leading_plan(self) -> Arrangement:
+    def leading_plan(self) -> RoutePlan:
         return self.best.plan if self.best.costs else self.nearest
 
     def sibling(self, task: Task, wants_stop: Callable[[], bool]) -> "RouteRun":
         return RouteRun(task, self.shop, self.started, wants_stop, lambda: None)
 
-    def whole(self, plan: Arrangement) -> Steps:
+    def whole(self, plan: RoutePlan) -> Steps:
         return self.work.steps(plan)
 
-    def plan_of(self, entries: Sequence[Entries]) -> Arrangement:
+    def plan_of(self, entries: Sequence[Entries]) -> RoutePlan:
         return self.appended(np.arange(len(self.work.jobs), dtype=np.int64), cast(Steps, entries))
 
-    def appended(self, jobs: Numbers, start: Steps | None = None, factories: Numbers | None = None) -> Arrangement:
+    def appended(self, jobs: Numbers, start: Steps | None = None, factories: Numbers | None = None) -> RoutePlan:
         """The plan that `start` begins, with the rest of all jobs appended in this order, in these factories."""
         plan = self.work.outline(start or [], feeders_first(self.layout, jobs))
         if factories is not None:
@@ -67,7 +67,7 @@ class RouteRun(Run[Arrangement]):
         load(unhindered, self._graph, plan)
         return plan._replace(order=np.argsort(self._graph.nodes["key"][: len(plan.order)]))
 
-    def offer(self, plan: Arrangement) -> tuple[float, ...]:
+    def offer(self, plan: RoutePlan) -> tuple[float, ...]:
         """Keeps the plan if it is the best so far. Returns its forbidden changeovers, and then its costs."""
         if outcome := self.outcome_of(plan):
             return 0, *self.keep_if_best(plan, outcome.goals)
@@ -75,7 +75,7 @@ class RouteRun(Run[Arrangement]):
             self._fewest_forbidden, self.nearest = forbidden, plan
         return (forbidden,)
 
-    def lanes(self) -> Lanes[Arrangement]:
+    def queued(self) -> Queued[RoutePlan]:
         layout, plan, operations = self.layout, self.best.plan, self.layout.operations
         due = layout.sites["due"][np.arange(len(plan.factory)), plan.factory]
         graph, no_leads = self.timed(plan), np.zeros(len(operations))
@@ -86,10 +86,10 @@ class RouteRun(Run[Arrangement]):
         pools = np.full((places.max(initial=-1) + 1, len(operations)), NONE)
         pools[places, layout.holders] = graph.holds[holds, POOL]
         firsts, ends = operations["first_earlier"], operations["end_earlier"]
-        return Lanes(
+        return Queued(
             plan.order,
             pools=pools,
-            lane=graph.nodes["unit"][: len(operations)].copy(),
+            station=graph.nodes["unit"][: len(operations)].copy(),
             needed_at=inherited(layout, dates, no_leads).due[operations["job"]],
             due=due,
             is_only_feeding=is_only_feeding,
@@ -98,12 +98,12 @@ class RouteRun(Run[Arrangement]):
             outcome_of=self.outcome_of,
         )
 
-    def timed(self, plan: Arrangement) -> Graph:
+    def timed(self, plan: RoutePlan) -> Graph:
         """It holds until the next plan is timed or offered."""
         load(self.layout, self._graph, plan)
         return self._graph
 
-    def outcome_of(self, plan: Arrangement) -> Outcome | None:
+    def outcome_of(self, plan: RoutePlan) -> Outcome | None:
         graph, count = self.timed(plan), len(self.layout.operations)
         while self.shop.has_pauses and 2 * (makespan := int(graph.jobs["end"].max(initial=0))) > self._reach:
             if graph.goals[FORBIDDEN] and makespan >= self._reach:

@@ -4,10 +4,10 @@ import numpy as np
 
 from migsched.shop.shop import NO_DUE
 from migsched.solver.kernels.random_numbers import Random
-from migsched.solver.kernels.routes.construction.dispatching import Rule, dispatch, find_tails, new_queues
-from migsched.solver.kernels.routes.criteria import Aims
+from migsched.solver.kernels.routes.construction.dispatching import RouteRule, dispatch, find_tails, new_queues
+from migsched.solver.kernels.routes.criteria import Criteria
 from migsched.solver.kernels.routes.graph import load, new_graph
-from migsched.solver.kernels.routes.layout import Arrangement, Reals
+from migsched.solver.kernels.routes.layout import Reals, RoutePlan
 from migsched.solver.routes.parameters import costs_of
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.urgency import feeders_first, inherited
@@ -23,8 +23,8 @@ _BUSY_POWER = 4  # a unit with 80% of the busiest one's work counts less than ha
 
 
 class RuleSearch:
-    def __init__(self, run: RouteRun, aims: Aims, start: Arrangement, random: Random) -> None:
-        self._layout, self._aims, self._graph = run.layout, aims, new_graph(run.layout)
+    def __init__(self, run: RouteRun, criteria: Criteria, start: RoutePlan, random: Random) -> None:
+        self._layout, self._criteria, self._graph = run.layout, criteria, new_graph(run.layout)
         self._random, self._queues = np.random.default_rng(random), new_queues(run.layout)
         layout, graph = run.layout, run.timed(start)
         self._best, self.best_goals = start, graph.goals.copy()
@@ -47,20 +47,22 @@ class RuleSearch:
     def step(self, progress: float) -> None:
         """Tries scales near the best ones so far."""
         scales = self._scales * np.exp(self._random.normal(0, _STEP * bool(self._costs), len(self._scales)))
-        plan = Arrangement(np.empty_like(self._best.order), np.empty_like(self._best.choice), self._best.factory)
+        plan = RoutePlan(np.empty_like(self._best.order), np.empty_like(self._best.choice), self._best.factory)
         dispatch(self._layout, self._rule(scales), self._queues, self._jobs, plan)
         load(self._layout, self._graph, plan)
         goals = self._graph.goals
-        costs = costs_of(self._aims, goals)
+        costs = costs_of(self._criteria, goals)
         if not self._costs or costs < self._costs:
             self._scales, self._costs = scales, costs
-        if costs < costs_of(self._aims, self.best_goals):
+        if costs < costs_of(self._criteria, self.best_goals):
             self._best, self.best_goals = plan, goals.copy()
 
-    def best(self) -> Arrangement:
+    def best(self) -> RoutePlan:
         return self._best
 
-    def _rule(self, scales: Reals) -> Rule:
+    def _rule(self, scales: Reals) -> RouteRule:
         slack, setup, lead, usage = scales.tolist()
         worth = self._log_weight - np.log(self._time + usage * self._usage)
-        return Rule(worth, lead * self._tails, self._due, 1 / (slack * self._mean_time), 1 / (setup * self._mean_time))
+        return RouteRule(
+            worth, lead * self._tails, self._due, 1 / (slack * self._mean_time), 1 / (setup * self._mean_time)
+        )

@@ -14,11 +14,11 @@ from migsched.shop.routes.shop import Steps
 from migsched.shop.shop import NO_DUE
 from migsched.shop.timing.floors import floors_after, forbidden_changeovers, stranded_operations
 from migsched.solver.kernels.routes.layout import Layout, Numbers
-from migsched.solver.level_budget import HOT, Turns
+from migsched.solver.level_budget import HOT, LevelBudget
 from migsched.solver.lines.line_run import LineRun
 from migsched.solver.lines.search import search_lines
 from migsched.solver.routes.enumeration import Enumeration
-from migsched.solver.routes.level_search import RouteTeam
+from migsched.solver.routes.level_search import RouteLevelSearch
 from migsched.solver.routes.promise_insertion import slip_in
 from migsched.solver.routes.promise_search import make_room
 from migsched.solver.routes.route_run import RouteRun
@@ -67,9 +67,9 @@ def _improve(run: RouteRun, start: Steps | None, order: Numbers) -> None:
         level.prices.has_changes and len(level.weights) > 1 for level in run.task.objective
     ):
         _fit_in(run, start, order, _FITTING_SHARE)
-    turns = Turns(
+    turns = LevelBudget(
         run,
-        new_team=lambda: RouteTeam(run, keeps_old_plan=False, begins_afresh=not has_lines),
+        new_search=lambda: RouteLevelSearch(run, keeps_old_plan=False, begins_afresh=not has_lines),
         prove=lambda _level, iterations, _is_lead: enumeration.take_turn(iterations),
         size=max(len(run.work.jobs), len(run.work.keys) // 2, _LEAST_SIZE),
         is_warm=start is not None,
@@ -97,9 +97,9 @@ def _find_allowed_plan(run: RouteRun, is_hopeless: bool) -> None:
     if task.max_iterations:
         run.task = replace(task, max_iterations=begun + max(task.max_iterations, _LEAST_ITERATIONS_TO_ALLOW))
         run.stopped_by = None if run.stopped_by == "max_iterations" else run.stopped_by
-    team = RouteTeam(run, keeps_old_plan=False, begins_afresh=True)
+    search = RouteLevelSearch(run, keeps_old_plan=False, begins_afresh=True)
     while not (run.best.costs or run.is_spent() or (is_hopeless and run.iterations > begun)):
-        team.anneal(HOT, iterations, 0, 1)
+        search.anneal(HOT, iterations, 0, 1)
         iterations += iterations // 2
     if not run.best.costs:
         nearest = run.whole(run.nearest)
@@ -117,8 +117,8 @@ def _fit_in(run: RouteRun, start: Steps | None, order: Numbers, share: float) ->
     new = int((run.layout.operations["old_unit"] < 0).sum())
     if new and start is not None:
         run.level = run.leading_level
-        team = RouteTeam(run, keeps_old_plan=True, begins_afresh=False)
-        team.anneal_from(run.appended(order, start), HOT, _FITTING_ITERATIONS * new, 0, share)
+        search = RouteLevelSearch(run, keeps_old_plan=True, begins_afresh=False)
+        search.anneal_from(run.appended(order, start), HOT, _FITTING_ITERATIONS * new, 0, share)
 
 
 def _begin_with_lines(run: RouteRun, shop: LineShop) -> bool:

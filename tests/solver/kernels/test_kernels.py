@@ -28,8 +28,8 @@ class Bench:
         request["problem"]["jobs"][0]["assembly"] = 1  # so that a tick is 1
         self.problem = request["problem"]
         self.run = started_run(request)
-        self.plant = self.run.plant
-        self.lines = new_lines(self.run.shop, self.plant, self.run.best.plan)
+        self.layout = self.run.layout
+        self.lines = new_lines(self.run.shop, self.layout, self.run.best.plan)
         self.random = random_state(seed, 0)
 
     def plain_ends(self, sequences):
@@ -37,37 +37,37 @@ class Bench:
         return [plain_end(self.problem, *pair) for pair in zip(self.problem["factories"], named, strict=True)]
 
     def assert_consistent(self, lines):
-        sequences = sequences_of(self.plant, lines.after)
-        assert sorted(job for sequence in sequences for job in sequence) == list(range(self.plant.jobs))
+        sequences = sequences_of(self.layout, lines.after)
+        assert sorted(job for sequence in sequences for job in sequence) == list(range(self.layout.jobs))
         assert all(self.run.shop.eligible[sequence, factory].all() for factory, sequence in enumerate(sequences))
         assert lines.end.tolist() == self.plain_ends(sequences)
 
 
 @numba.njit
-def predicted_insertions(plant, lines, job, nodes):
-    insertion.remove(plant, lines, job)
-    return [insertion.end_with(plant, lines, job, node) for node in nodes]
+def predicted_insertions(layout, lines, job, nodes):
+    insertion.remove(layout, lines, job)
+    return [insertion.end_with(layout, lines, job, node) for node in nodes]
 
 
 @numba.njit
-def predict_and_apply(plant, terms, guide, lines, random, kind, base, slopes):
+def predict_and_apply(layout, job_data, guide, lines, random, kind, base, slopes):
     """Factory, screened end and exact end, for each splice of one move."""
     if kind == proposals.REFIT:
-        move = refitting.propose_refit(plant, terms, guide, lines, random, base, slopes, 1.0, 1e30)
+        move = refitting.propose_refit(layout, job_data, guide, lines, random, base, slopes, 1.0, 1e30)
     else:
-        move = proposals.propose(plant, guide, lines, random, kind, 1e9)
+        move = proposals.propose(layout, guide, lines, random, kind, 1e9)
     made = [splice for splice in move if splice.head != splices.NONE]
     predictions = np.zeros((len(made), 3))
     for index, splice in enumerate(made):
         predictions[index, 0] = lines.factory[splice.head]
         for column in (1, 2):
-            for lane in range(0, plant.width, 8):
-                end = largest(splices.lane_ends(plant, lines, splice, lane, column == 2))
+            for lane in range(0, layout.width, 8):
+                end = largest(splices.lane_ends(layout, lines, splice, lane, column == 2))
                 predictions[index, column] = max(predictions[index, column], end)
     for splice in made:
-        splices.relink(plant, lines, splice)
+        splices.relink(layout, lines, splice)
     for splice in made:
-        refresh(plant, lines, splice.head, splice.tail)
+        refresh(layout, lines, splice.head, splice.tail)
     return predictions
 
 
@@ -76,29 +76,29 @@ def test_insertion_predicts_every_position(seed):
     bench, job = Bench(seed), seed
     rest = [[other for other in sequence if other != job] for sequence in bench.run.best.plan]
     places = [(factory, at) for factory, sequence in enumerate(rest) for at in range(len(sequence) + 1)]
-    nodes = [rest[factory][at - 1] if at else bench.plant.jobs + factory for factory, at in places]
+    nodes = [rest[factory][at - 1] if at else bench.layout.jobs + factory for factory, at in places]
     plain = [bench.plain_ends([[*line[:at], job, *line[at:]] for line in rest])[factory] for factory, at in places]
-    assert predicted_insertions(bench.plant, bench.lines, job, np.array(nodes)) == plain
+    assert predicted_insertions(bench.layout, bench.lines, job, np.array(nodes)) == plain
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_move_is_predicted_exactly_and_never_screened_out(seed):
     bench = Bench(seed)
     guide = makespan_guide(bench.run, Relaxation(bench.run))
-    scratch = lane_rows(bench.plant.factories, bench.plant.width), lane_rows(2, bench.plant.width)
+    scratch = lane_rows(bench.layout.factories, bench.layout.width), lane_rows(2, bench.layout.width)
     checked = 0
     for step in range(350):
         predictions = predict_and_apply(
-            bench.plant,
-            bench.run.terms,
+            bench.layout,
+            bench.run.job_data,
             guide,
             bench.lines,
             bench.random,
             step % len(proposals.UNTIMED_KINDS),
             *scratch,
         )
-        sequences = sequences_of(bench.plant, bench.lines.after)
-        assert sum(map(len, sequences)) == bench.plant.jobs
+        sequences = sequences_of(bench.layout, bench.lines.after)
+        assert sum(map(len, sequences)) == bench.layout.jobs
         plain = bench.plain_ends(sequences)
         assert bench.lines.end.tolist() == plain
         for factory, screened, exact in predictions:
@@ -110,10 +110,10 @@ def test_every_move_is_predicted_exactly_and_never_screened_out(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_mig_moves_keep_true_books(seed):
     bench, removed = Bench(seed), np.zeros(1 + seed, np.int32)
-    state = bench.plant, bench.lines, bench.random
+    state = bench.layout, bench.lines, bench.random
     mig_moves.destroy(*state, removed)
     assert len(set(removed)) == len(removed)
-    mig_moves.construct(bench.plant, bench.lines, removed)
+    mig_moves.construct(bench.layout, bench.lines, removed)
     bench.assert_consistent(bench.lines)
     for basic in mig_moves.BASIC_MOVES:
         for hybrid in mig_moves.HYBRID_MOVES:
@@ -130,7 +130,7 @@ def test_transport_matches_scipy_from_cold_and_warm_prices(seed):
     bench = Bench(seed)
     relaxation = Relaxation(bench.run)
     transport, supply, demand = relaxation._transport, relaxation._supply, relaxation._demand
-    for weights in np.random.default_rng(seed).dirichlet(np.ones(bench.plant.machines + 1), 3):
+    for weights in np.random.default_rng(seed).dirichlet(np.ones(bench.layout.machines + 1), 3):
         relaxation._set_costs(weights)
         while not augment(transport, 1):
             assert (transport.cost >= transport.row_price[:, None] + transport.column_price).all()
@@ -143,7 +143,7 @@ def test_transport_matches_scipy_from_cold_and_warm_prices(seed):
 def test_joining_heads_and_tails_is_vector_code_that_allocates_nothing():
     bench = Bench(0)
     change = numba.njit(_nrt=False)(insertion.end_with.py_func)  # cached code cannot be inspected
-    change(bench.plant, bench.lines, 0, bench.plant.jobs)
+    change(bench.layout, bench.lines, 0, bench.layout.jobs)
     code = change.inspect_llvm(change.signatures[0])
     assert "fadd <8 x float>" in code
     assert "NRT_MemInfo_alloc" not in code

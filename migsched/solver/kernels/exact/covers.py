@@ -5,7 +5,7 @@ from typing import NamedTuple
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from migsched.shop.ticks import Ints
-from migsched.solver.kernels.exact.loads import FOUND, MOST_JOBS, NONE, UNFINISHED, SmallShop, Tally, may_share
+from migsched.solver.kernels.exact.loads import FOUND, MOST_JOBS, NONE, UNFINISHED, LoadCache, SmallShop, may_share
 from migsched.solver.kernels.exact.orders import Ordering, seek_order
 from migsched.solver.kernels.jit import inline, kernel
 from migsched.solver.kernels.vectors import item
@@ -26,12 +26,12 @@ class Cover(NamedTuple):
 
 
 @kernel
-def seek_cover(shop: SmallShop, tally: Tally, cover: Cover, ordering: Ordering) -> int:
+def seek_cover(shop: SmallShop, cache: LoadCache, cover: Cover, ordering: Ordering) -> int:
     at, left, last = cover.at, cover.left, len(shop.site) - 1
-    while tally.work[0] > 0:
+    while cache.work[0] > 0:
         slot, ordered = at[SLOT], at[ORDERED]
         if slot < last and left[slot]:
-            if _take_next_set(shop, tally, cover, slot):
+            if _take_next_set(shop, cache, cover, slot):
                 continue
             _note_failure(cover, left[slot], _from(slot))
             refuted = slot - 1
@@ -39,7 +39,7 @@ def seek_cover(shop: SmallShop, tally: Tally, cover: Cover, ordering: Ordering) 
             return FOUND
         else:
             jobs, site = left[ordered] ^ (left[ordered + 1] if ordered < slot else 0), shop.site[ordered]
-            outcome = seek_order(shop, tally, ordering, site, jobs, cover.lines[ordered])
+            outcome = seek_order(shop, cache, ordering, site, jobs, cover.lines[ordered])
             at[ORDERED] += outcome == FOUND
             if outcome != NONE:
                 continue
@@ -53,29 +53,29 @@ def seek_cover(shop: SmallShop, tally: Tally, cover: Cover, ordering: Ordering) 
 
 
 @inline
-def _take_next_set(shop: SmallShop, tally: Tally, cover: Cover, slot: int) -> bool:
+def _take_next_set(shop: SmallShop, cache: LoadCache, cover: Cover, slot: int) -> bool:
     site, left, sets, slack = shop.site[slot], cover.left[slot], cover.sets, cover.slack[slot]
     # Where all later slots are like this one, it may as well be the one that has the highest job.
     shelf = site + _highest(left) * (site == shop.site[-1])
     first = cover.shelves[shelf]
     place = begun = first + cover.tried[slot]
     while place < cover.shelves[shelf + 1] and item(cover.waste, place) <= slack:
-        if not item(sets, place) & ~left and _leaves_a_chance(shop, tally, cover, slot, sets[place]):
+        if not item(sets, place) & ~left and _leaves_a_chance(shop, cache, cover, slot, sets[place]):
             cover.at[SLOT], cover.tried[slot], cover.tried[slot + 1] = slot + 1, place - first, 0
             cover.left[slot + 1], cover.slack[slot + 1] = left ^ sets[place], slack - cover.waste[place]
             break
         place += 1
-    tally.work[0] -= 50 + place - begun
+    cache.work[0] -= 50 + place - begun
     return cover.at[SLOT] > slot  # type: ignore[no-any-return]
 
 
 @inline
-def _leaves_a_chance(shop: SmallShop, tally: Tally, cover: Cover, slot: int, jobs: int) -> bool:
+def _leaves_a_chance(shop: SmallShop, cache: LoadCache, cover: Cover, slot: int, jobs: int) -> bool:
     rest = cover.left[slot] ^ jobs
-    tally.work[0] -= 50
+    cache.work[0] -= 50
     if _has_failed(cover, rest, _from(slot + 1)) or _has_failed(cover, jobs, shop.site[slot]):
         return False
-    if may_share(shop, tally, slot + 1, -1, rest):
+    if may_share(shop, cache, slot + 1, -1, rest):
         return True
     _note_failure(cover, rest, _from(slot + 1))
     return False

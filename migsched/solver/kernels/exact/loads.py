@@ -38,7 +38,7 @@ class SmallShop(NamedTuple):
     room: Floats  # [site, load]
 
 
-class Tally(NamedTuple):
+class LoadCache(NamedTuple):
     """What `least_loads` and `changeovers` found last."""
 
     entering: Floats  # by job: its cheapest arc in. The end node has the cheapest last arc
@@ -48,12 +48,12 @@ class Tally(NamedTuple):
 
 
 @routine
-def least_loads(shop: SmallShop, tally: Tally, table: int, origin: int, jobs: int) -> Vector:
+def least_loads(shop: SmallShop, cache: LoadCache, table: int, origin: int, jobs: int) -> Vector:
     """A line from `origin` through some of the jobs has at least what they add, and the result for its two ends.
 
     A job adds its cheapest arc in, and the least by which an arc out passes the next job's cheapest arc in.
     """
-    arcs, entering, nodes = shop.arcs, tally.entering, shop.jobs + 1
+    arcs, entering, nodes = shop.arcs, cache.entering, shop.jobs + 1
     first, opening, closing, targets, count = table * nodes * nodes, splat(FULL), splat(FULL), jobs, 0
     while targets:
         job, targets, sources = trailing_zeros(targets), targets & targets - 1, jobs
@@ -72,13 +72,13 @@ def least_loads(shop: SmallShop, tally: Tally, table: int, origin: int, jobs: in
         while targets:
             after, targets = trailing_zeros(targets), targets & targets - 1
             least = minimum(least, load(arcs, first + job * nodes + after, 0) - load(entering, after, 0))
-        store(tally.adds, job, 0, load(entering, job, 0) + least)
-    tally.work[0] -= 30 + 2 * count * count
+        store(cache.adds, job, 0, load(entering, job, 0) + least)
+    cache.work[0] -= 30 + 2 * count * count
     return opening + closing
 
 
 @routine
-def changeovers(shop: SmallShop, tally: Tally, table: int, jobs: int) -> Vector:
+def changeovers(shop: SmallShop, cache: LoadCache, table: int, jobs: int) -> Vector:
     """Beyond `least_loads`, each family is entered from another, unless it begins a line.
 
     Returns their sum. The end node gets the largest, which is the most that a line saves. A family that is
@@ -90,37 +90,37 @@ def changeovers(shop: SmallShop, tally: Tally, table: int, jobs: int) -> Vector:
         least, sources, left = splat(FULL), jobs ^ family, left ^ family
         while sources:
             job, sources, targets = trailing_zeros(sources), sources & sources - 1, family
-            leaving = load(tally.adds, job, 0) - load(tally.entering, job, 0)
+            leaving = load(cache.adds, job, 0) - load(cache.entering, job, 0)
             while targets:
                 after, targets = trailing_zeros(targets), targets & targets - 1
                 arc = load(shop.arcs, (table * nodes + job) * nodes + after, 0)
-                least = minimum(least, arc - leaving - load(tally.entering, after, 0))
-                tally.work[0] -= 2
+                least = minimum(least, arc - leaving - load(cache.entering, after, 0))
+                cache.work[0] -= 2
         while family:
-            store(tally.changeover, trailing_zeros(family), 0, least)
+            store(cache.changeover, trailing_zeros(family), 0, least)
             family &= family - 1
         total, largest = total + least, maximum(largest, least)
-    store(tally.changeover, shop.jobs, 0, largest)
+    store(cache.changeover, shop.jobs, 0, largest)
     return total
 
 
 @inline
-def saved(shop: SmallShop, tally: Tally, lines: int) -> Vector:
-    return load(tally.changeover, shop.jobs, 0) * splat(lines)
+def saved(shop: SmallShop, cache: LoadCache, lines: int) -> Vector:
+    return load(cache.changeover, shop.jobs, 0) * splat(lines)
 
 
 @inline
-def added(tally: Tally, jobs: int) -> Vector:
+def added(cache: LoadCache, jobs: int) -> Vector:
     total = splat(0)
     while jobs:
-        total, jobs = total + load(tally.adds, trailing_zeros(jobs), 0), jobs & jobs - 1
+        total, jobs = total + load(cache.adds, trailing_zeros(jobs), 0), jobs & jobs - 1
     return total
 
 
 @routine
-def shared_room(shop: SmallShop, tally: Tally, first: int, but: int, jobs: int) -> Vector:
+def shared_room(shop: SmallShop, cache: LoadCache, first: int, but: int, jobs: int) -> Vector:
     """For what these jobs add, in the slots from the first on, but one. Any of them may stay empty."""
-    ends, room = least_loads(shop, tally, len(shop.room) + shop.site[first], shop.jobs, jobs), splat(-1)
+    ends, room = least_loads(shop, cache, len(shop.room) + shop.site[first], shop.jobs, jobs), splat(-1)
     for slot in range(first, len(shop.site)):
         if slot != but:
             room = maximum(room, splat(0)) + maximum(load(shop.room, shop.site[slot], 0) - ends, splat(0))
@@ -128,16 +128,16 @@ def shared_room(shop: SmallShop, tally: Tally, first: int, but: int, jobs: int) 
 
 
 @inline
-def may_share(shop: SmallShop, tally: Tally, first: int, but: int, jobs: int) -> bool:
-    room = shared_room(shop, tally, first, but, jobs)
+def may_share(shop: SmallShop, cache: LoadCache, first: int, but: int, jobs: int) -> bool:
+    room = shared_room(shop, cache, first, but, jobs)
     table, lines = len(shop.room) + shop.site[first], len(shop.site) - first - (but >= first)
-    return jobs == 0 or has_room(shop, tally, table, jobs, lines, room)
+    return jobs == 0 or has_room(shop, cache, table, jobs, lines, room)
 
 
 @inline
-def has_room(shop: SmallShop, tally: Tally, table: int, jobs: int, lines: int, room: Vector) -> bool:
+def has_room(shop: SmallShop, cache: LoadCache, table: int, jobs: int, lines: int, room: Vector) -> bool:
     """After `least_loads` of these jobs."""
-    spare = room - added(tally, jobs)
+    spare = room - added(cache, jobs)
     if any_above(splat(0), spare):
         return False
-    return not any_above(changeovers(shop, tally, table, jobs), spare + saved(shop, tally, lines))
+    return not any_above(changeovers(shop, cache, table, jobs), spare + saved(shop, cache, lines))

@@ -9,8 +9,8 @@ from migsched.solver.kernels.exact.loads import (
     FOUND,
     NONE,
     UNFINISHED,
+    LoadCache,
     SmallShop,
-    Tally,
     added,
     changeovers,
     least_loads,
@@ -35,12 +35,12 @@ class Ordering(NamedTuple):
 
 @kernel
 def seek_orders(
-    shop: SmallShop, tally: Tally, ordering: Ordering, sets: Ints, sites: Ints, outcomes: Ints, enough: int
+    shop: SmallShop, cache: LoadCache, ordering: Ordering, sets: Ints, sites: Ints, outcomes: Ints, enough: int
 ) -> bool:
     """For the sets that are UNFINISHED, in turn, until enough have one. Returns false if it only pauses."""
     for place in range(len(sets)):
         if outcomes[place] == UNFINISHED:
-            outcomes[place] = seek_order(shop, tally, ordering, sites[place], sets[place], ordering.line)
+            outcomes[place] = seek_order(shop, cache, ordering, sites[place], sets[place], ordering.line)
         enough -= outcomes[place] == FOUND
         if outcomes[place] == UNFINISHED or not enough:
             break
@@ -48,16 +48,16 @@ def seek_orders(
 
 
 @routine
-def seek_order(shop: SmallShop, tally: Tally, ordering: Ordering, site: int, jobs: int, line: Ints) -> int:
+def seek_order(shop: SmallShop, cache: LoadCache, ordering: Ordering, site: int, jobs: int, line: Ints) -> int:
     depth, nodes = ordering.depth[0], shop.jobs + 1
     if depth == UNBEGUN:
         depth, ordering.unordered[0] = 0, jobs
         store(ordering.room, 0, 0, load(shop.room, site, 0))
         for lane in range(shop.ready.shape[1]):
             ordering.done[0, lane] = shop.ready[site, lane]
-        ordering.untried[0] = _followers(shop, tally, ordering, site, shop.jobs, 0)
+        ordering.untried[0] = _followers(shop, cache, ordering, site, shop.jobs, 0)
     while depth >= 0 and ordering.unordered[depth]:
-        if tally.work[0] <= 0:
+        if cache.work[0] <= 0:
             ordering.depth[0] = depth
             return UNFINISHED
         if not ordering.untried[depth]:
@@ -66,31 +66,31 @@ def seek_order(shop: SmallShop, tally: Tally, ordering: Ordering, site: int, job
         job = line[depth] = trailing_zeros(ordering.untried[depth])
         ordering.untried[depth] ^= 1 << job
         ordering.unordered[depth + 1] = ordering.unordered[depth] ^ 1 << job
-        if _extend(shop, tally, ordering, site, depth, job):
+        if _extend(shop, cache, ordering, site, depth, job):
             arc = load(shop.arcs, (site * nodes + (line[depth - 1] if depth else shop.jobs)) * nodes + job, 0)
             store(ordering.room, depth + 1, 0, load(ordering.room, depth, 0) - arc)
             depth += 1
-            ordering.untried[depth] = _followers(shop, tally, ordering, site, job, depth)
+            ordering.untried[depth] = _followers(shop, cache, ordering, site, job, depth)
     ordering.depth[0] = UNBEGUN
     return NONE if depth < 0 else FOUND
 
 
 @routine
-def _followers(shop: SmallShop, tally: Tally, ordering: Ordering, site: int, origin: int, depth: int) -> int:
+def _followers(shop: SmallShop, cache: LoadCache, ordering: Ordering, site: int, origin: int, depth: int) -> int:
     """The jobs that leave room for the others if they come next."""
     jobs = followers = ordering.unordered[depth]
-    least_loads(shop, tally, site, origin, jobs)
-    spare = load(ordering.room, depth, 0) - added(tally, jobs) - load(tally.entering, shop.jobs, 0)
-    spare = spare - changeovers(shop, tally, site, jobs)
+    least_loads(shop, cache, site, origin, jobs)
+    spare = load(ordering.room, depth, 0) - added(cache, jobs) - load(cache.entering, shop.jobs, 0)
+    spare = spare - changeovers(shop, cache, site, jobs)
     while jobs:
         job, jobs = trailing_zeros(jobs), jobs & jobs - 1
         arc = load(shop.arcs, (site * (shop.jobs + 1) + origin) * (shop.jobs + 1) + job, 0)
-        followers ^= any_above(arc - load(tally.entering, job, 0) - load(tally.changeover, job, 0), spare) << job
+        followers ^= any_above(arc - load(cache.entering, job, 0) - load(cache.changeover, job, 0), spare) << job
     return followers  # type: ignore[no-any-return]
 
 
 @inline
-def _extend(shop: SmallShop, tally: Tally, ordering: Ordering, site: int, depth: int, job: int) -> bool:
+def _extend(shop: SmallShop, cache: LoadCache, ordering: Ordering, site: int, depth: int, job: int) -> bool:
     machines, release = ordering.last.shape[1], shop.release[site, job]
     built = max(ordering.done[depth, machines], release)
     for machine in range(machines):
@@ -104,7 +104,7 @@ def _extend(shop: SmallShop, tally: Tally, ordering: Ordering, site: int, depth:
     later = ordering.unordered[depth + 1]
     while later and built <= shop.cap:
         built, later = built + shop.work[site, trailing_zeros(later), machines], later & later - 1
-    tally.work[0] -= 30 + machines * (30 if len(shop.pauses) else 6)
+    cache.work[0] -= 30 + machines * (30 if len(shop.pauses) else 6)
     return shop.eligible[site, job] and built <= shop.cap  # type: ignore[no-any-return]
 
 

@@ -6,8 +6,8 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.exact.loads import (
+    LoadCache,
     SmallShop,
-    Tally,
     changeovers,
     has_room,
     least_loads,
@@ -29,16 +29,16 @@ class Listing(NamedTuple):
 
 
 @kernel
-def list_sets(shop: SmallShop, tally: Tally, listing: Listing, slot: int, lowest: int) -> None:
+def list_sets(shop: SmallShop, cache: LoadCache, listing: Listing, slot: int, lowest: int) -> None:
     """Goes on down to the lowest set. Where the highest jobs of a set settle it, all that begin so are skipped."""
     site, everything, adds, spare = shop.site[slot], (1 << shop.jobs) - 1, listing.adds, listing.spare
-    inside = load(shop.room, site, 0) - least_loads(shop, tally, site, shop.jobs, everything)
-    _begin_side(shop, tally, listing, 0, site, 1, inside)
-    outside = shared_room(shop, tally, 0, slot, everything)
-    _begin_side(shop, tally, listing, 1, len(shop.room), len(shop.site) - 1, outside)
+    inside = load(shop.room, site, 0) - least_loads(shop, cache, site, shop.jobs, everything)
+    _begin_side(shop, cache, listing, 0, site, 1, inside)
+    outside = shared_room(shop, cache, 0, slot, everything)
+    _begin_side(shop, cache, listing, 1, len(shop.room), len(shop.site) - 1, outside)
 
     chosen, job = listing.at[NEXT], shop.jobs
-    while chosen >= lowest and tally.work[0] > 0 and listing.at[COUNT] < len(listing.sets):
+    while chosen >= lowest and cache.work[0] > 0 and listing.at[COUNT] < len(listing.sets):
         fits = True
         while fits and job > 0:
             job -= 1
@@ -49,28 +49,28 @@ def list_sets(shop: SmallShop, tally: Tally, listing: Listing, slot: int, lowest
             store(spare, 2 * job + side, 0, after)
             store(spare, 2 * job + 1 - side, 0, load(spare, 2 * job + 3 - side, 0))
             fits = not any_above(splat(0), after)
-        if fits and _may_fit(shop, tally, site, chosen) and may_share(shop, tally, 0, slot, everything ^ chosen):
+        if fits and _may_fit(shop, cache, site, chosen) and may_share(shop, cache, 0, slot, everything ^ chosen):
             listing.sets[listing.at[COUNT]] = chosen
             listing.at[COUNT] += 1
         settled = chosen >> job << job
         chosen, job = settled - 1, trailing_zeros(settled | 1 << shop.jobs) + 1
-        tally.work[0] -= 20
+        cache.work[0] -= 20
     listing.at[NEXT] = chosen
 
 
 @inline
 def _begin_side(
-    shop: SmallShop, tally: Tally, listing: Listing, side: int, table: int, lines: int, room: Vector
+    shop: SmallShop, cache: LoadCache, listing: Listing, side: int, table: int, lines: int, room: Vector
 ) -> None:
     """After `least_loads` of all jobs."""
-    changeovers(shop, tally, table, (1 << shop.jobs) - 1)
-    store(listing.spare, 2 * shop.jobs + side, 0, room + saved(shop, tally, lines))
+    changeovers(shop, cache, table, (1 << shop.jobs) - 1)
+    store(listing.spare, 2 * shop.jobs + side, 0, room + saved(shop, cache, lines))
     for job in range(shop.jobs):
-        store(listing.adds, 4 * job + side, 0, load(tally.adds, job, 0))
-        store(listing.adds, 4 * job + 2 + side, 0, load(tally.adds, job, 0) + load(tally.changeover, job, 0))
+        store(listing.adds, 4 * job + side, 0, load(cache.adds, job, 0))
+        store(listing.adds, 4 * job + 2 + side, 0, load(cache.adds, job, 0) + load(cache.changeover, job, 0))
 
 
 @inline
-def _may_fit(shop: SmallShop, tally: Tally, site: int, jobs: int) -> bool:
-    ends = least_loads(shop, tally, site, shop.jobs, jobs)
-    return jobs == 0 or has_room(shop, tally, site, jobs, 1, load(shop.room, site, 0) - ends)
+def _may_fit(shop: SmallShop, cache: LoadCache, site: int, jobs: int) -> bool:
+    ends = least_loads(shop, cache, site, shop.jobs, jobs)
+    return jobs == 0 or has_room(shop, cache, site, jobs, 1, load(shop.room, site, 0) - ends)

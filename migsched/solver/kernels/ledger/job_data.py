@@ -11,18 +11,24 @@ from migsched.model.levels import GOALS
 from migsched.shop.lines.shop import FIRST, NOWHERE, LineShop
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import inline
-from migsched.solver.kernels.ledger.pausing import Stops, stops_of
-from migsched.solver.kernels.line_layout import Nodes, Plant, looked_up, setup_rows
+from migsched.solver.kernels.ledger.pausing import PauseTables, pause_tables_of
+from migsched.solver.kernels.line_layout import LineLayout, Nodes, looked_up, setup_rows
 from migsched.solver.kernels.vectors import LANES, Doubles, Floats, Vector, gather, item, lane_rows, load, narrow, wide
 
-# The lanes of a vector of goals. NEAR_MISSES is each job's tardiness up to a cap, which gives late_jobs a slope.
+# The places in a vector of goals. NEAR_MISSES is each job's tardiness up to a cap, which gives late_jobs a slope.
 MAKESPAN, SETUP_TIME, TARDINESS, LATE_JOBS, FLOW_TIME, CHANGES, SITE_CHANGES, NEAR_MISSES = range(len(GOALS) + 1)
-# Two lanes of a job's facts that no goal counts from, and two that also have a name of their own.
-ASSEMBLY_TIME, WEIGHT, DUE_DATE, RELEASE = MAKESPAN, SETUP_TIME, TARDINESS, FLOW_TIME
+
+# A job's `facts` are such a vector too. Each goal's place has the time from which the job's end counts toward that
+# goal, so one subtraction serves them all. The first two goals do not sum over jobs, and lend their places.
+ASSEMBLY_TIME = MAKESPAN
+WEIGHT = SETUP_TIME
+DUE_DATE = TARDINESS
+RELEASE = FLOW_TIME
+
 _EXACT_IN_FLOAT32 = 2**24
 
 
-class Terms(NamedTuple):
+class JobData(NamedTuple):
     skips: bool  # whether any job skips a machine
     pauses: bool
     differs: bool  # whether a line of jobs takes other times, or runs by another clock, in another factory
@@ -30,33 +36,33 @@ class Terms(NamedTuple):
     variant: Nodes  # [job, factory]; empty if each job is its only one
     processing: Doubles  # [variant, lane]; negative for a skipped machine
     facts: Doubles  # [variant, goal]: from when its end counts
-    stops: Stops
+    pause_tables: PauseTables
     residues: Floats  # what the plant's setups lost in rounding; empty if nothing
     home: Nodes  # by job, its factory in the initial plan; empty without one
     previous: Nodes  # by job, the node that it follows there
     unit: Doubles  # [lane, lane]: the identity
 
 
-def terms_of(shop: LineShop, plant: Plant, reach: int) -> Terms:
+def job_data_of(shop: LineShop, layout: LineLayout, reach: int) -> JobData:
     """With the pauses that begin before `reach`."""
     varies = shop.work.varies
-    times, variant = shop.work.variants if varies else shop.least, shop.work.variant[: plant.jobs * varies]
-    processing, facts = (lane_rows(len(times.due), width, np.float64) for width in (plant.width, LANES))
-    processing[:, : plant.machines] = np.where(times.uses, times.processing, -1)
+    times, variant = shop.work.variants if varies else shop.least, shop.work.variant[: layout.jobs * varies]
+    processing, facts = (lane_rows(len(times.due), width, np.float64) for width in (layout.width, LANES))
+    processing[:, : layout.machines] = np.where(times.uses, times.processing, -1)
     facts[:], facts[:, RELEASE], facts[:, ASSEMBLY_TIME] = times.due[:, None], times.release, times.assembly
     facts[variant.T if varies else slice(None), WEIGHT] = shop.weight
-    residues = lane_rows(0, plant.width)
+    residues = lane_rows(0, layout.width)
     if max(setups.longest for setups in shop.setups) > _EXACT_IN_FLOAT32:
-        lost = setup_rows([setups.changed(_residue) for setups in shop.setups], plant.width, plant.mixed)[0]
+        lost = setup_rows([setups.changed(_residue) for setups in shop.setups], layout.width, layout.mixed)[0]
         residues = lost if lost.any() else residues
     home = previous = np.zeros(0, np.int64)
     if shop.places:
         home = shop.places.factory
-        previous = np.where(shop.places.previous == FIRST, plant.jobs + home, shop.places.previous)
-    unit = lane_rows(plant.width, plant.width, np.float64)
+        previous = np.where(shop.places.previous == FIRST, layout.jobs + home, shop.places.previous)
+    unit = lane_rows(layout.width, layout.width, np.float64)
     np.fill_diagonal(unit, 1)
     has_own_clocks = len(set(shop.pauses)) > 1 and any(pauses.common for pauses in shop.pauses)
-    return Terms(
+    return JobData(
         skips=shop.has_skips,
         pauses=shop.has_pauses,
         differs=shop.work.varies or shop.has_setups_by_factory or has_own_clocks,
@@ -64,7 +70,7 @@ def terms_of(shop: LineShop, plant: Plant, reach: int) -> Terms:
         variant=np.ascontiguousarray(variant, np.int32),
         processing=processing,
         facts=facts,
-        stops=stops_of(shop.pauses, plant.width, reach),
+        pause_tables=pause_tables_of(shop.pauses, layout.width, reach),
         residues=residues,
         home=home.astype(np.int32),
         previous=previous.astype(np.int32),
@@ -77,56 +83,62 @@ def _residue(ticks: Ints) -> Floats:
 
 
 @inline
-def is_uniform(terms: Terms) -> bool:
-    return not (terms.skips | terms.pauses | terms.differs)
+def is_uniform(job_data: JobData) -> bool:
+    return not (job_data.skips | job_data.pauses | job_data.differs)
 
 
 @inline
-def as_uniform(terms: Terms) -> Terms:
+def as_uniform(job_data: JobData) -> JobData:
     """The same, with constants: the compiler then drops all that such a shop does not need."""
-    return Terms(False, False, False, *terms[3:])
+    return JobData(False, False, False, *job_data[3:])
 
 
 @inline
-def variant_of(plant: Plant, terms: Terms, job: int, factory: int) -> int:
-    return item(terms.variant, job * plant.factories + factory) if terms.differs and len(terms.variant) else job
+def variant_of(layout: LineLayout, job_data: JobData, job: int, factory: int) -> int:
+    return (
+        item(job_data.variant, job * layout.factories + factory) if job_data.differs and len(job_data.variant) else job
+    )
 
 
 @inline
-def fact(terms: Terms, variant: int, which: int) -> float:
-    return item(terms.facts, variant * LANES + which)  # type: ignore[no-any-return]
+def fact(job_data: JobData, variant: int, which: int) -> float:
+    return item(job_data.facts, variant * LANES + which)  # type: ignore[no-any-return]
 
 
 @inline
-def time_in(plant: Plant, terms: Terms, factory: int, job: int, lane: int) -> Vector:
+def time_in(layout: LineLayout, job_data: JobData, factory: int, job: int, lane: int) -> Vector:
     """Its processing there, roughly."""
-    if terms.differs and len(terms.variant) and job < plant.jobs:
-        return narrow(load(terms.processing, variant_of(plant, terms, job, factory), lane))
-    return load(plant.processing, job, lane)
+    if job_data.differs and len(job_data.variant) and job < layout.jobs:
+        return narrow(load(job_data.processing, variant_of(layout, job_data, job, factory), lane))
+    return load(layout.processing, job, lane)
 
 
 @inline
-def setup_after(plant: Plant, terms: Terms, factory: int, before: int, after: int, lane: int) -> Vector:
+def setup_after(layout: LineLayout, job_data: JobData, factory: int, before: int, after: int, lane: int) -> Vector:
     """Where no job skips a machine."""
-    table = item(plant.table, factory) if terms.differs else 0
-    time = wide(looked_up(plant, plant.setups, table, before, after, lane))
-    return time + wide(looked_up(plant, terms.residues, table, before, after, lane)) if len(terms.residues) else time
+    table = item(layout.table, factory) if job_data.differs else 0
+    time = wide(looked_up(layout, layout.setups, table, before, after, lane))
+    return (
+        time + wide(looked_up(layout, job_data.residues, table, before, after, lane))
+        if len(job_data.residues)
+        else time
+    )
 
 
 @inline
-def setup_between(plant: Plant, terms: Terms, factory: int, rows: Vector, columns: Vector) -> Vector:
+def setup_between(layout: LineLayout, job_data: JobData, factory: int, rows: Vector, columns: Vector) -> Vector:
     """For the plant's offsets, which may be another job's in each lane."""
-    table = item(plant.table, factory) * plant.width
-    time = wide(gather(plant.setups, table, rows, columns))
-    return time + wide(gather(terms.residues, table, rows, columns)) if len(terms.residues) else time
+    table = item(layout.table, factory) * layout.width
+    time = wide(gather(layout.setups, table, rows, columns))
+    return time + wide(gather(job_data.residues, table, rows, columns)) if len(job_data.residues) else time
 
 
 @inline
-def is_known(terms: Terms, job: int) -> bool:
+def is_known(job_data: JobData, job: int) -> bool:
     """Whether the initial plan has the job."""
-    return len(terms.home) > 0 and item(terms.home, job) != NOWHERE
+    return len(job_data.home) > 0 and item(job_data.home, job) != NOWHERE
 
 
 @inline
-def has_changed(terms: Terms, job: int, factory: int, known_before: int) -> bool:
-    return (item(terms.home, job) != factory) | (item(terms.previous, job) != known_before)  # type: ignore[no-any-return]
+def has_changed(job_data: JobData, job: int, factory: int, known_before: int) -> bool:
+    return (item(job_data.home, job) != factory) | (item(job_data.previous, job) != known_before)  # type: ignore[no-any-return]

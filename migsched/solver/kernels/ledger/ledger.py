@@ -21,7 +21,7 @@ from migsched.solver.kernels.ledger.job_data import (
     SITE_CHANGES,
     TARDINESS,
     WEIGHT,
-    Terms,
+    JobData,
     as_uniform,
     fact,
     has_changed,
@@ -33,7 +33,7 @@ from migsched.solver.kernels.ledger.job_data import (
 )
 from migsched.solver.kernels.ledger.next_job import advance, end_of, if_used
 from migsched.solver.kernels.ledger.pausing import marked
-from migsched.solver.kernels.line_layout import Nodes, Plant, node_at
+from migsched.solver.kernels.line_layout import LineLayout, Nodes, node_at
 from migsched.solver.kernels.lines import Lines, end_node
 from migsched.solver.kernels.vectors import (
     LANES,
@@ -55,7 +55,7 @@ TRIALS = 2  # rows after the nodes', one for each splice of a move
 
 
 class Ledger(NamedTuple):
-    tariff: Doubles  # [2, goal]: what each goal costs, and how many ticks of a job count toward it
+    price_table: Doubles  # [2, goal]: what each goal costs, and how many ticks of a job count toward it
     done: Doubles  # [row, lane]. An end node has the row of the node before it
     built: Doubles
     sums: Doubles  # [row, goal], but for the makespan and the setup time
@@ -82,21 +82,23 @@ class Head(NamedTuple):
     end: float
 
 
-def new_ledger(shop: LineShop, plant: Plant) -> Ledger:
-    rows = plant.jobs + 2 * plant.factories + TRIALS
-    done, built, *backward = (lane_rows(rows, plant.width, np.float64) for _ in range(6))
-    tariff, sums, setups = (lane_rows(count, LANES, np.float64) for count in (2, rows, rows))
+def new_ledger(shop: LineShop, layout: LineLayout) -> Ledger:
+    rows = layout.jobs + 2 * layout.factories + TRIALS
+    done, built, *backward = (lane_rows(rows, layout.width, np.float64) for _ in range(6))
+    price_table, sums, setups = (lane_rows(count, LANES, np.float64) for count in (2, rows, rows))
     for factory, pauses in enumerate(shop.pauses):
         ready = [*shop.machine_ready[factory].tolist(), int(shop.assembly_ready[factory])]
-        *done[plant.jobs + factory, : plant.machines], built[plant.jobs + factory] = map(marked, pauses.lanes, ready)
+        *done[layout.jobs + factory, : layout.machines], built[layout.jobs + factory] = map(
+            marked, pauses.by_unit, ready
+        )
     known, end, assembly_left = np.arange(rows, dtype=np.int32), np.zeros(rows), np.zeros(rows)
-    set_for, next_for = (lane_rows(rows * shop.has_skips, plant.width, np.int64) for _ in range(2))
+    set_for, next_for = (lane_rows(rows * shop.has_skips, layout.width, np.int64) for _ in range(2))
     if shop.has_skips:
-        set_for[:-TRIALS], next_for[:] = plant.row_offset, plant.column_offset[-1]
+        set_for[:-TRIALS], next_for[:] = layout.row_offset, layout.column_offset[-1]
     done_slope, built_slope, onward, forced = backward
     onward[:] = -np.inf
     return Ledger(
-        tariff,
+        price_table,
         done,
         built,
         sums,
@@ -129,95 +131,105 @@ def keep(ledger: Ledger, row: int, head: Head) -> None:
 
 
 @inline
-def copy_rest(plant: Plant, terms: Terms, ledger: Ledger, source: int, target: int) -> None:
+def copy_rest(layout: LineLayout, job_data: JobData, ledger: Ledger, source: int, target: int) -> None:
     """What a head leaves in its row."""
-    for lane in range(LANES, plant.width, LANES):
+    for lane in range(LANES, layout.width, LANES):
         store(ledger.done, target, lane, load(ledger.done, source, lane))
         store(ledger.built, target, lane, load(ledger.built, source, lane))
-    copy_states(plant, terms, ledger, source, target)
+    copy_states(layout, job_data, ledger, source, target)
 
 
 @inline
-def copy_states(plant: Plant, terms: Terms, ledger: Ledger, source: int, target: int) -> None:
-    for lane in range(0, plant.width * terms.skips, LANES):
+def copy_states(layout: LineLayout, job_data: JobData, ledger: Ledger, source: int, target: int) -> None:
+    for lane in range(0, layout.width * job_data.skips, LANES):
         store(ledger.set_for, target, lane, load(ledger.set_for, source, lane))
 
 
 @inline
 def extended(
-    plant: Plant, terms: Terms, ledger: Ledger, head: Head, row: int, factory: int, before: int, job: int
+    layout: LineLayout, job_data: JobData, ledger: Ledger, head: Head, row: int, factory: int, before: int, job: int
 ) -> Head:
     """The head after one more job. The rest of it is in `row`, before and after."""
-    variant = variant_of(plant, terms, job, factory)
-    setups = _set_up(plant, terms, ledger, row, factory, before, job, variant, 0)
-    done, built, _, _ = advance(terms, factory, variant, 0, head.done, setups, head.built)
+    variant = variant_of(layout, job_data, job, factory)
+    setups = _set_up(layout, job_data, ledger, row, factory, before, job, variant, 0)
+    done, built, _, _ = advance(job_data, factory, variant, 0, head.done, setups, head.built)
     latest = built
-    for lane in range(LANES, plant.width, LANES):
-        setup = _set_up(plant, terms, ledger, row, factory, before, job, variant, lane)
-        far = advance(terms, factory, variant, lane, load(ledger.done, row, lane), setup, load(ledger.built, row, lane))
+    for lane in range(LANES, layout.width, LANES):
+        setup = _set_up(layout, job_data, ledger, row, factory, before, job, variant, lane)
+        far = advance(
+            job_data, factory, variant, lane, load(ledger.done, row, lane), setup, load(ledger.built, row, lane)
+        )
         store(ledger.done, row, lane, far[0])
         store(ledger.built, row, lane, far[1])
         setups, latest = setups + setup, maximum(latest, far[1])
-    end = end_of(terms, factory, latest)
-    known, caps = head.known, load(ledger.tariff, CAPS, 0)
-    counted = maximum(wide(end) - load(terms.facts, variant, 0), wide(0))
-    sums = head.sums + wide(fact(terms, variant, WEIGHT)) * where_above(counted, caps, caps, counted)
-    if is_known(terms, job):
-        sums, known = sums + wide(has_changed(terms, job, factory, known)) * load(terms.unit, CHANGES, 0), job
-        sums = sums + wide(item(terms.home, job) != factory) * load(terms.unit, SITE_CHANGES, 0)
+    end = end_of(job_data, factory, latest)
+    known, caps = head.known, load(ledger.price_table, CAPS, 0)
+    counted = maximum(wide(end) - load(job_data.facts, variant, 0), wide(0))
+    sums = head.sums + wide(fact(job_data, variant, WEIGHT)) * where_above(counted, caps, caps, counted)
+    if is_known(job_data, job):
+        sums, known = sums + wide(has_changed(job_data, job, factory, known)) * load(job_data.unit, CHANGES, 0), job
+        sums = sums + wide(item(job_data.home, job) != factory) * load(job_data.unit, SITE_CHANGES, 0)
     return Head(done, built, sums, head.setups + setups, known, end)
 
 
 @inline
 def _set_up(
-    plant: Plant, terms: Terms, ledger: Ledger, row: int, factory: int, before: int, job: int, variant: int, lane: int
+    layout: LineLayout,
+    job_data: JobData,
+    ledger: Ledger,
+    row: int,
+    factory: int,
+    before: int,
+    job: int,
+    variant: int,
+    lane: int,
 ) -> Vector:
-    if not terms.skips:
-        return setup_after(plant, terms, factory, before, job, lane)
-    state, processing = load(ledger.set_for, row, lane), load(terms.processing, variant, lane)
-    store(ledger.set_for, row, lane, if_used(processing, load(plant.row_offset, job, lane), state))
+    if not job_data.skips:
+        return setup_after(layout, job_data, factory, before, job, lane)
+    state, processing = load(ledger.set_for, row, lane), load(job_data.processing, variant, lane)
+    store(ledger.set_for, row, lane, if_used(processing, load(layout.row_offset, job, lane), state))
     return if_used(
-        processing, setup_between(plant, terms, factory, state, load(plant.column_offset, job, lane)), wide(0)
+        processing, setup_between(layout, job_data, factory, state, load(layout.column_offset, job, lane)), wide(0)
     )
 
 
 @kernel
-def open_books(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger) -> None:
-    for factory in range(plant.factories):
-        update_books(plant, terms, lines, ledger, plant.jobs + factory)
+def compute_ledger(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger) -> None:
+    for factory in range(layout.factories):
+        update_ledger(layout, job_data, lines, ledger, layout.jobs + factory)
 
 
 @routine
-def update_books(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, node: int) -> None:
+def update_ledger(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, node: int) -> None:
     """After the links of a line changed from this node on."""
-    book_heads(plant, terms, lines, ledger, node)
-    last = node_at(lines.before, end_node(plant, lines.factory[node]))
-    for machine in range(plant.machines if last < plant.jobs else 0):
+    book_heads(layout, job_data, lines, ledger, node)
+    last = node_at(lines.before, end_node(layout, lines.factory[node]))
+    for machine in range(layout.machines if last < layout.jobs else 0):
         lines.built[last, machine] = ledger.built[last, machine]
-    for lane in range(0, plant.width if last < plant.jobs else 0, LANES):
-        if is_uniform(terms):
-            _pass_back(plant, as_uniform(terms), lines, ledger, last, lane)
+    for lane in range(0, layout.width if last < layout.jobs else 0, LANES):
+        if is_uniform(job_data):
+            _pass_back(layout, as_uniform(job_data), lines, ledger, last, lane)
         else:
-            _pass_back(plant, terms, lines, ledger, last, lane)
+            _pass_back(layout, job_data, lines, ledger, last, lane)
 
 
 @routine
-def book_heads(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, node: int) -> None:
+def book_heads(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, node: int) -> None:
     """Of `lines`, it keeps up the places and the ends."""
-    if is_uniform(terms):
-        _pass_forward(plant, as_uniform(terms), lines, ledger, node)
+    if is_uniform(job_data):
+        _pass_forward(layout, as_uniform(job_data), lines, ledger, node)
     else:
-        _pass_forward(plant, terms, lines, ledger, node)
+        _pass_forward(layout, job_data, lines, ledger, node)
 
 
 @inline
-def _pass_forward(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, node: int) -> None:
+def _pass_forward(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, node: int) -> None:
     factory, position, head = node_at(lines.factory, node), lines.position[node] + 1, head_at(ledger, node)
-    while node < end_node(plant, 0):
+    while node < end_node(layout, 0):
         job = node_at(lines.after, node)
-        copy_rest(plant, terms, ledger, node, job)
-        if job < plant.jobs:
-            head = extended(plant, terms, ledger, head, job, factory, node, job)
+        copy_rest(layout, job_data, ledger, node, job)
+        if job < layout.jobs:
+            head = extended(layout, job_data, ledger, head, job, factory, node, job)
         keep(ledger, job, head)
         lines.factory[job], lines.position[job] = factory, position
         node, position = job, position + 1
@@ -225,39 +237,39 @@ def _pass_forward(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, node
 
 
 @inline
-def _pass_back(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, job: int, lane: int) -> None:
+def _pass_back(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, job: int, lane: int) -> None:
     """Each job's rate of cost goes to the lane that it waits for, and back along whatever that lane waited for.
 
     A lane's own pauses are taken to stay between the jobs where they now are.
     """
-    zero, prices, factory = wide(0), ledger.tariff[PRICES], node_at(lines.factory, job)
+    zero, prices, factory = wide(0), ledger.price_table[PRICES], node_at(lines.factory, job)
     done_slope, built_slope, onward, forced, assembly_left = zero, zero, wide(-np.inf), zero, 0.0
-    next_for = load(plant.column_offset, end_node(plant, factory), lane)
-    while job < plant.jobs:
+    next_for = load(layout.column_offset, end_node(layout, factory), lane)
+    while job < layout.jobs:
         store(ledger.done_slope, job, lane, done_slope)
         store(ledger.built_slope, job, lane, built_slope)
         store(ledger.onward, job, lane, onward)
         store(ledger.forced, job, lane, forced)
         ledger.assembly_left[job] = assembly_left
-        before, variant = node_at(lines.before, job), variant_of(plant, terms, job, factory)
-        processing, free = load(terms.processing, variant, lane), load(ledger.done, before, lane)
-        if terms.skips:
+        before, variant = node_at(lines.before, job), variant_of(layout, job_data, job, factory)
+        processing, free = load(job_data.processing, variant, lane), load(ledger.done, before, lane)
+        if job_data.skips:
             store(ledger.next_for, job, lane, next_for)
-            column = load(plant.column_offset, job, lane)
-            setup = setup_between(plant, terms, factory, load(ledger.set_for, before, lane), column)
+            column = load(layout.column_offset, job, lane)
+            setup = setup_between(layout, job_data, factory, load(ledger.set_for, before, lane), column)
             next_for = if_used(processing, column, next_for)
         else:
-            setup = setup_after(plant, terms, factory, before, job, lane)
-        done, _, release, part = advance(terms, factory, variant, lane, free, setup, zero)
+            setup = setup_after(layout, job_data, factory, before, job, lane)
+        done, _, release, part = advance(job_data, factory, variant, lane, free, setup, zero)
 
-        rate = prices[FLOW_TIME] + prices[TARDINESS] * (item(ledger.end, job) > fact(terms, variant, DUE_DATE))
-        waits_for = load(terms.unit, _last_lane(ledger, job), lane)
-        arriving = built_slope + wide(rate * fact(terms, variant, WEIGHT)) * waits_for
+        rate = prices[FLOW_TIME] + prices[TARDINESS] * (item(ledger.end, job) > fact(job_data, variant, DUE_DATE))
+        waits_for = load(job_data.unit, _last_lane(ledger, job), lane)
+        arriving = built_slope + wide(rate * fact(job_data, variant, WEIGHT)) * waits_for
         built_slope = where_above(load(ledger.built, before, lane), part, arriving, zero)
         passed_on = where_above(release, free + setup, zero, done_slope + (arriving - built_slope))
         done_slope = if_used(processing, passed_on, done_slope)
 
-        assembly_left += fact(terms, variant, ASSEMBLY_TIME)
+        assembly_left += fact(job_data, variant, ASSEMBLY_TIME)
         through_part = part + wide(assembly_left)
         from_start = processing + maximum(onward, through_part - done)
         forced = maximum(forced, if_used(processing, release + from_start, through_part))

@@ -1,11 +1,11 @@
 """One more job on eight lanes, which it may skip and which may pause."""
 
 from migsched.solver.kernels.jit import inline
-from migsched.solver.kernels.ledger.job_data import ASSEMBLY_TIME, RELEASE, Terms, fact
+from migsched.solver.kernels.ledger.job_data import ASSEMBLY_TIME, RELEASE, JobData, fact
 from migsched.solver.kernels.ledger.pausing import (
     ASSEMBLY_OWN,
     MACHINES_OWN,
-    Stops,
+    PauseTables,
     elapsed_time,
     factory_time,
     from_machine_time,
@@ -24,27 +24,27 @@ def if_used(processing: Vector, then: Vector, otherwise: Vector) -> Vector:
 
 @inline
 def advance(
-    terms: Terms, factory: int, variant: int, lane: int, free: Vector, setup: Vector, built: Vector
+    job_data: JobData, factory: int, variant: int, lane: int, free: Vector, setup: Vector, built: Vector
 ) -> Advanced:
-    processing = load(terms.processing, variant, lane)
-    release, assembly = fact(terms, variant, RELEASE), fact(terms, variant, ASSEMBLY_TIME)
-    if terms.pauses:
-        return _with_pauses(terms.stops, factory, lane, processing, release, assembly, free, setup, built)
+    processing = load(job_data.processing, variant, lane)
+    release, assembly = fact(job_data, variant, RELEASE), fact(job_data, variant, ASSEMBLY_TIME)
+    if job_data.pauses:
+        return _with_pauses(job_data.pause_tables, factory, lane, processing, release, assembly, free, setup, built)
     done = maximum(free + setup, wide(release)) + processing
-    if not terms.skips:
+    if not job_data.skips:
         return done, maximum(built, done) + wide(assembly), wide(release), done
     part = if_used(processing, done, wide(release))
     return if_used(processing, done, free), maximum(built, part) + wide(assembly), wide(release), part
 
 
 @inline
-def end_of(terms: Terms, factory: int, built: Vector) -> float:
-    return elapsed_time(terms.stops, factory, largest(built)) if terms.pauses else largest(built)
+def end_of(job_data: JobData, factory: int, built: Vector) -> float:
+    return elapsed_time(job_data.pause_tables, factory, largest(built)) if job_data.pauses else largest(built)
 
 
 @inline
 def _with_pauses(
-    stops: Stops,
+    pause_tables: PauseTables,
     factory: int,
     lane: int,
     processing: Vector,
@@ -56,10 +56,10 @@ def _with_pauses(
 ) -> Advanced:
     released = own = wide(0)
     if release:
-        released = wide(factory_time(stops, factory, release))
-        own = lane_time(stops, factory, MACHINES_OWN, lane, released)
+        released = wide(factory_time(pause_tables, factory, release))
+        own = lane_time(pause_tables, factory, MACHINES_OWN, lane, released)
     done = unmarked(maximum(free + setup, own) + processing, maximum(free, own))
-    part = if_used(processing, maximum(from_machine_time(stops, factory, lane, done), released), released)
-    part = lane_time(stops, factory, ASSEMBLY_OWN, lane, part)
+    part = if_used(processing, maximum(from_machine_time(pause_tables, factory, lane, done), released), released)
+    part = lane_time(pause_tables, factory, ASSEMBLY_OWN, lane, part)
     start = maximum(built, part)
     return if_used(processing, done, free), unmarked(start + wide(assembly), start), floor(own), floor(part)

@@ -32,13 +32,13 @@ COMMON, ASSEMBLY, MACHINES_OWN, ASSEMBLY_OWN = range(4)  # a factory's two lists
 _MARK = 0.5
 
 
-class Stops(NamedTuple):
+class PauseTables(NamedTuple):
     extents: Ints  # [factory, 4, 2]: its first row, and the one past its last
     lists: Doubles  # [pause, 4], in elapsed time
     own: Doubles  # [3 * pause, lane]: its start in factory time, its length, and its start in the lane's time
 
 
-def stops_of(factories: list[FactoryPauses], width: int, reach: int) -> Stops:
+def pause_tables_of(factories: list[FactoryPauses], width: int, reach: int) -> PauseTables:
     """The pauses that begin before `reach`."""
     lists: list[Ints] = []
     own: list[Doubles] = []
@@ -46,7 +46,7 @@ def stops_of(factories: list[FactoryPauses], width: int, reach: int) -> Stops:
     listed = run = 0
     for pauses in {id(pauses): pauses for pauses in factories}.values():
         extents[id(pauses)] = []
-        for lane in (pauses.common, pauses.lanes[-1]):
+        for lane in (pauses.common, pauses.by_unit[-1]):
             lists.append(lane.rows(reach).T)
             extents[id(pauses)].append((listed, listed := listed + len(lists[-1])))
         *machines, assembly = (_in_factory_time(pauses.common, own, reach) for own in pauses.own)
@@ -56,7 +56,7 @@ def stops_of(factories: list[FactoryPauses], width: int, reach: int) -> Stops:
     rows = lane_rows(run, width, np.float64)
     np.concatenate(own, out=rows)
     listing = np.ascontiguousarray(np.concatenate(lists), np.float64)
-    return Stops(np.array([extents[id(pauses)] for pauses in factories]), listing, rows)
+    return PauseTables(np.array([extents[id(pauses)] for pauses in factories]), listing, rows)
 
 
 def marked(pauses: Pauses, time: int) -> float:
@@ -80,39 +80,43 @@ def _side_by_side(lanes: list[Ints], width: int) -> Doubles:
 
 
 @inline
-def _extent(stops: Stops, factory: int, which: int) -> tuple[int, int]:
-    return item(stops.extents, 8 * factory + 2 * which), item(stops.extents, 8 * factory + 2 * which + 1)
+def _extent(pause_tables: PauseTables, factory: int, which: int) -> tuple[int, int]:
+    return item(pause_tables.extents, 8 * factory + 2 * which), item(pause_tables.extents, 8 * factory + 2 * which + 1)
 
 
 @inline
-def _last_before(stops: Stops, factory: int, which: int, column: int, time: float) -> int:
+def _last_before(pause_tables: PauseTables, factory: int, which: int, column: int, time: float) -> int:
     """Where that pause's row begins. Each list opens with one before time 0."""
-    row, past = _extent(stops, factory, which)
+    row, past = _extent(pause_tables, factory, which)
     count = past - row
     while count > 1:
         half = count >> 1
-        row, count = row + half * (item(stops.lists, 4 * (row + half) + column) < time), count - half
+        row, count = row + half * (item(pause_tables.lists, 4 * (row + half) + column) < time), count - half
     return 4 * row
 
 
 @inline
-def factory_time(stops: Stops, factory: int, time: float) -> float:
-    row = _last_before(stops, factory, COMMON, _START, time)
-    return max(time, item(stops.lists, row + _END) + _MARK) - item(stops.lists, row + _LOST)  # type: ignore[no-any-return]
+def factory_time(pause_tables: PauseTables, factory: int, time: float) -> float:
+    row = _last_before(pause_tables, factory, COMMON, _START, time)
+    return max(time, item(pause_tables.lists, row + _END) + _MARK) - item(pause_tables.lists, row + _LOST)  # type: ignore[no-any-return]
 
 
 @inline
-def elapsed_time(stops: Stops, factory: int, built: float) -> float:
+def elapsed_time(pause_tables: PauseTables, factory: int, built: float) -> float:
     """From the assembly's time."""
-    return np.floor(built) + item(stops.lists, _last_before(stops, factory, ASSEMBLY, _WORKED, built) + _LOST)  # type: ignore[no-any-return]
+    row = _last_before(pause_tables, factory, ASSEMBLY, _WORKED, built)
+    return np.floor(built) + item(pause_tables.lists, row + _LOST)  # type: ignore[no-any-return]
 
 
 @inline
-def lane_time(stops: Stops, factory: int, which: int, lane: int, time: Vector) -> Vector:
+def lane_time(pause_tables: PauseTables, factory: int, which: int, lane: int, time: Vector) -> Vector:
     """From factory time."""
-    (row, past), lost = _extent(stops, factory, which), wide(0)
+    (row, past), lost = _extent(pause_tables, factory, which), wide(0)
     while row < past:
-        since, length = maximum(time - load(stops.own, row, lane), wide(0)), load(stops.own, row + 1, lane)
+        since, length = (
+            maximum(time - load(pause_tables.own, row, lane), wide(0)),
+            load(pause_tables.own, row + 1, lane),
+        )
         if lanes_equal(since, wide(0)) == ALL_LANES:
             break
         since = maximum(since - wide(_MARK), wide(0))
@@ -121,11 +125,11 @@ def lane_time(stops: Stops, factory: int, which: int, lane: int, time: Vector) -
 
 
 @inline
-def from_machine_time(stops: Stops, factory: int, lane: int, done: Vector) -> Vector:
+def from_machine_time(pause_tables: PauseTables, factory: int, lane: int, done: Vector) -> Vector:
     """To factory time."""
-    (row, past), time = _extent(stops, factory, MACHINES_OWN), floor(done)
+    (row, past), time = _extent(pause_tables, factory, MACHINES_OWN), floor(done)
     while row < past:
-        lost = where_above(done, load(stops.own, row + 2, lane), load(stops.own, row + 1, lane), wide(0))
+        lost = where_above(done, load(pause_tables.own, row + 2, lane), load(pause_tables.own, row + 1, lane), wide(0))
         if lanes_equal(lost, wide(0)) == ALL_LANES:
             break
         time, row = time + lost, row + 3

@@ -6,7 +6,7 @@ from migsched.solver.kernels.routes.indexing import inline
 from migsched.solver.kernels.routes.layout import GOAL_COUNT, MAKESPAN, Reals
 
 
-class Aims(NamedTuple):
+class Criteria(NamedTuple):
     prices: Reals  # by goal: the energy that annealing lowers is the goals' sum at these prices
     levels: Reals  # [level, goal]: the prices of the objective's levels, after one that counts forbidden changeovers
     caps: Reals  # for the first few levels: no move takes one of them above its cap, or further above it
@@ -14,27 +14,27 @@ class Aims(NamedTuple):
 
 
 @inline
-def level_cost(aims: Aims, level: int, goals: Reals) -> float:
-    cost = aims.levels[level, MAKESPAN] * max(goals[MAKESPAN], aims.least_makespan)
+def level_cost(criteria: Criteria, level: int, goals: Reals) -> float:
+    cost = criteria.levels[level, MAKESPAN] * max(goals[MAKESPAN], criteria.least_makespan)
     for goal in range(MAKESPAN + 1, GOAL_COUNT):
-        cost += aims.levels[level, goal] * goals[goal]
+        cost += criteria.levels[level, goal] * goals[goal]
     return cost
 
 
 @inline
-def is_better(aims: Aims, goals: Reals, others: Reals) -> bool:
+def is_better(criteria: Criteria, goals: Reals, others: Reals) -> bool:
     """On the first level on which they differ."""
-    for level in range(len(aims.levels)):
-        cost, other = level_cost(aims, level, goals), level_cost(aims, level, others)
+    for level in range(len(criteria.levels)):
+        cost, other = level_cost(criteria, level, goals), level_cost(criteria, level, others)
         if cost != other:
             return cost < other
     return False
 
 
 @inline
-def keeps_caps(aims: Aims, goals: Reals, before: Reals) -> bool:
-    for level in range(len(aims.caps)):
-        if level_cost(aims, level, goals) > max(aims.caps[level], level_cost(aims, level, before)):
+def keeps_caps(criteria: Criteria, goals: Reals, before: Reals) -> bool:
+    for level in range(len(criteria.caps)):
+        if level_cost(criteria, level, goals) > max(criteria.caps[level], level_cost(criteria, level, before)):
             return False
     return True
 

@@ -21,11 +21,11 @@ from migsched.solver.kernels.routes.layout import (
     NEW,
     NONE,
     SETUP_TIME,
-    Arrangement,
     Layout,
     Numbers,
     Reals,
     Records,
+    RoutePlan,
     add_job,
     finish,
     is_stranded,
@@ -70,8 +70,8 @@ class Snapshot(NamedTuple):
     factory: Numbers
     goals: Reals
 
-    def arrangement(self) -> Arrangement:
-        return Arrangement(np.argsort(self.key), self.choice.copy(), self.factory.copy())
+    def route_plan(self) -> RoutePlan:
+        return RoutePlan(np.argsort(self.key), self.choice.copy(), self.factory.copy())
 
 
 def new_graph(layout: Layout) -> Graph:
@@ -89,7 +89,7 @@ def new_snapshot(layout: Layout) -> Snapshot:
 
 
 @kernel
-def load(layout: Layout, graph: Graph, plan: Arrangement) -> None:
+def load(layout: Layout, graph: Graph, plan: RoutePlan) -> None:
     """Links the graph as the plan says, and times it."""
     count = len(layout.operations)
     for unit in range(len(layout.units)):

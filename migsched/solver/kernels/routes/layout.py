@@ -108,7 +108,7 @@ class Layout(NamedTuple):
     has_old_plan: bool  # whether `changes` are counted
 
 
-class Arrangement(NamedTuple):
+class RoutePlan(NamedTuple):
     """A plan for the open work."""
 
     order: Numbers  # the operations, each after those that it follows in its job and on its unit

@@ -3,7 +3,7 @@
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.ledger.job_data import SETUP_TIME
 from migsched.solver.kernels.ledger.ledger import PRICES, Ledger
-from migsched.solver.kernels.line_layout import Nodes, Plant, node_at, setup_in
+from migsched.solver.kernels.line_layout import LineLayout, Nodes, node_at, setup_in
 from migsched.solver.kernels.lines import Lines, end_node
 from migsched.solver.kernels.search.guide import Guide, arc_cost, guide_at, successor, successor_cost
 from migsched.solver.kernels.search.moves import last_job, shift, trade
@@ -18,7 +18,9 @@ def most_listed(candidates: int) -> int:
 
 
 @inline
-def list_moves(plant: Plant, guide: Guide, lines: Lines, ledger: Ledger, listed: Nodes, node: int, slack: float) -> int:
+def list_moves(
+    layout: LineLayout, guide: Guide, lines: Lines, ledger: Ledger, listed: Nodes, node: int, slack: float
+) -> int:
     """Fills `listed`, and returns how many there are. Each gives the node one of its candidates as its successor."""
     count, following, guide = 0, node_at(lines.after, node), guide_at(guide, lines, node)
     for rank in range(guide.successors.shape[2]):
@@ -30,9 +32,9 @@ def list_moves(plant: Plant, guide: Guide, lines: Lines, ledger: Ledger, listed:
             continue
         gain += arc_cost(guide_at(guide, lines, first), node_at(lines.before, first), first)
         if node_at(lines.factory, first) == node_at(lines.factory, node):
-            count = _list_within(plant, guide, lines, ledger, listed, count, node, first, gain)
+            count = _list_within(layout, guide, lines, ledger, listed, count, node, first, gain)
         else:
-            count = _list_across(plant, guide, lines, listed, count, node, first, gain)
+            count = _list_across(layout, guide, lines, listed, count, node, first, gain)
     return count
 
 
@@ -53,7 +55,7 @@ def _note(listed: Nodes, count: int, node: int, first: int, last: int, own_last:
 
 @inline
 def _list_within(
-    plant: Plant,
+    layout: LineLayout,
     guide: Guide,
     lines: Lines,
     ledger: Ledger,
@@ -67,7 +69,7 @@ def _list_within(
     loose, following, factory = node_at(lines.before, first), node_at(lines.after, node), node_at(lines.factory, node)
     here, there = node_at(lines.position, node), node_at(lines.position, loose)
     for rank in range(-1, guide.successors.shape[2]):
-        onward = end_node(plant, factory) if rank < 0 else successor(guide, loose, rank)
+        onward = end_node(layout, factory) if rank < 0 else successor(guide, loose, rank)
         left = gain - arc_cost(guide, loose, onward)
         if left < 0 and rank >= 0:
             break
@@ -78,24 +80,24 @@ def _list_within(
         if in_turn & is_cheap & (node_at(lines.factory, onward) == factory):
             cuts = (loose, last, node) if there < third else (last, node, loose)
             cuts = (node, loose, last) if here < min(there, third) else cuts
-            if _first_order(plant, lines, ledger, *cuts) <= 0:
+            if _first_order(layout, lines, ledger, *cuts) <= 0:
                 count = _note(listed, count, cuts[0], node_at(lines.after, cuts[1]), cuts[2], NONE)
     return count
 
 
 @inline
-def _first_order(plant: Plant, lines: Lines, ledger: Ledger, head: int, middle: int, last: int) -> float:
+def _first_order(layout: LineLayout, lines: Lines, ledger: Ledger, head: int, middle: int, last: int) -> float:
     """What such an exchange costs at the machines' slopes: a guess at a tenth of the price of a replay."""
     early, late, tail = node_at(lines.after, head), node_at(lines.after, middle), node_at(lines.after, last)
     cost, factory = wide(0), node_at(lines.factory, head)
-    for lane in range(0, plant.width, LANES):
+    for lane in range(0, layout.width, LANES):
         # How much later each piece would start, and the tail.
-        late_by = wide(setup_in(plant, factory, head, late, lane) - setup_in(plant, factory, middle, late, lane))
+        late_by = wide(setup_in(layout, factory, head, late, lane) - setup_in(layout, factory, middle, late, lane))
         early_by = late_by + wide(
-            setup_in(plant, factory, last, early, lane) - setup_in(plant, factory, head, early, lane)
+            setup_in(layout, factory, last, early, lane) - setup_in(layout, factory, head, early, lane)
         )
         tail_by = early_by + wide(
-            setup_in(plant, factory, middle, tail, lane) - setup_in(plant, factory, last, tail, lane)
+            setup_in(layout, factory, middle, tail, lane) - setup_in(layout, factory, last, tail, lane)
         )
         late_by = late_by + load(ledger.done, head, lane) - load(ledger.done, middle, lane)
         early_by = early_by + load(ledger.done, last, lane) - load(ledger.done, middle, lane)
@@ -105,13 +107,13 @@ def _first_order(plant: Plant, lines: Lines, ledger: Ledger, head: int, middle: 
             load(ledger.done_slope, last, lane),
         )
         cost = cost + early_by * (slopes[0] - slopes[1]) + late_by * (slopes[1] - slopes[2])
-        cost = cost + tail_by * (slopes[2] + wide(ledger.tariff[PRICES, SETUP_TIME]))
+        cost = cost + tail_by * (slopes[2] + wide(ledger.price_table[PRICES, SETUP_TIME]))
     return total(cost)
 
 
 @inline
 def _list_across(
-    plant: Plant, guide: Guide, lines: Lines, listed: Nodes, count: int, node: int, first: int, gain: float
+    layout: LineLayout, guide: Guide, lines: Lines, listed: Nodes, count: int, node: int, first: int, gain: float
 ) -> int:
     """Short segments are shifted or traded, or the lines trade their tails."""
     loose, own, last = node_at(lines.before, first), node_at(lines.after, node), first
@@ -122,16 +124,16 @@ def _list_across(
         if arc_cost(theirs, loose, after) + arc_cost(guide, last, own) <= left:
             count = _note(listed, count, node, first, last, NONE)
         for _ in range(_LONGEST_SEGMENT):
-            if own_last >= plant.jobs:
+            if own_last >= layout.jobs:
                 break
             own_after = node_at(lines.after, own_last)
             added = arc_cost(theirs, loose, own) + arc_cost(guide, last, own_after) + arc_cost(theirs, own_last, after)
             if added <= left + arc_cost(guide, own_last, own_after):
                 count = _note(listed, count, node, first, last, own_last)
             own_last = own_after
-        if after >= plant.jobs:
+        if after >= layout.jobs:
             break
         last = after
-    if own < plant.jobs and arc_cost(theirs, loose, own) <= gain:
-        count = _note(listed, count, node, first, last_job(plant, lines, first), last_job(plant, lines, own))
+    if own < layout.jobs and arc_cost(theirs, loose, own) <= gain:
+        count = _note(listed, count, node, first, last_job(layout, lines, first), last_job(layout, lines, own))
     return count

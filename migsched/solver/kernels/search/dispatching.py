@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from migsched.solver.kernels.jit import inline, kernel, routine
-from migsched.solver.kernels.ledger.job_data import ASSEMBLY_TIME, Terms, fact, variant_of
+from migsched.solver.kernels.ledger.job_data import ASSEMBLY_TIME, JobData, fact, variant_of
 from migsched.solver.kernels.ledger.ledger import Ledger, book_heads
-from migsched.solver.kernels.line_layout import Nodes, Plant, node_at
+from migsched.solver.kernels.line_layout import LineLayout, Nodes, node_at
 from migsched.solver.kernels.lines import Lines, end_node, link
 from migsched.solver.kernels.search.guide import Guide
 from migsched.solver.kernels.vectors import Doubles, item
@@ -15,7 +15,7 @@ from migsched.solver.kernels.vectors import Doubles, item
 _WORTH, _LATEST_START, _RELEASE = range(3)
 
 
-class Rule(NamedTuple):
+class LineRule(NamedTuple):
     """What a tick of each takes from the logarithm of a job's priority."""
 
     slack: float
@@ -25,66 +25,73 @@ class Rule(NamedTuple):
 
 class Queue(NamedTuple):
     jobs: Nodes  # the first `length` are still to be placed
-    terms: Doubles  # [as jobs, 3]: the logarithm of weight over time, the latest start, the release
+    traits: Doubles  # [as jobs, 3]: the logarithm of weight over time, the latest start, the release
     length: Nodes  # [1]
     free_at: Doubles  # by factory; infinite once it may make none of them
 
 
 @kernel
-def append_all(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, jobs: Nodes) -> None:
+def append_all(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, jobs: Nodes) -> None:
     """Puts each job last in the factory where it ends earliest: O(factories x machines) for a job."""
-    for factory in range(plant.factories):
-        book_heads(plant, terms, lines, ledger, plant.jobs + factory)
+    for factory in range(layout.factories):
+        book_heads(layout, job_data, lines, ledger, layout.jobs + factory)
     for index in range(len(jobs)):
-        job, best, earliest = node_at(jobs, index), node_at(lines.factory, plant.jobs), np.inf
-        for factory in range(plant.factories):
-            if plant.eligible[job, factory]:
-                end = _append(plant, terms, lines, ledger, job, factory)
-                link(plant, lines, node_at(lines.before, job), end_node(plant, factory))
+        job, best, earliest = node_at(jobs, index), node_at(lines.factory, layout.jobs), np.inf
+        for factory in range(layout.factories):
+            if layout.eligible[job, factory]:
+                end = _append(layout, job_data, lines, ledger, job, factory)
+                link(layout, lines, node_at(lines.before, job), end_node(layout, factory))
                 best, earliest = (factory, end) if end < earliest else (best, earliest)
-        _append(plant, terms, lines, ledger, job, best)
+        _append(layout, job_data, lines, ledger, job, best)
 
 
 @routine
-def _append(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, job: int, factory: int) -> float:
-    last = node_at(lines.before, end_node(plant, factory))
-    link(plant, lines, last, job)
-    link(plant, lines, job, end_node(plant, factory))
-    book_heads(plant, terms, lines, ledger, last)
+def _append(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, job: int, factory: int) -> float:
+    last = node_at(lines.before, end_node(layout, factory))
+    link(layout, lines, last, job)
+    link(layout, lines, job, end_node(layout, factory))
+    book_heads(layout, job_data, lines, ledger, last)
     return ledger.end[job]  # type: ignore[no-any-return]
 
 
 @kernel
 def dispatch(
-    plant: Plant, terms: Terms, guide: Guide, lines: Lines, ledger: Ledger, queue: Queue, rule: Rule, work: int
+    layout: LineLayout,
+    job_data: JobData,
+    guide: Guide,
+    lines: Lines,
+    ledger: Ledger,
+    queue: Queue,
+    rule: LineRule,
+    work: int,
 ) -> bool:
     """The factory that is free first takes the job of the highest priority there. Returns whether all are placed."""
     while queue.length[0] and work > 0:
         factory = 0
-        for other in range(plant.factories):
+        for other in range(layout.factories):
             factory = other if queue.free_at[other] < queue.free_at[factory] else factory
-        last = node_at(lines.before, end_node(plant, factory))
-        index, work = _most_urgent(plant, guide, queue, rule, factory, last), work - queue.length[0]
+        last = node_at(lines.before, end_node(layout, factory))
+        index, work = _most_urgent(layout, guide, queue, rule, factory, last), work - queue.length[0]
         if index < 0:
             queue.free_at[factory] = np.inf
             continue
         job, queue.length[0] = node_at(queue.jobs, index), queue.length[0] - 1
         queue.jobs[index] = queue.jobs[queue.length[0]]
-        for term in range(3):
-            queue.terms[index, term] = queue.terms[queue.length[0], term]
-        assembly = fact(terms, variant_of(plant, terms, job, factory), ASSEMBLY_TIME)
-        queue.free_at[factory] = _append(plant, terms, lines, ledger, job, factory) - assembly
+        for trait in range(3):
+            queue.traits[index, trait] = queue.traits[queue.length[0], trait]
+        assembly = fact(job_data, variant_of(layout, job_data, job, factory), ASSEMBLY_TIME)
+        queue.free_at[factory] = _append(layout, job_data, lines, ledger, job, factory) - assembly
     return queue.length[0] == 0  # type: ignore[no-any-return]
 
 
 @inline
-def _most_urgent(plant: Plant, guide: Guide, queue: Queue, rule: Rule, factory: int, last: int) -> int:
+def _most_urgent(layout: LineLayout, guide: Guide, queue: Queue, rule: LineRule, factory: int, last: int) -> int:
     now, setups, best, highest = queue.free_at[factory], guide.cost[guide.views[factory], guide.kind[last]], -1, -np.inf
     for index in range(queue.length[0]):
-        job, terms = node_at(queue.jobs, index), 3 * index
-        priority = item(queue.terms, terms + _WORTH) - rule.setup * item(setups, item(guide.kind, job))
-        priority -= rule.slack * max(item(queue.terms, terms + _LATEST_START) - now, 0.0)
-        priority -= rule.wait * max(item(queue.terms, terms + _RELEASE) - now, 0.0)
-        if priority > highest and plant.eligible[job, factory]:
+        job, row = node_at(queue.jobs, index), 3 * index
+        priority = item(queue.traits, row + _WORTH) - rule.setup * item(setups, item(guide.kind, job))
+        priority -= rule.slack * max(item(queue.traits, row + _LATEST_START) - now, 0.0)
+        priority -= rule.wait * max(item(queue.traits, row + _RELEASE) - now, 0.0)
+        if priority > highest and layout.eligible[job, factory]:
             best, highest = index, priority
     return best

@@ -9,19 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from migsched.solver.kernels.jit import inline, kernel
-from migsched.solver.kernels.ledger.job_data import Terms, as_uniform, is_uniform
-from migsched.solver.kernels.ledger.ledger import Ledger, update_books
-from migsched.solver.kernels.line_layout import Nodes, Plant, node_at
+from migsched.solver.kernels.ledger.job_data import JobData, as_uniform, is_uniform
+from migsched.solver.kernels.ledger.ledger import Ledger, update_ledger
+from migsched.solver.kernels.line_layout import LineLayout, Nodes, node_at
 from migsched.solver.kernels.lines import Lines, link
 from migsched.solver.kernels.random_numbers import below, exponential
 from migsched.solver.kernels.search.descent import list_moves, listed_move, most_listed
 from migsched.solver.kernels.search.guide import Guide
 from migsched.solver.kernels.search.moves import further, no_move, swap
 from migsched.solver.kernels.search.replaying import price_by_replay
-from migsched.solver.kernels.search.smoothing import Climate
+from migsched.solver.kernels.search.smoothing import AnnealingSettings
 from migsched.solver.kernels.search.splices import NONE, Move
 from migsched.solver.kernels.search.timed_proposals import near
-from migsched.solver.kernels.search.trajectory import Walk, line_lengths, make, may_make
+from migsched.solver.kernels.search.trajectory import Trajectory, line_lengths, make, may_make
 from migsched.solver.kernels.vectors import LANES
 
 _LONGEST_KICKED = 3
@@ -44,63 +44,74 @@ def new_scratch(lines: Lines, guide: Guide) -> Scratch:
 
 @kernel
 def kick(
-    plant: Plant,
-    terms: Terms,
+    layout: LineLayout,
+    job_data: JobData,
     guide: Guide,
     lines: Lines,
     ledger: Ledger,
-    walk: Walk,
-    climate: Climate,
+    trajectory: Trajectory,
+    settings: AnnealingSettings,
     scratch: Scratch,
     work: float,
 ) -> None:
-    blocks = plant.width / LANES
+    blocks = layout.width / LANES
     while work > 0:
         for node in range(len(lines.after)):
             scratch.saved_after[node], scratch.is_waiting[node] = lines.after[node], 0
-        move, threshold, change = _kick_move(plant, lines, walk), 1e300, 0.0
+        move, threshold, change = _kick_move(layout, lines, trajectory), 1e300, 0.0
         waiting, listed, tried, give_up = 0, 0, 0, work - _LONGEST_DESCENT
         while True:
             step, jobs = np.inf, 0
             if move[0].head != NONE:
-                step, jobs = _price(plant, terms, lines, ledger, walk, climate, move, threshold)
+                step, jobs = _price(layout, job_data, lines, ledger, trajectory, settings, move, threshold)
             work -= (2 + jobs / 4) * blocks
-            if step <= threshold and may_make(plant, lines, move):
-                work -= (4 + line_lengths(plant, lines, move) / 3) * blocks
-                make(plant, terms, lines, ledger, walk, move)
+            if step <= threshold and may_make(layout, lines, move):
+                work -= (4 + line_lengths(layout, lines, move) / 3) * blocks
+                make(layout, job_data, lines, ledger, trajectory, move)
                 change, waiting, listed = change + step, _wake(scratch, waiting, move), 0
             while waiting and not listed and work > give_up:
-                index, waiting = below(walk.random, waiting), waiting - 1
+                index, waiting = below(trajectory.random, waiting), waiting - 1
                 node, scratch.waiting[index] = node_at(scratch.waiting, index), scratch.waiting[waiting]
                 scratch.is_waiting[node], work = 0, work - 40
-                listed = list_moves(plant, guide, lines, ledger, scratch.listed, node, climate.slack)
+                listed = list_moves(layout, guide, lines, ledger, scratch.listed, node, settings.slack)
                 tried = 0
             if not listed:
                 break
             listed, tried = listed - 1, tried + 1
             move, threshold = listed_move(lines, scratch.listed, tried - 1), -_LEAST_GAIN
-        if change > climate.temperature * exponential(walk.random):
-            _go_back(plant, terms, lines, ledger, scratch.saved_after)
+        if change > settings.temperature * exponential(trajectory.random):
+            _go_back(layout, job_data, lines, ledger, scratch.saved_after)
 
 
 @inline
 def _price(
-    plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, walk: Walk, climate: Climate, move: Move, threshold: float
+    layout: LineLayout,
+    job_data: JobData,
+    lines: Lines,
+    ledger: Ledger,
+    trajectory: Trajectory,
+    settings: AnnealingSettings,
+    move: Move,
+    threshold: float,
 ) -> tuple[float, int]:
-    if is_uniform(terms):
-        return price_by_replay(plant, as_uniform(terms), lines, ledger, walk.smoothing.base, climate, move, threshold)
-    return price_by_replay(plant, terms, lines, ledger, walk.smoothing.base, climate, move, threshold)
+    if is_uniform(job_data):
+        return price_by_replay(
+            layout, as_uniform(job_data), lines, ledger, trajectory.smoothing.base, settings, move, threshold
+        )
+    return price_by_replay(layout, job_data, lines, ledger, trajectory.smoothing.base, settings, move, threshold)
 
 
 @inline
-def _kick_move(plant: Plant, lines: Lines, walk: Walk) -> Move:
+def _kick_move(layout: LineLayout, lines: Lines, trajectory: Trajectory) -> Move:
     """Two short segments change places: within a line, a double bridge."""
-    first = below(walk.random, plant.jobs)
-    other = near(walk.clock, walk.random, first, plant.factories * (1 + below(walk.random, 2 * _REACH)))
-    if other >= plant.jobs:
+    first = below(trajectory.random, layout.jobs)
+    other = near(
+        trajectory.end_order, trajectory.random, first, layout.factories * (1 + below(trajectory.random, 2 * _REACH))
+    )
+    if other >= layout.jobs:
         return no_move()
-    last = further(plant, lines, first, below(walk.random, _LONGEST_KICKED))
-    return swap(lines, first, last, other, further(plant, lines, other, below(walk.random, _LONGEST_KICKED)))
+    last = further(layout, lines, first, below(trajectory.random, _LONGEST_KICKED))
+    return swap(lines, first, last, other, further(layout, lines, other, below(trajectory.random, _LONGEST_KICKED)))
 
 
 @inline
@@ -115,13 +126,13 @@ def _wake(scratch: Scratch, waiting: int, move: Move) -> int:
 
 
 @inline
-def _go_back(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, after: Nodes) -> None:
-    for factory in range(plant.factories):
-        node, since = plant.jobs + factory, NONE
-        while node < plant.jobs + plant.factories:
+def _go_back(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, after: Nodes) -> None:
+    for factory in range(layout.factories):
+        node, since = layout.jobs + factory, NONE
+        while node < layout.jobs + layout.factories:
             if lines.after[node] != after[node]:
-                link(plant, lines, node, node_at(after, node))
+                link(layout, lines, node, node_at(after, node))
                 since = node if since == NONE else since
             node = node_at(after, node)
         if since != NONE:
-            update_books(plant, terms, lines, ledger, since)
+            update_ledger(layout, job_data, lines, ledger, since)

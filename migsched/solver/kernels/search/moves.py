@@ -1,7 +1,7 @@
 """The shapes of moves, as splices. None reverses a segment, since setups are not symmetric."""
 
 from migsched.solver.kernels.jit import inline
-from migsched.solver.kernels.line_layout import Plant, node_at
+from migsched.solver.kernels.line_layout import LineLayout, node_at
 from migsched.solver.kernels.lines import Lines, end_node
 from migsched.solver.kernels.random_numbers import Random, below
 from migsched.solver.kernels.search.splices import EMPTY, Move, Splice, no_splice, splice_of
@@ -35,12 +35,12 @@ def trade(lines: Lines, first: int, last: int, other_first: int, other_last: int
 
 
 @inline
-def tails(plant: Plant, lines: Lines, node: int, first: int) -> Move:
+def tails(layout: LineLayout, lines: Lines, node: int, first: int) -> Move:
     """The node is followed by `first` and all after it."""
-    own, last = node_at(lines.after, node), last_job(plant, lines, first)
-    if own >= plant.jobs or lines.factory[node] == lines.factory[first]:
+    own, last = node_at(lines.after, node), last_job(layout, lines, first)
+    if own >= layout.jobs or lines.factory[node] == lines.factory[first]:
         return shift(lines, node, first, last)
-    return trade(lines, own, last_job(plant, lines, own), first, last)
+    return trade(lines, own, last_job(layout, lines, own), first, last)
 
 
 @inline
@@ -72,20 +72,20 @@ def replacement(lines: Lines, leaving: int, arriving: int, node: int) -> Splice:
 
 
 @inline
-def last_job(plant: Plant, lines: Lines, job: int) -> int:
-    return node_at(lines.before, end_node(plant, lines.factory[job]))
+def last_job(layout: LineLayout, lines: Lines, job: int) -> int:
+    return node_at(lines.before, end_node(layout, lines.factory[job]))
 
 
 @inline
-def short_segment(plant: Plant, lines: Lines, random: Random, job: int) -> int:
-    while lines.after[job] < plant.jobs and below(random, 3) == 0:
+def short_segment(layout: LineLayout, lines: Lines, random: Random, job: int) -> int:
+    while lines.after[job] < layout.jobs and below(random, 3) == 0:
         job = node_at(lines.after, job)
     return job
 
 
 @inline
-def further(plant: Plant, lines: Lines, job: int, steps: int) -> int:
+def further(layout: LineLayout, lines: Lines, job: int, steps: int) -> int:
     """So many jobs on, or the line's last."""
-    while steps > 0 and node_at(lines.after, job) < plant.jobs:
+    while steps > 0 and node_at(lines.after, job) < layout.jobs:
         job, steps = node_at(lines.after, job), steps - 1
     return job

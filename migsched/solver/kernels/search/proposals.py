@@ -7,7 +7,7 @@ are drawn blindly, and balance loads and assembly.
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from migsched.solver.kernels.jit import inline
-from migsched.solver.kernels.line_layout import Plant, node_at
+from migsched.solver.kernels.line_layout import LineLayout, node_at
 from migsched.solver.kernels.lines import Lines
 from migsched.solver.kernels.random_numbers import Random, below, coin
 from migsched.solver.kernels.search.guide import CANDIDATES, Guide, arc_cost, guide_at, successor, successor_cost
@@ -20,44 +20,44 @@ _MAX_POSITION = 2**31
 
 
 @inline
-def propose(plant: Plant, guide: Guide, lines: Lines, random: Random, kind: int, allowance: float) -> Move:
-    node = below(random, plant.jobs + plant.factories)
+def propose(layout: LineLayout, guide: Guide, lines: Lines, random: Random, kind: int, allowance: float) -> Move:
+    node = below(random, layout.jobs + layout.factories)
     guide = guide_at(guide, lines, node)
     if kind == GUIDED_SHIFT:
         return _guided_shift(guide, lines, random, node, allowance)
     if kind == GUIDED_TRADE:
-        return _guided_trade(plant, guide, lines, random, node, allowance)
-    first = successor(guide, node, below(random, CANDIDATES)) if coin(random) else below(random, plant.jobs)
+        return _guided_trade(layout, guide, lines, random, node, allowance)
+    first = successor(guide, node, below(random, CANDIDATES)) if coin(random) else below(random, layout.jobs)
     if kind == RUNS:
-        return _runs(plant, guide, lines, random, node, first)
+        return _runs(layout, guide, lines, random, node, first)
     if kind == TAILS:
-        return tails(plant, lines, node, first)
-    last = short_segment(plant, lines, random, first)
+        return tails(layout, lines, node, first)
+    last = short_segment(layout, lines, random, first)
     if kind == SHIFT:
         return shift(lines, node, first, last)
     if lines.factory[node] == lines.factory[first]:
-        last = below(random, plant.jobs)
+        last = below(random, layout.jobs)
         is_segment = lines.factory[last] == lines.factory[first] and lines.position[last] >= lines.position[first]
-        return shift(lines, node, first, last if is_segment else last_job(plant, lines, first))
+        return shift(lines, node, first, last if is_segment else last_job(layout, lines, first))
     own = node_at(lines.after, node)
-    if own >= plant.jobs:
+    if own >= layout.jobs:
         return shift(lines, node, first, last)
-    return trade(lines, own, short_segment(plant, lines, random, own), first, last)
+    return trade(lines, own, short_segment(layout, lines, random, own), first, last)
 
 
 @inline
-def _runs(plant: Plant, guide: Guide, lines: Lines, random: Random, node: int, first: int) -> Move:
+def _runs(layout: LineLayout, guide: Guide, lines: Lines, random: Random, node: int, first: int) -> Move:
     """Shifts or trades whole runs of one family, which single jobs cannot do without a changeover."""
     if below(random, 4):
-        first = run_start(plant, guide, lines, first)
-    last = run_end(plant, guide, lines, first)
-    while lines.after[last] < plant.jobs and coin(random):
-        last = run_end(plant, guide, lines, node_at(lines.after, last))
-    node = run_end(plant, guide, lines, node)
+        first = run_start(layout, guide, lines, first)
+    last = run_end(layout, guide, lines, first)
+    while lines.after[last] < layout.jobs and coin(random):
+        last = run_end(layout, guide, lines, node_at(lines.after, last))
+    node = run_end(layout, guide, lines, node)
     own = node_at(lines.after, node)
-    if own >= plant.jobs or lines.factory[node] == lines.factory[first] or coin(random):
+    if own >= layout.jobs or lines.factory[node] == lines.factory[first] or coin(random):
         return shift(lines, node, first, last)
-    return trade(lines, own, run_end(plant, guide, lines, own), first, last)
+    return trade(lines, own, run_end(layout, guide, lines, own), first, last)
 
 
 @inline
@@ -98,11 +98,11 @@ def _guided_shift(guide: Guide, lines: Lines, random: Random, node: int, allowan
 
 
 @inline
-def _guided_trade(plant: Plant, guide: Guide, lines: Lines, random: Random, node: int, allowance: float) -> Move:
+def _guided_trade(layout: LineLayout, guide: Guide, lines: Lines, random: Random, node: int, allowance: float) -> Move:
     """Two factories trade equally long segments, where the arcs at both ends are cheap."""
     own, rank = node_at(lines.after, node), below(random, CANDIDATES)
     first = successor(guide, node, rank)
-    if own >= plant.jobs or lines.factory[first] == lines.factory[node]:
+    if own >= layout.jobs or lines.factory[first] == lines.factory[node]:
         return no_move()
     loose, theirs = node_at(lines.before, first), guide_at(guide, lines, first)
     allowance += arc_cost(guide, node, own) + arc_cost(theirs, loose, first)
@@ -113,7 +113,7 @@ def _guided_trade(plant: Plant, guide: Guide, lines: Lines, random: Random, node
         crossed = arc_cost(guide, last, own_after) + arc_cost(theirs, own_last, after)
         if crossed <= allowance + arc_cost(guide, own_last, own_after) + arc_cost(theirs, last, after):
             return trade(lines, own, own_last, first, last)
-        if own_after >= plant.jobs or after >= plant.jobs:
+        if own_after >= layout.jobs or after >= layout.jobs:
             break
         own_last, last = own_after, after
     return no_move()
@@ -126,14 +126,14 @@ def place(lines: Lines, node: int) -> int:
 
 
 @inline
-def run_end(plant: Plant, guide: Guide, lines: Lines, node: int) -> int:
-    while lines.after[node] < plant.jobs and guide.kind[lines.after[node]] == guide.kind[node]:
+def run_end(layout: LineLayout, guide: Guide, lines: Lines, node: int) -> int:
+    while lines.after[node] < layout.jobs and guide.kind[lines.after[node]] == guide.kind[node]:
         node = node_at(lines.after, node)
     return node
 
 
 @inline
-def run_start(plant: Plant, guide: Guide, lines: Lines, job: int) -> int:
-    while lines.before[job] < plant.jobs and guide.kind[lines.before[job]] == guide.kind[job]:
+def run_start(layout: LineLayout, guide: Guide, lines: Lines, job: int) -> int:
+    while lines.before[job] < layout.jobs and guide.kind[lines.before[job]] == guide.kind[job]:
         job = node_at(lines.before, job)
     return job

@@ -7,8 +7,8 @@ Where factories differ, a job may also go to its best place in another one alone
 import numpy as np
 
 from migsched.solver.kernels.jit import inline
-from migsched.solver.kernels.ledger.job_data import Terms, time_in
-from migsched.solver.kernels.line_layout import Plant, node_at, setup_in
+from migsched.solver.kernels.ledger.job_data import JobData, time_in
+from migsched.solver.kernels.line_layout import LineLayout, node_at, setup_in
 from migsched.solver.kernels.lines import Lines, end_node, ends_now
 from migsched.solver.kernels.random_numbers import Random, below
 from migsched.solver.kernels.search.guide import Guide, arc_cost, guide_at
@@ -19,8 +19,8 @@ from migsched.solver.kernels.vectors import LANES, Floats, item, load, maximum, 
 
 @inline
 def propose_refit(
-    plant: Plant,
-    terms: Terms,
+    layout: LineLayout,
+    job_data: JobData,
     guide: Guide,
     lines: Lines,
     random: Random,
@@ -30,27 +30,29 @@ def propose_refit(
     allowance: float,
 ) -> Move:
     """`slopes` is scratch space, a row for each of the two factories."""
-    job, other = below(random, plant.jobs), below(random, plant.jobs + plant.jobs // 4 * terms.differs)
-    other = other if other < plant.jobs else plant.jobs + below(random, plant.factories)  # a start node stays
+    job, other = below(random, layout.jobs), below(random, layout.jobs + layout.jobs // 4 * job_data.differs)
+    other = other if other < layout.jobs else layout.jobs + below(random, layout.factories)  # a start node stays
     if lines.factory[job] == lines.factory[other]:
         return no_move()
     squares = splat(0)
-    for lane in range(0, plant.width, LANES):
+    for lane in range(0, layout.width, LANES):
         for row, leaving, arriving in ((0, job, other), (1, other, job)):
             factory = node_at(lines.factory, leaving)
-            gained = time_in(plant, terms, factory, arriving, lane) - time_in(plant, terms, factory, leaving, lane)
-            over = ends_now(plant, lines, factory, lane) - load(base, factory, lane)
+            gained = time_in(layout, job_data, factory, arriving, lane) - time_in(
+                layout, job_data, factory, leaving, lane
+            )
+            over = ends_now(layout, lines, factory, lane) - load(base, factory, lane)
             new, old = maximum(over + gained, splat(0)), maximum(over, splat(0))
             squares = squares + (new - old) * (new + old)
             # A little slope everywhere, so that a factory with time to spare still looks for short setups.
             store(slopes, row, lane, new + splat(0.01 * softness))
-    gaps = _gap_cost(guide, lines, job) + (_gap_cost(guide, lines, other) if other < plant.jobs else 0)
+    gaps = _gap_cost(guide, lines, job) + (_gap_cost(guide, lines, other) if other < layout.jobs else 0)
     if total(squares) / (2 * softness) + gaps > allowance:
         return no_move()
-    node = _best_place(plant, lines, other, job, slopes, 1)
-    if other >= plant.jobs:
+    node = _best_place(layout, lines, other, job, slopes, 1)
+    if other >= layout.jobs:
         return shift(lines, node, job, job)
-    return replacement(lines, job, other, _best_place(plant, lines, job, other, slopes, 0)), replacement(
+    return replacement(lines, job, other, _best_place(layout, lines, job, other, slopes, 0)), replacement(
         lines, other, job, node
     )
 
@@ -62,25 +64,25 @@ def _gap_cost(guide: Guide, lines: Lines, job: int) -> float:
 
 
 @inline
-def _best_place(plant: Plant, lines: Lines, leaving: int, arriving: int, slopes: Floats, row: int) -> int:
+def _best_place(layout: LineLayout, lines: Lines, leaving: int, arriving: int, slopes: Floats, row: int) -> int:
     """The node after which the arriving job adds the least setup, weighted by the factory's slopes."""
     factory = node_at(lines.factory, leaving)
-    before = node_at(lines.before, leaving) if leaving < plant.jobs else NONE
-    node, best, least = plant.jobs + factory, leaving if before == NONE else before, np.inf
-    while node != end_node(plant, factory):
+    before = node_at(lines.before, leaving) if leaving < layout.jobs else NONE
+    node, best, least = layout.jobs + factory, leaving if before == NONE else before, np.inf
+    while node != end_node(layout, factory):
         following, added = node_at(lines.after, leaving if node == before else node), splat(0)
-        for lane in range(0, plant.width, LANES):
-            is_entry = node != before and not item(plant.table, factory)
+        for lane in range(0, layout.width, LANES):
+            is_entry = node != before and not item(layout.table, factory)
             replaced = (
-                load(lines.entry, following, lane) if is_entry else setup_in(plant, factory, node, following, lane)
+                load(lines.entry, following, lane) if is_entry else setup_in(layout, factory, node, following, lane)
             )
-            through = setup_in(plant, factory, node, arriving, lane) + setup_in(
-                plant, factory, arriving, following, lane
+            through = setup_in(layout, factory, node, arriving, lane) + setup_in(
+                layout, factory, arriving, following, lane
             )
             added = added + (through - replaced) * load(slopes, row, lane)
         if total(added) < least:
             # The last place is for short assemblies.
-            may_follow = following < plant.jobs or node == before or plant.assembly[arriving] <= plant.assembly[node]
+            may_follow = following < layout.jobs or node == before or layout.assembly[arriving] <= layout.assembly[node]
             best, least = (node, total(added)) if may_follow else (best, least)
         node = following
     return best

@@ -8,12 +8,12 @@ guessed to stay as it is, and pauses make every slope a guess, but a move is onl
 import numpy as np
 
 from migsched.solver.kernels.jit import inline
-from migsched.solver.kernels.ledger.job_data import SETUP_TIME, Terms, setup_between
+from migsched.solver.kernels.ledger.job_data import SETUP_TIME, JobData, setup_between
 from migsched.solver.kernels.ledger.ledger import PRICES, Head, Ledger, copy_rest, copy_states, extended, head_at, keep
 from migsched.solver.kernels.ledger.next_job import end_of
-from migsched.solver.kernels.line_layout import Plant, node_at
+from migsched.solver.kernels.line_layout import LineLayout, node_at
 from migsched.solver.kernels.lines import Lines, end_node
-from migsched.solver.kernels.search.smoothing import Climate, squares_gained
+from migsched.solver.kernels.search.smoothing import AnnealingSettings, squares_gained
 from migsched.solver.kernels.search.splices import NONE, Move, Splice, segments
 from migsched.solver.kernels.vectors import (
     ALL_LANES,
@@ -36,43 +36,46 @@ _SHORTEST_LEAP = 3
 
 @inline
 def price_by_replay(
-    plant: Plant,
-    terms: Terms,
+    layout: LineLayout,
+    job_data: JobData,
     lines: Lines,
     ledger: Ledger,
     base: Floats,
-    climate: Climate,
+    settings: AnnealingSettings,
     move: Move,
     threshold: float,
 ) -> tuple[float, int]:
     """The change in energy, which is exact unless it is above the threshold; and how many jobs were replayed."""
-    trial, replayed, may_leap = plant.jobs + 2 * plant.factories, 0, climate.leaps
+    trial, replayed, may_leap = layout.jobs + 2 * layout.factories, 0, settings.leaps
     while True:
-        own, other, node, other_node, row = 0.0, 0.0, end_node(plant, 0), end_node(plant, 0), trial
+        own, other, node, other_node, row = 0.0, 0.0, end_node(layout, 0), end_node(layout, 0), trial
         has_leapt = False
         for index in range(1 + (move[1].head != NONE)):
             splice, row = move[index], trial + index
-            head, jobs, leapt, shifted = _through_splice(plant, terms, lines, ledger, splice, row, may_leap)
+            head, jobs, leapt, shifted = _through_splice(layout, job_data, lines, ledger, splice, row, may_leap)
             keep(ledger, row, head)
-            own, other = _estimate(plant, terms, lines, ledger, base, climate, head, row, splice.tail, shifted), own
+            own, other = (
+                _estimate(layout, job_data, lines, ledger, base, settings, head, row, splice.tail, shifted),
+                own,
+            )
             node, other_node, replayed, has_leapt = splice.tail, node, replayed + jobs, has_leapt | leapt
         if own + other > threshold or not has_leapt:
             break
         may_leap = False
     stride = _FIRST_STRIDE  # the two lines take turns; `own`, `node` and `row` are of the one whose turn it is
-    while own + other <= threshold and min(node, other_node) < plant.jobs:
-        if node < plant.jobs:
+    while own + other <= threshold and min(node, other_node) < layout.jobs:
+        if node < layout.jobs:
             head, factory = head_at(ledger, row), node_at(lines.factory, node)
-            if _is_as_before(plant, terms, ledger, head, row, node):
-                node = end_node(plant, factory)
+            if _is_as_before(layout, job_data, ledger, head, row, node):
+                node = end_node(layout, factory)
             else:
                 for _ in range(stride):
                     before, node = node, node_at(lines.after, node)
-                    if node >= plant.jobs:
+                    if node >= layout.jobs:
                         break
-                    head, replayed = extended(plant, terms, ledger, head, row, factory, before, node), replayed + 1
+                    head, replayed = extended(layout, job_data, ledger, head, row, factory, before, node), replayed + 1
                 keep(ledger, row, head)
-                own = _estimate(plant, terms, lines, ledger, base, climate, head, row, node, wide(0))
+                own = _estimate(layout, job_data, lines, ledger, base, settings, head, row, node, wide(0))
                 stride += stride // 2
         own, other, node, other_node, row = other, own, other_node, node, 2 * trial + 1 - row
     return own + other, replayed
@@ -80,30 +83,30 @@ def price_by_replay(
 
 @inline
 def _through_splice(
-    plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, splice: Splice, row: int, may_leap: bool
+    layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, splice: Splice, row: int, may_leap: bool
 ) -> tuple[Head, int, bool, Vector]:
     """Up to and with the tail's first job, after which only a machine that it skips can have another setup."""
     head, factory, before, jobs = head_at(ledger, splice.head), node_at(lines.factory, splice.head), splice.head, 0
-    copy_rest(plant, terms, ledger, before, row)
-    tail, has_leapt, shifted = splice.tail if splice.tail < plant.jobs else NONE, False, wide(0)
+    copy_rest(layout, job_data, ledger, before, row)
+    tail, has_leapt, shifted = splice.tail if splice.tail < layout.jobs else NONE, False, wide(0)
     for job, last in segments(splice) + ((tail, tail),):  # noqa: RUF005 (numba cannot unpack here)
         while job != NONE:
-            head, jobs = extended(plant, terms, ledger, head, row, factory, before, job), jobs + 1
+            head, jobs = extended(layout, job_data, ledger, head, row, factory, before, job), jobs + 1
             is_long = may_leap and item(lines.position, last) - item(lines.position, job) >= _SHORTEST_LEAP
-            is_alike = not terms.differs or node_at(lines.factory, job) == factory
-            if is_long and is_alike and _is_set_up_as_before(plant, terms, ledger, row, job):
-                copy_states(plant, terms, ledger, last, row)
-                head, cost = _leap(plant, ledger, head, row, job, last)
+            is_alike = not job_data.differs or node_at(lines.factory, job) == factory
+            if is_long and is_alike and _is_set_up_as_before(layout, job_data, ledger, row, job):
+                copy_states(layout, job_data, ledger, last, row)
+                head, cost = _leap(layout, ledger, head, row, job, last)
                 job, has_leapt, shifted = last, True, shifted + cost
             before, job = job, NONE if job == last else node_at(lines.after, job)
     return head, jobs, has_leapt, shifted
 
 
 @inline
-def _leap(plant: Plant, ledger: Ledger, head: Head, row: int, first: int, last: int) -> tuple[Head, Vector]:
+def _leap(layout: LineLayout, ledger: Ledger, head: Head, row: int, first: int, last: int) -> tuple[Head, Vector]:
     """The head after a segment that is shifted as its first job is, and what the slopes say that shift costs it."""
     done, built, cost = _leap_lanes(ledger, head.done, head.built, first, last, 0)
-    for lane in range(LANES, plant.width, LANES):
+    for lane in range(LANES, layout.width, LANES):
         far = _leap_lanes(ledger, load(ledger.done, row, lane), load(ledger.built, row, lane), first, last, lane)
         store(ledger.done, row, lane, far[0])
         store(ledger.built, row, lane, far[1])
@@ -132,12 +135,12 @@ def _leap_lanes(
 
 @inline
 def _estimate(
-    plant: Plant,
-    terms: Terms,
+    layout: LineLayout,
+    job_data: JobData,
     lines: Lines,
     ledger: Ledger,
     base: Floats,
-    climate: Climate,
+    settings: AnnealingSettings,
     head: Head,
     row: int,
     node: int,
@@ -146,57 +149,59 @@ def _estimate(
     """A line's change in energy, if this head takes the place of the node's. Exact at an end node."""
     factory, setups = node_at(lines.factory, node), head.setups - load(ledger.setups, node, 0)
     squares, latest, done, built = wide(0), wide(0), head.done, head.built
-    for lane in range(0, plant.width, LANES):
+    for lane in range(0, layout.width, LANES):
         if lane:
             done, built = load(ledger.done, row, lane), load(ledger.built, row, lane)
-        if terms.skips:
-            longer = _next_setup_grows(plant, terms, ledger, factory, row, node, lane)
+        if job_data.skips:
+            longer = _next_setup_grows(layout, job_data, ledger, factory, row, node, lane)
             done, setups = done + longer, setups + longer
         rest = rest + (done - load(ledger.done, node, lane)) * load(ledger.done_slope, node, lane)
         rest = rest + (built - load(ledger.built, node, lane)) * load(ledger.built_slope, node, lane)
-        if climate.makespan_price or climate.ceiling < np.inf:
+        if settings.makespan_price or settings.ceiling < np.inf:
             ends = maximum(done + load(ledger.onward, node, lane), built + wide(item(ledger.assembly_left, node)))
             # A factory without jobs ends at 0, however late it is available.
-            ends = maximum(ends, load(ledger.forced, node, lane)) if node < plant.jobs or head.end else wide(0)
-            closing = end_node(plant, factory)
+            ends = maximum(ends, load(ledger.forced, node, lane)) if node < layout.jobs or head.end else wide(0)
+            closing = end_node(layout, factory)
             old = load(ledger.built, closing, lane) if item(ledger.end, closing) else wide(0)
             squares = squares + squares_gained(ends, old, wide(load(base, factory, lane)), wide(0))
             latest = maximum(latest, ends)
-    if terms.never and total(setups) >= terms.never / 2:
+    if job_data.never and total(setups) >= job_data.never / 2:
         return np.inf
-    if climate.ceiling < np.inf and end_of(terms, factory, latest) > climate.ceiling:
+    if settings.ceiling < np.inf and end_of(job_data, factory, latest) > settings.ceiling:
         return np.inf
-    if terms.pauses and total(rest) < 0:  # a gain may take jobs back over a night
-        rest = rest * wide(climate.pace)
-    change = (head.sums - load(ledger.sums, node, 0)) * load(ledger.tariff, PRICES, 0)
-    change = change + setups * wide(ledger.tariff[PRICES, SETUP_TIME])
-    return total(rest + change + squares * wide(climate.makespan_price / (2 * climate.softness)))
+    if job_data.pauses and total(rest) < 0:  # a gain may take jobs back over a night
+        rest = rest * wide(settings.pace)
+    change = (head.sums - load(ledger.sums, node, 0)) * load(ledger.price_table, PRICES, 0)
+    change = change + setups * wide(ledger.price_table[PRICES, SETUP_TIME])
+    return total(rest + change + squares * wide(settings.makespan_price / (2 * settings.softness)))
 
 
 @inline
 def _next_setup_grows(
-    plant: Plant, terms: Terms, ledger: Ledger, factory: int, row: int, node: int, lane: int
+    layout: LineLayout, job_data: JobData, ledger: Ledger, factory: int, row: int, node: int, lane: int
 ) -> Vector:
     new, old = load(ledger.set_for, row, lane), load(ledger.set_for, node, lane)
     if lanes_equal(new, old) == ALL_LANES:
         return wide(0)
     following = load(ledger.next_for, node, lane)
-    return setup_between(plant, terms, factory, new, following) - setup_between(plant, terms, factory, old, following)
+    return setup_between(layout, job_data, factory, new, following) - setup_between(
+        layout, job_data, factory, old, following
+    )
 
 
 @inline
-def _is_set_up_as_before(plant: Plant, terms: Terms, ledger: Ledger, row: int, node: int) -> bool:
+def _is_set_up_as_before(layout: LineLayout, job_data: JobData, ledger: Ledger, row: int, node: int) -> bool:
     equal = ALL_LANES
-    for lane in range(0, plant.width * terms.skips, LANES):
+    for lane in range(0, layout.width * job_data.skips, LANES):
         equal &= lanes_equal(load(ledger.set_for, row, lane), load(ledger.set_for, node, lane))
     return equal == ALL_LANES  # type: ignore[no-any-return]
 
 
 @inline
-def _is_as_before(plant: Plant, terms: Terms, ledger: Ledger, head: Head, row: int, node: int) -> bool:
+def _is_as_before(layout: LineLayout, job_data: JobData, ledger: Ledger, head: Head, row: int, node: int) -> bool:
     """Then the rest of the line is too, and the estimate was exact."""
     equal = ALL_LANES * (head.known == item(ledger.known, node))
-    for lane in range(0, plant.width, LANES):
+    for lane in range(0, layout.width, LANES):
         equal &= lanes_equal(load(ledger.done, row, lane), load(ledger.done, node, lane))
         equal &= lanes_equal(load(ledger.built, row, lane), load(ledger.built, node, lane))
-    return _is_set_up_as_before(plant, terms, ledger, row, node) if equal == ALL_LANES else False
+    return _is_set_up_as_before(layout, job_data, ledger, row, node) if equal == ALL_LANES else False

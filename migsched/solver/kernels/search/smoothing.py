@@ -13,14 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from migsched.solver.kernels.jit import inline, routine
-from migsched.solver.kernels.line_layout import Plant, node_at
+from migsched.solver.kernels.line_layout import LineLayout, node_at
 from migsched.solver.kernels.lines import Lines, end_node
 from migsched.solver.kernels.vectors import Doubles, Floats, Vector, maximum
 
 _MOST_LOCAL_WEIGHT = 4.0
 
 
-class Climate(NamedTuple):
+class AnnealingSettings(NamedTuple):
     temperature: float
     softness: float
     learning_rate: float  # of the machines' weights
@@ -47,19 +47,19 @@ def squares_gained(ends: Vector, old_ends: Vector, base: Vector, zero: Vector) -
 
 
 @routine
-def set_base(plant: Plant, lines: Lines, smooth: Smoothing, softness: float) -> None:
+def set_base(layout: LineLayout, lines: Lines, smooth: Smoothing, softness: float) -> None:
     """Newton's method on sum(max(0, end - base)) = factories x softness, for the level."""
-    used = _factories_used(plant, lines)
+    used = _factories_used(layout, lines)
     level, previous = -np.inf, -1
-    for factory in range(plant.factories):
-        last = node_at(lines.before, end_node(plant, factory))
-        for machine in range(plant.machines if last < plant.jobs else 0):
+    for factory in range(layout.factories):
+        last = node_at(lines.before, end_node(layout, factory))
+        for machine in range(layout.machines if last < layout.jobs else 0):
             level = max(level, lines.built[last, machine] + smooth.lag[factory] - used * softness)
     for _ in range(20):
         above, excess = 0, 0.0
-        for factory in range(plant.factories):
-            last = node_at(lines.before, end_node(plant, factory))
-            for machine in range(plant.machines if last < plant.jobs else 0):
+        for factory in range(layout.factories):
+            last = node_at(lines.before, end_node(layout, factory))
+            for machine in range(layout.machines if last < layout.jobs else 0):
                 lead = softness * smooth.weights[factory, machine]
                 over = lines.built[last, machine] + smooth.lag[factory] + lead - level
                 if over > 0:
@@ -67,35 +67,37 @@ def set_base(plant: Plant, lines: Lines, smooth: Smoothing, softness: float) -> 
         if above == previous or above == 0:
             break
         level, previous = level + (excess - used * softness) / above, above
-    for factory in range(plant.factories):
-        for machine in range(plant.machines):
+    for factory in range(layout.factories):
+        for machine in range(layout.machines):
             smooth.base[factory, machine] = level - smooth.lag[factory] - softness * smooth.weights[factory, machine]
 
 
 @inline
-def learn_weights(plant: Plant, lines: Lines, smooth: Smoothing, climate: Climate) -> None:
-    used = _factories_used(plant, lines)
-    for machine in range(plant.machines):
+def learn_weights(layout: LineLayout, lines: Lines, smooth: Smoothing, settings: AnnealingSettings) -> None:
+    used = _factories_used(layout, lines)
+    for machine in range(layout.machines):
         mean = 0.0
-        for factory in range(plant.factories):
-            mean += _over(plant, lines, smooth, factory, machine) / used
-        for factory in range(plant.factories):
+        for factory in range(layout.factories):
+            mean += _over(layout, lines, smooth, factory, machine) / used
+        for factory in range(layout.factories):
             over, most = (
-                (_over(plant, lines, smooth, factory, machine), _MOST_LOCAL_WEIGHT) if climate.is_local else (mean, 1.0)
+                (_over(layout, lines, smooth, factory, machine), _MOST_LOCAL_WEIGHT)
+                if settings.is_local
+                else (mean, 1.0)
             )
-            slope = min(over / climate.softness, most)
-            smooth.weights[factory, machine] += climate.learning_rate * (slope - smooth.weights[factory, machine])
+            slope = min(over / settings.softness, most)
+            smooth.weights[factory, machine] += settings.learning_rate * (slope - smooth.weights[factory, machine])
 
 
 @inline
-def _over(plant: Plant, lines: Lines, smooth: Smoothing, factory: int, machine: int) -> float:
-    last = node_at(lines.before, end_node(plant, factory))
-    return max(lines.built[last, machine] - smooth.base[factory, machine], 0.0) if last < plant.jobs else 0.0
+def _over(layout: LineLayout, lines: Lines, smooth: Smoothing, factory: int, machine: int) -> float:
+    last = node_at(lines.before, end_node(layout, factory))
+    return max(lines.built[last, machine] - smooth.base[factory, machine], 0.0) if last < layout.jobs else 0.0
 
 
 @inline
-def _factories_used(plant: Plant, lines: Lines) -> int:
+def _factories_used(layout: LineLayout, lines: Lines) -> int:
     used = 0
-    for factory in range(plant.factories):
-        used += lines.position[end_node(plant, factory)] > 1
+    for factory in range(layout.factories):
+        used += lines.position[end_node(layout, factory)] > 1
     return used

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from migsched.solver.kernels.jit import inline
-from migsched.solver.kernels.line_layout import Plant, node_at, setup
+from migsched.solver.kernels.line_layout import LineLayout, node_at, setup
 from migsched.solver.kernels.lines import Lines, advance, join, link
 from migsched.solver.kernels.vectors import Vector, load, maximum, splat, where_above
 
@@ -48,43 +48,43 @@ def no_splice() -> Splice:
 
 
 @inline
-def lane_ends(plant: Plant, lines: Lines, splice: Splice, lane: int, exact: bool) -> Vector:
+def lane_ends(layout: LineLayout, lines: Lines, splice: Splice, lane: int, exact: bool) -> Vector:
     """The lanes' ends after the splice: exact in O(segments' length), or else a lower bound in O(1)."""
-    if splice.first == NONE and splice.head >= plant.jobs and splice.tail >= plant.jobs:
+    if splice.first == NONE and splice.head >= layout.jobs and splice.tail >= layout.jobs:
         return splat(0)
     node = splice.head
     done, built = load(lines.done, node, lane), load(lines.built, node, lane)
     for first, last in segments(splice):
         if first == NONE:
             break
-        ready = done + setup(plant, node, first, lane)
+        ready = done + setup(layout, node, first, lane)
         if exact or first == last:
-            done, built = _replay(plant, lines, ready, built, first, last, lane)
+            done, built = _replay(layout, lines, ready, built, first, last, lane)
         else:
-            done, built = _leap(plant, lines, ready, built, first, last, lane)
+            done, built = _leap(layout, lines, ready, built, first, last, lane)
         node = last
-    return join(lines, done + setup(plant, node, splice.tail, lane), built, splice.tail, lane)
+    return join(lines, done + setup(layout, node, splice.tail, lane), built, splice.tail, lane)
 
 
 @inline
-def _replay(plant: Plant, lines: Lines, ready: Vector, built: Vector, job: int, last: int, lane: int) -> Vector:
-    done, built = advance(plant, ready, built, job, lane)
+def _replay(layout: LineLayout, lines: Lines, ready: Vector, built: Vector, job: int, last: int, lane: int) -> Vector:
+    done, built = advance(layout, ready, built, job, lane)
     while job != last:
         job = node_at(lines.after, job)
-        done, built = advance(plant, done + load(lines.entry, job, lane), built, job, lane)
+        done, built = advance(layout, done + load(lines.entry, job, lane), built, job, lane)
     return done, built
 
 
 @inline
-def _leap(plant: Plant, lines: Lines, ready: Vector, built: Vector, first: int, last: int, lane: int) -> Vector:
+def _leap(layout: LineLayout, lines: Lines, ready: Vector, built: Vector, first: int, last: int, lane: int) -> Vector:
     """A lower bound on the head after a segment, from the heads that it has in its present place."""
-    done, built = advance(plant, ready, built, first, lane)
+    done, built = advance(layout, ready, built, first, lane)
     done = done + (load(lines.worked, last, lane) - load(lines.worked, first, lane))
     assembly = splat(lines.assembly_left[lines.after[first]] - lines.assembly_left[lines.after[last]])
     # Where the assembly now waits for a part inside the segment, its lag behind the machine travels with the segment.
     built_now = load(lines.built, last, lane)
     lag = built_now - load(lines.done, last, lane)
-    lag = where_above(built_now, load(lines.built, first, lane) + assembly, lag, splat(plant.assembly[last]))
+    lag = where_above(built_now, load(lines.built, first, lane) + assembly, lag, splat(layout.assembly[last]))
     return done, maximum(built + assembly, done + lag)
 
 
@@ -98,21 +98,21 @@ def segment_jobs(lines: Lines, splice: Splice) -> int:
 
 
 @inline
-def is_allowed(plant: Plant, lines: Lines, splice: Splice) -> bool:
+def is_allowed(layout: LineLayout, lines: Lines, splice: Splice) -> bool:
     factory = lines.factory[splice.head]
     for job, last in segments(splice):
         while job != NONE and lines.factory[job] != factory:
-            if not plant.eligible[job, factory]:
+            if not layout.eligible[job, factory]:
                 return False
             job = NONE if job == last else node_at(lines.after, job)
     return True
 
 
 @inline
-def relink(plant: Plant, lines: Lines, splice: Splice) -> None:
+def relink(layout: LineLayout, lines: Lines, splice: Splice) -> None:
     node = splice.head
     for first, last in segments(splice):
         if first != NONE:
-            link(plant, lines, node, first)
+            link(layout, lines, node, first)
             node = last
-    link(plant, lines, node, splice.tail)
+    link(layout, lines, node, splice.tail)

@@ -3,24 +3,24 @@
 from typing import NamedTuple
 
 from migsched.solver.kernels.jit import inline, kernel
-from migsched.solver.kernels.ledger.job_data import MAKESPAN, SETUP_TIME, Terms
-from migsched.solver.kernels.ledger.ledger import Ledger, update_books
-from migsched.solver.kernels.line_layout import Nodes, Plant
+from migsched.solver.kernels.ledger.job_data import MAKESPAN, SETUP_TIME, JobData
+from migsched.solver.kernels.ledger.ledger import Ledger, update_ledger
+from migsched.solver.kernels.line_layout import LineLayout, Nodes
 from migsched.solver.kernels.lines import Lines, end_node, makespan, refresh
 from migsched.solver.kernels.random_numbers import Random
 from migsched.solver.kernels.search.smoothing import Smoothing
 from migsched.solver.kernels.search.splices import NONE, Move, is_allowed, relink
-from migsched.solver.kernels.search.timed_proposals import Clock
+from migsched.solver.kernels.search.timed_proposals import EndOrder
 from migsched.solver.kernels.vectors import Doubles, Floats, load, total, wide
 
 
-class Walk(NamedTuple):
+class Trajectory(NamedTuple):
     """What a search keeps beside its lines."""
 
     random: Random
     smoothing: Smoothing
     slopes: Floats  # [2, lane]: scratch space
-    clock: Clock
+    end_order: EndOrder
     replays: bool  # whether the ledger is in use
     levels: Doubles  # [level, goal]: the prices by which plans are ranked
     best_after: Nodes  # the best plan seen
@@ -28,60 +28,64 @@ class Walk(NamedTuple):
 
 
 @inline
-def may_make(plant: Plant, lines: Lines, move: Move) -> bool:
-    return move[1].head == NONE or (is_allowed(plant, lines, move[0]) and is_allowed(plant, lines, move[1]))
+def may_make(layout: LineLayout, lines: Lines, move: Move) -> bool:
+    return move[1].head == NONE or (is_allowed(layout, lines, move[0]) and is_allowed(layout, lines, move[1]))
 
 
 @inline
-def make(plant: Plant, terms: Terms, lines: Lines, ledger: Ledger, walk: Walk, move: Move) -> None:
+def make(
+    layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, trajectory: Trajectory, move: Move
+) -> None:
     for splice in move:
         if splice.head != NONE:
-            relink(plant, lines, splice)
+            relink(layout, lines, splice)
     for splice in move:
-        if splice.head != NONE and walk.replays:
-            update_books(plant, terms, lines, ledger, splice.head)
+        if splice.head != NONE and trajectory.replays:
+            update_ledger(layout, job_data, lines, ledger, splice.head)
         elif splice.head != NONE:
-            refresh(plant, lines, splice.head, splice.tail)
-    if walk.replays:
-        _keep_if_best(plant, lines, ledger, walk)
-    elif lines.end[lines.factory[move[0].head]] < walk.best_costs[0] and makespan(lines) < walk.best_costs[0]:
-        walk.best_costs[0] = makespan(lines)
-        _keep(lines, walk)
+            refresh(layout, lines, splice.head, splice.tail)
+    if trajectory.replays:
+        _keep_if_best(layout, lines, ledger, trajectory)
+    elif (
+        lines.end[lines.factory[move[0].head]] < trajectory.best_costs[0] and makespan(lines) < trajectory.best_costs[0]
+    ):
+        trajectory.best_costs[0] = makespan(lines)
+        _keep(lines, trajectory)
 
 
 @kernel
-def rank_plan(plant: Plant, lines: Lines, ledger: Ledger, walk: Walk) -> None:
-    _keep_if_best(plant, lines, ledger, walk)
+def rank_plan(layout: LineLayout, lines: Lines, ledger: Ledger, trajectory: Trajectory) -> None:
+    _keep_if_best(layout, lines, ledger, trajectory)
 
 
 @inline
-def _keep(lines: Lines, walk: Walk) -> None:
+def _keep(lines: Lines, trajectory: Trajectory) -> None:
     for node in range(len(lines.after)):
-        walk.best_after[node] = lines.after[node]
+        trajectory.best_after[node] = lines.after[node]
 
 
 @inline
-def _keep_if_best(plant: Plant, lines: Lines, ledger: Ledger, walk: Walk) -> None:
+def _keep_if_best(layout: LineLayout, lines: Lines, ledger: Ledger, trajectory: Trajectory) -> None:
     sums, setups, latest = wide(0), wide(0), 0.0
-    for closing in range(end_node(plant, 0), end_node(plant, plant.factories)):
+    for closing in range(end_node(layout, 0), end_node(layout, layout.factories)):
         sums, setups = sums + load(ledger.sums, closing, 0), setups + load(ledger.setups, closing, 0)
         latest = max(latest, ledger.end[closing])
     is_best = False
-    for level in range(len(walk.levels)):
-        cost = total(sums * load(walk.levels, level, 0) + setups * wide(walk.levels[level, SETUP_TIME]))
-        cost += latest * walk.levels[level, MAKESPAN]
-        if not is_best and cost > walk.best_costs[level]:
+    for level in range(len(trajectory.levels)):
+        cost = total(sums * load(trajectory.levels, level, 0) + setups * wide(trajectory.levels[level, SETUP_TIME]))
+        cost += latest * trajectory.levels[level, MAKESPAN]
+        if not is_best and cost > trajectory.best_costs[level]:
             break
-        is_best |= cost < walk.best_costs[level]
-        walk.best_costs[level] = cost
+        is_best |= cost < trajectory.best_costs[level]
+        trajectory.best_costs[level] = cost
     if is_best:
-        _keep(lines, walk)
+        _keep(lines, trajectory)
 
 
 @inline
-def line_lengths(plant: Plant, lines: Lines, move: Move) -> int:
+def line_lengths(layout: LineLayout, lines: Lines, move: Move) -> int:
     nodes = 0
     for splice in move:
         if splice.head != NONE:
-            nodes += lines.position[end_node(plant, lines.factory[splice.head])]
+            nodes += lines.position[end_node(layout, lines.factory[splice.head])]
     return nodes

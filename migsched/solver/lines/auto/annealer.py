@@ -6,9 +6,9 @@ import numpy as np
 
 from migsched.shop.lines.shop import Sequences
 from migsched.shop.objective import Goals
-from migsched.solver.kernels.ledger.job_data import Terms
-from migsched.solver.kernels.ledger.ledger import new_ledger, open_books
-from migsched.solver.kernels.line_layout import Plant
+from migsched.solver.kernels.ledger.job_data import JobData
+from migsched.solver.kernels.ledger.ledger import compute_ledger, new_ledger
+from migsched.solver.kernels.line_layout import LineLayout
 from migsched.solver.kernels.lines import new_lines, sequences_of, set_sequences
 from migsched.solver.kernels.mig_moves import construct, destroy
 from migsched.solver.kernels.random_numbers import Random
@@ -16,9 +16,9 @@ from migsched.solver.kernels.search.annealing import anneal
 from migsched.solver.kernels.search.guide import Guide
 from migsched.solver.kernels.search.iterated_local_search import kick, new_scratch
 from migsched.solver.kernels.search.proposals import REFIT
-from migsched.solver.kernels.search.smoothing import Climate, Smoothing
-from migsched.solver.kernels.search.timed_proposals import DUE, HOMEWARD, MOVE_KINDS, NEAR, Clock
-from migsched.solver.kernels.search.trajectory import Walk, rank_plan
+from migsched.solver.kernels.search.smoothing import AnnealingSettings, Smoothing
+from migsched.solver.kernels.search.timed_proposals import DUE, HOMEWARD, MOVE_KINDS, NEAR, EndOrder
+from migsched.solver.kernels.search.trajectory import Trajectory, rank_plan
 from migsched.solver.kernels.vectors import Doubles, lane_rows
 from migsched.solver.lines.auto.pricing import Pricing
 from migsched.solver.lines.line_run import LineRun
@@ -32,7 +32,7 @@ _LOCAL_REFIT_SHARE = 0.5  # where factories differ, the guided moves do that too
 
 
 @dataclass(frozen=True)
-class Ground:
+class Guidance:
     """What the searches of the levels share."""
 
     run: LineRun
@@ -41,84 +41,84 @@ class Ground:
 
 
 class Annealer:
-    def __init__(self, ground: Ground, pricing: Pricing, start: Sequences, random: Random) -> None:
-        shop, plant = ground.run.shop, ground.run.plant
-        self._plant, self._terms, self._guide = plant, ground.run.terms, ground.guide
-        self._lines, self._ledger = new_lines(shop, plant, start), new_ledger(shop, plant)
-        self._run = ground.run
-        self._ledger.tariff[:] = pricing.tariff
-        self._first_weights = ground.weights[:-1] / ground.weights[:-1].sum()
-        base = lane_rows(plant.factories, plant.width)
-        base[:, plant.machines :] = np.inf
+    def __init__(self, guidance: Guidance, pricing: Pricing, start: Sequences, random: Random) -> None:
+        shop, layout = guidance.run.shop, guidance.run.layout
+        self._layout, self._job_data, self._guide = layout, guidance.run.job_data, guidance.guide
+        self._lines, self._ledger = new_lines(shop, layout, start), new_ledger(shop, layout)
+        self._run = guidance.run
+        self._ledger.price_table[:] = pricing.price_table
+        self._first_weights = guidance.weights[:-1] / guidance.weights[:-1].sum()
+        base = lane_rows(layout.factories, layout.width)
+        base[:, layout.machines :] = np.inf
         self._lagged_at = -1
-        self._walk = Walk(
+        self._trajectory = Trajectory(
             random=random,
-            smoothing=Smoothing(base, np.tile(self._first_weights, (plant.factories, 1)), np.zeros(plant.factories)),
-            slopes=lane_rows(2, plant.width),
-            clock=Clock(*np.zeros((3, plant.jobs + plant.factories), np.int32)),
+            smoothing=Smoothing(base, np.tile(self._first_weights, (layout.factories, 1)), np.zeros(layout.factories)),
+            slopes=lane_rows(2, layout.width),
+            end_order=EndOrder(*np.zeros((3, layout.jobs + layout.factories), np.int32)),
             replays=pricing.replays,
             levels=pricing.levels,
             best_after=self._lines.after.copy(),
             best_costs=np.full(len(pricing.levels), np.inf if pricing.replays else self._lines.end.max(), np.float64),
         )
-        self._scratch = new_scratch(self._lines, ground.guide)
+        self._scratch = new_scratch(self._lines, guidance.guide)
         self._rewards = np.zeros(len(MOVE_KINDS))  # per unit of work, fading
-        self._least_shares = _least_shares(plant, self._terms, pricing)
+        self._least_shares = _least_shares(layout, self._job_data, pricing)
         self._sums_over_jobs = pricing.own._replace(makespan=0) != Goals()
         self._iterations = 0
 
     @property
     def best_costs(self) -> list[float]:
-        return self._walk.best_costs.tolist()  # type: ignore[no-any-return]
+        return self._trajectory.best_costs.tolist()  # type: ignore[no-any-return]
 
     def best(self) -> Sequences:
-        return sequences_of(self._plant, self._walk.best_after)
+        return sequences_of(self._layout, self._trajectory.best_after)
 
     def present(self) -> Sequences:
-        return sequences_of(self._plant, self._lines.after)
+        return sequences_of(self._layout, self._lines.after)
 
     def restart_from(self, sequences: Sequences, destruction_count: int) -> None:
         """For the makespan alone, with MIG's destruction and construction, so that rounds part ways."""
-        plant, walk = self._plant, self._walk
-        set_sequences(plant, self._lines, sequences)
-        walk.smoothing.weights[:] = self._first_weights
-        if walk.replays:
-            open_books(plant, self._terms, self._lines, self._ledger)
-            rank_plan(plant, self._lines, self._ledger, walk)
+        layout, trajectory = self._layout, self._trajectory
+        set_sequences(layout, self._lines, sequences)
+        trajectory.smoothing.weights[:] = self._first_weights
+        if trajectory.replays:
+            compute_ledger(layout, self._job_data, self._lines, self._ledger)
+            rank_plan(layout, self._lines, self._ledger, trajectory)
             self._iterations = 0
         else:
-            removed = np.zeros(min(destruction_count, plant.jobs, 1 + 500_000 // plant.jobs), np.int32)
-            destroy(plant, self._lines, walk.random, removed)
-            construct(plant, self._lines, removed)
-            if 0 < self._terms.never <= self._lines.end.max():
-                set_sequences(plant, self._lines, sequences)
+            removed = np.zeros(min(destruction_count, layout.jobs, 1 + 500_000 // layout.jobs), np.int32)
+            destroy(layout, self._lines, trajectory.random, removed)
+            construct(layout, self._lines, removed)
+            if 0 < self._job_data.never <= self._lines.end.max():
+                set_sequences(layout, self._lines, sequences)
 
-    def iterate(self, climate: Climate) -> None:
+    def iterate(self, settings: AnnealingSettings) -> None:
         """Each kind of move gets work in proportion to the change in energy that it has lately brought about."""
-        state = self._plant, self._terms, self._guide, self._lines, self._ledger, self._walk
-        if self._walk.replays:
-            self._set_clock()
-        if self._terms.pauses and climate.makespan_price:
+        state = self._layout, self._job_data, self._guide, self._lines, self._ledger, self._trajectory
+        if self._trajectory.replays:
+            self._set_end_order()
+        if self._job_data.pauses and settings.makespan_price:
             self._set_lags()
-        if climate.kicks:
-            kick(*state, climate, self._scratch, 2.0 * _WORK_PER_ITERATION)
+        if settings.kicks:
+            kick(*state, settings, self._scratch, 2.0 * _WORK_PER_ITERATION)
             return
         earned = self._rewards.sum()
         shares = (self._rewards / earned if earned else 0) + self._least_shares
         if self._sums_over_jobs:  # few kinds pay then, and the others would get half of the work
             shares **= 2
-        work = shares * ((1 + self._walk.replays) * _WORK_PER_ITERATION / shares.sum())
+        work = shares * ((1 + self._trajectory.replays) * _WORK_PER_ITERATION / shares.sum())
         rewards = work.copy()
-        anneal(*state, climate, rewards)
+        anneal(*state, settings, rewards)
         self._rewards = _MEMORY * self._rewards + rewards / np.maximum(work, 1)
 
-    def _set_clock(self) -> None:
+    def _set_end_order(self) -> None:
         """Less often in a large shop, where it takes longer and a millisecond changes less."""
-        order, rank, due_rank = self._walk.clock
+        order, rank, due_rank = self._trajectory.end_order
         if self._iterations % (1 + len(order) // 200) == 0:
             order[:] = np.argsort(self._ledger.end[: len(order)], kind="stable")
             rank[order] = np.arange(len(order))
-            due_rank[: self._plant.jobs] = np.searchsorted(self._ledger.end[order[1:]], self._run.shop.least.due)
+            due_rank[: self._layout.jobs] = np.searchsorted(self._ledger.end[order[1:]], self._run.shop.least.due)
         self._iterations += 1
 
     def _set_lags(self) -> None:
@@ -126,13 +126,15 @@ class Annealer:
         goal = max(self._run.best.goals.makespan - 1, 0)
         if goal != self._lagged_at:
             self._lagged_at = goal
-            self._walk.smoothing.lag[:] = [goal - pauses.lanes[-1].worked(goal) for pauses in self._run.shop.pauses]
+            self._trajectory.smoothing.lag[:] = [
+                goal - pauses.by_unit[-1].worked(goal) for pauses in self._run.shop.pauses
+            ]
 
 
-def _least_shares(plant: Plant, terms: Terms, pricing: Pricing) -> Doubles:
+def _least_shares(layout: LineLayout, job_data: JobData, pricing: Pricing) -> Doubles:
     """A kind with none is never tried."""
     shares = np.full(len(MOVE_KINDS), _LEAST_SHARE)
-    shares[REFIT] += (_LOCAL_REFIT_SHARE if terms.differs else _REFIT_SHARE) * (plant.factories > 1)
+    shares[REFIT] += (_LOCAL_REFIT_SHARE if job_data.differs else _REFIT_SHARE) * (layout.factories > 1)
     shares[REFIT] *= pricing.own.makespan > 0
     shares[NEAR:] *= pricing.replays
     shares[DUE:HOMEWARD] *= pricing.own.tardiness + pricing.own.late_jobs > 0

@@ -36,7 +36,7 @@ def plan_by_bundles(run: LineRun, kind: Nodes, iterations: int, solver: Solver) 
     bundles = _bundles(shop, kind[: len(shop.jobs)], ends, size)
     small, seconds = _bundled(shop, bundles), _MOST_SECONDS * (run.time_limit - run.seconds)
     seed = (run.task.seed + run.iterations) % 2**32
-    inner = run.aside(small, seconds, objective=run.levels[:1], max_iterations=iterations, seed=seed)
+    inner = run.sub_run(small, seconds, objective=run.levels[:1], max_iterations=iterations, seed=seed)
     inner.offer(dispatched(inner, np.arange(len(bundles))))
     solver(inner, None)
     run.iterations += inner.iterations

@@ -10,7 +10,7 @@ import numpy as np
 
 from migsched.shop.lines.shop import LineShop
 from migsched.solver.kernels.search.guide import CANDIDATES, Guide
-from migsched.solver.kernels.search.smoothing import Climate
+from migsched.solver.kernels.search.smoothing import AnnealingSettings
 from migsched.solver.kernels.vectors import Floats
 from migsched.solver.level_budget import COLD, HOT
 from migsched.solver.lines.auto.pricing import Pricing
@@ -55,17 +55,17 @@ class Scales:
 
 
 @dataclass(frozen=True)
-class Cooling:
+class LineCooling:
     """Each pair is at HOT and at the end, with a geometric fall between."""
 
     temperature: tuple[float, float]
     softness: tuple[float, float]
     quench_from: float
-    steady: Climate  # what does not fall
-    kicks: Climate  # as they begin
+    steady: AnnealingSettings  # what does not fall
+    kicks: AnnealingSettings  # as they begin
     kicking_share: float  # of a round, at its end
 
-    def at(self, first: float, share: float, step: float) -> Climate:
+    def at(self, first: float, share: float, step: float) -> AnnealingSettings:
         """After this share of a round that began at `first`. `step` is the share that the climate will last."""
         if share > 1 - self.kicking_share and first < COLD:
             return self.kicks._replace(temperature=self.kicks.temperature * (1 - share) / self.kicking_share)
@@ -83,7 +83,7 @@ class Cooling:
         )
 
 
-def cooling_for(run: LineRun, pricing: Pricing, scales: Scales) -> Cooling:
+def cooling_for(run: LineRun, pricing: Pricing, scales: Scales) -> LineCooling:
     """Each goal brings the heat that it would need alone, at its price."""
     shop, own, jobs = run.shop, pricing.own, len(run.shop.jobs)
     used, unit = min(len(shop.factories), jobs), max(scales.job, scales.good_setup, 1.0)
@@ -91,7 +91,7 @@ def cooling_for(run: LineRun, pricing: Pricing, scales: Scales) -> Cooling:
     hot = makespan_price * max(0.3 * scales.good_setup + 1.4 * scales.job / jobs, 1e-3 * unit)
     cold = makespan_price * max(0.17 * scales.good_setup + 0.65 * scales.job / jobs, 1e-4 * unit)
     softness = unit * max(min(jobs**2 / 400, jobs / 2), 1), unit * min(max(jobs / 160, 0.3), 0.8)
-    is_local, pace = run.terms.differs, _pace(run)
+    is_local, pace = run.job_data.differs, _pace(run)
     if is_local:  # the lines are often short, and their weights do what softness does elsewhere
         cold, softness = 0.6 * cold, (0.6 * unit * (1 + jobs / used), 1.3 * softness[1])
 
@@ -104,10 +104,12 @@ def cooling_for(run: LineRun, pricing: Pricing, scales: Scales) -> Cooling:
     job_heat, setup_heat = job_heat + 0.5 * (own.changes or own.site_changes), _SETUP_HEAT * slope * scales.setup
 
     prices = makespan_price, makespan_price + slope or 1.0
-    steady = Climate(0.0, 1.0, 0.0, 0.7 * scales.good_setup, *prices, pricing.ceiling, pace=pace, is_local=is_local)
+    steady = AnnealingSettings(
+        0.0, 1.0, 0.0, 0.7 * scales.good_setup, *prices, pricing.ceiling, pace=pace, is_local=is_local
+    )
     step = max(scales.good_setup, 0.2 * scales.setup)
     may_kick = scales.setup > 0 and not (own.makespan or shop.work.varies)  # there, annealing on does more
-    return Cooling(
+    return LineCooling(
         temperature=(hot + job_heat + setup_heat, cold + job_heat / _JOB_RANGE + setup_heat / _SETUP_RANGE),
         softness=softness,
         quench_from=_LOCAL_QUENCH_FROM if is_local and own.makespan else _QUENCH_FROM,

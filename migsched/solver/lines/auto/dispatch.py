@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from migsched.shop.lines.shop import Sequences
-from migsched.solver.kernels.ledger.ledger import new_ledger, open_books
+from migsched.solver.kernels.ledger.ledger import compute_ledger, new_ledger
 from migsched.solver.kernels.lines import new_lines, sequences_of
-from migsched.solver.kernels.search.dispatching import Queue, Rule, dispatch
-from migsched.solver.lines.auto.annealer import Ground
+from migsched.solver.kernels.search.dispatching import LineRule, Queue, dispatch
+from migsched.solver.lines.auto.annealer import Guidance
 from migsched.solver.lines.auto.cooling import Scales
 from migsched.solver.lines.construction import LANE_STEPS_PER_CALL, missing_from
 from migsched.solver.lines.line_run import LineRun
@@ -18,13 +18,13 @@ _CELLS_PER_ITERATION = 600_000  # what an iteration of the search is worth, wher
 _STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))
 
 
-def offer_dispatched(run: LineRun, ground: Ground, scales: Scales, share: float) -> None:
+def offer_dispatched(run: LineRun, guidance: Guidance, scales: Scales, share: float) -> None:
     """For the run's present level, within a share of what is left of the budget."""
     deadline = run.deadline(share)
     cells = share * _CELLS_PER_ITERATION * ((run.task.max_iterations or math.inf) - run.iterations)
-    trials = 1 + int(min(_MOST_TRIALS, cells / (run.plant.jobs**2 / 2 + 200_000)))
+    trials = 1 + int(min(_MOST_TRIALS, cells / (run.layout.jobs**2 / 2 + 200_000)))
     for kept in _lines_to_keep(run):
-        tried = {(0.0, 0.0): _trial(run, ground, scales, kept, 0, 0)}
+        tried = {(0.0, 0.0): _trial(run, guidance, scales, kept, 0, 0)}
         if tried[0, 0][: run.level] > run.best.costs[: run.level]:
             continue
         stride = 1.5
@@ -32,7 +32,7 @@ def offer_dispatched(run: LineRun, ground: Ground, scales: Scales, share: float)
             slack, setup = min(tried, key=tried.__getitem__)
             around = [(slack + stride * east, setup + stride * north) for east, north in _STEPS]
             if point := next((point for point in around if point not in tried), None):
-                tried[point] = _trial(run, ground, scales, kept, *point)
+                tried[point] = _trial(run, guidance, scales, kept, *point)
             else:
                 stride /= 2
         return
@@ -49,23 +49,23 @@ def _lines_to_keep(run: LineRun) -> list[Sequences]:
 
 
 def _trial(
-    run: LineRun, ground: Ground, scales: Scales, kept: Sequences, slack: float, setup: float
+    run: LineRun, guidance: Guidance, scales: Scales, kept: Sequences, slack: float, setup: float
 ) -> tuple[float, ...]:
     """Returns its costs. `slack` and `setup` are the logarithms of factors on the rule."""
-    shop, plant = run.shop, run.plant
-    jobs, job_time = missing_from(kept, plant.jobs), max(scales.job, 1)
-    times = shop.least.weighted(ground.weights)[jobs] + 0.1 * job_time
+    shop, layout = run.shop, run.layout
+    jobs, job_time = missing_from(kept, layout.jobs), max(scales.job, 1)
+    times = shop.least.weighted(guidance.weights)[jobs] + 0.1 * job_time
     watches_dates = any(level.prices.tardiness or level.prices.late_jobs for level in run.levels[: run.level + 1])
     latest_start = (np.minimum(shop.least.due[jobs], 2 * run.best.goals.makespan) - times) * watches_dates
-    terms = np.column_stack([np.log((shop.weight[jobs] + 1e-9) / times), latest_start, shop.least.release[jobs]])
-    lines, ledger = new_lines(shop, plant, kept), new_ledger(shop, plant)
-    open_books(plant, run.terms, lines, ledger)
+    traits = np.column_stack([np.log((shop.weight[jobs] + 1e-9) / times), latest_start, shop.least.release[jobs]])
+    lines, ledger = new_lines(shop, layout, kept), new_ledger(shop, layout)
+    compute_ledger(layout, run.job_data, lines, ledger)
     ready = zip(shop.pauses, shop.machine_ready.max(axis=1).tolist(), strict=True)
     free_at = np.maximum([pauses.common.finish(time, 1) - 1.0 for pauses, time in ready], lines.end)
-    queue = Queue(jobs.astype(np.int32), terms, np.array([len(jobs)], np.int32), free_at)
-    horizon = job_time * math.sqrt(plant.jobs / plant.factories)
-    rule = Rule(math.exp(slack) / horizon, math.exp(setup) * 4 / max(scales.setup, 1), 3 / job_time)
-    while not dispatch(plant, run.terms, ground.guide, lines, ledger, queue, rule, LANE_STEPS_PER_CALL):
+    queue = Queue(jobs.astype(np.int32), traits, np.array([len(jobs)], np.int32), free_at)
+    horizon = job_time * math.sqrt(layout.jobs / layout.factories)
+    rule = LineRule(math.exp(slack) / horizon, math.exp(setup) * 4 / max(scales.setup, 1), 3 / job_time)
+    while not dispatch(layout, run.job_data, guidance.guide, lines, ledger, queue, rule, LANE_STEPS_PER_CALL):
         if run.is_over():
             return (math.inf,)
-    return run.offer(sequences_of(plant, lines.after))
+    return run.offer(sequences_of(layout, lines.after))

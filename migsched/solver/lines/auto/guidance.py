@@ -41,19 +41,19 @@ def goal_guide(run: LineRun, relaxation: Relaxation, weights: Weights) -> Guide:
 def _guide(
     run: LineRun, relaxation: Relaxation, costs_in: Callable[[int | None], Floats], weights: Weights, candidates: int
 ) -> Guide:
-    plant, kinds, alone = run.plant, len(relaxation.counts), np.flatnonzero(relaxation.counts == 1)
+    layout, kinds, alone = run.layout, len(relaxation.counts), np.flatnonzero(relaxation.counts == 1)
     examples, views = run.shop.grouped(
-        lambda factory: plant.table[factory].tobytes() + run.shop.work.variants_in(factory).tobytes()
+        lambda factory: layout.table[factory].tobytes() + run.shop.work.variants_in(factory).tobytes()
     )
-    if len(examples) == 1 or len(examples) * (kinds**2 + 8 * candidates * plant.jobs) > _MOST_CELLS:
+    if len(examples) == 1 or len(examples) * (kinds**2 + 8 * candidates * layout.jobs) > _MOST_CELLS:
         cost, views = costs_in(None)[None], 0 * views
     else:
         cost = np.array([costs_in(factory) for factory in examples])
         for view, lost in enumerate(_time_lost(run.shop, examples, weights)):
             cost[view, :, :-1] += np.bincount(relaxation.kind, lost) / relaxation.counts
     cost[:, alone, alone] = 1e30
-    kind = np.append(relaxation.kind, [kinds] * 2 * plant.factories).astype(np.int32)
-    sources, random = kind[: plant.jobs + plant.factories], np.random.default_rng(run.task.seed)
+    kind = np.append(relaxation.kind, [kinds] * 2 * layout.factories).astype(np.int32)
+    sources, random = kind[: layout.jobs + layout.factories], np.random.default_rng(run.task.seed)
     successors = np.zeros((len(cost), len(sources), candidates), np.int32)
     for view, costs in enumerate(cost):
         nearest = np.zeros((kinds + 1, min(candidates, kinds)), np.int32)

@@ -5,9 +5,9 @@ import math
 from migsched.shop.lines.shop import Sequences
 from migsched.solver.kernels.random_numbers import random_state
 from migsched.solver.level_budget import COLD, HOT
-from migsched.solver.lines.auto.annealer import Annealer, Ground
+from migsched.solver.lines.auto.annealer import Annealer, Guidance
 from migsched.solver.lines.auto.bundling import Solver, plan_by_bundles
-from migsched.solver.lines.auto.cooling import Cooling, Scales, cooling_for, starting_point
+from migsched.solver.lines.auto.cooling import LineCooling, Scales, cooling_for, starting_point
 from migsched.solver.lines.auto.pricing import pricing_for
 from migsched.solver.lines.auto.regrouping import Regrouper, suits_regrouping
 from migsched.solver.lines.line_run import LineRun
@@ -15,15 +15,15 @@ from migsched.solver.lines.line_run import LineRun
 _BUNDLED_SHARE, _AFTER_BUNDLES = 0.5, 0.7
 
 
-class Team:
+class LineLevelSearch:
     """It serves the run's present level, for as long as the earlier levels keep their costs."""
 
-    def __init__(self, run: LineRun, ground: Ground, scales: Scales, solver: Solver) -> None:
+    def __init__(self, run: LineRun, guidance: Guidance, scales: Scales, solver: Solver) -> None:
         self._run, self._scales = run, scales
-        self._kind, self._solver = ground.guide.kind, solver  # for bundles
+        self._kind, self._solver = guidance.guide.kind, solver  # for bundles
         self._pricing = pricing_for(run, max(scales.job, 1))
-        self._annealer = Annealer(ground, self._pricing, run.best.plan, random_state(run.task.seed, run.iterations))
-        self._weights = ground.weights
+        self._annealer = Annealer(guidance, self._pricing, run.best.plan, random_state(run.task.seed, run.iterations))
+        self._weights = guidance.weights
         self.regroups = (
             run.levels[run.level].is_makespan and len(self._pricing.levels) == 1 and suits_regrouping(run.shop)
         )
@@ -67,9 +67,9 @@ class Team:
 
     def quench(self, iterations: int) -> None:
         """Descends from the best plan, outside the budget."""
-        climate = self._restart(self._run.best.plan).at(COLD, 0.0, 0.0)
+        settings = self._restart(self._run.best.plan).at(COLD, 0.0, 0.0)
         for _ in range(iterations):
-            self._annealer.iterate(climate)
+            self._annealer.iterate(settings)
         self._offer_best()
 
     def _opening(self, first: float, length: int) -> tuple[float, Sequences, int]:
@@ -82,7 +82,7 @@ class Team:
         length = max(1, length - (run.iterations - begun))
         return starting_point(self._pricing, first, length, len(run.shop.jobs)), start, length
 
-    def _restart(self, start: Sequences) -> Cooling:
+    def _restart(self, start: Sequences) -> LineCooling:
         self._annealer.restart_from(start, self._run.task.destruction_count)
         return cooling_for(self._run, self._pricing, self._scales)
 

@@ -22,7 +22,7 @@ class Pricing:
     own: Goals  # this level's prices
     replays: bool  # or else only the makespan counts, and the shop is uniform
     levels: Doubles  # [level, goal], up to this one
-    tariff: Doubles
+    price_table: Doubles
     ceiling: float
 
 
@@ -31,20 +31,20 @@ def pricing_for(run: LineRun, job_time: float) -> Pricing:
     own, earlier = run.levels[run.level].prices, [level.prices for level in run.levels[: run.level]]
     if run.levels[run.level].is_makespan and all(_any_shorter_plan_keeps(run, prices) for prices in earlier):
         earlier = []
-    levels, tariff = lane_rows(len(earlier) + 1, LANES, np.float64), lane_rows(2, LANES, np.float64)
+    levels, price_table = lane_rows(len(earlier) + 1, LANES, np.float64), lane_rows(2, LANES, np.float64)
     levels[:, : len(own)] = [*earlier, own]
-    tariff[CAPS, [TARDINESS, FLOW_TIME, LATE_JOBS, NEAR_MISSES]] = np.inf, np.inf, 1, _NEAR_MISS_JOBS * job_time
-    tariff[PRICES] = levels[-1]
-    tariff[PRICES, LATE_JOBS] *= 1 - _NEAR_MISS_SHARE
-    tariff[PRICES, NEAR_MISSES] = own.late_jobs * _NEAR_MISS_SHARE / tariff[CAPS, NEAR_MISSES]
+    price_table[CAPS, [TARDINESS, FLOW_TIME, LATE_JOBS, NEAR_MISSES]] = np.inf, np.inf, 1, _NEAR_MISS_JOBS * job_time
+    price_table[PRICES] = levels[-1]
+    price_table[PRICES, LATE_JOBS] *= 1 - _NEAR_MISS_SHARE
+    price_table[PRICES, NEAR_MISSES] = own.late_jobs * _NEAR_MISS_SHARE / price_table[CAPS, NEAR_MISSES]
     factor = 1.0
     for level in reversed(range(len(earlier))):
         factor *= 2.0 ** math.ceil(math.log2(16 * (run.best.costs[level + 1] + sum(run.levels[level + 1].prices) + 1)))
-        tariff[PRICES] += factor * levels[level]
-    tariff[PRICES, MAKESPAN] = 0
+        price_table[PRICES] += factor * levels[level]
+    price_table[PRICES, MAKESPAN] = 0
     ceiling = float(run.best.goals.makespan) if any(prices.makespan for prices in earlier) else np.inf
     joins = run.shop.is_uniform and run.levels[run.level].is_makespan and not earlier
-    return Pricing(own, not joins, levels, tariff, ceiling)
+    return Pricing(own, not joins, levels, price_table, ceiling)
 
 
 def _any_shorter_plan_keeps(run: LineRun, prices: Goals) -> bool:

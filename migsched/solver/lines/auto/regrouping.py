@@ -72,14 +72,14 @@ class Regrouper:
         shop = self._run.shop.with_only(jobs).in_only(group)
         frozen = [line[: -(most // len(group))] if len(jobs) > most else [] for line in lines]
         part = open_part(replace(shop, frozen=frozen))
-        aside = self._run.aside(part.shop, 1, objective=[self._run.levels[self._run.level]])
-        aside.offer(part.part(lines))
+        sub_run = self._run.sub_run(part.shop, 1, objective=[self._run.levels[self._run.level]])
+        sub_run.offer(part.part(lines))
         yield
-        for steps, guess in enumerate(exact_steps(aside, self._weights)):
+        for steps, guess in enumerate(exact_steps(sub_run, self._weights)):
             yield
             if steps > 3 and steps + guess / 2 > _MOST_STEPS:
                 break
-        lines = part.whole(aside.best.plan)
+        lines = part.whole(sub_run.best.plan)
         self._ends[group] = _line_ends(shop, lines)
         return [[jobs[number] for number in line] for line in lines]
 

@@ -7,12 +7,12 @@ from functools import cache
 import numpy as np
 
 from migsched.shop.lines.shop import Sequences
-from migsched.solver.level_budget import SHORT_TURN, Turns
-from migsched.solver.lines.auto.annealer import Ground
+from migsched.solver.level_budget import SHORT_TURN, LevelBudget
+from migsched.solver.lines.auto.annealer import Guidance
 from migsched.solver.lines.auto.cooling import Scales
 from migsched.solver.lines.auto.dispatch import offer_dispatched
 from migsched.solver.lines.auto.guidance import busy_weights, first_tour, goal_guide, makespan_guide
-from migsched.solver.lines.auto.level_search import Team
+from migsched.solver.lines.auto.level_search import LineLevelSearch
 from migsched.solver.lines.construction import cut_tour, dispatched
 from migsched.solver.lines.line_run import LineRun
 from migsched.solver.lines.proofs.enumeration import MAX_ENUMERATED_JOBS, enumeration_steps
@@ -27,10 +27,10 @@ _GRANTED_SECONDS = 1.0
 
 
 def solve_auto(run: LineRun, given: Sequences | None) -> None:
-    shop, plant = run.shop, run.plant
+    shop, layout = run.shop, run.layout
     if shop.has_due_dates:
         run.offer(dispatched(run, np.argsort(shop.least.due, kind="stable")))
-    if plant.jobs <= MAX_ENUMERATED_JOBS:
+    if layout.jobs <= MAX_ENUMERATED_JOBS:
         _solve_exactly(run)
         return
     run.level = run.leading_level
@@ -38,7 +38,7 @@ def solve_auto(run: LineRun, given: Sequences | None) -> None:
     relaxation.tighten(_BOUND_SHARE if run.levels[run.level].prices.makespan else _SIDE_BOUND_SHARE)
 
     @cache
-    def ground_for(has_makespan: bool) -> tuple[Ground, Scales]:
+    def guidance_for(has_makespan: bool) -> tuple[Guidance, Scales]:
         weights = relaxation.weights if has_makespan else busy_weights(shop)
         if has_makespan:
             guide = makespan_guide(run, relaxation)
@@ -47,18 +47,18 @@ def solve_auto(run: LineRun, given: Sequences | None) -> None:
             run.offer(dispatched(run, tour))
         else:
             guide = goal_guide(run, relaxation, weights)
-        return Ground(run, guide, weights), Scales.of(shop, weights, guide, run.bounds.makespan)
+        return Guidance(run, guide, weights), Scales.of(shop, weights, guide, run.bounds.makespan)
 
-    def new_team() -> Team:
+    def new_search() -> LineLevelSearch:
         # Only a level that leads is worth a guide of its own, which takes seconds in a large shop.
         prices, lead = run.levels[run.level].prices, run.leading_level
-        ground, scales = ground_for(run.levels[lead].prices.makespan > 0)
+        guidance, scales = guidance_for(run.levels[lead].prices.makespan > 0)
         if not (prices.makespan or prices.has_changes or run.stopped_by):
-            offer_dispatched(run, ground, scales, _DISPATCH_SHARE if run.level == lead else _SIDE_DISPATCH_SHARE)
-        return Team(run, ground, scales, solve_auto)
+            offer_dispatched(run, guidance, scales, _DISPATCH_SHARE if run.level == lead else _SIDE_DISPATCH_SHARE)
+        return LineLevelSearch(run, guidance, scales, solve_auto)
 
     proofs = _Proofs(run, Prover(run, relaxation.weights))
-    Turns(run, new_team, proofs.take_turn, len(shop.jobs), is_warm=given is not None).take()
+    LevelBudget(run, new_search, proofs.take_turn, len(shop.jobs), is_warm=given is not None).take()
 
 
 class _Proofs:
@@ -71,7 +71,7 @@ class _Proofs:
         run = self._run
         if run.levels[level].is_makespan:
             self._prover.take_turn(iterations, 1 if is_lead else SHORT_TURN)
-        elif level == 0 and not (self._has_bounded or run.is_aside or run.is_over()):
+        elif level == 0 and not (self._has_bounded or run.is_sub_run or run.is_over()):
             self._has_bounded = run.share_spent > _LATENESS_BOUND_AFTER or run.iterations > 10 * len(run.shop.jobs)
             if self._has_bounded:
                 bound_lateness(run, _LATENESS_BOUND_SHARE)

@@ -82,7 +82,7 @@ class _Enumeration:
         own, found = shop.work.at(factory), [self.nothing(factories=1)]
         ways, done = found[0]._replace(end=shop.assembly_ready[factory, None]), shop.machine_ready[factory, None]
         last, last_known = np.full((1, len(shop.machines)), len(jobs)), np.array([FIRST])  # `last` is by machine
-        *machines, assembly = shop.pauses[factory].lanes
+        *machines, assembly = shop.pauses[factory].by_unit
         for _ in jobs:
             row, job = np.nonzero(shop.eligible[:, factory] & (ways.chosen[:, None] >> jobs & 1 == 0))
             setups = table[last[row], job[:, None], np.arange(len(machines))] * own.uses[job]

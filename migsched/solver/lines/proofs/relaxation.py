@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.line_layout import Nodes
-from migsched.solver.kernels.transportation import Transport, augment, reprice, weigh_setups
+from migsched.solver.kernels.transportation import TransportationProblem, augment, reprice, weigh_setups
 from migsched.solver.kernels.vectors import LANES, Floats, lane_rows
 from migsched.solver.lines.line_run import LineRun
 
@@ -33,7 +33,7 @@ class Relaxation:
     """
 
     def __init__(self, run: LineRun) -> None:
-        self._run, self._plant, self._shop = run, run.plant, run.shop
+        self._run, self._layout, self._shop = run, run.layout, run.shop
         shop, least = run.shop, run.shop.least
         self.kind, self._counted = _kinds(shop)
         _, examples, self.counts = np.unique(self.kind, return_index=True, return_counts=True)
@@ -78,7 +78,7 @@ class Relaxation:
             self._set_costs(weights)
             while not (solved := augment(self._transport, _CELLS_PER_CALL)) and may_go_on(_CELLS_PER_CALL):
                 pass
-            bound, kept = self._bounds(weights).min(), 1 - (self._plant.width // LANES + 8) * 2.0**-23  # by float32
+            bound, kept = self._bounds(weights).min(), 1 - (self._layout.width // LANES + 8) * 2.0**-23  # by float32
             run.prove_makespan(
                 math.ceil((self._bounds(weights) * kept - self._needless @ weights / self._in_use).min())
             )
@@ -105,11 +105,11 @@ class Relaxation:
 
     def weighted_setups(self, weights: Weights, factory: int | None = None) -> Floats:
         """Laid out as the reduced costs are: in one factory, or the least over all."""
-        lanes = lane_rows(1, self._plant.width)
-        lanes[0, : self._plant.machines] = weights[:-1] * self._counted
+        lanes = lane_rows(1, self._layout.width)
+        lanes[0, : self._layout.machines] = weights[:-1] * self._counted
         weighted = np.zeros((len(self._supply), len(self._supply)), np.float32)
         weigh_setups(
-            self._plant, 0 if factory is None else int(self._plant.table[factory]), self._examples, lanes, weighted
+            self._layout, 0 if factory is None else int(self._layout.table[factory]), self._examples, lanes, weighted
         )
         weighted[-1, :-1] = self._opening @ weights
         if factory is not None:
@@ -130,13 +130,13 @@ class Relaxation:
         weights: Weights = np.exp(np.maximum((self._work - self._work.max()) / reach, -6))
         return weights / weights.sum()  # type: ignore[no-any-return]
 
-    def _new_transport(self) -> Transport:
+    def _new_transport(self) -> TransportationProblem:
         rows, columns, slots = len(self._supply), len(self._demand), np.append(0, np.cumsum(self._demand))
         spare, row_price, row_slot, row_column = np.zeros((4, rows), np.int64)
         filled, column_price, distance, settled, reached_from = np.zeros((5, columns), np.int64)
         cost, owner = np.zeros((rows, columns), np.int32), np.zeros(slots[-1], np.int64)
         search = distance, settled, reached_from, row_slot, row_column
-        return Transport(cost, spare, slots, filled, owner, row_price, column_price, *search)
+        return TransportationProblem(cost, spare, slots, filled, owner, row_price, column_price, *search)
 
     def _set_costs(self, weights: Weights) -> None:
         weighted, cost = self.weighted_setups(weights), self._transport.cost

@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 
 from migsched.shop.objective import goal_units
-from migsched.solver.kernels.ledger.job_data import terms_of
+from migsched.solver.kernels.ledger.job_data import job_data_of
 from migsched.solver.kernels.ledger.ledger import PRICES
 from migsched.solver.kernels.lines import sequences_of
 from migsched.solver.kernels.random_numbers import random_state
 from migsched.solver.kernels.search.proposals import REFIT, propose
 from migsched.solver.kernels.search.replaying import price_by_replay
-from migsched.solver.kernels.search.smoothing import Climate
+from migsched.solver.kernels.search.smoothing import AnnealingSettings
 from migsched.solver.kernels.search.splices import NONE
 from migsched.solver.kernels.search.timed_proposals import HOMEWARD, MOVE_KINDS, NEAR, propose_timed
 from migsched.solver.kernels.search.trajectory import make, may_make
-from migsched.solver.lines.auto.annealer import Annealer, Ground
+from migsched.solver.lines.auto.annealer import Annealer, Guidance
 from migsched.solver.lines.auto.cooling import Scales, cooling_for
 from migsched.solver.lines.auto.guidance import busy_weights, goal_guide
 from migsched.solver.lines.auto.pricing import pricing_for
@@ -45,20 +45,20 @@ class Bench:
                 if times.get("assembly") == 0:  # see pausing.py
                     times["assembly"] = 4
         self.request, self.run = request, started_run(request)
-        self.plant = self.run.plant
+        self.layout = self.run.layout
         self.run.level = len(self.run.levels) - 1
         shop = self.run.shop
         weights = busy_weights(shop)
         guide = goal_guide(self.run, Relaxation(self.run), weights)
-        self.run._reach, self.run._terms = 10**18, terms_of(shop, self.plant, 50 * self.run.best.goals.makespan)
-        ground = Ground(self.run, guide, weights)
+        self.run._reach, self.run._job_data = 10**18, job_data_of(shop, self.layout, 50 * self.run.best.goals.makespan)
+        guidance = Guidance(self.run, guide, weights)
         self.scales = Scales.of(shop, weights, guide, 0)
         self.pricing = pricing_for(self.run, max(self.scales.job, 1))
-        self.annealer = Annealer(ground, self.pricing, self.run.best.plan, random_state(seed, 0))
+        self.annealer = Annealer(guidance, self.pricing, self.run.best.plan, random_state(seed, 0))
 
     def plain(self, sequences):
         shop = self.run.shop
-        assert sorted(job for line in sequences for job in line) == list(range(self.plant.jobs))
+        assert sorted(job for line in sequences for job in line) == list(range(self.layout.jobs))
         assert all(shop.eligible[line, factory].all() for factory, line in enumerate(sequences))
         named = ([shop.jobs[job] for job in line] for line in sequences)
         goals = plain_goals(self.request, dict(zip(shop.factories, named, strict=True)))
@@ -66,30 +66,30 @@ class Bench:
         return {goal: Fraction(amount) / units[goal] for goal, amount in goals.items()}
 
     def present(self):
-        return self.plain(sequences_of(self.plant, self.annealer._lines.after))
+        return self.plain(sequences_of(self.layout, self.annealer._lines.after))
 
     def booked(self):
-        ledger, jobs, factories = self.annealer._ledger, self.plant.jobs, self.plant.factories
+        ledger, jobs, factories = self.annealer._ledger, self.layout.jobs, self.layout.factories
         ends = slice(jobs + factories, jobs + 2 * factories)
         sums = ledger.sums[ends].sum(axis=0)[2 : len(GOALS)]
         return dict(zip(GOALS, [ledger.end[ends].max(), ledger.setups[ends].sum(), *sums], strict=True))
 
 
 @numba.njit(_nrt=False)
-def price_and_make(plant, terms, guide, lines, ledger, walk, climate, kind, thresholds, prices):
+def price_and_make(layout, job_data, guide, lines, ledger, trajectory, settings, kind, thresholds, prices):
     """One move's price under each threshold; then it is made. Returns whether there was one."""
     if kind >= NEAR:
-        move = propose_timed(plant, terms, guide, lines, ledger, walk.clock, walk.random, kind)
+        move = propose_timed(layout, job_data, guide, lines, ledger, trajectory.end_order, trajectory.random, kind)
     else:
-        move = propose(plant, guide, lines, walk.random, kind, 1e30)
-    if move[0].head == NONE or not may_make(plant, lines, move):
+        move = propose(layout, guide, lines, trajectory.random, kind, 1e30)
+    if move[0].head == NONE or not may_make(layout, lines, move):
         return False
     for index in range(len(prices)):
-        base = walk.smoothing.base
-        prices[index] = price_by_replay(plant, terms, lines, ledger, base, climate, move, thresholds[index])[0]
+        base = trajectory.smoothing.base
+        prices[index] = price_by_replay(layout, job_data, lines, ledger, base, settings, move, thresholds[index])[0]
     if prices[0] == np.inf:  # a forbidden changeover
         return False
-    make(plant, terms, lines, ledger, walk, move)
+    make(layout, job_data, lines, ledger, trajectory, move)
     return True
 
 
@@ -97,17 +97,24 @@ def price_and_make(plant, terms, guide, lines, ledger, walk, climate, kind, thre
 @thorough
 def test_a_move_passes_only_at_its_exact_price(seed):
     bench, draw = Bench(seed), np.random.default_rng(seed)
-    annealer, climate = bench.annealer, Climate(0.0, 1.0, 0.0, 0.0, 0.0, 1.0, np.inf)
+    annealer, settings = bench.annealer, AnnealingSettings(0.0, 1.0, 0.0, 0.0, 0.0, 1.0, np.inf)
     prices = dict(zip(SUMS, draw.integers(0, 4, len(SUMS)).tolist(), strict=True))
-    annealer._ledger.tariff[PRICES] = 0
-    annealer._ledger.tariff[PRICES, 1 : len(GOALS)] = list(prices.values())
+    annealer._ledger.price_table[PRICES] = 0
+    annealer._ledger.price_table[PRICES, 1 : len(GOALS)] = list(prices.values())
     annealer.restart_from(bench.run.best.plan, 0)
-    state = annealer._plant, annealer._terms, annealer._guide, annealer._lines, annealer._ledger, annealer._walk
+    state = (
+        annealer._layout,
+        annealer._job_data,
+        annealer._guide,
+        annealer._lines,
+        annealer._ledger,
+        annealer._trajectory,
+    )
     before, checked = bench.present(), 0
     for kind in [kind for kind in MOVE_KINDS if kind != REFIT and (kind != HOMEWARD or bench.run.shop.places)] * 8:
-        annealer._set_clock()
+        annealer._set_end_order()
         thresholds = np.array([1e300, *(draw.normal(size=6) * bench.scales.job * 20)])
-        if price_and_make(*state, climate, kind, thresholds, predicted := np.zeros_like(thresholds)):
+        if price_and_make(*state, settings, kind, thresholds, predicted := np.zeros_like(thresholds)):
             after = bench.present()
             change = sum(price * (after[goal] - before[goal]) for goal, price in prices.items())
             assert predicted[0] == change
@@ -122,8 +129,8 @@ def test_annealing_and_kicks_keep_true_books(seed):
     bench = Bench(seed)
     annealer, cooling = bench.annealer, cooling_for(bench.run, bench.pricing, bench.scales)
     annealer.restart_from(bench.run.best.plan, 0)
-    for climate in (cooling.at(0, 0, 0.1), cooling.kicks, cooling.at(1, 0, 0.1)):
-        annealer.iterate(climate)
+    for settings in (cooling.at(0, 0, 0.1), cooling.kicks, cooling.at(1, 0, 0.1)):
+        annealer.iterate(settings)
         assert bench.booked() == bench.present()
         best = bench.plain(annealer.best())
         costs = [level.cost(best.values()) for level in bench.run.levels]

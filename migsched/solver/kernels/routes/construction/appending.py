@@ -11,10 +11,10 @@ from migsched.solver.kernels.routes.indexing import inline, routine
 from migsched.solver.kernels.routes.layout import (
     FAR,
     NONE,
-    Arrangement,
     Layout,
     Numbers,
     Records,
+    RoutePlan,
     choices_of,
     finish,
     is_stranded,
@@ -115,7 +115,7 @@ def append(layout: Layout, front: Front, number: int, factory: int, choice: int,
 
 
 @kernel
-def complete(layout: Layout, front: Front, spare: Ints, plan: Arrangement) -> None:
+def complete(layout: Layout, front: Front, spare: Ints, plan: RoutePlan) -> None:
     """Fills in the choices and factories that are NONE in a plan whose order is known.
 
     A job without a factory goes to the one where it ends soonest. All its feeders must come before it.

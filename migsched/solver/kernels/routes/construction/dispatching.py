@@ -22,11 +22,11 @@ from migsched.solver.kernels.routes.indexing import inline, routine
 from migsched.solver.kernels.routes.layout import (
     FAR,
     NONE,
-    Arrangement,
     Layout,
     Numbers,
     Reals,
     Records,
+    RoutePlan,
     choices_of,
     pause_from,
     record,
@@ -40,7 +40,7 @@ _TICKET = record(operation=np.int64, next=np.int64, ready=np.int64, latest_start
 _QUEUE = record(first=np.int64, ready=np.int64)  # none of its operations is ready sooner
 
 
-class Rule(NamedTuple):
+class RouteRule(NamedTuple):
     worth: Reals  # by operation
     lead: Reals  # by operation: how long before its job's due date it should begin, in working time
     due: Numbers  # by job
@@ -78,7 +78,7 @@ def find_tails(layout: Layout, choice: Numbers, tails: Reals) -> None:
 
 
 @kernel
-def dispatch(layout: Layout, rule: Rule, floor: Queues, jobs: Numbers, plan: Arrangement) -> None:
+def dispatch(layout: Layout, rule: RouteRule, floor: Queues, jobs: Numbers, plan: RoutePlan) -> None:
     """Fills the order and the choices of a plan whose factories are given.
 
     Jobs reach the floor in this order, in which each comes after its feeders. Without any, factories take turns.
@@ -112,7 +112,7 @@ def dispatch(layout: Layout, rule: Rule, floor: Queues, jobs: Numbers, plan: Arr
 
 
 @routine
-def _stop_waiting(layout: Layout, rule: Rule, floor: Queues, plan: Arrangement, number: int) -> None:
+def _stop_waiting(layout: Layout, rule: RouteRule, floor: Queues, plan: RoutePlan, number: int) -> None:
     """For one thing. After the last it queues up; a skipped operation at the factory's last unit, since it has none."""
     floor.waiting[number] -= 1
     if floor.waiting[number]:
@@ -153,7 +153,7 @@ def _soonest_unit(layout: Layout, floor: Queues, first: int, end: int) -> int:
 
 
 @routine
-def _most_pressing(layout: Layout, rule: Rule, floor: Queues, unit: int) -> int:
+def _most_pressing(layout: Layout, rule: RouteRule, floor: Queues, unit: int) -> int:
     """NONE if other units have taken all that was ready. It drops their tickets on the way."""
     queue, row = floor.queues[unit], floor.front.state[unit, ROW]
     now = max(queue.ready, floor.front.state[unit, FREE])
@@ -183,7 +183,7 @@ def _most_pressing(layout: Layout, rule: Rule, floor: Queues, unit: int) -> int:
 
 
 @routine
-def _place(layout: Layout, rule: Rule, floor: Queues, plan: Arrangement, number: int) -> bool:
+def _place(layout: Layout, rule: RouteRule, floor: Queues, plan: RoutePlan, number: int) -> bool:
     """On the unit that suits it best, which is mostly the one that picked it. True if that completes its job."""
     operation = layout.operations[number]
     append(layout, floor.front, number, plan.factory[operation.job], NONE, FOR_GOOD)

@@ -11,7 +11,7 @@ import numpy as np
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import kernel
 from migsched.solver.kernels.routes.construction.appending import FOR_GOOD, FREE, ROW, Front, append, new_front
-from migsched.solver.kernels.routes.criteria import Aims, copy_goals, is_better
+from migsched.solver.kernels.routes.criteria import Criteria, copy_goals, is_better
 from migsched.solver.kernels.routes.graph import Snapshot
 from migsched.solver.kernels.routes.indexing import inline
 from migsched.solver.kernels.routes.layout import (
@@ -83,7 +83,7 @@ def new_tree(layout: Layout) -> Tree:
 
 
 @kernel
-def enumerate_plans(layout: Layout, aims: Aims, tree: Tree, best: Snapshot, work: int) -> None:
+def enumerate_plans(layout: Layout, criteria: Criteria, tree: Tree, best: Snapshot, work: int) -> None:
     """Goes on for `work` options. `best` gets each plan that is better than its goals."""
     depth = tree.depth[0]
     while work > 0 and depth != NONE:
@@ -97,7 +97,7 @@ def enumerate_plans(layout: Layout, aims: Aims, tree: Tree, best: Snapshot, work
                 _take_back(layout, tree, depth)
         elif _may_be_next(layout, tree, depth, tree.options[turn.option]):
             _give_turn(layout, tree, depth)
-            if not is_better(aims, tree.goals[depth + 1], best.goals):
+            if not is_better(criteria, tree.goals[depth + 1], best.goals):
                 _take_back(layout, tree, depth)
             elif depth + 1 == len(layout.operations):
                 _keep(tree, best)

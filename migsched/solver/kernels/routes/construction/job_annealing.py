@@ -12,7 +12,7 @@ from migsched.solver.kernels.routes.construction.job_orders import (
     open_line,
     time_line,
 )
-from migsched.solver.kernels.routes.criteria import Aims, is_better
+from migsched.solver.kernels.routes.criteria import Criteria, is_better
 from migsched.solver.kernels.routes.indexing import inline
 from migsched.solver.kernels.routes.layout import MAKESPAN, NONE, Layout
 
@@ -24,7 +24,9 @@ _WORK_OF_A_MOVE = 8  # in operations timed
 
 
 @kernel
-def anneal_job_orders(layout: Layout, aims: Aims, orders: JobOrders, random: Random, heat: float, work: int) -> None:
+def anneal_job_orders(
+    layout: Layout, criteria: Criteria, orders: JobOrders, random: Random, heat: float, work: int
+) -> None:
     """Until about `work` operations have been timed."""
     while work > 0:
         work -= _WORK_OF_A_MOVE
@@ -32,18 +34,20 @@ def anneal_job_orders(layout: Layout, aims: Aims, orders: JobOrders, random: Ran
         if not count:
             continue
         last = orders.lines[count - 1]
-        others = max(latest_end(orders, orders.lines[0].factory, last.factory), aims.least_makespan)
-        limit = heat * exponential(random) + aims.prices[MAKESPAN] * max(orders.goals[MAKESPAN], aims.least_makespan)
+        others = max(latest_end(orders, orders.lines[0].factory, last.factory), criteria.least_makespan)
+        limit = heat * exponential(random) + criteria.prices[MAKESPAN] * max(
+            orders.goals[MAKESPAN], criteria.least_makespan
+        )
         # Each line is first timed only as far as its estimate needs, and then to its end while the move looks good.
         for step in range(2 * count):
             line = step % count
-            if step < count or energy_of(aims, orders, count, others) <= limit:
-                work -= time_line(layout, aims, orders, line, count, others, limit, step < count)
-        if orders.lines[0].is_exact and last.is_exact and energy_of(aims, orders, count, others) <= limit:
+            if step < count or energy_of(criteria, orders, count, others) <= limit:
+                work -= time_line(layout, criteria, orders, line, count, others, limit, step < count)
+        if orders.lines[0].is_exact and last.is_exact and energy_of(criteria, orders, count, others) <= limit:
             for line in range(count):
-                adopt_line(layout, aims, orders, line)
+                adopt_line(layout, criteria, orders, line)
             orders.goals[MAKESPAN] = latest_end(orders, NONE, NONE)
-            if is_better(aims, orders.goals, orders.best_goals):
+            if is_better(criteria, orders.goals, orders.best_goals):
                 keep_as_best(orders)
 
 

@@ -23,7 +23,7 @@ from migsched.solver.kernels.routes.construction.appending import (
     clear_units,
     new_front,
 )
-from migsched.solver.kernels.routes.criteria import Aims, copy_goals
+from migsched.solver.kernels.routes.criteria import Criteria, copy_goals
 from migsched.solver.kernels.routes.indexing import inline, routine
 from migsched.solver.kernels.routes.layout import (
     FORBIDDEN,
@@ -103,7 +103,7 @@ def new_job_orders(layout: Layout) -> JobOrders:
 
 
 @kernel
-def time_job_orders(layout: Layout, aims: Aims, orders: JobOrders) -> None:
+def time_job_orders(layout: Layout, criteria: Criteria, orders: JobOrders) -> None:
     """After `order` and `length` have been set from outside. They become the best ones."""
     orders.goals[:] = 0
     for job in range(len(layout.jobs)):
@@ -112,8 +112,8 @@ def time_job_orders(layout: Layout, aims: Aims, orders: JobOrders) -> None:
         for position in range(orders.length[factory]):
             orders.trial[0, position] = orders.order[factory, position]
         open_line(orders, 0, factory, 0, orders.length[factory], orders.length[factory])
-        time_line(layout, aims, orders, 0, 1, 0.0, np.inf, False)
-        adopt_line(layout, aims, orders, 0)
+        time_line(layout, criteria, orders, 0, 1, 0.0, np.inf, False)
+        adopt_line(layout, criteria, orders, 0)
     orders.goals[MAKESPAN] = latest_end(orders, NONE, NONE)
     keep_as_best(orders)
 
@@ -134,20 +134,27 @@ def latest_end(orders: JobOrders, left_out: int, also_left_out: int) -> float:
 
 
 @inline
-def energy_of(aims: Aims, orders: JobOrders, count: int, others: float) -> float:
+def energy_of(criteria: Criteria, orders: JobOrders, count: int, others: float) -> float:
     """The change in all but the makespan, plus the makespan. `others` is the last end of the other factories."""
     energy, makespan = 0.0, others
     for number in range(count):
         line = orders.lines[number]
         later_by = line.end - _end_of(orders, line.factory)
-        energy += line.estimate + aims.prices[MAKESPAN] * _SHARE_OF_EACH_END * later_by * (len(orders.length) > 1)
+        energy += line.estimate + criteria.prices[MAKESPAN] * _SHARE_OF_EACH_END * later_by * (len(orders.length) > 1)
         makespan = max(makespan, line.end)
-    return energy + aims.prices[MAKESPAN] * makespan
+    return energy + criteria.prices[MAKESPAN] * makespan
 
 
 @routine
 def time_line(
-    layout: Layout, aims: Aims, orders: JobOrders, number: int, count: int, others: float, limit: float, is_glance: bool
+    layout: Layout,
+    criteria: Criteria,
+    orders: JobOrders,
+    number: int,
+    count: int,
+    others: float,
+    limit: float,
+    is_glance: bool,
 ) -> int:
     """Goes on with a line until it is exact or too dear; a glance, until it has an estimate. Returns the work done."""
     line, front, work = orders.lines[number], orders.front, 0
@@ -161,7 +168,7 @@ def time_line(
     while line.timed < line.length:
         job, position = orders.trial[number, line.timed], line.timed
         old, new = orders.entries[PRESENT, job], orders.entries[TRIAL, job]
-        _append_job(layout, aims, front, job, line.factory, new)
+        _append_job(layout, criteria, front, job, line.factory, new)
         new.latest = latest = max(latest, new.end)
         line.change += new.cost - old.cost
         line.timed += 1
@@ -176,7 +183,7 @@ def time_line(
             break
         if line.past + _LOOKAHEAD <= line.timed < line.length:
             _estimate(orders, number, old.slope_behind)
-            if is_glance or energy_of(aims, orders, count, others) > limit:
+            if is_glance or energy_of(criteria, orders, count, others) > limit:
                 return work
     line.is_exact, line.estimate, line.end = True, line.change, latest
     return work
@@ -199,7 +206,7 @@ def _resume(layout: Layout, orders: JobOrders, number: int) -> int:
 
 
 @inline
-def _append_job(layout: Layout, aims: Aims, front: Front, job: int, factory: int, entry: Any) -> None:
+def _append_job(layout: Layout, criteria: Criteria, front: Front, job: int, factory: int, entry: Any) -> None:
     end, setups, forbidden = layout.jobs[job].least_end, 0, 0
     if layout.has_overlaps:
         for number in range(layout.jobs[job].first, layout.jobs[job].end):
@@ -211,8 +218,8 @@ def _append_job(layout: Layout, aims: Aims, front: Front, job: int, factory: int
             setup, is_forbidden = append_operation(layout, front, number, factory, first, past, PLAINLY)
             end, setups, forbidden = max(end, front.done[number]), setups + setup, forbidden + is_forbidden
     entry.end, entry.setup, entry.forbidden, entry.factory = end, setups, forbidden, factory
-    entry.cost = job_cost(aims.prices, layout.jobs[job].weight, layout.sites[job, factory], end)
-    entry.cost += aims.prices[SETUP_TIME] * setups + aims.prices[FORBIDDEN] * forbidden
+    entry.cost = job_cost(criteria.prices, layout.jobs[job].weight, layout.sites[job, factory], end)
+    entry.cost += criteria.prices[SETUP_TIME] * setups + criteria.prices[FORBIDDEN] * forbidden
 
 
 @inline
@@ -228,7 +235,7 @@ def _estimate(orders: JobOrders, number: int, slope_behind: float) -> None:
 
 
 @routine
-def adopt_line(layout: Layout, aims: Aims, orders: JobOrders, number: int) -> None:
+def adopt_line(layout: Layout, criteria: Criteria, orders: JobOrders, number: int) -> None:
     line, goals = orders.lines[number], orders.goals
     factory = line.factory
     for position in range(line.first, line.length):
@@ -253,7 +260,7 @@ def adopt_line(layout: Layout, aims: Aims, orders: JobOrders, number: int) -> No
         job = orders.order[factory, position]
         entry = orders.entries[PRESENT, job]
         entry.position, entry.slope_behind = position, slope
-        slope += job_slope(aims.prices, layout.jobs[job].weight, layout.sites[job, factory], entry.end)
+        slope += job_slope(criteria.prices, layout.jobs[job].weight, layout.sites[job, factory], entry.end)
 
 
 @inline

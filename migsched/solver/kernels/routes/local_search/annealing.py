@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from migsched.solver.kernels.jit import kernel
 from migsched.solver.kernels.random_numbers import Random, below, exponential
-from migsched.solver.kernels.routes.criteria import Aims, is_better, keeps_caps
+from migsched.solver.kernels.routes.criteria import Criteria, is_better, keeps_caps
 from migsched.solver.kernels.routes.graph import Graph, Snapshot, take_snapshot
 from migsched.solver.kernels.routes.layout import Layout, Numbers
 from migsched.solver.kernels.routes.local_search.moves import moves_only_new, propose
@@ -16,7 +16,7 @@ _WORK_BETWEEN_SURVEYS = 14  # for each operation
 _COPIES_FOR_EACH_MOVE = 64  # a large plan is not copied after every small gain
 
 
-class Repertoire(NamedTuple):
+class MoveMix(NamedTuple):
     kinds: Numbers  # of moves, each as often as it is to be drawn
     operations: Numbers  # those that a move may begin with
     keeps_old_plan: bool  # only what the initial plan lacks may move
@@ -25,8 +25,8 @@ class Repertoire(NamedTuple):
 @kernel
 def anneal_operations(
     layout: Layout,
-    aims: Aims,
-    repertoire: Repertoire,
+    criteria: Criteria,
+    move_mix: MoveMix,
     graph: Graph,
     trial: Trial,
     best: Snapshot,
@@ -39,20 +39,20 @@ def anneal_operations(
     work += counts.work
     while counts.work < work:
         if counts.work >= counts.next_survey:
-            survey(layout, aims, graph, trial)
+            survey(layout, criteria, graph, trial)
             counts.next_survey = counts.work + _WORK_BETWEEN_SURVEYS * count
         counts.work += _WORK_OF_A_MOVE
         moves_since_copy += 1
-        kind = repertoire.kinds[below(random, len(repertoire.kinds))]
-        number = repertoire.operations[below(random, len(repertoire.operations))]
+        kind = move_mix.kinds[below(random, len(move_mix.kinds))]
+        number = move_mix.operations[below(random, len(move_mix.operations))]
         is_kept = (
             propose(layout, graph, trial, random, kind, number)
-            and (not repertoire.keeps_old_plan or moves_only_new(layout, trial))
-            and passes(layout, aims, graph, trial, heat * exponential(random))
-            and keeps_caps(aims, graph.goals, trial.old_goals)
+            and (not move_mix.keeps_old_plan or moves_only_new(layout, trial))
+            and passes(layout, criteria, graph, trial, heat * exponential(random))
+            and keeps_caps(criteria, graph.goals, trial.old_goals)
         )
         close(layout, graph, trial, is_kept)
         may_copy = moves_since_copy * _COPIES_FOR_EACH_MOVE >= count and is_kept
-        if (may_copy or counts.work >= work) and is_better(aims, graph.goals, best.goals):
+        if (may_copy or counts.work >= work) and is_better(criteria, graph.goals, best.goals):
             take_snapshot(graph, best)
             moves_since_copy = 0

@@ -4,7 +4,7 @@ Each operation knows what a tick's delay costs the jobs that wait behind it. Fro
 have all been timed, that gives an estimate of the rest, and a move that is too dear is given up.
 """
 
-from migsched.solver.kernels.routes.criteria import Aims, copy_goals
+from migsched.solver.kernels.routes.criteria import Criteria, copy_goals
 from migsched.solver.kernels.routes.graph import (
     Graph,
     choose,
@@ -45,16 +45,19 @@ _TRUST_IN_THE_ESTIMATE = 0.5  # the slopes age between two surveys
 
 
 @routine
-def passes(layout: Layout, aims: Aims, graph: Graph, trial: Trial, limit: float) -> bool:
+def passes(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial, limit: float) -> bool:
     """Makes the move, and tells whether it raises the energy by at most the limit. `close` must follow."""
     copy_goals(graph.goals, trial.old_goals)
-    if not (_relink(layout, graph, trial) and _pass_on(layout, aims, graph, trial, limit)):
+    if not (_relink(layout, graph, trial) and _pass_on(layout, criteria, graph, trial, limit)):
         return False
     graph.goals[MAKESPAN] = _makespan(graph, trial)
-    before, after = max(trial.old_goals[MAKESPAN], aims.least_makespan), max(graph.goals[MAKESPAN], aims.least_makespan)
-    rise = aims.prices[MAKESPAN] * (after - before)
+    before, after = (
+        max(trial.old_goals[MAKESPAN], criteria.least_makespan),
+        max(graph.goals[MAKESPAN], criteria.least_makespan),
+    )
+    rise = criteria.prices[MAKESPAN] * (after - before)
     for goal in range(MAKESPAN + 1, GOAL_COUNT):
-        rise += aims.prices[goal] * (graph.goals[goal] - trial.old_goals[goal])
+        rise += criteria.prices[goal] * (graph.goals[goal] - trial.old_goals[goal])
     return rise <= limit
 
 
@@ -108,7 +111,7 @@ def _change_factory(layout: Layout, graph: Graph, trial: Trial, job: int) -> Non
 
 
 @inline
-def _pass_on(layout: Layout, aims: Aims, graph: Graph, trial: Trial, limit: float) -> bool:
+def _pass_on(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial, limit: float) -> bool:
     """Times the queued operations, and those that they affect, in the order of their keys. False if it gives up."""
     counts, count = trial.counts[0], len(layout.operations)
     estimate = 0.0
@@ -120,7 +123,7 @@ def _pass_on(layout: Layout, aims: Aims, graph: Graph, trial: Trial, limit: floa
         time_node(layout, graph, number)
         counts.work += 1
         if note.is_relinked or not operation.is_pausable:
-            estimate += _recount(layout, aims, graph, trial, number)
+            estimate += _recount(layout, criteria, graph, trial, number)
         old = trial.old_nodes[number]
         if operation.first_hold < operation.end_hold:
             _pass_on_in_pools(layout, graph, trial, number)
@@ -129,7 +132,7 @@ def _pass_on(layout: Layout, aims: Aims, graph: Graph, trial: Trial, limit: floa
             for link in range(operation.first_later, operation.end_later + (node.next < count)):
                 enqueue(graph, trial, layout.later[link] if link < operation.end_later else node.next)
             if operation.is_last:
-                estimate += _end_job(layout, aims, graph, trial, operation.job)
+                estimate += _end_job(layout, criteria, graph, trial, operation.job)
         if note.is_relinked:
             counts.relinked -= 1
             for touched in trial.saved[: counts.saved * (counts.relinked == 0)]:
@@ -153,9 +156,9 @@ def _pass_on_in_pools(layout: Layout, graph: Graph, trial: Trial, number: int) -
 
 
 @inline
-def _recount(layout: Layout, aims: Aims, graph: Graph, trial: Trial, number: int) -> float:
+def _recount(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial, number: int) -> float:
     """Brings the goals that depend on an operation's neighbour up to date, and returns their rise at their prices."""
-    node, old, goals, prices = graph.nodes[number], trial.old_nodes[number], graph.goals, aims.prices
+    node, old, goals, prices = graph.nodes[number], trial.old_nodes[number], graph.goals, criteria.prices
     node.is_changed = is_changed(layout, graph, number)
     setup, changes = node.setup - old.setup, int(node.is_changed) - int(old.is_changed)
     forbidden = int(node.is_forbidden) - int(old.is_forbidden)
@@ -166,11 +169,11 @@ def _recount(layout: Layout, aims: Aims, graph: Graph, trial: Trial, number: int
 
 
 @inline
-def _end_job(layout: Layout, aims: Aims, graph: Graph, trial: Trial, job: int) -> float:
+def _end_job(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial, job: int) -> float:
     """Brings the job's end up to date. Returns the rise in its cost that its old slope did not foresee."""
     save_job(graph, trial, job)
     state, weight = graph.jobs[job], layout.jobs[job].weight
-    site, before, prices = layout.sites[job, state.factory], state.end, aims.prices
+    site, before, prices = layout.sites[job, state.factory], state.end, criteria.prices
     state.end = job_end(layout, graph, job)
     add_job(graph.goals, -weight, site, before)
     add_job(graph.goals, weight, site, state.end)

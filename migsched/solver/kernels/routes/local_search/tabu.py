@@ -12,7 +12,7 @@ import numpy as np
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import kernel
 from migsched.solver.kernels.random_numbers import Random, below
-from migsched.solver.kernels.routes.criteria import Aims, is_better
+from migsched.solver.kernels.routes.criteria import Criteria, is_better
 from migsched.solver.kernels.routes.graph import Graph, Snapshot, choose, link_after, take_snapshot, time_all, unlink
 from migsched.solver.kernels.routes.indexing import inline
 from migsched.solver.kernels.routes.layout import FAR, MAKESPAN, NONE, Layout, Numbers, Records, choices_of, record
@@ -43,7 +43,7 @@ def new_tabu(layout: Layout) -> Tabu:
 
 @kernel
 def search_tabu(
-    layout: Layout, aims: Aims, graph: Graph, tabu: Tabu, best: Snapshot, random: Random, work: int
+    layout: Layout, criteria: Criteria, graph: Graph, tabu: Tabu, best: Snapshot, random: Random, work: int
 ) -> None:
     """Until about `work` operations have been timed. `best` gets each plan that is better than it."""
     while work > 0:
@@ -61,7 +61,7 @@ def search_tabu(
             continue
         _make(layout, graph, tabu, pick, _LEAST_TENURE + below(random, 1 + int(_TENURE_RANGE * length)))
         time_all(layout, graph)
-        if is_better(aims, graph.goals, best.goals):
+        if is_better(criteria, graph.goals, best.goals):
             take_snapshot(graph, best)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from migsched.shop.ticks import Ints
-from migsched.solver.kernels.routes.criteria import Aims, copy_goals
+from migsched.solver.kernels.routes.criteria import Criteria, copy_goals
 from migsched.solver.kernels.routes.graph import (
     JOB_STATE,
     NODE,
@@ -89,15 +89,15 @@ def new_trial(layout: Layout) -> Trial:
 
 
 @routine
-def survey(layout: Layout, aims: Aims, graph: Graph, trial: Trial) -> None:
+def survey(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial) -> None:
     """Renews the keys, the slopes and the lists of the units, all of which age as moves are made."""
     time_all(layout, graph)
-    count, listed, makespan_price = len(layout.operations), 0, aims.prices[MAKESPAN]
+    count, listed, makespan_price = len(layout.operations), 0, criteria.prices[MAKESPAN]
     for job in range(len(layout.jobs)):
         state = graph.jobs[job]
         trial.job_notes[job].wanted_factory = state.factory
-        slope = job_slope(aims.prices, layout.jobs[job].weight, layout.sites[job, state.factory], state.end)
-        if state.end == graph.goals[MAKESPAN] and state.end >= aims.least_makespan:
+        slope = job_slope(criteria.prices, layout.jobs[job].weight, layout.sites[job, state.factory], state.end)
+        if state.end == graph.goals[MAKESPAN] and state.end >= criteria.least_makespan:
             slope, makespan_price = slope + makespan_price, 0.0
         for number in range(layout.jobs[job].end - 1, layout.jobs[job].first - 1, -1):
             is_last = graph.nodes[number].end + graph.nodes[number].wait == state.end

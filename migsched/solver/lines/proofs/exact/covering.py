@@ -11,35 +11,37 @@ import numpy as np
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.exact.covers import SLOT, Cover, seek_cover
 from migsched.solver.kernels.exact.loads import FOUND, NONE
-from migsched.solver.lines.proofs.exact.decision import Candidates, Question
+from migsched.solver.lines.proofs.exact.decision import Candidates, DecisionProblem
 
 
-def refuted(question: Question, candidates: Candidates, prices: Ints, failed: Ints) -> Generator[float, None, bool]:
+def refuted(
+    decision: DecisionProblem, candidates: Candidates, prices: Ints, failed: Ints
+) -> Generator[float, None, bool]:
     """Returns false as soon as the cap falls."""
-    question.begin_step()
-    cover, cap, steps = _shelved(question, candidates, prices, failed), question.shop.cap, 0
-    shelf = question.jobs - 1 if len(question.copies) == 1 else 0  # of the first slot
+    decision.begin_step()
+    cover, cap, steps = _shelved(decision, candidates, prices, failed), decision.shop.cap, 0
+    shelf = decision.jobs - 1 if len(decision.copies) == 1 else 0  # of the first slot
     first, end = cover.shelves[shelf : shelf + 2]
-    while question.shop.cap == cap:
-        outcome = seek_cover(question.shop, question.tally, cover, question.ordering)
+    while decision.shop.cap == cap:
+        outcome = seek_cover(decision.shop, decision.cache, cover, decision.ordering)
         if outcome == NONE:
             return True
         if outcome == FOUND:
             sizes = -np.diff([jobs.bit_count() for jobs in cover.left[: cover.at[SLOT] + 1].tolist()], append=0)
-            question.answer([cover.lines[slot, :size] for slot, size in enumerate(sizes)])
+            decision.answer([cover.lines[slot, :size] for slot, size in enumerate(sizes)])
         steps += 1
-        share = (cover.tried[0] + _share_ordered(question)) / max(end - first, 1)
+        share = (cover.tried[0] + _share_ordered(decision)) / max(end - first, 1)
         yield 0 if outcome == FOUND else steps * (1 / share - 1)
-        question.begin_step()
+        decision.begin_step()
     candidates.drop(first + np.arange(cover.tried[0]))
     return False
 
 
-def _shelved(question: Question, candidates: Candidates, prices: Ints, failed: Ints) -> Cover:
-    jobs, slots, last = question.jobs, len(question.site), len(question.copies) - 1
+def _shelved(decision: DecisionProblem, candidates: Candidates, prices: Ints, failed: Ints) -> Cover:
+    jobs, slots, last = decision.jobs, len(decision.site), len(decision.copies) - 1
     worth, most = candidates.worth(prices), np.zeros(last + 1, np.int64)
     np.maximum.at(most, candidates.site, worth)
-    slack, waste = int(most @ question.copies - prices.sum()), most[candidates.site] - worth
+    slack, waste = int(most @ decision.copies - prices.sum()), most[candidates.site] - worth
     is_last = candidates.site == last
     shelf = candidates.site + (np.frexp(candidates.sets)[1] - 1) * is_last
     kept = np.flatnonzero((waste <= slack) & ((candidates.sets > 0) | ~is_last))
@@ -58,9 +60,9 @@ def _shelved(question: Question, candidates: Candidates, prices: Ints, failed: I
     )
 
 
-def _share_ordered(question: Question) -> float:
+def _share_ordered(decision: DecisionProblem) -> float:
     """Of the orders of the present set, which is all that there is to search in a single factory."""
-    ordering, share = question.ordering, 0.5
+    ordering, share = decision.ordering, 0.5
     for depth in reversed(range(ordering.depth[0])):
         jobs, untried = int(ordering.unordered[depth]).bit_count(), int(ordering.untried[depth]).bit_count()
         share = (jobs - untried - 1 + share) / jobs

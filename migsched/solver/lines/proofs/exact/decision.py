@@ -6,7 +6,7 @@ import numpy as np
 
 from migsched.shop.lines.shop import Sequences
 from migsched.shop.ticks import Ints
-from migsched.solver.kernels.exact.loads import SmallShop, Tally
+from migsched.solver.kernels.exact.loads import LoadCache, SmallShop
 from migsched.solver.kernels.exact.orders import UNBEGUN, Ordering
 from migsched.solver.kernels.vectors import LANES, Doubles, lane_rows
 from migsched.solver.lines.evaluation import measure
@@ -40,7 +40,7 @@ class Candidates:
         return worth
 
 
-class Question:
+class DecisionProblem:
     def __init__(self, run: LineRun, weights: Doubles) -> None:
         self._run, self._weights, shop = run, weights, run.shop
         # The longest jobs are the highest bits, which are decided first.
@@ -56,13 +56,13 @@ class Question:
 
         nodes, machines = self.jobs + 1, len(shop.machines)
         entering, adds, changeover = (lane_rows(nodes, LANES) for _ in range(3))
-        self.tally = Tally(entering, adds, changeover, np.zeros(1, np.int64))
+        self.cache = LoadCache(entering, adds, changeover, np.zeros(1, np.int64))
         done, last = np.zeros((nodes, machines + 1), np.int64), np.full((nodes, machines), self.jobs)
         line, unordered, untried = np.zeros((3, nodes), np.int64)
         self.ordering = Ordering(np.full(1, UNBEGUN), line, unordered, untried, done, last, lane_rows(nodes, LANES))
 
     def begin_step(self) -> None:
-        self.tally.work[0] = _WORK_PER_STEP
+        self.cache.work[0] = _WORK_PER_STEP
         self.shortest = min(self.shortest, self._run.best.goals.makespan)
         if self.shortest <= self.shop.cap:
             self.shop, self.ordering.depth[0] = self._laid_out(), UNBEGUN

@@ -72,7 +72,7 @@ def small_shop(shop: LineShop, examples: list[int], site: Ints, weights: Doubles
 
 def _lanes(shop: LineShop, factory: int, setups: Ints, ready: Ints, cap: int) -> tuple[Doubles, Doubles]:
     """In each lane's working time: what an arc takes at least, [from, to, lane], and what there is up to the cap."""
-    times, lanes, jobs = shop.work.at(factory), shop.pauses[factory].lanes, len(shop.jobs)
+    times, lanes, jobs = shop.work.at(factory), shop.pauses[factory].by_unit, len(shop.jobs)
     nodes = jobs + 1
     # After a job that skips a machine, that may be set up for any other job, or not yet.
     others = np.vstack([times.uses, [True] * len(shop.machines)])[:, None] & ~np.eye(nodes, jobs, dtype=bool)[..., None]
@@ -120,9 +120,9 @@ def _pauses(shop: LineShop, factories: list[int], cap: int) -> tuple[Ints, Ints]
     own = [np.array(lane.before(cap + 1), np.int64).reshape(-1, 2) for lane in lanes]
     spans = dict(zip(lanes, pairwise(np.cumsum([0, *map(len, own)])), strict=True))
     return np.concatenate(own), np.array(
-        [[spans[lane] for lane in shop.pauses[factory].lanes] for factory in factories]
+        [[spans[lane] for lane in shop.pauses[factory].by_unit] for factory in factories]
     )
 
 
 def _distinct_lanes(shop: LineShop, factories: list[int]) -> list[Pauses]:
-    return list(dict.fromkeys(lane for factory in factories for lane in shop.pauses[factory].lanes))
+    return list(dict.fromkeys(lane for factory in factories for lane in shop.pauses[factory].by_unit))

@@ -6,29 +6,29 @@ import numpy as np
 
 from migsched.solver.kernels.exact.sets import COUNT, NEXT, Listing, list_sets
 from migsched.solver.kernels.vectors import LANES, lane_rows
-from migsched.solver.lines.proofs.exact.decision import Candidates, Question
+from migsched.solver.lines.proofs.exact.decision import Candidates, DecisionProblem
 
 _MOST_SETS = 1_500_000
 _OPTIMISM = 2.5  # of the guess: the sets of the longest jobs come first, and are the quickest to refute
 
 
-def listed(question: Question) -> Generator[float, None, Candidates | None]:
+def listed(decision: DecisionProblem) -> Generator[float, None, Candidates | None]:
     """None if there are too many."""
-    jobs, slots = question.jobs, len(question.site)
-    sets = np.empty(min(len(question.copies) * 2**jobs + 1, _MOST_SETS), np.int64)
+    jobs, slots = decision.jobs, len(decision.site)
+    sets = np.empty(min(len(decision.copies) * 2**jobs + 1, _MOST_SETS), np.int64)
     listing = Listing(np.zeros(2, np.int64), sets, *(lane_rows(4 * jobs, LANES) for _ in range(2)))
     # The last slot takes the rest, and needs a list only for the prices.
-    firsts = np.unique(question.site[: slots - (not question.is_priced)], return_index=True)[1].tolist()
-    lowest = 2 ** (jobs - 1) if question.copies.tolist() == [2] else 0
+    firsts = np.unique(decision.site[: slots - (not decision.is_priced)], return_index=True)[1].tolist()
+    lowest = 2 ** (jobs - 1) if decision.copies.tolist() == [2] else 0
     counts, steps = [0], 0
     for site, slot in enumerate(firsts):
         listing.at[NEXT] = 2**jobs - 1
         while listing.at[NEXT] >= lowest:
-            question.begin_step()
-            list_sets(question.shop, question.tally, listing, slot, lowest)
+            decision.begin_step()
+            list_sets(decision.shop, decision.cache, listing, slot, lowest)
             if listing.at[COUNT] == len(sets):
                 return None
-            if question.tally.work[0] <= 0:
+            if decision.cache.work[0] <= 0:
                 share = (site + _share_above(int(listing.at[NEXT]), jobs - bool(lowest), 1 / slots)) / len(firsts)
                 steps += 1
                 yield _OPTIMISM * steps * (1 / max(share, 1e-9) - 1)

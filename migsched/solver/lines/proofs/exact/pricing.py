@@ -10,20 +10,20 @@ import numpy as np
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.exact.loads import FOUND, NONE, UNFINISHED
 from migsched.solver.kernels.exact.orders import seek_orders
-from migsched.solver.lines.proofs.exact.decision import Candidates, Question
+from migsched.solver.lines.proofs.exact.decision import Candidates, DecisionProblem
 from migsched.solver.lines.proofs.exact.simplex import TOLERANCE, Simplex
 
 _ROUNDS, _SETS_TRIED, _SETS_TAKEN = 60, 4000, 60
 
 
-def priced(question: Question, candidates: Candidates) -> Generator[float, None, Ints]:
-    jobs, sites, steps = question.jobs, len(question.copies), 0
-    if not question.is_priced:
+def priced(decision: DecisionProblem, candidates: Candidates) -> Generator[float, None, Ints]:
+    jobs, sites, steps = decision.jobs, len(decision.copies), 0
+    if not decision.is_priced:
         return np.zeros(jobs, np.int64)
     # The rows are the jobs, then the sites. The first column multiplies the factories, and is all that costs.
     demand = np.append(np.ones(jobs), np.zeros(sites))
     simplex = Simplex(demand, costs_alone=demand)
-    prices = simplex.prices_with(np.append(np.zeros(jobs), -question.copies)[None], np.ones(1))
+    prices = simplex.prices_with(np.append(np.zeros(jobs), -decision.copies)[None], np.ones(1))
     for _ in range(_ROUNDS):
         gain = candidates.worth(prices[:jobs]) + prices[jobs:][candidates.site]
         if not len(wanted := np.flatnonzero(gain > 10 * TOLERANCE)):
@@ -33,8 +33,8 @@ def priced(question: Question, candidates: Candidates) -> Generator[float, None,
         sets, site, outcomes = candidates.sets[wanted], candidates.site[wanted], np.full(len(wanted), UNFINISHED)
         is_done = False
         while not is_done:
-            question.begin_step()
-            is_done = seek_orders(question.shop, question.tally, question.ordering, sets, site, outcomes, _SETS_TAKEN)
+            decision.begin_step()
+            is_done = seek_orders(decision.shop, decision.cache, decision.ordering, sets, site, outcomes, _SETS_TAKEN)
             steps += 1
             yield steps  # there is no telling, so as many again
         candidates.drop(wanted[outcomes == NONE])

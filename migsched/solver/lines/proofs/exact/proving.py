@@ -8,7 +8,7 @@ import numpy as np
 from migsched.solver.kernels.vectors import Doubles
 from migsched.solver.lines.line_run import LineRun
 from migsched.solver.lines.proofs.exact.covering import refuted
-from migsched.solver.lines.proofs.exact.decision import Question
+from migsched.solver.lines.proofs.exact.decision import DecisionProblem
 from migsched.solver.lines.proofs.exact.layout import is_small
 from migsched.solver.lines.proofs.exact.listing import listed
 from migsched.solver.lines.proofs.exact.pricing import priced
@@ -52,11 +52,11 @@ def exact_steps(run: LineRun, weights: Doubles) -> Iterator[float]:
     """
     if run.best.goals.makespan <= run.bounds.makespan or not is_small(run.shop, run.best.goals.makespan):
         return
-    question = Question(run, weights)
-    if (candidates := (yield from listed(question))) is None:
+    decision = DecisionProblem(run, weights)
+    if (candidates := (yield from listed(decision))) is None:
         return
-    failed = np.zeros(min(2 ** (question.jobs + len(question.site).bit_length()), _MOST_FAILURES), np.int64)
-    while question.shortest > run.bounds.makespan:
-        prices = yield from priced(question, candidates)
-        if (yield from refuted(question, candidates, prices, failed)):
-            run.prove_makespan(question.shortest)
+    failed = np.zeros(min(2 ** (decision.jobs + len(decision.site).bit_length()), _MOST_FAILURES), np.int64)
+    while decision.shortest > run.bounds.makespan:
+        prices = yield from priced(decision, candidates)
+        if (yield from refuted(decision, candidates, prices, failed)):
+            run.prove_makespan(decision.shortest)
