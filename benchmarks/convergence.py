@@ -1,4 +1,4 @@
-"""Draws docs/convergence.png: the best makespan over time, for `auto` and `mig` on one shop."""
+"""Draws docs/pictures/convergence.png: the best makespan over time, for `auto` and `mig` on one shop."""
 
 from pathlib import Path
 

@@ -115,7 +115,7 @@ class Server:
 
 
 class ExternalRedis:
-    """A Redis that `serve` does not look after, set up as docs/operating.md asks."""
+    """A Redis that `serve` does not look after, set up as docs/reference/operating.md asks."""
 
     def __init__(self, binary: str, folder: Path, password: str = "test-password") -> None:
         self.port = port = free_port()

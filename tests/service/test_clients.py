@@ -128,7 +128,9 @@ def proxied(server, tmp_path):
     """A client of nginx with the docs' block. It waits only a second for an answer, unless the block says more."""
     if not (nginx := shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")):
         pytest.skip("needs nginx")
-    block = re.search(r"```nginx\n(.*?)```", (EXAMPLES.parent / "docs/operating.md").read_text(), re.DOTALL)[1]
+    block = re.search(r"```nginx\n(.*?)```", (EXAMPLES.parent / "docs/reference/operating.md").read_text(), re.DOTALL)[
+        1
+    ]
     port, block = free_port(), block.replace("http://127.0.0.1:8000", server.url)
     folders = "".join(f"{name}_temp_path {name}; " for name in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
     (tmp_path / "nginx.conf").write_text(

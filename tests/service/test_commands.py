@@ -65,22 +65,25 @@ def test_solve_names_what_is_wrong(tmp_path, arguments, words):
     ("page", "expected"),
     [
         ("README.md", ['"value":0,', "tardiness_if_next", '"lanes"']),
-        ("docs/api.md", ['"succeeded":3', '"makespan":39']),
-        ("docs/goals.md", ['"value":150']),
-        ("docs/routes.md", ['"makespan":400']),
-        ("docs/links.md", ['"makespan":285']),
-        ("docs/sites.md", ['"makespan":135']),
-        ("docs/running-plant.md", ["RUSH-1", '"status":"succeeded"']),
+        ("docs/reference/api.md", ['"succeeded":3', '"makespan":39']),
+        ("docs/reference/goals.md", ['"value":150']),
+        ("docs/reference/routes.md", ['"makespan":400']),
+        ("docs/reference/links.md", ['"makespan":285']),
+        ("docs/reference/factories.md", ['"makespan":135']),
+        ("docs/reference/replanning.md", ["RUSH-1", '"status":"succeeded"']),
         (
-            "docs/answers.md",
+            "docs/reference/answers.md",
             ['"summary":"Job 4117 ends', '"blame"', '"end_p90_at"', '"promised":{"enq', '"A Saturday"'],
         ),
-        ("docs/erp.md", ['"added":["SO-4"]', '"finished":["SO-1"]', '"unit":"saw"', "304", "factory,position,job"]),
         (
-            "docs/spreadsheets.md",
+            "docs/guides/connect-an-erp.md",
+            ['"added":["SO-4"]', '"finished":["SO-1"]', '"unit":"saw"', "304", "factory,position,job"],
+        ),
+        (
+            "docs/guides/import-spreadsheets.md",
             ["3 orders with 6 operations", "taken as machines: paint, press, weld", "factory,position,job"],
         ),
-        ("docs/library.md", ["31 True"]),
+        ("docs/reference/library.md", ["31 True"]),
     ],
 )
 def test_the_commands_of_a_page_work(server, tmp_path, page, expected):
@@ -100,9 +103,21 @@ def test_the_commands_of_a_page_work(server, tmp_path, page, expected):
     )
 
 
-def test_the_docs_name_every_setting_and_link_to_what_exists():
-    operating = (ROOT / "docs" / "operating.md").read_text()
+def test_the_docs_name_every_setting():
+    operating = (ROOT / "docs/reference/operating.md").read_text()
     assert [name for name in Settings.model_fields if f"MIGSCHED_{name.upper()}" not in operating] == []
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), (page.name, target)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_the_docs_link_to_files_and_headings_that_exist():
+    broken = []
+    for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / path if path else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append((page.name, path, anchor))
+    assert broken == []

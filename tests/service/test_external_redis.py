@@ -52,7 +52,9 @@ def test_a_full_redis_finishes_all_that_it_accepted(tmp_path, redis, squeeze):
 
 
 def test_the_rights_in_the_docs_are_enough_also_without_channels(tmp_path, redis):
-    rights = re.search(r"ACL SETUSER \S+ on >\S+(.*?)```", (EXAMPLES.parent / "docs/operating.md").read_text(), re.S)
+    rights = re.search(
+        r"ACL SETUSER \S+ on >\S+(.*?)```", (EXAMPLES.parent / "docs/reference/operating.md").read_text(), re.S
+    )
     rights = [right for right in rights[1].replace("\\", "").split() if not right.startswith("&")]
     with Server(tmp_path, redis_url=user_with(redis, *rights), retention_seconds=2) as server:
         batch = server.http.post("/v1/batches?wait=60", json=[PAPER, {**PAPER, "priority": "high"}]).json()
