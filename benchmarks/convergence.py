@@ -22,7 +22,7 @@ def main() -> None:
     axes.set_title("200 jobs, 6 machines, 4 factories (light, seed 1)")
     axes.grid(alpha=0.3)
     axes.legend()
-    figure.savefig(Path(__file__).parents[1] / "docs" / "convergence.png", dpi=110, metadata={"Software": None})
+    figure.savefig(Path(__file__).parents[1] / "docs/pictures/convergence.png", dpi=110, metadata={"Software": None})
 
 
 if __name__ == "__main__":

@@ -64,17 +64,18 @@ def test_solve_names_what_is_wrong(tmp_path, arguments, words):
 @pytest.mark.parametrize(
     ("page", "expected"),
     [
-        ("README.md", ['"value":0,', "tardiness_if_next", '"lanes"']),
+        ("docs/guides/a-first-plan.md", ['"status":"succeeded"', "tardiness_if_next", "/#/solves/"]),
+        ("docs/guides/describe-your-plant.md", ['"valid":true', '"warnings":[]', ",1003,"]),
+        (
+            "docs/guides/run-the-day.md",
+            ['"summary":"Job RUSH-1 ends', '"blame"', '"end_p90_at"', '"promised":{"4200', '"A Saturday"'],
+        ),
+        ("docs/algorithms.md", ['"makespan":110', '"makespan":100']),
         ("docs/reference/api.md", ['"succeeded":3', '"makespan":39']),
         ("docs/reference/goals.md", ['"value":150']),
         ("docs/reference/routes.md", ['"makespan":400']),
         ("docs/reference/links.md", ['"makespan":285']),
         ("docs/reference/factories.md", ['"makespan":135']),
-        ("docs/reference/replanning.md", ["RUSH-1", '"status":"succeeded"']),
-        (
-            "docs/reference/answers.md",
-            ['"summary":"Job 4117 ends', '"blame"', '"end_p90_at"', '"promised":{"enq', '"A Saturday"'],
-        ),
         (
             "docs/guides/connect-an-erp.md",
             ['"added":["SO-4"]', '"finished":["SO-1"]', '"unit":"saw"', "304", "factory,position,job"],

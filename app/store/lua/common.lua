@@ -1,4 +1,4 @@
--- Put before every script, after the constants of scripts.py. docs/storage.md describes the keys.
+-- Put before every script, after the constants of scripts.py. docs/reference/storage.md describes the keys.
 
 local clock = redis.call('TIME')
 local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
