@@ -56,17 +56,17 @@ def shop_and_bars(
         effect = "only makes all numbers time by the clock" if problem.calendar else "has no effect"
         findings.warn(f"transport {effect}, since no job has after or after_jobs")
     bars = read_bars(shop, basics, options.initial_plan or plan or {}, findings)
-    shop = _completed(with_past(shop, basics, bars, findings), setups, scale, findings)  # type: ignore[type-var]
+    shop = _with_final_setups(with_past(shop, basics, bars, findings), setups, scale, findings)  # type: ignore[type-var]
     _check_pauses(shop, shop.last_due * is_latest, basics, limits)
     _check_frozen_changeovers(shop, basics, findings)
     warn_of_begun_work(shop, bars, findings)
     return shop, bars
 
 
-def _completed(shop: OneShop, setups: list[MachineSetups], scale: Scale, findings: Findings) -> OneShop:
+def _with_final_setups(shop: OneShop, setups: list[MachineSetups], scale: Scale, findings: Findings) -> OneShop:
     """With the forbidden changeovers, which `setups` still has as infinite times, and the setups that wait."""
     # A power of two is exact in the kernels' floats too.
-    never = 2 << shop.horizon().bit_length() if _has_nevers(setups) else 0
+    never = 2 << shop.horizon().bit_length() if _has_forbidden_changeovers(setups) else 0
     if max(shop.horizon(), never * len(shop.jobs)) > _MAX_HORIZON_TICKS:
         findings.fault(("problem",), "the times are too large to add up exactly; use fewer decimals or smaller times")
     findings.raise_faults()
@@ -75,7 +75,7 @@ def _completed(shop: OneShop, setups: list[MachineSetups], scale: Scale, finding
     return with_waiting_setups(shop)
 
 
-def _has_nevers(setups: list[MachineSetups]) -> bool:
+def _has_forbidden_changeovers(setups: list[MachineSetups]) -> bool:
     return any(allowed_times(times) is not times for one in setups for times in (*one.tables, one.first))
 
 
@@ -93,8 +93,8 @@ def _check_frozen_changeovers(shop: Shop, basics: ShopBasics, findings: Findings
 
 def _check_pauses(shop: Shop, least_end: int, basics: ShopBasics, limits: Limits) -> None:
     """The plan will reach `least_end`, however little work there is."""
-    is_there, share = shop.load()
-    ready, work = (time_of(ticks, shop.tick_millionths) for ticks in (max(is_there, least_end - share), share))
+    all_ready, share = shop.load()
+    ready, work = (time_of(ticks, shop.tick_millionths) for ticks in (max(all_ready, least_end - share), share))
     count = sum(factory.count(ready, work) for factory in basics.standstills)
     # In working time the machines have none of the calendar's breaks, but the Gantt data lists each.
     breaks = count_breaks(shop.calendar, shop.time_unit, 0, ready + work)

@@ -13,14 +13,14 @@ from migsched.shop.units import unit_count
 SEVERAL_UNITS, PLANNED_OPERATIONS = "several units of a machine", "single operations in a plan"
 
 
-def _fields(**by_part: str) -> frozenset[str]:
+def _feature_names(**by_part: str) -> frozenset[str]:
     return frozenset(f"{part}.{field}" for part, fields in by_part.items() for field in fields.split())
 
 
 _UNIT_STATE = "available_at family family_since speed down calendar"
 
 # What a LineShop holds; and so what all that take one support: the line search, its bounds and its exact methods.
-LINE_FEATURES = _fields(
+LINE_FEATURES = _feature_names(
     Problem="factories machines time_unit jobs products sequencing setups calendar now transport finished uncertainty",
     Job="id product quantity processing assembly family factories held_in release due weight at actual metadata",
     JobAtFactory="processing assembly release due",
@@ -33,7 +33,7 @@ LINE_FEATURES = _fields(
 ROUTE_PROOF_FEATURES = (
     LINE_FEATURES
     | {SEVERAL_UNITS, PLANNED_OPERATIONS}
-    | _fields(
+    | _feature_names(
         Job="operations after",
         Operation="id machine time per_piece one_of after setup family wait pausable release metadata"
         " after_jobs transfer needs setup_needs uncertainty",

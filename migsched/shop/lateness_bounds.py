@@ -15,14 +15,14 @@ from migsched.shop.shop import NO_DUE
 from migsched.shop.ticks import Ints, exact_dot
 
 BUSIEST = 4  # machines that get a bound of their own
-_CUTS = 12  # sets of the jobs that are due first
+_DUE_FIRST_SETS = 12  # sets of the jobs that are due first
 _ROUNDING = 1e-10
 
 Reals = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Resource:
+class MachineGroup:
     """The units of a machine in all factories."""
 
     copies: int
@@ -33,49 +33,49 @@ class Resource:
 
 
 @dataclass(frozen=True)
-class Relaxed:
+class RelaxedShop:
     weight: Ints
     alone: Ints  # by job: its earliest end
-    resources: list[Resource]
+    machine_groups: list[MachineGroup]
 
 
-def tardiness_bound(relaxed: Relaxed, due: Ints) -> int:
+def tardiness_bound(relaxed: RelaxedShop, due: Ints) -> int:
     """Eastman, Even and Isaacs's bound on the weighted ends, for the first jobs; the others count alone."""
     alone, queueing = np.maximum(relaxed.alone - due, 0), 0.0
     for jobs in _due_first(relaxed, due):
         weight = relaxed.weight[jobs].astype(np.float64)
         counted = due[jobs].astype(np.float64) + alone[jobs]
-        for resource in relaxed.resources:
-            work, copies = resource.work[jobs], resource.copies
+        for group in relaxed.machine_groups:
+            work, copies = group.work[jobs], group.copies
             order = np.argsort(work / weight)
             ends = weight[order] @ np.cumsum(work[order]) / copies
-            own_share = resource.is_whole * (copies - 1) / (2 * copies)
-            ends += weight @ (resource.opens + work * own_share + resource.tail[jobs])
+            own_share = group.is_whole * (copies - 1) / (2 * copies)
+            ends += weight @ (group.opens + work * own_share + group.tail[jobs])
             noise = _ROUNDING * (ends + weight @ (np.abs(due[jobs]) + alone[jobs].astype(np.float64)))
             queueing = max(queueing, ends - weight @ counted - noise)
     return exact_dot(relaxed.weight, alone) + math.ceil(queueing)
 
 
-def late_weight_bound(relaxed: Relaxed, due: Ints) -> int:
+def late_weight_bound(relaxed: RelaxedShop, due: Ints) -> int:
     """The work that does not fit before a due date is late; at best, that of the least weight for its length."""
     hopeless, crowded_out = relaxed.alone > due, 0.0
     for jobs in _due_first(relaxed, np.where(hopeless, NO_DUE, due)):
         weight, last = relaxed.weight[jobs].astype(np.float64), float(due[jobs].max())
-        for resource in relaxed.resources:
-            work = resource.work[jobs]
+        for group in relaxed.machine_groups:
+            work = group.work[jobs]
             order = np.argsort(-work / weight)[: np.count_nonzero(work)]
-            room = resource.copies * (last * (1 + _ROUNDING) - resource.opens - resource.tail[jobs].min())
+            room = group.copies * (last * (1 + _ROUNDING) - group.opens - group.tail[jobs].min())
             excess = work.sum() * (1 - _ROUNDING) - room
             dropped = np.interp(excess, np.append(0, np.cumsum(work[order])), np.append(0, np.cumsum(weight[order])))
             crowded_out = max(crowded_out, float(dropped) * (1 - _ROUNDING))
     return exact_dot(relaxed.weight, hopeless) + math.ceil(crowded_out)
 
 
-def _due_first(relaxed: Relaxed, due: Ints) -> Iterator[Ints]:
+def _due_first(relaxed: RelaxedShop, due: Ints) -> Iterator[Ints]:
     """Growing sets of the jobs that count. Some stop short of the widest gaps, behind which a stray job may lie."""
     jobs = np.flatnonzero((due != NO_DUE) & (relaxed.weight > 0))
     jobs = jobs[np.argsort(due[jobs], kind="stable")]
-    even = np.linspace(0, len(jobs), _CUTS + 1).astype(np.int64)
+    even = np.linspace(0, len(jobs), _DUE_FIRST_SETS + 1).astype(np.int64)
     for count in np.union1d(even, 1 + np.argsort(-np.diff(due[jobs]))[:2]):
-        if count > min((resource.copies for resource in relaxed.resources), default=count):
+        if count > min((group.copies for group in relaxed.machine_groups), default=count):
             yield jobs[:count]

@@ -41,7 +41,7 @@ class WorkCalendar:
 
     def working_time(self, moment: date) -> float:
         """The working time between the start and a timestamp, or the end of a day, rounded up to six decimals."""
-        instant = self._when(moment)
+        instant = self._instant_or_end_of_day(moment)
         if instant > self._days.end:
             raise CalendarError(f"{moment.isoformat()} is more than {YEARS} years after the calendar's start")
         worked = max(self._days.worked_before(instant) - self._worked_at_start, 0)
@@ -49,7 +49,7 @@ class WorkCalendar:
 
     def time_before_start(self, moment: date) -> float:
         """By the clock, rounded down to six decimals; 0 for a moment from the start on."""
-        return max(self._start - self._when(moment), 0) * MICRO // self._unit / MICRO
+        return max(self._start - self._instant_or_end_of_day(moment), 0) * MICRO // self._unit / MICRO
 
     def time_until_work(self, at_most: datetime) -> timedelta:
         """From the start to the first working time, or to that timestamp if it comes sooner."""
@@ -61,7 +61,7 @@ class WorkCalendar:
 
     def stamp_of(self, moment: date) -> str:
         """A timestamp, or the end of a day, on this clock, whether or not anyone works then."""
-        return self._text(self._when(moment))
+        return self._text(self._instant_or_end_of_day(moment))
 
     def span(self, start: float, end: float) -> tuple[str | None, str | None]:
         """Timestamps for a piece of work; None beyond the calendar's reach.
@@ -92,7 +92,7 @@ class WorkCalendar:
         ]
         return [(begins, ends) for begins, ends in pauses if begins < min(ends, until)]
 
-    def _when(self, moment: date) -> int:
+    def _instant_or_end_of_day(self, moment: date) -> int:
         return self._instant(moment) if isinstance(moment, datetime) else first_showing(self.zone, moment, DAY)
 
     def _microseconds(self, working_time: float) -> int:

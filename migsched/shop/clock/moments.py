@@ -63,7 +63,7 @@ class Moments:
                     raise CalendarError("a machine has a calendar, which needs the problem's for its start")
                 sites = self.factory_calendars[factory]
                 problems = self._shared.model_copy(update={"timezone": sites.timezone})
-                whole = self._whole(own, whole or (sites if own.shifts is None else problems))
+                whole = self._completed(own, whole or (sites if own.shifts is None else problems))
         return whole
 
     def read(self, moment: float | date | None, place: Place, factory: int | None = None) -> float:
@@ -128,11 +128,11 @@ class Moments:
         for index, factory in enumerate(factories):
             own = factory.calendar
             with self._faults_at(("problem", "factories", index, "calendar") if own else _CALENDAR, factory):
-                whole = self._whole(own or FactoryCalendar(), shared)
+                whole = self._completed(own or FactoryCalendar(), shared)
                 self._clock(Calendar(start=start, timezone=whole.timezone))
                 self.factory_calendars.append(whole)
 
-    def _whole(self, own: FactoryCalendar, shared: Calendar) -> Calendar:
+    def _completed(self, own: FactoryCalendar, shared: Calendar) -> Calendar:
         """With what it leaves out, and checked."""
         assert self.calendar
         Roster(own)

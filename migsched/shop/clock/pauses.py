@@ -14,7 +14,7 @@ import numpy as np
 from migsched.shop.ticks import Ints
 
 Pause = tuple[int, int]
-_WEEKS_THAT_SHOW_ALL = 3  # stretches of a calendar that only repeats
+_WEEKS_TO_SEARCH = 3  # stretches of a calendar that only repeats
 
 
 class Shifts(NamedTuple):
@@ -70,7 +70,7 @@ class Pauses:
 
     def before(self, time: int) -> list[Pause]:
         """Those that begin before it, whole and in order."""
-        table = self._past(self.finish(time, 0))
+        table = self._table_beyond(self.finish(time, 0))
         count = bisect_left(table.starts, time)
         return list(zip(table.starts[1:count], table.ends[1:count], strict=True))
 
@@ -78,7 +78,7 @@ class Pauses:
         """Those that reach into that time, whole and in order."""
         if self._is_empty or until <= since:
             return []
-        table = self._past(until)
+        table = self._table_beyond(until)
         first, end = max(bisect_right(table.ends, since), 1), bisect_left(table.starts, until)
         return list(zip(table.starts[first:end], table.ends[first:end], strict=True))
 
@@ -90,19 +90,19 @@ class Pauses:
         """The earliest end of work that may begin at `ready`."""
         if self._is_empty:
             return ready + work
-        table = self._past(ready + work)
+        table = self._table_beyond(ready + work)
         time, left = ready, work
         for index in range(bisect_right(table.ends, ready), len(table.ends)):
             if time + left <= table.starts[index]:
                 break
             time, left = table.ends[index], left - max(table.starts[index] - time, 0)
-        return time + left if self._past(time + left) is table else self.finish(ready, work)
+        return time + left if self._table_beyond(time + left) is table else self.finish(ready, work)
 
     def begin(self, end: int, work: int) -> int:
         """The latest start of work that must be done by `end`."""
         if self._is_empty:
             return end - work
-        table = self._past(end)
+        table = self._table_beyond(end)
         for index in range(bisect_left(table.starts, end) - 1, 0, -1):
             if end - work >= table.ends[index]:
                 break
@@ -113,12 +113,16 @@ class Pauses:
         """The earliest start, from `ready` on, of work that no pause may interrupt; or any time after `until`."""
         if self._is_empty:
             return ready
-        table, start = self._past(ready + work), ready
+        table, start = self._table_beyond(ready + work), ready
         for index in range(bisect_right(table.ends, ready), len(table.ends)):
             if start + work <= table.starts[index] or start > until:
                 break
             start = table.ends[index]
-        return start if start > until or self._past(start + work) is table else self.first_stretch(start, work, until)
+        return (
+            start
+            if start > until or self._table_beyond(start + work) is table
+            else self.first_stretch(start, work, until)
+        )
 
     @property
     def patience(self) -> tuple[int, int]:
@@ -128,7 +132,7 @@ class Pauses:
         """
         if self._shifts is None:
             return self._last_down, 0
-        return max(self._shifts.settled, self._last_down), _WEEKS_THAT_SHOW_ALL * self._shifts.week
+        return max(self._shifts.settled, self._last_down), _WEEKS_TO_SEARCH * self._shifts.week
 
     def has_stretch(self, ready: int, work: int) -> bool:
         """For work that no pause may interrupt."""
@@ -138,7 +142,7 @@ class Pauses:
 
     def last_stretch(self, end: int, work: int) -> int:
         """The latest start of work that no pause may interrupt, and that must be done by `end`."""
-        table = self._past(end)
+        table = self._table_beyond(end)
         for index in range(bisect_left(table.starts, end) - 1, 0, -1):
             if end - work >= table.ends[index]:
                 break
@@ -150,10 +154,10 @@ class Pauses:
         if self._is_empty:
             return times
         if isinstance(times, int):  # numpy takes ten times as long for one
-            table = self._past(times)
+            table = self._table_beyond(times)
             pause = bisect_left(table.starts, times) - 1
             return max(times, table.ends[pause]) - table.rows.item(3, pause)
-        starts, ends, _, lost = self._past(int(np.max(times, initial=0))).rows
+        starts, ends, _, lost = self._table_beyond(int(np.max(times, initial=0))).rows
         last = np.searchsorted(starts, times) - 1
         return np.maximum(times, ends[last]) - lost[last]
 
@@ -161,10 +165,10 @@ class Pauses:
         """When the working time reaches each of `worked`, for work that may not begin before `ready`."""
         if self._is_empty:
             return worked
-        table = self._past(int(np.max(ready, initial=0)))
+        table = self._table_beyond(int(np.max(ready, initial=0)))
         starts, ends, before, lost = table.rows
         times = np.maximum(worked + lost[np.searchsorted(before, worked) - 1], ends[np.searchsorted(starts, ready) - 1])
-        return times if self._past(int(np.max(times, initial=0))) is table else self.ends(ready, worked)
+        return times if self._table_beyond(int(np.max(times, initial=0))) is table else self.ends(ready, worked)
 
     def finishes(self, ready: Any, work: Any) -> Any:
         """`finish`, for arrays."""
@@ -175,21 +179,25 @@ class Pauses:
         if self._is_empty:
             return ends - work
         worked = self.worked(ends) - work
-        *_, before, lost = self._past(int(np.max(ends, initial=0))).rows
+        *_, before, lost = self._table_beyond(int(np.max(ends, initial=0))).rows
         return np.minimum(worked + lost[(np.searchsorted(before, worked, "right") - 1).clip(0)], ends)
 
     def first_stretches(self, ready: Any, work: int) -> Any:
         """`first_stretch`, for an array of times. It gives up where `has_stretch` does."""
         if self._is_empty:
             return ready
-        table, (settled, search), starts = self._past(int(np.max(ready)) + work + 1), self.patience, np.array(ready)
+        table, (settled, search), starts = (
+            self._table_beyond(int(np.max(ready)) + work + 1),
+            self.patience,
+            np.array(ready),
+        )
         following = np.searchsorted(table.rows[1], ready, "right")
         for pause in np.unique(following[following < len(table.ends)]).tolist():
             start = self.first_stretch(table.ends[pause], work, max(table.ends[pause], settled) + search)
             starts[(following == pause) & (ready + work > table.starts[pause])] = start
         return starts
 
-    def _past(self, time: int) -> _Table:
+    def _table_beyond(self, time: int) -> _Table:
         table = self._table
         if time >= table.until and self._shifts:
             until = 1 << time.bit_length()

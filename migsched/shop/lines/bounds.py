@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from migsched.shop.lateness_bounds import BUSIEST, Relaxed, Resource, late_weight_bound, tardiness_bound
+from migsched.shop.lateness_bounds import BUSIEST, MachineGroup, RelaxedShop, late_weight_bound, tardiness_bound
 from migsched.shop.lines.capacity_bound import capacity_bound
 from migsched.shop.lines.shop import NOWHERE, LineShop
 from migsched.shop.load_bound import resource_bound
@@ -13,15 +13,15 @@ from migsched.shop.objective import Goals
 from migsched.shop.shop import MachineSetups
 from migsched.shop.ticks import Ints
 
-_MAX_GROUPS = 32  # sets of eligible factories that get a bound of their own
+_MAX_FACTORY_SETS = 32  # sets of eligible factories that get a bound of their own
 
 
 def quick_bounds(shop: LineShop) -> Goals:
     """Frozen jobs count as free ones, which can only lower a bound, unless they have actual times."""
     least, may_use = shop.least, shop.work.most.uses
-    entries = [_Entries.of(setups, least.uses[:, k], may_use[:, k]) for k, setups in enumerate(shop.setups)]
+    by_machine = [_LeastSetups.of(setups, least.uses[:, k], may_use[:, k]) for k, setups in enumerate(shop.setups)]
     least_setup = np.column_stack(
-        [entry.after_job[table.family] for entry, table in zip(entries, shop.setups, strict=True)]
+        [into.after_job[table.family] for into, table in zip(by_machine, shop.setups, strict=True)]
     )
     least_setup *= least.uses
     any_setup = np.minimum(least_setup, shop.least_first_setups())
@@ -38,7 +38,7 @@ def quick_bounds(shop: LineShop) -> Goals:
     relaxed = _relaxed(shop, any_setup, parts_done, alone)
     return Goals(
         makespan=makespan,
-        setup_time=sum(entry.least_total(len(shop.factories)) for entry in entries),
+        setup_time=sum(into.least_total(len(shop.factories)) for into in by_machine),
         tardiness=tardiness_bound(relaxed, shop.work.most.due),
         late_jobs=late_weight_bound(relaxed, shop.work.most.due),
         flow_time=tardiness_bound(relaxed, shop.work.most.release),
@@ -47,7 +47,7 @@ def quick_bounds(shop: LineShop) -> Goals:
 
 
 @dataclass(frozen=True)
-class _Entries:
+class _LeastSetups:
     """The shortest setups that lead into each family of a machine."""
 
     jobs: Ints  # that use the machine wherever they are made
@@ -57,7 +57,7 @@ class _Entries:
     first: Ints
 
     @classmethod
-    def of(cls, setups: MachineSetups, uses: NDArray[np.bool_], may_use: NDArray[np.bool_]) -> "_Entries":
+    def of(cls, setups: MachineSetups, uses: NDArray[np.bool_], may_use: NDArray[np.bool_]) -> "_LeastSetups":
         between = setups.between.copy()
         np.fill_diagonal(between, between.max())
         parts = between.min(axis=0), setups.between.diagonal(), setups.first.min(axis=0)
@@ -86,7 +86,7 @@ def _forced_changes(shop: LineShop) -> int:
 
 def _load_bound(shop: LineShop, least_setup: Ints, starts: Ints, parts_done: Ints) -> int:
     bound, least = 0, shop.least
-    for factories in _groups(shop.eligible):
+    for factories in _factory_sets(shop.eligible):
         jobs = ~shop.eligible[:, ~factories].any(axis=1)  # those that can go nowhere else
         count, assembly = int(factories.sum()), least.assembly[jobs]
         bound = max(bound, resource_bound(parts_done[jobs], assembly, np.zeros_like(assembly), count))
@@ -100,17 +100,17 @@ def _load_bound(shop: LineShop, least_setup: Ints, starts: Ints, parts_done: Int
     return bound
 
 
-def _groups(eligible: NDArray[np.bool_]) -> list[NDArray[np.bool_]]:
+def _factory_sets(eligible: NDArray[np.bool_]) -> list[NDArray[np.bool_]]:
     restricted = eligible[~eligible.all(axis=1)]
     groups, sizes = np.unique(restricted, axis=0, return_counts=True) if len(restricted) else (restricted, np.zeros(0))
-    return [np.ones(eligible.shape[1], np.bool_), *groups[np.argsort(-sizes, kind="stable")[:_MAX_GROUPS]]]
+    return [np.ones(eligible.shape[1], np.bool_), *groups[np.argsort(-sizes, kind="stable")[:_MAX_FACTORY_SETS]]]
 
 
-def _relaxed(shop: LineShop, least_setups: Ints, parts_done: Ints, alone: Ints) -> Relaxed:
+def _relaxed(shop: LineShop, least_setups: Ints, parts_done: Ints, alone: Ints) -> RelaxedShop:
     work, assembly = (shop.least.processing + least_setups).astype(np.float64), shop.least.assembly.astype(np.float64)
     busiest, copies = np.argsort(-work.sum(axis=0), kind="stable")[:BUSIEST], len(shop.factories)
     # A job that skips a machine does not wait for it.
     opens = shop.machine_ready.min(axis=0) * shop.least.uses.all(axis=0)
-    resources = [Resource(copies, float(opens[k]), work[:, k], assembly) for k in busiest]
-    resources.append(Resource(copies, float(parts_done.min()), assembly, np.zeros_like(assembly)))
-    return Relaxed(shop.weight, alone, resources)
+    machine_groups = [MachineGroup(copies, float(opens[k]), work[:, k], assembly) for k in busiest]
+    machine_groups.append(MachineGroup(copies, float(parts_done.min()), assembly, np.zeros_like(assembly)))
+    return RelaxedShop(shop.weight, alone, machine_groups)

@@ -9,8 +9,8 @@ import numpy as np
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.ticks import Ints
 
-_BUSIEST = 4  # lanes that get a bound
-_TRIALS = 64  # ends that are tried at once
+_BUSIEST = 4  # stations that get a bound
+_ENDS_AT_ONCE = 64  # ends that are tried at once
 _ROUNDING = 1e-10
 
 
@@ -18,15 +18,15 @@ def capacity_bound(shop: LineShop, least_setup: Ints, any_setup: Ints, known: in
     """The setups are by job and machine: the least after another job, and also as the first."""
     loads = np.append((shop.least.processing + least_setup).sum(axis=0), shop.least.assembly.sum())
     setups, savings = (np.pad(times, ((0, 0), (0, 1))) for times in (least_setup, least_setup - any_setup))
-    for lane in np.argsort(-loads, kind="stable")[:_BUSIEST].tolist():
-        known = _Lane(shop, lane, setups[:, lane], int(savings[:, lane].max())).earliest_end(known)
+    for station in np.argsort(-loads, kind="stable")[:_BUSIEST].tolist():
+        known = _StationCapacity(shop, station, setups[:, station], int(savings[:, station].max())).earliest_end(known)
     return known
 
 
-class _Lane:
-    def __init__(self, shop: LineShop, lane: int, setups: Ints, saving: int) -> None:
-        variants, is_assembly = shop.work.variants, lane == len(shop.machines)
-        times = variants.assembly if is_assembly else variants.processing[:, lane]
+class _StationCapacity:
+    def __init__(self, shop: LineShop, station: int, setups: Ints, saving: int) -> None:
+        variants, is_assembly = shop.work.variants, station == len(shop.machines)
+        times = variants.assembly if is_assembly else variants.processing[:, station]
         work = (times[shop.work.variant] + setups[:, None]).astype(np.float64) * shop.eligible
         least = np.where(shop.eligible, work, np.inf).min(axis=1)
         self._prices = (least @ shop.eligible + 1) / (work.sum(axis=0) + 1) * shop.eligible.any(axis=0)
@@ -34,15 +34,15 @@ class _Lane:
         cost = np.where(shop.eligible, work * self._prices, np.inf).min(axis=1).sum()
         self._cost = cost * (1 - _ROUNDING) - saving * self._prices.sum() * (1 + _ROUNDING)
         self._tail = 0 if is_assembly else int(shop.least.assembly.min())
-        self._pauses = [factory.by_unit[lane] for factory in shop.pauses]
-        self._ready = shop.assembly_ready if is_assembly else shop.machine_ready[:, lane]
+        self._pauses = [factory.by_unit[station] for factory in shop.pauses]
+        self._ready = shop.assembly_ready if is_assembly else shop.machine_ready[:, station]
 
     def earliest_end(self, known: int) -> int:
         short, enough = known - 1, known
         while not self._suffices(np.array([enough]))[0]:
             short, enough = enough, enough + enough // 2 + 1
         while enough - short > 1:
-            ends = np.append(np.arange(short, enough, 1 + (enough - short - 1) // _TRIALS), enough)
+            ends = np.append(np.arange(short, enough, 1 + (enough - short - 1) // _ENDS_AT_ONCE), enough)
             first = 1 + int(self._suffices(ends[1:]).argmax())
             short, enough = int(ends[first - 1]), int(ends[first])
         return enough

@@ -58,9 +58,9 @@ class LineShop(Shop):
 
     def units_in(self, factory: int) -> list[Unit]:
         ready = [*self.machine_ready[factory].tolist(), int(self.assembly_ready[factory])]
-        lanes = self.pauses[factory].by_unit
+        pauses = self.pauses[factory].by_unit
         return [
-            unit._replace(ready=ready[unit.machine], pauses=lanes[unit.machine], slot=factory)
+            unit._replace(ready=ready[unit.machine], pauses=pauses[unit.machine], slot=factory)
             for unit in self.stated_units[factory]
         ]
 
@@ -175,8 +175,8 @@ class LineShop(Shop):
     def horizon(self) -> int:
         most, setups = self.work.most, sum(table.longest for table in self.setups)
         work = most.processing.sum(dtype=np.float64) + most.assembly.sum(dtype=np.float64) + len(self.jobs) * setups
-        is_there = max(most.release.max(initial=0), self.machine_ready.max(), self.assembly_ready.max())
-        return int(work + max(is_there, self.end_of_begun_work()))
+        all_ready = max(most.release.max(initial=0), self.machine_ready.max(), self.assembly_ready.max())
+        return int(work + max(all_ready, self.end_of_begun_work()))
 
     def load(self) -> tuple[int, int]:
         least = self.least

@@ -105,13 +105,13 @@ class FactoryBars:
         self.work = {(bar.job, bar.position): bar for bar in self.bars if not bar.is_setup}
         self.setups = {(bar.job, bar.position): bar for bar in self.bars if bar.is_setup}
         self.guessed: list[ReportedBar] = []  # nothing says which unit they are on
-        self.lanes: dict[int, list[ReportedBar]] = defaultdict(list)
+        self.by_unit: dict[int, list[ReportedBar]] = defaultdict(list)
         self._put_on_units()
         findings.raise_faults()
-        self._check_lanes()
+        self._check_overlaps()
         findings.raise_faults()
-        self._end_what_is_followed()
-        self._time()
+        self._note_starts_of_successors()
+        self._set_ends()
 
     def mode_of(self, bar: ReportedBar) -> Mode:
         return next(mode for mode in bar.operation.modes if mode.machine == self.units[bar.unit].machine)
@@ -184,15 +184,15 @@ class FactoryBars:
 
     def _put_on_units(self) -> None:
         """First the bars that name their units, or have no choice. An operation's other bar joins the first."""
-        numbers, undecided = [unit.id for unit in self.units], []
+        unit_ids, undecided = [unit.id for unit in self.units], []
         for bar in self.bars:
             machines = {mode.machine for mode in bar.operation.modes}
             able = [number for number, unit in enumerate(self.units) if unit.machine in machines]
             name = named_unit(bar.report.given) or named_unit((self._partner(bar) or bar).report.given)
-            if name and not (named := [number for number in able if numbers[number] == name]):
+            if name and not (named := [number for number in able if unit_ids[number] == name]):
                 if name == bar.report.given.unit:
                     detail = f"{self._shop.factories[self.factory]} has no unit {name} for {bar.name}"
-                    self._findings.fault((*bar.place, "unit"), f"{detail}; use {listing(numbers[at] for at in able)}")
+                    self._findings.fault((*bar.place, "unit"), f"{detail}; use {listing(unit_ids[at] for at in able)}")
             elif name or len(able) == 1:
                 self._put(bar, (named if name else able)[0])
             else:
@@ -200,24 +200,24 @@ class FactoryBars:
         for bar, able in undecided:
             if bar.unit < 0:
                 own = [bar, *filter(None, [self._partner(bar)])]
-                unit = min(able, key=partial(self._doubts, own))
-                self.guessed += [bar] * (numbers[unit] != (bar.report.given.unit or self._turn_and_unit(bar)[1]))
+                unit = min(able, key=partial(self._objections, own))
+                self.guessed += [bar] * (unit_ids[unit] != (bar.report.given.unit or self._turn_and_unit(bar)[1]))
                 for one in own:
                     one.has_assumed_unit = True
                     self._put(one, unit)
-        for lane in self.lanes.values():
-            lane.sort(key=self._order)
+        for on_unit in self.by_unit.values():
+            on_unit.sort(key=self._order)
 
     def _partner(self, bar: ReportedBar) -> ReportedBar | None:
         return (self.work if bar.is_setup else self.setups).get((bar.job, bar.position))
 
     def _put(self, bar: ReportedBar, unit: int) -> None:
         bar.unit = unit
-        self.lanes[unit].append(bar)
+        self.by_unit[unit].append(bar)
 
-    def _doubts(self, bars: list[ReportedBar], unit: int) -> tuple[bool, ...]:
+    def _objections(self, bars: list[ReportedBar], unit: int) -> tuple[bool, ...]:
         """What speaks against an operation's bars having been on that unit, the weightiest first."""
-        pairs = [sorted((bar, other), key=self._order) for bar in bars for other in self.lanes[unit]]
+        pairs = [sorted((bar, other), key=self._order) for bar in bars for other in self.by_unit[unit]]
         finished = [(bar, one) for bar in bars for one in self.finished_work_after(bar, unit)]
         ended = [(earlier, later.start) for earlier, later in pairs if earlier.end is None]
         ended += [(bar, one.start // self._shop.tick_millionths) for bar, one in finished]
@@ -246,9 +246,9 @@ class FactoryBars:
         is_frozen = {earlier.job, later.job} <= self._frozen
         return takes_time and not is_frozen and not is_before(earlier.edge(), later.edge())
 
-    def _check_lanes(self) -> None:
-        for unit, lane in self.lanes.items():
-            for earlier, later in pairwise(lane):
+    def _check_overlaps(self) -> None:
+        for unit, on_unit in self.by_unit.items():
+            for earlier, later in pairwise(on_unit):
                 if self._overlap(earlier, later):
                     detail = f"{later.name} begins at {self._shown(later.edge())}, before {earlier.name} is done"
                     until = "on" if earlier.end is None else f"to {self._shown(earlier.edge(is_end=True))}"
@@ -262,14 +262,14 @@ class FactoryBars:
     def _shown(self, edge: Edge) -> str:
         return edge[1].isoformat() if edge[1] else f"{time_of(edge[0], self._shop.tick_millionths):.12g}"
 
-    def _end_what_is_followed(self) -> None:
+    def _note_starts_of_successors(self) -> None:
         for bar in self.work.values():
             for position in set(bar.operation.after).difference(bar.operation.overlaps):
                 earlier = self.work.get((bar.job, position))
                 if earlier and earlier.start <= bar.start and not any(earlier.report.remaining.values()):
                     earlier.next_start = bar.start if earlier.next_start is None else min(earlier.next_start, bar.start)
 
-    def _time(self) -> None:
+    def _set_ends(self) -> None:
         """Gives each bar its end. A running setup's time depends on the bar before it on its unit."""
         families: dict[int, int] = {}
         for bar in self.bars:

@@ -19,25 +19,25 @@ OneShop = TypeVar("OneShop", LineShop, RoutedShop)
 
 def read_bars(shop: Shop, basics: ShopBasics, initial_plan: Plan, findings: Findings) -> list[FactoryBars]:
     """For the factories in which any work has begun."""
-    reports, every = basics.reports, []
+    reports, all_bars = basics.reports, []
     for number in sorted({own.factory for own in reports.values()}):
         factory = basics.factories[number]
         there = {job: own for job, own in reports.items() if own.factory == number}
         finished = FinishedWork(basics.problem, basics.moments, number, factory.id)
         plans = factory.frozen or [], initial_plan.get(factory.id, [])
-        every.append(FactoryBars(shop, number, there, *plans, finished, findings))
-    return every
+        all_bars.append(FactoryBars(shop, number, there, *plans, finished, findings))
+    return all_bars
 
 
-def with_past(shop: OneShop, basics: ShopBasics, every: list[FactoryBars], findings: Findings) -> OneShop:
+def with_past(shop: OneShop, basics: ShopBasics, all_bars: list[FactoryBars], findings: Findings) -> OneShop:
     """Also with its frozen work, which comes after that."""
     actuals = {job: one.actual for job, one in enumerate(basics.jobs) if one.actual}
     flexible = frozenset(job for job, actual in actuals.items() if actual.flexible)
-    begun = {bars.factory: _begun(bars) for bars in every}
+    begun = {bars.factory: _begun(bars) for bars in all_bars}
     shop = replace(shop, begun=begun, reported=frozenset(actuals), flexible=flexible)
     if isinstance(shop, LineShop):
         return _with_assemblies_first(replace(shop, frozen=lines.frozen_plan(shop, basics.factories, findings)))
-    shop = _with_no_operation_lost(shop) if begun else shop
+    shop = _with_precedences_passed_on(shop) if begun else shop
     return replace(shop, frozen=routes.frozen_plan(shop, basics.factories, findings))
 
 
@@ -50,7 +50,7 @@ def _begun(bars: FactoryBars) -> list[Begun]:
         if not bar.is_setup:
             begun.append(Begun(*key, bar.unit, setup.begun() if setup and is_pair else None, bar.begun()))
         elif not is_pair:
-            is_waiting = not work and bars.lanes[bar.unit][-1] is bar and bars.decides_family(bar)
+            is_waiting = not work and bars.by_unit[bar.unit][-1] is bar and bars.decides_family(bar)
             begun.append(Begun(*key, bar.unit, bar.begun(), None, is_waiting))
     return begun
 
@@ -65,21 +65,22 @@ def _with_assemblies_first(shop: LineShop) -> LineShop:
     return replace(shop, frozen=frozen, flexible=flexible)
 
 
-def _with_no_operation_lost(shop: RoutedShop) -> RoutedShop:
+def _with_precedences_passed_on(shop: RoutedShop) -> RoutedShop:
     """Where an operation began out of turn, what follows it must itself wait for all that it should have waited for."""
-    ends = {one[:2]: one.work for begun in shop.begun.values() for one in begun if one.work}
+    begun_work = {one[:2]: one.work for begun in shop.begun.values() for one in begun if one.work}
     out_of_turn = {
         (job, position)
         for factory, begun in shop.begun.items()
         for job, position, _, _, work, _ in begun
         for operations in [shop.route(job, factory).operations]
         for earlier in (operations[position].after if work else ())
-        if (job, earlier) not in ends or ends[job, earlier].end + operations[earlier].wait > ends[job, position].end
+        if (job, earlier) not in begun_work
+        or begun_work[job, earlier].end + operations[earlier].wait > begun_work[job, position].end
     }
 
     def changed(job: int, position: int, operations: list[Operation]) -> Operation:
         own = operations[position]
-        passed = [at for at in own.after if (job, at) in ends]
+        passed = [at for at in own.after if (job, at) in begun_work]
         return own._replace(after=sorted({*own.after, *(one for at in passed for one in operations[at].after)}))
 
     return shop.with_operations({job for job, _ in out_of_turn}, changed)

@@ -20,18 +20,18 @@ _INTERRUPTED = (
     " they are planned to go on after that"
 )
 _STARVED = "these overlap work that is now delayed, and keep their units while they wait for its parts"
-_KEEPING = "these keep a crew or a tool while their units stand still, and other work waits for it"
+_KEEPS_RESOURCE = "these keep a crew or a tool while their units stand still, and other work waits for it"
 _GUESSED = "these reports name no unit, and were put on one that was free"
 
 
-def warn_of_begun_work(shop: Shop, every: list[FactoryBars], findings: Findings) -> None:
-    floors = floors_after(shop, [[] for _ in shop.factories]) if every else []
+def warn_of_begun_work(shop: Shop, all_bars: list[FactoryBars], findings: Findings) -> None:
+    floors = floors_after(shop, [[] for _ in shop.factories]) if all_bars else []
     found: dict[str, dict[str, None]] = {}
-    for bars in every:
+    for bars in all_bars:
         floor = floors[bars.factory]
         doubts = [(_GUESSED, f"{bar.name} on {bars.units[bar.unit].id}") for bar in bars.guessed]
-        doubts += (doubt for bar in bars.work.values() for doubt in _out_of_turn(bar, bars, floor))
-        doubts += (doubt for bar in bars.bars for doubt in _running(bar, floor))
+        doubts += (doubt for bar in bars.work.values() for doubt in _doubts_of_order(bar, bars, floor))
+        doubts += (doubt for bar in bars.bars for doubt in _doubts_of_running(bar, floor))
         for doubt, name in doubts:
             found.setdefault(doubt, {})[name] = None
     for doubt, names in found.items():
@@ -42,7 +42,7 @@ def warn_of_begun_work(shop: Shop, every: list[FactoryBars], findings: Findings)
             findings.warn(f"{what}, in these jobs: {listing(shop.jobs[job] for job in jobs)}")
 
 
-def _out_of_turn(bar: ReportedBar, bars: FactoryBars, floor: Floor) -> Iterator[tuple[str, str]]:
+def _doubts_of_order(bar: ReportedBar, bars: FactoryBars, floor: Floor) -> Iterator[tuple[str, str]]:
     shop, operation, route = floor.shop, bar.operation, floor.shop.route(bar.job, floor.factory)
     for position in operation.after:
         earlier, name = bars.work.get((bar.job, position)), route.operations[position].id
@@ -67,7 +67,7 @@ def _is_too_soon(bar: ReportedBar, earlier: ReportedBar) -> bool:
     return bar.start < (earlier.end or 0) + earlier.operation.wait or is_before(bar.edge(), earlier.edge(is_end=True))
 
 
-def _running(bar: ReportedBar, floor: Floor) -> Iterator[tuple[str, str]]:
+def _doubts_of_running(bar: ReportedBar, floor: Floor) -> Iterator[tuple[str, str]]:
     now, end, pauses = floor.shop.now or 0, bar.end or 0, floor.units[bar.unit].pauses
     if end <= now:
         return
@@ -81,7 +81,7 @@ def _running(bar: ReportedBar, floor: Floor) -> Iterator[tuple[str, str]]:
     if needs.names if bar.is_setup else needs.throughout:
         worked = sorted(unit.pauses.worked(end) - unit.pauses.worked(now) for unit in floor.units)
         if worked[len(worked) // 2] > 2 * left:
-            yield _KEEPING, name
+            yield _KEEPS_RESOURCE, name
 
 
 def _too_many_at_once(holds: list[ResourceUse], count: int) -> list[int]:

@@ -14,7 +14,7 @@ from migsched.shop.clock.downtime import Standstills, read_standstills
 from migsched.shop.clock.moments import Moments
 from migsched.shop.clock.pauses import FactoryPauses
 from migsched.shop.links import without_met_links
-from migsched.shop.reading.jobs import check_machines, check_metadata, eligibility, machines_of, whole_jobs
+from migsched.shop.reading.jobs import check_machines, check_metadata, eligibility, jobs_with_products, machines_of
 from migsched.shop.reading.reports import JobReports, ReportReader, on_reported_machines, reported_factories
 from migsched.shop.reading.setups import Users, read_setups
 from migsched.shop.resources import Needs
@@ -65,12 +65,23 @@ class ShopBasics:
         every, slots = [], [0] * (len(self.machines) + 1)
         for stated, times, its_pauses in zip(self.units, self.unit_times, pauses, strict=True):
             units = []
-            for unit, (ready, since), lane in zip(stated, scale.ticks(times).tolist(), its_pauses.by_unit, strict=True):
+            for unit, (ready, since), unit_pauses in zip(
+                stated, scale.ticks(times).tolist(), its_pauses.by_unit, strict=True
+            ):
                 if unit.id is not None:
                     state = unit.value("family"), None if unit.value("family_since") is None else since
                     needs = Needs.of(unit.value("needs"), unit.value("setup_needs"))
                     units.append(
-                        Unit(unit.id, unit.machine, ready, lane, slots[unit.machine], speed_number(unit), *state, needs)
+                        Unit(
+                            unit.id,
+                            unit.machine,
+                            ready,
+                            unit_pauses,
+                            slots[unit.machine],
+                            speed_number(unit),
+                            *state,
+                            needs,
+                        )
                     )
                 slots[unit.machine] += 1
             every.append(units)
@@ -113,7 +124,7 @@ def read_basics(problem: Problem, buffer: float, limits: Limits, findings: Findi
         findings.fault(("problem", "jobs"), "jobs must not be empty")
         findings.raise_faults()
     problem = without_met_links(problem)
-    jobs = whole_jobs(problem, findings)
+    jobs = jobs_with_products(problem, findings)
     machines, processing_machines = machines_of(problem, jobs, limits, findings)
     factories = listed_factories(problem, limits)
     factory_index = findings.index((factory.id for factory in factories), ("problem", "factories"), "factory", ("id",))

@@ -26,7 +26,7 @@ def with_product(job: Job, product: Product | None) -> Job:
     return job.model_copy(update=taken)
 
 
-def whole_jobs(problem: Problem, findings: Findings) -> list[Job]:
+def jobs_with_products(problem: Problem, findings: Findings) -> list[Job]:
     """Each has its product's fields, and either operations, or processing times and an assembly."""
     products, jobs = problem.products or {}, []
     for index, written in enumerate(problem.jobs):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from migsched.shop.features import ROUTE_PROOF_FEATURES
-from migsched.shop.lateness_bounds import BUSIEST, Relaxed, Resource, late_weight_bound, tardiness_bound
+from migsched.shop.lateness_bounds import BUSIEST, MachineGroup, RelaxedShop, late_weight_bound, tardiness_bound
 from migsched.shop.load_bound import resource_bound
 from migsched.shop.objective import Goals
 from migsched.shop.routes.shop import RoutedShop
@@ -24,7 +24,7 @@ _MAX_GROUPS = 16  # sets of machines that can stand in for each other, and get a
 _FAR = 2**62
 
 
-class _Relaxed(NamedTuple):
+class _RelaxedOperation(NamedTuple):
     """An open operation, at its best in any factory."""
 
     job: int  # among the open jobs
@@ -44,20 +44,20 @@ def route_bounds(shop: RoutedShop) -> Goals:
     jobs = [job for job in frozen.open_jobs if job in shop.promised or not shop.promised]
     if not (jobs and shop.features <= ROUTE_PROOF_FEATURES):
         return Goals()
-    alone, operations = [], list[_Relaxed]()
+    alone, operations = [], list[_RelaxedOperation]()
     for number, job in enumerate(jobs):
         alike = frozen.alike_factories_for(job)
         ends, relaxed = zip(*(_on_its_own(number, job, frozen.floors[first]) for first, *_ in alike), strict=True)
         frozen.expect(job, zip(alike, ends, strict=True))
         alone.append(min(ends))
         operations += relaxed[0].values() if len(relaxed) == 1 else _at_their_best(relaxed)
-    makespan, resources = max(alone), []
+    makespan, machine_groups = max(alone), []
     for machines, own in _by_machines(operations):
         load = _Load(frozen.floors, machines, own)
         makespan = max(makespan, load.least_end())
-        resources.append(load.resource(len(alone)))
-    resources.sort(key=lambda resource: -resource.work.sum() / resource.copies)
-    relaxation = Relaxed(shop.weight[jobs], np.array(alone), resources[:BUSIEST])
+        machine_groups.append(load.as_group(len(alone)))
+    machine_groups.sort(key=lambda group: -group.work.sum() / group.copies)
+    relaxation = RelaxedShop(shop.weight[jobs], np.array(alone), machine_groups[:BUSIEST])
     variants = [shop.variants(job) for job in jobs]
     due = np.array([max(route.due for route in routes) for routes in variants])
     release = np.array([max(route.release for route in routes) for routes in variants])
@@ -70,7 +70,7 @@ def route_bounds(shop: RoutedShop) -> Goals:
     )
 
 
-def _on_its_own(number: int, job: int, floor: Floor) -> tuple[int, dict[int, _Relaxed]]:
+def _on_its_own(number: int, job: int, floor: Floor) -> tuple[int, dict[int, _RelaxedOperation]]:
     """The job's end if each open operation had its units to itself; and those operations, by position."""
     route, placed = floor.shop.route(job, floor.factory), floor.turns.get(job, {})
     done, handed_over, found = dict[int, int](), dict[int, int](), {}
@@ -93,7 +93,7 @@ def _on_its_own(number: int, job: int, floor: Floor) -> tuple[int, dict[int, _Re
         found[position] = frozenset(mode.machine for mode in operation.modes), head, setup, work
     tails = _tails(route, {position: work for position, (*_, work) in found.items()})
     end = max(floor.end_of(job), max(done.values(), default=0))
-    return end, {position: _Relaxed(number, *own, tails[position]) for position, own in found.items()}
+    return end, {position: _RelaxedOperation(number, *own, tails[position]) for position, own in found.items()}
 
 
 def _tails(route: Route, work: dict[int, int]) -> dict[int, int]:
@@ -107,15 +107,15 @@ def _tails(route: Route, work: dict[int, int]) -> dict[int, int]:
     return tails
 
 
-def _at_their_best(by_factory: tuple[dict[int, _Relaxed], ...]) -> Iterator[_Relaxed]:
+def _at_their_best(by_factory: tuple[dict[int, _RelaxedOperation], ...]) -> Iterator[_RelaxedOperation]:
     """Those that no factory skips."""
     for position in by_factory[0]:
         if all(position in operations for operations in by_factory):
             jobs, machines, *times = zip(*(operations[position] for operations in by_factory), strict=True)
-            yield _Relaxed(jobs[0], frozenset().union(*machines), *map(min, times))
+            yield _RelaxedOperation(jobs[0], frozenset().union(*machines), *map(min, times))
 
 
-def _by_machines(operations: list[_Relaxed]) -> Iterator[tuple[frozenset[int], list[_Relaxed]]]:
+def _by_machines(operations: list[_RelaxedOperation]) -> Iterator[tuple[frozenset[int], list[_RelaxedOperation]]]:
     """Sets of machines, with the operations that can go to no other."""
     alike = defaultdict(list)
     for operation in operations:
@@ -131,7 +131,7 @@ def _by_machines(operations: list[_Relaxed]) -> Iterator[tuple[frozenset[int], l
 class _Load:
     """The units of some machines in all factories, and the operations that need one of them."""
 
-    def __init__(self, floors: list[Floor], machines: frozenset[int], operations: list[_Relaxed]) -> None:
+    def __init__(self, floors: list[Floor], machines: frozenset[int], operations: list[_RelaxedOperation]) -> None:
         self._units = [
             (unit.pauses, floor.open_from(number))
             for floor in floors
@@ -155,7 +155,7 @@ class _Load:
             enough += enough // 2 + 1
         return bound + bisect_left(range(bound, enough), True, key=has_room)
 
-    def resource(self, jobs: int) -> Resource:
+    def as_group(self, jobs: int) -> MachineGroup:
         work, tail = np.zeros(jobs), np.full(jobs, np.inf)
         np.add.at(work, self._jobs, self._work)
         np.minimum.at(tail, self._jobs, self._tails)
@@ -163,4 +163,4 @@ class _Load:
         # A job that does not come here does not wait for these units.
         opens = float(self._heads.min()) * is_used.all()
         is_whole = len(self._jobs) == np.count_nonzero(is_used)
-        return Resource(len(self._units), opens, work, np.where(is_used, tail, 0), is_whole)
+        return MachineGroup(len(self._units), opens, work, np.where(is_used, tail, 0), is_whole)

@@ -17,7 +17,7 @@ from migsched.shop.resources import Needs
 from migsched.shop.routes.job_routes import JobRoutes
 from migsched.shop.routes.reading_links import read_transport, warn_of_missing_ways_back
 from migsched.shop.routes.reading_resources import check_size_of_resources, scarce_resources
-from migsched.shop.routes.routings import Written
+from migsched.shop.routes.routings import RoutingOperation
 from migsched.shop.routes.shop import RoutedShop
 from migsched.shop.shop import MachineSetups, Operation, Route, Unit
 from migsched.shop.ticks import Scale, time_of
@@ -54,16 +54,20 @@ def build_routed_shop(
         scarce=scarce_resources(basics.factories, units, every_route, findings if basics.now is None else None),
     )
     check_size_of_resources(shop, limits)
-    shop = _Fitting(shop, job_routes.routings, basics.reports, findings).fitted()
+    shop = _UnitFilter(shop, job_routes.routings, basics.reports, findings).filtered_shop()
     warn_of_missing_ways_back(shop.links, shop.eligible, shop.factories, findings)
     return shop, setups, scale
 
 
-class _Fitting:
+class _UnitFilter:
     """Finds the units that are no use to an operation, and so the factories that cannot make a job."""
 
     def __init__(
-        self, shop: RoutedShop, routings: list[list[Written]], reports: dict[int, JobReports], findings: Findings
+        self,
+        shop: RoutedShop,
+        routings: list[list[RoutingOperation]],
+        reports: dict[int, JobReports],
+        findings: Findings,
     ) -> None:
         self._shop, self._routings, self._reports, self._findings = shop, routings, reports, findings
         self._sites_with, self._unequipped = cache(self._sites_with_any_of), cache(self._units_that_lack)
@@ -71,7 +75,7 @@ class _Fitting:
             machine for machine, setups in enumerate(shop.setups) if shop.resources and setups.longest
         }
 
-    def fitted(self) -> RoutedShop:
+    def filtered_shop(self) -> RoutedShop:
         shop, eligible = self._shop, self._shop.eligible.copy()
         routes = [self._barred(job, route) for job, route in enumerate(shop.routes)]
         routes_at = {

@@ -17,7 +17,7 @@ from migsched.shop.reading.jobs import processing_by_machine
 from migsched.shop.reading.setups import Users, family_on
 from migsched.shop.resources import NO_NEEDS, Needs
 from migsched.shop.routes.reading_links import read_feeders
-from migsched.shop.routes.routings import RoutingReader, Written
+from migsched.shop.routes.routings import RoutingOperation, RoutingReader
 from migsched.shop.shop import NO_DUE, MachineSetups, Mode, Operation, Route
 from migsched.shop.ticks import Scale, at_speed
 from migsched.shop.units import StatedUnit
@@ -115,7 +115,13 @@ class JobRoutes:
         return routes, routes_at
 
     def _operation(
-        self, job: int, written: Written, modes: tuple[Mode, ...], earlier: list[Operation], wait: int, release: int
+        self,
+        job: int,
+        written: RoutingOperation,
+        modes: tuple[Mode, ...],
+        earlier: list[Operation],
+        wait: int,
+        release: int,
     ) -> Operation:
         """What follows a skipped operation waits for all that this would have waited for, and overlaps none of it."""
         fields, after, overlaps = (
@@ -164,7 +170,9 @@ class JobRoutes:
         if idle:
             self._findings.warn(f"transfer has no effect where no operation of the same job follows: {listing(idle)}")
 
-    def _modes(self, variant: _Variant, position: int, written: Written) -> Iterator[tuple[int, float, bool, float]]:
+    def _modes(
+        self, variant: _Variant, position: int, written: RoutingOperation
+    ) -> Iterator[tuple[int, float, bool, float]]:
         """Each machine that can do the operation, its time, whether a speed divides that, and its own setup."""
         quantity = self._basics.jobs[variant.job].quantity
         for machine, time, per_piece, setup in written.options:
@@ -232,7 +240,7 @@ class JobRoutes:
                     place, f"{what} {listing(operation.fields.after_jobs)}; put that in the job's after"
                 )
 
-    def _times_at(self, job: Job, at: JobAtFactory, routing: list[Written], place: Place) -> TimesAt:
+    def _times_at(self, job: Job, at: JobAtFactory, routing: list[RoutingOperation], place: Place) -> TimesAt:
         machines, within = self._basics.machines, (*place, "processing")
         times: TimesAt = {}
         if job.operations is None:
@@ -249,7 +257,7 @@ class JobRoutes:
             times[len(routing) - 1, len(machines)] = at.assembly
         return times
 
-    def _named(self, job: Job, name: str, routing: list[Written], place: Place) -> list[tuple[int, int]]:
+    def _named(self, job: Job, name: str, routing: list[RoutingOperation], place: Place) -> list[tuple[int, int]]:
         """The positions and machines that a name stands for: an operation's id, or a machine that the job uses once."""
         names = [*self._basics.machines, ASSEMBLY]
         every = [(position, option.machine) for position, one in enumerate(routing) for option in one.options]

@@ -57,7 +57,7 @@ class _PlanReader:
                 self._findings.fault(place, f"job {name} is {self._verb} twice: {sites}")
                 continue
             if not shop.eligible[job, factory]:
-                self._give_way(place, f"job {name} cannot be made in {shop.factories[factory]}", _BARRED, name)
+                self._note_mismatch(place, f"job {name} cannot be made in {shop.factories[factory]}", _BARRED, name)
             for position in self._positions(entry, job, factory, place):
                 if (job, position) not in shop.begun_work:
                     self._add(floor, units, (job, position), None if isinstance(entry, str) else entry.unit, place)
@@ -89,7 +89,7 @@ class _PlanReader:
         if name is not None and unit not in (able := [unit for unit, _ in floor.choices(operation)]):
             others = listing(floor.units[unit].id for unit in able)
             detail = f"{shop.factories[factory]} has no unit {name} that can do {named(shop, key)}; use {others}"
-            self._give_way((*place, "unit"), detail, _NO_UNIT, f"{shop.jobs[key[0]]} (operation {operation.id})")
+            self._note_mismatch((*place, "unit"), detail, _NO_UNIT, f"{shop.jobs[key[0]]} (operation {operation.id})")
             listed.lost[key], unit = (factory, name), None
         listed.steps[factory] += [*self._left_out_before(key, factory), Step(*key, unit)]
 
@@ -112,7 +112,7 @@ class _PlanReader:
             self.listed.outdated.setdefault(_GONE, {})[label] = None
         return name in known
 
-    def _give_way(self, place: Place, fault: str, matter: str, label: str) -> None:
+    def _note_mismatch(self, place: Place, fault: str, matter: str, label: str) -> None:
         if self._is_strict:
             self._findings.fault(place, fault)
         self.listed.outdated.setdefault(matter, {})[label] = None

@@ -11,12 +11,14 @@ from migsched.model.faults import Findings, Place, listing, shorten
 from migsched.model.request import Problem
 from migsched.shop.links import Links
 from migsched.shop.reading.basics import ShopBasics
-from migsched.shop.routes.routings import Written
+from migsched.shop.routes.routings import RoutingOperation
 
 TransportTimes = dict[tuple[int, int], float]  # by the two factories, in the caller's unit
 
 
-def read_feeders(basics: ShopBasics, routings: list[list[Written]], findings: Findings) -> dict[int, list[int]]:
+def read_feeders(
+    basics: ShopBasics, routings: list[list[RoutingOperation]], findings: Findings
+) -> dict[int, list[int]]:
     """By job, for those that have any: the jobs that it or one of its operations waits for."""
     numbers, places = basics.job_index, dict[int, dict[int, Place]]()
     for index, (job, routing) in enumerate(zip(basics.jobs, routings, strict=True)):
@@ -37,7 +39,7 @@ def read_feeders(basics: ShopBasics, routings: list[list[Written]], findings: Fi
     return {job: list(feeders) for job, feeders in places.items()}
 
 
-def _named_feeders(index: int, after: list[str] | None, routing: list[Written]) -> Iterator[tuple[str, Place]]:
+def _named_feeders(index: int, after: list[str] | None, routing: list[RoutingOperation]) -> Iterator[tuple[str, Place]]:
     for position, name in enumerate(after or []):
         yield name, ("problem", "jobs", index, "after", position)
     for operation in routing:

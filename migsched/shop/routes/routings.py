@@ -26,7 +26,7 @@ class Option(NamedTuple):
 
 
 @dataclass(slots=True)
-class Written:
+class RoutingOperation:
     """One operation."""
 
     id: str
@@ -49,7 +49,7 @@ class RoutingReader:
             if product.operations
         }
 
-    def read(self, index: int) -> list[Written]:
+    def read(self, index: int) -> list[RoutingOperation]:
         """A job's operations, of which each comes after those that it must follow."""
         job, place = self._basics.jobs[index], ("problem", "jobs", index)
         products = self._basics.problem.products or {}
@@ -67,14 +67,16 @@ class RoutingReader:
                 self._findings.fault(operation.place, detail)
         followed = {earlier for operation in routing for earlier in operation.after}
         last = [position for position in range(len(routing)) if position not in followed]
-        return [*routing, Written(ASSEMBLY, [Option(self._assembly, job.assembly)], last, (*place, ASSEMBLY))]
+        return [*routing, RoutingOperation(ASSEMBLY, [Option(self._assembly, job.assembly)], last, (*place, ASSEMBLY))]
 
-    def _side_by_side(self, job: Job, place: Place) -> list[Written]:
+    def _side_by_side(self, job: Job, place: Place) -> list[RoutingOperation]:
         machines = self._basics.processing_machines
         times = own_processing(job, machines, place, self._findings)
-        return [Written(machines[at], [Option(at, time)], (), (*place, "processing")) for at, time in times.items()]
+        return [
+            RoutingOperation(machines[at], [Option(at, time)], (), (*place, "processing")) for at, time in times.items()
+        ]
 
-    def _operations(self, operations: list[Operation], owner: str, root: Place) -> list[Written]:
+    def _operations(self, operations: list[Operation], owner: str, root: Place) -> list[RoutingOperation]:
         findings, positions, routing = self._findings, dict[str, int](), []
         ids = [operation.id or str(position + 1) for position, operation in enumerate(operations)]
         for position, name in enumerate(ids):
@@ -96,7 +98,7 @@ class RoutingReader:
             check_needs(operation, self._resources, subject, place, findings)
             release = self._basics.moments.read(operation.release, (*place, "release"))
             options = self._options(operation, subject, place)
-            routing.append(Written(name, options, sorted(set(after)), place, operation, release))
+            routing.append(RoutingOperation(name, options, sorted(set(after)), place, operation, release))
         is_in_order = all(earlier < position for position, one in enumerate(routing) for earlier in one.after)
         return routing if is_in_order else self._in_order(routing, owner)
 
@@ -126,7 +128,7 @@ class RoutingReader:
                 options.append(Option(self._machines[name], times.time or 0, times.per_piece or 0, setup or 0))
         return options
 
-    def _in_order(self, routing: list[Written], owner: str) -> list[Written]:
+    def _in_order(self, routing: list[RoutingOperation], owner: str) -> list[RoutingOperation]:
         """As near to the written order as `after` allows."""
         waiting_for = [len(operation.after) for operation in routing]
         followers: list[list[int]] = [[] for _ in routing]
@@ -148,7 +150,7 @@ class RoutingReader:
             operation.after = sorted(new_position[earlier] for earlier in operation.after)
         return [routing[position] for position in new_position]
 
-    def _refuse_cycle(self, routing: list[Written], stuck: list[int], owner: str) -> None:
+    def _refuse_cycle(self, routing: list[RoutingOperation], stuck: list[int], owner: str) -> None:
         """Each stuck operation waits for another, so going back from any of them leads into a cycle."""
         is_stuck, seen, position = set(stuck), dict[int, int](), stuck[0]
         while position not in seen:

@@ -119,7 +119,7 @@ class Floor:
         self.turns: dict[int, dict[int, int]] = {}  # by job, and position in its route
         self._last: list[Placed | None] = [None] * len(self.units)
         self._waiting: dict[int, Begun] = {}  # by unit
-        self._recall(shop.begun.get(factory, []))
+        self._place_begun_work(shop.begun.get(factory, []))
         self.begun = len(self.placed)  # how many of the turns are the past's
         self._frozen = self.begun + sum(1 for _ in shop.steps(factory, shop.frozen[factory]))
         self._units_of: dict[int, list[int]] = {}
@@ -161,7 +161,7 @@ class Floor:
         now = 0 if self.is_frozen(len(self.placed)) and job not in self.shop.reported else self.shop.now or 0
         ready = max(self.ready_for(job, route, operation), now)
         best = min(
-            self._tried(job, operation, unit, mode, now, ready)
+            self._trial_on(job, operation, unit, mode, now, ready)
             for unit, mode in self.choices(operation)
             if chosen is None or chosen == unit
         )
@@ -248,7 +248,7 @@ class Floor:
         batch = transfer_batch(share, int(pauses.worked(times.end) - pauses.worked(times.start)))
         return min(pauses.finish(times.start, batch), times.end) + times.wait
 
-    def _recall(self, begun: list[Begun]) -> None:
+    def _place_begun_work(self, begun: list[Begun]) -> None:
         """Places the work that has begun at its own times, and leaves each unit as that and its setups have."""
         routes = {job: self.shop.route(job, self.factory) for job in {one.job for one in begun}}
         for turn, one in enumerate(one for one in begun if one.work):  # one may have begun before what it follows
@@ -312,7 +312,7 @@ class Floor:
         pauses = self.units[begun.unit].pauses
         return int(pauses.worked(begun.setup.end) - pauses.worked(begun.setup.start)) if begun.setup else 0
 
-    def _tried(self, job: int, operation: Operation, number: int, mode: Mode, now: int, ready: int) -> _Trial:
+    def _trial_on(self, job: int, operation: Operation, number: int, mode: Mode, now: int, ready: int) -> _Trial:
         unit = self.units[number]
         changeover = self.shop.changeover(unit, self.family[number], mode)
         is_forbidden = 0 < self.shop.never <= changeover
@@ -320,9 +320,9 @@ class Floor:
         needs, free = self.scarce_needs(operation, number), max(self.free[number], unit.ready, now)
         for name in needs.held(setup, work):
             free = max(free, self.pools[name].free_from)
-        is_set_up = pauses.finish(free, setup)
-        fixed_setup = (pauses.begin(is_set_up, setup), is_set_up) if setup and needs.for_setup else None
-        ready = max(is_set_up, ready, self.paced_start(job, operation, number, work) if operation.overlaps else 0)
+        setup_end = pauses.finish(free, setup)
+        fixed_setup = (pauses.begin(setup_end, setup), setup_end) if setup and needs.for_setup else None
+        ready = max(setup_end, ready, self.paced_start(job, operation, number, work) if operation.overlaps else 0)
         end = pauses.finish(ready if operation.is_pausable else pauses.first_stretch(ready, work), work)
         return _Trial(is_forbidden, end, number, pauses.begin(end, work), ready, setup, fixed_setup, mode)
 

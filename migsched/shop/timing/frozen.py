@@ -36,8 +36,8 @@ class FrozenWork:
         alike: dict[tuple[int, ...], list[int]] = {}
         for factory in self.factories_for(job):
             route = self.shop.route(job, factory)
-            is_fussy = any(operation.barred for operation in route.operations)
-            kind = self._kinds[factory], id(route), factory * is_fussy
+            has_barred_units = any(operation.barred for operation in route.operations)
+            kind = self._kinds[factory], id(route), factory * has_barred_units
             alike.setdefault((*kind, *self.arrivals(job, factory)), []).append(factory)
         return list(alike.values())
 
