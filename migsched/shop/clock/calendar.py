@@ -1,4 +1,4 @@
-"""Working time to timestamps, and back."""
+"""Converts working time to timestamps, and back."""
 
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta, timezone, tzinfo
@@ -17,7 +17,10 @@ _DAYS = 366 * YEARS - 1
 
 
 class WorkCalendar:
-    """Working time counts from the calendar's start. Instants are microseconds since 1970."""
+    """A calendar that converts between working time and timestamps.
+
+    Working time counts from the calendar's start. Instants are microseconds since 1970.
+    """
 
     def __init__(self, calendar: Calendar, unit: TimeUnit) -> None:
         self._given = calendar, unit
@@ -36,11 +39,11 @@ class WorkCalendar:
         self._first_work = first_work
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A copy is laid out anew, since its days know their hours by identity."""
+        """Makes a copy lay out its days anew, since they look up their hours by object identity."""
         return WorkCalendar, self._given
 
     def working_time(self, moment: date) -> float:
-        """The working time between the start and a timestamp, or the end of a day, rounded up to six decimals."""
+        """Returns the working time from the start to a timestamp, or to a day's end, rounded up to six decimals."""
         instant = self._instant_or_end_of_day(moment)
         if instant > self._days.end:
             raise CalendarError(f"{moment.isoformat()} is more than {YEARS} years after the calendar's start")
@@ -48,23 +51,23 @@ class WorkCalendar:
         return -(-worked * MICRO // self._unit) / MICRO
 
     def time_before_start(self, moment: date) -> float:
-        """By the clock, rounded down to six decimals; 0 for a moment from the start on."""
+        """Returns how long before the start a moment is, by the clock and rounded down to six decimals; or else 0."""
         return max(self._start - self._instant_or_end_of_day(moment), 0) * MICRO // self._unit / MICRO
 
     def time_until_work(self, at_most: datetime) -> timedelta:
-        """From the start to the first working time, or to that timestamp if it comes sooner."""
+        """Returns the time from the start to the first working time, or to `at_most` if that comes sooner."""
         return (min(self._first_work, self._instant(at_most)) - self._start) * MICROSECOND
 
     def time_in(self, duration: timedelta) -> float:
-        """In the calendar's unit, rounded down to six decimals."""
+        """Returns the duration in the calendar's unit, rounded down to six decimals."""
         return duration // MICROSECOND * MICRO // self._unit / MICRO
 
     def stamp_of(self, moment: date) -> str:
-        """A timestamp, or the end of a day, on this clock, whether or not anyone works then."""
+        """Returns a timestamp, or the end of a day, as text on this clock, whether or not anyone works then."""
         return self._text(self._instant_or_end_of_day(moment))
 
     def span(self, start: float, end: float) -> tuple[str | None, str | None]:
-        """Timestamps for a piece of work; None beyond the calendar's reach.
+        """Returns the timestamps of a piece of work's start and end. Each is None beyond the calendar's reach.
 
         At a break, work ends before it and starts after it. Work of no length stays with what ends there.
         """
@@ -73,7 +76,7 @@ class WorkCalendar:
         return (self._stamp(first, ends=False) if first < last else end_at), end_at
 
     def periods(self, since: float, until: float) -> Iterator[tuple[float, float, str, str]]:
-        """Each stretch of work without a break, between two working times: start, end, and their timestamps."""
+        """Yields each stretch of work without a break between two working times: start, end, and their timestamps."""
         worked = max(self._microseconds(since), 0)
         first, last = self._instant_after(worked, ends=False), self._instant_after(self._microseconds(until), ends=True)
         for opens, closes in self._days.stretches(*(self._days.end if one is None else one for one in (first, last))):
@@ -81,7 +84,10 @@ class WorkCalendar:
             yield before / self._unit, worked / self._unit, self._text(opens), self._text(closes)
 
     def off_shift(self, until: int) -> list[tuple[int, int]]:
-        """The pauses that begin before an elapsed time, in millionths of the unit. No shift is rounded shorter."""
+        """Returns the pauses between shifts that begin before the elapsed time `until`.
+
+        Times are in millionths of the unit, and are rounded so that no shift gets shorter.
+        """
         worked = self._days.worked_before(self._start + until * self._unit // MICRO)
         next_work = self._days.instant_after(worked, ends=False)
         stretches = list(self._days.stretches(self._start, self._days.end if next_work is None else next_work + 1))

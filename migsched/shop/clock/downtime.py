@@ -1,4 +1,4 @@
-"""A request's downtime and calendars, to each factory's pauses."""
+"""Turns a request's downtime and calendars into each factory's pauses."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -17,11 +17,13 @@ from migsched.shop.clock.shifts import Roster
 from migsched.shop.ticks import MICRO, Scale
 from migsched.shop.units import StatedUnit
 
-Spans = NDArray[np.float64]  # [pause, 2]
+Spans = NDArray[np.float64]  # [pause, 2]: its start and its end
+_SECONDS_PER_DAY = 86_400
+_DAYS_TO_SETTLE = 2  # a date with hours of its own affects itself and, by a night shift, the next day
 
 
 class Standstill(NamedTuple):
-    """In the caller's unit."""
+    """When a factory or a unit does not work: its downtime, in the caller's unit, and its calendar."""
 
     down: Spans
     calendar: Calendar | None
@@ -29,7 +31,7 @@ class Standstill(NamedTuple):
 
 @dataclass(frozen=True)
 class Standstills:
-    """Of one factory. Its calendar is common to all units, unless some have their own."""
+    """The standstills of one factory and its units. The calendar is in `common`, unless some unit has its own."""
 
     common: Standstill
     own: list[Standstill]  # by unit
@@ -37,14 +39,14 @@ class Standstills:
 
     @property
     def times(self) -> list[NDArray[np.float64]]:
-        """What a tick must divide. Shifts open and close on whole minutes."""
+        """Returns the times that a tick must divide. Shifts open and close on whole minutes."""
         start = next((one.calendar.start for one in (self.common, *self.own) if one.calendar), None)
         seconds = [60, start.second + start.microsecond / 1e6] if start else []
         spans = (one.down for one in (self.common, *self.own))
         return [*spans, np.array([round(time / SECONDS_PER_UNIT[self.unit], 6) for time in seconds])]
 
     def count(self, ready: float, work: float) -> int:
-        """About how many pauses its lanes have in all, until it has done this work."""
+        """Estimates how many pauses the factory's units have in all, until `work` has been done from `ready` on."""
         common, *own = (
             len(one.down) + count_breaks(one.calendar, self.unit, ready, work) for one in (self.common, *self.own)
         )
@@ -52,7 +54,7 @@ class Standstills:
 
 
 def count_breaks(calendar: Calendar | None, time_unit: TimeUnit, ready: float, work: float) -> int:
-    """About how often the calendar stops work, until `ready` has passed by the clock and `work` has then been done."""
+    """Estimates how often the calendar stops work, until `ready` has passed by the clock and `work` is then done."""
     if calendar is None:
         return 0
     roster, unit = Roster(calendar), timedelta(seconds=SECONDS_PER_UNIT[time_unit])
@@ -99,7 +101,7 @@ def read_standstills(
 
 
 def pauses_in_ticks(standstills: list[Standstills], scale: Scale) -> list[FactoryPauses]:
-    """Factories that stand still alike share one object."""
+    """Returns each factory's pauses. Factories that stand still alike share one object."""
 
     calendars: dict[str, Shifts | None] = {}
     distinct: dict[tuple[str, bytes], Pauses] = {}
@@ -122,6 +124,7 @@ def pauses_in_ticks(standstills: list[Standstills], scale: Scale) -> list[Factor
 
 
 def _shifts(calendar: Calendar | None, unit: TimeUnit, tick: int) -> Shifts | None:
+    """Returns the calendar in ticks, or None if it never stops work."""
     if calendar is None or (calendar.shifts is None and not calendar.closed and not calendar.exceptions):
         return None
 
@@ -131,15 +134,19 @@ def _shifts(calendar: Calendar | None, unit: TimeUnit, tick: int) -> Shifts | No
         return [(-(-start // tick), end // tick) for start, end in pauses]
 
     def ticks(days: int) -> int:
-        return days * 86_400 * MICRO // SECONDS_PER_UNIT[unit] // tick
+        return days * _SECONDS_PER_DAY * MICRO // SECONDS_PER_UNIT[unit] // tick
 
-    dated = ((day - calendar.start.date()).days + 2 for day in Roster(calendar).dated)
+    dated = ((day - calendar.start.date()).days + _DAYS_TO_SETTLE for day in Roster(calendar).dated)
+    # A year is rounded down to tell the dates within the calendar's reach, and up to get a time beyond it.
     settled = max((days for days in dated if days < YEARS * 365), default=0)
     return Shifts(before, ticks(7), ticks(settled), ticks(YEARS * 367))
 
 
 def _is_backward(pause: Downtime, start: float, end: float) -> bool:
-    """Two timestamps can fall on one working time: outside the shifts, or before the start."""
+    """Says whether the pause ends before it begins.
+
+    Timestamps are compared as such, since two can fall on one working time: outside the shifts, or before the start.
+    """
     begins, to = pause.begins, pause.to
     if isinstance(begins, datetime) and isinstance(to, datetime) and (begins.tzinfo is None) == (to.tzinfo is None):
         return to < begins

@@ -16,24 +16,28 @@ _CALENDAR = "problem", "calendar"
 
 
 class GivenDue(NamedTuple):
-    """Both are None for a due date that was given as a number."""
+    """A due date as the caller gave it. Both fields are None for one that was given as a number."""
 
     text: str | None  # a date alone stays one
     stamp: str | None  # a date's is its end
 
 
 def is_by_the_clock(problem: Problem) -> bool:
-    """Whether its numbers are elapsed time, and not working time."""
+    """Says whether the problem's numbers are elapsed time, and not working time."""
     return bool(problem.calendar and (problem.calendar.elapsed or _why_by_the_clock(problem)))
 
 
 class Moments:
-    """Numbers are working time on `calendar`. Where they are time by the clock, that one goes round the clock."""
+    """A reader that turns a problem's timestamps into numbers, and back.
+
+    Numbers are working time on `calendar`. Where they are time by the clock, `calendar` works round the clock, and
+    `factory_calendars` have the shifts.
+    """
 
     def __init__(self, problem: Problem, factories: list[Factory], findings: Findings) -> None:
         self._findings, self._unit, self._factories = findings, problem.time_unit, factories
         self.calendar = self._shared = problem.calendar
-        self.factory_calendars: list[Calendar] = []  # whole, for all factories or for none
+        self.factory_calendars: list[Calendar] = []  # with what they inherit; for all factories or for none
         self._clocks: dict[str | None, WorkCalendar] = {}  # by time zone
         self._checked: set[str] = set()
         with self._faults_at(_CALENDAR):
@@ -52,7 +56,7 @@ class Moments:
         findings.raise_faults()
 
     def unit_calendar(self, calendars: list[tuple[FactoryCalendar, Place]], factory: int) -> Calendar | None:
-        """A machine's calendar and its unit's, or one of them, made whole. None if the first is at fault.
+        """Returns a unit's full calendar, from its machine's, its own or both. It is None if the first is at fault.
 
         The second builds on the first. With shifts, the first replaces the site's; without, it builds on that.
         """
@@ -67,6 +71,7 @@ class Moments:
         return whole
 
     def read(self, moment: float | date | None, place: Place, factory: int | None = None) -> float:
+        """Returns a number or a timestamp as a number. That is 0 for None, and for a timestamp that is at fault."""
         if not isinstance(moment, date):
             return moment or 0
         with self._faults_at(place):
@@ -76,7 +81,7 @@ class Moments:
         return 0
 
     def stamp(self, moment: float | datetime | None, factory: int | None = None) -> str | None:
-        """A timestamp on that factory's clock. None for a number, and for a timestamp that `read` finds fault with."""
+        """Returns a timestamp as text on that factory's clock; None for a number, or if `read` finds fault with it."""
         with suppress(CalendarError):
             return self._clock_of(factory).stamp_of(moment) if self.calendar and isinstance(moment, datetime) else None
         return None
@@ -84,25 +89,34 @@ class Moments:
     def timestamp(
         self, moment: float | datetime, factory: int | None = None, is_start: bool = False
     ) -> datetime | None:
-        """With its UTC offset. A number at a break is the break's end if work starts then, and else its beginning."""
+        """Returns a number or a timestamp as a datetime with its UTC offset, or None if it has none.
+
+        A number at a break is the break's end if work starts then, and else its beginning.
+        """
         stamp = self.stamp(moment, factory)
         if self.calendar and not isinstance(moment, datetime):
             stamp = self._clock_of(factory).span(moment, moment + is_start)[not is_start]
         return datetime.fromisoformat(stamp) if stamp else None
 
     def read_due(self, due: float | date | None, place: Place, factory: int | None = None) -> float:
-        """NaN for none. ERP systems write 2099-12-31 or 9999-12-31 where there is no date."""
+        """Returns a due date as a number, or NaN for none. By the clock, one before the start is negative.
+
+        A date far ahead counts as none, since ERP systems write 2099-12-31 or 9999-12-31 where there is no date.
+        """
         if isinstance(due, date) and self.calendar and due.year > self.calendar.start.year + YEARS:
             self._findings.warn(f"due dates more than {YEARS} years ahead were taken as none")
             return math.nan
         time = math.nan if due is None else self.read(due, place, factory)
         if time == 0 and isinstance(due, date) and self.factory_calendars:
-            with suppress(CalendarError):  # reading it has said so
+            with suppress(CalendarError):  # `read` has recorded the fault
                 return -self._clock_of(factory).time_before_start(due)
         return time
 
     def given_dues(self, jobs: list[Job], factories: dict[str, int]) -> dict[tuple[str, str | None], GivenDue]:
-        """For dates that have been read. Working time forgets where in a night, or before the start, they lay."""
+        """Returns the due dates as they were given, by job id and factory id. They must have been read already.
+
+        They are kept because working time forgets where in a night, or before the start, they lay.
+        """
 
         @cache
         def given(due: float | date, site: str | None, _: object) -> GivenDue:
@@ -122,7 +136,7 @@ class Moments:
         return self._clocks[own.timezone if own else None]
 
     def _read_factory_calendars(self, shared: Calendar, factories: list[Factory]) -> None:
-        Roster(shared)
+        Roster(shared)  # raises if the calendar is at fault
         start = self._clock(Calendar(start=shared.start, timezone=shared.timezone)).start
         self.calendar = Calendar(start=start, timezone=shared.timezone)
         for index, factory in enumerate(factories):
@@ -133,9 +147,9 @@ class Moments:
                 self.factory_calendars.append(whole)
 
     def _completed(self, own: FactoryCalendar, shared: Calendar) -> Calendar:
-        """With what it leaves out, and checked."""
+        """Checks the calendar `own`, and returns it with what it leaves out taken from `shared`."""
         assert self.calendar
-        Roster(own)
+        Roster(own)  # raises if the calendar is at fault
         whole = inherited(own, shared).model_copy(update={"start": self.calendar.start})
         if (name := repr(whole)) not in self._checked:
             WorkCalendar(whole, self._unit)
@@ -147,6 +161,7 @@ class Moments:
 
     @contextmanager
     def _faults_at(self, place: Place, factory: Factory | None = None) -> Iterator[None]:
+        """Records a CalendarError from its block as a fault at that place, and swallows it."""
         try:
             yield
         except CalendarError as error:
@@ -154,7 +169,7 @@ class Moments:
 
 
 def inherited(own: FactoryCalendar, shared: Calendar) -> Calendar:
-    """On a date that both name, the factory's or the machine's word holds."""
+    """Returns `own` with what it leaves out taken from `shared`. On a date that both name, `own` holds."""
     dates = {*closed_days(own), *(exception.date for exception in own.exceptions or [])}
     kept = {
         "closed": [day for day in closed_days(shared) if day not in dates],
@@ -164,6 +179,7 @@ def inherited(own: FactoryCalendar, shared: Calendar) -> Calendar:
 
 
 def _why_by_the_clock(problem: Problem) -> str | None:
+    """Names what makes the problem's numbers elapsed time, or returns None if nothing does."""
     if problem.products or any(job.operations for job in problem.jobs):
         return "products" if problem.products else "operations"
     if problem.transport:

@@ -14,11 +14,11 @@ import numpy as np
 from migsched.shop.ticks import Ints
 
 Pause = tuple[int, int]
-_WEEKS_TO_SEARCH = 3  # stretches of a calendar that only repeats
+_WEEKS_TO_SEARCH = 3  # enough to meet every stretch of a calendar that only repeats
 
 
 class Shifts(NamedTuple):
-    """A calendar."""
+    """A calendar in ticks, which gives its pauses on demand."""
 
     pauses_before: Callable[[int], list[Pause]]  # those that begin before a time
     week: int
@@ -27,7 +27,7 @@ class Shifts(NamedTuple):
 
 
 class _Table(NamedTuple):
-    """Pauses that do not touch, after one of no length before time 0."""
+    """A table of pauses in order, of which none touch. The first is a sentinel of no length before time 0."""
 
     until: float  # later pauses may be missing
     starts: list[int]
@@ -48,7 +48,7 @@ class _Table(NamedTuple):
 
 
 class Pauses:
-    """Of one unit. A calendar is laid out only as far as it is asked for, from any thread."""
+    """The pauses of one unit. A calendar is laid out only as far as it is asked for, from any thread."""
 
     def __init__(self, down: Iterable[Pause] = (), shifts: Shifts | None = None) -> None:
         self._down, self._shifts = list(down), shifts
@@ -61,21 +61,21 @@ class Pauses:
 
     @property
     def last(self) -> int:
-        """No pause ends later."""
+        """Returns a time after which no pause ends."""
         return max(self._shifts.end if self._shifts else 0, self._last_down)
 
     def beside(self, other: "Pauses") -> "Pauses":
-        """At most one of the two has a calendar."""
+        """Returns the pauses of both together. At most one of the two may have a calendar."""
         return Pauses([*self._down, *other._down], self._shifts or other._shifts) if other else self
 
     def before(self, time: int) -> list[Pause]:
-        """Those that begin before it, whole and in order."""
+        """Returns the pauses that begin before that time, whole and in order."""
         table = self._table_beyond(self.finish(time, 0))
         count = bisect_left(table.starts, time)
         return list(zip(table.starts[1:count], table.ends[1:count], strict=True))
 
     def between(self, since: int, until: int) -> list[Pause]:
-        """Those that reach into that time, whole and in order."""
+        """Returns the pauses that reach into that time, whole and in order."""
         if self._is_empty or until <= since:
             return []
         table = self._table_beyond(until)
@@ -83,11 +83,11 @@ class Pauses:
         return list(zip(table.starts[first:end], table.ends[first:end], strict=True))
 
     def rows(self, time: int) -> Ints:
-        """As in a table, for those that begin before this time."""
+        """Returns the pauses that begin before this time, in the form of `_Table.rows`."""
         return _Table.of(self.before(time), time).rows
 
     def finish(self, ready: int, work: int) -> int:
-        """The earliest end of work that may begin at `ready`."""
+        """Returns the earliest end of work that may begin at `ready`."""
         if self._is_empty:
             return ready + work
         table = self._table_beyond(ready + work)
@@ -99,7 +99,7 @@ class Pauses:
         return time + left if self._table_beyond(time + left) is table else self.finish(ready, work)
 
     def begin(self, end: int, work: int) -> int:
-        """The latest start of work that must be done by `end`."""
+        """Returns the latest start of work that must be done by `end`."""
         if self._is_empty:
             return end - work
         table = self._table_beyond(end)
@@ -110,7 +110,10 @@ class Pauses:
         return end - work
 
     def first_stretch(self, ready: int, work: int, until: float = math.inf) -> int:
-        """The earliest start, from `ready` on, of work that no pause may interrupt; or any time after `until`."""
+        """Returns the earliest start, from `ready` on, of work that no pause may interrupt.
+
+        If there is none by `until`, it returns some later time.
+        """
         if self._is_empty:
             return ready
         table, start = self._table_beyond(ready + work), ready
@@ -126,22 +129,22 @@ class Pauses:
 
     @property
     def patience(self) -> tuple[int, int]:
-        """A time after which one week is like the next; and how long it then pays to look for a long stretch.
+        """Returns a time after which one week is like the next, and how long it then pays to look for a long stretch.
 
-        So the one long night when the clocks go back, months ahead, does not count.
+        The search is short so that the one long night when the clocks go back, months ahead, does not count.
         """
         if self._shifts is None:
             return self._last_down, 0
         return max(self._shifts.settled, self._last_down), _WEEKS_TO_SEARCH * self._shifts.week
 
     def has_stretch(self, ready: int, work: int) -> bool:
-        """For work that no pause may interrupt."""
+        """Says whether work that no pause may interrupt fits anywhere from `ready` on, within `patience`."""
         settled, search = self.patience
         until = max(ready, settled) + search
         return self.first_stretch(ready, work, until) <= until
 
     def last_stretch(self, end: int, work: int) -> int:
-        """The latest start of work that no pause may interrupt, and that must be done by `end`."""
+        """Returns the latest start of work that no pause may interrupt, and that must be done by `end`."""
         table = self._table_beyond(end)
         for index in range(bisect_left(table.starts, end) - 1, 0, -1):
             if end - work >= table.ends[index]:
@@ -150,7 +153,7 @@ class Pauses:
         return end - work
 
     def worked(self, times: Any) -> Any:
-        """The working time before a time, or before each of an array of times."""
+        """Returns the working time before a time, or before each of an array of times."""
         if self._is_empty:
             return times
         if isinstance(times, int):  # numpy takes ten times as long for one
@@ -162,7 +165,7 @@ class Pauses:
         return np.maximum(times, ends[last]) - lost[last]
 
     def ends(self, ready: Any, worked: Any) -> Any:
-        """When the working time reaches each of `worked`, for work that may not begin before `ready`."""
+        """Returns when the working time reaches each of `worked`, for work that may not begin before `ready`."""
         if self._is_empty:
             return worked
         table = self._table_beyond(int(np.max(ready, initial=0)))
@@ -171,11 +174,11 @@ class Pauses:
         return times if self._table_beyond(int(np.max(times, initial=0))) is table else self.ends(ready, worked)
 
     def finishes(self, ready: Any, work: Any) -> Any:
-        """`finish`, for arrays."""
+        """Does what `finish` does, for arrays."""
         return self.ends(ready, self.worked(ready) + work)
 
     def begins(self, ends: Any, work: Any) -> Any:
-        """`begin`, for arrays."""
+        """Does what `begin` does, for arrays."""
         if self._is_empty:
             return ends - work
         worked = self.worked(ends) - work
@@ -183,7 +186,7 @@ class Pauses:
         return np.minimum(worked + lost[(np.searchsorted(before, worked, "right") - 1).clip(0)], ends)
 
     def first_stretches(self, ready: Any, work: int) -> Any:
-        """`first_stretch`, for an array of times. It gives up where `has_stretch` does."""
+        """Does what `first_stretch` does, for an array of times. It gives up where `has_stretch` does."""
         if self._is_empty:
             return ready
         table, (settled, search), starts = (
@@ -198,6 +201,7 @@ class Pauses:
         return starts
 
     def _table_beyond(self, time: int) -> _Table:
+        """Returns a table with every pause that begins by this time. It is the same object unless it had to grow."""
         table = self._table
         if time >= table.until and self._shifts:
             until = 1 << time.bit_length()

@@ -13,7 +13,7 @@ Stretch = tuple[timedelta, timedelta]  # of work without a break, since the midn
 
 
 class CalendarError(ValueError):
-    """`within` is the place in the calendar that is at fault, if one is."""
+    """A fault in a calendar or a timestamp. `within` is the place in the calendar that is at fault, if one is."""
 
     def __init__(self, detail: str, within: Place = ()) -> None:
         super().__init__(detail)
@@ -21,6 +21,11 @@ class CalendarError(ValueError):
 
 
 class Roster:
+    """A calendar's stretches of work by weekday, and by date for closed days and exceptions.
+
+    Making one checks the calendar, and raises CalendarError.
+    """
+
     def __init__(self, calendar: FactoryCalendar) -> None:
         self.week: list[list[Stretch]] = [[(timedelta(), DAY)] if calendar.shifts is None else [] for _ in range(7)]
         for index, shift in enumerate(calendar.shifts or []):
@@ -40,7 +45,7 @@ class Roster:
             self.dated[day] = [part for at, shift in shifts for part in _stretches(shift, (*place, "shifts", at))]
 
     def on(self, day: date) -> Sequence[Stretch]:
-        """Of the shifts that start on that day."""
+        """Returns the stretches of the shifts that start on that day."""
         return self.dated.get(day, self.week[day.weekday()])
 
 
@@ -61,6 +66,7 @@ def closed_days(calendar: FactoryCalendar) -> list[date]:
 
 
 def _stretches(shift: Hours, place: Place) -> list[Stretch]:
+    """Returns the shift without its breaks. A shift that closes no later than it opens ends on the next day."""
     opens, closes = _since_midnight(shift.opens), _since_midnight(shift.to)
     closes += DAY * (closes <= opens)
     breaks = [_break(one, shift, (opens, closes), (*place, "breaks", at)) for at, one in enumerate(shift.breaks or [])]

@@ -1,4 +1,4 @@
-"""A roster on a zone's clock: how much has been worked by an instant, and the reverse.
+"""Lays a roster out on a zone's clock, to tell how much has been worked by an instant, and the reverse.
 
 Instants are microseconds since 1970. Days with the same hours share them, so a day costs the same however many breaks
 it has. Only a day on which the clocks change is worked out stretch by stretch.
@@ -33,7 +33,7 @@ class _Hours(NamedTuple):
 
 
 class WorkingDays:
-    """So many days from the first, laid out only as far as they are asked for. Work counts from the first midnight."""
+    """A run of `count` days, laid out only as far as they are asked for. Work counts from the first midnight."""
 
     def __init__(self, roster: Roster, zone: tzinfo, first: date, count: int) -> None:
         self._roster, self._zone, self._first, self._count = roster, zone, first, count
@@ -51,7 +51,10 @@ class WorkingDays:
         return self._worked[day] + hours.worked[stretch] + begun
 
     def instant_after(self, worked: int, ends: bool) -> int | None:
-        """If that much work ends at a break: the break's start if `ends`, or else its end. None beyond the last day."""
+        """Returns the instant at which that much work is done, or None beyond the last day.
+
+        If the work ends at a break, that is the break's start if `ends`, or else its end.
+        """
         while self._worked[-1] < worked + (not ends):
             if not self._add_day():
                 return None
@@ -62,7 +65,7 @@ class WorkingDays:
         return self._midnights[day] + hours.opens[stretch] + left - hours.worked[stretch]
 
     def stretches(self, since: int, until: int) -> Iterator[tuple[int, int]]:
-        """Each stretch of work without a break, cut to these instants."""
+        """Yields each stretch of work without a break, cut to these instants."""
         return _joined(
             (max(self._midnights[day] + opens, since), min(self._midnights[day] + closes, until))
             for day in range(self._day_of(since), self._day_of(until) + 1)
@@ -70,12 +73,13 @@ class WorkingDays:
         )
 
     def _day_of(self, instant: int) -> int:
-        """Or the nearest day."""
+        """Returns the number of the day that has the instant, or else of the nearest day."""
         while (not self._hours or self._midnights[-1] <= instant) and self._add_day():
             pass
         return min(max(bisect_right(self._midnights, instant), 1), len(self._hours)) - 1
 
     def _add_day(self) -> bool:
+        """Lays out one more day. Returns False if there is none left."""
         with self._growing:
             if len(self._hours) == self._count:
                 return False
@@ -93,7 +97,7 @@ class WorkingDays:
             return True
 
     def _hours_on_the_clock(self, day: date) -> _Hours:
-        """Of the day's own shifts, and of those that began the day before."""
+        """Returns the day's working hours, from its own shifts and from those that began the day before."""
         earlier, own = self._roster.on(day - DAY), self._roster.on(day)
         if (key := (id(earlier), id(own))) not in self._usual_hours:
             stretches: list[Stretch] = [*((opens - DAY, closes - DAY) for opens, closes in earlier), *own]
@@ -104,7 +108,7 @@ class WorkingDays:
 
 
 def first_showing(zone: tzinfo, day: date, since_midnight: timedelta = timedelta()) -> int:
-    """When the clock first shows this time or, where it jumps over it, when it jumps."""
+    """Returns the instant at which the clock first shows this time or, where it jumps over it, at which it jumps."""
     local = datetime.combine(day, time(), zone) + since_midnight
     while local.astimezone(UTC).astimezone(zone).replace(fold=0) != local:
         local += timedelta(minutes=1)
@@ -112,7 +116,7 @@ def first_showing(zone: tzinfo, day: date, since_midnight: timedelta = timedelta
 
 
 def _joined(stretches: Iterable[tuple[int, int]]) -> Iterator[tuple[int, int]]:
-    """Of stretches in order of opening, those that touch become one, and the empty ones are left out."""
+    """Joins the stretches that touch, and leaves out the empty ones. They must come in order of opening."""
     last = None
     for opens, closes in stretches:
         if opens >= closes:

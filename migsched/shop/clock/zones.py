@@ -18,7 +18,7 @@ def zone_names() -> set[str]:
 
 class _PackagedZone(zoneinfo.ZoneInfo):
     def __reduce__(self) -> tuple[Any, ...]:
-        """By its name. A zone that was read from a file could otherwise not be pickled, nor anything that has one."""
+        """Pickles the zone by its name. One that was read from a file could otherwise not be pickled at all."""
         return zone_named, (self.key,)
 
 
@@ -32,7 +32,7 @@ def zone_named(name: str) -> zoneinfo.ZoneInfo:
 
 
 def _system_version() -> str:
-    """Such as 2026b; empty where the system does not say."""
+    """Returns the version of the system's database, such as 2026b, or "" where the system does not say."""
     for path in (Path(folder, name) for folder in zoneinfo.TZPATH for name in ("tzdata.zi", "+VERSION")):
         with suppress(OSError), path.open(errors="replace") as file:
             if found := re.search(r"\d{4}[a-z]", file.readline()):
