@@ -25,7 +25,10 @@ from migsched.shop.units import StatedUnit, read_units
 
 @dataclass(frozen=True)
 class ShopBasics:
-    """Times are in the caller's unit, until the jobs' own have been read and a tick can be chosen."""
+    """The checked parts of a problem that every kind of shop is built from.
+
+    Times are in the caller's unit, until the jobs' own have been read and a tick can be chosen.
+    """
 
     problem: Problem
     jobs: list[Job]  # with their products' fields
@@ -47,7 +50,7 @@ class ShopBasics:
         return read_setups(self.problem, self.machines, list(self.factory_index), self.units, users, limits, findings)
 
     def scale(self, times: Iterable[NDArray[Any]], setups: list[MachineSetups], findings: Findings) -> Scale:
-        """One that fits the jobs' times, and all others."""
+        """Returns a scale whose tick divides the jobs' `times`, the setups, and all other times of the problem."""
         matrices = {id(matrix): matrix for one in setups for matrix in (*one.tables, one.first)}.values()
         pause_times = (times for factory in self.standstills for times in factory.times if times.size)
         reported = (time for own in self.reports.values() for one in own.entries.values() for time in one.times)
@@ -61,7 +64,7 @@ class ShopBasics:
     def units_in_ticks(
         self, scale: Scale, pauses: list[FactoryPauses], speed_number: Callable[[StatedUnit], int]
     ) -> list[list[Unit]]:
-        """By factory, those that exist."""
+        """Returns the units by factory, without the placeholders for machines that a factory lacks."""
         every, slots = [], [0] * (len(self.machines) + 1)
         for stated, times, its_pauses in zip(self.units, self.unit_times, pauses, strict=True):
             units = []
@@ -88,7 +91,7 @@ class ShopBasics:
         return every
 
     def shop_fields(self, scale: Scale, setups: list[MachineSetups], findings: Findings) -> dict[str, Any]:
-        """Those of every shop but `eligible`, before anything is frozen or forbidden."""
+        """Returns the fields that every shop has, except `eligible`, before anything is frozen or forbidden."""
         jobs, factories, calendars = self.jobs, list(self.factory_index), self.moments.factory_calendars
         weights = np.array([1 if job.weight is None else job.weight for job in jobs], np.float64)
         weight_scale = Scale.fitting([weights])
@@ -150,8 +153,23 @@ def read_basics(problem: Problem, buffer: float, limits: Limits, findings: Findi
         reader = ReportReader(home, name, machines, units[home], standstills[home], moments, problem.now or 0)
         reports[index] = reader.read(index, jobs[index])
     findings.raise_faults()
-    sites = factories, factory_index, eligible, units, unit_times, standstills
-    return ShopBasics(problem, jobs, job_index, machines, processing_machines, *sites, moments, now, reports, buffer)
+    return ShopBasics(
+        problem=problem,
+        jobs=jobs,
+        job_index=job_index,
+        machines=machines,
+        processing_machines=processing_machines,
+        factories=factories,
+        factory_index=factory_index,
+        eligible=eligible,
+        units=units,
+        unit_times=unit_times,
+        standstills=standstills,
+        moments=moments,
+        now=now,
+        reports=reports,
+        buffer=buffer,
+    )
 
 
 def listed_factories(problem: Problem, limits: Limits = NO_LIMITS) -> list[Factory]:
@@ -163,7 +181,7 @@ def listed_factories(problem: Problem, limits: Limits = NO_LIMITS) -> list[Facto
 
 
 def family_place(problem: Problem, index: int) -> tuple[str | int, ...]:
-    """Where a job's family is given, or would be."""
+    """Returns where a job's family is given, or would be."""
     job = problem.jobs[index]
     product = (problem.products or {}).get(job.product or "")
     if job.family is None and product and product.family is not None:
@@ -172,11 +190,12 @@ def family_place(problem: Problem, index: int) -> tuple[str | int, ...]:
 
 
 def allowed_times(matrix: NDArray[Any]) -> NDArray[Any]:
-    """With 0 for a forbidden changeover; the same array if it has none."""
+    """Returns the matrix with 0 for each forbidden changeover. It is the same array if there is none."""
     return np.where(np.isinf(matrix), 0, matrix) if matrix.max() == np.inf else matrix
 
 
 def setups_in_ticks(setups: list[MachineSetups], scale: Scale, never: int) -> list[MachineSetups]:
+    """Returns the setups in ticks, in the narrowest integer type, with `never` for each forbidden changeover."""
     done: dict[int, NDArray[Any]] = {}
 
     def narrowest(matrix: NDArray[Any]) -> NDArray[Any]:
@@ -191,6 +210,8 @@ def setups_in_ticks(setups: list[MachineSetups], scale: Scale, never: int) -> li
 
 
 def _unit_times(factory: Factory, index: int, units: list[StatedUnit], moments: Moments) -> NDArray[np.float64]:
+    """Returns, by unit, when it is ready and its `family_since` or 0."""
+
     def read(unit: StatedUnit, field: str) -> float:
         return moments.read(unit.value(field), unit.place(field), index)
 

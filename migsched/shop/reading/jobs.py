@@ -1,4 +1,4 @@
-"""What holds for a job in any shop: its product, its form, its factories, its `processing` and its metadata."""
+"""Reads what a job has in any shop: its product, its form, its factories, its `processing` and its metadata."""
 
 import json
 from collections import Counter
@@ -15,9 +15,15 @@ from migsched.model.limits import Limits
 from migsched.model.request import Job, Operation, Problem, Product
 from migsched.model.routes import ASSEMBLY
 
+_MAX_TYPO_CHECKS = 100  # each compares one name with all the usual ones, which is slow
+_TYPO_SIMILARITY = 0.75  # by difflib; a lower one finds more typos, and warns of more names that are meant
+
 
 def with_product(job: Job, product: Product | None) -> Job:
-    """A job's own `processing` replaces the product's operations too."""
+    """Returns the job with the fields that it leaves out taken from its product.
+
+    A job's own `processing` replaces the product's operations too.
+    """
     if product is None:
         return job
     taken = {name: value for name, value in product if value is not None and getattr(job, name) is None}
@@ -27,7 +33,10 @@ def with_product(job: Job, product: Product | None) -> Job:
 
 
 def jobs_with_products(problem: Problem, findings: Findings) -> list[Job]:
-    """Each has its product's fields, and either operations, or processing times and an assembly."""
+    """Returns the jobs with their products' fields.
+
+    It checks that each has either operations, or processing times and an assembly.
+    """
     products, jobs = problem.products or {}, []
     for index, written in enumerate(problem.jobs):
         place, owner = ("problem", "jobs", index), f"job {written.id}: "
@@ -47,7 +56,7 @@ def jobs_with_products(problem: Problem, findings: Findings) -> list[Job]:
 
 
 def machines_of(problem: Problem, jobs: list[Job], limits: Limits, findings: Findings) -> tuple[list[str], list[str]]:
-    """The production machines; and the first of them, which are those that `processing` has times for."""
+    """Returns all production machines, and those at the front of that list that `processing` has times for."""
     if problem.machines:
         machines = for_processing = list(findings.index(problem.machines, ("problem", "machines"), "machine"))
     else:
@@ -68,7 +77,7 @@ def machine_names(operation: Operation) -> Iterator[str]:
 
 
 def eligibility(jobs: list[Job], factories: dict[str, int], findings: Findings) -> NDArray[np.bool_]:
-    """[job, factory], as far as the jobs say so themselves."""
+    """Returns, by [job, factory], whether the job may be made there, as far as its own fields say."""
     eligible = np.ones((len(jobs), len(factories)), np.bool_)
     for index, job in enumerate(jobs):
         place = ("problem", "jobs", index, "factories")
@@ -96,7 +105,7 @@ def eligibility(jobs: list[Job], factories: dict[str, int], findings: Findings) 
 
 
 def own_processing(job: Job, machines: list[str], place: Place, findings: Findings) -> dict[int, float | None]:
-    """The job's own `processing`, which must have every machine."""
+    """Returns the job's own `processing` by machine number, and checks that it has every machine."""
     processing = processing_by_machine(job, job.processing, machines, (*place, "processing"), findings)
     if isinstance(job.processing, dict) and (missing := [name for name in machines if name not in job.processing]):
         detail = f"job {job.id} has no processing time for {listing(missing)}; write null if it skips a machine"
@@ -107,7 +116,7 @@ def own_processing(job: Job, machines: list[str], place: Place, findings: Findin
 def processing_by_machine(
     job: Job, times: Any, machines: list[str], place: Place, findings: Findings
 ) -> dict[int, float | None]:
-    """In the order of the machines."""
+    """Returns a list or a dict of processing times by machine number, in the order of the machines."""
     if isinstance(times, dict):
         check_machines(job, times, machines, place, findings)
         return {column: times[machine] for column, machine in enumerate(machines) if machine in times}
@@ -140,6 +149,7 @@ def _depth(value: Any) -> int:
 
 
 def _counts_pieces(job: Job) -> bool:
+    """Says whether the job's `quantity` can have any effect on its times."""
     if job.actual:  # a report may say how many are done
         return True
     owners = (one for operation in job.operations or [] for one in (operation, *(operation.one_of or {}).values()))
@@ -147,6 +157,7 @@ def _counts_pieces(job: Job) -> bool:
 
 
 def _named_by_processing(jobs: list[Job], findings: Findings) -> list[str]:
+    """Returns the machines that the first job with `processing` names, or M1, M2 and so on for a list."""
     for index, job in enumerate(jobs):
         if job.processing is not None:
             if not job.processing:
@@ -162,10 +173,13 @@ def _named_by_processing(jobs: list[Job], findings: Findings) -> list[str]:
 
 
 def _warn_of_typos(uses: Counter[str], findings: Findings) -> None:
-    """Without a list of the machines, a misspelt name is a new machine with nothing else to do."""
+    """Warns of machine names that look misspelt.
+
+    Without a list of the machines, a misspelt name is a new machine with nothing else to do.
+    """
     findings.warn_of_lookalikes(uses, "machine")
     usual = [name for name, count in uses.items() if count > 1]
-    for name in [name for name, count in uses.items() if count == 1][:100]:
-        for near in get_close_matches(name, usual, n=1, cutoff=0.75):
+    for name in [name for name, count in uses.items() if count == 1][:_MAX_TYPO_CHECKS]:
+        for near in get_close_matches(name, usual, n=1, cutoff=_TYPO_SIMILARITY):
             if near.rstrip(digits) != name.rstrip(digits):
                 findings.warn(f"only one operation uses the machine {name}, which counts as another one than {near}")

@@ -25,7 +25,10 @@ _LONGEST_EARLY_START = timedelta(hours=4)
 
 
 class Report(NamedTuple):
-    """One setup, or one operation's work. Times are in millionths, and those that depend on the unit are by its id."""
+    """The report of one setup, or of one operation's work.
+
+    Times are in millionths, and those that depend on the unit are by its id.
+    """
 
     given: Worked
     start: int
@@ -52,6 +55,7 @@ def entries_of(actual: Actual | None) -> Iterator[tuple[Entry, Worked]]:
 
 
 def named_unit(worked: Worked) -> str | None:
+    """Returns the unit that a report has named, or None if there is none or a re-plan has only assumed it."""
     return None if worked.assumed_unit else worked.unit
 
 
@@ -62,7 +66,10 @@ def place_of(job: int, *within: str) -> Place:
 def reported_factories(
     jobs: list[Job], factories: list[Factory], eligible: NDArray[np.bool_], has_now: bool, findings: Findings
 ) -> dict[int, int]:
-    """By job, for those of which any work has begun. Such a job stays there, so its row of `eligible` is narrowed."""
+    """Returns the factory of each job of which any work has begun.
+
+    Such a job stays there, so its row of `eligible` is narrowed in place.
+    """
     numbers, found, astray = {factory.id: number for number, factory in enumerate(factories)}, {}, []
     frozen_in = {
         entry if isinstance(entry, str) else entry.job: factory.id
@@ -95,7 +102,7 @@ def reported_factories(
 def on_reported_machines(
     job: Job, factory: str, units: list[StatedUnit], machines: list[str], findings: Findings
 ) -> Job:
-    """The job with each operation on the machine that it is reported to have run on, where its route has another."""
+    """Returns the job with each operation on the machine that it is reported on, where its route has another."""
     machine_of, route = {unit.id: unit.machine for unit in units if unit.id}, written_route(job, factory, machines)
     moved: dict[str | None, Operation] = {}
     for entry, worked in entries_of(job.actual if job.operations else None):
@@ -115,7 +122,7 @@ def on_reported_machines(
 
 
 class ReportReader:
-    """For the jobs of one factory."""
+    """A reader of the reports of one factory's jobs."""
 
     def __init__(
         self,
@@ -160,6 +167,7 @@ class ReportReader:
         return Report(worked, start, end, stamps if any(stamps) else None, {}, {})
 
     def _head_start(self, begins: float | datetime, units_calendar: Calendar) -> int:
+        """Returns, in millionths, the work that was done before the calendar's start or just before a shift."""
         began = self._moments.timestamp(begins, self._factory, is_start=True)
         now = self._moments.timestamp(self._now, self._factory)
         if not (began and now):
@@ -174,7 +182,10 @@ class ReportReader:
 
 
 def _time_left(time: WrittenTime, quantity: float, done: float) -> float:
-    """The part of the time that does not depend on the quantity comes before the first piece."""
+    """Returns the time that is left once `done` pieces are made.
+
+    The part of the time that does not depend on the quantity comes before the first piece.
+    """
     if not done:
         return time.total
     left = max(quantity - done, 0)

@@ -1,4 +1,4 @@
-"""One setup table, a matrix or rules: its checks, and its times for the families that a machine asks for."""
+"""Checks one setup table, a matrix or rules, and gives its times for the families that a machine asks for."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -31,7 +31,7 @@ class Usage:
 
     @property
     def sources(self) -> list[str]:
-        """The families that a setup can start from: the jobs' own, then other states."""
+        """Returns the families that a setup can start from: the jobs' own, then those that units are set up for."""
         return list(dict.fromkeys([*self.counts, *filter(None, self.states.values())]))
 
 
@@ -43,7 +43,10 @@ def _named_families(table: SetupTable, jobs: list[Job]) -> list[str]:
 
 
 def sharing_a_row(usages: list[Usage], tables: list[SetupTable]) -> list[Usage]:
-    """One machine's, with one family for all that have a single job, and that no rule or state names."""
+    """Returns one machine's usages with one shared family for all that the rules cannot tell apart.
+
+    Those are the families that have a single job, and that no rule or state names. Sharing keeps the matrix small.
+    """
     used = [tables[usage.table] for usage in usages if usage.table is not None]
     if not all(map(_covers_any_pair, used)):
         return usages
@@ -90,6 +93,7 @@ def _check_matrix(table: SetupTable, place: Place, families: list[str], findings
     if times.shape != (len(families), len(families)):
         findings.fault((*place, "times"), f"times has {times.shape[0]} x {times.shape[1]} cells for {expected}")
         return
+    # A narrow type may not hold MAX_TIME, so such times are compared as float64.
     valid = (times >= 0) & (times <= (MAX_TIME if times.itemsize == 8 else np.float64(MAX_TIME)))
     valid |= times == np.inf
     np.fill_diagonal(valid, True)
@@ -112,7 +116,10 @@ def _check_job_families(families: list[str], users: list[Usage], findings: Findi
 
 
 def check_states(usage: Usage, problem: Problem, findings: Findings) -> None:
-    """With `now`, a family's jobs may all be done and gone, so only a matrix needs to know it."""
+    """Checks that each unit is set up for a known family.
+
+    With `now`, a family's jobs may all be done and gone, so only a matrix needs to know it.
+    """
     tables = problem.setups or []
     is_matrix = usage.table is not None and tables[usage.table].times is not None
     if not any(usage.states.values()) or (problem.now is not None and not is_matrix):
@@ -129,7 +136,10 @@ def check_states(usage: Usage, problem: Problem, findings: Findings) -> None:
 
 
 def table_times(usage: Usage, problem: Problem, findings: Findings) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Between the usage's families, and from each of its units' states. Infinite where it is forbidden."""
+    """Returns the setup times between the usage's families, and from each of its units' states to each family.
+
+    A forbidden changeover takes an infinite time.
+    """
     if usage.table is None or problem.setups is None or not usage.counts:
         return np.zeros((1, 1)), np.zeros((len(usage.states), 1))
     table, place = problem.setups[usage.table], ("problem", "setups", usage.table)
@@ -145,6 +155,7 @@ def table_times(usage: Usage, problem: Problem, findings: Findings) -> tuple[NDA
 def _from_matrix(
     table: SetupTable, place: Place, usage: Usage, jobs: list[Job], findings: Findings
 ) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Returns the matrix's times from the usage's sources to its families, and its initial setups."""
     position = {family: index for index, family in enumerate(_named_families(table, jobs))}
     columns = [position[family] for family in usage.counts]
     times = np.asarray(table.times)[[position[family] for family in usage.sources]]
@@ -162,6 +173,7 @@ def _from_matrix(
 
 
 def _from_rules(table: SetupTable, place: Place, usage: Usage, findings: Findings) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Returns the rules' times from the usage's sources to its families, and their initial setups."""
     sources, size = usage.sources, len(usage.counts)
     rows: dict[str, int | slice] = {family: index for index, family in enumerate(sources)}
     columns = {family: rows[family] for family in usage.counts}

@@ -1,4 +1,4 @@
-"""Which table serves each machine in each factory, and its matrices over the families in use."""
+"""Finds the table that serves each machine in each factory, and builds its matrices over the families in use."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -32,7 +32,10 @@ def read_setups(
     limits: Limits,
     findings: Findings,
 ) -> list[MachineSetups]:
-    """By machine. Times are still in the caller's unit, and infinite for a forbidden changeover."""
+    """Checks the setup tables, and returns the setups by machine.
+
+    Times are still in the caller's unit, and infinite for a forbidden changeover.
+    """
     tables = problem.setups or []
     table_of = _assign_tables(tables, machines, factories, findings)
     slots: list[list[tuple[int, StatedUnit]]] = [[] for _ in range(len(machines) + 1)]
@@ -63,14 +66,14 @@ def read_setups(
 
 
 def family_on(machine: str, family: str | dict[str, str] | None, job_id: str) -> str:
-    """A job's key in that machine's setup table."""
+    """Returns a job's key in that machine's setup table: its family there, or else its id."""
     return (family.get(machine) if isinstance(family, dict) else family) or job_id
 
 
 def _assign_tables(
     tables: list[SetupTable], machines: list[str], factories: list[str], findings: Findings
 ) -> dict[str, list[int | None]]:
-    """By machine and factory."""
+    """Returns, by machine name and factory, the index of the setup table that holds there, or None."""
     table_of: dict[tuple[str, str | None], int] = {}
     for index, table in enumerate(tables):
         for position, factory in enumerate(table.factories or []):
@@ -93,6 +96,7 @@ def _assign_tables(
 def _usages(
     machine: str, table_of: list[int | None], users: Users, slots: Sequence[tuple[int, StatedUnit]]
 ) -> list[Usage]:
+    """Returns one usage for each table that the machine has in some factory, and one for the factories with none."""
     keys, places, usages = users.families, [unit.place("family") for _, unit in slots], []
     for table in dict.fromkeys(table_of):
         served = [factory for factory, number in enumerate(table_of) if number == table]
@@ -106,7 +110,7 @@ def _usages(
 
 
 def _families(usages: list[Usage]) -> dict[str, int]:
-    """A machine's, numbered. Those that no table is asked for need no row."""
+    """Numbers the families of one machine. Those that no table is asked for need no row, and are left out."""
     keys = usages[0].keys
     users = sorted({user for usage in usages if usage.table is not None for user in usage.users})
     return {family: number for number, family in enumerate(dict.fromkeys(keys[user] for user in users))}

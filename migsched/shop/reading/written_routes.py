@@ -14,7 +14,7 @@ THE_ASSEMBLY: Entry = (ASSEMBLY,)
 
 
 class WrittenTime(NamedTuple):
-    """Of an operation on one machine."""
+    """An operation's time on one machine, in the caller's unit."""
 
     total: float
     per_piece: float = 0
@@ -27,12 +27,16 @@ class WrittenOperation(NamedTuple):
 
 
 def work_entry(operation: str, is_on_assembly_machine: bool) -> Entry:
-    """A production machine may be called assembly too, and any operation may run on the assembly machine."""
+    """Returns the place in a job's `actual` that reports the operation's work.
+
+    It takes both the id and the machine to tell, since a production machine may be called assembly too, and any
+    operation may run on the assembly machine.
+    """
     return THE_ASSEMBLY if operation == ASSEMBLY and is_on_assembly_machine else ("processing", operation)
 
 
 def written_route(job: Job, factory: str, machines: list[str]) -> dict[Entry, WrittenOperation]:
-    """The operations that the job has in that factory. It must have its product's fields."""
+    """Returns the operations that the job has in that factory. The job must have its product's fields."""
     at, assembly = (job.at or {}).get(factory) or JobAtFactory(), len(machines)
     numbers = {ASSEMBLY: assembly} | {name: number for number, name in enumerate(machines)}
     there, route, ids = _by_name(at, machines), {}, list[str]()
