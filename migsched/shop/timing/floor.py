@@ -24,7 +24,10 @@ class AwaitedResource(NamedTuple):
 
 
 class OperationTimes(NamedTuple):
-    """Results are stored with these, so their order is part of the stored format."""
+    """Where and when an operation is done, and what it waits for.
+
+    Results are stored with these, so the order of the fields is part of the stored format.
+    """
 
     id: str
     unit: int
@@ -38,8 +41,8 @@ class OperationTimes(NamedTuple):
     metadata: dict[str, Any] | None = None
     fixed_setup: Pause | None = None  # if it has begun, or is done when its crew has time
     after_jobs: Sequence[str] = ()
-    needs: Sequence[str] = ()  # with those of its unit, as are the next
-    setup_needs: Sequence[str] = ()
+    needs: Sequence[str] = ()  # its own and its unit's
+    setup_needs: Sequence[str] = ()  # its own and its unit's
     stamps: Stamps | None = None
     setup_stamps: Stamps | None = None
     release: int = 0  # its own
@@ -48,14 +51,14 @@ class OperationTimes(NamedTuple):
     earliest_end: int | None = None  # only if the timing has postponed its work
 
     def setup_span(self, pauses: Pauses) -> Pause | None:
-        """Any other setup is done just before the work."""
+        """Returns the setup's start and end, or None without one. Unless it is fixed, it comes just before the work."""
         if self.fixed_setup or not self.setup:
             return self.fixed_setup
         begins = pauses.begin(self.start, self.setup)
         return begins, pauses.finish(begins, self.setup)
 
     def holds(self, pauses: Pauses) -> list[tuple[str, bool, int, int]]:
-        """Each resource that it holds for some time, whether for the setup alone, and from when until when."""
+        """Returns each resource that it holds for some time: its name, whether for the setup alone, from and until."""
         setup = self.setup_span(pauses) if self.needs or self.setup_needs else None
         holds = [(name, False, setup[0] if setup else self.start, self.end) for name in self.needs]
         holds += [(name, True, *setup) for name in self.setup_needs if setup]
@@ -63,6 +66,8 @@ class OperationTimes(NamedTuple):
 
 
 class Placed(NamedTuple):
+    """An operation that has had its turn on a floor, with its times."""
+
     job: int
     position: int  # in the route
     route: Route
@@ -99,12 +104,13 @@ class Changeover(NamedTuple):
 
 
 class Floor:
-    """One factory, whose operations are placed one at a time. It starts with those that have begun, and the frozen
-    ones must come next.
+    """One factory, whose operations are placed one at a time.
+
+    It starts with those that have begun, and the frozen ones must come next.
     """
 
     def __init__(self, shop: Shop, factory: int, deliveries: Deliveries | None = None) -> None:
-        """`deliveries` are shared by the factories of one plan."""
+        """Places the factory's begun work. The factories of one plan must share their `deliveries`."""
         self.shop, self.factory, self.units = shop, factory, shop.units_in(factory)
         self.deliveries = deliveries or Deliveries(shop.links)
         self.pools = {
@@ -120,7 +126,7 @@ class Floor:
         self._last: list[Placed | None] = [None] * len(self.units)
         self._waiting: dict[int, Begun] = {}  # by unit
         self._place_begun_work(shop.begun.get(factory, []))
-        self.begun = len(self.placed)  # how many of the turns are the past's
+        self.begun = len(self.placed)  # how many turns are of work that has begun
         self._frozen = self.begun + sum(1 for _ in shop.steps(factory, shop.frozen[factory]))
         self._units_of: dict[int, list[int]] = {}
         for number, unit in enumerate(self.units):
@@ -130,7 +136,7 @@ class Floor:
         return turn < self._frozen
 
     def choices(self, operation: Operation) -> Iterator[tuple[int, Mode]]:
-        """The units here that can do it."""
+        """Yields each unit here that can do the operation, with the mode that it would use."""
         for mode in operation.modes:
             for unit in self._units_of.get(mode.machine, ()):
                 if not (operation.barred and (self.factory, unit) in operation.barred):
@@ -141,11 +147,11 @@ class Floor:
 
     @property
     def planned(self) -> list[Placed]:
-        """Those whose work has not begun."""
+        """Returns the placed operations whose work has not begun."""
         return self.placed[self.begun :]
 
     def lost_setups(self) -> list[Begun]:
-        """Setups that have begun, and that no operation placed so far has made use of."""
+        """Returns the setups that have begun, and that no operation placed so far has made use of."""
 
         def is_used(one: Begun) -> bool:
             turn = self.turns.get(one.job, {}).get(one.position)
@@ -155,6 +161,10 @@ class Floor:
         return [one for one in begun if not one.work and not (one.is_waiting and is_used(one))]
 
     def place(self, step: Step, route: Route) -> None:
+        """Gives the step the next turn, and times it on its unit.
+
+        A step without a unit takes the one that ends it soonest, and avoids a forbidden changeover if it can.
+        """
         job, position, chosen = step
         operation = route.operations[position]
         # Frozen work about which nothing is reported may have been done before now.
@@ -180,10 +190,12 @@ class Floor:
             self.stranded.append(placed)
         if best.is_forbidden:
             self.forbidden.append(Changeover(self._last[best.unit], placed))
-        self.free[best.unit], self.family[best.unit], self._last[best.unit] = best.end, best.mode.family, placed
+        self.free[best.unit] = best.end
+        self.family[best.unit] = best.mode.family
+        self._last[best.unit] = placed
 
     def ready_for(self, job: int, route: Route, operation: Operation) -> int:
-        """When its releases, its feeders, and the placed operations of its job let it begin, on any unit."""
+        """Returns when the releases, the feeders and the job's placed operations let it begin, on any unit."""
         ready, turns = max(route.release, operation.release), self.turns.get(job, {})
         for earlier in operation.after:
             if earlier in turns:
@@ -194,42 +206,53 @@ class Floor:
         return ready
 
     def paced_start(self, job: int, operation: Operation, unit: int, work: int) -> int:
-        """The earliest start on that unit at which it does not run out of parts from placed work that it overlaps."""
+        """Returns the earliest start on that unit at which it never runs out of parts from work that it overlaps."""
         turns, pauses = self.turns.get(job, {}), self.units[unit].pauses
         earlier = (turns[position] for position in operation.overlaps if position in turns)
         starts = (paced(pauses, work, self.placed[turn].operation.transfer, self.done_at(turn)) for turn in earlier)
         return max(starts, default=0)
 
     def end_if_next(self, job: int) -> int | None:
-        """The job's end if the rest of it were placed now, or None if that cannot be. Nothing changes."""
+        """Returns the job's end if the rest of it were placed next, and leaves the floor as it was.
+
+        It returns None if that needs a forbidden changeover, or leaves work that may not pause without a stretch.
+        """
         state = self.free.copy(), self.family.copy(), self._last.copy()
         pools = {name: pool.copy() for name, pool in self.pools.items()}
-        count, faults = len(self.placed), (len(self.forbidden), len(self.stranded))
+        placed_count = len(self.placed)
+        forbidden_count = len(self.forbidden)
+        stranded_count = len(self.stranded)
         turns = self.turns.get(job, {}).copy()
         for step, route in self.shop.steps(self.factory, [job]):
             if step.operation not in turns:
                 self.place(step, route)
-        end = self.end_of(job) if (len(self.forbidden), len(self.stranded)) == faults else None
-        (self.free, self.family, self._last), self.turns[job], self.pools = state, turns, pools
+        is_allowed = len(self.forbidden) == forbidden_count and len(self.stranded) == stranded_count
+        end = self.end_of(job) if is_allowed else None
+        self.free, self.family, self._last = state
+        self.turns[job] = turns
+        self.pools = pools
         if not turns:
             del self.turns[job]
-        del self.placed[count:], self.forbidden[faults[0] :], self.stranded[faults[1] :]
+        del self.placed[placed_count:]
+        del self.forbidden[forbidden_count:]
+        del self.stranded[stranded_count:]
         return end
 
     def end_of(self, job: int) -> int:
-        """When those of its operations that are placed have ended and waited."""
+        """Returns when the job's placed operations have all ended and waited."""
         return max(map(self.done_at, self.turns.get(job, {}).values()), default=0)
 
     def done_at(self, turn: int) -> int:
-        """When that operation has ended and waited."""
+        """Returns when the operation of that turn has ended and waited."""
         times = self.placed[turn].times
         return times.end + times.wait
 
     def open_from(self, unit: int) -> int:
-        """When the unit can begin to be set up for work that is not frozen."""
+        """Returns when the unit can begin to be set up for work that is not frozen."""
         return max(self.free[unit], self.units[unit].ready, self.shop.now or 0)
 
     def described(self, changeover: Changeover) -> str:
+        """Returns a forbidden changeover in words, for a message."""
         shop, unit = self.shop, self.units[changeover.after.times.unit]
 
         def named(placed: Placed) -> str:
@@ -242,14 +265,14 @@ class Floor:
         return f"the forbidden changeover from {source} to {named(changeover.after)} {where}"
 
     def handed_over_at(self, turn: int) -> int:
-        """When the first transfer batch of that operation is done and has waited."""
+        """Returns when the first transfer batch of that turn's operation is done and has waited."""
         times, share = self.placed[turn].times, self.placed[turn].operation.transfer
         pauses = self.units[times.unit].pauses
         batch = transfer_batch(share, int(pauses.worked(times.end) - pauses.worked(times.start)))
         return min(pauses.finish(times.start, batch), times.end) + times.wait
 
     def _place_begun_work(self, begun: list[Begun]) -> None:
-        """Places the work that has begun at its own times, and leaves each unit as that and its setups have."""
+        """Places the begun work at its own times, and leaves each unit in the state that this and its setups give."""
         routes = {job: self.shop.route(job, self.factory) for job in {one.job for one in begun}}
         for turn, one in enumerate(one for one in begun if one.work):  # one may have begun before what it follows
             self.turns.setdefault(one.job, {})[one.position] = turn
@@ -264,7 +287,9 @@ class Floor:
                 self.placed.append(placed := Placed(*one[:2], routes[one.job], mode.times[unit.speed], times))
             self.free[one.unit] = end = max(self.free[one.unit], one.bars[-1].end)
             if one.is_waiting:  # the row of the state in which the unit starts says what it is set up for
-                self._waiting[one.unit], self.family[one.unit], self._last[one.unit] = one, None, None
+                self._waiting[one.unit] = one
+                self.family[one.unit] = None
+                self._last[one.unit] = None
             elif unit.family_since is None or end > unit.family_since:
                 self.family[one.unit], self._last[one.unit] = mode.family, placed
 
@@ -279,7 +304,7 @@ class Floor:
         setup: int,
         fixed_setup: Pause | None,
     ) -> OperationTimes:
-        """Gives the operation the next turn."""
+        """Records the next turn as the operation's, and returns its times."""
         turns = self.turns.setdefault(job, {})
         turns[position], after = len(self.placed), [turns[earlier] for earlier in operation.after if earlier in turns]
         overlaps = (
@@ -308,16 +333,20 @@ class Floor:
         )
 
     def setup_time(self, begun: Begun) -> int:
-        """The time worked on it."""
+        """Returns the working time of a begun setup, or 0 if there is none."""
         pauses = self.units[begun.unit].pauses
         return int(pauses.worked(begun.setup.end) - pauses.worked(begun.setup.start)) if begun.setup else 0
 
     def _trial_on(self, job: int, operation: Operation, number: int, mode: Mode, now: int, ready: int) -> _Trial:
+        """Returns the times that the operation would have next on the unit `number`, without placing it."""
         unit = self.units[number]
         changeover = self.shop.changeover(unit, self.family[number], mode)
         is_forbidden = 0 < self.shop.never <= changeover
-        pauses, work, setup = unit.pauses, mode.times[unit.speed], mode.setup + (0 if is_forbidden else changeover)
-        needs, free = self.scarce_needs(operation, number), max(self.free[number], unit.ready, now)
+        pauses = unit.pauses
+        work = mode.times[unit.speed]
+        setup = mode.setup + (0 if is_forbidden else changeover)
+        needs = self.scarce_needs(operation, number)
+        free = max(self.free[number], unit.ready, now)
         for name in needs.held(setup, work):
             free = max(free, self.pools[name].free_from)
         setup_end = pauses.finish(free, setup)
@@ -327,6 +356,7 @@ class Floor:
         return _Trial(is_forbidden, end, number, pauses.begin(end, work), ready, setup, fixed_setup, mode)
 
     def _awaited_resource(self, operation: Operation, trial: _Trial, now: int) -> AwaitedResource | None:
+        """Returns the needed resource that comes free last, if that is later than the unit does."""
         unit = self.units[trial.unit]
         names = self.scarce_needs(operation, trial.unit).held(trial.setup, trial.mode.times[unit.speed])
         free, name = max(((self.pools[name].free_from, name) for name in names), default=(0, ""))
@@ -348,6 +378,6 @@ class Floor:
 
 
 def paced(pauses: Pauses, work: int, share: float, done: int) -> int:
-    """The earliest start of work whose last transfer batch may not begin before `done`."""
+    """Returns the earliest start of work whose last transfer batch may not begin before `done`."""
     ahead = work - transfer_batch(share, work)
     return pauses.begin(done, ahead) if ahead else done

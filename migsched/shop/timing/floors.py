@@ -10,7 +10,7 @@ from migsched.shop.timing.floor import Floor
 
 
 class Wait(NamedTuple):
-    """A factory's list cannot go on, since its next step waits for a job that has not had all its turns."""
+    """The reason why a factory's list cannot go on: its next step waits for a job that has not had all its turns."""
 
     factory: int
     step: Step
@@ -28,7 +28,7 @@ class Deadlock(ValueError):
 def in_turn(
     shop: Shop, plan: Sequence[Entries], on_pull: Callable[[Wait], None] | None = None
 ) -> Iterator[tuple[int, Step, Route]]:
-    """Every step with its factory, after the earlier ones of its list and after all those of the jobs that feed it.
+    """Yields every step with its factory and route, after the earlier ones of its list and all those of its feeders.
 
     Where the lists allow no such order, it raises Deadlock. With `on_pull`, it takes the rest of the feeder next
     instead, and reports that.
@@ -40,7 +40,8 @@ def in_turn(
     queues = [deque(shop.steps(factory, entries)) for factory, entries in enumerate(plan)]
     left = Counter(step.job for queue in queues for step, _ in queue)
     sites = {step.job: factory for factory, queue in enumerate(queues) for step, _ in queue}
-    by_job, passed = defaultdict[int, list[tuple[Step, Route]]](list), set[Step]()  # for pulling
+    by_job = defaultdict[int, list[tuple[Step, Route]]](list)  # the steps to pull ahead, if that job is waited for
+    passed = set[Step]()  # a pulled step is in its queue twice, and is yielded only once
     for step, route in (queued for queue in queues for queued in queue) if on_pull else ():
         by_job[step.job].append((step, route))
     open_factories, waits = deque(range(len(plan))), dict[int, Wait]()
@@ -79,7 +80,7 @@ def _cycle(wait: Wait, waits: dict[int, Wait], sites: dict[int, int]) -> list[Wa
 
 
 def floors_after(shop: Shop, plan: Sequence[Entries]) -> list[Floor]:
-    """By factory, with all these entries placed."""
+    """Times the plan, and returns each factory's floor with all its entries placed."""
     deliveries = Deliveries(shop.links)
     floors = [Floor(shop, factory, deliveries) for factory in range(len(plan))]
     for floor in floors if shop.links else []:
@@ -93,14 +94,14 @@ def floors_after(shop: Shop, plan: Sequence[Entries]) -> list[Floor]:
 
 
 def forbidden_changeovers(shop: Shop, plan: Sequence[Entries]) -> Iterator[tuple[int, Step, str]]:
-    """The factory and step of each, and what it is in words."""
+    """Yields the factory, the step and a description of each forbidden changeover that the plan needs."""
     for floor in floors_after(shop, plan) if shop.never else []:
         for changeover in floor.forbidden:
             yield floor.factory, changeover.after.step, floor.described(changeover)
 
 
 def stranded_operations(shop: Shop, plan: Sequence[Entries]) -> Iterator[tuple[Step, str]]:
-    """The step of each, and what is the matter in words."""
+    """Yields the step and a description of each operation that may not pause, and has no stretch left to run in."""
     for floor in floors_after(shop, plan) if shop.has_unpausable_work else []:
         for placed in floor.stranded:
             what = f"operation {placed.times.id} of job {shop.jobs[placed.job]} may not pause"

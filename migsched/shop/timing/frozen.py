@@ -12,27 +12,29 @@ from migsched.shop.timing.floors import floors_after
 
 
 class FrozenWork:
+    """A shop's floors with the begun and the frozen work placed, and the jobs that are still open."""
+
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
         self.floors = floors_after(shop, shop.frozen)
         self.deliveries = self.floors[0].deliveries
-        self.homes = {job: floor.factory for floor in self.floors for job in floor.turns}
+        self.homes = {job: floor.factory for floor in self.floors for job in floor.turns}  # of begun or frozen jobs
         whole = {
             job
             for floor in self.floors
             for job, turns in floor.turns.items()
             if all(step.operation in turns for step, _ in shop.steps(floor.factory, [job]))
         }
-        # Those with an operation that has neither begun nor is frozen.
+        # A job is open if it has an operation that has neither begun nor is frozen.
         self.open_jobs = shop.links.feeders_first(job for job in range(len(shop.jobs)) if job not in whole)
         self._whole = whole
 
     def factories_for(self, job: int) -> list[int]:
-        """A job stays where any of it is frozen."""
+        """Returns the factories that may make the job. It stays where any of it has begun or is frozen."""
         return [self.homes[job]] if job in self.homes else np.flatnonzero(self.shop.eligible[job]).tolist()
 
     def alike_factories_for(self, job: int) -> list[list[int]]:
-        """Its factories, in sets in each of which the job would be timed alike."""
+        """Returns the job's factories, grouped so that the job would be timed alike in all of a group."""
         alike: dict[tuple[int, ...], list[int]] = {}
         for factory in self.factories_for(job):
             route = self.shop.route(job, factory)
@@ -42,7 +44,7 @@ class FrozenWork:
         return list(alike.values())
 
     def arrivals(self, job: int, factory: int) -> list[int]:
-        """Of the job's feeders, as far as anything is known of them."""
+        """Returns when each of the job's feeders reaches the factory, as far as anything is known of them."""
         return [self.deliveries.arrival(feeder, factory) for feeder in self.shop.links.feeders.get(job, ())]
 
     def expect(self, job: int, ends: Iterable[tuple[list[int], int]]) -> None:
@@ -52,7 +54,7 @@ class FrozenWork:
 
     @cached_property
     def _kinds(self) -> list[int]:
-        """By factory: equal for those whose units are alike, and are left in the same state."""
+        """Returns a number for each factory, equal for those whose units are alike and are left in the same state."""
         numbers: dict[tuple[object, ...], int] = {}
         states = (
             (
@@ -72,7 +74,7 @@ class FrozenWork:
 
     @property
     def goals(self) -> Goals:
-        """Of the jobs that are wholly frozen, with the setups and changes of all begun and frozen operations."""
+        """Returns the goals of the wholly frozen jobs, with the setups and changes of all begun and frozen work."""
         shop, goals = self.shop, Goals()
         for floor in self.floors:
             setup_time = sum(placed.times.setup for placed in floor.placed)
