@@ -1,4 +1,4 @@
-"""One factory's reports as bars on its units: checked against each other, and timed."""
+"""Turns one factory's reports into bars on its units, checks them against each other, and times them."""
 
 import math
 from collections import defaultdict
@@ -25,7 +25,7 @@ Edge = tuple[int, datetime | None]  # a start or an end: its number, and its tim
 
 @dataclass(eq=False)
 class ReportedBar:
-    """A setup, or an operation's work."""
+    """A reported setup, or an operation's reported work. Times are in ticks."""
 
     job: int
     position: int
@@ -35,11 +35,11 @@ class ReportedBar:
     name: str
     start: int
     end: int | None
-    unit: int = -1
+    unit: int = -1  # -1 until it is put on one
     has_assumed_unit: bool = False  # several can do it, and no report names one
     next_start: int | None = None  # of what came next on its unit or in its route, if that says when it had ended
-    planned: int = 0
-    head_start: int = 0
+    planned: int = 0  # its planned time on its unit
+    head_start: int = 0  # as in Report
     is_starved: bool = False  # it runs, and waits for the parts of work that it overlaps
 
     @property
@@ -52,6 +52,7 @@ class ReportedBar:
 
     @property
     def is_reported(self) -> bool:
+        """Says whether anyone has reported it, as against a re-plan having assumed all of it."""
         return self.report.given.assumed != "all"
 
     @property
@@ -59,7 +60,7 @@ class ReportedBar:
         return place_of(self.job, *self.entry)
 
     def edge(self, is_end: bool = False) -> Edge:
-        """The end of work that has none is its start."""
+        """Returns the bar's start or its end. Where no end is reported, the start stands for it."""
         is_end &= self.report.end is not None
         stamp = self.report.stamps and self.report.stamps[is_end]
         return (self.end or 0) if is_end else self.start, datetime.fromisoformat(stamp) if stamp else None
@@ -69,15 +70,20 @@ class ReportedBar:
 
 
 def is_before(one: Edge, other: Edge) -> bool:
-    """Timestamps outside the shifts can have the same number."""
+    """Says whether one edge is earlier than the other.
+
+    Timestamps break a tie, since different ones outside the shifts can have the same number.
+    """
     if one[0] != other[0] or one[1] is None or other[1] is None:
         return one[0] < other[0]
     return one[1] < other[1]
 
 
 class FactoryBars:
-    """The factory's frozen list and its initial plan give the unit that a report leaves out, and the order of work
-    that begins at the same time.
+    """One factory's reported bars, each on its unit and with its end. Making it raises the faults in the reports.
+
+    The factory's frozen list and its initial plan give the unit that a report leaves out, and the order of work that
+    begins at the same time.
     """
 
     def __init__(
@@ -117,17 +123,21 @@ class FactoryBars:
         return next(mode for mode in bar.operation.modes if mode.machine == self.units[bar.unit].machine)
 
     def decides_family(self, bar: ReportedBar) -> bool:
-        """It does not if the unit's stated family is more recent."""
+        """Says whether the bar tells what its unit is set up for. It does not if the stated family is more recent."""
         since = self.units[bar.unit].family_since
         return since is None or (bar.end or 0) > since
 
     def finished_work_after(self, bar: ReportedBar, unit: int) -> list[FinishedBar]:
-        """That on this unit which had not ended when the bar began, and began before the bar's end if it has one."""
+        """Returns the finished jobs' work on this unit that had not ended when the bar began.
+
+        If the bar has a reported end, only work that began before that counts.
+        """
         tick = self._shop.tick_millionths
         start, end = bar.start * tick, math.inf if bar.report.end is None else bar.report.end
         return [one for one in self._finished.on(self.units[unit].id) if start < one.end and one.start < end]
 
     def _read(self, job: int, unread: dict[Entry, Report]) -> Iterator[ReportedBar]:
+        """Yields a bar for each of the job's reports, which it removes from `unread`, and refuses any that are left."""
         shop, route = self._shop, self._shop.route(job, self.factory).operations
         for position, operation in ((at, one) for at, one in enumerate(route) if one.modes):
             work = work_entry(operation.id, operation.modes[0].machine == len(shop.machines))
@@ -160,11 +170,14 @@ class FactoryBars:
             fault(bar.place, f"{bar.name} ends before it begins")
 
     def _is_before(self, one: Edge, other: Edge, *bars: ReportedBar) -> bool:
-        """Earlier releases compared only the numbers of frozen jobs, and what they took must stay valid."""
+        """Does what `is_before` does, but compares only the numbers if all the bars are of frozen jobs.
+
+        Requests that earlier releases accepted by that comparison must stay valid.
+        """
         return one[0] < other[0] if all(bar.job in self._frozen for bar in bars) else is_before(one, other)
 
     def _refuse(self, job: int, entry: Entry, known: dict[str, Operation]) -> None:
-        """A report that no operation has taken."""
+        """Records the fault of a report that belongs to no operation of the job."""
         name, place, owner = entry[-1], place_of(job, *entry), f"job {self._shop.jobs[job]}"
         what = "machine" if known.keys() - {ASSEMBLY} <= set(self._shop.machines) else "operation"
         if name == ASSEMBLY and name in known:
@@ -174,6 +187,7 @@ class FactoryBars:
             self._findings.fault(place, f"{owner} has begun on {name}, which it skips")
 
     def _turn_and_unit(self, bar: ReportedBar) -> tuple[float, str | None]:
+        """Returns the bar's turn and unit id in the frozen list or the initial plan, or else infinity and None."""
         job = self._shop.jobs[bar.job]
         return self._planned.get((job, bar.operation.id)) or self._planned.get((job, None)) or (math.inf, None)
 
@@ -183,7 +197,10 @@ class FactoryBars:
         return bar.start, end, *stamps, self._turn_and_unit(bar)[0], bar.job, bar.position, not bar.is_setup
 
     def _put_on_units(self) -> None:
-        """First the bars that name their units, or have no choice. An operation's other bar joins the first."""
+        """Gives each bar its unit: first those that name one or have no choice, then the others by the best guess.
+
+        An operation's setup and its work go on the same unit, unless they name different ones.
+        """
         unit_ids, undecided = [unit.id for unit in self.units], []
         for bar in self.bars:
             machines = {mode.machine for mode in bar.operation.modes}
@@ -209,6 +226,7 @@ class FactoryBars:
             on_unit.sort(key=self._order)
 
     def _partner(self, bar: ReportedBar) -> ReportedBar | None:
+        """Returns the work that belongs to a setup, or the setup that belongs to work, if that is reported."""
         return (self.work if bar.is_setup else self.setups).get((bar.job, bar.position))
 
     def _put(self, bar: ReportedBar, unit: int) -> None:
@@ -216,7 +234,7 @@ class FactoryBars:
         self.by_unit[unit].append(bar)
 
     def _objections(self, bars: list[ReportedBar], unit: int) -> tuple[bool, ...]:
-        """What speaks against an operation's bars having been on that unit, the weightiest first."""
+        """Returns what speaks against an operation's bars having been on that unit, the weightiest first."""
         pairs = [sorted((bar, other), key=self._order) for bar in bars for other in self.by_unit[unit]]
         finished = [(bar, one) for bar in bars for one in self.finished_work_after(bar, unit)]
         ended = [(earlier, later.start) for earlier, later in pairs if earlier.end is None]
@@ -232,12 +250,17 @@ class FactoryBars:
         )
 
     def _is_cut_short(self, bar: ReportedBar, number: int, end: int) -> bool:
+        """Says whether work that ended at `end` on the unit `number` would have been unbelievably short."""
         unit = self.units[number]
         time = next(mode.times[unit.speed] for mode in bar.operation.modes if mode.machine == unit.machine)
         return not bar.is_setup and end < unit.pauses.finish(bar.start, int(SHORTEST_LIKELY_SHARE * time))
 
     def _overlap(self, earlier: ReportedBar, later: ReportedBar) -> bool:
-        """Work without an end had ended when the next began, unless some is left of it or it had no time at all."""
+        """Says whether two bars on one unit overlap.
+
+        Work without an end is taken to have ended when the next began, unless some is left of it or that leaves it no
+        time at all.
+        """
         if earlier.end is not None:
             return self._is_before(later.edge(), earlier.edge(is_end=True), earlier, later)
         if any(earlier.report.remaining.values()):
@@ -247,6 +270,7 @@ class FactoryBars:
         return takes_time and not is_frozen and not is_before(earlier.edge(), later.edge())
 
     def _check_overlaps(self) -> None:
+        """Records a fault for bars that overlap on a unit, and gives each bar the `next_start` there."""
         for unit, on_unit in self.by_unit.items():
             for earlier, later in pairwise(on_unit):
                 if self._overlap(earlier, later):
@@ -263,6 +287,7 @@ class FactoryBars:
         return edge[1].isoformat() if edge[1] else f"{time_of(edge[0], self._shop.tick_millionths):.12g}"
 
     def _note_starts_of_successors(self) -> None:
+        """Lowers each operation's `next_start` to the start of the work that follows it in its route."""
         for bar in self.work.values():
             for position in set(bar.operation.after).difference(bar.operation.overlaps):
                 earlier = self.work.get((bar.job, position))
@@ -283,6 +308,7 @@ class FactoryBars:
                 families[bar.unit] = mode.family
 
     def _end_of(self, bar: ReportedBar) -> int:
+        """Returns the end of a bar that has no reported one, and sets its `head_start` and `is_starved`."""
         unit, tick, now = self.units[bar.unit], self._shop.tick_millionths, self._shop.now or 0
         bar.head_start = bar.report.head_start.get(unit.id, 0) // tick
         end = unit.pauses.finish(bar.start, max(bar.planned - bar.head_start, 0))

@@ -18,7 +18,7 @@ OneShop = TypeVar("OneShop", LineShop, RoutedShop)
 
 
 def read_bars(shop: Shop, basics: ShopBasics, initial_plan: Plan, findings: Findings) -> list[FactoryBars]:
-    """For the factories in which any work has begun."""
+    """Returns the reported bars of each factory in which any work has begun."""
     reports, all_bars = basics.reports, []
     for number in sorted({own.factory for own in reports.values()}):
         factory = basics.factories[number]
@@ -30,7 +30,7 @@ def read_bars(shop: Shop, basics: ShopBasics, initial_plan: Plan, findings: Find
 
 
 def with_past(shop: OneShop, basics: ShopBasics, all_bars: list[FactoryBars], findings: Findings) -> OneShop:
-    """Also with its frozen work, which comes after that."""
+    """Returns the shop with its begun work, and with its frozen work, which comes after that."""
     actuals = {job: one.actual for job, one in enumerate(basics.jobs) if one.actual}
     flexible = frozenset(job for job, actual in actuals.items() if actual.flexible)
     begun = {bars.factory: _begun(bars) for bars in all_bars}
@@ -42,6 +42,7 @@ def with_past(shop: OneShop, basics: ShopBasics, all_bars: list[FactoryBars], fi
 
 
 def _begun(bars: FactoryBars) -> list[Begun]:
+    """Pairs each operation's setup with its work, where both are on one unit, and returns them in order."""
     begun = []
     for bar in bars.bars:
         key = bar.job, bar.position
@@ -56,7 +57,7 @@ def _begun(bars: FactoryBars) -> list[Begun]:
 
 
 def _with_assemblies_first(shop: LineShop) -> LineShop:
-    """A factory's sequence is its order of assembly, so a job whose assembly has begun comes before all others."""
+    """Freezes the jobs whose assembly has begun ahead of all others, since a sequence is the order of assembly."""
     frozen, assembly = [], len(shop.machines)
     for factory, listed in enumerate(shop.frozen):
         assembled = dict.fromkeys(one.job for one in shop.begun.get(factory, []) if one.position == assembly)
@@ -66,7 +67,10 @@ def _with_assemblies_first(shop: LineShop) -> LineShop:
 
 
 def _with_precedences_passed_on(shop: RoutedShop) -> RoutedShop:
-    """Where an operation began out of turn, what follows it must itself wait for all that it should have waited for."""
+    """Returns the shop with more precedences where an operation began out of turn.
+
+    What follows such an operation must itself wait for all that this should have waited for.
+    """
     begun_work = {one[:2]: one.work for begun in shop.begun.values() for one in begun if one.work}
     out_of_turn = {
         (job, position)

@@ -22,6 +22,8 @@ _INTERRUPTED = (
 _STARVED = "these overlap work that is now delayed, and keep their units while they wait for its parts"
 _KEEPS_RESOURCE = "these keep a crew or a tool while their units stand still, and other work waits for it"
 _GUESSED = "these reports name no unit, and were put on one that was free"
+# A bar is said to keep its resource idle if the median unit works this many times as long as its own until it ends.
+_IDLE_FACTOR = 2
 
 
 def warn_of_begun_work(shop: Shop, all_bars: list[FactoryBars], findings: Findings) -> None:
@@ -43,6 +45,7 @@ def warn_of_begun_work(shop: Shop, all_bars: list[FactoryBars], findings: Findin
 
 
 def _doubts_of_order(bar: ReportedBar, bars: FactoryBars, floor: Floor) -> Iterator[tuple[str, str]]:
+    """Yields a warning and its subject for each way in which the work began too soon or was cut short."""
     shop, operation, route = floor.shop, bar.operation, floor.shop.route(bar.job, floor.factory)
     for position in operation.after:
         earlier, name = bars.work.get((bar.job, position)), route.operations[position].id
@@ -68,6 +71,7 @@ def _is_too_soon(bar: ReportedBar, earlier: ReportedBar) -> bool:
 
 
 def _doubts_of_running(bar: ReportedBar, floor: Floor) -> Iterator[tuple[str, str]]:
+    """Yields a warning and its subject for each way in which a bar that still runs is held up or holds up others."""
     now, end, pauses = floor.shop.now or 0, bar.end or 0, floor.units[bar.unit].pauses
     if end <= now:
         return
@@ -80,12 +84,12 @@ def _doubts_of_running(bar: ReportedBar, floor: Floor) -> Iterator[tuple[str, st
     needs = floor.scarce_needs(bar.operation, bar.unit)
     if needs.names if bar.is_setup else needs.throughout:
         worked = sorted(unit.pauses.worked(end) - unit.pauses.worked(now) for unit in floor.units)
-        if worked[len(worked) // 2] > 2 * left:
+        if worked[len(worked) // 2] > _IDLE_FACTOR * left:
             yield _KEEPS_RESOURCE, name
 
 
 def _too_many_at_once(holds: list[ResourceUse], count: int) -> list[int]:
-    """The jobs of the first holds that overlap more than `count` deep."""
+    """Returns the jobs of the first holds of which more than `count` overlap, or an empty list."""
     running: list[ResourceUse] = []
     for hold in sorted(holds):
         running = [*(other for other in running if other.until > hold.since), hold]

@@ -12,7 +12,7 @@ from migsched.shop.ticks import millionths_of
 
 
 class FinishedBar(NamedTuple):
-    """Times are in millionths."""
+    """A reported setup or piece of work of a finished job. Times are in millionths."""
 
     job: str
     entry: Entry
@@ -22,7 +22,7 @@ class FinishedBar(NamedTuple):
 
 
 class FinishedWork:
-    """Of one factory."""
+    """The bars of the finished jobs in one factory, by unit id."""
 
     def __init__(self, problem: Problem, moments: Moments, factory: int, name: str) -> None:
         self._problem, self._moments, self._factory, self._name = problem, moments, factory, name

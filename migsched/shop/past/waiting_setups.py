@@ -1,4 +1,4 @@
-"""Units that have been set up for an operation whose work has not begun.
+"""Accounts for units that have been set up for an operation whose work has not begun.
 
 Such an operation is as open as any other. If it comes next on that unit it needs no setup, and anywhere else a whole
 new one. The setup tables can say just that, so no search needs to know of it: the operation gets a family of its own,
@@ -35,14 +35,20 @@ def with_waiting_setups(shop: OneShop) -> OneShop:
 
 
 def _no_changeovers(shop: Shop) -> MachineSetups:
-    """For the assembly machine, which otherwise has no table. No factory has more slots than units, and one."""
+    """Returns setups of zero for the assembly machine, which otherwise has no table.
+
+    They have rows to spare: no factory has more slots than its number of units plus one.
+    """
     slots = sum(len(shop.units_in(factory)) + 1 for factory in range(len(shop.factories)))
     nothing = np.zeros((slots, 1), np.int64)
     return MachineSetups(np.zeros(0, np.int64), [nothing[:1]], nothing[:, 0], nothing)
 
 
 def _with_own_families(setups: MachineSetups, waiting: list[tuple[Unit, Mode]]) -> tuple[MachineSetups, list[int]]:
-    """Also the family that each of the operations then has. A large table is only copied where it has to be."""
+    """Returns the setups with a family of its own for each waiting operation, and the numbers of those families.
+
+    A large table is only copied where it has to be.
+    """
     users, families = np.bincount(setups.family, minlength=1), list(range(len(setups.tables[0])))
     numbers, own_setups = [], [0] * len(families)
     for _, mode in waiting:
@@ -61,11 +67,14 @@ def _with_own_families(setups: MachineSetups, waiting: list[tuple[Unit, Mode]]) 
 
 
 def _with_tools_kept_or_freed(shop: RoutedShop) -> RoutedShop:
-    """A setup that has taken a scarce tool holds only if no other work takes that in between, which no table can say.
+    """Settles each waiting setup that has taken a scarce tool.
 
-    So its operation is frozen if the part is sure to come soon. Otherwise the tool is free, and the setup is lost.
+    Such a setup holds only if no other work takes the tool in between, which no table can say. So its operation is
+    frozen if the part is sure to come soon. Otherwise the tool is free, and the setup is lost.
     """
-    floors, frozen, begun = floors_after(shop, [[] for _ in shop.factories]), list(shop.frozen), dict(shop.begun)
+    floors = floors_after(shop, [[] for _ in shop.factories])
+    frozen = list(shop.frozen)
+    begun = dict(shop.begun)
     for factory, own in shop.begun.items():
         floor, begun[factory] = floors[factory], list(own)
         for index, one in enumerate(own):
@@ -84,7 +93,7 @@ def _with_tools_kept_or_freed(shop: RoutedShop) -> RoutedShop:
 
 
 def _part_comes_soon(floor: Floor, begun: Begun) -> bool:
-    """Whether work that has begun brings it, before the unit has waited for as long as the setup took."""
+    """Says whether begun work brings the part before the unit has waited for as long as the setup took."""
     route, pauses = floor.shop.route(begun.job, floor.factory), floor.units[begun.unit].pauses
     operation, (start, end, _) = route.operations[begun.position], begun.bars[0]
     is_on_its_way = all(position in floor.turns.get(begun.job, {}) for position in operation.after)
