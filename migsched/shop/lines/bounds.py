@@ -17,7 +17,10 @@ _MAX_FACTORY_SETS = 32  # sets of eligible factories that get a bound of their o
 
 
 def quick_bounds(shop: LineShop) -> Goals:
-    """Frozen jobs count as free ones, which can only lower a bound, unless they have actual times."""
+    """Returns a lower bound on each goal.
+
+    Frozen jobs count as free ones, which can only lower a bound, unless they have actual times.
+    """
     least, may_use = shop.least, shop.work.most.uses
     by_machine = [_LeastSetups.of(setups, least.uses[:, k], may_use[:, k]) for k, setups in enumerate(shop.setups)]
     least_setup = np.column_stack(
@@ -25,7 +28,7 @@ def quick_bounds(shop: LineShop) -> Goals:
     )
     least_setup *= least.uses
     any_setup = np.minimum(least_setup, shop.least_first_setups())
-    # [job, machine]: no processing starts before this.
+    # No processing starts before these times, which are by [job, machine].
     starts = np.maximum(least.uses * (shop.machine_ready.min(axis=0) + any_setup), least.release[:, None])
     assembly_ready = np.where(shop.eligible, shop.assembly_ready, np.iinfo(np.int64).max).min(axis=1)
     parts_done = np.maximum((starts + least.processing).max(axis=1), assembly_ready)
@@ -53,8 +56,8 @@ class _LeastSetups:
     jobs: Ints  # that use the machine wherever they are made
     is_shared: NDArray[np.bool_]  # by several jobs that may use it
     changeover: Ints  # from another family
-    within: Ints
-    first: Ints
+    within: Ints  # from the same family
+    first: Ints  # from the state in which a unit starts
 
     @classmethod
     def of(cls, setups: MachineSetups, uses: NDArray[np.bool_], may_use: NDArray[np.bool_]) -> "_LeastSetups":
@@ -66,10 +69,14 @@ class _LeastSetups:
 
     @property
     def after_job(self) -> Ints:
+        """Returns the least setup into each family after any other job."""
         return np.where(self.is_shared, np.minimum(self.changeover, self.within), self.changeover)
 
     def least_total(self, factories: int) -> int:
-        """Each family is entered once by a changeover. One job a factory may have a first setup in place of its own."""
+        """Returns a lower bound on the machine's total setup time.
+
+        Each family is entered once by a changeover. One job a factory may have a first setup in place of its own.
+        """
         counts = np.concatenate([np.minimum(self.jobs, 1), np.maximum(self.jobs - 1, 0)])
         setups = np.concatenate([self.changeover, self.after_job])
         savings = np.repeat(np.maximum(setups - np.tile(self.first, 2), 0), np.minimum(counts, factories))
@@ -77,6 +84,7 @@ class _LeastSetups:
 
 
 def _forced_changes(shop: LineShop) -> int:
+    """Counts the jobs that cannot keep the factory and the predecessor that the initial plan gives them."""
     if shop.places is None:
         return 0
     known = np.flatnonzero(shop.places.factory != NOWHERE)
@@ -85,6 +93,7 @@ def _forced_changes(shop: LineShop) -> int:
 
 
 def _load_bound(shop: LineShop, least_setup: Ints, starts: Ints, parts_done: Ints) -> int:
+    """Returns a bound on the makespan from each station's load, in all factories and in each restricted set of them."""
     bound, least = 0, shop.least
     for factories in _factory_sets(shop.eligible):
         jobs = ~shop.eligible[:, ~factories].any(axis=1)  # those that can go nowhere else
@@ -101,6 +110,7 @@ def _load_bound(shop: LineShop, least_setup: Ints, starts: Ints, parts_done: Int
 
 
 def _factory_sets(eligible: NDArray[np.bool_]) -> list[NDArray[np.bool_]]:
+    """Returns masks over the factories: one of all, and the commonest sets to which jobs are restricted."""
     restricted = eligible[~eligible.all(axis=1)]
     groups, sizes = np.unique(restricted, axis=0, return_counts=True) if len(restricted) else (restricted, np.zeros(0))
     return [np.ones(eligible.shape[1], np.bool_), *groups[np.argsort(-sizes, kind="stable")[:_MAX_FACTORY_SETS]]]

@@ -18,7 +18,7 @@ from migsched.shop.ticks import Scale
 def build_line_shop(
     basics: ShopBasics, limits: Limits, findings: Findings
 ) -> tuple[LineShop, list[MachineSetups], Scale]:
-    """Also its setups in the caller's unit, and the scale that turns them into ticks."""
+    """Returns the shop, its setups in the caller's unit, and the scale that turns them into ticks."""
     jobs, machines = basics.jobs, basics.machines
     count = len(jobs) * (len(machines) + 1)
     what = f"{len(jobs):,} jobs on {len(machines):,} machines have {count:,} operations"
@@ -50,7 +50,7 @@ def build_line_shop(
 
 
 def _with_their_machines(basics: ShopBasics, table: JobTable, findings: Findings) -> NDArray[np.bool_]:
-    """[job, factory]: whether the job may be made there, and the factory has all the machines that it uses."""
+    """Returns, by [job, factory], whether the job may be made there and finds all the machines that it uses."""
     eligible, names = basics.eligible.copy(), [*basics.machines, ASSEMBLY]
     lacks = np.array([[unit.id is None for unit in units] for units in basics.units])
     if not lacks.any():

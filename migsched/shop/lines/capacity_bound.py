@@ -11,11 +11,15 @@ from migsched.shop.ticks import Ints
 
 _BUSIEST = 4  # stations that get a bound
 _ENDS_AT_ONCE = 64  # ends that are tried at once
-_ROUNDING = 1e-10
+_ROUNDING = 1e-10  # the relative margin that keeps float errors from lifting the bound too high
 
 
 def capacity_bound(shop: LineShop, least_setup: Ints, any_setup: Ints, known: int) -> int:
-    """The setups are by job and machine: the least after another job, and also as the first."""
+    """Returns the capacity bound on the makespan, or the bound `known` if that is higher.
+
+    The setups are by job and machine. `least_setup` is the least after another job, and `any_setup` also allows for
+    being the first.
+    """
     loads = np.append((shop.least.processing + least_setup).sum(axis=0), shop.least.assembly.sum())
     setups, savings = (np.pad(times, ((0, 0), (0, 1))) for times in (least_setup, least_setup - any_setup))
     for station in np.argsort(-loads, kind="stable")[:_BUSIEST].tolist():
@@ -24,6 +28,8 @@ def capacity_bound(shop: LineShop, least_setup: Ints, any_setup: Ints, known: in
 
 
 class _StationCapacity:
+    """One station in all factories: the price of its time in each, and what all jobs cost there at least."""
+
     def __init__(self, shop: LineShop, station: int, setups: Ints, saving: int) -> None:
         variants, is_assembly = shop.work.variants, station == len(shop.machines)
         times = variants.assembly if is_assembly else variants.processing[:, station]
@@ -38,6 +44,7 @@ class _StationCapacity:
         self._ready = shop.assembly_ready if is_assembly else shop.machine_ready[:, station]
 
     def earliest_end(self, known: int) -> int:
+        """Returns the least makespan, from `known` on, by which the station's working time pays for all jobs."""
         short, enough = known - 1, known
         while not self._suffices(np.array([enough]))[0]:
             short, enough = enough, enough + enough // 2 + 1
@@ -48,6 +55,7 @@ class _StationCapacity:
         return enough
 
     def _suffices(self, ends: Ints) -> Ints:
+        """Says for each of these rising makespans whether the working time before it pays for all jobs."""
         worth = np.zeros(len(ends))
         for price, pauses, ready in zip(self._prices, self._pauses, self._ready, strict=True):
             if ends[-1] - self._tail > ready:

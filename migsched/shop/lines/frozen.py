@@ -1,4 +1,4 @@
-"""Frozen jobs and begun work only decide the state in which their factory starts, so no algorithm sees them."""
+"""Folds frozen jobs and begun work into the state in which their factory starts, so that no algorithm sees them."""
 
 from dataclasses import dataclass, replace
 
@@ -13,7 +13,7 @@ from migsched.shop.timing.frozen import FrozenWork
 
 @dataclass(frozen=True)
 class OpenPart:
-    """What is left to decide."""
+    """The part of a shop that is left to decide. Its jobs are numbered anew."""
 
     shop: LineShop  # of the jobs that are not frozen
     fixed: Goals  # of the frozen jobs
@@ -21,10 +21,12 @@ class OpenPart:
     _frozen: Sequences
 
     def whole(self, sequences: Sequences) -> Sequences:
+        """Turns sequences of the open part into those of the whole shop, with the frozen jobs first."""
         pairs = zip(self._frozen, sequences, strict=True)
         return [frozen + [self._originals[job] for job in sequence] for frozen, sequence in pairs]
 
     def part(self, sequences: Sequences) -> Sequences:
+        """Turns sequences of the whole shop into those of the open part."""
         number = {original: job for job, original in enumerate(self._originals)}
         return [[number[job] for job in sequence if job in number] for sequence in sequences]
 
@@ -48,10 +50,11 @@ def open_part(shop: LineShop) -> OpenPart:
 
 
 def _without_begun_parts(shop: LineShop, begun: dict[int, int], frozen: FrozenWork) -> LineShop:
-    """`begun` has, by open job, its number in the whole shop. Such a job skips the machines on which it has begun.
+    """Returns the shop in which each begun job skips the machines on which it has begun.
 
-    Its assembly must still wait for the parts that are running. Where nothing else sees to that, the job gets an
-    operation of no length on a machine of its own, which is free when the last of them ends.
+    `begun` has, by open job, its number in the whole shop. Such a job's assembly must still wait for the parts that are
+    running. Where nothing else sees to that, the job gets an operation of no length on a machine of its own, which is
+    free when the last of them ends.
     """
     uses, processing = shop.work.variants.uses.copy(), shop.work.variants.processing.copy()
     awaited: list[list[tuple[int, int]]] = [[] for _ in shop.factories]  # a variant, and when its parts end
@@ -74,7 +77,10 @@ def _without_begun_parts(shop: LineShop, begun: dict[int, int], frozen: FrozenWo
 
 
 def _with_idle_machines(shop: LineShop, count: int) -> LineShop:
-    """So many more in each factory, with no setups and no pauses of their own. The caller gives them their times."""
+    """Adds `count` machines to each factory, with no setups and no pauses of their own.
+
+    The caller gives them their times.
+    """
     first, nothing = len(shop.machines), np.zeros((len(shop.factories), 1), np.int64)
     no_setups = MachineSetups(np.zeros(len(shop.jobs), np.int64), [nothing[:1]], nothing[:, 0], nothing)
     pauses = {one: FactoryPauses(one.common, [*one.own[:-1], *[Pauses()] * count, one.own[-1]]) for one in shop.pauses}
@@ -95,7 +101,10 @@ def _with_idle_machines(shop: LineShop, count: int) -> LineShop:
 
 
 def tardiness_if_next(shop: LineShop) -> dict[str, int]:
-    """For all open jobs at once, since a large shop has too many to time one by one in each factory."""
+    """Returns, by job id, how late each open job with a due date would be as the next job of its best factory.
+
+    It times all jobs at once, since a large shop has too many to time one by one in each factory.
+    """
     if not (shop := open_part(shop).shop).jobs:
         return {}
     least = np.full(len(shop.jobs), NO_DUE)
@@ -110,7 +119,10 @@ def tardiness_if_next(shop: LineShop) -> dict[str, int]:
 
 
 def _open_places(places: Places, frozen: Sequences, free: list[int]) -> Places:
-    """To be first among a factory's open jobs is to follow the last of its frozen ones that the plan knows."""
+    """Returns the initial plan's places for the open jobs, in their new numbers.
+
+    To be first among a factory's open jobs is to follow the last of its frozen ones that the plan knows.
+    """
     last = [[FIRST, *(job for job in line if places.factory[job] != NOWHERE)][-1] for line in frozen]
     number = {original: job for job, original in enumerate(free)}
     factories = places.factory[free]

@@ -1,4 +1,4 @@
-"""The jobs' times, their `at` and the factories' speeds, to the variants of each job."""
+"""Turns the jobs' times, their `at` and the factories' speeds into the variants of each job."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -16,13 +16,16 @@ from migsched.shop.reading.jobs import own_processing, processing_by_machine
 from migsched.shop.shop import NO_DUE
 from migsched.shop.ticks import Scale, at_speed
 
-_ASSEMBLY, _RELEASE, _DUE = -3, -2, -1  # columns, after the machines'
+# These are the last three columns of a table, after those of the machines.
+_ASSEMBLY = -3
+_RELEASE = -2
+_DUE = -1
 _CELLS_BESIDE_MACHINES = 8  # what else a variant takes in the solver
 
 
 @dataclass(frozen=True)
 class JobTable:
-    """In the caller's unit, with NaN for a skipped machine and for no due date."""
+    """The times of all variants in the caller's unit, with NaN for a skipped machine and for no due date."""
 
     cells: NDArray[np.float64]  # [variant, column]
     variant: NDArray[np.int32]  # as in Work
@@ -72,11 +75,12 @@ class JobReader:
         return JobTable(table, variant)
 
     def _variants(self, at: list[tuple[int, int]], eligible: NDArray[np.bool_]) -> tuple[NDArray[np.int32], Any, Any]:
-        """Each job's variant in each factory; and each variant's job, and a factory that has it."""
+        """Returns each job's variant in each factory; and for each variant its job, and a factory that has it."""
         jobs, factories = eligible.shape
         _, first, speed = np.unique(self._speeds, axis=0, return_index=True, return_inverse=True)
         if len(first) == 1 and not at:
             return np.arange(jobs, dtype=np.int32)[:, None], np.arange(jobs), np.zeros(jobs, np.int64)
+        # A kind is the first factory with the same speeds, or `factories` plus the factory where `at` gives times.
         kind = np.tile(first[speed.ravel()], (jobs, 1))
         for job, factory in at:
             kind[job, factory] = factories + factory
@@ -85,12 +89,13 @@ class JobReader:
         return variant.reshape(kind.shape).astype(np.int32), keys // (2 * factories), keys % factories
 
     def _own(self, job: Job, place: Place) -> list[float | None]:
+        """Returns the job's row of the table, before any speed or `at` applies."""
         processing = own_processing(job, self._machines, place, self._findings)
         release = self._moments.read(job.release, (*place, "release"))
         return [*processing.values(), job.assembly, release, self._moments.read_due(job.due, (*place, "due"))]
 
     def _at(self, job: Job, name: str, place: Place) -> dict[int, float | None]:
-        """By column."""
+        """Returns, by column, the times that the job's `at` gives for the factory of that name."""
         at, factory = (job.at or {})[name], self._factories[name]
         given = processing_by_machine(job, at.processing, self._machines, (*place, "processing"), self._findings)
         if at.assembly is not None:

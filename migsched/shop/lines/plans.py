@@ -1,4 +1,4 @@
-"""A caller's plan, job ids by factory, to sequences."""
+"""Turns a caller's plan, which has job ids by factory, into sequences."""
 
 from itertools import islice
 
@@ -9,9 +9,11 @@ from migsched.model.request import Factory, Plan
 from migsched.shop.lines.shop import FIRST, NOWHERE, LineShop, Places, Sequences
 from migsched.shop.timing.floors import forbidden_changeovers
 
+_MAX_NAMED_MISSING = 50  # enough to mend a plan by, without an endless message
+
 
 def complete_plan(shop: LineShop, plan: Plan, findings: Findings) -> Sequences:
-    """A plan to evaluate: everything that is wrong with it is a fault."""
+    """Reads a plan to evaluate. Everything that is wrong with it is a fault."""
     jobs = {name: job for job, name in enumerate(shop.jobs)}
     sequences: Sequences = [[] for _ in shop.factories]
     entries = _entries(shop, plan, ("plan",), findings)
@@ -32,7 +34,8 @@ def complete_plan(shop: LineShop, plan: Plan, findings: Findings) -> Sequences:
             findings.fault(("plan", name), f"factory {name} must start with its frozen jobs, in order: {first}")
     planned = {name for names in plan.values() for name in names}
     if missing := [name for job, name in enumerate(shop.jobs) if name not in planned and job not in done]:
-        findings.fault(("plan",), f"the plan lacks {'job' if len(missing) == 1 else 'jobs'} {listing(missing, 50)}")
+        noun = "job" if len(missing) == 1 else "jobs"
+        findings.fault(("plan",), f"the plan lacks {noun} {listing(missing, _MAX_NAMED_MISSING)}")
     findings.raise_faults()
     for factory, step, changeover in forbidden_changeovers(shop, sequences):
         position = sequences[factory].index(step.job)
@@ -42,7 +45,7 @@ def complete_plan(shop: LineShop, plan: Plan, findings: Findings) -> Sequences:
 
 
 def starting_plan(shop: LineShop, plan: Plan, findings: Findings) -> Sequences:
-    """A plan to start from. It may be older than the problem, so what no longer fits gives way with a warning."""
+    """Reads a plan to start from. It may be older than the problem, so what does not fit gives way with a warning."""
     jobs = {name: job for job, name in enumerate(shop.jobs)}
     frozen = {job for sequence in shop.frozen for job in sequence}
     sequences = [list(sequence) for sequence in shop.frozen]
@@ -76,7 +79,7 @@ def starting_plan(shop: LineShop, plan: Plan, findings: Findings) -> Sequences:
 
 
 def places_in(shop: LineShop, plan: Plan) -> Places:
-    """For a plan that has passed `starting_plan`, as it was written."""
+    """Returns where the plan, as it was written, has each job. It must have passed `starting_plan`."""
     jobs = {name: job for job, name in enumerate(shop.jobs)}
     places = Places(*np.full((2, len(jobs)), NOWHERE))
     for factory, name in enumerate(shop.factories):
@@ -87,7 +90,7 @@ def places_in(shop: LineShop, plan: Plan) -> Places:
 
 
 def _entries(shop: LineShop, plan: Plan, root: Place, findings: Findings) -> list[tuple[int, str, Place]]:
-    """Factory, job id and place of each job's first mention in a known factory."""
+    """Returns the factory, job id and place of each job's first mention in a known factory."""
     entries = []
     planned_in: dict[str, str] = {}
     for factory, names in plan.items():

@@ -16,7 +16,8 @@ from migsched.shop.shop import NO_DUE, MachineSetups, Mode, Operation, Route, Sh
 from migsched.shop.ticks import Ints
 
 Sequences = list[list[int]]  # for each factory, its jobs in order
-NOWHERE, FIRST = -2, -1  # see Places
+NOWHERE = -2  # in Places: no factory, or no job to follow
+FIRST = -1  # in Places: the `previous` of a factory's first job
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Places:
         return (self.factory[jobs] != NOWHERE) & (self.factory[jobs] != factory)
 
     def changed(self, factory: int, sequence: list[int]) -> NDArray[np.bool_]:
-        """By position."""
+        """Says, for each position of the sequence, whether its job has another factory or predecessor than it had."""
         jobs = np.array(sequence, np.int64)
         changed: NDArray[np.bool_] = self.factory[jobs] != NOWHERE
         known = jobs[changed]
@@ -42,8 +43,10 @@ class Places:
 
 @dataclass(frozen=True)
 class LineShop(Shop):
-    """Each job has operations side by side and an assembly; each factory has at most one unit of a machine, and all its
-    units take its jobs in one order. So a machine's slots are the factories, and a plan is a sequence for each.
+    """A shop in which each job has operations side by side, and then an assembly.
+
+    Each factory has at most one unit of a machine, and all its units take its jobs in one order. So a machine's slots
+    are the factories, and a plan is a sequence for each.
     """
 
     sequencing: ClassVar[Sequencing] = "per_factory"
@@ -109,6 +112,7 @@ class LineShop(Shop):
 
     @property
     def least(self) -> Times:
+        """Returns each job's least times over its factories."""
         return self.work.least
 
     @property
@@ -134,11 +138,11 @@ class LineShop(Shop):
 
     @property
     def is_uniform(self) -> bool:
-        """As in the paper: a job takes the same times anywhere and at any time, and uses every machine."""
+        """Says whether, as in the paper, each job uses every machine and takes the same times anywhere and always."""
         return not (self.work.varies or self.has_setups_by_factory or self.has_pauses or self.has_skips)
 
     def with_only(self, jobs: list[int]) -> "LineShop":
-        """None of them is frozen, has begun, or has a place in an initial plan."""
+        """Returns the shop with only these jobs, of which none is then frozen, begun or in an initial plan."""
         return replace(
             self,
             jobs=[self.jobs[job] for job in jobs],
@@ -157,7 +161,10 @@ class LineShop(Shop):
         )
 
     def in_only(self, factories: list[int]) -> "LineShop":
-        """For a shop without frozen jobs or places, whose jobs can all be made there."""
+        """Returns the shop with only these factories.
+
+        It must have no frozen jobs or places, and all its jobs must be able to be made there.
+        """
         return replace(
             self,
             factories=[self.factories[factory] for factory in factories],
@@ -181,12 +188,11 @@ class LineShop(Shop):
     def load(self) -> tuple[int, int]:
         least = self.least
         work = int(least.processing.max(axis=1).sum() + least.assembly.sum())
-        return int(max(least.release.max(initial=0), np.median(self.machine_ready), self.now or 0)), work // len(
-            self.factories
-        )
+        all_ready = int(max(least.release.max(initial=0), np.median(self.machine_ready), self.now or 0))
+        return all_ready, work // len(self.factories)
 
     def setups_along(self, factory: int, sequence: list[int]) -> Ints:
-        """[position, machine]: the setup before each job of a factory's sequence."""
+        """Returns the setup before each job of a factory's sequence, by [position, machine]."""
         along, jobs = np.zeros((len(sequence), len(self.machines)), np.int64), np.array(sequence, np.int64)
         uses = self.work.variants.uses[self.work.variants_in(factory)[jobs]]
         for machine, setups in enumerate(self.setups):
@@ -197,15 +203,15 @@ class LineShop(Shop):
         return along
 
     def allows(self, sequences: Sequences) -> bool:
-        """Whether they need no forbidden changeover."""
+        """Says whether the sequences need no forbidden changeover."""
         return not (self.never and any((self.setups_along(*line) >= self.never).any() for line in enumerate(sequences)))
 
     def first_setups(self, factory: int) -> Ints:
-        """[job, machine]: the setup that the job has if it is the first there, and uses the machine."""
+        """Returns, by [job, machine], the setup that the job has if it is the first there and uses the machine."""
         return np.array([setups.first[factory, setups.family] for setups in self.setups], np.int64).T
 
     def ends_alone(self, factory: int, setups: Ints) -> Ints:
-        """By job: its end after these setups, if the factory makes nothing else."""
+        """Returns each job's end after these setups, if the factory makes nothing else."""
         times, (*machines, assembly) = self.work.at(factory), self.pauses[factory].by_unit
         parts_done = np.maximum(times.release, self.assembly_ready[factory])
         for machine, pauses in enumerate(machines):
@@ -216,11 +222,11 @@ class LineShop(Shop):
         return assembly.finishes(parts_done, times.assembly)  # type: ignore[no-any-return]
 
     def least_first_setups(self) -> Ints:
-        """[job, machine]: the shortest setup that the job has as the first of a factory."""
+        """Returns, by [job, machine], the shortest setup that the job has as the first of a factory."""
         return np.array([setups.first.min(axis=0)[setups.family] for setups in self.setups], np.int64).T
 
     def starting_state(self, factory: int) -> bytes:
-        """Equal for factories that can stand in for each other."""
+        """Returns a key that is equal for factories that can stand in for each other."""
         ready = (
             self.machine_ready[factory],
             self.assembly_ready[factory],
@@ -231,7 +237,7 @@ class LineShop(Shop):
         return b"".join(part.tobytes() for part in (*ready, *jobs, *setups))
 
     def grouped(self, trait: Callable[[int], bytes]) -> tuple[list[int], Ints]:
-        """The first factory with each value of a trait, and for each factory the number of its value."""
+        """Groups the factories by a trait. Returns the first factory of each group, and each factory's group."""
         first: dict[bytes, int] = {}
         examples, group = np.unique(
             [first.setdefault(trait(factory), factory) for factory in range(len(self.factories))], return_inverse=True
@@ -239,4 +245,5 @@ class LineShop(Shop):
         return examples.tolist(), group
 
     def unlike_factories(self) -> list[int]:
+        """Returns one factory of each set of factories that can stand in for each other."""
         return self.grouped(self.starting_state)[0]

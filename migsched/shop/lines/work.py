@@ -11,6 +11,8 @@ from migsched.shop.ticks import Ints
 
 
 class Times(NamedTuple):
+    """A table of times and dates, with a row for each job or for each variant of a job."""
+
     uses: NDArray[np.bool_]  # [row, machine]: false where the machine is skipped
     processing: Ints  # [row, machine]: 0 there
     assembly: Ints
@@ -21,13 +23,16 @@ class Times(NamedTuple):
         return Times(*(column[which] for column in self))
 
     def weighted(self, weights: NDArray[np.float64]) -> NDArray[np.float64]:
-        """By row: its times, at these weights of the machines and then the assembly."""
+        """Returns the weighted sum of each row's times. `weights` has the machines' and then the assembly's."""
         return np.column_stack([self.processing, self.assembly]) @ weights
 
 
 @dataclass(frozen=True)
 class Work:
-    """A job has one variant for each speed, and one for each factory of its `at`."""
+    """The jobs' times in all factories, as variants that factories share.
+
+    A job has one variant for each speed, and one for each factory of its `at`.
+    """
 
     variants: Times
     variant: NDArray[np.int32]  # [job, factory]; a single column if the factories are alike
@@ -37,7 +42,7 @@ class Work:
         return int(self.variant.shape[1]) > 1
 
     def variants_in(self, factory: int) -> NDArray[np.int32]:
-        """By job. Where a job may not be made, it has the variant of a factory where it may."""
+        """Returns each job's variant there. Where a job may not be made, it has that of a factory where it may."""
         return self.variant[:, factory * self.varies]
 
     def at(self, factory: int, jobs: Any = slice(None)) -> Times:
@@ -45,11 +50,12 @@ class Work:
 
     @cached_property
     def least(self) -> Times:
-        """By job, over its factories: it `uses` the machines that it skips nowhere."""
+        """Returns each job's least times over its factories. It `uses` the machines that it skips nowhere."""
         return self._over_factories(np.minimum)
 
     @cached_property
     def most(self) -> Times:
+        """Returns each job's greatest times over its factories. It `uses` the machines that it uses anywhere."""
         return self._over_factories(np.maximum) if self.varies else self.least
 
     def _over_factories(self, extreme: np.ufunc) -> Times:
