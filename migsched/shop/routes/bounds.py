@@ -21,7 +21,7 @@ from migsched.shop.timing.floor import Floor, paced
 from migsched.shop.timing.frozen import FrozenWork
 
 _MAX_GROUPS = 16  # sets of machines that can stand in for each other, and get a bound of their own
-_FAR = 2**62
+_FAR = 2**62  # past every time, to start a minimum from
 
 
 class _RelaxedOperation(NamedTuple):
@@ -36,11 +36,11 @@ class _RelaxedOperation(NamedTuple):
 
 
 def route_bounds(shop: RoutedShop) -> Goals:
-    """On the open jobs, and on the setups and changes of the open operations.
+    """Returns lower bounds on the goals of the open jobs, and on the setups of the open operations.
 
-    A promise's go by its own jobs alone, which is quick, and all that its search can use.
+    For a promise only the promised jobs count, which is quick, and all that its search can use.
     """
-    frozen = FrozenWork(shop)  # its own, since it comes to expect the feeders at their earliest
+    frozen = FrozenWork(shop)  # not shared, since `expect` writes the feeders' earliest ends into it
     jobs = [job for job in frozen.open_jobs if job in shop.promised or not shop.promised]
     if not (jobs and shop.features <= ROUTE_PROOF_FEATURES):
         return Goals()
@@ -71,7 +71,7 @@ def route_bounds(shop: RoutedShop) -> Goals:
 
 
 def _on_its_own(number: int, job: int, floor: Floor) -> tuple[int, dict[int, _RelaxedOperation]]:
-    """The job's end if each open operation had its units to itself; and those operations, by position."""
+    """Returns the job's end if each open operation had its units to itself, and those operations by position."""
     route, placed = floor.shop.route(job, floor.factory), floor.turns.get(job, {})
     done, handed_over, found = dict[int, int](), dict[int, int](), {}
     for position, operation in enumerate(route.operations):
@@ -97,6 +97,7 @@ def _on_its_own(number: int, job: int, floor: Floor) -> tuple[int, dict[int, _Re
 
 
 def _tails(route: Route, work: dict[int, int]) -> dict[int, int]:
+    """Returns, for each position in `work`, the least time from that operation's end to the job's end."""
     following, tails = defaultdict[int, int](int), {}
     for position in reversed(work):
         operation = route.operations[position]
@@ -108,7 +109,7 @@ def _tails(route: Route, work: dict[int, int]) -> dict[int, int]:
 
 
 def _at_their_best(by_factory: tuple[dict[int, _RelaxedOperation], ...]) -> Iterator[_RelaxedOperation]:
-    """Those that no factory skips."""
+    """Yields each operation that no factory skips, with its least times and all its machines over the factories."""
     for position in by_factory[0]:
         if all(position in operations for operations in by_factory):
             jobs, machines, *times = zip(*(operations[position] for operations in by_factory), strict=True)
@@ -116,7 +117,7 @@ def _at_their_best(by_factory: tuple[dict[int, _RelaxedOperation], ...]) -> Iter
 
 
 def _by_machines(operations: list[_RelaxedOperation]) -> Iterator[tuple[frozenset[int], list[_RelaxedOperation]]]:
-    """Sets of machines, with the operations that can go to no other."""
+    """Yields sets of machines, each with the operations that can go to no other."""
     alike = defaultdict(list)
     for operation in operations:
         alike[operation.machines].append(operation)
@@ -143,6 +144,7 @@ class _Load:
         self._heads, self._work = np.maximum(heads - setups, min(free for _, free in self._units)), work + setups
 
     def least_end(self) -> int:
+        """Returns a lower bound on the makespan from this load, which allows for the units' pauses."""
         bound = resource_bound(self._heads, self._work, self._tails, len(self._units))
         tail, total = int(self._tails.min()), sum(self._work.tolist())
 

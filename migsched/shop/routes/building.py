@@ -28,7 +28,7 @@ Machines = tuple[tuple[int, bool], ...]  # those that can do an operation, and w
 def build_routed_shop(
     basics: ShopBasics, features: frozenset[str], limits: Limits, findings: Findings
 ) -> tuple[RoutedShop, list[MachineSetups], Scale]:
-    """Also its setups in the caller's unit, and the scale that turns them into ticks."""
+    """Returns the shop, its setups in the caller's unit, and the scale that turns them into ticks."""
     job_routes = JobRoutes(basics, limits, findings)
     setups = basics.setups(job_routes.users, limits, findings)
     transport = read_transport(basics.problem, basics.factory_index, findings)
@@ -76,6 +76,7 @@ class _UnitFilter:
         }
 
     def filtered_shop(self) -> RoutedShop:
+        """Returns the shop with its barred units and eligible factories. Raises if no factory can make some job."""
         shop, eligible = self._shop, self._shop.eligible.copy()
         routes = [self._barred(job, route) for job, route in enumerate(shop.routes)]
         routes_at = {
@@ -93,7 +94,10 @@ class _UnitFilter:
         return replace(shop, eligible=eligible)
 
     def _barred(self, job: int, route: Route) -> Route:
-        """Work that has begun stays where it is, however long it turns out to take."""
+        """Returns the route with `barred` set to the units that lack a resource or a long enough stretch.
+
+        Work that has begun stays where it is, however long it turns out to take.
+        """
         if not self._shop.resources and all(operation.is_pausable for operation in route.operations):
             return route
         operations, reports = [], self._reports[job].entries if job in self._reports else {}
@@ -119,12 +123,14 @@ class _UnitFilter:
         )
 
     def _lacking(self, factory: int, unit: Unit, needs: Needs, machines: Machines) -> list[str]:
+        """Returns the resources that the work would need on this unit, and of which its factory has none."""
         needs, counts = needs.joined(unit.needs), self._shop.resources.get(factory, {})
         return [
             name for name in (needs.names if dict(machines)[unit.machine] else needs.throughout) if not counts.get(name)
         ]
 
     def _too_short_for(self, operation: Operation, release: int) -> Iterator[tuple[int, int]]:
+        """Yields the factory and number of each unit that never works long enough to do the operation in one go."""
         modes = {mode.machine: mode for mode in operation.modes}
         for factory, units in enumerate(self._shop.units):
             for number, unit in enumerate(units):
@@ -152,6 +158,7 @@ class _UnitFilter:
         )
 
     def _refuse(self, job: int) -> None:
+        """Records the fault that no factory can make the job, with the cause in each."""
         shop, causes, places = self._shop, [], []
         for factory in np.flatnonzero(shop.eligible[job]).tolist():
             operations = shop.route(job, factory).operations

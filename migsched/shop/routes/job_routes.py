@@ -1,4 +1,4 @@
-"""Each job's routing, with its quantity, its `at` and the units' speeds, to its routes in ticks."""
+"""Turns each job's routing, with its quantity, its `at` and the units' speeds, into its routes in ticks."""
 
 import math
 from collections.abc import Iterator
@@ -36,7 +36,10 @@ class _Variant(NamedTuple):
 
 
 class JobRoutes:
-    """Its arrays have a row for each variant, operation and machine, in that order."""
+    """The jobs' routes in the caller's unit, until a tick has been chosen.
+
+    Its arrays of times have a row for each variant, operation and machine, in that order.
+    """
 
     def __init__(self, basics: ShopBasics, limits: Limits, findings: Findings) -> None:
         self._basics, self._findings = basics, findings
@@ -63,7 +66,7 @@ class JobRoutes:
 
     @property
     def times(self) -> list[NDArray[np.float64]]:
-        """All that a tick must divide."""
+        """Returns all the routes' times that a tick must divide."""
         return [self._times, self._own_setups, self._waits_and_releases, np.nan_to_num(self._dates), self._batches()]
 
     def speed_number(self, unit: StatedUnit) -> int:
@@ -89,7 +92,7 @@ class JobRoutes:
         return Users([family(*key) for key in keys], may_use, origin)
 
     def in_ticks(self, scale: Scale, setups: list[MachineSetups]) -> tuple[list[Route], dict[int, dict[int, Route]]]:
-        """By job; and by job and factory, where its `at` gives it another."""
+        """Returns the routes by job, and by job and factory those that a job's `at` gives it."""
         rows = zip(scale.ticks(self._times).tolist(), scale.ticks(self._own_setups).tolist(), strict=True)
         extras = iter(scale.ticks(self._waits_and_releases).tolist())
         extras_by_job = [[next(extras) for _ in routing] for routing in self.routings]
@@ -123,12 +126,13 @@ class JobRoutes:
         wait: int,
         release: int,
     ) -> Operation:
-        """What follows a skipped operation waits for all that this would have waited for, and overlaps none of it."""
-        fields, after, overlaps = (
-            written.fields,
-            written.after,
-            [at for at in written.after if earlier[at].transfer < 1],
-        )
+        """Returns the shop's operation for a written one. `earlier` has those before it in its route.
+
+        What follows a skipped operation waits for all that this would have waited for, and overlaps none of it.
+        """
+        fields = written.fields
+        after = written.after
+        overlaps = [at for at in after if earlier[at].transfer < 1]
         names = [*(fields.after_jobs or []), *([] if after else self._basics.jobs[job].after or [])]
         feeders = [self._basics.job_index[name] for name in names]
         if skipped := [earlier[at] for at in after if not earlier[at].modes]:
@@ -147,8 +151,10 @@ class JobRoutes:
         )
 
     def _batches(self) -> NDArray[np.float64]:
-        """The times of the transfer batches: the first of each operation that is overlapped, and the last of each that
-        overlaps it."""
+        """Returns the times of the transfer batches.
+
+        They are the first batch of each operation that is overlapped, and the last of each that overlaps it.
+        """
         if not any(operation.fields.transfer for routing in self.routings for operation in routing):
             return np.zeros(0)
         rows, shares = [], []
@@ -173,7 +179,7 @@ class JobRoutes:
     def _modes(
         self, variant: _Variant, position: int, written: RoutingOperation
     ) -> Iterator[tuple[int, float, bool, float]]:
-        """Each machine that can do the operation, its time, whether a speed divides that, and its own setup."""
+        """Yields each machine that can do the operation, its time, whether a speed divides that, and its own setup."""
         quantity = self._basics.jobs[variant.job].quantity
         for machine, time, per_piece, setup in written.options:
             if (position, machine) in variant.times_at:
@@ -183,7 +189,10 @@ class JobRoutes:
                 yield machine, time + per_piece * (1 if quantity is None else quantity), True, setup
 
     def _timed(self, limits: Limits) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """[row, speed]: the time of the work. And by row, the operation's own setup."""
+        """Returns the times of the work by [row, speed], and the operations' own setups by row.
+
+        It also fills `_users` and `_operation_of_row`.
+        """
         widest = max(1, *map(len, self._speeds))
         cells = widest * sum(len(one.options) for variant in self._variants for one in self.routings[variant.job])
         what = f"the operations' machines and the units' speeds make {cells:,} times"
@@ -197,6 +206,7 @@ class JobRoutes:
                     rows.append(mode)
                     self._operation_of_row.append((variant.job, position))
         machine, time, is_divided, setup = np.array(rows, np.float64).reshape(-1, 4).T
+        # A machine with fewer speeds than the widest is padded with its first speed, or with 1 if it has no unit.
         speeds = np.array([([*own] + [*own, 1][:1] * widest)[:widest] for own in self._speeds], np.float64)
         times = at_speed(np.tile(time[:, None], widest), np.where(is_divided[:, None], speeds[machine.astype(int)], 1))
         for row in np.flatnonzero((times > MAX_TIME).any(axis=1))[:1]:
@@ -226,6 +236,7 @@ class JobRoutes:
             yield variant
 
     def _check_skips(self, variant: _Variant, factory: str, place: Place) -> None:
+        """Records a fault if the variant skips all its operations, or loses a link to a feeder by skipping one."""
         routing, job = self.routings[variant.job], self._basics.jobs[variant.job].id
         needed = {position for position, one in enumerate(routing) if any(self._modes(variant, position, one))}
         if not needed:
@@ -258,7 +269,7 @@ class JobRoutes:
         return times
 
     def _named(self, job: Job, name: str, routing: list[RoutingOperation], place: Place) -> list[tuple[int, int]]:
-        """The positions and machines that a name stands for: an operation's id, or a machine that the job uses once."""
+        """Returns the positions and machines that a name stands for: an operation's id, or a machine used once."""
         names = [*self._basics.machines, ASSEMBLY]
         every = [(position, option.machine) for position, one in enumerate(routing) for option in one.options]
         if by_id := [(position, machine) for position, machine in every if routing[position].id == name]:

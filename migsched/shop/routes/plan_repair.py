@@ -4,11 +4,11 @@ from migsched.shop.routes.shop import RoutedShop, Steps
 from migsched.shop.shop import Step
 from migsched.shop.timing.floors import in_turn
 
-_JUST_BEFORE = 1e-9
+_JUST_BEFORE = 1e-9  # less than the share of any list that one step takes
 
 
 def with_feeders_first(shop: RoutedShop, plan: Steps) -> tuple[Steps, list[int]]:
-    """The plan with every job that one of its steps waits for, whole and in time.
+    """Returns the plan with every job that one of its steps waits for, whole and ahead of that step.
 
     Also returns the jobs that it had already, and that had to move ahead.
     """
@@ -22,10 +22,13 @@ def with_feeders_first(shop: RoutedShop, plan: Steps) -> tuple[Steps, list[int]]
 
 
 def _with_all_feeders(shop: RoutedShop, plan: Steps) -> Steps:
-    """What is missing of a feeder goes as far into its factory's list as the step that waits for it is in its own."""
-    # By job: its factory, and for each position in its route the step and how far along the list it is, from 0 to 1;
-    # frozen steps are at -1.
-    sites, turns = dict[int, int](), dict[int, dict[int, tuple[float, Step]]]()
+    """Returns the plan with the operations of feeders that it lacks.
+
+    They go as far into their factory's list as the step that waits for them is in its own.
+    """
+    # A step's depth is how far along its list it is, from 0 to 1. Frozen steps are at -1.
+    sites = dict[int, int]()  # by job: its factory
+    turns = dict[int, dict[int, tuple[float, Step]]]()  # by job and position in its route: the depth and the step
     for factory, steps in enumerate(plan):
         for turn, step in enumerate(steps):
             depth = -1 if turn < len(shop.frozen[factory]) else turn / len(steps)

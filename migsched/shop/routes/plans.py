@@ -1,4 +1,4 @@
-"""A caller's plan, jobs and single operations by factory, to steps."""
+"""Turns a caller's plan, which has jobs and single operations by factory, into steps."""
 
 from collections import deque
 from dataclasses import dataclass, field
@@ -12,9 +12,13 @@ from migsched.shop.shop import Step
 from migsched.shop.timing.floor import Floor
 from migsched.shop.timing.floors import Deadlock, floors_after, forbidden_changeovers, in_turn, stranded_operations
 
-_GONE, _BARRED = "are no longer in the problem were dropped", "may not be made in their factory were moved"
-_NO_UNIT, _OVERRULED = "have a unit that cannot do them got another", "are frozen in another place were put there"
+# Each of these completes the warning "jobs of initial_plan that ...".
+_GONE = "are no longer in the problem were dropped"
+_BARRED = "may not be made in their factory were moved"
+_NO_UNIT = "have a unit that cannot do them got another"
+_OVERRULED = "are frozen in another place were put there"
 _PULLED = "were listed behind a job that they feed were moved ahead"
+_MAX_NAMED_MISSING = 50  # enough to mend a plan by, without an endless message
 
 
 @dataclass
@@ -29,7 +33,10 @@ class _Listed:
 
 
 class _PlanReader:
-    """A strict reader refuses entries that do not fit the problem. The other takes them to be older than it."""
+    """A reader that collects a plan's entries in `listed`.
+
+    A strict reader refuses entries that do not fit the problem. Any other takes them to be older than it.
+    """
 
     def __init__(self, shop: RoutedShop, findings: Findings, is_strict: bool, verb: str = "planned") -> None:
         self._shop, self._findings, self._is_strict, self._verb = shop, findings, is_strict, verb
@@ -94,6 +101,7 @@ class _PlanReader:
         listed.steps[factory] += [*self._left_out_before(key, factory), Step(*key, unit)]
 
     def _left_out_before(self, key: OperationKey, factory: int) -> list[Step]:
+        """Returns the steps that the operation must follow but that are not listed, and notes them in `needed_by`."""
         job, listed = key[0], self.listed
         operations, found = self._shop.route(job, factory).operations, []
         waiting = list(operations[key[1]].after)
@@ -113,12 +121,14 @@ class _PlanReader:
         return name in known
 
     def _note_mismatch(self, place: Place, fault: str, matter: str, label: str) -> None:
+        """Notes an entry that does not fit the problem under `matter`. A strict reader also records the fault."""
         if self._is_strict:
             self._findings.fault(place, fault)
         self.listed.outdated.setdefault(matter, {})[label] = None
 
 
 def named(shop: RoutedShop, key: OperationKey) -> str:
+    """Returns "operation X of job Y", for a message."""
     return f"operation {shop.routes[key[0]].operations[key[1]].id} of job {shop.jobs[key[0]]}"
 
 
@@ -143,7 +153,7 @@ def frozen_plan(shop: RoutedShop, factories: list[Factory], findings: Findings) 
 
 
 def complete_plan(shop: RoutedShop, plan: Plan, findings: Findings) -> Steps:
-    """A plan to evaluate: everything that is wrong with it is a fault."""
+    """Reads a plan to evaluate. Everything that is wrong with it is a fault."""
     listed = _PlanReader(shop, findings, is_strict=True).read_plan(plan, ("plan",))
     for factory, (steps, frozen) in enumerate(zip(listed.steps, shop.frozen, strict=True)):
         pairs = list(zip(steps, frozen, strict=False))
@@ -153,7 +163,7 @@ def complete_plan(shop: RoutedShop, plan: Plan, findings: Findings) -> Steps:
             findings.fault(("plan", shop.factories[factory]), detail)
         steps[: len(pairs)] = [step if step.unit is not None else fixed for step, fixed in pairs]
     if missing := [name for names in _unlisted(shop, listed).values() for name in names]:
-        findings.fault(("plan",), f"the plan lacks {listing(missing, 50)}")
+        findings.fault(("plan",), f"the plan lacks {listing(missing, _MAX_NAMED_MISSING)}")
     findings.raise_faults()
     _check_feeders_first(shop, listed, findings)
     for _, step, changeover in forbidden_changeovers(shop, listed.steps):
@@ -165,9 +175,9 @@ def complete_plan(shop: RoutedShop, plan: Plan, findings: Findings) -> Steps:
 
 
 def starting_plan(shop: RoutedShop, plan: Plan, findings: Findings) -> tuple[Steps, dict[OperationKey, OldPlace]]:
-    """A plan to start from, which may lack operations; and where it has each, as it was written.
+    """Returns the plan to start from, which may lack operations, and where the written plan has each operation.
 
-    It may be older than the problem, so what no longer fits gives way with a warning.
+    It may be older than the problem, so what does not fit gives way with a warning.
     """
     listed = _PlanReader(shop, findings, is_strict=False).read_plan(plan, ("options", "initial_plan"))
     homes = {step.job: factory for factory, steps in enumerate(shop.frozen) for step in steps}
@@ -200,11 +210,12 @@ def starting_plan(shop: RoutedShop, plan: Plan, findings: Findings) -> tuple[Ste
 
 
 def _agree(step: Step, frozen: Step) -> bool:
+    """Says whether two steps are of one operation, and do not name different units."""
     return step[:2] == frozen[:2] and (None in (step.unit, frozen.unit) or step.unit == frozen.unit)
 
 
 def _unlisted(shop: RoutedShop, listed: _Listed) -> dict[int, list[str]]:
-    """By job, for those that are not wholly listed: what is missing, in words."""
+    """Returns what is missing, in words, of each job that is not wholly listed."""
     sites = {step.job: factory for factory, steps in enumerate(listed.steps) for step in steps}
     sites |= {one.job: factory for factory, begun in shop.begun.items() for one in begun}
     missing = {job: [f"job {name}"] for job, name in enumerate(shop.jobs) if job not in sites}
@@ -215,6 +226,7 @@ def _unlisted(shop: RoutedShop, listed: _Listed) -> dict[int, list[str]]:
 
 
 def _check_feeders_first(shop: RoutedShop, listed: _Listed, findings: Findings) -> None:
+    """Raises a fault if the factories' lists wait for each other's feeders in a cycle."""
     try:
         deque(in_turn(shop, listed.steps) if shop.links else (), maxlen=0)
     except Deadlock as deadlock:

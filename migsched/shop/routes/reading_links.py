@@ -19,11 +19,11 @@ TransportTimes = dict[tuple[int, int], float]  # by the two factories, in the ca
 def read_feeders(
     basics: ShopBasics, routings: list[list[RoutingOperation]], findings: Findings
 ) -> dict[int, list[int]]:
-    """By job, for those that have any: the jobs that it or one of its operations waits for."""
+    """Returns, for each job that has any, the jobs that it or one of its operations waits for. A cycle is a fault."""
     numbers, places = basics.job_index, dict[int, dict[int, Place]]()
     for index, (job, routing) in enumerate(zip(basics.jobs, routings, strict=True)):
         for name, place in _named_feeders(index, job.after, routing):
-            if name not in numbers and basics.now is not None:  # a like id is then a poor guess
+            if name not in numbers and basics.now is not None:  # in a running plant, a similar id is a poor hint
                 remedy = "if it is not to be made here, leave the link out"
                 findings.fault(place, f"job {job.id}: there is no job {shorten(name)}; {remedy}")
             elif findings.check_known(name, numbers, place, "job", f"job {job.id}: "):
@@ -61,7 +61,10 @@ def read_transport(problem: Problem, factories: dict[str, int], findings: Findin
 def warn_of_missing_ways_back(
     links: Links, eligible: NDArray[np.bool_], factories: list[str], findings: Findings
 ) -> None:
-    """A way that is not listed takes no time, which is rarely meant where the opposite one takes some."""
+    """Warns where transport is listed one way only, and a part may have to go the other way.
+
+    A way that is not listed takes no time, which is rarely meant where the opposite one takes some.
+    """
     pairs = np.array([(feeder, job) for job, feeders in links.feeders.items() for feeder in feeders], np.int64).reshape(
         -1, 2
     )

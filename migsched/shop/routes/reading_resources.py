@@ -11,7 +11,7 @@ from migsched.shop.shop import Route, Unit
 
 
 def resource_names(factories: list[Factory], findings: Findings) -> dict[str, None]:
-    """Those that any factory lists. The factories' own machines may need only what their factory lists."""
+    """Returns the resources that any factory lists, and checks that its machines need only those of their factory."""
     names = {name: None for factory in factories for name in factory.resources or {}}
     findings.warn_of_lookalikes(names, "resource")
     for index, factory in enumerate(factories):
@@ -34,10 +34,10 @@ def check_needs(
 def scarce_resources(
     factories: list[Factory], units: list[list[Unit]], routes: Iterable[Route], findings: Findings | None
 ) -> dict[int, dict[str, int]]:
-    """By factory, the counts of the resources that work may have to wait for.
+    """Returns, by factory, the counts of the resources that work may have to wait for.
 
-    A unit holds at most one of a resource, so none is scarce that has one for each unit that could need it.
-    A running plant passes no `findings`, since there the jobs that need a resource come and go.
+    A unit holds at most one of a resource, so none is scarce that has one for each unit that could need it. A running
+    plant passes no `findings`, since there the jobs that need a resource come and go.
     """
     if not any(factory.resources for factory in factories):
         return {}
@@ -57,7 +57,10 @@ def scarce_resources(
 
 
 def check_size_of_resources(shop: RoutedShop, limits: Limits) -> None:
-    """The search notes, after each operation, when each member of the scarce resources that it needs is free."""
+    """Refuses a shop whose scarce resources would take too much memory.
+
+    The search notes, after each operation, when each member of the scarce resources that it needs is free.
+    """
     if shop.scarce:
         members = max(count for counts in shop.scarce.values() for count in counts.values())
         of_units = max(len(unit.needs.names) for units in shop.units for unit in units)

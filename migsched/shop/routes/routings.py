@@ -1,4 +1,4 @@
-"""A job's or a product's operations as they are written, checked and put into an order in which they can be made."""
+"""Checks a job's or a product's written operations, and puts them into an order in which they can be made."""
 
 import heapq
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ class Option(NamedTuple):
 
 @dataclass(slots=True)
 class RoutingOperation:
-    """One operation."""
+    """One operation of a routing, checked, with its times still in the caller's unit."""
 
     id: str
     options: list[Option]
@@ -50,7 +50,7 @@ class RoutingReader:
         }
 
     def read(self, index: int) -> list[RoutingOperation]:
-        """A job's operations, of which each comes after those that it must follow."""
+        """Returns a job's operations, of which each comes after those that it must follow."""
         job, place = self._basics.jobs[index], ("problem", "jobs", index)
         products = self._basics.problem.products or {}
         if job.operations is None:
@@ -70,6 +70,7 @@ class RoutingReader:
         return [*routing, RoutingOperation(ASSEMBLY, [Option(self._assembly, job.assembly)], last, (*place, ASSEMBLY))]
 
     def _side_by_side(self, job: Job, place: Place) -> list[RoutingOperation]:
+        """Returns the job's `processing` as one operation for each machine, of which none follows another."""
         machines = self._basics.processing_machines
         times = own_processing(job, machines, place, self._findings)
         return [
@@ -129,7 +130,7 @@ class RoutingReader:
         return options
 
     def _in_order(self, routing: list[RoutingOperation], owner: str) -> list[RoutingOperation]:
-        """As near to the written order as `after` allows."""
+        """Sorts the routing topologically, as near to the written order as `after` allows. A cycle is a fault."""
         waiting_for = [len(operation.after) for operation in routing]
         followers: list[list[int]] = [[] for _ in routing]
         for position, operation in enumerate(routing):
@@ -151,7 +152,10 @@ class RoutingReader:
         return [routing[position] for position in new_position]
 
     def _refuse_cycle(self, routing: list[RoutingOperation], stuck: list[int], owner: str) -> None:
-        """Each stuck operation waits for another, so going back from any of them leads into a cycle."""
+        """Records a fault that names one cycle among the stuck operations.
+
+        Each of them waits for another, so going back from any of them leads into a cycle.
+        """
         is_stuck, seen, position = set(stuck), dict[int, int](), stuck[0]
         while position not in seen:
             seen[position] = len(seen)

@@ -39,6 +39,7 @@ class RoutedShop(Shop):
         return self.routes_at[job].get(factory, self.routes[job]) if job in self.routes_at else self.routes[job]
 
     def variants(self, job: int) -> list[Route]:
+        """Returns the job's usual route, and those that its `at` gives it."""
         return [self.routes[job], *self.routes_at.get(job, {}).values()]
 
     def with_setups(self, setups: list[MachineSetups], families: dict[tuple[int, int, int], int]) -> Self:
@@ -52,7 +53,10 @@ class RoutedShop(Shop):
         )
 
     def with_operations(self, jobs: set[int], change: Callable[[int, int, list[Operation]], Operation]) -> Self:
-        """`change` gets a job, a position, and the route's operations, of which the earlier ones are changed."""
+        """Returns a copy in which `change` has replaced each operation of these jobs.
+
+        `change` gets a job, a position, and the route's operations, of which the earlier ones are changed already.
+        """
 
         def changed(job: int, route: Route) -> Route:
             operations = list(route.operations)
@@ -158,7 +162,7 @@ class RoutedShop(Shop):
 
     @cached_property
     def _times_by_machine(self) -> dict[int, list[int]]:
-        """Each operation counts on the first machine that can do it, at the best speed."""
+        """Returns the operations' times by machine. Each counts on the first that can do it, at the best speed."""
         times = defaultdict(list)
         for route in self.routes:
             for operation in route.operations:
