@@ -29,14 +29,17 @@ AnyShop = LineShop | RoutedShop
 def build_shop(
     problem: Problem, limits: Limits, findings: Findings, options: Options | None = None, plan: Plan | None = None
 ) -> AnyShop:
-    """`plan` is one to evaluate. Single operations in it, or in the options' initial plan, need `per_machine`."""
+    """Checks the problem and returns its shop: a line shop where that can hold it, unless `per_machine` is asked for.
+
+    `plan` is one to evaluate. Single operations in it, or in the options' initial plan, need `per_machine`.
+    """
     return shop_and_bars(problem, limits, findings, options, plan)[0]
 
 
 def shop_and_bars(
     problem: Problem, limits: Limits, findings: Findings, options: Options | None = None, plan: Plan | None = None
 ) -> tuple[AnyShop, list[FactoryBars]]:
-    """Also the jobs' `actual`, as it was understood."""
+    """Returns the shop, as `build_shop` does, and the jobs' `actual` as it was understood."""
     options = options or Options()
     is_latest = options.timing == "latest"
     basics = read_basics(problem, (options.buffer or 0) * is_latest, limits, findings)
@@ -64,8 +67,11 @@ def shop_and_bars(
 
 
 def _with_final_setups(shop: OneShop, setups: list[MachineSetups], scale: Scale, findings: Findings) -> OneShop:
-    """With the forbidden changeovers, which `setups` still has as infinite times, and the setups that wait."""
-    # A power of two is exact in the kernels' floats too.
+    """Returns the shop with its forbidden changeovers, and with the begun setups that wait for their work.
+
+    `setups` is in the caller's unit, and still has forbidden changeovers as infinite times.
+    """
+    # A forbidden changeover takes longer than any plan. A power of two is exact in the kernels' floats too.
     never = 2 << shop.horizon().bit_length() if _has_forbidden_changeovers(setups) else 0
     if max(shop.horizon(), never * len(shop.jobs)) > _MAX_HORIZON_TICKS:
         findings.fault(("problem",), "the times are too large to add up exactly; use fewer decimals or smaller times")
@@ -92,7 +98,10 @@ def _check_frozen_changeovers(shop: Shop, basics: ShopBasics, findings: Findings
 
 
 def _check_pauses(shop: Shop, least_end: int, basics: ShopBasics, limits: Limits) -> None:
-    """The plan will reach `least_end`, however little work there is."""
+    """Refuses a problem that would have too many pauses before its plan ends.
+
+    The plan is taken to reach `least_end`, however little work there is.
+    """
     all_ready, share = shop.load()
     ready, work = (time_of(ticks, shop.tick_millionths) for ticks in (max(all_ready, least_end - share), share))
     count = sum(factory.count(ready, work) for factory in basics.standstills)

@@ -1,4 +1,4 @@
-"""Which fields of a problem each search and bound takes account of.
+"""Lists the fields of a problem that each search and bound takes account of.
 
 A method is used only if the problem has no field beyond its list. A new field is in no list, so until someone has
 checked a method against it and adds it there, that method steps aside, and cannot call a plan optimal by mistake.
@@ -10,16 +10,19 @@ from typing import Any
 from migsched.model.request import Factory, Job, Part, Plan, PlannedOperation, Problem
 from migsched.shop.units import unit_count
 
-SEVERAL_UNITS, PLANNED_OPERATIONS = "several units of a machine", "single operations in a plan"
+# These two features are not fields.
+SEVERAL_UNITS = "several units of a machine"
+PLANNED_OPERATIONS = "single operations in a plan"
 
 
 def _feature_names(**by_part: str) -> frozenset[str]:
+    """Returns `Type.field` for each of the space-separated fields of each type."""
     return frozenset(f"{part}.{field}" for part, fields in by_part.items() for field in fields.split())
 
 
 _UNIT_STATE = "available_at family family_since speed down calendar"
 
-# What a LineShop holds; and so what all that take one support: the line search, its bounds and its exact methods.
+# A LineShop holds these, so the line search, its bounds and its exact methods support them.
 LINE_FEATURES = _feature_names(
     Problem="factories machines time_unit jobs products sequencing setups calendar now transport finished uncertainty",
     Job="id product quantity processing assembly family factories held_in release due weight at actual metadata",
@@ -29,7 +32,7 @@ LINE_FEATURES = _feature_names(
     MachineState=f"{_UNIT_STATE} units",
     Unit=f"{_UNIT_STATE} id",
 )
-# What the bounds and the enumeration for routes support.
+# The bounds and the enumeration for routes support these.
 ROUTE_PROOF_FEATURES = (
     LINE_FEATURES
     | {SEVERAL_UNITS, PLANNED_OPERATIONS}
@@ -44,7 +47,10 @@ ROUTE_PROOF_FEATURES = (
 
 
 def features_of(problem: Problem, jobs: list[Job], factories: list[Factory], plans: Iterable[Plan]) -> frozenset[str]:
-    """The fields that have a value that is not empty, as `Type.field`. `jobs` have their products' fields."""
+    """Returns the features that the problem uses: mostly its fields that are not empty, as `Type.field`.
+
+    `jobs` must have their products' fields.
+    """
     given = {(type(part), name) for part in _parts(problem, jobs, factories) for name in _given(part)}
     features = {f"{'Job' if issubclass(kind, Job) else kind.__name__}.{name}" for kind, name in given}
     if any(unit_count(units) > 1 for factory in factories for units in _unit_lists(factory)):
@@ -56,7 +62,7 @@ def features_of(problem: Problem, jobs: list[Job], factories: list[Factory], pla
 
 
 def in_words(features: Iterable[str]) -> list[str]:
-    """An operation's fields go without saying."""
+    """Returns the features' names for a message. An operation's fields are left out, since `operations` covers them."""
     return sorted({feature.rpartition(".")[2] for feature in features if not feature.startswith("Operation.")})
 
 

@@ -12,7 +12,10 @@ Owner = TypeVar("Owner", Job, Product)
 
 @dataclass(frozen=True)
 class Links:
-    """A job's feeders are the jobs that any of its operations waits for, and it is their consumer."""
+    """The links between jobs, and the transport times between factories.
+
+    A job's feeders are the jobs that any of its operations waits for, and it is their consumer.
+    """
 
     feeders: Mapping[int, Sequence[int]] = field(default_factory=dict)  # by job, for those that have any
     transport: Mapping[tuple[int, int], int] = field(default_factory=dict)  # by the two factories
@@ -22,7 +25,7 @@ class Links:
 
     @cached_property
     def consumers(self) -> dict[int, list[int]]:
-        """By job, for those that have any."""
+        """Returns the jobs that each job feeds, for those that feed any."""
         consumers: dict[int, list[int]] = {}
         for job, feeders in self.feeders.items():
             for feeder in feeders:
@@ -30,8 +33,10 @@ class Links:
         return consumers
 
     def feeders_first(self, jobs: Iterable[int]) -> list[int]:
-        """These jobs, each right after those of them that feed it and have not come yet. Final products keep their
-        order."""
+        """Returns these jobs in an order in which each comes right after its feeders that have not come yet.
+
+        Only feeders among these jobs count. Final products keep their order.
+        """
         wanted, done = dict.fromkeys(jobs), dict[int, None]()
         final = [job for job in wanted if not any(other in wanted for other in self.consumers.get(job, ()))]
         for root in final:
@@ -47,25 +52,26 @@ class Links:
 
 
 class Deliveries:
-    """When the jobs that feed others end, and so when they arrive at each factory."""
+    """A record of when the jobs that feed others end, and so of when they arrive at each factory."""
 
     def __init__(self, links: Links) -> None:
         self._transport = links.transport
         self.ends: dict[int, dict[int, int]] = {}  # by job and factory. One that has no factory yet may have several
 
     def arrival(self, job: int, factory: int) -> int:
-        """The earliest, or 0 if nothing is known of the job."""
+        """Returns the earliest time at which the job reaches the factory, or 0 if nothing is known of the job."""
         ends = self.ends.get(job, {})
         return min((end + self._transport.get((site, factory), 0) for site, end in ends.items()), default=0)
 
 
 def written_feeders(owner: Job | Product) -> list[str]:
+    """Returns the job ids in the owner's `after` and in its operations' `after_jobs`."""
     own = owner.after or [] if isinstance(owner, Job) else []
     return [*own, *(name for one in owner.operations or [] for name in one.after_jobs or [])]
 
 
 def without_met_links(problem: Problem) -> Problem:
-    """Nothing waits for the jobs that are `finished`, unless they are in the problem again."""
+    """Returns the problem without its links to `finished` jobs, unless those are among its jobs again."""
     met = {name for one in problem.finished or [] for name in one.ids or []}.difference(job.id for job in problem.jobs)
     if not met:
         return problem

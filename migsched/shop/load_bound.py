@@ -6,7 +6,10 @@ from migsched.shop.ticks import Ints
 
 
 def resource_bound(heads: Ints, work: Ints, tails: Ints, copies: int) -> int:
-    """For `copies` parallel resources, on which a job starts at its head or later, and is followed by its tail."""
+    """Returns a lower bound on the makespan of these jobs on `copies` parallel machines.
+
+    A job starts at its head or later, and its work is followed by its tail.
+    """
     copies = min(copies, len(work))
     if not copies:
         return 0

@@ -14,7 +14,7 @@ from migsched.shop.ticks import MICRO, number_of
 
 
 class Goals(NamedTuple):
-    """Times are in ticks, and the jobs' weights in their own steps."""
+    """An amount of each goal, or a price for each. Times are in ticks, and the jobs' weights in their own steps."""
 
     makespan: int = 0
     setup_time: int = 0
@@ -26,26 +26,33 @@ class Goals(NamedTuple):
 
     @property
     def has_changes(self) -> bool:
-        """For prices: whether leaving the initial plan costs anything."""
+        """Says whether, as prices, these make it cost anything to leave the initial plan."""
         return bool(self.changes or self.site_changes)
 
     @classmethod
     def of_job(cls, end: int, release: int, due: int | None, weight: int) -> "Goals":
-        """Those that a job's end decides."""
+        """Returns the goals that one job's end decides."""
         late_by = 0 if due is None else max(end - due, 0)
         return cls(end, 0, weight * late_by, weight * (late_by > 0), weight * (end - release))
 
     def joined(self, other: "Goals") -> "Goals":
-        """Of two parts of a plan together."""
+        """Returns the goals of two parts of a plan together: the later makespan, and the sums of the others."""
         sums = Goals(*(own + theirs for own, theirs in zip(self, other, strict=True)))
         return sums._replace(makespan=max(self.makespan, other.makespan))
 
 
 def goal_units(tick_millionths: int, weight_millionths: int) -> dict[Goal, Fraction]:
-    """What 1 of each goal is in the caller's terms."""
+    """Returns what an amount of 1 of each goal is in the caller's units."""
     tick, weight = Fraction(tick_millionths, MICRO), Fraction(weight_millionths, MICRO)
-    units = tick, tick, weight * tick, weight, weight * tick, Fraction(1), Fraction(1)
-    return dict(zip(GOALS, units, strict=True))
+    return {
+        "makespan": tick,
+        "setup_time": tick,
+        "tardiness": weight * tick,
+        "late_jobs": weight,
+        "flow_time": weight * tick,
+        "changes": Fraction(1),
+        "site_changes": Fraction(1),
+    }
 
 
 @dataclass(frozen=True)
@@ -53,8 +60,8 @@ class Level:
     """A weighted sum of goals. Its cost is a whole number of steps."""
 
     weights: dict[Goal, Fraction]  # as the caller knows them
-    prices: Goals
-    step: Fraction
+    prices: Goals  # in steps, for an amount of 1 of each goal
+    step: Fraction  # what a cost of 1 is to the caller
 
     @classmethod
     def of(cls, weights: Mapping[Goal, float | Fraction], shop: Shop) -> "Level":
@@ -73,11 +80,12 @@ class Level:
         return sum(price * amount for price, amount in zip(self.prices, goals, strict=True))
 
     def value(self, cost: int) -> float:
+        """Returns the cost as the caller sees it: the weighted sum of the goals in the caller's units."""
         return number_of(cost * self.step)
 
 
 def _simplest(weight: float | Fraction) -> Fraction:
-    """So that an echoed third means a third again."""
+    """Returns the simple fraction that the float stands for, so that an echoed third means a third again."""
     if isinstance(weight, Fraction):
         return weight
     simple = Fraction(str(weight)).limit_denominator(MICRO)
@@ -106,7 +114,10 @@ def read_objective(shop: Shop, options: Options, findings: Findings) -> list[Lev
 
 
 def tie_breaks(shop: Shop, objective: list[Level]) -> list[Level]:
-    """What decides where the objective is indifferent, so that no order is late, moves or waits for no reason."""
+    """Returns the levels that decide where the objective is indifferent.
+
+    They see to it that no order is late, moves or waits for no reason.
+    """
     goals: dict[Goal, bool] = {"tardiness": shop.has_due_dates, "changes": shop.places is not None}
     levels = [*(Level.of({goal: 1}, shop) for goal, applies in goals.items() if applies), _flow_and_setups(shop)]
     return [level for level in levels if level not in objective]
@@ -122,6 +133,9 @@ def _default(shop: Shop, options: Options) -> list[Level]:
 
 
 def _flow_and_setups(shop: Shop) -> Level:
-    """A minute of setup counts as a minute's wait for one factory's jobs."""
+    """Returns the level that weighs flow time against setup time.
+
+    A minute of setup counts as a minute's wait for one factory's jobs.
+    """
     total_weight = Fraction(sum(shop.weight.tolist()) * shop.weight_millionths, MICRO)
     return Level.of({"flow_time": 1, "setup_time": total_weight / len(shop.factories)}, shop)

@@ -1,4 +1,4 @@
-"""A caller's plans, read as the shop's way of sequencing wants."""
+"""Reads a caller's plans in the form that the shop's way of sequencing needs."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,14 +13,14 @@ from migsched.shop.shop import Entries
 
 
 def complete_plan(shop: AnyShop, plan: Plan, findings: Findings) -> Sequence[Entries]:
-    """A plan to evaluate: everything that is wrong with it is a fault."""
+    """Reads a plan to evaluate. Everything that is wrong with it is a fault."""
     if isinstance(shop, LineShop):
         return lines.complete_plan(shop, plan, findings)
     return routes.complete_plan(shop, plan, findings)
 
 
 def starting_plan(shop: AnyShop, plan: Plan, findings: Findings) -> tuple[Sequence[Entries], AnyShop]:
-    """A plan to start from, which may lack jobs or operations; and the shop that counts `changes` from it."""
+    """Returns the plan to start from, which may lack jobs or operations, and a shop that counts `changes` from it."""
     if isinstance(shop, LineShop):
         return lines.starting_plan(shop, plan, findings), replace(shop, places=lines.places_in(shop, plan))
     steps, places = routes.starting_plan(shop, plan, findings)

@@ -11,7 +11,7 @@ from migsched.shop.timing.frozen import FrozenWork
 
 
 def bounds_of(shop: AnyShop) -> Goals:
-    """With the frozen work."""
+    """Returns a lower bound on each goal of the whole shop, including its frozen work."""
     if isinstance(shop, LineShop):
         part = lines.open_part(shop)
         return quick_bounds(part.shop).joined(part.fixed) if part.shop.jobs else part.fixed
@@ -19,9 +19,9 @@ def bounds_of(shop: AnyShop) -> Goals:
 
 
 def tardiness_if_next(shop: AnyShop) -> dict[str, int]:
-    """For the open jobs that have a due date: as the next job of the best factory that can take it next.
+    """Returns, by job id, how late each open job with a due date would be as the next job of its best factory.
 
-    Each job that feeds it is taken to be made next too.
+    Only factories that can take it next count. Each job that feeds it is taken to be made next too.
     """
     if not shop.has_due_dates:
         return {}

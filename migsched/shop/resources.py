@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Needs(NamedTuple):
-    """Names of resources. The work holds one of each, and no name is in both lists."""
+    """The names of the resources that work needs. It holds one of each, and no name is in both lists."""
 
     throughout: tuple[str, ...] = ()  # from the start of the setup to the end of the work
     for_setup: tuple[str, ...] = ()
@@ -26,10 +26,11 @@ class Needs(NamedTuple):
         return Needs.of(self.throughout + other.throughout, self.for_setup + other.for_setup)
 
     def among(self, names: Collection[str]) -> "Needs":
+        """Returns only the needs for these resources."""
         return Needs(*(tuple(name for name in own if name in names) for own in self))
 
     def held(self, setup: int, work: int) -> tuple[str, ...]:
-        """Those that an operation with these times waits for. What takes no time holds nothing."""
+        """Returns the resources that an operation with these times waits for. What takes no time holds nothing."""
         return self.names if setup else self.throughout if work else ()
 
 
@@ -40,7 +41,10 @@ class Pool:
     """The members of one resource in one factory. Each serves the work that takes it in the order of the plan."""
 
     def __init__(self, count: int, begun: Iterable[tuple[int, Hashable]] = ()) -> None:
-        """`begun` has the work that has taken a member already: when it gives that back, and a key for the work."""
+        """Makes a pool of `count` members, of which some may be taken by begun work.
+
+        For each piece of such work, `begun` has when it gives its member back, and a key for `keep`.
+        """
         last = sorted(begun, key=lambda hold: hold[0])[-count:]
         self.free = [until for until, _ in last] + [0] * (count - len(last))  # by member
         self.members = {key: member for member, (_, key) in enumerate(last)}  # of the begun work
@@ -56,8 +60,10 @@ class Pool:
         return other
 
     def take(self, since: int, until: int, turn: int) -> int:
-        """Takes the member that has been free for the shortest time, which leaves the others to work that is ready
-        sooner. Returns its number."""
+        """Takes the member that has been free for the shortest time at `since`, and returns its number.
+
+        That leaves the others to work that is ready sooner.
+        """
         member = self.free.index(max(time for time in self.free if time <= since))
         self.free[member], self.holders[member] = until, turn
         return member

@@ -30,12 +30,12 @@ class MachineSetups:
 
     family: Ints  # by user of the machine: a job with `per_factory`, and otherwise an operation
     tables: list[NDArray[Any]]  # each [from family, to family], in the narrowest type that holds it
-    table: Ints  # by slot
+    table: Ints  # by slot: its index in `tables`
     first: NDArray[Any]  # [slot, to family]: from the state in which the unit starts
 
     @cached_property
     def between(self) -> NDArray[Any]:
-        """The least over the slots."""
+        """Returns the least changeover time over all slots, by [from family, to family]."""
         return reduce(np.minimum, self.tables)
 
     @property
@@ -43,9 +43,11 @@ class MachineSetups:
         return max(int(times.max()) for times in (*self.tables, self.first))
 
     def at(self, slot: int) -> NDArray[Any]:
+        """Returns the table of changeover times that holds at that slot."""
         return self.tables[self.table[slot]]  # type: ignore[no-any-return]
 
     def changed(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> "MachineSetups":
+        """Returns a copy in which `change` has been applied to each table and to `first`."""
         return replace(self, tables=[change(table) for table in self.tables], first=change(self.first))
 
 
@@ -54,7 +56,7 @@ class Unit(NamedTuple):
 
     id: str
     machine: int  # the assembly machine comes after the shop's machines
-    ready: int
+    ready: int  # when it is first available
     pauses: Pauses
     slot: int  # in its machine's setups
     speed: int  # which of a mode's times holds on it
@@ -73,10 +75,12 @@ class Mode(NamedTuple):
 
 
 class Operation(NamedTuple):
+    """One operation of a job's route, with its times in ticks."""
+
     id: str
     modes: Sequence[Mode]  # none where the job skips the operation
     after: Sequence[int] = ()  # earlier positions in the route, of which none is skipped
-    wait: int = 0
+    wait: int = 0  # after its end, before what follows may begin
     release: int = 0
     is_pausable: bool = True
     family: str | None = None  # its own, as that was given
@@ -90,7 +94,10 @@ class Operation(NamedTuple):
 
 
 def transfer_batch(share: float, work: int) -> int:
-    """That share of the work. A tick divides it, so rounding only takes out the noise of floats."""
+    """Returns the ticks that this share of the work takes: at least one, unless there is no work.
+
+    A tick divides that time, so rounding only takes out the noise of floats.
+    """
     return min(work, max(1, int(share * work + 0.5)))
 
 
@@ -140,7 +147,7 @@ class Begun(NamedTuple):
 
 
 class ResourceUse(NamedTuple):
-    """An operation has one of a resource."""
+    """The time for which an operation holds one member of a resource."""
 
     since: int
     until: int
@@ -150,7 +157,10 @@ class ResourceUse(NamedTuple):
 
 @dataclass(frozen=True)
 class Shop(ABC):
-    """What timing a plan needs. Each way of sequencing has a subclass, which holds the routes as its search wants."""
+    """A checked problem, with all that is needed to time a plan.
+
+    Each way of sequencing has a subclass, which holds the routes in the form that its search needs.
+    """
 
     sequencing: ClassVar[Sequencing]
 
@@ -186,30 +196,39 @@ class Shop(ABC):
 
     @abstractmethod
     def units_in(self, factory: int) -> Sequence[Unit]:
-        """In the order of their machines."""
+        """Returns the factory's units, in the order of their machines."""
 
     @abstractmethod
     def route(self, job: int, factory: int) -> Route: ...
 
     @abstractmethod
     def with_setups(self, setups: list[MachineSetups], families: dict[tuple[int, int, int], int]) -> Self:
-        """`families` are new ones, by job, position and machine. The tables have those operations' own setups too."""
+        """Returns a copy with these setups, and with new `families` by job, position and machine.
+
+        The tables must include the own setups of those operations.
+        """
 
     @abstractmethod
     def with_dues(self, change: Callable[[int, int], int]) -> Self:
-        """`change` gets a job and its due date in some factory, or NO_DUE, and returns the new one."""
+        """Returns a copy with other due dates.
+
+        `change` gets a job and its due date in some factory, or NO_DUE, and returns the new one.
+        """
 
     @abstractmethod
     def changes_in(self, factory: int, steps: Sequence[Step]) -> Counter[int]:
-        """By job: what these steps, which all have their units, add to the goal `changes`."""
+        """Returns, by job, what these steps add to the goal `changes`. Every step must have its unit."""
 
     @abstractmethod
     def old_factory(self, job: int) -> int | None:
-        """Where the initial plan has the job."""
+        """Returns the factory in which the initial plan has the job, or None."""
 
     @abstractmethod
     def likeness(self, job: int) -> Hashable:
-        """Equal for jobs that have the same work and dates, and so the same times in each other's places."""
+        """Returns a key that is equal for jobs with the same work and dates.
+
+        Such jobs have the same times in each other's places.
+        """
 
     @property
     @abstractmethod
@@ -218,7 +237,7 @@ class Shop(ABC):
     @property
     @abstractmethod
     def last_due(self) -> int:
-        """The latest due date of any job in any factory, or 0."""
+        """Returns the latest due date of any job in any factory, or 0."""
 
     @property
     @abstractmethod
@@ -238,24 +257,25 @@ class Shop(ABC):
 
     @abstractmethod
     def typical_time(self) -> float:
-        """The mean time of an operation on the machine where that is longest."""
+        """Returns the mean time of an operation on the machine where that is longest."""
 
     @abstractmethod
     def horizon(self) -> int:
-        """Without its pauses, no plan ends after about this, nor has more setup time."""
+        """Returns a rough upper bound on any plan's end, not counting pauses, and on its total setup time."""
 
     @abstractmethod
     def load(self) -> tuple[int, int]:
-        """When everything is there; and the work that is then a factory's share, roughly."""
+        """Returns rough estimates of when all jobs and machines are ready, and of one factory's share of the work."""
 
     def is_away(self, job: int, factory: int) -> bool:
+        """Says whether the initial plan has the job in another factory than this."""
         return self.old_factory(job) not in (None, factory)
 
     def machine_name(self, machine: int) -> str:
         return self.machines[machine] if machine < len(self.machines) else ASSEMBLY
 
     def changeover(self, unit: Unit, family: int | None, mode: Mode) -> int:
-        """From that family, or from the state in which the unit starts."""
+        """Returns the changeover time to the mode's family, from `family` or, if None, the unit's starting state."""
         if mode.machine == len(self.setups):
             return 0
         setups = self.setups[mode.machine]
@@ -264,18 +284,18 @@ class Shop(ABC):
 
     @cached_property
     def begun_work(self) -> frozenset[tuple[int, int]]:
-        """The jobs and positions of the operations whose work has begun. No plan has a say in them."""
+        """Returns the job and position of each operation whose work has begun. No plan can move these."""
         return frozenset(one[:2] for begun in self.begun.values() for one in begun if one.work)
 
     @cached_property
     def wholly_begun(self) -> frozenset[int]:
-        """The jobs that have no other operation."""
+        """Returns the jobs in which the work of every operation has begun."""
         homes = {one.job: factory for factory, begun in self.begun.items() for one in begun}
         return frozenset(job for job, factory in homes.items() if not any(self.steps(factory, [job])))
 
     @cached_property
     def begun_holds(self) -> dict[tuple[int, str], list[ResourceUse]]:
-        """By factory and scarce resource."""
+        """Returns when begun operations hold scarce resources, by factory and resource."""
         holds = defaultdict(list)
         for factory, scarce in self.scarce.items():
             for one in self.begun.get(factory, ()):
@@ -288,7 +308,7 @@ class Shop(ABC):
         return dict(holds)
 
     def steps(self, factory: int, entries: Entries) -> Iterator[tuple[Step, Route]]:
-        """Each operation that the entries stand for, with its job's route; but for those whose work has begun."""
+        """Yields each operation that the entries stand for, with its job's route, unless its work has begun."""
         begun = self.begun_work
         for entry in entries:
             if isinstance(entry, Step):
@@ -301,6 +321,6 @@ class Shop(ABC):
                     yield Step(entry, position), route
 
     def end_of_begun_work(self) -> int:
-        """Or `now`, if that is later."""
+        """Returns when the last begun setup or work ends, or `now` if that is later."""
         ends = (one.bars[-1].end for begun in self.begun.values() for one in begun)
         return max(self.now or 0, max(ends, default=0))

@@ -1,4 +1,4 @@
-"""The way in: a JSON value to a checked task, or to every fault in it."""
+"""Reads a request from a JSON value, and returns a checked task or raises every fault in it."""
 
 import secrets
 from collections.abc import Sequence
@@ -22,10 +22,11 @@ from migsched.shop.plans import complete_plan, starting_plan
 from migsched.shop.quick_bounds import tardiness_if_next
 from migsched.shop.shop import Entries, Step
 
-SECONDS_PER_JOB = 0.1
-PROMISE_SECONDS_PER_JOB = 0.002  # someone waits on the phone
+SECONDS_PER_JOB = 0.1  # the default time limit
+PROMISE_SECONDS_PER_JOB = 0.002  # short, since a customer waits for the answer
 LEAST_DEFAULT_SECONDS = 1.0  # on a busy machine, a shorter limit can pass before the search begins
 MAX_MILP_JOBS = 20
+_SEED_LIMIT = 2**31  # a random seed fits a signed 32-bit integer
 
 Engine = Literal["lines", "routes"]
 Model = TypeVar("Model", bound=BaseModel)
@@ -57,13 +58,14 @@ class Task:
 
     @property
     def engines(self) -> list[Engine]:
-        """The searches that it may use, whose kernels must be compiled first."""
+        """Returns the searches that the task may use, whose kernels must be compiled first."""
         if isinstance(self.shop, LineShop):
             return ["lines"]
         return ["routes"] if self.line_shop is None else ["routes", "lines"]
 
     @cached_property
     def tardiness_if_next(self) -> dict[str, int]:
+        """Returns, by job id, how many ticks late each open job with a due date would be if it were made next."""
         return tardiness_if_next(self.shop)
 
 
@@ -79,9 +81,10 @@ def read_evaluation(document: Any, limits: Limits = NO_LIMITS) -> tuple[Task, Se
 
 
 def task_of(request: SolveRequest, limits: Limits, plan: Plan | None = None) -> Task:
-    """`plan` is the one to evaluate."""
+    """Checks the request and returns its task. `plan` is the plan to evaluate, if there is one."""
     options, findings = request.options or Options(), Findings(warnings=list(request.notes or []))
-    shop, initial = build_shop(request.problem, limits, findings, options, plan), None
+    shop = build_shop(request.problem, limits, findings, options, plan)
+    initial = None
     if options.algorithm != "auto":
         _check_papers_shop(shop, options.algorithm, findings)
         if shop.is_uncertain:
@@ -116,7 +119,7 @@ def task_of(request: SolveRequest, limits: Limits, plan: Plan | None = None) -> 
         time_limit=_time_limit(options, len(shop.jobs), limits),
         max_iterations=options.max_iterations,
         target_gap=options.target_gap,
-        seed=secrets.randbelow(2**31) if options.seed is None else options.seed,
+        seed=secrets.randbelow(_SEED_LIMIT) if options.seed is None else options.seed,
         threads=min(options.threads, limits.max_threads),
         destruction_count=options.destruction_count,
         initial=initial,
@@ -126,9 +129,10 @@ def task_of(request: SolveRequest, limits: Limits, plan: Plan | None = None) -> 
 
 
 def validated(model: type[Model], document: Any, limits: Limits) -> Model:
+    """Returns the document as that pydantic model. Raises if it is too large or does not fit the model."""
     problem = document.get("problem", document) if isinstance(document, dict) else None
     for name in ("jobs", "machines", "factories"):
-        # Counted before pydantic builds an object for each.
+        # They are counted before pydantic spends the time to build an object for each.
         if isinstance(problem, dict) and isinstance(items := problem.get(name), list):
             place = (name,) if problem is document else ("problem", name)
             limits.check(f"max_{name}", len(items), f"there are {len(items):,} {name}", place)
@@ -139,6 +143,10 @@ def validated(model: type[Model], document: Any, limits: Limits) -> Model:
 
 
 def _time_limit(options: Options, jobs: int, limits: Limits) -> float:
+    """Returns the seconds that were asked for, or else a default that grows with the number of jobs.
+
+    With `max_iterations`, the default is the server's limit.
+    """
     if (seconds := (options.promise or options).time_limit_seconds) is not None:
         place = ("options", "time_limit_seconds")
         limits.check("max_time_limit_seconds", seconds, f"{seconds:,g} seconds were asked for", place)
@@ -150,6 +158,7 @@ def _time_limit(options: Options, jobs: int, limits: Limits) -> float:
 
 
 def _with_promise(shop: AnyShop, options: Options, initial: Sequence[Entries] | None, findings: Findings) -> AnyShop:
+    """Checks the option `promise`, and returns the shop with its `promised` jobs."""
     assert options.promise
     if initial is None:
         findings.fault(("options", "initial_plan"), "a promise needs an initial_plan, whose dates it keeps")
@@ -167,7 +176,10 @@ def _with_promise(shop: AnyShop, options: Options, initial: Sequence[Entries] | 
 
 
 def _as_lines(shop: AnyShop, request: SolveRequest, limits: Limits) -> LineShop | None:
-    """The search for lines is the quicker one, so it makes a first plan wherever it can."""
+    """Returns a routed shop's problem as a line shop, or None if it cannot be one or has an initial plan.
+
+    The search for lines is the quicker one, so it makes a first plan wherever it can.
+    """
     if isinstance(shop, LineShop) or shop.places is not None or shop.features - LINE_FEATURES:
         return None
     with suppress(InvalidRequest):
@@ -178,6 +190,7 @@ def _as_lines(shop: AnyShop, request: SolveRequest, limits: Limits) -> LineShop 
 
 
 def _check_papers_shop(shop: AnyShop, algorithm: Algorithm, findings: Findings) -> None:
+    """Records a fault if the shop has more than the paper's problem, which is all that `mig` and `milp` can plan."""
     if not isinstance(shop, LineShop):
         what = ", or with ".join(in_words(shop.features - LINE_FEATURES)) or "sequencing per_machine"
         findings.fault(("options", "algorithm"), f"{algorithm} cannot plan with {what}; use auto")

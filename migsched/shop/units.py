@@ -9,6 +9,7 @@ from migsched.model.request import Factory, FactoryCalendar, MachineState, Unit,
 from migsched.model.routes import ASSEMBLY
 
 _NOTHING_SAID = MachineState()
+_FACTORY_DEPTH = 3  # the length of a factory's place: "problem", "factories" and its index
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,19 +25,21 @@ class StatedUnit:
     machine_place: Place
 
     def value(self, field: str) -> Any:
+        """Returns the unit's own value of the field, or else its machine's."""
         own = getattr(self.own, field, None)
         return getattr(self.of_machine, field) if own is None else own
 
     def place(self, field: str) -> Place:
-        """Where the request gives the value."""
+        """Returns where the request gives the field's value, or would give it."""
         if getattr(self.own, field, None) is not None:
             return *self.own_place, field
         *owner, name = self.machine_place
-        return (*owner, f"{ASSEMBLY}_{field}") if len(owner) == 3 else (*owner, name, field)
+        is_assembly = len(owner) == _FACTORY_DEPTH  # its fields are the factory's, such as `assembly_down`
+        return (*owner, f"{ASSEMBLY}_{field}") if is_assembly else (*owner, name, field)
 
     @property
     def calendars(self) -> list[tuple[FactoryCalendar, Place]]:
-        """Its machine's and then its own, where they are given."""
+        """Returns its machine's calendar and then its own, where they are given, each with its place."""
         owners = (self.of_machine, self.machine_place), (self.own, self.own_place)
         return [(owner.calendar, (*place, "calendar")) for owner, place in owners if owner and owner.calendar]
 
@@ -56,7 +59,7 @@ def unit_ids(machine: str, units: int | list[Unit] | None) -> list[str]:
 
 
 def stated_units(factory: Factory, index: int, machines: list[str]) -> list[StatedUnit]:
-    """In the order of the machines, and then the assembly machine's."""
+    """Returns the factory's units in the order of the machines, with those of the assembly machine last."""
     root: Place = "problem", "factories", index
     states: list[tuple[str, MachineState, Place, Place]] = [
         (name, (factory.machines or {}).get(name, _NOTHING_SAID), place := (*root, "machines", name), (*place, "units"))
@@ -77,7 +80,7 @@ def stated_units(factory: Factory, index: int, machines: list[str]) -> list[Stat
 
 
 def check_unit_count(factories: list[Factory], machines: list[str], limits: Limits, place: Place) -> None:
-    """This must come before anything lists the units."""
+    """Refuses too many units. It must be called before anything lists the units, which could be very many."""
     lists = [state.units for factory in factories for state in (factory.machines or {}).values()]
     count = len(factories) * len(machines) + sum(unit_count(units) - 1 for units in lists)
     count += sum(unit_count(factory.assembly_units) for factory in factories)
@@ -87,7 +90,7 @@ def check_unit_count(factories: list[Factory], machines: list[str], limits: Limi
 def read_units(
     factories: list[Factory], machines: list[str], limits: Limits, findings: Findings
 ) -> list[list[StatedUnit]]:
-    """By factory."""
+    """Checks the units, and returns them by factory."""
     check_unit_count(factories, machines, limits, ("problem", "factories"))
     every = [stated_units(factory, index, machines) for index, factory in enumerate(factories)]
     known = dict.fromkeys(machines)
@@ -122,6 +125,9 @@ def _check_units(factory: Factory, units: list[StatedUnit], assembly: int, findi
 
 
 def _lacks_a_pause_of_its_machine(unit: StatedUnit) -> bool:
-    """One that only ends sooner, as after a repair, is not lacking."""
+    """Says whether the unit's own `down` leaves out a pause of its machine's.
+
+    A pause that only ends sooner, as after a repair, is not left out.
+    """
     own = [pause.begins for pause in unit.value("down")]
     return any(pause.begins not in own for pause in unit.of_machine.down or [])
