@@ -19,7 +19,7 @@ from migsched.shop.ticks import MICRO
 
 Weights = dict[Goal, float]
 
-_PRICE = 0.05  # of a change: this share of a typical job's time
+_CHANGE_PRICE = 0.05  # of a change: this share of a typical job's time
 _SITE_FACTOR = 4  # what a job in another factory costs on top of that, since its material must follow it
 _LATENESS_SHARE = 0.1  # of the mean tardiness: any new search can find a tenth less than the last, by moving everything
 _CHANGES_FOR_A_DATE = 10  # what it is worth that an order is not late at all, in a plant that keeps its dates
@@ -46,26 +46,28 @@ def priced_objective(shop: AnyShop, written: list[WrittenLevel] | None, old_plan
     avoidable = sum(job.weight * max(job.tardiness - if_next.get(job.id, job.tardiness), 0) for job in old_plan.jobs)
     total = _summed(summed, _prices(shop, avoidable), _DEFAULT_FACTORS if not written and shop.has_due_dates else {})
     if not avoidable and summed[0].keys() == {"tardiness"}:
-        total["late_jobs"] = total.get("late_jobs", 0) + _tidy(_CHANGES_FOR_A_DATE * total["changes"] / _weight(shop))
+        total["late_jobs"] = total.get("late_jobs", 0) + _rounded(
+            _CHANGES_FOR_A_DATE * total["changes"] / _typical_weight(shop)
+        )
     return [*levels[:apart], total]
 
 
-def _weight(shop: AnyShop) -> float:
+def _typical_weight(shop: AnyShop) -> float:
     """A typical job's."""
     return (float(np.median(shop.weight)) or 1) * shop.weight_millionths / MICRO
 
 
 def _prices(shop: AnyShop, avoidable_tardiness: int) -> Weights:
     """What a change is worth in each goal."""
-    price, weight = _PRICE * (shop.typical_time() or 1) * shop.tick_millionths / MICRO, _weight(shop)
+    price, weight = _CHANGE_PRICE * (shop.typical_time() or 1) * shop.tick_millionths / MICRO, _typical_weight(shop)
     late_by = avoidable_tardiness * shop.tick_millionths * shop.weight_millionths / MICRO**2 / len(shop.jobs)
-    line = max(len(shop.jobs) / len(shop.factories), 1)
+    jobs_per_factory = max(len(shop.jobs) / len(shop.factories), 1)
     return {
         "makespan": price,
         "setup_time": price,
         "tardiness": price * weight + _LATENESS_SHARE * late_by,
-        "late_jobs": _PRICE * weight,
-        "flow_time": price * weight * line,
+        "late_jobs": _CHANGE_PRICE * weight,
+        "flow_time": price * weight * jobs_per_factory,
     }
 
 
@@ -75,9 +77,11 @@ def _summed(levels: list[Weights], prices: Weights, factors: Weights) -> Weights
     total = dict(levels[0])
     for rank, level in enumerate(levels[1:], start=1):
         for goal, weight in level.items():
-            total[goal] = total.get(goal, 0) + _tidy(weight * worth[0] / worth[rank] / factors.get(goal, _LEVEL_FACTOR))
-    return total | {"changes": _tidy(worth[0]), "site_changes": _tidy(_SITE_FACTOR * worth[0])}
+            total[goal] = total.get(goal, 0) + _rounded(
+                weight * worth[0] / worth[rank] / factors.get(goal, _LEVEL_FACTOR)
+            )
+    return total | {"changes": _rounded(worth[0]), "site_changes": _rounded(_SITE_FACTOR * worth[0])}
 
 
-def _tidy(weight: float) -> float:
+def _rounded(weight: float) -> float:
     return min(max(float(f"{weight:.2g}"), LEAST_WEIGHT), MAX_TIME)

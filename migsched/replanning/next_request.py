@@ -15,7 +15,7 @@ from migsched.replanning.news.extra_shifts import with_extra_shifts
 from migsched.replanning.news.jobs import MergedJobs
 from migsched.replanning.news.plant import MergedPlant, read_plant
 from migsched.replanning.past.reconstruction import Past
-from migsched.replanning.past.state import State
+from migsched.replanning.past.state import StateWriter
 from migsched.replanning.promising import with_promises_as_due_dates
 from migsched.replanning.snapshots import synchronised
 from migsched.replanning.updating import updated
@@ -25,7 +25,7 @@ from migsched.shop.plans import starting_plan
 from migsched.shop.reading.basics import listed_factories
 from migsched.shop.units import check_unit_count
 
-_NO_NEWS = {"now", "as_planned", "hold_until", "name", "comment", "priority", "options"}
+_NOT_NEWS_OF_THE_PLANT = {"now", "as_planned", "hold_until", "name", "comment", "priority", "options"}
 
 
 def renewed(
@@ -87,7 +87,7 @@ def renewed(
 
 
 def _problem(plant: MergedPlant, jobs: MergedJobs, past: Past) -> Problem:
-    state, factories = State(plant, jobs, past), []
+    state, factories = StateWriter(plant, jobs, past), []
     for factory in state.factories():
         elsewhere = {name for name, bars in past.begun.items() if bars[0].unit.factory != factory.id}
         frozen = still_frozen(factory, plant, {*jobs.restarted, *elsewhere})
@@ -144,7 +144,11 @@ def _shop(problem: Problem, news: ReplanRequest, limits: Limits) -> AnyShop:
 def _options(earlier: Options, news: ReplanRequest, plan: Plan) -> Options:
     """A gap is a share of a value that now counts the time that has passed, so the old target does not carry over."""
     given = news.options or Options()
-    is_news = any(value for field, value in news if field not in _NO_NEWS) or news.setups == [] or not news.as_planned
+    is_news = (
+        any(value for field, value in news if field not in _NOT_NEWS_OF_THE_PLANT)
+        or news.setups == []
+        or not news.as_planned
+    )
     keeps_plan = not (is_news or {"objective", "initial_plan", "algorithm"} & given.model_fields_set)
     kept = updated(earlier, objective=None, base_objective=None, algorithm=None, target_gap=None, promise=None)
     return updated(updated(kept, initial_plan=plan, keep_plan=keeps_plan or None), given)

@@ -22,7 +22,7 @@ def synchronised(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Fin
 
     listed = [name for name in jobs.positions if name in jobs.old]
     for name in listed:
-        if name in past.finished and name not in jobs.told:
+        if name in past.finished and name not in jobs.new_reports:
             jobs.new[name] = updated(jobs.old[name], actual=None)
         elif _has_changed(name, jobs) and why_not(name):
             jobs.skip_changes(name, partial(why_not, name))
@@ -39,7 +39,7 @@ def synchronised(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Fin
     kept = [name for name in listed if name not in past.gone and name not in skipped]
     return Sync(
         added=[name for name in left if name not in jobs.old],
-        updated=[name for name in kept if _has_changed(name, jobs) or name in jobs.told],
+        updated=[name for name in kept if _has_changed(name, jobs) or name in jobs.new_reports],
         removed=removed,
         finished=[*jobs.made_before, *past.finished],
         skipped=list(skipped),

@@ -21,11 +21,11 @@ _LONG_PAUSE = timedelta(hours=8)  # a job that waits for less would gain little 
 
 
 def warn_of_news(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findings) -> None:
-    clock, assumed = plant.clock, past.finished.keys() - jobs.told.keys() - jobs.unlisted
+    clock, assumed = plant.clock, past.finished.keys() - jobs.new_reports.keys() - jobs.unlisted
     if len(assumed) >= max(_NEARLY_ALL * len(jobs.old), _FEWEST_FINISHED):
         what = f"{len(assumed):,} of the {counted(len(jobs.old), 'job')} are taken to have ended as planned"
         findings.warn(f"by now, {clock.shown(past.now)}, {what}; if they have not, check now")
-    for pause in (pause for pause in plant.told_pauses if pause.start < pause.end < past.now):
+    for pause in (pause for pause in plant.new_pauses if pause.start < pause.end < past.now):
         span = f"from {clock.shown(pause.start, is_start=True)} to {clock.shown(pause.end)}"
         findings.warn(
             f"the breakdown of {pause.scope} {span} is wholly in the past, so nothing stands still from now on"
@@ -35,17 +35,17 @@ def warn_of_news(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Fin
         "these were already made, and are planned again; if they are not to be, remove them": (
             f"{name} (by {jobs.memory.ended_by(name)})"
             for name in jobs.positions
-            if name in jobs.memory.ended and name not in (*jobs.told, *jobs.restarted) and name in jobs.new
+            if name in jobs.memory.ended and name not in (*jobs.new_reports, *jobs.restarted) and name in jobs.new
         ),
         "these were taken to be finished, and are planned again since their reports lack some of their work": (
-            name for name in jobs.told if name in jobs.memory.ended and name not in (*past.gone, *jobs.restarted)
+            name for name in jobs.new_reports if name in jobs.memory.ended and name not in (*past.gone, *jobs.restarted)
         ),
         "no setup table and no other job has these families": _unheard_of_families(plant, jobs),
         "what the old plan assumed of these jobs has given way to the reports and breakdowns": _displaced(past),
         "these were removed, and are planned from their first operation; if they had begun, send their actual": (
             name
             for name in jobs.positions
-            if name in jobs.memory.removed and name in jobs.new and name not in jobs.told
+            if name in jobs.memory.removed and name in jobs.new and name not in jobs.new_reports
         ),
         "these were taken to be finished before this breakdown was known; if it held them up, send their actual": (
             _finished_too_soon(plant, jobs)
@@ -62,7 +62,7 @@ def warn_of_news(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Fin
 
 def _finished_too_soon(plant: MergedPlant, jobs: MergedJobs) -> Iterator[str]:
     machines = plant.timeline.machines
-    for pause in (pause for pause in plant.told_pauses if pause.is_breakdown and pause.start < plant.clock.now):
+    for pause in (pause for pause in plant.new_pauses if pause.is_breakdown and pause.start < plant.clock.now):
         for name, job in ((job.id, job) for job in jobs.remembered() if job.id not in jobs.new):
             ended = {entry for entry, worked in entries_of(job.actual) if worked.to is not None}
             route, site = written_route(job, pause.scope.factory, machines), job.actual and job.actual.factory
@@ -105,8 +105,8 @@ def _unheard_of_families(plant: MergedPlant, jobs: MergedJobs) -> Iterator[str]:
     known = {name for table in tables for name in table.families or []}
     known |= {name for table in tables for rule in table.rules or [] for name in (rule.source or "", rule.to)}
     known |= {unit.value("family") or "" for unit in units_by_key(plant.factories, plant.timeline.machines).values()}
-    known.update(*map(_families, [*map(jobs.was, jobs.old), *jobs.remembered()]))
-    told = {name: _families(jobs.whole(name)) - known for name in jobs.positions if name in jobs.new}
+    known.update(*map(_families, [*map(jobs.before_news, jobs.old), *jobs.remembered()]))
+    told = {name: _families(jobs.after_news(name)) - known for name in jobs.positions if name in jobs.new}
     counts = Counter(family for families in told.values() for family in families)
     for name, families in told.items():
         for family in (family for family in sorted(families) if counts[family] == 1):
@@ -122,9 +122,9 @@ def _displaced(past: Past) -> Iterator[str]:
 
 def _unwanted_feeders(jobs: MergedJobs, past: Past) -> Iterator[str]:
     left = [name for name in jobs.new if name not in past.gone] if jobs.removed else []
-    unneeded = set(left).difference(feeder for name in left for feeder in written_feeders(jobs.whole(name)))
+    unneeded = set(left).difference(feeder for name in left for feeder in written_feeders(jobs.after_news(name)))
     for name in jobs.removed.keys() & jobs.new.keys():
-        yield from (feeder for feeder in written_feeders(jobs.whole(name)) if feeder in unneeded)
+        yield from (feeder for feeder in written_feeders(jobs.after_news(name)) if feeder in unneeded)
 
 
 def warn_of_trapped_jobs(
@@ -147,7 +147,7 @@ def warn_of_trapped_jobs(
         return
     for factory in timeline.factories:
         for job in (job for job in factory.jobs if job.id in past.begun and (job.due is None or job.tardiness)):
-            whole = jobs.whole(job.id)
+            whole = jobs.after_news(job.id)
             route, allowed = written_route(whole, factory.id, machines), whole.factories or list(common)
             for times in job.operations:
                 own = factory.units[times.unit]

@@ -33,7 +33,8 @@ def check_news(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findi
     """A job that has begun keeps its product as it was, if the new one does not fit its past."""
     for name in past.begun if plant.news.products else ():
         is_renewed = (
-            jobs.new[name].product in (plant.news.products or {}) and jobs.new[name].product == jobs.was(name).product
+            jobs.new[name].product in (plant.news.products or {})
+            and jobs.new[name].product == jobs.before_news(name).product
         )
         if is_renewed and conflict_of(name, plant, jobs, past):
             jobs.keep_old_product(name)
@@ -49,22 +50,22 @@ def check_news(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findi
 
 def conflict_of(name: str, plant: MergedPlant, jobs: MergedJobs, past: Past) -> Conflict | None:
     """What the news says of a job, and that job's past does not allow."""
-    if name in past.finished and name not in jobs.told:
+    if name in past.finished and name not in jobs.new_reports:
         if dict(jobs.new[name]) == dict(jobs.old[name]) | {"actual": None}:
             return None
         ended = plant.clock.shown(past.finished[name])
         return Conflict(None, f"job {name} cannot be changed: it ended at {ended}; {_SAY_SO}")
-    return next(_Versions(name, plant, jobs, past).conflicts(), None) if name in past.begun else None
+    return next(_BegunJob(name, plant, jobs, past).conflicts(), None) if name in past.begun else None
 
 
-class _Versions:
+class _BegunJob:
     """A job that has begun, before the news and after it."""
 
     def __init__(self, name: str, plant: MergedPlant, jobs: MergedJobs, past: Past) -> None:
         self._bars, self._past, self._clock = past.begun[name], past, plant.clock
         self._site, self._machines = self._bars[0].unit.factory, plant.timeline.machines
         self._why_it_cannot_stay = jobs.why_it_cannot_stay(name, self._site)
-        self._was, self._job = jobs.was(name), jobs.whole(name)
+        self._was, self._job = jobs.before_news(name), jobs.after_news(name)
         self._old_route, self._route = (
             written_route(job, self._site, self._machines) for job in (self._was, self._job)
         )
@@ -142,11 +143,11 @@ def _family(job: Job, operation: WrittenOperation, bar: PastBar) -> str:
 
 def _check_removals(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findings) -> None:
     named = {name: position for name, position in jobs.removed.items() if name not in jobs.unlisted}
-    for name in () if plant.news.snapshot else named.keys() & (past.finished.keys() - jobs.told.keys()):
+    for name in () if plant.news.snapshot else named.keys() & (past.finished.keys() - jobs.new_reports.keys()):
         ended = plant.clock.shown(past.finished[name])
         findings.fault(("remove", jobs.removed[name]), f"job {name} cannot be removed: it ended at {ended}; {_SAY_SO}")
     for name in (name for name in (jobs.new if named else ()) if name not in past.gone):
-        for feeder in named.keys() & written_feeders(jobs.whole(name)) - past.finished.keys():
+        for feeder in named.keys() & written_feeders(jobs.after_news(name)) - past.finished.keys():
             remedy = "remove that too, or send it with a list of feeders that lacks this one, such as []"
             findings.fault(("remove", jobs.removed[feeder]), f"job {name} waits for job {feeder}; {remedy}")
 
@@ -176,7 +177,7 @@ def _check_factories(plant: MergedPlant, jobs: MergedJobs, past: Past, findings:
 def _check_pauses(plant: MergedPlant, past: Past, findings: Findings) -> None:
     """Work that is still running can take a pause that began before now; it just ends later."""
     old = past.old_plan
-    for pause in (pause for pause in plant.told_pauses if pause.start < past.now and not pause.is_breakdown):
+    for pause in (pause for pause in plant.new_pauses if pause.start < past.now and not pause.is_breakdown):
         for bar in old.bars.values():
             first, last = max(pause.start, bar.start), min(pause.end, bar.end, past.now)
             is_fixed = (bar.end < past.now or pause.start <= bar.start) and past.is_assumed(bar)

@@ -18,7 +18,7 @@ _MOST_OVER = 1.2  # of the quantity; a few spare pieces are usual
 
 
 def warn_of_reports(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findings) -> None:
-    told = {(name, entry) for name, actual in jobs.told.items() for entry, _ in entries_of(actual)}
+    told = {(name, entry) for name, actual in jobs.new_reports.items() for entry, _ in entries_of(actual)}
     units, common = (
         units_by_key(plant.factories, plant.timeline.machines),
         {one.id: one.down for one in plant.factories},

@@ -33,7 +33,7 @@ class Scope(NamedTuple):
         return f"{within} in {self.factory}" if within else self.factory
 
 
-class ToldPause(NamedTuple):
+class NewPause(NamedTuple):
     scope: Scope
     start: int
     end: int
@@ -44,7 +44,7 @@ class ToldPause(NamedTuple):
         return self.place[0] == "breakdowns"
 
 
-def told_down(news: Part | None) -> Down:
+def down_in_news(news: Part | None) -> Down:
     """None if the news says nothing of it. A null in the news is an empty list."""
     return (getattr(news, "down", None) or []) if news and "down" in news.model_fields_set else None
 
@@ -54,7 +54,7 @@ class DowntimeMerger:
 
     def __init__(self, factory: str, clock: Clock, findings: Findings) -> None:
         self._factory, self._clock, self._findings = factory, clock, findings
-        self.told: list[ToldPause] = []
+        self.new_pauses: list[NewPause] = []
 
     def replaced(self, old: Down, told: Down, scope: Scope, place: Place) -> list[Downtime]:
         """A new list replaces the old one from now on."""
@@ -72,7 +72,7 @@ class DowntimeMerger:
             self._findings.warn(f"the new down of {scope} drops the pause {listing(dropped)}; {remedy}")
         return self._merged(old, told)
 
-    def of_unit(
+    def replaced_for_unit(
         self, old: Down, told: Down, machines_old: Down, machines_told: Down, scope: Scope, place: Place
     ) -> Down:
         """None while the unit has just its machine's pauses.
@@ -90,11 +90,11 @@ class DowntimeMerger:
         pauses = [*shared, *(pause for pause in own if pause not in shared)]
         return None if pauses == self._merged(machines_old, machines_told) else pauses
 
-    def with_events(self, factory: Factory, news: ReplanRequest, told_at: int, machines: list[str]) -> Factory:
+    def with_events(self, factory: Factory, news: ReplanRequest, news_time: int, machines: list[str]) -> Factory:
         """Repairs come first, so that a repair and a breakdown together give a pause another end."""
         for place, repair, scope in self._events(factory, "repairs", news.repairs, machines):
             start = None if repair.begins is None else self._clock.read(repair.begins, (*place, "from"), self._factory)
-            factory = self._repaired(factory, scope, told_at, start)
+            factory = self._repaired(factory, scope, news_time, start)
         for place, breakdown, scope in self._events(factory, "breakdowns", news.breakdowns, machines):
             assert isinstance(breakdown, Breakdown)
             # The factory may be in another time zone than the one in which `now` is given.
@@ -139,7 +139,7 @@ class DowntimeMerger:
             else:
                 yield place, event, Scope(factory.id, (named[0],) if event.machine else ())
 
-    def _repaired(self, factory: Factory, scope: Scope, told_at: int, start: int | None) -> Factory:
+    def _repaired(self, factory: Factory, scope: Scope, news_time: int, start: int | None) -> Factory:
         """Ends the pause that begins at `start`, or without that those that are running.
 
         If a whole factory has no such pause of its own, those of its machines are meant.
@@ -148,7 +148,7 @@ class DowntimeMerger:
 
         def is_meant(pause: Downtime) -> bool:
             since, until = self._span(pause)
-            return self._clock.now < until and (since <= told_at if start is None else since == start)
+            return self._clock.now < until and (since <= news_time if start is None else since == start)
 
         def until_now(down: list[Downtime]) -> list[Downtime]:
             ended.extend(filter(is_meant, down))
@@ -167,7 +167,7 @@ class DowntimeMerger:
         start = self._clock.read(pause.begins, (*place, "from"), self._factory)
         end = self._clock.read(pause.to, (*place, "to"), self._factory)
         if (start, end) not in known:
-            self.told.append(ToldPause(scope, start, end, place))
+            self.new_pauses.append(NewPause(scope, start, end, place))
         return start, end
 
     def _merged(self, old: Down, told: Down) -> list[Downtime]:

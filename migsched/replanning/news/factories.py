@@ -9,7 +9,7 @@ from migsched.model.request import Factory, FactoryCalendar, MachineState, Unit,
 from migsched.model.routes import ASSEMBLY
 from migsched.replanning.news.calendars import merged_calendar
 from migsched.replanning.news.clock import Clock
-from migsched.replanning.news.downtime import DowntimeMerger, Scope, ToldPause, told_down
+from migsched.replanning.news.downtime import DowntimeMerger, NewPause, Scope, down_in_news
 from migsched.replanning.news.machines import Machine, Units, is_listed, states_of, units_by_id, with_states
 from migsched.replanning.updating import updated
 from migsched.shop.ticks import time_of
@@ -38,11 +38,11 @@ def with_new_calendars(
 
 
 def merged_factories(
-    factories: list[Factory], news: ReplanRequest, told_at: int, machines: list[str], clock: Clock, findings: Findings
-) -> tuple[list[Factory], list[ToldPause]]:
+    factories: list[Factory], news: ReplanRequest, news_time: int, machines: list[str], clock: Clock, findings: Findings
+) -> tuple[list[Factory], list[NewPause]]:
     """Also the pauses that are new. What is frozen, and what the finished jobs have left, are still as they were.
 
-    `told_at` is before `now` if other news has overtaken this.
+    `news_time` is before `now` if other news has overtaken this.
     """
     positions = {change.id: position for position, change in enumerate(news.factories or [])}
     merged, told = [], []
@@ -51,8 +51,8 @@ def merged_factories(
         if news.factories and (position := positions.get(factory.id)) is not None:
             merger = _FactoryMerger(factory, ("factories", position), downtime, clock, findings)
             factory = merger.merged(news.factories[position], machines)
-        merged.append(downtime.with_events(factory, news, told_at, machines))
-        told += downtime.told
+        merged.append(downtime.with_events(factory, news, news_time, machines))
+        told += downtime.new_pauses
     findings.raise_faults()
     return merged, told
 
@@ -67,7 +67,7 @@ class _FactoryMerger:
             place, owner = (*self._place, "machines", name or ""), f"factory {old.id}: "
             if name is None or self._findings.check_known(name, machines, place, "machine", owner):
                 states[name] = self._machine(name, states.get(name, MachineState()), news)
-        down = self._downtime.replaced(old.down, told_down(change), Scope(old.id), (*self._place, "down"))
+        down = self._downtime.replaced(old.down, down_in_news(change), Scope(old.id), (*self._place, "down"))
         resources = {"resources": (old.resources or {}) | change.resources} if change.resources else {}
         return with_states(updated(old, change, down=down or None, calendar=old.calendar, **resources), states)
 
@@ -81,7 +81,7 @@ class _FactoryMerger:
             first, own = next(iter(units)), {"down": state.down, "family": state.family}
             units[first] = updated(units[first], None, **own, family_since=state.family_since)
             state = updated(state, down=None, family=None, family_since=None)
-        scope, down = Scope(self._old.id, (name,)), (state.down, told_down(news))
+        scope, down = Scope(self._old.id, (name,)), (state.down, down_in_news(news))
         merged = self._merged(state, news, self._place_of(name, "")[:-1])
         merged = updated(merged, down=self._downtime.replaced(*down, scope, self._place_of(name, "down")) or None)
         if not (is_listed(state.units) or is_listed(news.units)):
@@ -89,8 +89,8 @@ class _FactoryMerger:
         for unit_id, unit in units.items():
             position, unit_news = told.get(unit_id, (0, None))
             place = (*self._place_of(name, "units"), position)
-            own_down = self._downtime.of_unit(
-                unit.down, told_down(unit_news), *down, scope._replace(unit=unit_id), (*place, "down")
+            own_down = self._downtime.replaced_for_unit(
+                unit.down, down_in_news(unit_news), *down, scope._replace(unit=unit_id), (*place, "down")
             )
             if news.family:  # it is news of them all
                 unit = updated(unit, family=None, family_since=None)

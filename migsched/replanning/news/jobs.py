@@ -29,7 +29,7 @@ class MergedJobs:
         self.positions = findings.index((job.id for job in news.jobs or []), ("jobs",), "job", ("id",))
         self.removed = {name: position for position, name in enumerate(news.remove or [])}
         self.restarted = {name: position for position, name in enumerate(news.restart or [])}
-        self.told: dict[str, Actual] = {}  # by job: the report in this news
+        self.new_reports: dict[str, Actual] = {}  # by job: the report in this news
         self.new = {name: updated(job, actual=None) for name, job in self.old.items()}
         self.with_old_products: list[str] = []
         self._plant, self._is_snapshot = plant, news.snapshot
@@ -52,12 +52,12 @@ class MergedJobs:
         for name in self.reports.keys() & self.old.keys():
             self._keep_reported_operations(name)
 
-    def was(self, name: str) -> Job:
+    def before_news(self, name: str) -> Job:
         """As it was before the news, or as it is if it is new. With its product's fields, as is the next."""
         job = self.old.get(name)
-        return self.whole(name) if job is None else with_product(job, self._old_products.get(job.product or ""))
+        return self.after_news(name) if job is None else with_product(job, self._old_products.get(job.product or ""))
 
-    def whole(self, name: str) -> Job:
+    def after_news(self, name: str) -> Job:
         return with_product(self.new[name], self.products.get(self.new[name].product or ""))
 
     def remembered(self) -> list[Job]:
@@ -89,7 +89,7 @@ class MergedJobs:
         for field, value in wanted:
             if (before := self.new[name]) and value != getattr(before, field):
                 self.new[name] = updated(before, None, **{field: value})
-                whole = self.whole(name)
+                whole = self.after_news(name)
                 is_broken = _lacking_field(whole) or (whole.operations and whole.processing is not None)
                 if reason := why_not() or (is_broken and "its route cannot change, since it has begun"):
                     self.new[name], self.skipped[name] = before, self.skipped.get(name) or reason
@@ -97,7 +97,7 @@ class MergedJobs:
     def why_it_cannot_stay(self, name: str, site: str) -> str | None:
         """For a job that has begun there: an operation that the news brings, and that the factory cannot do."""
         machines = self._plant.timeline.machines
-        was, will = (written_route(job, site, machines) for job in (self.was(name), self.whole(name)))
+        was, will = (written_route(job, site, machines) for job in (self.before_news(name), self.after_news(name)))
         for entry, operation in will.items():
             is_new = entry not in was or was[entry].times.keys() != operation.times.keys()
             if is_new and self._plant.machines_at.get(site, set()).isdisjoint(operation.times):
@@ -110,7 +110,7 @@ class MergedJobs:
         site, begun = actual.factory or "", {entry[-1] for entry, _ in entries_of(actual)}
 
         def why_not() -> str | None:
-            was, will = (written_route(job, site, machines) for job in (self.was(name), self.whole(name)))
+            was, will = (written_route(job, site, machines) for job in (self.before_news(name), self.after_news(name)))
             for entry in (entry for entry in was if entry[-1] in begun):
                 if entry not in will or will[entry].times.keys().isdisjoint(was[entry].times):
                     return f"job {name}'s operation {entry[-1]} has begun, so the route must keep it"
@@ -139,7 +139,7 @@ class MergedJobs:
         if lack is None:
             self.new[name] = job
             if news.actual and is_report:
-                self.told[name] = news.actual
+                self.new_reports[name] = news.actual
         elif old:
             self._findings.fault((*place, lack), f"job {name}: {lack} must not be null")
         elif is_report and (name in memory.removed or (name in memory.ended and _is_all_over(news.actual))):
@@ -186,7 +186,7 @@ class MergedJobs:
 
     def _reports_of(self, name: str) -> Actual | None:
         """The earlier ones and those of the news. None if there is none."""
-        earlier, told = self.old.get(name) or self.memory.jobs.get(name), self.told.get(name)
+        earlier, told = self.old.get(name) or self.memory.jobs.get(name), self.new_reports.get(name)
         if not (told or name in self.old):
             return None
         actual = earlier.actual if earlier else None

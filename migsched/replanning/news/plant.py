@@ -10,7 +10,7 @@ from migsched.model.request import Calendar, Factory, Problem, SetupTable
 from migsched.replanning.fault_pointers import places_in
 from migsched.replanning.news.calendars import merged_calendar
 from migsched.replanning.news.clock import Clock
-from migsched.replanning.news.downtime import ToldPause
+from migsched.replanning.news.downtime import NewPause
 from migsched.replanning.news.factories import merged_factories, with_new_calendars
 from migsched.replanning.updating import updated
 from migsched.schedule.timeline import Timeline
@@ -32,7 +32,7 @@ class MergedPlant:
     news: ReplanRequest
     new: Problem  # its jobs and products are still the old ones
     clock: Clock  # of the new problem
-    told_pauses: list[ToldPause]
+    new_pauses: list[NewPause]
     timeline: Timeline
     working_time: Clock | None  # that of the timeline, if the plan has gone over to the clock
     is_overtaken: bool  # the news is older than the plan
@@ -93,8 +93,8 @@ def read_plant(old: Problem, timeline: Timeline, told: ReplanRequest, is_live: b
         clock = Clock(new, news.now, findings)
     if new.calendar and clock.timestamp(new.calendar.start) != before.timestamp(new.calendar.start):
         findings.fault(("calendar", "timezone"), "another time zone would change the past, by moving the plan's start")
-    told_at = clock.time(told.now) if is_overtaken and not goes_over else clock.now
-    factories, pauses = merged_factories(factories, news, told_at, timeline.machines, clock, findings)
+    news_time = clock.time(told.now) if is_overtaken and not goes_over else clock.now
+    factories, pauses = merged_factories(factories, news, news_time, timeline.machines, clock, findings)
     return MergedPlant(
         old,
         news,

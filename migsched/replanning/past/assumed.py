@@ -46,25 +46,25 @@ class _Replay:
         last = {bar.unit: bar for bar in reported}
         for bar in reported:
             # A unit that is said to be set up for an operation, and not to have begun it, is still waiting for it.
-            is_waiting = bar.is_setup and bar.job in jobs.told and last[bar.unit] is bar
+            is_waiting = bar.is_setup and bar.job in jobs.new_reports and last[bar.unit] is bar
             use = _Use(bar.start, math.inf if bar.is_running or is_waiting else bar.end, bar.job, bar.entry[-1])
             self._reported_on[bar.unit].append(use)
             self._hold(bar, math.inf if bar.is_running else bar.end, is_as_planned=False)
 
     def bars(self) -> list[PastBar]:
-        found = [replace(bar, planned=bar) for bar in self._old.lost_setups if self._is_open(bar)]
+        found = [replace(bar, planned=bar) for bar in self._old.lost_setups if self._may_be_assumed(bar)]
         begun = (one for one in self._old.operations if (one.setup or one.work).start <= self._now)
         for operation in sorted(begun, key=lambda one: (one.work.start, one.work.end)):
-            if self._is_open(operation.work):
+            if self._may_be_assumed(operation.work):
                 found += (bars := self._replayed(operation))
                 for bar in bars:
                     self._known[bar.job, bar.entry], self._free[bar.unit] = bar, bar.end
                     self._hold(bar, bar.end, bar.planned is not None and bar.end == bar.planned.end)
         return found
 
-    def _is_open(self, bar: PastBar) -> bool:
+    def _may_be_assumed(self, bar: PastBar) -> bool:
         """To assumptions."""
-        return bar.job not in self._jobs.told and (bar.job, bar.entry) not in self._known
+        return bar.job not in self._jobs.new_reports and (bar.job, bar.entry) not in self._known
 
     def _hold(self, bar: PastBar, until: float, is_as_planned: bool) -> None:
         for pool in ((bar.unit.factory, name) for name in bar.resources):
@@ -112,7 +112,7 @@ class _Replay:
         return replace(bar, start=pauses.begin(end, bar.length), end=end, planned=bar)
 
     def _may_pause(self, bar: PastBar) -> bool:
-        route = written_route(self._jobs.was(bar.job), bar.unit.factory, self._plant.timeline.machines)
+        route = written_route(self._jobs.before_news(bar.job), bar.unit.factory, self._plant.timeline.machines)
         return bar.entry not in route or route[bar.entry].fields.pausable is not False
 
     def _clash(self, bars: list[PastBar]) -> float | None:

@@ -89,7 +89,7 @@ class OldPlan:
     def pauses(self, unit: UnitKey) -> Pauses:
         """Until `now`: with those that the news says have begun, and with the calendar as it was."""
         if unit not in self._with_news:
-            told = (one for one in self._plant.told_pauses if one.scope.covers(*unit))
+            told = (one for one in self._plant.new_pauses if one.scope.covers(*unit))
             begun = Pauses((one.start, one.end) for one in told if one.start < self._plant.clock.now)
             self._with_news[unit] = self._pauses.get(unit, Pauses()).beside(begun)
         return self._with_news[unit]
@@ -142,8 +142,8 @@ def _pauses_of(problem: Problem, machines: list[str]) -> dict[UnitKey, Pauses]:
     units = read_units(factories, machines, NO_LIMITS, findings)
     standstills = read_standstills(factories, units, problem.time_unit, Moments(problem, factories, findings), findings)
     return {
-        UnitKey(factory.id, [*machines, None][unit.machine], unit.id): lane
+        UnitKey(factory.id, [*machines, None][unit.machine], unit.id): own_pauses
         for factory, own, pauses in zip(factories, units, pauses_in_ticks(standstills, Scale(1)), strict=True)
-        for unit, lane in zip(own, pauses.by_unit, strict=True)
+        for unit, own_pauses in zip(own, pauses.by_unit, strict=True)
         if unit.id
     }

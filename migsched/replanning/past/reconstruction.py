@@ -51,7 +51,9 @@ class Past:
     def is_assumed(self, planned: PastBar) -> bool:
         """Whether this bar of the old plan is taken to have run, as far as nothing was in its way."""
         reported = dict(entries_of(self._jobs.reports.get(planned.job)))
-        return self._plant.news.as_planned and planned.job not in self._jobs.told and planned.entry not in reported
+        return (
+            self._plant.news.as_planned and planned.job not in self._jobs.new_reports and planned.entry not in reported
+        )
 
     def families(self) -> dict[UnitKey, LeftSetUp]:
         """How the last bar that leaves the plan has left each unit. A setup that is broken off changes nothing."""
@@ -66,7 +68,7 @@ class Past:
         return {unit: state._replace(family=self._family_of(last[unit])) for unit, state in left.items()}
 
     def _family_of(self, bar: PastBar) -> str:
-        job = self._jobs.whole(bar.job) if bar.report else self._jobs.was(bar.job)
+        job = self._jobs.after_news(bar.job) if bar.report else self._jobs.before_news(bar.job)
         named = (one for at, one in enumerate(job.operations or [], start=1) if (one.id or str(at)) == bar.entry[-1])
         own = next((operation.family for operation in named), None)
         return own or family_on(bar.unit.machine or "", job.family, job.id)
@@ -79,7 +81,10 @@ class Past:
             if not (bar.is_setup or bar.is_running or bar.end > self.now or bar.job in jobs.restarted):
                 ended[bar.job].append(bar)
         for name, own in ended.items():
-            site, job = own[0].unit.factory, jobs.whole(name) if name in jobs.told else jobs.was(name)
+            site, job = (
+                own[0].unit.factory,
+                jobs.after_news(name) if name in jobs.new_reports else jobs.before_news(name),
+            )
             route, ends = written_route(job, site, plant.timeline.machines), {bar.entry: bar.end for bar in own}
             if route.keys() <= ends.keys():
                 end = max(ends[entry] + millionths_of(one.fields.wait or 0) for entry, one in route.items())

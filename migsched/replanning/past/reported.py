@@ -46,15 +46,15 @@ def reported_bars(plant: MergedPlant, jobs: MergedJobs, old_plan: OldPlan, limit
         bar = PastBar(name, read.entry, key, start, end, length, needs.names if read.is_setup else needs.throughout)
         bar.report, bar.has_assumed_unit = read.report.given, read.has_assumed_unit
         for other in factory.finished_work_after(read, read.unit):
-            _make_way(bar, read, other, tick, plant, jobs, findings)
+            _check_against_finished(bar, read, other, tick, plant, jobs, findings)
         if read.report.end is None:
-            _carry_on(bar, read, tick, plant, jobs, old_plan)
+            _estimate_end(bar, read, tick, plant, jobs, old_plan)
         found.append(bar)
     findings.raise_faults()
     return found
 
 
-def _make_way(
+def _check_against_finished(
     bar: PastBar,
     read: shop_bars.ReportedBar,
     other: FinishedBar,
@@ -69,13 +69,13 @@ def _make_way(
     if read.report.end is None and bar.start < other.start and not any(read.report.remaining.values()):
         read.next_start = min(other.start // tick, read.next_start or other.start // tick)
         bar.end = min(bar.end, other.start)
-    elif bar.job in jobs.told and not bar.has_assumed_unit:
+    elif bar.job in jobs.new_reports and not bar.has_assumed_unit:
         span = f"from {plant.clock.shown(other.start, is_start=True)} to {plant.clock.shown(other.end)}"
         detail = f"{bar} overlaps {replace(bar, job=other.job, entry=other.entry)}, which was reported {span}"
         findings.fault(("jobs", jobs.positions[bar.job], "actual", *bar.entry), detail)
 
 
-def _carry_on(
+def _estimate_end(
     bar: PastBar, read: shop_bars.ReportedBar, tick: int, plant: MergedPlant, jobs: MergedJobs, old_plan: OldPlan
 ) -> None:
     """For a bar whose end is not reported. If no news speaks of its job, it ends as the old plan has it."""
@@ -93,4 +93,4 @@ def _carry_on(
         bar.end = read.next_start * tick if is_guess else min(bar.end, read.next_start * tick)
         bar.is_followed = True
     else:
-        bar.is_running = bar.job in jobs.told or not (plant.news.as_planned and bar.planned)
+        bar.is_running = bar.job in jobs.new_reports or not (plant.news.as_planned and bar.planned)

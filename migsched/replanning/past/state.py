@@ -18,7 +18,7 @@ from migsched.shop.reading.written_routes import WrittenTime, written_route
 from migsched.shop.ticks import millionths_of, time_of
 
 
-class State:
+class StateWriter:
     def __init__(self, plant: MergedPlant, jobs: MergedJobs, past: Past) -> None:
         self._plant, self._jobs, self._past, self._machines = plant, jobs, past, plant.timeline.machines
         old = listed_factories(plant.old)
@@ -108,7 +108,7 @@ class State:
         return time_of(max(int(left + 1e-3), 0), 1)
 
     def _time(self, bar: PastBar, machine: int, is_old: bool) -> WrittenTime:
-        job = self._jobs.was(bar.job) if is_old else self._jobs.whole(bar.job)
+        job = self._jobs.before_news(bar.job) if is_old else self._jobs.after_news(bar.job)
         operation = written_route(job, bar.unit.factory, self._machines).get(bar.entry)
         return (operation and (operation.times.get(machine) or next(iter(operation.times.values())))) or WrittenTime(0)
 
