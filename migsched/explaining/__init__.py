@@ -10,7 +10,7 @@ from migsched.schedule.solution import Solution
 from migsched.schedule.spans import Spans
 from migsched.schedule.timeline import Timeline
 
-_OF_THE_TIMING: dict[str, Cause] = {"slack": "wait", "postponement": "release"}
+_PUBLISHED_CAUSES: dict[str, Cause] = {"slack": "wait", "postponement": "release"}
 
 
 def explain(solution: Solution, job: str | int | None = None) -> Explanation:
@@ -40,7 +40,7 @@ def _explained(step: Step, timeline: Timeline, spans: Spans) -> ExplainedStep:
     factory = timeline.factories[step.factory]
     explained = ExplainedStep(
         **spans.span(step.start, step.end, factory.timezone),  # type: ignore[typeddict-item]
-        cause=_OF_THE_TIMING.get(step.cause) or step.cause,  # type: ignore[typeddict-item]
+        cause=_PUBLISHED_CAUSES.get(step.cause) or step.cause,  # type: ignore[typeddict-item]
         factory=factory.id,
         unit=None if step.unit is None else factory.units[step.unit].id,
         job=step.job,

@@ -5,14 +5,14 @@ from statistics import fmean
 
 from migsched.explaining.chains import Chains
 from migsched.explaining.summaries import place_name
-from migsched.explaining.tallies import Kind, tallies
+from migsched.explaining.tallies import StepKind, tallies
 from migsched.model.insights import Explanation, ResourceBlame, UnitBlame
 from migsched.schedule.load import unit_loads
 from migsched.schedule.timeline import Timeline
 
 _LEAST_BLAME = 0.1  # for a machine to be called the bottleneck, where most of the time goes to something else
 _BUSIER = 0.03  # a machine that has so much more load than the bottleneck is worth a word
-_NO_WORK = {
+_CAUSES_WITHOUT_WORK = {
     "release": "waiting for material",
     "wait": "waits between operations, such as drying",
     "transport": "transport",
@@ -21,7 +21,7 @@ _NO_WORK = {
 
 
 def explain_plant(chains: Chains) -> Explanation:
-    timeline, times = chains.timeline, Counter[Kind]()
+    timeline, times = chains.timeline, Counter[StepKind]()
     for tally in tallies(chains, (job.id for job in timeline.jobs if job.tardiness)):
         for kind, time in tally.times.items():
             times[kind] += tally.job.weight * time
@@ -42,7 +42,7 @@ def explain_plant(chains: Chains) -> Explanation:
     ]
     others = {
         words: sum(time for kind, time in times.items() if kind.cause == cause) / total
-        for cause, words in _NO_WORK.items()
+        for cause, words in _CAUSES_WITHOUT_WORK.items()
     }
     # A night falls on whichever unit a chain has reached, and more of that machine would not shorten it.
     paused = Counter[tuple[str, str]]()

@@ -34,7 +34,7 @@ class ChainPart(NamedTuple):
     feeder: tuple[str, int] | None  # the job that it waited for, and when that arrived
 
 
-class _Trail:
+class _StepWriter:
     """Lays steps back in time, each from where the last one began, and none before the origin."""
 
     def __init__(self, until: int, origin: int, about: Step, pauses: Pauses) -> None:
@@ -64,7 +64,7 @@ class Chains:
 
     def steps_of(self, job: str) -> list[Step]:
         """In the order of time."""
-        return [step for link in self._links_from(self.end_of(job)) for step in link.steps][::-1]
+        return [step for part in self._parts_from(self.end_of(job)) for step in part.steps][::-1]
 
     def end_of(self, name: str) -> Point:
         factory, job = self.jobs[name]
@@ -73,45 +73,45 @@ class Chains:
             last = max(reversed(job.operations), key=lambda one: one.end + one.wait)
         return Point(factory, last.turn, job.end, last.end, keeps_to_job=is_postponed)
 
-    def link_at(self, point: Point) -> ChainPart:
+    def part_at(self, point: Point) -> ChainPart:
         site, awaited = self._waits.sites[point.factory], self._waits.awaited_at(point)
         job, operation = site.turns[point.turn]
         about = Step(0, 0, "work", point.factory, operation.unit, job.id, operation.id, point.resource)
         pauses = site.pauses[operation.unit]
-        trail = _Trail(point.until, self.timeline.origin, about, pauses)
-        trail.back_to(point.end, "wait")
+        writer = _StepWriter(point.until, self.timeline.origin, about, pauses)
+        writer.back_to(point.end, "wait")
         if not point.is_setup:
-            is_starved = awaited.sets_the_pace and operation.start < awaited.time < trail.time
-            trail.back_through_pauses(awaited.time if is_starved else operation.start, "work")
+            is_starved = awaited.sets_the_pace and operation.start < awaited.time < writer.time
+            writer.back_through_pauses(awaited.time if is_starved else operation.start, "work")
         # Work that is as early as it can be leaves its unit idle only to wait for a stretch without a pause.
         idle: Reason = (
             "slack" if point.is_setup or point.keeps_to_job or operation.earliest_end is not None else "pause"
         )
         if awaited.is_before_setup and (setup := operation.setup_span(pauses)):
-            trail.back_through_pauses(setup[1], idle)
-            trail.back_through_pauses(setup[0], "setup")
+            writer.back_through_pauses(setup[1], idle)
+            writer.back_through_pauses(setup[0], "setup")
         if point.keeps_to_job and not awaited.point:
-            trail.back_to(self.timeline.origin, "postponement")
-        trail.back_through_pauses(awaited.time, idle)
-        self._add_cause(trail, awaited, operation.awaited_resource and operation.awaited_resource[0])
-        before = awaited.point if trail.time > self.timeline.origin else None
-        before = before and before._replace(until=trail.time, keeps_to_job=point.keeps_to_job)
+            writer.back_to(self.timeline.origin, "postponement")
+        writer.back_through_pauses(awaited.time, idle)
+        self._add_cause(writer, awaited, operation.awaited_resource and operation.awaited_resource[0])
+        before = awaited.point if writer.time > self.timeline.origin else None
+        before = before and before._replace(until=writer.time, keeps_to_job=point.keeps_to_job)
         feeder = awaited.about[0] if awaited.about and awaited.cause == "transport" else None
-        return ChainPart(job.id, trail.steps, before, (feeder, awaited.time) if feeder else None)
+        return ChainPart(job.id, writer.steps, before, (feeder, awaited.time) if feeder else None)
 
-    def _add_cause(self, trail: _Trail, awaited: Awaited, resource: str | None) -> None:
+    def _add_cause(self, writer: _StepWriter, awaited: Awaited, resource: str | None) -> None:
         """The time before the awaited thing was there, where that is no operation's."""
         since = awaited.point.until if awaited.point else self.timeline.origin
         if awaited.about:
-            trail.about = trail.about._replace(job=awaited.about[0], operation=awaited.about[1])
+            writer.about = writer.about._replace(job=awaited.about[0], operation=awaited.about[1])
         if awaited.about == (None, None):
-            trail.about = trail.about._replace(unit=None, resource=resource)
-        if awaited.cause == "setup" and trail.about.unit is not None:
-            trail.back_through_pauses(since, "setup")
+            writer.about = writer.about._replace(unit=None, resource=resource)
+        if awaited.cause == "setup" and writer.about.unit is not None:
+            writer.back_through_pauses(since, "setup")
         elif awaited.cause:
-            trail.back_to(since, awaited.cause)
+            writer.back_to(since, awaited.cause)
 
-    def _links_from(self, point: Point | None) -> Iterator[ChainPart]:
+    def _parts_from(self, point: Point | None) -> Iterator[ChainPart]:
         while point:
-            yield (link := self.link_at(point))
-            point = link.before
+            yield (part := self.part_at(point))
+            point = part.before

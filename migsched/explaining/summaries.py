@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
-from migsched.explaining.tallies import Kind, Tally
+from migsched.explaining.tallies import StepKind, Tally
 from migsched.schedule.solution import Solution
 from migsched.schedule.spans import Spans, duration
 from migsched.schedule.timeline import Timeline
@@ -47,7 +47,7 @@ def place_name(timeline: Timeline, name: str, factory: str) -> str:
 class _Wording:
     def __init__(self, tally: Tally, timeline: Timeline, spans: Spans) -> None:
         self._tally, self._timeline, self._spans = tally, timeline, spans
-        self._own = [step for link in tally.own for step in link.steps if step.job == tally.job.id]
+        self._own = [step for part in tally.own for step in part.steps if step.job == tally.job.id]
 
     def queues(self) -> Iterator[_Clause]:
         """Other jobs' work and all setups, by the unit or the resource that was awaited."""
@@ -57,7 +57,7 @@ class _Wording:
                 times[self._place(kind)] += time
                 setups[self._place(kind)] += time * (kind.cause == "setup")
         for step in (step for step in self._own if step.cause == "work"):
-            times[self._place(Kind(step.cause, step.factory, step.unit, step.resource))] -= step.end - step.start
+            times[self._place(StepKind(step.cause, step.factory, step.unit, step.resource))] -= step.end - step.start
         units = self._timeline.factories[tally.factory].units
         needed = {name for one in tally.job.operations for name in (units[one.unit].id, *one.needs, *one.setup_needs)}
         for place, time in times.most_common(_MOST_CLAUSES):
@@ -78,7 +78,7 @@ class _Wording:
         work = sum(step.end - step.start for step in self._own if step.cause == "work")
         yield _Clause(work, f"its own work takes {self.length(work)}")
         yield _Clause(times["wait"], f"waits after operations take {self.length(times['wait'])}")
-        is_own = any(step.cause == "transport" for link in self._tally.own for step in link.steps)
+        is_own = any(step.cause == "transport" for part in self._tally.own for step in part.steps)
         whose = "transport" if is_own else "the transport of work ahead of it"
         yield _Clause(times["transport"], f"{whose} takes {self.length(times['transport'])}")
         for place, time in paused.most_common(1):
@@ -90,13 +90,13 @@ class _Wording:
 
     def arrivals(self) -> Iterator[str]:
         tally, first = self._tally, self._tally.first
-        for feeder, time in [link.feeder for link in tally.own if link.feeder][-1:]:
+        for feeder, time in [part.feeder for part in tally.own if part.feeder][-1:]:
             yield f"it needs job {feeder}, which arrives {self.moment(time)}"
         if first and first.cause == "release":
             whose = "its material" if first.job == tally.job.id else f"the material of job {first.job}, ahead of it,"
             yield f"{whose} comes {self.moment(first.end)}"
         elif first and first.cause == "unavailable":
-            name = self._name(self._place(Kind(first.cause, first.factory, first.unit, None)))
+            name = self._name(self._place(StepKind(first.cause, first.factory, first.unit, None)))
             yield f"{name} only becomes available {self.moment(first.end)}"
         elif first and first.cause == "postponement":
             yield f"it could end sooner, but the timing latest has that work begin {self.moment(first.end)}"
@@ -113,7 +113,7 @@ class _Wording:
         moment = datetime.fromisoformat(stamp)
         return f"on {moment:%A} {moment.day} {moment:%B} at {moment:%H:%M}"
 
-    def _place(self, kind: Kind) -> tuple[int, str]:
+    def _place(self, kind: StepKind) -> tuple[int, str]:
         return kind.factory, kind.resource or self._timeline.factories[kind.factory].units[kind.unit or 0].id
 
     def _name(self, place: tuple[int, str]) -> str:

@@ -1,4 +1,4 @@
-"""The chains of many jobs, summed up. A chain can be as long as the plan, so each link is looked at only once."""
+"""The chains of many jobs, summed up. A chain can be as long as the plan, so each part is looked at only once."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -9,7 +9,7 @@ from migsched.explaining.chains import ChainPart, Chains, Reason, Step
 from migsched.schedule.timeline import JobTimes
 
 
-class Kind(NamedTuple):
+class StepKind(NamedTuple):
     """Of steps."""
 
     cause: Reason
@@ -23,42 +23,42 @@ class Tally(NamedTuple):
 
     job: JobTimes
     factory: int
-    times: dict[Kind, int]
+    times: dict[StepKind, int]
     own: list[ChainPart]  # those of the job's own operations, in the order of time
     first: Step | None
 
 
 def tallies(chains: Chains, jobs: Iterable[str]) -> Iterator[Tally]:
     """The chains form trees that grow forward in time. A walk through those keeps the sums of the way that it is on."""
-    links, following, ending = dict[Point, ChainPart](), defaultdict[Point | None, list[Point]](list), defaultdict(list)
+    parts, following, ending = dict[Point, ChainPart](), defaultdict[Point | None, list[Point]](list), defaultdict(list)
     for name in jobs:
         point: Point | None = chains.end_of(name)
         ending[point].append(name)
-        while point and point not in links:
-            links[point] = link = chains.link_at(point)
-            following[link.before].append(point)
-            point = link.before
-    times, own, first = dict[Kind, int](), defaultdict[str, list[ChainPart]](list), None
-    walk = [(point, True) for point in following[None]]
-    while walk:
-        point, is_entered = walk.pop()
-        link = links[point]
-        _add(times, link.steps, 1 if is_entered else -1)
+        while point and point not in parts:
+            parts[point] = part = chains.part_at(point)
+            following[part.before].append(point)
+            point = part.before
+    times, own, first = dict[StepKind, int](), defaultdict[str, list[ChainPart]](list), None
+    stack = [(point, True) for point in following[None]]
+    while stack:
+        point, is_entered = stack.pop()
+        part = parts[point]
+        _add(times, part.steps, 1 if is_entered else -1)
         if not is_entered:
-            own[link.job].pop()
+            own[part.job].pop()
             continue
-        own[link.job].append(link)
-        if link.before is None:
-            first = link.steps[-1] if link.steps else None
+        own[part.job].append(part)
+        if part.before is None:
+            first = part.steps[-1] if part.steps else None
         for name in ending.get(point, ()):
             factory, job = chains.jobs[name]
             yield Tally(job, factory, times.copy(), own[name].copy(), first)
-        walk += [(point, False), *((later, True) for later in following.get(point, ()))]
+        stack += [(point, False), *((later, True) for later in following.get(point, ()))]
 
 
-def _add(times: dict[Kind, int], steps: list[Step], sign: int) -> None:
+def _add(times: dict[StepKind, int], steps: list[Step], sign: int) -> None:
     for step in steps:
-        kind = Kind(step.cause, step.factory, step.unit, step.resource)
+        kind = StepKind(step.cause, step.factory, step.unit, step.resource)
         if time := times.get(kind, 0) + sign * (step.end - step.start):
             times[kind] = time
         else:

@@ -4,8 +4,8 @@ from migsched.model.answers import Schedule, ScheduledLevel
 
 
 def level_name(level: ScheduledLevel) -> str:
-    terms = (goal if weight == 1 else f"{weight:g} x {goal}" for goal, weight in level["weights"].items())
-    return " + ".join(terms).replace("_", " ")
+    summands = (goal if weight == 1 else f"{weight:g} x {goal}" for goal, weight in level["weights"].items())
+    return " + ".join(summands).replace("_", " ")
 
 
 def quality(schedule: Schedule) -> str:

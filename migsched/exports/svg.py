@@ -16,8 +16,8 @@ from migsched.shop.clock.calendar import SECONDS_PER_UNIT
 from migsched.shop.clock.shifts import DAY
 from migsched.shop.clock.zones import zone_named
 
-_LEFT, _PLOT, _RIGHT, _TOP = 130, 1400, 60, 62
-_LANE, _FACTORY_HEADING, _CHARACTER = 24, 30, 6.4
+_LEFT, _PLOT_WIDTH, _RIGHT, _TOP = 130, 1400, 60, 62
+_LANE_HEIGHT, _FACTORY_HEADING, _CHARACTER_WIDTH = 24, 30, 6.4
 _STYLE = (
     "text{font:11px sans-serif;fill:#1c2530}.title{font-weight:bold;font-size:13px}.middle{text-anchor:middle}"
     ".end{text-anchor:end}.grid{stroke:#dde2e8}.break{stroke:#566270;stroke-dasharray:3 3}.now{stroke:#1c2530}"
@@ -27,8 +27,8 @@ _STYLE = (
 
 def gantt_svg(gantt: Gantt, schedule: Schedule) -> bytes:
     chart = _Chart(gantt, schedule)
-    size = f'width="{_LEFT + _PLOT + _RIGHT}" height="{chart.bottom + 40}"'
-    box = f'viewBox="0 0 {_LEFT + _PLOT + _RIGHT} {chart.bottom + 40}"'
+    size = f'width="{_LEFT + _PLOT_WIDTH + _RIGHT}" height="{chart.bottom + 40}"'
+    box = f'viewBox="0 0 {_LEFT + _PLOT_WIDTH + _RIGHT} {chart.bottom + 40}"'
     head = f'<svg xmlns="http://www.w3.org/2000/svg" {size} {box} role="img"><style>{_STYLE}</style>'
     return "\n".join([head, '<rect width="100%" height="100%" fill="#fff"/>', *chart.parts(), "</svg>"]).encode()
 
@@ -44,7 +44,7 @@ class _Chart:
         self._has_routes, own_families = "plan" in schedule, set(self._own_families.values())
         self._has_families = bool(gantt["families"] or own_families)
         self._start = gantt.get("start", 0)
-        self._per_time = _PLOT / (max(gantt["makespan"] - self._start, 0) or 1)
+        self._pixels_per_time = _PLOT_WIDTH / (max(gantt["makespan"] - self._start, 0) or 1)
         self._colours: dict[str, str] = {}
         names = (family.values() if isinstance(family, dict) else [family] for family in gantt["families"].values())
         taken = {NAMED.get(name.lower()) for name in chain(*names, own_families)}
@@ -65,10 +65,10 @@ class _Chart:
         yield from self._legend()
 
     def _x(self, time: float) -> float:
-        return _LEFT + max(time - self._start, 0) * self._per_time
+        return _LEFT + max(time - self._start, 0) * self._pixels_per_time
 
     def _axis(self) -> Iterator[str]:
-        rough = _PLOT / self._per_time / 12
+        rough = _PLOT_WIDTH / self._pixels_per_time / 12
         power = 10 ** math.floor(math.log10(rough))
         step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
         for index in range(math.ceil(self._start / step), int(self._gantt["makespan"] / step) + 1):
@@ -79,7 +79,7 @@ class _Chart:
             if (x := self._x(time)) >= free_from:
                 yield self._line(time, _TOP - 34, "break")
                 yield _text(x + 4, _TOP - 24, f"{moment:%a %d %b %Y %H:%M}")
-                free_from = x + 24 * _CHARACTER
+                free_from = x + 24 * _CHARACTER_WIDTH
 
     def _line(self, time: float, top: float, style: str) -> str:
         return f'<path class="{style}" d="M{self._x(time):.1f} {top}V{self.bottom}"/>'
@@ -88,13 +88,13 @@ class _Chart:
         zone = f" ({factory['timezone']})" if factory.get("timezone") != self._gantt.get("timezone") else ""
         yield _text(8, top + 22, f"{factory['id']}{zone}: ends at {factory['makespan']}", "title")
         for index, lane in enumerate(factory["lanes"]):
-            y = top + _FACTORY_HEADING + index * _LANE
+            y = top + _FACTORY_HEADING + index * _LANE_HEIGHT
             yield _text(_LEFT - 8, y + 15, lane["resource"][:18], "end")
-            yield _text(_LEFT + _PLOT + _RIGHT - 12, y + 15, f"{lane['utilization']:.0%}", "end")
+            yield _text(_LEFT + _PLOT_WIDTH + _RIGHT - 12, y + 15, f"{lane['utilization']:.0%}", "end")
             yield from self._bars(lane["bars"], lane["machine"], lane["down"], y)
             yield from self._pauses(lane, y)
         for index, (name, holds) in enumerate(_resource_rows(factory), start=len(factory["lanes"])):
-            y = top + _FACTORY_HEADING + index * _LANE
+            y = top + _FACTORY_HEADING + index * _LANE_HEIGHT
             yield _text(_LEFT - 8, y + 15, name[:18], "end")
             yield from self._bars(holds, "", [], y)
 
@@ -102,12 +102,12 @@ class _Chart:
         """Over the bars that span them."""
         for pause in lane["down"]:
             x, right = self._x(pause["start"]), self._x(min(pause["end"], self._gantt["makespan"]))
-            size = f'width="{right - x:.2f}" height="{_LANE}"'
+            size = f'width="{right - x:.2f}" height="{_LANE_HEIGHT}"'
             yield f'<rect class="down" x="{x:.2f}" y="{y}" {size}><title>down, {_when(pause)}</title></rect>'
 
     def _bars(self, bars: Sequence[Bar | Hold], machine: str, down: list[Span], y: int) -> Iterator[str]:
         for bar in bars:
-            x, width = self._x(bar["start"]), (bar["end"] - bar["start"]) * self._per_time
+            x, width = self._x(bar["start"]), (bar["end"] - bar["start"]) * self._pixels_per_time
             late_by = self._late_by.get(bar["job"]) if bar is self._last_bars[bar["job"]] else None
             when = _when(bar) + (f", late by {late_by}" if late_by else "")
             name = f"{bar['job']}, operation {bar['operation']}" if self._has_routes else bar["job"]
@@ -120,7 +120,7 @@ class _Chart:
             if late_by:
                 yield f'<rect class="late" x="{x:.2f}" y="{y + 18}" width="{max(width, 2):.2f}" height="5"/>'
             left, right = map(self._x, _longest_stretch(bar, down))
-            if right - left > _CHARACTER * len(bar["job"]) + 2:
+            if right - left > _CHARACTER_WIDTH * len(bar["job"]) + 2:
                 yield _text((left + right) / 2, y + 15, bar["job"], "middle")
 
     def _colour(self, bar: Bar | Hold, machine: str) -> str:
@@ -144,11 +144,11 @@ class _Chart:
         ]:
             yield f'<rect fill="{colour}" x="{x:.1f}" y="{y}" width="12" height="12"/>'
             yield _text(x + 16, y + 10, name[:14])
-            x += 32 + _CHARACTER * len(name[:14])
+            x += 32 + _CHARACTER_WIDTH * len(name[:14])
 
 
 def _height(factory: GanttFactory) -> int:
-    return _FACTORY_HEADING + _LANE * (len(factory["lanes"]) + len(_resource_rows(factory)))
+    return _FACTORY_HEADING + _LANE_HEIGHT * (len(factory["lanes"]) + len(_resource_rows(factory)))
 
 
 def _resource_rows(factory: GanttFactory) -> list[tuple[str, list[Hold]]]:

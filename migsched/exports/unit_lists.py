@@ -16,9 +16,17 @@ from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline
 from migsched.shop.timing.floor import OperationTimes
 
 # The widths fill a page of A4 or Letter.
-_IN_ONE_ORDER = {"No.": 5, "Job": 16, "Family": 17, "Changeover": 22, "Start": 21, "End": 21}
-_WITH_ROUTES = {"No.": 4, "Job": 12, "Product": 16, "Operation": 12, "Comes from": 10, "Goes to": 10, "Family": 9}
-_WITH_ROUTES |= {"Changeover": 15, "Start": 16, "End": 16}
+_PER_FACTORY_COLUMNS = {"No.": 5, "Job": 16, "Family": 17, "Changeover": 22, "Start": 21, "End": 21}
+_PER_MACHINE_COLUMNS = {
+    "No.": 4,
+    "Job": 12,
+    "Product": 16,
+    "Operation": 12,
+    "Comes from": 10,
+    "Goes to": 10,
+    "Family": 9,
+}
+_PER_MACHINE_COLUMNS |= {"Changeover": 15, "Start": 16, "End": 16}
 _SHORT_DUE_WIDTHS, _DETAILS = (16, 10), {"Details": 18}
 _USUAL_KEYS = 2  # of a job's metadata, where none are chosen
 
@@ -30,7 +38,7 @@ def add_unit_lists(
     _check_keys(timeline, chosen or [])
     lists = _Lists(schedule, gantt, timeline, chosen)
     for chart, factory in zip(gantt["factories"], timeline.factories, strict=True):
-        for number, (lane, turns) in enumerate(zip(chart["lanes"], factory.lanes(), strict=True)):
+        for number, (lane, turns) in enumerate(zip(chart["lanes"], factory.operations_by_unit(), strict=True)):
             if rows := list(lists.rows(factory, number, lane, turns)):
                 name = f"{factory.id} {factory.units[number].id}"
                 workbook.add_list(name, [list(lists.columns), *rows], list(lists.columns.values()))
@@ -45,9 +53,9 @@ class _Lists:
         )
         dues = due_columns(schedule, gantt)
         if self._has_routes:
-            self.columns = _WITH_ROUTES | dict(zip(dues, _SHORT_DUE_WIDTHS, strict=False))
+            self.columns = _PER_MACHINE_COLUMNS | dict(zip(dues, _SHORT_DUE_WIDTHS, strict=False))
         else:
-            self.columns = _IN_ONE_ORDER | dues | (_DETAILS if chosen else {})
+            self.columns = _PER_FACTORY_COLUMNS | dues | (_DETAILS if chosen else {})
         self._fed: dict[str, list[str]] = defaultdict(list)  # by feeder
         for job in schedule["jobs"]:
             for feeder in job.get("after", []):
@@ -71,7 +79,7 @@ class _Lists:
                 short = [Marked(one, "short_date") if isinstance(one, datetime) else one for one in dates]
                 yield [turn, marked_name(job), *what, *setup, *short]
             else:  # where all machines share one order, a job has the same number on each list
-                details = ["\n".join(_lines(job["metadata"], self._chosen))] if self._chosen else []
+                details = ["\n".join(_metadata_lines(job["metadata"], self._chosen))] if self._chosen else []
                 yield [job["position"], marked_name(job), *setup, *dates, *details]
 
     def _changeover(self, bars: Operation, operation: OperationTimes, before: str, family: str) -> Marked | None:
@@ -93,7 +101,7 @@ class _Lists:
                 :_USUAL_KEYS
             ]
         own = [key for key in keys if key not in (operation.metadata or {}) or self._chosen is None]
-        return "\n".join(filter(None, [lot_text(job), *_lines(metadata, own)]))
+        return "\n".join(filter(None, [lot_text(job), *_metadata_lines(metadata, own)]))
 
     def _operation(self, operation: OperationTimes) -> str:
         """Unless chosen, the first of its metadata, where an import puts the description."""
@@ -101,7 +109,7 @@ class _Lists:
         if self._chosen is None:
             lines = [shorten(str(cell)) for cell in metadata_cells(metadata, list(metadata)[:1]) if cell is not None]
         else:
-            lines = _lines(metadata, self._chosen)
+            lines = _metadata_lines(metadata, self._chosen)
         return "\n".join([operation.id, *lines, *(f"with {name}" for name in operation.needs)])
 
     def _neighbours(self, factory: FactoryTimes, job: JobTimes, operation: OperationTimes) -> tuple[str, str]:
@@ -114,7 +122,7 @@ class _Lists:
         return listing(dict.fromkeys(earlier)), ", then ".join(filter(None, [wait, listing(dict.fromkeys(later))]))
 
 
-def _lines(metadata: dict[str, Any], keys: Sequence[str]) -> list[str]:
+def _metadata_lines(metadata: dict[str, Any], keys: Sequence[str]) -> list[str]:
     pairs = zip(keys, metadata_cells(metadata, list(keys)), strict=True)
     return [f"{shorten(key, 30)}: {shorten(str(cell))}" for key, cell in pairs if cell is not None]
 

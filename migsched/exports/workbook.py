@@ -37,7 +37,9 @@ def schedule_xlsx(
 
 def _summary(schedule: Schedule, gantt: Gantt) -> list[list[Any]]:
     unit, end_at = schedule["time_unit"], schedule.get("end_at")
-    busy = [{_key(lane): round(100 * lane["utilization"], 1) for lane in one["lanes"]} for one in gantt["factories"]]
+    busy = [
+        {_lane_key(lane): round(100 * lane["utilization"], 1) for lane in one["lanes"]} for one in gantt["factories"]
+    ]
     lanes = list(dict.fromkeys(lane for shares in busy for lane in shares))
     has_zones = any(chart.get("timezone") != gantt.get("timezone") for chart in gantt["factories"])
     columns = [*(f"{lane} busy (%)" for lane, _ in lanes), *["Time zone"] * has_zones]
@@ -72,7 +74,7 @@ def _outlook(solution: Solution, risk: Risk | None) -> list[list[Any]]:
     return rows
 
 
-def _key(lane: Lane) -> tuple[str, str]:
+def _lane_key(lane: Lane) -> tuple[str, str]:
     """A production machine may be called assembly too."""
     return lane["resource"], lane["stage"]
 
@@ -86,7 +88,7 @@ def _dispatch_list(schedule: Schedule, gantt: Gantt, timeline: Timeline, index: 
     header, unit = ["Position", "Job", "Family"], gantt["time_unit"]
     jobs = [job for job in schedule["jobs"] if job["factory"] == factory["id"]]
     visits: dict[str, list[dict[int, Any]]] = {job["id"]: [] for job in jobs}  # cells by column, for each of its rows
-    for lane, turns in zip(factory["lanes"], timeline.factories[index].lanes(), strict=True):
+    for lane, turns in zip(factory["lanes"], timeline.factories[index].operations_by_unit(), strict=True):
         has_setups, column, seen = any(bar["kind"] == "setup" for bar in lane["bars"]), len(header), Counter[str]()
         header += [f"{lane['resource']} {part}" for part in (f"setup ({unit})", "start", "end")[not has_setups :]]
         for (_, work), (job, operation) in zip(operations_in(lane), turns, strict=True):

@@ -11,11 +11,11 @@ import xlsxwriter
 
 Style = Literal["cell", "header", "date", "short_date", "text", "changeover", "late"]
 
-_MAX_SHEET_NAME, _HEADER_LINE, _A4 = 31, 110, 9
+_MAX_SHEET_NAME, _MAX_HEADER_LINE, _A4 = 31, 110, 9
 _KEPT_END = 20  # of a line in a page's header that is too long; it has the date, or the unit
 _DATE_WIDTH, _WIDEST, _PAGE_WIDTH = 21, 32, 120
 _FONT = {"font_name": "Arial", "font_size": 10}  # every system has it or one of its widths
-_LINE_HEIGHT, _MARGIN, _HIGHEST = 13, 4, 409  # points
+_LINE_HEIGHT, _MARGIN, _MAX_ROW_HEIGHT = 13, 4, 409  # points
 # Bold and shaded, so that they show in black and white too. All is aligned alike, so a value is under its header.
 _STYLES: dict[str, dict[str, Any]] = {
     "cell": {"border": 1, "border_color": "#808890", "align": "left", "valign": "top", "text_wrap": True},
@@ -79,8 +79,8 @@ class Workbook:
             )
         length = 0
         for number, (row, is_header) in enumerate(_with_headers(rows)):
-            lines = max(map(_lines, row, widths), default=1)  # LibreOffice does not fit a row to its text
-            sheet.set_row(number, min(lines * _LINE_HEIGHT + _MARGIN, _HIGHEST))
+            lines = max(map(_line_count, row, widths), default=1)  # LibreOffice does not fit a row to its text
+            sheet.set_row(number, min(lines * _LINE_HEIGHT + _MARGIN, _MAX_ROW_HEIGHT))
             length = len(row) if is_header or not row else length
             for column, value in enumerate([*row, *[None] * (length - len(row))]):
                 styles: tuple[Style, ...] = ("header",) if is_header else ("text",) if column in text_columns else ()
@@ -131,7 +131,7 @@ def _with_headers(rows: Sequence[Sequence[Any]]) -> Iterator[tuple[Sequence[Any]
     return ((row, number == 0 or not rows[number - 1]) for number, row in enumerate(rows))
 
 
-def _lines(value: Any, width: int) -> int:
+def _line_count(value: Any, width: int) -> int:
     text = value.value if isinstance(value, Marked) else value
     if not isinstance(text, str) or (2 * len(text) < width and "\n" not in text):
         return 1
@@ -143,8 +143,8 @@ def _lines(value: Any, width: int) -> int:
 def _printable(text: str) -> str:
     """In a page's header, & begins a code. There is room for 255 characters, of which an emoji takes two."""
     text = re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text)
-    start, end = text[:-_KEPT_END][:_HEADER_LINE], text[-_KEPT_END:]
-    while len(text.replace("&", "&&").encode("utf-16-le")) > 2 * _HEADER_LINE:
+    start, end = text[:-_KEPT_END][:_MAX_HEADER_LINE], text[-_KEPT_END:]
+    while len(text.replace("&", "&&").encode("utf-16-le")) > 2 * _MAX_HEADER_LINE:
         start = start[:-1]
         text = f"{start}...{end}"
     return text.replace("&", "&&")

@@ -34,7 +34,9 @@ def _factory(timeline: Timeline, factory: FactoryTimes, spans: Spans) -> GanttFa
     # Lanes share most of their pauses.
     pause_span = cache(lambda pause: spans.span(pause[0], pause[1], factory.timezone))
     lanes, length, loads = [], factory.makespan - timeline.start, unit_loads(timeline, factory)
-    for number, (unit, pauses, turns) in enumerate(zip(factory.units, factory.pauses(), factory.lanes(), strict=True)):
+    for number, (unit, pauses, turns) in enumerate(
+        zip(factory.units, factory.pauses(), factory.operations_by_unit(), strict=True)
+    ):
         bars: list[Bar] = []
         for job, operation in turns:
             for kind, start, end, stamps in unit.bars(operation, pauses):

@@ -11,9 +11,11 @@ def unit_loads(timeline: Timeline, factory: FactoryTimes) -> list[float]:
     The past does not count, since the jobs that have finished are no longer in it.
     """
     loads, makespan = [], timeline.makespan
-    for number, (unit, pauses, lane) in enumerate(zip(factory.units, factory.pauses(), factory.lanes(), strict=True)):
+    for number, (unit, pauses, turns) in enumerate(
+        zip(factory.units, factory.pauses(), factory.operations_by_unit(), strict=True)
+    ):
         since = min(max(timeline.origin, unit.available), makespan)
-        rows = [(one.start, one.end, (one.fixed_setup or (0, one.start))[1], one.setup) for _, one in lane]
+        rows = [(one.start, one.end, (one.fixed_setup or (0, one.start))[1], one.setup) for _, one in turns]
         rows += [(0, 0, lost.end, lost.time) for lost in factory.lost_setups if lost.unit == number]
         table = np.array(rows, np.int64).reshape(-1, 4)
         starts, ends, setup_ends = (pauses.worked(table[:, :3].clip(since, makespan)) - pauses.worked(since)).T

@@ -72,7 +72,7 @@ class _Postponer:
         if times.fixed_setup and not placed.has_begun_setup:
             times = self._with_late_setup(placed, times, pauses)
         floor.placed[self._turn] = placed = placed._replace(times=times)
-        self._hold_others_back(placed, pauses)
+        self._constrain_earlier_work(placed, pauses)
 
     def _with_late_work(self, placed: Placed, pauses: Pauses) -> OperationTimes:
         times, operation = placed.times, placed.operation
@@ -97,7 +97,7 @@ class _Postponer:
         own = (member for member in placed.members if (member[0] in placed.times.setup_needs) == for_setup)
         return min((self._member_needed_at.get(member, NO_DUE) for member in own), default=NO_DUE)
 
-    def _hold_others_back(self, placed: Placed, pauses: Pauses) -> None:
+    def _constrain_earlier_work(self, placed: Placed, pauses: Pauses) -> None:
         floor, times = self._floor, placed.times
         since = self._unit_needed_at[times.unit] = (times.setup_span(pauses) or (times.start,))[0]
         for member in placed.members:

@@ -154,12 +154,12 @@ class FactoryTimes:
     def plan(self) -> list[Turn]:
         return [Turn(job=job.id, operation=one.id, unit=self.units[one.unit].id) for job, one in self.turns()]
 
-    def lanes(self) -> list[list[tuple[JobTimes, OperationTimes]]]:
+    def operations_by_unit(self) -> list[list[tuple[JobTimes, OperationTimes]]]:
         """By unit, what it does in order."""
-        lanes: list[list[tuple[JobTimes, OperationTimes]]] = [[] for _ in self.units]
+        by_unit: list[list[tuple[JobTimes, OperationTimes]]] = [[] for _ in self.units]
         for pair in self.turns():
-            lanes[pair[1].unit].append(pair)
-        return lanes
+            by_unit[pair[1].unit].append(pair)
+        return by_unit
 
 
 @dataclass(frozen=True)
