@@ -1,4 +1,4 @@
-"""`replan` and `promise`: a request, its solution and the news in; the next request out."""
+"""`replan` and `promise` take a request, its solution and the news, and return the next request."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -22,9 +22,9 @@ def replan(
     *,
     is_live: bool = False,
 ) -> dict[str, Any]:
-    """The request that `POST /v1/solves/{id}/replan` stores for this body, ready for `solve`.
+    """Returns the request that `POST /v1/solves/{id}/replan` stores for this body, ready for `solve`.
 
-    With `is_live` it is that of a live plan: a `now` before the old one counts as that, and no job need be left.
+    With `is_live` it is that of a live plan: a `now` before the old one counts as the old one, and no job need be left.
 
     Raises InvalidRequest, with places in `news`, if it is not valid or contradicts what has already happened.
     """
@@ -41,7 +41,10 @@ def promise(
     *,
     is_live: bool = False,
 ) -> dict[str, Any]:
-    """As `replan`, for `POST /v1/solves/{id}/promise`. The solution of the request has the dates in `promised`."""
+    """Returns the next request as `replan` does, but for `POST /v1/solves/{id}/promise`.
+
+    The solution of that request has the dates in `promised`.
+    """
     old, told = _checked(request, news, limits)
     new = as_promise(renewed(old, solution.timeline, told, limits, is_live), old, told)
     return new.model_dump(mode="json", exclude_unset=True)
@@ -50,5 +53,6 @@ def promise(
 def _checked(
     request: Mapping[str, Any] | SolveRequest, news: Mapping[str, Any] | ReplanRequest, limits: Limits
 ) -> tuple[SolveRequest, ReplanRequest]:
+    """Returns the request and the news, validated. The limits hold only for the news."""
     old = validated(SolveRequest, dict(request) if isinstance(request, Mapping) else request, NO_LIMITS)
     return old, validated(ReplanRequest, dict(news) if isinstance(news, Mapping) else news, limits)

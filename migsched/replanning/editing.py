@@ -1,4 +1,4 @@
-"""A planner's own plans for a request that has been solved: their times, and the next request."""
+"""Times a planner's own plans for a request that has been solved, and makes the next request from one."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -31,7 +31,7 @@ class Trials:
         return bounds_of(self._task.shop)
 
     def checked(self, plan: Plan) -> Sequence[Entries]:
-        """Raises InvalidRequest if the plan is not complete or not allowed."""
+        """Returns the plan in the shop's numbers. Raises InvalidRequest if it is not complete or not allowed."""
         has_operations = any(not isinstance(entry, str) for entries in plan.values() for entry in entries)
         if has_operations and self._task.shop.sequencing == "per_factory":
             raise InvalidRequest(
@@ -44,7 +44,10 @@ class Trials:
 
 
 def edited(request: SolveRequest, solution: Solution, edit: EditRequest) -> dict[str, Any]:
-    """Raises InvalidRequest, with places in the edit. A search would mend a faulty plan, and nobody would know."""
+    """Returns the request that `POST /v1/solves/{id}/edit` stores for the planner's plan.
+
+    Raises InvalidRequest, with places in the edit, for a faulty plan. A search would mend it, and nobody would know.
+    """
     Trials(request).checked(edit.plan)
     findings = Findings()
     problem = with_promises_as_due_dates(request, solution.timeline, [], findings).problem
@@ -57,11 +60,12 @@ def edited(request: SolveRequest, solution: Solution, edit: EditRequest) -> dict
 
 
 def _options_of(request: SolveRequest) -> Options:
-    """Without those that were for its own search alone."""
+    """Returns the request's options, without those that were for its own search alone."""
     return updated(request.options or Options(), algorithm=None, target_gap=None, promise=None)
 
 
 def _with_holds(jobs: list[Job], edit: EditRequest, findings: Findings) -> list[Job]:
+    """Returns the jobs with `held_in` set, for those that are held, to the factory where the edit's plan has them."""
     sites = {job_of(entry): site for site, entries in edit.plan.items() for entry in entries}
     known = {job.id for job in jobs}
     for position, name in enumerate(edit.held or []):

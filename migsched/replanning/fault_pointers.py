@@ -1,4 +1,4 @@
-"""The caller has not seen the new problem, so its faults must point into the news."""
+"""Points the faults of the new problem into the news, since the caller has not seen that problem."""
 
 import re
 from collections.abc import Iterator
@@ -11,6 +11,7 @@ from migsched.model.request import Problem
 
 @contextmanager
 def places_in(news: ReplanRequest, problem: Problem) -> Iterator[None]:
+    """Raises an InvalidRequest of the block again, with its pointers moved from the problem into the news."""
     try:
         yield
     except InvalidRequest as error:
@@ -18,7 +19,7 @@ def places_in(news: ReplanRequest, problem: Problem) -> Iterator[None]:
 
 
 def _moved(pointer: str, news: ReplanRequest, problem: Problem) -> str:
-    """Empty where the news has nothing at that place."""
+    """Returns the pointer to the same place in the news, or "" where the news has nothing at that place."""
     place = pointer.removeprefix("/problem")
     if match := re.match(r"/(jobs|factories)/(\d+)", place):
         told, within = getattr(news, match[1]) or [], place[match.end() :]

@@ -25,12 +25,14 @@ from migsched.shop.plans import starting_plan
 from migsched.shop.reading.basics import listed_factories
 from migsched.shop.units import check_unit_count
 
+# A re-plan that gives only these fields can keep the old plan.
 _NOT_NEWS_OF_THE_PLANT = {"now", "as_planned", "hold_until", "name", "comment", "priority", "options"}
 
 
 def renewed(
     request: SolveRequest, timeline: Timeline, news: ReplanRequest, limits: Limits, is_live: bool
 ) -> SolveRequest:
+    """Returns the next request: the old problem with the news and the past, and the old plan to start from."""
     if {job.id for job in request.problem.jobs} != {job.id for job in timeline.jobs}:
         raise ValueError("the solution is not one of this request")
     check_unit_count(news.factories or [], timeline.machines, limits, ("factories",))
@@ -87,6 +89,7 @@ def renewed(
 
 
 def _problem(plant: MergedPlant, jobs: MergedJobs, past: Past) -> Problem:
+    """Returns the new problem: the jobs that are left, each with its `actual`, and the units' states."""
     state, factories = StateWriter(plant, jobs, past), []
     for factory in state.factories():
         elsewhere = {name for name, bars in past.begun.items() if bars[0].unit.factory != factory.id}
@@ -113,7 +116,7 @@ def _problem(plant: MergedPlant, jobs: MergedJobs, past: Past) -> Problem:
 
 
 def _with_held(problem: Problem, held: Plan) -> Problem:
-    """Held work is frozen for this plan alone, behind what the caller has frozen."""
+    """Returns the problem with the held work frozen for this plan alone, behind what the caller has frozen."""
     factories = listed_factories(problem)
     firm = {job_of(entry) for factory in factories for entry in factory.frozen or []}
     sites = {job_of(entry): site for site, entries in held.items() for entry in entries if job_of(entry) not in firm}
@@ -142,7 +145,10 @@ def _shop(problem: Problem, news: ReplanRequest, limits: Limits) -> AnyShop:
 
 
 def _options(earlier: Options, news: ReplanRequest, plan: Plan) -> Options:
-    """A gap is a share of a value that now counts the time that has passed, so the old target does not carry over."""
+    """Returns the old options with those of the news, and `plan` to start from. Without news, that plan is kept.
+
+    The old `target_gap` does not carry over, since a gap is a share of a value that counts the time that has passed.
+    """
     given = news.options or Options()
     is_news = (
         any(value for field, value in news if field not in _NOT_NEWS_OF_THE_PLANT)
@@ -155,6 +161,9 @@ def _options(earlier: Options, news: ReplanRequest, plan: Plan) -> Options:
 
 
 def _old_goals(options: Options) -> list[WrittenLevel] | None:
-    """None for the default ones. A caller who has since taken the price out of the objective means that one."""
+    """Returns the old objective without the price that a re-plan added to it, or None for the default goals.
+
+    If the caller has since taken the price out of the objective, that objective is meant, and not `base_objective`.
+    """
     is_priced = any("changes" in level for level in options.objective or [])
     return (options.base_objective or None) if is_priced and options.base_objective is not None else options.objective

@@ -8,7 +8,10 @@ from migsched.schedule.timeline import Timeline
 
 
 def as_promise(renewed: SolveRequest, old: SolveRequest, news: ReplanRequest) -> SolveRequest:
-    """`renewed` is the re-plan for that news. A job that a late report brings back is not new."""
+    """Returns `renewed`, the re-plan for this news, with the option that asks for a promise for its new jobs.
+
+    A job that a late report brings back is not new. The news's time limit is for the promise alone.
+    """
     findings, told = Findings(), {job.id for job in news.jobs or []}.difference(job.id for job in old.problem.jobs)
     if not (new := [job.id for job in renewed.problem.jobs if job.id in told and job.actual in (None, Actual())]):
         findings.fault(("jobs",), "a promise needs a new job, with an id that the plan does not have yet")
@@ -23,9 +26,10 @@ def as_promise(renewed: SolveRequest, old: SolveRequest, news: ReplanRequest) ->
 def with_promises_as_due_dates(
     request: SolveRequest, timeline: Timeline, news: list[JobNews], findings: Findings
 ) -> SolveRequest:
-    """Without a due date, the next new order could push a promised one to the end of the plan.
+    """Returns the request in which each promised job without a due date has its promised end as one.
 
-    A promised feeder needs none, since the job that it feeds pulls it.
+    Without a due date, the next new order could push a promised one to the end of the plan. A promised feeder needs
+    none, since the job that it feeds pulls it.
     """
     if not (promise := request.options and request.options.promise):
         return request

@@ -1,4 +1,7 @@
-"""An ERP's whole list of open orders. It is not news of single events, so what comes too late is no fault."""
+"""Handles a snapshot, which is an ERP's whole list of open orders.
+
+It is not news of single events, so a change that comes too late is no fault.
+"""
 
 from functools import partial
 
@@ -10,11 +13,12 @@ from migsched.replanning.news.plant import MergedPlant
 from migsched.replanning.past.reconstruction import Past
 from migsched.replanning.updating import updated
 
-_FEWEST_TO_DOUBT = 3  # jobs that a list lacks, if they are also most of the plan's
+# A snapshot may be incomplete if it lacks this many jobs, and they are at least half of the plan's.
+_FEWEST_TO_DOUBT = 3
 
 
 def synchronised(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findings) -> Sync:
-    """Takes back the changes that do not fit the past, and says what is left of the list."""
+    """Takes the changes that do not fit the past back out of `jobs`, and returns what the snapshot has done."""
 
     def why_not(name: str) -> str | None:
         conflict = conflict_of(name, plant, jobs, past)

@@ -1,4 +1,4 @@
-"""Warnings of news that can be, but is probably a mistake or has a consequence that is easy to miss."""
+"""Warns of news that is possible, but is probably a mistake or has a consequence that is easy to miss."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -16,8 +16,12 @@ from migsched.shop.reading.basics import listed_factories
 from migsched.shop.reading.reports import entries_of
 from migsched.shop.reading.written_routes import quantity_of, work_entry, written_route
 
-_NEARLY_ALL, _FEWEST_FINISHED = 0.8, 3  # of the old plan's jobs
+# `now` may be mistyped if this share of the old plan's jobs, and at least this many, are assumed to have ended by then.
+_NEARLY_ALL = 0.8
+_FEWEST_FINISHED = 3
 _LONG_PAUSE = timedelta(hours=8)  # a job that waits for less would gain little by beginning anew elsewhere
+_END_OF_TIME = 2**63  # in millionths; later than the end of any work
+_MOST_TRAPPED_NAMED = 30  # more than a warning usually lists, since the caller needs the ids for `restart`
 
 
 def warn_of_news(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findings) -> None:
@@ -61,6 +65,7 @@ def warn_of_news(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Fin
 
 
 def _finished_too_soon(plant: MergedPlant, jobs: MergedJobs) -> Iterator[str]:
+    """Yields the jobs that left the plan as finished, with assumed work that a late-told breakdown may have held up."""
     machines = plant.timeline.machines
     for pause in (pause for pause in plant.new_pauses if pause.is_breakdown and pause.start < plant.clock.now):
         for name, job in ((job.id, job) for job in jobs.remembered() if job.id not in jobs.new):
@@ -73,6 +78,7 @@ def _finished_too_soon(plant: MergedPlant, jobs: MergedJobs) -> Iterator[str]:
 
 
 def _raised_too_late(plant: MergedPlant, jobs: MergedJobs, past: Past) -> Iterator[str]:
+    """Yields the jobs whose quantity the news raises after some of their work has ended."""
     for job in (job for job in plant.news.jobs or [] if job.quantity is not None):
         old = jobs.old.get(job.id) or (jobs.memory.jobs.get(job.id) if job.id in jobs.made_before else None)
         has_ended = any(
@@ -87,6 +93,7 @@ def _raised_too_late(plant: MergedPlant, jobs: MergedJobs, past: Past) -> Iterat
 
 
 def _earlier_material(plant: MergedPlant, jobs: MergedJobs, past: Past) -> Iterator[str]:
+    """Yields the jobs whose `release` the news brings forward, each with both times."""
     for name in (name for name in jobs.positions if name in jobs.old and name not in past.gone):
         old, new = (plant.clock.time(job.release or 0) for job in (jobs.old[name], jobs.new[name]))
         if max(new, past.now) < old and jobs.new[name].release is not None:
@@ -99,7 +106,10 @@ def _families(job: Job) -> set[str]:
 
 
 def _unheard_of_families(plant: MergedPlant, jobs: MergedJobs) -> Iterator[str]:
-    """A matrix refuses them, but rules give them the default changeover."""
+    """Yields the families that only one job of the news has, and that the plant does not know.
+
+    A setup matrix refuses them, but setup rules would silently give them the default changeover.
+    """
     if not (tables := plant.new.setups) or not jobs.positions:
         return
     known = {name for table in tables for name in table.families or []}
@@ -114,6 +124,7 @@ def _unheard_of_families(plant: MergedPlant, jobs: MergedJobs) -> Iterator[str]:
 
 
 def _displaced(past: Past) -> Iterator[str]:
+    """Yields the jobs with work that the old plan begins before `now`, but that was assumed later or not at all."""
     starts = {bar.planned: bar.start for bar in past.bars if bar.planned}
     for planned in (one.work for one in past.old_plan.operations if one.work.start < past.now):
         if starts.get(planned) != planned.start and past.is_assumed(planned):
@@ -121,6 +132,7 @@ def _displaced(past: Past) -> Iterator[str]:
 
 
 def _unwanted_feeders(jobs: MergedJobs, past: Past) -> Iterator[str]:
+    """Yields the jobs that are still to be made, but fed only jobs that the news removes."""
     left = [name for name in jobs.new if name not in past.gone] if jobs.removed else []
     unneeded = set(left).difference(feeder for name in left for feeder in written_feeders(jobs.after_news(name)))
     for name in jobs.removed.keys() & jobs.new.keys():
@@ -130,20 +142,24 @@ def _unwanted_feeders(jobs: MergedJobs, past: Past) -> Iterator[str]:
 def warn_of_trapped_jobs(
     plant: MergedPlant, jobs: MergedJobs, past: Past, problem: Problem, timeline: Timeline, findings: Findings
 ) -> None:
-    """A job that has begun cannot leave its factory, nor running work its unit. `timeline` has the old order."""
-    machines, tick, trapped = plant.timeline.machines, timeline.tick_millionths, dict[str, None]()
+    """Warns of begun jobs that wait behind a long pause, and that `restart` would free.
+
+    A job that has begun cannot leave its factory, nor running work its unit. `timeline` has the old order of work.
+    """
+    machines, tick = plant.timeline.machines, timeline.tick_millionths
+    trapped: dict[str, None] = {}  # an ordered set of job ids
     units, sites = units_by_key(listed_factories(problem), machines), listed_factories(problem)
     common = {factory.id: factory.down or [] for factory in sites}
 
     def is_held_up(unit: UnitKey, since: int, end: int) -> bool:
-        """By a long pause that comes between that time and the end of the work."""
+        """Returns whether a long pause of the unit comes between `since` and the end of the work."""
         for pause in [*common[unit.factory], *(units[unit].value("down") or [])]:
             start, until = (plant.clock.time(edge, unit.factory) for edge in (pause.begins, pause.to))
             if start < end and until <= end and plant.clock.duration(until - max(start, since)) >= _LONG_PAUSE:
                 return True
         return False
 
-    if not any(is_held_up(unit, past.now, 2**63) for unit in units):
+    if not any(is_held_up(unit, past.now, _END_OF_TIME) for unit in units):
         return
     for factory in timeline.factories:
         for job in (job for job in factory.jobs if job.id in past.begun and (job.due is None or job.tardiness)):
@@ -160,5 +176,6 @@ def warn_of_trapped_jobs(
                     if is_stuck and not free.isdisjoint(allowed):
                         trapped[job.id] = None
     if trapped:
+        named = listing(trapped, _MOST_TRAPPED_NAMED)
         remedy = "to give their work so far up and make them elsewhere, name them in restart"
-        findings.warn(f"these jobs have begun, and wait behind a long pause: {listing(trapped, 30)}; {remedy}")
+        findings.warn(f"these jobs have begun, and wait behind a long pause: {named}; {remedy}")

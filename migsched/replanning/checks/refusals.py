@@ -1,4 +1,4 @@
-"""News that cannot be.
+"""Refuses news that contradicts the past.
 
 Reports and breakdowns say what has happened, and overrule what the old plan assumed. Other news describes the plant and
 its jobs. Where that does not fit the past, only the caller knows which of the two is wrong, so it is refused.
@@ -25,12 +25,17 @@ _SAY_SO = "if the floor did otherwise, send the job's actual"
 
 
 class Conflict(NamedTuple):
+    """Why a job's news does not fit its past. `field` is the job's field at fault, or None for the whole job."""
+
     field: str | None
     detail: str
 
 
 def check_news(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findings) -> None:
-    """A job that has begun keeps its product as it was, if the new one does not fit its past."""
+    """Adds a fault to `findings` for each piece of news that does not fit the past.
+
+    A new product is no fault: a job that has begun keeps its product as it was, if the new one does not fit its past.
+    """
     for name in past.begun if plant.news.products else ():
         is_renewed = (
             jobs.new[name].product in (plant.news.products or {})
@@ -49,7 +54,7 @@ def check_news(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findi
 
 
 def conflict_of(name: str, plant: MergedPlant, jobs: MergedJobs, past: Past) -> Conflict | None:
-    """What the news says of a job, and that job's past does not allow."""
+    """Returns the first thing that the news says of a job and that its past does not allow, or None."""
     if name in past.finished and name not in jobs.new_reports:
         if dict(jobs.new[name]) == dict(jobs.old[name]) | {"actual": None}:
             return None
@@ -59,10 +64,11 @@ def conflict_of(name: str, plant: MergedPlant, jobs: MergedJobs, past: Past) -> 
 
 
 class _BegunJob:
-    """A job that has begun, before the news and after it."""
+    """Compares a job that has begun as it is before the news and after it."""
 
     def __init__(self, name: str, plant: MergedPlant, jobs: MergedJobs, past: Past) -> None:
-        self._bars, self._past, self._clock = past.begun[name], past, plant.clock
+        self._past, self._clock = past, plant.clock
+        self._bars = past.begun[name]
         self._site, self._machines = self._bars[0].unit.factory, plant.timeline.machines
         self._why_it_cannot_stay = jobs.why_it_cannot_stay(name, self._site)
         self._was, self._job = jobs.before_news(name), jobs.after_news(name)
@@ -86,6 +92,7 @@ class _BegunJob:
                 yield Conflict(field, f"{began}{demand}; {_SAY_SO}")
 
     def _demands(self, bar: PastBar) -> Iterator[tuple[str, str]]:
+        """Yields each change that this bar rules out: the field at fault, and the clause for the message."""
         entry = next((one for one in (("processing", bar.entry[-1]), bar.entry[-1:]) if one in self._old_route), ())
         entry = entry if bar.is_setup else bar.entry
         machine = len(self._machines) if bar.unit.machine is None else self._machines.index(bar.unit.machine)
@@ -113,7 +120,7 @@ class _BegunJob:
             yield from self._delays(bar, was, will)
 
     def _delays(self, bar: PastBar, was: WrittenOperation, will: WrittenOperation) -> Iterator[tuple[str, str]]:
-        """What is new, and the work would have had to wait for."""
+        """Yields, as `_demands` does, each new thing that the work would have had to wait for."""
         if self._is_later(self._release(self._was), self._release(self._job), bar):
             yield "release", ", so its release cannot be later"
         if self._is_later(was.fields.release, will.fields.release, bar):
@@ -125,15 +132,15 @@ class _BegunJob:
                 yield self._route_field, f", so it cannot wait for operation {name}; put that later in the route"
             elif earlier and before and name in ends and earlier.fields.wait != before.fields.wait:
                 is_too_long = ends[name] + millionths_of(earlier.fields.wait or 0) > bar.start
-                yield from [
-                    (self._route_field, f", so the wait after operation {name} cannot be that long")
-                ] * is_too_long
+                if is_too_long:
+                    yield self._route_field, f", so the wait after operation {name} cannot be that long"
 
     def _release(self, job: Job) -> float | datetime | None:
         at = (job.at or {}).get(self._site)
         return job.release if at is None or at.release is None else at.release
 
     def _is_later(self, old: float | datetime | None, new: float | datetime | None, bar: PastBar) -> bool:
+        """Returns whether a release has changed, to a time after the bar's start."""
         return new is not None and new != old and self._clock.time(new, self._site) > bar.start
 
 
@@ -142,6 +149,7 @@ def _family(job: Job, operation: WrittenOperation, bar: PastBar) -> str:
 
 
 def _check_removals(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findings) -> None:
+    """Refuses to remove a job that has ended, or one that another job waits for."""
     named = {name: position for name, position in jobs.removed.items() if name not in jobs.unlisted}
     for name in () if plant.news.snapshot else named.keys() & (past.finished.keys() - jobs.new_reports.keys()):
         ended = plant.clock.shown(past.finished[name])
@@ -153,6 +161,7 @@ def _check_removals(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: 
 
 
 def _check_factories(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findings) -> None:
+    """Refuses to freeze a removed or unknown job, to drop a unit with begun work, or to set a busy unit's family."""
     units = units_by_key(plant.factories, plant.timeline.machines)
     for position, change in enumerate(plant.news.factories or []):
         for at, name in enumerate(map(job_of, change.frozen or [])):
@@ -175,7 +184,10 @@ def _check_factories(plant: MergedPlant, jobs: MergedJobs, past: Past, findings:
 
 
 def _check_pauses(plant: MergedPlant, past: Past, findings: Findings) -> None:
-    """Work that is still running can take a pause that began before now; it just ends later."""
+    """Refuses a new `down` that covers work which is assumed to have been done.
+
+    Work that is still running can take a pause that began before now; it just ends later.
+    """
     old = past.old_plan
     for pause in (pause for pause in plant.new_pauses if pause.start < past.now and not pause.is_breakdown):
         for bar in old.bars.values():

@@ -1,4 +1,4 @@
-"""Warnings of reports that are taken, but are probably a slip or tell only half of what happened."""
+"""Warns of reports that are taken, but are probably a slip or tell only half of what happened."""
 
 from collections.abc import Iterator
 from datetime import timedelta
@@ -13,16 +13,14 @@ from migsched.shop.past.doubts import CUT_SHORT
 from migsched.shop.reading.reports import entries_of
 from migsched.shop.reading.written_routes import quantity_of
 
-_LONG_AGO = timedelta(days=90)
+_LONG_AGO = timedelta(days=90)  # a start before that is probably a mistyped date
 _MOST_OVER = 1.2  # of the quantity; a few spare pieces are usual
 
 
 def warn_of_reports(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findings) -> None:
     told = {(name, entry) for name, actual in jobs.new_reports.items() for entry, _ in entries_of(actual)}
-    units, common = (
-        units_by_key(plant.factories, plant.timeline.machines),
-        {one.id: one.down for one in plant.factories},
-    )
+    units = units_by_key(plant.factories, plant.timeline.machines)
+    common = {one.id: one.down for one in plant.factories}  # by factory: the pauses of all its units
     found: dict[str, list[str]] = {}
     for bar in (bar for bar in past.bars if bar.report):
         doubts = [CUT_SHORT] * _is_cut_short(bar, past)
@@ -39,11 +37,13 @@ def warn_of_reports(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: 
 
 
 def _is_cut_short(bar: PastBar, past: Past) -> bool:
+    """Returns whether the work that came next leaves this work far less than its planned time."""
     done = worked(past.old_plan.pauses(bar.unit), bar.start, bar.end)
     return bar.is_followed and not bar.is_setup and done < SHORTEST_LIKELY_SHARE * bar.length
 
 
 def _of_new_report(bar: PastBar, plant: MergedPlant, jobs: MergedJobs) -> Iterator[str]:
+    """Yields the doubts about a bar that this news reports."""
     assert bar.report
     done, quantity = bar.report.quantity_done, quantity_of(jobs.new[bar.job])
     if done is not None and done < quantity and bar.report.to is not None:

@@ -1,4 +1,4 @@
-"""Calendars with the news, which holds from `now` on."""
+"""Merges the news into a calendar, so that it holds from `now` on."""
 
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
@@ -15,8 +15,9 @@ OneCalendar = TypeVar("OneCalendar", bound=FactoryCalendar)
 def merged_calendar(
     old: OneCalendar, news: FactoryCalendar | None, now: datetime | None, place: Place, findings: Findings
 ) -> OneCalendar:
-    """`now` is on the calendar's clock. The days before it stay as they were, and so does a day that has begun, unless
-    the news names it.
+    """Returns the calendar with the news. `now` is on the calendar's clock.
+
+    The days before `now` stay as they were, and so does a day that has begun, unless the news names it.
     """
     merged = updated(old, news)
     if not (news and now and {"closed", "exceptions"} & news.model_fields_set):
@@ -48,13 +49,14 @@ def merged_calendar(
 
 
 def _has_begun(roster: Roster, now: datetime) -> bool:
-    """Whether that day's work has, or would have on a usual day."""
+    """Returns whether the work of `now`'s day has begun, or would have on a usual day."""
     stretches = [*roster.on(now.date()), *roster.week[now.weekday()]]
     since_midnight = timedelta(hours=now.hour, minutes=now.minute)
     return since_midnight > min((opens for opens, _ in stretches), default=timedelta())
 
 
 def _runs(days: list[date]) -> list[date | Days]:
+    """Returns the days in order, with each run of consecutive days as one range."""
     runs: list[list[date]] = []
     for day in sorted(set(days)):
         if runs and runs[-1][1] + DAY == day:

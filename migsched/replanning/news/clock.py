@@ -1,4 +1,4 @@
-"""The present time of a re-plan, and the way from working time to time by the clock."""
+"""Holds the present time of a re-plan, and converts working time to time by the clock."""
 
 from datetime import datetime, timedelta
 from typing import Any, TypeVar
@@ -15,10 +15,15 @@ OnePart = TypeVar("OnePart", bound=Part)
 # The fields that are moments, and whether work starts at them. That decides which end of a break a number stands for.
 _STARTS = {"release", "available_at", "assembly_available_at", "begins"}
 _ENDS = {"due", "to", "now", "by", "family_since", "hold_until"}
+_MOST_MICROSECONDS = 10**19  # keeps a duration within what a timedelta can hold
 
 
 class Clock:
-    """Reads moments as a problem does. Times are in millionths, which all plans share."""
+    """Reads moments as a problem does.
+
+    A moment is a number or a timestamp, as in a request. A time is in millionths of the time unit, which all plans
+    share, while their ticks differ.
+    """
 
     def __init__(self, problem: Problem, now: float | datetime, findings: Findings) -> None:
         factories = listed_factories(problem)
@@ -28,10 +33,11 @@ class Clock:
         findings.raise_faults()
 
     def read(self, moment: float | datetime, place: Place, factory: str | None = None) -> int:
+        """Returns the time of a moment, and adds a fault at `place` if it cannot be read."""
         return millionths_of(self.moments.read(moment, place, self._numbers.get(factory or "")))
 
     def time(self, moment: float | datetime, factory: str | None = None) -> int:
-        """Of a moment that has been checked, or will be when the shop is built."""
+        """Returns the time of a moment that has been checked, or will be when the shop is built; 0 if it is faulty."""
         is_readable = not isinstance(moment, datetime) or self.moments.stamp(moment, self._numbers.get(factory or ""))
         return self.read(moment, (), factory) if is_readable else 0
 
@@ -41,24 +47,25 @@ class Clock:
         return self.moments.timestamp(moment, self._numbers.get(factory or ""), is_start)
 
     def shown(self, time: int, is_start: bool = False) -> str:
+        """Returns a time as text for a message: a timestamp or, without a calendar, a number."""
         stamp = self.timestamp(time_of(time, 1), is_start=is_start)
         return stamp.isoformat() if stamp else f"{time_of(time, 1):.12g}"
 
     def as_given(self, moment: float | datetime) -> str:
-        """In working time, `shown` would move a timestamp that is outside the shifts."""
+        """Returns a moment as text. In working time, `shown` would move a timestamp that is outside the shifts."""
         stamp = self.timestamp(moment)
         return stamp.isoformat() if stamp else f"{moment:.12g}"
 
     def since(self, moment: float | datetime) -> timedelta:
-        """How long ago that was."""
+        """Returns how long before `now` that moment was."""
         then, now = self.timestamp(moment), self.timestamp(self.given_now)
         return now - then if then and now else self.duration(self.now - self.time(moment))
 
     def duration(self, time: int) -> timedelta:
-        return timedelta(microseconds=min(time * SECONDS_PER_UNIT[self._unit], 10**19))
+        return timedelta(microseconds=min(time * SECONDS_PER_UNIT[self._unit], _MOST_MICROSECONDS))
 
     def stamped(self, part: OnePart) -> OnePart:
-        """With each moment as a timestamp that has its offset, and so means the same under any calendar."""
+        """Returns the part with each moment as a timestamp with its offset, which means the same under any calendar."""
         changes = {name: self._stamped(name, value) for name, value in part if name in part.model_fields_set}
         return part if isinstance(part, FactoryCalendar) else part.model_copy(update=changes)
 

@@ -1,4 +1,4 @@
-"""A factory's pauses, with the news: new `down` lists, breakdowns and repairs."""
+"""Merges the news into a factory's pauses: new `down` lists, breakdowns and repairs."""
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
@@ -19,10 +19,10 @@ Down = list[Downtime] | None
 
 
 class Scope(NamedTuple):
-    """A factory, all units of one of its machines, or one unit."""
+    """What a pause stops: a factory, all units of one of its machines, or one unit."""
 
     factory: str
-    machines: tuple[Machine, ...] = ()  # none, or the one
+    machines: tuple[Machine, ...] = ()  # empty for a whole factory, and otherwise the one machine
     unit: str | None = None
 
     def covers(self, factory: str, machine: Machine, unit: str) -> bool:
@@ -34,6 +34,8 @@ class Scope(NamedTuple):
 
 
 class NewPause(NamedTuple):
+    """A pause that the news brings, with its times in millionths and its place in the news."""
+
     scope: Scope
     start: int
     end: int
@@ -45,19 +47,19 @@ class NewPause(NamedTuple):
 
 
 def down_in_news(news: Part | None) -> Down:
-    """None if the news says nothing of it. A null in the news is an empty list."""
+    """Returns the `down` list that the news gives, or None if it says nothing of it. A null is an empty list."""
     return (getattr(news, "down", None) or []) if news and "down" in news.model_fields_set else None
 
 
 class DowntimeMerger:
-    """Of one factory. It collects the pauses that are new."""
+    """Merges the news into the pauses of one factory, and collects those that are new in `new_pauses`."""
 
     def __init__(self, factory: str, clock: Clock, findings: Findings) -> None:
         self._factory, self._clock, self._findings = factory, clock, findings
         self.new_pauses: list[NewPause] = []
 
     def replaced(self, old: Down, told: Down, scope: Scope, place: Place) -> list[Downtime]:
-        """A new list replaces the old one from now on."""
+        """Returns a `down` list in which `told`, if given, replaces `old` from now on. Warns of the pauses it drops."""
         known = [self._span(pause) for pause in old or []]
         for position, pause in enumerate(told or []):
             self._note(pause, scope, (*place, position), known)
@@ -75,11 +77,11 @@ class DowntimeMerger:
     def replaced_for_unit(
         self, old: Down, told: Down, machines_old: Down, machines_told: Down, scope: Scope, place: Place
     ) -> Down:
-        """None while the unit has just its machine's pauses.
+        """Returns a unit's `down` list after its own news and its machine's, or None if it has just its machine's.
 
         In a request a unit's list stands in place of its machine's. But news comes event by event, so news of the one
-        must not undo the other's pauses. Only an empty list, which says that the unit is repaired, also ends a pause
-        of its machine that is under way.
+        must not undo the other's pauses. Only an empty list, which says that the unit is repaired, also ends a pause of
+        its machine that is under way.
         """
         had = (machines_old or []) if old is None else old
         shared = [pause for pause in had if pause in (machines_old or [])]
@@ -91,7 +93,10 @@ class DowntimeMerger:
         return None if pauses == self._merged(machines_old, machines_told) else pauses
 
     def with_events(self, factory: Factory, news: ReplanRequest, news_time: int, machines: list[str]) -> Factory:
-        """Repairs come first, so that a repair and a breakdown together give a pause another end."""
+        """Returns the factory with the news's repairs and breakdowns.
+
+        Repairs come first, so that a repair and a breakdown together give a pause another end.
+        """
         for place, repair, scope in self._events(factory, "repairs", news.repairs, machines):
             start = None if repair.begins is None else self._clock.read(repair.begins, (*place, "from"), self._factory)
             factory = self._repaired(factory, scope, news_time, start)
@@ -109,7 +114,7 @@ class DowntimeMerger:
         return factory
 
     def pruned(self, factory: Factory, since: int) -> Factory:
-        """Without the pauses that had ended by then."""
+        """Returns the factory without the pauses that had ended by `since`."""
 
         def later(down: list[Downtime]) -> list[Downtime]:
             return [pause for pause in down if self._span(pause)[1] > since]
@@ -121,6 +126,7 @@ class DowntimeMerger:
     def _events(
         self, factory: Factory, field: str, events: Sequence[Repair] | None, machines: list[str]
     ) -> Iterator[tuple[Place, Repair, Scope]]:
+        """Yields this factory's repairs or breakdowns, each with its place and scope. Unknown names are faults."""
         states, every = states_of(factory), [*machines, None]
         units = {name: unit_ids(name or ASSEMBLY, states.get(name, MachineState()).units) for name in every}
         for position, event in enumerate(events or []):
@@ -164,6 +170,7 @@ class DowntimeMerger:
         return repaired if ended else factory
 
     def _note(self, pause: Downtime, scope: Scope, place: Place, known: list[tuple[int, int]]) -> tuple[int, int]:
+        """Returns the pause's start and end, and adds it to `new_pauses` unless those are `known`."""
         start = self._clock.read(pause.begins, (*place, "from"), self._factory)
         end = self._clock.read(pause.to, (*place, "to"), self._factory)
         if (start, end) not in known:
@@ -171,6 +178,7 @@ class DowntimeMerger:
         return start, end
 
     def _merged(self, old: Down, told: Down) -> list[Downtime]:
+        """Returns the `told` pauses, and what is past of the old ones; or all the old ones if `told` is None."""
         kept = [pause for pause in old or [] if pause not in (told or [])]
         return kept if told is None else [*told, *(self._until_now(pause) for pause in kept if self._has_begun(pause))]
 
@@ -190,7 +198,10 @@ def _with_pause(pause: Downtime, down: list[Downtime]) -> list[Downtime]:
 
 
 def _edited(factory: Factory, scope: Scope, edit: Callable[[list[Downtime]], list[Downtime]]) -> Factory:
-    """An edit of a machine's list reaches the units that have their own in its place."""
+    """Returns the factory with `edit` applied to the scope's `down` list.
+
+    An edit of a machine's list also reaches the units that have their own in its place.
+    """
     if not scope.machines:
         return updated(factory, down=edit(factory.down or []) or None)
     (machine,), states = scope.machines, states_of(factory)

@@ -1,4 +1,4 @@
-"""A re-plan's `extra_shifts`, rewritten as the calendars' `exceptions`, which replace a day's hours."""
+"""Rewrites a re-plan's `extra_shifts` as the calendars' `exceptions`, which replace a day's hours."""
 
 from datetime import date
 from typing import TypeVar, get_args
@@ -16,6 +16,7 @@ Owner = TypeVar("Owner", ReplanRequest, Factory, MachineState)
 
 
 def with_extra_shifts(old: Problem, machines: list[str], news: ReplanRequest, findings: Findings) -> ReplanRequest:
+    """Returns the news with an exception for each extra shift, in the calendars that the shift is for."""
     sites = {factory.id: factory for factory in listed_factories(old)}
     for position, shift in enumerate(news.extra_shifts or []):
         _check(shift, ("extra_shifts", position), old, sites, machines, findings)
@@ -61,6 +62,7 @@ def _check(
 
 
 def _news_of(site: Factory, news: ReplanRequest) -> Factory:
+    """Returns what the news says of that factory, which may be only its id."""
     return next((one for one in news.factories or [] if one.id == site.id), Factory(id=site.id))
 
 
@@ -69,34 +71,42 @@ def _has_calendar(factory: Factory) -> bool:
 
 
 def _at_site(shift: ExtraShift, site: Factory, shared: Calendar, news: ReplanRequest) -> ReplanRequest:
+    """Returns the news with the shift in the calendars of one site and its machines. `shared` is the problem's."""
     told = _news_of(site, news)
-    sites, machines = inherited(_as_told(site, told), shared), dict(told.machines or {})
+    of_site = inherited(_as_told(site, told), shared)
+    machines = dict(told.machines or {})
     for name in [shift.machine] if shift.machine else site.machines or {}:
         machine = machines.get(name, MachineState())
         own = _as_told((site.machines or {}).get(name, MachineState()), machine)
         # A machine that keeps the site's hours, but has exceptions of its own, would not hear of the site's.
         if shift.machine or (own.shifts is None and own.exceptions is not None):
-            machines[name] = _with_shift(shift, machine, inherited(own, sites if own.shifts is None else shared))
-    changed = told if shift.machine else _with_shift(shift, told, sites)
+            machines[name] = _with_shift(shift, machine, inherited(own, of_site if own.shifts is None else shared))
+    changed = told if shift.machine else _with_shift(shift, told, of_site)
     changed = changed.model_copy(update={"machines": machines}) if machines else changed
     factories = [changed if one is told else one for one in news.factories or []]
     return news.model_copy(update={"factories": factories if changed in factories else [*factories, changed]})
 
 
 def _as_told(old: Factory | MachineState, told: Factory | MachineState) -> FactoryCalendar:
-    """Its own calendar, with the fields that the news has for it so far."""
+    """Returns a factory's or a machine's own calendar, with the fields that the news has for it so far."""
     is_dropped = "calendar" in told.model_fields_set and told.calendar is None
     return updated(old.calendar if old.calendar and not is_dropped else FactoryCalendar(), told.calendar)
 
 
 def _with_shift(shift: ExtraShift, told: Owner, whole: Calendar) -> Owner:
-    """The owner's news, where `whole` is the calendar that it works to."""
+    """Returns the news of a problem, factory or machine, with the shift in its calendar's `exceptions`.
+
+    `whole` is the calendar that it works to, with all that it inherits.
+    """
     calendar = (told.calendar or FactoryCalendar()).model_copy(update={"exceptions": _exceptions_with(shift, whole)})
     return told.model_copy(update={"calendar": calendar})
 
 
 def _exceptions_with(shift: ExtraShift, calendar: Calendar) -> list[CalendarException]:
-    """A day without a pause has no hour to add."""
+    """Returns the calendar's exceptions, with the shift added to the hours of its day.
+
+    A day that has this shift already, or is worked round the clock, stays as it is.
+    """
     usual = _hours_on(shift.date, calendar)
     if usual is None or _hours_of(shift) in usual:
         return calendar.exceptions or []
@@ -105,7 +115,7 @@ def _exceptions_with(shift: ExtraShift, calendar: Calendar) -> list[CalendarExce
 
 
 def _hours_on(day: date, calendar: Calendar) -> list[Hours] | None:
-    """None for round the clock."""
+    """Returns the shifts of that day, or None if it is worked round the clock."""
     if exception := next((one for one in calendar.exceptions or [] if one.date == day), None):
         return exception.shifts
     if day in closed_days(calendar):
@@ -115,4 +125,5 @@ def _hours_on(day: date, calendar: Calendar) -> list[Hours] | None:
 
 
 def _hours_of(shift: Hours) -> Hours:
+    """Returns only the hours and breaks of a shift, without its days or its date."""
     return updated(Hours.model_validate({"from": shift.opens, "to": shift.to}), breaks=shift.breaks)

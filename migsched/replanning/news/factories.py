@@ -1,4 +1,4 @@
-"""The factories with the news."""
+"""Merges the news into the factories, their machines and their units."""
 
 from collections.abc import Collection
 from typing import Any, TypeVar
@@ -16,13 +16,17 @@ from migsched.shop.ticks import time_of
 from migsched.shop.units import unit_ids
 
 State = TypeVar("State", bound=UnitState)
-_STATE_FIELDS = {"id", "down", "assembly_down", "family", "family_since", "frozen"}  # they describe nothing new
+# News that has only these fields says what state a factory or unit is in, and so hardly means to add one.
+_STATE_FIELDS = {"id", "down", "assembly_down", "family", "family_since", "frozen"}
 
 
 def with_new_calendars(
     factories: list[Factory], news: ReplanRequest, clock: Clock, findings: Findings
 ) -> list[Factory]:
-    """Also the new factories, with no more than their calendars. All other news is read on these clocks."""
+    """Returns the factories with their calendars' news, and the new factories with no more than their calendars.
+
+    This comes first, since all other news is read on these clocks.
+    """
     merged = {factory.id: factory for factory in factories}
     findings.index((factory.id for factory in news.factories or []), ("factories",), "factory", ("id",))
     for position, change in enumerate(news.factories or []):
@@ -40,9 +44,10 @@ def with_new_calendars(
 def merged_factories(
     factories: list[Factory], news: ReplanRequest, news_time: int, machines: list[str], clock: Clock, findings: Findings
 ) -> tuple[list[Factory], list[NewPause]]:
-    """Also the pauses that are new. What is frozen, and what the finished jobs have left, are still as they were.
+    """Returns the factories with the rest of their news, and the pauses that are new.
 
-    `news_time` is before `now` if other news has overtaken this.
+    The past is not applied yet: frozen lists still have the jobs that have ended, and units lack the families that
+    those left. `news_time` is the news's own `now`, which is before the plan's if other news has overtaken it.
     """
     positions = {change.id: position for position, change in enumerate(news.factories or [])}
     merged, told = [], []
@@ -59,7 +64,11 @@ def merged_factories(
 
 class _FactoryMerger:
     def __init__(self, old: Factory, place: Place, downtime: DowntimeMerger, clock: Clock, findings: Findings) -> None:
-        self._old, self._place, self._downtime, self._clock, self._findings = old, place, downtime, clock, findings
+        self._old = old
+        self._place = place  # of its news
+        self._downtime = downtime
+        self._clock = clock
+        self._findings = findings
 
     def merged(self, change: Factory, machines: list[str]) -> Factory:
         old, states = self._old, states_of(self._old)
@@ -75,6 +84,7 @@ class _FactoryMerger:
         return (*self._place, "machines", machine, field) if machine else (*self._place, f"{ASSEMBLY}_{field}")
 
     def _machine(self, name: Machine, state: MachineState, news: MachineState) -> MachineState:
+        """Returns a machine's state with its news, and with that of its units."""
         units, told = _kept_units(name, state.units, news.units), self._told_units(name, state.units, news.units)
         units |= {unit: Unit(id=unit) for unit in told if unit not in units}
         if len(units) > 1 and state.units in (None, 1):  # what was said of the machine was said of its only unit
@@ -92,20 +102,23 @@ class _FactoryMerger:
             own_down = self._downtime.replaced_for_unit(
                 unit.down, down_in_news(unit_news), *down, scope._replace(unit=unit_id), (*place, "down")
             )
-            if news.family:  # it is news of them all
+            if news.family:  # the machine's new family holds for all its units
                 unit = updated(unit, family=None, family_since=None)
             units[unit_id] = updated(self._merged(unit, unit_news, place), id=unit_id, down=own_down)
         return updated(merged, units=list(units.values()))
 
     def _merged(self, state: State, news: State | None, place: Place) -> State:
-        """A family without a time is what the unit is set up for now."""
+        """Returns a machine's or a unit's state with the news. A family without a time holds from `now`."""
         fields = _calendar(state, news, self._old.id, place, self._clock, self._findings)
         if news and "family" in news.model_fields_set and news.family_since is None:
             fields["family_since"] = time_of(self._clock.now, 1) if news.family else None
         return updated(state, news, **fields)
 
     def _told_units(self, machine: Machine, old: Units, news: Units) -> dict[str, tuple[int, Unit]]:
-        """By id, with their positions in the news. One without an id is the unit at its position."""
+        """Returns the units that the news lists, by id, each with its position in the news.
+
+        A unit without an id stands for the old unit at its position.
+        """
         known, told = unit_ids(machine or ASSEMBLY, old), {}
         for position, unit in enumerate(news if isinstance(news, list) else []):
             name = unit.id or (known[position] if position < len(known) else f"{machine or ASSEMBLY} {position + 1}")
@@ -121,7 +134,10 @@ class _FactoryMerger:
 def _check_new(
     part: Factory | Unit, known: Collection[str], place: Place, what: str, findings: Findings, where: str = ""
 ) -> None:
-    """A misspelt id would bring in capacity that does not exist, so news that reads like a slip is refused."""
+    """Warns of a new factory or unit, or refuses it if its id reads like a slip.
+
+    A misspelt id would bring in capacity that does not exist.
+    """
     name, hint = str(part.id), suggestion(str(part.id), known)
     given = part.model_fields_set | {
         field for state in (getattr(part, "machines", None) or {}).values() for field in state.model_fields_set
@@ -135,7 +151,10 @@ def _check_new(
 
 
 def _kept_units(machine: Machine, old: Units, news: Units) -> dict[str, Unit]:
-    """By id, without their news. A lower count takes the last ones away, and a higher one adds the last free ids."""
+    """Returns the units by id, without their news, but as many as the news counts.
+
+    A lower count takes the last ones away, and a higher one adds the last free ids.
+    """
     units = units_by_id(machine, old)
     if not isinstance(news, int):
         return units
@@ -153,6 +172,7 @@ def _calendar(
     clock: Clock,
     findings: Findings,
 ) -> dict[str, Any]:
+    """Returns the merged `calendar` as a field for `updated`, or no field if the news says nothing of it."""
     if not (news and "calendar" in news.model_fields_set):
         return {}
     now = clock.timestamp(clock.given_now, None)

@@ -1,4 +1,4 @@
-"""What a request remembers of the jobs that have left the plan."""
+"""Keeps what a request remembers of the jobs that have left the plan."""
 
 from collections.abc import Collection
 from datetime import timedelta
@@ -12,14 +12,17 @@ _JOBS_KEPT = timedelta(days=7)  # a report may come days late
 
 
 class Memory:
+    """A problem's `finished` list, by job id."""
+
     def __init__(self, finished: list[Finished] | None, clock: Clock) -> None:
         self._finished, self._clock = finished or [], clock
-        self.ended = {name: one for one in self._finished for name in one.ids or []}
+        self.ended = {name: one for one in self._finished for name in one.ids or []}  # the record that has each
         self.removed = {name for one in self._finished for name in one.removed or []}
-        self.jobs = {job.id: job for one in self._finished for job in one.jobs or []}
+        self.jobs = {job.id: job for one in self._finished for job in one.jobs or []}  # the latest that ended, whole
         self.given_up = {job.id: job.actual for one in self._finished for job in one.restarted or []}
 
     def ended_by(self, job: str) -> str:
+        """Returns, as text for a message, the `now` of the re-plan that found the job finished."""
         return self._clock.shown(self._clock.time(self.ended[job].by))
 
     def renewed(
@@ -30,7 +33,10 @@ class Memory:
         planned: Collection[str],
         awaited: Collection[str],
     ) -> list[Finished] | None:
-        """With the jobs that leave now. One that is `planned` again is forgotten, and one that is `awaited` never."""
+        """Returns the next `finished` list: with the jobs that leave now, and without what is too old to keep.
+
+        A job that is `planned` again is forgotten. The id of one that is `awaited` as a feeder is kept however old.
+        """
         kept, moved = [], {*planned, *removed, *(job.id for job in ended)}
         for one in self._finished:
             age = self._clock.since(one.by)

@@ -1,4 +1,4 @@
-"""The jobs and products with the news, and all that has been reported of each job."""
+"""Merges the news into the jobs and products, and gathers all that has been reported of each job."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -16,13 +16,18 @@ from migsched.shop.reading.written_routes import THE_ASSEMBLY, Entry, written_ro
 
 
 class MergedJobs:
-    """All that the old plan or the news has, with those that turn out to be finished or are removed."""
+    """All jobs of the old plan and of the news, including those that turn out to be finished or are removed.
+
+    `old` and `new` have them by id, before the news and after it. Those in `new` have no `actual`: `reports` has all
+    that has been reported of each. `positions`, `removed` and `restarted` give a job's index in that list of the news.
+    """
 
     def __init__(self, plant: MergedPlant, findings: Findings) -> None:
-        old, news, self._findings = plant.old, plant.news, findings
+        old, news = plant.old, plant.news
+        self._findings = findings
         self.memory = Memory(old.finished, plant.clock)
         self.old, self._old_products = {job.id: job for job in old.jobs}, old.products or {}
-        self.sites = {job.id: factory.id for factory in plant.timeline.factories for job in factory.jobs}
+        self.sites = {job.id: factory.id for factory in plant.timeline.factories for job in factory.jobs}  # by job
         self.products = self._old_products | {
             name: updated(self._old_products.get(name, Product()), told) for name, told in (news.products or {}).items()
         }
@@ -31,13 +36,12 @@ class MergedJobs:
         self.restarted = {name: position for position, name in enumerate(news.restart or [])}
         self.new_reports: dict[str, Actual] = {}  # by job: the report in this news
         self.new = {name: updated(job, actual=None) for name, job in self.old.items()}
-        self.with_old_products: list[str] = []
+        self.with_old_products: list[str] = []  # the begun jobs that their product's news does not reach
         self._plant, self._is_snapshot = plant, news.snapshot
-        # Of a snapshot: the jobs that it lacks, those that had ended already, and those for which it came too late.
-        self.unlisted = set(self.old if news.snapshot else ())
+        self.unlisted = set(self.old if news.snapshot else ())  # the jobs that a snapshot lacks
         self.unlisted.difference_update(self.positions, self.restarted, self.removed)
-        self.made_before: list[str] = []
-        self.skipped: dict[str, str] = {}  # with the reason
+        self.made_before: list[str] = []  # the jobs that a snapshot lists, though they had left the plan as finished
+        self.skipped: dict[str, str] = {}  # by job: why a snapshot's change to it came too late
         if news.snapshot and news.jobs is None:
             findings.fault(("jobs",), "a snapshot needs jobs: the whole list of open orders, or [] if there is none")
         for position, job in enumerate(news.jobs or []):
@@ -53,25 +57,26 @@ class MergedJobs:
             self._keep_reported_operations(name)
 
     def before_news(self, name: str) -> Job:
-        """As it was before the news, or as it is if it is new. With its product's fields, as is the next."""
+        """Returns the job as it was before the news, with its product's fields. A new job is returned as it is."""
         job = self.old.get(name)
         return self.after_news(name) if job is None else with_product(job, self._old_products.get(job.product or ""))
 
     def after_news(self, name: str) -> Job:
+        """Returns the job as the news leaves it, with its product's fields."""
         return with_product(self.new[name], self.products.get(self.new[name].product or ""))
 
     def remembered(self) -> list[Job]:
-        """Those that have left the plan as finished in the last days, with their products' fields."""
+        """Returns the jobs that have left the plan as finished in the last days, with their products' fields."""
         return [with_product(job, self._old_products.get(job.product or "")) for job in self.memory.jobs.values()]
 
     def given_up(self) -> list[Job]:
-        """For each job that this news restarts, what had been reported of it before."""
+        """Returns the jobs that this news restarts and that had reports, each with only its id and those reports."""
         earlier = (self.old.get(name) or self.memory.jobs.get(name) for name in self.restarted)
         reports = ((job.id, reported_entries(job.actual)) for job in earlier if job)
         return [Job(id=name, actual=actual_of(None, entries.items())) for name, entries in reports if entries]
 
     def feeders_of(self, names: Iterable[str]) -> set[str]:
-        """The jobs that any of these, or any product, waits for."""
+        """Returns the jobs that any of these jobs, or any product, waits for."""
         owners: list[Job | Product] = [*(self.new[name] for name in names), *self.products.values()]
         return {feeder for owner in owners for feeder in written_feeders(owner)}
 
@@ -84,7 +89,10 @@ class MergedJobs:
         self.with_old_products.append(name)
 
     def skip_changes(self, name: str, why_not: Callable[[], str | None]) -> None:
-        """Takes the changes to a job field by field, but for those against which there is then a reason."""
+        """Takes the changes to a job field by field, and skips each after which `why_not` returns a reason.
+
+        A change that would leave the job without a valid route is skipped too. `skipped` gets the first reason.
+        """
         wanted, self.new[name] = self.new[name], updated(self.old[name], actual=None)
         for field, value in wanted:
             if (before := self.new[name]) and value != getattr(before, field):
@@ -95,7 +103,7 @@ class MergedJobs:
                     self.new[name], self.skipped[name] = before, self.skipped.get(name) or reason
 
     def why_it_cannot_stay(self, name: str, site: str) -> str | None:
-        """For a job that has begun there: an operation that the news brings, and that the factory cannot do."""
+        """Returns a message if the news gives a job that began in `site` an operation which cannot be done there."""
         machines = self._plant.timeline.machines
         was, will = (written_route(job, site, machines) for job in (self.before_news(name), self.after_news(name)))
         for entry, operation in will.items():
@@ -105,7 +113,7 @@ class MergedJobs:
         return None
 
     def _keep_reported_operations(self, name: str) -> None:
-        """A new product or a snapshot must leave a job that has been reported on a route that fits those reports."""
+        """Takes back a new product or a snapshot's changes if the job's route would not fit its reports."""
         actual, machines = self.reports[name], self._plant.timeline.machines
         site, begun = actual.factory or "", {entry[-1] for entry, _ in entries_of(actual)}
 
@@ -123,6 +131,7 @@ class MergedJobs:
             self.skip_changes(name, why_not)
 
     def _merge(self, news: Job, place: Place) -> None:
+        """Merges one job of the news into `new` and `new_reports`, or adds a fault or warning that says why not."""
         name, memory = news.id, self.memory
         if news.actual and name in memory.given_up:
             news = news.model_copy(update={"actual": self._without_given_up(name, news.actual)})
@@ -153,7 +162,10 @@ class MergedJobs:
             self._findings.fault((*place, lack), detail)
 
     def _without_given_up(self, name: str, actual: Actual) -> Actual | None:
-        """A message that comes again must not bring back the work that a restart has scrapped."""
+        """Returns `actual` without the reports of work that a restart has scrapped, or None if it has only those.
+
+        A message that comes again must not bring that work back.
+        """
         old, kept, site = self.memory.given_up[name], dict(entries_of(actual)), self.sites.get(name)
         again = [entry for entry, one in entries_of(old) if entry in kept and self._start_alike(one, kept[entry], site)]
         if not again:
@@ -185,7 +197,7 @@ class MergedJobs:
                 self._findings.check_known(name, self.new, ("remove", position), "job")
 
     def _reports_of(self, name: str) -> Actual | None:
-        """The earlier ones and those of the news. None if there is none."""
+        """Returns the job's earlier reports, corrected by those of the news, or None if there is none."""
         earlier, told = self.old.get(name) or self.memory.jobs.get(name), self.new_reports.get(name)
         if not (told or name in self.old):
             return None
@@ -203,7 +215,10 @@ class MergedJobs:
         return actual_of(factory, known.items()) if known else None
 
     def _corrected(self, what: str, old: Worked | None, new: Worked, factory: str | None) -> Worked:
-        """Messages come twice, and out of order. So a start that is told again does not by itself undo an end."""
+        """Returns the report that holds when `new` follows `old` on the same setup or operation.
+
+        Messages come twice, and out of order. So a start that is told again does not by itself undo an end.
+        """
         if old is None:
             return updated(new, assumed=None)
         is_same_start, clock = self._start_alike(old, new, factory), self._plant.clock
@@ -224,7 +239,10 @@ class MergedJobs:
 
 
 def reported_entries(actual: Actual | None) -> dict[Entry, Worked]:
-    """Without what a re-plan has assumed, and without progress, which was that at the plan's own `now`."""
+    """Returns the reports in `actual`, without what a re-plan has assumed.
+
+    Their progress is left out too, since it was the progress at the old plan's `now`.
+    """
     if actual and actual.flexible and not actual.factory:  # the re-plans of earlier releases wrote these
         return {}
     return {
@@ -237,6 +255,7 @@ def reported_entries(actual: Actual | None) -> dict[Entry, Worked]:
 
 
 def actual_of(factory: str | None, entries: Iterable[tuple[Entry, Worked]]) -> Actual:
+    """Returns the `actual` that has these entries. It is the inverse of `entries_of`."""
     fields: dict[str, Any] = {}
     for entry, worked in entries:
         if entry == THE_ASSEMBLY:
@@ -247,18 +266,22 @@ def actual_of(factory: str | None, entries: Iterable[tuple[Entry, Worked]]) -> A
 
 
 def _is_echo(actual: Actual, old: Job | None) -> bool:
-    """Whether the caller has only sent back what the last re-plan wrote."""
+    """Returns whether the caller has only sent back what the last re-plan wrote."""
     is_written = actual.flexible or any(worked.assumed for _, worked in entries_of(actual))
     return is_written and old is not None and actual == old.actual
 
 
 def _is_all_over(actual: Actual | None) -> bool:
+    """Returns whether there are reports, and each has an end."""
     ends = [worked.to for _, worked in entries_of(actual)]
     return bool(ends) and None not in ends
 
 
 def _lacking_field(job: Job) -> str | None:
-    """For a job with its product's fields. A product that is unknown is left for the shop to name."""
+    """Returns a field that the job needs for its route and lacks, or None. The job must have its product's fields.
+
+    A product that is unknown is left for the shop to name.
+    """
     if job.operations or (job.product and job.processing is None):
         return None
     return next((field for field in ("processing", "assembly") if getattr(job, field) is None), None)

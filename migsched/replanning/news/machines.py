@@ -1,4 +1,4 @@
-"""A factory's machines and units in one form, whichever way the request has them."""
+"""Reads and writes a factory's machines and units in one form, whichever way the request has them."""
 
 from collections.abc import Callable
 
@@ -14,7 +14,7 @@ _ASSEMBLY_FIELDS = {"assembly_down": "down", "assembly_units": "units"}
 
 
 def states_of(factory: Factory | None) -> States:
-    """Of the machines that the factory says anything of."""
+    """Returns the states of the machines that the factory says anything of, including the assembly machine."""
     if factory is None:
         return {}
     given = {name: getattr(factory, own) for own, name in _ASSEMBLY_FIELDS.items() if own in factory.model_fields_set}
@@ -24,13 +24,14 @@ def states_of(factory: Factory | None) -> States:
 
 
 def with_states(factory: Factory, states: States) -> Factory:
+    """Returns the factory with these states of its machines. It is the inverse of `states_of`."""
     machines = {name: state for name, state in states.items() if name is not None and state.model_fields_set}
     assembly = {own: getattr(states.get(None), name, None) for own, name in _ASSEMBLY_FIELDS.items()}
     return updated(factory, machines=machines or None, **assembly)
 
 
 def is_listed(units: Units) -> bool:
-    """Whether they need states of their own. A lone unit has its machine's."""
+    """Returns whether the units need states of their own. A lone unit has its machine's."""
     return isinstance(units, list) or unit_count(units) > 1
 
 
@@ -43,7 +44,10 @@ def units_by_id(machine: Machine, units: Units) -> dict[str, Unit]:
 def with_unit(
     machine: Machine, state: MachineState, unit: str, change: Callable[[UnitState], dict[str, object]]
 ) -> MachineState:
-    """`change` gets the unit's own state, and returns the fields to replace."""
+    """Returns the machine's state with one unit changed.
+
+    `change` gets the unit's own state, and returns the fields to replace.
+    """
     if not is_listed(state.units):
         return updated(state, None, **change(state))
     units = units_by_id(machine, state.units)

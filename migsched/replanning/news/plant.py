@@ -1,4 +1,4 @@
-"""The old problem and the news on one clock, and the plant as the news leaves it."""
+"""Puts the old problem and the news on one clock, and merges the news into the plant."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -20,6 +20,7 @@ from migsched.shop.ticks import time_of
 from migsched.shop.units import stated_units
 
 _USUAL_DELAY = timedelta(minutes=5)  # of news on its way to a live plan
+_PAST_SAMPLES = 8  # evenly spaced moments up to `now`, at which an old and a new calendar must agree
 _BY_THE_CLOCK = (
     "the news needs time by the clock, so from this plan on every number is that, and no longer working time;"
     " timestamps mean what they did"
@@ -28,13 +29,15 @@ _BY_THE_CLOCK = (
 
 @dataclass(frozen=True)
 class MergedPlant:
+    """The problem before and after the news of its plant, with the old plan. `MergedJobs` has the jobs' news."""
+
     old: Problem
     news: ReplanRequest
     new: Problem  # its jobs and products are still the old ones
     clock: Clock  # of the new problem
     new_pauses: list[NewPause]
     timeline: Timeline
-    working_time: Clock | None  # that of the timeline, if the plan has gone over to the clock
+    working_time: Clock | None  # the old timeline's clock, if the plan has gone over to time by the clock
     is_overtaken: bool  # the news is older than the plan
 
     @property
@@ -43,20 +46,21 @@ class MergedPlant:
 
     @cached_property
     def machines_at(self) -> dict[str, set[int]]:
-        """By factory: those of which it has a unit."""
+        """Returns, by factory, the numbers of the machines of which it has a unit."""
         units = (stated_units(one, index, self.timeline.machines) for index, one in enumerate(self.factories))
         return {
             one.id: {unit.machine for unit in own if unit.id} for one, own in zip(self.factories, units, strict=True)
         }
 
     def time(self, ticks: int, is_start: bool = False) -> int:
-        """One of the old timeline's, in millionths on the new clock."""
+        """Converts a time of the old timeline from ticks to millionths on the new clock."""
         time = ticks * self.timeline.tick_millionths
         stamp = self.working_time and self.working_time.timestamp(time_of(time, 1), is_start=is_start)
         return self.clock.time(stamp) if stamp else time
 
 
 def read_plant(old: Problem, timeline: Timeline, told: ReplanRequest, is_live: bool, findings: Findings) -> MergedPlant:
+    """Merges the news of calendars, factories and setups into the old problem. Raises InvalidRequest for its faults."""
     news = _caught_up(old, told, findings) if is_live else told
     is_overtaken = news is not told
     before = Clock(old, news.now, findings)
@@ -108,7 +112,10 @@ def read_plant(old: Problem, timeline: Timeline, told: ReplanRequest, is_live: b
 
 
 def _needs_the_clock(old: Problem, calendar: Calendar, news: ReplanRequest, before: Clock) -> bool:
-    """Routes and the calendars of sites do. So do other hours, since working time has no past but its calendar's."""
+    """Returns whether the news takes a plan in working time over to time by the clock.
+
+    Routes and the calendars of sites do. So do other working hours, since they would change what past numbers mean.
+    """
     if is_by_the_clock(old):
         return False
     if is_by_the_clock(updated(old, jobs=news.jobs or [], factories=news.factories or [], products=news.products)):
@@ -118,12 +125,17 @@ def _needs_the_clock(old: Problem, calendar: Calendar, news: ReplanRequest, befo
     new = updated(old, calendar=calendar)
     with places_in(news, new):
         after = Clock(new, now, Findings())
-    moments: list[float | datetime] = [time_of(before.now * share // 8, 1) for share in range(1, 9)]
+    moments: list[float | datetime] = [
+        time_of(before.now * share // _PAST_SAMPLES, 1) for share in range(1, _PAST_SAMPLES + 1)
+    ]
     return after.now != before.now or any(after.timestamp(moment) != before.timestamp(moment) for moment in moments)
 
 
 def _with_families(problem: Problem) -> list[SetupTable] | None:
-    """A matrix without them goes by the order of the jobs, which is about to change."""
+    """Returns the setup tables, with the jobs' ids as the `families` of each matrix that has none.
+
+    Such a matrix goes by the order of the jobs, which is about to change.
+    """
     jobs = [job.id for job in problem.jobs]
     return problem.setups and [
         updated(table, families=jobs) if table.times is not None and not table.families else table
@@ -132,7 +144,10 @@ def _with_families(problem: Problem) -> list[SetupTable] | None:
 
 
 def _caught_up(old: Problem, news: ReplanRequest, findings: Findings) -> ReplanRequest:
-    """News from several callers can overtake each other. A breakdown still begins when its own caller said."""
+    """Returns the news moved to the live plan's `now` if that is later, and otherwise the very same object.
+
+    News from several callers can overtake each other. A breakdown still begins when its own caller said.
+    """
     clock = Clock(old, news.now, Findings())
     if old.now is None or not (delay := max(-clock.since(old.now), timedelta())):
         return news

@@ -1,4 +1,4 @@
-"""What is taken to have happened where nothing is reported: the old plan, as far as the reports leave room for it.
+"""Assumes that the old plan has happened where nothing is reported, as far as the reports leave room for it.
 
 An operation that a report or a breakdown is in the way of moves behind that, and takes along what follows it. Nothing
 moves to an earlier time. What then begins after `now` has not begun.
@@ -20,7 +20,7 @@ _NEARLY_DONE = 0.75
 
 
 class _Use(NamedTuple):
-    """Of a unit or a resource."""
+    """A span in which an operation has a unit or a resource. `until` is infinite if its end is open."""
 
     since: int
     until: float
@@ -29,18 +29,21 @@ class _Use(NamedTuple):
 
 
 def assumed_bars(plant: MergedPlant, jobs: MergedJobs, old_plan: OldPlan, reported: list[PastBar]) -> list[PastBar]:
-    """On each unit they are in order. Some may begin just at `now`."""
+    """Returns the bars that are assumed to have begun, some just at `now`. Those of one unit are in order."""
     return _Replay(plant, jobs, old_plan, reported).bars() if plant.news.as_planned else []
 
 
 class _Replay:
+    """Runs the old plan up to `now`, one operation after another, around the reported bars."""
+
     def __init__(self, plant: MergedPlant, jobs: MergedJobs, old_plan: OldPlan, reported: list[PastBar]) -> None:
-        self._plant, self._jobs, self._old, self._now = plant, jobs, old_plan, plant.clock.now
+        self._plant, self._jobs, self._old = plant, jobs, old_plan
+        self._now = plant.clock.now
         self._known: dict[tuple[str, Entry], PastBar] = {(bar.job, bar.entry): bar for bar in reported}
         self._free: dict[UnitKey, int] = {}  # when the last operation of the old order ends there
         self._reported_on: dict[UnitKey, list[_Use]] = defaultdict(list)
         self._holds: dict[tuple[str, str], list[_Use]] = defaultdict(list)  # by factory and resource
-        self._disturbed: set[tuple[str, str]] = set()  # those whose holds are not all as planned
+        self._disturbed: set[tuple[str, str]] = set()  # the resources whose holds are not all as planned
         self._counts = {factory.id: factory.resources for factory in plant.timeline.factories}
         self._transport = {(way.source, way.to): millionths_of(way.time) for way in plant.old.transport or []}
         last = {bar.unit: bar for bar in reported}
@@ -63,16 +66,18 @@ class _Replay:
         return found
 
     def _may_be_assumed(self, bar: PastBar) -> bool:
-        """To assumptions."""
+        """Returns whether the news has no report on the bar's job, and the bar is not reported or replayed yet."""
         return bar.job not in self._jobs.new_reports and (bar.job, bar.entry) not in self._known
 
     def _hold(self, bar: PastBar, until: float, is_as_planned: bool) -> None:
+        """Notes that the bar holds its resources until then."""
         for pool in ((bar.unit.factory, name) for name in bar.resources):
             self._holds[pool].append(_Use(bar.start, until, bar.job, bar.entry[-1]))
             if not is_as_planned:
                 self._disturbed.add(pool)
 
     def _replayed(self, operation: OldOperation) -> list[PastBar]:
+        """Returns the operation's setup and work at their first free times, as far as they begin by `now`."""
         setup, work, ready = operation.setup, operation.work, self._ready(operation)
         earliest: float = self._free.get(work.unit, 0)
         if setup and (reported := self._known.get((setup.job, setup.entry))) and reported.is_same_as(setup):
@@ -88,7 +93,10 @@ class _Replay:
         return []
 
     def _ready(self, operation: OldOperation) -> float:
-        """When its parts are there, where they come later than they did in the old plan."""
+        """Returns when the operation's parts are there, or infinity if work that it waits for is running or not begun.
+
+        This moves the operation only where they come later than they did in the old plan.
+        """
         work, ready = operation.work, 0.0
         feeding = (one for name in operation.feeders for one in self._old.by_job[name])
         for earlier in (one for one in (*operation.after, *feeding) if one.work.start <= work.start):
@@ -103,6 +111,7 @@ class _Replay:
         return ready
 
     def _moved(self, bar: PastBar, earliest: int) -> PastBar:
+        """Returns a copy of an old bar that begins no sooner than `earliest`, timed with the pauses of the news."""
         pauses, start = self._old.pauses(bar.unit), max(bar.start, earliest)
         if start == bar.start and not self._old.has_new_pauses(bar.unit):
             return replace(bar, planned=bar)
@@ -116,11 +125,14 @@ class _Replay:
         return bar.entry not in route or route[bar.entry].fields.pausable is not False
 
     def _clash(self, bars: list[PastBar]) -> float | None:
-        """If anything is in the way of one operation's bars: when to try again. It may cut the work short instead."""
+        """Returns when to try again if a report or a resource is in the way of one operation's bars, or else None.
+
+        Work that was nearly done when reported work began on its unit is cut short instead.
+        """
         first, last = bars[0], bars[-1]
         own = first.job, first.entry[-1]
         for use in self._reported_on.get(first.unit, ()):
-            if use[2:] != own and use.since < last.end and first.start < use.until:
+            if (use.job, use.operation) != own and use.since < last.end and first.start < use.until:
                 done = worked(self._old.pauses(last.unit), last.start, use.since)
                 if last.is_setup or use.since <= last.start or done < _NEARLY_DONE * last.length:
                     return use.until
@@ -129,7 +141,11 @@ class _Replay:
         for bar in bars:
             for pool in ((bar.unit.factory, name) for name in bar.resources if bar.start < bar.end):
                 others = self._holds[pool] if is_moved or pool in self._disturbed else []
-                others = [use for use in others if use[2:] != own and use.since < bar.end and bar.start < use.until]
+                others = [
+                    use
+                    for use in others
+                    if (use.job, use.operation) != own and use.since < bar.end and bar.start < use.until
+                ]
                 for moment in sorted(max(use.since, bar.start) for use in others):
                     ends = [use.until for use in others if use.since <= moment < use.until]
                     if len(ends) >= max(self._counts[pool[0]].get(pool[1], 1), 1):

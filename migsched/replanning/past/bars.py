@@ -1,4 +1,7 @@
-"""Setups and work on units, as the old plan has them and as they have turned out. Times are in millionths."""
+"""Holds setups and work on units, as the old plan has them and as they have turned out.
+
+Times are in millionths of the time unit.
+"""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -27,7 +30,7 @@ class UnitKey(NamedTuple):
 
 @dataclass(eq=False)
 class PastBar:
-    """A setup, or an operation's work."""
+    """A setup, or an operation's work, on one unit: one bar of a Gantt chart."""
 
     job: str
     entry: Entry
@@ -41,7 +44,7 @@ class PastBar:
     is_running: bool = False  # by a report, whatever its `end` is
     is_followed: bool = False  # a report says that something came after it, so it has ended
     is_ahead: bool = False  # more of it is done than its start alone would tell, as after overtime
-    planned: "PastBar | None" = None  # the same in the old plan, where this goes on from that
+    planned: "PastBar | None" = None  # the old plan's bar that this one continues, if any
 
     @property
     def is_setup(self) -> bool:
@@ -52,7 +55,10 @@ class PastBar:
         return not (self.is_running or (self.report and self.report.to is not None))
 
     def is_same_as(self, other: "PastBar") -> bool:
-        """For a reported setup and one of the old plan, which may be a second one for the same operation."""
+        """Returns whether this reported setup is the old plan's setup `other`.
+
+        The old plan's may instead be a second setup for the same operation.
+        """
         return self.unit == other.unit and self.start <= other.start <= self.end
 
     def __str__(self) -> str:
@@ -64,6 +70,8 @@ class PastBar:
 
 @dataclass(eq=False)
 class OldOperation:
+    """An operation of the old plan, with its wait, the jobs that feed it and the operations that it follows."""
+
     setup: PastBar | None
     work: PastBar
     wait: int
@@ -72,10 +80,11 @@ class OldOperation:
 
 
 class OldPlan:
-    """Its operations, and its units' pauses."""
+    """The old plan's operations as bars on the new clock, and its units' pauses."""
 
     def __init__(self, plant: MergedPlant) -> None:
-        self._plant, self._pauses = plant, _pauses_of(plant.old, plant.timeline.machines)
+        self._plant = plant
+        self._pauses = _pauses_of(plant.old, plant.timeline.machines)
         self.operations: list[OldOperation] = []  # by factory, in the order of the plan
         self.lost_setups: list[PastBar] = []
         for factory in plant.timeline.factories:
@@ -87,7 +96,10 @@ class OldPlan:
         self._with_news: dict[UnitKey, Pauses] = {}
 
     def pauses(self, unit: UnitKey) -> Pauses:
-        """Until `now`: with those that the news says have begun, and with the calendar as it was."""
+        """Returns the unit's pauses as they were until `now`: the old ones, and those that the news says have begun.
+
+        The calendar is the old one.
+        """
         if unit not in self._with_news:
             told = (one for one in self._plant.new_pauses if one.scope.covers(*unit))
             begun = Pauses((one.start, one.end) for one in told if one.start < self._plant.clock.now)
@@ -98,11 +110,13 @@ class OldPlan:
         return unit not in self._pauses or self.pauses(unit) is not self._pauses[unit]
 
     def worked_as_planned(self, unit: UnitKey, since: int, until: int) -> int:
+        """Returns the unit's working time in that span, with only the pauses that the old plan knew."""
         return worked(self._pauses[unit], since, until)
 
     def _read(self, factory: FactoryTimes) -> None:
         keys = [UnitKey(factory.id, None if unit.is_assembly else unit.machine, unit.id) for unit in factory.units]
-        pauses, tick, operations = factory.pauses(), self._plant.timeline.tick_millionths, []
+        pauses, tick = factory.pauses(), self._plant.timeline.tick_millionths
+        operations = []
 
         def bar(job: str, entry: Entry, unit: int, start: int, end: int, times: OperationTimes | None) -> PastBar:
             since, until = self._plant.time(start, is_start=start < end), self._plant.time(end)
@@ -120,10 +134,13 @@ class OldPlan:
         for operation, (_, times) in zip(operations, turns, strict=True):
             operation.after = [operations[turn] for turn in times.after]
         self.operations += operations
-        self.lost_setups += [bar(one.job, ("setup", one.operation), *one[2:5], None) for one in factory.lost_setups]
+        self.lost_setups += [
+            bar(one.job, ("setup", one.operation), one.unit, one.start, one.end, None) for one in factory.lost_setups
+        ]
 
 
 def worked(pauses: Pauses, since: int, until: int) -> int:
+    """Returns the working time in that span, which is its length less the pauses."""
     return int(pauses.worked(until) - pauses.worked(since))
 
 
@@ -137,7 +154,7 @@ def units_by_key(factories: list[Factory], machines: list[str]) -> dict[UnitKey,
 
 
 def _pauses_of(problem: Problem, machines: list[str]) -> dict[UnitKey, Pauses]:
-    """A timeline has them only up to its makespan."""
+    """Returns all pauses of each unit, from the problem. A timeline has them only up to its makespan."""
     factories, findings = listed_factories(problem), Findings()
     units = read_units(factories, machines, NO_LIMITS, findings)
     standstills = read_standstills(factories, units, problem.time_unit, Moments(problem, factories, findings), findings)

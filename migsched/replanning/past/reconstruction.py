@@ -1,4 +1,4 @@
-"""The past: a set of bars, reported or assumed. Everything else is open."""
+"""Puts the past together as a set of bars, reported or assumed. All other work is still to be planned."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -18,14 +18,20 @@ from migsched.shop.ticks import millionths_of
 
 
 class LeftSetUp(NamedTuple):
+    """The family that a unit was left set up for, and since when."""
+
     family: str
     since: int
-    is_last: bool  # of all that ended then on the unit
+    is_last: bool  # no bar that stays in the plan came after it and had ended by then
 
 
 class Past:
+    """What has happened by `now`: the bars, and the jobs that have finished or begun. Times are in millionths."""
+
     def __init__(self, plant: MergedPlant, jobs: MergedJobs, limits: Limits, findings: Findings) -> None:
-        self._plant, self._jobs, self.now, self.old_plan = plant, jobs, plant.clock.now, OldPlan(plant)
+        self._plant, self._jobs = plant, jobs
+        self.now = plant.clock.now
+        self.old_plan = OldPlan(plant)
         reported = reported_bars(plant, jobs, self.old_plan, limits)
         bars = [*reported, *assumed_bars(plant, jobs, self.old_plan, reported)]
         turns = {(one.work.job, one.work.entry[-1]): turn for turn, one in enumerate(self.old_plan.operations)}
@@ -35,9 +41,9 @@ class Past:
         self.by_job: dict[str, list[PastBar]] = {}
         for bar in self.bars:
             self.by_job.setdefault(bar.job, []).append(bar)
-        self.gone = {*self.finished, *jobs.removed}
+        self.gone = {*self.finished, *jobs.removed}  # the jobs that leave the plan
         lost = self._lost_setups()
-        self.begun: dict[str, list[PastBar]] = {}  # by job, for those that go on from there
+        self.begun: dict[str, list[PastBar]] = {}  # by job: the bars that stay in the plan
         for bar in self.bars:
             if not (bar in lost or bar.job in self.gone or bar.job in jobs.restarted):
                 self.begun.setdefault(bar.job, []).append(bar)
@@ -45,18 +51,21 @@ class Past:
             findings.warn(f"these reported setups are dropped, since other work has come between: {listing(told)}")
 
     def has_ended(self, bar: PastBar) -> bool:
-        """Work that was to end just now may still be told to take longer."""
+        """Returns whether the bar is over. One that was only to end just at `now` is not: news may yet prolong it."""
         return not bar.is_running and (bar.end < self.now or bar.is_followed or not bar.has_assumed_end)
 
     def is_assumed(self, planned: PastBar) -> bool:
-        """Whether this bar of the old plan is taken to have run, as far as nothing was in its way."""
+        """Returns whether this bar of the old plan is taken to have run, as far as nothing was in its way."""
         reported = dict(entries_of(self._jobs.reports.get(planned.job)))
         return (
             self._plant.news.as_planned and planned.job not in self._jobs.new_reports and planned.entry not in reported
         )
 
     def families(self) -> dict[UnitKey, LeftSetUp]:
-        """How the last bar that leaves the plan has left each unit. A setup that is broken off changes nothing."""
+        """Returns, by unit, how the last of its bars that leave the plan has left it set up.
+
+        A setup that is broken off changes nothing.
+        """
         kept, left = {bar for bars in self.begun.values() for bar in bars}, dict[UnitKey, LeftSetUp]()
         last: dict[UnitKey, PastBar] = {}
         for bar in (bar for bar in self.bars if bar.unit.machine is not None):
@@ -74,7 +83,10 @@ class Past:
         return own or family_on(bar.unit.machine or "", job.family, job.id)
 
     def _finished(self, bars: list[PastBar]) -> Iterator[tuple[str, int]]:
-        """A job that feeds another is finished only when it can have arrived anywhere."""
+        """Yields each job that has finished by `now`, with its end.
+
+        A job that feeds another is finished only when it can have arrived in any factory.
+        """
         jobs, plant, ended = self._jobs, self._plant, defaultdict[str, list[PastBar]](list)
         feeders = jobs.feeders_of(jobs.new)
         for bar in bars:
@@ -93,9 +105,10 @@ class Past:
                     yield name, end
 
     def _lost_setups(self) -> set[PastBar]:
-        """Those that their work did not follow, since the unit went on to other work or the operation began anew.
+        """Returns the setups that their work did not follow.
 
-        A reported one stays if its work has begun, whatever came between.
+        Either the unit went on to other work, or the operation began anew. A reported setup is not lost if its work has
+        begun, whatever came between.
         """
         latest = {(bar.job, bar.entry[-1], bar.is_setup): bar for bar in self.bars}
         lost, following = set[PastBar](), dict[UnitKey, PastBar]()

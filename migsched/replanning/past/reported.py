@@ -1,4 +1,4 @@
-"""The bars that have been reported, by this news or earlier. The shop checks them, and finds their units."""
+"""Makes bars of the reports, from this news or earlier. A shop is built to check them and to find their units."""
 
 from dataclasses import replace
 
@@ -17,7 +17,7 @@ from migsched.shop.reading.reports import entries_of
 
 
 def reported_bars(plant: MergedPlant, jobs: MergedJobs, old_plan: OldPlan, limits: Limits) -> list[PastBar]:
-    """On each unit they are in order."""
+    """Returns the bars of all reports. Those of one unit are in order."""
     if not jobs.reports:
         return []
     # Only these jobs matter here, so all that they wait for counts as finished.
@@ -63,7 +63,11 @@ def _check_against_finished(
     jobs: MergedJobs,
     findings: Findings,
 ) -> None:
-    """For work of a finished job on the bar's unit. A bar without an end had ended by then, and any other is wrong."""
+    """Settles a clash between the bar and `other`, the reported work of a finished job on the same unit.
+
+    A bar without an end had ended when that work began. Any other bar of this news is a fault, unless the unit of
+    either is only assumed.
+    """
     if other.has_assumed_unit:
         return
     if read.report.end is None and bar.start < other.start and not any(read.report.remaining.values()):
@@ -78,7 +82,10 @@ def _check_against_finished(
 def _estimate_end(
     bar: PastBar, read: shop_bars.ReportedBar, tick: int, plant: MergedPlant, jobs: MergedJobs, old_plan: OldPlan
 ) -> None:
-    """For a bar whose end is not reported. If no news speaks of its job, it ends as the old plan has it."""
+    """Sets the end of a bar whose end is not reported, and whether it is still running.
+
+    If the news has no report on its job, it ends as the old plan has it.
+    """
     lost = (one for one in old_plan.lost_setups if (one.job, one.entry) == (bar.job, bar.entry))
     planned = next(lost, None) or old_plan.bars.get((bar.job, bar.entry))
     if planned and planned.unit == bar.unit:

@@ -1,4 +1,4 @@
-"""The past as a request says it: each job's `actual`, and the state in which the rest has left the units."""
+"""Writes the past as a request says it: each job's `actual`, and the state in which other work has left the units."""
 
 import math
 from functools import partial
@@ -17,21 +17,26 @@ from migsched.shop.reading.reports import entries_of
 from migsched.shop.reading.written_routes import WrittenTime, written_route
 from migsched.shop.ticks import millionths_of, time_of
 
+_FLOAT_NOISE = 1e-3  # in millionths; added before rounding down, so that dividing by a speed does not lose one
+
 
 class StateWriter:
     def __init__(self, plant: MergedPlant, jobs: MergedJobs, past: Past) -> None:
-        self._plant, self._jobs, self._past, self._machines = plant, jobs, past, plant.timeline.machines
+        self._plant, self._jobs, self._past = plant, jobs, past
+        self._machines = plant.timeline.machines
         old = listed_factories(plant.old)
-        self._old_units, self._units = units_by_key(old, self._machines), units_by_key(plant.factories, self._machines)
+        self._old_units = units_by_key(old, self._machines)
+        self._units = units_by_key(plant.factories, self._machines)
         self._old_calendars = {factory.id: factory.calendar for factory in old}
         self._calendars = {factory.id: factory.calendar for factory in plant.factories}
 
     def actual(self, job: str) -> Actual | None:
+        """Returns the `actual` of a job that stays in the plan, with what is assumed; None if it has not begun."""
         bars = self._past.begun.get(job)
         return actual_of(bars[0].unit.factory, ((bar.entry, self._worked(bar)) for bar in bars)) if bars else None
 
     def reported(self, job: str) -> Actual:
-        """What to remember of one that leaves the plan."""
+        """Returns what to remember of a job that leaves the plan: its factory, and its reports with their units."""
         bars = {bar.entry: bar for bar in self._past.by_job.get(job, [])}
         actual = self._jobs.reports.get(job) or Actual(factory=self._jobs.sites.get(job))
         return actual_of(
@@ -39,7 +44,10 @@ class StateWriter:
         )
 
     def factories(self) -> list[Factory]:
-        """Without the pauses that are behind all the work."""
+        """Returns the factories with the families that their units were left set up for.
+
+        Pauses that ended before all the work that is still in the plan are dropped.
+        """
         families, factories = self._past.families(), []
         for factory in self._plant.factories:
             states = states_of(factory)
@@ -55,7 +63,7 @@ class StateWriter:
         return factories
 
     def _as_left(self, left: LeftSetUp, of_machine: UnitState, factory: str, state: UnitState) -> dict[str, object]:
-        """Nothing changes if the stated family is more recent."""
+        """Returns the fields that give a unit the family it was left in; none if its stated family is more recent."""
         since = state.family_since if state.family else of_machine.family_since
         stated = -1 if since is None else self._plant.clock.time(since, factory)
         if stated > left.since or (stated == left.since == self._past.now and self._plant.news.factories):
@@ -63,6 +71,7 @@ class StateWriter:
         return {"family": left.family, "family_since": time_of(left.since, 1) if left.is_last else None}
 
     def _worked(self, bar: PastBar) -> Worked:
+        """Returns the bar as an entry of `actual`, marked where its times are assumed."""
         entry = bar.report or Worked.model_construct(begins=time_of(bar.start, 1), assumed="all")
         entry = _on_its_unit(entry, bar)
         if not self._past.has_ended(bar):
@@ -75,7 +84,7 @@ class StateWriter:
         return entry
 
     def _remaining(self, bar: PastBar) -> float | None:
-        """None where the planned time from its start still gives its end.
+        """Returns the time that is left of a running bar, or None where its start and planned time still give its end.
 
         Work that is done stays done: a new speed or calendar holds for what is left, and a new time adds to that.
         """
@@ -105,13 +114,15 @@ class StateWriter:
                 added = round(bar.length * (speed - old_speed))
             if added or speed != old_speed:
                 left = (left * old_speed + added) / speed
-        return time_of(max(int(left + 1e-3), 0), 1)
+        return time_of(max(int(left + _FLOAT_NOISE), 0), 1)
 
     def _time(self, bar: PastBar, machine: int, is_old: bool) -> WrittenTime:
+        """Returns the time that the bar's job gives for its operation on that machine, before or after the news."""
         job = self._jobs.before_news(bar.job) if is_old else self._jobs.after_news(bar.job)
         operation = written_route(job, bar.unit.factory, self._machines).get(bar.entry)
         return (operation and (operation.times.get(machine) or next(iter(operation.times.values())))) or WrittenTime(0)
 
 
 def _on_its_unit(entry: Worked, bar: PastBar | None) -> Worked:
+    """Returns the entry with the unit of its bar, if it has a bar."""
     return updated(entry, unit=bar.unit.id, assumed_unit=bar.has_assumed_unit or None) if bar else entry
