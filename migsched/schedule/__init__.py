@@ -1,1 +1,1 @@
-"""Sequences to times, and the answers made from them."""
+"""Turns a plan's sequences into times, and makes the answers from those."""

@@ -1,4 +1,4 @@
-"""The jobs that differ between two schedules."""
+"""Finds the jobs that differ between two schedules."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -9,7 +9,7 @@ from migsched.schedule.timeline import Timeline
 
 
 def difference(before: Timeline, after: Timeline) -> Difference:
-    """In the order of the later schedule, and then the jobs that are gone."""
+    """Returns the jobs whose factory or times differ: in the later schedule's order, and then those that are gone."""
     old, new = dict(_placements(before)), dict(_placements(after))
     changed = (ChangedJob(id=name, before=old.get(name), after=new.get(name)) for name in new | old)
     return Difference(jobs=[job for job in changed if not _is_same(job["before"], job["after"])])
@@ -24,7 +24,10 @@ def _placements(timeline: Timeline) -> Iterator[tuple[str, Placement]]:
 
 
 def _is_same(old: Placement | None, new: Placement | None) -> bool:
-    """By the timestamps where both have them, since the numbers may count from another start or by another clock."""
+    """Returns whether both have the same factory, start and end.
+
+    Timestamps decide where both have them, since the numbers may count from another start or by another clock.
+    """
     if old is None or new is None or old["factory"] != new["factory"]:
         return False
     stamps = [stamp for one in (old, new) for stamp in (one.get("start_at"), one.get("end_at")) if stamp]

@@ -1,4 +1,4 @@
-"""A timeline as lanes of bars."""
+"""Turns a timeline into Gantt data: a lane of bars for each unit and each resource."""
 
 from functools import cache
 
@@ -33,7 +33,9 @@ def gantt_of(timeline: Timeline, spans: Spans, factory: str | None) -> Gantt:
 def _factory(timeline: Timeline, factory: FactoryTimes, spans: Spans) -> GanttFactory:
     # Lanes share most of their pauses.
     pause_span = cache(lambda pause: spans.span(pause[0], pause[1], factory.timezone))
-    lanes, length, loads = [], factory.makespan - timeline.start, unit_loads(timeline, factory)
+    length = factory.makespan - timeline.start
+    loads = unit_loads(timeline, factory)
+    lanes = []
     for number, (unit, pauses, turns) in enumerate(
         zip(factory.units, factory.pauses(), factory.operations_by_unit(), strict=True)
     ):
@@ -47,7 +49,7 @@ def _factory(timeline: Timeline, factory: FactoryTimes, spans: Spans) -> GanttFa
         for lost in (lost for lost in factory.lost_setups if lost.unit == number):
             span = spans.span(lost.start, lost.end, factory.timezone, lost.stamps)
             bars.append({"job": lost.job, "operation": lost.operation, "kind": "setup", **span})  # type: ignore[typeddict-item]
-        if timeline.now is not None:  # other work may have come between a setup and its own
+        if timeline.now is not None:  # other work may have come between a setup and its operation
             bars.sort(key=lambda bar: (bar["start"], bar["end"]))
         starts, ends = [0, *(one.start for _, one in turns)], [0, *(one.end for _, one in turns)]
         work = int(sum(pauses.worked(ends)) - sum(pauses.worked(starts)))
@@ -73,8 +75,10 @@ def _factory(timeline: Timeline, factory: FactoryTimes, spans: Spans) -> GanttFa
 
 
 def _resources(factory: FactoryTimes, spans: Spans) -> list[ResourceLane]:
+    """Returns a lane for each crew or tool. Each hold is in the first row of its lane that is free by then."""
     lanes = {name: ResourceLane(resource=name, count=count, bars=[]) for name, count in factory.resources.items()}
-    pauses, rows = factory.pauses(), {name: list[int]() for name in lanes}  # when each row is free
+    pauses = factory.pauses()
+    rows = {name: list[int]() for name in lanes}  # by resource: when each of its rows is free
     holds = (
         (since, until, name, is_for_setup, job, operation)
         for job, operation in (factory.turns() if lanes else [])
@@ -82,11 +86,13 @@ def _resources(factory: FactoryTimes, spans: Spans) -> list[ResourceLane]:
     )
     for since, until, name, is_for_setup, job, operation in sorted(holds, key=lambda hold: hold[0]):
         row = next((row for row, free in enumerate(rows[name]) if free <= since), len(rows[name]))
-        rows[name][row : row + 1], unit = [until], factory.units[operation.unit]
+        rows[name][row : row + 1] = [until]  # this adds the row if it is new
+        unit = factory.units[operation.unit]
         kind, span = "setup" if is_for_setup else unit.work_kind, spans.span(since, until, factory.timezone)
         lanes[name]["bars"].append(Hold(job=job.id, operation=operation.id, kind=kind, unit=unit.id, row=row, **span))
     return [lane for lane in lanes.values() if lane["count"] or lane["bars"]]
 
 
 def _tidy(time: float) -> float:
+    """Returns a whole time as an integer, and any other with six decimals."""
     return int(time) if time.is_integer() else round(time, 6)

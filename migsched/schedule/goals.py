@@ -1,4 +1,4 @@
-"""The one plain function that turns times into goals."""
+"""Holds the one plain function that turns times into goals."""
 
 from migsched.schedule.timeline import Timeline
 from migsched.shop.objective import Goals

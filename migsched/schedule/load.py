@@ -1,4 +1,4 @@
-"""How much of its open time a unit is busy."""
+"""Works out how much of its open time a unit is busy."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from migsched.schedule.timeline import FactoryTimes, Timeline
 
 
 def unit_loads(timeline: Timeline, factory: FactoryTimes) -> list[float]:
-    """By unit: its work and setups over the time that it is open, from `now` to the schedule's makespan.
+    """Returns each unit's work and setups as a share of the time that it is open, from `now` to the makespan.
 
     The past does not count, since the jobs that have finished are no longer in it.
     """
@@ -15,6 +15,7 @@ def unit_loads(timeline: Timeline, factory: FactoryTimes) -> list[float]:
         zip(factory.units, factory.pauses(), factory.operations_by_unit(), strict=True)
     ):
         since = min(max(timeline.origin, unit.available), makespan)
+        # A row has the start and end of the work, then the end and length of the setup.
         rows = [(one.start, one.end, (one.fixed_setup or (0, one.start))[1], one.setup) for _, one in turns]
         rows += [(0, 0, lost.end, lost.time) for lost in factory.lost_setups if lost.unit == number]
         table = np.array(rows, np.int64).reshape(-1, 4)

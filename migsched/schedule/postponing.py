@@ -13,7 +13,10 @@ from migsched.shop.timing.floors import in_turn
 
 
 def postpone(shop: Shop, floors: list[Floor], timing: Timing) -> None:
-    """From the last turn back, each operation ends when the first of all that waits for it must begin."""
+    """Postpones the operations of `floors` in place.
+
+    From the last turn back, each operation ends when the first of all that waits for it must begin.
+    """
     if timing == "earliest" and not shop.scarce:
         return
     factories = [floor.factory for floor in floors for _ in floor.planned]
@@ -26,7 +29,7 @@ def postpone(shop: Shop, floors: list[Floor], timing: Timing) -> None:
 
 
 class _Deadlines:
-    """By job: when it must have ended."""
+    """Holds in `at`, by job, when it must have ended."""
 
     def __init__(self, shop: Shop, floors: list[Floor], timing: Timing) -> None:
         self._transport = shop.links.transport
@@ -36,7 +39,7 @@ class _Deadlines:
         feeders = {job: set[int]() for job in dues}
         for placed in (placed for floor in floors for placed in floor.placed if dues):
             feeders[placed.job].update(placed.operation.feeders)
-        needed = set[int]()  # by a job with a due date
+        needed = set[int]()  # the feeders that a job with a due date waits for, directly or through others
         for job in reversed(shop.links.feeders_first(dues)):
             if job in shop.promised:
                 continue
@@ -49,21 +52,23 @@ class _Deadlines:
             needed |= feeders[job]
 
     def need(self, job: int, factory: int, time: int) -> None:
+        """Brings a feeder's deadline forward, so that it arrives in that factory by that time."""
         self.at[job] = min(self.at[job], time - self._transport.get((self._sites[job], factory), 0))
 
 
 class _Postponer:
-    """Of one factory."""
+    """Postpones the operations of one factory, from its last turn back."""
 
     def __init__(self, floor: Floor, deadlines: _Deadlines, moves_work: bool) -> None:
         self._floor, self._deadlines, self._moves_work = floor, deadlines, moves_work
         self._turn = len(floor.placed)
         self._done_by = [NO_DUE] * len(floor.placed)  # by turn: when it must have ended and waited
-        self._handed_over_by = self._done_by.copy()  # and its first transfer batch
+        self._handed_over_by = self._done_by.copy()  # the same for its first transfer batch
         self._unit_needed_at = [NO_DUE] * len(floor.units)
         self._member_needed_at: dict[tuple[str, int], int] = {}
 
     def step_back(self) -> None:
+        """Postpones the last operation that has not been looked at yet."""
         self._turn -= 1
         floor, placed = self._floor, self._floor.placed[self._turn]
         pauses, times = floor.units[placed.times.unit].pauses, placed.times
@@ -93,11 +98,15 @@ class _Postponer:
         return times._replace(fixed_setup=(begins, pauses.finish(begins, times.setup))) if is_later else times
 
     def _needed_at(self, placed: Placed, for_setup: bool) -> int:
-        """When other work needs the first of the members that it holds, for its setup alone or throughout."""
+        """Returns when later work first needs a member of a crew or a tool that this operation holds.
+
+        `for_setup` chooses between those that it holds for its setup alone, and those that it holds throughout.
+        """
         own = (member for member in placed.members if (member[0] in placed.times.setup_needs) == for_setup)
         return min((self._member_needed_at.get(member, NO_DUE) for member in own), default=NO_DUE)
 
     def _constrain_earlier_work(self, placed: Placed, pauses: Pauses) -> None:
+        """Notes when this operation needs its unit, its resources, its feeders and the operations that it follows."""
         floor, times = self._floor, placed.times
         since = self._unit_needed_at[times.unit] = (times.setup_span(pauses) or (times.start,))[0]
         for member in placed.members:

@@ -1,4 +1,4 @@
-"""A timeline with its objective and bounds, and the answers made from it."""
+"""Holds a timeline with its objective and bounds, and makes the answers from it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -29,10 +29,12 @@ from migsched.shop.task import Task
 from migsched.shop.ticks import number_of
 from migsched.shop.timing.floor import OperationTimes
 
+_LEAST_GAP = 1e-6  # the smallest that six decimals show
+
 
 def gap_between(cost: int, bound: int) -> float:
-    """Never rounded down to 0, which would claim a proof."""
-    return max(round((cost - bound) / cost, 6), 1e-6) if cost > bound else 0
+    """Returns the share of the cost that lies above the bound. It is never rounded to 0, which would claim a proof."""
+    return max(round((cost - bound) / cost, 6), _LEAST_GAP) if cost > bound else 0
 
 
 def _note_branches(rows: list[ScheduledOperation], operations: list[OperationTimes]) -> None:
@@ -46,7 +48,7 @@ def _note_branches(rows: list[ScheduledOperation], operations: list[OperationTim
 
 @dataclass(frozen=True)
 class Solution:
-    """What `solve` returns. `schedule()` and `gantt()` are the service's answers, as dictionaries."""
+    """A timed plan, as `solve` returns it. `schedule()` and `gantt()` are the service's answers, as dictionaries."""
 
     timeline: Timeline
     bound_ticks: int  # on the makespan
@@ -55,19 +57,29 @@ class Solution:
     levels: list[Level]
     level_bounds: list[int]
     tardiness_if_next: dict[str, int]  # for the jobs that have a due date, and can be next
-    version: str = "0.1.0"  # of the release that made it; that one did not store it
+    version: str = "0.1.0"  # of the release that made it; results of 0.1.0 do not store it
     promised_jobs: list[str] = field(default_factory=list)
 
     @classmethod
     def of(
         cls, task: Task, plan: Sequence[Entries], bound_ticks: int, level_bounds: list[int], search: Search | None
     ) -> "Solution":
-        timeline, if_next = build_timeline(task.shop, plan, task.timing), task.tardiness_if_next
-        figures = timeline, bound_ticks, search, task.warnings, task.objective, level_bounds, if_next
-        return cls(*figures, VERSION, [task.shop.jobs[job] for job in task.shop.promised])
+        """Times the plan, and returns it as a solution with these bounds."""
+        return cls(
+            timeline=build_timeline(task.shop, plan, task.timing),
+            bound_ticks=bound_ticks,
+            search=search,
+            warnings=task.warnings,
+            levels=task.objective,
+            level_bounds=level_bounds,
+            tardiness_if_next=task.tardiness_if_next,
+            version=VERSION,
+            promised_jobs=[task.shop.jobs[job] for job in task.shop.promised],
+        )
 
     @classmethod
     def evaluated(cls, task: Task, plan: Sequence[Entries], bounds: Goals | None = None) -> "Solution":
+        """Returns the solution for a plan that was given and not searched for. `bounds` default to the quick ones."""
         bounds = bounds or bounds_of(task.shop)
         return cls.of(task, plan, bounds.makespan, [level.cost(bounds) for level in task.objective], None)
 
@@ -85,16 +97,17 @@ class Solution:
 
     @property
     def tardiness(self) -> float | None:
-        """None if no job has a due date, as is the next."""
+        """Returns the weighted sum of the jobs' tardiness, or None if no job has a due date."""
         return self._amount("tardiness") if any(job.due is not None for job in self.timeline.jobs) else None
 
     @property
     def late_jobs(self) -> float | None:
+        """Returns the sum of the late jobs' weights, or None if no job has a due date."""
         return None if self.tardiness is None else self._amount("late_jobs")
 
     @property
     def promised(self) -> dict[str, PromisedEnd] | None:
-        """By job. None unless this is the solution of a promise."""
+        """Returns the promised end of each new job, or None unless this is the solution of a promise."""
         wanted = set(self.promised_jobs)
         ends = {
             job.id: PromisedEnd(end=self.timeline.time(job.end), end_at=self._spans.stamp(job.end, factory.timezone))
@@ -117,7 +130,7 @@ class Solution:
 
     @property
     def value(self) -> float:
-        """Of the first level, as `gap` and `optimal` are."""
+        """Returns the value of the objective's first level. `gap` and `optimal` speak of that level too."""
         return self.objective[0]["value"]
 
     @property
@@ -130,7 +143,10 @@ class Solution:
 
     @property
     def plan(self) -> dict[str, list[Any]]:
-        """By factory, as `initial_plan` takes it: job ids or, with `per_machine`, each operation and its unit."""
+        """Returns the plan by factory, as `initial_plan` takes it.
+
+        It has job ids or, with `per_machine`, each operation and its unit.
+        """
         if self.timeline.sequencing == "per_factory":
             return {factory.id: [job.id for job in factory.jobs] for factory in self.timeline.factories}
         return {factory.id: factory.plan() for factory in self.timeline.factories}
@@ -173,7 +189,7 @@ class Solution:
         return schedule
 
     def gantt(self, factory: str | None = None) -> Gantt:
-        """For every factory, or for the one with this id."""
+        """Returns the Gantt data of every factory, or of the one with this id."""
         return gantt_of(self.timeline, self._spans, factory)
 
     @cached_property
@@ -185,6 +201,7 @@ class Solution:
         return self.timeline.consumers()
 
     def _amount(self, goal: Goal) -> float:
+        """Returns a goal's value in the caller's units."""
         units = goal_units(self.timeline.tick_millionths, self.timeline.weight_millionths)
         return number_of(getattr(self.goals, goal) * units[goal])
 

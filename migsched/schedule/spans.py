@@ -1,4 +1,4 @@
-"""A timeline's ticks as the caller's times and timestamps."""
+"""Converts a timeline's ticks to the caller's times and timestamps."""
 
 from datetime import datetime
 
@@ -10,7 +10,7 @@ from migsched.shop.shop import Stamps
 
 
 class Spans:
-    """A `zone` is that of a factory's own calendar."""
+    """Gives one timeline's times their timestamps. A `zone` is a factory's own time zone, or None for the problem's."""
 
     def __init__(self, timeline: Timeline) -> None:
         self._timeline = timeline
@@ -24,7 +24,10 @@ class Spans:
         return self._calendars.get(zone)
 
     def span(self, start: int, end: int, zone: str | None = None, reported: Stamps | None = None) -> Span:
-        """Numbers cannot tell the times outside the shifts or before the start apart, so reported stamps hold."""
+        """Returns a span of ticks in the caller's unit and, with a calendar, as timestamps.
+
+        Reported timestamps hold, since numbers cannot tell the times outside the shifts or before the start apart.
+        """
         span = Span(start=self._timeline.time(start), end=self._timeline.time(end))
         if calendar := self.calendar(zone):
             span["start_at"], span["end_at"] = calendar.span(span["start"], span["end"])
@@ -38,20 +41,22 @@ class Spans:
         return span
 
     def stamp(self, end: int, zone: str | None = None) -> str | None:
+        """Returns the timestamp of an end in ticks, or None without a calendar."""
         return self.stamp_of(self._timeline.time(end), zone)
 
     def stamp_of(self, end: float, zone: str | None = None) -> str | None:
-        """For an end in the caller's unit."""
+        """Returns the timestamp of an end in the caller's unit, or None without a calendar."""
         calendar = self.calendar(zone)
         return calendar.span(end, end)[1] if calendar else None
 
     def local(self, stamp: str, zone: str | None) -> str:
+        """Returns the timestamp as it reads in that zone."""
         calendar = self.calendar(zone)
         return calendar.stamp_of(datetime.fromisoformat(stamp)) if zone and calendar else stamp
 
 
 def duration(time: float, unit: TimeUnit) -> str:
-    """Such as "1 h 45 min". A day of work has no fixed length, so there are none."""
+    """Returns a length of time as text, such as "1 h 45 min". It has no days, since working days differ in length."""
     hours, seconds = divmod(round(time * SECONDS_PER_UNIT[unit]), 3600)
     parts = zip((hours, *divmod(seconds, 60)), ("h", "min", "s"), strict=True)
     return " ".join(f"{amount} {symbol}" for amount, symbol in parts if amount) or f"{time} {unit}"

@@ -1,4 +1,4 @@
-"""A plan's operations on their units, with their times in ticks. Everything that a caller gets is made from this."""
+"""Holds a plan's operations on their units, with their times in ticks. All that a caller gets is made from this."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -23,12 +23,18 @@ _REQUIRED_FIELDS = len(OperationTimes._fields) - len(_DEFAULTS)
 
 
 def _stored_operations(rows: Any) -> list[OperationTimes]:
-    """A stored result has a checksum, and checking each of its numbers again would take most of a terminal's wait."""
+    """Reads stored rows as operations, without validating them.
+
+    A stored result has a checksum, and checking each of its numbers again would take most of a terminal's wait.
+    """
     return list(starmap(OperationTimes, rows))
 
 
 def _trimmed_operations(operations: list[OperationTimes]) -> list[Any]:
-    """Most operations have none of the later fields, and reading them would slow every answer."""
+    """Returns the operations as rows to store, without the last fields where those have their defaults.
+
+    Most operations have none of the later fields, and reading them would slow every answer.
+    """
     rows = []
     for operation in operations:
         length = len(operation)
@@ -68,7 +74,7 @@ class JobTimes:
 
     @property
     def stamps(self) -> Stamps | None:
-        """Of its start and its end, as far as they were reported."""
+        """Returns the timestamps of the job's start and end, as far as they were reported."""
         if not any(one.stamps for one in self.operations):
             return None
         starts = [one.stamps and one.stamps[0] for one in self.operations if one.start == self.start]
@@ -94,7 +100,7 @@ class UnitTimes:
     id: str
     machine: str
     is_assembly: bool
-    available: int
+    available: int  # nothing begins on it before this
     down: int  # which of its factory's lists of pauses it has
 
     @property
@@ -102,12 +108,12 @@ class UnitTimes:
         return "assembly" if self.is_assembly else "processing"
 
     def bars(self, operation: OperationTimes, pauses: Pauses) -> list[tuple[BarKind, int, int, Stamps | None]]:
-        """An operation's setup, if it has one, and its work."""
+        """Returns the kind, start, end and reported timestamps of an operation's setup, if any, and of its work."""
         work, setup = (self.work_kind, operation.start, operation.end, operation.stamps), operation.setup_span(pauses)
         return [("setup", *setup, operation.setup_stamps), work] if setup else [work]
 
     def family_of(self, job: JobTimes, operation: OperationTimes, default: str) -> str:
-        """The operation's key in this unit's setup table."""
+        """Returns the operation's key in this unit's setup table."""
         return operation.family or family_on(self.machine, job.family, default)
 
 
@@ -142,12 +148,12 @@ class FactoryTimes:
         return max((job.end for job in self.jobs), default=0)
 
     def pauses(self) -> list[Pauses]:
-        """By unit."""
+        """Returns the pauses of each unit."""
         distinct = [Pauses(down) for down in self.down]
         return [distinct[unit.down] for unit in self.units]
 
     def turns(self) -> list[tuple[JobTimes, OperationTimes]]:
-        """In the order of the plan."""
+        """Returns all operations with their jobs, in the plan's order. An operation's `turn` is its index here."""
         every = [(job, operation) for job in self.jobs for operation in job.operations]
         return sorted(every, key=lambda pair: pair[1].turn)
 
@@ -155,7 +161,7 @@ class FactoryTimes:
         return [Turn(job=job.id, operation=one.id, unit=self.units[one.unit].id) for job, one in self.turns()]
 
     def operations_by_unit(self) -> list[list[tuple[JobTimes, OperationTimes]]]:
-        """By unit, what it does in order."""
+        """Returns, for each unit, its operations in order, each with its job."""
         by_unit: list[list[tuple[JobTimes, OperationTimes]]] = [[] for _ in self.units]
         for pair in self.turns():
             by_unit[pair[1].unit].append(pair)
@@ -178,7 +184,7 @@ class Timeline:
 
     @property
     def origin(self) -> int:
-        """Where the time that is planned begins."""
+        """Returns where the time that is planned begins: at `now`, or else at 0."""
         return self.now or 0
 
     @property
@@ -190,7 +196,7 @@ class Timeline:
         return [job for factory in self.factories for job in factory.jobs]
 
     def consumers(self) -> dict[str, list[str]]:
-        """By job, for those that feed any."""
+        """Returns, for each job that feeds any, the jobs that it feeds."""
         consumers: dict[str, list[str]] = {}
         for job in self.jobs:
             for feeder in job.feeders:
@@ -198,28 +204,39 @@ class Timeline:
         return consumers
 
     def time(self, ticks: int) -> float:
+        """Converts ticks to the caller's time unit."""
         return time_of(ticks, self.tick_millionths)
 
 
 def build_timeline(shop: Shop, plan: Sequence[Entries], timing: Timing = "earliest") -> Timeline:
+    """Times a plan, which has the entries of each factory, and postpones its work as `timing` asks."""
     floors = floors_after(shop, plan)
     postpone(shop, floors, timing)
     start = _start(shop, floors)
     jobs = [_job_times(floor, entries) for floor, entries in zip(floors, plan, strict=True)]
     makespan = max((job.end for own in jobs for job in own), default=0)
     factories = [_factory_times(floor, own, start, makespan) for floor, own in zip(floors, jobs, strict=True)]
-    scales = shop.tick_millionths, shop.weight_millionths
     return Timeline(
-        *(shop.time_unit, *scales, shop.calendar, shop.machines, factories, shop.now, start, shop.sequencing),
+        time_unit=shop.time_unit,
+        tick_millionths=shop.tick_millionths,
+        weight_millionths=shop.weight_millionths,
+        calendar=shop.calendar,
+        machines=shop.machines,
+        factories=factories,
+        now=shop.now,
+        start=start,
+        sequencing=shop.sequencing,
         transport=[(*way, time) for way, time in shop.links.transport.items()],
         is_uncertain=shop.is_uncertain,
     )
 
 
 def _job_times(floor: Floor, entries: Entries) -> list[JobTimes]:
-    shop, site, jobs = floor.shop, floor.shop.factories[floor.factory], []
+    shop, site = floor.shop, floor.shop.factories[floor.factory]
+    jobs = []
     changes = None if shop.places is None else shop.changes_in(floor.factory, [one.step for one in floor.planned])
-    begun, is_in_sequence = {one.job for one in shop.begun.get(floor.factory, [])}, shop.sequencing == "per_factory"
+    begun = {one.job for one in shop.begun.get(floor.factory, [])}
+    is_in_sequence = shop.sequencing == "per_factory"
     for job in cast(list[int], entries) if is_in_sequence else floor.turns:
         turns = floor.turns[job]
         placed = [floor.placed[turn] for _, turn in sorted(turns.items())]
@@ -273,6 +290,7 @@ def _factory_times(floor: Floor, jobs: list[JobTimes], start: int, makespan: int
 
 
 def _start(shop: Shop, floors: list[Floor]) -> int:
+    """Returns where the timeline begins: at `now`, or at the first begun or frozen bar before it; 0 without a `now`."""
     starts = (
         (placed.times.setup_span(floor.units[placed.times.unit].pauses) or (placed.times.start,))[0]
         for floor in floors
