@@ -1,4 +1,4 @@
-"""`explain`: why a job ends when it does, and where the plant's bottleneck is."""
+"""`explain` says why a job ends when it does, and where the plant's bottleneck is."""
 
 from migsched.explaining.bottlenecks import explain_plant
 from migsched.explaining.chains import Chains, Step
@@ -10,16 +10,20 @@ from migsched.schedule.solution import Solution
 from migsched.schedule.spans import Spans
 from migsched.schedule.timeline import Timeline
 
+# The API has no causes of its own for the two reasons that come from a timing.
 _PUBLISHED_CAUSES: dict[str, Cause] = {"slack": "wait", "postponement": "release"}
 
 
 def explain(solution: Solution, job: str | int | None = None) -> Explanation:
-    """The answer of `GET /v1/solves/{id}/explanation`. Raises InvalidRequest if the schedule has no such job."""
+    """Returns the answer of `GET /v1/solves/{id}/explanation`: for a job or, without one, for the plant.
+
+    Raises InvalidRequest if the schedule has no such job.
+    """
     timeline, chains = solution.timeline, Chains(solution.timeline)
     if job is None:
         return explain_plant(chains)
     if (job := str(job)) not in chains.jobs:
-        detail = f"the schedule has no job {shorten(job)}{suggestion(shorten(job, 250), chains.jobs)}"
+        detail = f"the schedule has no job {shorten(job)}{suggestion(job, chains.jobs)}"
         raise NoSuchJob([Fault("/query/job", detail)])
     spans, (tally,) = Spans(timeline), tallies(chains, [job])
     return Explanation(
@@ -31,7 +35,7 @@ def explain(solution: Solution, job: str | int | None = None) -> Explanation:
 
 
 def reasons_for_lateness(solution: Solution) -> dict[str, str]:
-    """By late job, its summary."""
+    """Returns, by late job, the summary of its causes, without the words on when it ends."""
     spans, late = Spans(solution.timeline), [job.id for job in solution.timeline.jobs if job.tardiness]
     return {one.job.id: summary_of(one, solution, spans, False) for one in tallies(Chains(solution.timeline), late)}
 

@@ -1,4 +1,4 @@
-"""What an operation of a timeline waited for: of all that must come before it, the last.
+"""Finds what an operation of a timeline waited for: of all that must come before it, the last.
 
 That is judged by the earliest times. A timing that postpones work moves all of it up to its followers, where the times
 that are shown no longer tell what decided.
@@ -16,24 +16,26 @@ from migsched.shop.timing.floor import AwaitedResource, OperationTimes, paced
 
 
 class Point(NamedTuple):
-    """Where a chain enters an operation, on its way back in time."""
+    """The place at which a chain enters an operation, on its way back in time."""
 
     factory: int
     turn: int
     until: int  # the chain has come back to this time
     end: int  # of the work or the setup that was awaited; what is left up to `until` is the operation's wait
-    resource: str | None = None  # that it has, and for which it was awaited
+    resource: str | None = None  # the crew or tool that it holds, if that is what was awaited
     is_setup: bool = False  # only its setup was awaited
     keeps_to_job: bool = False  # the chain is that of a job whose end was postponed, so it waited for no other
 
 
 class Awaited(NamedTuple):
-    ready: int  # by the earliest times, the work could begin then as far as this goes
-    time: int  # when it was there, as shown
+    """One thing that an operation had to wait for, such as its part, its unit or a crew. Times are in ticks."""
+
+    ready: int  # when the work could begin, by the earliest times, if it waited for nothing else
+    time: int  # when the thing was there, by the times that the schedule shows
     point: Point | None = None  # the operation that it comes from
     cause: Cause | None = None  # of the time before it, back to that operation or to the origin
     about: tuple[str | None, str | None] | None = None  # that time's job and operation, if not the waiting ones
-    is_before_setup: bool = False
+    is_before_setup: bool = False  # the waiting operation's setup lies between this and its work
     sets_the_pace: bool = False  # it is overlapped, and holds back the last batch
 
 
@@ -53,7 +55,7 @@ class Site:
 
     @cached_property
     def previous(self) -> list[OperationTimes | None]:
-        """By turn: the one before it on its unit."""
+        """Returns, by turn, the operation that comes before it on its unit."""
         last, previous = dict[int, OperationTimes](), []
         for _, operation in self.turns:
             previous.append(last.get(operation.unit))
@@ -61,10 +63,12 @@ class Site:
         return previous
 
     def work_of(self, operation: OperationTimes) -> int:
+        """Returns the time that is worked on the operation, without its setup and its pauses."""
         pauses = self.pauses[operation.unit]
         return int(pauses.worked(operation.end) - pauses.worked(operation.start))
 
     def earliest_start(self, operation: OperationTimes) -> int:
+        """Returns when the work would begin if the timing had not postponed it."""
         if operation.earliest_end is None:
             return operation.start
         return self.pauses[operation.unit].begin(operation.earliest_end, self.work_of(operation))
@@ -75,19 +79,24 @@ def earliest_end(operation: OperationTimes) -> int:
 
 
 def last_operation(job: JobTimes) -> OperationTimes:
-    """The one that decides the job's earliest end."""
+    """Returns the operation that decides the job's earliest end."""
     last: OperationTimes = max(reversed(job.operations), key=lambda one: earliest_end(one) + one.wait)
     return last
 
 
 class Waits:
+    """Finds what each operation of one timeline waited for."""
+
     def __init__(self, timeline: Timeline) -> None:
         self._origin, self.sites = timeline.origin, [Site(factory) for factory in timeline.factories]
         self.jobs = {job.id: (number, job) for number, factory in enumerate(timeline.factories) for job in factory.jobs}
         self._transport = {(source, target): time for source, target, time in timeline.transport}
 
     def awaited_at(self, point: Point) -> Awaited:
-        """Times within one pause of its unit are as good as each other. Then the job's own cause is named first."""
+        """Returns the last of the things that the operation at this point waited for.
+
+        Times within one pause of its unit are as good as each other. Then the job's own cause is named first.
+        """
         site = self.sites[point.factory]
         job, operation = site.turns[point.turn]
         worked, nothing = site.pauses[operation.unit].worked, Awaited(0, self._origin)
@@ -97,13 +106,15 @@ class Waits:
         every = [] if point.is_setup else list(self._of_part(point.factory, job, operation))
         every += self._of_unit(point.factory, operation)
         # Work that is frozen or has begun may be ahead of `now`, and of what it should have waited for.
-        start, best, latest = worked(site.earliest_start(operation)), nothing, -1
+        start = worked(site.earliest_start(operation))
+        best, latest = nothing, -1
         for one in every:
             if latest < (ready := worked(one.ready)) <= start:
                 best, latest = one, ready
         return best
 
     def _of_part(self, factory: int, job: JobTimes, operation: OperationTimes) -> Iterator[Awaited]:
+        """Yields what the part waits for: earlier operations of its route, its feeders and its release."""
         yield from self._of_route(factory, operation)
         for name in operation.after_jobs:
             source, last = self.jobs[name][0], last_operation(self.jobs[name][1])
@@ -113,6 +124,7 @@ class Waits:
             yield Awaited(release, release, cause="release")
 
     def _of_route(self, factory: int, operation: OperationTimes) -> Iterator[Awaited]:
+        """Yields the operations that it follows. One that it overlaps comes twice: for its first and last batch."""
         site, shares = self.sites[factory], dict(operation.overlaps)
         for turn in operation.after:
             earlier = site.turns[turn][1]
@@ -127,17 +139,17 @@ class Waits:
             yield Awaited(max(ready, 0), point.until, point, sets_the_pace=True)
 
     def _of_unit(self, factory: int, operation: OperationTimes) -> Iterator[Awaited]:
-        """Each leaves the setup to be done, unless that has begun."""
+        """Yields what the unit and its resources wait for. Each `ready` allows for the setup, unless that has begun."""
         site, setup = self.sites[factory], operation.fixed_setup
         has_begun = setup is not None and setup[0] <= self._origin
         if setup and has_begun:
             yield Awaited(setup[1], self._origin, is_before_setup=True)
         for one in self._before_setup(factory, operation):
             ready = one.ready if has_begun else site.pauses[operation.unit].finish(one.ready, operation.setup)
-            yield Awaited(ready, *one[1:5], is_before_setup=not has_begun)
+            yield Awaited(ready, one.time, one.point, one.cause, one.about, is_before_setup=not has_begun)
 
     def _before_setup(self, factory: int, operation: OperationTimes) -> Iterator[Awaited]:
-        """Their `ready` is for the setup."""
+        """Yields what the setup waits for. Here `ready` is when the setup could begin, and not the work."""
         site = self.sites[factory]
         if previous := site.previous[operation.turn]:
             yield Awaited(earliest_end(previous), previous.end, _after(factory, previous, 0))
@@ -161,4 +173,5 @@ class Waits:
 
 
 def _after(factory: int, operation: OperationTimes, wait: int) -> Point:
+    """Returns the point at which a chain enters the operation from its end, plus this wait."""
     return Point(factory, operation.turn, operation.end + wait, operation.end)

@@ -1,4 +1,4 @@
-"""Which units the late jobs wait for, and how busy each one is."""
+"""Finds which units the late jobs wait for, and how busy each one is."""
 
 from collections import Counter
 from statistics import fmean
@@ -12,6 +12,7 @@ from migsched.schedule.timeline import Timeline
 
 _LEAST_BLAME = 0.1  # for a machine to be called the bottleneck, where most of the time goes to something else
 _BUSIER = 0.03  # a machine that has so much more load than the bottleneck is worth a word
+_ROUNDING = 1e-5  # blames that differ by less may be equal, since a unit's is rounded to five decimals
 _CAUSES_WITHOUT_WORK = {
     "release": "waiting for material",
     "wait": "waits between operations, such as drying",
@@ -21,11 +22,14 @@ _CAUSES_WITHOUT_WORK = {
 
 
 def explain_plant(chains: Chains) -> Explanation:
+    """Returns each unit's load and its blame, which is its share of the late jobs' chains, by weight and time."""
     timeline, times = chains.timeline, Counter[StepKind]()
     for tally in tallies(chains, (job.id for job in timeline.jobs if job.tardiness)):
         for kind, time in tally.times.items():
             times[kind] += tally.job.weight * time
-    total, of_units, of_resources = times.total() or 1, Counter[tuple[int, int | None]](), Counter[tuple[int, str]]()
+    total = times.total() or 1
+    of_units = Counter[tuple[int, int | None]]()  # by factory and unit
+    of_resources = Counter[tuple[int, str]]()  # by factory and resource
     for kind, time in times.items():
         of_units[kind.factory, kind.unit] += time
         if kind.resource:
@@ -58,7 +62,7 @@ def explain_plant(chains: Chains) -> Explanation:
 
 
 def _by_machine(timeline: Timeline, units: list[UnitBlame]) -> list[UnitBlame]:
-    """Each machine of a factory as one unit, the worst first. Two mills share the blame that one would have."""
+    """Returns each machine of a factory as one unit, the worst first. Two mills share the blame that one would have."""
     machine_of = {(factory.id, unit.id): unit.machine for factory in timeline.factories for unit in factory.units}
     groups: dict[tuple[str, str], list[UnitBlame]] = {}
     for unit in units:
@@ -75,7 +79,10 @@ def _by_machine(timeline: Timeline, units: list[UnitBlame]) -> list[UnitBlame]:
 def _summary(
     timeline: Timeline, units: list[UnitBlame], resources: list[ResourceBlame], others: dict[str, float]
 ) -> str:
-    """The units' blame is without their pauses. `others` has the blame of the steps without work, by their cause."""
+    """Returns the sentences that name the bottleneck.
+
+    The units' blame is without their pauses. `others` has the blame of the steps without work, by their cause.
+    """
     if not any(unit["load"] for unit in units):
         return "No work is left, so there is no bottleneck."
     machines = _by_machine(timeline, units)
@@ -92,7 +99,7 @@ def _summary(
     share = f"{worst['blame']:.0%} of what the late jobs wait for"
     subject = "Among the machines, the bottleneck" if lead else "The bottleneck"
     summary = f"{subject} is {name}: it is {busy}, and its work is {share}."
-    if resources and resources[0]["blame"] >= worst["blame"] - 1e-5:
+    if resources and resources[0]["blame"] >= worst["blame"] - _ROUNDING:
         resource = place_name(timeline, resources[0]["resource"], resources[0]["factory"])
         summary = f"The bottleneck is {resource}, with {resources[0]['blame']:.0%} of what the late jobs wait for."
         summary += f" Of the machines it is {name}, with {worst['blame']:.0%}."

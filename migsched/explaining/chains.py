@@ -1,4 +1,4 @@
-"""A job's chain: from its end back to `now`, each step is what the one after it waited for."""
+"""Builds a job's chain: from its end back to `now`, each step is what the one after it waited for."""
 
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
@@ -15,6 +15,8 @@ _ON_A_UNIT = *_WITH_A_RESOURCE, "unavailable"
 
 
 class Step(NamedTuple):
+    """A span of a chain, in ticks, with its cause and what it is about."""
+
     start: int
     end: int
     cause: Reason
@@ -30,25 +32,32 @@ class ChainPart(NamedTuple):
 
     job: str
     steps: list[Step]  # the latest first
-    before: Point | None
+    before: Point | None  # where the chain goes on, or None if it has reached its beginning
     feeder: tuple[str, int] | None  # the job that it waited for, and when that arrived
 
 
 class _StepWriter:
-    """Lays steps back in time, each from where the last one began, and none before the origin."""
+    """Adds steps going back in time, each ending where the last one began, and none before the origin.
+
+    Each step takes its factory, unit, job, operation and resource from `about`.
+    """
 
     def __init__(self, until: int, origin: int, about: Step, pauses: Pauses) -> None:
-        self.time, self._origin, self.about, self._pauses = until, origin, about, pauses
+        self.time = until  # how far back the steps have come
+        self.about = about
+        self._origin, self._pauses = origin, pauses
         self.steps: list[Step] = []
 
     def back_to(self, since: int, cause: Reason) -> None:
         if (since := max(since, self._origin)) < self.time:
             factory, unit, job, operation, resource = self.about[3:]
-            unit, resource = unit if cause in _ON_A_UNIT else None, resource if cause in _WITH_A_RESOURCE else None
+            unit = unit if cause in _ON_A_UNIT else None
+            resource = resource if cause in _WITH_A_RESOURCE else None
             self.steps.append(Step(since, self.time, cause, factory, unit, job, operation, resource))
             self.time = since
 
     def back_through_pauses(self, since: int, cause: Reason) -> None:
+        """Goes back as `back_to` does, but gives each pause of the unit a step of its own."""
         for start, end in reversed(self._pauses.between(max(since, self._origin), self.time)):
             self.back_to(end, cause)
             self.back_to(max(start, since), "pause")
@@ -56,17 +65,18 @@ class _StepWriter:
 
 
 class Chains:
-    """Those of all jobs. Where two meet, they go on together."""
+    """The chains of all jobs of a timeline. Where two meet, they go on together."""
 
     def __init__(self, timeline: Timeline) -> None:
         self.timeline, self._waits = timeline, Waits(timeline)
         self.jobs = self._waits.jobs
 
     def steps_of(self, job: str) -> list[Step]:
-        """In the order of time."""
+        """Returns the job's chain, in the order of time."""
         return [step for part in self._parts_from(self.end_of(job)) for step in part.steps][::-1]
 
     def end_of(self, name: str) -> Point:
+        """Returns the point at the job's end, from which its chain goes back."""
         factory, job = self.jobs[name]
         last = last_operation(job)
         if is_postponed := earliest_end(last) + last.wait < job.end:
@@ -74,6 +84,7 @@ class Chains:
         return Point(factory, last.turn, job.end, last.end, keeps_to_job=is_postponed)
 
     def part_at(self, point: Point) -> ChainPart:
+        """Returns the steps from this point back to the operation that was awaited, or to the origin."""
         site, awaited = self._waits.sites[point.factory], self._waits.awaited_at(point)
         job, operation = site.turns[point.turn]
         about = Step(0, 0, "work", point.factory, operation.unit, job.id, operation.id, point.resource)
@@ -100,7 +111,7 @@ class Chains:
         return ChainPart(job.id, writer.steps, before, (feeder, awaited.time) if feeder else None)
 
     def _add_cause(self, writer: _StepWriter, awaited: Awaited, resource: str | None) -> None:
-        """The time before the awaited thing was there, where that is no operation's."""
+        """Adds the time before the awaited thing was there, where that is no operation's: a transport, for example."""
         since = awaited.point.until if awaited.point else self.timeline.origin
         if awaited.about:
             writer.about = writer.about._replace(job=awaited.about[0], operation=awaited.about[1])

@@ -1,4 +1,4 @@
-"""A job's chain in a planner's words."""
+"""Puts a job's chain into a planner's words."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from migsched.schedule.solution import Solution
 from migsched.schedule.spans import Spans, duration
 from migsched.schedule.timeline import Timeline
 
-_MOST_CLAUSES = 4
+_MOST_CLAUSES = 4  # more would tell more causes, in a sentence that is harder to read
 _LEAST_SHARE = 0.05  # of the chain, for a clause to be worth reading
 
 
@@ -20,7 +20,10 @@ class _Clause(NamedTuple):
 
 
 def summary_of(tally: Tally, solution: Solution, spans: Spans, names_the_end: bool = True) -> str:
-    """It has the longest causes, the queues first; and always the job's feeder, and what the chain begins with."""
+    """Returns a sentence on why the job ends when it does.
+
+    It has the longest causes, the queues first; and always the job's feeder, and what the chain begins with.
+    """
     job, wording = tally.job, _Wording(tally, solution.timeline, spans)
     least = _LEAST_SHARE * sum(tally.times.values())
     every = [clause for clause in (*wording.queues(), *wording.other_times()) if clause.time and clause.time >= least]
@@ -40,7 +43,7 @@ def summary_of(tally: Tally, solution: Solution, spans: Spans, names_the_end: bo
 
 
 def place_name(timeline: Timeline, name: str, factory: str) -> str:
-    """Of a unit or a resource."""
+    """Returns the name of a unit or a resource, with its factory if there are several."""
     return f"{name} in {factory}" if len(timeline.factories) > 1 else name
 
 
@@ -50,8 +53,9 @@ class _Wording:
         self._own = [step for part in tally.own for step in part.steps if step.job == tally.job.id]
 
     def queues(self) -> Iterator[_Clause]:
-        """Other jobs' work and all setups, by the unit or the resource that was awaited."""
-        tally, times, setups = self._tally, Counter[tuple[int, str]](), Counter[tuple[int, str]]()
+        """Yields clauses on other jobs' work and on all setups, by the unit or the resource that was awaited."""
+        tally = self._tally
+        times, setups = Counter[tuple[int, str]](), Counter[tuple[int, str]]()  # by place; `times` includes the setups
         for kind, time in tally.times.items():
             if kind.cause in ("work", "setup"):
                 times[self._place(kind)] += time
@@ -70,6 +74,7 @@ class _Wording:
                 yield _Clause(time, f"work ahead of it takes {self.length(time)} on {name}{changeovers}")
 
     def other_times(self) -> Iterator[_Clause]:
+        """Yields clauses on the job's own work, on waits, on transport and on pauses."""
         times, paused = Counter[str](), Counter[tuple[int, str]]()
         for kind, time in self._tally.times.items():
             times[kind.cause] += time
@@ -89,6 +94,7 @@ class _Wording:
                 yield _Clause(times["pause"], f"nights, breaks or downtime take {self.length(times['pause'])}, {most}")
 
     def arrivals(self) -> Iterator[str]:
+        """Yields clauses on the last feeder that the job waited for, and on what its chain begins with."""
         tally, first = self._tally, self._tally.first
         for feeder, time in [part.feeder for part in tally.own if part.feeder][-1:]:
             yield f"it needs job {feeder}, which arrives {self.moment(time)}"
@@ -105,7 +111,7 @@ class _Wording:
         return duration(self._timeline.time(ticks), self._timeline.time_unit)
 
     def moment(self, ticks: int, is_start: bool = True) -> str:
-        """On the clock of the job's factory."""
+        """Returns a time in words, on the clock of the job's factory."""
         zone = self._timeline.factories[self._tally.factory].timezone
         stamp = self._spans.span(ticks, ticks + 1, zone).get("start_at") if is_start else self._spans.stamp(ticks, zone)
         if not stamp:
@@ -114,6 +120,7 @@ class _Wording:
         return f"on {moment:%A} {moment.day} {moment:%B} at {moment:%H:%M}"
 
     def _place(self, kind: StepKind) -> tuple[int, str]:
+        """Returns the factory's number, and the name of the resource or else of the unit."""
         return kind.factory, kind.resource or self._timeline.factories[kind.factory].units[kind.unit or 0].id
 
     def _name(self, place: tuple[int, str]) -> str:

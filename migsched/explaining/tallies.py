@@ -1,4 +1,4 @@
-"""The chains of many jobs, summed up. A chain can be as long as the plan, so each part is looked at only once."""
+"""Sums up the chains of many jobs. A chain can be as long as the plan, so each part is looked at only once."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -10,7 +10,7 @@ from migsched.schedule.timeline import JobTimes
 
 
 class StepKind(NamedTuple):
-    """Of steps."""
+    """What the times of steps are summed by."""
 
     cause: Reason
     factory: int
@@ -19,18 +19,23 @@ class StepKind(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """One job's chain."""
+    """One job's chain, summed up."""
 
     job: JobTimes
     factory: int
     times: dict[StepKind, int]
-    own: list[ChainPart]  # those of the job's own operations, in the order of time
-    first: Step | None
+    own: list[ChainPart]  # the parts of the job's own operations, in the order of time
+    first: Step | None  # the earliest step
 
 
 def tallies(chains: Chains, jobs: Iterable[str]) -> Iterator[Tally]:
-    """The chains form trees that grow forward in time. A walk through those keeps the sums of the way that it is on."""
-    parts, following, ending = dict[Point, ChainPart](), defaultdict[Point | None, list[Point]](list), defaultdict(list)
+    """Yields the tally of each of these jobs, in no particular order.
+
+    The chains form trees that grow forward in time. A depth-first search of those keeps the sums of its current path.
+    """
+    parts: dict[Point, ChainPart] = {}
+    following = defaultdict[Point | None, list[Point]](list)  # a point's children; the roots are under None
+    ending = defaultdict[Point | None, list[str]](list)  # the jobs that end at a point
     for name in jobs:
         point: Point | None = chains.end_of(name)
         ending[point].append(name)
@@ -38,8 +43,10 @@ def tallies(chains: Chains, jobs: Iterable[str]) -> Iterator[Tally]:
             parts[point] = part = chains.part_at(point)
             following[part.before].append(point)
             point = part.before
-    times, own, first = dict[StepKind, int](), defaultdict[str, list[ChainPart]](list), None
-    stack = [(point, True) for point in following[None]]
+    times: dict[StepKind, int] = {}
+    own = defaultdict[str, list[ChainPart]](list)  # by job: its parts on the current path
+    first = None
+    stack = [(point, True) for point in following[None]]  # each point comes twice: to be entered, and to be left
     while stack:
         point, is_entered = stack.pop()
         part = parts[point]
