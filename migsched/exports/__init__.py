@@ -1,1 +1,1 @@
-"""A solution as CSV, xlsx and SVG."""
+"""Writes a solution as CSV, xlsx and SVG."""

@@ -1,4 +1,4 @@
-"""Every form in which a solution can be written, by file name or, for one that is never a file, by its path."""
+"""Lists every form in which a solution can be written, by file name or, for one that is never a file, by its path."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -19,11 +19,10 @@ from migsched.simulating import risk_of
 
 @dataclass(frozen=True)
 class Occasion:
-    """What an export needs beside the solution."""
+    """Holds what an export needs beside the solution."""
 
-    selection: Selection = field(
-        default_factory=Selection
-    )  # the Gantt forms take only its factory, and an explanation its job
+    # The Gantt forms take only the selection's factory, and an explanation only its job.
+    selection: Selection = field(default_factory=Selection)
     name: str | None = None
     made: date = field(default_factory=date.today)
     read_task: Callable[[], Task] | None = None  # for the exports that simulate the plan

@@ -1,4 +1,4 @@
-"""Lists to print, of the orders, their links, and for each resource. Their widths fill a page of A4 or Letter."""
+"""Adds the lists to print of the orders, of their links, and for each resource."""
 
 from typing import Any
 
@@ -8,9 +8,11 @@ from migsched.model.answers import Gantt, Schedule, ScheduledJob
 from migsched.model.insights import Risk
 from migsched.schedule.spans import duration
 
+# These give each column's header and its width in characters. A list's widths fill a page of A4 or Letter.
 _ORDERS = {"Job": 18, "Factory": 14, "No.": 6, "Family": 20, "Start": 21, "End": 21}
 _ODDS = {"On time (%)": 8}
-_PRODUCT, _REASON = {"Product": 20}, {"Why late": 110}  # these are for the screen; no page has room for them
+_PRODUCT = {"Product": 20}  # for the screen; no page has room for it
+_REASON = {"Why late": 110}  # for the screen too
 _LINKS = {"Job": 24, "Factory": 14, "Waits for": 44, "Feeds": 44}
 _RESOURCE = {"No.": 5, "Job": 18, "Operation": 12, "Unit": 18, "For": 16, "Start": 21, "End": 21}
 
@@ -18,7 +20,7 @@ _RESOURCE = {"No.": 5, "Job": 18, "Operation": 12, "Unit": 18, "For": 16, "Start
 def add_orders(
     workbook: Workbook, schedule: Schedule, gantt: Gantt, reasons: dict[str, str], risk: Risk | None
 ) -> None:
-    """The latest first, and then by their ends. `reasons` are by late job."""
+    """Adds the list of all jobs, the most tardy first and then by their ends. `reasons` are by late job."""
     odds = {job["id"]: round(100 * job["on_time"]) for job in risk["jobs"]} if risk else {}
     has_products = any("product" in job for job in schedule["jobs"])
     unprinted = (_PRODUCT if has_products else {}) | (_REASON if reasons else {})
@@ -41,7 +43,7 @@ def add_orders(
 
 
 def add_links(workbook: Workbook, schedule: Schedule) -> None:
-    """By their ends, which puts feeders first."""
+    """Adds the list of the jobs that feed or are fed, if any. It goes by their ends, which puts feeders first."""
     if has_links(schedule):
         jobs = sorted((job for job in schedule["jobs"] if any(links(job))), key=lambda job: job["end"])
         rows = [[marked_name(job), job["factory"], *links(job)] for job in jobs]
@@ -59,17 +61,23 @@ def add_resource_lists(workbook: Workbook, gantt: Gantt) -> None:
 
 
 def due_columns(schedule: Schedule, gantt: Gantt) -> dict[str, int]:
-    """Where numbers are time by the clock, nights are pauses of the lanes, and there is one working period."""
+    """Returns the headers and widths of the columns for due date and lateness, or none without due dates.
+
+    The header says in which time lateness is counted. Where numbers are time by the clock, nights are pauses of the
+    lanes, and there is one working period.
+    """
     has_pauses = any(lane.get("down") for factory in gantt["factories"] for lane in factory["lanes"])
     kind = "clock" if has_pauses and len(gantt.get("working_periods", [])) == 1 else "work"
     return {"Due": 21, f"Late by ({kind} time)": 12} if "tardiness" in schedule else {}
 
 
 def marked_name(job: ScheduledJob) -> Any:
+    """Returns the cell for the job's id, highlighted if the job is late."""
     return Marked(job["id"], "late") if job.get("tardiness") else job["id"]
 
 
 def due_cells(job: ScheduledJob, schedule: Schedule) -> list[Any]:
+    """Returns the job's cells for `due_columns`."""
     if "due" not in job:
         return [None, None] * ("tardiness" in schedule)
     late_by = Marked(duration(job["tardiness"], schedule["time_unit"]), "late") if job["tardiness"] else None

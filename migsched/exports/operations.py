@@ -1,4 +1,4 @@
-"""A row for each operation, of a whole schedule or of what one terminal shows."""
+"""Makes a row for each operation, of a whole schedule or of what one terminal shows."""
 
 import math
 from collections.abc import Iterator
@@ -16,12 +16,14 @@ from migsched.shop.clock.shifts import CalendarError
 from migsched.shop.ticks import millionths_of
 from migsched.shop.timing.floor import OperationTimes
 
-_LISTS = "after_jobs", "needs", "setup_needs"
+MAX_QUOTED_NAME = 250  # of a query's name in a message; longer than any id, so a known id is never cut
+_LISTS = "after_jobs", "needs", "setup_needs"  # an operation's lists, which get a column if any operation has one
+_HALF_A_TICK = 0.5  # given to work of no length, so that it is in a span that begins just then
 
 
 @dataclass(frozen=True)
 class Selection:
-    """Each field narrows it. An operation is in the span if any of its setup or its work is."""
+    """The operations to list; each field narrows them. One is in the span if any of its setup or its work is."""
 
     factory: str | None = None
     unit: str | None = None
@@ -30,23 +32,24 @@ class Selection:
     until: float | datetime | None = None
 
     def check(self, timeline: Timeline) -> None:
-        """An unknown job is no fault, since jobs come and go."""
+        """Raises InvalidRequest for an unknown factory or unit. An unknown job is no fault, since jobs come and go."""
         findings, factories = Findings(), [factory.id for factory in timeline.factories]
         if self.factory is not None:
-            findings.check_known(shorten(self.factory, 250), factories, ("query", "factory"), "factory")
+            findings.check_known(shorten(self.factory, MAX_QUOTED_NAME), factories, ("query", "factory"), "factory")
         units = {unit.id for one in timeline.factories if self.factory in (None, one.id) for unit in one.units}
         # A plan in which no job has an assembly lacks those units.
         if self.unit is not None and not (findings.faults or self.unit.startswith(ASSEMBLY)):
-            findings.check_known(shorten(self.unit, 250), units, ("query", "unit"), "unit")
+            findings.check_known(shorten(self.unit, MAX_QUOTED_NAME), units, ("query", "unit"), "unit")
         findings.raise_faults()
 
 
 def operation_table(timeline: Timeline, selection: Selection, has_units: bool) -> tuple[list[str], list[list[Any]]]:
-    """The header and the rows. Those of one unit come in its order of work, and others by factory and job.
+    """Returns the header and the rows. Those of one unit come in its order of work, and others by factory and job.
 
     The times are those worked, without the pauses that an operation spans.
     """
-    spans, jobs, rows = Spans(timeline), timeline.jobs, []
+    spans, jobs = Spans(timeline), timeline.jobs
+    rows = []
     edges = ["start", "end", *(("start_at", "end_at") if timeline.calendar else ())]
     every = [operation for job in jobs for operation in job.operations]
     keys, own_keys = keys_among(job.metadata for job in jobs), keys_among(one.metadata for one in every if one.metadata)
@@ -59,7 +62,8 @@ def operation_table(timeline: Timeline, selection: Selection, has_units: bool) -
         for position, job, operation in _selected(factory, selection):
             unit, pauses = factory.units[operation.unit], every_pauses[operation.unit]
             setup_span = operation.setup_span(pauses)
-            if max(operation.end, operation.start + 0.5) <= since or (setup_span or (operation.start,))[0] >= until:
+            begins = setup_span[0] if setup_span else operation.start
+            if max(operation.end, operation.start + _HALF_A_TICK) <= since or begins >= until:
                 continue
             setup = dict(spans.span(*setup_span, zone, operation.setup_stamps)) if setup_span else {}
             work = spans.span(operation.start, operation.end, zone, operation.stamps)
@@ -91,7 +95,7 @@ def _plain_number(number: float | None) -> float | None:
 
 
 def _selected(factory: FactoryTimes, selection: Selection) -> Iterator[tuple[int, JobTimes, OperationTimes]]:
-    """Each with its job's position."""
+    """Yields the operations of the selected unit and job, each after its job's position and its job."""
     units = {number for number, unit in enumerate(factory.units) if selection.unit in (None, unit.id)}
     found = (
         (position, job, operation)
@@ -106,6 +110,7 @@ def _selected(factory: FactoryTimes, selection: Selection) -> Iterator[tuple[int
 def _ticks(
     timeline: Timeline, spans: Spans, moment: float | datetime | None, zone: str | None, name: str, default: float
 ) -> float:
+    """Returns the query's moment `name` in ticks, which need not be whole, or `default` if it is not given."""
     if moment is None:
         return default
     try:

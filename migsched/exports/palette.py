@@ -1,11 +1,13 @@
-"""The colours of a Gantt chart, in the SVG export and on the planner's page."""
+"""Holds the colours of a Gantt chart, in the SVG export and on the planner's page."""
 
-# Light enough for dark labels, on screen and on paper.
+# These are light enough for dark labels, on screen and on paper.
 COLOURS = (
     "#8fb8de", "#f4b678", "#9fd3a0", "#ee9c9c", "#c3aee0", "#e8d77a",
     "#86d0cb", "#e7a9cf", "#c8ab94", "#b7c97a", "#a9b1f0", "#b9c4cc",
 )  # fmt: skip
-SETUP, LATE, DOWN = "#3d4652", "#c4161c", "#c6ccd5"
+SETUP = "#3d4652"
+LATE = "#c4161c"
+DOWN = "#c6ccd5"
 # A family named red had better not be drawn in green.
 NAMED = dict(zip(("blue", "orange", "green", "red", "purple", "yellow"), COLOURS, strict=False)) | {
     "pink": COLOURS[7],

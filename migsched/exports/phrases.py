@@ -1,4 +1,4 @@
-"""A schedule's figures in words, for summaries and titles."""
+"""Puts a schedule's figures into words, for summaries and titles."""
 
 from migsched.model.answers import Schedule, ScheduledLevel
 
@@ -9,14 +9,14 @@ def level_name(level: ScheduledLevel) -> str:
 
 
 def quality(schedule: Schedule) -> str:
-    """What is proven. It speaks of the first level, which it names unless that is the makespan."""
+    """Returns what is proven of the objective's first level, which it names unless that is the makespan."""
     proof = "optimal" if schedule["optimal"] else f"at most {schedule['gap']:.2%} from the optimum"
     first = schedule["objective"][0]
     return proof if first["weights"] == {"makespan": 1} else f"{level_name(first)} {first['value']:,.12g}: {proof}"
 
 
 def lateness(schedule: Schedule) -> str | None:
-    """In jobs, unweighted. None without due dates."""
+    """Returns how many due dates are missed, unweighted, and by how much at most; None without due dates."""
     dated = [job["tardiness"] for job in schedule["jobs"] if "tardiness" in job]
     if not any(dated):
         return "every due date is met" if dated else None

@@ -1,4 +1,4 @@
-"""The Gantt chart as one SVG picture. With a calendar, dashed lines mark where work resumes or a day begins."""
+"""Draws the Gantt chart as one SVG picture. With a calendar, dashed lines mark where work resumes or a day begins."""
 
 import math
 import re
@@ -16,8 +16,20 @@ from migsched.shop.clock.calendar import SECONDS_PER_UNIT
 from migsched.shop.clock.shifts import DAY
 from migsched.shop.clock.zones import zone_named
 
-_LEFT, _PLOT_WIDTH, _RIGHT, _TOP = 130, 1400, 60, 62
-_LANE_HEIGHT, _FACTORY_HEADING, _CHARACTER_WIDTH = 24, 30, 6.4
+# Sizes are in pixels.
+_PLOT_WIDTH = 1400
+_LEFT = 130  # the margin for the lanes' names
+_RIGHT = 60  # the margin for their utilization
+_TOP = 62  # the margin for the title and the time axis
+_BOTTOM = 40  # the margin for the legend
+_LANE_HEIGHT = 24
+_FACTORY_HEADING = 30  # its height
+_CHARACTER_WIDTH = 6.4  # an estimate, since the viewer chooses the font
+
+_MOST_GRID_STEPS = 12  # across the plot; more would crowd the axis's numbers
+_DATE_LABEL = 24  # characters that a date on the axis needs, with the gap to the next
+_LANE_NAME = 18  # characters that fit in the left margin
+_LEGEND_NAME = 14  # characters of a family's name, so that the legend's one row has room for many
 _STYLE = (
     "text{font:11px sans-serif;fill:#1c2530}.title{font-weight:bold;font-size:13px}.middle{text-anchor:middle}"
     ".end{text-anchor:end}.grid{stroke:#dde2e8}.break{stroke:#566270;stroke-dasharray:3 3}.now{stroke:#1c2530}"
@@ -27,8 +39,8 @@ _STYLE = (
 
 def gantt_svg(gantt: Gantt, schedule: Schedule) -> bytes:
     chart = _Chart(gantt, schedule)
-    size = f'width="{_LEFT + _PLOT_WIDTH + _RIGHT}" height="{chart.bottom + 40}"'
-    box = f'viewBox="0 0 {_LEFT + _PLOT_WIDTH + _RIGHT} {chart.bottom + 40}"'
+    size = f'width="{_LEFT + _PLOT_WIDTH + _RIGHT}" height="{chart.bottom + _BOTTOM}"'
+    box = f'viewBox="0 0 {_LEFT + _PLOT_WIDTH + _RIGHT} {chart.bottom + _BOTTOM}"'
     head = f'<svg xmlns="http://www.w3.org/2000/svg" {size} {box} role="img"><style>{_STYLE}</style>'
     return "\n".join([head, '<rect width="100%" height="100%" fill="#fff"/>', *chart.parts(), "</svg>"]).encode()
 
@@ -68,7 +80,7 @@ class _Chart:
         return _LEFT + max(time - self._start, 0) * self._pixels_per_time
 
     def _axis(self) -> Iterator[str]:
-        rough = _PLOT_WIDTH / self._pixels_per_time / 12
+        rough = _PLOT_WIDTH / self._pixels_per_time / _MOST_GRID_STEPS
         power = 10 ** math.floor(math.log10(rough))
         step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
         for index in range(math.ceil(self._start / step), int(self._gantt["makespan"] / step) + 1):
@@ -79,7 +91,7 @@ class _Chart:
             if (x := self._x(time)) >= free_from:
                 yield self._line(time, _TOP - 34, "break")
                 yield _text(x + 4, _TOP - 24, f"{moment:%a %d %b %Y %H:%M}")
-                free_from = x + 24 * _CHARACTER_WIDTH
+                free_from = x + _DATE_LABEL * _CHARACTER_WIDTH
 
     def _line(self, time: float, top: float, style: str) -> str:
         return f'<path class="{style}" d="M{self._x(time):.1f} {top}V{self.bottom}"/>'
@@ -89,17 +101,17 @@ class _Chart:
         yield _text(8, top + 22, f"{factory['id']}{zone}: ends at {factory['makespan']}", "title")
         for index, lane in enumerate(factory["lanes"]):
             y = top + _FACTORY_HEADING + index * _LANE_HEIGHT
-            yield _text(_LEFT - 8, y + 15, lane["resource"][:18], "end")
+            yield _text(_LEFT - 8, y + 15, lane["resource"][:_LANE_NAME], "end")
             yield _text(_LEFT + _PLOT_WIDTH + _RIGHT - 12, y + 15, f"{lane['utilization']:.0%}", "end")
             yield from self._bars(lane["bars"], lane["machine"], lane["down"], y)
             yield from self._pauses(lane, y)
         for index, (name, holds) in enumerate(_resource_rows(factory), start=len(factory["lanes"])):
             y = top + _FACTORY_HEADING + index * _LANE_HEIGHT
-            yield _text(_LEFT - 8, y + 15, name[:18], "end")
+            yield _text(_LEFT - 8, y + 15, name[:_LANE_NAME], "end")
             yield from self._bars(holds, "", [], y)
 
     def _pauses(self, lane: Lane, y: int) -> Iterator[str]:
-        """Over the bars that span them."""
+        """Yields the lane's pauses, to be drawn over the bars that span them."""
         for pause in lane["down"]:
             x, right = self._x(pause["start"]), self._x(min(pause["end"], self._gantt["makespan"]))
             size = f'width="{right - x:.2f}" height="{_LANE_HEIGHT}"'
@@ -124,6 +136,7 @@ class _Chart:
                 yield _text((left + right) / 2, y + 15, bar["job"], "middle")
 
     def _colour(self, bar: Bar | Hold, machine: str) -> str:
+        """Returns the colour of the bar's family, or else of its job. A new one takes the next free colour."""
         family = self._own_families.get((bar["job"], bar["operation"])) or self._gantt["families"].get(bar["job"])
         if isinstance(family, dict):
             family = family.get(machine) or next(iter(family.values()), None)
@@ -143,8 +156,8 @@ class _Chart:
             *(self._colours.items() if is_telling else ()),
         ]:
             yield f'<rect fill="{colour}" x="{x:.1f}" y="{y}" width="12" height="12"/>'
-            yield _text(x + 16, y + 10, name[:14])
-            x += 32 + _CHARACTER_WIDTH * len(name[:14])
+            yield _text(x + 16, y + 10, name[:_LEGEND_NAME])
+            x += 32 + _CHARACTER_WIDTH * len(name[:_LEGEND_NAME])
 
 
 def _height(factory: GanttFactory) -> int:
@@ -152,7 +165,7 @@ def _height(factory: GanttFactory) -> int:
 
 
 def _resource_rows(factory: GanttFactory) -> list[tuple[str, list[Hold]]]:
-    """Those that have any hold, with their names."""
+    """Returns the name and the holds of each row of a resource that has any hold."""
     rows: dict[tuple[str, int], tuple[str, list[Hold]]] = {}
     for lane in factory.get("resources", []):
         for hold in lane["bars"]:
@@ -162,7 +175,7 @@ def _resource_rows(factory: GanttFactory) -> list[tuple[str, list[Hold]]]:
 
 
 def _resumptions(gantt: Gantt) -> Iterator[tuple[float, datetime]]:
-    """The start of each working period and, if that goes round the clock, of each day in it."""
+    """Yields the time and timestamp of each working period's start and, if it is over a day long, of its midnights."""
     unit = timedelta(seconds=SECONDS_PER_UNIT[gantt["time_unit"]])
     for period in gantt.get("working_periods", []):
         opens, closes = (datetime.fromisoformat(stamp or "") for stamp in (period["start_at"], period["end_at"]))
@@ -174,6 +187,7 @@ def _resumptions(gantt: Gantt) -> Iterator[tuple[float, datetime]]:
 
 
 def _longest_stretch(bar: Span, down: list[Span]) -> tuple[float, float]:
+    """Returns the start and end of the bar's longest part without a pause, which is where its label goes."""
     first, last = (bisect_left(down, edge, key=itemgetter("start")) for edge in (bar["start"], bar["end"]))
     edges = [bar["start"], *(edge for pause in down[first:last] for edge in (pause["start"], pause["end"])), bar["end"]]
     return max(zip(edges[::2], edges[1::2], strict=True), key=lambda stretch: stretch[1] - stretch[0])
@@ -188,5 +202,5 @@ def _text(x: float, y: float, text: str, style: str = "") -> str:
 
 
 def _escaped(text: str) -> str:
-    """XML cannot hold most control characters at all."""
+    """Returns the text escaped for XML. Control characters are replaced, since XML cannot hold most of them at all."""
     return escape(re.sub(r"[\x00-\x1f\ufffe\uffff]", "\ufffd", text))

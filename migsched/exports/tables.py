@@ -1,4 +1,4 @@
-"""A schedule as CSV: a row for each job, or for each operation."""
+"""Writes a schedule as CSV, with a row for each job or for each operation, and the operations as JSON too."""
 
 import csv
 import io
@@ -64,12 +64,12 @@ def operations_json(solution: Solution, selection: Selection) -> bytes:
 
 
 def _csv(header: list[str], rows: Iterable[list[Any]]) -> bytes:
-    """With a byte-order mark, without which Excel misreads UTF-8."""
+    """Returns the table as UTF-8 with a byte-order mark, without which Excel misreads it."""
     text = io.StringIO()
     csv.writer(text).writerows([header, *(map(_defused, row) for row in rows)])
     return text.getvalue().encode("utf-8-sig")
 
 
 def _defused(value: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula; the apostrophe keeps it text."""
+    """Puts an apostrophe before text that starts like a formula, which a spreadsheet would otherwise run."""
     return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value

@@ -1,4 +1,4 @@
-"""The list that hangs at each machine: what is next, how to set it up, and where the parts come from and go."""
+"""Adds the list that hangs at each unit: what is next, how to set it up, and where the parts come from and go."""
 
 import re
 from collections import defaultdict
@@ -8,6 +8,7 @@ from typing import Any
 
 from migsched.exports.cells import Operation, family_text, lot_text, metadata_cells, moments, operations_in
 from migsched.exports.floor_lists import due_cells, due_columns, marked_name
+from migsched.exports.operations import MAX_QUOTED_NAME
 from migsched.exports.workbook_writing import Marked, Workbook
 from migsched.model.answers import Gantt, Lane, Schedule, ScheduledJob
 from migsched.model.faults import Findings, listing, shorten
@@ -15,7 +16,7 @@ from migsched.schedule.spans import duration
 from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline
 from migsched.shop.timing.floor import OperationTimes
 
-# The widths fill a page of A4 or Letter.
+# These give each column's header and its width in characters. A list's widths fill a page of A4 or Letter.
 _PER_FACTORY_COLUMNS = {"No.": 5, "Job": 16, "Family": 17, "Changeover": 22, "Start": 21, "End": 21}
 _PER_MACHINE_COLUMNS = {
     "No.": 4,
@@ -27,14 +28,16 @@ _PER_MACHINE_COLUMNS = {
     "Family": 9,
 }
 _PER_MACHINE_COLUMNS |= {"Changeover": 15, "Start": 16, "End": 16}
-_SHORT_DUE_WIDTHS, _DETAILS = (16, 10), {"Details": 18}
-_USUAL_KEYS = 2  # of a job's metadata, where none are chosen
+_SHORT_DUE_WIDTHS = 16, 10  # of the due date and the lateness, beside the many columns of `per_machine`
+_DETAILS = {"Details": 18}
+_USUAL_KEYS = 2  # how many keys of a job's metadata are shown, where none are chosen
+_MAX_KEY_LENGTH = 30  # a longer key would crowd its value out of a narrow cell
 
 
 def add_unit_lists(
     workbook: Workbook, schedule: Schedule, gantt: Gantt, timeline: Timeline, chosen: Sequence[str] | None
 ) -> None:
-    """`chosen` are keys of the jobs' or the operations' metadata."""
+    """Adds a list for each unit that has work. `chosen` are the keys of the jobs' or operations' metadata to show."""
     _check_keys(timeline, chosen or [])
     lists = _Lists(schedule, gantt, timeline, chosen)
     for chart, factory in zip(gantt["factories"], timeline.factories, strict=True):
@@ -47,16 +50,14 @@ def add_unit_lists(
 class _Lists:
     def __init__(self, schedule: Schedule, gantt: Gantt, timeline: Timeline, chosen: Sequence[str] | None) -> None:
         self._schedule, self._timeline, self._chosen = schedule, timeline, chosen
-        self._jobs, self._has_routes = (
-            {job["id"]: job for job in schedule["jobs"]},
-            timeline.sequencing == "per_machine",
-        )
+        self._jobs = {job["id"]: job for job in schedule["jobs"]}
+        self._has_routes = timeline.sequencing == "per_machine"
         dues = due_columns(schedule, gantt)
         if self._has_routes:
             self.columns = _PER_MACHINE_COLUMNS | dict(zip(dues, _SHORT_DUE_WIDTHS, strict=False))
         else:
             self.columns = _PER_FACTORY_COLUMNS | dues | (_DETAILS if chosen else {})
-        self._fed: dict[str, list[str]] = defaultdict(list)  # by feeder
+        self._fed: dict[str, list[str]] = defaultdict(list)  # by feeder: the jobs that it feeds
         for job in schedule["jobs"]:
             for feeder in job.get("after", []):
                 self._fed[feeder].append(job["id"])
@@ -68,7 +69,8 @@ class _Lists:
         for turn, (bars, (times, operation)) in enumerate(zip(operations_in(lane), turns, strict=True), start=1):
             job = self._jobs[times.id]
             family = family_text(times.family) if unit.is_assembly else unit.family_of(times, operation, "")
-            setup, before = [family, self._changeover(bars, operation, before, family)], family
+            setup = [family, self._changeover(bars, operation, before, family)]
+            before = family
             dates = [*moments(bars.work), *due_cells(job, self._schedule)]
             if self._has_routes:
                 what = (
@@ -83,18 +85,22 @@ class _Lists:
                 yield [job["position"], marked_name(job), *setup, *dates, *details]
 
     def _changeover(self, bars: Operation, operation: OperationTimes, before: str, family: str) -> Marked | None:
+        """Returns the cell for the setup, if there is one: between which families, how long, and from when."""
         if bars.setup is None:
             return None
         length = duration(self._timeline.time(operation.setup), self._timeline.time_unit)
         stamp = bars.setup.get("start_at") or ""
-        since = stamp[11:16] or bars.setup["start"]
+        since = stamp[11:16] or bars.setup["start"]  # a timestamp's hours and minutes
         if operation.setup_needs and stamp[:10] != (bars.work.get("start_at") or "")[:10]:
             since = f"{stamp[:10]} {since}"  # a crew may come days ahead of the work
         change = f"{before} \u2192 {family}\n" if before and family not in ("", before) else ""
         return Marked(f"{change}{length}, from {since}", "changeover")
 
     def _product(self, job: ScheduledJob, operation: OperationTimes) -> str:
-        """Unless chosen, the first of its metadata, but for dates: an import keeps the due date there too."""
+        """Returns the cell with the job's quantity, product and metadata.
+
+        Unless keys are chosen, it has the first ones, but for dates: an import keeps the due date there too.
+        """
         metadata, keys = job["metadata"], self._chosen
         if keys is None:
             keys = [key for key, value in metadata.items() if not re.match(r"\d+[-./]\d+[-./]\d+", str(value))][
@@ -104,7 +110,10 @@ class _Lists:
         return "\n".join(filter(None, [lot_text(job), *_metadata_lines(metadata, own)]))
 
     def _operation(self, operation: OperationTimes) -> str:
-        """Unless chosen, the first of its metadata, where an import puts the description."""
+        """Returns the cell with the operation's id, metadata and resources.
+
+        Unless keys are chosen, it has the first value of the metadata, where an import puts the description.
+        """
         metadata = operation.metadata or {}
         if self._chosen is None:
             lines = [shorten(str(cell)) for cell in metadata_cells(metadata, list(metadata)[:1]) if cell is not None]
@@ -113,7 +122,10 @@ class _Lists:
         return "\n".join([operation.id, *lines, *(f"with {name}" for name in operation.needs)])
 
     def _neighbours(self, factory: FactoryTimes, job: JobTimes, operation: OperationTimes) -> tuple[str, str]:
-        """The units of its route just before and after it, and the jobs that it waits for or feeds."""
+        """Returns the cells for where the part comes from and goes to.
+
+        They name the units of its route just before and after this operation, and the jobs that it waits for or feeds.
+        """
         earlier = [factory.units[one.unit].id for one in job.operations if one.turn in operation.after]
         later = [factory.units[one.unit].id for one in job.operations if operation.turn in one.after]
         earlier += (f"job {name}" for name in operation.after_jobs)
@@ -124,7 +136,7 @@ class _Lists:
 
 def _metadata_lines(metadata: dict[str, Any], keys: Sequence[str]) -> list[str]:
     pairs = zip(keys, metadata_cells(metadata, list(keys)), strict=True)
-    return [f"{shorten(key, 30)}: {shorten(str(cell))}" for key, cell in pairs if cell is not None]
+    return [f"{shorten(key, _MAX_KEY_LENGTH)}: {shorten(str(cell))}" for key, cell in pairs if cell is not None]
 
 
 def _check_keys(timeline: Timeline, chosen: Sequence[str]) -> None:
@@ -132,5 +144,5 @@ def _check_keys(timeline: Timeline, chosen: Sequence[str]) -> None:
     known = {key for job in jobs for key in job.metadata}
     known |= {key for job in jobs for operation in job.operations for key in operation.metadata or {}}
     for key in chosen if jobs else []:
-        findings.check_known(shorten(key, 250), known, ("query", "metadata"), "metadata key")
+        findings.check_known(shorten(key, MAX_QUOTED_NAME), known, ("query", "metadata"), "metadata key")
     findings.raise_faults()

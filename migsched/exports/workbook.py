@@ -1,4 +1,4 @@
-"""A schedule as a workbook: a summary, each factory's jobs, and the lists for the floor."""
+"""Writes a schedule as a workbook: a summary, each factory's jobs, and the lists for the floor."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ from migsched.schedule.timeline import Timeline
 def schedule_xlsx(
     solution: Solution, name: str | None, made: date, risk: Risk | None = None, metadata: Sequence[str] | None = None
 ) -> bytes:
-    """`metadata` are the keys for the units' lists."""
+    """Returns the xlsx file. `metadata` are the keys to show in the units' lists."""
     schedule, gantt = solution.schedule(), solution.gantt()
     workbook = Workbook(f"{shorten(name or 'Schedule')}, made {made}")
     plan: list[list[Any]] = [["Plan", "Made"], [name, made.isoformat()]]
@@ -75,21 +75,23 @@ def _outlook(solution: Solution, risk: Risk | None) -> list[list[Any]]:
 
 
 def _lane_key(lane: Lane) -> tuple[str, str]:
-    """A production machine may be called assembly too."""
+    """Returns the lane's name with its stage, since a production machine may be called assembly too."""
     return lane["resource"], lane["stage"]
 
 
 def _dispatch_list(schedule: Schedule, gantt: Gantt, timeline: Timeline, index: int) -> list[list[Any]]:
-    """A row for each job in order: on each unit, its setup time, start and end, on the factory's own clock.
+    """Returns a header, and a row for each job of one factory in order: on each unit, its setup time, start and end.
 
-    A job that comes back to a unit has a further row for that visit.
+    Times are on the factory's own clock. A job that comes back to a unit has a further row for that visit.
     """
     factory, keys = gantt["factories"][index], metadata_keys(schedule)
     header, unit = ["Position", "Job", "Family"], gantt["time_unit"]
     jobs = [job for job in schedule["jobs"] if job["factory"] == factory["id"]]
     visits: dict[str, list[dict[int, Any]]] = {job["id"]: [] for job in jobs}  # cells by column, for each of its rows
     for lane, turns in zip(factory["lanes"], timeline.factories[index].operations_by_unit(), strict=True):
-        has_setups, column, seen = any(bar["kind"] == "setup" for bar in lane["bars"]), len(header), Counter[str]()
+        has_setups = any(bar["kind"] == "setup" for bar in lane["bars"])
+        column = len(header)  # the first of this unit
+        seen = Counter[str]()  # by job: its visits to this unit so far
         header += [f"{lane['resource']} {part}" for part in (f"setup ({unit})", "start", "end")[not has_setups :]]
         for (_, work), (job, operation) in zip(operations_in(lane), turns, strict=True):
             if seen[job.id] == len(visits[job.id]):
