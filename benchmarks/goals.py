@@ -1,4 +1,4 @@
-"""Tardiness and flow time at the default budget: generated order books, and public sets with known values."""
+"""This benchmark measures the goals at the default budget, on generated order books or on public sets."""
 
 import argparse
 import csv
@@ -12,12 +12,13 @@ from benchmarks.shops import order_book
 
 
 def _gap(results: list[Result]) -> str:
-    """As reported: the median, and the range."""
+    """Formats the median and the range of the gaps that the solves reported."""
     gaps = [result.gap for result in results]
     return f"{median(gaps):.0%} ({min(gaps):.0%} to {max(gaps):.0%})"
 
 
 def order_books(kinds: list[str], seeds: int, with_cpsat: bool) -> None:
+    """Prints the weighted tardiness of the order books of these kinds, beside the prototype's and perhaps CP-SAT's."""
     with (Path(__file__).parent / "order_books.csv").open() as file:
         books = [book for book in csv.DictReader(file) if book["kind"] in kinds]
     rows, excesses = [], []
@@ -41,6 +42,7 @@ def order_books(kinds: list[str], seeds: int, with_cpsat: bool) -> None:
 
 
 def public_sets(folders: list[Path]) -> None:
+    """Solves each folder's requests, and prints how far the results are above the known values."""
     rows = []
     for folder in folders:
         trials, known = zip(*request_set(folder), strict=True)
@@ -60,6 +62,7 @@ def public_sets(folders: list[Path]) -> None:
 
 
 def main() -> None:
+    """Runs the public sets on the command line, or the order books if it names none."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", type=Path, nargs="*", help="folders of requests, instead of the order books")
     parser.add_argument("--kinds", nargs="+", default=["matrix", "families"], help="of order books; or plant")

@@ -1,4 +1,4 @@
-"""Orders with routes: generated works, each machine in its own order, a large plant, and public sets."""
+"""This benchmark measures orders with routes, in generated works and large plants or on public sets."""
 
 import argparse
 import multiprocessing
@@ -20,14 +20,17 @@ _MOST_JOBS_FOR_CPSAT = 200  # the model has a constraint for each pair of operat
 
 
 def _by_cpsat(request: Request, hint: Plan, seconds: float) -> list[float | None]:
+    """Returns the value that CP-SAT reaches from the hint in each multiple of our time, or None for no plan."""
     return [solve_with_pyjobshop(request, hint, times * seconds) for times in _CPSAT_TIMES]
 
 
 def _cpsat_columns(with_cpsat: bool) -> list[str]:
+    """Returns the headings of CP-SAT's columns, or none if it does not run."""
     return [f"CP-SAT, {times} x the time" for times in _CPSAT_TIMES] * with_cpsat
 
 
 def routed_books(seeds: int, with_cpsat: bool) -> None:
+    """Prints the weighted tardiness of generated works, beside the best rule, the prototype and perhaps CP-SAT."""
     rows = []
     for book in prototypes_books("works"):
         shop = book["jobs"], book["factories"], book["seed"]
@@ -43,6 +46,7 @@ def routed_books(seeds: int, with_cpsat: bool) -> None:
 
 
 def own_orders(shops: int) -> None:
+    """Prints how the weighted tardiness changes when each machine may have its own order of jobs."""
     ways = "per_factory", "per_machine"
     trials = [Trial(with_due_dates_by_machine, (200, 4, 4, 11 + n, way)) for n in range(shops) for way in ways]
     values = [result.value for result in run_trials(trials)]
@@ -52,6 +56,7 @@ def own_orders(shops: int) -> None:
 
 
 def _large_plant(seed: int) -> list[Any]:
+    """Solves a plant of 2,000 jobs for 10 s, and returns its row of the table."""
     compile_kernels()
     request = works_in_shifts(2000, 5, seed)
     solution = solve({**request, "options": {"time_limit_seconds": 10, "seed": 1}})
@@ -62,6 +67,7 @@ def _large_plant(seed: int) -> list[Any]:
 
 
 def large_plants() -> None:
+    """Prints the figures of three large plants. Each has a process of its own, so that the peak memory is its own."""
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         rows = pool.map(_large_plant, (1, 11, 12), chunksize=1)
     header = ["Shop", "First plan, s", "Peak, MB", "ATCS", "auto", "Over ATCS"]
@@ -69,6 +75,7 @@ def large_plants() -> None:
 
 
 def public_sets(folders: list[Path], first: int | None, with_cpsat: bool) -> None:
+    """Solves each folder's requests, or only the first few, and prints how far they are above the known values."""
     rows = []
     for folder in folders:
         trials, known = zip(*list(request_set(folder))[:first], strict=True)
@@ -84,12 +91,13 @@ def public_sets(folders: list[Path], first: int | None, with_cpsat: bool) -> Non
 
 
 def _from_a_short_search(request: Request) -> list[float | None]:
-    """CP-SAT's hint is the plan that our search has after two iterations."""
+    """Returns CP-SAT's values when its hint is the plan that our search has after two iterations."""
     hint: Any = solve({**request, "options": {**request["options"], "seed": 1, "max_iterations": 2}}).plan
     return _by_cpsat(request, hint, request["options"]["time_limit_seconds"])
 
 
 def main() -> None:
+    """Runs the public sets on the command line, or the generated shops if it names none."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", type=Path, nargs="*", help="folders of requests, instead of the generated shops")
     parser.add_argument("--seeds", type=int, default=4, help="runs of each works, and shops in their own orders")

@@ -1,4 +1,4 @@
-"""`auto` beside `mig` on shops with structure: generated ones, and public ones with known optima."""
+"""This benchmark compares `auto` with `mig` on generated shops with structure, and on public ones with known optima."""
 
 import argparse
 from dataclasses import replace
@@ -18,10 +18,12 @@ GENERATED = {
 
 
 def _mean_excess(results: list[Result], baselines: list[float]) -> str:
+    """Formats the mean percentage by which the makespans exceed their baselines."""
     return f"{mean(result.makespan / baseline - 1 for result, baseline in zip(results, baselines, strict=True)):+.3%}"
 
 
 def main() -> None:
+    """Solves each group with both algorithms, and prints their excess over the optimum or else over `auto`'s bound."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, help="a folder with drinks_line/, atsp/ and identical_machines/")
     parser.add_argument("--seed", type=int, default=1)
