@@ -1,1 +1,1 @@
-"""Files to sheets of cells, with what their formats say about them."""
+"""Reads files into sheets of cells, with what their formats say about them."""

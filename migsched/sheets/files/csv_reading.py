@@ -1,4 +1,4 @@
-"""A CSV file to a sheet, in whichever encoding and with whichever delimiter it was saved."""
+"""Reads a CSV file into a sheet, in whichever encoding and with whichever delimiter it was saved."""
 
 import codecs
 import csv
@@ -52,6 +52,7 @@ def _decoded(file: File, content: bytes, declared: str | None, findings: Finding
 
 
 def _unicode_encoding(content: bytes) -> str:
+    """Returns the encoding that a byte-order mark names. Without one, many zero bytes mean UTF-16, and few UTF-8."""
     marks = (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")
     for mark, encoding in (*marks, (codecs.BOM_UTF8, "utf-8-sig")):
         if content.startswith(mark):
@@ -61,7 +62,10 @@ def _unicode_encoding(content: bytes) -> str:
 
 
 def _from_code_page(file: File, content: bytes, declared: str | None, findings: Findings) -> str:
-    """A code page can only be guessed, so the guess is shown with a word that it decides."""
+    """Decodes a file that is not Unicode, by the declared code page or the likeliest one.
+
+    A code page can only be guessed, so a doubt shows the guess with a word that it decides.
+    """
     as_utf8 = content.decode(errors="replace")
     if not declared and len(re.findall(r"[A-Za-z][^\x00-\x7f\ufffd]", as_utf8)) > as_utf8.count("\ufffd"):
         line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
@@ -81,7 +85,10 @@ def _from_code_page(file: File, content: bytes, declared: str | None, findings: 
 
 
 def _likely_code_page(content: bytes) -> str:
-    """Statistics on a few words often miss, so a page that makes a known header wins, and then one for Western text."""
+    """Returns the code page in which the file was most likely saved.
+
+    Statistics on a few words often miss, so a page that makes a known header wins, and then one for Western text.
+    """
     start = content[:2000]
     known = {
         page: sum(map(_KNOWN.found_in, re.findall(r"[^\x00-\u2e7f]+", start.decode(page, "replace"))))
@@ -120,6 +127,9 @@ def _reader(text: str, delimiter: str) -> Any:
 
 
 def _fit(sample: str, delimiter: str) -> int:
-    """How many rows have the commonest width. csv.Sniffer is misled by titles and by decimal commas."""
+    """Returns how many rows have the commonest width under this delimiter.
+
+    csv.Sniffer is not used, since titles and decimal commas mislead it.
+    """
     widths = Counter(len(cells) for cells in _reader(sample, delimiter) if len(cells) > 1)
     return max(widths.values(), default=0)

@@ -1,4 +1,4 @@
-"""A workbook's sheet as each format's reader finds it."""
+"""Holds a workbook's sheet as each format's reader finds it, before it is tidied into a `Sheet`."""
 
 import re
 from dataclasses import dataclass, field
@@ -13,6 +13,8 @@ Area = tuple[int, int, int, int]  # first row and column, last row and column; f
 
 @dataclass
 class Grid:
+    """Holds one tab's raw values. Its rows and columns count from 0."""
+
     name: str
     is_visible: bool = True
     values: list[list[Any]] = field(default_factory=list)  # rows may differ in length
@@ -26,7 +28,7 @@ class Grid:
         self.values[row][column] = value
 
     def sheet(self, file: File) -> Sheet:
-        """A merged cell's value holds for every cell that it spans."""
+        """Returns the grid as a sheet, in which a merged cell's value holds for every cell that it spans."""
         height, width = len(self.values), max(map(len, self.values), default=0)
         spanned: dict[int, set[int]] = {}
         left = height * width  # merges do not overlap, unless the file is damaged
@@ -50,16 +52,18 @@ class Extent:
         self._file, self._limits, self._cells = file, limits, 0
 
     def check(self, rows: int, columns: int) -> None:
+        """Raises if a sheet of this size would take the file over the limit on cells."""
         cells = self._cells + rows * columns
         self._limits.check("max_sheet_cells", cells, f"{self._file.name} spans {cells:,} cells", (self._file.name,))
 
     def add(self, rows: int, columns: int) -> None:
+        """Checks a sheet's size, and counts it toward the file's total."""
         self.check(rows, columns)
         self._cells += rows * columns
 
 
 def days_in_iso_duration(text: str) -> float:
-    """Of "PT36H30M" or "-P1DT2H"."""
+    """Returns the days in an ISO 8601 duration such as "PT36H30M" or "-P1DT2H"."""
     parts = {letter: float(amount) for amount, letter in re.findall(r"([\d.]+)([DHMS])", text)}
     days = sum(parts.get(letter, 0) / count for letter, count in zip("DHMS", (1, 24, 1440, 86_400), strict=True))
     return -days if text.startswith("-") else days

@@ -1,7 +1,7 @@
-"""What a cell's number format says about its number, by the grammar of ECMA-376, part 1, section 18.8.31.
+"""Reads what a cell's number format says about its number, by the grammar of ECMA-376, part 1, section 18.8.31.
 
-A format has up to four sections, parted by semicolons. Each may have a condition, and is a row of tokens: places
-for digits, parts of a date or time, and text that is shown as it stands.
+A format has up to four sections, parted by semicolons. Each may have a condition, and is a row of tokens: places for
+digits, parts of a date or time, and text that is shown as it stands.
 """
 
 import operator
@@ -43,6 +43,7 @@ class _Section:
         return self.condition is None or _COMPARISONS.get(self.condition[0], operator.eq)(number, self.condition[1])
 
     def reader(self) -> Callable[[float], object] | None:
+        """Returns the function that gives a number its meaning under this section, or None for a date's format."""
         text = "".join(self.text)
         if self.clock:
             is_duration = not re.search("[dy]", self.clock) and re.search(r"[hs\[]", self.clock)
@@ -53,7 +54,10 @@ class _Section:
 
 
 def as_formatted(number: float, code: str) -> object:
-    """What a number means under a format: a duration, an id with its zeros, or an amount with its unit. Else None."""
+    """Returns what a number means under a format: a duration, an id with its zeros, or an amount with its unit.
+
+    Returns None if the format adds nothing to the number.
+    """
     for section, reader in _sections(code):
         if section.holds_for(number):
             return reader and reader(number)
@@ -61,12 +65,15 @@ def as_formatted(number: float, code: str) -> object:
 
 
 def is_telling(code: str) -> bool:
-    """Whether any number means something else under this format."""
+    """Returns whether any number means something else under this format."""
     return any(reader and reader(1.0) is not None for _, reader in _sections(code))
 
 
 def as_shown_with(number: float, text: str) -> str | NoTime | None:
-    """For a number that is shown beside this text. None if the text is no unit."""
+    """Returns what a number means beside this text, or None if the text is no unit.
+
+    A unit of time gives a text such as "1.5 h", and any other unit a `NoTime`.
+    """
     unit = text.strip(" \xa0()-")
     # A lone m is metres, unless the column is a machine's.
     if unit == "m" or re.search("[%$\u20ac\u00a3\u00a5]", unit) or words.OTHER_UNIT.match(unit):
@@ -79,7 +86,10 @@ def as_shown_with(number: float, text: str) -> str | NoTime | None:
 
 @lru_cache(maxsize=1024)
 def _sections(code: str) -> list[tuple[_Section, Callable[[float], object] | None]]:
-    """Those that show the number. The first without a condition serves for all signs, since they share a unit."""
+    """Returns the sections that show the number, each with its reader.
+
+    The first without a condition serves for all signs, since they share a unit.
+    """
     return [(section, section.reader()) for section in _parsed(code[:255]) if section.digits or section.clock]
 
 
@@ -107,4 +117,5 @@ def _duration(days: float) -> timedelta | None:
 
 
 def _with_zeros(number: float, width: int) -> str | None:
+    """Returns a whole number with the leading zeros that its format shows, or None if it shows none."""
     return f"{int(number):0{width}}" if 0 <= number < 10 ** (width - 1) and number.is_integer() else None

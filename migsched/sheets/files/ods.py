@@ -1,4 +1,4 @@
-"""OpenDocument spreadsheets. A few bytes can repeat a cell a billion times, so they are counted as they are read."""
+"""Reads OpenDocument spreadsheets. A few bytes can repeat a cell a billion times, so cells are counted as they come."""
 
 import re
 import zipfile
@@ -57,6 +57,7 @@ def _is_hidden(element: Element) -> bool:
 
 
 def _cells(element: Element, row: int, grid: Grid, span: Extent) -> list[Any]:
+    """Returns a row's values with the repeats written out, and adds its merged cells to the grid."""
     cells: list[Any] = []
     column = 0
     for cell in element:

@@ -1,4 +1,4 @@
-"""The parts of a zipped Excel workbook, found by their relationships, since makers name them as they like."""
+"""Finds the parts of a zipped Excel workbook by their relationships, since makers name the parts as they like."""
 
 import io
 import posixpath
@@ -30,13 +30,16 @@ class Package:
         return self._archive.read(self._stored[path])
 
     def shared_part(self, kind: str) -> bytes | None:
-        """The styles or the shared strings."""
+        """Returns the part with the styles or the shared strings, if there is one."""
         paths = [link.path for link in self.links.values() if link.kind == kind]
         usual = f"xl/{kind.lower()}.{self.extension}"
         return next((self.read(path) for path in (*paths, usual) if path in self._stored), None)
 
     def with_usual_names(self, sheets: dict[str, bytes]) -> io.BytesIO:
-        """A workbook of these sheets, by their links' ids, laid out as Excel does. calamine reads no other."""
+        """Returns a workbook of these sheets, laid out as Excel does, since calamine reads no other.
+
+        `sheets` has their contents, by their links' ids.
+        """
         parts = {f"workbook.{self.extension}": self.read(self.book)}
         for kind in ("styles", "sharedStrings"):
             if (content := self.shared_part(kind)) is not None:
@@ -55,6 +58,7 @@ class Package:
         return saved
 
     def _links_of(self, path: str) -> dict[str, Relationship]:
+        """Returns a part's relationships by id. The empty path stands for the package itself."""
         folder, name = posixpath.split(path)
         if (listed := _normal(f"{folder}/_rels/{name}.rels")) not in self._stored:
             return {}

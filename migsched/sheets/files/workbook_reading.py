@@ -1,4 +1,4 @@
-"""A workbook of any kind to sheets."""
+"""Reads a workbook of any kind into sheets."""
 
 import io
 import zipfile

@@ -1,4 +1,4 @@
-"""Excel's old binary workbooks."""
+"""Reads Excel's old binary workbooks."""
 
 import io
 import struct
@@ -24,6 +24,7 @@ def xls_grids(content: bytes, span: Extent) -> list[Grid]:
 
 
 def _check_span(stream: bytes, span: Extent) -> None:
+    """Counts each sheet's cells from the raw records, so that a workbook that is too large is never loaded."""
     at = rows = columns = 0
     while at + 4 <= len(stream):
         kind, size = struct.unpack_from("<HH", stream, at)

@@ -1,4 +1,4 @@
-"""What calamine does not tell of a binary Excel workbook: its size, its merges and what is hidden."""
+"""Reads what calamine does not tell of a binary Excel workbook: its size, its merges and what is hidden."""
 
 import io
 import struct
@@ -10,12 +10,12 @@ _ROW, _LAST_CELL, _COLUMNS, _MERGE, _SHEET = 0, 11, 60, 176, 156  # kinds of rec
 
 
 def sheet_names(book: bytes) -> dict[str, str]:
-    """By the ids of their links."""
+    """Returns the sheets' names, by the ids of their links."""
     return {texts[0]: texts[1] for kind, body in _records(book) if kind == _SHEET and (texts := _texts(body[8:]))}
 
 
 def scan_records(part: bytes, grid: Grid) -> tuple[int, int]:
-    """Returns the sheet's rows and columns."""
+    """Adds a sheet's merges and hidden rows and columns to the grid, and returns how many rows and columns it has."""
     row = rows = columns = 0
     for kind, body in _records(part):
         if kind == _ROW:
@@ -33,7 +33,7 @@ def scan_records(part: bytes, grid: Grid) -> tuple[int, int]:
 
 
 def _records(part: bytes) -> Iterator[tuple[int, bytes]]:
-    """Each begins with its kind and its size, in seven bits a byte."""
+    """Yields each record's kind and body. A record begins with its kind and its size, in seven bits a byte."""
     stream = io.BytesIO(part)
 
     def number() -> int:
@@ -50,5 +50,6 @@ def _records(part: bytes) -> Iterator[tuple[int, bytes]]:
 
 
 def _texts(body: bytes) -> list[str]:
+    """Returns the strings in a body. Each is a count of characters in four bytes, and then UTF-16."""
     size = 4 + 2 * int.from_bytes(body[:4], "little")
     return [body[4:size].decode("utf-16-le"), *_texts(body[size:])] if body else []

@@ -1,4 +1,4 @@
-"""Excel's zipped workbooks, .xlsx and .xlsb. calamine reads the values, and we what it does not tell."""
+"""Reads Excel's zipped workbooks, .xlsx and .xlsb. calamine gives the values, and a scan finds what it omits."""
 
 import re
 import zipfile
@@ -50,13 +50,13 @@ def excel_grids(archive: zipfile.ZipFile, span: Extent) -> list[Grid]:
 
 
 def _sheet_names(book: bytes) -> dict[str, str]:
-    """By the ids of their links."""
+    """Returns the sheets' names, by the ids of their links."""
     sheets = ElementTree.fromstring(book).iterfind(".//{*}sheet")
     return {link: sheet.get("name", "") for sheet in sheets for key, link in sheet.items() if key.endswith("}id")}
 
 
 def _telling_formats(part: bytes | None) -> dict[str, str]:
-    """By style, those that change what a number means."""
+    """Returns the number formats that change what a number means, by the index of their style."""
     if part is None:
         return {}
     styles = ElementTree.fromstring(part)
@@ -66,7 +66,10 @@ def _telling_formats(part: bytes | None) -> dict[str, str]:
 
 
 class _Scan:
-    """One pass over a sheet's XML. A row or a cell need not say where it is, and then follows the one before it."""
+    """Makes one pass over a sheet's XML, for its size, merges, hidden rows and columns, formulas and formats.
+
+    A row or a cell need not say where it is, and then follows the one before it.
+    """
 
     def __init__(self, part: bytes, grid: Grid, formats: dict[str, str]) -> None:
         self.rows = self.columns = 0
@@ -80,7 +83,10 @@ class _Scan:
         parser.Parse(part, True)
 
     def corrections(self, asks_to_recalculate: bool) -> dict[Place, Any]:
-        """Libraries that cannot calculate save a formula with no result, or all with 0 and a request to recalculate."""
+        """Returns the values that replace calamine's, by place: formatted numbers, errors, and missing results.
+
+        Libraries that cannot calculate save a formula with no result, or all with 0 and a request to recalculate.
+        """
         found: dict[Place, Any] = {}
         results: dict[Place, str] = {}
         for place, (cell, parts) in self._noted.items():
@@ -134,7 +140,10 @@ class _Scan:
 
 
 def _number(kind: str, text: str) -> float | None:
-    """Strict workbooks write dates, times and durations as ISO 8601. Those are given in days, as all others do."""
+    """Returns a cell's number. Strict workbooks write dates, times and durations as ISO 8601.
+
+    Those are returned in days, which is how all other workbooks store them.
+    """
     if kind == "n":
         return float(text)
     if clock := re.fullmatch(r"T?(\d+):(\d\d)(?::([\d.]+))?Z?", text):
