@@ -1,4 +1,4 @@
-"""The settings `start`, `timezone`, `shifts` and `closed`, to the request's calendar."""
+"""Turns the settings `start`, `timezone`, `shifts` and `closed` into the request's calendar."""
 
 import re
 from collections.abc import Iterator
@@ -28,7 +28,10 @@ def start_of(context: Context) -> datetime | None:
 
 
 def calendar_of(context: Context, start: datetime | None, beginnings: list[Any]) -> Json | None:
-    """`beginnings` are the releases, and the starts of running work."""
+    """Returns the request's calendar, or None if there is no start.
+
+    `beginnings` are the releases, and the starts of running work. Without `start`, the earliest one's day is taken.
+    """
     settings, findings = context.settings, context.findings
     dated = [datetime.fromisoformat(moment).date() for moment in beginnings if isinstance(moment, str)]
     if start is None and dated:
@@ -52,7 +55,10 @@ def ask_for_start(why: str, context: Context) -> None:
 
 
 def checked_shifts(text: str, context: Context, is_a_machines: bool = False) -> list[Json]:
-    """A machine's hours without days are for the plant's working days."""
+    """Returns the shifts in a text, and records any doubts about them.
+
+    A machine's hours without days are for the plant's working days.
+    """
     plants = shifts_of(context.settings.get("shifts", "")) if is_a_machines else []
     for note in doubts_about(shifts := shifts_of(text, {day for one in plants for day in one["days"]} or DAYS)):
         doubt(context.findings, note)
@@ -77,18 +83,23 @@ def closed_days(text: str, context: Context) -> list[str | Json]:
 
 
 def _runs(text: str) -> list[list[str]]:
-    """Each is a day, or a first and a last one. A weekday before a comma belongs to the date after it."""
+    """Splits a list of closed days into entries, each of which is a day, or a first and a last one.
+
+    A weekday before a comma belongs to the date after it.
+    """
     text = re.sub(r"(?i)\b((?:mon|tue|wed|thu|fri|sat|sun)[a-z]*),", r"\1", text)
     return [_RUN.split(re.sub(r"(?i)^(from|von) ", "", part.strip())) for part in _LIST.split(text) if part.strip()]
 
 
 def _date_reader(closed: str, context: Context) -> DateReader:
+    """Returns a reader whose order of day and month is set, or else fits both the start and these closed days."""
     dates = [context.settings.get("start", ""), *(day for run in _runs(closed) for day in run)]
     return DateReader.for_cells(filter(is_date, dates), context.settings.get("date_order"))
 
 
 @contextmanager
 def _setting(name: str, context: Context) -> Iterator[None]:
+    """Catches an `UnreadableCell` in its block, and records it as a fault or a question about this setting."""
     try:
         yield
     except AmbiguousCell as error:

@@ -1,4 +1,4 @@
-"""An import's settings, from the form and a sheet named Settings, each checked."""
+"""Gathers an import's settings from the form and from a sheet named Settings, and checks each."""
 
 import codecs
 
@@ -20,7 +20,10 @@ _LISTS = "factories", "machines", "sheets", "columns", "rows", "units", "shifts"
 
 
 def settle(given: dict[str, str], sheets: list[Sheet], context: Context) -> None:
-    """What the caller gives overrides the sheets of settings; their `sheets`, `columns` and `rows` add up."""
+    """Puts the checked settings into the context, or raises their faults.
+
+    What the caller gives overrides the sheets of settings, but the `sheets`, `columns` and `rows` of both add up.
+    """
     findings, overrides = context.findings, Overrides(sheets, context.findings)
     overrides.add(given)
     own = [sheet for sheet in sheets if _holds_settings(sheet, overrides)]
@@ -43,6 +46,7 @@ def _holds_settings(sheet: Sheet, overrides: Overrides) -> bool:
 
 
 def _check_choices(context: Context) -> None:
+    """Checks the settings that take a single value, and rewrites them in their usual forms."""
     settings, findings = context.settings, context.findings
     unit = unit_of(settings.get("time_unit", "minutes"))
     if unit is None or unit == "days":
@@ -73,7 +77,10 @@ def _check_choices(context: Context) -> None:
 
 
 def _sheet_values(sheet: Sheet, findings: Findings) -> dict[str, str]:
-    """Names in the first column, values in the second. Further cells are remarks if their column has a header."""
+    """Returns the settings in a sheet that has names in its first column, and values in the second.
+
+    Further cells are remarks if their column has a header.
+    """
     names = {heading(name): name for name in SETTINGS} | {"time zone": "timezone"}
     values, remarks = dict[str, str](), set[int]()
     for row in sheet.rows:

@@ -1,4 +1,4 @@
-"""Shifts as people type them: "mon-fri 06:00-14:00, 14:00-22:00; sat 6am to noon (break 9:00-9:15)"."""
+"""Reads shifts as people type them: "mon-fri 06:00-14:00, 14:00-22:00; sat 6am to noon (break 9:00-9:15)"."""
 
 import re
 import unicodedata
@@ -29,7 +29,7 @@ _DAY_NAMES = [[folded(name) for name in day.listed.split(",")] for day in words.
 
 
 class TypedHours(NamedTuple):
-    """In minutes since midnight."""
+    """Holds when a shift or a break begins and ends, in minutes since midnight. It may end on the next day."""
 
     opens: int
     closes: int
@@ -39,6 +39,7 @@ class TypedHours(NamedTuple):
         return (self.closes - self.opens) % MINUTES_A_DAY or MINUTES_A_DAY
 
     def holds(self, other: "TypedHours") -> bool:
+        """Returns whether the other hours lie wholly within these."""
         return (other.opens - self.opens) % MINUTES_A_DAY + other.length <= self.length
 
     def written(self) -> Json:
@@ -47,7 +48,7 @@ class TypedHours(NamedTuple):
 
 @dataclass
 class _Clause:
-    """Some days and their hours."""
+    """Holds some days, with Monday as 0, and their hours."""
 
     days: list[int] = field(default_factory=list)
     hours: list[TypedHours] = field(default_factory=list)
@@ -64,7 +65,10 @@ class _Clause:
 
 
 def shifts_of(text: str, usual_days: Collection[str] = DAYS) -> list[Json]:
-    """Hours without days are for the days before them, and at the very beginning for the usual days."""
+    """Returns the request's shifts for a text, or raises `UnreadableCell`.
+
+    Hours without days are for the days before them, and at the very beginning for the usual days.
+    """
     clauses, days = _clauses(text), [day for day, name in enumerate(DAYS) if name in usual_days]
     off = {day for clause in clauses if clause.is_off for day in clause.days}
     shifts: list[tuple[list[int], TypedHours, list[TypedHours]]] = []
@@ -93,7 +97,7 @@ def shifts_of(text: str, usual_days: Collection[str] = DAYS) -> list[Json]:
 
 
 def doubts_about(shifts: list[Json]) -> Iterator[str]:
-    """Each is what a slip, or hours without am and pm, would give."""
+    """Yields a doubt for each shift that looks like what a slip, or hours without am and pm, would give."""
     every = [(shift, TypedHours(minutes_of(shift["from"]), minutes_of(shift["to"]))) for shift in shifts]
     for number, (shift, hours) in enumerate(every):
         name = f"{shift['from']}-{shift['to']}"
@@ -116,7 +120,10 @@ def minutes_of(clock: str) -> int:
 
 
 def _clauses(text: str) -> list[_Clause]:
-    """Semicolons part the text. In a part that begins with hours and ends with days, the days follow their hours."""
+    """Splits the text into clauses, each of some days and their hours.
+
+    Semicolons part the text. In a part that begins with hours and ends with days, the days follow their hours.
+    """
     clauses: list[_Clause] = []
     plain = re.sub(r"[^\S\n]+", " ", unicodedata.normalize("NFKC", text).lower())
     for part in re.split(r"[;\n|]", re.sub("[\u81f3\u5230]", "-", plain)):  # the Chinese "to" has no spaces around it
@@ -137,7 +144,10 @@ def _clauses(text: str) -> list[_Clause]:
 
 
 def _items(part: str, text: str) -> list[_Clause]:
-    """Each has only days, only hours, only a break, or only the word closed."""
+    """Splits a part into clauses that each have only days, only hours, only a break, or only the word closed.
+
+    `text` is the whole setting, for messages.
+    """
     items, is_run, is_break = list[_Clause](), False, False
     for token in _TOKEN.finditer(part):
         word = token["word"] or ""
@@ -167,6 +177,7 @@ def _items(part: str, text: str) -> list[_Clause]:
 
 
 def _days_of(word: str) -> list[int]:
+    """Returns the days that a word such as "tue" or "weekend" names, with Monday as 0. Other words give none."""
     name = folded(word)
     for days, names in words.RUNS_OF_DAYS.items():
         if names.match(word):
@@ -180,7 +191,10 @@ def _days_of(word: str) -> list[int]:
 
 
 def _hours(first: str, last: str, text: str) -> TypedHours:
-    """In "2-10pm" the second half of the day is meant for both, and in "9-5pm" for the end alone."""
+    """Returns the hours from `first` to `last`.
+
+    In "2-10pm" the second half of the day is meant for both, and in "9-5pm" for the end alone.
+    """
     opens, closes = _minutes(first, text), _minutes(last, text)
     if "p" in last and not re.search("[a-z]", first) and opens + 720 < closes:
         opens += 720

@@ -1,4 +1,4 @@
-"""The setting `factories`: a count, or names."""
+"""Reads the setting `factories`, which is a count or names."""
 
 import re
 
@@ -13,7 +13,7 @@ _COUNT_IN_WORDS = re.compile(r"(?i)(\d+|one|two|three|four|five|six)( \w+)?|\d+ 
 
 
 def name_factories(context: Context) -> None:
-    """Makes the names known, and doubts those that may mean more than they say."""
+    """Adds the setting's names to the context, and doubts those that may mean more than they say."""
     given = context.settings.get("factories", "")
     names, first = _names(given), dict[str, str]()
     for name in names:
@@ -29,7 +29,10 @@ def name_factories(context: Context) -> None:
 
 
 def factory_ids(context: Context, listed: list[str]) -> int | list[str]:
-    """`listed` are those of a sheet for sites. Names in the sheets take the places of a count's F1, F2 and so on."""
+    """Returns the factories' names or their count: from the setting, else from `listed`, else from the jobs.
+
+    `listed` are those of a sheet for sites. Names in the sheets take the places of a count's F1, F2 and so on.
+    """
     given, named = context.settings.get("factories", ""), context.factories.names()
     if count := _COUNT.fullmatch(given):
         own = named[len(_names(given)) :]
