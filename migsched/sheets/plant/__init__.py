@@ -1,1 +1,1 @@
-"""The sheets that describe the plant: sites, work centers, tools and downtime."""
+"""Reads the sheets that describe the plant: sites, work centers, tools and downtime."""

@@ -1,4 +1,4 @@
-"""A row of a table about the plant, to the fields that it gives."""
+"""Reads a row of a table about the plant into the fields that it gives."""
 
 import re
 from collections.abc import Callable
@@ -49,7 +49,10 @@ class PlantCells:
         return fields
 
     def _speed(self, text: str) -> float:
-        """In an ERP's list of work centers, an efficiency of 85 is a percentage."""
+        """Returns a speed as a factor, where 1 is the usual speed.
+
+        In an ERP's list of work centers, an efficiency of 85 is a percentage.
+        """
         speed, header = (
             self._context.time_reader([]).amount(text.removesuffix("%").strip()),
             self._columns.header.texts()[self._at["speed"]],
@@ -65,7 +68,11 @@ class PlantCells:
         return float(speed / 100 if is_percent else speed)
 
     def _moment(self, row: Row, name: str, since: float | str | None) -> float | str:
-        """Its date and its time of day may have a column each."""
+        """Returns a row's moment, as a timestamp or as working time.
+
+        Its date and its time of day may have a column each. `since` is the row's `from`, which shows whether an end is
+        on the next day.
+        """
         cells = [row.cells[self._at[key]] for key in (name, f"{name} time", "date") if key in self._at]
         day, own = next(filter(is_date, cells), None), cells[0]
         unit = label_of(self._columns.header.texts()[self._at[name]]).unit

@@ -1,4 +1,4 @@
-"""The header of a table about the plant, and which of its columns says what."""
+"""Finds the header of a table about the plant, and which of its columns says what."""
 
 import re
 from collections.abc import Collection
@@ -42,6 +42,8 @@ _MOST_UNITS_AS_CAPACITY = 6  # a greater capacity is more likely hours
 
 @dataclass
 class PlantColumns:
+    """Holds a table about the plant, with the column of each field that it has."""
+
     sheet: Sheet
     kind: SheetKind
     header: Row
@@ -50,14 +52,14 @@ class PlantColumns:
 
     @property
     def rows(self) -> list[Row]:
-        """But for remarks, and the header again."""
+        """Returns the rows under the header, without remarks and repeats of the header."""
         below = (row for row in self.sheet.rows if row.number > self.header.number and row.cells != self.header.cells)
         names = [[at] for name, at in self.at.items() if name in ("machine", "resource_id")]
         return [row for row in below if self.kind in ("sites", "downtime") or row.filled()[1:] or row.filled() in names]
 
     @property
     def is_telling(self) -> bool:
-        """Whether its content alone shows its kind."""
+        """Returns whether the table shows by itself that it is of its kind."""
         if self.kind == "downtime":
             return any(is_date(row.cells[self.at["from"]]) for row in self.rows[:5])
         if self.kind == "sites":
@@ -65,13 +67,16 @@ class PlantColumns:
         return len(self.at) > 1 or words.RESOURCES.found_in(self.sheet.stem)
 
     def text(self, row: Row, name: str) -> str:
+        """Returns a row's text for a field. It is empty for a dash, and if the table lacks that field."""
         cell = row.cells[self.at[name]] if name in self.at else ""
         return "" if is_nothing(cell) else text_of(cell)
 
     def names(self, name: str) -> list[str]:
+        """Returns a field's texts, from all rows that have one."""
         return [text for row in self.rows if (text := self.text(row, name))]
 
     def free(self) -> list[int]:
+        """Returns the columns that have a header, but neither a field nor an entry in `columns`."""
         return [at for at in self.header.filled() if at not in self.at.values() and at not in self.told]
 
     def name_of(self, at: int) -> str:
@@ -84,7 +89,10 @@ class PlantColumns:
 def plant_columns(
     sheet: Sheet, kind: SheetKind, overrides: Overrides, machines: Collection[str] = ()
 ) -> PlantColumns | None:
-    """`machines` are the keys of the jobs' machines."""
+    """Returns the sheet as a table of this kind, or None if no row at its top is such a header.
+
+    `machines` are the keys of the jobs' machines.
+    """
     for row in sheet.rows[:10]:
         told = overrides.roles_in(sheet, row, _TOLD_ROLES)
         # Until it is known which tab has the jobs, a role that their columns can have too may be meant for those.
@@ -109,7 +117,7 @@ def plant_columns(
 
 
 def _counts_shifts(found: PlantColumns) -> bool:
-    """An ERP's "Shifts" says how many there are or what they are called, and not when."""
+    """Returns whether a column of shifts has no hours: an ERP's says how many there are or what they are called."""
     at = found.at.get("shifts")
     has_hours = any(re.search(r"\d.*[-\u2013/a-z].*\d|24 ?h", text) for text in found.names("shifts"))
     return at is not None and at not in found.told and not has_hours
@@ -124,7 +132,10 @@ def _is_complete(found: PlantColumns) -> bool:
 
 
 def _find_named(found: PlantColumns, fields: dict[str, Words]) -> None:
-    """Of "start date" and "start time", the first is `from` and the second `from time`."""
+    """Gives each of these fields the first free column that is named for it.
+
+    Of "start date" and "start time", the first is `from` and the second `from time`.
+    """
     for at in found.free():
         name = found.name_of(at)
         bare = (words.DATE | words.TIME_OF_DAY | words.LINK).cut_from(re.sub("(?i)(datum|zeit)$", "", name))
@@ -138,7 +149,10 @@ def _find_named(found: PlantColumns, fields: dict[str, Words]) -> None:
 
 
 def _find_work_centers(found: PlantColumns, machines: Collection[str]) -> None:
-    """The machine is in the column that has the jobs' machines. Where one has several rows, each is a unit."""
+    """Finds the columns for the factory, the machine, a unit's id and the count of units.
+
+    The machine is in the column that has the jobs' machines. Where one has several rows, each is a unit.
+    """
     _find_named(found, {"factory": _PLACES["factory"]})
     is_of_machines = words.RESOURCES.found_in(found.sheet.stem)
 
@@ -171,7 +185,10 @@ def _find_work_centers(found: PlantColumns, machines: Collection[str]) -> None:
 
 
 def _is_count(found: PlantColumns, at: int) -> bool:
-    """As "Machines", "No. of machines" and "Qty" are. "Machine no." is not."""
+    """Returns whether a column counts machines, as "Machines", "No. of machines" and "Qty" do.
+
+    "Machine no." does not.
+    """
     header, name = found.header.texts()[at], found.name_of(at)
     sizes = [rough_size(text) for text in found.values(at) if not is_nothing(text)]
     is_whole = bool(sizes) and all(size is not None and size == int(size) for size in sizes)

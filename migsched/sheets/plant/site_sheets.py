@@ -1,4 +1,4 @@
-"""The sheets for sites, work centers, tools and downtime, to the request's factories."""
+"""Writes the sheets for sites, work centers, tools and downtime into the request's factories."""
 
 from migsched.model.faults import listing, suggestion
 from migsched.sheets import words
@@ -14,7 +14,10 @@ _ONLY_OF_A_MACHINE = {"family", "units", "needs", "setup_needs"}
 
 
 class SiteSheet:
-    """A row is for a factory, or without one for all; and where it names one, for a machine there."""
+    """Reads one table about the plant.
+
+    A row is for a factory, or without one for all. Where it names a machine, it is for that machine there.
+    """
 
     def __init__(self, columns: PlantColumns, factories: dict[str, Json], jobs: Jobs, context: Context) -> None:
         self._columns, self._sheet, self._at, self._kind = columns, columns.sheet, columns.at, columns.kind
@@ -26,7 +29,7 @@ class SiteSheet:
         self._given: set[tuple[int, str]] = set()  # what this sheet has set, by its owner's identity
 
     def read(self) -> None:
-        """Into the factories."""
+        """Writes each row's fields into the factories that it is for."""
         columns, context = self._columns, self._context
         self._report()
         ignored = {number for number, told in context.overrides.rows_of(self._sheet).items() if not told.is_job}
@@ -47,6 +50,7 @@ class SiteSheet:
             self._close_the_unlisted()
 
     def _report(self) -> None:
+        """Fills in the preview's columns, and records doubts about columns that were guessed or not read."""
         columns, context = self._columns, self._context
         roles = {at: name for name, at in self._at.items()}
         every = {at: roles.get(at, "ignore") for at in columns.header.filled()}
@@ -69,14 +73,20 @@ class SiteSheet:
         context.findings.warn(f"{self._sheet.title}: taken as the {self._kind.replace('_', ' ')}")
 
     def _find_machines(self) -> None:
-        """Under any header: without this column, a machine's pause would stop its whole factory."""
+        """Finds the column of machines by its values, under any header.
+
+        Without this column, a machine's pause would stop its whole factory.
+        """
         known = {*self._machines, *map(key_of, self._jobs.assemblies)}
         for at in self._columns.free() if self._kind != "resources" else []:
             if any(key_of(heading(text)) in known for text in self._columns.values(at)):
                 self._at.setdefault("machine", at)
 
     def _is_unneeded(self, named: str) -> bool:
-        """A plant has machines that these orders do not need. Outside their list, a nearly known name is a slip."""
+        """Returns whether a row names a machine that these orders do not need, and so is passed over.
+
+        Outside the list of work centers, a name that is nearly a known one is taken for a slip instead.
+        """
         if self._is_for_all(named) or self._machine(named) or self._jobs.names_the_assembly(named) or self._unit(named):
             return False
         if self._kind == "work_centers" or self._context.is_of_the_plant(named):
@@ -90,7 +100,7 @@ class SiteSheet:
         return self._machines.get(key_of(heading(named)))
 
     def _unit(self, named: str, factories: list[Json] | None = None) -> Json | None:
-        """One that a sheet of work centers has listed by its id."""
+        """Returns the unit that a sheet of work centers has listed by this id, in these factories or else in any."""
         machines = (one for site in factories or self._factories.values() for one in site.get("machines", {}).values())
         units = (unit for one in machines if isinstance(one.get("units"), list) for unit in one["units"])
         return next((unit for unit in units if heading(unit["id"]) == heading(named)), None)
@@ -112,6 +122,7 @@ class SiteSheet:
         return []
 
     def _put(self, row: Row, fields: Json, factory: Json) -> None:
+        """Writes a row's fields to what it names: a tool, a machine, the assembly, the whole site or a unit."""
         named, unit_id = self._columns.text(row, "machine"), self._columns.text(row, "unit_id")
         fields = {"down": [fields]} if self._kind == "downtime" else fields
         if self._kind == "resources":
@@ -138,7 +149,10 @@ class SiteSheet:
             self._sheet.fault(self._context.findings, detail, row, self._at["machine"])
 
     def _put_machine(self, row: Row, fields: Json, owner: Json, prefix: str, unit_id: str) -> None:
-        """The assembly's fields are the factory's, with a prefix. Only its units have a speed or a calendar."""
+        """Writes a row's fields to a machine or the assembly, and lists the units that the row describes.
+
+        The assembly's fields are the factory's, with a prefix. Only its units have a speed or a calendar.
+        """
         own = {name: value for name, value in fields.items() if name in _OF_A_UNIT}
         if unit_id or (prefix and own.keys() - {"available_at", "down"}):
             count = fields.get("units", 1)
@@ -157,7 +171,10 @@ class SiteSheet:
         )
 
     def _set(self, row: Row, fields: Json, owner: Json, prefix: str, allowed: set[str]) -> None:
-        """What a sheet of sites has said of one site holds against a list of the work centers of all."""
+        """Sets the fields on their owner, and records a fault for each that is not allowed or contradicts a row.
+
+        What a sheet of sites has said of one site holds against a list of the work centers of all.
+        """
         findings, named = self._context.findings, self._columns.text(row, "machine")
         for name, value in fields.items():
             place, key = owner.setdefault("calendar", {}) if name in _OF_A_CALENDAR & allowed else owner, prefix + name
@@ -175,7 +192,10 @@ class SiteSheet:
                 self._sheet.fault(findings, "an earlier row says otherwise", row, self._at[name])
 
     def _close_the_unlisted(self) -> None:
-        """Where the rows name several sites, each has only its own machines."""
+        """Gives a site 0 units of each machine that the rows list only for other sites.
+
+        Machines that no row lists get a doubt.
+        """
         columns, context = self._columns, self._context
         sites: dict[str, set[str]] = {}
         for row in columns.rows:
@@ -195,7 +215,10 @@ class SiteSheet:
 
 
 def _may_matter(columns: PlantColumns, at: int) -> bool:
-    """An ERP's list has names, costs and remarks too. Other figures, such as an availability, may bear on the plan."""
+    """Returns whether a column that was not read may bear on the plan, as an availability does.
+
+    An ERP's list has names, costs and remarks too, which do not.
+    """
     name = columns.name_of(at)
     has_figures = all(text[:1].isdigit() for text in columns.values(at)) and not words.NUMBER.found_in(name)
     is_telling = (words.CAPACITY | words.CALENDAR | words.DATE | words.SETUP | words.STATUS).found_in(name)

@@ -1,4 +1,4 @@
-"""How many there are of what no sheet has counted: by the setting `units`, such as `brake=2, weld=3`, or else one."""
+"""Counts the machines and tools that no sheet has: by the setting `units`, such as `brake=2`, or else as one."""
 
 import re
 from typing import Any
@@ -18,7 +18,10 @@ def unit_count(text: str) -> int:
 
 
 def set_units(factories: list[dict[str, Any]], jobs: Jobs, context: Context) -> None:
-    """A count that a sheet of sites has given a factory stays."""
+    """Writes the counts in `units` to every factory, with one of each needed tool that nothing counts.
+
+    A count that a sheet of sites has given a factory stays.
+    """
     known, fault = {heading(machine): machine for machine in jobs.machines}, context.findings.fault
     counts: dict[str | None, int] = {}  # None is the assembly
     resources: dict[str, int] = {}
@@ -52,7 +55,7 @@ def set_units(factories: list[dict[str, Any]], jobs: Jobs, context: Context) -> 
 
 
 def _needed(factories: list[dict[str, Any]], jobs: Jobs) -> list[str]:
-    """The tools and crews that the work or a machine needs."""
+    """Returns the tools and crews that the work or a machine needs."""
     owners = [one for *_, one in jobs.work()] + [one for site in factories for one in site.get("machines", {}).values()]
     return list(
         dict.fromkeys(name for one in owners for field in ("needs", "setup_needs") for name in one.get(field, []))
