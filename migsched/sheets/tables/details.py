@@ -1,4 +1,4 @@
-"""The columns that say more of the work than where and how long: waits, links, alternatives, tools and progress."""
+"""Finds the columns that say more of work than where and how long: waits, links, alternatives, tools and progress."""
 
 from migsched.model.faults import listing
 from migsched.sheets import words
@@ -18,7 +18,10 @@ _NOT_PLAIN = words.TIME | words.DESCRIPTION | words.QUANTITY | words.DATE
 
 
 def find_details(table: Table, context: Context) -> None:
-    """Before the times are looked for, since "wait time" and "alternative machine" are not those."""
+    """Gives these columns their roles.
+
+    It runs before machines and times are looked for, since "wait time" and "alternative machine" are not those.
+    """
     told = {column.role for column in table.columns}
     for column in table.with_role(None):
         role = _role_of(table, column, context) if column.header and column.values else None
@@ -27,7 +30,10 @@ def find_details(table: Table, context: Context) -> None:
 
 
 def check_details(table: Table, context: Context) -> None:
-    """Once it is known what a row is. A column that this table has no use for is metadata, unless it was told."""
+    """Takes back the roles that this table has no use for, and doubts details that are not planned for.
+
+    It runs once it is known what a row is. Such a column becomes metadata, and is a fault if `columns` gave the role.
+    """
     is_by_operation = bool(table.the("work_center"))
     unfit: set[Role] = (
         set() if table.has_work else {"wait", "needs", "setup_needs", "machine", "assembly", "setup", "time"}
@@ -65,7 +71,7 @@ def is_closed(status: str) -> bool:
 
 
 def is_share(column: Column) -> bool:
-    """Whether it holds percentages."""
+    """Returns whether the column holds percentages."""
     is_shown_so = any(type(cell) is NoTime or str(cell).endswith("%") for cell in column.values[:50])
     return is_shown_so or "%" in column.header or _PERCENT.found_in(column.header)
 
@@ -75,7 +81,7 @@ def _is_status(name: str) -> bool:
 
 
 def _doubt_unread_progress(table: Table, context: Context) -> None:
-    """Work that is done or on hold would be planned."""
+    """Doubts unknown statuses and unread progress, since work that is done or on hold would be planned."""
     known = words.OPEN | words.RUNNING
     for column in (one for one in table.with_role("status", "metadata", None) if one.values):
         texts = list(dict.fromkeys(map(text_of, column.values))) if _is_status(column.name) and not column.told else []
@@ -108,7 +114,10 @@ def _role_of(table: Table, column: Column, context: Context) -> Role | None:
 
 
 def _progress_role(column: Column) -> Role | None:
-    """A "payment status" or a "material status" says nothing of the work."""
+    """Returns the column's role in reporting progress, if it has one.
+
+    A "payment status" or a "material status" says nothing of the work.
+    """
     name, texts = column.name, set(map(text_of, set(column.values)))
     if _is_status(name):
         return "status" if any(is_closed(text) or words.RUNNING.match(text) for text in texts) else None
@@ -132,11 +141,12 @@ def _progress_role(column: Column) -> Role | None:
 
 
 def _is_only(wanted: Words, beside: Words, name: str) -> bool:
+    """Returns whether the name has one of the `wanted` words, and otherwise only words of `beside`."""
     return wanted.found_in(name) and not (wanted | beside).cut_from(name)
 
 
 def _is_wait(table: Table, column: Column) -> bool:
-    """As "drying time" and "paint drying" are. A "drying oven" is a machine."""
+    """Returns whether the column holds waits, as "drying time" and "paint drying" do. A "drying oven" is a machine."""
     subject = subject_of(column.name)
     rest = (words.WAIT | words.AFTER_ALONE | words.OPERATION).cut_from(subject)
     owners = [subject_of(other.name) for other in table.columns if other is not column]
@@ -145,6 +155,7 @@ def _is_wait(table: Table, column: Column) -> bool:
 
 
 def _names_resources(column: Column, context: Context) -> bool:
+    """Returns whether the column names tools or crews: by its header, or since another sheet lists its values."""
     if words.NEEDS.match(words.SETUP.cut_from(column.name)):
         return True
     if not context.resources.names() or words.RESOURCE.match(column.name):
@@ -156,7 +167,10 @@ def _names_resources(column: Column, context: Context) -> bool:
 
 
 def _note_waits(table: Table, context: Context) -> None:
-    """With a column for each machine, a wait follows the one that it names, or else the one on its left."""
+    """Notes how the columns of waits were read, and ties each to its machine if there is a column for each machine.
+
+    A wait follows the machine that it names, or else the one on its left.
+    """
     timed = sorted(table.with_role("machine", "assembly"), key=lambda one: one.index)
     if table.the("work_center"):
         if waits := [column.header for column in table.with_role("wait")]:

@@ -1,4 +1,4 @@
-"""What a column's values say about it, whatever its name."""
+"""Judges a column by its values, whatever its name."""
 
 import math
 import re
@@ -15,12 +15,15 @@ _SAMPLE = 200
 
 
 def holds_times(column: Column) -> bool:
-    """Half is enough: a slip in a machine's column must give an error, not turn the column into metadata."""
+    """Returns whether at least half of the column's values are times or numbers.
+
+    Half is enough: a slip in a machine's column must give an error, not turn the column into metadata.
+    """
     return bool(column.numbers) and 2 * len(column.numbers) >= len(column.values)
 
 
 def nearly_holds_times(column: Column) -> bool:
-    """Such as "30-40", "ca. 30" or "#REF!"."""
+    """Returns whether any cell is a time or seems meant as one, as "30-40", "ca. 30" and "#REF!" do."""
     texts = [text_of(cell) for cell in column.values[:_SAMPLE] if not is_date(cell)]
     has_formulas = not column.values and any(isinstance(cell, NoResult) for cell in column.cells)
     return (
@@ -31,7 +34,7 @@ def nearly_holds_times(column: Column) -> bool:
 
 
 def units_in(column: Column) -> list[str]:
-    """The cells that name one. M and S may as well be metres or sizes."""
+    """Returns the column's texts that name a unit of time. M, S and D do not count: they may be metres or sizes."""
     names = {cell for cell in column.values[:_SAMPLE] if isinstance(cell, str)}
     return [name for name in names if name.lower() not in ("m", "s", "d") and unit_of(name)]
 
@@ -42,17 +45,17 @@ def has_units_in_cells(column: Column) -> bool:
 
 
 def typical_size(*columns: Column) -> float:
-    """0 if there is nothing to go by."""
+    """Returns the median of the columns' positive numbers, or 0 if there is nothing to go by."""
     return median([size for column in columns for size in column.numbers if size > 0] or [0])
 
 
 def proportion(column: Column, typical: float) -> float:
-    """How many times larger its numbers are than a typical time."""
+    """Returns how many times larger the column's numbers are than a typical time."""
     return typical_size(column) / typical if typical else 1
 
 
 def why_codes(column: Column, typical: float) -> str | None:
-    """Why its numbers are names or dates rather than amounts, if they are."""
+    """Returns why the column's numbers are codes or dates rather than amounts, or None if they are not."""
     texts = [text_of(cell) for cell in column.values[:_SAMPLE]]
     if not texts or not all(text.isdecimal() for text in texts):
         return None
@@ -75,12 +78,16 @@ def has_fractions(column: Column) -> bool:
 
 
 def is_counter(column: Column) -> bool:
+    """Returns whether the column counts its rows, from 0 or from 1."""
     sizes = column.sizes
     return len(sizes) > 2 and sizes[0] in (0, 1) and sizes == [(sizes[0] or 0) + step for step in range(len(sizes))]
 
 
 def summed_by(column: Column, others: list[Column]) -> list[Column]:
-    """The run of other columns whose sum it is in every row, if there is one. A row or two could be chance."""
+    """Returns the run of other columns whose sum this one is in every row, if there is one.
+
+    A row or two could be chance, so with so few the sum must stand after its parts.
+    """
     rows, tolerance = range(min(len(column.sizes), _SAMPLE)), 0.02 if column.stated_unit else 1e-3
     if len(set(column.sizes[:_SAMPLE])) < 2 and len({tuple(other.sizes[row] for other in others) for row in rows}) < 2:
         return []

@@ -1,4 +1,4 @@
-"""Which column names the orders, and which joins a table to another."""
+"""Finds the column that names the orders, and the one that joins a table to another."""
 
 from migsched.sheets import words
 from migsched.sheets.context import Context
@@ -12,7 +12,10 @@ _OPERATIONS_ID_WORDS = words.PRODUCTION_ORDER, words.JOB, words.ORDER, words.WOR
 
 
 def take_key(table: Table) -> None:
-    """In routings the product has an order's place, and a column named "order" then numbers the operations."""
+    """Makes the joining column the id of a table of routings or progress.
+
+    In routings the product has an order's place, and a column named "order" then numbers the operations.
+    """
     if table.key is None or table.kind == "orders":
         return
     for column in table.with_role("id"):
@@ -25,7 +28,10 @@ def take_key(table: Table) -> None:
 
 
 def find_id(table: Table, context: Context) -> None:
-    """Orders that have no ids of their own are named for their products."""
+    """Gives a column the role `id`. If no header says which, it asks and goes on with a guess.
+
+    Orders that have no ids of their own are named for their products.
+    """
     preferred = _OPERATIONS_ID_WORDS if table.the("work_center") or table.key else ID_WORDS
     own = [column for column in table.with_role(None) if not column.prefix]
     found = [column for things in preferred for column in own if names_one(things, column.name)]
@@ -54,7 +60,10 @@ def _suits_as_id(table: Table, column: Column) -> bool:
 
 
 def _possible_ids(table: Table) -> list[Column]:
-    """No two jobs share an id, and no amount or date is one. With a row for each operation, some rows do."""
+    """Returns the columns whose values could be ids.
+
+    No amount or date is an id, and no two rows share one, unless there is a row for each operation.
+    """
     found = []
     for column in table.with_role(None):
         is_unique = len(set(column.values)) == len(column.cells)

@@ -1,4 +1,4 @@
-"""Whether a row is a job or one operation of it, and then which columns say where and how long."""
+"""Decides whether a row is a job or one operation of it, and then which columns say where and how long."""
 
 from migsched.model.faults import InvalidRequest
 from migsched.sheets import words
@@ -13,7 +13,10 @@ _NO_TIME = words.OTHER_NUMBER | words.QUANTITY | words.TOTAL
 
 
 def find_operations(table: Table, context: Context) -> None:
-    """A row is an operation if one column says where, and another that is named for no machine says how long."""
+    """Gives the roles `work_center`, `time` and `operation`, if each row is an operation.
+
+    It is if one column says where, and another that is named for no machine says how long.
+    """
     named = [column for column in table.with_role(None) if not words.TIME.found_in(column.name)]
     centers = [column for column in named if names_one(words.RESOURCE, _first_part(column.name))]
     centers = centers or [column for column in named if _has_listed_centers(column, context)]
@@ -57,18 +60,19 @@ def find_operations(table: Table, context: Context) -> None:
 
 
 def _is_output(column: Column) -> bool:
-    """A rate that is named for no machine, such as "Units per hour"."""
+    """Returns whether the column is a rate that is named for no machine, such as "Units per hour"."""
     return bool(naming.rate_unit(column)) and not words.WORK.found_in(column.name)
 
 
 def _has_listed_centers(column: Column, context: Context) -> bool:
+    """Returns whether the column has several values, all of which a tab of work centers lists."""
     keys = set(map(key_of, set(column.values))) if context.center_keys else set()
     is_other = names_a_step(column.name) or (words.QUANTITY | words.CAPACITY).found_in(column.name)
     return len(keys) > 1 and keys <= context.center_keys and not is_other and not column.stated_unit
 
 
 def find_reported_operation(table: Table) -> None:
-    """In a table of progress, an operation goes by its number, or else by its work center."""
+    """Finds the column of a table of progress that names each row's operation: by number, or else by work center."""
     steps = [column for column in table.with_role(None) if names_a_step(column.name)]
     centers = table.with_role("work_center") or [
         one for one in table.with_role(None) if names_one(words.RESOURCE, one.name)
@@ -78,7 +82,10 @@ def find_reported_operation(table: Table) -> None:
 
 
 def check_layout(table: Table, context: Context) -> None:
-    """Where orders have several rows each, or rows name a work center, no column of numbers is a machine."""
+    """Asks about the layout, and raises, if orders have several rows each but no work center or machine was found.
+
+    In such a table, no column of numbers may be guessed to be a machine.
+    """
     (ids, *_), named = table.with_role("id"), table.with_role(None)
     is_wide = table.with_role("machine", "assembly") or "machines" in context.settings
     if table.the("work_center") or is_wide or ids.reason == "a guess":
@@ -90,7 +97,10 @@ def check_layout(table: Table, context: Context) -> None:
 
 
 def ask_about_layout(table: Table, why: str, context: Context) -> None:
-    """Raises, since all else depends on the answer. It offers only columns whose values could be these."""
+    """Asks which columns have the work center and the time, and raises, since all else depends on the answer.
+
+    It offers only columns whose values could be these.
+    """
     free = [one for one in table.with_role(None) if one.header and one.values and not is_date(one.values[0])]
     free = [one for one in free if not (words.ITEM | words.STATUS | words.QUANTITY).found_in(one.name)]
     steps = [one for one in free if names_a_step(one.name) and one.numbers]
@@ -119,7 +129,10 @@ def ask_about_layout(table: Table, why: str, context: Context) -> None:
 
 
 def _locations(table: Table) -> list[Column]:
-    """A location or a line is a work center only in a sheet that numbers several steps of an order."""
+    """Returns the columns such as "location" or "line" that may stand for the work center.
+
+    They do only in a sheet that numbers several steps of an order.
+    """
     has_steps = any(names_a_step(column.name) and column.numbers for column in table.columns)
     if not has_steps or _is_one_row_each(table):
         return []
@@ -137,7 +150,10 @@ def _is_one_row_each(table: Table) -> bool:
 
 
 def _has_machines(table: Table, times: list[Column]) -> bool:
-    """Columns that are named so; or, where no order has two rows, any that hold numbers."""
+    """Returns whether columns other than `times` are machines.
+
+    Those are the columns that are named so; or, where no order has two rows, any that hold numbers.
+    """
     taken = times + _ids(table)
     others = [column for column in table.columns if column not in taken and evidence.holds_times(column)]
     if any(words.WORK.found_in(column.name) or column.role == "machine" for column in others):
@@ -147,5 +163,5 @@ def _has_machines(table: Table, times: list[Column]) -> bool:
 
 
 def _first_part(name: str) -> str:
-    """ERPNext writes "Workstation (Operations)"."""
+    """Returns the name up to its first bracket, since ERPNext writes "Workstation (Operations)"."""
     return name.partition("(")[0]

@@ -1,4 +1,4 @@
-"""Which columns of numbers are machines, and which hold a machine's setups or families."""
+"""Finds which columns of numbers are machines, and which hold a machine's setups or families."""
 
 from dataclasses import replace
 
@@ -35,7 +35,7 @@ def find_machines(table: Table, context: Context) -> None:
 
 
 def _ask_for_machines(table: Table, context: Context) -> None:
-    """Unless that follows from the questions about single columns."""
+    """Asks which columns are machines, unless questions about single columns already ask that."""
     if not any(column.reason.startswith("a guess:") for column in table.columns):
         has_products = any(names_one(words.ITEM, column.name) for column in table.columns) and table.kind == "jobs"
         routings = "send the products' routings too, or " * has_products
@@ -44,6 +44,7 @@ def _ask_for_machines(table: Table, context: Context) -> None:
 
 
 def _take_named(table: Table, context: Context) -> None:
+    """Makes machines of the columns that the setting `machines` names, and sorts the columns into its order."""
     available = {heading(column.name): column for column in table.columns if not column.told and column.role != "id"}
     labels = list(map(label_of, split_names(context.settings["machines"])))
     names = [heading(label.name) for label in labels]
@@ -59,7 +60,10 @@ def _take_named(table: Table, context: Context) -> None:
 
 
 def _weigh(table: Table, context: Context) -> None:
-    """Names settle what they can. A column whose name says nothing is judged by its values and its place."""
+    """Decides which of the columns without a role are machines, and asks where that is unclear.
+
+    Names settle what they can. A column whose name says nothing is judged by its values and its place.
+    """
     unsettled = [column for column in table.with_role(None) if not _is_settled_by_name(table, column, context)]
     sure = table.with_role("machine", "assembly")
     for column in table.with_role("machine"):
@@ -93,6 +97,7 @@ def _weigh(table: Table, context: Context) -> None:
 
 
 def _is_settled_by_name(table: Table, column: Column, context: Context) -> bool:
+    """Gives the column the role that its header or format shows, if any. Returns False if its values must decide."""
     verdict, upper = naming.verdict_among(table, column), label_of(column.upper)
     if naming.is_of_a_machine(table, column):
         return True
@@ -122,7 +127,10 @@ def _ask_about_rate(table: Table, column: Column, context: Context) -> None:
 
 
 def _why_unlikely(table: Table, column: Column, unsettled: list[Column], typical: float) -> str | None:
-    """Machines stand side by side, and on one side of the assembly."""
+    """Returns why a column of numbers is hardly a machine, or None if nothing speaks against it.
+
+    Machines stand side by side, and on one side of the assembly.
+    """
     machines, proportion = [one.index for one in table.with_role("machine")], evidence.proportion(column, typical)
     is_first = column.index < min(machines, default=0) and len(machines) > 1 and len(set(column.values)) > 1
     if not machines and len(unsettled) == 1:
@@ -144,7 +152,7 @@ def _why_unlikely(table: Table, column: Column, unsettled: list[Column], typical
 
 
 def _doubt_the_left_out(table: Table, context: Context) -> None:
-    """A machine that is taken for metadata is as bad a misreading as the reverse."""
+    """Doubts the columns that look like machines but were taken for none, which is as bad a slip as the reverse."""
     timed = table.with_role("machine", "assembly")
     places, typical = [column.index for column in timed] or [-9], evidence.typical_size(*timed)
     for column in table.with_role("metadata", None):
@@ -162,6 +170,7 @@ def _doubt_the_left_out(table: Table, context: Context) -> None:
 
 
 def _ask(table: Table, column: Column, why: str, context: Context) -> None:
+    """Asks whether the column is a machine, and takes it for metadata meanwhile."""
     is_last = all(one.index < column.index for one in table.with_role("machine")) and "codes" not in why
     assembly = f", {column.header}=assembly" * (
         is_last and table.the("assembly") is None and bool(table.the("machine"))
@@ -172,7 +181,7 @@ def _ask(table: Table, column: Column, why: str, context: Context) -> None:
 
 
 def _attach(table: Table, column: Column, context: Context) -> None:
-    """A column such as "paint setup" or "paint family" to its machine."""
+    """Ties a column such as "paint setup" or "paint family" to its machine, or asks which machine it is for."""
     is_setup = column.role == "setup" or (column.role is None and naming.names_a_setup(table, column))
     if not is_setup and not (words.FAMILY.found_in(column.name) or column.role == "family"):
         return

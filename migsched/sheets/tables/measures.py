@@ -1,4 +1,4 @@
-"""Each time column's unit, and whether it holds for a piece or for the order."""
+"""Settles each time column's unit, and whether it holds for a piece or for the order."""
 
 from migsched.model.faults import listing, shorten
 from migsched.sheets import words
@@ -11,9 +11,10 @@ from migsched.sheets.tables.table import Column, Table, subject_of, unit_subject
 
 
 def settle_units(table: Table, remarks: list[str], quantity: Column | None, context: Context) -> None:
-    """The nearest word holds: the caller's, the header's, the one above, the row's, the title's, the setting's.
+    """Gives each column of times its unit, and the number of pieces that a time is for.
 
-    For routings, `quantity` is the orders' column.
+    The nearest word holds: the caller's, the header's, the one above, the row's, the title's, the setting's. For
+    routings, `quantity` is the orders' column.
     """
     timed = table.with_role(*TIMED)
     titles = [stated_in(text) for text in (*remarks, table.sheet.name or "")]
@@ -65,7 +66,11 @@ def settle_units(table: Table, remarks: list[str], quantity: Column | None, cont
 
 
 def unit_column(table: Table, column: Column) -> Column | None:
-    """One that is named for it, as "Setup unit" is. Else one serves all times, and of several each follows its own."""
+    """Returns the column that has each row's unit for this column of times, if there is one.
+
+    One that is named for it comes first, as "Setup unit" is. Otherwise a single one serves all times, and of several
+    each serves the column on its left.
+    """
     units = [(one, unit_subject(one)) for one in table.with_role("unit")]
     own = [one for one, subject in units if subject and _is_unit_of(subject, column)]
     units = [(one, subject) for one, subject in units if not any(_is_unit_of(subject, it) for it in table.columns)]
@@ -79,6 +84,7 @@ def _is_unit_of(subject: str, column: Column) -> bool:
 
 
 def _note(table: Table, timed: list[Column], context: Context) -> None:
+    """Records in which units the table's times were read, for the request's last note."""
     groups: dict[str, list[str]] = {}
     for column in timed:
         by_row = column.unit is None and unit_column(table, column)
@@ -90,6 +96,7 @@ def _note(table: Table, timed: list[Column], context: Context) -> None:
 
 
 def _quantities(table: Table) -> list[Column]:
+    """Returns the columns that may hold the quantity to make."""
     return table.with_role("quantity") or [
         column
         for column in table.with_role("metadata")
@@ -110,7 +117,10 @@ def _take_quantity(table: Table, quantities: list[Column], context: Context) -> 
 
 
 def _settle_pieces(table: Table, title: Label, ordered: Column | None, context: Context) -> None:
-    """A product's routing serves orders of any size, so there it must be known what a time is for."""
+    """Settles for how many pieces each column's times are, and asks where that is open and matters.
+
+    A product's routing serves orders of any size, so there it must be known. `ordered` has the orders' quantities.
+    """
     work, is_by_product = table.with_role("machine", "assembly", "time"), table.kind == "products"
     own = [] if is_by_product else _quantities(table)
     quantity = next(iter(own), ordered)
@@ -151,7 +161,10 @@ def _ask_about_pieces(table: Table, columns: list[Column], context: Context) -> 
 
 
 def _check_base(table: Table, timed: Column, context: Context) -> None:
-    """In a routing, a batch size is no order's quantity."""
+    """Asks whether the times are for a column such as "base quantity" or "cavities".
+
+    In a routing a batch size is asked about too, since it is no order's quantity.
+    """
     named = words.PIECES_AT_ONCE | words.BATCH_SIZE if table.kind == "products" else words.PIECES_AT_ONCE
     for column in table.with_role("metadata"):
         is_base = words.BASE.found_in(column.name) and words.QUANTITY.found_in(column.name)
@@ -164,6 +177,7 @@ def _check_base(table: Table, timed: Column, context: Context) -> None:
 
 
 def _pieces(column: Column, title: Label) -> int | None:
+    """Returns for how many pieces the nearest label says that a time is: 0 for the whole order, None if none says."""
     labels = (
         *([column.told.label] if column.told else []),
         column.label,

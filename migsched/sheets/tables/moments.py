@@ -1,4 +1,4 @@
-"""A column of releases or due dates: dates, or working time."""
+"""Reads a column of moments, such as releases or due dates, which are dates or working time."""
 
 import re
 from datetime import UTC, date, datetime, time, timedelta
@@ -18,7 +18,10 @@ _EXCEL_DAY_ZERO = datetime(1899, 12, 30)
 def read_moments(
     table: Table, column: Column, times: TimeReader, start: datetime | None, context: Context
 ) -> dict[int, Moment]:
-    """By row number. A due date that nobody asked for must not keep a sheet from being read."""
+    """Returns the column's moments by row number, and records a fault for each cell that cannot be read.
+
+    A due date that nobody asked for must not keep a sheet from being read, so it gets a doubt instead.
+    """
     rows = [row for row in table.rows if row.cells[column.index] != "" and not is_nothing(row.cells[column.index])]
     reader = _Reader(column, times, start, context)
     known: dict[Cell, Moment] = {}
@@ -48,6 +51,10 @@ def _unasked_due_dates(
     start: datetime | None,
     context: Context,
 ) -> dict[int, Moment]:
+    """Returns the due dates of a column that `columns` does not name, with doubts in place of faults.
+
+    If the dates are ambiguous, all unreadable, or lack a start to count from, the column becomes metadata.
+    """
     first = f"row {failed[0][0].number} {failed[0][1]}" if failed else ""
     for row, error in failed:
         if isinstance(error, AmbiguousCell) and start:
@@ -104,7 +111,10 @@ class _Reader:
         return moment.date() if moment.time() == time() and not moment.tzinfo else moment
 
     def _partial_date(self, cell: Cell) -> datetime | None:
-        """A date that lost its format, its year or its day looks like a working time."""
+        """Returns the date in a cell that lost its format, its year or its day, or None if it is no such cell.
+
+        Such a date looks like a working time, so this raises `AmbiguousCell` unless the column is known to hold dates.
+        """
         text, start = text_of(cell), self._start
         if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in EXCEL_SERIALS:
             what, seconds = "a date that lost its format", round(float(text.replace(",", ".")) * 86_400)

@@ -1,4 +1,4 @@
-"""What a column's name says about its numbers: that they are a machine's times, its setups, or something else."""
+"""Judges by a column's name whether its numbers are a machine's times, its setups, or something else."""
 
 import re
 from typing import Literal
@@ -16,7 +16,10 @@ _NO_SERIES = words.NO_SERIES | words.NOT_A_KIND | words.QUANTITY | words.DATE
 
 
 def verdict_on(name: str) -> Verdict:
-    """A name's last word says what it is: a "batch oven" is a machine, and a "paint cost" is none."""
+    """Returns what a name says of a column of numbers.
+
+    Its last word says what it is: a "batch oven" is a machine, and a "paint cost" is none.
+    """
     subject = subject_of(re.sub(r"(?i) n[or]\.? ?(?=\d+$)", " ", name))
     core = words.PLACE.cut_from(subject)
     last, unworked = core.rpartition(" ")[2], (words.WORK | words.ASSEMBLY).cut_from(subject)
@@ -34,7 +37,10 @@ def verdict_on(name: str) -> Verdict:
 
 
 def verdict_among(table: Table, column: Column) -> Verdict:
-    """Its neighbours count too: "Zone 1" beside "Zone 2" is a machine, and "paint coats" beside "paint" hardly."""
+    """Returns the verdict on a column's name in the light of the other columns' names.
+
+    "Zone 1" beside "Zone 2" may be a machine, and "paint coats" beside "paint" hardly.
+    """
     verdict, subject = verdict_on(column.name), subject_of(column.name)
     others = [subject_of(other.name) for other in table.columns if other is not column and other.numbers]
     if (stem := _stem(subject)) and stem in map(_stem, others) and not _NO_SERIES.found_in(stem):
@@ -48,13 +54,13 @@ def verdict_among(table: Table, column: Column) -> Verdict:
 
 
 def _stem(subject: str) -> str | None:
-    """Of a name that ends in a number or a letter of its own."""
+    """Returns a name without the number or the single letter that it ends in, or None if it has no such ending."""
     found = re.fullmatch(r"(\D+?)(?: ?\d{1,3}| [a-z])", subject)
     return found[1] if found else None
 
 
 def rate_unit(column: Column) -> Unit | None:
-    """The hours of "pcs/h"; None for what is no rate."""
+    """Returns the unit of time in a rate, such as the hours of "pcs/h", or None for a column that is no rate."""
     rates = re.findall(
         r"([^\W\d]+)\.? ?(?:/| per | pro ) ?([^\W\d]+)", f"{column.header} {column.upper}".replace("_", " ").lower()
     )
@@ -64,6 +70,7 @@ def rate_unit(column: Column) -> Unit | None:
 
 
 def is_generic(column: Column) -> bool:
+    """Returns whether the column is named only for time or a unit, as "Duration" and "Hours" are."""
     return (
         bool(not subject_of(column.name) and words.TIME.found_in(column.name))
         or unit_of(column.name) == column.label.unit is not None
@@ -71,13 +78,17 @@ def is_generic(column: Column) -> bool:
 
 
 def is_of_a_machine(table: Table, column: Column) -> bool:
+    """Returns whether the column is named as some machine's setups or families, and so is no machine itself."""
     return names_a_setup(table, column) or bool(
         words.FAMILY.found_in(column.name) and words.FAMILY.cut_from(column.name)
     )
 
 
 def names_a_setup(table: Table, column: Column) -> bool:
-    """A word such as "preparation" may well be a machine, unless the rest names another column."""
+    """Returns whether the column is named for setups and holds times.
+
+    A word such as "preparation" may well be a machine, unless the rest names another column.
+    """
     name = f"{label_of(column.upper).name} {column.name}"
     rest = words.SETUP.cut_from(subject_of(name))
     has_owner = rest and any(subject_of(other.name) == rest for other in table.columns)

@@ -1,4 +1,4 @@
-"""A table of orders or operations, step by step: its header, its rows' kinds, and its columns' roles and units."""
+"""Reads a table of orders or operations step by step: its header, its rows' kinds, and its columns' roles and units."""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -16,6 +16,8 @@ from migsched.sheets.upload import split_names
 
 
 class Source(NamedTuple):
+    """Holds a sheet, and the kind of table that it is to be read as."""
+
     sheet: Sheet
     kind: TableKind = "jobs"
     key: int | None = None  # the column by which it is joined to another table
@@ -24,9 +26,9 @@ class Source(NamedTuple):
 def read_table(
     source: Source, context: Context, wanted: Collection[str] | None = None, quantity: Column | None = None
 ) -> tuple[Table, dict[str, Told]]:
-    """Also returns what `columns` says of other things than its columns.
+    """Returns the table with its roles and units settled, and the entries of `columns` that name none of its columns.
 
-    For routings, `wanted` are the keys that orders have, and `quantity` is their column.
+    Those may name work centers. For routings, `wanted` are the keys that orders have, and `quantity` is their column.
     """
     sheet = source.sheet
     table = table_of(sheet, set(map(heading, context.overrides.columns_of(sheet))))
@@ -50,6 +52,7 @@ def read_table(
 
 
 def report(table: Table, context: Context) -> None:
+    """Fills in the preview's columns for this table."""
     kind: SheetKind | None = "operations" if table.kind == "jobs" and table.the("work_center") else None
     context.reading(table.sheet, kind)["columns"] = [
         ColumnReading(
@@ -74,7 +77,10 @@ def _note_all_machines(table: Table, context: Context) -> None:
 
 
 def _wanted_rows(table: Table, wanted: Collection[str]) -> list[Row]:
-    """An ERP exports the routings of all that was ever made, and a slip in one that nobody orders does no harm."""
+    """Returns the rows of the routings that orders need, and the rows of one cell, which may be remarks.
+
+    An ERP exports the routings of all that was ever made, and a slip in one that nobody orders does no harm.
+    """
     rows, ids, is_wanted = [], table.with_role("id")[0].index, True
     for row in table.rows:
         is_wanted = is_wanted if row.cells[ids] == "" else key_of(row.cells[ids]) in wanted

@@ -40,7 +40,7 @@ _HEAVIEST = 100  # a greater "weight" is more likely in kilograms
 
 
 def apply_told(table: Table, context: Context) -> dict[str, Told]:
-    """Returns those that name no column."""
+    """Gives columns the roles that the setting `columns` says, and returns its entries that name no column."""
     left = {}
     for name, meaning in context.overrides.columns_of(table.sheet).items():
         columns = table.columns_named(name, meaning)
@@ -57,6 +57,7 @@ def apply_told(table: Table, context: Context) -> dict[str, Told]:
 
 
 def assign_roles(table: Table, context: Context) -> None:
+    """Gives a role to each column that has none. The order matters: each step sees only what the others have left."""
     take_key(table)
     find_details(table, context)
     if table.has_work:
@@ -90,12 +91,18 @@ def assign_roles(table: Table, context: Context) -> None:
 
 
 def _is_release(column: Column) -> bool:
-    """Under "Freigabe" may also stand who has released the order, or whether."""
+    """Returns whether a column named for releases holds moments.
+
+    "Freigabe" may also say who released it, or whether.
+    """
     return "release" in heading(column.name) or bool(column.numbers) or any(map(is_date, column.values))
 
 
 def _weigh_units(table: Table, column: Column, units: list[str], context: Context) -> None:
-    """Under another header, "Day" is a shift and "STD" a standard type."""
+    """Decides whether a column with cells such as "min" and "h" holds each row's unit of time, or asks.
+
+    Unless the header says "unit", "Day" is a shift and "STD" a standard type.
+    """
     if words.UNIT.found_in(column.header) and words.OTHER_NUMBER.found_in(unit_subject(column)):
         column.take("metadata", "it holds the units of something else")
     elif words.UNIT.found_in(column.header):
@@ -131,9 +138,9 @@ def _find_assembly(table: Table, context: Context) -> None:
 
 
 def _ask_for_an_assembly(table: Table, context: Context) -> None:
-    """Under a name that says nothing may stand an assembly, which the other machines work for side by side.
+    """Asks whether the last machine is the assembly, if none was found and that machine's name says nothing.
 
-    After a single machine, it is planned just as a machine is.
+    The others would work for it side by side. After a single machine, an assembly is planned just as a machine is.
     """
     machines = sorted(table.with_role("machine"), key=lambda column: column.index)
     if table.the("assembly") or len(machines) < 3 or context.settings.keys() & {"route", "assembly"}:
@@ -144,7 +151,10 @@ def _ask_for_an_assembly(table: Table, context: Context) -> None:
 
 
 def _find_family(table: Table, context: Context) -> None:
-    """Without a column named so, the family is what the setup tables have all the values of: a colour, or an item."""
+    """Takes as the family a column whose values the setup tables all have, such as a colour or an item.
+
+    This is only for a table that has no column named for the family.
+    """
     if table.with_role("family") or not context.setup_labels or table.kind == "details":
         return
     for column in table.with_role("id", "product", None, "metadata"):
@@ -159,7 +169,10 @@ def _find_family(table: Table, context: Context) -> None:
 
 
 def _find_site(table: Table, context: Context) -> None:
-    """An ERP's "Plant" need not be one of the factories that are planned."""
+    """Takes a column such as "Plant" for the jobs' factories, if its values name them.
+
+    An ERP's "Plant" need not be one of the factories that are planned.
+    """
     column = next((column for column in table.with_role(None) if words.SITE.match(column.name)), None)
     if column is None or table.the("factories") or not column.values:
         return
@@ -197,7 +210,10 @@ def _find_due(table: Table, context: Context) -> None:
 
 
 def _is_due(name: str) -> bool:
-    """As "Customer due date" and "Ship by date" are. When material is due is no order's due date."""
+    """Returns whether a name is one for due dates, as "Customer due date" and "Ship by date" are.
+
+    When material is due is no order's due date.
+    """
     return words.DUE.found_in(name) and not (words.ITEM | words.ACTUAL | words.START | words.NO_ORDERS).found_in(name)
 
 
@@ -220,6 +236,7 @@ def _find_weight(table: Table, context: Context) -> None:
 
 
 def _check_unnamed(table: Table, column: Column, context: Context) -> None:
+    """Ignores a column without a header, and asks about it if it holds more than the rows' numbers."""
     filled = [row for row in table.rows if row.cells[column.index] != ""]
     column.take("ignore", "it has no header")
     numbers = [text_of(cell) for cell in column.cells]
@@ -236,6 +253,7 @@ def _check_unnamed(table: Table, column: Column, context: Context) -> None:
 
 
 def _check_repeats(table: Table, context: Context) -> None:
+    """Asks about each column that repeats a role which a table, or one machine, can have only once."""
     seen: dict[tuple[Role | None, str], Column] = {}
     for column in table.with_role(*_SINGLE, "machine", "setup", "family"):
         first = seen.setdefault((column.role, heading(column.machine or "")), column)

@@ -1,4 +1,4 @@
-"""Which rows under the header are no jobs: totals, remarks, and the header again."""
+"""Finds the rows under the header that are no jobs: totals, remarks, and the header again."""
 
 import re
 from collections import Counter
@@ -21,6 +21,8 @@ _MOST_LISTED = 100
 
 
 class _Line(NamedTuple):
+    """Holds a row with its id, and its values in the columns that a total adds up."""
+
     row: Row
     name: str
     values: Sums
@@ -28,6 +30,11 @@ class _Line(NamedTuple):
 
 
 class RowKinds:
+    """Takes the rows that are no jobs out of a table, and lists them in the preview.
+
+    Ignored rows and repeated headers go at once. Totals and remarks go in `sort_out`, once the columns have roles.
+    """
+
     def __init__(self, table: Table, context: Context) -> None:
         self._table, self._told, self._context = table, context.overrides.rows_of(table.sheet), context
         self._by_number: list[Row] = []  # those that `rows` leaves out by their numbers
@@ -38,14 +45,20 @@ class RowKinds:
         table.rows = [row for row in table.rows if not self._is_ignored(row)]
 
     def likely_jobs(self) -> list[Row]:
-        """The evidence for the columns' roles, which are needed to sort out the rows."""
+        """Returns the rows that look like jobs at first sight.
+
+        They are the evidence for the columns' roles, which are needed to sort out the rows.
+        """
         rows = [row for row in self._table.rows if len(row.filled()) > 1]
         rows = [row for row in rows if not _names_a_total(_text(row))] or rows
         whole = [row for row in rows if row.cells[self._table.header.filled()[0]] != ""]
         return whole if len(whole) > 1 and 5 * (len(rows) - len(whole)) < len(rows) + 5 else rows
 
     def sort_out(self) -> None:
-        """Only a row that does not look like the others is tried as a sum, since small numbers add up by chance."""
+        """Removes totals and remarks from the table's rows, and asks about rows that may be totals.
+
+        Only a row that does not look like the others is tried as a sum, since small numbers add up by chance.
+        """
         table = self._table
         lines, width = self._lines(table.rows), len(self._summed())
         runs = _runs(lines)
@@ -69,7 +82,7 @@ class RowKinds:
             self._context.doubt(table.sheet, f"{note}; else delete them, or set rows to {name}=ignore")
 
     def _summed(self) -> list[int]:
-        """The columns that a total adds up."""
+        """Returns the indexes of the columns that a total adds up."""
         table = self._table
         counts = [column for column in table.columns if words.QUANTITY.found_in(column.name) and not table.has_work]
         return [column.index for column in table.with_role(*TIMED) or counts]
@@ -83,7 +96,11 @@ class RowKinds:
         return list(map(_Line, rows, names, values, self._odd_rows(rows, names)))
 
     def _runs_with_the_ignored(self) -> dict[int, int]:
-        """When rows are put in above it, an answer by number hits a job, which the total has counted."""
+        """Returns what `_runs` does, but with the rows put back that `rows` ignores by number.
+
+        When rows are put in above it, an answer by number hits a job, which the total has counted. So an ignored row
+        that looks like a job gets a doubt.
+        """
         lines = self._lines(sorted(self._table.rows + self._by_number, key=lambda row: row.number))
         ignored, hidden = {row.number for row in self._by_number}, self._table.sheet.hidden_rows
         as_totals = _runs([line._replace(is_odd=line.is_odd or line.row.number in ignored) for line in lines])
@@ -110,6 +127,10 @@ class RowKinds:
         return row.cells == self._table.header.cells and self._record(row, "header", "it repeats the header")
 
     def _odd_rows(self, rows: list[Row], names: list[str]) -> list[bool]:
+        """Returns for each row whether it looks unlike a job: by a word for a total, a lone cell, or its id's shape.
+
+        With a row for each operation, an empty work center counts in place of the shape.
+        """
         center = self._table.the("work_center")
         jobs = {number for number, told in self._told.items() if told.is_job}
         shapes = [None if _names_a_total(name) else _shape(name) for name in names]
@@ -127,7 +148,10 @@ class RowKinds:
         ]
 
     def _is_no_job(self, row: Row, name: str, has_times: bool, run: int, is_whole: bool, is_under_total: bool) -> bool:
-        """`run` is the number of rows, just before or after it, whose sum it is."""
+        """Returns whether an odd row is a total or a remark, and records it if so. Asks if it may be a total.
+
+        `run` is the number of rows, just before or after it, whose sum it is. `is_whole` says that those are all jobs.
+        """
         label, is_word = name or _text(row), not re.search(r"\d", name)
         has_total_word = words.TOTAL.found_in(name) or words.TOTAL.found_in(_text(row))
         if words.TOTAL.match(label):
@@ -151,7 +175,10 @@ class RowKinds:
         return False
 
     def _check_end(self, row: Row, name: str, own: Sums, is_odd: bool, others: list[Sums]) -> None:
-        """A total in an unknown language may look like a job, or be out of date."""
+        """Asks about the first or the last row if it is the sum of all others, or nearly so.
+
+        A total in an unknown language may look like a job, or be out of date.
+        """
         total = tuple(map(sum, zip(*others, strict=True)))
         if row.number in self._told or len(set(own)) < 2:
             return
@@ -165,7 +192,7 @@ class RowKinds:
             self._ask(row, "it is nearly the sum of all other rows")
 
     def _check_subtotals(self, kept: list[tuple[Row, str, Sums]]) -> None:
-        """Such as "KW1" under A1 and A2."""
+        """Asks about a row that is the sum of the like-named rows before it, such as "KW1" under A1 and A2."""
         run: list[Sums] = []
         for _, group in groupby(kept, lambda one: one[1].rstrip("0123456789")):
             rows = list(group)
@@ -186,6 +213,7 @@ class RowKinds:
         )
 
     def _leave_out(self, row: Row, kind: Kind, reason: str, is_doubt: bool = False) -> bool:
+        """Notes that a row is not read as a job, and records it. Always returns True, for the caller to pass on."""
         sheet, note = self._table.sheet, f'row {row.number} ("{_text(row)}") was not read as a job, since {reason}'
         if is_doubt:
             self._context.doubt(sheet, f"{note}; else set rows to {self._context.overrides.row_name(sheet, row)}=job")
@@ -194,6 +222,7 @@ class RowKinds:
         return self._record(row, kind, reason)
 
     def _record(self, row: Row, kind: Kind, reason: str) -> bool:
+        """Lists a row in the preview as left out. Always returns True, for the caller to pass on."""
         left_out = self._context.reading(self._table.sheet)["rows_left_out"]
         self._totals.update([row.number] * (kind == "total"))
         left_out.append(RowLeftOut(row=row.number, kind=kind, text=_text(row), reason=reason))
@@ -202,7 +231,7 @@ class RowKinds:
 
 
 def _runs(lines: list[_Line]) -> dict[int, int]:
-    """By the number of an odd row: of how many usual rows, just before or after it or in all, it is the sum."""
+    """Returns, by the number of each odd row, of how many usual rows it is the sum: just before or after it, or all."""
     usual = (line.values for line in lines if not line.is_odd)
     sums = list(accumulate(usual, _plus, initial=(0,) * len(lines[0].values if lines else ())))  # of the first so many
     counts, runs, before = {total: count for count, total in enumerate(sums)}, {}, 0
@@ -215,6 +244,7 @@ def _runs(lines: list[_Line]) -> dict[int, int]:
 
 
 def _text(row: Row) -> str:
+    """Returns the row's first text, shortened for a message."""
     return shorten(text_of(row.cells[row.filled()[0]]), 40)
 
 
@@ -223,11 +253,12 @@ def _whole_text(row: Row) -> str:
 
 
 def _shape(name: str) -> tuple[bool, bool, bool]:
+    """Returns what an id looks like: whether it is there, has a digit, and has a space or a bracket."""
     return bool(name), name[-1:].isdigit() or any(map(str.isdigit, name)), " " in name or "(" in name
 
 
 def _names_a_total(label: str) -> bool:
-    """An order may be called SUM-12."""
+    """Returns whether a label has a word for a total, and is no id: an order may be called SUM-12."""
     return not (label[-1:].isdigit() and " " not in label) and words.TOTAL.found_in(label)
 
 

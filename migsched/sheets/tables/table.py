@@ -28,6 +28,8 @@ TableKind = Literal["jobs", "orders", "products", "operations", "details"]
 
 @dataclass(eq=False)
 class Column:
+    """Holds a column's header and cells, and what has been found out about it so far."""
+
     index: int
     header: str
     upper: str  # the header above it, which several columns may share
@@ -59,6 +61,7 @@ class Column:
 
     @property
     def stated_unit(self) -> Unit | None:
+        """Returns the unit that `columns`, the header or the header above it names, in that order."""
         return (self.told and self.told.label.unit) or self.label.unit or label_of(self.upper).unit
 
     def fill(self, cells: list[Cell]) -> None:
@@ -72,6 +75,7 @@ class Column:
         self.numbers = [number for number in self.sizes if number is not None]
 
     def take(self, role: Role, reason: str) -> None:
+        """Gives the column a role, with the reason that the preview shows."""
         self.role, self.reason = role, reason
 
 
@@ -87,18 +91,23 @@ class Table:
 
     @property
     def has_work(self) -> bool:
+        """Returns whether this kind of table has times of work, as against only orders or their progress."""
         return self.kind not in ("orders", "details")
 
     def fill(self, rows: list[Row]) -> None:
+        """Gives each column its cells from these rows, which are then the evidence for its role."""
         for column in self.columns:
             column.fill([row.cells[column.index] for row in rows])
 
     def ask_about(self, column: Column, detail: str, context: Context, is_decisive: bool = False) -> None:
-        """A question that the `columns` setting answers."""
+        """Asks a question about a column, which the setting `columns` answers."""
         context.ask(self.sheet, "columns", detail, self.header, column.index, column.header, is_decisive=is_decisive)
 
     def columns_named(self, name: str, told: Told) -> list[Column]:
-        """By header, name or letter. A letter that a work center is called by is no column's."""
+        """Returns the columns that a setting means by this name: by header, name or letter.
+
+        A letter that a work center is called by is no column's.
+        """
         ways: list[Callable[[Column], str]] = [
             lambda one: one.header,
             lambda one: f"{one.upper} {one.header}",
@@ -115,31 +124,39 @@ class Table:
         return any(heading(text_of(cell)) == heading(name) for cell in cells)
 
     def with_role(self, *roles: Role | None) -> list[Column]:
+        """Returns the columns that have any of these roles. None stands for those that have no role yet."""
         return [column for column in self.columns if column.role in roles]
 
     def the(self, role: Role) -> Column | None:
+        """Returns the first column with this role, if there is one. A family column for one machine does not count."""
         return next((column for column in self.with_role(role) if role != "family" or not column.machine), None)
 
 
 def subject_of(name: str) -> str:
-    """Folded, and without words such as "time", also at the end of a compound."""
+    """Returns the name folded, and without words such as "time", also at the end of a compound."""
     return " ".join(word.removesuffix("zeit").removesuffix("time") or word for word in _FILLERS.cut_from(name).split())
 
 
 def unit_subject(column: Column) -> str:
-    """What a column of units is for: "setup" in "Setup time unit"."""
+    """Returns what a column of units is for: "setup" in "Setup time unit"."""
     return re.sub(r"\b(measure|code)\b|[\d ]+$", "", words.UNIT.cut_from(subject_of(column.header))).strip()
 
 
 def names_one(things: Words, name: str) -> bool:
-    """As "Order", "Order No.", "Auftragsnummer" or "N° de commande" do."""
+    """Returns whether a name is that of one such thing, or of its number.
+
+    For orders, "Order", "Order No.", "Auftragsnummer" and "N° de commande" are.
+    """
     bare = (words.NUMBER | words.LINK).cut_from(name)
     run_together = (folded(name).removesuffix(ending) for ending in ("id", "no", "nr", "number", "nummer"))
     return any(map(things.match, (name, bare, words.NUMBER.cut_from(name), *run_together)))
 
 
 def names_a_step(name: str) -> bool:
-    """As "Op. no.", "Routing sequence" and "Vorgangsnummer" do, but not "Operation cost"."""
+    """Returns whether a name is that of a route's step.
+
+    "Op. no.", "Routing sequence" and "Vorgangsnummer" are, but "Operation cost" is not.
+    """
     return names_one(_STEP, name) or (_STEP.found_in(name) and not (_STEP | _BESIDE_STEP).cut_from(name))
 
 
@@ -148,7 +165,10 @@ def is_assembly(name: str) -> bool:
 
 
 def header_score(row: Row, told: Collection[str] = ()) -> int:
-    """2 for a row that names an id and times, 1 for either."""
+    """Returns how much a row looks like a header: 2 if it names an id and work, 1 if either, and otherwise 0.
+
+    A row that has one of the `told` headings scores 2.
+    """
     names = [label_of(row.texts()[column]).name for column in row.filled()[:200]]
     has_id = any(names_one(things, name) for things in ID_WORDS for name in names)
     has_times = any(is_assembly(name) or names_one(words.RESOURCE | words.OPERATION, name) for name in names)
@@ -156,7 +176,10 @@ def header_score(row: Row, told: Collection[str] = ()) -> int:
 
 
 def table_of(sheet: Sheet, told: Collection[str]) -> Table | None:
-    """`told` are headings that the caller has named. Where no word is known, the widest row of names is the header."""
+    """Returns the sheet as a table whose columns have no cells or roles yet, or None if it has no header.
+
+    `told` are headings that the caller has named. Where no word is known, the widest row of names is the header.
+    """
     top = sheet.top
     ranks = [(header_score(row, told), _is_names(row) * len(row.filled())) for row in top]
     if not top or max(ranks) == (0, 0):
@@ -180,7 +203,10 @@ def table_of(sheet: Sheet, told: Collection[str]) -> Table | None:
 
 
 def _note_prefixes(columns: list[Column]) -> None:
-    """Odoo writes the lines of an order as "Work Orders/Work Center" and "Work Orders/Expected Duration"."""
+    """Marks the prefix that the headers of a table within the table share.
+
+    Odoo writes the lines of an order as "Work Orders/Work Center" and "Work Orders/Expected Duration".
+    """
     prefixes = [column.header.partition("/")[0] for column in columns if "/" in column.header]
     for column in columns:
         prefix = column.header.partition("/")[0]
@@ -194,7 +220,10 @@ def _is_names(row: Row) -> bool:
 
 
 def _continues(header: Row, below: Row) -> bool:
-    """The second row of a header has no numbers, and nothing of its own under the first column."""
+    """Returns whether the row below is the header's second row.
+
+    That has no numbers, and nothing of its own under the first column.
+    """
     first = header.filled()[0]
     is_text = all(isinstance(cell, str) and rough_size(cell) is None for cell in below.cells)
     is_beside = below.cells[first] in ("", header.cells[first]) and below.cells != header.cells
@@ -204,7 +233,10 @@ def _continues(header: Row, below: Row) -> bool:
 
 
 def _is_upper(row: Row, header: Row) -> bool:
-    """As against a title, which begins at the left edge, or stands alone and says nothing of the numbers."""
+    """Returns whether a row is the upper one of a header of two rows, as against a title.
+
+    A title begins at the left edge, or stands alone and says nothing of the numbers.
+    """
     text, is_alone = row.texts()[row.filled()[0]], len(row.filled()) == 1
     is_telling = stated_in(text).unit or label_of(text).unit or _TELLING.found_in(text)
     is_title = row.filled()[0] <= header.filled()[0] and (is_alone or not row.spanned)
@@ -213,7 +245,7 @@ def _is_upper(row: Row, header: Row) -> bool:
 
 
 def _spread(upper: Row, lower: Row) -> list[str]:
-    """Without merged cells, as in a CSV file, an upper header reaches to the next."""
+    """Returns the upper header of each column. Without merged cells, as in a CSV file, each reaches to the next."""
     texts = upper.texts()
     for column in range(1, len(texts) * (not upper.spanned)):
         if not texts[column] and lower.cells[column] != "" and lower.cells[column - 1] != "":
@@ -222,7 +254,7 @@ def _spread(upper: Row, lower: Row) -> list[str]:
 
 
 def _joined(upper: str, lower: str) -> tuple[str, str]:
-    """A column's header, and the one above it."""
+    """Returns a column's header and the one above it, from its texts in the two rows of the header."""
     if not upper or not lower or upper == lower or is_nothing(lower.strip("()[]")):
         return upper or lower, ""
     if measure_of(lower) and lower not in ("M", "S", "D"):
