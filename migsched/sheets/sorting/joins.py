@@ -1,4 +1,4 @@
-"""How two tabs join: by the columns whose values they share."""
+"""Finds how two tabs join: by the columns whose values they share."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -16,6 +16,8 @@ _STEPS = words.OPERATION | words.SEQUENCE
 
 
 class Join(NamedTuple):
+    """Holds a column of one tab, and the column of another tab that has the same keys."""
+
     sureness: int
     shared: int  # keys
     own: Column
@@ -23,17 +25,21 @@ class Join(NamedTuple):
 
     @property
     def is_by_order(self) -> bool:
+        """Returns whether the keys are orders' ids, as against products."""
         return self.other.role == "id" or (self.other.role != "product" and self.sureness == _BY_ORDER)
 
 
 def join_of(tab: Tab, other: Tab) -> Join | None:
-    """The surest way in which the rows of a tab find rows of the other."""
+    """Returns the surest way in which the rows of a tab find rows of the other, if there is one."""
     joins = (_join(tab, own, other, its) for own in tab.key_columns for its in other.key_columns)
     return max(filter(None, joins), key=lambda join: join[:2], default=None)
 
 
 def routing_join(orders: Tab, routings: Tab) -> Join | None:
-    """Operations that belong to other orders, such as last month's, are no routings of their products."""
+    """Returns how the orders find their routings in the other tab, if they do.
+
+    Operations that belong to other orders, such as last month's, are no routings of their products.
+    """
     join, ids = join_of(orders, routings), routings.order_id
     if join is None or ids is None or ids is join.other or join.sureness == _TOLD:
         return join
@@ -68,7 +74,7 @@ def lend(tab: Tab, lender: Tab, wanted: list[Words]) -> list[str]:
 
 
 def _lookup(tab: Tab, lender: Tab) -> Join | None:
-    """By a column that names each of the lender's rows once."""
+    """Returns the surest join by a column that names each of the lender's rows once, and has most of the tab's keys."""
     steps = [column for column in tab.table.columns if _STEPS.found_in(column.name)]
     keys = [column for column in lender.table.columns if column.values and lender.is_unique(column)]
     joins = (_join(tab, own, lender, its) for own in tab.key_columns + steps for its in keys)
@@ -84,7 +90,7 @@ def _is_of(kind: Words, column: Column) -> bool:
 
 
 def _with_unit(lender: Tab, column: Column) -> str:
-    """A title's word on the unit must come along."""
+    """Returns a column's header, with the unit added that only the lender's name or title states."""
     titles = (stated_in(text) for text in (lender.sheet.stem, *(" ".join(row.texts()) for row in lender.table.titles)))
     unit = next((title.unit for title in titles if title.unit), None)
     return (
@@ -93,7 +99,10 @@ def _with_unit(lender: Tab, column: Column) -> str:
 
 
 def _join(tab: Tab, own: Column, other: Tab, its: Column) -> Join | None:
-    """Small numbers meet by chance, so those need headers that agree. Names need only be shared."""
+    """Returns the join by these two columns, if they share enough keys.
+
+    Small numbers meet by chance, so those need headers that agree. Names need only be shared.
+    """
     sureness = max(_surenesses(tab, own, other, its), default=_BY_VALUES)
     if sureness == _BY_VALUES and own.numbers and max(own.numbers) < 1000:
         return None
@@ -107,6 +116,8 @@ def _join(tab: Tab, own: Column, other: Tab, its: Column) -> Join | None:
 
 
 def _surenesses(tab: Tab, own: Column, other: Tab, its: Column) -> Iterator[int]:
+    """Yields a level of sureness for each way in which the two columns' headers or roles agree."""
+
     def both(things: Words) -> bool:
         return all(names_one(things, column.name) for column in (own, its))
 

@@ -1,4 +1,4 @@
-"""The kind of each tab: as `sheets` or the form's field says, else by its name, its content and its joins."""
+"""Decides the kind of each tab: as `sheets` or the form's field says, else by its name, its content and its joins."""
 
 import re
 from dataclasses import dataclass
@@ -79,10 +79,11 @@ class _Sorter:
         return Sorted(sources, [tab.sheet for tab in self._with("setups")], plant)
 
     def _with(self, *kinds: SheetKind | None) -> list[Tab]:
+        """Returns the tabs of these kinds. None stands for those whose kind is still open."""
         return [self._tabs[sheet] for sheet, kind in self._kinds.items() if kind in kinds]
 
     def _plain_kind(self, tab: Tab) -> SheetKind | None:
-        """For the tabs that show by themselves what they are."""
+        """Returns the kind of a tab that shows by itself what it is, and None for any other."""
         sheet, name, overrides = tab.sheet, tab.name, self._context.overrides
         if field := next((one for one in _FIELDS if sheet.name is None and sheet.field.partition(".")[0] == one), None):
             return field
@@ -107,6 +108,7 @@ class _Sorter:
         return "setups" if is_setups and not (named["downtime"] or words.CALENDAR.found_in(name)) else None
 
     def _sources(self) -> Sources:
+        """Returns the tabs of orders and routings that join, or else the tabs of jobs with their own times."""
         context = self._context
         if len(self._with("jobs", "routings", None)) > 1:
             for attempt in range(2):
@@ -121,7 +123,10 @@ class _Sorter:
         return Sources([Source(tab.sheet) for tab in jobs])
 
     def _lend_for_a_join(self) -> bool:
-        """Orders may reach their routings by way of a list of items, and routings their times in a catalogue."""
+        """Looks up in other tabs the columns that orders and routings lack for a join. Returns whether it found any.
+
+        Orders may reach their routings by way of a list of items, and routings their times in a catalogue.
+        """
         has_lent = False
         for tab in self._with("jobs", "routings", None):
             if tab.step and not tab.is_by_operation:
@@ -131,6 +136,7 @@ class _Sorter:
         return has_lent
 
     def _borrow(self, sheet: Sheet, wanted: list[Words]) -> bool:
+        """Adds the `wanted` kinds of column to a sheet, from the first tab that has them. Returns whether one had."""
         for lender in self._with("lookup", None):
             if lender.sheet is not sheet and (headers := lend(self._tabs[sheet], lender, wanted)):
                 self._tabs[sheet], self._kinds[lender.sheet] = Tab(sheet, self._context), "lookup"
@@ -139,7 +145,10 @@ class _Sorter:
         return False
 
     def _sort_the_rest(self, sources: Sources) -> None:
-        """By what they share with the orders and their work."""
+        """Decides the kinds of the other tabs by what they share with the orders and their work.
+
+        Where the setup tables need families that the jobs lack, those are looked up too.
+        """
         context, work = self._context, self._with("jobs", "routings")
         timed = [self._tabs[one.sheet] for one in sources.jobs + sources.routings if one.kind != "orders"]
         self._machines = {key for tab in timed if self._with(None, *_PLANT) for key in _machine_keys(tab)}
@@ -164,14 +173,14 @@ class _Sorter:
                 self._borrow(source.sheet, [words.FAMILY])
 
     def _is_needed(self, resources: PlantColumns) -> bool:
-        """Whether the work or the machines name any of these tools or crews."""
+        """Returns whether the work or the machines name any of these tools or crews."""
         names, others = set(map(key_of, resources.names("resource_id"))), self._with("jobs", "routings", None)
         columns = ((tab, one) for tab in others if tab.sheet is not resources.sheet for one in tab.table.columns)
         named = ((tab, one) for tab, one in columns if (words.TOOL | words.CREW | words.NEEDS).found_in(one.name))
         return any(key_of(name) in names for tab, one in named for key in tab.keys(one) for name in split_names(key))
 
     def _lists_orders(self, tab: Tab) -> bool:
-        """Such as those of another week, which `sheets` has not asked for."""
+        """Returns whether a tab has the jobs' headers, as one with another week's orders does."""
         headers = [column.header for column in tab.table.columns]
         return any(headers == [column.header for column in one.table.columns] for one in self._with("jobs"))
 
@@ -189,7 +198,7 @@ class _Sorter:
         return any(join_of(tab, routings) for routings in self._with("routings"))
 
     def _note_unread(self, tab: Tab) -> None:
-        """With a doubt where the plan may be wrong without it."""
+        """Notes that a tab was not read, with a doubt where the plan may be wrong without it."""
         context, sheet = self._context, tab.sheet
         headers = [column.name for column in tab.table.columns]
         if words.CALENDAR.found_in(tab.name) and not context.settings.keys() & {"shifts", "closed"}:
@@ -212,7 +221,10 @@ class _Sorter:
 
 
 def _center_keys(sheets: list[Sheet], context: Context) -> set[str]:
-    """They show which column of the routings has the work centers, under whatever header."""
+    """Returns the keys in the first cells of the tabs that are named for work centers.
+
+    They show which column of the routings has the work centers, under whatever header.
+    """
     told = {sheet: one.kind for sheet, one in context.overrides.sheets.items()}
     named = [one for one in sheets if told.get(one) == "work_centers" or words.RESOURCES.match(one.stem)]
     return {key_of(row.cells[row.filled()[0]]) for sheet in named for row in sheet.rows[1:]}

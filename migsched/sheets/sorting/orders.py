@@ -1,4 +1,4 @@
-"""Which tabs hold the orders, and which their routings."""
+"""Decides which tabs hold the orders, and which their routings."""
 
 from typing import NoReturn
 
@@ -15,7 +15,10 @@ _LIKE_ORDERS = 2
 
 
 def find_orders(told_jobs: list[Tab], told_routings: list[Tab], others: list[Tab], context: Context) -> Sources | None:
-    """None if no orders join any routings, and the tabs of jobs may then have their own times."""
+    """Returns the tabs of orders and of routings, with the columns that join them.
+
+    Returns None if no orders join any routings. The tabs of jobs may then have their own times.
+    """
     orders = told_jobs or [tab for tab in others if told_routings or tab.likeness_to_orders >= _LIKE_ORDERS]
     orders = [tab for tab in orders if (told_jobs and told_routings) or not tab.surely_has_work]
     # The setting `machines` names the columns of a tab that has its own times.
@@ -48,7 +51,10 @@ def _sources(orders: list[Tab], routings: list[Tab], joins: dict[tuple[Tab, Tab]
 
 
 def find_jobs(tabs: list[Tab], context: Context) -> list[Tab]:
-    """Among tabs that do not join. Beside a plain list of jobs, one of operations is a routing or a log."""
+    """Returns the tab of jobs among tabs that do not join, or asks if several are as likely.
+
+    Beside a plain list of jobs, one of operations is a routing or a log.
+    """
     if len(tabs) < 2:
         return tabs
     ranks = {tab: _rank_as_jobs(tab) for tab in tabs}
@@ -70,14 +76,20 @@ def _rank_as_jobs(tab: Tab) -> tuple[int, ...]:
 
 
 def _likeliest(tabs: list[Tab], context: Context) -> list[Tab]:
-    """A point more or less does not say that a tab's orders are not to be made, unless it is named for production."""
+    """Returns the tab that is most like a list of orders, or asks if others come close.
+
+    A point more or less does not say that a tab's orders are not to be made, unless another is named for production.
+    """
     made = [tab for tab in tabs if words.PRODUCTION.found_in(tab.name)]
     best = max(tab.likeness_to_orders for tab in tabs)
     return _one_of(made or [tab for tab in tabs if tab.likeness_to_orders >= best - 2], "jobs", "the orders", context)
 
 
 def _best_routings(joins: dict[Tab, Join], context: Context) -> list[Tab]:
-    """Several tabs may each have some of the products."""
+    """Returns the tabs that are most like routings.
+
+    Several may each have some of the products; if they overlap, it asks.
+    """
 
     def rank(tab: Tab) -> tuple[bool, ...]:
         return (
@@ -94,6 +106,7 @@ def _best_routings(joins: dict[Tab, Join], context: Context) -> list[Tab]:
 
 
 def _one_of(tabs: list[Tab], kind: str, what: str, context: Context) -> list[Tab]:
+    """Returns the tabs if there is at most one. Otherwise it asks which one is meant, and raises."""
     if len(tabs) > 1:
         names = [_name_among(tab, tabs) for tab in tabs]
         together = f", or for all of them to {', '.join(f'{name}={kind}' for name in names[:8])}" * (kind == "jobs")

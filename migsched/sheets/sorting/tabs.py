@@ -1,4 +1,4 @@
-"""A first look at a tab: enough to tell what it holds, and which of its columns another tab may share."""
+"""Takes a first look at a tab: enough to tell what it holds, and which of its columns another tab may share."""
 
 from functools import cached_property
 
@@ -35,7 +35,7 @@ class Tab:
 
     @cached_property
     def table(self) -> Table:
-        """With the roles that its names give away. Without a header, it has no columns."""
+        """Returns the tab as a table, with the roles that its names give away. Without a header, it has no columns."""
         table = table_of(self.sheet, set(map(heading, self._told)))
         if table is None:
             return Table(self.sheet, self.sheet.rows[0], [], [], [])
@@ -69,7 +69,10 @@ class Tab:
 
     @cached_property
     def has_work(self) -> bool:
-        """Or columns that may be machines, or steps whose times are under a name that is not known."""
+        """Returns whether the tab has times of work, or may have.
+
+        It may if it has columns that could be machines, or steps whose times are under a name that is not known.
+        """
         numbers = [one for one in self.table.with_role(None) if one.header and evidence.holds_times(one)]
         verdicts = [(naming.verdict_on(one.name), one.stated_unit) for one in numbers]
         is_wide = any(verdict == "machine" or (verdict == "unknown" and unit) for verdict, unit in verdicts)
@@ -78,6 +81,7 @@ class Tab:
 
     @cached_property
     def step(self) -> Column | None:
+        """Returns the column that names the steps of a route, if there is one."""
         return next((column for column in self.table.columns if names_a_step(column.name)), None)
 
     @cached_property
@@ -86,7 +90,10 @@ class Tab:
 
     @cached_property
     def likeness_to_orders(self) -> int:
-        """2 or more for a tab that may list orders. Stock and purchases list items and quantities too."""
+        """Returns a score, which is 2 or more for a tab that may list orders.
+
+        Stock and purchases list items and quantities too, so words for those count against it.
+        """
         headers = [column.name for column in self.table.columns]
         signs = (
             2 * bool(self.order_id),
@@ -101,7 +108,7 @@ class Tab:
 
     @cached_property
     def key_columns(self) -> list[Column]:
-        """Those that may name an order or a product."""
+        """Returns the columns that may name an order or a product."""
         return self.table.with_role("id", "product") + [
             column
             for column in self.table.with_role(None, "family")
@@ -113,6 +120,7 @@ class Tab:
         return [column for column in self.table.columns if names_one(things, column.name)]
 
     def keys(self, column: Column) -> set[str]:
+        """Returns the column's values in all rows, in the form in which tabs are joined."""
         if column not in self._keys:
             cells = {row.cells[column.index] for row in self.table.rows if len(row.filled()) > 1}
             self._keys[column] = {key_of(cell) for cell in cells if cell != "" and not is_nothing(cell)}
