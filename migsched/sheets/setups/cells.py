@@ -1,4 +1,4 @@
-"""What the cells of both kinds of table may hold."""
+"""Reads the cells and the unit of both kinds of setup table."""
 
 import re
 from typing import Any
@@ -16,11 +16,12 @@ _PLACEHOLDERS = {"", "x", "-1", "-1.0", "100000000", "1e+08", "1.00e+08"}
 
 
 def is_initial(label: str, context: Context) -> bool:
-    """Unless a job's family has that very name."""
+    """Returns whether a label stands for a machine's first job. It does not if a job's family has that very name."""
     return words.INITIAL.match(label) and label not in context.families
 
 
 def is_placeholder(cell: Cell) -> bool:
+    """Returns whether a cell holds what people write in place of a time: nothing, a dash, x, -1 or 100000000."""
     text = text_of(cell)
     return text.lower() in _PLACEHOLDERS or is_nothing(cell) or re.sub(r"[^\w-]", "", text) == "100000000"
 
@@ -36,7 +37,10 @@ def setup_time(
 def table_unit(
     sheet: Sheet, header: str, remarks: list[Row], context: Context, told: Unit | None = None
 ) -> Unit | None:
-    """From `columns` or `sheets`, the header of its times, a title or remark, or its name."""
+    """Returns a setup table's unit, or None if nothing names one, and records it for the notes.
+
+    It comes from `columns` or `sheets`, the header of its times, a title or remark, or the sheet's name.
+    """
     if told := told or (context.overrides.sheets[sheet].label.unit if sheet in context.overrides.sheets else None):
         context.units[sheet.title] = told
         return told

@@ -1,4 +1,4 @@
-"""A setup table with a row for each pair of families."""
+"""Reads a setup table that has a row for each pair of families."""
 
 from dataclasses import dataclass
 
@@ -16,6 +16,8 @@ _AS_TOLD = {"setup": "time", "work_center": "machine", "metadata": "ignore"}
 
 @dataclass(frozen=True)
 class RuleColumns:
+    """Says where a table of rules has its header, and its columns from (`source`) and to (`target`)."""
+
     header: int  # among the sheet's rows
     source: int
     target: int
@@ -23,7 +25,10 @@ class RuleColumns:
 
 
 def rule_columns(sheet: Sheet, overrides: Overrides) -> RuleColumns | None:
-    """A "time before" and a "time after" are an operation's, and no families."""
+    """Returns the header and the columns from and to, or None if the sheet has no such header.
+
+    A "time before" and a "time after" are an operation's, and no families.
+    """
     for index, row in enumerate(sheet.top):
         texts, told = row.texts(), overrides.roles_in(sheet, row, _TOLD_ROLES)
         free = [at for at in row.filled() if not words.TIME.end(texts[at]) or words.SETUP.found_in(texts[at])]
@@ -40,7 +45,7 @@ def rule_columns(sheet: Sheet, overrides: Overrides) -> RuleColumns | None:
 
 
 def read_rules(sheet: Sheet, columns: RuleColumns, context: Context) -> dict[str | None, list[Table]]:
-    """The rules for each machine that the sheet names, and under None those for all."""
+    """Returns the rules for each machine that the sheet names, and under None those for all."""
     header, findings = sheet.rows[columns.header], context.findings
     roles = _roles(header, columns)
     context.report_columns(sheet, header, roles, columns.told)
@@ -94,6 +99,7 @@ def read_rules(sheet: Sheet, columns: RuleColumns, context: Context) -> dict[str
 
 
 def _roles(header: Row, columns: RuleColumns) -> dict[int, str]:
+    """Returns each column's role. If none is named for the time, all that are left over get that role."""
     roles = {columns.source: "from", columns.target: "to"}
     roles = {at: _AS_TOLD.get(told.role, told.role) for at, told in columns.told.items()} | roles
     has_time = "time" in roles.values()

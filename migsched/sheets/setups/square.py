@@ -1,4 +1,4 @@
-"""A setup table with the families along the top and down a side."""
+"""Reads a setup table that has the families along the top and down a side."""
 
 import re
 from dataclasses import dataclass
@@ -17,6 +17,8 @@ Place = tuple[Row, int]
 
 @dataclass(frozen=True)
 class Square:
+    """Says where a square has its labels: in a header row, and in a column on its left or right."""
+
     header: Row
     edge: int  # the column of the labels
 
@@ -31,7 +33,10 @@ class Square:
 
 
 def square_of(sheet: Sheet) -> Square | None:
-    """Of the rows at the top, the one whose labels come again down a side: there may be several headers."""
+    """Returns the square that the sheet holds, if any.
+
+    There may be several headers, so it takes the row at the top whose labels most often come again down a side.
+    """
     width = len(sheet.rows[0].cells) if sheet.rows else 0
     rows = sheet.rows[: width + 1000]  # a long list is no square
     left = min((row.filled()[0] for row in rows if len(row.filled()) > 1), default=0)
@@ -52,7 +57,10 @@ def square_of(sheet: Sheet) -> Square | None:
 
 
 def is_plainly_square(sheet: Sheet) -> bool:
-    """In any table of small numbers, those of some row come again down a side."""
+    """Returns whether the sheet holds a square that can be no chance.
+
+    In any table of small numbers, those of some row come again down a side.
+    """
     square = square_of(sheet) if len(sheet.rows) > 1 and len(sheet.rows[0].cells) > 2 else None
     if square is None:
         return False
@@ -64,7 +72,10 @@ def is_plainly_square(sheet: Sheet) -> bool:
 
 
 def read_square(sheet: Sheet, square: Square, needed: set[str], context: Context) -> Table:
-    """`needed` are the families that jobs have: a cell that holds no time matters only between those."""
+    """Returns the square as a request's setup table, with `families`, `times` and perhaps `initial`.
+
+    `needed` are the families that jobs have: a cell that holds no time matters only between those.
+    """
     columns = _labels(sheet, [(square.header, at) for at in square.columns], context)
     rows, initial, others = _family_rows(sheet, square, columns, context)
     is_turned = _is_turned(sheet, square, context)
@@ -124,7 +135,7 @@ def read_square(sheet: Sheet, square: Square, needed: set[str], context: Context
 
 
 def _is_turned(sheet: Sheet, square: Square, context: Context) -> bool:
-    """Whether a row is the family after. A corner names the rows first, as in "to \\ from"."""
+    """Returns whether a row is the family after, and notes it if so. A corner names the rows first: "to \\ from"."""
     beside = [
         text for row in sheet.rows if row.number > square.header.number for text in row.texts()[: square.edge][:1]
     ]
@@ -145,6 +156,7 @@ def _is_turned(sheet: Sheet, square: Square, context: Context) -> bool:
 
 
 def _check_diagonal(sheet: Sheet, table: Table, context: Context) -> None:
+    """Doubts the families whose setup after themselves is longer than any changeover."""
     times = [[0 if time == NEVER else time for time in row] for row in table["times"]]
     longest = max((other for at, row in enumerate(times) for other in row[:at] + row[at + 1 :]), default=0)
     if dear := [family for at, family in enumerate(table["families"]) if times[at][at] > longest > 0]:
@@ -155,7 +167,7 @@ def _check_diagonal(sheet: Sheet, table: Table, context: Context) -> None:
 def _family_rows(
     sheet: Sheet, square: Square, columns: dict[str, Place], context: Context
 ) -> tuple[dict[str, Row], Row | None, list[Row]]:
-    """By family; that of a first job; and the others."""
+    """Returns the rows by family, the row for a machine's first job, and the other rows."""
     known = {loose(family) for family in columns}
     labelled, initial, others = [], None, []
     for row in (row for row in sheet.rows if row.number > square.header.number):
@@ -177,7 +189,10 @@ def _family_rows(
 def _better_labels(
     sheet: Sheet, columns: dict[str, Place], rows: dict[str, Row], needed: set[str], context: Context
 ) -> dict[str, str] | None:
-    """The jobs may name their families as another header row does, by product code for instance."""
+    """Returns new names for the families, by their old ones, if the jobs name them as another header row does.
+
+    That row may have product codes, for instance.
+    """
     if needed & columns.keys() or not rows:
         return None
     wanted, body_start = set(map(loose, needed)), min(row.number for row in rows.values())
@@ -191,6 +206,7 @@ def _better_labels(
 
 
 def _labels(sheet: Sheet, cells: list[Place], context: Context) -> dict[str, Place]:
+    """Returns the cells' places by the family that they name, and records a fault for a family that is there twice."""
     labels: dict[str, Place] = {}
     for row, column in cells:
         family = context.families(text_of(row.cells[column]))

@@ -1,4 +1,4 @@
-"""Which machines and factories each setup sheet serves, and the tables that they get."""
+"""Decides which machines and factories each setup sheet serves, and builds their tables."""
 
 import re
 from typing import Any
@@ -22,7 +22,10 @@ _MOST_OWN_SETUPS = 1500  # kinds on a machine; its table grows with their square
 
 
 def setup_tables(sheets: list[Sheet], read: Jobs, context: Context) -> list[Table]:
-    """A table for all machines serves those that have none of their own."""
+    """Returns the request's `setups`, from the setup sheets and the jobs' own columns of setups.
+
+    A table for all machines serves those that have none of their own. Machines with equal tables share one.
+    """
     machines, jobs = read.machines, read.jobs
     for job in jobs if sheets else []:
         if not isinstance(job.get("family"), str):
@@ -79,7 +82,10 @@ def setup_tables(sheets: list[Sheet], read: Jobs, context: Context) -> list[Tabl
 
 
 def _own_setups(machine: str, times: dict[str, float], read: Jobs) -> Table:
-    """Each job has its setup whatever ran before. Jobs with one time share a family, to keep the table small."""
+    """Returns a table in which each job has its own setup whatever ran before, and changes the jobs' families to fit.
+
+    Jobs with one time share a family, to keep the table small.
+    """
     at = read.machines.index(machine)
     users = [job for job in read.jobs if "processing" in job and job["processing"][at] is not None]
     labels = [family_on(machine, job.get("family"), "") for job in users]
@@ -112,6 +118,7 @@ def _add_to_times(machine: str, times: dict[str, float], read: Jobs, context: Co
 
 
 def _tables_of(sheet: Sheet, served: list[str], read: Jobs, context: Context) -> dict[str, Table]:
+    """Returns a sheet's setup table for each of the `served` machines that it has one for."""
     if columns := rule_columns(sheet, context.overrides):
         rules = read_rules(sheet, columns, context)
         known = {heading(machine): machine for machine in read.machines}
@@ -156,7 +163,10 @@ def _first_rows(tables: dict[str, Table]) -> list[dict[str, Any]]:
 
 
 def _machine_of(sheet: Sheet, machines: list[str], context: Context) -> str | None:
-    """From `sheets`, the field `setups.paint`, a name such as "Setups paint", the table's corner, or its title."""
+    """Returns the one machine that a setup sheet is for, or None if it serves all.
+
+    That comes from `sheets`, the field `setups.paint`, a name such as "Setups paint", the table's corner, or its title.
+    """
     known = {heading(machine.replace(".", " ")): machine for machine in machines}
     told = context.overrides.sheets[sheet].label.name if sheet in context.overrides.sheets else ""
     if field := heading((told or sheet.field.partition(".")[2]).replace(".", " ")):
@@ -191,7 +201,7 @@ def _names_machines(sheet: Sheet, header: int) -> bool:
 
 
 def _named_in(text: str, names: list[str]) -> str | None:
-    """The one name that is all of the text but for words such as "setups", or else the one that is in it."""
+    """Returns the name that is all of the text but for words such as "setups", or else the only one that is in it."""
     bare = (words.SETUP | words.TIME | words.LINK).cut_from(re.sub(r"\(\d+\)", "", label_of(text).name))
     within = [
         name
