@@ -1,1 +1,1 @@
-"""From tables whose columns are known to the jobs of a request, with their routes."""
+"""Turns tables whose columns are known into the jobs of a request, with their routes."""

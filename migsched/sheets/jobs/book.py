@@ -1,4 +1,4 @@
-"""The jobs that the sheets have given, and the places that they come from."""
+"""Holds the jobs that the sheets have given, and the places that they come from."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -24,7 +24,7 @@ class Jobs:
     begun: list[str] = field(default_factory=list)  # the ids of the jobs that must stay in their sites
 
     def operations_of(self, job: Json) -> list[Json]:
-        """But for the `assembly`."""
+        """Returns a job's operations, or its product's, without the work in the field `assembly`."""
         if "processing" in job:
             times = zip(self.machines, job["processing"], strict=True)
             return [{"machine": name} for name, time in times if time is not None]
@@ -32,7 +32,7 @@ class Jobs:
         return operations
 
     def work(self) -> Iterator[tuple[str, str, Json]]:
-        """For each machine that may do an operation: its name, the key in its setup table, and the fields."""
+        """Yields each machine that may do an operation: its name, the key in its setup table, and the operation."""
         for job in self.jobs:
             family = job.get("family") or self.products.get(job.get("product", ""), {}).get("family")
             for one in self.operations_of(job):
@@ -40,7 +40,10 @@ class Jobs:
                     yield machine, one.get("family") or family_on(machine, family, job["id"]), one
 
     def names_the_assembly(self, name: str) -> bool:
-        """For a name that is no machine's: a word for the assembly, or its work center."""
+        """Returns whether there is an assembly, and the name is a word for it or its work center.
+
+        This is for a name that is no machine's.
+        """
         is_named = words.ASSEMBLY.match(name) or heading(name) in map(heading, self.assemblies)
         return is_named and self._has_assembly()
 

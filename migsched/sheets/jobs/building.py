@@ -1,4 +1,4 @@
-"""Orders to the jobs of a request."""
+"""Turns orders into the jobs of a request."""
 
 from migsched.model.faults import listing
 from migsched.sheets import words
@@ -20,7 +20,7 @@ class JobBuilder:
         self.work = WorkBuilder(cells)
 
     def job(self, order: Order) -> Json:
-        """An order whose times are in another table gets no work."""
+        """Returns an order as a request's job. An order whose times are in another table gets no work."""
         cells = self._cells
         stages = [own for stage in order.stages or [] if (own := list(filter(is_done, stage)))]
         if stages:
@@ -46,11 +46,13 @@ class JobBuilder:
         return {key: value for key, value in job.items() if value is not None}
 
     def note(self) -> None:
+        """Notes which columns were taken as machines, and which were kept as metadata."""
         parts = {"taken as machines": self._machines, "kept as metadata": list(self._cells.metadata)}
         if said := "; ".join(f"{what}: {listing(names, 20)}" for what, names in parts.items() if names):
             self._context.findings.warn(f"{self._table.sheet.title}: {said}")
 
     def _doubt_a_move(self, order: Order) -> None:
+        """Doubts an order whose rows name different factories, since a job is made in one."""
         if column := self._cells.the.get("factories"):
             lists = (self._sites.get(text_of(row.cells[column.index])) for row in order.rows)
             if len({frozenset(sites) for sites in lists if sites}) > 1:
@@ -68,7 +70,7 @@ class JobBuilder:
         return {machine: spelt(name) for machine in self._machines if (name := own.get(machine) or general)}
 
     def _site_lists(self) -> dict[str, list[str]]:
-        """By a cell's text."""
+        """Returns the factories that each text in the column of factories names, by that text."""
         column, known = self._cells.the.get("factories"), self._context.factories
         texts = [text_of(cell) for cell in dict.fromkeys(column.values if column else [])]
         texts = [text for text in texts if text != "*" and not words.ANY.match(text)]

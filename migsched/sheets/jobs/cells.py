@@ -32,21 +32,27 @@ class Cells:
         self.metadata = _metadata_columns(table)
 
     def moments(self, role: Role, start: datetime | None) -> dict[int, Moment]:
-        """By row number."""
+        """Returns the moments in the column with this role, by row number."""
         column = self.the.get(role)
         return read_moments(self.table, column, self._times, start, self.context) if column else {}
 
     def row_with(self, order: Order, column: Column) -> Row:
+        """Returns the order's first row that has a value in this column, or else its first row."""
         for row in order.rows:
             if row.cells[column.index] != "":
                 return row
         return order.rows[0]
 
     def of(self, order: Order, role: Role) -> Cell:
+        """Returns the order's first value in the column with this role, or an empty cell."""
         column = self.the.get(role)
         return self.row_with(order, column).cells[column.index] if column else ""
 
     def time(self, row: Row, column: Column, what: str, factor: Decimal | int = 1) -> float:
+        """Returns a cell's time multiplied by `factor`, or records a fault and returns 0.
+
+        `what` names it in the fault.
+        """
         cell, units = row.cells[column.index], self._unit_columns[column.index]
         try:
             if cell == "" and not isinstance(cell, NoResult):
@@ -60,6 +66,7 @@ class Cells:
             return 0
 
     def time_at_rate(self, row: Row, column: Column, what: str, pieces: Decimal | int) -> float:
+        """Returns the time that so many pieces take at a cell's rate, or records a fault and returns 0."""
         with self.context.at_cell(self.table.sheet, row, column.index, what, column.header):
             if (rate := self._times.amount(row.cells[column.index])) <= 0:
                 raise UnreadableCell("is a rate, and must be above 0")
@@ -72,7 +79,7 @@ class Cells:
         return self.time(row, column, f"{self.subject(order)}'s {column.header}")
 
     def amount(self, role: Role, order: Order, row: Row | None = None) -> Decimal | None:
-        """The row's, or else the order's."""
+        """Returns the row's number in the column with this role, or else the order's. None if there is none."""
         if (column := self.the.get(role)) is None:
             return None
         row = row if row and row.cells[column.index] != "" else self.row_with(order, column)
@@ -86,10 +93,14 @@ class Cells:
         return None
 
     def subject(self, order: Order) -> str:
+        """Returns what messages call the order: "job A1", or in routings "product P1"."""
         return f"{'product' if self.table.kind == 'products' else 'job'} {order.id}"
 
     def metadata_of(self, order: Order) -> dict[str, str]:
-        """As text, so that a workbook and its CSV give the same. Only what all of an order's rows share."""
+        """Returns the metadata on which all of an order's rows agree.
+
+        It is text, so that a workbook and its CSV give the same.
+        """
         metadata = {}
         for key, column in self.metadata.items():
             cells = [cell for row in order.rows if (cell := row.cells[column.index]) != ""]
@@ -112,7 +123,7 @@ def as_number(amount: float | Decimal) -> float:
 
 
 def written(moments: list[Moment]) -> float | str | None:
-    """The first, if there is any."""
+    """Returns the first of the moments as a request writes it, or None if there are none."""
     return next((moment.isoformat() if isinstance(moment, date) else moment for moment in moments), None)
 
 

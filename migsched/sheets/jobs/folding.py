@@ -1,4 +1,4 @@
-"""Rows that are no operations of their own: a wait after one, and another machine for one."""
+"""Merges rows that are no operations of their own into those that are: a wait after one, or another machine for one."""
 
 from itertools import groupby
 
@@ -27,6 +27,10 @@ def fold_rows(table: Table, read: Orders, numbering: Numbering | None, context: 
 def _fold_alternatives(
     table: Table, orders: list[Order], numbering: Numbering, marks: Column | None, context: Context
 ) -> None:
+    """Merges an order's rows with one number into one operation that any of their machines may do.
+
+    With a column of `marks`, only rows whose marks differ are merged.
+    """
     versions, unmarked, count = [], [], sum(len(order.operations) for order in orders)
     for order in orders:
         if marks and (first := _first_version(order, numbering, marks)):
@@ -58,7 +62,7 @@ def _fold_alternatives(
 
 
 def _first_version(order: Order, numbering: Numbering, marks: Column) -> list[Operation]:
-    """Where the marks name whole routes that have different steps, the first of them. Otherwise nothing."""
+    """Returns the first route's operations, if the marks name whole routes with different steps. Otherwise none."""
     versions: dict[str, list[Operation]] = {}
     for one in order.operations:
         versions.setdefault(text_of(one.row.cells[marks.index]), []).append(one)
@@ -68,7 +72,10 @@ def _first_version(order: Order, numbering: Numbering, marks: Column) -> list[Op
 
 
 def _fold_waits(table: Table, order: Order, read: Orders, numbering: Numbering | None, context: Context) -> None:
-    """A wait follows all the operations with the number before its own, or else the row before it."""
+    """Moves each row that is a wait into the `waits` of the operations that it follows.
+
+    A wait follows all the operations with the number before its own, or else the row before it.
+    """
     ranks = numbering.ranks if numbering and all(one.row.number in numbering.ranks for one in order.operations) else {}
     ordered = sorted(order.operations, key=lambda one: ranks.get(one.row.number, ()))
     stages: list[list[Operation]] = []

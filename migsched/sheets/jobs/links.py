@@ -1,4 +1,4 @@
-"""Columns that say what waits for what: an operation for others of its job, or a job for other jobs."""
+"""Reads the columns that say what waits for what: an operation for others of its job, or a job for other jobs."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -17,7 +17,7 @@ _OF_JOBS = words.ORDER | words.JOB | words.PRODUCTION
 
 
 class Link(NamedTuple):
-    """A cell that names other jobs."""
+    """Holds a cell that names other jobs, with the job whose row it is in."""
 
     job: str
     operation: str | None  # where only that one waits
@@ -46,7 +46,10 @@ def read_links(
 
 
 def link_jobs(links: list[Link], jobs: list[Json], gone: Collection[str], context: Context) -> None:
-    """`gone` are the ids of orders that have ended, for which nothing needs to wait."""
+    """Writes the links into the jobs, as `after` or as an operation's `after_jobs`.
+
+    `gone` are the ids of orders that have ended or are left out, for which nothing needs to wait.
+    """
     by_key, ended = {key_of(job["id"]): job for job in jobs}, set(map(key_of, gone))
     known = by_key.keys() | ended
     by_column: dict[Column, list[tuple[Link, list[str]]]] = {}
@@ -81,7 +84,10 @@ def _add(link: Link, job: Json, other: Json) -> None:
 
 
 def _links_in(table: Table, column: Column, orders: list[Order], ids: dict[int, str]) -> Iterator[Link]:
-    """What an order's first row says, or all of its rows, holds for the whole order."""
+    """Yields a link for each cell of the column that is filled.
+
+    What an order's first row says, or all of its rows, holds for the whole order.
+    """
     for order in orders:
         first = order.rows[0].cells[column.index]
         for row in order.rows:
@@ -91,7 +97,7 @@ def _links_in(table: Table, column: Column, orders: list[Order], ids: dict[int, 
 
 
 def _operation_names(table: Table, column: Column, orders: list[Order], ids: dict[int, str]) -> Column | None:
-    """The column by which most of its cells name other operations of their own orders, if they do."""
+    """Returns the column by which most of this column's cells name other operations of their own orders, if they do."""
     if _OF_JOBS.found_in(column.name) and not words.OPERATION.found_in(column.name):
         return None
 
@@ -112,7 +118,10 @@ def _operation_names(table: Table, column: Column, orders: list[Order], ids: dic
 def _link_operations(
     table: Table, column: Column, order: Order, job: Json, names: Column, ids: dict[int, str], context: Context
 ) -> None:
-    """An operation that names none follows the one before it, unless another waits for that one."""
+    """Sets `after` on a job's operations from the column, whose cells name them as the column `names` does.
+
+    An operation that names none follows the one before it, unless another waits for that one.
+    """
     own, after = dict[str, list[str]](), dict[str, list[str]]()
     for row in (row for row in order.rows if row.number in ids):
         own.setdefault(key_of(row.cells[names.index]), []).append(ids[row.number])
@@ -132,7 +141,10 @@ def _link_operations(
 
 
 def _names_in(cell: Cell, known: Collection[str]) -> list[str]:
-    """`known` are keys. A name may have spaces or marks of its own, so the text is cut no further than it must be."""
+    """Returns the names in a cell. `known` are the keys of those that it may have.
+
+    A name may have spaces or marks of its own, so the text is cut no further than it must be.
+    """
     names = [] if is_blank(cell) else [text_of(cell).strip("[]")]
     for marks in (r"[,;|\n]", rf"[+&/]|\s{words.OR.pattern}\s", r"\s"):
         cut = ([part.strip(" '\"") for part in re.split(marks, name) if part.strip()] for name in names)

@@ -1,4 +1,4 @@
-"""Cells that may name several sites or machines."""
+"""Splits cells that may name several sites or machines."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -15,7 +15,7 @@ def name_lists(
     likely: str = rf"[/+&]|\s{words.OR.pattern}\s",
     enough: Callable[[Iterable[bool]], bool] = any,
 ) -> tuple[dict[str, list[str]], list[str]]:
-    """By text, its names; and the names that may be several.
+    """Returns each text's names, by text, and the names that were left whole but may be several.
 
     What `sure` matches always parts names. What `likely` matches does if `enough` parts are known or stand alone.
     """

@@ -1,4 +1,4 @@
-"""The column that numbers an order's operations, and each operation's place by it."""
+"""Finds the column that numbers an order's operations, and each operation's place by it."""
 
 import re
 from dataclasses import dataclass
@@ -28,12 +28,15 @@ class Numbering:
         return [self.ranks[row.number] for row in order.rows if row.number in self.ranks]
 
     def rises(self, orders: list[Order]) -> bool:
-        """Whether each order's rows stand in the order of their numbers."""
+        """Returns whether each order's rows stand in the order of their numbers."""
         return all(ranks == sorted(ranks) for ranks in map(self.of, orders))
 
 
 def find_numbering(table: Table, orders: list[Order], context: Context) -> Numbering | None:
-    """A column that is the same all through each order, as an item's position is, gives way to one that is not."""
+    """Returns the numbering of the operations, if a column has one, and asks where two columns disagree.
+
+    A column that is the same all through each order, as an item's position is, gives way to one that is not.
+    """
     free = [column for column in table.with_role("operation", "metadata") if not column.told]
     told = _numberings(table, [column for column in table.with_role("operation") if column.told])
     found = told or _numberings(table, [column for column in free if names_a_step(column.name)])
@@ -53,7 +56,10 @@ def find_numbering(table: Table, orders: list[Order], context: Context) -> Numbe
 
 
 def _numberings(table: Table, columns: list[Column]) -> list[Numbering]:
-    """Half is enough: a slip among the numbers must give an error, not another order of operations."""
+    """Returns a numbering for each of the columns in which at least half of the values are operation numbers.
+
+    Half is enough: a slip among the numbers must give an error, not another order of operations.
+    """
     found = []
     for column in columns:
         known = {cell: rank for cell in set(column.values) if (rank := _rank(cell))}
@@ -64,7 +70,7 @@ def _numberings(table: Table, columns: list[Column]) -> list[Numbering]:
 
 
 def _rank(cell: Cell) -> Rank | None:
-    """Of "0010", "OP 10" or "10a". "Weld 2" is a description."""
+    """Returns the sort key of a number such as "0010", "OP 10" or "10a". A description such as "Weld 2" has none."""
     found = _NUMBER.fullmatch(text_of(cell))
     if not found or (folded(found[1]) and (words.OPERATION | words.SEQUENCE | words.NUMBER).cut_from(found[1])):
         return None
@@ -76,7 +82,7 @@ def _rank(cell: Cell) -> Rank | None:
 
 
 def _turns(numbering: Numbering, orders: list[Order]) -> list[list[int]]:
-    """By order and row: how many lower numbers the order has."""
+    """Returns, by order and row, how many lower numbers the order has."""
     turns = []
     for ranks in map(numbering.of, orders):
         places = {rank: place for place, rank in enumerate(sorted(set(ranks)))}
@@ -85,7 +91,7 @@ def _turns(numbering: Numbering, orders: list[Order]) -> list[list[int]]:
 
 
 def _ask_about_unnamed(table: Table, numberings: list[Numbering], orders: list[Order], context: Context) -> None:
-    """Operation numbers under an unknown header matter where the rows stand in another order."""
+    """Asks whether a column under an unknown header numbers the operations, if the rows stand in another order."""
     for one in numberings if context.settings.get("route") != "side by side" else []:
         by_order = [ranks for ranks in map(one.of, orders) if ranks]
         is_counted = 2 * sum(min(ranks)[0] in _USUAL_FIRSTS for ranks in by_order) > len(by_order)
@@ -102,7 +108,10 @@ def _ask_about_unnamed(table: Table, numberings: list[Numbering], orders: list[O
 
 
 def _check_decimals(table: Table, numbering: Numbering, orders: list[Order], context: Context) -> None:
-    """As a decimal number 1.10 comes before 1.9, and as a numbered paragraph after it."""
+    """Records a fault if the numbers can be ordered in two ways.
+
+    As a decimal number 1.10 comes before 1.9, and as a numbered paragraph after it.
+    """
     column = numbering.column
     for order in orders:
         steps = sorted(

@@ -1,4 +1,4 @@
-"""A table with a row for each operation to orders, and what each of its work centers is."""
+"""Turns a table with a row for each operation into orders, and decides what each of its work centers is."""
 
 import re
 
@@ -20,7 +20,10 @@ _CENTER_ROLES = "machine", "assembly", "wait", "ignore", "metadata"
 
 
 def orders_by_operation(table: Table, told: dict[str, Told], context: Context) -> Orders:
-    """`told` may name work centers. A row without an id belongs to the order above it."""
+    """Returns the table's orders with their operations. A row without an id belongs to the order above it.
+
+    `told` are the entries of `columns` that name no column, and so may name work centers.
+    """
     ids, center, time = table.with_role("id")[0].index, table.with_role("work_center")[0], table.the("time")
     if time is None:
         detail = "which column has each operation's time? Set columns to HEADER=time"
@@ -99,7 +102,7 @@ def orders_by_operation(table: Table, told: dict[str, Told], context: Context) -
 
 
 def _centers_by_row(table: Table, context: Context) -> dict[int, list[str]]:
-    """By row number: its work center, and those that may stand in for it."""
+    """Returns each row's work center and those that may stand in for it, by row number."""
     center = table.with_role("work_center")[0]
     columns = [center, *(one for one in table.with_role("alternative") if names_machines(one, center))]
     texts = [text_of(cell) for column in columns for cell in dict.fromkeys(column.values)]
@@ -122,7 +125,10 @@ def _centers_by_row(table: Table, context: Context) -> dict[int, list[str]]:
 
 
 def names_machines(alternative: Column, center: Column) -> bool:
-    """As against marks such as 1 and 2, A and B, or yes, for rows that stand in for others."""
+    """Returns whether a column of alternatives names machines.
+
+    Otherwise it has marks such as 1 and 2, A and B, or yes, for rows that stand in for others.
+    """
     if words.RESOURCES.found_in(alternative.name):
         return True
     names = {key_of(cell) for cell in set(alternative.values)}
@@ -133,7 +139,7 @@ def names_machines(alternative: Column, center: Column) -> bool:
 
 
 def _doubt_other_times(table: Table, context: Context) -> None:
-    """Queue or teardown times, say, would make the plan longer than it looks."""
+    """Doubts times that are not planned for, such as queue or teardown times, which make the real work longer."""
     unplanned = [
         column.header
         for column in table.with_role("metadata")
@@ -150,7 +156,10 @@ def _doubt_other_times(table: Table, context: Context) -> None:
 def _assemblies(
     table: Table, rows_at: dict[str, list[Row]], told: set[str], settled: set[str], context: Context
 ) -> set[str]:
-    """The work centers that are the assembly: by the caller's word, their names, or the texts of all their rows."""
+    """Returns the work centers that are the assembly: by a setting, their names, or the texts of all their rows.
+
+    `told` are those that `columns` calls the assembly, and `settled` all that a setting has given a role.
+    """
     setting = {loose(name) for name in split_names(context.settings.get("assembly", ""))}
     for name in setting - {"none", *map(loose, [*rows_at, *context.idle_machines.names()])}:
         context.findings.fault(("assembly",), f"assembly names {name}, which no row has{suggestion(name, rows_at)}")

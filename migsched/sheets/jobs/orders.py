@@ -1,4 +1,4 @@
-"""Orders and their operations, and how a table with a row for each order gives them."""
+"""Defines orders and their operations, and reads them from a table with a row for each order."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -12,6 +12,8 @@ from migsched.sheets.tables.table import Column, Table, names_one
 
 
 class Operation(NamedTuple):
+    """Holds one piece of an order's work: its machine, and the row and the columns that have its times."""
+
     machine: str
     row: Row
     time: Column
@@ -38,6 +40,8 @@ class Order:
 
 @dataclass
 class Orders:
+    """Holds the orders of one table, and the machines that they use."""
+
     machines: list[str]
     orders: list[Order]
     assemblies: list[str] = field(default_factory=list)  # the work centers that are the assembly machine
@@ -65,7 +69,10 @@ def orders_by_row(table: Table, context: Context) -> Orders:
 
 
 def _names(table: Table, context: Context) -> list[str]:
-    """Where a sales order has a row for each product, each row is a job: "SO-1/10" by its line, or "SO-1/bolt"."""
+    """Returns each row's job id.
+
+    Where a sales order has a row for each product, each row is a job: "SO-1/10" by its line, or "SO-1/bolt".
+    """
     ids = table.with_role("id")[0]
     names = [text_of(row.cells[ids.index]) for row in table.rows]
     if table.kind != "orders" or len(set(names)) == len(names):

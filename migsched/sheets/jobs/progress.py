@@ -1,4 +1,4 @@
-"""Progress so far: what is finished is left out, what is partly done gets shorter, and what is running stays."""
+"""Applies the progress so far: finished work is left out, partly done work gets shorter, and running work stays."""
 
 from collections import Counter
 from copy import deepcopy
@@ -14,7 +14,10 @@ from migsched.sheets.sheet import key_of
 
 
 def take_reports(reports: list[ProgressReport], read: Jobs, context: Context) -> list[str]:
-    """Returns the ids of the jobs that have ended. A sheet in which all have is a record, and is planned whole."""
+    """Cuts the jobs down to the work that is left, removes those that have ended, and returns their ids.
+
+    A sheet in which all have ended is a record, and is planned whole.
+    """
     by_job: dict[str, list[ProgressReport]] = {}
     for report in reports:
         by_job.setdefault(key_of(report.job), []).append(report)
@@ -40,6 +43,8 @@ def take_reports(reports: list[ProgressReport], read: Jobs, context: Context) ->
 
 
 class _JobProgress:
+    """Holds what the reports say of one job, with a copy of its route in which every operation has its `after`."""
+
     def __init__(self, job: Json, reports: list[ProgressReport], read: Jobs, context: Context) -> None:
         self._job, self._read, self._context, self._sheet = job, read, context, reports[0].sheet
         self._route = [] if "processing" in job else deepcopy(read.operations_of(job))
@@ -66,7 +71,10 @@ class _JobProgress:
         return [one.get("machine", "") for one in self._running()]
 
     def apply(self, running: Counter[str]) -> None:
-        """Work without a start is only held to be running if nothing else claims its order or its machine."""
+        """Rewrites the job to what is left of it. `running` counts all jobs' running operations, by machine.
+
+        Work without a start is only held to be running if nothing else claims its order or its machine.
+        """
         job, made, every = self._job, max((one.quantity_done for one in self._whole), default=0), self._running()
         held = [
             one
@@ -88,6 +96,10 @@ class _JobProgress:
         self._read.begun.append(job["id"])
 
     def _rewrite_route(self, held: list[Json], made: float) -> None:
+        """Gives the job its own route of the unfinished operations, of which those in `held` are running.
+
+        `made` is the number of pieces that are done of the whole order.
+        """
         actual = {}
         for operation in (one for one in self._route if one["id"] not in self._over):
             report = self._reports.get(operation["id"]) or next(iter(self._whole), None)
@@ -113,7 +125,10 @@ class _JobProgress:
             self._job["actual"] = {"processing": actual}
 
     def _leave_out(self, operation: Json) -> None:
-        """What waited for it then waits for what it waited for, and for the rest of its wait if its end is known."""
+        """Takes a finished operation out of the others' `after`.
+
+        What waited for it then waits for what it waited for, and for the rest of its wait if its end is known.
+        """
         report = self._reports.get(operation["id"])
         for later in (one for one in self._route if operation["id"] in one["after"]):
             others = [name for name in later["after"] if name != operation["id"]]
@@ -131,7 +146,10 @@ class _JobProgress:
             earlier.add(report)
 
     def _named(self, report: ProgressReport, name: str) -> str:
-        """An operation's id: by that, or by its machine or description if only one has it."""
+        """Returns the id of the operation that a report names: by that id, or by its machine or description.
+
+        It is a fault unless exactly one operation fits.
+        """
         found = [one for one in self._route if key_of(one["id"]) == key_of(name)]
         found = found or [one for one in self._route if key_of(name) in map(key_of, _other_names(one))]
         if len(found) != 1:
@@ -141,6 +159,7 @@ class _JobProgress:
         return str(found[0]["id"]) if found else ""
 
     def _before(self, name: str) -> set[str]:
+        """Returns the ids of all operations that this one waits for, directly or by way of others."""
         after, found, left = {one["id"]: one["after"] for one in self._route}, set[str](), [name]
         while left:
             new = set(after.get(left.pop(), [])) - found
@@ -166,6 +185,7 @@ class _JobProgress:
 
 
 def _shorten(operation: Json, share: float, remaining: float | None) -> None:
+    """Scales an operation's times to the share that is left. A `remaining` time replaces its `time`."""
     for times in operation["one_of"].values() if "one_of" in operation else [operation]:
         times |= {name: round(times[name] * share, 6) for name in ("time", "per_piece") if name in times}
         times |= {} if remaining is None else {"time": remaining}

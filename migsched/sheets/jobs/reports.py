@@ -1,4 +1,4 @@
-"""What the rows of a table say of the progress so far."""
+"""Reads what the rows of a table say of the progress so far."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _MOMENTS: tuple[Role, ...] = "started", "ended"
 
 @dataclass
 class ProgressReport:
-    """Of an order, or of one operation."""
+    """Holds what a row says of the progress of an order, or of one operation."""
 
     sheet: Sheet
     row: Row
@@ -35,13 +35,20 @@ class ProgressReport:
     next_operation: str
 
     def is_over(self, quantity: float | None) -> bool:
-        """A confirmation of some of the pieces has an end too. A few that are missing at the end are scrap."""
+        """Returns whether the work is finished or cancelled, for an order of this quantity.
+
+        An end alone does not show it, since a confirmation of some of the pieces has one too. Outside confirmations, a
+        few pieces that are missing at the end are scrap.
+        """
         share = self.quantity_done if self.is_share else self.quantity_done / quantity if quantity else 0
         is_partial = self.is_running or 0 < share < (1 if self.is_confirmation else _LEAST_YIELD)
         return self.is_closed or share >= 1 or (self.ended is not None and not is_partial)
 
     def add(self, later: "ProgressReport") -> None:
-        """Confirmations add up. The rows of an operation's alternatives only say the same again."""
+        """Merges a later report on the same operation into this one.
+
+        Confirmations add up. The rows of an operation's alternatives only say the same again.
+        """
         self.quantity_done += later.quantity_done * later.is_confirmation
         self.is_closed, self.is_running = self.is_closed or later.is_closed, later.is_running
         self.started, self.ended = self.started or later.started, later.ended or self.ended
@@ -49,7 +56,10 @@ class ProgressReport:
 
 
 def read_reports(cells: Cells, orders: list[Order], ids: dict[int, str]) -> Iterator[ProgressReport]:
-    """`ids` are the operations', by row."""
+    """Yields a report for each row of a table that has columns of progress.
+
+    `ids` are the operations', by row number.
+    """
     table = cells.table
     if not table.with_role(*PROGRESS):
         return
@@ -87,11 +97,14 @@ def read_reports(cells: Cells, orders: list[Order], ids: dict[int, str]) -> Iter
 
 
 def _done(cells: Cells, order: Order, row: Row, in_percent: bool) -> float:
-    """A cell that is shown as a percentage holds the share itself."""
+    """Returns the pieces that are done, or with `in_percent` their share of the whole.
+
+    A cell that is shown as a percentage holds the share itself.
+    """
     amount, cell = float(cells.amount("quantity_done", order, row) or 0), row.cells[cells.the["quantity_done"].index]
     return amount / 100 if in_percent and type(cell) is not NoTime else amount
 
 
 def _real(moments: dict[int, Moment]) -> dict[int, datetime]:
-    """Databases write 1900-01-01 or 9999-12-31 for no date."""
+    """Returns the moments that are real dates. Databases write 1900-01-01 or 9999-12-31 for no date."""
     return {row: one for row, one in moments.items() if isinstance(one, datetime) and 1970 < one.year < 9000}

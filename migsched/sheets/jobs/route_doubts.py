@@ -1,4 +1,4 @@
-"""Signs that a sheet says more about its routes and work centers than was read, or has a slip in them."""
+"""Looks for signs that a sheet says more about its routes and work centers than was read, or has a slip in them."""
 
 import re
 from collections import Counter
@@ -58,7 +58,7 @@ def doubt_the_centers(table: Table, orders: list[Order], context: Context) -> No
 
 
 def _ask_about_versions(table: Table, orders: list[Order], context: Context) -> None:
-    """An ERP keeps several routings of a product, and all of them together make no sense."""
+    """Asks which routing holds, where a product has several. An ERP keeps them all, but together they make no sense."""
     named = [one for one in _unread(table) if (words.ROUTE | words.VERSION).found_in(one.name)]
     for column in named + table.with_role("factories") if table.kind == "products" else []:
         if several := [order for order in orders if _has_several_routes(order, column)]:
@@ -73,11 +73,15 @@ def _ask_about_versions(table: Table, orders: list[Order], context: Context) -> 
 
 
 def _unread(table: Table) -> list[Column]:
+    """Returns the columns that became metadata without `columns` saying so."""
     return [one for one in table.with_role("metadata") if not one.told]
 
 
 def _has_several_routes(order: Order, column: Column) -> bool:
-    """Whether the order has several items, whose steps share numbers. An item may be named in its first row alone."""
+    """Returns whether the order has several values in this column, such as items, whose steps share numbers.
+
+    An item may be named in its first row alone.
+    """
     steps: dict[str, set[str]] = {}
     item = ""
     for one in sorted((one for stage in order.stages or [] for one in stage), key=lambda one: one.row.number):
@@ -98,18 +102,25 @@ def _counts_machines(column: Column, center: Column) -> bool:
 
 
 def _names_machines(column: Column, center: Column) -> bool:
-    """Whether it says which of a work center's machines is meant. Another name for the same machine says nothing."""
+    """Returns whether the column says which of a work center's machines is meant.
+
+    Another name for the same machine says nothing.
+    """
     rest = (words.RESOURCE | words.NUMBER | words.DESCRIPTION).cut_from(column.name)
     return words.RESOURCE.found_in(column.name) and not rest and _varies_within(center, column)
 
 
 def _varies_within(center: Column, column: Column) -> bool:
+    """Returns whether any work center has rows with different values in this column."""
     pairs = {(one, other) for one, other in zip(center.cells, column.cells, strict=True) if text_of(other)}
     return len(pairs) > len({one for one, _ in pairs})
 
 
 def _may_be_a_slip_for(name: str, other: str) -> bool:
-    """Whether they differ only in marks and spaces, or by one slip of the fingers in a word that is not just a tag."""
+    """Returns whether two names differ only in marks and spaces, or by one typing slip in a word.
+
+    A short tag, such as the A of "Saw A", does not count as a word.
+    """
     own, its = (re.sub(r"(?<=\W)o(?=\d)", "0", text.lower()) for text in (name, other))
     if re.sub(r"[\W_]", "", own) == re.sub(r"[\W_]", "", its):
         return True
@@ -124,5 +135,8 @@ def _may_be_a_slip_for(name: str, other: str) -> bool:
 
 
 def _less_a_letter(word: str) -> set[str]:
-    """And the word itself. Two words have one of these in common if a letter is missing, added or wrong."""
+    """Returns the word itself, and the word without each of its letters in turn.
+
+    Two words have one of these in common if a letter is missing, added or wrong.
+    """
     return {word, *(word[:at] + word[at + 1 :] for at in range(len(word)))}

@@ -1,4 +1,4 @@
-"""How each order's operations follow each other, and the notes that say how that was read."""
+"""Decides how each order's operations follow each other, and writes the notes that say how that was read."""
 
 from itertools import groupby
 
@@ -45,14 +45,17 @@ def settle_routes(table: Table, read: Orders, context: Context, wants_routes: bo
 
 
 def _has_details(table: Table, read: Orders) -> bool:
-    """Of the kind that only an operation has."""
+    """Returns whether the table has details that only an operation can hold, such as waits, tools or alternatives."""
     own = table.with_role("wait", "needs", "setup_needs")
     by_row = table.the("work_center") and table.with_role("after", *PROGRESS)
     return bool(own or by_row or read.waits) or any(one.others for order in read.orders for one in order.operations)
 
 
 def _suits_processing(table: Table, orders: list[Order], is_numbered: bool, context: Context) -> bool:
-    """That form adds up an order's rows on one machine, and makes an order without an assembly queue for one."""
+    """Returns whether `processing` and `assembly` can stand for these orders' rows.
+
+    That form adds up an order's rows on one machine, and makes an order without an assembly queue for one.
+    """
     if not table.the("work_center") or context.settings.get("route") == "side by side":
         return True
     if not is_numbered:
@@ -64,6 +67,7 @@ def _suits_processing(table: Table, orders: list[Order], is_numbered: bool, cont
 
 
 def _by_numbers(table: Table, numbering: Numbering, orders: list[Order], context: Context) -> list[Stages]:
+    """Returns each order's stages by its operation numbers and the setting `route`, and notes how they were read."""
     route, name = context.settings.get("route"), numbering.column.header
     staged = [_numbered_stages(table, numbering, order, context) for order in orders]
     if route == "side by side":
@@ -94,7 +98,10 @@ def _by_numbers(table: Table, numbering: Numbering, orders: list[Order], context
 
 
 def _may_be_alternatives(table: Table, stages: Stages) -> bool:
-    """Parts that are made side by side differ, and come together again. Routings mostly list choices so."""
+    """Returns whether rows with equal numbers look like a choice of machines, as they mostly are in routings.
+
+    Parts that are made side by side differ, and come together again.
+    """
     texts = [column.index for column in table.with_role("operation") if not column.numbers]
     forks = [stage for stage in stages if stage[1:] and stage[0].number]
     is_same_work = any(len({one.row.cells[at] for one in stage}) == 1 for stage in forks for at in texts)
@@ -102,7 +109,11 @@ def _may_be_alternatives(table: Table, stages: Stages) -> bool:
 
 
 def _numbered_stages(table: Table, numbering: Numbering, order: Order, context: Context) -> Stages:
-    """An assembly without a number is last. Other work without one could belong anywhere."""
+    """Returns an order's stages by rising number, with equal numbers side by side.
+
+    An assembly without a number is last. Other work without one could belong anywhere, and is a fault unless `route`
+    says side by side.
+    """
     if not numbering.of(order):
         return _in_turn(order.operations)
     column, ranks = numbering.column, numbering.ranks
@@ -125,7 +136,10 @@ def _numbered_stages(table: Table, numbering: Numbering, order: Order, context: 
 
 
 def _by_rows(table: Table, orders: list[Order], context: Context) -> list[Stages]:
-    """Work after one order's assembly shows that the whole sheet lists routes."""
+    """Returns each order's stages in a table of operations without numbers, and notes how they were read.
+
+    Work after one order's assembly shows that the whole sheet lists routes.
+    """
     route, subject = context.settings.get("route"), "an order's operations"
     later = list(dict.fromkeys(name for order in orders for name in _after_the_assembly(order.operations)))
     if route == "side by side":
@@ -152,7 +166,7 @@ def _by_rows(table: Table, orders: list[Order], context: Context) -> list[Stages
 
 
 def _doubt_the_sorting(table: Table, orders: list[Order], context: Context) -> None:
-    """Rows that were sorted, by machine say, no longer show the route."""
+    """Doubts the order of the rows if they seem to be sorted, by machine say, since they then do not show the route."""
     apart, upturned = _standing_apart(table, orders), _upturned(orders)
     if apart or upturned:
         sign = f"of {listing(apart)} stand apart" if apart else f"of {listing(upturned)} begin with the assembly"
@@ -161,16 +175,18 @@ def _doubt_the_sorting(table: Table, orders: list[Order], context: Context) -> N
 
 
 def _standing_apart(table: Table, orders: list[Order]) -> list[str]:
+    """Returns the ids of the orders that have other rows between their own."""
     places = {row.number: place for place, row in enumerate(table.rows)}
     return [one.id for one in orders if places[one.rows[-1].number] - places[one.rows[0].number] >= len(one.rows)]
 
 
 def _upturned(orders: list[Order]) -> list[str]:
-    """Those whose first row is the assembly."""
+    """Returns the ids of the orders whose first row is the assembly, and that have other work too."""
     return [one.id for one in orders if _parts(one.operations) and one.operations[0].machine == ASSEMBLY]
 
 
 def _by_columns(table: Table, orders: list[Order], context: Context) -> list[Stages]:
+    """Returns each order's stages in a table with a column for each machine, and notes how they were read."""
     rows = [sorted(order.operations, key=lambda one: one.time.index) for order in orders]
     route, subject, first = context.settings.get("route"), "a job's machines", rows[0] if rows else []
     later, has_assembly = _after_the_assembly(first), bool(table.the("assembly"))
@@ -204,7 +220,10 @@ def _note_side_by_side(table: Table, subject: str, later: list[str], context: Co
 
 
 def _keep_centers_apart(table: Table, read: Orders, context: Context) -> None:
-    """A site has one assembly machine, so several work centers that are only named like it are machines."""
+    """Makes machines of several work centers that are only named like the assembly, since a site has one assembly.
+
+    A machine that is called "assembly" beside the assembly itself is a fault.
+    """
     if len(read.assemblies) > 1 and not read.is_assembly_told:
         for stage in (stage for order in read.orders for stage in order.stages or []):
             stage[:] = map(_on_its_center, stage)
@@ -233,14 +252,14 @@ def _side_by_side(operations: list[Operation]) -> Stages:
 
 
 def _around_the_assembly(stages: Stages) -> Stages:
-    """Side by side up to the last assembly, and side by side after it."""
+    """Returns the stages with the work side by side up to the last assembly, and side by side after it."""
     last = max((at for at, stage in enumerate(stages) if len(_parts(stage)) < len(stage)), default=len(stages))
     before, after = ([one for stage in part for one in stage] for part in (stages[: last + 1], stages[last + 1 :]))
     return _side_by_side(before) + [after] * bool(after)
 
 
 def _is_components(stages: Stages) -> bool:
-    """Whether all work but the assembly is side by side, before it."""
+    """Returns whether all work but the assembly is side by side, before it."""
     first, *others = stages or [[]]
     return not any(map(_parts, others)) and len(_parts(first)) in (0, len(first))
 
@@ -254,5 +273,6 @@ def _has_assembly(order: Order) -> bool:
 
 
 def _after_the_assembly(operations: list[Operation]) -> list[str]:
+    """Returns the machines of the work that stands after the first assembly."""
     first = next((at for at, one in enumerate(operations) if one.machine == ASSEMBLY), len(operations))
     return [one.machine for one in _parts(operations[first:])]

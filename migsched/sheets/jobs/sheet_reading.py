@@ -1,4 +1,4 @@
-"""The sheets of orders, routings and progress, to one list of jobs."""
+"""Reads the sheets of orders, routings and progress into one list of jobs."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -25,6 +25,8 @@ _OF_A_PRODUCT = "operations", "assembly", "family"
 
 @dataclass
 class Sources:
+    """Holds the sheets that the jobs are read from. `details` are those of progress and links."""
+
     jobs: list[Source]
     routings: list[Source] = field(default_factory=list)
     details: list[Source] = field(default_factory=list)
@@ -32,7 +34,7 @@ class Sources:
 
 @dataclass
 class _Route:
-    """A product's work, or an order's, as a job that lacks the order's own fields."""
+    """Holds a product's work, or an order's, as a job that lacks the order's own fields."""
 
     table: Table
     row: Row
@@ -74,6 +76,7 @@ class _Reader:
         return read
 
     def _built(self, table: Table, told: dict[str, Told]) -> tuple[list[Order], list[Json]]:
+        """Returns a table's orders and a job for each, and gathers its machines, setups, links and reports."""
         context, found = self._context, self._orders(table, told)
         self._read.machines += [name for name in found.machines if name not in self._read.machines]
         self._read.assemblies += found.assemblies
@@ -105,7 +108,7 @@ class _Reader:
         return found
 
     def _routes(self, orders: list[Table]) -> dict[str, _Route]:
-        """By key. Only those that an order has are read."""
+        """Reads the routings, and returns them by key. Only those that an order has are read."""
         context, routes = self._context, dict[str, _Route]()
         wanted = {key_of(cell) for table in orders if table.key for cell in table.key.values}
         quantity = next(filter(None, (table.the("quantity") for table in orders)), None)
@@ -142,6 +145,7 @@ class _Reader:
     def _joined(
         self, table: Table, orders: list[tuple[Order, Json]], routes: dict[str, _Route]
     ) -> list[tuple[Order, Json]]:
+        """Returns the orders that have a routing, each with its job completed by it. The others are left out."""
         assert table.key
         joined, unrouted = [], []
         for order, job in orders:
@@ -160,7 +164,10 @@ class _Reader:
         return joined
 
     def _of_product(self, job: Json, route: _Route) -> Json:
-        """A product without a family is its own, so that a setup table can go by products."""
+        """Returns the job with its product named, and adds the product on first use.
+
+        A product without a family is its own, so that a setup table can go by products.
+        """
         name = route.job["id"]
         if name not in self._read.products:
             product = {field: route.job[field] for field in _OF_A_PRODUCT if field in route.job}
@@ -171,6 +178,7 @@ class _Reader:
         return {"id": job["id"], "product": name} | sites | job
 
     def _leave_out(self, table: Table, orders: list[Order], known: list[str]) -> None:
+        """Asks about orders without a routing, or only doubts them if `rows` says to ignore them."""
         assert table.key
         context, first = self._context, orders[0].rows[0]
         names = list(

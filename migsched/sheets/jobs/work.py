@@ -1,4 +1,4 @@
-"""An order's work as a request has it: `processing` and `assembly`, or `operations`."""
+"""Builds an order's work as a request has it: `processing` and `assembly`, or `operations`."""
 
 from collections import Counter
 from decimal import Decimal
@@ -27,7 +27,7 @@ class WorkBuilder:
         self.operation_ids: dict[int, str] = {}  # by row number, where a row is an operation
 
     def components(self, order: Order) -> Json:
-        """`processing` is by machine."""
+        """Returns an order's `processing` and `assembly`, and gathers its setups. `processing` is a dict by machine."""
         times: dict[str, float] = {}
         for one in filter(is_done, order.operations):
             own = self._times(one, order)
@@ -39,7 +39,7 @@ class WorkBuilder:
         return {"processing": times, "assembly": times.pop(ASSEMBLY, 0)}
 
     def route(self, order: Order, stages: Stages) -> tuple[Json, list[Row]]:
-        """The job's work, and the rows whose release holds for all of it."""
+        """Returns the job's work as `operations`, and the rows whose release holds for all of it."""
         cells, operations, before = self._cells, list[Json](), list[str]()
         dated = [row for row in order.rows if row.number in cells.releases]
         is_shared = len({cells.releases[row.number] for row in dated}) == 1 and dated[0] is order.rows[0]
@@ -77,6 +77,7 @@ class WorkBuilder:
         return {"one_of": choices} if others else {"machine": machine, **times}
 
     def _times(self, operation: Operation, order: Order) -> Json:
+        """Returns an operation's `time`, or `per_piece` if the orders have the quantities, and any `setup`."""
         cells, (machine, row, column, setup, *_) = self._cells, operation
         what = f"{cells.subject(order)}'s {f'time on {machine}' if machine else 'assembly time'}"
         if not column.pieces:
@@ -92,7 +93,10 @@ class WorkBuilder:
         return times
 
     def _wait_and_needs(self, operation: Operation, order: Order) -> Json:
-        """With a column for each machine, a tool that names none is for all but the assembly."""
+        """Returns an operation's `wait`, `needs` and `setup_needs`.
+
+        With a column for each machine, a tool that names none is for all but the assembly.
+        """
         if not (self._waits or self._needs or operation.waits):
             return {}
         cells, row = self._cells, operation.row
@@ -117,7 +121,7 @@ class WorkBuilder:
         return self._cells.context.families(family) if family not in ("", general) else None
 
     def _own_metadata(self, operation: Operation, shared: dict[str, str]) -> dict[str, str]:
-        """What its row says beyond the job's metadata and its own number, with its description first."""
+        """Returns what an operation's row says beyond the job's metadata and its number, the description first."""
         texts = {column.header: operation.row.cells[column.index] for column in self._descriptions}
         cells = {key: cell for key, cell in texts.items() if key and text_of(cell) != operation.number}
         cells |= {key: operation.row.cells[one.index] for key, one in self._cells.metadata.items() if key not in shared}
@@ -125,7 +129,7 @@ class WorkBuilder:
 
 
 def is_done(operation: Operation) -> bool:
-    """Whether the order has this work at all, and no dash."""
+    """Returns whether the order has this work at all: a dash in place of its time skips it."""
     return not is_nothing(operation.row.cells[operation.time.index])
 
 
@@ -134,7 +138,10 @@ def _without_setup(times: Json) -> Json:
 
 
 def _operation_ids(stages: Stages) -> list[str]:
-    """The sheet's numbers, or else positions. Two operations numbered 10 are "10 (1)" and "10 (2)"."""
+    """Returns the operations' ids: the sheet's numbers, or else positions.
+
+    Two operations numbered 10 are "10 (1)" and "10 (2)".
+    """
     operations = [one for stage in stages for one in stage]
     is_numbered = any(one.number for one in operations)
     names = [one.number or ("last" if is_numbered else str(at + 1)) for at, one in enumerate(operations)]
