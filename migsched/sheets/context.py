@@ -1,4 +1,4 @@
-"""What the readers of one import share."""
+"""Holds what the readers of one import share: the settings, the names seen so far, and the faults and questions."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -19,16 +19,18 @@ SHOWN_ROWS = 10  # in a preview
 
 
 def shown_cells(rows: list[Row], column: int) -> list[str]:
+    """Returns the texts of a column's first cells, for the preview."""
     return [shorten(text_of(row.cells[column]), 100) for row in rows[:SHOWN_ROWS]]
 
 
 class Spellings:
-    """Names that differ only in spaces or letter case are one name, spelt as it was first seen."""
+    """Collects names. Those that differ only in spaces or letter case are one name, spelt as it was first seen."""
 
     def __init__(self) -> None:
         self._first: dict[str, str] = {}
 
     def __call__(self, name: str) -> str:
+        """Returns the name as it was first spelt, and adds it if it is new."""
         return self._first.setdefault(loose(name), name)
 
     def __contains__(self, name: str) -> bool:
@@ -40,6 +42,8 @@ class Spellings:
 
 @dataclass
 class Context:
+    """Holds the state of one import, which every reader looks things up in and reports to."""
+
     findings: Findings = field(default_factory=Findings)
     settings: dict[str, str] = field(default_factory=dict)
     unit: TimeUnit = "minutes"
@@ -60,6 +64,7 @@ class Context:
     units: dict[str, str] = field(default_factory=dict)  # by a sheet's title: what its times are in
 
     def reading(self, sheet: Sheet, kind: SheetKind | None = None) -> SheetReading:
+        """Returns the preview's entry for a sheet, which is made on first use. Sets its kind, if one is given."""
         new = SheetReading(
             file=sheet.file,
             sheet=sheet.name,
@@ -75,7 +80,10 @@ class Context:
         return reading
 
     def report_columns(self, sheet: Sheet, header: Row, roles: dict[int, str], told: Collection[int] = ()) -> None:
-        """For a sheet whose columns are known by their names alone, or since they are `told`."""
+        """Fills in the preview's columns for a sheet whose roles come from its headers or from `columns` alone.
+
+        `told` are the indexes of the columns that the setting names.
+        """
         below = [row for row in sheet.rows if row.number > header.number]
         self.reading(sheet)["columns"] = [
             ColumnReading(
@@ -97,14 +105,20 @@ class Context:
         ]
 
     def is_of_the_plant(self, machine: str) -> bool:
-        """Settings and tables are kept from day to day, so they may name a machine that today's orders do not need."""
+        """Returns whether a sheet of work centers or any routing has this machine.
+
+        Settings and tables are kept from day to day, so they may name a machine that today's orders do not need.
+        """
         return machine in self.listed_machines or machine in self.idle_machines
 
     def doubt(self, sheet: Sheet, note: str) -> None:
         doubt(self.findings, f"{sheet.title}: {note}")
 
     def guess(self, sheet: Sheet, setting: str, note: str, choices: Sequence[str]) -> None:
-        """A doubt that one of these values of a setting settles."""
+        """Records a doubt that one of the `choices` for a setting would settle.
+
+        The preview offers each setting once.
+        """
         self.doubt(sheet, note)
         if all(other["setting"] != setting for other in self.guesses):
             detail = f"{sheet.title}: {note}"
@@ -125,9 +139,10 @@ class Context:
         is_decisive: bool = False,
         is_optional: bool = False,
     ) -> None:
-        """A fault that a setting mends. The reading goes on with a guess, so that all questions come at once.
+        """Records a question: a fault that a setting mends. Questions with one cause are asked once.
 
-        A question that is optional stands only in the preview, and the import goes through without its answer.
+        The reading goes on with a guess, so that all questions come at once. A decisive question is one on whose answer
+        all else depends. An optional one stands only in the preview, and the import goes through without its answer.
         """
         asked = Findings()
         if sheet:
@@ -146,6 +161,7 @@ class Context:
             self.findings.add(Fault(first["pointer"], first["detail"]))
 
     def time_reader(self, cells: Iterable[Cell]) -> TimeReader:
+        """Returns a reader of times with the decimal mark that the settings give, or else that these cells show."""
         mark = MARKS[self.settings["decimal"]] if "decimal" in self.settings else TimeReader.mark_of(cells)
         return TimeReader(
             self.unit, mark, Decimal(self.settings["day_length"]) if "day_length" in self.settings else None
@@ -153,6 +169,7 @@ class Context:
 
     @contextmanager
     def at_cell(self, sheet: Sheet, row: Row, column: int, role: str, header: str | None = None) -> Iterator[None]:
+        """Catches an `UnreadableCell` in its block, and records it as a fault or a question at this cell."""
         try:
             yield
         except UnreadableCell as error:
@@ -161,12 +178,17 @@ class Context:
     def refuse(
         self, error: UnreadableCell, sheet: Sheet, row: Row, column: int, role: str, header: str | None = None
     ) -> None:
+        """Records why a cell cannot be read: as a question if a setting would settle it, and otherwise as a fault.
+
+        `role` is the subject of the message, such as "job A's release".
+        """
         if not isinstance(error, AmbiguousCell):
             sheet.fault(self.findings, f"{role} {error}", row, column)
         else:
             self.ask(sheet, error.setting, f"{role} {error}", row, column, header)
 
     def time(self, reader: TimeReader, sheet: Sheet, row: Row, column: int, role: str, unit: Unit | None) -> float:
+        """Returns a cell's time in the plan's unit. If it cannot be read, records why and returns 0."""
         try:
             return reader.read(row.cells[column], unit)
         except UnreadableCell as error:
@@ -175,7 +197,10 @@ class Context:
 
 
 def _cause(question: Question) -> tuple[str | None, ...]:
-    """Most settings have one value, which answers all questions about them at once."""
+    """Returns a key that is equal for questions that have one answer.
+
+    Most settings have one value, which answers all questions about them at once.
+    """
     if question["setting"] not in ("columns", "rows", "sheets"):
         return (question["setting"],)
     tab = question["pointer"].rpartition("/")[0]

@@ -1,4 +1,4 @@
-"""Dates as people type them: 2027-01-04, 4.1.2027 06:00, 1/4/27 6:00 AM, 4 Jan 2027, Monday, January 4th, 2027."""
+"""Reads dates as people type them: 2027-01-04, 4.1.2027 06:00, 1/4/27 6:00 AM, Monday, January 4th, 2027."""
 
 import re
 from collections.abc import Iterable
@@ -43,12 +43,19 @@ class DateReader:
 
     @classmethod
     def for_cells(cls, cells: Iterable[Cell], declared: str | None) -> "DateReader":
-        """A date such as 01/02/2027 is settled by the others, such as 13/02/2027."""
+        """Returns a reader with the declared order of day and month, or else with the only one that fits these cells.
+
+        A date such as 01/02/2027 is settled by the others, such as 13/02/2027.
+        """
         dates = [cell for cell in set(cells) if is_date(cell) and any(cls(order)._can_read(cell) for order in ORDERS)]
         fitting = [order for order in ORDERS if all(map(cls(order)._can_read, dates))]
         return cls(declared or (fitting[0] if len(fitting) == 1 else None))
 
     def read(self, cell: Cell) -> datetime:
+        """Returns a cell's date and time, which is midnight for a date alone.
+
+        Raises `UnreadableCell` if it has none.
+        """
         if isinstance(cell, date):
             return cell if isinstance(cell, datetime) else datetime.combine(cell, time())
         text = str(int(cell)) if isinstance(cell, float) and cell.is_integer() else " ".join(str(cell).split())
@@ -65,7 +72,10 @@ class DateReader:
             raise UnreadableCell(f"must be a date such as 2027-01-04 06:00, but is {shown(cell)}") from None
 
     def read_whole(self, text: str) -> datetime:
-        """For what was typed as a setting, where no word may be passed over."""
+        """Reads as `read` does, but refuses a word that is no part of the date, and a weekday that does not fit it.
+
+        This is for what was typed as a setting, where no word may be passed over.
+        """
         moment = self.read(text)
         for word in re.findall(r"[^\W\d_]{2,}", text.lower()):
             weekday = next((day for day, names in enumerate(_WEEKDAYS) if word.startswith(names)), None)
@@ -81,6 +91,7 @@ class DateReader:
         return False
 
     def _day(self, text: str, cell: Cell) -> date:
+        """Returns the date in a text that has no time of day. `cell` is only for the message."""
         if numeric := _NUMERIC.fullmatch(text):
             first, second, third = int(numeric[1]), int(numeric[3]), int(numeric[4])
             if len(numeric[1]) == 4 or (len(numeric[4]) < 4 and (self.order == "ymd" or numeric[2] == "年")):
@@ -98,7 +109,7 @@ class DateReader:
 
 
 def is_date(cell: Cell) -> bool:
-    """Whether the cell is meant as one, as against a working time."""
+    """Returns whether the cell is meant as a date, as against a working time."""
     if isinstance(cell, date):
         return cell.year > 1900
     text = str(cell).removesuffix(".0")

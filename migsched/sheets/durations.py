@@ -1,4 +1,4 @@
-"""Times as people type them: 12.5, 12,5, 1 250, 1:30, 90 min, 1h30, 1,5 Std."""
+"""Reads times as people type them: 12.5, 12,5, 1 250, 1:30, 90 min, 1h30, 1,5 Std."""
 
 import re
 import unicodedata
@@ -31,11 +31,11 @@ _WITH_UNIT = re.compile(r"(\d[\d.,]*)\s*([^\W\d]+)\.?\s*")
 
 
 class UnreadableCell(ValueError):
-    """Its text completes a sentence that starts with the cell's role."""
+    """Says that a cell cannot be read. Its text completes a sentence that starts with the cell's role."""
 
 
 class AmbiguousCell(UnreadableCell):
-    """It has two readings, and a setting says which."""
+    """Says that a cell has two readings, and names the setting that chooses between them."""
 
     def __init__(self, text: str, setting: str) -> None:
         super().__init__(text)
@@ -43,11 +43,12 @@ class AmbiguousCell(UnreadableCell):
 
 
 def shown(cell: Cell) -> str:
+    """Returns a cell's text for a message: shortened, and in quotation marks."""
     return f'"{shorten(text_of(cell), 40)}"'
 
 
 def is_nothing(cell: Cell) -> bool:
-    """A dash, or a word such as n/a. #N/A is a lookup that failed."""
+    """Returns whether the cell is a dash, or a word such as n/a. #N/A is not one: it is a lookup that failed."""
     if not isinstance(cell, str) or cell[-1:].isdigit() or cell.startswith("#"):
         return False
     return bool(_DASHES.fullmatch(cell)) or words.NOTHING.match(cell)
@@ -64,13 +65,20 @@ class TimeReader:
 
     @staticmethod
     def mark_of(cells: Iterable[Cell]) -> str | None:
-        """A number such as 1,250 is settled by the others in the sheet, such as 3,5."""
+        """Returns the decimal mark that the cells show, or None if they show neither or both.
+
+        A number such as 1,250 is settled by the others in the sheet, such as 3,5.
+        """
         texts = {cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)}
         readings = {tuple(mark for mark in ".," if _GROUPED[mark].fullmatch(text)) for text in texts}
         marks = {reading[0] for reading in readings if len(reading) == 1}
         return marks.pop() if len(marks) == 1 else None
 
     def read(self, cell: Cell, column_unit: Unit | None = None, factor: Decimal | int = 1) -> float:
+        """Returns a cell's time, multiplied by `factor`, in the problem's unit.
+
+        A bare number is in `column_unit`, or without that in the problem's unit.
+        """
         key = type(cell), cell, column_unit
         if key not in self._known:
             self._known[key] = self.seconds(cell, column_unit)
@@ -80,7 +88,7 @@ class TimeReader:
         return int(value) if value.is_integer() else value
 
     def amount(self, cell: Cell) -> Decimal:
-        """A plain number, which may be followed by what it counts."""
+        """Returns a cell's plain number, which may be followed by what it counts, as in "20 pcs"."""
         if isinstance(cell, float):
             return Decimal(f"{cell:.15g}")
         text = unicodedata.normalize("NFKC", text_of(cell))
@@ -91,6 +99,7 @@ class TimeReader:
         return number
 
     def seconds(self, cell: Cell, unit: Unit | None) -> Decimal:
+        """Returns a cell's time in seconds. A bare number is in `unit`, or without that in the problem's unit."""
         if isinstance(cell, float):
             return Decimal(f"{cell:.15g}") * self._per(unit, cell)
         if isinstance(cell, NoResult):
@@ -106,6 +115,7 @@ class TimeReader:
         raise UnreadableCell(f"must be a time, but is {shown(cell)}{hint}")
 
     def _per(self, unit: Unit | None, cell: Cell) -> Decimal | int:
+        """Returns the seconds in a unit. Raises `AmbiguousCell` for days, unless a day's length is known."""
         if unit != "days":
             return SECONDS_PER_UNIT[unit or self.unit]
         if self.day_hours is None:
@@ -149,7 +159,10 @@ _ROUGH = TimeReader("minutes", ".", Decimal(8)), TimeReader("minutes", ",", Deci
 
 @lru_cache(maxsize=65_536, typed=True)
 def rough_size(cell: Cell, unit: Unit | None = None) -> float | None:
-    """In minutes, for a cell that is meant as a time or a number, right or wrong. Good enough for evidence."""
+    """Returns the minutes in a cell that is meant as a time or a number, and None for any other cell.
+
+    The decimal mark and a day's length are guessed. That may be wrong, but is good enough as evidence of a role.
+    """
     try:
         seconds = _ROUGH["," in str(cell) and "." not in str(cell)].seconds(cell, unit)
         return max(min(float(seconds) / 60, _HUGE), -_HUGE)  # a code such as 1E400 is no float

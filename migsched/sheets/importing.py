@@ -1,4 +1,4 @@
-"""Spreadsheets to a request: tells the sheets apart, reads each, and checks the whole as a submission would."""
+"""Turns spreadsheets into a request: tells the sheets apart, reads each, and checks the whole as a submission would."""
 
 from pathlib import PurePath
 from typing import Any
@@ -33,10 +33,12 @@ _BY_REACH = "sheets", "columns", "time_unit", "decimal", "day_length", "rows", "
 
 
 def import_request(upload: Upload, limits: Limits) -> Json:
+    """Returns the request that the files describe. Raises `InvalidRequest` with the questions and other faults."""
     return _imported(upload, limits, Context())
 
 
 def preview(upload: Upload, limits: Limits) -> Preview:
+    """Returns how the import reads the files and what it has to ask, also where it refuses them."""
     context, faults = Context(), list[Fault]()
     try:
         _imported(upload, limits, context)
@@ -56,7 +58,10 @@ def preview(upload: Upload, limits: Limits) -> Preview:
 
 @uncollected()
 def _imported(upload: Upload, limits: Limits, context: Context) -> Json:
-    """An open question about the whole layout makes errors of rows that are right, so those are kept back."""
+    """Returns the request, or raises the faults with the questions first, the most decisive at the top.
+
+    An open question about the whole layout makes errors of rows that are right, so those are kept back.
+    """
     try:
         return _request(upload, limits, context)
     except InvalidRequest as error:
@@ -121,7 +126,10 @@ def _load(file: File, encoding: str | None, limits: Limits, findings: Findings) 
 
 
 def _note_the_plants_names(plant: list[PlantColumns], context: Context) -> list[str]:
-    """They help to read the jobs' cells. Returns the factories."""
+    """Notes the tools, machines and factories that the plant's sheets list, and returns the factories.
+
+    These names help to read the jobs' cells.
+    """
     for columns in plant:
         for name in columns.names("resource_id"):
             context.resources(name)
@@ -141,6 +149,7 @@ def _note_the_plants_names(plant: list[PlantColumns], context: Context) -> list[
 
 
 def _beginnings(read: Jobs) -> list[Any]:
+    """Returns the releases of jobs and operations (None where there is none), and the starts of running work."""
     releases = [one.get("release") for job in read.jobs for one in (job, *job.get("operations", []))]
     return releases + _running_since(read)
 
@@ -150,7 +159,10 @@ def _running_since(read: Jobs) -> list[Any]:
 
 
 def _now(read: Jobs, calendar: Json | None, context: Context) -> str | int | None:
-    """Only running work needs it. It is the plan's start, unless some of that work began later."""
+    """Returns the request's `now`: the plan's start, or the latest start of running work if that is later.
+
+    Only running work needs it, so without any it is None.
+    """
     if not (starts := _running_since(read)) or calendar is None:
         return 0 if starts else None
     now: str = max([calendar["start"], *(start for start in starts if isinstance(start, str))])
@@ -162,6 +174,10 @@ def _now(read: Jobs, calendar: Json | None, context: Context) -> str | int | Non
 def _factories(
     ids: int | list[str], plant: list[PlantColumns], read: Jobs, has_calendar: bool, context: Context
 ) -> int | list[Json]:
+    """Returns the request's `factories`, with all that the plant's sheets and `units` say of them.
+
+    A count stays a count if there is nothing to say. A job that has begun and lacks a single site is a fault.
+    """
     names = context.factories.names()[:ids] if isinstance(ids, int) else ids
     for job in (job for job in read.jobs if len(names) > 1 and len(job.get("factories", names)) > 1):
         if job["id"] in read.begun:
@@ -182,7 +198,7 @@ def _factories(
 
 
 def _notes(context: Context) -> list[str]:
-    """Where there are too many, the routine ones go."""
+    """Returns the request's notes, and last what was understood. Of too many, doubts are kept before routine ones."""
     notes = context.findings.warnings
     kept = set(sorted(notes, key=lambda note: not note.startswith(DOUBT))[: MAX_FAULTS - 2])
     read_as = "".join(f"; {title} was read as {units}" for title, units in context.units.items())
@@ -192,7 +208,7 @@ def _notes(context: Context) -> list[str]:
 
 
 def _check(request: Json, read: Jobs, limits: Limits) -> None:
-    """A fault in a job or a product is put in terms of its row."""
+    """Checks the request as a submission would. A fault in a job or a product is raised in terms of its row."""
     try:
         read_task(request, limits)
     except InvalidRequest as error:

@@ -1,4 +1,4 @@
-"""What a header or a title says about its numbers: "Paint (min/pc)", "press_hours", "all times in hours"."""
+"""Reads what a header or a title says about its numbers: "Paint (min/pc)", "press_hours", "all times in hours"."""
 
 import re
 from dataclasses import dataclass
@@ -27,6 +27,8 @@ _NAMED_UNIT = words.PLAIN_UNIT | words.UNIT_OR_WORD
 
 @dataclass(frozen=True)
 class Label:
+    """Holds a header or a title, taken apart into a name and what it says of the unit."""
+
     name: str  # without the rest
     unit: Unit | None = None
     pieces: int | None = None  # for which the time holds; 0 for the whole order
@@ -40,6 +42,7 @@ def unit_of(text: str) -> Unit | None:
 
 @lru_cache(maxsize=4096)
 def label_of(header: str) -> Label:
+    """Takes a header apart: "Paint (min/pc)" has the name "Paint", and is in minutes for one piece."""
     name, measures, has_other_unit = header, [], bool(re.search(r"[%$\u20ac\u00a3\u00a5]|(?<![\d ]) ?\u00b0", header))
     for bracket in _BRACKETS.finditer(header):
         if measure := measure_of(bracket[1]) or measure_of(re.sub(r"^[^\W\d]+\.? (?=h|min)", "", bracket[1])):
@@ -61,7 +64,10 @@ def label_of(header: str) -> Label:
 
 
 def _without_measure(name: str) -> tuple[str, Label | None]:
-    """As in "press_hours", "PressHours", "Pressenstunden" and "Horas de prensa"."""
+    """Splits a name from a unit that is in no brackets, and returns both.
+
+    Such names are "press_hours", "PressHours", "Pressenstunden" and "Horas de prensa".
+    """
     for gap in re.finditer(r"[\s_,-]+|(?=/)|(?<=[a-z]{2})(?=[A-Z][a-z]|stunden|minuten|sekunden)", name[:200]):
         ending = name[gap.end() :]
         # "Line M" and "Press H" are names.
@@ -75,7 +81,7 @@ def _without_measure(name: str) -> tuple[str, Label | None]:
 
 
 def measure_of(text: str) -> Label | None:
-    """For text that is only a unit, such as "min/100 pcs"."""
+    """Returns the unit and the pieces of a text that says nothing else, such as "min/100 pcs". Otherwise None."""
     found = _MEASURE.fullmatch(folded(re.sub("[/\uff0f]", " per ", text)))
     if not found or not (found["unit"] or found["piece"] or found["pieces"] or found["order"]):
         return None
@@ -84,7 +90,10 @@ def measure_of(text: str) -> Label | None:
 
 
 def stated_in(title: str) -> Label:
-    """The unit of "Times in h" or "Plan (hours)". "Hall (H)" only hints; "24 h" and "Lead time in days" do not."""
+    """Returns the unit that a title states, as "Times in h" and "Plan (hours)" do.
+
+    "Hall (H)" only hints at one. "24 h" and "Lead time in days" do not.
+    """
     text = folded(re.sub("[/\uff0f]", " per ", title))
     bracketed = {folded(inside): inside for inside in _BRACKETS.findall(title) if inside not in "SMD"}
     stated, hinted = [], []

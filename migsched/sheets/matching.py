@@ -7,13 +7,15 @@ from functools import cache, cached_property, lru_cache
 
 @lru_cache(maxsize=4096)
 def folded(text: str) -> str:
-    """Lower-case words with a space between."""
+    """Returns the text as lower-case words without accents, with one space between. CamelCase is split into words."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:200])
     text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.replace("\u00ba", "")).casefold())
     return " ".join(re.findall(r"[\w\u3099\u309a]+", text.replace("_", " ")))
 
 
 class Words:
+    """Matches any of a list of words or phrases, given with commas between. `*` stands for any letters."""
+
     def __init__(self, listed: str) -> None:
         self.listed = listed
         words = sorted((word.strip() for word in listed.split(",")), key=len, reverse=True)
@@ -28,10 +30,11 @@ class Words:
         return re.compile(rf"(?:(?<![a-z])|(?![a-z])){self.pattern}(?:(?![a-z])|(?<![a-z]))")
 
     def match(self, text: str) -> bool:
-        """The text is one of them."""
+        """Returns whether the whole text is one of the words."""
         return self._word.fullmatch(folded(text)) is not None
 
     def found_in(self, text: str) -> bool:
+        """Returns whether one of the words is anywhere in the text."""
         return self._word.search(folded(text)) is not None
 
     def end(self, text: str) -> bool:
@@ -41,7 +44,7 @@ class Words:
         return self._word.match(folded(text)) is not None
 
     def cut_from(self, text: str) -> str:
-        """What is left, folded."""
+        """Returns the folded text without these words."""
         return " ".join(self._word.sub(" ", folded(text)).split())
 
 

@@ -1,4 +1,7 @@
-"""The settings in which people say what a tab, a column or a row holds: `Auftrag=id; Lack=machine (h); Werk=ignore`."""
+"""Reads the settings in which people say what a tab, a column or a row holds: `Auftrag=id; Lack=machine (h)`.
+
+Throughout the importer, "told" means said by one of these settings, as against found from the sheet.
+"""
 
 import re
 from collections.abc import Collection, Iterator
@@ -48,6 +51,8 @@ _KIND_ALIASES |= {"changeovers": "setups", "tools": "resources", "crews": "resou
 
 @dataclass(frozen=True)
 class Told:
+    """Holds what the setting `columns` says of one column or work center."""
+
     role: Role
     label: Label  # its name is that of a machine, or empty
     is_date: bool = False
@@ -56,18 +61,24 @@ class Told:
 
 
 class ToldSheet(NamedTuple):
+    """Holds what the setting `sheets` says of one tab."""
+
     kind: SheetKind
     label: Label  # a setup table's machine and unit
 
 
 class ToldRow(NamedTuple):
+    """Holds what the setting `rows` says of one row, and whether it names the row by its number or by a text."""
+
     is_job: bool
     is_by_number: bool
 
 
 class Overrides:
-    """A column or a row may be named with its tab, as in `Routings!Run`. Without, a letter or a number is of the jobs'
-    tab, and a header of the first kind of tab that has it.
+    """Holds the settings `sheets`, `columns` and `rows`, and keeps track of which entries have been used.
+
+    A column or a row may be named with its tab, as in `Routings!Run`. Without a tab, a letter or a number is of the
+    jobs' tab, and a header of the first kind of tab that has it.
     """
 
     def __init__(self, sheets: list[Sheet], findings: Findings) -> None:
@@ -80,7 +91,7 @@ class Overrides:
         self.routing_sheets: list[Sheet] = []
 
     def add(self, settings: dict[str, str]) -> None:
-        """What is added later overrules."""
+        """Reads `sheets`, `columns` and `rows` from these settings. What is added later overrules."""
         for name, meaning in self._pairs(settings, "sheets", "Week 3=jobs"):
             self._add_sheet(name, meaning)
         for name, meaning in self._pairs(settings, "columns", "Montage=assembly"):
@@ -93,7 +104,7 @@ class Overrides:
                 self._findings.fault(("rows",), f'rows takes {takes}, not "{shorten(name)}={shorten(meaning)}"')
 
     def columns_of(self, sheet: Sheet) -> dict[str, Told]:
-        """For a table of orders or operations, by the name in that tab."""
+        """Returns the entries of `columns` that may apply to a table of orders or operations, by their names in it."""
         return {
             name: replace(told, may_be_a_letter=is_own or sheet in self.job_sheets)
             for key, told in self._columns.items()
@@ -102,7 +113,7 @@ class Overrides:
         }
 
     def roles_in(self, sheet: Sheet, header: Row, roles: Collection[Role]) -> dict[int, Told]:
-        """For any other table, by column."""
+        """Returns the entries of `columns` that have one of these roles in a plant or setup table, by column."""
         claimed = _headings(self.job_sheets + self.routing_sheets) if self._columns else set()
         found = {}
         for key, told in self._columns.items():
@@ -115,10 +126,11 @@ class Overrides:
         return found
 
     def use(self, told: Told) -> None:
+        """Marks an entry of `columns` as having found its column, so that `check_columns` accepts it."""
         self._used.add(("columns", told.key))
 
     def rows_of(self, sheet: Sheet) -> dict[int, ToldRow]:
-        """By number."""
+        """Returns what `rows` says of a sheet's rows, by row number, and marks those entries as used."""
         found: dict[int, ToldRow] = {}
         for key, is_job in self._rows.items():
             for name, is_own in self._named_for(key, sheet):
@@ -133,7 +145,7 @@ class Overrides:
         return found
 
     def row_name(self, sheet: Sheet, row: Row) -> str:
-        """As `rows` takes it."""
+        """Returns the name by which `rows` takes this row, such as 7 or Routings!7."""
         return str(row.number) if self.job_sheets == [sheet] else f"{sheet.stem}!{row.number}"
 
     @property
@@ -141,7 +153,7 @@ class Overrides:
         return WITHOUT_ROUTING in map(heading, self._rows)
 
     def check_columns(self, unread: list[Sheet]) -> None:
-        """Each name must have found its column, unless a tab that is still `unread` may have it."""
+        """Records a fault for each entry of `columns` that found no column, unless an `unread` tab may yet have it."""
         read = self.job_sheets + self.routing_sheets
         for key, told in self._columns.items():
             named = (pair for sheet in unread for pair in self._named_for(key, sheet))
@@ -159,7 +171,10 @@ class Overrides:
             self._findings.fault(("columns",), detail)
 
     def doubt_unused_rows(self) -> None:
-        """Settings are kept from one day's file to the next, which may well lack such a row."""
+        """Records a doubt about the entries of `rows` that found no row.
+
+        They are no faults: settings are kept from one day's file to the next, which may well lack such a row.
+        """
         unused = [key for key in self._rows if ("rows", key) not in self._used and heading(key) != WITHOUT_ROUTING]
         if unused:
             doubt(self._findings, f"rows names {listing(map(shorten, unused))}, but there is no such row")
@@ -210,6 +225,7 @@ class Overrides:
         self._columns[name] = Told(role, replace(label, name=rest * is_named), is_date, name)
 
     def _sheets_named(self, name: str) -> list[Sheet]:
+        """Returns the sheets that a name means: by tab, else by file, by `file!tab`, or by file without extension."""
         ways = (
             lambda sheet: sheet.stem,
             lambda sheet: sheet.file,
@@ -220,7 +236,10 @@ class Overrides:
         return next(filter(None, found), [])
 
     def _named_for(self, key: str, sheet: Sheet) -> Iterator[tuple[str, bool]]:
-        """The name, unless it is for another tab; and whether it is for this one alone."""
+        """Yields the key's name without its tab, and whether the key names this sheet's tab.
+
+        Yields nothing if the key is for another tab.
+        """
         tab, _, name = key.partition("!")
         if not (name and (named := self._sheets_named(tab))):
             yield key, False
@@ -229,7 +248,7 @@ class Overrides:
 
 
 def _rows_with(sheet: Sheet, text: str) -> list[Row]:
-    """The text may follow its column's header, as in "Version: 2"."""
+    """Returns the rows that have a cell with this text. It may follow its column's header, as in "Version: 2"."""
     header, _, value = text.partition(":")
     columns = [
         at for row in sheet.top for at, own in enumerate(row.texts()) if value and heading(own) == heading(header)
@@ -241,7 +260,7 @@ def _rows_with(sheet: Sheet, text: str) -> list[Row]:
 
 
 def _first_of(text: str, names: list[str]) -> tuple[str, str]:
-    """The longest of the names that the text begins with, or else its first word; and the rest."""
+    """Returns the longest of the names that the text begins with, and the rest. Else its first word, and no rest."""
     for name in sorted(names, key=len, reverse=True):
         if found := re.match(rf"(?i){name.replace('_', '[ _]')}(?:[ :]+|$)", text):
             return name, text[found.end() :].strip()
@@ -258,13 +277,16 @@ def _headings(sheets: list[Sheet]) -> set[str]:
 
 
 def pair_of(name: str, meaning: str) -> str:
-    """As `pairs_in` reads it."""
+    """Writes name=meaning as `pairs_in` reads it, with the name in quotation marks if it needs them."""
     quoted = name.replace('"', '""')
     return f'"{quoted}"={meaning}' if re.search('[;,="]', name) else f"{name}={meaning}"
 
 
 def pairs_in(text: str, setting: str, example: str, findings: Findings) -> list[tuple[str, str]]:
-    """With semicolons, line ends or commas between. A name in quotation marks may hold any of these."""
+    """Returns a setting's pairs of name=meaning, and records a fault for each part that is no pair.
+
+    Semicolons, line ends or commas stand between pairs. A name in quotation marks may hold any of these.
+    """
     quoted: list[str] = []
 
     def hidden(found: re.Match[str]) -> str:

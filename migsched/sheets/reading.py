@@ -1,4 +1,4 @@
-"""How an import read its sheets, and what it has to ask: the answer of a preview."""
+"""Defines the answer of a preview: how an import read its sheets, and what it has to ask."""
 
 from typing import Any, Literal
 

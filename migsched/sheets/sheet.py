@@ -1,4 +1,4 @@
-"""A grid of cells from any source, which knows how to name its places."""
+"""Defines a sheet: a grid of cells from any kind of file, which can name its places in messages."""
 
 import dataclasses
 import re
@@ -19,17 +19,17 @@ DOUBT = "check: "
 
 
 class NoResult(str):
-    """A formula's cell that reads as empty."""
+    """Stands for a formula that failed or has no saved result. It reads as an empty cell."""
 
     cause = "is a formula that failed or has no saved result; open the file in a spreadsheet program, and save it"
 
 
 class NoTime(float):
-    """A number that is shown as money, a length or a percentage."""
+    """Marks a number that is shown as money, a length or a percentage, and so is hardly a time."""
 
 
 class UnreadableFile(Exception):
-    """Its text says why, after the file's name."""
+    """Says that a file cannot be read. Its text says why, and follows the file's name."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ class Row:
         return [text_of(cell) for cell in self.cells]
 
     def filled(self) -> list[int]:
+        """Returns the indexes of the cells that are not empty. A merged cell counts once."""
         return self._filled
 
     @cached_property
@@ -50,7 +51,7 @@ class Row:
 
 
 class Loan(NamedTuple):
-    """Where a column that was joined to a sheet stands in the files."""
+    """Says where a column that was looked up in another sheet stands there, so that faults can point to it."""
 
     sheet: "Sheet"
     column: int
@@ -59,6 +60,8 @@ class Loan(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
+    """Holds the rows of one tab of a workbook, or of a CSV file."""
+
     field: str
     file: str
     name: str | None  # None for a CSV file
@@ -71,18 +74,21 @@ class Sheet:
 
     @property
     def top(self) -> list[Row]:
-        """The rows among which a header is looked for."""
+        """Returns the rows among which a header is looked for."""
         return self.rows[:30]
 
     @property
     def title(self) -> str:
+        """Returns what messages call the sheet."""
         return self.file if self.name is None else f"{self.file}, sheet {self.name}"
 
     @property
     def stem(self) -> str:
+        """Returns what settings call the sheet: its tab's name, or a CSV file's name without the extension."""
         return self.name or PurePath(self.file).stem
 
     def fault(self, findings: Findings, detail: str, row: Row | None = None, column: int | None = None) -> None:
+        """Records a fault at this place. For a cell that was looked up, it points to the sheet that it came from."""
         if row and (loan := self.loans.get(-1 if column is None else column)) and row.number in loan.rows:
             loan.sheet.fault(findings, detail, loan.rows[row.number], loan.column)
             return
@@ -93,11 +99,15 @@ class Sheet:
 
 
 def doubt(findings: Findings, note: str) -> None:
-    """A note on a reading that may be wrong, as against one that only says what was done."""
+    """Records a note on a reading that may be wrong, as against one that only says what was done."""
     findings.warn(DOUBT + note)
 
 
 def rows_from(records: Iterable[tuple[int, list[Any]]], spanned: dict[int, set[int]] | None = None) -> list[Row]:
+    """Returns tidy rows of one width from pairs of a row number and values. Empty rows and rulers are left out.
+
+    `spanned` has, by row number, the columns that are merged with the one on their left.
+    """
     tidy = lru_cache(maxsize=None, typed=True)(_cell)
     rows = [(number, [tidy(value) for value in values]) for number, values in records]
     rows = [(number, cells) for number, cells in rows if cells.count("") < len(cells) and not _is_ruler(cells)]
@@ -111,7 +121,7 @@ def rows_from(records: Iterable[tuple[int, list[Any]]], spanned: dict[int, set[i
 
 
 def _is_ruler(cells: list[Cell]) -> bool:
-    """The lines of a list that was printed as text."""
+    """Returns whether the row is only a line of dashes or the like, as in a list that was printed as text."""
     return all(isinstance(cell, str) and (not cell or (len(cell) > 3 and not cell.strip("-=+_"))) for cell in cells)
 
 
@@ -123,7 +133,7 @@ def _cell(value: Any) -> Cell:
 
 
 def _tidy(text: str) -> str:
-    """Without the spaces and invisible marks that copying leaves around a value."""
+    """Returns the text without the spaces and invisible marks that copying leaves around a value."""
     return unicodedata.normalize("NFC", text).strip().strip("\ufeff\u200b\u200e\u200f").strip()
 
 
@@ -136,12 +146,15 @@ def text_of(cell: Cell) -> str:
 
 
 def heading(name: str) -> str:
-    """As `loose`, for a header: underscores, hyphens and a closing colon do not count either."""
+    """Returns the form in which headers are compared.
+
+    As in `loose`, letter case and stray spaces do not count. Nor do underscores, hyphens and a closing colon.
+    """
     return loose(re.sub(r"[_-]", " ", name)).rstrip(":#. ")
 
 
 @lru_cache(maxsize=65_536, typed=True)
 def key_of(cell: Cell) -> str:
-    """What stays of a name or a code in any tab. One export writes 000123, and another 123."""
+    """Returns the form in which names and codes are compared across tabs: one export writes 000123, another 123."""
     text = loose(text_of(cell))
     return text.lstrip("0") or "0" if text.isdecimal() else text

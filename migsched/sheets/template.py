@@ -1,4 +1,4 @@
-"""The workbook that a planner fills in. It imports and solves as it is."""
+"""Builds the workbook that a planner fills in. It imports and solves as it is."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""What an import has understood, in plain words, for a planner to check at a glance."""
+"""Says in plain words what an import has understood, for a planner to check at a glance."""
 
 from collections import defaultdict
 from datetime import datetime
@@ -20,7 +20,10 @@ def about_the_jobs(read: Jobs) -> str:
 
 
 def about_the_sites(factories: int | list[Json]) -> list[str]:
-    """With the machines of which a site has none or several, and the hours that are not the plant's."""
+    """Returns sentences that name the sites and say what is special about them.
+
+    That is their tools, the machines of which they have none or several, and the hours that are not the plant's.
+    """
     if isinstance(factories, int):
         return [f"{counted(factories, 'site')}."]
     sentences = [f"{counted(len(factories), 'site')}: {listing(_quoted(one['id']) for one in factories)}."]
@@ -54,6 +57,7 @@ def about_the_calendar(calendar: Json | None) -> list[str]:
 
 
 def _week(shifts: list[Json]) -> str:
+    """Describes a week's hours, with days that are alike together: "Monday to Friday 06:00-14:00; Saturday ..."."""
     hours = [" and ".join(_hours(one) for one in shifts if day in one["days"]) or "closed" for day in DAYS]
     runs = ((list(days), own) for own, days in groupby(range(7), hours.__getitem__))
     return "; ".join(
@@ -67,5 +71,5 @@ def _hours(shift: Json) -> str:
 
 
 def _quoted(name: str) -> str:
-    """So that one name with spaces does not read as several."""
+    """Puts a name with spaces in quotation marks, so that it does not read as several."""
     return f'"{name}"' if " " in name else name

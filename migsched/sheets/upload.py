@@ -1,4 +1,4 @@
-"""What a caller hands to an import: files, and settings that the files do not hold."""
+"""Defines what a caller hands to an import: files, and settings that the files do not hold."""
 
 import re
 from dataclasses import dataclass
@@ -43,7 +43,10 @@ class Upload:
 
     @classmethod
     def of(cls, parts: list[File]) -> "Upload":
-        """From the parts of a form. A browser sends an empty part for each input that was left alone."""
+        """Sorts the parts of a form into files and settings.
+
+        Empty parts are dropped, since a browser sends one for each input that was left alone.
+        """
         files: list[File] = []
         settings: dict[str, str] = {}
         for part in parts:

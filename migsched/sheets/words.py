@@ -1,4 +1,7 @@
-"""The words that sheets use, in English, German, French, Spanish, Italian, Chinese and Japanese. `*` is any letters."""
+"""Lists the words that sheets use, in English, German, French, Spanish, Italian, Chinese and Japanese.
+
+`*` stands for any letters. Letter case and accents do not count.
+"""
 
 from migsched.sheets.matching import Words
 

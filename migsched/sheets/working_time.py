@@ -1,4 +1,7 @@
-"""A sheet's numbers are working time, but in a request with operations or `elapsed` they would be time by the clock."""
+"""Writes moments that a sheet gives in working time as dates, where the request would misread the numbers.
+
+A sheet's numbers are working time, but in a request with operations or `elapsed` they would be time by the clock.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -15,7 +18,10 @@ _BEGINNINGS = "release", "available_at", "assembly_available_at"
 
 
 def date_working_times(problem: Json, context: Context) -> None:
-    """Writes them as timestamps. Where a site or a machine has its own shifts, they are by the clock in any sheet."""
+    """Replaces the problem's moments that are numbers by timestamps, if it counts by the clock and work pauses.
+
+    Where a site or a machine has its own shifts, the numbers are by the clock in any sheet, and stay.
+    """
     calendar = problem["calendar"] or {}
     factories = problem["factories"] if isinstance(problem["factories"], list) else []
     is_by_the_clock = "elapsed" in calendar or any("processing" not in job for job in problem["jobs"])
@@ -46,6 +52,7 @@ def date_working_times(problem: Json, context: Context) -> None:
 
 
 def _owners(jobs: list[Json], factories: list[Json]) -> Iterator[Json]:
+    """Yields each part of the problem that may have a moment: jobs, operations, factories, machines and pauses."""
     for job in jobs:
         yield from (job, *job.get("operations", []))
     for factory in factories:
