@@ -15,12 +15,14 @@ from migsched.sheets.overrides import Overrides
 from migsched.sheets.reading import ColumnReading, Question, SheetKind, SheetReading
 from migsched.sheets.sheet import Cell, Row, Sheet, doubt, text_of
 
-SHOWN_ROWS = 10  # in a preview
+SHOWN_ROWS = 10  # how many first rows of a sheet a preview shows
+_LONGEST_SHOWN_CELL = 100  # in characters
+MOST_LISTED = 100  # of the rows left out and of the work centers, for each sheet in a preview
 
 
 def shown_cells(rows: list[Row], column: int) -> list[str]:
     """Returns the texts of a column's first cells, for the preview."""
-    return [shorten(text_of(row.cells[column]), 100) for row in rows[:SHOWN_ROWS]]
+    return [shorten(text_of(row.cells[column]), _LONGEST_SHOWN_CELL) for row in rows[:SHOWN_ROWS]]
 
 
 class Spellings:
@@ -51,7 +53,7 @@ class Context:
     factories: Spellings = field(default_factory=Spellings)
     machines: Spellings = field(default_factory=Spellings)
     listed_machines: Spellings = field(default_factory=Spellings)  # in a sheet of work centers
-    idle_machines: Spellings = field(default_factory=Spellings)  # in any routing, also one that no order needs
+    idle_machines: Spellings = field(default_factory=Spellings)  # of all routings, also those that no order needs
     center_keys: set[str] = field(default_factory=set)  # the ids in the tabs that are named for work centers
     resources: Spellings = field(default_factory=Spellings)  # the tools and crews that a sheet lists
     setup_labels: set[str] = field(default_factory=set)  # the keys of the setup tables' cells

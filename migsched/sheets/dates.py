@@ -19,11 +19,13 @@ _MONTHS = (
     "jul|juil|lug", "aug|aoû|aou|ago", "sep|set", "oct|okt|ott", "nov", "dec|dez|des|déc|dic",
 )  # fmt: skip
 _MONTH = re.compile(rf"(?<![^\W\d])({'|'.join(_MONTHS)})")
+# A time of day at the end of a text. Groups: hour, minute, second, "a" or "p" (in two places), and UTC offset.
 _CLOCK = re.compile(
     r"(?:[ t,]+|^)(?:at |kl\.? ?)?(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap])?|\s*([ap]))(?:\.?m\.?)?"
     r"\s*(z|utc|gmt|[-+]\d\d:?\d\d)?$"
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+# Starts of the names in English and German, from Monday on.
 _WEEKDAYS = (
     ("mon",),
     ("tue", "diens"),
@@ -33,6 +35,7 @@ _WEEKDAYS = (
     ("sat", "sams"),
     ("sun", "sonn"),
 )
+# The words that may stand in a typed date without changing it.
 _FILLERS = {"st", "nd", "rd", "th", "of", "the", "on", "de", "den", "le", "at", "kl", "am", "pm", "utc", "gmt"}
 _NUMERIC = re.compile(r"(\d{1,4})\s*([-./ 年])\s*(\d{1,2})\s*[-./ 月]\s*(\d{1,4})[.日]?")
 
@@ -111,7 +114,7 @@ class DateReader:
 def is_date(cell: Cell) -> bool:
     """Returns whether the cell is meant as a date, as against a working time."""
     if isinstance(cell, date):
-        return cell.year > 1900
+        return cell.year > 1900  # a spreadsheet stores a time without a date as a day in 1899 or 1900
     text = str(cell).removesuffix(".0")
     if re.fullmatch(r"20\d\d(0[1-9]|1[0-2])[0-3]\d(T\d+Z?)?", text):
         return True

@@ -18,7 +18,8 @@ from migsched.shop.clock.calendar import SECONDS_PER_UNIT
 
 MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
-_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250 may be 1.25 or 1250
+# By decimal mark: a number whose thousands may be grouped by the other mark, a space or an apostrophe.
 _GROUPED = {
     mark: re.compile(
         rf"[-+]?(\d*|[1-9]\d{{0,2}}([{other} '\u2019\xa0\u202f]\d{{3}})+)([{mark}]\d*)?([eE][-+]?\d{{1,3}})?"
@@ -28,6 +29,8 @@ _GROUPED = {
 _DASHES = re.compile("[-\u2010-\u2015\u2212\u30fc\uff0d]+")
 CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?")
 _WITH_UNIT = re.compile(r"(\d[\d.,]*)\s*([^\W\d]+)\.?\s*")
+SECONDS_A_DAY = 86_400
+_LARGEST_AMOUNT = 10**15  # a float keeps 15 digits
 
 
 class UnreadableCell(ValueError):
@@ -61,6 +64,7 @@ class TimeReader:
     unit: TimeUnit
     mark: str | None  # the decimal mark, if it is known
     day_hours: Decimal | None = None
+    # The seconds of the cells that were read before, since a sheet repeats its values.
     _known: dict[tuple[type, Cell, Unit | None], Decimal] = field(default_factory=dict, compare=False)
 
     @staticmethod
@@ -94,7 +98,7 @@ class TimeReader:
         text = unicodedata.normalize("NFKC", text_of(cell))
         counted = _WITH_UNIT.fullmatch(text)
         number = self._number(counted[1] if counted and words.PIECE.match(counted[2]) else text, "a number")
-        if abs(number) > 10**15:
+        if abs(number) > _LARGEST_AMOUNT:
             raise UnreadableCell(f"is too large: {shown(cell)}")
         return number
 
@@ -154,6 +158,7 @@ class TimeReader:
 
 
 _HUGE = 1e30
+# With a decimal point and with a decimal comma. A day is taken to be one shift of eight hours.
 _ROUGH = TimeReader("minutes", ".", Decimal(8)), TimeReader("minutes", ",", Decimal(8))
 
 

@@ -28,8 +28,10 @@ from migsched.sheets.upload import File, Upload
 from migsched.sheets.working_time import date_working_times
 from migsched.shop.task import read_task
 
-# The settings that questions are about, by how much of the plan their answers change.
+# The settings that questions are about, first those whose answers change most of the plan.
 _BY_REACH = "sheets", "columns", "time_unit", "decimal", "day_length", "rows", "factories", "start", "date_order"
+_LAST_NOTES = 2  # places kept for what was understood, and for the units
+_LONGEST_NOTE = 2000  # in characters
 
 
 def import_request(upload: Upload, limits: Limits) -> Json:
@@ -200,11 +202,11 @@ def _factories(
 def _notes(context: Context) -> list[str]:
     """Returns the request's notes, and last what was understood. Of too many, doubts are kept before routine ones."""
     notes = context.findings.warnings
-    kept = set(sorted(notes, key=lambda note: not note.startswith(DOUBT))[: MAX_FAULTS - 2])
+    kept = set(sorted(notes, key=lambda note: not note.startswith(DOUBT))[: MAX_FAULTS - _LAST_NOTES])
     read_as = "".join(f"; {title} was read as {units}" for title, units in context.units.items())
     understood = [f"understood: {' '.join(context.understood)}"] * bool(context.understood)
     last = *understood, f"the plan's times are in {context.unit}{read_as}"
-    return [shorten(note, 2000) for note in (*(note for note in notes if note in kept), *last)]
+    return [shorten(note, _LONGEST_NOTE) for note in (*(note for note in notes if note in kept), *last)]
 
 
 def _check(request: Json, read: Jobs, limits: Limits) -> None:

@@ -6,12 +6,13 @@ from functools import lru_cache
 from typing import Literal, cast
 
 from migsched.sheets import words
-from migsched.sheets.matching import folded
+from migsched.sheets.matching import LONGEST_LABEL, folded
 
 Unit = Literal["seconds", "minutes", "hours", "days"]
 
 _UNIT = "|".join(unit.pattern for unit in words.UNITS.values())
 _GAP = "(?: |(?<![a-z])|(?![a-z]))"  # "end" is not "en d", and "alu" not "al u"
+# A unit of time and what it is for, each optional, in folded text: "in min per 100 pcs".
 _MEASURE = re.compile(
     rf"(?:{words.IN.pattern}{_GAP})?(?P<unit>{_UNIT})?"
     rf"(?:{_GAP}{words.PER.pattern}{_GAP}(?:(?P<pieces>\d*) ?(?P<piece>{words.PIECE.pattern}|(?<=\d))"
@@ -29,10 +30,10 @@ _NAMED_UNIT = words.PLAIN_UNIT | words.UNIT_OR_WORD
 class Label:
     """Holds a header or a title, taken apart into a name and what it says of the unit."""
 
-    name: str  # without the rest
+    name: str  # without the unit and the pieces
     unit: Unit | None = None
-    pieces: int | None = None  # for which the time holds; 0 for the whole order
-    has_other_unit: bool = False
+    pieces: int | None = None  # how many a time is for; 0 for the whole order, None if it does not say
+    has_other_unit: bool = False  # one that is not of time, such as kg or %
     hinted_unit: Unit | None = None  # named, but perhaps not as that of the times
 
 
@@ -68,7 +69,9 @@ def _without_measure(name: str) -> tuple[str, Label | None]:
 
     Such names are "press_hours", "PressHours", "Pressenstunden" and "Horas de prensa".
     """
-    for gap in re.finditer(r"[\s_,-]+|(?=/)|(?<=[a-z]{2})(?=[A-Z][a-z]|stunden|minuten|sekunden)", name[:200]):
+    for gap in re.finditer(
+        r"[\s_,-]+|(?=/)|(?<=[a-z]{2})(?=[A-Z][a-z]|stunden|minuten|sekunden)", name[:LONGEST_LABEL]
+    ):
         ending = name[gap.end() :]
         # "Line M" and "Press H" are names.
         is_unit = len(ending) > 2 or ending in ("h", "hr") or (gap[0], ending) == ("_", "s")

@@ -4,11 +4,13 @@ import re
 import unicodedata
 from functools import cache, cached_property, lru_cache
 
+LONGEST_LABEL = 200  # in characters; no more of a text is searched for words, which bounds the time that it takes
+
 
 @lru_cache(maxsize=4096)
 def folded(text: str) -> str:
     """Returns the text as lower-case words without accents, with one space between. CamelCase is split into words."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:200])
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:LONGEST_LABEL])
     text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.replace("\u00ba", "")).casefold())
     return " ".join(re.findall(r"[\w\u3099\u309a]+", text.replace("_", " ")))
 

@@ -14,7 +14,7 @@ from migsched.model.faults import Findings, listing, loose, shorten, suggestion
 from migsched.sheets import words
 from migsched.sheets.labels import Label, label_of
 from migsched.sheets.reading import SheetKind
-from migsched.sheets.sheet import Row, Sheet, doubt, heading, key_of, text_of
+from migsched.sheets.sheet import HEADER_COLUMNS, Row, Sheet, doubt, heading, key_of, text_of
 
 JobRole = Literal[
     "id", "product", "machine", "assembly", "setup", "family", "release", "due", "weight", "factories", "quantity",
@@ -27,10 +27,12 @@ PlantRole = Literal[
 Role = JobRole | PlantRole
 JOB_ROLES: tuple[Role, ...] = get_args(JobRole)
 ROLES: tuple[Role, ...] = *JOB_ROLES, *get_args(PlantRole)
+# The roles of the columns that hold durations, and of those that report progress.
 TIMED: tuple[Role, ...] = "machine", "assembly", "setup", "time", "wait", "remaining"
 PROGRESS: tuple[Role, ...] = "status", "started", "ended", "quantity_done", "remaining", "next_operation"
 WITHOUT_ROUTING = "without routing"  # in `rows`: all orders that have none
 
+# The roles that `columns` may follow with a machine's name, with a unit, and with "per piece".
 _WITH_A_MACHINE = "machine", "setup", "family", "wait", "needs", "setup_needs"
 _WITH_A_UNIT = *TIMED, "release", "due", "from", "to", "available_at"
 _PER_PIECE = "machine", "assembly", "time"
@@ -85,8 +87,8 @@ class Overrides:
         self._sheets, self._findings = sheets, findings
         self.sheets: dict[Sheet, ToldSheet] = {}
         self._columns: dict[str, Told] = {}
-        self._rows: dict[str, bool] = {}
-        self._used: set[tuple[str, str]] = set()
+        self._rows: dict[str, bool] = {}  # whether each entry's rows are jobs
+        self._used: set[tuple[str, str]] = set()  # the entries that have matched, as (setting, key)
         self.job_sheets: list[Sheet] = []
         self.routing_sheets: list[Sheet] = []
 
@@ -272,7 +274,7 @@ def _likely_header(sheet: Sheet) -> list[str]:
 
 
 def _headings(sheets: list[Sheet]) -> set[str]:
-    texts = {text for sheet in sheets for row in sheet.top for text in row.texts()[:200]}
+    texts = {text for sheet in sheets for row in sheet.top for text in row.texts()[:HEADER_COLUMNS]}
     return {heading(name) for text in texts for name in (text, label_of(text).name)}
 
 
@@ -296,6 +298,7 @@ def pairs_in(text: str, setting: str, example: str, findings: Findings) -> list[
     def restored(part: str) -> str:
         return re.sub("\0(\\d+)\0", lambda found: quoted[int(found[1])], part).strip()
 
+    # Each quoted name is replaced by its number between NUL characters, so that the splitting cannot cut it.
     text = re.sub(r'(?<![^\s;,])"((?:[^"]|"")+)"(?![^\s;,=])', hidden, text.replace("\0", ""))
     parts = [
         part

@@ -15,7 +15,9 @@ from xlsxwriter.utility import xl_col_to_name
 from migsched.model.faults import Findings, loose
 
 Cell = str | float | datetime | date | time | timedelta | bool  # "" is empty
-DOUBT = "check: "
+DOUBT = "check: "  # begins each note that is a doubt
+TOP_ROWS = 30  # how far down a header is looked for: more allows longer titles, and costs time
+HEADER_COLUMNS = 200  # how many of a row's cells are tried as headers, which bounds the time for a very wide sheet
 
 
 class NoResult(str):
@@ -62,7 +64,7 @@ class Loan(NamedTuple):
 class Sheet:
     """Holds the rows of one tab of a workbook, or of a CSV file."""
 
-    field: str
+    field: str  # of the form that the file came in
     file: str
     name: str | None  # None for a CSV file
     rows: list[Row]  # all of one width; empty ones are left out
@@ -75,7 +77,7 @@ class Sheet:
     @property
     def top(self) -> list[Row]:
         """Returns the rows among which a header is looked for."""
-        return self.rows[:30]
+        return self.rows[:TOP_ROWS]
 
     @property
     def title(self) -> str:
@@ -128,7 +130,9 @@ def _is_ruler(cells: list[Cell]) -> bool:
 def _cell(value: Any) -> Cell:
     if type(value) is str:
         text = _tidy(value)
-        return text[2:-1] if text.startswith('="') and text.endswith('"') else text  # ="007" keeps Excel's hands off
+        return (
+            text[2:-1] if text.startswith('="') and text.endswith('"') else text
+        )  # exports write ="007" to keep zeros
     return float(value) if type(value) is int else value
 
 

@@ -152,6 +152,7 @@ SETUP = Words(
     "段取り, 段取"
 )
 VAGUE_SETUP = Words("preparation, preparacion, rust, tr, s u, 准备, 前置")  # may as well be a machine
+# The small words between two others, as in "temps de réglage".
 LINK = Words("de, d, du, di, del, of, for, on, fur, pour, para, の")
 PER = Words("per, pro, je, par, por, al, a, 每")
 PIECE = Words(
@@ -179,7 +180,7 @@ UNITS = {
     "days": Words("d, day, days, tag, tage, tagen, jour, jours, dia, dias, giorno, giorni, gg, 天, 日"),
 }
 PLAIN_UNIT = Words("hours, hrs, stunden, heures, horas, minutes, minuten, minutos, minuti, seconds, secs, sekunden")
-UNIT_OR_WORD = Words("std, ore, hour, hr")  # also "standard", and a rock
+UNIT_OR_WORD = Words("std, ore, hour, hr")  # "std" is also "standard", and "ore" an English word
 FIGURES = Words("figures, values, numbers, angaben, werte, valeurs, valores, valori")
 OTHER_UNIT = Words(
     "kg, g, t, lb, lbs, mm, cm, l, ml, inch, ft, eur, usd, gbp, chf, jpy, cny, rmb, pcs, stk, stuck, ea, kw, kwh, c,"
@@ -204,10 +205,11 @@ WORK = Words(
     "mecanizado, plegado, vernici*, pressa, stampaggio, saldatura, taglio, tornitura, fresatura, piegatura, 喷漆,"
     "喷涂, 涂装, 冲压, 焊接, 切割, 注塑, 折弯, 机加, 塗装, プレス, 溶接, 切断, 切削, 成形, 研磨, 曲げ"
 )
-NOT_A_KIND = Words(
+NOT_A_KIND = Words(  # a name that begins so, such as "cost of painting", is no machine's
     "cost, price, qty, quantity, no, number, cout, prix, coste, costo, precio, prezzo, code, codigo, codice"
-)  # before a machine
-NOT_PLANNED_TIME = NOT_A_KIND | QUANTITY | Words("actual, ist, costs, *kosten, weight, scrap")  # above machines
+)
+# In a header above machines, or in a time's own, these say that it is not the time to plan with.
+NOT_PLANNED_TIME = NOT_A_KIND | QUANTITY | Words("actual, ist, costs, *kosten, weight, scrap")
 OTHER_NUMBER = Words(
     "amount, count, days, weeks, lines, items, parts, lots, batches, orders, net, gross, freight, fee, charges,"
     "commission, currency, ytd, forecast, target, quota, threshold, tolerance, density, pressure, voltage, power,"
@@ -232,7 +234,9 @@ OTHER_NUMBER = Words(
     "cumulative, cumul, kumuliert, aufwand, puffer, ordered, colis, watts, tonnage, *moment, q ta, labor, labour,"
     "長さ, 幅, 高さ, 品番, 品目, 顧客, 番号, コード, ロット"
 )
+# Alone, these name no machine. With another word they may, as in "batch oven".
 OTHER_IF_ALONE = Words("box, start, end, part, material, batch, old, alt, alto, data, max, min, avg, average")
+# "Week 1" beside "Week 2" is no series of machines, as "Zone 1" beside "Zone 2" may be.
 NO_SERIES = Words("week, wk, cw, kw, woche, semaine, semana, settimana, month, monat, day, tag, period, level, shift")
 
 # Rows.
@@ -288,7 +292,8 @@ INITIAL = Words(
 )
 FROM = Words("from, previous, von, vorganger, de, depuis, desde, da, dal, 从, 前, 切替前, 変更前")
 TO = Words("to, next, until, nach, auf, bis, nachfolger, vers, a, hasta, hacia, al, 到, 至, 后, 後, 切替後, 変更後")
-BEFORE, AFTER = FROM | Words("old, before, alt, ancien, anterior"), TO | Words("new, after, neu, nouveau, nuevo")
+BEFORE = FROM | Words("old, before, alt, ancien, anterior")
+AFTER = TO | Words("new, after, neu, nouveau, nuevo")
 COLUMNS = Words("column, columns, spalte, spalten, colonnes, columnas, colonne, 列")
 ROMANCE_FROM, ROMANCE_TO = Words("de, desde, da, dal"), Words("a, al")
 

@@ -30,6 +30,12 @@ _CODE_PAGES = [
     "cp950",
 ]
 _KNOWN = words.ORDER | words.ASSEMBLY | words.WORK | words.QUANTITY | words.SETUP | words.FAMILY | words.TIME
+_FIRST_BYTES = 200  # enough to tell UTF-16, or a web page
+_BYTES_PER_ZERO = 8  # more zeros than one in so many bytes mean UTF-16, in which Latin text has one in two
+# How much of a file each guess looks at. More is surer, and slower.
+_HEADER_SAMPLE = 2000
+_CODE_PAGE_SAMPLE = 1_000_000
+_DELIMITER_SAMPLE = 65_536
 
 
 def csv_sheet(file: File, content: bytes, encoding: str | None, limits: Limits, findings: Findings) -> Sheet:
@@ -46,7 +52,7 @@ def _decoded(file: File, content: bytes, declared: str | None, findings: Finding
         text = "\0" if b"\0" in content else _from_code_page(file, content, declared, findings)
     if "\0" in text:
         raise UnreadableFile("this is neither an xlsx workbook nor a CSV file")
-    if re.match(r"\s*(<(html|table|\?xml|!doctype|meta|head|style)|mime-version:)", text[:200].lower()):
+    if re.match(r"\s*(<(html|table|\?xml|!doctype|meta|head|style)|mime-version:)", text[:_FIRST_BYTES].lower()):
         raise UnreadableFile("this is an HTML or XML page under a spreadsheet's name; open it, and save it as xlsx")
     return text.rstrip("\x1a\r\n")
 
@@ -57,8 +63,14 @@ def _unicode_encoding(content: bytes) -> str:
     for mark, encoding in (*marks, (codecs.BOM_UTF8, "utf-8-sig")):
         if content.startswith(mark):
             return encoding
-    even, odd = content[0:200:2].count(0), content[1:200:2].count(0)
-    return "utf-8" if max(even, odd) <= len(content[:200]) // 8 else "utf-16-le" if odd > even else "utf-16-be"
+    even, odd = content[0:_FIRST_BYTES:2].count(0), content[1:_FIRST_BYTES:2].count(0)
+    return (
+        "utf-8"
+        if max(even, odd) <= len(content[:_FIRST_BYTES]) // _BYTES_PER_ZERO
+        else "utf-16-le"
+        if odd > even
+        else "utf-16-be"
+    )
 
 
 def _from_code_page(file: File, content: bytes, declared: str | None, findings: Findings) -> str:
@@ -89,14 +101,14 @@ def _likely_code_page(content: bytes) -> str:
 
     Statistics on a few words often miss, so a page that makes a known header wins, and then one for Western text.
     """
-    start = content[:2000]
+    start = content[:_HEADER_SAMPLE]
     known = {
         page: sum(map(_KNOWN.found_in, re.findall(r"[^\x00-\u2e7f]+", start.decode(page, "replace"))))
         for page in _CODE_PAGES
     }
     if max(known.values()):
         return max(known, key=known.__getitem__)
-    accented = b" ".join(word for word in re.split(rb"[\s,;]+", content[:1_000_000]) if not word.isascii())
+    accented = b" ".join(word for word in re.split(rb"[\s,;]+", content[:_CODE_PAGE_SAMPLE]) if not word.isascii())
     # Western text has its accents one or two at a time.
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[a-z][\xb3\xb9\xbf\x9f]", accented):
         return "cp1252"
@@ -107,7 +119,9 @@ def _likely_code_page(content: bytes) -> str:
 def _split(file: File, text: str, limits: Limits) -> Sheet:
     declared = re.match(r'"?sep=(.)"?[^\r\n]*', text)  # Excel's own hint
     text = text[declared.end() :] if declared else text
-    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda candidate: _fit(text[:65_536], candidate))
+    delimiter = (
+        declared[1] if declared else max(_DELIMITERS, key=lambda candidate: _fit(text[:_DELIMITER_SAMPLE], candidate))
+    )
     limits.check("max_sheet_cells", text.count(delimiter), f"{file.name} has too many cells", (file.name,))
     reader = _reader(text, delimiter)
     try:

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from migsched.model.limits import Limits
+from migsched.sheets.durations import SECONDS_A_DAY
 from migsched.sheets.sheet import Sheet, rows_from
 from migsched.sheets.upload import File
 
 Area = tuple[int, int, int, int]  # first row and column, last row and column; from 0
+MOST_COLUMNS = 2**14  # that a spreadsheet program has
 
 
 @dataclass
@@ -31,7 +33,8 @@ class Grid:
         """Returns the grid as a sheet, in which a merged cell's value holds for every cell that it spans."""
         height, width = len(self.values), max(map(len, self.values), default=0)
         spanned: dict[int, set[int]] = {}
-        left = height * width  # merges do not overlap, unless the file is damaged
+        # This many cells may be filled, which bounds the work for a damaged file whose merges overlap.
+        left = height * width
         for top, first, bottom, last in self.merges:
             if top < height and first < len(self.values[top]) and left > 0:
                 columns = range(first, min(last + 1, width))
@@ -65,5 +68,5 @@ class Extent:
 def days_in_iso_duration(text: str) -> float:
     """Returns the days in an ISO 8601 duration such as "PT36H30M" or "-P1DT2H"."""
     parts = {letter: float(amount) for amount, letter in re.findall(r"([\d.]+)([DHMS])", text)}
-    days = sum(parts.get(letter, 0) / count for letter, count in zip("DHMS", (1, 24, 1440, 86_400), strict=True))
+    days = sum(parts.get(letter, 0) / count for letter, count in zip("DHMS", (1, 24, 1440, SECONDS_A_DAY), strict=True))
     return -days if text.startswith("-") else days

@@ -12,10 +12,11 @@ from datetime import timedelta
 from functools import lru_cache
 
 from migsched.sheets import words
+from migsched.sheets.durations import SECONDS_A_DAY
 from migsched.sheets.labels import measure_of
 from migsched.sheets.sheet import NoTime, text_of
 
-# By their ids: those of the built-in formats that say something. 32 and 33 are the East Asian times of day.
+# The built-in formats for times, money and percentages, by their ids. 32 and 33 are the East Asian times of day.
 BUILT_IN = dict.fromkeys((18, 19, 20, 21, 32, 33, 45, 46, 47), "h:mm:ss")
 BUILT_IN |= dict.fromkeys((5, 6, 7, 8, 42, 44), "$0") | dict.fromkeys((9, 10), "0%")
 
@@ -30,6 +31,7 @@ _COMPARISONS: dict[str, Callable[[float, float], bool]] = {
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "<>": operator.ne,
 }  # fmt: skip
 _LONGEST_DURATION = 10_000  # in days; under a format such as h:mm, a larger number is a date behind its time of day
+_LONGEST_FORMAT = 255  # in characters, as in Excel
 
 
 @dataclass
@@ -90,7 +92,9 @@ def _sections(code: str) -> list[tuple[_Section, Callable[[float], object] | Non
 
     The first without a condition serves for all signs, since they share a unit.
     """
-    return [(section, section.reader()) for section in _parsed(code[:255]) if section.digits or section.clock]
+    return [
+        (section, section.reader()) for section in _parsed(code[:_LONGEST_FORMAT]) if section.digits or section.clock
+    ]
 
 
 def _parsed(code: str) -> Iterator[_Section]:
@@ -113,7 +117,7 @@ def _parsed(code: str) -> Iterator[_Section]:
 
 
 def _duration(days: float) -> timedelta | None:
-    return timedelta(seconds=round(days * 86_400, 3)) if abs(days) < _LONGEST_DURATION else None
+    return timedelta(seconds=round(days * SECONDS_A_DAY, 3)) if abs(days) < _LONGEST_DURATION else None
 
 
 def _with_zeros(number: float, width: int) -> str | None:

@@ -6,7 +6,8 @@ from datetime import datetime, timedelta
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
-from migsched.sheets.files.grid import Extent, Grid, days_in_iso_duration
+from migsched.sheets.durations import SECONDS_A_DAY
+from migsched.sheets.files.grid import MOST_COLUMNS, Extent, Grid, days_in_iso_duration
 from migsched.sheets.files.number_formats import as_shown_with
 from migsched.sheets.sheet import NoResult, NoTime
 
@@ -16,6 +17,7 @@ _TABLE, _OFFICE, _TEXT, _STYLE = (
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _ERROR = re.compile(r"#[^\W\d][\w/]*[!?]?|\w+: ?5\d\d")  # "#N/A" or "Err:502", in any language
 _SHOWN_NUMBER = re.compile(r"\d(?:[\d.,/\s']*\d)?")
+_MOST_SPACES = 100  # in one run, since a few bytes could ask for billions
 
 
 def ods_grids(archive: zipfile.ZipFile, span: Extent) -> list[Grid]:
@@ -33,7 +35,7 @@ def ods_grids(archive: zipfile.ZipFile, span: Extent) -> list[Grid]:
             element.clear()
         elif element.tag == f"{_TABLE}table-column":
             count = _count(element, "columns-repeated")
-            grid.hidden_columns.update(range(column, min(column + count * _is_hidden(element), 2**14)))
+            grid.hidden_columns.update(range(column, min(column + count * _is_hidden(element), MOST_COLUMNS)))
             column += count
         elif element.tag == f"{_STYLE}style" and any(part.get(f"{_TABLE}display") == "false" for part in element):
             hidden_styles.add(element.get(f"{_STYLE}name"))
@@ -83,7 +85,7 @@ def _value(cell: Element) -> Any:
             return shown
         return text if re.fullmatch(r"0\d+", text) else number if kind == "float" else NoTime(number)
     if kind == "time":
-        return timedelta(seconds=round(86_400 * days_in_iso_duration(cell.get(f"{_OFFICE}time-value", "")), 3))
+        return timedelta(seconds=round(SECONDS_A_DAY * days_in_iso_duration(cell.get(f"{_OFFICE}time-value", "")), 3))
     if kind == "date":
         moment = datetime.fromisoformat(written := cell.get(f"{_OFFICE}date-value", ""))
         return moment if "T" in written else moment.date()
@@ -94,7 +96,7 @@ def _value(cell: Element) -> Any:
 
 def _text(element: Element) -> str:
     own = {
-        f"{_TEXT}s": " " * min(int(element.get(f"{_TEXT}c", 1)), 100),
+        f"{_TEXT}s": " " * min(int(element.get(f"{_TEXT}c", 1)), _MOST_SPACES),
         f"{_TEXT}tab": "\t",
         f"{_TEXT}line-break": "\n",
     }

@@ -14,7 +14,9 @@ from migsched.sheets.files.xlsx import excel_grids
 from migsched.sheets.sheet import NoResult, Sheet, UnreadableFile, doubt
 from migsched.sheets.upload import File
 
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# The bytes that each kind of file begins with.
+_ZIP = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(content: bytes) -> bool:

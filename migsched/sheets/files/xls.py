@@ -10,8 +10,11 @@ from migsched.sheets.files.grid import Extent, Grid
 from migsched.sheets.files.number_formats import BUILT_IN, as_formatted
 from migsched.sheets.sheet import NoResult
 
-_SHEET_END, _RUN_OF_NUMBERS = 0x0A, 0xBD
+# The kinds of record in the BIFF format. Each record begins with its kind and its size, in two bytes each.
+_SHEET_END = 0x0A
+_RUN_OF_NUMBERS = 0xBD  # has six bytes for each of its cells, and six more
 _CELLS = {0x06, _RUN_OF_NUMBERS, 0xD6, 0xFD, 0x204, 0x205, 0x27E, 0x203}  # the kinds of record that hold values
+_AFTER_THE_LAST_DATE = 2_958_466  # the day after the end of the year 9999
 
 
 def xls_grids(content: bytes, span: Extent) -> list[Grid]:
@@ -56,7 +59,7 @@ def _value(book: Any, cell: Any) -> Any:
     style = book.format_map.get(key := book.xf_list[cell.xf_index].format_key)
     if (formatted := as_formatted(cell.value, (style and style.format_str) or BUILT_IN.get(key, ""))) is not None:
         return formatted
-    if cell.ctype == xlrd.XL_CELL_NUMBER or not 0 <= cell.value < 2_958_466:  # the end of the year 9999
+    if cell.ctype == xlrd.XL_CELL_NUMBER or not 0 <= cell.value < _AFTER_THE_LAST_DATE:
         return cell.value
     moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
     return moment.date() if cell.value.is_integer() else moment

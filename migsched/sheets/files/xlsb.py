@@ -4,9 +4,16 @@ import io
 import struct
 from collections.abc import Iterator
 
-from migsched.sheets.files.grid import Grid
+from migsched.sheets.files.grid import MOST_COLUMNS, Grid
 
-_ROW, _LAST_CELL, _COLUMNS, _MERGE, _SHEET = 0, 11, 60, 176, 156  # kinds of record
+# The kinds of record.
+_ROW = 0
+_LAST_CELL = 11  # the kinds from 2 to this one are cells with a value
+_COLUMNS = 60
+_MERGE = 176
+_SHEET = 156
+
+_HIDDEN_ROW = 0x10  # a bit among a row's flags
 
 
 def sheet_names(book: bytes) -> dict[str, str]:
@@ -20,12 +27,12 @@ def scan_records(part: bytes, grid: Grid) -> tuple[int, int]:
     for kind, body in _records(part):
         if kind == _ROW:
             row = int.from_bytes(body[:4], "little")
-            grid.hidden_rows.update([row] * bool(body[11] & 0x10))
+            grid.hidden_rows.update([row] * bool(body[11] & _HIDDEN_ROW))
         elif 1 < kind <= _LAST_CELL:
             rows, columns = max(rows, row + 1), max(columns, int.from_bytes(body[:4], "little") + 1)
         elif kind == _COLUMNS and body[16] & 1:
             first, last = struct.unpack_from("<II", body)
-            grid.hidden_columns.update(range(first, min(last + 1, 2**14)))
+            grid.hidden_columns.update(range(first, min(last + 1, MOST_COLUMNS)))
         elif kind == _MERGE:
             top, bottom, first, last = struct.unpack_from("<4I", body)
             grid.merges.append((top, first, bottom, last))

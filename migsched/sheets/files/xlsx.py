@@ -12,13 +12,14 @@ from xml.parsers import expat
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 from xlsxwriter.utility import xl_cell_to_rowcol
 
+from migsched.sheets.durations import SECONDS_A_DAY
 from migsched.sheets.files import xlsb
-from migsched.sheets.files.grid import Extent, Grid, days_in_iso_duration
+from migsched.sheets.files.grid import MOST_COLUMNS, Extent, Grid, days_in_iso_duration
 from migsched.sheets.files.number_formats import BUILT_IN, as_formatted, is_telling
 from migsched.sheets.files.package import Package
 from migsched.sheets.sheet import NoResult
 
-Place = tuple[int, int]
+Place = tuple[int, int]  # row and column, from 0
 _TRUE = "1", "true"
 _DAY_ZERO = datetime(1899, 12, 30)
 
@@ -75,7 +76,7 @@ class _Scan:
         self.rows = self.columns = 0
         self._grid, self._formats = grid, formats
         self._row = self._column = -1
-        self._cell: dict[str, str] = {}  # the attributes of the one that is open
+        self._cell: dict[str, str] = {}  # the attributes of the cell that is being read
         self._formulas: set[Place] = set()
         self._noted: dict[Place, tuple[dict[str, str], list[str]]] = {}  # attributes and text, where they matter
         self._parser = parser = expat.ParserCreate()
@@ -115,7 +116,9 @@ class _Scan:
             if attributes.get("hidden") in _TRUE:
                 self._grid.hidden_rows.add(self._row)
         elif name == "col" and attributes.get("hidden") in _TRUE:
-            self._grid.hidden_columns.update(range(int(attributes["min"]) - 1, min(int(attributes["max"]), 2**14)))
+            self._grid.hidden_columns.update(
+                range(int(attributes["min"]) - 1, min(int(attributes["max"]), MOST_COLUMNS))
+            )
         elif name == "mergeCell" and ":" in attributes.get("ref", ""):
             first, last = attributes["ref"].split(":")
             self._grid.merges.append((*_place(first), *_place(last)))
@@ -147,11 +150,11 @@ def _number(kind: str, text: str) -> float | None:
     if kind == "n":
         return float(text)
     if clock := re.fullmatch(r"T?(\d+):(\d\d)(?::([\d.]+))?Z?", text):
-        return int(clock[1]) / 24 + int(clock[2]) / 1440 + float(clock[3] or 0) / 86_400
+        return int(clock[1]) / 24 + int(clock[2]) / 1440 + float(clock[3] or 0) / SECONDS_A_DAY
     if text.lstrip("-").startswith("P"):
         return days_in_iso_duration(text)
     with suppress(ValueError):
-        return (datetime.fromisoformat(text).replace(tzinfo=None) - _DAY_ZERO).total_seconds() / 86_400
+        return (datetime.fromisoformat(text).replace(tzinfo=None) - _DAY_ZERO).total_seconds() / SECONDS_A_DAY
     return None
 
 

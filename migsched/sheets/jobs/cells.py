@@ -21,6 +21,7 @@ _KEPT_AS_METADATA = "metadata", "due", "weight", "quantity", "after", "feeds", *
 class Cells:
     def __init__(self, table: Table, start: datetime | None, context: Context) -> None:
         self.table, self.context = table, context
+        # Each role's first column, as `Table.the` finds it.
         self.the = {one.role: one for one in reversed(table.columns) if one is table.the(one.role or "ignore")}
         numbers = table.with_role(*TIMED, "quantity", "quantity_done", "base_quantity")
         self._times = context.time_reader(cell for column in numbers for cell in column.values)

@@ -14,13 +14,14 @@ from migsched.sheets.sheet import Cell, Row, key_of, text_of
 from migsched.sheets.tables.table import Column, Table
 
 _OF_JOBS = words.ORDER | words.JOB | words.PRODUCTION
+_SAMPLED_ORDERS = 200  # the first ones, which show whether a column names operations: more are surer, and slower
 
 
 class Link(NamedTuple):
     """Holds a cell that names other jobs, with the job whose row it is in."""
 
     job: str
-    operation: str | None  # where only that one waits
+    operation: str | None  # its id, if only that operation waits
     table: Table
     row: Row
     column: Column
@@ -103,7 +104,7 @@ def _operation_names(table: Table, column: Column, orders: list[Order], ids: dic
 
     def hits(names: Column) -> int:
         count = 0
-        for order in orders[:200]:
+        for order in orders[:_SAMPLED_ORDERS]:
             own = {key_of(row.cells[names.index]) for row in order.rows if row.number in ids}
             for row in (row for row in order.rows if not is_blank(row.cells[column.index])):
                 others = own - {key_of(row.cells[names.index])}

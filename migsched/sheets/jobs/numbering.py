@@ -14,9 +14,10 @@ from migsched.sheets.tables import naming
 from migsched.sheets.tables.table import Column, Table, names_a_step
 
 Rank = tuple[Decimal, tuple[int, ...], str]  # "10", "10-2" and "10a" follow each other as people count
+# Groups: a prefix such as "OP ", the number, further parts such as "-2", and a letter.
 _NUMBER = re.compile(r"(\D*?)(\d{1,18}(?:[.,]\d{1,9})?)((?:[-./]\d{1,9})*) ?([a-zA-Z]?)[.)]?")
 _LIKE_DIGITS = set("oOlI")  # "2O" is a slip for 20, and not a step after 2
-_USUAL_FIRSTS = {1, 10, 100}
+_USUAL_FIRSTS = {1, 10, 100}  # the numbers that a route usually begins with
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import re
 
 from migsched.model.faults import listing, loose, suggestion
 from migsched.sheets import words
-from migsched.sheets.context import Context
+from migsched.sheets.context import MOST_LISTED, Context
 from migsched.sheets.durations import rough_size
 from migsched.sheets.jobs.name_lists import name_lists
 from migsched.sheets.jobs.orders import Operation, Order, Orders
@@ -15,7 +15,7 @@ from migsched.sheets.tables.machines import ASSEMBLY
 from migsched.sheets.tables.table import Column, Table
 from migsched.sheets.upload import split_names
 
-_FEW_ROWS = 12
+_FEW_ROWS = 12  # in a table no longer than this, each row may well have a work center of its own
 _CENTER_ROLES = "machine", "assembly", "wait", "ignore", "metadata"
 
 
@@ -62,7 +62,7 @@ def orders_by_operation(table: Table, told: dict[str, Told], context: Context) -
         else "wait"
         if name in waits
         else "machine"
-        for name in list(rows_at)[:100]
+        for name in list(rows_at)[:MOST_LISTED]
     }
     orders: dict[str, Order] = {}
     name, setup = "", table.the("setup")

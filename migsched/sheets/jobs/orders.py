@@ -46,7 +46,7 @@ class Orders:
     orders: list[Order]
     assemblies: list[str] = field(default_factory=list)  # the work centers that are the assembly machine
     is_assembly_told: bool = False
-    waits: Collection[str] = ()  # the work centers that are none, but stand for a wait
+    waits: Collection[str] = ()  # the work centers that stand for a wait, and are no machines
 
 
 def orders_by_row(table: Table, context: Context) -> Orders:

@@ -169,7 +169,7 @@ class _JobProgress:
     def _running(self) -> list[Json]:
         reported = ((one, self._reports.get(one["id"])) for one in self._route if one["id"] not in self._over)
         running = [one for one, its in reported if its and (its.started or its.is_running) and not its.ended]
-        # If an operation ran beside the one before it, that would be taken to have ended. So it waits instead.
+        # To run an operation would imply that those before it have ended. So while one of those runs, it waits.
         return [one for one in running if not any(other["id"] in self._before(one["id"]) for other in running)]
 
     def _has_progress(self, name: str) -> bool:

@@ -10,10 +10,11 @@ from migsched.sheets.jobs.orders import Order
 from migsched.sheets.overrides import PROGRESS, Role
 from migsched.sheets.sheet import NoTime, Row, Sheet, text_of
 from migsched.sheets.tables.details import is_closed, is_share
-from migsched.sheets.tables.moments import Moment
+from migsched.sheets.tables.moments import NO_DATE_YEAR, Moment
 
-_LEAST_YIELD = 0.9
+_LEAST_YIELD = 0.9  # work that has ended with this share of its pieces is over, and the rest was scrap
 _MOMENTS: tuple[Role, ...] = "started", "ended"
+_EPOCH_YEAR = 1970  # databases write a date in this year or before for no date
 
 
 @dataclass
@@ -107,4 +108,6 @@ def _done(cells: Cells, order: Order, row: Row, in_percent: bool) -> float:
 
 def _real(moments: dict[int, Moment]) -> dict[int, datetime]:
     """Returns the moments that are real dates. Databases write 1900-01-01 or 9999-12-31 for no date."""
-    return {row: one for row, one in moments.items() if isinstance(one, datetime) and 1970 < one.year < 9000}
+    return {
+        row: one for row, one in moments.items() if isinstance(one, datetime) and _EPOCH_YEAR < one.year < NO_DATE_YEAR
+    }

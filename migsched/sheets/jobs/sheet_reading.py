@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from migsched.model.faults import counted, listing, suggestion
-from migsched.sheets.context import SHOWN_ROWS, Context
+from migsched.sheets.context import MOST_LISTED, SHOWN_ROWS, Context
 from migsched.sheets.jobs.book import Jobs, Json
 from migsched.sheets.jobs.building import JobBuilder
 from migsched.sheets.jobs.cells import Cells
@@ -191,7 +191,7 @@ class _Reader:
                 RowLeftOut(row=one.rows[0].number, kind="ignored", text=one.id, reason="it has no routing")
                 for one in orders
             ]
-            del left_out[100:]
+            del left_out[MOST_LISTED:]
         elif not context.decisive:
             hint = suggestion(names[0], known).replace("did", f"for {names[0]}, did") or ";"
             choice = f"to leave out {counted(len(orders), 'order')}, set rows to {WITHOUT_ROUTING}=ignore"

@@ -23,7 +23,7 @@ class WorkBuilder:
         self._needs = table.with_role(*_NEEDS)
         self._is_by_operation = "work_center" in cells.the
         self._keeps_pieces = table.kind != "jobs" and "quantity" not in cells.the  # the orders have the quantities
-        self.setups: dict[str, dict[str, float]] = {}  # by machine and job: those that the sheet gives, but for routes
+        self.setups: dict[str, dict[str, float]] = {}  # by machine and job id; only of jobs without a route
         self.operation_ids: dict[int, str] = {}  # by row number, where a row is an operation
 
     def components(self, order: Order) -> Json:

@@ -8,7 +8,7 @@ from typing import Any
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.dates import DAY_AND_MONTH, DateReader, is_date
-from migsched.sheets.durations import CLOCK, UnreadableCell, shown
+from migsched.sheets.durations import CLOCK, SECONDS_A_DAY, UnreadableCell, shown
 from migsched.sheets.jobs.book import Json
 from migsched.sheets.labels import label_of
 from migsched.sheets.plant.columns import FIELDS, PlantColumns
@@ -17,7 +17,9 @@ from migsched.sheets.settings.calendars import checked_shifts, closed_days
 from migsched.sheets.sheet import Cell, Row, text_of
 from migsched.sheets.upload import split_names
 
-_FASTEST_LIKELY, _LEAST_PERCENTAGE = 3, 10
+_FASTEST_LIKELY = 3  # times the usual speed; a faster work center gets a doubt
+_LEAST_PERCENTAGE = 10  # a speed from here on is a percentage or a slip, and no factor
+_FASTEST_FACTOR = 5  # under a header with %, a speed up to this is still a factor, such as 1.25
 
 
 class PlantCells:
@@ -58,7 +60,7 @@ class PlantCells:
             self._columns.header.texts()[self._at["speed"]],
         )
         is_listed = self._kind == "work_centers" and speed >= _LEAST_PERCENTAGE and words.EFFICIENCY.found_in(header)
-        is_percent = "%" in text or ("%" in header and speed > 5) or is_listed
+        is_percent = "%" in text or ("%" in header and speed > _FASTEST_FACTOR) or is_listed
         if speed >= _LEAST_PERCENTAGE and not is_percent:
             hint = f"for a percentage, write {text}%, or set columns to {self._sheet.stem}!{header}=ignore"
             raise UnreadableCell(f"is {text}, and 1 is the usual speed; {hint}")
@@ -84,7 +86,9 @@ class PlantCells:
         if clock is not None and not is_date(clock):
             if not _is_clock(clock):
                 raise UnreadableCell(f"must have a time of day such as 08:00, but has {shown(clock)}")
-            moment += timedelta(seconds=min(float(self._context.time_reader([]).seconds(clock, "hours")), 86_400))
+            moment += timedelta(
+                seconds=min(float(self._context.time_reader([]).seconds(clock, "hours")), SECONDS_A_DAY)
+            )
             is_overnight = day is not own and isinstance(since, str) and moment.isoformat() <= since
             return (moment + timedelta(days=is_overnight)).isoformat()
         # A workbook gives midnight as a date alone, which shows beside a start that has a time of day.

@@ -16,6 +16,7 @@ from migsched.sheets.tables.table import names_one
 
 _PLACES = {"factory": words.SITE | words.FACTORIES, "machine": words.EQUIPMENT}
 _NEEDS = {"setup_needs": words.SETTER | Words("setup needs, setup crew"), "needs": words.NEEDS | words.CREW}
+# By kind of table: its fields, and the words that their headers have.
 FIELDS: dict[str, dict[str, Words]] = {
     "sites": words.SITE_FIELDS | {"setup_needs": Words("setup needs"), "needs": words.NEEDS},
     # A machine's "family" or "state" is seldom what it is set up for.
@@ -25,6 +26,7 @@ FIELDS: dict[str, dict[str, Words]] = {
     "resources": {"resource_id": words.TOOL | words.CREW, "units": words.COUNT | words.CAPACITY},
     "downtime": {"from": words.FROM | words.START, "to": words.TO | words.END},
 }
+# The roles in `columns` whose fields have other names here.
 _AS_TOLD: dict[Role, str] = {
     "factories": "factory",
     "machine": "machine",
@@ -38,6 +40,8 @@ _TOLD_ROLES: list[Role] = [
 _NAMES = words.NUMBER | words.DESCRIPTION
 _OF_A_COUNT = words.COUNT | words.RESOURCES | words.NUMBER | words.LINK | words.CAPACITY
 _MOST_UNITS_AS_CAPACITY = 6  # a greater capacity is more likely hours
+_HEADER_ROWS = 10  # how far down the header is looked for
+_SAMPLED_PAUSES = 5  # the first rows, of which one must have a date for a table to show itself as downtime
 
 
 @dataclass
@@ -48,7 +52,7 @@ class PlantColumns:
     kind: SheetKind
     header: Row
     told: dict[int, Told]
-    at: dict[str, int] = field(default_factory=dict)  # by field
+    at: dict[str, int] = field(default_factory=dict)  # each field's column
 
     @property
     def rows(self) -> list[Row]:
@@ -61,7 +65,7 @@ class PlantColumns:
     def is_telling(self) -> bool:
         """Returns whether the table shows by itself that it is of its kind."""
         if self.kind == "downtime":
-            return any(is_date(row.cells[self.at["from"]]) for row in self.rows[:5])
+            return any(is_date(row.cells[self.at["from"]]) for row in self.rows[:_SAMPLED_PAUSES])
         if self.kind == "sites":
             return bool(self.at.keys() & {"speed", "shifts", "timezone", "closed", "available_at"})
         return len(self.at) > 1 or words.RESOURCES.found_in(self.sheet.stem)
@@ -93,7 +97,7 @@ def plant_columns(
 
     `machines` are the keys of the jobs' machines.
     """
-    for row in sheet.rows[:10]:
+    for row in sheet.rows[:_HEADER_ROWS]:
         told = overrides.roles_in(sheet, row, _TOLD_ROLES)
         # Until it is known which tab has the jobs, a role that their columns can have too may be meant for those.
         told = {at: one for at, one in told.items() if overrides.job_sheets or one.role not in ("ignore", "metadata")}

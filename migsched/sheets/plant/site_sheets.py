@@ -11,6 +11,7 @@ from migsched.sheets.sheet import DOUBT, Row, heading, key_of
 _OF_A_CALENDAR = {"shifts", "timezone", "closed"}
 _OF_A_UNIT = {"speed", "family", "available_at", "down"} | _OF_A_CALENDAR
 _ONLY_OF_A_MACHINE = {"family", "units", "needs", "setup_needs"}
+_MOST_UNITS_IN_A_ROW = 1000  # so that a huge count cannot fill the memory
 
 
 class SiteSheet:
@@ -156,7 +157,10 @@ class SiteSheet:
         own = {name: value for name, value in fields.items() if name in _OF_A_UNIT}
         if unit_id or (prefix and own.keys() - {"available_at", "down"}):
             count = fields.get("units", 1)
-            names = [f"{unit_id or 'assembly'}{f' {number + 1}' * (count > 1)}" for number in range(min(count, 1000))]
+            names = [
+                f"{unit_id or 'assembly'}{f' {number + 1}' * (count > 1)}"
+                for number in range(min(count, _MOST_UNITS_IN_A_ROW))
+            ]
             units = [{"id": name} for name in names]
             for unit in units:
                 self._set(row, own, unit, "", _OF_A_UNIT)

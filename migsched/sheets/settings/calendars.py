@@ -14,7 +14,9 @@ from migsched.sheets.settings.shifts import DAYS, doubts_about, shifts_of
 from migsched.sheets.sheet import doubt
 
 Json = dict[str, Any]
+# What stands between the entries of a list of days. The comma in "January 4, 2027" does not.
 _LIST = re.compile(r"\s*[;\n|]\s*|\s*,\s*(?!\s*\d{4}\b(?![-./]))|\s+(?:and|und|et|&|\+)\s+")
+# What stands between the first and the last day of a range.
 _RUN = re.compile(
     rf"\s+{words.THROUGH.pattern}\s+|\s*(?:[\u2013\u2014~]|\.\.+)\s*|\s+-\s+|(?<=[./]\d{{4}})-", re.IGNORECASE
 )

@@ -16,7 +16,9 @@ Json = dict[str, Any]
 DAYS: tuple[str, ...] = get_args(Weekday)
 MINUTES_A_DAY = 1440
 
-_LONGEST_NIGHT = 14 * 60
+_NOON = 720
+_ONE_PM = 780  # a shift that ends by then may be followed by an afternoon's, typed without "pm"
+_LONGEST_NIGHT = 14 * 60  # in minutes; a longer shift past midnight is more likely a day's, such as 08:00-05:00
 _AFTERNOON = "write the afternoon's hours as 13:00 and so on"
 _DASH = "[-\u2010-\u2015\u2212~\u301c]"
 _CLOCK = r"(?:\d{1,2}(?:[:.h]\d\d(?::00)?|\d\d)?(?!\d) ?(?:[ap]\.?m\b\.?|h\b|uhr\b)?|noon|midnight)"
@@ -104,7 +106,7 @@ def doubts_about(shifts: list[Json]) -> Iterator[str]:
         earlier = [its for other, its in every[:number] if other["days"] == shift["days"]]
         if 0 < hours.closes < hours.opens and hours.length > _LONGEST_NIGHT:
             yield f"the shift {name} lasts until the next day; {_AFTERNOON}"
-        elif 0 < hours.opens < hours.closes and any(hours.opens < its.opens < its.closes <= 780 for its in earlier):
+        elif 0 < hours.opens < hours.closes and any(hours.opens < its.opens < its.closes <= _ONE_PM for its in earlier):
             yield f"the shift {name} was taken to be before the one that it follows; {_AFTERNOON}"
         for other, its in every:
             if other is not shift and its.holds(hours) and (days := [d for d in shift["days"] if d in other["days"]]):
@@ -137,6 +139,7 @@ def _clauses(text: str) -> list[_Clause]:
         is_open = bool(clauses) and not (clauses[-1].hours or clauses[-1].breaks or clauses[-1].is_off)
         clauses += [] if is_open else [_Clause()]
         for before, item in zip(items[:1] + items, items, strict=False):
+            # A new clause begins where days follow hours, or where hours follow days if the days come last.
             if bool(before.days) == has_days_last != bool(item.days) or (item.is_off and clauses[-1].hours):
                 clauses.append(_Clause())
             clauses[-1].add(item)
@@ -196,16 +199,16 @@ def _hours(first: str, last: str, text: str) -> TypedHours:
     In "2-10pm" the second half of the day is meant for both, and in "9-5pm" for the end alone.
     """
     opens, closes = _minutes(first, text), _minutes(last, text)
-    if "p" in last and not re.search("[a-z]", first) and opens + 720 < closes:
-        opens += 720
-    if re.fullmatch(r"[1-9]\d? ?[1-9]\d? ?", f"{first}{last}") and closes <= opens <= 720:
+    if "p" in last and not re.search("[a-z]", first) and opens + _NOON < closes:
+        opens += _NOON
+    if re.fullmatch(r"[1-9]\d? ?[1-9]\d? ?", f"{first}{last}") and closes <= opens <= _NOON:
         raise _refusal(text, f"{first.strip()}-{last.strip()} may end in the afternoon or at night; write hh:mm")
     return TypedHours(opens % MINUTES_A_DAY, closes)
 
 
 def _minutes(clock: str, text: str) -> int:
     if clock in ("noon", "midnight"):
-        return 720 if clock == "noon" else MINUTES_A_DAY
+        return _NOON if clock == "noon" else MINUTES_A_DAY
     digits = re.sub(r"\D", "", re.sub(r"(?<=:\d\d):00", "", clock))
     hour, minute = (int(digits[:-2]), int(digits[-2:])) if len(digits) > 2 else (int(digits), 0)
     half = re.search("[ap]", clock)

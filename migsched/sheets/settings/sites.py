@@ -10,6 +10,7 @@ from migsched.sheets.upload import split_names
 
 _COUNT = re.compile(r"([0-9]{1,9})(?:[.,]0+)?")
 _COUNT_IN_WORDS = re.compile(r"(?i)(\d+|one|two|three|four|five|six)( \w+)?|\d+ ?- ?\d+")
+_MOST_NAMED = 10_000  # of F1, F2 and so on, so that a huge count cannot fill the memory before it is refused
 
 
 def name_factories(context: Context) -> None:
@@ -47,6 +48,6 @@ def factory_ids(context: Context, listed: list[str]) -> int | list[str]:
 
 def _names(given: str) -> list[str]:
     if count := _COUNT.fullmatch(given):
-        return [f"F{number + 1}" for number in range(min(int(count[1]), 10_000))]
+        return [f"F{number + 1}" for number in range(min(int(count[1]), _MOST_NAMED))]
     names = split_names(given)
     return names[1:] if "\n" in given and heading(names[0]) in ("id", "factory", "factories", "name") else names

@@ -11,6 +11,7 @@ from migsched.sheets.setups.cells import Table, is_initial, is_placeholder, setu
 from migsched.sheets.sheet import Row, Sheet, heading
 
 _TOLD_ROLES: list[Role] = ["from", "to", "time", "setup", "machine", "work_center", "unit", "metadata", "ignore"]
+# The roles in `columns` that have other names here.
 _AS_TOLD = {"setup": "time", "work_center": "machine", "metadata": "ignore"}
 
 
@@ -18,7 +19,7 @@ _AS_TOLD = {"setup": "time", "work_center": "machine", "metadata": "ignore"}
 class RuleColumns:
     """Says where a table of rules has its header, and its columns from (`source`) and to (`target`)."""
 
-    header: int  # among the sheet's rows
+    header: int  # its index in the sheet's `rows`
     source: int
     target: int
     told: dict[int, Told]

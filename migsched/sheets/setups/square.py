@@ -10,9 +10,11 @@ from migsched.sheets.context import Context
 from migsched.sheets.durations import is_nothing, rough_size, shown
 from migsched.sheets.matching import folded
 from migsched.sheets.setups.cells import Table, is_placeholder, setup_time, table_unit
-from migsched.sheets.sheet import Row, Sheet, text_of
+from migsched.sheets.sheet import TOP_ROWS, Row, Sheet, text_of
 
-Place = tuple[Row, int]
+Place = tuple[Row, int]  # a cell, by its row and its column
+_MOST_EXTRA_ROWS = 1000  # beyond a square's width; no more are looked at, since a long list is no square
+_FEW_TOP_ROWS = 3  # how far down the header may be if the labels are not in the first column
 
 
 @dataclass(frozen=True)
@@ -38,12 +40,12 @@ def square_of(sheet: Sheet) -> Square | None:
     There may be several headers, so it takes the row at the top whose labels most often come again down a side.
     """
     width = len(sheet.rows[0].cells) if sheet.rows else 0
-    rows = sheet.rows[: width + 1000]  # a long list is no square
+    rows = sheet.rows[: width + _MOST_EXTRA_ROWS]
     left = min((row.filled()[0] for row in rows if len(row.filled()) > 1), default=0)
     best, most = None, 0
     for edge in (edge for edge in dict.fromkeys((left, left + 1, width - 1)) if 0 <= edge < width):
         side = [loose(text_of(row.cells[edge])) for row in rows]
-        for index, row in enumerate(sheet.rows[:30] if edge == left else sheet.rows[:3]):
+        for index, row in enumerate(sheet.rows[:TOP_ROWS] if edge == left else sheet.rows[:_FEW_TOP_ROWS]):
             square, below = Square(row, edge), set(side[index + 1 :]) - {""}
             labels = {loose(text_of(row.cells[at])) for at in square.columns}
             shared = len(below & labels)

@@ -12,13 +12,13 @@ from migsched.sheets.matching import Words, folded
 from migsched.sheets.setups.cells import Table
 from migsched.sheets.setups.rules import read_rules, rule_columns
 from migsched.sheets.setups.square import read_square, square_of
-from migsched.sheets.sheet import Sheet, doubt, heading, text_of
+from migsched.sheets.sheet import TOP_ROWS, Sheet, doubt, heading, text_of
 from migsched.sheets.tables.table import names_one
 from migsched.shop.reading.setups import family_on
 
 _ALL_MACHINES = rf"{words.ANY.pattern} (\w+ )?(machine|maschine|maquina|macchin)"
 _OF_ANY_TABLE = words.SETUP | words.TIME | words.LINK | words.ANY | Words("matrix, table, sheet, tabelle, files")
-_MOST_OWN_SETUPS = 1500  # kinds on a machine; its table grows with their square
+_MOST_OWN_SETUPS = 1500  # different ones on a machine, whose table grows with the square of their number
 
 
 def setup_tables(sheets: list[Sheet], read: Jobs, context: Context) -> list[Table]:
@@ -176,7 +176,9 @@ def _machine_of(sheet: Sheet, machines: list[str], context: Context) -> str | No
     square, rules = square_of(sheet), rule_columns(sheet, context.overrides)
     top = sheet.rows[rules.header].number if rules else square.header.number if square else 0
     titles = [
-        text_of(row.cells[row.filled()[0]]) for row in sheet.rows[:30] if row.number < top and len(row.filled()) == 1
+        text_of(row.cells[row.filled()[0]])
+        for row in sheet.rows[:TOP_ROWS]
+        if row.number < top and len(row.filled()) == 1
     ]
     is_for_all = sheet.field == "setups" and sheet.name is None
     texts = [sheet.stem] * (not is_for_all) + ([square.corner] if square and not rules else []) + titles

@@ -11,15 +11,24 @@ from migsched.sheets.sorting.tabs import ORDER_IDS, Tab
 from migsched.sheets.tables import evidence
 from migsched.sheets.tables.table import Column, names_one, subject_of
 
-_BY_VALUES, _BY_HEADER, _BY_ITEM, _BY_ROUTING, _BY_ORDER, _TOLD = range(6)  # the sureness of a join, rising
+# How sure a join is, from least to most.
+_BY_VALUES = 0  # the columns only share values
+_BY_HEADER = 1  # their headers agree too
+_BY_ITEM = 2  # both name products
+_BY_ROUTING = 3  # both name routings
+_BY_ORDER = 4  # both name orders
+_TOLD = 5  # the setting `columns` says so
+
 _STEPS = words.OPERATION | words.SEQUENCE
+_SMALL_NUMBERS = 1000  # below this, numbers may count steps or rows, and meet by chance
+_STEM_LETTERS = 5  # so many first letters must agree, so that "product" fits "Products"
 
 
 class Join(NamedTuple):
     """Holds a column of one tab, and the column of another tab that has the same keys."""
 
     sureness: int
-    shared: int  # keys
+    shared: int  # how many keys both have
     own: Column
     other: Column
 
@@ -45,7 +54,7 @@ def routing_join(orders: Tab, routings: Tab) -> Join | None:
         return join
     pairs = set(zip(ids.cells, join.other.cells, strict=True))
     has_one_product_each = len(pairs) == len(set(ids.cells))
-    counts_steps = routings.is_unique(ids) and len(ids.numbers) == len(ids.cells) and max(ids.numbers) < 1000
+    counts_steps = routings.is_unique(ids) and len(ids.numbers) == len(ids.cells) and max(ids.numbers) < _SMALL_NUMBERS
     return None if has_one_product_each and not counts_steps else join
 
 
@@ -78,6 +87,7 @@ def _lookup(tab: Tab, lender: Tab) -> Join | None:
     steps = [column for column in tab.table.columns if _STEPS.found_in(column.name)]
     keys = [column for column in lender.table.columns if column.values and lender.is_unique(column)]
     joins = (_join(tab, own, lender, its) for own in tab.key_columns + steps for its in keys)
+    # The lender must have at least four in five of the tab's keys.
     whole = [join for join in joins if join and 5 * join.shared >= 4 * len(tab.keys(join.own))]
     return max(whole, key=lambda join: join[:2], default=None)
 
@@ -104,7 +114,7 @@ def _join(tab: Tab, own: Column, other: Tab, its: Column) -> Join | None:
     Small numbers meet by chance, so those need headers that agree. Names need only be shared.
     """
     sureness = max(_surenesses(tab, own, other, its), default=_BY_VALUES)
-    if sureness == _BY_VALUES and own.numbers and max(own.numbers) < 1000:
+    if sureness == _BY_VALUES and own.numbers and max(own.numbers) < _SMALL_NUMBERS:
         return None
     if sureness == _BY_HEADER and words.NUMBER.match(its.name) and other.step:  # each table counts its own rows
         return None
@@ -131,6 +141,9 @@ def _surenesses(tab: Tab, own: Column, other: Tab, its: Column) -> Iterator[int]
         yield _BY_ROUTING
     if all(is_product):
         yield _BY_ITEM
-    names_the_tab = words.NUMBER.match(its.name) and words.NUMBER.cut_from(own.name)[:5] == heading(other.name)[:5]
+    names_the_tab = (
+        words.NUMBER.match(its.name)
+        and words.NUMBER.cut_from(own.name)[:_STEM_LETTERS] == heading(other.name)[:_STEM_LETTERS]
+    )
     if subject_of(own.name) == subject_of(its.name) or names_the_tab:  # as "product_id" does the "id" of Products
         yield _BY_HEADER

@@ -28,6 +28,9 @@ _NEEDED = {
     "resources": "a column named tool or crew",
     "downtime": "the columns from and to, and factory or machine",
 }
+# Where a setup table's families are looked for: in its first rows, and in the columns that may be labels.
+_LABEL_ROWS = 2000
+_LABEL_COLUMNS = 3
 
 
 @dataclass
@@ -167,7 +170,9 @@ class _Sorter:
             ) and found.is_telling:
                 self._kinds[tab.sheet] = None if tab.is_by_operation and tab.step else "work_centers"
         for tab in self._with("setups"):
-            context.setup_labels |= set(map(key_of, {cell for row in tab.sheet.rows[:2000] for cell in row.cells[:3]}))
+            context.setup_labels |= set(
+                map(key_of, {cell for row in tab.sheet.rows[:_LABEL_ROWS] for cell in row.cells[:_LABEL_COLUMNS]})
+            )
         if context.setup_labels and not any(tab.named(words.FAMILY) or tab.table.the("family") for tab in work):
             for source in sources.jobs:
                 self._borrow(source.sheet, [words.FAMILY])

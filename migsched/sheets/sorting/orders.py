@@ -11,7 +11,9 @@ from migsched.sheets.sorting.joins import Join, routing_join
 from migsched.sheets.sorting.tabs import Tab
 from migsched.sheets.tables.reading import Source
 
-_LIKE_ORDERS = 2
+_LIKE_ORDERS = 2  # the least `Tab.likeness_to_orders` of a tab that may list orders
+_CLOSE_LIKENESS = 2  # a tab within so many points of the best may hold the orders as well
+_MOST_IN_AN_ANSWER = 8  # tabs in the setting that a question suggests, to keep it readable
 
 
 def find_orders(told_jobs: list[Tab], told_routings: list[Tab], others: list[Tab], context: Context) -> Sources | None:
@@ -82,7 +84,9 @@ def _likeliest(tabs: list[Tab], context: Context) -> list[Tab]:
     """
     made = [tab for tab in tabs if words.PRODUCTION.found_in(tab.name)]
     best = max(tab.likeness_to_orders for tab in tabs)
-    return _one_of(made or [tab for tab in tabs if tab.likeness_to_orders >= best - 2], "jobs", "the orders", context)
+    return _one_of(
+        made or [tab for tab in tabs if tab.likeness_to_orders >= best - _CLOSE_LIKENESS], "jobs", "the orders", context
+    )
 
 
 def _best_routings(joins: dict[Tab, Join], context: Context) -> list[Tab]:
@@ -109,7 +113,9 @@ def _one_of(tabs: list[Tab], kind: str, what: str, context: Context) -> list[Tab
     """Returns the tabs if there is at most one. Otherwise it asks which one is meant, and raises."""
     if len(tabs) > 1:
         names = [_name_among(tab, tabs) for tab in tabs]
-        together = f", or for all of them to {', '.join(f'{name}={kind}' for name in names[:8])}" * (kind == "jobs")
+        together = f", or for all of them to {', '.join(f'{name}={kind}' for name in names[:_MOST_IN_AN_ANSWER])}" * (
+            kind == "jobs"
+        )
         detail = f"which of {listing(names)} has {what}? Set sheets to {names[0]}={kind}, say{together}"
         pairs = [pair_of(name, kind) for name in names]
         context.ask(None, "sheets", detail, choices=pairs + ["; ".join(pairs)] * (kind == "jobs"), is_decisive=True)

@@ -23,8 +23,13 @@ from migsched.sheets.tables.table import (
 )
 
 ORDER_IDS = words.JOB | words.ORDER | words.PRODUCTION_ORDER | words.WORK_ORDER
-_SAMPLED_ROWS, _MOST_COLUMNS = 200, 100
+# How much of a tab the first look takes in. More is surer, and slower.
+_SAMPLED_ROWS = 200
+_MOST_COLUMNS = 100
 _NO_KEY = words.TIME | words.QUANTITY | words.STATUS | words.SITE | words.FACTORIES | words.UNIT | words.PRIORITY
+# Points toward `likeness_to_orders`. A strong sign is enough alone, and a name such as "Stock" outweighs two.
+_STRONG_SIGN = 2
+_NAMED_FOR_NO_ORDERS = 5
 
 
 class Tab:
@@ -96,13 +101,13 @@ class Tab:
         """
         headers = [column.name for column in self.table.columns]
         signs = (
-            2 * bool(self.order_id),
-            2 * words.ORDERS_SHEET.found_in(self.name),
+            _STRONG_SIGN * bool(self.order_id),
+            _STRONG_SIGN * words.ORDERS_SHEET.found_in(self.name),
             bool(self.table.the("due")) or any(map(words.DUE.found_in, headers)),
             bool(self.table.the("quantity")) or any(map(words.QUANTITY.found_in, headers)),
             any(map(words.PRODUCTION.found_in, (self.name, *headers[:1]))),
-            -5 * words.NO_ORDERS.found_in(self.name),
-            -2 * any(map(words.NO_ORDERS.found_in, headers)) * (self.order_id is None),
+            -_NAMED_FOR_NO_ORDERS * words.NO_ORDERS.found_in(self.name),
+            -_STRONG_SIGN * any(map(words.NO_ORDERS.found_in, headers)) * (self.order_id is None),
         )
         return sum(signs)
 

@@ -15,6 +15,7 @@ _OF_THE_WORK = words.ORDER | words.JOB | words.PRODUCTION | words.OPERATION | wo
 _OF_A_MOMENT = _OF_THE_WORK | words.DATE | words.TIME_OF_DAY | words.FILLER
 _PERCENT, _PROGRESS, _SYSTEM = Words("percent, pct, prozent"), Words("progress, fortschritt"), Words("system")
 _NOT_PLAIN = words.TIME | words.DESCRIPTION | words.QUANTITY | words.DATE
+_SHARE_SAMPLE = 50  # the first values, among which a percentage is looked for
 
 
 def find_details(table: Table, context: Context) -> None:
@@ -72,7 +73,7 @@ def is_closed(status: str) -> bool:
 
 def is_share(column: Column) -> bool:
     """Returns whether the column holds percentages."""
-    is_shown_so = any(type(cell) is NoTime or str(cell).endswith("%") for cell in column.values[:50])
+    is_shown_so = any(type(cell) is NoTime or str(cell).endswith("%") for cell in column.values[:_SHARE_SAMPLE])
     return is_shown_so or "%" in column.header or _PERCENT.found_in(column.header)
 
 
@@ -121,7 +122,7 @@ def _progress_role(column: Column) -> Role | None:
     name, texts = column.name, set(map(text_of, set(column.values)))
     if _is_status(name):
         return "status" if any(is_closed(text) or words.RUNNING.match(text) for text in texts) else None
-    if any(map(is_date, column.values[:20])):
+    if any(map(is_date, column.values[: evidence.DATE_SAMPLE])):
         bare = words.ACTUAL.cut_from(name) if words.ACTUAL.found_in(name) else ""
         if _is_only(words.STARTED, _OF_A_MOMENT, name) or _is_only(words.START, _OF_A_MOMENT, bare):
             return "started"

@@ -11,7 +11,13 @@ from migsched.sheets.labels import unit_of
 from migsched.sheets.sheet import NoResult, text_of
 from migsched.sheets.tables.table import Column
 
-_SAMPLE = 200
+_SAMPLE = 200  # the first values, by which a column is judged: more are surer, and slower
+DATE_SAMPLE = 20  # the first values, among which a date is looked for
+_LARGE = 50  # times the typical time; numbers that are larger still may be codes or dates
+_SERIES_SPREAD = 1.5  # the largest code of one series is less than so many times the smallest
+# How far a sum may be off, relative to its size. One with a unit may have been converted and rounded.
+_SUM_TOLERANCE = 1e-3
+_SUM_TOLERANCE_WITH_UNIT = 0.02
 
 
 def holds_times(column: Column) -> bool:
@@ -59,13 +65,13 @@ def why_codes(column: Column, typical: float) -> str | None:
     texts = [text_of(cell) for cell in column.values[:_SAMPLE]]
     if not texts or not all(text.isdecimal() for text in texts):
         return None
-    widths, is_large = {len(text) for text in texts}, proportion(column, typical) > 50 or not typical
+    widths, is_large = {len(text) for text in texts}, proportion(column, typical) > _LARGE or not typical
     if all(map(is_date, texts)) or (is_large and all(len(text) == 5 and int(text) in EXCEL_SERIALS for text in texts)):
         return "its numbers are dates"
     if len(widths) == 1 and min(widths) > 2 and any(text.startswith("0") for text in texts):
         return "its numbers are codes with leading zeros"
     # In a unit that is not known, a code need not look large. But times differ more than codes of one series do.
-    is_series = len(set(texts)) > 1 and max(column.numbers) < 1.5 * min(column.numbers)
+    is_series = len(set(texts)) > 1 and max(column.numbers) < _SERIES_SPREAD * min(column.numbers)
     is_named = (words.ITEM | words.NUMBER).found_in(column.name)
     is_code = (is_named or (is_series and min(widths) > 4)) and not words.WORK.end(column.name)
     if len(widths) == 1 and min(widths) > 3 and (is_code or (is_large and min(widths) > 4)):
@@ -88,7 +94,10 @@ def summed_by(column: Column, others: list[Column]) -> list[Column]:
 
     A row or two could be chance, so with so few the sum must stand after its parts.
     """
-    rows, tolerance = range(min(len(column.sizes), _SAMPLE)), 0.02 if column.stated_unit else 1e-3
+    rows, tolerance = (
+        range(min(len(column.sizes), _SAMPLE)),
+        _SUM_TOLERANCE_WITH_UNIT if column.stated_unit else _SUM_TOLERANCE,
+    )
     if len(set(column.sizes[:_SAMPLE])) < 2 and len({tuple(other.sizes[row] for other in others) for row in rows}) < 2:
         return []
     for first in range(len(others)):

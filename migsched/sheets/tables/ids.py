@@ -74,7 +74,7 @@ def _possible_ids(table: Table) -> list[Column]:
             and naming.verdict_on(column.name) == "other"
             and not names_one(words.NUMBER, column.name)
         )
-        is_date_or_amount = is_amount or any(map(is_date, column.values[:20]))
+        is_date_or_amount = is_amount or any(map(is_date, column.values[: evidence.DATE_SAMPLE]))
         if column.header and (is_unique or table.the("work_center")) and not (is_other or is_date_or_amount):
             found.append(column)
     return found

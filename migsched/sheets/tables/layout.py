@@ -92,6 +92,7 @@ def check_layout(table: Table, context: Context) -> None:
         return
     if any(naming.verdict_on(one.name) == "machine" and evidence.holds_times(one) for one in named):
         return
+    # At least a third of the rows repeat an id.
     if 3 * len(set(ids.values)) <= 2 * len(ids.values) and len(ids.values) > 2:
         ask_about_layout(table, f"each {ids.header} has several rows, so a row seems to be an operation", context)
 

@@ -12,9 +12,13 @@ from migsched.sheets.tables import evidence, naming
 from migsched.sheets.tables.table import Column, Table, is_assembly, names_one, subject_of
 from migsched.sheets.upload import split_names
 
-ASSEMBLY = ""  # in place of a machine's name
-# How many times the other times: for an unknown name ahead of the machines, for any unknown one, and for a machine's.
-_UNLIKE, _OUT_OF_PROPORTION, _FAR_OUT_OF_PROPORTION = 5, 50, 1000
+ASSEMBLY = ""  # stands for the assembly in place of a machine's name, so `if machine` means any other
+# By what factor a column's numbers may differ from the other times before it is asked about. The more its name and
+# its place speak for a machine, the more they may differ.
+_UNLIKE = 5  # for an unknown name ahead of the machines
+_OUT_OF_PROPORTION = 50  # for any unknown name
+_FAR_OUT_OF_PROPORTION = 1000  # for a machine's name
+_NOWHERE = -9  # an index that no column is beside
 
 
 def find_machines(table: Table, context: Context) -> None:
@@ -154,7 +158,7 @@ def _why_unlikely(table: Table, column: Column, unsettled: list[Column], typical
 def _doubt_the_left_out(table: Table, context: Context) -> None:
     """Doubts the columns that look like machines but were taken for none, which is as bad a slip as the reverse."""
     timed = table.with_role("machine", "assembly")
-    places, typical = [column.index for column in timed] or [-9], evidence.typical_size(*timed)
+    places, typical = [column.index for column in timed] or [_NOWHERE], evidence.typical_size(*timed)
     for column in table.with_role("metadata", None):
         is_beside = min(places) - 1 <= column.index < max(places)
         is_like = column.numbers and 1 / _UNLIKE < evidence.proportion(column, typical) < _UNLIKE

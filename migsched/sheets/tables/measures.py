@@ -9,6 +9,8 @@ from migsched.sheets.overrides import TIMED
 from migsched.sheets.tables import evidence, naming
 from migsched.sheets.tables.table import Column, Table, subject_of, unit_subject
 
+_MOST_IN_AN_ANSWER = 20  # columns in the setting that a question suggests, to keep it readable
+
 
 def settle_units(table: Table, remarks: list[str], quantity: Column | None, context: Context) -> None:
     """Gives each column of times its unit, and the number of pieces that a time is for.
@@ -154,7 +156,8 @@ def _settle_pieces(table: Table, title: Label, ordered: Column | None, context: 
 def _ask_about_pieces(table: Table, columns: list[Column], context: Context) -> None:
     names = listing(column.header for column in columns)
     choice = " or ".join(
-        ", ".join(f"{column.header}={column.role} per {what}" for column in columns[:20]) for what in ("piece", "order")
+        ", ".join(f"{column.header}={column.role} per {what}" for column in columns[:_MOST_IN_AN_ANSWER])
+        for what in ("piece", "order")
     )
     detail = f"{'are' if columns[1:] else 'is'} {names} for one piece or for the whole order? Set columns to {choice}"
     table.ask_about(columns[0], detail, context)

@@ -6,13 +6,15 @@ from datetime import UTC, date, datetime, time, timedelta
 from migsched.model.faults import listing
 from migsched.sheets.context import Context
 from migsched.sheets.dates import DAY_AND_MONTH, EXCEL_SERIALS, DateReader, is_date
-from migsched.sheets.durations import CLOCK, AmbiguousCell, TimeReader, UnreadableCell, is_nothing, shown
+from migsched.sheets.durations import CLOCK, SECONDS_A_DAY, AmbiguousCell, TimeReader, UnreadableCell, is_nothing, shown
 from migsched.sheets.sheet import Cell, Row, text_of
 from migsched.sheets.tables.table import Column, Table
 from migsched.shop.clock.zones import zone_named, zone_names
 
-Moment = float | date
+Moment = float | date  # a number is working time
 _EXCEL_DAY_ZERO = datetime(1899, 12, 30)
+NO_DATE_YEAR = 9000  # databases write a year from here on, such as 9999-12-31, for no date
+_STALE_YEARS = 3  # a due date so many years before the start is more likely a misread cell than a late order
 
 
 def read_moments(
@@ -101,9 +103,9 @@ class _Reader:
             return self._times.read(cell, column.stated_unit)
         if column.role != "due":
             return moment
-        if moment.year <= (self._start.year - 3 if self._start and not column.told else 1900):
+        if moment.year <= (self._start.year - _STALE_YEARS if self._start and not column.told else 1900):
             raise UnreadableCell(f"is {shown(cell)}, which as a date is in {moment.year}")
-        if moment.year >= 9000:
+        if moment.year >= NO_DATE_YEAR:
             return date.max
         if len({moment.replace(tzinfo=moment.tzinfo or self._zone, fold=fold).utcoffset() for fold in (0, 1)}) > 1:
             raise UnreadableCell(f"is {shown(cell)}, when the clocks change; add its UTC offset")
@@ -117,11 +119,12 @@ class _Reader:
         """
         text, start = text_of(cell), self._start
         if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in EXCEL_SERIALS:
-            what, seconds = "a date that lost its format", round(float(text.replace(",", ".")) * 86_400)
+            what, seconds = "a date that lost its format", round(float(text.replace(",", ".")) * SECONDS_A_DAY)
             moment = _EXCEL_DAY_ZERO + timedelta(seconds=seconds)
             if self._column.role == "due":
                 return moment
         elif start and self._lacks_years and (found := DAY_AND_MONTH.fullmatch(text)):
+            # The year is the one that puts the date nearest to the start.
             year = start.year + round((start.month - int(found[2])) / 12)
             what, moment = (
                 "a day and month",
@@ -130,7 +133,7 @@ class _Reader:
         elif (
             start
             and (CLOCK.fullmatch(text) or isinstance(cell, time))
-            and (since := self._times.seconds(cell, "hours")) < 86_400
+            and (since := self._times.seconds(cell, "hours")) < SECONDS_A_DAY
         ):
             what, moment = "a time of day", datetime.combine(start, time()) + timedelta(seconds=float(since))
         else:

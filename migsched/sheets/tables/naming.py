@@ -9,6 +9,7 @@ from migsched.sheets.matching import folded
 from migsched.sheets.tables import evidence
 from migsched.sheets.tables.table import ID_WORDS, Column, Table, is_assembly, names_one, subject_of
 
+# A name is a machine's, is something else's, has words of both kinds, or has no known word.
 Verdict = Literal["machine", "other", "mixed", "unknown"]
 
 OTHER = words.OTHER_NUMBER | words.QUANTITY | words.PRIORITY | words.SITE | words.TOTAL | words.FAMILY | words.DUE

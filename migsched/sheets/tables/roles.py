@@ -19,6 +19,7 @@ from migsched.sheets.tables.table import Column, Table, is_assembly, unit_subjec
 from migsched.sheets.upload import split_names
 
 _NAMED: dict[Role, Words] = {"family": words.FAMILY, "release": words.RELEASE, "factories": words.FACTORIES}
+# The roles that only one column of a table can have.
 _SINGLE: tuple[Role, ...] = (
     "id",
     "assembly",

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from migsched.model.faults import counted, listing, shorten
 from migsched.sheets import words
-from migsched.sheets.context import Context
+from migsched.sheets.context import MOST_LISTED, Context
 from migsched.sheets.durations import rough_size
 from migsched.sheets.overrides import TIMED, pair_of
 from migsched.sheets.reading import RowLeftOut
@@ -17,7 +17,11 @@ from migsched.sheets.tables.table import Table
 Kind = Literal["title", "header", "total", "remark", "ignored"]
 Sums = tuple[int, ...]  # by column, in thousandths
 _SUMMING = words.SUMMARY | words.TOTAL | words.PLAIN_UNIT
-_MOST_LISTED = 100
+_MOST_NOTED = 10  # rows left out that each get a note; the preview lists more
+_THOUSANDTHS = 1000  # sums are whole numbers of these, so that they compare exactly
+# A row within these multiples of the other rows' sum may be a total that is out of date.
+_NEAR_SUM_LOW = 0.8
+_NEAR_SUM_HIGH = 1.25
 
 
 class _Line(NamedTuple):
@@ -52,6 +56,7 @@ class RowKinds:
         rows = [row for row in self._table.rows if len(row.filled()) > 1]
         rows = [row for row in rows if not _names_a_total(_text(row))] or rows
         whole = [row for row in rows if row.cells[self._table.header.filled()[0]] != ""]
+        # Rows with an empty first column are dropped only if they are few: about one in five, or fewer.
         return whole if len(whole) > 1 and 5 * (len(rows) - len(whole)) < len(rows) + 5 else rows
 
     def sort_out(self) -> None:
@@ -91,7 +96,7 @@ class RowKinds:
         summed, ids = self._summed(), self._table.with_role("id")[0].index
         names = [text_of(row.cells[ids]) for row in rows]
         cells = {row.cells[at] for row in rows for at in summed}
-        sizes = {cell: round(1000 * (rough_size(cell) or 0)) for cell in cells}
+        sizes = {cell: round(_THOUSANDTHS * (rough_size(cell) or 0)) for cell in cells}
         values = [tuple([sizes[row.cells[at]] for at in summed]) for row in rows]
         return list(map(_Line, rows, names, values, self._odd_rows(rows, names)))
 
@@ -187,7 +192,7 @@ class RowKinds:
         elif (
             is_odd
             and len(others) > 2
-            and all(0.8 * one <= size <= 1.25 * one for size, one in zip(own, total, strict=True))
+            and all(_NEAR_SUM_LOW * one <= size <= _NEAR_SUM_HIGH * one for size, one in zip(own, total, strict=True))
         ):
             self._ask(row, "it is nearly the sum of all other rows")
 
@@ -217,7 +222,7 @@ class RowKinds:
         sheet, note = self._table.sheet, f'row {row.number} ("{_text(row)}") was not read as a job, since {reason}'
         if is_doubt:
             self._context.doubt(sheet, f"{note}; else set rows to {self._context.overrides.row_name(sheet, row)}=job")
-        elif len(self._context.reading(sheet)["rows_left_out"]) < 10:
+        elif len(self._context.reading(sheet)["rows_left_out"]) < _MOST_NOTED:
             self._context.findings.warn(f"{sheet.title}, {note}")
         return self._record(row, kind, reason)
 
@@ -226,14 +231,15 @@ class RowKinds:
         left_out = self._context.reading(self._table.sheet)["rows_left_out"]
         self._totals.update([row.number] * (kind == "total"))
         left_out.append(RowLeftOut(row=row.number, kind=kind, text=_text(row), reason=reason))
-        del left_out[_MOST_LISTED:]
+        del left_out[MOST_LISTED:]
         return True
 
 
 def _runs(lines: list[_Line]) -> dict[int, int]:
     """Returns, by the number of each odd row, of how many usual rows it is the sum: just before or after it, or all."""
     usual = (line.values for line in lines if not line.is_odd)
-    sums = list(accumulate(usual, _plus, initial=(0,) * len(lines[0].values if lines else ())))  # of the first so many
+    # sums[n] is the sum of the first n usual rows.
+    sums = list(accumulate(usual, _plus, initial=(0,) * len(lines[0].values if lines else ())))
     counts, runs, before = {total: count for count, total in enumerate(sums)}, {}, 0
     for row, _, own, is_odd in lines:
         before += not is_odd

@@ -13,7 +13,7 @@ from migsched.sheets.durations import is_nothing, rough_size
 from migsched.sheets.labels import Label, Unit, label_of, measure_of, stated_in
 from migsched.sheets.matching import Words, folded
 from migsched.sheets.overrides import Role, Told
-from migsched.sheets.sheet import Cell, Row, Sheet, heading, text_of
+from migsched.sheets.sheet import HEADER_COLUMNS, Cell, Row, Sheet, heading, text_of
 
 ID_WORDS = words.ID, words.JOB, words.PRODUCTION_ORDER | words.WORK_ORDER | words.ORDER  # by preference
 _FILLERS = words.TIME | words.PIECE_TIME | words.LINK
@@ -21,8 +21,8 @@ _TELLING = words.TIME | words.PIECE_TIME | words.SETUP | words.WORK | words.NOT_
 _STEP = words.OPERATION | words.SEQUENCE
 _BESIDE_STEP = words.NUMBER | words.LINK | words.ROUTING | words.ORDER | words.JOB
 
-# What a table is of: jobs with their own times; orders whose times are in another; that other, by product or by
-# order; or the progress and the links of jobs.
+# "jobs" have their own times. "orders" have theirs in routings, which are "products" if they go by product and
+# "operations" if they go by order. "details" are the progress and the links of jobs.
 TableKind = Literal["jobs", "orders", "products", "operations", "details"]
 
 
@@ -36,16 +36,16 @@ class Column:
     cells: list[Cell] = field(default_factory=list)  # of the rows that may be jobs
     values: list[Cell] = field(default_factory=list)  # those that are neither empty nor a dash
     sizes: list[float | None] = field(default_factory=list)  # by cell, where it is a time or a number
-    numbers: list[float] = field(default_factory=list)  # those sizes
+    numbers: list[float] = field(default_factory=list)  # the sizes that are not None
     prefix: str = ""  # of its header, where that names a table within the table
     told: Told | None = None
     role: Role | None = None
-    reason: str = ""
+    reason: str = ""  # for its role; the preview shows it, and later steps test how it begins
     machine: str | None = None  # whose time, setup or family it holds
     unit: Unit | None = None
     unit_reason: str | None = None
-    pieces: int = 0  # for which its time holds; 0 for the whole order
-    is_rate: bool = False  # it has pieces for a unit of time
+    pieces: int = 0  # how many its time is for; 0 for the whole order
+    is_rate: bool = False  # it holds pieces per unit of time, such as pcs/h
 
     @property
     def label(self) -> Label:
@@ -169,7 +169,7 @@ def header_score(row: Row, told: Collection[str] = ()) -> int:
 
     A row that has one of the `told` headings scores 2.
     """
-    names = [label_of(row.texts()[column]).name for column in row.filled()[:200]]
+    names = [label_of(row.texts()[column]).name for column in row.filled()[:HEADER_COLUMNS]]
     has_id = any(names_one(things, name) for things in ID_WORDS for name in names)
     has_times = any(is_assembly(name) or names_one(words.RESOURCE | words.OPERATION, name) for name in names)
     return 0 if len(names) < 2 else min(has_id + has_times + 2 * any(heading(text) in told for text in row.texts()), 2)
