@@ -96,7 +96,9 @@ class DateReader:
     def _day(self, text: str, cell: Cell) -> date:
         """Returns the date in a text that has no time of day. `cell` is only for the message."""
         if numeric := _NUMERIC.fullmatch(text):
-            first, second, third = int(numeric[1]), int(numeric[3]), int(numeric[4])
+            first = int(numeric[1])
+            second = int(numeric[3])
+            third = int(numeric[4])
             if len(numeric[1]) == 4 or (len(numeric[4]) < 4 and (self.order == "ymd" or numeric[2] == "年")):
                 return date(_year(first) if len(numeric[1]) < 4 else first, second, third)
             order = self.order or ("dmy" if numeric[2] == "." or first > 12 or first == second else None)

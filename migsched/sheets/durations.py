@@ -138,7 +138,8 @@ class TimeReader:
             return int(clock[1]) * 3600 + int(clock[2]) * 60 + Decimal((clock[3] or "0").replace(",", "."))
         if (named := re.fullmatch(r"(\d+:\d\d) ?([^\W\d]+)\.?", text)) and unit_of(named[2]):
             return self._text_seconds(named[1], unit_of(named[2]))
-        parts, rest = [(number, unit_of(name)) for number, name in _WITH_UNIT.findall(text)], _WITH_UNIT.sub("", text)
+        parts = [(number, unit_of(name)) for number, name in _WITH_UNIT.findall(text)]
+        rest = _WITH_UNIT.sub("", text)
         if parts and parts[-1][1] == "hours" and re.fullmatch(r"[0-5]\d", rest) and text.endswith(rest):
             parts, rest = [*parts, (rest, "minutes")], ""  # 1h30
         if parts and not rest and all(own for _, own in parts):

@@ -78,16 +78,19 @@ def _is_in_a_cell(fault: Fault) -> bool:
 
 
 def _request(upload: Upload, limits: Limits, context: Context) -> Json:
-    findings, encoding = context.findings, upload.settings.get("encoding")
+    findings = context.findings
+    encoding = upload.settings.get("encoding")
     loaded = [sheet for file in upload.files for sheet in _load(file, encoding, limits, findings)]
     findings.raise_faults()
     settle(upload.settings, loaded, context)
-    sheets, start = sorted_sheets(loaded, context), start_of(context)
+    sheets = sorted_sheets(loaded, context)
+    start = start_of(context)
     listed = _note_the_plants_names(sheets.plant, context)
     read = read_jobs(sheets.sources, start, context)
     context.overrides.check_columns(sheets.setups + [one.sheet for one in sheets.plant])
     context.understood.append(about_the_jobs(read))
-    ids, calendar = factory_ids(context, listed), calendar_of(context, start, _beginnings(read))
+    ids = factory_ids(context, listed)
+    calendar = calendar_of(context, start, _beginnings(read))
     context.understood += about_the_calendar(calendar) * ("start" not in context.settings or start is not None)
     findings.raise_faults()
     factories = _factories(ids, sheets.plant, read, calendar is not None, context)

@@ -44,7 +44,9 @@ def unit_of(text: str) -> Unit | None:
 @lru_cache(maxsize=4096)
 def label_of(header: str) -> Label:
     """Takes a header apart: "Paint (min/pc)" has the name "Paint", and is in minutes for one piece."""
-    name, measures, has_other_unit = header, [], bool(re.search(r"[%$\u20ac\u00a3\u00a5]|(?<![\d ]) ?\u00b0", header))
+    name = header
+    measures = []
+    has_other_unit = bool(re.search(r"[%$\u20ac\u00a3\u00a5]|(?<![\d ]) ?\u00b0", header))
     for bracket in _BRACKETS.finditer(header):
         if measure := measure_of(bracket[1]) or measure_of(re.sub(r"^[^\W\d]+\.? (?=h|min)", "", bracket[1])):
             name = name.replace(bracket[0], "", 1)
@@ -101,7 +103,9 @@ def stated_in(title: str) -> Label:
     bracketed = {folded(inside): inside for inside in _BRACKETS.findall(title) if inside not in "SMD"}
     stated, hinted = [], []
     for found in _UNIT_IN_TITLE.finditer(text):
-        word, before, after = found[0], text[: found.start()].strip(), text[found.end() :].strip()
+        word = found[0]
+        before = text[: found.start()].strip()
+        after = text[found.end() :].strip()
         written = next((inside for own, inside in bracketed.items() if own.startswith(word) and measure_of(inside)), "")
         is_marked = bool(written) or words.IN.end(before)
         near = " ".join(re.split(r"\d", before)[-1].split()[-3:])

@@ -182,7 +182,8 @@ class Overrides:
             doubt(self._findings, f"rows names {listing(map(shorten, unused))}, but there is no such row")
 
     def _pairs(self, settings: dict[str, str], setting: str, example: str) -> list[tuple[str, str]]:
-        pairs, first = pairs_in(settings.get(setting, ""), setting, example, self._findings), dict[str, str]()
+        pairs = pairs_in(settings.get(setting, ""), setting, example, self._findings)
+        first = dict[str, str]()
         for name, meaning in pairs:
             if loose(first.setdefault(name, meaning)) != loose(meaning):
                 self._findings.fault((setting,), f"{setting} says two things of {shorten(name)}; take one of them back")
@@ -191,7 +192,8 @@ class Overrides:
     def _add_sheet(self, name: str, meaning: str) -> None:
         label = label_of(meaning)
         word, rest = _first_of(label.name, [*_KINDS, *_KIND_ALIASES])
-        kind, named = _KINDS.get(_KIND_ALIASES.get(word, word)), self._sheets_named(name)
+        kind = _KINDS.get(_KIND_ALIASES.get(word, word))
+        named = self._sheets_named(name)
         if not named:
             stems = [sheet.stem for sheet in self._sheets]
             hint = suggestion(name, stems) or f"; there are {listing(stems, 20)}"
@@ -203,7 +205,8 @@ class Overrides:
             self.sheets |= dict.fromkeys(named, ToldSheet(kind, Label(rest, label.unit)))
 
     def _add_column(self, name: str, meaning: str) -> None:
-        is_date, label = meaning.lower().endswith("(date)"), label_of(re.sub(r"(?i)\(date\)$", "", meaning).strip())
+        is_date = meaning.lower().endswith("(date)")
+        label = label_of(re.sub(r"(?i)\(date\)$", "", meaning).strip())
         word, rest = _first_of(label.name, [*ROLES, *_ROLE_ALIASES])
         role = next((role for role in ROLES if role == _ROLE_ALIASES.get(word, word)), None)
         given = f'columns gives {shorten(name)} the role "{shorten(meaning)}"'

@@ -295,7 +295,8 @@ TO = Words("to, next, until, nach, auf, bis, nachfolger, vers, a, hasta, hacia, 
 BEFORE = FROM | Words("old, before, alt, ancien, anterior")
 AFTER = TO | Words("new, after, neu, nouveau, nuevo")
 COLUMNS = Words("column, columns, spalte, spalten, colonnes, columnas, colonne, 列")
-ROMANCE_FROM, ROMANCE_TO = Words("de, desde, da, dal"), Words("a, al")
+ROMANCE_FROM = Words("de, desde, da, dal")
+ROMANCE_TO = Words("a, al")
 
 # Sheets, and the columns of those for sites.
 ORDERS_SHEET = ORDER | Words(

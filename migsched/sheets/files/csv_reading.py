@@ -63,7 +63,8 @@ def _unicode_encoding(content: bytes) -> str:
     for mark, encoding in (*marks, (codecs.BOM_UTF8, "utf-8-sig")):
         if content.startswith(mark):
             return encoding
-    even, odd = content[0:_FIRST_BYTES:2].count(0), content[1:_FIRST_BYTES:2].count(0)
+    even = content[0:_FIRST_BYTES:2].count(0)
+    odd = content[1:_FIRST_BYTES:2].count(0)
     return (
         "utf-8"
         if max(even, odd) <= len(content[:_FIRST_BYTES]) // _BYTES_PER_ZERO

@@ -31,7 +31,8 @@ class Grid:
 
     def sheet(self, file: File) -> Sheet:
         """Returns the grid as a sheet, in which a merged cell's value holds for every cell that it spans."""
-        height, width = len(self.values), max(map(len, self.values), default=0)
+        height = len(self.values)
+        width = max(map(len, self.values), default=0)
         spanned: dict[int, set[int]] = {}
         # This many cells may be filled, which bounds the work for a damaged file whose merges overlap.
         left = height * width
@@ -52,7 +53,9 @@ class Extent:
     """Counts a file's cells before they are loaded: one stray cell far out takes the whole rectangle up to it."""
 
     def __init__(self, file: File, limits: Limits) -> None:
-        self._file, self._limits, self._cells = file, limits, 0
+        self._file = file
+        self._limits = limits
+        self._cells = 0
 
     def check(self, rows: int, columns: int) -> None:
         """Raises if a sheet of this size would take the file over the limit on cells."""

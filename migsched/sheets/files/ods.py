@@ -21,11 +21,14 @@ _MOST_SPACES = 100  # in one run, since a few bytes could ask for billions
 
 
 def ods_grids(archive: zipfile.ZipFile, span: Extent) -> list[Grid]:
-    grids, grid, hidden_styles = [], Grid(""), set()
+    grids = []
+    grid = Grid("")
+    hidden_styles = set()
     row = column = width = 0
     for _, element in iterparse(archive.open("content.xml")):
         if element.tag == f"{_TABLE}table-row":
-            count, cells = _count(element, "rows-repeated"), _cells(element, row, grid, span)
+            count = _count(element, "rows-repeated")
+            cells = _cells(element, row, grid, span)
             if cells:
                 width = max(width, len(cells))
                 span.check(row + count, width)
@@ -41,12 +44,13 @@ def ods_grids(archive: zipfile.ZipFile, span: Extent) -> list[Grid]:
             hidden_styles.add(element.get(f"{_STYLE}name"))
         elif element.tag == f"{_TABLE}table":
             span.add(len(grid.values), width)
-            grid.name, grid.is_visible = (
-                element.get(f"{_TABLE}name", ""),
-                element.get(f"{_TABLE}style-name") not in hidden_styles,
-            )
+            grid.name = element.get(f"{_TABLE}name", "")
+            grid.is_visible = element.get(f"{_TABLE}style-name") not in hidden_styles
             grids.append(grid)
-            grid, row, column, width = Grid(""), 0, 0, 0
+            grid = Grid("")
+            row = 0
+            column = 0
+            width = 0
     return grids
 
 
@@ -74,7 +78,8 @@ def _cells(element: Element, row: int, grid: Grid, span: Extent) -> list[Any]:
 
 
 def _value(cell: Element) -> Any:
-    kind, text = cell.get(f"{_OFFICE}value-type"), "\n".join(map(_text, cell.findall(f"{_TEXT}p")))
+    kind = cell.get(f"{_OFFICE}value-type")
+    text = "\n".join(map(_text, cell.findall(f"{_TEXT}p")))
     # Some programs save a failed formula as the number 0, and only its text tells.
     has_failed = cell.get(_CALC_TYPE) == "error" or (kind != "string" and _ERROR.fullmatch(text))
     if has_failed or (kind is None and cell.get(f"{_TABLE}formula") and not len(cell)):

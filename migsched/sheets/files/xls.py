@@ -33,7 +33,8 @@ def _check_span(stream: bytes, span: Extent) -> None:
         kind, size = struct.unpack_from("<HH", stream, at)
         if kind in _CELLS:
             row, column = struct.unpack_from("<HH", stream, at + 4)
-            rows, columns = max(rows, row + 1), max(columns, column + (size // 6 - 1 if kind == _RUN_OF_NUMBERS else 1))
+            rows = max(rows, row + 1)
+            columns = max(columns, column + (size // 6 - 1 if kind == _RUN_OF_NUMBERS else 1))
         elif kind == _SHEET_END:
             span.add(rows, columns)
             rows = columns = 0

@@ -29,7 +29,8 @@ def scan_records(part: bytes, grid: Grid) -> tuple[int, int]:
             row = int.from_bytes(body[:4], "little")
             grid.hidden_rows.update([row] * bool(body[11] & _HIDDEN_ROW))
         elif 1 < kind <= _LAST_CELL:
-            rows, columns = max(rows, row + 1), max(columns, int.from_bytes(body[:4], "little") + 1)
+            rows = max(rows, row + 1)
+            columns = max(columns, int.from_bytes(body[:4], "little") + 1)
         elif kind == _COLUMNS and body[16] & 1:
             first, last = struct.unpack_from("<II", body)
             grid.hidden_columns.update(range(first, min(last + 1, MOST_COLUMNS)))

@@ -26,7 +26,8 @@ _DAY_ZERO = datetime(1899, 12, 30)
 
 def excel_grids(archive: zipfile.ZipFile, span: Extent) -> list[Grid]:
     package = Package(archive)
-    book, is_binary = package.read(package.book), package.extension == "bin"
+    book = package.read(package.book)
+    is_binary = package.extension == "bin"
     names = xlsb.sheet_names(book) if is_binary else _sheet_names(book)
     parts = {link: package.read(package.links[link].path) for link in names}
     grids = {name: Grid(name) for name in names.values()}
@@ -91,7 +92,9 @@ class _Scan:
         found: dict[Place, Any] = {}
         results: dict[Place, str] = {}
         for place, (cell, parts) in self._noted.items():
-            kind, text, code = cell.get("t", "n"), "".join(parts).strip(), self._formats.get(cell.get("s", "0"))
+            kind = cell.get("t", "n")
+            text = "".join(parts).strip()
+            code = self._formats.get(cell.get("s", "0"))
             if kind == "n" and place in self._formulas:
                 results[place] = text
             if kind == "e":
@@ -112,7 +115,8 @@ class _Scan:
         elif name in ("v", "f", "is"):
             self._start_content(name)
         elif name == "row":
-            self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+            self._row = int(attributes.get("r", self._row + 2)) - 1
+            self._column = -1
             if attributes.get("hidden") in _TRUE:
                 self._grid.hidden_rows.add(self._row)
         elif name == "col" and attributes.get("hidden") in _TRUE:
@@ -136,7 +140,8 @@ class _Scan:
         if place in self._formulas or cell.get("s", "0") in self._formats or cell.get("t") in ("e", "d"):
             self._noted[place] = cell, (parts := list[str]())
             if name == "v":
-                self._parser.CharacterDataHandler, self._parser.EndElementHandler = parts.append, self._end_value
+                self._parser.CharacterDataHandler = parts.append
+                self._parser.EndElementHandler = self._end_value
 
     def _end_value(self, _: str) -> None:
         self._parser.CharacterDataHandler = self._parser.EndElementHandler = None

@@ -13,7 +13,10 @@ from migsched.sheets.tables.machines import ASSEMBLY
 
 class JobBuilder:
     def __init__(self, cells: Cells, machines: list[str]) -> None:
-        self._cells, self._table, self._context, self._machines = cells, cells.table, cells.context, machines
+        self._cells = cells
+        self._table = cells.table
+        self._context = cells.context
+        self._machines = machines
         self._own_families = [column for column in self._table.with_role("family") if column.machine]
         self._sites = self._site_lists()
         self._states_quantity = self._table.kind == "orders" or "quantity_done" in cells.the
@@ -28,7 +31,8 @@ class JobBuilder:
             last_rows = [one.row for stage in stages for one in stage]
             self._doubt_a_move(order)
         else:
-            work, releases = self.work.components(order) if self._table.has_work else {}, order.rows
+            work = self.work.components(order) if self._table.has_work else {}
+            releases = order.rows
             last_rows = [one.row for one in order.operations if one.machine == ASSEMBLY]
         quantity = cells.amount("quantity", order) if self._states_quantity else None
         weight = cells.amount("weight", order)
@@ -60,7 +64,8 @@ class JobBuilder:
                 self._context.doubt(self._table.sheet, note)
 
     def _family(self, order: Order) -> str | dict[str, str] | None:
-        spelt, general = self._context.families, text_of(self._cells.of(order, "family"))
+        spelt = self._context.families
+        general = text_of(self._cells.of(order, "family"))
         own = {column.machine: text_of(order.rows[0].cells[column.index]) for column in self._own_families}
         if len(order.rows) > 1 and not order.stages and (column := self._cells.the.get("family")):
             by_row = {machine: text_of(row.cells[column.index]) for machine, row, *_ in order.operations}
@@ -71,7 +76,8 @@ class JobBuilder:
 
     def _site_lists(self) -> dict[str, list[str]]:
         """Returns the factories that each text in the column of factories names, by that text."""
-        column, known = self._cells.the.get("factories"), self._context.factories
+        column = self._cells.the.get("factories")
+        known = self._context.factories
         texts = [text_of(cell) for cell in dict.fromkeys(column.values if column else [])]
         texts = [text for text in texts if text != "*" and not words.ANY.match(text)]
         lists, unsplit = name_lists(texts, known, r"[,;|\r\n]")

@@ -54,7 +54,8 @@ class Cells:
 
         `what` names it in the fault.
         """
-        cell, units = row.cells[column.index], self._unit_columns[column.index]
+        cell = row.cells[column.index]
+        units = self._unit_columns[column.index]
         try:
             if cell == "" and not isinstance(cell, NoResult):
                 raise UnreadableCell("is empty; write 0 if it takes no time, or a dash if the job skips it")

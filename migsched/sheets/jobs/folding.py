@@ -31,7 +31,9 @@ def _fold_alternatives(
 
     With a column of `marks`, only rows whose marks differ are merged.
     """
-    versions, unmarked, count = [], [], sum(len(order.operations) for order in orders)
+    versions = []
+    unmarked = []
+    count = sum(len(order.operations) for order in orders)
     for order in orders:
         if marks and (first := _first_version(order, numbering, marks)):
             versions.append(order.id)

@@ -51,7 +51,8 @@ def link_jobs(links: list[Link], jobs: list[Json], gone: Collection[str], contex
 
     `gone` are the ids of orders that have ended or are left out, for which nothing needs to wait.
     """
-    by_key, ended = {key_of(job["id"]): job for job in jobs}, set(map(key_of, gone))
+    by_key = {key_of(job["id"]): job for job in jobs}
+    ended = set(map(key_of, gone))
     known = by_key.keys() | ended
     by_column: dict[Column, list[tuple[Link, list[str]]]] = {}
     for link in links:
@@ -135,10 +136,12 @@ def _link_operations(
             for other in own.get(key_of(name), []):
                 later, earlier = (ids[row.number], other) if column.role == "after" else (other, ids[row.number])
                 after.setdefault(later, []).append(earlier)
-    awaited, before = {name for earlier in after.values() for name in earlier}, list[str]()
+    awaited = {name for earlier in after.values() for name in earlier}
+    before = list[str]()
     for operation in job.get("operations", []) if after else []:
         usual = [name for name in operation.get("after", before) if name not in awaited]
-        operation["after"], before = list(dict.fromkeys(after.get(operation["id"], usual))), [operation["id"]]
+        operation["after"] = list(dict.fromkeys(after.get(operation["id"], usual)))
+        before = [operation["id"]]
 
 
 def _names_in(cell: Cell, known: Collection[str]) -> list[str]:

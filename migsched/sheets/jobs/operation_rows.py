@@ -24,12 +24,16 @@ def orders_by_operation(table: Table, told: dict[str, Told], context: Context) -
 
     `told` are the entries of `columns` that name no column, and so may name work centers.
     """
-    ids, center, time = table.with_role("id")[0].index, table.with_role("work_center")[0], table.the("time")
+    ids = table.with_role("id")[0].index
+    center = table.with_role("work_center")[0]
+    time = table.the("time")
     if time is None:
         detail = "which column has each operation's time? Set columns to HEADER=time"
         context.ask(table.sheet, "columns", detail, table.header, is_decisive=True)
         return Orders([], [])
-    centers, rows_at, spelt = _centers_by_row(table, context), dict[str, list[Row]](), context.machines
+    centers = _centers_by_row(table, context)
+    rows_at = dict[str, list[Row]]()
+    spelt = context.machines
     for row in table.rows:
         for name in centers[row.number]:
             rows_at.setdefault(name, []).append(row)

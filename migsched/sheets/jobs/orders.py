@@ -50,7 +50,8 @@ class Orders:
 
 
 def orders_by_row(table: Table, context: Context) -> Orders:
-    ids, setups = table.with_role("id")[0].index, {column.machine: column for column in table.with_role("setup")}
+    ids = table.with_role("id")[0].index
+    setups = {column.machine: column for column in table.with_role("setup")}
     timed = [(column.machine or ASSEMBLY, column) for column in table.with_role("machine")]
     timed += [(ASSEMBLY, column) for column in table.with_role("assembly")]
     orders, seen = [], dict[str, int]()

@@ -46,7 +46,10 @@ class _JobProgress:
     """Holds what the reports say of one job, with a copy of its route in which every operation has its `after`."""
 
     def __init__(self, job: Json, reports: list[ProgressReport], read: Jobs, context: Context) -> None:
-        self._job, self._read, self._context, self._sheet = job, read, context, reports[0].sheet
+        self._job = job
+        self._read = read
+        self._context = context
+        self._sheet = reports[0].sheet
         self._route = [] if "processing" in job else deepcopy(read.operations_of(job))
         if self._route and "assembly" in (owner := job if "operations" in job else read.products[job["product"]]):
             last = {"id": routes.ASSEMBLY, "machine": routes.ASSEMBLY, "time": owner["assembly"]}
@@ -60,7 +63,8 @@ class _JobProgress:
         self._quantity = job.get("quantity")
         for report in (one for one in reports if one.is_share):
             self._quantity = self._quantity or 1
-            report.quantity_done, report.is_share = report.quantity_done * self._quantity, False
+            report.quantity_done = report.quantity_done * self._quantity
+            report.is_share = False
         self._over = {name for name, one in self._reports.items() if one.is_over(self._quantity)}
         for report in (report for report in reports if report.next_operation):
             self._over |= self._before(self._named(report, report.next_operation))
@@ -75,7 +79,9 @@ class _JobProgress:
 
         Work without a start is only held to be running if nothing else claims its order or its machine.
         """
-        job, made, every = self._job, max((one.quantity_done for one in self._whole), default=0), self._running()
+        job = self._job
+        made = max((one.quantity_done for one in self._whole), default=0)
+        every = self._running()
         held = [
             one
             for one in every
@@ -160,7 +166,9 @@ class _JobProgress:
 
     def _before(self, name: str) -> set[str]:
         """Returns the ids of all operations that this one waits for, directly or by way of others."""
-        after, found, left = {one["id"]: one["after"] for one in self._route}, set[str](), [name]
+        after = {one["id"]: one["after"] for one in self._route}
+        found = set[str]()
+        left = [name]
         while left:
             new = set(after.get(left.pop(), [])) - found
             found, left = found | new, left + list(new)

@@ -51,8 +51,10 @@ class ProgressReport:
         Confirmations add up. The rows of an operation's alternatives only say the same again.
         """
         self.quantity_done += later.quantity_done * later.is_confirmation
-        self.is_closed, self.is_running = self.is_closed or later.is_closed, later.is_running
-        self.started, self.ended = self.started or later.started, later.ended or self.ended
+        self.is_closed = self.is_closed or later.is_closed
+        self.is_running = later.is_running
+        self.started = self.started or later.started
+        self.ended = later.ended or self.ended
         self.remaining = later.remaining
 
 
@@ -65,7 +67,8 @@ def read_reports(cells: Cells, orders: list[Order], ids: dict[int, str]) -> Iter
     if not table.with_role(*PROGRESS):
         return
     starts, ends = (_real(cells.moments(role, None)) for role in _MOMENTS)
-    is_details, statuses = table.kind == "details", table.with_role("status")
+    is_details = table.kind == "details"
+    statuses = table.with_role("status")
     is_flag = any(words.MADE.found_in(column.name) for column in statuses)  # such as "done", with an x
     in_percent = any(map(is_share, table.with_role("quantity_done")))
 
@@ -102,7 +105,8 @@ def _done(cells: Cells, order: Order, row: Row, in_percent: bool) -> float:
 
     A cell that is shown as a percentage holds the share itself.
     """
-    amount, cell = float(cells.amount("quantity_done", order, row) or 0), row.cells[cells.the["quantity_done"].index]
+    amount = float(cells.amount("quantity_done", order, row) or 0)
+    cell = row.cells[cells.the["quantity_done"].index]
     return amount / 100 if in_percent and type(cell) is not NoTime else amount
 
 

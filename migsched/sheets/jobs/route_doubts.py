@@ -42,7 +42,8 @@ def doubt_the_stages(table: Table, orders: list[Order], context: Context) -> Non
 def doubt_the_centers(table: Table, orders: list[Order], context: Context) -> None:
     center = table.with_role("work_center")[0]
     for column in _unread(table):
-        what, silence = f"each {center.header} is planned as one machine", f"or columns to {column.header}=metadata"
+        what = f"each {center.header} is planned as one machine"
+        silence = f"or columns to {column.header}=metadata"
         if _counts_machines(column, center) and not ("units" in context.settings or context.listed_machines.names()):
             context.doubt(table.sheet, f"{what}, whatever {column.header} says; set units, such as saw=2, {silence}")
         elif _names_machines(column, center):

@@ -68,7 +68,8 @@ def _suits_processing(table: Table, orders: list[Order], is_numbered: bool, cont
 
 def _by_numbers(table: Table, numbering: Numbering, orders: list[Order], context: Context) -> list[Stages]:
     """Returns each order's stages by its operation numbers and the setting `route`, and notes how they were read."""
-    route, name = context.settings.get("route"), numbering.column.header
+    route = context.settings.get("route")
+    name = numbering.column.header
     staged = [_numbered_stages(table, numbering, order, context) for order in orders]
     if route == "side by side":
         staged = list(map(_around_the_assembly, staged))
@@ -140,7 +141,8 @@ def _by_rows(table: Table, orders: list[Order], context: Context) -> list[Stages
 
     Work after one order's assembly shows that the whole sheet lists routes.
     """
-    route, subject = context.settings.get("route"), "an order's operations"
+    route = context.settings.get("route")
+    subject = "an order's operations"
     later = list(dict.fromkeys(name for order in orders for name in _after_the_assembly(order.operations)))
     if route == "side by side":
         _note_side_by_side(table, subject, later, context)
@@ -167,7 +169,8 @@ def _by_rows(table: Table, orders: list[Order], context: Context) -> list[Stages
 
 def _doubt_the_sorting(table: Table, orders: list[Order], context: Context) -> None:
     """Doubts the order of the rows if they seem to be sorted, by machine say, since they then do not show the route."""
-    apart, upturned = _standing_apart(table, orders), _upturned(orders)
+    apart = _standing_apart(table, orders)
+    upturned = _upturned(orders)
     if apart or upturned:
         sign = f"of {listing(apart)} stand apart" if apart else f"of {listing(upturned)} begin with the assembly"
         hint = "if they are not in the order of the work, add a column named operation no., or set route"
@@ -188,8 +191,11 @@ def _upturned(orders: list[Order]) -> list[str]:
 def _by_columns(table: Table, orders: list[Order], context: Context) -> list[Stages]:
     """Returns each order's stages in a table with a column for each machine, and notes how they were read."""
     rows = [sorted(order.operations, key=lambda one: one.time.index) for order in orders]
-    route, subject, first = context.settings.get("route"), "a job's machines", rows[0] if rows else []
-    later, has_assembly = _after_the_assembly(first), bool(table.the("assembly"))
+    route = context.settings.get("route")
+    subject = "a job's machines"
+    first = rows[0] if rows else []
+    later = _after_the_assembly(first)
+    has_assembly = bool(table.the("assembly"))
     # An assembly ahead of all machines is more often a habit of layout than the first step of the work.
     is_ahead = len(later) == len(_parts(first)) and not any(map(words.FINISHING.found_in, later))
     is_route = not has_assembly or (bool(later) and not is_ahead)
@@ -229,7 +235,8 @@ def _keep_centers_apart(table: Table, read: Orders, context: Context) -> None:
             stage[:] = map(_on_its_center, stage)
         centers = context.reading(table.sheet)["work_centers"]
         centers |= {name: "machine" for name in read.assemblies if name in centers}
-        read.machines, read.assemblies = read.machines + read.assemblies, []
+        read.machines = read.machines + read.assemblies
+        read.assemblies = []
     elif routes.ASSEMBLY in read.machines and any(map(_has_assembly, read.orders)):
         detail = f"a machine is called {routes.ASSEMBLY}, and so is the assembly; rename it, or set assembly to none"
         table.sheet.fault(context.findings, detail, table.header)

@@ -47,8 +47,12 @@ def read_jobs(sources: Sources, start: datetime | None, context: Context) -> Job
 
 class _Reader:
     def __init__(self, sources: Sources, start: datetime | None, context: Context) -> None:
-        self._sources, self._start, self._context = sources, start, context
-        self._read, self._links, self._reports = Jobs(), list[Link](), list[ProgressReport]()
+        self._sources = sources
+        self._start = start
+        self._context = context
+        self._read = Jobs()
+        self._links = list[Link]()
+        self._reports = list[ProgressReport]()
         self._left_out: list[str] = []  # the ids of orders that are not planned
 
     def read(self) -> Jobs:
@@ -206,7 +210,8 @@ class _Reader:
         self._read.jobs.append(job)
 
     def _add_details(self, table: Table, told: dict[str, Told]) -> None:
-        context, orders = self._context, orders_by_row(table, self._context).orders
+        context = self._context
+        orders = orders_by_row(table, self._context).orders
         self._links += read_links(table, orders, [], {}, context)
         self._reports += read_reports(Cells(table, self._start, context), orders, {})
         known = {key_of(name) for name in (*self._read.places, *self._left_out)}

@@ -19,7 +19,8 @@ _NEEDS: tuple[Role, ...] = "needs", "setup_needs"
 class WorkBuilder:
     def __init__(self, cells: Cells) -> None:
         self._cells, table = cells, cells.table
-        self._descriptions, self._waits = table.with_role("operation"), table.with_role("wait")
+        self._descriptions = table.with_role("operation")
+        self._waits = table.with_role("wait")
         self._needs = table.with_role(*_NEEDS)
         self._is_by_operation = "work_center" in cells.the
         self._keeps_pieces = table.kind != "jobs" and "quantity" not in cells.the  # the orders have the quantities
@@ -40,11 +41,14 @@ class WorkBuilder:
 
     def route(self, order: Order, stages: Stages) -> tuple[Json, list[Row]]:
         """Returns the job's work as `operations`, and the rows whose release holds for all of it."""
-        cells, operations, before = self._cells, list[Json](), list[str]()
+        cells = self._cells
+        operations = list[Json]()
+        before = list[str]()
         dated = [row for row in order.rows if row.number in cells.releases]
         is_shared = len({cells.releases[row.number] for row in dated}) == 1 and dated[0] is order.rows[0]
         releases = dated if is_shared else [stages[0][0].row] * (len(stages[0]) == 1)
-        general, ids = text_of(cells.of(order, "family")), iter(_operation_ids(stages))
+        general = text_of(cells.of(order, "family"))
+        ids = iter(_operation_ids(stages))
         shared = {} if cells.table.kind == "products" else cells.metadata_of(order)
         for stage in stages:
             names = [next(ids) for _ in stage]
@@ -78,7 +82,8 @@ class WorkBuilder:
 
     def _times(self, operation: Operation, order: Order) -> Json:
         """Returns an operation's `time`, or `per_piece` if the orders have the quantities, and any `setup`."""
-        cells, (machine, row, column, setup, *_) = self._cells, operation
+        cells = self._cells
+        machine, row, column, setup, *_ = operation
         what = f"{cells.subject(order)}'s {f'time on {machine}' if machine else 'assembly time'}"
         if not column.pieces:
             times = {"time": cells.time(row, column, what)}

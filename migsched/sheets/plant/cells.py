@@ -24,7 +24,10 @@ _FASTEST_FACTOR = 5  # under a header with %, a speed up to this is still a fact
 
 class PlantCells:
     def __init__(self, columns: PlantColumns, context: Context) -> None:
-        self._columns, self._sheet, self._at, self._kind = columns, columns.sheet, columns.at, columns.kind
+        self._columns = columns
+        self._sheet = columns.sheet
+        self._at = columns.at
+        self._kind = columns.kind
         self._context = context
         moments = [self._at[name] for name in ("from", "to", "available_at", "date") if name in self._at]
         cells = [row.cells[at] for row in columns.rows for at in moments]
@@ -55,10 +58,8 @@ class PlantCells:
 
         In an ERP's list of work centers, an efficiency of 85 is a percentage.
         """
-        speed, header = (
-            self._context.time_reader([]).amount(text.removesuffix("%").strip()),
-            self._columns.header.texts()[self._at["speed"]],
-        )
+        speed = self._context.time_reader([]).amount(text.removesuffix("%").strip())
+        header = self._columns.header.texts()[self._at["speed"]]
         is_listed = self._kind == "work_centers" and speed >= _LEAST_PERCENTAGE and words.EFFICIENCY.found_in(header)
         is_percent = "%" in text or ("%" in header and speed > _FASTEST_FACTOR) or is_listed
         if speed >= _LEAST_PERCENTAGE and not is_percent:
@@ -82,7 +83,8 @@ class PlantCells:
             if not unit and (_is_clock(own) or DAY_AND_MONTH.fullmatch(text_of(own))):
                 raise UnreadableCell(f"is {shown(own)}; write the whole date, or for working time a unit such as 2.5 h")
             return self._context.time_reader([own]).read(own, unit)
-        moment, clock = self._dates.read(day), next((cell for cell in cells[:2] if cell not in (day, "")), None)
+        moment = self._dates.read(day)
+        clock = next((cell for cell in cells[:2] if cell not in (day, "")), None)
         if clock is not None and not is_date(clock):
             if not _is_clock(clock):
                 raise UnreadableCell(f"must have a time of day such as 08:00, but has {shown(clock)}")

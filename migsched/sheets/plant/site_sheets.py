@@ -21,8 +21,13 @@ class SiteSheet:
     """
 
     def __init__(self, columns: PlantColumns, factories: dict[str, Json], jobs: Jobs, context: Context) -> None:
-        self._columns, self._sheet, self._at, self._kind = columns, columns.sheet, columns.at, columns.kind
-        self._factories, self._jobs, self._context = factories, jobs, context
+        self._columns = columns
+        self._sheet = columns.sheet
+        self._at = columns.at
+        self._kind = columns.kind
+        self._factories = factories
+        self._jobs = jobs
+        self._context = context
         self._machines = {key_of(heading(machine)): machine for machine in jobs.machines}
         self._unknown: dict[str, None] = {}  # the machines that no job needs
         self._find_machines()
@@ -39,7 +44,8 @@ class SiteSheet:
             if self._is_unneeded(named):
                 self._unknown[named] = None
                 continue
-            fields, shown_rows = self._cells.fields(row), context.reading(self._sheet)["first_rows"]
+            fields = self._cells.fields(row)
+            shown_rows = context.reading(self._sheet)["first_rows"]
             for factory in self._factories_of(row):
                 self._put(row, fields, factory)
             place = {name: columns.text(row, name) or None for name in ("factory", "machine")}
@@ -107,7 +113,8 @@ class SiteSheet:
         return next((unit for unit in units if heading(unit["id"]) == heading(named)), None)
 
     def _factories_of(self, row: Row) -> list[Json]:
-        named, context = self._columns.text(row, "factory"), self._context
+        named = self._columns.text(row, "factory")
+        context = self._context
         if named and context.factories(named) in self._factories:
             return [self._factories[context.factories(named)]]
         # An ERP's code for the plant need not be the name that `factories` gives it.
@@ -124,7 +131,8 @@ class SiteSheet:
 
     def _put(self, row: Row, fields: Json, factory: Json) -> None:
         """Writes a row's fields to what it names: a tool, a machine, the assembly, the whole site or a unit."""
-        named, unit_id = self._columns.text(row, "machine"), self._columns.text(row, "unit_id")
+        named = self._columns.text(row, "machine")
+        unit_id = self._columns.text(row, "unit_id")
         fields = {"down": [fields]} if self._kind == "downtime" else fields
         if self._kind == "resources":
             if "resource_id" in fields:
@@ -179,9 +187,11 @@ class SiteSheet:
 
         What a sheet of sites has said of one site holds against a list of the work centers of all.
         """
-        findings, named = self._context.findings, self._columns.text(row, "machine")
+        findings = self._context.findings
+        named = self._columns.text(row, "machine")
         for name, value in fields.items():
-            place, key = owner.setdefault("calendar", {}) if name in _OF_A_CALENDAR & allowed else owner, prefix + name
+            place = owner.setdefault("calendar", {}) if name in _OF_A_CALENDAR & allowed else owner
+            key = prefix + name
             if name not in allowed:
                 unfit = f"this cannot be set for {named}; give it a row without a machine"
                 self._sheet.fault(

@@ -22,7 +22,8 @@ def set_units(factories: list[dict[str, Any]], jobs: Jobs, context: Context) -> 
 
     A count that a sheet of sites has given a factory stays.
     """
-    known, fault = {heading(machine): machine for machine in jobs.machines}, context.findings.fault
+    known = {heading(machine): machine for machine in jobs.machines}
+    fault = context.findings.fault
     counts: dict[str | None, int] = {}  # None is the assembly
     resources: dict[str, int] = {}
     for name, text in pairs_in(context.settings.get("units", ""), "units", "brake=2", context.findings):

@@ -24,7 +24,8 @@ def settle(given: dict[str, str], sheets: list[Sheet], context: Context) -> None
 
     What the caller gives overrides the sheets of settings, but the `sheets`, `columns` and `rows` of both add up.
     """
-    findings, overrides = context.findings, Overrides(sheets, context.findings)
+    findings = context.findings
+    overrides = Overrides(sheets, context.findings)
     overrides.add(given)
     own = [sheet for sheet in sheets if _holds_settings(sheet, overrides)]
     saved = {name: value for sheet in own for name, value in _sheet_values(sheet, findings).items()}
@@ -85,7 +86,9 @@ def _sheet_values(sheet: Sheet, findings: Findings) -> dict[str, str]:
     values, remarks = dict[str, str](), set[int]()
     for row in sheet.rows:
         at, texts = row.filled()[0], [*row.texts(), ""]
-        label, value, name = texts[at], texts[at + 1], names.get(heading(texts[at]))
+        label = texts[at]
+        value = texts[at + 1]
+        name = names.get(heading(texts[at]))
         if heading(label) == "setting":
             remarks = set(row.filled()[2:])
         elif name is None and value:

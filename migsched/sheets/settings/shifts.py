@@ -58,11 +58,9 @@ class _Clause:
     is_off: bool = False
 
     def add(self, other: "_Clause") -> None:
-        self.days, self.hours, self.breaks = (
-            self.days + other.days,
-            self.hours + other.hours,
-            self.breaks + other.breaks,
-        )
+        self.days = self.days + other.days
+        self.hours = self.hours + other.hours
+        self.breaks = self.breaks + other.breaks
         self.is_off |= other.is_off
 
 
@@ -71,7 +69,8 @@ def shifts_of(text: str, usual_days: Collection[str] = DAYS) -> list[Json]:
 
     Hours without days are for the days before them, and at the very beginning for the usual days.
     """
-    clauses, days = _clauses(text), [day for day, name in enumerate(DAYS) if name in usual_days]
+    clauses = _clauses(text)
+    days = [day for day, name in enumerate(DAYS) if name in usual_days]
     off = {day for clause in clauses if clause.is_off for day in clause.days}
     shifts: list[tuple[list[int], TypedHours, list[TypedHours]]] = []
     for clause in clauses:
@@ -151,7 +150,9 @@ def _items(part: str, text: str) -> list[_Clause]:
 
     `text` is the whole setting, for messages.
     """
-    items, is_run, is_break = list[_Clause](), False, False
+    items = list[_Clause]()
+    is_run = False
+    is_break = False
     for token in _TOKEN.finditer(part):
         word = token["word"] or ""
         if days := _days_of(word):

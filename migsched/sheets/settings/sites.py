@@ -34,7 +34,8 @@ def factory_ids(context: Context, listed: list[str]) -> int | list[str]:
 
     `listed` are those of a sheet for sites. Names in the sheets take the places of a count's F1, F2 and so on.
     """
-    given, named = context.settings.get("factories", ""), context.factories.names()
+    given = context.settings.get("factories", "")
+    named = context.factories.names()
     if count := _COUNT.fullmatch(given):
         own = named[len(_names(given)) :]
         return own if len(own) == int(count[1]) > 0 else int(count[1])

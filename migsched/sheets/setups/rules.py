@@ -31,7 +31,8 @@ def rule_columns(sheet: Sheet, overrides: Overrides) -> RuleColumns | None:
     A "time before" and a "time after" are an operation's, and no families.
     """
     for index, row in enumerate(sheet.top):
-        texts, told = row.texts(), overrides.roles_in(sheet, row, _TOLD_ROLES)
+        texts = row.texts()
+        told = overrides.roles_in(sheet, row, _TOLD_ROLES)
         free = [at for at in row.filled() if not words.TIME.end(texts[at]) or words.SETUP.found_in(texts[at])]
         source, target = (
             [at for at in told if told[at].role == role] or [at for at in free if side.begin(texts[at])]
@@ -80,10 +81,8 @@ def read_rules(sheet: Sheet, columns: RuleColumns, context: Context) -> dict[str
         if not texts[columns.source]:
             context.doubt(sheet, "an empty from was read as a machine's first job; write * for any family")
         is_first = not texts[columns.source] or is_initial(texts[columns.source], context)
-        source, target = (
-            None if is_first else context.families(texts[columns.source]),
-            context.families(texts[columns.target]),
-        )
+        source = None if is_first else context.families(texts[columns.source])
+        target = context.families(texts[columns.target])
         if units:
             context.units[sheet.title] = f"each row's {header.texts()[units[0]]}"
             if not (unit := unit_of(texts[units[0]])):

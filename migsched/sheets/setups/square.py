@@ -104,7 +104,8 @@ def read_square(sheet: Sheet, square: Square, needed: set[str], context: Context
         return is_placeholder(row.cells[at])
 
     def time(source: str, target: str) -> float | str:
-        role, (row, at) = f"the setup from {source} to {target}", place(source, target)
+        role = f"the setup from {source} to {target}"
+        row, at = place(source, target)
         # Off the diagonal, a huge number is a time like any other.
         if not is_gap(source, target) or (source != target and (rough_size(row.cells[at]) or 0) > 0):
             return setup_time(reader, sheet, row, at, role, unit, context)
@@ -171,7 +172,9 @@ def _family_rows(
 ) -> tuple[dict[str, Row], Row | None, list[Row]]:
     """Returns the rows by family, the row for a machine's first job, and the other rows."""
     known = {loose(family) for family in columns}
-    labelled, initial, others = [], None, []
+    labelled = []
+    initial = None
+    others = []
     for row in (row for row in sheet.rows if row.number > square.header.number):
         label = text_of(row.cells[square.edge])
         if loose(label) in known:
@@ -197,7 +200,8 @@ def _better_labels(
     """
     if needed & columns.keys() or not rows:
         return None
-    wanted, body_start = set(map(loose, needed)), min(row.number for row in rows.values())
+    wanted = set(map(loose, needed))
+    body_start = min(row.number for row in rows.values())
     for row in (row for row in sheet.rows if row.number < body_start):
         labels = {family: text_of(row.cells[at]) for family, (_, at) in columns.items()}
         distinct = set(map(loose, labels.values())) - {""}

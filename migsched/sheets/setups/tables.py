@@ -173,7 +173,8 @@ def _machine_of(sheet: Sheet, machines: list[str], context: Context) -> str | No
         if field not in known:
             sheet.fault(context.findings, f"there is no machine {field}{suggestion(field, machines)}")
         return known.get(field)
-    square, rules = square_of(sheet), rule_columns(sheet, context.overrides)
+    square = square_of(sheet)
+    rules = rule_columns(sheet, context.overrides)
     top = sheet.rows[rules.header].number if rules else square.header.number if square else 0
     titles = [
         text_of(row.cells[row.filled()[0]])

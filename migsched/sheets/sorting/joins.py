@@ -66,7 +66,8 @@ def lend(tab: Tab, lender: Tab, wanted: list[Words]) -> list[str]:
     if join is None:
         return []
     by_key = {key_of(row.cells[join.other.index]): row for row in lender.table.rows}
-    header, headers = tab.table.header, [_with_unit(lender, column) for column in columns]
+    header = tab.table.header
+    headers = [_with_unit(lender, column) for column in columns]
     lent = {row.number: by_key[key] for row in tab.table.rows if (key := key_of(row.cells[join.own.index])) in by_key}
     lent[header.number] = lender.table.header
 

@@ -87,7 +87,9 @@ class _Sorter:
 
     def _plain_kind(self, tab: Tab) -> SheetKind | None:
         """Returns the kind of a tab that shows by itself what it is, and None for any other."""
-        sheet, name, overrides = tab.sheet, tab.name, self._context.overrides
+        sheet = tab.sheet
+        name = tab.name
+        overrides = self._context.overrides
         if field := next((one for one in _FIELDS if sheet.name is None and sheet.field.partition(".")[0] == one), None):
             return field
         if name.lower() == "help":
@@ -142,7 +144,8 @@ class _Sorter:
         """Adds the `wanted` kinds of column to a sheet, from the first tab that has them. Returns whether one had."""
         for lender in self._with("lookup", None):
             if lender.sheet is not sheet and (headers := lend(self._tabs[sheet], lender, wanted)):
-                self._tabs[sheet], self._kinds[lender.sheet] = Tab(sheet, self._context), "lookup"
+                self._tabs[sheet] = Tab(sheet, self._context)
+                self._kinds[lender.sheet] = "lookup"
                 self._context.findings.warn(f"{sheet.title}: {listing(headers)} was looked up in {lender.sheet.title}")
                 return True
         return False
@@ -179,7 +182,8 @@ class _Sorter:
 
     def _is_needed(self, resources: PlantColumns) -> bool:
         """Returns whether the work or the machines name any of these tools or crews."""
-        names, others = set(map(key_of, resources.names("resource_id"))), self._with("jobs", "routings", None)
+        names = set(map(key_of, resources.names("resource_id")))
+        others = self._with("jobs", "routings", None)
         columns = ((tab, one) for tab in others if tab.sheet is not resources.sheet for one in tab.table.columns)
         named = ((tab, one) for tab, one in columns if (words.TOOL | words.CREW | words.NEEDS).found_in(one.name))
         return any(key_of(name) in names for tab, one in named for key in tab.keys(one) for name in split_names(key))

@@ -34,7 +34,9 @@ _NAMED_FOR_NO_ORDERS = 5
 
 class Tab:
     def __init__(self, sheet: Sheet, context: Context) -> None:
-        self.sheet, self._context, self._told = sheet, context, context.overrides.columns_of(sheet)
+        self.sheet = sheet
+        self._context = context
+        self._told = context.overrides.columns_of(sheet)
         self.name = label_of(sheet.stem).name
         self._keys: dict[Column, set[str]] = {}
 

@@ -13,7 +13,9 @@ from migsched.sheets.upload import split_names
 
 _OF_THE_WORK = words.ORDER | words.JOB | words.PRODUCTION | words.OPERATION | words.NUMBER | words.LINK
 _OF_A_MOMENT = _OF_THE_WORK | words.DATE | words.TIME_OF_DAY | words.FILLER
-_PERCENT, _PROGRESS, _SYSTEM = Words("percent, pct, prozent"), Words("progress, fortschritt"), Words("system")
+_PERCENT = Words("percent, pct, prozent")
+_PROGRESS = Words("progress, fortschritt")
+_SYSTEM = Words("system")
 _NOT_PLAIN = words.TIME | words.DESCRIPTION | words.QUANTITY | words.DATE
 _SHARE_SAMPLE = 50  # the first values, among which a percentage is looked for
 

@@ -65,7 +65,8 @@ def why_codes(column: Column, typical: float) -> str | None:
     texts = [text_of(cell) for cell in column.values[:_SAMPLE]]
     if not texts or not all(text.isdecimal() for text in texts):
         return None
-    widths, is_large = {len(text) for text in texts}, proportion(column, typical) > _LARGE or not typical
+    widths = {len(text) for text in texts}
+    is_large = proportion(column, typical) > _LARGE or not typical
     if all(map(is_date, texts)) or (is_large and all(len(text) == 5 and int(text) in EXCEL_SERIALS for text in texts)):
         return "its numbers are dates"
     if len(widths) == 1 and min(widths) > 2 and any(text.startswith("0") for text in texts):
@@ -94,10 +95,8 @@ def summed_by(column: Column, others: list[Column]) -> list[Column]:
 
     A row or two could be chance, so with so few the sum must stand after its parts.
     """
-    rows, tolerance = (
-        range(min(len(column.sizes), _SAMPLE)),
-        _SUM_TOLERANCE_WITH_UNIT if column.stated_unit else _SUM_TOLERANCE,
-    )
+    rows = range(min(len(column.sizes), _SAMPLE))
+    tolerance = _SUM_TOLERANCE_WITH_UNIT if column.stated_unit else _SUM_TOLERANCE
     if len(set(column.sizes[:_SAMPLE])) < 2 and len({tuple(other.sizes[row] for other in others) for row in rows}) < 2:
         return []
     for first in range(len(others)):

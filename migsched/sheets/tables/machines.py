@@ -102,7 +102,8 @@ def _weigh(table: Table, context: Context) -> None:
 
 def _is_settled_by_name(table: Table, column: Column, context: Context) -> bool:
     """Gives the column the role that its header or format shows, if any. Returns False if its values must decide."""
-    verdict, upper = naming.verdict_among(table, column), label_of(column.upper)
+    verdict = naming.verdict_among(table, column)
+    upper = label_of(column.upper)
     if naming.is_of_a_machine(table, column):
         return True
     if not (evidence.holds_times(column) or (verdict == "machine" and evidence.nearly_holds_times(column))):
@@ -135,7 +136,8 @@ def _why_unlikely(table: Table, column: Column, unsettled: list[Column], typical
 
     Machines stand side by side, and on one side of the assembly.
     """
-    machines, proportion = [one.index for one in table.with_role("machine")], evidence.proportion(column, typical)
+    machines = [one.index for one in table.with_role("machine")]
+    proportion = evidence.proportion(column, typical)
     is_first = column.index < min(machines, default=0) and len(machines) > 1 and len(set(column.values)) > 1
     if not machines and len(unsettled) == 1:
         return None
@@ -158,7 +160,8 @@ def _why_unlikely(table: Table, column: Column, unsettled: list[Column], typical
 def _doubt_the_left_out(table: Table, context: Context) -> None:
     """Doubts the columns that look like machines but were taken for none, which is as bad a slip as the reverse."""
     timed = table.with_role("machine", "assembly")
-    places, typical = [column.index for column in timed] or [_NOWHERE], evidence.typical_size(*timed)
+    places = [column.index for column in timed] or [_NOWHERE]
+    typical = evidence.typical_size(*timed)
     for column in table.with_role("metadata", None):
         is_beside = min(places) - 1 <= column.index < max(places)
         is_like = column.numbers and 1 / _UNLIKE < evidence.proportion(column, typical) < _UNLIKE
@@ -169,7 +172,8 @@ def _doubt_the_left_out(table: Table, context: Context) -> None:
         is_set_aside = column.reason.startswith(("it is hidden", "it stands under", "it is the sum"))
         is_known = column.told or column.reason.startswith("a guess") or naming.is_of_a_machine(table, column)
         if (is_set_aside or (is_likely and not is_plain and not words.PRIORITY.match(column.name))) and not is_known:
-            why, hint = column.reason or "it holds too few times", f"set columns to {column.header}=machine"
+            why = column.reason or "it holds too few times"
+            hint = f"set columns to {column.header}=machine"
             context.doubt(table.sheet, f"{column.header} was taken for no machine, since {why}; if it is one, {hint}")
 
 

@@ -42,7 +42,9 @@ def settle_units(table: Table, remarks: list[str], quantity: Column | None, cont
             context.doubt(table.sheet, f"{column.header} is in minutes, so 1:30 there is a minute and a half; {hint}")
     for column in table.with_role("time"):
         if (per := naming.rate_unit(column)) and not (column.told and column.told.label.unit):
-            column.is_rate, column.unit, column.unit_reason = True, per, "its header says so, as a rate"
+            column.is_rate = True
+            column.unit = per
+            column.unit_reason = "its header says so, as a rate"
     silent = [column for column in timed if not column.unit_reason]
     for column in silent:
         column.unit_reason = "time_unit says so" if "time_unit" in context.settings else "nothing names another"
@@ -123,7 +125,8 @@ def _settle_pieces(table: Table, title: Label, ordered: Column | None, context: 
 
     A product's routing serves orders of any size, so there it must be known. `ordered` has the orders' quantities.
     """
-    work, is_by_product = table.with_role("machine", "assembly", "time"), table.kind == "products"
+    work = table.with_role("machine", "assembly", "time")
+    is_by_product = table.kind == "products"
     own = [] if is_by_product else _quantities(table)
     quantity = next(iter(own), ordered)
     for column in table.with_role("quantity") if is_by_product else []:

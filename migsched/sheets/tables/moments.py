@@ -81,7 +81,9 @@ def _unasked_due_dates(
 
 class _Reader:
     def __init__(self, column: Column, times: TimeReader, start: datetime | None, context: Context) -> None:
-        self._column, self._times, self._start = column, times, start
+        self._column = column
+        self._times = times
+        self._start = start
         order = "ymd" if re.search("[\u3040-\u9fff]", column.header) else None  # as in Chinese and Japanese
         self._dates = DateReader.for_cells(column.values, context.settings.get("date_order", order))
         zone = context.settings.get("timezone", "")
@@ -119,23 +121,23 @@ class _Reader:
         """
         text, start = text_of(cell), self._start
         if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in EXCEL_SERIALS:
-            what, seconds = "a date that lost its format", round(float(text.replace(",", ".")) * SECONDS_A_DAY)
+            what = "a date that lost its format"
+            seconds = round(float(text.replace(",", ".")) * SECONDS_A_DAY)
             moment = _EXCEL_DAY_ZERO + timedelta(seconds=seconds)
             if self._column.role == "due":
                 return moment
         elif start and self._lacks_years and (found := DAY_AND_MONTH.fullmatch(text)):
             # The year is the one that puts the date nearest to the start.
             year = start.year + round((start.month - int(found[2])) / 12)
-            what, moment = (
-                "a day and month",
-                self._dates.read(f"{found[1]}{text[len(found[1])]}{found[2]}{text[len(found[1])]}{year}"),
-            )
+            what = "a day and month"
+            moment = self._dates.read(f"{found[1]}{text[len(found[1])]}{found[2]}{text[len(found[1])]}{year}")
         elif (
             start
             and (CLOCK.fullmatch(text) or isinstance(cell, time))
             and (since := self._times.seconds(cell, "hours")) < SECONDS_A_DAY
         ):
-            what, moment = "a time of day", datetime.combine(start, time()) + timedelta(seconds=float(since))
+            what = "a time of day"
+            moment = datetime.combine(start, time()) + timedelta(seconds=float(since))
         else:
             return None
         if self._is_date:

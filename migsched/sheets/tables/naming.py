@@ -23,7 +23,8 @@ def verdict_on(name: str) -> Verdict:
     """
     subject = subject_of(re.sub(r"(?i) n[or]\.? ?(?=\d+$)", " ", name))
     core = words.PLACE.cut_from(subject)
-    last, unworked = core.rpartition(" ")[2], (words.WORK | words.ASSEMBLY).cut_from(subject)
+    last = core.rpartition(" ")[2]
+    unworked = (words.WORK | words.ASSEMBLY).cut_from(subject)
     if core != subject and re.fullmatch(r"\d{1,3}|[a-z]", core or folded(name)[-2:].strip()) and len(folded(name)) > 1:
         return "machine"
     if (words.WORK.end(core) or is_assembly(last)) and not (words.NOT_A_KIND.begin(core) or OTHER.end(core)):
@@ -42,7 +43,8 @@ def verdict_among(table: Table, column: Column) -> Verdict:
 
     "Zone 1" beside "Zone 2" may be a machine, and "paint coats" beside "paint" hardly.
     """
-    verdict, subject = verdict_on(column.name), subject_of(column.name)
+    verdict = verdict_on(column.name)
+    subject = subject_of(column.name)
     others = [subject_of(other.name) for other in table.columns if other is not column and other.numbers]
     if (stem := _stem(subject)) and stem in map(_stem, others) and not _NO_SERIES.found_in(stem):
         return "machine" if verdict == "machine" else "unknown"

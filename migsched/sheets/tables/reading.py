@@ -35,8 +35,10 @@ def read_table(
     if table is None:
         sheet.fault(context.findings, "no row is a header with a column named id, job or order")
         raise InvalidRequest(context.findings.faults)
-    table.kind, table.key = source.kind, None if source.key is None else table.columns[source.key]
-    left, kinds = apply_told(table, context), RowKinds(table, context)
+    table.kind = source.kind
+    table.key = None if source.key is None else table.columns[source.key]
+    left = apply_told(table, context)
+    kinds = RowKinds(table, context)
     try:
         table.fill(kinds.likely_jobs())
         assign_roles(table, context)
@@ -81,7 +83,9 @@ def _wanted_rows(table: Table, wanted: Collection[str]) -> list[Row]:
 
     An ERP exports the routings of all that was ever made, and a slip in one that nobody orders does no harm.
     """
-    rows, ids, is_wanted = [], table.with_role("id")[0].index, True
+    rows = []
+    ids = table.with_role("id")[0].index
+    is_wanted = True
     for row in table.rows:
         is_wanted = is_wanted if row.cells[ids] == "" else key_of(row.cells[ids]) in wanted
         rows += [row] * (is_wanted or len(row.filled()) == 1)

@@ -49,7 +49,8 @@ def apply_told(table: Table, context: Context) -> dict[str, Told]:
             if column.told and column.told != meaning:
                 detail = f"columns says two things of {column.header or column.letter}; take one of them back"
                 context.findings.fault(("columns",), detail)
-            column.told, column.machine = meaning, meaning.label.name or None
+            column.told = meaning
+            column.machine = meaning.label.name or None
             column.take(meaning.role, "columns says so")
             context.overrides.use(meaning)
         if not columns:

@@ -40,7 +40,9 @@ class RowKinds:
     """
 
     def __init__(self, table: Table, context: Context) -> None:
-        self._table, self._told, self._context = table, context.overrides.rows_of(table.sheet), context
+        self._table = table
+        self._told = context.overrides.rows_of(table.sheet)
+        self._context = context
         self._by_number: list[Row] = []  # those that `rows` leaves out by their numbers
         self.remarks = [_whole_text(row) for row in table.titles]
         self._totals: set[int] = set()  # by number
@@ -69,7 +71,10 @@ class RowKinds:
         runs = _runs(lines)
         if self._by_number:
             runs |= {number: run for number, run in self._runs_with_the_ignored().items() if run > 1}
-        kept, before, every, is_under_total = [], 0, sum(not line.is_odd for line in lines), False
+        kept = []
+        before = 0
+        every = sum(not line.is_odd for line in lines)
+        is_under_total = False
         for line in lines:
             row, name, own, odd = line
             before, run = before + (not odd), runs.get(row.number, 0)
@@ -93,7 +98,8 @@ class RowKinds:
         return [column.index for column in table.with_role(*TIMED) or counts]
 
     def _lines(self, rows: list[Row]) -> list[_Line]:
-        summed, ids = self._summed(), self._table.with_role("id")[0].index
+        summed = self._summed()
+        ids = self._table.with_role("id")[0].index
         names = [text_of(row.cells[ids]) for row in rows]
         cells = {row.cells[at] for row in rows for at in summed}
         sizes = {cell: round(_THOUSANDTHS * (rough_size(cell) or 0)) for cell in cells}
@@ -107,7 +113,8 @@ class RowKinds:
         that looks like a job gets a doubt.
         """
         lines = self._lines(sorted(self._table.rows + self._by_number, key=lambda row: row.number))
-        ignored, hidden = {row.number for row in self._by_number}, self._table.sheet.hidden_rows
+        ignored = {row.number for row in self._by_number}
+        hidden = self._table.sheet.hidden_rows
         as_totals = _runs([line._replace(is_odd=line.is_odd or line.row.number in ignored) for line in lines])
         for row, name, own, is_odd in lines:
             if row.number in ignored - hidden and any(own) and not is_odd and as_totals.get(row.number, 0) < 2:
@@ -219,7 +226,8 @@ class RowKinds:
 
     def _leave_out(self, row: Row, kind: Kind, reason: str, is_doubt: bool = False) -> bool:
         """Notes that a row is not read as a job, and records it. Always returns True, for the caller to pass on."""
-        sheet, note = self._table.sheet, f'row {row.number} ("{_text(row)}") was not read as a job, since {reason}'
+        sheet = self._table.sheet
+        note = f'row {row.number} ("{_text(row)}") was not read as a job, since {reason}'
         if is_doubt:
             self._context.doubt(sheet, f"{note}; else set rows to {self._context.overrides.row_name(sheet, row)}=job")
         elif len(self._context.reading(sheet)["rows_left_out"]) < _MOST_NOTED:
@@ -240,7 +248,9 @@ def _runs(lines: list[_Line]) -> dict[int, int]:
     usual = (line.values for line in lines if not line.is_odd)
     # sums[n] is the sum of the first n usual rows.
     sums = list(accumulate(usual, _plus, initial=(0,) * len(lines[0].values if lines else ())))
-    counts, runs, before = {total: count for count, total in enumerate(sums)}, {}, 0
+    counts = {total: count for count, total in enumerate(sums)}
+    runs = {}
+    before = 0
     for row, _, own, is_odd in lines:
         before += not is_odd
         if is_odd and any(own):

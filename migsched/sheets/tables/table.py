@@ -70,7 +70,8 @@ class Column:
         unit, distinct = self.stated_unit, set(cells)
         empty = {cell for cell in distinct if cell == "" or is_nothing(cell)}
         size = {cell: rough_size(cell, unit) for cell in distinct}
-        self.cells, self.values = cells, [cell for cell in cells if cell not in empty]
+        self.cells = cells
+        self.values = [cell for cell in cells if cell not in empty]
         self.sizes = [size[cell] for cell in cells]
         self.numbers = [number for number in self.sizes if number is not None]
 
@@ -192,9 +193,12 @@ def table_of(sheet: Sheet, told: Collection[str]) -> Table | None:
     header, below = sheet.rows[at], sheet.rows[at + 1 : at + 2]
     upper: Row | None
     if below and _continues(header, below[0]):
-        at, upper, lower = at + 1, header, below[0]
+        at = at + 1
+        upper = header
+        lower = below[0]
     else:
-        upper, lower = top[at - 1] if at and _is_upper(top[at - 1], header) else None, header
+        upper = top[at - 1] if at and _is_upper(top[at - 1], header) else None
+        lower = header
     above = _spread(upper, lower) if upper else [""] * len(header.cells)
     columns = [Column(index, *_joined(*texts)) for index, texts in enumerate(zip(above, lower.texts(), strict=True))]
     _note_prefixes(columns)
@@ -237,7 +241,8 @@ def _is_upper(row: Row, header: Row) -> bool:
 
     A title begins at the left edge, or stands alone and says nothing of the numbers.
     """
-    text, is_alone = row.texts()[row.filled()[0]], len(row.filled()) == 1
+    text = row.texts()[row.filled()[0]]
+    is_alone = len(row.filled()) == 1
     is_telling = stated_in(text).unit or label_of(text).unit or _TELLING.found_in(text)
     is_title = row.filled()[0] <= header.filled()[0] and (is_alone or not row.spanned)
     is_title |= is_alone and not (row.spanned or is_telling)
