@@ -9,7 +9,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from migsched.model.faults import Fault, Findings, loose, shorten
 from migsched.model.request import TimeUnit
-from migsched.sheets.durations import MARKS, AmbiguousCell, TimeReader, UnreadableCell
+from migsched.sheets.durations import DECIMAL_MARKS, AmbiguousCell, TimeReader, UnreadableCell
 from migsched.sheets.labels import Unit
 from migsched.sheets.overrides import Overrides
 from migsched.sheets.reading import ColumnReading, Question, SheetKind, SheetReading
@@ -164,7 +164,7 @@ class Context:
 
     def time_reader(self, cells: Iterable[Cell]) -> TimeReader:
         """Returns a reader of times with the decimal mark that the settings give, or else that these cells show."""
-        mark = MARKS[self.settings["decimal"]] if "decimal" in self.settings else TimeReader.mark_of(cells)
+        mark = DECIMAL_MARKS[self.settings["decimal"]] if "decimal" in self.settings else TimeReader.mark_of(cells)
         return TimeReader(
             self.unit, mark, Decimal(self.settings["day_length"]) if "day_length" in self.settings else None
         )

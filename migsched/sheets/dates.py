@@ -9,7 +9,7 @@ from datetime import date, datetime, time
 from migsched.sheets.durations import AmbiguousCell, UnreadableCell, shown
 from migsched.sheets.sheet import Cell
 
-ORDERS = ("dmy", "mdy")
+DATE_ORDERS = ("dmy", "mdy")
 EXCEL_SERIALS = range(40_000, 60_000)  # the years 2009 to 2064
 DAY_AND_MONTH = re.compile(r"(0?[1-9]|[12]\d|3[01])[./](0[1-9]|1[0-2])\.?")
 
@@ -50,8 +50,10 @@ class DateReader:
 
         A date such as 01/02/2027 is settled by the others, such as 13/02/2027.
         """
-        dates = [cell for cell in set(cells) if is_date(cell) and any(cls(order)._can_read(cell) for order in ORDERS)]
-        fitting = [order for order in ORDERS if all(map(cls(order)._can_read, dates))]
+        dates = [
+            cell for cell in set(cells) if is_date(cell) and any(cls(order)._can_read(cell) for order in DATE_ORDERS)
+        ]
+        fitting = [order for order in DATE_ORDERS if all(map(cls(order)._can_read, dates))]
         return cls(declared or (fitting[0] if len(fitting) == 1 else None))
 
     def read(self, cell: Cell) -> datetime:

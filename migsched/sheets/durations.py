@@ -16,7 +16,7 @@ from migsched.sheets.labels import Unit, unit_of
 from migsched.sheets.sheet import Cell, NoResult, text_of
 from migsched.shop.clock.calendar import SECONDS_PER_UNIT
 
-MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250 may be 1.25 or 1250
 # By decimal mark: a number whose thousands may be grouped by the other mark, a space or an apostrophe.

@@ -11,7 +11,7 @@ from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.files.csv_reading import csv_sheet
 from migsched.sheets.files.workbook_reading import is_workbook, workbook_sheets
-from migsched.sheets.jobs.book import Jobs, Json
+from migsched.sheets.jobs.imported import ImportedJobs, Json
 from migsched.sheets.jobs.sheet_reading import read_jobs
 from migsched.sheets.plant.columns import PlantColumns
 from migsched.sheets.plant.site_sheets import SiteSheet
@@ -29,21 +29,31 @@ from migsched.sheets.working_time import date_working_times
 from migsched.shop.task import read_task
 
 # The settings that questions are about, first those whose answers change most of the plan.
-_BY_REACH = "sheets", "columns", "time_unit", "decimal", "day_length", "rows", "factories", "start", "date_order"
+_SETTINGS_BY_EFFECT = (
+    "sheets",
+    "columns",
+    "time_unit",
+    "decimal",
+    "day_length",
+    "rows",
+    "factories",
+    "start",
+    "date_order",
+)
 _LAST_NOTES = 2  # places kept for what was understood, and for the units
 _LONGEST_NOTE = 2000  # in characters
 
 
 def import_request(upload: Upload, limits: Limits) -> Json:
     """Returns the request that the files describe. Raises `InvalidRequest` with the questions and other faults."""
-    return _imported(upload, limits, Context())
+    return _request_or_questions(upload, limits, Context())
 
 
 def preview(upload: Upload, limits: Limits) -> Preview:
     """Returns how the import reads the files and what it has to ask, also where it refuses them."""
     context, faults = Context(), list[Fault]()
     try:
-        _imported(upload, limits, context)
+        _request_or_questions(upload, limits, context)
     except InvalidRequest as error:
         faults = error.faults
     asked = {question["detail"] for question in context.questions}
@@ -59,7 +69,7 @@ def preview(upload: Upload, limits: Limits) -> Preview:
 
 
 @uncollected()
-def _imported(upload: Upload, limits: Limits, context: Context) -> Json:
+def _request_or_questions(upload: Upload, limits: Limits, context: Context) -> Json:
     """Returns the request, or raises the faults with the questions first, the most decisive at the top.
 
     An open question about the whole layout makes errors of rows that are right, so those are kept back.
@@ -67,7 +77,7 @@ def _imported(upload: Upload, limits: Limits, context: Context) -> Json:
     try:
         return _request(upload, limits, context)
     except InvalidRequest as error:
-        context.questions.sort(key=lambda one: (one not in context.decisive, _BY_REACH.index(one["setting"])))
+        context.questions.sort(key=lambda one: (one not in context.decisive, _SETTINGS_BY_EFFECT.index(one["setting"])))
         asked = [Fault(question["pointer"], question["detail"]) for question in context.questions]
         errors = [one for one in error.faults if one not in asked and not (context.decisive and _is_in_a_cell(one))]
         raise type(error)([one for one in asked if one in error.faults] + errors) from None
@@ -86,24 +96,24 @@ def _request(upload: Upload, limits: Limits, context: Context) -> Json:
     sheets = sorted_sheets(loaded, context)
     start = start_of(context)
     listed = _note_the_plants_names(sheets.plant, context)
-    read = read_jobs(sheets.sources, start, context)
+    imported = read_jobs(sheets.sources, start, context)
     context.overrides.check_columns(sheets.setups + [one.sheet for one in sheets.plant])
-    context.understood.append(about_the_jobs(read))
+    context.understood.append(about_the_jobs(imported))
     ids = factory_ids(context, listed)
-    calendar = calendar_of(context, start, _beginnings(read))
+    calendar = calendar_of(context, start, _beginnings(imported))
     context.understood += about_the_calendar(calendar) * ("start" not in context.settings or start is not None)
     findings.raise_faults()
-    factories = _factories(ids, sheets.plant, read, calendar is not None, context)
+    factories = _factories(ids, sheets.plant, imported, calendar is not None, context)
     context.understood += about_the_sites(factories)
     problem = {
         "factories": factories,
-        "machines": read.machines,
+        "machines": imported.machines,
         "time_unit": context.unit,
         "calendar": calendar,
-        "now": _now(read, calendar, context),
-        "products": read.products or None,
-        "jobs": read.jobs,
-        "setups": setup_tables(sheets.setups, read, context) or None,
+        "now": _now(imported, calendar, context),
+        "products": imported.products or None,
+        "jobs": imported.jobs,
+        "setups": setup_tables(sheets.setups, imported, context) or None,
     }
     findings.raise_faults()
     context.overrides.check_columns([])
@@ -115,7 +125,7 @@ def _request(upload: Upload, limits: Limits, context: Context) -> Json:
         "notes": _notes(context),
         "problem": {name: value for name, value in problem.items() if value is not None},
     }
-    _check(request, read, limits)
+    _check(request, imported, limits)
     return request
 
 
@@ -153,22 +163,22 @@ def _note_the_plants_names(plant: list[PlantColumns], context: Context) -> list[
     ]
 
 
-def _beginnings(read: Jobs) -> list[Any]:
+def _beginnings(imported: ImportedJobs) -> list[Any]:
     """Returns the releases of jobs and operations (None where there is none), and the starts of running work."""
-    releases = [one.get("release") for job in read.jobs for one in (job, *job.get("operations", []))]
-    return releases + _running_since(read)
+    releases = [one.get("release") for job in imported.jobs for one in (job, *job.get("operations", []))]
+    return releases + _running_since(imported)
 
 
-def _running_since(read: Jobs) -> list[Any]:
-    return [work["from"] for job in read.jobs if "actual" in job for work in job["actual"]["processing"].values()]
+def _running_since(imported: ImportedJobs) -> list[Any]:
+    return [work["from"] for job in imported.jobs if "actual" in job for work in job["actual"]["processing"].values()]
 
 
-def _now(read: Jobs, calendar: Json | None, context: Context) -> str | int | None:
+def _now(imported: ImportedJobs, calendar: Json | None, context: Context) -> str | int | None:
     """Returns the request's `now`: the plan's start, or the latest start of running work if that is later.
 
     Only running work needs it, so without any it is None.
     """
-    if not (starts := _running_since(read)) or calendar is None:
+    if not (starts := _running_since(imported)) or calendar is None:
         return 0 if starts else None
     now: str = max([calendar["start"], *(start for start in starts if isinstance(start, str))])
     if now != calendar["start"]:
@@ -177,28 +187,28 @@ def _now(read: Jobs, calendar: Json | None, context: Context) -> str | int | Non
 
 
 def _factories(
-    ids: int | list[str], plant: list[PlantColumns], read: Jobs, has_calendar: bool, context: Context
+    ids: int | list[str], plant: list[PlantColumns], imported: ImportedJobs, has_calendar: bool, context: Context
 ) -> int | list[Json]:
     """Returns the request's `factories`, with all that the plant's sheets and `units` say of them.
 
     A count stays a count if there is nothing to say. A job that has begun and lacks a single site is a fault.
     """
     names = context.factories.names()[:ids] if isinstance(ids, int) else ids
-    for job in (job for job in read.jobs if len(names) > 1 and len(job.get("factories", names)) > 1):
-        if job["id"] in read.begun:
-            sheet, row = read.places[job["id"]]
+    for job in (job for job in imported.jobs if len(names) > 1 and len(job.get("factories", names)) > 1):
+        if job["id"] in imported.begun:
+            sheet, row = imported.places[job["id"]]
             detail = f"job {job['id']} has begun, so it must stay where it is; name its site in a column named factory"
             sheet.fault(context.findings, detail, row)
     if isinstance(ids, int) and not (plant or "units" in context.settings or context.resources.names()):
         return ids
     factories = {name: {"id": name} for name in names}
     for columns in plant:
-        SiteSheet(columns, factories, read, context).read()
+        SiteSheet(columns, factories, imported, context).read()
         if not has_calendar and any(
             columns.names(name) for name in ("shifts", "closed", "timezone") if name in columns.at
         ):
             ask_for_start(f"{columns.sheet.title} has working hours", context)
-    set_units(list(factories.values()), read, context)
+    set_units(list(factories.values()), imported, context)
     return list(factories.values())
 
 
@@ -212,14 +222,14 @@ def _notes(context: Context) -> list[str]:
     return [shorten(note, _LONGEST_NOTE) for note in (*(note for note in notes if note in kept), *last)]
 
 
-def _check(request: Json, read: Jobs, limits: Limits) -> None:
+def _check(request: Json, imported: ImportedJobs, limits: Limits) -> None:
     """Checks the request as a submission would. A fault in a job or a product is raised in terms of its row."""
     try:
         read_task(request, limits)
     except InvalidRequest as error:
         findings = Findings()
-        places = {pointer(("problem", "jobs", at)): read.places[job["id"]] for at, job in enumerate(read.jobs)}
-        places |= {pointer(("problem", "products", name)): place for name, place in read.product_places.items()}
+        places = {pointer(("problem", "jobs", at)): imported.places[job["id"]] for at, job in enumerate(imported.jobs)}
+        places |= {pointer(("problem", "products", name)): place for name, place in imported.product_places.items()}
         for fault in error.faults:
             if place := places.get("/".join(fault.pointer.split("/")[:4])):
                 place[0].fault(findings, fault.detail, place[1])

@@ -107,7 +107,7 @@ def stated_in(title: str) -> Label:
         before = text[: found.start()].strip()
         after = text[found.end() :].strip()
         written = next((inside for own, inside in bracketed.items() if own.startswith(word) and measure_of(inside)), "")
-        is_marked = bool(written) or words.IN.end(before)
+        is_marked = bool(written) or words.IN.at_end_of(before)
         near = " ".join(re.split(r"\d", before)[-1].split()[-3:])
         topic = " ".join(words.IN.cut_from(near).split()[-2:])
         if _OF_TIMES.found_in(near) and not (words.OTHER_NUMBER | words.DUE).found_in(topic):

@@ -39,10 +39,10 @@ class Words:
         """Returns whether one of the words is anywhere in the text."""
         return self._word.search(folded(text)) is not None
 
-    def end(self, text: str) -> bool:
+    def at_end_of(self, text: str) -> bool:
         return any(found.end() == len(found.string) for found in self._word.finditer(folded(text)))
 
-    def begin(self, text: str) -> bool:
+    def at_start_of(self, text: str) -> bool:
         return self._word.match(folded(text)) is not None
 
     def cut_from(self, text: str) -> str:

@@ -52,7 +52,7 @@ _KIND_ALIASES |= {"changeovers": "setups", "tools": "resources", "crews": "resou
 
 
 @dataclass(frozen=True)
-class Told:
+class ColumnOverride:
     """Holds what the setting `columns` says of one column or work center."""
 
     role: Role
@@ -62,14 +62,14 @@ class Told:
     may_be_a_letter: bool = field(default=True, compare=False)
 
 
-class ToldSheet(NamedTuple):
+class SheetOverride(NamedTuple):
     """Holds what the setting `sheets` says of one tab."""
 
     kind: SheetKind
     label: Label  # a setup table's machine and unit
 
 
-class ToldRow(NamedTuple):
+class RowOverride(NamedTuple):
     """Holds what the setting `rows` says of one row, and whether it names the row by its number or by a text."""
 
     is_job: bool
@@ -85,8 +85,8 @@ class Overrides:
 
     def __init__(self, sheets: list[Sheet], findings: Findings) -> None:
         self._sheets, self._findings = sheets, findings
-        self.sheets: dict[Sheet, ToldSheet] = {}
-        self._columns: dict[str, Told] = {}
+        self.sheets: dict[Sheet, SheetOverride] = {}
+        self._columns: dict[str, ColumnOverride] = {}
         self._rows: dict[str, bool] = {}  # whether each entry's rows are jobs
         self._used: set[tuple[str, str]] = set()  # the entries that have matched, as (setting, key)
         self.job_sheets: list[Sheet] = []
@@ -105,7 +105,7 @@ class Overrides:
                 takes = "a row's number and job or ignore, or a cell's text and ignore"
                 self._findings.fault(("rows",), f'rows takes {takes}, not "{shorten(name)}={shorten(meaning)}"')
 
-    def columns_of(self, sheet: Sheet) -> dict[str, Told]:
+    def columns_of(self, sheet: Sheet) -> dict[str, ColumnOverride]:
         """Returns the entries of `columns` that may apply to a table of orders or operations, by their names in it."""
         return {
             name: replace(told, may_be_a_letter=is_own or sheet in self.job_sheets)
@@ -114,7 +114,7 @@ class Overrides:
             if told.role in JOB_ROLES
         }
 
-    def roles_in(self, sheet: Sheet, header: Row, roles: Collection[Role]) -> dict[int, Told]:
+    def roles_in(self, sheet: Sheet, header: Row, roles: Collection[Role]) -> dict[int, ColumnOverride]:
         """Returns the entries of `columns` that have one of these roles in a plant or setup table, by column."""
         claimed = _headings(self.job_sheets + self.routing_sheets) if self._columns else set()
         found = {}
@@ -127,13 +127,13 @@ class Overrides:
                         found[at] = told
         return found
 
-    def use(self, told: Told) -> None:
+    def use(self, told: ColumnOverride) -> None:
         """Marks an entry of `columns` as having found its column, so that `check_columns` accepts it."""
         self._used.add(("columns", told.key))
 
-    def rows_of(self, sheet: Sheet) -> dict[int, ToldRow]:
+    def rows_of(self, sheet: Sheet) -> dict[int, RowOverride]:
         """Returns what `rows` says of a sheet's rows, by row number, and marks those entries as used."""
-        found: dict[int, ToldRow] = {}
+        found: dict[int, RowOverride] = {}
         for key, is_job in self._rows.items():
             for name, is_own in self._named_for(key, sheet):
                 if not (is_own or sheet in self.job_sheets):
@@ -142,7 +142,7 @@ class Overrides:
                     rows = [row for row in sheet.rows if row.number == int(name)]
                 else:
                     rows = _rows_with(sheet, name)
-                found |= {row.number: ToldRow(is_job, is_by_number) for row in rows}
+                found |= {row.number: RowOverride(is_job, is_by_number) for row in rows}
                 self._used.update([("rows", key)] * bool(rows))
         return found
 
@@ -202,7 +202,7 @@ class Overrides:
             hint = f"use {listing(_KINDS, len(_KINDS))}; only setups takes a machine and a unit"
             self._findings.fault(("sheets",), f'sheets calls {shorten(name)} "{shorten(meaning)}"; {hint}')
         else:
-            self.sheets |= dict.fromkeys(named, ToldSheet(kind, Label(rest, label.unit)))
+            self.sheets |= dict.fromkeys(named, SheetOverride(kind, Label(rest, label.unit)))
 
     def _add_column(self, name: str, meaning: str) -> None:
         is_date = meaning.lower().endswith("(date)")
@@ -227,7 +227,7 @@ class Overrides:
                 doubt(self._findings, detail)
             else:
                 self._findings.fault(("columns",), detail)
-        self._columns[name] = Told(role, replace(label, name=rest * is_named), is_date, name)
+        self._columns[name] = ColumnOverride(role, replace(label, name=rest * is_named), is_date, name)
 
     def _sheets_named(self, name: str) -> list[Sheet]:
         """Returns the sheets that a name means: by tab, else by file, by `file!tab`, or by file without extension."""

@@ -6,17 +6,17 @@ from itertools import groupby
 from typing import Any
 
 from migsched.model.faults import counted, listing
-from migsched.sheets.jobs.book import Jobs
+from migsched.sheets.jobs.imported import ImportedJobs
 from migsched.sheets.settings.shifts import DAYS
 
 Json = dict[str, Any]
 _DAY_NAMES = "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"
 
 
-def about_the_jobs(read: Jobs) -> str:
-    operations = sum(len(read.operations_of(job)) + bool(job.get("assembly")) for job in read.jobs)
-    dated = sum("due" in job for job in read.jobs)
-    return f"{counted(len(read.jobs), 'order')} with {counted(operations, 'operation')}; {dated:,} with a due date."
+def about_the_jobs(imported: ImportedJobs) -> str:
+    operations = sum(len(imported.operations_of(job)) + bool(job.get("assembly")) for job in imported.jobs)
+    dated = sum("due" in job for job in imported.jobs)
+    return f"{counted(len(imported.jobs), 'order')} with {counted(operations, 'operation')}; {dated:,} with a due date."
 
 
 def about_the_sites(factories: int | list[Json]) -> list[str]:

@@ -121,7 +121,9 @@ def _split(file: File, text: str, limits: Limits) -> Sheet:
     declared = re.match(r'"?sep=(.)"?[^\r\n]*', text)  # Excel's own hint
     text = text[declared.end() :] if declared else text
     delimiter = (
-        declared[1] if declared else max(_DELIMITERS, key=lambda candidate: _fit(text[:_DELIMITER_SAMPLE], candidate))
+        declared[1]
+        if declared
+        else max(_DELIMITERS, key=lambda candidate: _rows_of_equal_width(text[:_DELIMITER_SAMPLE], candidate))
     )
     limits.check("max_sheet_cells", text.count(delimiter), f"{file.name} has too many cells", (file.name,))
     reader = _reader(text, delimiter)
@@ -141,7 +143,7 @@ def _reader(text: str, delimiter: str) -> Any:
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
 
 
-def _fit(sample: str, delimiter: str) -> int:
+def _rows_of_equal_width(sample: str, delimiter: str) -> int:
     """Returns how many rows have the commonest width under this delimiter.
 
     csv.Sniffer is not used, since titles and decimal commas mislead it.

@@ -66,7 +66,7 @@ def as_formatted(number: float, code: str) -> object:
     return None
 
 
-def is_telling(code: str) -> bool:
+def changes_meaning(code: str) -> bool:
     """Returns whether any number means something else under this format."""
     return any(reader and reader(1.0) is not None for _, reader in _sections(code))
 

@@ -20,7 +20,7 @@ _SHOWN_NUMBER = re.compile(r"\d(?:[\d.,/\s']*\d)?")
 _MOST_SPACES = 100  # in one run, since a few bytes could ask for billions
 
 
-def ods_grids(archive: zipfile.ZipFile, span: Extent) -> list[Grid]:
+def ods_grids(archive: zipfile.ZipFile, extent: Extent) -> list[Grid]:
     grids = []
     grid = Grid("")
     hidden_styles = set()
@@ -28,10 +28,10 @@ def ods_grids(archive: zipfile.ZipFile, span: Extent) -> list[Grid]:
     for _, element in iterparse(archive.open("content.xml")):
         if element.tag == f"{_TABLE}table-row":
             count = _count(element, "rows-repeated")
-            cells = _cells(element, row, grid, span)
+            cells = _cells(element, row, grid, extent)
             if cells:
                 width = max(width, len(cells))
-                span.check(row + count, width)
+                extent.check(row + count, width)
                 grid.values += [[] for _ in range(row - len(grid.values))] + [cells.copy() for _ in range(count)]
                 grid.hidden_rows.update(range(row, row + count * _is_hidden(element)))
             row += count
@@ -43,7 +43,7 @@ def ods_grids(archive: zipfile.ZipFile, span: Extent) -> list[Grid]:
         elif element.tag == f"{_STYLE}style" and any(part.get(f"{_TABLE}display") == "false" for part in element):
             hidden_styles.add(element.get(f"{_STYLE}name"))
         elif element.tag == f"{_TABLE}table":
-            span.add(len(grid.values), width)
+            extent.add(len(grid.values), width)
             grid.name = element.get(f"{_TABLE}name", "")
             grid.is_visible = element.get(f"{_TABLE}style-name") not in hidden_styles
             grids.append(grid)
@@ -62,14 +62,14 @@ def _is_hidden(element: Element) -> bool:
     return element.get(f"{_TABLE}visibility", "visible") != "visible"
 
 
-def _cells(element: Element, row: int, grid: Grid, span: Extent) -> list[Any]:
+def _cells(element: Element, row: int, grid: Grid, extent: Extent) -> list[Any]:
     """Returns a row's values with the repeats written out, and adds its merged cells to the grid."""
     cells: list[Any] = []
     column = 0
     for cell in element:
         count, value = _count(cell, "columns-repeated"), _value(cell)
         if value != "" or isinstance(value, NoResult):
-            span.check(row + 1, column + count)
+            extent.check(row + 1, column + count)
             cells += [""] * (column - len(cells)) + [value] * count
             if (size := (_count(cell, "rows-spanned"), _count(cell, "columns-spanned"))) != (1, 1):
                 grid.merges.append((row, column, row + size[0] - 1, column + size[1] - 1))

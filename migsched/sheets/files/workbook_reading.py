@@ -40,10 +40,10 @@ def workbook_sheets(file: File, content: bytes, limits: Limits, findings: Findin
 
 
 def _grids(file: File, content: bytes, limits: Limits) -> list[Grid]:
-    span = Extent(file, limits)
+    extent = Extent(file, limits)
     if content.startswith(_OLD_EXCEL):
-        return xls_grids(content, span)
+        return xls_grids(content, extent)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         size = sum(member.file_size for member in archive.infolist())
         limits.check("max_body_bytes", size, f"{file.name} unzips to {size:,} bytes", (file.name,))
-        return ods_grids(archive, span) if "content.xml" in archive.namelist() else excel_grids(archive, span)
+        return ods_grids(archive, extent) if "content.xml" in archive.namelist() else excel_grids(archive, extent)

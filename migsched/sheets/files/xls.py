@@ -17,16 +17,16 @@ _CELLS = {0x06, _RUN_OF_NUMBERS, 0xD6, 0xFD, 0x204, 0x205, 0x27E, 0x203}  # the 
 _AFTER_THE_LAST_DATE = 2_958_466  # the day after the end of the year 9999
 
 
-def xls_grids(content: bytes, span: Extent) -> list[Grid]:
+def xls_grids(content: bytes, extent: Extent) -> list[Grid]:
     log = io.StringIO()
     document = xlrd.compdoc.CompDoc(content, logfile=log, ignore_workbook_corruption=True)
     stream = document.get_named_stream("Workbook") or document.get_named_stream("Book")
-    _check_span(stream, span)
+    _check_extent(stream, extent)
     book = xlrd.open_workbook(file_contents=stream, formatting_info=True, ragged_rows=True, logfile=log)
     return [_grid(book, sheet) for sheet in book.sheets()]
 
 
-def _check_span(stream: bytes, span: Extent) -> None:
+def _check_extent(stream: bytes, extent: Extent) -> None:
     """Counts each sheet's cells from the raw records, so that a workbook that is too large is never loaded."""
     at = rows = columns = 0
     while at + 4 <= len(stream):
@@ -36,10 +36,10 @@ def _check_span(stream: bytes, span: Extent) -> None:
             rows = max(rows, row + 1)
             columns = max(columns, column + (size // 6 - 1 if kind == _RUN_OF_NUMBERS else 1))
         elif kind == _SHEET_END:
-            span.add(rows, columns)
+            extent.add(rows, columns)
             rows = columns = 0
         at += 4 + size
-    span.add(rows, columns)
+    extent.add(rows, columns)
 
 
 def _grid(book: Any, sheet: Any) -> Grid:

@@ -15,7 +15,7 @@ from xlsxwriter.utility import xl_cell_to_rowcol
 from migsched.sheets.durations import SECONDS_A_DAY
 from migsched.sheets.files import xlsb
 from migsched.sheets.files.grid import MOST_COLUMNS, Extent, Grid, days_in_iso_duration
-from migsched.sheets.files.number_formats import BUILT_IN, as_formatted, is_telling
+from migsched.sheets.files.number_formats import BUILT_IN, as_formatted, changes_meaning
 from migsched.sheets.files.package import Package
 from migsched.sheets.sheet import NoResult
 
@@ -24,21 +24,21 @@ _TRUE = "1", "true"
 _DAY_ZERO = datetime(1899, 12, 30)
 
 
-def excel_grids(archive: zipfile.ZipFile, span: Extent) -> list[Grid]:
+def excel_grids(archive: zipfile.ZipFile, extent: Extent) -> list[Grid]:
     package = Package(archive)
     book = package.read(package.book)
     is_binary = package.extension == "bin"
     names = xlsb.sheet_names(book) if is_binary else _sheet_names(book)
     parts = {link: package.read(package.links[link].path) for link in names}
     grids = {name: Grid(name) for name in names.values()}
-    formats = {} if is_binary else _telling_formats(package.shared_part("styles"))
+    formats = {} if is_binary else _meaningful_formats(package.shared_part("styles"))
     corrections: dict[str, dict[Place, Any]] = {}
     for link, name in names.items():
         if is_binary:
-            span.add(*xlsb.scan_records(parts[link], grids[name]))
+            extent.add(*xlsb.scan_records(parts[link], grids[name]))
         else:
             scan = _Scan(parts[link], grids[name], formats)
-            span.add(scan.rows, scan.columns)
+            extent.add(scan.rows, scan.columns)
             corrections[name] = scan.corrections(asks_to_recalculate=b"fullCalcOnLoad" in book)
     workbook = CalamineWorkbook.from_filelike(package.with_usual_names(parts))
     charts = {name for link, name in names.items() if package.links[link].kind == "chartsheet"}
@@ -57,14 +57,14 @@ def _sheet_names(book: bytes) -> dict[str, str]:
     return {link: sheet.get("name", "") for sheet in sheets for key, link in sheet.items() if key.endswith("}id")}
 
 
-def _telling_formats(part: bytes | None) -> dict[str, str]:
+def _meaningful_formats(part: bytes | None) -> dict[str, str]:
     """Returns the number formats that change what a number means, by the index of their style."""
     if part is None:
         return {}
     styles = ElementTree.fromstring(part)
     own = {int(one.get("numFmtId", -1)): one.get("formatCode", "") for one in styles.iterfind("{*}numFmts/*")}
     codes = ((BUILT_IN | own).get(int(style.get("numFmtId", 0)), "") for style in styles.iterfind("{*}cellXfs/*"))
-    return {str(style): code for style, code in enumerate(codes) if is_telling(code)}
+    return {str(style): code for style, code in enumerate(codes) if changes_meaning(code)}
 
 
 class _Scan:

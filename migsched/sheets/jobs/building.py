@@ -2,11 +2,11 @@
 
 from migsched.model.faults import listing
 from migsched.sheets import words
-from migsched.sheets.jobs.book import Json
 from migsched.sheets.jobs.cells import Cells, as_number, written
+from migsched.sheets.jobs.imported import Json
 from migsched.sheets.jobs.name_lists import name_lists
 from migsched.sheets.jobs.orders import Order
-from migsched.sheets.jobs.work import WorkBuilder, is_done
+from migsched.sheets.jobs.work import WorkBuilder, is_required
 from migsched.sheets.sheet import text_of
 from migsched.sheets.tables.machines import ASSEMBLY
 
@@ -19,13 +19,13 @@ class JobBuilder:
         self._machines = machines
         self._own_families = [column for column in self._table.with_role("family") if column.machine]
         self._sites = self._site_lists()
-        self._states_quantity = self._table.kind == "orders" or "quantity_done" in cells.the
+        self._states_quantity = self._table.kind == "orders" or "quantity_done" in cells.by_role
         self.work = WorkBuilder(cells)
 
     def job(self, order: Order) -> Json:
         """Returns an order as a request's job. An order whose times are in another table gets no work."""
         cells = self._cells
-        stages = [own for stage in order.stages or [] if (own := list(filter(is_done, stage)))]
+        stages = [own for stage in order.stages or [] if (own := list(filter(is_required, stage)))]
         if stages:
             work, releases = self.work.route(order, stages)
             last_rows = [one.row for stage in stages for one in stage]
@@ -57,7 +57,7 @@ class JobBuilder:
 
     def _doubt_a_move(self, order: Order) -> None:
         """Doubts an order whose rows name different factories, since a job is made in one."""
-        if column := self._cells.the.get("factories"):
+        if column := self._cells.by_role.get("factories"):
             lists = (self._sites.get(text_of(row.cells[column.index])) for row in order.rows)
             if len({frozenset(sites) for sites in lists if sites}) > 1:
                 note = f"a job is made in one factory, so where its rows differ in {column.header}, the first holds"
@@ -67,7 +67,7 @@ class JobBuilder:
         spelt = self._context.families
         general = text_of(self._cells.of(order, "family"))
         own = {column.machine: text_of(order.rows[0].cells[column.index]) for column in self._own_families}
-        if len(order.rows) > 1 and not order.stages and (column := self._cells.the.get("family")):
+        if len(order.rows) > 1 and not order.stages and (column := self._cells.by_role.get("family")):
             by_row = {machine: text_of(row.cells[column.index]) for machine, row, *_ in order.operations}
             own |= {machine: name for machine, name in by_row.items() if name not in ("", general)}
         if not own:
@@ -76,7 +76,7 @@ class JobBuilder:
 
     def _site_lists(self) -> dict[str, list[str]]:
         """Returns the factories that each text in the column of factories names, by that text."""
-        column = self._cells.the.get("factories")
+        column = self._cells.by_role.get("factories")
         known = self._context.factories
         texts = [text_of(cell) for cell in dict.fromkeys(column.values if column else [])]
         texts = [text for text in texts if text != "*" and not words.ANY.match(text)]

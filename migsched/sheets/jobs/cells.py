@@ -22,7 +22,7 @@ class Cells:
     def __init__(self, table: Table, start: datetime | None, context: Context) -> None:
         self.table, self.context = table, context
         # Each role's first column, as `Table.the` finds it.
-        self.the = {one.role: one for one in reversed(table.columns) if one is table.the(one.role or "ignore")}
+        self.by_role = {one.role: one for one in reversed(table.columns) if one is table.the(one.role or "ignore")}
         numbers = table.with_role(*TIMED, "quantity", "quantity_done", "base_quantity")
         self._times = context.time_reader(cell for column in numbers for cell in column.values)
         self._waits = replace(self._times, day_hours=Decimal(24), _known={})  # a wait passes by the clock
@@ -34,7 +34,7 @@ class Cells:
 
     def moments(self, role: Role, start: datetime | None) -> dict[int, Moment]:
         """Returns the moments in the column with this role, by row number."""
-        column = self.the.get(role)
+        column = self.by_role.get(role)
         return read_moments(self.table, column, self._times, start, self.context) if column else {}
 
     def row_with(self, order: Order, column: Column) -> Row:
@@ -46,7 +46,7 @@ class Cells:
 
     def of(self, order: Order, role: Role) -> Cell:
         """Returns the order's first value in the column with this role, or an empty cell."""
-        column = self.the.get(role)
+        column = self.by_role.get(role)
         return self.row_with(order, column).cells[column.index] if column else ""
 
     def time(self, row: Row, column: Column, what: str, factor: Decimal | int = 1) -> float:
@@ -82,7 +82,7 @@ class Cells:
 
     def amount(self, role: Role, order: Order, row: Row | None = None) -> Decimal | None:
         """Returns the row's number in the column with this role, or else the order's. None if there is none."""
-        if (column := self.the.get(role)) is None:
+        if (column := self.by_role.get(role)) is None:
             return None
         row = row if row and row.cells[column.index] != "" else self.row_with(order, column)
         if role != "quantity" and is_blank(row.cells[column.index]):

@@ -11,17 +11,17 @@ from migsched.sheets.sheet import text_of
 from migsched.sheets.tables.table import Column, Table
 
 
-def fold_rows(table: Table, read: Orders, numbering: Numbering | None, context: Context) -> None:
+def fold_rows(table: Table, table_orders: Orders, numbering: Numbering | None, context: Context) -> None:
     center = table.with_role("work_center")[0]
     marks = next((one for one in table.with_role("alternative") if not names_machines(one, center)), None)
     if marks or context.settings.get("route") == "alternatives":
         if numbering:
-            _fold_alternatives(table, read.orders, numbering, marks, context)
+            _fold_alternatives(table, table_orders.orders, numbering, marks, context)
         else:
             detail = "rows can only stand in for each other by their numbers; set columns to HEADER=operation"
             context.ask(table.sheet, "columns", detail, table.header)
-    for order in read.orders if read.waits else []:
-        _fold_waits(table, order, read, numbering, context)
+    for order in table_orders.orders if table_orders.waits else []:
+        _fold_waits(table, order, table_orders, numbering, context)
 
 
 def _fold_alternatives(
@@ -73,7 +73,9 @@ def _first_version(order: Order, numbering: Numbering, marks: Column) -> list[Op
     return next(iter(versions.values())) if is_whole and any(own - steps[0] for own in steps) else []
 
 
-def _fold_waits(table: Table, order: Order, read: Orders, numbering: Numbering | None, context: Context) -> None:
+def _fold_waits(
+    table: Table, order: Order, table_orders: Orders, numbering: Numbering | None, context: Context
+) -> None:
     """Moves each row that is a wait into the `waits` of the operations that it follows.
 
     A wait follows all the operations with the number before its own, or else the row before it.
@@ -81,9 +83,11 @@ def _fold_waits(table: Table, order: Order, read: Orders, numbering: Numbering |
     ranks = numbering.ranks if numbering and all(one.row.number in numbering.ranks for one in order.operations) else {}
     ordered = sorted(order.operations, key=lambda one: ranks.get(one.row.number, ()))
     stages: list[list[Operation]] = []
-    for _, group in groupby(ordered, lambda one: (ranks.get(one.row.number, id(one)), one.center in read.waits)):
+    for _, group in groupby(
+        ordered, lambda one: (ranks.get(one.row.number, id(one)), one.center in table_orders.waits)
+    ):
         stage = list(group)
-        if stage[0].center not in read.waits:
+        if stage[0].center not in table_orders.waits:
             stages.append(stage)
         elif stages:
             stages[-1] = [one._replace(waits=(*one.waits, *stage)) for one in stages[-1]]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from migsched.model.faults import shorten, suggestion
 from migsched.sheets import words
 from migsched.sheets.context import Context
-from migsched.sheets.jobs.book import Json
 from migsched.sheets.jobs.cells import is_blank
+from migsched.sheets.jobs.imported import Json
 from migsched.sheets.jobs.orders import Order
 from migsched.sheets.sheet import Cell, Row, key_of, text_of
 from migsched.sheets.tables.table import Column, Table
@@ -59,7 +59,7 @@ def link_jobs(links: list[Link], jobs: list[Json], gone: Collection[str], contex
         by_column.setdefault(link.column, []).append((link, _names_in(link.row.cells[link.column.index], known)))
     for column, own in by_column.items():
         sheet = own[0][0].table.sheet
-        if not (column.told or any(key_of(name) in known for _, names in own for name in names)):
+        if not (column.override or any(key_of(name) in known for _, names in own for name in names)):
             context.doubt(sheet, f"{column.header} is not planned for, since it names none of the orders")
             continue
         what = "waits for" if column.role == "after" else "must end before"

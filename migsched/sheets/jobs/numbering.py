@@ -38,8 +38,8 @@ def find_numbering(table: Table, orders: list[Order], context: Context) -> Numbe
 
     A column that is the same all through each order, as an item's position is, gives way to one that is not.
     """
-    free = [column for column in table.with_role("operation", "metadata") if not column.told]
-    told = _numberings(table, [column for column in table.with_role("operation") if column.told])
+    free = [column for column in table.with_role("operation", "metadata") if not column.override]
+    told = _numberings(table, [column for column in table.with_role("operation") if column.override])
     found = told or _numberings(table, [column for column in free if names_a_step(column.name)])
     varying = [one for one in found if any(len(set(one.of(order))) > 1 for order in orders)]
     found = varying or [one for one in found if one.column.role == "operation"]
@@ -47,7 +47,7 @@ def find_numbering(table: Table, orders: list[Order], context: Context) -> Numbe
         _ask_about_unnamed(table, _numberings(table, free), orders, context)
         return None
     first = min(found, key=lambda one: one.column.role != "operation")
-    for other in (one for one in found if _turns(one, orders) != _turns(first, orders)):
+    for other in (one for one in found if _step_positions(one, orders) != _step_positions(first, orders)):
         names = first.column.header, other.column.header
         choice = " or ".join(f"{name}={'metadata' if told else 'operation'}" for name in names)
         detail = f"{' and '.join(names)} put the operations in different orders; set columns to {choice}"
@@ -82,13 +82,13 @@ def _rank(cell: Cell) -> Rank | None:
     return Decimal(number), tuple(map(int, re.findall(r"\d+", found[3]))), found[4].lower()
 
 
-def _turns(numbering: Numbering, orders: list[Order]) -> list[list[int]]:
+def _step_positions(numbering: Numbering, orders: list[Order]) -> list[list[int]]:
     """Returns, by order and row, how many lower numbers the order has."""
-    turns = []
+    positions = []
     for ranks in map(numbering.of, orders):
         places = {rank: place for place, rank in enumerate(sorted(set(ranks)))}
-        turns.append([places[rank] for rank in ranks])
-    return turns
+        positions.append([places[rank] for rank in ranks])
+    return positions
 
 
 def _ask_about_unnamed(table: Table, numberings: list[Numbering], orders: list[Order], context: Context) -> None:

@@ -8,7 +8,7 @@ from migsched.sheets.context import MOST_LISTED, Context
 from migsched.sheets.durations import rough_size
 from migsched.sheets.jobs.name_lists import name_lists
 from migsched.sheets.jobs.orders import Operation, Order, Orders
-from migsched.sheets.overrides import Told
+from migsched.sheets.overrides import ColumnOverride
 from migsched.sheets.sheet import Row, key_of, text_of
 from migsched.sheets.tables import evidence
 from migsched.sheets.tables.machines import ASSEMBLY
@@ -19,7 +19,7 @@ _FEW_ROWS = 12  # in a table no longer than this, each row may well have a work 
 _CENTER_ROLES = "machine", "assembly", "wait", "ignore", "metadata"
 
 
-def orders_by_operation(table: Table, told: dict[str, Told], context: Context) -> Orders:
+def orders_by_operation(table: Table, told: dict[str, ColumnOverride], context: Context) -> Orders:
     """Returns the table's orders with their operations. A row without an id belongs to the order above it.
 
     `told` are the entries of `columns` that name no column, and so may name work centers.
@@ -91,7 +91,7 @@ def orders_by_operation(table: Table, told: dict[str, Told], context: Context) -
         if name not in context.listed_machines:
             hint = f"if it is only a wait, set columns to {name}=wait, and otherwise to {name}=machine"
             context.doubt(table.sheet, f"{name} is planned as a machine that takes one order at a time; {hint}")
-    if len(rows_at) == len(table.rows) > _FEW_ROWS and not center.told:
+    if len(rows_at) == len(table.rows) > _FEW_ROWS and not center.override:
         hint = "if another column has the machines, set columns to HEADER=work_center"
         context.doubt(table.sheet, f"no two rows share a {center.header}, so no order waits for another; {hint}")
     if assemblies:
@@ -148,7 +148,7 @@ def _doubt_other_times(table: Table, context: Context) -> None:
         column.header
         for column in table.with_role("metadata")
         if (column.stated_unit or words.TIME.found_in(column.name))
-        and not (column.told or words.NOT_PLANNED_TIME.found_in(column.name))
+        and not (column.override or words.NOT_PLANNED_TIME.found_in(column.name))
         and evidence.holds_times(column)
         and any(column.numbers)
     ]

@@ -7,13 +7,13 @@ from datetime import timedelta
 from migsched.model import routes
 from migsched.model.faults import counted, listing, shorten
 from migsched.sheets.context import Context
-from migsched.sheets.jobs.book import Jobs, Json
 from migsched.sheets.jobs.cells import as_number
+from migsched.sheets.jobs.imported import ImportedJobs, Json
 from migsched.sheets.jobs.reports import ProgressReport
 from migsched.sheets.sheet import key_of
 
 
-def take_reports(reports: list[ProgressReport], read: Jobs, context: Context) -> list[str]:
+def take_reports(reports: list[ProgressReport], imported: ImportedJobs, context: Context) -> list[str]:
     """Cuts the jobs down to the work that is left, removes those that have ended, and returns their ids.
 
     A sheet in which all have ended is a record, and is planned whole.
@@ -22,22 +22,22 @@ def take_reports(reports: list[ProgressReport], read: Jobs, context: Context) ->
     for report in reports:
         by_job.setdefault(key_of(report.job), []).append(report)
     states = {
-        job["id"]: _JobProgress(job, by_job[key_of(job["id"])], read, context)
-        for job in read.jobs
+        job["id"]: _JobProgress(job, by_job[key_of(job["id"])], imported, context)
+        for job in imported.jobs
         if key_of(job["id"]) in by_job
     }
     gone = [name for name, state in states.items() if state.is_over]
-    if reports and len(gone) == len(read.jobs):
+    if reports and len(gone) == len(imported.jobs):
         context.doubt(reports[0].sheet, "all orders have ended, so they were all planned anew")
         return []
     running = Counter(machine for state in states.values() for machine in state.running_machines())
     for state in (state for state in states.values() if not state.is_over):
         state.apply(running)
-    read.jobs = [job for job in read.jobs if job["id"] not in states or not states[job["id"]].is_over]
+    imported.jobs = [job for job in imported.jobs if job["id"] not in states or not states[job["id"]].is_over]
     if gone:
         context.doubt(reports[0].sheet, f"left out, since they have ended or are cancelled: {listing(gone)}")
-    if read.begun:
-        note = f"only what is left is planned of {counted(len(read.begun), 'order')}: {listing(read.begun)}"
+    if imported.begun:
+        note = f"only what is left is planned of {counted(len(imported.begun), 'order')}: {listing(imported.begun)}"
         context.findings.warn(f"{reports[0].sheet.title}: {note}")
     return gone
 
@@ -45,13 +45,13 @@ def take_reports(reports: list[ProgressReport], read: Jobs, context: Context) ->
 class _JobProgress:
     """Holds what the reports say of one job, with a copy of its route in which every operation has its `after`."""
 
-    def __init__(self, job: Json, reports: list[ProgressReport], read: Jobs, context: Context) -> None:
+    def __init__(self, job: Json, reports: list[ProgressReport], imported: ImportedJobs, context: Context) -> None:
         self._job = job
-        self._read = read
+        self._imported = imported
         self._context = context
         self._sheet = reports[0].sheet
-        self._route = [] if "processing" in job else deepcopy(read.operations_of(job))
-        if self._route and "assembly" in (owner := job if "operations" in job else read.products[job["product"]]):
+        self._route = [] if "processing" in job else deepcopy(imported.operations_of(job))
+        if self._route and "assembly" in (owner := job if "operations" in job else imported.products[job["product"]]):
             last = {"id": routes.ASSEMBLY, "machine": routes.ASSEMBLY, "time": owner["assembly"]}
             self._route.append(last | {"after": [one["id"] for one in self._route]})
         for before, operation in zip([None, *self._route], self._route, strict=False):
@@ -99,7 +99,7 @@ class _JobProgress:
             self._rewrite_route(held, made)
         else:
             return
-        self._read.begun.append(job["id"])
+        self._imported.begun.append(job["id"])
 
     def _rewrite_route(self, held: list[Json], made: float) -> None:
         """Gives the job its own route of the unfinished operations, of which those in `held` are running.
@@ -124,8 +124,8 @@ class _JobProgress:
             self._leave_out(operation)
         self._job.pop("assembly", None)
         self._job["operations"] = [one for one in self._route if one["id"] not in self._over]
-        if "assembly" in self._read.products.get(self._job.get("product", ""), {}):
-            product = self._read.products[self._job.pop("product")]
+        if "assembly" in self._imported.products.get(self._job.get("product", ""), {}):
+            product = self._imported.products[self._job.pop("product")]
             self._job |= {"family": product["family"]} if "family" in product and "family" not in self._job else {}
         if actual:
             self._job["actual"] = {"processing": actual}

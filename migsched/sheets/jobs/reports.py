@@ -66,14 +66,14 @@ def read_reports(cells: Cells, orders: list[Order], ids: dict[int, str]) -> Iter
     table = cells.table
     if not table.with_role(*PROGRESS):
         return
-    starts, ends = (_real(cells.moments(role, None)) for role in _MOMENTS)
+    starts, ends = (_real_dates(cells.moments(role, None)) for role in _MOMENTS)
     is_details = table.kind == "details"
     statuses = table.with_role("status")
     is_flag = any(words.MADE.found_in(column.name) for column in statuses)  # such as "done", with an x
     in_percent = any(map(is_share, table.with_role("quantity_done")))
 
     def text(row: Row, role: Role) -> str:
-        column = cells.the.get(role)
+        column = cells.by_role.get(role)
         return "" if column is None or is_blank(row.cells[column.index]) else text_of(row.cells[column.index])
 
     for order in orders:
@@ -95,7 +95,7 @@ def read_reports(cells: Cells, orders: list[Order], ids: dict[int, str]) -> Iter
                 ended=ends.get(row.number),
                 quantity_done=done,
                 is_share=in_percent,
-                remaining=cells.optional_time(row, cells.the.get("remaining"), order),
+                remaining=cells.optional_time(row, cells.by_role.get("remaining"), order),
                 next_operation=text(row, "next_operation"),
             )
 
@@ -106,11 +106,11 @@ def _done(cells: Cells, order: Order, row: Row, in_percent: bool) -> float:
     A cell that is shown as a percentage holds the share itself.
     """
     amount = float(cells.amount("quantity_done", order, row) or 0)
-    cell = row.cells[cells.the["quantity_done"].index]
+    cell = row.cells[cells.by_role["quantity_done"].index]
     return amount / 100 if in_percent and type(cell) is not NoTime else amount
 
 
-def _real(moments: dict[int, Moment]) -> dict[int, datetime]:
+def _real_dates(moments: dict[int, Moment]) -> dict[int, datetime]:
     """Returns the moments that are real dates. Databases write 1900-01-01 or 9999-12-31 for no date."""
     return {
         row: one for row, one in moments.items() if isinstance(one, datetime) and _EPOCH_YEAR < one.year < NO_DATE_YEAR

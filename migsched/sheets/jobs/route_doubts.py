@@ -75,7 +75,7 @@ def _ask_about_versions(table: Table, orders: list[Order], context: Context) -> 
 
 def _unread(table: Table) -> list[Column]:
     """Returns the columns that became metadata without `columns` saying so."""
-    return [one for one in table.with_role("metadata") if not one.told]
+    return [one for one in table.with_role("metadata") if not one.override]
 
 
 def _has_several_routes(order: Order, column: Column) -> bool:

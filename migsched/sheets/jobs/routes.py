@@ -20,35 +20,37 @@ _IF_IN_TURN = "if they follow each other, set route to in turn, and otherwise to
 _IF_SIDE_BY_SIDE = "if they do not wait for each other, set route to side by side"
 
 
-def settle_routes(table: Table, read: Orders, context: Context, wants_routes: bool) -> None:
+def settle_routes(table: Table, table_orders: Orders, context: Context, wants_routes: bool) -> None:
     """Gives the orders their stages, unless `processing` and `assembly` can say it all and no routes are wanted."""
     is_by_operation = bool(table.the("work_center"))
-    numbering = find_numbering(table, read.orders, context) if is_by_operation else None
+    numbering = find_numbering(table, table_orders.orders, context) if is_by_operation else None
     if is_by_operation:
-        doubt_the_centers(table, read.orders, context)
-        fold_rows(table, read, numbering, context)
+        doubt_the_centers(table, table_orders.orders, context)
+        fold_rows(table, table_orders, numbering, context)
     if numbering:
-        staged = _by_numbers(table, numbering, read.orders, context)
+        staged = _by_numbers(table, numbering, table_orders.orders, context)
     elif is_by_operation:
-        staged = _by_rows(table, read.orders, context)
+        staged = _by_rows(table, table_orders.orders, context)
     else:
-        staged = _by_columns(table, read.orders, context)
-    is_plain = not (wants_routes or _has_details(table, read)) and all(map(_is_components, staged))
-    if is_plain and _suits_processing(table, read.orders, bool(numbering), context):
+        staged = _by_columns(table, table_orders.orders, context)
+    is_plain = not (wants_routes or _has_details(table, table_orders)) and all(map(_is_all_side_by_side, staged))
+    if is_plain and _suits_processing(table, table_orders.orders, bool(numbering), context):
         return
-    for order, stages in zip(read.orders, staged, strict=True):
+    for order, stages in zip(table_orders.orders, staged, strict=True):
         order.stages = stages
-    if numbering and not numbering.column.told:
+    if numbering and not numbering.column.override:
         numbering.column.take("operation", "it numbers each order's operations")
-    doubt_the_stages(table, read.orders, context)
-    _keep_centers_apart(table, read, context)
+    doubt_the_stages(table, table_orders.orders, context)
+    _keep_centers_apart(table, table_orders, context)
 
 
-def _has_details(table: Table, read: Orders) -> bool:
+def _has_details(table: Table, table_orders: Orders) -> bool:
     """Returns whether the table has details that only an operation can hold, such as waits, tools or alternatives."""
     own = table.with_role("wait", "needs", "setup_needs")
     by_row = table.the("work_center") and table.with_role("after", *PROGRESS)
-    return bool(own or by_row or read.waits) or any(one.others for order in read.orders for one in order.operations)
+    return bool(own or by_row or table_orders.waits) or any(
+        one.others for order in table_orders.orders for one in order.operations
+    )
 
 
 def _suits_processing(table: Table, orders: list[Order], is_numbered: bool, context: Context) -> bool:
@@ -73,7 +75,7 @@ def _by_numbers(table: Table, numbering: Numbering, orders: list[Order], context
     staged = [_numbered_stages(table, numbering, order, context) for order in orders]
     if route == "side by side":
         staged = list(map(_around_the_assembly, staged))
-        later = f", but for those that {name} puts after it" * (not all(map(_is_components, staged)))
+        later = f", but for those that {name} puts after it" * (not all(map(_is_all_side_by_side, staged)))
         _note(table, f"an order's operations are {_SIDE_BY_SIDE}{later}, since route says so", context)
     elif route == "in turn":
         staged = [_in_turn([one for stage in stages for one in stage]) for stages in staged]
@@ -87,7 +89,7 @@ def _by_numbers(table: Table, numbering: Numbering, orders: list[Order], context
         _note(table, f"an order's operations are planned in turn, by rising {name}{beside}", context)
         if (
             words.POSITION_OR_CODE.found_in(name)
-            and not numbering.column.told
+            and not numbering.column.override
             and (equal or not numbering.rises(orders))
         ):
             hint = f"to go by the order of the rows, set columns to {name}=metadata and route to in turn"
@@ -148,8 +150,8 @@ def _by_rows(table: Table, orders: list[Order], context: Context) -> list[Stages
         _note_side_by_side(table, subject, later, context)
         return [_side_by_side(order.operations) for order in orders]
     assembled = [order for order in orders if _has_assembly(order)]
-    if _standing_apart(table, assembled) and _upturned(assembled) == [
-        one.id for one in assembled if _parts(one.operations)
+    if _standing_apart(table, assembled) and _with_assembly_first(assembled) == [
+        one.id for one in assembled if _without_assembly(one.operations)
     ]:
         later = []  # the sheet is sorted by machine, and "assembly" is early in the alphabet
     if route or later or not assembled:
@@ -158,7 +160,7 @@ def _by_rows(table: Table, orders: list[Order], context: Context) -> list[Stages
         _note(table, f"{subject} are planned in turn, in the order of their rows, since {why}", context)
         _doubt_the_sorting(table, orders, context)
         return [_in_turn(order.operations) for order in orders]
-    if _upturned(assembled) or any(len(_parts(order.operations)) > 1 for order in assembled):
+    if _with_assembly_first(assembled) or any(len(_without_assembly(order.operations)) > 1 for order in assembled):
         _guess(table, f"{subject} have no numbers, and are {_SIDE_BY_SIDE}; {_IF_IN_TURN}", context)
     if others := [order for order in orders if not _has_assembly(order) and len(order.operations) > 1]:
         names = listing(order.id for order in others)
@@ -170,9 +172,9 @@ def _by_rows(table: Table, orders: list[Order], context: Context) -> list[Stages
 def _doubt_the_sorting(table: Table, orders: list[Order], context: Context) -> None:
     """Doubts the order of the rows if they seem to be sorted, by machine say, since they then do not show the route."""
     apart = _standing_apart(table, orders)
-    upturned = _upturned(orders)
-    if apart or upturned:
-        sign = f"of {listing(apart)} stand apart" if apart else f"of {listing(upturned)} begin with the assembly"
+    assembly_first = _with_assembly_first(orders)
+    if apart or assembly_first:
+        sign = f"of {listing(apart)} stand apart" if apart else f"of {listing(assembly_first)} begin with the assembly"
         hint = "if they are not in the order of the work, add a column named operation no., or set route"
         context.doubt(table.sheet, f"the rows {sign}; {hint} to side by side")
 
@@ -183,9 +185,9 @@ def _standing_apart(table: Table, orders: list[Order]) -> list[str]:
     return [one.id for one in orders if places[one.rows[-1].number] - places[one.rows[0].number] >= len(one.rows)]
 
 
-def _upturned(orders: list[Order]) -> list[str]:
+def _with_assembly_first(orders: list[Order]) -> list[str]:
     """Returns the ids of the orders whose first row is the assembly, and that have other work too."""
-    return [one.id for one in orders if _parts(one.operations) and one.operations[0].machine == ASSEMBLY]
+    return [one.id for one in orders if _without_assembly(one.operations) and one.operations[0].machine == ASSEMBLY]
 
 
 def _by_columns(table: Table, orders: list[Order], context: Context) -> list[Stages]:
@@ -197,7 +199,7 @@ def _by_columns(table: Table, orders: list[Order], context: Context) -> list[Sta
     later = _after_the_assembly(first)
     has_assembly = bool(table.the("assembly"))
     # An assembly ahead of all machines is more often a habit of layout than the first step of the work.
-    is_ahead = len(later) == len(_parts(first)) and not any(map(words.FINISHING.found_in, later))
+    is_ahead = len(later) == len(_without_assembly(first)) and not any(map(words.FINISHING.found_in, later))
     is_route = not has_assembly or (bool(later) and not is_ahead)
     if route == "side by side":
         _note_side_by_side(table, subject, later, context)
@@ -209,7 +211,7 @@ def _by_columns(table: Table, orders: list[Order], context: Context) -> list[Sta
             why = "work follows the assembly" if later else "there is no assembly"
             _guess(table, f"{note}, since {why}; {_IF_SIDE_BY_SIDE}, and otherwise to in turn", context)
         return list(map(_in_turn, rows))
-    elif len(_parts(first)) > 1 or later:
+    elif len(_without_assembly(first)) > 1 or later:
         _guess(table, f"{subject} are {_SIDE_BY_SIDE}; {_IF_IN_TURN}", context)
     return list(map(_side_by_side, rows))
 
@@ -225,19 +227,19 @@ def _note_side_by_side(table: Table, subject: str, later: list[str], context: Co
         context.doubt(table.sheet, f"this puts {listing(finishing)} before the assembly; {hint}")
 
 
-def _keep_centers_apart(table: Table, read: Orders, context: Context) -> None:
+def _keep_centers_apart(table: Table, table_orders: Orders, context: Context) -> None:
     """Makes machines of several work centers that are only named like the assembly, since a site has one assembly.
 
     A machine that is called "assembly" beside the assembly itself is a fault.
     """
-    if len(read.assemblies) > 1 and not read.is_assembly_told:
-        for stage in (stage for order in read.orders for stage in order.stages or []):
+    if len(table_orders.assemblies) > 1 and not table_orders.is_assembly_told:
+        for stage in (stage for order in table_orders.orders for stage in order.stages or []):
             stage[:] = map(_on_its_center, stage)
         centers = context.reading(table.sheet)["work_centers"]
-        centers |= {name: "machine" for name in read.assemblies if name in centers}
-        read.machines = read.machines + read.assemblies
-        read.assemblies = []
-    elif routes.ASSEMBLY in read.machines and any(map(_has_assembly, read.orders)):
+        centers |= {name: "machine" for name in table_orders.assemblies if name in centers}
+        table_orders.machines = table_orders.machines + table_orders.assemblies
+        table_orders.assemblies = []
+    elif routes.ASSEMBLY in table_orders.machines and any(map(_has_assembly, table_orders.orders)):
         detail = f"a machine is called {routes.ASSEMBLY}, and so is the assembly; rename it, or set assembly to none"
         table.sheet.fault(context.findings, detail, table.header)
 
@@ -255,23 +257,25 @@ def _in_turn(operations: list[Operation]) -> Stages:
 
 
 def _side_by_side(operations: list[Operation]) -> Stages:
-    return [_parts(operations), *_in_turn([one for one in operations if one.machine == ASSEMBLY])]
+    return [_without_assembly(operations), *_in_turn([one for one in operations if one.machine == ASSEMBLY])]
 
 
 def _around_the_assembly(stages: Stages) -> Stages:
     """Returns the stages with the work side by side up to the last assembly, and side by side after it."""
-    last = max((at for at, stage in enumerate(stages) if len(_parts(stage)) < len(stage)), default=len(stages))
+    last = max(
+        (at for at, stage in enumerate(stages) if len(_without_assembly(stage)) < len(stage)), default=len(stages)
+    )
     before, after = ([one for stage in part for one in stage] for part in (stages[: last + 1], stages[last + 1 :]))
     return _side_by_side(before) + [after] * bool(after)
 
 
-def _is_components(stages: Stages) -> bool:
+def _is_all_side_by_side(stages: Stages) -> bool:
     """Returns whether all work but the assembly is side by side, before it."""
     first, *others = stages or [[]]
-    return not any(map(_parts, others)) and len(_parts(first)) in (0, len(first))
+    return not any(map(_without_assembly, others)) and len(_without_assembly(first)) in (0, len(first))
 
 
-def _parts(operations: list[Operation]) -> list[Operation]:
+def _without_assembly(operations: list[Operation]) -> list[Operation]:
     return [one for one in operations if one.machine != ASSEMBLY]
 
 
@@ -282,4 +286,4 @@ def _has_assembly(order: Order) -> bool:
 def _after_the_assembly(operations: list[Operation]) -> list[str]:
     """Returns the machines of the work that stands after the first assembly."""
     first = next((at for at, one in enumerate(operations) if one.machine == ASSEMBLY), len(operations))
-    return [one.machine for one in _parts(operations[first:])]
+    return [one.machine for one in _without_assembly(operations[first:])]

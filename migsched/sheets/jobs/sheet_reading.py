@@ -5,16 +5,16 @@ from datetime import datetime
 
 from migsched.model.faults import counted, listing, suggestion
 from migsched.sheets.context import MOST_LISTED, SHOWN_ROWS, Context
-from migsched.sheets.jobs.book import Jobs, Json
 from migsched.sheets.jobs.building import JobBuilder
 from migsched.sheets.jobs.cells import Cells
+from migsched.sheets.jobs.imported import ImportedJobs, Json
 from migsched.sheets.jobs.links import Link, link_jobs, read_links
 from migsched.sheets.jobs.operation_rows import orders_by_operation
 from migsched.sheets.jobs.orders import Order, Orders, orders_by_row
 from migsched.sheets.jobs.progress import take_reports
 from migsched.sheets.jobs.reports import ProgressReport, read_reports
 from migsched.sheets.jobs.routes import settle_routes
-from migsched.sheets.overrides import WITHOUT_ROUTING, Told
+from migsched.sheets.overrides import WITHOUT_ROUTING, ColumnOverride
 from migsched.sheets.reading import RowLeftOut
 from migsched.sheets.sheet import Row, key_of, text_of
 from migsched.sheets.tables.reading import Source, read_table, report
@@ -41,7 +41,7 @@ class _Route:
     job: Json
 
 
-def read_jobs(sources: Sources, start: datetime | None, context: Context) -> Jobs:
+def read_jobs(sources: Sources, start: datetime | None, context: Context) -> ImportedJobs:
     return _Reader(sources, start, context).read()
 
 
@@ -50,13 +50,13 @@ class _Reader:
         self._sources = sources
         self._start = start
         self._context = context
-        self._read = Jobs()
+        self._imported = ImportedJobs()
         self._links = list[Link]()
         self._reports = list[ProgressReport]()
         self._left_out: list[str] = []  # the ids of orders that are not planned
 
-    def read(self) -> Jobs:
-        read, context = self._read, self._context
+    def read(self) -> ImportedJobs:
+        imported, context = self._imported, self._context
         tables = [read_table(source, context) for source in self._sources.jobs]
         routes = self._routes([table for table, _ in tables if table.key])
         for table, told in tables:
@@ -66,24 +66,24 @@ class _Reader:
             pairs = list(zip(orders, jobs, strict=True))
             for order, job in self._joined(table, pairs, routes) if table.key else pairs:
                 self._add(table, order, job)
-        for job in (job for job in read.jobs if "processing" in job):
-            job["processing"] = [job["processing"].get(machine) for machine in read.machines]
+        for job in (job for job in imported.jobs if "processing" in job):
+            job["processing"] = [job["processing"].get(machine) for machine in imported.machines]
         for source in self._sources.details:
             self._add_details(*read_table(source, context))
         if not context.findings.faults:
-            gone = take_reports(self._reports, read, context)
-            link_jobs(self._links, read.jobs, gone + self._left_out, context)
+            gone = take_reports(self._reports, imported, context)
+            link_jobs(self._links, imported.jobs, gone + self._left_out, context)
         for table, _ in tables:
-            own = (job for job in read.jobs if read.places[job["id"]][0] is table.sheet)
-            context.reading(table.sheet)["machines"] = read.machines
+            own = (job for job in imported.jobs if imported.places[job["id"]][0] is table.sheet)
+            context.reading(table.sheet)["machines"] = imported.machines
             context.reading(table.sheet)["first_rows"] = [job for job, _ in zip(own, range(SHOWN_ROWS), strict=False)]
-        return read
+        return imported
 
-    def _built(self, table: Table, told: dict[str, Told]) -> tuple[list[Order], list[Json]]:
+    def _built(self, table: Table, told: dict[str, ColumnOverride]) -> tuple[list[Order], list[Json]]:
         """Returns a table's orders and a job for each, and gathers its machines, setups, links and reports."""
         context, found = self._context, self._orders(table, told)
-        self._read.machines += [name for name in found.machines if name not in self._read.machines]
-        self._read.assemblies += found.assemblies
+        self._imported.machines += [name for name in found.machines if name not in self._imported.machines]
+        self._imported.assemblies += found.assemblies
         cells = Cells(table, self._start, context)
         builder = JobBuilder(cells, found.machines)
         report(table, context)
@@ -92,12 +92,12 @@ class _Reader:
         shown += map(builder.job, found.orders[:SHOWN_ROWS])
         jobs = [*shown, *map(builder.job, found.orders[SHOWN_ROWS:])]
         for machine, times in builder.work.setups.items():
-            self._read.setups.setdefault(machine, {}).update(times)
+            self._imported.setups.setdefault(machine, {}).update(times)
         self._links += read_links(table, found.orders, jobs, builder.work.operation_ids, context)
         self._reports += read_reports(cells, found.orders, builder.work.operation_ids)
         return found.orders, jobs
 
-    def _orders(self, table: Table, told: dict[str, Told]) -> Orders:
+    def _orders(self, table: Table, told: dict[str, ColumnOverride]) -> Orders:
         context = self._context
         for column in table.with_role("machine"):
             column.machine = context.machines(column.machine or "")
@@ -125,7 +125,7 @@ class _Reader:
                 elif (other := routes.setdefault(key_of(order.id), route)) is not route:
                     detail = f"{order.id} also has a routing in {other.table.sheet.title}, row {other.row.number}"
                     table.sheet.fault(context.findings, detail, route.row)
-            context.reading(table.sheet)["machines"] = self._read.machines
+            context.reading(table.sheet)["machines"] = self._imported.machines
             self._note_the_join(source, table, wanted)
         return routes
 
@@ -173,11 +173,13 @@ class _Reader:
         A product without a family is its own, so that a setup table can go by products.
         """
         name = route.job["id"]
-        if name not in self._read.products:
+        if name not in self._imported.products:
             product = {field: route.job[field] for field in _OF_A_PRODUCT if field in route.job}
             is_own_family = key_of(name) in self._context.setup_labels and "family" not in product
-            self._read.products[name] = product | ({"family": self._context.families(name)} if is_own_family else {})
-            self._read.product_places[name] = route.table.sheet, route.row
+            self._imported.products[name] = product | (
+                {"family": self._context.families(name)} if is_own_family else {}
+            )
+            self._imported.product_places[name] = route.table.sheet, route.row
         sites = {"factories": route.job["factories"]} if "factories" in route.job else {}
         return {"id": job["id"], "product": name} | sites | job
 
@@ -203,17 +205,17 @@ class _Reader:
             context.ask(table.sheet, "rows", detail, first, table.key.index, choices=[f"{WITHOUT_ROUTING}=ignore"])
 
     def _add(self, table: Table, order: Order, job: Json) -> None:
-        sheet, row = self._read.places.setdefault(job["id"], (table.sheet, order.rows[0]))
+        sheet, row = self._imported.places.setdefault(job["id"], (table.sheet, order.rows[0]))
         if sheet is not table.sheet:
             detail = f"job {order.id} is also in {sheet.title}, row {row.number}"
             table.sheet.fault(self._context.findings, detail, order.rows[0])
-        self._read.jobs.append(job)
+        self._imported.jobs.append(job)
 
-    def _add_details(self, table: Table, told: dict[str, Told]) -> None:
+    def _add_details(self, table: Table, told: dict[str, ColumnOverride]) -> None:
         context = self._context
         orders = orders_by_row(table, self._context).orders
         self._links += read_links(table, orders, [], {}, context)
         self._reports += read_reports(Cells(table, self._start, context), orders, {})
-        known = {key_of(name) for name in (*self._read.places, *self._left_out)}
+        known = {key_of(name) for name in (*self._imported.places, *self._left_out)}
         if unknown := list(dict.fromkeys(order.id for order in orders if key_of(order.id) not in known)):
             context.doubt(table.sheet, f"these are not among the orders: {listing(unknown)}")

@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from migsched.model import routes
 from migsched.sheets.durations import is_nothing
-from migsched.sheets.jobs.book import Json
 from migsched.sheets.jobs.cells import Cells, as_number, as_text, is_blank, written
+from migsched.sheets.jobs.imported import Json
 from migsched.sheets.jobs.orders import Operation, Order, Stages
 from migsched.sheets.overrides import Role
 from migsched.sheets.sheet import Row, heading, text_of
@@ -22,15 +22,15 @@ class WorkBuilder:
         self._descriptions = table.with_role("operation")
         self._waits = table.with_role("wait")
         self._needs = table.with_role(*_NEEDS)
-        self._is_by_operation = "work_center" in cells.the
-        self._keeps_pieces = table.kind != "jobs" and "quantity" not in cells.the  # the orders have the quantities
+        self._is_by_operation = "work_center" in cells.by_role
+        self._keeps_pieces = table.kind != "jobs" and "quantity" not in cells.by_role  # the orders have the quantities
         self.setups: dict[str, dict[str, float]] = {}  # by machine and job id; only of jobs without a route
         self.operation_ids: dict[int, str] = {}  # by row number, where a row is an operation
 
     def components(self, order: Order) -> Json:
         """Returns an order's `processing` and `assembly`, and gathers its setups. `processing` is a dict by machine."""
         times: dict[str, float] = {}
-        for one in filter(is_done, order.operations):
+        for one in filter(is_required, order.operations):
             own = self._times(one, order)
             times[one.machine] = as_number(times[one.machine] + own["time"]) if one.machine in times else own["time"]
             if "setup" in own:
@@ -74,7 +74,7 @@ class WorkBuilder:
 
     def _machine_and_times(self, operation: Operation, order: Order) -> Json:
         choices = {}
-        for one in filter(is_done, (operation, *operation.others)):
+        for one in filter(is_required, (operation, *operation.others)):
             times = self._times(one, order)
             choices[one.machine or routes.ASSEMBLY] = times if times.get("setup") else _without_setup(times)
         (machine, times), *others = choices.items()
@@ -121,7 +121,7 @@ class WorkBuilder:
         return fields
 
     def _own_family(self, operation: Operation, general: str) -> str | None:
-        column = self._cells.the.get("family")
+        column = self._cells.by_role.get("family")
         family = text_of(operation.row.cells[column.index]) if column and operation.machine else ""
         return self._cells.context.families(family) if family not in ("", general) else None
 
@@ -133,7 +133,7 @@ class WorkBuilder:
         return {key: as_text(cell) for key, cell in cells.items() if cell != ""}
 
 
-def is_done(operation: Operation) -> bool:
+def is_required(operation: Operation) -> bool:
     """Returns whether the order has this work at all: a dash in place of its time skips it."""
     return not is_nothing(operation.row.cells[operation.time.index])
 

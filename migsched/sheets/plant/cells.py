@@ -9,7 +9,7 @@ from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.dates import DAY_AND_MONTH, DateReader, is_date
 from migsched.sheets.durations import CLOCK, SECONDS_A_DAY, UnreadableCell, shown
-from migsched.sheets.jobs.book import Json
+from migsched.sheets.jobs.imported import Json
 from migsched.sheets.labels import label_of
 from migsched.sheets.plant.columns import FIELDS, PlantColumns
 from migsched.sheets.plant.units import unit_count

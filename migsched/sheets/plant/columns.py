@@ -9,7 +9,7 @@ from migsched.sheets.dates import is_date
 from migsched.sheets.durations import is_nothing, rough_size
 from migsched.sheets.labels import label_of
 from migsched.sheets.matching import Words
-from migsched.sheets.overrides import Overrides, Role, Told
+from migsched.sheets.overrides import ColumnOverride, Overrides, Role
 from migsched.sheets.reading import SheetKind
 from migsched.sheets.sheet import Row, Sheet, key_of, text_of
 from migsched.sheets.tables.table import names_one
@@ -51,7 +51,7 @@ class PlantColumns:
     sheet: Sheet
     kind: SheetKind
     header: Row
-    told: dict[int, Told]
+    told: dict[int, ColumnOverride]
     at: dict[str, int] = field(default_factory=dict)  # each field's column
 
     @property
@@ -62,7 +62,7 @@ class PlantColumns:
         return [row for row in below if self.kind in ("sites", "downtime") or row.filled()[1:] or row.filled() in names]
 
     @property
-    def is_telling(self) -> bool:
+    def shows_its_kind(self) -> bool:
         """Returns whether the table shows by itself that it is of its kind."""
         if self.kind == "downtime":
             return any(is_date(row.cells[self.at["from"]]) for row in self.rows[:_SAMPLED_PAUSES])

@@ -3,7 +3,7 @@
 from migsched.model.faults import listing, suggestion
 from migsched.sheets import words
 from migsched.sheets.context import SHOWN_ROWS, Context
-from migsched.sheets.jobs.book import Jobs, Json
+from migsched.sheets.jobs.imported import ImportedJobs, Json
 from migsched.sheets.plant.cells import PlantCells
 from migsched.sheets.plant.columns import PlantColumns
 from migsched.sheets.sheet import DOUBT, Row, heading, key_of
@@ -20,7 +20,7 @@ class SiteSheet:
     A row is for a factory, or without one for all. Where it names a machine, it is for that machine there.
     """
 
-    def __init__(self, columns: PlantColumns, factories: dict[str, Json], jobs: Jobs, context: Context) -> None:
+    def __init__(self, columns: PlantColumns, factories: dict[str, Json], jobs: ImportedJobs, context: Context) -> None:
         self._columns = columns
         self._sheet = columns.sheet
         self._at = columns.at

@@ -6,7 +6,7 @@ from typing import Any
 from migsched.model.faults import listing, shorten, suggestion
 from migsched.sheets.context import Context
 from migsched.sheets.durations import UnreadableCell
-from migsched.sheets.jobs.book import Jobs
+from migsched.sheets.jobs.imported import ImportedJobs
 from migsched.sheets.overrides import pairs_in
 from migsched.sheets.sheet import doubt, heading
 
@@ -17,7 +17,7 @@ def unit_count(text: str) -> int:
     return int(found[1])
 
 
-def set_units(factories: list[dict[str, Any]], jobs: Jobs, context: Context) -> None:
+def set_units(factories: list[dict[str, Any]], jobs: ImportedJobs, context: Context) -> None:
     """Writes the counts in `units` to every factory, with one of each needed tool that nothing counts.
 
     A count that a sheet of sites has given a factory stays.
@@ -55,7 +55,7 @@ def set_units(factories: list[dict[str, Any]], jobs: Jobs, context: Context) -> 
                 factory.setdefault("machines", {}).setdefault(machine, {}).setdefault("units", count)
 
 
-def _needed(factories: list[dict[str, Any]], jobs: Jobs) -> list[str]:
+def _needed(factories: list[dict[str, Any]], jobs: ImportedJobs) -> list[str]:
     """Returns the tools and crews that the work or a machine needs."""
     owners = [one for *_, one in jobs.work()] + [one for site in factories for one in site.get("machines", {}).values()]
     return list(

@@ -15,9 +15,9 @@ from migsched.sheets.sheet import doubt
 
 Json = dict[str, Any]
 # What stands between the entries of a list of days. The comma in "January 4, 2027" does not.
-_LIST = re.compile(r"\s*[;\n|]\s*|\s*,\s*(?!\s*\d{4}\b(?![-./]))|\s+(?:and|und|et|&|\+)\s+")
+_LIST_MARK = re.compile(r"\s*[;\n|]\s*|\s*,\s*(?!\s*\d{4}\b(?![-./]))|\s+(?:and|und|et|&|\+)\s+")
 # What stands between the first and the last day of a range.
-_RUN = re.compile(
+_RANGE_MARK = re.compile(
     rf"\s+{words.THROUGH.pattern}\s+|\s*(?:[\u2013\u2014~]|\.\.+)\s*|\s+-\s+|(?<=[./]\d{{4}})-", re.IGNORECASE
 )
 
@@ -61,8 +61,8 @@ def checked_shifts(text: str, context: Context, is_a_machines: bool = False) -> 
 
     A machine's hours without days are for the plant's working days.
     """
-    plants = shifts_of(context.settings.get("shifts", "")) if is_a_machines else []
-    for note in doubts_about(shifts := shifts_of(text, {day for one in plants for day in one["days"]} or DAYS)):
+    plant_shifts = shifts_of(context.settings.get("shifts", "")) if is_a_machines else []
+    for note in doubts_about(shifts := shifts_of(text, {day for one in plant_shifts for day in one["days"]} or DAYS)):
         doubt(context.findings, note)
     return shifts
 
@@ -76,26 +76,30 @@ def closed_days(text: str, context: Context) -> list[str | Json]:
         return moment.date()
 
     closed: list[str | Json] = []
-    for run in _runs(text):
-        days = list(map(day, run))
+    for ends in _date_ranges(text):
+        days = list(map(day, ends))
         if len(days) > 2 or days[-1] < days[0]:
-            raise UnreadableCell(f"has {shown(' to '.join(run))}, which does not go from one day to a later one")
+            raise UnreadableCell(f"has {shown(' to '.join(ends))}, which does not go from one day to a later one")
         closed.append({"from": days[0].isoformat(), "to": days[1].isoformat()} if days[1:] else days[0].isoformat())
     return closed
 
 
-def _runs(text: str) -> list[list[str]]:
+def _date_ranges(text: str) -> list[list[str]]:
     """Splits a list of closed days into entries, each of which is a day, or a first and a last one.
 
     A weekday before a comma belongs to the date after it.
     """
     text = re.sub(r"(?i)\b((?:mon|tue|wed|thu|fri|sat|sun)[a-z]*),", r"\1", text)
-    return [_RUN.split(re.sub(r"(?i)^(from|von) ", "", part.strip())) for part in _LIST.split(text) if part.strip()]
+    return [
+        _RANGE_MARK.split(re.sub(r"(?i)^(from|von) ", "", part.strip()))
+        for part in _LIST_MARK.split(text)
+        if part.strip()
+    ]
 
 
 def _date_reader(closed: str, context: Context) -> DateReader:
     """Returns a reader whose order of day and month is set, or else fits both the start and these closed days."""
-    dates = [context.settings.get("start", ""), *(day for run in _runs(closed) for day in run)]
+    dates = [context.settings.get("start", ""), *(day for ends in _date_ranges(closed) for day in ends)]
     return DateReader.for_cells(filter(is_date, dates), context.settings.get("date_order"))
 
 

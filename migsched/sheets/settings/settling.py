@@ -5,8 +5,8 @@ import codecs
 from migsched.model.faults import Findings, listing, shorten, suggestion
 from migsched.sheets import words
 from migsched.sheets.context import Context
-from migsched.sheets.dates import ORDERS
-from migsched.sheets.durations import MARKS, rough_size
+from migsched.sheets.dates import DATE_ORDERS
+from migsched.sheets.durations import DECIMAL_MARKS, rough_size
 from migsched.sheets.labels import label_of, unit_of
 from migsched.sheets.overrides import Overrides
 from migsched.sheets.settings.sites import name_factories
@@ -54,7 +54,11 @@ def _check_choices(context: Context) -> None:
         findings.fault(("time_unit",), "time_unit must be one of seconds, minutes, hours")
     else:
         context.unit = unit
-    choices = ("decimal", MARKS, "point, comma"), ("date_order", ORDERS, "dmy, mdy"), ("elapsed", _FLAGS, "yes, no")
+    choices = (
+        ("decimal", DECIMAL_MARKS, "point, comma"),
+        ("date_order", DATE_ORDERS, "dmy, mdy"),
+        ("elapsed", _FLAGS, "yes, no"),
+    )
     for name, accepted, shown in choices:
         if name in settings:
             settings[name] = settings[name].lower()
@@ -65,9 +69,9 @@ def _check_choices(context: Context) -> None:
         if settings["route"] not in _ROUTES:
             findings.fault(("route",), f"route must be {' or '.join(_ROUTES)}")
     if "day_length" in settings:
-        hours = rough_size(settings["day_length"], "hours") or 0
-        settings["day_length"] = f"{hours / 60:.12g}"
-        if not 0 < hours / 60 <= 24:
+        minutes = rough_size(settings["day_length"], "hours") or 0
+        settings["day_length"] = f"{minutes / 60:.12g}"
+        if not 0 < minutes / 60 <= 24:
             findings.fault(("day_length",), "day_length must be the hours of work in a day, such as 8 or 7:30")
     if len(settings.get("name", "")) > LONGEST_NAME:
         doubt(findings, f"name was cut to {LONGEST_NAME} characters")

@@ -10,7 +10,7 @@ from migsched.sheets.durations import TimeReader, is_nothing
 from migsched.sheets.labels import Unit, label_of, stated_in
 from migsched.sheets.sheet import Cell, Row, Sheet, text_of
 
-Table = dict[str, Any]
+SetupTable = dict[str, Any]
 
 _PLACEHOLDERS = {"", "x", "-1", "-1.0", "100000000", "1e+08", "1.00e+08"}
 

@@ -6,8 +6,8 @@ from migsched.model.faults import listing
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.labels import label_of, unit_of
-from migsched.sheets.overrides import Overrides, Role, Told
-from migsched.sheets.setups.cells import Table, is_initial, is_placeholder, setup_time, table_unit
+from migsched.sheets.overrides import ColumnOverride, Overrides, Role
+from migsched.sheets.setups.cells import SetupTable, is_initial, is_placeholder, setup_time, table_unit
 from migsched.sheets.sheet import Row, Sheet, heading
 
 _TOLD_ROLES: list[Role] = ["from", "to", "time", "setup", "machine", "work_center", "unit", "metadata", "ignore"]
@@ -22,7 +22,7 @@ class RuleColumns:
     header: int  # its index in the sheet's `rows`
     source: int
     target: int
-    told: dict[int, Told]
+    told: dict[int, ColumnOverride]
 
 
 def rule_columns(sheet: Sheet, overrides: Overrides) -> RuleColumns | None:
@@ -33,20 +33,20 @@ def rule_columns(sheet: Sheet, overrides: Overrides) -> RuleColumns | None:
     for index, row in enumerate(sheet.top):
         texts = row.texts()
         told = overrides.roles_in(sheet, row, _TOLD_ROLES)
-        free = [at for at in row.filled() if not words.TIME.end(texts[at]) or words.SETUP.found_in(texts[at])]
+        free = [at for at in row.filled() if not words.TIME.at_end_of(texts[at]) or words.SETUP.found_in(texts[at])]
         source, target = (
-            [at for at in told if told[at].role == role] or [at for at in free if side.begin(texts[at])]
+            [at for at in told if told[at].role == role] or [at for at in free if side.at_start_of(texts[at])]
             for role, side in (("from", words.FROM), ("to", words.TO))
         )
         # The Spanish and Italian "a" may be a family, and "from / to" the corner of a square.
-        is_romance = any(map(words.ROMANCE_FROM.begin, texts))
-        target = [at for at in target if at in told or is_romance or not words.ROMANCE_TO.begin(texts[at])]
+        is_romance = any(map(words.ROMANCE_FROM.at_start_of, texts))
+        target = [at for at in target if at in told or is_romance or not words.ROMANCE_TO.at_start_of(texts[at])]
         if source and target and (source[0] in told or not words.TO.found_in(texts[source[0]])):
             return RuleColumns(index, source[0], target[0], told)
     return None
 
 
-def read_rules(sheet: Sheet, columns: RuleColumns, context: Context) -> dict[str | None, list[Table]]:
+def read_rules(sheet: Sheet, columns: RuleColumns, context: Context) -> dict[str | None, list[SetupTable]]:
     """Returns the rules for each machine that the sheet names, and under None those for all."""
     header, findings = sheet.rows[columns.header], context.findings
     roles = _roles(header, columns)
@@ -69,7 +69,7 @@ def read_rules(sheet: Sheet, columns: RuleColumns, context: Context) -> dict[str
     unit = None if units else table_unit(sheet, header.texts()[timed[0]], titles, context, told_unit)
     if not rows:
         sheet.fault(findings, "there are no setup times under the header", header)
-    rules: dict[str | None, list[Table]] = {}
+    rules: dict[str | None, list[SetupTable]] = {}
     seen: dict[tuple[str | None, str | None, str], tuple[int, float | str]] = {}
     for row in rows:
         texts = row.texts()
@@ -107,9 +107,9 @@ def _roles(header: Row, columns: RuleColumns) -> dict[int, str]:
         label = label_of(header.texts()[at])
         if words.EQUIPMENT.match(words.NUMBER.cut_from(label.name)):
             roles.setdefault(at, "machine")
-        elif words.UNIT.end(label.name) and not label.unit:
+        elif words.UNIT.at_end_of(label.name) and not label.unit:
             roles.setdefault(at, "unit")
-        elif not has_time and (label.unit or (words.TIME | words.SETUP).end(label.name)):
+        elif not has_time and (label.unit or (words.TIME | words.SETUP).at_end_of(label.name)):
             roles.setdefault(at, "time")
     rest = "ignore" if "time" in roles.values() else "time"
     return {at: roles.get(at, rest) for at in header.filled()}

@@ -9,7 +9,7 @@ from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.durations import is_nothing, rough_size, shown
 from migsched.sheets.matching import folded
-from migsched.sheets.setups.cells import Table, is_placeholder, setup_time, table_unit
+from migsched.sheets.setups.cells import SetupTable, is_placeholder, setup_time, table_unit
 from migsched.sheets.sheet import TOP_ROWS, Row, Sheet, text_of
 
 Place = tuple[Row, int]  # a cell, by its row and its column
@@ -73,14 +73,14 @@ def is_plainly_square(sheet: Sheet) -> bool:
     return is_first or is_whole or any(rough_size(label) is None for label in labels & side)
 
 
-def read_square(sheet: Sheet, square: Square, needed: set[str], context: Context) -> Table:
+def read_square(sheet: Sheet, square: Square, needed: set[str], context: Context) -> SetupTable:
     """Returns the square as a request's setup table, with `families`, `times` and perhaps `initial`.
 
     `needed` are the families that jobs have: a cell that holds no time matters only between those.
     """
     columns = _labels(sheet, [(square.header, at) for at in square.columns], context)
     rows, initial, others = _family_rows(sheet, square, columns, context)
-    is_turned = _is_turned(sheet, square, context)
+    is_transposed = _is_transposed(sheet, square, context)
     first_column = next(
         (at for name, (_, at) in columns.items() if name not in rows and words.INITIAL.match(name)), None
     )
@@ -97,7 +97,7 @@ def read_square(sheet: Sheet, square: Square, needed: set[str], context: Context
     )
 
     def place(source: str, target: str) -> Place:
-        return (rows[target], columns[source][1]) if is_turned else (rows[source], columns[target][1])
+        return (rows[target], columns[source][1]) if is_transposed else (rows[source], columns[target][1])
 
     def is_gap(source: str, target: str) -> bool:
         row, at = place(source, target)
@@ -125,19 +125,19 @@ def read_square(sheet: Sheet, square: Square, needed: set[str], context: Context
     if has_gaps and (unused := [family for family in families if family not in needed]):
         context.findings.warn(f"{sheet.title} has gaps, so families that no job has were left out: {listing(unused)}")
         families = [family for family in families if family in needed]
-    table: Table = {
+    table: SetupTable = {
         "families": families,
         "times": [[time(source, target) for target in families] for source in families],
     }
     _check_diagonal(sheet, table, context)
     if initial:
         table["initial"] = [first(family, initial, columns[family][1]) for family in families]
-    elif first_column is not None and is_turned:
+    elif first_column is not None and is_transposed:
         table["initial"] = [first(family, rows[family], first_column) for family in families]
     return table
 
 
-def _is_turned(sheet: Sheet, square: Square, context: Context) -> bool:
+def _is_transposed(sheet: Sheet, square: Square, context: Context) -> bool:
     """Returns whether a row is the family after, and notes it if so. A corner names the rows first: "to \\ from"."""
     beside = [
         text for row in sheet.rows if row.number > square.header.number for text in row.texts()[: square.edge][:1]
@@ -145,26 +145,30 @@ def _is_turned(sheet: Sheet, square: Square, context: Context) -> bool:
     above = [text for row in sheet.rows if row.number < square.header.number for text in row.texts()[square.edge + 1 :]]
     titles = " ".join(text for row in sheet.rows if row.number < square.header.number for text in row.texts())
     if "\u2192" in square.corner and "\u2193" in square.corner:  # the first arrow is the first word's
-        is_turned = (square.corner.index("\u2192") < square.corner.index("\u2193")) == words.BEFORE.begin(square.corner)
+        is_transposed = (square.corner.index("\u2192") < square.corner.index("\u2193")) == words.BEFORE.at_start_of(
+            square.corner
+        )
     else:
-        is_turned = words.AFTER.begin(square.corner) and words.BEFORE.found_in(square.corner)
-    is_turned |= any(len(text) > 1 and words.AFTER.begin(text) for text in beside) or any(map(words.FROM.match, above))
-    is_turned |= words.AFTER.begin(square.corner) and any(map(words.BEFORE.begin, above))
-    is_turned |= bool(re.search(rf"{words.COLUMNS.pattern} (?:are |is )?{words.BEFORE.pattern}\b", folded(titles)))
-    if is_turned:
+        is_transposed = words.AFTER.at_start_of(square.corner) and words.BEFORE.found_in(square.corner)
+    is_transposed |= any(len(text) > 1 and words.AFTER.at_start_of(text) for text in beside) or any(
+        map(words.FROM.match, above)
+    )
+    is_transposed |= words.AFTER.at_start_of(square.corner) and any(map(words.BEFORE.at_start_of, above))
+    is_transposed |= bool(re.search(rf"{words.COLUMNS.pattern} (?:are |is )?{words.BEFORE.pattern}\b", folded(titles)))
+    if is_transposed:
         context.findings.warn(
             f"{sheet.title}: as its labels say, a row is the family after, and a column the one before"
         )
-    return is_turned
+    return is_transposed
 
 
-def _check_diagonal(sheet: Sheet, table: Table, context: Context) -> None:
+def _check_diagonal(sheet: Sheet, table: SetupTable, context: Context) -> None:
     """Doubts the families whose setup after themselves is longer than any changeover."""
     times = [[0 if time == NEVER else time for time in row] for row in table["times"]]
     longest = max((other for at, row in enumerate(times) for other in row[:at] + row[at + 1 :]), default=0)
-    if dear := [family for at, family in enumerate(table["families"]) if times[at][at] > longest > 0]:
+    if too_long := [family for at, family in enumerate(table["families"]) if times[at][at] > longest > 0]:
         cause = "their setup after themselves is longer than any changeover; write 0 if it is a placeholder"
-        context.doubt(sheet, f"for {listing(dear)}, {cause}")
+        context.doubt(sheet, f"for {listing(too_long)}, {cause}")
 
 
 def _family_rows(

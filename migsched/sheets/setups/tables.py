@@ -6,10 +6,10 @@ from typing import Any
 from migsched.model.faults import listing, shorten, suggestion
 from migsched.sheets import words
 from migsched.sheets.context import SHOWN_ROWS, Context
-from migsched.sheets.jobs.book import Jobs
+from migsched.sheets.jobs.imported import ImportedJobs
 from migsched.sheets.labels import label_of
 from migsched.sheets.matching import Words, folded
-from migsched.sheets.setups.cells import Table
+from migsched.sheets.setups.cells import SetupTable
 from migsched.sheets.setups.rules import read_rules, rule_columns
 from migsched.sheets.setups.square import read_square, square_of
 from migsched.sheets.sheet import TOP_ROWS, Sheet, doubt, heading, text_of
@@ -21,43 +21,43 @@ _OF_ANY_TABLE = words.SETUP | words.TIME | words.LINK | words.ANY | Words("matri
 _MOST_OWN_SETUPS = 1500  # different ones on a machine, whose table grows with the square of their number
 
 
-def setup_tables(sheets: list[Sheet], read: Jobs, context: Context) -> list[Table]:
+def setup_tables(sheets: list[Sheet], imported: ImportedJobs, context: Context) -> list[SetupTable]:
     """Returns the request's `setups`, from the setup sheets and the jobs' own columns of setups.
 
     A table for all machines serves those that have none of their own. Machines with equal tables share one.
     """
-    machines, jobs = read.machines, read.jobs
+    machines, jobs = imported.machines, imported.jobs
     for job in jobs if sheets else []:
         if not isinstance(job.get("family"), str):
             context.families(job["id"])  # such a job is found in a table by its id, however the table spells it
     needed = set(map(heading, machines))
-    plants = [*context.listed_machines.names(), *context.idle_machines.names()]
-    idle = list({heading(name): name for name in plants if heading(name) not in needed}.values())
+    plant_machines = [*context.listed_machines.names(), *context.idle_machines.names()]
+    idle = list({heading(name): name for name in plant_machines if heading(name) not in needed}.values())
     owners = [
         (_machine_of(sheet, machines + idle, context), _named_in(sheet.stem, context.factories.names()))
         for sheet in sheets
     ]
-    by_site: dict[tuple[str, str | None], Table] = {}
-    for machine, times in read.setups.items():
+    by_site: dict[tuple[str, str | None], SetupTable] = {}
+    for machine, times in imported.setups.items():
         if len(set(times.values())) <= _MOST_OWN_SETUPS:
-            by_site[machine, None] = _own_setups(machine, times, read)
+            by_site[machine, None] = _own_setups(machine, times, imported)
         else:
-            _add_to_times(machine, times, read, context)
+            _add_to_times(machine, times, imported, context)
     sources: dict[tuple[str, str | None, bool], Sheet] = {}
     for sheet, (owner, site) in sorted(zip(sheets, owners, strict=True), key=lambda pair: pair[1][0] is None):
         served = (
             [owner]
             if owner
-            else [machine for machine in machines if (machine, site) not in owners and machine not in read.setups]
+            else [machine for machine in machines if (machine, site) not in owners and machine not in imported.setups]
         )
         if owner is not None and owner not in machines:
             context.findings.warn(f"{sheet.title}: no job needs {owner}")
             continue
-        if owner in read.setups:
+        if owner in imported.setups:
             detail = f"{owner} has a column of setups too; to use this table, set columns to leave that one out"
             context.ask(sheet, "columns", detail)
             continue
-        own = _tables_of(sheet, served, read, context)
+        own = _tables_of(sheet, served, imported, context)
         for machine in own:
             if (other := sources.setdefault((machine, site, owner is None), sheet)) is not sheet:
                 hint = f"name each for its machine, such as setups.{machine}"
@@ -67,11 +67,11 @@ def setup_tables(sheets: list[Sheet], read: Jobs, context: Context) -> list[Tabl
         context.reading(sheet)["first_rows"] = _first_rows(own)
         where = f" in {site}" if site else ""
         context.findings.warn(f"{sheet.title}: taken as the setups of {listing(own, 20) or 'no machine'}{where}")
-    with_own = {machine for machine, _, operation in read.work() if operation.get("setup")} if sheets else set()
+    with_own = {machine for machine, _, operation in imported.work() if operation.get("setup")} if sheets else set()
     if both := sorted(with_own & {machine for machine, _ in by_site}):
         hint = "if it holds the same setups, set columns to leave it out"
         doubt(context.findings, f"the jobs' column of setups comes on top of the table for {listing(both)}; {hint}")
-    merged: list[Table] = []
+    merged: list[SetupTable] = []
     for (machine, site), table in sorted(by_site.items(), key=lambda item: machines.index(item[0][0])):
         table = ({"factories": [site]} if site else {}) | table
         if twin := next((other for other in merged if other == {"machines": other["machines"], **table}), None):
@@ -81,13 +81,13 @@ def setup_tables(sheets: list[Sheet], read: Jobs, context: Context) -> list[Tabl
     return merged
 
 
-def _own_setups(machine: str, times: dict[str, float], read: Jobs) -> Table:
+def _own_setups(machine: str, times: dict[str, float], imported: ImportedJobs) -> SetupTable:
     """Returns a table in which each job has its own setup whatever ran before, and changes the jobs' families to fit.
 
     Jobs with one time share a family, to keep the table small.
     """
-    at = read.machines.index(machine)
-    users = [job for job in read.jobs if "processing" in job and job["processing"][at] is not None]
+    at = imported.machines.index(machine)
+    users = [job for job in imported.jobs if "processing" in job and job["processing"][at] is not None]
     labels = [family_on(machine, job.get("family"), "") for job in users]
     pairs = dict.fromkeys((label, times.get(job["id"], 0)) for label, job in zip(labels, users, strict=True))
     keeps_families = all(labels) and len(pairs) == len(set(labels))
@@ -99,7 +99,7 @@ def _own_setups(machine: str, times: dict[str, float], read: Jobs) -> Table:
         setups[name] = times.get(job["id"], 0)
         if not keeps_families:
             family = job.get("family") or {}
-            by_machine = family if isinstance(family, dict) else dict.fromkeys(read.machines, family)
+            by_machine = family if isinstance(family, dict) else dict.fromkeys(imported.machines, family)
             job["family"] = by_machine | {machine: name}
     return {
         "rules": [
@@ -108,20 +108,20 @@ def _own_setups(machine: str, times: dict[str, float], read: Jobs) -> Table:
     }
 
 
-def _add_to_times(machine: str, times: dict[str, float], read: Jobs, context: Context) -> None:
-    at = read.machines.index(machine)
-    for job in (job for job in read.jobs if job["id"] in times):
+def _add_to_times(machine: str, times: dict[str, float], imported: ImportedJobs, context: Context) -> None:
+    at = imported.machines.index(machine)
+    for job in (job for job in imported.jobs if job["id"] in times):
         job["processing"][at] = round(job["processing"][at] + times[job["id"]], 9)
     doubt(
         context.findings, f"{machine} has over {_MOST_OWN_SETUPS:,} different setups, so they were added to its times"
     )
 
 
-def _tables_of(sheet: Sheet, served: list[str], read: Jobs, context: Context) -> dict[str, Table]:
+def _tables_of(sheet: Sheet, served: list[str], imported: ImportedJobs, context: Context) -> dict[str, SetupTable]:
     """Returns a sheet's setup table for each of the `served` machines that it has one for."""
     if columns := rule_columns(sheet, context.overrides):
         rules = read_rules(sheet, columns, context)
-        known = {heading(machine): machine for machine in read.machines}
+        known = {heading(machine): machine for machine in imported.machines}
         for name in (name for name in rules if name is not None and known.get(name) not in served):
             if name not in known and context.is_of_the_plant(name):
                 continue  # the plant has it, but no job needs it
@@ -129,7 +129,8 @@ def _tables_of(sheet: Sheet, served: list[str], read: Jobs, context: Context) ->
                 "has a table of its own, or is not this table's" if name in known else "is not among the jobs' columns"
             )
             sheet.fault(
-                context.findings, f"machine {name} {cause}{'' if name in known else suggestion(name, read.machines)}"
+                context.findings,
+                f"machine {name} {cause}{'' if name in known else suggestion(name, imported.machines)}",
             )
         # In a sheet the most exact row wins, wherever it stands, since people sort their rows.
         chosen = {machine: rules.get(heading(machine), []) + rules.get(None, []) for machine in served}
@@ -143,14 +144,14 @@ def _tables_of(sheet: Sheet, served: list[str], read: Jobs, context: Context) ->
         layouts = "a square with the same families along the top and down the side, nor rows of from, to and time"
         sheet.fault(context.findings, f"this is neither {layouts}")
         return {}
-    needed = {family for machine, family, _ in read.work() if machine in served}
+    needed = {family for machine, family, _ in imported.work() if machine in served}
     table = read_square(sheet, square, needed, context)
     if needed and not table["families"]:
         sheet.fault(context.findings, f"the table has none of the jobs' families: {listing(sorted(needed))}")
     return dict.fromkeys(served if table["families"] else [], table)
 
 
-def _first_rows(tables: dict[str, Table]) -> list[dict[str, Any]]:
+def _first_rows(tables: dict[str, SetupTable]) -> list[dict[str, Any]]:
     rows = []
     for machine, table in tables.items():
         cells = (

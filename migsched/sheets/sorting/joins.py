@@ -134,7 +134,7 @@ def _surenesses(tab: Tab, own: Column, other: Tab, its: Column) -> Iterator[int]
 
     is_product = [column.role == "product" or names_one(words.ITEM, column.name) for column in (own, its)]
     is_order = [column.role == "id" or names_one(ORDER_IDS, column.name) for column in (own, its)]
-    if (all(is_product) or all(is_order)) and its.told:
+    if (all(is_product) or all(is_order)) and its.override:
         yield _TOLD
     if is_order[1] and (is_order[0] or (words.ID.match(own.name) and tab.order_id is None)):
         yield _BY_ORDER

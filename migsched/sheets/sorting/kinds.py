@@ -34,13 +34,13 @@ _LABEL_COLUMNS = 3
 
 
 @dataclass
-class Sorted:
+class SortedSheets:
     sources: Sources
     setups: list[Sheet]
     plant: list[PlantColumns]
 
 
-def sorted_sheets(sheets: list[Sheet], context: Context) -> Sorted:
+def sorted_sheets(sheets: list[Sheet], context: Context) -> SortedSheets:
     settled = set(context.readings)  # the sheets of settings
     context.readings = {sheet: context.reading(sheet) for sheet in sheets}  # in the files' order
     return _Sorter([sheet for sheet in sheets if sheet not in settled], context).sort()
@@ -62,7 +62,7 @@ class _Sorter:
             elif sheet.name is None or (told and told.kind == "jobs"):
                 sheet.fault(context.findings, "this is empty")
 
-    def sort(self) -> Sorted:
+    def sort(self) -> SortedSheets:
         context = self._context
         try:
             context.findings.raise_faults()
@@ -79,7 +79,7 @@ class _Sorter:
         for tab in self._with(None):
             self._note_unread(tab)
         context.findings.raise_faults()
-        return Sorted(sources, [tab.sheet for tab in self._with("setups")], plant)
+        return SortedSheets(sources, [tab.sheet for tab in self._with("setups")], plant)
 
     def _with(self, *kinds: SheetKind | None) -> list[Tab]:
         """Returns the tabs of these kinds. None stands for those whose kind is still open."""
@@ -103,7 +103,7 @@ class _Sorter:
         for kind, is_named in named.items():
             found = plant_columns(sheet, kind, overrides)
             if found and (
-                is_named or (found.is_telling and tab.header_score < 2 and not words.CALENDAR.found_in(name))
+                is_named or (found.shows_its_kind and tab.header_score < 2 and not words.CALENDAR.found_in(name))
             ):
                 return None if kind == "sites" and words.RESOURCES.found_in(name) else kind
         is_square = is_plainly_square(sheet) and not tab.is_by_operation
@@ -170,7 +170,7 @@ class _Sorter:
                 self._kinds[tab.sheet] = "resources"
             elif (
                 found := plant_columns(tab.sheet, "work_centers", context.overrides, self._machines)
-            ) and found.is_telling:
+            ) and found.shows_its_kind:
                 self._kinds[tab.sheet] = None if tab.is_by_operation and tab.step else "work_centers"
         for tab in self._with("setups"):
             context.setup_labels |= set(

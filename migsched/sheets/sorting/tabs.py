@@ -50,7 +50,7 @@ class Tab:
         table.fill([row for row in table.rows[:_SAMPLED_ROWS] if len(row.filled()) > 1])
         for name, told in self._told.items():
             for column in table.columns_named(name, told) if told.may_be_a_letter or name[:1] != "$" else []:
-                column.told = told
+                column.override = told
                 column.take(told.role, "columns says so")
         find_details(table, self._context)
         find_operations(table, self._context)

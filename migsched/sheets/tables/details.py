@@ -44,10 +44,10 @@ def check_details(table: Table, context: Context) -> None:
     unfit |= set() if is_by_operation else {"alternative"}
     unfit |= {*PROGRESS} if table.kind == "products" else set()
     for column in table.with_role("next_operation") if is_by_operation else []:
-        if words.NEXT.found_in(column.name) and not column.told:
+        if words.NEXT.found_in(column.name) and not column.override:
             column.take("feeds", "it names the operation after each one")
     for column in table.with_role(*unfit):
-        if column.told:
+        if column.override:
             detail = (
                 f"{column.header} cannot be the {column.role} in this table; set columns to {column.header}=metadata"
             )
@@ -57,14 +57,14 @@ def check_details(table: Table, context: Context) -> None:
         column.take("metadata", "this table has no use for it")
     # A plain list of jobs is often a record of the past, which is planned again for comparison.
     if table.kind == "jobs" and not is_by_operation:
-        for column in (column for column in table.with_role(*PROGRESS) if not column.told):
+        for column in (column for column in table.with_role(*PROGRESS) if not column.override):
             column.take("metadata", "progress is read in such a sheet only if columns says so")
     _note_waits(table, context)
     if table.kind != "products":
         _doubt_unread_progress(table, context)
     for column in table.with_role("metadata", None):
         is_tool = words.TOOL.match(words.NUMBER.cut_from(column.name)) and table.has_work
-        if is_tool and column.values and not column.told:
+        if is_tool and column.values and not column.override:
             hint = f"if there is only one of each, set columns to {column.header}=needs"
             context.doubt(table.sheet, f"no operation waits for its {column.header}; {hint}")
 
@@ -87,7 +87,9 @@ def _doubt_unread_progress(table: Table, context: Context) -> None:
     """Doubts unknown statuses and unread progress, since work that is done or on hold would be planned."""
     known = words.OPEN | words.RUNNING
     for column in (one for one in table.with_role("status", "metadata", None) if one.values):
-        texts = list(dict.fromkeys(map(text_of, column.values))) if _is_status(column.name) and not column.told else []
+        texts = (
+            list(dict.fromkeys(map(text_of, column.values))) if _is_status(column.name) and not column.override else []
+        )
         if unknown := [text for text in texts if not (is_closed(text) or known.found_in(text))]:
             hint = f"to leave them out, set rows to {table.sheet.stem}!{column.header}: {unknown[0]}=ignore"
             context.doubt(table.sheet, f"rows whose {column.header} is {listing(unknown)} are planned; {hint}")
@@ -191,7 +193,7 @@ def _note_waits(table: Table, context: Context) -> None:
             column.take("metadata", "a guess")
             continue
         column.machine = owner.machine or ""
-        if not column.told:
+        if not column.override:
             hint = (
                 f"if it holds a machine, set columns to {column.header}=machine, and otherwise to {column.header}=wait"
             )

@@ -74,7 +74,7 @@ def why_codes(column: Column, typical: float) -> str | None:
     # In a unit that is not known, a code need not look large. But times differ more than codes of one series do.
     is_series = len(set(texts)) > 1 and max(column.numbers) < _SERIES_SPREAD * min(column.numbers)
     is_named = (words.ITEM | words.NUMBER).found_in(column.name)
-    is_code = (is_named or (is_series and min(widths) > 4)) and not words.WORK.end(column.name)
+    is_code = (is_named or (is_series and min(widths) > 4)) and not words.WORK.at_end_of(column.name)
     if len(widths) == 1 and min(widths) > 3 and (is_code or (is_large and min(widths) > 4)):
         return f"its numbers are codes of {min(widths)} digits"
     return None

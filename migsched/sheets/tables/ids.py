@@ -4,7 +4,7 @@ from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.dates import is_date
 from migsched.sheets.labels import Label
-from migsched.sheets.overrides import Told
+from migsched.sheets.overrides import ColumnOverride
 from migsched.sheets.tables import evidence, naming
 from migsched.sheets.tables.table import ID_WORDS, Column, Table, names_one
 
@@ -19,11 +19,11 @@ def take_key(table: Table) -> None:
     if table.key is None or table.kind == "orders":
         return
     for column in table.with_role("id"):
-        column.role = column.told = None  # what `columns` has said of that header was meant for the orders
+        column.role = column.override = None  # what `columns` has said of that header was meant for the orders
     table.key.take("id", "it joins this table to the orders")
     for column in table.with_role(None) if table.kind == "products" else []:
         if words.ORDER.match(column.name) and column.numbers:
-            column.told = Told("operation", Label(""))
+            column.override = ColumnOverride("operation", Label(""))
             column.take("operation", "it numbers each product's operations")
 
 

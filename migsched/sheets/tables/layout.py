@@ -44,11 +44,11 @@ def find_operations(table: Table, context: Context) -> None:
     # Without a work center, operations of one name share a machine. Their ids are all different.
     described = sorted((one for one in steps if not evidence.holds_times(one)), key=lambda one: len(set(one.values)))
     center = table.the("work_center") or next(iter(centers or _locations(table) or described), None)
-    if center is None or not (times or table.the("time") or center.told):
+    if center is None or not (times or table.the("time") or center.override):
         return
     if (
         is_wide
-        and not (center.told or table.the("time"))
+        and not (center.override or table.the("time"))
         and (len(set(center.values)) < 2 or _has_machines(table, times))
     ):
         return

@@ -6,7 +6,7 @@ from migsched.model.faults import listing, suggestion
 from migsched.sheets import words
 from migsched.sheets.context import Context
 from migsched.sheets.labels import label_of
-from migsched.sheets.overrides import Told
+from migsched.sheets.overrides import ColumnOverride
 from migsched.sheets.sheet import NoResult, NoTime, heading
 from migsched.sheets.tables import evidence, naming
 from migsched.sheets.tables.table import Column, Table, is_assembly, names_one, subject_of
@@ -26,13 +26,13 @@ def find_machines(table: Table, context: Context) -> None:
         if "machines" in context.settings:
             _take_named(table, context)
         else:
-            _weigh(table, context)
+            _judge_number_columns(table, context)
             _doubt_the_left_out(table, context)
         if not table.with_role("machine"):
             _ask_for_machines(table, context)
     for column in table.with_role("machine"):
         column.machine = column.machine or column.name
-        if naming.rate_unit(column) and not (column.told and column.told.label.unit):
+        if naming.rate_unit(column) and not (column.override and column.override.label.unit):
             _ask_about_rate(table, column, context)
     for column in table.with_role(None, "setup", "family"):
         _attach(table, column, context)
@@ -49,21 +49,25 @@ def _ask_for_machines(table: Table, context: Context) -> None:
 
 def _take_named(table: Table, context: Context) -> None:
     """Makes machines of the columns that the setting `machines` names, and sorts the columns into its order."""
-    available = {heading(column.name): column for column in table.columns if not column.told and column.role != "id"}
+    available = {
+        heading(column.name): column for column in table.columns if not column.override and column.role != "id"
+    }
     labels = list(map(label_of, split_names(context.settings["machines"])))
     names = [heading(label.name) for label in labels]
     for name, label in zip(names, labels, strict=True):
         if name in available:
-            available[name].told = Told("machine", replace(label, name="")) if label.unit or label.pieces else None
+            available[name].override = (
+                ColumnOverride("machine", replace(label, name="")) if label.unit or label.pieces else None
+            )
             available[name].take("machine", "machines names it")
-        elif not any(heading(column.name) == name for column in table.columns if column.told):
+        elif not any(heading(column.name) == name for column in table.columns if column.override):
             table.sheet.fault(context.findings, f"there is no column {name} for a machine{suggestion(name, available)}")
     table.columns.sort(
         key=lambda column: names.index(heading(column.name)) if heading(column.name) in names else len(names)
     )
 
 
-def _weigh(table: Table, context: Context) -> None:
+def _judge_number_columns(table: Table, context: Context) -> None:
     """Decides which of the columns without a role are machines, and asks where that is unclear.
 
     Names settle what they can. A column whose name says nothing is judged by its values and its place.
@@ -73,7 +77,7 @@ def _weigh(table: Table, context: Context) -> None:
     for column in table.with_role("machine"):
         typical = evidence.typical_size(*(other for other in sure if other is not column))
         why = evidence.why_codes(column, typical)
-        if not column.told and (why or evidence.proportion(column, typical) > _FAR_OUT_OF_PROPORTION):
+        if not column.override and (why or evidence.proportion(column, typical) > _FAR_OUT_OF_PROPORTION):
             _ask(table, column, why or "its numbers are out of all proportion to the other times", context)
     typical = evidence.typical_size(*sure)
     for column in unsettled:
@@ -109,7 +113,7 @@ def _is_settled_by_name(table: Table, column: Column, context: Context) -> bool:
     if not (evidence.holds_times(column) or (verdict == "machine" and evidence.nearly_holds_times(column))):
         return True
     is_shown_as_other = any(type(cell) is NoTime for cell in column.values)
-    is_under_other = naming.OTHER.end(upper.name) and not (upper.unit or words.TIME.found_in(upper.name))
+    is_under_other = naming.OTHER.at_end_of(upper.name) and not (upper.unit or words.TIME.found_in(upper.name))
     if naming.rate_unit(column) and verdict != "other":
         _ask_about_rate(table, column, context)
     elif column.label.has_other_unit or upper.has_other_unit or (is_shown_as_other and verdict != "machine"):
@@ -170,7 +174,7 @@ def _doubt_the_left_out(table: Table, context: Context) -> None:
         is_plain = (words.QUANTITY | words.TOTAL | words.NUMBER).found_in(column.name) and not is_named
         is_likely = is_named or column.stated_unit or (is_beside and (is_like or has_failed))
         is_set_aside = column.reason.startswith(("it is hidden", "it stands under", "it is the sum"))
-        is_known = column.told or column.reason.startswith("a guess") or naming.is_of_a_machine(table, column)
+        is_known = column.override or column.reason.startswith("a guess") or naming.is_of_a_machine(table, column)
         if (is_set_aside or (is_likely and not is_plain and not words.PRIORITY.match(column.name))) and not is_known:
             why = column.reason or "it holds too few times"
             hint = f"set columns to {column.header}=machine"
@@ -201,14 +205,14 @@ def _attach(table: Table, column: Column, context: Context) -> None:
     machines = table.with_role("machine")
     named = [one for one in machines if own and own in (subject_of(one.machine or ""), subject_of(one.name))]
     owner = next(iter(named or machines * (is_setup and not own and len(machines) == 1)), None)
-    if owner and is_setup and not (owner.told and owner.told.label.name):
+    if owner and is_setup and not (owner.override and owner.override.label.name):
         owner.machine = (
             " ".join(word for word in owner.name.replace("_", " ").split() if subject_of(word)) or owner.name
         )
     if owner or (is_setup and (is_assembly(own) or table.the("work_center"))):
         column.machine = owner.machine if owner else ASSEMBLY
         column.take("setup" if is_setup else "family", column.reason or "its name says so")
-        if owner and words.VAGUE_SETUP.found_in(column.name) and not column.told:
+        if owner and words.VAGUE_SETUP.found_in(column.name) and not column.override:
             hint = f"if it is a machine, set columns to {column.header}=machine"
             context.doubt(table.sheet, f"{column.header} was taken as the setup of {owner.machine}; {hint}")
     elif is_setup and column.role is None and "machines" in context.settings:

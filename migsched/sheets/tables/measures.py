@@ -23,7 +23,7 @@ def settle_units(table: Table, remarks: list[str], quantity: Column | None, cont
     stated = list(dict.fromkeys(title.unit for title in titles if title.unit))
     for column in timed:
         sources = {
-            "columns says so": column.told and column.told.label.unit,
+            "columns says so": column.override and column.override.label.unit,
             "its header says so": column.label.unit,
             "the header above says so": label_of(column.upper).unit or stated_in(column.upper).unit,
         }
@@ -41,7 +41,7 @@ def settle_units(table: Table, remarks: list[str], quantity: Column | None, cont
             hint = "for an hour and a half, write 1:30:00"
             context.doubt(table.sheet, f"{column.header} is in minutes, so 1:30 there is a minute and a half; {hint}")
     for column in table.with_role("time"):
-        if (per := naming.rate_unit(column)) and not (column.told and column.told.label.unit):
+        if (per := naming.rate_unit(column)) and not (column.override and column.override.label.unit):
             column.is_rate = True
             column.unit = per
             column.unit_reason = "its header says so, as a rate"
@@ -107,7 +107,7 @@ def _quantities(table: Table) -> list[Column]:
         if words.QUANTITY.found_in(column.name)
         and not (words.NOT_TO_MAKE | words.RESOURCES | words.CREW).found_in(column.name)
         and column.numbers
-        and not column.told
+        and not column.override
     ]
 
 
@@ -117,7 +117,7 @@ def _take_quantity(table: Table, quantities: list[Column], context: Context) -> 
         names = listing(column.header for column in quantities)
         detail = f"which of {names} is the quantity to make? Set columns to {first.header}=quantity, say"
         table.ask_about(first, detail, context)
-    first.take("quantity", first.reason if first.told else "its name says so")
+    first.take("quantity", first.reason if first.override else "its name says so")
 
 
 def _settle_pieces(table: Table, title: Label, ordered: Column | None, context: Context) -> None:
@@ -174,7 +174,7 @@ def _check_base(table: Table, timed: Column, context: Context) -> None:
     named = words.PIECES_AT_ONCE | words.BATCH_SIZE if table.kind == "products" else words.PIECES_AT_ONCE
     for column in table.with_role("metadata"):
         is_base = words.BASE.found_in(column.name) and words.QUANTITY.found_in(column.name)
-        is_open = not (column.told or table.the("base_quantity") or (timed.told and timed.pieces > 1))
+        is_open = not (column.override or table.the("base_quantity") or (timed.override and timed.pieces > 1))
         if (is_base or named.found_in(column.header)) and set(column.numbers) - {0, timed.pieces or 1} and is_open:
             one_size = f"{timed.header}={timed.role} per {column.numbers[0]:g} pieces"
             choice = one_size if len(set(column.numbers)) == 1 and is_base else f"{column.header}=base_quantity"
@@ -185,7 +185,7 @@ def _check_base(table: Table, timed: Column, context: Context) -> None:
 def _pieces(column: Column, title: Label) -> int | None:
     """Returns for how many pieces the nearest label says that a time is: 0 for the whole order, None if none says."""
     labels = (
-        *([column.told.label] if column.told else []),
+        *([column.override.label] if column.override else []),
         column.label,
         label_of(column.upper),
         stated_in(column.upper),

@@ -35,7 +35,7 @@ def read_moments(
         except UnreadableCell as error:
             failed.append((row, error))
     moments = {row.number: known[row.cells[column.index]] for row in rows if row.cells[column.index] in known}
-    if column.role == "due" and not column.told:
+    if column.role == "due" and not column.override:
         return _unasked_due_dates(table, column, moments, failed, start, context)
     ids = table.with_role("id")[0].index
     for row, why in failed:
@@ -88,7 +88,7 @@ class _Reader:
         self._dates = DateReader.for_cells(column.values, context.settings.get("date_order", order))
         zone = context.settings.get("timezone", "")
         self._zone = zone_named(zone) if zone in zone_names() else UTC
-        self._is_date = bool(column.told and column.told.is_date)
+        self._is_date = bool(column.override and column.override.is_date)
         self._lacks_years = all(
             DAY_AND_MONTH.fullmatch(text_of(cell)) for cell in set(column.values) if not is_date(cell)
         )
@@ -98,14 +98,14 @@ class _Reader:
         if column.role in ("started", "ended"):
             return self._dates.read(cell)
         moment = self._dates.read(cell) if is_date(cell) else None if column.stated_unit else self._partial_date(cell)
-        is_working_time = column.told or (column.stated_unit and re.search("(?i)due|deadline", column.name))
+        is_working_time = column.override or (column.stated_unit and re.search("(?i)due|deadline", column.name))
         if moment is None and column.role == "due" and not is_working_time:
             raise UnreadableCell(f"is {shown(cell)}; if that is working time, set columns to {column.header}=due")
         if moment is None:
             return self._times.read(cell, column.stated_unit)
         if column.role != "due":
             return moment
-        if moment.year <= (self._start.year - _STALE_YEARS if self._start and not column.told else 1900):
+        if moment.year <= (self._start.year - _STALE_YEARS if self._start and not column.override else 1900):
             raise UnreadableCell(f"is {shown(cell)}, which as a date is in {moment.year}")
         if moment.year >= NO_DATE_YEAR:
             return date.max

@@ -27,12 +27,14 @@ def verdict_on(name: str) -> Verdict:
     unworked = (words.WORK | words.ASSEMBLY).cut_from(subject)
     if core != subject and re.fullmatch(r"\d{1,3}|[a-z]", core or folded(name)[-2:].strip()) and len(folded(name)) > 1:
         return "machine"
-    if (words.WORK.end(core) or is_assembly(last)) and not (words.NOT_A_KIND.begin(core) or OTHER.end(core)):
-        return "other" if words.TOTAL.begin(core) and is_assembly(last) else "machine"
+    if (words.WORK.at_end_of(core) or is_assembly(last)) and not (
+        words.NOT_A_KIND.at_start_of(core) or OTHER.at_end_of(core)
+    ):
+        return "other" if words.TOTAL.at_start_of(core) and is_assembly(last) else "machine"
     is_id = any(names_one(ids, last) for ids in ID_WORDS) and core == subject
-    if (len(subject) > 2 and words.PLACE.match(subject)) or OTHER.end(core) or is_id:
+    if (len(subject) > 2 and words.PLACE.match(subject)) or OTHER.at_end_of(core) or is_id:
         return "other"
-    if (words.NOT_A_KIND | words.QUANTITY | words.TOTAL).begin(core) or words.OTHER_IF_ALONE.match(unworked):
+    if (words.NOT_A_KIND | words.QUANTITY | words.TOTAL).at_start_of(core) or words.OTHER_IF_ALONE.match(unworked):
         return "other"
     is_work = words.WORK.found_in(core) and not last.endswith("s")  # "weld seams" are counted
     return "mixed" if OTHER.found_in(core) else "machine" if is_work else "unknown"
@@ -100,6 +102,6 @@ def names_a_setup(table: Table, column: Column) -> bool:
         words.SETUP.found_in(name)
         and evidence.holds_times(column)
         and not is_vague
-        and not (OTHER.end(rest) or words.OTHER_IF_ALONE.match(rest))
+        and not (OTHER.at_end_of(rest) or words.OTHER_IF_ALONE.match(rest))
         and not (column.label.has_other_unit or words.ACTUAL.found_in(name))
     )

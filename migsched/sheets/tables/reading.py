@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from migsched.model.faults import InvalidRequest
 from migsched.sheets.context import Context, shown_cells
-from migsched.sheets.overrides import TIMED, Told
+from migsched.sheets.overrides import TIMED, ColumnOverride
 from migsched.sheets.reading import ColumnReading, SheetKind
 from migsched.sheets.sheet import Row, Sheet, heading, key_of, text_of
 from migsched.sheets.tables.measures import settle_units
-from migsched.sheets.tables.roles import apply_told, assign_roles
+from migsched.sheets.tables.roles import apply_overrides, assign_roles
 from migsched.sheets.tables.row_kinds import RowKinds
 from migsched.sheets.tables.table import Column, Table, TableKind, table_of
 from migsched.sheets.upload import split_names
@@ -25,7 +25,7 @@ class Source(NamedTuple):
 
 def read_table(
     source: Source, context: Context, wanted: Collection[str] | None = None, quantity: Column | None = None
-) -> tuple[Table, dict[str, Told]]:
+) -> tuple[Table, dict[str, ColumnOverride]]:
     """Returns the table with its roles and units settled, and the entries of `columns` that name none of its columns.
 
     Those may name work centers. For routings, `wanted` are the keys that orders have, and `quantity` is their column.
@@ -37,7 +37,7 @@ def read_table(
         raise InvalidRequest(context.findings.faults)
     table.kind = source.kind
     table.key = None if source.key is None else table.columns[source.key]
-    left = apply_told(table, context)
+    left = apply_overrides(table, context)
     kinds = RowKinds(table, context)
     try:
         table.fill(kinds.likely_jobs())

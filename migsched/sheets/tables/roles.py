@@ -8,7 +8,7 @@ from migsched.sheets.context import Context
 from migsched.sheets.dates import is_date
 from migsched.sheets.labels import Label, unit_of
 from migsched.sheets.matching import Words
-from migsched.sheets.overrides import Role, Told
+from migsched.sheets.overrides import ColumnOverride, Role
 from migsched.sheets.sheet import heading, key_of, text_of
 from migsched.sheets.tables import evidence, naming
 from migsched.sheets.tables.details import check_details, find_details
@@ -40,16 +40,16 @@ _BY_NAME = "its name says so"
 _HEAVIEST = 100  # a greater "weight" is more likely in kilograms
 
 
-def apply_told(table: Table, context: Context) -> dict[str, Told]:
+def apply_overrides(table: Table, context: Context) -> dict[str, ColumnOverride]:
     """Gives columns the roles that the setting `columns` says, and returns its entries that name no column."""
     left = {}
     for name, meaning in context.overrides.columns_of(table.sheet).items():
         columns = table.columns_named(name, meaning)
         for column in columns:
-            if column.told and column.told != meaning:
+            if column.override and column.override != meaning:
                 detail = f"columns says two things of {column.header or column.letter}; take one of them back"
                 context.findings.fault(("columns",), detail)
-            column.told = meaning
+            column.override = meaning
             column.machine = meaning.label.name or None
             column.take(meaning.role, "columns says so")
             context.overrides.use(meaning)
@@ -71,10 +71,12 @@ def assign_roles(table: Table, context: Context) -> None:
         if not column.header:
             _check_unnamed(table, column, context)
         elif role := next((role for role, names in _NAMED.items() if names.match(column.name)), None):
-            if not any(other.told for other in table.with_role(role)) and (role != "release" or _is_release(column)):
+            if not any(other.override for other in table.with_role(role)) and (
+                role != "release" or _is_release(column)
+            ):
                 column.take(role, _BY_NAME)
         elif table.has_work and (units := evidence.units_in(column)):
-            _weigh_units(table, column, units, context)
+            _judge_unit_column(table, column, units, context)
     _find_site(table, context)
     _find_due(table, context)
     _find_weight(table, context)
@@ -100,7 +102,7 @@ def _is_release(column: Column) -> bool:
     return "release" in heading(column.name) or bool(column.numbers) or any(map(is_date, column.values))
 
 
-def _weigh_units(table: Table, column: Column, units: list[str], context: Context) -> None:
+def _judge_unit_column(table: Table, column: Column, units: list[str], context: Context) -> None:
     """Decides whether a column with cells such as "min" and "h" holds each row's unit of time, or asks.
 
     Unless the header says "unit", "Day" is a shift and "STD" a standard type.
@@ -123,7 +125,7 @@ def _find_assembly(table: Table, context: Context) -> None:
     if table.the("assembly") or setting.lower() == "none":
         return
     if setting and not table.the("work_center"):
-        for column in table.columns_named(setting, Told("assembly", Label(""), may_be_a_letter=False)):
+        for column in table.columns_named(setting, ColumnOverride("assembly", Label(""), may_be_a_letter=False)):
             column.take("assembly", "assembly names it")
             return
         context.doubt(table.sheet, f"assembly names {shorten(setting)}, but there is no such column")
@@ -147,7 +149,7 @@ def _ask_for_an_assembly(table: Table, context: Context) -> None:
     machines = sorted(table.with_role("machine"), key=lambda column: column.index)
     if table.the("assembly") or len(machines) < 3 or context.settings.keys() & {"route", "assembly"}:
         return
-    if (last := machines[-1]).told is None and naming.verdict_on(last.name) == "unknown":
+    if (last := machines[-1]).override is None and naming.verdict_on(last.name) == "unknown":
         detail = f"there is no column named assembly that holds times; set columns to {last.header}=assembly, say"
         context.ask(table.sheet, "columns", f"{detail}, or set assembly to none", table.header, header=last.header)
 
@@ -164,7 +166,7 @@ def _find_family(table: Table, context: Context) -> None:
         is_named = not column.numbers or words.ITEM.found_in(column.name) or column.role in ("id", "product")
         if column.role in ("id", "product") and keys & context.setup_labels:
             return
-        if len(keys) > 1 and keys <= context.setup_labels and is_named and not column.told:
+        if len(keys) > 1 and keys <= context.setup_labels and is_named and not column.override:
             column.take("family", "the setup tables have all its values")
             context.findings.warn(f"{table.sheet.title}: {column.header} is the family, since {column.reason}")
             return

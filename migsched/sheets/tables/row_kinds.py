@@ -67,10 +67,10 @@ class RowKinds:
         Only a row that does not look like the others is tried as a sum, since small numbers add up by chance.
         """
         table = self._table
-        lines, width = self._lines(table.rows), len(self._summed())
-        runs = _runs(lines)
+        lines, width = self._lines(table.rows), len(self._summed_columns())
+        runs = _summed_row_counts(lines)
         if self._by_number:
-            runs |= {number: run for number, run in self._runs_with_the_ignored().items() if run > 1}
+            runs |= {number: run for number, run in self._summed_row_counts_with_ignored().items() if run > 1}
         kept = []
         before = 0
         every = sum(not line.is_odd for line in lines)
@@ -91,14 +91,14 @@ class RowKinds:
             name = self._context.overrides.row_name(table.sheet, hidden[0])
             self._context.doubt(table.sheet, f"{note}; else delete them, or set rows to {name}=ignore")
 
-    def _summed(self) -> list[int]:
+    def _summed_columns(self) -> list[int]:
         """Returns the indexes of the columns that a total adds up."""
         table = self._table
         counts = [column for column in table.columns if words.QUANTITY.found_in(column.name) and not table.has_work]
         return [column.index for column in table.with_role(*TIMED) or counts]
 
     def _lines(self, rows: list[Row]) -> list[_Line]:
-        summed = self._summed()
+        summed = self._summed_columns()
         ids = self._table.with_role("id")[0].index
         names = [text_of(row.cells[ids]) for row in rows]
         cells = {row.cells[at] for row in rows for at in summed}
@@ -106,8 +106,8 @@ class RowKinds:
         values = [tuple([sizes[row.cells[at]] for at in summed]) for row in rows]
         return list(map(_Line, rows, names, values, self._odd_rows(rows, names)))
 
-    def _runs_with_the_ignored(self) -> dict[int, int]:
-        """Returns what `_runs` does, but with the rows put back that `rows` ignores by number.
+    def _summed_row_counts_with_ignored(self) -> dict[int, int]:
+        """Returns what `_summed_row_counts` does, but with the rows put back that `rows` ignores by number.
 
         When rows are put in above it, an answer by number hits a job, which the total has counted. So an ignored row
         that looks like a job gets a doubt.
@@ -115,12 +115,14 @@ class RowKinds:
         lines = self._lines(sorted(self._table.rows + self._by_number, key=lambda row: row.number))
         ignored = {row.number for row in self._by_number}
         hidden = self._table.sheet.hidden_rows
-        as_totals = _runs([line._replace(is_odd=line.is_odd or line.row.number in ignored) for line in lines])
+        as_totals = _summed_row_counts(
+            [line._replace(is_odd=line.is_odd or line.row.number in ignored) for line in lines]
+        )
         for row, name, own, is_odd in lines:
             if row.number in ignored - hidden and any(own) and not is_odd and as_totals.get(row.number, 0) < 2:
                 note = f"row {row.number} ({name}) is left out as rows says, but it looks like the other jobs"
                 self._context.doubt(self._table.sheet, f"{note}; if rows have moved, take that back")
-        return _runs(lines)
+        return _summed_row_counts(lines)
 
     def _doubt_the_closed(self) -> None:
         table = self._table
@@ -243,7 +245,7 @@ class RowKinds:
         return True
 
 
-def _runs(lines: list[_Line]) -> dict[int, int]:
+def _summed_row_counts(lines: list[_Line]) -> dict[int, int]:
     """Returns, by the number of each odd row, of how many usual rows it is the sum: just before or after it, or all."""
     usual = (line.values for line in lines if not line.is_odd)
     # sums[n] is the sum of the first n usual rows.

@@ -12,7 +12,7 @@ from migsched.sheets.context import Context
 from migsched.sheets.durations import is_nothing, rough_size
 from migsched.sheets.labels import Label, Unit, label_of, measure_of, stated_in
 from migsched.sheets.matching import Words, folded
-from migsched.sheets.overrides import Role, Told
+from migsched.sheets.overrides import ColumnOverride, Role
 from migsched.sheets.sheet import HEADER_COLUMNS, Cell, Row, Sheet, heading, text_of
 
 ID_WORDS = words.ID, words.JOB, words.PRODUCTION_ORDER | words.WORK_ORDER | words.ORDER  # by preference
@@ -38,7 +38,7 @@ class Column:
     sizes: list[float | None] = field(default_factory=list)  # by cell, where it is a time or a number
     numbers: list[float] = field(default_factory=list)  # the sizes that are not None
     prefix: str = ""  # of its header, where that names a table within the table
-    told: Told | None = None
+    override: ColumnOverride | None = None  # what the setting `columns` says of it
     role: Role | None = None
     reason: str = ""  # for its role; the preview shows it, and later steps test how it begins
     machine: str | None = None  # whose time, setup or family it holds
@@ -62,7 +62,7 @@ class Column:
     @property
     def stated_unit(self) -> Unit | None:
         """Returns the unit that `columns`, the header or the header above it names, in that order."""
-        return (self.told and self.told.label.unit) or self.label.unit or label_of(self.upper).unit
+        return (self.override and self.override.label.unit) or self.label.unit or label_of(self.upper).unit
 
     def fill(self, cells: list[Cell]) -> None:
         if cells == self.cells:
@@ -104,7 +104,7 @@ class Table:
         """Asks a question about a column, which the setting `columns` answers."""
         context.ask(self.sheet, "columns", detail, self.header, column.index, column.header, is_decisive=is_decisive)
 
-    def columns_named(self, name: str, told: Told) -> list[Column]:
+    def columns_named(self, name: str, told: ColumnOverride) -> list[Column]:
         """Returns the columns that a setting means by this name: by header, name or letter.
 
         A letter that a work center is called by is no column's.
@@ -182,7 +182,7 @@ def table_of(sheet: Sheet, told: Collection[str]) -> Table | None:
     `told` are headings that the caller has named. Where no word is known, the widest row of names is the header.
     """
     top = sheet.top
-    ranks = [(header_score(row, told), _is_names(row) * len(row.filled())) for row in top]
+    ranks = [(header_score(row, told), _is_row_of_names(row) * len(row.filled())) for row in top]
     if not top or max(ranks) == (0, 0):
         return None
     # Under a full row of names, one with numbers or dates is data, whatever words it has.
@@ -218,7 +218,7 @@ def _note_prefixes(columns: list[Column]) -> None:
             column.prefix = f"{prefix}/"
 
 
-def _is_names(row: Row) -> bool:
+def _is_row_of_names(row: Row) -> bool:
     is_text = all(isinstance(cell, str) and rough_size(cell) is None for cell in row.cells)
     return len(row.filled()) > 1 and is_text
 

@@ -13,7 +13,7 @@ Json = dict[str, Any]
 
 
 @dataclass
-class Jobs:
+class ImportedJobs:
     machines: list[str] = field(default_factory=list)
     jobs: list[Json] = field(default_factory=list)
     products: dict[str, Json] = field(default_factory=dict)
