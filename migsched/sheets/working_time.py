@@ -52,9 +52,12 @@ def date_working_times(problem: Json, context: Context) -> None:
 
 
 def _owners(jobs: list[Json], factories: list[Json]) -> Iterator[Json]:
-    """Yields each part of the problem that may have a moment: jobs, operations, factories, machines and pauses."""
+    """Yields each part of the problem that may have a moment: jobs, operations, factories, machines, units, pauses."""
     for job in jobs:
         yield from (job, *job.get("operations", []))
     for factory in factories:
-        for owner in (factory, *factory.get("machines", {}).values()):
+        machines = factory.get("machines", {}).values()
+        unit_lists = [factory.get("assembly_units"), *(machine.get("units") for machine in machines)]
+        units = [unit for units in unit_lists if isinstance(units, list) for unit in units]
+        for owner in (factory, *machines, *units):
             yield from (owner, *owner.get("down", []), *owner.get("assembly_down", []))

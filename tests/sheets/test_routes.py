@@ -183,6 +183,19 @@ def test_numbers_stay_working_time_in_a_route():
     assert [moment[8:16] for moment in moments] == ["05T06:00", "05T14:00", "05T07:00", "06T08:00"]
 
 
+@pytest.mark.parametrize("machine", ["bend", "assembly"])
+def test_a_listed_units_numbers_stay_working_time_too(machine):
+    jobs = sheet(NUMBERED, "A,10,bend,60 A,20,assembly,60")
+    files = {
+        "sites": f"factory,machine,machine id,available from\nF1,{machine},old,10 h\nF1,{machine},new,",
+        "downtime": "factory,machine,from,to\nF1,new,9 h,17 h",
+    }
+    (site,) = imported(jobs, files, factories="1", **SHIFTS)["problem"]["factories"]
+    old, new = site["assembly_units"] if machine == "assembly" else site["machines"]["bend"]["units"]
+    moments = old["available_at"], new["down"][0]["from"], new["down"][0]["to"]
+    assert [moment[8:16] for moment in moments] == ["05T08:00", "05T07:00", "06T07:00"]
+
+
 def test_a_site_may_have_other_units_than_the_setting_gives_all():
     sites = {"sites": "factory,machine,units\nnorth,bend,3\nnorth,Bench,1\nsouth,cut,0"}
     jobs = ROUTING.replace("assembly", "Bench")
