@@ -135,7 +135,7 @@ def _unwanted_feeders(jobs: MergedJobs, past: Past) -> Iterator[str]:
     """Yields the jobs that are still to be made, but fed only jobs that the news removes."""
     left = [name for name in jobs.new if name not in past.gone] if jobs.removed else []
     unneeded = set(left).difference(feeder for name in left for feeder in written_feeders(jobs.after_news(name)))
-    for name in jobs.removed.keys() & jobs.new.keys():
+    for name in sorted(jobs.removed.keys() & jobs.new.keys()):
         yield from (feeder for feeder in written_feeders(jobs.after_news(name)) if feeder in unneeded)
 
 

@@ -151,11 +151,12 @@ def _family(job: Job, operation: WrittenOperation, bar: PastBar) -> str:
 def _check_removals(plant: MergedPlant, jobs: MergedJobs, past: Past, findings: Findings) -> None:
     """Refuses to remove a job that has ended, or one that another job waits for."""
     named = {name: position for name, position in jobs.removed.items() if name not in jobs.unlisted}
-    for name in () if plant.news.snapshot else named.keys() & (past.finished.keys() - jobs.new_reports.keys()):
+    finished = named.keys() & (past.finished.keys() - jobs.new_reports.keys())
+    for name in () if plant.news.snapshot else sorted(finished):
         ended = plant.clock.shown(past.finished[name])
         findings.fault(("remove", jobs.removed[name]), f"job {name} cannot be removed: it ended at {ended}; {_SAY_SO}")
     for name in (name for name in (jobs.new if named else ()) if name not in past.gone):
-        for feeder in named.keys() & written_feeders(jobs.after_news(name)) - past.finished.keys():
+        for feeder in sorted(named.keys() & written_feeders(jobs.after_news(name)) - past.finished.keys()):
             remedy = "remove that too, or send it with a list of feeders that lacks this one, such as []"
             findings.fault(("remove", jobs.removed[feeder]), f"job {name} waits for job {feeder}; {remedy}")
 

@@ -53,7 +53,7 @@ class MergedJobs:
                 self.new[name] = updated(self.new[name], held_in=None)
         self.removed |= dict.fromkeys((name for name in self.old if name in self.unlisted), 0)
         self.reports = {name: actual for name in self.new if (actual := self._reports_of(name))}
-        for name in self.reports.keys() & self.old.keys():
+        for name in sorted(self.reports.keys() & self.old.keys()):
             self._keep_reported_operations(name)
 
     def before_news(self, name: str) -> Job:
