@@ -1,4 +1,4 @@
-"""When a process ends: with its parent, so that a kill leaves no orphan behind, and when memory runs out."""
+"""Decides when a process ends: with its parent, so that a kill leaves no orphan, and first when memory runs out."""
 
 import ctypes
 import os
@@ -14,7 +14,10 @@ _PR_SET_PDEATHSIG = 1
 
 
 def signal_when_parent_dies(parent: int, number: signal.Signals) -> None:
-    """On Linux this outlasts `exec`; elsewhere a thread watches."""
+    """Has this process get the signal when its parent dies.
+
+    On Linux the kernel sends it, also after an `exec`; elsewhere a thread watches.
+    """
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(number))
         if os.getppid() != parent:
@@ -24,12 +27,16 @@ def signal_when_parent_dies(parent: int, number: signal.Signals) -> None:
 
 
 def follow_supervisor() -> None:
+    """Has this process get SIGTERM when the supervisor dies, if one has started it."""
     if supervisor := os.environ.get(PARENT_VARIABLE):
         signal_when_parent_dies(int(supervisor), signal.SIGTERM)
 
 
 def offer_to_oom_killer() -> None:
-    """When memory runs out, Linux should end the process with one request's work, and not the store or the API."""
+    """Makes this process the first that Linux ends when memory runs out.
+
+    It has only one request's work, unlike the store or the API.
+    """
     with suppress(OSError):
         Path("/proc/self/oom_score_adj").write_text("1000")
 

@@ -9,9 +9,10 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 @contextmanager
 def loading() -> Iterator[None]:
-    """It saves about a quarter of a start. What is loaded stays for good, so the collector never looks at it again.
+    """Makes garbage collections rare during the block, and exempts all that exists after it from later ones.
 
-    That also keeps a forked child from copying all its parent's pages.
+    That saves about a quarter of a start, since what is loaded stays for good. It also keeps a forked child from
+    copying all its parent's pages.
     """
     usual = gc.get_threshold()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)

@@ -13,7 +13,10 @@ _STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "color_message"
 
 
 class JsonLines(logging.Formatter):
-    """Fields passed as `extra` become keys. Secrets are masked last, whoever put them in."""
+    """Formats a record as one JSON object, in which the fields passed as `extra` become keys.
+
+    Secrets are masked last, whoever put them in.
+    """
 
     def __init__(self, role: str, secrets: list[str]) -> None:
         super().__init__()
@@ -44,6 +47,8 @@ class JsonLines(logging.Formatter):
 
 
 class ReadableLines(JsonLines):
+    """Formats the same fields as a short line for a terminal."""
+
     def format(self, record: logging.LogRecord) -> str:
         entry = self._entry(record)
         level, message, traceback = entry.pop("level"), entry.pop("message"), entry.pop("traceback", None)

@@ -1,4 +1,4 @@
-"""What this machine gives us: cores and memory, for which a container's quota counts, and a kind of processor."""
+"""Finds this machine's cores and memory, for which a container's quota counts, and its kind of processor."""
 
 import math
 import os
@@ -20,13 +20,16 @@ def cores() -> int:
 
 
 def memory() -> int:
-    """In bytes."""
+    """Returns the bytes of memory that the machine has, or the container's limit if that is less."""
     limits = [*_limits("", "memory.max"), *_limits("memory", "memory.limit_in_bytes")]
     return min([os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), *(limit for (limit,) in limits)])
 
 
 def _limits(controller: str, *files: str) -> Iterator[list[int]]:
-    """The numbers in these files, for our control group and those above. Version 2 has no controller's name."""
+    """Yields the numbers in these files, for our control group and each one above it that sets a limit.
+
+    `controller` is empty for version 2 of control groups, which names none.
+    """
     with suppress(OSError):
         for _, controllers, path in (line.split(":", 2) for line in _OWN_GROUPS.read_text().splitlines()):
             for group in (Path(path), *Path(path).parents) if controller in controllers.split(",") else ():
@@ -37,9 +40,10 @@ def _limits(controller: str, *files: str) -> Iterator[list[int]]:
 
 
 def common_cpu_environment() -> dict[str, str]:
-    """With MIGSCHED_COMMON_CPU, the variables that have numba compile for most processors of this kind.
+    """Returns the variables that have numba compile for most processors of this kind, if MIGSCHED_COMMON_CPU is set.
 
-    A cache can then be filled on one host and used on another. A processor that lacks the instructions gets none.
+    A cache can then be filled on one host and used on another. A processor that lacks the instructions gets no
+    variables.
     """
     if os.environ.get("MIGSCHED_COMMON_CPU", "").lower() not in ("1", "true", "yes", "on"):
         return {}

@@ -10,6 +10,7 @@ _OLDEST, _NEWEST = (3, 11), (3, 14)  # the numpy of constraints.txt has no build
 
 
 def obstacle(version: "tuple[int, int]", system: str, processor: str, libc: str) -> "str | None":
+    """Returns why such a system cannot run migsched, or None if it can."""
     if not _OLDEST <= version <= _NEWEST:
         names = [".".join(map(str, one)) for one in (_OLDEST, _NEWEST, version)]
         return "migsched needs Python {} to {}, not {}; name another with PYTHON=".format(*names)

@@ -1,4 +1,4 @@
-"""`python -m app.probe`: the image's health check. It asks this machine's API directly, whatever `http_proxy` says.
+"""The image's health check, `python -m app.probe`. It asks this machine's API directly, whatever `http_proxy` says.
 
 It runs every few seconds, so it reads its two settings itself: `app.settings` would import pydantic and numpy.
 """

@@ -14,7 +14,7 @@ from migsched.model.limits import Limits
 
 
 class SetupError(Exception):
-    """Something that whoever starts the service must put right. Shown without a traceback."""
+    """Something that whoever starts the service must put right. It is shown without a traceback."""
 
 
 class ApiKey(NamedTuple):
@@ -24,7 +24,7 @@ class ApiKey(NamedTuple):
 
     @property
     def id(self) -> str:
-        """The start of its SHA-256, which tells keys apart and does not reveal them."""
+        """Returns the start of the secret's SHA-256, which tells keys apart and does not reveal them."""
         return hashlib.sha256(self.secret.encode()).hexdigest()[:8]
 
 
@@ -92,13 +92,19 @@ class Settings(BaseSettings, Limits):
         return Limits(**{name: getattr(self, name) for name in Limits.model_fields})
 
     def environment(self) -> dict[str, str]:
-        """For child processes: a command line would show the secrets to every user."""
+        """Returns the settings as variables for child processes.
+
+        A command line would show the secrets to every user.
+        """
         values = {name: value.get_secret_value() if isinstance(value, SecretStr) else value for name, value in self}
         return {f"MIGSCHED_{name.upper()}": str(value) for name, value in values.items() if value is not None}
 
 
 def _api_keys(unnamed: SecretStr, named: SecretStr) -> list[ApiKey]:
-    """No message has any part of an entry, since a slip may have put the secret anywhere in it."""
+    """Returns the keys of MIGSCHED_API_KEYS, which are named by their ids, and those of MIGSCHED_KEYS.
+
+    No error has any part of an entry, since a slip may have put the secret anywhere in it.
+    """
     keys = {secret: ApiKey(secret, "", may_write=True) for secret in split_list(unnamed.get_secret_value())}
     keys = {secret: key._replace(name=key.id) for secret, key in keys.items()}
     for number, entry in enumerate(split_list(named.get_secret_value()), start=1):
@@ -116,7 +122,7 @@ def split_list(text: str) -> list[str]:
 
 
 def load_settings(**flags: object) -> Settings:
-    """Flags that were given override the environment."""
+    """Returns the settings from the environment, overridden by the flags that are not None."""
     try:
         return Settings(**{name: value for name, value in flags.items() if value is not None})  # type: ignore[arg-type]
     except ValidationError as error:

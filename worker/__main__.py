@@ -1,4 +1,4 @@
-"""`python -P -m worker`, as `migsched serve` and `migsched worker` start it."""
+"""Runs a worker: `python -P -m worker`, as `migsched serve` and `migsched worker` start it."""
 
 import signal
 

@@ -28,6 +28,7 @@ _PREPARING_SECONDS = 900  # for making a live plan's next request
 
 
 def run_attempt(store: BackStore, attempt: Attempt) -> None:
+    """Solves a claimed solve, and reports to the store how that ended. An alarm ends the process if it hangs."""
     fields = {"solve_id": attempt.solve_id, "attempt": int(attempt.record["attempts"])}
     log.info("solve started", extra=fields)
     try:
@@ -47,6 +48,7 @@ def run_attempt(store: BackStore, attempt: Attempt) -> None:
 
 
 def _solve(store: BackStore, attempt: Attempt) -> AttemptReport:
+    """Searches on from where earlier attempts ended. Returns a final report, or one of progress for a hand-back."""
     record = attempt.record
     started = time.monotonic() - float(record.get("spent", 0))
     request, earlier = _patiently(lambda: store.inputs(attempt))
@@ -107,6 +109,7 @@ class _Reporter(threading.Thread):
                     due += (time.thread_time() - busy_since) / _REPORTING_SHARE
 
     def _report(self, progress: Progress) -> None:
+        """Stores the progress, with the best schedule if that has changed since the last report."""
         best = progress.solution() if progress.revision != self._stored else None
         report = AttemptReport.progress(progress.fraction, progress.seconds, best)
         if not self.finished.is_set():
@@ -115,6 +118,7 @@ class _Reporter(threading.Thread):
 
 
 def _patiently(call: Callable[[], Result]) -> Result:
+    """Returns the call's result, and tries again for as long as the store is unavailable."""
     while True:
         with suppress(StoreUnavailable):
             return call()

@@ -19,19 +19,24 @@ _LONGEST_PAUSE_SECONDS = 10  # a paused child keeps its part from the other work
 
 @dataclass
 class _Child:
+    """A forked process that compiles one group of kernels."""
+
     pid: int
     part: KernelGroup
     paused_at: float | None = None
 
     def set_paused(self, is_paused: bool) -> None:
-        """A low priority would not do: it could never be raised again, and on a busy host that child would starve."""
+        """Stops or continues the process.
+
+        A low priority would not do: it could never be raised again, and on a busy host that child would starve.
+        """
         if is_paused != (self.paused_at is not None):
             os.kill(self.pid, signal.SIGSTOP if is_paused else signal.SIGCONT)
             self.paused_at = time.monotonic() if is_paused else None
 
 
 class Compiler:
-    """Children compile into the cache, which all workers of a machine share. The worker only loads from it."""
+    """Has children compile into the cache, which all workers of a machine share. The worker only loads from it."""
 
     def __init__(self) -> None:
         self.lacking: set[Engine] = {part.engine for part in KERNEL_GROUPS}  # not yet loaded
@@ -41,7 +46,10 @@ class Compiler:
         self._started = time.monotonic()
 
     def work(self, wanted: Collection[str]) -> None:
-        """To be called often between solves. `wanted` has the engines that the queue's first solve waits for."""
+        """Loads the engines that are compiled, and keeps one child compiling what is left.
+
+        It is to be called often between solves. `wanted` has the engines that the queue's first solve waits for.
+        """
         for child in [child for child in self._children if os.waitpid(child.pid, os.WNOHANG)[0]]:
             self._children.remove(child)
             self._tried.add(child.part.name)
@@ -56,7 +64,10 @@ class Compiler:
             child.set_paused(child is not running and child.part in left)
 
     def give_way(self) -> None:
-        """To be called often during a solve, which needs the worker's core."""
+        """Pauses the children, and kills those that have been paused too long.
+
+        It is to be called often during a solve, which needs the worker's core.
+        """
         self.is_ready = True
         for child in list(self._children):
             child.set_paused(True)
@@ -78,7 +89,7 @@ class Compiler:
             log.info("worker ready", extra={"seconds": round(time.monotonic() - self._started, 1)})
 
     def _start_one(self, parts: list[KernelGroup]) -> None:
-        """The first that no other process has taken. The child inherits the lock."""
+        """Forks a child to compile the first of these that no other process has taken. The child inherits the lock."""
         for part in parts:
             with part.taken() as is_ours:
                 if is_ours and not part.is_cached:

@@ -43,6 +43,7 @@ class SolveWorker(Worker):
         super().__init__([QUEUE_NAME], connection=store.connection, serializer=JSONSerializer, worker_ttl=1)
 
     def execute_job(self, attempt: Any, queue: Any) -> None:
+        """Runs the attempt in a child, and puts the solve back in the queue if the child has not ended it."""
         self._attempt = attempt
         code = self._run_child(attempt) if self.stop_asked_at is None else 0
         self._attempt = None
@@ -53,7 +54,10 @@ class SolveWorker(Worker):
                 log.log(level, death or "solve handed back", extra={"solve_id": attempt.solve_id})
 
     def heartbeat(self, timeout: int | None = None, pipeline: Any = None) -> None:
-        """RQ calls this several times a job, and each call is a write to disk."""
+        """Renews the lease and sweeps, at most twice a second.
+
+        RQ calls this several times a job, and each beat is a write to disk.
+        """
         if time.monotonic() >= self._next_beat:
             self._next_beat = time.monotonic() + _BEAT_SECONDS / 2
             with suppress(StoreUnavailable), self.connection.pipeline() as batch:
@@ -63,7 +67,10 @@ class SolveWorker(Worker):
                 batch.execute()
 
     def dequeue_job_and_maintain_ttl(self, timeout: int | None, max_idle_time: int | None = None) -> Any:
-        """RQ's own version backs off for up to a minute in an outage, and would not notice a stop."""
+        """Waits for a solve and claims it, and compiles meanwhile.
+
+        RQ's own version backs off for up to a minute in an outage, and would not notice a stop.
+        """
         trouble, wanted, compiler = None, list[str](), self._compiler
         while self.stop_asked_at is None:
             compiler.work(wanted)
@@ -84,18 +91,19 @@ class SolveWorker(Worker):
             super().bootstrap(*arguments)
 
     def check_for_suspension(self, burst: bool) -> None:
-        """The claim does."""
+        """Does nothing, since the store's claim checks whether the workers are suspended."""
 
     def request_stop(self, signum: int, frame: FrameType | None) -> None:
+        """Handles a signal to stop, and asks a running child to save its best schedule and end."""
         self.stop_asked_at = self.stop_asked_at or time.monotonic()
         if self._horse_pid:
             os.kill(self._horse_pid, signal.SIGTERM)
 
     def subscribe(self) -> None:
-        """RQ's remote commands need a thread, which a forking process must not have."""
+        """Does nothing, since RQ's remote commands need a thread, which a forking process must not have."""
 
     def run_maintenance_tasks(self) -> None:
-        """Of RQ's registries, only that of the workers is in use."""
+        """Cleans RQ's registry of workers, which is the only one of its registries in use."""
         with suppress(StoreUnavailable):
             clean_worker_registry(self.queues[0])
         self.last_cleaned_at = now()  # type: ignore[assignment]
@@ -106,7 +114,7 @@ class SolveWorker(Worker):
             super().teardown()  # type: ignore[no-untyped-call]
 
     def _run_child(self, attempt: Attempt) -> int:
-        """Returns its exit code."""
+        """Runs the attempt in a forked child, and renews the lease until that ends. Returns the child's exit code."""
         self._compiler.give_way()
         ended, alive = os.pipe()
         child = fork(lambda: run_attempt(self._store, attempt))
@@ -124,13 +132,14 @@ class SolveWorker(Worker):
 
 
 def _ending(code: int) -> str:
+    """Says in words how a process ended. A negative code is the signal that ended it."""
     if code > 0:
         return f"exited with code {code}"
     return f"was ended by {signal.Signals(-code).name}" + ", as when memory runs out" * (-code == signal.SIGKILL)
 
 
 def work_until_stopped(store: BackStore) -> None:
-    """RQ's loop ends at most errors from Redis, so it is started again."""
+    """Runs a worker until a signal stops it. RQ's loop ends at most errors from Redis, so it is started again."""
     worker, compiler = None, Compiler()
     compiler.work(wanted=())  # it need not wait for the store
     while worker is None or worker.stop_asked_at is None:

@@ -1,4 +1,7 @@
-"""A live plan's re-plan starts from the revision that is current when its turn comes, whatever it was when accepted."""
+"""Makes a live plan's re-plan start from the revision that is current when its turn comes.
+
+Another revision may have been current when the news was accepted.
+"""
 
 from app.store.back import Attempt, AttemptReport, BackStore
 from app.store.renewing import renewal
@@ -9,7 +12,10 @@ _LONGEST_ERROR = 2000
 
 
 def prepared(store: BackStore, attempt: Attempt) -> Attempt | AttemptReport:
-    """The attempt with the record of the right request; or the report that ends it, or hands it back."""
+    """Returns the attempt to solve, after making its request anew if its live plan has moved on.
+
+    If it cannot be solved here, this returns the report that ends it or hands it back.
+    """
     record, again = attempt.record, AttemptReport({})
     if "for_plan" not in record or (current := store.current_solve(record["for_plan"])) == record.get("parent"):
         return attempt

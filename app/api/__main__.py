@@ -1,4 +1,4 @@
-"""`python -P -m app.api DESCRIPTOR`: the API on a socket that `migsched serve` has opened."""
+"""Runs the API on a socket that `migsched serve` has opened: `python -P -m app.api DESCRIPTOR`."""
 
 import resource
 import socket
@@ -15,6 +15,8 @@ from app.settings import load_settings
 
 
 class _Server(uvicorn.Server):
+    """A uvicorn server that answers the callers who wait with `?wait=` before it shuts down."""
+
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self.config.app.state.service.waiting.release_all()  # type: ignore[union-attr]
         await super().shutdown(sockets)

@@ -42,5 +42,8 @@ def create_app(settings: Settings) -> FastAPI:
 
 
 def _operation_id(route: APIRoute) -> str:
-    """Generated clients name their methods after these, so a route function's name is part of the contract."""
+    """Returns the route function's name as its operation id.
+
+    Generated clients name their methods after these, so that name is part of the contract.
+    """
     return route.name

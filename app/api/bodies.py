@@ -14,7 +14,10 @@ _STALLED_SECONDS = 60
 
 
 class Bodies:
-    """Bytes count as they arrive, so that nobody holds room just by announcing a length."""
+    """Counts the bytes of the bodies in memory.
+
+    They count as they arrive, so that nobody holds room just by announcing a length.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self._limits, self._cap, self._held = settings.limits, settings.max_bytes_in_flight, 0
@@ -22,7 +25,10 @@ class Bodies:
 
     @asynccontextmanager
     async def held(self, request: Request) -> AsyncIterator[bytes]:
-        """Whatever its content type, and refused as soon as it is known to be too large."""
+        """Yields the request's body, whatever its content type, and counts its bytes until the block ends.
+
+        A body is refused as soon as it is known to be too large.
+        """
         if request.headers.get("content-encoding", "").lower() not in ("", "identity", "gzip", "x-gzip"):
             raise HTTPException(415, "the only Content-Encoding that is read is gzip")
         declared = int(request.headers.get("content-length", 0))
@@ -41,7 +47,10 @@ class Bodies:
             body.close()
 
     def _check_room(self, size: int, others: int) -> None:
-        """A large body alone always has room, and an ordinary one beside it."""
+        """Raises a 503 if a body of this size does not fit beside the `others` bytes that are held.
+
+        A large body alone always has room, and so has an ordinary one beside it.
+        """
         is_large = size > ORDINARY_BYTES
         if (others > ORDINARY_BYTES and others + size > self._cap) if is_large else others > self._ordinary_cap:
             detail = "too many requests are being read (MIGSCHED_MAX_BYTES_IN_FLIGHT); try again shortly"
@@ -49,6 +58,7 @@ class Bodies:
 
 
 async def _next_chunk(chunks: AsyncIterator[bytes]) -> bytes:
+    """Returns the next part of a body, or no bytes at its end. Raises a 400 if the sender has stalled."""
     try:
         async with asyncio.timeout(_STALLED_SECONDS):
             return await anext(chunks, b"")

@@ -1,4 +1,4 @@
-"""What proxies and probes expect of any server: a path prefix, and HEAD wherever there is GET."""
+"""Middleware for what proxies and probes expect of any server: a path prefix, and HEAD wherever there is GET."""
 
 import re
 
@@ -7,7 +7,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 
 class Entrance:
-    """A proxy may pass the prefix on or strip it; further in, every path has it."""
+    """Treats HEAD as GET, and gives every path the prefix `root`, which a proxy may have passed on or stripped."""
 
     def __init__(self, app: ASGIApp, root: str) -> None:
         self._app, self._root = app, root

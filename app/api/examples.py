@@ -1,4 +1,4 @@
-"""The examples in the spec."""
+"""The example bodies that the OpenAPI document shows."""
 
 _PROBLEM = {
     "factories": 2,

@@ -13,7 +13,10 @@ from migsched.model.limits import Limits
 
 
 def fingerprints_of(parent: str, body: bytes, limits: Limits) -> Fingerprints:
-    """`parent` stands for the solve or the live plan that the body re-plans, or is empty."""
+    """Returns hashes of the body's text and of its JSON content.
+
+    `parent` goes into both. It stands for the solve or the live plan that the body re-plans, or is empty.
+    """
     content = text = json_text(body, limits)
     with suppress(ValueError, RecursionError):  # what is not JSON equals nothing that was accepted
         content = json.dumps(_values(text.decode()), sort_keys=True).encode()
@@ -21,7 +24,7 @@ def fingerprints_of(parent: str, body: bytes, limits: Limits) -> Fingerprints:
 
 
 def _values(text: str) -> list[Any]:
-    """Of an array, or one after the other: a batch may come as either."""
+    """Returns the items of a JSON array, or the JSON values that follow one another. A batch may come as either."""
     decoder, not_space = json.JSONDecoder(parse_float=_number), re.compile(r"[^\s\ufeff]")
     values, end = [], 0
     while start := not_space.search(text, end):
@@ -32,6 +35,6 @@ def _values(text: str) -> list[Any]:
 
 @lru_cache(maxsize=2**16)
 def _number(text: str) -> float:
-    """One serialiser writes 5 where another writes 5.0."""
+    """Reads a JSON number, a whole one as an int, since one serialiser writes 5 where another writes 5.0."""
     number = float(text)
     return int(number) if number.is_integer() else number

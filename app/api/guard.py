@@ -1,4 +1,4 @@
-"""Who may call the routes that touch data."""
+"""Decides who may call the routes that touch data."""
 
 import hashlib
 import hmac
@@ -13,7 +13,10 @@ from migsched.model.faults import Fault, InvalidRequest, pointer, shorten, sugge
 
 
 async def guard(request: Request) -> None:
-    """Any call but a GET is taken to change something, so that a new route is closed to read keys by default."""
+    """Refuses a caller who may not make this call, and any unknown query parameter.
+
+    Any call but a GET is taken to change something, so that a new route is closed to read keys by default.
+    """
     key = check_access(request)
     if key and not (key.may_write or request.method == "GET"):
         raise HTTPException(403, "this key may only read, and this call would store, stop or delete something")
@@ -21,13 +24,13 @@ async def guard(request: Request) -> None:
 
 
 async def guard_of_tools(request: Request) -> None:
-    """For routes that store nothing, whatever their method."""
+    """Guards the routes that store nothing, which a read key may call whatever their method."""
     check_access(request)
     _check_query(request)
 
 
 def check_access(request: Request) -> ApiKey | None:
-    """The caller's key, where the server has any."""
+    """Returns the caller's key, or None on a server without keys. Raises a 401 or 403 if the caller has no access."""
     service = service_of(request)
     if not service.keys:
         _check_site(request, service.allowed_hosts)
@@ -47,13 +50,16 @@ def caller_name(request: Request) -> str | None:
 
 
 def caller(request: Request) -> dict[str, str]:
-    """For the log."""
+    """Returns the log fields that say which key made the call."""
     key = check_access(request)
     return {"key_id": key.id, "key_name": key.name} if key else {}
 
 
 def _check_site(request: Request, allowed_hosts: list[str]) -> None:
-    """Without keys, the browser of whoever runs the server would carry any site's requests to it."""
+    """Raises a 403 if the request may come from another site's page.
+
+    Without keys, the browser of whoever runs the server would carry any site's requests to it.
+    """
     host, origin = request.headers.get("host", "").lower(), request.headers.get("origin")
     if not _is_ours(host, allowed_hosts):
         raise HTTPException(403, "without API keys, a domain name must be listed in MIGSCHED_ALLOWED_HOSTS")
@@ -69,13 +75,19 @@ def _check_site(request: Request, allowed_hosts: list[str]) -> None:
 
 
 def _forwarded_host(request: Request, allowed_hosts: list[str]) -> str | None:
-    """What the first proxy was called by. Another site's page cannot set this header."""
+    """Returns the host by which the first proxy was called, if it is ours.
+
+    Another site's page cannot set this header.
+    """
     host = request.headers.get("x-forwarded-host", "").partition(",")[0].strip().lower()
     return host if host and _is_ours(host, allowed_hosts) else None
 
 
 def _is_ours(host: str, allowed_hosts: list[str]) -> bool:
-    """A stranger can point a domain name at this machine (DNS rebinding), but not an address or a local name."""
+    """Returns whether the host is an IP address, a local name or an allowed one.
+
+    A stranger can point a domain name at this machine (DNS rebinding), but not an address or a local name.
+    """
     try:
         name = urlsplit(f"//{host}").hostname or ""
         return (
@@ -86,7 +98,10 @@ def _is_ours(host: str, allowed_hosts: list[str]) -> bool:
 
 
 def _check_query(request: Request) -> None:
-    """A misspelt parameter is an error, as a misspelt field is. `_` is what browsers' libraries add against caches."""
+    """Refuses a query parameter that the route does not have, as a misspelt field is refused.
+
+    `_` is allowed, since browsers' libraries add it to get past caches.
+    """
     known = [parameter.alias for parameter in request.scope["route"].dependant.query_params]
     for name in request.query_params:
         if name not in known and name != "_":

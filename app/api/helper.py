@@ -1,6 +1,6 @@
-"""A process that works for the API, one call at a time, within a time and a memory.
+"""A process that works for the API, one call at a time, within limits on processor time and memory.
 
-`python -P -m app.api.helper PARENT BYTES` is its own side.
+`Helper` is the API's side. The process itself runs `main`, as `python -P -m app.api.helper PARENT BYTES`.
 """
 
 import gc
@@ -23,11 +23,13 @@ _MOST_KEPT_BYTES = 100 * 2**20  # Python seldom gives memory back, so a helper t
 
 
 class HelperDied(Exception):
+    """The helper's process ended without an answer, as when memory runs out."""
+
     pass
 
 
 class HelperWasDead(HelperDied):
-    """Before the call reached it, which then is not to blame."""
+    """The helper had died before the call reached it, so the call is not to blame."""
 
 
 class OutOfTime(Exception):
@@ -35,7 +37,10 @@ class OutOfTime(Exception):
 
 
 class Helper:
-    """`most_bytes` is the memory that a call may take, beyond what the helper needs when idle."""
+    """The API's handle on one helper process.
+
+    `most_bytes` is the memory that a call may take, beyond what the helper needs when idle.
+    """
 
     def __init__(self, most_bytes: int) -> None:
         command = [sys.executable, "-P", "-m", __name__, str(os.getpid()), str(most_bytes)]
@@ -44,10 +49,14 @@ class Helper:
 
     @property
     def is_fit(self) -> bool:
+        """Returns whether the helper can take another call: it is alive, and has not grown too much."""
         return not self._is_spent and self._process.poll() is None
 
     def call(self, seconds: float, function: Callable[..., Any], *arguments: Any) -> Any:
-        """Blocks. Large bytes go through the pipes without being copied."""
+        """Runs the function in the helper, for at most `seconds` of processor time, and blocks until it has the result.
+
+        Large bytes go through the pipes without being copied.
+        """
         try:
             with suppress(BrokenPipeError):  # reading tells when it died
                 pickle.dump((seconds, function, arguments), self._process.stdin)
@@ -69,13 +78,17 @@ class Helper:
         self._process.kill()
 
     def close(self) -> None:
+        """Kills the process, closes its pipes and waits for its end."""
         self.kill()
         with suppress(OSError), self._process:
             pass
 
 
 def _memory() -> tuple[int, int]:
-    """The bytes that are resident, and those that count under the limit on data. Only Linux tells, and limits."""
+    """Returns this process's resident bytes, and the bytes that count under its limit on data.
+
+    Both are 0 outside Linux, which alone reports them and enforces that limit.
+    """
     with suppress(OSError):
         pages, size = Path("/proc/self/statm").read_text().split(), os.sysconf("SC_PAGE_SIZE")
         return int(pages[1]) * size, int(pages[5]) * size
@@ -83,6 +96,7 @@ def _memory() -> tuple[int, int]:
 
 
 def _answer() -> tuple[Any, Exception | None]:
+    """Reads one call from standard input and runs it. Returns its result and its error, of which one is None."""
     try:
         seconds, function, arguments = pickle.load(sys.stdin.buffer)
     except (EOFError, pickle.UnpicklingError):
@@ -100,6 +114,10 @@ def _answer() -> tuple[Any, Exception | None]:
 
 
 def main() -> None:
+    """Answers calls until the API closes the pipe.
+
+    The first call only imports the libraries, so the memory after it is taken as what an idle helper needs.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal_when_parent_dies(int(sys.argv[1]), signal.SIGKILL)
     offer_to_oom_killer()

@@ -1,4 +1,4 @@
-"""The work behind the routes that is too heavy for the event loop: bytes in, bytes out. See offload.py."""
+"""The work behind the routes that is too heavy for the event loop. offload.py runs it in helper processes."""
 
 import asyncio
 import json
@@ -45,7 +45,7 @@ _AS_THE_PARENTS = "name", "seed", "threads", "time_limit", "time_unit", "engines
 def read_with_fingerprints(
     read: Reader, is_keyed: bool, body: bytes, limits: Limits
 ) -> tuple[list[Submission], Fingerprints | None]:
-    """Only a body with an Idempotency-Key needs them."""
+    """Returns the body's submissions, and its fingerprints if it came with an Idempotency-Key."""
     return read(body, limits), fingerprints_of("", body, limits) if is_keyed else None
 
 
@@ -57,7 +57,11 @@ def read_solve(body: bytes, limits: Limits) -> list[Submission]:
 def read_news(
     read: NewsReader, scope: str, is_keyed: bool, body: bytes, limits: Limits
 ) -> tuple[Submission | InvalidRequest, Fingerprints | None]:
-    """A refusal is returned, since a retry of news that is in a live plan by now may no longer fit that plan."""
+    """Returns the submission that the news makes, or its refusal; and its fingerprints if it has an Idempotency-Key.
+
+    A refusal is returned and not raised, because the call may be a retry of news that is in the live plan already, and
+    so does not fit it a second time.
+    """
     text, fingerprints = json_text(body, limits), fingerprints_of(scope, body, limits) if is_keyed else None
     try:
         return read(text, limits), fingerprints
@@ -66,7 +70,11 @@ def read_news(
 
 
 def read_waiting_turn(current: Record, text: bytes, limits: Limits) -> Submission:
-    """News for a live plan that may build on other news that waits. So only its form is known."""
+    """Returns a submission without a request, for a live plan's news that must wait for earlier news.
+
+    Only its form is checked, since it may build on that other news. `current` is the record of the plan's current
+    solve.
+    """
     news = validated(ReplanRequest, parse_json(text), limits)
     guessed = {name: current[name] for name in _AS_THE_PARENTS if name in current}
     waiting = Submission({"room": "0", **guessed, "warnings": "[]"}, request=b"", news=pack_request(text))
@@ -78,6 +86,7 @@ def read_publication(body: bytes, limits: Limits) -> PublishRequest:
 
 
 def read_batch(body: bytes, limits: Limits) -> list[Submission]:
+    """Returns a submission for each request of the batch, or raises the faults of its items together."""
     text = json_text(body, limits)
     items = _batch_items(text, limits)
     submissions: list[Submission] = []
@@ -107,18 +116,22 @@ def validate(body: bytes, limits: Limits) -> Validation:
 
 
 def evaluate(body: bytes, limits: Limits) -> bytes:
+    """Returns, as JSON, the `Evaluation` of the body's plan for the body's problem."""
     return _evaluation(Solution.evaluated(*read_evaluation(parse_json(json_text(body, limits)), limits)))
 
 
 def evaluate_for(request: bytes, body: bytes, limits: Limits) -> bytes:
-    """`request` is a solve's, packed."""
+    """Returns, as JSON, the `Evaluation` of the body's plan for a solve's packed `request`."""
     plan = validated(OtherPlan, parse_json(json_text(body, limits)), limits).plan
     return _evaluation(_trials(request).timed(plan))
 
 
 @lru_cache(maxsize=1)
 def _trials(request: bytes) -> Trials:
-    """A planner tries one move after another. If this keeps much memory, the helper process is replaced."""
+    """Returns the `Trials` of a packed request, cached because a planner tries one move after another.
+
+    If the cache keeps much memory, the helper process is replaced.
+    """
     return Trials(stored_request(request))
 
 
@@ -127,12 +140,14 @@ def _evaluation(solution: Solution) -> bytes:
 
 
 def read_form(read: Callable[[Upload, Limits], Any], content_type: str, body: bytes, limits: Limits) -> bytes:
+    """Parses a multipart form, and returns as JSON what `read` makes of its files and fields."""
     if not content_type.lower().startswith("multipart/form-data"):
         raise unreadable("send the files as a multipart form, as curl -F jobs=@jobs.csv does")
     return to_json(read(asyncio.run(_upload(content_type, unzipped(body, limits))), limits))
 
 
 def render(result: StoredResult, export: str, occasion: Occasion) -> bytes:
+    """Returns a stored result in the form that `export` names, such as `schedule.csv`."""
     solution = unpack_solution(result)
     occasion.selection.check(solution.timeline)
     if result.request is not None:
@@ -165,6 +180,7 @@ async def _upload(content_type: str, body: bytes) -> Upload:
 
 
 def _batch_items(text: bytes, limits: Limits) -> list[Any]:
+    """Returns the parsed requests of a batch, which is a JSON array or JSON values one after the other."""
     if not text or text.lstrip().startswith(b"["):
         items: list[Any] = parse_json(text)
         limits.check("max_batch_size", len(items), f"the batch has {len(items):,} requests")
@@ -180,7 +196,7 @@ def _batch_items(text: bytes, limits: Limits) -> list[Any]:
 
 
 def _json_values(text: str) -> Iterator[str]:
-    """Splits by value, not by line: `curl -d` strips the line ends, and people indent."""
+    """Yields the text of each JSON value. It does not split by line: `curl -d` strips line ends, and people indent."""
     decoder, not_space, end = json.JSONDecoder(parse_int=len, parse_float=len), re.compile(r"[^\s\ufeff]"), 0
     while start := not_space.search(text, end):
         try:

@@ -13,7 +13,7 @@ _SILENT_SECONDS = 10  # then the caller has heard, and sends no more
 
 
 class Lingering:
-    """The whole answer goes out at once, but it only counts as ended when the rest of the body has been thrown away."""
+    """Sends the whole answer at once, but ends it only when the rest of the request's body has been thrown away."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app

@@ -1,4 +1,8 @@
-"""Keeps parsing and drawing off the event loop, which answers the polls, and large work out of the way of the rest."""
+"""Keeps parsing and drawing off the event loop, which answers the polls, and large work out of the way of the rest.
+
+Each piece of work has a *weight*: an estimate of its size in bytes of JSON. Up to ORDINARY_BYTES it is *ordinary*, and
+above that *large*.
+"""
 
 import asyncio
 import gzip
@@ -24,6 +28,7 @@ _ORDINARY_SECONDS = 1  # work that takes longer is large, however little it weig
 
 
 def weight_of(body: bytes) -> int:
+    """Returns the body's length. A gzipped body is unzipped just far enough to tell whether it is large."""
     if body.startswith(GZIP_MAGIC):
         with suppress(OSError, EOFError, zlib.error), gzip.GzipFile(fileobj=io.BytesIO(body[:ORDINARY_BYTES])) as plain:
             return max(len(body), len(plain.read(ORDINARY_BYTES + 1)))
@@ -31,14 +36,21 @@ def weight_of(body: bytes) -> int:
 
 
 class Offload:
-    """Large work has its helpers. Ordinary work has one more, and borrows those while they are idle."""
+    """Runs work in two pools of helpers.
+
+    Large work has its own. Ordinary work has one more helper, and borrows the others while they are idle.
+    """
 
     def __init__(self, settings: Settings) -> None:
         most_bytes, self._most_seconds = settings.max_work_bytes or memory() // 2, settings.max_work_seconds
         self._large, self._ordinary = _Pool(settings.api_helpers, most_bytes), _Pool(1, most_bytes)
 
     async def run(self, weight: int, function: Callable[..., Result], *arguments: Any) -> Result:
-        """When it is cancelled, work that waits is dropped and large work is broken off. Ordinary work soon ends."""
+        """Returns the function's result from a helper. Ordinary work that runs out of time is run again as large work.
+
+        When the call is cancelled, work that waits is dropped and large work is broken off. Ordinary work is left to
+        end, which it soon does.
+        """
         with suppress(OutOfTime):
             if weight <= ORDINARY_BYTES:
                 return await self._run(weight, min(_ORDINARY_SECONDS, self._most_seconds), function, *arguments)
@@ -62,6 +74,8 @@ class Offload:
 
 
 class _Pool:
+    """A fixed number of helpers, and the work that waits for them. A helper that is not fit for more is replaced."""
+
     def __init__(self, size: int, most_bytes: int) -> None:
         self._most_bytes = most_bytes
         self.idle: list[Helper] = []
@@ -91,7 +105,7 @@ class _Pool:
         self._threads.shutdown()
 
     async def _next_idle(self, weight: int) -> Helper:
-        """The lightest work goes first."""
+        """Waits for an idle helper and takes it. The lightest work goes first."""
         turn = asyncio.Event()
         self._waiting[turn] = weight
         try:
@@ -120,6 +134,8 @@ class _Pool:
     def _call(
         self, helper: Helper, seconds: float, function: Callable[..., Any], *arguments: Any
     ) -> asyncio.Future[Any]:
+        """Starts a call from a thread. The helper returns to the pool when the call ends, even if nobody awaits it."""
+
         def ended(call: asyncio.Future[Any]) -> None:
             call.exception()  # which nobody may be left to fetch
             self._take_back(helper)

@@ -1,5 +1,6 @@
-"""Status polls, and terminals that ask for an unchanged list, skip FastAPI's routing and parameter handling, which
-cost more than the answer itself.
+"""Middleware that answers status polls, and terminals that ask for an unchanged list, ahead of FastAPI.
+
+FastAPI's routing and parameter handling cost more than such an answer itself.
 """
 
 import re
@@ -18,7 +19,10 @@ _POLL = re.compile(r"/v1/solves/([0-9a-f]+)|/v1/plans/([^/]+)/operations")
 
 
 class PollLane:
-    """Calls the same guard and the same steps. If any refuses, the request takes the usual way to its error."""
+    """Answers with the same guard and steps as the routes.
+
+    If any step refuses, the request takes the usual way to its error.
+    """
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
@@ -36,6 +40,7 @@ class PollLane:
 
 
 async def _quick_answer(request: Request, solve_id: str | None, plan: str | None) -> Response | None:
+    """Returns a solve's status or a live plan's cached list of operations, or None if the route must answer."""
     check_access(request)
     if solve_id:
         return None if request.scope["query_string"] else await get_solve(request, solve_id)

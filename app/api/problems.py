@@ -1,4 +1,4 @@
-"""Errors as RFC 9457 problem details."""
+"""Turns errors into answers in the form of RFC 9457's problem details."""
 
 import logging
 import zlib
@@ -46,6 +46,7 @@ class NotModified(Exception):
 
 
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    """Returns the OpenAPI `responses` for these error statuses."""
     content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/ProblemDetails"}}}
     return {status: {"description": _MEANINGS[status], "content": content} for status in statuses}
 
@@ -57,6 +58,8 @@ def problem(status: int, detail: str, faults: list[Fault] | None = None, headers
 
 
 def answer_errors(app: FastAPI) -> None:
+    """Registers a handler for each kind of error, which answers with its status and problem details."""
+
     @app.exception_handler(InvalidRequest)
     async def invalid(request: Request, error: InvalidRequest) -> Response:
         status = {UnreadableRequest: 400, NoSuchJob: 404, OversizedRequest: 413}.get(type(error), 422)
@@ -117,6 +120,7 @@ def answer_errors(app: FastAPI) -> None:
 
 
 def _methods_at(app: FastAPI, path: str) -> str:
+    """Returns the methods that this path takes, for an `Allow` header."""
     routes = app.openapi()["paths"].items()
     found = [method.upper() for route, methods in routes if compile_path(route)[0].match(path) for method in methods]
     return ", ".join(found + ["HEAD"] * ("GET" in found))

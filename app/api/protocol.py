@@ -12,6 +12,8 @@ from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 
 class IgnoringUpgrades(HttpToolsProtocol):
+    """uvicorn's HTTP protocol, but a request with an `Upgrade` header is answered as if it had none."""
+
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self.parser = _Parser(self)
@@ -28,7 +30,7 @@ class IgnoringUpgrades(HttpToolsProtocol):
         return self.parser.should_upgrade() and any(name == b"upgrade" for name, _ in self.headers)
 
     def read_again(self, rest: bytes) -> None:
-        """`rest` is what came after the request's head."""
+        """Parses the request again without its `Upgrade` header. `rest` is what came after the request's head."""
         first = b"%s %s HTTP/%s" % (self.parser.get_method(), self.url, self.parser.get_http_version().encode())
         headers = [b"%s: %s" % header for header in self.headers if header[0] != b"upgrade"]
         self.parser = _Parser(self)

@@ -1,4 +1,4 @@
-"""The last answers under the names of live plans. A revision never changes, and terminals ask again and again."""
+"""A cache of the answers under the names of live plans. A revision never changes, and terminals ask again and again."""
 
 from collections import OrderedDict
 from collections.abc import Hashable
@@ -8,6 +8,8 @@ _BYTES_OF_A_KEY = 2000  # at most, since callers choose the query
 
 
 class RecentAnswers:
+    """Keeps bodies up to a total size, and drops the least recently used first."""
+
     def __init__(self) -> None:
         self._bodies: OrderedDict[Hashable, bytes] = OrderedDict()
         self._size = 0

@@ -241,5 +241,6 @@ def revision_of(record: Record) -> Revision:
 
 
 def _stamp(milliseconds: str) -> str:
+    """Returns a time in milliseconds since 1970 as an RFC 3339 timestamp in UTC."""
     moment = datetime.fromtimestamp(0, UTC) + timedelta(milliseconds=int(milliseconds))
     return moment.isoformat(timespec="milliseconds")[:-6] + "Z"

@@ -1,4 +1,4 @@
-"""What the routes share while the API runs."""
+"""The state that the routes share while the API runs: the store, the helpers and the caches."""
 
 import asyncio
 import hashlib
@@ -37,12 +37,16 @@ class Service:
     async def process_body(
         self, request: Request, function: Callable[[bytes, Limits], Result], beside: int = 0, density: int = 1
     ) -> Result:
-        """`beside` is the weight of what else the function works on, and `density` that of each byte of the body."""
+        """Reads the request's body, and returns `function(body, limits)` from a helper.
+
+        For offload.py, `density` is the weight of each byte of the body, and `beside` that of what else the function
+        works on.
+        """
         async with self._bodies.held(request) as body:
             return await self.work(request, density * weight_of(body) + beside, function, body, self.limits)
 
     async def work(self, request: Request, weight: int, function: Callable[..., Result], *arguments: Any) -> Result:
-        """Given up as soon as the caller has gone."""
+        """Returns the function's result from a helper. The work is given up as soon as the caller has gone."""
         working = asyncio.create_task(self.offload.run(weight, function, *arguments))
         watching = asyncio.create_task(_hang_up(request))
         try:
@@ -55,7 +59,10 @@ class Service:
             watching.cancel()
 
     async def keep_house(self) -> None:
-        """Workers sweep too; this covers the time when there are none."""
+        """Sweeps the store every second, and logs each new way in which it could lose solves.
+
+        Workers sweep too; this covers the time when there are none.
+        """
         known: list[str] = []
         while True:
             with suppress(StoreUnavailable):  # the store may start after us, or be replaced

@@ -1,4 +1,4 @@
-"""The OpenAPI document."""
+"""Builds the OpenAPI document."""
 
 import json
 from typing import Any
@@ -69,12 +69,16 @@ def build_spec(app: FastAPI) -> dict[str, Any]:
 
 
 def _has_tag(operation: dict[str, Any]) -> bool:
+    """Returns whether the operation answers with the ETag of a live plan's revision."""
     name: str = operation["operationId"]
     return name.startswith(("get_plan", "publish_plan")) and name != "get_plan_history"
 
 
 def _tell_defaults(schema: dict[str, Any]) -> None:
-    """In words: some generators make a field with a `default` required, and others send it along unasked."""
+    """Moves each field's `default` into its description.
+
+    Some generators make a field with a `default` required, and others send it along unasked.
+    """
     for field in schema.get("properties", {}).values():
         if (default := field.pop("default", None)) is not None:
             field["description"] = f"{field.get('description', '')} Default: `{json.dumps(default)}`.".lstrip()

@@ -1,4 +1,4 @@
-"""`?wait=`: one subscription wakes all the callers of this process."""
+"""Serves `?wait=`: one subscription to the store wakes all the waiting callers of this process."""
 
 import asyncio
 from collections import defaultdict
@@ -21,6 +21,7 @@ class Waiting:
         self._recheck = _DEAF_RECHECK_SECONDS
 
     async def listen(self) -> None:
+        """Wakes the callers whose solve or batch has ended, for as long as the API runs."""
         while True:
             with suppress(StoreUnavailable):
                 async for ended in self._store.endings():
@@ -31,7 +32,7 @@ class Waiting:
             await asyncio.sleep(0.5)
 
     def release_all(self) -> None:
-        """At shutdown, callers get the status as it stands."""
+        """Wakes all callers at shutdown, so that they get the status as it stands."""
         self._is_closing = True
         for waiters in self._waiters.values():
             for waiter in waiters:
@@ -44,7 +45,10 @@ class Waiting:
         read: Callable[[str], Awaitable[Record | None]],
         is_done: Callable[[Record], bool],
     ) -> Record | None:
-        """The record, once it is done or gone or the time is up. An outage meanwhile is waited out."""
+        """Returns the record once it is done or the time is up, or None if it has gone.
+
+        An outage of the store meanwhile is waited out.
+        """
         if not seconds:
             return await read(name)
         clock, waiter = asyncio.get_running_loop().time, asyncio.Event()

@@ -10,7 +10,7 @@ _REFUSED_GZIP = re.compile(r"gzip\s*;\s*q=0(\.0*)?\s*(,|$)", re.IGNORECASE)
 
 
 class Zipping(GZipMiddleware):
-    """Starlette only looks for the word gzip, and so misses a refusal."""
+    """Gzips unless the caller refuses that with `gzip;q=0`. Starlette alone only looks for the word gzip."""
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "http" and _REFUSED_GZIP.search(Headers(scope=scope).get("accept-encoding", "")):

@@ -1,4 +1,4 @@
-"""`migsched solve`: files in, a schedule out, with no server."""
+"""The command `migsched solve`, which reads files and writes a schedule, with no server."""
 
 import signal
 import sys
@@ -61,7 +61,10 @@ def _read(path: Path) -> bytes:
 
 
 def _export_for(output: Path | None) -> Export:
-    """Checked before the search, so that a slip in the name does not cost its result."""
+    """Returns the export that the output's name asks for, and checks that the file can be written.
+
+    This comes before the search, so that a slip in the name does not cost its result.
+    """
     if output is None:
         return EXPORTS["schedule.json"]
     suffix = output.suffix.lower()
@@ -80,6 +83,7 @@ def _export_for(output: Path | None) -> Export:
 
 
 def _request(files: list[File], sheet_settings: dict[str, str]) -> Any:
+    """Returns the request that the files hold, as one JSON document or as spreadsheets."""
     if not any(map(_is_json, files)):
         return import_request(Upload(files, sheet_settings), NO_LIMITS)
     if len(files) > 1:
@@ -97,6 +101,7 @@ def _is_json(file: File) -> bool:
 
 
 def _solve(task: Task, reading_seconds: float) -> Solution:
+    """Solves with a progress bar. `reading_seconds` count against the time limit, but compiling does not."""
     with _console.status("Loading the solver; the first time, compiling it takes up to a minute"), loading():
         from migsched import solver  # numba takes a second to import, which bad input should not wait for
         from migsched.solver.compiling import compile_engines

@@ -31,6 +31,7 @@ def _sheet_option(name: str) -> Any:
 
 
 def _levels(text: str) -> Any:
+    """Reads `--objective`, which is goals with commas between, or JSON as in a request."""
     if not text.lstrip().startswith(("[", "{")):
         return [goal.strip() for goal in text.split(",")]
     try:

@@ -30,7 +30,10 @@ _MAX_DELAY_SECONDS = 4
 
 
 def python_module(name: str, *arguments: str) -> list[str]:
-    """-P keeps a folder named `app` or `worker` in the user's directory from shadowing ours."""
+    """Returns the command that runs a module.
+
+    Its -P keeps a folder named `app` or `worker` in the user's directory from shadowing ours.
+    """
     return [sys.executable, "-P", "-m", name, *arguments]
 
 
@@ -41,6 +44,8 @@ def child_environment(settings: Settings) -> dict[str, str]:
 
 @dataclass
 class _Child:
+    """A process that is started again whenever it dies."""
+
     role: str
     launch: Callable[[], subprocess.Popen[Any]]
     process: subprocess.Popen[Any] | None = None
@@ -99,7 +104,7 @@ class Supervisor:
             _stop(self._stores)
 
     def _start_store(self) -> Callable[[], None]:
-        """Returns what must be called every so often."""
+        """Starts the embedded store and waits for it. Returns its upkeep, which must be called every so often."""
         from app.store.embedded import EmbeddedStore  # needs fcntl
 
         self._embedded = store = EmbeddedStore(self._settings.data_dir)
@@ -113,6 +118,7 @@ class Supervisor:
         return store.tend
 
     def _add(self, group: list[_Child], role: str, command: Callable[[], list[str]], *descriptors: int) -> _Child:
+        """Starts a child that inherits these file descriptors, and adds it to the group."""
         launch = partial(
             subprocess.Popen,
             env=child_environment(self._settings) | {PARENT_VARIABLE: str(os.getpid())},
@@ -131,7 +137,7 @@ def _url(host: str, port: int) -> str:
 
 
 def _listen(settings: Settings) -> socket.socket:
-    """Opened here, so that callers wait rather than fail while the API restarts."""
+    """Opens the API's socket. The supervisor holds it, so that callers wait rather than fail while the API restarts."""
     try:
         family, *_, address = socket.getaddrinfo(settings.host, settings.port, type=socket.SOCK_STREAM)[0]
         if not (ipaddress.ip_address(address[0]).is_loopback or settings.every_key or settings.allow_no_auth):

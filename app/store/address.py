@@ -1,4 +1,4 @@
-"""Whether a Redis URL can work. It has a password in it, so no part of it is ever shown."""
+"""Checks whether a Redis URL can work. It has a password in it, so no part of it is ever shown."""
 
 from urllib.parse import parse_qs, urlsplit
 

@@ -34,7 +34,10 @@ from migsched.schedule.solution import Solution
 
 @dataclass(frozen=True)
 class Attempt:
-    """One worker's go at a solve. Its token fences every write: once superseded, it can change nothing."""
+    """One worker's try at a solve.
+
+    Every write must show its token, so an attempt that another has superseded can change nothing.
+    """
 
     solve_id: str
     token: str
@@ -43,6 +46,8 @@ class Attempt:
 
 @dataclass(frozen=True)
 class AttemptReport:
+    """What an attempt writes to the store: fields of the solve's record, a packed result, and any final status."""
+
     fields: Record
     result: bytes = b""
     status: Literal["succeeded", "failed", ""] = ""
@@ -68,7 +73,7 @@ class AttemptReport:
 
 
 class BackStore:
-    """Safe to use after a fork: the client then opens connections of its own."""
+    """A worker's blocking client. It is safe to use after a fork, since it then opens connections of its own."""
 
     def __init__(self, url: str) -> None:
         retry = Retry(NoBackoff(), 1, (RedisConnectionError,))
@@ -78,9 +83,10 @@ class BackStore:
         self._token = secrets.token_hex(8)  # kept until it has a solve, since a claim's answer may be lost
 
     def claim(self, seconds: float, lacking: Collection[str]) -> Attempt | list[str]:
-        """The first solve of the queue, unless it needs engines that the worker is `lacking`; then those.
+        """Takes the first solve of the queue, and returns the attempt at it.
 
-        If there is no solve to take, this waits until one may have come, or the time is up.
+        If there is no solve to take, this waits until one may have come or `seconds` are up, and returns a list. That
+        has the engines which the first solve needs and the worker is `lacking`, if any.
         """
         reply = self._run("claim", self._token, *lacking)
         if isinstance(reply, list):
@@ -95,7 +101,7 @@ class BackStore:
         return [engine for engine in lacking if engine.encode() in reply.split()]
 
     def inputs(self, attempt: Attempt) -> tuple[bytes | None, Solution | None]:
-        """The request, unless the solve was deleted, and the best schedule of earlier attempts."""
+        """Returns the request, unless the solve was deleted, and the best schedule of earlier attempts, if any."""
         request, result = self._packed(attempt.solve_id)
         return (unpack_request(request), unpack_solution(result) if result else None) if request else (None, None)
 
@@ -104,7 +110,7 @@ class BackStore:
         return solve_id.decode() if solve_id else None
 
     def parent_and_news(self, attempt: Attempt, parent: str) -> tuple[Parent, bytes] | None:
-        """None if either has gone."""
+        """Returns the solve with the id `parent` and the attempt's own news, or None if either has gone."""
         (request, result), news = self._packed(parent), self.connection.hget(key("request", attempt.solve_id), "news")
         return (Parent(parent, request, result), unpack_request(news)) if request and result and news else None
 
@@ -114,16 +120,21 @@ class BackStore:
         return bool(self._run("prepare", attempt.solve_id, attempt.token, fields, submission.request))
 
     def should_stop(self, attempt: Attempt) -> bool:
+        """Returns whether a caller has stopped the solve, or this attempt has lost it."""
         token, stop = self.connection.hmget(key("solve", attempt.solve_id), "token", "stop")
         return token != attempt.token.encode() or stop is not None
 
     def report(self, attempt: Attempt, report: AttemptReport) -> bool:
-        """Returns whether the attempt still had the solve."""
+        """Writes the report to the store. Returns whether the attempt still had the solve."""
         fields = json.dumps(report.fields)
         return bool(self._run("report", attempt.solve_id, attempt.token, fields, report.result, report.status))
 
     def release(self, attempt: Attempt, death: str | None) -> bool:
-        """Puts an unfinished solve back in its place. A death counts toward giving up; a hand-back does not."""
+        """Puts an unfinished solve back in its place in the queue. Returns whether the attempt still had it.
+
+        `death` says why the attempt's process died, which counts toward giving up on the solve. It is None if the
+        worker hands the solve back.
+        """
         return bool(self._run("release", attempt.solve_id, attempt.token, death or ""))
 
     def beat(self, ready_worker: str | None, attempt: Attempt | None) -> list[str]:
@@ -132,9 +143,11 @@ class BackStore:
         return [solve_id.decode() for solve_id in self._run("sweep")]
 
     def leave(self, worker: str) -> None:
+        """Takes the worker off the list of those that are ready."""
         self.connection.zrem(f"{PREFIX}workers", worker)
 
     def _packed(self, solve_id: str) -> tuple[bytes | None, StoredResult | None]:
+        """Returns a solve's packed request and its stored result, each None if it is not there."""
         pipeline = self.connection.pipeline(transaction=False)
         for kind in ("request", "result"):
             pipeline.hmget(key(kind, solve_id), "format", "zlib")

@@ -1,4 +1,4 @@
-"""All solves and live plans to one file, and back, while the store goes on serving.
+"""Writes all solves and live plans to one file, and restores them, while the store goes on serving.
 
 The file is a zip archive. `contents.json` lists the batches, solves and plans with their records, and each solve's
 request, news and result are members of their own, as the store has them.
@@ -26,7 +26,10 @@ _OF_A_RUN = *FIGURES, "parent", "progress", "spent", "finished_at", "expires_at"
 
 
 def back_up(client: Any, path: Path) -> Counter[str]:
-    """Returns how many it has of each kind. An earlier file of that name stays whole until the new one is."""
+    """Writes the back-up, and returns how many solves, batches and plans it has.
+
+    An earlier file of that name stays whole until the new one is.
+    """
     try:
         with tempfile.NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}.", delete=False) as file:
             try:
@@ -43,7 +46,7 @@ def back_up(client: Any, path: Path) -> Counter[str]:
 
 
 def restore(client: Any, path: Path, settings: Settings) -> Counter[str]:
-    """Returns how many of each kind were put back.
+    """Puts a back-up into the store, and returns how many solves, batches and plans were put back.
 
     The file's plans replace those of the same names. No solve is deleted, and those that had not ended are queued.
     """
@@ -60,7 +63,7 @@ def restore(client: Any, path: Path, settings: Settings) -> Counter[str]:
 
 
 def _opened(path: Path) -> zipfile.ZipFile:
-    """Checked whole, so that a damaged file changes nothing."""
+    """Opens a back-up and checks all of it, so that a damaged file changes nothing."""
     try:
         archive = zipfile.ZipFile(path)
         if damaged := archive.testzip():
@@ -76,7 +79,10 @@ def _opened(path: Path) -> zipfile.ZipFile:
 
 
 def _written(client: Any, archive: zipfile.ZipFile) -> list[Entry]:
-    """In the order in which they can be restored. Each plan is as it was at one moment, with the news that waited."""
+    """Writes the store's contents to the archive, and returns the entries in the order in which they can be restored.
+
+    Each plan is as it was at one moment, with the news that waited.
+    """
     plans, solves = list[Entry](), dict[str, Entry]()
     for name in (name.decode() for name in client.zrange(f"{PREFIX}plans", 0, -1)):
         while (state := _plan_state(client, name)) is not None:
@@ -101,13 +107,16 @@ def _written(client: Any, archive: zipfile.ZipFile) -> list[Entry]:
 
 
 def _plan_state(client: Any, name: str) -> tuple[list[Record], list[str]] | None:
-    """Its revisions, the oldest first, and the solves that have or wait for their turns."""
+    """Returns a plan's revisions, the oldest first, and the ids of its unfinished re-plans; or None if it has gone."""
     texts, waiting = client.pipeline().zrange(key("history", name), 0, -1).lrange(key("turns", name), 0, -1).execute()
     return (list(map(revision_from, texts)), [solve_id.decode() for solve_id in waiting]) if texts else None
 
 
 def _solve(client: Any, archive: zipfile.ZipFile, solve_id: str, is_turn: bool = False) -> Entry | None:
-    """A live plan's turn is saved as its news alone, since the plan that it will start from may be another."""
+    """Writes a solve's request, news and result to the archive, and returns its entry, or None if it is left out.
+
+    A live plan's turn is saved as its news alone, since the revision that it will start from may be another.
+    """
     pipeline = client.pipeline()
     for kind in ("solve", "request", "result"):
         pipeline.hgetall(key(kind, solve_id))
@@ -134,5 +143,6 @@ def _batches(client: Any, solves: dict[str, Entry]) -> Iterator[Entry]:
 
 
 def _idempotency(client: Any, record: Record) -> Entry:
+    """Returns the part of an entry that keeps the record's Idempotency-Key working; it is empty if there is none."""
     fields = record_from(client.hgetall(record["idempotency"])) if "idempotency" in record else {}
     return {"idempotency": fields} if fields else {}

@@ -1,4 +1,4 @@
-"""Finds the solves whose stored values are damaged, which a log of writes that is whole in its form can still hold."""
+"""Finds the solves whose stored values are damaged. A log of writes can be well-formed and still hold such values."""
 
 import json
 import time
@@ -15,7 +15,7 @@ _OPTIONAL = "started_at", "finished_at", "expires_at", "progress", "spent", *FIG
 
 
 def check_solves(client: Any) -> Iterator[tuple[str, list[str]]]:
-    """Each solve's id, and which of its status, request and result are damaged."""
+    """Yields each solve's id, and which of its status, request and result are damaged."""
     expired = client.zrangebyscore(f"{PREFIX}expiry", 0, 1000 * time.time())
     listed = client.zrange(key("index", "all"), 0, -1)
     found = {name.rpartition(b":")[2] for name in client.scan_iter(key("solve", "*"), count=1000)}
@@ -30,7 +30,7 @@ def check_solves(client: Any) -> Iterator[tuple[str, list[str]]]:
 
 
 def _is_whole_status(record: dict[bytes, bytes], raw_id: bytes) -> bool:
-    """It has no checksum, so only what no longer reads as it should is found."""
+    """Returns whether a solve's record reads as it should. It has no checksum, so other damage is not found."""
     try:
         fields = {name.decode(): value.decode() for name, value in record.items()}
         for name in (*_NUMBERS, "warnings", *(name for name in _OPTIONAL if name in fields)):

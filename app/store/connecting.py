@@ -23,18 +23,21 @@ def connect(url: str, **options: Any) -> Redis:
 
 
 class _Peer:
+    """The address at which the worker last reached Redis, in memory that its forked children share."""
+
     def __init__(self) -> None:
         self._note, self._owner = mmap.mmap(-1, _NOTE_BYTES), os.getpid()
 
     @property
     def is_inherited(self) -> bool:
+        """Returns whether this process is a forked child of the worker."""
         return os.getpid() != self._owner
 
     def note(self, connected: socket.socket) -> None:
         self._note[:] = json.dumps([connected.family, connected.getpeername()]).encode().ljust(_NOTE_BYTES)
 
     def noted(self) -> tuple[int, tuple[Any, ...]]:
-        """The address, after its family."""
+        """Returns the address family and the address that the worker has noted."""
         try:
             family, address = json.loads(self._note[:])
         except ValueError:  # not written yet, or being written
@@ -43,6 +46,8 @@ class _Peer:
 
 
 class _TcpConnection(Connection):
+    """A connection that notes Redis's address in the worker, and goes to the noted address in a child."""
+
     def __init__(self, peer: _Peer, **options: Any) -> None:
         super().__init__(**options)  # type: ignore[no-untyped-call]
         self._peer = peer
@@ -65,4 +70,4 @@ class _TcpConnection(Connection):
 
 
 class _TlsConnection(SSLConnection, _TcpConnection):
-    """The certificate is still checked against the name."""
+    """The same over TLS. The certificate is still checked against the name."""

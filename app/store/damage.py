@@ -1,4 +1,4 @@
-"""The embedded store's files after a power cut, or worse."""
+"""Checks and mends the embedded store's files after a power cut or other damage."""
 
 import os
 import re
@@ -15,7 +15,7 @@ _END_OF_A_WRITE = b"*1\r\n$4\r\nEXEC\r\n"
 
 
 class StoreFiles:
-    """A snapshot, the logs of the writes since, and a manifest that lists them."""
+    """The server's files: a snapshot, the logs of the writes since, and a manifest that lists them."""
 
     def __init__(self, directory: Path, binary: Path, data_dir: Path) -> None:
         self._folder, self._binary, self._data_dir = directory / "appendonlydir", binary, data_dir
@@ -24,7 +24,9 @@ class StoreFiles:
     def mend(self, at_any_cost: bool = False) -> str | None:
         """Cuts off a write that a crash left unfinished, and so was confirmed to nobody. Returns what was done.
 
-        The server would also cut the log at damage that only looks like that, or start empty without its manifest.
+        Other damage raises SetupError, though `at_any_cost` cuts the last log even where whole writes follow. Left to
+        itself, the server would cut the log at damage that only looks like a crash, or start empty without its
+        manifest.
         """
         logs = self._checked_logs()
         for path in logs:
@@ -42,7 +44,7 @@ class StoreFiles:
         return None
 
     def _checked_logs(self) -> list[Path]:
-        """In order."""
+        """Returns the logs of writes, the oldest first. Raises SetupError if the files do not match the manifest."""
         sizes = {path.name: path.stat().st_size for path in self._folder.glob("appendonly.aof.*")}
         manifest = self._folder / "appendonly.aof.manifest"
         listed = re.findall(r"file (\S+) seq \d+ type [bi]", manifest.read_text("latin-1")) if manifest.exists() else []
@@ -54,7 +56,10 @@ class StoreFiles:
         return [self._folder / name for name in logs if name in listed]
 
     def _whole_bytes(self, path: Path) -> int | None:
-        """None if the checker cannot tell. The server's program is that checker, when it is called by its name."""
+        """Returns how many bytes at the log's start are intact, or None if the checker cannot tell.
+
+        The server's program acts as that checker when it is called by the checker's name.
+        """
         ran = subprocess.run(["valkey-check-aof", path], executable=self._binary, capture_output=True)
         if not ran.returncode:
             return path.stat().st_size
@@ -71,6 +76,7 @@ class StoreFiles:
 
 
 def _has_whole_write(path: Path, start: int) -> bool:
+    """Returns whether any transaction ends in the log after byte `start`."""
     with path.open("rb") as file:
         for at in range(start, path.stat().st_size, _BLOCK):
             file.seek(at)

@@ -31,7 +31,7 @@ _ORPHAN_SECONDS = 30
 
 
 class EmbeddedStore:
-    """Holds the data directory for as long as this process lives."""
+    """The store in a data directory, which it locks for as long as this process lives."""
 
     def __init__(self, data_dir: Path) -> None:
         self._binary = _binary()
@@ -55,11 +55,15 @@ class EmbeddedStore:
         return f"unix://{quote(str(self._socket))}"
 
     def prepare(self) -> None:
+        """Cuts any unfinished write from the log, before the server starts."""
         if mended := self._files.mend():
             log.warning(mended)
 
     def repair(self) -> tuple[list[str], bool]:
-        """What was done and found, and whether every solve that is left is whole."""
+        """Cuts the log at any damage, and checks every solve.
+
+        Returns the lines that say what was done and found, and whether every solve that is left is whole.
+        """
         report = [self._files.mend(at_any_cost=True) or "nothing had to be cut from the log of writes"]
         with self.running() as client:
             solves = dict(check_solves(client))
@@ -72,6 +76,7 @@ class EmbeddedStore:
 
     @contextmanager
     def running(self) -> Iterator[Redis]:
+        """Runs the server for the length of the block, and yields a client of it."""
         with subprocess.Popen(self.command(), pass_fds=[self.store_lock.fileno()]) as server:
             try:
                 self.wait_until_up(server, gives_up=lambda: False)
@@ -113,7 +118,10 @@ class EmbeddedStore:
         return _client_at(self._socket, timeout=2)
 
     def _wait_for_orphan(self) -> None:
-        """The server of a killed `serve` may still be closing its files, or where nothing told it, running."""
+        """Waits until no earlier server holds the directory, and tells any such server to shut down.
+
+        The server of a killed `serve` may still be closing its files, or still be running if no signal has reached it.
+        """
         deadline = time.monotonic() + _ORPHAN_SECONDS
         while not _try_lock(self.store_lock):
             if time.monotonic() > deadline:
@@ -125,7 +133,7 @@ class EmbeddedStore:
 
 @contextmanager
 def embedded_client(data_dir: Path) -> Iterator[Redis]:
-    """Of the store that serves from that directory. If none does, one is started for the time being."""
+    """Yields a client of the store that serves from that directory. If none does, one is started for the block."""
     socket = _socket_path(data_dir.expanduser().resolve() / "store")
     with ExitStack() as stack:
         if not _answers(socket):
@@ -170,6 +178,7 @@ def _make_private(directory: Path) -> None:
 
 
 def _socket_path(directory: Path) -> Path:
+    """Returns where the server's socket is: in the store's directory, or in a temporary one if that path is too long."""
     if len(bytes(directory / SOCKET_NAME)) > _MAX_SOCKET_PATH:
         name = f"migsched-{os.getuid()}-{hashlib.sha256(bytes(directory)).hexdigest()[:12]}"
         temporary = tempfile.gettempdir()

@@ -1,4 +1,4 @@
-"""What can go wrong with the store, so that nothing outside it needs to import redis."""
+"""The errors of the store, so that nothing outside it needs to import redis."""
 
 from redis.exceptions import (
     AuthenticationError,
@@ -33,5 +33,8 @@ def why_unavailable(error: Exception) -> str:
 
 
 def is_replica(error: ResponseError) -> bool:
-    """After a failover the address leads to the new primary, but open connections stay with the old one."""
+    """Returns whether the error says that the server is a read-only replica.
+
+    After a failover the address leads to the new primary, but open connections stay with the old one.
+    """
     return why_unavailable(error) == _REPLICA

@@ -38,6 +38,8 @@ _PART = 250  # solves in one call, so that polls get their turn
 
 @dataclass(frozen=True)
 class Gauges:
+    """The store's figures for /readyz and /metrics."""
+
     queued: int
     running: int
     workers: int
@@ -47,7 +49,7 @@ class Gauges:
 
 @dataclass(frozen=True)
 class Wanted:
-    """Which solves a list has. Each field narrows it."""
+    """The filter for a list of solves. Each field that is set narrows it."""
 
     status: Status | None
     name: str  # a part of it, in any case
@@ -59,6 +61,8 @@ class Wanted:
 
 
 class FrontStore:
+    """The API's asynchronous client. Requests, news and results come from it still packed."""
+
     def __init__(self, settings: Settings) -> None:
         # One retry replaces a connection that went stale in a restart; a real outage is the caller's to wait out.
         retry = Retry(NoBackoff(), 1, (RedisConnectionError,))
@@ -80,7 +84,7 @@ class FrontStore:
         idempotency_key: str | None,
         fingerprints: Fingerprints | None,
     ) -> tuple[Outcome, str]:
-        """All are stored and queued, or none. Returns the id of the solve or batch."""
+        """Stores and queues all the submissions, or none. Returns the outcome, and the id of the solve or batch."""
         seconds, microseconds = await self._redis.time()
         batch, *ids = new_ids(len(submissions) + 1, seconds * 10**6 + microseconds)
         shared = {"retention": str(round(self._settings.retention_seconds * 1000))} | (
@@ -105,6 +109,7 @@ class FrontStore:
         return outcome.decode(), details[0].decode()
 
     async def solve_accepted_with(self, idempotency_key: str, fingerprints: Fingerprints) -> str | None:
+        """Returns the id of the solve that an earlier call with this key and the same body made, if any."""
         record = record_from(await self._redis.hgetall(key("idempotency", _digest(idempotency_key))))
         return record["id"] if record.items() & _fingerprint_fields("solve", fingerprints).items() else None
 
@@ -125,15 +130,19 @@ class FrontStore:
         return StoredResult(int(version or 0), packed, request) if packed and request else None
 
     async def stop(self, kind: Kind, name: str) -> bool:
+        """Stops a solve, or all of a batch. Returns whether it was there."""
         return bool(await self._run("stop", kind, name))
 
     async def delete(self, kind: Kind, name: str) -> bool | str:
-        """Whether it was there; or the id of the solve that must stay, since it is the current one of a plan."""
+        """Deletes a solve or a batch, and returns whether it was there.
+
+        If a solve must stay because it is the current one of a plan, this returns its id instead.
+        """
         reply = await self._run("delete", kind, name)
         return reply.decode() if isinstance(reply, bytes) else bool(reply)
 
     async def page(self, wanted: Wanted, cursor: str | None, limit: int) -> tuple[list[Record], str | None]:
-        """Those solves, and the cursor of the next page."""
+        """Returns up to `limit` solves that pass the filter, the newest first, and the cursor of the next page."""
         ids: list[str] = []
         step = 4 * _PART if wanted.name or wanted.parent or wanted.in_plan is not None else limit + 1
         while len(ids) <= limit and (rows := await self._run("page", wanted.status or "all", cursor or "", step)):
@@ -152,7 +161,7 @@ class FrontStore:
         return record_from(await self._redis.hgetall(key("batch", batch_id))) or None
 
     async def solves_of(self, batch: Record) -> list[Record]:
-        """In the order of submission, without those that were deleted or have expired."""
+        """Returns a batch's solves in the order of submission, without those that were deleted or have expired."""
         return await self._solves(batch["solves"].split())
 
     async def gauges(self) -> Gauges:
@@ -161,10 +170,14 @@ class FrontStore:
         return Gauges(queued, running, workers, bool(suspended), counts)
 
     async def sweep(self) -> list[str]:
+        """Clears what has expired, and releases the solves that lost their worker. Returns the ids of those."""
         return [solve_id.decode() for solve_id in await self._run("sweep")]
 
     async def endings(self) -> AsyncIterator[str | None]:
-        """None once subscribed, then the ids of solves and batches as they end. Some are missed in an outage."""
+        """Yields None once subscribed, and then the ids of solves and batches as they end.
+
+        Some are missed in an outage.
+        """
         async with self._redis.pubsub() as subscription:
             await subscription.subscribe(CHANNEL)
             while True:
@@ -173,7 +186,7 @@ class FrontStore:
                 await asyncio.sleep(0)
 
     async def risks(self) -> list[str]:
-        """The ways in which this Redis could lose an accepted solve."""
+        """Returns a warning for each way in which this Redis could lose an accepted solve."""
         try:
             info = await self._redis.info()
         except NoPermissionError:
@@ -197,11 +210,13 @@ class FrontStore:
         return [record_from(reply) for part in parts for reply in part if reply]
 
     async def _packed(self, kind: str, solve_id: str, field: str = "zlib") -> tuple[bytes | None, bytes | None]:
+        """Returns the format of a solve's request or result, and the packed bytes in that field of it."""
         version, packed = await self._redis.hmget(key(kind, solve_id), "format", field)
         check_format(version)
         return version, packed
 
     async def _run(self, name: str, *arguments: str | bytes | int) -> Any:
+        """Runs a Lua script. If it has reached a replica, as after a failover, it runs again on a new connection."""
         try:
             return await self._scripts[name](args=arguments)
         except ResponseError as error:

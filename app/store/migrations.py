@@ -1,4 +1,4 @@
-"""Results of earlier formats, brought up to date as they are read. Nothing is rewritten in the store."""
+"""Brings results of earlier formats up to date as they are read. Nothing is rewritten in the store."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -14,7 +14,10 @@ from migsched.shop.timing.floor import OperationTimes
 
 
 def from_format_1(result: dict[str, Any], shop: LineShop) -> dict[str, Any]:
-    """Its objective was the makespan, then the setup time. Only its request has the releases, which flow time needs."""
+    """Returns a result of format 1 in format 2.
+
+    Its objective was the makespan, then the setup time. Only its request has the releases, which flow time needs.
+    """
     timeline = result["timeline"]
     releases = dict(zip(shop.jobs, shop.least.release.tolist(), strict=True))
     for factory in timeline["factories"]:
@@ -31,7 +34,11 @@ def from_format_1(result: dict[str, Any], shop: LineShop) -> dict[str, Any]:
 
 
 def from_format_2(result: dict[str, Any], shop: LineShop) -> dict[str, Any]:
-    """A job had one due date, so its end if made next was enough. The floor's state was in the request alone."""
+    """Returns a result of format 2 in format 3.
+
+    In format 2 a job had one due date, so the result kept its end if it were made next, and not its tardiness then.
+    Frozen jobs and availability were in the request alone.
+    """
     scale = Fraction(shop.tick_millionths, result["timeline"]["tick_millionths"])
     for index, factory in enumerate(result["timeline"]["factories"]):
         available = [int(unit.ready * scale) for unit in shop.units_in(index)]
@@ -42,7 +49,10 @@ def from_format_2(result: dict[str, Any], shop: LineShop) -> dict[str, Any]:
 
 
 def from_format_3(result: dict[str, Any]) -> dict[str, Any]:
-    """A job was a row of machines and an assembly, and each factory had one unit of each."""
+    """Returns a result of format 3 in format 4.
+
+    In format 3 a job was a row of machines and an assembly, and each factory had one unit of each.
+    """
     machines = result["timeline"]["machines"]
     for factory in result["timeline"]["factories"]:
         common, own = factory.get("down", []), factory.pop("lanes_down", None) or [[]] * (len(machines) + 1)
@@ -67,6 +77,7 @@ def from_format_3(result: dict[str, Any]) -> dict[str, Any]:
 
 
 def _operations(job: dict[str, Any], machines: list[str], turns: Iterator[int]) -> list[OperationTimes]:
+    """Takes the times by machine out of a job of format 3, and returns them as operations with the assembly last."""
     begun = job.pop("begun_setups", {})
     parts = [
         OperationTimes(name, lane, next(turns), start, end, setup, fixed_setup=begun.get(str(lane)))

@@ -14,14 +14,17 @@ Publication = Literal["published", "stale", "no solve", "not succeeded", "unrela
 
 @dataclass(frozen=True)
 class Conditions:
-    """What the caller takes the plan to be."""
+    """What the caller takes the plan to be, from If-Match and If-None-Match. A publication fails if it is not so."""
 
     tags: list[str] | None  # any of these, of which `*` is any revision at all
     is_new: bool
 
 
 def tag_of(revision: Record) -> str:
-    """It has the solve too, since a plan that is deleted or restored counts its revisions again."""
+    """Returns the revision's ETag.
+
+    It names the solve too, since a plan that is deleted or restored counts its revisions again.
+    """
     return f"{revision['revision']}-{revision['solve']}"
 
 
@@ -39,17 +42,17 @@ class PlanStore:
         return record_from(await self._redis.hgetall(key("plan", name))) or None
 
     async def has_turns(self, name: str) -> bool:
-        """Whether any news for it is queued or being planned."""
+        """Returns whether any news for the plan is queued or being planned."""
         return bool(await self._redis.exists(key("turns", name)))
 
     async def history_of(self, name: str, until: int | None, limit: int) -> list[Record]:
-        """Those that were published by that millisecond, the newest first."""
+        """Returns up to `limit` revisions that were published by the millisecond `until`, the newest first."""
         latest = "+inf" if until is None else until
         texts = await self._redis.zrevrangebyscore(key("history", name), latest, "-inf", start=0, num=limit)
         return list(map(revision_from, texts))
 
     async def page(self, after: str | None, limit: int) -> list[Record]:
-        """By name."""
+        """Returns the current revisions of up to `limit` plans whose names come after `after`, by name."""
         names = await self._redis.zrangebylex(f"{PREFIX}plans", f"({after}" if after else "-", "+", start=0, num=limit)
         pipeline = self._redis.pipeline(transaction=False)
         for name in names:
@@ -59,7 +62,10 @@ class PlanStore:
     async def publish(
         self, name: str, solve: str, by: str | None, comment: str | None, conditions: Conditions
     ) -> tuple[Publication, Record]:
-        """Also the plan as it then is, which is empty if there is none."""
+        """Makes the solve the plan's next revision, if the conditions hold.
+
+        Returns the outcome, and the plan as it then is, which is empty if there is none.
+        """
         order = {"name": name, "solve": solve, "by": by, "comment": comment, "history": self.history}
         known: dict[str, Any] = {field: value for field, value in order.items() if value is not None}
         known |= {"token": secrets.token_hex(8), "only_new": conditions.is_new}

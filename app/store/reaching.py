@@ -1,4 +1,4 @@
-"""The store, for a command that runs beside `serve` or without it."""
+"""Connects to the store for a command that runs beside `serve` or without it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +14,7 @@ from app.store.records import NewerFormat
 
 @contextmanager
 def store_client(settings: Settings) -> Iterator[Any]:
-    """Its errors become ones that a person can read."""
+    """Yields a client of the external or the embedded store. Its errors become ones that a person can read."""
     try:
         if settings.redis_url is None:
             from app.store.embedded import embedded_client  # needs fcntl

@@ -1,4 +1,4 @@
-"""What the store holds, and how it is written."""
+"""The types that the store holds, and how they are packed and unpacked. Packed bytes are JSON compressed by zlib."""
 
 import json
 import secrets
@@ -35,7 +35,7 @@ class NewerFormat(Exception):
 
 
 class Fingerprints(NamedTuple):
-    """Of a body. It is the same request as another if either of them is equal."""
+    """Two hashes of a body. It is the same request as another if either of them is equal."""
 
     text: str  # the only one that format 3 and earlier have
     content: str  # whatever the order of its keys, its spaces and its spelling of numbers
@@ -52,6 +52,7 @@ class Submission:
 
     @classmethod
     def of(cls, task: Task, text: bytes, **fields: str) -> "Submission":
+        """Returns the submission of a task, whose request is the JSON `text`. `fields` go into its record."""
         # What was settled on acceptance, so that every attempt on any host runs the same search.
         settled = {"seed": str(task.seed), "time_limit": repr(task.time_limit), "threads": str(task.threads)}
         texts = {field: text for field, text in (("name", task.name), ("comment", task.comment)) if text is not None}
@@ -66,13 +67,16 @@ class Submission:
 
     @property
     def size(self) -> int:
-        """In the store, once it has ended. A request that is yet to be made is taken to be as large as its result."""
+        """Returns the bytes that the solve will take in the store once it has ended.
+
+        A request that is yet to be made is taken to be as large as its result.
+        """
         room, texts = int(self.fields["room"]), sum(map(len, self.fields.values()))
         return (len(self.request) or room) + len(self.news) + texts + room + _RECORD_BYTES
 
 
 def _result_bytes(shop: AnyShop) -> int:
-    """An estimate from above."""
+    """Returns an estimate from above of the bytes of the shop's packed result."""
     routes = [] if isinstance(shop, LineShop) else shop.routes
     own = [(one.id, one.family, one.metadata) for route in routes for one in route.operations]
     labels = len(to_json([shop.jobs, shop.families, shop.metadata, own]))
@@ -87,11 +91,12 @@ class StoredResult:
 
 
 def new_ids(count: int, microseconds: int) -> list[str]:
-    """Ids sort by the store's time, which orders the queue and the lists, and cannot be guessed."""
+    """Returns ids that cannot be guessed, and that sort by the store's time, which orders the queue and the lists."""
     return [f"{microseconds + offset:014x}{secrets.token_hex(8)}" for offset in range(count)]
 
 
 def record_from(reply: dict[bytes, bytes] | list[bytes]) -> Record:
+    """Decodes a hash, which a command returns as a dict and a Lua script as a flat list. Checks its format too."""
     pairs = reply.items() if isinstance(reply, dict) else zip(reply[::2], reply[1::2], strict=True)
     record = {name.decode(): value.decode() for name, value in pairs}
     check_format(record.get("format"))
@@ -124,13 +129,14 @@ def stored_request(packed: bytes) -> SolveRequest:
 
 
 def request_parts(packed: bytes) -> Iterator[bytes]:
-    """So that a slow reader holds no more than the packed bytes."""
+    """Yields a packed request's JSON piece by piece, so that a slow reader holds no more than the packed bytes."""
     stream = zlib.decompressobj()
     for start in range(0, len(packed), _PART_BYTES):
         yield stream.decompress(packed[start : start + _PART_BYTES])
 
 
 def figures_of(solution: Solution) -> Record:
+    """Returns the fields that a solve's record has of its best schedule."""
     return {name: json.dumps(getattr(solution, name)) for name in FIGURES}
 
 
@@ -139,6 +145,7 @@ def pack_solution(solution: Solution) -> bytes:
 
 
 def needs_request(result_format: bytes | None) -> bool:
+    """Returns whether a result of this format can only be read together with its request."""
     return result_format in (b"1", b"2")
 
 

@@ -1,4 +1,7 @@
-"""A stored solve, and news or an edit, to the next submission. The API makes it, or a worker in a live plan's turn."""
+"""Makes the next submission from a stored solve and news or an edit.
+
+The API does so, or a worker when a live plan's news has its turn.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -25,6 +28,8 @@ from migsched.shop.task import read_task, validated
 
 
 class Parent(NamedTuple):
+    """The stored solve that a re-plan or an edit starts from."""
+
     id: str
     request: bytes  # packed
     result: StoredResult
@@ -35,7 +40,7 @@ class Parent(NamedTuple):
 
 
 def renewal(parent: Parent, news: bytes, limits: Limits, is_live: bool, is_promise: bool = False) -> Submission:
-    """`news` is UTF-8 JSON."""
+    """Returns the submission for a re-plan or a promise. `news` is UTF-8 JSON."""
     request, solution = parse_json(unpack_request(parent.request)), unpack_solution(parent.result)
     document = (promise if is_promise else replan)(request, solution, parse_json(news), limits, is_live=is_live)
     submission = Submission.of(read_task(document, limits), to_json(document), parent=parent.id)
@@ -43,7 +48,10 @@ def renewal(parent: Parent, news: bytes, limits: Limits, is_live: bool, is_promi
 
 
 def edition(parent: Parent, body: bytes, limits: Limits) -> Submission:
-    """`body` is an edit, as UTF-8 JSON. A plan that is kept as it is comes with its result, and waits for no worker."""
+    """Returns the submission for an edit, whose `body` is UTF-8 JSON.
+
+    A plan that is kept as it is comes with its result, and waits for no worker.
+    """
     edit = validated(EditRequest, parse_json(body), limits)
     document = edited(stored_request(parent.request), unpack_solution(parent.result), edit)
     task = read_task(document, limits)

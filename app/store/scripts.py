@@ -40,13 +40,14 @@ _FOLDER = Path(__file__).parent / "lua"
 
 @cache
 def commands() -> list[str]:
-    """Those without which a script would stop."""
+    """Returns the Redis commands that the scripts cannot do without, so that a script can check its rights first."""
     text = "".join(path.read_text() for path in _FOLDER.glob("*.lua"))
     return sorted({*re.findall(r"redis\.call\('(\w+)'", text)})
 
 
 @cache
 def script(name: str) -> str:
+    """Returns the source of a Lua script, after the constants and the functions that all scripts share."""
     constants = [f"local {constant} = {json.dumps(value)}" for constant, value in _CONSTANTS.items()]
     lists = {"BUCKETS": BUCKETS, "FIGURES": FIGURES, "COMMANDS": commands()}
     constants += [f"local {constant} = {{{json.dumps(items)[1:-1]}}}" for constant, items in lists.items()]

@@ -24,6 +24,8 @@ def is_disk_full(directory: Path) -> bool:
 
 
 class Upkeep:
+    """Rewrites the store's log of writes when that is due, and limits its memory to what the disk can take."""
+
     def __init__(self, directory: Path, client: Redis) -> None:
         self._directory, self._client, self._spare = directory, client, directory / "spare"
         self._removals = -1  # as counted at the last rewrite
@@ -31,6 +33,11 @@ class Upkeep:
         self._is_catching_up = self._is_short = False
 
     def tend(self) -> None:
+        """Looks at the disk and the server once, and acts on it.
+
+        It is to be called often. The log of writes is turned off when the disk is full, on again when there is room,
+        and rewritten when that is due.
+        """
         with suppress(RedisError, OSError):  # the store is being restarted
             info: Any = self._client.info("everything")
             free, needed = shutil.disk_usage(self._directory).free, info["used_memory_dataset"] + 2 * _LEAST_BYTES
@@ -50,13 +57,20 @@ class Upkeep:
                 self._limit(info, free - needed - _MARGIN_BYTES)
 
     def _stop_logging(self) -> None:
-        """Reads, deletes and accepted solves go on. After a restart those solves would only run again."""
+        """Turns off the log of writes, and refuses new solves.
+
+        Reads, deletes and accepted solves go on. After a restart those solves would only run again.
+        """
         self._client.config_set("maxmemory", 1, "appendonly", "no")
         self._is_catching_up = True
         log.error(f"the disk of {self._directory} is full; until there is room, results and deletes are not saved")
 
     def _is_due(self, info: dict[str, Any]) -> bool:
-        """At once if most of the files is waste. Else after any removal, as often as the store's size allows."""
+        """Returns whether to rewrite the log, and if so notes that it is done.
+
+        A rewrite is due at once if most of the files is waste. Otherwise it is due after any removal, as often as the
+        store's size allows.
+        """
         removals = info.get("cmdstat_unlink", {}).get("calls", 0)
         is_bloated = info["aof_current_size"] > 2 * info["used_memory_dataset"] + _SPARE_BYTES
         pause = _PAUSE_SECONDS + info["used_memory_dataset"] / _REWRITTEN_BYTES_A_SECOND
@@ -66,7 +80,7 @@ class Upkeep:
         return True
 
     def _limit(self, info: dict[str, Any], room: int) -> None:
-        """New data is written twice, to the log and by the next rewrite, and a result more often."""
+        """Sets the server's `maxmemory` so that new data fits into `room` bytes of disk, or refuses new solves."""
         if room > 0 and not self._spare.exists():
             self._spare.write_bytes(bytes(_SPARE_BYTES))
         was_short, self._is_short = self._is_short, room < _MARGIN_BYTES * self._is_short or self._is_catching_up

@@ -1,4 +1,4 @@
-"""Many solves in one call."""
+"""The routes that handle many solves in one call."""
 
 from fastapi import APIRouter, Request, Response
 
@@ -62,6 +62,7 @@ async def delete_batch(request: Request, id: Id) -> None:
 
 
 async def _status_after(request: Request, batch_id: str, wait: float) -> BatchStatus:
+    """Returns the batch's status once all its solves are done, or after `wait` seconds."""
     service = service_of(request)
     batch = await service.waiting.until_done(batch_id, wait, service.store.batch, lambda now: now["unfinished"] == "0")
     return batch_status(batch_id, await service.store.solves_of(found(batch, "batch")), root_of(request))

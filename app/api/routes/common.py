@@ -39,27 +39,30 @@ IdempotencyKey = Annotated[
 
 
 def json_body(schema: str, example: Any) -> dict[str, Any]:
-    """For the spec: bodies are read as bytes, so FastAPI does not know their type."""
+    """Returns the OpenAPI description of a JSON body. Bodies are read as bytes, so FastAPI does not know their type."""
     content = {"schema": {"$ref": f"#/components/schemas/{schema}"}, "example": example}
     return {"requestBody": {"required": True, "content": {"application/json": content}}}
 
 
 def json_response(body: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
-    """Skips FastAPI's second validation of what we built ourselves."""
+    """Returns a JSON response directly, which skips FastAPI's second validation of what we built ourselves."""
     return Response(body if isinstance(body, bytes) else to_json(body), status, headers, "application/json")
 
 
 def root_of(request: Request) -> str:
+    """Returns the path prefix under which a proxy serves the API."""
     return service_of(request).settings.root_path
 
 
 def found(stored: Stored | None, what: str = "solve") -> Stored:
+    """Returns what was read from the store, or raises a 404 if that is None."""
     if stored is None:
         raise HTTPException(404, f"there is no {what} with this id; it may have expired or been deleted")
     return stored
 
 
 async def best_result(request: Request, solve_id: str, with_request: bool = False) -> tuple[Record, StoredResult]:
+    """Returns a solve's record and its best schedule so far. Raises a 409 if it has no schedule."""
     store = service_of(request).store
     record = found(await store.solve(solve_id))
     if "makespan" not in record:
@@ -85,6 +88,7 @@ async def enqueue(
     *,
     as_batch: bool,
 ) -> tuple[str, dict[str, str]]:
+    """Stores and queues checked submissions. Returns the id of the solve or batch, and the answer's headers."""
     service, name = service_of(request), caller_name(request)
     signed = [submission.with_fields(created_by=name) for submission in submissions]
     outcome, accepted = await service.store.submit(signed, as_batch, key, fingerprints)
@@ -99,7 +103,10 @@ async def enqueue(
 
 
 def submission(*problems: int) -> dict[str, Any]:
-    """For the spec of a route that answers with `accepted_solve`."""
+    """Returns the decorator's arguments for a route that answers with `accepted_solve`.
+
+    `problems` are the route's further error statuses.
+    """
     return {
         "status_code": 202,
         "response_model": SolveStatus,
@@ -112,6 +119,7 @@ def submission(*problems: int) -> dict[str, Any]:
 
 
 async def accepted_solve(request: Request, wait: float, solve_id: str, headers: dict[str, str]) -> Response:
+    """Answers a submission with the solve's status: as 200 if it is done within `wait`, and otherwise as 202."""
     record = await record_after(request, solve_id, wait)
     if wait and is_done(record):
         return json_response(solve_status(record, root_of(request)), 200, headers)
@@ -119,17 +127,20 @@ async def accepted_solve(request: Request, wait: float, solve_id: str, headers: 
 
 
 async def replayed_solve(request: Request, wait: float, solve_id: str) -> Response:
+    """Answers a retry with the solve that the first call with its Idempotency-Key made."""
     return await accepted_solve(
         request, wait, solve_id, acceptance_headers(request, solve_id, "replayed", as_batch=False)
     )
 
 
 async def record_after(request: Request, solve_id: str, wait: float) -> Record:
+    """Returns the solve's record once it is done, or after `wait` seconds."""
     service = service_of(request)
     return found(await service.waiting.until_done(solve_id, wait, service.store.solve, is_done))
 
 
 def acceptance_headers(request: Request, accepted: str, outcome: Outcome, as_batch: bool) -> dict[str, str]:
+    """Logs the acceptance, and returns the headers that say where to poll and whether the call was a retry."""
     kind = "batch" if as_batch else "solve"
     log.info("%s %s", kind, outcome, extra={f"{kind}_id": accepted})
     headers = {"Location": f"{root_of(request)}/v1/{'batches' if as_batch else 'solves'}/{accepted}"}
@@ -150,8 +161,9 @@ async def delete(request: Request, kind: Kind, name: str) -> None:
 
 
 def json_answer(schema: str) -> dict[str, Any]:
-    """For the spec, which names the type too. As `response_model`, a large one would slow every start by a tenth of a
-    second for each route.
+    """Returns the decorator's arguments that name the schema of a route's answer in the OpenAPI document.
+
+    As `response_model`, a large type would slow every start by a tenth of a second for each route.
     """
     return {
         "responses": {200: {"content": {"application/json": {"schema": {"$ref": f"#/components/schemas/{schema}"}}}}}

@@ -1,4 +1,4 @@
-"""Probes and metrics."""
+"""The routes for probes and metrics."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

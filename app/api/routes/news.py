@@ -1,4 +1,4 @@
-"""News for a solve or a live plan: re-plans, promises and edits."""
+"""The routes that take news for a solve or a live plan: re-plans, promises and edits."""
 
 from collections.abc import Callable
 from functools import partial
@@ -96,6 +96,10 @@ async def _from_solve(
     scope: str,
     derive: Callable[[Parent, bytes, Limits], Submission],
 ) -> Response:
+    """Answers with a new solve, which `derive` makes from this solve and the request's body.
+
+    `key` is the Idempotency-Key, and `scope` is as for `_accepted`.
+    """
     service = service_of(request)
     if key and await service.store.solve(solve_id) is None:  # a retry may come after the parent has gone
         fingerprints = await service.process_body(request, partial(fingerprints_of, scope))
@@ -114,7 +118,11 @@ async def _parent(request: Request, solve_id: str) -> tuple[Record, Parent]:
 async def _accepted(
     request: Request, wait: float, key: str | None, scope: str, read: NewsReader, parent: Parent | None, **fields: str
 ) -> Response:
-    """The same body is another request in another `scope`. `fields` go into the solve's record."""
+    """Reads the body with `read`, queues the solve that it makes, and answers with that solve's status.
+
+    `scope` goes into the fingerprints, so that the same body for another solve or route is another request. `fields` go
+    into the solve's record.
+    """
     service, weight = service_of(request), PACKED * parent.size if parent else 0
     news, fingerprints = await service.process_body(request, partial(read_news, read, scope, key is not None), weight)
     if isinstance(news, InvalidRequest):

@@ -16,7 +16,10 @@ _PAGE_HEADERS = {"Content-Security-Policy": "default-src 'self'; frame-ancestors
 
 
 class _PageFiles(StaticFiles):
-    """A browser must ask for each file again, or after an upgrade it would run old scripts beside new ones."""
+    """Static files that a browser must ask for again each time.
+
+    Otherwise it would run old scripts beside new ones after an upgrade.
+    """
 
     def file_response(self, *arguments: Any, **options: Any) -> Response:
         response = super().file_response(*arguments, **options)

@@ -1,4 +1,4 @@
-"""A live plan: the name for the solve that a plant works to, and its history."""
+"""The routes of a live plan, which is a name for the solve that a plant works to, and of its history."""
 
 import logging
 from datetime import UTC, datetime, timedelta
@@ -105,7 +105,10 @@ async def get_plan_history(
 
 
 def _page(revisions: list[Record], limit: int, key: str) -> Response:
-    """`revisions` has one more than the page, unless that is the last."""
+    """Answers with the first `limit` revisions, and the last one's field `key` as the next page's cursor.
+
+    `revisions` has one more than the page, unless the page is the last.
+    """
     next_cursor = revisions[limit - 1][key] if len(revisions) > limit else None
     return json_response(RevisionPage(items=list(map(revision_of, revisions[:limit])), next_cursor=next_cursor))
 

@@ -1,4 +1,4 @@
-"""Times in a query."""
+"""Reads the times in a query string."""
 
 import re
 from contextlib import suppress
@@ -13,6 +13,7 @@ _LOST_PLUS = re.compile(r"(:\d\d(?:\.\d+)?) (\d\d(?::?\d\d)?)$")  # a + that is 
 
 
 def timestamp_in(text: str, name: str) -> datetime:
+    """Returns the timestamp in `text`, or raises a fault that points to the query parameter `name`."""
     try:
         return read_timestamp(_LOST_PLUS.sub(r"\1+\2", text))
     except PydanticCustomError as error:
@@ -20,6 +21,7 @@ def timestamp_in(text: str, name: str) -> datetime:
 
 
 def moment_in(text: str | None, name: str) -> float | datetime | None:
+    """Returns the time or timestamp in `text`, which is the value of the query parameter `name`."""
     if text is None:
         return None
     with suppress(ValueError):  # as a PydanticCustomError is

@@ -1,4 +1,4 @@
-"""A solve's results in each of their forms: under its id, and under the name of the live plan that it is."""
+"""The routes for a solve's results in each of their forms, both under its id and under its live plan's name."""
 
 import hashlib
 from collections.abc import Awaitable, Callable
@@ -43,7 +43,11 @@ Against = Annotated[str | None, Query(description="The id of the solve to compar
 
 
 def file_answer(media_type: str) -> dict[str, Any]:
-    """Generated clients read text as a string, and fetch no bytes of a type that they do not know."""
+    """Returns the decorator's arguments for a route that answers with a file.
+
+    Generated clients read text as a string, and fetch no bytes of a type that they do not know, so a binary file is
+    also declared as application/octet-stream.
+    """
     kind, binary = media_type.partition(";")[0], {"schema": {"type": "string", "format": "binary"}}
     is_text = kind.startswith("text/")
     content = {kind: {"schema": {"type": "string"}}} if is_text else {kind: binary, "application/octet-stream": binary}
@@ -51,7 +55,10 @@ def file_answer(media_type: str) -> dict[str, Any]:
 
 
 def _router(prefix: str, find: Callable[..., Awaitable[Source]], owner: str, tag: str) -> APIRouter:
-    """`owner` goes into the names of the routes, which generated clients give their methods."""
+    """Returns the routes for the results of the solve that `find` gets from the path.
+
+    `owner` goes into the names of the routes, which generated clients give their methods.
+    """
     router = APIRouter(prefix=prefix, tags=[tag], responses=documented(404, 409, 503))
     Of = Annotated[Source, Depends(find)]
 
@@ -149,14 +156,17 @@ def export_response(export: str, body: bytes, source: Source) -> Response:
 
 
 def question(request: Request, source: Source, export: str) -> tuple[str, str, bytes]:
-    """What decides an answer under a plan's name."""
+    """Returns the key under which an answer is cached: all that decides it under a plan's name."""
     return source.solve_id, export, hashlib.sha256(request.scope["query_string"]).digest()
 
 
 async def _export(
     request: Request, source: Source, export: str, selection: Selection = _EVERYTHING, **more: Any
 ) -> Response:
-    """`more` are further fields of the occasion."""
+    """Answers with the best schedule in the form that `export` names, from the cache if a live plan's is there.
+
+    `more` are further fields of the `Occasion`.
+    """
     service = service_of(request)
     if source.is_published and (body := service.answers.get(question(request, source, export))):
         return export_response(export, body, source)
@@ -180,6 +190,7 @@ async def _difference(request: Request, source: Source, against: str | None) -> 
 
 
 def _unpacked(packed: bytes, source: Source) -> Response:
+    """Answers with a stored request or news, which is streamed if it is large."""
     if len(packed) < _LEAST_STREAMED_BYTES:
         return json_response(unpack_request(packed), headers=source.headers)
     return StreamingResponse(request_parts(packed), headers=source.headers, media_type="application/json")

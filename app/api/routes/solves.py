@@ -1,4 +1,4 @@
-"""A solve's life: submit, poll, list, stop, delete."""
+"""The routes that submit, poll, list, stop and delete solves."""
 
 from typing import Annotated
 

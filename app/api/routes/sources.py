@@ -1,4 +1,4 @@
-"""The solve that a result is asked of: by its id, or as the current one of a live plan."""
+"""Finds the solve whose result is asked for: by its id, or as the current one of a live plan."""
 
 from dataclasses import dataclass, field
 
@@ -13,6 +13,8 @@ from app.store.records import Record
 
 @dataclass(frozen=True)
 class Source:
+    """The solve that a result comes from, and the headers for the answer."""
+
     solve_id: str
     headers: dict[str, str] = field(default_factory=dict)
     is_published: bool = False  # its answers then never change
@@ -34,17 +36,23 @@ async def current_revision(request: Request, name: str) -> Record:
 
 
 def headers_of(revision: Record) -> dict[str, str]:
-    """All answers under a plan's name share the revision's tag. A browser must ask again before it shows one."""
+    """Returns the cache headers that all answers under a plan's name share.
+
+    They have the revision's ETag, and make a browser ask again before it shows an answer.
+    """
     return {"ETag": f'"{tag_of(revision)}"', "Cache-Control": "no-cache"}
 
 
 def unless_known(request: Request, revision: Record) -> dict[str, str]:
-    """The answer's headers; or it raises NotModified, if the caller has this revision."""
+    """Returns the answer's headers, or raises NotModified if the caller has this revision already."""
     if {"*", tag_of(revision)}.intersection(tags_in(request.headers.get("if-none-match")) or []):
         raise NotModified(headers_of(revision))
     return headers_of(revision)
 
 
 def tags_in(header: str | None) -> list[str] | None:
-    """A proxy that compresses an answer marks its tag as weak, and a shell may have eaten the quotes."""
+    """Returns the ETags in an If-Match or If-None-Match header, without quotes and without the mark of a weak one.
+
+    A proxy that compresses an answer marks its ETag as weak, and a shell may have removed the quotes.
+    """
     return None if header is None else [tag.strip().removeprefix("W/").strip('"') for tag in header.split(",")]
