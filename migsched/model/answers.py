@@ -1,4 +1,4 @@
-"""The shapes of schedules and Gantt data. Plain dictionaries: a large chart has 200,000 bars."""
+"""The shapes of schedules and Gantt data. They are plain dictionaries, since a large chart has 200,000 bars."""
 
 from typing import Annotated, Any, Literal, NotRequired
 

@@ -1,4 +1,4 @@
-"""When work goes on and when it stands still, as callers write it."""
+"""Calendars, shifts and downtime, as callers write them."""
 
 from datetime import date
 from typing import Annotated, Any, Literal

@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def uncollected() -> Iterator[None]:
-    """Such a step makes many objects and few cycles. Collections find nothing then, and take a third of its time."""
+    """Turns the garbage collector off for a step that makes many objects and few cycles.
+
+    Collections find nothing in such a step, and take a third of its time.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -1,4 +1,4 @@
-"""Bytes to JSON values, however they were saved or sent."""
+"""Turns bytes into JSON values, however they were saved or sent."""
 
 import codecs
 import gzip
@@ -21,6 +21,7 @@ def unreadable(detail: str) -> UnreadableRequest:
 
 
 def unzipped(body: bytes, limits: Limits) -> bytes:
+    """Returns the body, unzipped if it is gzip. Refuses it if it is over the limit in either form."""
     limits.check("max_body_bytes", len(body), f"the body has {len(body):,} bytes")
     if not body.startswith(GZIP_MAGIC):
         return body
@@ -35,7 +36,7 @@ def unzipped(body: bytes, limits: Limits) -> bytes:
 
 
 def json_text(body: bytes, limits: Limits) -> bytes:
-    """The body as plain UTF-8, refused early if parsing it would take too much memory."""
+    """Returns the body as plain UTF-8, or refuses it early if parsing it would take too much memory."""
     body = unzipped(body, limits)
     encoding = json.detect_encoding(body)
     try:

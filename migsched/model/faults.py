@@ -1,4 +1,4 @@
-"""What is wrong with a request, and where."""
+"""The errors that say what is wrong with a request and where, and helpers for their wording."""
 
 import unicodedata
 from collections.abc import Collection, Iterable
@@ -73,7 +73,10 @@ class Findings:
             raise InvalidRequest(self.faults)
 
     def index(self, ids: Iterable[str], place: Place, what: str, key: Place = ()) -> dict[str, int]:
-        """Each id's position, with a fault for every repeated one."""
+        """Returns each id's position, and adds a fault for every repeated one.
+
+        `place` is that of the list, and `key` the way from an item to its id.
+        """
         positions: dict[str, int] = {}
         for position, name in enumerate(ids):
             if positions.setdefault(name, position) != position:
@@ -82,12 +85,16 @@ class Findings:
         return positions
 
     def check_known(self, name: str, known: Collection[str], place: Place, what: str, owner: str = "") -> bool:
+        """Returns whether the name is known, and adds a fault if not. `owner` is the start of that fault's text."""
         if name not in known:
             self.fault(place, f"{owner}there is no {what} {name}{suggestion(name, known)}")
         return name in known
 
     def warn_of_lookalikes(self, names: Iterable[str], what: str) -> None:
-        """Ids are exact, so "CABINET" would miss the rule for "cabinet" without a word."""
+        """Warns of names that differ only in letter case or spaces.
+
+        Ids are exact, so "CABINET" would miss the rule for "cabinet" without a word.
+        """
         first: dict[str, str] = {}
         pairs = []
         for name in dict.fromkeys(names):
@@ -100,7 +107,7 @@ class Findings:
 
 
 def pointer(place: Place) -> str:
-    """The place as an RFC 6901 JSON pointer."""
+    """Returns the place as an RFC 6901 JSON pointer."""
     return "".join("/" + shorten(str(step), 200).replace("~", "~0").replace("/", "~1") for step in place)
 
 
@@ -109,20 +116,23 @@ def shorten(text: str, length: int = 60) -> str:
 
 
 def loose(name: str) -> str:
-    """What stays of a name when stray spaces and letter case do not count."""
+    """Returns what stays of a name when stray spaces and letter case do not count."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
+    """Returns "; did you mean X?" with the nearest known name, or an empty text if none is near."""
     by_lower_case = {other.lower(): other for other in known}
     nearest = get_close_matches(shorten(name).lower(), by_lower_case, n=1)
     return f"; did you mean {by_lower_case[nearest[0]]}?" if nearest else ""
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:
+    """Returns the names with commas between, cut short as in "a, b and 3 more"."""
     names = list(names)
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def counted(count: int, one: str, many: str | None = None) -> str:
+    """Returns the count with its noun, as in "1 job" and "2,000 jobs"."""
     return f"{count:,} {one if count == 1 else many or one + 's'}"

@@ -25,10 +25,12 @@ _NO_PLAIN_DAY = re.compile(r"\d{4}-?W\d\d|\d{4}-?\d\d-?\d\d[+-]\d\d(:?\d\d)?", r
 
 
 def refusal(detail: str, within: Place = ()) -> PydanticCustomError:
+    """Returns the error that a field's validator raises. `within` is the place of the fault inside the field."""
     return PydanticCustomError("refusal", "{detail}", {"detail": detail, "within": within})
 
 
 def kind_of(value: Any) -> str:
+    """Returns the value's JSON type in a planner's words, for error messages."""
     if isinstance(value, bool | np.bool_):
         return "true or false"
     names = {str: "text", list: "a list", dict: "an object", type(None): "null", int: "a number", float: "a fraction"}
@@ -36,6 +38,8 @@ def kind_of(value: Any) -> str:
 
 
 def by_shape(expected: str) -> Discriminator:
+    """Returns a discriminator that picks a union's member by whether the value is single, a list or an object."""
+
     def shape(value: Any) -> str:
         return OBJECT if isinstance(value, dict) else LIST if isinstance(value, list | tuple | np.ndarray) else SINGLE
 
@@ -55,7 +59,7 @@ def _read_id(value: Any) -> str:
 
 
 def read_amount(value: Any, least: float = 0) -> float:
-    """A time or a weight."""
+    """Returns a time or a weight, or refuses it unless it is a number from `least` to MAX_TIME."""
     if type(value) not in (int, float):
         if not isinstance(value, np.integer | np.floating | Decimal):
             raise refusal(f"must be a number, not {kind_of(value)}")
@@ -72,6 +76,7 @@ def _read_setup_time(value: Any) -> float:
 
 
 def _written_setup_time(time: float) -> float | str | None:
+    """Returns a setup time as JSON has it: "never" for infinity, and null for NaN."""
     return NEVER if time == math.inf else time if time == time else None
 
 
@@ -84,6 +89,7 @@ def _read_speed(value: Any) -> float:
 
 
 def why_no_time(value: float) -> str:
+    """Returns why a number that is out of range is no time, as the end of a message."""
     if value != value:
         return "must be a number, not NaN or null"
     return "must not be negative" if value < 0 else f"must be at most {MAX_TIME:,}"
@@ -109,7 +115,7 @@ def _read_moment(value: Any) -> float | datetime:
 
 
 def _read_due(value: Any) -> float | date:
-    """A date without a time of day stays a date, since it means that day's end."""
+    """Reads a due time, timestamp or date. A date without a time of day stays a date, since it means that day's end."""
     if not isinstance(value, str | date):
         return read_amount(value, -MAX_TIME)
     text = value.strip() if isinstance(value, str) else value.isoformat()
@@ -124,7 +130,10 @@ def _read_due(value: Any) -> float | date:
 
 
 def _read_matrix(rows: Any) -> NDArray[Any]:
-    """A rectangle of numbers, with NaN for null. shop/reading/setups.py checks which cells must be times."""
+    """Reads a square of numbers into an array, with NaN for null and infinity for "never".
+
+    An array passes as it is. shop/reading/setup_tables.py checks which cells must be times.
+    """
     if isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.dtype.kind in "iuf":
         return rows
     if not isinstance(rows, list | tuple) or not rows:
@@ -164,6 +173,7 @@ def _read_cell(cell: Any, row: int, column: int) -> float:
 
 
 def _matrix_rows(matrix: NDArray[Any]) -> list[list[float | str | None]]:
+    """Returns a matrix as JSON has it, with whole times as integers."""
     is_whole = np.abs(matrix) <= MAX_TIME
     is_whole &= np.floor(matrix) == matrix
     rows: list[list[float | str | None]] = np.where(is_whole, matrix, 0).astype(np.int64).tolist()

@@ -8,7 +8,11 @@ Suite = Literal["light", "heavy"]
 
 
 def generate(jobs: int, machines: int, factories: int, seed: int = 1, suite: Suite = "heavy") -> dict[str, Any]:
-    """The matrices are numpy arrays, which `solve` takes as they are; dump them with `default=np.ndarray.tolist`."""
+    """Returns a random request. Jobs take 1 to 100 on each machine, and setups 1 to 20. An assembly takes 1 to 100, or
+    1 to 20 in the `light` suite.
+
+    The matrices are numpy arrays, which `solve` takes as they are; dump them with `default=np.ndarray.tolist`.
+    """
     random = np.random.RandomState([seed, jobs, machines, factories])
     processing = random.randint(1, 101, (jobs, machines))
     assembly = random.randint(1, 101, jobs)

@@ -1,4 +1,4 @@
-"""How large a request may be."""
+"""The limits on how large a request may be."""
 
 import sys
 
@@ -28,6 +28,7 @@ class Limits(BaseModel):
     max_threads: int = Field(default=4, gt=0)
 
     def check(self, name: str, amount: float, what: str, place: Place = ()) -> None:
+        """Refuses the request if `amount` is over the limit of that name. `what` is the start of the message."""
         limit = getattr(self, name)
         if amount > limit:
             refusal = OversizedRequest if name == "max_body_bytes" else InvalidRequest

@@ -8,7 +8,7 @@ from migsched.model.fields import OBJECT, SINGLE, Id, Key, by_shape
 
 
 def _whole(value: Any) -> Any:
-    """Many JSON writers print 2 as 2.0."""
+    """Turns a whole float into an int, since many JSON writers print 2 as 2.0."""
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 

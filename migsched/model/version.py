@@ -1,3 +1,3 @@
-"""Which release this is. Its answers say so, so raise it with every release."""
+"""The version of this release. Answers name it, so raise it with every release."""
 
 VERSION = "0.2.0"

@@ -1,4 +1,4 @@
-"""pydantic's errors, in a planner's words."""
+"""Puts pydantic's errors into a planner's words."""
 
 from collections.abc import Iterator
 from functools import reduce
@@ -42,6 +42,7 @@ def _fault(error: ErrorDetails, model: type[BaseModel], document: Any) -> Fault:
 
 
 def _cause(error: ErrorDetails) -> str:
+    """Returns what is wrong with a value, as the end of a sentence such as "is missing"."""
     kind = error["type"]
     if kind in _EXPECTED:
         return f"must be {_EXPECTED[kind]}, not {kind_of(error['input'])}"
@@ -57,7 +58,7 @@ def _cause(error: ErrorDetails) -> str:
 
 
 def _owner(place: Place, document: Any) -> tuple[str, Place]:
-    """Splits a place into the job or factory that it lies in, by name, and the rest."""
+    """Splits a place into the job, factory, product or setup table that it lies in, by name, and the rest."""
     if place[:1] == ("problem",):
         return _owner(place[1:], document["problem"]) if len(place) > 1 else ("", place)
     if place[:1] == ("products",) and len(place) > 2:
@@ -70,14 +71,17 @@ def _owner(place: Place, document: Any) -> tuple[str, Place]:
 
 
 def _within_route(owner: str, place: Place, document: Any) -> tuple[str, Place]:
-    """Names the operation too, if the place lies in one of the owner's."""
+    """Returns the start of a message that names the owner, and the rest of the place.
+
+    It names the operation too, if the place lies in one of the owner's.
+    """
     if place[2] == "operations" and len(place) > 4:
         return f"{owner}, operation {_label(document, place[:4])}: ", place[4:]
     return f"{owner}: ", place[2:]
 
 
 def _label(document: Any, place: Place) -> str:
-    """The id of the list's item at that place, or else its number."""
+    """Returns the id of the list's item at that place, or else its number."""
     try:
         name = reduce(getitem, place, document)["id"]
     except (KeyError, TypeError):
@@ -86,6 +90,7 @@ def _label(document: Any, place: Place) -> str:
 
 
 def _subject(place: Place) -> str:
+    """Names the value at a place, as the start of a sentence such as "item 2 of machines"."""
     if not place:
         return "the request"
     last = place[-1]
@@ -95,6 +100,7 @@ def _subject(place: Place) -> str:
 
 
 def _fields_at(model: type[BaseModel], place: Place) -> list[str]:
+    """Returns the names of the fields that the object at this place may have."""
     fields = {field.alias or name: field for name, field in model.model_fields.items()}
     for depth, step in enumerate(place):
         if step in fields:
