@@ -22,7 +22,7 @@ _REPEATS, _NOW = 5, 600
 
 
 def answer_times() -> list[list[Any]]:
-    """Through the server, for plants that work in shifts."""
+    """Returns rows with the seconds that each question takes through the server, for plants that work in shifts."""
     rows = []
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server:
         for jobs in (2000, 500):
@@ -43,7 +43,10 @@ def _seconds(server: Server, method: str, path: str, body: Request | None = None
 
 
 def promised_dates(slack: float, seed: int) -> list[float]:
-    """How long the new order takes if it only slips in, and after searches of 1 s and 20 s. Then their changes."""
+    """Returns the minutes until a new order ends if it only slips in, and after searches of 1 s and 20 s.
+
+    The `changes` of those two searches follow. `slack` multiplies the old orders' due dates.
+    """
     request: Request = works(500, 3, seed) | {"options": {"seed": seed, "time_limit_seconds": 10}}
     for job in request["problem"]["jobs"]:
         job["due"] = int(slack * job["due"])
@@ -56,11 +59,12 @@ def promised_dates(slack: float, seed: int) -> list[float]:
 
 
 def _enquiry(request: Request, seed: int) -> Request:
+    """Returns a new order with the route of a random old one."""
     return {"id": "new", "operations": random.Random(seed).choice(request["problem"]["jobs"])["operations"]}
 
 
 def just_kept(kind: str, seed: int) -> Request:
-    """60 orders whose dates are all moved by the least multiple of 25 minutes with which a search keeps them."""
+    """Returns 60 orders whose dates are all moved by the least multiple of 25 minutes with which a search keeps them."""
 
     def moved(steps: int) -> Request:
         request = works(60, 2, seed) if kind == "routes" else order_book(kind, 60, 3, 3, seed)
@@ -77,7 +81,10 @@ def just_kept(kind: str, seed: int) -> Request:
 
 
 def margins(request: Request, room: int) -> list[float]:
-    """With the dates so much later; without and with `uncertainty`: planned and expected tardiness, and makespan."""
+    """Returns the planned tardiness, expected tardiness and makespan without `uncertainty`, and then those with it.
+
+    The due dates are first moved `room` minutes later.
+    """
     jobs, figures = [job | {"due": job["due"] + room} for job in request["problem"]["jobs"]], []
     request = {"problem": request["problem"] | {"jobs": jobs}, "options": {"seed": 0}}
     for uncertainty in (None, UNCERTAINTY):

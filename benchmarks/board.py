@@ -1,4 +1,4 @@
-"""The planner's page with many orders, in Chromium: the time to open it, and to answer a drop."""
+"""Times the planner's page with many orders, in Chromium: how long it takes to open, and to answer a drop."""
 
 import json
 import shutil
@@ -27,7 +27,7 @@ PAINTED = """async (selector) => {
 
 
 def large_plant(orders: int) -> dict[str, Any]:
-    """The example's calendar, sites and setups, with its orders again and again over 20 weeks."""
+    """Returns the example's calendar, sites and setups, with its orders again and again over 20 weeks."""
     problem = json.loads((Path(__file__).parents[1] / "examples" / "components.json").read_text())["problem"]
     kinds = problem["jobs"]
     problem["jobs"] = [
@@ -37,7 +37,10 @@ def large_plant(orders: int) -> dict[str, Any]:
 
 
 def drop(page: Page, run: int, to_site: int) -> float:
-    """Drags a bar of the first site's second lane further on. Within that site, a route's operation moves alone."""
+    """Drags a bar of the first site's second lane further on, and returns the seconds until the effect shows.
+
+    Within that site, a route's operation moves alone. If the move is refused, another bar is tried.
+    """
     source, target = (page.locator(".lanes").nth(site) for site in (0, to_site))
     target.scroll_into_view_if_needed()
     x = 300 + 40 * run
@@ -56,7 +59,10 @@ def drop(page: Page, run: int, to_site: int) -> float:
 
 
 def measured(server: Server, browser: Browser, request: dict[str, Any]) -> list[str]:
-    """The live plan after one re-plan, which the page also compares with the revision before."""
+    """Returns the table's cells for a live plan of this request.
+
+    The plan has had one re-plan, so the page also compares it with the revision before.
+    """
     body = json.dumps(request | {"options": {"time_limit_seconds": 3}}).encode()
     first = timed_post(server, "/v1/solves?wait=60", body)[1]["id"]
     server.http.delete("/v1/plans/main")

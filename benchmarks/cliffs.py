@@ -1,4 +1,4 @@
-"""Shops of the grid that use one field a little, beside the plain ones: a field must not cost the search its edge."""
+"""Compares shops of the grid that use one field a little with the plain ones: no field may make the search much worse."""
 
 from statistics import mean
 

@@ -15,7 +15,7 @@ from migsched.solver.lines.proofs.exact.layout import dense_setups
 
 
 def solve_with_cpsat(request: Request, seconds: float) -> tuple[int, int]:
-    """Its value and its hint's: the tardiness if every job has a due date, else the makespan, in ticks.
+    """Returns CP-SAT's value and its hint's: the tardiness if every job has a due date, else the makespan, in ticks.
 
     It gets every core, and building the model is free. Factories must start alike; eligibility may differ.
     """
@@ -36,7 +36,9 @@ def solve_with_cpsat(request: Request, seconds: float) -> tuple[int, int]:
 
 
 def _dispatched(shop: LineShop) -> Sequences:
-    """By release and then due date, each job to the end of the eligible factory that then ends first."""
+    """Returns a greedy plan: by release and then due date, each job goes last in the eligible factory that then ends
+    first.
+    """
     plan: Sequences = [[] for _ in shop.factories]
     for job in sorted(range(len(shop.jobs)), key=lambda job: (shop.least.release[job], shop.least.due[job])):
         ends = build_timeline(shop, [[*sequence, job] for sequence in plan]).factories
@@ -45,6 +47,7 @@ def _dispatched(shop: LineShop) -> Sequences:
 
 
 def _model(shop: LineShop, hint: Sequences) -> Any:
+    """Builds the model, in which each factory's sequence is a circuit from a depot, and an arc means "comes next"."""
     model, timeline, setups = cp_model.CpModel(), build_timeline(shop, hint), dense_setups(shop, 0).tolist()
     jobs, machines, depot = range(len(shop.jobs)), range(len(shop.machines)), len(shop.jobs)
     processing, assembly = shop.least.processing.tolist(), shop.least.assembly.tolist()

@@ -37,7 +37,7 @@ class _Unit:
 
 
 def best_rule(request: Request, judged_in: Request | None = None) -> tuple[float, Plan]:
-    """The least weighted tardiness that nine scalings of the rule reach, and that plan.
+    """Returns the least weighted tardiness that nine scalings of the rule reach, and that plan.
 
     `judged_in` is the same shop with pauses, where the plans are then timed.
     """
@@ -56,7 +56,10 @@ def dispatched(problem: Request, slack_scale: float, setup_scale: float) -> Plan
 
 
 def _jobs_by_site(problem: Request) -> list[list[Request]]:
-    """By due date, each job goes where the machines that it needs have the least work so far."""
+    """Returns each site's jobs.
+
+    By due date, each job goes where the machines that it needs have the least work so far.
+    """
     loads: list[dict[str, int]] = [defaultdict(int) for _ in problem["factories"]]
     sites: list[list[Request]] = [[] for _ in loads]
     for job in sorted(problem["jobs"], key=lambda job: job["due"]):
@@ -69,7 +72,10 @@ def _jobs_by_site(problem: Request) -> list[list[Request]]:
 
 
 class _Floor:
-    """One site. Whenever a unit is free and work waits for its machine, it takes the operation of the highest index."""
+    """A simulation of one site.
+
+    Whenever a unit is free and work waits for its machine, it takes the operation of the highest ATCS index.
+    """
 
     def __init__(
         self, problem: Request, site: Request, jobs: list[Request], slack_scale: float, setup_scale: float
@@ -105,6 +111,7 @@ class _Floor:
         return plan
 
     def _announce(self, operation: _Operation) -> None:
+        """Queues an operation at its machine, once all that it follows have been started."""
         self._queues[operation.fields["machine"]].append(operation)
         heapq.heappush(self._events, operation.ready)
 
@@ -130,10 +137,12 @@ class _Floor:
         return int(operation.fields.get("setup", 0) + changeover)
 
     def _set_up_at(self, unit: _Unit, operation: _Operation) -> int:
+        """Returns when the unit would have finished its setup for the operation."""
         setup = self._setup(unit, operation)
         return max(unit.free, self._setter_free) + setup if setup else unit.free
 
     def _log_of_index(self, unit: _Unit, operation: _Operation, now: int) -> float:
+        """Returns the logarithm of ATCS's index, weight / time x exp(-slack / scale) x exp(-setup / scale)."""
         worth = math.log(operation.job["weight"] / max(operation.fields["time"], 1))
         slack = max(operation.job["due"] - operation.tail - now, 0)
         setup = self._setup(unit, operation)
@@ -142,6 +151,7 @@ class _Floor:
 
 
 def _linked(job: Request) -> list[_Operation]:
+    """Returns the job's operations, each with its successors and its tail."""
     by_id = {fields["id"]: _Operation(job, fields, ready=job["release"]) for fields in job["operations"]}
     for operation in reversed(by_id.values()):
         following = max((later.tail for later in operation.later), default=0)

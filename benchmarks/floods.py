@@ -1,4 +1,4 @@
-"""What a greedy caller costs the others: an ordinary request's time, alone and during each flood."""
+"""Measures what a greedy caller costs the others: an ordinary request's time, alone and during each flood."""
 
 import json
 import subprocess
@@ -25,7 +25,11 @@ def plain_orders(count: int, **problem: Any) -> bytes:
 
 
 def during(server: Server, callers: int, path: str, *options: str) -> list[object]:
-    """The slowest ordinary request, until 2 s after the flood; the memory; and what the flood got."""
+    """Has `callers` call the path at once with these curl options, and returns the table's cells.
+
+    They are the slowest ordinary request until 2 s after the flood, the API's and the helpers' memory, and the statuses
+    that the flood got.
+    """
     command = ["curl", "-s", "--noproxy", "*", "-o", "/dev/null", "-w", "%{http_code}", *options, server.url + path]
     calls = [subprocess.Popen(command, cwd=server.folder, stdout=subprocess.PIPE, text=True) for _ in range(callers)]
     api, slowest, peak, end = server.children("api")[0], 0.0, 0, time.monotonic() + 2

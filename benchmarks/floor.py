@@ -26,7 +26,7 @@ class Morning:
 def mornings(
     seed: int, days: int, options: Request, replan_options: Request | None = None, own_calendars: bool = False
 ) -> Iterator[Morning]:
-    """The first plan, and then each day's. One seed brings the same news, as far as the plan lets it."""
+    """Yields the first plan, and then each day's. One seed brings the same news, as far as the plan lets it."""
     draw = random.Random(seed)
     request = {"problem": _plant(draw, own_calendars), "options": options}
     request["problem"]["jobs"] = [_order(draw, f"0-{number}", 0) for number in range(3 * _ORDERS_A_DAY)]

@@ -12,6 +12,7 @@ SIZES = ("jobs", "machines", "factories")
 
 
 def checked_instance(jobs: int, machines: int, factories: int, suite: Suite, checksum: int) -> Request:
+    """Returns seed 1 of a size of the grid, and checks by the sum of its times that it is the reference's instance."""
     request = generate(jobs, machines, factories, 1, suite)
     total = sum(sum(job["processing"]) + job["assembly"] for job in request["problem"]["jobs"])
     total += sum(sum(table["initial"]) + int(table["times"].sum()) for table in request["problem"]["setups"])
@@ -20,6 +21,7 @@ def checked_instance(jobs: int, machines: int, factories: int, suite: Suite, che
 
 
 def reference_cells(suite: str) -> list[dict[str, int]]:
+    """Returns the numbers in the suite's rows of reference.csv, one row for each size of the grid."""
     with (Path(__file__).parent / "reference.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["suite"] == suite]
     return [{name: int(value) for name, value in row.items() if value.isdigit()} for row in rows]

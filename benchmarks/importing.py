@@ -1,4 +1,4 @@
-"""How long a sheet of 20,000 rows takes to import, beside only reading its cells with calamine or the csv module."""
+"""Times the import of a sheet of 20,000 rows, beside only reading its cells with calamine or the csv module."""
 
 import csv
 import io
@@ -45,7 +45,7 @@ def by_operation() -> Rows:
 
 
 def on_two_tabs() -> tuple[Rows, Rows]:
-    """2,000 orders, and the routings of 3,600 products."""
+    """Returns a tab of 2,000 orders, and one with the routings of 3,600 products."""
     draw, products = random.Random(1), (ROWS - 2000) // 5
     steps = [
         [f"P{row // 5}", row % 5 * 10, draw.choice(MACHINES), draw.randint(0, 30), draw.randint(1, 99) / 10]

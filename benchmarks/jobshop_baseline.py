@@ -32,7 +32,7 @@ class _Way:
 
 
 def solve_with_pyjobshop(request: Request, hint: Plan, seconds: float) -> float | None:
-    """The first level's value, which is the makespan or the tardiness. None if it finds no plan."""
+    """Returns the first level's value, which is the makespan or the tardiness, or None if CP-SAT finds no plan."""
     task = read_task(request)
     assert isinstance(task.shop, RoutedShop)
     shop, first = task.shop, evaluated(request, hint)

@@ -48,6 +48,7 @@ def _proven(results: list[Result]) -> str:
 
 
 def overloaded_book(jobs: int, machines: int, factories: int, seed: int) -> Request:
+    """Returns an order book of the kind `matrix` whose due dates are 30% sooner."""
     request = order_book("matrix", jobs, machines, factories, seed)
     for job in request["problem"]["jobs"]:
         job["due"] = int(0.7 * job["due"])

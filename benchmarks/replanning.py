@@ -27,7 +27,7 @@ _ITERATIONS = 120  # of a morning's search, so that a month repeats. Eight times
 
 
 def moves(old: Solution, new: Solution) -> tuple[int, int]:
-    """The jobs that are in another site; and `changes`."""
+    """Returns how many jobs of both plans are in another site, and how many count in the goal `changes`."""
     sites = [{job: site for site, jobs in one.plan.items() for job in jobs} for one in (old, new)]
     shared = sites[0].keys() & sites[1].keys()
     before, after = (
@@ -42,6 +42,7 @@ def moves(old: Solution, new: Solution) -> tuple[int, int]:
 
 
 def month(policy: str, seed: int) -> list[float]:
+    """Returns a month's weighted tardiness and late orders, and the daily means of the two counts of `moves`."""
     plans = [
         day.solution for day in mornings(seed, 30, {"seed": seed, "max_iterations": _ITERATIONS}, POLICIES[policy])
     ]
@@ -52,14 +53,17 @@ def month(policy: str, seed: int) -> list[float]:
 
 
 def true_month(has_routes: bool, is_exact: bool, timing: str, seed: int) -> int:
-    """The weighted tardiness of what the floor has really done."""
+    """Returns the weighted tardiness of what the floor has really done in a month."""
     floor = TrueFloor(seed, has_routes, {"seed": seed, "max_iterations": _ITERATIONS // 2, "timing": timing}, is_exact)
     deque(floor.days(30), maxlen=0)
     return floor.tardiness()
 
 
 def one_new_order(has_dates: bool, seed: int) -> list[float]:
-    """The sites that change, with the default and freely; and the default's makespan over the free one's."""
+    """Returns how many jobs change site for one new order, with the default policy and from nothing.
+
+    The third figure is the share by which the default's makespan is longer.
+    """
     request = order_book("families", 60, 3, 3, seed)
     for job in request["problem"]["jobs"]:
         job["due"] = job["due"] + 400 if has_dates else None
@@ -71,7 +75,10 @@ def one_new_order(has_dates: bool, seed: int) -> list[float]:
 
 
 def five_hundred(kind: str) -> list[Any]:
-    """Five new orders, and a machine that is down for ten jobs' time."""
+    """Returns the table's row for a re-plan of 500 jobs.
+
+    Its news is five new orders, and a machine that is down for ten jobs' time.
+    """
     makers = {"no due dates": lambda: with_families(500, 6, 5, 1), "routes": lambda: works(500, 3, 1)}
     request = makers[kind]() if kind in makers else order_book(kind, 500, 6, 5, 1)
     request["options"] = {"seed": 1, "time_limit_seconds": 20}

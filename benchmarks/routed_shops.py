@@ -39,14 +39,17 @@ _DAY, _SHIFTS = 24 * 60, 16 * 60  # minutes
 
 
 def prototypes_books(kind: str) -> list[dict[str, int]]:
-    """Of `works` or `tiers`: the jobs, factories and seed of each, and the prototype's weighted tardiness."""
+    """Returns the jobs, factories and seed of each measured `works` or `tiers`, and the prototype's weighted tardiness.
+
+    The prototype is the separate search that docs/benchmarks.md compares with.
+    """
     with (Path(__file__).parent / "routed_books.csv").open() as file:
         books = [book for book in csv.DictReader(file) if book.pop("kind") == kind]
     return [{name: int(cell) for name, cell in book.items()} for book in books]
 
 
 def works(jobs: int, factories: int, seed: int) -> Request:
-    """A metal works: one to three parts go their own ways, and are then painted, fitted and tested together.
+    """Returns a metal works: one to three parts go their own ways, and are then painted, fitted and tested together.
 
     routed_books.csv depends on the order of the draws.
     """
@@ -54,7 +57,7 @@ def works(jobs: int, factories: int, seed: int) -> Request:
 
 
 def tiers(jobs: int, factories: int, seed: int) -> Request:
-    """As `works`, but every third job is a final assembly in F1, which the two before it feed from any site."""
+    """Returns a `works` in which every third job is a final assembly in F1, which the two before it feed from any site."""
     random = np.random.RandomState([seed, jobs, factories])
     problem = _plant(jobs, factories, random, has_tiers=True)["problem"]
     ways = [
@@ -64,7 +67,10 @@ def tiers(jobs: int, factories: int, seed: int) -> Request:
 
 
 def works_with(jobs: int, factories: int, seed: int, field: str, count: int) -> Request:
-    """Each site has a crew of so many, which all its machines have in their `needs` or `setup_needs`."""
+    """Returns a `works` with a crew of `count` in each site.
+
+    All machines name that crew in `field`, which is `needs` or `setup_needs`.
+    """
     request = works(jobs, factories, seed)
     for site in request["problem"]["factories"]:
         site["resources"] = {"crew": count}
@@ -74,7 +80,10 @@ def works_with(jobs: int, factories: int, seed: int, field: str, count: int) -> 
 
 
 def bill_of_materials(jobs: int, factories: int, seed: int, levels: int) -> Request:
-    """The jobs of `works` as trees, in which two feed each of the level above. Only final products have due dates."""
+    """Returns the jobs of `works` as trees, in which two feed each of the level above.
+
+    Only final products have due dates.
+    """
     request, size = works(jobs, factories, seed), 2**levels - 1
     rows, sites = request["problem"]["jobs"], [site["id"] for site in request["problem"]["factories"]]
     for number, row in enumerate(rows):
@@ -121,7 +130,10 @@ def _plant(jobs: int, factories: int, random: np.random.RandomState, has_tiers: 
 
 
 def works_in_shifts(jobs: int, factories: int, seed: int) -> Request:
-    """The same work from 06:00 to 22:00 on weekdays. Each date is as many working minutes away as in `works`."""
+    """Returns a `works` that is open from 06:00 to 22:00 on weekdays.
+
+    Each date is as many working minutes away as in `works`.
+    """
     request = works(jobs, factories, seed)
     shift = {"days": ["mon", "tue", "wed", "thu", "fri"], "from": "06:00", "to": "22:00"}
     request["problem"]["calendar"] = {"start": "2027-01-04T06:00", "timezone": "UTC", "shifts": [shift]}

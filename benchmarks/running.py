@@ -19,7 +19,7 @@ Request = dict[str, Any]
 
 @dataclass(frozen=True)
 class Trial:
-    """The request is made in the process that solves it."""
+    """One solve of the request `make(*arguments)`, which is made in the process that solves it."""
 
     make: Callable[..., Request]
     arguments: tuple[Any, ...]
@@ -56,14 +56,17 @@ def run_trials(trials: Sequence[Trial], processes: int | None = None) -> list[Re
 
 
 def peak_megabytes() -> int:
-    """Of this process. Linux's rusage would count the peak of its parent too."""
+    """Returns the peak memory of this process.
+
+    On Linux it reads /proc, since rusage would count the parent's peak too.
+    """
     if sys.platform == "darwin":
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 2**20
     return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) // 2**10
 
 
 def percent_above(values: Iterable[float], baselines: Iterable[float]) -> str:
-    """Of the means."""
+    """Returns how far the mean of the values is above that of as many baselines, as text such as "+1.25%"."""
     return f"{100 * (sum(values) / sum(baselines) - 1):+.2f}%"
 
 

@@ -1,4 +1,4 @@
-"""Large shops at a limit of 10 s, each in a process of its own: time, quality and peak memory."""
+"""Measures time, quality and peak memory on large shops at a limit of 10 s, each in a process of its own."""
 
 import multiprocessing
 import time
@@ -38,7 +38,10 @@ def measure(name: str) -> list[object]:
 
 
 def _by_rules(request: Request) -> str:
-    """A single iteration adds next to nothing to its first plan, which is by ATCS with untuned scales."""
+    """Returns, as text, the tardiness of two dispatch rules: earliest due date, and ATCS with untuned scales.
+
+    For ATCS it solves with a single iteration, which adds next to nothing to the first plan by that rule.
+    """
     task = read_task(request)
     assert isinstance(task.shop, LineShop)
     run = LineRun(task, open_part(task.shop), time.monotonic(), lambda: False, lambda: None)

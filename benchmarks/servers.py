@@ -21,7 +21,10 @@ COMMAND = str(Path(sys.executable).with_name("migsched"))
 
 
 def eventually(check: Callable[[], Value | None], seconds: float = 60) -> Value:
-    """The first true value of a check. The limit only keeps a fault from hanging the run."""
+    """Repeats a check until it gives a true value, and returns that.
+
+    The limit only keeps a fault from hanging the run.
+    """
     started = time.monotonic()
     while (waited := time.monotonic() - started) < seconds:
         with suppress(httpx.TransportError, redis.RedisError, psutil.Error):
@@ -43,12 +46,16 @@ def is_alive(process: Any) -> bool:
 
 
 def environment(**settings: object) -> dict[str, str]:
+    """Returns this process's environment, with these settings in place of any MIGSCHED_ variables that it has."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("MIGSCHED_")}
     return inherited | {f"MIGSCHED_{name.upper()}": str(value) for name, value in settings.items()}
 
 
 class Server:
-    """`migsched serve`, run from a folder of its own, and `through` a command that ends by becoming it."""
+    """A running `migsched serve`, in a folder of its own.
+
+    `through` is a command to put before it, such as `nohup`, which must end by becoming the server.
+    """
 
     usual: ClassVar[dict[str, object]] = {"port": 0}
 
@@ -68,6 +75,7 @@ class Server:
         self.http = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
 
     def ready(self) -> "Server":
+        """Waits until the API answers and every worker has loaded the solver."""
         eventually(lambda: sum(entry["message"] == "worker ready" for entry in self.log()) >= self._workers, 300)
         eventually(lambda: self.http.get("/readyz" if self._workers else "/healthz").status_code == 200)
         return self
@@ -77,7 +85,7 @@ class Server:
         return [json.loads(line) for line in lines if line.startswith("{") and line.endswith("\n")]
 
     def children(self, role: str) -> list[Any]:
-        """The role is api, worker or store."""
+        """Returns the supervisor's child processes of one role: api, worker or store."""
         mark, found = {"api": "-m app.api", "worker": "-m worker", "store": "valkey-server"}[role], []
         for child in psutil.Process(self.process.pid).children():
             with suppress(psutil.Error):
@@ -91,6 +99,7 @@ class Server:
         return any(words in entry["message"] for entry in self.log())
 
     def family(self) -> list[Any]:
+        """Returns all processes below the supervisor, at any depth."""
         return list(psutil.Process(self.process.pid).children(recursive=True))
 
     def stop(self, number: signal.Signals = signal.SIGTERM) -> None:
@@ -136,7 +145,7 @@ class ExternalRedis:
         self.process.wait()
 
     def data_keys(self) -> list[str]:
-        """All but those that say which workers are alive, and the queue's name."""
+        """Returns all keys but those that say which workers are alive, and the queue's name."""
         keys = (key.decode() for key in self.client.scan_iter(count=1000))
         return sorted(key for key in keys if not key.startswith(("rq:worker", "rq:queues", "migsched:workers")))
 

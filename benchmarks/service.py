@@ -1,4 +1,4 @@
-"""The service's speed over HTTP: starts, latency, polls, large bodies, batches and recovery. Needs wrk."""
+"""Measures the service's speed over HTTP: starts, latency, polls, large bodies, batches and recovery. It needs wrk."""
 
 import asyncio
 import json
@@ -31,6 +31,7 @@ def body(jobs: int, machines: int, factories: int, **options: Any) -> bytes:
 
 
 def timed_post(server: Server, path: str, content: bytes) -> tuple[float, Any]:
+    """Returns the seconds that a POST took, and the JSON of its answer."""
     started = time.perf_counter()
     answer = server.http.post(path, content=content).raise_for_status()
     return time.perf_counter() - started, answer.json()

@@ -7,7 +7,7 @@ from migsched.model.generating import generate
 
 
 def with_families(jobs: int, machines: int, factories: int, seed: int, families: int = 12) -> Request:
-    """Changeovers as long as one to four jobs, and none within a family."""
+    """Returns a shop whose changeovers are as long as one to four jobs, with none within a family."""
     random = np.random.default_rng(seed)
     names = [f"family {number}" for number in range(families)]
     times = random.integers(1, 101, (jobs, machines + 1)).tolist()
@@ -27,7 +27,7 @@ def with_families(jobs: int, machines: int, factories: int, seed: int, families:
 
 
 def with_families_by_machine(jobs: int, machines: int, factories: int, seed: int) -> Request:
-    """Each machine sorts the jobs into five families of its own."""
+    """Returns a shop in which each machine sorts the jobs into five families of its own."""
     request, random = with_families(jobs, machines, factories, seed, 5), np.random.default_rng([seed, 3])
     for job in request["problem"]["jobs"]:
         job["family"] = {f"M{k + 1}": f"family {random.integers(5)}" for k in range(machines)}
@@ -35,6 +35,7 @@ def with_families_by_machine(jobs: int, machines: int, factories: int, seed: int
 
 
 def assembly_bound(jobs: int, machines: int, factories: int, seed: int) -> Request:
+    """Returns a shop of the grid whose assemblies are longer, so that they are the bottleneck."""
     request = generate(jobs, machines, factories, seed)
     for job in request["problem"]["jobs"]:
         job["assembly"] += 15
@@ -42,7 +43,10 @@ def assembly_bound(jobs: int, machines: int, factories: int, seed: int) -> Reque
 
 
 def thousandfold(jobs: int, machines: int, factories: int, seed: int) -> Request:
-    """One time is 1 more, or the common factor would simply be divided out again."""
+    """Returns a shop of the grid with all times 1,000 times as long.
+
+    One time is 1 more, or the common factor would simply be divided out again.
+    """
     request = generate(jobs, machines, factories, seed)
     for job in request["problem"]["jobs"]:
         job["processing"], job["assembly"] = [1000 * time for time in job["processing"]], 1000 * job["assembly"]
@@ -53,7 +57,10 @@ def thousandfold(jobs: int, machines: int, factories: int, seed: int) -> Request
 
 
 def running_plant(jobs: int, machines: int, factories: int, seed: int) -> Request:
-    """Half the jobs are released during the first 80% of the work, and a third may go to two factories only."""
+    """Returns a shop of the grid with releases and eligibility.
+
+    Half the jobs are released during the first 80% of the work, and a third may go to two factories only.
+    """
     request, random = generate(jobs, machines, factories, seed), np.random.default_rng(seed)
     for job in request["problem"]["jobs"]:
         if random.random() < 1 / 2:
@@ -82,9 +89,10 @@ def _dated(request: Request, seed: int) -> Request:
 
 
 def order_book(kind: str, jobs: int, machines: int, factories: int, seed: int) -> Request:
-    """With a `matrix` of short setups, in 8 `families`, or as a `plant`: families, skipped machines and unlike sites.
+    """Returns a shop with due dates and weights.
 
-    order_books.csv depends on the order of the draws.
+    Its kind is `matrix`, with short setups between any two jobs; `families`, with 8 of them; or `plant`, with families,
+    skipped machines and unlike sites. order_books.csv depends on the order of the draws.
     """
     random = np.random.RandomState([seed, jobs, machines, factories])
     processing, assembly = random.randint(1, 101, (jobs, machines)), random.randint(1, 101, jobs)
@@ -114,7 +122,10 @@ def order_book(kind: str, jobs: int, machines: int, factories: int, seed: int) -
 
 
 def _make_unlike(jobs: list[Request], factories: int, random: np.random.RandomState) -> None:
-    """A quarter of the operations are skipped, and each other factory takes 70 to 130% of the first one's times."""
+    """Skips a quarter of the operations, and gives each other factory 70 to 130% of the first one's times.
+
+    The jobs get releases too.
+    """
     machines = len(jobs[0]["processing"])
     skips, leads = random.rand(len(jobs), machines) < 0.25, random.randint(200, 1500, len(jobs))
     tenths = random.randint(7, 14, (factories, len(jobs), machines + 1))
@@ -130,7 +141,7 @@ def _make_unlike(jobs: list[Request], factories: int, random: np.random.RandomSt
 
 
 def with_one_field(field: str, jobs: int, machines: int, factories: int, seed: int) -> Request:
-    """A shop of the grid, with the least use of a field that takes it off the fastest kernels."""
+    """Returns a shop of the grid, with the least use of a field that takes it off the fastest kernels."""
     request = generate(jobs, machines, factories, seed)
     problem = request["problem"]
     if field == "one skipped machine":
@@ -145,7 +156,7 @@ def with_one_field(field: str, jobs: int, machines: int, factories: int, seed: i
 
 
 def with_own_calendars(jobs: int, machines: int, factories: int, seed: int, families: int) -> Request:
-    """Each site has its own speed, time zone and shifts, with a break in each."""
+    """Returns a shop in which each site has its own speed, time zone and shifts, with a break in each shift."""
     request, random = with_families(jobs, machines, factories, seed, families), np.random.default_rng([seed, 2])
     zones, days = ("Europe/Oslo", "America/Detroit", "Asia/Tokyo"), ["mon", "tue", "wed", "thu", "fri", "sat"]
     request["problem"]["calendar"] = {"start": "2027-01-04T06:00", "timezone": zones[0]}

@@ -1,4 +1,4 @@
-"""1,000 solves through two API processes and four workers on Debian's redis-server, with random kills.
+"""Runs 1,000 solves through two API processes and four workers on Debian's redis-server, with random kills.
 
 Meanwhile several callers send news to one live plan.
 """
@@ -35,7 +35,7 @@ class Soak:
         self.is_over = threading.Event()
 
     def call(self, method: str, path: str, **arguments: Any) -> Any:
-        """As an MES would: to either API, again and again until there is an answer."""
+        """Calls either API again and again until there is an answer, as an MES would. Returns the answer's JSON."""
 
         def attempt() -> Any:
             answer = random.choice(self._servers).http.request(method, path, **arguments)
@@ -59,7 +59,10 @@ class Soak:
         self.call("PUT", PLAN, json={"solve": self._ended(link)["id"]})
 
     def send_news(self, caller: int) -> list[tuple[str, str]]:
-        """Each piece adds an order, and every seventh cannot be taken. Returns those orders with how they ended."""
+        """Sends news to the live plan until the soak is over, and returns each order's name with how its news ended.
+
+        Each piece adds an order, and every seventh cannot be taken.
+        """
         sent: list[tuple[str, str]] = []
         while not self.is_over.wait(random.uniform(0, 2)):
             name = f"{caller}-{len(sent)}"
@@ -73,7 +76,11 @@ class Soak:
         return sent
 
     def check_plan(self, sent: list[tuple[str, str]]) -> Counter[str]:
-        """An order is in the plan if and only if its news succeeded, and each of those made one revision."""
+        """Checks that an order is in the plan if and only if its news succeeded, and that each of those made one
+        revision.
+
+        Then it deletes the plan, and returns the count of each outcome.
+        """
         taken = ["first", *(name for name, outcome in sent if outcome == "succeeded")]
         assert sorted(job["id"] for job in self.call("GET", f"{PLAN}/schedule")["jobs"]) == sorted(taken)
         assert self.call("GET", PLAN)["revision"] == len(taken)
@@ -111,6 +118,7 @@ class Soak:
         return status
 
     def _collect(self, link: str, request: Any) -> None:
+        """Waits for a solve, counts its outcome, and checks its makespan against an evaluation of its plan."""
         status = self._ended(link)
         self.outcomes[status["status"]] += 1
         self.outcomes["needed another attempt"] += status["attempts"] > 1

@@ -1,4 +1,4 @@
-"""What a terminal's list of a live plan with 2,000 routed orders costs, beside a status poll."""
+"""Measures what a terminal's list of a live plan with 2,000 routed orders costs, beside a status poll."""
 
 import itertools
 import tempfile

@@ -1,4 +1,7 @@
-"""What a second thread gains in the default budget. Threads are independent searches, of which the best wins."""
+"""Measures what a second thread gains in the default budget.
+
+Threads are independent searches, of which the best wins.
+"""
 
 from dataclasses import replace
 from statistics import mean, stdev

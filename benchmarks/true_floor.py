@@ -28,6 +28,8 @@ class Step(NamedTuple):
 
 
 class Done(NamedTuple):
+    """Where an operation was really done, and the start and end of its setup and of its work."""
+
     unit: str
     setup: tuple[int, int] | None
     work: tuple[int, int]
@@ -47,7 +49,7 @@ class Order:
         return max(one.work[1] for one in self.done.values()) if len(self.done) == len(self.steps) else None
 
     def actual(self, now: int) -> Request:
-        """The truth until then."""
+        """Returns the job's `actual` as a true report at `now` would give it."""
 
         def worked(unit: str, span: tuple[int, int]) -> Request:
             return {"from": span[0], "unit": unit} | ({"to": span[1]} if span[1] <= now else {})
@@ -71,9 +73,11 @@ class Day(NamedTuple):
 
 
 class TrueFloor:
-    """With `has_routes`, orders go through the machines in turn. Without, the busbar machine has little to do.
+    """A simulated plant that works to each morning's plan, and reports what it has done.
 
-    A floor that `is_exact` keeps to the plan's times and order, and reports every morning.
+    With `has_routes`, orders go through the machines in turn. Without, their parts are made side by side, and the
+    busbar machine has little to do. A floor that `is_exact` keeps to the plan's times and order, and reports every
+    morning.
     """
 
     def __init__(self, seed: int, has_routes: bool, options: Request, is_exact: bool = False) -> None:
@@ -88,7 +92,7 @@ class TrueFloor:
         self._turns: dict[tuple[str, str], tuple[str, str, int]] = {}  # the last that a plan gave each operation
 
     def days(self, count: int) -> Iterator[Day]:
-        """The first plan, and each morning's. Then the floor finishes what is left."""
+        """Yields the first plan, and each morning's. Then the floor finishes what is left."""
         request = {
             "problem": self._plant() | {"jobs": self._new_orders(0, 3 * _ORDERS_A_DAY)},
             "options": self._options,
@@ -176,7 +180,10 @@ class TrueFloor:
             self._do(unit, name, operation, start, ready)
 
     def _lists(self, solution: Solution) -> dict[tuple[str, str], list[tuple[int, str, str]]]:
-        """By unit. The floor knows better than a plan what it has done, and where an order has begun."""
+        """Returns the work left for each site and unit, as (planned start, order, operation) in that order.
+
+        The floor knows better than a plan what it has done, and where an order has begun.
+        """
         for factory in solution.gantt()["factories"]:
             for lane, bar in ((own, bar) for own in factory["lanes"] for bar in own["bars"] if bar["kind"] != "setup"):
                 self._turns[bar["job"], bar["operation"]] = factory["id"], lane["resource"], int(bar["start"])
@@ -187,7 +194,10 @@ class TrueFloor:
         return {unit: sorted(entries) for unit, entries in lists.items()}
 
     def _next(self, unit: tuple[str, str], entries: list[tuple[int, str, str]], now: int) -> Any:
-        """When the unit can begin its next operation's setup, and its work."""
+        """Returns the entry that the unit can begin soonest, or None if none can be begun.
+
+        The tuple is (start of its setup, when its part is ready, unit, entry).
+        """
         patience = _PATIENCE if self._roughness else 365 * DAY
         options, earliest = [], max(now, self._free.get(unit, 0))
         for position, (planned, name, operation) in enumerate(entries):
@@ -212,6 +222,7 @@ class TrueFloor:
         self._free[unit], self._family[unit] = work[1], order.job["family"]
 
     def _span(self, unit: tuple[str, str], start: int, time: int) -> tuple[int, int]:
+        """Returns the start and end of `time` minutes of work from `start` on, around nights and breakdowns."""
         down = self._down.get(unit, [])
         minutes = (minute for minute in itertools.count(start) if minute % DAY < _SHIFT)
         worked = (minute for minute in minutes if not any(since <= minute < until for since, until in down))

@@ -1,4 +1,4 @@
-"""Five jobs are added to a solved shop of 500: a warm start of 1 s against a cold start of 10 s."""
+"""Adds five jobs to a solved shop of 500, and compares a warm start of 1 s with a cold start of 10 s."""
 
 from benchmarks.running import Request, Trial, percent_above, print_table, run_trials
 from migsched.model.generating import generate
