@@ -10,7 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 
 PARENT_VARIABLE = "MIGSCHED_SUPERVISOR_PID"
-_PR_SET_PDEATHSIG = 1
+_PR_SET_PDEATHSIG = 1  # from Linux's prctl.h
+_WATCH_SECONDS = 0.2  # how long a process may outlive its parent, where a thread must watch
 
 
 def signal_when_parent_dies(parent: int, number: signal.Signals) -> None:
@@ -20,7 +21,7 @@ def signal_when_parent_dies(parent: int, number: signal.Signals) -> None:
     """
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(number))
-        if os.getppid() != parent:
+        if os.getppid() != parent:  # it died before the line above
             os.kill(os.getpid(), number)
     else:
         threading.Thread(target=_watch, args=(parent, number), daemon=True).start()
@@ -43,5 +44,5 @@ def offer_to_oom_killer() -> None:
 
 def _watch(parent: int, number: signal.Signals) -> None:
     while os.getppid() == parent:
-        time.sleep(0.2)
+        time.sleep(_WATCH_SECONDS)
     os.kill(os.getpid(), number)

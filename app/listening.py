@@ -1,6 +1,7 @@
 """The address at which the API listens. The settings and the health check share this, so it imports nothing."""
 
-DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8000
+DEFAULT_HOST = "127.0.0.1"
+DEFAULT_PORT = 8000
 
 
 def is_kubernetes_link(port: object) -> bool:

@@ -20,7 +20,8 @@ class JsonLines(logging.Formatter):
 
     def __init__(self, role: str, secrets: list[str]) -> None:
         super().__init__()
-        self._role, self._secrets = role, sorted(filter(None, secrets), key=len, reverse=True)
+        self._role = role
+        self._secrets = sorted(filter(None, secrets), key=len, reverse=True)
 
     def format(self, record: logging.LogRecord) -> str:
         return json.dumps(self._entry(record), default=str)
@@ -51,7 +52,9 @@ class ReadableLines(JsonLines):
 
     def format(self, record: logging.LogRecord) -> str:
         entry = self._entry(record)
-        level, message, traceback = entry.pop("level"), entry.pop("message"), entry.pop("traceback", None)
+        level = entry.pop("level")
+        message = entry.pop("message")
+        traceback = entry.pop("traceback", None)
         fields = [f"{name}={value}" for name, value in entry.items() if name not in ("time", "role", "pid", "url")]
         line = f"{self.formatTime(record, '%H:%M:%S')} {f'{level}: ' * (level != 'info')}{message}  {' '.join(fields)}"
         return "\n".join(filter(None, [line.rstrip(), traceback]))

@@ -6,7 +6,8 @@
 import platform
 import sys
 
-_OLDEST, _NEWEST = (3, 11), (3, 14)  # the numpy of constraints.txt has no build for a later one
+_OLDEST = (3, 11)
+_NEWEST = (3, 14)  # the numpy of constraints.txt has no build for a later one
 
 
 def obstacle(version: "tuple[int, int]", system: str, processor: str, libc: str) -> "str | None":

@@ -11,7 +11,8 @@ from app.listening import DEFAULT_HOST, DEFAULT_PORT, is_kubernetes_link, local_
 
 if __name__ == "__main__":
     given = {name.upper(): value for name, value in os.environ.items() if value}
-    host, port = given.get("MIGSCHED_HOST", DEFAULT_HOST), given.get("MIGSCHED_PORT", DEFAULT_PORT)
+    host = given.get("MIGSCHED_HOST", DEFAULT_HOST)
+    port = given.get("MIGSCHED_PORT", DEFAULT_PORT)
     connection = HTTPConnection(local_host(host), DEFAULT_PORT if is_kubernetes_link(port) else int(port), timeout=4)
     connection.request("GET", "/healthz")
     sys.exit(connection.getresponse().status != 200)

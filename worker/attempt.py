@@ -25,6 +25,9 @@ _REPORT_SECONDS = 0.4
 _REPORTING_SHARE = 0.03  # of the time, at most: a large schedule is stored less often
 _HUNG_AFTER_SECONDS = 120  # past the time limit
 _PREPARING_SECONDS = 900  # for making a live plan's next request
+_LONGEST_ALARM_SECONDS = 2**31 - 1  # signal.alarm takes a C int
+_RETRY_SECONDS = 0.25  # while the store is unavailable
+_LONGEST_ERROR = 500  # characters, since the status shows it
 
 
 def run_attempt(store: BackStore, attempt: Attempt) -> None:
@@ -40,7 +43,7 @@ def run_attempt(store: BackStore, attempt: Attempt) -> None:
         report = AttemptReport.failure("the worker ran out of memory; give it more, or make the problem smaller")
     except Exception as error:
         log.exception("solve failed", extra=fields)
-        report = AttemptReport.failure(f"the solver failed: {type(error).__name__}: {error}"[:500])
+        report = AttemptReport.failure(f"the solver failed: {type(error).__name__}: {error}"[:_LONGEST_ERROR])
     signal.alarm(0)  # a result may wait for the store as long as it must
     if _patiently(lambda: store.report(attempt, report)) and report.status == "succeeded":
         figures = {name: float(report.fields[name]) for name in ("makespan", "value", "gap", "spent")}
@@ -55,7 +58,8 @@ def _solve(store: BackStore, attempt: Attempt) -> AttemptReport:
     if request is None:  # if the solve was deleted, this report goes nowhere
         return AttemptReport.failure("the request is no longer in the store")
     time_limit = float(record["time_limit"])
-    signal.alarm(min(int(time_limit) + _HUNG_AFTER_SECONDS, 2**31 - 1))  # kills this process, even inside a kernel
+    # The alarm kills this process, even inside a kernel.
+    signal.alarm(min(int(time_limit) + _HUNG_AFTER_SECONDS, _LONGEST_ALARM_SECONDS))
     task = read_task(parse_json(request))
     task = replace(task, seed=int(record["seed"]), threads=int(record["threads"]), time_limit=time_limit)
     del request
@@ -85,11 +89,12 @@ class _Reporter(threading.Thread):
 
     def __init__(self, store: BackStore, attempt: Attempt) -> None:
         super().__init__(daemon=True)
-        self._store, self._attempt = store, attempt
+        self._store = store
+        self._attempt = attempt
         self._latest: Progress | None = None
-        self._stored: int | None = None
-        self.is_stopped = "stop" in attempt.record
-        self.is_handing_back = False
+        self._stored: int | None = None  # the revision of the best schedule that the store has
+        self.is_stopped = "stop" in attempt.record  # by a caller, or because the attempt has lost the solve
+        self.is_handing_back = False  # the worker is shutting down, and another will go on
         self.finished = threading.Event()
 
     def note(self, progress: Progress) -> None:
@@ -104,7 +109,8 @@ class _Reporter(threading.Thread):
             with suppress(StoreUnavailable):
                 self.is_stopped = self._store.should_stop(self._attempt)
                 if self._latest and time.monotonic() >= due and not self.wants_stop():
-                    due, busy_since = time.monotonic() + _REPORT_SECONDS, time.thread_time()
+                    due = time.monotonic() + _REPORT_SECONDS
+                    busy_since = time.thread_time()
                     self._report(self._latest)
                     due += (time.thread_time() - busy_since) / _REPORTING_SHARE
 
@@ -122,4 +128,4 @@ def _patiently(call: Callable[[], Result]) -> Result:
     while True:
         with suppress(StoreUnavailable):
             return call()
-        time.sleep(0.25)
+        time.sleep(_RETRY_SECONDS)

@@ -14,7 +14,7 @@ from worker.forking import fork
 
 log = logging.getLogger("migsched")
 
-_LONGEST_PAUSE_SECONDS = 10  # a paused child keeps its part from the other workers, so it is then ended
+_LONGEST_PAUSE_SECONDS = 10  # a paused child keeps its group from the other workers, so it is then ended
 
 
 @dataclass
@@ -42,7 +42,8 @@ class Compiler:
         self.lacking: set[Engine] = {part.engine for part in KERNEL_GROUPS}  # not yet loaded
         self.is_ready = False  # the worker has loaded everything, or has taken a solve
         self._children: list[_Child] = []
-        self._tried: set[str] = set()  # where the cache cannot be written, loading compiles these again
+        # These groups have had their child. If that could not write the cache, loading compiles them again.
+        self._tried: set[str] = set()
         self._started = time.monotonic()
 
     def work(self, wanted: Collection[str]) -> None:
@@ -58,7 +59,7 @@ class Compiler:
         urgent = [part for part in left if part.engine in wanted] or left
         if not any(child.part in urgent for child in self._children):
             self._start_one(urgent)
-        # One child runs at a time. Where others have all the urgent parts, it is one that was begun before.
+        # One child runs at a time: an urgent one, or an earlier one if other workers have all the urgent groups.
         running = min(self._children, key=lambda child: child.part not in urgent, default=None)
         for child in self._children:
             child.set_paused(child is not running and child.part in left)

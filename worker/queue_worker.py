@@ -21,7 +21,7 @@ from rq.utils import now
 from rq.worker_registration import clean_worker_registry
 
 from app.store.back import Attempt, BackStore
-from app.store.errors import StoreUnavailable, why_unavailable
+from app.store.errors import LONGEST_LOGGED_CAUSE, StoreUnavailable, why_unavailable
 from app.store.scripts import QUEUE_NAME
 from worker.attempt import run_attempt
 from worker.compiler import Compiler
@@ -31,12 +31,14 @@ log = logging.getLogger("migsched")
 
 _BEAT_SECONDS = 1
 _COMPILING_SECONDS = 0.2  # between looks at the compiler
+_WATCH_SECONDS = 0.1  # between looks at the heartbeat and the compiler, while a solve runs
 _HAND_BACK_SECONDS = 1.2  # for the child to save its best schedule; all is over within 2 s
 
 
 class SolveWorker(Worker):
     def __init__(self, store: BackStore, compiler: Compiler) -> None:
-        self._store, self._compiler = store, compiler
+        self._store = store
+        self._compiler = compiler
         self._attempt: Attempt | None = None
         self._next_beat = 0.0
         self.stop_asked_at: float | None = None
@@ -71,7 +73,9 @@ class SolveWorker(Worker):
 
         RQ's own version backs off for up to a minute in an outage, and would not notice a stop.
         """
-        trouble, wanted, compiler = None, list[str](), self._compiler
+        trouble = None
+        wanted = list[str]()
+        compiler = self._compiler
         while self.stop_asked_at is None:
             compiler.work(wanted)
             self.heartbeat()
@@ -82,7 +86,7 @@ class SolveWorker(Worker):
                 trouble, wanted = None, claimed
             except StoreUnavailable as error:
                 if trouble != (trouble := why_unavailable(error)):
-                    log.warning("waiting: %s", trouble, extra={"cause": str(error)[:300]})
+                    log.warning("waiting: %s", trouble, extra={"cause": str(error)[:LONGEST_LOGGED_CAUSE]})
                 time.sleep(_BEAT_SECONDS)
         raise StopRequested
 
@@ -116,11 +120,11 @@ class SolveWorker(Worker):
     def _run_child(self, attempt: Attempt) -> int:
         """Runs the attempt in a forked child, and renews the lease until that ends. Returns the child's exit code."""
         self._compiler.give_way()
-        ended, alive = os.pipe()
+        ended, alive = os.pipe()  # the child inherits `alive`, so `ended` becomes readable when it exits
         child = fork(lambda: run_attempt(self._store, attempt))
         os.close(alive)
-        self._horse_pid = child
-        while not select.select([ended], [], [], 0.1)[0]:
+        self._horse_pid = child  # RQ calls the process that runs a job its work horse
+        while not select.select([ended], [], [], _WATCH_SECONDS)[0]:
             if self.stop_asked_at is None:
                 self._compiler.give_way()
                 self.heartbeat()

@@ -8,7 +8,7 @@ from app.store.renewing import renewal
 from migsched.model.faults import InvalidRequest, shorten
 from migsched.model.limits import Limits
 
-_LONGEST_ERROR = 2000
+_LONGEST_ERROR = 2000  # characters, since the status shows it
 
 
 def prepared(store: BackStore, attempt: Attempt) -> Attempt | AttemptReport:
@@ -16,7 +16,8 @@ def prepared(store: BackStore, attempt: Attempt) -> Attempt | AttemptReport:
 
     If it cannot be solved here, this returns the report that ends it or hands it back.
     """
-    record, again = attempt.record, AttemptReport({})
+    record = attempt.record
+    again = AttemptReport({})  # without a status, so the solve goes back to the queue
     if "for_plan" not in record or (current := store.current_solve(record["for_plan"])) == record.get("parent"):
         return attempt
     if not (inputs := current and store.parent_and_news(attempt, current)):

@@ -13,6 +13,8 @@ from app.loading import loading
 from app.logs import start_logging
 from app.settings import load_settings
 
+_SHUTDOWN_SECONDS = 2  # for open requests to end; the supervisor kills a child that takes much longer
+
 
 class _Server(uvicorn.Server):
     """A uvicorn server that answers the callers who wait with `?wait=` before it shuts down."""
@@ -26,7 +28,8 @@ def main() -> None:
     follow_supervisor()
     settings = load_settings()
     start_logging("api", settings)
-    with suppress(ValueError):  # idle connections stay long, and many systems start with 1,024 files
+    # Idle connections stay open for long, and many systems allow only 1,024 open files unless asked for more.
+    with suppress(ValueError):
         resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
     with loading():
         from app.api.application import create_app
@@ -40,7 +43,7 @@ def main() -> None:
         access_log=False,
         server_header=False,
         timeout_keep_alive=settings.keep_alive_seconds,
-        timeout_graceful_shutdown=2,
+        timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
     )
     _Server(config).run([socket.socket(fileno=int(sys.argv[1]))])
 

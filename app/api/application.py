@@ -24,7 +24,8 @@ _PACKED = (EXPORTS["schedule.xlsx"].media_type,)
 
 def create_app(settings: Settings) -> FastAPI:
     app = FastAPI(lifespan=lifespan, docs_url=None, redoc_url=None, generate_unique_id_function=_operation_id)
-    app.state.settings, app.root_path = settings, settings.root_path
+    app.state.settings = settings
+    app.root_path = settings.root_path
     guarded = documented(401, 403, 422)
     of_solves = solves.router, news.solve_router, results.solve_router
     for router in (*of_solves, plans.router, news.plan_router, results.plan_router, batches.router):

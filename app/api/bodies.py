@@ -10,7 +10,8 @@ from fastapi import HTTPException, Request
 from app.api.offload import ORDINARY_BYTES
 from app.settings import Settings
 
-_STALLED_SECONDS = 60
+_STALLED_SECONDS = 60  # of silence, after which a sender loses the room that its body holds
+_ORDINARY_RESERVE = 256 * ORDINARY_BYTES  # beyond the cap, so that large bodies cannot lock out ordinary ones
 
 
 class Bodies:
@@ -20,8 +21,10 @@ class Bodies:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._limits, self._cap, self._held = settings.limits, settings.max_bytes_in_flight, 0
-        self._ordinary_cap = max(self._cap, settings.max_body_bytes) + 256 * ORDINARY_BYTES
+        self._limits = settings.limits
+        self._cap = settings.max_bytes_in_flight
+        self._held = 0
+        self._ordinary_cap = max(self._cap, settings.max_body_bytes) + _ORDINARY_RESERVE
 
     @asynccontextmanager
     async def held(self, request: Request) -> AsyncIterator[bytes]:
@@ -34,10 +37,13 @@ class Bodies:
         declared = int(request.headers.get("content-length", 0))
         self._limits.check("max_body_bytes", declared, f"the body has {declared:,} bytes")
         self._check_room(declared, others=self._held)
-        body, size, chunks = io.BytesIO(), 0, request.stream()
+        body = io.BytesIO()
+        size = 0
+        chunks = request.stream()
         try:
             while chunk := await _next_chunk(chunks):
-                size, self._held = size + len(chunk), self._held + len(chunk)
+                size = size + len(chunk)
+                self._held = self._held + len(chunk)
                 self._limits.check("max_body_bytes", size, f"the body has {size:,} bytes or more")
                 self._check_room(max(size, declared), others=self._held - size)
                 body.write(chunk)

@@ -10,11 +10,12 @@ class Entrance:
     """Treats HEAD as GET, and gives every path the prefix `root`, which a proxy may have passed on or stripped."""
 
     def __init__(self, app: ASGIApp, root: str) -> None:
-        self._app, self._root = app, root
+        self._app = app
+        self._root = root
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_without_host(message: Message) -> None:
-            if message.get("status") == 307:  # the host and scheme that we see are not the caller's
+            if message.get("status") == 307:  # behind a proxy, a redirect's host and scheme would be wrong
                 headers = MutableHeaders(scope=message)
                 headers["location"] = re.sub("^https?://[^/]*", "", headers["location"])
             await send(message)

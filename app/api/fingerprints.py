@@ -25,7 +25,8 @@ def fingerprints_of(parent: str, body: bytes, limits: Limits) -> Fingerprints:
 
 def _values(text: str) -> list[Any]:
     """Returns the items of a JSON array, or the JSON values that follow one another. A batch may come as either."""
-    decoder, not_space = json.JSONDecoder(parse_float=_number), re.compile(r"[^\s\ufeff]")
+    decoder = json.JSONDecoder(parse_float=_number)
+    not_space = re.compile(r"[^\s\ufeff]")
     values, end = [], 0
     while start := not_space.search(text, end):
         value, end = decoder.raw_decode(text, start.start())

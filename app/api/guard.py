@@ -60,7 +60,8 @@ def _check_site(request: Request, allowed_hosts: list[str]) -> None:
 
     Without keys, the browser of whoever runs the server would carry any site's requests to it.
     """
-    host, origin = request.headers.get("host", "").lower(), request.headers.get("origin")
+    host = request.headers.get("host", "").lower()
+    origin = request.headers.get("origin")
     if not _is_ours(host, allowed_hosts):
         raise HTTPException(403, "without API keys, a domain name must be listed in MIGSCHED_ALLOWED_HOSTS")
     if request.method in ("GET", "HEAD"):

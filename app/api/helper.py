@@ -18,8 +18,9 @@ from typing import Any
 
 from app.lifetime import offer_to_oom_killer, signal_when_parent_dies
 
-_RECEIVED = b"+"
+_RECEIVED = b"+"  # the helper's first reply to each call, which shows that it was alive when the call came
 _MOST_KEPT_BYTES = 100 * 2**20  # Python seldom gives memory back, so a helper that grew by more is replaced
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # rare, since a call makes many objects and few cycles
 
 
 class HelperDied(Exception):
@@ -58,7 +59,7 @@ class Helper:
         Large bytes go through the pipes without being copied.
         """
         try:
-            with suppress(BrokenPipeError):  # reading tells when it died
+            with suppress(BrokenPipeError):  # the read below tells whether it died before the call or during it
                 pickle.dump((seconds, function, arguments), self._process.stdin)
                 self._process.stdin.flush()
             if not self._process.stdout.read(len(_RECEIVED)):
@@ -90,7 +91,8 @@ def _memory() -> tuple[int, int]:
     Both are 0 outside Linux, which alone reports them and enforces that limit.
     """
     with suppress(OSError):
-        pages, size = Path("/proc/self/statm").read_text().split(), os.sysconf("SC_PAGE_SIZE")
+        pages = Path("/proc/self/statm").read_text().split()
+        size = os.sysconf("SC_PAGE_SIZE")
         return int(pages[1]) * size, int(pages[5]) * size
     return 0, 0
 
@@ -121,9 +123,10 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal_when_parent_dies(int(sys.argv[1]), signal.SIGKILL)
     offer_to_oom_killer()
-    answers, sys.stdout = sys.stdout.buffer, sys.stderr  # a library's print must not reach the pipe
-    gc.set_threshold(100_000)  # a call makes many objects, and few cycles
-    at_first = 0
+    answers = sys.stdout.buffer
+    sys.stdout = sys.stderr  # a library's print must not reach the pipe
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    at_first = 0  # resident bytes after the first call
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         answers.write(_RECEIVED)
         answers.flush()

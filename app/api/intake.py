@@ -39,7 +39,8 @@ from migsched.shop.task import read_evaluation, read_task, validated
 Reader = Callable[[bytes, Limits], list[Submission]]
 NewsReader = Callable[[bytes, Limits], Submission]  # of UTF-8 JSON
 
-_AS_THE_PARENTS = "name", "seed", "threads", "time_limit", "time_unit", "engines", "room"  # until its turn comes
+# News that waits has no request yet, so until its turn comes it borrows these fields from the plan's current solve.
+_AS_THE_PARENTS = "name", "seed", "threads", "time_limit", "time_unit", "engines", "room"
 
 
 def read_with_fingerprints(
@@ -62,7 +63,8 @@ def read_news(
     A refusal is returned and not raised, because the call may be a retry of news that is in the live plan already, and
     so does not fit it a second time.
     """
-    text, fingerprints = json_text(body, limits), fingerprints_of(scope, body, limits) if is_keyed else None
+    text = json_text(body, limits)
+    fingerprints = fingerprints_of(scope, body, limits) if is_keyed else None
     try:
         return read(text, limits), fingerprints
     except InvalidRequest as refusal:
@@ -197,10 +199,13 @@ def _batch_items(text: bytes, limits: Limits) -> list[Any]:
 
 def _json_values(text: str) -> Iterator[str]:
     """Yields the text of each JSON value. It does not split by line: `curl -d` strips line ends, and people indent."""
-    decoder, not_space, end = json.JSONDecoder(parse_int=len, parse_float=len), re.compile(r"[^\s\ufeff]"), 0
+    # Only the ends of the values are needed, so `len` stands in for reading numbers.
+    decoder = json.JSONDecoder(parse_int=len, parse_float=len)
+    not_space = re.compile(r"[^\s\ufeff]")
+    end = 0
     while start := not_space.search(text, end):
         try:
             end = decoder.raw_decode(text, start.start())[1]
         except (ValueError, RecursionError):
-            end = len(text)  # reading it for real names the fault
+            end = len(text)  # the caller parses this piece, and so names the fault
         yield text[start.start() : end]

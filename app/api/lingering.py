@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-_SILENT_SECONDS = 10  # then the caller has heard, and sends no more
+_SILENT_SECONDS = 10  # a caller that sends nothing for so long is taken to have heard the answer
 
 
 class Lingering:

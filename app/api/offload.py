@@ -22,9 +22,10 @@ from migsched.model.faults import Fault, InvalidRequest
 
 Result = TypeVar("Result")
 
-ORDINARY_BYTES = 2**18  # work is weighed in bytes of JSON
-PACKED = 8  # what a byte of a stored record, or of a workbook, weighs
+ORDINARY_BYTES = 2**18  # the most that ordinary work weighs
+PACKED = 8  # the weight of one compressed byte, of a stored record or a workbook
 _ORDINARY_SECONDS = 1  # work that takes longer is large, however little it weighs
+_TRIES = 2  # a helper may have died because other work had taken the memory
 
 
 def weight_of(body: bytes) -> int:
@@ -42,8 +43,10 @@ class Offload:
     """
 
     def __init__(self, settings: Settings) -> None:
-        most_bytes, self._most_seconds = settings.max_work_bytes or memory() // 2, settings.max_work_seconds
-        self._large, self._ordinary = _Pool(settings.api_helpers, most_bytes), _Pool(1, most_bytes)
+        most_bytes = settings.max_work_bytes or memory() // 2
+        self._most_seconds = settings.max_work_seconds
+        self._large = _Pool(settings.api_helpers, most_bytes)
+        self._ordinary = _Pool(1, most_bytes)
 
     async def run(self, weight: int, function: Callable[..., Result], *arguments: Any) -> Result:
         """Returns the function's result from a helper. Ordinary work that runs out of time is run again as large work.
@@ -61,7 +64,7 @@ class Offload:
             raise InvalidRequest([Fault("", f"reading or writing this takes more than the limit of {limit}")]) from None
 
     async def _run(self, weight: int, seconds: float, function: Callable[..., Result], *arguments: Any) -> Result:
-        for _ in range(2):  # other work may have taken the memory
+        for _ in range(_TRIES):
             can_borrow = self._large.idle and not self._ordinary.idle
             pool = self._large if weight > ORDINARY_BYTES or can_borrow else self._ordinary
             with suppress(HelperDied):
@@ -91,7 +94,7 @@ class _Pool:
             helper = await self._next_idle(weight)
             call = self._call(helper, seconds, function, *arguments)
             try:
-                await asyncio.wait([call])  # which leaves it running when we are cancelled
+                await asyncio.wait([call])  # unlike a plain await, this leaves the call running if we are cancelled
                 with suppress(HelperWasDead):
                     return call.result()  # type: ignore[no-any-return]
             finally:
@@ -126,10 +129,11 @@ class _Pool:
     def _add_helper(self) -> None:
         try:
             self._helpers.add(helper := Helper(self._most_bytes))
-        except OSError:  # no memory or no files for now
+        except OSError:  # the system has no memory or file descriptors to spare at the moment
             asyncio.get_running_loop().call_later(1, self._add_helper)
         else:
-            self._call(helper, _ORDINARY_SECONDS, callable, validate)  # has it import the model before a request waits
+            # Unpickling `validate` makes the helper import the model before any request waits for that.
+            self._call(helper, _ORDINARY_SECONDS, callable, validate)
 
     def _call(
         self, helper: Helper, seconds: float, function: Callable[..., Any], *arguments: Any
@@ -137,7 +141,7 @@ class _Pool:
         """Starts a call from a thread. The helper returns to the pool when the call ends, even if nobody awaits it."""
 
         def ended(call: asyncio.Future[Any]) -> None:
-            call.exception()  # which nobody may be left to fetch
+            call.exception()  # otherwise asyncio logs the error of a call whose caller has gone
             self._take_back(helper)
 
         call = asyncio.wrap_future(self._threads.submit(helper.call, seconds, function, *arguments))

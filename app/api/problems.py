@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import compile_path
 
 from app.api.schemas import ProblemDetails
-from app.store.errors import NoRoom, StoreUnavailable, why_unavailable
+from app.store.errors import LONGEST_LOGGED_CAUSE, NoRoom, StoreUnavailable, why_unavailable
 from app.store.records import NewerFormat
 from migsched.model.faults import Fault, InvalidRequest, NoSuchJob, OversizedRequest, UnreadableRequest, pointer
 
@@ -86,7 +86,7 @@ def answer_errors(app: FastAPI) -> None:
 
     @app.exception_handler(StoreUnavailable)
     async def unavailable(request: Request, error: Exception) -> Response:
-        log.warning(why_unavailable(error), extra={"cause": str(error)[:300]})
+        log.warning(why_unavailable(error), extra={"cause": str(error)[:LONGEST_LOGGED_CAUSE]})
         return problem(503, f"{why_unavailable(error)}; try again shortly", headers=RETRY_SOON)
 
     @app.exception_handler(NoRoom)

@@ -3,8 +3,9 @@
 from collections import OrderedDict
 from collections.abc import Hashable
 
-_MOST_BYTES, _MOST_BYTES_OF_ONE = 32 * 2**20, 2**20
-_BYTES_OF_A_KEY = 2000  # at most, since callers choose the query
+_MOST_BYTES = 32 * 2**20  # of all answers together
+_MOST_BYTES_OF_ONE = 2**20  # a larger answer would push out many small ones
+_BYTES_OF_A_KEY = 2000  # counted for each entry, since callers choose the query and could make countless tiny ones
 
 
 class RecentAnswers:
@@ -21,6 +22,7 @@ class RecentAnswers:
 
     def keep(self, question: Hashable, body: bytes) -> None:
         if len(body) <= _MOST_BYTES_OF_ONE and question not in self._bodies:
-            self._bodies[question], self._size = body, self._size + len(body) + _BYTES_OF_A_KEY
+            self._bodies[question] = body
+            self._size = self._size + len(body) + _BYTES_OF_A_KEY
         while self._size > _MOST_BYTES:
             self._size -= len(self._bodies.popitem(last=False)[1]) + _BYTES_OF_A_KEY

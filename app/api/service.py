@@ -22,10 +22,13 @@ from migsched.model.limits import Limits
 log = logging.getLogger("migsched")
 Result = TypeVar("Result")
 
+_SWEEP_SECONDS = 1  # sweep.lua takes a much longer gap for an outage of the store
+
 
 class Service:
     def __init__(self, settings: Settings) -> None:
-        self.settings, self.limits = settings, settings.limits
+        self.settings = settings
+        self.limits = settings.limits
         self.keys = [(hashlib.sha256(key.secret.encode()).digest(), key) for key in settings.every_key]
         self.allowed_hosts = split_list(settings.allowed_hosts.lower())
         self.store = FrontStore(settings)
@@ -73,7 +76,7 @@ class Service:
             with suppress(StoreUnavailable):
                 for solve_id in await self.store.sweep():
                     log.warning("solve lost its worker", extra={"solve_id": solve_id})
-            await asyncio.sleep(1)
+            await asyncio.sleep(_SWEEP_SECONDS)
 
 
 async def _hang_up(request: Request) -> None:

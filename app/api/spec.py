@@ -40,7 +40,7 @@ _DOWNLOADS = "_csv", "_xlsx", "_template"
 
 def build_spec(app: FastAPI) -> dict[str, Any]:
     spec = get_openapi(title="migsched", version=VERSION, description=_DESCRIPTION, routes=app.routes)
-    # The types that no route's signature mentions.
+    # No route's signature mentions these types, so FastAPI does not find them.
     bodies = SolveRequest, ReplanRequest, EditRequest, OtherPlan, EvaluateRequest, PublishRequest, ProblemDetails
     answers = Schedule, Gantt, OperationList, Difference, Explanation, Risk, Evaluation, Preview
     types = [(kind, "validation", TypeAdapter(kind)) for kind in (*bodies, *answers)]

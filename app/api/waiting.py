@@ -11,6 +11,7 @@ from app.store.records import Record
 
 _RECHECK_SECONDS = 2  # in case an announcement was missed
 _DEAF_RECHECK_SECONDS = 0.2  # without a subscription, as for a user that has no channels
+_RESUBSCRIBE_SECONDS = 0.5  # between tries, while the store is away or refuses the subscription
 
 
 class Waiting:
@@ -29,7 +30,7 @@ class Waiting:
                     for waiter in self._waiters.get(ended or "", ()):
                         waiter.set()
             self._recheck = _DEAF_RECHECK_SECONDS
-            await asyncio.sleep(0.5)
+            await asyncio.sleep(_RESUBSCRIBE_SECONDS)
 
     def release_all(self) -> None:
         """Wakes all callers at shutdown, so that they get the status as it stands."""

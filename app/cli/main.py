@@ -85,7 +85,7 @@ def repair(data_dir: DataDir = None) -> None:
 
     Where the log of writes breaks off, it keeps a copy and drops all writes from there on.
     """
-    from app.store.embedded import EmbeddedStore  # needs fcntl
+    from app.store.embedded import EmbeddedStore  # it needs fcntl, which Windows lacks
 
     report, is_whole = EmbeddedStore(load_settings(data_dir=data_dir).data_dir).repair()
     print(*report, sep="\n")
@@ -97,7 +97,7 @@ def backup(
     file: Annotated[Path, typer.Argument(help="It is replaced.")], data_dir: DataDir = None, redis_url: RedisUrl = None
 ) -> None:
     """Write all solves and live plans to a file. The service may be running."""
-    from app.store.backups import back_up  # which `serve` need not wait for
+    from app.store.backups import back_up  # imported here, so that `serve` starts sooner
     from app.store.reaching import store_client
 
     settings = load_settings(data_dir=data_dir, redis_url=redis_url)
@@ -176,7 +176,7 @@ def solve(
     date_order: Annotated[str | None, _sheet_option("date_order")] = None,
 ) -> None:
     """Solve with no server. Ctrl-C ends the search and keeps its best schedule."""
-    from app.cli.local_solve import solve_files  # which `serve` need not wait for
+    from app.cli.local_solve import solve_files  # imported here, so that `serve` starts sooner
 
     options = {
         "objective": None if objective is None else _levels(objective),

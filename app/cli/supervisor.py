@@ -26,7 +26,11 @@ log = logging.getLogger("migsched")
 
 _STOP_SECONDS = 5  # then a child is killed
 _STEADY_SECONDS = 10  # a child that dies sooner is restarted with a growing delay
+_FIRST_DELAY_SECONDS = 0.1
 _MAX_DELAY_SECONDS = 4
+_CHECK_SECONDS = 0.05  # between looks at the children; it bounds how late a death or a signal is noticed
+_CHECKS_PER_UPKEEP = 4  # the upkeep asks the store and the disk, so it runs less often
+_BACKLOG = 2048  # connections that can wait, as they do while the API restarts
 
 
 def python_module(name: str, *arguments: str) -> list[str]:
@@ -51,17 +55,19 @@ class _Child:
     process: subprocess.Popen[Any] | None = None
     started: float = 0.0
     delay: float = 0.0
-    due: float = 0.0
+    due: float = 0.0  # when it may be started again
 
     def keep_running(self) -> None:
         now = time.monotonic()
         if self.process and self.process.poll() is not None:
             log.warning("%s died, and will be restarted", self.role, extra={"exit_code": self.process.returncode})
             is_steady = now - self.started > _STEADY_SECONDS
-            self.delay = 0 if is_steady else min(2 * self.delay + 0.1, _MAX_DELAY_SECONDS)
-            self.process, self.due = None, now + self.delay
+            self.delay = 0 if is_steady else min(2 * self.delay + _FIRST_DELAY_SECONDS, _MAX_DELAY_SECONDS)
+            self.process = None
+            self.due = now + self.delay
         if self.process is None and now >= self.due:
-            self.process, self.started = self.launch(), now
+            self.process = self.launch()
+            self.started = now
             log.debug("%s started", self.role, extra={"child_pid": self.process.pid})
 
 
@@ -69,7 +75,7 @@ class Supervisor:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._stores: list[_Child] = []
-        self._users: list[_Child] = []  # of the store
+        self._users: list[_Child] = []  # the API and the workers, which use the store
         self._is_stopping = False
 
     def run(self) -> None:
@@ -79,7 +85,7 @@ class Supervisor:
             check_url(self._settings.store_url)
         start_logging("serve", self._settings)
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            if signal.getsignal(number) != signal.SIG_IGN or number != signal.SIGHUP:  # nohup's choice stands
+            if signal.getsignal(number) != signal.SIG_IGN or number != signal.SIGHUP:  # under nohup, ignore SIGHUP
                 signal.signal(number, lambda *_: setattr(self, "_is_stopping", True))
         listener = _listen(self._settings)
         try:
@@ -92,10 +98,10 @@ class Supervisor:
             page = f"{_url(local_host(self._settings.host), port)}{self._settings.root_path}/"
             log.info("serving at %s", page, extra={"url": _url(host, port), "workers": self._settings.workers})
             while not self._is_stopping:
-                for _ in range(4):
+                for _ in range(_CHECKS_PER_UPKEEP):
                     for child in self._stores + self._users:
                         child.keep_running()
-                    time.sleep(0.05)
+                    time.sleep(_CHECK_SECONDS)
                 if tend:
                     tend()
         finally:
@@ -105,9 +111,9 @@ class Supervisor:
 
     def _start_store(self) -> Callable[[], None]:
         """Starts the embedded store and waits for it. Returns its upkeep, which must be called every so often."""
-        from app.store.embedded import EmbeddedStore  # needs fcntl
+        from app.store.embedded import EmbeddedStore  # it needs fcntl, which Windows lacks
 
-        self._embedded = store = EmbeddedStore(self._settings.data_dir)
+        self._embedded = store = EmbeddedStore(self._settings.data_dir)  # kept, since it holds the locks
         store.prepare()
         cap = self._settings.max_store_bytes or memory() // 4
         self._settings = self._settings.model_copy(update={"redis_url": SecretStr(store.url), "max_store_bytes": cap})
@@ -143,7 +149,7 @@ def _listen(settings: Settings) -> socket.socket:
         if not (ipaddress.ip_address(address[0]).is_loopback or settings.every_key or settings.allow_no_auth):
             advice = "set MIGSCHED_KEYS or MIGSCHED_API_KEYS, or pass --allow-no-auth if the network is trusted"
             raise SetupError(f"anyone who can reach {settings.host} could read and change solves; {advice}")
-        return socket.create_server(address, family=family, backlog=2048)
+        return socket.create_server(address, family=family, backlog=_BACKLOG)
     except OSError as error:
         raise SetupError(f"cannot listen on {settings.host}:{settings.port}: {error.strerror}") from None
 

@@ -62,9 +62,8 @@ class AttemptReport:
     @classmethod
     def success(cls, seconds: float, solution: Solution) -> "AttemptReport":
         report = cls.progress(1, seconds, solution)
-        warnings = (
-            {"warnings": json.dumps(solution.warnings)} if solution.promised_jobs else {}
-        )  # it may have gone last
+        # The search for a promise adds warnings of its own, such as that a new job can only go last.
+        warnings = {"warnings": json.dumps(solution.warnings)} if solution.promised_jobs else {}
         return cls(report.fields | warnings, report.result, "succeeded")
 
     @classmethod
@@ -80,7 +79,7 @@ class BackStore:
         self.connection: Any = connect(url, retry=retry, socket_timeout=15, socket_connect_timeout=2)
         names = "claim", "report", "release", "beat", "sweep", "prepare"
         self._scripts = {name: self.connection.register_script(script(name)) for name in names}
-        self._token = secrets.token_hex(8)  # kept until it has a solve, since a claim's answer may be lost
+        self._token = secrets.token_hex(8)  # reused until a claim succeeds, since a claim's answer may be lost
 
     def claim(self, seconds: float, lacking: Collection[str]) -> Attempt | list[str]:
         """Takes the first solve of the queue, and returns the attempt at it.
@@ -90,11 +89,13 @@ class BackStore:
         """
         reply = self._run("claim", self._token, *lacking)
         if isinstance(reply, list):
-            token, self._token = self._token, secrets.token_hex(8)
+            token = self._token
+            self._token = secrets.token_hex(8)
             record = record_from(reply)
             return Attempt(record["id"], token, record)
         if reply == b"empty":
-            with suppress(ResponseError):  # a full Redis refuses even this move of a ticket onto itself
+            # Moving a ticket onto itself blocks until the queue has one. A full Redis refuses even that.
+            with suppress(ResponseError):
                 self.connection.blmove(QUEUE, QUEUE, seconds, "LEFT", "LEFT")
                 return []
         time.sleep(seconds)
@@ -161,6 +162,6 @@ class BackStore:
         try:
             return self._scripts[name](args=arguments)
         except ResponseError as error:
-            if is_replica(error):  # every caller tries again
+            if is_replica(error):  # the caller tries again, and then gets a new connection
                 self.connection.connection_pool.disconnect(inuse_connections=False)
             raise

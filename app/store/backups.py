@@ -20,8 +20,10 @@ from app.store.records import Record, is_done, record_from
 from app.store.scripts import FIGURES, FORMAT, PREFIX, key, script
 
 Entry = dict[str, Any]
-_CONTENTS, _PARTS = "contents.json", ("request", "news", "result")
+_CONTENTS = "contents.json"
+_PARTS = ("request", "news", "result")
 _OF_THIS_STORE = "token", "plans"  # fields of a solve that say what holds it here
+# These fields come from running a solve, so a turn that is saved to run again loses them.
 _OF_A_RUN = *FIGURES, "parent", "progress", "spent", "finished_at", "expires_at", "error", "plan", "revision", "stop"
 
 
@@ -95,7 +97,7 @@ def _written(client: Any, archive: zipfile.ZipFile) -> list[Entry]:
                 solves |= {entry["record"]["id"]: entry for entry in saved if entry not in turns}
                 plans.append({"kind": "plan", "name": name, "revisions": revisions, "turns": turns})
                 break
-            if state == _plan_state(client, name):  # otherwise it has moved on, and its old solve has given way
+            if state == _plan_state(client, name):  # otherwise it has a newer revision, so it is read again
                 raise SetupError(f"the current solve of plan {name}, {current}, is not in the store")
     taken = {*solves, *(entry["record"]["id"] for plan in plans for entry in plan["turns"])}
     for solve_id in (solve_id.decode() for solve_id in client.zrange(key("index", "all"), 0, -1)):

@@ -26,7 +26,8 @@ class _Peer:
     """The address at which the worker last reached Redis, in memory that its forked children share."""
 
     def __init__(self) -> None:
-        self._note, self._owner = mmap.mmap(-1, _NOTE_BYTES), os.getpid()
+        self._note = mmap.mmap(-1, _NOTE_BYTES)
+        self._owner = os.getpid()
 
     @property
     def is_inherited(self) -> bool:

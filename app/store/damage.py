@@ -9,16 +9,18 @@ from pathlib import Path
 
 from app.settings import SetupError
 
-_BLOCK = 2**20
-_EMPTY_STORE_BYTES = 1000
-_END_OF_A_WRITE = b"*1\r\n$4\r\nEXEC\r\n"
+_BLOCK = 2**20  # bytes that are read at a time
+_EMPTY_STORE_BYTES = 1000  # files no larger than this are taken to hold no solve
+_END_OF_A_WRITE = b"*1\r\n$4\r\nEXEC\r\n"  # the command that ends a transaction, as the log has it
 
 
 class StoreFiles:
     """The server's files: a snapshot, the logs of the writes since, and a manifest that lists them."""
 
     def __init__(self, directory: Path, binary: Path, data_dir: Path) -> None:
-        self._folder, self._binary, self._data_dir = directory / "appendonlydir", binary, data_dir
+        self._folder = directory / "appendonlydir"
+        self._binary = binary
+        self._data_dir = data_dir
         self.last_resort = f"restore a back-up, or move {self._folder} away to start with no solves"
 
     def mend(self, at_any_cost: bool = False) -> str | None:
@@ -38,7 +40,8 @@ class StoreFiles:
             if _has_whole_write(path, whole) and not at_any_cost:
                 repair = f"run `migsched repair --data-dir {self._data_dir}`, which drops all writes from there on"
                 raise SetupError(f"{path} is damaged after byte {whole:,} of {size:,}; restore a back-up, or {repair}")
-            copy, cause = self._copy(path), "damage" if at_any_cost else "zeros or half a write, as a power cut leaves"
+            copy = self._copy(path)
+            cause = "damage" if at_any_cost else "zeros or half a write, as a power cut leaves"
             os.truncate(path, whole)
             return f"cut the last {size - whole:,} bytes from {path}, for {cause}; it was copied to {copy}"
         return None

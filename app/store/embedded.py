@@ -27,7 +27,8 @@ from app.store.upkeep import Upkeep, is_disk_full
 log = logging.getLogger("migsched")
 
 _MAX_SOCKET_PATH = 100  # systems allow 104 or 108 bytes
-_ORPHAN_SECONDS = 30
+_MAX_TEMPORARY_PATH = 55  # leaves room within that for our own folder and the socket's name
+_ORPHAN_SECONDS = 30  # for an earlier server to let go of the directory
 
 
 class EmbeddedStore:
@@ -104,9 +105,9 @@ class EmbeddedStore:
             "unixsocket": self._socket,
             "unixsocketperm": 700,
             "appendonly": "yes",
-            "appendfsync": "everysec" if is_full else "always",  # 202 means on disk
-            "maxmemory": int(is_full),
-            "auto-aof-rewrite-percentage": 0,
+            "appendfsync": "everysec" if is_full else "always",  # an accepted request must be on disk
+            "maxmemory": int(is_full),  # 1 byte refuses new solves, and 0 is no limit
+            "auto-aof-rewrite-percentage": 0,  # Upkeep decides when to rewrite
             "save": "",
             "maxmemory-policy": "noeviction",
             "logfile": self._log,
@@ -178,10 +179,10 @@ def _make_private(directory: Path) -> None:
 
 
 def _socket_path(directory: Path) -> Path:
-    """Returns where the server's socket is: in the store's directory, or in a temporary one if that path is too long."""
+    """Returns the socket's path: in the store's directory, or in a temporary one if that would be too long."""
     if len(bytes(directory / SOCKET_NAME)) > _MAX_SOCKET_PATH:
         name = f"migsched-{os.getuid()}-{hashlib.sha256(bytes(directory)).hexdigest()[:12]}"
         temporary = tempfile.gettempdir()
-        directory = Path(temporary if len(temporary) < 55 else "/tmp", name)
+        directory = Path(temporary if len(temporary) < _MAX_TEMPORARY_PATH else "/tmp", name)
         _make_private(directory)
     return directory / SOCKET_NAME

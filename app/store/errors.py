@@ -9,8 +9,9 @@ from redis.exceptions import (
     ResponseError,
 )
 
-# Away, still loading, full, read-only or unable to write to its disk: callers wait and try again in each case.
+# The store is away, still loading, full, read-only or unable to write to its disk. Callers wait and try again.
 StoreUnavailable = RedisError
+LONGEST_LOGGED_CAUSE = 300  # characters of Redis's own message, which keeps a line of the log short
 
 _REPLICA = "the store is a read-only replica"
 # Redis 6 wraps what happens in a script in words of its own, so the text counts as well as the class.

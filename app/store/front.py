@@ -34,6 +34,7 @@ from app.store.scripts import CHANNEL, SOCKET_NAME, key, script
 Outcome = Literal["accepted", "replayed", "conflict", "full", "no plan"]
 
 _PART = 250  # solves in one call, so that polls get their turn
+_FILTERED_PER_READ = 1000  # solves of which one call fetches only the few fields that a filter needs
 
 
 @dataclass(frozen=True)
@@ -144,7 +145,7 @@ class FrontStore:
     async def page(self, wanted: Wanted, cursor: str | None, limit: int) -> tuple[list[Record], str | None]:
         """Returns up to `limit` solves that pass the filter, the newest first, and the cursor of the next page."""
         ids: list[str] = []
-        step = 4 * _PART if wanted.name or wanted.parent or wanted.in_plan is not None else limit + 1
+        step = _FILTERED_PER_READ if wanted.name or wanted.parent or wanted.in_plan is not None else limit + 1
         while len(ids) <= limit and (rows := await self._run("page", wanted.status or "all", cursor or "", step)):
             ids += [
                 one.decode()

@@ -55,9 +55,11 @@ def from_format_3(result: dict[str, Any]) -> dict[str, Any]:
     """
     machines = result["timeline"]["machines"]
     for factory in result["timeline"]["factories"]:
-        common, own = factory.get("down", []), factory.pop("lanes_down", None) or [[]] * (len(machines) + 1)
+        common = factory.get("down", [])
+        own = factory.pop("lanes_down", None) or [[]] * (len(machines) + 1)
         factory["down"] = [common, *([*common, *down] for down in own if down)]
-        numbers, available = count(1), factory.pop("available", None) or [0] * (len(machines) + 1)
+        numbers = count(1)
+        available = factory.pop("available", None) or [0] * (len(machines) + 1)
         factory["units"] = [
             {
                 "id": name,
@@ -86,5 +88,6 @@ def _operations(job: dict[str, Any], machines: list[str], turns: Iterator[int]) 
         )
         if start is not None
     ]
-    span, after = (job.pop("assembly_start"), job.pop("assembly_end")), [part.turn for part in parts]
+    span = (job.pop("assembly_start"), job.pop("assembly_end"))
+    after = [part.turn for part in parts]
     return [*parts, OperationTimes(ASSEMBLY, len(machines), next(turns), *span, 0, after)]

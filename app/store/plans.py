@@ -36,7 +36,9 @@ def revision_from(text: bytes | str) -> Record:
 
 class PlanStore:
     def __init__(self, redis: Any, run: Callable[..., Awaitable[Any]], history_seconds: float) -> None:
-        self._redis, self._run, self.history = redis, run, str(round(1000 * history_seconds))
+        self._redis = redis
+        self._run = run
+        self.history = str(round(1000 * history_seconds))  # the milliseconds for which an earlier revision is kept
 
     async def current(self, name: str) -> Record | None:
         return record_from(await self._redis.hgetall(key("plan", name))) or None

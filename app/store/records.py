@@ -25,8 +25,13 @@ Kind = Literal["solve", "batch"]
 Record = dict[str, str]  # a solve's hash
 ID_PATTERN = "^[0-9a-f]{30}$"
 
-_RECORD_BYTES, _PART_BYTES = 3000, 2**15
-_JOB_BYTES, _OPERATION_BYTES = 24, 20  # compressed
+# These estimate from above what a solve takes in the store, so that room for its result can be kept on acceptance.
+_RECORD_BYTES = 3000  # whatever the problem's size
+_JOB_BYTES = 24  # in a packed result
+_OPERATION_BYTES = 20  # in a packed result
+
+_PART_BYTES = 2**15  # of a packed request, unpacked at a time when it is streamed
+_FASTEST_COMPRESSION = 1  # zlib's level; a higher one trades time for room
 _SOLUTION = TypeAdapter(Solution)
 
 
@@ -53,7 +58,7 @@ class Submission:
     @classmethod
     def of(cls, task: Task, text: bytes, **fields: str) -> "Submission":
         """Returns the submission of a task, whose request is the JSON `text`. `fields` go into its record."""
-        # What was settled on acceptance, so that every attempt on any host runs the same search.
+        # These are settled on acceptance, so that every attempt on any host runs the same search.
         settled = {"seed": str(task.seed), "time_limit": repr(task.time_limit), "threads": str(task.threads)}
         texts = {field: text for field, text in (("name", task.name), ("comment", task.comment)) if text is not None}
         fields |= {"priority": task.priority, "time_unit": task.shop.time_unit, "room": str(_result_bytes(task.shop))}
@@ -113,7 +118,7 @@ def is_done(record: Record) -> bool:
 
 
 def pack_request(text: bytes) -> bytes:
-    return zlib.compress(text, 1)
+    return zlib.compress(text, _FASTEST_COMPRESSION)
 
 
 def unpack_request(packed: bytes) -> bytes:
@@ -141,7 +146,7 @@ def figures_of(solution: Solution) -> Record:
 
 
 def pack_solution(solution: Solution) -> bytes:
-    return zlib.compress(_SOLUTION.dump_json(solution, by_alias=True), 1)
+    return zlib.compress(_SOLUTION.dump_json(solution, by_alias=True), _FASTEST_COMPRESSION)
 
 
 def needs_request(result_format: bytes | None) -> bool:

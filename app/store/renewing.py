@@ -41,7 +41,8 @@ class Parent(NamedTuple):
 
 def renewal(parent: Parent, news: bytes, limits: Limits, is_live: bool, is_promise: bool = False) -> Submission:
     """Returns the submission for a re-plan or a promise. `news` is UTF-8 JSON."""
-    request, solution = parse_json(unpack_request(parent.request)), unpack_solution(parent.result)
+    request = parse_json(unpack_request(parent.request))
+    solution = unpack_solution(parent.result)
     document = (promise if is_promise else replan)(request, solution, parse_json(news), limits, is_live=is_live)
     submission = Submission.of(read_task(document, limits), to_json(document), parent=parent.id)
     return replace(submission, news=pack_request(news))

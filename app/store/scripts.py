@@ -12,9 +12,9 @@ QUEUE_NAME = "migsched"
 QUEUE = f"rq:queue:{QUEUE_NAME}"
 SOCKET_NAME = "store.sock"  # of the embedded store
 LEASE_SECONDS = 6  # of silence, after which a worker counts as dead
-MAX_ATTEMPTS = 3
+MAX_ATTEMPTS = 3  # that may die before their solve fails
 BUCKETS = (0.01, 0.1, 0.5, 1, 5, 15, 60, 300, 1800, 7200)  # seconds, of the wait and solve histograms
-# A status has these of its best schedule.
+# A solve's record has these figures of its best schedule.
 FIGURES = "makespan", "lower_bound", "gap", "value", "tardiness", "late_jobs", "promised"
 
 _CONSTANTS = {
@@ -23,11 +23,11 @@ _CONSTANTS = {
     "CHANNEL": CHANNEL,
     "LEASE_MS": LEASE_SECONDS * 1000,
     "MAX_ATTEMPTS": MAX_ATTEMPTS,
-    "ANCESTORS": 8,  # that a re-plan names
+    "ANCESTORS": 8,  # that a re-plan names, so that deleting one does not hide what it descends from
     "QUEUE_NAME": QUEUE_NAME,
     # RQ's own keys, written here so that a record and its place in the queue change together.
     "QUEUE": QUEUE,
-    "TAKEN": f"{QUEUE}:intermediate",  # where workers of 17e750a move a ticket
+    "TAKEN": f"{QUEUE}:intermediate",  # where the workers of an earlier release move a ticket
     "SUSPENDED": "rq:suspended",
     "RQ_JOB": "rq:job:",
     "RQ_QUEUES": "rq:queues",

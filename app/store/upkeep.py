@@ -14,9 +14,11 @@ log = logging.getLogger("migsched")
 
 _MB = 2**20
 _SPARE_BYTES = 4 * _MB  # a file that is given up when the disk is full, so that deletes can still free the rest
-_MARGIN_BYTES = 8 * _MB
-_LEAST_BYTES = _MB  # the server exits when a write to its log fails
-_PAUSE_SECONDS, _REWRITTEN_BYTES_A_SECOND = 3, 500_000  # between rewrites, and on average
+_MARGIN_BYTES = 8 * _MB  # of the disk, which new solves may not take
+_LEAST_BYTES = _MB  # with less free, the disk counts as full, since the server exits when a write to its log fails
+_PAUSE_SECONDS = 3  # at least, between the rewrites that follow removals
+_REWRITTEN_BYTES_A_SECOND = 500_000  # at most, on average, so that a large store is rewritten less often
+_DISK_BYTES_PER_BYTE = 3  # new data is written twice, to the log and by the next rewrite, and a result more often
 
 
 def is_disk_full(directory: Path) -> bool:
@@ -27,10 +29,13 @@ class Upkeep:
     """Rewrites the store's log of writes when that is due, and limits its memory to what the disk can take."""
 
     def __init__(self, directory: Path, client: Redis) -> None:
-        self._directory, self._client, self._spare = directory, client, directory / "spare"
+        self._directory = directory
+        self._client = client
+        self._spare = directory / "spare"
         self._removals = -1  # as counted at the last rewrite
         self._rewritten_at = -math.inf
-        self._is_catching_up = self._is_short = False
+        self._is_catching_up = False  # the log was turned off, and the data is not yet on disk again
+        self._is_short = False  # the disk is nearly full, so new solves are refused
 
     def tend(self) -> None:
         """Looks at the disk and the server once, and acts on it.
@@ -40,7 +45,8 @@ class Upkeep:
         """
         with suppress(RedisError, OSError):  # the store is being restarted
             info: Any = self._client.info("everything")
-            free, needed = shutil.disk_usage(self._directory).free, info["used_memory_dataset"] + 2 * _LEAST_BYTES
+            free = shutil.disk_usage(self._directory).free
+            needed = info["used_memory_dataset"] + 2 * _LEAST_BYTES
             is_rewriting = info["aof_rewrite_in_progress"] or info["aof_rewrite_scheduled"]
             if info["aof_enabled"] and free < _LEAST_BYTES:
                 self._stop_logging()
@@ -53,7 +59,7 @@ class Upkeep:
                     log.warning("the store is on disk again")
                 if free > needed and self._is_due(info):
                     self._client.bgrewriteaof()
-            if not is_rewriting:  # whose file takes the room that was kept for it
+            if not is_rewriting:  # a rewrite's file takes the room that was kept for it
                 self._limit(info, free - needed - _MARGIN_BYTES)
 
     def _stop_logging(self) -> None:
@@ -76,15 +82,18 @@ class Upkeep:
         pause = _PAUSE_SECONDS + info["used_memory_dataset"] / _REWRITTEN_BYTES_A_SECOND
         if not is_bloated and (removals == self._removals or time.monotonic() < self._rewritten_at + pause):
             return False
-        self._removals, self._rewritten_at = removals, time.monotonic()
+        self._removals = removals
+        self._rewritten_at = time.monotonic()
         return True
 
     def _limit(self, info: dict[str, Any], room: int) -> None:
         """Sets the server's `maxmemory` so that new data fits into `room` bytes of disk, or refuses new solves."""
         if room > 0 and not self._spare.exists():
             self._spare.write_bytes(bytes(_SPARE_BYTES))
-        was_short, self._is_short = self._is_short, room < _MARGIN_BYTES * self._is_short or self._is_catching_up
+        was_short = self._is_short
+        # Once short, it stays so until a further margin is free, so that it does not switch back and forth.
+        self._is_short = room < _MARGIN_BYTES * self._is_short or self._is_catching_up
         if self._is_short and not was_short:
             log.warning(f"the disk of {self._directory} is nearly full, so new solves are refused")
-        open_for_work = "maxmemory", info["used_memory"] + room // 3, "appendfsync", "always"
+        open_for_work = "maxmemory", info["used_memory"] + room // _DISK_BYTES_PER_BYTE, "appendfsync", "always"
         self._client.config_set(*(("maxmemory", 1) if self._is_short else open_for_work))

@@ -33,7 +33,8 @@ from migsched.model.limits import Limits
 
 solve_router = APIRouter(prefix="/v1/solves/{id}", tags=["solves"], responses=documented(503))
 plan_router = APIRouter(prefix="/v1/plans/{name}", tags=["live plans"], responses=documented(503))
-_REPLAN, _PROMISE = (json_body("ReplanRequest", example) for example in (EXAMPLE_REPLAN, EXAMPLE_PROMISE))
+_REPLAN = json_body("ReplanRequest", EXAMPLE_REPLAN)
+_PROMISE = json_body("ReplanRequest", EXAMPLE_PROMISE)
 
 
 @solve_router.post("/replan", **submission(409), openapi_extra=_REPLAN)
@@ -70,8 +71,9 @@ async def replan_plan(
     not fit.
     """
     service, store = service_of(request), service_of(request).store
-    # In this order, the revision has all news that was accepted before this call, or else the news waits.
-    must_wait, current = await store.plans.has_turns(name), (await current_revision(request, name))["solve"]
+    # The turns are read before the revision. So either that has all news accepted before this call, or this news waits.
+    must_wait = await store.plans.has_turns(name)
+    current = (await current_revision(request, name))["solve"]
     record, parent = (found(await store.solve(current)), None) if must_wait else await _parent(request, current)
     read: NewsReader = partial(renewal, parent, is_live=True) if parent else partial(read_waiting_turn, record)
     fields = {"for_plan": name, "history": store.plans.history, "limits": service.limits.model_dump_json()}

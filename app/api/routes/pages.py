@@ -33,7 +33,7 @@ def add_pages(app: FastAPI) -> None:
         module = f"export default {json.dumps({'colours': COLOURS, 'named': NAMED, 'setup': SETUP, 'down': DOWN})};"
         return Response(module, media_type="text/javascript")
 
-    if not (_STATIC / "examples").is_dir():  # a wheel has examples/ there, and a clone at its root
+    if not (_STATIC / "examples").is_dir():  # a wheel has the examples there, but a clone at its root
         app.mount("/static/examples", StaticFiles(directory=_STATIC.parents[2] / "examples"))
     app.mount("/static", _PageFiles(directory=_STATIC, follow_symlink=True))  # some installers link each file
     app.mount("/swagger", StaticFiles(packages=[("fastapi_swagger", "resources")]))

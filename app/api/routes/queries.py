@@ -24,6 +24,6 @@ def moment_in(text: str | None, name: str) -> float | datetime | None:
     """Returns the time or timestamp in `text`, which is the value of the query parameter `name`."""
     if text is None:
         return None
-    with suppress(ValueError):  # as a PydanticCustomError is
+    with suppress(ValueError):  # this also catches PydanticCustomError, for a number out of range
         return read_amount(float(text))
     return timestamp_in(text, name)

@@ -21,8 +21,8 @@ from migsched.exports.operations import Selection
 from migsched.model.faults import Fault, InvalidRequest
 from migsched.model.parts import MAX_UNCERTAINTY
 
-_SIMULATION = 5  # times the work of the other forms, as is a workbook without one
-_LEAST_STREAMED_BYTES = 8192  # packed
+_SIMULATION = 5  # a simulation is so many times the work of the other forms, and so is a workbook without one
+_LEAST_STREAMED_BYTES = 8192  # as packed
 _EVERYTHING = Selection()
 
 OneFactory = Annotated[str | None, Query(description="Only the factory with this id.")]
@@ -48,7 +48,8 @@ def file_answer(media_type: str) -> dict[str, Any]:
     Generated clients read text as a string, and fetch no bytes of a type that they do not know, so a binary file is
     also declared as application/octet-stream.
     """
-    kind, binary = media_type.partition(";")[0], {"schema": {"type": "string", "format": "binary"}}
+    kind = media_type.partition(";")[0]
+    binary = {"schema": {"type": "string", "format": "binary"}}
     is_text = kind.startswith("text/")
     content = {kind: {"schema": {"type": "string"}}} if is_text else {kind: binary, "application/octet-stream": binary}
     return {"response_class": Response, "responses": {200: {"content": content}}}
