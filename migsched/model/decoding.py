@@ -14,6 +14,7 @@ from migsched.model.limits import Limits
 
 GZIP_MAGIC = b"\x1f\x8b"
 _CHUNK_BYTES = 2**20
+_LONGEST_CAUSE = 300  # characters of the parser's message, which may quote a key of any length
 
 
 def unreadable(detail: str) -> UnreadableRequest:
@@ -26,7 +27,7 @@ def unzipped(body: bytes, limits: Limits) -> bytes:
     if not body.startswith(GZIP_MAGIC):
         return body
     try:
-        # Measured first and kept second, so that refusing a gzip bomb takes no memory.
+        # It is unzipped once just to measure it, so that refusing a gzip bomb takes no memory.
         with gzip.GzipFile(fileobj=io.BytesIO(body)) as stream:
             while stream.read(_CHUNK_BYTES):
                 limits.check("max_body_bytes", stream.tell(), f"the body unzips to {stream.tell():,} bytes or more")
@@ -49,6 +50,7 @@ def json_text(body: bytes, limits: Limits) -> bytes:
         raise unreadable(f"line {line} is not valid {encoding.removesuffix('-sig')}; save the JSON as UTF-8") from error
     containers = body.count(b"[") + body.count(b"{")
     limits.check("max_containers", containers, f"the body has {containers:,} lists and objects")
+    # Each comma stands for a value. Those that may be lists and objects have their own limit, and do not count here.
     values = body.count(b",") - limits.max_containers
     limits.check("max_table_cells", values, f"the body has more than {values:,} values")
     # The last byte is the end-of-file mark of old Windows tools.
@@ -62,7 +64,7 @@ def parse_json(text: bytes) -> Any:
         # NaN and Infinity pass here, so that validation can name their place.
         return jiter.from_json(text, allow_inf_nan=True, catch_duplicate_keys=True, cache_mode="keys")
     except ValueError as error:
-        cause = str(error)[:300]
+        cause = str(error)[:_LONGEST_CAUSE]
         if cause.startswith("recursion limit"):
             raise unreadable("lists and objects nest far deeper than the limit (MIGSCHED_MAX_NESTING)") from error
         if cause.startswith("EOF"):

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 MAX_FAULTS = 50
-Place = tuple[str | int, ...]
+_MAX_WARNINGS = 100
+_LONGEST_STEP = 200  # characters of a pointer's step: any valid id fits, and a longer key is cut short
+Place = tuple[str | int, ...]  # the keys and indexes that lead to a value in a request
 
 
 @dataclass(frozen=True)
@@ -59,13 +61,13 @@ class Findings:
         self.add(Fault(pointer(place), detail))
 
     def add(self, fault: Fault) -> None:
-        if fault not in self.faults:  # a machine's fault is each of its units'
+        if fault not in self.faults:  # a machine's fault is found once for each of its units
             self.faults.append(fault)
         if len(self.faults) >= MAX_FAULTS:
             self.raise_faults()
 
     def warn(self, warning: str) -> None:
-        if warning not in self.warnings and len(self.warnings) < 2 * MAX_FAULTS:
+        if warning not in self.warnings and len(self.warnings) < _MAX_WARNINGS:
             self.warnings.append(warning)
 
     def raise_faults(self) -> None:
@@ -108,7 +110,7 @@ class Findings:
 
 def pointer(place: Place) -> str:
     """Returns the place as an RFC 6901 JSON pointer."""
-    return "".join("/" + shorten(str(step), 200).replace("~", "~0").replace("/", "~1") for step in place)
+    return "".join("/" + shorten(str(step), _LONGEST_STEP).replace("~", "~0").replace("/", "~1") for step in place)
 
 
 def shorten(text: str, length: int = 60) -> str:

@@ -18,9 +18,14 @@ MAX_TIME = 10**12
 MAX_ID_LENGTH = 200
 NEVER = "never"  # a forbidden changeover; infinite once it is read
 _LEAST_SPEED = 1e-6
-# pydantic puts a union's tag into the place of an error; these are taken out again.
-SINGLE, LIST, OBJECT = SHAPE_TAGS = ("<single>", "<list>", "<object>")
+_LARGEST_CELL = 1e300  # a larger number in a matrix is cut to this, so that only NEVER is infinite
+# These tag the members of a union. pydantic puts the tag into the place of an error, and wording.py takes it out.
+SINGLE = "<single>"
+LIST = "<list>"
+OBJECT = "<object>"
+SHAPE_TAGS = (SINGLE, LIST, OBJECT)
 _DATE_AND_PLUS = re.compile(r"^([\d-]+)\+")  # Python would take the offset in 2027-01-04+01:00 for a time of day
+# This matches a week, such as 2027-W01, and a date with an offset but no time of day.
 _NO_PLAIN_DAY = re.compile(r"\d{4}-?W\d\d|\d{4}-?\d\d-?\d\d[+-]\d\d(:?\d\d)?", re.IGNORECASE)
 
 
@@ -121,7 +126,7 @@ def _read_due(value: Any) -> float | date:
     text = value.strip() if isinstance(value, str) else value.isoformat()
     if _NO_PLAIN_DAY.fullmatch(text):
         raise refusal(f'must be a date such as 2027-01-04, or have a time of day too, not "{text}"')
-    if text.startswith("9999-12-31"):
+    if text.startswith("9999-12-31"):  # ERPs write this for "no due date"
         return date.max
     moment = read_timestamp(value if isinstance(value, datetime) else text)
     with suppress(ValueError):
@@ -157,7 +162,7 @@ def _read_row(row: list[Any], index: int) -> Any:
         if kinds == {int}:
             return np.fromiter(row, np.int64, len(row))
         if kinds <= {int, float, type(None)}:
-            return np.minimum(np.array(row, np.float64), 1e300)
+            return np.minimum(np.array(row, np.float64), _LARGEST_CELL)
     except OverflowError:
         pass
     return [_read_cell(cell, index, column) for column, cell in enumerate(row)]
@@ -169,7 +174,7 @@ def _read_cell(cell: Any, row: int, column: int) -> float:
     if isinstance(cell, bool) or not isinstance(cell, int | float | Decimal | np.integer | np.floating):
         detail = f'row {row + 1}, column {column + 1} must be a number or "{NEVER}", not {kind_of(cell)}'
         raise refusal(detail, (row, column))
-    return float(max(min(cell, 1e300), -1))
+    return float(max(min(cell, _LARGEST_CELL), -1))  # it stays out of range if it was, but fits a float
 
 
 def _matrix_rows(matrix: NDArray[Any]) -> list[list[float | str | None]]:
@@ -192,9 +197,10 @@ _MATRIX_SCHEMA = {"type": "array", "items": {"type": "array", "items": _CELL_SCH
 AS_READ = PlainSerializer(lambda value: value)  # a whole number stays one
 
 Id = Annotated[str, PlainValidator(_read_id), AS_READ, WithJsonSchema(_ID_SCHEMA)]
+# A key is an id in the place of an object's key, which JSON allows only as text.
 Key = Annotated[str, PlainValidator(_read_id), AS_READ, WithJsonSchema({"type": "string"})]
 Time = Annotated[float, PlainValidator(read_amount), AS_READ, WithJsonSchema(_TIME_SCHEMA)]
-Weight = Time  # the same range and precision
+Weight = Time  # weights are read as times are, with the same range and precision
 Speed = Annotated[float, PlainValidator(_read_speed), AS_READ, WithJsonSchema(_TIME_SCHEMA | {"minimum": _LEAST_SPEED})]
 SetupTime = Annotated[
     float,

@@ -17,7 +17,7 @@ def generate(jobs: int, machines: int, factories: int, seed: int = 1, suite: Sui
     processing = random.randint(1, 101, (jobs, machines))
     assembly = random.randint(1, 101, jobs)
     if suite == "light":
-        assembly = -(-assembly // 5)
+        assembly = -(-assembly // 5)  # a fifth, rounded up
     setups = []
     for machine in range(machines):
         table = random.randint(1, 21, (jobs + 1, jobs)).astype(np.int8)

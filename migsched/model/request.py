@@ -47,7 +47,8 @@ from migsched.model.routes import PlannedOperation as PlannedOperation
 from migsched.model.routes import Product as Product
 from migsched.model.routes import Transport as Transport
 
-MAX_NOTES, MAX_NOTE_LENGTH = 50, 2000
+MAX_NOTES = 50
+MAX_NOTE_LENGTH = 2000
 
 TimeUnit = Literal["seconds", "minutes", "hours"]
 Algorithm = Literal["auto", "mig", "milp"]

@@ -54,6 +54,7 @@ def _cause(error: ErrorDetails) -> str:
         return f"must have at most {error['ctx']['max_length']} items, not {error['ctx']['actual_length']}"
     if kind == "string_pattern_mismatch":
         return "must be a time of day such as 06:00"
+    # pydantic's own messages begin as "Input should ..." does.
     return "must " + error["msg"].split(" should ", 1)[1] if " should " in error["msg"][:20] else error["msg"]
 
 
