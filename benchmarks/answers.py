@@ -17,8 +17,10 @@ from migsched import Solution, promise, risk, solve
 from migsched.solver import compile_kernels
 
 SEEDS = range(1, 5)  # the searches were tuned on those from 101 on
-UNCERTAINTY, _FRESH_SEED = 0.25, 12345
-_REPEATS, _NOW = 5, 600
+UNCERTAINTY = 0.25
+_FRESH_SEED = 12345  # so that a plan is judged on other samples than the search has seen
+_REPEATS = 5  # of each timed call
+_NOW = 600  # the minute at which the new order comes
 
 
 def answer_times() -> list[list[Any]]:
@@ -64,7 +66,7 @@ def _enquiry(request: Request, seed: int) -> Request:
 
 
 def just_kept(kind: str, seed: int) -> Request:
-    """Returns 60 orders whose dates are all moved by the least multiple of 25 minutes with which a search keeps them."""
+    """Returns 60 orders with all dates moved by the least multiple of 25 minutes that lets a search keep them."""
 
     def moved(steps: int) -> Request:
         request = works(60, 2, seed) if kind == "routes" else order_book(kind, 60, 3, 3, seed)
@@ -85,7 +87,8 @@ def margins(request: Request, room: int) -> list[float]:
 
     The due dates are first moved `room` minutes later.
     """
-    jobs, figures = [job | {"due": job["due"] + room} for job in request["problem"]["jobs"]], []
+    jobs = [job | {"due": job["due"] + room} for job in request["problem"]["jobs"]]
+    figures = []
     request = {"problem": request["problem"] | {"jobs": jobs}, "options": {"seed": 0}}
     for uncertainty in (None, UNCERTAINTY):
         solution = solve(request | {"problem": request["problem"] | {"uncertainty": uncertainty}})
@@ -116,7 +119,8 @@ def main() -> None:
                 requests = pool.starmap(just_kept, [(kind, seed) for seed in SEEDS], 1)
                 for room in (0, 60, 150):
                     books = pool.starmap(margins, [(request, room) for request in requests], 1)
-                    means, shares = list(map(mean, zip(*books, strict=True))), [book[4] / book[1] for book in books]
+                    means = list(map(mean, zip(*books, strict=True)))
+                    shares = [book[4] / book[1] for book in books]
                     rows.append([kind, room, *means, f"{means[4] / means[1]:.0%}", f"{max(shares):.0%}"])
             header = ["Books", "Room", *["Planned", "Expected", "Makespan"] * 2, "Expected, as a share", "At worst"]
             print_table("Tardiness without and with uncertainty", header, rows)

@@ -15,7 +15,8 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="20 cells of 20 and 50 jobs, at a tenth of the budget")
     cells, seconds_per_job = reference_cells("light"), 0.1
     if parser.parse_args().quick:
-        cells, seconds_per_job = [cell for cell in cells if cell["jobs"] in (20, 50)][::2], 0.01
+        cells = [cell for cell in cells if cell["jobs"] in (20, 50)][::2]
+        seconds_per_job = 0.01
     trials = [
         Trial(
             generate,

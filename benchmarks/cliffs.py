@@ -1,4 +1,4 @@
-"""Compares shops of the grid that use one field a little with the plain ones: no field may make the search much worse."""
+"""Compares shops of the grid that use one field a little with the plain ones. No field should slow the search much."""
 
 from statistics import mean
 

@@ -48,8 +48,12 @@ def _dispatched(shop: LineShop) -> Sequences:
 
 def _model(shop: LineShop, hint: Sequences) -> Any:
     """Builds the model, in which each factory's sequence is a circuit from a depot, and an arc means "comes next"."""
-    model, timeline, setups = cp_model.CpModel(), build_timeline(shop, hint), dense_setups(shop, 0).tolist()
-    jobs, machines, depot = range(len(shop.jobs)), range(len(shop.machines)), len(shop.jobs)
+    model = cp_model.CpModel()
+    timeline = build_timeline(shop, hint)
+    setups = dense_setups(shop, 0).tolist()
+    jobs = range(len(shop.jobs))
+    machines = range(len(shop.machines))
+    depot = len(shop.jobs)
     processing, assembly = shop.least.processing.tolist(), shop.least.assembly.tolist()
     hinted = {
         job: times
@@ -71,6 +75,7 @@ def _model(shop: LineShop, hint: Sequences) -> Any:
     built = [variable(0, hinted[job].end) for job in jobs]
     arcs = {pair: variable(0, pair in hinted_arcs, 1) for pair in itertools.permutations(range(depot + 1), 2)}
     makespan = variable(0, timeline.makespan)
+    # CP-SAT wants the depot to be node 0, so every node moves up by one.
     model.add_multiple_circuit([((i + 1) % (depot + 1), (j + 1) % (depot + 1), arc) for (i, j), arc in arcs.items()])
     model.add(sum(arcs[depot, job] for job in jobs) <= len(shop.factories))
     model.add_max_equality(makespan, built)

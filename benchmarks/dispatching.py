@@ -15,7 +15,8 @@ from benchmarks.running import Request
 from migsched import Solution
 from migsched.shop.task import read_evaluation
 
-_SLACK_SCALES, _SETUP_SCALES = (2, 6, 18), (0.2, 0.6, 1.8)  # in mean operations, and in mean changeovers
+_SLACK_SCALES = (2, 6, 18)  # in mean operation times
+_SETUP_SCALES = (0.2, 0.6, 1.8)  # in mean changeover times
 Plan = dict[str, list[dict[str, str]]]
 
 
@@ -95,7 +96,8 @@ class _Floor:
         self._setup_scale = setup_scale * mean(self._changeovers.values())
         self._queues: dict[str, list[_Operation]] = defaultdict(list)
         self._events: list[int] = []
-        self._has_setter, self._setter_free = "resources" in site, 0
+        self._has_setter = "resources" in site
+        self._setter_free = 0
 
     def run(self) -> list[dict[str, str]]:
         plan = []

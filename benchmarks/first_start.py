@@ -16,7 +16,8 @@ _EXAMPLES = "plant.json", "paper.json"
 def seconds_to(clone: Path, example: str) -> tuple[float, float]:
     """Returns the seconds until that clone's example is answered, and those until everything is compiled."""
     with tempfile.TemporaryDirectory() as folder:
-        os.environ["NUMBA_CACHE_DIR"], started = folder, time.perf_counter()
+        os.environ["NUMBA_CACHE_DIR"] = folder
+        started = time.perf_counter()
         server = Server(Path(folder), workers=2, program=str(clone.resolve() / ".venv/bin/migsched"))
         try:
             body = (clone / "examples" / example).read_bytes()

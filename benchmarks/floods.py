@@ -32,7 +32,10 @@ def during(server: Server, callers: int, path: str, *options: str) -> list[objec
     """
     command = ["curl", "-s", "--noproxy", "*", "-o", "/dev/null", "-w", "%{http_code}", *options, server.url + path]
     calls = [subprocess.Popen(command, cwd=server.folder, stdout=subprocess.PIPE, text=True) for _ in range(callers)]
-    api, slowest, peak, end = server.children("api")[0], 0.0, 0, time.monotonic() + 2
+    api = server.children("api")[0]
+    slowest = 0.0
+    peak = 0
+    end = time.monotonic() + 2
     while time.monotonic() < end:
         slowest = max(slowest, timed_post(server, "/v1/validate", ORDINARY)[0])
         peak = max(peak, api.memory_info().rss)

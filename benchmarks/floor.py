@@ -9,10 +9,14 @@ from typing import Any
 from benchmarks.running import Request
 from migsched import Solution, replan, solve
 
-MACHINES, SITES, FAMILIES = ["paint", "press", "weld"], ["north", "south", "coast"], list("abcdef")
-DAY = 16 * 60  # of work
+MACHINES = ["paint", "press", "weld"]
+SITES = ["north", "south", "coast"]
+FAMILIES = list("abcdef")
+DAY = 16 * 60  # minutes of work
 _START = datetime(2027, 3, 1, 6)
 _ORDERS_A_DAY = 20
+_BREAKDOWN_CHANCE = 0.3  # on each morning
+_SKIP_CHANCE = 0.1  # that an order skips a machine
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,7 @@ def _order(draw: random.Random, name: str, day: int) -> Request:
     material = draw.choice([0, 0, 1, 2])
     return {
         "id": name,
-        "processing": [None if draw.random() < 0.1 else time for time in times],
+        "processing": [None if draw.random() < _SKIP_CHANCE else time for time in times],
         "assembly": draw.randint(60, 200),
         "family": draw.choice(FAMILIES),
         "release": _stamp(day + material),
@@ -86,7 +90,7 @@ def _news(draw: random.Random, day: int, minutes: int, unbegun: set[str]) -> Req
     cancelled, *delayed = draw.sample(recent, 3)
     news["remove"] = [cancelled] * (cancelled in unbegun)
     news["jobs"] += [{"id": name, "release": _stamp(day + 2)} for name in delayed if name in unbegun]
-    if draw.random() < 0.3:
+    if draw.random() < _BREAKDOWN_CHANCE:
         down = [{"from": news["now"], "to": _stamp(day, minutes + draw.choice([120, 480, 1440]))}]
         news["factories"] = [{"id": draw.choice(SITES[:2]), "machines": {draw.choice(MACHINES): {"down": down}}}]
     return news

@@ -49,7 +49,8 @@ def solve_with_pyjobshop(request: Request, hint: Plan, seconds: float) -> float 
     plan: Plan = {name: [] for name in shop.factories}
     for done in sorted(result.best.tasks, key=lambda done: (done.start, done.end)):
         way = ways[done.mode]
-        operation, unit = shop.route(way.job, way.factory).operations[way.position], shop.units[way.factory][way.unit]
+        operation = shop.route(way.job, way.factory).operations[way.position]
+        unit = shop.units[way.factory][way.unit]
         plan[shop.factories[way.factory]].append(
             {"job": shop.jobs[way.job], "operation": operation.id, "unit": unit.id}
         )

@@ -10,7 +10,8 @@ from benchmarks.shops import order_book, with_families, with_families_by_machine
 from migsched.model.generating import generate
 
 SIZES = [(machines, factories) for machines in (2, 4, 6, 8) for factories in range(2, 7)]
-SMALL, LONGER = (20, 25, 30), 10
+SMALL = (20, 25, 30)  # jobs
+LONGER = 10  # times the default budget, for the shops that this leaves unproven
 FAMILIES: dict[str, Callable[..., Request]] = {
     "12 families": with_families,
     "5 families that differ by machine": with_families_by_machine,

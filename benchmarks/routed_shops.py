@@ -35,7 +35,9 @@ _PART_ROUTES = [
     ["mill", "weld"],
 ]
 _PRODUCTS = 25
-_DAY, _SHIFTS = 24 * 60, 16 * 60  # minutes
+_DAY = 24 * 60  # minutes
+_SHIFTS = 16 * 60  # working minutes in a day
+_DUE_SPREAD = 0.92  # of the busiest machine's load, over which the due dates are spread; less makes more jobs late
 
 
 def prototypes_books(kind: str) -> list[dict[str, int]]:
@@ -57,7 +59,7 @@ def works(jobs: int, factories: int, seed: int) -> Request:
 
 
 def tiers(jobs: int, factories: int, seed: int) -> Request:
-    """Returns a `works` in which every third job is a final assembly in F1, which the two before it feed from any site."""
+    """Returns a `works` where every third job is a final assembly in F1, fed by the two before it from any site."""
     random = np.random.RandomState([seed, jobs, factories])
     problem = _plant(jobs, factories, random, has_tiers=True)["problem"]
     ways = [
@@ -85,7 +87,8 @@ def bill_of_materials(jobs: int, factories: int, seed: int, levels: int) -> Requ
     Only final products have due dates.
     """
     request, size = works(jobs, factories, seed), 2**levels - 1
-    rows, sites = request["problem"]["jobs"], [site["id"] for site in request["problem"]["factories"]]
+    rows = request["problem"]["jobs"]
+    sites = [site["id"] for site in request["problem"]["factories"]]
     for number, row in enumerate(rows):
         place = number % size
         row["after"] = [
@@ -117,7 +120,7 @@ def _plant(jobs: int, factories: int, random: np.random.RandomState, has_tiers: 
         for one in operations:
             load[one["machine"]] += (one["time"] + one.get("setup", 0)) / _MACHINES[one["machine"]].units / factories
     for job in range(2, jobs, 3) if has_tiers else range(jobs):
-        due = int(random.randint(400, int(400 + 0.92 * max(load.values()))))
+        due = int(random.randint(400, int(400 + _DUE_SPREAD * max(load.values()))))
         for row in rows[job - 2 * has_tiers : job + 1]:
             row["release"] = max(0, due - int(random.randint(900, 3000)))
         rows[job] |= {"due": due + 200 * has_tiers, "weight": int(random.randint(1, 6))}
@@ -157,7 +160,8 @@ def _product(random: np.random.RandomState) -> list[Request]:
 
 
 def _operation(random: np.random.RandomState, name: str, machine: str, after: list[str]) -> Request:
-    kind, operation = _MACHINES[machine], dict[str, Any](id=name, machine=machine, after=after)
+    kind = _MACHINES[machine]
+    operation = dict[str, Any](id=name, machine=machine, after=after)
     if kind.families:
         operation["family"] = f"{machine}{random.randint(kind.families)}"
     elif machine == "mill":

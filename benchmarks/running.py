@@ -35,7 +35,7 @@ class Result:
     lower_bound: float
     optimal: bool
     seconds: float
-    history: list[tuple[float, float]]
+    history: list[tuple[float, float]]  # the seconds and the makespan of each improvement
     plan: dict[str, list[str]]
 
 

@@ -63,7 +63,9 @@ class Server:
         self, folder: Path, workers: int = 1, through: Sequence[str] = (), program: str = COMMAND, **settings: object
     ) -> None:
         folder.mkdir(parents=True, exist_ok=True)
-        self.folder, self._workers, self._log = folder, workers, folder / "serve.log"
+        self.folder = folder
+        self._workers = workers
+        self._log = folder / "serve.log"
         self._command = [*through, program, "serve"]
         self._environment = environment(**self.usual | {"workers": workers} | settings)
         self.start()
@@ -86,7 +88,8 @@ class Server:
 
     def children(self, role: str) -> list[Any]:
         """Returns the supervisor's child processes of one role: api, worker or store."""
-        mark, found = {"api": "-m app.api", "worker": "-m worker", "store": "valkey-server"}[role], []
+        mark = {"api": "-m app.api", "worker": "-m worker", "store": "valkey-server"}[role]
+        found = []
         for child in psutil.Process(self.process.pid).children():
             with suppress(psutil.Error):
                 found += [child] if mark in " ".join(child.cmdline()) else []

@@ -65,7 +65,8 @@ def polls(server: Server) -> Rows:
         ("Status polls a second", status["links"]["self"]),
     ):
         yield name, _wrk_figure(_wrk(server.url + path, connections=32), r"Requests/sec:\s+(\d+)")
-    dense, load = body(500, 8, 6, time_limit_seconds=0.01), _wrk(server.url + status["links"]["self"], connections=4)
+    dense = body(500, 8, 6, time_limit_seconds=0.01)
+    load = _wrk(server.url + status["links"]["self"], connections=4)
     seconds = []
     while load.poll() is None:
         seconds.append(timed_post(server, "/v1/solves", dense)[0])
@@ -94,7 +95,8 @@ def recovery(server: Server) -> Rows:
 
     def seconds_to_next_attempt(number: signal.Signals) -> str:
         time.sleep(4)  # for a schedule, and for a killed worker's replacement
-        attempts, started = server.http.get(link).json()["attempts"], time.perf_counter()
+        attempts = server.http.get(link).json()["attempts"]
+        started = time.perf_counter()
         next(worker for worker in server.children("worker") if worker.children()).send_signal(number)
         eventually(lambda: server.http.get(link).json()["attempts"] > attempts)
         return f"{time.perf_counter() - started:.2f} s"

@@ -9,8 +9,9 @@ from benchmarks.running import Trial, print_table, run_trials
 from migsched import solve
 from migsched.solver import compile_kernels
 
-_SHOP = 200, 3
-_PLENTY = ("needs", 11), ("setup_needs", 5)  # of a site's 11 units, 6 have setups
+_SHOP = 200, 3  # jobs and factories
+# These crews are large enough to be seldom or never short: a site has 11 units, of which 6 have setups.
+_PLENTY = ("needs", 11), ("setup_needs", 5)
 
 
 def linked_books(seeds: int) -> None:

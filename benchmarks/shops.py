@@ -28,7 +28,8 @@ def with_families(jobs: int, machines: int, factories: int, seed: int, families:
 
 def with_families_by_machine(jobs: int, machines: int, factories: int, seed: int) -> Request:
     """Returns a shop in which each machine sorts the jobs into five families of its own."""
-    request, random = with_families(jobs, machines, factories, seed, 5), np.random.default_rng([seed, 3])
+    request = with_families(jobs, machines, factories, seed, 5)
+    random = np.random.default_rng([seed, 3])
     for job in request["problem"]["jobs"]:
         job["family"] = {f"M{k + 1}": f"family {random.integers(5)}" for k in range(machines)}
     return request
@@ -49,9 +50,11 @@ def thousandfold(jobs: int, machines: int, factories: int, seed: int) -> Request
     """
     request = generate(jobs, machines, factories, seed)
     for job in request["problem"]["jobs"]:
-        job["processing"], job["assembly"] = [1000 * time for time in job["processing"]], 1000 * job["assembly"]
+        job["processing"] = [1000 * time for time in job["processing"]]
+        job["assembly"] = 1000 * job["assembly"]
     for table in request["problem"]["setups"]:
-        table["initial"], table["times"] = [1000 * time for time in table["initial"]], 1000 * table["times"].astype(int)
+        table["initial"] = [1000 * time for time in table["initial"]]
+        table["times"] = 1000 * table["times"].astype(int)
     request["problem"]["jobs"][0]["assembly"] += 1
     return request
 
@@ -61,7 +64,8 @@ def running_plant(jobs: int, machines: int, factories: int, seed: int) -> Reques
 
     Half the jobs are released during the first 80% of the work, and a third may go to two factories only.
     """
-    request, random = generate(jobs, machines, factories, seed), np.random.default_rng(seed)
+    request = generate(jobs, machines, factories, seed)
+    random = np.random.default_rng(seed)
     for job in request["problem"]["jobs"]:
         if random.random() < 1 / 2:
             job["release"] = int(random.integers(44 * jobs // factories))
@@ -84,7 +88,8 @@ def _dated(request: Request, seed: int) -> Request:
     problem, random = request["problem"], np.random.default_rng([seed, 1])
     horizon = 60 * len(problem["jobs"]) // problem["factories"]
     for job in problem["jobs"]:
-        job["due"], job["weight"] = 100 + int(random.integers(horizon)), int(random.integers(1, 6))
+        job["due"] = 100 + int(random.integers(horizon))
+        job["weight"] = int(random.integers(1, 6))
     return request
 
 
@@ -95,8 +100,10 @@ def order_book(kind: str, jobs: int, machines: int, factories: int, seed: int) -
     skipped machines and unlike sites. order_books.csv depends on the order of the draws.
     """
     random = np.random.RandomState([seed, jobs, machines, factories])
-    processing, assembly = random.randint(1, 101, (jobs, machines)), random.randint(1, 101, jobs)
-    weight, due = random.randint(1, 6, jobs), random.randint(100, 100 + 60 * jobs // factories, jobs)
+    processing = random.randint(1, 101, (jobs, machines))
+    assembly = random.randint(1, 101, jobs)
+    weight = random.randint(1, 6, jobs)
+    due = random.randint(100, 100 + 60 * jobs // factories, jobs)
     rows = [
         {
             "id": job,
@@ -111,7 +118,8 @@ def order_book(kind: str, jobs: int, machines: int, factories: int, seed: int) -
         cube = random.randint(1, 21, (machines, jobs + 1, jobs))
         tables = [{"initial": times[0].tolist(), "times": times[1:]} for times in cube]
     else:
-        cube, names = random.randint(20, 101, (machines, 8, 8)) * (1 - np.eye(8, dtype=np.int64)), list("abcdefgh")
+        cube = random.randint(20, 101, (machines, 8, 8)) * (1 - np.eye(8, dtype=np.int64))
+        names = list("abcdefgh")
         tables = [{"families": names, "times": times} for times in cube]
         for row, family in zip(rows, random.randint(0, 8, jobs), strict=True):
             row["family"] = names[family]
@@ -127,7 +135,8 @@ def _make_unlike(jobs: list[Request], factories: int, random: np.random.RandomSt
     The jobs get releases too.
     """
     machines = len(jobs[0]["processing"])
-    skips, leads = random.rand(len(jobs), machines) < 0.25, random.randint(200, 1500, len(jobs))
+    skips = random.rand(len(jobs), machines) < 0.25
+    leads = random.randint(200, 1500, len(jobs))
     tenths = random.randint(7, 14, (factories, len(jobs), machines + 1))
     for number, job in enumerate(jobs):
         skips[number, number % machines] = False
@@ -157,8 +166,10 @@ def with_one_field(field: str, jobs: int, machines: int, factories: int, seed: i
 
 def with_own_calendars(jobs: int, machines: int, factories: int, seed: int, families: int) -> Request:
     """Returns a shop in which each site has its own speed, time zone and shifts, with a break in each shift."""
-    request, random = with_families(jobs, machines, factories, seed, families), np.random.default_rng([seed, 2])
-    zones, days = ("Europe/Oslo", "America/Detroit", "Asia/Tokyo"), ["mon", "tue", "wed", "thu", "fri", "sat"]
+    request = with_families(jobs, machines, factories, seed, families)
+    random = np.random.default_rng([seed, 2])
+    zones = ("Europe/Oslo", "America/Detroit", "Asia/Tokyo")
+    days = ["mon", "tue", "wed", "thu", "fri", "sat"]
     request["problem"]["calendar"] = {"start": "2027-01-04T06:00", "timezone": zones[0]}
     request["problem"]["factories"] = [
         {

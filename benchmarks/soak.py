@@ -23,13 +23,17 @@ from benchmarks.running import print_table
 from benchmarks.servers import ExternalRedis, Server, eventually, external_redis
 from migsched.model.generating import generate
 
-SOLVES, IN_FLIGHT, RETENTION_SECONDS = 1000, 12, 30
-PLAN, CALLERS = "/v1/plans/soak", 4
+SOLVES = 1000
+IN_FLIGHT = 12
+RETENTION_SECONDS = 30
+PLAN = "/v1/plans/soak"
+CALLERS = 4
 
 
 class Soak:
     def __init__(self, servers: list[Server], store: ExternalRedis) -> None:
-        self._servers, self._store = servers, store
+        self._servers = servers
+        self._store = store
         self.kills: Counter[str] = Counter()
         self.outcomes: Counter[str] = Counter()
         self.is_over = threading.Event()
@@ -48,7 +52,8 @@ class Soak:
         for number in numbers:
             request = {**generate(20, 2, 2, number), "options": {"time_limit_seconds": 0.25}}
             request["priority"] = "normal" if number % 4 else "high"
-            content, key = json.dumps(request, default=np.ndarray.tolist), {"Idempotency-Key": str(number)}
+            content = json.dumps(request, default=np.ndarray.tolist)
+            key = {"Idempotency-Key": str(number)}
             pending.append((self.call("POST", "/v1/solves", content=content, headers=key)["links"]["self"], request))
             while len(pending) >= IN_FLIGHT or (pending and number == numbers[-1]):
                 self._collect(*pending.pop(0))
@@ -90,10 +95,8 @@ class Soak:
     def kill_at_random(self) -> None:
         draw = random.Random(1)
         while not self.is_over.wait(draw.uniform(2, 6)):
-            server, victim = (
-                draw.choice(self._servers),
-                draw.choice(["child", "child", "worker", "worker", "api", "redis"]),
-            )
+            server = draw.choice(self._servers)
+            victim = draw.choice(["child", "child", "worker", "worker", "api", "redis"])
             with suppress(psutil.Error, IndexError):
                 if victim == "redis":
                     self._store.kill()
@@ -146,7 +149,8 @@ def main() -> None:
             after = soak.memory()
             soak.publish()
             with ThreadPoolExecutor(1 + CALLERS) as pool:
-                killer, sent = pool.submit(soak.kill_at_random), pool.map(soak.send_news, range(CALLERS))
+                killer = pool.submit(soak.kill_at_random)
+                sent = pool.map(soak.send_news, range(CALLERS))
                 try:
                     soak.run(range(400, SOLVES))
                 finally:

@@ -12,7 +12,10 @@ from benchmarks.routed_shops import works_in_shifts
 from benchmarks.running import print_table
 from benchmarks.servers import Server
 
-PLAN, JOBS, REPEATS, REVISIONS = "/v1/plans/main", 2000, 1000, 5
+PLAN = "/v1/plans/main"
+JOBS = 2000
+REPEATS = 1000
+REVISIONS = 5
 
 
 def milliseconds(http: httpx.Client, path: str, headers: dict[str, str] | None = None) -> float:
@@ -23,13 +26,16 @@ def milliseconds(http: httpx.Client, path: str, headers: dict[str, str] | None =
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server:
-        http, request = server.http, works_in_shifts(JOBS, 3, 1) | {"options": {"time_limit_seconds": 3}}
+        http = server.http
+        request = works_in_shifts(JOBS, 3, 1) | {"options": {"time_limit_seconds": 3}}
         status = http.post("/v1/solves?wait=200", json=request).json()
         http.put(PLAN, json={"solve": status["id"]}).raise_for_status()
         factory = http.get(f"{PLAN}/gantt").json()["factories"][0]
         lanes = sorted(factory["lanes"], key=lambda lane: -len(lane["bars"]))
         lists = [f"{PLAN}/operations?factory={factory['id']}&unit={lane['resource']}" for lane in lanes[:3]]
-        first, others, turns = list[float](), list[float](), list[float]()
+        first = list[float]()
+        others = list[float]()
+        turns = list[float]()
         for revision in range(1, REVISIONS + 1):
             started = time.monotonic()
             http.post(f"{PLAN}/replan?wait=200", json={"now": 60 * revision}).raise_for_status()

@@ -11,7 +11,8 @@ from benchmarks.running import Trial, print_table, run_trials
 from benchmarks.shops import order_book
 from migsched.model.generating import generate
 
-JOBS, SHOPS = 50, 8
+JOBS = 50
+SHOPS = 8
 GROUPS = {
     "Makespan, `heavy`": [Trial(generate, (JOBS, 2 + n % 4 * 2, 3 + n // 4 * 2, 1)) for n in range(SHOPS)],
     "Tardiness, order books": [

@@ -12,11 +12,18 @@ from typing import Any, NamedTuple
 from benchmarks.running import Request
 from migsched import Solution, replan, solve
 
-SITES, FAMILIES = ["north", "south", "coast"], list("abcdef")
-DAY, _SHIFT = 24 * 60, 16 * 60  # minutes by the clock; each day's work begins at its minute 0
-_ORDERS_A_DAY, _CHANGEOVER = 15, 40
-_SCATTER, _OUT_OF_TURN, _PATIENCE = 0.2, 0.1, 60  # a unit waits so long for a late part before it takes other work
-_NEVER_REPORTED, _NOT_TODAY = 0.1, 0.2
+SITES = ["north", "south", "coast"]
+FAMILIES = list("abcdef")
+DAY = 24 * 60  # minutes by the clock
+_SHIFT = 16 * 60  # minutes of work, which begin at each day's minute 0
+_ORDERS_A_DAY = 15
+_CHANGEOVER = 40  # minutes
+_SCATTER = 0.2  # the share by which a time may be off
+_OUT_OF_TURN = 0.1  # the chance that a unit swaps two neighbours in its list
+_PATIENCE = 60  # minutes that a unit waits for a late part before it takes other work
+_NEVER_REPORTED = 0.1  # the share of the orders
+_NOT_TODAY = 0.2  # the chance that an order's report is missing on a morning
+_BREAKDOWN_CHANCE = 0.3  # on each morning
 _UNITS = {"press": ["press"], "paint": ["paint"], "busbar": ["busbar"], "assembly": ["assembly"]}
 _ROUTED_UNITS = _UNITS | {"weld": ["weld 1", "weld 2"]}
 
@@ -82,14 +89,18 @@ class TrueFloor:
 
     def __init__(self, seed: int, has_routes: bool, options: Request, is_exact: bool = False) -> None:
         self._roughness = 0 if is_exact else 1
-        self._seed, self._has_routes, self._options = seed, has_routes, options
+        self._seed = seed
+        self._has_routes = has_routes
+        self._options = options
         self._units = _ROUTED_UNITS if has_routes else _UNITS
         self.orders: dict[str, Order] = {}
         self.cancelled: set[str] = set()
+        # The next three are by site and unit.
         self._free: dict[tuple[str, str], int] = {}
         self._family: dict[tuple[str, str], str] = {}
         self._down: dict[tuple[str, str], list[tuple[int, int]]] = {}
-        self._turns: dict[tuple[str, str], tuple[str, str, int]] = {}  # the last that a plan gave each operation
+        # By order and operation, this has the site, unit and start that a plan last gave it.
+        self._turns: dict[tuple[str, str], tuple[str, str, int]] = {}
 
     def days(self, count: int) -> Iterator[Day]:
         """Yields the first plan, and each morning's. Then the floor finishes what is left."""
@@ -143,9 +154,13 @@ class TrueFloor:
         return jobs
 
     def _news(self, day: int, now: int, solution: Solution) -> Request:
-        draw, planned = random.Random(f"{self._seed} {day} news"), {job.id: job for job in solution.timeline.jobs}
-        cancelled, is_broken = f"{day - 1}-{draw.randrange(_ORDERS_A_DAY - 3)}", draw.random() < 0.3
-        site, machine, length = draw.choice(SITES), draw.choice(["press", "paint"]), draw.choice([120, 480, DAY])
+        draw = random.Random(f"{self._seed} {day} news")
+        planned = {job.id: job for job in solution.timeline.jobs}
+        cancelled = f"{day - 1}-{draw.randrange(_ORDERS_A_DAY - 3)}"
+        is_broken = draw.random() < _BREAKDOWN_CHANCE
+        site = draw.choice(SITES)
+        machine = draw.choice(["press", "paint"])
+        length = draw.choice([120, 480, DAY])
         news: Request = {"now": now, "jobs": [], "remove": []}
         if self.orders[cancelled].end is None and cancelled in planned:
             news["remove"] = [cancelled]
@@ -167,7 +182,8 @@ class TrueFloor:
 
     def _work(self, today: Day, until: int) -> None:
         """Begins operations until then, always the one that can begin soonest."""
-        draw, lists = random.Random(f"{self._seed} {today.now} floor"), self._lists(today.solution)
+        draw = random.Random(f"{self._seed} {today.now} floor")
+        lists = self._lists(today.solution)
         for entries in lists.values():
             for position in range(len(entries) - 1):
                 if draw.random() < self._roughness * _OUT_OF_TURN:
@@ -214,12 +230,15 @@ class TrueFloor:
         return _CHANGEOVER * (is_other and unit[1] in ("press", "paint"))
 
     def _do(self, unit: tuple[str, str], name: str, operation: str, start: int, ready: int) -> None:
-        order, draw = self.orders[name], random.Random(f"{self._seed} {name} {operation}")
+        order = self.orders[name]
+        draw = random.Random(f"{self._seed} {name} {operation}")
         time = round(order.steps[operation].time * (1 + self._roughness * draw.uniform(-_SCATTER, _SCATTER)))
         setup = self._span(unit, start, length) if (length := self._setup(unit, order)) else None
         work = self._span(unit, max(ready, setup[1] if setup else start), time)
-        order.site, order.done[operation] = unit[0], Done(unit[1], setup, work)
-        self._free[unit], self._family[unit] = work[1], order.job["family"]
+        order.site = unit[0]
+        order.done[operation] = Done(unit[1], setup, work)
+        self._free[unit] = work[1]
+        self._family[unit] = order.job["family"]
 
     def _span(self, unit: tuple[str, str], start: int, time: int) -> tuple[int, int]:
         """Returns the start and end of `time` minutes of work from `start` on, around nights and breakdowns."""

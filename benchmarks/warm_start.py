@@ -10,7 +10,8 @@ def before_the_additions(machines: int, factories: int) -> Request:
     request = generate(505, machines, factories)
     del request["problem"]["jobs"][500:]
     for table in request["problem"]["setups"]:
-        table["initial"], table["times"] = table["initial"][:500], table["times"][:500, :500]
+        table["initial"] = table["initial"][:500]
+        table["times"] = table["times"][:500, :500]
     return request
 
 
@@ -26,7 +27,9 @@ def main() -> None:
         )
     ]
     makespans = [result.makespan for result in run_trials(trials)]
-    cold, short, warm = makespans[::3], makespans[1::3], makespans[2::3]
+    cold = makespans[::3]
+    short = makespans[1::3]
+    warm = makespans[2::3]
     rows: list[list[object]] = [
         [f"{size[0]} x {size[1]}", *figures, percent_above(figures[2:], figures[:1])]
         for size, *figures in zip(SIZES, cold, short, warm, strict=True)
