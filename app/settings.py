@@ -54,26 +54,26 @@ class Settings(BaseSettings, Limits):
 
     @field_validator("port", mode="before")
     @classmethod
-    def _is_ours(cls, port: object) -> object:
+    def _ignore_kubernetes_link(cls, port: object) -> object:
         return DEFAULT_PORT if is_kubernetes_link(port) else port
 
     @field_validator("root_path")
     @classmethod
-    def _is_path(cls, path: str) -> str:
+    def _normalise_path(cls, path: str) -> str:
         if not re.fullmatch(r"/?([\w~-][\w.~-]*(/|$))*", path, re.ASCII):
             raise ValueError("must be a path such as /planning, of letters, digits and . _ ~ -")
         return f"/{path.strip('/')}".rstrip("/")
 
     @field_validator("redis_url")
     @classmethod
-    def _has_scheme(cls, url: SecretStr | None) -> SecretStr | None:
+    def _check_scheme(cls, url: SecretStr | None) -> SecretStr | None:
         if url and not url.get_secret_value().startswith(("redis://", "rediss://", "unix://")):
             raise ValueError("must start with redis://, rediss:// or unix://")
         return url
 
     @field_validator("keys")
     @classmethod
-    def _are_named(cls, keys: SecretStr, known: ValidationInfo) -> SecretStr:
+    def _check_keys(cls, keys: SecretStr, known: ValidationInfo) -> SecretStr:
         _api_keys(known.data["api_keys"], keys)
         return keys
 

@@ -22,7 +22,7 @@ class _Child:
     """A forked process that compiles one group of kernels."""
 
     pid: int
-    part: KernelGroup
+    group: KernelGroup
     paused_at: float | None = None
 
     def set_paused(self, is_paused: bool) -> None:
@@ -39,7 +39,7 @@ class Compiler:
     """Has children compile into the cache, which all workers of a machine share. The worker only loads from it."""
 
     def __init__(self) -> None:
-        self.lacking: set[Engine] = {part.engine for part in KERNEL_GROUPS}  # not yet loaded
+        self.lacking: set[Engine] = {group.engine for group in KERNEL_GROUPS}  # not yet loaded
         self.is_ready = False  # the worker has loaded everything, or has taken a solve
         self._children: list[_Child] = []
         # These groups have had their child. If that could not write the cache, loading compiles them again.
@@ -53,16 +53,16 @@ class Compiler:
         """
         for child in [child for child in self._children if os.waitpid(child.pid, os.WNOHANG)[0]]:
             self._children.remove(child)
-            self._tried.add(child.part.name)
-        left = [part for part in KERNEL_GROUPS if not (part.is_cached or part.name in self._tried)]
-        self._load(self.lacking - {part.engine for part in left})
-        urgent = [part for part in left if part.engine in wanted] or left
-        if not any(child.part in urgent for child in self._children):
+            self._tried.add(child.group.name)
+        left = [group for group in KERNEL_GROUPS if not (group.is_cached or group.name in self._tried)]
+        self._load(self.lacking - {group.engine for group in left})
+        urgent = [group for group in left if group.engine in wanted] or left
+        if not any(child.group in urgent for child in self._children):
             self._start_one(urgent)
         # One child runs at a time: an urgent one, or an earlier one if other workers have all the urgent groups.
-        running = min(self._children, key=lambda child: child.part not in urgent, default=None)
+        running = min(self._children, key=lambda child: child.group not in urgent, default=None)
         for child in self._children:
-            child.set_paused(child is not running and child.part in left)
+            child.set_paused(child is not running and child.group in left)
 
     def give_way(self) -> None:
         """Pauses the children, and kills those that have been paused too long.
@@ -81,19 +81,19 @@ class Compiler:
         if not engines:
             return
         with loading():
-            for part in KERNEL_GROUPS:
-                if part.engine in engines:
-                    part.load()
+            for group in KERNEL_GROUPS:
+                if group.engine in engines:
+                    group.load()
         self.lacking -= engines
         if not self.lacking:
             self.is_ready = True
             log.info("worker ready", extra={"seconds": round(time.monotonic() - self._started, 1)})
 
-    def _start_one(self, parts: list[KernelGroup]) -> None:
+    def _start_one(self, groups: list[KernelGroup]) -> None:
         """Forks a child to compile the first of these that no other process has taken. The child inherits the lock."""
-        for part in parts:
-            with part.taken() as is_ours:
-                if is_ours and not part.is_cached:
-                    log.info("compiling a part of the solver that the cache lacks", extra={"part": part.name})
-                    self._children.append(_Child(fork(loading()(part.load)), part))
+        for group in groups:
+            with group.taken() as is_ours:
+                if is_ours and not group.is_cached:
+                    log.info("compiling a part of the solver that the cache lacks", extra={"part": group.name})
+                    self._children.append(_Child(fork(loading()(group.load)), group))
                     return

@@ -4,7 +4,7 @@ Another revision may have been current when the news was accepted.
 """
 
 from app.store.back import Attempt, AttemptReport, BackStore
-from app.store.renewing import renewal
+from app.store.renewing import replan_submission
 from migsched.model.faults import InvalidRequest, shorten
 from migsched.model.limits import Limits
 
@@ -24,7 +24,7 @@ def prepared(store: BackStore, attempt: Attempt) -> Attempt | AttemptReport:
         has_moved_on = store.current_solve(record["for_plan"]) != current
         return again if has_moved_on else AttemptReport.failure("the plan's current solve is no longer in the store")
     try:
-        submission = renewal(*inputs, Limits.model_validate_json(record["limits"]), is_live=True)
+        submission = replan_submission(*inputs, Limits.model_validate_json(record["limits"]), is_live=True)
     except InvalidRequest as error:
         return AttemptReport.failure(shorten(f"the news does not fit the plan as it now is: {error}", _LONGEST_ERROR))
     # With another engine than it was claimed for, it must wait for a worker that has compiled that.

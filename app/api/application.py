@@ -8,7 +8,7 @@ from fastapi.routing import APIRoute
 from app.api.entrance import Entrance
 from app.api.guard import guard, guard_of_tools
 from app.api.lingering import Lingering
-from app.api.poll_lane import PollLane
+from app.api.poll_shortcut import PollShortcut
 from app.api.problems import answer_errors, documented
 from app.api.routes import batches, health, news, plans, results, solves, tools
 from app.api.routes.pages import add_pages
@@ -19,7 +19,7 @@ from app.settings import Settings
 from migsched.exports.catalogue import EXPORTS
 
 _LEAST_ZIPPED_BYTES = 8192
-_PACKED = (EXPORTS["schedule.xlsx"].media_type,)
+_ALREADY_COMPRESSED = (EXPORTS["schedule.xlsx"].media_type,)
 
 
 def create_app(settings: Settings) -> FastAPI:
@@ -33,8 +33,10 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(tools.router, dependencies=[Depends(guard_of_tools)], responses=guarded)
     app.include_router(health.router)
     add_pages(app)
-    app.add_middleware(Zipping, minimum_size=_LEAST_ZIPPED_BYTES, compresslevel=1, exclude_content_types=_PACKED)
-    app.add_middleware(PollLane)
+    app.add_middleware(
+        Zipping, minimum_size=_LEAST_ZIPPED_BYTES, compresslevel=1, exclude_content_types=_ALREADY_COMPRESSED
+    )
+    app.add_middleware(PollShortcut)
     app.add_middleware(Entrance, root=settings.root_path)
     app.add_middleware(Lingering)
     answer_errors(app)

@@ -126,17 +126,17 @@ def main() -> None:
     answers = sys.stdout.buffer
     sys.stdout = sys.stderr  # a library's print must not reach the pipe
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    at_first = 0  # resident bytes after the first call
+    idle_bytes = 0  # resident bytes after the first call
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         answers.write(_RECEIVED)
         answers.flush()
         result, error = _answer()
-        if not at_first:
+        if not idle_bytes:
             gc.freeze()
-            at_first, data = _memory()
+            idle_bytes, data = _memory()
             with suppress(ValueError, OSError, OverflowError):  # a lower limit is in force already
                 resource.setrlimit(resource.RLIMIT_DATA, (data + int(sys.argv[2]),) * 2)
-        has_grown = isinstance(error, MemoryError) or _memory()[0] > at_first + _MOST_KEPT_BYTES
+        has_grown = isinstance(error, MemoryError) or _memory()[0] > idle_bytes + _MOST_KEPT_BYTES
         pickle.dump((result, error, has_grown), answers)
         answers.flush()
         del result, error

@@ -40,7 +40,7 @@ Reader = Callable[[bytes, Limits], list[Submission]]
 NewsReader = Callable[[bytes, Limits], Submission]  # of UTF-8 JSON
 
 # News that waits has no request yet, so until its turn comes it borrows these fields from the plan's current solve.
-_AS_THE_PARENTS = "name", "seed", "threads", "time_limit", "time_unit", "engines", "room"
+_BORROWED_FIELDS = "name", "seed", "threads", "time_limit", "time_unit", "engines", "room"
 
 
 def read_with_fingerprints(
@@ -78,7 +78,7 @@ def read_waiting_turn(current: Record, text: bytes, limits: Limits) -> Submissio
     solve.
     """
     news = validated(ReplanRequest, parse_json(text), limits)
-    guessed = {name: current[name] for name in _AS_THE_PARENTS if name in current}
+    guessed = {name: current[name] for name in _BORROWED_FIELDS if name in current}
     waiting = Submission({"room": "0", **guessed, "warnings": "[]"}, request=b"", news=pack_request(text))
     return waiting.with_fields(name=news.name, comment=news.comment, priority=news.priority or "normal")
 

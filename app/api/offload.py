@@ -23,7 +23,7 @@ from migsched.model.faults import Fault, InvalidRequest
 Result = TypeVar("Result")
 
 ORDINARY_BYTES = 2**18  # the most that ordinary work weighs
-PACKED = 8  # the weight of one compressed byte, of a stored record or a workbook
+PACKED_WEIGHT = 8  # the weight of one compressed byte, of a stored record or a workbook
 _ORDINARY_SECONDS = 1  # work that takes longer is large, however little it weighs
 _TRIES = 2  # a helper may have died because other work had taken the memory
 

@@ -15,14 +15,14 @@ class RecentAnswers:
         self._bodies: OrderedDict[Hashable, bytes] = OrderedDict()
         self._size = 0
 
-    def get(self, question: Hashable) -> bytes | None:
-        if question in self._bodies:
-            self._bodies.move_to_end(question)
-        return self._bodies.get(question)
+    def get(self, cache_key: Hashable) -> bytes | None:
+        if cache_key in self._bodies:
+            self._bodies.move_to_end(cache_key)
+        return self._bodies.get(cache_key)
 
-    def keep(self, question: Hashable, body: bytes) -> None:
-        if len(body) <= _MOST_BYTES_OF_ONE and question not in self._bodies:
-            self._bodies[question] = body
+    def keep(self, cache_key: Hashable, body: bytes) -> None:
+        if len(body) <= _MOST_BYTES_OF_ONE and cache_key not in self._bodies:
+            self._bodies[cache_key] = body
             self._size = self._size + len(body) + _BYTES_OF_A_KEY
         while self._size > _MOST_BYTES:
             self._size -= len(self._bodies.popitem(last=False)[1]) + _BYTES_OF_A_KEY

@@ -51,7 +51,7 @@ class Service:
     async def work(self, request: Request, weight: int, function: Callable[..., Result], *arguments: Any) -> Result:
         """Returns the function's result from a helper. The work is given up as soon as the caller has gone."""
         working = asyncio.create_task(self.offload.run(weight, function, *arguments))
-        watching = asyncio.create_task(_hang_up(request))
+        watching = asyncio.create_task(_until_disconnected(request))
         try:
             await asyncio.wait([working, watching], return_when=asyncio.FIRST_COMPLETED)
             if not working.done():
@@ -61,7 +61,7 @@ class Service:
             working.cancel()
             watching.cancel()
 
-    async def keep_house(self) -> None:
+    async def keep_sweeping(self) -> None:
         """Sweeps the store every second, and logs each new way in which it could lose solves.
 
         Workers sweep too; this covers the time when there are none.
@@ -79,7 +79,7 @@ class Service:
             await asyncio.sleep(_SWEEP_SECONDS)
 
 
-async def _hang_up(request: Request) -> None:
+async def _until_disconnected(request: Request) -> None:
     while (await request.receive())["type"] != "http.disconnect":
         pass
 
@@ -91,7 +91,7 @@ def service_of(request: Request) -> Service:
 @asynccontextmanager
 async def lifespan(app: FastAPI) -> AsyncIterator[None]:
     service = app.state.service = Service(app.state.settings)
-    tasks = [asyncio.create_task(work) for work in (service.waiting.listen(), service.keep_house())]
+    tasks = [asyncio.create_task(work) for work in (service.waiting.listen(), service.keep_sweeping())]
     yield
     for task in tasks:
         task.cancel()

@@ -55,10 +55,10 @@ def build_spec(app: FastAPI) -> dict[str, Any]:
     }
     spec["components"]["securitySchemes"] = {"apiKey": scheme}
     for schema in definitions["$defs"].values():
-        _tell_defaults(schema)
+        _describe_defaults(schema)
     for operations in spec["paths"].values():
         for operation in operations.values():
-            if _has_tag(operation) and operation["operationId"].startswith("get_"):
+            if _has_etag(operation) and operation["operationId"].startswith("get_"):
                 operation["parameters"].append(_IF_NONE_MATCH)
                 operation["responses"]["304"] = {"description": "The plan is still at that revision."}
             operation["responses"] = dict(sorted(operation["responses"].items()))
@@ -68,13 +68,13 @@ def build_spec(app: FastAPI) -> dict[str, Any]:
     return spec
 
 
-def _has_tag(operation: dict[str, Any]) -> bool:
+def _has_etag(operation: dict[str, Any]) -> bool:
     """Returns whether the operation answers with the ETag of a live plan's revision."""
     name: str = operation["operationId"]
     return name.startswith(("get_plan", "publish_plan")) and name != "get_plan_history"
 
 
-def _tell_defaults(schema: dict[str, Any]) -> None:
+def _describe_defaults(schema: dict[str, Any]) -> None:
     """Moves each field's `default` into its description.
 
     Some generators make a field with a `default` required, and others send it along unasked.
@@ -93,7 +93,7 @@ def _declare_headers(operation: dict[str, Any]) -> None:
             "Idempotent-Replayed": is_accepted,
             "Retry-After": is_poll or status in ("202", "409", "429", "503"),
             "Content-Disposition": status == "200" and operation["operationId"].endswith(_DOWNLOADS),
-            "ETag": status in ("200", "304") and _has_tag(operation),
+            "ETag": status in ("200", "304") and _has_etag(operation),
             "WWW-Authenticate": status == "401",
         }
         for name, (kind, meaning) in _HEADERS.items():

@@ -10,7 +10,7 @@ from app.store.front import FrontStore
 from app.store.records import Record
 
 _RECHECK_SECONDS = 2  # in case an announcement was missed
-_DEAF_RECHECK_SECONDS = 0.2  # without a subscription, as for a user that has no channels
+_UNSUBSCRIBED_RECHECK_SECONDS = 0.2  # without a subscription, as for a user that has no channels
 _RESUBSCRIBE_SECONDS = 0.5  # between tries, while the store is away or refuses the subscription
 
 
@@ -19,7 +19,7 @@ class Waiting:
         self._store = store
         self._waiters: defaultdict[str, set[asyncio.Event]] = defaultdict(set)
         self._is_closing = False
-        self._recheck = _DEAF_RECHECK_SECONDS
+        self._recheck = _UNSUBSCRIBED_RECHECK_SECONDS
 
     async def listen(self) -> None:
         """Wakes the callers whose solve or batch has ended, for as long as the API runs."""
@@ -29,7 +29,7 @@ class Waiting:
                     self._recheck = _RECHECK_SECONDS
                     for waiter in self._waiters.get(ended or "", ()):
                         waiter.set()
-            self._recheck = _DEAF_RECHECK_SECONDS
+            self._recheck = _UNSUBSCRIBED_RECHECK_SECONDS
             await asyncio.sleep(_RESUBSCRIBE_SECONDS)
 
     def release_all(self) -> None:

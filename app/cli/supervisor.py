@@ -55,7 +55,7 @@ class _Child:
     process: subprocess.Popen[Any] | None = None
     started: float = 0.0
     delay: float = 0.0
-    due: float = 0.0  # when it may be started again
+    restart_at: float = 0.0  # when it may be started again
 
     def keep_running(self) -> None:
         now = time.monotonic()
@@ -64,8 +64,8 @@ class _Child:
             is_steady = now - self.started > _STEADY_SECONDS
             self.delay = 0 if is_steady else min(2 * self.delay + _FIRST_DELAY_SECONDS, _MAX_DELAY_SECONDS)
             self.process = None
-            self.due = now + self.delay
-        if self.process is None and now >= self.due:
+            self.restart_at = now + self.delay
+        if self.process is None and now >= self.restart_at:
             self.process = self.launch()
             self.started = now
             log.debug("%s started", self.role, extra={"child_pid": self.process.pid})
@@ -75,7 +75,7 @@ class Supervisor:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._stores: list[_Child] = []
-        self._users: list[_Child] = []  # the API and the workers, which use the store
+        self._store_users: list[_Child] = []  # the API and the workers, which use the store
         self._is_stopping = False
 
     def run(self) -> None:
@@ -91,22 +91,22 @@ class Supervisor:
         try:
             tend = None if self._settings.redis_url else self._start_store()
             api = partial(python_module, "app.api", str(listener.fileno()))
-            self._add(self._users, "api", api, listener.fileno())
+            self._add(self._store_users, "api", api, listener.fileno())
             for _ in range(self._settings.workers):
-                self._add(self._users, "worker", partial(python_module, "worker"))
+                self._add(self._store_users, "worker", partial(python_module, "worker"))
             host, port = listener.getsockname()[:2]
             page = f"{_url(local_host(self._settings.host), port)}{self._settings.root_path}/"
             log.info("serving at %s", page, extra={"url": _url(host, port), "workers": self._settings.workers})
             while not self._is_stopping:
                 for _ in range(_CHECKS_PER_UPKEEP):
-                    for child in self._stores + self._users:
+                    for child in self._stores + self._store_users:
                         child.keep_running()
                     time.sleep(_CHECK_SECONDS)
                 if tend:
                     tend()
         finally:
             listener.close()
-            _stop(self._users)  # first, so that workers can still hand their solves back
+            _stop(self._store_users)  # first, so that workers can still hand their solves back
             _stop(self._stores)
 
     def _start_store(self) -> Callable[[], None]:

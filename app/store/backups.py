@@ -22,9 +22,9 @@ from app.store.scripts import FIGURES, FORMAT, PREFIX, key, script
 Entry = dict[str, Any]
 _CONTENTS = "contents.json"
 _PARTS = ("request", "news", "result")
-_OF_THIS_STORE = "token", "plans"  # fields of a solve that say what holds it here
+_LOCAL_FIELDS = "token", "plans"  # fields of a solve that say what holds it here
 # These fields come from running a solve, so a turn that is saved to run again loses them.
-_OF_A_RUN = *FIGURES, "parent", "progress", "spent", "finished_at", "expires_at", "error", "plan", "revision", "stop"
+_RUN_FIELDS = *FIGURES, "parent", "progress", "spent", "finished_at", "expires_at", "error", "plan", "revision", "stop"
 
 
 def back_up(client: Any, path: Path) -> Counter[str]:
@@ -36,7 +36,7 @@ def back_up(client: Any, path: Path) -> Counter[str]:
         with tempfile.NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}.", delete=False) as file:
             try:
                 with zipfile.ZipFile(file, "w") as archive:
-                    entries = _written(client, archive)
+                    entries = _write_contents(client, archive)
                 file.flush()
                 os.fsync(file.fileno())
                 Path(file.name).replace(path)
@@ -80,7 +80,7 @@ def _opened(path: Path) -> zipfile.ZipFile:
     return archive
 
 
-def _written(client: Any, archive: zipfile.ZipFile) -> list[Entry]:
+def _write_contents(client: Any, archive: zipfile.ZipFile) -> list[Entry]:
     """Writes the store's contents to the archive, and returns the entries in the order in which they can be restored.
 
     Each plan is as it was at one moment, with the news that waited.
@@ -90,9 +90,11 @@ def _written(client: Any, archive: zipfile.ZipFile) -> list[Entry]:
         while (state := _plan_state(client, name)) is not None:
             revisions, waiting = state
             current = revisions[-1]["solve"]
-            if entry := solves.get(current) or _solve(client, archive, current):
+            if entry := solves.get(current) or _write_solve(client, archive, current):
                 solves[current] = entry
-                saved = list(filter(None, (_solve(client, archive, solve_id, is_turn=True) for solve_id in waiting)))
+                saved = list(
+                    filter(None, (_write_solve(client, archive, solve_id, is_turn=True) for solve_id in waiting))
+                )
                 turns = [entry for entry in saved if entry["record"]["status"] == "queued"]
                 solves |= {entry["record"]["id"]: entry for entry in saved if entry not in turns}
                 plans.append({"kind": "plan", "name": name, "revisions": revisions, "turns": turns})
@@ -101,7 +103,7 @@ def _written(client: Any, archive: zipfile.ZipFile) -> list[Entry]:
                 raise SetupError(f"the current solve of plan {name}, {current}, is not in the store")
     taken = {*solves, *(entry["record"]["id"] for plan in plans for entry in plan["turns"])}
     for solve_id in (solve_id.decode() for solve_id in client.zrange(key("index", "all"), 0, -1)):
-        if solve_id not in taken and (entry := _solve(client, archive, solve_id)):
+        if solve_id not in taken and (entry := _write_solve(client, archive, solve_id)):
             solves[solve_id] = entry
     entries = [*_batches(client, solves), *solves.values(), *plans]
     archive.writestr(_CONTENTS, json.dumps({"format": FORMAT, "entries": entries}), zipfile.ZIP_DEFLATED)
@@ -114,7 +116,7 @@ def _plan_state(client: Any, name: str) -> tuple[list[Record], list[str]] | None
     return (list(map(revision_from, texts)), [solve_id.decode() for solve_id in waiting]) if texts else None
 
 
-def _solve(client: Any, archive: zipfile.ZipFile, solve_id: str, is_turn: bool = False) -> Entry | None:
+def _write_solve(client: Any, archive: zipfile.ZipFile, solve_id: str, is_turn: bool = False) -> Entry | None:
     """Writes a solve's request, news and result to the archive, and returns its entry, or None if it is left out.
 
     A live plan's turn is saved as its news alone, since the revision that it will start from may be another.
@@ -127,7 +129,7 @@ def _solve(client: Any, archive: zipfile.ZipFile, solve_id: str, is_turn: bool =
     if not (record and request) or ("for_plan" in record and not (is_turn or is_done(record))):
         return None  # it has gone, or came after its plan was read
     is_turn &= record["status"] not in ("failed", "cancelled")
-    dropped = (*_OF_THIS_STORE, *_OF_A_RUN) if is_turn else _OF_THIS_STORE
+    dropped = (*_LOCAL_FIELDS, *_RUN_FIELDS) if is_turn else _LOCAL_FIELDS
     record = {name: value for name, value in record.items() if name not in dropped}
     record["status"] = record["status"] if is_done(record) and not is_turn else "queued"
     parts = {"request": request.get(b"zlib"), "news": request.get(b"news"), "result": result.get(b"zlib")}

@@ -33,7 +33,7 @@ from app.store.scripts import CHANNEL, SOCKET_NAME, key, script
 
 Outcome = Literal["accepted", "replayed", "conflict", "full", "no plan"]
 
-_PART = 250  # solves in one call, so that polls get their turn
+_SOLVES_PER_READ = 250  # solves in one call, so that polls get their turn
 _FILTERED_PER_READ = 1000  # solves of which one call fetches only the few fields that a filter needs
 
 
@@ -49,7 +49,7 @@ class Gauges:
 
 
 @dataclass(frozen=True)
-class Wanted:
+class SolveFilter:
     """The filter for a list of solves. Each field that is set narrows it."""
 
     status: Status | None
@@ -57,7 +57,7 @@ class Wanted:
     parent: str | None
     in_plan: bool | None
 
-    def takes(self, name: str, parent: str, in_plan: bool) -> bool:
+    def matches(self, name: str, parent: str, in_plan: bool) -> bool:
         return _folded(self.name) in _folded(name) and self.parent in (None, parent) and self.in_plan in (None, in_plan)
 
 
@@ -142,7 +142,7 @@ class FrontStore:
         reply = await self._run("delete", kind, name)
         return reply.decode() if isinstance(reply, bytes) else bool(reply)
 
-    async def page(self, wanted: Wanted, cursor: str | None, limit: int) -> tuple[list[Record], str | None]:
+    async def page(self, wanted: SolveFilter, cursor: str | None, limit: int) -> tuple[list[Record], str | None]:
         """Returns up to `limit` solves that pass the filter, the newest first, and the cursor of the next page."""
         ids: list[str] = []
         step = _FILTERED_PER_READ if wanted.name or wanted.parent or wanted.in_plan is not None else limit + 1
@@ -150,7 +150,7 @@ class FrontStore:
             ids += [
                 one.decode()
                 for one, name, parent, plans in rows
-                if wanted.takes(name.decode(), parent.decode(), bool(plans))
+                if wanted.matches(name.decode(), parent.decode(), bool(plans))
             ]
             if len(rows) < step:
                 break
@@ -207,7 +207,10 @@ class FrontStore:
         return NoRoom(f"{cause}: this needs {needed:,} bytes, and {left:,} are left until solves expire or are deleted")
 
     async def _solves(self, ids: list[str]) -> list[Record]:
-        parts = [await self._run("read", *ids[start : start + _PART]) for start in range(0, len(ids), _PART)]
+        parts = [
+            await self._run("read", *ids[start : start + _SOLVES_PER_READ])
+            for start in range(0, len(ids), _SOLVES_PER_READ)
+        ]
         return [record_from(reply) for part in parts for reply in part if reply]
 
     async def _packed(self, kind: str, solve_id: str, field: str = "zlib") -> tuple[bytes | None, bytes | None]:

@@ -64,11 +64,11 @@ def from_format_3(result: dict[str, Any]) -> dict[str, Any]:
             {
                 "id": name,
                 "machine": name,
-                "is_assembly": lane == len(machines),
-                "available": available[lane],
-                "down": next(numbers) if own[lane] else 0,
+                "is_assembly": station == len(machines),
+                "available": available[station],
+                "down": next(numbers) if own[station] else 0,
             }
-            for lane, name in enumerate([*machines, ASSEMBLY])
+            for station, name in enumerate([*machines, ASSEMBLY])
         ]
         turns, frozen = count(), factory.pop("frozen", 0)
         for position, job in enumerate(factory["jobs"]):
@@ -82,8 +82,8 @@ def _operations(job: dict[str, Any], machines: list[str], turns: Iterator[int]) 
     """Takes the times by machine out of a job of format 3, and returns them as operations with the assembly last."""
     begun = job.pop("begun_setups", {})
     parts = [
-        OperationTimes(name, lane, next(turns), start, end, setup, fixed_setup=begun.get(str(lane)))
-        for lane, (name, start, end, setup) in enumerate(
+        OperationTimes(name, station, next(turns), start, end, setup, fixed_setup=begun.get(str(station)))
+        for station, (name, start, end, setup) in enumerate(
             zip(machines, job.pop("starts"), job.pop("ends"), job.pop("setups"), strict=True)
         )
         if start is not None

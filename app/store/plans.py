@@ -20,7 +20,7 @@ class Conditions:
     is_new: bool
 
 
-def tag_of(revision: Record) -> str:
+def etag_of(revision: Record) -> str:
     """Returns the revision's ETag.
 
     It names the solve too, since a plan that is deleted or restored counts its revisions again.

@@ -39,7 +39,9 @@ class Parent(NamedTuple):
         return len(self.request) + len(self.result.packed)
 
 
-def renewal(parent: Parent, news: bytes, limits: Limits, is_live: bool, is_promise: bool = False) -> Submission:
+def replan_submission(
+    parent: Parent, news: bytes, limits: Limits, is_live: bool, is_promise: bool = False
+) -> Submission:
     """Returns the submission for a re-plan or a promise. `news` is UTF-8 JSON."""
     request = parse_json(unpack_request(parent.request))
     solution = unpack_solution(parent.result)
@@ -48,7 +50,7 @@ def renewal(parent: Parent, news: bytes, limits: Limits, is_live: bool, is_promi
     return replace(submission, news=pack_request(news))
 
 
-def edition(parent: Parent, body: bytes, limits: Limits) -> Submission:
+def edit_submission(parent: Parent, body: bytes, limits: Limits) -> Submission:
     """Returns the submission for an edit, whose `body` is UTF-8 JSON.
 
     A plan that is kept as it is comes with its result, and waits for no worker.

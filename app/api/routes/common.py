@@ -102,7 +102,7 @@ async def enqueue(
     return accepted, acceptance_headers(request, accepted, outcome, as_batch)
 
 
-def submission(*problems: int) -> dict[str, Any]:
+def submission_spec(*problems: int) -> dict[str, Any]:
     """Returns the decorator's arguments for a route that answers with `accepted_solve`.
 
     `problems` are the route's further error statuses.

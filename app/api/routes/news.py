@@ -8,7 +8,7 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from app.api.examples import EXAMPLE_EDIT, EXAMPLE_PROMISE, EXAMPLE_REPLAN
 from app.api.fingerprints import fingerprints_of
 from app.api.intake import NewsReader, read_news, read_waiting_turn
-from app.api.offload import PACKED
+from app.api.offload import PACKED_WEIGHT
 from app.api.problems import documented
 from app.api.routes.common import (
     POLL_AGAIN,
@@ -22,12 +22,12 @@ from app.api.routes.common import (
     found,
     json_body,
     replayed_solve,
-    submission,
+    submission_spec,
 )
 from app.api.routes.sources import current_revision
 from app.api.service import service_of
 from app.store.records import Record, Submission, is_done
-from app.store.renewing import Parent, edition, renewal
+from app.store.renewing import Parent, edit_submission, replan_submission
 from migsched.model.faults import InvalidRequest
 from migsched.model.limits import Limits
 
@@ -37,31 +37,31 @@ _REPLAN = json_body("ReplanRequest", EXAMPLE_REPLAN)
 _PROMISE = json_body("ReplanRequest", EXAMPLE_PROMISE)
 
 
-@solve_router.post("/replan", **submission(409), openapi_extra=_REPLAN)
+@solve_router.post("/replan", **submission_spec(409), openapi_extra=_REPLAN)
 async def replan_solve(request: Request, id: Id, wait: Wait = 0, idempotency_key: IdempotencyKey = None) -> Response:
     """Makes a new solve from this one's schedule and the news. What has begun, by report or as planned, stays."""
-    return await _from_solve(request, id, wait, idempotency_key, id, partial(renewal, is_live=False))
+    return await _from_solve(request, id, wait, idempotency_key, id, partial(replan_submission, is_live=False))
 
 
-@solve_router.post("/promise", **submission(409), openapi_extra=_PROMISE)
+@solve_router.post("/promise", **submission_spec(409), openapi_extra=_PROMISE)
 async def promise_solve(request: Request, id: Id, wait: Wait = 0, idempotency_key: IdempotencyKey = None) -> Response:
     """As a re-plan, but the new jobs end as early as they can while no other job becomes late, or later if it is late.
 
     The status has their dates in `promised`.
     """
-    promised = partial(renewal, is_live=False, is_promise=True)
+    promised = partial(replan_submission, is_live=False, is_promise=True)
     return await _from_solve(request, id, wait, idempotency_key, f"promise for {id}", promised)
 
 
-@solve_router.post("/edit", **submission(409), openapi_extra=json_body("EditRequest", EXAMPLE_EDIT))
+@solve_router.post("/edit", **submission_spec(409), openapi_extra=json_body("EditRequest", EXAMPLE_EDIT))
 async def edit_solve(request: Request, id: Id, wait: Wait = 0, idempotency_key: IdempotencyKey = None) -> Response:
     """Makes a new solve from this one and a planner's own plan for it. Unless that is to be improved, no worker is
     needed, and the answer's status is `succeeded`.
     """
-    return await _from_solve(request, id, wait, idempotency_key, f"edit of {id}", edition)
+    return await _from_solve(request, id, wait, idempotency_key, f"edit of {id}", edit_submission)
 
 
-@plan_router.post("/replan", **submission(), openapi_extra=_REPLAN)
+@plan_router.post("/replan", **submission_spec(), openapi_extra=_REPLAN)
 async def replan_plan(
     request: Request, name: PlanName, wait: Wait = 0, idempotency_key: IdempotencyKey = None
 ) -> Response:
@@ -75,18 +75,20 @@ async def replan_plan(
     must_wait = await store.plans.has_turns(name)
     current = (await current_revision(request, name))["solve"]
     record, parent = (found(await store.solve(current)), None) if must_wait else await _parent(request, current)
-    read: NewsReader = partial(renewal, parent, is_live=True) if parent else partial(read_waiting_turn, record)
+    read: NewsReader = (
+        partial(replan_submission, parent, is_live=True) if parent else partial(read_waiting_turn, record)
+    )
     fields = {"for_plan": name, "history": store.plans.history, "limits": service.limits.model_dump_json()}
     return await _accepted(request, wait, idempotency_key, f"plan {name}", read, parent, **fields)
 
 
-@plan_router.post("/promise", **submission(), openapi_extra=_PROMISE)
+@plan_router.post("/promise", **submission_spec(), openapi_extra=_PROMISE)
 async def promise_plan(
     request: Request, name: PlanName, wait: Wait = 0, idempotency_key: IdempotencyKey = None
 ) -> Response:
     """As a solve's promise, from the current revision. It publishes nothing; publishing its solve accepts it."""
     _, parent = await _parent(request, (await current_revision(request, name))["solve"])
-    read = partial(renewal, parent, is_live=True, is_promise=True)
+    read = partial(replan_submission, parent, is_live=True, is_promise=True)
     return await _accepted(request, wait, idempotency_key, f"promise for plan {name}", read, parent)
 
 
@@ -125,7 +127,7 @@ async def _accepted(
     `scope` goes into the fingerprints, so that the same body for another solve or route is another request. `fields` go
     into the solve's record.
     """
-    service, weight = service_of(request), PACKED * parent.size if parent else 0
+    service, weight = service_of(request), PACKED_WEIGHT * parent.size if parent else 0
     news, fingerprints = await service.process_body(request, partial(read_news, read, scope, key is not None), weight)
     if isinstance(news, InvalidRequest):
         if key and fingerprints and (earlier := await service.store.solve_accepted_with(key, fingerprints)):

@@ -17,7 +17,7 @@ from app.api.routes.common import (
     json_response,
 )
 from app.api.routes.queries import timestamp_in
-from app.api.routes.sources import current_revision, headers_of, tags_in, unless_known
+from app.api.routes.sources import current_revision, etags_in, headers_if_modified, headers_of
 from app.api.schemas import Revision, RevisionPage, revision_of
 from app.api.service import service_of
 from app.store.plans import Conditions, Publication
@@ -54,12 +54,14 @@ async def publish_plan(
 ) -> Response:
     """Makes a solve the plan's next revision. It must descend from the current one, so that no news is lost."""
     service = service_of(request)
-    told = await service.process_body(request, read_publication)
-    conditions = Conditions(tags_in(if_match), is_new=request.headers.get("if-none-match") == "*")
-    outcome, plan = await service.store.plans.publish(name, told.solve, caller_name(request), told.comment, conditions)
+    publication = await service.process_body(request, read_publication)
+    conditions = Conditions(etags_in(if_match), is_new=request.headers.get("if-none-match") == "*")
+    outcome, plan = await service.store.plans.publish(
+        name, publication.solve, caller_name(request), publication.comment, conditions
+    )
     if outcome != "published":
         raise _refusal(outcome, plan)
-    log.info("plan published", extra={"plan": name, "solve_id": told.solve, **caller(request)})
+    log.info("plan published", extra={"plan": name, "solve_id": publication.solve, **caller(request)})
     return json_response(revision_of(plan), headers=headers_of(plan))
 
 
@@ -80,7 +82,7 @@ async def get_plan(
         if not earlier:
             raise HTTPException(404, "the plan had no revision then, or its history no longer reaches that far back")
         revision = earlier[0]
-    return json_response(revision_of(revision), headers=unless_known(request, revision))
+    return json_response(revision_of(revision), headers=headers_if_modified(request, revision))
 
 
 @router.delete("/{name}", status_code=204, responses=documented(404))

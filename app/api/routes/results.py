@@ -9,7 +9,7 @@ from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
 from app.api.intake import compare, render
-from app.api.offload import PACKED
+from app.api.offload import PACKED_WEIGHT
 from app.api.problems import documented
 from app.api.routes.common import POLL_AGAIN, best_result, found, json_answer, json_response
 from app.api.routes.queries import moment_in
@@ -21,7 +21,7 @@ from migsched.exports.operations import Selection
 from migsched.model.faults import Fault, InvalidRequest
 from migsched.model.parts import MAX_UNCERTAINTY
 
-_SIMULATION = 5  # a simulation is so many times the work of the other forms, and so is a workbook without one
+_SIMULATION_WEIGHT = 5  # a simulation is so many times the work of the other forms, and so is a workbook without one
 _LEAST_STREAMED_BYTES = 8192  # as packed
 _EVERYTHING = Selection()
 
@@ -156,7 +156,7 @@ def export_response(export: str, body: bytes, source: Source) -> Response:
     return Response(body, media_type=EXPORTS[export].media_type, headers=source.headers | download)
 
 
-def question(request: Request, source: Source, export: str) -> tuple[str, str, bytes]:
+def cache_key(request: Request, source: Source, export: str) -> tuple[str, str, bytes]:
     """Returns the key under which an answer is cached: all that decides it under a plan's name."""
     return source.solve_id, export, hashlib.sha256(request.scope["query_string"]).digest()
 
@@ -169,14 +169,16 @@ async def _export(
     `more` are further fields of the `Occasion`.
     """
     service = service_of(request)
-    if source.is_published and (body := service.answers.get(question(request, source, export))):
+    if source.is_published and (body := service.answers.get(cache_key(request, source, export))):
         return export_response(export, body, source)
     record, result = await best_result(request, source.solve_id, may_simulate := EXPORTS[export].may_simulate)
     occasion = Occasion(selection, record.get("name"), date.fromtimestamp(int(record["created_at"]) / 1000), **more)
-    weight = PACKED * (len(result.packed) + len(result.request or b"")) * (_SIMULATION if may_simulate else 1)
+    weight = (
+        PACKED_WEIGHT * (len(result.packed) + len(result.request or b"")) * (_SIMULATION_WEIGHT if may_simulate else 1)
+    )
     body = await service.work(request, weight, render, result, export, occasion)
     if source.is_published:
-        service.answers.keep(question(request, source, export), body)
+        service.answers.keep(cache_key(request, source, export), body)
     return export_response(export, body, source)
 
 
@@ -186,7 +188,7 @@ async def _difference(request: Request, source: Source, against: str | None) -> 
         raise InvalidRequest([Fault("/query/against", "this solve has no parent, so against must name another")])
     found(await service_of(request).store.solve(other), "solve to compare with" if against else "parent")
     _, before = await best_result(request, other)
-    weight = PACKED * (len(before.packed) + len(after.packed))
+    weight = PACKED_WEIGHT * (len(before.packed) + len(after.packed))
     return json_response(await service_of(request).work(request, weight, compare, before, after), 200, source.headers)
 
 

@@ -20,11 +20,11 @@ from app.api.routes.common import (
     record_after,
     root_of,
     stop,
-    submission,
+    submission_spec,
 )
 from app.api.schemas import SolvePage, SolveStatus, solve_status
 from app.api.service import service_of
-from app.store.front import Wanted
+from app.store.front import SolveFilter
 from app.store.records import ID_PATTERN, Status, is_done
 
 router = APIRouter(prefix="/v1/solves", tags=["solves"], responses=documented(503))
@@ -37,7 +37,7 @@ async def get_solve(request: Request, id: Id, wait: Wait = 0) -> Response:
     return json_response(solve_status(record, root_of(request)), headers=None if is_done(record) else POLL_AGAIN)
 
 
-@router.post("", **submission(), openapi_extra=json_body("SolveRequest", EXAMPLE_REQUEST))
+@router.post("", **submission_spec(), openapi_extra=json_body("SolveRequest", EXAMPLE_REQUEST))
 async def submit_solve(request: Request, wait: Wait = 0, idempotency_key: IdempotencyKey = None) -> Response:
     """Checks a request, stores it and queues it. The JSON may be UTF-8 or UTF-16, and gzipped."""
     return await accepted_solve(request, wait, *await accept(request, read_solve, idempotency_key, as_batch=False))
@@ -54,7 +54,9 @@ async def list_solves(
     cursor: Annotated[str | None, Query(pattern=ID_PATTERN, description="The last page's `next_cursor`.")] = None,
 ) -> Response:
     """The solves that are stored, newest first."""
-    records, next_cursor = await service_of(request).store.page(Wanted(status, name, parent, in_plan), cursor, limit)
+    records, next_cursor = await service_of(request).store.page(
+        SolveFilter(status, name, parent, in_plan), cursor, limit
+    )
     return json_response(
         SolvePage(items=[solve_status(record, root_of(request)) for record in records], next_cursor=next_cursor)
     )

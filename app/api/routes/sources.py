@@ -7,7 +7,7 @@ from fastapi import HTTPException, Request
 from app.api.problems import NotModified
 from app.api.routes.common import NO_PLAN, Id, PlanName
 from app.api.service import service_of
-from app.store.plans import tag_of
+from app.store.plans import etag_of
 from app.store.records import Record
 
 
@@ -26,7 +26,7 @@ async def by_id(id: Id) -> Source:
 
 async def by_plan(request: Request, name: PlanName) -> Source:
     revision = await current_revision(request, name)
-    return Source(revision["solve"], unless_known(request, revision), is_published=True)
+    return Source(revision["solve"], headers_if_modified(request, revision), is_published=True)
 
 
 async def current_revision(request: Request, name: str) -> Record:
@@ -40,17 +40,17 @@ def headers_of(revision: Record) -> dict[str, str]:
 
     They have the revision's ETag, and make a browser ask again before it shows an answer.
     """
-    return {"ETag": f'"{tag_of(revision)}"', "Cache-Control": "no-cache"}
+    return {"ETag": f'"{etag_of(revision)}"', "Cache-Control": "no-cache"}
 
 
-def unless_known(request: Request, revision: Record) -> dict[str, str]:
+def headers_if_modified(request: Request, revision: Record) -> dict[str, str]:
     """Returns the answer's headers, or raises NotModified if the caller has this revision already."""
-    if {"*", tag_of(revision)}.intersection(tags_in(request.headers.get("if-none-match")) or []):
+    if {"*", etag_of(revision)}.intersection(etags_in(request.headers.get("if-none-match")) or []):
         raise NotModified(headers_of(revision))
     return headers_of(revision)
 
 
-def tags_in(header: str | None) -> list[str] | None:
+def etags_in(header: str | None) -> list[str] | None:
     """Returns the ETags in an If-Match or If-None-Match header, without quotes and without the mark of a weak one.
 
     A proxy that compresses an answer marks its ETag as weak, and a shell may have removed the quotes.

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Request, Response
 
 from app.api import intake
 from app.api.examples import EXAMPLE_EVALUATION, EXAMPLE_REQUEST
-from app.api.offload import PACKED
+from app.api.offload import PACKED_WEIGHT
 from app.api.problems import BODY_PROBLEMS, documented
 from app.api.routes.common import Id, found, json_answer, json_body, json_response
 from app.api.routes.results import file_answer
@@ -62,7 +62,7 @@ async def evaluate_plan_for_solve(request: Request, id: Id) -> Response:
     service = service_of(request)
     packed = found(await service.store.request(id))
     return json_response(
-        await service.process_body(request, partial(intake.evaluate_for, packed), PACKED * len(packed))
+        await service.process_body(request, partial(intake.evaluate_for, packed), PACKED_WEIGHT * len(packed))
     )
 
 
@@ -91,4 +91,4 @@ async def get_template() -> Response:
 
 async def _from_form(request: Request, read: Callable[[Upload, Limits], Any]) -> Response:
     read_form = partial(intake.read_form, read, request.headers.get("content-type", ""))
-    return json_response(await service_of(request).process_body(request, read_form, density=PACKED))
+    return json_response(await service_of(request).process_body(request, read_form, density=PACKED_WEIGHT))

@@ -10,7 +10,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.api.guard import check_access
 from app.api.problems import NotModified
-from app.api.routes.results import export_response, question
+from app.api.routes.results import cache_key, export_response
 from app.api.routes.solves import get_solve
 from app.api.routes.sources import by_plan
 from app.api.service import service_of
@@ -18,7 +18,7 @@ from app.api.service import service_of
 _POLL = re.compile(r"/v1/solves/([0-9a-f]+)|/v1/plans/([^/]+)/operations")
 
 
-class PollLane:
+class PollShortcut:
     """Answers with the same guard and steps as the routes.
 
     If any step refuses, the request takes the usual way to its error.
@@ -45,5 +45,5 @@ async def _quick_answer(request: Request, solve_id: str | None, plan: str | None
     if solve_id:
         return None if request.scope["query_string"] else await get_solve(request, solve_id)
     source = await by_plan(request, plan or "")
-    body = service_of(request).answers.get(question(request, source, "operations"))
+    body = service_of(request).answers.get(cache_key(request, source, "operations"))
     return export_response("operations", body, source) if body else None
