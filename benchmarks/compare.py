@@ -22,7 +22,9 @@ def main() -> None:
     is_plant = parser.parse_args().plant
     make: Callable[..., Request] = running_plant if is_plant else generate
     sizes = PLANTS if is_plant else GRID
-    results = run_trials([Trial(make, (*size, 1), {"algorithm": way}) for size in sizes for way in ("auto", "mig")])
+    results = run_trials(
+        [Trial(make, (*size, 1), {"algorithm": algorithm}) for size in sizes for algorithm in ("auto", "mig")]
+    )
     cpsat = [solve_with_cpsat(make(*size, 1), 0.1 * size[0]) for size in sizes]
     makespans: dict[str, list[float]] = {
         "auto": [result.makespan for result in results[::2]],
@@ -45,13 +47,18 @@ def main() -> None:
 
     best = [min(row) for row in zip(*makespans.values(), strict=True)]
     deviations = {
-        way: [100 * (own / least - 1) for own, least in zip(column, best, strict=True)]
-        for way, column in makespans.items()
+        algorithm: [100 * (own / least - 1) for own, least in zip(column, best, strict=True)]
+        for algorithm, column in makespans.items()
     }
-    tests = {way: ttest_rel(deviations[way], deviations["auto"]) for way in ("mig", "CP-SAT")}
+    tests = {algorithm: ttest_rel(deviations[algorithm], deviations["auto"]) for algorithm in ("mig", "CP-SAT")}
     rows = [
-        [way, f"{mean(deviations[way]) - mean(deviations['auto']):+.2f}", f"{test.statistic:.2f}", f"{test.pvalue:.2g}"]
-        for way, test in tests.items()
+        [
+            algorithm,
+            f"{mean(deviations[algorithm]) - mean(deviations['auto']):+.2f}",
+            f"{test.statistic:.2f}",
+            f"{test.pvalue:.2g}",
+        ]
+        for algorithm, test in tests.items()
     ]
     print_table("Paired t-test on the deviation from the best", ["Against auto", "Mean, points", "t", "p"], rows)
 

@@ -100,7 +100,7 @@ class TrueFloor:
         self._family: dict[tuple[str, str], str] = {}
         self._down: dict[tuple[str, str], list[tuple[int, int]]] = {}
         # By order and operation, this has the site, unit and start that a plan last gave it.
-        self._turns: dict[tuple[str, str], tuple[str, str, int]] = {}
+        self._placements: dict[tuple[str, str], tuple[str, str, int]] = {}
 
     def days(self, count: int) -> Iterator[Day]:
         """Yields the first plan, and each morning's. Then the floor finishes what is left."""
@@ -202,9 +202,9 @@ class TrueFloor:
         """
         for factory in solution.gantt()["factories"]:
             for lane, bar in ((own, bar) for own in factory["lanes"] for bar in own["bars"] if bar["kind"] != "setup"):
-                self._turns[bar["job"], bar["operation"]] = factory["id"], lane["resource"], int(bar["start"])
+                self._placements[bar["job"], bar["operation"]] = factory["id"], lane["resource"], int(bar["start"])
         lists: dict[tuple[str, str], list[tuple[int, str, str]]] = {}
-        for (name, operation), (site, unit, start) in self._turns.items():
+        for (name, operation), (site, unit, start) in self._placements.items():
             if operation not in self.orders[name].done and name not in self.cancelled:
                 lists.setdefault((self.orders[name].site or site, unit), []).append((start, name, operation))
         return {unit: sorted(entries) for unit, entries in lists.items()}
