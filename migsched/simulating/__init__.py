@@ -47,11 +47,11 @@ def risk_of(task: Task, timeline: Timeline, uncertainty: float | None = None, se
         )
         on_time, ordered = 1 - np.count_nonzero(late_by) / samples, np.sort(one.ends)
         tardiness, late_jobs = tardiness + weight * late_by.mean(), late_jobs + weight * (1 - on_time)
-        median, ninth = (_time(ordered[(samples * tenths - 1) // 10], shop) for tenths in (5, 9))
-        rows[name] = row = JobRisk(id=name, on_time=round(float(on_time), 6), end_p50=median, end_p90=ninth)
+        median, p90 = (_time(ordered[(samples * tenths - 1) // 10], shop) for tenths in (5, 9))
+        rows[name] = row = JobRisk(id=name, on_time=round(float(on_time), 6), end_p50=median, end_p90=p90)
         if timeline.calendar:
             zone = shop.timezones[one.floor.factory]
-            row["end_p50_at"], row["end_p90_at"] = spans.stamp_of(median, zone), spans.stamp_of(ninth, zone)
+            row["end_p50_at"], row["end_p90_at"] = spans.stamp_of(median, zone), spans.stamp_of(p90, zone)
     return Risk(
         time_unit=shop.time_unit,
         uncertainty=shop.uncertainty if uncertainty is None else uncertainty,

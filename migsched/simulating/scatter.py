@@ -94,7 +94,9 @@ class _SampledFloor:
         floor, placed = self._floor, self._floor.placed[self._turn]
         times, factors = placed.times, self._scatter.factors(floor.shop, placed)
         has_begun = times.turn < floor.begun or times.start < self._now
-        end, handed_over = self._go_on(placed, factors) if has_begun else self._begin(placed, factors)
+        end, handed_over = (
+            self._time_begun_work(placed, factors) if has_begun else self._time_open_work(placed, factors)
+        )
         self._free[times.unit] = np.maximum(self._free[times.unit], end)
         self._passed[times.turn] = _Passed(end + times.wait, handed_over + times.wait)
         self._turn, self._left[placed.job] = self._turn + 1, self._left[placed.job] - 1
@@ -103,7 +105,7 @@ class _SampledFloor:
         ends = (self._passed.pop(turn).done for turn in floor.turns[placed.job].values())
         return JobEnds(floor, placed.job, reduce(np.maximum, ends))
 
-    def _go_on(self, placed: Placed, factors: Samples) -> tuple[Samples, Samples]:
+    def _time_begun_work(self, placed: Placed, factors: Samples) -> tuple[Samples, Samples]:
         """For work that has begun: its end and that of its first batch. Only what is left at `now` scatters."""
         times, pauses = placed.times, self._floor.units[placed.times.unit].pauses
 
@@ -116,7 +118,7 @@ class _SampledFloor:
         self._hold(placed, times.setup_span(pauses) or (times.start, times.start), end)
         return end, scattered(self._floor.handed_over_at(times.turn) - times.wait)
 
-    def _begin(self, placed: Placed, factors: Samples) -> tuple[Samples, Samples]:
+    def _time_open_work(self, placed: Placed, factors: Samples) -> tuple[Samples, Samples]:
         """For open work: its end and that of its first batch."""
         floor, times, operation = self._floor, placed.times, placed.operation
         pauses, setup = floor.units[times.unit].pauses, 0 if placed.has_begun_setup else times.setup

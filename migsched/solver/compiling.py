@@ -64,17 +64,17 @@ KERNEL_GROUPS = (
 
 def compile_kernels() -> None:
     """Those of every engine."""
-    compile_engines(part.engine for part in KERNEL_GROUPS)
+    compile_engines(group.engine for group in KERNEL_GROUPS)
 
 
 def compile_engines(engines: Iterable[Engine]) -> None:
     """Processes that start together each compile the parts that no other has taken, and then load the rest."""
     wanted = set(engines)
-    parts = [part for part in KERNEL_GROUPS if part.engine in wanted]
-    for part in parts:
-        if not part.is_cached:
-            with part.taken() as is_ours:
+    groups = [group for group in KERNEL_GROUPS if group.engine in wanted]
+    for group in groups:
+        if not group.is_cached:
+            with group.taken() as is_ours:
                 if is_ours:
-                    part.load()
-    for part in parts:
-        part.load()
+                    group.load()
+    for group in groups:
+        group.load()

@@ -53,7 +53,7 @@ class Regrouping(Protocol):
 class _Effort:
     """The work on one level since the levels before it last changed."""
 
-    under: tuple[int, ...]  # their costs
+    earlier_costs: tuple[int, ...]  # their costs
     search: LevelSearch
     rounds: Iterator[tuple[Round, Round]]
     cost: int  # after the last gain
@@ -91,10 +91,10 @@ class LevelBudget:
             is_count = (
                 run.levels[lead].prices._replace(late_jobs=0, changes=0, site_changes=0) == Goals()
             )  # it leaves many ties
-            turn, begun = _LONG_TURN if is_stuck or is_count else SHORT_TURN, run.iterations
+            later_share, begun = _LONG_TURN if is_stuck or is_count else SHORT_TURN, run.iterations
             (first, iterations), (_, following) = next(self._effort_on(lead).rounds)
-            self._round(lead, first, iterations, following, 1 / (1 + turn * len(later)))
-            length = 1 + int(turn * (run.iterations - begun))
+            self._round(lead, first, iterations, following, 1 / (1 + later_share * len(later)))
+            length = 1 + int(later_share * (run.iterations - begun))
             for level in later:
                 if not (run.is_reached(lead) or run.is_reached(level) or self._has_stalled(level) or run.is_spent()):
                     self._round(level, HOT, length, 0, 1 / (len(run.levels) - level))
@@ -138,7 +138,7 @@ class LevelBudget:
         return [level for level in range(len(self._run.levels)) if not self._run.is_reached(level)]
 
     def _is_current(self, level: int) -> bool:
-        return level in self._efforts and self._efforts[level].under == self._run.best.costs[:level]
+        return level in self._efforts and self._efforts[level].earlier_costs == self._run.best.costs[:level]
 
     def _has_stalled(self, level: int) -> bool:
         return self._is_current(level) and self._efforts[level].has_stalled

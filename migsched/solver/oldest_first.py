@@ -18,15 +18,15 @@ def equals_by_age(shop: Shop) -> list[list[int]]:
     for (name, site), given in shop.given_dues.items():
         if given.stamp and site is None:
             by_stamp[given.stamp].append(numbers[name])
-    by_number = defaultdict(list)
+    stamps_by_tick = defaultdict(list)
     for stamp, (job, *_) in by_stamp.items():
-        by_number[shop.route(job, int(shop.eligible[job].argmax())).due].append(stamp)
+        stamps_by_tick[shop.route(job, int(shop.eligible[job].argmax())).due].append(stamp)
     frozen = (entry.job if isinstance(entry, Step) else entry for entries in shop.frozen for entry in entries)
-    bound = {*frozen, *shop.reported, *shop.links.feeders, *shop.links.consumers}
+    pinned = {*frozen, *shop.reported, *shop.links.feeders, *shop.links.consumers}
     equals = defaultdict[Hashable, list[int]](list)
-    for stamps in (stamps for stamps in by_number.values() if len(stamps) > 1):
+    for stamps in (stamps for stamps in stamps_by_tick.values() if len(stamps) > 1):
         for job in (job for stamp in sorted(stamps, key=datetime.fromisoformat) for job in by_stamp[stamp]):
-            if job not in bound and shop.old_factory(job) is None:
+            if job not in pinned and shop.old_factory(job) is None:
                 equals[shop.likeness(job), int(shop.weight[job]), shop.eligible[job].tobytes()].append(job)
     return [jobs for jobs in equals.values() if len(jobs) > 1]
 
@@ -35,8 +35,13 @@ def oldest_first(shop: Shop, plan: Sequence[Entries], equals: list[list[int]]) -
     if not equals:
         return plan
     ends = {job: floor.end_of(job) for floor in floors_after(shop, plan) for job in floor.turns}
-    other = {old: new for jobs in equals for old, new in zip(sorted(jobs, key=ends.__getitem__), jobs, strict=True)}
+    replacement = {
+        old: new for jobs in equals for old, new in zip(sorted(jobs, key=ends.__getitem__), jobs, strict=True)
+    }
     return [
-        [one._replace(job=other.get(one.job, one.job)) if isinstance(one, Step) else other.get(one, one) for one in own]
+        [
+            one._replace(job=replacement.get(one.job, one.job)) if isinstance(one, Step) else replacement.get(one, one)
+            for one in own
+        ]
         for own in plan
     ]

@@ -22,8 +22,8 @@ from migsched.shop.timing.floors import floors_after
 from migsched.shop.timing.frozen import FrozenWork
 
 _MOST_JOBS_TO_MOVE_FREELY = 20
-_HELD_UP = 2  # times as long as a job takes if it goes first
-_PRICE = 0.02  # of a change in a larger plan: this share of a typical operation's time on a promised end
+_HELD_UP_FACTOR = 2  # times as long as a job takes if it goes first
+_CHANGE_PRICE = 0.02  # of a change in a larger plan: this share of a typical operation's time on a promised end
 
 
 class Promising:
@@ -88,7 +88,7 @@ class Promising:
         promised = {shop.jobs[job]: job for job in shop.promised if len(shop.jobs) > _MOST_JOBS_TO_MOVE_FREELY}
         for index, factory in enumerate(timeline.factories):
             for times in (job for job in factory.jobs if job.id in promised):
-                if times.end - now > _HELD_UP * (_end_if_first(shop, index, promised[times.id]) - now):
+                if times.end - now > _HELD_UP_FACTOR * (_end_if_first(shop, index, promised[times.id]) - now):
                     yield times.id
 
     def _last_jobs(self, timeline: Timeline) -> Iterator[str]:
@@ -110,7 +110,8 @@ def _levels(stand_in: Shop) -> list[Level]:
         return [holds, Level.of({"tardiness": 1}, stand_in), Level.of({"changes": 1}, stand_in)]
     weighted_tick = goal_units(stand_in.tick_millionths, stand_in.weight_millionths)["tardiness"]
     price = (
-        Fraction(_PRICE * stand_in.typical_time() * int(stand_in.weight.min())).limit_denominator(100) * weighted_tick
+        Fraction(_CHANGE_PRICE * stand_in.typical_time() * int(stand_in.weight.min())).limit_denominator(100)
+        * weighted_tick
     )
     return [holds, Level.of({"tardiness": 1, "changes": price, "site_changes": 4 * price}, stand_in)]
 

@@ -57,7 +57,7 @@ def solve_task(
     equals = [] if promising else equals_by_age(task.shop)
 
     def snapshot() -> Progress:
-        best, bound, facts = run.best, run.bounds.makespan, _search(run)
+        best, bound, facts = run.best, run.bounds.makespan, _search_facts(run)
         level_bounds, is_proven = _level_bounds(run, task), bool(promising) and run.is_reached(1)
 
         @uncollected()
@@ -143,7 +143,7 @@ def _resume(run: Run[Any], earlier: Solution) -> Sequence[Entries]:
     return starting_plan(shop, TypeAdapter(Plan).validate_python(earlier.plan), Findings())[0]
 
 
-def _search(run: Run[Any]) -> Search:
+def _search_facts(run: Run[Any]) -> Search:
     return Search(
         algorithm=run.task.algorithm,
         seed=run.task.seed,

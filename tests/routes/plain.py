@@ -295,11 +295,11 @@ def every_plans_goals(request):
     )
 
     def orders(floor):
-        lanes = [[key for key, done in floor.done.items() if done.unit == unit] for unit in floor.units]
-        lanes += [
+        queues = [[key for key, done in floor.done.items() if done.unit == unit] for unit in floor.units]
+        queues += [
             [key for key, done in floor.done.items() if name in done.needs | done.setup_needs] for name in floor.pools
         ]
-        return tuple(map(tuple, lanes))
+        return tuple(map(tuple, queues))
 
     def plans(group, jobs, seen):
         if (state := tuple(map(orders, group))) in seen:
@@ -313,7 +313,7 @@ def every_plans_goals(request):
             if further[at].place(entry, further).is_allowed:
                 yield from plans(further, jobs, seen)
 
-    def lines(group, homes):
+    def distinct_goals(group, homes):
         jobs = tuple(
             tuple(job["id"] for job, home in zip(problem["jobs"], homes, strict=True) if home is floor)
             for floor in group
@@ -329,4 +329,4 @@ def every_plans_goals(request):
 
     groups = [tuple(floors)] if has_links else [(floor,) for floor in floors]
     for homes in itertools.product(*map(sites, problem["jobs"])):
-        yield from map(together, itertools.product(*(lines(group, homes) for group in groups)))
+        yield from map(together, itertools.product(*(distinct_goals(group, homes) for group in groups)))

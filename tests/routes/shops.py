@@ -45,7 +45,7 @@ def spans_of(solution):
 def random_routes(seed, operations=6):
     """Mixes every field, each into some requests. All jobs can be made, unless forbidden changeovers prevent it."""
     draw = random.Random(f"routes {seed}")
-    request = _Dealer(draw, operations).request()
+    request = _RequestGenerator(draw, operations).request()
     problem = request["problem"]
     for add in (add_own_tables, add_nevers, add_downtime, add_calendars):
         if draw.random() < 0.35:
@@ -103,7 +103,7 @@ def random_plan(draw, problem, most=10**9):
     return plan
 
 
-class _Dealer:
+class _RequestGenerator:
     def __init__(self, draw, operations):
         self.draw, self.left, self.zeros = draw, operations, draw.choice([0, 0, 0.4])
         self.machines = [f"M{number}" for number in range(draw.randint(1, 3))]

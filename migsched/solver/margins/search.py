@@ -36,15 +36,22 @@ class _Trials:
     def __init__(self, run: Run[Any]) -> None:
         self._run, started = run, run.seconds
         self._first = self._chosen = self._latest = judged(run, run.best)
-        self._judging = run.seconds - started
+        self._seconds_to_judge = run.seconds - started
 
     def take(self) -> None:
         run = self._run
         for number, stand_in in zip(range(_TRIALS), self._stand_ins(), strict=False):
-            share, left = 1 / (_TRIALS - number) if self._chosen.expected else 1 / 2, run.time_limit - run.seconds
+            share, left = (
+                1 / (_TRIALS - number) if self._chosen.expected_tardiness else 1 / 2,
+                run.time_limit - run.seconds,
+            )
             most = run.task.max_iterations and math.ceil(share * (run.task.max_iterations - run.iterations))
-            seconds = left if most else min(max(share * left, _LEAST_JUDGINGS * self._judging), left) - self._judging
-            if run.is_spent() or seconds < self._judging:
+            seconds = (
+                left
+                if most
+                else min(max(share * left, _LEAST_JUDGINGS * self._seconds_to_judge), left) - self._seconds_to_judge
+            )
+            if run.is_spent() or seconds < self._seconds_to_judge:
                 return
             self._try(replace(stand_in, time_limit=seconds, max_iterations=most, seed=run.task.seed + number + 1))
 
@@ -52,13 +59,13 @@ class _Trials:
         """Each is made when the one before it has been judged."""
         task, delays = self._run.task, _FIRST_DELAYS
         for _ in range(_DATE_TRIALS):
-            if self._chosen.expected:
+            if self._chosen.expected_tardiness:
                 yield with_earlier_dates(task, self._chosen, delays)
                 is_kept = self._rank(self._latest)[0] <= self._rank(self._chosen)[0]
                 delays, self._latest = delays * (_WIDER if is_kept else _NARROWER), self._chosen
         odds = self._chosen.odds
         for freed in np.geomspace(_MOST_FREED, _LEAST_FREED, _TRIALS - _DATE_TRIALS).tolist():
-            if self._chosen.expected:
+            if self._chosen.expected_tardiness:
                 yield with_weights_by_odds(task, self._latest, odds, freed)
                 odds = odds + _NEWEST_ODDS * (self._latest.odds - odds)
             else:

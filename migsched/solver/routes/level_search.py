@@ -59,7 +59,13 @@ class RouteLevelSearch:
             # A long round is worth a chance to end above the best plan, though it has opened below it.
             plan = run.leading_plan if is_short else opened
         refining: NewLocalSearch = PathSearch if self._is_for_tabu() else self._annealing
-        if refining is self._annealing and run.layout.has_links and run.level == 0 and self._is_free() and not is_short:
+        if (
+            refining is self._annealing
+            and run.layout.has_links
+            and run.level == 0
+            and self._are_changes_free()
+            and not is_short
+        ):
             refining = partial(self._annealing, cooling=UNAIDED_COOLING)
         self._search(refining, plan, first, (1 - share) * length, (1 - share) * seconds, True)
         self._seconds_per_iteration = max(run.seconds - started, 1e-6) / max(1, run.iterations - begun)
@@ -71,7 +77,7 @@ class RouteLevelSearch:
             search.step(COLD)
         run.offer(search.best())
 
-    def _is_free(self) -> bool:
+    def _are_changes_free(self) -> bool:
         """Whether the plan may differ from the initial one at no cost."""
         levels = self._run.levels[: self._run.level + 1]
         return not (self._keeps_old_plan or any(level.prices.has_changes for level in levels))
@@ -80,12 +86,17 @@ class RouteLevelSearch:
         run = self._run
         is_makespan = run.level == 0 and run.levels[0].is_makespan and bool(run.best.costs)
         # It tells from the times that a move causes no deadlock, which pools and overlaps would hide.
-        return self._is_free() and is_makespan and not (len(run.layout.holders) or run.shop.has_overlaps)
+        return self._are_changes_free() and is_makespan and not (len(run.layout.holders) or run.shop.has_overlaps)
 
     def _opening(self, first: float, is_short: bool) -> tuple[NewLocalSearch, float]:
         """The search that opens a round, and its share, which may be 0."""
         run, prices = self._run, self._run.levels[self._run.level].prices
-        if self._begins_afresh and first == HOT and self._is_free() and all(map(run.is_reached, range(run.level))):
+        if (
+            self._begins_afresh
+            and first == HOT
+            and self._are_changes_free()
+            and all(map(run.is_reached, range(run.level)))
+        ):
             suits_rules = run.best.costs and (prices.tardiness or prices.late_jobs or prices.flow_time)
             if not (suits_rules and is_short) and self._suits_job_orders():
                 return JobOrderSearch, _JOB_ORDER_SHARE
@@ -105,7 +116,13 @@ class RouteLevelSearch:
         return bool(in_order.mean() <= _MOST_DELAY_BY_JOB_ORDER * ends.mean())
 
     def _search(
-        self, new_search: NewLocalSearch, start: RoutePlan, first: float, iterations: float, seconds: float, holds: bool
+        self,
+        new_search: NewLocalSearch,
+        start: RoutePlan,
+        first: float,
+        iterations: float,
+        seconds: float,
+        holds_earlier_levels: bool,
     ) -> RoutePlan:
         """Cools from `first` until either budget is spent, and returns the best plan that it passed.
 
@@ -114,7 +131,7 @@ class RouteLevelSearch:
         run, started, begun = self._run, self._run.seconds, self._run.iterations
         if run.is_over():
             return start
-        criteria = criteria_for(run, holds)
+        criteria = criteria_for(run, holds_earlier_levels)
         search, progress = new_search(run, criteria, start, self._random), 0.0
         wait = max(_LEAST_WAIT_TO_OFFER, _WAIT_FOR_EACH_OPERATION * len(start.order))
         offered, offered_at = costs_of(criteria, search.best_goals), begun

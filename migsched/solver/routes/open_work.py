@@ -37,16 +37,16 @@ class OpenWork:
         self.keys: list[OperationKey] = [key for job in self.jobs for key in self._open_operations(job)]
         self._numbers = {key: number for number, key in enumerate(self.keys)}
         self._first_unit = np.cumsum([0, *map(len, shop.units)], dtype=np.int64)
-        self._idle_units: list[int] = []  # one for each operation that a factory skips: that factory
+        self._dummy_units: list[int] = []  # one for each operation that a factory skips: that factory
         pools = [(floor.factory, name) for floor in frozen.floors for name in floor.pools]
         self._pools = {pool: number for number, pool in enumerate(pools)}
         self._needs: list[tuple[int, int, bool]] = []
         self._runs_of_needs: dict[tuple[int, Needs], tuple[int, int]] = {}
-        self._plain = self._laid_out()
+        self._base = self._laid_out()
 
     def layout(self, reach: int) -> Layout:
         """With the pauses that begin before `reach`."""
-        units, runs, buckets = self._plain.units.copy(), [np.full((1, 2), FAR)], [np.zeros(1, np.int64)]
+        units, runs, buckets = self._base.units.copy(), [np.full((1, 2), FAR)], [np.zeros(1, np.int64)]
         known: dict[Pauses, tuple[int, int, int]] = {}
         for number, unit in enumerate(unit for units in self._shop.units for unit in units):
             if unit.pauses and unit.pauses not in known:
@@ -58,13 +58,13 @@ class OpenWork:
                 runs.append(run)
             if unit.pauses:
                 units[["first_bucket", "last_bucket", "bucket_bits"]][number] = known[unit.pauses]
-        return self._plain._replace(units=units, pauses=np.concatenate(runs), buckets=np.concatenate(buckets))
+        return self._base._replace(units=units, pauses=np.concatenate(runs), buckets=np.concatenate(buckets))
 
     def steps(self, plan: RoutePlan) -> Steps:
         """With the frozen ones."""
         steps = [[placed.step for placed in floor.planned] for floor in self._frozen.floors]
-        factories = plan.factory[self._plain.operations["job"][plan.order]]
-        units = self._plain.choices["unit"][plan.choice[plan.order]]
+        factories = plan.factory[self._base.operations["job"][plan.order]]
+        units = self._base.choices["unit"][plan.choice[plan.order]]
         for number, factory, unit in zip(plan.order.tolist(), factories.tolist(), units.tolist(), strict=True):
             if unit < len(self._shop.units[factory]):
                 job, position = self.keys[number]
@@ -76,7 +76,7 @@ class OpenWork:
 
         The others follow job by job, in the order of `jobs`, and their choices and factories are NONE.
         """
-        layout = self._plain
+        layout = self._base
         choices, factories = np.full(len(self.keys), NONE, np.int64), np.full(len(self.jobs), NONE, np.int64)
         given: dict[int, None] = {}
         if steps:
@@ -87,18 +87,18 @@ class OpenWork:
                     choices[number] = units.index(step.unit, firsts[offsets[job_of[number]][factory] + number])
                     factories[job_of[number]] = factory
                     if layout.has_links or any(not operation.modes for operation in route.operations):
-                        given |= dict.fromkeys(self._without_turns_before(number, given))
+                        given |= dict.fromkeys(self._unplaced_before(number, given))
                     given[number] = None
         rest = np.argsort(np.argsort(jobs)[layout.operations["job"]], kind="stable")
         order = np.concatenate([np.fromiter(given, np.int64), rest[~np.isin(rest, list(given))]])
         return RoutePlan(order, choices, factories)
 
-    def _without_turns_before(self, number: int, given: Container[int]) -> list[int]:
+    def _unplaced_before(self, number: int, given: Container[int]) -> list[int]:
         """The operations that must come before this one, and have no turn yet since they are skipped."""
         found, waiting = set[int](), [number]
         while waiting:
-            operation = self._plain.operations[waiting.pop()]
-            for earlier in self._plain.earlier[operation["first_earlier"] : operation["end_earlier"]].tolist():
+            operation = self._base.operations[waiting.pop()]
+            for earlier in self._base.earlier[operation["first_earlier"] : operation["end_earlier"]].tolist():
                 if earlier not in given and earlier not in found:
                     found.add(earlier)
                     waiting.append(earlier)
@@ -172,9 +172,11 @@ class OpenWork:
         ):
             alike: dict[tuple[int, ...], list[int]] = {}
             # Where a unit is barred, an operation skipped or a pool needed, no two factories are taken to be alike.
-            is_fussy = any(one.barred or not one.modes for route in self._routes(job) for one in route.operations)
+            is_site_specific = any(
+                one.barred or not one.modes for route in self._routes(job) for one in route.operations
+            )
             for factory in self._frozen.factories_for(job):
-                kind = shape[factory], id(shop.route(job, factory)), factory * (is_fussy or bool(self._pools))
+                kind = shape[factory], id(shop.route(job, factory)), factory * (is_site_specific or bool(self._pools))
                 alike.setdefault((*kind, *self._frozen.arrivals(job, factory)), []).append(factory)
             for factories in alike.values():
                 route = shop.route(job, factories[0])
@@ -194,8 +196,8 @@ class OpenWork:
         floor, route = self._frozen.floors[factory], self._shop.route(job, factory)
         operation = route.operations[position]
         if not operation.modes:
-            unit = int(self._first_unit[-1] - self._first_unit[factory]) + len(self._idle_units)
-            self._idle_units.append(factory)
+            unit = int(self._first_unit[-1] - self._first_unit[factory]) + len(self._dummy_units)
+            self._dummy_units.append(factory)
             return [(0, 0, 0, 0, unit, 0, 0, 0)]
         ready, rows = floor.ready_for(job, route, operation), list[tuple[int, ...]]()
         for unit, mode in floor.choices(operation):
@@ -226,9 +228,9 @@ class OpenWork:
     def _units(self) -> tuple[Records, Ints]:
         """Also their changeovers. The first row serves the units that have none."""
         shop, rows, size = self._shop, [np.zeros(1, np.int64)], 1
-        factories = [*(factory for factory, own in enumerate(shop.units) for _ in own), *self._idle_units]
+        factories = [*(factory for factory, own in enumerate(shop.units) for _ in own), *self._dummy_units]
         units, tables = np.zeros(len(factories), UNIT), dict[int, int]()
-        units["factory"], units["is_idle"][self._first_unit[-1] :] = factories, True
+        units["factory"], units["is_dummy"][self._first_unit[-1] :] = factories, True
         units["first_bucket"], units["families"] = NONE, 1
 
         def add(times: Any) -> int:

@@ -43,7 +43,7 @@ _MOVE_ODDS = {
     moves.PASS_JOB: 5,
     moves.MOVE_JOB: 1,
     moves.TRADE_JOBS: 1,
-    moves.GO_HOME: 3,
+    moves.RESTORE_PLACE: 3,
     moves.SHIFT_HOLD: 8,
 }
 
@@ -71,7 +71,7 @@ def job_order_cooling(layout: Layout) -> RouteCooling:
 def move_mix_for(layout: Layout, keeps_old_plan: bool) -> MoveMix:
     odds = dict(_MOVE_ODDS)
     odds[moves.JOIN_FAMILY] *= bool(layout.units["families"].max() > 1)
-    odds[moves.GO_HOME] *= layout.has_old_plan and not keeps_old_plan
+    odds[moves.RESTORE_PLACE] *= layout.has_old_plan and not keeps_old_plan
     odds[moves.SHIFT_HOLD] *= bool(len(layout.holders))
     odds[moves.MOVE_JOB] *= 8 if keeps_old_plan else 1  # new jobs begin at the end, far from their places
     operations = np.flatnonzero((layout.operations["old_unit"] < 0) | (not keeps_old_plan))
@@ -95,7 +95,7 @@ def criteria_for(run: RouteRun, holds_earlier_levels: bool) -> Criteria:
             if number == run.level
             else _LATER_LEVEL / (number - run.level) ** 2
         )
-        prices += worth * (level * _is_telling(run, number)) / (_typical_move(level, typical) or 1)
+        prices += worth * (level * _counted_goals(run, number)) / (_typical_move(level, typical) or 1)
     prices[FORBIDDEN] = _FORBIDDEN_CHANGEOVER * (_EARLIER_LEVEL if run.level else 1)
     _add_slopes(prices, time, weight, len(layout.jobs))
     open_goals = Goals(*np.subtract(run.best.goals, run.fixed).tolist())._replace(makespan=run.best.goals.makespan)
@@ -114,11 +114,11 @@ def costs_of(criteria: Criteria, goals: Reals) -> list[float]:
     return list(criteria.levels @ whole)
 
 
-def _is_telling(run: RouteRun, level: int) -> Reals:
+def _counted_goals(run: RouteRun, level: int) -> Reals:
     """By goal. A later level's makespan would only distract from the level that is searched."""
-    telling = np.ones(GOAL_COUNT)
-    telling[MAKESPAN] = level <= run.level
-    return telling
+    is_counted = np.ones(GOAL_COUNT)
+    is_counted[MAKESPAN] = level <= run.level
+    return is_counted
 
 
 def _typical_move(level: Reals, typical: Reals) -> float:

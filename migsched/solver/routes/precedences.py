@@ -40,7 +40,7 @@ def linked_operations(
         operations[f"first_{name}"] = np.searchsorted(ends, every, "left")
         operations[f"end_{name}"] = np.searchsorted(ends, every, "right")
     operations["end_plain"] = np.searchsorted(2 * targets + is_special, 2 * every, "right")
-    operations["is_passed_on"][sources[is_special > 0]] = True
+    operations["is_supplier"][sources[is_special > 0]] = True
     return operations, sources.copy(), targets[by_source]
 
 

@@ -46,14 +46,14 @@ def _round(run: RouteRun, cooling: RouteCooling, iterations: float, seconds: flo
     """Until either budget is spent."""
     layout, started, begun = run.layout._replace(jobs=run.layout.jobs.copy()), run.seconds, run.iterations
     is_promised, weights = np.isin(np.array(run.work.jobs), run.shop.promised), layout.jobs["weight"].copy()
-    criteria, moves = _criteria(run, float(weights[is_promised].mean())), move_mix_for(layout, keeps_old_plan=False)
+    criteria, move_mix = _criteria(run, float(weights[is_promised].mean())), move_mix_for(layout, keeps_old_plan=False)
     (graph, best), trial = loaded(layout, run.leading_plan), new_trial(layout)
     random, progress = random_state(run.task.seed, begun), 0.0
     while progress < 1 and not run.is_spent():
         others = _FIRST_WEIGHT * (_LAST_WEIGHT / _FIRST_WEIGHT) ** progress
         layout.jobs["weight"] = np.where(is_promised, weights, others * weights)
         trial.counts[0]["next_survey"] = 0  # which sums the goals anew, with these weights
-        focused = _focused(moves, layout, graph, is_promised)
+        focused = _focused(move_mix, layout, graph, is_promised)
         work = _STRIDE * iteration_work(run)
         anneal_operations(layout, criteria, focused, graph, trial, best, random, cooling.at(progress), work)
         run.iterations += _STRIDE
@@ -69,11 +69,11 @@ def _criteria(run: RouteRun, weight: float) -> Criteria:
     return criteria
 
 
-def _focused(moves: MoveMix, layout: Layout, graph: Graph, is_promised: NDArray[np.bool_]) -> MoveMix:
+def _focused(move_mix: MoveMix, layout: Layout, graph: Graph, is_promised: NDArray[np.bool_]) -> MoveMix:
     """On the sites that have a late job, and half on those jobs themselves. The promised ones are always late."""
     sites, job = graph.jobs["factory"], layout.operations["job"]
     is_late = is_promised | (graph.jobs["end"] > layout.sites["due"][np.arange(len(sites)), sites])
     near = np.flatnonzero(np.isin(sites, sites[is_late])[job])
     late = np.resize(np.flatnonzero(is_late[job]), len(near))
     promised = np.resize(np.flatnonzero(is_promised[job]), int(_PROMISED_FOCUS * len(near)))
-    return moves._replace(operations=np.concatenate([near, late, promised]))
+    return move_mix._replace(operations=np.concatenate([near, late, promised]))

@@ -67,14 +67,14 @@ def _improve(run: RouteRun, start: Steps | None, order: Numbers) -> None:
         level.prices.has_changes and len(level.weights) > 1 for level in run.task.objective
     ):
         _fit_in(run, start, order, _FITTING_SHARE)
-    turns = LevelBudget(
+    budget = LevelBudget(
         run,
         new_search=lambda: RouteLevelSearch(run, keeps_old_plan=False, begins_afresh=not has_lines),
         prove=lambda _level, iterations, _is_lead: enumeration.take_turn(iterations),
         size=max(len(run.work.jobs), len(run.work.keys) // 2, _LEAST_SIZE),
         is_warm=start is not None,
     )
-    turns.take()
+    budget.take()
 
 
 def _first_orders(layout: Layout) -> list[Numbers]:

@@ -198,7 +198,7 @@ def job_end(layout: Layout, graph: Graph, job: int) -> int:
 
 
 @inline
-def above(key: float) -> float:
+def key_above(key: float) -> float:
     return key + 1e-3 + 1e-12 * abs(key)
 
 
@@ -258,7 +258,7 @@ def _key(layout: Layout, graph: Graph, node: Any, operation: Any) -> float:
     for hold in range(operation.first_hold, operation.end_hold):
         key, holder = node.end - node.time - node.setup / 2, holder_beside(layout, graph, hold, PREVIOUS)
         least = least if holder == NONE else max(least, graph.nodes[holder].key)
-    return max(key, above(least))
+    return max(key, key_above(least))
 
 
 @routine

@@ -45,7 +45,7 @@ OPERATION = record(
     end_hold=np.int64,
     is_pausable=np.bool_,
     is_last=np.bool_,  # no operation of its job follows it
-    is_passed_on=np.bool_,  # one of another job follows it, or one that overlaps it
+    is_supplier=np.bool_,  # one of another job follows it, or one that overlaps it
 )
 CHOICE = record(
     time=np.int64,
@@ -82,7 +82,7 @@ UNIT = record(
     first_bucket=np.int64,  # in Layout.buckets, or NONE if it never pauses
     last_bucket=np.int64,  # counted from that
     bucket_bits=np.int64,  # a time's bucket is the time without so many of its last bits
-    is_idle=np.bool_,  # it stands for a skipped operation
+    is_dummy=np.bool_,  # it stands for a skipped operation
 )
 
 

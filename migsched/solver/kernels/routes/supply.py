@@ -18,7 +18,7 @@ def supplied_at(layout: Layout, nodes: Records, operation: Any, unit: Any, work:
         source, node = layout.operations[number], nodes[number]
         its_unit, done = layout.units[node.unit], node.end + node.wait
         if source.job != operation.job:
-            start = 0 if unit.is_idle else done + layout.transport[its_unit.factory, unit.factory]
+            start = 0 if unit.is_dummy else done + layout.transport[its_unit.factory, unit.factory]
         else:
             began = begin(layout, its_unit, node.end, node.time)
             first_batch = finish(layout, its_unit, began, _batch(source.transfer, node.time), True)

@@ -95,7 +95,7 @@ def append_operation(
     unit = layout.units[first_unit + choice.unit]
     if detail == FOR_GOOD and choice.first_need < choice.end_need:
         take_members(layout, front.pools, NONE, choice, unit, best_setup, best_is_set_up, best_end)
-    if detail != PLAINLY and operation.is_passed_on:
+    if detail != PLAINLY and operation.is_supplier:
         node = front.nodes[number]
         node.end, node.time, node.wait, node.unit = best_end, choice.time, choice.wait, first_unit + choice.unit
     if first_unit + choice.unit < layout.first_unit[-1]:  # the unit of a skipped operation stays as it is

@@ -34,7 +34,7 @@ from migsched.solver.kernels.routes.layout import (
 from migsched.solver.kernels.routes.pools import equipped_at
 from migsched.solver.kernels.routes.supply import supplied_at
 
-_MOST_JOBS_ON_THE_FLOOR = 600  # in one factory; each pick looks through the work that waits
+_MOST_JOBS_IN_PROGRESS = 600  # in one factory; each pick looks through the work that waits
 
 _TICKET = record(operation=np.int64, next=np.int64, ready=np.int64, latest_start=np.float64)
 _QUEUE = record(first=np.int64, ready=np.int64)  # none of its operations is ready sooner
@@ -52,7 +52,7 @@ class Queues(NamedTuple):
     """An operation whose turn has come in its route has a ticket in the queue of each unit that could do it."""
 
     tickets: Records  # by choice
-    queues: Records  # by unit
+    by_unit: Records  # by unit
     waiting: Numbers  # by operation: how many of those before it are not yet placed, and 1 until its job is admitted
     unplaced: Numbers  # by job
     paused: Numbers  # by pause: the length of all before it in Layout.pauses
@@ -60,10 +60,10 @@ class Queues(NamedTuple):
 
 
 def new_queues(layout: Layout) -> Queues:
-    tickets, queues = np.zeros(len(layout.choices), _TICKET), np.zeros(len(layout.units), _QUEUE)
+    tickets, by_unit = np.zeros(len(layout.choices), _TICKET), np.zeros(len(layout.units), _QUEUE)
     waiting, unplaced = np.zeros(len(layout.operations), np.int64), np.zeros(len(layout.jobs), np.int64)
     lengths = np.diff(layout.pauses).ravel()
-    return Queues(tickets, queues, waiting, unplaced, lengths.cumsum() - lengths, new_front(layout))
+    return Queues(tickets, by_unit, waiting, unplaced, lengths.cumsum() - lengths, new_front(layout))
 
 
 @kernel
@@ -78,98 +78,100 @@ def find_tails(layout: Layout, choice: Numbers, tails: Reals) -> None:
 
 
 @kernel
-def dispatch(layout: Layout, rule: RouteRule, floor: Queues, jobs: Numbers, plan: RoutePlan) -> None:
+def dispatch(layout: Layout, rule: RouteRule, queues: Queues, jobs: Numbers, plan: RoutePlan) -> None:
     """Fills the order and the choices of a plan whose factories are given.
 
     Jobs reach the floor in this order, in which each comes after its feeders. Without any, factories take turns.
     """
-    clear_all(layout, floor.front)
+    clear_all(layout, queues.front)
     placed, factories = 0, layout.sites.shape[1]
     for unit in range(len(layout.units)):
-        floor.queues[unit].first, floor.queues[unit].ready = NONE, FAR
+        queues.by_unit[unit].first, queues.by_unit[unit].ready = NONE, FAR
     for number in range(len(layout.operations)):
-        floor.front.choice[number] = NONE
-        floor.waiting[number] = 1 + layout.operations[number].end_earlier - layout.operations[number].first_earlier
+        queues.front.choice[number] = NONE
+        queues.waiting[number] = 1 + layout.operations[number].end_earlier - layout.operations[number].first_earlier
     together = factories if layout.has_links else 1
     for first in range(0, factories, together):
-        admitted = on_the_floor = 0
+        admitted = in_progress = 0
         while True:
-            while admitted < len(jobs) and on_the_floor < together * _MOST_JOBS_ON_THE_FLOOR:
+            while admitted < len(jobs) and in_progress < together * _MOST_JOBS_IN_PROGRESS:
                 job = layout.jobs[jobs[admitted]]
                 if first <= plan.factory[jobs[admitted]] < first + together:
-                    floor.unplaced[jobs[admitted]] = job.end - job.first
+                    queues.unplaced[jobs[admitted]] = job.end - job.first
                     for number in range(job.first, job.end):
-                        _stop_waiting(layout, rule, floor, plan, number)
-                    on_the_floor += job.end > job.first
+                        _stop_waiting(layout, rule, queues, plan, number)
+                    in_progress += job.end > job.first
                 admitted += 1
-            if not on_the_floor:
+            if not in_progress:
                 break
-            number = _most_pressing(layout, rule, floor, _soonest_unit(layout, floor, first, first + together))
+            number = _most_pressing(layout, rule, queues, _soonest_unit(layout, queues, first, first + together))
             if number != NONE:
-                on_the_floor -= _place(layout, rule, floor, plan, number)
-                plan.order[placed], plan.choice[number] = number, floor.front.choice[number]
+                in_progress -= _place(layout, rule, queues, plan, number)
+                plan.order[placed], plan.choice[number] = number, queues.front.choice[number]
                 placed += 1
 
 
 @routine
-def _stop_waiting(layout: Layout, rule: RouteRule, floor: Queues, plan: RoutePlan, number: int) -> None:
+def _stop_waiting(layout: Layout, rule: RouteRule, queues: Queues, plan: RoutePlan, number: int) -> None:
     """For one thing. After the last it queues up; a skipped operation at the factory's last unit, since it has none."""
-    floor.waiting[number] -= 1
-    if floor.waiting[number]:
+    queues.waiting[number] -= 1
+    if queues.waiting[number]:
         return
     operation, ready = layout.operations[number], 0
     factory = plan.factory[operation.job]
     for link in range(operation.first_earlier, operation.end_plain):
-        ready = max(ready, floor.front.done[layout.earlier[link]])
+        ready = max(ready, queues.front.done[layout.earlier[link]])
     first, end = choices_of(layout, number, operation.job, factory)
     for choice in range(first, end):
         unit = min(layout.first_unit[factory] + layout.choices[choice].unit, layout.first_unit[factory + 1] - 1)
-        ticket, queue = floor.tickets[choice], floor.queues[unit]
-        supplied, _ = supplied_at(layout, floor.front.nodes, operation, layout.units[unit], layout.choices[choice].time)
+        ticket, queue = queues.tickets[choice], queues.by_unit[unit]
+        supplied, _ = supplied_at(
+            layout, queues.front.nodes, operation, layout.units[unit], layout.choices[choice].time
+        )
         ticket.operation, ticket.next = number, queue.first
         ticket.ready = max(ready, supplied, layout.choices[choice].release)
-        ticket.latest_start = _working_time(layout, floor, unit, rule.due[operation.job]) - rule.lead[number]
+        ticket.latest_start = _working_time(layout, queues, unit, rule.due[operation.job]) - rule.lead[number]
         queue.first, queue.ready = choice, min(queue.ready, ticket.ready)
 
 
 @inline
-def _working_time(layout: Layout, floor: Queues, unit: int, time: int) -> int:
+def _working_time(layout: Layout, queues: Queues, unit: int, time: int) -> int:
     """The time on a clock that stops in the unit's pauses. A weekend is no slack."""
     if layout.units[unit].first_bucket == NONE:
         return time
     pause = pause_from(layout, layout.units[unit], time)
-    return min(time, layout.pauses[pause, 0]) - floor.paused[pause]
+    return min(time, layout.pauses[pause, 0]) - queues.paused[pause]
 
 
 @inline
-def _soonest_unit(layout: Layout, floor: Queues, first: int, end: int) -> int:
+def _soonest_unit(layout: Layout, queues: Queues, first: int, end: int) -> int:
     """Of the factories from `first` up to `end`."""
     soonest, time = NONE, FAR
     for unit in range(layout.first_unit[first], layout.first_unit[end]):
-        begins = max(floor.queues[unit].ready, floor.front.state[unit, FREE])
+        begins = max(queues.by_unit[unit].ready, queues.front.state[unit, FREE])
         if begins < time:
             soonest, time = unit, begins
     return soonest
 
 
 @routine
-def _most_pressing(layout: Layout, rule: RouteRule, floor: Queues, unit: int) -> int:
+def _most_pressing(layout: Layout, rule: RouteRule, queues: Queues, unit: int) -> int:
     """NONE if other units have taken all that was ready. It drops their tickets on the way."""
-    queue, row = floor.queues[unit], floor.front.state[unit, ROW]
-    now = max(queue.ready, floor.front.state[unit, FREE])
-    working_time = _working_time(layout, floor, unit, now)
+    queue, row = queues.by_unit[unit], queues.front.state[unit, ROW]
+    now = max(queue.ready, queues.front.state[unit, FREE])
+    working_time = _working_time(layout, queues, unit, now)
     best, best_index, previous, choice, queue.ready = NONE, -np.inf, NONE, queue.first, FAR
     while choice != NONE:
-        ticket = floor.tickets[choice]
+        ticket = queues.tickets[choice]
         number = ticket.operation
-        if floor.front.choice[number] == NONE:
+        if queues.front.choice[number] == NONE:
             previous, queue.ready = choice, min(queue.ready, ticket.ready)
             if ticket.ready <= now:
                 own = layout.choices[choice]
                 changeover = layout.changeovers[row + own.family]
                 setup = FAR if changeover == NONE else changeover + own.setup
                 if own.first_need < own.end_need and changeover != NONE:  # to wait for a pool is as bad as a setup
-                    setup += max(equipped_at(layout, floor.front.pools, NONE, own, setup) - now, 0)
+                    setup += max(equipped_at(layout, queues.front.pools, NONE, own, setup) - now, 0)
                 slack = max(ticket.latest_start - working_time, 0.0)
                 index = rule.worth[number] - rule.slack_price * slack - rule.setup_price * setup
                 if index >= best_index:
@@ -177,17 +179,17 @@ def _most_pressing(layout: Layout, rule: RouteRule, floor: Queues, unit: int) ->
         elif previous == NONE:
             queue.first = ticket.next
         else:
-            floor.tickets[previous].next = ticket.next
+            queues.tickets[previous].next = ticket.next
         choice = ticket.next
     return best
 
 
 @routine
-def _place(layout: Layout, rule: RouteRule, floor: Queues, plan: RoutePlan, number: int) -> bool:
+def _place(layout: Layout, rule: RouteRule, queues: Queues, plan: RoutePlan, number: int) -> bool:
     """On the unit that suits it best, which is mostly the one that picked it. True if that completes its job."""
     operation = layout.operations[number]
-    append(layout, floor.front, number, plan.factory[operation.job], NONE, FOR_GOOD)
+    append(layout, queues.front, number, plan.factory[operation.job], NONE, FOR_GOOD)
     for link in range(operation.first_later, operation.end_later):
-        _stop_waiting(layout, rule, floor, plan, layout.later[link])
-    floor.unplaced[operation.job] -= 1
-    return not floor.unplaced[operation.job]
+        _stop_waiting(layout, rule, queues, plan, layout.later[link])
+    queues.unplaced[operation.job] -= 1
+    return not queues.unplaced[operation.job]

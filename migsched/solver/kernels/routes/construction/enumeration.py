@@ -100,7 +100,7 @@ def enumerate_plans(layout: Layout, criteria: Criteria, tree: Tree, best: Snapsh
             if not is_better(criteria, tree.goals[depth + 1], best.goals):
                 _take_back(layout, tree, depth)
             elif depth + 1 == len(layout.operations):
-                _keep(tree, best)
+                _keep_as_best(tree, best)
                 _take_back(layout, tree, depth)
             else:
                 depth += 1
@@ -164,7 +164,7 @@ def _take_back(layout: Layout, tree: Tree, depth: int) -> None:
 
 
 @inline
-def _keep(tree: Tree, best: Snapshot) -> None:
+def _keep_as_best(tree: Tree, best: Snapshot) -> None:
     for number in range(len(best.key)):
         best.key[number], best.choice[number] = tree.turn_of[number], tree.front.choice[number]
     for job in range(len(best.factory)):

@@ -25,7 +25,7 @@ _WORK_OF_A_MOVE = 8  # in operations timed
 
 @kernel
 def anneal_job_orders(
-    layout: Layout, criteria: Criteria, orders: JobOrders, random: Random, heat: float, work: int
+    layout: Layout, criteria: Criteria, orders: JobOrders, random: Random, temperature: float, work: int
 ) -> None:
     """Until about `work` operations have been timed."""
     while work > 0:
@@ -35,7 +35,7 @@ def anneal_job_orders(
             continue
         last = orders.lines[count - 1]
         others = max(latest_end(orders, orders.lines[0].factory, last.factory), criteria.least_makespan)
-        limit = heat * exponential(random) + criteria.prices[MAKESPAN] * max(
+        limit = temperature * exponential(random) + criteria.prices[MAKESPAN] * max(
             orders.goals[MAKESPAN], criteria.least_makespan
         )
         # Each line is first timed only as far as its estimate needs, and then to its end while the move looks good.

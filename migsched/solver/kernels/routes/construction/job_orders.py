@@ -154,7 +154,7 @@ def time_line(
     count: int,
     others: float,
     limit: float,
-    is_glance: bool,
+    stops_at_estimate: bool,
 ) -> int:
     """Goes on with a line until it is exact or too dear; a glance, until it has an estimate. Returns the work done."""
     line, front, work = orders.lines[number], orders.front, 0
@@ -183,7 +183,7 @@ def time_line(
             break
         if line.past + _LOOKAHEAD <= line.timed < line.length:
             _estimate(orders, number, old.slope_behind)
-            if is_glance or energy_of(criteria, orders, count, others) > limit:
+            if stops_at_estimate or energy_of(criteria, orders, count, others) > limit:
                 return work
     line.is_exact, line.estimate, line.end = True, line.change, latest
     return work

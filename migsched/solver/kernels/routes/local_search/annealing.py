@@ -31,7 +31,7 @@ def anneal_operations(
     trial: Trial,
     best: Snapshot,
     random: Random,
-    heat: float,
+    temperature: float,
     work: int,
 ) -> None:
     """Until about `work` operations have been timed. `best` gets each plan that is better than it."""
@@ -48,7 +48,7 @@ def anneal_operations(
         is_kept = (
             propose(layout, graph, trial, random, kind, number)
             and (not move_mix.keeps_old_plan or moves_only_new(layout, trial))
-            and passes(layout, criteria, graph, trial, heat * exponential(random))
+            and passes(layout, criteria, graph, trial, temperature * exponential(random))
             and keeps_caps(criteria, graph.goals, trial.old_goals)
         )
         close(layout, graph, trial, is_kept)

@@ -7,7 +7,7 @@ from migsched.solver.kernels.routes.layout import Layout
 from migsched.solver.kernels.routes.local_search.places import any_choice, any_neighbour, factory_of
 from migsched.solver.kernels.routes.local_search.trials import Trial, want
 
-_LONGEST_DUE = 2**61
+_LATEST_REAL_DUE = 2**61
 
 
 @inline
@@ -23,13 +23,13 @@ def move_job(layout: Layout, graph: Graph, trial: Trial, random: Random, job: in
     factory, end, length = _other_factory(layout, graph, random, job), float(graph.jobs[job].end), 1.0
     for number in range(layout.jobs[job].first, layout.jobs[job].end):
         length += graph.nodes[number].time
-    due, way = layout.sites[job, factory].due, below(random, 8)
-    if way == 0:
+    due, draw = layout.sites[job, factory].due, below(random, 8)
+    if draw == 0:
         end = float(graph.jobs[below(random, len(graph.jobs))].end)
-    elif way == 1 and due < _LONGEST_DUE:
+    elif draw == 1 and due < _LATEST_REAL_DUE:
         end = float(due)
     end += length * (exponential(random) - exponential(random)) / 2
-    _send_job(layout, graph, trial, random, job, factory, end, way < 4)
+    _send_job(layout, graph, trial, random, job, factory, end, draw < 4)
 
 
 @inline

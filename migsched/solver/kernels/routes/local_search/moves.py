@@ -1,7 +1,7 @@
 """The moves of the fine search. Each only says where a few operations are to go, as new choices and keys."""
 
 from migsched.solver.kernels.random_numbers import Random, below, coin
-from migsched.solver.kernels.routes.graph import Graph, above
+from migsched.solver.kernels.routes.graph import Graph, key_above
 from migsched.solver.kernels.routes.indexing import inline, routine
 from migsched.solver.kernels.routes.layout import NONE, Layout
 from migsched.solver.kernels.routes.local_search.job_moves import move_job, trade_jobs
@@ -18,7 +18,7 @@ from migsched.solver.kernels.routes.local_search.places import (
 from migsched.solver.kernels.routes.local_search.trials import Trial, last_before, want, wanted_key
 from migsched.solver.kernels.routes.pools import NEXT, PREVIOUS
 
-SHIFT, SWAP, JOIN_FAMILY, SHIFT_RUN, MOVE_JOB, TRADE_JOBS, GO_HOME, PASS_JOB, SHIFT_HOLD = MOVE_KINDS = range(9)
+SHIFT, SWAP, JOIN_FAMILY, SHIFT_RUN, MOVE_JOB, TRADE_JOBS, RESTORE_PLACE, PASS_JOB, SHIFT_HOLD = MOVE_KINDS = range(9)
 _FAMILY_REACH = 12  # operations that are looked through for one of the same family
 _PASSING_REACH = 2  # how much further apart two jobs may be on their other units
 _LONGEST_RUN = 8
@@ -51,7 +51,7 @@ def propose(layout: Layout, graph: Graph, trial: Trial, random: Random, kind: in
 def _shift(layout: Layout, graph: Graph, trial: Trial, random: Random, kind: int, number: int) -> None:
     """One operation goes to a place nearby, next to one of its family, or to where the initial plan had it."""
     node, operation, factory = graph.nodes[number], layout.operations[number], factory_of(layout, graph, number)
-    if kind == GO_HOME:
+    if kind == RESTORE_PLACE:
         choice, previous = choice_on(layout, number, factory, operation.old_unit), operation.old_previous
         if choice == NONE or previous == NONE or graph.nodes[previous].unit != operation.old_unit:
             return
@@ -103,8 +103,8 @@ def _swap(layout: Layout, graph: Graph, trial: Trial, random: Random, number: in
         choice_on(layout, other, factory, node.unit),
     )
     if its_choice != NONE:
-        want(trial, number, choice, above(partner.key))
-        want(trial, other, its_choice, above(node.key))
+        want(trial, number, choice, key_above(partner.key))
+        want(trial, other, its_choice, key_above(node.key))
 
 
 @inline
@@ -126,7 +126,7 @@ def _pass_job(layout: Layout, graph: Graph, trial: Trial, random: Random, number
                 break
             if layout.operations[other].job == layout.operations[neighbour].job:
                 key = graph.nodes[other].key
-                want(trial, own, graph.nodes[own].choice, key + direction * (above(key) - key) / 2)
+                want(trial, own, graph.nodes[own].choice, key + direction * (key_above(key) - key) / 2)
                 break
 
 
@@ -186,7 +186,7 @@ def _shift_hold(layout: Layout, graph: Graph, trial: Trial, random: Random, numb
         passed = graph.nodes[layout.holders[hold]]
         steps -= passed.setup > 0 or not layout.needs[choice.first_need + place].is_for_setup
     if passed.key != node.key:
-        nudge = (above(passed.key) - passed.key) / 2
+        nudge = (key_above(passed.key) - passed.key) / 2
         want(trial, number, node.choice, passed.key + (nudge if is_forward else -nudge))
 
 

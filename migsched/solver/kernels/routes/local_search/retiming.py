@@ -48,7 +48,7 @@ _TRUST_IN_THE_ESTIMATE = 0.5  # the slopes age between two surveys
 def passes(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial, limit: float) -> bool:
     """Makes the move, and tells whether it raises the energy by at most the limit. `close` must follow."""
     copy_goals(graph.goals, trial.old_goals)
-    if not (_relink(layout, graph, trial) and _pass_on(layout, criteria, graph, trial, limit)):
+    if not (_relink(layout, graph, trial) and _propagate(layout, criteria, graph, trial, limit)):
         return False
     graph.goals[MAKESPAN] = _makespan(graph, trial)
     before, after = (
@@ -111,7 +111,7 @@ def _change_factory(layout: Layout, graph: Graph, trial: Trial, job: int) -> Non
 
 
 @inline
-def _pass_on(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial, limit: float) -> bool:
+def _propagate(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial, limit: float) -> bool:
     """Times the queued operations, and those that they affect, in the order of their keys. False if it gives up."""
     counts, count = trial.counts[0], len(layout.operations)
     estimate = 0.0
@@ -126,8 +126,8 @@ def _pass_on(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial, lim
             estimate += _recount(layout, criteria, graph, trial, number)
         old = trial.old_nodes[number]
         if operation.first_hold < operation.end_hold:
-            _pass_on_in_pools(layout, graph, trial, number)
-        is_elsewhere = operation.is_passed_on and (node.unit != old.unit or node.time != old.time)
+            _propagate_in_pools(layout, graph, trial, number)
+        is_elsewhere = operation.is_supplier and (node.unit != old.unit or node.time != old.time)
         if node.end != old.end or node.wait != old.wait or is_elsewhere:
             for link in range(operation.first_later, operation.end_later + (node.next < count)):
                 enqueue(graph, trial, layout.later[link] if link < operation.end_later else node.next)
@@ -145,7 +145,7 @@ def _pass_on(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial, lim
 
 
 @routine
-def _pass_on_in_pools(layout: Layout, graph: Graph, trial: Trial, number: int) -> None:
+def _propagate_in_pools(layout: Layout, graph: Graph, trial: Trial, number: int) -> None:
     """Queues the next holder of each pool that the operation leaves in another state than before."""
     for hold in range(layout.operations[number].first_hold, layout.operations[number].end_hold):
         holder, has_changed = holder_beside(layout, graph, hold, NEXT), False

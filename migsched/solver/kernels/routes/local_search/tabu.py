@@ -59,14 +59,14 @@ def search_tabu(
         pick = tabu.picks[0] if tabu.picks[0].length < _NEVER else tabu.picks[1]
         if pick.length >= _NEVER:
             continue
-        _make(layout, graph, tabu, pick, _LEAST_TENURE + below(random, 1 + int(_TENURE_RANGE * length)))
+        _make_move(layout, graph, tabu, pick, _LEAST_TENURE + below(random, 1 + int(_TENURE_RANGE * length)))
         time_all(layout, graph)
         if is_better(criteria, graph.goals, best.goals):
             take_snapshot(graph, best)
 
 
 @inline
-def _make(layout: Layout, graph: Graph, tabu: Tabu, pick: Any, tenure: int) -> None:
+def _make_move(layout: Layout, graph: Graph, tabu: Tabu, pick: Any, tenure: int) -> None:
     """An operation that changes places with its neighbour could be put back by moving that one, so both stay."""
     node, until = graph.nodes[pick.operation], tabu.steps[0] + tenure
     tabu.surroundings[pick.operation].stays_until = until
@@ -163,20 +163,20 @@ def _must_precede(layout: Layout, graph: Graph, tabu: Tabu, number: int, other: 
 
 
 @inline
-def _weigh_moves(layout: Layout, graph: Graph, tabu: Tabu, random: Random, number: int, record_length: float) -> int:
+def _weigh_moves(layout: Layout, graph: Graph, tabu: Tabu, random: Random, number: int, best_makespan: float) -> int:
     """All places for one operation. Returns how many it looked at."""
     count, node, own = len(layout.operations), graph.nodes[number], tabu.surroundings[number]
     job, around = layout.operations[number].job, tabu.surroundings
     factory, before, looked_at = graph.jobs[job].factory, graph.nodes[node.previous], 0
     # The longest path through the gap that it leaves.
-    closed = before.end + _tail_into(layout, graph, before.row, node.next, around[node.next].tail)
+    through_gap = before.end + _tail_into(layout, graph, before.row, node.next, around[node.next].tail)
     first, end = choices_of(layout, number, job, factory)
     for candidate in range(first, end):
         choice = layout.choices[candidate]
         unit = layout.first_unit[factory] + choice.unit
         if unit == node.unit:
-            looked_at += _weigh_later_places(layout, graph, tabu, random, number, record_length)
-            looked_at += _weigh_earlier_places(layout, graph, tabu, random, number, record_length)
+            looked_at += _weigh_later_places(layout, graph, tabu, random, number, best_makespan)
+            looked_at += _weigh_earlier_places(layout, graph, tabu, random, number, best_makespan)
             continue
         row, previous = layout.units[unit].table + choice.family * layout.units[unit].families, count + unit
         while True:
@@ -185,8 +185,8 @@ def _weigh_moves(layout: Layout, graph: Graph, tabu: Tabu, random: Random, numbe
             if other.next >= count or not _must_precede(layout, graph, tabu, number, other.next):
                 start = max(own.ready, other.end + _setup(layout, other.row, choice))
                 tail = max(own.route_tail, _tail_into(layout, graph, row, other.next, around[other.next].tail))
-                length = max(start + choice.time + tail, closed)
-                _consider(tabu, random, number, candidate, previous, length, record_length)
+                length = max(start + choice.time + tail, through_gap)
+                _consider(tabu, random, number, candidate, previous, length, best_makespan)
                 if tail == own.route_tail and layout.units[unit].families == 1:
                     break  # later places only begin later
             previous = other.next
@@ -197,7 +197,7 @@ def _weigh_moves(layout: Layout, graph: Graph, tabu: Tabu, random: Random, numbe
 
 @inline
 def _weigh_later_places(
-    layout: Layout, graph: Graph, tabu: Tabu, random: Random, number: int, record_length: float
+    layout: Layout, graph: Graph, tabu: Tabu, random: Random, number: int, best_makespan: float
 ) -> int:
     """On its own unit. The operations that it passes end sooner."""
     count, node, around = len(layout.operations), graph.nodes[number], tabu.surroundings
@@ -211,7 +211,7 @@ def _weigh_later_places(
         tail = max(own.route_tail, _tail_into(layout, graph, node.row, other.next, around[other.next].tail))
         length = max(start + node.time + tail, longest)
         if length != graph.goals[MAKESPAN]:  # such a move only stirs the middle of the path
-            _consider(tabu, random, number, node.choice, passed, length, record_length)
+            _consider(tabu, random, number, node.choice, passed, length, best_makespan)
         looked_at += 1
         if other.end - other.time + around[passed].tail < graph.goals[MAKESPAN] and tail == own.route_tail:
             break
@@ -221,7 +221,7 @@ def _weigh_later_places(
 
 @inline
 def _weigh_earlier_places(
-    layout: Layout, graph: Graph, tabu: Tabu, random: Random, number: int, record_length: float
+    layout: Layout, graph: Graph, tabu: Tabu, random: Random, number: int, best_makespan: float
 ) -> int:
     """On its own unit. The operations that it passes have shorter tails."""
     count, node, around = len(layout.operations), graph.nodes[number], tabu.surroundings
@@ -237,7 +237,7 @@ def _weigh_earlier_places(
             start + node.time + max(own.route_tail, _tail_into(layout, graph, node.row, passed, tail)), longest
         )
         if length != graph.goals[MAKESPAN]:
-            _consider(tabu, random, number, node.choice, other.previous, length, record_length)
+            _consider(tabu, random, number, node.choice, other.previous, length, best_makespan)
         looked_at += 1
         if other.end - other.time + around[passed].tail < graph.goals[MAKESPAN] and start == own.ready:
             break
@@ -247,10 +247,10 @@ def _weigh_earlier_places(
 
 @inline
 def _consider(
-    tabu: Tabu, random: Random, number: int, choice: int, previous: int, length: int, record_length: float
+    tabu: Tabu, random: Random, number: int, choice: int, previous: int, length: int, best_makespan: float
 ) -> None:
     """A move that is tabu is allowed if it promises a new record. Ties are broken at random."""
-    is_allowed = tabu.surroundings[number].stays_until < tabu.steps[0] or length < record_length
+    is_allowed = tabu.surroundings[number].stays_until < tabu.steps[0] or length < best_makespan
     pick = tabu.picks[0 if is_allowed else 1]
     if length > pick.length:
         return
