@@ -17,7 +17,8 @@ from migsched.shop.task import Task, read_task
 from migsched.shop.ticks import MICRO
 from migsched.simulating.scatter import Scatter, simulated_ends
 
-_MOST_SAMPLES, _FEWEST_SAMPLES = 1000, 100
+_MOST_SAMPLES = 1000
+_FEWEST_SAMPLES = 100
 _MOST_SAMPLED_TIMES = 20_000_000  # a larger plan gets fewer samples
 _NOTHING_SCATTERS = "no time is uncertain, so this is only the plan itself; give an uncertainty, such as 0.2"
 
@@ -31,27 +32,30 @@ def risk(
 
 
 def risk_of(task: Task, timeline: Timeline, uncertainty: float | None = None, seed: int = 0) -> Risk:
-    shop, spans, findings = task.shop, Spans(timeline), Findings()
+    shop = task.shop
+    spans = Spans(timeline)
+    findings = Findings()
     if uncertainty is not None and not 0 <= uncertainty <= MAX_UNCERTAINTY:
         findings.fault(("query", "uncertainty"), f"uncertainty must be from 0 to {MAX_UNCERTAINTY}; 0.25 is 25%")
         findings.raise_faults()
     if uncertainty is None and not shop.is_uncertain:
         findings.warn(_NOTHING_SCATTERS)
     samples = min(max(_MOST_SAMPLED_TIMES // (shop.operation_count or 1), _FEWEST_SAMPLES), _MOST_SAMPLES)
-    rows, tardiness, late_jobs = dict[str, JobRisk](), 0.0, 0.0
+    rows = dict[str, JobRisk]()
+    tardiness = 0.0
+    late_jobs = 0.0
     for one in simulated_ends(shop, _plan_in(shop, timeline), task.timing, Scatter(samples, seed, uncertainty)):
-        name, weight, late_by = (
-            shop.jobs[one.job],
-            int(shop.weight[one.job]) * shop.weight_millionths / MICRO,
-            one.late_by,
-        )
+        name = shop.jobs[one.job]
+        weight = int(shop.weight[one.job]) * shop.weight_millionths / MICRO
+        late_by = one.late_by
         on_time, ordered = 1 - np.count_nonzero(late_by) / samples, np.sort(one.ends)
         tardiness, late_jobs = tardiness + weight * late_by.mean(), late_jobs + weight * (1 - on_time)
         median, p90 = (_time(ordered[(samples * tenths - 1) // 10], shop) for tenths in (5, 9))
         rows[name] = row = JobRisk(id=name, on_time=round(float(on_time), 6), end_p50=median, end_p90=p90)
         if timeline.calendar:
             zone = shop.timezones[one.floor.factory]
-            row["end_p50_at"], row["end_p90_at"] = spans.stamp_of(median, zone), spans.stamp_of(p90, zone)
+            row["end_p50_at"] = spans.stamp_of(median, zone)
+            row["end_p90_at"] = spans.stamp_of(p90, zone)
     return Risk(
         time_unit=shop.time_unit,
         uncertainty=shop.uncertainty if uncertainty is None else uncertainty,

@@ -77,7 +77,10 @@ class _Passed(NamedTuple):
 
 class _SampledFloor:
     def __init__(self, floor: Floor, scatter: Scatter, feeders: dict[int, JobEnds]) -> None:
-        self._floor, self._scatter, self._feeders, self._now = floor, scatter, feeders, floor.shop.now or 0
+        self._floor = floor
+        self._scatter = scatter
+        self._feeders = feeders
+        self._now = floor.shop.now or 0
         self._turn, self._passed = 0, dict[int, _Passed]()
         self._left = Counter({job: len(turns) for job, turns in floor.turns.items()})
         self._free: list[Any] = [0] * len(floor.units)
@@ -120,7 +123,9 @@ class _SampledFloor:
 
     def _time_open_work(self, placed: Placed, factors: Samples) -> tuple[Samples, Samples]:
         """For open work: its end and that of its first batch."""
-        floor, times, operation = self._floor, placed.times, placed.operation
+        floor = self._floor
+        times = placed.times
+        operation = placed.operation
         pauses, setup = floor.units[times.unit].pauses, 0 if placed.has_begun_setup else times.setup
         now = 0 if floor.is_frozen(times.turn) and placed.job not in floor.shop.reported else self._now
         free = np.maximum(self._free[times.unit], max(floor.units[times.unit].ready, now))
@@ -141,7 +146,9 @@ class _SampledFloor:
 
     def _ready_times(self, placed: Placed, factors: Samples) -> Iterator[Any]:
         """All but its unit that the work must wait for. What the timing has postponed is not begun sooner."""
-        floor, times, shares = self._floor, placed.times, dict(placed.times.overlaps)
+        floor = self._floor
+        times = placed.times
+        shares = dict(placed.times.overlaps)
         yield max(self._now, placed.route.release, times.release, 0 if times.earliest_end is None else times.start)
         for turn in times.after:
             yield self._passed[turn].handed_over if turn in shares else self._passed[turn].done

@@ -49,7 +49,7 @@ _TINY_ROUTES = {"factories": 1, "jobs": [{"id": "A", "operations": [{"machine": 
 _SHORT: dict[str, Any] = {"max_iterations": 10}
 _INSERTING = {"initial_plan": {"F1": [_LINES["jobs"][0]["id"]]}, "keep_plan": True, "max_iterations": 1}
 
-# An engine's parts reach all its kernels, as tests/solver/test_compiling.py holds.
+# An engine's groups reach all its kernels, which tests/solver/test_compiling.py checks.
 # Routes come first, since most plants have them.
 KERNEL_GROUPS = (
     KernelGroup("operations", "routes", [(_ROUTES, _INSERTING), (_TINY_ROUTES, {})]),

@@ -15,7 +15,7 @@ from migsched.shop.objective import Goals
 from migsched.shop.shop import NO_DUE
 from migsched.shop.ticks import Ints
 
-_SHORTEST_STRETCH = 8
+_SHORTEST_STRETCH = 8  # items; a stretch of no more is not halved again
 
 Plan = TypeVar("Plan")
 
@@ -35,7 +35,7 @@ class Queued(Generic[Plan]):
     needed_at: Ints  # by item: its job's date, or the earliest of those that the job feeds
     due: Ints  # by job
     is_only_feeding: NDArray[np.bool_]  # by job: it has no due date, but a job that it feeds has
-    waits_for: Callable[[int], Iterable[int]]  # apart from the item before it in its lane
+    waits_for: Callable[[int], Iterable[int]]  # apart from the item before it on its station
     plan_of: Callable[[Ints], Plan]  # for another order
     outcome_of: Callable[[Plan], Outcome | None]  # None if the plan is not allowed
 
@@ -64,7 +64,9 @@ def in_date_order(queued: Queued[Plan], buffer: int, may_go_on: Callable[[], boo
             trial = np.concatenate([order[:first], items, order[first + len(items) :]])
             new = queued.outcome_of(queued.plan_of(trial))
             if new and (new.ends <= limits).all() and _is_no_dearer(new.goals, best.goals):
-                order[:], best, has_changed = trial, new, True
+                order[:] = trial
+                best = new
+                has_changed = True
     return queued.plan_of(order), best.goals
 
 
@@ -106,7 +108,10 @@ def _passing(queued: Queued[Plan], queue: Ints, order: Ints, place: int) -> tupl
     before = np.flatnonzero(queue[order[:place]] == queue[item])
     if not len(before) or queued.needed_at[passed := order[before[-1]]] <= queued.needed_at[item]:
         return None
-    awaited, their_stations, ahead, behind = set(queued.waits_for(item)), {queued.station[item]}, [item], []
+    awaited = set(queued.waits_for(item))
+    their_stations = {queued.station[item]}
+    ahead = [item]
+    behind = []
     for other in order[before[-1] + 1 : place][::-1].tolist():
         if other in awaited or queued.station[other] in their_stations:
             awaited.update(queued.waits_for(other))

@@ -13,21 +13,25 @@ from typing import Any, Protocol, runtime_checkable
 from migsched.shop.objective import Goals
 from migsched.solver.run import Run
 
-# A round cools from one of these to 1.
+# These are points of the cooling, which runs from 0 to 1. A round begins at one of them.
 HOT = 0.0
 WARM = 0.7  # keeps most of its plan
 COLD = 1.0  # only descends
 
-_ROUND_GROWTH = 8
-SHORT_TURN, _LONG_TURN = 0.04, 0.5  # of the lead's round, for each later level
-_SETTLING_SHARE = 0.2  # of a round on a later level
-_REGROUPING_SHARE = 0.45
+_SIZE_FOR_A_FIRST_ITERATION = 5  # the first round has an iteration for so many things to place
+_SECOND_WARM_GROWTH = 20  # the second warm round is so many times as long as the first
+_ROUND_GROWTH = 8  # each hot round is so many times as long as the one before
+_LONGEST_ROUND_DIVISOR = 3  # of the size squared; past that length a fresh round does more than a longer one
+SHORT_TURN = 0.04  # of the lead's round, for each later level
+_LONG_TURN = 0.5  # the same, if the lead has stalled or is a count
+_SETTLING_SHARE = 0.2  # of a round on a later level, for the descent that closes it
+_REGROUPING_SHARE = 0.45  # of a round that ends with regrouping
 _PATIENCE = 4  # a level has stalled after so many times the work that brought its last gain
-_LEAST_GAIN = 0.001  # on a later level
+_LEAST_GAIN = 0.001  # of a later level's cost; a smaller gain does not put off its stalling
 _MOST_QUENCH_ITERATIONS = 40
 _MOST_SECONDS_AFTER_A_STOP = 0.2  # no further level is begun after this
 
-Round = tuple[float, int]  # where it begins, and its length
+Round = tuple[float, int]  # the point of the cooling at which it begins, and its iterations
 
 
 class LevelSearch(Protocol):
@@ -53,12 +57,12 @@ class Regrouping(Protocol):
 class _Effort:
     """The work on one level since the levels before it last changed."""
 
-    earlier_costs: tuple[int, ...]  # their costs
+    earlier_costs: tuple[int, ...]
     search: LevelSearch
     rounds: Iterator[tuple[Round, Round]]
     cost: int  # after the last gain
     useful: int  # iterations up to then
-    spent: int = 0
+    spent: int = 0  # iterations in all
 
     @property
     def has_stalled(self) -> bool:
@@ -78,7 +82,11 @@ class LevelBudget:
 
         `size` is about how many things the search has to place, and sets the lengths of the rounds.
         """
-        self._run, self._new_search, self._prove, self._size, self._is_warm = run, new_search, prove, size, is_warm
+        self._run = run
+        self._new_search = new_search
+        self._prove = prove
+        self._size = size
+        self._is_warm = is_warm
         self._efforts: dict[int, _Effort] = {}
 
     def take(self) -> None:
@@ -88,9 +96,8 @@ class LevelBudget:
                 break
             lead, later = levels[0], range(levels[0] + 1, len(run.levels))
             is_stuck = self._has_stalled(lead) and not all(map(self._has_stalled, levels))
-            is_count = (
-                run.levels[lead].prices._replace(late_jobs=0, changes=0, site_changes=0) == Goals()
-            )  # it leaves many ties
+            # A level that only counts things leaves many ties, so the later levels have much to decide.
+            is_count = run.levels[lead].prices._replace(late_jobs=0, changes=0, site_changes=0) == Goals()
             later_share, begun = _LONG_TURN if is_stuck or is_count else SHORT_TURN, run.iterations
             (first, iterations), (_, following) = next(self._effort_on(lead).rounds)
             self._round(lead, first, iterations, following, 1 / (1 + later_share * len(later)))
@@ -102,14 +109,18 @@ class LevelBudget:
             self._quench_unsearched()
 
     def _round(self, level: int, first: float, iterations: int, following: int, portion: float) -> None:
-        run, effort, begun, started = self._run, self._effort_on(level), self._run.iterations, self._run.seconds
+        run = self._run
+        effort = self._effort_on(level)
+        begun = self._run.iterations
+        started = self._run.seconds
         regrouping = effort.search if isinstance(effort.search, Regrouping) and effort.search.regroups else None
         closing = portion * (_REGROUPING_SHARE if regrouping else _SETTLING_SHARE if level else 0.0)
         effort.search.anneal(first, iterations, following, portion - closing)
         if regrouping:
             ratio = closing / (portion - closing)
             regrouping.regroup(int(ratio * (run.iterations - begun)), ratio * (run.seconds - started))
-        elif closing and not run.is_over():  # a short round can end above a plan that it passed, which is still rough
+        elif closing and not run.is_over():
+            # A short round's best plan may be one that it passed while still hot, which a descent improves.
             length = 1 + int(_SETTLING_SHARE * (run.iterations - begun))
             effort.search.anneal(COLD, length, 0, closing / (1 - portion + closing))
         effort.spent += run.iterations - begun
@@ -149,10 +160,10 @@ def _rounds(size: int, is_warm: bool) -> Iterator[Round]:
 
     They grow only up to a length past which a fresh round does more than a longer one.
     """
-    iterations = 1 + size // 5
+    iterations = 1 + size // _SIZE_FOR_A_FIRST_ITERATION
     if is_warm:
         yield WARM, iterations
-        yield WARM, 20 * iterations
+        yield WARM, _SECOND_WARM_GROWTH * iterations
     while True:
         yield HOT, iterations
-        iterations = min(iterations * _ROUND_GROWTH, 1 + size**2 // 3)
+        iterations = min(iterations * _ROUND_GROWTH, 1 + size**2 // _LONGEST_ROUND_DIVISOR)

@@ -21,9 +21,10 @@ from migsched.shop.timing.floor import Floor
 from migsched.shop.timing.floors import floors_after
 from migsched.shop.timing.frozen import FrozenWork
 
-_MOST_JOBS_TO_MOVE_FREELY = 20
-_HELD_UP_FACTOR = 2  # times as long as a job takes if it goes first
+_MOST_JOBS_TO_MOVE_FREELY = 20  # in a larger plan, changes have a price
+_HELD_UP_FACTOR = 2  # a job is held up if it takes over so many times as long as it would if it went first
 _CHANGE_PRICE = 0.02  # of a change in a larger plan: this share of a typical operation's time on a promised end
+_SITE_CHANGE_FACTOR = 4  # a change of site costs as much as so many changes
 
 
 class Promising:
@@ -113,7 +114,7 @@ def _levels(stand_in: Shop) -> list[Level]:
         Fraction(_CHANGE_PRICE * stand_in.typical_time() * int(stand_in.weight.min())).limit_denominator(100)
         * weighted_tick
     )
-    return [holds, Level.of({"tardiness": 1, "changes": price, "site_changes": 4 * price}, stand_in)]
+    return [holds, Level.of({"tardiness": 1, "changes": price, "site_changes": _SITE_CHANGE_FACTOR * price}, stand_in)]
 
 
 def _append_the_rest(shop: Shop, floors: list[Floor], plan: list[list[Any]]) -> None:

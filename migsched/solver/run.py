@@ -20,12 +20,14 @@ from migsched.shop.task import Task
 from migsched.shop.ticks import time_of
 from migsched.solver.date_order import Outcome, Queued, in_date_order
 
-_MAX_HISTORY = 200
+_MAX_HISTORY = 200  # points
 _REPORT_EVERY_SECONDS = 0.05
-_LEAST_TRIALS, _TRIALS_FOR_EACH_ITERATION = 3, 200  # of plans in date order
+_STEP_SHARE_UNDER_ITERATIONS = 0.5  # of the time left; see Run.deadline
+_LEAST_TRIALS = 3  # of plans in date order, whatever the clock says
+_TRIALS_FOR_EACH_ITERATION = 200  # their limit under max_iterations
 
 
-Plan = TypeVar("Plan")  # of the open work, in the form that an engine likes
+Plan = TypeVar("Plan")  # of the open work, in an engine's own form
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Run(ABC, Generic[Plan]):
         wants_stop: Callable[[], bool],
         report: Callable[[], None],
     ) -> None:
-        self.task, self.fixed = task, fixed
+        self.task, self.fixed = task, fixed  # `fixed` has the goals of the frozen work
         self.levels = [*task.objective, *task.tie_breaks]
         self.level = 0  # the one that is being searched
         self.time_limit = task.time_limit
@@ -59,7 +61,9 @@ class Run(ABC, Generic[Plan]):
         self.level_bounds = [level.cost(fixed) for level in self.levels]
         self.stopped_by: StoppedBy | None = None
         self._ends_with_first_level = False
-        self.started, self.wants_stop, self._report = started, wants_stop, report
+        self.started = started
+        self.wants_stop = wants_stop
+        self._report = report
         self._target_gap = Fraction(str(task.target_gap)).as_integer_ratio()
         self._next_report = 0.0
 
@@ -106,16 +110,21 @@ class Run(ABC, Generic[Plan]):
 
         Under max_iterations, work decides, so that runs repeat; the clock only saves half the time for the search.
         """
-        return self.seconds + (0.5 if self.task.max_iterations else share) * (self.time_limit - self.seconds)
+        share = _STEP_SHARE_UNDER_ITERATIONS if self.task.max_iterations else share
+        return self.seconds + share * (self.time_limit - self.seconds)
 
     @contextmanager
     def leaving(self, share: float) -> Iterator[None]:
         """For a search that another follows: it leaves this share of the budget, and ends with the first level."""
-        task, time_limit, most = self.task, self.time_limit, self.task.max_iterations
+        task = self.task
+        time_limit = self.time_limit
+        most = self.task.max_iterations
         self.task = replace(task, max_iterations=most and max(int((1 - share) * most), 1))
         self.time_limit, self._ends_with_first_level = (1 - share) * time_limit, True
         yield
-        self.task, self.time_limit, self._ends_with_first_level = task, time_limit, False
+        self.task = task
+        self.time_limit = time_limit
+        self._ends_with_first_level = False
         self.stopped_by = "request" if self.wants_stop() else None
 
     def keep_if_best(self, plan: Plan, open_goals: Goals) -> tuple[int, ...]:
@@ -156,7 +165,8 @@ class Run(ABC, Generic[Plan]):
 
     def prove(self, bounds: Goals) -> None:
         """On the open jobs."""
-        known_bounds, self.bounds = self.bounds, Goals(*map(max, self.bounds, bounds.joined(self.fixed)))
+        known_bounds = self.bounds
+        self.bounds = Goals(*map(max, self.bounds, bounds.joined(self.fixed)))
         self.revision += self.bounds != known_bounds
         pairs = zip(self.levels, self.level_bounds, strict=True)
         self.level_bounds = [max(level.cost(self.bounds), known) for level, known in pairs]
@@ -175,7 +185,7 @@ class Run(ABC, Generic[Plan]):
         if other.best.costs:
             self.offer(self.plan_of(other.whole(other.best.plan)))
         self.bounds = Goals(*map(max, self.bounds, other.bounds))
-        self.level_bounds[0] = max(self.level_bounds[0], other.level_bounds[0])  # the later ones count on its own plan
+        self.level_bounds[0] = max(self.level_bounds[0], other.level_bounds[0])  # later bounds depend on its own plan
         self.prove(Goals())
 
     def is_reached(self, level: int) -> bool:
@@ -217,10 +227,8 @@ class Run(ABC, Generic[Plan]):
             self.is_spent()
 
     def _remember(self, best: Best[Plan]) -> None:
-        makespan, value = (
-            time_of(best.goals.makespan, self.task.shop.tick_millionths),
-            self.levels[0].value(best.costs[0]),
-        )
+        makespan = time_of(best.goals.makespan, self.task.shop.tick_millionths)
+        value = self.levels[0].value(best.costs[0])
         seconds = round(self.seconds, 4)
         if self.history and value >= self.history[-1]["value"]:
             seconds = self.history.pop()["seconds"]

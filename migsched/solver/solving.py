@@ -57,7 +57,9 @@ def solve_task(
     equals = [] if promising else equals_by_age(task.shop)
 
     def snapshot() -> Progress:
-        best, bound, facts = run.best, run.bounds.makespan, _search_facts(run)
+        best = run.best
+        bound = run.bounds.makespan
+        facts = _search_facts(run)
         level_bounds, is_proven = _level_bounds(run, task), bool(promising) and run.is_reached(1)
 
         @uncollected()
@@ -171,7 +173,7 @@ def _verify(task: Task, plan: Sequence[Entries], solution: Solution, claimed: Go
             raise RuntimeError("the solver's plan does not have every operation exactly once")
     for *_, changeover in forbidden_changeovers(shop, plan):
         raise RuntimeError(f"the solver's plan has {changeover}")
-    if task.timing == "latest":  # it moves the ends, but makes no job late
+    if task.timing == "latest":  # postponing moves the ends, but makes no job late
         later = {
             goal: max(getattr(one, goal) for one in (solution.goals, claimed)) for goal in ("makespan", "flow_time")
         }

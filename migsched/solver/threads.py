@@ -20,7 +20,9 @@ _SECONDS_BETWEEN_LOOKS = 0.01  # at the caller's wish to stop, while the other t
 def search_side_by_side(run: Run[Any], search: Callable[[Run[Any]], None]) -> None:
     """Calls `search` with the run on this thread, and with a sibling of it on each of the others."""
     is_called_off = Event()
-    task, time_limit, iterations = run.task, run.time_limit, run.iterations
+    task = run.task
+    time_limit = run.time_limit
+    iterations = run.iterations
     first_plan = run.whole(run.best.plan) if run.best.costs else None
 
     def search_sibling(number: int) -> Run[Any]:

@@ -239,7 +239,7 @@ def _add_what_jobs_share(draw, problem):
             for field in ("needs", "setup_needs"):
                 if known and draw.random() < 0.3:
                     work[field] = draw.sample(known, draw.randint(1, len(known)))
-        # Whether a site that lacks a setter can make a job depends on its setups, which test_sharing.py holds.
+        # Whether a site that lacks a setter can make a job depends on its setups, which test_sharing.py checks.
         if not all(count for factory in problem["factories"] for count in factory["resources"].values()):
             for one in operations:
                 one.pop("setup_needs", None)

@@ -100,7 +100,7 @@ def test_each_move_changes_the_goals_as_a_recomputation_does_and_can_be_undone(s
 @pytest.mark.parametrize("new_search", [JobOrderSearch, PathSearch, RuleSearch])
 def test_a_search_knows_the_goals_of_its_best_plan(seed, new_search):
     bench = Bench(seed)
-    # Neither of these is meant to know the goals of such shops.
+    # These two searches are not meant to know the goals of such shops, so the rules take their place.
     if new_search is PathSearch and (bench.run.shop.scarce or bench.run.shop.has_overlaps):
         new_search = RuleSearch
     if new_search is JobOrderSearch and (bench.run.shop.scarce or bench.run.shop.links):

@@ -105,7 +105,7 @@ def test_with_no_news_nothing_changes(seed):
         had_freed_a_tool = has_freed_a_tool(request)  # the setup counts again once its part is under way
         old, (request, solution) = solution, replanned(request, solution, now)
         assert_past_kept(old, solution, now)
-        # Of several alike in a crew, work may get another one than before, and that one may be free at another time.
+        # Work may get another member of a crew than before, and that member may be free at another time.
         assert (
             bars_of(solution).items() <= bars_of(old).items()
             or had_freed_a_tool

@@ -18,10 +18,13 @@ from migsched.solver.margins.simulation import Judged, judged
 from migsched.solver.margins.stand_ins import with_earlier_dates, with_margins_kept, with_weights_by_odds
 from migsched.solver.run import Run
 
-_TRIALS, _DATE_TRIALS = 10, 3
-_FIRST_DELAYS = 0.8  # the margins of the first trial with earlier dates
-_WIDER, _NARROWER = 1.8, 0.45  # for the next one, if that made no job late, and if it did
-_MOST_FREED, _LEAST_FREED = 0.7, 0.25  # of a job's slack, in the first and the last trial with weights
+_TRIALS = 10
+_DATE_TRIALS = 3  # the first of them, which have earlier dates
+_FIRST_DELAYS = 0.8  # the margins of the first trial with earlier dates, in usual delays
+_WIDER = 1.8  # the factor for the next trial's margins, if this one was no worse on the first level
+_NARROWER = 0.45  # and if it was worse
+_MOST_FREED = 0.7  # the share of its slack that a job may give up in the first trial with weights
+_LEAST_FREED = 0.25  # and in the last
 _NEWEST_ODDS = 0.5  # their share in the weights. With the newest alone, jobs would take turns at being the tight ones
 _LEAST_JUDGINGS = 6  # a trial lasts at least so many simulations' time, since setting it up takes two or three
 
@@ -41,10 +44,8 @@ class _Trials:
     def take(self) -> None:
         run = self._run
         for number, stand_in in zip(range(_TRIALS), self._stand_ins(), strict=False):
-            share, left = (
-                1 / (_TRIALS - number) if self._chosen.expected_tardiness else 1 / 2,
-                run.time_limit - run.seconds,
-            )
+            share = 1 / (_TRIALS - number) if self._chosen.expected_tardiness else 1 / 2
+            left = run.time_limit - run.seconds
             most = run.task.max_iterations and math.ceil(share * (run.task.max_iterations - run.iterations))
             seconds = (
                 left

@@ -16,7 +16,8 @@ from migsched.shop.shop import NO_DUE
 from migsched.shop.task import Task
 from migsched.solver.margins.simulation import Judged
 
-_LATENESS, _WITHOUT_WEIGHTS = {"tardiness", "late_jobs"}, {"makespan", "setup_time", *CHANGE_GOALS}
+_LATENESS = {"tardiness", "late_jobs"}
+_WITHOUT_WEIGHTS = {"makespan", "setup_time", *CHANGE_GOALS}  # the goals in which the jobs' weights play no part
 _SAFE_SPREADS = 2.5  # slack beyond so many of a job's spreads may be given up at once
 _ODDS_SCALE = 100  # a weight is multiplied by so much for odds of 1
 _LEAST_ODDS = 0.01  # are added to each job's, so that none is delayed for nothing
@@ -41,7 +42,8 @@ def with_weights_by_odds(task: Task, plan: Judged, odds: NDArray[np.float64], fr
     That holds only near the present ends. So no job may give up more than the share `freed` of its slack.
     """
     weights = np.ceil(_ODDS_SCALE * (odds + _LEAST_ODDS) * task.shop.weight).astype(np.int64).clip(1)
-    shop, level = replace(_with_slack_kept(task, plan, freed), weight=weights), task.objective[0].weights
+    shop = replace(_with_slack_kept(task, plan, freed), weight=weights)
+    level = task.objective[0].weights
     flow: dict[Goal, Fraction] = {"flow_time": Fraction(1, _ODDS_SCALE)}
     held = {goal: weight for goal, weight in level.items() if weight and goal in _WITHOUT_WEIGHTS}
     if level.get("tardiness") and not CHANGE_GOALS.isdisjoint(held):  # a re-plan's sum

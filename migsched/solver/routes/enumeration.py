@@ -10,10 +10,10 @@ from migsched.solver.kernels.routes.layout import FORBIDDEN, NONE, Layout
 from migsched.solver.routes.parameters import criteria_for
 from migsched.solver.routes.route_run import RouteRun
 
-_MOST_OPERATIONS = 16
+_MOST_OPERATIONS = 16  # that are open; the number of plans grows exponentially with them
 _WORK = 100_000  # options for each step: about a millisecond
-_FIRST_STEPS = 30
-_EXACT_IN_FLOATS = 2**50
+_FIRST_STEPS = 30  # of the turn before the first round of the search
+_EXACT_IN_FLOATS = 2**50  # the kernels' costs are floats, which prove nothing once they may be rounded
 
 
 class Enumeration:
@@ -39,7 +39,7 @@ class Enumeration:
             enumerate_plans(self._layout, criteria, self._tree, best, _WORK)
         if (best.goals != known).any():
             run.offer(best.route_plan())
-        # Pauses that the layout lacks only make plans look better than they are, so only the best must be true.
+        # Pauses that the layout lacks only make plans look better than they are, so only the best needs a check.
         is_true = bool(
             (self._best_goals() == best.goals).all() and (criteria.levels @ best.goals).max() < _EXACT_IN_FLOATS
         )
@@ -63,7 +63,8 @@ def _may_set_up_out_of_turn(layout: Layout) -> bool:
 
     A plan lists it after that work, and a pool serves in the order of the plan, so no such schedule is tried.
     """
-    operations, has_setups = layout.operations, layout.choices["setup"].any() or (layout.changeovers > 0).any()
+    operations = layout.operations
+    has_setups = layout.choices["setup"].any() or (layout.changeovers > 0).any()
     waits, holds = (operations[f"first_{name}"] < operations[f"end_{name}"] for name in ("earlier", "hold"))
     return bool(has_setups and (waits & holds).any())
 

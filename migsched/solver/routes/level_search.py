@@ -20,12 +20,17 @@ from migsched.solver.routes.parameters import UNAIDED_COOLING, costs_of, criteri
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.rules import RuleSearch
 
-# The share of a round for its opening search.
-_JOB_ORDER_SHARE, _RULE_SHARE, _SHARE_BEFORE_TABU = 0.6, 0.15, 0.25
+# These are the shares of a round for each kind of opening search.
+_JOB_ORDER_SHARE = 0.6
+_RULE_SHARE = 0.15
+_SHARE_BEFORE_TABU = 0.25  # for annealing
+_LEAST_FOLLOWING_SHARE = 0.6  # if less of the following round would fit into the budget, this round takes that too
+_FIRST_SECONDS_PER_ITERATION = 1e-3  # what local_searches.py aims at; it serves until a round has been timed
 _MOST_STATES = 10_000_000  # jobs x units of a factory, for which the search of job orders keeps two states each
 _MOST_DELAY_BY_JOB_ORDER = 1.6  # times the mean end. Where routes cross, as in a job shop, it is 2 or more
 # Measuring a plan takes time, so a better one is offered only after so many iterations, or after more in a large shop.
-_LEAST_WAIT_TO_OFFER, _WAIT_FOR_EACH_OPERATION = 20, 0.005
+_LEAST_WAIT_TO_OFFER = 20
+_WAIT_FOR_EACH_OPERATION = 0.005
 
 NewLocalSearch = Callable[[RouteRun, Criteria, RoutePlan, Random], LocalSearch]
 
@@ -37,26 +42,31 @@ class RouteLevelSearch:
     """
 
     def __init__(self, run: RouteRun, keeps_old_plan: bool, begins_afresh: bool) -> None:
-        self._run, self._keeps_old_plan, self._begins_afresh = run, keeps_old_plan, begins_afresh
+        self._run = run
+        self._keeps_old_plan = keeps_old_plan
+        self._begins_afresh = begins_afresh
         self._random = random_state(run.task.seed, run.iterations)
         self._annealing = partial(OperationSearch, move_mix=move_mix_for(run.layout, keeps_old_plan))
-        self._seconds_per_iteration, self._has_tried_rules = 1e-3, False
+        self._seconds_per_iteration, self._has_tried_rules = _FIRST_SECONDS_PER_ITERATION, False
 
     def anneal(self, first: float, iterations: int, following: int, portion: float) -> None:
         self.anneal_from(self._run.leading_plan, first, iterations, following, portion)
 
     def anneal_from(self, plan: RoutePlan, first: float, iterations: int, following: int, portion: float) -> None:
-        run, started, begun, most = self._run, self._run.seconds, self._run.iterations, self._run.task.max_iterations
+        run = self._run
+        started = self._run.seconds
+        begun = self._run.iterations
+        most = self._run.task.max_iterations
         seconds = portion * (run.time_limit - run.seconds)
         left = portion * (most - begun) if most else seconds / self._seconds_per_iteration
-        is_last = left < iterations + 0.6 * following
+        is_last = left < iterations + _LEAST_FOLLOWING_SHARE * following
         length = iterations if not is_last else max(1, left) if most else math.inf
         seconds = math.inf if most else seconds
         is_short = (left if is_last else iterations) < len(plan.order)
         opening, share = self._opening(first, is_short)
         if share:
             opened = self._search(opening, plan, first, share * length, share * seconds, opening is self._annealing)
-            # A long round is worth a chance to end above the best plan, though it has opened below it.
+            # A long round refines its opening even if that is worse than the best plan, since it has time to catch up.
             plan = run.leading_plan if is_short else opened
         refining: NewLocalSearch = PathSearch if self._is_for_tabu() else self._annealing
         if (
@@ -85,7 +95,7 @@ class RouteLevelSearch:
     def _is_for_tabu(self) -> bool:
         run = self._run
         is_makespan = run.level == 0 and run.levels[0].is_makespan and bool(run.best.costs)
-        # It tells from the times that a move causes no deadlock, which pools and overlaps would hide.
+        # The tabu search tells from the times that a move causes no deadlock, which pools and overlaps would hide.
         return self._are_changes_free() and is_makespan and not (len(run.layout.holders) or run.shop.has_overlaps)
 
     def _opening(self, first: float, is_short: bool) -> tuple[NewLocalSearch, float]:
@@ -128,7 +138,9 @@ class RouteLevelSearch:
 
         `holds` says whether the earlier levels may get no worse on the way.
         """
-        run, started, begun = self._run, self._run.seconds, self._run.iterations
+        run = self._run
+        started = self._run.seconds
+        begun = self._run.iterations
         if run.is_over():
             return start
         criteria = criteria_for(run, holds_earlier_levels)

@@ -16,8 +16,10 @@ from migsched.solver.kernels.routes.local_search.trials import new_trial
 from migsched.solver.routes.parameters import OPERATION_COOLING, RouteCooling, job_order_cooling
 from migsched.solver.routes.route_run import RouteRun
 
-# The operations that an iteration times: about a millisecond's worth in each search.
-_JOB_ORDER_WORK, _OPERATION_WORK, _TABU_WORK = 30_000, 9_000, 20_000
+# An iteration times so many operations, which takes about a millisecond in each search.
+_JOB_ORDER_WORK = 30_000
+_OPERATION_WORK = 9_000
+_TABU_WORK = 20_000
 _MOST_WORK_FOR_EACH_OPERATION = 1_000  # a tiny shop needs no millisecond
 
 
@@ -34,7 +36,10 @@ class JobOrderSearch:
     """It begins with each factory's jobs in the order in which they end in the given plan."""
 
     def __init__(self, run: RouteRun, criteria: Criteria, start: RoutePlan, random: Random) -> None:
-        self._run, self._layout, self._criteria, self._random = run, run.layout, criteria, random
+        self._run = run
+        self._layout = run.layout
+        self._criteria = criteria
+        self._random = random
         self._orders = orders = new_job_orders(run.layout)
         self._cooling = job_order_cooling(run.layout)
         by_end = np.argsort(run.timed(start).jobs["end"], kind="stable")
@@ -61,7 +66,9 @@ class JobOrderSearch:
 
 class _GraphSearch:
     def __init__(self, run: RouteRun, criteria: Criteria, start: RoutePlan, random: Random) -> None:
-        self._layout, self._criteria, self._random = run.layout, criteria, random
+        self._layout = run.layout
+        self._criteria = criteria
+        self._random = random
         self._graph, self._best = loaded(run.layout, start)
         self.best_goals = self._best.goals
 
@@ -81,7 +88,9 @@ class OperationSearch(_GraphSearch):
     ) -> None:
         super().__init__(run, criteria, start, random)
         self._cooling = cooling
-        self._move_mix, self._trial, self._work = move_mix, new_trial(run.layout), iteration_work(run)
+        self._move_mix = move_mix
+        self._trial = new_trial(run.layout)
+        self._work = iteration_work(run)
 
     def step(self, progress: float) -> None:
         state = self._graph, self._trial, self._best, self._random

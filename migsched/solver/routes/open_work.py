@@ -28,16 +28,18 @@ from migsched.solver.kernels.routes.layout import (
 )
 from migsched.solver.routes.precedences import linked_operations
 
-_BUCKETS_FOR_EACH_PAUSE = 4
+_BUCKETS_FOR_EACH_PAUSE = 4  # at most; more would take memory, and fewer would lengthen the scan for a pause
 
 
 class OpenWork:
     def __init__(self, shop: RoutedShop, frozen: FrozenWork) -> None:
-        self._shop, self._frozen, self.jobs = shop, frozen, frozen.open_jobs
+        self._shop = shop
+        self._frozen = frozen
+        self.jobs = frozen.open_jobs
         self.keys: list[OperationKey] = [key for job in self.jobs for key in self._open_operations(job)]
         self._numbers = {key: number for number, key in enumerate(self.keys)}
         self._first_unit = np.cumsum([0, *map(len, shop.units)], dtype=np.int64)
-        self._dummy_units: list[int] = []  # one for each operation that a factory skips: that factory
+        self._dummy_units: list[int] = []  # the factory of each; there is one for each skipped operation
         pools = [(floor.factory, name) for floor in frozen.floors for name in floor.pools]
         self._pools = {pool: number for number, pool in enumerate(pools)}
         self._needs: list[tuple[int, int, bool]] = []
@@ -46,7 +48,9 @@ class OpenWork:
 
     def layout(self, reach: int) -> Layout:
         """With the pauses that begin before `reach`."""
-        units, runs, buckets = self._base.units.copy(), [np.full((1, 2), FAR)], [np.zeros(1, np.int64)]
+        units = self._base.units.copy()
+        runs = [np.full((1, 2), FAR)]
+        buckets = [np.zeros(1, np.int64)]
         known: dict[Pauses, tuple[int, int, int]] = {}
         for number, unit in enumerate(unit for units in self._shop.units for unit in units):
             if unit.pauses and unit.pauses not in known:
@@ -77,7 +81,8 @@ class OpenWork:
         The others follow job by job, in the order of `jobs`, and their choices and factories are NONE.
         """
         layout = self._base
-        choices, factories = np.full(len(self.keys), NONE, np.int64), np.full(len(self.jobs), NONE, np.int64)
+        choices = np.full(len(self.keys), NONE, np.int64)
+        factories = np.full(len(self.jobs), NONE, np.int64)
         given: dict[int, None] = {}
         if steps:
             units, firsts = layout.choices["unit"].tolist(), layout.first_choice.tolist()
@@ -161,7 +166,9 @@ class OpenWork:
     def _sites_and_choices(self, jobs: Records, operations: Records) -> tuple[Records, Records, Any]:
         """It also gives each operation as many holds as any of its choices needs."""
         holds = [0] * len(operations)
-        shop, rows, first_choice = self._shop, list[tuple[int, ...]](), [0]
+        shop = self._shop
+        rows = list[tuple[int, ...]]()
+        first_choice = [0]
         shapes: dict[tuple[tuple[int, int], ...], int] = {}
         shape = [
             shapes.setdefault(tuple((unit.machine, unit.speed) for unit in own), len(shapes)) for own in shop.units
@@ -227,7 +234,9 @@ class OpenWork:
 
     def _units(self) -> tuple[Records, Ints]:
         """Also their changeovers. The first row serves the units that have none."""
-        shop, rows, size = self._shop, [np.zeros(1, np.int64)], 1
+        shop = self._shop
+        rows = [np.zeros(1, np.int64)]
+        size = 1
         factories = [*(factory for factory, own in enumerate(shop.units) for _ in own), *self._dummy_units]
         units, tables = np.zeros(len(factories), UNIT), dict[int, int]()
         units["factory"], units["is_dummy"][self._first_unit[-1] :] = factories, True
@@ -242,7 +251,8 @@ class OpenWork:
         for floor, first in zip(self._frozen.floors, self._first_unit.tolist(), strict=False):
             for number, unit in enumerate(floor.units):
                 own, family = units[first + number], floor.family[number]
-                own["ready"], (own["settled"], own["search"]) = floor.open_from(number), unit.pauses.patience
+                own["ready"] = floor.open_from(number)
+                (own["settled"], own["search"]) = unit.pauses.patience
                 if unit.machine < len(shop.setups):
                     setups = shop.setups[unit.machine]
                     table = setups.at(unit.slot)

@@ -29,12 +29,17 @@ from migsched.solver.kernels.routes.local_search.annealing import MoveMix
 from migsched.solver.routes.route_run import RouteRun
 
 # Early jobs and idle setups cost nothing on most levels, so a little of each gives the search a slope there.
-FLOW_SLOPE, SETUP_SLOPE = 0.004, 0.08  # for a tick, where a tick of tardiness costs 1
+FLOW_SLOPE = 0.004  # for a tick of flow time, where a tick of tardiness costs 1
+SETUP_SLOPE = 0.08  # for a tick of setup, likewise
 _MAKESPAN_FLOW_SLOPE = 0.1  # for a tick on the mean end, where a tick of the makespan costs 1
 _LATENESS_SLOPE = 0.03  # for an operation's time of tardiness, where a late job costs 1
 _MAKESPAN_WORTH = 0.06  # of an operation's time; it takes many such gains to shorten a whole plan
-_EARLIER_LEVEL, _LATER_LEVEL = 10.0, 0.01  # what a typical move on them is worth
-_FORBIDDEN_CHANGEOVER = 30.0
+_SETUP_WORTH = 0.5  # of an operation's time: the setup that a typical move saves
+_LATE_JOB_WORTH = 0.25  # the late jobs that a typical move saves
+_EARLIER_LEVEL = 10.0  # the energy of a typical move on an earlier level, where one on the searched level has 1
+_LATER_LEVEL = 0.01  # the same for the next level; it falls with the square of a level's distance
+_FORBIDDEN_CHANGEOVER = 30.0  # its energy on the first level
+_JOB_MOVE_BOOST = 8  # for the odds where only new jobs may move: they begin at the end, far from their places
 _MOVE_ODDS = {
     moves.SHIFT: 8,
     moves.SWAP: 4,
@@ -60,12 +65,18 @@ class RouteCooling:
 
 OPERATION_COOLING = RouteCooling(0.2, 0.02)
 UNAIDED_COOLING = RouteCooling(1.2, 0.05)  # where the search of operations must settle the factories and batches too
+# The search of job orders begins at a temperature that grows with the jobs in a factory, within limits.
+_ORDER_HOT_FOR_EACH_JOB = 0.08
+_LEAST_ORDER_HOT = 2
+_MOST_ORDER_HOT = 10
+_ORDER_COLD = 0.13
 
 
 def job_order_cooling(layout: Layout) -> RouteCooling:
     """A setup delays all the jobs behind it, so a long order stops changing at a higher temperature."""
     jobs, factories = layout.sites.shape
-    return RouteCooling(min(max(0.08 * jobs / factories, 2), 10), 0.13)
+    hot = min(max(_ORDER_HOT_FOR_EACH_JOB * jobs / factories, _LEAST_ORDER_HOT), _MOST_ORDER_HOT)
+    return RouteCooling(hot, _ORDER_COLD)
 
 
 def move_mix_for(layout: Layout, keeps_old_plan: bool) -> MoveMix:
@@ -73,7 +84,7 @@ def move_mix_for(layout: Layout, keeps_old_plan: bool) -> MoveMix:
     odds[moves.JOIN_FAMILY] *= bool(layout.units["families"].max() > 1)
     odds[moves.RESTORE_PLACE] *= layout.has_old_plan and not keeps_old_plan
     odds[moves.SHIFT_HOLD] *= bool(len(layout.holders))
-    odds[moves.MOVE_JOB] *= 8 if keeps_old_plan else 1  # new jobs begin at the end, far from their places
+    odds[moves.MOVE_JOB] *= _JOB_MOVE_BOOST if keeps_old_plan else 1
     operations = np.flatnonzero((layout.operations["old_unit"] < 0) | (not keeps_old_plan))
     return MoveMix(np.repeat(list(odds), list(odds.values())), operations, keeps_old_plan)
 
@@ -84,8 +95,8 @@ def criteria_for(run: RouteRun, holds_earlier_levels: bool) -> Criteria:
     levels[0, FORBIDDEN], levels[1:, :FORBIDDEN] = 1, [level.prices for level in run.levels]
     time, weight = float(layout.choices["time"].mean()) or 1, float(layout.jobs["weight"].mean()) or 1
     typical = np.ones(GOAL_COUNT)
-    typical[[MAKESPAN, SETUP_TIME]] = _MAKESPAN_WORTH * time, time / 2
-    typical[[TARDINESS, FLOW_TIME, LATE_JOBS]] = weight * time, weight * time, weight / 4
+    typical[[MAKESPAN, SETUP_TIME]] = _MAKESPAN_WORTH * time, _SETUP_WORTH * time
+    typical[[TARDINESS, FLOW_TIME, LATE_JOBS]] = weight * time, weight * time, _LATE_JOB_WORTH * weight
     prices = np.zeros(GOAL_COUNT)
     for number, level in enumerate(levels[1:]):
         worth = (

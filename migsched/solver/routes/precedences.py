@@ -17,7 +17,9 @@ def linked_operations(
     A job may have a route for each factory. The links of all are taken, since one factory's does no harm in another.
     """
     numbers, jobs = {key: number for number, key in enumerate(keys)}, dict[int, int]()
-    links, fields, fed = list[tuple[int, bool, int]](), [], []
+    links = list[tuple[int, bool, int]]()
+    fields = []
+    fed = []
     for number, (job, position) in enumerate(keys):
         routes = routes_of(job)
         versions = [route.operations[position] for route in routes]

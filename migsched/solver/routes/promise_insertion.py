@@ -33,7 +33,9 @@ def slip_in(run: RouteRun) -> None:
 
 class _Slipper:
     def __init__(self, run: RouteRun, plan: RoutePlan, may_go_on: Callable[[], bool]) -> None:
-        self._run, self._layout, self._may_go_on = run, run.layout, may_go_on
+        self._run = run
+        self._layout = run.layout
+        self._may_go_on = may_go_on
         self._plan = RoutePlan(*(part.copy() for part in plan))
         is_promised = np.isin(np.array(run.work.jobs), run.shop.promised)
         self._is_promised = is_promised[run.layout.operations["job"]]
@@ -61,10 +63,13 @@ class _Slipper:
 
     def _earliest(self, number: int, choice: int, factory: int, to_beat: int) -> tuple[int, int, int]:
         """The operation's end, or FAR if it has no place that ends in time; its choice; and its place in the order."""
-        layout, plan, operation = self._layout, self._plan, self._layout.operations[number]
+        layout = self._layout
+        plan = self._plan
+        operation = self._layout.operations[number]
         plan.choice[number] = choice
         graph, others = self._run.timed(plan), plan.order[plan.order != number]
-        allowed, last = graph.goals[[FORBIDDEN, LATE_JOBS]], int(np.flatnonzero(plan.order == number)[0])
+        allowed = graph.goals[[FORBIDDEN, LATE_JOBS]]
+        last = int(np.flatnonzero(plan.order == number)[0])
         allowed[0] -= graph.nodes["is_forbidden"][number]
         awaited = np.isin(others, layout.earlier[operation["first_earlier"] : operation["end_earlier"]])
         first = int(np.flatnonzero(awaited).max(initial=-1)) + 1

@@ -20,10 +20,14 @@ from migsched.solver.routes.parameters import FLOW_SLOPE, SETUP_SLOPE, RouteCool
 from migsched.solver.routes.route_run import RouteRun
 
 _SHARE = 0.85  # of the budget that is left; the rest takes back the changes that gain nothing
-_FIRST_WEIGHT, _LAST_WEIGHT = 1, 1000  # of another job's lateness, over the promised one's
-# A large plan has time for the first alone. Only a hot round moves a job past a weekend, or to a site that is full.
+_FIRST_WEIGHT = 1  # of another job's lateness over the promised one's, as a round begins
+_LAST_WEIGHT = 1000  # and as it ends
+# The rounds take these in turn, and a large plan has time for the first alone. Only a hot round moves a job past a
+# weekend, or to a site that is full.
 _COOLINGS = RouteCooling(0.03, 0.01), RouteCooling(0.3, 0.01), RouteCooling(0.1, 0.01)
-_LEAST_ITERATIONS, _OPERATIONS_FOR_AN_ITERATION, _GROWTH = 160, 5, 2  # for the length of a round
+_LEAST_ITERATIONS = 160  # of a round
+_OPERATIONS_FOR_AN_ITERATION = 5  # so that a large shop has longer rounds
+_GROWTH = 2  # of the rounds, each time that all coolings have had one
 _STRIDE = 4  # iterations between two rises of the weight
 _PROMISED_FOCUS = 0.2  # the moves of the promised jobs, for each of the others'
 
@@ -44,15 +48,19 @@ def make_room(run: RouteRun) -> None:
 
 def _round(run: RouteRun, cooling: RouteCooling, iterations: float, seconds: float) -> None:
     """Until either budget is spent."""
-    layout, started, begun = run.layout._replace(jobs=run.layout.jobs.copy()), run.seconds, run.iterations
-    is_promised, weights = np.isin(np.array(run.work.jobs), run.shop.promised), layout.jobs["weight"].copy()
-    criteria, move_mix = _criteria(run, float(weights[is_promised].mean())), move_mix_for(layout, keeps_old_plan=False)
+    layout = run.layout._replace(jobs=run.layout.jobs.copy())
+    started = run.seconds
+    begun = run.iterations
+    is_promised = np.isin(np.array(run.work.jobs), run.shop.promised)
+    weights = layout.jobs["weight"].copy()
+    criteria = _criteria(run, float(weights[is_promised].mean()))
+    move_mix = move_mix_for(layout, keeps_old_plan=False)
     (graph, best), trial = loaded(layout, run.leading_plan), new_trial(layout)
     random, progress = random_state(run.task.seed, begun), 0.0
     while progress < 1 and not run.is_spent():
         others = _FIRST_WEIGHT * (_LAST_WEIGHT / _FIRST_WEIGHT) ** progress
         layout.jobs["weight"] = np.where(is_promised, weights, others * weights)
-        trial.counts[0]["next_survey"] = 0  # which sums the goals anew, with these weights
+        trial.counts[0]["next_survey"] = 0  # forces a survey, which sums the goals anew, with these weights
         focused = _focused(move_mix, layout, graph, is_promised)
         work = _STRIDE * iteration_work(run)
         anneal_operations(layout, criteria, focused, graph, trial, best, random, cooling.at(progress), work)
@@ -63,7 +71,8 @@ def _round(run: RouteRun, cooling: RouteCooling, iterations: float, seconds: flo
 
 def _criteria(run: RouteRun, weight: float) -> Criteria:
     """An operation's time on a promised job's end costs 1. The levels still tell which plans hold."""
-    criteria, time = criteria_for(run, holds_earlier_levels=False), float(run.layout.choices["time"].mean()) or 1
+    criteria = criteria_for(run, holds_earlier_levels=False)
+    time = float(run.layout.choices["time"].mean()) or 1
     criteria.prices[[LATE_JOBS, TARDINESS]] = 0, 1 / (weight * time)
     criteria.prices[[FLOW_TIME, SETUP_TIME]] = FLOW_SLOPE / (weight * time), SETUP_SLOPE / time
     return criteria

@@ -22,6 +22,7 @@ from migsched.solver.routes.urgency import feeders_first, inherited
 from migsched.solver.run import Run
 
 _REACH = 3  # the kernels know the pauses up to so many times the end of the latest plan that was offered
+_LEAST_REACH = 2  # they are given more once they know them for less than so many times that end
 
 
 class RouteRun(Run[RoutePlan]):
@@ -35,7 +36,9 @@ class RouteRun(Run[RoutePlan]):
         super().__init__(task, self.frozen.goals, self.nearest, started, wants_stop, report)
         self._reach = _REACH * sum(shop.load()) + 1
         self.layout = self.work.layout(self._reach)
-        self._graph, self._front, self._fewest_forbidden = new_graph(self.layout), new_front(self.layout), math.inf
+        self._graph = new_graph(self.layout)
+        self._front = new_front(self.layout)
+        self._fewest_forbidden = math.inf
 
     @property
     def leading_plan(self) -> RoutePlan:
@@ -76,7 +79,9 @@ class RouteRun(Run[RoutePlan]):
         return (forbidden,)
 
     def queued(self) -> Queued[RoutePlan]:
-        layout, plan, operations = self.layout, self.best.plan, self.layout.operations
+        layout = self.layout
+        plan = self.best.plan
+        operations = self.layout.operations
         due = layout.sites["due"][np.arange(len(plan.factory)), plan.factory]
         graph, no_leads = self.timed(plan), np.zeros(len(operations))
         is_only_feeding = (due == NO_DUE) & (inherited(layout, due, no_leads).due != NO_DUE)
@@ -105,7 +110,7 @@ class RouteRun(Run[RoutePlan]):
 
     def outcome_of(self, plan: RoutePlan) -> Outcome | None:
         graph, count = self.timed(plan), len(self.layout.operations)
-        while self.shop.has_pauses and 2 * (makespan := int(graph.jobs["end"].max(initial=0))) > self._reach:
+        while self.shop.has_pauses and _LEAST_REACH * (makespan := int(graph.jobs["end"].max(initial=0))) > self._reach:
             if graph.goals[FORBIDDEN] and makespan >= self._reach:
                 break  # stranded work would wait for the end of any calendar
             self._reach = _REACH * makespan
@@ -113,7 +118,8 @@ class RouteRun(Run[RoutePlan]):
             load(self.layout, graph, plan)
         if graph.goals[FORBIDDEN]:
             return None
-        ends, sites = graph.jobs["end"].copy(), self.layout.sites[np.arange(len(plan.factory)), plan.factory]
+        ends = graph.jobs["end"].copy()
+        sites = self.layout.sites[np.arange(len(plan.factory)), plan.factory]
         weight = self.shop.weight[self.work.jobs]
         goals = Goals(
             makespan=int(ends.max(initial=0)),

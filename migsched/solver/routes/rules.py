@@ -12,19 +12,22 @@ from migsched.solver.routes.parameters import costs_of
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.urgency import feeders_first, inherited
 
-# The scales of a rule, which the search multiplies and divides:
+# A rule has four scales, which the search multiplies and divides:
 #   the slack and the setup that each count as much as a factor of e in worth, in mean operations;
 #   how many times its remaining work a job needs until it ends;
 #   what the job's work on busy units counts in an operation's worth, beside the operation's own time.
 _FIRST_SCALES = np.array([4.5, 1.0, 1.2, 5.0])
 _FEEDERS_LEAD = 1.5  # how many times its remaining work a job needs after its feeders have ended
 _STEP = 0.5  # the deviation of a scale's logarithm
+_LEAST_WEIGHT = 1e-9  # a weight of 0 has no logarithm
 _BUSY_POWER = 4  # a unit with 80% of the busiest one's work counts less than half as much
 
 
 class RuleSearch:
     def __init__(self, run: RouteRun, criteria: Criteria, start: RoutePlan, random: Random) -> None:
-        self._layout, self._criteria, self._graph = run.layout, criteria, new_graph(run.layout)
+        self._layout = run.layout
+        self._criteria = criteria
+        self._graph = new_graph(run.layout)
         self._random, self._queues = np.random.default_rng(random), new_queues(run.layout)
         layout, graph = run.layout, run.timed(start)
         self._best, self.best_goals = start, graph.goals.copy()
@@ -37,7 +40,7 @@ class RuleSearch:
         due = np.where(due == NO_DUE, graph.jobs["end"].max(), due)
         self._due = np.maximum(due, 0)
         self._jobs = feeders_first(layout, np.argsort(np.maximum(due, sites["release"]), kind="stable"))
-        self._log_weight = np.log(np.maximum(weight, 1e-9))[job]
+        self._log_weight = np.log(np.maximum(weight, _LEAST_WEIGHT))[job]
         self._mean_time = max(float(nodes["time"].mean()), 1)
         self._time = (nodes["time"] + layout.choices["setup"][start.choice] + 1) / self._mean_time
         busy = np.bincount(nodes["unit"], self._time)

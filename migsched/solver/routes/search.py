@@ -29,6 +29,7 @@ _LINE_SHARE = 0.3  # of the budget, for the search of lines where that can make 
 _FITTING_SHARE = 0.2  # of the budget, for the places of new jobs where changes have a price
 _FITTING_ITERATIONS = 10  # for each new operation
 _LEAST_SIZE = 8  # even a tiny shop gets rounds of some length
+_FIRST_ITERATIONS_TO_ALLOW = 4  # of the first round in search of an allowed plan; each next one is half as long again
 _LEAST_ITERATIONS_TO_ALLOW = 500  # whatever max_iterations says: a short search should not fail an easy plan
 
 
@@ -93,7 +94,9 @@ def _first_orders(layout: Layout) -> list[Numbers]:
 
 def _find_allowed_plan(run: RouteRun, is_hopeless: bool) -> None:
     """Forbidden changeovers come before all levels, so any round drives them out."""
-    task, iterations, begun = run.task, 4, run.iterations
+    task = run.task
+    iterations = _FIRST_ITERATIONS_TO_ALLOW
+    begun = run.iterations
     if task.max_iterations:
         run.task = replace(task, max_iterations=begun + max(task.max_iterations, _LEAST_ITERATIONS_TO_ALLOW))
         run.stopped_by = None if run.stopped_by == "max_iterations" else run.stopped_by
@@ -109,7 +112,9 @@ def _find_allowed_plan(run: RouteRun, is_hopeless: bool) -> None:
         causes = listing((text for _, text in stranded_operations(run.shop, nearest)), 3)
         raise NoSchedule([Fault("", f"{verdict}; in the nearest one, {causes}")])
     if task.max_iterations:
-        run.task, run.iterations, run.stopped_by = task, begun, run.stopped_by if run.stopped_by == "request" else None
+        run.task = task
+        run.iterations = begun
+        run.stopped_by = run.stopped_by if run.stopped_by == "request" else None
 
 
 def _fit_in(run: RouteRun, start: Steps | None, order: Numbers, share: float) -> None:

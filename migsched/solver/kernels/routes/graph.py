@@ -35,20 +35,24 @@ from migsched.solver.kernels.routes.layout import (
 from migsched.solver.kernels.routes.pools import NEXT, POOL, PREVIOUS, equipped_at, link_hold, new_holds, take_members
 from migsched.solver.kernels.routes.supply import supplied_at
 
+# A key lies at least this far above the one before it. The relative part keeps the gap from being rounded away.
+_KEY_GAP = 1e-3  # in ticks
+_RELATIVE_KEY_GAP = 1e-12
+
 NODE = record(
     end=np.int64,
     key=np.float64,
     setup=np.int64,
     time=np.int64,  # this and the next two come from its choice
     wait=np.int64,
-    row=np.int64,  # the changeovers from its family
+    row=np.int64,  # where the changeovers from its family begin in Layout.changeovers
     choice=np.int64,
     unit=np.int64,
     previous=np.int64,
     next=np.int64,
     cause=np.int64,  # the node that it waited for, or NONE for a release or a pool
     is_forbidden=np.bool_,
-    is_changed=np.bool_,
+    is_changed=np.bool_,  # whether it counts in the goal `changes`
 )
 JOB_STATE = record(end=np.int64, factory=np.int64)
 
@@ -56,7 +60,7 @@ JOB_STATE = record(end=np.int64, factory=np.int64)
 class Graph(NamedTuple):
     nodes: Records  # the operations, and then the start of each unit
     jobs: Records
-    holds: Ints
+    holds: Ints  # the rows that pools.py describes
     order: Numbers  # the operations, as they were last timed: each after all that it follows
     waiting: Numbers  # by operation: scratch for finding that order
     goals: Reals
@@ -94,8 +98,12 @@ def load(layout: Layout, graph: Graph, plan: RoutePlan) -> None:
     count = len(layout.operations)
     for unit in range(len(layout.units)):
         start = graph.nodes[count + unit]
-        start.end, start.row, start.key = layout.units[unit].ready, layout.units[unit].first_row, -np.inf
-        start.unit, start.previous, start.next = unit, count + unit, count + unit
+        start.end = layout.units[unit].ready
+        start.row = layout.units[unit].first_row
+        start.key = -np.inf
+        start.unit = unit
+        start.previous = count + unit
+        start.next = count + unit
     for job in range(len(layout.jobs)):
         graph.jobs[job].factory = plan.factory[job]
     holds = len(layout.holders)
@@ -116,7 +124,9 @@ def load(layout: Layout, graph: Graph, plan: RoutePlan) -> None:
 def choose(layout: Layout, graph: Graph, number: int, choice: int) -> None:
     """Gives a node that is in no ring one of its choices in its job's factory."""
     node, chosen = graph.nodes[number], layout.choices[choice]
-    node.choice, node.time, node.wait = choice, chosen.time, chosen.wait
+    node.choice = choice
+    node.time = chosen.time
+    node.wait = chosen.wait
     node.unit = layout.first_unit[graph.jobs[layout.operations[number].job].factory] + chosen.unit
     node.row = row_after(layout.units[node.unit], chosen.family)
 
@@ -140,7 +150,9 @@ def unlink(graph: Graph, number: int) -> None:
 def time_node(layout: Layout, graph: Graph, number: int) -> None:
     """Its setup, its end and their cause, from the nodes that it follows."""
     node, operation = graph.nodes[number], layout.operations[number]
-    choice, unit, previous = layout.choices[node.choice], layout.units[node.unit], graph.nodes[node.previous]
+    choice = layout.choices[node.choice]
+    unit = layout.units[node.unit]
+    previous = graph.nodes[node.previous]
     ready, cause = choice.release, NONE
     for link in range(operation.first_earlier, operation.end_plain):
         earlier = graph.nodes[layout.earlier[link]]
@@ -182,7 +194,7 @@ def is_changed(layout: Layout, graph: Graph, number: int) -> bool:
     """Whether the operation counts in the goal `changes`."""
     operation, node = layout.operations[number], graph.nodes[number]
     if operation.old_unit != node.unit:
-        return operation.old_unit != NEW and node.unit < layout.first_unit[-1]  # a skipped operation is nowhere
+        return operation.old_unit != NEW and node.unit < layout.first_unit[-1]  # a dummy unit is no change
     previous = node.previous
     while is_new(layout, previous):
         previous = graph.nodes[previous].previous
@@ -199,13 +211,15 @@ def job_end(layout: Layout, graph: Graph, job: int) -> int:
 
 @inline
 def key_above(key: float) -> float:
-    return key + 1e-3 + 1e-12 * abs(key)
+    return key + _KEY_GAP + _RELATIVE_KEY_GAP * abs(key)
 
 
 @routine
 def time_all(layout: Layout, graph: Graph) -> None:
     """Every time, key and goal, anew."""
-    count, found, goals = len(layout.operations), 0, graph.goals
+    count = len(layout.operations)
+    found = 0
+    goals = graph.goals
     goals[:] = 0
     for number in range(count):
         operation = layout.operations[number]
@@ -256,7 +270,8 @@ def _key(layout: Layout, graph: Graph, node: Any, operation: Any) -> float:
         least = max(least, graph.nodes[layout.earlier[link]].key)
     key = node.end - node.time / 2
     for hold in range(operation.first_hold, operation.end_hold):
-        key, holder = node.end - node.time - node.setup / 2, holder_beside(layout, graph, hold, PREVIOUS)
+        key = node.end - node.time - node.setup / 2
+        holder = holder_beside(layout, graph, hold, PREVIOUS)
         least = least if holder == NONE else max(least, graph.nodes[holder].key)
     return max(key, key_above(least))
 
@@ -264,7 +279,8 @@ def _key(layout: Layout, graph: Graph, node: Any, operation: Any) -> float:
 @routine
 def take_snapshot(graph: Graph, snapshot: Snapshot) -> None:
     for number in range(len(snapshot.key)):
-        snapshot.key[number], snapshot.choice[number] = graph.nodes[number].key, graph.nodes[number].choice
+        snapshot.key[number] = graph.nodes[number].key
+        snapshot.choice[number] = graph.nodes[number].choice
     for job in range(len(snapshot.factory)):
         snapshot.factory[job] = graph.jobs[job].factory
     copy_goals(graph.goals, snapshot.goals)

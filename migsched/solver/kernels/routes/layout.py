@@ -18,29 +18,30 @@ Records = NDArray[Any]
 Numbers = NDArray[np.int64]  # of operations, jobs, choices and the like
 Reals = NDArray[np.float64]
 
-# The places of the goals in a row of amounts or prices. The last counts what no plan may have: forbidden changeovers,
+# These index the goals in a row of amounts or prices. The last counts what no plan may have: forbidden changeovers,
 # and work that may not pause and has missed the last stretch that is long enough.
 MAKESPAN, SETUP_TIME, TARDINESS, LATE_JOBS, FLOW_TIME, CHANGES, SITE_CHANGES, FORBIDDEN = range(8)
 GOAL_COUNT = 8
 NONE = -1
 NEW = -2  # in place of an operation's old unit, if the initial plan lacks it
-FAR = 2**63 - 1
+FAR = 2**63 - 1  # later than any time
 
 
 def record(**fields: type) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
+# A pair of fields `first_x` and `end_x` is a range of indexes, in which the end is not included.
 OPERATION = record(
     job=np.int64,
-    first_earlier=np.int64,  # its run of Layout.earlier
-    end_plain=np.int64,  # from here on, they are of other jobs or are overlapped
+    first_earlier=np.int64,  # its range of Layout.earlier
+    end_plain=np.int64,  # the links from here on are to other jobs, or to operations that it overlaps
     end_earlier=np.int64,
-    first_later=np.int64,  # its run of Layout.later
+    first_later=np.int64,  # its range of Layout.later
     end_later=np.int64,
     old_unit=np.int64,  # in the initial plan; NEW; or NONE if it cannot be there again
     old_previous=np.int64,  # the node that it followed there, or NONE if it cannot do so again
-    transfer=np.float64,
+    transfer=np.float64,  # the share of its work after which an overlapping operation may begin
     first_hold=np.int64,  # its rows of Graph.holds: one for each pool that any one of its choices needs
     end_hold=np.int64,
     is_pausable=np.bool_,
@@ -49,22 +50,22 @@ OPERATION = record(
 )
 CHOICE = record(
     time=np.int64,
-    setup=np.int64,  # its own
+    setup=np.int64,  # its own, to which the changeover is added
     release=np.int64,
-    wait=np.int64,
+    wait=np.int64,  # after its end; the unit is free meanwhile
     unit=np.int64,  # counted from its factory's first, so that like factories share their choices
     family=np.int64,
-    first_need=np.int32,  # its run of Layout.needs
+    first_need=np.int32,  # its range of Layout.needs
     end_need=np.int32,
 )
-NEED = record(pool=np.int64, count=np.int64, is_for_setup=np.bool_)  # `count` is the pool's
+NEED = record(pool=np.int64, count=np.int64, is_for_setup=np.bool_)  # `count` is the size of the pool
 JOB = record(
     weight=np.float64,
     least_end=np.int64,  # when its frozen operations have ended and waited
-    first=np.int64,  # its operations
+    first=np.int64,  # its range of Layout.operations
     end=np.int64,
 )
-SITE = record(
+SITE = record(  # a job as it is in one factory
     due=np.int64,
     release=np.int64,
     offset=np.int64,  # an operation's number plus this is its place in Layout.first_choice
@@ -75,12 +76,12 @@ UNIT = record(
     ready=np.int64,
     factory=np.int64,
     first_row=np.int64,  # in Layout.changeovers: from the state in which it starts
-    table=np.int64,  # its row for family 0
-    families=np.int64,
-    settled=np.int64,  # these two are its pauses' `patience`
-    search=np.int64,
+    table=np.int64,  # in Layout.changeovers: its row from family 0
+    families=np.int64,  # how many its table has
+    settled=np.int64,  # from this time on, its pauses are alike in every week
+    search=np.int64,  # how long it then pays to look for a stretch without pauses; see Pauses.patience
     first_bucket=np.int64,  # in Layout.buckets, or NONE if it never pauses
-    last_bucket=np.int64,  # counted from that
+    last_bucket=np.int64,  # counted from its first bucket
     bucket_bits=np.int64,  # a time's bucket is the time without so many of its last bits
     is_dummy=np.bool_,  # it stands for a skipped operation
 )
@@ -88,17 +89,17 @@ UNIT = record(
 
 class Layout(NamedTuple):
     operations: Records
-    earlier: Numbers
-    later: Numbers
+    earlier: Numbers  # the predecessors of one operation after another
+    later: Numbers  # the successors, likewise
     choices: Records
     first_choice: Numbers  # an operation's choices end where the next one's begin
     jobs: Records
     sites: Records  # [job, factory]
     units: Records
-    first_unit: Numbers  # by factory, and then the first of the units for skipped operations
+    first_unit: Numbers  # by factory, and then the first of the dummy units
     changeovers: Ints  # rows of times by the next family; NONE where it is forbidden
-    pauses: Ints  # [pause, 2]: starts and ends. Each unit's run lies between two at FAR
-    buckets: Numbers  # the first pause that ends after the bucket begins
+    pauses: Ints  # [pause, 2]: starts and ends. Each unit's pauses lie between two sentinels at FAR
+    buckets: Numbers  # by bucket of time: the first pause that ends after the bucket begins
     needs: Records
     pools: Ints  # [pool, member]: when each is first free, in rising order
     holders: Numbers  # by hold: its operation

@@ -13,7 +13,8 @@ from migsched.shop.ticks import Ints
 from migsched.solver.kernels.routes.indexing import inline, routine
 from migsched.solver.kernels.routes.layout import NONE, Layout, begin
 
-PREVIOUS, NEXT, POOL, FIRST_MEMBER = range(4)  # the columns of a row. A hold that is not in use has the pool NONE
+# These are the columns of a row. A hold that is not in use has the pool NONE.
+PREVIOUS, NEXT, POOL, FIRST_MEMBER = range(4)
 
 
 def new_holds(layout: Layout, count: int) -> Ints:
@@ -34,14 +35,18 @@ def copy_row(source: Ints, row: int, target: Ints) -> None:
 @inline
 def link_hold(holds: Ints, hold: int, previous: int) -> None:
     following = holds[previous, NEXT]
-    holds[hold, PREVIOUS], holds[hold, NEXT], holds[hold, POOL] = previous, following, holds[previous, POOL]
+    holds[hold, PREVIOUS] = previous
+    holds[hold, NEXT] = following
+    holds[hold, POOL] = holds[previous, POOL]
     holds[following, PREVIOUS] = holds[previous, NEXT] = hold
 
 
 @inline
 def unlink_hold(holds: Ints, hold: int) -> None:
     previous, following = holds[hold, PREVIOUS], holds[hold, NEXT]
-    holds[previous, NEXT], holds[following, PREVIOUS], holds[hold, POOL] = following, previous, NONE
+    holds[previous, NEXT] = following
+    holds[following, PREVIOUS] = previous
+    holds[hold, POOL] = NONE
 
 
 @inline

@@ -23,20 +23,24 @@ from migsched.solver.kernels.routes.layout import (
 from migsched.solver.kernels.routes.pools import FIRST_MEMBER, equipped_at, new_holds, take_members
 from migsched.solver.kernels.routes.supply import supplied_at
 
-FREE, ROW = range(2)  # of a unit's state: when its last operation ends, and its changeovers from that one
-# How an operation is appended: as if there were no pools, feeders or overlaps, which is quicker; with them, but
-# without taking a member of a pool; or with all that follows from it.
-PLAINLY, ON_TRIAL, FOR_GOOD = range(3)
+# These are the columns of a unit's state.
+FREE = 0  # when its last operation ends
+ROW = 1  # its row of changeovers from that operation
+# These are the levels of `detail` in which an operation is appended.
+PLAINLY = 0  # as if there were no pools, feeders or overlaps, which is quicker
+ON_TRIAL = 1  # with them, but without taking a member of a pool
+FOR_GOOD = 2  # with them, and taking its members
+_FORBIDDEN_BIT = 62  # of a choice's score: above all times, so that any allowed choice beats a forbidden one
 
 
 class Front(NamedTuple):
     """How far a plan has been built."""
 
-    state: Ints  # [unit, 2]
+    state: Ints  # [unit, FREE or ROW]
     done: Ints  # by operation: when it has ended and waited
     choice: Numbers  # by operation
-    nodes: Records  # by operation, for those that are passed on
-    pools: Ints  # a row for each
+    nodes: Records  # by operation, for those that are suppliers
+    pools: Ints  # a row for each pool, as in pools.py
 
 
 def new_front(layout: Layout) -> Front:
@@ -69,10 +73,17 @@ def append_operation(
     The best ends soonest, with its setup counted twice, since that takes time from later operations too.
     Of equals it is the unit that is free last, which leaves the others to work that is ready sooner.
     """
-    operation, ready, first_unit = layout.operations[number], 0, layout.first_unit[factory]
+    operation = layout.operations[number]
+    ready = 0
+    first_unit = layout.first_unit[factory]
     for link in range(operation.first_earlier, operation.end_plain):
         ready = max(ready, front.done[layout.earlier[link]])
-    best, best_score, best_end, best_setup, best_free, best_is_forbidden = first, FAR, 0, 0, 0, True
+    best = first
+    best_score = FAR
+    best_end = 0
+    best_setup = 0
+    best_free = 0
+    best_is_forbidden = True
     best_is_set_up = 0
     for candidate in range(first, end):
         choice = layout.choices[candidate]
@@ -87,9 +98,13 @@ def append_operation(
             start = max(start, supplied_at(layout, front.nodes, operation, unit, choice.time)[0])
         ends = finish(layout, unit, start, choice.time, operation.is_pausable)
         is_forbidden |= not operation.is_pausable and is_stranded(unit, start, ends - choice.time)
-        score = ends + setup + choice.time + (is_forbidden << 62)
+        score = ends + setup + choice.time + (is_forbidden << _FORBIDDEN_BIT)
         if score < best_score or (score == best_score and free > best_free):
-            best, best_score, best_end, best_setup, best_free = candidate, score, ends, setup, free
+            best = candidate
+            best_score = score
+            best_end = ends
+            best_setup = setup
+            best_free = free
             best_is_forbidden, best_is_set_up = is_forbidden, is_set_up
     choice = layout.choices[best]
     unit = layout.units[first_unit + choice.unit]
@@ -97,8 +112,11 @@ def append_operation(
         take_members(layout, front.pools, NONE, choice, unit, best_setup, best_is_set_up, best_end)
     if detail != PLAINLY and operation.is_supplier:
         node = front.nodes[number]
-        node.end, node.time, node.wait, node.unit = best_end, choice.time, choice.wait, first_unit + choice.unit
-    if first_unit + choice.unit < layout.first_unit[-1]:  # the unit of a skipped operation stays as it is
+        node.end = best_end
+        node.time = choice.time
+        node.wait = choice.wait
+        node.unit = first_unit + choice.unit
+    if first_unit + choice.unit < layout.first_unit[-1]:  # a dummy unit stays as it is
         front.state[first_unit + choice.unit, FREE] = best_end
         front.state[first_unit + choice.unit, ROW] = row_after(unit, choice.family)
     front.done[number], front.choice[number] = best_end + choice.wait, best
@@ -142,7 +160,9 @@ def _best_factory(layout: Layout, front: Front, spare: Ints, job: int) -> int:
         end, setups, forbidden = 0, 0, 0
         for number in range(layout.jobs[job].first, layout.jobs[job].end):
             setup, is_forbidden = append(layout, front, number, factory, NONE, ON_TRIAL)
-            end, setups, forbidden = max(end, front.done[number]), setups + setup, forbidden + is_forbidden
+            end = max(end, front.done[number])
+            setups = setups + setup
+            forbidden = forbidden + is_forbidden
         if (forbidden, end + setups) < best_score:
             best, best_score = factory, (forbidden, end + setups)
         for unit in units:

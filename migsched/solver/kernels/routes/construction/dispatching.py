@@ -37,24 +37,24 @@ from migsched.solver.kernels.routes.supply import supplied_at
 _MOST_JOBS_IN_PROGRESS = 600  # in one factory; each pick looks through the work that waits
 
 _TICKET = record(operation=np.int64, next=np.int64, ready=np.int64, latest_start=np.float64)
-_QUEUE = record(first=np.int64, ready=np.int64)  # none of its operations is ready sooner
+_QUEUE = record(first=np.int64, ready=np.int64)  # a linked list of tickets, of which none is ready sooner
 
 
 class RouteRule(NamedTuple):
-    worth: Reals  # by operation
+    worth: Reals  # by operation: the logarithm of its weight for its time
     lead: Reals  # by operation: how long before its job's due date it should begin, in working time
     due: Numbers  # by job
     slack_price: float  # for a tick
-    setup_price: float
+    setup_price: float  # for a tick
 
 
 class Queues(NamedTuple):
     """An operation whose turn has come in its route has a ticket in the queue of each unit that could do it."""
 
     tickets: Records  # by choice
-    by_unit: Records  # by unit
+    by_unit: Records
     waiting: Numbers  # by operation: how many of those before it are not yet placed, and 1 until its job is admitted
-    unplaced: Numbers  # by job
+    unplaced: Numbers  # by job: how many of its operations are not yet placed
     paused: Numbers  # by pause: the length of all before it in Layout.pauses
     front: Front
 
@@ -160,7 +160,11 @@ def _most_pressing(layout: Layout, rule: RouteRule, queues: Queues, unit: int) -
     queue, row = queues.by_unit[unit], queues.front.state[unit, ROW]
     now = max(queue.ready, queues.front.state[unit, FREE])
     working_time = _working_time(layout, queues, unit, now)
-    best, best_index, previous, choice, queue.ready = NONE, -np.inf, NONE, queue.first, FAR
+    best = NONE
+    best_index = -np.inf
+    previous = NONE
+    choice = queue.first
+    queue.ready = FAR
     while choice != NONE:
         ticket = queues.tickets[choice]
         number = ticket.operation

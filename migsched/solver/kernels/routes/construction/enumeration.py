@@ -43,9 +43,9 @@ class Tree(NamedTuple):
     goals: Reals  # [depth, goal]: no plan that begins with the turns before that depth has less
     front: Front
     pools: Ints  # by depth: as they were before that turn
-    turn_of: Numbers  # by operation, or NONE
+    turn_of: Numbers  # by operation: the depth at which it has its turn, or NONE
     factory: Numbers  # by job, or NONE
-    job_end: Ints  # the least that its turns so far allow
+    job_end: Ints  # by job: the least that its turns so far allow
     last_known: Numbers  # by unit: its last node that the initial plan has
 
 
@@ -66,7 +66,9 @@ def new_tree(layout: Layout) -> Tree:
         tails[number] = (times[later] * (operation["transfer"] == 1) + tails[later]).max(initial=0)
         options += own
     front, turns = new_front(layout), np.zeros(count + 1, _TURN)
-    front.state[:, FREE], front.state[:, ROW], turns["option"] = layout.units["ready"], layout.units["first_row"], NONE
+    front.state[:, FREE] = layout.units["ready"]
+    front.state[:, ROW] = layout.units["first_row"]
+    turns["option"] = NONE
     return Tree(
         options=np.array(sorted(options), _OPTION),
         tails=tails,
@@ -124,11 +126,17 @@ def _may_be_next(layout: Layout, tree: Tree, depth: int, option: Any) -> bool:
 
 @inline
 def _give_turn(layout: Layout, tree: Tree, depth: int) -> None:
-    turn, front, goals = tree.turns[depth], tree.front, tree.goals[depth + 1]
+    turn = tree.turns[depth]
+    front = tree.front
+    goals = tree.goals[depth + 1]
     option = tree.options[turn.option]
-    number, unit, operation = option.operation, option.unit, layout.operations[option.operation]
+    number = option.operation
+    unit = option.unit
+    operation = layout.operations[option.operation]
     job = operation.job
-    turn.free, turn.row, turn.last_known = front.state[unit, FREE], front.state[unit, ROW], tree.last_known[unit]
+    turn.free = front.state[unit, FREE]
+    turn.row = front.state[unit, ROW]
+    turn.last_known = tree.last_known[unit]
     turn.job_end, turn.factory = tree.job_end[job], tree.factory[job]
     for pool in range(len(front.pools)):
         copy_row(front.pools, pool, tree.pools[depth])
@@ -153,14 +161,14 @@ def _take_back(layout: Layout, tree: Tree, depth: int) -> None:
     turn = tree.turns[depth]
     option = tree.options[turn.option]
     unit, job = option.unit, layout.operations[option.operation].job
-    tree.front.state[unit, FREE], tree.front.state[unit, ROW], tree.last_known[unit] = (
-        turn.free,
-        turn.row,
-        turn.last_known,
-    )
+    tree.front.state[unit, FREE] = turn.free
+    tree.front.state[unit, ROW] = turn.row
+    tree.last_known[unit] = turn.last_known
     for pool in range(len(tree.front.pools)):
         copy_row(tree.pools[depth], pool, tree.front.pools)
-    tree.turn_of[option.operation], tree.job_end[job], tree.factory[job] = NONE, turn.job_end, turn.factory
+    tree.turn_of[option.operation] = NONE
+    tree.job_end[job] = turn.job_end
+    tree.factory[job] = turn.factory
 
 
 @inline

@@ -16,9 +16,9 @@ from migsched.solver.kernels.routes.criteria import Criteria, is_better
 from migsched.solver.kernels.routes.indexing import inline
 from migsched.solver.kernels.routes.layout import MAKESPAN, NONE, Layout
 
-_PERCENT_THAT_STAY = 60  # of the moves, in their factory
+_PERCENT_THAT_STAY = 60  # of the moves, which stay in their factory
 _PERCENT_TRADES = 35  # of the moves; the others only take their jobs elsewhere
-_PERCENT_BLOCKS = 15  # of the moves take several jobs in a row, which keeps a batch together
+_PERCENT_BLOCKS = 15  # of the moves, which take several jobs in a row and so keep a batch together
 _MOST_IN_A_BLOCK = 4
 _WORK_OF_A_MOVE = 8  # in operations timed
 

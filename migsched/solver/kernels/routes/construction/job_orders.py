@@ -42,9 +42,9 @@ from migsched.solver.kernels.routes.layout import (
     record,
 )
 
-PRESENT, TRIAL = range(2)
+PRESENT, TRIAL = range(2)  # the accepted orders, and those of the move that is being tried
 _LOOKAHEAD = 5  # jobs that are timed past the change before the rest is estimated
-_DELAY_THAT_LASTS = 0.2  # idle time absorbs the rest of it
+_DELAY_THAT_LASTS = 0.2  # the share of a delay that reaches the later jobs; idle time absorbs the rest
 _SHARE_OF_EACH_END = 0.25  # of the makespan's price, so that a factory that is not the latest gains by ending sooner
 
 _ENTRY = record(
@@ -62,11 +62,11 @@ _LINE = record(
     length=np.int64,
     first=np.int64,  # the first position that the move changes
     past=np.int64,  # from here on, the jobs come as they did
-    timed=np.int64,  # up to here
+    timed=np.int64,  # the first position that is not yet timed
     is_exact=np.bool_,  # the rest is as it was, or there is none
     change=np.float64,  # in the cost of the jobs that are timed
-    estimate=np.float64,  # in that of all
-    end=np.float64,
+    estimate=np.float64,  # of the change in the cost of all its jobs
+    end=np.float64,  # of the factory; an estimate until the line is exact
 )
 
 
@@ -76,7 +76,7 @@ class JobOrders(NamedTuple):
     entries: Records  # [PRESENT or TRIAL, job]
     states: Ints  # [PRESENT or TRIAL, job, unit of its factory, 2]: after the job
     lines: Records  # the one or two orders that a move changes
-    trial: Numbers  # [line, position]
+    trial: Numbers  # [line, position]: the jobs of those orders
     front: Front
     goals: Reals
     best_goals: Reals
@@ -157,13 +157,13 @@ def time_line(
     stops_at_estimate: bool,
 ) -> int:
     """Goes on with a line until it is exact or too dear; a glance, until it has an estimate. Returns the work done."""
-    line, front, work = orders.lines[number], orders.front, 0
+    line = orders.lines[number]
+    front = orders.front
+    work = 0
     if line.is_exact:
         return 0
-    first_unit, units = (
-        layout.first_unit[line.factory],
-        layout.first_unit[line.factory + 1] - layout.first_unit[line.factory],
-    )
+    first_unit = layout.first_unit[line.factory]
+    units = layout.first_unit[line.factory + 1] - layout.first_unit[line.factory]
     latest = _resume(layout, orders, number)
     while line.timed < line.length:
         job, position = orders.trial[number, line.timed], line.timed
@@ -185,7 +185,9 @@ def time_line(
             _estimate(orders, number, old.slope_behind)
             if stops_at_estimate or energy_of(criteria, orders, count, others) > limit:
                 return work
-    line.is_exact, line.estimate, line.end = True, line.change, latest
+    line.is_exact = True
+    line.estimate = line.change
+    line.end = latest
     return work
 
 
@@ -207,17 +209,26 @@ def _resume(layout: Layout, orders: JobOrders, number: int) -> int:
 
 @inline
 def _append_job(layout: Layout, criteria: Criteria, front: Front, job: int, factory: int, entry: Any) -> None:
-    end, setups, forbidden = layout.jobs[job].least_end, 0, 0
+    end = layout.jobs[job].least_end
+    setups = 0
+    forbidden = 0
     if layout.has_overlaps:
         for number in range(layout.jobs[job].first, layout.jobs[job].end):
             setup, is_forbidden = append(layout, front, number, factory, NONE, ON_TRIAL)
-            end, setups, forbidden = max(end, front.done[number]), setups + setup, forbidden + is_forbidden
+            end = max(end, front.done[number])
+            setups = setups + setup
+            forbidden = forbidden + is_forbidden
     else:
         for number in range(layout.jobs[job].first, layout.jobs[job].end):
             first, past = choices_of(layout, number, job, factory)
             setup, is_forbidden = append_operation(layout, front, number, factory, first, past, PLAINLY)
-            end, setups, forbidden = max(end, front.done[number]), setups + setup, forbidden + is_forbidden
-    entry.end, entry.setup, entry.forbidden, entry.factory = end, setups, forbidden, factory
+            end = max(end, front.done[number])
+            setups = setups + setup
+            forbidden = forbidden + is_forbidden
+    entry.end = end
+    entry.setup = setups
+    entry.forbidden = forbidden
+    entry.factory = factory
     entry.cost = job_cost(criteria.prices, layout.jobs[job].weight, layout.sites[job, factory], end)
     entry.cost += criteria.prices[SETUP_TIME] * setups + criteria.prices[FORBIDDEN] * forbidden
 
@@ -243,7 +254,9 @@ def adopt_line(layout: Layout, criteria: Criteria, orders: JobOrders, number: in
     orders.length[factory] = line.length
     for position in range(line.first, line.timed):
         job = orders.order[factory, position]
-        old, new, weight = orders.entries[PRESENT, job], orders.entries[TRIAL, job], layout.jobs[job].weight
+        old = orders.entries[PRESENT, job]
+        new = orders.entries[TRIAL, job]
+        weight = layout.jobs[job].weight
         if old.factory != NONE:
             add_job(goals, -weight, layout.sites[job, old.factory], old.end)
             goals[SETUP_TIME] -= old.setup
@@ -276,5 +289,9 @@ def keep_as_best(orders: JobOrders) -> None:
 def open_line(orders: JobOrders, number: int, factory: int, first: int, past: int, length: int) -> None:
     """For a new order of that length, which `trial` has from `first` on. From `past` on, it has the jobs as before."""
     line = orders.lines[number]
-    line.factory, line.length, line.first, line.past, line.timed = factory, length, first, past, first
+    line.factory = factory
+    line.length = length
+    line.first = first
+    line.past = past
+    line.timed = first
     line.is_exact, line.change = False, 0.0

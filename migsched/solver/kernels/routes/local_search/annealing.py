@@ -13,7 +13,7 @@ from migsched.solver.kernels.routes.local_search.trials import Trial, close, sur
 
 _WORK_OF_A_MOVE = 6  # in operations timed
 _WORK_BETWEEN_SURVEYS = 14  # for each operation
-_COPIES_FOR_EACH_MOVE = 64  # a large plan is not copied after every small gain
+_COPIES_FOR_EACH_MOVE = 64  # operations; so a large plan is not copied after every small gain
 
 
 class MoveMix(NamedTuple):
@@ -35,7 +35,9 @@ def anneal_operations(
     work: int,
 ) -> None:
     """Until about `work` operations have been timed. `best` gets each plan that is better than it."""
-    counts, count, moves_since_copy = trial.counts[0], len(layout.operations), 0
+    counts = trial.counts[0]
+    count = len(layout.operations)
+    moves_since_copy = 0
     work += counts.work
     while counts.work < work:
         if counts.work >= counts.next_survey:

@@ -7,7 +7,14 @@ from migsched.solver.kernels.routes.layout import Layout
 from migsched.solver.kernels.routes.local_search.places import any_choice, any_neighbour, factory_of
 from migsched.solver.kernels.routes.local_search.trials import Trial, want
 
-_LATEST_REAL_DUE = 2**61
+_LATEST_REAL_DUE = 2**61  # a later date means that the job has none
+# A job's move draws one of so many numbers. Most keep it near its own end, where a move is most likely to be accepted.
+_DRAWS = 8
+_TO_ANY_END = 0
+_TO_DUE_DATE = 1
+_TIGHT_DRAWS = 4  # those below this also close the gaps between the job's operations
+_KEY_OFFSET = 0.1  # keeps a shifted key off those that are taken, which mostly lie on whole and half ticks
+_TIGHT_GAP = 0.01  # keeps the keys of two linked operations apart even if neither takes any time
 
 
 @inline
@@ -20,16 +27,18 @@ def _other_factory(layout: Layout, graph: Graph, random: Random, job: int) -> in
 @inline
 def move_job(layout: Layout, graph: Graph, trial: Trial, random: Random, job: int) -> None:
     """A whole job goes to another time, near its own or its due date or anywhere, and perhaps to another factory."""
-    factory, end, length = _other_factory(layout, graph, random, job), float(graph.jobs[job].end), 1.0
+    factory = _other_factory(layout, graph, random, job)
+    end = float(graph.jobs[job].end)
+    length = 1.0
     for number in range(layout.jobs[job].first, layout.jobs[job].end):
         length += graph.nodes[number].time
-    due, draw = layout.sites[job, factory].due, below(random, 8)
-    if draw == 0:
+    due, draw = layout.sites[job, factory].due, below(random, _DRAWS)
+    if draw == _TO_ANY_END:
         end = float(graph.jobs[below(random, len(graph.jobs))].end)
-    elif draw == 1 and due < _LATEST_REAL_DUE:
+    elif draw == _TO_DUE_DATE and due < _LATEST_REAL_DUE:
         end = float(due)
     end += length * (exponential(random) - exponential(random)) / 2
-    _send_job(layout, graph, trial, random, job, factory, end, draw < 4)
+    _send_job(layout, graph, trial, random, job, factory, end, draw < _TIGHT_DRAWS)
 
 
 @inline
@@ -52,7 +61,7 @@ def _send_job(
     layout: Layout, graph: Graph, trial: Trial, random: Random, job: int, factory: int, end: float, is_tight: bool
 ) -> None:
     """Its operations keep their distances or, if it is to be tight, each ends as those that follow it begin."""
-    is_at_home, shift = factory == graph.jobs[job].factory, end - graph.jobs[job].end + 0.1
+    is_at_home, shift = factory == graph.jobs[job].factory, end - graph.jobs[job].end + _KEY_OFFSET
     trial.job_notes[job].wanted_factory = factory
     for number in range(layout.jobs[job].end - 1, layout.jobs[job].first - 1, -1):
         node, operation = graph.nodes[number], layout.operations[number]
@@ -63,5 +72,5 @@ def _send_job(
                 later = layout.later[link]
                 if layout.operations[later].job == job:
                     key = min(key, trial.notes[later].wanted_key - graph.nodes[later].time / 2)
-            key -= node.wait + node.time / 2 + 0.01
+            key -= node.wait + node.time / 2 + _TIGHT_GAP
         want(trial, number, choice, key)

@@ -21,9 +21,10 @@ from migsched.solver.kernels.routes.pools import NEXT, PREVIOUS
 SHIFT, SWAP, JOIN_FAMILY, SHIFT_RUN, MOVE_JOB, TRADE_JOBS, RESTORE_PLACE, PASS_JOB, SHIFT_HOLD = MOVE_KINDS = range(9)
 _FAMILY_REACH = 12  # operations that are looked through for one of the same family
 _PASSING_REACH = 2  # how much further apart two jobs may be on their other units
-_LONGEST_RUN = 8
+_LONGEST_RUN = 8  # operations of one family that move together
 _HOLD_REACH = 40  # holds that are looked through for work that really takes a member
-_MOST_DRAGGED = 256
+_MOST_DRAGGED = 256  # moved operations whose links are followed, which limits the work of one move
+_DRAG_GAP = 0.01  # keeps the keys of two linked operations apart even if neither takes any time
 
 
 @routine
@@ -50,9 +51,12 @@ def propose(layout: Layout, graph: Graph, trial: Trial, random: Random, kind: in
 @inline
 def _shift(layout: Layout, graph: Graph, trial: Trial, random: Random, kind: int, number: int) -> None:
     """One operation goes to a place nearby, next to one of its family, or to where the initial plan had it."""
-    node, operation, factory = graph.nodes[number], layout.operations[number], factory_of(layout, graph, number)
+    node = graph.nodes[number]
+    operation = layout.operations[number]
+    factory = factory_of(layout, graph, number)
     if kind == RESTORE_PLACE:
-        choice, previous = choice_on(layout, number, factory, operation.old_unit), operation.old_previous
+        choice = choice_on(layout, number, factory, operation.old_unit)
+        previous = operation.old_previous
         if choice == NONE or previous == NONE or graph.nodes[previous].unit != operation.old_unit:
             return
     else:
@@ -98,10 +102,8 @@ def _swap(layout: Layout, graph: Graph, trial: Trial, random: Random, number: in
     if other == number or other >= len(layout.operations):
         return
     node, partner = graph.nodes[number], graph.nodes[other]
-    choice, its_choice = (
-        choice_on(layout, number, factory, partner.unit),
-        choice_on(layout, other, factory, node.unit),
-    )
+    choice = choice_on(layout, number, factory, partner.unit)
+    its_choice = choice_on(layout, other, factory, node.unit)
     if its_choice != NONE:
         want(trial, number, choice, key_above(partner.key))
         want(trial, other, its_choice, key_above(node.key))
@@ -113,7 +115,9 @@ def _pass_job(layout: Layout, graph: Graph, trial: Trial, random: Random, number
 
     Where many jobs take the same way, a change on one unit alone only makes the next unit wait.
     """
-    count, job, steps = len(layout.operations), layout.jobs[layout.operations[number].job], any_steps(random)
+    count = len(layout.operations)
+    job = layout.jobs[layout.operations[number].job]
+    steps = any_steps(random)
     direction = 1 if coin(random) else -1
     neighbour = along(layout, graph, number, direction * steps)
     if neighbour >= count or layout.operations[neighbour].job == layout.operations[number].job:
@@ -133,7 +137,9 @@ def _pass_job(layout: Layout, graph: Graph, trial: Trial, random: Random, number
 @inline
 def _run_around(layout: Layout, graph: Graph, number: int, most: int) -> tuple[int, int, int]:
     """The first and the last of the operation's neighbours of its family, and their count; or else it and the next."""
-    count, nodes, row = len(layout.operations), graph.nodes, graph.nodes[number].row
+    count = len(layout.operations)
+    nodes = graph.nodes
+    row = graph.nodes[number].row
     first = last = number
     size = 1
     for _ in range(most - 1):
@@ -177,7 +183,9 @@ def _shift_hold(layout: Layout, graph: Graph, trial: Trial, random: Random, numb
     node, choice = graph.nodes[number], layout.choices[graph.nodes[number].choice]
     if choice.first_need == choice.end_need:
         return
-    place, steps, is_forward = below(random, choice.end_need - choice.first_need), any_steps(random), coin(random)
+    place = below(random, choice.end_need - choice.first_need)
+    steps = any_steps(random)
+    is_forward = coin(random)
     hold, passed = layout.operations[number].first_hold + place, node
     for _ in range(_HOLD_REACH):
         hold = graph.holds[hold, NEXT if is_forward else PREVIOUS]
@@ -196,13 +204,16 @@ def _drag(layout: Layout, graph: Graph, trial: Trial) -> None:
     turn = 0
     while turn < min(trial.counts[0].moved, _MOST_DRAGGED):
         number = trial.moved[turn]
-        node, operation, key = graph.nodes[number], layout.operations[number], trial.notes[number].wanted_key
+        node = graph.nodes[number]
+        operation = layout.operations[number]
+        key = trial.notes[number].wanted_key
         is_forward = key > node.key
         direction, first = (1, operation.first_later) if is_forward else (-1, operation.first_earlier)
         for link in range(first, operation.end_later if is_forward else operation.end_earlier):
             other = layout.later[link] if is_forward else layout.earlier[link]
             if direction * (wanted_key(graph, trial, other) - key) <= 0:
-                choice, distance = trial.notes[other].wanted_choice, (node.time + graph.nodes[other].time) / 4 + 0.01
+                choice = trial.notes[other].wanted_choice
+                distance = (node.time + graph.nodes[other].time) / 4 + _DRAG_GAP
                 want(trial, other, graph.nodes[other].choice if choice == NONE else choice, key + direction * distance)
         turn += 1
 

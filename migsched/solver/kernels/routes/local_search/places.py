@@ -8,6 +8,14 @@ from migsched.solver.kernels.routes.indexing import inline
 from migsched.solver.kernels.routes.layout import NONE, Layout, choices_of
 from migsched.solver.kernels.routes.local_search.trials import Trial, last_before
 
+# Short moves are accepted more often, and long ones reach other plans. These are the means of the exponential draws.
+_SHORT_STEPS = 1.0
+_LONG_STEPS = 5.0
+_DRAWS_FOR_A_LONG_ONE = 4
+# These weigh a gap's two ends for a key near one of them, which drags the rest of the route the least far.
+_NEAR_END = 0.9
+_FAR_END = 0.1
+
 
 @inline
 def any_choice(layout: Layout, random: Random, number: int, factory: int) -> int:
@@ -33,7 +41,7 @@ def factory_of(layout: Layout, graph: Graph, number: int) -> int:
 @inline
 def any_steps(random: Random) -> int:
     """Mostly 1 or 2, and now and then many."""
-    return 1 + int(exponential(random) * (1.0 if below(random, 4) else 5.0))
+    return 1 + int(exponential(random) * (_SHORT_STEPS if below(random, _DRAWS_FOR_A_LONG_ONE) else _LONG_STEPS))
 
 
 @inline
@@ -64,7 +72,9 @@ def gap_after(layout: Layout, graph: Graph, previous: int, length: float) -> tup
 def key_after(layout: Layout, graph: Graph, number: int, previous: int) -> float:
     """A key that puts the operation after that node, and drags as little of its route along as can be."""
     count, operation = len(layout.operations), layout.operations[number]
-    least, most, length = -np.inf, np.inf, graph.nodes[number].time + 1.0
+    least = -np.inf
+    most = np.inf
+    length = graph.nodes[number].time + 1.0
     for link in range(operation.first_earlier, operation.end_earlier):
         least = max(least, graph.nodes[layout.earlier[link]].key)
     for link in range(operation.first_later, operation.end_later):
@@ -76,7 +86,7 @@ def key_after(layout: Layout, graph: Graph, number: int, previous: int) -> float
         high = max(high, graph.nodes[number].key + length)
     if max(low, least) < min(high, most):
         return (max(low, least) + min(high, most)) / 2
-    return 0.9 * low + 0.1 * high if low >= most else 0.1 * low + 0.9 * high
+    return _NEAR_END * low + _FAR_END * high if low >= most else _FAR_END * low + _NEAR_END * high
 
 
 @inline

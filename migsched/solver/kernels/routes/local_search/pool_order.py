@@ -45,7 +45,9 @@ def _last_before(layout: Layout, graph: Graph, number: int, hold: int, pool: int
 
     It is looked for from the operation before it on its unit, or else from where its own hold was.
     """
-    node, holds, start = graph.nodes[number], graph.holds, len(layout.holders) + pool
+    node = graph.nodes[number]
+    holds = graph.holds
+    start = len(layout.holders) + pool
     row = holds[hold, PREVIOUS] if holds[holds[hold, PREVIOUS], POOL] == pool else start
     if node.previous < len(layout.operations):
         for other in range(layout.operations[node.previous].first_hold, layout.operations[node.previous].end_hold):

@@ -41,7 +41,7 @@ from migsched.solver.kernels.routes.local_search.trials import (
 )
 from migsched.solver.kernels.routes.pools import FIRST_MEMBER, NEXT
 
-_TRUST_IN_THE_ESTIMATE = 0.5  # the slopes age between two surveys
+_TRUST_IN_THE_ESTIMATE = 0.5  # only this share of it counts, since the slopes go stale between two surveys
 
 
 @routine
@@ -51,10 +51,8 @@ def passes(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial, limit
     if not (_relink(layout, graph, trial) and _propagate(layout, criteria, graph, trial, limit)):
         return False
     graph.goals[MAKESPAN] = _makespan(graph, trial)
-    before, after = (
-        max(trial.old_goals[MAKESPAN], criteria.least_makespan),
-        max(graph.goals[MAKESPAN], criteria.least_makespan),
-    )
+    before = max(trial.old_goals[MAKESPAN], criteria.least_makespan)
+    after = max(graph.goals[MAKESPAN], criteria.least_makespan)
     rise = criteria.prices[MAKESPAN] * (after - before)
     for goal in range(MAKESPAN + 1, GOAL_COUNT):
         rise += criteria.prices[goal] * (graph.goals[goal] - trial.old_goals[goal])
@@ -78,7 +76,9 @@ def _relink(layout: Layout, graph: Graph, trial: Trial) -> bool:
     """Puts each moved operation where its new key belongs. False if that key is taken."""
     counts, count = trial.counts[0], len(layout.operations)
     for number in trial.moved[: counts.moved]:
-        node, note, job = graph.nodes[number], trial.notes[number], layout.operations[number].job
+        node = graph.nodes[number]
+        note = trial.notes[number]
+        job = layout.operations[number].job
         save(graph, trial, number)
         _save_neighbours(layout, graph, trial, node.previous, node.next)
         unlink(graph, number)
@@ -117,7 +117,9 @@ def _propagate(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial, l
     estimate = 0.0
     while counts.queued:
         number = dequeue(graph, trial)
-        node, note, operation = graph.nodes[number], trial.notes[number], layout.operations[number]
+        node = graph.nodes[number]
+        note = trial.notes[number]
+        operation = layout.operations[number]
         for hold in range(operation.first_hold, operation.end_hold):
             save_hold(graph, trial, hold)
         time_node(layout, graph, number)
@@ -158,7 +160,10 @@ def _propagate_in_pools(layout: Layout, graph: Graph, trial: Trial, number: int)
 @inline
 def _recount(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial, number: int) -> float:
     """Brings the goals that depend on an operation's neighbour up to date, and returns their rise at their prices."""
-    node, old, goals, prices = graph.nodes[number], trial.old_nodes[number], graph.goals, criteria.prices
+    node = graph.nodes[number]
+    old = trial.old_nodes[number]
+    goals = graph.goals
+    prices = criteria.prices
     node.is_changed = is_changed(layout, graph, number)
     setup, changes = node.setup - old.setup, int(node.is_changed) - int(old.is_changed)
     forbidden = int(node.is_forbidden) - int(old.is_forbidden)
@@ -173,7 +178,9 @@ def _end_job(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial, job
     """Brings the job's end up to date. Returns the rise in its cost that its old slope did not foresee."""
     save_job(graph, trial, job)
     state, weight = graph.jobs[job], layout.jobs[job].weight
-    site, before, prices = layout.sites[job, state.factory], state.end, criteria.prices
+    site = layout.sites[job, state.factory]
+    before = state.end
+    prices = criteria.prices
     state.end = job_end(layout, graph, job)
     add_job(graph.goals, -weight, site, before)
     add_job(graph.goals, weight, site, state.end)
@@ -194,7 +201,9 @@ def _rise_through(trial: Trial, graph: Graph, number: int, count: int) -> float:
 
 @inline
 def _makespan(graph: Graph, trial: Trial) -> float:
-    makespan, latest, has_fallen = trial.old_goals[MAKESPAN], 0, False
+    makespan = trial.old_goals[MAKESPAN]
+    latest = 0
+    has_fallen = False
     for job in trial.saved_jobs[: trial.counts[0].saved_jobs]:
         latest = max(latest, graph.jobs[job].end)
         has_fallen |= trial.old_jobs[job].end == makespan

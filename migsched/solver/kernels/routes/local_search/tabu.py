@@ -17,21 +17,23 @@ from migsched.solver.kernels.routes.graph import Graph, Snapshot, choose, link_a
 from migsched.solver.kernels.routes.indexing import inline
 from migsched.solver.kernels.routes.layout import FAR, MAKESPAN, NONE, Layout, Numbers, Records, choices_of, record
 
-_LEAST_TENURE, _TENURE_RANGE = 2, 1.0  # steps; the range is a share of the longest path's operations
+_LEAST_TENURE = 2  # steps for which a moved operation is tabu
+_TENURE_RANGE = 1.0  # up to so many more are drawn for each operation of the longest path
+_PLACES_FOR_ONE_WORK = 4  # weighing so many places counts as much as timing one operation
 _NEVER = 2**61  # the setup of a forbidden changeover
 
 _SURROUNDINGS = record(
     ready=np.int64,  # by its release and its route alone
     route_tail=np.int64,  # from its end to that of the plan, through its route
     tail=np.int64,  # from its start to the end of the plan, through its route or its unit
-    stays_until=np.int64,  # a step
+    stays_until=np.int64,  # the last step in which it is tabu
 )
 _PICK = record(length=np.int64, ties=np.int64, operation=np.int64, choice=np.int64, previous=np.int64)
 
 
 class Tabu(NamedTuple):
     surroundings: Records  # by node
-    path: Numbers
+    path: Numbers  # the operations of a longest path, from its end back
     picks: Records  # the best move that is allowed, and the best that is not
     steps: Ints  # one number: how many have been taken
 
@@ -55,7 +57,7 @@ def search_tabu(
         looked_at = 0
         for number in tabu.path[:length]:
             looked_at += _weigh_moves(layout, graph, tabu, random, number, best.goals[MAKESPAN])
-        work -= len(layout.operations) + looked_at // 4
+        work -= len(layout.operations) + looked_at // _PLACES_FOR_ONE_WORK
         pick = tabu.picks[0] if tabu.picks[0].length < _NEVER else tabu.picks[1]
         if pick.length >= _NEVER:
             continue
@@ -84,7 +86,9 @@ def _find_tails(layout: Layout, graph: Graph, tabu: Tabu) -> None:
     count = len(layout.operations)
     for turn in range(count - 1, -1, -1):
         number = graph.order[turn]
-        node, operation, own = graph.nodes[number], layout.operations[number], tabu.surroundings[number]
+        node = graph.nodes[number]
+        operation = layout.operations[number]
+        own = tabu.surroundings[number]
         ready, following = layout.choices[node.choice].release, 0
         for link in range(operation.first_earlier, operation.end_earlier):
             ready = max(ready, graph.nodes[layout.earlier[link]].end + graph.nodes[layout.earlier[link]].wait)
@@ -98,7 +102,10 @@ def _find_tails(layout: Layout, graph: Graph, tabu: Tabu) -> None:
 @inline
 def _find_longest_path(layout: Layout, graph: Graph, tabu: Tabu, random: Random) -> int:
     """One of them at random, from its end back. Returns how many operations it has."""
-    count, number, ties, length = len(layout.operations), NONE, 0, 0
+    count = len(layout.operations)
+    number = NONE
+    ties = 0
+    length = 0
     for job in range(len(layout.jobs)):
         if graph.jobs[job].end == graph.goals[MAKESPAN]:
             for last in range(layout.jobs[job].first, layout.jobs[job].end):
@@ -165,10 +172,14 @@ def _must_precede(layout: Layout, graph: Graph, tabu: Tabu, number: int, other: 
 @inline
 def _weigh_moves(layout: Layout, graph: Graph, tabu: Tabu, random: Random, number: int, best_makespan: float) -> int:
     """All places for one operation. Returns how many it looked at."""
-    count, node, own = len(layout.operations), graph.nodes[number], tabu.surroundings[number]
+    count = len(layout.operations)
+    node = graph.nodes[number]
+    own = tabu.surroundings[number]
     job, around = layout.operations[number].job, tabu.surroundings
-    factory, before, looked_at = graph.jobs[job].factory, graph.nodes[node.previous], 0
-    # The longest path through the gap that it leaves.
+    factory = graph.jobs[job].factory
+    before = graph.nodes[node.previous]
+    looked_at = 0
+    # This is the longest path through the gap that the operation leaves on its unit.
     through_gap = before.end + _tail_into(layout, graph, before.row, node.next, around[node.next].tail)
     first, end = choices_of(layout, number, job, factory)
     for candidate in range(first, end):
@@ -178,7 +189,8 @@ def _weigh_moves(layout: Layout, graph: Graph, tabu: Tabu, random: Random, numbe
             looked_at += _weigh_later_places(layout, graph, tabu, random, number, best_makespan)
             looked_at += _weigh_earlier_places(layout, graph, tabu, random, number, best_makespan)
             continue
-        row, previous = layout.units[unit].table + choice.family * layout.units[unit].families, count + unit
+        row = layout.units[unit].table + choice.family * layout.units[unit].families
+        previous = count + unit
         while True:
             other = graph.nodes[previous]
             looked_at += 1
@@ -200,9 +212,16 @@ def _weigh_later_places(
     layout: Layout, graph: Graph, tabu: Tabu, random: Random, number: int, best_makespan: float
 ) -> int:
     """On its own unit. The operations that it passes end sooner."""
-    count, node, around = len(layout.operations), graph.nodes[number], tabu.surroundings
-    own, choice, looked_at = around[number], layout.choices[node.choice], 0
-    end, row, passed, longest = graph.nodes[node.previous].end, graph.nodes[node.previous].row, node.next, 0
+    count = len(layout.operations)
+    node = graph.nodes[number]
+    around = tabu.surroundings
+    own = around[number]
+    choice = layout.choices[node.choice]
+    looked_at = 0
+    end = graph.nodes[node.previous].end
+    row = graph.nodes[node.previous].row
+    passed = node.next
+    longest = 0
     while passed < count and end < _NEVER and not _must_follow(layout, graph, tabu, number, passed):
         other = graph.nodes[passed]
         end = max(around[passed].ready, end + _setup(layout, row, layout.choices[other.choice])) + other.time
@@ -210,7 +229,7 @@ def _weigh_later_places(
         start = max(own.ready, min(end + _setup(layout, row, choice), _NEVER))
         tail = max(own.route_tail, _tail_into(layout, graph, node.row, other.next, around[other.next].tail))
         length = max(start + node.time + tail, longest)
-        if length != graph.goals[MAKESPAN]:  # such a move only stirs the middle of the path
+        if length != graph.goals[MAKESPAN]:  # a move that keeps the length only reorders the middle of the path
             _consider(tabu, random, number, node.choice, passed, length, best_makespan)
         looked_at += 1
         if other.end - other.time + around[passed].tail < graph.goals[MAKESPAN] and tail == own.route_tail:
@@ -224,9 +243,16 @@ def _weigh_earlier_places(
     layout: Layout, graph: Graph, tabu: Tabu, random: Random, number: int, best_makespan: float
 ) -> int:
     """On its own unit. The operations that it passes have shorter tails."""
-    count, node, around = len(layout.operations), graph.nodes[number], tabu.surroundings
-    own, choice, looked_at = around[number], layout.choices[node.choice], 0
-    following, tail, passed, longest = node.next, around[node.next].tail, node.previous, 0
+    count = len(layout.operations)
+    node = graph.nodes[number]
+    around = tabu.surroundings
+    own = around[number]
+    choice = layout.choices[node.choice]
+    looked_at = 0
+    following = node.next
+    tail = around[node.next].tail
+    passed = node.previous
+    longest = 0
     while passed < count and tail < _NEVER and not _must_precede(layout, graph, tabu, number, passed):
         other = graph.nodes[passed]
         tail = other.time + max(around[passed].route_tail, _tail_into(layout, graph, other.row, following, tail))
@@ -256,4 +282,7 @@ def _consider(
         return
     pick.ties = 1 if length < pick.length else pick.ties + 1
     if not below(random, pick.ties):
-        pick.length, pick.operation, pick.choice, pick.previous = length, number, choice, previous
+        pick.length = length
+        pick.operation = number
+        pick.choice = choice
+        pick.previous = previous

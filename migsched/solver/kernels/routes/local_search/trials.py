@@ -32,7 +32,7 @@ _NOTE = record(
     wanted_choice=np.int64,  # NONE unless the move takes it somewhere
     is_saved=np.bool_,
     is_queued=np.bool_,
-    is_relinked=np.bool_,
+    is_relinked=np.bool_,  # it has moved, or has a new neighbour before it on its unit or in a pool
 )
 _JOB_NOTE = record(wanted_factory=np.int64, is_saved=np.bool_)
 _COUNTS = record(
@@ -41,7 +41,7 @@ _COUNTS = record(
     saved_jobs=np.int64,
     saved_holds=np.int64,
     queued=np.int64,
-    relinked=np.int64,
+    relinked=np.int64,  # relinked operations that are still to be timed
     work=np.int64,  # operations timed so far
     next_survey=np.int64,  # at that much work
 )
@@ -55,8 +55,8 @@ class Trial(NamedTuple):
     saved: Numbers  # the nodes that it has touched
     saved_jobs: Numbers
     saved_holds: Numbers
-    is_hold_saved: Numbers
-    old_nodes: Records  # by node, for those
+    is_hold_saved: Numbers  # by hold
+    old_nodes: Records  # by node: how the saved ones were before the move
     old_jobs: Records
     old_holds: Ints
     old_goals: Reals
@@ -92,7 +92,9 @@ def new_trial(layout: Layout) -> Trial:
 def survey(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial) -> None:
     """Renews the keys, the slopes and the lists of the units, all of which age as moves are made."""
     time_all(layout, graph)
-    count, listed, makespan_price = len(layout.operations), 0, criteria.prices[MAKESPAN]
+    count = len(layout.operations)
+    listed = 0
+    makespan_price = criteria.prices[MAKESPAN]
     for job in range(len(layout.jobs)):
         state = graph.jobs[job]
         trial.job_notes[job].wanted_factory = state.factory
@@ -118,11 +120,9 @@ def survey(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial) -> No
 @inline
 def last_before(layout: Layout, graph: Graph, trial: Trial, unit: int, key: float) -> int:
     """The last node of the unit's ring whose key is below this one."""
-    low, high, count = (
-        trial.first_listed[unit],
-        trial.first_listed[unit + 1],
-        len(layout.operations),
-    )
+    low = trial.first_listed[unit]
+    high = trial.first_listed[unit + 1]
+    count = len(layout.operations)
     number = count + unit
     while low < high:
         middle = (low + high) // 2
@@ -174,7 +174,8 @@ def close(layout: Layout, graph: Graph, trial: Trial, is_kept: bool) -> None:
             copy_row(trial.old_holds, trial.saved_holds[place], graph.holds)
     for number in trial.moved[: counts.moved]:
         job = layout.operations[number].job
-        trial.notes[number].wanted_choice, trial.job_notes[job].wanted_factory = NONE, graph.jobs[job].factory
+        trial.notes[number].wanted_choice = NONE
+        trial.job_notes[job].wanted_factory = graph.jobs[job].factory
     counts.moved = counts.saved = counts.saved_jobs = counts.saved_holds = counts.queued = counts.relinked = 0
 
 
@@ -224,7 +225,10 @@ def enqueue(graph: Graph, trial: Trial, number: int) -> None:
 def dequeue(graph: Graph, trial: Trial) -> int:
     counts, queue = trial.counts[0], trial.queue
     counts.queued -= 1
-    first, last, place, child = queue[0], queue[counts.queued], 0, 1
+    first = queue[0]
+    last = queue[counts.queued]
+    place = 0
+    child = 1
     while child < counts.queued:
         child += child + 1 < counts.queued and graph.nodes[queue[child + 1]].key < graph.nodes[queue[child]].key
         if graph.nodes[queue[child]].key >= graph.nodes[last].key:
