@@ -1,1 +1,1 @@
-"""The compiled part of the search for routes: plain scalar code on whole ticks."""
+"""Holds the compiled part of the search for routes, which is plain scalar code on whole ticks."""

@@ -1,4 +1,4 @@
-"""What a search steers by, and how it tells a better plan from a worse one."""
+"""Defines what a search steers by, and how it tells a better plan from a worse one."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ def level_cost(criteria: Criteria, level: int, goals: Reals) -> float:
 
 @inline
 def is_better(criteria: Criteria, goals: Reals, others: Reals) -> bool:
-    """On the first level on which they differ."""
+    """Tells whether `goals` cost less than `others` on the first level on which they differ."""
     for level in range(len(criteria.levels)):
         cost, other = level_cost(criteria, level, goals), level_cost(criteria, level, others)
         if cost != other:
@@ -33,6 +33,7 @@ def is_better(criteria: Criteria, goals: Reals, others: Reals) -> bool:
 
 @inline
 def keeps_caps(criteria: Criteria, goals: Reals, before: Reals) -> bool:
+    """Tells whether each capped level costs no more than its cap, or no more than it did before."""
     for level in range(len(criteria.caps)):
         if level_cost(criteria, level, goals) > max(criteria.caps[level], level_cost(criteria, level, before)):
             return False

@@ -1,8 +1,8 @@
-"""A plan as a graph: each operation is a node, linked to its neighbours on its unit and to those of its route.
+"""Holds a plan as a graph: each operation is a node, linked to its neighbours on its unit and to those of its route.
 
-Each unit's operations form a ring, with one more node for the state in which the unit starts, and so do the holds on
-each pool. Each node has a key, which is about the middle of its time. Keys rise along every ring and every link, so no
-move can cause a deadlock.
+Each unit's operations form a ring (a circular linked list), with one more node for the state in which the unit starts,
+and so do the holds on each pool. Each node has a key, which is about the middle of its time. Keys rise along every ring
+and every link, so no move can cause a deadlock.
 """
 
 from typing import Any, NamedTuple
@@ -67,7 +67,7 @@ class Graph(NamedTuple):
 
 
 class Snapshot(NamedTuple):
-    """A plan that a search has passed. Its operations' order is that of their keys."""
+    """Holds a copy of a plan that a search has passed. Its operations' order is that of their keys."""
 
     key: Reals
     choice: Numbers
@@ -148,7 +148,7 @@ def unlink(graph: Graph, number: int) -> None:
 
 @inline
 def time_node(layout: Layout, graph: Graph, number: int) -> None:
-    """Its setup, its end and their cause, from the nodes that it follows."""
+    """Sets the node's setup, end and cause from the nodes that it follows, and takes its members of the pools."""
     node, operation = graph.nodes[number], layout.operations[number]
     choice = layout.choices[node.choice]
     unit = layout.units[node.unit]
@@ -178,20 +178,26 @@ def time_node(layout: Layout, graph: Graph, number: int) -> None:
 
 @inline
 def holder_beside(layout: Layout, graph: Graph, hold: int, side: int) -> int:
-    """The operation that is PREVIOUS or NEXT in the ring of a hold; or NONE, also if the hold is not in use."""
+    """Returns the operation that is PREVIOUS or NEXT in the ring of a hold.
+
+    It returns NONE if there is none, or if the hold is not in use.
+    """
     other = graph.holds[hold, side]
     return layout.holders[other] if graph.holds[hold, POOL] != NONE and other < len(layout.holders) else NONE
 
 
 @inline
 def is_new(layout: Layout, number: int) -> bool:
-    """Whether the node is an operation that the initial plan lacks."""
+    """Tells whether the node is an operation that the initial plan lacks."""
     return number < len(layout.operations) and layout.operations[number].old_unit == NEW
 
 
 @inline
 def is_changed(layout: Layout, graph: Graph, number: int) -> bool:
-    """Whether the operation counts in the goal `changes`."""
+    """Tells whether the operation counts in the goal `changes`: whether it has another unit or predecessor there.
+
+    New operations do not count, and are passed over as predecessors.
+    """
     operation, node = layout.operations[number], graph.nodes[number]
     if operation.old_unit != node.unit:
         return operation.old_unit != NEW and node.unit < layout.first_unit[-1]  # a dummy unit is no change
@@ -211,12 +217,13 @@ def job_end(layout: Layout, graph: Graph, job: int) -> int:
 
 @inline
 def key_above(key: float) -> float:
+    """Returns a key that is just greater than this one."""
     return key + _KEY_GAP + _RELATIVE_KEY_GAP * abs(key)
 
 
 @routine
 def time_all(layout: Layout, graph: Graph) -> None:
-    """Every time, key and goal, anew."""
+    """Computes every time, key and goal anew, in a topological order (Kahn's algorithm) that `graph.order` keeps."""
     count = len(layout.operations)
     found = 0
     goals = graph.goals
@@ -252,7 +259,10 @@ def time_all(layout: Layout, graph: Graph) -> None:
 
 @inline
 def _stop_waiting(graph: Graph, follower: int, found: int) -> int:
-    """For one of those that it follows. Returns how many operations then have their place in the order."""
+    """Notes that one of the follower's predecessors is timed, and puts it into the order after the last of them.
+
+    Returns how many operations then have their place in the order.
+    """
     if follower == NONE:
         return found
     graph.waiting[follower] -= 1
@@ -264,7 +274,10 @@ def _stop_waiting(graph: Graph, follower: int, found: int) -> int:
 
 @inline
 def _key(layout: Layout, graph: Graph, node: Any, operation: Any) -> float:
-    """The middle of its time, or just above the keys before it. A pool does best to serve work as it begins."""
+    """Returns the node's key: the middle of its time, or else just above the keys before it.
+
+    An operation with holds takes the middle of its setup, since a pool does best to serve work as it begins.
+    """
     least = max(graph.nodes[node.previous].key, -1.0)
     for link in range(operation.first_earlier, operation.end_earlier):
         least = max(least, graph.nodes[layout.earlier[link]].key)

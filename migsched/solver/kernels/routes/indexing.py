@@ -46,7 +46,7 @@ class _WithUnsignedIndexes(jit.ForKernels):
 
 
 def _for_any_constants(function: jit.Function) -> jit.Function:
-    """numba would compile it again for each constant that it is called with."""
+    """Makes numba compile the function by its arguments' types alone, and not again for each constant argument."""
     dispatcher: Any = function
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda arguments, named: template(tuple(map(types.unliteral, arguments)), named)
@@ -54,8 +54,10 @@ def _for_any_constants(function: jit.Function) -> jit.Function:
 
 
 def routine(function: jit.Function) -> jit.Function:
+    """Works as `jit.routine` does, but with unsigned indexes."""
     return _for_any_constants(jit.routine(function, _WithUnsignedIndexes))
 
 
 def inline(function: jit.Function) -> jit.Function:
+    """Works as `jit.inline` does, but with unsigned indexes."""
     return _for_any_constants(jit.inline(function, _WithUnsignedIndexes))

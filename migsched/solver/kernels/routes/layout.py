@@ -1,8 +1,9 @@
-"""The open work of a shop as flat records, and the timing of one operation on one unit.
+"""Holds the open work of a shop as flat records, and times one operation on one unit.
 
-Operations are numbered job by job, each after those that it must follow, in its own job or in one that feeds it. A
-choice is one way to do an operation: a unit, with the time that it takes there and the pools of crews and tools that it
-needs. Where a job skips an operation, its one choice is a unit that no other has.
+Operations are numbered job by job, each after those that it must follow, in its own job or in one that feeds it. In
+these kernels, `number` mostly means an operation's number. A choice is one way to do an operation: a unit, with the
+time that it takes there and the pools of crews and tools that it needs. Where a job skips an operation, its one choice
+is a dummy unit that no other operation has.
 """
 
 import math
@@ -28,6 +29,7 @@ FAR = 2**63 - 1  # later than any time
 
 
 def record(**fields: type) -> np.dtype[Any]:
+    """Returns the numpy type of a record with these fields."""
     return np.dtype(list(fields.items()), align=True)
 
 
@@ -88,6 +90,8 @@ UNIT = record(
 
 
 class Layout(NamedTuple):
+    """Holds all that the kernels know of a shop. They only read it."""
+
     operations: Records
     earlier: Numbers  # the predecessors of one operation after another
     later: Numbers  # the successors, likewise
@@ -110,7 +114,7 @@ class Layout(NamedTuple):
 
 
 class RoutePlan(NamedTuple):
-    """A plan for the open work."""
+    """Holds a plan for the open work."""
 
     order: Numbers  # the operations, each after those that it follows in its job and on its unit
     choice: Numbers  # by operation
@@ -119,14 +123,17 @@ class RoutePlan(NamedTuple):
 
 @inline
 def choices_of(layout: Layout, operation: int, job: int, factory: int) -> tuple[int, int]:
-    """The first, and the one past the last."""
+    """Returns the operation's first choice in that factory, and the one past its last."""
     place = layout.sites[job, factory].offset + operation
     return layout.first_choice[place], layout.first_choice[place + 1]
 
 
 @inline
 def pause_from(layout: Layout, unit: Any, time: int) -> int:
-    """For a unit that has pauses: the first that ends after this time, which must not be negative."""
+    """Returns the unit's first pause that ends after this time.
+
+    The unit must have pauses, and the time must not be negative.
+    """
     pause = layout.buckets[unit.first_bucket + min(time >> unit.bucket_bits, unit.last_bucket)]
     while layout.pauses[pause, 1] <= time:
         pause += 1
@@ -135,7 +142,7 @@ def pause_from(layout: Layout, unit: Any, time: int) -> int:
 
 @inline
 def finish(layout: Layout, unit: Any, ready: int, work: int, is_pausable: bool) -> int:
-    """The earliest end of work that may begin at `ready`."""
+    """Returns the earliest end of work that may begin at `ready`."""
     if unit.first_bucket == NONE:
         return ready + work
     pause = pause_from(layout, unit, ready)
@@ -149,7 +156,7 @@ def finish(layout: Layout, unit: Any, ready: int, work: int, is_pausable: bool) 
 
 @routine
 def begin(layout: Layout, unit: Any, end: int, work: int) -> int:
-    """The latest start of work that must be done by `end`."""
+    """Returns the latest start of work that must be done by `end`, if pauses may interrupt it."""
     if unit.first_bucket == NONE or end <= 0:
         return end - work
     pause = pause_from(layout, unit, end)
@@ -163,19 +170,19 @@ def begin(layout: Layout, unit: Any, end: int, work: int) -> int:
 
 @inline
 def is_stranded(unit: Any, ready: int, start: int) -> bool:
-    """For work that may not pause: whether it has found no stretch in the time in which one would have come."""
+    """Tells whether work that may not pause starts so late that the unit has no long enough stretch for it."""
     return start > max(ready, unit.settled) + unit.search
 
 
 @inline
 def row_after(unit: Any, family: int) -> int:
-    """The changeovers from that family."""
+    """Returns where the unit's changeovers from that family begin in Layout.changeovers."""
     return unit.table + family * unit.families
 
 
 @inline
 def job_cost(prices: Reals, weight: float, site: Any, end: int) -> float:
-    """What the job's end adds to the goals that sum over jobs, at these prices."""
+    """Returns what the job's end adds to the goals that sum over jobs, at these prices."""
     cost = prices[FLOW_TIME] * (end - site.release)
     if end > site.due:
         cost += prices[TARDINESS] * (end - site.due) + prices[LATE_JOBS]
@@ -184,7 +191,7 @@ def job_cost(prices: Reals, weight: float, site: Any, end: int) -> float:
 
 @inline
 def job_slope(prices: Reals, weight: float, site: Any, end: int) -> float:
-    """What a tick more on the job's end would cost."""
+    """Returns what a tick more on the job's end would cost."""
     return weight * (prices[FLOW_TIME] + prices[TARDINESS] * (end > site.due))
 
 

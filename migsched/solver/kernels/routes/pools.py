@@ -1,8 +1,8 @@
-"""Crews and tools. A pool serves the operations that need it in the order of the plan.
+"""Keeps track of crews and tools. A pool serves the operations that need it in the order of the plan.
 
 Its state is a row with the times at which its members are free, in rising order. In a graph, each operation has a hold
-for each pool that it needs: a row with the pool's state after it, and with its neighbours in the pool's ring. The last
-rows are the starts of those rings.
+for each pool that it needs: a row with the pool's state after it, and with its neighbours in the pool's ring, which is
+a circular linked list. The last rows are the starts of those rings.
 """
 
 from typing import Any
@@ -18,7 +18,7 @@ PREVIOUS, NEXT, POOL, FIRST_MEMBER = range(4)
 
 
 def new_holds(layout: Layout, count: int) -> Ints:
-    """Rows for so many holds, and then an empty ring for each pool."""
+    """Returns rows for so many holds, followed by an empty ring for each pool."""
     pools, members = layout.pools.shape
     holds = np.full((count + pools, FIRST_MEMBER + members), NONE, np.int64)
     holds[count:, PREVIOUS] = holds[count:, NEXT] = count + np.arange(pools)
@@ -51,7 +51,10 @@ def unlink_hold(holds: Ints, hold: int) -> None:
 
 @inline
 def _rows(layout: Layout, holds: Ints, first_hold: int, choice: Any, place: int) -> tuple[int, int]:
-    """Those of a need's pool before the operation and after it. Without a first hold, there is a row for each pool."""
+    """Returns the rows that have the state of a need's pool before the operation and after it.
+
+    If `first_hold` is NONE, `holds` has just one row for each pool, which serves as both.
+    """
     if first_hold == NONE:
         return layout.needs[place].pool, layout.needs[place].pool
     hold = first_hold + place - choice.first_need
@@ -60,13 +63,13 @@ def _rows(layout: Layout, holds: Ints, first_hold: int, choice: Any, place: int)
 
 @inline
 def _is_held(need: Any, setup: int, work: int) -> bool:
-    """What takes no time holds nothing."""
+    """Tells whether the need takes a member of its pool. What takes no time holds nothing."""
     return setup > 0 or (work > 0 and not need.is_for_setup)
 
 
 @routine
 def equipped_at(layout: Layout, holds: Ints, first_hold: int, choice: Any, setup: int) -> int:
-    """When each pool that the choice needs has a member free."""
+    """Returns the time by which each pool that the choice needs has a member free."""
     time = 0
     for place in range(choice.first_need, choice.end_need):
         if _is_held(layout.needs[place], setup, choice.time):
@@ -78,9 +81,10 @@ def equipped_at(layout: Layout, holds: Ints, first_hold: int, choice: Any, setup
 def take_members(
     layout: Layout, holds: Ints, first_hold: int, choice: Any, unit: Any, setup: int, is_set_up: int, end: int
 ) -> None:
-    """Of each pool, the one that has been free for the shortest time.
+    """Takes from each pool that the choice needs the member that has been free for the shortest time.
 
-    A setup that needs a crew is done as soon as it can be, and any other just before the work.
+    `is_set_up` is the earliest end of the setup. A setup that needs a crew is done as soon as it can be, and any other
+    just before the work.
     """
     has_crew = False
     for place in range(choice.first_need, choice.end_need):

@@ -1,4 +1,4 @@
-"""When an operation has its parts from other jobs, and from operations that it overlaps."""
+"""Finds when an operation has its parts from other jobs, and from operations that it overlaps."""
 
 from typing import Any
 
@@ -8,9 +8,9 @@ from migsched.solver.kernels.routes.layout import NONE, Layout, Records, begin, 
 
 @routine
 def supplied_at(layout: Layout, nodes: Records, operation: Any, unit: Any, work: int) -> tuple[int, int]:
-    """The earliest start that those links allow, for this much work on this unit; and the operation that decides it.
+    """Returns the earliest start that its suppliers allow this much work on this unit, and the one that decides it.
 
-    `nodes` has the end, the time, the wait and the unit of each operation that is passed on.
+    `nodes` has the end, the time, the wait and the unit of each supplier.
     """
     ready, cause = 0, NONE
     for link in range(operation.end_plain, operation.end_earlier):
@@ -31,4 +31,5 @@ def supplied_at(layout: Layout, nodes: Records, operation: Any, unit: Any, work:
 
 @inline
 def _batch(share: float, work: int) -> int:
+    """Returns the time of one transfer batch: that share of the work, but at least a tick if there is any work."""
     return min(work, max(1, int(share * work + 0.5)))

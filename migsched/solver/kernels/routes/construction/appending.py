@@ -34,7 +34,7 @@ _FORBIDDEN_BIT = 62  # of a choice's score: above all times, so that any allowed
 
 
 class Front(NamedTuple):
-    """How far a plan has been built."""
+    """Holds the state of a plan that is being built, as far as it has come."""
 
     state: Ints  # [unit, FREE or ROW]
     done: Ints  # by operation: when it has ended and waited
@@ -68,10 +68,11 @@ def clear_all(layout: Layout, front: Front) -> None:
 def append_operation(
     layout: Layout, front: Front, number: int, factory: int, first: int, end: int, detail: int
 ) -> tuple[int, int]:
-    """With the best of the choices from `first` up to `end`. Returns its setup, and 1 if that is forbidden.
+    """Appends the operation with the best of the choices from `first` up to `end`.
 
-    The best ends soonest, with its setup counted twice, since that takes time from later operations too.
-    Of equals it is the unit that is free last, which leaves the others to work that is ready sooner.
+    Returns its setup time, and 1 if it is forbidden there or else 0. The best choice has the least sum of its end, its
+    setup and its time, since what it takes of the unit is lost to later operations too. Of equals it is the unit that
+    is free last, which leaves the others to work that is ready sooner.
     """
     operation = layout.operations[number]
     ready = 0
@@ -125,7 +126,7 @@ def append_operation(
 
 @routine
 def append(layout: Layout, front: Front, number: int, factory: int, choice: int, detail: int) -> tuple[int, int]:
-    """With that choice, or with the best if it is NONE."""
+    """Appends the operation with that choice, or with the best if it is NONE. Returns what `append_operation` does."""
     first, end = choices_of(layout, number, layout.operations[number].job, factory)
     if choice != NONE:
         first, end = choice, choice + 1
@@ -136,7 +137,8 @@ def append(layout: Layout, front: Front, number: int, factory: int, choice: int,
 def complete(layout: Layout, front: Front, spare: Ints, plan: RoutePlan) -> None:
     """Fills in the choices and factories that are NONE in a plan whose order is known.
 
-    A job without a factory goes to the one where it ends soonest. All its feeders must come before it.
+    A job without a factory goes to the one where it ends soonest. All its feeders must come before it. `spare` is
+    scratch of the shape of `front.state`.
     """
     clear_all(layout, front)
     for number in plan.order:
@@ -149,7 +151,7 @@ def complete(layout: Layout, front: Front, spare: Ints, plan: RoutePlan) -> None
 
 @inline
 def _best_factory(layout: Layout, front: Front, spare: Ints, job: int) -> int:
-    """By its forbidden changeovers, and then by its end plus its setups."""
+    """Returns the factory where the job has the fewest forbidden changeovers, and then the least end plus setups."""
     best, best_score = NONE, (FAR, FAR)
     for factory in range(layout.sites.shape[1]):
         if not layout.sites[job, factory].is_open:

@@ -1,7 +1,7 @@
-"""Builds a plan as a floor would: the unit that can begin soonest takes the most pressing of the work that waits.
+"""Builds a plan by a dispatch rule: the unit that can begin soonest takes the most pressing of the work that waits.
 
-How pressing an operation is follows the rule ATCS of Lee and Pinedo (1997), in logarithms: its worth, less a price
-for its slack and one for its setup.
+How pressing an operation is follows the rule ATCS (apparent tardiness cost with setups) of Lee and Pinedo (1997), in
+logarithms: its worth, less a price for its slack and one for its setup.
 """
 
 from typing import NamedTuple
@@ -41,6 +41,8 @@ _QUEUE = record(first=np.int64, ready=np.int64)  # a linked list of tickets, of 
 
 
 class RouteRule(NamedTuple):
+    """Holds the parameters of one dispatch rule."""
+
     worth: Reals  # by operation: the logarithm of its weight for its time
     lead: Reals  # by operation: how long before its job's due date it should begin, in working time
     due: Numbers  # by job
@@ -49,7 +51,10 @@ class RouteRule(NamedTuple):
 
 
 class Queues(NamedTuple):
-    """An operation whose turn has come in its route has a ticket in the queue of each unit that could do it."""
+    """Holds the work that waits.
+
+    An operation whose turn has come in its route has a ticket in the queue of each unit that could do it.
+    """
 
     tickets: Records  # by choice
     by_unit: Records
@@ -68,7 +73,7 @@ def new_queues(layout: Layout) -> Queues:
 
 @kernel
 def find_tails(layout: Layout, choice: Numbers, tails: Reals) -> None:
-    """By operation: the longest way from its start to its job's end, with these choices and no queues."""
+    """Sets each operation's tail: the longest way from its start to its job's end, with these choices and no queues."""
     for number in range(len(tails) - 1, -1, -1):
         operation, following = layout.operations[number], 0.0
         for link in range(operation.first_later, operation.end_later):
@@ -81,7 +86,8 @@ def find_tails(layout: Layout, choice: Numbers, tails: Reals) -> None:
 def dispatch(layout: Layout, rule: RouteRule, queues: Queues, jobs: Numbers, plan: RoutePlan) -> None:
     """Fills the order and the choices of a plan whose factories are given.
 
-    Jobs reach the floor in this order, in which each comes after its feeders. Without any, factories take turns.
+    Jobs are admitted in the order of `jobs`, in which each comes after its feeders. If no job has any, the factories
+    are planned one after the other.
     """
     clear_all(layout, queues.front)
     placed, factories = 0, layout.sites.shape[1]
@@ -113,7 +119,10 @@ def dispatch(layout: Layout, rule: RouteRule, queues: Queues, jobs: Numbers, pla
 
 @routine
 def _stop_waiting(layout: Layout, rule: RouteRule, queues: Queues, plan: RoutePlan, number: int) -> None:
-    """For one thing. After the last it queues up; a skipped operation at the factory's last unit, since it has none."""
+    """Notes that the operation has one thing less to wait for, and gives it its tickets after the last.
+
+    A skipped operation has no real unit, so it queues at the factory's last one.
+    """
     queues.waiting[number] -= 1
     if queues.waiting[number]:
         return
@@ -136,7 +145,7 @@ def _stop_waiting(layout: Layout, rule: RouteRule, queues: Queues, plan: RoutePl
 
 @inline
 def _working_time(layout: Layout, queues: Queues, unit: int, time: int) -> int:
-    """The time on a clock that stops in the unit's pauses. A weekend is no slack."""
+    """Returns the time on a clock that stops in the unit's pauses, so that a weekend does not count as slack."""
     if layout.units[unit].first_bucket == NONE:
         return time
     pause = pause_from(layout, layout.units[unit], time)
@@ -145,7 +154,7 @@ def _working_time(layout: Layout, queues: Queues, unit: int, time: int) -> int:
 
 @inline
 def _soonest_unit(layout: Layout, queues: Queues, first: int, end: int) -> int:
-    """Of the factories from `first` up to `end`."""
+    """Returns the unit that can begin work soonest, in the factories from `first` up to `end`."""
     soonest, time = NONE, FAR
     for unit in range(layout.first_unit[first], layout.first_unit[end]):
         begins = max(queues.by_unit[unit].ready, queues.front.state[unit, FREE])
@@ -156,7 +165,10 @@ def _soonest_unit(layout: Layout, queues: Queues, first: int, end: int) -> int:
 
 @routine
 def _most_pressing(layout: Layout, rule: RouteRule, queues: Queues, unit: int) -> int:
-    """NONE if other units have taken all that was ready. It drops their tickets on the way."""
+    """Returns the ready operation with the best index in the unit's queue, or NONE if other units have taken all.
+
+    On the way it drops the tickets of operations that are placed.
+    """
     queue, row = queues.by_unit[unit], queues.front.state[unit, ROW]
     now = max(queue.ready, queues.front.state[unit, FREE])
     working_time = _working_time(layout, queues, unit, now)
@@ -190,7 +202,10 @@ def _most_pressing(layout: Layout, rule: RouteRule, queues: Queues, unit: int) -
 
 @routine
 def _place(layout: Layout, rule: RouteRule, queues: Queues, plan: RoutePlan, number: int) -> bool:
-    """On the unit that suits it best, which is mostly the one that picked it. True if that completes its job."""
+    """Appends the operation on the unit that suits it best, which is mostly the one that picked it.
+
+    Returns True if that completes its job.
+    """
     operation = layout.operations[number]
     append(layout, queues.front, number, plan.factory[operation.job], NONE, FOR_GOOD)
     for link in range(operation.first_later, operation.end_later):

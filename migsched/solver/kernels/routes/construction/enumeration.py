@@ -36,6 +36,8 @@ _TURN = record(option=np.int64, free=np.int64, row=np.int64, last_known=np.int64
 
 
 class Tree(NamedTuple):
+    """Holds the state of the depth-first search, so that it can go on from one call to the next."""
+
     options: Records  # every operation with every factory and choice
     tails: Ints  # by operation: the least time from when it is done to the end of its job
     turns: Records  # by depth: the option that is being tried, and the state that it replaced
@@ -86,7 +88,7 @@ def new_tree(layout: Layout) -> Tree:
 
 @kernel
 def enumerate_plans(layout: Layout, criteria: Criteria, tree: Tree, best: Snapshot, work: int) -> None:
-    """Goes on for `work` options. `best` gets each plan that is better than its goals."""
+    """Goes on with the search for `work` options. `best` gets each plan that is better than its goals."""
     depth = tree.depth[0]
     while work > 0 and depth != NONE:
         work -= 1
@@ -126,6 +128,7 @@ def _may_be_next(layout: Layout, tree: Tree, depth: int, option: Any) -> bool:
 
 @inline
 def _give_turn(layout: Layout, tree: Tree, depth: int) -> None:
+    """Appends the option that is being tried at this depth, and sets the bounds on the goals of the next depth."""
     turn = tree.turns[depth]
     front = tree.front
     goals = tree.goals[depth + 1]
@@ -158,6 +161,7 @@ def _give_turn(layout: Layout, tree: Tree, depth: int) -> None:
 
 @inline
 def _take_back(layout: Layout, tree: Tree, depth: int) -> None:
+    """Undoes `_give_turn`."""
     turn = tree.turns[depth]
     option = tree.options[turn.option]
     unit, job = option.unit, layout.operations[option.operation].job

@@ -1,4 +1,4 @@
-"""The coarse search: annealing of each factory's order of jobs. A move changes the order of one factory or of two."""
+"""Anneals each factory's order of jobs, which is the coarse search for routes. A move changes one order or two."""
 
 from migsched.solver.kernels.jit import kernel
 from migsched.solver.kernels.random_numbers import Random, below, coin, exponential
@@ -27,7 +27,7 @@ _WORK_OF_A_MOVE = 8  # in operations timed
 def anneal_job_orders(
     layout: Layout, criteria: Criteria, orders: JobOrders, random: Random, temperature: float, work: int
 ) -> None:
-    """Until about `work` operations have been timed."""
+    """Tries moves at this temperature until about `work` operations have been timed."""
     while work > 0:
         work -= _WORK_OF_A_MOVE
         count = _propose(layout, orders, random)
@@ -80,13 +80,13 @@ def _propose(layout: Layout, orders: JobOrders, random: Random) -> int:
 
 @inline
 def _block_size(random: Random, most: int) -> int:
-    """Mostly one job."""
+    """Draws how many jobs in a row move, which is mostly one."""
     return min(2 + below(random, _MOST_IN_A_BLOCK - 1) if below(random, 100) < _PERCENT_BLOCKS else 1, most)
 
 
 @inline
 def _distance(random: Random, most: int) -> int:
-    """From 1 up. Each doubling of it is about as likely as the one before."""
+    """Draws a distance from 1 to `most`. Each doubling of it is about as likely as the one before."""
     doublings = 1
     while 1 << doublings <= most:
         doublings += 1
@@ -95,7 +95,10 @@ def _distance(random: Random, most: int) -> int:
 
 @inline
 def _any_place(orders: JobOrders, random: Random, job: int, size: int, factory: int) -> int:
-    """For the block that begins with the job: most likely near its time, and perhaps past an end of the order."""
+    """Draws a position in the factory for the block that begins with the job.
+
+    It is most likely near the job's time, and may lie past an end of the order.
+    """
     entry, distance = orders.entries[PRESENT, job], _distance(random, orders.length[factory] + 1)
     if factory == entry.factory:
         # All that the block passes must be timed, so here long ways are rarer.
@@ -106,7 +109,7 @@ def _any_place(orders: JobOrders, random: Random, job: int, size: int, factory: 
 
 @inline
 def _place_at(orders: JobOrders, factory: int, time: int) -> int:
-    """The first position by which the factory's jobs have reached that time."""
+    """Returns the first position by which the factory's jobs have reached that time."""
     place, beyond = 0, orders.length[factory]
     while place < beyond:
         middle = (place + beyond) // 2
@@ -119,6 +122,7 @@ def _place_at(orders: JobOrders, factory: int, time: int) -> int:
 
 @inline
 def _may_go(layout: Layout, orders: JobOrders, home: int, position: int, size: int, factory: int) -> bool:
+    """Tells whether the factory may make all jobs of the block at that position in `home`."""
     may_go = True
     for place in range(position, position + size):
         may_go &= layout.sites[orders.order[home, place], factory].is_open
@@ -127,7 +131,7 @@ def _may_go(layout: Layout, orders: JobOrders, home: int, position: int, size: i
 
 @inline
 def _copy(orders: JobOrders, number: int, place: int, factory: int, first: int, end: int) -> int:
-    """These positions of the factory's order go to that place in a line. Returns the place after them."""
+    """Copies these positions of the factory's order to that place in line `number`. Returns the place after them."""
     for offset in range(end - first):
         orders.trial[number, place + offset] = orders.order[factory, first + offset]
     return place + end - first
@@ -135,7 +139,10 @@ def _copy(orders: JobOrders, number: int, place: int, factory: int, first: int, 
 
 @inline
 def _trade_within(orders: JobOrders, factory: int, first: int, size: int, second: int, its_size: int) -> int:
-    """Two blocks of one factory, of which one may be empty, trade places. Returns 0 if they overlap, and else 1."""
+    """Opens a line in which two blocks of one factory, of which one may be empty, trade places.
+
+    Returns the number of lines opened: 0 if the blocks overlap, and else 1.
+    """
     if first + size > second:
         return 0
     place = _copy(orders, 0, first, factory, second, second + its_size)

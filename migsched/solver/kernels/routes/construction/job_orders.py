@@ -1,6 +1,7 @@
-"""Each factory's order of jobs, from which appending makes the plan, and the timing of a change to it.
+"""Holds each factory's order of jobs, from which appending makes the plan, and times a change to it.
 
-Each factory is timed by itself and without its pools.
+Each factory is timed by itself and without its pools. A line is the new order that a move gives one factory, and here
+`number` mostly says which of the move's one or two lines is meant.
 
 A change is timed from the first job that it affects. A few jobs past the change, all later ones are taken to shift as
 those did, and a change that then looks too dear is given up.
@@ -104,7 +105,7 @@ def new_job_orders(layout: Layout) -> JobOrders:
 
 @kernel
 def time_job_orders(layout: Layout, criteria: Criteria, orders: JobOrders) -> None:
-    """After `order` and `length` have been set from outside. They become the best ones."""
+    """Times all factories after `order` and `length` have been set from outside, and keeps those as the best."""
     orders.goals[:] = 0
     for job in range(len(layout.jobs)):
         orders.entries[PRESENT, job].factory = NONE
@@ -126,6 +127,7 @@ def _end_of(orders: JobOrders, factory: int) -> int:
 
 @inline
 def latest_end(orders: JobOrders, left_out: int, also_left_out: int) -> float:
+    """Returns the last end of all factories but these two, each of which may be NONE."""
     latest = 0
     for factory in range(len(orders.length)):
         if factory != left_out and factory != also_left_out:
@@ -135,7 +137,10 @@ def latest_end(orders: JobOrders, left_out: int, also_left_out: int) -> float:
 
 @inline
 def energy_of(criteria: Criteria, orders: JobOrders, count: int, others: float) -> float:
-    """The change in all but the makespan, plus the makespan. `others` is the last end of the other factories."""
+    """Returns the estimated change in the cost of all goals but the makespan, plus the cost of the new makespan.
+
+    The move has `count` lines. `others` is the last end of the other factories.
+    """
     energy, makespan = 0.0, others
     for number in range(count):
         line = orders.lines[number]
@@ -156,7 +161,10 @@ def time_line(
     limit: float,
     stops_at_estimate: bool,
 ) -> int:
-    """Goes on with a line until it is exact or too dear; a glance, until it has an estimate. Returns the work done."""
+    """Times more of a line, until it is exact or too dear or, with `stops_at_estimate`, has an estimate.
+
+    Returns how many operations it has timed.
+    """
     line = orders.lines[number]
     front = orders.front
     work = 0
@@ -209,6 +217,7 @@ def _resume(layout: Layout, orders: JobOrders, number: int) -> int:
 
 @inline
 def _append_job(layout: Layout, criteria: Criteria, front: Front, job: int, factory: int, entry: Any) -> None:
+    """Appends all operations of the job, and writes what comes of that into `entry`."""
     end = layout.jobs[job].least_end
     setups = 0
     forbidden = 0
@@ -235,7 +244,7 @@ def _append_job(layout: Layout, criteria: Criteria, front: Front, job: int, fact
 
 @inline
 def _estimate(orders: JobOrders, number: int, slope_behind: float) -> None:
-    """The later jobs are taken to shift by the least that one of the last few did."""
+    """Estimates the line's change and end, as if the later jobs shifted by the least that one of the last few did."""
     line, shift = orders.lines[number], np.inf
     for position in range(line.timed - _LOOKAHEAD + 1, line.timed):
         job = orders.trial[number, position]
@@ -247,6 +256,7 @@ def _estimate(orders: JobOrders, number: int, slope_behind: float) -> None:
 
 @routine
 def adopt_line(layout: Layout, criteria: Criteria, orders: JobOrders, number: int) -> None:
+    """Makes an exact line its factory's order, and updates the slopes and all goals but the makespan."""
     line, goals = orders.lines[number], orders.goals
     factory = line.factory
     for position in range(line.first, line.length):
@@ -287,7 +297,10 @@ def keep_as_best(orders: JobOrders) -> None:
 
 @inline
 def open_line(orders: JobOrders, number: int, factory: int, first: int, past: int, length: int) -> None:
-    """For a new order of that length, which `trial` has from `first` on. From `past` on, it has the jobs as before."""
+    """Prepares the timing of a new order of that length, which `trial` has from `first` on.
+
+    From `past` on, it has the jobs as before.
+    """
     line = orders.lines[number]
     line.factory = factory
     line.length = length

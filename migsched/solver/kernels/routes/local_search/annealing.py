@@ -1,4 +1,4 @@
-"""The fine search: annealing of each operation's unit and turn."""
+"""Anneals each operation's unit and its turn there, which is the fine search for routes."""
 
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ _COPIES_FOR_EACH_MOVE = 64  # operations; so a large plan is not copied after ev
 
 
 class MoveMix(NamedTuple):
+    """Holds what the moves are drawn from."""
+
     kinds: Numbers  # of moves, each as often as it is to be drawn
     operations: Numbers  # those that a move may begin with
     keeps_old_plan: bool  # only what the initial plan lacks may move
@@ -34,7 +36,10 @@ def anneal_operations(
     temperature: float,
     work: int,
 ) -> None:
-    """Until about `work` operations have been timed. `best` gets each plan that is better than it."""
+    """Tries moves at this temperature until about `work` operations have been timed.
+
+    `best` takes the better plans on the way. In a large shop it may miss some, since copies are spaced out.
+    """
     counts = trial.counts[0]
     count = len(layout.operations)
     moves_since_copy = 0

@@ -1,4 +1,4 @@
-"""The moves of the fine search that take whole jobs to other times and factories."""
+"""Proposes the moves that take all operations of a job to other times and factories."""
 
 from migsched.solver.kernels.random_numbers import Random, below, coin, exponential
 from migsched.solver.kernels.routes.graph import Graph
@@ -19,14 +19,14 @@ _TIGHT_GAP = 0.01  # keeps the keys of two linked operations apart even if neith
 
 @inline
 def _other_factory(layout: Layout, graph: Graph, random: Random, job: int) -> int:
-    """Half of the time, the job's own."""
+    """Draws a factory that may make the job. At least half of the time, it is the job's own."""
     factory = below(random, layout.sites.shape[1])
     return factory if coin(random) and layout.sites[job, factory].is_open else graph.jobs[job].factory
 
 
 @inline
 def move_job(layout: Layout, graph: Graph, trial: Trial, random: Random, job: int) -> None:
-    """A whole job goes to another time, near its own or its due date or anywhere, and perhaps to another factory."""
+    """Moves a job to near its own end, its due date or any job's end, and perhaps to another factory."""
     factory = _other_factory(layout, graph, random, job)
     end = float(graph.jobs[job].end)
     length = 1.0
@@ -43,7 +43,7 @@ def move_job(layout: Layout, graph: Graph, trial: Trial, random: Random, job: in
 
 @inline
 def trade_jobs(layout: Layout, graph: Graph, trial: Trial, random: Random, number: int) -> None:
-    """Two jobs trade their times, and their factories."""
+    """Lets the operation's job and one nearby trade their times and their factories."""
     job, home = layout.operations[number].job, factory_of(layout, graph, number)
     factory = _other_factory(layout, graph, random, job)
     neighbour = any_neighbour(layout, graph, trial, random, number, factory)
@@ -60,7 +60,10 @@ def trade_jobs(layout: Layout, graph: Graph, trial: Trial, random: Random, numbe
 def _send_job(
     layout: Layout, graph: Graph, trial: Trial, random: Random, job: int, factory: int, end: float, is_tight: bool
 ) -> None:
-    """Its operations keep their distances or, if it is to be tight, each ends as those that follow it begin."""
+    """Adds to the move that the job is to end at about `end` in that factory.
+
+    Its operations keep their distances or, if it is to be tight, each ends as those that follow it begin.
+    """
     is_at_home, shift = factory == graph.jobs[job].factory, end - graph.jobs[job].end + _KEY_OFFSET
     trial.job_notes[job].wanted_factory = factory
     for number in range(layout.jobs[job].end - 1, layout.jobs[job].first - 1, -1):

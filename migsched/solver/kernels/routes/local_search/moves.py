@@ -1,4 +1,4 @@
-"""The moves of the fine search. Each only says where a few operations are to go, as new choices and keys."""
+"""Proposes the moves for annealing operations. Each only says where a few of them are to go, as choices and keys."""
 
 from migsched.solver.kernels.random_numbers import Random, below, coin
 from migsched.solver.kernels.routes.graph import Graph, key_above
@@ -29,7 +29,10 @@ _DRAG_GAP = 0.01  # keeps the keys of two linked operations apart even if neithe
 
 @routine
 def propose(layout: Layout, graph: Graph, trial: Trial, random: Random, kind: int, number: int) -> bool:
-    """A move of that kind for that operation. False if there is none, or if it would break a route."""
+    """Notes in the trial a move of that kind for that operation, and leaves the graph as it is.
+
+    Returns False if there is no such move, or if it would break a route.
+    """
     if kind == MOVE_JOB:
         move_job(layout, graph, trial, random, layout.operations[number].job)
     elif kind == TRADE_JOBS:
@@ -50,7 +53,7 @@ def propose(layout: Layout, graph: Graph, trial: Trial, random: Random, kind: in
 
 @inline
 def _shift(layout: Layout, graph: Graph, trial: Trial, random: Random, kind: int, number: int) -> None:
-    """One operation goes to a place nearby, next to one of its family, or to where the initial plan had it."""
+    """Moves one operation to a place nearby, next to one of its family, or to where the initial plan had it."""
     node = graph.nodes[number]
     operation = layout.operations[number]
     factory = factory_of(layout, graph, number)
@@ -79,7 +82,10 @@ def _shift(layout: Layout, graph: Graph, trial: Trial, random: Random, kind: int
 
 @inline
 def _beside_family(layout: Layout, graph: Graph, random: Random, number: int, family: int, start: int) -> int:
-    """The node to follow so as to be next to the nearest run of the family, other than its own; or NONE."""
+    """Returns the node to follow so as to be next to the family's nearest run in a random direction, or NONE.
+
+    The operation's own run does not count.
+    """
     is_forward, has_left_its_run = coin(random), graph.nodes[start].unit != graph.nodes[number].unit
     other = graph.nodes[start].next if is_forward else start
     for _ in range(_FAMILY_REACH):
@@ -96,7 +102,7 @@ def _beside_family(layout: Layout, graph: Graph, random: Random, number: int, fa
 
 @inline
 def _swap(layout: Layout, graph: Graph, trial: Trial, random: Random, number: int) -> None:
-    """Two operations trade their units and keys."""
+    """Lets the operation and one nearby trade their units and keys."""
     factory = factory_of(layout, graph, number)
     other = any_neighbour(layout, graph, trial, random, number, factory)
     if other == number or other >= len(layout.operations):
@@ -111,9 +117,10 @@ def _swap(layout: Layout, graph: Graph, trial: Trial, random: Random, number: in
 
 @inline
 def _pass_job(layout: Layout, graph: Graph, trial: Trial, random: Random, number: int) -> None:
-    """A job falls behind another from this operation on, or gets ahead of it up to here, on each unit where they meet.
+    """Lets a job pass another on each unit where they meet.
 
-    Where many jobs take the same way, a change on one unit alone only makes the next unit wait.
+    It falls behind the other from this operation on, or gets ahead of it up to here. Where many jobs take the same way,
+    a change on one unit alone only makes the next unit wait.
     """
     count = len(layout.operations)
     job = layout.jobs[layout.operations[number].job]
@@ -136,7 +143,10 @@ def _pass_job(layout: Layout, graph: Graph, trial: Trial, random: Random, number
 
 @inline
 def _run_around(layout: Layout, graph: Graph, number: int, most: int) -> tuple[int, int, int]:
-    """The first and the last of the operation's neighbours of its family, and their count; or else it and the next."""
+    """Returns the first node, the last node and the size of the run of the operation's family around it.
+
+    The run has up to `most` operations. If the operation stands alone, it takes in the next one, whatever its family.
+    """
     count = len(layout.operations)
     nodes = graph.nodes
     row = graph.nodes[number].row
@@ -156,7 +166,7 @@ def _run_around(layout: Layout, graph: Graph, number: int, most: int) -> tuple[i
 
 @inline
 def _shift_run(layout: Layout, graph: Graph, trial: Trial, random: Random, number: int) -> None:
-    """A run of operations goes to another place or unit: those of one family, or else two or three."""
+    """Moves a run of operations to another place or unit: those of one family, or else two or three."""
     factory = factory_of(layout, graph, number)
     most = _LONGEST_RUN if layout.units[graph.nodes[number].unit].families > 1 else 2 + below(random, 2)
     first, last, size = _run_around(layout, graph, number, most)
@@ -179,7 +189,7 @@ def _shift_run(layout: Layout, graph: Graph, trial: Trial, random: Random, numbe
 
 @inline
 def _shift_hold(layout: Layout, graph: Graph, trial: Trial, random: Random, number: int) -> None:
-    """The operation is served by one of its pools just before some earlier work, or just after some later work."""
+    """Lets one of the operation's pools serve it just before some earlier work, or just after some later work."""
     node, choice = graph.nodes[number], layout.choices[graph.nodes[number].choice]
     if choice.first_need == choice.end_need:
         return
@@ -220,6 +230,7 @@ def _drag(layout: Layout, graph: Graph, trial: Trial) -> None:
 
 @inline
 def _keeps_routes(layout: Layout, graph: Graph, trial: Trial) -> bool:
+    """Tells whether the keys still rise along every link of the moved operations."""
     for number in trial.moved[: trial.counts[0].moved]:
         operation, key = layout.operations[number], trial.notes[number].wanted_key
         for link in range(operation.first_earlier, operation.end_earlier):
@@ -233,7 +244,7 @@ def _keeps_routes(layout: Layout, graph: Graph, trial: Trial) -> bool:
 
 @inline
 def moves_only_new(layout: Layout, trial: Trial) -> bool:
-    """Whether the move leaves all that the initial plan has where it is."""
+    """Tells whether the move takes only operations that have no unit from the initial plan to stay on."""
     for number in trial.moved[: trial.counts[0].moved]:  # noqa: SIM110 (kernels have no generators)
         if layout.operations[number].old_unit >= 0:
             return False

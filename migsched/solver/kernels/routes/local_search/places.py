@@ -1,4 +1,4 @@
-"""Where an operation could go: what the moves of the fine search choose from."""
+"""Finds places to which an operation could go, for the moves in moves.py and job_moves.py to choose from."""
 
 import numpy as np
 
@@ -25,7 +25,7 @@ def any_choice(layout: Layout, random: Random, number: int, factory: int) -> int
 
 @inline
 def choice_on(layout: Layout, number: int, factory: int, unit: int) -> int:
-    """NONE if the operation cannot be done on that unit."""
+    """Returns the operation's choice on that unit, or NONE if it cannot be done there."""
     first, end = choices_of(layout, number, layout.operations[number].job, factory)
     for choice in range(first, end):
         if layout.first_unit[factory] + layout.choices[choice].unit == unit:
@@ -40,13 +40,13 @@ def factory_of(layout: Layout, graph: Graph, number: int) -> int:
 
 @inline
 def any_steps(random: Random) -> int:
-    """Mostly 1 or 2, and now and then many."""
+    """Draws how many places to move: mostly 1 or 2, and now and then many."""
     return 1 + int(exponential(random) * (_SHORT_STEPS if below(random, _DRAWS_FOR_A_LONG_ONE) else _LONG_STEPS))
 
 
 @inline
 def along(layout: Layout, graph: Graph, number: int, steps: int) -> int:
-    """So many nodes further on in the ring, or back; but not past its last operation, or before its start."""
+    """Returns the node so many steps on in the ring, or back, but stops at its last operation and at its start."""
     count = len(layout.operations)
     for _ in range(abs(steps)):
         if (graph.nodes[number].next if steps > 0 else number) >= count:
@@ -57,7 +57,7 @@ def along(layout: Layout, graph: Graph, number: int, steps: int) -> int:
 
 @inline
 def gap_after(layout: Layout, graph: Graph, previous: int, length: float) -> tuple[float, float]:
-    """The keys between a node and the next. At either end of the ring, the gap has this length."""
+    """Returns the keys of a node and the next. At either end of the ring, it makes up a gap from `length`."""
     count, following = len(layout.operations), graph.nodes[previous].next
     high = graph.nodes[following].key
     low = (
@@ -70,7 +70,7 @@ def gap_after(layout: Layout, graph: Graph, previous: int, length: float) -> tup
 
 @inline
 def key_after(layout: Layout, graph: Graph, number: int, previous: int) -> float:
-    """A key that puts the operation after that node, and drags as little of its route along as can be."""
+    """Returns a key that puts the operation after that node, and drags as little of its route along as can be."""
     count, operation = len(layout.operations), layout.operations[number]
     least = -np.inf
     most = np.inf
@@ -91,7 +91,7 @@ def key_after(layout: Layout, graph: Graph, number: int, previous: int) -> float
 
 @inline
 def any_neighbour(layout: Layout, graph: Graph, trial: Trial, random: Random, number: int, factory: int) -> int:
-    """A node near the operation's time, on a unit of that factory that could do it."""
+    """Draws a node near the operation's time, on a unit of that factory that could do the operation."""
     unit = layout.first_unit[factory] + layout.choices[any_choice(layout, random, number, factory)].unit
     if unit == graph.nodes[number].unit:
         return along(layout, graph, number, any_steps(random) * (1 if coin(random) else -1))

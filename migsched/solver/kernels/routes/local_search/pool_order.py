@@ -9,7 +9,10 @@ from migsched.solver.kernels.routes.pools import NEXT, POOL, PREVIOUS, link_hold
 
 @routine
 def relink_holds(layout: Layout, graph: Graph, trial: Trial, number: int) -> bool:
-    """For a node that has its new choice, key and place on its unit. False if a ring has that key already."""
+    """Moves the holds of a node that already has its new choice, key and place on its unit.
+
+    Returns False if a pool's ring has that key already.
+    """
     operation, choice = layout.operations[number], layout.choices[graph.nodes[number].choice]
     for hold in range(operation.first_hold, operation.end_hold):
         save_hold(graph, trial, hold)
@@ -29,7 +32,7 @@ def relink_holds(layout: Layout, graph: Graph, trial: Trial, number: int) -> boo
 
 @routine
 def _save_neighbours(layout: Layout, graph: Graph, trial: Trial, hold: int) -> None:
-    """Of a hold whose links are about to change. The operation that comes next must be timed again."""
+    """Saves a hold whose links are about to change, and its neighbours. Marks the next holder to be timed again."""
     save_hold(graph, trial, hold)
     save_hold(graph, trial, graph.holds[hold, PREVIOUS])
     save_hold(graph, trial, graph.holds[hold, NEXT])
@@ -41,7 +44,7 @@ def _save_neighbours(layout: Layout, graph: Graph, trial: Trial, hold: int) -> N
 
 @inline
 def _last_before(layout: Layout, graph: Graph, number: int, hold: int, pool: int) -> int:
-    """The last row of the pool's ring whose key is below the operation's.
+    """Returns the last row of the pool's ring whose key is below the operation's.
 
     It is looked for from the operation before it on its unit, or else from where its own hold was.
     """

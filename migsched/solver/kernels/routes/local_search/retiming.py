@@ -1,7 +1,7 @@
-"""Makes a move in the graph, and passes it on only to the nodes whose times change.
+"""Makes a move in the graph, and times again only the nodes whose times change.
 
-Each operation knows what a tick's delay costs the jobs that wait behind it. From the point where the move's new links
-have all been timed, that gives an estimate of the rest, and a move that is too dear is given up.
+Each operation has a slope: what a tick's delay costs the jobs that wait behind it. From the point where the move's new
+links have all been timed, the slopes give an estimate of the rest, and a move that is too dear is given up.
 """
 
 from migsched.solver.kernels.routes.criteria import Criteria, copy_goals
@@ -61,7 +61,10 @@ def passes(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial, limit
 
 @inline
 def _save_neighbours(layout: Layout, graph: Graph, trial: Trial, previous: int, following: int) -> None:
-    """Of a link that is about to change. What follows it must be timed, and counted in `changes`, again."""
+    """Saves both ends of a link that is about to change, and marks the second to be timed and counted again.
+
+    The goal `changes` passes over new operations, so this goes on to the first node that is not new.
+    """
     save(graph, trial, previous)
     while True:
         save(graph, trial, following)
@@ -73,7 +76,10 @@ def _save_neighbours(layout: Layout, graph: Graph, trial: Trial, previous: int, 
 
 @inline
 def _relink(layout: Layout, graph: Graph, trial: Trial) -> bool:
-    """Puts each moved operation where its new key belongs. False if that key is taken."""
+    """Puts each moved operation where its new key belongs, and queues the nodes that have new neighbours.
+
+    Returns False if such a key is taken.
+    """
     counts, count = trial.counts[0], len(layout.operations)
     for number in trial.moved[: counts.moved]:
         node = graph.nodes[number]
@@ -102,7 +108,7 @@ def _relink(layout: Layout, graph: Graph, trial: Trial) -> bool:
 
 @inline
 def _change_factory(layout: Layout, graph: Graph, trial: Trial, job: int) -> None:
-    """Its release and its due date may differ there."""
+    """Moves the job to its wanted factory and updates the goals, since its release and due date may differ there."""
     state, weight = graph.jobs[job], layout.jobs[job].weight
     save_job(graph, trial, job)
     add_job(graph.goals, -weight, layout.sites[job, state.factory], state.end)
@@ -112,7 +118,10 @@ def _change_factory(layout: Layout, graph: Graph, trial: Trial, job: int) -> Non
 
 @inline
 def _propagate(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial, limit: float) -> bool:
-    """Times the queued operations, and those that they affect, in the order of their keys. False if it gives up."""
+    """Times the queued operations, and those that they affect, in the order of their keys.
+
+    Returns False if it gives up, which it does once the estimated rise is too far above the limit.
+    """
     counts, count = trial.counts[0], len(layout.operations)
     estimate = 0.0
     while counts.queued:
@@ -190,7 +199,7 @@ def _end_job(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial, job
 
 @inline
 def _rise_through(trial: Trial, graph: Graph, number: int, count: int) -> float:
-    """What it costs that the operation has shifted by more than the one that it used to wait for."""
+    """Returns what it costs that the operation has shifted by more than the one that it used to wait for."""
     if number >= count:
         return 0.0
     shift, cause = graph.nodes[number].end - trial.old_nodes[number].end, trial.old_nodes[number].cause
@@ -201,6 +210,7 @@ def _rise_through(trial: Trial, graph: Graph, number: int, count: int) -> float:
 
 @inline
 def _makespan(graph: Graph, trial: Trial) -> float:
+    """Returns the makespan after the move. It looks at all jobs only if one that used to end last ends sooner."""
     makespan = trial.old_goals[MAKESPAN]
     latest = 0
     has_fallen = False

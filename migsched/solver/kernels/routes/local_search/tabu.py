@@ -1,4 +1,4 @@
-"""Tabu search for the makespan, after Mastrolilli and Gambardella (2000).
+"""Shortens the makespan by tabu search, after Mastrolilli and Gambardella (2000).
 
 Only an operation on a longest path can shorten the plan. Each step takes one of them to the place, on any unit that can
 do it, where the longest path through it is shortest. That length is estimated from the ends and the tails of its new
@@ -47,7 +47,7 @@ def new_tabu(layout: Layout) -> Tabu:
 def search_tabu(
     layout: Layout, criteria: Criteria, graph: Graph, tabu: Tabu, best: Snapshot, random: Random, work: int
 ) -> None:
-    """Until about `work` operations have been timed. `best` gets each plan that is better than it."""
+    """Takes steps until about `work` operations have been timed. `best` gets each plan that is better than it."""
     while work > 0:
         tabu.steps[0] += 1
         _find_tails(layout, graph, tabu)
@@ -69,7 +69,10 @@ def search_tabu(
 
 @inline
 def _make_move(layout: Layout, graph: Graph, tabu: Tabu, pick: Any, tenure: int) -> None:
-    """An operation that changes places with its neighbour could be put back by moving that one, so both stay."""
+    """Makes the picked move, and makes its operation tabu for `tenure` steps.
+
+    An operation that changes places with its neighbour could be put back by moving that one, so then both are tabu.
+    """
     node, until = graph.nodes[pick.operation], tabu.steps[0] + tenure
     tabu.surroundings[pick.operation].stays_until = until
     if pick.previous == node.next:
@@ -83,6 +86,7 @@ def _make_move(layout: Layout, graph: Graph, tabu: Tabu, pick: Any, tenure: int)
 
 @inline
 def _find_tails(layout: Layout, graph: Graph, tabu: Tabu) -> None:
+    """Sets each operation's ready time and tails, from the end of the plan back."""
     count = len(layout.operations)
     for turn in range(count - 1, -1, -1):
         number = graph.order[turn]
@@ -101,7 +105,7 @@ def _find_tails(layout: Layout, graph: Graph, tabu: Tabu) -> None:
 
 @inline
 def _find_longest_path(layout: Layout, graph: Graph, tabu: Tabu, random: Random) -> int:
-    """One of them at random, from its end back. Returns how many operations it has."""
+    """Writes a random one of the longest paths into `tabu.path`, from its end back. Returns its size."""
     count = len(layout.operations)
     number = NONE
     ties = 0
@@ -127,13 +131,17 @@ def _find_longest_path(layout: Layout, graph: Graph, tabu: Tabu, random: Random)
 
 @inline
 def _setup(layout: Layout, row: int, choice: Any) -> int:
+    """Returns the choice's whole setup after work with that row of changeovers, or _NEVER if that is forbidden."""
     changeover = layout.changeovers[row + choice.family]
     return _NEVER if changeover == NONE else choice.setup + changeover
 
 
 @inline
 def _tail_into(layout: Layout, graph: Graph, row: int, following: int, tail: int) -> int:
-    """From the end of work that leaves the unit with that row of changeovers, through the node that follows it."""
+    """Returns the time from the end of work with that row of changeovers to the plan's end, through the next node.
+
+    `tail` is that node's own.
+    """
     if following >= len(layout.operations):
         return 0
     return min(_setup(layout, row, layout.choices[graph.nodes[following].choice]) + tail, _NEVER)
@@ -141,7 +149,7 @@ def _tail_into(layout: Layout, graph: Graph, row: int, following: int, tail: int
 
 @inline
 def _may_lead_to(graph: Graph, tabu: Tabu, source: int, target: int) -> bool:
-    """False only if there is surely no path from the one node to the other."""
+    """Tells whether a path may lead from the one node to the other. Only False is sure."""
     first, second = graph.nodes[source], graph.nodes[target]
     is_later = second.end - second.time >= first.end and second.key > first.key
     return source == target or (
@@ -151,7 +159,7 @@ def _may_lead_to(graph: Graph, tabu: Tabu, source: int, target: int) -> bool:
 
 @inline
 def _must_follow(layout: Layout, graph: Graph, tabu: Tabu, number: int, other: int) -> bool:
-    """Whether the other node may depend on what follows the operation in its route."""
+    """Tells whether the other node must stay after the operation, as it may depend on what follows in its route."""
     operation = layout.operations[number]
     for link in range(operation.first_later, operation.end_later):
         if _may_lead_to(graph, tabu, layout.later[link], other):
@@ -161,7 +169,7 @@ def _must_follow(layout: Layout, graph: Graph, tabu: Tabu, number: int, other: i
 
 @inline
 def _must_precede(layout: Layout, graph: Graph, tabu: Tabu, number: int, other: int) -> bool:
-    """Whether what precedes the operation in its route may depend on the other node."""
+    """Tells whether the other node must stay before the operation, as what precedes in its route may depend on it."""
     operation = layout.operations[number]
     for link in range(operation.first_earlier, operation.end_earlier):
         if _may_lead_to(graph, tabu, other, layout.earlier[link]):
@@ -171,7 +179,7 @@ def _must_precede(layout: Layout, graph: Graph, tabu: Tabu, number: int, other: 
 
 @inline
 def _weigh_moves(layout: Layout, graph: Graph, tabu: Tabu, random: Random, number: int, best_makespan: float) -> int:
-    """All places for one operation. Returns how many it looked at."""
+    """Considers the places for one operation on all its units. Returns how many it looked at."""
     count = len(layout.operations)
     node = graph.nodes[number]
     own = tabu.surroundings[number]
@@ -211,7 +219,7 @@ def _weigh_moves(layout: Layout, graph: Graph, tabu: Tabu, random: Random, numbe
 def _weigh_later_places(
     layout: Layout, graph: Graph, tabu: Tabu, random: Random, number: int, best_makespan: float
 ) -> int:
-    """On its own unit. The operations that it passes end sooner."""
+    """Considers later places on the operation's own unit, and returns how many. What it passes ends sooner."""
     count = len(layout.operations)
     node = graph.nodes[number]
     around = tabu.surroundings
@@ -242,7 +250,7 @@ def _weigh_later_places(
 def _weigh_earlier_places(
     layout: Layout, graph: Graph, tabu: Tabu, random: Random, number: int, best_makespan: float
 ) -> int:
-    """On its own unit. The operations that it passes have shorter tails."""
+    """Considers earlier places on the operation's own unit, and returns how many. What it passes has shorter tails."""
     count = len(layout.operations)
     node = graph.nodes[number]
     around = tabu.surroundings
@@ -275,7 +283,10 @@ def _weigh_earlier_places(
 def _consider(
     tabu: Tabu, random: Random, number: int, choice: int, previous: int, length: int, best_makespan: float
 ) -> None:
-    """A move that is tabu is allowed if it promises a new record. Ties are broken at random."""
+    """Picks the move if its length is the shortest so far among the allowed moves, or among the tabu ones.
+
+    A tabu move is allowed if it promises to beat the best makespan (aspiration). Ties are broken at random.
+    """
     is_allowed = tabu.surroundings[number].stays_until < tabu.steps[0] or length < best_makespan
     pick = tabu.picks[0 if is_allowed else 1]
     if length > pick.length:

@@ -1,4 +1,4 @@
-"""The books of a move on trial: where it takes which operations, what it has touched, and how to undo it."""
+"""Keeps the record of a move on trial: where it takes which operations, what it has touched, and how to undo it."""
 
 from typing import NamedTuple
 
@@ -48,6 +48,8 @@ _COUNTS = record(
 
 
 class Trial(NamedTuple):
+    """Holds the working memory for one move at a time, and what the last `survey` found."""
+
     counts: Records  # one record, with the lengths of the lists here
     notes: Records  # by node
     job_notes: Records
@@ -90,7 +92,7 @@ def new_trial(layout: Layout) -> Trial:
 
 @routine
 def survey(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial) -> None:
-    """Renews the keys, the slopes and the lists of the units, all of which age as moves are made."""
+    """Renews the keys, the slopes and the lists of the units, all of which go stale as moves are made."""
     time_all(layout, graph)
     count = len(layout.operations)
     listed = 0
@@ -119,7 +121,10 @@ def survey(layout: Layout, criteria: Criteria, graph: Graph, trial: Trial) -> No
 
 @inline
 def last_before(layout: Layout, graph: Graph, trial: Trial, unit: int, key: float) -> int:
-    """The last node of the unit's ring whose key is below this one."""
+    """Returns the last node of the unit's ring whose key is below this one.
+
+    A binary search in the last survey's list finds a node nearby, and the ring leads on from there.
+    """
     low = trial.first_listed[unit]
     high = trial.first_listed[unit + 1]
     count = len(layout.operations)
@@ -139,7 +144,7 @@ def last_before(layout: Layout, graph: Graph, trial: Trial, unit: int, key: floa
 
 @inline
 def want(trial: Trial, number: int, choice: int, key: float) -> None:
-    """Adds to the move: the operation is to have this choice and this key."""
+    """Adds to the move that the operation is to have this choice and this key."""
     note, counts = trial.notes[number], trial.counts[0]
     if note.wanted_choice == NONE:
         trial.moved[counts.moved] = number
@@ -149,6 +154,7 @@ def want(trial: Trial, number: int, choice: int, key: float) -> None:
 
 @inline
 def wanted_key(graph: Graph, trial: Trial, number: int) -> float:
+    """Returns the key that the operation will have after the move."""
     note = trial.notes[number]
     return graph.nodes[number].key if note.wanted_choice == NONE else note.wanted_key
 
@@ -181,6 +187,7 @@ def close(layout: Layout, graph: Graph, trial: Trial, is_kept: bool) -> None:
 
 @inline
 def save(graph: Graph, trial: Trial, number: int) -> None:
+    """Copies the node before the move first changes it, so that `close` can restore it."""
     note, counts = trial.notes[number], trial.counts[0]
     if not note.is_saved:
         note.is_saved, trial.saved[counts.saved] = True, number
@@ -208,6 +215,7 @@ def save_hold(graph: Graph, trial: Trial, hold: int) -> None:
 
 @inline
 def enqueue(graph: Graph, trial: Trial, number: int) -> None:
+    """Saves the operation and queues it to be timed, at most once in a move."""
     note = trial.notes[number]
     if note.is_queued:
         return
@@ -223,6 +231,7 @@ def enqueue(graph: Graph, trial: Trial, number: int) -> None:
 
 @inline
 def dequeue(graph: Graph, trial: Trial) -> int:
+    """Takes the operation with the least key out of the queue, and returns it."""
     counts, queue = trial.counts[0], trial.queue
     counts.queued -= 1
     first = queue[0]
