@@ -1,4 +1,4 @@
-"""Holds a schedule and its Gantt data against the plain reading."""
+"""Checks a schedule and its Gantt data against the plain reading."""
 
 import itertools
 
@@ -7,7 +7,10 @@ from tests.routes.plain import PlainFloor, plain_floors, plain_needs, plain_tran
 
 
 def assert_valid(problem, schedule, gantt):
-    """Every operation once, where it may be, after the frozen ones, and at its plain time in both answers."""
+    """Asserts that every operation is there once, where it may be, after the frozen ones, and at its plain time.
+
+    It checks both the schedule and the Gantt data.
+    """
     assert sorted(job["id"] for job in schedule["jobs"]) == sorted(job["id"] for job in problem["jobs"])
     floors = plain_floors(problem, schedule["plan"])
     spans_by_key = {(job["id"], one["id"]): one for job in schedule["jobs"] for one in job["operations"]}
@@ -44,7 +47,7 @@ def assert_valid(problem, schedule, gantt):
 
 
 def assert_possible(problem, schedule, gantt):
-    """For any timing: no unit or crew does two things at once, and no operation begins before it may."""
+    """Asserts what holds for any timing: no unit or crew does two things at once, and nothing begins before it may."""
     for lane in (lane for factory in gantt["factories"] for lane in factory["lanes"]):
         assert all(one["end"] <= other["start"] for one, other in itertools.pairwise(lane["bars"]))
     floors = {factory["id"]: PlainFloor(problem, factory) for factory in problem["factories"]}

@@ -1,4 +1,4 @@
-"""A plain reading of requests with routes, which shares no code with the product."""
+"""Reads requests with routes in the plainest way, as a reference that shares no code with the product."""
 
 import copy
 import itertools
@@ -24,7 +24,7 @@ class Done(NamedTuple):
 
 
 def plain_units(problem, factory):
-    """By id."""
+    """Returns the factory's units by id, each with its state and pauses."""
     assembly = {
         field: factory[f"assembly_{field}"]
         for field in ("available_at", "down", "units")
@@ -54,7 +54,7 @@ def plain_units(problem, factory):
 
 
 def plain_route(problem, factory, job):
-    """The job as it is in that factory, with its operations by id. Their `times` are by machine."""
+    """Returns the job as it is in that factory, with its operations by id. Their `times` are by machine."""
     job = problem.get("products", {}).get(job.get("product"), {}) | job
     at = job.get("at", {}).get(factory["id"], {})
     written = job.get("operations") or [
@@ -113,12 +113,13 @@ def plain_transport(problem, source, target):
 
 
 def plain_needs(operation, unit):
+    """Returns the resources that the operation needs throughout, and those that it needs only for its setup."""
     needs, setup_needs = ({*operation.get(field, []), *unit.get(field, [])} for field in ("needs", "setup_needs"))
     return needs, setup_needs - needs
 
 
 class PlainFloor:
-    """One factory, whose operations are placed one at a time."""
+    """Holds one factory, whose operations are placed one at a time."""
 
     def __init__(self, problem, factory):
         self.problem, self.factory, self.units = problem, factory, plain_units(problem, factory)
@@ -202,7 +203,7 @@ class PlainFloor:
         return source.ends()[job] + plain_transport(self.problem, source.factory["id"], self.factory["id"])
 
     def _parts(self, job, operation, unit):
-        """The times before which the operations that it follows do not let it begin."""
+        """Yields the times before which the operations that it follows do not let it begin."""
         for name in operation["after"]:
             done, earlier = self.done[job, name], self.routes[job]["operations"][name]
             if name not in operation["overlaps"]:
@@ -286,7 +287,7 @@ def plain_goals(request, plan):
 
 
 def every_plans_goals(request):
-    """By trying every factory, unit and order."""
+    """Yields the goals of every allowed plan, by trying every factory, unit and order."""
     problem, old_plan, known = request["problem"], request["options"].get("initial_plan", {}), {}
     floors = plain_floors(problem, {factory["id"]: factory.get("frozen", []) for factory in problem["factories"]})
 

@@ -1,4 +1,4 @@
-"""Small requests with routes, by hand and at random."""
+"""Builds small requests with routes, by hand and at random."""
 
 import itertools
 import random
@@ -20,12 +20,13 @@ def routed(name, *operations, **fields):
 
 
 def shop_of(*jobs, **fields):
-    """One factory, unless the fields say otherwise, with the machines that the jobs' operations name."""
+    """Returns a request with the machines that the jobs name, in one factory unless the fields say otherwise."""
     machines = list(dict.fromkeys(one.get("machine") for job in jobs for one in job.get("operations", [])))
     return {"problem": {"factories": 1, "machines": machines, "jobs": list(jobs), **fields}, "options": {"seed": 1}}
 
 
 def turn(job, operation, unit=None):
+    """Returns one entry of a plan."""
     return {"job": job, "operation": str(operation), **({"unit": unit} if unit else {})}
 
 
@@ -35,7 +36,7 @@ def evaluated(request, plan):
 
 
 def spans_of(solution):
-    """By job and operation: its unit, start and end."""
+    """Returns each operation's unit, start and end, by job and operation."""
     jobs = solution.schedule()["jobs"]
     return {
         (job["id"], one["id"]): (one["unit"], one["start"], one["end"]) for job in jobs for one in job["operations"]
@@ -43,7 +44,10 @@ def spans_of(solution):
 
 
 def random_routes(seed, operations=6):
-    """Mixes every field, each into some requests. All jobs can be made, unless forbidden changeovers prevent it."""
+    """Returns a request with about so many operations. Every field occurs in some of these requests.
+
+    All jobs can be made, unless forbidden changeovers prevent it.
+    """
     draw = random.Random(f"routes {seed}")
     request = _RequestGenerator(draw, operations).request()
     problem = request["problem"]
@@ -83,7 +87,10 @@ def can_make(problem, factory, job):
 
 
 def random_plan(draw, problem, most=10**9):
-    """Any that keeps the routes and the frozen work, forbidden changeovers or not; or its first steps."""
+    """Returns a plan that keeps the routes and the frozen work, but may have forbidden changeovers.
+
+    It has up to `most` steps after the frozen ones.
+    """
     plan = {factory["id"]: list(factory.get("frozen", [])) for factory in problem["factories"]}
     homes = {entry["job"]: name for name, entries in plan.items() for entry in entries}
     for job in problem["jobs"]:
@@ -131,6 +138,7 @@ class _RequestGenerator:
         return 0 if self.draw.random() < self.zeros else self.draw.randint(1, most)
 
     def some(self, share=0.25, **fields):
+        """Returns a random subset of the fields, in which each has this chance to be."""
         return {name: value for name, value in fields.items() if self.draw.random() < share}
 
     def job(self, name):
@@ -213,7 +221,7 @@ def _add_own_calendars(draw, problem):
 
 
 def _add_what_jobs_share(draw, problem):
-    """Links between jobs, resources and overlap, each in a third of the shops."""
+    """Adds links between jobs, resources and overlap, each to a third of the shops."""
     owners = [*problem["products"].values(), *problem["jobs"]]
     operations = [one for owner in owners for one in owner.get("operations", [])]
     if draw.random() < 1 / 3:

@@ -1,4 +1,4 @@
-"""Random shops with every field, held against the plain reading."""
+"""Checks random shops with every field against the plain reading."""
 
 import json
 import random
@@ -23,6 +23,7 @@ def bounded(request, iterations, **options):
 
 
 def solvable(seed, operations, iterations=20, **options):
+    """Returns a random request that has a schedule, and its solution."""
     request = bounded(random_routes(seed, operations), iterations, **options)
     try:
         return request, solve(request)
@@ -35,7 +36,10 @@ def without_nevers(problem):
 
 
 def has_crews(request):
-    """They could set a unit up out of turn, which no plan of ours can say; so trying every plan proves nothing."""
+    """Tells whether the shop has scarce resources.
+
+    A crew could set a unit up out of turn, which no plan can express, so trying every plan then proves nothing.
+    """
     return bool(read_task(request).shop.scarce)
 
 

@@ -1,4 +1,4 @@
-"""Small plants whose right plans were worked out on paper."""
+"""Tests small plants whose right plans were worked out on paper."""
 
 import io
 from datetime import datetime

@@ -1,4 +1,4 @@
-"""What each search keeps up to date move by move, held against a recomputation and the plain reading."""
+"""Checks what each search keeps up to date move by move against a recomputation and the plain reading."""
 
 import random
 import time
@@ -26,7 +26,7 @@ from tests.shops import GOALS
 
 @numba.njit(_nrt=False)
 def try_move(layout, criteria, graph, trial, snapshot, chance, kind, number, is_kept):
-    """Whether there was such a move. The snapshot gets the plan that is left, kept or undone."""
+    """Makes a move, keeps or undoes it, and returns whether there was one. The snapshot gets the plan that is left."""
     is_made = moves.propose(layout, graph, trial, chance, kind, number) and retiming.passes(
         layout, criteria, graph, trial, np.inf
     )
@@ -41,6 +41,8 @@ def survey(layout, criteria, graph, trial):
 
 
 class Bench:
+    """Holds a random shop that has open work, with its run and a first plan."""
+
     def __init__(self, seed):
         self.request = random_routes(seed, 10 + seed % 40)
         while not FrozenWork(read_task(self.request).shop).open_jobs:

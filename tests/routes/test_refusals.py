@@ -1,4 +1,4 @@
-"""What is wrong with a route or a plan is named with its place."""
+"""Tests that what is wrong with a route or a plan is named with its place."""
 
 import pytest
 

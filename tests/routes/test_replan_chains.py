@@ -1,4 +1,4 @@
-"""Re-plans in a row, of random shops with routes, units, links and resources."""
+"""Tests re-plans in a row, of random shops with routes, units, links and resources."""
 
 import json
 import random
@@ -49,19 +49,22 @@ def has_choices_in_a_crew(request):
 
 
 def has_freed_a_tool(request):
-    """That of a setup whose part is not under way yet."""
+    """Tells whether a scarce resource may have been freed by a begun setup whose work is not under way yet."""
     shop = read_task(request).shop
     return bool(shop.scarce) and any(not (one.work or one.is_waiting) for own in shop.begun.values() for one in own)
 
 
 def a_time_in(draw, solution, since):
-    """Often on the very edge of a bar."""
+    """Draws a time of the solution from `since` on, often on the very edge of a bar."""
     edges = [time for *_, start, end in bars_of(solution).values() for time in (start, end) if time >= since]
     return round(draw.choice([*sorted(edges)[:12], since + max(0, solution.makespan - since) / 4]), 3)
 
 
 def assert_future_is_possible(problem, solution, now):
-    """By the plain reading of the first request. The past may be whatever was reported."""
+    """Asserts that the work from `now` on obeys the plain reading of the first request.
+
+    The past may be whatever was reported.
+    """
     jobs, ends = {job["id"]: job for job in problem["jobs"]}, {job["id"]: job for job in solution.schedule()["jobs"]}
     for factory, chart in zip(problem["factories"], solution.gantt()["factories"], strict=True):
         bars, units = (

@@ -1,4 +1,4 @@
-"""Re-plans of shops with routes and units, worked out by hand."""
+"""Tests re-plans of shops with routes and units, worked out by hand."""
 
 import itertools
 

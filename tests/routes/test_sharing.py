@@ -1,4 +1,4 @@
-"""Orders that feed orders, crews, overlap and planning backward, in small plants that were worked out on paper."""
+"""Tests orders that feed orders, crews, overlap and planning backward, in small plants worked out on paper."""
 
 import csv
 import io

@@ -1,1 +1,1 @@
-"""The search for shops in which each unit has its own order."""
+"""Searches shops in which each unit has its own order."""

@@ -1,4 +1,4 @@
-"""The proof for a tiny shop with routes: no plan is better than the best, on any level."""
+"""Proves for a tiny shop with routes that no plan is better than the best, on any level, by trying them all."""
 
 import numpy as np
 
@@ -17,7 +17,10 @@ _EXACT_IN_FLOATS = 2**50  # the kernels' costs are floats, which prove nothing o
 
 
 class Enumeration:
-    """It takes turns with the search, whose best plan lets it leave more out. Its steps are no iterations."""
+    """Enumerates plans in turns with the search, whose best plan lets it leave more out.
+
+    Its steps do not count as iterations. `is_complete` says that no plan is left untried.
+    """
 
     def __init__(self, run: RouteRun) -> None:
         self._run, self._layout = run, run.layout
@@ -27,7 +30,10 @@ class Enumeration:
         self.is_complete = False
 
     def take_turn(self, steps: int = _FIRST_STEPS) -> None:
-        """Its first turn is had whatever the clock says, so that no load costs a tiny shop its optimum."""
+        """Enumerates for so many steps, offers any better plan, and proves the best one if that was the end.
+
+        The first turn is taken whatever the clock says, so that a busy computer does not cost a tiny shop its optimum.
+        """
         run, is_first = self._run, self._tree is not None and self._tree.turns[0]["option"] == NONE
         if self._tree is None:
             return
@@ -51,7 +57,7 @@ class Enumeration:
                 self._layout, self._tree = run.layout, new_tree(run.layout)
 
     def _best_goals(self) -> np.ndarray:
-        """Without a best plan, goals that any plan beats if it has no forbidden changeover."""
+        """Returns the best plan's goals or, without one, goals that any plan beats if it has nothing forbidden."""
         run = self._run
         return (
             run.timed(run.best.plan).goals.copy() if run.best.costs else 0.5 * (np.arange(FORBIDDEN + 1) == FORBIDDEN)
@@ -59,7 +65,7 @@ class Enumeration:
 
 
 def _may_set_up_out_of_turn(layout: Layout) -> bool:
-    """Whether a pool could serve a setup before work that its operation waits for.
+    """Tells whether a pool could serve a setup before work that its operation waits for.
 
     A plan lists it after that work, and a pool serves in the order of the plan, so no such schedule is tried.
     """
@@ -70,5 +76,5 @@ def _may_set_up_out_of_turn(layout: Layout) -> bool:
 
 
 def _has_frozen_holds(frozen: FrozenWork) -> bool:
-    """Whether a pool waits for frozen work that has not begun. Open work could have had it meanwhile."""
+    """Tells whether a pool waits for frozen work that has not begun. Open work could have had it meanwhile."""
     return any(placed.members and not placed.has_begun_setup for floor in frozen.floors for placed in floor.planned)

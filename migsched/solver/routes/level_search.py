@@ -36,9 +36,10 @@ NewLocalSearch = Callable[[RouteRun, Criteria, RoutePlan, Random], LocalSearch]
 
 
 class RouteLevelSearch:
-    """With `keeps_old_plan`, only work that the initial plan lacks may move.
+    """Runs the rounds of one level, as the LevelSearch of the engine for routes.
 
-    With `begins_afresh`, a round may open with a search that keeps little of the best plan.
+    With `keeps_old_plan`, only work that the initial plan lacks may move. With `begins_afresh`, a round may open with a
+    search that keeps little of the best plan.
     """
 
     def __init__(self, run: RouteRun, keeps_old_plan: bool, begins_afresh: bool) -> None:
@@ -53,6 +54,7 @@ class RouteLevelSearch:
         self.anneal_from(self._run.leading_plan, first, iterations, following, portion)
 
     def anneal_from(self, plan: RoutePlan, first: float, iterations: int, following: int, portion: float) -> None:
+        """Runs one round from this plan. The other arguments are those of `LevelSearch.anneal`."""
         run = self._run
         started = self._run.seconds
         begun = self._run.iterations
@@ -88,7 +90,7 @@ class RouteLevelSearch:
         run.offer(search.best())
 
     def _are_changes_free(self) -> bool:
-        """Whether the plan may differ from the initial one at no cost."""
+        """Tells whether the plan may differ from the initial one at no cost."""
         levels = self._run.levels[: self._run.level + 1]
         return not (self._keeps_old_plan or any(level.prices.has_changes for level in levels))
 
@@ -99,7 +101,7 @@ class RouteLevelSearch:
         return self._are_changes_free() and is_makespan and not (len(run.layout.holders) or run.shop.has_overlaps)
 
     def _opening(self, first: float, is_short: bool) -> tuple[NewLocalSearch, float]:
-        """The search that opens a round, and its share, which may be 0."""
+        """Returns the search that opens a round, and its share of the round, which may be 0."""
         run, prices = self._run, self._run.levels[self._run.level].prices
         if (
             self._begins_afresh
@@ -117,7 +119,10 @@ class RouteLevelSearch:
         return self._annealing, _SHARE_BEFORE_TABU * self._is_for_tabu()
 
     def _suits_job_orders(self) -> bool:
-        """Whether the best plan survives having all its units take the jobs in the order of their ends."""
+        """Tells whether the leading plan stays about as good if all its units take the jobs in the order of their ends.
+
+        It says no for linked jobs, and for a shop whose states would take too much memory.
+        """
         run, plan = self._run, self._run.leading_plan
         if run.layout.has_links or len(run.layout.jobs) * np.diff(run.layout.first_unit).max() > _MOST_STATES:
             return False
@@ -134,9 +139,9 @@ class RouteLevelSearch:
         seconds: float,
         holds_earlier_levels: bool,
     ) -> RoutePlan:
-        """Cools from `first` until either budget is spent, and returns the best plan that it passed.
+        """Cools from `first` until either budget is spent, and offers and returns the best plan that it passed.
 
-        `holds` says whether the earlier levels may get no worse on the way.
+        With `holds_earlier_levels`, those may get no worse on the way.
         """
         run = self._run
         started = self._run.seconds

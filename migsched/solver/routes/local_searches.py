@@ -1,4 +1,4 @@
-"""Three searches: of job orders, of operations, and of the longest path."""
+"""Gives one interface to the kernels of three searches: of job orders, of operations, and of the longest path."""
 
 from typing import Protocol
 
@@ -27,13 +27,13 @@ class LocalSearch(Protocol):
     best_goals: Reals
 
     def step(self, progress: float) -> None:
-        """One iteration, at this point of the cooling."""
+        """Runs one iteration, at this point of the cooling from 0 to 1."""
 
     def best(self) -> RoutePlan: ...
 
 
 class JobOrderSearch:
-    """It begins with each factory's jobs in the order in which they end in the given plan."""
+    """Anneals each factory's order of jobs, beginning with the order in which they end in the given plan."""
 
     def __init__(self, run: RouteRun, criteria: Criteria, start: RoutePlan, random: Random) -> None:
         self._run = run
@@ -77,6 +77,8 @@ class _GraphSearch:
 
 
 class OperationSearch(_GraphSearch):
+    """Anneals each operation's unit and turn."""
+
     def __init__(
         self,
         run: RouteRun,
@@ -98,6 +100,8 @@ class OperationSearch(_GraphSearch):
 
 
 class PathSearch(_GraphSearch):
+    """Shortens the longest path by tabu search, which has no cooling."""
+
     def __init__(self, run: RouteRun, criteria: Criteria, start: RoutePlan, random: Random) -> None:
         super().__init__(run, criteria, start, random)
         self._tabu, self._work = new_tabu(run.layout), iteration_work(run, _TABU_WORK)
@@ -107,7 +111,7 @@ class PathSearch(_GraphSearch):
 
 
 def loaded(layout: Layout, start: RoutePlan) -> tuple[Graph, Snapshot]:
-    """A plan's graph, and the plan as the best so far."""
+    """Returns the plan's graph, and a snapshot of it to serve as the best so far."""
     graph, best = new_graph(layout), new_snapshot(layout)
     load(layout, graph, start)
     best.key[start.order], best.goals[:] = np.arange(len(start.order)), graph.goals
@@ -116,4 +120,5 @@ def loaded(layout: Layout, start: RoutePlan) -> tuple[Graph, Snapshot]:
 
 
 def iteration_work(run: RouteRun, usual: int = _OPERATION_WORK) -> int:
+    """Returns how many operations one iteration is to time."""
     return min(usual, _MOST_WORK_FOR_EACH_OPERATION * len(run.layout.operations))

@@ -1,4 +1,4 @@
-"""The work that is not frozen, numbered and laid out for the kernels, and plans in those numbers."""
+"""Lays out the work that is not frozen for the kernels, and translates plans to and from their numbers."""
 
 from collections.abc import Container, Iterator
 from typing import Any
@@ -32,6 +32,8 @@ _BUCKETS_FOR_EACH_PAUSE = 4  # at most; more would take memory, and fewer would 
 
 
 class OpenWork:
+    """Numbers the open work. `jobs` and `keys` have the shop's job and operation for each of the kernels' numbers."""
+
     def __init__(self, shop: RoutedShop, frozen: FrozenWork) -> None:
         self._shop = shop
         self._frozen = frozen
@@ -47,7 +49,7 @@ class OpenWork:
         self._base = self._laid_out()
 
     def layout(self, reach: int) -> Layout:
-        """With the pauses that begin before `reach`."""
+        """Returns the layout with the pauses that begin before `reach`."""
         units = self._base.units.copy()
         runs = [np.full((1, 2), FAR)]
         buckets = [np.zeros(1, np.int64)]
@@ -65,7 +67,7 @@ class OpenWork:
         return self._base._replace(units=units, pauses=np.concatenate(runs), buckets=np.concatenate(buckets))
 
     def steps(self, plan: RoutePlan) -> Steps:
-        """With the frozen ones."""
+        """Returns the plan as each factory's steps, with the frozen ones first."""
         steps = [[placed.step for placed in floor.planned] for floor in self._frozen.floors]
         factories = plan.factory[self._base.operations["job"][plan.order]]
         units = self._base.choices["unit"][plan.choice[plan.order]]
@@ -76,7 +78,7 @@ class OpenWork:
         return steps
 
     def outline(self, steps: Steps, jobs: Numbers) -> RoutePlan:
-        """A plan that begins with the open operations of these steps, which all have their units.
+        """Returns a plan that begins with the open operations of these steps, which all have their units.
 
         The others follow job by job, in the order of `jobs`, and their choices and factories are NONE.
         """
@@ -99,7 +101,7 @@ class OpenWork:
         return RoutePlan(order, choices, factories)
 
     def _unplaced_before(self, number: int, given: Container[int]) -> list[int]:
-        """The operations that must come before this one, and have no turn yet since they are skipped."""
+        """Returns the operations that must come before this one but are not in `given`, such as skipped ones."""
         found, waiting = set[int](), [number]
         while waiting:
             operation = self._base.operations[waiting.pop()]
@@ -110,6 +112,7 @@ class OpenWork:
         return sorted(found)
 
     def _routes(self, job: int) -> list[Any]:
+        """Returns the routes that the job may take: only that of its factory, if part of it is frozen."""
         home = self._frozen.homes.get(job)
         return self._shop.variants(job) if home is None else [self._shop.route(job, home)]
 
@@ -124,6 +127,7 @@ class OpenWork:
                 yield job, position
 
     def _laid_out(self) -> Layout:
+        """Returns the layout without any pauses."""
         operations, earlier, later = linked_operations(self.keys, self._routes)
         old_places = np.array(list(self._old_places()), np.int64).reshape(-1, 2)
         operations["old_unit"], operations["old_previous"] = old_places.T
@@ -150,7 +154,11 @@ class OpenWork:
         )
 
     def _old_places(self) -> Iterator[tuple[int, int]]:
-        """To be first among a unit's open operations is to follow the last of its frozen ones that the plan knows."""
+        """Yields each operation's `old_unit` and `old_previous`.
+
+        One that followed the last of its unit's frozen operations that the initial plan has counts as following the
+        node for the unit's start.
+        """
         places = self._shop.places or {}
         frozen_steps = ((floor.factory, placed.step) for floor in self._frozen.floors for placed in floor.planned)
         last_frozen = {(factory, step.unit): step[:2] for factory, step in frozen_steps if step[:2] in places}
@@ -164,7 +172,10 @@ class OpenWork:
             yield unit, len(self.keys) + unit if is_first else self._numbers.get(old.previous or (NONE, NONE), NONE)
 
     def _sites_and_choices(self, jobs: Records, operations: Records) -> tuple[Records, Records, Any]:
-        """It also gives each operation as many holds as any of its choices needs."""
+        """Returns the layout's `sites`, `choices` and `first_choice`. Factories that are alike share a job's choices.
+
+        It also gives each of `operations` as many holds as any of its choices needs.
+        """
         holds = [0] * len(operations)
         shop = self._shop
         rows = list[tuple[int, ...]]()
@@ -200,6 +211,7 @@ class OpenWork:
         return sites, np.array(rows, CHOICE), np.array(first_choice, np.int64)
 
     def _choices(self, job: int, position: int, factory: int) -> list[tuple[int, ...]]:
+        """Returns the operation's CHOICE records in that factory. A skipped operation gets a new dummy unit."""
         floor, route = self._frozen.floors[factory], self._shop.route(job, factory)
         operation = route.operations[position]
         if not operation.modes:
@@ -215,6 +227,7 @@ class OpenWork:
         return rows
 
     def _run_of_needs(self, factory: int, needs: Needs) -> tuple[int, int]:
+        """Returns the range of Layout.needs that has these needs, and adds them if they are new."""
         if (factory, needs) not in self._runs_of_needs:
             self._runs_of_needs[factory, needs] = len(self._needs), len(self._needs) + len(needs.names)
             counts = self._shop.scarce[factory]
@@ -222,6 +235,7 @@ class OpenWork:
         return self._runs_of_needs[factory, needs]
 
     def _members(self) -> Ints:
+        """Returns Layout.pools. The rows of smaller pools are filled up with FAR."""
         free = [sorted(self._frozen.floors[factory].pools[name].free) for factory, name in self._pools]
         most = max(map(len, free), default=0)
         return np.array([own + [FAR] * (most - len(own)) for own in free], np.int64).reshape(len(free), most)
@@ -233,7 +247,7 @@ class OpenWork:
         return transport
 
     def _units(self) -> tuple[Records, Ints]:
-        """Also their changeovers. The first row serves the units that have none."""
+        """Returns the records of the units, and their changeovers. Their first row serves units that have none."""
         shop = self._shop
         rows = [np.zeros(1, np.int64)]
         size = 1
@@ -243,6 +257,7 @@ class OpenWork:
         units["first_bucket"], units["families"] = NONE, 1
 
         def add(times: Any) -> int:
+            """Appends these times to the changeovers, and returns where they begin."""
             nonlocal size
             rows.append(np.where(times >= shop.never, NONE, times).ravel() if shop.never else times.ravel())
             size += times.size

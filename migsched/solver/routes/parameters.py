@@ -1,4 +1,4 @@
-"""The energy, the temperatures and the moves for one level, on scales taken from the shop.
+"""Sets the energy, the temperatures and the moves for one level, on scales taken from the shop.
 
 Energy is measured in what a typical move is worth: one operation's time on the end of one job. The factors were tuned
 on other instances than those that the benchmarks report.
@@ -55,11 +55,13 @@ _MOVE_ODDS = {
 
 @dataclass(frozen=True)
 class RouteCooling:
+    """Holds the first and the last temperature of a geometric cooling."""
+
     hot: float
     cold: float
 
     def at(self, progress: float) -> float:
-        """From 0 to 1. At 1, only moves that cost nothing pass."""
+        """Returns the temperature at a progress from 0 to 1. At 1 it is 0, so only moves that cost nothing pass."""
         return self.hot * math.pow(self.cold / self.hot, progress) * (progress < 1)
 
 
@@ -73,7 +75,10 @@ _ORDER_COLD = 0.13
 
 
 def job_order_cooling(layout: Layout) -> RouteCooling:
-    """A setup delays all the jobs behind it, so a long order stops changing at a higher temperature."""
+    """Returns the cooling for the search of job orders.
+
+    A setup delays all the jobs behind it, so a long order stops changing at a higher temperature.
+    """
     jobs, factories = layout.sites.shape
     hot = min(max(_ORDER_HOT_FOR_EACH_JOB * jobs / factories, _LEAST_ORDER_HOT), _MOST_ORDER_HOT)
     return RouteCooling(hot, _ORDER_COLD)
@@ -90,7 +95,10 @@ def move_mix_for(layout: Layout, keeps_old_plan: bool) -> MoveMix:
 
 
 def criteria_for(run: RouteRun, holds_earlier_levels: bool) -> Criteria:
-    """For the run's present level. Earlier levels are dear to give up on, or are held where the best plan has them."""
+    """Returns the criteria for the run's present level.
+
+    Earlier levels are dear to give up on. With `holds_earlier_levels`, they are also capped at the best plan's costs.
+    """
     layout, levels = run.layout, np.zeros((1 + len(run.levels), GOAL_COUNT))
     levels[0, FORBIDDEN], levels[1:, :FORBIDDEN] = 1, [level.prices for level in run.levels]
     time, weight = float(layout.choices["time"].mean()) or 1, float(layout.jobs["weight"].mean()) or 1
@@ -119,26 +127,36 @@ def criteria_for(run: RouteRun, holds_earlier_levels: bool) -> Criteria:
 
 
 def costs_of(criteria: Criteria, goals: Reals) -> list[float]:
-    """By level, after what is forbidden. The lesser list belongs to the better plan."""
+    """Returns the count of what is forbidden, and then each level's cost.
+
+    The lesser list belongs to the better plan.
+    """
     whole = goals.copy()
     whole[MAKESPAN] = max(goals[MAKESPAN], criteria.least_makespan)
     return list(criteria.levels @ whole)
 
 
 def _counted_goals(run: RouteRun, level: int) -> Reals:
-    """By goal. A later level's makespan would only distract from the level that is searched."""
+    """Returns 1 for each goal that this level may add to the energy, and else 0.
+
+    A later level's makespan is left out, since it would only distract from the level that is searched.
+    """
     is_counted = np.ones(GOAL_COUNT)
     is_counted[MAKESPAN] = level <= run.level
     return is_counted
 
 
 def _typical_move(level: Reals, typical: Reals) -> float:
-    """`changes` beside other goals are the price of moving at all, and no measure of what a move gains."""
+    """Returns what a typical move gains on a level with these prices.
+
+    Changes count only if the level has no other goal: beside one, they are the price of moving at all, and no gain.
+    """
     gains = np.delete(level * typical, [CHANGES, SITE_CHANGES]).sum()
     return float(gains or level[CHANGES] or level[SITE_CHANGES])
 
 
 def _add_slopes(prices: Reals, time: float, weight: float, jobs: int) -> None:
+    """Adds small prices on related goals, so that the energy is not flat where the level's own goals are."""
     prices[TARDINESS] += _LATENESS_SLOPE * prices[LATE_JOBS] / time
     prices[SETUP_TIME] += SETUP_SLOPE * prices[TARDINESS] * weight + _MAKESPAN_FLOW_SLOPE * prices[MAKESPAN] / jobs
     prices[FLOW_TIME] += FLOW_SLOPE * prices[TARDINESS] + _MAKESPAN_FLOW_SLOPE * prices[MAKESPAN] / (jobs * weight)

@@ -1,4 +1,4 @@
-"""Which open operations wait for which, in their own jobs and in those that feed them."""
+"""Finds which open operations wait for which, in their own jobs and in those that feed them."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -12,7 +12,7 @@ from migsched.solver.kernels.routes.layout import OPERATION, Numbers, Records
 def linked_operations(
     keys: list[OperationKey], routes_of: Callable[[int], Sequence[Route]]
 ) -> tuple[Records, Numbers, Numbers]:
-    """The records of these operations, their links to earlier ones, and those to later ones.
+    """Returns the records of these operations, their links to earlier ones, and those to later ones.
 
     A job may have a route for each factory. The links of all are taken, since one factory's does no harm in another.
     """
@@ -47,9 +47,10 @@ def linked_operations(
 
 
 def _predecessors(route: Route, versions: list[Operation]) -> Iterator[tuple[int, bool]]:
-    """Their positions, and whether the operation overlaps each.
+    """Yields the position of each operation that this one follows, and whether it overlaps that.
 
-    A link around an operation that only some factories skip is left out where it would forbid an overlap in the others.
+    `versions` has the operation as it is in each of the job's routes. A link around an operation that only some
+    factories skip is left out where it would forbid an overlap in the others.
     """
     for earlier in {position for one in versions for position in one.after}:
         is_overlapped = any(earlier in one.overlaps for one in versions)

@@ -1,4 +1,4 @@
-"""A promise's first plan: each new operation slips into the earliest place where it makes no other job late.
+"""Makes a promise's first plan: each new operation slips into the earliest place where it makes no other job late.
 
 In a full plant such places are few and far apart, so random moves seldom find them.
 """
@@ -16,7 +16,10 @@ _SHARE = 0.25  # of the budget, beyond that
 
 
 def slip_in(run: RouteRun) -> None:
-    """The leading plan must have the promised jobs last, where they may need forbidden changeovers."""
+    """Offers a plan for each promised job and each factory that may make it, with the job as early as it fits there.
+
+    The leading plan must have the promised jobs last, where they may need forbidden changeovers.
+    """
     granted, deadline = time.thread_time() + _GRANTED_SECONDS, run.deadline(_SHARE)
 
     def may_go_on() -> bool:
@@ -32,6 +35,8 @@ def slip_in(run: RouteRun) -> None:
 
 
 class _Slipper:
+    """Inserts a promised job into its own copy of a plan."""
+
     def __init__(self, run: RouteRun, plan: RoutePlan, may_go_on: Callable[[], bool]) -> None:
         self._run = run
         self._layout = run.layout
@@ -41,7 +46,10 @@ class _Slipper:
         self._is_promised = is_promised[run.layout.operations["job"]]
 
     def slipped(self, job: int, factory: int, to_beat: int) -> RoutePlan:
-        """The operations that have no place yet stay last, where they hold nothing up."""
+        """Returns the plan with each of the job's operations in turn at its earliest place in that factory.
+
+        It stops at one that cannot end before `to_beat`. Those without a place stay last, where they hold nothing up.
+        """
         layout, plan = self._layout, self._plan
         own = np.arange(layout.jobs["first"][job], layout.jobs["end"][job])
         places = layout.sites["offset"][job, factory] + own
@@ -56,13 +64,19 @@ class _Slipper:
         return plan
 
     def _sort_all_before(self, number: int) -> None:
-        """By their times, so that a place in the order is a time too. This operation and the later new ones go last."""
+        """Sorts the plan's operations by their times, so that a place in the order is a time too.
+
+        This operation and the later promised ones go last.
+        """
         is_left = self._is_promised & (np.arange(len(self._is_promised)) >= number)
         keys = self._run.timed(self._plan).nodes["key"][: len(is_left)]
         self._plan.order[:] = np.argsort(np.where(is_left, np.inf, keys), kind="stable")
 
     def _earliest(self, number: int, choice: int, factory: int, to_beat: int) -> tuple[int, int, int]:
-        """The operation's end, or FAR if it has no place that ends in time; its choice; and its place in the order."""
+        """Returns the operation's end, this choice, and its position, at the first place that does no harm.
+
+        The end is FAR if no such place ends before `to_beat`.
+        """
         layout = self._layout
         plan = self._plan
         operation = self._layout.operations[number]

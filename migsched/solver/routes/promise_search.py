@@ -1,4 +1,4 @@
-"""A promise's main search: the other jobs make room, and may be late on the way.
+"""Runs a promise's main search, in which the other jobs make room and may be late on the way.
 
 A search in which no job may ever become late is stuck in a full plant, since every move of the new job makes one late.
 So lateness only has a price, which rises through each round until none is left. Only plans that hold are kept.
@@ -33,7 +33,7 @@ _PROMISED_FOCUS = 0.2  # the moves of the promised jobs, for each of the others'
 
 
 def make_room(run: RouteRun) -> None:
-    """From the leading plan, in which no other job is late."""
+    """Anneals in growing rounds to end the promised jobs sooner. No other job may be late in the leading plan."""
     run.level, most = 1, run.task.max_iterations
     last_iteration = run.iterations + _SHARE * (most - run.iterations) if most else np.inf
     deadline = np.inf if most else run.deadline(_SHARE)
@@ -47,7 +47,10 @@ def make_room(run: RouteRun) -> None:
 
 
 def _round(run: RouteRun, cooling: RouteCooling, iterations: float, seconds: float) -> None:
-    """Until either budget is spent."""
+    """Anneals the leading plan until either budget is spent, while the other jobs' weights rise.
+
+    It offers the best plan that it passed.
+    """
     layout = run.layout._replace(jobs=run.layout.jobs.copy())
     started = run.seconds
     begun = run.iterations
@@ -70,7 +73,10 @@ def _round(run: RouteRun, cooling: RouteCooling, iterations: float, seconds: flo
 
 
 def _criteria(run: RouteRun, weight: float) -> Criteria:
-    """An operation's time on a promised job's end costs 1. The levels still tell which plans hold."""
+    """Returns criteria in which an operation's time on a promised job's end costs 1.
+
+    The levels still tell which plans hold.
+    """
     criteria = criteria_for(run, holds_earlier_levels=False)
     time = float(run.layout.choices["time"].mean()) or 1
     criteria.prices[[LATE_JOBS, TARDINESS]] = 0, 1 / (weight * time)
@@ -79,7 +85,10 @@ def _criteria(run: RouteRun, weight: float) -> Criteria:
 
 
 def _focused(move_mix: MoveMix, layout: Layout, graph: Graph, is_promised: NDArray[np.bool_]) -> MoveMix:
-    """On the sites that have a late job, and half on those jobs themselves. The promised ones are always late."""
+    """Returns the mix with its moves only in factories that have a late job, and about half on those jobs themselves.
+
+    The promised jobs always count as late.
+    """
     sites, job = graph.jobs["factory"], layout.operations["job"]
     is_late = is_promised | (graph.jobs["end"] > layout.sites["due"][np.arange(len(sites)), sites])
     near = np.flatnonzero(np.isin(sites, sites[is_late])[job])

@@ -1,4 +1,4 @@
-"""A run over a shop with routes: it measures the plans that the searches offer, in whole numbers."""
+"""Holds the run over a shop with routes, which measures in whole numbers the plans that the searches offer."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -42,6 +42,7 @@ class RouteRun(Run[RoutePlan]):
 
     @property
     def leading_plan(self) -> RoutePlan:
+        """Returns the best plan or, until there is one, that with the fewest forbidden changeovers."""
         return self.best.plan if self.best.costs else self.nearest
 
     def sibling(self, task: Task, wants_stop: Callable[[], bool]) -> "RouteRun":
@@ -54,7 +55,7 @@ class RouteRun(Run[RoutePlan]):
         return self.appended(np.arange(len(self.work.jobs), dtype=np.int64), cast(Steps, entries))
 
     def appended(self, jobs: Numbers, start: Steps | None = None, factories: Numbers | None = None) -> RoutePlan:
-        """The plan that `start` begins, with the rest of all jobs appended in this order, in these factories."""
+        """Returns the plan that `start` begins, with all other work appended in this order, in these factories."""
         plan = self.work.outline(start or [], feeders_first(self.layout, jobs))
         if factories is not None:
             plan.factory[:] = factories
@@ -71,7 +72,7 @@ class RouteRun(Run[RoutePlan]):
         return plan._replace(order=np.argsort(self._graph.nodes["key"][: len(plan.order)]))
 
     def offer(self, plan: RoutePlan) -> tuple[float, ...]:
-        """Keeps the plan if it is the best so far. Returns its forbidden changeovers, and then its costs."""
+        """Keeps the plan if it is the best so far. Returns its forbidden changeovers and, if those are 0, its costs."""
         if outcome := self.outcome_of(plan):
             return 0, *self.keep_if_best(plan, outcome.goals)
         if (forbidden := self._graph.goals[FORBIDDEN]) < self._fewest_forbidden:
@@ -104,11 +105,15 @@ class RouteRun(Run[RoutePlan]):
         )
 
     def timed(self, plan: RoutePlan) -> Graph:
-        """It holds until the next plan is timed or offered."""
+        """Returns the plan's timed graph, which is only valid until the next plan is timed or offered."""
         load(self.layout, self._graph, plan)
         return self._graph
 
     def outcome_of(self, plan: RoutePlan) -> Outcome | None:
+        """Measures the plan.
+
+        If the plan ends too near the last pause that `layout` has, this replaces `layout` by one with more pauses.
+        """
         graph, count = self.timed(plan), len(self.layout.operations)
         while self.shop.has_pauses and _LEAST_REACH * (makespan := int(graph.jobs["end"].max(initial=0))) > self._reach:
             if graph.goals[FORBIDDEN] and makespan >= self._reach:

@@ -1,4 +1,4 @@
-"""The search among dispatch rules. It keeps each job's factory, and gives a large shop a good plan in a moment."""
+"""Searches among dispatch rules. This keeps each job's factory, and gives a large shop a good plan in a moment."""
 
 import numpy as np
 
@@ -24,6 +24,8 @@ _BUSY_POWER = 4  # a unit with 80% of the busiest one's work counts less than ha
 
 
 class RuleSearch:
+    """Fits the scales of the rule ATCS by random trials, as a LocalSearch."""
+
     def __init__(self, run: RouteRun, criteria: Criteria, start: RoutePlan, random: Random) -> None:
         self._layout = run.layout
         self._criteria = criteria

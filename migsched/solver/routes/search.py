@@ -1,4 +1,4 @@
-"""The engine for routes: first plans, bounds, and then rounds of annealing, level by level."""
+"""Runs the engine for routes: first plans, bounds, and then rounds of annealing, level by level."""
 
 import time
 from contextlib import suppress
@@ -34,7 +34,10 @@ _LEAST_ITERATIONS_TO_ALLOW = 500  # whatever max_iterations says: a short search
 
 
 def search_routes(run: RouteRun, start: Steps | None) -> None:
-    """`start` has the frozen operations and a unit for each step, and may lack others."""
+    """Searches until the run is to stop, and leaves the best plan in it.
+
+    `start` has the frozen operations and a unit for each step, and may lack other operations.
+    """
     orders = _first_orders(run.layout)
     if run.shop.promised:
         slip_in(run)
@@ -79,7 +82,10 @@ def _improve(run: RouteRun, start: Steps | None, order: Numbers) -> None:
 
 
 def _first_orders(layout: Layout) -> list[Numbers]:
-    """Of the jobs: by their due dates, by when they must start, and by their releases with the longest first."""
+    """Returns orders of the jobs: by due date, by when they must start, and by release with the longest first.
+
+    Without due dates, it returns only the last of these.
+    """
     sites = layout.sites[np.arange(len(layout.jobs)), layout.sites["is_open"].argmax(axis=1)]
     job = layout.operations["job"]
     times = layout.choices["time"][layout.first_choice[sites["offset"][job] + np.arange(len(job))]]
@@ -93,7 +99,11 @@ def _first_orders(layout: Layout) -> list[Numbers]:
 
 
 def _find_allowed_plan(run: RouteRun, is_hopeless: bool) -> None:
-    """Forbidden changeovers come before all levels, so any round drives them out."""
+    """Anneals until a plan has nothing that is forbidden, or raises NoSchedule.
+
+    Forbidden changeovers come before all levels, so any round drives them out. If `is_hopeless`, it is proven that
+    there is no such plan, and one round only finds a near one for the message.
+    """
     task = run.task
     iterations = _FIRST_ITERATIONS_TO_ALLOW
     begun = run.iterations
@@ -118,7 +128,10 @@ def _find_allowed_plan(run: RouteRun, is_hopeless: bool) -> None:
 
 
 def _fit_in(run: RouteRun, start: Steps | None, order: Numbers, share: float) -> None:
-    """The best places for new work while no other moves. A search that mends a bad place rarely finds its way back."""
+    """Searches the best places for new work while no other moves, with this share of the budget.
+
+    It comes first because a search that moves other work to mend a bad place rarely finds its way back.
+    """
     new = int((run.layout.operations["old_unit"] < 0).sum())
     if new and start is not None:
         run.level = run.leading_level
@@ -127,7 +140,10 @@ def _fit_in(run: RouteRun, start: Steps | None, order: Numbers, share: float) ->
 
 
 def _begin_with_lines(run: RouteRun, shop: LineShop) -> bool:
-    """One order for all machines of a factory is a plan here too, and the search for those is far quicker."""
+    """Runs the engine for lines and offers its best plan. Returns whether it found one.
+
+    One order for all machines of a factory is a plan here too, and the search for those is far quicker.
+    """
     iterations = run.task.max_iterations and 1 + int(_LINE_SHARE * (run.task.max_iterations - run.iterations - 1))
     seconds = run.deadline(_LINE_SHARE) - run.seconds
     task = replace(run.task, shop=shop, time_limit=seconds, max_iterations=iterations, target_gap=0, tie_breaks=[])

@@ -1,4 +1,4 @@
-"""What a job that feeds others takes over from them: a date by which it is needed, and the weight that goes with it."""
+"""Finds what a feeder takes over from the jobs that it feeds: a date by which it is needed, and their weight."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,14 +10,17 @@ from migsched.solver.kernels.routes.layout import Layout, Numbers, Reals
 
 
 class Urgency(NamedTuple):
-    """By job."""
+    """Holds each job's date and weight."""
 
     due: Numbers
     weight: Reals
 
 
 def inherited(layout: Layout, due: Numbers, leads: Reals) -> Urgency:
-    """`leads` has, by operation, how long before its job's due date its feeders should have ended."""
+    """Returns the dates and weights, with each feeder's taken from a consumer that needs it before its own date.
+
+    `leads` has, by operation, how long before its job's due date its feeders should have ended.
+    """
     due, weight = due.copy(), layout.jobs["weight"].copy()
     for feeder, consumer, operation in feeding(layout):
         if due[consumer] != NO_DUE and (needed_at := due[consumer] - int(leads[operation])) < due[feeder]:
@@ -26,7 +29,7 @@ def inherited(layout: Layout, due: Numbers, leads: Reals) -> Urgency:
 
 
 def feeders_first(layout: Layout, jobs: Numbers) -> Numbers:
-    """All jobs in this order, but for feeders that come too late. Each of those goes just before its first consumer."""
+    """Returns the jobs in this order, but with each feeder that comes too late just before its first consumer."""
     if not layout.has_links:
         return jobs
     rank = np.argsort(jobs)
@@ -36,7 +39,7 @@ def feeders_first(layout: Layout, jobs: Numbers) -> Numbers:
 
 
 def feeding(layout: Layout) -> Iterator[tuple[int, int, int]]:
-    """Each link between jobs as its feeder, its consumer and the operation that waits, from the final products down."""
+    """Yields each link between jobs as feeder, consumer and the operation that waits, from the final products down."""
     operations = layout.operations
     targets = np.repeat(np.arange(len(operations)), operations["end_earlier"] - operations["first_earlier"])
     links = np.stack([operations["job"][layout.earlier], operations["job"][targets], targets], axis=1)
