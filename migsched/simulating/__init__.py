@@ -1,4 +1,4 @@
-"""`risk`: how sure a plan's dates are, when the times scatter."""
+"""Provides `risk`, which tells how sure a plan's dates are when the times scatter."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -26,7 +26,7 @@ _NOTHING_SCATTERS = "no time is uncertain, so this is only the plan itself; give
 def risk(
     request: Mapping[str, Any] | SolveRequest, solution: Solution, *, uncertainty: float | None = None, seed: int = 0
 ) -> Risk:
-    """The answer of `GET /v1/solves/{id}/risk`. An `uncertainty` replaces all those of the request."""
+    """Returns the answer of `GET /v1/solves/{id}/risk`. An `uncertainty` replaces all those of the request."""
     task = read_task(request if isinstance(request, SolveRequest) else dict(request))
     return risk_of(task, solution.timeline, uncertainty, seed)
 
@@ -69,6 +69,7 @@ def risk_of(task: Task, timeline: Timeline, uncertainty: float | None = None, se
 
 
 def _plan_in(shop: Shop, timeline: Timeline) -> list[list[Step]]:
+    """Returns each factory's steps as the timeline has them. Raises ValueError if its jobs are not the shop's."""
     numbers, plan = {name: job for job, name in enumerate(shop.jobs)}, []
     if numbers.keys() != {job.id for job in timeline.jobs}:
         raise ValueError("the solution is not one of this request")
@@ -84,4 +85,5 @@ def _plan_in(shop: Shop, timeline: Timeline) -> list[list[Step]]:
 
 
 def _time(ticks: float, shop: Shop) -> float:
+    """Converts ticks to the request's unit of time."""
     return round(float(ticks) * shop.tick_millionths / MICRO, 6)

@@ -1,7 +1,7 @@
-"""The timing rule of shop/timing/floor.py for many samples at once, each with its own processing times.
+"""Applies the timing rule of shop/timing/floor.py to many samples at once, each with its own processing times.
 
-The floor keeps the plan's units and its order of work, and begins each operation as soon as it can. Times are in
-ticks, which here need not be whole; each is a number where all samples agree, and otherwise an array by sample.
+The floor keeps the plan's units and its order of work, and begins each operation as soon as it can. Times are in ticks,
+which here need not be whole; each is a number where all samples agree, and otherwise an array by sample.
 """
 
 import hashlib
@@ -24,12 +24,17 @@ Samples = NDArray[np.float64]
 
 
 class Scatter(NamedTuple):
+    """Says how many samples to draw, and from which seed."""
+
     samples: int
     seed: int
     uncertainty: float | None = None  # of all operations, in place of the shop's and their own
 
     def factors(self, shop: Shop, placed: Placed) -> Samples:
-        """Lognormal with a mean of 1. They go by the ids, so that two plans for the same jobs meet the same luck."""
+        """Returns each sample's factor on the operation's time, which is lognormal with a mean of 1.
+
+        The draws go by the ids, so that two plans for the same jobs meet the same luck.
+        """
         given = (self.uncertainty, placed.operation.uncertainty, shop.uncertainty)
         if not (uncertainty := next(one for one in given if one is not None)):
             return np.ones(self.samples)
@@ -51,7 +56,7 @@ class JobEnds(NamedTuple):
 
 
 def simulated_ends(shop: Shop, plan: Sequence[Entries], timing: Timing, scatter: Scatter) -> Iterator[JobEnds]:
-    """Job by job, so that only the work in progress takes memory."""
+    """Yields the sampled ends job by job, so that only the work in progress takes memory."""
     floors = floors_after(shop, plan)
     postpone(shop, floors, timing)
     feeders: dict[int, JobEnds] = {}
@@ -69,7 +74,7 @@ def simulated_ends(shop: Shop, plan: Sequence[Entries], timing: Timing, scatter:
 
 
 class _Passed(NamedTuple):
-    """An operation that has had its turn. Both times include its wait."""
+    """Holds the times of an operation that has had its turn. Both include its wait."""
 
     done: Samples
     handed_over: Samples  # its first transfer batch
@@ -109,7 +114,7 @@ class _SampledFloor:
         return JobEnds(floor, placed.job, reduce(np.maximum, ends))
 
     def _time_begun_work(self, placed: Placed, factors: Samples) -> tuple[Samples, Samples]:
-        """For work that has begun: its end and that of its first batch. Only what is left at `now` scatters."""
+        """Returns the ends of the work and of its first transfer batch. Only what is left at `now` scatters."""
         times, pauses = placed.times, self._floor.units[placed.times.unit].pauses
 
         def scattered(time: int) -> Any:
@@ -122,7 +127,7 @@ class _SampledFloor:
         return end, scattered(self._floor.handed_over_at(times.turn) - times.wait)
 
     def _time_open_work(self, placed: Placed, factors: Samples) -> tuple[Samples, Samples]:
-        """For open work: its end and that of its first batch."""
+        """Returns the ends of the work and of its first transfer batch, if it begins as soon as it can."""
         floor = self._floor
         times = placed.times
         operation = placed.operation
@@ -145,7 +150,10 @@ class _SampledFloor:
         return end, pauses.finishes(ready, transfer_batch(operation.transfer, placed.work) * factors)
 
     def _ready_times(self, placed: Placed, factors: Samples) -> Iterator[Any]:
-        """All but its unit that the work must wait for. What the timing has postponed is not begun sooner."""
+        """Yields all times that the work must wait for, apart from its unit and its resources.
+
+        What the timing has postponed is not begun sooner.
+        """
         floor = self._floor
         times = placed.times
         shares = dict(placed.times.overlaps)

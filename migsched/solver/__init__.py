@@ -1,4 +1,4 @@
-"""`solve`: a request in, a solution out."""
+"""Provides `solve`, which takes a request and returns a solution."""
 
 import time
 from collections.abc import Callable, Mapping

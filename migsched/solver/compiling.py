@@ -1,6 +1,6 @@
 """Compiles an engine's kernels, or loads them from the cache, before any time limit runs.
 
-numba compiles a kernel at its first call, so this is done by small solves. They come in parts that share few kernels,
+numba compiles a kernel at its first call, so this is done by small solves. They come in groups that share few kernels,
 which several processes can compile side by side.
 """
 
@@ -17,6 +17,8 @@ from migsched.solver.solving import solve_task
 
 @dataclass(eq=False)
 class KernelGroup:
+    """Holds the small solves that make numba compile one group of an engine's kernels."""
+
     name: str
     engine: Engine
     solves: list[tuple[dict[str, Any], dict[str, Any]]]  # each a problem and its options
@@ -25,16 +27,16 @@ class KernelGroup:
 
     @property
     def is_cached(self) -> bool:
-        """Whether loading it would compile nothing."""
+        """Tells whether loading the group would compile nothing."""
         self._was_cached = self._was_cached or self.is_loaded or is_complete(self.name)
         return self._was_cached
 
     def taken(self) -> AbstractContextManager[bool]:
-        """Yields whether it is this process's to compile, or else another's."""
+        """Tries the group's lock without waiting, and yields whether this process is to compile the group."""
         return locked(self.name, waits=False)
 
     def load(self) -> None:
-        """Compiles what the cache lacks."""
+        """Loads the group's kernels into this process, and compiles those that the cache lacks."""
         if self.is_loaded:
             return
         for problem, options in self.solves:
@@ -63,12 +65,15 @@ KERNEL_GROUPS = (
 
 
 def compile_kernels() -> None:
-    """Those of every engine."""
+    """Compiles the kernels of every engine, or loads them from the cache."""
     compile_engines(group.engine for group in KERNEL_GROUPS)
 
 
 def compile_engines(engines: Iterable[Engine]) -> None:
-    """Processes that start together each compile the parts that no other has taken, and then load the rest."""
+    """Compiles the kernels of these engines, or loads them from the cache.
+
+    Processes that start together each compile the groups that no other has taken, and then load the rest.
+    """
     wanted = set(engines)
     groups = [group for group in KERNEL_GROUPS if group.engine in wanted]
     for group in groups:

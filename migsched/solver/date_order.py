@@ -1,7 +1,7 @@
-"""For the timing `latest`: puts a plan's work into the order of its due dates, as far as that costs nothing.
+"""Puts a plan's work into the order of its due dates for the timing `latest`, as far as that costs nothing.
 
-The goals do not care in which order two early jobs run. But once work is postponed, a job that comes before one with
-an earlier date must end before that one begins, which may be weeks too soon.
+The goals do not care in which order two early jobs run. But once work is postponed, a job that comes before one with an
+earlier date must end before that one begins, which may be weeks too soon.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -27,7 +27,7 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Queued(Generic[Plan]):
-    """An engine's plan as items, which are jobs or operations. Each stays in its lane, a factory or a unit."""
+    """Holds an engine's plan as items, which are jobs or operations. Each stays on its station, a factory or a unit."""
 
     order: Ints  # each item after those that it waits for
     station: Ints  # by item
@@ -41,12 +41,18 @@ class Queued(Generic[Plan]):
 
 
 def dates_for_ordering(due: Ints, ends: Ints) -> Ints:
-    """A job without a due date keeps its end, so that is when it holds back whatever comes before it."""
+    """Returns each job's due date, or its end if it has none.
+
+    A job without a due date keeps its end, so that is when it holds back whatever comes before it.
+    """
     return np.where(due == NO_DUE, ends, due)
 
 
 def in_date_order(queued: Queued[Plan], buffer: int, may_go_on: Callable[[], bool]) -> tuple[Plan, Goals]:
-    """No job ends later than it did, unless that is still the buffer ahead of its date. No setup or change is added."""
+    """Returns the plan as near to date order as it gets while `may_go_on`, and its goals.
+
+    No job ends later than it did, unless that is still the buffer ahead of its date. No setup or change is added.
+    """
     order = queued.order.copy()
     best = queued.outcome_of(queued.plan_of(order))
     assert best
@@ -75,10 +81,10 @@ def _is_no_dearer(new: Goals, old: Goals) -> bool:
 
 
 def _reorderings(queued: Queued[Plan], order: Ints) -> Iterator[tuple[int, Ints] | None]:
-    """Each a position and other items from there on, or None after work that has found nothing.
+    """Yields changes to try, each a position and other items from there on, or None after work that found nothing.
 
-    The caller may change `order` to one before it asks for more. Ever shorter stretches are sorted whole, which is
-    quick where that is free. Then each item that is still out of order passes as many neighbours as it can.
+    The caller may apply one to `order` before it asks for more. Ever shorter stretches are sorted whole, which is quick
+    where that is free. Then each item that is still out of order passes as many neighbours as it can.
     """
     queues, stretches = [queued.station, *queued.pools], [(0, len(order))]
     for first, end in stretches:
@@ -96,14 +102,21 @@ def _reorderings(queued: Queued[Plan], order: Ints) -> Iterator[tuple[int, Ints]
 
 
 def _out_of_order(queued: Queued[Plan], queue: Ints, items: Ints) -> Ints:
-    """Those that follow one in the same lane or pool that is needed later. `queue` has each item's."""
+    """Returns the items that follow, on the same station or in the same pool, one that is needed later.
+
+    `queue` has each item's station or pool.
+    """
     items = items[queue[items] >= 0]
     items = items[np.argsort(queue[items], kind="stable")]
     return items[1:].compress((np.diff(queued.needed_at[items]) < 0) & (np.diff(queue[items]) == 0))
 
 
 def _passing(queued: Queued[Plan], queue: Ints, order: Ints, place: int) -> tuple[int, Ints] | None:
-    """The item there passes the one before it in its queue, if that is needed later, with all that it waits for."""
+    """Returns the change by which the item at `place` passes the one before it in its queue.
+
+    The item takes along all that it waits for. The result is None unless the other one is needed later and can be
+    passed.
+    """
     item = order[place]
     before = np.flatnonzero(queue[order[:place]] == queue[item])
     if not len(before) or queued.needed_at[passed := order[before[-1]]] <= queued.needed_at[item]:

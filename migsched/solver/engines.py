@@ -1,4 +1,4 @@
-"""The engine that a task's shop needs."""
+"""Chooses and runs the engine that a task's shop needs: that for lines, or that for routes."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, cast
@@ -24,7 +24,10 @@ def new_run(task: Task, started: float, wants_stop: Callable[[], bool], report: 
 
 
 def search(run: Run[Any], start: Sequence[Entries] | None) -> None:
-    """Searches from `start`, which has the frozen work and may lack other work. HiGHS has its own threads."""
+    """Searches from `start`, which has the frozen work and may lack other work.
+
+    `milp` is always one search, since HiGHS has its own threads.
+    """
     if run.task.threads == 1 or run.task.algorithm == "milp":
         _search_alone(run, start)
     else:

@@ -1,4 +1,4 @@
-"""How the levels of an objective share the budget.
+"""Shares the budget among the levels of an objective.
 
 The first level that is not proven leads. After each of its rounds, every later level has a short one, so that the plan
 is sensible whenever the search is stopped. Those rounds get long once the lead has stalled. The search ends early at
@@ -35,10 +35,17 @@ Round = tuple[float, int]  # the point of the cooling at which it begins, and it
 
 
 class LevelSearch(Protocol):
-    """An engine's search of the run's present level. It serves for as long as the earlier levels keep their costs."""
+    """Describes an engine's search of the run's present level.
+
+    It serves for as long as the earlier levels keep their costs.
+    """
 
     def anneal(self, first: float, iterations: int, following: int, portion: float) -> None:
-        """One round. Where the following one would not fit into this portion of what is left, this one fills it."""
+        """Runs one round of so many iterations, which cools from the point `first` to 1.
+
+        `following` is the length of the next round. Where that would not fit into this portion of the budget that is
+        left, this round fills the portion.
+        """
 
     def quench(self, iterations: int) -> None:
         """Descends from the best plan, outside the budget."""
@@ -46,7 +53,7 @@ class LevelSearch(Protocol):
 
 @runtime_checkable
 class Regrouping(Protocol):
-    """A team that can improve on a round's last plans in another way than by annealing."""
+    """Describes a LevelSearch that can improve on a round's last plans in another way than by annealing."""
 
     regroups: bool  # whether a round should end so
 
@@ -55,7 +62,7 @@ class Regrouping(Protocol):
 
 @dataclass
 class _Effort:
-    """The work on one level since the levels before it last changed."""
+    """Holds the work on one level since the levels before it last changed."""
 
     earlier_costs: tuple[int, ...]
     search: LevelSearch
@@ -78,9 +85,10 @@ class LevelBudget:
         size: int,
         is_warm: bool,
     ) -> None:
-        """`prove` is called after each round with its level, its length, and whether that level leads.
+        """Prepares the rounds. With `is_warm`, the run began from a given plan, and the first rounds keep most of it.
 
-        `size` is about how many things the search has to place, and sets the lengths of the rounds.
+        `prove` is called after each round with its level, its length, and whether that level leads. `size` is about how
+        many things the search has to place, and sets the lengths of the rounds.
         """
         self._run = run
         self._new_search = new_search
@@ -90,6 +98,7 @@ class LevelBudget:
         self._efforts: dict[int, _Effort] = {}
 
     def take(self) -> None:
+        """Runs rounds on the levels until the budget is spent or the search may end early."""
         run = self._run
         while (levels := self._open_levels()) and not run.is_spent():
             if levels[0] > 0 and (run.is_good_enough() or all(map(self._has_stalled, levels))):
@@ -109,6 +118,7 @@ class LevelBudget:
             self._quench_unsearched()
 
     def _round(self, level: int, first: float, iterations: int, following: int, portion: float) -> None:
+        """Runs one round on the level, closes it with regrouping or a descent where due, and notes any gain."""
         run = self._run
         effort = self._effort_on(level)
         begun = self._run.iterations
@@ -129,13 +139,17 @@ class LevelBudget:
             effort.cost, effort.useful = run.best.costs[level], max(effort.useful, effort.spent)
 
     def _quench_unsearched(self) -> None:
-        """A stop or the target gap can come between a gain on one level and the turns of the later ones."""
+        """Gives a short descent to each later level that has had no round since an earlier one last gained.
+
+        A stop or the target gap can come between a gain on one level and the rounds of the later ones.
+        """
         run, deadline = self._run, self._run.seconds + _MOST_SECONDS_AFTER_A_STOP
         for level in range(1, len(run.levels)):
             if not (run.is_reached(level) or self._is_current(level) or (run.stopped_by and run.seconds > deadline)):
                 self._effort_on(level).search.quench(min(self._size // 2, _MOST_QUENCH_ITERATIONS))
 
     def _effort_on(self, level: int) -> _Effort:
+        """Makes this the run's present level and returns its effort, which is new if earlier levels have changed."""
         run, size = self._run, self._size
         run.level = level
         if not self._is_current(level):
@@ -156,7 +170,7 @@ class LevelBudget:
 
 
 def _rounds(size: int, is_warm: bool) -> Iterator[Round]:
-    """Short ones come first, since a caller may stop a run at any time.
+    """Yields a level's rounds without end. Short ones come first, since a caller may stop a run at any time.
 
     They grow only up to a length past which a fresh round does more than a longer one.
     """

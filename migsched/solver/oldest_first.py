@@ -1,4 +1,4 @@
-"""Of jobs that differ in nothing else, the one whose due date was given as the earliest ends first.
+"""Lets the job whose due date was given as the earliest end first, among jobs that differ in nothing else.
 
 In working time, all dates before the start have the same number, as have all in one night. So no goal can tell them
 apart, and a search would put an order that is a month overdue behind one that was due yesterday.
@@ -13,7 +13,7 @@ from migsched.shop.timing.floors import floors_after
 
 
 def equals_by_age(shop: Shop) -> list[list[int]]:
-    """Sets of open jobs that can trade places at no cost, each with its oldest first."""
+    """Returns the sets of open jobs that can trade places at no cost, each with its oldest first."""
     numbers, by_stamp = {name: job for job, name in enumerate(shop.jobs)}, defaultdict(list)
     for (name, site), given in shop.given_dues.items():
         if given.stamp and site is None:
@@ -32,6 +32,7 @@ def equals_by_age(shop: Shop) -> list[list[int]]:
 
 
 def oldest_first(shop: Shop, plan: Sequence[Entries], equals: list[list[int]]) -> Sequence[Entries]:
+    """Returns the plan with the jobs of each set in `equals` exchanged, so that they end in the set's order."""
     if not equals:
         return plan
     ends = {job: floor.end_of(job) for floor in floors_after(shop, plan) for job in floor.turns}

@@ -1,4 +1,4 @@
-"""The search for a promise, as that of a stand-in shop with other due dates.
+"""Turns the search for a promise into that of a stand-in shop with other due dates.
 
 There the other jobs are due when they must end at the latest, and the promised ones are overdue. So the fewest late
 jobs means that the promise holds, and the least tardiness that its jobs end as early as they can.
@@ -28,6 +28,8 @@ _SITE_CHANGE_FACTOR = 4  # a change of site costs as much as so many changes
 
 
 class Promising:
+    """Holds the stand-in `task`, and `last_plan`: the initial plan with the promised jobs last."""
+
     @uncollected()
     def __init__(self, task: Task) -> None:
         assert task.initial is not None
@@ -52,7 +54,7 @@ class Promising:
         self.task = replace(task, shop=stand_in, objective=levels, tie_breaks=[], target_gap=0, timing="earliest")
 
     def holds(self, goals: Goals) -> bool:
-        """For the goals of a plan in the stand-in."""
+        """Tells whether a plan with these goals in the stand-in makes no other job late, or later than it is."""
         return goals.late_jobs <= self._late_weight
 
     def refusal(self) -> NoSchedule:
@@ -62,6 +64,7 @@ class Promising:
         return NoSchedule([Fault("", f"no date can be promised for {names}: {why}; {remedy}")])
 
     def verify(self, timeline: Timeline) -> None:
+        """Raises RuntimeError if the timeline makes another job late, or later than it is."""
         allowed = {self._shop.jobs[job]: late_by for job, late_by in self._late_by.items()}
         promised = {self._shop.jobs[job] for job in self._shop.promised}
         if later := [job.id for job in timeline.jobs if job.tardiness > allowed[job.id] and job.id not in promised]:
@@ -84,7 +87,7 @@ class Promising:
         return warnings
 
     def _held_up(self, timeline: Timeline) -> Iterator[str]:
-        """The promised jobs that take far longer than their own work does, in a plan too large to search through."""
+        """Yields the promised jobs that take far longer than their own work, in a plan too large to search through."""
         shop, now = self._shop, self._shop.now or 0
         promised = {shop.jobs[job]: job for job in shop.promised if len(shop.jobs) > _MOST_JOBS_TO_MOVE_FREELY}
         for index, factory in enumerate(timeline.factories):
@@ -93,7 +96,7 @@ class Promising:
                     yield times.id
 
     def _last_jobs(self, timeline: Timeline) -> Iterator[str]:
-        """The promised jobs that come behind the other work of their factories, and must wait for that."""
+        """Yields the promised jobs that come behind the other work of their factories, and must wait for that."""
         shop, promised = self._shop, {self._shop.jobs[job]: job for job in self._shop.promised}
         for index, factory in enumerate(timeline.factories):
             others = [job.end for job in factory.jobs if job.id not in promised]
@@ -105,7 +108,10 @@ class Promising:
 
 
 def _levels(stand_in: Shop) -> list[Level]:
-    """In a large plan the last few minutes would be won by moving everything, so there a change has a price."""
+    """Returns the stand-in's objective: first that the promise holds, and then early ends and few changes.
+
+    In a large plan the last few minutes would be won by moving everything, so there a change has a price.
+    """
     holds = Level.of({"late_jobs": 1}, stand_in)
     if len(stand_in.jobs) <= _MOST_JOBS_TO_MOVE_FREELY:
         return [holds, Level.of({"tardiness": 1}, stand_in), Level.of({"changes": 1}, stand_in)]
@@ -118,7 +124,10 @@ def _levels(stand_in: Shop) -> list[Level]:
 
 
 def _append_the_rest(shop: Shop, floors: list[Floor], plan: list[list[Any]]) -> None:
-    """To both, each job where it ends soonest. The promised jobs come last, so that they hold up no other."""
+    """Appends the work that the plan lacks to both the floors and the plan, each job where it ends soonest.
+
+    The promised jobs come last, so that they hold up no other.
+    """
     homes = {job: floor for floor in floors for job in floor.turns}
     listed = {entry for entries in plan for entry in entries if not isinstance(entry, Step)}
     for job in shop.links.feeders_first(sorted(set(range(len(shop.jobs))) - listed, key=shop.promised.__contains__)):
@@ -133,7 +142,10 @@ def _append_the_rest(shop: Shop, floors: list[Floor], plan: list[list[Any]]) -> 
 
 
 def _end_if_first(shop: Shop, factory: int, job: int) -> int:
-    """With only the promised jobs that feed it ahead of it, and those other feeders taken to be there."""
+    """Returns when the job would end if it came right after the factory's frozen work.
+
+    Only the promised jobs that feed it are ahead of it, and the parts from other feeders are taken to be there.
+    """
     frozen = FrozenWork(shop)
     for feeder in shop.links.feeders_first(shop.promised) if job in shop.links.feeders else []:
         ends = ((sites, frozen.floors[sites[0]].end_if_next(feeder)) for sites in frozen.alike_factories_for(feeder))

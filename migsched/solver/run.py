@@ -1,4 +1,4 @@
-"""What all algorithms share: the best plan, the bounds, the clock and the reasons to stop."""
+"""Holds what all algorithms share: the best plan, the bounds, the clock and the reasons to stop."""
 
 import itertools
 import math
@@ -32,13 +32,15 @@ Plan = TypeVar("Plan")  # of the open work, in an engine's own form
 
 @dataclass(frozen=True)
 class Best(Generic[Plan]):
+    """Holds a plan of the open work, with goals and costs that count the frozen work too."""
+
     plan: Plan
     goals: Goals
     costs: tuple[int, ...]  # by level; none until there is a plan
 
 
 class Run(ABC, Generic[Plan]):
-    """One search over the open work of a shop. Its goals, costs and bounds count the frozen work too."""
+    """Holds one search over the open work of a shop. Its goals, costs and bounds count the frozen work too."""
 
     def __init__(
         self,
@@ -73,23 +75,23 @@ class Run(ABC, Generic[Plan]):
 
     @abstractmethod
     def whole(self, plan: Plan) -> Sequence[Entries]:
-        """With the frozen work, as the timeline takes it."""
+        """Returns the plan with the frozen work, in the form that the timeline takes."""
 
     @abstractmethod
     def plan_of(self, entries: Sequence[Entries]) -> Plan:
-        """The reverse of `whole`."""
+        """Returns the plan of the open work in these entries, which is the reverse of `whole`."""
 
     @abstractmethod
     def outcome_of(self, plan: Plan) -> Outcome | None:
-        """Of the open work. None if the plan has anything that is forbidden."""
+        """Returns the ends and the goals of the open work, or None if the plan has anything that is forbidden."""
 
     @abstractmethod
     def offer(self, plan: Plan) -> tuple[float, ...]:
-        """Keeps the plan if it is allowed, and the best so far."""
+        """Keeps the plan if it is allowed and the best so far. Returns a key that is less for a better plan."""
 
     @abstractmethod
     def queued(self) -> Queued[Plan]:
-        """Of the best plan."""
+        """Returns the best plan in the form that `in_date_order` takes."""
 
     @property
     def seconds(self) -> float:
@@ -97,16 +99,17 @@ class Run(ABC, Generic[Plan]):
 
     @property
     def progress(self) -> float:
+        """Returns the share of the budget that is spent, by the clock or by iterations, whichever is more."""
         by_work = self.iterations / self.task.max_iterations if self.task.max_iterations else 0
         return min(1, max(by_work, self.seconds / self.task.time_limit))
 
     @property
     def share_spent(self) -> float:
-        """Under max_iterations, by work alone, so that runs repeat."""
+        """Returns `progress`, but under max_iterations by work alone, so that runs repeat."""
         return self.iterations / self.task.max_iterations if self.task.max_iterations else self.progress
 
     def deadline(self, share: float) -> float:
-        """For a step that may take this share of what is left.
+        """Returns the value of `seconds` at which a step must end that may take this share of what is left.
 
         Under max_iterations, work decides, so that runs repeat; the clock only saves half the time for the search.
         """
@@ -115,7 +118,10 @@ class Run(ABC, Generic[Plan]):
 
     @contextmanager
     def leaving(self, share: float) -> Iterator[None]:
-        """For a search that another follows: it leaves this share of the budget, and ends with the first level."""
+        """Keeps this share of the budget back from the search in the block, for another that follows.
+
+        The search in the block also ends as soon as the first level is reached.
+        """
         task = self.task
         time_limit = self.time_limit
         most = self.task.max_iterations
@@ -128,7 +134,7 @@ class Run(ABC, Generic[Plan]):
         self.stopped_by = "request" if self.wants_stop() else None
 
     def keep_if_best(self, plan: Plan, open_goals: Goals) -> tuple[int, ...]:
-        """Returns its costs."""
+        """Keeps the plan if it is the best so far, and returns its costs in any case."""
         offered = self.measured(plan, open_goals)
         if not self.best.costs or offered.costs < self.best.costs:
             self.best, self.revision = offered, self.revision + 1
@@ -136,7 +142,10 @@ class Run(ABC, Generic[Plan]):
         return offered.costs
 
     def put_in_date_order(self, until: float) -> None:
-        """The result is the best plan from then on, whatever the later levels say."""
+        """Reorders the best plan by due dates, until `seconds` reaches `until`.
+
+        The result is the best plan from then on, whatever the later levels say.
+        """
         if not len((queued := self.queued()).order):
             return
         trials = itertools.count()
@@ -153,8 +162,9 @@ class Run(ABC, Generic[Plan]):
         return Best(plan, goals, tuple(level.cost(goals) for level in self.levels))
 
     def settle_on(self, chosen: Best[Plan]) -> None:
-        """Takes a plan for a reason that the levels do not know. A later level's bound counts on the costs of the
-        earlier ones, so it falls back once one of those has risen.
+        """Takes a plan as the best for a reason that the levels do not know.
+
+        A later level's bound counts on the costs of the earlier ones, so it falls back once one of those has risen.
         """
         is_raised = False
         for number, level in enumerate(self.levels):
@@ -164,7 +174,7 @@ class Run(ABC, Generic[Plan]):
         self._remember(chosen)
 
     def prove(self, bounds: Goals) -> None:
-        """On the open jobs."""
+        """Raises the run's bounds to these lower bounds on the goals of the open jobs, where those are higher."""
         known_bounds = self.bounds
         self.bounds = Goals(*map(max, self.bounds, bounds.joined(self.fixed)))
         self.revision += self.bounds != known_bounds
@@ -175,6 +185,7 @@ class Run(ABC, Generic[Plan]):
         self.prove(Goals(makespan=bound))
 
     def prove_best(self) -> None:
+        """Records that the best plan is optimal on every level."""
         self.level_bounds = list(self.best.costs)
         if self.levels[0].is_makespan:
             self.prove_makespan(self.best.goals.makespan)
@@ -189,7 +200,7 @@ class Run(ABC, Generic[Plan]):
         self.prove(Goals())
 
     def is_reached(self, level: int) -> bool:
-        """Whether the best plan is proven on this level or, on the first, within the target gap."""
+        """Tells whether the best plan is proven on this level or, on the first, within the target gap."""
         if not self.best.costs:
             return False
         cost, (allowed, per) = self.best.costs[level], self._target_gap if level == 0 else (0, 1)
@@ -197,19 +208,22 @@ class Run(ABC, Generic[Plan]):
 
     @property
     def leading_level(self) -> int:
-        """The first that is not proven, or 0."""
+        """Returns the first level that is not proven, or 0 if there is none."""
         return next((level for level, cost in enumerate(self.best.costs) if cost > self.level_bounds[level]), 0)
 
     def is_good_enough(self) -> bool:
-        """Within the target gap, but not proven."""
+        """Tells whether the first level is within the target gap, but not proven."""
         return self.is_reached(0) and self.best.costs[0] > self.level_bounds[0]
 
     def is_over(self) -> bool:
-        """For the level that is being searched."""
+        """Tells whether the level that is being searched is reached, or the run is to stop."""
         return self.is_reached(self.level) or self.is_spent()
 
     def is_spent(self) -> bool:
-        """Algorithms ask this every few milliseconds, which is also when progress is reported."""
+        """Tells whether the run is to stop, and notes why in `stopped_by`.
+
+        Algorithms ask this every few milliseconds, so it also reports the progress.
+        """
         self.stopped_by = self.stopped_by or self._reason_to_stop()
         if self.best.costs and not self.stopped_by and self.seconds >= self._next_report:
             self._report()
@@ -217,7 +231,10 @@ class Run(ABC, Generic[Plan]):
         return self.stopped_by is not None
 
     def finish(self) -> None:
-        """A stop that cut later levels short must show, or a solve that was only interrupted would pass for done."""
+        """Sets `stopped_by` to its final value.
+
+        A stop that cut later levels short must show, or a solve that was only interrupted would pass for done.
+        """
         searched = range(len(self.levels) if self.task.algorithm == "auto" else 1)
         if self.stopped_by == "request" and not all(map(self.is_reached, searched)):
             return
@@ -227,6 +244,7 @@ class Run(ABC, Generic[Plan]):
             self.is_spent()
 
     def _remember(self, best: Best[Plan]) -> None:
+        """Adds the plan to the history. If it is no gain on the first level, it takes the last point's place."""
         makespan = time_of(best.goals.makespan, self.task.shop.tick_millionths)
         value = self.levels[0].value(best.costs[0])
         seconds = round(self.seconds, 4)
@@ -249,7 +267,10 @@ class Run(ABC, Generic[Plan]):
 
 
 def no_schedule(changeovers: list[str], is_proven: bool) -> NoSchedule:
-    """`changeovers` are the forbidden ones of the plan that has the fewest."""
+    """Returns the error for a search without an allowed plan.
+
+    `changeovers` are the forbidden ones of the plan that has the fewest.
+    """
     verdict = "there is no schedule" if is_proven else "the search ended before it found a schedule"
     nearest = f"the nearest one needs {listing(changeovers, 3)}"
     return NoSchedule([Fault("", f"{verdict} without a forbidden changeover; {nearest}")])

@@ -32,7 +32,10 @@ _LEAST_MARGIN_SHARE = 0.1  # of the budget, with `uncertainty`; margins also get
 
 @dataclass(frozen=True)
 class Progress:
-    """A moment of a running search. `solution()` builds its best schedule, on any thread and at any later time."""
+    """Holds a moment of a running search.
+
+    `solution()` builds its best schedule, on any thread and at any later time.
+    """
 
     fraction: float
     seconds: float
@@ -51,7 +54,10 @@ def solve_task(
     on_progress: Callable[[Progress], None] | None = None,
     wants_stop: Callable[[], bool] | None = None,
 ) -> Solution:
-    """The budget runs from `started`, a `time.monotonic()`. `earlier` is where an interrupted search had got to."""
+    """Searches the task, and returns its best plan as a checked solution.
+
+    The budget runs from `started`, a `time.monotonic()`. `earlier` is where an interrupted search had got to.
+    """
     started = time.monotonic() if started is None else started
     promising = Promising(task) if task.shop.promised else None
     equals = [] if promising else equals_by_age(task.shop)
@@ -98,6 +104,7 @@ def solve_task(
 
 
 def _search_and_refine(run: Run[Any], start: Sequence[Entries] | None) -> None:
+    """Searches, and then adds margins and puts the work in date order, where the task calls for those."""
     task, until = run.task, run.time_limit
     may_reorder = task.shop.has_due_dates and not task.keeps_plan
     wants_date_order = may_reorder and task.timing == "latest"
@@ -114,18 +121,23 @@ def _search_and_refine(run: Run[Any], start: Sequence[Entries] | None) -> None:
 
 
 def _delivery_seconds(shop: Shop) -> float:
+    """Estimates how long it takes to turn the best plan into a stored solution."""
     seconds = _SECONDS_TO_DELIVER_AN_OPERATION * shop.operation_count * (1 + shop.has_pauses)
     # With routes, each job is timed once more, as if it were made next.
     return 2 * seconds if shop.has_due_dates and not isinstance(shop, LineShop) else seconds
 
 
 def _with_dated_goals(goals: Goals, others: Goals) -> Goals:
-    """Those that count from the jobs' dates or weights are the others'."""
+    """Returns `goals`, with those that count from the jobs' dates or weights taken from `others`."""
     return goals._replace(tardiness=others.tardiness, late_jobs=others.late_jobs, flow_time=others.flow_time)
 
 
 def _level_bounds(run: Run[Any], task: Task) -> list[int]:
-    """A later level's bound counts on the costs of the earlier ones, which the timing `latest` may raise."""
+    """Returns the bound to report for each level of the task.
+
+    A later level's bound counts on the costs of the earlier ones, so it falls back where the timing `latest` may raise
+    those.
+    """
     if task.shop.promised:  # the run has other dates and weights
         return [level.cost(_with_dated_goals(run.bounds, Goals())) for level in task.objective]
     bounds, is_raised = [], False
@@ -136,6 +148,7 @@ def _level_bounds(run: Run[Any], task: Task) -> list[int]:
 
 
 def _resume(run: Run[Any], earlier: Solution) -> Sequence[Entries]:
+    """Gives the run the bound and the history of an interrupted search, and returns that search's plan."""
     shop = run.task.shop
     # An earlier release may have read the request with another tick, or to another effect.
     if earlier.timeline.tick_millionths == shop.tick_millionths:
@@ -158,7 +171,10 @@ def _search_facts(run: Run[Any]) -> Search:
 
 
 def _verify(task: Task, plan: Sequence[Entries], solution: Solution, claimed: Goals) -> None:
-    """Plants act on the schedule, so a fault in the solver must end loudly here."""
+    """Raises RuntimeError unless the plan is whole and allowed, has the claimed goals, and beats no bound.
+
+    Plants act on the schedule, so a fault in the solver must end loudly here.
+    """
     shop, numbers = task.shop, {name: job for job, name in enumerate(task.shop.jobs)}
     if sorted(numbers[job.id] for job in solution.timeline.jobs) != list(range(len(shop.jobs))):
         raise RuntimeError("the solver's plan does not have every job exactly once")

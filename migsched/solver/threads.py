@@ -1,4 +1,4 @@
-"""Several threads are independent searches, each with a seed of its own, and the best plan wins.
+"""Runs several threads as independent searches, each with a seed of its own. The best plan wins.
 
 They share nothing on the way, so a run repeats exactly whatever their timing. Only the first reports its progress.
 """

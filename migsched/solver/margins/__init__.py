@@ -1,1 +1,1 @@
-"""With `uncertainty`: of the plans that are as good on the first level, the one that expects the least tardiness."""
+"""Seeks, under `uncertainty`, the least expected tardiness among the plans that are as good on the first level."""

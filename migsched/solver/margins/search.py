@@ -1,4 +1,4 @@
-"""Short searches of stand-in tasks, of which a simulation judges each result.
+"""Runs short searches of stand-in tasks, and lets a simulation judge each result.
 
 Earlier dates find wide margins quickly where the plant has room for them. Where it has none, they make some jobs late
 for the sake of others, and are rejected. Weights by the odds then share out what slack there is.
@@ -30,12 +30,14 @@ _LEAST_JUDGINGS = 6  # a trial lasts at least so many simulations' time, since s
 
 
 def add_margins(run: Run[Any]) -> None:
-    """With what is left of the run's budget."""
+    """Spends what is left of the run's budget on giving its best plan safer dates."""
     if not run.is_spent():
         _Trials(run).take()
 
 
 class _Trials:
+    """Holds the plan without margins, the best one so far (`_chosen`), and the one to search from next (`_latest`)."""
+
     def __init__(self, run: Run[Any]) -> None:
         self._run, started = run, run.seconds
         self._first = self._chosen = self._latest = judged(run, run.best)
@@ -57,7 +59,7 @@ class _Trials:
             self._try(replace(stand_in, time_limit=seconds, max_iterations=most, seed=run.task.seed + number + 1))
 
     def _stand_ins(self) -> Iterator[Task]:
-        """Each is made when the one before it has been judged."""
+        """Yields the task for each trial. Each is made only when the one before it has been judged."""
         task, delays = self._run.task, _FIRST_DELAYS
         for _ in range(_DATE_TRIALS):
             if self._chosen.expected_tardiness:
@@ -74,6 +76,7 @@ class _Trials:
                 yield with_margins_kept(task, self._chosen)
 
     def _try(self, stand_in: Task) -> None:
+        """Searches the stand-in, judges its best plan in the true shop, and settles on that if it ranks best."""
         run, sub_run = self._run, new_run(stand_in, time.monotonic(), self._is_stopped, lambda: None)
         start = run.whole(self._latest.best.plan)
         sub_run.offer(sub_run.plan_of(start))
@@ -90,5 +93,5 @@ class _Trials:
         return plan.rank(self._run, self._first.best)
 
     def _is_stopped(self) -> bool:
-        """Asking the run also lets it report its progress."""
+        """Tells whether the caller wants a stop. Asking the run also lets it report its progress."""
         return self._run.is_spent() and self._run.wants_stop()

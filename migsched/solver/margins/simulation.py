@@ -1,4 +1,4 @@
-"""What a simulation says of a plan."""
+"""Judges a plan by simulating it."""
 
 from typing import Any, NamedTuple
 
@@ -18,7 +18,7 @@ _NEGLIGIBLE = 0.001  # of an operation's time for each job: so little expected t
 
 
 class Judged(NamedTuple):
-    """The arrays and the list are by job."""
+    """Holds a plan and what its simulation found. The arrays and the list are by job."""
 
     best: Best[Any]
     expected_tardiness: float  # weighted, and beyond what is negligible
@@ -29,7 +29,7 @@ class Judged(NamedTuple):
     pauses: list[Pauses]  # of its last unit
 
     def rank(self, run: Run[Any], first: Best[Any]) -> tuple[float, ...]:
-        """The lesser belongs to the better plan. `first` is the plan without margins.
+        """Returns a key that is less for a better plan. `first` is the plan without margins.
 
         A re-plan's first level sums lateness with a price on changes, and no two plans are equal on that. There the
         expected tardiness takes the planned one's place in the sum, and the planned one may not rise.
@@ -44,7 +44,7 @@ class Judged(NamedTuple):
 
 
 def judged(run: Run[Any], best: Best[Any]) -> Judged:
-    """Its samples are not those of `risk`, which thus judges the chosen plan afresh."""
+    """Simulates the plan. The samples are not those of `risk`, which thus judges the chosen plan afresh."""
     shop = run.task.shop
     now = run.task.shop.now or 0
     expected_tardiness = 0.0

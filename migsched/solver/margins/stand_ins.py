@@ -1,5 +1,6 @@
-"""No goal tells a job that ends just on its date from one that has a day in hand. These tasks have other dates and
-weights, so that the usual goals do.
+"""Makes stand-in tasks, whose other dates and weights let the usual goals reward margins.
+
+In the true task, no goal tells a job that ends just on its date from one that has a day in hand.
 """
 
 import math
@@ -24,7 +25,10 @@ _LEAST_ODDS = 0.01  # are added to each job's, so that none is delayed for nothi
 
 
 def with_earlier_dates(task: Task, plan: Judged, delays: float) -> Task:
-    """Each by so many of the usual delays. That is working time, since a night before the date saves no order."""
+    """Returns the task with each due date earlier by so many of its job's usual delays.
+
+    Those count in working time, since a night before the date saves no order.
+    """
 
     def earlier(job: int, due: int) -> int:
         margin = math.ceil(delays * plan.usual_delay[job])
@@ -37,9 +41,10 @@ def with_earlier_dates(task: Task, plan: Judged, delays: float) -> Task:
 
 
 def with_weights_by_odds(task: Task, plan: Judged, odds: NDArray[np.float64], freed: float) -> Task:
-    """A minute on a job's end costs its weight times its odds of being late, so its flow time is weighted by those.
+    """Returns a task that lowers the flow time, with each job's weight multiplied by its odds of being late.
 
-    That holds only near the present ends. So no job may give up more than the share `freed` of its slack.
+    That product is what a minute on the job's end costs, but only near the present ends. So no job may give up more
+    than the share `freed` of its slack.
     """
     weights = np.ceil(_ODDS_SCALE * (odds + _LEAST_ODDS) * task.shop.weight).astype(np.int64).clip(1)
     shop = replace(_with_slack_kept(task, plan, freed), weight=weights)
@@ -53,13 +58,16 @@ def with_weights_by_odds(task: Task, plan: Judged, odds: NDArray[np.float64], fr
 
 
 def with_margins_kept(task: Task, plan: Judged) -> Task:
-    """For the later levels, once the margins are as wide as they need be."""
+    """Returns a task that keeps the plan's margins and improves the usual levels, for when the margins suffice."""
     shop = _with_slack_kept(task, plan, 0)
     return _task(task, shop, [Level.of({"tardiness": 1}, shop), *task.objective, *task.tie_breaks])
 
 
 def _with_slack_kept(task: Task, plan: Judged, freed: float) -> AnyShop:
-    """In it the plan has no tardiness, and any plan that has none makes no job late or later."""
+    """Returns the shop with dates that let each job use the share `freed` of its slack, and all that it has to spare.
+
+    In that shop the plan has no tardiness, and any plan that has none makes no job late or later in the true one.
+    """
     kept = np.minimum((1 - freed) * plan.slack, _SAFE_SPREADS * plan.spread)
     earlier = np.where(plan.slack < 0, plan.slack, kept.astype(np.int64)).tolist()
     return task.shop.with_dues(lambda job, due: due if due == NO_DUE else due - earlier[job])
