@@ -5,7 +5,7 @@ import numpy as np
 from migsched.solver.kernels.jit import inline, kernel, routine
 from migsched.solver.kernels.line_layout import LineLayout, Nodes, node_at, setup
 from migsched.solver.kernels.lines import Lines, advance, end_node, join, link, refresh
-from migsched.solver.kernels.vectors import LANES, largest, load, maximum, splat
+from migsched.solver.kernels.vectors import SLOTS, largest, load, maximum, splat
 
 NOWHERE = -1
 
@@ -29,10 +29,10 @@ def insert(layout: LineLayout, lines: Lines, job: int, before: int) -> None:
 def end_with(layout: LineLayout, lines: Lines, job: int, before: int) -> float:
     """When the factory would end with the job after this node, in O(machines)."""
     after, ends = node_at(lines.after, before), splat(0)
-    for lane in range(0, layout.width, LANES):
-        ready = load(lines.done, before, lane) + setup(layout, before, job, lane)
-        done, built = advance(layout, ready, load(lines.built, before, lane), job, lane)
-        ends = maximum(ends, join(lines, done + setup(layout, job, after, lane), built, after, lane))
+    for slot in range(0, layout.width, SLOTS):
+        ready = load(lines.done, before, slot) + setup(layout, before, job, slot)
+        done, built = advance(layout, ready, load(lines.built, before, slot), job, slot)
+        ends = maximum(ends, join(lines, done + setup(layout, job, after, slot), built, after, slot))
     return largest(ends)
 
 

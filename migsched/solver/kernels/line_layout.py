@@ -1,6 +1,6 @@
 """A shop laid out for the kernels.
 
-Nodes are the jobs, then a start node for each factory, then an end node for each. A row of lanes has a number
+Nodes are the jobs, then a start node for each factory, then an end node for each. A row of slots has a number
 for each machine, padded with idle machines to whole vectors. Times are float32: exact up to 2^24 ticks, and good to
 seven digits beyond. That only steers the search; every plan that it offers is measured again in integers.
 
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.shop import MachineSetups
 from migsched.solver.kernels.jit import inline
-from migsched.solver.kernels.vectors import LANES, Floats, Vector, gather, item, lane_rows, load
+from migsched.solver.kernels.vectors import SLOTS, Floats, Vector, aligned_rows, gather, item, load
 
 Nodes = NDArray[Any]  # of int32
 node_at: Callable[[Nodes, int], int] = item
@@ -26,15 +26,15 @@ class LineLayout(NamedTuple):
     jobs: int
     factories: int
     machines: int
-    width: int  # lanes in a row
+    width: int  # slots in a row
     side: int  # columns of a setup table: the families, then the end. Its rows are the families, then the start nodes
     mixed: bool  # whether machines differ in how they group jobs into families
-    setups: Floats  # [table + from * side + to, lane]. Table 0 is the least over the factories
+    setups: Floats  # [table + from * side + to, slot]. Table 0 is the least over the factories
     table: Nodes  # by factory
     family: Nodes  # by node; unless mixed
-    row_offset: NDArray[np.int64]  # [node, lane], into the flat setups; if mixed
+    row_offset: NDArray[np.int64]  # [node, slot], into the flat setups; if mixed
     column_offset: NDArray[np.int64]
-    processing: Floats  # [node, lane]
+    processing: Floats  # [node, slot]
     assembly: Floats  # by node
     release: Floats  # by node
     eligible: NDArray[np.bool_]  # [job, factory]
@@ -42,7 +42,7 @@ class LineLayout(NamedTuple):
 
 def lay_out(shop: LineShop) -> LineLayout:
     jobs, factories, machines = len(shop.jobs), len(shop.factories), len(shop.machines)
-    nodes, width = jobs + 2 * factories, -(-machines // LANES) * LANES
+    nodes, width = jobs + 2 * factories, -(-machines // SLOTS) * SLOTS
     families = max(len(table.between) for table in shop.setups)
     side = families + 1
     family = np.full((nodes, width), families, np.int64)
@@ -56,7 +56,7 @@ def lay_out(shop: LineShop) -> LineLayout:
     )
 
     setups, tables = setup_rows(shop.setups, width, mixed)
-    processing = lane_rows(nodes, width)
+    processing = aligned_rows(nodes, width)
     processing[:jobs, :machines] = shop.least.processing
     return LineLayout(
         jobs=jobs,
@@ -84,13 +84,13 @@ def setup_rows(machines: list[MachineSetups], width: int, mixed: bool) -> tuple[
     _, examples, table = np.unique(by_factory, axis=0, return_index=True, return_inverse=True)
     own = [[setups.at(factory) for setups in machines] for factory in examples] if len(examples) > 1 else []
     size = (families + factories) * (families + 1)
-    rows = lane_rows((1 + len(own)) * size, width)
+    rows = aligned_rows((1 + len(own)) * size, width)
     cubes = rows.reshape(1 + len(own), families + factories, families + 1, width)
-    # Unless mixed, all lanes are read at one place, so a table of a single family is spread over all.
+    # Unless mixed, all slots are read at one place, so a table of a single family is spread over all.
     sizes = [len(setups.between) if mixed or len(setups.between) > 1 else families for setups in machines]
     for machine, setups in enumerate(machines):
         cubes[:, families:, : sizes[machine], machine] = setups.first
-    step = 1 + 100_000 // (families * width)  # so many rows stay in the cache while each machine fills its lane
+    step = 1 + 100_000 // (families * width)  # so many rows stay in the cache while each machine fills its slot
     for cube, matrices in zip(cubes, [[setups.between for setups in machines], *own], strict=True):
         squares = [np.broadcast_to(matrix, (size, size)) for matrix, size in zip(matrices, sizes, strict=True)]
         for start in range(0, families, step):
@@ -101,19 +101,19 @@ def setup_rows(machines: list[MachineSetups], width: int, mixed: bool) -> tuple[
 
 
 @inline
-def setup(layout: LineLayout, before: int, after: int, lane: int) -> Vector:
-    return looked_up(layout, layout.setups, 0, before, after, lane)
+def setup(layout: LineLayout, before: int, after: int, slot: int) -> Vector:
+    return look_up_setup(layout, layout.setups, 0, before, after, slot)
 
 
 @inline
-def setup_in(layout: LineLayout, factory: int, before: int, after: int, lane: int) -> Vector:
-    return looked_up(layout, layout.setups, item(layout.table, factory), before, after, lane)
+def setup_in(layout: LineLayout, factory: int, before: int, after: int, slot: int) -> Vector:
+    return look_up_setup(layout, layout.setups, item(layout.table, factory), before, after, slot)
 
 
 @inline
-def looked_up(layout: LineLayout, rows: Floats, table: int, before: int, after: int, lane: int) -> Vector:
+def look_up_setup(layout: LineLayout, rows: Floats, table: int, before: int, after: int, slot: int) -> Vector:
     if layout.mixed:
         return gather(
-            rows, table * layout.width, load(layout.row_offset, before, lane), load(layout.column_offset, after, lane)
+            rows, table * layout.width, load(layout.row_offset, before, slot), load(layout.column_offset, after, slot)
         )
-    return load(rows, table + item(layout.family, before) * layout.side + item(layout.family, after), lane)
+    return load(rows, table + item(layout.family, before) * layout.side + item(layout.family, after), slot)

@@ -1,7 +1,7 @@
 """A plan as a linked line of nodes per factory, with each node's head and tail on every machine.
 
-Each lane is reckoned as if its machine alone fed the assembly; a factory ends when its latest lane does. A head joined
-to a tail gives a lane's end at once, which makes insertions and splices cost O(machines).
+Each slot is reckoned as if its machine alone fed the assembly; a factory ends when its latest slot does. A head joined
+to a tail gives a slot's end at once, which makes insertions and splices cost O(machines).
 """
 
 from typing import NamedTuple
@@ -11,7 +11,7 @@ import numpy as np
 from migsched.shop.lines.shop import LineShop, Sequences
 from migsched.solver.kernels.jit import inline, kernel, routine
 from migsched.solver.kernels.line_layout import LineLayout, Nodes, node_at, setup
-from migsched.solver.kernels.vectors import LANES, Floats, Vector, lane_rows, largest, load, maximum, splat, store
+from migsched.solver.kernels.vectors import SLOTS, Floats, Vector, aligned_rows, largest, load, maximum, splat, store
 
 
 class Lines(NamedTuple):
@@ -19,7 +19,7 @@ class Lines(NamedTuple):
     before: Nodes
     factory: Nodes
     position: Nodes  # the start node has 0
-    entry: Floats  # [node, lane]: the setup before the node
+    entry: Floats  # [node, slot]: the setup before the node
     done: Floats  # head: when the node's part is made
     built: Floats  # head: when the node is assembled
     worked: Floats  # head: setups and processing up to the node's end, without waiting
@@ -33,7 +33,7 @@ def new_lines(shop: LineShop, layout: LineLayout, sequences: Sequences) -> Lines
     """The sequences may lack jobs."""
     nodes = layout.jobs + 2 * layout.factories
     after, before, factory, position = np.zeros((4, nodes), np.int32)
-    entry, done, built, worked, tail, late = (lane_rows(nodes, layout.width) for _ in range(6))
+    entry, done, built, worked, tail, late = (aligned_rows(nodes, layout.width) for _ in range(6))
     starts = slice(layout.jobs, layout.jobs + layout.factories)
     done[starts, : layout.machines] = shop.machine_ready
     built[starts] = shop.assembly_ready[:, None]
@@ -87,30 +87,30 @@ def makespan(lines: Lines) -> float:
 
 
 @inline
-def ends_now(layout: LineLayout, lines: Lines, factory: int, lane: int) -> Vector:
+def ends_now(layout: LineLayout, lines: Lines, factory: int, slot: int) -> Vector:
     last = node_at(lines.before, end_node(layout, factory))
-    return load(lines.built, last, lane) if last < layout.jobs else splat(0)
+    return load(lines.built, last, slot) if last < layout.jobs else splat(0)
 
 
 @inline
 def link(layout: LineLayout, lines: Lines, before: int, after: int) -> None:
     lines.after[before] = after
     lines.before[after] = before
-    for lane in range(0, layout.width, LANES):
-        store(lines.entry, after, lane, setup(layout, before, after, lane))
+    for slot in range(0, layout.width, SLOTS):
+        store(lines.entry, after, slot, setup(layout, before, after, slot))
 
 
 @inline
-def advance(layout: LineLayout, ready: Vector, built: Vector, job: int, lane: int) -> tuple[Vector, Vector]:
+def advance(layout: LineLayout, ready: Vector, built: Vector, job: int, slot: int) -> tuple[Vector, Vector]:
     """The head after one more job, on machines that are set up for it at `ready`."""
-    done = maximum(ready, splat(layout.release[job])) + load(layout.processing, job, lane)
+    done = maximum(ready, splat(layout.release[job])) + load(layout.processing, job, slot)
     return done, maximum(built, done) + splat(layout.assembly[job])
 
 
 @inline
-def join(lines: Lines, ready: Vector, built: Vector, node: int, lane: int) -> Vector:
-    """The lanes' ends when a head, set up for the node at `ready`, goes on with the node's tail."""
-    through_parts = maximum(ready + load(lines.tail, node, lane), load(lines.late, node, lane))
+def join(lines: Lines, ready: Vector, built: Vector, node: int, slot: int) -> Vector:
+    """The slots' ends when a head, set up for the node at `ready`, goes on with the node's tail."""
+    through_parts = maximum(ready + load(lines.tail, node, slot), load(lines.late, node, slot))
     return maximum(through_parts, built + splat(lines.assembly_left[node]))
 
 
@@ -124,16 +124,16 @@ def refresh(layout: LineLayout, lines: Lines, before: int, after: int) -> None:
 @inline
 def _refresh_heads(layout: LineLayout, lines: Lines, before: int) -> None:
     factory, ends = lines.factory[before], splat(0)
-    for lane in range(0, layout.width, LANES):
-        done, built = load(lines.done, before, lane), load(lines.built, before, lane)
-        worked, position, job = load(lines.worked, before, lane), lines.position[before] + 1, lines.after[before]
+    for slot in range(0, layout.width, SLOTS):
+        done, built = load(lines.done, before, slot), load(lines.built, before, slot)
+        worked, position, job = load(lines.worked, before, slot), lines.position[before] + 1, lines.after[before]
         while job < layout.jobs:
-            entry = load(lines.entry, job, lane)
-            done, built = advance(layout, done + entry, built, job, lane)
-            worked = worked + (entry + load(layout.processing, job, lane))
-            store(lines.done, job, lane, done)
-            store(lines.built, job, lane, built)
-            store(lines.worked, job, lane, worked)
+            entry = load(lines.entry, job, slot)
+            done, built = advance(layout, done + entry, built, job, slot)
+            worked = worked + (entry + load(layout.processing, job, slot))
+            store(lines.done, job, slot, done)
+            store(lines.built, job, slot, built)
+            store(lines.worked, job, slot, worked)
             lines.factory[job], lines.position[job] = factory, position
             position, job = position + 1, lines.after[job]
         lines.factory[job], lines.position[job] = factory, position
@@ -144,15 +144,15 @@ def _refresh_heads(layout: LineLayout, lines: Lines, before: int) -> None:
 
 @inline
 def _refresh_tails(layout: LineLayout, lines: Lines, after: int) -> None:
-    for lane in range(0, layout.width, LANES):
-        onward = load(lines.entry, after, lane) + load(lines.tail, after, lane)
-        late, assembly_left, job = load(lines.late, after, lane), lines.assembly_left[after], lines.before[after]
+    for slot in range(0, layout.width, SLOTS):
+        onward = load(lines.entry, after, slot) + load(lines.tail, after, slot)
+        late, assembly_left, job = load(lines.late, after, slot), lines.assembly_left[after], lines.before[after]
         while job < layout.jobs:
             assembly_left += layout.assembly[job]
-            tail = load(layout.processing, job, lane) + maximum(onward, splat(assembly_left))
+            tail = load(layout.processing, job, slot) + maximum(onward, splat(assembly_left))
             late = maximum(late, splat(layout.release[job]) + tail)
-            store(lines.tail, job, lane, tail)
-            store(lines.late, job, lane, late)
+            store(lines.tail, job, slot, tail)
+            store(lines.late, job, slot, late)
             lines.assembly_left[job] = assembly_left
-            onward, job = load(lines.entry, job, lane) + tail, lines.before[job]
+            onward, job = load(lines.entry, job, slot) + tail, lines.before[job]
         lines.assembly_left[job] = assembly_left

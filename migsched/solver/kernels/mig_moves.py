@@ -5,7 +5,7 @@ from migsched.solver.kernels.jit import inline, kernel, routine
 from migsched.solver.kernels.line_layout import LineLayout, Nodes, node_at
 from migsched.solver.kernels.lines import Lines, end_node, link, makespan, refresh
 from migsched.solver.kernels.random_numbers import Random, below
-from migsched.solver.kernels.vectors import LANES, load, total
+from migsched.solver.kernels.vectors import SLOTS, load, total
 
 JOB_SWAP, JOB_INSERTION, FACTORY_SWAP, FACTORY_INSERTION = BASIC_MOVES = range(4)  # JS, JCI, IS, ICI
 HYBRID_SWAP, HYBRID_INSERTION = HYBRID_MOVES = range(2)  # HS, HCI
@@ -117,8 +117,8 @@ def _length(layout: LineLayout, lines: Lines, factory: int) -> int:
 @inline
 def _total_setup(layout: LineLayout, lines: Lines, job: int) -> float:
     time = 0.0
-    for lane in range(0, layout.width, LANES):
-        time += total(load(lines.entry, job, lane))
+    for slot in range(0, layout.width, SLOTS):
+        time += total(load(lines.entry, job, slot))
     return time
 
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import inline, kernel
-from migsched.solver.kernels.vectors import LANES, Doubles, Vector, item, largest, load, maximum, minimum, store, wide
+from migsched.solver.kernels.vectors import SLOTS, Doubles, Vector, item, largest, load, maximum, minimum, store, wide
 
-SHORTEST = LANES  # of a job, in steps, so that so many times can be filled at once
+SHORTEST = SLOTS  # of a job, in steps, so that so many times can be filled at once
 
 
-class Line(NamedTuple):
+class RelaxedLine(NamedTuple):
     steps: int  # whole vectors. No job begins later
     cap: float  # on the lateness that a job pays for
     clock: Doubles  # [1, step]: in ticks
@@ -38,9 +38,9 @@ class Tables(NamedTuple):
 
 
 @kernel
-def fill_tables(line: Line, tables: Tables, prices: Doubles) -> None:
+def fill_tables(line: RelaxedLine, tables: Tables, prices: Doubles) -> None:
     kinds = len(line.next_kind)
-    for step in range(line.steps - LANES, -1, -LANES):
+    for step in range(line.steps - SLOTS, -1, -SLOTS):
         anything = wide(0.0)
         for kind in range(kinds):
             least = wide(0.0)
@@ -58,7 +58,7 @@ def fill_tables(line: Line, tables: Tables, prices: Doubles) -> None:
 
 
 @kernel
-def count_jobs(line: Line, tables: Tables, prices: Doubles, kind: int, step: int, counts: Doubles) -> None:
+def count_jobs(line: RelaxedLine, tables: Tables, prices: Doubles, kind: int, step: int, counts: Doubles) -> None:
     """Adds those of the cheapest line that is set up for a kind at a step."""
     while step < line.steps and tables.before[kind, step] < 0:
         if kind == len(line.next_kind):
@@ -78,7 +78,7 @@ def count_jobs(line: Line, tables: Tables, prices: Doubles, kind: int, step: int
 
 
 @inline
-def _with_job(line: Line, tables: Tables, prices: Doubles, kind: int, index: int, step: int) -> Vector:
+def _with_job(line: RelaxedLine, tables: Tables, prices: Doubles, kind: int, index: int, step: int) -> Vector:
     cost, earliest = _begun_at(line, tables, kind, index, step), item(line.earliest, index)
     if step < earliest:
         cost = maximum(cost, wide(_least(_begun_at(line, tables, kind, index, earliest))))
@@ -86,7 +86,7 @@ def _with_job(line: Line, tables: Tables, prices: Doubles, kind: int, index: int
 
 
 @inline
-def _begun_at(line: Line, tables: Tables, kind: int, index: int, step: int) -> Vector:
+def _begun_at(line: RelaxedLine, tables: Tables, kind: int, index: int, step: int) -> Vector:
     done = step + item(line.length, index)
     end = maximum(load(line.clock, 0, done + item(line.tail, index)), wide(item(line.alone, index)))
     late = minimum(maximum(end - wide(item(line.due, index)), wide(0.0)), wide(line.cap))

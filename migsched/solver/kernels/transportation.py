@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import inline, kernel
-from migsched.solver.kernels.line_layout import LineLayout, Nodes, looked_up, node_at
-from migsched.solver.kernels.vectors import LANES, Floats, load, splat, total
+from migsched.solver.kernels.line_layout import LineLayout, Nodes, look_up_setup, node_at
+from migsched.solver.kernels.vectors import SLOTS, Floats, load, splat, total
 
 _FAR = 2**60
 
@@ -20,16 +20,16 @@ _FAR = 2**60
 class TransportationProblem(NamedTuple):
     cost: NDArray[np.int32]  # [row, column]
     spare: Ints  # by row: supply not yet assigned
-    slots: Ints  # column c has the units of demand slots[c] to slots[c + 1]
-    filled: Ints  # by column: how many of its slots have an owner
-    owner: Ints  # by slot: the row
+    demand_starts: Ints  # column c has the units of demand demand_starts[c] to demand_starts[c + 1]
+    filled: Ints  # by column: how many of its demand_starts have an owner
+    owner: Ints  # by demand_unit: the row
     row_price: Ints
     column_price: Ints
     distance: Ints  # by column; this and the rest belong to one path search
     settled: Ints  # by column: 0, or _FAR once its distance is final
     reached_from: Ints  # by column: a row
-    row_slot: Ints  # by row: the slot through which it was reached, or -1
-    row_column: Ints  # by row: that slot's column
+    row_demand_unit: Ints  # by row: the demand_unit through which it was reached, or -1
+    row_column: Ints  # by row: that demand_unit's column
 
 
 @kernel
@@ -38,11 +38,11 @@ def weigh_setups(layout: LineLayout, table: int, examples: Nodes, weights: Float
     for row in range(len(examples)):
         for column in range(len(examples)):
             time = splat(0)
-            for lane in range(0, layout.width, LANES):
-                between = looked_up(
-                    layout, layout.setups, table, node_at(examples, row), node_at(examples, column), lane
+            for slot in range(0, layout.width, SLOTS):
+                between = look_up_setup(
+                    layout, layout.setups, table, node_at(examples, row), node_at(examples, column), slot
                 )
-                time = time + between * load(weights, 0, lane)
+                time = time + between * load(weights, 0, slot)
             weighted[row, column] = total(time)
 
 
@@ -68,7 +68,7 @@ def reprice(transport: TransportationProblem) -> None:
                 break
             if cost[row, column] == row_price[row] + column_price[column]:
                 while transport.spare[row] and _has_room(transport, column):
-                    transport.owner[transport.slots[column] + transport.filled[column]] = row
+                    transport.owner[transport.demand_starts[column] + transport.filled[column]] = row
                     transport.filled[column] += 1
                     transport.spare[row] -= 1
 
@@ -86,42 +86,42 @@ def augment(transport: TransportationProblem, work: int) -> bool:
 
 @inline
 def _has_room(transport: TransportationProblem, column: int) -> bool:
-    return transport.slots[column] + transport.filled[column] < transport.slots[column + 1]  # type: ignore[no-any-return]
+    return transport.demand_starts[column] + transport.filled[column] < transport.demand_starts[column + 1]  # type: ignore[no-any-return]
 
 
 @inline
 def _assign_one(transport: TransportationProblem, root: int) -> int:
     """Dijkstra's search from a row to a column with room. Returns how many columns it settled."""
-    distance, settled, row_slot = transport.distance, transport.settled, transport.row_slot
+    distance, settled, row_demand_unit = transport.distance, transport.settled, transport.row_demand_unit
     for column in range(len(distance)):
         distance[column], settled[column] = _FAR // 2, 0
-    for row in range(len(row_slot)):
-        row_slot[row] = -1
-    row_slot[root], steps = 0, 1
+    for row in range(len(row_demand_unit)):
+        row_demand_unit[row] = -1
+    row_demand_unit[root], steps = 0, 1
     _relax(transport, root, 0)
     column = _nearest(transport)
     while not _has_room(transport, column):
         settled[column], steps = _FAR, steps + 1
-        for slot in range(transport.slots[column], transport.slots[column + 1]):
-            row = transport.owner[slot]
-            if row_slot[row] < 0:
-                row_slot[row], transport.row_column[row] = slot, column
+        for demand_unit in range(transport.demand_starts[column], transport.demand_starts[column + 1]):
+            row = transport.owner[demand_unit]
+            if row_demand_unit[row] < 0:
+                row_demand_unit[row], transport.row_column[row] = demand_unit, column
                 _relax(transport, row, distance[column])
         column = _nearest(transport)
 
     length = distance[column]
-    for row in range(len(row_slot)):
-        if row_slot[row] >= 0:
+    for row in range(len(row_demand_unit)):
+        if row_demand_unit[row] >= 0:
             transport.row_price[row] += length - (0 if row == root else distance[transport.row_column[row]])
     for other in range(len(distance)):
         transport.column_price[other] -= length - distance[other] if settled[other] else 0
 
-    slot, row = transport.slots[column] + transport.filled[column], transport.reached_from[column]
+    demand_unit, row = transport.demand_starts[column] + transport.filled[column], transport.reached_from[column]
     transport.filled[column] += 1
-    transport.owner[slot] = row
+    transport.owner[demand_unit] = row
     while row != root:
-        slot, row = row_slot[row], transport.reached_from[transport.row_column[row]]
-        transport.owner[slot] = row
+        demand_unit, row = row_demand_unit[row], transport.reached_from[transport.row_column[row]]
+        transport.owner[demand_unit] = row
     transport.spare[root] -= 1
     return steps
 
@@ -140,9 +140,14 @@ def _relax(transport: TransportationProblem, row: int, reached_at: int) -> None:
 @inline
 def _nearest(transport: TransportationProblem) -> int:
     """One minimum over keys that hold the distance, then whether the column is full, then the column."""
-    distance, settled, slots, filled = transport.distance, transport.settled, transport.slots, transport.filled
+    distance, settled, demand_starts, filled = (
+        transport.distance,
+        transport.settled,
+        transport.demand_starts,
+        transport.filled,
+    )
     lowest = _FAR
     for column in range(len(distance)):
-        is_full = slots[column] + filled[column] == slots[column + 1]
+        is_full = demand_starts[column] + filled[column] == demand_starts[column + 1]
         lowest = min(lowest, (min(distance[column], 2**40) << 18 | is_full << 17 | column) + settled[column])
     return lowest & (2**17 - 1)

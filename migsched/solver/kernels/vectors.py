@@ -11,14 +11,14 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
-LANES = 8
-ALL_LANES = 2**LANES - 1  # as bits
+SLOTS = 8
+ALL_SLOTS = 2**SLOTS - 1  # as bits
 Vector = Any  # exists in compiled code only
 Floats = NDArray[np.float32]
 Doubles = NDArray[np.float64]
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
-_FLOATS, _DOUBLES = ir.VectorType(ir.FloatType(), LANES), ir.VectorType(ir.DoubleType(), LANES)
+_FLOATS, _DOUBLES = ir.VectorType(ir.FloatType(), SLOTS), ir.VectorType(ir.DoubleType(), SLOTS)
 
 
 class _VectorType(types.Type):  # type: ignore[misc]
@@ -30,32 +30,32 @@ class _VectorType(types.Type):  # type: ignore[misc]
 _NARROW, _WIDE = _VectorType(types.float32), _VectorType(types.float64)
 register_model(_VectorType)(
     lambda manager, front: models.PrimitiveModel(
-        manager, front, ir.VectorType(manager[front.element].get_value_type(), LANES)
+        manager, front, ir.VectorType(manager[front.element].get_value_type(), SLOTS)
     )
 )
 
 
-def lane_rows(rows: int, width: int, kind: Any = np.float32) -> NDArray[Any]:
+def aligned_rows(rows: int, width: int, dtype: Any = np.float32) -> NDArray[Any]:
     """Zeros, aligned so that no vector straddles two cache lines."""
-    memory = np.empty(rows * width + 16, kind)  # unlike zeros, empty asks for huge pages
+    memory = np.empty(rows * width + 16, dtype)  # unlike zeros, empty asks for huge pages
     memory[:] = 0
     start = -memory.ctypes.data % 64 // memory.itemsize
     return memory[start : start + rows * width].reshape(rows, width)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """Of the vector at array[row, lane], the first three arguments."""
+    """Of the vector at array[row, slot], the first three arguments."""
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    row, lane = (context.cast(builder, arguments[index], signature.args[index], types.intp) for index in (1, 2))
-    offset = builder.add(builder.mul(row, builder.extract_value(array.shape, 1)), lane)
-    vector = ir.VectorType(context.get_data_type(signature.args[0].dtype), LANES)
+    row, slot = (context.cast(builder, arguments[index], signature.args[index], types.intp) for index in (1, 2))
+    offset = builder.add(builder.mul(row, builder.extract_value(array.shape, 1)), slot)
+    vector = ir.VectorType(context.get_data_type(signature.args[0].dtype), SLOTS)
     return builder.bitcast(builder.gep(array.data, [offset]), vector.as_pointer())
 
 
 def _broadcast(builder: Any, scalar: Any) -> Any:
-    empty = ir.Constant(ir.VectorType(scalar.type, LANES), ir.Undefined)
+    empty = ir.Constant(ir.VectorType(scalar.type, SLOTS), ir.Undefined)
     first = builder.insert_element(empty, scalar, _INT32(0))
-    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INT32, LANES), [0] * LANES))
+    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INT32, SLOTS), [0] * SLOTS))
 
 
 def _larger(builder: Any, left: Any, right: Any) -> Any:
@@ -64,13 +64,13 @@ def _larger(builder: Any, left: Any, right: Any) -> Any:
 
 def _fold(builder: Any, vector: Any, combine: Callable[[Any, Any, Any], Any]) -> Any:
     for distance in (4, 2, 1):
-        order = ir.Constant(ir.VectorType(_INT32, LANES), [lane ^ distance for lane in range(LANES)])
+        order = ir.Constant(ir.VectorType(_INT32, SLOTS), [slot ^ distance for slot in range(SLOTS)])
         vector = combine(builder, vector, builder.shuffle_vector(vector, vector, order))
     return builder.extract_element(vector, _INT32(0))
 
 
-def _load(typing: Any, array: Any, row: Any, lane: Any) -> Any:
-    return _VectorType(array.dtype)(array, row, lane), lambda *call: call[1].load(_address(*call), align=4)
+def _load(typing: Any, array: Any, row: Any, slot: Any) -> Any:
+    return _VectorType(array.dtype)(array, row, slot), lambda *call: call[1].load(_address(*call), align=4)
 
 
 def _item(typing: Any, array: Any, index: Any) -> Any:
@@ -87,12 +87,12 @@ def _item(typing: Any, array: Any, index: Any) -> Any:
     return result(array, types.int64), generate
 
 
-def _store(typing: Any, array: Any, row: Any, lane: Any, vector: Any) -> Any:
+def _store(typing: Any, array: Any, row: Any, slot: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[3], _address(context, builder, signature, arguments), align=4)
         return context.get_dummy_value()
 
-    return types.none(array, row, lane, vector), generate
+    return types.none(array, row, slot, vector), generate
 
 
 def _splat(typing: Any, number: Any) -> Any:
@@ -131,18 +131,18 @@ def _minimum(typing: Any, left: Any, right: Any) -> Any:
 
 def _any_above(typing: Any, left: Any, right: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        bits = builder.bitcast(builder.fcmp_ordered(">", *arguments), ir.IntType(LANES))
+        bits = builder.bitcast(builder.fcmp_ordered(">", *arguments), ir.IntType(SLOTS))
         return builder.icmp_unsigned("!=", bits, bits.type(0))
 
     return types.boolean(left, right), generate
 
 
-def _lanes_equal(typing: Any, left: Any, right: Any) -> Any:
+def _equal_slots(typing: Any, left: Any, right: Any) -> Any:
     """As bits."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         compare = builder.icmp_signed if left.element == types.int64 else builder.fcmp_ordered
-        return builder.zext(builder.bitcast(compare("==", *arguments), ir.IntType(LANES)), _INT64)
+        return builder.zext(builder.bitcast(compare("==", *arguments), ir.IntType(SLOTS)), _INT64)
 
     return types.int64(left, right), generate
 
@@ -167,13 +167,13 @@ def _gather(typing: Any, table: Any, start: Any, offsets: Any, others: Any) -> A
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = builder.gep(context.make_array(table)(context, builder, arguments[0]).data, [arguments[1]])
-        in_bytes = builder.shl(builder.add(*arguments[2:]), ir.VectorType(_INT64, LANES)([2] * LANES))
+        in_bytes = builder.shl(builder.add(*arguments[2:]), ir.VectorType(_INT64, SLOTS)([2] * SLOTS))
         addresses = builder.add(_broadcast(builder, builder.ptrtoint(data, _INT64)), in_bytes)
-        pointers = builder.inttoptr(addresses, ir.VectorType(data.type, LANES))
-        every_lane = ir.Constant(ir.VectorType(ir.IntType(1), LANES), [1] * LANES)
-        shape = ir.FunctionType(_FLOATS, [pointers.type, _INT32, every_lane.type, _FLOATS])
+        pointers = builder.inttoptr(addresses, ir.VectorType(data.type, SLOTS))
+        every_slot = ir.Constant(ir.VectorType(ir.IntType(1), SLOTS), [1] * SLOTS)
+        shape = ir.FunctionType(_FLOATS, [pointers.type, _INT32, every_slot.type, _FLOATS])
         function = cgutils.get_or_insert_function(builder.module, shape, "llvm.masked.gather.v8f32.v8p0")
-        return builder.call(function, [pointers, _INT32(4), every_lane, ir.Constant(_FLOATS, ir.Undefined)])
+        return builder.call(function, [pointers, _INT32(4), every_slot, ir.Constant(_FLOATS, ir.Undefined)])
 
     return _NARROW(table, types.int64, offsets, others), generate
 
@@ -194,7 +194,7 @@ splat: Callable[[Any], Vector] = intrinsic(_splat)
 wide: Callable[[Any], Vector] = intrinsic(_wide)
 narrow: Callable[[Vector], Vector] = intrinsic(_narrow)
 floor: Callable[[Vector], Vector] = intrinsic(_floor)
-lanes_equal: Callable[[Vector, Vector], int] = intrinsic(_lanes_equal)
+equal_slots: Callable[[Vector, Vector], int] = intrinsic(_equal_slots)
 maximum: Callable[[Vector, Vector], Vector] = intrinsic(_maximum)
 minimum: Callable[[Vector, Vector], Vector] = intrinsic(_minimum)
 any_above: Callable[[Vector, Vector], bool] = intrinsic(_any_above)

@@ -10,7 +10,7 @@ from migsched.solver.kernels.lines import new_lines, sequences_of
 from migsched.solver.kernels.search.dispatching import append_all
 from migsched.solver.lines.line_run import LineRun
 
-LANE_STEPS_PER_CALL = 4_000_000  # a few milliseconds
+SLOT_STEPS_PER_CALL = 4_000_000  # a few milliseconds
 
 
 def dispatched(run: LineRun, order: Nodes, start: Sequences | None = None) -> Sequences:
@@ -26,7 +26,7 @@ def inserted(run: LineRun, start: Sequences, order: Nodes) -> Sequences:
     """Each job goes to its best place in the shop's outline, as long as there is time."""
     layout = run.layout
     lines, order = new_lines(run.shop, layout, start), order.astype(np.int32)
-    step = 1 + LANE_STEPS_PER_CALL // (layout.jobs * layout.width)
+    step = 1 + SLOT_STEPS_PER_CALL // (layout.jobs * layout.width)
     for done in range(0, len(order), step):
         if done and run.is_over():
             return dispatched(run, order[done:], sequences_of(layout, lines.after))

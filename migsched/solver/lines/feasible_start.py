@@ -29,7 +29,7 @@ def allowed_plan(run: LineRun, given: Sequences | None) -> Sequences:
     sub_run = run.sub_run(shop, run.time_limit - run.seconds, objective=objective, max_iterations=iterations)
     if given:
         sub_run.offer(given)
-    order = _least_hemmed_in_first(shop)
+    order = _least_restricted_first(shop)
     sub_run.offer(dispatched(sub_run, order))
     if sub_run.best.costs[0]:
         sub_run.offer(inserted(sub_run, [[] for _ in shop.factories], order))
@@ -58,7 +58,7 @@ def _stand_in(shop: LineShop) -> LineShop:
     )
 
 
-def _least_hemmed_in_first(shop: LineShop) -> Ints:
+def _least_restricted_first(shop: LineShop) -> Ints:
     """Light to dark, say. Jobs of one family stay together."""
     barred = [(setups.between.sum(axis=1) - setups.between.sum(axis=0))[setups.family] for setups in shop.setups]
     return np.lexsort([*(setups.family for setups in shop.setups), np.sum(barred, axis=0)])

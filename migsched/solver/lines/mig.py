@@ -10,7 +10,7 @@ from migsched.solver.kernels.line_layout import Nodes
 from migsched.solver.kernels.lines import new_lines, restore, sequences_of
 from migsched.solver.kernels.mig_moves import BASIC_MOVES, HYBRID_MOVES, apply_hybrid, construct, destroy, perturb
 from migsched.solver.kernels.random_numbers import random_state
-from migsched.solver.lines.construction import LANE_STEPS_PER_CALL, inserted
+from migsched.solver.lines.construction import SLOT_STEPS_PER_CALL, inserted
 from migsched.solver.lines.line_run import LineRun
 from migsched.solver.lines.proofs.relaxation import Relaxation
 
@@ -73,7 +73,7 @@ class _Search:
             yield
 
     def _destroy_and_construct(self) -> Iterator[None]:
-        step = 1 + LANE_STEPS_PER_CALL // (3 * self._layout.jobs * self._layout.width)
+        step = 1 + SLOT_STEPS_PER_CALL // (3 * self._layout.jobs * self._layout.width)
         at_once = max(step, _LEAST_DESTROYED_AT_ONCE)
         for first in range(0, len(self._removed), at_once):
             if first:
@@ -106,7 +106,7 @@ class _Search:
         """n(n - 1) tries, rewarded by equation 13: (makespan before - makespan after) / n(n - 1)."""
         layout, before = self._layout, self._makespan()
         tries = max(1, layout.jobs * (layout.jobs - 1))
-        step = 1 + LANE_STEPS_PER_CALL // (4 * layout.jobs * layout.width)
+        step = 1 + SLOT_STEPS_PER_CALL // (4 * layout.jobs * layout.width)
         for done in range(0, tries, step):
             if done:
                 yield

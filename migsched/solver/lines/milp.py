@@ -61,7 +61,7 @@ def search_model(run: LineRun) -> None:
             run.prove_makespan(min(math.ceil((bound - _TOLERANCE * model.horizon) / unit), run.best.goals.makespan))
 
     for event in _events(highs, run.is_over):
-        if isinstance(event, _Standing):
+        if isinstance(event, _SearchStatus):
             run.iterations = max(0, event.nodes)
             prove(event.bound)
         else:
@@ -88,19 +88,19 @@ def search_model(run: LineRun) -> None:
         run.stopped_by = reasons[status]  # type: ignore[assignment]
 
 
-class _Standing(NamedTuple):
+class _SearchStatus(NamedTuple):
     nodes: int
     bound: float
 
 
-def _events(highs: Any, is_over: Callable[[], bool]) -> Iterator[_Standing | list[float]]:
+def _events(highs: Any, is_over: Callable[[], bool]) -> Iterator[_SearchStatus | list[float]]:
     """Runs HiGHS, and yields each better solution. It can go seconds without asking whether to stop, so it has a
     thread of its own, which is then left to end by itself."""
-    events: SimpleQueue[_Standing | list[float] | None] = SimpleQueue()
+    events: SimpleQueue[_SearchStatus | list[float] | None] = SimpleQueue()
     is_left = threading.Event()
 
     def check_in(event: Any) -> None:
-        events.put(_Standing(event.data_out.mip_node_count, event.data_out.mip_dual_bound))
+        events.put(_SearchStatus(event.data_out.mip_node_count, event.data_out.mip_dual_bound))
         event.interrupt(is_left.is_set())
 
     def search() -> None:

@@ -10,7 +10,7 @@ from migsched.solver.kernels.lines import new_lines, refresh, sequences_of
 from migsched.solver.kernels.random_numbers import random_state
 from migsched.solver.kernels.search import proposals, refitting, splices
 from migsched.solver.kernels.transportation import augment
-from migsched.solver.kernels.vectors import lane_rows, largest
+from migsched.solver.kernels.vectors import aligned_rows, largest
 from migsched.solver.lines.auto.guidance import makespan_guide
 from migsched.solver.lines.proofs.relaxation import Relaxation
 from tests.plain import plain_end
@@ -61,8 +61,8 @@ def predict_and_apply(layout, job_data, guide, lines, random, kind, base, slopes
     for index, splice in enumerate(made):
         predictions[index, 0] = lines.factory[splice.head]
         for column in (1, 2):
-            for lane in range(0, layout.width, 8):
-                end = largest(splices.lane_ends(layout, lines, splice, lane, column == 2))
+            for slot in range(0, layout.width, 8):
+                end = largest(splices.ends_after(layout, lines, splice, slot, column == 2))
                 predictions[index, column] = max(predictions[index, column], end)
     for splice in made:
         splices.relink(layout, lines, splice)
@@ -85,7 +85,7 @@ def test_insertion_predicts_every_position(seed):
 def test_every_move_is_predicted_exactly_and_never_screened_out(seed):
     bench = Bench(seed)
     guide = makespan_guide(bench.run, Relaxation(bench.run))
-    scratch = lane_rows(bench.layout.factories, bench.layout.width), lane_rows(2, bench.layout.width)
+    scratch = aligned_rows(bench.layout.factories, bench.layout.width), aligned_rows(2, bench.layout.width)
     checked = 0
     for step in range(350):
         predictions = predict_and_apply(
@@ -108,7 +108,7 @@ def test_every_move_is_predicted_exactly_and_never_screened_out(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_mig_moves_keep_true_books(seed):
+def test_mig_moves_keep_the_lines_consistent(seed):
     bench, removed = Bench(seed), np.zeros(1 + seed, np.int32)
     state = bench.layout, bench.lines, bench.random
     mig_moves.destroy(*state, removed)

@@ -1,4 +1,4 @@
-"""A listed set for each slot but the last, which takes the rest. Only the sets of a whole cover are put in order."""
+"""A listed set for each factory but the last, which takes the rest. Only the sets of a whole cover are put in order."""
 
 from typing import NamedTuple
 
@@ -10,74 +10,74 @@ from migsched.solver.kernels.exact.orders import Ordering, seek_order
 from migsched.solver.kernels.jit import inline, kernel
 from migsched.solver.kernels.vectors import item
 
-SLOT, ORDERED = 0, 1
+FACTORY, ORDERED = 0, 1
 
 
 class Cover(NamedTuple):
-    at: Ints  # the SLOT that needs a set, and how many slots are ORDERED
-    sets: Ints  # in shelves: one for each site, but for the last site one for each highest job
-    waste: Ints  # by set, rising in each shelf
-    shelves: Ints  # where each begins, and the last ends
-    failed: Ints  # hashed: sets that a site cannot order, or that are too much for the slots from one on
-    left: Ints  # by slot: the jobs that no earlier one has
-    slack: Ints  # by slot: what its set and the later ones may waste
-    tried: Ints  # by slot: so many sets of its shelf are refuted
-    lines: Ints  # [slot, position]
+    at: Ints  # the FACTORY that needs a set, and how many factories are ORDERED
+    sets: Ints  # in bucket_starts: one for each site, but for the last site one for each highest job
+    waste: Ints  # by set, rising in each bucket
+    bucket_starts: Ints  # where each begins, and the last ends
+    failed: Ints  # hashed: sets that a site cannot order, or that are too much for the factories from one on
+    left: Ints  # by factory: the jobs that no earlier one has
+    slack: Ints  # by factory: what its set and the later ones may waste
+    tried: Ints  # by factory: so many sets of its bucket are refuted
+    lines: Ints  # [factory, position]
 
 
 @kernel
 def seek_cover(shop: SmallShop, cache: LoadCache, cover: Cover, ordering: Ordering) -> int:
     at, left, last = cover.at, cover.left, len(shop.site) - 1
     while cache.work[0] > 0:
-        slot, ordered = at[SLOT], at[ORDERED]
-        if slot < last and left[slot]:
-            if _take_next_set(shop, cache, cover, slot):
+        factory, ordered = at[FACTORY], at[ORDERED]
+        if factory < last and left[factory]:
+            if _take_next_set(shop, cache, cover, factory):
                 continue
-            _note_failure(cover, left[slot], _from(slot))
-            refuted = slot - 1
-        elif ordered > slot:
+            _note_failure(cover, left[factory], _onward_from(factory))
+            refuted = factory - 1
+        elif ordered > factory:
             return FOUND
         else:
-            jobs, site = left[ordered] ^ (left[ordered + 1] if ordered < slot else 0), shop.site[ordered]
+            jobs, site = left[ordered] ^ (left[ordered + 1] if ordered < factory else 0), shop.site[ordered]
             outcome = seek_order(shop, cache, ordering, site, jobs, cover.lines[ordered])
             at[ORDERED] += outcome == FOUND
             if outcome != NONE:
                 continue
-            _note_failure(cover, jobs, site if ordered < last else _from(last))
-            refuted = min(ordered, slot - 1)
+            _note_failure(cover, jobs, site if ordered < last else _onward_from(last))
+            refuted = min(ordered, factory - 1)
         if refuted < 0:
             return NONE
-        at[SLOT], at[ORDERED] = refuted, min(ordered, refuted)
+        at[FACTORY], at[ORDERED] = refuted, min(ordered, refuted)
         cover.tried[refuted] += 1
     return UNFINISHED
 
 
 @inline
-def _take_next_set(shop: SmallShop, cache: LoadCache, cover: Cover, slot: int) -> bool:
-    site, left, sets, slack = shop.site[slot], cover.left[slot], cover.sets, cover.slack[slot]
-    # Where all later slots are like this one, it may as well be the one that has the highest job.
-    shelf = site + _highest(left) * (site == shop.site[-1])
-    first = cover.shelves[shelf]
-    place = begun = first + cover.tried[slot]
-    while place < cover.shelves[shelf + 1] and item(cover.waste, place) <= slack:
-        if not item(sets, place) & ~left and _leaves_a_chance(shop, cache, cover, slot, sets[place]):
-            cover.at[SLOT], cover.tried[slot], cover.tried[slot + 1] = slot + 1, place - first, 0
-            cover.left[slot + 1], cover.slack[slot + 1] = left ^ sets[place], slack - cover.waste[place]
+def _take_next_set(shop: SmallShop, cache: LoadCache, cover: Cover, factory: int) -> bool:
+    site, left, sets, slack = shop.site[factory], cover.left[factory], cover.sets, cover.slack[factory]
+    # Where all later factories are like this one, it may as well be the one that has the highest job.
+    bucket = site + _highest(left) * (site == shop.site[-1])
+    first = cover.bucket_starts[bucket]
+    place = begun = first + cover.tried[factory]
+    while place < cover.bucket_starts[bucket + 1] and item(cover.waste, place) <= slack:
+        if not item(sets, place) & ~left and _leaves_a_chance(shop, cache, cover, factory, sets[place]):
+            cover.at[FACTORY], cover.tried[factory], cover.tried[factory + 1] = factory + 1, place - first, 0
+            cover.left[factory + 1], cover.slack[factory + 1] = left ^ sets[place], slack - cover.waste[place]
             break
         place += 1
     cache.work[0] -= 50 + place - begun
-    return cover.at[SLOT] > slot  # type: ignore[no-any-return]
+    return cover.at[FACTORY] > factory  # type: ignore[no-any-return]
 
 
 @inline
-def _leaves_a_chance(shop: SmallShop, cache: LoadCache, cover: Cover, slot: int, jobs: int) -> bool:
-    rest = cover.left[slot] ^ jobs
+def _leaves_a_chance(shop: SmallShop, cache: LoadCache, cover: Cover, factory: int, jobs: int) -> bool:
+    rest = cover.left[factory] ^ jobs
     cache.work[0] -= 50
-    if _has_failed(cover, rest, _from(slot + 1)) or _has_failed(cover, jobs, shop.site[slot]):
+    if _has_failed(cover, rest, _onward_from(factory + 1)) or _has_failed(cover, jobs, shop.site[factory]):
         return False
-    if may_share(shop, cache, slot + 1, -1, rest):
+    if may_share(shop, cache, factory + 1, -1, rest):
         return True
-    _note_failure(cover, rest, _from(slot + 1))
+    _note_failure(cover, rest, _onward_from(factory + 1))
     return False
 
 
@@ -89,12 +89,12 @@ def _highest(jobs: int) -> int:
 
 
 @inline
-def _from(slot: int) -> int:
-    """Where jobs fail: in a site, or in the slots from one on.
+def _onward_from(factory: int) -> int:
+    """Where jobs fail: in a site, or in the factories from one on.
 
-    A failure outlasts the prices. What the earlier slots waste depends only on the jobs that they leave.
+    A failure outlasts the prices. What the earlier factories waste depends only on the jobs that they leave.
     """
-    return -1 - slot
+    return -1 - factory
 
 
 @inline

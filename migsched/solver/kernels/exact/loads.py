@@ -20,20 +20,20 @@ FULL = 2.0**17  # a load that fits nowhere
 
 
 class SmallShop(NamedTuple):
-    """A slot is one factory. Those that are alike are one site, and follow each other."""
+    """A factory is one factory. Those that are alike are one site, and follow each other."""
 
     jobs: int  # also the node at which a line starts and ends
     cap: int
-    site: Ints  # by slot
+    site: Ints  # by factory
     setups: Ints  # [site, from, to, machine]
     uses: NDArray[np.bool_]  # [site, job, machine]
-    work: Ints  # [site, job, lane]; the last lane is the assembly
+    work: Ints  # [site, job, station]; the last station is the assembly
     release: Ints  # [site, job]
     eligible: NDArray[np.bool_]
     family: Ints  # by job: the set of its family, or 0 for all jobs
-    ready: Ints  # [site, lane]
-    pauses: Ints  # [pause, 2], lane after lane
-    pauses_of: Ints  # [site, lane, 2]: the first, and the one after the last
+    ready: Ints  # [site, station]
+    pauses: Ints  # [pause, 2], station after station
+    pauses_of: Ints  # [site, station, 2]: the first, and the one after the last
     arcs: Floats  # [(table * nodes + from) * nodes + to, load]: each site's, then the least from each site on
     room: Floats  # [site, load]
 
@@ -118,19 +118,19 @@ def added(cache: LoadCache, jobs: int) -> Vector:
 
 
 @routine
-def shared_room(shop: SmallShop, cache: LoadCache, first: int, but: int, jobs: int) -> Vector:
-    """For what these jobs add, in the slots from the first on, but one. Any of them may stay empty."""
+def shared_room(shop: SmallShop, cache: LoadCache, first: int, excluded: int, jobs: int) -> Vector:
+    """For what these jobs add, in the factories from the first on, excluded one. Any of them may stay empty."""
     ends, room = least_loads(shop, cache, len(shop.room) + shop.site[first], shop.jobs, jobs), splat(-1)
-    for slot in range(first, len(shop.site)):
-        if slot != but:
-            room = maximum(room, splat(0)) + maximum(load(shop.room, shop.site[slot], 0) - ends, splat(0))
+    for factory in range(first, len(shop.site)):
+        if factory != excluded:
+            room = maximum(room, splat(0)) + maximum(load(shop.room, shop.site[factory], 0) - ends, splat(0))
     return room
 
 
 @inline
-def may_share(shop: SmallShop, cache: LoadCache, first: int, but: int, jobs: int) -> bool:
-    room = shared_room(shop, cache, first, but, jobs)
-    table, lines = len(shop.room) + shop.site[first], len(shop.site) - first - (but >= first)
+def may_share(shop: SmallShop, cache: LoadCache, first: int, excluded: int, jobs: int) -> bool:
+    room = shared_room(shop, cache, first, excluded, jobs)
+    table, lines = len(shop.room) + shop.site[first], len(shop.site) - first - (excluded >= first)
     return jobs == 0 or has_room(shop, cache, table, jobs, lines, room)
 
 

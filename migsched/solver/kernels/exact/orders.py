@@ -28,7 +28,7 @@ class Ordering(NamedTuple):
     line: Ints
     unordered: Ints  # the jobs
     untried: Ints  # those of them that may still come next
-    done: Ints  # [depth, lane]
+    done: Ints  # [depth, station]
     last: Ints  # [depth, machine]: its last job, or the start
     room: Floats
 
@@ -53,8 +53,8 @@ def seek_order(shop: SmallShop, cache: LoadCache, ordering: Ordering, site: int,
     if depth == UNBEGUN:
         depth, ordering.unordered[0] = 0, jobs
         store(ordering.room, 0, 0, load(shop.room, site, 0))
-        for lane in range(shop.ready.shape[1]):
-            ordering.done[0, lane] = shop.ready[site, lane]
+        for station in range(shop.ready.shape[1]):
+            ordering.done[0, station] = shop.ready[site, station]
         ordering.untried[0] = _followers(shop, cache, ordering, site, shop.jobs, 0)
     while depth >= 0 and ordering.unordered[depth]:
         if cache.work[0] <= 0:
@@ -109,8 +109,8 @@ def _extend(shop: SmallShop, cache: LoadCache, ordering: Ordering, site: int, de
 
 
 @inline
-def _finish(shop: SmallShop, site: int, lane: int, time: int, work: int) -> int:
-    first, past = shop.pauses_of[site, lane, 0], shop.pauses_of[site, lane, 1]
+def _finish(shop: SmallShop, site: int, station: int, time: int, work: int) -> int:
+    first, past = shop.pauses_of[site, station, 0], shop.pauses_of[site, station, 1]
     high = past
     while first < high:  # to the first pause that ends after the time
         middle = (first + high) // 2

@@ -29,12 +29,12 @@ class Listing(NamedTuple):
 
 
 @kernel
-def list_sets(shop: SmallShop, cache: LoadCache, listing: Listing, slot: int, lowest: int) -> None:
+def list_sets(shop: SmallShop, cache: LoadCache, listing: Listing, factory: int, lowest: int) -> None:
     """Goes on down to the lowest set. Where the highest jobs of a set settle it, all that begin so are skipped."""
-    site, everything, adds, spare = shop.site[slot], (1 << shop.jobs) - 1, listing.adds, listing.spare
+    site, everything, adds, spare = shop.site[factory], (1 << shop.jobs) - 1, listing.adds, listing.spare
     inside = load(shop.room, site, 0) - least_loads(shop, cache, site, shop.jobs, everything)
     _begin_side(shop, cache, listing, 0, site, 1, inside)
-    outside = shared_room(shop, cache, 0, slot, everything)
+    outside = shared_room(shop, cache, 0, factory, everything)
     _begin_side(shop, cache, listing, 1, len(shop.room), len(shop.site) - 1, outside)
 
     chosen, job = listing.at[NEXT], shop.jobs
@@ -49,7 +49,7 @@ def list_sets(shop: SmallShop, cache: LoadCache, listing: Listing, slot: int, lo
             store(spare, 2 * job + side, 0, after)
             store(spare, 2 * job + 1 - side, 0, load(spare, 2 * job + 3 - side, 0))
             fits = not any_above(splat(0), after)
-        if fits and _may_fit(shop, cache, site, chosen) and may_share(shop, cache, 0, slot, everything ^ chosen):
+        if fits and _may_fit(shop, cache, site, chosen) and may_share(shop, cache, 0, factory, everything ^ chosen):
             listing.sets[listing.at[COUNT]] = chosen
             listing.at[COUNT] += 1
         settled = chosen >> job << job

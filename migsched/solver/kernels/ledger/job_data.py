@@ -12,8 +12,19 @@ from migsched.shop.lines.shop import FIRST, NOWHERE, LineShop
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.ledger.pausing import PauseTables, pause_tables_of
-from migsched.solver.kernels.line_layout import LineLayout, Nodes, looked_up, setup_rows
-from migsched.solver.kernels.vectors import LANES, Doubles, Floats, Vector, gather, item, lane_rows, load, narrow, wide
+from migsched.solver.kernels.line_layout import LineLayout, Nodes, look_up_setup, setup_rows
+from migsched.solver.kernels.vectors import (
+    SLOTS,
+    Doubles,
+    Floats,
+    Vector,
+    aligned_rows,
+    gather,
+    item,
+    load,
+    narrow,
+    wide,
+)
 
 # The places in a vector of goals. NEAR_MISSES is each job's tardiness up to a cap, which gives late_jobs a slope.
 MAKESPAN, SETUP_TIME, TARDINESS, LATE_JOBS, FLOW_TIME, CHANGES, SITE_CHANGES, NEAR_MISSES = range(len(GOALS) + 1)
@@ -34,24 +45,24 @@ class JobData(NamedTuple):
     differs: bool  # whether a line of jobs takes other times, or runs by another clock, in another factory
     never: float  # as in the shop; 0 if there are none
     variant: Nodes  # [job, factory]; empty if each job is its only one
-    processing: Doubles  # [variant, lane]; negative for a skipped machine
+    processing: Doubles  # [variant, slot]; negative for a skipped machine
     facts: Doubles  # [variant, goal]: from when its end counts
     pause_tables: PauseTables
     residues: Floats  # what the plant's setups lost in rounding; empty if nothing
     home: Nodes  # by job, its factory in the initial plan; empty without one
     previous: Nodes  # by job, the node that it follows there
-    unit: Doubles  # [lane, lane]: the identity
+    unit: Doubles  # [slot, slot]: the identity
 
 
 def job_data_of(shop: LineShop, layout: LineLayout, reach: int) -> JobData:
     """With the pauses that begin before `reach`."""
     varies = shop.work.varies
     times, variant = shop.work.variants if varies else shop.least, shop.work.variant[: layout.jobs * varies]
-    processing, facts = (lane_rows(len(times.due), width, np.float64) for width in (layout.width, LANES))
+    processing, facts = (aligned_rows(len(times.due), width, np.float64) for width in (layout.width, SLOTS))
     processing[:, : layout.machines] = np.where(times.uses, times.processing, -1)
     facts[:], facts[:, RELEASE], facts[:, ASSEMBLY_TIME] = times.due[:, None], times.release, times.assembly
     facts[variant.T if varies else slice(None), WEIGHT] = shop.weight
-    residues = lane_rows(0, layout.width)
+    residues = aligned_rows(0, layout.width)
     if max(setups.longest for setups in shop.setups) > _EXACT_IN_FLOAT32:
         lost = setup_rows([setups.changed(_residue) for setups in shop.setups], layout.width, layout.mixed)[0]
         residues = lost if lost.any() else residues
@@ -59,7 +70,7 @@ def job_data_of(shop: LineShop, layout: LineLayout, reach: int) -> JobData:
     if shop.places:
         home = shop.places.factory
         previous = np.where(shop.places.previous == FIRST, layout.jobs + home, shop.places.previous)
-    unit = lane_rows(layout.width, layout.width, np.float64)
+    unit = aligned_rows(layout.width, layout.width, np.float64)
     np.fill_diagonal(unit, 1)
     has_own_clocks = len(set(shop.pauses)) > 1 and any(pauses.common for pauses in shop.pauses)
     return JobData(
@@ -102,24 +113,24 @@ def variant_of(layout: LineLayout, job_data: JobData, job: int, factory: int) ->
 
 @inline
 def fact(job_data: JobData, variant: int, which: int) -> float:
-    return item(job_data.facts, variant * LANES + which)  # type: ignore[no-any-return]
+    return item(job_data.facts, variant * SLOTS + which)  # type: ignore[no-any-return]
 
 
 @inline
-def time_in(layout: LineLayout, job_data: JobData, factory: int, job: int, lane: int) -> Vector:
+def time_in(layout: LineLayout, job_data: JobData, factory: int, job: int, slot: int) -> Vector:
     """Its processing there, roughly."""
     if job_data.differs and len(job_data.variant) and job < layout.jobs:
-        return narrow(load(job_data.processing, variant_of(layout, job_data, job, factory), lane))
-    return load(layout.processing, job, lane)
+        return narrow(load(job_data.processing, variant_of(layout, job_data, job, factory), slot))
+    return load(layout.processing, job, slot)
 
 
 @inline
-def setup_after(layout: LineLayout, job_data: JobData, factory: int, before: int, after: int, lane: int) -> Vector:
+def setup_after(layout: LineLayout, job_data: JobData, factory: int, before: int, after: int, slot: int) -> Vector:
     """Where no job skips a machine."""
     table = item(layout.table, factory) if job_data.differs else 0
-    time = wide(looked_up(layout, layout.setups, table, before, after, lane))
+    time = wide(look_up_setup(layout, layout.setups, table, before, after, slot))
     return (
-        time + wide(looked_up(layout, job_data.residues, table, before, after, lane))
+        time + wide(look_up_setup(layout, job_data.residues, table, before, after, slot))
         if len(job_data.residues)
         else time
     )
@@ -127,7 +138,7 @@ def setup_after(layout: LineLayout, job_data: JobData, factory: int, before: int
 
 @inline
 def setup_between(layout: LineLayout, job_data: JobData, factory: int, rows: Vector, columns: Vector) -> Vector:
-    """For the plant's offsets, which may be another job's in each lane."""
+    """For the plant's offsets, which may be another job's in each slot."""
     table = item(layout.table, factory) * layout.width
     time = wide(gather(layout.setups, table, rows, columns))
     return time + wide(gather(job_data.residues, table, rows, columns)) if len(job_data.residues) else time

@@ -1,7 +1,7 @@
 """The books behind any objective: for each node, the state of its line and every goal so far.
 
 A backward pass adds what the rest of the line makes of that state: its slopes, the cost of a tick's delay on each
-machine and in the assembly, and the longest way to the line's end. As in lines.py, each lane is reckoned as if its
+machine and in the assembly, and the longest way to the line's end. As in lines.py, each slot is reckoned as if its
 machine alone fed the assembly, and in its own working time.
 """
 
@@ -36,12 +36,12 @@ from migsched.solver.kernels.ledger.pausing import marked
 from migsched.solver.kernels.line_layout import LineLayout, Nodes, node_at
 from migsched.solver.kernels.lines import Lines, end_node
 from migsched.solver.kernels.vectors import (
-    LANES,
+    SLOTS,
     Doubles,
     Vector,
+    aligned_rows,
+    equal_slots,
     item,
-    lane_rows,
-    lanes_equal,
     largest,
     load,
     maximum,
@@ -56,18 +56,18 @@ TRIALS = 2  # rows after the nodes', one for each splice of a move
 
 class Ledger(NamedTuple):
     price_table: Doubles  # [2, goal]: what each goal costs, and how many ticks of a job count toward it
-    done: Doubles  # [row, lane]. An end node has the row of the node before it
+    done: Doubles  # [row, slot]. An end node has the row of the node before it
     built: Doubles
     sums: Doubles  # [row, goal], but for the makespan and the setup time
     setups: Doubles  # [row, 8]: they add up to the setup time
     known: Nodes  # by row: the last job that the initial plan has, or the start node
     end: Doubles  # by row, in elapsed time
-    set_for: Ints  # [row, lane]: the row offset of the machine's last job; kept only where jobs skip machines
-    next_for: Ints  # [node, lane]: the column offset of its next one
-    done_slope: Doubles  # [node, lane]
+    set_for: Ints  # [row, slot]: the row offset of the machine's last job; kept only where jobs skip machines
+    next_for: Ints  # [node, slot]: the column offset of its next one
+    done_slope: Doubles  # [node, slot]
     built_slope: Doubles
-    onward: Doubles  # [node, lane]: from the node's `done` to the line's end
-    forced: Doubles  # [node, lane]: the end that later releases force
+    onward: Doubles  # [node, slot]: from the node's `done` to the line's end
+    forced: Doubles  # [node, slot]: the end that later releases force
     assembly_left: Doubles  # by node, its own left out
 
 
@@ -84,15 +84,15 @@ class Head(NamedTuple):
 
 def new_ledger(shop: LineShop, layout: LineLayout) -> Ledger:
     rows = layout.jobs + 2 * layout.factories + TRIALS
-    done, built, *backward = (lane_rows(rows, layout.width, np.float64) for _ in range(6))
-    price_table, sums, setups = (lane_rows(count, LANES, np.float64) for count in (2, rows, rows))
+    done, built, *backward = (aligned_rows(rows, layout.width, np.float64) for _ in range(6))
+    price_table, sums, setups = (aligned_rows(count, SLOTS, np.float64) for count in (2, rows, rows))
     for factory, pauses in enumerate(shop.pauses):
         ready = [*shop.machine_ready[factory].tolist(), int(shop.assembly_ready[factory])]
         *done[layout.jobs + factory, : layout.machines], built[layout.jobs + factory] = map(
             marked, pauses.by_unit, ready
         )
     known, end, assembly_left = np.arange(rows, dtype=np.int32), np.zeros(rows), np.zeros(rows)
-    set_for, next_for = (lane_rows(rows * shop.has_skips, layout.width, np.int64) for _ in range(2))
+    set_for, next_for = (aligned_rows(rows * shop.has_skips, layout.width, np.int64) for _ in range(2))
     if shop.has_skips:
         set_for[:-TRIALS], next_for[:] = layout.row_offset, layout.column_offset[-1]
     done_slope, built_slope, onward, forced = backward
@@ -122,7 +122,7 @@ def head_at(ledger: Ledger, row: int) -> Head:
 
 
 @inline
-def keep(ledger: Ledger, row: int, head: Head) -> None:
+def store_head(ledger: Ledger, row: int, head: Head) -> None:
     store(ledger.done, row, 0, head.done)
     store(ledger.built, row, 0, head.built)
     store(ledger.sums, row, 0, head.sums)
@@ -131,18 +131,18 @@ def keep(ledger: Ledger, row: int, head: Head) -> None:
 
 
 @inline
-def copy_rest(layout: LineLayout, job_data: JobData, ledger: Ledger, source: int, target: int) -> None:
+def copy_beyond_head(layout: LineLayout, job_data: JobData, ledger: Ledger, source: int, target: int) -> None:
     """What a head leaves in its row."""
-    for lane in range(LANES, layout.width, LANES):
-        store(ledger.done, target, lane, load(ledger.done, source, lane))
-        store(ledger.built, target, lane, load(ledger.built, source, lane))
+    for slot in range(SLOTS, layout.width, SLOTS):
+        store(ledger.done, target, slot, load(ledger.done, source, slot))
+        store(ledger.built, target, slot, load(ledger.built, source, slot))
     copy_states(layout, job_data, ledger, source, target)
 
 
 @inline
 def copy_states(layout: LineLayout, job_data: JobData, ledger: Ledger, source: int, target: int) -> None:
-    for lane in range(0, layout.width * job_data.skips, LANES):
-        store(ledger.set_for, target, lane, load(ledger.set_for, source, lane))
+    for slot in range(0, layout.width * job_data.skips, SLOTS):
+        store(ledger.set_for, target, slot, load(ledger.set_for, source, slot))
 
 
 @inline
@@ -154,13 +154,13 @@ def extended(
     setups = _set_up(layout, job_data, ledger, row, factory, before, job, variant, 0)
     done, built, _, _ = advance(job_data, factory, variant, 0, head.done, setups, head.built)
     latest = built
-    for lane in range(LANES, layout.width, LANES):
-        setup = _set_up(layout, job_data, ledger, row, factory, before, job, variant, lane)
+    for slot in range(SLOTS, layout.width, SLOTS):
+        setup = _set_up(layout, job_data, ledger, row, factory, before, job, variant, slot)
         far = advance(
-            job_data, factory, variant, lane, load(ledger.done, row, lane), setup, load(ledger.built, row, lane)
+            job_data, factory, variant, slot, load(ledger.done, row, slot), setup, load(ledger.built, row, slot)
         )
-        store(ledger.done, row, lane, far[0])
-        store(ledger.built, row, lane, far[1])
+        store(ledger.done, row, slot, far[0])
+        store(ledger.built, row, slot, far[1])
         setups, latest = setups + setup, maximum(latest, far[1])
     end = end_of(job_data, factory, latest)
     known, caps = head.known, load(ledger.price_table, CAPS, 0)
@@ -182,14 +182,14 @@ def _set_up(
     before: int,
     job: int,
     variant: int,
-    lane: int,
+    slot: int,
 ) -> Vector:
     if not job_data.skips:
-        return setup_after(layout, job_data, factory, before, job, lane)
-    state, processing = load(ledger.set_for, row, lane), load(job_data.processing, variant, lane)
-    store(ledger.set_for, row, lane, if_used(processing, load(layout.row_offset, job, lane), state))
+        return setup_after(layout, job_data, factory, before, job, slot)
+    state, processing = load(ledger.set_for, row, slot), load(job_data.processing, variant, slot)
+    store(ledger.set_for, row, slot, if_used(processing, load(layout.row_offset, job, slot), state))
     return if_used(
-        processing, setup_between(layout, job_data, factory, state, load(layout.column_offset, job, lane)), wide(0)
+        processing, setup_between(layout, job_data, factory, state, load(layout.column_offset, job, slot)), wide(0)
     )
 
 
@@ -202,19 +202,19 @@ def compute_ledger(layout: LineLayout, job_data: JobData, lines: Lines, ledger: 
 @routine
 def update_ledger(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, node: int) -> None:
     """After the links of a line changed from this node on."""
-    book_heads(layout, job_data, lines, ledger, node)
+    update_heads(layout, job_data, lines, ledger, node)
     last = node_at(lines.before, end_node(layout, lines.factory[node]))
     for machine in range(layout.machines if last < layout.jobs else 0):
         lines.built[last, machine] = ledger.built[last, machine]
-    for lane in range(0, layout.width if last < layout.jobs else 0, LANES):
+    for slot in range(0, layout.width if last < layout.jobs else 0, SLOTS):
         if is_uniform(job_data):
-            _pass_back(layout, as_uniform(job_data), lines, ledger, last, lane)
+            _pass_back(layout, as_uniform(job_data), lines, ledger, last, slot)
         else:
-            _pass_back(layout, job_data, lines, ledger, last, lane)
+            _pass_back(layout, job_data, lines, ledger, last, slot)
 
 
 @routine
-def book_heads(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, node: int) -> None:
+def update_heads(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, node: int) -> None:
     """Of `lines`, it keeps up the places and the ends."""
     if is_uniform(job_data):
         _pass_forward(layout, as_uniform(job_data), lines, ledger, node)
@@ -227,45 +227,45 @@ def _pass_forward(layout: LineLayout, job_data: JobData, lines: Lines, ledger: L
     factory, position, head = node_at(lines.factory, node), lines.position[node] + 1, head_at(ledger, node)
     while node < end_node(layout, 0):
         job = node_at(lines.after, node)
-        copy_rest(layout, job_data, ledger, node, job)
+        copy_beyond_head(layout, job_data, ledger, node, job)
         if job < layout.jobs:
             head = extended(layout, job_data, ledger, head, job, factory, node, job)
-        keep(ledger, job, head)
+        store_head(ledger, job, head)
         lines.factory[job], lines.position[job] = factory, position
         node, position = job, position + 1
     lines.end[factory] = head.end
 
 
 @inline
-def _pass_back(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, job: int, lane: int) -> None:
-    """Each job's rate of cost goes to the lane that it waits for, and back along whatever that lane waited for.
+def _pass_back(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, job: int, slot: int) -> None:
+    """Each job's rate of cost goes to the slot that it waits for, and back along whatever that slot waited for.
 
-    A lane's own pauses are taken to stay between the jobs where they now are.
+    A slot's own pauses are taken to stay between the jobs where they now are.
     """
     zero, prices, factory = wide(0), ledger.price_table[PRICES], node_at(lines.factory, job)
     done_slope, built_slope, onward, forced, assembly_left = zero, zero, wide(-np.inf), zero, 0.0
-    next_for = load(layout.column_offset, end_node(layout, factory), lane)
+    next_for = load(layout.column_offset, end_node(layout, factory), slot)
     while job < layout.jobs:
-        store(ledger.done_slope, job, lane, done_slope)
-        store(ledger.built_slope, job, lane, built_slope)
-        store(ledger.onward, job, lane, onward)
-        store(ledger.forced, job, lane, forced)
+        store(ledger.done_slope, job, slot, done_slope)
+        store(ledger.built_slope, job, slot, built_slope)
+        store(ledger.onward, job, slot, onward)
+        store(ledger.forced, job, slot, forced)
         ledger.assembly_left[job] = assembly_left
         before, variant = node_at(lines.before, job), variant_of(layout, job_data, job, factory)
-        processing, free = load(job_data.processing, variant, lane), load(ledger.done, before, lane)
+        processing, free = load(job_data.processing, variant, slot), load(ledger.done, before, slot)
         if job_data.skips:
-            store(ledger.next_for, job, lane, next_for)
-            column = load(layout.column_offset, job, lane)
-            setup = setup_between(layout, job_data, factory, load(ledger.set_for, before, lane), column)
+            store(ledger.next_for, job, slot, next_for)
+            column = load(layout.column_offset, job, slot)
+            setup = setup_between(layout, job_data, factory, load(ledger.set_for, before, slot), column)
             next_for = if_used(processing, column, next_for)
         else:
-            setup = setup_after(layout, job_data, factory, before, job, lane)
-        done, _, release, part = advance(job_data, factory, variant, lane, free, setup, zero)
+            setup = setup_after(layout, job_data, factory, before, job, slot)
+        done, _, release, part = advance(job_data, factory, variant, slot, free, setup, zero)
 
         rate = prices[FLOW_TIME] + prices[TARDINESS] * (item(ledger.end, job) > fact(job_data, variant, DUE_DATE))
-        waits_for = load(job_data.unit, _last_lane(ledger, job), lane)
+        waits_for = load(job_data.unit, _latest_slot(ledger, job), slot)
         arriving = built_slope + wide(rate * fact(job_data, variant, WEIGHT)) * waits_for
-        built_slope = where_above(load(ledger.built, before, lane), part, arriving, zero)
+        built_slope = where_above(load(ledger.built, before, slot), part, arriving, zero)
         passed_on = where_above(release, free + setup, zero, done_slope + (arriving - built_slope))
         done_slope = if_used(processing, passed_on, done_slope)
 
@@ -275,16 +275,16 @@ def _pass_back(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledg
         forced = maximum(forced, if_used(processing, release + from_start, through_part))
         onward = if_used(processing, setup + from_start, onward)
         job = before
-    store(ledger.done_slope, job, lane, done_slope)
+    store(ledger.done_slope, job, slot, done_slope)
 
 
 @inline
-def _last_lane(ledger: Ledger, job: int) -> int:
+def _latest_slot(ledger: Ledger, job: int) -> int:
     latest = load(ledger.built, job, 0)
-    for lane in range(LANES, ledger.built.shape[1], LANES):
-        latest = maximum(latest, load(ledger.built, job, lane))
-    for lane in range(0, ledger.built.shape[1], LANES):
-        bits = lanes_equal(load(ledger.built, job, lane), wide(largest(latest)))
+    for slot in range(SLOTS, ledger.built.shape[1], SLOTS):
+        latest = maximum(latest, load(ledger.built, job, slot))
+    for slot in range(0, ledger.built.shape[1], SLOTS):
+        bits = equal_slots(load(ledger.built, job, slot), wide(largest(latest)))
         if bits:
-            return lane + trailing_zeros(bits)  # type: ignore[no-any-return]
+            return slot + trailing_zeros(bits)  # type: ignore[no-any-return]
     return 0

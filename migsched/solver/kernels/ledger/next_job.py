@@ -1,4 +1,4 @@
-"""One more job on eight lanes, which it may skip and which may pause."""
+"""One more job on eight slots, which it may skip and which may pause."""
 
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.ledger.job_data import ASSEMBLY_TIME, RELEASE, JobData, fact
@@ -9,7 +9,7 @@ from migsched.solver.kernels.ledger.pausing import (
     elapsed_time,
     factory_time,
     from_machine_time,
-    lane_time,
+    station_time,
     unmarked,
 )
 from migsched.solver.kernels.vectors import Vector, floor, largest, load, maximum, where_above, wide
@@ -24,12 +24,12 @@ def if_used(processing: Vector, then: Vector, otherwise: Vector) -> Vector:
 
 @inline
 def advance(
-    job_data: JobData, factory: int, variant: int, lane: int, free: Vector, setup: Vector, built: Vector
+    job_data: JobData, factory: int, variant: int, slot: int, free: Vector, setup: Vector, built: Vector
 ) -> Advanced:
-    processing = load(job_data.processing, variant, lane)
+    processing = load(job_data.processing, variant, slot)
     release, assembly = fact(job_data, variant, RELEASE), fact(job_data, variant, ASSEMBLY_TIME)
     if job_data.pauses:
-        return _with_pauses(job_data.pause_tables, factory, lane, processing, release, assembly, free, setup, built)
+        return _with_pauses(job_data.pause_tables, factory, slot, processing, release, assembly, free, setup, built)
     done = maximum(free + setup, wide(release)) + processing
     if not job_data.skips:
         return done, maximum(built, done) + wide(assembly), wide(release), done
@@ -46,7 +46,7 @@ def end_of(job_data: JobData, factory: int, built: Vector) -> float:
 def _with_pauses(
     pause_tables: PauseTables,
     factory: int,
-    lane: int,
+    slot: int,
     processing: Vector,
     release: float,
     assembly: float,
@@ -57,9 +57,9 @@ def _with_pauses(
     released = own = wide(0)
     if release:
         released = wide(factory_time(pause_tables, factory, release))
-        own = lane_time(pause_tables, factory, MACHINES_OWN, lane, released)
+        own = station_time(pause_tables, factory, MACHINES_OWN, slot, released)
     done = unmarked(maximum(free + setup, own) + processing, maximum(free, own))
-    part = if_used(processing, maximum(from_machine_time(pause_tables, factory, lane, done), released), released)
-    part = lane_time(pause_tables, factory, ASSEMBLY_OWN, lane, part)
+    part = if_used(processing, maximum(from_machine_time(pause_tables, factory, slot, done), released), released)
+    part = station_time(pause_tables, factory, ASSEMBLY_OWN, slot, part)
     start = maximum(built, part)
     return if_used(processing, done, free), unmarked(start + wide(assembly), start), floor(own), floor(part)

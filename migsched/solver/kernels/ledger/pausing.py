@@ -1,7 +1,7 @@
-"""Pauses for the kernels, which reckon each lane in its own working time, where work simply adds up.
+"""Pauses for the kernels, which reckon each slot in its own working time, where work simply adds up.
 
-Factory time leaves out the pauses that all lanes share: those of a calendar are many, and are found by bisection. A
-lane's time also leaves out its own, which are few, and are passed for all lanes at once. Half a tick marks a moment
+Factory time leaves out the pauses that all stations share: those of a calendar are many, and are found by bisection. A
+slot's time also leaves out its own, which are few, and are passed for all stations at once. Half a tick marks a moment
 that has waited for a pause to end, so that work of no length can tell the pause's two ends apart. A job with no
 assembly time can still be put at the wrong end, where a machine that it spends no time on becomes free in the pause.
 """
@@ -14,13 +14,13 @@ from migsched.shop.clock.pauses import FactoryPauses, Pauses
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.vectors import (
-    ALL_LANES,
+    ALL_SLOTS,
     Doubles,
     Vector,
+    aligned_rows,
+    equal_slots,
     floor,
     item,
-    lane_rows,
-    lanes_equal,
     load,
     maximum,
     where_above,
@@ -35,7 +35,7 @@ _MARK = 0.5
 class PauseTables(NamedTuple):
     extents: Ints  # [factory, 4, 2]: its first row, and the one past its last
     lists: Doubles  # [pause, 4], in elapsed time
-    own: Doubles  # [3 * pause, lane]: its start in factory time, its length, and its start in the lane's time
+    own: Doubles  # [3 * pause, slot]: its start in factory time, its length, and its start in the slot's time
 
 
 def pause_tables_of(factories: list[FactoryPauses], width: int, reach: int) -> PauseTables:
@@ -46,21 +46,21 @@ def pause_tables_of(factories: list[FactoryPauses], width: int, reach: int) -> P
     listed = run = 0
     for pauses in {id(pauses): pauses for pauses in factories}.values():
         extents[id(pauses)] = []
-        for lane in (pauses.common, pauses.by_unit[-1]):
-            lists.append(lane.rows(reach).T)
+        for listed_pauses in (pauses.common, pauses.by_unit[-1]):
+            lists.append(listed_pauses.rows(reach).T)
             extents[id(pauses)].append((listed, listed := listed + len(lists[-1])))
         *machines, assembly = (_in_factory_time(pauses.common, own, reach) for own in pauses.own)
-        for lanes in (machines, [assembly] * width):
-            own.append(_side_by_side(lanes, width))
+        for stations in (machines, [assembly] * width):
+            own.append(_side_by_side(stations, width))
             extents[id(pauses)].append((run, run := run + len(own[-1])))
-    rows = lane_rows(run, width, np.float64)
+    rows = aligned_rows(run, width, np.float64)
     np.concatenate(own, out=rows)
     listing = np.ascontiguousarray(np.concatenate(lists), np.float64)
     return PauseTables(np.array([extents[id(pauses)] for pauses in factories]), listing, rows)
 
 
 def marked(pauses: Pauses, time: int) -> float:
-    """In the lane's time."""
+    """In the slot's time."""
     worked = int(pauses.worked(time))
     return worked + _MARK * (pauses.finish(0, worked) < time)
 
@@ -71,11 +71,11 @@ def _in_factory_time(common: Pauses, own: Pauses, reach: int) -> Ints:
     return np.array([starts, ends - starts, worked]).T
 
 
-def _side_by_side(lanes: list[Ints], width: int) -> Doubles:
-    rows = np.empty((max(map(len, lanes)), 3, width))
+def _side_by_side(stations: list[Ints], width: int) -> Doubles:
+    rows = np.empty((max(map(len, stations)), 3, width))
     rows[:, ::2], rows[:, 1] = np.inf, 0
-    for lane, pauses in enumerate(lanes):
-        rows[: len(pauses), :, lane] = pauses
+    for slot, pauses in enumerate(stations):
+        rows[: len(pauses), :, slot] = pauses
     return rows.reshape(-1, width)
 
 
@@ -109,15 +109,15 @@ def elapsed_time(pause_tables: PauseTables, factory: int, built: float) -> float
 
 
 @inline
-def lane_time(pause_tables: PauseTables, factory: int, which: int, lane: int, time: Vector) -> Vector:
+def station_time(pause_tables: PauseTables, factory: int, which: int, slot: int, time: Vector) -> Vector:
     """From factory time."""
     (row, past), lost = _extent(pause_tables, factory, which), wide(0)
     while row < past:
         since, length = (
-            maximum(time - load(pause_tables.own, row, lane), wide(0)),
-            load(pause_tables.own, row + 1, lane),
+            maximum(time - load(pause_tables.own, row, slot), wide(0)),
+            load(pause_tables.own, row + 1, slot),
         )
-        if lanes_equal(since, wide(0)) == ALL_LANES:
+        if equal_slots(since, wide(0)) == ALL_SLOTS:
             break
         since = maximum(since - wide(_MARK), wide(0))
         lost, row = lost + where_above(since, length, length, since), row + 3
@@ -125,12 +125,12 @@ def lane_time(pause_tables: PauseTables, factory: int, which: int, lane: int, ti
 
 
 @inline
-def from_machine_time(pause_tables: PauseTables, factory: int, lane: int, done: Vector) -> Vector:
+def from_machine_time(pause_tables: PauseTables, factory: int, slot: int, done: Vector) -> Vector:
     """To factory time."""
     (row, past), time = _extent(pause_tables, factory, MACHINES_OWN), floor(done)
     while row < past:
-        lost = where_above(done, load(pause_tables.own, row + 2, lane), load(pause_tables.own, row + 1, lane), wide(0))
-        if lanes_equal(lost, wide(0)) == ALL_LANES:
+        lost = where_above(done, load(pause_tables.own, row + 2, slot), load(pause_tables.own, row + 1, slot), wide(0))
+        if equal_slots(lost, wide(0)) == ALL_SLOTS:
             break
         time, row = time + lost, row + 3
     return time

@@ -13,10 +13,10 @@ from migsched.solver.kernels.search.proposals import REFIT, propose
 from migsched.solver.kernels.search.refitting import propose_refit
 from migsched.solver.kernels.search.replaying import price_by_replay
 from migsched.solver.kernels.search.smoothing import AnnealingSettings, learn_weights, set_base, squares_gained
-from migsched.solver.kernels.search.splices import NONE, Move, lane_ends, segment_jobs
+from migsched.solver.kernels.search.splices import NONE, Move, ends_after, segment_jobs
 from migsched.solver.kernels.search.timed_proposals import CHEAP, NEAR, propose_timed
 from migsched.solver.kernels.search.trajectory import Trajectory, line_lengths, make, may_make
-from migsched.solver.kernels.vectors import LANES, Doubles, Floats, load, splat, total
+from migsched.solver.kernels.vectors import SLOTS, Doubles, Floats, load, splat, total
 
 _CROSSING_WORTH = 20  # of a move between factories; within a line, neighbours swap back and forth all the time
 
@@ -53,9 +53,9 @@ def _spend(
     settings: AnnealingSettings,
     work: Doubles,
 ) -> None:
-    base, blocks, replays = (
+    base, vectors, replays = (
         trajectory.smoothing.base,
-        layout.width / LANES,
+        layout.width / SLOTS,
         trajectory.replays or not is_uniform(job_data),
     )
     for kind in range(len(work)):
@@ -88,15 +88,15 @@ def _spend(
                 move = propose(layout, guide, lines, trajectory.random, kind, allowance)
             if move[0].head == NONE:
                 continue
-            left -= (2 + (kind == REFIT) * line_lengths(layout, lines, move) / 5) * blocks
+            left -= (2 + (kind == REFIT) * line_lengths(layout, lines, move) / 5) * vectors
             if replays:
                 change, jobs = price_by_replay(layout, job_data, lines, ledger, base, settings, move, threshold)
-                left -= jobs * blocks / 4
+                left -= jobs * vectors / 4
             else:
                 change, jobs = _price_by_joins(layout, lines, base, settings, move, threshold)
-                left -= jobs * blocks / 12
+                left -= jobs * vectors / 12
             if change <= threshold and may_make(layout, lines, move):
-                left -= (4 + line_lengths(layout, lines, move) / (3 if replays else 10)) * blocks
+                left -= (4 + line_lengths(layout, lines, move) / (3 if replays else 10)) * vectors
                 make(layout, job_data, lines, ledger, trajectory, move)
                 worth = _CROSSING_WORTH if replays and move[1].head != NONE else 1
                 reward += worth * min(abs(change), 4 * settings.temperature)
@@ -115,10 +115,10 @@ def _price_by_joins(
             if splice.head == NONE:
                 break
             factory = node_at(lines.factory, splice.head)
-            for lane in range(0, layout.width, LANES):
-                old = ends_now(layout, lines, factory, lane)
-                ends = lane_ends(layout, lines, splice, lane, exact)
-                squares = squares + squares_gained(ends, old, load(base, factory, lane), splat(0))
+            for slot in range(0, layout.width, SLOTS):
+                old = ends_now(layout, lines, factory, slot)
+                ends = ends_after(layout, lines, splice, slot, exact)
+                squares = squares + squares_gained(ends, old, load(base, factory, slot), splat(0))
         change = total(squares) / (2 * settings.softness)
         if exact:
             return change, segment_jobs(lines, move[0]) + segment_jobs(lines, move[1])

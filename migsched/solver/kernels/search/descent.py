@@ -8,7 +8,7 @@ from migsched.solver.kernels.lines import Lines, end_node
 from migsched.solver.kernels.search.guide import Guide, arc_cost, guide_at, successor, successor_cost
 from migsched.solver.kernels.search.moves import last_job, shift, trade
 from migsched.solver.kernels.search.splices import NONE, Move
-from migsched.solver.kernels.vectors import LANES, load, total, wide
+from migsched.solver.kernels.vectors import SLOTS, load, total, wide
 
 _LONGEST_SEGMENT = 3  # of those that change factory
 
@@ -66,11 +66,15 @@ def _list_within(
     gain: float,
 ) -> int:
     """The line is cut after three nodes, and the two pieces between the cuts change places."""
-    loose, following, factory = node_at(lines.before, first), node_at(lines.after, node), node_at(lines.factory, node)
-    here, there = node_at(lines.position, node), node_at(lines.position, loose)
+    before_first, following, factory = (
+        node_at(lines.before, first),
+        node_at(lines.after, node),
+        node_at(lines.factory, node),
+    )
+    here, there = node_at(lines.position, node), node_at(lines.position, before_first)
     for rank in range(-1, guide.successors.shape[2]):
-        onward = end_node(layout, factory) if rank < 0 else successor(guide, loose, rank)
-        left = gain - arc_cost(guide, loose, onward)
+        onward = end_node(layout, factory) if rank < 0 else successor(guide, before_first, rank)
+        left = gain - arc_cost(guide, before_first, onward)
         if left < 0 and rank >= 0:
             break
         last = node_at(lines.before, onward)
@@ -78,8 +82,8 @@ def _list_within(
         in_turn = (here < there) + (there < third) + (third < here) == 2
         is_cheap = arc_cost(guide, last, following) <= left + arc_cost(guide, last, onward)
         if in_turn & is_cheap & (node_at(lines.factory, onward) == factory):
-            cuts = (loose, last, node) if there < third else (last, node, loose)
-            cuts = (node, loose, last) if here < min(there, third) else cuts
+            cuts = (before_first, last, node) if there < third else (last, node, before_first)
+            cuts = (node, before_first, last) if here < min(there, third) else cuts
             if _first_order(layout, lines, ledger, *cuts) <= 0:
                 count = _note(listed, count, cuts[0], node_at(lines.after, cuts[1]), cuts[2], NONE)
     return count
@@ -90,21 +94,21 @@ def _first_order(layout: LineLayout, lines: Lines, ledger: Ledger, head: int, mi
     """What such an exchange costs at the machines' slopes: a guess at a tenth of the price of a replay."""
     early, late, tail = node_at(lines.after, head), node_at(lines.after, middle), node_at(lines.after, last)
     cost, factory = wide(0), node_at(lines.factory, head)
-    for lane in range(0, layout.width, LANES):
+    for slot in range(0, layout.width, SLOTS):
         # How much later each piece would start, and the tail.
-        late_by = wide(setup_in(layout, factory, head, late, lane) - setup_in(layout, factory, middle, late, lane))
+        late_by = wide(setup_in(layout, factory, head, late, slot) - setup_in(layout, factory, middle, late, slot))
         early_by = late_by + wide(
-            setup_in(layout, factory, last, early, lane) - setup_in(layout, factory, head, early, lane)
+            setup_in(layout, factory, last, early, slot) - setup_in(layout, factory, head, early, slot)
         )
         tail_by = early_by + wide(
-            setup_in(layout, factory, middle, tail, lane) - setup_in(layout, factory, last, tail, lane)
+            setup_in(layout, factory, middle, tail, slot) - setup_in(layout, factory, last, tail, slot)
         )
-        late_by = late_by + load(ledger.done, head, lane) - load(ledger.done, middle, lane)
-        early_by = early_by + load(ledger.done, last, lane) - load(ledger.done, middle, lane)
+        late_by = late_by + load(ledger.done, head, slot) - load(ledger.done, middle, slot)
+        early_by = early_by + load(ledger.done, last, slot) - load(ledger.done, middle, slot)
         slopes = (
-            load(ledger.done_slope, head, lane),
-            load(ledger.done_slope, middle, lane),
-            load(ledger.done_slope, last, lane),
+            load(ledger.done_slope, head, slot),
+            load(ledger.done_slope, middle, slot),
+            load(ledger.done_slope, last, slot),
         )
         cost = cost + early_by * (slopes[0] - slopes[1]) + late_by * (slopes[1] - slopes[2])
         cost = cost + tail_by * (slopes[2] + wide(ledger.price_table[PRICES, SETUP_TIME]))
@@ -116,24 +120,28 @@ def _list_across(
     layout: LineLayout, guide: Guide, lines: Lines, listed: Nodes, count: int, node: int, first: int, gain: float
 ) -> int:
     """Short segments are shifted or traded, or the lines trade their tails."""
-    loose, own, last = node_at(lines.before, first), node_at(lines.after, node), first
+    before_first, own, last = node_at(lines.before, first), node_at(lines.after, node), first
     theirs = guide_at(guide, lines, first)
     for _ in range(_LONGEST_SEGMENT):
         after, own_last = node_at(lines.after, last), own
         left = gain + arc_cost(theirs, last, after)
-        if arc_cost(theirs, loose, after) + arc_cost(guide, last, own) <= left:
+        if arc_cost(theirs, before_first, after) + arc_cost(guide, last, own) <= left:
             count = _note(listed, count, node, first, last, NONE)
         for _ in range(_LONGEST_SEGMENT):
             if own_last >= layout.jobs:
                 break
             own_after = node_at(lines.after, own_last)
-            added = arc_cost(theirs, loose, own) + arc_cost(guide, last, own_after) + arc_cost(theirs, own_last, after)
+            added = (
+                arc_cost(theirs, before_first, own)
+                + arc_cost(guide, last, own_after)
+                + arc_cost(theirs, own_last, after)
+            )
             if added <= left + arc_cost(guide, own_last, own_after):
                 count = _note(listed, count, node, first, last, own_last)
             own_last = own_after
         if after >= layout.jobs:
             break
         last = after
-    if own < layout.jobs and arc_cost(theirs, loose, own) <= gain:
+    if own < layout.jobs and arc_cost(theirs, before_first, own) <= gain:
         count = _note(listed, count, node, first, last_job(layout, lines, first), last_job(layout, lines, own))
     return count

@@ -6,13 +6,13 @@ import numpy as np
 
 from migsched.solver.kernels.jit import inline, kernel, routine
 from migsched.solver.kernels.ledger.job_data import ASSEMBLY_TIME, JobData, fact, variant_of
-from migsched.solver.kernels.ledger.ledger import Ledger, book_heads
+from migsched.solver.kernels.ledger.ledger import Ledger, update_heads
 from migsched.solver.kernels.line_layout import LineLayout, Nodes, node_at
 from migsched.solver.kernels.lines import Lines, end_node, link
 from migsched.solver.kernels.search.guide import Guide
 from migsched.solver.kernels.vectors import Doubles, item
 
-_WORTH, _LATEST_START, _RELEASE = range(3)
+_LOG_WEIGHT_PER_TIME, _LATEST_START, _RELEASE = range(3)
 
 
 class LineRule(NamedTuple):
@@ -34,7 +34,7 @@ class Queue(NamedTuple):
 def append_all(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, jobs: Nodes) -> None:
     """Puts each job last in the factory where it ends earliest: O(factories x machines) for a job."""
     for factory in range(layout.factories):
-        book_heads(layout, job_data, lines, ledger, layout.jobs + factory)
+        update_heads(layout, job_data, lines, ledger, layout.jobs + factory)
     for index in range(len(jobs)):
         job, best, earliest = node_at(jobs, index), node_at(lines.factory, layout.jobs), np.inf
         for factory in range(layout.factories):
@@ -50,7 +50,7 @@ def _append(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger,
     last = node_at(lines.before, end_node(layout, factory))
     link(layout, lines, last, job)
     link(layout, lines, job, end_node(layout, factory))
-    book_heads(layout, job_data, lines, ledger, last)
+    update_heads(layout, job_data, lines, ledger, last)
     return ledger.end[job]  # type: ignore[no-any-return]
 
 
@@ -89,7 +89,7 @@ def _most_urgent(layout: LineLayout, guide: Guide, queue: Queue, rule: LineRule,
     now, setups, best, highest = queue.free_at[factory], guide.cost[guide.views[factory], guide.kind[last]], -1, -np.inf
     for index in range(queue.length[0]):
         job, row = node_at(queue.jobs, index), 3 * index
-        priority = item(queue.traits, row + _WORTH) - rule.setup * item(setups, item(guide.kind, job))
+        priority = item(queue.traits, row + _LOG_WEIGHT_PER_TIME) - rule.setup * item(setups, item(guide.kind, job))
         priority -= rule.slack * max(item(queue.traits, row + _LATEST_START) - now, 0.0)
         priority -= rule.wait * max(item(queue.traits, row + _RELEASE) - now, 0.0)
         if priority > highest and layout.eligible[job, factory]:

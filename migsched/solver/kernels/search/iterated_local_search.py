@@ -22,7 +22,7 @@ from migsched.solver.kernels.search.smoothing import AnnealingSettings
 from migsched.solver.kernels.search.splices import NONE, Move
 from migsched.solver.kernels.search.timed_proposals import near
 from migsched.solver.kernels.search.trajectory import Trajectory, line_lengths, make, may_make
-from migsched.solver.kernels.vectors import LANES
+from migsched.solver.kernels.vectors import SLOTS
 
 _LONGEST_KICKED = 3
 _REACH = 30  # of a kick, in jobs of a line
@@ -54,7 +54,7 @@ def kick(
     scratch: Scratch,
     work: float,
 ) -> None:
-    blocks = layout.width / LANES
+    vectors = layout.width / SLOTS
     while work > 0:
         for node in range(len(lines.after)):
             scratch.saved_after[node], scratch.is_waiting[node] = lines.after[node], 0
@@ -64,11 +64,11 @@ def kick(
             step, jobs = np.inf, 0
             if move[0].head != NONE:
                 step, jobs = _price(layout, job_data, lines, ledger, trajectory, settings, move, threshold)
-            work -= (2 + jobs / 4) * blocks
+            work -= (2 + jobs / 4) * vectors
             if step <= threshold and may_make(layout, lines, move):
-                work -= (4 + line_lengths(layout, lines, move) / 3) * blocks
+                work -= (4 + line_lengths(layout, lines, move) / 3) * vectors
                 make(layout, job_data, lines, ledger, trajectory, move)
-                change, waiting, listed = change + step, _wake(scratch, waiting, move), 0
+                change, waiting, listed = change + step, _enqueue_changed(scratch, waiting, move), 0
             while waiting and not listed and work > give_up:
                 index, waiting = below(trajectory.random, waiting), waiting - 1
                 node, scratch.waiting[index] = node_at(scratch.waiting, index), scratch.waiting[waiting]
@@ -115,7 +115,7 @@ def _kick_move(layout: LineLayout, lines: Lines, trajectory: Trajectory) -> Move
 
 
 @inline
-def _wake(scratch: Scratch, waiting: int, move: Move) -> int:
+def _enqueue_changed(scratch: Scratch, waiting: int, move: Move) -> int:
     """The nodes that have a new successor."""
     for splice in move:
         for node in (splice.head, splice.last, splice.second_last, splice.third_last):

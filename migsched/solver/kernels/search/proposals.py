@@ -65,12 +65,12 @@ def _guided_shift(guide: Guide, lines: Lines, random: Random, node: int, allowan
     """Three arcs change, each new one starting where the last was cut, as in Lin and Kernighan's search."""
     following, rank = node_at(lines.after, node), below(random, CANDIDATES)
     first = successor(guide, node, rank)
-    loose = node_at(lines.before, first)
+    before_first = node_at(lines.before, first)
     allowance += arc_cost(guide, node, following) - successor_cost(guide, node, rank)
     if allowance < 0 or first == following:
         return no_move()
     theirs = guide_at(guide, lines, first)
-    allowance += arc_cost(theirs, loose, first)
+    allowance += arc_cost(theirs, before_first, first)
 
     # The second new arc ends a segment that starts at `first`, or starts one that ends at the node.
     here, there = place(lines, node), place(lines, first)
@@ -82,18 +82,18 @@ def _guided_shift(guide: Guide, lines: Lines, random: Random, node: int, allowan
         reach, look_back = here - there, 0
     usable = 0  # as bits, without branches: they would be mispredicted
     for rank in range(CANDIDATES):
-        at = place(lines, successor(theirs, loose, rank))
+        at = place(lines, successor(theirs, before_first, rank))
         fits = (there < at) & (at <= there + reach) | (here - look_back < at) & (at <= here)
-        usable |= (fits & (successor_cost(theirs, loose, rank) <= allowance)) << rank
+        usable |= (fits & (successor_cost(theirs, before_first, rank) <= allowance)) << rank
     while usable:
         rank, usable = trailing_zeros(usable), usable & (usable - 1)
-        onward = successor(theirs, loose, rank)
+        onward = successor(theirs, before_first, rank)
         last = node_at(lines.before, onward)
         closing = arc_cost(guide, last, following) - arc_cost(theirs, last, onward)
-        if successor_cost(theirs, loose, rank) + closing <= allowance:
+        if successor_cost(theirs, before_first, rank) + closing <= allowance:
             if there < place(lines, onward) <= there + reach:
                 return shift(lines, node, first, last)
-            return shift(lines, loose, onward, node)
+            return shift(lines, before_first, onward, node)
     return no_move()
 
 
@@ -104,9 +104,9 @@ def _guided_trade(layout: LineLayout, guide: Guide, lines: Lines, random: Random
     first = successor(guide, node, rank)
     if own >= layout.jobs or lines.factory[first] == lines.factory[node]:
         return no_move()
-    loose, theirs = node_at(lines.before, first), guide_at(guide, lines, first)
-    allowance += arc_cost(guide, node, own) + arc_cost(theirs, loose, first)
-    allowance -= successor_cost(guide, node, rank) + arc_cost(theirs, loose, own)
+    before_first, theirs = node_at(lines.before, first), guide_at(guide, lines, first)
+    allowance += arc_cost(guide, node, own) + arc_cost(theirs, before_first, first)
+    allowance -= successor_cost(guide, node, rank) + arc_cost(theirs, before_first, own)
     own_last, last = own, first
     for _ in range(_LONGEST_GUIDED_SEGMENT if allowance >= 0 else 0):
         own_after, after = node_at(lines.after, own_last), node_at(lines.after, last)

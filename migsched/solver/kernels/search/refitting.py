@@ -14,7 +14,7 @@ from migsched.solver.kernels.random_numbers import Random, below
 from migsched.solver.kernels.search.guide import Guide, arc_cost, guide_at
 from migsched.solver.kernels.search.moves import no_move, replacement, shift
 from migsched.solver.kernels.search.splices import NONE, Move
-from migsched.solver.kernels.vectors import LANES, Floats, item, load, maximum, splat, store, total
+from migsched.solver.kernels.vectors import SLOTS, Floats, item, load, maximum, splat, store, total
 
 
 @inline
@@ -35,17 +35,17 @@ def propose_refit(
     if lines.factory[job] == lines.factory[other]:
         return no_move()
     squares = splat(0)
-    for lane in range(0, layout.width, LANES):
+    for slot in range(0, layout.width, SLOTS):
         for row, leaving, arriving in ((0, job, other), (1, other, job)):
             factory = node_at(lines.factory, leaving)
-            gained = time_in(layout, job_data, factory, arriving, lane) - time_in(
-                layout, job_data, factory, leaving, lane
+            gained = time_in(layout, job_data, factory, arriving, slot) - time_in(
+                layout, job_data, factory, leaving, slot
             )
-            over = ends_now(layout, lines, factory, lane) - load(base, factory, lane)
+            over = ends_now(layout, lines, factory, slot) - load(base, factory, slot)
             new, old = maximum(over + gained, splat(0)), maximum(over, splat(0))
             squares = squares + (new - old) * (new + old)
             # A little slope everywhere, so that a factory with time to spare still looks for short setups.
-            store(slopes, row, lane, new + splat(0.01 * softness))
+            store(slopes, row, slot, new + splat(0.01 * softness))
     gaps = _gap_cost(guide, lines, job) + (_gap_cost(guide, lines, other) if other < layout.jobs else 0)
     if total(squares) / (2 * softness) + gaps > allowance:
         return no_move()
@@ -71,15 +71,15 @@ def _best_place(layout: LineLayout, lines: Lines, leaving: int, arriving: int, s
     node, best, least = layout.jobs + factory, leaving if before == NONE else before, np.inf
     while node != end_node(layout, factory):
         following, added = node_at(lines.after, leaving if node == before else node), splat(0)
-        for lane in range(0, layout.width, LANES):
+        for slot in range(0, layout.width, SLOTS):
             is_entry = node != before and not item(layout.table, factory)
             replaced = (
-                load(lines.entry, following, lane) if is_entry else setup_in(layout, factory, node, following, lane)
+                load(lines.entry, following, slot) if is_entry else setup_in(layout, factory, node, following, slot)
             )
-            through = setup_in(layout, factory, node, arriving, lane) + setup_in(
-                layout, factory, arriving, following, lane
+            through = setup_in(layout, factory, node, arriving, slot) + setup_in(
+                layout, factory, arriving, following, slot
             )
-            added = added + (through - replaced) * load(slopes, row, lane)
+            added = added + (through - replaced) * load(slopes, row, slot)
         if total(added) < least:
             # The last place is for short assemblies.
             may_follow = following < layout.jobs or node == before or layout.assembly[arriving] <= layout.assembly[node]

@@ -9,19 +9,28 @@ import numpy as np
 
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.ledger.job_data import SETUP_TIME, JobData, setup_between
-from migsched.solver.kernels.ledger.ledger import PRICES, Head, Ledger, copy_rest, copy_states, extended, head_at, keep
+from migsched.solver.kernels.ledger.ledger import (
+    PRICES,
+    Head,
+    Ledger,
+    copy_beyond_head,
+    copy_states,
+    extended,
+    head_at,
+    store_head,
+)
 from migsched.solver.kernels.ledger.next_job import end_of
 from migsched.solver.kernels.line_layout import LineLayout, node_at
 from migsched.solver.kernels.lines import Lines, end_node
 from migsched.solver.kernels.search.smoothing import AnnealingSettings, squares_gained
 from migsched.solver.kernels.search.splices import NONE, Move, Splice, segments
 from migsched.solver.kernels.vectors import (
-    ALL_LANES,
-    LANES,
+    ALL_SLOTS,
+    SLOTS,
     Floats,
     Vector,
+    equal_slots,
     item,
-    lanes_equal,
     load,
     maximum,
     store,
@@ -53,7 +62,7 @@ def price_by_replay(
         for index in range(1 + (move[1].head != NONE)):
             splice, row = move[index], trial + index
             head, jobs, leapt, shifted = _through_splice(layout, job_data, lines, ledger, splice, row, may_leap)
-            keep(ledger, row, head)
+            store_head(ledger, row, head)
             own, other = (
                 _estimate(layout, job_data, lines, ledger, base, settings, head, row, splice.tail, shifted),
                 own,
@@ -74,7 +83,7 @@ def price_by_replay(
                     if node >= layout.jobs:
                         break
                     head, replayed = extended(layout, job_data, ledger, head, row, factory, before, node), replayed + 1
-                keep(ledger, row, head)
+                store_head(ledger, row, head)
                 own = _estimate(layout, job_data, lines, ledger, base, settings, head, row, node, wide(0))
                 stride += stride // 2
         own, other, node, other_node, row = other, own, other_node, node, 2 * trial + 1 - row
@@ -87,7 +96,7 @@ def _through_splice(
 ) -> tuple[Head, int, bool, Vector]:
     """Up to and with the tail's first job, after which only a machine that it skips can have another setup."""
     head, factory, before, jobs = head_at(ledger, splice.head), node_at(lines.factory, splice.head), splice.head, 0
-    copy_rest(layout, job_data, ledger, before, row)
+    copy_beyond_head(layout, job_data, ledger, before, row)
     tail, has_leapt, shifted = splice.tail if splice.tail < layout.jobs else NONE, False, wide(0)
     for job, last in segments(splice) + ((tail, tail),):  # noqa: RUF005 (numba cannot unpack here)
         while job != NONE:
@@ -105,11 +114,11 @@ def _through_splice(
 @inline
 def _leap(layout: LineLayout, ledger: Ledger, head: Head, row: int, first: int, last: int) -> tuple[Head, Vector]:
     """The head after a segment that is shifted as its first job is, and what the slopes say that shift costs it."""
-    done, built, cost = _leap_lanes(ledger, head.done, head.built, first, last, 0)
-    for lane in range(LANES, layout.width, LANES):
-        far = _leap_lanes(ledger, load(ledger.done, row, lane), load(ledger.built, row, lane), first, last, lane)
-        store(ledger.done, row, lane, far[0])
-        store(ledger.built, row, lane, far[1])
+    done, built, cost = _leap_slots(ledger, head.done, head.built, first, last, 0)
+    for slot in range(SLOTS, layout.width, SLOTS):
+        far = _leap_slots(ledger, load(ledger.done, row, slot), load(ledger.built, row, slot), first, last, slot)
+        store(ledger.done, row, slot, far[0])
+        store(ledger.built, row, slot, far[1])
         cost = cost + far[2]
     sums = head.sums + (load(ledger.sums, last, 0) - load(ledger.sums, first, 0))
     setups = head.setups + (load(ledger.setups, last, 0) - load(ledger.setups, first, 0))
@@ -117,20 +126,20 @@ def _leap(layout: LineLayout, ledger: Ledger, head: Head, row: int, first: int, 
 
 
 @inline
-def _leap_lanes(
-    ledger: Ledger, done: Vector, built: Vector, first: int, last: int, lane: int
+def _leap_slots(
+    ledger: Ledger, done: Vector, built: Vector, first: int, last: int, slot: int
 ) -> tuple[Vector, Vector, Vector]:
-    done_by, built_by = done - load(ledger.done, first, lane), built - load(ledger.built, first, lane)
+    done_by, built_by = done - load(ledger.done, first, slot), built - load(ledger.built, first, slot)
     # Where the assembly waits for a part inside the segment, it ends as much later as the machine does.
-    unbroken = load(ledger.built, first, lane) + wide(
+    unbroken = load(ledger.built, first, slot) + wide(
         item(ledger.assembly_left, first) - item(ledger.assembly_left, last)
     )
-    last_built_by = where_above(load(ledger.built, last, lane), unbroken, done_by, built_by)
-    cost = done_by * (load(ledger.done_slope, first, lane) - load(ledger.done_slope, last, lane))
+    last_built_by = where_above(load(ledger.built, last, slot), unbroken, done_by, built_by)
+    cost = done_by * (load(ledger.done_slope, first, slot) - load(ledger.done_slope, last, slot))
     cost = (
-        cost + built_by * load(ledger.built_slope, first, lane) - last_built_by * load(ledger.built_slope, last, lane)
+        cost + built_by * load(ledger.built_slope, first, slot) - last_built_by * load(ledger.built_slope, last, slot)
     )
-    return load(ledger.done, last, lane) + done_by, load(ledger.built, last, lane) + last_built_by, cost
+    return load(ledger.done, last, slot) + done_by, load(ledger.built, last, slot) + last_built_by, cost
 
 
 @inline
@@ -149,21 +158,21 @@ def _estimate(
     """A line's change in energy, if this head takes the place of the node's. Exact at an end node."""
     factory, setups = node_at(lines.factory, node), head.setups - load(ledger.setups, node, 0)
     squares, latest, done, built = wide(0), wide(0), head.done, head.built
-    for lane in range(0, layout.width, LANES):
-        if lane:
-            done, built = load(ledger.done, row, lane), load(ledger.built, row, lane)
+    for slot in range(0, layout.width, SLOTS):
+        if slot:
+            done, built = load(ledger.done, row, slot), load(ledger.built, row, slot)
         if job_data.skips:
-            longer = _next_setup_grows(layout, job_data, ledger, factory, row, node, lane)
+            longer = _next_setup_grows(layout, job_data, ledger, factory, row, node, slot)
             done, setups = done + longer, setups + longer
-        rest = rest + (done - load(ledger.done, node, lane)) * load(ledger.done_slope, node, lane)
-        rest = rest + (built - load(ledger.built, node, lane)) * load(ledger.built_slope, node, lane)
+        rest = rest + (done - load(ledger.done, node, slot)) * load(ledger.done_slope, node, slot)
+        rest = rest + (built - load(ledger.built, node, slot)) * load(ledger.built_slope, node, slot)
         if settings.makespan_price or settings.ceiling < np.inf:
-            ends = maximum(done + load(ledger.onward, node, lane), built + wide(item(ledger.assembly_left, node)))
+            ends = maximum(done + load(ledger.onward, node, slot), built + wide(item(ledger.assembly_left, node)))
             # A factory without jobs ends at 0, however late it is available.
-            ends = maximum(ends, load(ledger.forced, node, lane)) if node < layout.jobs or head.end else wide(0)
+            ends = maximum(ends, load(ledger.forced, node, slot)) if node < layout.jobs or head.end else wide(0)
             closing = end_node(layout, factory)
-            old = load(ledger.built, closing, lane) if item(ledger.end, closing) else wide(0)
-            squares = squares + squares_gained(ends, old, wide(load(base, factory, lane)), wide(0))
+            old = load(ledger.built, closing, slot) if item(ledger.end, closing) else wide(0)
+            squares = squares + squares_gained(ends, old, wide(load(base, factory, slot)), wide(0))
             latest = maximum(latest, ends)
     if job_data.never and total(setups) >= job_data.never / 2:
         return np.inf
@@ -178,12 +187,12 @@ def _estimate(
 
 @inline
 def _next_setup_grows(
-    layout: LineLayout, job_data: JobData, ledger: Ledger, factory: int, row: int, node: int, lane: int
+    layout: LineLayout, job_data: JobData, ledger: Ledger, factory: int, row: int, node: int, slot: int
 ) -> Vector:
-    new, old = load(ledger.set_for, row, lane), load(ledger.set_for, node, lane)
-    if lanes_equal(new, old) == ALL_LANES:
+    new, old = load(ledger.set_for, row, slot), load(ledger.set_for, node, slot)
+    if equal_slots(new, old) == ALL_SLOTS:
         return wide(0)
-    following = load(ledger.next_for, node, lane)
+    following = load(ledger.next_for, node, slot)
     return setup_between(layout, job_data, factory, new, following) - setup_between(
         layout, job_data, factory, old, following
     )
@@ -191,17 +200,17 @@ def _next_setup_grows(
 
 @inline
 def _is_set_up_as_before(layout: LineLayout, job_data: JobData, ledger: Ledger, row: int, node: int) -> bool:
-    equal = ALL_LANES
-    for lane in range(0, layout.width * job_data.skips, LANES):
-        equal &= lanes_equal(load(ledger.set_for, row, lane), load(ledger.set_for, node, lane))
-    return equal == ALL_LANES  # type: ignore[no-any-return]
+    equal = ALL_SLOTS
+    for slot in range(0, layout.width * job_data.skips, SLOTS):
+        equal &= equal_slots(load(ledger.set_for, row, slot), load(ledger.set_for, node, slot))
+    return equal == ALL_SLOTS  # type: ignore[no-any-return]
 
 
 @inline
 def _is_as_before(layout: LineLayout, job_data: JobData, ledger: Ledger, head: Head, row: int, node: int) -> bool:
     """Then the rest of the line is too, and the estimate was exact."""
-    equal = ALL_LANES * (head.known == item(ledger.known, node))
-    for lane in range(0, layout.width, LANES):
-        equal &= lanes_equal(load(ledger.done, row, lane), load(ledger.done, node, lane))
-        equal &= lanes_equal(load(ledger.built, row, lane), load(ledger.built, node, lane))
-    return _is_set_up_as_before(layout, job_data, ledger, row, node) if equal == ALL_LANES else False
+    equal = ALL_SLOTS * (head.known == item(ledger.known, node))
+    for slot in range(0, layout.width, SLOTS):
+        equal &= equal_slots(load(ledger.done, row, slot), load(ledger.done, node, slot))
+        equal &= equal_slots(load(ledger.built, row, slot), load(ledger.built, node, slot))
+    return _is_set_up_as_before(layout, job_data, ledger, row, node) if equal == ALL_SLOTS else False

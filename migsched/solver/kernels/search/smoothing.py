@@ -35,7 +35,7 @@ class AnnealingSettings(NamedTuple):
 
 
 class Smoothing(NamedTuple):
-    base: Floats  # [factory, lane]
+    base: Floats  # [factory, slot]
     weights: Doubles  # [factory, machine]
     lag: Doubles  # by factory
 
@@ -47,21 +47,21 @@ def squares_gained(ends: Vector, old_ends: Vector, base: Vector, zero: Vector) -
 
 
 @routine
-def set_base(layout: LineLayout, lines: Lines, smooth: Smoothing, softness: float) -> None:
+def set_base(layout: LineLayout, lines: Lines, smoothing: Smoothing, softness: float) -> None:
     """Newton's method on sum(max(0, end - base)) = factories x softness, for the level."""
     used = _factories_used(layout, lines)
     level, previous = -np.inf, -1
     for factory in range(layout.factories):
         last = node_at(lines.before, end_node(layout, factory))
         for machine in range(layout.machines if last < layout.jobs else 0):
-            level = max(level, lines.built[last, machine] + smooth.lag[factory] - used * softness)
+            level = max(level, lines.built[last, machine] + smoothing.lag[factory] - used * softness)
     for _ in range(20):
         above, excess = 0, 0.0
         for factory in range(layout.factories):
             last = node_at(lines.before, end_node(layout, factory))
             for machine in range(layout.machines if last < layout.jobs else 0):
-                lead = softness * smooth.weights[factory, machine]
-                over = lines.built[last, machine] + smooth.lag[factory] + lead - level
+                lead = softness * smoothing.weights[factory, machine]
+                over = lines.built[last, machine] + smoothing.lag[factory] + lead - level
                 if over > 0:
                     above, excess = above + 1, excess + over
         if above == previous or above == 0:
@@ -69,30 +69,34 @@ def set_base(layout: LineLayout, lines: Lines, smooth: Smoothing, softness: floa
         level, previous = level + (excess - used * softness) / above, above
     for factory in range(layout.factories):
         for machine in range(layout.machines):
-            smooth.base[factory, machine] = level - smooth.lag[factory] - softness * smooth.weights[factory, machine]
+            smoothing.base[factory, machine] = (
+                level - smoothing.lag[factory] - softness * smoothing.weights[factory, machine]
+            )
 
 
 @inline
-def learn_weights(layout: LineLayout, lines: Lines, smooth: Smoothing, settings: AnnealingSettings) -> None:
+def learn_weights(layout: LineLayout, lines: Lines, smoothing: Smoothing, settings: AnnealingSettings) -> None:
     used = _factories_used(layout, lines)
     for machine in range(layout.machines):
         mean = 0.0
         for factory in range(layout.factories):
-            mean += _over(layout, lines, smooth, factory, machine) / used
+            mean += _over(layout, lines, smoothing, factory, machine) / used
         for factory in range(layout.factories):
             over, most = (
-                (_over(layout, lines, smooth, factory, machine), _MOST_LOCAL_WEIGHT)
+                (_over(layout, lines, smoothing, factory, machine), _MOST_LOCAL_WEIGHT)
                 if settings.is_local
                 else (mean, 1.0)
             )
             slope = min(over / settings.softness, most)
-            smooth.weights[factory, machine] += settings.learning_rate * (slope - smooth.weights[factory, machine])
+            smoothing.weights[factory, machine] += settings.learning_rate * (
+                slope - smoothing.weights[factory, machine]
+            )
 
 
 @inline
-def _over(layout: LineLayout, lines: Lines, smooth: Smoothing, factory: int, machine: int) -> float:
+def _over(layout: LineLayout, lines: Lines, smoothing: Smoothing, factory: int, machine: int) -> float:
     last = node_at(lines.before, end_node(layout, factory))
-    return max(lines.built[last, machine] - smooth.base[factory, machine], 0.0) if last < layout.jobs else 0.0
+    return max(lines.built[last, machine] - smoothing.base[factory, machine], 0.0) if last < layout.jobs else 0.0
 
 
 @inline

@@ -48,43 +48,43 @@ def no_splice() -> Splice:
 
 
 @inline
-def lane_ends(layout: LineLayout, lines: Lines, splice: Splice, lane: int, exact: bool) -> Vector:
-    """The lanes' ends after the splice: exact in O(segments' length), or else a lower bound in O(1)."""
+def ends_after(layout: LineLayout, lines: Lines, splice: Splice, slot: int, exact: bool) -> Vector:
+    """The slots' ends after the splice: exact in O(segments' length), or else a lower bound in O(1)."""
     if splice.first == NONE and splice.head >= layout.jobs and splice.tail >= layout.jobs:
         return splat(0)
     node = splice.head
-    done, built = load(lines.done, node, lane), load(lines.built, node, lane)
+    done, built = load(lines.done, node, slot), load(lines.built, node, slot)
     for first, last in segments(splice):
         if first == NONE:
             break
-        ready = done + setup(layout, node, first, lane)
+        ready = done + setup(layout, node, first, slot)
         if exact or first == last:
-            done, built = _replay(layout, lines, ready, built, first, last, lane)
+            done, built = _replay(layout, lines, ready, built, first, last, slot)
         else:
-            done, built = _leap(layout, lines, ready, built, first, last, lane)
+            done, built = _leap(layout, lines, ready, built, first, last, slot)
         node = last
-    return join(lines, done + setup(layout, node, splice.tail, lane), built, splice.tail, lane)
+    return join(lines, done + setup(layout, node, splice.tail, slot), built, splice.tail, slot)
 
 
 @inline
-def _replay(layout: LineLayout, lines: Lines, ready: Vector, built: Vector, job: int, last: int, lane: int) -> Vector:
-    done, built = advance(layout, ready, built, job, lane)
+def _replay(layout: LineLayout, lines: Lines, ready: Vector, built: Vector, job: int, last: int, slot: int) -> Vector:
+    done, built = advance(layout, ready, built, job, slot)
     while job != last:
         job = node_at(lines.after, job)
-        done, built = advance(layout, done + load(lines.entry, job, lane), built, job, lane)
+        done, built = advance(layout, done + load(lines.entry, job, slot), built, job, slot)
     return done, built
 
 
 @inline
-def _leap(layout: LineLayout, lines: Lines, ready: Vector, built: Vector, first: int, last: int, lane: int) -> Vector:
+def _leap(layout: LineLayout, lines: Lines, ready: Vector, built: Vector, first: int, last: int, slot: int) -> Vector:
     """A lower bound on the head after a segment, from the heads that it has in its present place."""
-    done, built = advance(layout, ready, built, first, lane)
-    done = done + (load(lines.worked, last, lane) - load(lines.worked, first, lane))
+    done, built = advance(layout, ready, built, first, slot)
+    done = done + (load(lines.worked, last, slot) - load(lines.worked, first, slot))
     assembly = splat(lines.assembly_left[lines.after[first]] - lines.assembly_left[lines.after[last]])
     # Where the assembly now waits for a part inside the segment, its lag behind the machine travels with the segment.
-    built_now = load(lines.built, last, lane)
-    lag = built_now - load(lines.done, last, lane)
-    lag = where_above(built_now, load(lines.built, first, lane) + assembly, lag, splat(layout.assembly[last]))
+    built_now = load(lines.built, last, slot)
+    lag = built_now - load(lines.done, last, slot)
+    lag = where_above(built_now, load(lines.built, first, slot) + assembly, lag, splat(layout.assembly[last]))
     return done, maximum(built + assembly, done + lag)
 
 

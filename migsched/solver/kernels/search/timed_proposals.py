@@ -14,7 +14,7 @@ from migsched.solver.kernels.search.guide import Guide, arc_cost, guide_at
 from migsched.solver.kernels.search.moves import further, no_move, replacement, shift, short_segment, swap, tails
 from migsched.solver.kernels.search.proposals import UNTIMED_KINDS, run_end, run_start
 from migsched.solver.kernels.search.splices import Move, Splice
-from migsched.solver.kernels.vectors import LANES, item, load, maximum, splat, total, wide
+from migsched.solver.kernels.vectors import SLOTS, item, load, maximum, splat, total, wide
 
 _SHIFT, _SWAP, _BLOCKS, _RUNS, _TAILS, _ALIKE = range(6)
 _SHAPES = _ALIKE + 1
@@ -125,9 +125,9 @@ def _alike(
     for _ in range(entrants):
         entrant, squares = near(end_order, random, job, reach), splat(0)
         here, there = node_at(lines.factory, job), node_at(lines.factory, entrant)
-        for lane in range(0, layout.width, LANES):
-            gained = time_in(layout, job_data, here, entrant, lane) - time_in(layout, job_data, here, job, lane)
-            lost = time_in(layout, job_data, there, job, lane) - time_in(layout, job_data, there, entrant, lane)
+        for slot in range(0, layout.width, SLOTS):
+            gained = time_in(layout, job_data, here, entrant, slot) - time_in(layout, job_data, here, job, slot)
+            lost = time_in(layout, job_data, there, job, slot) - time_in(layout, job_data, there, entrant, slot)
             gained, lost = maximum(gained, splat(0)), maximum(lost, splat(0))
             squares = squares + gained * gained + lost * lost
         distance = total(squares) + (item(layout.assembly, entrant) - item(layout.assembly, job)) ** 2 / 2
@@ -149,12 +149,12 @@ def _nearby(layout: LineLayout, lines: Lines, ledger: Ledger, leaving: int, arri
     for _ in range(2 * span + 1):
         following, added = node_at(lines.after, node), wide(0)
         following = node_at(lines.after, leaving) if following == leaving else following
-        for lane in range(0, layout.width, LANES):
-            through = setup_in(layout, factory, node, arriving, lane) + setup_in(
-                layout, factory, arriving, following, lane
+        for slot in range(0, layout.width, SLOTS):
+            through = setup_in(layout, factory, node, arriving, slot) + setup_in(
+                layout, factory, arriving, following, slot
             )
-            slope = load(ledger.done_slope, following, lane) + wide(1)
-            added = added + wide(through - setup_in(layout, factory, node, following, lane)) * slope
+            slope = load(ledger.done_slope, following, slot) + wide(1)
+            added = added + wide(through - setup_in(layout, factory, node, following, slot)) * slope
         best, least = (node, total(added)) if total(added) < least else (best, least)
         if following >= layout.jobs:
             break

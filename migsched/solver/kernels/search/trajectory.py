@@ -19,7 +19,7 @@ class Trajectory(NamedTuple):
 
     random: Random
     smoothing: Smoothing
-    slopes: Floats  # [2, lane]: scratch space
+    slopes: Floats  # [2, slot]: scratch space
     end_order: EndOrder
     replays: bool  # whether the ledger is in use
     levels: Doubles  # [level, goal]: the prices by which plans are ranked

@@ -19,7 +19,7 @@ from migsched.solver.kernels.search.proposals import REFIT
 from migsched.solver.kernels.search.smoothing import AnnealingSettings, Smoothing
 from migsched.solver.kernels.search.timed_proposals import DUE, HOMEWARD, MOVE_KINDS, NEAR, EndOrder
 from migsched.solver.kernels.search.trajectory import Trajectory, rank_plan
-from migsched.solver.kernels.vectors import Doubles, lane_rows
+from migsched.solver.kernels.vectors import Doubles, aligned_rows
 from migsched.solver.lines.auto.pricing import Pricing
 from migsched.solver.lines.line_run import LineRun
 from migsched.solver.lines.proofs.relaxation import Weights
@@ -48,13 +48,13 @@ class Annealer:
         self._run = guidance.run
         self._ledger.price_table[:] = pricing.price_table
         self._first_weights = guidance.weights[:-1] / guidance.weights[:-1].sum()
-        base = lane_rows(layout.factories, layout.width)
+        base = aligned_rows(layout.factories, layout.width)
         base[:, layout.machines :] = np.inf
         self._lagged_at = -1
         self._trajectory = Trajectory(
             random=random,
             smoothing=Smoothing(base, np.tile(self._first_weights, (layout.factories, 1)), np.zeros(layout.factories)),
-            slopes=lane_rows(2, layout.width),
+            slopes=aligned_rows(2, layout.width),
             end_order=EndOrder(*np.zeros((3, layout.jobs + layout.factories), np.int32)),
             replays=pricing.replays,
             levels=pricing.levels,

@@ -20,7 +20,7 @@ from migsched.solver.lines.line_run import LineRun
 
 _BUNDLES_PER_BATCH = 3.0
 _LEAST_SIZE, _LEAST_BUNDLES = 1.6, 20
-_MOST_SECONDS = 0.8  # of those left, where the iterations turn out slower than thought
+_MOST_TIME_SHARE = 0.8  # of those left, where the iterations turn out slower than thought
 
 Solver = Callable[[LineRun, None], None]
 
@@ -34,13 +34,13 @@ def plan_by_bundles(run: LineRun, kind: Nodes, iterations: int, solver: Solver) 
         return None
     ends = ends_of(shop, run.best.plan)[0]
     bundles = _bundles(shop, kind[: len(shop.jobs)], ends, size)
-    small, seconds = _bundled(shop, bundles), _MOST_SECONDS * (run.time_limit - run.seconds)
+    small, seconds = _bundled(shop, bundles), _MOST_TIME_SHARE * (run.time_limit - run.seconds)
     seed = (run.task.seed + run.iterations) % 2**32
-    inner = run.sub_run(small, seconds, objective=run.levels[:1], max_iterations=iterations, seed=seed)
-    inner.offer(dispatched(inner, np.arange(len(bundles))))
-    solver(inner, None)
-    run.iterations += inner.iterations
-    return [[job for bundle in line for job in bundles[bundle].tolist()] for line in inner.best.plan]
+    sub_run = run.sub_run(small, seconds, objective=run.levels[:1], max_iterations=iterations, seed=seed)
+    sub_run.offer(dispatched(sub_run, np.arange(len(bundles))))
+    solver(sub_run, None)
+    run.iterations += sub_run.iterations
+    return [[job for bundle in line for job in bundles[bundle].tolist()] for line in sub_run.best.plan]
 
 
 def _bundles(shop: LineShop, kind: Nodes, ends: Ints, size: float) -> list[Ints]:

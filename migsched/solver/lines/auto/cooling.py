@@ -21,7 +21,7 @@ from migsched.solver.lines.proofs.relaxation import Weights
 MELTING = -0.25
 
 _MELTING_HEAT = 3.5
-_QUENCH_FROM, _QUENCH_DEPTH = 0.96, 30  # settles the plan, and its latest lane
+_QUENCH_FROM, _QUENCH_DEPTH = 0.96, 30  # settles the plan, and its latest station
 _LOCAL_QUENCH_FROM = 0.85  # of the makespan, where factories differ
 _WEIGHT_UPDATES_PER_ROUND = 60
 

@@ -10,7 +10,7 @@ from migsched.solver.kernels.lines import new_lines, sequences_of
 from migsched.solver.kernels.search.dispatching import LineRule, Queue, dispatch
 from migsched.solver.lines.auto.annealer import Guidance
 from migsched.solver.lines.auto.cooling import Scales
-from migsched.solver.lines.construction import LANE_STEPS_PER_CALL, missing_from
+from migsched.solver.lines.construction import SLOT_STEPS_PER_CALL, missing_from
 from migsched.solver.lines.line_run import LineRun
 
 _MOST_TRIALS = 20
@@ -30,7 +30,7 @@ def offer_dispatched(run: LineRun, guidance: Guidance, scales: Scales, share: fl
         stride = 1.5
         while len(tried) < trials and run.seconds < deadline and not run.is_over():
             slack, setup = min(tried, key=tried.__getitem__)
-            around = [(slack + stride * east, setup + stride * north) for east, north in _STEPS]
+            around = [(slack + stride * slack_step, setup + stride * setup_step) for slack_step, setup_step in _STEPS]
             if point := next((point for point in around if point not in tried), None):
                 tried[point] = _trial(run, guidance, scales, kept, *point)
             else:
@@ -65,7 +65,7 @@ def _trial(
     queue = Queue(jobs.astype(np.int32), traits, np.array([len(jobs)], np.int32), free_at)
     horizon = job_time * math.sqrt(layout.jobs / layout.factories)
     rule = LineRule(math.exp(slack) / horizon, math.exp(setup) * 4 / max(scales.setup, 1), 3 / job_time)
-    while not dispatch(layout, run.job_data, guidance.guide, lines, ledger, queue, rule, LANE_STEPS_PER_CALL):
+    while not dispatch(layout, run.job_data, guidance.guide, lines, ledger, queue, rule, SLOT_STEPS_PER_CALL):
         if run.is_over():
             return (math.inf,)
     return run.offer(sequences_of(layout, lines.after))

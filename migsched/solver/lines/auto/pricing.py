@@ -8,7 +8,7 @@ import numpy as np
 from migsched.shop.objective import Goals
 from migsched.solver.kernels.ledger.job_data import FLOW_TIME, LATE_JOBS, MAKESPAN, NEAR_MISSES, TARDINESS
 from migsched.solver.kernels.ledger.ledger import CAPS, PRICES
-from migsched.solver.kernels.vectors import LANES, Doubles, lane_rows
+from migsched.solver.kernels.vectors import SLOTS, Doubles, aligned_rows
 from migsched.solver.lines.line_run import LineRun
 
 _NEAR_MISS_SHARE = 0.75  # of the price of a late job, which it pays bit by bit
@@ -31,7 +31,7 @@ def pricing_for(run: LineRun, job_time: float) -> Pricing:
     own, earlier = run.levels[run.level].prices, [level.prices for level in run.levels[: run.level]]
     if run.levels[run.level].is_makespan and all(_any_shorter_plan_keeps(run, prices) for prices in earlier):
         earlier = []
-    levels, price_table = lane_rows(len(earlier) + 1, LANES, np.float64), lane_rows(2, LANES, np.float64)
+    levels, price_table = aligned_rows(len(earlier) + 1, SLOTS, np.float64), aligned_rows(2, SLOTS, np.float64)
     levels[:, : len(own)] = [*earlier, own]
     price_table[CAPS, [TARDINESS, FLOW_TIME, LATE_JOBS, NEAR_MISSES]] = np.inf, np.inf, 1, _NEAR_MISS_JOBS * job_time
     price_table[PRICES] = levels[-1]

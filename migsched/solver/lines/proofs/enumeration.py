@@ -67,13 +67,13 @@ class _Enumeration:
         self._shop, self._floor = run.shop, run.fixed.makespan
         prices = [level.prices for level in run.levels]
         # Weights times ticks can pass 64 bits. Python's own integers are slower, and exact at any size.
-        self._kind = np.int64 if 2 * max(1, *map(sum, prices)) * self._largest_goal(run) < 2**63 else object
-        self._prices = np.array(prices, self._kind).T
+        self._dtype = np.int64 if 2 * max(1, *map(sum, prices)) * self._largest_goal(run) < 2**63 else object
+        self._prices = np.array(prices, self._dtype).T
         fixed = run.fixed._replace(makespan=0)
         self._to_beat = [cost - level.cost(fixed) for level, cost in zip(run.levels, run.best.costs, strict=True)]
 
     def nothing(self, factories: int) -> _Ways:
-        sums = np.zeros((1, len(self._to_beat)), self._kind)
+        sums = np.zeros((1, len(self._to_beat)), self._dtype)
         return _Ways(np.zeros(1, np.int64), np.zeros(1, np.int64), sums, np.zeros((1, factories), np.int64))
 
     def ways_in(self, factory: int) -> Generator[None, None, _Ways]:
@@ -118,14 +118,14 @@ class _Enumeration:
         return self._unbeaten(ways.rows(self._may_win(ways)))
 
     def _costs(self, job: Ints, times: Times, end: Ints, setup: Ints, changed: Ints, away: Ints) -> Any:
-        weight, late = self._shop.weight[job].astype(self._kind), np.maximum(end - times.due, 0).astype(self._kind)
-        waited = (end - times.release).astype(self._kind)
+        weight, late = self._shop.weight[job].astype(self._dtype), np.maximum(end - times.due, 0).astype(self._dtype)
+        waited = (end - times.release).astype(self._dtype)
         goals = setup, weight * late, weight * np.minimum(late, 1), weight * waited, changed, away
-        return np.column_stack(goals).astype(self._kind) @ self._prices[1:]
+        return np.column_stack(goals).astype(self._dtype) @ self._prices[1:]
 
     def _may_win(self, ways: _Ways) -> NDArray[np.bool_]:
         """No cost falls as jobs are added."""
-        costs = ways.sums + np.maximum(ways.end, self._floor).astype(self._kind)[:, None] * self._prices[0]
+        costs = ways.sums + np.maximum(ways.end, self._floor).astype(self._dtype)[:, None] * self._prices[0]
         wins = np.zeros(len(costs), np.bool_)
         for cost, to_beat in reversed(list(zip(costs.T, self._to_beat, strict=True))):
             wins = (cost < to_beat) | (cost == to_beat) & wins

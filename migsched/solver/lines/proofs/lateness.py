@@ -10,7 +10,7 @@ import numpy as np
 
 from migsched.shop.objective import Goals
 from migsched.shop.ticks import Ints
-from migsched.solver.kernels.vectors import LANES, Doubles
+from migsched.solver.kernels.vectors import SLOTS, Doubles
 from migsched.solver.lines.evaluation import ends_of
 from migsched.solver.lines.line_run import LineRun
 from migsched.solver.lines.proofs.one_machine import NEAREST, Lateness, OneMachine, kinds_in
@@ -33,22 +33,22 @@ _FIRST_MOVE, _LAST_MOVE, _MOMENTUM = 0.25, 0.001, 0.7  # moves are in typical pr
 
 
 def bound_lateness(run: LineRun, share: float) -> None:
-    """Raises the bound on the first level's goal that lacks most, within a share of the budget."""
+    """Raises the bound on the first level's goal that gaps most, within a share of the budget."""
     shop, deadline = run.shop, run.deadline(share)
-    lacks = Goals(
+    gaps = Goals(
         *(
             price * (own - bound)
             for price, own, bound in zip(run.levels[0].prices, run.best.goals, run.bounds, strict=True)
         )
     )
-    name = max(_GOALS, key=lambda name: getattr(lacks, name))
-    if not getattr(lacks, name) or run.best.goals.makespan > _MOST_TICKS or len(shop.jobs) > _MOST_JOBS:
+    name = max(_GOALS, key=lambda name: getattr(gaps, name))
+    if not getattr(gaps, name) or run.best.goals.makespan > _MOST_TICKS or len(shop.jobs) > _MOST_JOBS:
         return
     examples, site = shop.grouped(shop.starting_state)
     factories = [factory for factory in examples if shop.eligible[:, factory].any()]
     if len(factories) > _MOST_SITES:
         return
-    weights, best = _lane_weights(run), run.best.goals
+    weights, best = _station_weights(run), run.best.goals
     if name != "flow_time" and weights.max() < 1 and best.tardiness < _LEAD_OF_THE_MEAN * best.flow_time:
         return
     work = shop.least.weighted(weights)
@@ -89,8 +89,8 @@ class _Ascent:
         return math.ceil(float(prices.sum() * (1 - _ROUNDING) + self._copies @ costs * (1 + _ROUNDING)))
 
 
-def _lane_weights(run: LineRun) -> Doubles:
-    """By the best plan's loads. A lane that stands alone keeps its whole ticks, and loses nothing by rounding."""
+def _station_weights(run: LineRun) -> Doubles:
+    """By the best plan's loads. A station that stands alone keeps its whole ticks, and loses nothing by rounding."""
     shop = run.shop
     setups = sum(shop.setups_along(*line).sum(axis=0) for line in enumerate(run.best.plan))
     loads = np.append(shop.least.processing.sum(axis=0) + setups, shop.least.assembly.sum()) + 1.0
@@ -107,7 +107,7 @@ def _resolution(run: LineRun, factories: list[int], job_time: float, share: floa
     iterations = run.task.max_iterations or 1000 * (run.time_limit - run.seconds)
     for steps in _STEPS_PER_JOB:
         per_tick = 2.0 ** math.floor(math.log2(steps / max(job_time, 0.5)))
-        work = per_tick * spans @ (kinds * np.minimum(kinds, NEAREST) + 5 * len(shop.jobs)) / LANES
+        work = per_tick * spans @ (kinds * np.minimum(kinds, NEAREST) + 5 * len(shop.jobs)) / SLOTS
         fits = (
             work < _MOST_WORK
             and per_tick * spans @ (kinds + 5) < _MOST_CELLS

@@ -1,4 +1,4 @@
-"""A factory relaxed to one machine: the weighted mean of its lanes, in working time, rounded down to steps.
+"""A factory relaxed to one machine: the weighted mean of its stations, in working time, rounded down to steps.
 
 No job ends before that machine has made it and its assembly has followed.
 """
@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.ticks import Ints
-from migsched.solver.kernels.relaxed_lines import SHORTEST, Line, Tables, count_jobs, fill_tables
-from migsched.solver.kernels.vectors import LANES, Doubles, lane_rows
+from migsched.solver.kernels.relaxed_lines import SHORTEST, RelaxedLine, Tables, count_jobs, fill_tables
+from migsched.solver.kernels.vectors import SLOTS, Doubles, aligned_rows
 
 NEAREST = 20  # kinds that may follow one at their own setup; all others may at the next longer one
 
@@ -38,7 +38,7 @@ class OneMachine:
     ) -> None:
         """`per_tick` is a power of two. A job that begins after `until` counts as if it began then."""
         (jobs, kind), pauses = kinds_in(shop, factory), shop.pauses[factory].common
-        last = (1 + int(pauses.worked(np.array(until)) * per_tick) // LANES) * LANES
+        last = (1 + int(pauses.worked(np.array(until)) * per_tick) // SLOTS) * SLOTS
 
         def steps(ticks: Doubles) -> Ints:
             return np.minimum(ticks * per_tick, last).astype(np.int64)
@@ -57,11 +57,11 @@ class OneMachine:
         setup = steps(np.take_along_axis(between, next_kind, axis=1))
         next_kind[:, NEAREST:] = len(first)
 
-        worked = np.ceil(np.arange(last + length.max() + tail.max() + LANES + 1) / per_tick).astype(np.int64)
+        worked = np.ceil(np.arange(last + length.max() + tail.max() + SLOTS + 1) / per_tick).astype(np.int64)
         clock, due, weight = 1.0 * pauses.ends(0 * worked, worked), getattr(times, goal.since), shop.weight[jobs]
         earliest = steps(pauses.worked(times.release) * (times.uses @ weights[:-1]) + assembled_from)
         kept = np.flatnonzero(is_kept)[np.argsort(kind[is_kept], kind="stable")]
-        self._line = Line(
+        self._line = RelaxedLine(
             steps=last,
             cap=goal.cap,
             clock=clock[None],
@@ -76,7 +76,7 @@ class OneMachine:
             next_kind=next_kind,
             setup=setup,
         )
-        self._tables = Tables(*(lane_rows(len(first) + 1, (last + LANES) | LANES, np.float64) for _ in range(2)))
+        self._tables = Tables(*(aligned_rows(len(first) + 1, (last + SLOTS) | SLOTS, np.float64) for _ in range(2)))
         self._first = steps(first + assembled_from.min())
 
         self.most_prices = np.full(len(shop.jobs), np.inf)  # by job: what it costs if no line has it

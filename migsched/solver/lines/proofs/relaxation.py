@@ -15,7 +15,7 @@ from migsched.shop.lines.shop import LineShop
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.line_layout import Nodes
 from migsched.solver.kernels.transportation import TransportationProblem, augment, reprice, weigh_setups
-from migsched.solver.kernels.vectors import LANES, Floats, lane_rows
+from migsched.solver.kernels.vectors import SLOTS, Floats, aligned_rows
 from migsched.solver.lines.line_run import LineRun
 
 Weights = NDArray[np.float64]
@@ -48,7 +48,9 @@ class Relaxation:
         first = shop.least_first_setups()
         starts = np.maximum((shop.machine_ready.min(axis=0) + first) * least.uses, least.release[:, None])
         delay = np.maximum((starts + least.processing).max(axis=1), shop.assembly_ready.min())
-        self._opening = np.column_stack([first[examples] * self._counted, self._least_by_kind(delay)])  # [kind, lane]
+        self._opening = np.column_stack(
+            [first[examples] * self._counted, self._least_by_kind(delay)]
+        )  # [kind, station]
         self._closing = self._least_by_kind(least.assembly)
         self._work = np.append(least.processing.sum(axis=0), least.assembly.sum()).astype(np.float64)
         self._ready = np.column_stack([shop.machine_ready * least.uses.all(axis=0), np.zeros(len(shop.factories))])
@@ -78,7 +80,7 @@ class Relaxation:
             self._set_costs(weights)
             while not (solved := augment(self._transport, _CELLS_PER_CALL)) and may_go_on(_CELLS_PER_CALL):
                 pass
-            bound, kept = self._bounds(weights).min(), 1 - (self._layout.width // LANES + 8) * 2.0**-23  # by float32
+            bound, kept = self._bounds(weights).min(), 1 - (self._layout.width // SLOTS + 8) * 2.0**-23  # by float32
             run.prove_makespan(
                 math.ceil((self._bounds(weights) * kept - self._needless @ weights / self._in_use).min())
             )
@@ -105,11 +107,11 @@ class Relaxation:
 
     def weighted_setups(self, weights: Weights, factory: int | None = None) -> Floats:
         """Laid out as the reduced costs are: in one factory, or the least over all."""
-        lanes = lane_rows(1, self._layout.width)
-        lanes[0, : self._layout.machines] = weights[:-1] * self._counted
+        by_slot = aligned_rows(1, self._layout.width)
+        by_slot[0, : self._layout.machines] = weights[:-1] * self._counted
         weighted = np.zeros((len(self._supply), len(self._supply)), np.float32)
         weigh_setups(
-            self._layout, 0 if factory is None else int(self._layout.table[factory]), self._examples, lanes, weighted
+            self._layout, 0 if factory is None else int(self._layout.table[factory]), self._examples, by_slot, weighted
         )
         weighted[-1, :-1] = self._opening @ weights
         if factory is not None:
@@ -124,19 +126,19 @@ class Relaxation:
         return least
 
     def _first_weights(self) -> Weights:
-        """Most weight on the busiest lanes, by as much as setups could not make up for."""
+        """Most weight on the busiest stations, by as much as setups could not make up for."""
         typical = [np.median(table.between[:50, :50]) for table in self._shop.setups]
         reach = max(float(np.mean(typical)) * len(self.counts) / 4, 0.01 * self._work.max(), 1)
         weights: Weights = np.exp(np.maximum((self._work - self._work.max()) / reach, -6))
         return weights / weights.sum()  # type: ignore[no-any-return]
 
     def _new_transport(self) -> TransportationProblem:
-        rows, columns, slots = len(self._supply), len(self._demand), np.append(0, np.cumsum(self._demand))
-        spare, row_price, row_slot, row_column = np.zeros((4, rows), np.int64)
+        rows, columns, demand_starts = len(self._supply), len(self._demand), np.append(0, np.cumsum(self._demand))
+        spare, row_price, row_demand_unit, row_column = np.zeros((4, rows), np.int64)
         filled, column_price, distance, settled, reached_from = np.zeros((5, columns), np.int64)
-        cost, owner = np.zeros((rows, columns), np.int32), np.zeros(slots[-1], np.int64)
-        search = distance, settled, reached_from, row_slot, row_column
-        return TransportationProblem(cost, spare, slots, filled, owner, row_price, column_price, *search)
+        cost, owner = np.zeros((rows, columns), np.int32), np.zeros(demand_starts[-1], np.int64)
+        search = distance, settled, reached_from, row_demand_unit, row_column
+        return TransportationProblem(cost, spare, demand_starts, filled, owner, row_price, column_price, *search)
 
     def _set_costs(self, weights: Weights) -> None:
         weighted, cost = self.weighted_setups(weights), self._transport.cost
@@ -164,7 +166,7 @@ class Relaxation:
         self.assigned[transport.owner[entered]] = entered
 
     def _loads(self) -> Weights:
-        """Each lane's load, over all factories, under the assignment."""
+        """Each station's load, over all factories, under the assignment."""
         before, after = self._transport.owner, np.repeat(self._column_kind, self._demand)
         opens, closes = before == len(self.counts), after == len(self.counts)
         loads: Weights = self._work + self._opening[after[opens & ~closes]].sum(axis=0)

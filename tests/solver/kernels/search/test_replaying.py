@@ -68,7 +68,7 @@ class Bench:
     def present(self):
         return self.plain(sequences_of(self.layout, self.annealer._lines.after))
 
-    def booked(self):
+    def in_ledger(self):
         ledger, jobs, factories = self.annealer._ledger, self.layout.jobs, self.layout.factories
         ends = slice(jobs + factories, jobs + 2 * factories)
         sums = ledger.sums[ends].sum(axis=0)[2 : len(GOALS)]
@@ -119,19 +119,19 @@ def test_a_move_passes_only_at_its_exact_price(seed):
             change = sum(price * (after[goal] - before[goal]) for goal, price in prices.items())
             assert predicted[0] == change
             assert set(predicted[predicted <= thresholds]) == {change}
-            assert bench.booked() == after
+            assert bench.in_ledger() == after
             before, checked = after, checked + 1
     assert checked > 30
 
 
 @pytest.mark.parametrize("seed", range(70))
-def test_annealing_and_kicks_keep_true_books(seed):
+def test_annealing_and_kicks_keep_the_ledger_true(seed):
     bench = Bench(seed)
     annealer, cooling = bench.annealer, cooling_for(bench.run, bench.pricing, bench.scales)
     annealer.restart_from(bench.run.best.plan, 0)
     for settings in (cooling.at(0, 0, 0.1), cooling.kicks, cooling.at(1, 0, 0.1)):
         annealer.iterate(settings)
-        assert bench.booked() == bench.present()
+        assert bench.in_ledger() == bench.present()
         best = bench.plain(annealer.best())
         costs = [level.cost(best.values()) for level in bench.run.levels]
         assert annealer.best_costs == pytest.approx(costs, rel=1e-14)

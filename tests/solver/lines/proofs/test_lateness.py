@@ -8,7 +8,7 @@ import pytest
 
 from migsched import solve
 from migsched.shop.objective import goal_units
-from migsched.solver.kernels.relaxed_lines import SHORTEST, Line, Tables, count_jobs, fill_tables
+from migsched.solver.kernels.relaxed_lines import SHORTEST, RelaxedLine, Tables, count_jobs, fill_tables
 from migsched.solver.lines.proofs import lateness
 from migsched.solver.lines.proofs.lateness import bound_lateness
 from tests.plain import every_plans_goals
@@ -74,7 +74,7 @@ def test_the_tables_hold_the_cheapest_lines(seed):
     clock, prices, starts = np.cumsum(draw.integers(3, size=200)) * 1.0, draw.random(jobs) * 900, np.array([0, 1, 4, 7])
     next_kind, setup = np.c_[draw.integers(kinds, size=(kinds, 2)), [kinds] * kinds], draw.integers(15, size=(kinds, 3))
     by_job = np.arange(jobs), length, earliest, tail, alone, due, weight
-    line = Line(steps, [1.0, np.inf][seed % 2], clock[None], *by_job, starts, next_kind, setup)
+    line = RelaxedLine(steps, [1.0, np.inf][seed % 2], clock[None], *by_job, starts, next_kind, setup)
 
     @cache
     def cheapest(kind, step):

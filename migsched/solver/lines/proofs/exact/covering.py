@@ -9,7 +9,7 @@ from collections.abc import Generator
 import numpy as np
 
 from migsched.shop.ticks import Ints
-from migsched.solver.kernels.exact.covers import SLOT, Cover, seek_cover
+from migsched.solver.kernels.exact.covers import FACTORY, Cover, seek_cover
 from migsched.solver.kernels.exact.loads import FOUND, NONE
 from migsched.solver.lines.proofs.exact.decision import Candidates, DecisionProblem
 
@@ -19,16 +19,16 @@ def refuted(
 ) -> Generator[float, None, bool]:
     """Returns false as soon as the cap falls."""
     decision.begin_step()
-    cover, cap, steps = _shelved(decision, candidates, prices, failed), decision.shop.cap, 0
-    shelf = decision.jobs - 1 if len(decision.copies) == 1 else 0  # of the first slot
-    first, end = cover.shelves[shelf : shelf + 2]
+    cover, cap, steps = _new_cover(decision, candidates, prices, failed), decision.shop.cap, 0
+    bucket = decision.jobs - 1 if len(decision.copies) == 1 else 0  # of the first factory
+    first, end = cover.bucket_starts[bucket : bucket + 2]
     while decision.shop.cap == cap:
         outcome = seek_cover(decision.shop, decision.cache, cover, decision.ordering)
         if outcome == NONE:
             return True
         if outcome == FOUND:
-            sizes = -np.diff([jobs.bit_count() for jobs in cover.left[: cover.at[SLOT] + 1].tolist()], append=0)
-            decision.answer([cover.lines[slot, :size] for slot, size in enumerate(sizes)])
+            sizes = -np.diff([jobs.bit_count() for jobs in cover.left[: cover.at[FACTORY] + 1].tolist()], append=0)
+            decision.answer([cover.lines[factory, :size] for factory, size in enumerate(sizes)])
         steps += 1
         share = (cover.tried[0] + _share_ordered(decision)) / max(end - first, 1)
         yield 0 if outcome == FOUND else steps * (1 / share - 1)
@@ -37,26 +37,26 @@ def refuted(
     return False
 
 
-def _shelved(decision: DecisionProblem, candidates: Candidates, prices: Ints, failed: Ints) -> Cover:
-    jobs, slots, last = decision.jobs, len(decision.site), len(decision.copies) - 1
+def _new_cover(decision: DecisionProblem, candidates: Candidates, prices: Ints, failed: Ints) -> Cover:
+    jobs, factories, last = decision.jobs, len(decision.site), len(decision.copies) - 1
     worth, most = candidates.worth(prices), np.zeros(last + 1, np.int64)
     np.maximum.at(most, candidates.site, worth)
     slack, waste = int(most @ decision.copies - prices.sum()), most[candidates.site] - worth
     is_last = candidates.site == last
-    shelf = candidates.site + (np.frexp(candidates.sets)[1] - 1) * is_last
+    bucket = candidates.site + (np.frexp(candidates.sets)[1] - 1) * is_last
     kept = np.flatnonzero((waste <= slack) & ((candidates.sets > 0) | ~is_last))
-    kept = kept[np.lexsort([waste[kept], shelf[kept]])]
+    kept = kept[np.lexsort([waste[kept], bucket[kept]])]
     candidates.keep(kept)
     return Cover(
         at=np.zeros(2, np.int64),
         sets=candidates.sets,
         waste=waste[kept],
-        shelves=np.searchsorted(shelf[kept], np.arange(last + jobs + 1)),
+        bucket_starts=np.searchsorted(bucket[kept], np.arange(last + jobs + 1)),
         failed=failed,
-        left=np.full(slots, 2**jobs - 1),
-        slack=np.full(slots, slack),
-        tried=np.zeros(slots, np.int64),
-        lines=np.zeros((slots, jobs), np.int64),
+        left=np.full(factories, 2**jobs - 1),
+        slack=np.full(factories, slack),
+        tried=np.zeros(factories, np.int64),
+        lines=np.zeros((factories, jobs), np.int64),
     )
 
 

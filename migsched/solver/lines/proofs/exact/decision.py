@@ -8,7 +8,7 @@ from migsched.shop.lines.shop import Sequences
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.exact.loads import LoadCache, SmallShop
 from migsched.solver.kernels.exact.orders import UNBEGUN, Ordering
-from migsched.solver.kernels.vectors import LANES, Doubles, lane_rows
+from migsched.solver.kernels.vectors import SLOTS, Doubles, aligned_rows
 from migsched.solver.lines.evaluation import measure
 from migsched.solver.lines.line_run import LineRun
 from migsched.solver.lines.proofs.exact.layout import small_shop
@@ -48,18 +48,18 @@ class DecisionProblem:
         self._shop, self.jobs = shop.with_only(self._job.tolist()), len(shop.jobs)
         self._examples, site = shop.grouped(shop.starting_state)
         sites = [np.flatnonzero(site == number)[: self.jobs] for number in range(len(self._examples))]
-        self._factory, self.copies = np.concatenate(sites), np.array([len(factories) for factories in sites])
-        self.site = site[self._factory]  # by slot
+        self._shop_factory, self.copies = np.concatenate(sites), np.array([len(factories) for factories in sites])
+        self.site = site[self._shop_factory]  # by factory
         self.is_priced = len(self.site) > 2 and len(sites) <= _MOST_PRICED_SITES
         self.shortest = run.best.goals.makespan  # of any plan; the run may prefer a longer one
         self.shop = self._laid_out()
 
         nodes, machines = self.jobs + 1, len(shop.machines)
-        entering, adds, changeover = (lane_rows(nodes, LANES) for _ in range(3))
+        entering, adds, changeover = (aligned_rows(nodes, SLOTS) for _ in range(3))
         self.cache = LoadCache(entering, adds, changeover, np.zeros(1, np.int64))
         done, last = np.zeros((nodes, machines + 1), np.int64), np.full((nodes, machines), self.jobs)
         line, unordered, untried = np.zeros((3, nodes), np.int64)
-        self.ordering = Ordering(np.full(1, UNBEGUN), line, unordered, untried, done, last, lane_rows(nodes, LANES))
+        self.ordering = Ordering(np.full(1, UNBEGUN), line, unordered, untried, done, last, aligned_rows(nodes, SLOTS))
 
     def begin_step(self) -> None:
         self.cache.work[0] = _WORK_PER_STEP
@@ -68,10 +68,10 @@ class DecisionProblem:
             self.shop, self.ordering.depth[0] = self._laid_out(), UNBEGUN
 
     def answer(self, lines: list[Ints]) -> None:
-        """With a plan that ends by the cap, by slot."""
+        """With a plan that ends by the cap, by factory."""
         sequences: Sequences = [[] for _ in self._shop.factories]
-        for slot, line in enumerate(lines):
-            sequences[self._factory[slot]] = self._job[line].tolist()
+        for factory, line in enumerate(lines):
+            sequences[self._shop_factory[factory]] = self._job[line].tolist()
         self._run.offer(sequences)
         self.shortest = measure(self._run.shop, sequences).makespan
 

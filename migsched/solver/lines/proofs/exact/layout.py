@@ -10,11 +10,11 @@ from migsched.shop.lines.shop import LineShop
 from migsched.shop.shop import NO_DUE
 from migsched.shop.ticks import Ints
 from migsched.solver.kernels.exact.loads import FULL, MOST_JOBS, SmallShop
-from migsched.solver.kernels.vectors import LANES, Doubles, lane_rows
+from migsched.solver.kernels.vectors import SLOTS, Doubles, aligned_rows
 
 _ROUNDING = 1e-12
 _MOST_CELLS, _MOST_PAUSES = 1_500_000, 30_000
-_CELLS_PER_LANE = 400  # what the calls for a lane of a site take, whatever its size
+_CELLS_PER_STATION = 400  # what the calls for a station of a site take, whatever its size
 
 
 def dense_setups(shop: LineShop, factory: int) -> Ints:
@@ -31,9 +31,9 @@ def is_small(shop: LineShop, cap: int) -> bool:
     if len(shop.jobs) > MOST_JOBS:
         return False
     sites = shop.unlike_factories()
-    if len(sites) * (len(shop.machines) + LANES) * (len(shop.jobs) ** 2 + _CELLS_PER_LANE) > _MOST_CELLS:
+    if len(sites) * (len(shop.machines) + SLOTS) * (len(shop.jobs) ** 2 + _CELLS_PER_STATION) > _MOST_CELLS:
         return False
-    pauses = accumulate(len(lane.before(cap + 1)) for lane in _distinct_lanes(shop, sites))
+    pauses = accumulate(len(station.before(cap + 1)) for station in _distinct_pauses(shop, sites))
     return all(count <= _MOST_PAUSES for count in pauses)
 
 
@@ -43,7 +43,9 @@ def small_shop(shop: LineShop, examples: list[int], site: Ints, weights: Doubles
     setups[setups >= (shop.never or NO_DUE)] = cap + 1
     times = [shop.work.at(factory) for factory in examples]
     ready = np.column_stack([shop.machine_ready, shop.assembly_ready])[examples]
-    arcs, rooms = zip(*(_lanes(shop, *own, cap) for own in zip(examples, setups, ready, strict=True)), strict=True)
+    arcs, rooms = zip(
+        *(_station_loads(shop, *own, cap) for own in zip(examples, setups, ready, strict=True)), strict=True
+    )
 
     mix = _mix(shop, weights) * 2.0 ** math.floor(math.log2((FULL - 2) / max(cap, 1)))
     loads = np.minimum(np.floor(np.array(arcs) @ mix * (1 - _ROUNDING)), FULL)
@@ -70,26 +72,26 @@ def small_shop(shop: LineShop, examples: list[int], site: Ints, weights: Doubles
     )
 
 
-def _lanes(shop: LineShop, factory: int, setups: Ints, ready: Ints, cap: int) -> tuple[Doubles, Doubles]:
-    """In each lane's working time: what an arc takes at least, [from, to, lane], and what there is up to the cap."""
-    times, lanes, jobs = shop.work.at(factory), shop.pauses[factory].by_unit, len(shop.jobs)
+def _station_loads(shop: LineShop, factory: int, setups: Ints, ready: Ints, cap: int) -> tuple[Doubles, Doubles]:
+    """In working time: what an arc takes at least, [from, to, station], and what there is up to the cap."""
+    times, stations, jobs = shop.work.at(factory), shop.pauses[factory].by_unit, len(shop.jobs)
     nodes = jobs + 1
     # After a job that skips a machine, that may be set up for any other job, or not yet.
     others = np.vstack([times.uses, [True] * len(shop.machines)])[:, None] & ~np.eye(nodes, jobs, dtype=bool)[..., None]
     between = np.where(times.uses[:, None], setups[:-1], np.where(others, setups, NO_DUE).min(axis=0))
-    arcs = np.zeros((nodes, nodes, len(lanes)), np.int64)
+    arcs = np.zeros((nodes, nodes, len(stations)), np.int64)
     arcs[:-1, :-1, :-1], arcs[:-1, :-1, -1] = (between + times.processing) * times.uses, times.assembly
 
-    before = np.array([pauses.worked(np.array(time)) for pauses, time in zip(lanes, ready, strict=True)])
-    until = np.array([pauses.worked(np.array(cap)) for pauses in lanes])
+    before = np.array([pauses.worked(np.array(time)) for pauses, time in zip(stations, ready, strict=True)])
+    until = np.array([pauses.worked(np.array(cap)) for pauses in stations])
     room = np.maximum(until - before, 0)
-    last_start = np.array([max(lanes[-1].begin(cap, time), 0) for time in times.assembly.tolist()])
-    for lane, pauses in enumerate(lanes[:-1]):
-        waited = np.maximum(setups[-1, :, lane], pauses.worked(times.release) - before[lane])
-        arcs[-1, :-1, lane] = (waited + times.processing[:, lane]) * times.uses[:, lane]
+    last_start = np.array([max(stations[-1].begin(cap, time), 0) for time in times.assembly.tolist()])
+    for station, pauses in enumerate(stations[:-1]):
+        waited = np.maximum(setups[-1, :, station], pauses.worked(times.release) - before[station])
+        arcs[-1, :-1, station] = (waited + times.processing[:, station]) * times.uses[:, station]
         # A machine that is ready late may not be needed at all.
-        arcs[:-1, -1, lane] = np.minimum(until[lane] - pauses.worked(last_start), room[lane])
-    arcs[-1, :-1, -1] = lanes[-1].worked(shop.ends_alone(factory, setups[-1])) - before[-1]
+        arcs[:-1, -1, station] = np.minimum(until[station] - pauses.worked(last_start), room[station])
+    arcs[-1, :-1, -1] = stations[-1].worked(shop.ends_alone(factory, setups[-1])) - before[-1]
     return arcs.astype(np.float64), room.astype(np.float64)
 
 
@@ -102,27 +104,27 @@ def _family_sets(shop: LineShop, weights: Doubles) -> Ints:
 
 
 def _mix(shop: LineShop, weights: Doubles) -> Doubles:
-    """[lane, load]: the weighted mean, the machines' mean, and the busiest lanes alone."""
+    """[station, load]: the weighted mean, the machines' mean, and the busiest stations alone."""
     busiest = np.argsort(-np.append(shop.least.processing.sum(axis=0), shop.least.assembly.sum()), kind="stable")
     machines = np.append(np.ones(len(shop.machines)), 0)
-    mix = np.column_stack([weights, machines, np.eye(len(weights))[:, np.resize(busiest, LANES - 2)]])
+    mix = np.column_stack([weights, machines, np.eye(len(weights))[:, np.resize(busiest, SLOTS - 2)]])
     return mix / mix.sum(axis=0)  # type: ignore[no-any-return]
 
 
 def _in_rows(loads: Doubles) -> np.ndarray:
-    rows = lane_rows(loads.size // LANES, LANES)
+    rows = aligned_rows(loads.size // SLOTS, SLOTS)
     rows[:] = loads.reshape(rows.shape)
     return rows
 
 
 def _pauses(shop: LineShop, factories: list[int], cap: int) -> tuple[Ints, Ints]:
-    lanes = _distinct_lanes(shop, factories)
-    own = [np.array(lane.before(cap + 1), np.int64).reshape(-1, 2) for lane in lanes]
-    spans = dict(zip(lanes, pairwise(np.cumsum([0, *map(len, own)])), strict=True))
+    stations = _distinct_pauses(shop, factories)
+    own = [np.array(station.before(cap + 1), np.int64).reshape(-1, 2) for station in stations]
+    spans = dict(zip(stations, pairwise(np.cumsum([0, *map(len, own)])), strict=True))
     return np.concatenate(own), np.array(
-        [[spans[lane] for lane in shop.pauses[factory].by_unit] for factory in factories]
+        [[spans[station] for station in shop.pauses[factory].by_unit] for factory in factories]
     )
 
 
-def _distinct_lanes(shop: LineShop, factories: list[int]) -> list[Pauses]:
-    return list(dict.fromkeys(lane for factory in factories for lane in shop.pauses[factory].by_unit))
+def _distinct_pauses(shop: LineShop, factories: list[int]) -> list[Pauses]:
+    return list(dict.fromkeys(station for factory in factories for station in shop.pauses[factory].by_unit))

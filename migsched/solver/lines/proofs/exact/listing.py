@@ -5,7 +5,7 @@ from collections.abc import Generator
 import numpy as np
 
 from migsched.solver.kernels.exact.sets import COUNT, NEXT, Listing, list_sets
-from migsched.solver.kernels.vectors import LANES, lane_rows
+from migsched.solver.kernels.vectors import SLOTS, aligned_rows
 from migsched.solver.lines.proofs.exact.decision import Candidates, DecisionProblem
 
 _MOST_SETS = 1_500_000
@@ -14,22 +14,22 @@ _OPTIMISM = 2.5  # of the guess: the sets of the longest jobs come first, and ar
 
 def listed(decision: DecisionProblem) -> Generator[float, None, Candidates | None]:
     """None if there are too many."""
-    jobs, slots = decision.jobs, len(decision.site)
+    jobs, factories = decision.jobs, len(decision.site)
     sets = np.empty(min(len(decision.copies) * 2**jobs + 1, _MOST_SETS), np.int64)
-    listing = Listing(np.zeros(2, np.int64), sets, *(lane_rows(4 * jobs, LANES) for _ in range(2)))
-    # The last slot takes the rest, and needs a list only for the prices.
-    firsts = np.unique(decision.site[: slots - (not decision.is_priced)], return_index=True)[1].tolist()
+    listing = Listing(np.zeros(2, np.int64), sets, *(aligned_rows(4 * jobs, SLOTS) for _ in range(2)))
+    # The last factory takes the rest, and needs a list only for the prices.
+    firsts = np.unique(decision.site[: factories - (not decision.is_priced)], return_index=True)[1].tolist()
     lowest = 2 ** (jobs - 1) if decision.copies.tolist() == [2] else 0
     counts, steps = [0], 0
-    for site, slot in enumerate(firsts):
+    for site, factory in enumerate(firsts):
         listing.at[NEXT] = 2**jobs - 1
         while listing.at[NEXT] >= lowest:
             decision.begin_step()
-            list_sets(decision.shop, decision.cache, listing, slot, lowest)
+            list_sets(decision.shop, decision.cache, listing, factory, lowest)
             if listing.at[COUNT] == len(sets):
                 return None
             if decision.cache.work[0] <= 0:
-                share = (site + _share_above(int(listing.at[NEXT]), jobs - bool(lowest), 1 / slots)) / len(firsts)
+                share = (site + _share_above(int(listing.at[NEXT]), jobs - bool(lowest), 1 / factories)) / len(firsts)
                 steps += 1
                 yield _OPTIMISM * steps * (1 / max(share, 1e-9) - 1)
         counts.append(int(listing.at[COUNT]))
