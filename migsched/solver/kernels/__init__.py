@@ -1,1 +1,1 @@
-"""Everything that numba compiles. Kernels allocate nothing, release the GIL and return within milliseconds."""
+"""Holds everything that numba compiles. Kernels allocate nothing, release the GIL and return within milliseconds."""

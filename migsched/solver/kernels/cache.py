@@ -1,4 +1,4 @@
-"""Where compiled kernels are kept, so that each is compiled once on a machine, whichever process needs it first.
+"""Keeps compiled kernels on disk, so that each is compiled once on a machine, whichever process needs it first.
 
 numba reads and writes the files. This adds what it lacks: a key that covers all the sources, a lock and a checksum.
 """
@@ -22,16 +22,19 @@ _used: set[str] = set()  # the folders of the kernels that this process has load
 
 
 def _target() -> str:
-    """What the compiled code is for. Hosts of different kinds may share one cache."""
+    """Describes the software and the processor that code is compiled for, as unlike hosts may share one cache."""
     processor = [numba.config.CPU_NAME, numba.config.CPU_FEATURES]
     if None in processor:
-        with suppress(RuntimeError):  # some systems do not tell
+        with suppress(RuntimeError):  # some systems do not report their processor's features
             processor += llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
     return repr([numba.__version__, sys.implementation.cache_tag, numba.config.BOUNDSCHECK, processor])
 
 
 def _cache_directory() -> Path:
-    """Named by all the kernels' sources: numba's own key misses a change in a callee's file."""
+    """Creates the cache's directory and returns it, or returns a temporary copy if it cannot be written to.
+
+    Its name is a hash of all the kernels' sources, since numba's own key misses a change in a callee's file.
+    """
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
     name = hashlib.sha256(sources + _target().encode()).hexdigest()[:16]
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
@@ -75,7 +78,10 @@ class Locator:
 
 @contextmanager
 def locked(name: str, waits: bool = True) -> Iterator[bool]:
-    """Against other processes. Yields False if another has the lock and we do not wait; a full disk has no locks."""
+    """Holds a named lock against other processes. Yields False if another has it and `waits` is false.
+
+    Where no lock can be had, as on Windows or a full disk, it yields True without one.
+    """
     with ExitStack() as held:
         is_ours = True
         if sys.platform != "win32":
@@ -91,7 +97,10 @@ def locked(name: str, waits: bool = True) -> Iterator[bool]:
 
 @contextmanager
 def checked(folder: Path) -> Iterator[None]:
-    """For loading or compiling a kernel. Files that are damaged are removed first, since loading them could crash."""
+    """Locks a kernel's folder while the kernel is loaded or compiled, and then writes the folder's checksum.
+
+    Files that are damaged are removed first, since loading them could crash.
+    """
     with locked(folder.name):
         if not _is_whole(folder):
             shutil.rmtree(folder, ignore_errors=True)
@@ -103,14 +112,14 @@ def checked(folder: Path) -> Iterator[None]:
 
 
 def mark_complete(name: str) -> None:
-    """Notes under this name the kernels that this process has used, unless such a note holds already."""
+    """Records under this name the kernels that this process has used, unless a valid record is there already."""
     with suppress(OSError):
         if not is_complete(name):
             (CACHE_DIRECTORY / f"{name}.done").write_text(json.dumps(sorted(_used)))
 
 
 def is_complete(name: str) -> bool:
-    """Whether there is a note of that name, and all its kernels are whole."""
+    """Returns whether `mark_complete` has recorded this name, and all the kernels of that record are undamaged."""
     with suppress(OSError, ValueError):
         kernels = json.loads((CACHE_DIRECTORY / f"{name}.done").read_text())
         return all(_is_whole(CACHE_DIRECTORY / kernel) for kernel in kernels)

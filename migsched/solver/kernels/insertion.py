@@ -1,4 +1,4 @@
-"""Taking jobs out of a plan and putting them in at their best place."""
+"""Takes jobs out of a plan, and puts them in at their best place."""
 
 import numpy as np
 
@@ -19,6 +19,7 @@ def remove(layout: LineLayout, lines: Lines, job: int) -> None:
 
 @routine
 def insert(layout: LineLayout, lines: Lines, job: int, before: int) -> None:
+    """Puts a job that is in no line after the node `before`."""
     after = node_at(lines.after, before)
     link(layout, lines, before, job)
     link(layout, lines, job, after)
@@ -27,7 +28,7 @@ def insert(layout: LineLayout, lines: Lines, job: int, before: int) -> None:
 
 @inline
 def end_with(layout: LineLayout, lines: Lines, job: int, before: int) -> float:
-    """When the factory would end with the job after this node, in O(machines)."""
+    """Returns when the factory would end with the job inserted after the node `before`, in O(machines)."""
     after, ends = node_at(lines.after, before), splat(0)
     for slot in range(0, layout.width, SLOTS):
         ready = load(lines.done, before, slot) + setup(layout, before, job, slot)
@@ -38,7 +39,10 @@ def end_with(layout: LineLayout, lines: Lines, job: int, before: int) -> float:
 
 @routine
 def best_place_in(layout: LineLayout, lines: Lines, job: int, factory: int) -> tuple[int, float]:
-    """The node after which the job lets this factory end earliest, and that end."""
+    """Returns the node after which the job lets this factory end earliest, and that end.
+
+    They are NOWHERE and infinity if the factory may not make the job.
+    """
     best, earliest = NOWHERE, np.inf
     node = layout.jobs + factory
     while layout.eligible[job, factory] and node != end_node(layout, factory):
@@ -51,6 +55,7 @@ def best_place_in(layout: LineLayout, lines: Lines, job: int, factory: int) -> t
 
 @routine
 def insert_at_best(layout: LineLayout, lines: Lines, job: int) -> None:
+    """Inserts the job at the place, of all in all factories, where the factory that takes it ends earliest."""
     best, earliest = NOWHERE, np.inf
     for factory in range(layout.factories):
         node, end = best_place_in(layout, lines, job, factory)

@@ -1,4 +1,4 @@
-"""How kernels are compiled."""
+"""Holds the decorators with which the kernels and their parts are compiled."""
 
 import threading
 from collections.abc import Callable
@@ -13,13 +13,14 @@ from migsched.solver.kernels.cache import Locator, checked
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# _nrt=False: no reference counting, so a kernel that allocates does not compile.
+# _nrt=False turns reference counting off, so a kernel that allocates does not compile.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_ONE_THREAD = threading.RLock()  # or one could wait for a kernel's lock, and its holder for numba's
+# One thread compiles at a time. Otherwise one could wait for a kernel's file lock while its holder waits for numba's.
+_ONE_THREAD = threading.RLock()
 
 
 def kernel(function: Function) -> Function:
-    """Called from Python."""
+    """Marks a function that Python calls. It is compiled at its first call, is cached on disk, and releases the GIL."""
     # numba reads this setting as it wraps a function; the host program's own functions keep theirs.
     theirs = numba.config.CACHE_LOCATOR_CLASSES
     numba.config.CACHE_LOCATOR_CLASSES = f"{Locator.__module__}.{Locator.__name__}"
@@ -39,7 +40,10 @@ def kernel(function: Function) -> Function:
 
 
 class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
-    """numba would optimise and emit each function by itself too, which makes a first start a fifth longer."""
+    """A code library that is only linked into its callers.
+
+    numba would optimise and emit each function by itself too, which makes a first start a fifth longer.
+    """
 
     _final_module: Any
 
@@ -56,18 +60,20 @@ class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
 
 
 class ForKernels(Compiler):  # type: ignore[misc]
+    """A numba compiler for the parts of kernels, whose machine code is emitted only within the kernels."""
+
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.state.library = _LinkedOnly(self.state.targetctx.codegen(), "part of a kernel")
 
 
 def routine(function: Function, compiler: type = ForKernels) -> Function:
-    """Called from kernels only, and long enough to be worth a call."""
+    """Marks a function that only kernels call, and that is long enough to be worth a call."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, pipeline_class=compiler, **_OPTIONS)(function))
 
 
 def inline(function: Function, compiler: type = ForKernels) -> Function:
-    """Called from kernels only, in their inner loops."""
+    """Marks a function that only kernels call, in their inner loops, and that is inlined there."""
     return cast(
         Function,
         numba.njit(no_cpython_wrapper=True, pipeline_class=compiler, forceinline=True, **_OPTIONS)(function),

@@ -1,8 +1,8 @@
-"""A shop laid out for the kernels.
+"""Lays a shop out as arrays for the kernels.
 
-Nodes are the jobs, then a start node for each factory, then an end node for each. A row of slots has a number
-for each machine, padded with idle machines to whole vectors. Times are float32: exact up to 2^24 ticks, and good to
-seven digits beyond. That only steers the search; every plan that it offers is measured again in integers.
+Nodes are the jobs, then a start node for each factory, then an end node for each. A row has a slot for each machine,
+and is padded with idle machines to whole vectors. Times are float32: exact up to 2^24 ticks, and good to seven digits
+beyond. That only steers the search; every plan that it offers is measured again in integers.
 
 Where the shop is not uniform, this is only its outline: each job's least times, and no machine skipped.
 """
@@ -20,6 +20,7 @@ from migsched.solver.kernels.vectors import SLOTS, Floats, Vector, aligned_rows,
 
 Nodes = NDArray[Any]  # of int32
 node_at: Callable[[Nodes, int], int] = item
+_CACHED_CELLS = 100_000  # of a setup table: about so many stay in the processor's cache
 
 
 class LineLayout(NamedTuple):
@@ -30,10 +31,10 @@ class LineLayout(NamedTuple):
     side: int  # columns of a setup table: the families, then the end. Its rows are the families, then the start nodes
     mixed: bool  # whether machines differ in how they group jobs into families
     setups: Floats  # [table + from * side + to, slot]. Table 0 is the least over the factories
-    table: Nodes  # by factory
-    family: Nodes  # by node; unless mixed
-    row_offset: NDArray[np.int64]  # [node, slot], into the flat setups; if mixed
-    column_offset: NDArray[np.int64]
+    table: Nodes  # by factory: the row of `setups` at which its table begins
+    family: Nodes  # by node; not read if mixed
+    row_offset: NDArray[np.int64]  # [node, slot]: where the setups from the node begin in the flat table
+    column_offset: NDArray[np.int64]  # [node, slot]: added to a row offset, it gives the setup into the node
     processing: Floats  # [node, slot]
     assembly: Floats  # by node
     release: Floats  # by node
@@ -78,7 +79,7 @@ def lay_out(shop: LineShop) -> LineLayout:
 
 
 def setup_rows(machines: list[MachineSetups], width: int, mixed: bool) -> tuple[Floats, Nodes]:
-    """The tables, and where each factory's begins."""
+    """Returns the setup tables as rows of slots, and for each factory the row at which its table begins."""
     factories, families = len(machines[0].first), max(len(setups.between) for setups in machines)
     by_factory = np.array([setups.table for setups in machines]).T
     _, examples, table = np.unique(by_factory, axis=0, return_index=True, return_inverse=True)
@@ -90,7 +91,8 @@ def setup_rows(machines: list[MachineSetups], width: int, mixed: bool) -> tuple[
     sizes = [len(setups.between) if mixed or len(setups.between) > 1 else families for setups in machines]
     for machine, setups in enumerate(machines):
         cubes[:, families:, : sizes[machine], machine] = setups.first
-    step = 1 + 100_000 // (families * width)  # so many rows stay in the cache while each machine fills its slot
+    # The tables are filled in bands of rows, which stay in the cache while each machine writes its slot.
+    step = 1 + _CACHED_CELLS // (families * width)
     for cube, matrices in zip(cubes, [[setups.between for setups in machines], *own], strict=True):
         squares = [np.broadcast_to(matrix, (size, size)) for matrix, size in zip(matrices, sizes, strict=True)]
         for start in range(0, families, step):
@@ -102,16 +104,19 @@ def setup_rows(machines: list[MachineSetups], width: int, mixed: bool) -> tuple[
 
 @inline
 def setup(layout: LineLayout, before: int, after: int, slot: int) -> Vector:
+    """Returns the setups between two nodes on the machines from `slot` on, each the least over the factories."""
     return look_up_setup(layout, layout.setups, 0, before, after, slot)
 
 
 @inline
 def setup_in(layout: LineLayout, factory: int, before: int, after: int, slot: int) -> Vector:
+    """Returns the setups between two nodes in one factory, on the machines from `slot` on."""
     return look_up_setup(layout, layout.setups, item(layout.table, factory), before, after, slot)
 
 
 @inline
 def look_up_setup(layout: LineLayout, rows: Floats, table: int, before: int, after: int, slot: int) -> Vector:
+    """Returns a vector of setups between two nodes, from the table that begins at row `table` of `rows`."""
     if layout.mixed:
         return gather(
             rows, table * layout.width, load(layout.row_offset, before, slot), load(layout.column_offset, after, slot)

@@ -1,7 +1,8 @@
-"""A plan as a linked line of nodes per factory, with each node's head and tail on every machine.
+"""Keeps a plan as a linked line of nodes for each factory, with each node's head and tail on every machine.
 
-Each slot is reckoned as if its machine alone fed the assembly; a factory ends when its latest slot does. A head joined
-to a tail gives a slot's end at once, which makes insertions and splices cost O(machines).
+A head is the state of the line up to a node, and a tail is the time that the line needs from that node on. Each slot is
+reckoned as if its machine alone fed the assembly; a factory ends when its latest slot does. A head joined to a tail
+gives a slot's end at once, which makes insertions and splices cost O(machines).
 """
 
 from typing import NamedTuple
@@ -15,6 +16,8 @@ from migsched.solver.kernels.vectors import SLOTS, Floats, Vector, aligned_rows,
 
 
 class Lines(NamedTuple):
+    """A plan: its links and places by node, and its heads and tails by node and slot."""
+
     after: Nodes
     before: Nodes
     factory: Nodes
@@ -25,12 +28,12 @@ class Lines(NamedTuple):
     worked: Floats  # head: setups and processing up to the node's end, without waiting
     tail: Floats  # from the start of the node's processing to the factory's end
     late: Floats  # tail: the end that the releases from the node on force
-    assembly_left: Floats  # by node, its own included
+    assembly_left: Floats  # by node: the assembly time from it to the line's end, its own included
     end: Floats  # by factory; 0 if it is empty
 
 
 def new_lines(shop: LineShop, layout: LineLayout, sequences: Sequences) -> Lines:
-    """The sequences may lack jobs."""
+    """Returns the linked and timed lines of these sequences, which may lack jobs."""
     nodes = layout.jobs + 2 * layout.factories
     after, before, factory, position = np.zeros((4, nodes), np.int32)
     entry, done, built, worked, tail, late = (aligned_rows(nodes, layout.width) for _ in range(6))
@@ -51,6 +54,7 @@ def set_sequences(layout: LineLayout, lines: Lines, sequences: Sequences) -> Non
 
 
 def sequences_of(layout: LineLayout, after: Nodes) -> Sequences:
+    """Returns each factory's jobs in order, given each node's successor."""
     following, jobs = after.tolist(), layout.jobs
     sequences: Sequences = [[] for _ in range(layout.factories)]
     for factory, sequence in enumerate(sequences):
@@ -63,7 +67,7 @@ def sequences_of(layout: LineLayout, after: Nodes) -> Sequences:
 
 @kernel
 def restore(layout: LineLayout, lines: Lines, after: Nodes) -> None:
-    """Takes on the plan that these successors describe."""
+    """Links and times the lines anew, as the plan in which each node has the successor that `after` gives."""
     for factory in range(layout.factories):
         node = layout.jobs + factory
         while node < layout.jobs + layout.factories:
@@ -88,12 +92,14 @@ def makespan(lines: Lines) -> float:
 
 @inline
 def ends_now(layout: LineLayout, lines: Lines, factory: int, slot: int) -> Vector:
+    """Returns the factory's end in each slot of one vector, or zeros if it has no jobs."""
     last = node_at(lines.before, end_node(layout, factory))
     return load(lines.built, last, slot) if last < layout.jobs else splat(0)
 
 
 @inline
 def link(layout: LineLayout, lines: Lines, before: int, after: int) -> None:
+    """Makes two nodes neighbours, and notes the setups between them. Heads and tails then need a `refresh`."""
     lines.after[before] = after
     lines.before[after] = before
     for slot in range(0, layout.width, SLOTS):
@@ -102,14 +108,14 @@ def link(layout: LineLayout, lines: Lines, before: int, after: int) -> None:
 
 @inline
 def advance(layout: LineLayout, ready: Vector, built: Vector, job: int, slot: int) -> tuple[Vector, Vector]:
-    """The head after one more job, on machines that are set up for it at `ready`."""
+    """Returns the head (`done`, `built`) after one more job, on machines that are set up for it at `ready`."""
     done = maximum(ready, splat(layout.release[job])) + load(layout.processing, job, slot)
     return done, maximum(built, done) + splat(layout.assembly[job])
 
 
 @inline
 def join(lines: Lines, ready: Vector, built: Vector, node: int, slot: int) -> Vector:
-    """The slots' ends when a head, set up for the node at `ready`, goes on with the node's tail."""
+    """Returns each slot's end when a head, set up for the node at `ready`, goes on with the node's tail."""
     through_parts = maximum(ready + load(lines.tail, node, slot), load(lines.late, node, slot))
     return maximum(through_parts, built + splat(lines.assembly_left[node]))
 

@@ -1,4 +1,4 @@
-"""MIG's destruction, construction and local search moves (Pourhejazy et al., sections 3.2.2 to 3.2.4)."""
+"""Holds MIG's destruction, construction and local search moves (Pourhejazy et al., sections 3.2.2 to 3.2.4)."""
 
 from migsched.solver.kernels.insertion import NOWHERE, best_place_in, insert, insert_at_best, remove
 from migsched.solver.kernels.jit import inline, kernel, routine
@@ -7,15 +7,25 @@ from migsched.solver.kernels.lines import Lines, end_node, link, makespan, refre
 from migsched.solver.kernels.random_numbers import Random, below
 from migsched.solver.kernels.vectors import SLOTS, load, total
 
-JOB_SWAP, JOB_INSERTION, FACTORY_SWAP, FACTORY_INSERTION = BASIC_MOVES = range(4)  # JS, JCI, IS, ICI
-HYBRID_SWAP, HYBRID_INSERTION = HYBRID_MOVES = range(2)  # HS, HCI
+BASIC_MOVES = range(4)
+JOB_SWAP = 0  # the paper's JS, within a factory
+JOB_INSERTION = 1  # JCI, within a factory
+FACTORY_SWAP = 2  # IS, between factories
+FACTORY_INSERTION = 3  # ICI, between factories
+
+HYBRID_MOVES = range(2)
+HYBRID_SWAP = 0  # HS
+HYBRID_INSERTION = 1  # HCI
+
+_RANDOM_RANKS = 2**30  # so many that two jobs hardly ever draw the same
 
 
 @kernel
 def destroy(layout: LineLayout, lines: Lines, random: Random, removed: Nodes) -> None:
-    """Fills `removed`: half from the critical factory, rounded up, and the rest from the others.
+    """Takes jobs out of the plan until `removed` is full.
 
-    Each half takes the job with the largest setup, then random ones.
+    Half of them, rounded up, come from the factory that ends last, and the rest from the others. Each half takes the
+    job with the largest setup, then random ones.
     """
     critical = 0
     for factory in range(layout.factories):
@@ -28,7 +38,7 @@ def destroy(layout: LineLayout, lines: Lines, random: Random, removed: Nodes) ->
         for job in range(layout.jobs):
             if lines.factory[job] != NOWHERE and (lines.factory[job] == critical) == (index < from_critical):
                 by_setup = index == 0 or index == from_critical
-                rank = _total_setup(layout, lines, job) if by_setup else below(random, 2**30)
+                rank = _total_setup(layout, lines, job) if by_setup else below(random, _RANDOM_RANKS)
                 if rank > highest:
                     chosen, highest = job, rank
         remove(layout, lines, chosen)
@@ -37,7 +47,7 @@ def destroy(layout: LineLayout, lines: Lines, random: Random, removed: Nodes) ->
 
 @kernel
 def construct(layout: LineLayout, lines: Lines, removed: Nodes) -> None:
-    """Reinserts the jobs in reverse order, each followed by its two new neighbours."""
+    """Reinserts the jobs at their best places in reverse order, and after each one its two new neighbours too."""
     for index in range(len(removed) - 1, -1, -1):
         job = node_at(removed, index)
         insert_at_best(layout, lines, job)
@@ -49,7 +59,7 @@ def construct(layout: LineLayout, lines: Lines, removed: Nodes) -> None:
 
 @kernel
 def perturb(layout: LineLayout, lines: Lines, random: Random, move: int) -> None:
-    """One basic move, kept whatever it does to the makespan."""
+    """Makes one basic move, and keeps it whatever it does to the makespan."""
     factory, other = _two_factories(layout, lines, random)
     target = factory if move in (JOB_SWAP, JOB_INSERTION) else other
     job = _job_in(layout, lines, random, factory)
@@ -74,7 +84,7 @@ def apply_hybrid(layout: LineLayout, lines: Lines, random: Random, move: int, ti
 
 @inline
 def _hybrid_swap(layout: LineLayout, lines: Lines, random: Random, factory: int, other: int) -> None:
-    """JS, then IS."""
+    """Swaps two jobs within a factory (JS), then two between factories (IS). Undoes both unless the makespan falls."""
     to_beat = makespan(lines)
     first, second = _job_in(layout, lines, random, factory), _job_in(layout, lines, random, factory)
     leaving = _job_in(layout, lines, random, factory)
@@ -90,7 +100,10 @@ def _hybrid_swap(layout: LineLayout, lines: Lines, random: Random, factory: int,
 
 @inline
 def _hybrid_insertion(layout: LineLayout, lines: Lines, random: Random, factory: int, other: int) -> None:
-    """JCI, then ICI. When both draw the same job, it just leaves."""
+    """Reinserts a job in its factory (JCI), then one in the other (ICI). Undoes both unless the makespan falls.
+
+    When both steps draw the same job, only the second is made.
+    """
     to_beat = makespan(lines)
     staying, leaving = _job_in(layout, lines, random, factory), _job_in(layout, lines, random, factory)
     leaving_from = node_at(lines.before, leaving)
@@ -124,7 +137,7 @@ def _total_setup(layout: LineLayout, lines: Lines, job: int) -> float:
 
 @inline
 def _two_factories(layout: LineLayout, lines: Lines, random: Random) -> tuple[int, int]:
-    """One that has jobs, and another if there is one."""
+    """Draws a factory that has jobs, and another factory. If there is no other, it returns the first twice."""
     factory = below(random, layout.factories)
     while _length(layout, lines, factory) == 0:
         factory = below(random, layout.factories)
@@ -141,7 +154,7 @@ def _job_in(layout: LineLayout, lines: Lines, random: Random, factory: int) -> i
 
 @inline
 def _partner(layout: LineLayout, lines: Lines, random: Random, job: int, factory: int) -> int:
-    """A random job of the factory to trade places with; the job itself where that cannot be."""
+    """Draws a job of the factory to trade places with `job`. Returns `job` itself where the trade cannot be made."""
     if _length(layout, lines, factory) == 0 or not layout.eligible[job, factory]:
         return job
     partner = _job_in(layout, lines, random, factory)
@@ -150,7 +163,7 @@ def _partner(layout: LineLayout, lines: Lines, random: Random, job: int, factory
 
 @routine
 def _swap(layout: LineLayout, lines: Lines, first: int, second: int) -> None:
-    """Relinks only."""
+    """Swaps two jobs in the links. It leaves their factories, heads and tails for the caller to refresh."""
     links = (
         (node_at(lines.before, first), first),
         (first, node_at(lines.after, first)),

@@ -1,4 +1,4 @@
-"""Random numbers (SplitMix64) from a state that is passed in, so that threads repeat exactly."""
+"""Draws random numbers (SplitMix64) from a state that is passed in, so that threads repeat exactly."""
 
 from typing import Any
 
@@ -20,6 +20,7 @@ def random_state(seed: int, stream: int) -> Random:
 
 @inline
 def _bits(random: Random) -> Any:
+    """Advances the state, and returns 32 random bits. The constants are SplitMix64's."""
     state = random[0] + np.uint64(0x9E3779B97F4A7C15)
     random[0] = state
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -29,6 +30,7 @@ def _bits(random: Random) -> Any:
 
 @inline
 def below(random: Random, count: int) -> int:
+    """Returns a random integer from 0 to `count` - 1, or 0 if `count` is 0."""
     return (_bits(random) * count) >> 32  # type: ignore[no-any-return]
 
 
@@ -39,4 +41,5 @@ def coin(random: Random) -> bool:
 
 @inline
 def exponential(random: Random) -> float:
+    """Returns an exponential variate of mean 1, from a table of quantiles."""
     return _EXPONENTIAL[_bits(random) & (_QUANTILES - 1)]  # type: ignore[no-any-return]

@@ -1,6 +1,7 @@
-"""The cheapest line of a relaxed factory: one machine, in whole steps of time, that may make a job any number of times.
+"""Finds the cheapest line of a relaxed factory by dynamic programming.
 
-Each job earns its price and pays for its lateness. Neither table falls with time, since a line could always wait.
+That factory is one machine, which works in whole steps of time and may make a job any number of times. Each job earns
+its price and pays for its lateness. Neither table falls with time, since a line could always wait.
 """
 
 from typing import NamedTuple
@@ -11,27 +12,29 @@ from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import inline, kernel
 from migsched.solver.kernels.vectors import SLOTS, Doubles, Vector, item, largest, load, maximum, minimum, store, wide
 
-SHORTEST = SLOTS  # of a job, in steps, so that so many times can be filled at once
+SHORTEST = SLOTS  # no job takes fewer steps, so the steps of one vector never depend on each other
 
 
 class RelaxedLine(NamedTuple):
-    steps: int  # whole vectors. No job begins later
+    """The relaxed factory and the jobs that it may make. Jobs of one kind have the same setups."""
+
+    steps: int  # a multiple of SLOTS; no job begins later
     cap: float  # on the lateness that a job pays for
-    clock: Doubles  # [1, step]: in ticks
-    job: Ints  # this and the next six are for the jobs that the factory can make, by kind
-    length: Ints
+    clock: Doubles  # [1, step]: the elapsed time, in ticks
+    job: Ints  # this and the next six are for the jobs that the factory can make, sorted by kind
+    length: Ints  # in steps
     earliest: Ints  # its first step
     tail: Ints  # from its last step to the end of its assembly
     alone: Doubles  # its least end, in ticks
     due: Doubles
     weight: Doubles
-    kind_starts: Ints  # by kind, and the end
-    next_kind: Ints  # [kind, rank]: the nearest. The last stands for any other, and is the row after the kinds
-    setup: Ints  # [kind, rank]
+    kind_starts: Ints  # by kind: the index of its first job; and then the number of jobs
+    next_kind: Ints  # [kind, rank]: nearest first. The last rank stands for any other kind: the tables' last row
+    setup: Ints  # [kind, rank]: in steps
 
 
 class Tables(NamedTuple):
-    """[kind, step]: the least cost of the rest of a line. Past the line's steps it is 0."""
+    """The least cost of the rest of a line, by [kind, step]. Past the line's steps it is 0."""
 
     before: Doubles  # set up for the kind
     after: Doubles  # just after a job of it
@@ -39,6 +42,7 @@ class Tables(NamedTuple):
 
 @kernel
 def fill_tables(line: RelaxedLine, tables: Tables, prices: Doubles) -> None:
+    """Fills the tables for these prices of the jobs, from the last step back to the first."""
     kinds = len(line.next_kind)
     for step in range(line.steps - SLOTS, -1, -SLOTS):
         anything = wide(0.0)
@@ -59,7 +63,7 @@ def fill_tables(line: RelaxedLine, tables: Tables, prices: Doubles) -> None:
 
 @kernel
 def count_jobs(line: RelaxedLine, tables: Tables, prices: Doubles, kind: int, step: int, counts: Doubles) -> None:
-    """Adds those of the cheapest line that is set up for a kind at a step."""
+    """Adds to `counts` how often each job is made in the cheapest line that is set up for `kind` at `step`."""
     while step < line.steps and tables.before[kind, step] < 0:
         if kind == len(line.next_kind):
             kind = 0
@@ -79,6 +83,7 @@ def count_jobs(line: RelaxedLine, tables: Tables, prices: Doubles, kind: int, st
 
 @inline
 def _with_job(line: RelaxedLine, tables: Tables, prices: Doubles, kind: int, index: int, step: int) -> Vector:
+    """Returns the least cost, after prices, of a line that makes this job next, for each step of one vector."""
     cost, earliest = _begun_at(line, tables, kind, index, step), item(line.earliest, index)
     if step < earliest:
         cost = maximum(cost, wide(_least(_begun_at(line, tables, kind, index, earliest))))
@@ -87,6 +92,7 @@ def _with_job(line: RelaxedLine, tables: Tables, prices: Doubles, kind: int, ind
 
 @inline
 def _begun_at(line: RelaxedLine, tables: Tables, kind: int, index: int, step: int) -> Vector:
+    """Returns the cost of the job's lateness and of the rest of the line, if it begins at each step of one vector."""
     done = step + item(line.length, index)
     end = maximum(load(line.clock, 0, done + item(line.tail, index)), wide(item(line.alone, index)))
     late = minimum(maximum(end - wide(item(line.due, index)), wide(0.0)), wide(line.cap))

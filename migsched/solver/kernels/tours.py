@@ -1,4 +1,4 @@
-"""From reduced costs to candidate lists and a first tour."""
+"""Turns reduced costs into candidate lists and a first tour."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,10 @@ from migsched.solver.kernels.vectors import Floats
 
 @kernel
 def cheapest_columns(cost: Floats, nearest: Nodes) -> None:
-    """For each row, its cheapest columns in order, leaving out the last. Rows break ties differently."""
+    """Fills each row of `nearest` with that row's cheapest columns of `cost`, in order.
+
+    The last column is left out. Each row begins its scan at another column, so rows break ties differently.
+    """
     columns, keep = cost.shape[1] - 1, nearest.shape[1]
     for row in range(len(cost)):
         kept, column = 0, row % columns
@@ -26,7 +29,10 @@ def cheapest_columns(cost: Floats, nearest: Nodes) -> None:
 
 @kernel
 def follow_assignment(cost: Floats, assigned: Nodes, visited: NDArray[np.bool_], tour: Nodes) -> None:
-    """Walks from the last row along the assigned arcs, and jumps to the cheapest new kind when a cycle closes."""
+    """Fills `tour` with all kinds of job, by walking from the last row along the assigned arcs.
+
+    When a cycle closes, it jumps to the cheapest kind that it has not visited.
+    """
     kind = len(tour)
     for position in range(len(tour)):
         onward = assigned[kind]

@@ -1,7 +1,7 @@
-"""The assignment of successors, as a transportation problem over kinds of jobs.
+"""Solves the assignment of successors, as a transportation problem over kinds of jobs.
 
-Shortest augmenting paths, as in Jonker and Volgenant. scipy has that too, but the bound needs what it lacks: the
-prices, valid at any moment; a warm start; and one row for all the jobs of a family.
+It takes shortest augmenting paths, as in Jonker and Volgenant. scipy has that too, but the bound needs what it lacks:
+the prices, valid at any moment; a warm start; and one row for all the jobs of a family.
 """
 
 from typing import NamedTuple
@@ -14,27 +14,32 @@ from migsched.solver.kernels.jit import inline, kernel
 from migsched.solver.kernels.line_layout import LineLayout, Nodes, look_up_setup, node_at
 from migsched.solver.kernels.vectors import SLOTS, Floats, load, splat, total
 
-_FAR = 2**60
+_FAR = 2**60  # beyond any distance, and still safe to add to
+
+# The layout of the keys in `_nearest`, which must stay below _FAR.
+_COLUMN_BITS = 17
+_DISTANCE_SHIFT = _COLUMN_BITS + 1
+_LONGEST_DISTANCE = 2**40
 
 
 class TransportationProblem(NamedTuple):
     cost: NDArray[np.int32]  # [row, column]
     spare: Ints  # by row: supply not yet assigned
     demand_starts: Ints  # column c has the units of demand demand_starts[c] to demand_starts[c + 1]
-    filled: Ints  # by column: how many of its demand_starts have an owner
-    owner: Ints  # by demand_unit: the row
+    filled: Ints  # by column: how many of its units of demand have an owner
+    owner: Ints  # by unit of demand: the row that supplies it
     row_price: Ints
     column_price: Ints
     distance: Ints  # by column; this and the rest belong to one path search
     settled: Ints  # by column: 0, or _FAR once its distance is final
-    reached_from: Ints  # by column: a row
-    row_demand_unit: Ints  # by row: the demand_unit through which it was reached, or -1
-    row_column: Ints  # by row: that demand_unit's column
+    reached_from: Ints  # by column: the row before it on its shortest path
+    row_demand_unit: Ints  # by row: the unit of demand through which it was reached, or -1
+    row_column: Ints  # by row: that unit's column
 
 
 @kernel
 def weigh_setups(layout: LineLayout, table: int, examples: Nodes, weights: Floats, weighted: Floats) -> None:
-    """weighted[i, j] = the weighted setup from examples[i] to examples[j]."""
+    """Sets `weighted[i, j]` to the setup from `examples[i]` to `examples[j]`, as a weighted sum over the machines."""
     for row in range(len(examples)):
         for column in range(len(examples)):
             time = splat(0)
@@ -75,7 +80,7 @@ def reprice(transport: TransportationProblem) -> None:
 
 @kernel
 def augment(transport: TransportationProblem, work: int) -> bool:
-    """Goes on for about so many cells. Returns whether everything is assigned."""
+    """Assigns more of the supply, reading about `work` cells of the costs. Returns whether all of it is assigned."""
     for row in range(len(transport.spare)):
         while transport.spare[row]:
             if work <= 0:
@@ -91,7 +96,10 @@ def _has_room(transport: TransportationProblem, column: int) -> bool:
 
 @inline
 def _assign_one(transport: TransportationProblem, root: int) -> int:
-    """Dijkstra's search from a row to a column with room. Returns how many columns it settled."""
+    """Assigns one unit of a row's supply along the shortest path to a column with room, and updates the prices.
+
+    The path is found by Dijkstra's search. Returns how many columns that settled.
+    """
     distance, settled, row_demand_unit = transport.distance, transport.settled, transport.row_demand_unit
     for column in range(len(distance)):
         distance[column], settled[column] = _FAR // 2, 0
@@ -128,6 +136,7 @@ def _assign_one(transport: TransportationProblem, root: int) -> int:
 
 @inline
 def _relax(transport: TransportationProblem, row: int, reached_at: int) -> None:
+    """Shortens the distance of each column that is nearer through this row."""
     cost, price = transport.cost[row], transport.column_price
     distance, reached_from = transport.distance, transport.reached_from
     offset = reached_at - transport.row_price[row]
@@ -139,7 +148,10 @@ def _relax(transport: TransportationProblem, row: int, reached_at: int) -> None:
 
 @inline
 def _nearest(transport: TransportationProblem) -> int:
-    """One minimum over keys that hold the distance, then whether the column is full, then the column."""
+    """Returns the nearest column that is not settled, and of equally near ones, one with room.
+
+    It takes one minimum over keys whose bits hold the distance, then whether the column is full, then the column.
+    """
     distance, settled, demand_starts, filled = (
         transport.distance,
         transport.settled,
@@ -149,5 +161,6 @@ def _nearest(transport: TransportationProblem) -> int:
     lowest = _FAR
     for column in range(len(distance)):
         is_full = demand_starts[column] + filled[column] == demand_starts[column + 1]
-        lowest = min(lowest, (min(distance[column], 2**40) << 18 | is_full << 17 | column) + settled[column])
-    return lowest & (2**17 - 1)
+        key = min(distance[column], _LONGEST_DISTANCE) << _DISTANCE_SHIFT | is_full << _COLUMN_BITS | column
+        lowest = min(lowest, key + settled[column])
+    return lowest & (2**_COLUMN_BITS - 1)

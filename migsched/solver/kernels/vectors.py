@@ -1,4 +1,9 @@
-"""Eight machines at once, as an LLVM vector of floats or offsets. LLVM splits it where registers are narrower."""
+"""Lets kernels work on eight machines at once, as the slots of an LLVM vector of floats or offsets.
+
+LLVM splits a vector where registers are narrower. In the kernels, a parameter `slot` is the column of a row at which a
+vector begins. Each operation here is a numba intrinsic: `_name` returns its signature and a generator of its code, and
+is bound to the public `name` at the end of the file.
+"""
 
 import operator
 from collections.abc import Callable
@@ -12,7 +17,8 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from numpy.typing import NDArray
 
 SLOTS = 8
-ALL_SLOTS = 2**SLOTS - 1  # as bits
+ALL_SLOTS = 2**SLOTS - 1  # what `equal_slots` returns for equal vectors
+_CACHE_LINE_BYTES = 64
 Vector = Any  # exists in compiled code only
 Floats = NDArray[np.float32]
 Doubles = NDArray[np.float64]
@@ -36,15 +42,15 @@ register_model(_VectorType)(
 
 
 def aligned_rows(rows: int, width: int, dtype: Any = np.float32) -> NDArray[Any]:
-    """Zeros, aligned so that no vector straddles two cache lines."""
-    memory = np.empty(rows * width + 16, dtype)  # unlike zeros, empty asks for huge pages
+    """Returns rows of zeros, aligned so that no vector straddles two cache lines."""
+    memory = np.empty(rows * width + _CACHE_LINE_BYTES // 4, dtype)  # unlike zeros, empty asks for huge pages
     memory[:] = 0
-    start = -memory.ctypes.data % 64 // memory.itemsize
+    start = -memory.ctypes.data % _CACHE_LINE_BYTES // memory.itemsize
     return memory[start : start + rows * width].reshape(rows, width)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """Of the vector at array[row, slot], the first three arguments."""
+    """Emits the address of the vector at `array[row, slot]`, which are the first three arguments."""
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     row, slot = (context.cast(builder, arguments[index], signature.args[index], types.intp) for index in (1, 2))
     offset = builder.add(builder.mul(row, builder.extract_value(array.shape, 1)), slot)
@@ -63,6 +69,7 @@ def _larger(builder: Any, left: Any, right: Any) -> Any:
 
 
 def _fold(builder: Any, vector: Any, combine: Callable[[Any, Any, Any], Any]) -> Any:
+    """Emits code that combines all slots of a vector into one number, by halving."""
     for distance in (4, 2, 1):
         order = ir.Constant(ir.VectorType(_INT32, SLOTS), [slot ^ distance for slot in range(SLOTS)])
         vector = combine(builder, vector, builder.shuffle_vector(vector, vector, order))
@@ -70,11 +77,12 @@ def _fold(builder: Any, vector: Any, combine: Callable[[Any, Any, Any], Any]) ->
 
 
 def _load(typing: Any, array: Any, row: Any, slot: Any) -> Any:
+    """Reads the vector that begins at `array[row, slot]`."""
     return _VectorType(array.dtype)(array, row, slot), lambda *call: call[1].load(_address(*call), align=4)
 
 
 def _item(typing: Any, array: Any, index: Any) -> Any:
-    """array.flat[index] for an index from 0 up, which saves numba's test for a negative one.
+    """Reads `array.flat[index]` for an index from 0 up, which saves numba's test for a negative one.
 
     Integers are widened, so that each routine is compiled for one integer type only.
     """
@@ -96,17 +104,19 @@ def _store(typing: Any, array: Any, row: Any, slot: Any, vector: Any) -> Any:
 
 
 def _splat(typing: Any, number: Any) -> Any:
+    """Makes a vector of float32 with the number in every slot."""
     return _NARROW(types.float32), lambda _, builder, __, arguments: _broadcast(builder, arguments[0])
 
 
 def _wide(typing: Any, value: Any) -> Any:
-    """A vector of float64, from one of float32 or from a number."""
+    """Makes a vector of float64, from one of float32 or from a number."""
     if value == _NARROW:
         return _WIDE(value), lambda _, builder, __, arguments: builder.fpext(arguments[0], _DOUBLES)
     return _WIDE(types.float64), lambda _, builder, __, arguments: _broadcast(builder, arguments[0])
 
 
 def _narrow(typing: Any, vector: Any) -> Any:
+    """Rounds a vector of float64 to one of float32."""
     return _NARROW(_WIDE), lambda _, builder, __, arguments: builder.fptrunc(arguments[0], _FLOATS)
 
 
@@ -130,6 +140,8 @@ def _minimum(typing: Any, left: Any, right: Any) -> Any:
 
 
 def _any_above(typing: Any, left: Any, right: Any) -> Any:
+    """Tells whether `left` is above `right` in any slot."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         bits = builder.bitcast(builder.fcmp_ordered(">", *arguments), ir.IntType(SLOTS))
         return builder.icmp_unsigned("!=", bits, bits.type(0))
@@ -138,7 +150,7 @@ def _any_above(typing: Any, left: Any, right: Any) -> Any:
 
 
 def _equal_slots(typing: Any, left: Any, right: Any) -> Any:
-    """As bits."""
+    """Returns an integer with a bit set for each slot in which the two vectors are equal."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         compare = builder.icmp_signed if left.element == types.int64 else builder.fcmp_ordered
@@ -148,6 +160,8 @@ def _equal_slots(typing: Any, left: Any, right: Any) -> Any:
 
 
 def _where_above(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    """Takes `then` in the slots where `left` is above `right`, and `otherwise` in the rest."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", *arguments[:2]), *arguments[2:])
 
@@ -163,7 +177,7 @@ def _total(typing: Any, vector: Any) -> Any:
 
 
 def _gather(typing: Any, table: Any, start: Any, offsets: Any, others: Any) -> Any:
-    """table.flat[start + offsets + others], for a table of float32 and vectors of int64."""
+    """Reads `table.flat[start + offsets + others]`, for a table of float32 and two vectors of int64."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = builder.gep(context.make_array(table)(context, builder, arguments[0]).data, [arguments[1]])
@@ -179,6 +193,7 @@ def _gather(typing: Any, table: Any, start: Any, offsets: Any, others: Any) -> A
 
 
 def _define(operation: Any, instruction: Callable[..., Any]) -> None:
+    """Lets an arithmetic operator work on two vectors of the same float type."""
     type_callable(operation)(lambda _: lambda left, right: left if left == right and left in (_NARROW, _WIDE) else None)
     lower_builtin(operation, _VectorType, _VectorType)(lambda _, builder, __, values: instruction(builder, *values))
 

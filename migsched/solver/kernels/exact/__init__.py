@@ -1,1 +1,1 @@
-"""Whether any plan of a small shop ends by a cap. Sets of jobs are bits, and every search can pause."""
+"""Decides whether any plan of a small shop ends by a cap. A set of jobs is a bit mask, and every search can pause."""

@@ -1,4 +1,7 @@
-"""A listed set for each factory but the last, which takes the rest. Only the sets of a whole cover are put in order."""
+"""Searches for a cover: a listed set of jobs for each factory but the last, which takes the rest.
+
+Only the sets of a whole cover are put in order. A set's waste is its reduced cost at the prices of the jobs.
+"""
 
 from typing import NamedTuple
 
@@ -10,14 +13,20 @@ from migsched.solver.kernels.exact.orders import Ordering, seek_order
 from migsched.solver.kernels.jit import inline, kernel
 from migsched.solver.kernels.vectors import item
 
-FACTORY, ORDERED = 0, 1
+FACTORY, ORDERED = 0, 1  # the places in `Cover.at`
+
+_HASH_FACTOR = 0x2545F4914F6CDD1D  # that of xorshift64*
+_HASH_SHIFT = 40  # the high bits of the product are the best mixed
+_WORK_PER_CALL = 50  # in the units of `LoadCache.work`
 
 
 class Cover(NamedTuple):
+    """The state of the depth-first search for a cover."""
+
     at: Ints  # the FACTORY that needs a set, and how many factories are ORDERED
     sets: Ints  # in bucket_starts: one for each site, but for the last site one for each highest job
     waste: Ints  # by set, rising in each bucket
-    bucket_starts: Ints  # where each begins, and the last ends
+    bucket_starts: Ints  # where each bucket begins in `sets`, and where the last ends
     failed: Ints  # hashed: sets that a site cannot order, or that are too much for the factories from one on
     left: Ints  # by factory: the jobs that no earlier one has
     slack: Ints  # by factory: what its set and the later ones may waste
@@ -27,6 +36,10 @@ class Cover(NamedTuple):
 
 @kernel
 def seek_cover(shop: SmallShop, cache: LoadCache, cover: Cover, ordering: Ordering) -> int:
+    """Goes on with the search until its work is spent. Returns FOUND, NONE or UNFINISHED.
+
+    After FOUND, `cover.lines` has a plan that ends by the cap.
+    """
     at, left, last = cover.at, cover.left, len(shop.site) - 1
     while cache.work[0] > 0:
         factory, ordered = at[FACTORY], at[ORDERED]
@@ -54,6 +67,7 @@ def seek_cover(shop: SmallShop, cache: LoadCache, cover: Cover, ordering: Orderi
 
 @inline
 def _take_next_set(shop: SmallShop, cache: LoadCache, cover: Cover, factory: int) -> bool:
+    """Gives the factory the next set of its bucket that may be part of a cover. Returns whether there was one."""
     site, left, sets, slack = shop.site[factory], cover.left[factory], cover.sets, cover.slack[factory]
     # Where all later factories are like this one, it may as well be the one that has the highest job.
     bucket = site + _highest(left) * (site == shop.site[-1])
@@ -65,14 +79,15 @@ def _take_next_set(shop: SmallShop, cache: LoadCache, cover: Cover, factory: int
             cover.left[factory + 1], cover.slack[factory + 1] = left ^ sets[place], slack - cover.waste[place]
             break
         place += 1
-    cache.work[0] -= 50 + place - begun
+    cache.work[0] -= _WORK_PER_CALL + place - begun
     return cover.at[FACTORY] > factory  # type: ignore[no-any-return]
 
 
 @inline
 def _leaves_a_chance(shop: SmallShop, cache: LoadCache, cover: Cover, factory: int, jobs: int) -> bool:
+    """Returns whether the set is not known to fail here, and the jobs left may fit into the later factories."""
     rest = cover.left[factory] ^ jobs
-    cache.work[0] -= 50
+    cache.work[0] -= _WORK_PER_CALL
     if _has_failed(cover, rest, _onward_from(factory + 1)) or _has_failed(cover, jobs, shop.site[factory]):
         return False
     if may_share(shop, cache, factory + 1, -1, rest):
@@ -90,20 +105,23 @@ def _highest(jobs: int) -> int:
 
 @inline
 def _onward_from(factory: int) -> int:
-    """Where jobs fail: in a site, or in the factories from one on.
+    """Returns the `where` of a failure in the factories from this one on. It is negative, unlike that of a site.
 
-    A failure outlasts the prices. What the earlier factories waste depends only on the jobs that they leave.
+    A failure stays valid when the prices change: what the earlier factories waste depends only on the jobs that they
+    leave.
     """
     return -1 - factory
 
 
 @inline
 def _cell(cover: Cover, key: int) -> int:
-    return key * 0x2545F4914F6CDD1D >> 40 & len(cover.failed) - 1
+    """Returns the key's place in the table of failures, by multiplicative hashing."""
+    return (key * _HASH_FACTOR >> _HASH_SHIFT) & (len(cover.failed) - 1)
 
 
 @inline
 def _note_failure(cover: Cover, jobs: int, where: int) -> None:
+    """Remembers that these jobs fail in a site, or `_onward_from` a factory. It may overwrite another failure."""
     key = where << MOST_JOBS | jobs
     cover.failed[_cell(cover, key)] = key
 

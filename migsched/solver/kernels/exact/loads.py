@@ -1,7 +1,7 @@
-"""Eight loads that prune the exact search.
+"""Computes the eight loads that prune the exact search, one in each slot of a vector.
 
-Each is a sum over a line's arcs, in whole numbers that float32 holds exactly, and passes its room in no line that ends
-by the cap.
+A load is the work of one station, or a weighted mean of several. It is a sum over a line's arcs, in whole numbers that
+float32 holds exactly. In a line that ends by the cap, no load exceeds its room.
 """
 
 from typing import NamedTuple
@@ -14,13 +14,20 @@ from migsched.shop.ticks import Ints
 from migsched.solver.kernels.jit import inline, routine
 from migsched.solver.kernels.vectors import Floats, Vector, any_above, load, maximum, minimum, splat, store
 
-FOUND, NONE, UNFINISHED = 0, 1, 2
-MOST_JOBS = 40  # the bits of a set
+FOUND, NONE, UNFINISHED = 0, 1, 2  # the outcomes of a search
+MOST_JOBS = 40  # the bits that a set may take
 FULL = 2.0**17  # a load that fits nowhere
+
+# What the steps cost, in the units of `LoadCache.work`.
+_WORK_PER_CALL = 30
+_WORK_PER_ARC = 2
 
 
 class SmallShop(NamedTuple):
-    """A factory is one factory. Those that are alike are one site, and follow each other."""
+    """A shop laid out for the exact search, with a cap on its makespan.
+
+    Factories that are alike are one site. They are numbered anew, so that those of a site follow each other.
+    """
 
     jobs: int  # also the node at which a line starts and ends
     cap: int
@@ -29,8 +36,8 @@ class SmallShop(NamedTuple):
     uses: NDArray[np.bool_]  # [site, job, machine]
     work: Ints  # [site, job, station]; the last station is the assembly
     release: Ints  # [site, job]
-    eligible: NDArray[np.bool_]
-    family: Ints  # by job: the set of its family, or 0 for all jobs
+    eligible: NDArray[np.bool_]  # [site, job]
+    family: Ints  # by job: the set of its family's jobs; all are 0 if families are not counted
     ready: Ints  # [site, station]
     pauses: Ints  # [pause, 2], station after station
     pauses_of: Ints  # [site, station, 2]: the first, and the one after the last
@@ -39,19 +46,20 @@ class SmallShop(NamedTuple):
 
 
 class LoadCache(NamedTuple):
-    """What `least_loads` and `changeovers` found last."""
+    """The results of the last calls of `least_loads` and `changeovers`, and the work that is left."""
 
     entering: Floats  # by job: its cheapest arc in. The end node has the cheapest last arc
-    adds: Floats  # by job
+    adds: Floats  # by job: the least that it adds to a line
     changeover: Floats  # by job: into its family. It stays 0 where there are none
     work: Ints  # [1]: what the search may still do before it pauses
 
 
 @routine
 def least_loads(shop: SmallShop, cache: LoadCache, table: int, origin: int, jobs: int) -> Vector:
-    """A line from `origin` through some of the jobs has at least what they add, and the result for its two ends.
+    """Bounds the loads of any line from `origin` through some of the jobs, and returns the part for its two ends.
 
-    A job adds its cheapest arc in, and the least by which an arc out passes the next job's cheapest arc in.
+    The rest is what each job of the line adds, which goes into `cache.adds`: its cheapest arc in, and the least by
+    which an arc out exceeds the next job's cheapest arc in.
     """
     arcs, entering, nodes = shop.arcs, cache.entering, shop.jobs + 1
     first, opening, closing, targets, count = table * nodes * nodes, splat(FULL), splat(FULL), jobs, 0
@@ -73,16 +81,16 @@ def least_loads(shop: SmallShop, cache: LoadCache, table: int, origin: int, jobs
             after, targets = trailing_zeros(targets), targets & targets - 1
             least = minimum(least, load(arcs, first + job * nodes + after, 0) - load(entering, after, 0))
         store(cache.adds, job, 0, load(entering, job, 0) + least)
-    cache.work[0] -= 30 + 2 * count * count
+    cache.work[0] -= _WORK_PER_CALL + _WORK_PER_ARC * count * count
     return opening + closing
 
 
 @routine
 def changeovers(shop: SmallShop, cache: LoadCache, table: int, jobs: int) -> Vector:
-    """Beyond `least_loads`, each family is entered from another, unless it begins a line.
+    """Returns the least that entering each family from another adds to the loads, beyond `least_loads`.
 
-    Returns their sum. The end node gets the largest, which is the most that a line saves. A family that is
-    alone costs FULL, and its line saves all of that.
+    A family that begins a line need not be entered. So the cache's end node gets the largest changeover, which is the
+    most that a line saves. A family that is alone costs FULL, and its line saves all of that.
     """
     nodes, total, largest, left = shop.jobs + 1, splat(0), splat(0), jobs if shop.family[0] else 0
     while left:
@@ -95,7 +103,7 @@ def changeovers(shop: SmallShop, cache: LoadCache, table: int, jobs: int) -> Vec
                 after, targets = trailing_zeros(targets), targets & targets - 1
                 arc = load(shop.arcs, (table * nodes + job) * nodes + after, 0)
                 least = minimum(least, arc - leaving - load(cache.entering, after, 0))
-                cache.work[0] -= 2
+                cache.work[0] -= _WORK_PER_ARC
         while family:
             store(cache.changeover, trailing_zeros(family), 0, least)
             family &= family - 1
@@ -106,11 +114,13 @@ def changeovers(shop: SmallShop, cache: LoadCache, table: int, jobs: int) -> Vec
 
 @inline
 def saved(shop: SmallShop, cache: LoadCache, lines: int) -> Vector:
+    """Returns the most of the `changeovers` that so many lines save, since each begins with a family."""
     return load(cache.changeover, shop.jobs, 0) * splat(lines)
 
 
 @inline
 def added(cache: LoadCache, jobs: int) -> Vector:
+    """Returns what these jobs add to the loads, as `least_loads` last found it."""
     total = splat(0)
     while jobs:
         total, jobs = total + load(cache.adds, trailing_zeros(jobs), 0), jobs & jobs - 1
@@ -119,7 +129,10 @@ def added(cache: LoadCache, jobs: int) -> Vector:
 
 @routine
 def shared_room(shop: SmallShop, cache: LoadCache, first: int, excluded: int, jobs: int) -> Vector:
-    """For what these jobs add, in the factories from the first on, excluded one. Any of them may stay empty."""
+    """Returns the room for what these jobs add, in the factories from `first` on except `excluded`.
+
+    Any of those factories may stay empty.
+    """
     ends, room = least_loads(shop, cache, len(shop.room) + shop.site[first], shop.jobs, jobs), splat(-1)
     for factory in range(first, len(shop.site)):
         if factory != excluded:
@@ -129,6 +142,7 @@ def shared_room(shop: SmallShop, cache: LoadCache, first: int, excluded: int, jo
 
 @inline
 def may_share(shop: SmallShop, cache: LoadCache, first: int, excluded: int, jobs: int) -> bool:
+    """Returns whether the jobs' loads may fit into the factories from `first` on except `excluded`, which may be -1."""
     room = shared_room(shop, cache, first, excluded, jobs)
     table, lines = len(shop.room) + shop.site[first], len(shop.site) - first - (excluded >= first)
     return jobs == 0 or has_room(shop, cache, table, jobs, lines, room)
@@ -136,7 +150,10 @@ def may_share(shop: SmallShop, cache: LoadCache, first: int, excluded: int, jobs
 
 @inline
 def has_room(shop: SmallShop, cache: LoadCache, table: int, jobs: int, lines: int, room: Vector) -> bool:
-    """After `least_loads` of these jobs."""
+    """Returns whether the jobs and their changeovers fit into the room of so many lines.
+
+    `least_loads` must have been called last for these jobs.
+    """
     spare = room - added(cache, jobs)
     if any_above(splat(0), spare):
         return False

@@ -1,4 +1,7 @@
-"""An order of one set of jobs that ends by the cap. The loads prune; only 64-bit ticks accept."""
+"""Searches for an order of one set of jobs that ends by the cap.
+
+The loads only prune; an order is accepted by its times in 64-bit ticks.
+"""
 
 from typing import NamedTuple
 
@@ -20,24 +23,32 @@ from migsched.solver.kernels.vectors import Floats, any_above, load, store
 
 UNBEGUN = -1
 
+# What timing one job costs, in the units of `LoadCache.work`.
+_WORK_PER_JOB = 30
+_WORK_PER_MACHINE = 6
+_WORK_PER_PAUSING_MACHINE = 30
+
 
 class Ordering(NamedTuple):
-    """A depth-first search, by depth."""
+    """The state of the depth-first search for an order. Its arrays are indexed by depth."""
 
-    depth: Ints  # [1], or UNBEGUN
+    depth: Ints  # [1]: where the search has paused, or UNBEGUN
     line: Ints
-    unordered: Ints  # the jobs
+    unordered: Ints  # the set of the jobs that are not yet in the line
     untried: Ints  # those of them that may still come next
     done: Ints  # [depth, station]
     last: Ints  # [depth, machine]: its last job, or the start
-    room: Floats
+    room: Floats  # [depth, load]: what is left of it
 
 
 @kernel
 def seek_orders(
     shop: SmallShop, cache: LoadCache, ordering: Ordering, sets: Ints, sites: Ints, outcomes: Ints, enough: int
 ) -> bool:
-    """For the sets that are UNFINISHED, in turn, until enough have one. Returns false if it only pauses."""
+    """Seeks an order for each set whose outcome is UNFINISHED, in turn, until `enough` sets have one.
+
+    Returns false if it has only paused, because its work is spent.
+    """
     for place in range(len(sets)):
         if outcomes[place] == UNFINISHED:
             outcomes[place] = seek_order(shop, cache, ordering, sites[place], sets[place], ordering.line)
@@ -49,6 +60,10 @@ def seek_orders(
 
 @routine
 def seek_order(shop: SmallShop, cache: LoadCache, ordering: Ordering, site: int, jobs: int, line: Ints) -> int:
+    """Begins or resumes the search for an order of the jobs in a site. Returns FOUND, NONE or UNFINISHED.
+
+    The order is written to `line`.
+    """
     depth, nodes = ordering.depth[0], shop.jobs + 1
     if depth == UNBEGUN:
         depth, ordering.unordered[0] = 0, jobs
@@ -77,7 +92,7 @@ def seek_order(shop: SmallShop, cache: LoadCache, ordering: Ordering, site: int,
 
 @routine
 def _followers(shop: SmallShop, cache: LoadCache, ordering: Ordering, site: int, origin: int, depth: int) -> int:
-    """The jobs that leave room for the others if they come next."""
+    """Returns the set of the jobs that leave room for the others if they come next."""
     jobs = followers = ordering.unordered[depth]
     least_loads(shop, cache, site, origin, jobs)
     spare = load(ordering.room, depth, 0) - added(cache, jobs) - load(cache.entering, shop.jobs, 0)
@@ -91,6 +106,7 @@ def _followers(shop: SmallShop, cache: LoadCache, ordering: Ordering, site: int,
 
 @inline
 def _extend(shop: SmallShop, cache: LoadCache, ordering: Ordering, site: int, depth: int, job: int) -> bool:
+    """Times the job as the next one. Returns whether the site may make it, and the line may still end by the cap."""
     machines, release = ordering.last.shape[1], shop.release[site, job]
     built = max(ordering.done[depth, machines], release)
     for machine in range(machines):
@@ -104,12 +120,13 @@ def _extend(shop: SmallShop, cache: LoadCache, ordering: Ordering, site: int, de
     later = ordering.unordered[depth + 1]
     while later and built <= shop.cap:
         built, later = built + shop.work[site, trailing_zeros(later), machines], later & later - 1
-    cache.work[0] -= 30 + machines * (30 if len(shop.pauses) else 6)
+    cache.work[0] -= _WORK_PER_JOB + machines * (_WORK_PER_PAUSING_MACHINE if len(shop.pauses) else _WORK_PER_MACHINE)
     return shop.eligible[site, job] and built <= shop.cap  # type: ignore[no-any-return]
 
 
 @inline
 def _finish(shop: SmallShop, site: int, station: int, time: int, work: int) -> int:
+    """Returns when work that may begin at `time` ends on a station, with its pauses."""
     first, past = shop.pauses_of[site, station, 0], shop.pauses_of[site, station, 1]
     high = past
     while first < high:  # to the first pause that ends after the time

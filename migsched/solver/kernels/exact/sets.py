@@ -1,4 +1,4 @@
-"""The sets of jobs whose loads fit into one factory, and leave no more than the others can take."""
+"""Lists the sets of jobs whose loads fit into one factory, and leave no more than the others can take."""
 
 from typing import NamedTuple
 
@@ -18,10 +18,13 @@ from migsched.solver.kernels.exact.loads import (
 from migsched.solver.kernels.jit import inline, kernel
 from migsched.solver.kernels.vectors import Floats, Vector, any_above, load, splat, store
 
-NEXT, COUNT = 0, 1
+NEXT, COUNT = 0, 1  # the places in `Listing.at`
+_WORK_PER_SET = 20  # in the units of `LoadCache.work`
 
 
 class Listing(NamedTuple):
+    """The state of the listing, which can pause and go on."""
+
     at: Ints  # the NEXT set to try, as it counts down; and the COUNT of those listed
     sets: Ints
     adds: Floats  # [4 * job + 2 * is_first_of_family + is_left_out]
@@ -30,7 +33,10 @@ class Listing(NamedTuple):
 
 @kernel
 def list_sets(shop: SmallShop, cache: LoadCache, listing: Listing, factory: int, lowest: int) -> None:
-    """Goes on down to the lowest set. Where the highest jobs of a set settle it, all that begin so are skipped."""
+    """Lists the sets for a factory, counting down to `lowest`, until the work is spent or the list is full.
+
+    Where the highest jobs of a set already rule it out, all sets that begin so are skipped.
+    """
     site, everything, adds, spare = shop.site[factory], (1 << shop.jobs) - 1, listing.adds, listing.spare
     inside = load(shop.room, site, 0) - least_loads(shop, cache, site, shop.jobs, everything)
     _begin_side(shop, cache, listing, 0, site, 1, inside)
@@ -54,7 +60,7 @@ def list_sets(shop: SmallShop, cache: LoadCache, listing: Listing, factory: int,
             listing.at[COUNT] += 1
         settled = chosen >> job << job
         chosen, job = settled - 1, trailing_zeros(settled | 1 << shop.jobs) + 1
-        cache.work[0] -= 20
+        cache.work[0] -= _WORK_PER_SET
     listing.at[NEXT] = chosen
 
 
@@ -62,7 +68,10 @@ def list_sets(shop: SmallShop, cache: LoadCache, listing: Listing, factory: int,
 def _begin_side(
     shop: SmallShop, cache: LoadCache, listing: Listing, side: int, table: int, lines: int, room: Vector
 ) -> None:
-    """After `least_loads` of all jobs."""
+    """Notes the room and what each job adds, inside the factory (side 0) or in all the others (side 1).
+
+    `least_loads` must have been called last for all jobs.
+    """
     changeovers(shop, cache, table, (1 << shop.jobs) - 1)
     store(listing.spare, 2 * shop.jobs + side, 0, room + saved(shop, cache, lines))
     for job in range(shop.jobs):

@@ -1,4 +1,4 @@
-"""What the goals need to know of a shop beyond its `Plant`, in float64.
+"""Holds what the goals need to know of a shop beyond its `LineLayout`, in float64.
 
 A later level must keep the earlier ones to the tick, and float32 would lose a short job beside a huge one.
 """
@@ -26,36 +26,39 @@ from migsched.solver.kernels.vectors import (
     wide,
 )
 
-# The places in a vector of goals. NEAR_MISSES is each job's tardiness up to a cap, which gives late_jobs a slope.
+# The slots of a vector of goals. NEAR_MISSES is each job's tardiness up to a cap, which gives late_jobs a slope.
 MAKESPAN, SETUP_TIME, TARDINESS, LATE_JOBS, FLOW_TIME, CHANGES, SITE_CHANGES, NEAR_MISSES = range(len(GOALS) + 1)
 
-# A job's `facts` are such a vector too. Each goal's place has the time from which the job's end counts toward that
-# goal, so one subtraction serves them all. The first two goals do not sum over jobs, and lend their places.
-ASSEMBLY_TIME = MAKESPAN
-WEIGHT = SETUP_TIME
+# A job's `facts` are such a vector too. Each goal's slot has the time from which the job's end counts toward that
+# goal, so one subtraction serves them all.
 DUE_DATE = TARDINESS
 RELEASE = FLOW_TIME
+# The makespan and the setup time do not sum over jobs, which leaves their two slots free for other facts.
+ASSEMBLY_TIME = 0
+WEIGHT = 1
 
 _EXACT_IN_FLOAT32 = 2**24
 
 
 class JobData(NamedTuple):
+    """The jobs' exact times, dates and weights. A variant is a job with the times that it has in some factory."""
+
     skips: bool  # whether any job skips a machine
     pauses: bool
     differs: bool  # whether a line of jobs takes other times, or runs by another clock, in another factory
-    never: float  # as in the shop; 0 if there are none
-    variant: Nodes  # [job, factory]; empty if each job is its only one
+    never: float  # the setup time that stands for a forbidden changeover; 0 if there are none
+    variant: Nodes  # [job, factory]; empty if each job has only one
     processing: Doubles  # [variant, slot]; negative for a skipped machine
     facts: Doubles  # [variant, goal]: from when its end counts
     pause_tables: PauseTables
-    residues: Floats  # what the plant's setups lost in rounding; empty if nothing
+    residues: Floats  # what the layout's setups lost in rounding; empty if nothing
     home: Nodes  # by job, its factory in the initial plan; empty without one
     previous: Nodes  # by job, the node that it follows there
     unit: Doubles  # [slot, slot]: the identity
 
 
 def job_data_of(shop: LineShop, layout: LineLayout, reach: int) -> JobData:
-    """With the pauses that begin before `reach`."""
+    """Returns the shop's job data, with the pauses that begin before the time `reach`."""
     varies = shop.work.varies
     times, variant = shop.work.variants if varies else shop.least, shop.work.variant[: layout.jobs * varies]
     processing, facts = (aligned_rows(len(times.due), width, np.float64) for width in (layout.width, SLOTS))
@@ -90,6 +93,7 @@ def job_data_of(shop: LineShop, layout: LineLayout, reach: int) -> JobData:
 
 
 def _residue(ticks: Ints) -> Floats:
+    """Returns what rounding to float32 takes from each time."""
     return (ticks - ticks.astype(np.float32).astype(np.int64)).astype(np.float32)
 
 
@@ -100,7 +104,7 @@ def is_uniform(job_data: JobData) -> bool:
 
 @inline
 def as_uniform(job_data: JobData) -> JobData:
-    """The same, with constants: the compiler then drops all that such a shop does not need."""
+    """Returns the job data of a uniform shop with constant flags, so that the compiler drops the other branches."""
     return JobData(False, False, False, *job_data[3:])
 
 
@@ -118,7 +122,7 @@ def fact(job_data: JobData, variant: int, which: int) -> float:
 
 @inline
 def time_in(layout: LineLayout, job_data: JobData, factory: int, job: int, slot: int) -> Vector:
-    """Its processing there, roughly."""
+    """Returns the job's processing times in the factory, rounded to float32."""
     if job_data.differs and len(job_data.variant) and job < layout.jobs:
         return narrow(load(job_data.processing, variant_of(layout, job_data, job, factory), slot))
     return load(layout.processing, job, slot)
@@ -126,7 +130,7 @@ def time_in(layout: LineLayout, job_data: JobData, factory: int, job: int, slot:
 
 @inline
 def setup_after(layout: LineLayout, job_data: JobData, factory: int, before: int, after: int, slot: int) -> Vector:
-    """Where no job skips a machine."""
+    """Returns the exact setups between two nodes, in a shop where no job skips a machine."""
     table = item(layout.table, factory) if job_data.differs else 0
     time = wide(look_up_setup(layout, layout.setups, table, before, after, slot))
     return (
@@ -138,7 +142,7 @@ def setup_after(layout: LineLayout, job_data: JobData, factory: int, before: int
 
 @inline
 def setup_between(layout: LineLayout, job_data: JobData, factory: int, rows: Vector, columns: Vector) -> Vector:
-    """For the plant's offsets, which may be another job's in each slot."""
+    """Returns the exact setups at the layout's row and column offsets, which may be another job's in each slot."""
     table = item(layout.table, factory) * layout.width
     time = wide(gather(layout.setups, table, rows, columns))
     return time + wide(gather(job_data.residues, table, rows, columns)) if len(job_data.residues) else time
@@ -146,10 +150,14 @@ def setup_between(layout: LineLayout, job_data: JobData, factory: int, rows: Vec
 
 @inline
 def is_known(job_data: JobData, job: int) -> bool:
-    """Whether the initial plan has the job."""
+    """Returns whether the initial plan has the job."""
     return len(job_data.home) > 0 and item(job_data.home, job) != NOWHERE
 
 
 @inline
 def has_changed(job_data: JobData, job: int, factory: int, known_before: int) -> bool:
+    """Returns whether the job has another factory or predecessor than in the initial plan.
+
+    `known_before` is the nearest earlier job of its line that the initial plan has, or else the start node.
+    """
     return (item(job_data.home, job) != factory) | (item(job_data.previous, job) != known_before)  # type: ignore[no-any-return]

@@ -1,8 +1,8 @@
-"""The books behind any objective: for each node, the state of its line and every goal so far.
+"""Keeps the ledger, which serves any objective: for each node, the state of its line and every goal so far.
 
-A backward pass adds what the rest of the line makes of that state: its slopes, the cost of a tick's delay on each
-machine and in the assembly, and the longest way to the line's end. As in lines.py, each slot is reckoned as if its
-machine alone fed the assembly, and in its own working time.
+A backward pass adds what the rest of the line makes of that state: the longest way to the line's end, and the slopes,
+which are the cost of a tick's delay on each machine and in the assembly. As in kernels/lines.py, each slot is reckoned
+as if its machine alone fed the assembly. Each station is reckoned in its own working time.
 """
 
 from typing import NamedTuple
@@ -50,14 +50,16 @@ from migsched.solver.kernels.vectors import (
     wide,
 )
 
-PRICES, CAPS = range(2)  # the rows of a tariff
+PRICES, CAPS = range(2)  # the rows of a price table
 TRIALS = 2  # rows after the nodes', one for each splice of a move
 
 
 class Ledger(NamedTuple):
+    """A row for each node, and then the trial rows in which moves are priced."""
+
     price_table: Doubles  # [2, goal]: what each goal costs, and how many ticks of a job count toward it
-    done: Doubles  # [row, slot]. An end node has the row of the node before it
-    built: Doubles
+    done: Doubles  # [row, slot]: when the part is made. An end node repeats the row of the node before it
+    built: Doubles  # [row, slot]: when the job is assembled
     sums: Doubles  # [row, goal], but for the makespan and the setup time
     setups: Doubles  # [row, 8]: they add up to the setup time
     known: Nodes  # by row: the last job that the initial plan has, or the start node
@@ -68,11 +70,11 @@ class Ledger(NamedTuple):
     built_slope: Doubles
     onward: Doubles  # [node, slot]: from the node's `done` to the line's end
     forced: Doubles  # [node, slot]: the end that later releases force
-    assembly_left: Doubles  # by node, its own left out
+    assembly_left: Doubles  # by node: the assembly time of the jobs after it
 
 
 class Head(NamedTuple):
-    """A row of the ledger in registers. Lanes past the first eight, and `set_for`, stay in the ledger."""
+    """A row of the ledger, held in registers. Slots past the first eight, and `set_for`, stay in the ledger."""
 
     done: Vector
     built: Vector
@@ -132,7 +134,7 @@ def store_head(ledger: Ledger, row: int, head: Head) -> None:
 
 @inline
 def copy_beyond_head(layout: LineLayout, job_data: JobData, ledger: Ledger, source: int, target: int) -> None:
-    """What a head leaves in its row."""
+    """Copies the parts of a row that a `Head` does not hold."""
     for slot in range(SLOTS, layout.width, SLOTS):
         store(ledger.done, target, slot, load(ledger.done, source, slot))
         store(ledger.built, target, slot, load(ledger.built, source, slot))
@@ -141,6 +143,7 @@ def copy_beyond_head(layout: LineLayout, job_data: JobData, ledger: Ledger, sour
 
 @inline
 def copy_states(layout: LineLayout, job_data: JobData, ledger: Ledger, source: int, target: int) -> None:
+    """Copies what each machine is set up for from one row to another, if jobs skip machines."""
     for slot in range(0, layout.width * job_data.skips, SLOTS):
         store(ledger.set_for, target, slot, load(ledger.set_for, source, slot))
 
@@ -149,7 +152,7 @@ def copy_states(layout: LineLayout, job_data: JobData, ledger: Ledger, source: i
 def extended(
     layout: LineLayout, job_data: JobData, ledger: Ledger, head: Head, row: int, factory: int, before: int, job: int
 ) -> Head:
-    """The head after one more job. The rest of it is in `row`, before and after."""
+    """Returns the head after one more job. The parts that a head does not hold are updated in `row`."""
     variant = variant_of(layout, job_data, job, factory)
     setups = _set_up(layout, job_data, ledger, row, factory, before, job, variant, 0)
     done, built, _, _ = advance(job_data, factory, variant, 0, head.done, setups, head.built)
@@ -184,6 +187,7 @@ def _set_up(
     variant: int,
     slot: int,
 ) -> Vector:
+    """Returns the job's setups. Where jobs skip machines, it also notes in `row` what each is then set up for."""
     if not job_data.skips:
         return setup_after(layout, job_data, factory, before, job, slot)
     state, processing = load(ledger.set_for, row, slot), load(job_data.processing, variant, slot)
@@ -201,7 +205,7 @@ def compute_ledger(layout: LineLayout, job_data: JobData, lines: Lines, ledger: 
 
 @routine
 def update_ledger(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, node: int) -> None:
-    """After the links of a line changed from this node on."""
+    """Brings a line's rows up to date, slopes included, after its links changed from this node on."""
     update_heads(layout, job_data, lines, ledger, node)
     last = node_at(lines.before, end_node(layout, lines.factory[node]))
     for machine in range(layout.machines if last < layout.jobs else 0):
@@ -215,7 +219,7 @@ def update_ledger(layout: LineLayout, job_data: JobData, lines: Lines, ledger: L
 
 @routine
 def update_heads(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, node: int) -> None:
-    """Of `lines`, it keeps up the places and the ends."""
+    """Makes the forward pass from this node on. In `lines` it updates only factories, positions and the line's end."""
     if is_uniform(job_data):
         _pass_forward(layout, as_uniform(job_data), lines, ledger, node)
     else:
@@ -238,9 +242,10 @@ def _pass_forward(layout: LineLayout, job_data: JobData, lines: Lines, ledger: L
 
 @inline
 def _pass_back(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, job: int, slot: int) -> None:
-    """Each job's rate of cost goes to the slot that it waits for, and back along whatever that slot waited for.
+    """Makes the backward pass from a line's last job, for one vector of slots.
 
-    A slot's own pauses are taken to stay between the jobs where they now are.
+    Each job's cost for a tick of delay goes to the machine that it waits for, and back along whatever that machine
+    waited for. A station's own pauses are taken to stay between the jobs where they are.
     """
     zero, prices, factory = wide(0), ledger.price_table[PRICES], node_at(lines.factory, job)
     done_slope, built_slope, onward, forced, assembly_left = zero, zero, wide(-np.inf), zero, 0.0
@@ -280,6 +285,7 @@ def _pass_back(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledg
 
 @inline
 def _latest_slot(ledger: Ledger, job: int) -> int:
+    """Returns the slot in which the job is built last: that of the machine that decides its end."""
     latest = load(ledger.built, job, 0)
     for slot in range(SLOTS, ledger.built.shape[1], SLOTS):
         latest = maximum(latest, load(ledger.built, job, slot))

@@ -1,4 +1,4 @@
-"""One more job on eight slots, which it may skip and which may pause."""
+"""Times one more job on a vector of machines, which it may skip and which may pause."""
 
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.ledger.job_data import ASSEMBLY_TIME, RELEASE, JobData, fact
@@ -19,6 +19,7 @@ Advanced = tuple[Vector, Vector, Vector, Vector]  # done and built; the release,
 
 @inline
 def if_used(processing: Vector, then: Vector, otherwise: Vector) -> Vector:
+    """Returns `then` for the machines that the job uses, and `otherwise` for those that it skips."""
     return where_above(processing, wide(-1), then, otherwise)
 
 
@@ -26,6 +27,7 @@ def if_used(processing: Vector, then: Vector, otherwise: Vector) -> Vector:
 def advance(
     job_data: JobData, factory: int, variant: int, slot: int, free: Vector, setup: Vector, built: Vector
 ) -> Advanced:
+    """Times a job after `setup`, on machines that are free at `free` and an assembly that is free at `built`."""
     processing = load(job_data.processing, variant, slot)
     release, assembly = fact(job_data, variant, RELEASE), fact(job_data, variant, ASSEMBLY_TIME)
     if job_data.pauses:
@@ -39,6 +41,7 @@ def advance(
 
 @inline
 def end_of(job_data: JobData, factory: int, built: Vector) -> float:
+    """Returns a job's end in elapsed time, from when it is built in each slot."""
     return elapsed_time(job_data.pause_tables, factory, largest(built)) if job_data.pauses else largest(built)
 
 
@@ -54,6 +57,7 @@ def _with_pauses(
     setup: Vector,
     built: Vector,
 ) -> Advanced:
+    """Does what `advance` does, and converts between the working times of the machines and the assembly."""
     released = own = wide(0)
     if release:
         released = wide(factory_time(pause_tables, factory, release))

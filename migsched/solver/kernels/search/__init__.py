@@ -1,1 +1,1 @@
-"""The kernels of `auto`: moves, their prices, and the loops that make them."""
+"""Holds the kernels of `auto`: moves, their prices, and the loops that make them."""

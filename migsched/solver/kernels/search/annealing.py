@@ -1,5 +1,7 @@
-"""One loop of annealing for every objective. It prices moves by joining lines' heads and tails where only the makespan
-counts, and by replaying them where anything else does.
+"""Holds the loop of annealing, which serves every objective.
+
+It prices moves by joining lines' heads and tails where only the makespan counts, and by replaying them where anything
+else does.
 """
 
 from migsched.solver.kernels.jit import inline, kernel
@@ -18,7 +20,21 @@ from migsched.solver.kernels.search.timed_proposals import CHEAP, NEAR, propose_
 from migsched.solver.kernels.search.trajectory import Trajectory, line_lengths, make, may_make
 from migsched.solver.kernels.vectors import SLOTS, Doubles, Floats, load, splat, total
 
-_CROSSING_WORTH = 20  # of a move between factories; within a line, neighbours swap back and forth all the time
+# A move between factories earns more reward, since neighbours within a line swap back and forth all the time.
+_CROSSING_WORTH = 20
+_MOST_REWARD = 4  # of one move, in temperatures, so that no single gain decides which kinds get the work
+
+# Work is counted in place of time, so that runs repeat. A plain proposal costs 1, and a timed one more.
+_TOURNAMENT_WORK = 3  # what a timed kind from CHEAP on adds
+# These are for each vector of machines.
+PRICING_WORK = 2
+MAKING_WORK = 4
+# So many jobs cost one unit of work in each of these steps.
+REPLAYED_PER_WORK = 4
+UPDATED_PER_WORK = 3  # in the ledger, after a move
+_JOINED_PER_WORK = 12
+_REFRESHED_PER_WORK = 10  # in the lines, after a move
+_REFITTED_PER_WORK = 5
 
 
 @kernel
@@ -32,7 +48,7 @@ def anneal(
     settings: AnnealingSettings,
     work: Doubles,
 ) -> None:
-    """Spends work[kind] on each kind of move, and replaces it with that kind's reward."""
+    """Spends `work[kind]` on each kind of move, and replaces it with that kind's reward."""
     if is_uniform(job_data):
         _spend(layout, as_uniform(job_data), with_one_view(guide), lines, ledger, trajectory, settings, work)
     else:
@@ -53,6 +69,7 @@ def _spend(
     settings: AnnealingSettings,
     work: Doubles,
 ) -> None:
+    """Proposes, prices and makes moves of each kind until that kind's work is spent."""
     base, vectors, replays = (
         trajectory.smoothing.base,
         layout.width / SLOTS,
@@ -70,7 +87,7 @@ def _spend(
                 move = propose_timed(
                     layout, job_data, guide, lines, ledger, trajectory.end_order, trajectory.random, kind
                 )
-                left -= 3 if kind >= CHEAP else 1
+                left -= _TOURNAMENT_WORK if kind >= CHEAP else 1
             elif kind == REFIT:
                 allowance += settings.slack  # one for each factory
                 move = propose_refit(
@@ -88,18 +105,19 @@ def _spend(
                 move = propose(layout, guide, lines, trajectory.random, kind, allowance)
             if move[0].head == NONE:
                 continue
-            left -= (2 + (kind == REFIT) * line_lengths(layout, lines, move) / 5) * vectors
+            left -= (PRICING_WORK + (kind == REFIT) * line_lengths(layout, lines, move) / _REFITTED_PER_WORK) * vectors
             if replays:
                 change, jobs = price_by_replay(layout, job_data, lines, ledger, base, settings, move, threshold)
-                left -= jobs * vectors / 4
+                left -= jobs * vectors / REPLAYED_PER_WORK
             else:
                 change, jobs = _price_by_joins(layout, lines, base, settings, move, threshold)
-                left -= jobs * vectors / 12
+                left -= jobs * vectors / _JOINED_PER_WORK
             if change <= threshold and may_make(layout, lines, move):
-                left -= (4 + line_lengths(layout, lines, move) / (3 if replays else 10)) * vectors
+                jobs_per_work = UPDATED_PER_WORK if replays else _REFRESHED_PER_WORK
+                left -= (MAKING_WORK + line_lengths(layout, lines, move) / jobs_per_work) * vectors
                 make(layout, job_data, lines, ledger, trajectory, move)
                 worth = _CROSSING_WORTH if replays and move[1].head != NONE else 1
-                reward += worth * min(abs(change), 4 * settings.temperature)
+                reward += worth * min(abs(change), _MOST_REWARD * settings.temperature)
         work[kind] = reward
 
 
@@ -107,7 +125,10 @@ def _spend(
 def _price_by_joins(
     layout: LineLayout, lines: Lines, base: Floats, settings: AnnealingSettings, move: Move, threshold: float
 ) -> tuple[float, int]:
-    """The screen first; the few moves that pass it are then worked out exactly."""
+    """Returns a move's change in the smooth makespan, and how many jobs were replayed for it.
+
+    A lower bound screens the move first. Only the few moves that it keeps within the threshold are worked out exactly.
+    """
     exact = False
     while True:
         squares = splat(0)

@@ -1,4 +1,4 @@
-"""Every move at one node that adds little setup, for a descent to try in turn."""
+"""Lists every move at one node that adds little setup, for a descent to try in turn."""
 
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.ledger.job_data import SETUP_TIME
@@ -14,6 +14,7 @@ _LONGEST_SEGMENT = 3  # of those that change factory
 
 
 def most_listed(candidates: int) -> int:
+    """Returns the most moves that `list_moves` can list, with so many candidate successors for a node."""
     return candidates * max(candidates + 1, _LONGEST_SEGMENT * (_LONGEST_SEGMENT + 1) + 1)
 
 
@@ -21,7 +22,7 @@ def most_listed(candidates: int) -> int:
 def list_moves(
     layout: LineLayout, guide: Guide, lines: Lines, ledger: Ledger, listed: Nodes, node: int, slack: float
 ) -> int:
-    """Fills `listed`, and returns how many there are. Each gives the node one of its candidates as its successor."""
+    """Fills `listed` with moves that give the node one of its candidates as its successor. Returns their number."""
     count, following, guide = 0, node_at(lines.after, node), guide_at(guide, lines, node)
     for rank in range(guide.successors.shape[2]):
         first = successor(guide, node, rank)
@@ -40,6 +41,7 @@ def list_moves(
 
 @inline
 def listed_move(lines: Lines, listed: Nodes, index: int) -> Move:
+    """Returns the move in a row of `listed`."""
     node, first = node_at(listed, 4 * index), node_at(listed, 4 * index + 1)
     last, own_last = node_at(listed, 4 * index + 2), node_at(listed, 4 * index + 3)
     if own_last == NONE:
@@ -49,6 +51,10 @@ def listed_move(lines: Lines, listed: Nodes, index: int) -> Move:
 
 @inline
 def _note(listed: Nodes, count: int, node: int, first: int, last: int, own_last: int) -> int:
+    """Lists a move of the segment from `first` to `last` to after the node, and returns the new count.
+
+    Unless `own_last` is NONE, the jobs after the node, up to that one, take the segment's place.
+    """
     listed[count, 0], listed[count, 1], listed[count, 2], listed[count, 3] = node, first, last, own_last
     return count + 1
 
@@ -65,7 +71,7 @@ def _list_within(
     first: int,
     gain: float,
 ) -> int:
-    """The line is cut after three nodes, and the two pieces between the cuts change places."""
+    """Lists moves within a line, which is cut after three nodes so that the two pieces between change places."""
     before_first, following, factory = (
         node_at(lines.before, first),
         node_at(lines.after, node),
@@ -91,11 +97,14 @@ def _list_within(
 
 @inline
 def _first_order(layout: LineLayout, lines: Lines, ledger: Ledger, head: int, middle: int, last: int) -> float:
-    """What such an exchange costs at the machines' slopes: a guess at a tenth of the price of a replay."""
+    """Estimates from the machines' slopes what it costs to exchange the two pieces between these three cuts.
+
+    It takes a tenth of the time of a replay.
+    """
     early, late, tail = node_at(lines.after, head), node_at(lines.after, middle), node_at(lines.after, last)
     cost, factory = wide(0), node_at(lines.factory, head)
     for slot in range(0, layout.width, SLOTS):
-        # How much later each piece would start, and the tail.
+        # These say how much later the late piece, the early piece and the tail would start.
         late_by = wide(setup_in(layout, factory, head, late, slot) - setup_in(layout, factory, middle, late, slot))
         early_by = late_by + wide(
             setup_in(layout, factory, last, early, slot) - setup_in(layout, factory, head, early, slot)
@@ -119,7 +128,7 @@ def _first_order(layout: LineLayout, lines: Lines, ledger: Ledger, head: int, mi
 def _list_across(
     layout: LineLayout, guide: Guide, lines: Lines, listed: Nodes, count: int, node: int, first: int, gain: float
 ) -> int:
-    """Short segments are shifted or traded, or the lines trade their tails."""
+    """Lists moves between two lines: short segments are shifted or traded, or the lines trade their tails."""
     before_first, own, last = node_at(lines.before, first), node_at(lines.after, node), first
     theirs = guide_at(guide, lines, first)
     for _ in range(_LONGEST_SEGMENT):

@@ -1,4 +1,4 @@
-"""First plans: in a given order, or by apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo)."""
+"""Builds first plans: in a given order, or by apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo)."""
 
 from typing import NamedTuple
 
@@ -12,11 +12,11 @@ from migsched.solver.kernels.lines import Lines, end_node, link
 from migsched.solver.kernels.search.guide import Guide
 from migsched.solver.kernels.vectors import Doubles, item
 
-_LOG_WEIGHT_PER_TIME, _LATEST_START, _RELEASE = range(3)
+_LOG_WEIGHT_PER_TIME, _LATEST_START, _RELEASE = range(3)  # the columns of `Queue.traits`
 
 
 class LineRule(NamedTuple):
-    """What a tick of each takes from the logarithm of a job's priority."""
+    """The scales of the rule: what a tick of slack, setup or waiting takes from the logarithm of a job's priority."""
 
     slack: float
     setup: float
@@ -47,6 +47,7 @@ def append_all(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledg
 
 @routine
 def _append(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, job: int, factory: int) -> float:
+    """Puts the job last in the factory, and returns its end."""
     last = node_at(lines.before, end_node(layout, factory))
     link(layout, lines, last, job)
     link(layout, lines, job, end_node(layout, factory))
@@ -65,7 +66,10 @@ def dispatch(
     rule: LineRule,
     work: int,
 ) -> bool:
-    """The factory that is free first takes the job of the highest priority there. Returns whether all are placed."""
+    """Lets the factory that is free first take the job of the highest priority there, again and again.
+
+    It pauses after computing about `work` priorities. Returns whether all jobs are placed.
+    """
     while queue.length[0] and work > 0:
         factory = 0
         for other in range(layout.factories):
@@ -86,6 +90,7 @@ def dispatch(
 
 @inline
 def _most_urgent(layout: LineLayout, guide: Guide, queue: Queue, rule: LineRule, factory: int, last: int) -> int:
+    """Returns the index of the queued job of the highest priority after `last`, or -1 if the factory may make none."""
     now, setups, best, highest = queue.free_at[factory], guide.cost[guide.views[factory], guide.kind[last]], -1, -np.inf
     for index in range(queue.length[0]):
         job, row = node_at(queue.jobs, index), 3 * index

@@ -1,4 +1,4 @@
-"""Which arcs are promising, as each factory sees them."""
+"""Tells the moves which arcs are promising in each factory."""
 
 from typing import NamedTuple
 
@@ -7,11 +7,15 @@ from migsched.solver.kernels.line_layout import Nodes, node_at
 from migsched.solver.kernels.lines import Lines
 from migsched.solver.kernels.vectors import Floats, item
 
-CANDIDATES = 12
+CANDIDATES = 12  # the best successors of a node, from which moves are drawn
 
 
 class Guide(NamedTuple):
-    """Jobs of one kind have the same setups; the last kind is the start and the end."""
+    """The costs of arcs, and each node's candidate successors.
+
+    Jobs of one kind have the same setups; the last kind is the start and the end. A view is one set of costs and
+    candidates, which factories with the same times share.
+    """
 
     kind: Nodes  # by node
     cost: Floats  # [view, kind, kind]: the weighted setup's reduced cost, and the time that the job loses there
@@ -24,12 +28,13 @@ class Guide(NamedTuple):
 
 @inline
 def with_one_view(guide: Guide) -> Guide:
+    """Returns a guide that has only one view with constant flags, so that the compiler drops the look-up of views."""
     return Guide(guide.kind, guide.cost, guide.successors, guide.successor_cost, guide.views, False, 0)
 
 
 @inline
 def guide_at(guide: Guide, lines: Lines, node: int) -> Guide:
-    """For arcs in that node's factory."""
+    """Returns the guide with the view of that node's factory chosen."""
     view = node_at(guide.views, node_at(lines.factory, node)) if guide.has_views else 0
     return Guide(guide.kind, guide.cost, guide.successors, guide.successor_cost, guide.views, guide.has_views, view)
 

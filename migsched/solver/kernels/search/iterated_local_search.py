@@ -1,7 +1,7 @@
-"""Iterated local search: a kick, a descent from the nodes that it touched, and back if the plan got too much worse.
+"""Runs iterated local search: a kick, a descent from the nodes that it touched, and back if the plan got much worse.
 
-Where setups and due dates pull against each other, a good plan is several moves from a better one, and the heat that
-annealing needs to get there also melts all the rest.
+Where setups and due dates pull against each other, a good plan is several moves from a better one, and the temperature
+that annealing needs to get there also undoes the rest of the plan.
 """
 
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from migsched.solver.kernels.ledger.ledger import Ledger, update_ledger
 from migsched.solver.kernels.line_layout import LineLayout, Nodes, node_at
 from migsched.solver.kernels.lines import Lines, link
 from migsched.solver.kernels.random_numbers import below, exponential
+from migsched.solver.kernels.search.annealing import MAKING_WORK, PRICING_WORK, REPLAYED_PER_WORK, UPDATED_PER_WORK
 from migsched.solver.kernels.search.descent import list_moves, listed_move, most_listed
 from migsched.solver.kernels.search.guide import Guide
 from migsched.solver.kernels.search.moves import further, no_move, swap
@@ -24,16 +25,18 @@ from migsched.solver.kernels.search.timed_proposals import near
 from migsched.solver.kernels.search.trajectory import Trajectory, line_lengths, make, may_make
 from migsched.solver.kernels.vectors import SLOTS
 
-_LONGEST_KICKED = 3
+_LONGEST_KICKED = 3  # jobs in a segment
 _REACH = 30  # of a kick, in jobs of a line
-_LEAST_GAIN = 1e-6
+_LEAST_GAIN = 1e-6  # of a move of the descent, so that rounding cannot make it cycle
+_ANY_PRICE = 1e300  # a kick's threshold. It is finite, so that a forbidden move still fails
+_LISTING_WORK = 40  # of one node's moves, in the units of annealing.py
 _LONGEST_DESCENT = 60_000  # in units of work: a few milliseconds
 
 
 class Scratch(NamedTuple):
-    waiting: Nodes  # whose moves are still to be tried
+    waiting: Nodes  # the nodes whose moves are still to be tried
     is_waiting: Nodes  # by node
-    saved_after: Nodes
+    saved_after: Nodes  # the plan before the kick
     listed: Nodes  # [move, 4]
 
 
@@ -54,25 +57,26 @@ def kick(
     scratch: Scratch,
     work: float,
 ) -> None:
+    """Kicks the plan and descends from there, again and again, until the work is spent."""
     vectors = layout.width / SLOTS
     while work > 0:
         for node in range(len(lines.after)):
             scratch.saved_after[node], scratch.is_waiting[node] = lines.after[node], 0
-        move, threshold, change = _kick_move(layout, lines, trajectory), 1e300, 0.0
+        move, threshold, change = _kick_move(layout, lines, trajectory), _ANY_PRICE, 0.0
         waiting, listed, tried, give_up = 0, 0, 0, work - _LONGEST_DESCENT
         while True:
             step, jobs = np.inf, 0
             if move[0].head != NONE:
                 step, jobs = _price(layout, job_data, lines, ledger, trajectory, settings, move, threshold)
-            work -= (2 + jobs / 4) * vectors
+            work -= (PRICING_WORK + jobs / REPLAYED_PER_WORK) * vectors
             if step <= threshold and may_make(layout, lines, move):
-                work -= (4 + line_lengths(layout, lines, move) / 3) * vectors
+                work -= (MAKING_WORK + line_lengths(layout, lines, move) / UPDATED_PER_WORK) * vectors
                 make(layout, job_data, lines, ledger, trajectory, move)
                 change, waiting, listed = change + step, _enqueue_changed(scratch, waiting, move), 0
             while waiting and not listed and work > give_up:
                 index, waiting = below(trajectory.random, waiting), waiting - 1
                 node, scratch.waiting[index] = node_at(scratch.waiting, index), scratch.waiting[waiting]
-                scratch.is_waiting[node], work = 0, work - 40
+                scratch.is_waiting[node], work = 0, work - _LISTING_WORK
                 listed = list_moves(layout, guide, lines, ledger, scratch.listed, node, settings.slack)
                 tried = 0
             if not listed:
@@ -103,7 +107,7 @@ def _price(
 
 @inline
 def _kick_move(layout: LineLayout, lines: Lines, trajectory: Trajectory) -> Move:
-    """Two short segments change places: within a line, a double bridge."""
+    """Draws a move in which two short segments change places. Within a line, that is a double bridge."""
     first = below(trajectory.random, layout.jobs)
     other = near(
         trajectory.end_order, trajectory.random, first, layout.factories * (1 + below(trajectory.random, 2 * _REACH))
@@ -116,7 +120,7 @@ def _kick_move(layout: LineLayout, lines: Lines, trajectory: Trajectory) -> Move
 
 @inline
 def _enqueue_changed(scratch: Scratch, waiting: int, move: Move) -> int:
-    """The nodes that have a new successor."""
+    """Adds the nodes to which a move gave a new successor to those waiting. Returns how many wait then."""
     for splice in move:
         for node in (splice.head, splice.last, splice.second_last, splice.third_last):
             if node != NONE and not scratch.is_waiting[node]:
@@ -127,6 +131,7 @@ def _enqueue_changed(scratch: Scratch, waiting: int, move: Move) -> int:
 
 @inline
 def _go_back(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, after: Nodes) -> None:
+    """Restores the plan in which each node has the successor that `after` gives, and updates the lines that changed."""
     for factory in range(layout.factories):
         node, since = layout.jobs + factory, NONE
         while node < layout.jobs + layout.factories:

@@ -1,10 +1,12 @@
-"""The shapes of moves, as splices. None reverses a segment, since setups are not symmetric."""
+"""Builds the shapes of moves, as splices. None reverses a segment, since setups are not symmetric."""
 
 from migsched.solver.kernels.jit import inline
 from migsched.solver.kernels.line_layout import LineLayout, node_at
 from migsched.solver.kernels.lines import Lines, end_node
 from migsched.solver.kernels.random_numbers import Random, below
 from migsched.solver.kernels.search.splices import EMPTY, Move, Splice, no_splice, splice_of
+
+_GROWS_ONE_IN = 3  # the odds that a short segment takes in one more job
 
 
 @inline
@@ -14,7 +16,7 @@ def no_move() -> Move:
 
 @inline
 def shift(lines: Lines, node: int, first: int, last: int) -> Move:
-    """Moves a segment to after a node, in any factory."""
+    """Returns the move of a segment to after a node, in any factory."""
     before, after, following = node_at(lines.before, first), node_at(lines.after, last), node_at(lines.after, node)
     if lines.factory[node] != lines.factory[first]:
         return splice_of(node, (first, last), EMPTY, following), splice_of(before, EMPTY, EMPTY, after)
@@ -27,7 +29,7 @@ def shift(lines: Lines, node: int, first: int, last: int) -> Move:
 
 @inline
 def trade(lines: Lines, first: int, last: int, other_first: int, other_last: int) -> Move:
-    """Two segments in different factories change places."""
+    """Returns the move in which two segments in different factories change places."""
     return (
         splice_of(node_at(lines.before, first), (other_first, other_last), EMPTY, node_at(lines.after, last)),
         splice_of(node_at(lines.before, other_first), (first, last), EMPTY, node_at(lines.after, other_last)),
@@ -36,7 +38,7 @@ def trade(lines: Lines, first: int, last: int, other_first: int, other_last: int
 
 @inline
 def tails(layout: LineLayout, lines: Lines, node: int, first: int) -> Move:
-    """The node is followed by `first` and all after it."""
+    """Returns the move that puts `first` and all jobs after it behind the node. Two lines trade their tails by it."""
     own, last = node_at(lines.after, node), last_job(layout, lines, first)
     if own >= layout.jobs or lines.factory[node] == lines.factory[first]:
         return shift(lines, node, first, last)
@@ -45,7 +47,7 @@ def tails(layout: LineLayout, lines: Lines, node: int, first: int) -> Move:
 
 @inline
 def swap(lines: Lines, first: int, last: int, other_first: int, other_last: int) -> Move:
-    """Two segments change places, in one factory or two."""
+    """Returns the move in which two segments change places, in one factory or two. If they overlap, it is no move."""
     if node_at(lines.factory, first) != node_at(lines.factory, other_first):
         return trade(lines, first, last, other_first, other_last)
     if node_at(lines.position, first) > node_at(lines.position, other_first):
@@ -62,7 +64,7 @@ def swap(lines: Lines, first: int, last: int, other_first: int, other_last: int)
 
 @inline
 def replacement(lines: Lines, leaving: int, arriving: int, node: int) -> Splice:
-    """A job leaves its line, and one from another line comes in after the node."""
+    """Returns the splice in which a job leaves its line, and one from another line comes in after the node."""
     before, after = node_at(lines.before, leaving), node_at(lines.after, leaving)
     if node == before:
         return splice_of(before, (arriving, arriving), EMPTY, after)
@@ -78,14 +80,15 @@ def last_job(layout: LineLayout, lines: Lines, job: int) -> int:
 
 @inline
 def short_segment(layout: LineLayout, lines: Lines, random: Random, job: int) -> int:
-    while lines.after[job] < layout.jobs and below(random, 3) == 0:
+    """Draws the last job of a segment that begins with this job, and usually has no other."""
+    while lines.after[job] < layout.jobs and below(random, _GROWS_ONE_IN) == 0:
         job = node_at(lines.after, job)
     return job
 
 
 @inline
 def further(layout: LineLayout, lines: Lines, job: int, steps: int) -> int:
-    """So many jobs on, or the line's last."""
+    """Returns the job that is so many steps later in the line, or else the line's last."""
     while steps > 0 and node_at(lines.after, job) < layout.jobs:
         job, steps = node_at(lines.after, job), steps - 1
     return job

@@ -1,7 +1,7 @@
-"""Moves drawn from anywhere in the plan.
+"""Draws moves from anywhere in the plan.
 
-The two guided kinds follow the candidate lists and give up once the new arcs cost more than `allowance`; the others
-are drawn blindly, and balance loads and assembly.
+The two guided kinds follow the candidate lists and give up once the new arcs cost more than `allowance`; the others are
+drawn blindly, and balance loads and assembly.
 """
 
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -16,7 +16,8 @@ from migsched.solver.kernels.search.splices import Move
 
 GUIDED_SHIFT, GUIDED_TRADE, SHIFT, TRADE, TAILS, RUNS, REFIT = UNTIMED_KINDS = range(7)  # REFIT: see refitting.py
 _LONGEST_GUIDED_SEGMENT = 3  # of those that change factory
-_MAX_POSITION = 2**31
+_MAX_POSITION = 2**31  # beyond the length of any line
+SPLITS_RUN_ONE_IN = 4  # the odds that a move of runs cuts one at the job that was drawn
 
 
 @inline
@@ -47,8 +48,8 @@ def propose(layout: LineLayout, guide: Guide, lines: Lines, random: Random, kind
 
 @inline
 def _runs(layout: LineLayout, guide: Guide, lines: Lines, random: Random, node: int, first: int) -> Move:
-    """Shifts or trades whole runs of one family, which single jobs cannot do without a changeover."""
-    if below(random, 4):
+    """Draws a shift or a trade of whole runs of one family, which single jobs cannot make without a changeover."""
+    if below(random, SPLITS_RUN_ONE_IN):
         first = run_start(layout, guide, lines, first)
     last = run_end(layout, guide, lines, first)
     while lines.after[last] < layout.jobs and coin(random):
@@ -62,7 +63,7 @@ def _runs(layout: LineLayout, guide: Guide, lines: Lines, random: Random, node: 
 
 @inline
 def _guided_shift(guide: Guide, lines: Lines, random: Random, node: int, allowance: float) -> Move:
-    """Three arcs change, each new one starting where the last was cut, as in Lin and Kernighan's search."""
+    """Draws a shift that changes three arcs, each new one starting where the last was cut, as Lin and Kernighan do."""
     following, rank = node_at(lines.after, node), below(random, CANDIDATES)
     first = successor(guide, node, rank)
     before_first = node_at(lines.before, first)
@@ -80,7 +81,7 @@ def _guided_shift(guide: Guide, lines: Lines, random: Random, node: int, allowan
         reach, look_back = _MAX_POSITION, _MAX_POSITION
     else:
         reach, look_back = here - there, 0
-    usable = 0  # as bits, without branches: they would be mispredicted
+    usable = 0  # a bit for each rank, set without branches, which would be mispredicted
     for rank in range(CANDIDATES):
         at = place(lines, successor(theirs, before_first, rank))
         fits = (there < at) & (at <= there + reach) | (here - look_back < at) & (at <= here)
@@ -99,7 +100,7 @@ def _guided_shift(guide: Guide, lines: Lines, random: Random, node: int, allowan
 
 @inline
 def _guided_trade(layout: LineLayout, guide: Guide, lines: Lines, random: Random, node: int, allowance: float) -> Move:
-    """Two factories trade equally long segments, where the arcs at both ends are cheap."""
+    """Draws a trade of equally long segments between two factories, where the arcs at both ends are cheap."""
     own, rank = node_at(lines.after, node), below(random, CANDIDATES)
     first = successor(guide, node, rank)
     if own >= layout.jobs or lines.factory[first] == lines.factory[node]:
@@ -121,12 +122,13 @@ def _guided_trade(layout: LineLayout, guide: Guide, lines: Lines, random: Random
 
 @inline
 def place(lines: Lines, node: int) -> int:
-    """Factory and position as one number, with a wide gap between factories."""
+    """Returns a node's factory and position as one number, with a wide gap between factories."""
     return node_at(lines.factory, node) * 2 * _MAX_POSITION + node_at(lines.position, node)
 
 
 @inline
 def run_end(layout: LineLayout, guide: Guide, lines: Lines, node: int) -> int:
+    """Returns the last node of the run of one kind of job that this node is in."""
     while lines.after[node] < layout.jobs and guide.kind[lines.after[node]] == guide.kind[node]:
         node = node_at(lines.after, node)
     return node

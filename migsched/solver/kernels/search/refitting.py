@@ -1,7 +1,8 @@
-"""Two jobs trade factories, and each takes the best place in its new one: Vidal's SWAP*, for loads on many machines.
+"""Draws refits, in which two jobs trade factories and each takes the best place in its new one.
 
-Once loads are tight, few pairs are alike enough to trade, and hardly any of those fit in each other's place.
-Where factories differ, a job may also go to its best place in another one alone.
+This is Vidal's SWAP*, for loads on many machines. Once loads are tight, few pairs are alike enough to trade, and hardly
+any of those fit in each other's place. Where factories differ, a job may also go to its best place in another one
+alone.
 """
 
 import numpy as np
@@ -16,6 +17,9 @@ from migsched.solver.kernels.search.moves import no_move, replacement, shift
 from migsched.solver.kernels.search.splices import NONE, Move
 from migsched.solver.kernels.vectors import SLOTS, Floats, item, load, maximum, splat, store, total
 
+_PAIRS_PER_LONE_JOB = 4  # where factories differ, so many pairs are drawn for each job that moves alone
+_LEAST_SLOPE = 0.01  # of the softness, so that a factory with time to spare still looks for short setups
+
 
 @inline
 def propose_refit(
@@ -29,9 +33,16 @@ def propose_refit(
     softness: float,
     allowance: float,
 ) -> Move:
-    """`slopes` is scratch space, a row for each of the two factories."""
-    job, other = below(random, layout.jobs), below(random, layout.jobs + layout.jobs // 4 * job_data.differs)
-    other = other if other < layout.jobs else layout.jobs + below(random, layout.factories)  # a start node stays
+    """Draws a refit. Returns no move if the change in loads and arcs looks dearer than `allowance`.
+
+    `slopes` is scratch space, a row for each of the two factories.
+    """
+    job, other = (
+        below(random, layout.jobs),
+        below(random, layout.jobs + layout.jobs // _PAIRS_PER_LONE_JOB * job_data.differs),
+    )
+    # A start node as the other stays where it is, so that the job moves to that factory alone.
+    other = other if other < layout.jobs else layout.jobs + below(random, layout.factories)
     if lines.factory[job] == lines.factory[other]:
         return no_move()
     squares = splat(0)
@@ -44,8 +55,7 @@ def propose_refit(
             over = ends_now(layout, lines, factory, slot) - load(base, factory, slot)
             new, old = maximum(over + gained, splat(0)), maximum(over, splat(0))
             squares = squares + (new - old) * (new + old)
-            # A little slope everywhere, so that a factory with time to spare still looks for short setups.
-            store(slopes, row, slot, new + splat(0.01 * softness))
+            store(slopes, row, slot, new + splat(_LEAST_SLOPE * softness))
     gaps = _gap_cost(guide, lines, job) + (_gap_cost(guide, lines, other) if other < layout.jobs else 0)
     if total(squares) / (2 * softness) + gaps > allowance:
         return no_move()
@@ -59,13 +69,14 @@ def propose_refit(
 
 @inline
 def _gap_cost(guide: Guide, lines: Lines, job: int) -> float:
+    """Returns the change in the arcs' cost if the job leaves its line."""
     before, after, guide = node_at(lines.before, job), node_at(lines.after, job), guide_at(guide, lines, job)
     return arc_cost(guide, before, after) - arc_cost(guide, before, job) - arc_cost(guide, job, after)
 
 
 @inline
 def _best_place(layout: LineLayout, lines: Lines, leaving: int, arriving: int, slopes: Floats, row: int) -> int:
-    """The node after which the arriving job adds the least setup, weighted by the factory's slopes."""
+    """Returns the node after which the arriving job adds the least setup, weighted by the factory's slopes."""
     factory = node_at(lines.factory, leaving)
     before = node_at(lines.before, leaving) if leaving < layout.jobs else NONE
     node, best, least = layout.jobs + factory, leaving if before == NONE else before, np.inf
@@ -81,7 +92,7 @@ def _best_place(layout: LineLayout, lines: Lines, leaving: int, arriving: int, s
             )
             added = added + (through - replaced) * load(slopes, row, slot)
         if total(added) < least:
-            # The last place is for short assemblies.
+            # The last assembly adds to the line's end, so a job displaces the last one only if its own is no longer.
             may_follow = following < layout.jobs or node == before or layout.assembly[arriving] <= layout.assembly[node]
             best, least = (node, total(added)) if may_follow else (best, least)
         node = following

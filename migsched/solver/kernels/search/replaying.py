@@ -39,8 +39,8 @@ from migsched.solver.kernels.vectors import (
     wide,
 )
 
-_FIRST_STRIDE = 4
-_SHORTEST_LEAP = 3
+_FIRST_STRIDE = 4  # jobs that are replayed before the next estimate; each later stride is half as long again
+_SHORTEST_LEAP = 3  # jobs. A leap estimates the rest of a segment from the slopes, and does not replay it
 
 
 @inline
@@ -54,24 +54,27 @@ def price_by_replay(
     move: Move,
     threshold: float,
 ) -> tuple[float, int]:
-    """The change in energy, which is exact unless it is above the threshold; and how many jobs were replayed."""
+    """Returns the move's change in energy, which is exact unless it is above the threshold, and the jobs replayed."""
     trial, replayed, may_leap = layout.jobs + 2 * layout.factories, 0, settings.leaps
     while True:
-        own, other, node, other_node, row = 0.0, 0.0, end_node(layout, 0), end_node(layout, 0), trial
+        own, other = 0.0, 0.0  # each line's estimate
+        node, other_node = end_node(layout, 0), end_node(layout, 0)  # how far each line is replayed
+        row = trial
         has_leapt = False
         for index in range(1 + (move[1].head != NONE)):
             splice, row = move[index], trial + index
             head, jobs, leapt, shifted = _through_splice(layout, job_data, lines, ledger, splice, row, may_leap)
             store_head(ledger, row, head)
-            own, other = (
-                _estimate(layout, job_data, lines, ledger, base, settings, head, row, splice.tail, shifted),
-                own,
-            )
-            node, other_node, replayed, has_leapt = splice.tail, node, replayed + jobs, has_leapt | leapt
+            other, other_node = own, node
+            own = _estimate(layout, job_data, lines, ledger, base, settings, head, row, splice.tail, shifted)
+            node = splice.tail
+            replayed += jobs
+            has_leapt |= leapt
         if own + other > threshold or not has_leapt:
             break
         may_leap = False
-    stride = _FIRST_STRIDE  # the two lines take turns; `own`, `node` and `row` are of the one whose turn it is
+    # The two lines are replayed in turn. `own`, `node` and `row` belong to the one whose turn it is.
+    stride = _FIRST_STRIDE
     while own + other <= threshold and min(node, other_node) < layout.jobs:
         if node < layout.jobs:
             head, factory = head_at(ledger, row), node_at(lines.factory, node)
@@ -86,7 +89,9 @@ def price_by_replay(
                 store_head(ledger, row, head)
                 own = _estimate(layout, job_data, lines, ledger, base, settings, head, row, node, wide(0))
                 stride += stride // 2
-        own, other, node, other_node, row = other, own, other_node, node, 2 * trial + 1 - row
+        own, other = other, own
+        node, other_node = other_node, node
+        row = 2 * trial + 1 - row  # the other of the two trial rows
     return own + other, replayed
 
 
@@ -94,7 +99,11 @@ def price_by_replay(
 def _through_splice(
     layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, splice: Splice, row: int, may_leap: bool
 ) -> tuple[Head, int, bool, Vector]:
-    """Up to and with the tail's first job, after which only a machine that it skips can have another setup."""
+    """Replays a splice up to and with its tail's first job.
+
+    After that job, only a machine that it skips can have another setup. Returns the head, the number of jobs replayed,
+    whether it leapt over a segment, and the estimated cost of the leaps.
+    """
     head, factory, before, jobs = head_at(ledger, splice.head), node_at(lines.factory, splice.head), splice.head, 0
     copy_beyond_head(layout, job_data, ledger, before, row)
     tail, has_leapt, shifted = splice.tail if splice.tail < layout.jobs else NONE, False, wide(0)
@@ -113,7 +122,7 @@ def _through_splice(
 
 @inline
 def _leap(layout: LineLayout, ledger: Ledger, head: Head, row: int, first: int, last: int) -> tuple[Head, Vector]:
-    """The head after a segment that is shifted as its first job is, and what the slopes say that shift costs it."""
+    """Returns the head after a segment that is shifted as its first job is, and that shift's cost by the slopes."""
     done, built, cost = _leap_slots(ledger, head.done, head.built, first, last, 0)
     for slot in range(SLOTS, layout.width, SLOTS):
         far = _leap_slots(ledger, load(ledger.done, row, slot), load(ledger.built, row, slot), first, last, slot)
@@ -129,6 +138,7 @@ def _leap(layout: LineLayout, ledger: Ledger, head: Head, row: int, first: int, 
 def _leap_slots(
     ledger: Ledger, done: Vector, built: Vector, first: int, last: int, slot: int
 ) -> tuple[Vector, Vector, Vector]:
+    """Returns `done` and `built` after a leap, and its cost, for one vector of slots."""
     done_by, built_by = done - load(ledger.done, first, slot), built - load(ledger.built, first, slot)
     # Where the assembly waits for a part inside the segment, it ends as much later as the machine does.
     unbroken = load(ledger.built, first, slot) + wide(
@@ -155,7 +165,11 @@ def _estimate(
     node: int,
     rest: Vector,
 ) -> float:
-    """A line's change in energy, if this head takes the place of the node's. Exact at an end node."""
+    """Estimates a line's change in energy if this head takes the place of the node's. It is exact at an end node.
+
+    `rest` is the cost of the leaps so far. A forbidden changeover, or an end past the ceiling, makes the change
+    infinite.
+    """
     factory, setups = node_at(lines.factory, node), head.setups - load(ledger.setups, node, 0)
     squares, latest, done, built = wide(0), wide(0), head.done, head.built
     for slot in range(0, layout.width, SLOTS):
@@ -189,6 +203,7 @@ def _estimate(
 def _next_setup_grows(
     layout: LineLayout, job_data: JobData, ledger: Ledger, factory: int, row: int, node: int, slot: int
 ) -> Vector:
+    """Returns how much longer each machine's next setup is from the state in `row` than from the node's."""
     new, old = load(ledger.set_for, row, slot), load(ledger.set_for, node, slot)
     if equal_slots(new, old) == ALL_SLOTS:
         return wide(0)
@@ -208,7 +223,10 @@ def _is_set_up_as_before(layout: LineLayout, job_data: JobData, ledger: Ledger, 
 
 @inline
 def _is_as_before(layout: LineLayout, job_data: JobData, ledger: Ledger, head: Head, row: int, node: int) -> bool:
-    """Then the rest of the line is too, and the estimate was exact."""
+    """Returns whether the replay has reached the state that the node already has.
+
+    The rest of the line is then unchanged too, and the estimate was exact.
+    """
     equal = ALL_SLOTS * (head.known == item(ledger.known, node))
     for slot in range(0, layout.width, SLOTS):
         equal &= equal_slots(load(ledger.done, row, slot), load(ledger.done, node, slot))

@@ -1,4 +1,7 @@
-"""A splice rewrites part of a factory's line from pieces of the plan. Evaluating one is apart from applying it."""
+"""Evaluates and applies splices, each of which rewrites part of a factory's line from pieces of the plan.
+
+Evaluating one changes nothing.
+"""
 
 from typing import NamedTuple
 
@@ -12,7 +15,10 @@ EMPTY = NONE, NONE
 
 
 class Splice(NamedTuple):
-    """The line up to `head`, then up to three segments, then the line from `tail` on. NONE leaves a segment out."""
+    """A new line: the old one up to `head`, then up to three segments, then the old one from `tail` on.
+
+    A segment is given by its first and last job, and NONE leaves it out.
+    """
 
     head: int
     first: int
@@ -49,7 +55,7 @@ def no_splice() -> Splice:
 
 @inline
 def ends_after(layout: LineLayout, lines: Lines, splice: Splice, slot: int, exact: bool) -> Vector:
-    """The slots' ends after the splice: exact in O(segments' length), or else a lower bound in O(1)."""
+    """Returns each slot's end after the splice: exact in O(segments' length), or else a lower bound in O(1)."""
     if splice.first == NONE and splice.head >= layout.jobs and splice.tail >= layout.jobs:
         return splat(0)
     node = splice.head
@@ -68,6 +74,7 @@ def ends_after(layout: LineLayout, lines: Lines, splice: Splice, slot: int, exac
 
 @inline
 def _replay(layout: LineLayout, lines: Lines, ready: Vector, built: Vector, job: int, last: int, slot: int) -> Vector:
+    """Returns the exact head after the segment from `job` to `last`, on machines that are set up for it at `ready`."""
     done, built = advance(layout, ready, built, job, slot)
     while job != last:
         job = node_at(lines.after, job)
@@ -77,7 +84,7 @@ def _replay(layout: LineLayout, lines: Lines, ready: Vector, built: Vector, job:
 
 @inline
 def _leap(layout: LineLayout, lines: Lines, ready: Vector, built: Vector, first: int, last: int, slot: int) -> Vector:
-    """A lower bound on the head after a segment, from the heads that it has in its present place."""
+    """Returns a lower bound on the head after a segment, from the heads that it has in its present place."""
     done, built = advance(layout, ready, built, first, slot)
     done = done + (load(lines.worked, last, slot) - load(lines.worked, first, slot))
     assembly = splat(lines.assembly_left[lines.after[first]] - lines.assembly_left[lines.after[last]])
@@ -99,6 +106,7 @@ def segment_jobs(lines: Lines, splice: Splice) -> int:
 
 @inline
 def is_allowed(layout: LineLayout, lines: Lines, splice: Splice) -> bool:
+    """Returns whether the splice's factory may make all the jobs that come to it from another."""
     factory = lines.factory[splice.head]
     for job, last in segments(splice):
         while job != NONE and lines.factory[job] != factory:

@@ -1,4 +1,4 @@
-"""Moves between jobs that end at about the same time. Where each job's own end counts, few others pay."""
+"""Draws moves between jobs that end at about the same time. Where each job's own end counts, few others pay."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from migsched.solver.kernels.lines import Lines
 from migsched.solver.kernels.random_numbers import Random, below, coin
 from migsched.solver.kernels.search.guide import Guide, arc_cost, guide_at
 from migsched.solver.kernels.search.moves import further, no_move, replacement, shift, short_segment, swap, tails
-from migsched.solver.kernels.search.proposals import UNTIMED_KINDS, run_end, run_start
+from migsched.solver.kernels.search.proposals import SPLITS_RUN_ONE_IN, UNTIMED_KINDS, run_end, run_start
 from migsched.solver.kernels.search.splices import Move, Splice
 from migsched.solver.kernels.vectors import SLOTS, item, load, maximum, splat, total, wide
 
@@ -20,15 +20,19 @@ _SHIFT, _SWAP, _BLOCKS, _RUNS, _TAILS, _ALIKE = range(6)
 _SHAPES = _ALIKE + 1
 # A kind is a shape and a way to its target: any near node, or the one with the cheapest arcs among a few. For shifts
 # and swaps it may also be a node that ends near the job's due date.
-NEAR, CHEAP, DUE = (len(UNTIMED_KINDS) + way * _SHAPES for way in range(3))
-HOMEWARD = DUE + _SWAP + 1
+NEAR = len(UNTIMED_KINDS)  # the first kind of each way; a shape is added to it
+CHEAP = NEAR + _SHAPES
+DUE = CHEAP + _SHAPES
+HOMEWARD = DUE + _SWAP + 1  # takes a job back to its place in the initial plan
 MOVE_KINDS = range(HOMEWARD + 1)
-_ENTRANTS = 6  # of a tournament
-_LONGEST_BLOCK = 12
+_ENTRANTS = 6  # of a tournament: the nodes that are drawn, of which the best is taken
+_LONGEST_BLOCK = 12  # in jobs after its first
+_REACHES = 5  # a move reaches about 1, 2, 4, 8 or 16 jobs along a line
+_SPANS = 5  # a job that trades factories looks from 0 to 4 places to each side
 
 
 class EndOrder(NamedTuple):
-    """The jobs and start nodes by their ends, as of the last iteration."""
+    """The jobs and start nodes in the order of their ends, as of the last time that they were sorted."""
 
     order: Nodes  # by rank
     rank: Nodes  # by node
@@ -46,7 +50,7 @@ def propose_timed(
     random: Random,
     kind: int,
 ) -> Move:
-    job, reach = below(random, layout.jobs), layout.factories << below(random, 5)
+    job, reach = below(random, layout.jobs), layout.factories << below(random, _REACHES)
     if kind == HOMEWARD:
         return _homeward(layout, job_data, lines, random, job)
     shape = (kind - NEAR) % _SHAPES
@@ -54,7 +58,7 @@ def propose_timed(
         return _alike(
             layout, job_data, lines, ledger, end_order, random, job, 2 * reach, (1 + (kind >= CHEAP)) * _ENTRANTS
         )
-    first = run_start(layout, guide, lines, job) if shape == _RUNS and below(random, 4) else job
+    first = run_start(layout, guide, lines, job) if shape == _RUNS and below(random, SPLITS_RUN_ONE_IN) else job
     last = _segment_end(layout, guide, lines, random, shape, job)
     anchor = (
         node_at(end_order.order, node_at(end_order.due_rank, job)) if kind >= DUE else first if coin(random) else last
@@ -82,7 +86,7 @@ def propose_timed(
 
 @inline
 def near(end_order: EndOrder, random: Random, node: int, reach: int) -> int:
-    """A node at most so many ranks away."""
+    """Draws a node whose rank by end is at most `reach` + 1 from this node's."""
     nodes = len(end_order.order)
     reach = min(reach + 1, nodes - 1)
     rank = abs(node_at(end_order.rank, node) + below(random, 2 * reach + 1) - reach)
@@ -91,15 +95,17 @@ def near(end_order: EndOrder, random: Random, node: int, reach: int) -> int:
 
 @inline
 def _segment_end(layout: LineLayout, guide: Guide, lines: Lines, random: Random, shape: int, job: int) -> int:
+    """Draws the last job of a segment of this shape."""
     if shape == _BLOCKS:
         return further(layout, lines, job, 1 + below(random, _LONGEST_BLOCK))
     if shape == _RUNS:
-        return run_end(layout, guide, lines, job) if below(random, 4) else job
+        return run_end(layout, guide, lines, job) if below(random, SPLITS_RUN_ONE_IN) else job
     return short_segment(layout, lines, random, job)
 
 
 @inline
 def _added_cost(guide: Guide, lines: Lines, shape: int, node: int, first: int, last: int) -> float:
+    """Returns the cost of the arcs by which a tournament ranks this node as the segment's new predecessor."""
     guide = guide_at(guide, lines, node)
     following, cost = node_at(lines.after, node), arc_cost(guide, node, first)
     if shape != _SWAP and shape != _RUNS:
@@ -120,7 +126,10 @@ def _alike(
     reach: int,
     entrants: int,
 ) -> Move:
-    """Two jobs with like times trade factories, which disturbs neither line's rest, and each finds a good place."""
+    """Draws a trade of factories between two jobs with like times, in which each takes a good place nearby.
+
+    Such a trade disturbs the rest of neither line.
+    """
     other, least = job, np.inf
     for _ in range(entrants):
         entrant, squares = near(end_order, random, job, reach), splat(0)
@@ -135,13 +144,16 @@ def _alike(
         other, least = (entrant, distance) if fits & (distance < least) else (other, least)
     if other == job:
         return no_move()
-    span = below(random, 5)
+    span = below(random, _SPANS)
     return _nearby(layout, lines, ledger, job, other, span), _nearby(layout, lines, ledger, other, job, span)
 
 
 @inline
 def _nearby(layout: LineLayout, lines: Lines, ledger: Ledger, leaving: int, arriving: int, span: int) -> Splice:
-    """Within the span, the arriving job goes where its setups cost least at the line's slopes."""
+    """Returns the splice that replaces a job, with the arriving one at most `span` places from it.
+
+    It goes where its setups cost least at the line's slopes.
+    """
     node = best = node_at(lines.before, leaving)
     for _ in range(span):
         node = node_at(lines.before, node) if node < layout.jobs else node
@@ -164,7 +176,10 @@ def _nearby(layout: LineLayout, lines: Lines, ledger: Ledger, leaving: int, arri
 
 @inline
 def _homeward(layout: LineLayout, job_data: JobData, lines: Lines, random: Random, job: int) -> Move:
-    """A job, with those that already follow it as in the initial plan, goes back behind its predecessor there."""
+    """Draws a move that puts a job back behind its predecessor in the initial plan.
+
+    The jobs that already follow it as in that plan go with it.
+    """
     node, last = node_at(job_data.previous, job), job
     if node < 0:
         return no_move()

@@ -1,4 +1,4 @@
-"""A search's way through the plans: making a move, and remembering the best plan."""
+"""Makes a search's moves, and remembers the best plan that it passes."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from migsched.solver.kernels.vectors import Doubles, Floats, load, total, wide
 
 
 class Trajectory(NamedTuple):
-    """What a search keeps beside its lines."""
+    """The state of a search beside its lines and its ledger."""
 
     random: Random
     smoothing: Smoothing
@@ -29,6 +29,7 @@ class Trajectory(NamedTuple):
 
 @inline
 def may_make(layout: LineLayout, lines: Lines, move: Move) -> bool:
+    """Returns whether each job that the move takes to another factory may be made there."""
     return move[1].head == NONE or (is_allowed(layout, lines, move[0]) and is_allowed(layout, lines, move[1]))
 
 
@@ -36,6 +37,7 @@ def may_make(layout: LineLayout, lines: Lines, move: Move) -> bool:
 def make(
     layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, trajectory: Trajectory, move: Move
 ) -> None:
+    """Applies a move, updates the lines or the ledger, and keeps the plan if it is the best so far."""
     for splice in move:
         if splice.head != NONE:
             relink(layout, lines, splice)
@@ -55,6 +57,7 @@ def make(
 
 @kernel
 def rank_plan(layout: LineLayout, lines: Lines, ledger: Ledger, trajectory: Trajectory) -> None:
+    """Keeps the present plan if it is the best so far."""
     _keep_if_best(layout, lines, ledger, trajectory)
 
 
@@ -84,6 +87,7 @@ def _keep_if_best(layout: LineLayout, lines: Lines, ledger: Ledger, trajectory: 
 
 @inline
 def line_lengths(layout: LineLayout, lines: Lines, move: Move) -> int:
+    """Returns the total length of the lines that a move touches, as a measure of the work to update them."""
     nodes = 0
     for splice in move:
         if splice.head != NONE:
