@@ -13,7 +13,7 @@ from tests.seeds import thorough
 
 
 def kernels_compiled():
-    """By name, how many versions each has."""
+    """Returns how many compiled versions each kernel has, by its name."""
     found = pkgutil.walk_packages(kernels.__path__, f"{kernels.__name__}.")
     values = [value for module in found for value in vars(importlib.import_module(module.name)).values()]
     functions = [value for value in values if getattr(value, "targetoptions", {}).get("nogil")]

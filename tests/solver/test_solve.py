@@ -1,4 +1,4 @@
-"""What `solve` promises its callers."""
+"""Tests what `solve` promises its callers."""
 
 import threading
 import time

@@ -1,1 +1,1 @@
-"""The engine for shops of the paper's shape, in which each factory has one order of jobs."""
+"""Holds the engine for shops of the paper's shape, in which each factory has one order of jobs."""

@@ -1,4 +1,4 @@
-"""First plans."""
+"""Builds first plans."""
 
 import numpy as np
 
@@ -10,11 +10,14 @@ from migsched.solver.kernels.lines import new_lines, sequences_of
 from migsched.solver.kernels.search.dispatching import append_all
 from migsched.solver.lines.line_run import LineRun
 
-SLOT_STEPS_PER_CALL = 4_000_000  # a few milliseconds
+SLOT_STEPS_PER_CALL = 4_000_000  # a step is one node on one machine; so many take a few milliseconds
 
 
 def dispatched(run: LineRun, order: Nodes, start: Sequences | None = None) -> Sequences:
-    """Each job goes last in the factory where it ends earliest; released jobs first, otherwise in this order."""
+    """Returns the plan in which each job, after those of `start`, goes last in the factory where it ends earliest.
+
+    The jobs are taken by their release, and otherwise in this order.
+    """
     shop, layout = run.shop, run.layout
     lines = new_lines(shop, layout, start or [[] for _ in shop.factories])
     order = order[np.argsort(shop.least.release[order], kind="stable")].astype(np.int32)
@@ -23,7 +26,10 @@ def dispatched(run: LineRun, order: Nodes, start: Sequences | None = None) -> Se
 
 
 def inserted(run: LineRun, start: Sequences, order: Nodes) -> Sequences:
-    """Each job goes to its best place in the shop's outline, as long as there is time."""
+    """Returns `start` with each job of `order` inserted at its best place in the shop's outline.
+
+    If the run ends before that is done, the remaining jobs are dispatched.
+    """
     layout = run.layout
     lines, order = new_lines(run.shop, layout, start), order.astype(np.int32)
     step = 1 + SLOT_STEPS_PER_CALL // (layout.jobs * layout.width)
@@ -39,7 +45,10 @@ def missing_from(sequences: Sequences, jobs: int) -> Nodes:
 
 
 def cut_tour(run: LineRun, tour: Nodes, weights: np.ndarray) -> Sequences:
-    """Cuts one tour of all jobs where the weighted loads are even. Jobs that land where they may not be made move."""
+    """Returns a plan made by cutting one tour of all jobs where the weighted loads are even.
+
+    Jobs that land in a factory that may not make them are dispatched to another.
+    """
     shop, least = run.shop, run.shop.least.rows(tour)
     times = np.column_stack([least.processing + shop.setups_along(0, tour.tolist()), least.assembly]) @ weights
     ready = np.column_stack([shop.machine_ready, shop.assembly_ready]) @ weights

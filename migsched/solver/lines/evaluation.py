@@ -1,4 +1,4 @@
-"""A plan's goals in integers and in closed form: quick, and a check on the timeline's loop too."""
+"""Measures a plan's goals in integers and in closed form, which is quick, and also checks the timeline's loop."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from migsched.solver.date_order import Outcome
 
 
 def ends_of(shop: LineShop, sequences: Sequences) -> tuple[Ints, int]:
-    """By job; and the setup time."""
+    """Returns each job's end, and the plan's total setup time."""
     ends, setup_time = np.zeros(len(shop.jobs), np.int64), 0
     for factory, sequence in enumerate(sequences):
         if not sequence:
@@ -28,7 +28,7 @@ def ends_of(shop: LineShop, sequences: Sequences) -> tuple[Ints, int]:
 
 
 def _queued(pauses: Pauses, ready: Ints, arrivals: Ints, setups: Ints | int, work: Ints) -> Ints:
-    """The ends of jobs in turn on machines that pause alike, and may be set up for a job before it arrives."""
+    """Returns the ends of jobs in turn, on machines that pause alike and may be set up before a job arrives."""
     arrivals = np.maximum(arrivals, ready)
     worked = np.cumsum(setups + work, axis=0)
     held_back = np.maximum.accumulate(np.maximum(pauses.worked(arrivals) + work - worked, pauses.worked(ready)))
@@ -40,7 +40,7 @@ def measure(shop: LineShop, sequences: Sequences) -> Goals:
 
 
 def dates_of(shop: LineShop, sequences: Sequences) -> tuple[Ints, Ints]:
-    """By job: its release and its due date, in the factory that it has."""
+    """Returns each job's release and due date, in the factory that the plan gives it."""
     variant = np.zeros(len(shop.jobs), np.int64)
     for factory, sequence in enumerate(sequences):
         variant[sequence] = shop.work.variants_in(factory)[sequence]

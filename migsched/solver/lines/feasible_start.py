@@ -1,6 +1,6 @@
-"""A first plan without a forbidden changeover, where the quick ones have some. From there, no search takes one.
+"""Finds a first plan without a forbidden changeover, where the quick ones have some. From there, no search takes one.
 
-It is the least setup time of a stand-in shop, in which only the forbidden changeovers take any.
+It minimises the setup time of a stand-in shop, in which only the forbidden changeovers take any.
 """
 
 from dataclasses import replace
@@ -23,6 +23,7 @@ _LEAST_ITERATIONS = 2_000  # whatever max_iterations says: a short search should
 
 
 def allowed_plan(run: LineRun, given: Sequences | None) -> Sequences:
+    """Returns a plan without a forbidden changeover. Raises NoSchedule if there is none, or the search finds none."""
     shop = _stand_in(run.shop)
     iterations = run.task.max_iterations and max(run.task.max_iterations, _LEAST_ITERATIONS)
     objective = [Level.of({"setup_time": 1}, shop)]
@@ -43,6 +44,7 @@ def allowed_plan(run: LineRun, given: Sequences | None) -> Sequences:
 
 
 def _stand_in(shop: LineShop) -> LineShop:
+    """Returns the shop without dates or pauses, in which a forbidden changeover takes 1 and any other setup 0."""
     uses = shop.work.variants.uses
     nothing = np.zeros(len(uses), np.int64)
     times = Times(uses, uses.astype(np.int64), nothing, nothing, nothing + NO_DUE)
@@ -59,6 +61,9 @@ def _stand_in(shop: LineShop) -> LineShop:
 
 
 def _least_restricted_first(shop: LineShop) -> Ints:
-    """Light to dark, say. Jobs of one family stay together."""
+    """Returns the jobs with those first that may precede most families and follow fewest, as from light to dark paint.
+
+    Jobs of one family stay together.
+    """
     barred = [(setups.between.sum(axis=1) - setups.between.sum(axis=0))[setups.family] for setups in shop.setups]
     return np.lexsort([*(setups.family for setups in shop.setups), np.sum(barred, axis=0)])

@@ -1,4 +1,4 @@
-"""A run over a shop of the paper's shape, which `auto`, `mig` and `milp` share."""
+"""Holds the run over a shop of the paper's shape, which `auto`, `mig` and `milp` share."""
 
 import math
 import statistics
@@ -20,6 +20,9 @@ from migsched.solver.kernels.ledger.job_data import JobData, job_data_of
 from migsched.solver.kernels.line_layout import LineLayout, lay_out
 from migsched.solver.lines.evaluation import dates_of, ends_of, measure, outcome_of
 from migsched.solver.run import Run
+
+_REACH = 2  # the job data get the pauses up to so many makespans, since the search passes longer plans too
+_LEAST_REACH = 1.5  # they are laid out anew once they cover fewer
 
 
 class LineRun(Run[Sequences]):
@@ -69,19 +72,20 @@ class LineRun(Run[Sequences]):
 
     @property
     def job_data(self) -> JobData:
-        """They have the pauses until well past the best plan's end or, before there is one, a guess at it."""
+        """Returns the job data, with the pauses until well past the best plan's end or, without one, a guess at it."""
         if self._job_data is None or self.outgrew_job_data():
             ready, work = self.shop.load()
             guess = statistics.median_low(pauses.common.finish(ready, work) for pauses in self.shop.pauses)
-            self._reach = 2 * (self.best.goals.makespan if self.best.costs else guess) + 1
+            self._reach = _REACH * (self.best.goals.makespan if self.best.costs else guess) + 1
             self._job_data = job_data_of(self.shop, self.layout, self._reach)
         return self._job_data
 
     def outgrew_job_data(self) -> bool:
-        return self.shop.has_pauses and 1.5 * self.best.goals.makespan > self._reach
+        """Returns whether the best plan ends too near the time up to which the job data have pauses."""
+        return self.shop.has_pauses and _LEAST_REACH * self.best.goals.makespan > self._reach
 
     def sub_run(self, shop: LineShop, seconds: float, **changes: Any) -> "LineRun":
-        """A search of a stand-in for the shop, which is stopped with this one."""
+        """Returns a run over a stand-in for the shop, with these changes to the task. A request to stop ends it too."""
         task = replace(self.task, shop=shop, tie_breaks=[], target_gap=0, initial=None, time_limit=seconds, **changes)
         sub_run = LineRun(
             task,

@@ -1,4 +1,4 @@
-"""`mig`: the Meta-Lamarckian-based Iterated Greedy of Pourhejazy, Cheng, Ying and Nguyen."""
+"""Implements `mig`: the Meta-Lamarckian-based Iterated Greedy of Pourhejazy, Cheng, Ying and Nguyen."""
 
 import math
 from collections.abc import Iterator
@@ -14,8 +14,11 @@ from migsched.solver.lines.construction import SLOT_STEPS_PER_CALL, inserted
 from migsched.solver.lines.line_run import LineRun
 from migsched.solver.lines.proofs.relaxation import Relaxation
 
-_BOUND_SHARE = 0.02
-_LEAST_DESTROYED_AT_ONCE = 16  # each part has its own critical factory; the paper's counts are one part
+_BOUND_SHARE = 0.02  # of the budget, for the assignment bound
+# A large destruction is made in parts, each with its own critical factory. The paper's counts fit into one part.
+_LEAST_DESTROYED_AT_ONCE = 16
+_PASSES_PER_JOB = 3  # over the plan, in the construction: for the job and its two neighbours
+_PASSES_PER_TRY = 4  # over the plan, roughly, for a hybrid move
 
 
 def solve_mig(run: LineRun, given: Sequences | None) -> None:
@@ -34,7 +37,10 @@ def solve_mig(run: LineRun, given: Sequences | None) -> None:
 
 
 def neh2(run: LineRun) -> Sequences:
-    """Jobs in order of their end when made alone: one to each factory, then each to its best place."""
+    """Returns the paper's first plan, NEH2.
+
+    The jobs are taken in order of their end when made alone: one goes to each factory, then each to its best place.
+    """
     shop, layout, times = run.shop, run.layout, run.shop.least
     first_setups = shop.least_first_setups()
     alone = (np.maximum(first_setups, times.release[:, None]) + times.processing).max(axis=1) + times.assembly
@@ -47,7 +53,7 @@ def neh2(run: LineRun) -> Sequences:
 
 
 class _Search:
-    """The paper's loop. Its steps are generators that yield every few milliseconds."""
+    """The state of the paper's loop. Its steps are generators that yield every few milliseconds."""
 
     def __init__(self, run: LineRun, start: Sequences) -> None:
         self._layout, self._lines = run.layout, new_lines(run.shop, run.layout, start)
@@ -59,7 +65,7 @@ class _Search:
         self.iterations = 0
 
     def steps(self) -> Iterator[None]:
-        """The paper's Figure 2."""
+        """Runs the loop of the paper's Figure 2, without end."""
         current, makespan = self._snapshot()
         yield from self._training_phase()
         while True:
@@ -73,7 +79,7 @@ class _Search:
             yield
 
     def _destroy_and_construct(self) -> Iterator[None]:
-        step = 1 + SLOT_STEPS_PER_CALL // (3 * self._layout.jobs * self._layout.width)
+        step = 1 + SLOT_STEPS_PER_CALL // (_PASSES_PER_JOB * self._layout.jobs * self._layout.width)
         at_once = max(step, _LEAST_DESTROYED_AT_ONCE)
         for first in range(0, len(self._removed), at_once):
             if first:
@@ -85,13 +91,14 @@ class _Search:
                 yield
 
     def _training_phase(self) -> Iterator[None]:
+        """Applies each hybrid move to the initial plan, which gives it its first reward."""
         initial, _ = self._snapshot()
         for hybrid in HYBRID_MOVES:
             restore(self._layout, self._lines, initial)
             yield from self._apply(hybrid)
 
     def _working_phase(self) -> Iterator[None]:
-        """Each basic move perturbs the plan, and a hybrid move repairs it. The best plan of the phase goes on."""
+        """Perturbs the plan by each basic move, and repairs it by a hybrid one. The best plan of the phase goes on."""
         kept, kept_makespan = self._snapshot()
         for basic in BASIC_MOVES:
             perturb(self._layout, self._lines, self._random, basic)
@@ -103,10 +110,10 @@ class _Search:
         self._keep_if_best()
 
     def _apply(self, hybrid: int) -> Iterator[None]:
-        """n(n - 1) tries, rewarded by equation 13: (makespan before - makespan after) / n(n - 1)."""
+        """Tries a hybrid move n(n - 1) times, and rewards it by equation 13: the fall in makespan / n(n - 1)."""
         layout, before = self._layout, self._makespan()
         tries = max(1, layout.jobs * (layout.jobs - 1))
-        step = 1 + SLOT_STEPS_PER_CALL // (4 * layout.jobs * layout.width)
+        step = 1 + SLOT_STEPS_PER_CALL // (_PASSES_PER_TRY * layout.jobs * layout.width)
         for done in range(0, tries, step):
             if done:
                 yield
@@ -115,18 +122,22 @@ class _Search:
         self._rewards[hybrid] += (before - self._makespan()) / tries
 
     def _roulette(self) -> int:
-        """Equation 14: each hybrid move's share of the rewards; even odds while there are none."""
+        """Draws a hybrid move by its share of the rewards (equation 14), or at even odds while there are none."""
         earned = sum(self._rewards)
         return HYBRID_MOVES[self._draws.random() >= (self._rewards[0] / earned if earned else 0.5)]
 
     def _accepts(self, makespan: float, current: float) -> bool:
-        """Equations 15 and 16: random <= exp(-RPD)."""
+        """Returns whether to go on from a plan with this makespan: random <= exp(-RPD), by equations 15 and 16.
+
+        RPD is the relative percentage deviation from the current makespan.
+        """
         return makespan <= current or self._draws.random() <= math.exp(-100 * (makespan - current) / max(current, 1))
 
     def _makespan(self) -> float:
         return float(max(self._lines.end.tolist()))
 
     def _snapshot(self) -> tuple[Nodes, float]:
+        """Returns a copy of each node's successor, and the makespan."""
         return self._lines.after.copy(), self._makespan()
 
     def _keep_if_best(self) -> None:

@@ -1,4 +1,4 @@
-"""`milp`: the paper's model, corrected, on HiGHS. Numbers in comments are the paper's equations."""
+"""Implements `milp`: the paper's model, corrected, on HiGHS. Numbers in brackets are the paper's equations."""
 
 import itertools
 import math
@@ -20,17 +20,23 @@ from migsched.solver.lines.proofs.relaxation import Relaxation
 
 _HORIZON = 1000.0  # times are scaled so that the best known makespan is at most this
 _TOLERANCE = 2e-5  # of the horizon: what HiGHS's own tolerances can add up to along a sequence
+_SMALLEST_COEFFICIENT = 1e-8
+_BOUND_SHARE = 0.02  # of the budget, for the assignment bound
+_POLL_SECONDS = 0.02  # the longest wait for HiGHS before the run is asked whether it is over
 
 
 def solve_milp(run: LineRun, given: Sequences | None) -> None:
     run.offer(inserted(run, [[] for _ in run.shop.factories], np.arange(len(run.shop.jobs))))
-    Relaxation(run).tighten(0.02)
+    Relaxation(run).tighten(_BOUND_SHARE)
     if not run.is_over():
         (_search_outline if run.shop.has_skips else search_model)(run)
 
 
 def _search_outline(run: LineRun) -> None:
-    """The model skips no machine, so what it proves does not hold for this shop."""
+    """Searches the shop as if no job skipped a machine, which the model cannot express.
+
+    It takes over the plan but no bound, since what the model proves does not hold for the true shop.
+    """
     times = run.shop.work.variants
     outline = replace(run.shop, work=replace(run.shop.work, variants=times._replace(uses=np.ones_like(times.uses))))
     sub_run = run.sub_run(outline, run.time_limit - run.seconds)
@@ -43,7 +49,10 @@ def _search_outline(run: LineRun) -> None:
 
 
 def search_model(run: LineRun) -> None:
-    """Looks only for plans shorter than the run's best, so an infeasible model proves that one optimal."""
+    """Solves the model with HiGHS, and gives the run its plans and bounds.
+
+    It looks only for plans shorter than the run's best, so an infeasible model proves that one optimal.
+    """
     model = _Model(run.shop, run.best.goals.makespan - 1)
     if not model.build(run):
         return
@@ -76,7 +85,7 @@ def search_model(run: LineRun) -> None:
         run.prove_makespan(run.best.goals.makespan)
     else:
         prove(highs.getInfo().mip_dual_bound)
-    # Finished, yet not proven: the times have more digits than HiGHS's tolerances can tell apart.
+    # HiGHS can finish without a proof, where the times have more digits than its tolerances can tell apart.
     reasons = {
         statuses.kOptimal: "target_gap",
         statuses.kTimeLimit: "time_limit",
@@ -94,8 +103,11 @@ class _SearchStatus(NamedTuple):
 
 
 def _events(highs: Any, is_over: Callable[[], bool]) -> Iterator[_SearchStatus | list[float]]:
-    """Runs HiGHS, and yields each better solution. It can go seconds without asking whether to stop, so it has a
-    thread of its own, which is then left to end by itself."""
+    """Runs HiGHS, and yields its status from time to time, and the variables' values for each better solution.
+
+    HiGHS can go seconds without asking whether to stop, so it has a thread of its own, which is then left to end by
+    itself.
+    """
     events: SimpleQueue[_SearchStatus | list[float] | None] = SimpleQueue()
     is_left = threading.Event()
 
@@ -115,7 +127,7 @@ def _events(highs: Any, is_over: Callable[[], bool]) -> Iterator[_SearchStatus |
     try:
         while not is_over():
             with suppress(Empty):
-                if (event := events.get(timeout=0.02)) is None:
+                if (event := events.get(timeout=_POLL_SECONDS)) is None:
                     return
                 yield event
     finally:
@@ -123,6 +135,11 @@ def _events(highs: Any, is_over: Callable[[], bool]) -> Iterator[_SearchStatus |
 
 
 class _Model:
+    """The model of the plans that end by the tick `latest`.
+
+    Binary variables say which job follows which, and which jobs come first in a group of alike factories.
+    """
+
     def __init__(self, shop: LineShop, latest: int) -> None:
         self._shop, self._latest = shop, latest
         self.per_tick = min(1.0, _HORIZON / max(latest, 1))
@@ -142,7 +159,7 @@ class _Model:
         self._makespan = self.highs.addVariable(ub=self.horizon, obj=1)  # (1)
 
     def build(self, run: LineRun) -> bool:
-        """Returns whether the budget lasted."""
+        """Adds all constraints. Returns false if the run ended before that was done."""
         parts = self._one_predecessor, self._after_predecessor, self._after_start, self._no_cycles, self._eligibility
         for job, part in itertools.product(self._jobs, parts):
             part(job)
@@ -152,6 +169,7 @@ class _Model:
         return True
 
     def offer(self, run: LineRun, values: Any) -> None:
+        """Offers the run the plan that these values of the variables describe."""
         after = {job: other for (job, other), arc in self._follows.items() if values[arc.index] > 0.5}
         sequences: Sequences = [[] for _ in self._shop.factories]
         for group, opens in zip(self._groups, self._opens, strict=True):
@@ -162,7 +180,7 @@ class _Model:
         run.offer(sequences)
 
     def _one_predecessor(self, job: int) -> None:
-        """(2) and (3)."""
+        """Adds (2) and (3): the job comes first or follows one other, and has at most one successor."""
         others = [other for other in self._jobs if other != job]
         arriving = [*(self._follows[other, job] for other in others), *(opens[job] for opens in self._opens)]
         self.highs.addConstr(self.highs.qsum(arriving) == 1)
@@ -170,7 +188,7 @@ class _Model:
             self.highs.addConstr(self.highs.qsum(self._follows[job, other] for other in others) <= 1)
 
     def _after_predecessor(self, job: int) -> None:
-        """(7); (8) without its big M; (9) for every pair; (10); and the release."""
+        """Adds (7), (8) without its big M, (9) for every pair, (10) and the release, which bound the job's times."""
         add, done, built = self.highs.addConstr, self._done, self._built
         for machine in self._machines:
             add(done[job][machine] >= self._shop.least.release[job] * self.per_tick + self._processing[job, machine])
@@ -185,7 +203,7 @@ class _Model:
                     self._gap_if(arc, done[job][machine] - done[other][machine], time)
 
     def _after_start(self, job: int) -> None:
-        """(7) and (11) for a first job, from its factory's state."""
+        """Adds (7) and (11) for the job as the first of a factory, from that factory's starting state."""
         for group, opens, setups in zip(self._groups, self._opens, self._first_setups, strict=True):
             ends = self._scaled(self._shop.machine_ready[group[0]]) + setups[job] + self._processing[job]
             built = self._scaled(self._shop.assembly_ready[group[0]]) + self._assembly[job]
@@ -193,7 +211,7 @@ class _Model:
                 self.highs.addConstr(variable - _coefficient(time) * opens[job] >= 0)
 
     def _no_cycles(self, job: int) -> None:
-        """(6) forbids cycles of two only, and times of 0 allow longer ones: positions rule all of them out."""
+        """Adds positions that rule out all cycles. (6) forbids cycles of two only, and times of 0 allow longer ones."""
         if job == 0:
             self._position = [self.highs.addVariable(ub=len(self._jobs) - 1) for _ in self._jobs]
         count = len(self._jobs)
@@ -203,7 +221,10 @@ class _Model:
                 self.highs.addConstr(self._position[other] - self._position[job] + arcs <= count - 1)
 
     def _eligibility(self, job: int) -> None:
-        """Being in a group's factory passes from the first job along the arcs."""
+        """Keeps the job out of factories that may not make it.
+
+        Being in a group of factories passes from a first job along the arcs.
+        """
         if self._shop.eligible.all():
             return
         if job == 0:
@@ -216,7 +237,7 @@ class _Model:
                     self.highs.addConstr(inside[job] - inside[other] - self._follows[other, job] >= -1)
 
     def _factories_and_loads(self) -> None:
-        """(4) as "at most", which makes (5) needless; and each machine's mean load, which tightens the relaxation."""
+        """Adds (4) as "at most", which makes (5) needless, and each machine's mean load, for a tighter bound."""
         highs = self.highs
         for group, opens in zip(self._groups, self._opens, strict=True):
             highs.addConstr(highs.qsum(opens) <= len(group))
@@ -228,13 +249,17 @@ class _Model:
             highs.addConstr(room - highs.qsum(setups) >= self._processing[:, machine].sum())
 
     def _gap_if(self, arc: Any, difference: Any, time: float) -> None:
+        """Requires that `difference` is at least `time` if the arc is taken."""
         self.highs.addConstr(difference - _coefficient(self.horizon + time) * arc >= -self.horizon)
 
     def _time(self) -> Any:
         return self.highs.addVariable(ub=self.horizon)
 
     def _scaled(self, ticks: Any) -> Any:
-        """Anything past the horizon rules its arc out; cutting it there keeps the big Ms small."""
+        """Converts ticks to the model's time.
+
+        Anything past the horizon rules its arc out, so long times are cut, which keeps the big Ms small.
+        """
         return np.minimum(ticks, 2 * self._latest + 1) * self.per_tick
 
     def _alike_factories(self) -> list[list[int]]:
@@ -245,5 +270,8 @@ class _Model:
 
 
 def _coefficient(time: float) -> float:
-    """HiGHS refuses tiny coefficients; leaving them out only relaxes the model."""
-    return float(time) if time > 1e-8 else 0.0
+    """Returns the time, or 0 if it is tiny.
+
+    HiGHS refuses tiny coefficients, and leaving them out only relaxes the model.
+    """
+    return float(time) if time > _SMALLEST_COEFFICIENT else 0.0

@@ -1,4 +1,4 @@
-"""The engine for shops of the paper's shape: a first plan, and then the algorithm that was asked for."""
+"""Runs the engine for shops of the paper's shape: a first plan, and then the algorithm that was asked for."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ _ALGORITHMS = {"auto": solve_auto, "mig": solve_mig, "milp": solve_milp}
 
 
 def search_lines(run: LineRun, start: Sequences | None) -> None:
-    """`start` may have frozen jobs, and may lack others."""
+    """Searches until the run is over, and leaves the best plan in it. `start` may have frozen jobs, and lack others."""
     if not run.shop.jobs:
         run.offer([[] for _ in run.shop.factories])
         return

@@ -1,4 +1,4 @@
-"""An initial plan with the jobs that it lacks."""
+"""Completes an initial plan with the jobs that it lacks."""
 
 import numpy as np
 
@@ -12,6 +12,10 @@ _FITTING_SHARE = 0.2  # of the budget
 
 
 def completed(run: LineRun, given: Sequences) -> Sequences:
+    """Returns the plan with the missing jobs inserted, longest first, and offers it to the run.
+
+    If changes have a price or the plan is to be kept, `auto` also searches for better places for those jobs.
+    """
     missing = missing_from(given, len(run.shop.jobs))
     longest_first = missing[np.argsort(-run.shop.least.processing[missing].max(axis=1), kind="stable")]
     sequences = inserted(run, given, longest_first)
@@ -23,7 +27,10 @@ def completed(run: LineRun, given: Sequences) -> Sequences:
 
 
 def _fit_in(run: LineRun, share: float) -> None:
-    """The best places for new jobs while no other moves. A search that mends a bad place rarely finds its way back."""
+    """Searches for the best places for the new jobs while no other job moves, for a share of the budget.
+
+    A free search that moves other jobs to mend a bad place rarely finds its way back.
+    """
     objective = [Level.of({"changes": 1}, run.shop), *run.task.objective]
     iterations = run.task.max_iterations and 1 + int(share * (run.task.max_iterations - 1))
     sub_run = run.sub_run(run.shop, run.deadline(share) - run.seconds, objective=objective, max_iterations=iterations)

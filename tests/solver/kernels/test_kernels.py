@@ -1,4 +1,4 @@
-"""Each fast kernel against a plain recomputation."""
+"""Tests each fast kernel against a plain recomputation."""
 
 import numba
 import numpy as np
@@ -21,6 +21,8 @@ SEEDS = range(15)
 
 
 class Bench:
+    """A random shop with its first plan laid out for the kernels."""
+
     def __init__(self, seed):
         request = random_request(seed, jobs=16, machines=[2, 8, 11][seed % 3])
         for factory in request["problem"]["factories"]:
@@ -51,7 +53,7 @@ def predicted_insertions(layout, lines, job, nodes):
 
 @numba.njit
 def predict_and_apply(layout, job_data, guide, lines, random, kind, base, slopes):
-    """Factory, screened end and exact end, for each splice of one move."""
+    """Draws a move and makes it. Returns the factory, the screened end and the exact end for each of its splices."""
     if kind == proposals.REFIT:
         move = refitting.propose_refit(layout, job_data, guide, lines, random, base, slopes, 1.0, 1e30)
     else:

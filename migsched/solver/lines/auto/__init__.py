@@ -1,1 +1,1 @@
-"""The search that only `auto` uses."""
+"""Holds the search that only `auto` uses."""

@@ -1,4 +1,4 @@
-"""The annealing of lines, and its Meta-Lamarckian choice among the kinds of move."""
+"""Drives the annealing of lines, and makes its Meta-Lamarckian choice among the kinds of move."""
 
 from dataclasses import dataclass
 
@@ -26,14 +26,16 @@ from migsched.solver.lines.proofs.relaxation import Weights
 
 _WORK_PER_ITERATION = 15_000  # a unit is about one proposal; a millisecond in all
 _MEMORY = 0.98  # of the rewards, per iteration
-_LEAST_SHARE = 0.02
+_LEAST_SHARE = 0.02  # so that a kind of move without rewards can still earn some
 _REFIT_SHARE = 1.2  # refits are rarely accepted, but nothing else moves jobs between full factories
 _LOCAL_REFIT_SHARE = 0.5  # where factories differ, the guided moves do that too
+_MOST_DESTRUCTION_WORK = 500_000  # jobs removed x jobs in the shop, so that a restart stays short
+_NODES_SORTED_PER_ITERATION = 200  # on average
 
 
 @dataclass(frozen=True)
 class Guidance:
-    """What the searches of the levels share."""
+    """The run, the guide and the stations' weights, which the searches of all levels share."""
 
     run: LineRun
     guide: Guide
@@ -41,6 +43,8 @@ class Guidance:
 
 
 class Annealer:
+    """The kernels' state for one level: the present plan, the best one, and each kind of move's rewards."""
+
     def __init__(self, guidance: Guidance, pricing: Pricing, start: Sequences, random: Random) -> None:
         shop, layout = guidance.run.shop, guidance.run.layout
         self._layout, self._job_data, self._guide = layout, guidance.run.job_data, guidance.guide
@@ -78,7 +82,10 @@ class Annealer:
         return sequences_of(self._layout, self._lines.after)
 
     def restart_from(self, sequences: Sequences, destruction_count: int) -> None:
-        """For the makespan alone, with MIG's destruction and construction, so that rounds part ways."""
+        """Makes these sequences the present plan, and resets the machines' weights.
+
+        Where only the makespan counts, MIG's destruction and construction then perturb the plan, so that rounds differ.
+        """
         layout, trajectory = self._layout, self._trajectory
         set_sequences(layout, self._lines, sequences)
         trajectory.smoothing.weights[:] = self._first_weights
@@ -87,14 +94,17 @@ class Annealer:
             rank_plan(layout, self._lines, self._ledger, trajectory)
             self._iterations = 0
         else:
-            removed = np.zeros(min(destruction_count, layout.jobs, 1 + 500_000 // layout.jobs), np.int32)
+            removed = np.zeros(min(destruction_count, layout.jobs, 1 + _MOST_DESTRUCTION_WORK // layout.jobs), np.int32)
             destroy(layout, self._lines, trajectory.random, removed)
             construct(layout, self._lines, removed)
             if 0 < self._job_data.never <= self._lines.end.max():
                 set_sequences(layout, self._lines, sequences)
 
     def iterate(self, settings: AnnealingSettings) -> None:
-        """Each kind of move gets work in proportion to the change in energy that it has lately brought about."""
+        """Anneals or kicks for one iteration.
+
+        Each kind of move gets work in proportion to the change in energy that it has lately brought about.
+        """
         state = self._layout, self._job_data, self._guide, self._lines, self._ledger, self._trajectory
         if self._trajectory.replays:
             self._set_end_order()
@@ -113,16 +123,22 @@ class Annealer:
         self._rewards = _MEMORY * self._rewards + rewards / np.maximum(work, 1)
 
     def _set_end_order(self) -> None:
-        """Less often in a large shop, where it takes longer and a millisecond changes less."""
+        """Sorts the nodes by their ends, for the timed moves.
+
+        It does so less often in a large shop, where it takes longer and a millisecond changes less.
+        """
         order, rank, due_rank = self._trajectory.end_order
-        if self._iterations % (1 + len(order) // 200) == 0:
+        if self._iterations % (1 + len(order) // _NODES_SORTED_PER_ITERATION) == 0:
             order[:] = np.argsort(self._ledger.end[: len(order)], kind="stable")
             rank[order] = np.arange(len(order))
             due_rank[: self._layout.jobs] = np.searchsorted(self._ledger.end[order[1:]], self._run.shop.least.due)
         self._iterations += 1
 
     def _set_lags(self) -> None:
-        """A plan is shorter than the best one if each factory has done its work a tick before that ends."""
+        """Sets each factory's lag: how long its assembly pauses up to a tick before the best makespan.
+
+        A plan is shorter than the best one if each factory has done its work by then.
+        """
         goal = max(self._run.best.goals.makespan - 1, 0)
         if goal != self._lagged_at:
             self._lagged_at = goal
@@ -132,7 +148,7 @@ class Annealer:
 
 
 def _least_shares(layout: LineLayout, job_data: JobData, pricing: Pricing) -> Doubles:
-    """A kind with none is never tried."""
+    """Returns the share of work that each kind of move gets whatever its reward. A kind with none is never tried."""
     shares = np.full(len(MOVE_KINDS), _LEAST_SHARE)
     shares[REFIT] += (_LOCAL_REFIT_SHARE if job_data.differs else _REFIT_SHARE) * (layout.factories > 1)
     shares[REFIT] *= pricing.own.makespan > 0

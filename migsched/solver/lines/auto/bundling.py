@@ -1,7 +1,7 @@
-"""A smaller shop, in which jobs of one kind that end at about the same time are one job.
+"""Plans a smaller shop, in which jobs of one kind that end at about the same time are one job, a bundle.
 
-Where families run in long batches, which batch runs where and when decides most of the cost. Single jobs must move
-by the dozen to change that, so it freezes early and by chance. In the smaller shop it takes a few moves.
+Where families run in long batches, which batch runs where and when decides most of the cost. Single jobs must move by
+the dozen to change that, so it freezes early and by chance. In the smaller shop it takes a few moves.
 """
 
 from collections.abc import Callable
@@ -18,15 +18,16 @@ from migsched.solver.lines.construction import dispatched
 from migsched.solver.lines.evaluation import ends_of
 from migsched.solver.lines.line_run import LineRun
 
-_BUNDLES_PER_BATCH = 3.0
-_LEAST_SIZE, _LEAST_BUNDLES = 1.6, 20
-_MOST_TIME_SHARE = 0.8  # of those left, where the iterations turn out slower than thought
+_BUNDLES_PER_BATCH = 3.0  # so that the search can still split a batch
+_LEAST_SIZE = 1.6  # jobs in a bundle, on average; with fewer, the shop would hardly shrink
+_LEAST_BUNDLES = 20  # with fewer, the plan would be too coarse
+_MOST_TIME_SHARE = 0.8  # of the seconds left, where the iterations turn out slower than thought
 
 Solver = Callable[[LineRun, None], None]
 
 
 def plan_by_bundles(run: LineRun, kind: Nodes, iterations: int, solver: Solver) -> Sequences | None:
-    """For the run's first level. None unless the best plan has long batches."""
+    """Returns a plan for the run's first level from a search of bundles, or None if the batches are too short."""
     shop, lines = run.shop, [line for line in run.best.plan if line]
     batches = sum(1 + np.count_nonzero(np.diff(kind[line])) for line in lines)
     size = min(len(shop.jobs) / batches / _BUNDLES_PER_BATCH, len(shop.jobs) / _LEAST_BUNDLES)
@@ -44,6 +45,10 @@ def plan_by_bundles(run: LineRun, kind: Nodes, iterations: int, solver: Solver) 
 
 
 def _bundles(shop: LineShop, kind: Nodes, ends: Ints, size: float) -> list[Ints]:
+    """Returns bundles of about `size` jobs, which follow each other by their ends.
+
+    The jobs of a bundle have one kind and the same factories, and either all have a due date or none has.
+    """
     traits = np.column_stack([kind, shop.least.due == NO_DUE, np.packbits(shop.eligible, axis=1)])
     group = np.unique(traits, axis=0, return_inverse=True)[1].ravel()
     groups = np.split(np.lexsort([ends, group]), np.cumsum(np.bincount(group))[:-1])
@@ -51,6 +56,7 @@ def _bundles(shop: LineShop, kind: Nodes, ends: Ints, size: float) -> list[Ints]
 
 
 def _bundled(shop: LineShop, bundles: list[Ints]) -> LineShop:
+    """Returns the shop that has one job for each bundle, with its jobs' summed times and weights and mean dates."""
     jobs, sizes = np.concatenate(bundles), np.array([len(bundle) for bundle in bundles])
     starts = np.cumsum(sizes) - sizes
 

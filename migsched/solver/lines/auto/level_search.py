@@ -12,11 +12,15 @@ from migsched.solver.lines.auto.pricing import pricing_for
 from migsched.solver.lines.auto.regrouping import Regrouper, suits_regrouping
 from migsched.solver.lines.line_run import LineRun
 
-_BUNDLED_SHARE, _AFTER_BUNDLES = 0.5, 0.7
+_BUNDLED_SHARE = 0.5  # of a round
+_AFTER_BUNDLES = 0.7  # the point of the cooling schedule at which the single jobs take over
+_LEAST_OF_FOLLOWING = 0.6  # a round is the last unless this share of the following one fits too
+_JOBS_MEASURED_PER_ITERATION = 100  # on average, since measuring a plan takes time in proportion to its size
+_USUAL_SECONDS_PER_ITERATION = 1e-3  # until a round has been timed
 
 
 class LineLevelSearch:
-    """It serves the run's present level, for as long as the earlier levels keep their costs."""
+    """The search of the run's present level. It serves for as long as the earlier levels keep their costs."""
 
     def __init__(self, run: LineRun, guidance: Guidance, scales: Scales, solver: Solver) -> None:
         self._run, self._scales = run, scales
@@ -31,19 +35,22 @@ class LineLevelSearch:
         self._seconds_per_iteration: float | None = None  # known after the first round
 
     def anneal(self, first: float, iterations: int, following: int, portion: float) -> None:
-        """One round. Where the following one would not fit into this portion of what is left, this one fills it."""
+        """Anneals for one round, from the point `first` of the cooling schedule.
+
+        Where the following round would not fit into this portion of what is left, this one fills it.
+        """
         run, jobs = self._run, len(self._run.shop.jobs)
         left = int(portion * self._iterations_left())
-        is_last = left < iterations + 0.6 * following
+        is_last = left < iterations + _LEAST_OF_FOLLOWING * following
         deadline = run.seconds + portion * (run.time_limit - run.seconds)
         first, start, length = self._opening(first, max(1, left if is_last else iterations))
         started, begun = run.seconds, run.iterations
         cooling, progress, offered_at = self._restart(start), 0.0, begun
         while progress < 1 and not run.is_over():
-            # The climate is that of the iteration's end, so that even a short round is quenched.
+            # The settings are those of the iteration's end, so that even a short round is quenched.
             self._annealer.iterate(cooling.at(first, min(1, progress + 1 / length), 1 / length))
             run.iterations += 1
-            if run.iterations - offered_at > jobs // 100:  # measuring a plan takes time in proportion to its size
+            if run.iterations - offered_at > jobs // _JOBS_MEASURED_PER_ITERATION:
                 offered_at = run.iterations
                 self._offer_best()
             progress = (run.iterations - begun) / length
@@ -54,7 +61,10 @@ class LineLevelSearch:
         self._seconds_per_iteration = (run.seconds - started) / max(1, run.iterations - begun)
 
     def regroup(self, iterations: int, seconds: float) -> None:
-        """Begins from the plan with which the round ended. Rounds end far apart, and any of them may do best."""
+        """Regroups the factories' jobs, for so many iterations under max_iterations and otherwise for so many seconds.
+
+        It begins from the plan with which the round ended, since rounds end far apart and any of them may do best.
+        """
         run, deadline, begun = self._run, self._run.seconds + seconds, self._run.iterations
         regrouper = Regrouper(run, self._weights, self._annealer.present())
         while not (run.is_over() or regrouper.is_done):
@@ -73,7 +83,10 @@ class LineLevelSearch:
         self._offer_best()
 
     def _opening(self, first: float, length: int) -> tuple[float, Sequences, int]:
-        """Where the cooling begins, from which plan, and for how long. Bundles take the hot part where they can."""
+        """Returns where the cooling begins, from which plan, and for how many iterations.
+
+        Where it can, it first spends the hot part of the round on a search of bundles.
+        """
         run, own, begun = self._run, self._pricing.own, self._run.iterations
         start, may_bundle = run.best.plan, first == HOT and run.level == 0 and not (own.makespan or own.has_changes)
         if may_bundle and self._scales.has_long_setups:
@@ -90,7 +103,7 @@ class LineLevelSearch:
         run = self._run
         if run.task.max_iterations:
             return run.task.max_iterations - run.iterations
-        return int((run.time_limit - run.seconds) / (self._seconds_per_iteration or 1e-3))
+        return int((run.time_limit - run.seconds) / (self._seconds_per_iteration or _USUAL_SECONDS_PER_ITERATION))
 
     def _offer_best(self) -> None:
         if self._annealer.best_costs < self._offered:

@@ -1,4 +1,4 @@
-"""A level of the objective, in the terms of the kernels."""
+"""Translates a level of the objective into the prices that the kernels read."""
 
 import math
 from dataclasses import dataclass
@@ -13,21 +13,25 @@ from migsched.solver.lines.line_run import LineRun
 
 _NEAR_MISS_SHARE = 0.75  # of the price of a late job, which it pays bit by bit
 _NEAR_MISS_JOBS = 2.0  # over how many jobs' time
+_LEVEL_MARGIN = 16  # a step on an earlier level costs at least so many times all that the next level could gain
 
 
 @dataclass(frozen=True)
 class Pricing:
-    """Earlier levels are kept by a ceiling on the makespan, and by prices that no gain on this level can pay."""
+    """The prices of one level's search.
+
+    Earlier levels are kept by a ceiling on the makespan, and by prices that no gain on this level can pay.
+    """
 
     own: Goals  # this level's prices
-    replays: bool  # or else only the makespan counts, and the shop is uniform
+    replays: bool  # whether moves are priced by the ledger; if not, only the makespan counts and the shop is uniform
     levels: Doubles  # [level, goal], up to this one
     price_table: Doubles
     ceiling: float
 
 
 def pricing_for(run: LineRun, job_time: float) -> Pricing:
-    """For the level that is being searched, from the best plan."""
+    """Returns the pricing of the level that is being searched, which keeps the best plan's earlier levels."""
     own, earlier = run.levels[run.level].prices, [level.prices for level in run.levels[: run.level]]
     if run.levels[run.level].is_makespan and all(_any_shorter_plan_keeps(run, prices) for prices in earlier):
         earlier = []
@@ -39,7 +43,8 @@ def pricing_for(run: LineRun, job_time: float) -> Pricing:
     price_table[PRICES, NEAR_MISSES] = own.late_jobs * _NEAR_MISS_SHARE / price_table[CAPS, NEAR_MISSES]
     factor = 1.0
     for level in reversed(range(len(earlier))):
-        factor *= 2.0 ** math.ceil(math.log2(16 * (run.best.costs[level + 1] + sum(run.levels[level + 1].prices) + 1)))
+        most_gain = run.best.costs[level + 1] + sum(run.levels[level + 1].prices) + 1
+        factor *= 2.0 ** math.ceil(math.log2(_LEVEL_MARGIN * most_gain))
         price_table[PRICES] += factor * levels[level]
     price_table[PRICES, MAKESPAN] = 0
     ceiling = float(run.best.goals.makespan) if any(prices.makespan for prices in earlier) else np.inf
@@ -48,4 +53,5 @@ def pricing_for(run: LineRun, job_time: float) -> Pricing:
 
 
 def _any_shorter_plan_keeps(run: LineRun, prices: Goals) -> bool:
+    """Returns whether a level counts only lateness, and no job is due before the best plan ends."""
     return prices._replace(tardiness=0, late_jobs=0) == Goals() and run.shop.least.due.min() >= run.best.goals.makespan

@@ -1,4 +1,4 @@
-"""A move for the makespan: the exact method shares out the jobs of a few factories anew.
+"""Shortens the makespan by letting the exact method share out the jobs of a few factories anew.
 
 Short lines that all end within a tick or two leave annealing no room, since many jobs must then move at once.
 """
@@ -17,8 +17,10 @@ from migsched.solver.lines.proofs.exact.proving import exact_steps
 from migsched.solver.lines.proofs.relaxation import Weights
 
 _LONGEST_LINES = 17  # on average; longer ones gain nothing
-_GROUP_JOBS = {2: 21, 3: 24, 4: 27, 5: 30, 6: 33}  # by the factories of a group
-_LATE_FACTORIES, _PARTNERS = 5, 60
+_GROUP_JOBS = {2: 21, 3: 24, 4: 27, 5: 30, 6: 33}  # the most jobs that are shared out, by the group's factories
+_LATE_FACTORIES = 5  # so many of the latest are paired with others
+_PARTNERS = 60  # the most groups of one size for a late factory
+_TRIAL_STEPS = 3  # before the exact method's guess at its remaining steps is believed
 _MOST_STEPS = 100  # for a group
 
 
@@ -40,6 +42,7 @@ class Regrouper:
         return int(self._ends.max())
 
     def go_on(self, steps: int) -> None:
+        """Takes so many steps of a few milliseconds each, and sets `is_done` if no group is left to try."""
         self.is_done = len(list(islice(self._steps, steps))) < steps
 
     def _all_steps(self) -> Iterator[None]:
@@ -56,7 +59,10 @@ class Regrouper:
         return frozenset((factory, *self.plan[factory]) for factory in group)
 
     def _groups(self) -> Iterator[list[int]]:
-        """The latest factory with the earliest ones. Pairs of the next latest make room for it too."""
+        """Yields the groups to try, smallest first: the latest factory with the earliest ones.
+
+        The next latest factories are paired with early ones too, which makes room for the latest.
+        """
         order = np.argsort(self._ends, kind="stable").tolist()
         for size, most in islice(_GROUP_JOBS.items(), len(order) - 2):
             for rank, late in enumerate(order[::-1][: _LATE_FACTORIES if size == 2 else 1], start=1):
@@ -65,7 +71,10 @@ class Regrouper:
                         yield [late, *others]
 
     def _best_lines(self, group: list[int]) -> Generator[None, None, Sequences]:
-        """Where the lines have too many jobs, their beginnings stay."""
+        """Returns the best lines for a group that the exact method finds, and yields after each of its steps.
+
+        Where the lines have too many jobs, their beginnings stay as they are.
+        """
         jobs, most = [job for factory in group for job in self.plan[factory]], _GROUP_JOBS[len(group)]
         numbers = iter(range(len(jobs)))
         lines = [list(islice(numbers, len(self.plan[factory]))) for factory in group]
@@ -77,7 +86,7 @@ class Regrouper:
         yield
         for steps, guess in enumerate(exact_steps(sub_run, self._weights)):
             yield
-            if steps > 3 and steps + guess / 2 > _MOST_STEPS:
+            if steps > _TRIAL_STEPS and steps + guess / 2 > _MOST_STEPS:
                 break
         lines = part.whole(sub_run.best.plan)
         self._ends[group] = _line_ends(shop, lines)

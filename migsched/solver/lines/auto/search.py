@@ -1,4 +1,4 @@
-"""`auto`: a tiny shop is solved exactly. For any other: bound, start, then rounds of annealing, level by level."""
+"""Implements `auto`. A tiny shop is solved exactly; any other gets a bound, a start, and annealing level by level."""
 
 import itertools
 import time
@@ -20,9 +20,17 @@ from migsched.solver.lines.proofs.exact.proving import Prover, exact_steps
 from migsched.solver.lines.proofs.lateness import bound_lateness
 from migsched.solver.lines.proofs.relaxation import Relaxation
 
-_BOUND_SHARE, _SIDE_BOUND_SHARE = 0.05, 0.01  # where the makespan leads, and where it does not
-_DISPATCH_SHARE, _SIDE_DISPATCH_SHARE = 0.2, 0.02
-_LATENESS_BOUND_AFTER, _LATENESS_BOUND_SHARE = 0.02, 0.08  # of the budget
+# These are shares of the budget.
+_BOUND_SHARE = 0.05  # for the assignment bound, where the makespan leads
+_SIDE_BOUND_SHARE = 0.01  # where it does not
+_DISPATCH_SHARE = 0.2  # for fitting the priority rule, on the leading level
+_SIDE_DISPATCH_SHARE = 0.02  # on a later one
+_LATENESS_BOUND_SHARE = 0.08
+
+# The bound on lateness waits for a fair plan: for a share of the budget, or for so many iterations for each job.
+_LATENESS_BOUND_AFTER = 0.02
+_LATENESS_BOUND_AFTER_PER_JOB = 10
+
 _GRANTED_SECONDS = 1.0
 
 
@@ -62,7 +70,10 @@ def solve_auto(run: LineRun, given: Sequences | None) -> None:
 
 
 class _Proofs:
-    """Both begin from the best plan, so a round of the search goes first."""
+    """Runs the proof of the makespan and the bound on lateness between the rounds.
+
+    Both begin from the best plan, so a round of the search goes first.
+    """
 
     def __init__(self, run: LineRun, prover: Prover) -> None:
         self._run, self._prover, self._has_bounded = run, prover, False
@@ -72,13 +83,18 @@ class _Proofs:
         if run.levels[level].is_makespan:
             self._prover.take_turn(iterations, 1 if is_lead else SHORT_TURN)
         elif level == 0 and not (self._has_bounded or run.is_sub_run or run.is_over()):
-            self._has_bounded = run.share_spent > _LATENESS_BOUND_AFTER or run.iterations > 10 * len(run.shop.jobs)
+            enough_iterations = _LATENESS_BOUND_AFTER_PER_JOB * len(run.shop.jobs)
+            self._has_bounded = run.share_spent > _LATENESS_BOUND_AFTER or run.iterations > enough_iterations
             if self._has_bounded:
                 bound_lateness(run, _LATENESS_BOUND_SHARE)
 
 
 def _solve_exactly(run: LineRun) -> None:
-    """The first second of its own work is granted whatever the clock says, so that no load costs it the optimum."""
+    """Solves a tiny shop on every level.
+
+    The first second of its own work is granted whatever the clock says, so that a busy host does not cost it the
+    optimum.
+    """
     granted = time.thread_time() + _GRANTED_SECONDS
     for _ in itertools.chain(exact_steps(run, busy_weights(run.shop)), enumeration_steps(run)):
         if run.is_spent() and (run.stopped_by == "request" or time.thread_time() > granted):

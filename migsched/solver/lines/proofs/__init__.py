@@ -1,1 +1,1 @@
-"""Lower bounds and exact methods."""
+"""Holds the lower bounds and the exact methods for lines."""

@@ -1,4 +1,4 @@
-"""The exact method for every objective: all orders of each set of jobs in each factory, then all partitions.
+"""Solves a tiny shop for any objective: all orders of each set of jobs in each factory, then all partitions.
 
 Of the ways to make a set, only those count that no other beats both in its end and in its sums, level by level.
 """
@@ -22,7 +22,7 @@ _BITS_PER_JOB = 4  # an order is packed into one integer, as job + 1, the last j
 
 
 class _Ways(NamedTuple):
-    """Each row is one way to make a set of jobs."""
+    """A table in which each row is one way to make a set of jobs."""
 
     chosen: Ints  # the set, as bits
     end: Ints
@@ -34,7 +34,10 @@ class _Ways(NamedTuple):
 
 
 def enumeration_steps(run: LineRun) -> Iterator[None]:
-    """Yields every few milliseconds. At its end the run has the best plan on every level, and the proof."""
+    """Enumerates all plans, and yields every few milliseconds.
+
+    At its end the run has the best plan on every level, and the proof.
+    """
     shop, search = run.shop, _Enumeration(run)
     ways, used = search.nothing(factories=0), []
     by_state: dict[bytes, _Ways] = {}
@@ -73,11 +76,12 @@ class _Enumeration:
         self._to_beat = [cost - level.cost(fixed) for level, cost in zip(run.levels, run.best.costs, strict=True)]
 
     def nothing(self, factories: int) -> _Ways:
+        """Returns the one way to make no job in so many factories."""
         sums = np.zeros((1, len(self._to_beat)), self._dtype)
         return _Ways(np.zeros(1, np.int64), np.zeros(1, np.int64), sums, np.zeros((1, factories), np.int64))
 
     def ways_in(self, factory: int) -> Generator[None, None, _Ways]:
-        """Lengthens all orders together, a job at a time."""
+        """Returns the unbeaten ways to make each set in one factory. All orders grow together, a job at a time."""
         shop, jobs, table = self._shop, np.arange(len(self._shop.jobs)), dense_setups(self._shop, factory)
         own, found = shop.work.at(factory), [self.nothing(factories=1)]
         ways, done = found[0]._replace(end=shop.assembly_ready[factory, None]), shop.machine_ready[factory, None]
@@ -109,7 +113,7 @@ class _Enumeration:
         return _Ways(*map(np.concatenate, zip(*found, strict=True)))
 
     def combined(self, earlier: _Ways, own: _Ways) -> _Ways:
-        """The ways on the factories so far and one more."""
+        """Returns the unbeaten ways on the factories so far and one more."""
         partners = [np.flatnonzero(earlier.chosen & chosen == 0) for chosen in own.chosen.tolist()]
         own = own.rows(np.repeat(np.arange(len(partners)), [len(rows) for rows in partners]))
         earlier = earlier.rows(np.concatenate(partners))
@@ -118,13 +122,14 @@ class _Enumeration:
         return self._unbeaten(ways.rows(self._may_win(ways)))
 
     def _costs(self, job: Ints, times: Times, end: Ints, setup: Ints, changed: Ints, away: Ints) -> Any:
+        """Returns what each row's last job adds to each level, but for the makespan."""
         weight, late = self._shop.weight[job].astype(self._dtype), np.maximum(end - times.due, 0).astype(self._dtype)
         waited = (end - times.release).astype(self._dtype)
         goals = setup, weight * late, weight * np.minimum(late, 1), weight * waited, changed, away
         return np.column_stack(goals).astype(self._dtype) @ self._prices[1:]
 
     def _may_win(self, ways: _Ways) -> NDArray[np.bool_]:
-        """No cost falls as jobs are added."""
+        """Returns which ways still cost less than the best plan. No cost falls as jobs are added."""
         costs = ways.sums + np.maximum(ways.end, self._floor).astype(self._dtype)[:, None] * self._prices[0]
         wins = np.zeros(len(costs), np.bool_)
         for cost, to_beat in reversed(list(zip(costs.T, self._to_beat, strict=True))):
@@ -132,6 +137,7 @@ class _Enumeration:
         return wins
 
     def _unbeaten(self, ways: _Ways) -> _Ways:
+        """Returns the ways that no other way to make the same set beats, in both its end and its sums."""
         end = np.maximum(ways.end, self._floor) * self._prices[0].any()
         order = np.lexsort([end, *ways.sums.T[::-1], ways.chosen])
         # Each set's keys lie below those of the sets before it, so one running minimum serves them all.
@@ -140,6 +146,7 @@ class _Enumeration:
 
     @staticmethod
     def _largest_goal(run: LineRun) -> int:
+        """Returns an upper bound on any goal of any plan."""
         shop = run.shop
         overdue = -int(shop.least.due.min(initial=0))
         return (

@@ -1,4 +1,4 @@
-"""A factory relaxed to one machine: the weighted mean of its stations, in working time, rounded down to steps.
+"""Relaxes a factory to one machine: the weighted mean of its stations, in working time, rounded down to steps.
 
 No job ends before that machine has made it and its assembly has followed.
 """
@@ -20,12 +20,12 @@ NEAREST = 20  # kinds that may follow one at their own setup; all others may at 
 class Lateness:
     """A goal that sums, by weight, how far each job ends after a date of its own."""
 
-    since: str  # the field of the job's times
-    cap: float
+    since: str  # the field of the job's times that has this date
+    cap: float  # the most ticks that count for one job
 
 
 def kinds_in(shop: LineShop, factory: int) -> tuple[Ints, Ints]:
-    """The jobs that it may make, and their kinds: those of one kind have the same setups."""
+    """Returns the jobs that the factory may make, and their kinds. Those of one kind have the same setups."""
     jobs = np.flatnonzero(shop.eligible[:, factory])
     traits = np.column_stack([*(setups.family for setups in shop.setups), shop.work.at(factory).uses])
     rows = traits[jobs].astype(np.int32, order="C").view(f"V{4 * traits.shape[1]}")  # far quicker than by axis
@@ -36,7 +36,10 @@ class OneMachine:
     def __init__(
         self, shop: LineShop, factory: int, weights: Doubles, goal: Lateness, per_tick: float, until: int
     ) -> None:
-        """`per_tick` is a power of two. A job that begins after `until` counts as if it began then."""
+        """Lays the factory out with `per_tick` steps for a tick, which must be a power of two.
+
+        A job that begins after `until` counts as if it began then.
+        """
         (jobs, kind), pauses = kinds_in(shop, factory), shop.pauses[factory].common
         last = (1 + int(pauses.worked(np.array(until)) * per_tick) // SLOTS) * SLOTS
 
@@ -84,7 +87,7 @@ class OneMachine:
         self.most_prices[jobs] = weight * np.clip(unmade - due, 0, goal.cap)
 
     def cheapest_line(self, prices: Doubles) -> tuple[float, Doubles]:
-        """Its cost less its jobs' prices, and how often it makes each job."""
+        """Returns the cost of the cheapest line less its jobs' prices, and how often it makes each job."""
         fill_tables(self._line, self._tables, prices)
         costs, counts = self._tables.before[np.arange(len(self._first)), self._first], np.zeros(len(prices))
         kind = int(costs.argmin())
@@ -95,7 +98,10 @@ class OneMachine:
 def _mean_setups(
     shop: LineShop, factory: int, weights: Doubles, jobs: Ints, kind: Ints
 ) -> tuple[Doubles, Doubles, Ints]:
-    """Between kinds; until a first job of each kind is set up; and the least for each job and machine."""
+    """Returns the weighted setups between kinds, and the time until a first job of each kind is set up.
+
+    The third result is the least setup into each job, as [job, machine].
+    """
     _, examples, counts = np.unique(kind, return_index=True, return_counts=True)
     times, is_single = shop.work.at(factory, jobs[examples]), np.diag(counts == 1)
     between, first = np.where(is_single, np.inf, 0), np.zeros(len(counts))
@@ -113,7 +119,10 @@ def _mean_setups(
 
 
 def _bridge(between: Doubles, first: Doubles, left_out: NDArray[np.int64]) -> None:
-    """Jobs that are too short for the steps count alone, but a way through them may be shorter than a setup."""
+    """Shortens, in place, the setups that a detour through the kinds in `left_out` would beat.
+
+    Jobs that are too short for the steps are left out of the line and count alone, but a plan may still use them so.
+    """
     if len(left_out):
         onward = between[left_out].min(axis=0)
         np.minimum(between, between[:, left_out].min(axis=1)[:, None] + onward, out=between)

@@ -1,9 +1,9 @@
-"""The assignment bound, and the prices that guide the search.
+"""Computes the assignment bound, and the prices that guide the search.
 
-Weight the machines, and the assembly machine, by w summing to 1. No factory ends before its weighted mean load, and
-the sum of those loads is at least a constant plus the cheapest assignment of successors: an arc costs its weighted
-setup, a first job also delays the assembly, and a last job adds its assembly time. Multiplicative updates move w
-toward the overloaded machines.
+Weight the machines, and the assembly machine, by w summing to 1. No factory ends before its weighted mean load, and the
+sum of those loads is at least a constant plus the cheapest assignment of successors: an arc costs its weighted setup, a
+first job also delays the assembly, and a last job adds its assembly time. Multiplicative updates move w toward the
+overloaded machines.
 """
 
 import math
@@ -20,16 +20,37 @@ from migsched.solver.lines.line_run import LineRun
 
 Weights = NDArray[np.float64]
 
-_ROUNDS = 40
+_ROUNDS = 40  # the most updates of the weights
 _MAX_KINDS = 2_000  # beyond this, machines that would split the jobs further are relaxed to no setups
-_MAX_COST = 2**30
-_CELLS_PER_CALL = 4_000_000
+_MAX_COST = 2**30  # of an arc, so that it fits into int32
+_CELLS_PER_CALL = 4_000_000  # of the kernel, between which the run can stop
 _CELLS_PER_ITERATION = 200_000  # what an iteration of the search is worth, where the clock may not be read
+_PASSES_PER_ROUND = 20  # what a round costs beside its augmenting, in passes over the costs
+_FLOAT32_ERROR = 2.0**-23  # relative, of one operation
+_FIXED_ROUNDINGS = 8  # in a weighted setup, beside one for each vector of machines
+
+# For the updates of the weights, which are in their logarithms.
+_UPDATE_RATE = 0.5  # for a load that is one standard deviation above the mean
+_MOST_UPDATE = 2
+_STEP_DECAY = 0.7  # after a round that did not raise the bound
+_LEAST_SPREAD = 1e-3  # of the most load beyond the jobs' own work, so that even loads cause no large update
+
+# For the first weights.
+_SAMPLED_FAMILIES = 50
+_KINDS_PER_SETUP = 4  # setups are taken to make up for one typical setup in so many kinds
+_LEAST_REACH = 0.01  # of the busiest station's work
+_LEAST_LOG_WEIGHT = -6  # so that any station's weight can still grow in time
+
+# A little weight on every station breaks the ties among arcs that the bottleneck does not care about.
+_EVEN_SHARE = 0.02
+_LEARNED_SHARE = 0.98
 
 
 class Relaxation:
-    """Rows are the kinds of jobs, then the factories' start. Columns are each kind's first job, then the factories'
-    end, then the further jobs of each kind: only those may follow their own kind, so each kind pays a changeover.
+    """The assignment of successors, as a transportation problem, and the best weights found for it.
+
+    Rows are the kinds of jobs, then the factories' start. Columns are each kind's first job, then the factories' end,
+    then the further jobs of each kind: only those may follow their own kind, so each kind pays a changeover.
     """
 
     def __init__(self, run: LineRun) -> None:
@@ -80,7 +101,9 @@ class Relaxation:
             self._set_costs(weights)
             while not (solved := augment(self._transport, _CELLS_PER_CALL)) and may_go_on(_CELLS_PER_CALL):
                 pass
-            bound, kept = self._bounds(weights).min(), 1 - (self._layout.width // SLOTS + 8) * 2.0**-23  # by float32
+            bound = self._bounds(weights).min()
+            # The costs are summed in float32, so only this share of the bound is certain.
+            kept = 1 - (self._layout.width // SLOTS + _FIXED_ROUNDINGS) * _FLOAT32_ERROR
             run.prove_makespan(
                 math.ceil((self._bounds(weights) * kept - self._needless @ weights / self._in_use).min())
             )
@@ -88,25 +111,26 @@ class Relaxation:
                 best, self.weights = bound, weights
                 self._keep_solution()
             else:
-                step *= 0.7
-            if not (solved and may_go_on(20 * self._transport.cost.size)):
+                step *= _STEP_DECAY
+            if not (solved and may_go_on(_PASSES_PER_ROUND * self._transport.cost.size)):
                 return
             loads = self._loads()
             surplus = loads - weights @ loads
-            spread = math.sqrt(weights @ surplus**2) + 1e-3 * (loads - self._work).max() + 1e-9
-            weights = weights * np.exp(np.clip(0.5 * step * surplus / spread, -2, 2)) + 1e-9
+            spread = math.sqrt(weights @ surplus**2) + _LEAST_SPREAD * (loads - self._work).max() + 1e-9
+            weights = (
+                weights * np.exp(np.clip(_UPDATE_RATE * step * surplus / spread, -_MOST_UPDATE, _MOST_UPDATE)) + 1e-9
+            )
             weights /= weights.sum()
 
     def reduced_costs(self, factory: int | None) -> Floats:
-        """[kind, kind] in ticks, the last being the start and the end."""
-        # A little weight on every machine breaks the ties among arcs that the bottleneck does not care about.
-        cost = self.weighted_setups(0.98 * self.weights + 0.02 / len(self.weights), factory)
+        """Returns the arcs' reduced costs in ticks, as [kind, kind]. The last kind is the start and the end."""
+        cost = self.weighted_setups(_LEARNED_SHARE * self.weights + _EVEN_SHARE / len(self.weights), factory)
         cost -= (self._prices[0] / self._per_tick).astype(np.float32)[:, None]
         cost -= (self._prices[1][: len(cost)] / self._per_tick).astype(np.float32)
         return cost
 
     def weighted_setups(self, weights: Weights, factory: int | None = None) -> Floats:
-        """Laid out as the reduced costs are: in one factory, or the least over all."""
+        """Returns the weighted setups, laid out as the reduced costs are: in one factory, or the least over all."""
         by_slot = aligned_rows(1, self._layout.width)
         by_slot[0, : self._layout.machines] = weights[:-1] * self._counted
         weighted = np.zeros((len(self._supply), len(self._supply)), np.float32)
@@ -126,10 +150,10 @@ class Relaxation:
         return least
 
     def _first_weights(self) -> Weights:
-        """Most weight on the busiest stations, by as much as setups could not make up for."""
-        typical = [np.median(table.between[:50, :50]) for table in self._shop.setups]
-        reach = max(float(np.mean(typical)) * len(self.counts) / 4, 0.01 * self._work.max(), 1)
-        weights: Weights = np.exp(np.maximum((self._work - self._work.max()) / reach, -6))
+        """Returns weights that favour the busiest stations, by as much as setups could not make up for."""
+        typical = [np.median(table.between[:_SAMPLED_FAMILIES, :_SAMPLED_FAMILIES]) for table in self._shop.setups]
+        reach = max(float(np.mean(typical)) * len(self.counts) / _KINDS_PER_SETUP, _LEAST_REACH * self._work.max(), 1)
+        weights: Weights = np.exp(np.maximum((self._work - self._work.max()) / reach, _LEAST_LOG_WEIGHT))
         return weights / weights.sum()  # type: ignore[no-any-return]
 
     def _new_transport(self) -> TransportationProblem:
@@ -150,7 +174,10 @@ class Relaxation:
         reprice(self._transport)
 
     def _bounds(self, weights: Weights) -> Weights:
-        """The prices are valid for any number of factories in use, so the least over those numbers is a bound."""
+        """Returns the bound for each number of factories in use, from 1 up.
+
+        The prices are valid for any such number, so the least of these bounds holds for every plan.
+        """
         rows, columns = self._transport.row_price, self._transport.column_price
         per_factory = int(rows[-1] + columns[len(self.counts)])
         jobs_part = int(self._supply @ rows + self._demand @ columns) - self._used * per_factory
@@ -166,7 +193,7 @@ class Relaxation:
         self.assigned[transport.owner[entered]] = entered
 
     def _loads(self) -> Weights:
-        """Each station's load, over all factories, under the assignment."""
+        """Returns each station's load, over all factories, under the assignment."""
         before, after = self._transport.owner, np.repeat(self._column_kind, self._demand)
         opens, closes = before == len(self.counts), after == len(self.counts)
         loads: Weights = self._work + self._opening[after[opens & ~closes]].sum(axis=0)
@@ -180,7 +207,7 @@ class Relaxation:
 
 
 def _kinds(shop: LineShop) -> tuple[Ints, NDArray[np.bool_]]:
-    """Each job's kind, and the machines on which jobs of one kind have the same setups."""
+    """Returns each job's kind, and the machines on which jobs of one kind have the same setups."""
     kind, counted = np.zeros(len(shop.jobs), np.int64), np.zeros(len(shop.machines), np.bool_)
     most = max(_MAX_KINDS, *(len(table.between) for table in shop.setups))
     for machine in np.argsort(-shop.least.processing.sum(axis=0), kind="stable"):

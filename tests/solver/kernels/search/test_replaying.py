@@ -1,4 +1,4 @@
-"""The price of a move for any objective, and the books behind it, against the plain reading."""
+"""Tests the price of a move for any objective, and the ledger behind it, against a plain reading of the request."""
 
 from fractions import Fraction
 
@@ -42,7 +42,7 @@ class Bench:
         for number, job in enumerate(problem["jobs"]):
             job["weight"] = number % 4
             for times in [job, *job.get("at", {}).values()] if seed >= 20 else []:
-                if times.get("assembly") == 0:  # see pausing.py
+                if times.get("assembly") == 0:  # kernels/ledger/pausing.py says why such a job can be mistimed
                     times["assembly"] = 4
         self.request, self.run = request, started_run(request)
         self.layout = self.run.layout
@@ -77,7 +77,7 @@ class Bench:
 
 @numba.njit(_nrt=False)
 def price_and_make(layout, job_data, guide, lines, ledger, trajectory, settings, kind, thresholds, prices):
-    """One move's price under each threshold; then it is made. Returns whether there was one."""
+    """Draws a move, fills `prices` with its price under each threshold, and makes it. Returns whether it was made."""
     if kind >= NEAR:
         move = propose_timed(layout, job_data, guide, lines, ledger, trajectory.end_order, trajectory.random, kind)
     else:

@@ -1,4 +1,4 @@
-"""The search, where a shop is too large to be solved exactly."""
+"""Tests the search, where a shop is too large to be solved exactly."""
 
 import math
 import random

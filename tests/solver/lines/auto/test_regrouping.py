@@ -1,4 +1,4 @@
-"""Regrouping against a plain reading of the request."""
+"""Tests regrouping against a plain reading of the request."""
 
 from itertools import combinations
 

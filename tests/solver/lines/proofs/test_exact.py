@@ -1,4 +1,4 @@
-"""The exact method on shops large enough for its lists, prices and covers, against methods that share none of them."""
+"""Tests the exact method against methods that share none of its lists, prices and covers, on shops that need them."""
 
 from functools import partial
 

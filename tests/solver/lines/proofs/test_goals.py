@@ -1,4 +1,4 @@
-"""Every goal, level and bound against plain enumeration."""
+"""Tests every goal, level and bound against plain enumeration."""
 
 from fractions import Fraction
 

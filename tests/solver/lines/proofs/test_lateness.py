@@ -1,4 +1,4 @@
-"""The Lagrangian bound against plain enumeration, and its kernel against a plain recursion."""
+"""Tests the Lagrangian bound against plain enumeration, and its kernel against a plain recursion."""
 
 import time
 from functools import cache
@@ -78,7 +78,7 @@ def test_the_tables_hold_the_cheapest_lines(seed):
 
     @cache
     def cheapest(kind, step):
-        """With the jobs that it makes."""
+        """Returns the least cost of a line that is set up for a kind at a step, and the jobs that it makes."""
         ways = [(0.0, ())]
         for one in range(jobs if step < steps else 0):
             own, done = int(np.searchsorted(starts, one, "right")) - 1, max(step, earliest[one]) + length[one]

@@ -1,4 +1,4 @@
-"""Algorithms and bounds against plain enumeration, on small shops that mix every field."""
+"""Tests algorithms and bounds against plain enumeration, on small shops that mix every field."""
 
 import time
 
@@ -28,7 +28,7 @@ def solved(request, **options):
 
 
 def started_run(request):
-    """A run with a poor first plan and no bound, so that the method under test does all the work."""
+    """Returns a run with a poor first plan and no bound, so that the method under test does all the work."""
     task = read_task({**request, "options": {"time_limit_seconds": 60, **request["options"]}})
     part = open_part(task.shop)
     if not part.shop.jobs:

@@ -1,1 +1,1 @@
-"""The least makespan of a small shop: seek a plan that ends a tick before the best one, until there is none."""
+"""Proves the least makespan of a small shop: it seeks a plan that ends a tick before the best, until there is none."""

@@ -1,4 +1,4 @@
-"""The third step: sets that have each job once.
+"""Takes the third step of the proof: it seeks sets that together have each job once.
 
 A factory is worth as much as its dearest set, and a cheaper set wastes the difference. The sets of any plan together
 waste no more than the factories are worth beyond the jobs, which rules out nearly all sets.
@@ -17,7 +17,10 @@ from migsched.solver.lines.proofs.exact.decision import Candidates, DecisionProb
 def refuted(
     decision: DecisionProblem, candidates: Candidates, prices: Ints, failed: Ints
 ) -> Generator[float, None, bool]:
-    """Returns false as soon as the cap falls."""
+    """Returns true once no plan can end by the cap, or false as soon as a shorter plan lowers the cap.
+
+    After each step it yields a guess at the steps to come.
+    """
     decision.begin_step()
     cover, cap, steps = _new_cover(decision, candidates, prices, failed), decision.shop.cap, 0
     bucket = decision.jobs - 1 if len(decision.copies) == 1 else 0  # of the first factory
@@ -38,6 +41,7 @@ def refuted(
 
 
 def _new_cover(decision: DecisionProblem, candidates: Candidates, prices: Ints, failed: Ints) -> Cover:
+    """Returns a new search for a cover. It drops the candidates that waste too much, and sorts the rest."""
     jobs, factories, last = decision.jobs, len(decision.site), len(decision.copies) - 1
     worth, most = candidates.worth(prices), np.zeros(last + 1, np.int64)
     np.maximum.at(most, candidates.site, worth)
@@ -61,7 +65,10 @@ def _new_cover(decision: DecisionProblem, candidates: Candidates, prices: Ints, 
 
 
 def _share_ordered(decision: DecisionProblem) -> float:
-    """Of the orders of the present set, which is all that there is to search in a single factory."""
+    """Estimates the share of the present set's orders that has been searched.
+
+    With one factory, that is all that there is to search.
+    """
     ordering, share = decision.ordering, 0.5
     for depth in reversed(range(ordering.depth[0])):
         jobs, untried = int(ordering.unordered[depth]).bit_count(), int(ordering.untried[depth]).bit_count()

@@ -1,4 +1,7 @@
-"""Whether any plan ends by the cap, which falls with each shorter plan. What was refuted stays so."""
+"""Holds the decision problem: does any plan end by the cap?
+
+The cap falls with each shorter plan, so what was refuted stays so.
+"""
 
 from dataclasses import dataclass
 
@@ -14,7 +17,8 @@ from migsched.solver.lines.line_run import LineRun
 from migsched.solver.lines.proofs.exact.layout import small_shop
 
 _WORK_PER_STEP = 2_000_000  # about two milliseconds
-_MOST_PRICED_SITES = 40
+_MOST_PRICED_SITES = 40  # each adds a row to the linear programme
+_BITS_PER_TABLE = 10  # a set's worth is looked up for so many jobs at a time
 
 
 @dataclass
@@ -31,16 +35,18 @@ class Candidates:
         self.sets, self.site = np.delete(self.sets, places), np.delete(self.site, places)
 
     def worth(self, prices: np.ndarray) -> np.ndarray:
-        """By set, at these prices of the jobs."""
+        """Returns each set's worth: the sum of its jobs' prices."""
         worth = np.zeros(len(self.sets), prices.dtype)
-        for first in range(0, len(prices), 10):
-            part = prices[first : first + 10]
+        for first in range(0, len(prices), _BITS_PER_TABLE):
+            part = prices[first : first + _BITS_PER_TABLE]
             by_subset = (np.arange(2 ** len(part))[:, None] >> np.arange(len(part)) & 1) @ part
-            worth += by_subset[self.sets >> first & 1023]
+            worth += by_subset[self.sets >> first & (2**_BITS_PER_TABLE - 1)]
         return worth
 
 
 class DecisionProblem:
+    """The state that the steps of the proof share. Jobs and factories are numbered as in its `SmallShop`."""
+
     def __init__(self, run: LineRun, weights: Doubles) -> None:
         self._run, self._weights, shop = run, weights, run.shop
         # The longest jobs are the highest bits, which are decided first.
@@ -62,13 +68,14 @@ class DecisionProblem:
         self.ordering = Ordering(np.full(1, UNBEGUN), line, unordered, untried, done, last, aligned_rows(nodes, SLOTS))
 
     def begin_step(self) -> None:
+        """Grants the kernels the work of one step, and lowers the cap if a plan has reached it."""
         self.cache.work[0] = _WORK_PER_STEP
         self.shortest = min(self.shortest, self._run.best.goals.makespan)
         if self.shortest <= self.shop.cap:
             self.shop, self.ordering.depth[0] = self._laid_out(), UNBEGUN
 
     def answer(self, lines: list[Ints]) -> None:
-        """With a plan that ends by the cap, by factory."""
+        """Offers the run a plan that ends by the cap, given as a line for each factory."""
         sequences: Sequences = [[] for _ in self._shop.factories]
         for factory, line in enumerate(lines):
             sequences[self._shop_factory[factory]] = self._job[line].tolist()

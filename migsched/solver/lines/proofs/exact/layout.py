@@ -1,4 +1,4 @@
-"""A small shop laid out for the exact search, with the loads that prune it."""
+"""Lays a small shop out for the exact search, with the loads that prune it."""
 
 import math
 from itertools import accumulate, pairwise
@@ -12,13 +12,16 @@ from migsched.shop.ticks import Ints
 from migsched.solver.kernels.exact.loads import FULL, MOST_JOBS, SmallShop
 from migsched.solver.kernels.vectors import SLOTS, Doubles, aligned_rows
 
-_ROUNDING = 1e-12
-_MOST_CELLS, _MOST_PAUSES = 1_500_000, 30_000
+_ROUNDING = 1e-12  # arcs are made smaller and rooms larger by this share, so that rounding rules out no plan
+
+# These limit the time that laying out takes.
+_MOST_CELLS = 1_500_000
+_MOST_PAUSES = 30_000
 _CELLS_PER_STATION = 400  # what the calls for a station of a site take, whatever its size
 
 
 def dense_setups(shop: LineShop, factory: int) -> Ints:
-    """[from job, to job, machine], with the factory's start as the last row."""
+    """Returns a factory's setups as [from job, to job, machine], with the factory's start as the last row."""
     by_machine = [
         np.vstack([table.at(factory)[np.ix_(table.family, table.family)], table.first[factory, table.family]])
         for table in shop.setups
@@ -27,7 +30,7 @@ def dense_setups(shop: LineShop, factory: int) -> Ints:
 
 
 def is_small(shop: LineShop, cap: int) -> bool:
-    """Whether it can be laid out in a tenth of a second, as it is for each cap."""
+    """Returns whether the shop can be laid out in a tenth of a second, as it must be for each cap."""
     if len(shop.jobs) > MOST_JOBS:
         return False
     sites = shop.unlike_factories()
@@ -38,7 +41,10 @@ def is_small(shop: LineShop, cap: int) -> bool:
 
 
 def small_shop(shop: LineShop, examples: list[int], site: Ints, weights: Doubles, cap: int) -> SmallShop:
-    """`examples` has a factory of each site, and `weights` are the best known for the machines and the assembly."""
+    """Returns the shop laid out for this cap.
+
+    `examples` has a factory of each site, and `weights` are the best known for the machines and the assembly.
+    """
     setups = np.array([dense_setups(shop, factory) for factory in examples])
     setups[setups >= (shop.never or NO_DUE)] = cap + 1
     times = [shop.work.at(factory) for factory in examples]
@@ -73,7 +79,10 @@ def small_shop(shop: LineShop, examples: list[int], site: Ints, weights: Doubles
 
 
 def _station_loads(shop: LineShop, factory: int, setups: Ints, ready: Ints, cap: int) -> tuple[Doubles, Doubles]:
-    """In working time: what an arc takes at least, [from, to, station], and what there is up to the cap."""
+    """Returns what each arc takes at least, as [from, to, station], and each station's room up to the cap.
+
+    Both are in the station's working time.
+    """
     times, stations, jobs = shop.work.at(factory), shop.pauses[factory].by_unit, len(shop.jobs)
     nodes = jobs + 1
     # After a job that skips a machine, that may be set up for any other job, or not yet.
@@ -96,7 +105,11 @@ def _station_loads(shop: LineShop, factory: int, setups: Ints, ready: Ints, cap:
 
 
 def _family_sets(shop: LineShop, weights: Doubles) -> Ints:
-    """On the machine whose setups weigh most. Families of one job each would only cost time."""
+    """Returns for each job the set of its family, on the machine whose setups weigh most.
+
+    All sets are empty if there is one family, or one for each job, since counting changeovers would then only cost
+    time.
+    """
     typical = [table.between[np.ix_(table.family, table.family)].mean() for table in shop.setups]
     family = shop.setups[np.argmax(weights[:-1] * typical)].family
     sets: Ints = (family == family[:, None]) @ (1 << np.arange(len(family)))
@@ -104,7 +117,10 @@ def _family_sets(shop: LineShop, weights: Doubles) -> Ints:
 
 
 def _mix(shop: LineShop, weights: Doubles) -> Doubles:
-    """[station, load]: the weighted mean, the machines' mean, and the busiest stations alone."""
+    """Returns each station's share in each load, as [station, load].
+
+    The loads are the weighted mean, the machines' mean, and the busiest stations alone.
+    """
     busiest = np.argsort(-np.append(shop.least.processing.sum(axis=0), shop.least.assembly.sum()), kind="stable")
     machines = np.append(np.ones(len(shop.machines)), 0)
     mix = np.column_stack([weights, machines, np.eye(len(weights))[:, np.resize(busiest, SLOTS - 2)]])
@@ -118,6 +134,7 @@ def _in_rows(loads: Doubles) -> np.ndarray:
 
 
 def _pauses(shop: LineShop, factories: list[int], cap: int) -> tuple[Ints, Ints]:
+    """Returns the `pauses` and the `pauses_of` of a `SmallShop`."""
     stations = _distinct_pauses(shop, factories)
     own = [np.array(station.before(cap + 1), np.int64).reshape(-1, 2) for station in stations]
     spans = dict(zip(stations, pairwise(np.cumsum([0, *map(len, own)])), strict=True))

@@ -1,4 +1,4 @@
-"""The first step: all sets of jobs that the loads allow."""
+"""Takes the first step of the proof: it lists all sets of jobs that the loads allow."""
 
 from collections.abc import Generator
 
@@ -8,12 +8,12 @@ from migsched.solver.kernels.exact.sets import COUNT, NEXT, Listing, list_sets
 from migsched.solver.kernels.vectors import SLOTS, aligned_rows
 from migsched.solver.lines.proofs.exact.decision import Candidates, DecisionProblem
 
-_MOST_SETS = 1_500_000
-_OPTIMISM = 2.5  # of the guess: the sets of the longest jobs come first, and are the quickest to refute
+_MOST_SETS = 1_500_000  # limits the memory
+_OPTIMISM = 2.5  # a factor on the guess, since the longest jobs' sets come first and are the quickest to refute
 
 
 def listed(decision: DecisionProblem) -> Generator[float, None, Candidates | None]:
-    """None if there are too many."""
+    """Returns the sets for each site, or None if there are too many. It yields guesses at the steps to come."""
     jobs, factories = decision.jobs, len(decision.site)
     sets = np.empty(min(len(decision.copies) * 2**jobs + 1, _MOST_SETS), np.int64)
     listing = Listing(np.zeros(2, np.int64), sets, *(aligned_rows(4 * jobs, SLOTS) for _ in range(2)))
@@ -37,7 +37,7 @@ def listed(decision: DecisionProblem) -> Generator[float, None, Candidates | Non
 
 
 def _share_above(chosen: int, jobs: int, odds: float) -> float:
-    """Of all sets, where each job is in one by these odds."""
+    """Returns the share of all sets that lie above `chosen` as numbers, if each job is in a set by these odds."""
     if chosen < 0:
         return 1
     share = 0.0

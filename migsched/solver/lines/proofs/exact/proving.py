@@ -1,4 +1,4 @@
-"""The steps in turn, and how much of a run they may take."""
+"""Takes the steps of the proof in turn, and decides how much of a run they may take."""
 
 import math
 from collections.abc import Iterator
@@ -13,9 +13,12 @@ from migsched.solver.lines.proofs.exact.layout import is_small
 from migsched.solver.lines.proofs.exact.listing import listed
 from migsched.solver.lines.proofs.exact.pricing import priced
 
-_MOST_FAILURES = 2**20
-_STEPS_PER_ITERATION = 2
-_TRIAL_STEPS, _TRIAL_SHARE = 5, 0.02  # for steps that do not look like ending in time
+_MOST_FAILURES = 2**20  # cells in the table of failures; a power of two
+_STEPS_PER_ITERATION = 2  # of the search
+
+# A proof that does not look like ending in time gets so many steps, and this share of the budget.
+_TRIAL_STEPS = 5
+_TRIAL_SHARE = 0.02
 
 
 class Prover:
@@ -26,7 +29,10 @@ class Prover:
         self._guess, self._taken, self._trials, self._seconds = 0.0, 0, 0, 0.0
 
     def take_turn(self, iterations: int, share: float) -> None:
-        """After so many of the search. The proof must fit into this share of what is left."""
+        """Works on the proof after so many iterations of the search, for a time in proportion to them.
+
+        A proof that does not look like fitting into this share of what is left gets only a few trial steps.
+        """
         run = self._run
         for _ in range(_STEPS_PER_ITERATION * iterations):
             whole, left = self._budget()
@@ -39,16 +45,17 @@ class Prover:
             self._seconds += run.seconds - started
 
     def _budget(self) -> tuple[float, float]:
-        """In steps: the run's, and what is left of it. Where the clock may not be read, a step is an iteration."""
+        """Returns the run's budget and what is left of it, in steps. Under max_iterations, a step is an iteration."""
         run = self._run
         whole = run.task.max_iterations or run.time_limit * self._taken / (self._seconds or 1)
         return whole, whole * (1 - run.share_spent)
 
 
 def exact_steps(run: LineRun, weights: Doubles) -> Iterator[float]:
-    """Yields every few milliseconds, with a guess at the steps to come. Unless it is too large, it proves the optimum.
+    """Proves the least makespan, unless the shop is too large, and offers the run each shorter plan.
 
-    `weights` are the best known for the machines and the assembly.
+    It yields every few milliseconds, with a guess at the steps to come. `weights` are the best known for the machines
+    and the assembly.
     """
     if run.best.goals.makespan <= run.bounds.makespan or not is_small(run.shop, run.best.goals.makespan):
         return

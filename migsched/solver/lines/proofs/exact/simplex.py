@@ -1,4 +1,4 @@
-"""A small linear programme whose columns come bit by bit. Only its prices are used, and any prices are safe."""
+"""Solves a small linear programme whose columns come bit by bit. Only its prices are used, and any prices are safe."""
 
 import numpy as np
 
@@ -6,18 +6,22 @@ from migsched.solver.kernels.vectors import Doubles
 
 TOLERANCE = 1e-7
 _MOST_PIVOTS = 300  # in one call
+_PERTURBATION = 1e-5  # of the demand, against ties, which could make the pivots cycle
 
 
 class Simplex:
-    """The cheapest amounts of columns that add up to the demand. It begins with one that supplies each row alone."""
+    """The revised simplex method, for the cheapest amounts of columns that add up to the demand.
+
+    It begins with a column for each row that supplies that row alone, at `costs_alone`.
+    """
 
     def __init__(self, demand: Doubles, costs_alone: Doubles) -> None:
         self._columns, self._costs = np.eye(len(demand)), costs_alone
         self._inverse, self._basic_costs = np.eye(len(demand)), costs_alone.copy()
-        self._amounts = demand + 1e-5 * np.random.default_rng(0).random(len(demand))  # against ties, and so cycles
+        self._amounts = demand + _PERTURBATION * np.random.default_rng(0).random(len(demand))
 
     def prices_with(self, columns: Doubles, costs: Doubles) -> Doubles:
-        """By row, once these columns, [column, row], are there too."""
+        """Adds these columns, given as [column, row], solves on, and returns each row's price."""
         self._columns, self._costs = np.vstack([self._columns, columns]), np.append(self._costs, costs)
         for _ in range(_MOST_PIVOTS):
             prices = self._basic_costs @ self._inverse
