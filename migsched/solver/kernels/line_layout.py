@@ -42,7 +42,9 @@ class LineLayout(NamedTuple):
 
 
 def lay_out(shop: LineShop) -> LineLayout:
-    jobs, factories, machines = len(shop.jobs), len(shop.factories), len(shop.machines)
+    jobs = len(shop.jobs)
+    factories = len(shop.factories)
+    machines = len(shop.machines)
     nodes, width = jobs + 2 * factories, -(-machines // SLOTS) * SLOTS
     families = max(len(table.between) for table in shop.setups)
     side = families + 1
@@ -80,7 +82,8 @@ def lay_out(shop: LineShop) -> LineLayout:
 
 def setup_rows(machines: list[MachineSetups], width: int, mixed: bool) -> tuple[Floats, Nodes]:
     """Returns the setup tables as rows of slots, and for each factory the row at which its table begins."""
-    factories, families = len(machines[0].first), max(len(setups.between) for setups in machines)
+    factories = len(machines[0].first)
+    families = max(len(setups.between) for setups in machines)
     by_factory = np.array([setups.table for setups in machines]).T
     _, examples, table = np.unique(by_factory, axis=0, return_index=True, return_inverse=True)
     own = [[setups.at(factory) for setups in machines] for factory in examples] if len(examples) > 1 else []

@@ -132,7 +132,9 @@ def _refresh_heads(layout: LineLayout, lines: Lines, before: int) -> None:
     factory, ends = lines.factory[before], splat(0)
     for slot in range(0, layout.width, SLOTS):
         done, built = load(lines.done, before, slot), load(lines.built, before, slot)
-        worked, position, job = load(lines.worked, before, slot), lines.position[before] + 1, lines.after[before]
+        worked = load(lines.worked, before, slot)
+        position = lines.position[before] + 1
+        job = lines.after[before]
         while job < layout.jobs:
             entry = load(lines.entry, job, slot)
             done, built = advance(layout, done + entry, built, job, slot)
@@ -152,7 +154,9 @@ def _refresh_heads(layout: LineLayout, lines: Lines, before: int) -> None:
 def _refresh_tails(layout: LineLayout, lines: Lines, after: int) -> None:
     for slot in range(0, layout.width, SLOTS):
         onward = load(lines.entry, after, slot) + load(lines.tail, after, slot)
-        late, assembly_left, job = load(lines.late, after, slot), lines.assembly_left[after], lines.before[after]
+        late = load(lines.late, after, slot)
+        assembly_left = lines.assembly_left[after]
+        job = lines.before[after]
         while job < layout.jobs:
             assembly_left += layout.assembly[job]
             tail = load(layout.processing, job, slot) + maximum(onward, splat(assembly_left))

@@ -86,7 +86,8 @@ def apply_hybrid(layout: LineLayout, lines: Lines, random: Random, move: int, ti
 def _hybrid_swap(layout: LineLayout, lines: Lines, random: Random, factory: int, other: int) -> None:
     """Swaps two jobs within a factory (JS), then two between factories (IS). Undoes both unless the makespan falls."""
     to_beat = makespan(lines)
-    first, second = _job_in(layout, lines, random, factory), _job_in(layout, lines, random, factory)
+    first = _job_in(layout, lines, random, factory)
+    second = _job_in(layout, lines, random, factory)
     leaving = _job_in(layout, lines, random, factory)
     arriving = _partner(layout, lines, random, leaving, other)
     _swap(layout, lines, first, second)
@@ -105,7 +106,8 @@ def _hybrid_insertion(layout: LineLayout, lines: Lines, random: Random, factory:
     When both steps draw the same job, only the second is made.
     """
     to_beat = makespan(lines)
-    staying, leaving = _job_in(layout, lines, random, factory), _job_in(layout, lines, random, factory)
+    staying = _job_in(layout, lines, random, factory)
+    leaving = _job_in(layout, lines, random, factory)
     leaving_from = node_at(lines.before, leaving)
     remove(layout, lines, leaving)
     staying_from = node_at(lines.before, staying)

@@ -74,7 +74,9 @@ def count_jobs(line: RelaxedLine, tables: Tables, prices: Doubles, kind: int, st
             cost = _least(_with_job(line, tables, prices, kind, index, step))
             best, least = (index, cost) if cost < least else (best, least)
         counts[line.job[best]] += 1
-        step, rank, least = max(step, line.earliest[best]) + line.length[best], 0, np.inf
+        step = max(step, line.earliest[best]) + line.length[best]
+        rank = 0
+        least = np.inf
         for other in range(line.setup.shape[1]):
             cost = tables.before[line.next_kind[kind, other], min(step + line.setup[kind, other], line.steps)]
             rank, least = (other, cost) if cost < least else (rank, least)

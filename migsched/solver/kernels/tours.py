@@ -41,4 +41,6 @@ def follow_assignment(cost: Floats, assigned: Nodes, visited: NDArray[np.bool_],
             for other in range(len(tour)):
                 if not visited[other] and cost[kind, other] < lowest:
                     onward, lowest = other, cost[kind, other]
-        tour[position], visited[onward], kind = onward, True, onward
+        tour[position] = onward
+        visited[onward] = True
+        kind = onward

@@ -18,6 +18,7 @@ _FAR = 2**60  # beyond any distance, and still safe to add to
 
 # The layout of the keys in `_nearest`, which must stay below _FAR.
 _COLUMN_BITS = 17
+_COLUMN_MASK = (1 << _COLUMN_BITS) - 1
 _DISTANCE_SHIFT = _COLUMN_BITS + 1
 _LONGEST_DISTANCE = 2**40
 
@@ -54,7 +55,9 @@ def weigh_setups(layout: LineLayout, table: int, examples: Nodes, weights: Float
 @kernel
 def reprice(transport: TransportationProblem) -> None:
     """Makes the last prices valid for new costs, and assigns along the arcs that are then free."""
-    cost, row_price, column_price = transport.cost, transport.row_price, transport.column_price
+    cost = transport.cost
+    row_price = transport.row_price
+    column_price = transport.column_price
     rows, columns = cost.shape
     for row in range(rows):
         lowest = _FAR
@@ -100,7 +103,9 @@ def _assign_one(transport: TransportationProblem, root: int) -> int:
 
     The path is found by Dijkstra's search. Returns how many columns that settled.
     """
-    distance, settled, row_demand_unit = transport.distance, transport.settled, transport.row_demand_unit
+    distance = transport.distance
+    settled = transport.settled
+    row_demand_unit = transport.row_demand_unit
     for column in range(len(distance)):
         distance[column], settled[column] = _FAR // 2, 0
     for row in range(len(row_demand_unit)):
@@ -124,7 +129,8 @@ def _assign_one(transport: TransportationProblem, root: int) -> int:
     for other in range(len(distance)):
         transport.column_price[other] -= length - distance[other] if settled[other] else 0
 
-    demand_unit, row = transport.demand_starts[column] + transport.filled[column], transport.reached_from[column]
+    demand_unit = transport.demand_starts[column] + transport.filled[column]
+    row = transport.reached_from[column]
     transport.filled[column] += 1
     transport.owner[demand_unit] = row
     while row != root:
@@ -152,15 +158,13 @@ def _nearest(transport: TransportationProblem) -> int:
 
     It takes one minimum over keys whose bits hold the distance, then whether the column is full, then the column.
     """
-    distance, settled, demand_starts, filled = (
-        transport.distance,
-        transport.settled,
-        transport.demand_starts,
-        transport.filled,
-    )
+    distance = transport.distance
+    settled = transport.settled
+    demand_starts = transport.demand_starts
+    filled = transport.filled
     lowest = _FAR
     for column in range(len(distance)):
         is_full = demand_starts[column] + filled[column] == demand_starts[column + 1]
         key = min(distance[column], _LONGEST_DISTANCE) << _DISTANCE_SHIFT | is_full << _COLUMN_BITS | column
         lowest = min(lowest, key + settled[column])
-    return lowest & (2**_COLUMN_BITS - 1)
+    return lowest & _COLUMN_MASK

@@ -15,7 +15,8 @@ def ends_of(shop: LineShop, sequences: Sequences) -> tuple[Ints, int]:
     for factory, sequence in enumerate(sequences):
         if not sequence:
             continue
-        setups, times = shop.setups_along(factory, sequence), shop.work.at(factory, np.array(sequence))
+        setups = shop.setups_along(factory, sequence)
+        times = shop.work.at(factory, np.array(sequence))
         *machines, assembly = shop.pauses[factory].by_unit
         parts_done, arrivals = times.release, times.release[:, None] * times.uses
         for pauses in set(machines):

@@ -52,8 +52,10 @@ class LineRun(Run[Sequences]):
 
     def queued(self) -> Queued[Sequences]:
         shop, plan = self.shop, self.best.plan
-        order, factory = np.array([job for jobs in plan for job in jobs], np.int64), np.zeros(len(shop.jobs), np.int64)
-        factory[order], (_, due) = np.repeat(np.arange(len(plan)), list(map(len, plan))), dates_of(shop, plan)
+        order = np.array([job for jobs in plan for job in jobs], np.int64)
+        factory = np.zeros(len(shop.jobs), np.int64)
+        factory[order] = np.repeat(np.arange(len(plan)), list(map(len, plan)))
+        _, due = dates_of(shop, plan)
         return Queued(
             order,
             station=factory,

@@ -41,7 +41,9 @@ def neh2(run: LineRun) -> Sequences:
 
     The jobs are taken in order of their end when made alone: one goes to each factory, then each to its best place.
     """
-    shop, layout, times = run.shop, run.layout, run.shop.least
+    shop = run.shop
+    layout = run.layout
+    times = run.shop.least
     first_setups = shop.least_first_setups()
     alone = (np.maximum(first_setups, times.release[:, None]) + times.processing).max(axis=1) + times.assembly
     order = np.argsort(alone, kind="stable")

@@ -189,7 +189,9 @@ class _Model:
 
     def _after_predecessor(self, job: int) -> None:
         """Adds (7), (8) without its big M, (9) for every pair, (10) and the release, which bound the job's times."""
-        add, done, built = self.highs.addConstr, self._done, self._built
+        add = self.highs.addConstr
+        done = self._done
+        built = self._built
         for machine in self._machines:
             add(done[job][machine] >= self._shop.least.release[job] * self.per_tick + self._processing[job, machine])
             add(built[job] - done[job][machine] >= self._assembly[job])

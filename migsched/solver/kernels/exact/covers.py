@@ -40,7 +40,9 @@ def seek_cover(shop: SmallShop, cache: LoadCache, cover: Cover, ordering: Orderi
 
     After FOUND, `cover.lines` has a plan that ends by the cap.
     """
-    at, left, last = cover.at, cover.left, len(shop.site) - 1
+    at = cover.at
+    left = cover.left
+    last = len(shop.site) - 1
     while cache.work[0] > 0:
         factory, ordered = at[FACTORY], at[ORDERED]
         if factory < last and left[factory]:
@@ -51,7 +53,8 @@ def seek_cover(shop: SmallShop, cache: LoadCache, cover: Cover, ordering: Orderi
         elif ordered > factory:
             return FOUND
         else:
-            jobs, site = left[ordered] ^ (left[ordered + 1] if ordered < factory else 0), shop.site[ordered]
+            jobs = left[ordered] ^ (left[ordered + 1] if ordered < factory else 0)
+            site = shop.site[ordered]
             outcome = seek_order(shop, cache, ordering, site, jobs, cover.lines[ordered])
             at[ORDERED] += outcome == FOUND
             if outcome != NONE:
@@ -68,15 +71,21 @@ def seek_cover(shop: SmallShop, cache: LoadCache, cover: Cover, ordering: Orderi
 @inline
 def _take_next_set(shop: SmallShop, cache: LoadCache, cover: Cover, factory: int) -> bool:
     """Gives the factory the next set of its bucket that may be part of a cover. Returns whether there was one."""
-    site, left, sets, slack = shop.site[factory], cover.left[factory], cover.sets, cover.slack[factory]
+    site = shop.site[factory]
+    left = cover.left[factory]
+    sets = cover.sets
+    slack = cover.slack[factory]
     # Where all later factories are like this one, it may as well be the one that has the highest job.
     bucket = site + _highest(left) * (site == shop.site[-1])
     first = cover.bucket_starts[bucket]
     place = begun = first + cover.tried[factory]
     while place < cover.bucket_starts[bucket + 1] and item(cover.waste, place) <= slack:
         if not item(sets, place) & ~left and _leaves_a_chance(shop, cache, cover, factory, sets[place]):
-            cover.at[FACTORY], cover.tried[factory], cover.tried[factory + 1] = factory + 1, place - first, 0
-            cover.left[factory + 1], cover.slack[factory + 1] = left ^ sets[place], slack - cover.waste[place]
+            cover.at[FACTORY] = factory + 1
+            cover.tried[factory] = place - first
+            cover.tried[factory + 1] = 0
+            cover.left[factory + 1] = left ^ sets[place]
+            cover.slack[factory + 1] = slack - cover.waste[place]
             break
         place += 1
     cache.work[0] -= _WORK_PER_CALL + place - begun

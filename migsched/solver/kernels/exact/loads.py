@@ -61,10 +61,18 @@ def least_loads(shop: SmallShop, cache: LoadCache, table: int, origin: int, jobs
     The rest is what each job of the line adds, which goes into `cache.adds`: its cheapest arc in, and the least by
     which an arc out exceeds the next job's cheapest arc in.
     """
-    arcs, entering, nodes = shop.arcs, cache.entering, shop.jobs + 1
-    first, opening, closing, targets, count = table * nodes * nodes, splat(FULL), splat(FULL), jobs, 0
+    arcs = shop.arcs
+    entering = cache.entering
+    nodes = shop.jobs + 1
+    first = table * nodes * nodes
+    opening = splat(FULL)
+    closing = splat(FULL)
+    targets = jobs
+    count = 0
     while targets:
-        job, targets, sources = trailing_zeros(targets), targets & targets - 1, jobs
+        job = trailing_zeros(targets)
+        targets = targets & targets - 1
+        sources = jobs
         least = direct = load(arcs, first + origin * nodes + job, 0)
         while sources:
             least = minimum(least, load(arcs, first + trailing_zeros(sources) * nodes + job, 0))
@@ -75,7 +83,9 @@ def least_loads(shop: SmallShop, cache: LoadCache, table: int, origin: int, jobs
     store(entering, shop.jobs, 0, closing)
     sources = jobs
     while sources:
-        job, sources, targets = trailing_zeros(sources), sources & sources - 1, jobs
+        job = trailing_zeros(sources)
+        sources = sources & sources - 1
+        targets = jobs
         least = load(arcs, first + job * nodes + shop.jobs, 0) - closing
         while targets:
             after, targets = trailing_zeros(targets), targets & targets - 1
@@ -92,12 +102,19 @@ def changeovers(shop: SmallShop, cache: LoadCache, table: int, jobs: int) -> Vec
     A family that begins a line need not be entered. So the cache's end node gets the largest changeover, which is the
     most that a line saves. A family that is alone costs FULL, and its line saves all of that.
     """
-    nodes, total, largest, left = shop.jobs + 1, splat(0), splat(0), jobs if shop.family[0] else 0
+    nodes = shop.jobs + 1
+    total = splat(0)
+    largest = splat(0)
+    left = jobs if shop.family[0] else 0
     while left:
         family = shop.family[trailing_zeros(left)] & jobs
-        least, sources, left = splat(FULL), jobs ^ family, left ^ family
+        least = splat(FULL)
+        sources = jobs ^ family
+        left = left ^ family
         while sources:
-            job, sources, targets = trailing_zeros(sources), sources & sources - 1, family
+            job = trailing_zeros(sources)
+            sources = sources & sources - 1
+            targets = family
             leaving = load(cache.adds, job, 0) - load(cache.entering, job, 0)
             while targets:
                 after, targets = trailing_zeros(targets), targets & targets - 1
@@ -133,7 +150,8 @@ def shared_room(shop: SmallShop, cache: LoadCache, first: int, excluded: int, jo
 
     Any of those factories may stay empty.
     """
-    ends, room = least_loads(shop, cache, len(shop.room) + shop.site[first], shop.jobs, jobs), splat(-1)
+    ends = least_loads(shop, cache, len(shop.room) + shop.site[first], shop.jobs, jobs)
+    room = splat(-1)
     for factory in range(first, len(shop.site)):
         if factory != excluded:
             room = maximum(room, splat(0)) + maximum(load(shop.room, shop.site[factory], 0) - ends, splat(0))
@@ -144,7 +162,8 @@ def shared_room(shop: SmallShop, cache: LoadCache, first: int, excluded: int, jo
 def may_share(shop: SmallShop, cache: LoadCache, first: int, excluded: int, jobs: int) -> bool:
     """Returns whether the jobs' loads may fit into the factories from `first` on except `excluded`, which may be -1."""
     room = shared_room(shop, cache, first, excluded, jobs)
-    table, lines = len(shop.room) + shop.site[first], len(shop.site) - first - (excluded >= first)
+    table = len(shop.room) + shop.site[first]
+    lines = len(shop.site) - first - (excluded >= first)
     return jobs == 0 or has_room(shop, cache, table, jobs, lines, room)
 
 

@@ -133,5 +133,7 @@ def _finish(shop: SmallShop, site: int, station: int, time: int, work: int) -> i
         middle = (first + high) // 2
         first, high = (first, middle) if time < shop.pauses[middle, 1] else (middle + 1, high)
     while first < past and time + work > shop.pauses[first, 0]:
-        time, work, first = shop.pauses[first, 1], work - max(shop.pauses[first, 0] - time, 0), first + 1
+        work -= max(shop.pauses[first, 0] - time, 0)
+        time = shop.pauses[first, 1]
+        first += 1
     return time + work

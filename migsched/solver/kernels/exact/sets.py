@@ -37,7 +37,10 @@ def list_sets(shop: SmallShop, cache: LoadCache, listing: Listing, factory: int,
 
     Where the highest jobs of a set already rule it out, all sets that begin so are skipped.
     """
-    site, everything, adds, spare = shop.site[factory], (1 << shop.jobs) - 1, listing.adds, listing.spare
+    site = shop.site[factory]
+    everything = (1 << shop.jobs) - 1
+    adds = listing.adds
+    spare = listing.spare
     inside = load(shop.room, site, 0) - least_loads(shop, cache, site, shop.jobs, everything)
     _begin_side(shop, cache, listing, 0, site, 1, inside)
     outside = shared_room(shop, cache, 0, factory, everything)

@@ -60,10 +60,13 @@ class JobData(NamedTuple):
 def job_data_of(shop: LineShop, layout: LineLayout, reach: int) -> JobData:
     """Returns the shop's job data, with the pauses that begin before the time `reach`."""
     varies = shop.work.varies
-    times, variant = shop.work.variants if varies else shop.least, shop.work.variant[: layout.jobs * varies]
+    times = shop.work.variants if varies else shop.least
+    variant = shop.work.variant[: layout.jobs * varies]
     processing, facts = (aligned_rows(len(times.due), width, np.float64) for width in (layout.width, SLOTS))
     processing[:, : layout.machines] = np.where(times.uses, times.processing, -1)
-    facts[:], facts[:, RELEASE], facts[:, ASSEMBLY_TIME] = times.due[:, None], times.release, times.assembly
+    facts[:] = times.due[:, None]
+    facts[:, RELEASE] = times.release
+    facts[:, ASSEMBLY_TIME] = times.assembly
     facts[variant.T if varies else slice(None), WEIGHT] = shop.weight
     residues = aligned_rows(0, layout.width)
     if max(setups.longest for setups in shop.setups) > _EXACT_IN_FLOAT32:

@@ -93,7 +93,9 @@ def new_ledger(shop: LineShop, layout: LineLayout) -> Ledger:
         *done[layout.jobs + factory, : layout.machines], built[layout.jobs + factory] = map(
             marked, pauses.by_unit, ready
         )
-    known, end, assembly_left = np.arange(rows, dtype=np.int32), np.zeros(rows), np.zeros(rows)
+    known = np.arange(rows, dtype=np.int32)
+    end = np.zeros(rows)
+    assembly_left = np.zeros(rows)
     set_for, next_for = (aligned_rows(rows * shop.has_skips, layout.width, np.int64) for _ in range(2))
     if shop.has_skips:
         set_for[:-TRIALS], next_for[:] = layout.row_offset, layout.column_offset[-1]
@@ -170,7 +172,8 @@ def extended(
     counted = maximum(wide(end) - load(job_data.facts, variant, 0), wide(0))
     sums = head.sums + wide(fact(job_data, variant, WEIGHT)) * where_above(counted, caps, caps, counted)
     if is_known(job_data, job):
-        sums, known = sums + wide(has_changed(job_data, job, factory, known)) * load(job_data.unit, CHANGES, 0), job
+        sums = sums + wide(has_changed(job_data, job, factory, known)) * load(job_data.unit, CHANGES, 0)
+        known = job
         sums = sums + wide(item(job_data.home, job) != factory) * load(job_data.unit, SITE_CHANGES, 0)
     return Head(done, built, sums, head.setups + setups, known, end)
 
@@ -190,7 +193,8 @@ def _set_up(
     """Returns the job's setups. Where jobs skip machines, it also notes in `row` what each is then set up for."""
     if not job_data.skips:
         return setup_after(layout, job_data, factory, before, job, slot)
-    state, processing = load(ledger.set_for, row, slot), load(job_data.processing, variant, slot)
+    state = load(ledger.set_for, row, slot)
+    processing = load(job_data.processing, variant, slot)
     store(ledger.set_for, row, slot, if_used(processing, load(layout.row_offset, job, slot), state))
     return if_used(
         processing, setup_between(layout, job_data, factory, state, load(layout.column_offset, job, slot)), wide(0)
@@ -228,7 +232,9 @@ def update_heads(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Le
 
 @inline
 def _pass_forward(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledger, node: int) -> None:
-    factory, position, head = node_at(lines.factory, node), lines.position[node] + 1, head_at(ledger, node)
+    factory = node_at(lines.factory, node)
+    position = lines.position[node] + 1
+    head = head_at(ledger, node)
     while node < end_node(layout, 0):
         job = node_at(lines.after, node)
         copy_beyond_head(layout, job_data, ledger, node, job)
@@ -247,8 +253,14 @@ def _pass_back(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledg
     Each job's cost for a tick of delay goes to the machine that it waits for, and back along whatever that machine
     waited for. A station's own pauses are taken to stay between the jobs where they are.
     """
-    zero, prices, factory = wide(0), ledger.price_table[PRICES], node_at(lines.factory, job)
-    done_slope, built_slope, onward, forced, assembly_left = zero, zero, wide(-np.inf), zero, 0.0
+    zero = wide(0)
+    prices = ledger.price_table[PRICES]
+    factory = node_at(lines.factory, job)
+    done_slope = zero
+    built_slope = zero
+    onward = wide(-np.inf)
+    forced = zero
+    assembly_left = 0.0
     next_for = load(layout.column_offset, end_node(layout, factory), slot)
     while job < layout.jobs:
         store(ledger.done_slope, job, slot, done_slope)

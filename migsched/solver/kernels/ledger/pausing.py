@@ -100,7 +100,8 @@ def _last_before(pause_tables: PauseTables, factory: int, which: int, column: in
     count = past - row
     while count > 1:
         half = count >> 1
-        row, count = row + half * (item(pause_tables.lists, 4 * (row + half) + column) < time), count - half
+        row = row + half * (item(pause_tables.lists, 4 * (row + half) + column) < time)
+        count -= half
     return 4 * row
 
 
@@ -123,10 +124,8 @@ def station_time(pause_tables: PauseTables, factory: int, which: int, slot: int,
     """Converts factory time to the stations' working time. `which` is MACHINES_OWN or ASSEMBLY_OWN."""
     (row, past), lost = _extent(pause_tables, factory, which), wide(0)
     while row < past:
-        since, length = (
-            maximum(time - load(pause_tables.own, row, slot), wide(0)),
-            load(pause_tables.own, row + 1, slot),
-        )
+        since = maximum(time - load(pause_tables.own, row, slot), wide(0))
+        length = load(pause_tables.own, row + 1, slot)
         if equal_slots(since, wide(0)) == ALL_SLOTS:
             break
         since = maximum(since - wide(_MARK), wide(0))

@@ -70,11 +70,9 @@ def _spend(
     work: Doubles,
 ) -> None:
     """Proposes, prices and makes moves of each kind until that kind's work is spent."""
-    base, vectors, replays = (
-        trajectory.smoothing.base,
-        layout.width / SLOTS,
-        trajectory.replays or not is_uniform(job_data),
-    )
+    base = trajectory.smoothing.base
+    vectors = layout.width / SLOTS
+    replays = trajectory.replays or not is_uniform(job_data)
     for kind in range(len(work)):
         left, reward = work[kind], 0.0
         if left > 0 and settings.makespan_price:

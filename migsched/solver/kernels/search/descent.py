@@ -23,7 +23,9 @@ def list_moves(
     layout: LineLayout, guide: Guide, lines: Lines, ledger: Ledger, listed: Nodes, node: int, slack: float
 ) -> int:
     """Fills `listed` with moves that give the node one of its candidates as its successor. Returns their number."""
-    count, following, guide = 0, node_at(lines.after, node), guide_at(guide, lines, node)
+    count = 0
+    following = node_at(lines.after, node)
+    guide = guide_at(guide, lines, node)
     for rank in range(guide.successors.shape[2]):
         first = successor(guide, node, rank)
         gain = slack + arc_cost(guide, node, following) - successor_cost(guide, node, rank)
@@ -55,7 +57,10 @@ def _note(listed: Nodes, count: int, node: int, first: int, last: int, own_last:
 
     Unless `own_last` is NONE, the jobs after the node, up to that one, take the segment's place.
     """
-    listed[count, 0], listed[count, 1], listed[count, 2], listed[count, 3] = node, first, last, own_last
+    listed[count, 0] = node
+    listed[count, 1] = first
+    listed[count, 2] = last
+    listed[count, 3] = own_last
     return count + 1
 
 
@@ -72,11 +77,9 @@ def _list_within(
     gain: float,
 ) -> int:
     """Lists moves within a line, which is cut after three nodes so that the two pieces between change places."""
-    before_first, following, factory = (
-        node_at(lines.before, first),
-        node_at(lines.after, node),
-        node_at(lines.factory, node),
-    )
+    before_first = node_at(lines.before, first)
+    following = node_at(lines.after, node)
+    factory = node_at(lines.factory, node)
     here, there = node_at(lines.position, node), node_at(lines.position, before_first)
     for rank in range(-1, guide.successors.shape[2]):
         onward = end_node(layout, factory) if rank < 0 else successor(guide, before_first, rank)
@@ -101,7 +104,9 @@ def _first_order(layout: LineLayout, lines: Lines, ledger: Ledger, head: int, mi
 
     It takes a tenth of the time of a replay.
     """
-    early, late, tail = node_at(lines.after, head), node_at(lines.after, middle), node_at(lines.after, last)
+    early = node_at(lines.after, head)
+    late = node_at(lines.after, middle)
+    tail = node_at(lines.after, last)
     cost, factory = wide(0), node_at(lines.factory, head)
     for slot in range(0, layout.width, SLOTS):
         # These say how much later the late piece, the early piece and the tail would start.
@@ -129,7 +134,9 @@ def _list_across(
     layout: LineLayout, guide: Guide, lines: Lines, listed: Nodes, count: int, node: int, first: int, gain: float
 ) -> int:
     """Lists moves between two lines: short segments are shifted or traded, or the lines trade their tails."""
-    before_first, own, last = node_at(lines.before, first), node_at(lines.after, node), first
+    before_first = node_at(lines.before, first)
+    own = node_at(lines.after, node)
+    last = first
     theirs = guide_at(guide, lines, first)
     for _ in range(_LONGEST_SEGMENT):
         after, own_last = node_at(lines.after, last), own

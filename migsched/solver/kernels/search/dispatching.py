@@ -36,7 +36,9 @@ def append_all(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledg
     for factory in range(layout.factories):
         update_heads(layout, job_data, lines, ledger, layout.jobs + factory)
     for index in range(len(jobs)):
-        job, best, earliest = node_at(jobs, index), node_at(lines.factory, layout.jobs), np.inf
+        job = node_at(jobs, index)
+        best = node_at(lines.factory, layout.jobs)
+        earliest = np.inf
         for factory in range(layout.factories):
             if layout.eligible[job, factory]:
                 end = _append(layout, job_data, lines, ledger, job, factory)
@@ -75,7 +77,8 @@ def dispatch(
         for other in range(layout.factories):
             factory = other if queue.free_at[other] < queue.free_at[factory] else factory
         last = node_at(lines.before, end_node(layout, factory))
-        index, work = _most_urgent(layout, guide, queue, rule, factory, last), work - queue.length[0]
+        index = _most_urgent(layout, guide, queue, rule, factory, last)
+        work = work - queue.length[0]
         if index < 0:
             queue.free_at[factory] = np.inf
             continue
@@ -91,7 +94,10 @@ def dispatch(
 @inline
 def _most_urgent(layout: LineLayout, guide: Guide, queue: Queue, rule: LineRule, factory: int, last: int) -> int:
     """Returns the index of the queued job of the highest priority after `last`, or -1 if the factory may make none."""
-    now, setups, best, highest = queue.free_at[factory], guide.cost[guide.views[factory], guide.kind[last]], -1, -np.inf
+    now = queue.free_at[factory]
+    setups = guide.cost[guide.views[factory], guide.kind[last]]
+    best = -1
+    highest = -np.inf
     for index in range(queue.length[0]):
         job, row = node_at(queue.jobs, index), 3 * index
         priority = item(queue.traits, row + _LOG_WEIGHT_PER_TIME) - rule.setup * item(setups, item(guide.kind, job))

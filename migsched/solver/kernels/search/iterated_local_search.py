@@ -62,8 +62,13 @@ def kick(
     while work > 0:
         for node in range(len(lines.after)):
             scratch.saved_after[node], scratch.is_waiting[node] = lines.after[node], 0
-        move, threshold, change = _kick_move(layout, lines, trajectory), _ANY_PRICE, 0.0
-        waiting, listed, tried, give_up = 0, 0, 0, work - _LONGEST_DESCENT
+        move = _kick_move(layout, lines, trajectory)
+        threshold = _ANY_PRICE
+        change = 0.0
+        waiting = 0
+        listed = 0
+        tried = 0
+        give_up = work - _LONGEST_DESCENT
         while True:
             step, jobs = np.inf, 0
             if move[0].head != NONE:
@@ -72,7 +77,9 @@ def kick(
             if step <= threshold and may_make(layout, lines, move):
                 work -= (MAKING_WORK + line_lengths(layout, lines, move) / UPDATED_PER_WORK) * vectors
                 make(layout, job_data, lines, ledger, trajectory, move)
-                change, waiting, listed = change + step, _enqueue_changed(scratch, waiting, move), 0
+                change += step
+                waiting = _enqueue_changed(scratch, waiting, move)
+                listed = 0
             while waiting and not listed and work > give_up:
                 index, waiting = below(trajectory.random, waiting), waiting - 1
                 node, scratch.waiting[index] = node_at(scratch.waiting, index), scratch.waiting[waiting]

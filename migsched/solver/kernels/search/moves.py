@@ -17,7 +17,9 @@ def no_move() -> Move:
 @inline
 def shift(lines: Lines, node: int, first: int, last: int) -> Move:
     """Returns the move of a segment to after a node, in any factory."""
-    before, after, following = node_at(lines.before, first), node_at(lines.after, last), node_at(lines.after, node)
+    before = node_at(lines.before, first)
+    after = node_at(lines.after, last)
+    following = node_at(lines.after, node)
     if lines.factory[node] != lines.factory[first]:
         return splice_of(node, (first, last), EMPTY, following), splice_of(before, EMPTY, EMPTY, after)
     if lines.position[node] < lines.position[before]:
@@ -51,10 +53,13 @@ def swap(lines: Lines, first: int, last: int, other_first: int, other_last: int)
     if node_at(lines.factory, first) != node_at(lines.factory, other_first):
         return trade(lines, first, last, other_first, other_last)
     if node_at(lines.position, first) > node_at(lines.position, other_first):
-        first, last, other_first, other_last = other_first, other_last, first, last
+        first, other_first = other_first, first
+        last, other_last = other_last, last
     if node_at(lines.position, last) >= node_at(lines.position, other_first):
         return no_move()
-    head, tail, between = node_at(lines.before, first), node_at(lines.after, other_last), node_at(lines.after, last)
+    head = node_at(lines.before, first)
+    tail = node_at(lines.after, other_last)
+    between = node_at(lines.after, last)
     if between == other_first:
         return splice_of(head, (other_first, other_last), (first, last), tail), no_splice()
     return Splice(

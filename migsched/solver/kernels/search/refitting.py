@@ -37,10 +37,8 @@ def propose_refit(
 
     `slopes` is scratch space, a row for each of the two factories.
     """
-    job, other = (
-        below(random, layout.jobs),
-        below(random, layout.jobs + layout.jobs // _PAIRS_PER_LONE_JOB * job_data.differs),
-    )
+    job = below(random, layout.jobs)
+    other = below(random, layout.jobs + layout.jobs // _PAIRS_PER_LONE_JOB * job_data.differs)
     # A start node as the other stays where it is, so that the job moves to that factory alone.
     other = other if other < layout.jobs else layout.jobs + below(random, layout.factories)
     if lines.factory[job] == lines.factory[other]:
@@ -70,7 +68,9 @@ def propose_refit(
 @inline
 def _gap_cost(guide: Guide, lines: Lines, job: int) -> float:
     """Returns the change in the arcs' cost if the job leaves its line."""
-    before, after, guide = node_at(lines.before, job), node_at(lines.after, job), guide_at(guide, lines, job)
+    before = node_at(lines.before, job)
+    after = node_at(lines.after, job)
+    guide = guide_at(guide, lines, job)
     return arc_cost(guide, before, after) - arc_cost(guide, before, job) - arc_cost(guide, job, after)
 
 
@@ -79,7 +79,9 @@ def _best_place(layout: LineLayout, lines: Lines, leaving: int, arriving: int, s
     """Returns the node after which the arriving job adds the least setup, weighted by the factory's slopes."""
     factory = node_at(lines.factory, leaving)
     before = node_at(lines.before, leaving) if leaving < layout.jobs else NONE
-    node, best, least = layout.jobs + factory, leaving if before == NONE else before, np.inf
+    node = layout.jobs + factory
+    best = leaving if before == NONE else before
+    least = np.inf
     while node != end_node(layout, factory):
         following, added = node_at(lines.after, leaving if node == before else node), splat(0)
         for slot in range(0, layout.width, SLOTS):

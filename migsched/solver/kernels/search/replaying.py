@@ -55,7 +55,9 @@ def price_by_replay(
     threshold: float,
 ) -> tuple[float, int]:
     """Returns the move's change in energy, which is exact unless it is above the threshold, and the jobs replayed."""
-    trial, replayed, may_leap = layout.jobs + 2 * layout.factories, 0, settings.leaps
+    trial = layout.jobs + 2 * layout.factories
+    replayed = 0
+    may_leap = settings.leaps
     while True:
         own, other = 0.0, 0.0  # each line's estimate
         node, other_node = end_node(layout, 0), end_node(layout, 0)  # how far each line is replayed
@@ -85,7 +87,8 @@ def price_by_replay(
                     before, node = node, node_at(lines.after, node)
                     if node >= layout.jobs:
                         break
-                    head, replayed = extended(layout, job_data, ledger, head, row, factory, before, node), replayed + 1
+                    head = extended(layout, job_data, ledger, head, row, factory, before, node)
+                    replayed = replayed + 1
                 store_head(ledger, row, head)
                 own = _estimate(layout, job_data, lines, ledger, base, settings, head, row, node, wide(0))
                 stride += stride // 2
@@ -104,9 +107,14 @@ def _through_splice(
     After that job, only a machine that it skips can have another setup. Returns the head, the number of jobs replayed,
     whether it leapt over a segment, and the estimated cost of the leaps.
     """
-    head, factory, before, jobs = head_at(ledger, splice.head), node_at(lines.factory, splice.head), splice.head, 0
+    head = head_at(ledger, splice.head)
+    factory = node_at(lines.factory, splice.head)
+    before = splice.head
+    jobs = 0
     copy_beyond_head(layout, job_data, ledger, before, row)
-    tail, has_leapt, shifted = splice.tail if splice.tail < layout.jobs else NONE, False, wide(0)
+    tail = splice.tail if splice.tail < layout.jobs else NONE
+    has_leapt = False
+    shifted = wide(0)
     for job, last in segments(splice) + ((tail, tail),):  # noqa: RUF005 (numba cannot unpack here)
         while job != NONE:
             head, jobs = extended(layout, job_data, ledger, head, row, factory, before, job), jobs + 1
@@ -115,7 +123,9 @@ def _through_splice(
             if is_long and is_alike and _is_set_up_as_before(layout, job_data, ledger, row, job):
                 copy_states(layout, job_data, ledger, last, row)
                 head, cost = _leap(layout, ledger, head, row, job, last)
-                job, has_leapt, shifted = last, True, shifted + cost
+                job = last
+                has_leapt = True
+                shifted = shifted + cost
             before, job = job, NONE if job == last else node_at(lines.after, job)
     return head, jobs, has_leapt, shifted
 
@@ -139,7 +149,8 @@ def _leap_slots(
     ledger: Ledger, done: Vector, built: Vector, first: int, last: int, slot: int
 ) -> tuple[Vector, Vector, Vector]:
     """Returns `done` and `built` after a leap, and its cost, for one vector of slots."""
-    done_by, built_by = done - load(ledger.done, first, slot), built - load(ledger.built, first, slot)
+    done_by = done - load(ledger.done, first, slot)
+    built_by = built - load(ledger.built, first, slot)
     # Where the assembly waits for a part inside the segment, it ends as much later as the machine does.
     unbroken = load(ledger.built, first, slot) + wide(
         item(ledger.assembly_left, first) - item(ledger.assembly_left, last)
@@ -171,7 +182,10 @@ def _estimate(
     infinite.
     """
     factory, setups = node_at(lines.factory, node), head.setups - load(ledger.setups, node, 0)
-    squares, latest, done, built = wide(0), wide(0), head.done, head.built
+    squares = wide(0)
+    latest = wide(0)
+    done = head.done
+    built = head.built
     for slot in range(0, layout.width, SLOTS):
         if slot:
             done, built = load(ledger.done, row, slot), load(ledger.built, row, slot)

@@ -69,9 +69,12 @@ def _keep(lines: Lines, trajectory: Trajectory) -> None:
 
 @inline
 def _keep_if_best(layout: LineLayout, lines: Lines, ledger: Ledger, trajectory: Trajectory) -> None:
-    sums, setups, latest = wide(0), wide(0), 0.0
+    sums = wide(0)
+    setups = wide(0)
+    latest = 0.0
     for closing in range(end_node(layout, 0), end_node(layout, layout.factories)):
-        sums, setups = sums + load(ledger.sums, closing, 0), setups + load(ledger.setups, closing, 0)
+        sums = sums + load(ledger.sums, closing, 0)
+        setups = setups + load(ledger.setups, closing, 0)
         latest = max(latest, ledger.end[closing])
     is_best = False
     for level in range(len(trajectory.levels)):

@@ -47,7 +47,9 @@ class Annealer:
 
     def __init__(self, guidance: Guidance, pricing: Pricing, start: Sequences, random: Random) -> None:
         shop, layout = guidance.run.shop, guidance.run.layout
-        self._layout, self._job_data, self._guide = layout, guidance.run.job_data, guidance.guide
+        self._layout = layout
+        self._job_data = guidance.run.job_data
+        self._guide = guidance.guide
         self._lines, self._ledger = new_lines(shop, layout, start), new_ledger(shop, layout)
         self._run = guidance.run
         self._ledger.price_table[:] = pricing.price_table

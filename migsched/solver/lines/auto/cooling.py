@@ -17,7 +17,7 @@ from migsched.solver.lines.auto.pricing import Pricing
 from migsched.solver.lines.line_run import LineRun
 from migsched.solver.lines.proofs.relaxation import Weights
 
-# A round that is hotter than HOT breaks up clusters and family runs. It forgets its start, so only long ones are.
+# A round that is hotter than HOT breaks up clusters and family runs. It forgets its start, so it must be long.
 MELTING = -0.25
 _MELTING_HEAT = 3.5  # the temperature at MELTING, over that at HOT
 _JOB_PAIRS_PER_MELTING_ITERATION = 5  # a round melts if it has jobs^2 / this many iterations
@@ -132,15 +132,15 @@ class LineCooling:
 
 def cooling_for(run: LineRun, pricing: Pricing, scales: Scales) -> LineCooling:
     """Returns the schedule for a level. Each goal adds the temperature that it would need alone, at its price."""
-    shop, own, jobs = run.shop, pricing.own, len(run.shop.jobs)
+    shop = run.shop
+    own = pricing.own
+    jobs = len(run.shop.jobs)
     used, unit = min(len(shop.factories), jobs), max(scales.job, scales.good_setup, 1.0)
     makespan_price = own.makespan / used if pricing.replays else 1.0  # the smooth energy counts each factory's end
-    hot = makespan_price * max(
-        _HOT_SETUP_SHARE * scales.good_setup + _HOT_JOB_SHARE * scales.job / jobs, _LEAST_HOT * unit
-    )
-    cold = makespan_price * max(
-        _COLD_SETUP_SHARE * scales.good_setup + _COLD_JOB_SHARE * scales.job / jobs, _LEAST_COLD * unit
-    )
+    hot = _HOT_SETUP_SHARE * scales.good_setup + _HOT_JOB_SHARE * scales.job / jobs
+    hot = makespan_price * max(hot, _LEAST_HOT * unit)
+    cold = _COLD_SETUP_SHARE * scales.good_setup + _COLD_JOB_SHARE * scales.job / jobs
+    cold = makespan_price * max(cold, _LEAST_COLD * unit)
     hot_softness = unit * max(min(jobs**2 / _HOT_SOFTNESS_DIVISOR, jobs / 2), 1)
     cold_softness = unit * min(max(jobs / _COLD_SOFTNESS_DIVISOR, _LEAST_COLD_SOFTNESS), _MOST_COLD_SOFTNESS)
     is_local, pace = run.job_data.differs, _pace(run)

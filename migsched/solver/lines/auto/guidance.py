@@ -49,7 +49,9 @@ def _guide(
     run: LineRun, relaxation: Relaxation, costs_in: Callable[[int | None], Floats], weights: Weights, candidates: int
 ) -> Guide:
     """Builds a guide from `costs_in`, which returns the arcs' costs in a factory, or for None the least over all."""
-    layout, kinds, alone = run.layout, len(relaxation.counts), np.flatnonzero(relaxation.counts == 1)
+    layout = run.layout
+    kinds = len(relaxation.counts)
+    alone = np.flatnonzero(relaxation.counts == 1)
     examples, views = run.shop.grouped(
         lambda factory: layout.table[factory].tobytes() + run.shop.work.variants_in(factory).tobytes()
     )
@@ -61,7 +63,8 @@ def _guide(
             cost[view, :, :-1] += np.bincount(relaxation.kind, lost) / relaxation.counts
     cost[:, alone, alone] = _NO_ARC
     kind = np.append(relaxation.kind, [kinds] * 2 * layout.factories).astype(np.int32)
-    sources, random = kind[: layout.jobs + layout.factories], np.random.default_rng(run.task.seed)
+    sources = kind[: layout.jobs + layout.factories]
+    random = np.random.default_rng(run.task.seed)
     successors = np.zeros((len(cost), len(sources), candidates), np.int32)
     for view, costs in enumerate(cost):
         nearest = np.zeros((kinds + 1, min(candidates, kinds)), np.int32)

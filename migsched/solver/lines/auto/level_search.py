@@ -45,7 +45,9 @@ class LineLevelSearch:
         deadline = run.seconds + portion * (run.time_limit - run.seconds)
         first, start, length = self._opening(first, max(1, left if is_last else iterations))
         started, begun = run.seconds, run.iterations
-        cooling, progress, offered_at = self._restart(start), 0.0, begun
+        cooling = self._restart(start)
+        progress = 0.0
+        offered_at = begun
         while progress < 1 and not run.is_over():
             # The settings are those of the iteration's end, so that even a short round is quenched.
             self._annealer.iterate(cooling.at(first, min(1, progress + 1 / length), 1 / length))
@@ -65,7 +67,9 @@ class LineLevelSearch:
 
         It begins from the plan with which the round ended, since rounds end far apart and any of them may do best.
         """
-        run, deadline, begun = self._run, self._run.seconds + seconds, self._run.iterations
+        run = self._run
+        deadline = self._run.seconds + seconds
+        begun = self._run.iterations
         regrouper = Regrouper(run, self._weights, self._annealer.present())
         while not (run.is_over() or regrouper.is_done):
             if run.iterations - begun >= iterations if run.task.max_iterations else run.seconds >= deadline:
@@ -87,8 +91,11 @@ class LineLevelSearch:
 
         Where it can, it first spends the hot part of the round on a search of bundles.
         """
-        run, own, begun = self._run, self._pricing.own, self._run.iterations
-        start, may_bundle = run.best.plan, first == HOT and run.level == 0 and not (own.makespan or own.has_changes)
+        run = self._run
+        own = self._pricing.own
+        begun = self._run.iterations
+        start = run.best.plan
+        may_bundle = first == HOT and run.level == 0 and not (own.makespan or own.has_changes)
         if may_bundle and self._scales.has_long_setups:
             bundled = plan_by_bundles(run, self._kind, 1 + int(_BUNDLED_SHARE * length), self._solver)
             first, start = (_AFTER_BUNDLES, bundled) if bundled else (first, start)

@@ -32,10 +32,12 @@ class Pricing:
 
 def pricing_for(run: LineRun, job_time: float) -> Pricing:
     """Returns the pricing of the level that is being searched, which keeps the best plan's earlier levels."""
-    own, earlier = run.levels[run.level].prices, [level.prices for level in run.levels[: run.level]]
+    own = run.levels[run.level].prices
+    earlier = [level.prices for level in run.levels[: run.level]]
     if run.levels[run.level].is_makespan and all(_any_shorter_plan_keeps(run, prices) for prices in earlier):
         earlier = []
-    levels, price_table = aligned_rows(len(earlier) + 1, SLOTS, np.float64), aligned_rows(2, SLOTS, np.float64)
+    levels = aligned_rows(len(earlier) + 1, SLOTS, np.float64)
+    price_table = aligned_rows(2, SLOTS, np.float64)
     levels[:, : len(own)] = [*earlier, own]
     price_table[CAPS, [TARDINESS, FLOW_TIME, LATE_JOBS, NEAR_MISSES]] = np.inf, np.inf, 1, _NEAR_MISS_JOBS * job_time
     price_table[PRICES] = levels[-1]

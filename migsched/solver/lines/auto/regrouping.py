@@ -32,7 +32,9 @@ class Regrouper:
     """Improves one plan, a group of factories at a time."""
 
     def __init__(self, run: LineRun, weights: Weights, plan: Sequences) -> None:
-        self._run, self._weights, self.plan = run, weights, plan
+        self._run = run
+        self._weights = weights
+        self.plan = plan
         self._ends = np.array(_line_ends(run.shop, plan))
         self._steps = self._all_steps()
         self.is_done = False
@@ -75,7 +77,8 @@ class Regrouper:
 
         Where the lines have too many jobs, their beginnings stay as they are.
         """
-        jobs, most = [job for factory in group for job in self.plan[factory]], _GROUP_JOBS[len(group)]
+        jobs = [job for factory in group for job in self.plan[factory]]
+        most = _GROUP_JOBS[len(group)]
         numbers = iter(range(len(jobs)))
         lines = [list(islice(numbers, len(self.plan[factory]))) for factory in group]
         shop = self._run.shop.with_only(jobs).in_only(group)

@@ -76,7 +76,9 @@ class _Proofs:
     """
 
     def __init__(self, run: LineRun, prover: Prover) -> None:
-        self._run, self._prover, self._has_bounded = run, prover, False
+        self._run = run
+        self._prover = prover
+        self._has_bounded = False
 
     def take_turn(self, level: int, iterations: int, is_lead: bool) -> None:
         run = self._run

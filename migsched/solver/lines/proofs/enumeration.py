@@ -82,23 +82,34 @@ class _Enumeration:
 
     def ways_in(self, factory: int) -> Generator[None, None, _Ways]:
         """Returns the unbeaten ways to make each set in one factory. All orders grow together, a job at a time."""
-        shop, jobs, table = self._shop, np.arange(len(self._shop.jobs)), dense_setups(self._shop, factory)
+        shop = self._shop
+        jobs = np.arange(len(self._shop.jobs))
+        table = dense_setups(self._shop, factory)
         own, found = shop.work.at(factory), [self.nothing(factories=1)]
-        ways, done = found[0]._replace(end=shop.assembly_ready[factory, None]), shop.machine_ready[factory, None]
+        ways = found[0]._replace(end=shop.assembly_ready[factory, None])
+        done = shop.machine_ready[factory, None]
         last, last_known = np.full((1, len(shop.machines)), len(jobs)), np.array([FIRST])  # `last` is by machine
         *machines, assembly = shop.pauses[factory].by_unit
         for _ in jobs:
             row, job = np.nonzero(shop.eligible[:, factory] & (ways.chosen[:, None] >> jobs & 1 == 0))
             setups = table[last[row], job[:, None], np.arange(len(machines))] * own.uses[job]
             is_allowed = (setups < (shop.never or NO_DUE)).all(axis=1)
-            row, job, setups = row[is_allowed], job[is_allowed], setups[is_allowed]
-            times, ways, done, last_known = own.rows(job), ways.rows(row), done[row], last_known[row]
-            last, parts_done = np.where(times.uses, job[:, None], last[row]), np.maximum(ways.end, times.release)
+            row = row[is_allowed]
+            job = job[is_allowed]
+            setups = setups[is_allowed]
+            times = own.rows(job)
+            ways = ways.rows(row)
+            done = done[row]
+            last_known = last_known[row]
+            last = np.where(times.uses, job[:, None], last[row])
+            parts_done = np.maximum(ways.end, times.release)
             for k, pauses in enumerate(machines):
                 ready = np.maximum(pauses.finishes(done[:, k], setups[:, k]), times.release)
                 made = pauses.finishes(ready, times.processing[:, k]) * times.uses[:, k]
                 done[:, k], parts_done = np.maximum(done[:, k], made), np.maximum(parts_done, made)
-            end, changed, away = assembly.finishes(parts_done, times.assembly), np.zeros_like(job), np.zeros_like(job)
+            end = assembly.finishes(parts_done, times.assembly)
+            changed = np.zeros_like(job)
+            away = np.zeros_like(job)
             if places := shop.places:
                 is_known = places.factory[job] != NOWHERE
                 changed += is_known & ((places.factory[job] != factory) | (places.previous[job] != last_known))
@@ -107,7 +118,10 @@ class _Enumeration:
             sums = ways.sums + self._costs(job, times, end, setups.sum(axis=1), changed, away)
             ways = _Ways(ways.chosen | 1 << job, end, sums, ways.orders << _BITS_PER_JOB | job[:, None] + 1)
             kept = self._may_win(ways)
-            ways, done, last, last_known = ways.rows(kept), done[kept], last[kept], last_known[kept]
+            ways = ways.rows(kept)
+            done = done[kept]
+            last = last[kept]
+            last_known = last_known[kept]
             found.append(self._unbeaten(ways))
             yield
         return _Ways(*map(np.concatenate, zip(*found, strict=True)))
@@ -123,7 +137,8 @@ class _Enumeration:
 
     def _costs(self, job: Ints, times: Times, end: Ints, setup: Ints, changed: Ints, away: Ints) -> Any:
         """Returns what each row's last job adds to each level, but for the makespan."""
-        weight, late = self._shop.weight[job].astype(self._dtype), np.maximum(end - times.due, 0).astype(self._dtype)
+        weight = self._shop.weight[job].astype(self._dtype)
+        late = np.maximum(end - times.due, 0).astype(self._dtype)
         waited = (end - times.release).astype(self._dtype)
         goals = setup, weight * late, weight * np.minimum(late, 1), weight * waited, changed, away
         return np.column_stack(goals).astype(self._dtype) @ self._prices[1:]

@@ -97,9 +97,14 @@ class _Ascent:
     """A subgradient ascent on the jobs' prices, with momentum, whose steps shrink on a schedule."""
 
     def __init__(self, machines: list[OneMachine], copies: Ints, prices: Doubles, typical: float) -> None:
-        self._machines, self._copies, self._prices, self._typical = machines, copies, prices, typical
+        self._machines = machines
+        self._copies = copies
+        self._prices = prices
+        self._typical = typical
         self._most = np.min([machine.most_prices for machine in machines], axis=0)
-        self._direction, self._spread, self._trials = np.zeros(len(prices)), 0.0, 0
+        self._direction = np.zeros(len(prices))
+        self._spread = 0.0
+        self._trials = 0
 
     def try_prices(self, progress: float) -> int:
         """Returns the bound that the present prices give, and then moves them by one step."""

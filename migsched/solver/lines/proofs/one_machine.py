@@ -61,7 +61,9 @@ class OneMachine:
         next_kind[:, NEAREST:] = len(first)
 
         worked = np.ceil(np.arange(last + length.max() + tail.max() + SLOTS + 1) / per_tick).astype(np.int64)
-        clock, due, weight = 1.0 * pauses.ends(0 * worked, worked), getattr(times, goal.since), shop.weight[jobs]
+        clock = 1.0 * pauses.ends(0 * worked, worked)
+        due = getattr(times, goal.since)
+        weight = shop.weight[jobs]
         earliest = steps(pauses.worked(times.release) * (times.uses @ weights[:-1]) + assembled_from)
         kept = np.flatnonzero(is_kept)[np.argsort(kind[is_kept], kind="stable")]
         self._line = RelaxedLine(
@@ -89,7 +91,8 @@ class OneMachine:
     def cheapest_line(self, prices: Doubles) -> tuple[float, Doubles]:
         """Returns the cost of the cheapest line less its jobs' prices, and how often it makes each job."""
         fill_tables(self._line, self._tables, prices)
-        costs, counts = self._tables.before[np.arange(len(self._first)), self._first], np.zeros(len(prices))
+        costs = self._tables.before[np.arange(len(self._first)), self._first]
+        counts = np.zeros(len(prices))
         kind = int(costs.argmin())
         count_jobs(self._line, self._tables, prices, kind, int(self._first[kind]), counts)
         return float(costs[kind]), counts

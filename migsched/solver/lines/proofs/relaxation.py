@@ -54,7 +54,9 @@ class Relaxation:
     """
 
     def __init__(self, run: LineRun) -> None:
-        self._run, self._layout, self._shop = run, run.layout, run.shop
+        self._run = run
+        self._layout = run.layout
+        self._shop = run.shop
         shop, least = run.shop, run.shop.least
         self.kind, self._counted = _kinds(shop)
         _, examples, self.counts = np.unique(self.kind, return_index=True, return_counts=True)
@@ -88,7 +90,10 @@ class Relaxation:
 
     def tighten(self, share: float) -> None:
         """Raises the run's bound, within a share of its budget."""
-        run, weights, best, step = self._run, self.weights, -np.inf, 1.0
+        run = self._run
+        weights = self.weights
+        best = -np.inf
+        step = 1.0
         deadline = run.deadline(share)
         cells = share * _CELLS_PER_ITERATION * (run.task.max_iterations or math.inf)
 
@@ -157,7 +162,9 @@ class Relaxation:
         return weights / weights.sum()  # type: ignore[no-any-return]
 
     def _new_transport(self) -> TransportationProblem:
-        rows, columns, demand_starts = len(self._supply), len(self._demand), np.append(0, np.cumsum(self._demand))
+        rows = len(self._supply)
+        columns = len(self._demand)
+        demand_starts = np.append(0, np.cumsum(self._demand))
         spare, row_price, row_demand_unit, row_column = np.zeros((4, rows), np.int64)
         filled, column_price, distance, settled, reached_from = np.zeros((5, columns), np.int64)
         cost, owner = np.zeros((rows, columns), np.int32), np.zeros(demand_starts[-1], np.int64)
@@ -199,7 +206,8 @@ class Relaxation:
         loads: Weights = self._work + self._opening[after[opens & ~closes]].sum(axis=0)
         loads += np.sort(self._ready, axis=0)[: self._used].sum(axis=0)
         loads[:-1] += self._closing[before[closes & ~opens]].sum()
-        sources, targets = self._examples[before[~opens & ~closes]], self._examples[after[~opens & ~closes]]
+        sources = self._examples[before[~opens & ~closes]]
+        targets = self._examples[after[~opens & ~closes]]
         for machine in np.flatnonzero(self._counted):
             table = self._shop.setups[machine]
             loads[machine] += table.between[table.family[sources], table.family[targets]].sum()

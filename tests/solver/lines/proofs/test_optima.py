@@ -78,10 +78,8 @@ def test_each_proof_holds_where_sites_differ(seed):
     request = with_sites(random_request(seed, jobs=3 + seed % 3, machines=1 + seed % 2), seed)
     if not (plans := list(every_plans_goals(request))):
         pytest.skip("there is no schedule")
-    optimum, run = (
-        min(goals["makespan"] for goals in plans),
-        started_run({**request, "options": {"objective": ["makespan"]}}),
-    )
+    optimum = min(goals["makespan"] for goals in plans)
+    run = started_run({**request, "options": {"objective": ["makespan"]}})
     Relaxation(run).tighten(1)
     assert time_of(run.bounds.makespan, run.shop.tick_millionths) <= optimum
     solve_exactly(run)

@@ -22,7 +22,9 @@ def refuted(
     After each step it yields a guess at the steps to come.
     """
     decision.begin_step()
-    cover, cap, steps = _new_cover(decision, candidates, prices, failed), decision.shop.cap, 0
+    cover = _new_cover(decision, candidates, prices, failed)
+    cap = decision.shop.cap
+    steps = 0
     bucket = decision.jobs - 1 if len(decision.copies) == 1 else 0  # of the first factory
     first, end = cover.bucket_starts[bucket : bucket + 2]
     while decision.shop.cap == cap:
@@ -42,7 +44,9 @@ def refuted(
 
 def _new_cover(decision: DecisionProblem, candidates: Candidates, prices: Ints, failed: Ints) -> Cover:
     """Returns a new search for a cover. It drops the candidates that waste too much, and sorts the rest."""
-    jobs, factories, last = decision.jobs, len(decision.site), len(decision.copies) - 1
+    jobs = decision.jobs
+    factories = len(decision.site)
+    last = len(decision.copies) - 1
     worth, most = candidates.worth(prices), np.zeros(last + 1, np.int64)
     np.maximum.at(most, candidates.site, worth)
     slack, waste = int(most @ decision.copies - prices.sum()), most[candidates.site] - worth
@@ -71,6 +75,7 @@ def _share_ordered(decision: DecisionProblem) -> float:
     """
     ordering, share = decision.ordering, 0.5
     for depth in reversed(range(ordering.depth[0])):
-        jobs, untried = int(ordering.unordered[depth]).bit_count(), int(ordering.untried[depth]).bit_count()
+        jobs = int(ordering.unordered[depth]).bit_count()
+        untried = int(ordering.untried[depth]).bit_count()
         share = (jobs - untried - 1 + share) / jobs
     return share

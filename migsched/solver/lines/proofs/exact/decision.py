@@ -48,13 +48,16 @@ class DecisionProblem:
     """The state that the steps of the proof share. Jobs and factories are numbered as in its `SmallShop`."""
 
     def __init__(self, run: LineRun, weights: Doubles) -> None:
-        self._run, self._weights, shop = run, weights, run.shop
+        self._run = run
+        self._weights = weights
+        shop = run.shop
         # The longest jobs are the highest bits, which are decided first.
         self._job = np.argsort(shop.least.weighted(weights), kind="stable")
         self._shop, self.jobs = shop.with_only(self._job.tolist()), len(shop.jobs)
         self._examples, site = shop.grouped(shop.starting_state)
         sites = [np.flatnonzero(site == number)[: self.jobs] for number in range(len(self._examples))]
-        self._shop_factory, self.copies = np.concatenate(sites), np.array([len(factories) for factories in sites])
+        self._shop_factory = np.concatenate(sites)
+        self.copies = np.array([len(factories) for factories in sites])
         self.site = site[self._shop_factory]  # by factory
         self.is_priced = len(self.site) > 2 and len(sites) <= _MOST_PRICED_SITES
         self.shortest = run.best.goals.makespan  # of any plan; the run may prefer a longer one
@@ -63,7 +66,8 @@ class DecisionProblem:
         nodes, machines = self.jobs + 1, len(shop.machines)
         entering, adds, changeover = (aligned_rows(nodes, SLOTS) for _ in range(3))
         self.cache = LoadCache(entering, adds, changeover, np.zeros(1, np.int64))
-        done, last = np.zeros((nodes, machines + 1), np.int64), np.full((nodes, machines), self.jobs)
+        done = np.zeros((nodes, machines + 1), np.int64)
+        last = np.full((nodes, machines), self.jobs)
         line, unordered, untried = np.zeros((3, nodes), np.int64)
         self.ordering = Ordering(np.full(1, UNBEGUN), line, unordered, untried, done, last, aligned_rows(nodes, SLOTS))
 

@@ -83,13 +83,16 @@ def _station_loads(shop: LineShop, factory: int, setups: Ints, ready: Ints, cap:
 
     Both are in the station's working time.
     """
-    times, stations, jobs = shop.work.at(factory), shop.pauses[factory].by_unit, len(shop.jobs)
+    times = shop.work.at(factory)
+    stations = shop.pauses[factory].by_unit
+    jobs = len(shop.jobs)
     nodes = jobs + 1
     # After a job that skips a machine, that may be set up for any other job, or not yet.
     others = np.vstack([times.uses, [True] * len(shop.machines)])[:, None] & ~np.eye(nodes, jobs, dtype=bool)[..., None]
     between = np.where(times.uses[:, None], setups[:-1], np.where(others, setups, NO_DUE).min(axis=0))
     arcs = np.zeros((nodes, nodes, len(stations)), np.int64)
-    arcs[:-1, :-1, :-1], arcs[:-1, :-1, -1] = (between + times.processing) * times.uses, times.assembly
+    arcs[:-1, :-1, :-1] = (between + times.processing) * times.uses
+    arcs[:-1, :-1, -1] = times.assembly
 
     before = np.array([pauses.worked(np.array(time)) for pauses, time in zip(stations, ready, strict=True)])
     until = np.array([pauses.worked(np.array(cap)) for pauses in stations])

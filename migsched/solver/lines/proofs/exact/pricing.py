@@ -24,7 +24,9 @@ _PRICE_SCALE = 2**40  # prices become integers, so that the cover adds them exac
 
 def priced(decision: DecisionProblem, candidates: Candidates) -> Generator[float, None, Ints]:
     """Returns the jobs' prices as integers, found by column generation. It yields guesses at the steps to come."""
-    jobs, sites, steps = decision.jobs, len(decision.copies), 0
+    jobs = decision.jobs
+    sites = len(decision.copies)
+    steps = 0
     if not decision.is_priced:
         return np.zeros(jobs, np.int64)
     # The rows are the jobs, then the sites. The first column multiplies the factories, and is all that costs.
@@ -37,7 +39,9 @@ def priced(decision: DecisionProblem, candidates: Candidates) -> Generator[float
             break
         wanted = wanted[np.argpartition(-gain[wanted], min(_SETS_TRIED, len(wanted) - 1))[:_SETS_TRIED]]
         wanted = wanted[np.argsort(-gain[wanted], kind="stable")]
-        sets, site, outcomes = candidates.sets[wanted], candidates.site[wanted], np.full(len(wanted), UNFINISHED)
+        sets = candidates.sets[wanted]
+        site = candidates.site[wanted]
+        outcomes = np.full(len(wanted), UNFINISHED)
         is_done = False
         while not is_done:
             decision.begin_step()

@@ -26,7 +26,10 @@ class Prover:
 
     def __init__(self, run: LineRun, weights: Doubles) -> None:
         self._run, self._steps = run, exact_steps(run, weights)
-        self._guess, self._taken, self._trials, self._seconds = 0.0, 0, 0, 0.0
+        self._guess = 0.0
+        self._taken = 0
+        self._trials = 0
+        self._seconds = 0.0
 
     def take_turn(self, iterations: int, share: float) -> None:
         """Works on the proof after so many iterations of the search, for a time in proportion to them.

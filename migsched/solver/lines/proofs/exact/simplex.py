@@ -22,7 +22,8 @@ class Simplex:
 
     def prices_with(self, columns: Doubles, costs: Doubles) -> Doubles:
         """Adds these columns, given as [column, row], solves on, and returns each row's price."""
-        self._columns, self._costs = np.vstack([self._columns, columns]), np.append(self._costs, costs)
+        self._columns = np.vstack([self._columns, columns])
+        self._costs = np.append(self._costs, costs)
         for _ in range(_MOST_PIVOTS):
             prices = self._basic_costs @ self._inverse
             reduced = self._costs - np.einsum("cr,r", self._columns, prices)  # @ would start threads
