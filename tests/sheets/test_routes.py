@@ -183,11 +183,11 @@ def test_numbers_stay_working_time_in_a_route():
     assert [moment[8:16] for moment in moments] == ["05T06:00", "05T14:00", "05T07:00", "06T08:00"]
 
 
-@pytest.mark.parametrize("machine", ["bend", "assembly"])
-def test_a_listed_units_numbers_stay_working_time_too(machine):
-    jobs = sheet(NUMBERED, "A,10,bend,60 A,20,assembly,60")
+@pytest.mark.parametrize(("machine", "other"), [("bend", "assembly"), ("assembly", "bend")])
+def test_a_listed_units_numbers_stay_working_time_too(machine, other):
+    jobs = sheet(NUMBERED, "A,10,bend,60 A,20,assembly,60 A,30,bend,60")
     files = {
-        "sites": f"factory,machine,machine id,available from\nF1,{machine},old,10 h\nF1,{machine},new,",
+        "files": f"work center,machine id,available from\n{machine},old,10 h\n{machine},new,\n{other},only,",
         "downtime": "factory,machine,from,to\nF1,new,9 h,17 h",
     }
     (site,) = imported(jobs, files, factories="1", **SHIFTS)["problem"]["factories"]

@@ -94,7 +94,9 @@ class SiteSheet:
 
         Outside the list of work centers, a name that is nearly a known one is taken for a slip instead.
         """
-        if self._is_for_all(named) or self._machine(named) or self._jobs.names_the_assembly(named) or self._unit(named):
+        if self._is_for_all(named) or self._machine(named) or self._jobs.names_the_assembly(named):
+            return False
+        if self._is_unit(named):
             return False
         if self._kind == "work_centers" or self._context.is_of_the_plant(named):
             return True
@@ -106,11 +108,8 @@ class SiteSheet:
     def _machine(self, named: str) -> str | None:
         return self._machines.get(key_of(heading(named)))
 
-    def _unit(self, named: str, factories: list[Json] | None = None) -> Json | None:
-        """Returns the unit that a sheet of work centers has listed by this id, in these factories or else in any."""
-        machines = (one for site in factories or self._factories.values() for one in site.get("machines", {}).values())
-        units = (unit for one in machines if isinstance(one.get("units"), list) for unit in one["units"])
-        return next((unit for unit in units if heading(unit["id"]) == heading(named)), None)
+    def _is_unit(self, named: str) -> bool:
+        return any(_unit_named(named, factory) for factory in self._factories.values())
 
     def _factories_of(self, row: Row) -> list[Json]:
         named = self._columns.text(row, "factory")
@@ -144,14 +143,10 @@ class SiteSheet:
             self._put_machine(row, fields, factory, "assembly_", unit_id)
         elif self._is_for_all(named):
             self._set(row, fields, factory, "", fields.keys() - _ONLY_OF_A_MACHINE)
-        elif self._unit(named):
-            if unit := self._unit(named, [factory]):
-                owner = next(
-                    one
-                    for one in factory["machines"].values()
-                    if isinstance(one.get("units"), list) and unit in one["units"]
-                )
-                unit.setdefault("down", owner.get("down", []))
+        elif self._is_unit(named):
+            if found := _unit_named(named, factory):
+                unit, machines_pauses = found
+                unit.setdefault("down", machines_pauses)
                 self._set(row, fields, unit, "", _OF_A_UNIT)
         else:
             detail = f"there is no machine {named}{suggestion(named, self._jobs.machines)}"
@@ -237,3 +232,13 @@ def _may_matter(columns: PlantColumns, at: int) -> bool:
     has_figures = all(text[:1].isdigit() for text in columns.values(at)) and not words.NUMBER.found_in(name)
     is_telling = (words.CAPACITY | words.CALENDAR | words.DATE | words.SETUP | words.STATUS).found_in(name)
     return (has_figures or is_telling) and not words.MONEY.found_in(name)
+
+
+def _unit_named(named: str, factory: Json) -> tuple[Json, list[Json]] | None:
+    """Returns the factory's unit that a sheet of work centers has listed by this id, and its machine's pauses."""
+    machines = [(one.get("units"), one.get("down", [])) for one in factory.get("machines", {}).values()]
+    for units, pauses in [*machines, (factory.get("assembly_units"), factory.get("assembly_down", []))]:
+        for unit in units if isinstance(units, list) else []:
+            if heading(unit["id"]) == heading(named):
+                return unit, pauses
+    return None
