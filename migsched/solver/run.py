@@ -195,6 +195,7 @@ class Run(ABC, Generic[Plan]):
         """Takes the best plan and the bounds of another search of the same task, where they are better."""
         if other.best.costs:
             self.offer(self.plan_of(other.whole(other.best.plan)))
+        self.iterations = max(self.iterations, other.iterations)
         self.bounds = Goals(*map(max, self.bounds, other.bounds))
         self.level_bounds[0] = max(self.level_bounds[0], other.level_bounds[0])  # later bounds depend on its own plan
         self.prove(Goals())

@@ -5,7 +5,6 @@ They share nothing on the way, so a run repeats exactly whatever their timing. O
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
 from dataclasses import replace
 from threading import Event
 from typing import Any
@@ -30,19 +29,29 @@ def search_side_by_side(run: Run[Any], search: Callable[[Run[Any]], None]) -> No
         sibling.time_limit, sibling.iterations = time_limit, iterations
         if first_plan is not None:
             sibling.offer(sibling.plan_of(first_plan))
-        with suppress(NoSchedule):
-            search(sibling)
+        _failure_of(search, sibling)
         return sibling
 
     with ThreadPoolExecutor(task.threads - 1) as pool:
         siblings = [pool.submit(search_sibling, number) for number in range(1, task.threads)]
         try:
-            search(run)
+            failure = _failure_of(search, run)
             # How far the others have come by an early end depends on their timing, so their plans do not count then.
-            has_ended_early = run.stopped_by in (None, "optimal")
+            has_ended_early = run.stopped_by in (None, "optimal") and not failure
             while not (has_ended_early or run.wants_stop()) and wait(siblings, _SECONDS_BETWEEN_LOOKS).not_done:
                 pass
         finally:
             is_called_off.set()
     for sibling in [] if has_ended_early else siblings:
         run.learn_from(sibling.result())
+    if failure and not run.best.costs:
+        raise failure
+
+
+def _failure_of(search: Callable[[Run[Any]], None], run: Run[Any]) -> NoSchedule | None:
+    """Searches, and returns the error if it finds no allowed plan, since another thread may still find one."""
+    try:
+        search(run)
+    except NoSchedule as failure:
+        return failure
+    return None

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import pytest
 
-from migsched import InvalidRequest, solve
+from migsched import InvalidRequest, NoSchedule, solve
+from migsched.model.faults import Fault
 from migsched.model.generating import generate
 from migsched.shop.lines.frozen import open_part
 from migsched.shop.task import read_task
-from migsched.solver import solve_task
+from migsched.solver import engines, solve_task
 from migsched.solver.lines import search
 from migsched.solver.lines.line_run import LineRun
 from migsched.solver.lines.mig import neh2
@@ -55,6 +56,24 @@ def test_more_threads_never_do_worse_and_sometimes_better(name):
         gains.append(one.value - three.value)
         assert three.gap <= one.gap
     assert min(gains) >= 0 < max(gains)
+
+
+@pytest.mark.parametrize("name", ["components.json", "plant.json"])
+def test_a_solve_fails_only_if_no_thread_finds_an_allowed_plan(monkeypatch, name):
+    search_alone, unlucky = engines._search_alone, {1}
+
+    def search_or_fail(run, start):
+        if run.task.seed in unlucky or not unlucky:
+            raise NoSchedule([Fault("", "none found")])
+        search_alone(run, start)
+
+    monkeypatch.setattr(engines, "_search_alone", search_or_fail)
+    request = with_options(example(name), threads=2, max_iterations=5)
+    solution = solve(request)
+    assert (len(solution.schedule()["jobs"]), solution.search["stopped_by"]) == (60, "max_iterations")
+    unlucky.clear()
+    with pytest.raises(NoSchedule, match="none found"):
+        solve(request)
 
 
 def test_a_stop_ends_all_threads():
