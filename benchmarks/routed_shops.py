@@ -40,7 +40,7 @@ _SHIFTS = 16 * 60  # working minutes in a day
 _DUE_SPREAD = 0.92  # of the busiest machine's load, over which the due dates are spread; less makes more jobs late
 
 
-def prototypes_books(kind: str) -> list[dict[str, int]]:
+def reference_books(kind: str) -> list[dict[str, int]]:
     """Returns the jobs, factories and seed of each measured `works` or `tiers`, and the prototype's weighted tardiness.
 
     The prototype is the separate search that docs/benchmarks.md compares with.

@@ -9,7 +9,7 @@ from typing import Any
 from benchmarks.dispatching import Plan, best_rule
 from benchmarks.jobshop_baseline import solve_with_pyjobshop
 from benchmarks.public_data import request_set
-from benchmarks.routed_shops import prototypes_books, works, works_in_shifts
+from benchmarks.routed_shops import reference_books, works, works_in_shifts
 from benchmarks.running import Request, Trial, peak_megabytes, print_table, run_trials
 from benchmarks.shops import with_due_dates_by_machine
 from migsched import solve
@@ -32,7 +32,7 @@ def _cpsat_columns(with_cpsat: bool) -> list[str]:
 def routed_books(seeds: int, with_cpsat: bool) -> None:
     """Prints the weighted tardiness of generated works, beside the best rule, the prototype and perhaps CP-SAT."""
     rows = []
-    for book in prototypes_books("works"):
+    for book in reference_books("works"):
         shop = book["jobs"], book["factories"], book["seed"]
         values = [one.value for one in run_trials([Trial(works, shop, {"seed": 1 + n}) for n in range(seeds)])]
         rule, hint = best_rule(works(*shop))

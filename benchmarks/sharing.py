@@ -4,7 +4,7 @@ import argparse
 from statistics import mean
 
 from benchmarks.dispatching import best_rule
-from benchmarks.routed_shops import bill_of_materials, prototypes_books, tiers, works, works_with
+from benchmarks.routed_shops import bill_of_materials, reference_books, tiers, works, works_with
 from benchmarks.running import Trial, print_table, run_trials
 from migsched import solve
 from migsched.solver import compile_kernels
@@ -16,7 +16,7 @@ _PLENTY = ("needs", 11), ("setup_needs", 5)
 
 def linked_books(seeds: int) -> None:
     rows = []
-    for book in prototypes_books("tiers"):
+    for book in reference_books("tiers"):
         shop = book["jobs"], book["factories"], book["seed"]
         values = [one.value for one in run_trials([Trial(tiers, shop, {"seed": 1 + n}) for n in range(seeds)])]
         row = [f"{book['jobs']} x {book['factories']}", f"{book['prototype']:,}", f"{mean(values):,.0f}"]

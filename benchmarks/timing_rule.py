@@ -12,7 +12,7 @@ from benchmarks.routed_shops import works_in_shifts
 from benchmarks.running import Request, print_table
 from benchmarks.shops import order_book
 from migsched.shop.task import read_task
-from migsched.shop.timing.floors import floors_after
+from migsched.shop.timing.whole_plan import floors_after
 from migsched.solver import compile_kernels
 from migsched.solver.engines import new_run, search
 
@@ -25,7 +25,7 @@ def _row(name: str, request: Request) -> list[str]:
     task = read_task({**request, "options": {"seed": 1, "max_iterations": 2}})
     run = new_run(task, time.monotonic(), lambda: False, lambda: None)
     search(run, None)
-    plan = run.whole(run.best.plan)
+    plan = run.with_frozen(run.best.plan)
     plain = _milliseconds(lambda: floors_after(task.shop, plan))
     own = _milliseconds(lambda: run.outcome_of(run.best.plan))
     return [name, f"{plain:.2f}", f"{own:.2f}", f"{plain / own:.0f}"]

@@ -25,12 +25,12 @@ from app.store.records import (
     stored_task,
     unpack_solution,
 )
-from migsched.exports.catalogue import EXPORTS, Occasion
+from migsched.exports.catalogue import EXPORTS, ExportOptions
 from migsched.model.decoding import json_text, parse_json, unreadable, unzipped
 from migsched.model.faults import MAX_FAULTS, Fault, InvalidRequest
 from migsched.model.limits import Limits
 from migsched.model.news import OtherPlan, ReplanRequest
-from migsched.replanning.editing import Trials
+from migsched.replanning.editing import PlanEvaluator
 from migsched.schedule.difference import difference
 from migsched.schedule.solution import Solution
 from migsched.sheets.upload import File, Upload
@@ -129,12 +129,12 @@ def evaluate_for(request: bytes, body: bytes, limits: Limits) -> bytes:
 
 
 @lru_cache(maxsize=1)
-def _trials(request: bytes) -> Trials:
-    """Returns the `Trials` of a packed request, cached because a planner tries one move after another.
+def _trials(request: bytes) -> PlanEvaluator:
+    """Returns the `PlanEvaluator` of a packed request, cached because a planner tries one move after another.
 
     If the cache keeps much memory, the helper process is replaced.
     """
-    return Trials(stored_request(request))
+    return PlanEvaluator(stored_request(request))
 
 
 def _evaluation(solution: Solution) -> bytes:
@@ -148,7 +148,7 @@ def read_form(read: Callable[[Upload, Limits], Any], content_type: str, body: by
     return to_json(read(asyncio.run(_upload(content_type, unzipped(body, limits))), limits))
 
 
-def render(result: StoredResult, export: str, occasion: Occasion) -> bytes:
+def render(result: StoredResult, export: str, occasion: ExportOptions) -> bytes:
     """Returns a stored result in the form that `export` names, such as `schedule.csv`."""
     solution = unpack_solution(result)
     occasion.selection.check(solution.timeline)

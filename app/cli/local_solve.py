@@ -12,7 +12,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from app.loading import loading
 from app.settings import SetupError
-from migsched.exports.catalogue import EXPORTS, Export, Occasion
+from migsched.exports.catalogue import EXPORTS, Export, ExportOptions
 from migsched.exports.phrases import lateness, quality
 from migsched.model.decoding import json_text, parse_json, unzipped
 from migsched.model.limits import NO_LIMITS, Limits
@@ -46,7 +46,7 @@ def solve_files(
     _console.print(f"makespan {solution.makespan} {task.shop.time_unit}, {quality(schedule)}")
     if late := lateness(schedule):
         _console.print(late)
-    written = export.write(solution, Occasion(name=task.name, read_task=lambda: task, metadata=metadata))
+    written = export.write(solution, ExportOptions(name=task.name, read_task=lambda: task, metadata=metadata))
     if output is None:
         sys.stdout.buffer.write(written + b"\n")
     else:

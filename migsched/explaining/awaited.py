@@ -12,7 +12,7 @@ from migsched.model.insights import Cause
 from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline
 from migsched.shop.clock.pauses import Pauses
 from migsched.shop.shop import transfer_batch
-from migsched.shop.timing.floor import AwaitedResource, OperationTimes, paced
+from migsched.shop.timing.floor import AwaitedResource, OperationTimes, earliest_overlapping_start
 
 
 class Point(NamedTuple):
@@ -135,7 +135,7 @@ class Waits:
             finish, batch = site.pauses[earlier.unit].finish, transfer_batch(shares[turn], site.work_of(earlier))
             earliest, shown = (finish(start, batch) for start in (site.earliest_start(earlier), earlier.start))
             yield Awaited(earliest + earlier.wait, shown + earlier.wait, point._replace(end=shown))
-            ready = paced(site.pauses[operation.unit], site.work_of(operation), shares[turn], done)
+            ready = earliest_overlapping_start(site.pauses[operation.unit], site.work_of(operation), shares[turn], done)
             yield Awaited(max(ready, 0), point.until, point, sets_the_pace=True)
 
     def _of_unit(self, factory: int, operation: OperationTimes) -> Iterator[Awaited]:

@@ -18,7 +18,7 @@ from migsched.simulating import risk_of
 
 
 @dataclass(frozen=True)
-class Occasion:
+class ExportOptions:
     """Holds what an export needs beside the solution."""
 
     # The Gantt forms take only the selection's factory, and an explanation only its job.
@@ -38,11 +38,11 @@ class Occasion:
 @dataclass(frozen=True)
 class Export:
     media_type: str
-    write: Callable[[Solution, Occasion], bytes]
+    write: Callable[[Solution, ExportOptions], bytes]
     may_simulate: bool = False
 
 
-def _workbook(solution: Solution, occasion: Occasion) -> bytes:
+def _workbook(solution: Solution, occasion: ExportOptions) -> bytes:
     has_odds = solution.timeline.is_uncertain and occasion.read_task is not None and solution.tardiness is not None
     keys = None if occasion.metadata is None else [key.strip() for key in occasion.metadata.split(",") if key.strip()]
     return schedule_xlsx(solution, occasion.name, occasion.made, occasion.risk(solution) if has_odds else None, keys)

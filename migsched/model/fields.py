@@ -71,7 +71,7 @@ def read_amount(value: Any, least: float = 0) -> float:
         value = float(value)
     if least <= value <= MAX_TIME:
         return value  # type: ignore[no-any-return]
-    raise refusal(f"must be at least {least:,}" if value < least < 0 else why_no_time(value))
+    raise refusal(f"must be at least {least:,}" if value < least < 0 else time_fault(value))
 
 
 def _read_setup_time(value: Any) -> float:
@@ -93,7 +93,7 @@ def _read_speed(value: Any) -> float:
     return speed
 
 
-def why_no_time(value: float) -> str:
+def time_fault(value: float) -> str:
     """Returns why a number that is out of range is no time, as the end of a message."""
     if value != value:
         return "must be a number, not NaN or null"

@@ -19,7 +19,7 @@ from migsched.shop.shop import Entries
 from migsched.shop.task import task_of
 
 
-class Trials:
+class PlanEvaluator:
     """Times other plans for one request. What does not depend on the plan is worked out once."""
 
     def __init__(self, request: SolveRequest) -> None:
@@ -48,7 +48,7 @@ def edited(request: SolveRequest, solution: Solution, edit: EditRequest) -> dict
 
     Raises InvalidRequest, with places in the edit, for a faulty plan. A search would mend it, and nobody would know.
     """
-    Trials(request).checked(edit.plan)
+    PlanEvaluator(request).checked(edit.plan)
     findings = Findings()
     problem = with_promises_as_due_dates(request, solution.timeline, [], findings).problem
     new = SolveRequest(

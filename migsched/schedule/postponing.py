@@ -9,7 +9,7 @@ from migsched.model.request import Timing
 from migsched.shop.clock.pauses import Pauses
 from migsched.shop.shop import NO_DUE, Shop, transfer_batch
 from migsched.shop.timing.floor import Floor, OperationTimes, Placed
-from migsched.shop.timing.floors import in_turn
+from migsched.shop.timing.whole_plan import steps_in_order
 
 
 def postpone(shop: Shop, floors: list[Floor], timing: Timing) -> None:
@@ -21,7 +21,9 @@ def postpone(shop: Shop, floors: list[Floor], timing: Timing) -> None:
         return
     factories = [floor.factory for floor in floors for _ in floor.planned]
     if shop.links:
-        factories = [factory for factory, *_ in in_turn(shop, [[one.step for one in own.planned] for own in floors])]
+        factories = [
+            factory for factory, *_ in steps_in_order(shop, [[one.step for one in own.planned] for own in floors])
+        ]
     deadlines = _Deadlines(shop, floors, timing)
     postponers = [_Postponer(floor, deadlines, moves_work=timing != "earliest") for floor in floors]
     for factory in reversed(factories):

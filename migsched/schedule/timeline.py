@@ -16,7 +16,7 @@ from migsched.shop.reading.setups import family_on
 from migsched.shop.shop import NO_DUE, Entries, Shop, Stamps
 from migsched.shop.ticks import time_of
 from migsched.shop.timing.floor import Floor, OperationTimes
-from migsched.shop.timing.floors import floors_after
+from migsched.shop.timing.whole_plan import floors_after
 
 _DEFAULTS = list(OperationTimes._field_defaults.values())
 _REQUIRED_FIELDS = len(OperationTimes._fields) - len(_DEFAULTS)

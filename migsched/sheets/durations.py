@@ -9,7 +9,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from migsched.model.faults import shorten
-from migsched.model.fields import MAX_TIME, why_no_time
+from migsched.model.fields import MAX_TIME, time_fault
 from migsched.model.request import TimeUnit
 from migsched.sheets import words
 from migsched.sheets.labels import Unit, unit_of
@@ -88,7 +88,7 @@ class TimeReader:
             self._known[key] = self.seconds(cell, column_unit)
         value = float(self._known[key] * factor / SECONDS_PER_UNIT[self.unit])
         if not 0 <= value <= MAX_TIME:
-            raise UnreadableCell(f"{why_no_time(value)}, but is {shown(cell)}")
+            raise UnreadableCell(f"{time_fault(value)}, but is {shown(cell)}")
         return int(value) if value.is_integer() else value
 
     def amount(self, cell: Cell) -> Decimal:

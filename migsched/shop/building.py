@@ -19,7 +19,7 @@ from migsched.shop.routes.reading_links import read_transport
 from migsched.shop.routes.shop import RoutedShop
 from migsched.shop.shop import MachineSetups, Shop
 from migsched.shop.ticks import Scale, time_of
-from migsched.shop.timing.floors import forbidden_changeovers
+from migsched.shop.timing.whole_plan import forbidden_changeovers
 
 _MAX_HORIZON_TICKS = 2**61  # leaves room for sums in 64 bits
 
@@ -102,7 +102,7 @@ def _check_pauses(shop: Shop, least_end: int, basics: ShopBasics, limits: Limits
 
     The plan is taken to reach `least_end`, however little work there is.
     """
-    all_ready, share = shop.load()
+    all_ready, share = shop.ready_time_and_work_share()
     ready, work = (time_of(ticks, shop.tick_millionths) for ticks in (max(all_ready, least_end - share), share))
     count = sum(factory.count(ready, work) for factory in basics.standstills)
     # In working time the machines have none of the calendar's breaks, but the Gantt data lists each.

@@ -14,7 +14,7 @@ def bounds_of(shop: AnyShop) -> Goals:
     """Returns a lower bound on each goal of the whole shop, including its frozen work."""
     if isinstance(shop, LineShop):
         part = lines.open_part(shop)
-        return quick_bounds(part.shop).joined(part.fixed) if part.shop.jobs else part.fixed
+        return quick_bounds(part.shop).joined(part.frozen_goals) if part.shop.jobs else part.frozen_goals
     return route_bounds(shop).joined(FrozenWork(shop).goals)
 
 

@@ -224,7 +224,7 @@ class Shop(ABC):
         """Returns the factory in which the initial plan has the job, or None."""
 
     @abstractmethod
-    def likeness(self, job: int) -> Hashable:
+    def equivalence_key(self, job: int) -> Hashable:
         """Returns a key that is equal for jobs with the same work and dates.
 
         Such jobs have the same times in each other's places.
@@ -264,7 +264,7 @@ class Shop(ABC):
         """Returns a rough upper bound on any plan's end, not counting pauses, and on its total setup time."""
 
     @abstractmethod
-    def load(self) -> tuple[int, int]:
+    def ready_time_and_work_share(self) -> tuple[int, int]:
         """Returns rough estimates of when all jobs and machines are ready, and of one factory's share of the work."""
 
     def is_away(self, job: int, factory: int) -> bool:

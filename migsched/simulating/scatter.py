@@ -18,7 +18,7 @@ from migsched.model.request import Timing
 from migsched.schedule.postponing import postpone
 from migsched.shop.shop import Entries, Shop, transfer_batch
 from migsched.shop.timing.floor import Floor, Placed
-from migsched.shop.timing.floors import floors_after, in_turn
+from migsched.shop.timing.whole_plan import floors_after, steps_in_order
 
 Samples = NDArray[np.float64]
 
@@ -63,7 +63,9 @@ def simulated_ends(shop: Shop, plan: Sequence[Entries], timing: Timing, scatter:
     sites = [_SampledFloor(floor, scatter, feeders) for floor in floors]
     factories = [floor.factory for floor in floors for _ in range(floor.begun)]
     if shop.links:
-        factories += (factory for factory, *_ in in_turn(shop, [[one.step for one in own.planned] for own in floors]))
+        factories += (
+            factory for factory, *_ in steps_in_order(shop, [[one.step for one in own.planned] for own in floors])
+        )
     else:
         factories += (floor.factory for floor in floors for _ in floor.planned)
     for factory in factories:

@@ -22,8 +22,8 @@ _SIZE_FOR_A_FIRST_ITERATION = 5  # the first round has an iteration for so many 
 _SECOND_WARM_GROWTH = 20  # the second warm round is so many times as long as the first
 _ROUND_GROWTH = 8  # each hot round is so many times as long as the one before
 _LONGEST_ROUND_DIVISOR = 3  # of the size squared; past that length a fresh round does more than a longer one
-SHORT_TURN = 0.04  # of the lead's round, for each later level
-_LONG_TURN = 0.5  # the same, if the lead has stalled or is a count
+SHORT_ROUND_SHARE = 0.04  # of the lead's round, for each later level
+_LONG_ROUND_SHARE = 0.5  # the same, if the lead has stalled or is a count
 _SETTLING_SHARE = 0.2  # of a round on a later level, for the descent that closes it
 _REGROUPING_SHARE = 0.45  # of a round that ends with regrouping
 _PATIENCE = 4  # a level has stalled after so many times the work that brought its last gain
@@ -40,8 +40,8 @@ class LevelSearch(Protocol):
     It serves for as long as the earlier levels keep their costs.
     """
 
-    def anneal(self, first: float, iterations: int, following: int, portion: float) -> None:
-        """Runs one round of so many iterations, which cools from the point `first` to 1.
+    def anneal(self, start_progress: float, iterations: int, following: int, portion: float) -> None:
+        """Runs one round of so many iterations, which cools from the point `start_progress` to 1.
 
         `following` is the length of the next round. Where that would not fit into this portion of the budget that is
         left, this round fills the portion.
@@ -97,7 +97,7 @@ class LevelBudget:
         self._is_warm = is_warm
         self._efforts: dict[int, _Effort] = {}
 
-    def take(self) -> None:
+    def run_rounds(self) -> None:
         """Runs rounds on the levels until the budget is spent or the search may end early."""
         run = self._run
         while (levels := self._open_levels()) and not run.is_spent():
@@ -107,9 +107,9 @@ class LevelBudget:
             is_stuck = self._has_stalled(lead) and not all(map(self._has_stalled, levels))
             # A level that only counts things leaves many ties, so the later levels have much to decide.
             is_count = run.levels[lead].prices._replace(late_jobs=0, changes=0, site_changes=0) == Goals()
-            later_share, begun = _LONG_TURN if is_stuck or is_count else SHORT_TURN, run.iterations
-            (first, iterations), (_, following) = next(self._effort_on(lead).rounds)
-            self._round(lead, first, iterations, following, 1 / (1 + later_share * len(later)))
+            later_share, begun = _LONG_ROUND_SHARE if is_stuck or is_count else SHORT_ROUND_SHARE, run.iterations
+            (start_progress, iterations), (_, following) = next(self._effort_on(lead).rounds)
+            self._round(lead, start_progress, iterations, following, 1 / (1 + later_share * len(later)))
             length = 1 + int(later_share * (run.iterations - begun))
             for level in later:
                 if not (run.is_reached(lead) or run.is_reached(level) or self._has_stalled(level) or run.is_spent()):
@@ -117,7 +117,7 @@ class LevelBudget:
         if run.stopped_by == "request" or run.is_good_enough():
             self._quench_unsearched()
 
-    def _round(self, level: int, first: float, iterations: int, following: int, portion: float) -> None:
+    def _round(self, level: int, start_progress: float, iterations: int, following: int, portion: float) -> None:
         """Runs one round on the level, closes it with regrouping or a descent where due, and notes any gain."""
         run = self._run
         effort = self._effort_on(level)
@@ -125,7 +125,7 @@ class LevelBudget:
         started = self._run.seconds
         regrouping = effort.search if isinstance(effort.search, Regrouping) and effort.search.regroups else None
         closing = portion * (_REGROUPING_SHARE if regrouping else _SETTLING_SHARE if level else 0.0)
-        effort.search.anneal(first, iterations, following, portion - closing)
+        effort.search.anneal(start_progress, iterations, following, portion - closing)
         if regrouping:
             ratio = closing / (portion - closing)
             regrouping.regroup(int(ratio * (run.iterations - begun)), ratio * (run.seconds - started))

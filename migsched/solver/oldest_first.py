@@ -9,7 +9,7 @@ from collections.abc import Hashable, Sequence
 from datetime import datetime
 
 from migsched.shop.shop import Entries, Shop, Step
-from migsched.shop.timing.floors import floors_after
+from migsched.shop.timing.whole_plan import floors_after
 
 
 def equals_by_age(shop: Shop) -> list[list[int]]:
@@ -27,7 +27,7 @@ def equals_by_age(shop: Shop) -> list[list[int]]:
     for stamps in (stamps for stamps in stamps_by_tick.values() if len(stamps) > 1):
         for job in (job for stamp in sorted(stamps, key=datetime.fromisoformat) for job in by_stamp[stamp]):
             if job not in pinned and shop.old_factory(job) is None:
-                equals[shop.likeness(job), int(shop.weight[job]), shop.eligible[job].tobytes()].append(job)
+                equals[shop.equivalence_key(job), int(shop.weight[job]), shop.eligible[job].tobytes()].append(job)
     return [jobs for jobs in equals.values() if len(jobs) > 1]
 
 

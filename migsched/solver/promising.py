@@ -18,8 +18,8 @@ from migsched.shop.objective import Goals, Level, goal_units
 from migsched.shop.shop import NO_DUE, Shop, Step
 from migsched.shop.task import Task
 from migsched.shop.timing.floor import Floor
-from migsched.shop.timing.floors import floors_after
 from migsched.shop.timing.frozen import FrozenWork
+from migsched.shop.timing.whole_plan import floors_after
 
 _MOST_JOBS_TO_MOVE_FREELY = 20  # in a larger plan, changes have a price
 _HELD_UP_FACTOR = 2  # a job is held up if it takes over so many times as long as it would if it went first

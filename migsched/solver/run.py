@@ -45,13 +45,13 @@ class Run(ABC, Generic[Plan]):
     def __init__(
         self,
         task: Task,
-        fixed: Goals,
+        frozen_goals: Goals,
         no_plan: Plan,
         started: float,
         wants_stop: Callable[[], bool],
         report: Callable[[], None],
     ) -> None:
-        self.task, self.fixed = task, fixed  # `fixed` has the goals of the frozen work
+        self.task, self.frozen_goals = task, frozen_goals
         self.levels = [*task.objective, *task.tie_breaks]
         self.level = 0  # the one that is being searched
         self.time_limit = task.time_limit
@@ -59,8 +59,8 @@ class Run(ABC, Generic[Plan]):
         self.iterations = 0
         self.revision = 0  # grows with each better plan or bound
         self.history: list[Improvement] = []
-        self.bounds = fixed  # on each goal, whatever the others are
-        self.level_bounds = [level.cost(fixed) for level in self.levels]
+        self.bounds = frozen_goals  # on each goal, whatever the others are
+        self.level_bounds = [level.cost(frozen_goals) for level in self.levels]
         self.stopped_by: StoppedBy | None = None
         self._ends_with_first_level = False
         self.started = started
@@ -74,12 +74,12 @@ class Run(ABC, Generic[Plan]):
         """Returns another run over this shop, for another thread. It begins at the same time, and reports nothing."""
 
     @abstractmethod
-    def whole(self, plan: Plan) -> Sequence[Entries]:
+    def with_frozen(self, plan: Plan) -> Sequence[Entries]:
         """Returns the plan with the frozen work, in the form that the timeline takes."""
 
     @abstractmethod
     def plan_of(self, entries: Sequence[Entries]) -> Plan:
-        """Returns the plan of the open work in these entries, which is the reverse of `whole`."""
+        """Returns the plan of the open work in these entries, which is the reverse of `with_frozen`."""
 
     @abstractmethod
     def outcome_of(self, plan: Plan) -> Outcome | None:
@@ -117,7 +117,7 @@ class Run(ABC, Generic[Plan]):
         return self.seconds + share * (self.time_limit - self.seconds)
 
     @contextmanager
-    def leaving(self, share: float) -> Iterator[None]:
+    def reserving(self, share: float) -> Iterator[None]:
         """Keeps this share of the budget back from the search in the block, for another that follows.
 
         The search in the block also ends as soon as the first level is reached.
@@ -158,7 +158,7 @@ class Run(ABC, Generic[Plan]):
         self.settle_on(self.measured(*in_date_order(queued, self.task.shop.buffer, may_go_on)))
 
     def measured(self, plan: Plan, open_goals: Goals) -> Best[Plan]:
-        goals = open_goals.joined(self.fixed)
+        goals = open_goals.joined(self.frozen_goals)
         return Best(plan, goals, tuple(level.cost(goals) for level in self.levels))
 
     def settle_on(self, chosen: Best[Plan]) -> None:
@@ -173,16 +173,16 @@ class Run(ABC, Generic[Plan]):
         self.best, self.revision = chosen, self.revision + 1
         self._remember(chosen)
 
-    def prove(self, bounds: Goals) -> None:
+    def raise_bounds(self, bounds: Goals) -> None:
         """Raises the run's bounds to these lower bounds on the goals of the open jobs, where those are higher."""
         known_bounds = self.bounds
-        self.bounds = Goals(*map(max, self.bounds, bounds.joined(self.fixed)))
+        self.bounds = Goals(*map(max, self.bounds, bounds.joined(self.frozen_goals)))
         self.revision += self.bounds != known_bounds
         pairs = zip(self.levels, self.level_bounds, strict=True)
         self.level_bounds = [max(level.cost(self.bounds), known) for level, known in pairs]
 
     def prove_makespan(self, bound: int) -> None:
-        self.prove(Goals(makespan=bound))
+        self.raise_bounds(Goals(makespan=bound))
 
     def prove_best(self) -> None:
         """Records that the best plan is optimal on every level."""
@@ -194,11 +194,11 @@ class Run(ABC, Generic[Plan]):
     def learn_from(self, other: "Run[Plan]") -> None:
         """Takes the best plan and the bounds of another search of the same task, where they are better."""
         if other.best.costs:
-            self.offer(self.plan_of(other.whole(other.best.plan)))
+            self.offer(self.plan_of(other.with_frozen(other.best.plan)))
         self.iterations = max(self.iterations, other.iterations)
         self.bounds = Goals(*map(max, self.bounds, other.bounds))
         self.level_bounds[0] = max(self.level_bounds[0], other.level_bounds[0])  # later bounds depend on its own plan
-        self.prove(Goals())
+        self.raise_bounds(Goals())
 
     def is_reached(self, level: int) -> bool:
         """Tells whether the best plan is proven on this level or, on the first, within the target gap."""

@@ -18,7 +18,7 @@ from migsched.shop.plans import starting_plan
 from migsched.shop.shop import Entries, Shop, Step
 from migsched.shop.task import Task
 from migsched.shop.ticks import time_of
-from migsched.shop.timing.floors import forbidden_changeovers
+from migsched.shop.timing.whole_plan import forbidden_changeovers
 from migsched.solver.engines import new_run, search
 from migsched.solver.margins.search import add_margins
 from migsched.solver.oldest_first import equals_by_age, oldest_first
@@ -70,7 +70,7 @@ def solve_task(
 
         @uncollected()
         def solution() -> Solution:
-            plan = oldest_first(task.shop, run.whole(best.plan), equals)
+            plan = oldest_first(task.shop, run.with_frozen(best.plan), equals)
             made = Solution.of(task, plan, bound, level_bounds, facts)
             if promising is None:
                 _verify(task, plan, made, best.goals)
@@ -110,7 +110,7 @@ def _search_and_refine(run: Run[Any], start: Sequence[Entries] | None) -> None:
     wants_date_order = may_reorder and task.timing == "latest"
     run.time_limit *= 1 - _DATE_ORDER_SHARE * wants_date_order
     if may_reorder and task.shop.is_uncertain and task.algorithm == "auto":
-        with run.leaving(_LEAST_MARGIN_SHARE):
+        with run.reserving(_LEAST_MARGIN_SHARE):
             search(run, start)
         add_margins(run)
         run.finish()

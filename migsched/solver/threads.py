@@ -22,7 +22,7 @@ def search_side_by_side(run: Run[Any], search: Callable[[Run[Any]], None]) -> No
     task = run.task
     time_limit = run.time_limit
     iterations = run.iterations
-    first_plan = run.whole(run.best.plan) if run.best.costs else None
+    first_plan = run.with_frozen(run.best.plan) if run.best.costs else None
 
     def search_sibling(number: int) -> Run[Any]:
         sibling = run.sibling(replace(task, seed=(task.seed + number * _SEED_STEP) % 2**32), is_called_off.is_set)

@@ -9,7 +9,7 @@ import pytest
 from benchmarks.shops import order_book
 from migsched import InvalidRequest, risk, solve
 from migsched.shop.task import read_evaluation
-from migsched.shop.timing.floors import floors_after
+from migsched.shop.timing.whole_plan import floors_after
 from migsched.simulating.scatter import Scatter, simulated_ends
 from tests.answers.plans import earliest_plan, plain_ends, plans_in_a_row
 from tests.replanning.checks import WEEK, planned, replanned

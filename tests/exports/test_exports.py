@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 from migsched import InvalidRequest, solve
-from migsched.exports.catalogue import EXPORTS, Occasion
+from migsched.exports.catalogue import EXPORTS, ExportOptions
 from migsched.model.limits import Limits
 from migsched.sheets.importing import import_request
 from migsched.sheets.upload import File, Upload
@@ -32,7 +32,9 @@ def solution():
 
 def test_csv(solution):
     rows = list(
-        csv.DictReader(io.StringIO(EXPORTS["schedule.csv"].write(solution, Occasion()).decode("utf-8-sig"), newline=""))
+        csv.DictReader(
+            io.StringIO(EXPORTS["schedule.csv"].write(solution, ExportOptions()).decode("utf-8-sig"), newline="")
+        )
     )
     assert [row["job"] for row in rows] == ["'=1+1", "<b>", "'@x", "'-1", *AWKWARD[4:]]
     assert [rows[1][name] for name in ("position", "start", "end", "end_at")] == [
@@ -45,7 +47,7 @@ def test_csv(solution):
 
 
 def test_xlsx(solution):
-    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, Occasion())))
+    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, ExportOptions())))
     assert book.sheetnames[:4] == ["Summary", "a_b__c_", "summary (2)", "A_B__C_ (2)"]
     assert book["Summary"]["B2"].value == 140
     header, first, *_ = rows = list(book["a_b__c_"].values)
@@ -56,7 +58,7 @@ def test_xlsx(solution):
 
 
 def test_svg(solution):
-    picture = ElementTree.fromstring(EXPORTS["gantt.svg"].write(solution, Occasion()))
+    picture = ElementTree.fromstring(EXPORTS["gantt.svg"].write(solution, ExportOptions()))
     assert {element.tag.partition("}")[2] for element in picture.iter()} == {
         "svg",
         "style",
@@ -73,7 +75,7 @@ def test_svg(solution):
 @pytest.mark.parametrize("name", EXPORTS)
 def test_a_schedule_of_no_length(name):
     request = request_for(job("A", [0], 0), factories=2, calendar={"start": "2027-01-04"})
-    assert EXPORTS[name].write(solve(request), Occasion(read_task=lambda: read_task(request)))
+    assert EXPORTS[name].write(solve(request), ExportOptions(read_task=lambda: read_task(request)))
 
 
 def test_late_orders_show_in_every_export():
@@ -81,12 +83,12 @@ def test_late_orders_show_in_every_export():
     jobs = [job("A", [10], 5, due=15), job("B", [10], 5, due="2027-01-04T06:20", weight=2), job("C", [10], 5)]
     factories = [{"id": "north", "frozen": ["A", "B", "C"]}]
     late = solve(request_for(*jobs, factories=factories, calendar={"start": "2027-01-04T06:00"}))
-    rows = csv.DictReader(io.StringIO(EXPORTS["schedule.csv"].write(late, Occasion()).decode("utf-8-sig")))
+    rows = csv.DictReader(io.StringIO(EXPORTS["schedule.csv"].write(late, ExportOptions()).decode("utf-8-sig")))
     assert [(row["due"], row["tardiness"]) for row in rows] == [("15", "0"), ("20", "5"), ("", "")]
-    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(late, Occasion())))
+    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(late, ExportOptions())))
     assert list(book["north"].values)[2][-3:] == (datetime(2027, 1, 4, 6, 20), 5, 5)
     assert ("tardiness", 10, 10) in [row[:3] for row in book["Summary"].values]
-    picture = EXPORTS["gantt.svg"].write(late, Occasion()).decode()
+    picture = EXPORTS["gantt.svg"].write(late, ExportOptions()).decode()
     assert ("1 of 2 due dates missed, by up to 5 minutes" in picture, picture.count('class="late"')) == (True, 1)
 
 
@@ -103,7 +105,7 @@ def test_skips_pauses_and_zones():
     solution = solve(
         request_for(*jobs, factories=[factory], machines=["saw"], setups=setups, calendar={"start": "2027-01-04T00:00"})
     )
-    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, Occasion())))
+    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, ExportOptions())))
     at = [datetime(2027, 1, 5, 10, minute) for minute in (3, 13, 18, 23)]
     assert [row[3:] for row in book["tokyo"].values][1:] == [
         (5, at[0], at[1], at[1], at[2]),
@@ -112,9 +114,9 @@ def test_skips_pauses_and_zones():
     assert any(row[0] == "tokyo" and row[-1] == "Asia/Tokyo" for row in book["Summary"].values)
     assert (
         "2027-01-05T10:18:00+09:00,2027-01-05T10:23:00+09:00"
-        in EXPORTS["schedule.csv"].write(solution, Occasion()).decode()
+        in EXPORTS["schedule.csv"].write(solution, ExportOptions()).decode()
     )
-    picture = ElementTree.fromstring(EXPORTS["gantt.svg"].write(solution, Occasion()))
+    picture = ElementTree.fromstring(EXPORTS["gantt.svg"].write(solution, ExportOptions()))
     assert len(picture.findall("*[@class='down']")) == 2
     assert {"Tue 05 Jan 2027 00:00", "tokyo (Asia/Tokyo): ends at 1523", "down"} <= set(picture.itertext())
 
@@ -131,7 +133,7 @@ def week():
 
 
 def test_the_lists_for_the_floor(week):
-    occasion = Occasion(name="R&D week", made=date(2027, 1, 1))
+    occasion = ExportOptions(name="R&D week", made=date(2027, 1, 1))
     book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(week, occasion)))
     assert book.sheetnames == ["Summary", "north", "Orders", "north paint", "north assembly"]
     assert [row[0] for row in book["Orders"].values] == ["Job", "B", "A", "kit"]
@@ -153,7 +155,7 @@ def test_the_lists_for_the_floor(week):
 
 
 def test_operations_can_be_read_back(week):
-    content = EXPORTS["operations.csv"].write(week, Occasion())
+    content = EXPORTS["operations.csv"].write(week, ExportOptions())
     rows = list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
     assert [(row["job"], row["machine"]) for row in rows][2:] == [
         ("B", "paint"),
@@ -173,12 +175,12 @@ def test_the_lists_say_which_time_lateness_is_in(is_elapsed, header, late_by):
     shifts = [{"days": ["mon", "tue"], "from": "06:00", "to": "14:00"}]
     calendar = {"start": "2027-01-04T06:00", "shifts": shifts, "elapsed": is_elapsed}
     solution = solve(request_for(job("A", [490], 10, due="2027-01-04T14:00"), calendar=calendar))
-    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, Occasion())))
+    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, ExportOptions())))
     assert [row[-2] for row in book["Orders"].values] == [f"Late by ({header} time)", late_by]
 
 
 def book_of(solution, **occasion):
-    return openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, Occasion(**occasion))))
+    return openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, ExportOptions(**occasion))))
 
 
 def test_a_units_list_names_the_operation_the_product_and_what_comes_before_and_after():
@@ -212,7 +214,7 @@ def test_a_units_list_names_the_operation_the_product_and_what_comes_before_and_
 @pytest.mark.parametrize("name", ["P&G week", "&[Picture]", "\U0001f600" * 200, "&" * 200])
 def test_no_name_costs_a_sheet_its_printed_header(name):
     solution = solve(request_for(job("A", [10], 5), factories=[{"id": name}]))
-    content = EXPORTS["schedule.xlsx"].write(solution, Occasion(name=name, made=date(2027, 1, 1)))
+    content = EXPORTS["schedule.xlsx"].write(solution, ExportOptions(name=name, made=date(2027, 1, 1)))
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         sheets = [
             ElementTree.fromstring(archive.read(part)) for part in archive.namelist() if "worksheets/sheet" in part

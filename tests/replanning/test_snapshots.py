@@ -5,7 +5,7 @@ import json
 import pytest
 
 from migsched import InvalidRequest, replan, solve
-from migsched.exports.catalogue import EXPORTS, Occasion
+from migsched.exports.catalogue import EXPORTS, ExportOptions
 from migsched.shop.task import read_task
 from tests.replanning.checks import WEEK, ends, planned, replanned
 from tests.routes.shops import routed, shop_of, spans_of, step
@@ -104,7 +104,7 @@ def test_a_live_plan_may_be_empty_and_goes_on_from_there(name):
     request = replan(first, solve(first), {"now": 10**5}, is_live=True)
     empty = solve(request)
     assert (empty.schedule()["jobs"], empty.makespan) == ([], 0)
-    assert all(export.write(empty, Occasion(read_task=lambda: read_task(request))) for export in EXPORTS.values())
+    assert all(export.write(empty, ExportOptions(read_task=lambda: read_task(request))) for export in EXPORTS.values())
     again = replan(request, empty, {"now": 0, "restart": [first["problem"]["jobs"][0]["id"]]}, is_live=True)
     (made,) = solve(again).schedule()["jobs"]
     assert (made["start"] >= 10**5, "plan" in empty.schedule()) == (True, "operations" in made)

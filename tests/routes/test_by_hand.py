@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from migsched import solve
-from migsched.exports.catalogue import EXPORTS, Occasion
+from migsched.exports.catalogue import EXPORTS, ExportOptions
 from migsched.shop.features import LINE_FEATURES, ROUTE_PROOF_FEATURES
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.task import read_task
@@ -164,7 +164,7 @@ def test_closing_a_day_keeps_the_shifts_that_a_unit_had(site):
 
 def test_the_workbook_shows_a_due_date_as_the_day_that_was_given():
     solution = solve(shop_of(routed("A", step("oven", 200, pausable=False), due="2027-03-02"), calendar=MORNINGS))
-    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, Occasion())))
+    book = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, ExportOptions())))
     dues = {
         cell.value
         for sheet in book

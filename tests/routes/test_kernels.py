@@ -65,12 +65,12 @@ class Bench:
                 {"job": shop.jobs[job], "operation": shop.routes[job].operations[at].id, "unit": units[unit].id}
                 for job, at, unit in steps
             ]
-            for name, units, steps in zip(shop.factories, shop.units, run.whole(plan), strict=True)
+            for name, units, steps in zip(shop.factories, shop.units, run.with_frozen(plan), strict=True)
         }
         assert is_allowed(self.request["problem"], named) == (goals[FORBIDDEN] == 0)
         if goals[FORBIDDEN] and "calendar" in self.request["problem"]:
             return  # stranded work has no true time
-        whole = run.fixed.joined(type(run.fixed)(*map(int, goals[:FORBIDDEN])))
+        whole = run.frozen_goals.joined(type(run.frozen_goals)(*map(int, goals[:FORBIDDEN])))
         units = goal_units(shop.tick_millionths, shop.weight_millionths)
         assert {goal: amount * units[goal] for goal, amount in zip(GOALS, whole, strict=True)} == plain_goals(
             self.request, named

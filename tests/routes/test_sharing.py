@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from migsched import InvalidRequest, solve
-from migsched.exports.catalogue import EXPORTS, Occasion
+from migsched.exports.catalogue import EXPORTS, ExportOptions
 from migsched.model.limits import Limits
 from migsched.shop.task import read_task
 from tests.replanning.checks import replanned
@@ -228,7 +228,7 @@ def test_the_exports_show_what_an_order_waits_for_and_what_the_crews_do():
     assert not solution.warnings
 
     def export(name):
-        return EXPORTS[name].write(solution, Occasion())
+        return EXPORTS[name].write(solution, ExportOptions())
 
     jobs, operations = (
         list(csv.DictReader(io.StringIO(export(name).decode("utf-8-sig"))))

@@ -13,7 +13,7 @@ import openpyxl
 import pytest
 
 from migsched import InvalidRequest, solve
-from migsched.exports.catalogue import EXPORTS, Occasion
+from migsched.exports.catalogue import EXPORTS, ExportOptions
 from migsched.exports.tables import schedule_csv
 from migsched.model.limits import Limits
 from migsched.model.request import Calendar
@@ -167,7 +167,7 @@ def test_of_equal_orders_that_are_overdue_the_oldest_goes_first_and_every_export
     assert all(one["given_due"].startswith(one["id"]) for one in solution.schedule()["jobs"])
     rows = list(csv.DictReader(io.StringIO(schedule_csv(solution).decode("utf-8-sig"))))
     assert all(row["given_due"].startswith(row["job"]) and row["due_at"] < "2027-01-04T08" for row in rows)
-    workbook = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, Occasion())))
+    workbook = openpyxl.load_workbook(io.BytesIO(EXPORTS["schedule.xlsx"].write(solution, ExportOptions())))
     for sheet in (workbook[name] for name in ("Orders", "F1", "F1 M1")):
         rows = [[cell.isoformat()[:10] if isinstance(cell, datetime) else cell for cell in row] for row in sheet.values]
         assert all(any(due in row and row.count(due[:10]) > (len(due) == 10) for row in rows) for due in dates)

@@ -16,7 +16,7 @@ from app.api.routes.queries import moment_in
 from app.api.routes.sources import Source, by_id, by_plan
 from app.api.service import service_of
 from app.store.records import is_done, request_parts, unpack_request
-from migsched.exports.catalogue import EXPORTS, Occasion
+from migsched.exports.catalogue import EXPORTS, ExportOptions
 from migsched.exports.operations import Selection
 from migsched.model.faults import Fault, InvalidRequest
 from migsched.model.parts import MAX_UNCERTAINTY
@@ -166,13 +166,15 @@ async def _export(
 ) -> Response:
     """Answers with the best schedule in the form that `export` names, from the cache if a live plan's is there.
 
-    `more` are further fields of the `Occasion`.
+    `more` are further fields of the `ExportOptions`.
     """
     service = service_of(request)
     if source.is_published and (body := service.answers.get(cache_key(request, source, export))):
         return export_response(export, body, source)
     record, result = await best_result(request, source.solve_id, may_simulate := EXPORTS[export].may_simulate)
-    occasion = Occasion(selection, record.get("name"), date.fromtimestamp(int(record["created_at"]) / 1000), **more)
+    occasion = ExportOptions(
+        selection, record.get("name"), date.fromtimestamp(int(record["created_at"]) / 1000), **more
+    )
     weight = (
         PACKED_WEIGHT * (len(result.packed) + len(result.request or b"")) * (_SIMULATION_WEIGHT if may_simulate else 1)
     )

@@ -128,7 +128,7 @@ class Pauses:
         )
 
     @property
-    def patience(self) -> tuple[int, int]:
+    def stretch_search_limits(self) -> tuple[int, int]:
         """Returns a time after which one week is like the next, and how long it then pays to look for a long stretch.
 
         The search is short so that the one long night when the clocks go back, months ahead, does not count.
@@ -138,8 +138,8 @@ class Pauses:
         return max(self._shifts.settled, self._last_down), _WEEKS_TO_SEARCH * self._shifts.week
 
     def has_stretch(self, ready: int, work: int) -> bool:
-        """Says whether work that no pause may interrupt fits anywhere from `ready` on, within `patience`."""
-        settled, search = self.patience
+        """Says whether work that no pause may interrupt fits anywhere from `ready` on, as far as it pays to look."""
+        settled, search = self.stretch_search_limits
         until = max(ready, settled) + search
         return self.first_stretch(ready, work, until) <= until
 
@@ -191,7 +191,7 @@ class Pauses:
             return ready
         table, (settled, search), starts = (
             self._table_beyond(int(np.max(ready)) + work + 1),
-            self.patience,
+            self.stretch_search_limits,
             np.array(ready),
         )
         following = np.searchsorted(table.rows[1], ready, "right")

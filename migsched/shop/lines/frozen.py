@@ -16,11 +16,11 @@ class OpenPart:
     """The part of a shop that is left to decide. Its jobs are numbered anew."""
 
     shop: LineShop  # of the jobs that are not frozen
-    fixed: Goals  # of the frozen jobs
+    frozen_goals: Goals  # of the frozen jobs
     _originals: list[int]
     _frozen: Sequences
 
-    def whole(self, sequences: Sequences) -> Sequences:
+    def with_frozen(self, sequences: Sequences) -> Sequences:
         """Turns sequences of the open part into those of the whole shop, with the frozen jobs first."""
         pairs = zip(self._frozen, sequences, strict=True)
         return [frozen + [self._originals[job] for job in sequence] for frozen, sequence in pairs]

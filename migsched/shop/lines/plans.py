@@ -7,7 +7,7 @@ import numpy as np
 from migsched.model.faults import Findings, Place, listing, suggestion
 from migsched.model.request import Factory, Plan
 from migsched.shop.lines.shop import FIRST, NOWHERE, LineShop, Places, Sequences
-from migsched.shop.timing.floors import forbidden_changeovers
+from migsched.shop.timing.whole_plan import forbidden_changeovers
 
 _MAX_NAMED_MISSING = 50  # enough to mend a plan by, without an endless message
 

@@ -99,7 +99,7 @@ class LineShop(Shop):
     def old_factory(self, job: int) -> int | None:
         return None if self.places is None or self.places.factory[job] == NOWHERE else int(self.places.factory[job])
 
-    def likeness(self, job: int) -> Hashable:
+    def equivalence_key(self, job: int) -> Hashable:
         times = (column.tobytes() for column in self.work.variants.rows(self.work.variant[job]))
         return *times, *(setups.family.item(job) for setups in self.setups)
 
@@ -185,7 +185,7 @@ class LineShop(Shop):
         all_ready = max(most.release.max(initial=0), self.machine_ready.max(), self.assembly_ready.max())
         return int(work + max(all_ready, self.end_of_begun_work()))
 
-    def load(self) -> tuple[int, int]:
+    def ready_time_and_work_share(self) -> tuple[int, int]:
         least = self.least
         work = int(least.processing.max(axis=1).sum() + least.assembly.sum())
         all_ready = int(max(least.release.max(initial=0), np.median(self.machine_ready), self.now or 0))

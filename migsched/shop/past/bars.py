@@ -16,7 +16,7 @@ from migsched.shop.reading.reports import JobReports, Report, named_unit, place_
 from migsched.shop.reading.written_routes import Entry, work_entry
 from migsched.shop.shop import BegunBar, Mode, Operation, Shop
 from migsched.shop.ticks import time_of
-from migsched.shop.timing.floor import paced
+from migsched.shop.timing.floor import earliest_overlapping_start
 
 SHORTEST_LIKELY_SHARE = 0.5  # of its planned time, for work whose end is only known from what came next
 
@@ -319,7 +319,7 @@ class FactoryBars:
             end = unit.pauses.finish(now, left) if left else now
         for position in () if bar.is_setup else bar.operation.overlaps:
             if (earlier := self.work.get((bar.job, position))) and earlier.end is not None:
-                start = paced(
+                start = earliest_overlapping_start(
                     unit.pauses, bar.planned, earlier.operation.transfer, earlier.end + earlier.operation.wait
                 )
                 if start > bar.start and (paced_end := unit.pauses.finish(start, bar.planned)) > end:

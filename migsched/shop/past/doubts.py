@@ -6,7 +6,7 @@ from migsched.model.faults import Findings, listing
 from migsched.shop.past.bars import SHORTEST_LIKELY_SHARE, FactoryBars, ReportedBar, is_before
 from migsched.shop.shop import ResourceUse, Shop
 from migsched.shop.timing.floor import Floor
-from migsched.shop.timing.floors import floors_after
+from migsched.shop.timing.whole_plan import floors_after
 
 _BEFORE_UNBEGUN = (
     "work has begun before an operation that it must follow, which is still planned; if that is done, report it too"

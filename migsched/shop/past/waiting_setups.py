@@ -13,7 +13,7 @@ from migsched.shop.past.building import OneShop
 from migsched.shop.routes.shop import RoutedShop
 from migsched.shop.shop import Begun, MachineSetups, Mode, Shop, Step, Unit
 from migsched.shop.timing.floor import Floor
-from migsched.shop.timing.floors import floors_after
+from migsched.shop.timing.whole_plan import floors_after
 
 
 def with_waiting_setups(shop: OneShop) -> OneShop:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from migsched.model.faults import MAX_FAULTS, Findings, Place, counted, listing, suggestion
-from migsched.model.fields import MAX_TIME, why_no_time
+from migsched.model.fields import MAX_TIME, time_fault
 from migsched.model.request import Job, Problem, SetupTable
 
 ANY_FAMILY = "*"
@@ -100,7 +100,7 @@ def _check_matrix(table: SetupTable, place: Place, families: list[str], findings
     if not valid.all():
         for cell in np.flatnonzero(~valid)[:MAX_FAULTS].tolist():
             row, column = divmod(cell, len(families))
-            detail = f"the setup from {families[row]} to {families[column]} {why_no_time(times[row, column])}"
+            detail = f"the setup from {families[row]} to {families[column]} {time_fault(times[row, column])}"
             findings.fault((*place, "times", row, column), detail)
 
 
@@ -165,7 +165,7 @@ def _from_matrix(
         own = float(times[index, index])
         is_time = 0 <= own <= MAX_TIME or own == np.inf
         if count > 1 and not is_time:
-            detail = f"the setup from {family} to {family} {why_no_time(own)}, since {count} jobs have that family"
+            detail = f"the setup from {family} to {family} {time_fault(own)}, since {count} jobs have that family"
             findings.fault((*place, "times", columns[index], columns[index]), detail)
         elif count == 1 and not (is_time and family in usage.states.values()):
             times[index, index] = 0

@@ -17,7 +17,7 @@ from migsched.shop.load_bound import resource_bound
 from migsched.shop.objective import Goals
 from migsched.shop.routes.shop import RoutedShop
 from migsched.shop.shop import Route, transfer_batch
-from migsched.shop.timing.floor import Floor, paced
+from migsched.shop.timing.floor import Floor, earliest_overlapping_start
 from migsched.shop.timing.frozen import FrozenWork
 
 _MAX_GROUPS = 16  # sets of machines that can stand in for each other, and get a bound of their own
@@ -84,7 +84,9 @@ def _on_its_own(number: int, job: int, floor: Floor) -> tuple[int, dict[int, _Re
             pauses, time = floor.units[unit].pauses, mode.times[floor.units[unit].speed]
             start = max(ready, pauses.finish(floor.open_from(unit), mode.setup))
             for earlier in (at for at in operation.overlaps if at in done):
-                start = max(start, paced(pauses, time, route.operations[earlier].transfer, done[earlier]))
+                start = max(
+                    start, earliest_overlapping_start(pauses, time, route.operations[earlier].transfer, done[earlier])
+                )
             start = start if operation.is_pausable else pauses.first_stretch(start, time)
             head, end = min(head, start), min(end, pauses.finish(start, time))
             setup, work = min(setup, mode.setup), min(work, time)

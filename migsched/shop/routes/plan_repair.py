@@ -2,7 +2,7 @@
 
 from migsched.shop.routes.shop import RoutedShop, Steps
 from migsched.shop.shop import Step
-from migsched.shop.timing.floors import in_turn
+from migsched.shop.timing.whole_plan import steps_in_order
 
 _JUST_BEFORE = 1e-9  # less than the share of any list that one step takes
 
@@ -16,7 +16,9 @@ def with_feeders_first(shop: RoutedShop, plan: Steps) -> tuple[Steps, list[int]]
         return plan, []
     listed, pulled = {step.job for steps in plan for step in steps}, list[int]()
     mended: Steps = [[] for _ in plan]
-    for factory, step, _ in in_turn(shop, _with_all_feeders(shop, plan), lambda wait: pulled.append(wait.feeder)):
+    for factory, step, _ in steps_in_order(
+        shop, _with_all_feeders(shop, plan), lambda wait: pulled.append(wait.feeder)
+    ):
         mended[factory].append(step)
     return mended, [job for job in pulled if job in listed]
 

@@ -10,7 +10,13 @@ from migsched.shop.routes.plan_repair import with_feeders_first
 from migsched.shop.routes.shop import OldPlace, OperationKey, RoutedShop, Steps
 from migsched.shop.shop import Step
 from migsched.shop.timing.floor import Floor
-from migsched.shop.timing.floors import Deadlock, floors_after, forbidden_changeovers, in_turn, stranded_operations
+from migsched.shop.timing.whole_plan import (
+    Deadlock,
+    floors_after,
+    forbidden_changeovers,
+    steps_in_order,
+    stranded_operations,
+)
 
 # Each of these completes the warning "jobs of initial_plan that ...".
 _GONE = "are no longer in the problem were dropped"
@@ -228,7 +234,7 @@ def _unlisted(shop: RoutedShop, listed: _Listed) -> dict[int, list[str]]:
 def _check_feeders_first(shop: RoutedShop, listed: _Listed, findings: Findings) -> None:
     """Raises a fault if the factories' lists wait for each other's feeders in a cycle."""
     try:
-        deque(in_turn(shop, listed.steps) if shop.links else (), maxlen=0)
+        deque(steps_in_order(shop, listed.steps) if shop.links else (), maxlen=0)
     except Deadlock as deadlock:
         waits = deadlock.waits
         causes = [

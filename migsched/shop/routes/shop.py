@@ -86,7 +86,7 @@ class RoutedShop(Shop):
     def old_factory(self, job: int) -> int | None:
         return self._old_factories.get(job)
 
-    def likeness(self, job: int) -> Hashable:
+    def equivalence_key(self, job: int) -> Hashable:
         routes = [(-1, self.routes[job]), *self.routes_at.get(job, {}).items()]
         return tuple(
             (site, release, due, repr([one._replace(id="", family=None, metadata=None) for one in operations]))
@@ -146,7 +146,7 @@ class RoutedShop(Shop):
             self._last_release, *(unit.ready for units in self.units for unit in units), self.end_of_begun_work()
         )
 
-    def load(self) -> tuple[int, int]:
+    def ready_time_and_work_share(self) -> tuple[int, int]:
         copies = Counter(unit.machine for units in self.units for unit in units)
         shares = (sum(times) // (copies[machine] or 1) for machine, times in self._times_by_machine.items())
         waits, transport = dict[int, int](), max(self.links.transport.values(), default=0)

@@ -209,7 +209,10 @@ class Floor:
         """Returns the earliest start on that unit at which it never runs out of parts from work that it overlaps."""
         turns, pauses = self.turns.get(job, {}), self.units[unit].pauses
         earlier = (turns[position] for position in operation.overlaps if position in turns)
-        starts = (paced(pauses, work, self.placed[turn].operation.transfer, self.done_at(turn)) for turn in earlier)
+        starts = (
+            earliest_overlapping_start(pauses, work, self.placed[turn].operation.transfer, self.done_at(turn))
+            for turn in earlier
+        )
         return max(starts, default=0)
 
     def end_if_next(self, job: int) -> int | None:
@@ -377,7 +380,7 @@ class Floor:
         return members
 
 
-def paced(pauses: Pauses, work: int, share: float, done: int) -> int:
+def earliest_overlapping_start(pauses: Pauses, work: int, share: float, done: int) -> int:
     """Returns the earliest start of work whose last transfer batch may not begin before `done`."""
     ahead = work - transfer_batch(share, work)
     return pauses.begin(done, ahead) if ahead else done

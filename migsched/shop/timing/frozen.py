@@ -8,7 +8,7 @@ import numpy as np
 from migsched.shop.objective import Goals
 from migsched.shop.shop import Shop
 from migsched.shop.timing.floor import Floor
-from migsched.shop.timing.floors import floors_after
+from migsched.shop.timing.whole_plan import floors_after
 
 
 class FrozenWork:

@@ -7,7 +7,7 @@ from migsched.solver.kernels.line_layout import LineLayout, Nodes, node_at, setu
 from migsched.solver.kernels.lines import Lines, advance, end_node, join, link, refresh
 from migsched.solver.kernels.vectors import SLOTS, largest, load, maximum, splat
 
-NOWHERE = -1
+NO_PLACE = -1
 
 
 @routine
@@ -41,9 +41,9 @@ def end_with(layout: LineLayout, lines: Lines, job: int, before: int) -> float:
 def best_place_in(layout: LineLayout, lines: Lines, job: int, factory: int) -> tuple[int, float]:
     """Returns the node after which the job lets this factory end earliest, and that end.
 
-    They are NOWHERE and infinity if the factory may not make the job.
+    They are NO_PLACE and infinity if the factory may not make the job.
     """
-    best, earliest = NOWHERE, np.inf
+    best, earliest = NO_PLACE, np.inf
     node = layout.jobs + factory
     while layout.eligible[job, factory] and node != end_node(layout, factory):
         end = end_with(layout, lines, job, node)
@@ -56,7 +56,7 @@ def best_place_in(layout: LineLayout, lines: Lines, job: int, factory: int) -> t
 @routine
 def insert_at_best(layout: LineLayout, lines: Lines, job: int) -> None:
     """Inserts the job at the place, of all in all factories, where the factory that takes it ends earliest."""
-    best, earliest = NOWHERE, np.inf
+    best, earliest = NO_PLACE, np.inf
     for factory in range(layout.factories):
         node, end = best_place_in(layout, lines, job, factory)
         if end < earliest:

@@ -1,6 +1,6 @@
 """Holds MIG's destruction, construction and local search moves (Pourhejazy et al., sections 3.2.2 to 3.2.4)."""
 
-from migsched.solver.kernels.insertion import NOWHERE, best_place_in, insert, insert_at_best, remove
+from migsched.solver.kernels.insertion import NO_PLACE, best_place_in, insert, insert_at_best, remove
 from migsched.solver.kernels.jit import inline, kernel, routine
 from migsched.solver.kernels.line_layout import LineLayout, Nodes, node_at
 from migsched.solver.kernels.lines import Lines, end_node, link, makespan, refresh
@@ -34,15 +34,15 @@ def destroy(layout: LineLayout, lines: Lines, random: Random, removed: Nodes) ->
     inside = _length(layout, lines, critical)
     from_critical = max(min((len(removed) + 1) // 2, inside), len(removed) - (layout.jobs - inside))
     for index in range(len(removed)):
-        chosen, highest = NOWHERE, -1.0
+        chosen, highest = NO_PLACE, -1.0
         for job in range(layout.jobs):
-            if lines.factory[job] != NOWHERE and (lines.factory[job] == critical) == (index < from_critical):
+            if lines.factory[job] != NO_PLACE and (lines.factory[job] == critical) == (index < from_critical):
                 by_setup = index == 0 or index == from_critical
                 rank = _total_setup(layout, lines, job) if by_setup else below(random, _RANDOM_RANKS)
                 if rank > highest:
                     chosen, highest = job, rank
         remove(layout, lines, chosen)
-        lines.factory[chosen], removed[index] = NOWHERE, chosen
+        lines.factory[chosen], removed[index] = NO_PLACE, chosen
 
 
 @kernel

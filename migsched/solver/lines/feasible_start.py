@@ -13,7 +13,7 @@ from migsched.shop.lines.work import Times, Work
 from migsched.shop.objective import Level
 from migsched.shop.shop import NO_DUE
 from migsched.shop.ticks import Ints
-from migsched.shop.timing.floors import forbidden_changeovers
+from migsched.shop.timing.whole_plan import forbidden_changeovers
 from migsched.solver.lines.auto.search import solve_auto
 from migsched.solver.lines.construction import dispatched, inserted
 from migsched.solver.lines.line_run import LineRun
@@ -39,7 +39,7 @@ def allowed_plan(run: LineRun, given: Sequences | None) -> Sequences:
         solve_auto(sub_run, None)
     if not sub_run.best.costs[0]:
         return sub_run.best.plan
-    changeovers = forbidden_changeovers(run.task.shop, run.whole(sub_run.best.plan))
+    changeovers = forbidden_changeovers(run.task.shop, run.with_frozen(sub_run.best.plan))
     raise no_schedule([text for *_, text in changeovers], is_proven=sub_run.level_bounds[0] > 0)
 
 

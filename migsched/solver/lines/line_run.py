@@ -29,7 +29,7 @@ class LineRun(Run[Sequences]):
     def __init__(
         self, task: Task, part: OpenPart, started: float, wants_stop: Callable[[], bool], report: Callable[[], None]
     ) -> None:
-        super().__init__(task, part.fixed, [], started, wants_stop, report)
+        super().__init__(task, part.frozen_goals, [], started, wants_stop, report)
         self.part, self.shop = part, part.shop
         self.is_sub_run = False
         self._reach = 0
@@ -41,8 +41,8 @@ class LineRun(Run[Sequences]):
             sibling.layout = self.layout  # it is only read, and can take a gigabyte
         return sibling
 
-    def whole(self, plan: Sequences) -> Sequences:
-        return self.part.whole(plan)
+    def with_frozen(self, plan: Sequences) -> Sequences:
+        return self.part.with_frozen(plan)
 
     def plan_of(self, entries: Sequence[Entries]) -> Sequences:
         return self.part.part(cast(Sequences, entries))
@@ -76,7 +76,7 @@ class LineRun(Run[Sequences]):
     def job_data(self) -> JobData:
         """Returns the job data, with the pauses until well past the best plan's end or, without one, a guess at it."""
         if self._job_data is None or self.outgrew_job_data():
-            ready, work = self.shop.load()
+            ready, work = self.shop.ready_time_and_work_share()
             guess = statistics.median_low(pauses.common.finish(ready, work) for pauses in self.shop.pauses)
             self._reach = _REACH * (self.best.goals.makespan if self.best.costs else guess) + 1
             self._job_data = job_data_of(self.shop, self.layout, self._reach)
@@ -104,4 +104,4 @@ class LineRun(Run[Sequences]):
         return self.keep_if_best(plan, measure(self.shop, plan)) if self.shop.allows(plan) else (math.inf,)
 
     def prove_quickly(self) -> None:
-        self.prove(quick_bounds(self.shop))
+        self.raise_bounds(quick_bounds(self.shop))

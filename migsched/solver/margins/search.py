@@ -78,11 +78,11 @@ class _Trials:
     def _try(self, stand_in: Task) -> None:
         """Searches the stand-in, judges its best plan in the true shop, and settles on that if it ranks best."""
         run, sub_run = self._run, new_run(stand_in, time.monotonic(), self._is_stopped, lambda: None)
-        start = run.whole(self._latest.best.plan)
+        start = run.with_frozen(self._latest.best.plan)
         sub_run.offer(sub_run.plan_of(start))
         search(sub_run, start)
         run.iterations += sub_run.iterations
-        plan = run.plan_of(sub_run.whole(sub_run.best.plan))
+        plan = run.plan_of(sub_run.with_frozen(sub_run.best.plan))
         if outcome := run.outcome_of(plan):
             self._latest = judged(run, run.measured(plan, outcome.goals))
             if self._rank(self._latest) < self._rank(self._chosen):

@@ -50,7 +50,7 @@ def judged(run: Run[Any], best: Best[Any]) -> Judged:
     expected_tardiness = 0.0
     slack, pauses = np.zeros(len(shop.jobs), np.int64), [Pauses()] * len(shop.jobs)
     odds, spread, delay, to_end, to_due = np.zeros((5, len(shop.jobs)))
-    for one in simulated_ends(shop, run.whole(best.plan), run.task.timing, Scatter(_SAMPLES, _SEED)):
+    for one in simulated_ends(shop, run.with_frozen(best.plan), run.task.timing, Scatter(_SAMPLES, _SEED)):
         job = one.job
         floor = one.floor
         late_by = one.late_by

@@ -50,10 +50,12 @@ class RouteLevelSearch:
         self._annealing = partial(OperationSearch, move_mix=move_mix_for(run.layout, keeps_old_plan))
         self._seconds_per_iteration, self._has_tried_rules = _FIRST_SECONDS_PER_ITERATION, False
 
-    def anneal(self, first: float, iterations: int, following: int, portion: float) -> None:
-        self.anneal_from(self._run.leading_plan, first, iterations, following, portion)
+    def anneal(self, start_progress: float, iterations: int, following: int, portion: float) -> None:
+        self.anneal_from(self._run.leading_plan, start_progress, iterations, following, portion)
 
-    def anneal_from(self, plan: RoutePlan, first: float, iterations: int, following: int, portion: float) -> None:
+    def anneal_from(
+        self, plan: RoutePlan, start_progress: float, iterations: int, following: int, portion: float
+    ) -> None:
         """Runs one round from this plan. The other arguments are those of `LevelSearch.anneal`."""
         run = self._run
         started = self._run.seconds
@@ -65,9 +67,11 @@ class RouteLevelSearch:
         length = iterations if not is_last else max(1, left) if most else math.inf
         seconds = math.inf if most else seconds
         is_short = (left if is_last else iterations) < len(plan.order)
-        opening, share = self._opening(first, is_short)
+        opening, share = self._opening(start_progress, is_short)
         if share:
-            opened = self._search(opening, plan, first, share * length, share * seconds, opening is self._annealing)
+            opened = self._search(
+                opening, plan, start_progress, share * length, share * seconds, opening is self._annealing
+            )
             # A long round refines its opening even if that is worse than the best plan, since it has time to catch up.
             plan = run.leading_plan if is_short else opened
         refining: NewLocalSearch = PathSearch if self._is_for_tabu() else self._annealing
@@ -79,7 +83,7 @@ class RouteLevelSearch:
             and not is_short
         ):
             refining = partial(self._annealing, cooling=UNAIDED_COOLING)
-        self._search(refining, plan, first, (1 - share) * length, (1 - share) * seconds, True)
+        self._search(refining, plan, start_progress, (1 - share) * length, (1 - share) * seconds, True)
         self._seconds_per_iteration = max(run.seconds - started, 1e-6) / max(1, run.iterations - begun)
 
     def quench(self, iterations: int) -> None:
@@ -100,12 +104,12 @@ class RouteLevelSearch:
         # The tabu search tells from the times that a move causes no deadlock, which pools and overlaps would hide.
         return self._are_changes_free() and is_makespan and not (len(run.layout.holders) or run.shop.has_overlaps)
 
-    def _opening(self, first: float, is_short: bool) -> tuple[NewLocalSearch, float]:
+    def _opening(self, start_progress: float, is_short: bool) -> tuple[NewLocalSearch, float]:
         """Returns the search that opens a round, and its share of the round, which may be 0."""
         run, prices = self._run, self._run.levels[self._run.level].prices
         if (
             self._begins_afresh
-            and first == HOT
+            and start_progress == HOT
             and self._are_changes_free()
             and all(map(run.is_reached, range(run.level)))
         ):
@@ -134,12 +138,12 @@ class RouteLevelSearch:
         self,
         new_search: NewLocalSearch,
         start: RoutePlan,
-        first: float,
+        start_progress: float,
         iterations: float,
         seconds: float,
         holds_earlier_levels: bool,
     ) -> RoutePlan:
-        """Cools from `first` until either budget is spent, and offers and returns the best plan that it passed.
+        """Cools from `start_progress` until either budget is spent, and offers and returns its best plan.
 
         With `holds_earlier_levels`, those may get no worse on the way.
         """
@@ -153,7 +157,7 @@ class RouteLevelSearch:
         wait = max(_LEAST_WAIT_TO_OFFER, _WAIT_FOR_EACH_OPERATION * len(start.order))
         offered, offered_at = costs_of(criteria, search.best_goals), begun
         while progress < 1 and not run.is_over():
-            search.step(first + (1 - first) * min(1, progress + 1 / max(iterations, 1)))
+            search.step(start_progress + (1 - start_progress) * min(1, progress + 1 / max(iterations, 1)))
             run.iterations += 1
             progress = max((run.iterations - begun) / iterations, (run.seconds - started) / max(seconds, 1e-9))
             if run.iterations - offered_at >= wait and costs_of(criteria, search.best_goals) < offered:

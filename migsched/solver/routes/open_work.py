@@ -10,8 +10,8 @@ from migsched.shop.resources import Needs
 from migsched.shop.routes.shop import OperationKey, RoutedShop, Steps
 from migsched.shop.shop import Step
 from migsched.shop.ticks import Ints
-from migsched.shop.timing.floors import in_turn
 from migsched.shop.timing.frozen import FrozenWork
+from migsched.shop.timing.whole_plan import steps_in_order
 from migsched.solver.kernels.routes.layout import (
     CHOICE,
     FAR,
@@ -89,7 +89,7 @@ class OpenWork:
         if steps:
             units, firsts = layout.choices["unit"].tolist(), layout.first_choice.tolist()
             job_of, offsets = layout.operations["job"].tolist(), layout.sites["offset"].tolist()
-            for factory, step, route in in_turn(self._shop, steps):
+            for factory, step, route in steps_in_order(self._shop, steps):
                 if (number := self._numbers.get(step[:2])) is not None:
                     choices[number] = units.index(step.unit, firsts[offsets[job_of[number]][factory] + number])
                     factories[job_of[number]] = factory
@@ -267,7 +267,7 @@ class OpenWork:
             for number, unit in enumerate(floor.units):
                 own, family = units[first + number], floor.family[number]
                 own["ready"] = floor.open_from(number)
-                (own["settled"], own["search"]) = unit.pauses.patience
+                (own["settled"], own["search"]) = unit.pauses.stretch_search_limits
                 if unit.machine < len(shop.setups):
                     setups = shop.setups[unit.machine]
                     table = setups.at(unit.slot)

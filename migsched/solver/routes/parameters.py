@@ -117,13 +117,15 @@ def criteria_for(run: RouteRun, holds_earlier_levels: bool) -> Criteria:
         prices += worth * (level * _counted_goals(run, number)) / (_typical_move(level, typical) or 1)
     prices[FORBIDDEN] = _FORBIDDEN_CHANGEOVER * (_EARLIER_LEVEL if run.level else 1)
     _add_slopes(prices, time, weight, len(layout.jobs))
-    open_goals = Goals(*np.subtract(run.best.goals, run.fixed).tolist())._replace(makespan=run.best.goals.makespan)
+    open_goals = Goals(*np.subtract(run.best.goals, run.frozen_goals).tolist())._replace(
+        makespan=run.best.goals.makespan
+    )
     caps = (
         [0, *(level.cost(open_goals) for level in run.levels[: run.level])]
         if holds_earlier_levels and run.level
         else []
     )
-    return Criteria(prices, levels, np.array(caps, np.float64), float(run.fixed.makespan))
+    return Criteria(prices, levels, np.array(caps, np.float64), float(run.frozen_goals.makespan))
 
 
 def costs_of(criteria: Criteria, goals: Reals) -> list[float]:

@@ -34,7 +34,7 @@ class RouteRun(Run[RoutePlan]):
         # Until there is a best plan, this is the one with the fewest forbidden changeovers.
         self.nearest = self.work.outline([], np.arange(len(self.work.jobs)))
         super().__init__(task, self.frozen.goals, self.nearest, started, wants_stop, report)
-        self._reach = _REACH * sum(shop.load()) + 1
+        self._reach = _REACH * sum(shop.ready_time_and_work_share()) + 1
         self.layout = self.work.layout(self._reach)
         self._graph = new_graph(self.layout)
         self._front = new_front(self.layout)
@@ -48,7 +48,7 @@ class RouteRun(Run[RoutePlan]):
     def sibling(self, task: Task, wants_stop: Callable[[], bool]) -> "RouteRun":
         return RouteRun(task, self.shop, self.started, wants_stop, lambda: None)
 
-    def whole(self, plan: RoutePlan) -> Steps:
+    def with_frozen(self, plan: RoutePlan) -> Steps:
         return self.work.steps(plan)
 
     def plan_of(self, entries: Sequence[Entries]) -> RoutePlan:

@@ -12,7 +12,7 @@ from migsched.shop.lines.shop import LineShop
 from migsched.shop.routes.bounds import route_bounds
 from migsched.shop.routes.shop import Steps
 from migsched.shop.shop import NO_DUE
-from migsched.shop.timing.floors import floors_after, forbidden_changeovers, stranded_operations
+from migsched.shop.timing.whole_plan import floors_after, forbidden_changeovers, stranded_operations
 from migsched.solver.kernels.routes.layout import Layout, Numbers
 from migsched.solver.level_budget import HOT, LevelBudget
 from migsched.solver.lines.line_run import LineRun
@@ -49,7 +49,7 @@ def search_routes(run: RouteRun, start: Steps | None) -> None:
     for order in [] if keeps_plan or run.shop.promised else orders:
         run.offer(run.appended(order))
     run.is_spent()  # reports the first plan, which need not wait for the bounds
-    run.prove(route_bounds(run.shop))
+    run.raise_bounds(route_bounds(run.shop))
     if keeps_plan:
         _fit_in(run, start, orders[0], 1)
         run.stopped_by = run.stopped_by or "max_iterations"
@@ -78,7 +78,7 @@ def _improve(run: RouteRun, start: Steps | None, order: Numbers) -> None:
         size=max(len(run.work.jobs), len(run.work.keys) // 2, _LEAST_SIZE),
         is_warm=start is not None,
     )
-    budget.take()
+    budget.run_rounds()
 
 
 def _first_orders(layout: Layout) -> list[Numbers]:
@@ -115,7 +115,7 @@ def _find_allowed_plan(run: RouteRun, is_hopeless: bool) -> None:
         search.anneal(HOT, iterations, 0, 1)
         iterations += iterations // 2
     if not run.best.costs:
-        nearest = run.whole(run.nearest)
+        nearest = run.with_frozen(run.nearest)
         if changeovers := [text for *_, text in forbidden_changeovers(run.shop, nearest)]:
             raise no_schedule(changeovers, is_proven=is_hopeless)
         verdict = "there is no schedule" if is_hopeless else "the search ended before it found a schedule"
@@ -150,7 +150,7 @@ def _begin_with_lines(run: RouteRun, shop: LineShop) -> bool:
     lines = LineRun(task, open_part(shop), time.monotonic(), lambda: run.is_spent() or run.is_reached(0), lambda: None)
     with suppress(NoSchedule):
         search_lines(lines, None)
-        plan = lines.whole(lines.best.plan)
+        plan = lines.with_frozen(lines.best.plan)
         steps = [[placed.step for placed in floor.planned] for floor in floors_after(run.shop, plan)]
         run.offer(run.plan_of(steps))
     run.iterations += lines.iterations

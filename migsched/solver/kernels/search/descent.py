@@ -88,9 +88,9 @@ def _list_within(
             break
         last = node_at(lines.before, onward)
         third = node_at(lines.position, last)
-        in_turn = (here < there) + (there < third) + (third < here) == 2
+        steps_in_order = (here < there) + (there < third) + (third < here) == 2
         is_cheap = arc_cost(guide, last, following) <= left + arc_cost(guide, last, onward)
-        if in_turn & is_cheap & (node_at(lines.factory, onward) == factory):
+        if steps_in_order & is_cheap & (node_at(lines.factory, onward) == factory):
             cuts = (before_first, last, node) if there < third else (last, node, before_first)
             cuts = (node, before_first, last) if here < min(there, third) else cuts
             if _first_order(layout, lines, ledger, *cuts) <= 0:

@@ -34,8 +34,8 @@ class LineLevelSearch:
         self._offered = [math.inf]
         self._seconds_per_iteration: float | None = None  # known after the first round
 
-    def anneal(self, first: float, iterations: int, following: int, portion: float) -> None:
-        """Anneals for one round, from the point `first` of the cooling schedule.
+    def anneal(self, start_progress: float, iterations: int, following: int, portion: float) -> None:
+        """Anneals for one round, from the point `start_progress` of the cooling schedule.
 
         Where the following round would not fit into this portion of what is left, this one fills it.
         """
@@ -43,14 +43,14 @@ class LineLevelSearch:
         left = int(portion * self._iterations_left())
         is_last = left < iterations + _LEAST_OF_FOLLOWING * following
         deadline = run.seconds + portion * (run.time_limit - run.seconds)
-        first, start, length = self._opening(first, max(1, left if is_last else iterations))
+        start_progress, start, length = self._opening(start_progress, max(1, left if is_last else iterations))
         started, begun = run.seconds, run.iterations
         cooling = self._restart(start)
         progress = 0.0
         offered_at = begun
         while progress < 1 and not run.is_over():
             # The settings are those of the iteration's end, so that even a short round is quenched.
-            self._annealer.iterate(cooling.at(first, min(1, progress + 1 / length), 1 / length))
+            self._annealer.iterate(cooling.at(start_progress, min(1, progress + 1 / length), 1 / length))
             run.iterations += 1
             if run.iterations - offered_at > jobs // _JOBS_MEASURED_PER_ITERATION:
                 offered_at = run.iterations
@@ -76,7 +76,7 @@ class LineLevelSearch:
                 break
             regrouper.go_on(1)
             run.iterations += 1
-            if max(regrouper.makespan, run.fixed.makespan) < run.best.goals.makespan:
+            if max(regrouper.makespan, run.frozen_goals.makespan) < run.best.goals.makespan:
                 run.offer(list(regrouper.plan))
 
     def quench(self, iterations: int) -> None:
@@ -86,7 +86,7 @@ class LineLevelSearch:
             self._annealer.iterate(settings)
         self._offer_best()
 
-    def _opening(self, first: float, length: int) -> tuple[float, Sequences, int]:
+    def _opening(self, start_progress: float, length: int) -> tuple[float, Sequences, int]:
         """Returns where the cooling begins, from which plan, and for how many iterations.
 
         Where it can, it first spends the hot part of the round on a search of bundles.
@@ -95,12 +95,12 @@ class LineLevelSearch:
         own = self._pricing.own
         begun = self._run.iterations
         start = run.best.plan
-        may_bundle = first == HOT and run.level == 0 and not (own.makespan or own.has_changes)
+        may_bundle = start_progress == HOT and run.level == 0 and not (own.makespan or own.has_changes)
         if may_bundle and self._scales.has_long_setups:
             bundled = plan_by_bundles(run, self._kind, 1 + int(_BUNDLED_SHARE * length), self._solver)
-            first, start = (_AFTER_BUNDLES, bundled) if bundled else (first, start)
+            start_progress, start = (_AFTER_BUNDLES, bundled) if bundled else (start_progress, start)
         length = max(1, length - (run.iterations - begun))
-        return starting_point(self._pricing, first, length, len(run.shop.jobs)), start, length
+        return starting_point(self._pricing, start_progress, length, len(run.shop.jobs)), start, length
 
     def _restart(self, start: Sequences) -> LineCooling:
         self._annealer.restart_from(start, self._run.task.destruction_count)

@@ -91,7 +91,7 @@ class Regrouper:
             yield
             if steps > _TRIAL_STEPS and steps + guess / 2 > _MOST_STEPS:
                 break
-        lines = part.whole(sub_run.best.plan)
+        lines = part.with_frozen(sub_run.best.plan)
         self._ends[group] = _line_ends(shop, lines)
         return [[jobs[number] for number in line] for line in lines]
 

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from migsched.shop.lines.shop import Sequences
-from migsched.solver.level_budget import SHORT_TURN, LevelBudget
+from migsched.solver.level_budget import SHORT_ROUND_SHARE, LevelBudget
 from migsched.solver.lines.auto.annealer import Guidance
 from migsched.solver.lines.auto.cooling import Scales
 from migsched.solver.lines.auto.dispatch import offer_dispatched
@@ -66,7 +66,7 @@ def solve_auto(run: LineRun, given: Sequences | None) -> None:
         return LineLevelSearch(run, guidance, scales, solve_auto)
 
     proofs = _Proofs(run, Prover(run, relaxation.weights))
-    LevelBudget(run, new_search, proofs.take_turn, len(shop.jobs), is_warm=given is not None).take()
+    LevelBudget(run, new_search, proofs.take_turn, len(shop.jobs), is_warm=given is not None).run_rounds()
 
 
 class _Proofs:
@@ -83,7 +83,7 @@ class _Proofs:
     def take_turn(self, level: int, iterations: int, is_lead: bool) -> None:
         run = self._run
         if run.levels[level].is_makespan:
-            self._prover.take_turn(iterations, 1 if is_lead else SHORT_TURN)
+            self._prover.take_turn(iterations, 1 if is_lead else SHORT_ROUND_SHARE)
         elif level == 0 and not (self._has_bounded or run.is_sub_run or run.is_over()):
             enough_iterations = _LATENESS_BOUND_AFTER_PER_JOB * len(run.shop.jobs)
             self._has_bounded = run.share_spent > _LATENESS_BOUND_AFTER or run.iterations > enough_iterations

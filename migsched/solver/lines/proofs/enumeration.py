@@ -67,12 +67,12 @@ def _unpacked(order: int) -> list[int]:
 
 class _Enumeration:
     def __init__(self, run: LineRun) -> None:
-        self._shop, self._floor = run.shop, run.fixed.makespan
+        self._shop, self._floor = run.shop, run.frozen_goals.makespan
         prices = [level.prices for level in run.levels]
         # Weights times ticks can pass 64 bits. Python's own integers are slower, and exact at any size.
         self._dtype = np.int64 if 2 * max(1, *map(sum, prices)) * self._largest_goal(run) < 2**63 else object
         self._prices = np.array(prices, self._dtype).T
-        fixed = run.fixed._replace(makespan=0)
+        fixed = run.frozen_goals._replace(makespan=0)
         self._to_beat = [cost - level.cost(fixed) for level, cost in zip(run.levels, run.best.costs, strict=True)]
 
     def nothing(self, factories: int) -> _Ways:
@@ -165,5 +165,9 @@ class _Enumeration:
         shop = run.shop
         overdue = -int(shop.least.due.min(initial=0))
         return (
-            shop.horizon() + max(pauses.last for pauses in shop.pauses) + overdue + run.fixed.makespan + len(shop.jobs)
+            shop.horizon()
+            + max(pauses.last for pauses in shop.pauses)
+            + overdue
+            + run.frozen_goals.makespan
+            + len(shop.jobs)
         ) * (sum(shop.weight.tolist()) + 1)

@@ -90,7 +90,7 @@ def bound_lateness(run: LineRun, share: float) -> None:
         progress = max(trial / trials, 0 if run.task.max_iterations else by_clock)
         if by_clock > 1 or run.is_over() or (progress > _PATIENCE and getattr(run.bounds, name) == known):
             return
-        run.prove(Goals(**{name: ascent.try_prices(progress)}))
+        run.raise_bounds(Goals(**{name: ascent.try_prices(progress)}))
 
 
 class _Ascent:

@@ -25,7 +25,7 @@ class Deadlock(ValueError):
         self.waits = waits
 
 
-def in_turn(
+def steps_in_order(
     shop: Shop, plan: Sequence[Entries], on_pull: Callable[[Wait], None] | None = None
 ) -> Iterator[tuple[int, Step, Route]]:
     """Yields every step with its factory and route, after the earlier ones of its list and all those of its feeders.
@@ -86,7 +86,7 @@ def floors_after(shop: Shop, plan: Sequence[Entries]) -> list[Floor]:
     for floor in floors if shop.links else []:
         for job in shop.links.consumers.keys() & floor.turns.keys():
             deliveries.ends[job] = {floor.factory: floor.end_of(job)}
-    for factory, step, route in in_turn(shop, plan):
+    for factory, step, route in steps_in_order(shop, plan):
         floors[factory].place(step, route)
         if step.job in shop.links.consumers:
             deliveries.ends[step.job] = {factory: floors[factory].end_of(step.job)}
