@@ -50,10 +50,8 @@ class DateReader:
 
         A date such as 01/02/2027 is settled by the others, such as 13/02/2027.
         """
-        dates = [
-            cell for cell in set(cells) if is_date(cell) and any(cls(order)._can_read(cell) for order in DATE_ORDERS)
-        ]
-        fitting = [order for order in DATE_ORDERS if all(map(cls(order)._can_read, dates))]
+        dates = list(filter(is_whole_date, set(cells)))
+        fitting = [order for order in DATE_ORDERS if all(map(cls(order).can_read, dates))]
         return cls(declared or (fitting[0] if len(fitting) == 1 else None))
 
     def read(self, cell: Cell) -> datetime:
@@ -90,7 +88,7 @@ class DateReader:
                 raise UnreadableCell(f'must be a date such as 2027-01-04 06:00, but has "{word}" in {shown(text)}')
         return moment
 
-    def _can_read(self, cell: Cell) -> bool:
+    def can_read(self, cell: Cell) -> bool:
         with suppress(UnreadableCell):
             return bool(self.read(cell))
         return False
@@ -125,6 +123,11 @@ def is_date(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(
         _NUMERIC.match(text) or _WEEKDAY.match(text.lower()) or (_MONTH.search(text.lower()) and re.search(r"\d", text))
     )
+
+
+def is_whole_date(cell: Cell) -> bool:
+    """Returns whether the cell can be read as a date. Names such as "Desk 120" or "Monitor 24" only begin like one."""
+    return is_date(cell) and any(DateReader(order).can_read(cell) for order in DATE_ORDERS)
 
 
 def _year(year: int) -> int:

@@ -43,6 +43,10 @@ def test_orders_join_their_routings_by_item_and_the_inventory_is_left_out():
         BOOK | {"Routings": f"{ROUTINGS}\nold part,10,forge,#REF!,soon"},
         BOOK | {"Orders": f"Open orders\n{ORDERS}\nTotal,,50"},
         BOOK | {"Routings": ROUTINGS.replace("\nbracket,20", "\n,20").replace("housing", "HOUSING ")},
+        *(
+            {"Orders": ORDERS.replace("bracket", name), "Routings": ROUTINGS.replace("bracket", name)}
+            for name in ("Desk 120", "Set 12", "Monitor 24", "Satin black", "1200-45-678")
+        ),
         {"A": ORDERS.replace("Item", "Zorg"), "B": ROUTINGS.replace("Item", "Blip")},
         {
             "A": ORDERS.replace("bracket", "7").replace("housing", "8"),

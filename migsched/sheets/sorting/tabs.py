@@ -4,7 +4,7 @@ from functools import cached_property
 
 from migsched.sheets import words
 from migsched.sheets.context import Context
-from migsched.sheets.dates import is_date
+from migsched.sheets.dates import is_whole_date
 from migsched.sheets.durations import is_nothing
 from migsched.sheets.labels import label_of
 from migsched.sheets.matching import Words
@@ -119,7 +119,9 @@ class Tab:
         return self.table.with_role("id", "product") + [
             column
             for column in self.table.with_role(None, "family")
-            if column.header and column.values and not (is_date(column.values[0]) or evidence.has_fractions(column))
+            if column.header
+            and column.values
+            and not (is_whole_date(column.values[0]) or evidence.has_fractions(column))
             if not (column.stated_unit or _NO_KEY.found_in(column.name))
         ]
 

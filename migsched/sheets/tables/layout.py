@@ -3,7 +3,7 @@
 from migsched.model.faults import InvalidRequest
 from migsched.sheets import words
 from migsched.sheets.context import Context
-from migsched.sheets.dates import is_date
+from migsched.sheets.dates import is_whole_date
 from migsched.sheets.labels import label_of
 from migsched.sheets.sheet import key_of
 from migsched.sheets.tables import evidence, naming
@@ -102,7 +102,7 @@ def ask_about_layout(table: Table, why: str, context: Context) -> None:
 
     It offers only columns whose values could be these.
     """
-    free = [one for one in table.with_role(None) if one.header and one.values and not is_date(one.values[0])]
+    free = [one for one in table.with_role(None) if one.header and one.values and not is_whole_date(one.values[0])]
     free = [one for one in free if not (words.ITEM | words.STATUS | words.QUANTITY).found_in(one.name)]
     steps = [one for one in free if names_a_step(one.name) and one.numbers]
     centers = [one for one in free if len(set(one.values)) > 1 and not (evidence.has_fractions(one) or one.stated_unit)]
