@@ -78,6 +78,7 @@ def measured(server: Server, browser: Browser, request: dict[str, Any]) -> list[
         server.http.get(f"{link}/gantt")
         seconds["fetch"].append(time.perf_counter() - started)
         page = browser.new_page(viewport={"width": 1400, "height": 900})
+        page.add_init_script("Date.now = () => 0")  # the board refuses to move work that is past by the clock
         page.goto(f"{server.url}/#/plans/main", wait_until="commit")
         seconds["open"].append(page.evaluate(PAINTED, ".bars path") / 1000)
         page.evaluate(PAINTED, "#comparison table")

@@ -2,12 +2,13 @@
 import { call, openSolve } from "./api.js";
 import { effectOf } from "./comparison.js";
 import { Difference } from "./difference.js";
-import { byId, offer, showText } from "./dom.js";
+import { button, byId, offer, showText } from "./dom.js";
 import { handOver, saveDraft } from "./forms/drafts.js";
 import { messagesOf } from "./forms/messages.js";
 import { sendOnce } from "./forms/sending.js";
 import { publish } from "./live/publishing.js";
 import { Edits } from "./moving/edits.js";
+import { behindTheClockText, bringUpToNow, changesThePast, isBehindTheClock } from "./moving/present.js";
 import { grant, prepareForMoves } from "./moving/wishes.js";
 import { valueText } from "./wording.js";
 
@@ -18,10 +19,15 @@ export class Editor {
   #problem = null;
   #queue = Promise.resolve();
   #waiting = 0;
+  #ignoresClock = false;
+  #wishToRepeat = null; // once the plan has been brought up to now
 
   constructor(board, changed) {
     [this.#board, this.#changed] = [board, changed];
-    board.on("open", () => this.take(null));
+    board.on("open", () => {
+      [this.#ignoresClock, this.#wishToRepeat] = [false, null];
+      this.take(null);
+    });
     for (const name of ["plan", "held", "standing"]) board.on(name, () => this.#showControls());
     board.on("chosen", (source) => {
       if (source !== "editor") showText(byId("refusal"), null);
@@ -70,6 +76,9 @@ export class Editor {
       const words = restored.isCarried && !edits.isEmpty ? ["The plan has moved on, and your changes have been made again on top of it. Check them, and keep them."] : [];
       this.#say(words, restored.lost.length ? `The plan has moved on, and these of your changes no longer fit. ${restored.lost.join(" ")}` : null);
     });
+    const wish = this.#wishToRepeat;
+    this.#wishToRepeat = null;
+    if (wish) this.#inTurn(() => this.#move(wish));
   }
 
   // Keys come faster than answers, and each move starts from the last one's plan.
@@ -96,10 +105,31 @@ export class Editor {
     const made = await grant(solve, before, wish);
     if (!made || edits !== this.edits) return;
     const { move, plan } = made;
+    if (this.#heedsClock && changesThePast(before, plan)) return this.#askAboutClock(() => this.#move(wish), wish);
     edits.add(move.site === before.jobs.get(move.id).factory ? move : { ...move, holds: true }, plan);
     this.#show();
     this.#say(effectOf(move, new Difference(before, plan)));
     if (this.#board.chosen === move.id || (wish.isDrop && this.#board.chosen === chosen)) this.#board.choose(move.id, "editor", move.operation);
+  }
+
+  get #heedsClock() {
+    return this.#board.solve.isLive && !this.#ignoresClock;
+  }
+
+  // `retry` does what was asked for. A `wish` is made again on the new revision, unless it names a place in the old one.
+  #askAboutClock(retry, wish) {
+    const { solve } = this.#board;
+    const catchUp = async () => {
+      await bringUpToNow(solve);
+      this.#wishToRepeat = wish?.index === undefined ? wish : null;
+      this.#board.tell("published");
+    };
+    const ignore = () => {
+      this.#ignoresClock = true;
+      this.#inTurn(retry);
+    };
+    this.#say([], behindTheClockText(solve.plan));
+    byId("refusal").append(" ", button("Bring the plan up to now", () => this.#inTurn(catchUp)), " ", button("Go on all the same", ignore));
   }
 
   async #undo(count) {
@@ -119,6 +149,9 @@ export class Editor {
   async #submit(improve) {
     const [{ edits }, { solve, standing }] = [this, this.#board];
     if (!edits || (edits.isEmpty && !improve)) return;
+    // The clock has gone on since the moves were made, and a search may move anything.
+    const isTooLate = changesThePast(solve.plan, edits.plan) || (improve && isBehindTheClock(solve.plan));
+    if (this.#heedsClock && isTooLate) return this.#askAboutClock(() => this.#submit(improve));
     const stem = (solve.status.name ?? "Plan").replace(/ \((edited|improved)\)$/, "").slice(0, 180).toWellFormed();
     const name = standing?.live ? undefined : `${stem} (${improve ? "improved" : "edited"})`;
     const comment = [edits.comment, improve && "Improved by a search."].filter(Boolean).join(" ");

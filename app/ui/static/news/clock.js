@@ -4,6 +4,7 @@ import { UNIT_SYMBOLS, number, stampText } from "../wording.js";
 import { numberIn } from "../forms/fields.js";
 
 const MINUTE = 60e3;
+const GRACE = 15 * MINUTE; // for a planner to finish what was begun at the present time
 
 // A `point` is what moments are compared by: milliseconds since 1970, or without a calendar the plan's number.
 export class Clock {
@@ -21,6 +22,15 @@ export class Clock {
   get present() {
     const begins = this.pointOf(this.#gantt.now ?? 0);
     return this.zone ? Math.max(Math.floor(Date.now() / MINUTE), Math.ceil(begins / MINUTE)) * MINUTE : begins;
+  }
+
+  isLongAgo(point) {
+    return Boolean(this.zone) && point < Date.now() - GRACE;
+  }
+
+  // A plan that has not begun yet is a trial, whose time has nothing to do with the clock.
+  isAhead(point) {
+    return Boolean(this.zone) && this.pointOf(0) <= Date.now() && point > this.present + GRACE;
   }
 
   // Of a request's moment at a site: a number, or a date or timestamp, which without an offset is the site's own.
