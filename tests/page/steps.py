@@ -65,6 +65,11 @@ def set_clock(page, timestamp):
     page.add_init_script(f"Date.now = () => Date.parse('{timestamp}')")
 
 
+def move_clock(page, timestamp):
+    """Time passes while the page is open."""
+    page.evaluate(f"void (Date.now = () => Date.parse('{timestamp}'))")
+
+
 def plan_link(name):
     return f"/v1/plans/{quote(name, safe='')}"
 

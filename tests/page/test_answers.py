@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.page.steps import choose, column, fill, open_plan, open_solve, plan_link, press, send_news
+from tests.page.steps import choose, column, fill, move_clock, open_plan, open_solve, plan_link, press, send_news
 from tests.shops import request_for
 
 
@@ -41,7 +41,7 @@ def test_a_late_order_says_why_and_the_load_and_the_odds_are_shown(page, server)
 
 
 def test_a_date_is_found_from_a_product_and_a_quantity_and_taken_only_while_it_holds(page, server, plan_name):
-    open_plan(page, server, plan_name, saw_shop())
+    first = open_plan(page, server, plan_name, saw_shop())
     press(page, "When can we deliver?")
     fill(page.locator("#promise"), Quantity="3")
     press(page, "Find the date")
@@ -52,6 +52,21 @@ def test_a_date_is_found_from_a_product_and_a_quantity_and_taken_only_while_it_h
     expect(answer).to_contain_text("The order is not taken")
     press(page, "Find the date")
     expect(answer).to_contain_text("Tue 5 Jan 10:00")
+    move_clock(page, "2026-12-28T13:00Z")
+    press(page, "Take the order")
+    expect(answer).to_contain_text("Time has passed since you asked")
+    press(page, "Find the date")
     press(page, "Take the order")
     expect(column(page, "Order")).to_have_text(["A", "enquiry 1"])
     assert server.http.get(plan_link(plan_name)).json()["comment"] == "Promise for enquiry 1"
+    page.goto(f"{server.url}/#{first.removeprefix('/v1')}")
+    press(page, "When can we deliver?")
+    expect(page.locator("#promise")).to_contain_text("This is not the newest plan")
+
+
+def test_an_operation_that_is_moved_ahead_of_its_parts_says_so(page, server):
+    open_solve(page, server, saw_shop(), wait=60)
+    choose(page, "B")
+    page.get_by_label("What to move").select_option("2")
+    press(page, "Earlier")
+    expect(page.locator("#effect")).to_contain_text("That is no sooner")

@@ -160,6 +160,8 @@ def test_a_tab_is_chosen_dates_are_asked_about_and_the_plant_is_shown_as_underst
     expect(page.locator("#questions")).to_be_hidden()
     page.get_by_label("What Week 3 holds").select_option(label="orders")
     expect(page.locator("#understood")).to_contain_text("2 orders with 6 operations; 2 with a due date")
+    press(page, "The plant is in America/Los_Angeles")
+    expect(page.locator("#understood")).to_contain_text("06:00 (America/Los_Angeles)")
     assert solved(page, server)["problem"]["calendar"]["elapsed"]
 
 

@@ -7,6 +7,8 @@ from tests.page.steps import (
     choose,
     column,
     fill,
+    lose_answers,
+    move_clock,
     open_plan,
     open_solve,
     plan_link,
@@ -45,7 +47,7 @@ def test_a_solve_is_published_takes_news_and_its_old_address_leads_on(page, serv
     expect(page.locator("#standing")).to_contain_text("Live plan, revision 3")
     assert sorted("".join(sequences(server, plan_name))) == [*"ABCDEF"]
 
-    page.get_by_text("History").click()
+    page.get_by_text("History", exact=True).click()
     expect(page.locator("#revisions tbody tr")).to_contain_text(
         ["Order: E", "From the ERPAt 5. Order: F", "As agreedPlanned from nothing"]
     )
@@ -160,3 +162,83 @@ def test_a_terminal_with_a_read_key_follows_the_plan_and_says_when_it_cannot(pag
         press(page, "Change the live plan")
         expect(page.locator("#news [data-part=faults]")).to_contain_text("Your key may only read")
         page.close()
+
+
+def saw_line():
+    """A to D take the saw for two hours each, in that order, from Monday at 06:00 UTC."""
+    jobs = [job(name, [120], 0, metadata={"Due date": "2027-01-07"}, due="2027-01-07") for name in "ABCD"]
+    request = request_for(*jobs, calendar={"start": "2027-01-04T06:00"})
+    return request | {"options": {"initial_plan": {"F1": [*"ABCD"]}, "keep_plan": True}}
+
+
+def test_work_is_not_moved_into_the_time_since_the_last_news(page, server, plan_name):
+    set_clock(page, "2027-01-04T09:00Z")
+    open_plan(page, server, plan_name, saw_line())
+    choose(page, "D")
+    press(page, "Make next")
+    expect(page.locator("#refusal")).to_contain_text("By the clock it is Mon 4 Jan 09:00")
+    press(page, "Bring the plan up to now")
+    expect(page.locator("#effect")).to_contain_text("D is now no. 1")
+    press(page, "Keep and publish")
+    expect(page.locator("#standing")).to_contain_text("revision 3")
+    starts = {one["id"]: one["start_at"][11:16] for one in stored(page, server, "schedule")["jobs"]}
+    assert starts == {"B": "08:00", "D": "10:00", "C": "12:00"}
+
+
+def test_moves_that_the_clock_has_overtaken_are_kept_only_on_purpose(page, server, plan_name):
+    open_plan(page, server, plan_name, saw_line())
+    choose(page, "B")
+    press(page, "Earlier")
+    expect(page.locator("#effect")).to_contain_text("B is now no. 1")
+    move_clock(page, "2027-01-04T09:00Z")
+    press(page, "Keep and publish")
+    press(page, "Go on all the same")
+    expect(page.locator("#standing")).to_contain_text("revision 2")
+    assert sequences(server, plan_name) == ["BACD"]
+
+
+def test_a_now_that_is_ahead_of_the_clock_must_be_meant_and_is_not_kept_for_later(page, server, plan_name):
+    set_clock(page, "2027-01-04T07:00Z")
+    open_plan(page, server, plan_name, saw_line())
+    press(page, "Re-plan")
+    fill(page.locator("#news"), Now="2027-01-05T07:00")
+    press(page, "Change the live plan")
+    expect(page.locator("#news .fault")).to_have_text("Correct Now, or tick this.")
+    expect(page.locator("#news")).to_contain_text("By the clock it is Mon 4 Jan 07:00")
+    page.keyboard.press("Escape")
+    press(page, "Re-plan")
+    expect(page.locator("#news").get_by_label("Now, in")).to_have_value("2027-01-04T07:00")
+    expect(page.locator("#news .fault")).to_have_count(0)
+    fill(page.locator("#news"), Now="2027-01-04T09:00", That=True)
+    press(page, "Change the live plan")
+    expect(column(page, "Order")).to_have_text([*"BCD"])
+
+
+def test_news_whose_answer_was_lost_is_sent_again_though_the_plan_has_it(page, server, plan_name):
+    open_plan(page, server, plan_name, saw_line())
+    press(page, "Re-plan")
+    tell(page, "Cancelled order", Order="C")
+    lose_answers(page, "/replan", times=4)
+    press(page, "Change the live plan")
+    expect(page.locator("#news [data-part=faults]")).to_contain_text("nothing will be made twice")
+    page.reload()
+    expect(page.locator("#standing")).to_contain_text("revision 2")
+    press(page, "Change the live plan")
+    expect(page.locator("#news")).to_be_hidden()
+    assert server.http.get(plan_link(plan_name)).json()["revision"] == 2
+
+
+def test_the_history_names_a_rollback_and_no_page_passes_an_old_date_off_as_current(page, server, plan_name):
+    first = open_plan(page, server, plan_name, saw_line()).rpartition("/")[2]
+    send_news(server, plan_name, now=0, jobs=[{"id": "A", "due": "2027-01-05"}])
+    expect(page.locator("#order-table")).to_contain_text("Due date, as sent")
+    tag = server.http.get(plan_link(plan_name)).headers["ETag"]
+    server.http.put(plan_link(plan_name), json={"solve": first}, headers={"If-Match": tag}).raise_for_status()
+    expect(page.locator("#standing")).to_contain_text("revision 3")
+    page.get_by_text("History", exact=True).click()
+    rows = ["Back to an older plan", "New due date: A", "Planned from nothing"]
+    expect(page.locator("#revisions tbody tr")).to_contain_text(rows)
+    page.get_by_text("Pages for the machines").click()
+    page.get_by_role("link", name="M1").click()
+    expect(page.locator("#queue li")).to_have_count(4)
+    expect(page.locator("#queue")).not_to_contain_text("2027-01-07")

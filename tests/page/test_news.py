@@ -181,3 +181,17 @@ def test_a_report_begins_as_the_plan_and_a_restart_gives_the_work_up(page, serve
     tell(page, "Restart", Order="A")
     replanned(page, server)
     expect(page.locator("#figures")).to_contain_text("Mon 4 Jan 10:15")
+
+
+def test_a_pause_that_has_overrun_is_lengthened_and_one_that_ended_before_now_is_not_misread(page, server):
+    down = {"id": "F1", "machines": {"M1": {"down": [{"from": "2027-01-04T07:00", "to": "2027-01-04T10:00"}]}}}
+    open_news(page, server, request_for(job("A", [900], 0), factories=[down], calendar=DAYS), "2027-01-04T11:00")
+    press(page, "Change: M1 in F1, Mon 4 Jan 07:00 to Mon 4 Jan 10:00")
+    fill(last_item(page), Until="2027-01-04T08:00")
+    tell(page, "Extra shift", Day="2026-01-09", From="06:00", Until="14:00")
+    press(page, "Make the new plan")
+    expect(page.locator("#news .fault")).to_contain_text(["Set Now to Mon 4 Jan 08:00", "Check the day and the year"])
+    page.get_by_role("button", name="Remove").last.click()
+    fill(last_item(page), Until="2027-01-04T12:00")
+    replanned(page, server)
+    assert pauses_of(page, server) == [("04T07:00", "04T12:00")]

@@ -49,14 +49,17 @@ export function showComparison(title, difference, choose) {
 
 // What one move did, in a line.
 export function effectOf({ id, operation }, difference) {
-  const { after } = difference;
+  const { before, after } = difference;
   const job = after.jobs.get(id);
-  const own = job.operations?.find((one) => one.id === operation);
+  const [old, own] = [before, after].map((plan) => plan.jobs.get(id).operations?.find((one) => one.id === operation));
+  const ahead = (plan) => plan.entries[job.factory].filter(({ unit }) => unit === own.unit).findIndex((entry) => entry.job === id && entry.operation === operation);
+  const isInVain = own && own.unit === old.unit && ahead(after) < ahead(before) && own.start >= old.start;
   const goals = difference.goals().filter(({ change }) => change).map((goal) => html("span", { class: tone(goal) }, `${goal.name}: ${goal.change}. `));
   const turned = (label, ids, style) => (ids.length ? [html("span", { class: style }, `${label}: `, ...named(ids), ". ")] : []);
   const others = shifted([...difference.shifts].filter(([other]) => other !== id).map(([, seconds]) => seconds));
   return [
     own ? `Operation ${operation} of ${id} now begins ${after.moment(own, "start")} on ${own.unit}. ` : `${id} is now no. ${job.position} in ${job.factory}. `,
+    isInVain ? "That is no sooner: its parts are not there before, and the unit waits for them. Undo this, and move the whole order. " : "",
     ...(goals.length ? goals : ["The goals are unchanged. "]),
     ...turned("Now late", difference.nowLate, "bad"),
     ...turned("Now on time", difference.nowOnTime, "good"),

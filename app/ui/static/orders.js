@@ -96,13 +96,15 @@ export class Orders {
     const [site, which, { name, sign }] = [byId("site").value, byId("which").value, this.#order];
     const passes = this.#filters().find(([value]) => value === which)[2];
     const filtered = this.#columns.filter((column) => this.#typed.get(column.name)?.trim());
-    const matches = [found, ...filtered.map((column) => passing(column, this.#typed.get(column.name), jobs))].filter(Boolean);
+    const byColumn = filtered.map((column) => passing(column, this.#typed.get(column.name), jobs));
+    const unfit = filtered.filter((_, index) => !byColumn[index]).map((column) => `; ${column.name.trim()} has no numbers to compare`).join("");
+    const matches = [found, ...byColumn].filter(Boolean);
     const ids = new Set(jobs.filter((job) => passes(job) && (!site || job.factory === site) && matches.every((some) => some.has(job.id))).map(({ id }) => id));
     const sorted = this.#columns.find((column) => column.name === name);
     const isFiltered = Boolean(site || which || matches.length);
     this.#rows = sortedBy(sorted, sign, jobs.filter(({ id }) => ids.has(id) || (id === chosen && !fromTop)));
-    byId("count").textContent = (ids.size < plan.jobs.size ? `${number(ids.size)} of ` : "") + counted(plan.jobs.size, "order");
-    byId("unfilter").hidden = !isFiltered;
+    byId("count").textContent = (ids.size < plan.jobs.size ? `${number(ids.size)} of ` : "") + counted(plan.jobs.size, "order") + unfit;
+    byId("unfilter").hidden = !isFiltered && !unfit;
     byId("order-table").ariaRowCount = this.#rows.length + 1;
     this.#columns.forEach((column, index) => {
       byId("order-table").tHead.rows[0].cells[index].ariaSort = column !== sorted ? null : sign > 0 ? "ascending" : "descending";

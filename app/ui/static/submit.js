@@ -1,6 +1,6 @@
 // The form: files or an example are shown as they were read, and are submitted with the planner's goals.
 import { download, notify, openSolve, parsed, post } from "./api.js";
-import { byId, offer, showFaults, showList, showText } from "./dom.js";
+import { button, byId, html, offer, showFaults, showList, showText } from "./dom.js";
 import { numberIn } from "./forms/fields.js";
 import { clearFaults, markFault, showFirstFault } from "./forms/messages.js";
 import { sendOnce } from "./forms/sending.js";
@@ -77,11 +77,21 @@ async function reading() {
   return { understood: [`${counted(sizes.jobs, "order")}, ${counted(sizes.machines, "machine")}, ${counted(sizes.factories, "site")}.`], notes: sizes.warnings };
 }
 
+// Without a time zone, the sheets' times are read as UTC, and the board's clock would be hours off the plant's.
+function withOwnZone(line) {
+  const { timeZone } = new Intl.DateTimeFormat().resolvedOptions();
+  if (!line.includes("(UTC)") || settings.field("timezone").value || /^(Etc\/)?UTC$/.test(timeZone)) return line;
+  return html("span", {}, `${line} `, button(`The plant is in ${timeZone}`, () => {
+    settings.answer("timezone", timeZone);
+    refresh();
+  }));
+}
+
 function report({ sheets = [], questions = [], guesses = [], errors = [], notes = [], understood = [] }, error) {
   const isAsked = (note) => guesses.some(({ detail }) => note.endsWith(detail));
   clearFaults(settings.element);
   preview.show({ sheets, questions: [...questions, ...guesses], notes });
-  showList(byId("understood"), understood);
+  showList(byId("understood"), understood.map(withOwnZone));
   showList(byId("doubts"), doubtsIn(notes.filter((note) => !isAsked(note))).map((note) => settings.inPlainWords(note)));
   showList(byId("reading"), notes.filter((note) => !isDoubt(note) && !note.startsWith("understood: ")));
   showFaults(byId("faults"), error ?? { details: errors.filter((fault) => !settings.mark(fault)).map(({ detail }) => settings.inPlainWords(detail)) });

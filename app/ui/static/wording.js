@@ -42,10 +42,11 @@ export function duration(seconds, hasDays = true) {
 
 export function levelName({ weights }) {
   const names = Object.keys(weights).map((goal) => GOALS[goal] ?? goal);
-  return names.length > 1 ? `a mix of ${new Intl.ListFormat("en-GB").format(names)}` : names[0];
+  return names.length > 2 ? `${names[0]} and the other goals` : names.join(" and ");
 }
 
 export const valueText = (value) => (typeof value === "string" ? value : JSON.stringify(value));
+export const isDateText = (value) => /^\d+([-./])\d+\1\d+([ T]|$)/.test(valueText(value));
 export const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 export const isDoubt = (note) => note.startsWith("check: ");

@@ -1,6 +1,6 @@
 // "When can we deliver?": the earliest date for a new order that makes no other late.
 import { call, get, notify, poll } from "../api.js";
-import { button, byId, html } from "../dom.js";
+import { button, byId, html, showText } from "../dom.js";
 import { saveDraft } from "../forms/drafts.js";
 import { messagesOf, plainly } from "../forms/messages.js";
 import { publish } from "../live/publishing.js";
@@ -15,11 +15,14 @@ export class Promising {
   #board;
   #form;
   #asking = new AbortController();
+  #askedAt = 0;
 
   constructor(board) {
     this.#board = board;
     const form = (this.#form = new NewsForm(board, "promise", KINDS, () => {}));
     board.on("open", () => this.#forgetAnswer());
+    const outdated = "This is not the newest plan, so a date from here takes no account of the orders and news since.";
+    for (const name of ["open", "standing"]) board.on(name, () => showText(form.part("outdated"), board.standing?.onward && outdated));
     form.element.addEventListener("input", () => this.#forgetAnswer());
     byId("ask-date").onclick = () => form.open().then(() => form.plant && form.isEmpty && form.add("enquiry"), notify);
     form.element.onsubmit = (event) => {
@@ -49,6 +52,7 @@ export class Promising {
       if (seconds) body.options = { time_limit_seconds: seconds };
     });
     if (!made || signal.aborted) return;
+    this.#askedAt = Date.now();
     await poll(signal, 300, async () => {
       const status = await get(`solves/${made.id}`, signal);
       if (status.done) await this.#showAnswer(status, solve, seconds, signal);
@@ -65,7 +69,7 @@ export class Promising {
       solve.isLive ? button("Take the order", () => this.#accept(status, solve), { class: "primary" }) : "",
       seconds ? "" : button(`Search for ${LONGER_SEARCH} s`, () => this.#ask(LONGER_SEARCH)),
       html("a", { href: `#/solves/${status.id}` }, "See the plan with it"));
-    const warnings = status.warnings.map((warning) => plainly(warning).replace(/time_limit_seconds/, "search"));
+    const warnings = status.warnings.map(plainly);
     return this.#say(
       html("p", { class: "date" }, `${job.id} can be done by ${plan.moment(job, "end")}`),
       html("p", {}, `It is made in ${plan.siteText(job.factory)}. No other order becomes late, or later if it is late.`),
@@ -75,6 +79,8 @@ export class Promising {
   }
 
   async #accept(status, solve) {
+    const askAgain = (cause) => this.#say(html("p", { class: "error", role: "alert" }, `${cause}, so that date may no longer hold. The order is not taken; ask again.`));
+    if (this.#form.plant.clock.isLongAgo(this.#askedAt)) return askAgain("Time has passed since you asked");
     try {
       await publish(this.#board.standing.live.name, status.id);
       saveDraft("promise", solve.owner, null);
@@ -84,7 +90,7 @@ export class Promising {
     } catch (error) {
       if (error.status !== 409) return this.#form.part("answer").append(html("p", { class: "error", role: "alert" }, messagesOf(error).join(" ")));
       call(`solves/${status.id}`, { method: "DELETE" }).catch(() => {}); // it expires anyway
-      this.#say(html("p", { class: "error", role: "alert" }, "The live plan has moved on, so that date may no longer hold. The order is not taken; ask again."));
+      askAgain("The live plan has moved on");
     }
     return undefined;
   }

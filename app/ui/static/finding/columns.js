@@ -1,8 +1,9 @@
 // The columns of the table of orders: what each shows, sorts by and is filtered by.
-import { byName, number, valueText } from "../wording.js";
+import { byName, isDateText, number, valueText } from "../wording.js";
 import { closest, searchable } from "./search.js";
 
 const MOST_METADATA = 50;
+const SECONDS = { s: 1, min: 60, h: 3600, d: 86400 };
 
 function ifMadeNext(job, plan) {
   if (!job.tardiness) return "";
@@ -22,6 +23,7 @@ function numberReader(texts) {
 }
 
 // Each has a name and a job's text; a `key` to sort by, if that is not the text; and the `sign` of its first sorting.
+// A column of durations has their `seconds`, and one whose text is more than a number has that `amount`.
 // The first four are what a phone has room for.
 export function columnsOf({ plan, difference, held }) {
   const { jobs } = plan.schedule;
@@ -29,23 +31,25 @@ export function columnsOf({ plan, difference, held }) {
   const moment = (name, edge) => ({ name, text: (job) => (edge in job ? plan.moment(job, edge) : ""), key: (job) => job[edge] ?? Infinity });
   const marks = (job) => [job.frozen && "frozen", held.has(job.id) && "held"].filter(Boolean).map((mark) => `, ${mark}`).join("");
   const odds = (job) => plan.odds.get(job.id);
+  // An import keeps the sheet's due date among the metadata, where no later change reaches it.
+  const isDate = (key) => isDateText(jobs.find(({ metadata }) => Object.hasOwn(metadata, key)).metadata[key]);
   return [
     { name: "Order", text: (job) => job.id, style: (job) => (job.tardiness ? "bad" : "") },
     plan.hasDates && moment("Due", "due"),
-    plan.hasDates && { name: "Late by", text: (job) => (job.tardiness ? plan.lateness(job) : ""), key: (job) => job.tardiness ?? 0, style: () => "bad", sign: -1 },
+    plan.hasDates && { name: "Late by", text: (job) => (job.tardiness ? plan.lateness(job) : ""), key: (job) => job.tardiness ?? 0, seconds: (job) => plan.seconds(job.tardiness ?? 0), style: () => "bad", sign: -1 },
     moment("End", "end"),
     plan.odds && plan.hasDates && { name: "Odds on time", text: (job) => ("due" in job ? `${Math.floor(100 * odds(job).on_time + 1e-9)}%` : "") },
     plan.odds && { name: "9 in 10 by", text: (job) => plan.moment(odds(job), "end_p90"), key: (job) => odds(job).end_p90 },
     { name: "Site", text: (job) => plan.siteText(job.factory) },
     jobs.some((job) => job.tardiness) && { name: "If made next", text: (job) => ifMadeNext(job, plan), key: (job) => (job.tardiness ? job.tardiness_if_next : Infinity) },
-    { name: "No.", text: (job) => job.position + marks(job), key: (job) => job.position },
+    { name: "No.", text: (job) => job.position + marks(job), key: (job) => job.position, amount: (job) => job.position },
     moment("Start", "start"),
     difference && { name: "Change", text: (job) => difference.about(job.id), key: (job) => difference.shifts.get(job.id) ?? 0, sign: -1 },
     jobs.some((job) => job.product) && { name: "Product", text: (job) => job.product ?? "" },
     jobs.some((job) => "quantity" in job) && { name: "Quantity", text: (job) => ("quantity" in job ? number(job.quantity) : "") },
     plan.families.size && { name: "Family", text: (job) => plan.familiesOf(job.id).join(", ") },
     ...[...keys].slice(0, MOST_METADATA).map((key) => (
-      { name: `${key} `, text: ({ metadata }) => (Object.hasOwn(metadata, key) ? valueText(metadata[key] ?? "") : "") }
+      { name: `${key}${plan.hasDates && isDate(key) ? ", as sent" : ""} `, text: ({ metadata }) => (Object.hasOwn(metadata, key) ? valueText(metadata[key] ?? "") : "") }
     )),
   ].filter(Boolean);
 }
@@ -58,12 +62,15 @@ export function sortedBy(column, sign, jobs) {
   return jobs.map((job) => [key(job), job]).sort(([one, job], [other, next]) => sign * compare(one, other) || job.end - next.end).map(([, job]) => job);
 }
 
-// The ids of the jobs whose text there matches what was typed. In a column of numbers, that may be "> 5" or "<= 2,5".
+// The ids of the jobs whose text there matches what was typed. In a column of numbers, that may be "> 5" or "<= 2,5", and in
+// one of durations "> 2 d", or without a unit hours. Null if it asks for such a comparison in another column.
 export function passing(column, typed, jobs) {
-  const [, operator, bound] = typed.trim().match(/^([<>]=?)\s*(-?\d+(?:[.,]\d+)?)\s*%?$/) ?? [];
-  const asNumber = operator && numberReader(jobs.map(column.text));
-  if (!asNumber) return closest(jobs.map((job) => [job.id, searchable([column.text(job)])]), typed);
-  const limit = Number(bound.replace(",", "."));
+  const [, operator, bound, unit] = typed.trim().match(/^([<>]=?)\s*(-?\d+(?:[.,]\d+)?)\s*(?:%|(s|min|h|d))?$/) ?? [];
+  if (!operator) return closest(jobs.map((job) => [job.id, searchable([column.text(job)])]), typed);
+  const asNumber = numberReader(jobs.map(column.text));
+  const amount = column.seconds ?? column.amount ?? (asNumber && ((job) => asNumber(column.text(job))));
+  if (!amount) return null;
+  const limit = Number(bound.replace(",", ".")) * (column.seconds ? SECONDS[unit ?? "h"] : 1);
   const holds = (value) => Number.isFinite(value) && (value === limit ? operator.endsWith("=") : (value > limit) === operator.startsWith(">"));
-  return new Set(jobs.filter((job) => holds(asNumber(column.text(job)))).map(({ id }) => id));
+  return new Set(jobs.filter((job) => holds(amount(job))).map(({ id }) => id));
 }

@@ -67,6 +67,12 @@ export class Fields {
     part.replaceChildren();
   }
 
+  // Empties a field, which then takes proposals again.
+  forget(field) {
+    delete this.#typed[field.name];
+    Object.assign(field, { value: "", isTyped: false });
+  }
+
   text(name, label, { list, ...options } = {}) {
     const input = html("input", list ? { list } : {});
     return this.#add(name, label, input, options, (text) => text.trim());

@@ -10,6 +10,8 @@ const REMEDIES = [
   [/'s actual\b/g, "'s report"],
   [/\bquantity_done\b/g, "pieces done"],
   [/\bper_piece\b/g, "time per piece"],
+  [/\bgive the options a longer time_limit_seconds\b/g, "search for longer"],
+  [/\btime_limit_seconds\b/g, "search"],
   [/\binitial_plan\b/g, "the plan"],
   [/^now is before that of the plan that is re-planned,/, "this is before the time that the plan is at already,"],
   [/; remove that too, or send it with a list of feeders.*/, "; cancel that too"],

@@ -8,7 +8,7 @@ function labelFor(setting, value) {
   if (setting === "route") return ROUTE_ANSWERS[value];
   const names = value.split("; ").map((pair) => pair.slice(0, pair.lastIndexOf("=")).replace(/^"|"$/g, ""));
   if (setting === "sheets") return names.length > 1 ? "All of them" : names[0];
-  return value.endsWith("=job") ? "It is an order" : /(^|!)\d+$/.test(names[0]) ? "Leave it out" : "Leave those orders out";
+  return value.endsWith("=job") ? "Keep it" : /(^|!)\d+$/.test(names[0]) ? "Leave it out" : "Leave those orders out";
 }
 
 // `menus` are those of the column that the question is about, if any. `changed` is called after an answer.

@@ -48,7 +48,7 @@ export class History {
       if (name !== this.#name) return;
       if (!cursor && !page.items.some(({ revision }) => this.#rows.has(revision))) this.#clear(); // or revisions between them would be missing
       if (cursor || this.#cursor === undefined) this.#cursor = page.next_cursor;
-      const added = page.items.filter(({ revision }) => !this.#rows.has(revision)).map((revision) => this.#row(revision));
+      const added = page.items.filter(({ revision }) => !this.#rows.has(revision)).map((revision) => this.#row(revision, page.items));
       byId("revisions").tBodies[0][cursor ? "append" : "prepend"](...added);
       byId("older-revisions").hidden = !this.#cursor;
       showText(byId("history-fault"), null);
@@ -57,10 +57,12 @@ export class History {
     }
   }
 
-  #row(revision) {
+  #row(revision, page) {
     const { revision: number, solve, comment } = revision;
     const news = html("span", { class: "quiet" });
-    newsOf(revision).then((words) => (news.textContent = words));
+    const justBefore = new URLSearchParams({ at: new Date(Date.parse(revision.published_at) - 1).toISOString() });
+    const earlier = () => page.find((one) => one.revision === number - 1) ?? get(`${planPath(this.#name)}?${justBefore}`).catch(() => null);
+    newsOf(revision, earlier).then((words) => (news.textContent = words));
     const row = html("tr", { "data-solve": solve },
       html("td", {}, html("input", { type: "checkbox", value: solve, "aria-label": `Compare revision ${number}` })),
       html("td", {}, html("a", { href: addressOf(`solves/${solve}`) }, `Revision ${number}`)),

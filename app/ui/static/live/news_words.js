@@ -33,10 +33,11 @@ function aboutNews(news) {
   ];
 }
 
-export async function newsOf({ solve, revision }) {
+// `earlier` gives the revision before this one.
+export async function newsOf({ solve, revision }, earlier) {
   try {
-    const status = await get(`solves/${solve}`);
-    if (status.revision > revision) return `Published again as revision ${status.revision}.`;
+    const [status, before] = await Promise.all([get(`solves/${solve}`), revision > 1 ? earlier() : null]);
+    if (before && status.parent !== before.solve && status.created_at < before.published_at) return "Back to an older plan, without the news since.";
     // A whole list of orders may be large, and the status has what it did.
     if (status.sync) return ["The whole list of orders", ...Object.entries(status.sync).flatMap(([what, ids]) => line(what, ids))].join("; ");
     if (!status.parent) return "Planned from nothing.";

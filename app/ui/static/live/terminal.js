@@ -1,7 +1,7 @@
 // The page for one machine: what it makes now and next, in large type. It follows the live plan, and only reads.
 import { call, get, parsed, poll } from "../api.js";
 import { byId, html, showText } from "../dom.js";
-import { UNIT_SECONDS, UNIT_SYMBOLS, duration, localTime, number, stampText, valueText } from "../wording.js";
+import { UNIT_SECONDS, UNIT_SYMBOLS, duration, isDateText, localTime, number, stampText, valueText } from "../wording.js";
 import { addressOf, planPath, terminalPath } from "./addresses.js";
 
 const REFRESH = 3000; // milliseconds
@@ -12,7 +12,8 @@ const moment = (row, edge) => (row[`${edge}_at`] ? stampText(row[`${edge}_at`], 
 
 function what(row) {
   const lot = [row.quantity, row.product].filter((part) => part !== undefined && part !== null && part !== "").join(" \u00d7 ");
-  const details = Object.entries(row).filter(([name, value]) => name.includes("metadata.") && value !== null && value !== "");
+  // A date among the metadata is as it was imported, and may have changed since.
+  const details = Object.entries(row).filter(([name, value]) => name.includes("metadata.") && value !== null && value !== "" && !isDateText(value));
   const ownFirst = details.toSorted(([one], [other]) => other.startsWith("operation.") - one.startsWith("operation."));
   return [
     lot,

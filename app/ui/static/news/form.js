@@ -47,7 +47,9 @@ export class NewsForm {
   plant = null;
   #items = [];
   #owner = null;
+  #isMeant = null; // the tick with which a planner confirms a time that is ahead of the clock
   #timer = null;
+  #unanswered = null; // the call that may have arrived, until anything in the form is changed
 
   // `kind` names the draft and the form's element. `extend(fields)` adds the fields that are not about one item.
   constructor(board, kind, kinds, extend) {
@@ -56,10 +58,7 @@ export class NewsForm {
     board.on("solve", () => this.#follow().catch(notify));
     this.part("close").onclick = () => this.close();
     this.element.onkeydown = (event) => event.key === "Escape" && this.close();
-    this.element.addEventListener("input", () => {
-      this.part("faults").hidden = true;
-      this.#save();
-    });
+    this.element.addEventListener("input", () => this.#changed());
   }
 
   part(name) {
@@ -82,6 +81,7 @@ export class NewsForm {
 
   close() {
     this.element.hidden = true;
+    if (this.plant && this.isEmpty && !this.#unanswered) this.#forgetPresent();
     byId(this.element.dataset.opener).focus({ preventScroll: true });
   }
 
@@ -92,13 +92,12 @@ export class NewsForm {
     const remove = () => {
       this.#items = this.#items.filter((other) => other !== item);
       item.element.remove();
-      this.part("faults").hidden = true;
-      this.#save();
+      this.#changed();
     };
     item.element = html("fieldset", {}, html("legend", {}, title, isFixed ? "" : button("Remove", remove, { class: "link" })), fields.element);
     this.#items.push(item);
     this.part("items").append(item.element);
-    this.#save();
+    this.#changed();
     return item.element;
   }
 
@@ -106,21 +105,21 @@ export class NewsForm {
   async send(path, complete) {
     clearFaults(this.element);
     showList(this.part("faults"), []);
-    const news = new News(this.now.read());
-    for (news.item of this.#items) news.item.write(news);
-    complete(news.body);
+    // News that has arrived may not fit the plan that it has made, so it is sent again without a second look.
+    const news = this.#unanswered?.path === path ? Object.assign(new News(), { body: this.#unanswered.body }) : this.#written(complete);
     if (showFirstFault(this.element)) return undefined;
+    this.#unanswered = null;
     clearInterval(this.#timer);
     this.part("send").disabled = true;
     try {
       return await sendOnce(path, JSON.stringify(news.body));
     } catch (error) {
-      // With another present, the next try would be other news.
-      if (mayHaveArrived(error)) this.now.input.dispatchEvent(new Event("input", { bubbles: true }));
+      if (mayHaveArrived(error)) this.#unanswered = { path, body: news.body };
       this.#showFaults(error, news);
       return undefined;
     } finally {
       this.part("send").disabled = false;
+      this.#save();
       this.#showPresent();
     }
   }
@@ -128,6 +127,27 @@ export class NewsForm {
   // After the draft has been handed over.
   empty() {
     this.#reset();
+  }
+
+  #written(complete) {
+    const news = new News(this.now.read());
+    if (!this.#isMeant.label.hidden && !this.#isMeant.value) this.#isMeant.fault("Correct Now, or tick this.");
+    for (news.item of this.#items) news.item.write(news);
+    complete(news.body);
+    return news;
+  }
+
+  #changed() {
+    this.#unanswered = null;
+    this.part("faults").hidden = true;
+    this.#save();
+  }
+
+  // A time that was typed for no news would be out of date when the form is next opened.
+  #forgetPresent() {
+    for (const field of [this.now, this.#isMeant]) this.present.forget(field);
+    clearFaults(this.element);
+    this.#save();
   }
 
   #showFaults(error, news) {
@@ -141,6 +161,7 @@ export class NewsForm {
     clearInterval(this.#timer);
     Object.assign(this, { plant: null, general: null });
     this.#items = [];
+    this.#unanswered = null;
     this.element.hidden = true;
     for (const part of ["items", "now", "general"]) this.part(part).replaceChildren();
     showList(this.part("faults"), []);
@@ -159,8 +180,9 @@ export class NewsForm {
     const draft = draftOf(this.kind, (this.#owner = solve.owner));
     this.plant = new Plant(solve.plan, request, this.board, this.part("lists"));
     const { clock } = this.plant;
-    this.present = new Fields(clock, draft.present);
+    this.present = new Fields(clock, draft.items.length || draft.unanswered ? draft.present : {});
     this.now = this.present.moment("now", clock.zone ? `Now, in ${clock.zone}` : "Now", { isRequired: true });
+    this.#isMeant = this.present.tick("meant", "That is ahead of the clock, and I mean it");
     this.now.input.addEventListener("input", () => this.#tellPresent());
     this.part("now").append(this.present.element);
     this.general = new Fields(clock, draft.general);
@@ -168,6 +190,8 @@ export class NewsForm {
     this.#showPresent();
     this.extend(this.general);
     for (const { kind, typed } of draft.items) this.add(kind, typed);
+    this.#unanswered = draft.unanswered ?? null;
+    this.#save();
   }
 
   // Until the planner gives another, the present follows the clock.
@@ -187,7 +211,10 @@ export class NewsForm {
     const now = clock.typedPoint(this.now.value);
     const isOver = plan.jobs.size > 0 && now >= clock.pointOf(plan.schedule.end_at ?? plan.schedule.makespan);
     const isOfManyZones = plan.gantt.factories.some(({ timezone }) => timezone !== plan.gantt.timezone);
+    this.#isMeant.label.hidden = !(clock.isAhead(now) && this.board.solve?.isLive);
     showText(this.part("about-now"), [
+      (clock.isAhead(now) || clock.isLongAgo(now)) && `By the clock it is ${clock.words(Date.now())}.`,
+      clock.isAhead(now) && "All that is planned until the time above will count as made.",
       isOver && "By then the plan has ended, so all its orders count as made unless you report otherwise.",
       !clock.zone && "This plan has no calendar, so give the time since its start.",
       isOfManyZones && "All times here are on this clock, for every site.",
@@ -198,6 +225,6 @@ export class NewsForm {
   #save() {
     if (!this.general) return;
     const items = this.#items.map(({ kind, fields }) => ({ kind, typed: fields.typed }));
-    saveDraft(this.kind, this.#owner, { items, present: this.present.typed, general: this.general.typed });
+    saveDraft(this.kind, this.#owner, { items, present: this.present.typed, general: this.general.typed, unanswered: this.#unanswered });
   }
 }

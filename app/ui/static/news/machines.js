@@ -2,10 +2,17 @@
 import { button, html } from "../dom.js";
 import { placeKey } from "./plant.js";
 
+const DAY = 86400e3; // milliseconds
+
 // The fields with which an item of news changes this pause.
 const correctionOf = ({ place, key, start, end }, clock) => (
   { factory: place.factory, machine: placeKey(place), corrects: key, from: clock.text(start), to: clock.text(end) }
 );
+
+function tooLateToEnd(end, pause, { clock, now, planIsAt }) {
+  const otherwise = `let it last until ${clock.words(Math.min(now, pause.end))}, and report from the floor what was made meanwhile.`;
+  return `A pause cannot end before Now. ${end >= planIsAt ? `Set Now to ${clock.words(end)}, and send later news afterwards; or ` : "So "}${otherwise}`;
+}
 
 // A pause that is running at the same place is most likely what the planner means. Left alone, it would keep the machine down.
 export function machineDown(fields, plant) {
@@ -34,7 +41,8 @@ export function machineDown(fields, plant) {
     const [begins, ends] = [from.read(), to.read()];
     const end = plant.clock.typedPoint(to.value);
     if (old?.end > plant.now) news.add("repairs", { ...old.place, from: old.from });
-    // What is past of the old pause stays as it was.
+    // A repair ends a pause at the time of the news, since the plan has had no work in it until then.
+    if (old && end > old.start && end < Math.min(plant.now, old.end)) to.fault(tooLateToEnd(end, old, plant));
     if (old && end <= Math.min(plant.now, old.end) && !(start() < old.start) && end > old.start) return;
     if (end <= start()) to.fault(from.value ? "This must be after its start." : "This is not after now, so say from when it was down.");
     news.add("breakdowns", { ...place(), from: begins, to: ends });
@@ -75,16 +83,23 @@ export function extraShift(fields, plant) {
   };
   fields.element.addEventListener("input", show);
   show();
-  return (news) => news.add("extra_shifts", { factory: site.value || undefined, machine: machine.value || undefined, date: day.read(), from: from.read(), to: to.read() });
+  return (news) => {
+    const shift = { factory: site.value || undefined, machine: machine.value || undefined, date: day.read(), from: from.read(), to: to.read() };
+    // A night shift ends on the day after its own.
+    const ends = shift.date && shift.to && plant.clock.pointOf(`${shift.date}T${shift.to}`, shift.factory) + (shift.to <= shift.from ? DAY : 0);
+    if (ends < plant.now) day.fault("This shift is over by Now. Check the day and the year.");
+    news.add("extra_shifts", shift);
+  };
 }
 
-// `add(kind, typed)` begins an item of news.
+// `add(kind, typed)` begins an item of news. A pause that should have ended since the last news is listed too, since it may have gone on.
 export function showPauses(list, plant, add) {
-  const pauses = plant.pauses.filter(({ end }) => !(end <= plant.now));
+  const { pauses } = plant;
   list.replaceChildren(...pauses.map((pause) => {
     const act = (label, kind, typed) => button(label, () => add(kind, typed), { class: "link", "aria-label": `${label}: ${pause.words}` });
     const ending = pause.start <= plant.now ? "Repaired" : "Call off";
-    return html("li", {}, pause.words, " ", act("Change", "down", correctionOf(pause, plant.clock)), " ", act(ending, "repair", { from: pause.key }));
+    const last = pause.end <= plant.now ? "(taken to be over)" : act(ending, "repair", { from: pause.key });
+    return html("li", {}, pause.words, " ", act("Change", "down", correctionOf(pause, plant.clock)), " ", last);
   }));
   list.parentNode.hidden = !pauses.length;
 }

@@ -8,7 +8,7 @@ const onlyAt = (at, sites) => (at && sites ? Object.fromEntries(Object.entries(a
 
 // A field for an order of the plan, which begins as the chosen one. With `mayHaveEnded`, one that has lately left the plan will do too.
 export function orderField(fields, plant, { name = "id", label = "Order", mayHaveEnded = false } = {}) {
-  const field = fields.text(name, label, { list: plant.orderList, isRequired: true });
+  const field = fields.text(name, label, { list: plant.orderList, isRequired: true, isWide: true });
   if (!field.isTyped) field.value = fields.typed[name] = plant.chosen;
   field.convert = (text) => {
     const id = text.trim();
@@ -94,7 +94,7 @@ function familyFields(fields, plant) {
 
 // An enquiry has no due date yet, since that is what it asks for.
 export function newOrder(fields, plant, isEnquiry = false) {
-  const id = fields.text("id", "Order", { isRequired: true });
+  const id = fields.text("id", "Order", { isRequired: true, isWide: true });
   const { products } = plant.problem;
   const routed = Object.keys(products ?? {}).filter((name) => products[name].operations);
   const hasRoutes = routed.length || [...plant.jobs.values(), ...plant.finished.values()].some((job) => job.operations);

@@ -70,6 +70,11 @@ export class Plant extends EventTarget {
     return [...new Map(places), ["the whole site", { factory }]];
   }
 
+  // The time of the plan's last news.
+  get planIsAt() {
+    return this.clock.pointOf(this.plan.gantt.now ?? 0, undefined, true);
+  }
+
   // Those that have not ended by the time that the plan is at, in the order of their starts.
   get pauses() {
     const { clock } = this;
@@ -78,9 +83,8 @@ export class Plant extends EventTarget {
       const words = `${placeName(place)}, ${clock.words(start)} to ${clock.words(end, true)}`;
       return { place, from, start, end, words, key: `${placeKey(place)} ${start}` };
     });
-    const planIsAt = clock.pointOf(this.plan.gantt.now ?? 0, undefined, true);
     const distinct = new Map(pauses.sort((one, other) => one.end - other.end).map((pause) => [pause.key, pause]));
-    return [...distinct.values()].filter(({ end }) => end > planIsAt).sort((one, other) => one.start - other.start);
+    return [...distinct.values()].filter(({ end }) => end > this.planIsAt).sort((one, other) => one.start - other.start);
   }
 
   // A unit's list repeats the pauses of its machine, which count once.
