@@ -1,4 +1,4 @@
-"""Chooses and runs the engine that a task's shop needs: that for lines, or that for routes."""
+"""Runs the engine for a task's kind of shop, lines or routes, which `shop/building.py` has chosen."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, cast

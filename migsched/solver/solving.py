@@ -173,7 +173,8 @@ def _search_facts(run: Run[Any]) -> Search:
 def _verify(task: Task, plan: Sequence[Entries], solution: Solution, claimed: Goals) -> None:
     """Raises RuntimeError unless the plan is whole and allowed, has the claimed goals, and beats no bound.
 
-    Plants act on the schedule, so a fault in the solver must end loudly here.
+    Plants act on the schedule, so a fault in the solver must end loudly here. It compares goals, not times, so it does
+    not notice a fault in the postponing of work.
     """
     shop, numbers = task.shop, {name: job for job, name in enumerate(task.shop.jobs)}
     if sorted(numbers[job.id] for job in solution.timeline.jobs) != list(range(len(shop.jobs))):

@@ -1,8 +1,8 @@
 """Takes the searches for routes through the rounds of one level.
 
 A round begins with the order of the jobs, which settles factories and batches, and then refines its best plan operation
-by operation. A round that is too short for that begins with dispatch rules. Where the makespan is all that counts, a
-tabu search of the longest path does the refining.
+by operation. Where such an order does not suit the shop, or the round is too short for it, one round begins with
+dispatch rules. Where the makespan is all that counts, a tabu search of the longest path does the refining.
 """
 
 import math
