@@ -1,1 +1,4 @@
-"""Holds everything that numba compiles. Kernels allocate nothing, release the GIL and return within milliseconds."""
+"""Holds everything that numba compiles, and the plain functions that make its arrays.
+
+The compiled kernels allocate nothing, release the GIL and return within milliseconds.
+"""

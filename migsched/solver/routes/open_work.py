@@ -217,7 +217,7 @@ class OpenWork:
         if not operation.modes:
             unit = int(self._first_unit[-1] - self._first_unit[factory]) + len(self._dummy_units)
             self._dummy_units.append(factory)
-            return [(0, 0, 0, 0, unit, 0, 0, 0)]
+            return [tuple(unit if field == "unit" else 0 for field in CHOICE.names or ())]
         ready, rows = floor.ready_for(job, route, operation), list[tuple[int, ...]]()
         for unit, mode in floor.choices(operation):
             time = mode.times[floor.units[unit].speed]

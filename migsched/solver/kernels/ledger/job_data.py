@@ -54,7 +54,7 @@ class JobData(NamedTuple):
     residues: Floats  # what the layout's setups lost in rounding; empty if nothing
     home: Nodes  # by job, its factory in the initial plan; empty without one
     previous: Nodes  # by job, the node that it follows there
-    unit: Doubles  # [slot, slot]: the identity
+    identity: Doubles  # [slot, slot]: a row has 1 in its own slot, and 0 in the others
 
 
 def job_data_of(shop: LineShop, layout: LineLayout, reach: int) -> JobData:
@@ -76,8 +76,8 @@ def job_data_of(shop: LineShop, layout: LineLayout, reach: int) -> JobData:
     if shop.places:
         home = shop.places.factory
         previous = np.where(shop.places.previous == FIRST, layout.jobs + home, shop.places.previous)
-    unit = aligned_rows(layout.width, layout.width, np.float64)
-    np.fill_diagonal(unit, 1)
+    identity = aligned_rows(layout.width, layout.width, np.float64)
+    np.fill_diagonal(identity, 1)
     has_own_clocks = len(set(shop.pauses)) > 1 and any(pauses.common for pauses in shop.pauses)
     return JobData(
         skips=shop.has_skips,
@@ -91,7 +91,7 @@ def job_data_of(shop: LineShop, layout: LineLayout, reach: int) -> JobData:
         residues=residues,
         home=home.astype(np.int32),
         previous=previous.astype(np.int32),
-        unit=unit,
+        identity=identity,
     )
 
 

@@ -172,9 +172,9 @@ def extended(
     counted = maximum(wide(end) - load(job_data.facts, variant, 0), wide(0))
     sums = head.sums + wide(fact(job_data, variant, WEIGHT)) * where_above(counted, caps, caps, counted)
     if is_known(job_data, job):
-        sums = sums + wide(has_changed(job_data, job, factory, known)) * load(job_data.unit, CHANGES, 0)
+        sums = sums + wide(has_changed(job_data, job, factory, known)) * load(job_data.identity, CHANGES, 0)
         known = job
-        sums = sums + wide(item(job_data.home, job) != factory) * load(job_data.unit, SITE_CHANGES, 0)
+        sums = sums + wide(item(job_data.home, job) != factory) * load(job_data.identity, SITE_CHANGES, 0)
     return Head(done, built, sums, head.setups + setups, known, end)
 
 
@@ -280,7 +280,7 @@ def _pass_back(layout: LineLayout, job_data: JobData, lines: Lines, ledger: Ledg
         done, _, release, part = advance(job_data, factory, variant, slot, free, setup, zero)
 
         rate = prices[FLOW_TIME] + prices[TARDINESS] * (item(ledger.end, job) > fact(job_data, variant, DUE_DATE))
-        waits_for = load(job_data.unit, _latest_slot(ledger, job), slot)
+        waits_for = load(job_data.identity, _latest_slot(ledger, job), slot)
         arriving = built_slope + wide(rate * fact(job_data, variant, WEIGHT)) * waits_for
         built_slope = where_above(load(ledger.built, before, slot), part, arriving, zero)
         passed_on = where_above(release, free + setup, zero, done_slope + (arriving - built_slope))

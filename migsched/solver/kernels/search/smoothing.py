@@ -1,9 +1,9 @@
-"""Computes a smooth stand-in for the makespan, which itself is flat under most moves.
+"""Computes a smooth approximation of the makespan, which itself is flat under most moves.
 
 The energy is the sum, over factories and machines, of max(0, end - base)^2 / (2 softness), an augmented Lagrangian: a
-machine's base is a common level less softness x its weight. The level is set so that the slopes sum to one per factory,
-and the weights follow the slopes. So bottleneck machines count most even while the softness is large. Where factories
-differ, so does the worth of their time, and each has its own weights.
+machine's base is a common height less softness x its weight. The height is set so that the slopes sum to one per
+factory, and the weights follow the slopes. So bottleneck machines count most even while the softness is large. Where
+factories differ, so does the worth of their time, and each has its own weights.
 
 Ends are in the assembly's working time. Each factory's lag, the pauses before the best makespan, makes them compare.
 """
@@ -52,30 +52,30 @@ def squares_gained(ends: Vector, old_ends: Vector, base: Vector, zero: Vector) -
 def set_base(layout: LineLayout, lines: Lines, smoothing: Smoothing, softness: float) -> None:
     """Sets every machine's base, so that sum(max(0, end - base)) = factories in use x softness.
 
-    It finds the common level by Newton's method.
+    It finds the common height by Newton's method.
     """
     used = _factories_used(layout, lines)
-    level, previous = -np.inf, -1
+    height, previous = -np.inf, -1
     for factory in range(layout.factories):
         last = node_at(lines.before, end_node(layout, factory))
         for machine in range(layout.machines if last < layout.jobs else 0):
-            level = max(level, lines.built[last, machine] + smoothing.lag[factory] - used * softness)
+            height = max(height, lines.built[last, machine] + smoothing.lag[factory] - used * softness)
     for _ in range(_MOST_NEWTON_STEPS):
         above, excess = 0, 0.0
         for factory in range(layout.factories):
             last = node_at(lines.before, end_node(layout, factory))
             for machine in range(layout.machines if last < layout.jobs else 0):
                 lead = softness * smoothing.weights[factory, machine]
-                over = lines.built[last, machine] + smoothing.lag[factory] + lead - level
+                over = lines.built[last, machine] + smoothing.lag[factory] + lead - height
                 if over > 0:
                     above, excess = above + 1, excess + over
         if above == previous or above == 0:
             break
-        level, previous = level + (excess - used * softness) / above, above
+        height, previous = height + (excess - used * softness) / above, above
     for factory in range(layout.factories):
         for machine in range(layout.machines):
             smoothing.base[factory, machine] = (
-                level - smoothing.lag[factory] - softness * smoothing.weights[factory, machine]
+                height - smoothing.lag[factory] - softness * smoothing.weights[factory, machine]
             )
 
 
