@@ -9,6 +9,7 @@ from tests.replanning.checks import (
     replanned,
 )
 from tests.routes.shops import routed, shop_of, spans_of, step
+from tests.seeds import thorough
 from tests.shops import example
 
 
@@ -232,3 +233,15 @@ def test_a_hold_keeps_the_work_in_place_and_ends_with_the_next_re_plan(name, now
     request, _ = replanned(request, held, "2027-01-04T10:05", as_planned=False)
     frozen = [[one.get("frozen") for one in own["problem"]["factories"]] for own in (first, request)]
     assert frozen[0] == frozen[1]
+
+
+@thorough
+def test_a_long_breakdown_moves_several_jobs_where_only_that_pays():
+    """Mending the old plan move by move leaves three to four times the tardiness of a plan from nothing."""
+    request = example("plant.json") | {"options": {"seed": 1, "max_iterations": 2500}}
+    first, brakes = solve(request), [{"factory": "north", "machine": "brake", "to": "2027-01-05T10:00"}]
+    steady, free = (
+        replanned(request, first, "2027-01-04T14:00", breakdowns=brakes, options={"max_iterations": 4000} | options)[1]
+        for options in ({}, {"initial_plan": None})
+    )
+    assert steady.schedule()["tardiness"] < 2 * free.schedule()["tardiness"]

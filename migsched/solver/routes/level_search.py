@@ -16,13 +16,14 @@ from migsched.solver.kernels.routes.criteria import Criteria
 from migsched.solver.kernels.routes.layout import RoutePlan
 from migsched.solver.level_budget import COLD, HOT
 from migsched.solver.routes.local_searches import JobOrderSearch, LocalSearch, OperationSearch, PathSearch
-from migsched.solver.routes.parameters import UNAIDED_COOLING, costs_of, criteria_for, move_mix_for
+from migsched.solver.routes.parameters import RESHUFFLING_COOLING, UNAIDED_COOLING, costs_of, criteria_for, move_mix_for
 from migsched.solver.routes.route_run import RouteRun
 from migsched.solver.routes.rules import RuleSearch
 
 # These are the shares of a round for each kind of opening search.
 _JOB_ORDER_SHARE = 0.6
 _RULE_SHARE = 0.15
+_RESHUFFLING_SHARE = 0.3  # for job orders, which ignore changes; it takes the rest to undo the needless ones
 _SHARE_BEFORE_TABU = 0.25  # for annealing
 _LEAST_FOLLOWING_SHARE = 0.6  # if less of the following round would fit into the budget, this round takes that too
 _FIRST_SECONDS_PER_ITERATION = 1e-3  # what local_searches.py aims at; it serves until a round has been timed
@@ -74,15 +75,7 @@ class RouteLevelSearch:
             )
             # A long round refines its opening even if that is worse than the best plan, since it has time to catch up.
             plan = run.leading_plan if is_short else opened
-        refining: NewLocalSearch = PathSearch if self._is_for_tabu() else self._annealing
-        if (
-            refining is self._annealing
-            and run.layout.has_links
-            and run.level == 0
-            and self._are_changes_free()
-            and not is_short
-        ):
-            refining = partial(self._annealing, cooling=UNAIDED_COOLING)
+        refining = self._refining(start_progress, is_short)
         self._search(refining, plan, start_progress, (1 - share) * length, (1 - share) * seconds, True)
         self._seconds_per_iteration = max(run.seconds - started, 1e-6) / max(1, run.iterations - begun)
 
@@ -107,6 +100,8 @@ class RouteLevelSearch:
     def _opening(self, start_progress: float, is_short: bool) -> tuple[NewLocalSearch, float]:
         """Returns the search that opens a round, and its share of the round, which may be 0."""
         run, prices = self._run, self._run.levels[self._run.level].prices
+        if self._may_reshuffle(start_progress, is_short) and self._suits_job_orders():
+            return JobOrderSearch, _RESHUFFLING_SHARE
         if (
             self._begins_afresh
             and start_progress == HOT
@@ -121,6 +116,27 @@ class RouteLevelSearch:
                 return RuleSearch, _RULE_SHARE
         # The tabu search moves no job to another factory, and its estimates know no pauses.
         return self._annealing, _SHARE_BEFORE_TABU * self._is_for_tabu()
+
+    def _refining(self, start_progress: float, is_short: bool) -> NewLocalSearch:
+        """Returns the search that takes the rest of a round."""
+        run = self._run
+        if self._is_for_tabu():
+            return PathSearch
+        if self._may_reshuffle(start_progress, is_short):
+            return partial(self._annealing, cooling=RESHUFFLING_COOLING)
+        if run.layout.has_links and run.level == 0 and self._are_changes_free() and not is_short:
+            return partial(self._annealing, cooling=UNAIDED_COOLING)
+        return self._annealing
+
+    def _may_reshuffle(self, start_progress: float, is_short: bool) -> bool:
+        """Tells whether this round is to look far from the initial plan, although changes have a price.
+
+        After a long breakdown, moving several jobs together may save far more than it costs, while no single move
+        pays. The short rounds have mended the old plan by then, and that stays unless this round beats it.
+        """
+        run = self._run
+        is_priced = run.level == 0 and run.levels[0].prices.has_changes and len(run.levels[0].weights) > 1
+        return is_priced and start_progress == HOT and not (is_short or self._keeps_old_plan)
 
     def _suits_job_orders(self) -> bool:
         """Tells whether the leading plan stays about as good if all its units take the jobs in the order of their ends.
