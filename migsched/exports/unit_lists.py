@@ -30,6 +30,8 @@ _PER_MACHINE_COLUMNS = {
 _PER_MACHINE_COLUMNS |= {"Changeover": 15, "Start": 16, "End": 16}
 _SHORT_DUE_WIDTHS = 16, 10  # of the due date and the lateness, beside the many columns of `per_machine`
 _DETAILS = {"Details": 18}
+# A drawing number such as 4711-200-50 is no date.
+_DATE = re.compile(r"(20\d\d[-/][01]?\d[-/][0-3]?\d|[0-3]?\d[-./][0-3]?\d[-./](20)?\d\d)([ T]\d|$)")
 _USUAL_KEYS = 2  # how many keys of a job's metadata are shown, where none are chosen
 _MAX_KEY_LENGTH = 30  # a longer key would crowd its value out of a narrow cell
 
@@ -103,9 +105,7 @@ class _Lists:
         """
         metadata, keys = job["metadata"], self._chosen
         if keys is None:
-            keys = [key for key, value in metadata.items() if not re.match(r"\d+[-./]\d+[-./]\d+", str(value))][
-                :_USUAL_KEYS
-            ]
+            keys = [key for key, value in metadata.items() if not _DATE.match(str(value))][:_USUAL_KEYS]
         own = [key for key in keys if key not in (operation.metadata or {}) or self._chosen is None]
         return "\n".join(filter(None, [lot_text(job), *_metadata_lines(metadata, own)]))
 

@@ -189,14 +189,14 @@ def test_a_units_list_names_the_operation_the_product_and_what_comes_before_and_
         {"id": "20", "machine": "paint", "time": 5, "wait": 60, "metadata": {"text": "Prime", "drawing": "D-7"}},
         {"id": "30", "machine": "pack", "time": 5},
     ]
-    metadata = {"ordered": "2027-01-01", "customer": "C-1"}
+    metadata = {"ordered": "2027-01-01", "customer": "4711-200-50"}
     jobs = [{"id": "A", "product": "bracket", "quantity": 40, "due": 500, "metadata": metadata}]
     solution = solve({"problem": {"factories": 1, "products": {"bracket": {"operations": steps}}, "jobs": jobs}})
     paint = book_of(solution)["F1 paint"]
     assert [cell.value for cell in paint[2]][:6] == [
         1,
         "A",
-        "40 x bracket\ncustomer: C-1",
+        "40 x bracket\ncustomer: 4711-200-50",
         "20\nPrime",
         "saw",
         "wait 1 h, then pack",
