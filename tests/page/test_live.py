@@ -166,7 +166,8 @@ def test_a_terminal_with_a_read_key_follows_the_plan_and_says_when_it_cannot(pag
 
 def saw_line():
     """A to D take the saw for two hours each, in that order, from Monday at 06:00 UTC."""
-    jobs = [job(name, [120], 0, metadata={"Due date": "2027-01-07"}, due="2027-01-07") for name in "ABCD"]
+    metadata = {"Due date": "2027-01-07", "Drawing": "4711-200-50"}
+    jobs = [job(name, [120], 0, metadata=metadata, due="2027-01-07") for name in "ABCD"]
     request = request_for(*jobs, calendar={"start": "2027-01-04T06:00"})
     return request | {"options": {"initial_plan": {"F1": [*"ABCD"]}, "keep_plan": True}}
 
@@ -195,6 +196,23 @@ def test_moves_that_the_clock_has_overtaken_are_kept_only_on_purpose(page, serve
     press(page, "Go on all the same")
     expect(page.locator("#standing")).to_contain_text("revision 2")
     assert sequences(server, plan_name) == ["BACD"]
+    choose(page, "D")
+    press(page, "Improve")
+    press(page, "Bring the plan up to now")
+    expect(page.locator("#effect")).to_contain_text("The plan is up to now")
+
+
+def test_a_what_if_that_the_clock_has_overtaken_is_published_only_on_purpose(page, server, plan_name):
+    set_clock(page, "2027-01-04T09:00Z")
+    first = open_plan(page, server, plan_name, saw_line())
+    trial = server.http.post(f"{first}/replan?wait=60", json={"now": 0, "remove": ["A"]}).json()["id"]
+    page.goto(f"{server.url}/#/solves/{trial}")
+    expect(page.locator("#standing")).to_contain_text("The plant still works to")
+    page.locator("#publish").click()
+    page.locator("#send-publish").click()
+    expect(page.locator("#publish-warning")).to_contain_text("will count as made")
+    press(page, "Publish all the same")
+    expect(page.locator("#standing")).to_contain_text("revision 2")
 
 
 def test_a_now_that_is_ahead_of_the_clock_must_be_meant_and_is_not_kept_for_later(page, server, plan_name):
@@ -209,7 +227,10 @@ def test_a_now_that_is_ahead_of_the_clock_must_be_meant_and_is_not_kept_for_late
     press(page, "Re-plan")
     expect(page.locator("#news").get_by_label("Now, in")).to_have_value("2027-01-04T07:00")
     expect(page.locator("#news .fault")).to_have_count(0)
-    fill(page.locator("#news"), Now="2027-01-04T09:00", That=True)
+    fill(page.locator("#news"), Now="2027-01-04T08:00", That=True)
+    fill(page.locator("#news"), Now="2027-01-04T09:00")
+    expect(page.get_by_label("I mean it")).not_to_be_checked()
+    fill(page.locator("#news"), That=True)
     press(page, "Change the live plan")
     expect(column(page, "Order")).to_have_text([*"BCD"])
 
@@ -241,4 +262,5 @@ def test_the_history_names_a_rollback_and_no_page_passes_an_old_date_off_as_curr
     page.get_by_text("Pages for the machines").click()
     page.get_by_role("link", name="M1").click()
     expect(page.locator("#queue li")).to_have_count(4)
+    expect(page.locator("#queue")).to_contain_text("4711-200-50")
     expect(page.locator("#queue")).not_to_contain_text("2027-01-07")

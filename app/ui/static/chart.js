@@ -6,7 +6,7 @@ import { View, drawAxis, drawBars, drawFactory, drawLine } from "./drawing.js";
 import { Gestures } from "./gestures.js";
 import { showLegend } from "./legend.js";
 import { Timescale, sharedPauses, worked } from "./timescale.js";
-import { counted, valueText } from "./wording.js";
+import { counted, metadataName, valueText } from "./wording.js";
 
 const MAX_ZOOM = 5000;
 const PRINT_WIDTH = 1050;
@@ -201,7 +201,7 @@ export class Chart {
       ...("due" in job ? [`due ${plan.moment(job, "due")}${job.tardiness ? `, ${plan.lateness(job)} late` : ""}`] : []),
       ...(job.after ? [`waits for ${job.after.join(", ")}`] : []),
       ...(job.feeds ? [`feeds ${job.feeds.join(", ")}`] : []),
-      ...Object.entries(job.metadata).map(([name, value]) => `${name}: ${valueText(value)}`),
+      ...Object.entries(job.metadata).map(([name, value]) => `${metadataName(name, value)}: ${valueText(value)}`),
     ].join(" \u00b7 ");
   }
 

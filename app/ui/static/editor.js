@@ -10,6 +10,7 @@ import { publish } from "./live/publishing.js";
 import { Edits } from "./moving/edits.js";
 import { behindTheClockText, bringUpToNow, changesThePast, isBehindTheClock } from "./moving/present.js";
 import { grant, prepareForMoves } from "./moving/wishes.js";
+import { isLongAgo } from "./news/clock.js";
 import { valueText } from "./wording.js";
 
 export class Editor {
@@ -19,18 +20,19 @@ export class Editor {
   #problem = null;
   #queue = Promise.resolve();
   #waiting = 0;
-  #ignoresClock = false;
-  #wishToRepeat = null; // once the plan has been brought up to now
+  #clockIgnoredAt = -Infinity; // when the planner last chose to go on all the same
+  #afterCatchingUp = null; // what to do once the plan has been brought up to now
 
   constructor(board, changed) {
     [this.#board, this.#changed] = [board, changed];
     board.on("open", () => {
-      [this.#ignoresClock, this.#wishToRepeat] = [false, null];
+      this.#afterCatchingUp = null;
       this.take(null);
     });
     for (const name of ["plan", "held", "standing"]) board.on(name, () => this.#showControls());
     board.on("chosen", (source) => {
       if (source !== "editor") showText(byId("refusal"), null);
+      if (!board.chosen && this.edits?.isEmpty) this.#say([]);
       if (source === "table") prepareForMoves(board.solve);
       this.#showControls();
     });
@@ -65,6 +67,7 @@ export class Editor {
   take(solve) {
     const edits = (this.edits = solve && new Edits(solve));
     this.#problem = null;
+    this.#clockIgnoredAt = -Infinity;
     this.#board.held = edits?.held ?? new Set();
     this.#say([]);
     this.#showControls();
@@ -76,9 +79,8 @@ export class Editor {
       const words = restored.isCarried && !edits.isEmpty ? ["The plan has moved on, and your changes have been made again on top of it. Check them, and keep them."] : [];
       this.#say(words, restored.lost.length ? `The plan has moved on, and these of your changes no longer fit. ${restored.lost.join(" ")}` : null);
     });
-    const wish = this.#wishToRepeat;
-    this.#wishToRepeat = null;
-    if (wish) this.#inTurn(() => this.#move(wish));
+    if (this.#afterCatchingUp) this.#inTurn(this.#afterCatchingUp);
+    this.#afterCatchingUp = null;
   }
 
   // Keys come faster than answers, and each move starts from the last one's plan.
@@ -113,7 +115,7 @@ export class Editor {
   }
 
   get #heedsClock() {
-    return this.#board.solve.isLive && !this.#ignoresClock;
+    return this.#board.solve.isLive && isLongAgo(this.#clockIgnoredAt);
   }
 
   // `retry` does what was asked for. A `wish` is made again on the new revision, unless it names a place in the old one.
@@ -121,11 +123,12 @@ export class Editor {
     const { solve } = this.#board;
     const catchUp = async () => {
       await bringUpToNow(solve);
-      this.#wishToRepeat = wish?.index === undefined ? wish : null;
+      const askAgain = async () => byId("refusal").hidden && this.#say(["The plan is up to now. Check it, and then do that again."]);
+      this.#afterCatchingUp = wish && wish.index === undefined ? () => this.#move(wish) : askAgain;
       this.#board.tell("published");
     };
     const ignore = () => {
-      this.#ignoresClock = true;
+      this.#clockIgnoredAt = Date.now();
       this.#inTurn(retry);
     };
     this.#say([], behindTheClockText(solve.plan));
@@ -191,7 +194,7 @@ export class Editor {
     const { solve, plan, chosen, held } = this.#board;
     const job = this.edits && plan?.jobs.get(chosen);
     const isEdited = this.edits?.isEmpty === false;
-    byId("editor").hidden = !job && !isEdited && byId("refusal").hidden;
+    byId("editor").hidden = !job && !isEdited && byId("refusal").hidden && byId("effect").hidden;
     byId("chosen-order").hidden = !job;
     byId("edits").hidden = !job && !isEdited;
     byId("downloads").disabled = isEdited;

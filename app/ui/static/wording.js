@@ -46,7 +46,10 @@ export function levelName({ weights }) {
 }
 
 export const valueText = (value) => (typeof value === "string" ? value : JSON.stringify(value));
-export const isDateText = (value) => /^\d+([-./])\d+\1\d+([ T]|$)/.test(valueText(value));
+// A drawing number such as 4711-200-50 is none.
+export const isDateText = (value) => /^(20\d\d[-/][01]?\d[-/][0-3]?\d|[0-3]?\d[-./][0-3]?\d[-./](20)?\d\d)([ T]\d|$)/.test(valueText(value));
+// An import keeps the sheet's due date among the metadata, where no later change reaches it.
+export const metadataName = (name, value) => (isDateText(value) ? `${name}, as sent` : name);
 export const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 export const isDoubt = (note) => note.startsWith("check: ");

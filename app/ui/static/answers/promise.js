@@ -4,6 +4,7 @@ import { button, byId, html, showText } from "../dom.js";
 import { saveDraft } from "../forms/drafts.js";
 import { messagesOf, plainly } from "../forms/messages.js";
 import { publish } from "../live/publishing.js";
+import { Clock } from "../news/clock.js";
 import { NewsForm } from "../news/form.js";
 import { newOrder } from "../news/orders.js";
 import { Plan } from "../plan.js";
@@ -15,7 +16,6 @@ export class Promising {
   #board;
   #form;
   #asking = new AbortController();
-  #askedAt = 0;
 
   constructor(board) {
     this.#board = board;
@@ -52,7 +52,6 @@ export class Promising {
       if (seconds) body.options = { time_limit_seconds: seconds };
     });
     if (!made || signal.aborted) return;
-    this.#askedAt = Date.now();
     await poll(signal, 300, async () => {
       const status = await get(`solves/${made.id}`, signal);
       if (status.done) await this.#showAnswer(status, solve, seconds, signal);
@@ -66,7 +65,7 @@ export class Promising {
     const plan = await Plan.of(status.id, signal);
     const job = plan.jobs.get(Object.keys(status.promised)[0]);
     const actions = html("div", { class: "actions" },
-      solve.isLive ? button("Take the order", () => this.#accept(status, solve), { class: "primary" }) : "",
+      solve.isLive ? button("Take the order", () => this.#accept(status, solve, plan), { class: "primary" }) : "",
       seconds ? "" : button(`Search for ${LONGER_SEARCH} s`, () => this.#ask(LONGER_SEARCH)),
       html("a", { href: `#/solves/${status.id}` }, "See the plan with it"));
     const warnings = status.warnings.map(plainly);
@@ -78,9 +77,11 @@ export class Promising {
     );
   }
 
-  async #accept(status, solve) {
+  async #accept(status, solve, plan) {
     const askAgain = (cause) => this.#say(html("p", { class: "error", role: "alert" }, `${cause}, so that date may no longer hold. The order is not taken; ask again.`));
-    if (this.#form.plant.clock.isLongAgo(this.#askedAt)) return askAgain("Time has passed since you asked");
+    const clock = new Clock(plan.gantt);
+    const asked = clock.pointOf(plan.gantt.now ?? 0);
+    if (clock.isLongAgo(asked)) return askAgain(`That answer was for ${clock.words(asked)} as Now, and by the clock it is ${clock.words(Date.now())}`);
     try {
       await publish(this.#board.standing.live.name, status.id);
       saveDraft("promise", solve.owner, null);

@@ -1,5 +1,5 @@
 // The columns of the table of orders: what each shows, sorts by and is filtered by.
-import { byName, isDateText, number, valueText } from "../wording.js";
+import { byName, metadataName, number, valueText } from "../wording.js";
 import { closest, searchable } from "./search.js";
 
 const MOST_METADATA = 50;
@@ -31,8 +31,7 @@ export function columnsOf({ plan, difference, held }) {
   const moment = (name, edge) => ({ name, text: (job) => (edge in job ? plan.moment(job, edge) : ""), key: (job) => job[edge] ?? Infinity });
   const marks = (job) => [job.frozen && "frozen", held.has(job.id) && "held"].filter(Boolean).map((mark) => `, ${mark}`).join("");
   const odds = (job) => plan.odds.get(job.id);
-  // An import keeps the sheet's due date among the metadata, where no later change reaches it.
-  const isDate = (key) => isDateText(jobs.find(({ metadata }) => Object.hasOwn(metadata, key)).metadata[key]);
+  const nameOf = (key) => metadataName(key, jobs.find(({ metadata }) => Object.hasOwn(metadata, key)).metadata[key]);
   return [
     { name: "Order", text: (job) => job.id, style: (job) => (job.tardiness ? "bad" : "") },
     plan.hasDates && moment("Due", "due"),
@@ -49,7 +48,7 @@ export function columnsOf({ plan, difference, held }) {
     jobs.some((job) => "quantity" in job) && { name: "Quantity", text: (job) => ("quantity" in job ? number(job.quantity) : "") },
     plan.families.size && { name: "Family", text: (job) => plan.familiesOf(job.id).join(", ") },
     ...[...keys].slice(0, MOST_METADATA).map((key) => (
-      { name: `${key}${plan.hasDates && isDate(key) ? ", as sent" : ""} `, text: ({ metadata }) => (Object.hasOwn(metadata, key) ? valueText(metadata[key] ?? "") : "") }
+      { name: `${nameOf(key)} `, text: ({ metadata }) => (Object.hasOwn(metadata, key) ? valueText(metadata[key] ?? "") : "") }
     )),
   ].filter(Boolean);
 }
@@ -65,12 +64,13 @@ export function sortedBy(column, sign, jobs) {
 // The ids of the jobs whose text there matches what was typed. In a column of numbers, that may be "> 5" or "<= 2,5", and in
 // one of durations "> 2 d", or without a unit hours. Null if it asks for such a comparison in another column.
 export function passing(column, typed, jobs) {
-  const [, operator, bound, unit] = typed.trim().match(/^([<>]=?)\s*(-?\d+(?:[.,]\d+)?)\s*(?:%|(s|min|h|d))?$/) ?? [];
+  const [, operator, bound] = typed.trim().toLowerCase().match(/^([<>]=?)\s*((?:-?\d+(?:[.,]\d+)?\s*(?:%|s|min|h|d)?\s*){1,3})$/) ?? [];
   if (!operator) return closest(jobs.map((job) => [job.id, searchable([column.text(job)])]), typed);
   const asNumber = numberReader(jobs.map(column.text));
   const amount = column.seconds ?? column.amount ?? (asNumber && ((job) => asNumber(column.text(job))));
   if (!amount) return null;
-  const limit = Number(bound.replace(",", ".")) * (column.seconds ? SECONDS[unit ?? "h"] : 1);
+  const terms = [...bound.matchAll(/(-?[\d.,]+)\s*(s|min|h|d)?/g)];
+  const limit = terms.reduce((sum, [, digits, unit]) => sum + Number(digits.replace(",", ".")) * (column.seconds ? SECONDS[unit ?? "h"] : 1), 0);
   const holds = (value) => Number.isFinite(value) && (value === limit ? operator.endsWith("=") : (value > limit) === operator.startsWith(">"));
   return new Set(jobs.filter((job) => holds(amount(job))).map(({ id }) => id));
 }

@@ -3,6 +3,7 @@ import { call } from "../api.js";
 import { byId, html, showText } from "../dom.js";
 import { clearFaults, markFault, messagesOf } from "../forms/messages.js";
 import { patiently } from "../forms/sending.js";
+import { isBehindTheClock } from "../moving/present.js";
 import { addressOf, planPath } from "./addresses.js";
 import { allPlans, publication } from "./plans.js";
 
@@ -14,6 +15,7 @@ export function publish(name, solve, comment, tag) {
 export class Publishing {
   #board;
   #tag; // of the revision that the planner has been warned of
+  #isWarnedOfClock = false;
 
   constructor(board) {
     this.#board = board;
@@ -37,6 +39,7 @@ export class Publishing {
       byId("plan-comment").value = solve.status.comment ?? "";
     }
     this.#warn(null);
+    this.#isWarnedOfClock = false;
     clearFaults(byId("publishing"));
     byId("publish-dialog").showModal();
     const plans = await allPlans().catch(() => []); // they are only suggestions
@@ -53,7 +56,13 @@ export class Publishing {
     const name = byId("plan-name").value.trim();
     clearFaults(byId("publishing"));
     if (/^\.{0,2}$|\//.test(name)) return markFault(byId("plan-name"), "Give the plan a name, without a slash.");
-    const { id } = this.#board.solve;
+    const { id, plan } = this.#board.solve;
+    if (!this.#isWarnedOfClock && isBehindTheClock(plan)) {
+      this.#isWarnedOfClock = true;
+      this.#warn("By the clock, some work of this plan should have begun already, and it will count as made though the floor has not seen this plan. "
+        + "Make the plan anew from the present time, unless the floor has done that work.");
+      return showText(byId("send-publish"), "Publish all the same");
+    }
     try {
       await publish(name, id, byId("plan-comment").value.trim() || undefined, this.#tag);
     } catch (error) {

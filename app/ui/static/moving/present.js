@@ -9,7 +9,7 @@ const STATUS_POLL = 200; // milliseconds
 export function behindTheClockText(plan) {
   const clock = new Clock(plan.gantt);
   return `By the clock it is ${clock.words(clock.present)}, and this would change work that is planned before then. `
-    + "Bring the plan up to now first; the floor is then taken to have followed it so far.";
+    + "Bring the plan up to now first; the floor is then taken to have followed it so far. If it has not, or a machine is still down, use Re-plan.";
 }
 
 // The work that the plan has not fixed yet, though it should have begun by the clock.

@@ -6,6 +6,8 @@ import { numberIn } from "../forms/fields.js";
 const MINUTE = 60e3;
 const GRACE = 15 * MINUTE; // for a planner to finish what was begun at the present time
 
+export const isLongAgo = (instant) => instant < Date.now() - GRACE;
+
 // A `point` is what moments are compared by: milliseconds since 1970, or without a calendar the plan's number.
 export class Clock {
   #gantt;
@@ -25,7 +27,7 @@ export class Clock {
   }
 
   isLongAgo(point) {
-    return Boolean(this.zone) && point < Date.now() - GRACE;
+    return Boolean(this.zone) && isLongAgo(point);
   }
 
   // A plan that has not begun yet is a trial, whose time has nothing to do with the clock.

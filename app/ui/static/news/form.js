@@ -4,7 +4,7 @@ import { button, byId, html, showList, showText } from "../dom.js";
 import { draftOf, saveDraft } from "../forms/drafts.js";
 import { Fields } from "../forms/fields.js";
 import { clearFaults, markFault, messagesOf, plainly, showFirstFault } from "../forms/messages.js";
-import { mayHaveArrived, sendOnce } from "../forms/sending.js";
+import { isUnanswered, mayHaveArrived, sendOnce } from "../forms/sending.js";
 import { Plant } from "./plant.js";
 
 const CLOCK_REFRESH = 10e3; // milliseconds
@@ -107,7 +107,10 @@ export class NewsForm {
     showList(this.part("faults"), []);
     // News that has arrived may not fit the plan that it has made, so it is sent again without a second look.
     const news = this.#unanswered?.path === path ? Object.assign(new News(), { body: this.#unanswered.body }) : this.#written(complete);
-    if (showFirstFault(this.element)) return undefined;
+    if (showFirstFault(this.element)) {
+      showList(this.part("faults"), isUnanswered(path) ? ["Your earlier try got no answer, but may have gone through. See the plan, and remove the news that it has already."] : []);
+      return undefined;
+    }
     this.#unanswered = null;
     clearInterval(this.#timer);
     this.part("send").disabled = true;
@@ -130,6 +133,7 @@ export class NewsForm {
   }
 
   #written(complete) {
+    this.#showPresent();
     const news = new News(this.now.read());
     if (!this.#isMeant.label.hidden && !this.#isMeant.value) this.#isMeant.fault("Correct Now, or tick this.");
     for (news.item of this.#items) news.item.write(news);
@@ -183,7 +187,10 @@ export class NewsForm {
     this.present = new Fields(clock, draft.items.length || draft.unanswered ? draft.present : {});
     this.now = this.present.moment("now", clock.zone ? `Now, in ${clock.zone}` : "Now", { isRequired: true });
     this.#isMeant = this.present.tick("meant", "That is ahead of the clock, and I mean it");
-    this.now.input.addEventListener("input", () => this.#tellPresent());
+    this.now.input.addEventListener("input", () => {
+      this.present.forget(this.#isMeant);
+      this.#tellPresent();
+    });
     this.part("now").append(this.present.element);
     this.general = new Fields(clock, draft.general);
     this.part("general").append(this.general.element);

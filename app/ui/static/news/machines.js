@@ -3,6 +3,7 @@ import { button, html } from "../dom.js";
 import { placeKey } from "./plant.js";
 
 const DAY = 86400e3; // milliseconds
+const MOST_DAYS_AHEAD = 330; // for an extra shift
 
 // The fields with which an item of news changes this pause.
 const correctionOf = ({ place, key, start, end }, clock) => (
@@ -88,6 +89,7 @@ export function extraShift(fields, plant) {
     // A night shift ends on the day after its own.
     const ends = shift.date && shift.to && plant.clock.pointOf(`${shift.date}T${shift.to}`, shift.factory) + (shift.to <= shift.from ? DAY : 0);
     if (ends < plant.now) day.fault("This shift is over by Now. Check the day and the year.");
+    if (ends > plant.now + MOST_DAYS_AHEAD * DAY) day.fault("This is about a year or more ahead. Check the year.");
     news.add("extra_shifts", shift);
   };
 }
