@@ -9,10 +9,10 @@ from pathlib import Path
 from statistics import mean, median
 from typing import Any
 
-from benchmarks.routed_shops import works, works_in_shifts
+from benchmarks.plants.routed_shops import works, works_in_shifts
+from benchmarks.plants.shops import order_book
 from benchmarks.running import Request, print_table
 from benchmarks.servers import Server
-from benchmarks.shops import order_book
 from migsched import Solution, promise, risk, solve
 from migsched.solver import compile_kernels
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from benchmarks.routed_shops import works_in_shifts
+from benchmarks.plants.routed_shops import works_in_shifts
 from benchmarks.running import print_table
 from benchmarks.servers import Server
 from benchmarks.service import timed_post

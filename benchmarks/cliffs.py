@@ -2,8 +2,8 @@
 
 from statistics import mean
 
+from benchmarks.plants.shops import with_one_field
 from benchmarks.running import Trial, print_table, run_trials
-from benchmarks.shops import with_one_field
 
 FIELDS = ("nothing", "one skipped machine", "a minute's downtime", "far due dates")
 SHOPS = ((200, 2, 3), (200, 4, 5), (200, 6, 2), (200, 8, 6))

@@ -7,9 +7,9 @@ from statistics import mean
 
 from scipy.stats import ttest_rel
 
-from benchmarks.cpsat import solve_with_cpsat
+from benchmarks.baselines.cpsat import solve_with_cpsat
+from benchmarks.plants.shops import running_plant
 from benchmarks.running import Request, Trial, percent_above, print_table, run_trials
-from benchmarks.shops import running_plant
 from migsched.model.generating import generate
 
 GRID = [*((jobs, *size) for jobs in (20, 50, 100) for size in ((2, 2), (4, 3), (6, 5), (8, 4))), (200, 4, 5)]

@@ -38,8 +38,8 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from benchmarks import public_formats
-from benchmarks.public_formats import BadFile
+from benchmarks.plants import public_formats
+from benchmarks.plants.public_formats import BadFile
 from benchmarks.running import Request
 from migsched import InvalidRequest
 from migsched.shop.task import read_task

@@ -11,8 +11,8 @@ from statistics import mean, stdev
 from typing import Any
 from unittest.mock import patch
 
+from benchmarks.plants.shops import order_book, with_own_calendars
 from benchmarks.running import Request, Trial, print_table, run_trials
-from benchmarks.shops import order_book, with_own_calendars
 from migsched.solver.routes import level_search, search
 from migsched.solver.routes.level_search import RouteLevelSearch
 from migsched.solver.routes.local_searches import JobOrderSearch

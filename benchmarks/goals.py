@@ -5,10 +5,10 @@ import csv
 from pathlib import Path
 from statistics import mean, median
 
-from benchmarks.cpsat import solve_with_cpsat
-from benchmarks.public_data import request_set
+from benchmarks.baselines.cpsat import solve_with_cpsat
+from benchmarks.plants.public_data import request_set
+from benchmarks.plants.shops import order_book
 from benchmarks.running import Result, Trial, print_table, run_trials
-from benchmarks.shops import order_book
 
 
 def _gap(results: list[Result]) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from statistics import mean
 
+from benchmarks.plants.shops import order_book, with_families, with_families_by_machine
 from benchmarks.running import Request, Result, Trial, print_table, run_trials
-from benchmarks.shops import order_book, with_families, with_families_by_machine
 from migsched.model.generating import generate
 
 SIZES = [(machines, factories) for machines in (2, 4, 6, 8) for factories in range(2, 7)]

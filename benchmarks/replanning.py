@@ -9,11 +9,11 @@ from collections import deque
 from statistics import mean, stdev
 from typing import Any
 
-from benchmarks.floor import mornings
-from benchmarks.routed_shops import works
+from benchmarks.plants.floor import mornings
+from benchmarks.plants.routed_shops import works
+from benchmarks.plants.shops import order_book, with_families
+from benchmarks.plants.true_floor import TrueFloor
 from benchmarks.running import Request, print_table
-from benchmarks.shops import order_book, with_families
-from benchmarks.true_floor import TrueFloor
 from migsched import Solution, replan, solve
 from migsched.solver import compile_kernels
 

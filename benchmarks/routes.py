@@ -6,12 +6,12 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
-from benchmarks.dispatching import Plan, best_rule
-from benchmarks.jobshop_baseline import solve_with_pyjobshop
-from benchmarks.public_data import request_set
-from benchmarks.routed_shops import reference_books, works, works_in_shifts
+from benchmarks.baselines.dispatching import Plan, best_rule
+from benchmarks.baselines.jobshop_baseline import solve_with_pyjobshop
+from benchmarks.plants.public_data import request_set
+from benchmarks.plants.routed_shops import reference_books, works, works_in_shifts
+from benchmarks.plants.shops import with_due_dates_by_machine
 from benchmarks.running import Request, Trial, peak_megabytes, print_table, run_trials
-from benchmarks.shops import with_due_dates_by_machine
 from migsched import solve
 from migsched.solver import compile_kernels
 

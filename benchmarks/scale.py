@@ -5,8 +5,8 @@ import time
 
 import numpy as np
 
+from benchmarks.plants.shops import with_due_dates, with_families, with_own_calendars
 from benchmarks.running import Request, Trial, peak_megabytes, print_table
-from benchmarks.shops import with_due_dates, with_families, with_own_calendars
 from migsched import solve
 from migsched.model.generating import generate
 from migsched.shop.lines.frozen import open_part

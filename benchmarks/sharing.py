@@ -3,8 +3,8 @@
 import argparse
 from statistics import mean
 
-from benchmarks.dispatching import best_rule
-from benchmarks.routed_shops import bill_of_materials, reference_books, tiers, works, works_with
+from benchmarks.baselines.dispatching import best_rule
+from benchmarks.plants.routed_shops import bill_of_materials, reference_books, tiers, works, works_with
 from benchmarks.running import Trial, print_table, run_trials
 from migsched import solve
 from migsched.solver import compile_kernels

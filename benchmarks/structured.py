@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import mean
 
-from benchmarks import shops
-from benchmarks.public_data import public_groups
+from benchmarks.plants import shops
+from benchmarks.plants.public_data import public_groups
 from benchmarks.running import Result, Trial, print_table, run_trials
 
 SIZES = ((30, 2, 2), (50, 8, 4), (80, 4, 3), (120, 6, 5))

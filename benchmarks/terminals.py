@@ -8,7 +8,7 @@ from statistics import median
 
 import httpx
 
-from benchmarks.routed_shops import works_in_shifts
+from benchmarks.plants.routed_shops import works_in_shifts
 from benchmarks.running import print_table
 from benchmarks.servers import Server
 

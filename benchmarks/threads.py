@@ -6,9 +6,9 @@ Threads are independent searches, of which the best wins.
 from dataclasses import replace
 from statistics import mean, stdev
 
-from benchmarks.routed_shops import works
+from benchmarks.plants.routed_shops import works
+from benchmarks.plants.shops import order_book
 from benchmarks.running import Trial, print_table, run_trials
-from benchmarks.shops import order_book
 from migsched.model.generating import generate
 
 JOBS = 50

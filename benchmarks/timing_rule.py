@@ -8,9 +8,9 @@ import time
 import timeit
 from collections.abc import Callable
 
-from benchmarks.routed_shops import works_in_shifts
+from benchmarks.plants.routed_shops import works_in_shifts
+from benchmarks.plants.shops import order_book
 from benchmarks.running import Request, print_table
-from benchmarks.shops import order_book
 from migsched.shop.task import read_task
 from migsched.shop.timing.whole_plan import floors_after
 from migsched.solver import compile_kernels

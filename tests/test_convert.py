@@ -3,7 +3,7 @@
 import pytest
 
 from benchmarks.convert import main
-from benchmarks.public_data import request_set
+from benchmarks.plants.public_data import request_set
 from migsched import Solution
 from migsched.shop.task import read_evaluation
 

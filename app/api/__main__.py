@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import uvicorn
 
-from app.api.protocol import IgnoringUpgrades
+from app.api.middleware.protocol import IgnoringUpgrades
 from app.lifetime import follow_supervisor
 from app.loading import loading
 from app.logs import start_logging

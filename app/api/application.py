@@ -5,16 +5,16 @@ from functools import cache, partial
 from fastapi import Depends, FastAPI
 from fastapi.routing import APIRoute
 
-from app.api.entrance import Entrance
 from app.api.guard import guard, guard_of_tools
-from app.api.lingering import Lingering
-from app.api.poll_shortcut import PollShortcut
+from app.api.middleware.entrance import Entrance
+from app.api.middleware.lingering import Lingering
+from app.api.middleware.poll_shortcut import PollShortcut
+from app.api.middleware.zipping import Zipping
 from app.api.problems import answer_errors, documented
 from app.api.routes import batches, health, news, plans, results, solves, tools
 from app.api.routes.pages import add_pages
 from app.api.service import lifespan
 from app.api.spec import build_spec
-from app.api.zipping import Zipping
 from app.settings import Settings
 from migsched.exports.catalogue import EXPORTS
 

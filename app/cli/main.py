@@ -85,7 +85,7 @@ def repair(data_dir: DataDir = None) -> None:
 
     Where the log of writes breaks off, it keeps a copy and drops all writes from there on.
     """
-    from app.store.embedded import EmbeddedStore  # it needs fcntl, which Windows lacks
+    from app.store.embedded.server import EmbeddedStore  # it needs fcntl, which Windows lacks
 
     report, is_whole = EmbeddedStore(load_settings(data_dir=data_dir).data_dir).repair()
     print(*report, sep="\n")

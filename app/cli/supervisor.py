@@ -111,7 +111,7 @@ class Supervisor:
 
     def _start_store(self) -> Callable[[], None]:
         """Starts the embedded store and waits for it. Returns its upkeep, which must be called every so often."""
-        from app.store.embedded import EmbeddedStore  # it needs fcntl, which Windows lacks
+        from app.store.embedded.server import EmbeddedStore  # it needs fcntl, which Windows lacks
 
         self._embedded = store = EmbeddedStore(self._settings.data_dir)  # kept, since it holds the locks
         store.prepare()

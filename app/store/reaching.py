@@ -17,7 +17,7 @@ def store_client(settings: Settings) -> Iterator[Any]:
     """Yields a client of the external or the embedded store. Its errors become ones that a person can read."""
     try:
         if settings.redis_url is None:
-            from app.store.embedded import embedded_client  # it needs fcntl, which Windows lacks
+            from app.store.embedded.server import embedded_client  # it needs fcntl, which Windows lacks
 
             with embedded_client(settings.data_dir) as client:
                 yield client

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
-from benchmarks.shops import order_book
+from benchmarks.plants.shops import order_book
 from migsched import InvalidRequest, risk, solve
 from migsched.shop.task import read_evaluation
 from migsched.shop.timing.whole_plan import floors_after

@@ -7,8 +7,8 @@ from contextlib import suppress
 
 import pytest
 
-from benchmarks.floor import mornings
-from benchmarks.true_floor import TrueFloor
+from benchmarks.plants.floor import mornings
+from benchmarks.plants.true_floor import TrueFloor
 from migsched import InvalidRequest, solve
 from tests.replanning.checks import (
     actual_of,

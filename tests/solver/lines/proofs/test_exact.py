@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from benchmarks.shops import with_families, with_families_by_machine
+from benchmarks.plants.shops import with_families, with_families_by_machine
 from migsched import InvalidRequest, solve
 from migsched.model.generating import generate
 from migsched.solver.lines.milp import search_model

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import pyjobshop
 
-from benchmarks.dispatching import Plan, evaluated
+from benchmarks.baselines.dispatching import Plan, evaluated
 from benchmarks.running import Request
 from migsched import Solution
 from migsched.shop.routes.shop import RoutedShop

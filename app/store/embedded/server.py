@@ -20,9 +20,9 @@ from redis.retry import Retry
 
 from app.settings import SetupError
 from app.store.checking import check_solves
-from app.store.damage import StoreFiles
+from app.store.embedded.damage import StoreFiles
+from app.store.embedded.upkeep import Upkeep, is_disk_full
 from app.store.scripts import SOCKET_NAME
-from app.store.upkeep import Upkeep, is_disk_full
 
 log = logging.getLogger("migsched")
 

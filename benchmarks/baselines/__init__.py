@@ -1,0 +1,1 @@
+"""What the benchmarks compare with: models for CP-SAT, and dispatch rules."""

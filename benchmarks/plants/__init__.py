@@ -1,0 +1,1 @@
+"""What the benchmarks plan: generated shops, simulated floors, and readers of public instances."""
