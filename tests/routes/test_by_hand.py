@@ -173,3 +173,14 @@ def test_the_workbook_shows_a_due_date_as_the_day_that_was_given():
         for cell in cells
     }
     assert dues == {datetime(2027, 3, 2, 23, 59, 59)}
+
+
+@pytest.mark.parametrize("sequencing", [None, "per_machine"])
+def test_a_plan_with_nothing_left_needs_no_list_of_machines(sequencing):
+    solution = solve({"problem": {"factories": 1, "jobs": [], "finished": [], "sequencing": sequencing}})
+    assert (solution.makespan, solution.schedule()["jobs"]) == (0, [])
+
+
+def test_a_plant_may_have_no_machine_but_its_assembly():
+    jobs = [{"id": "A", "operations": [{"machine": "assembly", "time": 7}], "assembly": 5}]
+    assert solve({"problem": {"factories": 1, "jobs": jobs}}).makespan == 12

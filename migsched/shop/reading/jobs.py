@@ -60,7 +60,7 @@ def machines_of(problem: Problem, jobs: list[Job], limits: Limits, findings: Fin
     if problem.machines:
         machines = for_processing = list(findings.index(problem.machines, ("problem", "machines"), "machine"))
     else:
-        for_processing = _named_by_processing(jobs, findings)
+        for_processing = _named_by_processing(jobs, findings) if jobs else ["M1"]  # a line needs a machine
         uses = Counter(name for job in jobs for operation in job.operations or [] for name in machine_names(operation))
         if any(job.assembly is not None for job in jobs):
             del uses[ASSEMBLY]  # the operation is one for the assembly machine

@@ -117,7 +117,7 @@ def _families(usages: list[Usage]) -> dict[str, int]:
 
 
 def _check_cells(usages: list[list[Usage]], groups: int, limits: Limits) -> None:
-    families = max(len(_families(of_machine)) for of_machine in usages)
+    families = max((len(_families(of_machine)) for of_machine in usages), default=0)
     cells = families**2 * len(usages) * groups
     what = f"{families:,} families on {counted(len(usages), 'machine')}"
     what += f" in {groups} factories with tables of their own" * (groups > 1)
