@@ -76,6 +76,11 @@ class Level:
     def is_makespan(self) -> bool:
         return self.prices == Goals(makespan=1)
 
+    @property
+    def trades_changes(self) -> bool:
+        """Says whether the level weighs changes against other goals, as a re-plan's does."""
+        return self.prices.has_changes and len(self.weights) > 1
+
     def cost(self, goals: Goals) -> int:
         return sum(price * amount for price, amount in zip(self.prices, goals, strict=True))
 

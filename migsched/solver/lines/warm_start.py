@@ -20,7 +20,7 @@ def completed(run: LineRun, given: Sequences) -> Sequences:
     longest_first = missing[np.argsort(-run.shop.least.processing[missing].max(axis=1), kind="stable")]
     sequences = inserted(run, given, longest_first)
     run.offer(sequences)
-    is_priced = any(level.prices.has_changes and len(level.weights) > 1 for level in run.task.objective)
+    is_priced = any(level.trades_changes for level in run.task.objective)
     if len(missing) and run.best.costs and run.task.algorithm == "auto" and (is_priced or run.task.keeps_plan):
         _fit_in(run, 1 if run.task.keeps_plan else _FITTING_SHARE)
     return sequences

@@ -135,7 +135,7 @@ class RouteLevelSearch:
         pays. The short rounds have mended the old plan by then, and that stays unless this round beats it.
         """
         run = self._run
-        is_priced = run.level == 0 and run.levels[0].prices.has_changes and len(run.levels[0].weights) > 1
+        is_priced = run.level == 0 and run.levels[0].trades_changes
         return is_priced and start_progress == HOT and not (is_short or self._keeps_old_plan)
 
     def _suits_job_orders(self) -> bool:

@@ -67,7 +67,8 @@ class RouteCooling:
 
 OPERATION_COOLING = RouteCooling(0.2, 0.02)
 UNAIDED_COOLING = RouteCooling(1.2, 0.05)  # where the search of operations must settle the factories and batches too
-RESHUFFLING_COOLING = RouteCooling(5, 0.1)  # where changes have a price: about that of a job in another factory
+# Where changes have a price, a long round begins at about the price of moving a whole job to another factory.
+RESHUFFLING_COOLING = RouteCooling(5, 0.1)
 # The search of job orders begins at a temperature that grows with the jobs in a factory, within limits.
 _ORDER_HOT_FOR_EACH_JOB = 0.08
 _LEAST_ORDER_HOT = 2

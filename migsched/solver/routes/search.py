@@ -67,9 +67,7 @@ def _improve(run: RouteRun, start: Steps | None, order: Numbers) -> None:
         make_room(run)
     if not run.best.costs:
         _find_allowed_plan(run, enumeration.is_complete)
-    if not run.shop.promised and any(
-        level.prices.has_changes and len(level.weights) > 1 for level in run.task.objective
-    ):
+    if not run.shop.promised and any(level.trades_changes for level in run.task.objective):
         _fit_in(run, start, order, _FITTING_SHARE)
     budget = LevelBudget(
         run,
