@@ -10,7 +10,7 @@ from migsched.shop.lines.bounds import quick_bounds
 from migsched.shop.lines.shop import LineShop
 from migsched.shop.objective import Level
 from migsched.shop.ticks import MICRO
-from migsched.shop.timing.floor import OperationTimes
+from migsched.shop.timing.operation_times import OperationTimes
 
 
 def from_format_1(result: dict[str, Any], shop: LineShop) -> dict[str, Any]:

@@ -12,7 +12,8 @@ from migsched.model.insights import Cause
 from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline
 from migsched.shop.clock.pauses import Pauses
 from migsched.shop.shop import transfer_batch
-from migsched.shop.timing.floor import AwaitedResource, OperationTimes, earliest_overlapping_start
+from migsched.shop.timing.floor import earliest_overlapping_start
+from migsched.shop.timing.operation_times import AwaitedResource, OperationTimes
 
 
 class Point(NamedTuple):

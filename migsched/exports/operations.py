@@ -14,7 +14,7 @@ from migsched.schedule.spans import Spans
 from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline
 from migsched.shop.clock.shifts import CalendarError
 from migsched.shop.ticks import millionths_of
-from migsched.shop.timing.floor import OperationTimes
+from migsched.shop.timing.operation_times import OperationTimes
 
 MAX_QUOTED_NAME = 250  # of a query's name in a message; longer than any id, so a known id is never cut
 _LISTS = "after_jobs", "needs", "setup_needs"  # an operation's lists, which get a column if any operation has one

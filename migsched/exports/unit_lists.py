@@ -14,7 +14,7 @@ from migsched.model.answers import Gantt, Lane, Schedule, ScheduledJob
 from migsched.model.faults import Findings, listing, shorten
 from migsched.schedule.spans import duration
 from migsched.schedule.timeline import FactoryTimes, JobTimes, Timeline
-from migsched.shop.timing.floor import OperationTimes
+from migsched.shop.timing.operation_times import OperationTimes
 
 # These give each column's header and its width in characters. A list's widths fill a page of A4 or Letter.
 _PER_FACTORY_COLUMNS = {"No.": 5, "Job": 16, "Family": 17, "Changeover": 22, "Start": 21, "End": 21}

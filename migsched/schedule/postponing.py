@@ -8,7 +8,8 @@ latest         also the ends, up to the due dates less the buffer, or to when a 
 from migsched.model.request import Timing
 from migsched.shop.clock.pauses import Pauses
 from migsched.shop.shop import NO_DUE, Shop, transfer_batch
-from migsched.shop.timing.floor import Floor, OperationTimes, Placed
+from migsched.shop.timing.floor import Floor, Placed
+from migsched.shop.timing.operation_times import OperationTimes
 from migsched.shop.timing.whole_plan import steps_in_order
 
 

@@ -27,7 +27,7 @@ from migsched.shop.quick_bounds import bounds_of
 from migsched.shop.shop import Entries
 from migsched.shop.task import Task
 from migsched.shop.ticks import number_of
-from migsched.shop.timing.floor import OperationTimes
+from migsched.shop.timing.operation_times import OperationTimes
 
 _LEAST_GAP = 1e-6  # the smallest that six decimals show
 

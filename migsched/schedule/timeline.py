@@ -15,7 +15,8 @@ from migsched.shop.clock.pauses import Pause, Pauses
 from migsched.shop.reading.setups import family_on
 from migsched.shop.shop import NO_DUE, Entries, Shop, Stamps
 from migsched.shop.ticks import time_of
-from migsched.shop.timing.floor import Floor, OperationTimes
+from migsched.shop.timing.floor import Floor
+from migsched.shop.timing.operation_times import OperationTimes
 from migsched.shop.timing.whole_plan import floors_after
 
 _DEFAULTS = list(OperationTimes._field_defaults.values())

@@ -18,7 +18,7 @@ from migsched.shop.clock.pauses import Pauses
 from migsched.shop.reading.basics import listed_factories
 from migsched.shop.reading.written_routes import THE_ASSEMBLY, Entry, work_entry
 from migsched.shop.ticks import Scale
-from migsched.shop.timing.floor import OperationTimes
+from migsched.shop.timing.operation_times import OperationTimes
 from migsched.shop.units import StatedUnit, read_units, stated_units
 
 
