@@ -153,8 +153,8 @@ export class Editor {
     const [{ edits }, { solve, standing }] = [this, this.#board];
     if (!edits || (edits.isEmpty && !improve)) return;
     // The clock has gone on since the moves were made, and a search may move anything.
-    const isTooLate = changesThePast(solve.plan, edits.plan) || (improve && isBehindTheClock(solve.plan));
-    if (this.#heedsClock && isTooLate) return this.#askAboutClock(() => this.#submit(improve));
+    const isTooLate = () => changesThePast(solve.plan, edits.plan) || (improve && isBehindTheClock(solve.plan));
+    if (this.#heedsClock && isTooLate()) return this.#askAboutClock(() => this.#submit(improve));
     const stem = (solve.status.name ?? "Plan").replace(/ \((edited|improved)\)$/, "").slice(0, 180).toWellFormed();
     const name = standing?.live ? undefined : `${stem} (${improve ? "improved" : "edited"})`;
     const comment = [edits.comment, improve && "Improved by a search."].filter(Boolean).join(" ");

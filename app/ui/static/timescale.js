@@ -1,7 +1,7 @@
 // The time axis. Its coordinate is working time since the chart's start, with a narrow gap for each break of the calendar.
 import { UNIT_SECONDS, UNIT_SYMBOLS, dayText, number } from "./wording.js";
 
-const [MINUTE, HOUR, DAY] = [60e3, 3600e3, 86400e3];
+export const [MINUTE, HOUR, DAY] = [60e3, 3600e3, 86400e3];
 const CLOCK_STEPS = [MINUTE, 5 * MINUTE, 15 * MINUTE, 30 * MINUTE, HOUR, 2 * HOUR, 4 * HOUR, 6 * HOUR, 12 * HOUR, DAY];
 
 // The index of the first item for which a test, false and then true along the list, holds.

@@ -14,6 +14,7 @@ const GOALS = {
 
 export const NONE = "\u2013";
 export const UNIT_SYMBOLS = { seconds: "s", minutes: "min", hours: "h" };
+export const SYMBOL_SECONDS = { d: 86400, h: 3600, min: 60, s: 1 };
 export const UNIT_SECONDS = { seconds: 1, minutes: 60, hours: 3600 };
 
 export const number = (value) => (value === null ? NONE : numbers.format(value));
@@ -32,7 +33,7 @@ export function stampText(stamp, isEnd = true) {
 
 // In its two largest units. Working time has no days, since a day of work has no fixed length.
 export function duration(seconds, hasDays = true) {
-  const sizes = [["d", 86400], ["h", 3600], ["min", 60], ["s", 1]].slice(hasDays ? 0 : 1);
+  const sizes = Object.entries(SYMBOL_SECONDS).slice(hasDays ? 0 : 1);
   const first = sizes.findIndex(([, size]) => seconds >= size);
   if (first < 0 || first === sizes.length - 1) return seconds ? `${number(Number(seconds.toPrecision(3)))} s` : "0";
   const [[symbol, size], [next, step]] = sizes.slice(first);
@@ -46,7 +47,7 @@ export function levelName({ weights }) {
 }
 
 export const valueText = (value) => (typeof value === "string" ? value : JSON.stringify(value));
-// A drawing number such as 4711-200-50 is none.
+// Whether a value looks like a date. A drawing number such as 4711-200-50 does not.
 export const isDateText = (value) => /^(20\d\d[-/][01]?\d[-/][0-3]?\d|[0-3]?\d[-./][0-3]?\d[-./](20)?\d\d)([ T]\d|$)/.test(valueText(value));
 // An import keeps the sheet's due date among the metadata, where no later change reaches it.
 export const metadataName = (name, value) => (isDateText(value) ? `${name}, as sent` : name);

@@ -2,10 +2,9 @@
 import { get } from "../api.js";
 import { byId, html, showText } from "../dom.js";
 import { plainly } from "../forms/messages.js";
-import { Timescale, firstWhere, worked } from "../timescale.js";
+import { DAY, Timescale, firstWhere, worked } from "../timescale.js";
 import { NONE, UNIT_SECONDS, dayText, duration } from "../wording.js";
 
-const DAY = 86400e3;
 const MOST_DAYS = 92;
 const SHADES = 4; // as in answers.css
 

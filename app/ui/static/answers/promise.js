@@ -80,7 +80,7 @@ export class Promising {
   async #accept(status, solve, plan) {
     const askAgain = (cause) => this.#say(html("p", { class: "error", role: "alert" }, `${cause}, so that date may no longer hold. The order is not taken; ask again.`));
     const clock = new Clock(plan.gantt);
-    const asked = clock.pointOf(plan.gantt.now ?? 0);
+    const asked = clock.openFrom;
     if (clock.isLongAgo(asked)) return askAgain(`That answer was for ${clock.words(asked)} as Now, and by the clock it is ${clock.words(Date.now())}`);
     try {
       await publish(this.#board.standing.live.name, status.id);

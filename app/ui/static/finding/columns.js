@@ -1,9 +1,8 @@
 // The columns of the table of orders: what each shows, sorts by and is filtered by.
-import { byName, metadataName, number, valueText } from "../wording.js";
+import { SYMBOL_SECONDS, byName, metadataName, number, valueText } from "../wording.js";
 import { closest, searchable } from "./search.js";
 
 const MOST_METADATA = 50;
-const SECONDS = { s: 1, min: 60, h: 3600, d: 86400 };
 
 function ifMadeNext(job, plan) {
   if (!job.tardiness) return "";
@@ -70,7 +69,7 @@ export function passing(column, typed, jobs) {
   const amount = column.seconds ?? column.amount ?? (asNumber && ((job) => asNumber(column.text(job))));
   if (!amount) return null;
   const terms = [...bound.matchAll(/(-?[\d.,]+)\s*(s|min|h|d)?/g)];
-  const limit = terms.reduce((sum, [, digits, unit]) => sum + Number(digits.replace(",", ".")) * (column.seconds ? SECONDS[unit ?? "h"] : 1), 0);
+  const limit = terms.reduce((sum, [, digits, unit]) => sum + Number(digits.replace(",", ".")) * (column.seconds ? SYMBOL_SECONDS[unit ?? "h"] : 1), 0);
   const holds = (value) => Number.isFinite(value) && (value === limit ? operator.endsWith("=") : (value > limit) === operator.startsWith(">"));
   return new Set(jobs.filter((job) => holds(amount(job))).map(({ id }) => id));
 }

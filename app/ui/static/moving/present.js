@@ -15,7 +15,7 @@ export function behindTheClockText(plan) {
 // The work that the plan has not fixed yet, though it should have begun by the clock.
 function overtakenWork(plan) {
   const clock = new Clock(plan.gantt);
-  if (!clock.isLongAgo(clock.pointOf(plan.gantt.now ?? 0))) return [];
+  if (!clock.isLongAgo(clock.openFrom)) return [];
   return plan.gantt.factories.flatMap(({ id, lanes }) => lanes.flatMap(({ resource, bars }) => (
     bars.filter((bar) => bar.kind !== "setup" && bar.start >= (plan.gantt.now ?? 0) && clock.isLongAgo(Date.parse(bar.start_at)))
       .map((bar) => JSON.stringify([id, resource, bar.job, bar.operation, bar.start]))

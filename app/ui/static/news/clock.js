@@ -1,9 +1,8 @@
 // The plant's clock, on which a planner types moments. Without a calendar, a moment is the plan's own number.
-import { Timescale } from "../timescale.js";
+import { MINUTE, Timescale } from "../timescale.js";
 import { UNIT_SYMBOLS, number, stampText } from "../wording.js";
 import { numberIn } from "../forms/fields.js";
 
-const MINUTE = 60e3;
 const GRACE = 15 * MINUTE; // for a planner to finish what was begun at the present time
 
 export const isLongAgo = (instant) => instant < Date.now() - GRACE;
@@ -20,10 +19,14 @@ export class Clock {
     this.unit = UNIT_SYMBOLS[gantt.time_unit];
   }
 
+  // The moment from which the plan has work that has not begun.
+  get openFrom() {
+    return this.pointOf(this.#gantt.now ?? 0);
+  }
+
   // The time by the clock, but not before the time that the plan is at.
   get present() {
-    const begins = this.pointOf(this.#gantt.now ?? 0);
-    return this.zone ? Math.max(Math.floor(Date.now() / MINUTE), Math.ceil(begins / MINUTE)) * MINUTE : begins;
+    return this.zone ? Math.max(Math.floor(Date.now() / MINUTE), Math.ceil(this.openFrom / MINUTE)) * MINUTE : this.openFrom;
   }
 
   isLongAgo(point) {

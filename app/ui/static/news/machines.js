@@ -1,8 +1,8 @@
 // News of machines: breakdowns and their corrections, repairs, and extra shifts.
 import { button, html } from "../dom.js";
+import { DAY } from "../timescale.js";
 import { placeKey } from "./plant.js";
 
-const DAY = 86400e3; // milliseconds
 const MOST_DAYS_AHEAD = 330; // for an extra shift
 
 // The fields with which an item of news changes this pause.
@@ -43,8 +43,9 @@ export function machineDown(fields, plant) {
     const end = plant.clock.typedPoint(to.value);
     if (old?.end > plant.now) news.add("repairs", { ...old.place, from: old.from });
     // A repair ends a pause at the time of the news, since the plan has had no work in it until then.
-    if (old && end > old.start && end < Math.min(plant.now, old.end)) to.fault(tooLateToEnd(end, old, plant));
-    if (old && end <= Math.min(plant.now, old.end) && !(start() < old.start) && end > old.start) return;
+    const pastUntil = old && end > old.start ? Math.min(plant.now, old.end) : NaN;
+    if (end < pastUntil) to.fault(tooLateToEnd(end, old, plant));
+    if (end <= pastUntil && !(start() < old.start)) return;
     if (end <= start()) to.fault(from.value ? "This must be after its start." : "This is not after now, so say from when it was down.");
     news.add("breakdowns", { ...place(), from: begins, to: ends });
   };

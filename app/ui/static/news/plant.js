@@ -77,14 +77,14 @@ export class Plant extends EventTarget {
 
   // Those that have not ended by the time that the plan is at, in the order of their starts.
   get pauses() {
-    const { clock } = this;
+    const { clock, planIsAt } = this;
     const pauses = this.sites.flatMap((site) => this.#pausesAt(site)).map(([place, { from, to }]) => {
       const [start, end] = [clock.pointOf(from, place.factory), clock.pointOf(to, place.factory, true)];
       const words = `${placeName(place)}, ${clock.words(start)} to ${clock.words(end, true)}`;
       return { place, from, start, end, words, key: `${placeKey(place)} ${start}` };
     });
     const distinct = new Map(pauses.sort((one, other) => one.end - other.end).map((pause) => [pause.key, pause]));
-    return [...distinct.values()].filter(({ end }) => end > this.planIsAt).sort((one, other) => one.start - other.start);
+    return [...distinct.values()].filter(({ end }) => end > planIsAt).sort((one, other) => one.start - other.start);
   }
 
   // A unit's list repeats the pauses of its machine, which count once.
