@@ -102,7 +102,14 @@ def test_the_late_orders_come_first_and_the_table_sorts_and_filters(page, server
     expect(page.locator("#lateness")).to_contain_text("2 of 4 orders are late, by up to 2 d 2 h")
     expect(column(page, "Order")).to_have_text([*"DCAB"])
     expect(column(page, "If made next")).to_have_text(["no less late", "could be on time", "", ""])
-    for typed, found in {"> 0": "DC", "> 5": "D", "<= 60 min": "CAB", "> 2 D 3 h": "", "": "DCAB"}.items():
+    for typed, found in {
+        "> 0": "DC",
+        "> 5": "D",
+        "<= 60 min": "CAB",
+        "> 2 D 3 h": "",
+        "> 2 days": "D",
+        "": "DCAB",
+    }.items():
         page.get_by_label("Filter by Late by").fill(typed)
         expect(column(page, "Order")).to_have_text([*found])
     page.get_by_label("Filter by Site").fill("> 5")

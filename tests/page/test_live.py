@@ -7,6 +7,7 @@ from tests.page.steps import (
     choose,
     column,
     fill,
+    last_item,
     lose_answers,
     move_clock,
     open_plan,
@@ -247,6 +248,22 @@ def test_news_whose_answer_was_lost_is_sent_again_though_the_plan_has_it(page, s
     press(page, "Change the live plan")
     expect(page.locator("#news")).to_be_hidden()
     assert server.http.get(plan_link(plan_name)).json()["revision"] == 2
+
+
+def test_news_that_is_corrected_after_a_lost_answer_is_not_added_without_a_word(page, server, plan_name):
+    open_plan(page, server, plan_name, saw_line())
+    press(page, "Re-plan")
+    tell(page, "Cancelled order", Order="C")
+    lose_answers(page, "/replan", times=4)
+    press(page, "Change the live plan")
+    faults = page.locator("#news [data-part=faults]")
+    expect(faults).to_contain_text("nothing will be made twice")
+    fill(last_item(page), Order="D")
+    press(page, "Change the live plan")
+    expect(faults).to_contain_text("this would not take it back")
+    expect(column(page, "Order")).to_have_text([*"ABD"])
+    press(page, "Change the live plan")
+    expect(column(page, "Order")).to_have_text([*"AB"])
 
 
 def test_the_history_names_a_rollback_and_no_page_passes_an_old_date_off_as_current(page, server, plan_name):

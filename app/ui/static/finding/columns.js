@@ -63,7 +63,7 @@ export function sortedBy(column, sign, jobs) {
 // The ids of the jobs whose text there matches what was typed. In a column of numbers, that may be "> 5" or "<= 2,5", and in
 // one of durations "> 2 d", or without a unit hours. Null if it asks for such a comparison in another column.
 export function passing(column, typed, jobs) {
-  const [, operator, bound] = typed.trim().toLowerCase().match(/^([<>]=?)\s*((?:-?\d+(?:[.,]\d+)?\s*(?:%|s|min|h|d)?\s*){1,3})$/) ?? [];
+  const [, operator, bound] = typed.trim().toLowerCase().match(/^([<>]=?)\s*((?:-?\d+(?:[.,]\d+)?\s*(?:%|s(?:econds?)?|min(?:utes?)?|h(?:ours?)?|d(?:ays?)?)?\s*){1,3})$/) ?? [];
   if (!operator) return closest(jobs.map((job) => [job.id, searchable([column.text(job)])]), typed);
   const asNumber = numberReader(jobs.map(column.text));
   const amount = column.seconds ?? column.amount ?? (asNumber && ((job) => asNumber(column.text(job))));

@@ -8,6 +8,8 @@ import { isUnanswered, mayHaveArrived, sendOnce } from "../forms/sending.js";
 import { Plant } from "./plant.js";
 
 const CLOCK_REFRESH = 10e3; // milliseconds
+const FIRST_TRY = "Your earlier try got no answer, but may have gone through, and this would not take it back. "
+  + "See the plan, remove the news that it has already, and send again.";
 
 // The body of a re-plan, with the item that each of its entries came from.
 class News {
@@ -48,6 +50,7 @@ export class NewsForm {
   #items = [];
   #owner = null;
   #isMeant = null; // the tick with which a planner confirms a time that is ahead of the clock
+  #isWarnedOfFirstTry = false;
   #timer = null;
   #unanswered = null; // the call that may have arrived, until anything in the form is changed
 
@@ -106,11 +109,17 @@ export class NewsForm {
     clearFaults(this.element);
     showList(this.part("faults"), []);
     // News that has arrived may not fit the plan that it has made, so it is sent again without a second look.
-    const news = this.#unanswered?.path === path ? Object.assign(new News(), { body: this.#unanswered.body }) : this.#written(complete);
-    if (showFirstFault(this.element)) {
-      showList(this.part("faults"), isUnanswered(path) ? ["Your earlier try got no answer, but may have gone through. See the plan, and remove the news that it has already."] : []);
+    const isRepeat = this.#unanswered?.path === path;
+    const news = isRepeat ? Object.assign(new News(), { body: this.#unanswered.body }) : this.#written(complete);
+    const isRefused = showFirstFault(this.element);
+    // Changed news would come on top of the first try, and not in its place.
+    if (this.kind === "news" && !isRepeat && isUnanswered(path) && (isRefused || !this.#isWarnedOfFirstTry)) {
+      this.#isWarnedOfFirstTry = true;
+      showList(this.part("faults"), [FIRST_TRY]);
       return undefined;
     }
+    if (isRefused) return undefined;
+    this.#isWarnedOfFirstTry = false;
     this.#unanswered = null;
     clearInterval(this.#timer);
     this.part("send").disabled = true;
@@ -166,6 +175,7 @@ export class NewsForm {
     Object.assign(this, { plant: null, general: null });
     this.#items = [];
     this.#unanswered = null;
+    this.#isWarnedOfFirstTry = false;
     this.element.hidden = true;
     for (const part of ["items", "now", "general"]) this.part(part).replaceChildren();
     showList(this.part("faults"), []);
